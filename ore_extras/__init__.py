@@ -1,0 +1,1 @@
+"""Symbolic summation and integration for SageMath."""

@@ -1,0 +1,1 @@
+"""Equations as plain data: local data, closure properties and conversions."""

@@ -1,0 +1,1 @@
+"""The only code that takes symbolic expressions apart or builds them."""

@@ -1,0 +1,1 @@
+"""Computing modulo primes and at points, and lifting the results."""

@@ -1,0 +1,3 @@
+"""Diagonals and constant terms."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Normal forms modulo derivatives and differences."""

@@ -1,0 +1,3 @@
+"""P-recursive sequences, their closed forms, and guessing."""
+
+__all__: list[str] = []

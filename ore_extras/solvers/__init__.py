@@ -1,0 +1,3 @@
+"""Polynomial, rational, series and hypergeometric solutions."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""From formulas to sequences: definite sums, recurrences as typed, and proofs."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Creative telescoping: the front doors and the driver."""
+
+__all__: list[str] = []
