@@ -1,0 +1,77 @@
+"""
+An operator as a banded matrix.
+
+It is banded on the powers ``x^k`` if it is differential, and on the falling factorials or the
+binomials if it is a recurrence (Abramov, Bronstein and Petkovšek, "On polynomial solutions of
+linear operator equations", 1995).
+"""
+
+from dataclasses import dataclass
+from math import comb
+from typing import Any
+
+from .equation import SHIFT, Equation
+from .integral import Integral, integral_form
+
+
+@dataclass(frozen=True)
+class Band:
+    """
+    ``scale * L`` takes ``e[k]`` to the sum of ``diagonals[i](k) * e[k + top - i]``.
+
+    The diagonals lie in ``form.ring``. The first is the indicial polynomial at infinity, and
+    neither it nor the last is zero.
+    """
+
+    form: Integral
+    scale: Any
+    top: int
+    diagonals: list[Any]
+
+
+def band_of(equation: Equation, binomial: bool = False) -> Band:
+    """The band; for a recurrence on the falling factorials, or else on the ``binomial`` basis."""
+    form = integral_form(equation.ring)
+    coefficients, scale = form.lift(equation.coefficients)
+    k, shift = form.variable, equation.kind == SHIFT
+    rows: dict[int, Any] = {}
+    falling = form.one
+    for i, c in enumerate(in_differences(coefficients) if shift else coefficients):
+        if shift and binomial:
+            parts = _binomial_parts(form, c, i)
+        elif shift:
+            parts = [falling * p for p in _divided_differences(form, form.shift(c, -i))]
+        else:
+            parts = [falling * p for p in form.coefficients(c)]
+        for j, part in enumerate(parts):
+            rows[j - i] = rows[j - i] + part if j - i in rows else part
+        falling *= k - i
+    offsets = [offset for offset, row in rows.items() if row]
+    span = range(max(offsets), min(offsets) - 1, -1)
+    return Band(form, scale, span[0], [rows.get(offset, form.zero) for offset in span])
+
+
+def in_differences(coefficients: list[Any]) -> list[Any]:
+    """The coefficients of a recurrence in the powers of ``S - 1``."""
+    return [
+        sum((comb(j, i) * c for j, c in enumerate(coefficients[i + 1 :], i + 1)), first)
+        for i, first in enumerate(coefficients)
+    ]
+
+
+def _divided_differences(form: Integral, polynomial: Any) -> list[Any]:
+    """The ``j``-th differences over ``j!``."""
+    parts: list[Any] = []
+    while polynomial:
+        parts.append(polynomial)
+        polynomial = form.divided(form.shift(polynomial) - polynomial, len(parts))
+    return parts
+
+
+def _binomial_parts(form: Integral, coefficient: Any, power: int) -> list[Any]:
+    """The coordinates of ``coefficient * binomial(n, k - power)``, from that index up."""
+    parts, rising = [], form.one
+    for j, part in enumerate(_divided_differences(form, form.shift(coefficient, -power)), 1):
+        parts.append(rising * part)
+        rising *= form.variable + (j - power)
+    return parts

@@ -1,0 +1,245 @@
+"""
+Products, divisors and closure properties of equations over one ring, without fractions.
+
+The zero operator is ``None``. For recurrences, the results of :func:`lclm`,
+:func:`symmetric_product` and :func:`image_equation` hold at every index from which the given
+recurrences hold with leading coefficients that no longer vanish. A :func:`gcrd` promises only to
+hold from some index on.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+from ..limits import check_limit
+from .equation import SHIFT, Equation
+from .fields import scale_to_integers
+from .integral import Integral, integral_form
+
+Vector = list[Any]
+SparseMatrix = list[list[tuple[int, Any]]]
+
+
+def normalized(equation: Equation) -> Equation:
+    """The canonical multiple of the equation, without denominators or content."""
+    form = integral_form(equation.ring)
+    return _lowered(equation.kind, form, _lifted(form, equation))
+
+
+def product(left: Equation, right: Equation) -> Equation:
+    """The operator ``left * right``, exactly."""
+    form = integral_form(left.ring)
+    (a, a_scale), (b, b_scale) = form.lift(left.coefficients), form.lift(right.coefficients)
+    scale = ~(a_scale * b_scale)
+    return Equation.of(left.kind, [form.lower(c) * scale for c in _product(left.kind, form, a, b)])
+
+
+def adjoint(equation: Equation) -> Equation:
+    """The adjoint; for a recurrence it is multiplied on the left by ``S^order``."""
+    form = integral_form(equation.ring)
+    coefficients, scale = form.lift(equation.coefficients)
+    if equation.kind == SHIFT:
+        result = [form.shift(c, i) for i, c in enumerate(reversed(coefficients))]
+    else:
+        result = coefficients[-1:]
+        for coefficient in reversed(coefficients[:-1]):
+            result = [-c for c in form.step(equation.kind, result)]
+            result[0] += coefficient
+    return Equation.of(equation.kind, [form.lower(c) * ~scale for c in result])
+
+
+def right_divide(
+    dividend: Equation, divisor: Equation
+) -> tuple[Any, Equation | None, Equation | None]:
+    """``(m, Q, R)`` with ``m * dividend = Q * divisor + R``, for a least polynomial ``m``."""
+    kind, form = dividend.kind, integral_form(dividend.ring)
+    (a, a_scale), (b, b_scale) = form.lift(dividend.coefficients), form.lift(divisor.coefficients)
+    multiplier, quotient, remainder = _divide(kind, form, a, b)
+    multiplier, *entries = form.cancel([multiplier, *quotient, *remainder])
+    quotient = [form.lower(c) * b_scale for c in entries[: len(quotient)]]
+    remainder = [form.lower(c) for c in entries[len(quotient) :]]
+    return (
+        form.lower(multiplier) * a_scale,
+        Equation.of(kind, quotient) if any(quotient) else None,
+        Equation.of(kind, remainder) if any(remainder) else None,
+    )
+
+
+def gcrd(first: Equation, second: Equation) -> Equation:
+    """The greatest common right divisor."""
+    form = integral_form(first.ring)
+    a, b = _lifted(form, first), _lifted(form, second)
+    while remainder := _divide(first.kind, form, a, b)[2]:
+        a, b = b, form.cancel(remainder)
+    return _lowered(first.kind, form, b)
+
+
+def lclm(*equations: Equation) -> Equation:
+    """The least common left multiple: the equation of all sums of solutions."""
+    first, *others = sorted(equations, key=lambda equation: -equation.order)
+    return reduce(_lclm, others, first) if others else normalized(first)
+
+
+def _lclm(large: Equation, small: Equation) -> Equation:
+    kind, form = large.kind, integral_form(large.ring)
+    a = _lifted(form, large)
+    cofactor = _image_equation(kind, form, _lifted(form, small), a)
+    return _lowered(kind, form, _product(kind, form, cofactor, a))
+
+
+def image_equation(equation: Equation, operator: Equation) -> Equation:
+    """The least equation of ``operator(f)`` for all solutions ``f`` of ``equation``."""
+    kind, form = equation.kind, integral_form(equation.ring)
+    relation = _image_equation(kind, form, _lifted(form, equation), _lifted(form, operator))
+    return _lowered(kind, form, relation)
+
+
+def _image_equation(kind: str, form: Integral, equation: Vector, operator: Vector) -> Vector:
+    order = len(equation) - 1
+    denominator, _, vector = _divide(kind, form, operator, equation)
+    vector += [form.zero] * (order - len(vector))
+    matrix = _companion(equation)
+    return _first_relation(form, _orbit(kind, form, vector, denominator, matrix, equation[-1]))
+
+
+def symmetric_product(first: Equation, second: Equation) -> Equation:
+    """The least equation of all products of a solution of each."""
+    kind, form = first.kind, integral_form(first.ring)
+    r, s = first.order, second.order
+    if not r or not s:
+        return Equation(kind, (first.ring.one(),))
+    check_limit("order", r * s, "the order of a product of sequences or functions")
+    a, b = _lifted(form, first), _lifted(form, second)
+    left, right = _companion(a), _companion(b)
+    if kind == SHIFT:
+        denominator = a[-1] * b[-1]
+        matrix = [[(i * s + j, x * y) for i, x in p for j, y in q] for p in left for q in right]
+    else:
+        common = a[-1].gcd(b[-1])
+        left_scale, right_scale = b[-1] // common, a[-1] // common
+        denominator = a[-1] * left_scale
+        matrix = [
+            [(k * s + j, x * left_scale) for k, x in left[i]]
+            + [(i * s + k, y * right_scale) for k, y in right[j]]
+            for i in range(r)
+            for j in range(s)
+        ]
+    vector = [form.one] + [form.zero] * (r * s - 1)
+    orbit = _orbit(kind, form, vector, form.one, matrix, denominator)
+    return _lowered(kind, form, _first_relation(form, orbit))
+
+
+def section_equation(equation: Equation, modulus: int, residue: int = 0) -> Equation:
+    """The least recurrence of ``u(modulus*n + residue)`` for all solutions ``u``."""
+    if not equation.order:
+        return Equation(SHIFT, (equation.ring.one(),))
+    form = integral_form(equation.ring)
+    a = _lifted(form, equation)
+    vector = [form.one] + [form.zero] * (equation.order - 1)
+    orbit = _orbit(SHIFT, form, vector, form.one, _companion(a), a[-1])
+    relation = _first_relation(form, (pair for i, pair in enumerate(orbit) if i % modulus == 0))
+    index = modulus * equation.ring.gen() + residue
+    return normalized(Equation.of(SHIFT, [form.lower(c)(index) for c in relation]))
+
+
+def least_annihilator(
+    kind: str, vector: Sequence[Any], matrix: Sequence[Sequence[Any]], denominator: Any
+) -> Equation:
+    """
+    The least equation of ``sum(vector[i] * e[i])``, for entries in ``K[v]``.
+
+    The generator takes ``e[i]`` to ``sum(matrix[i][j] * e[j]) / denominator``.
+    """
+    form, size = integral_form(denominator.parent()), len(vector)
+    *entries, common = form.lift([*(c for row in matrix for c in row), denominator])[0]
+    rows = [entries[i * size : (i + 1) * size] for i in range(size)]
+    sparse = [[(j, c) for j, c in enumerate(row) if c] for row in rows]
+    orbit = _orbit(kind, form, form.lift(vector)[0], form.one, sparse, common)
+    return _lowered(kind, form, _first_relation(form, orbit))
+
+
+def _lifted(form: Integral, equation: Equation) -> Vector:
+    return form.lift(equation.coefficients)[0]
+
+
+def _lowered(kind: str, form: Integral, coefficients: Vector) -> Equation:
+    lowered = [form.lower(c) for c in form.cancel(coefficients)]
+    return Equation.of(kind, scale_to_integers(lowered) if form.ring.ngens() == 1 else lowered)
+
+
+def _product(kind: str, form: Integral, left: Vector, right: Vector) -> Vector:
+    total = [form.zero] * (len(left) + len(right) - 1)
+    for i, coefficient in enumerate(left):
+        right = form.step(kind, right) if i else right
+        for j, c in enumerate(right):
+            total[j] += coefficient * c
+    return total
+
+
+def _divide(kind: str, form: Integral, a: Vector, b: Vector) -> tuple[Any, Vector, Vector]:
+    multiples = [b]
+    while len(multiples[-1]) < len(a):
+        multiples.append(form.step(kind, multiples[-1]))
+    multiplier, remainder = form.one, list(a)
+    quotient: Vector = []
+    while len(remainder) >= len(b):
+        top, row = remainder.pop(), multiples.pop()
+        if top:
+            common = top.gcd(row[-1])
+            top, scale = top // common, row[-1] // common
+            remainder = [scale * x - top * y for x, y in zip(remainder, row)]
+            multiplier, quotient = multiplier * scale, [scale * q for q in quotient]
+        quotient.insert(0, top)
+    while remainder and not remainder[-1]:
+        remainder.pop()
+    return multiplier, quotient, remainder
+
+
+def _companion(equation: Vector) -> SparseMatrix:
+    """The action on ``f, df, ddf, ...``, times the leading coefficient."""
+    *lower, leading = equation
+    rows = [[(i, leading)] for i in range(1, len(lower))]
+    return [*rows, [(j, -c) for j, c in enumerate(lower) if c]] if lower else []
+
+
+def _orbit(
+    kind: str, form: Integral, vector: Vector, scale: Any, matrix: SparseMatrix, denominator: Any
+) -> Iterator[tuple[Vector, Any]]:
+    """The images of ``vector / scale`` under the powers of the generator, in the same form."""
+    while True:
+        yield vector, scale
+        if kind == SHIFT:
+            vector, scale = [form.shift(c) for c in vector], form.shift(scale)
+            image = [form.zero] * len(vector)
+        else:
+            slope = form.derivative(scale)
+            common = scale.gcd(slope) if slope else scale
+            radical, slope = scale // common, slope // common
+            image = [denominator * (form.derivative(c) * radical - c * slope) for c in vector]
+            vector, scale = [c * radical for c in vector], scale * radical
+        for coordinate, row in zip(vector, matrix):
+            if coordinate:
+                for j, entry in row:
+                    image[j] += coordinate * entry
+        *vector, scale = form.cancel([*image, scale * denominator])
+
+
+def _first_relation(form: Integral, fractions: Iterable[tuple[Vector, Any]]) -> Vector:
+    """The first linear relation among an endless supply of vectors with denominators."""
+    echelon: list[tuple[int, Vector]] = []
+    scales = []
+    for vector, scale in fractions:
+        size = len(vector)
+        scales.append(scale)
+        row = [*vector, *[form.zero] * len(echelon), form.one]
+        for place, earlier in echelon:
+            if row[place]:
+                common = row[place].gcd(earlier[place])
+                keep, drop = earlier[place] // common, row[place] // common
+                head = [keep * x - drop * y for x, y in zip(row, earlier)]
+                row = form.cancel(head + [keep * x for x in row[len(earlier) :]])
+        places = [j for j in range(size) if row[j]]
+        if not places:
+            break
+        echelon.append((min(places, key=lambda j: form.degree(row[j])), row))
+    return form.cancel([c * scale for c, scale in zip(row[size:], scales)])
