@@ -1,1 +1,52 @@
 """Symbolic summation and integration for SageMath."""
+
+import inspect as _inspect
+
+try:
+    import sage.all as _sage  # noqa: F401
+except ImportError as _error:
+    raise ImportError(
+        "ore_extras needs SageMath. Install it into an existing Sage with 'sage -pip install .', "
+        "or get Sage from PyPI with 'pip install \".[passagemath]\"', both in a clone of ore_extras."
+    ) from _error
+
+from . import periods, sequences, solvers, sums, telescoping
+from .errors import (
+    InputError,
+    InputTypeError,
+    LimitError,
+    NoTelescoperError,
+    OreExtrasError,
+    PoleError,
+    UnsupportedError,
+)
+from .hosts import OreAlgebra
+from .hosts.methods import attach_methods as _attach_methods
+from .limits import limits
+from .periods import *  # noqa: F403
+from .sequences import *  # noqa: F403
+from .solvers import *  # noqa: F403
+from .sums import *  # noqa: F403
+from .telescoping import *  # noqa: F403
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "InputTypeError",
+    "LimitError",
+    "NoTelescoperError",
+    "OreAlgebra",
+    "OreExtrasError",
+    "PoleError",
+    "UnsupportedError",
+    "limits",
+]
+__all__ += solvers.__all__ + telescoping.__all__ + sequences.__all__
+__all__ += periods.__all__ + sums.__all__
+
+_attach_methods(
+    function
+    for function in map(globals().get, __all__)
+    if _inspect.isfunction(function) and list(_inspect.signature(function).parameters)[:1] == ["L"]
+)

@@ -1,0 +1,225 @@
+"""
+Fields of constants, and the two views of a polynomial over one.
+
+A field of constants ``K`` is a field of numbers ``k`` (``QQ`` or an absolute number field), or
+``k(parameters)``. Algorithms see a polynomial in ``K[v]``. Factors and gcds are much faster in its
+*flat* form, in the multivariate ring ``k[v, parameters]``.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, reduce
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing, gcd, lcm
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+
+
+def numbers_of(field: Any) -> Any:
+    """The field ``k`` of ``K = k(parameters)``."""
+    return field.base_ring() if isinstance(field, FractionField_generic) else field
+
+
+def parameter_names(field: Any) -> tuple[str, ...]:
+    return field.variable_names() if isinstance(field, FractionField_generic) else ()
+
+
+@lru_cache(maxsize=256)
+def constant_field(numbers: Any, names: tuple[str, ...]) -> Any:
+    return PolynomialRing(numbers, names).fraction_field() if names else numbers
+
+
+@lru_cache(maxsize=256)
+def multivariate_ring(numbers: Any, names: tuple[str, ...]) -> Any:
+    """``k[names]``, of the multivariate kind even for one name."""
+    return PolynomialRing(numbers, len(names), names)
+
+
+def flat_ring(ring: Any) -> Any:
+    """``k[v, parameters]`` for ``K[v]``."""
+    field = ring.base_ring()
+    return multivariate_ring(numbers_of(field), (ring.variable_name(), *parameter_names(field)))
+
+
+@lru_cache(maxsize=256)
+def nested_ring(flat: Any, variable: str | None = None) -> Any:
+    """``K[variable]`` for a flat ring; the variable is by default its first."""
+    variable = variable or flat.variable_names()[0]
+    others = tuple(name for name in flat.variable_names() if name != variable)
+    return PolynomialRing(constant_field(flat.base_ring(), others), variable)
+
+
+def terms_of(polynomial: Any) -> Iterable[tuple[tuple[int, ...], Any]]:
+    """The pairs (exponents, coefficient) of a polynomial in one or several variables."""
+    if isinstance(polynomial, Polynomial):
+        return (((e,), c) for e, c in enumerate(polynomial.list()) if c)
+    return zip(polynomial.exponents(as_ETuples=False), polynomial.coefficients())
+
+
+def flatten(polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
+    """The flat forms of ``c * p`` for these ``p`` in ``K[v]``, and that common ``c`` in ``K``."""
+    ring = polynomials[0].parent()
+    field, flat = ring.base_ring(), flat_ring(ring)
+    if not parameter_names(field):
+        return [flat(dict(terms_of(p))) for p in polynomials], field.one()
+    denominators = {c.denominator() for p in polynomials for c in p.list()}
+    common = reduce(lambda a, b: a.lcm(b), denominators, field.ring().one())
+    cofactors = {d: common // d for d in denominators}
+    return [
+        flat(
+            {
+                (degree, *exponents): number
+                for degree, c in enumerate(p.list())
+                for exponents, number in terms_of(c.numerator() * cofactors[c.denominator()])
+            }
+        )
+        for p in polynomials
+    ], field(common)
+
+
+def unflatten(polynomial: Any, ring: Any) -> Any:
+    """A flat polynomial in ``ring = K[v]``. Variables are matched by name."""
+    field, names = ring.base_ring(), polynomial.parent().variable_names()
+    main = names.index(ring.variable_name())
+    places = [names.index(name) for name in parameter_names(field)]
+    rows: list[dict[Any, Any]] = [{} for _ in range(1 + polynomial.degrees()[main])]
+    for exponents, number in terms_of(polynomial):
+        rows[exponents[main]][tuple(exponents[i] for i in places)] = number
+    if not places:
+        return ring([row.get((), 0) for row in rows])
+    inner = field.ring()
+    if isinstance(inner.gen(), Polynomial):
+        rows = [{e: number for (e,), number in row.items()} for row in rows]
+    return ring([field(inner(row)) for row in rows])
+
+
+def convert(value: Any, target: Any, number_map: Any = None) -> Any:
+    """
+    A nested polynomial or fraction in the ring ``target``, with variables matched by name.
+
+    ``number_map`` takes the innermost coefficients there. A fraction whose denominator does not
+    divide comes back in the fraction field.
+    """
+    generators = _generators(target)
+
+    def walk(item: Any) -> Any:
+        if isinstance(item, FractionFieldElement):
+            numerator, denominator = walk(item.numerator()), walk(item.denominator())
+            return numerator if denominator.is_one() else numerator / denominator
+        if not isinstance(item, Polynomial | MPolynomial):
+            return target(number_map(item) if number_map else item)
+        names, parts = item.parent().variable_names(), []
+        for exponents, coefficient in terms_of(item):
+            part = walk(coefficient)
+            for name, exponent in zip(names, exponents):
+                if exponent:
+                    part *= generators[name] ** exponent
+            parts.append(part)
+        return sum(parts, target.zero())
+
+    return walk(value)
+
+
+@lru_cache(maxsize=256)
+def _generators(ring: Any) -> dict[str, Any]:
+    return {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
+
+
+def factor_flat(polynomial: Any) -> list[tuple[Any, int]]:
+    """The irreducible factors of a flat polynomial, each with leading coefficient 1."""
+    if polynomial.is_constant():
+        return []
+    if polynomial.total_degree() == 1:
+        return [(polynomial / polynomial.lc(), 1)]
+    return [(p / p.lc(), int(e)) for p, e in polynomial.factor() if not p.is_constant()]
+
+
+def factor(polynomial: Any) -> list[tuple[Any, int]]:
+    """The monic irreducible factors in ``K[v]``, with their multiplicities."""
+    ring = polynomial.parent()
+    if polynomial.degree() <= 1:
+        return [(polynomial.monic(), 1)] if polynomial.degree() == 1 else []
+    if not parameter_names(ring.base_ring()):
+        return [(p.monic(), int(e)) for p, e in polynomial.factor()]
+    (flat,), _ = flatten([polynomial])
+    return [(unflatten(p, ring).monic(), e) for p, e in factor_flat(flat) if p.degrees()[0] > 0]
+
+
+def integer_roots(polynomial: Any) -> list[int]:
+    """The integer roots of a nonzero polynomial in ``K[v]``, increasing. Parameters are generic."""
+    if polynomial.degree() < 1:
+        return []
+    if polynomial.base_ring() is not QQ:
+        (flat,), _ = flatten([polynomial])
+        polynomial = _rational_content(flat)
+    if polynomial.degree() <= 1:
+        roots = [-polynomial[0] / polynomial[1]] if polynomial.degree() == 1 else []
+    else:
+        roots = polynomial.roots(multiplicities=False)
+    return sorted(int(root) for root in roots if root.denominator() == 1)
+
+
+def _rational_content(flat: Any) -> Any:
+    """The largest factor over ``QQ`` that has only the first variable."""
+    rows: dict[Any, dict[int, Any]] = {}
+    for exponents, number in terms_of(flat):
+        for place, rational in enumerate(number.list()):
+            if rational:
+                rows.setdefault((place, exponents[1:]), {})[exponents[0]] = rational
+    ring = PolynomialRing(QQ, "s")
+    return gcd([ring(row) for row in rows.values()])
+
+
+def rational_part(constant: Any) -> Any:
+    """A rational number that depends on the constant alone, and grows by 1 when that does."""
+    if isinstance(constant, FractionFieldElement):
+        return rational_part_of_quotient(constant.numerator(), constant.denominator())
+    return QQ(constant.list()[0])
+
+
+def rational_part_of_quotient(numerator: Any, denominator: Any) -> Any:
+    """The same for a quotient of polynomials. Adding the denominator to the numerator adds 1."""
+    exponents, leading = max(terms_of(denominator), key=lambda term: term[0])
+    matching = dict(terms_of(numerator)).get(exponents)
+    return rational_part(matching / leading) if matching else QQ.zero()
+
+
+def shift_class(polynomial: Any) -> tuple[Any, int]:
+    """``(q, j)`` with ``polynomial = q(v + j)``, where all its integer shifts give the same ``q``."""
+    degree = polynomial.degree()
+    position = int((rational_part(polynomial[degree - 1] / polynomial[degree]) / degree).floor())
+    return polynomial(polynomial.parent().gen() - position), position
+
+
+def primitive_flat(polynomials: Sequence[Any]) -> list[Any]:
+    """Flat polynomials divided by their gcd, and scaled as by :func:`scale_to_integers`."""
+    common = polynomials[0].parent().zero()
+    for polynomial in sorted(polynomials, key=lambda p: p.total_degree()):
+        common = common.gcd(polynomial) if common else polynomial
+        if common and common.is_constant():
+            return scale_to_integers(polynomials)
+    return scale_to_integers([p // common for p in polynomials])
+
+
+def scale_to_integers(polynomials: Sequence[Any]) -> list[Any]:
+    """The multiple with coprime integer coordinates whose last entry starts with a positive one."""
+    last = next(p for p in reversed(polynomials) if p)
+    unit = ~max(terms_of(last), key=lambda term: term[0])[1]
+    if last.base_ring() is QQ:
+        rationals, scale = [c for p in polynomials for c in p.coefficients()], unit.sign()
+    else:
+        rationals = [q for p in polynomials for c in p.coefficients() for q in (c * unit).list()]
+        scale = unit
+    scale *= ZZ(lcm([q.denominator() for q in rationals])) / gcd([q.numerator() for q in rationals])
+    return [p * scale for p in polynomials]
+
+
+def primitive(polynomials: Sequence[Any]) -> list[Any]:
+    """The canonical multiple, without denominators or content, of polynomials in ``K[v]``."""
+    ring = polynomials[0].parent()
+    if not parameter_names(ring.base_ring()):
+        common = gcd(list(polynomials))
+        return scale_to_integers([p // common for p in polynomials])
+    return [unflatten(p, ring) for p in primitive_flat(flatten(polynomials)[0])]

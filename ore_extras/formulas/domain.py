@@ -1,0 +1,249 @@
+"""Reads numbers, ring elements and rational formulas into one field, and writes them back."""
+
+import re
+from collections.abc import Iterable, Sequence
+from math import comb
+from typing import Any
+
+from sage.all import AA, QQ, SR, ZZ, QQbar, exp, lcm
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.structure.element import Expression
+
+from ..equations.fields import convert, multivariate_ring, nested_ring, terms_of, unflatten
+from ..errors import InputError, InputTypeError, PoleError
+from ..limits import check_limit
+from .constants import Atom, as_algebraic, power_factors, rewritten
+from .numbers import check_numbers, common_field, unused_name, write_number
+from .structure import (
+    as_element,
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    names_in,
+    number_in,
+    rational_in,
+)
+
+
+def as_formula(value: Any, meanings: dict[str, Any] | None = None) -> Any:
+    """Any input as a symbolic expression. ``meanings`` has the values of some variables."""
+    value = as_element(value)
+    if isinstance(value, Expression):
+        if value.is_relational():
+            raise InputTypeError(f"expected a formula, not the relation {brief(value)}")
+        return value
+    value = _without_negative_powers(value)
+    if isinstance(value, FractionFieldElement):
+        return as_formula(value.numerator(), meanings) / as_formula(value.denominator(), meanings)
+    if not isinstance(value, Polynomial | MPolynomial):
+        check_numbers(_ring_of(value))
+        return write_number(value)
+    symbols = [
+        (meanings or {}).get(name, SR.symbol(name)) for name in value.parent().variable_names()
+    ]
+    parts = [
+        as_formula(c, meanings).mul(*[s**e for s, e in zip(symbols, exponents) if e])
+        for exponents, c in terms_of(value)
+    ]
+    return SR.zero().add(*parts)
+
+
+def _without_negative_powers(value: Any) -> Any:
+    if not type(value).__name__.startswith("LaurentPolynomial"):
+        return value
+    return value.parent().polynomial_ring().fraction_field()(value)
+
+
+def _ring_of(value: Any) -> Any:
+    if not hasattr(value.parent(), "characteristic") or not value.parent().is_commutative():
+        raise InputTypeError(f"expected a number or a formula, not {brief(value)}")
+    return value.parent()
+
+
+class Domain:
+    """
+    The field ``k(variables, parameters)`` that holds all of ``values``.
+
+    The values must be rational in the ``variables``, which come first in ``ring``, in their order.
+    The parameters follow, sorted. A constant such as ``pi`` or ``gamma(a)`` becomes a parameter, and
+    ``meanings`` maps its name to it. All the variables of the ``rings`` are included.
+    """
+
+    def __init__(
+        self, values: Iterable[Any], variables: Sequence[str] = (), rings: Iterable[Any] = ()
+    ) -> None:
+        self.variables = tuple(variables)
+        self._names = set(variables)
+        self._fields: dict[Any, None] = {}
+        self._algebraics: list[Any] = []
+        self._roots: dict[Atom, Any] = {}
+        self._trees: dict[int, tuple[Any, Any]] = {}
+        for ring in rings:
+            self._scan_ring(ring)
+        for value in values:
+            self._trees[id(value)] = value, self._parse(value)
+        self.meanings: dict[str, Any] = {}
+        self._atom_names = {atom: self._name(atom) for atom in sorted(self._roots, key=str)}
+        parameters = (self._names | set(self._atom_names.values())) - set(variables)
+        parameters -= {atom.text for atom, name in self._atom_names.items() if name != atom.text}
+        names = (*variables, *sorted(parameters))
+        self.numbers, self._number_map = common_field(list(self._fields), self._algebraics, names)
+        self.ring = multivariate_ring(self.numbers, names or ("unused",))
+        self.field = self.ring.fraction_field()
+        self.generators = dict(zip(names, self.ring.gens()))
+        for atom, name in self._atom_names.items():
+            if atom.base.is_symbol() and atom.text in self._names:
+                self.generators[atom.text] = self.generators[name] ** self._roots[atom]
+
+    def read(self, value: Any) -> Any:
+        """One of the values, or another made of the same constants, in ``field``."""
+        return self.field(self._evaluate(self._tree(value)))
+
+    def read_factors(self, value: Any) -> list[tuple[Any, int]]:
+        """The same as a product of powers of polynomials, split as far as it is written."""
+        factors, pending = [], [(self._tree(value), 1)]
+        while pending:
+            tree, exponent = pending.pop()
+            if tree[0] == "product":
+                pending += [(part, exponent) for part in tree[1]]
+            elif tree[0] == "power":
+                pending.append((tree[1], exponent * int(tree[2])))
+            else:
+                part = self.field(self._evaluate(tree))
+                if not part and exponent < 0:
+                    raise PoleError(f"{brief(value)} divides by zero")
+                factors += [(part.numerator(), exponent), (part.denominator(), -exponent)]
+        return [(p, e) for p, e in factors if not p.is_one()]
+
+    def read_nested(self, value: Any, ring: Any = None) -> Any:
+        """The same in the fraction field of ``ring``, by default ``K[first variable]``."""
+        ring, fraction = ring or nested_ring(self.ring), self.read(value)
+        return unflatten(fraction.numerator(), ring) / unflatten(fraction.denominator(), ring)
+
+    def write(self, value: Any) -> Any:
+        """A polynomial or fraction in these variables, flat or nested, as a formula."""
+        return as_formula(value, self.meanings)
+
+    def _tree(self, value: Any) -> Any:
+        known = self._trees.get(id(value))
+        return known[1] if known else self._parse(value)
+
+    def _name(self, atom: Atom) -> str:
+        meaning = atom.power(1 / self._roots[atom])
+        name = re.sub(r"[^A-Za-z0-9]+", "_", str(meaning).replace("^", " to ")).strip("_")
+        name = name if name[:1].isalpha() else f"c_{name}"
+        name = unused_name(name, self._names | set(self.meanings))
+        self.meanings[name] = meaning
+        return name
+
+    def _scan_ring(self, ring: Any) -> Any:
+        """Note the variables and the number field of a nested ring, and return its numbers."""
+        while True:
+            if isinstance(ring, FractionField_generic):
+                ring = ring.ring()
+            elif isinstance(ring.one(), Polynomial | MPolynomial):
+                self._names.update(ring.variable_names())
+                ring = ring.base_ring()
+            else:
+                break
+        check_numbers(ring)
+        if not any(ring is known for known in (ZZ, QQ, QQbar, AA)):
+            self._fields[ring.fraction_field()] = None
+        return ring
+
+    def _parse(self, value: Any) -> Any:
+        value = as_element(value)
+        if isinstance(value, Expression):
+            return self._parse_formula(as_formula(value))
+        value = _without_negative_powers(value)
+        numbers = self._scan_ring(_ring_of(value))
+        if numbers is QQbar or numbers is AA:
+            self._algebraics += [QQbar(number) for number in _numbers_in(value)]
+        return "element", value
+
+    def _parse_formula(self, formula: Any) -> Any:
+        if formula.is_symbol():
+            self._names.add(str(formula))
+            return "name", str(formula)
+        if formula.is_numeric():
+            return self._parse(number_in(formula))
+        if is_sum(formula) or is_product(formula):
+            parts = [self._parse_formula(part) for part in formula.operands()]
+            return "sum" if is_sum(formula) else "product", parts
+        power = as_power(formula)
+        exponent = power and rational_in(power[1])
+        if power and exponent and exponent in ZZ and formula.operator() is not exp:
+            check_limit("exponent", abs(exponent), f"the exponent in {brief(formula)}")
+            return "power", self._parse_formula(power[0]), ZZ(exponent), formula
+        if present := names_in(formula) & set(self.variables):
+            raise InputError(f"{brief(formula)} is not a rational function of {min(present)}")
+        return self._parse_constant(formula)
+
+    def _parse_constant(self, formula: Any) -> Any:
+        _refuse_floats(formula)
+        if (simpler := rewritten(formula)) is not None:
+            return self._parse_formula(simpler)
+        if (number := as_algebraic(formula)) is not None:
+            return self._parse(number)
+        parts = []
+        for factor, exponent in power_factors(formula):
+            if isinstance(factor, Atom):
+                check_limit("exponent", exponent.height(), f"the exponent in {brief(formula)}")
+                self._roots[factor] = lcm(self._roots.get(factor, ZZ.one()), exponent.denominator())
+                parts.append(("atom", factor, exponent))
+            else:
+                parts.append(("power", self._parse_formula(factor), ZZ(exponent), formula))
+        return "product", parts
+
+    def _evaluate(self, tree: Any) -> Any:
+        kind = tree[0]
+        if kind == "name":
+            return self.generators[tree[1]]
+        if kind == "element":
+            return self._read_element(tree[1])
+        if kind == "atom":
+            return self.generators[self._atom_names[tree[1]]] ** ZZ(tree[2] * self._roots[tree[1]])
+        if kind == "power":
+            return _checked_power(self._evaluate(tree[1]), tree[2], tree[3])
+        total = self.ring.zero() if kind == "sum" else self.ring.one()
+        for part in tree[1]:
+            total = total + self._evaluate(part) if kind == "sum" else total * self._evaluate(part)
+        return total
+
+    def _read_element(self, value: Any) -> Any:
+        if value.parent() is ZZ or value.parent() is QQ:
+            return self.ring(value)
+        if any(name not in self.ring.variable_names() for name in self.generators):
+            return self._evaluate(self._parse(self.write(value)))
+        return convert(value, self.ring, self._number_map)
+
+
+def _checked_power(base: Any, exponent: Any, formula: Any) -> Any:
+    if exponent < 0 and not base:
+        raise PoleError(f"{brief(formula)} divides by zero")
+    for part in (base.numerator(), base.denominator()) if abs(exponent) > 3 else ():
+        if isinstance(part, MPolynomial) and (terms := part.number_of_terms()) > 1:
+            count = len(part.variables())
+            dense = comb(int(abs(exponent) * part.total_degree()) + count, count)
+            size = min(dense, comb(int(abs(exponent)) + terms - 1, terms - 1))
+            check_limit("terms", size, f"the number of terms in {brief(formula)}")
+    return base**exponent
+
+
+def _numbers_in(value: Any) -> list[Any]:
+    if isinstance(value, FractionFieldElement):
+        return _numbers_in(value.numerator()) + _numbers_in(value.denominator())
+    if isinstance(value, Polynomial | MPolynomial):
+        return [number for c in value.coefficients() for number in _numbers_in(c)]
+    return [value]
+
+
+def _refuse_floats(formula: Any) -> None:
+    if formula.is_numeric():
+        number_in(formula)
+    for operand in formula.operands():
+        _refuse_floats(operand)

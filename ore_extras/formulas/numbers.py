@@ -1,0 +1,142 @@
+"""One field for all the numbers of an input."""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
+from typing import Any
+
+from sage.all import AA, CC, QQ, SR, ZZ, NumberField, QQbar, QuadraticField
+from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
+from sage.rings.qqbar import number_field_elements_from_algebraics
+
+from ..errors import InputError, InputTypeError, UnsupportedError
+from ..limits import check_limit
+
+
+def check_numbers(ring: Any) -> None:
+    """Refuse a ring of numbers that does not lie in the algebraic closure of ``QQ``."""
+    if ring is QQ or ring is ZZ or ring is QQbar or ring is AA or isinstance(ring, NumberFieldBase):
+        return
+    if not ring.is_exact():
+        raise InputTypeError(
+            f"numbers must be exact, but these lie in {ring}; write 3/2 for 1.5, and work over QQ"
+        )
+    if ring.characteristic():
+        raise UnsupportedError(
+            f"{ring} has characteristic {ring.characteristic()}; only characteristic 0 is supported"
+        )
+    if not isinstance(ring.fraction_field(), NumberFieldBase):
+        raise UnsupportedError(
+            f"{ring} is not supported as a ring of constants; use ZZ, QQ, a number field or QQbar"
+        )
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def common_field(
+    fields: Collection[Any], algebraics: Iterable[Any], taken: Collection[str]
+) -> tuple[Any, Callable[[Any], Any]]:
+    """
+    An absolute number field that holds these fields and elements of ``QQbar``, and the map to it.
+
+    Its generator gets a name that is not ``taken``.
+    """
+    irrational = list(dict.fromkeys(a for a in algebraics if a not in QQ))
+    if not irrational and len(fields) <= 1:
+        field = next(iter(fields), QQ)
+        if field.is_absolute():
+            return field, lambda number: field(QQ(number) if _is_algebraic(number) else number)
+        absolute = field.absolute_field(unused_name("alpha", taken))
+        return absolute, lambda number: absolute.structure()[1](field(number))
+    generators = [embed(field.gen()) for field in fields]
+    field, images = _generated_field(tuple(generators + irrational), tuple(sorted(taken)))
+    by_field = dict(zip(fields, images))
+    by_value = dict(zip(irrational, images[len(generators) :]))
+
+    def to_field(number: Any) -> Any:
+        if _is_algebraic(number):
+            return field(QQ(number)) if number in QQ else by_value[QQbar(number)]
+        if number.parent() in by_field:
+            return field(number.polynomial()(by_field[number.parent()]))
+        return field(number)
+
+    return field, to_field
+
+
+def _is_algebraic(number: Any) -> bool:
+    return number.parent() is QQbar or number.parent() is AA
+
+
+@lru_cache(maxsize=64)
+def _generated_field(numbers: tuple[Any, ...], taken: tuple[str, ...]) -> tuple[Any, list[Any]]:
+    for number in numbers:
+        check_limit("field_degree", number.degree(), "the degree of an algebraic number")
+    plain, images, inclusion = number_field_elements_from_algebraics(list(numbers), minimal=True)
+    if plain is QQ:
+        return QQ, list(images)
+    generator = QQbar(inclusion(plain.gen()))
+    if plain.degree() == 2:
+        radicand = ZZ(plain.discriminant()).squarefree_part()
+        name = "I" if radicand == -1 else f"sqrt{radicand}".replace("-", "_minus_")
+        field = QuadraticField(radicand, unused_name(name, taken))
+        roots = plain.polynomial().roots(field, multiplicities=False)
+        image = next(root for root in roots if embed(root) == generator)
+    else:
+        field = NumberField(plain.polynomial(), unused_name("alpha", taken), embedding=generator)
+        image = field.gen()
+    return field, [field(plain(number).polynomial()(image)) for number in images]
+
+
+def embed(number: Any) -> Any:
+    """An element of a number field in ``QQbar``."""
+    if number in QQ:
+        return QQbar(QQ(number))
+    field = number.parent()
+    if QQbar.has_coerce_map_from(field):
+        return QQbar(number)
+    if not field.is_absolute() or field.coerce_embedding() is None:
+        raise InputError(
+            f"{field} has no embedding in the complex numbers, so {number} has no one value; "
+            "create the field with embedding=..."
+        )
+    roots = field.polynomial().roots(QQbar, multiplicities=False)
+    return QQbar(number.polynomial()(min(roots, key=lambda r: abs(CC(r) - CC(field.gen())))))
+
+
+def write_number(number: Any) -> Any:
+    """A number as a formula: with radicals where it is quadratic or the root of a rational."""
+    if number.parent() is QQ or number in QQ:
+        return SR(QQ(number))
+    if _is_algebraic(number):
+        return _write_algebraic(QQbar(number))
+    if number.parent().coerce_embedding() is None:
+        return SR._force_pyobject(number)
+    generator = _write_generator(number.parent())
+    if generator.is_numeric() and generator.pyobject().parent() is QQbar:
+        return _write_algebraic(embed(number))
+    return sum((c * generator**i for i, c in enumerate(number.list())), SR.zero()).expand()
+
+
+@lru_cache(maxsize=64)
+def _write_generator(field: Any) -> Any:
+    return _write_algebraic(embed(field.gen()))
+
+
+def _write_algebraic(number: Any) -> Any:
+    minimal = number.minpoly()
+    degree = minimal.degree()
+    if degree == 2:
+        middle, root = -minimal[1] / 2, SR(minimal.discriminant() / 4).sqrt()
+        candidates = [middle + root, middle - root]
+    elif minimal.number_of_terms() == 2:
+        root = SR(-minimal[0]) ** (ZZ.one() / degree)
+        candidates = [root, -root]
+    elif degree == 4 and not minimal[1] and not minimal[3]:
+        root = _write_algebraic(number**2).sqrt()
+        candidates = [root, -root]
+    else:
+        candidates = []
+    return next((c for c in candidates if QQbar(c) == number), SR(number))

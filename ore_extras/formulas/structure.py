@@ -1,0 +1,90 @@
+"""The top node of a symbolic expression."""
+
+import operator
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from sage.all import QQ, RDF, SR, ZZ, exp
+from sage.structure.element import Element, Expression
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..errors import InputTypeError
+
+
+def as_element(value: Any) -> Any:
+    """A Sage element for a Python or NumPy number; any other Sage element as it is."""
+    if isinstance(value, Element):
+        return value
+    if isinstance(value, Integral):
+        return ZZ(int(value))
+    if isinstance(value, Fraction):
+        return QQ((int(value.numerator), int(value.denominator)))
+    if isinstance(value, float | complex):
+        raise InputTypeError(f"numbers must be exact, but {value} is a float; write 3/2 for 1.5")
+    raise InputTypeError(
+        f"expected a number, a polynomial, a fraction or a symbolic expression, not {value!r}"
+    )
+
+
+def number_in(expression: Any) -> Any:
+    """The Sage number that a numeric expression wraps."""
+    number = expression.pyobject()
+    number = RDF(number) if isinstance(number, float) else as_element(number)
+    if not number.parent().is_exact():
+        raise InputTypeError(f"numbers must be exact, but {expression} is not; write 3/2 for 1.5")
+    return number
+
+
+def rational_in(expression: Any) -> Any:
+    """The rational number that the expression is written as, or ``None``."""
+    if not expression.is_numeric():
+        return None
+    number = number_in(expression)
+    return QQ(number) if number in QQ else None
+
+
+def is_sum(expression: Any) -> bool:
+    return expression.operator() is add_vararg
+
+
+def is_product(expression: Any) -> bool:
+    return expression.operator() is mul_vararg
+
+
+def as_power(expression: Any) -> tuple[Any, Any] | None:
+    """``(base, exponent)`` for a power or an exponential."""
+    head = expression.operator()
+    if head is operator.pow:
+        base, exponent = expression.operands()
+        return base, exponent
+    if head is exp:
+        return exp(SR.one()), expression.operands()[0]
+    return None
+
+
+def variable_name(variable: Any) -> str:
+    """The name of a symbolic variable or a ring generator; a name as it is."""
+    if isinstance(variable, Expression):
+        if variable.is_symbol():
+            return str(variable)
+    elif isinstance(variable, str):
+        if variable.isidentifier():
+            return variable
+    elif isinstance(variable, Element):
+        names = getattr(variable.parent(), "gens_dict_recursive", dict)()
+        if str(variable) in names and not hasattr(variable, "minpoly"):
+            return str(variable)
+    raise InputTypeError(
+        f"{variable!r} is not a variable; give a symbolic variable, a ring generator or a name"
+    )
+
+
+def names_in(expression: Any) -> set[str]:
+    return {str(v) for v in expression.variables()}
+
+
+def brief(value: Any, width: int = 120) -> str:
+    """``value`` for an error message."""
+    text = str(value)
+    return text if len(text) <= width else text[: width - 4] + " ..."

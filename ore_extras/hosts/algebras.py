@@ -1,0 +1,107 @@
+"""Chooses the host and builds its algebra."""
+
+import importlib
+from functools import cache
+from typing import Any
+
+from sage.all import AA, QQbar
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.structure.parent import Parent
+
+from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..errors import InputError, InputTypeError, UnsupportedError
+from ..formulas.domain import Domain
+from .sage_host import sage_algebra
+
+HOSTS = ("ore_algebra", "sage")
+
+
+@cache
+def ore_algebra_module() -> Any:
+    try:
+        return importlib.import_module("ore_algebra")
+    except ImportError:
+        return None
+
+
+def polynomial_ring_of(ring: Any) -> Any:
+    """``K[v]`` for ``K[v]`` or ``K(v)``."""
+    polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
+    if not isinstance(polynomials, Parent) or not isinstance(polynomials.an_element(), Polynomial):
+        raise InputTypeError(
+            f"the coefficients must lie in a ring K[v] or K(v) in one variable, not in {ring}; "
+            "put parameters into K, as in QQ['a']['n']"
+        )
+    return polynomials
+
+
+def OreAlgebra(
+    R: Any, name: str | None = None, *, names: Any = None, host: str | None = None
+) -> Any:
+    """
+    The algebra of recurrence or differential operators with coefficients in ``R``.
+
+    INPUT:
+
+    - ``R`` -- ``K[v]`` or ``K(v)``, where ``K`` is ``ZZ``, ``QQ``, a number field, ``QQbar``, or
+      polynomials or rational functions in parameters over these
+    - ``name`` -- ``"S" + v`` for the shift or ``"D" + v`` for the derivation
+    - ``host`` -- ``"ore_algebra"`` for that package's own algebra, or ``"sage"`` for one built on
+      Sage's Ore polynomials; by default the first, if it is installed and takes ``R``
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: Sn*n
+        (n + 1)*Sn
+        sage: (Sn^2 - n)(n^2)
+        -n^3 + n^2 + 4*n + 4
+    """
+    variable = polynomial_ring_of(R).variable_name()
+    given = [names] if isinstance(names, str) else list(names or [])
+    given = list(dict.fromkeys(str(item) for item in given + ([] if name is None else [name])))
+    if given not in ([SHIFT + variable], [DERIVATION + variable]):
+        raise InputError(
+            f"the generator must be named S{variable} (the shift) or D{variable} (the derivation), "
+            f"not {', '.join(given) or 'left out'}"
+        )
+    if host is not None and host not in HOSTS:
+        raise InputError(f"unknown host {host!r}; choose 'ore_algebra' or 'sage'")
+    return _algebra(R, given[0][0], host)
+
+
+@cache
+def _algebra(ring: Any, kind: str, host: str | None) -> Any:
+    Domain([], rings=[ring])
+    name = kind + ring.variable_name()
+    if host == "sage":
+        return sage_algebra(ring, kind, name)
+    try:
+        return _ore_algebra(ring, kind, name)
+    except UnsupportedError:
+        if host:
+            raise
+    return sage_algebra(ring, kind, name)
+
+
+def _ore_algebra(ring: Any, kind: str, name: str) -> Any:
+    module = ore_algebra_module()
+    if module is None:
+        raise UnsupportedError("ore_algebra cannot be imported; install it, or use host='sage'")
+    numbers = ring
+    while numbers.base_ring() is not numbers and numbers is not QQbar:
+        numbers = numbers.base_ring()
+    if numbers is QQbar or numbers is AA:
+        raise UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'")
+    v = ring.gen()
+    generator = (name, {v: v + 1}, {}) if kind == SHIFT else (name, {}, {v: ring.one()})
+    try:
+        return module.OreAlgebra(ring, generator)
+    except (TypeError, ValueError, NotImplementedError) as error:
+        raise UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'") from error
+
+
+def make_operator(equation: Equation, host: str | None = None) -> Any:
+    """The equation as an operator, by default of the default host."""
+    return _algebra(equation.ring, equation.kind, host)(list(equation.coefficients))

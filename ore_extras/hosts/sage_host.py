@@ -1,0 +1,102 @@
+"""Operator algebras on top of Sage's ``OrePolynomialRing``."""
+
+from functools import cache
+from typing import Any
+
+from sage.categories.pushout import ConstructionFunctor
+from sage.categories.rings import Rings
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+
+from ..equations.equation import SHIFT
+from ..storage import reduction, restorer
+from .sage_operator import Operator
+
+
+class _Derivation:
+    """Sage's own derivations are slow to create, and do not exist over ``QQbar``."""
+
+    def __init__(self, is_zero: bool) -> None:
+        self.is_zero = is_zero
+
+    def __call__(self, f: Any) -> Any:
+        return f.parent().zero() if self.is_zero else f.derivative()
+
+
+class _AlgebraFunctor(ConstructionFunctor):
+    """Lets the coercion model enlarge the coefficients, as in ``Sn + 1/n``."""
+
+    rank = 15
+
+    def __init__(self, kind: str, name: str, variable: str) -> None:
+        super().__init__(Rings(), Rings())
+        self.key = kind, name, variable
+
+    def _apply_functor(self, ring: Any) -> Any:
+        kind, name, variable = self.key
+        if ring.ngens() != 1 or ring.variable_name() != variable:
+            raise TypeError(f"the coefficients of {name} must have the main variable {variable}")
+        return sage_algebra(ring, kind, name)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _AlgebraFunctor) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+
+class Algebra(OrePolynomialRing):
+    """Recurrence or differential operators with coefficients in ``K[v]`` or ``K(v)``."""
+
+    Element = Operator
+
+    def __init__(self, ring: Any, kind: str, name: str) -> None:
+        self._kind = kind
+        shift = ring.hom([ring.gen() + 1], check=False) if kind == SHIFT else None
+        super().__init__(ring, shift, _Derivation(is_zero=kind == SHIFT), name, False)
+
+    def _repr_(self) -> str:
+        return f"Univariate Ore algebra in {self.variable_name()} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        return rf"{self.base_ring()._latex_()}\langle {self.gen()._latex_()} \rangle"
+
+    def __reduce__(self) -> Any:
+        return reduction("algebra", (self.base_ring(), self._kind, self.variable_name()))
+
+    def construction(self) -> tuple[Any, Any]:
+        ring = self.base_ring()
+        return _AlgebraFunctor(self._kind, self.variable_name(), ring.variable_name()), ring
+
+    def change_ring(self, ring: Any) -> Any:
+        return sage_algebra(ring, self._kind, self.variable_name())
+
+    def _coerce_map_from_(self, other: Any) -> Any:
+        if isinstance(other, Algebra):
+            same = other.construction()[0] == self.construction()[0]
+            return same and self.base_ring().has_coerce_map_from(other.base_ring())
+        return self.base_ring().has_coerce_map_from(other)
+
+    def _element_constructor_(self, value: Any = 0, *args: Any, **keywords: Any) -> Any:
+        ring = self.base_ring()
+        if isinstance(value, str):
+            from sage.misc.sage_eval import sage_eval
+
+            names = {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
+            value = sage_eval(value, locals=names | {self.variable_name(): self.gen()})
+        if hasattr(value, "lclm") or hasattr(value, "right_lcm"):
+            if value.parent().variable_names() != self.variable_names():
+                raise TypeError(f"{value} is not an operator in {self.variable_name()}")
+            value = value.list()
+        coefficients = value if isinstance(value, list | tuple) else [value]
+        return self.element_class(self, [ring(c) for c in coefficients])
+
+
+@restorer("algebra")
+@cache
+def sage_algebra(ring: Any, kind: str, name: str) -> Any:
+    return Algebra(ring, kind, name)
+
+
+@restorer("operator")
+def _restore_operator(ring: Any, kind: str, name: str, coefficients: list[Any]) -> Any:
+    return sage_algebra(ring, kind, name)(coefficients)

@@ -1,0 +1,223 @@
+"""The operators of the Sage host. Their interface is that of ore_algebra."""
+
+from typing import Any
+
+from sage.all import SR, ZZ, latex
+from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.element import Expression, get_coercion_model
+
+from ..equations.equation import SHIFT
+from ..errors import InputError, InputTypeError, PoleError
+from ..formulas.domain import as_formula
+from ..formulas.structure import as_element
+from ..storage import reduction
+
+
+class Operator(OrePolynomial_generic_dense):
+    """
+    A recurrence or differential operator.
+
+    EXAMPLES::
+
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
+        sage: (Dx - x)*(x*Dx + 1)
+        x*Dx^2 + (-x^2 + 2)*Dx - x
+    """
+
+    def __reduce__(self) -> Any:
+        algebra = self.parent()
+        state = algebra.base_ring(), algebra._kind, algebra.variable_name(), self.list()
+        return reduction("operator", state)
+
+    def _repr_(self, name: str | None = None) -> str:
+        generator = name or self.parent().variable_name()
+        return _write(self.list(), str, lambda i: f"{generator}^{i}" if i > 1 else generator, "*")
+
+    def _latex_(self, name: str | None = None) -> str:
+        algebra = self.parent()
+        generator = name or f"{algebra._kind}_{{{latex(algebra.base_ring().gen())}}}"
+        return _write(self.list(), latex, lambda i: generator + f"^{{{i}}}" * (i > 1), " ")
+
+    def order(self) -> Any:
+        """
+        The highest power of the generator; -1 for the zero operator.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R, host="sage")
+            sage: (n^5*Sn^2 + 1).order()
+            2
+        """
+        return ZZ(len(self.list()) - 1)
+
+    def __call__(self, f: Any) -> Any:
+        """
+        The action on a polynomial, a fraction, a power series or a formula.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R, host="sage")
+            sage: (Sn - 1)(n^2)
+            2*n + 1
+        """
+        ring, f = self.base_ring(), as_element(f)
+        is_shift, coefficients = self.parent()._kind == SHIFT, self.list()
+        if isinstance(f, Expression):
+            variable, coefficients = SR.symbol(ring.variable_name()), map(as_formula, coefficients)
+        elif isinstance(f, PowerSeries) and not is_shift:
+            variable = f.parent().gen()
+            coefficients = (c(variable) for c in coefficients)
+        else:
+            common = get_coercion_model().common_parent(ring, f.parent())
+            variable, f = common(ring.gen()), common(f)
+        total = 0 * f
+        for power, coefficient in enumerate(coefficients):
+            if power:
+                f = f.subs({variable: variable + 1}) if is_shift else f.derivative(variable)
+            total += coefficient * f
+        return total
+
+    def quo_rem(self, other: Any) -> tuple[Any, Any]:
+        """
+        ``(Q, R)`` with ``self == Q*other + R`` and ``R`` of lower order than ``other``.
+
+        EXAMPLES::
+
+            sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
+            sage: (Dx^2).quo_rem(x*Dx - 2)
+            (1/x*Dx + 1/x^2, 2/x^2)
+        """
+        algebra = get_coercion_model().common_parent(self, other)
+        algebra = algebra.change_ring(algebra.base_ring().fraction_field())
+        remainder, divisor, quotient = algebra(self), algebra(other), algebra.zero()
+        if not divisor:
+            raise PoleError("division by the zero operator")
+        while (gap := remainder.order() - divisor.order()) >= 0:
+            power = algebra.gen() ** gap
+            multiple = power * divisor
+            factor = remainder.leading_coefficient() / multiple.leading_coefficient()
+            quotient, remainder = quotient + factor * power, remainder - factor * multiple
+        return quotient, remainder
+
+    right_quo_rem = quo_rem
+
+    def __floordiv__(self, other: Any) -> Any:
+        return self.quo_rem(other)[0]
+
+    def __mod__(self, other: Any) -> Any:
+        return self.quo_rem(other)[1]
+
+    def __truediv__(self, other: Any) -> Any:
+        if isinstance(other, Operator):
+            quotient, remainder = self.quo_rem(other)
+            if remainder:
+                raise InputError(f"{other} is not a right factor; use quo_rem")
+            return quotient
+        if not other:
+            raise PoleError("division of an operator by zero")
+        return self * ~as_element(other)
+
+    def gcrd(self, *others: Any) -> Any:
+        """
+        The greatest common right divisor, without content.
+
+        EXAMPLES::
+
+            sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
+            sage: (Dx*(x*Dx - 2)).gcrd((Dx + 1)*(x*Dx - 2))
+            x*Dx - 2
+        """
+        nonzero = [operator for operator in self._with(others) if operator]
+        return _combine("gcrd", nonzero) if nonzero else self
+
+    def lclm(self, *others: Any) -> Any:
+        """
+        The least common left multiple, without content.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R, host="sage")
+            sage: (Sn - 1).lclm(Sn - 2)
+            Sn^2 - 3*Sn + 2
+        """
+        operators = self._with(others)
+        return _combine("lclm", operators) if all(operators) else operators[0].parent().zero()
+
+    def symmetric_product(self, other: Any) -> Any:
+        """
+        The least operator for the products of the solutions of two operators.
+
+        EXAMPLES::
+
+            sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
+            sage: (Dx^2 + 1).symmetric_product(Dx - 1)
+            Dx^2 - 2*Dx + 2
+        """
+        operators = self._with([other])
+        if not all(operators):
+            return operators[0].parent().zero()
+        return _combine("symmetric_product", operators)
+
+    def adjoint(self) -> Any:
+        """
+        The image under the involution that reverses products: ``Dx -> -Dx``, or ``n -> -n``.
+
+        EXAMPLES::
+
+            sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
+            sage: (x*Dx).adjoint()
+            -x*Dx - 1
+        """
+        algebra, total = self.parent(), self.parent().zero()
+        for c in reversed(self.list()):
+            if algebra._kind == SHIFT:
+                total = algebra.gen() * total + c(-algebra.base_ring().gen())
+            else:
+                total = -algebra.gen() * total + c
+        return total
+
+    def _with(self, others: Any) -> list[Any]:
+        try:
+            algebra = get_coercion_model().common_parent(self, *others)
+        except TypeError:
+            algebra = None
+        if not isinstance(algebra, type(self.parent()).__mro__[1]):
+            raise InputTypeError(f"expected operators in {self.parent()}")
+        return [algebra(operator) for operator in (self, *others)]
+
+
+def _combine(closure_property: str, operators: list[Any]) -> Any:
+    from ..equations import closure
+    from .operands import read_operator
+
+    result = operators[0]
+    for other in operators[1:]:
+        operand = read_operator(result, others=other.list())
+        combined = getattr(closure, closure_property)(operand.equation, operand.other_equation())
+        result = operand.operator(combined)
+    return result
+
+
+def _write(coefficients: list[Any], write: Any, power: Any, times: str) -> str:
+    brackets = "({})" if write is str else r"\left({}\right)"
+    terms = []
+    for order, coefficient in reversed(list(enumerate(coefficients))):
+        if not coefficient:
+            continue
+        text = str(write(coefficient))
+        if order and text in ("1", "-1"):
+            text = text[:-1] + power(order)
+        elif order:
+            text = (brackets.format(text) if _is_sum(text) else text) + times + power(order)
+        terms.append(text)
+    return " + ".join(terms).replace(" + -", " - ") or "0"
+
+
+def _is_sum(text: str) -> bool:
+    depth = 0
+    for place, character in enumerate(text):
+        depth += (character in "({") - (character in ")}")
+        if not depth and place and character in "+-" and text[place - 1] == " ":
+            return True
+    return False

@@ -1,0 +1,180 @@
+"""
+The stored form of the package's objects.
+
+An object pickles as ``restore(tag, version, data)``, where ``data`` holds only Python's own types and
+other stored objects. So a pickle does not depend on the layout of this package or of Sage. The name
+and place of ``restore``, the tags and the meaning of the data are kept for good: a change takes a
+new version, and a migration in ``restore``.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from sage.all import AA, QQ, SR, ZZ, NumberField, PolynomialRing, PowerSeriesRing, QQbar
+from sage.all import infinity as INFINITY
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.element import Element
+from sage.structure.parent import Parent
+
+from .equations.equation import Equation
+from .equations.fields import terms_of
+from .errors import UnsupportedError
+from .formulas.numbers import embed
+from .formulas.trees import formula_from_tree, tree_of
+
+VERSION = 1
+_restorers: dict[str, Callable[..., Any]] = {}
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def restorer(tag: str) -> Callable[[_Function], _Function]:
+    """Register the function or class that builds the objects of this tag from their state."""
+
+    def register(function: _Function) -> _Function:
+        _restorers[tag] = function
+        return function
+
+    return register
+
+
+def reduction(tag: str, state: tuple[Any, ...]) -> tuple[Any, ...]:
+    """What ``__reduce__`` returns. ``state`` has the arguments of the restorer."""
+    return restore, (tag, VERSION, _pack(state))
+
+
+def restore(tag: str, version: int, data: Any) -> Any:
+    if version > VERSION or tag not in _restorers:
+        raise UnsupportedError(f"this {tag} was stored by a later ore_extras; upgrade to open it")
+    return _restorers[tag](*_unpack(data))
+
+
+def _pack(value: Any) -> Any:
+    if value is None or type(value) in (bool, int, str):
+        return value
+    if type(value) in (tuple, list):
+        return type(value).__name__, [_pack(item) for item in value]
+    if type(value) is dict:
+        return "dict", [_pack(item) for item in value.items()]
+    if isinstance(value, Equation):
+        return "equation", value.kind, _pack(value.coefficients)
+    if value is INFINITY:
+        return ("infinity",)
+    if type(value).__module__.startswith("ore_extras"):
+        return "stored", value
+    if isinstance(value, Parent):
+        return "ring", _pack_ring(value)
+    if isinstance(value, Element):
+        return "element", _pack_ring(value.parent()), _pack_element(value)
+    raise TypeError(f"no stored form for {type(value)}")
+
+
+def _unpack(data: Any) -> Any:
+    if not isinstance(data, tuple):
+        return data
+    kind = data[0]
+    if kind in ("tuple", "list", "dict"):
+        return {"tuple": tuple, "list": list, "dict": dict}[kind](map(_unpack, data[1]))
+    if kind == "equation":
+        return Equation(data[1], _unpack(data[2]))
+    if kind == "infinity":
+        return INFINITY
+    if kind == "stored":
+        return data[1]
+    ring = _unpack_ring(data[1])
+    return ring if kind == "ring" else _unpack_element(data[2], ring)
+
+
+_NAMED_RINGS = {"ZZ": ZZ, "QQ": QQ, "AA": AA, "QQbar": QQbar, "SR": SR}
+
+
+def _pack_ring(ring: Any) -> Any:
+    for name, known in _NAMED_RINGS.items():
+        if ring is known:
+            return name
+    if isinstance(ring, FractionField_generic):
+        return "fractions", _pack_ring(ring.ring())
+    if isinstance(ring, NumberFieldBase):
+        is_embedded = ring.is_absolute() and ring.coerce_embedding() is not None
+        polynomial = ring.polynomial() if ring.is_absolute() else ring.relative_polynomial()
+        root = _pack(embed(ring.gen())) if is_embedded else None
+        return "number field", _pack(polynomial), ring.variable_name(), root
+    kinds = {"polynomials": Polynomial, "multivariate": MPolynomial, "series": PowerSeries}
+    for kind, element_class in kinds.items():
+        if isinstance(ring.one(), element_class):
+            return kind, _pack_ring(ring.base_ring()), tuple(ring.variable_names())
+    raise TypeError(f"no stored form for {ring}")
+
+
+def _unpack_ring(data: Any) -> Any:
+    if isinstance(data, str):
+        return _NAMED_RINGS[data]
+    if data[0] == "fractions":
+        return _unpack_ring(data[1]).fraction_field()
+    if data[0] == "number field":
+        return _number_field(_unpack(data[1]), data[2], _unpack(data[3]))
+    base, names = _unpack_ring(data[1]), data[2]
+    if data[0] == "multivariate":
+        return PolynomialRing(base, len(names), names)
+    return (PowerSeriesRing if data[0] == "series" else PolynomialRing)(base, names[0])
+
+
+def _number_field(polynomial: Any, name: str, root: Any) -> Any:
+    from sage.all import QuadraticField
+
+    if root is not None and polynomial.list()[1:] == [0, 1]:
+        standard = QuadraticField(-polynomial[0], name)
+        if embed(standard.gen()) == root:
+            return standard
+    return NumberField(polynomial, name, embedding=root)
+
+
+def _pack_element(value: Any) -> Any:
+    ring = value.parent()
+    if ring is ZZ:
+        return int(value)
+    if ring is QQ:
+        return int(value.numerator()), int(value.denominator())
+    if ring is SR:
+        return tree_of(value, _pack)
+    if ring is QQbar or ring is AA:
+        return _pack_algebraic(QQbar(value))
+    if isinstance(ring, FractionField_generic):
+        return _pack_element(value.numerator()), _pack_element(value.denominator())
+    if isinstance(value, MPolynomial):
+        return [(tuple(map(int, e)), _pack_element(c)) for e, c in terms_of(value)]
+    coefficients = [_pack_element(c) for c in value.list()]
+    if isinstance(value, PowerSeries):
+        return coefficients, None if value.prec() is INFINITY else int(value.prec())
+    return coefficients
+
+
+def _unpack_element(data: Any, ring: Any) -> Any:
+    if ring is ZZ or ring is QQ:
+        return ring(data)
+    if ring is SR:
+        return formula_from_tree(data, _unpack)
+    if ring is QQbar or ring is AA:
+        return ring(_sorted_roots([QQ(c) for c in data[0]])[data[1]])
+    if isinstance(ring, FractionField_generic):
+        return _unpack_element(data[0], ring.ring()) / _unpack_element(data[1], ring.ring())
+    base = ring.base_ring()
+    if isinstance(ring.one(), MPolynomial):
+        return ring({exponents: _unpack_element(c, base) for exponents, c in data})
+    if isinstance(ring.one(), PowerSeries):
+        series = ring([_unpack_element(c, base) for c in data[0]])
+        return series if data[1] is None else series.add_bigoh(data[1])
+    return ring([_unpack_element(c, base) for c in data])
+
+
+def _pack_algebraic(number: Any) -> Any:
+    coefficients = number.minpoly().list()
+    return [_pack_element(c) for c in coefficients], _sorted_roots(coefficients).index(number)
+
+
+def _sorted_roots(coefficients: list[Any]) -> list[Any]:
+    """By real part, then by imaginary part."""
+    return sorted(PolynomialRing(QQ, "x")(coefficients).roots(QQbar, multiplicities=False))

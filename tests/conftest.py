@@ -1,0 +1,20 @@
+import importlib.util
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+HOSTS = ["sage", "ore_algebra"] if importlib.util.find_spec("ore_algebra") else ["sage"]
+
+
+@pytest.fixture(params=HOSTS, scope="session")
+def host(request):
+    return request.param
