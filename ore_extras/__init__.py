@@ -23,6 +23,7 @@ from .errors import (
 from .hosts import OreAlgebra
 from .hosts.methods import attach_methods as _attach_methods
 from .limits import limits
+from .options import options
 from .periods import *  # noqa: F403
 from .sequences import *  # noqa: F403
 from .solvers import *  # noqa: F403
@@ -41,6 +42,7 @@ __all__ = [
     "PoleError",
     "UnsupportedError",
     "limits",
+    "options",
 ]
 __all__ += solvers.__all__ + telescoping.__all__ + sequences.__all__
 __all__ += periods.__all__ + sums.__all__

@@ -7,11 +7,13 @@ from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_d
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Expression, get_coercion_model
 
+from ..equations import closure
 from ..equations.equation import SHIFT
 from ..errors import InputError, InputTypeError, PoleError
 from ..formulas.domain import as_formula
 from ..formulas.structure import as_element
 from ..storage import reduction
+from .printing import operator_latex, operator_text
 
 
 class Operator(OrePolynomial_generic_dense):
@@ -31,13 +33,12 @@ class Operator(OrePolynomial_generic_dense):
         return reduction("operator", state)
 
     def _repr_(self, name: str | None = None) -> str:
-        generator = name or self.parent().variable_name()
-        return _write(self.list(), str, lambda i: f"{generator}^{i}" if i > 1 else generator, "*")
+        return operator_text(self.list(), name or self.parent().variable_name())
 
     def _latex_(self, name: str | None = None) -> str:
         algebra = self.parent()
         generator = name or f"{algebra._kind}_{{{latex(algebra.base_ring().gen())}}}"
-        return _write(self.list(), latex, lambda i: generator + f"^{{{i}}}" * (i > 1), " ")
+        return operator_latex(self.list(), generator)
 
     def order(self) -> Any:
         """
@@ -188,8 +189,7 @@ class Operator(OrePolynomial_generic_dense):
 
 
 def _combine(closure_property: str, operators: list[Any]) -> Any:
-    from ..equations import closure
-    from .operands import read_operator
+    from .operands import read_operator  # that module needs this one
 
     result = operators[0]
     for other in operators[1:]:
@@ -197,27 +197,3 @@ def _combine(closure_property: str, operators: list[Any]) -> Any:
         combined = getattr(closure, closure_property)(operand.equation, operand.other_equation())
         result = operand.operator(combined)
     return result
-
-
-def _write(coefficients: list[Any], write: Any, power: Any, times: str) -> str:
-    brackets = "({})" if write is str else r"\left({}\right)"
-    terms = []
-    for order, coefficient in reversed(list(enumerate(coefficients))):
-        if not coefficient:
-            continue
-        text = str(write(coefficient))
-        if order and text in ("1", "-1"):
-            text = text[:-1] + power(order)
-        elif order:
-            text = (brackets.format(text) if _is_sum(text) else text) + times + power(order)
-        terms.append(text)
-    return " + ".join(terms).replace(" + -", " - ") or "0"
-
-
-def _is_sum(text: str) -> bool:
-    depth = 0
-    for place, character in enumerate(text):
-        depth += (character in "({") - (character in ")}")
-        if not depth and place and character in "+-" and text[place - 1] == " ":
-            return True
-    return False

@@ -1,3 +1,5 @@
 """Creative telescoping: the front doors and the driver."""
 
-__all__: list[str] = []
+from .result import Telescoping
+
+__all__ = ["Telescoping"]

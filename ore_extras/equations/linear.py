@@ -1,0 +1,62 @@
+"""Linear relations over the fraction field of a flat ring, computed with polynomials."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+
+def common_denominator(fractions: Iterable[Any], ring: Any) -> tuple[list[Any], Any]:
+    """The numerators over the least common denominator, and that."""
+    field = ring.fraction_field()
+    fractions = [field(f) for f in fractions]
+    common = ring.one()
+    for denominator in dict.fromkeys(f.denominator() for f in fractions):
+        if not denominator.is_constant():
+            common *= denominator // denominator.gcd(common)
+    return [f.numerator() * (common // f.denominator()) for f in fractions], common
+
+
+def without_content(row: dict[Any, Any]) -> dict[Any, Any]:
+    """A sparse vector of polynomials divided by their gcd and by a leading coefficient."""
+    entries = sorted(row.values(), key=lambda p: p.number_of_terms())
+    common = entries[0]
+    for entry in entries[1:]:
+        if common.is_constant():
+            break
+        common = common.gcd(entry)
+    common *= entries[0].lc() / common.lc()
+    return {key: entry // common for key, entry in row.items()}
+
+
+class Echelon:
+    """Takes sparse vectors one by one, and tells when one depends on those that were kept."""
+
+    def __init__(self, ring: Any) -> None:
+        self.ring = ring
+        self._rows: list[tuple[Any, dict[Any, Any]]] = []
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, vector: Mapping[Hashable, Any]) -> list[Any] | None:
+        """
+        Keep the vector, or return a relation.
+
+        Its coefficients are polynomials: one for each vector kept, and a nonzero one for this.
+        """
+        count = len(self._rows)
+        numerators, denominator = common_denominator(vector.values(), self.ring)
+        row = {(True, key): entry for key, entry in zip(vector, numerators) if entry}
+        row[False, count] = denominator
+        for pivot, reducer in self._rows:
+            if pivot in row:
+                common = row[pivot].gcd(reducer[pivot])
+                ours, theirs = reducer[pivot] // common, row[pivot] // common
+                row = {key: ours * entry for key, entry in row.items()}
+                for key, entry in reducer.items():
+                    row[key] = row.get(key, 0) - theirs * entry
+                row = without_content({key: entry for key, entry in row.items() if entry})
+        places = [key for key in row if key[0]]
+        if not places:
+            return [row.get((False, i), self.ring.zero()) for i in range(count + 1)]
+        self._rows.append((min(places, key=lambda key: row[key].number_of_terms()), row))
+        return None

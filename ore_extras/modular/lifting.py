@@ -1,0 +1,138 @@
+"""
+An array of integers, up to a common factor, from its images modulo primes.
+
+A few random combinations of the entries are lifted first, by lattice reduction. With ``k`` of them
+that takes ``1 + 1/k`` times the bits of the answer, where rational reconstruction takes twice. They
+give the common factor, and then Chinese remainders give the rest. A fresh prime confirms it all.
+"""
+
+import logging
+from collections.abc import Callable
+from contextlib import closing
+from math import prod
+from typing import Any
+
+import numpy
+from sage.all import QQ, ZZ, pari
+
+from ..limits import check_limit
+from . import kernels
+from .interpolation import Array
+from .primes import Prime
+from .workers import images
+
+logger = logging.getLogger(__name__)
+
+_PROBES = 4
+
+
+def lift(job: Callable[[Prime], Array], numbers: Any = QQ, what: str = "primes") -> Array:
+    """
+    The rational array of which ``job(prime)`` is the image, times its common denominator.
+
+    The job may raise ``Unlucky``. An unlucky prime that it does not notice must show in the shape or
+    the zero pattern of the image. The result is an array of Python integers.
+    """
+    groups: dict[Any, _Group] = {}
+    with closing(images(job, numbers, what)) as stream:
+        for prime, image in stream:
+            support = image != 0
+            key = image.shape, support.tobytes()
+            if key not in groups:
+                logger.info("%s: shape %s modulo %d", what, image.shape, prime)
+                groups[key] = _Group(int(support.sum()))
+            integers = groups[key].add(prime, image[support]) if support.any() else []
+            if integers is not None:
+                logger.info("%s: lifted from %d primes", what, len(groups[key].primes))
+                result = numpy.zeros(image.shape, dtype=object)
+                result[support] = numpy.array(integers, dtype=object)
+                return result
+    raise RuntimeError("the stream of primes has no end")
+
+
+class _Group:
+    """The images of one shape. Their nonzero entries are kept."""
+
+    def __init__(self, size: int) -> None:
+        self.primes: list[int] = []
+        self.residues: list[Array] = []
+        generator = numpy.random.Generator(numpy.random.SFC64(size))
+        self.weights = numpy.floor(generator.random((min(size, _PROBES), size)) * 15) + 1
+        self.basis = pari.matid(len(self.weights) + 1)
+        self.pending: list[tuple[int, list[int]]] = []
+        self.candidate: list[int] = []
+
+    def add(self, prime: int, residues: Array) -> list[int] | None:
+        probes = [1, *map(int, kernels.dots(self.weights, residues, prime))]
+        if self.candidate and self.candidate[0] % prime:
+            scale = self.candidate[0]
+            if all(
+                (scale * probe - lifted) % prime == 0
+                for probe, lifted in zip(probes, self.candidate)
+            ):
+                integers = self._integers(abs(scale), prime, residues)
+                if integers is not None:
+                    return integers
+        self.primes.append(prime)
+        self.residues.append(residues)
+        check_limit("memory", 4 * residues.nbytes * len(self.primes), "the answer's size in bytes")
+        self.pending.append((prime, probes))
+        if len(self.pending) > len(self.primes) // 16:
+            self._refine()
+        return None
+
+    def _refine(self) -> None:
+        """Keep the lattice vectors that are also proportional to the probes at the new primes."""
+        modulus = prod(prime for prime, _ in self.pending)
+        size = len(self.basis)
+        lifts = [(modulus // p) * pow(modulus // p, -1, p) for p, _ in self.pending]
+        probes = [sum(c * row[i] for c, (_, row) in zip(lifts, self.pending)) for i in range(size)]
+        direction = (self.basis.matadjoint() * pari(probes).Col()) % modulus
+        basis = self.basis * direction.Mat().mathnfmodid(modulus)
+        self.basis = basis * basis.qflll()
+        self.candidate = [int(entry) for entry in self.basis[0]]
+        self.pending = []
+
+    def _integers(self, scale: int, fresh: int, expected: Array) -> list[int] | None:
+        modulus = prod(self.primes)
+        integers = chinese_remainders(self.residues, self.primes, scale)
+        wanted = kernels.combine(numpy.array([float(scale % fresh)]), expected[None], fresh)
+        # The probes may share a small factor, which the scale then lacks.
+        missing = 1
+        for integer, residue in zip(integers, wanted.astype(numpy.int64).tolist()):
+            if (_balanced(integer * missing, modulus) - residue * missing) % fresh:
+                factor = _small_denominator(integer * missing, residue * missing, modulus, fresh)
+                if factor is None:
+                    return None
+                missing *= factor
+        return integers if missing == 1 else [_balanced(i * missing, modulus) for i in integers]
+
+
+def _balanced(integer: int, modulus: int) -> int:
+    half = modulus >> 1
+    return integer if -half <= integer <= half else (integer + half) % modulus - half
+
+
+def _small_denominator(integer: int, residue: int, modulus: int, fresh: int) -> int | None:
+    """The denominator of a fraction that is ``integer`` modulo one and ``residue`` modulo ``fresh``."""
+    for convergent in (ZZ(integer % modulus) / modulus).continued_fraction().convergents()[:40]:
+        factor = int(convergent.denominator())
+        if (
+            _balanced(integer * factor, modulus) - residue * factor
+        ) % fresh == 0 and factor % fresh:
+            return factor
+    return None
+
+
+def chinese_remainders(residues: list[Array], primes: list[int], scale: int = 1) -> list[int]:
+    """The integers of least absolute value that are ``scale`` times these residues."""
+    half = prod(primes) >> 1
+    ones = numpy.ones(len(residues[0]))
+    shifted = [
+        kernels.combine(
+            numpy.array([scale % p, half % p], dtype=float), numpy.array([row, ones]), p
+        )
+        for row, p in zip(residues, primes)
+    ]
+    limbs = kernels.chinese_remainders(numpy.array(shifted), numpy.array(primes, dtype=float))
+    return [int.from_bytes(row, "little") - half for row in limbs]

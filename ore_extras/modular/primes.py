@@ -1,0 +1,61 @@
+"""The primes of modular computations."""
+
+import hashlib
+import pickle
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+from sage.all import QQ, ZZ, pari
+
+# Each prime is 1 modulo this, so it has the roots of unity for transforms of this length.
+LONGEST_TRANSFORM = 2**22
+_BELOW = 2**50
+
+
+@dataclass(frozen=True)
+class Prime:
+    """A prime, and the roots modulo it of the polynomial of the number field, if there is one."""
+
+    value: int
+    roots: tuple[int, ...] = ()
+
+
+def fingerprint(data: Any) -> str:
+    """A digest of picklable data."""
+    digest = hashlib.sha256()
+    pickler = pickle.Pickler(SimpleNamespace(write=digest.update), protocol=5)
+    pickler.fast = True  # so that it does not depend on which equal objects are one object
+    pickler.dump(data)
+    return digest.hexdigest()
+
+
+def primes(seed: Any, numbers: Any = QQ) -> Iterator[Prime]:
+    """
+    Distinct random primes of 50 bits that split completely in the field ``numbers``.
+
+    With a fingerprint of the input as the seed, a run repeats, and yet no input can be built to make
+    its own primes unlucky.
+    """
+    generator, seen = random.Random(seed), set()
+    polynomial = None if numbers is QQ else numbers.polynomial().numerator()
+    top = _BELOW // LONGEST_TRANSFORM
+    while True:
+        candidate = generator.randrange(3 * top // 4, top) * LONGEST_TRANSFORM + 1
+        if candidate in seen or not ZZ(candidate).is_pseudoprime():  # a proof below 2^64
+            continue
+        seen.add(candidate)
+        if polynomial is None:
+            yield Prime(candidate)
+            continue
+        roots = pari(polynomial.list()).Polrev().polrootsmod(candidate).lift()
+        if len(roots) == polynomial.degree():
+            yield Prime(candidate, tuple(map(int, roots)))
+
+
+def root_of_unity(order: int, prime: int) -> int:
+    """A primitive one, for an order that is a power of two."""
+    base = next(b for b in range(2, prime) if pow(b, prime // 2, prime) != 1)
+    return pow(base, (prime - 1) // order, prime)

@@ -1,0 +1,116 @@
+"""
+Exact polynomials in several variables, from a way to find them in the first one modulo primes.
+
+The parameters are interpolated densely, one within the other. A number field is treated as one more
+variable, with the roots of its polynomial as the points.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy
+from sage.all import QQ
+
+from .interpolation import Array, Field, Interpolator, Points
+from .interrupts import Unlucky
+from .lifting import lift
+from .primes import Prime
+
+# Given the values of the parameters and the root, the coefficients of a vector of polynomials in the
+# first variable. They are coprime, and the last is monic.
+Slicer = Callable[[Field, tuple[float, ...]], Array]
+
+_ATTEMPTS = 3
+
+
+class _Job:
+    """The dense array of all the coefficients modulo one prime."""
+
+    def __init__(self, slicer: Slicer, parameters: int) -> None:
+        self.slicer = slicer
+        self.interpolators = [Interpolator(3) for _ in range(parameters)]
+
+    def __call__(self, prime: Prime) -> Array:
+        for attempt in range(_ATTEMPTS):
+            try:
+                return self._image(Field(prime.value, attempt), prime.roots)
+            except Unlucky:
+                continue
+        raise Unlucky
+
+    def _image(self, field: Field, roots: tuple[int, ...]) -> Array:
+        count = len(self.interpolators)
+        if not roots:
+            return self._interpolate(field, count, ())
+        conjugates = _side_by_side([self._interpolate(field, count, (root,)) for root in roots])
+        values = conjugates.reshape(-1, len(roots))
+        coordinates = Points(numpy.array(roots, dtype=float), field).interpolate(values)
+        return coordinates.reshape(conjugates.shape)
+
+    def _interpolate(self, field: Field, count: int, fixed: tuple[float, ...]) -> Array:
+        """In the first variable and ``count`` parameters, where the later ones are ``fixed``."""
+        if not count:
+            return self.slicer(field, fixed)
+        support: list[Array] = []
+
+        def sample(size: int) -> tuple[Array, Array]:
+            points = field.random(size)
+            slices = _side_by_side(
+                [self._interpolate(field, count - 1, (p, *fixed)) for p in points]
+            )
+            support.append(slices[..., 0] != 0)
+            if not numpy.array_equal(support[0], support[-1]):
+                raise Unlucky
+            return points, slices[support[0]]
+
+        # In each slice the last nonzero coefficient is 1, and so it is in the result.
+        numerators = self.interpolators[count - 1](sample, field)
+        image = numpy.zeros((*support[0].shape, numerators.shape[1]))
+        image[support[0]] = numerators
+        return image
+
+
+def _side_by_side(slices: list[Array]) -> Array:
+    support = slices[0] != 0
+    if not all(numpy.array_equal(support, other != 0) for other in slices[1:]):
+        raise Unlucky
+    return numpy.stack(slices, axis=-1)
+
+
+def reconstruct_slices(slicer: Slicer, ring: Any, what: str) -> list[dict[tuple[int, ...], Any]]:
+    """The vector over the flat ``ring``, up to a constant, as dictionaries from exponents."""
+    numbers = ring.base_ring()
+    integers = lift(_Job(slicer, ring.ngens() - 1), numbers, what)
+    present = integers != 0 if numbers is QQ else (integers != 0).any(axis=-1)
+    polynomials: list[dict[tuple[int, ...], Any]] = [{} for _ in integers]
+    for (index, *exponents), value in zip(numpy.argwhere(present).tolist(), integers[present]):
+        polynomials[index][tuple(exponents)] = value if numbers is QQ else numbers(list(value))
+    return polynomials
+
+
+def with_fixed(points: Array, fixed: tuple[float, ...]) -> Array:
+    """The argument of a black box: these values of the first variable, and fixed ones of the rest."""
+    rows = numpy.empty((1 + len(fixed), len(points)))
+    rows[0], rows[1:] = points, numpy.array(fixed)[:, None]
+    return rows
+
+
+class FractionSlicer:
+    """The numerators of a box's functions, and last their common denominator."""
+
+    def __init__(self, box: Any) -> None:
+        self.box, self.interpolator = box, Interpolator(32)
+
+    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+        def sample(count: int) -> tuple[Array, Array]:
+            points = field.random(count)
+            values = self.box(field.prime, with_fixed(points, fixed))
+            return points, numpy.vstack((values, numpy.ones(count)))
+
+        return self.interpolator(sample, field)
+
+
+def reconstruct(box: Any, ring: Any) -> tuple[list[Any], Any]:
+    """The functions of a black box as numerators and a denominator, in the flat ``ring``."""
+    *numerators, denominator = reconstruct_slices(FractionSlicer(box), ring, "fractions")
+    return [ring(terms) for terms in numerators], ring(denominator)

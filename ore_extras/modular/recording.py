@@ -1,0 +1,37 @@
+"""Starts a tape for the rational functions of a flat ring."""
+
+import random
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import Any, TypeVar
+
+from .interrupts import Unlucky
+from .primes import primes
+from .tape import Tape
+
+_Result = TypeVar("_Result")
+_ATTEMPTS = 50
+
+
+def record(
+    run: Callable[[Any], _Result], variables: int, numbers: Any, data: Iterable[Any]
+) -> _Result:
+    """
+    Call ``run`` with new tapes until it is not unlucky.
+
+    The inputs of a tape are the variables, and then the generator of ``numbers`` unless that is ``QQ``.
+    The flat polynomials in ``data`` seed the choice of primes and points.
+    """
+    seed = hash(tuple(q for p in data for c in p.coefficients() for q in c.list()))
+    stream, generator = primes(seed, numbers), random.Random(seed)
+    for _ in range(_ATTEMPTS):
+        pair = list(islice(stream, 2))
+        points = [
+            [*(generator.randrange(1, prime.value) for _ in range(variables)), *prime.roots[:1]]
+            for prime in pair
+        ]
+        try:
+            return run(Tape([prime.value for prime in pair], points))
+        except Unlucky:
+            continue
+    raise RuntimeError("no prime is lucky for the recording; please report this as a bug")

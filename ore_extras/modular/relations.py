@@ -1,0 +1,125 @@
+"""
+The first linear relation among ``v, dv, ddv, ...`` modulo a prime, as polynomials in ``t``.
+
+The black box gives ``v`` and then the matrix of ``d``, whose row ``i`` is the image of the basis
+element ``i``.
+"""
+
+from typing import Any
+
+import numpy
+
+from ..limits import check_limit
+from . import kernels
+from .interpolation import Array, Field, Grid, Interpolator, clear_denominators, length_of
+from .interrupts import Unlucky
+from .reconstruction import FractionSlicer, with_fixed
+
+
+class OrderExceeded(Exception):
+    """There is no relation up to the order that was asked for."""
+
+
+class _Relation:
+    def __init__(self, dimension: int, most_order: int) -> None:
+        self.dimension, self.most_order = dimension, most_order
+        self.order = min(most_order, 4)  # a bound to try; after the first slice, the true order
+
+    def _next_bound(self, order: int) -> int:
+        if order >= self.most_order:
+            raise OrderExceeded
+        return min(2 * order + 1, self.most_order)
+
+    def _sparse(self, matrix: Array) -> tuple[Array, Array]:
+        """The entries that are not zero, and their rows and columns."""
+        kept = numpy.flatnonzero(matrix.any(axis=1))
+        return matrix[kept], numpy.stack(numpy.divmod(kept, self.dimension), axis=1)
+
+    def _check_size(self, entries: int, order: int, points: int) -> None:
+        size = 8 * points * (entries + 2 * self.dimension * (order + 1))
+        check_limit("memory", size, "the size in bytes of the system for the telescoper")
+
+
+class ShiftRelation(_Relation):
+    """For the shift, the values of the matrix at consecutive points are enough."""
+
+    def __init__(self, box: Any, dimension: int, most_order: int) -> None:
+        super().__init__(dimension, most_order)
+        self.box, self.interpolator = box, Interpolator(32 - self.order)
+
+    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+        def sample(count: int) -> tuple[Array, Array]:
+            order = self.order
+            while True:
+                self._check_size(2 * self.dimension**2, order, count)
+                points = field.random(1) // 2 + numpy.arange(count + order)
+                relation = self._relation(field.prime, with_fixed(points, fixed), order)
+                if relation is not None:
+                    self.order = len(relation) - 1
+                    return points[:count], relation
+                order = self._next_bound(order)
+
+        return self.interpolator(sample, field)
+
+    def _relation(self, prime: int, points: Array, order: int) -> Array | None:
+        values = self.box(prime, points)
+        matrix, places = self._sparse(values[self.dimension :])
+        vectors = [values[: self.dimension]]
+        for _ in range(order):
+            vectors.append(kernels.vector_times_matrix(vectors[-1], matrix, places, 1, prime))
+        count = points.shape[1] - order
+        return kernels.first_relation(numpy.array([v[:, :count] for v in vectors]), prime)
+
+
+class DerivationRelation(_Relation):
+    """
+    For the derivation, the matrix is first interpolated as ``A/d``.
+
+    The derivative of order ``k`` is ``w/d^(k+1)``, and the next ``w`` is ``d w' - (k+1) d' w + w A``.
+    """
+
+    def __init__(self, box: Any, dimension: int, most_order: int) -> None:
+        super().__init__(dimension, most_order)
+        self.fractions, self.points = FractionSlicer(box), 0
+
+    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+        numerators = self.fractions(field, fixed)
+        order, points = self.order, self.points
+        while True:
+            grid = Grid(max(points, (order + 1) * numerators.shape[1]), field)
+            relation = self._relation(numerators, grid, order)
+            if relation is None:
+                order = self._next_bound(order)
+                continue
+            coefficients = clear_denominators(grid, grid.extra, relation)
+            order, points = len(relation) - 1, 2 * grid.size
+            if coefficients is not None:
+                self.order, self.points = order, coefficients.shape[1] + length_of(coefficients[-1])
+                return coefficients
+
+    def _relation(self, numerators: Array, grid: Grid, order: int) -> Array | None:
+        field, prime = grid.field, grid.field.prime
+        matrix, places = self._sparse(numerators[self.dimension : -1])
+        self._check_size(len(matrix), order, grid.size)
+        matrix = grid.evaluate_rows(matrix)
+        pair = numpy.array([numerators[-1], -field.derivatives(numerators[-1:])[0]])
+        d, minus_derivative = grid.evaluate_rows(pair)
+        if not d.all():
+            raise Unlucky
+        vectors = numpy.empty((order + 1, self.dimension, grid.size + 1))
+        vectors[0] = grid.evaluate_rows(numerators[: self.dimension])
+        for k in range(order):
+            w = vectors[k]
+            polynomials = grid.interpolate(w, (k + 1) * numerators.shape[1])
+            total = kernels.vector_times_matrix(w, matrix, places, 0, prime)
+            total = kernels.scale(
+                grid.evaluate_rows(field.derivatives(polynomials)), d, prime, total
+            )
+            factor = kernels.combine(numpy.array([k + 1.0]), minus_derivative[None], prime)
+            vectors[k + 1] = kernels.scale(w, factor, prime, total)
+        relation = kernels.first_relation(vectors, prime)
+        if relation is not None:
+            inverse = kernels.inverses(d, prime)
+            for k in range(1, len(relation)):
+                relation[:k] = kernels.scale(relation[:k], inverse, prime)
+        return relation

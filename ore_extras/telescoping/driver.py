@@ -1,0 +1,67 @@
+"""
+The one driver: the first linear relation among ``v, dv, ddv, ...``
+
+A reduction gives the vector ``v`` and the matrix by which the shift or derivation ``d`` acts. Row
+``i`` of the matrix is the image of the basis element ``i``. The variable is the first of a flat ring.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing
+
+from ..equations.equation import SHIFT
+from ..equations.fields import nested_ring, primitive_flat, scale_to_integers, unflatten
+from ..equations.linear import Echelon, common_denominator
+from ..modular.reconstruction import reconstruct_slices
+from ..modular.relations import DerivationRelation, OrderExceeded, ShiftRelation
+
+
+def least_relation(
+    box: Any, dimension: int, kind: str, ring: Any, most_order: int | None = None
+) -> list[Any] | None:
+    """
+    The coefficients of the relation, in ``K[t]`` and without content, found modulo random primes.
+
+    The black box gives ``v`` and then the matrix, row by row. ``None`` if the order is above
+    ``most_order``.
+    """
+    nested = nested_ring(ring)
+    if not dimension:
+        return [nested.one()]
+    bound = dimension if most_order is None else min(most_order, dimension)
+    slicer = (ShiftRelation if kind == SHIFT else DerivationRelation)(box, dimension, bound)
+    try:
+        coefficients = reconstruct_slices(slicer, ring, "telescoper")
+    except OrderExceeded:
+        return None
+    if nested.base_ring() is QQ:
+        # The lift is primitive and ends in a positive number, and these can be huge.
+        integers = PolynomialRing(ZZ, nested.variable_name())
+        return [nested(integers({e: c for (e,), c in terms.items()})) for terms in coefficients]
+    return [unflatten(p, nested) for p in scale_to_integers([ring(c) for c in coefficients])]
+
+
+def exact_relation(
+    vector: Sequence[Any],
+    matrix: Sequence[Sequence[Any]],
+    kind: str,
+    ring: Any,
+    most_order: int | None = None,
+) -> list[Any] | None:
+    """The same in exact arithmetic, for entries in the fraction field of the flat ``ring``."""
+    t, echelon, zero = ring.gen(0), Echelon(ring), ring.fraction_field().zero()
+    for _ in range(1 + (len(vector) if most_order is None else most_order)):
+        relation = echelon.add(dict(enumerate(vector)))
+        if relation is not None:
+            numerators = primitive_flat(common_denominator(relation, ring)[0])
+            return [unflatten(p, nested_ring(ring)) for p in numerators]
+        if kind == SHIFT:
+            vector, start = [c.subs({t: t + 1}) for c in vector], [zero] * len(vector)
+        else:
+            start = [c.derivative(t) for c in vector]
+        vector = [
+            sum((c * row[j] for c, row in zip(vector, matrix) if c and row[j]), start[j])
+            for j in range(len(vector))
+        ]
+    return None
