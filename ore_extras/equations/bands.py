@@ -10,30 +10,27 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
-from .equation import SHIFT, Equation
-from .integral import Integral, integral_form
+from .equation import SHIFT
+from .integral import Integral
 
 
 @dataclass(frozen=True)
 class Band:
     """
-    ``scale * L`` takes ``e[k]`` to the sum of ``diagonals[i](k) * e[k + top - i]``.
+    ``L`` takes ``e[k]`` to the sum of ``diagonals[i](k) * e[k + top - i]``.
 
     The diagonals lie in ``form.ring``. The first is the indicial polynomial at infinity, and
     neither it nor the last is zero.
     """
 
     form: Integral
-    scale: Any
     top: int
     diagonals: list[Any]
 
 
-def band_of(equation: Equation, binomial: bool = False) -> Band:
+def band_of(kind: str, form: Integral, coefficients: list[Any], binomial: bool = False) -> Band:
     """The band; for a recurrence on the falling factorials, or else on the ``binomial`` basis."""
-    form = integral_form(equation.ring)
-    coefficients, scale = form.lift(equation.coefficients)
-    k, shift = form.variable, equation.kind == SHIFT
+    k, shift = form.variable, kind == SHIFT
     rows: dict[int, Any] = {}
     falling = form.one
     for i, c in enumerate(in_differences(coefficients) if shift else coefficients):
@@ -48,7 +45,25 @@ def band_of(equation: Equation, binomial: bool = False) -> Band:
         falling *= k - i
     offsets = [offset for offset, row in rows.items() if row]
     span = range(max(offsets), min(offsets) - 1, -1)
-    return Band(form, scale, span[0], [rows.get(offset, form.zero) for offset in span])
+    return Band(form, span[0], [rows.get(offset, form.zero) for offset in span])
+
+
+def sequence_band(form: Integral, coefficients: list[Any]) -> Band:
+    """The band of a recurrence on the sequences that have a single 1."""
+    lowest = next(i for i, c in enumerate(coefficients) if c)
+    return Band(form, -lowest, [form.shift(c, -i) for i, c in enumerate(coefficients)][lowest:])
+
+
+def leading_diagonal(kind: str, form: Integral, coefficients: list[Any]) -> tuple[int, Any]:
+    """The ``top`` and the first diagonal of the band, without the others."""
+    terms = in_differences(coefficients) if kind == SHIFT else coefficients
+    top = max(form.degree(c) - i for i, c in enumerate(terms) if c)
+    total = form.zero
+    for i, c in reversed(list(enumerate(terms))):
+        total *= form.variable - i
+        if c and form.degree(c) - i == top:
+            total += form.coefficient(c, top + i)
+    return top, total
 
 
 def in_differences(coefficients: list[Any]) -> list[Any]:

@@ -9,12 +9,14 @@ hold from some index on.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import tee
 from typing import Any
 
 from ..limits import check_limit
 from .equation import SHIFT, Equation
 from .fields import scale_to_integers
 from .integral import Integral, integral_form
+from .relations import relations
 
 Vector = list[Any]
 SparseMatrix = list[list[tuple[int, Any]]]
@@ -226,20 +228,6 @@ def _orbit(
 
 def _first_relation(form: Integral, fractions: Iterable[tuple[Vector, Any]]) -> Vector:
     """The first linear relation among an endless supply of vectors with denominators."""
-    echelon: list[tuple[int, Vector]] = []
-    scales = []
-    for vector, scale in fractions:
-        size = len(vector)
-        scales.append(scale)
-        row = [*vector, *[form.zero] * len(echelon), form.one]
-        for place, earlier in echelon:
-            if row[place]:
-                common = row[place].gcd(earlier[place])
-                keep, drop = earlier[place] // common, row[place] // common
-                head = [keep * x - drop * y for x, y in zip(row, earlier)]
-                row = form.cancel(head + [keep * x for x in row[len(earlier) :]])
-        places = [j for j in range(size) if row[j]]
-        if not places:
-            break
-        echelon.append((min(places, key=lambda j: form.degree(row[j])), row))
-    return form.cancel([c * scale for c, scale in zip(row[size:], scales)])
+    ours, copies = tee(fractions)
+    relation = next(relations(form, (vector for vector, _ in ours)))
+    return form.cancel([c * scale for c, (_, scale) in zip(relation, copies)])

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from sage.all import PolynomialRing
+from sage.all import PolynomialRing, srange
 
 from .bands import band_of
 from .equation import DERIVATION, SHIFT, Equation
-from .integral import integral_form
+from .integral import Integral, integral_form
 
 
 def coefficient_recurrence(equation: Equation, name: str | None = None) -> Equation:
@@ -17,11 +17,12 @@ def coefficient_recurrence(equation: Equation, name: str | None = None) -> Equat
     basis for a recurrence. Its lowest term has order 0. No common factor is removed, so for a
     series it holds at every integer index, with zeros for the coefficients of negative index.
     """
-    band = band_of(equation, binomial=True)
-    form = band.form
+    form = integral_form(equation.ring)
+    coefficients, scale = form.lift(equation.coefficients)
+    band = band_of(equation.kind, form, coefficients, binomial=True)
     ring = _renamed(equation.ring, name)
     shifted = [form.shift(diagonal, i) for i, diagonal in enumerate(band.diagonals)]
-    return Equation.of(SHIFT, [ring(form.lower(c).list()) * ~band.scale for c in shifted])
+    return Equation.of(SHIFT, [ring(form.lower(c).list()) * ~scale for c in shifted])
 
 
 def generating_equation(recurrence: Equation, name: str | None = None) -> Equation:
@@ -40,7 +41,7 @@ def generating_equation(recurrence: Equation, name: str | None = None) -> Equati
     rows: dict[int, dict[int, Any]] = {}
     for i, coefficient in enumerate(coefficients):
         euler = form.lower(form.shift(coefficient, -i))
-        for j, c in enumerate(_falling_coefficients(euler)):
+        for j, c in enumerate(falling_coefficients(euler.list())):
             if c:
                 rows.setdefault(j, {})[order - i + j] = c / scale
     lowest = min(min(row) for row in rows.values())
@@ -50,12 +51,30 @@ def generating_equation(recurrence: Equation, name: str | None = None) -> Equati
     )
 
 
-def _falling_coefficients(polynomial: Any) -> list[Any]:
-    coefficients = polynomial.list()
+def falling_coefficients(monomial_coefficients: list[Any]) -> list[Any]:
+    """The coefficients of a polynomial in the falling factorials."""
+    coefficients = list(monomial_coefficients)
     for node in range(1, len(coefficients)):
         for i in range(len(coefficients) - 2, node - 1, -1):
             coefficients[i] += node * coefficients[i + 1]
     return coefficients
+
+
+def from_falling_coefficients(form: Integral, scalars: list[Any]) -> Any:
+    """The polynomial with these coefficients in the falling factorials, by divide and conquer."""
+
+    def convert(low: int, high: int, needs_product: bool) -> tuple[Any, Any]:
+        if high - low > 24:
+            middle = (low + high) // 2
+            (head, left), (tail, right) = convert(low, middle, True), convert(middle, high, needs_product)
+            return head + left * tail, left * right if needs_product else None
+        nodes = [form.variable - k for k in srange(low, high)]
+        total = form.zero
+        for node, scalar in zip(reversed(nodes), reversed(scalars[low:high])):
+            total = total * node + scalar
+        return total, form.product(nodes) if needs_product else None
+
+    return convert(0, len(scalars), False)[0]
 
 
 def _renamed(ring: Any, name: str | None) -> Any:

@@ -1,21 +1,35 @@
 """The ring in which to compute with polynomials of ``K[v]`` without fractions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, lcm
+from sage.all import QQ, ZZ, PolynomialRing, lcm, prod, srange
 
 from .equation import SHIFT
-from .fields import flat_ring, flatten, parameter_names, primitive_flat, unflatten
+from .extensions import factor_over, rational_coordinate
+from .fields import (
+    factor_flat,
+    flat_ring,
+    flatten,
+    parameter_names,
+    primitive_flat,
+    rational_part_of_quotient,
+    unflatten,
+)
 
 
 class Integral:
-    """``K[v]`` itself, for a field with no cheaper form; the subclasses are the others."""
+    """
+    ``K[v]`` itself, for a field with no cheaper form; the subclasses are the others.
+
+    A *scalar* is a coefficient in ``v`` of an element of ``ring``.
+    """
 
     def __init__(self, outer: Any, ring: Any) -> None:
         self.outer, self.ring, self.variable = outer, ring, ring.gen(0)
         self.zero, self.one = ring.zero(), ring.one()
+        self.scalars = ring if ring.ngens() > 1 else ring.base_ring()
 
     def lift(self, polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
         """The images of ``c * p`` for these ``p`` in ``K[v]``, and that common ``c`` in ``K``."""
@@ -39,8 +53,45 @@ class Integral:
         return polynomial * ~self.ring.base_ring()(integer)
 
     def coefficients(self, polynomial: Any) -> list[Any]:
-        """The coefficients in ``v``, lowest first, in a ring that multiplies with ``ring``."""
+        """The scalars that are its coefficients, lowest first."""
         return polynomial.list()
+
+    def coefficient(self, polynomial: Any, degree: int) -> Any:
+        return polynomial[degree]
+
+    def assemble(self, scalars: list[Any]) -> Any:
+        """The polynomial with these coefficients."""
+        return self.ring(scalars)
+
+    def values(self, polynomial: Any, count: int) -> list[Any]:
+        """The scalars that it takes at ``0, ..., count - 1``."""
+        return list(map(polynomial, srange(count)))
+
+    def constant(self, scalar: Any) -> Any:
+        """A scalar, or a polynomial of degree 0, in ``K``."""
+        return self.lower(self.ring(scalar))[0]
+
+    def quotient(self, numerator: Any, denominator: Any) -> tuple[Any, Any]:
+        """A quotient of scalars in lowest terms."""
+        return numerator / denominator, 1
+
+    def fraction(self, numerator: Any, denominator: Any) -> Any:
+        """A quotient of polynomials in ``K(v)``, without a gcd in ``K[v]``."""
+        top, bottom = map(self.lower, self.cancel([numerator, denominator]))
+        unit, field = ~bottom.leading_coefficient(), self.outer.fraction_field()
+        return field._element_class(field, top * unit, bottom * unit, coerce=False, reduce=False)
+
+    def factor(self, polynomial: Any) -> list[tuple[Any, int]]:
+        """The irreducible factors that have ``v``, each scaled in a way that shifts respect."""
+        return factor_over(polynomial)
+
+    def position(self, polynomial: Any) -> int:
+        """An integer that grows by 1 when the polynomial is shifted."""
+        degree = polynomial.degree()
+        return int((rational_coordinate(polynomial[degree - 1] / polynomial[degree]) / degree).floor())
+
+    def product(self, polynomials: Iterable[Any]) -> Any:
+        return prod(list(polynomials), self.one)
 
     def gcd(self, polynomials: Sequence[Any]) -> Any:
         """A greatest common divisor of polynomials that are not all zero."""
@@ -75,6 +126,19 @@ class _OverIntegers(Integral):
     def divided(self, polynomial: Any, integer: int) -> Any:
         return polynomial // ZZ(integer)
 
+    def quotient(self, numerator: Any, denominator: Any) -> tuple[Any, Any]:
+        common = numerator.gcd(denominator)
+        common = common if denominator > 0 else -common
+        return numerator // common, denominator // common
+
+    def factor(self, polynomial: Any) -> list[tuple[Any, int]]:
+        if polynomial.degree() < 1:
+            return []
+        # Sage would also factor the content, which may be a large integer.
+        primitive = polynomial // polynomial.content()
+        pairs = [(primitive, 1)] if primitive.degree() == 1 else primitive.factor()
+        return [(p if p.leading_coefficient() > 0 else -p, int(e)) for p, e in pairs]
+
     def cancel(self, polynomials: Sequence[Any]) -> list[Any]:
         common = self.gcd(polynomials)
         return list(polynomials) if common.is_one() else [p // common for p in polynomials]
@@ -101,8 +165,36 @@ class _Flat(Integral):
         return int(polynomial.degree(self.variable))
 
     def coefficients(self, polynomial: Any) -> list[Any]:
-        others = [None] * (self.ring.ngens() - 1)
-        return [polynomial.coefficient([e, *others]) for e in range(self.degree(polynomial) + 1)]
+        return [self.coefficient(polynomial, e) for e in range(self.degree(polynomial) + 1)]
+
+    def coefficient(self, polynomial: Any, degree: int) -> Any:
+        return polynomial.coefficient([degree] + [None] * (self.ring.ngens() - 1))
+
+    def assemble(self, scalars: list[Any]) -> Any:
+        return sum((c * self.variable**e for e, c in enumerate(scalars) if c), self.zero)
+
+    def values(self, polynomial: Any, count: int) -> list[Any]:
+        values = [self.zero] * count
+        for scalar in reversed(self.coefficients(polynomial)):
+            values = [value * k + scalar for k, value in enumerate(values)]
+        return values
+
+    def quotient(self, numerator: Any, denominator: Any) -> tuple[Any, Any]:
+        if not denominator.is_constant():
+            common = numerator.gcd(denominator)
+            numerator, denominator = numerator // common, denominator // common
+        unit = ~denominator.lc()
+        return numerator * unit, denominator * unit
+
+    def factor(self, polynomial: Any) -> list[tuple[Any, int]]:
+        if self.degree(polynomial) < 1:
+            return []
+        return [(p, e) for p, e in factor_flat(polynomial) if self.degree(p) > 0]
+
+    def position(self, polynomial: Any) -> int:
+        degree = self.degree(polynomial)
+        second, first = (self.coefficient(polynomial, e) for e in (degree - 1, degree))
+        return int((rational_part_of_quotient(second, first) / degree).floor())
 
     def cancel(self, polynomials: Sequence[Any]) -> list[Any]:
         return primitive_flat(polynomials)

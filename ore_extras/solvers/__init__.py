@@ -1,3 +1,45 @@
 """Polynomial, rational, series and hypergeometric solutions."""
 
-__all__: list[str] = []
+from .binomial_basis import BinomialPolynomial
+from .inspection import (
+    abramov_denominator,
+    binomial_basis_recurrence,
+    gosper_petkovsek_form,
+    indicial_equation,
+    liouville_denominator,
+    polynomial_degree_bound,
+    to_differential,
+    to_recurrence,
+)
+from .solving import (
+    has_polynomial_solution,
+    solve_binomial_basis,
+    solve_finite_support,
+    solve_hypergeometric,
+    solve_polynomial,
+    solve_rational,
+    solve_series,
+)
+from .spaces import SolutionSpace
+from .terms import HypergeometricTerm
+
+__all__ = [
+    "BinomialPolynomial",
+    "HypergeometricTerm",
+    "SolutionSpace",
+    "abramov_denominator",
+    "binomial_basis_recurrence",
+    "gosper_petkovsek_form",
+    "has_polynomial_solution",
+    "indicial_equation",
+    "liouville_denominator",
+    "polynomial_degree_bound",
+    "solve_binomial_basis",
+    "solve_finite_support",
+    "solve_hypergeometric",
+    "solve_polynomial",
+    "solve_rational",
+    "solve_series",
+    "to_differential",
+    "to_recurrence",
+]

@@ -1,0 +1,263 @@
+"""Writes hypergeometric terms as a mathematician does: powers, factorials and binomials first."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import gcd
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
+
+from ..equations.extensions import factor_over, rational_coordinate
+from ..equations.integral import Integral
+from ..limits import check_limit
+from .numbers import unused_name
+from .structure import is_product, names_in
+from .writing_constants import Writer
+
+# Longer products of consecutive factors stay quotients of gamma functions.
+LONGEST_PRODUCT = 1000
+HIGHEST_FACTORED_DEGREE = 200
+
+
+@dataclass
+class _Gamma:
+    """``gamma(slope*n + offset)^sign``."""
+
+    slope: int
+    offset: Any
+    sign: int
+
+
+class TermWriter:
+    """
+    The term ``polynomial(n) * h(n)``, where ``h`` has the ratio ``base * prod(q(n - k)^e)``.
+
+    The product is over the ``chains`` of a monic ``q`` and its jumps ``{k: e}``. The polynomial is
+    not zero. All lie over one field.
+    """
+
+    def __init__(self, base: Any, chains: Sequence[tuple[Any, dict[int, int]]], polynomial: Any) -> None:
+        self.ring, self.base = polynomial.parent(), base
+        self._powers: list[list[Any]] = []
+        self._gammas: list[_Gamma] = []
+        self._products: list[tuple[Any, int]] = []
+        self._binomials: list[tuple[Any, Any, int]] = []
+        self._form = Integral(self.ring, self.ring)
+        for q, jumps in chains:
+            for factor, _ in factor_over(q):
+                self._add_chain(factor, jumps)
+        is_small = polynomial.degree() <= HIGHEST_FACTORED_DEGREE
+        for factor, exponent in factor_over(polynomial) if is_small else [(polynomial.monic(), 1)]:
+            self._multiply(factor, exponent)
+        self._group()
+        for item in self._gammas:
+            if _integer(item.offset) is None:
+                self._absorb(item)
+        self._pair_binomials()
+        for item in self._gammas:
+            self._absorb(item)
+        self._pair_binomials()
+
+    def _multiply(self, factor: Any, exponent: int) -> None:
+        for entry in self._powers:
+            if entry[0] == factor:
+                entry[1] += exponent
+                return
+        self._powers.append([factor, exponent])
+
+    def _add_chain(self, q: Any, jumps: dict[int, int]) -> None:
+        """Cancel the closest opposite jumps into products, and keep the others as gammas."""
+        left = dict(jumps)
+        while pairs := [
+            (high - low, low, high)
+            for low in left
+            for high in left
+            if 0 < high - low <= LONGEST_PRODUCT and left[low] * left[high] < 0
+        ]:
+            _, low, high = min(pairs)
+            exponent = min(left[low], -left[high], key=abs)
+            left[low] -= exponent
+            left[high] += exponent
+            for k in range(low + 1, high + 1):
+                self._multiply(self._form.shift(q, -k), exponent)
+        for k, exponent in left.items():
+            if q.degree() == 1:
+                self._gammas += [_Gamma(1, q[0] - k, _sign(exponent)) for _ in range(abs(exponent))]
+            elif exponent:
+                self._products.append((self._form.shift(q, -k), exponent))
+
+    def _move(self, item: _Gamma, steps: int) -> None:
+        """Add to the offset of a gamma, and make up for it in the rational part."""
+        for j in range(steps) if steps > 0 else range(steps, 0):
+            factor = self.ring.gen() + (item.offset + j) / item.slope
+            self._multiply(factor, -item.sign * _sign(steps))
+        item.offset += steps
+
+    def _take(self, offset: Any, sign: int) -> None:
+        """Divide by ``gamma(n + offset)^sign``, which a gamma of its class cancels if there is one."""
+        matches = self._matches(offset, sign)
+        if not matches:
+            self._gammas.append(_Gamma(1, offset, -sign))
+            return
+        item = min(matches, key=lambda g: abs(_integer(offset - g.offset)))
+        self._move(item, _integer(offset - item.offset))
+        self._gammas.remove(item)
+
+    def _matches(self, offset: Any, sign: int) -> list[_Gamma]:
+        return [
+            g
+            for g in self._gammas
+            if (g.slope, g.sign) == (1, sign)
+            and (distance := _integer(offset - g.offset)) is not None
+            and abs(distance) <= LONGEST_PRODUCT
+        ]
+
+    def _group(self) -> None:
+        """Apply Gauss's multiplication formula, the largest slopes first."""
+        while groups := [group for item in self._gammas for group in self._groups_of(item)]:
+            slope, start, sign = max(groups, key=lambda group: group[0])
+            for j in range(slope):
+                self._take(start + QQ((j, slope)), sign)
+            self._gammas.append(_Gamma(slope, start * slope, sign))
+            self.base /= ZZ(slope) ** (slope * sign)
+        for item in self._gammas:
+            offset = _integer(item.offset)
+            if offset is not None and abs(offset) <= LONGEST_PRODUCT:
+                self._move(item, 1 - offset)
+
+    def _groups_of(self, item: _Gamma) -> list[tuple[int, Any, int]]:
+        if item.slope > 1:
+            return []
+        field, rational = self.ring.base_ring(), rational_coordinate(item.offset)
+        if item.offset == rational:
+            slope = int(rational.denominator())
+            if 1 < slope <= 8 * len(self._gammas) and all(
+                self._matches(field(QQ((j, slope))), item.sign)
+                for j in range(1, slope)
+                if gcd(j, slope) == 1
+            ):
+                return [(slope, field(QQ((1, slope))), item.sign)]
+            return []
+        return [
+            (slope, item.offset, item.sign)
+            for slope in range(2, len(self._gammas) + 1)
+            if all(self._matches(item.offset + QQ((j, slope)), item.sign) for j in range(1, slope))
+        ]
+
+    def _absorb(self, item: _Gamma) -> None:
+        """Move a gamma as long as that takes a factor from the rational part."""
+
+        def exponent(offset: Any) -> int:
+            factor = self.ring.gen() + offset / item.slope
+            return next((e for p, e in self._powers if p == factor), 0) * item.sign
+
+        while exponent(item.offset) > 0:
+            self._move(item, 1)
+        # Sage has no value for 1/factorial(-1).
+        while exponent(item.offset - 1) < 0 and (item.sign > 0 or item.offset != 1):
+            self._move(item, -1)
+
+    def _pair_binomials(self) -> None:
+        while found := next(filter(None, map(self._binomial_of, self._gammas)), None):
+            top, *others = found
+            upper = top.slope * self.ring.gen() + top.offset - 1
+            lower = others[0].slope * self.ring.gen() + others[0].offset - 1
+            self._binomials.append((upper, lower, top.sign))
+            for item in found:
+                self._gammas.remove(item)
+
+    def _binomial_of(self, top: _Gamma) -> list[_Gamma]:
+        below = [g for g in self._gammas if g.sign != top.sign and _integer(g.offset) is not None]
+        below.sort(key=lambda g: g.slope)
+        if top.offset != rational_coordinate(top.offset):
+            return next(([top, g] for g in below if g.slope == top.slope and g.offset == 1), [])
+        for i, first in enumerate(below):
+            for second in below[i + 1 :]:
+                slope, offset = first.slope + second.slope, first.offset + second.offset - 1
+                if (slope, offset) == (top.slope, top.offset):
+                    return [top, first, second]
+        return []
+
+    def formula(self, writer: Writer, n: Any) -> Any:
+        """The term at ``n``, without a constant factor."""
+        return _without_constants(self._written(writer, n, None), n)
+
+    def formula_through(self, writer: Writer, n: Any, index: int, value: Any) -> Any:
+        """The multiple of the term, at ``n``, that has this value at an index past its poles."""
+        return self._written(writer, n, (index, value))
+
+    def _written(self, writer: Writer, n: Any, point: tuple[int, Any] | None) -> Any:
+        base, parts = self.base, []
+        # Each part comes with its value at an index, as an element of the field.
+        values: list[Callable[[int], Any]] = []
+        for p, exponent in self._powers:
+            if exponent:
+                scaled = writer.cleared(p)
+                parts.append(writer.polynomial(scaled, n) ** exponent)
+                values.append(lambda i, p=scaled, e=exponent: p(i) ** e)  # type: ignore[misc]
+        for upper, lower, sign in self._binomials:
+            if writer.looks_negative(upper[0] - rational_coordinate(upper[0])):
+                upper, base = lower - upper - 1, base * (-1) ** int(lower[1])
+            arguments = (writer.polynomial(p, n).expand() for p in (upper, lower))
+            parts.append(binomial(*arguments, hold=True) ** sign)
+            values.append(lambda i, a=upper, b=lower, e=sign: _binomial(a(i), b(i)) ** e)  # type: ignore[misc]
+        for item in self._gammas:
+            parts.append(self._gamma(writer, n, item, point is not None) ** item.sign)
+            values.append(lambda i, g=item: _rising(_start(g.offset), g.slope * i + g.offset) ** g.sign)  # type: ignore[misc]
+        for q, exponent in self._products:
+            parts.append(_product(writer, q, n, point is not None) ** exponent)
+            values.append(lambda i, q=q, e=exponent: prod(map(q, range(i)), q.base_ring().one()) ** e)  # type: ignore[misc]
+        if point is not None:
+            index, value = point
+            parts.append(writer.constant(value / prod((f(index) for f in values), base**index)))
+        return prod(parts, writer.power(base, n))
+
+    def _gamma(self, writer: Writer, n: Any, item: _Gamma, is_normalized: bool) -> Any:
+        argument = (item.slope * n + writer.constant(item.offset)).expand()
+        if _integer(item.offset) is not None:
+            return factorial(argument - 1)
+        return gamma(argument) / (gamma(writer.constant(_start(item.offset)).expand()) if is_normalized else 1)
+
+
+def _sign(integer: int) -> int:
+    return 1 if integer > 0 else -1
+
+
+def _integer(constant: Any) -> Any:
+    """The constant as an ``int``, or ``None``."""
+    rational = rational_coordinate(constant)
+    return int(rational) if rational.denominator() == 1 and constant == rational else None
+
+
+def _start(offset: Any) -> Any:
+    """Where the gamma that divides ``gamma(slope*n + offset)`` is taken."""
+    rational = rational_coordinate(offset)
+    return offset - (rational.ceil() - 1) if offset == rational else offset
+
+
+def _rising(start: Any, end: Any) -> Any:
+    """``gamma(end)/gamma(start)``."""
+    steps, one = _integer(end - start), start.parent().one()
+    check_limit("degree", abs(steps), "the argument of a factorial in a constant")
+    if steps < 0:
+        return ~_rising(end, start)
+    return prod([start + j for j in range(steps)], one)
+
+
+def _binomial(upper: Any, lower: Any) -> Any:
+    return _rising(upper - lower + 1, upper + 1) / ZZ(_integer(lower)).factorial()
+
+
+def _product(writer: Writer, q: Any, n: Any, is_normalized: bool) -> Any:
+    """``q(0) * ... * q(n - 1)``, or a multiple, for a ``q`` that has no root in its field."""
+    if (roots := writer.roots(q)) is None:
+        k = SR.symbol(unused_name("k", names_in(writer.polynomial(q, n))))
+        return product(writer.polynomial(q, k), k, 0, n - 1, hold=True)
+    return prod(
+        gamma(n - root, hold=True) / (gamma(-root, hold=True) if is_normalized else 1) for root in roots
+    )
+
+
+def _without_constants(formula: Any, n: Any) -> Any:
+    factors = formula.operands() if is_product(formula) else [formula]
+    return prod((f for f in factors if f.has(n)), SR.one())

@@ -1,0 +1,226 @@
+"""Polynomial solutions of a recurrence that are kept as the recurrence of their coefficients."""
+
+from math import comb
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing, QQbar, matrix
+from sage.structure.sage_object import SageObject
+
+from ..equations.bands import band_of
+from ..equations.conversions import from_falling_coefficients
+from ..equations.equation import SHIFT, Equation
+from ..equations.fields import convert, integer_roots, numbers_of
+from ..equations.integral import integral_form
+from ..equations.local import natural_roots
+from ..errors import InputTypeError
+from ..formulas.numbers import embed
+from ..formulas.structure import as_element
+from ..limits import check_limit, limits
+from ..storage import reduction, restorer
+from .leaps import SHORT_GAP, certain_kernel, free_indices, modular_kernels, transfer
+from .polynomial import check_expansion
+
+MOST_INITIAL_VALUES = 100
+
+
+@restorer("binomial polynomial")
+class BinomialPolynomial(SageObject):
+    """
+    A polynomial ``sum(c(k) * binomial(n, k))``, given by a recurrence for the ``c(k)``.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: p, = (n*Sn - (n + 10^10)).solve_binomial_basis().basis(); p
+        polynomial of degree 10000000000 in the binomial basis
+        sage: p(2)
+        10000000001
+    """
+
+    def __init__(
+        self, degree: int, steps: list[Any], seeds: dict[int, Any], sign: int, constants: Any
+    ) -> None:
+        # With y(sign*k) = c(k), sum(steps[i](j) * y(j + i)) = 0 gives each y(j) that is not a seed.
+        self._degree, self._steps, self._seeds, self._sign = degree, steps, seeds, sign
+        self._constants = constants
+
+    def degree(self) -> Any:
+        """
+        The degree.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (n*Sn - (n + 10^6)).solve_binomial_basis().basis()[0].degree()
+            1000000
+        """
+        return ZZ(self._degree)
+
+    def coefficient(self, k: Any) -> Any:
+        """
+        The coefficient of ``binomial(n, k)``.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: p, = (n*Sn - (n + 4)).solve_binomial_basis().basis()
+            sage: [p.coefficient(k) for k in range(6)]
+            [0, 1, 3, 3, 1, 0]
+        """
+        if as_element(k) not in ZZ:
+            raise InputTypeError(f"the index of a coefficient must be an integer, not {k}")
+        k = int(k)
+        is_inside = 0 <= k <= self._degree
+        return self._written(self._coefficients(k, k)[0] if is_inside else self._field().zero())
+
+    def polynomial(self) -> Any:
+        """
+        The polynomial written out.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (n*Sn - (n + 3)).solve_binomial_basis().basis()[0].polynomial()
+            1/6*n^3 + 1/2*n^2 + 1/3*n
+        """
+        check_expansion(self._degree, True)
+        ring, weight, falling = self._steps[0].parent(), ZZ.one(), []
+        for k, c in enumerate(self._coefficients(0, self._degree), 1):
+            falling.append(c / weight)
+            weight *= k
+        form = integral_form(ring)
+        (lifted,), scale = form.lift([ring(falling)])
+        polynomial = form.lower(from_falling_coefficients(form, form.coefficients(lifted))) * ~scale
+        if self._constants is self._field():
+            return polynomial
+        written = [self._written(c) for c in polynomial.list()]
+        return PolynomialRing(self._constants, ring.variable_name())(written)
+
+    def __call__(self, point: Any) -> Any:
+        """
+        The value at a point. At a natural number ``m`` it takes only ``m + 1`` coefficients.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: p, = (n*Sn - (n + 4)).solve_binomial_basis().basis()
+            sage: p(3), p(1/2)
+            (15, 35/128)
+        """
+        point = as_element(point)
+        if point not in ZZ or ZZ(point) < 0:
+            return self.polynomial()(point)
+        point, total, weight = ZZ(point), self._field().zero(), ZZ.one()
+        count = int(min(point, self._degree))
+        check_limit("degree", count, "the number of coefficients in this value")
+        for k, c in enumerate(self._coefficients(0, count)):
+            total, weight = total + c * weight, weight * (point - k) // (k + 1)
+        return self._written(total)
+
+    def _field(self) -> Any:
+        return self._steps[0].base_ring()
+
+    def _written(self, constant: Any) -> Any:
+        if self._constants is self._field():
+            return constant
+        numbers = numbers_of(self._constants)
+        is_algebraic = QQbar.has_coerce_map_from(numbers) and not hasattr(numbers, "is_absolute")
+        return self._constants(convert(constant, self._constants, embed if is_algebraic else None))
+
+    def _coefficients(self, first: int, last: int) -> list[Any]:
+        low, high = sorted((self._sign * first, self._sign * last))
+        form, zero = integral_form(self._steps[0].parent()), self._field().zero()
+        j, window, values = max(high, *self._seeds), [zero] * (len(self._steps) - 1), []
+        while j >= low:
+            stop = max(high, *(seed if seed <= j else high for seed in self._seeds))
+            if j - stop > SHORT_GAP:
+                rows, scale = transfer(form, form.lift(self._steps)[0], j, stop)
+                sums = (sum(form.constant(a) * y for a, y in zip(row, window)) for row in rows)
+                j, window = stop, [total / form.constant(scale) for total in sums]
+                continue
+            if (value := self._seeds.get(j)) is None:
+                total = sum((step(j) * y for step, y in zip(self._steps[1:], window) if y), zero)
+                value = -total / self._steps[0](j)
+            values += [value] * (j <= high)
+            j, window = j - 1, [value, *window[:-1]]
+        return values[:: -self._sign]
+
+    def _repr_(self) -> str:
+        return f"polynomial of degree {self._degree} in the binomial basis"
+
+    def _latex_(self) -> str:
+        return rf"\sum_{{k=0}}^{{{self._degree}}} c_k \binom{{{self._steps[0].variable_name()}}}{{k}}"
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._degree, self._steps, self._seeds, self._sign, self._constants
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, BinomialPolynomial) and self._state() == other._state()
+
+    def __hash__(self) -> int:
+        return self._degree
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduction("binomial polynomial", self._state())
+
+
+def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[BinomialPolynomial]:
+    """A basis of the polynomial solutions, which will give their values in ``constants``."""
+    form = integral_form(equation.ring)
+    band = band_of(SHIFT, form, form.lift(equation.coefficients)[0], binomial=True)
+    free = free_indices(natural_roots(form, band.diagonals[0]), band.top)
+    if not free:
+        return []
+    kernel = [[form.scalars.one()]] if len(free) == 1 and band.top <= 0 else None
+    if kernel is None and not proof and free[-1] > limits.degree:
+        kernel = _kernel_of_unit_vectors(band, free)
+    kernel = certain_kernel(band, free) if kernel is None else kernel
+    diagonals = [form.lower(diagonal) for diagonal in band.diagonals]
+    diagonals += [equation.ring.zero()] * (len(diagonals) == 1)
+    v, degrees = equation.ring.gen(), [free[len(row) - 1] for row in kernel]
+    if len(kernel) == 1 and len(band.diagonals) > 1 and (initial := _initial_coefficients(equation)):
+        steps = [diagonal(-v - i) for i, diagonal in enumerate(reversed(diagonals))]
+        seeds = {-k: c for k, c in enumerate(initial)}
+        return [BinomialPolynomial(degrees[0], steps, seeds, -1, constants)]
+    steps = [diagonal(v + i) for i, diagonal in enumerate(diagonals)]
+    rows = [[form.constant(c) / form.constant(row[-1]) for c in row] for row in kernel]
+    return [
+        BinomialPolynomial(degree, steps, dict(zip(free, row)), 1, constants)
+        for degree, row in zip(degrees, rows)
+    ]
+
+
+def _kernel_of_unit_vectors(band: Any, free: list[int]) -> list[Any] | None:
+    """The kernel, if several primes agree that each solution has a single nonzero seed."""
+    lengths: list[list[int]] = []
+    for kernel in modular_kernels(band, free):
+        if not kernel:
+            return []
+        if any(any(row[:-1]) for row in kernel):
+            return None
+        lengths.append([len(row) for row in kernel])
+    scalars = band.form.scalars
+    rows = [[scalars.zero()] * (length - 1) + [scalars.one()] for length in lengths[0]]
+    return rows if all(other == lengths[0] for other in lengths) else None
+
+
+def _initial_coefficients(equation: Equation) -> list[Any]:
+    """
+    The first coefficients of the one solution, if the recurrence near 0 fixes them; else none.
+
+    Then values at small integers do not depend on a walk down from the degree.
+    """
+    order, field = equation.order, equation.ring.base_ring()
+    count = order + 1 + max([0, *integer_roots(equation.coefficients[-1])])
+    if count > MOST_INITIAL_VALUES:
+        return []
+    system = matrix(field, count, count + order)
+    for row in range(count):
+        for i, c in enumerate(equation.coefficients):
+            system[row, row + i] = c(QQ(row - order))
+    values = system.right_kernel_matrix()[:, order:].echelon_form()
+    if values.rank() != 1:
+        return []
+    return [
+        sum((-1) ** (k - i) * comb(k, i) * values[0, i] for i in range(k + 1)) for k in range(count)
+    ]

@@ -1,0 +1,122 @@
+"""
+Bounds on the poles of solutions.
+
+For recurrences they are Abramov's ("Rational solutions of linear difference and q-difference
+equations with polynomial coefficients", 1995), kept as runs of shifts of irreducible polynomials.
+For differential equations they are Liouville's, from the indicial equations.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..equations.equation import SHIFT
+from ..equations.integral import Integral
+from ..equations.local import Positions, integer_exponents, shift_classes
+from ..limits import check_limit
+
+Chain = tuple[Any, Positions]
+
+
+def without_low_zeros(form: Integral, coefficients: Sequence[Any]) -> tuple[list[Any], int]:
+    """A recurrence shifted so that its lowest term has order 0, and the order that it had."""
+    lowest = next(i for i, c in enumerate(coefficients) if c)
+    return [form.shift(c, -lowest) for c in coefficients[lowest:]], lowest
+
+
+def valuation_jumps(
+    order: int, trailing: Positions, leading: Positions, growth: int = 0, poles: Positions | None = None
+) -> Positions:
+    """
+    A lower bound ``b`` on the valuations of a solution along one shift class, as ``b(k+1) - b(k)``.
+
+    The valuation is 0 far left and ``growth`` far right. The tables give the roots of the extreme
+    coefficients, and the poles of the right side.
+    """
+    poles = poles or {}
+    singular = sorted({*trailing, *leading, *poles})
+    left, bound = [], 0
+    for k in singular:
+        bound = min(bound, -poles[k] if k in poles else bound) - leading.get(k, 0)
+        left.append((k + order, bound))
+    right, bound = [], growth
+    for k in reversed(singular):
+        bound = min(bound, -poles[k] if k in poles else bound) - trailing.get(k, 0)
+        right.append((k, bound))
+    jumps, previous = {}, 0
+    for k in sorted({k + order for k in singular} | {k + 1 for k in singular}):
+        from_left = min([0, *(value for start, value in left if start <= k)])
+        from_right = min([growth, *(value for end, value in right if end >= k)])
+        if (value := max(from_left, from_right)) != previous:
+            jumps[k - 1], previous = value - previous, value
+    return jumps
+
+
+def abramov_chains(form: Integral, coefficients: Sequence[Any], denominator: Any) -> list[Chain]:
+    """The jumps of the bound on each class with poles. The lowest coefficient is not 0."""
+    order = len(coefficients) - 1
+    classes = shift_classes(form, [coefficients[0], coefficients[-1], denominator])
+    chains = [(q, valuation_jumps(order, t, leading, 0, poles)) for q, (t, leading, poles) in classes]
+    return [(q, jumps) for q, jumps in chains if jumps]
+
+
+def chain_ratio(form: Integral, chains: Sequence[Chain]) -> tuple[Any, Any]:
+    """The numerator and denominator of ``h(v+1)/h(v)``, for the term with these valuations."""
+    powers = [(form.shift(q, -k), e) for q, jumps in chains for k, e in jumps.items()]
+    return (
+        form.product(p**e for p, e in powers if e > 0),
+        form.product(p**-e for p, e in powers if e < 0),
+    )
+
+
+def chain_runs(jumps: Positions) -> list[tuple[range, int]]:
+    """The runs of positions between the jumps, each with its valuation if that is not 0."""
+    places, runs, valuation = sorted(jumps), [], 0
+    for start, end in zip(places, places[1:]):
+        valuation += jumps[start]
+        if valuation:
+            runs.append((range(start + 1, end + 1), valuation))
+    return runs
+
+
+def chain_denominator(form: Integral, chains: Sequence[Chain]) -> Any:
+    runs = [(q, run, -valuation) for q, jumps in chains for run, valuation in chain_runs(jumps)]
+    for _, jumps in chains:
+        check_limit("dispersion", max(jumps) - min(jumps), "the distance between two poles")
+    _check_degree(sum(form.degree(q) * len(run) * e for q, run, e in runs))
+    return form.product(form.product(form.shift(q, -k) for k in run) ** e for q, run, e in runs)
+
+
+def liouville_powers(
+    form: Integral, coefficients: Sequence[Any], denominator: Any
+) -> list[tuple[Any, int]]:
+    """
+    The irreducible polynomials where a solution may have a pole, each with the highest order.
+
+    The ``denominator`` is that of the right sides, or 0 if there are none.
+    """
+    poles = form.factor(denominator)
+    singular = [(p, 0) for p, _ in form.factor(coefficients[-1]) if all(p != q for q, _ in poles)]
+    powers = []
+    for irreducible, multiplicity in poles + singular:
+        offset, exponents = integer_exponents(form, coefficients, irreducible)
+        forced = [-multiplicity - offset] if denominator else []
+        if (lowest := min([0, *exponents, *forced])) < 0:
+            powers.append((irreducible, -lowest))
+    return powers
+
+
+def power_denominator(form: Integral, powers: Sequence[tuple[Any, int]]) -> Any:
+    _check_degree(sum(form.degree(p) * e for p, e in powers))
+    return form.product(p**e for p, e in powers)
+
+
+def universal_denominator(kind: str, form: Integral, coefficients: Sequence[Any]) -> Any:
+    """A multiple of the denominator of every rational solution of a homogeneous equation."""
+    if kind != SHIFT:
+        return power_denominator(form, liouville_powers(form, coefficients, form.zero))
+    coefficients = without_low_zeros(form, coefficients)[0]
+    return chain_denominator(form, abramov_chains(form, coefficients, form.one))
+
+
+def _check_degree(degree: int) -> None:
+    check_limit("degree", degree, "the degree of a denominator")

@@ -1,0 +1,186 @@
+"""The public functions that give the bounds, local data and other forms behind the solvers."""
+
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.polynomial_element import Polynomial
+
+from ..equations.conversions import coefficient_recurrence, generating_equation
+from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.fields import integer_roots, numbers_of, parameter_names
+from ..equations.integral import integral_form
+from ..equations.local import indicial_at_infinity, indicial_at_point
+from ..errors import InputError
+from ..formulas.domain import as_formula
+from ..formulas.numbers import unused_name
+from ..formulas.structure import brief, names_in, variable_name
+from ..hosts import Operand, OreAlgebra, read_operator
+from .denominators import universal_denominator
+from .normal_form import normal_form
+from .points import constant_point, is_infinity
+
+
+def indicial_equation(L: Any, point: Any = 0) -> Any:
+    """
+    The monic polynomial whose roots are the exponents at a point, or the degrees at ``infinity``.
+
+    The point may be algebraic. A recurrence has an indicial equation only at ``infinity``.
+
+    EXAMPLES::
+
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: L = (x - 1)*(x^2 - 2)*Dx^2 + 2*x*(x^2 - x - 1)*Dx + 4*(x - 2)
+        sage: L.indicial_equation(1), L.indicial_equation(sqrt(2)), L.indicial_equation(infinity)
+        (x^2 + x, x^2 - 2*x, x)
+    """
+    if is_infinity(point):
+        operand = read_operator(L)
+        return operand.write(indicial_at_infinity(operand.equation))
+    operand = read_operator(L, others=[point])
+    if operand.equation.kind == SHIFT:
+        raise InputError("a recurrence has an indicial equation only at the point infinity")
+    return operand.write(indicial_at_point(operand.equation, constant_point(operand.others[0])))
+
+
+def polynomial_degree_bound(L: Any) -> Any:
+    """
+    The largest natural root of the indicial equation at infinity, or -1 if there is none.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: ((n - 3)*Sn^2 - (2*n - 3)*Sn + n).polynomial_degree_bound()
+        4
+    """
+    return ZZ(max([-1, *integer_roots(indicial_at_infinity(read_operator(L).equation))]))
+
+
+def abramov_denominator(L: Any) -> Any:
+    """
+    Abramov's monic multiple of the denominator of every rational solution of a recurrence.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: ((n + 3)*Sn - n).abramov_denominator().factor()
+        n * (n + 1) * (n + 2)
+    """
+    return _denominator(read_operator(L, SHIFT))
+
+
+def liouville_denominator(L: Any) -> Any:
+    """
+    Liouville's monic multiple of the denominator of every rational solution of a differential equation.
+
+    EXAMPLES::
+
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: ((x^2 + 1)*Dx + 6*x).liouville_denominator().factor()
+        (x^2 + 1)^3
+    """
+    return _denominator(read_operator(L, DERIVATION))
+
+
+def _denominator(operand: Operand) -> Any:
+    equation, form = operand.equation, integral_form(operand.equation.ring)
+    bound = universal_denominator(equation.kind, form, form.lift(equation.coefficients)[0])
+    return operand.write(form.lower(bound).monic())
+
+
+def binomial_basis_recurrence(L: Any) -> Any:
+    """
+    The recurrence of the ``c(k)`` in a solution ``sum(c(k) * binomial(n, k))`` of a recurrence.
+
+    It lies in the algebra of ``L``, and its lowest term has order 0.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (n*Sn - (n + 100)).binomial_basis_recurrence()
+        n*Sn + n - 100
+    """
+    operand = read_operator(L, SHIFT)
+    return operand.operator(coefficient_recurrence(operand.equation))
+
+
+def to_recurrence(L: Any, variable: Any = None) -> Any:
+    """
+    The recurrence of the coefficients of the series that a differential operator annihilates.
+
+    Its lowest term has order 0, and it holds at every index if the coefficients of negative index
+    are 0. Its variable is ``n``, unless another is given or that is a parameter of ``L``.
+
+    EXAMPLES::
+
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: ((1 - 4*x)*Dx - 2).to_recurrence()
+        (n + 1)*Sn - 4*n - 2
+    """
+    operand = read_operator(L, DERIVATION)
+    name = _new_variable(operand, variable, "n")
+    return _renamed_operator(operand, coefficient_recurrence(operand.equation), name)
+
+
+def to_differential(L: Any, variable: Any = None) -> Any:
+    """
+    A differential operator that annihilates ``sum(u(n) * x^n)`` whenever ``L(u) = 0`` for ``n >= 0``.
+
+    Its variable is ``x``, unless another is given or that is a parameter of ``L``.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: ((n + 1)*Sn - 1).to_differential()
+        Dx - 1
+    """
+    operand = read_operator(L, SHIFT)
+    name = _new_variable(operand, variable, "x")
+    return _renamed_operator(operand, generating_equation(operand.equation), name)
+
+
+def _new_variable(operand: Operand, variable: Any, default: str) -> str:
+    field = operand.equation.ring.base_ring()
+    numbers = numbers_of(field)
+    taken = {*parameter_names(field), *(() if numbers is QQ else numbers.variable_names())}
+    if variable is None:
+        return unused_name(default, taken)
+    if (name := variable_name(variable)) in taken:
+        raise InputError(f"{name} is a constant of the operator; choose another variable")
+    return name
+
+
+def _renamed_operator(operand: Operand, equation: Equation, name: str) -> Any:
+    written = [operand.write(c) for c in equation.coefficients]
+    ring = PolynomialRing(written[0].base_ring(), name)
+    host = "sage" if operand.host == "sage" else None
+    return OreAlgebra(ring, equation.kind + name, host=host)([ring(c.list()) for c in written])
+
+
+def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Any, Any, Any, Any]:
+    """
+    The ``(Z, A, B, C)`` with ``r = Z * A(n)/B(n) * C(n+1)/C(n)``, for a rational function ``r``.
+
+    ``A``, ``B`` and ``C`` are monic, ``A(n)`` is prime to ``C(n)`` and to ``B(n+h)`` for all natural
+    ``h``, and ``B(n)`` is prime to ``C(n+1)``. A formula with several symbols needs its ``variable``.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]
+        sage: gosper_petkovsek_form(3*(n + 3)*(n + 1/2)/((n + 1)*(n + 7/3)))
+        (3, n + 1/2, n + 7/3, n^2 + 3*n + 2)
+    """
+    top = r.numerator() if isinstance(r, FractionFieldElement) else r
+    if isinstance(top, Polynomial) and (variable is None or variable_name(variable) == top.variable_name()):
+        ring = top.parent()
+    else:
+        names = {variable_name(variable)} if variable is not None else names_in(as_formula(r))
+        if len(names) > 1:
+            raise InputError(f"{brief(r)} has several symbols; say which is the variable")
+        ring = PolynomialRing(QQ, min(names, default="n"))
+    shift = OreAlgebra(ring, "S" + ring.variable_name(), host="sage").gen()
+    operand = read_operator(shift, others=[r])
+    if not operand.others[0]:
+        raise InputError("the rational function is zero, so it is not the ratio of a term")
+    z, a, b, c = map(operand.write, normal_form(operand.others[0]))
+    return z, a, b, c

@@ -1,0 +1,167 @@
+"""
+Polynomial solutions and solutions of finite support, by the banded recurrence of the coefficients
+(Abramov, Bronstein and Petkovšek, "On polynomial solutions of linear operator equations", 1995).
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..equations.bands import Band, band_of, leading_diagonal, sequence_band
+from ..equations.conversions import falling_coefficients, from_falling_coefficients
+from ..equations.equation import SHIFT, Equation
+from ..equations.integral import Integral, integral_form
+from ..equations.local import natural_roots
+from ..limits import check_limit
+from .leaps import certain_kernel, exact_kernel, free_indices, modular_kernels
+from .residues import Residues, images
+from .sweep import Table, solve_banded
+
+Pair = tuple[Any, tuple[Any, ...]]
+# From this degree on, a test modulo a prime costs less than the exact sweep that it may spare.
+LARGE_DEGREE = 1500
+
+
+def polynomial_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> list[Pair]:
+    """
+    A basis of the pairs ``(y, c)`` with ``y`` in ``K[v]`` and ``equation(y) = sum(c[j] * b[j])``.
+
+    The right sides ``b`` lie in ``K(v)``. The pairs with ``c = 0`` come first, and have a monic
+    ``y``; in the others the last nonzero constant is 1.
+    """
+    form, coefficients, numerators, denominator = lifted_problem(equation, right_sides)
+    coefficients = [c * denominator for c in coefficients]
+    pairs = []
+    for y, constants in solve_lifted(equation.kind, form, coefficients, numerators):
+        y, constants = form.lower(y), [form.constant(c) for c in constants]
+        unit = ~next(filter(None, reversed(constants)), y.leading_coefficient())
+        pairs.append((y * unit, tuple(c * unit for c in constants)))
+    return pairs
+
+
+def lifted_problem(
+    equation: Equation, right_sides: Sequence[Any]
+) -> tuple[Integral, list[Any], list[Any], Any]:
+    """The integral form, and in it the coefficients and the right sides over one denominator."""
+    ring, form = equation.ring, integral_form(equation.ring)
+    coefficients, scale = form.lift(equation.coefficients)
+    fractions, common = [], form.one
+    for side in right_sides:
+        is_fraction = hasattr(side, "parent") and side.parent() is ring.fraction_field()
+        top, bottom = (side.numerator(), side.denominator()) if is_fraction else (ring(side), ring.one())
+        top, bottom = form.lift([top if scale == 1 else top * scale, bottom])[0]
+        fractions.append((top, bottom))
+        common *= bottom // bottom.gcd(common)
+    return form, coefficients, [top * (common // bottom) for top, bottom in fractions], common
+
+
+def solve_lifted(
+    kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any] = ()
+) -> list[tuple[Any, list[Any]]]:
+    """The pairs of a polynomial and scalars, for a problem in an integral form."""
+    top, indicial = leading_diagonal(kind, form, coefficients)
+    free = natural_roots(form, indicial)
+    least = max([-1, *(form.degree(right) - top for right in rights if right)])
+    bound = max([least, *free])
+    if bound < 0 and not rights:
+        return []
+    is_costly = bound > LARGE_DEGREE or form.ring.ngens() > 1
+    if is_costly and (top > 0 or len(free) > 1 or rights):
+        kernel = _kernel_modulo_prime(kind, form, coefficients, rights, top, free)
+        if not kernel:
+            return []
+        needed = max([least, *(k for row in kernel for k, weight in zip(free, row) if weight)])
+        if needed < bound:
+            solutions = _solve_up_to(kind, form, coefficients, rights, top, needed)
+            if len(solutions) == len(kernel):
+                return solutions
+    return _solve_up_to(kind, form, coefficients, rights, top, bound)
+
+
+def _kernel_modulo_prime(
+    kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any], top: int, free: list[int]
+) -> list[Any]:
+    check_limit("steps", max(free, default=0), "the bound on the degree of a solution")
+
+    def job(residues: Residues) -> list[Any]:
+        reduced = [residues.polynomial(c) for c in coefficients]
+        if not any(reduced) or (band := band_of(kind, residues.form, reduced)).top != top:
+            raise ZeroDivisionError("the indicial equation vanishes")
+        sides = [residues.polynomial(right).list() for right in rights]
+        return exact_kernel(band, free, list(map(falling_coefficients, sides)) if kind == SHIFT else sides)
+
+    return next(images(form.outer.base_ring(), job))
+
+
+def _solve_up_to(
+    kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any], top: int, bound: int
+) -> list[tuple[Any, list[Any]]]:
+    sides = [form.coefficients(right) for right in rights]
+    if kind == SHIFT and bound <= max(map(form.degree, coefficients)):
+        solutions = solve_banded(form, _monomial_table(form, coefficients, top, bound), top, sides)
+        return [(form.assemble(y), constants) for y, constants in solutions]
+    band = band_of(kind, form, coefficients)
+    check_expansion(bound, kind == SHIFT, len(band.diagonals) == 1)
+    table = [form.values(diagonal, bound + 1) for diagonal in band.diagonals]
+    if kind != SHIFT:
+        return [(form.assemble(y), c) for y, c in solve_banded(form, table, top, sides)]
+    solutions = solve_banded(form, table, top, list(map(falling_coefficients, sides)))
+    return [(from_falling_coefficients(form, y), constants) for y, constants in solutions]
+
+
+def _monomial_table(form: Integral, coefficients: list[Any], top: int, bound: int) -> Table:
+    """A recurrence on the powers of ``n``; up to a low degree that is narrower than its band."""
+    zero, columns, terms = form.scalars.zero(), [], coefficients
+    for k in range(bound + 1):
+        terms = [term * (form.variable + i) for i, term in enumerate(terms)] if k else terms
+        columns.append(form.coefficients(sum(terms[1:], terms[0])))
+    return [
+        [c[k + top - i] if 0 <= k + top - i < len(c) else zero for k, c in enumerate(columns)]
+        for i in range(max(bound + top, 0) + 1)
+    ]
+
+
+def check_expansion(degree: int, is_shift: bool, is_monomial: bool = False) -> None:
+    """Refuse to write out a polynomial whose coefficients grow as they do in such solutions."""
+    advice = f"use {'solve_binomial_basis or ' * is_shift}has_polynomial_solution"
+    check_limit("degree", degree, "the degree of a polynomial to write out", advice)
+    if is_shift or not is_monomial:
+        size = degree**2 * int(degree).bit_length() // (8 if is_shift else 32)
+        check_limit("memory", size, f"the estimated size of a polynomial of degree {degree}", advice)
+
+
+def has_solution(equation: Equation, proof: bool = False) -> bool:
+    """Whether there is a nonzero polynomial solution."""
+    form = integral_form(equation.ring)
+    band = band_of(equation.kind, form, form.lift(equation.coefficients)[0])
+    free = natural_roots(form, band.diagonals[0])
+    if not free or band.top <= 0:
+        # With no more rows than unknowns, nothing restricts the solution of the least root.
+        return bool(free)
+    if proof:
+        return bool(certain_kernel(band, free))
+    return all(modular_kernels(band, free))
+
+
+def finite_support_solutions(equation: Equation) -> list[list[Any]]:
+    """A basis of the sequences on ``n >= 0`` that end; the last term of each is 1."""
+    form = integral_form(equation.ring)
+    band = sequence_band(form, form.lift(equation.coefficients)[0])
+    free = free_indices(natural_roots(form, band.diagonals[0]), band.top)
+    if not free:
+        return []
+    if free[-1] > LARGE_DEGREE and len(free) > 1:
+        kernel = next(modular_kernels(band, free))
+        solutions = _finite_support_up_to(band, free[len(kernel[-1]) - 1] + 1)
+        if len(solutions) == len(kernel):
+            return solutions
+    return _finite_support_up_to(band, free[-1] + 1)
+
+
+def _finite_support_up_to(band: Band, length: int) -> list[list[Any]]:
+    check_limit("degree", length, "the length of a sequence of finite support")
+    size = length**2 * length.bit_length() // 32 * (len(band.diagonals) > 1)
+    check_limit("memory", size, f"the estimated size of a sequence of length {length}")
+    form = band.form
+    table = [form.values(diagonal, length) for diagonal in band.diagonals]
+    solutions = [list(map(form.constant, y)) for y, _ in solve_banded(form, table, band.top, [])]
+    return [[term / terms[-1] for term in terms] for terms in solutions]

@@ -1,0 +1,218 @@
+"""The public functions that solve an equation."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sage.all import ZZ, PowerSeriesRing, infinity
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.element import Element, Vector
+
+from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.local import inverted
+from ..errors import InputError, InputTypeError
+from ..formulas.structure import as_element, brief
+from ..hosts import Operand, read_operator
+from .binomial_basis import binomial_solutions
+from .hypergeometric import hypergeometric_families
+from .points import constant_point, is_infinity
+from .polynomial import Pair, finite_support_solutions, has_solution, polynomial_solutions
+from .rational import rational_solutions
+from .series import series_solutions
+from .spaces import SolutionSpace
+from .terms import HypergeometricTerm, terms_of_families
+
+ALGORITHMS = ("van_hoeij", "petkovsek")
+
+
+def solve_polynomial(L: Any, rhs: Any = None) -> SolutionSpace:
+    """
+    The polynomial solutions of ``L(y) = rhs``, for a recurrence or a differential operator.
+
+    The right side is a rational function, or a list of them for a parametrized equation. The
+    coefficients come from a banded recurrence, in a number of steps that is linear in the degree.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (3*Sn^2 - n*Sn + n - 1).solve_polynomial().basis()
+        [n^2 - 11*n + 27]
+        sage: (Sn - 1).solve_polynomial(n^3).particular()
+        1/4*n^4 - 1/2*n^3 + 1/4*n^2
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: ((1 - x^2)*Dx^2 - 2*x*Dx + 12).solve_polynomial().basis()
+        [x^3 - 3/5*x]
+    """
+    sides, is_list = _right_sides(rhs)
+    operand = read_operator(L, others=sides)
+    pairs = polynomial_solutions(operand.equation, [b * operand.multiplier for b in operand.others])
+    return _space(operand, pairs, operand.write, operand.equation.ring.zero(), rhs, is_list)
+
+
+def solve_rational(L: Any, rhs: Any = None) -> SolutionSpace:
+    """
+    The rational solutions of ``L(y) = rhs``, by Abramov's or Liouville's bound on the denominator.
+
+    The right side is a rational function, or a list of them for a parametrized equation.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: ((n + 2)*Sn - n).solve_rational().basis()
+        [1/(n^2 + n)]
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: ((x - 1)*(x^2 - 2)*Dx^2 + 2*x*(x^2 - x - 1)*Dx + 4*(x - 2)).solve_rational().basis()
+        [(x - 2)/(x - 1)]
+    """
+    sides, is_list = _right_sides(rhs)
+    operand = read_operator(L, others=sides)
+    pairs = rational_solutions(operand.equation, [b * operand.multiplier for b in operand.others])
+    zero = operand.equation.ring.fraction_field().zero()
+    return _space(operand, pairs, operand.write, zero, rhs, is_list)
+
+
+def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> SolutionSpace:
+    """
+    The power series solutions of ``L(y) = rhs`` at an ordinary or a singular point.
+
+    The variable of the series stands for ``x - point``, or for ``1/x`` at ``infinity``. The point
+    may be algebraic. The precision is raised until each element of the basis shows its leading
+    term. A right side is a rational function or, at 0, a power series.
+
+    EXAMPLES::
+
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: (x*Dx^2 + Dx + x).solve_series(6).basis()
+        [1 - 1/4*x^2 + 1/64*x^4 + O(x^6)]
+        sage: Dx.solve_series(4, point=1, rhs=1/x).particular()
+        x - 1/2*x^2 + 1/3*x^3 + O(x^4)
+        sage: (x*Dx - 50).solve_series(10).basis()
+        [x^50 + O(x^51)]
+    """
+    if as_element(precision) not in ZZ or precision < 0:
+        raise InputError(f"the precision must be a natural number, not {brief(precision)}")
+    sides, is_list = _right_sides(rhs)
+    at_infinity = is_infinity(point)
+    known = min((b.prec() for b in sides if isinstance(b, PowerSeries)), default=infinity)
+    if known is not infinity and (at_infinity or point != 0):
+        raise InputError("a right side that is a power series needs the point 0")
+    sides = [b.polynomial() if isinstance(b, PowerSeries) else b for b in sides]
+    operand = read_operator(L, DERIVATION, [*sides, 0 if at_infinity else point])
+    equation, v = operand.equation, operand.equation.ring.gen()
+    rights = [b * operand.multiplier for b in operand.others[:-1]]
+    if at_infinity:
+        equation, rights = inverted(equation), [b(~v) * v**equation.degree for b in rights]
+    elif origin := constant_point(operand.others[-1]):
+        equation = Equation(DERIVATION, tuple(c(v + origin) for c in equation.coefficients))
+        rights = [b(v + origin) for b in rights]
+    known = None if known is infinity else int(known + operand.multiplier.valuation())
+    pairs, shown = series_solutions(equation, int(precision), rights, known)
+
+    def write(polynomial: Any) -> Any:
+        written = operand.write(polynomial)
+        return PowerSeriesRing(written.base_ring(), written.variable_name())(written, shown)
+
+    return _space(operand, pairs, write, equation.ring.zero(), rhs, is_list)
+
+
+def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
+    """
+    The polynomial solutions of a recurrence, as :class:`BinomialPolynomial`: not written out.
+
+    That a solution of a degree past ``limits.degree`` exists may rest on several random primes,
+    unless ``proof`` is set. That there is no other is always certain.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: p, = (n*Sn - (n + 10^6)).solve_binomial_basis().basis()
+        sage: p.degree(), p(3)/p(2)
+        (1000000, 500001)
+    """
+    operand = read_operator(L, SHIFT)
+    constants = operand.write(operand.equation.ring.one()).base_ring()
+    return SolutionSpace(binomial_solutions(operand.equation, constants, proof), constants.zero())
+
+
+def has_polynomial_solution(L: Any, proof: bool = False) -> bool:
+    """
+    Whether a recurrence or differential operator has a nonzero polynomial solution.
+
+    It takes about ``sqrt(N)`` operations for the degree bound ``N``. ``False`` is certain. ``True``
+    rests on several random primes, unless ``proof`` is set, which takes about ``N`` operations.
+
+    EXAMPLES::
+
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: ((1 - x^2)*Dx^2 - 2*x*Dx + 10^10*(10^10 + 1)).has_polynomial_solution()
+        True
+        sage: ((x^3 - 3*x^2 + 2*x)*Dx^2 + (x^2 + 1)*Dx + 1 - 10^12*x).has_polynomial_solution()
+        False
+    """
+    return has_solution(read_operator(L).equation, proof)
+
+
+def solve_finite_support(L: Any) -> SolutionSpace:
+    """
+    The sequences on ``n >= 0`` that satisfy a recurrence and are 0 from some index on.
+
+    Each is a list that ends at its last nonzero term. Denominators of ``L`` are cleared first.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: ((n + 1)*Sn + n - 4).solve_finite_support().basis()
+        [[1, 4, 6, 4, 1]]
+    """
+    operand = read_operator(L, SHIFT)
+    solutions = finite_support_solutions(operand.equation)
+    return SolutionSpace(([operand.write(term) for term in terms] for terms in solutions), [])
+
+
+def solve_hypergeometric(
+    L: Any, algorithm: str = "van_hoeij", extend: bool = True
+) -> list[HypergeometricTerm]:
+    """
+    Independent hypergeometric terms that span all such solutions of a recurrence.
+
+    The ``algorithm`` is ``"van_hoeij"`` or ``"petkovsek"``. With ``extend``, algebraic constants are
+    adjoined and every conjugate is listed; otherwise only terms with a ratio over the constants of
+    ``L`` are. Algebraic numbers get an embedding in the complex numbers if those constants have one.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (Sn^3 - (n+7)*Sn^2 + 4*(n+3)*Sn - 4*(n+1)).solve_hypergeometric()
+        [2^n, factorial(n)]
+        sage: (Sn^2 - Sn - 1).solve_hypergeometric()
+        [(1/2*sqrt(5) + 1/2)^n, (-1/2*sqrt(5) + 1/2)^n]
+        sage: (Sn^2 - (2*n + 1)*Sn + n^2 - 2).solve_hypergeometric()
+        [gamma(n + sqrt(2)), gamma(n - sqrt(2))]
+
+    Apéry's recurrence has none::
+
+        sage: ((n+2)^3*Sn^2 - (2*n+3)*(17*n^2+51*n+39)*Sn + (n+1)^3).solve_hypergeometric()
+        []
+    """
+    if algorithm not in ALGORITHMS:
+        raise InputError(f"unknown algorithm {algorithm!r}; use 'van_hoeij' or 'petkovsek'")
+    operand = read_operator(L, SHIFT)
+    families = hypergeometric_families(operand.equation, algorithm == "van_hoeij", extend)
+    return terms_of_families(families, operand)
+
+
+def _right_sides(rhs: Any) -> tuple[list[Any], bool]:
+    """The right sides, and whether they came as a list."""
+    if rhs is None:
+        return [], False
+    if isinstance(rhs, str | bytes | dict | set):
+        raise InputTypeError(f"a right side is a rational function or a list of them, not {rhs!r}")
+    is_list = isinstance(rhs, Vector) or (isinstance(rhs, Iterable) and not isinstance(rhs, Element))
+    return (list(rhs), True) if is_list else ([rhs], False)
+
+
+def _space(
+    operand: Operand, pairs: list[Pair], write: Any, zero: Any, rhs: Any, is_list: bool
+) -> SolutionSpace:
+    pairs = [(write(y), tuple(map(operand.write, constants))) for y, constants in pairs]
+    basis = [y for y, constants in pairs if not any(constants)]
+    return SolutionSpace(basis, write(zero), None if rhs is None else pairs, is_list)

@@ -1,0 +1,126 @@
+"""The space of solutions of a linear equation."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sage.all import ZZ, latex
+from sage.structure.sage_object import SageObject
+
+from ..errors import InputError
+from ..formulas.structure import brief
+from ..storage import reduction, restorer
+
+SHOWN = 6
+
+
+@restorer("solution space")
+class SolutionSpace(SageObject):
+    """
+    The solutions of one kind of a linear equation, which may have a right side.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (Sn - 1).solve_polynomial()
+        span(1)
+        sage: (Sn - 1).solve_polynomial(2*n)
+        n^2 - n + span(1)
+        sage: (Sn - 1).solve_rational(1/n)
+        no solution; the homogeneous equation has span(1)
+    """
+
+    def __init__(
+        self,
+        basis: Iterable[Any],
+        zero: Any = 0,
+        pairs: Sequence[tuple[Any, tuple[Any, ...]]] | None = None,
+        is_parametrized: bool = False,
+    ) -> None:
+        self._basis, self._zero, self._is_parametrized = list(basis), zero, is_parametrized
+        self._pairs = None if pairs is None else list(pairs)
+
+    def basis(self) -> list[Any]:
+        """
+        A basis of the solutions of the homogeneous equation.
+
+        EXAMPLES::
+
+            sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+            sage: (Dx^3).solve_polynomial().basis()
+            [1, x, x^2]
+        """
+        return list(self._basis)
+
+    def dimension(self) -> Any:
+        """
+        The dimension of the solutions of the homogeneous equation.
+
+        EXAMPLES::
+
+            sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+            sage: (x*Dx^3 + 3*Dx^2).solve_rational().dimension()
+            3
+        """
+        return ZZ(len(self._basis))
+
+    def particular(self) -> Any:
+        """
+        One solution, or ``None`` if there is provably none.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (Sn - 1).solve_rational(1/(n*(n + 1))).particular()
+            -1/n
+            sage: (Sn - 1).solve_rational(1/n).particular() is None
+            True
+        """
+        if self._is_parametrized:
+            raise InputError("the right side is a list, so use parametrized() and not particular()")
+        if self._pairs is None:
+            return self._zero
+        return next((y for y, (constant,) in self._pairs if constant), None)
+
+    def parametrized(self) -> list[tuple[Any, tuple[Any, ...]]]:
+        """
+        A basis of the pairs ``(y, (c0, c1, ...))`` with ``L(y) = c0*b0 + c1*b1 + ...``.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (Sn - 1).solve_rational([1/n, 1/(n + 1)]).parametrized()
+            [(1, (0, 0)), (1/n, (-1, 1))]
+        """
+        return [(y, ()) for y in self._basis] if self._pairs is None else list(self._pairs)
+
+    def _text(self, write: Any, word: str, dots: str, absent: str) -> str:
+        items = self.parametrized() if self._is_parametrized else self._basis
+        shown = [write(item) for item in items[:SHOWN]] + [dots] * (len(items) > SHOWN)
+        span = f"{word}({', '.join(shown)})"
+        if self._pairs is None or self._is_parametrized:
+            return span
+        if (particular := self.particular()) is None:
+            return absent + span
+        return f"{write(particular)} + {span}" if items else write(particular)
+
+    def _repr_(self) -> str:
+        return self._text(brief, "span", "...", "no solution; the homogeneous equation has ")
+
+    def _latex_(self) -> str:
+        def write(item: Any) -> str:
+            return str(latex(item)) if len(str(item)) <= 1000 else r"\ldots"
+
+        absent = r"\text{no solution; the homogeneous equation has }"
+        return self._text(write, r"\operatorname{span}", r"\ldots", absent)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SolutionSpace) and self._state() == other._state()
+
+    def __hash__(self) -> int:
+        return len(self._basis)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._basis, self._zero, self._pairs, self._is_parametrized
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduction("solution space", self._state())
