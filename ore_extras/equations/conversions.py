@@ -66,7 +66,10 @@ def from_falling_coefficients(form: Integral, scalars: list[Any]) -> Any:
     def convert(low: int, high: int, needs_product: bool) -> tuple[Any, Any]:
         if high - low > 24:
             middle = (low + high) // 2
-            (head, left), (tail, right) = convert(low, middle, True), convert(middle, high, needs_product)
+            (head, left), (tail, right) = (
+                convert(low, middle, True),
+                convert(middle, high, needs_product),
+            )
             return head + left * tail, left * right if needs_product else None
         nodes = [form.variable - k for k in srange(low, high)]
         total = form.zero

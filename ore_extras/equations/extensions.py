@@ -58,7 +58,9 @@ def factor_over(polynomial: Any) -> list[tuple[Any, int]]:
     step, norms = _squarefree_norm(radical)
     if len(norms) == 1:
         return [(radical, polynomial.degree() // radical.degree())]
-    factors = [radical.gcd(_evaluate(n.list(), v + step * generator, radical)).monic() for n in norms]
+    factors = [
+        radical.gcd(_evaluate(n.list(), v + step * generator, radical)).monic() for n in norms
+    ]
     return [(p, int(polynomial.valuation(p))) for p in factors]
 
 
@@ -74,7 +76,9 @@ def _squarefree_norm(polynomial: Any) -> tuple[int, list[Any]]:
     """An ``s`` for which the norm of ``polynomial(v - s*z)`` is squarefree, and its factors."""
     modulus = polynomial.base_ring().modulus()
     base, name = modulus.base_ring(), polynomial.variable_name()
-    ring = multivariate_ring(numbers_of(base), (name, modulus.variable_name(), *parameter_names(base)))
+    ring = multivariate_ring(
+        numbers_of(base), (name, modulus.variable_name(), *parameter_names(base))
+    )
     v, z = ring.gens()[:2]
     *rows, minimal = [
         ring({(0, *e): c for e, c in terms_of(p)})
@@ -151,12 +155,17 @@ class Extension:
             return [element]
         if self.image is None:
             return list(element.list())
-        rationals, size = (vector(QQ, element.list()) * self._from_absolute).list(), self.base.degree()
+        rationals, size = (
+            (vector(QQ, element.list()) * self._from_absolute).list(),
+            self.base.degree(),
+        )
         return [self.base(rationals[i : i + size]) for i in range(0, len(rationals), size)]
 
     def trace(self, element: Any) -> Any:
         """The sum of the conjugates, in ``base``."""
-        return sum(c * power_sum for c, power_sum in zip(self.coordinates(element), self._power_sums))
+        return sum(
+            c * power_sum for c, power_sum in zip(self.coordinates(element), self._power_sums)
+        )
 
     @cached_property
     def _power_sums(self) -> list[Any]:
@@ -208,14 +217,21 @@ class Extension:
 
         Conjugate lists of elements give equal results.
         """
-        ring, targets = self.minimal.parent(), matrix(self.base, list(map(self.coordinates, elements)))
+        ring, targets = (
+            self.minimal.parent(),
+            matrix(self.base, list(map(self.coordinates, elements))),
+        )
         combinations = (_evaluate(elements, self.field(weight)) for weight in count(1))
         for generator in (x for part in (elements, combinations) for x in part):
-            powers = matrix(self.base, [self.coordinates(generator**i) for i in range(self.degree + 1)])
+            powers = matrix(
+                self.base, [self.coordinates(generator**i) for i in range(self.degree + 1)]
+            )
             degree = powers.rank()
             if powers.stack(targets).rank() == degree:
                 break
-        relation, *rows = powers[:degree].solve_left(powers[degree : degree + 1].stack(targets)).rows()
+        relation, *rows = (
+            powers[:degree].solve_left(powers[degree : degree + 1].stack(targets)).rows()
+        )
         return ring.gen() ** degree - ring(relation.list()), [row.list() for row in rows]
 
 

@@ -88,7 +88,9 @@ class Integral:
     def position(self, polynomial: Any) -> int:
         """An integer that grows by 1 when the polynomial is shifted."""
         degree = polynomial.degree()
-        return int((rational_coordinate(polynomial[degree - 1] / polynomial[degree]) / degree).floor())
+        return int(
+            (rational_coordinate(polynomial[degree - 1] / polynomial[degree]) / degree).floor()
+        )
 
     def product(self, polynomials: Iterable[Any]) -> Any:
         return prod(list(polynomials), self.one)

@@ -36,7 +36,9 @@ class TermWriter:
     not zero. All lie over one field.
     """
 
-    def __init__(self, base: Any, chains: Sequence[tuple[Any, dict[int, int]]], polynomial: Any) -> None:
+    def __init__(
+        self, base: Any, chains: Sequence[tuple[Any, dict[int, int]]], polynomial: Any
+    ) -> None:
         self.ring, self.base = polynomial.parent(), base
         self._powers: list[list[Any]] = []
         self._gammas: list[_Gamma] = []
@@ -203,10 +205,14 @@ class TermWriter:
             values.append(lambda i, a=upper, b=lower, e=sign: _binomial(a(i), b(i)) ** e)  # type: ignore[misc]
         for item in self._gammas:
             parts.append(self._gamma(writer, n, item, point is not None) ** item.sign)
-            values.append(lambda i, g=item: _rising(_start(g.offset), g.slope * i + g.offset) ** g.sign)  # type: ignore[misc]
+            values.append(
+                lambda i, g=item: _rising(_start(g.offset), g.slope * i + g.offset) ** g.sign
+            )  # type: ignore[misc]
         for q, exponent in self._products:
             parts.append(_product(writer, q, n, point is not None) ** exponent)
-            values.append(lambda i, q=q, e=exponent: prod(map(q, range(i)), q.base_ring().one()) ** e)  # type: ignore[misc]
+            values.append(
+                lambda i, q=q, e=exponent: prod(map(q, range(i)), q.base_ring().one()) ** e
+            )  # type: ignore[misc]
         if point is not None:
             index, value = point
             parts.append(writer.constant(value / prod((f(index) for f in values), base**index)))
@@ -216,7 +222,9 @@ class TermWriter:
         argument = (item.slope * n + writer.constant(item.offset)).expand()
         if _integer(item.offset) is not None:
             return factorial(argument - 1)
-        return gamma(argument) / (gamma(writer.constant(_start(item.offset)).expand()) if is_normalized else 1)
+        return gamma(argument) / (
+            gamma(writer.constant(_start(item.offset)).expand()) if is_normalized else 1
+        )
 
 
 def _sign(integer: int) -> int:
@@ -254,7 +262,8 @@ def _product(writer: Writer, q: Any, n: Any, is_normalized: bool) -> Any:
         k = SR.symbol(unused_name("k", names_in(writer.polynomial(q, n))))
         return product(writer.polynomial(q, k), k, 0, n - 1, hold=True)
     return prod(
-        gamma(n - root, hold=True) / (gamma(-root, hold=True) if is_normalized else 1) for root in roots
+        gamma(n - root, hold=True) / (gamma(-root, hold=True) if is_normalized else 1)
+        for root in roots
     )
 
 

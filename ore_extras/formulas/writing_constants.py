@@ -14,7 +14,6 @@ from .structure import brief, is_sum
 from .writing_radicals import root_formulas
 
 
-
 def is_embedded(field: Any) -> bool:
     """Whether this is a field of numbers that lies in the complex numbers."""
     return field is QQ or (not parameter_names(field) and field.coerce_embedding() is not None)

@@ -68,4 +68,7 @@ def _square_root(formula: Any) -> Any:
     numbers = prod((p**e for p, e in factors if p in QQ), SR.one())
     core = QQ(numbers).squarefree_part()
     outside = prod((p ** (ZZ(e) // 2) for p, e in factors if p not in QQ), (numbers / core).sqrt())
-    return outside * prod((p ** (ZZ(e) % 2) for p, e in factors if p not in QQ), SR(core)).expand().sqrt()
+    return (
+        outside
+        * prod((p ** (ZZ(e) % 2) for p, e in factors if p not in QQ), SR(core)).expand().sqrt()
+    )

@@ -43,7 +43,9 @@ def companion_product(
     parts = [_product(samples[:, :count], prime)]
     chunk = max(longest - known, known)
     for start in range(known, count, chunk):
-        parts.append(_product(_extrapolate(samples, start, min(chunk, count - start), prime), prime))
+        parts.append(
+            _product(_extrapolate(samples, start, min(chunk, count - start), prime), prime)
+        )
     if length > count * stride:
         rest = _samples(polynomials, count * stride, length - count * stride, prime)
         parts.append(_product(rest, prime))
@@ -117,6 +119,10 @@ def _extrapolate(samples: Any, start: int, count: int, prime: int) -> Any:
     kernels.transform(rows, kernels.twiddles(pow(root, -1, prime), size, prime), size, True, prime)
     # The products of `known` consecutive distances, over the factor that the transforms leave.
     running = _running_products(distances, prime)
-    before = _times(numpy.concatenate([[1], running[: count - 1]]), numpy.full(count, float(size)), prime)
+    before = _times(
+        numpy.concatenate([[1], running[: count - 1]]), numpy.full(count, float(size)), prime
+    )
     windows = _times(running[known - 1 :], kernels.inverses(before, prime), prime)
-    return kernels.scale(numpy.ascontiguousarray(rows[:, known - 1 : len(distances)]), windows, prime)
+    return kernels.scale(
+        numpy.ascontiguousarray(rows[:, known - 1 : len(distances)]), windows, prime
+    )

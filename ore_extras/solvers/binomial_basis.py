@@ -149,7 +149,9 @@ class BinomialPolynomial(SageObject):
         return f"polynomial of degree {self._degree} in the binomial basis"
 
     def _latex_(self) -> str:
-        return rf"\sum_{{k=0}}^{{{self._degree}}} c_k \binom{{{self._steps[0].variable_name()}}}{{k}}"
+        return (
+            rf"\sum_{{k=0}}^{{{self._degree}}} c_k \binom{{{self._steps[0].variable_name()}}}{{k}}"
+        )
 
     def _state(self) -> tuple[Any, ...]:
         return self._degree, self._steps, self._seeds, self._sign, self._constants
@@ -178,7 +180,11 @@ def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[
     diagonals = [form.lower(diagonal) for diagonal in band.diagonals]
     diagonals += [equation.ring.zero()] * (len(diagonals) == 1)
     v, degrees = equation.ring.gen(), [free[len(row) - 1] for row in kernel]
-    if len(kernel) == 1 and len(band.diagonals) > 1 and (initial := _initial_coefficients(equation)):
+    if (
+        len(kernel) == 1
+        and len(band.diagonals) > 1
+        and (initial := _initial_coefficients(equation))
+    ):
         steps = [diagonal(-v - i) for i, diagonal in enumerate(reversed(diagonals))]
         seeds = {-k: c for k, c in enumerate(initial)}
         return [BinomialPolynomial(degrees[0], steps, seeds, -1, constants)]

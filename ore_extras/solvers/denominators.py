@@ -24,7 +24,11 @@ def without_low_zeros(form: Integral, coefficients: Sequence[Any]) -> tuple[list
 
 
 def valuation_jumps(
-    order: int, trailing: Positions, leading: Positions, growth: int = 0, poles: Positions | None = None
+    order: int,
+    trailing: Positions,
+    leading: Positions,
+    growth: int = 0,
+    poles: Positions | None = None,
 ) -> Positions:
     """
     A lower bound ``b`` on the valuations of a solution along one shift class, as ``b(k+1) - b(k)``.
@@ -55,7 +59,9 @@ def abramov_chains(form: Integral, coefficients: Sequence[Any], denominator: Any
     """The jumps of the bound on each class with poles. The lowest coefficient is not 0."""
     order = len(coefficients) - 1
     classes = shift_classes(form, [coefficients[0], coefficients[-1], denominator])
-    chains = [(q, valuation_jumps(order, t, leading, 0, poles)) for q, (t, leading, poles) in classes]
+    chains = [
+        (q, valuation_jumps(order, t, leading, 0, poles)) for q, (t, leading, poles) in classes
+    ]
     return [(q, jumps) for q, jumps in chains if jumps]
 
 

@@ -80,5 +80,7 @@ def _sums(options: list[list[Option]]) -> list[tuple[int, int, tuple[Any, ...]]]
     check_limit("candidates", prod(map(len, options)), "the number of local types to combine")
     sums: list[tuple[int, int, tuple[Any, ...]]] = [(0, 0, ())]
     for choices in options:
-        sums = [(a + d, b + v, (*labels, label)) for a, b, labels in sums for d, v, label in choices]
+        sums = [
+            (a + d, b + v, (*labels, label)) for a, b, labels in sums for d, v, label in choices
+        ]
     return sums

@@ -51,12 +51,18 @@ def hypergeometric_families(
     if len(coefficients) == 1:
         return []
     coefficients = form.cancel(coefficients)
-    taken = {equation.ring.variable_name(), *parameter_names(field), *numbers_of(field).variable_names()}
+    taken = {
+        equation.ring.variable_name(),
+        *parameter_names(field),
+        *numbers_of(field).variable_names(),
+    }
     constants = Extension.trivial(field, unused_name("alpha", taken)).minimal.parent()
     lowered = [form.lower(c) for c in coefficients]
     families, places = [], None
     for slope, edge in edges(form, coefficients):
-        for minimal, multiplicity in form.factor(form.lift([edge])[0][0]) if slope.is_integer() else ():
+        for minimal, multiplicity in (
+            form.factor(form.lift([edge])[0][0]) if slope.is_integer() else ()
+        ):
             if form.degree(minimal) > 1 and not extend:
                 continue
             extension = Extension.by_root(constants(form.lower(minimal).monic().list()))
@@ -78,7 +84,9 @@ def _search(
     """The families whose ``Z`` is the generator of the extension."""
     base, least_degree = extension.generator, extension.degree
     places = [Place(extension.include_polynomial(p.polynomial), p.options) for p in originals]
-    if any(p.can_split for p in places) and not averaged_choices(extension, places, slope, exponents):
+    if any(p.can_split for p in places) and not averaged_choices(
+        extension, places, slope, exponents
+    ):
         return []
     origins = list(range(len(places)))
     while True:
@@ -99,7 +107,9 @@ def _search(
         exponents = _moved(exponents, smaller, extension, image)
         places = [Place(_moved(p.polynomial, smaller, extension, image), p.options) for p in places]
     if extension.degree == least_degree:
-        return [Family(extension, base, _chains(places, es), polynomials) for es, polynomials in found]
+        return [
+            Family(extension, base, _chains(places, es), polynomials) for es, polynomials in found
+        ]
     keys = []
     for growths, _ in found:
         key = _least_field(extension, base, list(zip(origins, growths)), places)
@@ -131,7 +141,10 @@ def _rational_types(
         degree = int(place.polynomial.degree())
         second = projection(place.polynomial[degree - 1])
         options.append(
-            [(e * degree, e * second - degree * moment(jumps), e) for e, jumps in place.options.items()]
+            [
+                (e * degree, e * second - degree * moment(jumps), e)
+                for e, jumps in place.options.items()
+            ]
         )
     roots = [projection(-p[0]) for p, _ in factor_over(exponents) if p.degree() == 1]
     missing = exponents.degree()
@@ -146,10 +159,16 @@ def _multipliers(coefficients: list[Any], base: Any, chains: list[Chain]) -> lis
     """A basis of the polynomials whose products with a term are solutions."""
     ring = coefficients[0].parent()
     form = integral_form(ring)
-    numerator, denominator = chain_ratio(form, [(form.lift([q])[0][0], jumps) for q, jumps in chains])
-    ends = [ring(form.constant(form.coefficient(p, form.degree(p)))) for p in (denominator, numerator)]
+    numerator, denominator = chain_ratio(
+        form, [(form.lift([q])[0][0], jumps) for q, jumps in chains]
+    )
+    ends = [
+        ring(form.constant(form.coefficient(p, form.degree(p)))) for p in (denominator, numerator)
+    ]
     above, below = form.cancel(form.lift([ends[0] * base, ends[1]])[0])
-    twisted = twisted_recurrence(form, form.lift(coefficients)[0], numerator * above, denominator * below)[0]
+    twisted = twisted_recurrence(
+        form, form.lift(coefficients)[0], numerator * above, denominator * below
+    )[0]
     return [form.lower(y).monic() for y, _ in solve_lifted(SHIFT, form, twisted)]
 
 

@@ -171,7 +171,9 @@ def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Any, Any, Any, 
         (3, n + 1/2, n + 7/3, n^2 + 3*n + 2)
     """
     top = r.numerator() if isinstance(r, FractionFieldElement) else r
-    if isinstance(top, Polynomial) and (variable is None or variable_name(variable) == top.variable_name()):
+    if isinstance(top, Polynomial) and (
+        variable is None or variable_name(variable) == top.variable_name()
+    ):
         ring = top.parent()
     else:
         names = {variable_name(variable)} if variable is not None else names_in(as_formula(r))

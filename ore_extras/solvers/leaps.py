@@ -57,7 +57,9 @@ def certain_kernel(band: Band, free: Sequence[int]) -> list[Any]:
     if not (kernel := next(modular_kernels(band, free))):
         return []
     needed = free[: len(kernel[-1])]
-    exact = exact_kernel(band, needed) if len(needed) > 1 or band.top > 0 else [[band.form.scalars(1)]]
+    exact = (
+        exact_kernel(band, needed) if len(needed) > 1 or band.top > 0 else [[band.form.scalars(1)]]
+    )
     return exact if len(exact) == len(kernel) else exact_kernel(band, free)
 
 
@@ -126,7 +128,10 @@ def transfer(form: Integral, steps: list[Any], high: int, low: int) -> tuple[lis
 def _split(scalars: Any, lists: list[list[Any]], high: int, low: int) -> tuple[Any, Any]:
     if high - low > 32:
         middle = (high + low) // 2
-        (first, a), (second, b) = _split(scalars, lists, high, middle), _split(scalars, lists, middle, low)
+        (first, a), (second, b) = (
+            _split(scalars, lists, high, middle),
+            _split(scalars, lists, middle, low),
+        )
         return second * first, a * b
     zero, factor, width = scalars.zero(), scalars.one(), len(lists) - 1
     columns = [[factor if i == j else zero for i in range(width)] for j in range(width)]

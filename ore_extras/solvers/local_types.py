@@ -52,7 +52,9 @@ def finite_places(form: Integral, coefficients: Sequence[Any], is_pruned: bool) 
         longest = LONGEST_WALK if form.ring.ngens() == 1 else 2 * order + 2
         if order == 1:
             low = high = low + high
-        elif is_pruned and form.degree(q) > 1 and low and high and span.stop - span.start <= longest:
+        elif (
+            is_pruned and form.degree(q) > 1 and low and high and span.stop - span.start <= longest
+        ):
             precision = max(-low, high) + 1
             steps = [[form.shift(c, k) for c in coefficients] for k in span]
             backward = [step[::-1] for step in reversed(steps)]
@@ -107,7 +109,9 @@ def exponent_equation(
         coefficients = twisted_recurrence(form, coefficients, *powers)[0]
     highest = max(map(form.degree, coefficients))
     kept = range(max(highest - multiplicity, 0), highest + 1)
-    heads = [form.lower(form.assemble([form.coefficient(c, e) for e in kept])) for c in coefficients]
+    heads = [
+        form.lower(form.assemble([form.coefficient(c, e) for e in kept])) for c in coefficients
+    ]
     heads = [extension.include_polynomial(c) * extension.generator**i for i, c in enumerate(heads)]
     larger = integral_form(heads[0].parent())
     return larger.lower(leading_diagonal(SHIFT, larger, larger.lift(heads)[0])[1]).monic()

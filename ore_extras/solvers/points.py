@@ -10,7 +10,9 @@ from ..formulas.structure import brief
 
 
 def is_infinity(point: Any) -> bool:
-    return isinstance(point, InfinityElement) or (isinstance(point, Expression) and point.is_infinity())
+    return isinstance(point, InfinityElement) or (
+        isinstance(point, Expression) and point.is_infinity()
+    )
 
 
 def constant_point(fraction: Any) -> Any:

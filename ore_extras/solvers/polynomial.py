@@ -47,7 +47,9 @@ def lifted_problem(
     fractions, common = [], form.one
     for side in right_sides:
         is_fraction = hasattr(side, "parent") and side.parent() is ring.fraction_field()
-        top, bottom = (side.numerator(), side.denominator()) if is_fraction else (ring(side), ring.one())
+        top, bottom = (
+            (side.numerator(), side.denominator()) if is_fraction else (ring(side), ring.one())
+        )
         top, bottom = form.lift([top if scale == 1 else top * scale, bottom])[0]
         fractions.append((top, bottom))
         common *= bottom // bottom.gcd(common)
@@ -78,7 +80,12 @@ def solve_lifted(
 
 
 def _kernel_modulo_prime(
-    kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any], top: int, free: list[int]
+    kind: str,
+    form: Integral,
+    coefficients: list[Any],
+    rights: Sequence[Any],
+    top: int,
+    free: list[int],
 ) -> list[Any]:
     check_limit("steps", max(free, default=0), "the bound on the degree of a solution")
 
@@ -87,7 +94,9 @@ def _kernel_modulo_prime(
         if not any(reduced) or (band := band_of(kind, residues.form, reduced)).top != top:
             raise ZeroDivisionError("the indicial equation vanishes")
         sides = [residues.polynomial(right).list() for right in rights]
-        return exact_kernel(band, free, list(map(falling_coefficients, sides)) if kind == SHIFT else sides)
+        return exact_kernel(
+            band, free, list(map(falling_coefficients, sides)) if kind == SHIFT else sides
+        )
 
     return next(images(form.outer.base_ring(), job))
 
@@ -126,7 +135,9 @@ def check_expansion(degree: int, is_shift: bool, is_monomial: bool = False) -> N
     check_limit("degree", degree, "the degree of a polynomial to write out", advice)
     if is_shift or not is_monomial:
         size = degree**2 * int(degree).bit_length() // (8 if is_shift else 32)
-        check_limit("memory", size, f"the estimated size of a polynomial of degree {degree}", advice)
+        check_limit(
+            "memory", size, f"the estimated size of a polynomial of degree {degree}", advice
+        )
 
 
 def has_solution(equation: Equation, proof: bool = False) -> bool:

@@ -70,7 +70,6 @@ class Residues:
         return self.ring(coefficients)
 
 
-
 def images(constants: Any, job: Callable[[Residues], _Image], seed: str = "") -> Iterator[_Image]:
     """The results of a job modulo one prime after another, but for those where it divides by 0."""
     for attempt in count():

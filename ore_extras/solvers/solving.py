@@ -206,7 +206,9 @@ def _right_sides(rhs: Any) -> tuple[list[Any], bool]:
         return [], False
     if isinstance(rhs, str | bytes | dict | set):
         raise InputTypeError(f"a right side is a rational function or a list of them, not {rhs!r}")
-    is_list = isinstance(rhs, Vector) or (isinstance(rhs, Iterable) and not isinstance(rhs, Element))
+    is_list = isinstance(rhs, Vector) or (
+        isinstance(rhs, Iterable) and not isinstance(rhs, Element)
+    )
     return (list(rhs), True) if is_list else ([rhs], False)
 
 

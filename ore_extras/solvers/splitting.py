@@ -53,7 +53,11 @@ def averaged_choices(
 
 
 def place_to_split(
-    coefficients: Sequence[Any], base: Any, places: Sequence[Place], exponents: Any, choices: list[Choice]
+    coefficients: Sequence[Any],
+    base: Any,
+    places: Sequence[Place],
+    exponents: Any,
+    choices: list[Choice],
 ) -> Place | None:
     """A place with different growths in a solution with this ``Z``; ``None`` if there can be none."""
     choices = [choice for choice in choices if any(es[0] != es[-1] for es in choice[1])]
@@ -67,7 +71,9 @@ def place_to_split(
         twisted = [residues.polynomial(c * base**i) for i, c in enumerate(coefficients)]
         if not any(twisted):
             raise ZeroDivisionError("the recurrence vanishes")
-        factors = [f for p, place in zip(polynomials, places) if place.can_split for f, _ in p.factor()]
+        factors = [
+            f for p, place in zip(polynomials, places) if place.can_split for f, _ in p.factor()
+        ]
         degree = lcm(*(int(f.degree()) for f in factors))
         return degree, [polynomials, twisted, [residues.polynomial(exponents)]]
 
@@ -106,7 +112,9 @@ def _ring_over_extension(ring: Any, degree: int) -> Any:
     return PolynomialRing(GF(size**degree, "g", modulus=modulus, proof=False), "v")
 
 
-def _has_solution(ring: Any, coefficients: list[Any], exponents: Any, chains: Any, bound: int) -> bool:
+def _has_solution(
+    ring: Any, coefficients: list[Any], exponents: Any, chains: Any, bound: int
+) -> bool:
     """Whether a multiple of this term by a polynomial of degree up to the bound may be a solution."""
     second = sum(
         sum(jumps.values()) * f[f.degree() - 1] - f.degree() * moment(jumps) for f, jumps in chains
@@ -116,6 +124,8 @@ def _has_solution(ring: Any, coefficients: list[Any], exponents: Any, chains: An
     if bound > HIGHEST_TESTED_DEGREE:
         return True
     form = Integral(ring, ring)
-    band = band_of(SHIFT, form, twisted_recurrence(form, coefficients, *chain_ratio(form, chains))[0])
+    band = band_of(
+        SHIFT, form, twisted_recurrence(form, coefficients, *chain_ratio(form, chains))[0]
+    )
     roots = [k for k in range(bound + 1) if not band.diagonals[0](k)]
     return bool(exact_kernel(band, free_indices(roots, band.top)))

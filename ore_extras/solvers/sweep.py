@@ -37,7 +37,9 @@ def solve_banded(
     vectors = ([form.ring(column.failures.get(k, zero)) for k in rows] for column in columns)
     solutions = []
     for relation in relations(form, vectors):
-        weights = [form.coefficient(c, 0) for c in relation] + [zero] * (len(columns) - len(relation))
+        weights = [form.coefficient(c, 0) for c in relation] + [zero] * (
+            len(columns) - len(relation)
+        )
         (weight, column), *others = [pair for pair in zip(weights, columns) if pair[0]]
         unknowns = column.unknowns if weight == 1 else [weight * y for y in column.unknowns]
         for weight, column in others:

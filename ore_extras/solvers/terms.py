@@ -76,7 +76,9 @@ class HypergeometricTerm(SageObject):
 
     def _latex_(self) -> str:
         formula = self._formula()
-        return rf"\prod\left({latex(self._ratio)}\right)" if formula is None else str(latex(formula))
+        return (
+            rf"\prod\left({latex(self._ratio)}\right)" if formula is None else str(latex(formula))
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, HypergeometricTerm) and bool(self._ratio == other._ratio)
@@ -114,7 +116,11 @@ def family_ratio(family: Family, polynomial: Any) -> Any:
     ring = polynomial.parent()
     form = integral_form(ring)
     (lifted,), _ = form.lift([polynomial])
-    parts = [(form.shift(form.lift([q])[0][0], -k), e) for q, jumps in family.chains for k, e in jumps.items()]
+    parts = [
+        (form.shift(form.lift([q])[0][0], -k), e)
+        for q, jumps in family.chains
+        for k, e in jumps.items()
+    ]
     numerator = form.shift(lifted) * form.product(p**e for p, e in parts if e > 0)
     denominator = lifted * form.product(p**-e for p, e in parts if e < 0)
     numerator, denominator = (form.lower(p).monic() for p in form.cancel([numerator, denominator]))
@@ -130,7 +136,11 @@ def _fraction(numerator: Any, denominator: Any) -> Any:
 def terms_of_families(families: Sequence[Family], operand: Operand) -> list[HypergeometricTerm]:
     """All the solutions, over fields into which the constants of the user's operator coerce."""
     name, terms = operand.equation.ring.variable_name(), []
-    abstract = [f.extension for f in families if f.extension.degree > 1 and not is_embedded(f.extension.base)]
+    abstract = [
+        f.extension
+        for f in families
+        if f.extension.degree > 1 and not is_embedded(f.extension.base)
+    ]
     roots = dict(zip(abstract, _abstract_roots(abstract, name)))
     for family in families:
         extension = family.extension
@@ -139,7 +149,9 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
             if extension.degree == 1:
                 images = [operand.write(ratio) for ratio in ratios]
             else:
-                root, include = roots[extension][i] if extension in roots else _embedded_root(writer, operand)
+                root, include = (
+                    roots[extension][i] if extension in roots else _embedded_root(writer, operand)
+                )
                 images = [_conjugate(ratio, extension, root, include) for ratio in ratios]
             for polynomial, ratio in zip(family.polynomials, images):
                 terms.append(HypergeometricTerm(ratio, _writing(family, polynomial, writer, name)))
@@ -147,7 +159,9 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
 
 
 def _writing(family: Family, polynomial: Any, writer: Writer, name: str) -> Callable[[], Any]:
-    return lambda: TermWriter(family.base, family.chains, polynomial).formula(writer, SR.symbol(name))
+    return lambda: TermWriter(family.base, family.chains, polynomial).formula(
+        writer, SR.symbol(name)
+    )
 
 
 def _conjugate(ratio: Any, extension: Extension, root: Any, include: Callable[[Any], Any]) -> Any:
@@ -156,7 +170,9 @@ def _conjugate(ratio: Any, extension: Extension, root: Any, include: Callable[[A
     def image(constant: Any) -> Any:
         return sum(include(c) * root**i for i, c in enumerate(extension.coordinates(constant)))
 
-    return _fraction(*(ring([image(c) for c in p.list()]) for p in (ratio.numerator(), ratio.denominator())))
+    return _fraction(
+        *(ring([image(c) for c in p.list()]) for p in (ratio.numerator(), ratio.denominator()))
+    )
 
 
 def _embedded_root(writer: Writer, operand: Operand) -> tuple[Any, Callable[[Any], Any]]:
@@ -187,7 +203,9 @@ def _abstract_roots(extensions: Sequence[Extension], variable: str) -> list[list
     first = extensions[0].minimal
     common = Extension.trivial(first.base_ring(), first.variable_name())
     while True:
-        included = (common.include_polynomial(e.minimal.change_variable_name(variable)) for e in extensions)
+        included = (
+            common.include_polynomial(e.minimal.change_variable_name(variable)) for e in extensions
+        )
         factors = [[p for p, _ in factor_over(polynomial)] for polynomial in included]
         unsplit = [p for group in factors for p in group if p.degree() > 1]
         if not unsplit:
@@ -197,7 +215,10 @@ def _abstract_roots(extensions: Sequence[Extension], variable: str) -> list[list
         if common.degree * smallest.degree() > LARGEST_SPLITTING_FIELD:
             break
         common = common.adjoin(smallest)[0]
-    taken, copies = {variable, *parameter_names(common.base), *numbers_of(common.base).variable_names()}, []
+    taken, copies = (
+        {variable, *parameter_names(common.base), *numbers_of(common.base).variable_names()},
+        [],
+    )
     for extension in extensions:
         fields = []
         for _ in range(extension.degree):

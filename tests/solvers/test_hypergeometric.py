@@ -161,7 +161,9 @@ VALUES = {SR.var("a"): QQ(41) / 17, SR.var("b"): QQ(-5) / 7}
 def test_planted_terms_with_parameters(field, seed):
     source, ring = random.Random(seed), PolynomialRing(field, "n")
     constants = (0, field.gen(), -field.gens()[-1], field.gen() / 2)
-    ratios = [draw_ratio(source, ring, 1, constants) * source.choice([1, field.gen()]) for _ in "ab"]
+    ratios = [
+        draw_ratio(source, ring, 1, constants) * source.choice([1, field.gen()]) for _ in "ab"
+    ]
     equation = closure.lclm(*map(first_order, ratios))
     L = operator(equation.coefficients, ring)
     terms = solve_hypergeometric(L)

@@ -61,7 +61,9 @@ def rank(rows):
     for entries in zip(*rows):
         common = lcm([f.denominator() for f in entries])
         numerators = [f.numerator() * (common // f.denominator()) for f in entries]
-        columns += [[p[i] for p in numerators] for i in range(max(p.degree() for p in numerators) + 1)]
+        columns += [
+            [p[i] for p in numerators] for i in range(max(p.degree() for p in numerators) + 1)
+        ]
     return matrix(columns).rank() if columns else 0
 
 
@@ -99,9 +101,13 @@ def test_polynomial_solutions_against_a_dense_ansatz(kind, large_degree, seed):
     source, ring = random.Random(seed), PolynomialRing(QQ, "v")
     equation = draw_equation(source, ring, kind, source.randint(0, 2))
     for _ in range(source.randint(0, 2)):
-        planted = draw_product(source, ring, 4) / (draw_product(source, ring, 1) if source.random() < 0.3 else ring(1))
+        planted = draw_product(source, ring, 4) / (
+            draw_product(source, ring, 1) if source.random() < 0.3 else ring(1)
+        )
         equation = closure.lclm(equation, first_order(kind, planted))
-    sides = [draw_product(source, ring, 3), equation(draw_product(source, ring, 5))][: source.randint(0, 2)]
+    sides = [draw_product(source, ring, 3), equation(draw_product(source, ring, 5))][
+        : source.randint(0, 2)
+    ]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(polynomial, "LARGE_DEGREE", large_degree)
         pairs = polynomial.polynomial_solutions(equation, sides)
@@ -109,13 +115,17 @@ def test_polynomial_solutions_against_a_dense_ansatz(kind, large_degree, seed):
     degree = max([25, *(y.degree() for y, _ in pairs)])
     assert len(pairs) == dense_dimension(equation, degree, sides)
     basis = [y for y, cs in pairs if not any(cs)]
-    assert polynomial.has_solution(equation) == polynomial.has_solution(equation, True) == bool(basis)
+    assert (
+        polynomial.has_solution(equation) == polynomial.has_solution(equation, True) == bool(basis)
+    )
     if kind == SHIFT:
         compact = binomial_solutions(equation, QQ, False)
         assert [p.degree() for p in compact] == [y.degree() for y in basis]
         for p in compact:
             expanded = p.polynomial()
-            assert not equation(expanded) and expanded.degree() == p.degree() and p(4) == expanded(4)
+            assert (
+                not equation(expanded) and expanded.degree() == p.degree() and p(4) == expanded(4)
+            )
             assert expanded(7) == sum(p.coefficient(k) * binomial(7, k) for k in range(9))
 
 
@@ -124,7 +134,7 @@ def test_long_gaps_between_roots(field):
     ring = PolynomialRing(field, "v")
     v, a = ring.gen(), field.gen()
     rising = Equation(SHIFT, (-(v + a + 90), v + a))
-    other = Equation(SHIFT, (-(v + 1) ** 2, v**2))
+    other = Equation(SHIFT, (-((v + 1) ** 2), v**2))
     both = closure.lclm(rising, other)
     spoiled = closure.lclm(Equation(SHIFT, (-(v**2 + 90 * v + a), v**2 + 1)), other)
     for equation, degrees in ((both, [2, 90]), (spoiled, [2])):
@@ -143,10 +153,15 @@ def test_finite_support_against_a_dense_system(seed):
     equation = Equation(SHIFT, tuple(c(ring.gen() - 2) for c in coefficients))
     size = 14
     system = matrix(
-        QQ, size, size, lambda n, k: equation.coefficients[k - n](n) if 0 <= k - n <= equation.order else 0
+        QQ,
+        size,
+        size,
+        lambda n, k: equation.coefficients[k - n](n) if 0 <= k - n <= equation.order else 0,
     )
     solutions = polynomial.finite_support_solutions(equation)
-    found = matrix(QQ, len(solutions), size, [terms + [0] * (size - len(terms)) for terms in solutions])
+    found = matrix(
+        QQ, len(solutions), size, [terms + [0] * (size - len(terms)) for terms in solutions]
+    )
     assert found.row_space() == system.right_kernel() and found.rank() == len(solutions)
 
 
@@ -158,13 +173,18 @@ def test_series_against_a_dense_system(seed):
     equation = draw_equation(source, ring, DERIVATION, order)
     powers = [source.choice([i, i, i + 1, 0]) for i in range(order + 1)]
     equation = Equation(DERIVATION, tuple(c * v**e for c, e in zip(equation.coefficients, powers)))
-    sides = [draw_product(source, ring, 2) * v ** source.randint(0, 3) for _ in range(source.randint(0, 2))]
+    sides = [
+        draw_product(source, ring, 2) * v ** source.randint(0, 3)
+        for _ in range(source.randint(0, 2))
+    ]
     pairs, shown = series_solutions(equation, 40, sides)
     rows = shown + min(c.valuation() - i for i, c in enumerate(equation.coefficients) if c)
     for y, constants in pairs:
         assert not (equation(y) - sum(c * b for c, b in zip(constants, sides))).truncate(rows)
     images = [equation(v**k) for k in range(shown)] + sides
-    assert len(pairs) == len(images) - matrix(QQ, [[p[i] for i in range(rows)] for p in images]).rank()
+    assert (
+        len(pairs) == len(images) - matrix(QQ, [[p[i] for i in range(rows)] for p in images]).rank()
+    )
 
 
 @examples(40)
