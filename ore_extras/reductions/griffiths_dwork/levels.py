@@ -1,0 +1,166 @@
+"""The columns and the relations of a reduction, level by level."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...limits import check_limit
+from .integrand import Configuration
+from .region import Region
+from .symmetry import Symmetry
+
+# A facet gives sparse relations with leading columns of their own. This many are used at most.
+FACETS = 60
+
+
+@dataclass(frozen=True)
+class Relations:
+    """
+    Relations between the ``seeds`` and their sums with the generators, which lie one level higher.
+
+    Row ``i`` of ``places`` has the columns of those sums and then that of the seed, and ``shifts``
+    has the powers of ``t`` that come with them. Each of the ``rows`` has a relation's highest column,
+    the index of its seed, that of its linear form, and the value of the form at the seed.
+    """
+
+    seeds: Any
+    places: Any
+    shifts: Any
+    rows: Any
+
+
+class Levels:
+    """
+    The points of a region, numbered by orbits: each orbit is a column, and the higher go first.
+
+    ``forms`` are the linear forms that make relations; ``weights`` are minus their values at the
+    generators, and a last column to spare. ``representatives`` has a point for each column.
+    """
+
+    def __init__(self, configuration: Configuration, symmetric: bool) -> None:
+        self._configuration, self._region = configuration, Region(configuration)
+        self._symmetry = Symmetry(configuration) if symmetric else None
+        self.level = configuration.factor_count - 1
+        if (height := configuration.level - self.level) > 10:
+            size = len(self._region.points(configuration.level)) * height
+            what = f"the number of monomials up to a pole of order {configuration.level}"
+            check_limit("terms", size // configuration.basis.nrows(), what)
+        generators = configuration.generators
+        size = generators.shape[1]
+        # Points are looked up by a linear hash, which wraps around.
+        self._hash = np.random.default_rng(0).integers(2**63, size=size) | 1
+        self._keys = self._columns = self._shifts = np.zeros(0, dtype=int)
+        self.representatives = self._seeds = self._edge = np.zeros((0, size), dtype=int)
+        self._metric = np.linalg.pinv(generators)
+        units = np.identity(size, dtype=int)[configuration.regular]
+        self.forms = np.vstack([self._spanning_forms(), units])
+        self._inner_count = len(self.forms) - len(units)
+        self.weights = np.zeros((len(self.forms), len(generators) + 1))
+        self.weights[:, :-1] = -self.forms @ generators.T
+
+    def locate(self, points: Any) -> tuple[Any, Any]:
+        """The columns of these points, and the ``e`` with ``[point] = t^e * [representative]``."""
+        return self._look_up(points @ self._hash)
+
+    def ascend(self) -> Relations | None:
+        """Add the columns of the next level, and return the relations that reach up to them."""
+        self.level += 1
+        seeds, edge = self._seeds, self._edge
+        points = self._region.points(self.level)
+        zeros = (points[:, self._configuration.regular] == 0).sum(axis=1)
+        self._edge = points[zeros == 1]
+        self._seeds = self._add_columns(points[zeros == 0])
+        if not len(self._seeds) or not len(seeds) + len(edge):
+            return None
+        check_limit(
+            "memory",
+            40 * (len(seeds) + len(edge)) * (self.weights.shape[1] + 2 * len(self.forms)),
+            f"the size in bytes of the relations for a pole of order {self.level}",
+        )
+        return self._relations(seeds, edge)
+
+    def _look_up(self, keys: Any) -> tuple[Any, Any]:
+        found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        return self._columns[found], self._shifts[found]
+
+    def _sorted(self, points: Any) -> Any:
+        """From the middle of the cone outwards. This keeps the fill-in and the basis small."""
+        distances = ((points @ self._metric) ** 2).sum(axis=1).round(7)
+        return points[np.lexsort([*points.T[::-1], distances])]
+
+    def _spanning_forms(self) -> Any:
+        """A basis of the linear forms on the span of the generators, and the largest facets."""
+        generators, facets = self._configuration.generators, self._region.facets
+        units = np.identity(generators.shape[1], dtype=int)[
+            list(self._configuration.basis.pivots())
+        ]
+        facets = facets[abs(facets).max(axis=1) < 2**20].astype(int)
+        sizes = (facets @ generators.T != 0).sum(axis=1)
+        return np.vstack([units, facets[np.argsort(sizes, kind="stable")[:FACETS]]])
+
+    def _add_columns(self, points: Any) -> Any:
+        """Number the orbits of these points, and return their representatives."""
+        points = self._sorted(points)
+        keys = points @ self._hash
+        orbits, shifts, chosen = np.arange(len(points)), np.zeros(len(points), dtype=int), points
+        if self._symmetry and len(points):
+            by_key = np.argsort(keys)
+            ordered = keys[by_key]
+            moves = [
+                by_key[np.searchsorted(ordered, image @ self._hash)]
+                for image in self._symmetry.images(points)
+            ]
+            orbits = np.unique(_greatest_in_orbit(moves), return_inverse=True)[1]
+            heights = self._symmetry.heights(points)
+            ranked = np.lexsort([heights.round(6), orbits])
+            highest = ranked[np.cumsum(np.bincount(orbits)) - 1]
+            shifts, chosen = (
+                np.rint(heights[highest][orbits] - heights).astype(int),
+                points[highest],
+            )
+        keys = np.append(self._keys, keys)
+        by_key = np.argsort(keys)
+        self._keys = keys[by_key]
+        if (self._keys[1:] == self._keys[:-1]).any():
+            raise ArithmeticError("two monomials have the same hash")
+        self._columns = np.append(self._columns, orbits + len(self.representatives))[by_key]
+        self._shifts = np.append(self._shifts, shifts)[by_key]
+        self.representatives = np.vstack([self.representatives, chosen])
+        return chosen
+
+    def _relations(self, inner: Any, edge: Any) -> Relations:
+        """
+        All forms apply at the inner seeds. A seed on the edge has a pole along one ``x[i] = 0`` that
+        is to stay regular, so only the derivative by that variable applies.
+        """
+        seeds = np.vstack([inner, edge])
+        steps = np.append(self._configuration.generators @ self._hash, 0)
+        places, shifts = self._look_up((seeds @ self._hash)[:, None] + steps)
+        values, blocks = seeds @ self.forms.T, []
+        supports = self.weights != 0
+        for form in np.argsort(supports.sum(axis=1), kind="stable"):
+            if form < self._inner_count:
+                chosen = np.arange(len(inner))
+            else:
+                chosen = len(inner) + np.flatnonzero(values[len(inner) :, form] == 0)
+            if supports[form].any():
+                block = np.empty((len(chosen), 4), dtype=np.int64)
+                block[:, 0] = places[chosen][:, supports[form]].max(axis=1)
+                block[:, 1], block[:, 2], block[:, 3] = chosen, form, values[chosen, form]
+                blocks.append(block)
+        rows = np.vstack(blocks)
+        rows = rows[np.argsort(rows[:, 0], kind="stable")]
+        return Relations(seeds, places.astype(np.int32), shifts, rows)
+
+
+def _greatest_in_orbit(moves: list[Any]) -> Any:
+    """For each index, the greatest that these permutations lead to."""
+    labels = np.arange(len(moves[0]))
+    while True:
+        before = labels
+        for move in moves:
+            labels = np.maximum(labels, labels[move])
+        labels = labels[labels]
+        if (labels == before).all():
+            return labels

@@ -1,0 +1,105 @@
+"""The lattice points that a reduction works on."""
+
+from typing import Any
+
+import numpy as np
+import ppl
+from sage.all import QQ, ZZ, matrix
+
+from ...limits import check_limit
+from .integrand import Configuration
+
+Inequality = tuple[list[int], int]
+
+
+class Region:
+    """
+    The cone of the generators, each facet moved out as far as the numerator needs.
+
+    Only the points that differ from one of the numerator by a combination of generators are kept.
+    ``facets`` has the linear forms that bound the cone, as rows.
+    """
+
+    def __init__(self, configuration: Configuration) -> None:
+        self._configuration = configuration
+        basis = configuration.basis
+        self._basis = np.array(basis.list(), dtype=int).reshape(basis.dimensions())
+        pivots = list(basis.pivots())
+        inverse = basis.matrix_from_columns(pivots).change_ring(QQ).inverse()
+        self._denominator = int(inverse.denominator())
+        # Points times this matrix are their coordinates in the basis, times the denominator.
+        chart = np.zeros(self._basis.T.shape, dtype=object)
+        chart[pivots] = [[int(c) for c in row] for row in inverse * self._denominator]
+        normals = _facets(configuration.generators.astype(object) @ chart // self._denominator)
+        self.facets = normals @ chart.T
+        self.facets //= np.gcd.reduce(self.facets, axis=1)[:, None]
+        bounds = np.minimum((configuration.points @ self.facets.T).min(axis=0), 0)
+        forms = [(form, -bound) for form, bound in zip(self.facets, bounds)]
+        units = np.identity(len(chart), dtype=object)
+        forms += [(units[j], -1) for j in range(configuration.factor_count)]
+        forms += [(units[i], 0) for i in configuration.regular]
+        classes = map(tuple, configuration.points.astype(object) @ chart % self._denominator)
+        self._cosets = [
+            (origin, self._shadows(forms, origin))
+            for origin in dict(zip(classes, configuration.points)).values()
+        ]
+
+    def points(self, level: int) -> Any:
+        """The points of this level, as rows."""
+        found = []
+        for origin, shadows in self._cosets:
+            coordinates = np.array([[level - self._configuration.level]])
+            for shadow in shadows:
+                coordinates = _extend(coordinates, shadow, level)
+            found.append(origin + coordinates @ self._basis)
+        points = np.vstack(found)
+        return points[(points[:, self._configuration.regular] >= 0).all(axis=1)]
+
+    def _shadows(self, forms: list[tuple[Any, int]], origin: Any) -> list[Any]:
+        """The inequalities for the first 2, 3, ... coordinates of a point, seen from ``origin``."""
+        polyhedron = ppl.C_Polyhedron(len(self._basis), "universe")
+        for form, constant in forms:
+            slopes = [int(c) for c in self._basis @ form]
+            polyhedron.add_constraint(
+                ppl.Linear_Expression(slopes, int(form @ origin + constant)) >= 0
+            )
+        shadows = []
+        for size in range(len(self._basis), 1, -1):
+            polyhedron.remove_higher_space_dimensions(size)
+            rows = []
+            for constraint in polyhedron.minimized_constraints():
+                row = [
+                    int(c) for c in (*constraint.coefficients(), constraint.inhomogeneous_term())
+                ]
+                rows += [row, [-c for c in row]] if constraint.is_equality() else [row]
+            shadows.append(_small(rows))
+        return shadows[::-1]
+
+
+def _facets(rays: Any) -> Any:
+    cone = ppl.C_Polyhedron(rays.shape[1], "empty")
+    cone.add_generator(ppl.point())
+    for ray in rays:
+        cone.add_generator(ppl.ray(ppl.Linear_Expression([int(c) for c in ray], 0)))
+    rows = [[int(c) for c in facet.coefficients()] for facet in cone.minimized_constraints()]
+    return np.array(rows, dtype=object)
+
+
+def _small(rows: list[list[int]]) -> Any:
+    """An array of machine integers, unless products of them could overflow."""
+    return np.array(rows, dtype=int if matrix(ZZ, rows).height() < 2**31 else object)
+
+
+def _extend(prefixes: Any, inequalities: Any, level: int) -> Any:
+    """All ways to append one coordinate to the rows of ``prefixes``."""
+    what = f"the size in bytes of the search for monomials with a pole of order {level}"
+    check_limit("memory", 32 * len(prefixes) * len(inequalities), what)
+    slopes = inequalities[:, -2]
+    slack = prefixes @ inequalities[:, :-2].T + inequalities[:, -1]
+    lowest = (-(slack[:, slopes > 0] // slopes[slopes > 0])).max(axis=1).astype(int)
+    highest = (slack[:, slopes < 0] // -slopes[slopes < 0]).min(axis=1).astype(int)
+    counts = np.maximum(highest - lowest + 1, 0) * (slack[:, slopes == 0] >= 0).all(axis=1)
+    total = int(counts.sum())
+    check_limit("terms", total, f"the number of monomials with a pole of order {level}")
+    last = np.arange(total) + np.repeat(lowest - np.cumsum(counts) + counts, counts)
+    return np.column_stack([np.repeat(prefixes, counts, axis=0), last])

@@ -1,0 +1,87 @@
+"""Telescopers of multiple integrals of rational functions."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sage.all import prod
+from sage.structure.element import Element
+
+from ..equations.equation import DERIVATION, Equation
+from ..errors import InputError, UnsupportedError
+from ..formulas.domain import Domain, as_formula
+from ..formulas.structure import variable_name
+from ..reductions.griffiths_dwork.quotient import Quotient
+from ..storage import reduction, restorer
+from .result import Telescoping
+from .torus import TorusIntegral
+
+
+def variable_names(variables: Any) -> list[str]:
+    """The names of one variable or of several distinct ones."""
+    is_one = isinstance(variables, str | Element) or not isinstance(variables, Iterable)
+    names = [variable_name(v) for v in ([variables] if is_one else variables)]
+    if not names:
+        raise InputError("the list of variables is empty")
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"the variable {name} is listed twice")
+    return names
+
+
+class MultipleRelation:
+    """
+    ``L f = sum(d/dx[i] A[i])``, for ``f`` over ``k[x, t, parameters]`` and ``count`` variables ``x``.
+
+    As functions of ``x``, the ``A[i]`` have poles only where ``f`` has.
+    """
+
+    def __init__(
+        self,
+        f: Quotient,
+        count: int,
+        meanings: dict[str, Any],
+        known: tuple[Equation, int] | None = None,
+    ) -> None:
+        self._f, self._meanings = f, meanings
+        self._variables = f.numerator.parent().gens()[:count]
+        regular = [i for i, x in enumerate(self._variables) if x not in f.powers]
+        self._integral = TorusIntegral(f * prod(self._variables), count, regular, known)
+        self.equation = self._integral.equation
+
+    def verify(self) -> bool:
+        return self._integral.certifier.verify()
+
+    def certificate(self) -> list[Any]:
+        one, fractions = self._variables[0].parent().one(), []
+        for x, primitive in zip(self._variables, self._integral.certifier.primitives()):
+            others = Quotient(one, {y: 1 for y in self._variables if y != x})
+            factors = (primitive * others).cancelled().factors()
+            fractions.append(prod(as_formula(p, self._meanings) ** k for p, k in factors))
+        return fractions
+
+    def right_hand_side(self, lower: Any, upper: Any) -> Any:
+        raise UnsupportedError(
+            "a right-hand side is only for a single integral; give its variable without a list"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        data = self._f.numerator, list(self._f.powers.items()), len(self._variables)
+        return reduction("multiple relation", (*data, self._meanings, self._integral.found))
+
+
+@restorer("multiple relation")
+def _restore(numerator: Any, powers: list[Any], *rest: Any) -> MultipleRelation:
+    return MultipleRelation(Quotient(numerator, dict(powers)), *rest)
+
+
+def telescope_multiple(name: str, f: Any, variables: Any) -> Telescoping:
+    """The ``Telescoping`` for the integral of the rational function ``f`` over these variables."""
+    names, t = variable_names(variables), name[1:]
+    if name[0] != DERIVATION:
+        raise UnsupportedError(f"a multiple integral has a telescoper in D{t} only, not in {name}")
+    if t in names:
+        raise InputError(f"{t} is both a variable of integration and that of the operator {name}")
+    domain = Domain([f], [*names, t])
+    fraction = Quotient.of(domain.ring, domain.read_factors(f))
+    relation = MultipleRelation(fraction, len(names), domain.meanings)
+    return Telescoping(relation.equation, relation)
