@@ -1,0 +1,138 @@
+"""The recurrence of a binomial sum."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from ...equations.closure import lclm
+from ...equations.conversions import coefficient_recurrence
+from ...equations.equation import SHIFT, Equation
+from ...equations.fields import multivariate_ring, nested_ring, terms_of
+from ...formulas.binomial_terms import Affine, BinomialTerm, affine_form, binomial_terms
+from ...formulas.domain import Domain, as_formula
+from ...formulas.numbers import unused_name
+from ...formulas.structure import variable_name
+from ...limits import check_limit
+from ...reductions.griffiths_dwork.quotient import Quotient
+from ...telescoping.torus import TorusIntegral
+from .representation import Geometric, Range, reversed_ranges
+from .residues import reduced, variables_in
+
+logger = logging.getLogger(__name__)
+
+
+def binomial_sum(
+    summand: Any, n: Any, ranges: Sequence[Sequence[Any]], domain: Domain | None = None
+) -> tuple[Equation, int] | None:
+    """
+    A recurrence of the sum, proved in exact arithmetic, and an index from which it holds.
+
+    The ``ranges`` are ``(k, lower, upper)``, from the outermost in. The answer is ``None`` unless the
+    bounds and the arguments of the binomials are integer combinations of the indices and 1, and the
+    other factors are polynomials in the indices or powers of constants.
+
+    The recurrence is in ``n``, over the constants of ``domain``. That must have all the indices among
+    its variables, and know the constants of the summand. By default it is made of those alone.
+    """
+    names = [variable_name(index) for index in (n, *(bounds[0] for bounds in ranges))]
+    terms, limits = binomial_terms(as_formula(summand), names), _read_ranges(ranges, names)
+    if terms is None or limits is None:
+        return None
+    constants = [c for term in terms for c in (term.coefficient, *(b for b, _ in term.powers))]
+    domain = domain or Domain(constants, names)
+    lengths, start = reversed_ranges(limits)
+    count = max(1, max(len(term.binomials) for term in terms) + len(lengths))
+    check_limit("order", count**2, "the square of the number of binomials in a term")
+    reader = _Reader(domain, names, count)
+    fractions = []
+    for term in terms:
+        if (first := reader.geometric(term, lengths)) is None:
+            return None
+        parts = [first]
+        for lower, upper in reversed(limits):
+            parts = [end for part in parts if part.fraction for end in part.summed(lower, upper)]
+        fractions += [reader.without_indices(part.series(reader.t)) for part in parts]
+    equations = []
+    for f in _simplest([f for f in fractions if f], count):
+        integral = TorusIntegral(f, count)
+        if not integral.certifier.verify():
+            raise ArithmeticError("a telescoper is wrong, by a chance of the random primes")
+        logger.info("a part of the generating function has order %d", integral.equation.order)
+        equations.append(integral.equation)
+    if not equations:
+        return Equation(SHIFT, (nested_ring(reader.constants).one(),)), start
+    return coefficient_recurrence(lclm(*equations)), start
+
+
+def _read_ranges(ranges: Sequence[Sequence[Any]], names: list[str]) -> list[Range] | None:
+    limits = []
+    for place, (_, *bounds) in enumerate(ranges, 1):
+        forms = []
+        for bound in bounds:
+            if "Infinity" in str(bound) or not (
+                form := affine_form(as_formula(bound), names[:place])
+            ):
+                return None
+            forms.append((*form[:-1], *[0] * (len(names) - place), form[-1]))
+        limits.append((forms[0], forms[1]))
+    return limits
+
+
+def _simplest(fractions: list[Quotient], count: int) -> list[Quotient]:
+    """The geometric reduction, for the better of two orders of the variables."""
+
+    def cost(parts: list[Quotient]) -> int:
+        return sum(8 ** len(variables_in(f, count)) * (1 + len(f.powers)) for f in parts)
+
+    best = reduced(fractions, [count, *range(count)], count)
+    if any(len(variables_in(f, count)) > 1 for f in best):
+        best = min(best, reduced(fractions, range(count, -1, -1), count), key=cost)
+    return best
+
+
+class _Reader:
+    """Brings terms to the ring ``k[z, t, parameters, indices]``, in which ``t`` is named as ``n``."""
+
+    def __init__(self, domain: Domain, names: list[str], count: int) -> None:
+        self._domain, self._count = domain, count
+        own, skipped = domain.ring.variable_names(), len(domain.variables)
+        taken = {*own, *domain.numbers.variable_names()}
+        z = tuple(unused_name(f"z{i}", taken) for i in range(count))
+        indices = tuple(unused_name(f"k{i}", taken) for i in range(len(names)))
+        self.constants = multivariate_ring(domain.numbers, (names[0], *own[skipped:]))
+        self._plain = multivariate_ring(domain.numbers, z + self.constants.variable_names())
+        self._ring = multivariate_ring(domain.numbers, self._plain.variable_names() + indices)
+        self._places = [*range(skipped, len(own)), *map(own.index, names)]
+        self._indices, self.t = self._ring.gens()[-len(names) :], self._ring.gen(count)
+
+    def geometric(self, term: BinomialTerm, lengths: list[Affine]) -> Geometric | None:
+        """The term, times 0 where one of the ``lengths`` is negative. ``None`` for a power of 0."""
+        fraction = Quotient.of(self._ring, self._powers(term.coefficient).items())
+        result = Geometric(fraction, self._indices, [{} for _ in self._indices])
+        for base, exponent in term.powers:
+            if not all(powers := self._powers(base)):
+                return None
+            result = result.times_power(powers, exponent)
+        variables = self._ring.gens()
+        for z, length in zip(variables, lengths):
+            result = result.times_power({z: -1}, length)
+            result = result.times_power({1 - z: -1}, (0,) * len(self._indices) + (1,))
+        for z, (upper, lower) in zip(variables[len(lengths) :], term.binomials):
+            result = result.times_power({1 + z: 1}, upper).times_power({z: -1}, lower)
+        return result
+
+    def without_indices(self, f: Quotient) -> Quotient:
+        def narrowed(polynomial: Any) -> Any:
+            return self._plain({e[: -len(self._indices)]: c for e, c in terms_of(polynomial)})
+
+        return Quotient(narrowed(f.numerator), {narrowed(q): k for q, k in f.powers.items()})
+
+    def _powers(self, formula: Any) -> dict[Any, int]:
+        def widened(polynomial: Any) -> Any:
+            zeros = (0,) * (self._count + 1)
+            terms = terms_of(polynomial)
+            return self._ring({(*zeros, *(e[i] for i in self._places)): c for e, c in terms})
+
+        value = self._domain.read(formula)
+        top, bottom = widened(value.numerator()), widened(value.denominator())
+        return {} if top == bottom else {top: 1, bottom: -1}
