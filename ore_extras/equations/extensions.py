@@ -211,6 +211,11 @@ class Extension:
         image = larger.element(old)
         return larger, image, larger.generator - step * image
 
+    def moved(self, polynomial: Any, larger: "Extension", image: Any) -> Any:
+        """A polynomial over a larger extension, where our generator is ``image``."""
+        coefficients = [larger.element(self.coordinates(c), image) for c in polynomial.list()]
+        return polynomial.parent().change_ring(larger.field)(coefficients)
+
     def subfield(self, elements: Sequence[Any]) -> tuple[Any, list[list[Any]]]:
         """
         The minimal polynomial of a generator of the field of these elements, and their coordinates.
@@ -245,7 +250,7 @@ def _absolute_field(minimal: Any) -> tuple[Any, Any, Any]:
         return [q for c in element.padded_list(minimal.degree()) for q in c.list()]
 
     for step in count(0):
-        *rows, last = [flat(pow(v + step * base.gen(), i, minimal)) for i in range(degree + 1)]
+        *rows, last = [flat((v + step * base.gen()) ** i % minimal) for i in range(degree + 1)]
         if (basis := matrix(QQ, rows)).rank() == degree:
             break
     relation, old = basis.solve_left(matrix(QQ, [last, flat(v.parent()(base.gen()))])).rows()

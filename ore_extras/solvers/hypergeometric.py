@@ -104,8 +104,8 @@ def _search(
             break
         smaller, (extension, image, _) = extension, extension.adjoin(place.polynomial)
         base = extension.element(smaller.coordinates(base), image)
-        exponents = _moved(exponents, smaller, extension, image)
-        places = [Place(_moved(p.polynomial, smaller, extension, image), p.options) for p in places]
+        exponents = smaller.moved(exponents, extension, image)
+        places = [Place(smaller.moved(p.polynomial, extension, image), p.options) for p in places]
     if extension.degree == least_degree:
         return [
             Family(extension, base, _chains(places, es), polynomials) for es, polynomials in found
@@ -121,11 +121,6 @@ def _split(place: Place) -> list[Place]:
     if not place.can_split:
         return [place]
     return [Place(p, place.options) for p, _ in factor_over(place.polynomial)]
-
-
-def _moved(polynomial: Any, smaller: Extension, larger: Extension, image: Any) -> Any:
-    coefficients = [larger.element(smaller.coordinates(c), image) for c in polynomial.list()]
-    return polynomial.parent().change_ring(larger.field)(coefficients)
 
 
 def _chains(places: Sequence[Place], growths: Sequence[int]) -> list[Chain]:

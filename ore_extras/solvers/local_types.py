@@ -51,8 +51,10 @@ def finite_places(form: Integral, coefficients: Sequence[Any], is_pruned: bool) 
         span = range(min([*trailing, *leading]), max([*trailing, *leading]) + 1)
         longest = LONGEST_WALK if form.ring.ngens() == 1 else 2 * order + 2
         if order == 1:
-            low = high = low + high
-        elif (
+            jumps = {k: trailing.get(k, 0) - leading.get(k, 0) for k in {*trailing, *leading}}
+            places.append(Place(form.lower(q).monic(), {low + high: jumps}))
+            continue
+        if (
             is_pruned and form.degree(q) > 1 and low and high and span.stop - span.start <= longest
         ):
             precision = max(-low, high) + 1

@@ -1,6 +1,7 @@
 """Hypergeometric terms: the solutions of a family, one for each conjugate."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from sage.all import AA, QQ, SR, NumberField, PolynomialRing, QQbar, QuadraticField, latex
@@ -184,7 +185,11 @@ def _embedded_root(writer: Writer, operand: Operand) -> tuple[Any, Callable[[Any
     if extension.base is not QQ:
         value = writer.number(extension.field.gen())
         field = NumberField(extension.field.polynomial(), minimal.variable_name(), embedding=value)
-        return field(extension.generator.list()), lambda c: field(extension.include(c).list())
+        inclusion = extension.base.hom([field(extension.image.list())], field, check=False)
+        # Sage does not find this coercion itself, and refuses to register it twice.
+        with suppress(AssertionError):
+            field.register_coercion(inclusion)
+        return field(extension.generator.list()), inclusion
     if extension.degree > 2 or minimal.discriminant().height() > 10**30:
         field = NumberField(minimal, minimal.variable_name(), embedding=root)
         return field.gen(), field
@@ -202,21 +207,28 @@ def _abstract_roots(extensions: Sequence[Extension], variable: str) -> list[list
         return []
     first = extensions[0].minimal
     common = Extension.trivial(first.base_ring(), first.variable_name())
-    while True:
-        included = (
-            common.include_polynomial(e.minimal.change_variable_name(variable)) for e in extensions
-        )
-        factors = [[p for p, _ in factor_over(polynomial)] for polynomial in included]
-        unsplit = [p for group in factors for p in group if p.degree() > 1]
-        if not unsplit:
-            field = _over_base(common.minimal)
-            return [[(field(common.coordinates(-p[0])), field) for p in group] for group in factors]
+    groups = [[extension.minimal.change_variable_name(variable)] for extension in extensions]
+    while unsplit := [p for group in groups for p in group if p.degree() > 1]:
         smallest = min(unsplit, key=lambda p: p.degree())
         if common.degree * smallest.degree() > LARGEST_SPLITTING_FIELD:
-            break
-        common = common.adjoin(smallest)[0]
+            return _separate_roots(extensions, variable)
+        larger, image, root = common.adjoin(smallest)
+        for group in groups:
+            parts = []
+            for polynomial in group:
+                moved = common.moved(polynomial, larger, image)
+                linear = moved.parent().gen() - root
+                parts += [linear, moved // linear] if polynomial is smallest else [moved]
+            group[:] = [p for part in parts for p, _ in factor_over(part)]
+        common = larger
+    field = _over_base(common.minimal)
+    return [[(field(common.coordinates(-p[0])), field) for p in group] for group in groups]
+
+
+def _separate_roots(extensions: Sequence[Extension], variable: str) -> list[list[tuple[Any, Any]]]:
+    first, base = extensions[0].minimal, extensions[0].base
     taken, copies = (
-        {variable, *parameter_names(common.base), *numbers_of(common.base).variable_names()},
+        {variable, *parameter_names(base), *numbers_of(base).variable_names()},
         [],
     )
     for extension in extensions:
