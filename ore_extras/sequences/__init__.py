@@ -1,3 +1,13 @@
 """P-recursive sequences, their closed forms, and guessing."""
 
-__all__: list[str] = []
+from .guessing import guess_algebraic_equation, guess_differential_equation, guess_recurrence
+from .sequence import PRecursiveSequence
+from .solutions import solve_sequences
+
+__all__ = [
+    "PRecursiveSequence",
+    "guess_algebraic_equation",
+    "guess_differential_equation",
+    "guess_recurrence",
+    "solve_sequences",
+]

@@ -1,0 +1,168 @@
+"""
+Affine forms with integer coefficients, and the integer points at which some are all ``>= 0``.
+
+Projections are by Fourier-Motzkin elimination with rounding. They may hold too many points, never too
+few: "empty" and each bound are certain.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import gcd
+from typing import Any
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Form:
+    """``constant + sum(slope * variable)``. The slopes are nonzero, and sorted by name."""
+
+    slopes: tuple[tuple[str, int], ...] = ()
+    constant: int = 0
+
+    @classmethod
+    def of(cls, slopes: Mapping[str, Any], constant: Any = 0) -> "Form":
+        return cls(tuple(sorted((v, int(s)) for v, s in slopes.items() if s)), int(constant))
+
+    @classmethod
+    def variable(cls, name: str) -> "Form":
+        return cls(((name, 1),))
+
+    def __getitem__(self, name: str) -> int:
+        for variable, slope in self.slopes:
+            if variable == name:
+                return slope
+        return 0
+
+    def __add__(self, other: "Form | int") -> "Form":
+        if not isinstance(other, Form):
+            return Form(self.slopes, self.constant + int(other))
+        slopes = dict(self.slopes)
+        for name, slope in other.slopes:
+            slopes[name] = slopes.get(name, 0) + slope
+        return Form.of(slopes, self.constant + other.constant)
+
+    def __mul__(self, factor: int) -> "Form":
+        return Form.of(
+            {name: slope * factor for name, slope in self.slopes}, self.constant * factor
+        )
+
+    def __neg__(self) -> "Form":
+        return self * -1
+
+    def __sub__(self, other: "Form | int") -> "Form":
+        return self + -other
+
+    def __invert__(self) -> "Form":
+        """The condition that holds exactly where this one fails."""
+        return -self - 1
+
+    @property
+    def names(self) -> set[str]:
+        return {name for name, _ in self.slopes}
+
+    @property
+    def linear(self) -> "Form":
+        return Form(self.slopes)
+
+    def at(self, point: Mapping[str, Any]) -> Any:
+        return sum([slope * point[name] for name, slope in self.slopes], self.constant)
+
+    def substituted(self, images: Mapping[str, "Form"]) -> "Form":
+        total = Form(tuple(pair for pair in self.slopes if pair[0] not in images), self.constant)
+        for name, slope in self.slopes:
+            if name in images:
+                total += images[name] * slope
+        return total
+
+    def tightened(self) -> "Form":
+        """The same condition on integer points, with coprime slopes."""
+        common = gcd(*(slope for _, slope in self.slopes))
+        if common <= 1:
+            return self
+        return Form(tuple((v, s // common) for v, s in self.slopes), self.constant // common)
+
+
+Conditions = tuple[Form, ...]
+NEVER = Form((), -1)
+
+
+def tidy(conditions: Iterable[Form]) -> Conditions:
+    """The tightest condition of each direction; only ``NEVER`` if one is plainly false."""
+    least: dict[Any, int] = {}
+    for form in map(Form.tightened, conditions):
+        least[form.slopes] = min(form.constant, least.get(form.slopes, form.constant))
+    if least.pop((), 0) < 0:
+        return (NEVER,)
+    return tuple(Form(*pair) for pair in sorted(least.items()))
+
+
+def eliminate(conditions: Sequence[Form], name: str) -> Conditions:
+    lower = [form for form in conditions if form[name] > 0]
+    upper = [form for form in conditions if form[name] < 0]
+    combined = [a * -b[name] + b * a[name] for a in lower for b in upper]
+    return tidy([*(form for form in conditions if not form[name]), *combined])
+
+
+def project(conditions: Sequence[Form], kept: str | None = None) -> Conditions:
+    conditions = tidy(conditions)
+    while names := {name for form in conditions for name in form.names if name != kept}:
+        cheapest = min(sorted(names), key=lambda name: sum(1 for f in conditions if f[name]))
+        conditions = eliminate(conditions, cheapest)
+    return conditions
+
+
+def is_empty(conditions: Sequence[Form]) -> bool:
+    return project(conditions) == (NEVER,)
+
+
+def irredundant(conditions: Sequence[Form]) -> Conditions:
+    kept = list(tidy(conditions))
+    for form in list(kept):
+        if is_empty([~form, *(other for other in kept if other is not form)]):
+            kept.remove(form)
+    return tuple(kept)
+
+
+def bounds(conditions: Sequence[Form], form: Form) -> tuple[int | None, int | None]:
+    """Integers between which ``form`` lies; ``None`` where it is unbounded."""
+    difference = form - Form.variable("")
+    return interval(project([*conditions, difference, -difference], ""), "", {})
+
+
+def interval(
+    conditions: Sequence[Form], name: str, point: Mapping[str, int]
+) -> tuple[int | None, int | None]:
+    """The values of ``name`` that meet the conditions, where ``point`` has the other variables."""
+    lower, upper, point = [], [], {**point, name: 0}
+    for form in conditions:
+        slope, rest = form[name], form.at(point)
+        if slope > 0:
+            lower.append(-(rest // slope))
+        elif slope < 0:
+            upper.append(rest // -slope)
+        elif rest < 0:
+            return 1, 0
+    return max(lower, default=None), min(upper, default=None)
+
+
+def points(
+    conditions: Sequence[Form], names: Sequence[str], fixed: Mapping[str, int], reach: int = 0
+) -> Iterator[dict[str, int]]:
+    """The integer points by increasing ``names``. An unbounded one goes only ``reach`` far."""
+    systems = [tidy(conditions)]
+    for name in reversed(names[1:]):
+        systems.insert(0, eliminate(systems[0], name))
+
+    def walk(level: int, point: dict[str, int]) -> Iterator[dict[str, int]]:
+        if level == len(names):
+            yield point
+            return
+        low, high = interval(systems[level], names[level], point)
+        if low is None:
+            values = range(-reach, reach + 1) if high is None else range(high, high - reach - 1, -1)
+        else:
+            values = range(low, (low + reach if high is None else high) + 1)
+        for value in values:
+            yield from walk(level + 1, {**point, names[level]: value})
+
+    if names or all(form.at(fixed) >= 0 for form in systems[0]):
+        yield from walk(0, dict(fixed))

@@ -1,0 +1,100 @@
+"""Special functions as sequences in their index, and other spellings of known ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from sage.all import SR, I, euler_gamma, exp, gamma, harmonic_number
+
+
+@dataclass(frozen=True)
+class Row:
+    """
+    ``recurrence(n, *arguments)`` has the coefficients of ``f(n), f(n + 1), ...``.
+
+    ``source`` is its right side. A ``two_sided`` function is defined at negative integers too.
+    """
+
+    recurrence: Callable[..., list[Any]]
+    two_sided: bool = False
+    source: Callable[..., Any] = lambda *_: 0
+
+
+def _jacobi(n: Any, a: Any, b: Any, x: Any) -> list[Any]:
+    s = 2 * n + a + b + 2
+    return [
+        2 * (n + a + 1) * (n + b + 1) * (s + 2),
+        -(s + 1) * (s * (s + 2) * x + a**2 - b**2),
+        2 * (n + 2) * (n + a + b + 2) * s,
+    ]
+
+
+_CHEBYSHEV = Row(lambda n, x: [1, -2 * x, 1], True)
+_BESSEL = Row(lambda n, x: [x, -2 * (n + 1), x], True)
+_SPHERICAL = Row(lambda n, x: [x, -(2 * n + 3), x], True)
+_HARMONIC = Row(lambda n, s=1: [-1, 1], source=lambda n, s=1: (n + 1) ** -s)
+
+# The index is the first argument of each.
+ROWS = {
+    "harmonic_number": _HARMONIC,
+    "legendre_P": Row(lambda n, x: [n + 1, -(2 * n + 3) * x, n + 2], True),
+    "chebyshev_T": _CHEBYSHEV,
+    "chebyshev_U": _CHEBYSHEV,
+    "hermite": Row(lambda n, x: [2 * (n + 1), -2 * x, 1]),
+    "laguerre": Row(lambda n, x: [n + 1, x - 2 * n - 3, n + 2]),
+    "gen_laguerre": Row(lambda n, a, x: [n + a + 1, x - 2 * n - a - 3, n + 2]),
+    "gegenbauer": Row(lambda n, a, x: [n + 2 * a, -2 * (n + a + 1) * x, n + 2]),
+    "jacobi_P": Row(_jacobi),
+    "bessel_J": _BESSEL,
+    "bessel_Y": _BESSEL,
+    "bessel_I": Row(lambda n, x: [-x, 2 * (n + 1), x], True),
+    "bessel_K": Row(lambda n, x: [-x, -2 * (n + 1), x], True),
+    "spherical_bessel_J": _SPHERICAL,
+    "spherical_bessel_Y": _SPHERICAL,
+}
+
+# Exponentials make the relations among these functions visible.
+SPELLINGS: dict[str, Callable[..., Any]] = {
+    "sin": lambda x: (exp(I * x) - exp(-I * x)) / (2 * I),
+    "cos": lambda x: (exp(I * x) + exp(-I * x)) / 2,
+    "sinh": lambda x: (exp(x) - exp(-x)) / 2,
+    "cosh": lambda x: (exp(x) + exp(-x)) / 2,
+    "beta": lambda x, y: gamma(x) * gamma(y) / gamma(x + y),
+    "psi": lambda x, *more: _polygamma(x, *more),
+}
+
+
+def _polygamma(x: Any, *more: Any) -> Any:
+    return None if more else harmonic_number(x - 1) - euler_gamma
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """
+    The sequence ``value(i)``, with a recurrence in the variable ``index`` for all ``i >= 0``.
+
+    With ``backward``, it is ``value(-1 - i)`` instead, and the recurrence holds for every ``i``.
+    """
+
+    name: str
+    backward: bool
+    coefficients: list[Any] = field(compare=False)
+    source: Any = field(compare=False)
+    value: Callable[[int], Any] = field(compare=False)
+
+
+def tabulate(formula: Any, row: Row, offset: Any, index: str, backward: bool) -> Tabulated:
+    """The function at the top of ``formula``, at ``offset`` plus an integer."""
+    function, arguments = formula.operator(), formula.operands()[1:]
+    n = SR.symbol(index) + offset
+    return Tabulated(
+        f"{function}{(offset, *arguments)}",
+        backward,
+        [SR(c) for c in row.recurrence(n, *arguments)],
+        SR(row.source(n, *arguments)),
+        lambda i: SR(function(_plain(offset + i), *map(_plain, arguments))),
+    )
+
+
+def _plain(formula: Any) -> Any:
+    return formula.pyobject() if formula.is_numeric() else formula

@@ -1,0 +1,27 @@
+"""Decides whether two P-recursive sequences are equal."""
+
+from .recurrence import Recurrence
+from .style import Style
+from .terms import Terms
+
+# Most false identities fail at once, and then no common recurrence is needed.
+GLANCE = 4
+
+
+def compare(left: Terms, right: Terms, style: Style, start: int) -> tuple[int | None, Terms | None]:
+    """
+    The first index from ``start`` on at which the two differ, or ``None``.
+
+    With ``None`` comes ``left`` under a recurrence that both satisfy. They agree in the terms that
+    it leaves open, and so in all.
+    """
+    for i in range(start, start + GLANCE):
+        if style.is_nonzero(left[i] - right[i]):
+            return i, None
+    common = left.least.recurrence.plus(right.least.recurrence)
+    valid = max(u.with_recurrence(common).recurrence.valid for u in (left.least, right.least))
+    both = Terms(Recurrence(common.equation, valid), start, left.__getitem__)
+    for i, term in both.given.items():
+        if style.is_nonzero(term - right[i]):
+            return i, None
+    return None, both

@@ -1,0 +1,134 @@
+"""Equations from the first terms of a sequence."""
+
+from itertools import islice
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing, infinity
+from sage.rings.power_series_ring_element import PowerSeries
+
+from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.fields import convert, flatten, multivariate_ring, nested_ring, parameter_names
+from ..errors import InputError, InputTypeError
+from ..formulas.domain import Domain
+from ..formulas.numbers import unused_name
+from ..formulas.structure import as_element, brief, variable_name
+from ..hosts import make_operator
+from ..limits import check_limit, limits
+from .guessed_equations import guess_equation
+from .modular_guessing import ALGEBRAIC
+from .sequence import PRecursiveSequence, as_index
+from .style import read_constant
+
+
+def guess_recurrence(terms: Any, order: Any = None, degree: Any = None, name: Any = None) -> Any:
+    """
+    A recurrence that the ``terms`` of index 0, 1, ... satisfy, or ``None`` if they support none.
+
+    The terms must overdetermine a recurrence: it meets at least three more conditions than it has
+    free coefficients. Of the recurrences that then follow, the one of least order is returned, even
+    if it is too large to be seen in the terms directly. It is checked exactly on all the terms, but
+    for later ones it is a guess. The search is modulo a random prime.
+
+    INPUT:
+
+    - ``terms`` -- exact numbers, or rational functions in parameters
+    - ``order``, ``degree`` -- bounds on the search
+    - ``name`` -- the variable; by default ``n``, or ``n_`` if that is a parameter
+
+    EXAMPLES::
+
+        sage: guess_recurrence([1, 1, 2, 5, 14, 42, 132, 429])
+        (n + 2)*Sn - 4*n - 2
+        sage: guess_recurrence(primes_first_n(100)) is None
+        True
+    """
+    equation = _guess(SHIFT, terms, order, degree, name, "n")
+    return equation and make_operator(equation)
+
+
+def guess_differential_equation(
+    terms: Any, order: Any = None, degree: Any = None, name: Any = None
+) -> Any:
+    """
+    A differential operator for the series with these first coefficients, or ``None``.
+
+    ``terms`` may also be a power series. The variable is by default ``x``; the rest is as for
+    :func:`guess_recurrence`.
+
+    EXAMPLES::
+
+        sage: guess_differential_equation([1/factorial(i)^2 for i in range(15)])
+        x*Dx^2 + Dx - 1
+    """
+    equation = _guess(DERIVATION, terms, order, degree, name, "x")
+    return equation and make_operator(equation)
+
+
+def guess_algebraic_equation(
+    terms: Any, order: Any = None, degree: Any = None, name: Any = None
+) -> Any:
+    """
+    An irreducible polynomial ``P(x, y)`` that the series ``y(x)`` is a root of, or ``None``.
+
+    ``order`` bounds the degree in ``y``, and ``degree`` that in ``x``. The rest is as for
+    :func:`guess_differential_equation`.
+
+    EXAMPLES::
+
+        sage: guess_algebraic_equation([catalan_number(i) for i in range(10)])
+        x*y^2 - y + 1
+    """
+    equation = _guess(ALGEBRAIC, terms, order, degree, name, "x")
+    if equation is None:
+        return None
+    constants, x = equation.ring.base_ring(), equation.ring.variable_name()
+    names = (x, unused_name("y", (x, *parameter_names(constants))))
+    ring = PolynomialRing(constants, names)
+    return ring(
+        {(i, j): c for j, p in enumerate(equation.coefficients) for i, c in enumerate(p) if c}
+    )
+
+
+def _guess(
+    kind: str, terms: Any, order: Any, degree: Any, name: Any, default: str
+) -> Equation | None:
+    order, degree = [None if b is None else as_index(b, "a bound") for b in (order, degree)]
+    if min(order or 0, degree or 0) < 0:
+        raise InputError("the bounds on the order and the degree must not be negative")
+    values = _listed(terms)
+    if all(value.parent() is ZZ or value.parent() is QQ for value in values):
+        ring = PolynomialRing(QQ, variable_name(name or default))
+        values = [QQ(value) for value in values]
+    else:
+        taken = Domain(values).generators
+        if name is not None and variable_name(name) in taken:
+            raise InputError(f"the terms depend on {name}; choose another name for the variable")
+        domain = Domain(values, [unused_name(variable_name(name or default), taken)])
+        ring, values = nested_ring(domain.ring), [read_constant(domain, v) for v in values]
+    if not values:
+        return None
+    equation = guess_equation(kind, values, ring, order, degree)
+    return _irreducible(equation) if equation and kind == ALGEBRAIC else equation
+
+
+def _listed(terms: Any) -> list[Any]:
+    if isinstance(terms, PowerSeries):
+        terms = terms.list() if terms.prec() is infinity else terms.padded_list(terms.prec())
+    if isinstance(terms, PRecursiveSequence):
+        raise InputTypeError("give finitely many terms, as in u[:50]")
+    try:
+        iterator = iter(terms)
+    except TypeError:
+        raise InputTypeError(f"expected a list of terms, not {brief(terms)}") from None
+    values = [as_element(term) for term in islice(iterator, limits.degree + 1)]
+    check_limit("degree", len(values), "the number of terms", "give fewer")
+    return values
+
+
+def _irreducible(equation: Equation) -> Equation | None:
+    """A true equation of least degrees is irreducible, so any other is an accident of the data."""
+    flat = flatten(equation.coefficients)[0]
+    names = flat[0].parent().variable_names()
+    ring = multivariate_ring(flat[0].base_ring(), (*names, unused_name("y", names)))
+    polynomial = sum(convert(c, ring) * ring.gens()[-1] ** i for i, c in enumerate(flat))
+    return equation if equation.order and sum(e for _, e in polynomial.factor()) == 1 else None

@@ -1,0 +1,97 @@
+"""Recurrences that hold from some index on, and their closure properties."""
+
+from collections.abc import Sequence
+from functools import cached_property, reduce
+from typing import Any
+
+from ..equations.closure import lclm, product, symmetric_product
+from ..equations.equation import SHIFT, Equation
+from ..equations.fields import integer_roots, primitive
+
+
+def past_roots(polynomial: Any, index: int) -> int:
+    """The first integer, at least ``index``, that is larger than all the integer roots."""
+    return max([index, *(root + 1 for root in integer_roots(polynomial))])
+
+
+class Recurrence:
+    """The claim that ``equation`` holds at every ``n >= valid``."""
+
+    def __init__(self, equation: Equation, valid: int) -> None:
+        self.equation, self.valid = equation, int(valid)
+
+    @classmethod
+    def of(cls, coefficients: Sequence[Any], valid: int) -> "Recurrence":
+        return cls(Equation.of(SHIFT, coefficients), valid)
+
+    @property
+    def order(self) -> int:
+        return self.equation.order
+
+    @property
+    def ring(self) -> Any:
+        return self.equation.ring
+
+    @cached_property
+    def singular(self) -> list[int]:
+        """The ``n >= valid`` at which the equation does not give the term ``n + order``."""
+        return [n for n in integer_roots(self.equation.coefficients[-1]) if n >= self.valid]
+
+    @property
+    def settled(self) -> int:
+        """From here on the equation holds, and gives each term from those before it."""
+        return self.singular[-1] + 1 if self.singular else self.valid
+
+    def residual(self, n: int, window: Sequence[Any]) -> Any:
+        """The left side at ``n``, for the terms from ``n`` on."""
+        at = self.ring.base_ring()(n)
+        return sum(c(at) * term for c, term in zip(self.equation.coefficients, window) if term)
+
+    def normalized(self) -> "Recurrence":
+        """Without content, and with a nonzero coefficient of order 0."""
+        coefficients, n = self.equation.coefficients, self.ring.gen()
+        lowest = next(i for i, c in enumerate(coefficients) if c)
+        if lowest:
+            coefficients = tuple(c(n - lowest) for c in coefficients[lowest:])
+        reduced = primitive(coefficients)
+        valid = self.valid + lowest
+        if reduced[-1].degree() < coefficients[-1].degree():
+            valid = past_roots(coefficients[-1] // reduced[-1], valid)
+        return Recurrence.of(reduced, valid)
+
+    def shifted(self, offset: int) -> "Recurrence":
+        """For ``u(n + offset)``."""
+        n = self.ring.gen()
+        return Recurrence.of(
+            [c(n + offset) for c in self.equation.coefficients], self.valid - offset
+        )
+
+    def plus(self, other: "Recurrence") -> "Recurrence":
+        """For linear combinations. The cofactors have poles only where a summand is singular."""
+        if self.equation == other.equation:
+            return Recurrence(self.equation, max(self.valid, other.valid))
+        valid = max(self.settled, other.settled)
+        if not self.order or not other.order:
+            return Recurrence(self.equation if self.order else other.equation, valid)
+        return Recurrence(lclm(self.equation, other.equation), valid)
+
+    def times(self, other: "Recurrence") -> "Recurrence":
+        valid = max(self.settled, other.settled)
+        return Recurrence(symmetric_product(self.equation, other.equation), valid)
+
+    def after(self, inner: Equation) -> "Recurrence":
+        """For ``u``, where this is a recurrence for ``inner(u)``."""
+        return Recurrence(product(self.equation, inner), self.valid)
+
+    def spread(self, modulus: int, residue: int) -> "Recurrence":
+        """For the sequence that is ``u(m)`` at ``modulus*m + residue``, and zero elsewhere."""
+        if modulus == 1:
+            return self.shifted(-residue)
+        m = (self.ring.gen() - residue) / modulus
+        coefficients = [self.ring.zero()] * (modulus * self.order + 1)
+        coefficients[::modulus] = [self.ring(c(m)) for c in self.equation.coefficients]
+        return Recurrence.of(coefficients, modulus * (self.valid - 1) + residue + 1)
+
+
+def sum_of(recurrences: Sequence[Recurrence]) -> Recurrence:
+    return reduce(Recurrence.plus, [r.normalized() for r in recurrences])

@@ -1,0 +1,314 @@
+"""The public class of P-recursive sequences."""
+
+import operator
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+from sage.all import RDF, SR, ZZ, latex
+from sage.structure.element import Element, Expression
+from sage.structure.sage_object import SageObject
+
+from ..equations.equation import Equation
+from ..equations.fields import integer_roots
+from ..errors import InputError, InputTypeError, PoleError
+from ..formulas.domain import as_formula
+from ..formulas.structure import as_element, brief
+from ..limits import check_limit
+from ..storage import reduction, restorer
+from .comparison import compare
+from .recurrence import Recurrence
+from .style import Style, over_common_constants
+from .terms import Terms
+
+SHOWN_TERMS, SHOWN_WIDTH = 8, 60
+
+
+def as_index(value: Any, what: str = "an index") -> int:
+    """An integer of any type as Python's."""
+    try:
+        return int(ZZ(value)) if isinstance(value, Expression) else operator.index(value)
+    except (TypeError, ValueError):
+        raise InputTypeError(f"{what} must be an integer, not {brief(value)}") from None
+
+
+class PRecursiveSequence(SageObject):
+    """
+    A sequence that satisfies a linear recurrence with polynomial coefficients.
+
+    ``u[i]`` is the term of index ``i``, and ``u[i:j]`` a list of terms. Far terms are found by
+    binary splitting. Sequences can be added, subtracted, multiplied and raised to powers, also with
+    constants and rational functions of the index. ``==`` is decided, with a proof.
+
+    They come from :func:`definite_sum`, :func:`solve_recurrence`, :func:`as_sequence` and
+    :func:`taylor_coefficients`.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: u, = solve_sequences((n + 2)*Sn - (4*n + 2)).basis(); u
+        Sequence 1, 1, 2, 5, 14, 42, 132, 429, ...
+        sage: u[10], u[3:6]
+        (16796, [5, 14, 42])
+        sage: (u*(n + 1))[:5]
+        [1, 2, 6, 20, 70]
+        sage: (u + 1)*(u - 1) == u^2 - 1
+        True
+    """
+
+    __array_ufunc__ = None
+
+    def __init__(self, terms: Terms, style: Style) -> None:
+        self._terms, self._style = terms, style
+
+    def start(self) -> Any:
+        """
+        The index of the first term.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: solve_sequences(Sn - 2).basis()[0].start()
+            0
+        """
+        return ZZ(self._terms.start)
+
+    def operator(self) -> Any:
+        """
+        A homogeneous recurrence that provably holds from :meth:`valid_from` on.
+
+        It has the least order that guessing and then proving finds. Order 0 means that the terms
+        end in zeros.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: u, v = solve_sequences(Sn^2 - 5*Sn + 6).basis()
+            sage: u.operator(), (u + 2*v).operator()
+            (Sn^2 - 5*Sn + 6, Sn - 2)
+        """
+        return self._style.operator(self._terms.least.recurrence.equation)
+
+    def valid_from(self) -> Any:
+        """
+        The first index from which the recurrence :meth:`operator` holds.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: u = sum(solve_sequences(Sn^3 - 2*Sn^2).basis()); u
+            Sequence 1, 1, 1, 2, 4, 8, 16, 32, ...
+            sage: u.operator(), u.valid_from()
+            (Sn - 2, 2)
+        """
+        return ZZ(self._terms.least.recurrence.valid)
+
+    def closed_form(self) -> Any:
+        """
+        The sequence as an interlacing of sums of hypergeometric terms, from some index on.
+
+        ``None`` means that there provably is none.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: solve_sequences(Sn - (n + 1)).basis()[0].closed_form()
+            factorial(n)
+        """
+        from .closed_form import closed_form
+
+        return closed_form(self)
+
+    def partial_sums(self) -> "PRecursiveSequence":
+        """
+        The sequence whose term ``n`` is the sum of the terms up to and including ``n``.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: solve_sequences(Sn - 2).basis()[0].partial_sums()
+            Sequence 1, 3, 7, 15, 31, 63, 127, 255, ...
+        """
+        return PRecursiveSequence(self._terms.partial_sums(), self._style)
+
+    def shift(self, offset: Any = 1, start: Any = None) -> "PRecursiveSequence":
+        """
+        The sequence ``u[n + offset]``, from ``start`` on.
+
+        By default it starts where ``u`` does, or later if it has to.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: u, = solve_sequences(Sn - 2).basis()
+            sage: u.shift(3) == 8*u
+            True
+            sage: u.shift(-1)
+            Sequence 1, 2, 4, 8, 16, 32, 64, 128, ... from n = 1
+        """
+        offset = as_index(offset, "the offset")
+        first = self._terms.start - min(offset, 0) if start is None else as_index(start, "start")
+        self._checked(first + offset)
+        return PRecursiveSequence(self._terms.shifted(offset, first), self._style)
+
+    def plot(self, stop: Any = 30, **options: Any) -> Any:
+        """
+        The terms before the index ``stop`` as points. The ``options`` are those of ``list_plot``.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: solve_sequences(Sn - 2).basis()[0].plot(10, scale="semilogy")
+            Graphics object consisting of 1 graphics primitive
+        """
+        from sage.plot.plot import list_plot
+
+        points = []
+        for index, term in enumerate(self[:stop], self._terms.start):
+            try:
+                height = RDF(as_formula(term))
+            except (TypeError, ValueError):
+                raise InputError(f"only real terms can be plotted, not {brief(term)}") from None
+            if height.is_infinity():
+                raise InputError(f"the term of index {index} is too large to plot; stop before it")
+            points.append((index, height))
+        return list_plot(points, **options)
+
+    def __getitem__(self, index: Any) -> Any:
+        if not isinstance(index, slice):
+            index = self._checked(index)
+            return self._written(self._source(index)[index])
+        if index.stop is None:
+            raise InputError("the sequence has no end; give the slice one, as in u[:10]")
+        low = self._terms.start if index.start is None else self._checked(index.start)
+        step = 1 if index.step is None else as_index(index.step, "the step of a slice")
+        high = self._checked(index.stop)
+        if step <= 0:
+            raise InputError(f"the step of a slice must be positive, not {step}")
+        if step > 100:
+            return [self[i] for i in range(low, high, step)]
+        return [self._written(term) for term in self._source(high).values(low, high)[::step]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[i] for i in count(self._terms.start))
+
+    def __len__(self) -> int:
+        # Not a TypeError: list() would pass over that, and iterate until memory runs out.
+        raise InputError("the sequence has no end; take a slice, as in u[:10]")
+
+    def __contains__(self, value: Any) -> bool:
+        raise InputError("the sequence has no end; search a slice, as in u[:10]")
+
+    def _checked(self, index: Any) -> int:
+        index = as_index(index)
+        if index < self._terms.start:
+            raise InputError(f"the sequence starts at the index {self._terms.start}, after {index}")
+        return int(index)
+
+    def _source(self, index: int) -> Terms:
+        return self._terms.least if index > self._terms.recurrence.settled + 1000 else self._terms
+
+    def _written(self, value: Any) -> Any:
+        return self._style.term(value, self._terms.recurrence.equation)
+
+    def _beside(self, other: Any, power: int = 1) -> tuple[Terms, Terms, Style]:
+        """This and a sequence, or a power of a rational function, over the same constants."""
+        if isinstance(other, PRecursiveSequence):
+            pairs = [(u._terms, u._style) for u in (self, other)]
+            (left, right), style, _ = over_common_constants(pairs)
+            return left, right, style
+        try:
+            (left,), style, (fraction,) = over_common_constants(
+                [(self._terms, self._style)], [as_element(other)]
+            )
+        except InputError as error:
+            raise InputError(f"{error}; make it a sequence with as_sequence") from None
+        if power < 0 and not fraction:
+            raise PoleError("division of a sequence by zero")
+        fraction **= power
+        for root in integer_roots(fraction.denominator()):
+            if root >= left.start:
+                raise PoleError(f"{brief(fraction)} has a pole at {left.ring.gen()} = {root}")
+        right = Terms.rational(fraction.numerator(), fraction.denominator(), left.start)
+        return left, right, style
+
+    def __add__(self, other: Any) -> "PRecursiveSequence":
+        left, right, style = self._beside(other)
+        return PRecursiveSequence(left.plus(right), style)
+
+    def __mul__(self, other: Any) -> "PRecursiveSequence":
+        left, right, style = self._beside(other)
+        return PRecursiveSequence(left.times(right), style)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "PRecursiveSequence":
+        return PRecursiveSequence(self._terms.least.scaled(-1), self._style)
+
+    def __sub__(self, other: Any) -> "PRecursiveSequence":
+        left, right, style = self._beside(other)
+        return PRecursiveSequence(left.plus(right.least.scaled(-1)), style)
+
+    def __rsub__(self, other: Any) -> "PRecursiveSequence":
+        return -self + other
+
+    def __truediv__(self, other: Any) -> "PRecursiveSequence":
+        if isinstance(other, PRecursiveSequence):
+            raise InputTypeError(
+                "a quotient of sequences need not be P-recursive; multiply through"
+            )
+        left, right, style = self._beside(other, -1)
+        return PRecursiveSequence(left.times(right), style)
+
+    def __pow__(self, exponent: Any) -> "PRecursiveSequence":
+        exponent = as_index(exponent, "the exponent of a sequence")
+        if exponent < 0:
+            raise InputError("a negative power of a sequence need not be P-recursive")
+        check_limit("exponent", exponent, "the exponent of a sequence")
+        _, power, style = self._beside(1)
+        for _ in range(exponent):
+            power = power.times(self._terms)
+        return PRecursiveSequence(power, style)
+
+    def __eq__(self, other: Any) -> bool:
+        if not isinstance(other, PRecursiveSequence | Element | int):
+            return NotImplemented
+        left, right, style = self._beside(other)
+        return left.start == right.start and compare(left, right, style, left.start)[0] is None
+
+    def __bool__(self) -> bool:
+        return any(self._style.is_nonzero(term) for term in self._terms.given.values())
+
+    def _shown(self) -> list[Any]:
+        shown: list[Any] = []
+        for term in self:
+            shown.append(term)
+            if len(shown) == SHOWN_TERMS or len(str(shown)) > SHOWN_WIDTH:
+                break
+        return shown[:-1] if len(str(shown)) > SHOWN_WIDTH and len(shown) > 1 else shown
+
+    def _repr_(self) -> str:
+        text = ", ".join(brief(term, SHOWN_WIDTH) for term in self._shown())
+        start = self._terms.start
+        return f"Sequence {text}, ..." + (
+            f" from {self._terms.ring.gen()} = {start}" if start else ""
+        )
+
+    def _latex_(self) -> str:
+        parts = [latex(term) for term in self._shown() if len(str(term)) <= 4 * SHOWN_WIDTH]
+        index = latex(SR.symbol(self._terms.ring.variable_name()))
+        text = ", ".join([*parts, r"\ldots"])
+        return rf"\left({text}\right)_{{{index} \geq {self._terms.start}}}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        terms, style = self._terms.__dict__.get("least", self._terms), self._style
+        data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
+        return reduction("sequence", (*data, style.meanings, style.host, style.user_ring))
+
+
+@restorer("sequence")
+def _restore(
+    equation: Equation, valid: int, start: int, given: dict[int, Any], *style: Any
+) -> PRecursiveSequence:
+    terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
+    return PRecursiveSequence(terms, Style(*style))

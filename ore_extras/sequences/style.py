@@ -1,0 +1,135 @@
+"""How a sequence shows its terms and operators, and common constants for several sequences."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sage.all import QQ, ZZ, ComplexBallField
+
+from ..equations.equation import Equation
+from ..equations.fields import nested_ring, numbers_of, parameter_names, terms_of
+from ..errors import InputError, UnsupportedError
+from ..formulas.domain import Domain, as_formula
+from ..formulas.structure import brief, names_in
+from ..hosts import Operand, make_operator
+
+
+@dataclass(frozen=True)
+class Style:
+    """
+    ``meanings`` has the constants, such as ``pi``, that some parameters stand for.
+
+    A sequence that came from an operator has its ``host`` and ``user_ring``, and its terms are
+    ring elements. Otherwise they are formulas.
+    """
+
+    meanings: dict[str, Any] = field(default_factory=dict)
+    host: str | None = None
+    user_ring: Any = None
+
+    @classmethod
+    def of(cls, operand: Operand) -> "Style":
+        return cls(operand.meanings, operand.host, operand.user_ring)
+
+    def term(self, value: Any, equation: Equation) -> Any:
+        if value.parent() is QQ:
+            return value.numerator() if value.denominator() == 1 else value
+        if self.host is None or self.meanings:
+            return as_formula(value, self.meanings)
+        return self._operand(equation).write(value)
+
+    def operator(self, equation: Equation) -> Any:
+        if self.host is None:
+            return make_operator(equation)
+        return self._operand(equation).operator(equation)
+
+    def _operand(self, equation: Equation) -> Operand:
+        one = equation.ring.one()
+        return Operand(equation, one, (), self.meanings, str(self.host), self.user_ring)
+
+    def is_nonzero(self, value: Any) -> bool:
+        """Whether a constant is nonzero. Those such as ``pi`` may hide a relation, so evaluate."""
+        if not value or not self.meanings:
+            return bool(value)
+        numerator = value.numerator()
+        if not any(str(v) in self.meanings for v in numerator.variables()):
+            return True
+        formula = as_formula(numerator, self.meanings)
+        for attempt, precision in enumerate((100, 1000, 10000)):
+            point = {
+                v: QQ(7 + 4 * i) / (29 + 2 * attempt) for i, v in enumerate(formula.variables())
+            }
+            try:
+                if ComplexBallField(precision)(formula.subs(point)).is_nonzero():
+                    return True
+            except (TypeError, ValueError, ArithmeticError, NotImplementedError, AttributeError):
+                continue
+        raise UnsupportedError(
+            f"cannot decide whether the constant {brief(formula)} is zero; "
+            "write both sides with the same constants"
+        )
+
+
+def generators_of(constants: Any, meanings: dict[str, Any]) -> list[Any]:
+    """Values for a ``Domain`` that generate this field of constants: a number, then parameters."""
+    parameters = constants.gens() if parameter_names(constants) else ()
+    return [numbers_of(constants).gen(), *(as_formula(p, meanings) for p in parameters)]
+
+
+def read_constant(domain: Domain, value: Any) -> Any:
+    """A value that is free of the first variable, in the constants of that variable's ring."""
+    fraction = domain.read_nested(value)
+    return fraction.numerator()[0] / fraction.denominator()[0]
+
+
+def embedding(generators: Sequence[Any], read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """The map on a field of constants that takes each of its ``generators`` to ``read`` of it."""
+    root, *parameters = [read(g) for g in generators]
+    target = root.parent()
+
+    def number(value: Any) -> Any:
+        return target(value if value.parent() is QQ else value.polynomial()(root))
+
+    def polynomial(value: Any) -> Any:
+        total = target.zero()
+        for exponents, coefficient in terms_of(value):
+            part = number(coefficient)
+            for parameter, exponent in zip(parameters, exponents):
+                part *= parameter ** ZZ(exponent)
+            total += part
+        return total
+
+    if not parameters:
+        return number
+    return lambda value: polynomial(value.numerator()) / polynomial(value.denominator())
+
+
+def over_common_constants(
+    sequences: Sequence[tuple[Any, Style]], others: Iterable[Any] = ()
+) -> tuple[list[Any], Style, list[Any]]:
+    """
+    Pairs of ``Terms`` and style over one ring, in the variable of the first, and their style.
+
+    The ``others`` are values that are rational in that variable; they come back as fractions.
+    """
+    (first, style), others = sequences[0], list(others)
+    if all(
+        u.ring is first.ring and _same(s.meanings, style.meanings) for u, s in sequences
+    ) and all(getattr(value, "parent", object)() in (ZZ, QQ) for value in others):
+        return [u for u, _ in sequences], style, [first.ring.fraction_field()(v) for v in others]
+    name = first.ring.variable_name()
+    generators = [generators_of(u.field, s.meanings) for u, s in sequences]
+    if any(name in names_in(p) for values in generators for p in values[1:]):
+        raise InputError(f"{name} is the index of one sequence and a parameter of another")
+    domain = Domain([*(g for values in generators for g in values), *others], [name])
+    ring = nested_ring(domain.ring)
+    mapped = [
+        u.mapped(ring, embedding(values, lambda g: read_constant(domain, g)))
+        for (u, _), values in zip(sequences, generators)
+    ]
+    style = Style(domain.meanings, style.host, style.user_ring)
+    return mapped, style, [domain.read_nested(value) for value in others]
+
+
+def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    return {k: str(v) for k, v in first.items()} == {k: str(v) for k, v in second.items()}

@@ -1,0 +1,170 @@
+"""A P-recursive sequence as plain data: a recurrence, and the terms that it leaves open."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from ..equations.closure import right_divide
+from ..equations.equation import SHIFT, Equation
+from ..equations.fields import flatten
+from ..limits import check_limit, limits
+from .guessed_equations import guess_factor
+from .recurrence import Recurrence, past_roots, sum_of
+from .splitting import advance, check_size
+
+# Terms this close to those already known are computed one by one, and kept.
+NEAR = 500
+
+
+class Terms:
+    """
+    The sequence from ``start`` on that satisfies ``recurrence``, with values in its constants.
+
+    ``term(i)`` is asked, in increasing order, for each term that the recurrence does not give.
+    """
+
+    def __init__(self, recurrence: Recurrence, start: int, term: Callable[[int], Any]) -> None:
+        if recurrence.valid < start:
+            recurrence = Recurrence(recurrence.equation, start)
+        self.recurrence, self.start = recurrence, int(start)
+        self.ring, order = recurrence.ring, recurrence.order
+        self.field = self.ring.base_ring()
+        check_limit("terms", recurrence.valid - start, "the number of initial terms")
+        indices = [
+            *range(start, recurrence.valid + order),
+            *(n + order for n in recurrence.singular),
+        ]
+        self.given = {i: self.field(term(i)) for i in indices}
+        self._known = [self.given[i] for i in range(start, recurrence.valid + order)]
+        self._far: tuple[int, list[Any]] | None = None
+
+    @classmethod
+    def rational(cls, numerator: Any, denominator: Any, start: int) -> "Terms":
+        """A quotient of polynomials that has no pole from ``start`` on."""
+        n = numerator.parent().gen()
+        pair = [-numerator(n + 1) * denominator, numerator * denominator(n + 1)]
+        recurrence = Recurrence.of(pair if numerator else [denominator], start).normalized()
+        return cls(recurrence, start, lambda i: numerator(i) / denominator(i))
+
+    def __getitem__(self, index: int) -> Any:
+        if 0 <= index - self.start < len(self._known):
+            return self._known[index - self.start]
+        return self.given[index] if index in self.given else self.values(index, index + 1)[0]
+
+    def values(self, low: int, high: int) -> list[Any]:
+        """The terms from ``low``, at least ``start``, to before ``high``."""
+        end = self.start + len(self._known)
+        if high > end + NEAR:
+            check_limit("terms", high - low, "the number of terms asked for")
+        if high - max(low, end) > NEAR:
+            flat = flatten(self.recurrence.equation.coefficients)[0]
+            check_size(flat, self.start, high - self.start, (high - low) // 8)
+        if low <= end + NEAR:
+            self._extend(self._known, self.start, high)
+            return self._known[low - self.start : max(low, high) - self.start]
+        terms = self._window(low)
+        self._extend(terms, low, high)
+        return terms[: max(0, high - low)]
+
+    def _extend(self, terms: list[Any], first: int, high: int) -> None:
+        """Lengthen the ``terms``, which begin at ``first``, to before ``high``."""
+        order, (*lower, leading) = self.recurrence.order, self.recurrence.equation.coefficients
+        for index in range(first + len(terms), high):
+            if index in self.given:
+                terms.append(self.given[index])
+                continue
+            n, total = self.field(index - order), self.field.zero()
+            for c, term in zip(lower, terms[len(terms) - order :]):
+                if term and c:
+                    total -= c(n) * term
+            terms.append(total / leading(n))
+
+    def _window(self, first: int) -> list[Any]:
+        """As many terms as the order, from a far index."""
+        order, equation = self.recurrence.order, self.recurrence.equation
+        n = self.start + len(self._known) - order
+        window = self._known[len(self._known) - order :]
+        if self._far and n < self._far[0] <= first:
+            n, window = self._far
+        for singular in self.recurrence.singular:
+            if n <= singular < first:
+                window = [*advance(equation, n, window, singular - n), self[singular + order]][1:]
+                n = singular + 1
+        self._far = first, advance(equation, n, window, first - n)
+        return list(self._far[1])
+
+    def first_nonzero(self) -> int | None:
+        return min((i for i, term in self.given.items() if term), default=None)
+
+    def with_recurrence(self, recurrence: Recurrence) -> "Terms":
+        """The same terms under another true recurrence, from as early as it holds."""
+        valid, order = max(recurrence.valid, self.start), recurrence.order
+        check_limit("dispersion", valid - self.start, "the distance to the last singular index")
+        terms = self.values(self.start, valid + order)
+        while valid > self.start:
+            place = valid - 1 - self.start
+            if recurrence.residual(valid - 1, terms[place : place + order + 1]):
+                break
+            valid -= 1
+        result = Terms(Recurrence(recurrence.equation, valid), self.start, self.__getitem__)
+        result._known = max(result._known, list(self._known), key=len)
+        return result
+
+    @cached_property
+    def least(self) -> "Terms":
+        """Under the recurrence of least order that guessing finds and division proves."""
+        best = self.recurrence.normalized()
+        # At a root of the lowest coefficient, a part of the sequence can end.
+        first = past_roots(best.equation.coefficients[0], best.settled)
+        first = first if first - self.start <= limits.dispersion else best.settled
+        window = self.values(first, first + best.order)
+        if not any(window):
+            best = Recurrence.of([self.ring.one()], first)
+        elif factor := guess_factor(best.equation, window, first):
+            best = self._proved(Recurrence(best.equation, first), factor) or best
+        least = self.with_recurrence(best)
+        least.__dict__["least"] = least
+        return least
+
+    def _proved(self, known: Recurrence, factor: Equation) -> Recurrence | None:
+        """If ``known = Q * factor``, then ``factor(u)`` satisfies ``Q``: a few zeros make it zero."""
+        if right_divide(known.equation, factor)[2] is not None:
+            return None
+        first = past_roots(factor.coefficients[-1], known.settled)
+        claim, terms = Recurrence(factor, first), self.values(first, first + known.order)
+        if any(claim.residual(first + i, terms[i:]) for i in range(known.order - factor.order)):
+            return None
+        return claim.normalized()
+
+    def mapped(self, ring: Any, image: Callable[[Any], Any]) -> "Terms":
+        """Over ``ring``, where ``image`` embeds these constants in those of ``ring``."""
+        coefficients = [ring([image(a) for a in c]) for c in self.recurrence.equation.coefficients]
+        recurrence = Recurrence.of(coefficients, self.recurrence.valid)
+        return Terms(recurrence, self.start, lambda i: image(self[i]))
+
+    def scaled(self, constant: Any) -> "Terms":
+        return Terms(self.recurrence, self.start, lambda i: constant * self[i])
+
+    def shifted(self, offset: int, start: int) -> "Terms":
+        """``u(n + offset)`` from ``start`` on."""
+        return Terms(self.recurrence.shifted(offset), start, lambda i: self[i + offset])
+
+    def plus(self, other: "Terms") -> "Terms":
+        recurrence = self.least.recurrence.plus(other.least.recurrence)
+        return Terms(recurrence, max(self.start, other.start), lambda i: self[i] + other[i])
+
+    def times(self, other: "Terms") -> "Terms":
+        recurrence = self.least.recurrence.times(other.least.recurrence)
+        return Terms(recurrence, max(self.start, other.start), lambda i: self[i] * other[i])
+
+    def partial_sums(self) -> "Terms":
+        difference = Equation(SHIFT, (-self.ring.one(), self.ring.one()))
+        recurrence = self.least.recurrence.shifted(1).after(difference)
+        return Terms(recurrence, self.start, lambda i: sum(self.values(self.start, i + 1)))
+
+
+def interlaced(parts: Sequence[Terms], start: int) -> Terms:
+    """The sequence with ``parts[r][m]`` at the index ``len(parts)*m + r``."""
+    modulus = len(parts)
+    recurrence = sum_of([u.least.recurrence.spread(modulus, r) for r, u in enumerate(parts)])
+    return Terms(recurrence, start, lambda i: parts[i % modulus][i // modulus])

@@ -1,0 +1,100 @@
+"""Sums and other formulas as sequences."""
+
+from typing import Any
+
+from sage.all import SR
+from sage.functions.other import symbolic_sum
+from sage.rings.infinity import AnInfinity
+
+from ..errors import InputError, InputTypeError, UnsupportedError
+from ..formulas.domain import as_formula
+from ..formulas.structure import brief, names_in, variable_name
+from ..sequences.sequence import PRecursiveSequence, as_index
+from .summation import Entangled, formula_terms
+
+
+def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursiveSequence:
+    """
+    A sum as a sequence in ``n``, with a proved recurrence.
+
+    The proof accounts for boundary terms, for poles of the certificate, for binomials whose
+    arguments change sign and for ranges that are empty at first. Each telescoping relation is
+    checked in exact arithmetic.
+
+    INPUT:
+
+    - ``summand`` -- made of rational functions, powers, factorials, binomials, gamma and beta
+      functions, harmonic numbers, sines and cosines, orthogonal polynomials and Bessel functions of
+      a linear index, and held sums. Its terms have the values that Sage gives them at integers.
+      Other variables are generic parameters.
+    - ``ranges`` -- triples ``(k, lower, upper)``, from the outermost sum in. The bounds are linear
+      in ``n`` and the outer indices, and may hold ``floor``, ``ceil``, ``min_symbolic`` and
+      ``max_symbolic``. They may be infinite where all but finitely many terms vanish. An empty
+      range gives 0.
+    - ``start`` -- the first ``n``
+
+    EXAMPLES::
+
+        sage: n, k, j = var("n k j")
+        sage: u = definite_sum(binomial(n, k)^2*binomial(n + k, k)^2, n, (k, 0, n)); u
+        Sequence 1, 5, 73, 1445, 33001, 819005, 21460825, 584307365, ...
+        sage: u.operator().list()[-1].factor()
+        (n + 2)^3
+        sage: definite_sum(binomial(n, k)*binomial(n + k, k)*binomial(k, j)^3,
+        ....:              n, (k, 0, n), (j, 0, k)) == u
+        True
+        sage: definite_sum(binomial(n - k, k), n, (k, 0, floor(n/2)))
+        Sequence 1, 1, 2, 3, 5, 8, 13, 21, ...
+        sage: definite_sum(binomial(n, k)/(k - 3), n, (k, 0, n))
+        Traceback (most recent call last):
+        ...
+        PoleError: 1/(k - 3) is infinite or undefined at k = 3 (for n = 3)...
+    """
+    formula, name = as_formula(summand), variable_name(n)
+    if not ranges:
+        raise InputError("give at least one range (k, lower, upper), or use as_sequence")
+    inner: set[str] = set()
+    for variable, lower, upper in map(_read_range, reversed(ranges)):
+        if variable in inner or variable == name:
+            raise InputError(f"{variable} is used as an index twice")
+        inner.add(variable)
+        if clash := (names_in(lower) | names_in(upper)) & inner:
+            raise InputError(
+                f"the bounds of {variable} depend on {min(clash)}; give the outermost range first"
+            )
+        formula = symbolic_sum(formula, SR.symbol(variable), lower, upper, hold=True)
+    return as_sequence(formula, name, start)
+
+
+def _read_range(triple: Any) -> tuple[str, Any, Any]:
+    if not isinstance(triple, tuple | list) or len(triple) != 3:
+        raise InputTypeError(f"a range is a triple (k, lower, upper), not {brief(triple)}")
+    lower, upper = (SR(b) if isinstance(b, AnInfinity) else as_formula(b) for b in triple[1:])
+    return variable_name(triple[0]), lower, upper
+
+
+def as_sequence(formula: Any, n: Any, start: Any = 0) -> PRecursiveSequence:
+    """
+    The values of a formula at ``n = start, start + 1, ...``, with a proved recurrence.
+
+    The formula may hold all that a summand of :func:`definite_sum` may, and so also
+    ``sum(..., hold=True)``.
+
+    EXAMPLES::
+
+        sage: n, k = var("n k")
+        sage: as_sequence(2^n - factorial(n), n)
+        Sequence 0, 1, 2, 2, -8, -88, -656, -4912, ...
+        sage: as_sequence(sum(1/k, k, 1, n, hold=True), n) == as_sequence(harmonic_number(n), n)
+        True
+        sage: as_sequence(1/n, n, start=1).operator()
+        (n + 1)*Sn - n
+    """
+    name, first = variable_name(n), as_index(start, "start")
+    if isinstance(formula, PRecursiveSequence):
+        return formula
+    formula = as_formula(formula)
+    try:
+        return PRecursiveSequence(*formula_terms(formula, name, first))
+    except Entangled:
+        raise UnsupportedError("entangled") from None

@@ -1,0 +1,171 @@
+"""Removes an inner sum that depends on the outer variables through one linear form."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from sage.all import ZZ, xgcd
+
+from ..equations.fields import factor_flat
+from ..formulas.polyhedra import Form, bounds, eliminate, irredundant, is_empty, tidy
+from ..sequences.terms import Terms
+from .pieces import Body, Piece, add_to
+from .poles import Undecided, first_zero
+from .tables import table_of_terms
+
+# An inner sum with at most this many terms is written out.
+_SHORT = 12
+
+
+class Nesting:
+    """``summation(piece, start)`` is the sequence of a piece with one summed variable."""
+
+    def __init__(self, summation: Callable[[Piece, int], Terms]) -> None:
+        self.summation = summation
+        self.tables: dict[Any, int] = {}
+
+    def simpler(self, piece: Piece) -> list[Piece] | None:
+        """Pieces with the same sum and one summed variable less; ``None`` if none are found."""
+        for name in reversed(piece.summed):
+            for moved in _changes(piece, name):
+                low, high = bounds(moved.conditions, Form.variable(name))
+                if low is not None and high is not None and high - low < _SHORT:
+                    return list(_written_out(moved, name, range(low, high + 1)))
+                if (found := self._tabulated(moved, name)) is not None:
+                    return found
+        return None
+
+    def _tabulated(self, piece: Piece, name: str) -> list[Piece] | None:
+        space = piece.space
+        forms = [form for form in irredundant(piece.conditions) if form[name]]
+        forms += [form for form, _ in piece.gammas if form[name]]
+        forms += [form for monomial in piece.body for _, form in monomial if form[name]]
+        poles = [p for c in piece.body.values() for p, _ in factor_flat(c.denominator())]
+        forms += [form for form in map(space.form_of, poles) if form and form[name]]
+        directions = {_direction(form, name) for form in forms} - {Form()}
+        if len(directions) > 1:
+            return None
+        form = directions.pop() if directions else Form.variable(space.index)
+        if bounds(piece.conditions, form)[0] is not None:
+            halves = [(form, piece.conditions)]
+        elif bounds(piece.conditions, -form)[0] is not None:
+            halves = [(-form, piece.conditions)]
+        else:
+            halves = [(form, (*piece.conditions, form)), (-form, (*piece.conditions, ~form))]
+        plans = [_separated(replace(piece, conditions=tidy(c)), name, f) for f, c in halves]
+        if any(plan is None for plan in plans):
+            return None
+        pieces = []
+        for (form, _), (outer, parts) in zip(halves, filter(None, plans)):
+            body: Body = {}
+            for monomial, coefficient, inner in parts:
+                values = tuple(sorted([*monomial, (self._table(inner), form)]))
+                add_to(body, [(values, coefficient)])
+            pieces.append(replace(outer, body=body))
+        return pieces
+
+    def _table(self, inner: Piece) -> int:
+        key = inner.conditions, inner.kernel, frozenset(inner.body.items())
+        if key not in self.tables:
+            index = Form.variable(inner.space.index)
+            start = next(-form.constant for form in inner.conditions if form.linear == index)
+            self.tables[key] = table_of_terms(inner.space, self.summation(inner, start)).number
+        return self.tables[key]
+
+
+def _changes(piece: Piece, name: str) -> Iterator[Piece]:
+    """The piece, and the same with the variable counted from each of its ends."""
+    yield piece
+    for form in irredundant(piece.conditions):
+        if abs(form[name]) == 1 and len(form.slopes) > 1:
+            yield piece.substituted({name: Form.variable(name) * 2 - form * form[name]})
+
+
+def _written_out(piece: Piece, name: str, values: range) -> Iterator[Piece]:
+    summed = tuple(other for other in piece.summed if other != name)
+    for value in values:
+        images = {name: Form((), value)}
+        if not is_empty([form.substituted(images) for form in piece.conditions]):
+            yield replace(piece.substituted(images), summed=summed)
+
+
+def _direction(form: Form, name: str) -> Form:
+    rest = (form.linear - Form.variable(name) * form[name]).tightened()
+    return -rest if rest.slopes and rest.slopes[0][1] < 0 else rest
+
+
+def _section(piece: Piece, form: Form) -> dict[str, Form]:
+    """A line through the outer variables along which the form is the index."""
+    common, weights = ZZ.zero(), dict[str, int]()
+    for name, slope in form.slopes:
+        common, old, new = xgcd(common, ZZ(slope))
+        weights = {**{v: w * int(old) for v, w in weights.items()}, name: int(new)}
+    space = piece.space
+    return {v: Form.variable(space.index) * weights.get(v, 0) for v in (space.index, *piece.summed)}
+
+
+def _separated(piece: Piece, name: str, form: Form) -> tuple[Piece, list[Any]] | None:
+    """The outer piece without a body, and triples (outer monomial, coefficient, inner piece)."""
+    space, index = piece.space, Form.variable(piece.space.index)
+    section = _section(piece, form) | {name: Form.variable(space.names[1])}
+    back = {space.index: form, space.names[1]: Form.variable(name)}
+    low, high = bounds(piece.conditions, form)
+    ends = [index - (low or 0)] + ([] if high is None else [-index + high])
+    needed = irredundant(piece.conditions)
+    conditions = [
+        c.substituted(section)
+        for c in piece.conditions
+        if c[name] and c.substituted(section).substituted(back) == c
+    ]
+    if any(c[name] and c.substituted(section) not in conditions for c in needed):
+        return None
+    conditions += [g.substituted(section) - 1 for g, rest in piece.gammas if g[name] and not rest]
+    outer = Piece(
+        space,
+        eliminate(piece.conditions, name),
+        tuple(other for other in piece.summed if other != name),
+        {v: base for v, base in piece.bases.items() if v != name},
+        {key: e for key, e in piece.gammas.items() if not key[0][name]},
+        {},
+    )
+    bases = {v: base for v, base in piece.bases.items() if v == name}
+    gammas = {key: e for key, e in piece.gammas.items() if key[0][name]}
+
+    def is_inner(polynomial: Any) -> bool:
+        value = space.field(polynomial)
+        return bool(space.substituted(space.substituted(value, section), back) == value)
+
+    parts, variable = [], space.generators[name]
+    for monomial, coefficient in piece.body.items():
+        own = space.field.one()
+        for polynomial, sign in ((coefficient.numerator(), 1), (coefficient.denominator(), -1)):
+            for factor, e in factor_flat(polynomial):
+                if factor.degree(variable) and is_inner(factor):
+                    own *= space.field(factor) ** (sign * e)
+        rest = coefficient / own
+        if rest.denominator().degree(variable):
+            return None
+        for power in range(rest.numerator().degree(variable) + 1):
+            if weight := space.field(
+                rest.numerator().coefficient({variable: power}), rest.denominator()
+            ):
+                body = {tuple(v for v in monomial if v[1][name]): own * variable**power}
+                inner = Piece(space, (), (space.names[1],), bases, gammas, body).substituted(
+                    section
+                )
+                inner = replace(inner, conditions=tidy([*conditions, *ends]))
+                if _may_have_pole(inner, inner.body.values()) or _may_have_pole(outer, [weight]):
+                    return None
+                parts.append((tuple(v for v in monomial if not v[1][name]), weight, inner))
+    return outer, parts
+
+
+def _may_have_pole(piece: Piece, coefficients: Any) -> bool:
+    """A projection can hold points that the sum never reaches."""
+    names = (piece.space.index, *piece.summed)
+    try:
+        return any(
+            first_zero(piece.space, c.denominator(), piece.conditions, names) for c in coefficients
+        )
+    except Undecided:
+        return True

@@ -1,0 +1,195 @@
+"""A summand on one polyhedron, where a single formula gives it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
+from typing import Any
+
+from ..errors import UnsupportedError
+from ..formulas.polyhedra import Conditions, Form, points, tidy
+from ..formulas.summand import Product
+from .space import Space
+from .tables import formulas_of, table_of_function
+
+# A product of values of tables, each as (number of the table, index), sorted.
+Monomial = tuple[tuple[int, Form], ...]
+# A linear combination of those, with nonzero coefficients in the field of the space.
+Body = dict[Monomial, Any]
+
+
+def add_to(total: dict[Any, Any], terms: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """Add to a dictionary of nonzero coefficients, in place."""
+    for key, value in terms:
+        total[key] = total[key] + value if key in total else value
+        if not total[key]:
+            del total[key]
+    return total
+
+
+def scaled(body: Body, factor: Any) -> Iterable[tuple[Monomial, Any]]:
+    return ((monomial, c * factor) for monomial, c in body.items())
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """
+    The sum of ``kernel * body`` over the integers ``summed`` that meet the ``conditions``.
+
+    The kernel is the product of ``base^name`` over ``bases``, and of ``space.gamma(rest, form)^e``
+    over the items ``(form, rest): e`` of ``gammas``. At those integers it is finite and not zero,
+    the body has no pole, and each table is read at an index that it has.
+    """
+
+    space: Space
+    conditions: Conditions
+    summed: tuple[str, ...]
+    bases: dict[str, Any]
+    gammas: dict[tuple[Form, Any], int]
+    body: Body
+
+    @property
+    def kernel(self) -> Any:
+        return frozenset(self.bases.items()), frozenset(self.gammas.items())
+
+    def substituted(self, images: Mapping[str, Form]) -> "Piece":
+        """A substituted variable must stay inside the polyhedron; ``summed`` is left as it is."""
+        space, factor = self.space, self.space.field.one()
+        bases: dict[str, Any] = {}
+        for name, base in self.bases.items():
+            image = images.get(name, Form.variable(name))
+            factor *= base**image.constant
+            for new, slope in image.slopes:
+                bases[new] = bases.get(new, 1) * base**slope
+        pairs = [((form.substituted(images), rest), e) for (form, rest), e in self.gammas.items()]
+        for (form, rest), e in pairs:
+            if not form.slopes:
+                factor *= space.gamma(rest, form.constant) ** e
+        return Piece(
+            space,
+            tidy(form.substituted(images) for form in self.conditions),
+            self.summed,
+            {name: base for name, base in bases.items() if base != 1},
+            add_to({}, (pair for pair in pairs if pair[0][0].slopes)),
+            add_to({}, scaled(substituted_body(space, self.body, images), factor)),
+        )
+
+    def ratio(self, name: str) -> Any:
+        """Of the kernel, when ``name`` grows by 1."""
+        steps = [(key, key[0][name], e) for key, e in self.gammas.items()]
+        return gamma_quotient(self.space, steps) * self.bases.get(name, 1)
+
+    def value(self, index: int) -> Any:
+        space, total = self.space, 0
+        for point in points(self.conditions, self.summed, {space.index: index}):
+            term = sum(
+                prod(
+                    (space.tables[t][form.at(point)] for t, form in monomial),
+                    start=space.evaluated(c, point),
+                )
+                for monomial, c in self.body.items()
+            )
+            parts = [1, 1]
+            for (form, rest), e in self.gammas.items():
+                parts[e < 0] *= space.gamma(rest, form.at(point)) ** abs(e)
+            for name, base in self.bases.items():
+                parts[point[name] < 0] *= base ** abs(point[name])
+            total += term * parts[0] / parts[1]
+        return total
+
+
+def gamma_quotient(space: Space, steps: Iterable[tuple[tuple[Form, Any], int, int]]) -> Any:
+    """The product of ``(gamma(rest + form + step)/gamma(rest + form))^e``."""
+    factors: dict[Any, int] = {}
+    for (form, rest), step, e in steps:
+        offsets, sign = (range(step), 1) if step > 0 else (range(step, 0), -1)
+        add_to(factors, (((form + offset, rest), sign * e) for offset in offsets))
+    parts = [space.ring.one(), space.ring.one()]
+    for (form, rest), e in factors.items():
+        parts[e < 0] *= (space.polynomial(form) + rest) ** abs(e)
+    return space.field(parts[0] / parts[1])
+
+
+def substituted_body(space: Space, body: Body, images: Mapping[str, Form]) -> Body:
+    total: Body = {}
+    for monomial, coefficient in body.items():
+        values = [(t, form.substituted(images)) for t, form in monomial]
+        known = prod(space.tables[t][form.constant] for t, form in values if not form.slopes)
+        rest = tuple(sorted(value for value in values if value[1].slopes))
+        add_to(total, [(rest, space.substituted(coefficient, images) * known)])
+    return total
+
+
+def reduced(space: Space, body: Body) -> Body:
+    """With each table read only at offsets from 0 to below its order."""
+    total: Body = {}
+    for monomial, coefficient in body.items():
+        choices = [
+            [
+                (
+                    [] if j is None else [(t, form.linear + j)],
+                    space.substituted(c, {space.index: form.linear}),
+                )
+                for j, c in space.tables[t].reduced(form.constant).items()
+            ]
+            for t, form in monomial
+        ]
+        for choice in product(*choices):
+            values = tuple(sorted(value for values, _ in choice for value in values))
+            add_to(total, [(values, prod((c for _, c in choice), start=coefficient))])
+    return total
+
+
+def shifted(space: Space, body: Body, name: str, ratio: Any) -> Body:
+    """The body of ``kernel * body`` once ``name`` has grown by 1, for the kernel's ``ratio``."""
+    moved = substituted_body(space, body, {name: Form.variable(name) + 1})
+    return dict(scaled(reduced(space, moved), ratio))
+
+
+def merged(pieces: Iterable[Piece]) -> list[Piece]:
+    groups: dict[Any, Piece] = {}
+    for piece in pieces:
+        key = piece.conditions, piece.summed, piece.kernel
+        add_to(groups.setdefault(key, replace(piece, body={})).body, piece.body.items())
+    return [piece for piece in groups.values() if piece.body]
+
+
+def formulas_in(products: Iterable[Product]) -> list[Any]:
+    """All that a space must hold for these products."""
+    formulas, functions = [], {}
+    for p in products:
+        formulas += [p.coefficient, *(base for base, _ in p.powers), *(g[1] for g in p.gammas)]
+        functions.update({function.name: function for function, _ in p.values})
+    return formulas + [f for function in functions.values() for f in formulas_of(function)]
+
+
+def pieces_of(space: Space, products: Iterable[Product], conditions: Conditions) -> list[Piece]:
+    tables: dict[Any, int] = {}
+    pieces = []
+
+    def constant(formula: Any) -> Any:
+        return space.lowered(space.domain.read(formula))
+
+    for p in products:
+        bases: dict[str, Any] = {}
+        for base, name in p.powers:
+            bases[name] = bases.get(name, 1) * constant(base)
+            if not bases[name]:
+                raise UnsupportedError(f"the base {base} of a power is zero; write it as 0")
+        gammas = add_to({}, (((form, constant(rest)), e) for form, rest, e in p.gammas))
+        for _, rest, _ in p.gammas:
+            value = constant(rest)
+            if (
+                not rest.is_trivial_zero()
+                and value.parent() is space.domain.numbers
+                and value.is_integer()
+            ):
+                raise UnsupportedError(f"{rest} is an integer; write it as one")
+        for function, _ in p.values:
+            if function not in tables:
+                tables[function] = table_of_function(space, function).number
+        monomial = tuple(sorted((tables[function], form) for function, form in p.values))
+        body = add_to({}, [(monomial, space.domain.read(p.coefficient))])
+        piece = Piece(space, tidy(p.conditions + conditions), p.summed, bases, gammas, body)
+        pieces.append(piece.substituted({}))
+    return merged(pieces)

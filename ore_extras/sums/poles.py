@@ -1,0 +1,143 @@
+"""Decides where polynomials vanish at integer points, and so whether a sum meets a pole."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice, product
+from typing import Any
+
+from sage.all import QQ
+
+from ..equations.fields import factor_flat, multivariate_ring, terms_of
+from ..errors import PoleError, UnsupportedError
+from ..formulas.polyhedra import Conditions, Form, bounds, is_empty, points
+from ..formulas.structure import brief
+from ..formulas.summand import Hazard
+from .space import Space
+
+Point = dict[str, int]
+# Where nothing is decided, this many points are searched for a pole before the sum is refused.
+_SEARCHED = 20000
+
+
+class Undecided(Exception):
+    """The integer zeros of a polynomial are not known."""
+
+
+def zero_sets(space: Space, polynomial: Any, conditions: Conditions) -> list[Conditions]:
+    """
+    Systems of equations ``form = 0`` whose solutions include the zeros that meet the conditions.
+
+    Parameters are generic, so at a zero all the polynomial's coordinates over ``QQ`` vanish.
+    """
+    systems = []
+    for factor, _ in factor_flat(polynomial):
+        covers = [_rational_zeros(space, part, conditions) for part in _coordinates(space, factor)]
+        known = [cover for cover in covers if cover is not None]
+        if not known:
+            raise Undecided
+        systems += [sum(choice, ()) for choice in product(*known)]
+    return systems
+
+
+def _coordinates(space: Space, polynomial: Any) -> list[Any]:
+    count, rows = len(space.names), dict[Any, dict[Any, Any]]()
+    for exponents, number in terms_of(polynomial):
+        for place, rational in enumerate(number.list()):
+            if rational:
+                rows.setdefault((place, exponents[count:]), {})[exponents[:count]] = rational
+    return [multivariate_ring(QQ, space.names)(row) for row in rows.values()]
+
+
+def _rational_zeros(
+    space: Space, polynomial: Any, conditions: Conditions
+) -> list[Conditions] | None:
+    systems: list[Conditions] = []
+    for factor, _ in factor_flat(polynomial):
+        if (form := space.form_of(factor)) is not None:
+            systems.append((form,))
+        elif is_integer_linear(factor, factor.variables()) or _has_one_sign(factor, conditions):
+            continue
+        elif factor.is_homogeneous() and len(factor.variables()) == 2:
+            systems.append(tuple(Form.variable(str(v)) for v in factor.variables()))
+        else:
+            return None
+    return systems
+
+
+def is_integer_linear(polynomial: Any, variables: Iterable[Any]) -> bool:
+    """Whether it depends on the variables through one rational linear combination."""
+    slopes = [d for d in map(polynomial.derivative, variables) if d]
+    return all(
+        d.lc() / slopes[0].lc() in QQ and d / d.lc() == slopes[0] / slopes[0].lc() for d in slopes
+    )
+
+
+def _has_one_sign(polynomial: Any, conditions: Conditions) -> bool:
+    """A sufficient test: as a polynomial in natural numbers and squares, it has one sign."""
+    ring, images, unbounded = polynomial.parent(), [], []
+    for place, v in enumerate(ring.gens()):
+        low, high = bounds(conditions, Form.variable(str(v)))
+        if low is not None and low < 0 and not any(e[place] % 2 for e, _ in terms_of(polynomial)):
+            low = high = None
+        images.append(low + v if low is not None else v if high is None else high - v)
+        unbounded += [place] * (low is None and high is None)
+    moved = ring(polynomial(*images))
+    constant = moved.constant_coefficient()
+    return all(
+        c * constant > 0 and not any(e[i] % 2 for i in unbounded) for e, c in terms_of(moved)
+    )
+
+
+def first_point(conditions: Conditions, names: Sequence[str]) -> Point | None:
+    """The first integer point that meets the conditions, or ``None``."""
+    if is_empty(conditions):
+        return None
+    # In the plane, gaps between two lines that open at all are wider than 1 after slope^2 steps.
+    slope = max(abs(s) for form in conditions for _, s in form.slopes)
+    point = next(points(conditions, names, {}, slope * slope + slope + 1), None)
+    if point is None and len(names) > 2:
+        raise Undecided
+    return point
+
+
+def first_zero(
+    space: Space, polynomial: Any, conditions: Conditions, names: Sequence[str]
+) -> Point | None:
+    """An integer point that meets the conditions and is a zero, or ``None``."""
+    fraction, found = space.field(polynomial), []
+    try:
+        for system in zero_sets(space, polynomial, conditions):
+            point = first_point((*conditions, *system, *(-form for form in system)), names)
+            if point and space.evaluated(fraction, point):
+                raise Undecided
+            found += [point] if point else []
+    except Undecided:
+        for point in islice(points(conditions, names, {}, 100), _SEARCHED):
+            if not space.evaluated(fraction, point):
+                return point
+        raise
+    return min(found, key=lambda point: [point[name] for name in names], default=None)
+
+
+def refuse_poles(space: Space, hazards: Iterable[Hazard]) -> None:
+    found = []
+    for hazard in hazards:
+        conditions, names = hazard.scope.conditions, hazard.scope.names
+        try:
+            if hazard.divisor is not None and (divisor := space.domain.read(hazard.divisor)):
+                point = first_zero(space, divisor.numerator(), conditions, names)
+            else:
+                point = first_point(conditions, names)
+        except Undecided:
+            raise UnsupportedError(
+                f"cannot decide whether {brief(hazard.formula)} has a pole at integers in the range"
+            ) from None
+        if point is not None:
+            found.append(([form.at(point) for form in hazard.scope.indices.values()], hazard))
+    if found:
+        values, hazard = min(found, key=lambda pair: pair[0])
+        index, *inner = (f"{name} = {value}" for name, value in zip(hazard.scope.indices, values))
+        place = f"{', '.join(inner)} (for {index})" if inner else index
+        raise PoleError(
+            f"{brief(hazard.formula)} is infinite or undefined at {place}; "
+            f"leave that out of the range, or give a later start"
+        )

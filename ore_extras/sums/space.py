@@ -1,0 +1,112 @@
+"""The one field in which all the parts of a sum are computed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing, lcm
+
+from ..equations.fields import constant_field, convert, terms_of, unflatten
+from ..formulas.domain import Domain
+from ..formulas.polyhedra import Form
+
+
+class Space:
+    """
+    ``field`` is ``k(names, parameters)``. The first name is the ``index`` of the sequence.
+
+    ``nested`` is ``K[index]``, for the constants ``K = k(parameters)``.
+    """
+
+    def __init__(self, values: Iterable[Any], names: Sequence[str]) -> None:
+        self.domain = Domain(values, names)
+        self.ring, self.field = self.domain.ring, self.domain.field
+        self.names, self.index = tuple(names), names[0]
+        self.parameters = self.ring.variable_names()[len(names) :]
+        self.generators = dict(zip(self.ring.variable_names(), self.ring.gens()))
+        self.nested = PolynomialRing(
+            constant_field(self.domain.numbers, self.parameters), self.index
+        )
+        self.tables: list[Any] = []
+        self._rising: dict[Any, list[Any]] = {}
+
+    def polynomial(self, form: Form) -> Any:
+        return self.ring(form.at(self.generators))
+
+    def lowered(self, value: Any) -> Any:
+        """The same element of ``field`` as a number or a polynomial, if it is one."""
+        numerator, denominator = value.numerator(), value.denominator()
+        if not denominator.is_constant():
+            return value
+        quotient = numerator / denominator.constant_coefficient()
+        return quotient.constant_coefficient() if quotient.is_constant() else quotient
+
+    def substituted(self, value: Any, images: Mapping[str, Form]) -> Any:
+        numerator, denominator = value.numerator(), value.denominator()
+        if numerator.is_constant() and denominator.is_constant():
+            return value
+        point = [
+            self.polynomial(images[v]) if v in images else g for v, g in self.generators.items()
+        ]
+        return self.field(self.ring(numerator(*point)), self.ring(denominator(*point)))
+
+    def evaluated(self, value: Any, point: Mapping[str, int]) -> Any:
+        """At integers for all the names that occur. A number, unless there are parameters."""
+        numbers = self.domain.numbers
+        values = [numbers(point.get(name, 0)) for name in self.names]
+        if self.parameters:
+            values = [*map(self.ring, values), *self.ring.gens()[len(values) :]]
+        numerator, denominator = value.numerator(), value.denominator()
+        if denominator.is_constant():
+            return numerator(*values) / denominator.constant_coefficient()
+        return numerator(*values) / denominator(*values)
+
+    def gamma(self, rest: Any, integer: int) -> Any:
+        """``gamma(integer)`` if ``rest`` is zero, and else ``gamma(rest + integer)/gamma(rest)``."""
+        if not rest:
+            return ZZ(integer - 1).factorial()
+        products = self._rising.setdefault((rest, integer < 0), [ZZ.one()])
+        while len(products) <= abs(integer):
+            step = -len(products) if integer < 0 else len(products) - 1
+            products.append(products[-1] * (rest + step))
+        return products[integer] if integer >= 0 else ~products[-integer]
+
+    def names_in(self, value: Any) -> set[str]:
+        parts = value.numerator(), value.denominator()
+        return {name for p in parts for name, degree in zip(self.names, p.degrees()) if degree > 0}
+
+    def to_constant(self, value: Any) -> Any:
+        """A value that is free of the names, in ``K``."""
+        if not self.parameters:
+            return self.lowered(self.field(value))
+        value = self.field(value)
+        numerator, denominator = self.to_nested([value.numerator(), value.denominator()])
+        return numerator[0] / denominator[0]
+
+    def to_nested(self, polynomials: Iterable[Any]) -> list[Any]:
+        return [unflatten(p, self.nested) if p else self.nested.zero() for p in polynomials]
+
+    def from_nested(self, value: Any) -> Any:
+        return self.field(convert(value, self.ring))
+
+    def cleared(self, values: Sequence[Any]) -> tuple[list[Any], Any]:
+        """Elements of ``field`` as polynomials over their common denominator, and that."""
+        common = self.ring.one()
+        for value in values:
+            denominator = value.denominator()
+            if not denominator.is_constant():
+                common *= denominator // common.gcd(denominator)
+        return [self.ring(self.lowered(value * common)) for value in values], common
+
+    def form_of(self, polynomial: Any) -> Form | None:
+        """An integer form with the same zeros, if there is one."""
+        if polynomial.total_degree() != 1:
+            return None
+        names, slopes, leading = polynomial.parent().variable_names(), {}, polynomial.lc()
+        for exponents, c in terms_of(polynomial):
+            name = names[exponents.index(1)] if any(exponents) else ""
+            if c / leading not in QQ or name in self.parameters:
+                return None
+            slopes[name] = QQ(c / leading)
+        scale = lcm([q.denominator() for q in slopes.values()])
+        constant = slopes.pop("", 0)
+        return Form.of({name: q * scale for name, q in slopes.items()}, constant * scale)

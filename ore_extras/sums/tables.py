@@ -1,0 +1,102 @@
+"""P-recursive factors of a summand: special functions, and inner sums."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..formulas.polyhedra import Form
+from ..formulas.summand_functions import Tabulated
+from ..sequences.recurrence import past_roots
+from ..sequences.terms import Terms
+from .space import Space
+
+# Coordinates with respect to u(n), u(n + 1), ...; the key None stands for the constant 1.
+Coordinates = dict[int | None, Any]
+
+
+class Table:
+    """
+    A sequence ``u`` with ``sum(coefficients[j] * u(n + j)) = source`` for all ``n >= valid``.
+
+    From ``regular`` on, that relation can be solved for its first and for its last term.
+    """
+
+    def __init__(
+        self, space: Space, relation: Sequence[Any], valid: int, value: Callable[[int], Any]
+    ) -> None:
+        self.space, self.number, self._value = space, len(space.tables), value
+        space.tables.append(self)
+        *self.coefficients, self.source = map(space.field, space.cleared(relation)[0])
+        self.order, self._values = len(self.coefficients) - 1, dict[int, Any]()
+        ends = space.to_nested(self.coefficients[j].numerator() for j in (0, -1))
+        self.regular = past_roots(ends[0], past_roots(ends[1], valid))
+        self._reduced: dict[int, Coordinates] = {
+            j: {j: space.field.one()} for j in range(self.order)
+        }
+
+    def __getitem__(self, index: int) -> Any:
+        if index not in self._values:
+            self._values[index] = self.space.lowered(self.space.field(self._value(index)))
+        return self._values[index]
+
+    def reduced(self, offset: int) -> Coordinates:
+        """``u(n + offset)``, wherever both ``n`` and ``n + offset`` are at least ``regular``."""
+        if not self.order:
+            return {}
+        space, n = self.space, Form.variable(self.space.index)
+        while offset not in self._reduced:
+            target = max(self._reduced) + 1 if offset > 0 else min(self._reduced) - 1
+            first = target - self.order if offset > 0 else target
+            *weights, source = (
+                space.substituted(c, {space.index: n + first})
+                for c in (*self.coefficients, self.source)
+            )
+            total: Coordinates = {None: source}
+            for j, weight in enumerate(weights, first):
+                for key, c in self._reduced[j].items() if j != target else ():
+                    total[key] = total.get(key, 0) - weight * c
+            self._reduced[target] = {
+                key: c / weights[target - first] for key, c in total.items() if c
+            }
+        return self._reduced[offset]
+
+
+def table_of_terms(space: Space, terms: Terms) -> Table:
+    recurrence = terms.least.recurrence
+    relation = [*map(space.from_nested, recurrence.equation.coefficients), space.field.zero()]
+    return Table(space, relation, recurrence.valid, lambda i: space.from_nested(terms.least[i]))
+
+
+def formulas_of(function: Tabulated) -> list[Any]:
+    """Formulas that have all the constants of its table."""
+    first = [function.value(i) for i in range(len(function.coefficients) - 1)]
+    return [*function.coefficients, function.source, *first]
+
+
+def table_of_function(space: Space, function: Tabulated) -> Table:
+    """Values come from the recurrence where it gives them, so that no new constants appear."""
+    *coefficients, source = relation = [
+        space.domain.read(c) for c in (*function.coefficients, function.source)
+    ]
+    order = len(coefficients) - 1
+    known = {i: space.domain.read(function.value(i)) for i in range(order)}
+    ends = [0, order - 1]
+
+    def value(index: int) -> Any:
+        while index not in known:
+            side = int(index > 0)
+            target = ends[side] + (1 if side else -1)
+            first = target - order * side
+            *weights, total = (space.evaluated(c, {space.index: first}) for c in relation)
+            if weights[target - first]:
+                total -= sum(w * known[j] for j, w in enumerate(weights, first) if j != target)
+                known[target] = total / weights[target - first]
+            else:
+                known[target] = space.domain.read(function.value(target))
+            ends[side] = target
+        return known[index]
+
+    if not function.backward:
+        return Table(space, relation, 0, value)
+    mirror = {space.index: ~Form.variable(space.index) - order}
+    mirrored = [space.substituted(c, mirror) for c in (*reversed(coefficients), source)]
+    return Table(space, mirrored, 0, lambda i: value(-1 - i))

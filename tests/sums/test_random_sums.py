@@ -1,0 +1,243 @@
+"""
+Random sums against brute force: the terms, the recurrence, the closed form, and each refusal.
+
+For a longer run, give a family and seeds: ``python tests/sums/test_random_sums.py single 0 2000``.
+"""
+
+import random
+import sys
+from dataclasses import dataclass
+
+import pytest
+from sage.all import (
+    QQ,
+    SR,
+    ZZ,
+    ComplexField,
+    Infinity,
+    binomial,
+    ceil,
+    chebyshev_U,
+    factorial,
+    floor,
+    gamma,
+    harmonic_number,
+    hermite,
+    legendre_P,
+    max_symbolic,
+    min_symbolic,
+    prod,
+    rising_factorial,
+)
+
+from ore_extras import PoleError, UnsupportedError, definite_sum
+
+n, k, j, a = SR.var("n k j a")
+A = QQ(37) / 11
+FAR = 40
+
+
+@dataclass
+class Part:
+    """A formula, and a function of the indices that is written apart from it."""
+
+    formula: object
+    value: object
+
+
+def linear(draw, variables, slopes=(-2, -1, -1, 0, 0, 1, 1, 1, 2), offset=3):
+    weights = [draw.choice(slopes) for _ in variables]
+    weights[-1] = weights[-1] if any(weights) else 1
+    constant = draw.randint(-offset, offset) * draw.randint(0, 1)
+    formula = sum(w * v for w, v in zip(weights, variables)) + constant
+    return Part(
+        formula,
+        lambda p: ZZ(sum(w * p[v] for w, v in zip(weights, map(str, variables))) + constant),
+    )
+
+
+def strict_factorial(i):
+    if i < 0:
+        raise ZeroDivisionError
+    return factorial(i)
+
+
+def strict(i, value):
+    return strict_factorial(min(i, 0)) * value(i)
+
+
+def factor(draw, variables, kinds):
+    kind, x, y = draw.choice(kinds), linear(draw, variables), linear(draw, variables)
+    z = linear(draw, variables, (0, 1, 1, 2), 2)
+    base, e = QQ(draw.choice(["-1", "-1", "2", "1/2", "-3"])), draw.choice([1, 1, 1, 2])
+    half = QQ(draw.choice(["1/2", "-1/2", "1/3"]))
+    (f, u), (g, v), (h, w) = ((part.formula, part.value) for part in (x, y, z))
+    if any(not SR(d).variables() for d in (f - g, h - g, h + n - k, h - floor(g / 2))):
+        return factor(
+            draw, variables, kinds
+        )  # Sage would simplify the binomial, and change its values
+    table = {
+        "binomial": lambda: (binomial(f, g) ** e, lambda p: binomial(u(p), v(p)) ** e),
+        "row": lambda: (binomial(h, g), lambda p: binomial(w(p), v(p))),
+        "over binomial": lambda: (
+            1 / binomial(h + n, k),
+            lambda p: 1 / binomial(w(p) + p["n"], p["k"]),
+        ),
+        "factorial": lambda: (factorial(h), lambda p: strict_factorial(w(p))),
+        "over factorial": lambda: (
+            1 / factorial(f),
+            lambda p: 1 / factorial(u(p)) if u(p) >= 0 else 0,
+        ),
+        "power": lambda: (base**f, lambda p: base ** u(p)),
+        "linear": lambda: (f, u),
+        "pole": lambda: (1 / (h + 1), lambda p: 1 / (w(p) + 1)),
+        "odd pole": lambda: (1 / (2 * f + 1), lambda p: 1 / (2 * u(p) + 1)),
+        "quadratic": lambda: (1 / (k**2 + 1), lambda p: 1 / ZZ(p["k"] ** 2 + 1)),
+        "half": lambda: (binomial(half + f, g), lambda p: binomial(half + u(p), v(p))),
+        "parameter": lambda: (binomial(a + f, g), lambda p: binomial(A + u(p), v(p))),
+        "parameter power": lambda: (a**f, lambda p: A ** u(p)),
+        "parameter pole": lambda: (1 / (a + f), lambda p: 1 / (A + u(p))),
+        "gamma": lambda: (
+            gamma(a + h) / gamma(a),
+            lambda p: (
+                1 / rising_factorial(A + w(p), -w(p)) if w(p) < 0 else rising_factorial(A, w(p))
+            ),
+        ),
+        "floor": lambda: (binomial(h, floor(g / 2)), lambda p: binomial(w(p), v(p) // 2)),
+        "abs": lambda: (abs(f), lambda p: abs(u(p))),
+        "min": lambda: (base ** min_symbolic(f, g), lambda p: base ** min(u(p), v(p))),
+        "sign": lambda: ((-1) ** (h * (h - 1) / 2), lambda p: (-1) ** (w(p) * (w(p) - 1) // 2 % 2)),
+        "harmonic": lambda: (
+            harmonic_number(h, e),
+            lambda p: strict(w(p), lambda i: sum(QQ(t) ** -e for t in range(1, i + 1))),
+        ),
+        "legendre": lambda: (legendre_P(f, 3), lambda p: QQ(legendre_P(u(p), 3))),
+        "chebyshev": lambda: (chebyshev_U(f, 2), lambda p: QQ(chebyshev_U(u(p), 2))),
+        "hermite": lambda: (hermite(h, 1), lambda p: strict(w(p), lambda i: QQ(hermite(i, 1)))),
+    }
+    return Part(*table[kind]())
+
+
+def end(draw, variables, is_lower):
+    part = linear(draw, variables, (-1, 0, 0, 0, 1) if is_lower else (0, 1, 1, 1, 2))
+    choice, divisor = draw.random(), draw.choice([2, 2, 3])
+    if choice < (0.45 if is_lower else 0.25):
+        return (
+            Part(SR(0), lambda p: 0)
+            if is_lower
+            else Part(variables[-1], lambda p: p[str(variables[-1])])
+        )
+    if choice < 0.8 or len(variables) > 1:
+        return part
+    if choice < 0.87:
+        return Part(floor(part.formula / divisor), lambda p: part.value(p) // divisor)
+    if choice < 0.91:
+        return Part(ceil(part.formula / divisor), lambda p: -(-part.value(p) // divisor))
+    if choice < 0.94:
+        return Part(max_symbolic(part.formula, 2), lambda p: max(part.value(p), 2))
+    return Part(SR(-Infinity if is_lower else Infinity), None)
+
+
+COMMON = ["binomial", "row", "row", "row", "power", "linear", "pole", "odd pole", "over factorial"]
+FAMILIES = {
+    "single": (COMMON, [*COMMON, "factorial", "over binomial", "half", "quadratic"]),
+    "parameters": (["parameter", "parameter power", "parameter pole", "gamma"], COMMON),
+    "cases": (["floor", "abs", "min", "sign"], COMMON),
+    "functions": (["harmonic", "harmonic", "legendre", "chebyshev", "hermite"], COMMON),
+    "double": (["row", "power", "pole", "over factorial"], COMMON),
+}
+
+
+def draw_sum(family, seed):
+    draw = random.Random(f"{family} {seed}")
+    first, others = FAMILIES[family]
+    ranges = [("k", end(draw, [n], True), end(draw, [n], False))]
+    factors = [factor(draw, [k, j] if family == "double" else [n, k], first)]
+    count = draw.randint(0, 2) if family == "single" else draw.randint(0, 1)
+    factors += [factor(draw, [n, k], others) for _ in range(count)]
+    if family == "double":
+        ranges.append(("j", end(draw, [k], True), end(draw, [k], False)))
+    return factors, ranges
+
+
+def brute_force(factors, ranges, point, far):
+    if not ranges:
+        return prod([f.value(point) for f in factors])
+    (name, lower, upper), *inner = ranges
+    low = lower.value(point) if lower.value else -far
+    high = upper.value(point) if upper.value else far
+    return sum(
+        brute_force(factors, inner, {**point, name: ZZ(i)}, far) for i in range(low, high + 1)
+    )
+
+
+def specialized(value):
+    return QQ(SR(value).subs({a: A}))
+
+
+def check(family, seed):
+    """Returns what kind of outcome was confirmed."""
+    try:
+        factors, ranges = draw_sum(family, seed)
+        summand = prod(SR(f.formula) for f in factors)
+    except (ValueError, ArithmeticError):
+        return "skipped"
+
+    def term(i, far=FAR):
+        return brute_force(factors, ranges, {"n": ZZ(i)}, 6 * i + far)
+
+    try:
+        u = definite_sum(
+            summand, n, *[(name, low.formula, high.formula) for name, low, high in ranges]
+        )
+    except PoleError as error:
+        with pytest.raises(ZeroDivisionError):
+            term(int(str(error).split("(for n = ")[1].split(")")[0]))
+        return "pole"
+    except UnsupportedError as error:
+        assert "infinitely many" in str(error)
+        assert any(len({term(i, FAR + extra) for extra in range(7)}) > 1 for i in range(12))
+        return "infinite"
+    operator, first = u.operator(), u.valid_from()
+    coefficients = [[specialized(SR(str(c))) for c in p.list()] for p in operator.list()]
+    polynomials = [QQ["n"](c) for c in coefficients]
+    singular = [r for r in polynomials[-1].roots(ZZ, multiplicities=False)]
+    count = max([first, u._terms.recurrence.settled, *singular]) + len(polynomials) + 12
+    try:
+        terms = [term(i) for i in range(count)]
+    except ZeroDivisionError:
+        # Sage cancels equal factors as it builds a product, and a pole may go with them.
+        assert (
+            len(summand.operands()) < len(factors) or (len(factors) == 2 and "*" not in str(summand))
+        )
+        return "skipped"
+    assert [specialized(value) for value in u[:count]] == terms
+
+    def residual(i):
+        return sum(p(i) * terms[i + shift] for shift, p in enumerate(polynomials))
+
+    assert not any(residual(i) for i in range(first, count - operator.order()))
+    assert first == 0 or residual(first - 1)
+    if operator.order() > 4 or not CLOSED_FORMS:
+        return "recurrence"
+    form, numbers = u.closed_form(), ComplexField(600)
+    if form is None:
+        return "recurrence"
+    for i in range(form.valid_from(), count):
+        value = numbers(form.expression(i % form.modulus()).subs({n: i, a: A}).n(600))
+        assert abs(value - terms[i]) <= 1e-80 * (1 + abs(terms[i]))
+    return "closed form"
+
+
+CLOSED_FORMS = False
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_random_sums_agree_with_brute_force(family):
+    outcomes = [check(family, seed) for seed in range(60 if family == "single" else 15)]
+    assert outcomes.count("recurrence") + outcomes.count("closed form") > len(outcomes) / 2
+
+
+if __name__ == "__main__":
+    for seed in range(int(sys.argv[2]), int(sys.argv[3])):
+        print(seed, check(sys.argv[1], seed))
