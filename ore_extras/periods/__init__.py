@@ -1,3 +1,6 @@
-"""Diagonals and constant terms."""
+"""Diagonals and constant terms: series that are periods of rational integrals."""
 
-__all__: list[str] = []
+from .front import constant_terms, diagonal
+from .series import PeriodSeries
+
+__all__ = ["PeriodSeries", "constant_terms", "diagonal"]

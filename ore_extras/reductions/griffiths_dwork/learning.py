@@ -121,7 +121,8 @@ class Learner:
         check_limit("order", len(basis), "the dimension of the space of reduced fractions")
         levels = self._levels
         needed = self._elimination.needed_for([step for step, _, _ in results])
-        parts, seeds, forms = [], [levels.representatives[:0]], [levels.forms[:0]]
+        parts: list[tuple[Any, ...]] = []
+        seeds, forms = [levels.representatives[:0]], [levels.forms[:0]]
         for first, relations, rows in self._added:
             _, seed, form, own = rows[needed[first : first + len(rows)]].T
             weights, length = levels.weights[form], relations.places.shape[1]

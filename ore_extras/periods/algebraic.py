@@ -1,0 +1,134 @@
+"""
+The algebraic equation of a constant term in one variable.
+
+It is the sum of the residues at the poles that go to 0 with ``t``. Source: Bostan, Dumont and Salvy,
+"Algebraic diagonals and walks" (2015), after Rothstein, Trager and Bronstein.
+"""
+
+from collections.abc import Callable
+from math import comb, factorial, prod
+from typing import Any
+
+from sage.all import PolynomialRing
+
+from ..equations.fields import factor_flat, unflatten
+from ..limits import check_limit
+from ..reductions.griffiths_dwork.quotient import Quotient
+
+
+def residue_sum_polynomial(f: Quotient, terms: Callable[[int], list[Any]], ring: Any) -> Any:
+    """
+    The minimal polynomial of the sum of the residues of ``f`` at its small poles.
+
+    ``f`` is over ``k[x, t, parameters]``, and the answer lies there too, with ``x`` for the sum.
+    ``terms(count)`` gives the first coefficients of the sum, which is a series over ``ring = K[t]``.
+    """
+    flat = f.numerator.parent()
+    x, t = flat.gens()[:2]
+    poles = [(q, min(e[0] for e in q.subs({t: 0}).exponents())) for q in f.powers if q.degree(x)]
+    poles = [(q, small) for q, small in poles if small]
+    degree = prod(comb(q.degree(x), small) for q, small in poles)
+    check_limit("field_degree", degree, "the degree of the equation of the sums of residues")
+    parts = [(_residue_polynomial(f, q), small) for q, small in poles]
+    candidates = [p for p, _ in factor_flat(_composed_sum(parts, degree, flat)) if p.degree(x)]
+    precision = 4
+    while len(candidates) > 1:
+        series = ring(terms(precision))
+        candidates = [p for p in candidates if _vanishes(p, series, precision)]
+        precision *= 2
+    (found,) = candidates
+    return found
+
+
+def _residue_polynomial(f: Quotient, q: Any) -> list[Any]:
+    """The coefficients of a polynomial whose roots are the residues of ``f`` at those of ``q``."""
+    flat, power = q.parent(), f.powers[q]
+    x = flat.gen(0)
+
+    def expansion(polynomial: Any, skip: int = 0) -> Any:
+        coefficients = []
+        for k in range(power + skip):
+            coefficients.append(polynomial / factorial(k))
+            polynomial = polynomial.derivative(x)
+        return line(coefficients[skip:])
+
+    # Near a root x, f(x + u) is top(u) / (u^power * bottom(u)).
+    line = PolynomialRing(flat, "_".join(flat.variable_names()))
+    top, bottom = expansion(f.numerator), line.one()
+    for p, k in f.powers.items():
+        factor = expansion(p, int(p == q))
+        for _ in range(k):
+            bottom = (bottom * factor).truncate(power)
+    scaled: list[Any] = []
+    for k in range(power):
+        lower = (bottom[i] * bottom[0] ** (i - 1) * scaled[k - i] for i in range(1, k + 1))
+        scaled.append(top[k] * bottom[0] ** k - sum(lower))
+    numerator, denominator = scaled[-1], bottom[0] ** power
+    common = numerator.gcd(denominator)
+    wide = PolynomialRing(flat.base_ring(), [*flat.variable_names(), line.variable_name()])
+    z = wide.gens()[-1]
+    equation = wide(denominator // common) * z - wide(numerator // common)
+    resultant = wide(q).resultant(equation, wide.gen(0))
+    coefficients = [flat(resultant.coefficient({z: i})) for i in range(q.degree(x) + 1)]
+    content = flat.zero()
+    for c in coefficients:
+        content = content.gcd(c)
+    return [c // content for c in coefficients]
+
+
+def _composed_sum(parts: list[tuple[list[Any], int]], degree: int, flat: Any) -> Any:
+    """
+    The polynomial whose roots are the sums of a given number of roots of each of these polynomials.
+
+    The roots are scaled to be integral. The sum of ``exp(root * u)`` over them turns sums of roots
+    into products of series in ``u``, and subsets into elementary symmetric functions.
+    """
+    scale = flat.one()
+    for coefficients, _ in parts:
+        scale = scale.lcm(coefficients[-1])
+    series = PolynomialRing(flat, "_".join(flat.variable_names()))
+    total = series.one()
+    for coefficients, count in parts:
+        sums = _power_sums(coefficients, scale, degree)
+        symmetric = [series.one()]
+        for k in range(1, count + 1):
+            newton = series.zero()
+            for i in range(1, k + 1):
+                stretched = series([s * i**j / factorial(j) for j, s in enumerate(sums)])
+                newton += (-1) ** (i - 1) * _product(stretched, symmetric[k - i], degree)
+            symmetric.append(newton * ~flat.base_ring()(k))
+        total = _product(total, symmetric[-1], degree)
+    sums = [total[j] * factorial(j) for j in range(degree + 1)]
+    monic = [flat.one()]
+    for k in range(1, degree + 1):
+        monic.append(-sum(sums[i] * monic[k - i] for i in range(1, k + 1)) / k)
+    result = [c * scale ** (degree - k) for k, c in enumerate(monic)]
+    content = flat.zero()
+    for c in result:
+        content = content.gcd(c)
+    return sum(c // content * flat.gen(0) ** (degree - k) for k, c in enumerate(result))
+
+
+def _product(a: Any, b: Any, degree: int) -> Any:
+    return a.parent()([sum(a[i] * b[k - i] for i in range(k + 1)) for k in range(degree + 1)])
+
+
+def _power_sums(coefficients: list[Any], scale: Any, last: int) -> list[Any]:
+    """Those of the roots times ``scale``, which the leading coefficient divides."""
+    degree = len(coefficients) - 1
+    monic = [c * scale**k // coefficients[-1] for k, c in enumerate(reversed(coefficients))]
+    sums = [scale.parent()(degree)]
+    for k in range(1, last + 1):
+        earlier = sum(monic[i] * sums[k - i] for i in range(1, min(k, degree + 1)))
+        sums.append(-earlier - (k * monic[k] if k <= degree else 0))
+    return sums
+
+
+def _vanishes(polynomial: Any, series: Any, precision: int) -> bool:
+    x, ring = polynomial.parent().gen(0), series.parent()
+    value = ring.zero()
+    for i in range(polynomial.degree(x), -1, -1):
+        value = (value * series + unflatten(polynomial.coefficient({x: i}), ring)).truncate(
+            precision
+        )
+    return not value

@@ -1,0 +1,96 @@
+"""The public functions for diagonals and constant terms."""
+
+from typing import Any
+
+from ..equations.fields import multivariate_ring, terms_of
+from ..errors import InputError
+from ..formulas.domain import Domain, as_formula
+from ..formulas.numbers import unused_name
+from ..formulas.structure import brief, names_in, variable_name
+from ..reductions.griffiths_dwork.quotient import Quotient
+from ..telescoping.multiple import variable_names
+from .series import PeriodSeries
+from .sources import ConstantTerms, Diagonal
+
+
+def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
+    """
+    The diagonal of a rational power series, as a :class:`PeriodSeries` in the variable ``name``.
+
+    Its coefficient of index ``n`` is that of ``(x*y*...)^n`` in ``F``. The ``variables`` are by
+    default all that occur in ``F``; any others are parameters.
+
+    EXAMPLES::
+
+        sage: x, y, z, u, a = var("x y z u a")
+        sage: D = diagonal(1/((1 - x - y)*(1 - z - u) - x*y*z*u)); D
+        Series 1 + 5*t + 73*t^2 + 1445*t^3 + 33001*t^4 + ...
+        sage: D.operator().list()
+        [t - 5, 7*t^2 - 112*t + 1, 6*t^3 - 153*t^2 + 3*t, t^4 - 34*t^3 + t^2]
+        sage: diagonal(1/(1 - x - y - a*x*y), variables=[x, y]).coefficients()[:3]
+        [1, a + 2, a^2 + 6*a + 6]
+        sage: diagonal(1/(x + y))
+        Traceback (most recent call last):
+        ...
+        InputError: 1/(x + y) has no power series at the origin, where x + y vanishes
+    """
+    f, names, name, domain = _read(F, variables, name)
+    size = len(names)
+    for q in f.powers:
+        if not any(not any(e[:size]) for e in q.exponents(as_ETuples=False)):
+            raise InputError(
+                f"{brief(F)} has no power series at the origin, where {brief(q)} vanishes"
+            )
+    if size == 1:  # the diagonal of F(x) is that of F(x*y), and the reduction needs a variable
+        f, size = _of_product(f), 2
+    return PeriodSeries(Diagonal(f, size, name), domain.meanings)
+
+
+def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
+    """
+    The :class:`PeriodSeries` whose coefficient of index ``n`` is the constant term of ``P^n``.
+
+    ``P`` is a Laurent polynomial. The ``variables`` are by default all that occur in it; any others
+    are parameters. The series is in the variable ``name``.
+
+    EXAMPLES::
+
+        sage: x, y = var("x y")
+        sage: walks = constant_terms(x + 1/x + y + 1/y)
+        sage: walks.coefficients()[:9]
+        [1, 0, 4, 0, 36, 0, 400, 0, 4900]
+        sage: walks.operator().list()
+        [16*t, 48*t^2 - 1, 16*t^3 - t]
+    """
+    f, names, name, domain = _read(P, variables, name)
+    for q in f.powers:
+        if any(q.degrees()[: len(names)]) and q.number_of_terms() > 1:
+            raise InputError(f"{brief(P)} is not a Laurent polynomial: it divides by {brief(q)}")
+    return PeriodSeries(ConstantTerms(f, len(names), name), domain.meanings)
+
+
+def _read(value: Any, variables: Any, name: Any) -> tuple[Quotient, list[str], str, Domain]:
+    name = variable_name(name)
+    if variables is None:
+        names = sorted(names_in(as_formula(value))) or ["x"]
+    else:
+        names = variable_names(variables)
+    domain = Domain([value], names)
+    if name in domain.ring.variable_names()[len(names) :]:
+        raise InputError(
+            f"{name} is the variable of the series and a parameter of {brief(value)}; "
+            "give the series another with name=..."
+        )
+    return Quotient.of(domain.ring, domain.read_factors(value)), names, name, domain
+
+
+def _of_product(f: Quotient) -> Quotient:
+    """With the product of two variables in the place of the first."""
+    ring = f.numerator.parent()
+    names = ring.variable_names()
+    wide = multivariate_ring(ring.base_ring(), (unused_name("y", names), *names))
+
+    def widened(polynomial: Any) -> Any:
+        return wide({(e[0], *e): c for e, c in terms_of(polynomial)})
+
+    return Quotient(widened(f.numerator), {widened(q): k for q, k in f.powers.items()})
