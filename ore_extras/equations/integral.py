@@ -65,7 +65,7 @@ class Integral:
 
     def values(self, polynomial: Any, count: int) -> list[Any]:
         """The scalars that it takes at ``0, ..., count - 1``."""
-        return list(map(polynomial, srange(count)))
+        return list(map(polynomial, srange(count))) if polynomial else [self.scalars.zero()] * count
 
     def constant(self, scalar: Any) -> Any:
         """A scalar, or a polynomial of degree 0, in ``K``."""

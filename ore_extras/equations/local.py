@@ -1,6 +1,7 @@
 """Local data: indicial equations, and the shift classes of singularities."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any
 
 from .bands import leading_diagonal
@@ -95,7 +96,10 @@ def shift_classes(form: Integral, polynomials: Iterable[Any]) -> list[tuple[Any,
     A class is a polynomial ``q`` with, for each of the polynomials, the multiplicity of
     ``q(v - k)`` in it by position ``k``. So roots lie further right at higher positions.
     """
-    factorizations = [form.factor(p) for p in polynomials]
+    factorizations: list[list[tuple[Any, int]]] = []
+    for polynomial in polynomials:
+        known = [p for factors in factorizations for p, _ in factors if form.degree(p) > 2]
+        factorizations.append(_factor_with_hints(form, polynomial, known))
     classes: list[tuple[Any, list[Positions]]] = []
     for index, factors in enumerate(factorizations):
         for factor, multiplicity in factors:
@@ -107,3 +111,14 @@ def shift_classes(form: Integral, polynomials: Iterable[Any]) -> list[tuple[Any,
                 classes.append((base, found))
             found[index][position] = multiplicity
     return classes
+
+
+def _factor_with_hints(form: Integral, polynomial: Any, known: list[Any]) -> list[tuple[Any, int]]:
+    """The factors; an apparent singularity is a near shift of a known one, and is not sought anew."""
+    factors = []
+    for irreducible, steps in product(known, (-1, 1)):
+        if form.degree(polynomial) >= form.degree(irreducible):
+            shifted = form.shift(irreducible, steps)
+            multiplicity, polynomial = split_power(polynomial, shifted)
+            factors += [(shifted, multiplicity)] * (multiplicity > 0)
+    return factors + form.factor(polynomial)

@@ -20,7 +20,7 @@ from ..equations.integral import integral_form
 from ..formulas.numbers import unused_name
 from .denominators import Chain, chain_ratio, without_low_zeros
 from .fuchs import matching_choices, moment, projection
-from .local_types import Place, edges, exponent_equation, finite_places
+from .local_types import Place, Singularities, edges, exponent_equation
 from .polynomial import solve_lifted
 from .rational import twisted_recurrence
 from .splitting import averaged_choices, place_to_split
@@ -58,7 +58,7 @@ def hypergeometric_families(
     }
     constants = Extension.trivial(field, unused_name("alpha", taken)).minimal.parent()
     lowered = [form.lower(c) for c in coefficients]
-    families, places = [], None
+    families, singularities = [], Singularities(form, coefficients, is_pruned)
     for slope, edge in edges(form, coefficients):
         for minimal, multiplicity in (
             form.factor(form.lift([edge])[0][0]) if slope.is_integer() else ()
@@ -67,9 +67,15 @@ def hypergeometric_families(
                 continue
             extension = Extension.by_root(constants(form.lower(minimal).monic().list()))
             exponents = exponent_equation(form, coefficients, int(slope), extension, multiplicity)
-            if exponents.degree() > 0:
-                places = finite_places(form, coefficients, is_pruned) if places is None else places
-                families += _search(lowered, places, int(slope), extension, exponents, extend)
+            if exponents.degree() < 1:
+                continue
+            problem = int(slope), extension, exponents
+            likely = singularities.likely_places
+            found = [] if likely is None else _search(lowered, likely, *problem, False)
+            # No more solutions have this Z than it has exponents; short of that, nothing is certain.
+            if sum(len(family.polynomials) for family in found) < exponents.degree():
+                found = _search(lowered, singularities.places, *problem, extend)
+            families += found
     return families
 
 
@@ -82,6 +88,8 @@ def _search(
     extend: bool,
 ) -> list[Family]:
     """The families whose ``Z`` is the generator of the extension."""
+    if not all(place.options for place in originals):
+        return []
     base, least_degree = extension.generator, extension.degree
     places = [Place(extension.include_polynomial(p.polynomial), p.options) for p in originals]
     if any(p.can_split for p in places) and not averaged_choices(
