@@ -2,11 +2,14 @@
 
 from typing import Any
 
-from ..equations.fields import multivariate_ring, terms_of
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.structure.element import Expression
+
+from ..equations.fields import multivariate_ring
 from ..errors import InputError
-from ..formulas.domain import Domain, as_formula
+from ..formulas.domain import Domain
 from ..formulas.numbers import unused_name
-from ..formulas.structure import brief, names_in, variable_name
+from ..formulas.structure import as_element, brief, names_in, variable_name
 from ..reductions.griffiths_dwork.quotient import Quotient
 from ..telescoping.multiple import variable_names
 from .series import PeriodSeries
@@ -18,7 +21,7 @@ def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
     The diagonal of a rational power series, as a :class:`PeriodSeries` in the variable ``name``.
 
     Its coefficient of index ``n`` is that of ``(x*y*...)^n`` in ``F``. The ``variables`` are by
-    default all that occur in ``F``; any others are parameters.
+    default all that occur in ``F``, except those of its base ring; any others are parameters.
 
     EXAMPLES::
 
@@ -34,24 +37,25 @@ def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
         ...
         InputError: 1/(x + y) has no power series at the origin, where x + y vanishes
     """
-    f, names, name, domain = _read(F, variables, name)
-    size = len(names)
+    f, size, name, meanings = _read(F, variables, name)
     for q in f.powers:
         if not any(not any(e[:size]) for e in q.exponents(as_ETuples=False)):
             raise InputError(
                 f"{brief(F)} has no power series at the origin, where {brief(q)} vanishes"
             )
     if size == 1:  # the diagonal of F(x) is that of F(x*y), and the reduction needs a variable
-        f, size = _of_product(f), 2
-    return PeriodSeries(Diagonal(f, size, name), domain.meanings)
+        names = f.numerator.parent().variable_names()
+        wide = multivariate_ring(f.numerator.base_ring(), (unused_name("y", names), *names))
+        f, size = f.rearranged(wide, [0, *range(len(names))]), 2
+    return PeriodSeries(Diagonal(f, size, name), meanings)
 
 
 def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
     """
     The :class:`PeriodSeries` whose coefficient of index ``n`` is the constant term of ``P^n``.
 
-    ``P`` is a Laurent polynomial. The ``variables`` are by default all that occur in it; any others
-    are parameters. The series is in the variable ``name``.
+    ``P`` is a Laurent polynomial. The ``variables`` are by default all that occur in it, except
+    those of its base ring; any others are parameters. The series is in the variable ``name``.
 
     EXAMPLES::
 
@@ -62,35 +66,38 @@ def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeri
         sage: walks.operator().list()
         [16*t, 48*t^2 - 1, 16*t^3 - t]
     """
-    f, names, name, domain = _read(P, variables, name)
+    f, size, name, meanings = _read(P, variables, name)
     for q in f.powers:
-        if any(q.degrees()[: len(names)]) and q.number_of_terms() > 1:
+        if any(q.degrees()[:size]) and q.number_of_terms() > 1:
             raise InputError(f"{brief(P)} is not a Laurent polynomial: it divides by {brief(q)}")
-    return PeriodSeries(ConstantTerms(f, len(names), name), domain.meanings)
+    return PeriodSeries(ConstantTerms(f, size, name), meanings)
 
 
-def _read(value: Any, variables: Any, name: Any) -> tuple[Quotient, list[str], str, Domain]:
+def _read(value: Any, variables: Any, name: Any) -> tuple[Quotient, int, str, dict[str, Any]]:
+    """The fraction over ``k[variables, parameters]``, how many variables, ``name``, the meanings."""
     name = variable_name(name)
-    if variables is None:
-        names = sorted(names_in(as_formula(value))) or ["x"]
-    else:
-        names = variable_names(variables)
-    domain = Domain([value], names)
-    if name in domain.ring.variable_names()[len(names) :]:
+    names = _own_variables(value) if variables is None else variable_names(variables)
+    domain = Domain([value], names or ["x"])
+    f = Quotient.of(domain.ring, domain.read_factors(value))
+    present = {str(v) for p, _ in f.factors() for v in p.variables()}
+    everything = domain.ring.variable_names()
+    kept = [v for v in domain.variables if variables is not None or v in present]
+    kept = kept or [everything[0]]
+    parameters = [v for v in everything[len(domain.variables) :] if v in present]
+    if name in parameters:
         raise InputError(
             f"{name} is the variable of the series and a parameter of {brief(value)}; "
             "give the series another with name=..."
         )
-    return Quotient.of(domain.ring, domain.read_factors(value)), names, name, domain
+    if len(kept) + len(parameters) < len(everything):
+        places = [everything.index(v) for v in kept + parameters]
+        f = f.rearranged(multivariate_ring(domain.numbers, (*kept, *parameters)), places)
+    return f, len(kept), name, domain.meanings
 
 
-def _of_product(f: Quotient) -> Quotient:
-    """With the product of two variables in the place of the first."""
-    ring = f.numerator.parent()
-    names = ring.variable_names()
-    wide = multivariate_ring(ring.base_ring(), (unused_name("y", names), *names))
-
-    def widened(polynomial: Any) -> Any:
-        return wide({(e[0], *e): c for e, c in terms_of(polynomial)})
-
-    return Quotient(widened(f.numerator), {widened(q): k for q, k in f.powers.items()})
+def _own_variables(value: Any) -> list[str]:
+    value = as_element(value)
+    if isinstance(value, Expression):
+        return sorted(names_in(value))
+    has_variables = isinstance(value, FractionFieldElement) or hasattr(value, "exponents")
+    return sorted(value.parent().variable_names()) if has_variables else []

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from functools import cache
 from itertools import permutations
 
 import pytest
@@ -156,6 +157,29 @@ def test_spellings_and_names():
     assert diagonal(1 / (1 - X - Y)).telescoper() == wanted
     assert diagonal(1 / (1 - x - t), (v for v in ("x", t))).telescoper() == wanted
     assert str(diagonal(1 / (1 - x - t * y), [x, y], name="s")).startswith("Series 1 + 2*s*t")
+
+
+def test_variables_of_rings():
+    wanted = diagonal(1 / (1 - x - y - a * x * y), [x, y]).operator()
+    for base in (QQ["a"], QQ["a"].fraction_field()):
+        X, Y, _ = PolynomialRing(base, "x,y,t").gens()
+        assert diagonal(1 / (1 - X - Y - base.gen() * X * Y)).operator() == wanted
+    X, Y, _ = PolynomialRing(QQ, "x,y,t").gens()
+    assert diagonal(1 / (1 - X - Y), [X, Y]).operator().base_ring() is QQ["t"]
+    w = LaurentPolynomialRing(QQ, "w").gen()
+    assert constant_terms(w + w**-1).coefficients()[:5] == [1, 0, 2, 0, 6]
+
+
+def test_rook_paths_in_five_dimensions():
+    """Only the first few terms come from the expansion of the fraction."""
+    series = diagonal(1 / (1 - sum(v / (1 - v) for v in SR.var("x", 5))))
+
+    @cache
+    def paths(end):
+        before = [(*end[:i], c, *end[i + 1 :]) for i in range(5) for c in range(end[i])]
+        return sum(paths(tuple(sorted(place))) for place in before) if before else 1
+
+    assert series.coefficients()[:13] == [paths((n,) * 5) for n in range(13)]
 
 
 def test_printing_and_storing():

@@ -1,10 +1,10 @@
 """Fractions of multivariate polynomials that keep their denominators factored, and take no gcds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import comb
 from typing import Any
 
-from ...equations.fields import factor_flat
+from ...equations.fields import factor_flat, terms_of
 from ...limits import check_limit
 
 
@@ -75,6 +75,14 @@ class Quotient:
             while powers[q] and (part := _divided(numerator, q)) is not None:
                 numerator, powers[q] = part, powers[q] - 1
         return Quotient(numerator, powers)
+
+    def rearranged(self, ring: Any, places: Sequence[int]) -> "Quotient":
+        """Over ``ring``, whose variable ``i`` takes the exponents of the old one ``places[i]``."""
+
+        def moved(polynomial: Any) -> Any:
+            return ring({tuple(e[i] for i in places): c for e, c in terms_of(polynomial)})
+
+        return Quotient(moved(self.numerator), {moved(q): k for q, k in self.powers.items()})
 
     def factors(self) -> list[tuple[Any, int]]:
         return [(self.numerator, 1), *((q, -k) for q, k in self.powers.items())]

@@ -122,10 +122,7 @@ class _Reader:
         return result
 
     def without_indices(self, f: Quotient) -> Quotient:
-        def narrowed(polynomial: Any) -> Any:
-            return self._plain({e[: -len(self._indices)]: c for e, c in terms_of(polynomial)})
-
-        return Quotient(narrowed(f.numerator), {narrowed(q): k for q, k in f.powers.items()})
+        return f.rearranged(self._plain, range(self._plain.ngens()))
 
     def _powers(self, formula: Any) -> dict[Any, int]:
         def widened(polynomial: Any) -> Any:
