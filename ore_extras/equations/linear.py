@@ -1,6 +1,6 @@
 """Linear relations over the fraction field of a flat ring, computed with polynomials."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 
@@ -37,14 +37,16 @@ class Echelon:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def add(self, vector: Mapping[Hashable, Any]) -> list[Any] | None:
+    def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Any] | None:
         """
-        Keep the vector, or return a relation.
+        Return a relation; or else keep the vector, if asked to.
 
         Its coefficients are polynomials: one for each vector kept, and a nonzero one for this.
         """
         count = len(self._rows)
-        numerators, denominator = common_denominator(vector.values(), self.ring)
+        numerators, denominator = list(vector.values()), self.ring.one()
+        if any(entry.parent() is not self.ring for entry in numerators):
+            numerators, denominator = common_denominator(numerators, self.ring)
         row = {(True, key): entry for key, entry in zip(vector, numerators) if entry}
         row[False, count] = denominator
         for pivot, reducer in self._rows:
@@ -58,5 +60,6 @@ class Echelon:
         places = [key for key in row if key[0]]
         if not places:
             return [row.get((False, i), self.ring.zero()) for i in range(count + 1)]
-        self._rows.append((min(places, key=lambda key: row[key].number_of_terms()), row))
+        if keep:
+            self._rows.append((min(places, key=lambda key: row[key].number_of_terms()), row))
         return None

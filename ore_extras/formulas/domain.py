@@ -64,6 +64,14 @@ def _ring_of(value: Any) -> Any:
     return value.parent()
 
 
+class MissingConstant(LookupError):
+    """The value in ``args`` needs a larger domain. The one that raised this is spoilt."""
+
+
+class NotRationalError(InputError):
+    """A formula is not a rational function of the variables."""
+
+
 class Domain:
     """
     The field ``k(variables, parameters)`` that holds all of ``values``.
@@ -79,13 +87,14 @@ class Domain:
         self.variables = tuple(variables)
         self._names = set(variables)
         self._fields: dict[Any, None] = {}
-        self._algebraics: list[Any] = []
+        self._algebraics: dict[Any, None] = {}
         self._roots: dict[Atom, Any] = {}
         self._trees: dict[int, tuple[Any, Any]] = {}
         for ring in rings:
             self._scan_ring(ring)
         for value in values:
             self._trees[id(value)] = value, self._parse(value)
+        self._initial_contents = self._contents()
         self.meanings: dict[str, Any] = {}
         self._atom_names = {atom: self._name(atom) for atom in sorted(self._roots, key=str)}
         parameters = (self._names | set(self._atom_names.values())) - set(variables)
@@ -129,8 +138,15 @@ class Domain:
         return as_formula(value, self.meanings)
 
     def _tree(self, value: Any) -> Any:
-        known = self._trees.get(id(value))
-        return known[1] if known else self._parse(value)
+        if known := self._trees.get(id(value)):
+            return known[1]
+        tree = self._parse(value)
+        if self._contents() != self._initial_contents:
+            raise MissingConstant(value)
+        return tree
+
+    def _contents(self) -> Any:
+        return len(self._names), len(self._fields), len(self._algebraics), dict(self._roots)
 
     def _name(self, atom: Atom) -> str:
         meaning = atom.power(1 / self._roots[atom])
@@ -162,7 +178,7 @@ class Domain:
         value = _without_negative_powers(value)
         numbers = self._scan_ring(_ring_of(value))
         if numbers is QQbar or numbers is AA:
-            self._algebraics += [QQbar(number) for number in _numbers_in(value)]
+            self._algebraics |= {QQbar(c): None for c in _numbers_in(value) if c not in QQ}
         return "element", value
 
     def _parse_formula(self, formula: Any) -> Any:
@@ -180,7 +196,7 @@ class Domain:
             check_limit("exponent", abs(exponent), f"the exponent in {brief(formula)}")
             return "power", self._parse_formula(power[0]), ZZ(exponent), formula
         if present := names_in(formula) & set(self.variables):
-            raise InputError(f"{brief(formula)} is not a rational function of {min(present)}")
+            raise NotRationalError(f"{brief(formula)} is not a rational function of {min(present)}")
         return self._parse_constant(formula)
 
     def _parse_constant(self, formula: Any) -> Any:

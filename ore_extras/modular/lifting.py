@@ -13,7 +13,7 @@ from math import prod
 from typing import Any
 
 import numpy
-from sage.all import QQ, ZZ, pari
+from sage.all import QQ, pari
 
 from ..limits import check_limit
 from . import kernels
@@ -24,6 +24,7 @@ from .workers import images
 logger = logging.getLogger(__name__)
 
 _PROBES = 4
+_LARGEST_MISSING_FACTOR = 2**40
 
 
 def lift(job: Callable[[Prime], Array], numbers: Any = QQ, what: str = "primes") -> Array:
@@ -115,11 +116,12 @@ def _balanced(integer: int, modulus: int) -> int:
 
 def _small_denominator(integer: int, residue: int, modulus: int, fresh: int) -> int | None:
     """The denominator of a fraction that is ``integer`` modulo one and ``residue`` modulo ``fresh``."""
-    for convergent in (ZZ(integer % modulus) / modulus).continued_fraction().convergents()[:40]:
-        factor = int(convergent.denominator())
-        if (
-            _balanced(integer * factor, modulus) - residue * factor
-        ) % fresh == 0 and factor % fresh:
+    previous, remainder, earlier, factor = modulus, integer % modulus, 0, 1
+    while remainder and factor < _LARGEST_MISSING_FACTOR:
+        quotient, rest = divmod(previous, remainder)
+        previous, remainder, earlier, factor = remainder, rest, factor, earlier + quotient * factor
+        agrees = (_balanced(integer * factor, modulus) - residue * factor) % fresh == 0
+        if agrees and factor < _LARGEST_MISSING_FACTOR:
             return factor
     return None
 

@@ -1,0 +1,80 @@
+"""
+Spaces of functions on which shifts and derivations act by matrices.
+
+A vector is a dictionary from the indices of basis functions to nonzero ``Rational`` coefficients.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .equation import SHIFT
+from .rational import Generator, Rational, total
+
+Vector = dict[Any, Rational]
+
+
+def collect(terms: Iterable[tuple[Any, Rational]]) -> Vector:
+    """The vector that is the sum of these multiples of basis functions."""
+    grouped = defaultdict(list)
+    for index, coefficient in terms:
+        grouped[index].append(coefficient)
+    sums = ((index, total(parts, parts[0].ring)) for index, parts in grouped.items())
+    return {index: coefficient for index, coefficient in sums if coefficient}
+
+
+def combination(coefficients: Iterable[Any], vectors: Iterable[Vector]) -> Vector:
+    return collect(
+        (index, entry * c) for c, v in zip(coefficients, vectors) if c for index, entry in v.items()
+    )
+
+
+@dataclass(frozen=True)
+class Module:
+    """``matrices[generator][i]`` is the image of the basis function ``i``."""
+
+    matrices: dict[Generator, dict[Any, Vector]]
+
+    def apply(self, generator: Generator, vector: Vector) -> Vector:
+        matrix = self.matrices[generator]
+        images = {index: c.image(generator) for index, c in vector.items()}
+        moved = images if generator.kind == SHIFT else vector
+        terms = [(j, c * entry) for i, c in moved.items() for j, entry in matrix[i].items()]
+        return collect(terms if generator.kind == SHIFT else [*terms, *images.items()])
+
+    def orbit(self, generator: Generator, vector: Vector) -> Iterator[Vector]:
+        while True:
+            yield vector
+            vector = self.apply(generator, vector)
+
+    def apply_operator(
+        self, generator: Generator, operator: Sequence[Any], vector: Vector
+    ) -> Vector:
+        return combination(operator, self.orbit(generator, vector))
+
+    def telescoped(self, generator: Generator, vector: Vector) -> Vector:
+        """The derivative, or the forward difference."""
+        image = self.apply(generator, vector)
+        return combination([1, -1], [image, vector]) if generator.kind == SHIFT else image
+
+    def split(self, vector: Vector) -> list[Vector]:
+        """The parts of the vector in the blocks of the basis that no generator connects."""
+        blocks = {index: {index} for index in next(iter(self.matrices.values()))}
+        for matrix in self.matrices.values():
+            for index, row in matrix.items():
+                merged = blocks[index].union(*(blocks[j] for j in row))
+                blocks.update(dict.fromkeys(merged, merged))
+        parts: dict[int, Vector] = {}
+        for index, coefficient in vector.items():
+            parts.setdefault(id(blocks[index]), {})[index] = coefficient
+        return list(parts.values())
+
+
+def companion(equation: Sequence[Rational]) -> dict[Any, Vector]:
+    """The matrix on ``f, df, ddf, ...`` for a solution ``f`` of an equation of positive order."""
+    *lower, leading = equation
+    inverse, one = -(leading**-1), Rational(leading.ring.one())
+    matrix: dict[Any, Vector] = {i - 1: {i: one} for i in range(1, len(lower))}
+    matrix[len(lower) - 1] = collect((j, c * inverse) for j, c in enumerate(lower))
+    return matrix

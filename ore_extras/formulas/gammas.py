@@ -1,0 +1,99 @@
+"""Gamma functions of arguments that are linear in the shifted variables."""
+
+from itertools import combinations
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, factorial, gamma, gcd, pi
+
+from ..equations.equation import SHIFT
+from ..equations.rational import Generator, Rational
+from ..limits import check_limit
+from .context import Context, Linear, Unreadable
+from .elements import Element, Factor
+from .powers import Powers
+
+
+def rising(start: Element, count: int) -> Element:
+    """``gamma(start + count) / gamma(start)``, in factors."""
+    check_limit("dispersion", abs(count), "the distance between two arguments of gamma")
+    top, bottom = start.terms[()].top(), start.terms[()].bottom()
+    unit, factors = start.ring.one(), {}
+    for step in range(count) if count > 0 else range(count, 0):
+        linear = Rational.factored(top + step * bottom)
+        unit *= linear.numerator
+        for p, exponent in linear.factors.items():
+            factors[p] = factors.get(p, 0) + exponent
+    product = Rational(unit, factors) * Rational(bottom) ** -abs(count)
+    return Element.of(product if count >= 0 else product**-1)
+
+
+class Gamma(Factor):
+    def __init__(self, gammas: "Gammas", form: Linear) -> None:
+        super().__init__(form.constant.ring)
+        self.gammas, self.form, self.argument = gammas, form, gammas.context.element(form)
+
+    def reciprocal(self, power: int) -> Element:
+        return self.to_the(-power)
+
+    def formula(self, power: int) -> Any:
+        context = self.gammas.context
+        offset = context.number(self.form.constant)
+        if offset is not None and offset in ZZ and all(slope in ZZ for slope in self.form.slopes):
+            return factorial(context.write(self.argument - 1)) ** power
+        return gamma(context.write(self.argument)) ** power
+
+    def _image(self, power: int, generator: Generator) -> Element:
+        if generator.kind != SHIFT:
+            return self.argument * 0
+        slope = self.form.slopes[self.gammas.context.shifts.index(generator)]
+        if slope in ZZ:
+            return self.to_the(power) * rising(self.argument, int(slope)) ** power
+        return self.gammas.of(self.argument + slope) ** power
+
+
+class Gammas:
+    """
+    The first argument that is met stands for all that differ from it by an integer.
+
+    With ``canonical``, the formulas of Gauss and Euler also bring arguments to a standard slope. That
+    shows more terms to be alike, at the price of constants such as ``pi``.
+    """
+
+    def __init__(self, context: Context, powers: Powers, canonical: bool) -> None:
+        self.context, self.powers, self.canonical = context, powers, canonical
+        self.known: dict[Linear, tuple[Gamma, int]] = {}
+
+    def of(self, argument: Element) -> Element:
+        context = self.context
+        if context.is_constant(argument):
+            return context.rational(gamma(context.write(argument)))
+        if not any(context.depends(argument, shift) for shift in context.shifts):
+            raise Unreadable("gamma satisfies no linear differential equation")
+        form = context.linear(argument)
+        if self.canonical and (rewritten := self._with_standard_slope(argument, form)) is not None:
+            return rewritten
+        family, position = form.split()
+        if family not in self.known:
+            self.known[family] = Gamma(self, form), position
+        factor, origin = self.known[family]
+        return factor.to_the(1) * rising(factor.argument, position - origin)
+
+    def _with_standard_slope(self, argument: Element, form: Linear) -> Element | None:
+        if any(slope not in ZZ for slope in form.slopes):
+            return None
+        context, offset = self.context, self.context.number(form.constant)
+        if next(filter(None, form.slopes)) < 0 and (offset is None or offset not in ZZ):
+            constant = self.of(form.constant) * self.of(-form.constant + 1)
+            sign = self.powers.power(SR(-1), argument - form.constant)
+            return constant * sign / self.of(-argument + 1)
+        size = ZZ(gcd(form.slopes))
+        if size == 1:
+            return None
+        parts = context.product(self.of((argument + j) / size) for j in range(size))
+        scale = context.rational((2 * pi) ** ((1 - size) / 2))
+        return parts * scale * self.powers.power(SR(size), argument - QQ((1, 2)))
+
+    def have_related_slopes(self) -> bool:
+        """Whether ``canonical`` could make a difference."""
+        slopes = {family.slopes for family in self.known}
+        return any(a[0] * b[-1] == a[-1] * b[0] for a, b in combinations(slopes, 2))

@@ -1,0 +1,208 @@
+"""Reads a formula as a vector in a space of functions on which given shifts and derivations act."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import Any
+
+from sage.all import SR, ZZ, exp
+from sage.symbolic.function import BuiltinFunction
+
+from ..equations.modules import Module, Vector
+from ..equations.rational import Generator
+from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
+from ..limits import check_limit
+from .context import Context, Unreadable
+from .domain import Domain, MissingConstant, NotRationalError, as_formula
+from .elements import Element, Monomial, NotInvertible
+from .gammas import Gammas
+from .hypergeometric_series import HypergeometricSeries
+from .powers import Powers, Root
+from .special import Specials
+from .structure import as_power, brief, is_product, is_sum, names_in, rational_in, variable_name
+from .table import ROWS, SYNONYMS
+
+
+class _Reader(Context):
+    def __init__(
+        self, domain: Domain, generators: Sequence[tuple[str, str]], canonical: bool
+    ) -> None:
+        super().__init__(domain, generators)
+        self.powers, self.specials = Powers(self), Specials(self)
+        self.gammas, self.series = Gammas(self, self.powers, canonical), HypergeometricSeries(self)
+        self.roots: dict[str, Element] = {}
+        self._rewriting = 0
+
+    def add_root(self, name: str, polynomial: Any) -> None:
+        symbol = SR.symbol(name)
+        polynomial = polynomial.numerator() if not polynomial.is_polynomial(symbol) else polynomial
+        if not polynomial.is_polynomial(symbol) or name in self.names:
+            raise InputError(
+                f"root_of needs a polynomial in a new variable, not {name}: {polynomial}"
+            )
+        check_limit("order", polynomial.degree(symbol), f"the degree of the polynomial for {name}")
+        try:
+            coefficients = [
+                self.argument(self.read(SR(c))) for c in polynomial.expand().list(symbol)
+            ]
+        except Unreadable as reason:
+            raise UnsupportedError(f"the root {name} cannot be used: {reason}") from None
+        while coefficients and not coefficients[-1]:
+            coefficients.pop()
+        if len(coefficients) < 2:
+            raise InputError(
+                f"the polynomial {brief(polynomial)} does not have the variable {name}"
+            )
+        self.roots[name] = Root(symbol, coefficients).of(1)
+        self.names.add(name)
+
+    def read(self, formula: Any) -> Element:
+        try:
+            return self._read(formula)
+        except (Unreadable, NotInvertible) as reason:
+            if self._rewriting:  # the message is to name what the user wrote
+                raise
+            why = str(reason) or "only an algebraic or a hyperexponential function has a reciprocal"
+            raise UnsupportedError(
+                f"{brief(formula)} is not D-finite, or not known: {why}"
+            ) from None
+        except ZeroDivisionError as error:
+            if isinstance(error, PoleError):
+                raise
+            raise PoleError(f"{brief(formula)} divides by zero, on some branch at least") from None
+
+    def _read(self, formula: Any) -> Element:
+        names = names_in(formula)
+        if not names & self.names or (
+            not names & self.roots.keys() and (is_sum(formula) or formula.is_symbol())
+        ):
+            try:
+                return self.rational(formula)
+            except NotRationalError:
+                pass
+        if formula.is_symbol():
+            return self.roots[str(formula)]
+        if is_sum(formula):
+            return Element.sum(self.ring, [self.read(term) for term in formula.operands()])
+        if is_product(formula):
+            return self.product(self.read(factor) for factor in formula.operands())
+        if power := as_power(formula):
+            base, exponent = power
+            number = None if formula.operator() is exp else rational_in(exponent)
+            if number is None or number not in ZZ:
+                return self.powers.power(base, self.read(exponent))
+            check_limit("exponent", abs(number), f"the exponent in {brief(formula)}")
+            return self.read(base) ** int(number)
+        return self._read_function(formula.operator(), formula.operands())
+
+    def _read_function(self, head: Any, operands: list[Any]) -> Element:
+        name = head.name() if isinstance(head, BuiltinFunction) else None
+        if name == "gamma" and len(operands) == 1:
+            return self.gammas.of(self.read(operands[0]))
+        if name == "hypergeometric":
+            return self.series.of(*operands)
+        if (name, len(operands)) in ROWS:
+            return self.specials.of(ROWS[name, len(operands)], operands)
+        if name not in SYNONYMS:
+            raise Unreadable("the manual lists the functions that are")
+        self._rewriting += 1
+        try:
+            return self.read(SYNONYMS[name][1](*operands))
+        finally:
+            self._rewriting -= 1
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The formula is ``sum(vector[i] * basis[i])``, and ``module`` has the action on the basis."""
+
+    context: Context
+    module: Module
+    vector: Vector
+    basis: list[Monomial]
+    spellings: dict[int, tuple[Any, Any]]
+
+    @property
+    def generators(self) -> list[Generator]:
+        return self.context.generators
+
+    def terms(self, vector: Vector) -> list[tuple[Any, Any]]:
+        """Pairs (``Rational``, formula) whose products add up to the vector."""
+        pairs = []
+        for index, coefficient in vector.items():
+            if index in self.spellings:
+                scale, formula = self.spellings[index]
+                pairs.append(((coefficient / scale).cancelled(), formula))
+            else:
+                factors = [factor.formula(power) for factor, power in self.basis[index]]
+                pairs.append((coefficient, SR.one().mul(*factors)))
+        return pairs
+
+    def write(self, vector: Vector) -> Any:
+        return SR.zero().add(*(self.context.write_rational(c) * f for c, f in self.terms(vector)))
+
+
+def read_function(
+    formula: Any,
+    generators: Sequence[tuple[str, str]],
+    root_of: Mapping[Any, Any] | None = None,
+    spell: bool = False,
+) -> Reading:
+    """
+    Read a formula, for generators given as pairs (kind, name of the variable).
+
+    With ``spell``, results are written with the formula's own factors where that is possible.
+    """
+    if root_of is not None and not isinstance(root_of, Mapping):
+        raise InputTypeError(f"root_of must be a dictionary such as {{y: P}}, not {brief(root_of)}")
+    formula = as_formula(formula)
+    roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
+    symbols = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
+    values, canonical = list(symbols), False
+    while True:
+        reader = _Reader(Domain(values, [name for _, name in generators]), generators, canonical)
+        try:
+            for name, polynomial in roots.items():
+                reader.add_root(name, polynomial)
+            element = reader.read(formula)
+            if canonical or len(element.terms) < 2 or not reader.gammas.have_related_slopes():
+                return _closure(reader, element, _kernels(formula, reader.names) if spell else [])
+            canonical = True
+        except MissingConstant as missing:
+            values += missing.args
+
+
+def _closure(reader: _Reader, element: Element, kernels: list[Any]) -> Reading:
+    basis = list(element.terms)
+    places = {monomial: index for index, monomial in enumerate(basis)}
+    matrices: dict[Generator, dict[Any, Vector]] = {g: {} for g in reader.generators}
+    for index, monomial in enumerate(basis):
+        check_limit("order", len(basis), "the dimension of the space of functions")
+        for generator, matrix in matrices.items():
+            image = Element(reader.ring, {monomial: reader.one.terms[()]}).image(generator)
+            for found in image.terms:
+                if places.setdefault(found, len(basis)) == len(basis):
+                    basis.append(found)
+            matrix[index] = {places[found]: c for found, c in image.terms.items()}
+    spellings = {}
+    for kernel in reversed(kernels):
+        terms = reader.read(kernel).terms
+        if len(terms) == 1 and (monomial := next(iter(terms))) in places:
+            spellings[places[monomial]] = terms[monomial], kernel
+    vector = {places[monomial]: c for monomial, c in element.terms.items()}
+    return Reading(reader, Module(matrices), vector, basis, spellings)
+
+
+def _kernels(formula: Any, names: set[str]) -> list[Any]:
+    """Some of the terms of the expanded formula, without their rational factors."""
+    if formula.is_symbol() or not names_in(formula) & names:
+        return [SR.one()]
+    if is_sum(formula) or is_product(formula):
+        choices = [_kernels(operand, names) for operand in formula.operands()]
+        if is_sum(formula):
+            return list({str(kernel): kernel for choice in choices for kernel in choice}.values())
+        return [SR.one().mul(*factors) for factors in islice(product(*choices), 100)]
+    power = as_power(formula)
+    if power and formula.operator() is not exp and power[1].is_numeric() and power[1].is_integer():
+        return [kernel ** power[1] for kernel in _kernels(power[0], names)]
+    return [formula]

@@ -1,0 +1,92 @@
+"""The functions of the table as factors. Of those whose indices differ by integers, a few are kept."""
+
+from typing import Any
+
+from sage.all import SR
+
+from ..equations.equation import SHIFT
+from ..equations.rational import Generator
+from ..limits import check_limit
+from .context import Context, Unreadable
+from .elements import Element, Factor
+from .table import Row
+
+
+class Special(Factor):
+    def __init__(self, context: Context, row: Row, operands: list[Any]) -> None:
+        super().__init__(context.ring)
+        self.context, self.row, self.operands = context, row, operands
+
+    def formula(self, power: int) -> Any:
+        return self.row.function(*self.operands, hold=True) ** power
+
+    def _own_image(self, generator: Generator) -> Element:
+        context = self.context
+        if generator.kind == SHIFT:
+            k = context.domain.write(generator.variable)
+            return context.read(self.row.function(*(o.subs({k: k + 1}) for o in self.operands)))
+        slope = context.read(self.operands[-1]).image(generator)
+        if self.row.derivative is None or not slope:
+            return context.one * 0
+        return slope * context.read(SR(self.row.derivative(*self.operands)))
+
+
+class Specials:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self._origins: dict[Any, list[int]] = {}
+        self._known: dict[Any, Element] = {}
+
+    def of(self, row: Row, operands: list[Any]) -> Element:
+        context = self.context
+        if row.condition and not row.condition(*operands):
+            raise Unreadable("its order must be a positive integer")
+        places = [row.index, *row.steps] if row.recurrence else []
+        values = [context.read(operand) for operand in operands]
+        if row.derivative:
+            context.argument(values[-1])
+        forms = [context.linear(values[place]).split() for place in places]
+        others = [value for place, value in enumerate(values) if place not in places]
+        family = id(row), tuple(form for form, _ in forms), tuple(others)
+        origin = self._origins.setdefault(family, [position for _, position in forms])
+        offsets = tuple(position - start for (_, position), start in zip(forms, origin))
+        if (family, offsets) not in self._known:
+            try:
+                value = self._from_neighbours(row, operands, dict(zip(places, offsets)))
+            except ZeroDivisionError:  # the rule degenerates at these constant indices
+                value = None
+            value = Special(context, row, operands).to_the(1) if value is None else value
+            self._known[family, offsets] = value
+        return self._known[family, offsets]
+
+    def _from_neighbours(
+        self, row: Row, operands: list[Any], offsets: dict[int, int]
+    ) -> Element | None:
+        """By one step of a rule towards the origin; ``None`` for a function that is kept."""
+
+        def moved(place: int, steps: int) -> list[Any]:
+            return [o + steps if i == place else o for i, o in enumerate(operands)]
+
+        if row.recurrence is None:
+            return None
+        place = next((place for place in row.steps if offsets[place]), row.index)
+        offset, direction = offsets[place], 1 if offsets[place] > 0 else -1
+        check_limit("order", abs(offset), "the distance between two indices")
+        if place != row.index:
+            self._warm_up(row, [moved(place, -steps) for steps in range(offset, 0, -direction)])
+            return self.context.read(SR(row.steps[place][offset < 0](*moved(place, -direction))))
+        order = len(row.recurrence(*operands)) - 2
+        if 0 <= offset < order:
+            return None
+        self._warm_up(row, [moved(place, -steps) for steps in range(offset, 0, -direction)])
+        own = order if offset > 0 else 0
+        *coefficients, right = row.recurrence(*moved(place, -own))
+        for i, coefficient in enumerate(coefficients):
+            if i != own:
+                right -= coefficient * row.function(*moved(place, i - own))
+        return self.context.read(SR(right)) / self.context.read(SR(coefficients[own]))
+
+    def _warm_up(self, row: Row, path: list[list[Any]]) -> None:
+        """Far indices are reached in a loop, and not by deep recursion."""
+        for operands in path[::8]:
+            self.of(row, operands)

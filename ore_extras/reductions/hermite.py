@@ -1,0 +1,71 @@
+"""The normal form for an operator of either kind, and ``hermite_reduce``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..equations.equation import SHIFT
+from ..equations.fields import flatten
+from ..equations.rational import Rational
+from ..hosts import read_operator
+from .arithmetic import Arithmetic, Exact
+from .differential import DifferentialNormalForm
+from .normal_form import NormalForm, Preimage
+from .partial_fractions import Parts
+from .recurrence import RecurrenceNormalForm
+
+
+def normal_form(
+    kind: str,
+    arithmetic: Arithmetic,
+    operator: Sequence[Rational],
+    keeps_preimages: bool = False,
+    canonical: bool = False,
+) -> NormalForm:
+    if kind == SHIFT:
+        return RecurrenceNormalForm(arithmetic, operator, keeps_preimages, canonical)
+    return DifferentialNormalForm(arithmetic, operator, keeps_preimages)
+
+
+def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
+    """
+    Rational functions ``(g, r)`` with ``f == L(g) + r``, where ``r`` is a normal form.
+
+    The map from ``f`` to ``r`` is linear, and ``r`` is zero exactly when ``f`` is the image of a
+    rational function. The computation is exact.
+
+    EXAMPLES:
+
+    Hermite's reduction, and Abramov's::
+
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: Dx.hermite_reduce(1/(x^2 + 1)^2)
+        (1/2*x/(x^2 + 1), 1/2/(x^2 + 1))
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (Sn - 1).hermite_reduce(1/(n + 1))
+        (1/n, 1/n)
+    """
+    operand = read_operator(L, others=[f])
+    equation, ring = operand.equation, operand.equation.ring
+    function = operand.others[0] * operand.multiplier
+    # Only a recurrence has to start with a nonzero coefficient.
+    skipped = next(i for i, c in enumerate(equation.coefficients) if c or equation.kind != SHIFT)
+    if skipped == equation.order:
+        g, r = function / equation.coefficients[-1], 0 * function
+    else:
+        coefficients, scale = flatten(equation.coefficients[skipped:])
+        (top, bottom), _ = flatten([function.numerator(), function.denominator()])
+        arithmetic = Exact(top.parent(), ring)
+        form = normal_form(equation.kind, arithmetic, list(map(Rational, coefficients)), True, True)
+        parts = Parts(ring.zero())
+        form.fractions.add(parts, form.fractions.embed(Rational(top) / Rational(bottom)))
+        remainder, preimage = form.reduce(parts)
+        g, r = _fraction(form, preimage) * scale, _fraction(form, form.terms_of(remainder))
+    return operand.write(g(ring.gen() - skipped)), operand.write(r / operand.multiplier)
+
+
+def _fraction(form: NormalForm, terms: Preimage) -> Any:
+    numerator, poles = form.parts_of(terms).quotient()
+    denominator = form.arithmetic.one
+    for pole, order in poles.items():
+        denominator *= pole.power(order)
+    return numerator / denominator

@@ -1,0 +1,66 @@
+"""``annihilator`` and ``annihilator_of_root``."""
+
+from typing import Any
+
+from sage.all import SR
+
+from ..equations.equation import DERIVATION, Equation
+from ..equations.fields import nested_ring, primitive_flat, unflatten
+from ..errors import InputError
+from ..formulas.domain import as_formula
+from ..formulas.reader import Reading, read_function
+from ..formulas.structure import brief, names_in, variable_name
+from ..hosts import make_operator
+from .cyclic import Span, without_denominators
+from .front_doors import read_name
+from .single import in_least_ring
+
+
+def least_equation(reading: Reading) -> Equation:
+    """The least equation of the function, in the first generator of the reading."""
+    generator = reading.generators[0]
+    relation = without_denominators(Span(reading.module, generator, reading.vector).equation)
+    ring = nested_ring(reading.context.ring)
+    coefficients = [unflatten(p, ring) for p in primitive_flat([c.top() for c in relation])]
+    return in_least_ring(generator.kind, coefficients)
+
+
+def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:
+    """
+    An operator that annihilates a D-finite formula.
+
+    ``name`` is ``"Dx"``, ``"Sn"`` or such a generator. ``root_of={y: P}`` makes ``y`` a root of ``P``. The
+    order is at most what closure properties give, where a power counts as a symmetric power. A
+    recurrence holds wherever the terms in it are finite. The computation is exact.
+
+    EXAMPLES::
+
+        sage: x, n = var("x n")
+        sage: annihilator(bessel_J(0, x)^2, "Dx")
+        x^2*Dx^3 + 3*x*Dx^2 + (4*x^2 + 1)*Dx + 4*x
+        sage: annihilator(harmonic_number(n), "Sn")
+        (n + 2)*Sn^2 + (-2*n - 3)*Sn + n + 1
+    """
+    return make_operator(least_equation(read_function(formula, [read_name(name)], root_of)))
+
+
+def annihilator_of_root(P: Any, y: Any, x: Any = None) -> Any:
+    """
+    The differential operator of least order that annihilates all the roots ``y(x)`` of ``P``.
+
+    ``x`` is needed only if ``P`` has several other variables, and none of them is called ``x``.
+
+    EXAMPLES::
+
+        sage: x, y = var("x y")
+        sage: annihilator_of_root(x*y^2 - y + 1, y)
+        (4*x^2 - x)*Dx^2 + (10*x - 2)*Dx + 2
+    """
+    P, root = as_formula(P), variable_name(y)
+    others = names_in(P) - {root}
+    if x is None and len(others) > 1 and "x" not in others:
+        raise InputError(
+            f"{brief(P)} has the variables {', '.join(sorted(others))}; say which is x"
+        )
+    name = variable_name(x) if x is not None else others.pop() if len(others) == 1 else "x"
+    return annihilator(SR.symbol(root), DERIVATION + name, {root: P})

@@ -1,0 +1,41 @@
+"""What a telescoper gives when it is applied to an integral between two bounds."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.all import SR
+
+from ..equations.equation import SHIFT
+from ..equations.modules import Vector
+from ..equations.rational import Rational
+from ..errors import InputError, UnsupportedError
+from ..formulas.end_points import as_bound, limit_at, tidy
+from .problems import Problem
+
+
+def boundary_terms(
+    problem: Problem, telescoper: Sequence[Rational], antiderivative: Vector, lower: Any, upper: Any
+) -> Any:
+    """The antiderivative between the bounds, and Leibniz's terms where these move."""
+    x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))
+    bounds = as_bound(lower), as_bound(upper)
+    naturals = [t] if problem.outer.kind == SHIFT else []
+    if any(bound.has(x) for bound in bounds):
+        raise InputError(f"a bound of the integral must not depend on {x}")
+    if naturals and any(bound.has(t) for bound in bounds):
+        raise UnsupportedError(f"a bound that depends on the shifted variable {t} is not supported")
+
+    def at(vector: Vector, end: int) -> Any:
+        terms = [(problem.write_rational(c), formula) for c, formula in problem.terms(vector)]
+        return limit_at(terms, x, bounds[end], bounds[1 - end], naturals)
+
+    total, moving = at(antiderivative, 1) - at(antiderivative, 0), SR.zero()
+    if any(bound.has(t) for bound in bounds):
+        images = problem.module.orbit(problem.outer, problem.vector)
+        for coefficient, image in zip(telescoper[1:], images):
+            moving = moving.derivative(t)
+            for end, sign in ((0, -1), (1, 1)):
+                if bounds[end].has(t):
+                    moving += sign * at(image, end) * bounds[end].derivative(t)
+            total += problem.write_rational(coefficient) * moving
+    return tidy(total)

@@ -1,0 +1,61 @@
+"""
+Whether a sum has a telescoper, by Abramov's criterion (2003), decided exactly.
+
+Call an irreducible polynomial *wandering* if no power of the outer generator keeps it in its shift
+class: for a shift, if it is not a polynomial in one integer combination of the two variables; for a
+derivation, if it has the outer variable. A pole in such a class that no difference removes is carried
+to ever new classes, or to ever higher orders, so no operator cancels it.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from sage.all import QQ
+
+from ..equations.equation import SHIFT
+from ..equations.modules import Module, Vector, collect
+from ..equations.rational import Generator, Rational, shift_class, shifted
+from ..limits import check_limit
+
+
+def _wanders(polynomial: Any, inner: Generator, outer: Generator) -> bool:
+    across, along = polynomial.derivative(inner.variable), polynomial.derivative(outer.variable)
+    if not across or not along:
+        return False
+    if outer.kind != SHIFT:
+        return True
+    slope = along.lc() / across.lc()
+    return slope not in QQ or along != across * slope
+
+
+def obstruction(
+    module: Module,
+    inner: Generator,
+    outer: Generator,
+    vector: Vector,
+    singular: Iterable[Rational] = (),
+) -> Any:
+    """
+    A wandering pole that cannot be removed, or ``None``.
+
+    ``singular`` has functions whose factors include those where the inner matrix is not invertible.
+    """
+    k = inner.variable
+    entries = [c for row in module.matrices[inner].values() for c in row.values()]
+    special = [p for c in (*vector.values(), *entries) for p in c.poles()]
+    special += [p for c in singular for p in c.split().factors]
+    positions = defaultdict(list)
+    for polynomial in dict.fromkeys(special):
+        if _wanders(polynomial, inner, outer):
+            family, position = shift_class(polynomial, k)
+            positions[family].append(position)
+    for family, found in positions.items():
+        check_limit("dispersion", max(found) - min(found), "the distance between two singularities")
+        # All the poles of the class are shifted to one position, beyond which the basis is regular.
+        target = shifted(family, k, max(found) + 1)
+        images = zip(range(max(found) - min(found) + 3), module.orbit(inner, vector))
+        moved = collect(term for _, v in images for term in v.items() if target in term[1].poles())
+        if any(target in c.poles() for c in moved.values()):
+            return shifted(family, k, min(found))
+    return None

@@ -1,0 +1,52 @@
+"""Indefinite sums of hypergeometric terms, after Gosper (1978)."""
+
+from typing import Any
+
+from ..equations.equation import SHIFT
+from ..equations.fields import flatten, nested_ring
+from ..equations.rational import Rational
+from ..errors import UnsupportedError
+from ..formulas.reader import read_function
+from ..formulas.structure import brief, variable_name
+from ..solvers.rational import rational_solutions
+from .second_generation import gosper_equation, nested
+
+
+def gosper(term: Any, k: Any) -> Any:
+    """
+    A formula ``T`` with ``T(k + 1) - T(k) == term``, or ``None``.
+
+    ``term`` is a hypergeometric term, or a sum of such. ``None`` is a theorem: no sum of hypergeometric
+    terms has this difference. Other variables are generic parameters. The computation is exact.
+
+    EXAMPLES::
+
+        sage: n, k = var("n k")
+        sage: gosper(k*factorial(k), k)
+        factorial(k)
+        sage: gosper((-1)^k*binomial(n, k), k)
+        -(-1)^k*k*binomial(n, k)/n
+        sage: gosper(binomial(n, k), k) is None
+        True
+    """
+    name = variable_name(k)
+    try:
+        reading = read_function(term, [(SHIFT, name)], spell=True)
+    except UnsupportedError as error:
+        raise UnsupportedError(f"the term is not hypergeometric in {name}: {error}") from None
+    flat, matrix = reading.context.ring, reading.module.matrices[reading.generators[0]]
+    for index in reading.vector:
+        if matrix[index].keys() != {index}:
+            culprit = reading.write({index: Rational(flat.one())})
+            raise UnsupportedError(f"{brief(culprit)} is not hypergeometric in {name}")
+    ring, antidifference = nested_ring(flat), {}
+    # Terms that are not alike are independent, so each must be a difference by itself.
+    for index, coefficient in reading.vector.items():
+        equation, scale = gosper_equation(SHIFT, nested(matrix[index][index], ring), ring)
+        pairs = rational_solutions(equation, [nested(coefficient, ring) * scale])
+        solution = next((ring.fraction_field()(y) / c for y, (c,) in pairs if c), None)
+        if solution is None:
+            return None
+        top, bottom = flatten([solution.numerator(), solution.denominator()])[0]
+        antidifference[index] = Rational(top).split() / Rational(bottom)
+    return reading.write(antidifference)

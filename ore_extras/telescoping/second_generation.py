@@ -1,0 +1,49 @@
+"""
+The algorithms of Zeilberger (1990) and of Almkvist and Zeilberger (1990).
+
+For each order in turn they look for a rational solution of one equation with a parametrized right
+side. They are slower than reduction, and exact.
+"""
+
+from typing import Any
+
+from ..equations.equation import SHIFT, Equation
+from ..equations.fields import convert, multivariate_ring, nested_ring, primitive_flat, unflatten
+from ..equations.linear import common_denominator
+from ..errors import UnsupportedError
+from ..limits import check_limit
+from ..solvers.rational import rational_solutions
+from .problems import Problem
+
+
+def nested(function: Any, ring: Any) -> Any:
+    """A ``Rational`` in the fraction field of ``K[x]``."""
+    return unflatten(function.top(), ring) / unflatten(function.bottom(), ring)
+
+
+def gosper_equation(kind: str, ratio: Any, ring: Any) -> tuple[Equation, Any]:
+    """``(E, q)`` such that the derivative or difference of ``y * h`` is ``E(y) / q * h``."""
+    top, bottom = ratio.numerator(), ratio.denominator()
+    return Equation(kind, (-bottom, top) if kind == SHIFT else (top, bottom)), bottom
+
+
+def second_generation(problem: Problem) -> list[Any]:
+    """The coefficients, in ``K[t]``, of the least telescoper."""
+    if len(problem.functions) != 1 or problem.functions[0].order != 1:
+        kind = "hypergeometric" if problem.inner.kind == SHIFT else "hyperexponential"
+        raise UnsupportedError(f"this algorithm takes one {kind} term; use algorithm='reduction'")
+    (function,) = problem.functions
+    flat = problem.inner.variable.parent()
+    ring, zero = nested_ring(flat), function.equation[-1] * 0
+    scalars = multivariate_ring(flat.base_ring(), flat.variable_names()[1:])
+    ratio = nested(function.module.matrices[problem.inner][0].get(0, zero), ring)
+    equation, scale = gosper_equation(problem.inner.kind, ratio, ring)
+    right_sides = []
+    for image in function.module.orbit(problem.outer, function.start):
+        check_limit("order", len(right_sides), "the order of the telescoper")
+        right_sides.append(nested(image.get(0, zero), ring) * scale)
+        found = [c for _, c in rational_solutions(equation, right_sides) if any(c)]
+        if found:
+            break
+    numerators = common_denominator([convert(c, scalars) for c in found[0]], scalars)[0]
+    return [unflatten(p, nested_ring(scalars)) for p in primitive_flat(numerators)]

@@ -1,0 +1,148 @@
+"""The relation behind a telescoper for one variable of integration or summation."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from sage.all import QQ, SR
+
+from ..equations.equation import SHIFT, Equation
+from ..equations.fields import (
+    convert,
+    flatten,
+    multivariate_ring,
+    nested_ring,
+    numbers_of,
+    terms_of,
+    unflatten,
+)
+from ..equations.linear import Echelon
+from ..equations.modules import Vector, combination
+from ..equations.rational import Rational
+from ..errors import UnsupportedError
+from ..hosts import make_operator
+from ..storage import reduction, restorer
+from .boundary import boundary_terms
+from .problems import Problem, restore_problem
+from .reduction import find_antiderivative
+
+
+def in_least_ring(kind: str, coefficients: Sequence[Any]) -> Equation:
+    """The equation over the numbers and parameters that occur in it."""
+    ring = coefficients[-1].parent()
+    if ring.base_ring() is QQ:
+        return Equation.of(kind, coefficients)
+    flats = flatten(coefficients)[0]
+    terms = [dict(terms_of(p)) for p in flats]
+    degrees = list(map(max, zip(*(exponents for p in terms for exponents in p))))
+    kept = [0] + [i for i, degree in enumerate(degrees) if i and degree]
+    is_rational = all(number in QQ for p in terms for number in p.values())
+    numbers = QQ if is_rational else numbers_of(ring.base_ring())
+    flat = multivariate_ring(numbers, tuple(flats[0].parent().variable_names()[i] for i in kept))
+    shrunk = [flat({tuple(e[i] for i in kept): numbers(c) for e, c in p.items()}) for p in terms]
+    return Equation.of(kind, [unflatten(p, nested_ring(flat)) for p in shrunk])
+
+
+class SingleRelation:
+    """A problem and its telescoper. ``antiderivative`` is found on demand, unless it is given."""
+
+    def __init__(
+        self, problem: Any, telescoper: Equation, antiderivative: Vector | None = None
+    ) -> None:
+        self._source, self.telescoper, self._given = problem, telescoper, antiderivative
+
+    def __reduce__(self) -> Any:
+        source = self._source if isinstance(self._source, tuple) else self._source.state
+        return reduction("single relation", (source, self.telescoper))
+
+    @cached_property
+    def problem(self) -> Problem:
+        """A stored problem is read again only when it is needed."""
+        return restore_problem(*self._source) if isinstance(self._source, tuple) else self._source
+
+    @cached_property
+    def coefficients(self) -> list[Rational]:
+        """The telescoper in the ring of the problem."""
+        ring = self.problem.inner.variable.parent()
+        return [Rational(ring(convert(c, ring))) for c in self.telescoper.coefficients]
+
+    @cached_property
+    def antiderivative(self) -> Vector | None:
+        """The ``G f`` of the relation, in the module of the problem; ``None`` if there is none."""
+        if self._given is not None:
+            return self._given
+        problem, parts = self.problem, []
+        for function in problem.functions:
+            image = function.module.apply_operator(problem.outer, self.coefficients, function.start)
+            operator = find_antiderivative(function, image) if image else {}
+            if operator is None:
+                return None
+            coefficients = [operator.get(i) for i in range(max(operator, default=-1) + 1)]
+            parts.append(
+                problem.module.apply_operator(problem.inner, coefficients, function.vector)
+            )
+        return combination([1] * len(parts), parts)
+
+    def verify(self) -> bool:
+        problem = self.problem
+        if self.antiderivative is None:
+            return False
+        left = problem.module.apply_operator(problem.outer, self.coefficients, problem.vector)
+        right = problem.module.telescoped(problem.inner, self.antiderivative)
+        return not combination([1, -1], [left, right])
+
+    def _known_antiderivative(self) -> Vector:
+        if self.antiderivative is None:
+            raise ArithmeticError("the telescoper has no certificate; please report this as a bug")
+        return self.antiderivative
+
+    def certificate(self) -> Any:
+        problem, antiderivative = self.problem, self._known_antiderivative()
+        if not problem.vector:
+            return SR.zero()
+        if len(problem.functions) == 1 and problem.functions[0].order == 1:
+            index, coefficient = next(iter(problem.vector.items()))
+            ratio = antiderivative.get(index, coefficient * 0) / coefficient
+            return problem.write_rational(ratio.cancelled())
+        operators = [self._operator(row) for row in self._coordinates(antiderivative)]
+        return operators[0] if len(operators) == 1 else operators
+
+    def _coordinates(self, target: Vector) -> list[list[Any]]:
+        """Row ``j`` has the operator, in the inner generator, that acts on the image ``j`` of ``f``."""
+        problem = self.problem
+        echelon, lengths = Echelon(problem.inner.variable.parent()), list[int]()
+
+        def fractions(vector: Vector) -> dict[Any, Any]:
+            return {index: c.fraction() for index, c in vector.items()}
+
+        for start in problem.module.orbit(problem.outer, problem.vector):
+            for image in problem.module.orbit(problem.inner, start):
+                if echelon.add(fractions(image)) is not None:
+                    break
+            lengths.append(len(echelon) - sum(lengths))
+            if (relation := echelon.add(fractions(target), keep=False)) is not None:
+                break
+        entries = (-c / relation[-1] for c in relation[:-1])
+        return [list(islice(entries, length)) for length in lengths]
+
+    def _operator(self, fractions: list[Any]) -> Any:
+        kind, variable = self.problem.inner
+        ring = nested_ring(variable.parent())
+        entries = [
+            unflatten(f.numerator(), ring) / unflatten(f.denominator(), ring) for f in fractions
+        ]
+        generator = make_operator(Equation(kind, (ring.fraction_field().one(),)), self.problem.host)
+        return generator.parent()(entries)
+
+    def right_hand_side(self, lower: Any, upper: Any) -> Any:
+        if self.problem.inner.kind == SHIFT:
+            raise UnsupportedError(
+                "right_hand_side is for integrals; definite_sum gives the recurrence of a sum, "
+                "with all its boundary terms"
+            )
+        antiderivative = self._known_antiderivative()
+        return boundary_terms(self.problem, self.coefficients, antiderivative, lower, upper)
+
+
+restorer("single relation")(SingleRelation)
