@@ -83,10 +83,14 @@ def _composed_sum(parts: list[tuple[list[Any], int]], degree: int, flat: Any) ->
     The roots are scaled to be integral. The sum of ``exp(root * u)`` over them turns sums of roots
     into products of series in ``u``, and subsets into elementary symmetric functions.
     """
-    scale = flat.one()
+    ring = flat
+    if flat.ngens() == 2:  # products of dense polynomials are far faster in one variable
+        ring = PolynomialRing(flat.base_ring(), flat.variable_names()[1])
+        parts = [([ring(c) for c in coefficients], count) for coefficients, count in parts]
+    scale = ring.one()
     for coefficients, _ in parts:
         scale = scale.lcm(coefficients[-1])
-    series = PolynomialRing(flat, "_".join(flat.variable_names()))
+    series = PolynomialRing(ring, "_".join(flat.variable_names()))
     total = series.one()
     for coefficients, count in parts:
         sums = _power_sums(coefficients, scale, degree)
@@ -99,14 +103,14 @@ def _composed_sum(parts: list[tuple[list[Any], int]], degree: int, flat: Any) ->
             symmetric.append(newton * ~flat.base_ring()(k))
         total = _product(total, symmetric[-1], degree)
     sums = [total[j] * factorial(j) for j in range(degree + 1)]
-    monic = [flat.one()]
+    monic = [ring.one()]
     for k in range(1, degree + 1):
         monic.append(-sum(sums[i] * monic[k - i] for i in range(1, k + 1)) / k)
     result = [c * scale ** (degree - k) for k, c in enumerate(monic)]
-    content = flat.zero()
+    content = ring.zero()
     for c in result:
         content = content.gcd(c)
-    return sum(c // content * flat.gen(0) ** (degree - k) for k, c in enumerate(result))
+    return sum(flat(c // content) * flat.gen(0) ** (degree - k) for k, c in enumerate(result))
 
 
 def _product(a: Any, b: Any, degree: int) -> Any:

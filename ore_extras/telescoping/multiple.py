@@ -12,7 +12,9 @@ from ..formulas.domain import Domain, as_formula
 from ..formulas.structure import variable_name
 from ..reductions.griffiths_dwork.quotient import Quotient
 from ..storage import reduction, restorer
+from .problems import FormulaProblem
 from .result import Telescoping
+from .single import SingleRelation, in_least_ring
 from .torus import TorusIntegral
 
 
@@ -46,7 +48,7 @@ class MultipleRelation:
         self._variables = f.numerator.parent().gens()[:count]
         regular = [i for i, x in enumerate(self._variables) if x not in f.powers]
         self._integral = TorusIntegral(f * prod(self._variables), count, regular, known)
-        self.equation = self._integral.equation
+        self.equation = in_least_ring(DERIVATION, self._integral.equation.coefficients)
 
     def verify(self) -> bool:
         return self._integral.certifier.verify()
@@ -55,14 +57,20 @@ class MultipleRelation:
         one, fractions = self._variables[0].parent().one(), []
         for x, primitive in zip(self._variables, self._integral.certifier.primitives()):
             others = Quotient(one, {y: 1 for y in self._variables if y != x})
-            factors = (primitive * others).cancelled().factors()
-            fractions.append(prod(as_formula(p, self._meanings) ** k for p, k in factors))
+            fractions.append(self._written((primitive * others).cancelled()))
         return fractions
 
     def right_hand_side(self, lower: Any, upper: Any) -> Any:
-        raise UnsupportedError(
-            "a right-hand side is only for a single integral; give its variable without a list"
-        )
+        if len(self._variables) > 1:
+            raise UnsupportedError(
+                "a right-hand side is only for a single integral; integrate the certificate instead"
+            )
+        x, t = self._f.numerator.parent().variable_names()[:2]
+        problem = FormulaProblem(self._written(self._f), (DERIVATION, x), (DERIVATION, t), None)
+        return SingleRelation(problem, self.equation).right_hand_side(lower, upper)
+
+    def _written(self, f: Quotient) -> Any:
+        return prod(as_formula(p, self._meanings) ** k for p, k in f.factors())
 
     def __reduce__(self) -> tuple[Any, ...]:
         data = self._f.numerator, list(self._f.powers.items()), len(self._variables)

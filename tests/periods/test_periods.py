@@ -74,7 +74,7 @@ def random_series(seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_random_diagonals(seed):
     F = random_series(seed)
-    ring = F.parent().ring()
+    ring = F.numerator().parent()
     terms = diagonal_by_expansion(F, 20 if ring.ngens() == 2 else 8)
     series = diagonal(F, ring.gens())
     assert series.coefficients()[: len(terms)] == terms

@@ -6,8 +6,7 @@ import random
 import pytest
 from sage.all import QQ, SR, PolynomialRing, exp, pi, prod, sqrt
 
-from ore_extras import InputError, UnsupportedError
-from ore_extras.telescoping.multiple import telescope_multiple
+from ore_extras import InputError, UnsupportedError, telescope_integral
 
 x, y, z, t, a = SR.var("x y z t a")
 
@@ -35,7 +34,7 @@ def check_certificate(f, variables, result):
     ],
 )
 def test_known_telescopers(f, variables, coefficients):
-    result = telescope_multiple("Dt", f, variables)
+    result = telescope_integral("Dt", f, variables)
     assert str(result.telescoper().list()) == coefficients
     assert result.verify()
     check_certificate(f, variables, result)
@@ -43,7 +42,7 @@ def test_known_telescopers(f, variables, coefficients):
 
 def test_certificates_bring_no_new_poles():
     """This is the derivative of a fraction with a pole at x = 0, yet it has the period 1/sqrt(t)."""
-    result = telescope_multiple("Dt", 1 / (x * y + z**2 - t) ** 2, [x, y, z])
+    result = telescope_integral("Dt", 1 / (x * y + z**2 - t) ** 2, [x, y, z])
     assert str(result.telescoper().list()) == "[1, 2*t]"
     assert all(A.subs(x=0, y=0, z=0, t=1) in QQ for A in result.certificate())
 
@@ -68,15 +67,35 @@ def test_random_integrands(seed):
         polynomial(2, 2) * polynomial(2, 2) * polynomial(3, 1),
     ]
     f = polynomial(2, 3) / denominators[seed % 4]
-    result = telescope_multiple("Dt", f, variables)
+    result = telescope_integral("Dt", f, variables)
     assert result.verify()
     check_certificate(f, variables, result)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_one_variable_gives_the_least_order(seed):
+    generator = random.Random(seed)
+
+    def polynomial():
+        degrees = generator.sample(range(5), generator.randint(1, 3))
+        return sum(generator.choice([1, -2, t, 1 + t]) * x**d for d in degrees)
+
+    f = polynomial() / (polynomial() * polynomial() ** 2) + (1 / polynomial()).diff(x)
+    listed, single = (telescope_integral("Dt", f, v).telescoper() for v in ([x], x))
+    assert listed == single
+
+
+@pytest.mark.parametrize("constant", [t, a * t, sqrt(2) * t, pi * t])
+def test_right_hand_side_for_one_variable(constant):
+    result = telescope_integral("Dt", 1 / (1 + constant * x**2), [x])
+    assert str(result.telescoper().list()) == "[1, 2*t]"
+    assert bool(result.right_hand_side(0, 1) == 1 / (1 + constant))
 
 
 @pytest.mark.parametrize("constant", [a, sqrt(2), pi, 1 / (a + t)])
 def test_constants_and_storing(constant):
     f = 1 / (x * y * (1 - x - y) - t + constant * x**2 * y**2)
-    result = pickle.loads(pickle.dumps(telescope_multiple("Dt", f, (x, "y"))))
+    result = pickle.loads(pickle.dumps(telescope_integral("Dt", f, (x, "y"))))
     assert 0 < result.telescoper().order() <= 3
     assert result.verify()
     if constant is a:
@@ -91,8 +110,8 @@ def test_bad_input():
         (1 / (x + t), [], "empty"),
     ]:
         with pytest.raises(InputError, match=text):
-            telescope_multiple("Dt", f, variables)
+            telescope_integral("Dt", f, variables)
     with pytest.raises(UnsupportedError, match="Dt only"):
-        telescope_multiple("St", 1 / (x + y + t), [x, y])
+        telescope_integral("St", 1 / (x + y + t), [x, y])
     with pytest.raises(UnsupportedError, match="single integral"):
-        telescope_multiple("Dt", 1 / (x + y + t), [x, y]).right_hand_side(0, 1)
+        telescope_integral("Dt", 1 / (x + y + t), [x, y]).right_hand_side(0, 1)

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...limits import check_limit
 from ...options import worker_count
-from . import kernel
 from .inputs import program_for
+from .kernel import BYTES_PER_ENTRY, replay
 from .learning import Closure
 
 
@@ -25,7 +25,7 @@ class Box:
         record = self.record
         size = len(record.columns) + record.width
         size += len(record.uses) + (self.dimension + 3) * len(record.pivots) if shares else 0
-        size *= kernel.BYTES_PER_ENTRY * worker_count()
+        size *= BYTES_PER_ENTRY * worker_count()
         check_limit("memory", size, "the size in bytes of the replay of the reduction")
         starts = record.column_starts[-self.dimension - 2 :]
         results = np.repeat(np.arange(self.dimension + 1), np.diff(starts))
@@ -33,7 +33,7 @@ class Box:
 
     def __call__(self, prime: int, points: Any) -> Any:
         inputs = self.program(prime, np.ascontiguousarray(points))
-        outputs = kernel.replay(self.record, prime, inputs, self.shares)
+        outputs = replay(self.record, prime, inputs, self.shares)
         count, results = points.shape[1], self.dimension + 1
         if self.shares:
             shares = outputs[len(self.places) :].reshape(results, -1, count)

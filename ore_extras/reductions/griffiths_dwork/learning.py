@@ -8,9 +8,9 @@ import numpy as np
 
 from ...limits import check_limit
 from ...modular.progress import Progress
-from . import kernel
 from .inputs import Function, random_values
 from .integrand import Configuration
+from .kernel import Elimination
 from .levels import Levels, Relations
 from .record import Record, make_record
 
@@ -46,7 +46,7 @@ class Learner:
         self._functions += [(c, configuration.scale) for c in configuration.numerator]
         self._moving = np.flatnonzero([bool(c) for c in derivatives])
         self._prime, self._t, self._values = random_values(self._functions)
-        self._elimination = kernel.Elimination(self._prime, self._check_size)
+        self._elimination = Elimination(self._prime, self._check_size)
         self._added: list[tuple[int, Relations, Any]] = []
 
     @property

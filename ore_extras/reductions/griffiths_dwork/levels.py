@@ -87,7 +87,7 @@ class Levels:
     def _sorted(self, points: Any) -> Any:
         """From the middle of the cone outwards. This keeps the fill-in and the basis small."""
         distances = ((points @ self._metric) ** 2).sum(axis=1).round(7)
-        return points[np.lexsort([*points.T[::-1], distances])]
+        return points[np.argsort(distances, kind="stable")]
 
     def _spanning_forms(self) -> Any:
         """A basis of the linear forms on the span of the generators, and the largest facets."""
