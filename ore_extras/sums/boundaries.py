@@ -23,8 +23,8 @@ from .lines import LineSum
 from .pieces import Body, Piece
 from .poles import Undecided, zero_sets
 
-# The right side of a recurrence: for (modulus, residue), a sum in m that counts at modulus*m + residue.
-RightSide = dict[tuple[int, int], LineSum]
+# The right side of a recurrence, as one sum for each modulus.
+RightSide = dict[int, LineSum]
 
 
 class Polygon:
@@ -85,12 +85,12 @@ def add_boundary_terms(
             [form for form in forms if form[k] and polygon.line(form)[0] == slope]
             for forms in (sides, needs, poles)
         )
+        total = right.setdefault(slope.denominator, LineSum(space, slope.denominator))
         for residue in range(slope.denominator):
-            total = right.setdefault((slope.denominator, residue), LineSum(space))
             index = m * slope.denominator + residue
             total.require(index - polygon.valid)
             weights = [space.substituted(c, {n: index}) for c in operator]
-            first, last = (slope * residue + end(offsets[slope]) for end in (min, max))
+            first, last = (slope * residue + pick(offsets[slope]) for pick in (min, max))
             was_good = None
             for t in range(floor(first) - 1, ceil(last) + 2):
                 point, along = {n: residue, k: t}, m * slope.numerator + t
@@ -100,13 +100,12 @@ def add_boundary_terms(
                     and all(form.at(point) for form in own_poles)
                 )
                 if was_good is not None and was_good != is_good:
-                    total.add(
-                        antidifference.substituted({n: index, k: along}), 1 if was_good else -1
-                    )
+                    end = antidifference.substituted({n: index, k: along})
+                    total.add(end, 1 if was_good else -1, residue)
                 was_good = is_good
                 for i, weight in enumerate(() if is_good else weights):
                     if weight and all(s.at({n: residue + i, k: t}) >= 0 for s in own_sides):
-                        total.add(piece.substituted({n: index + i, k: along}), weight)
+                        total.add(piece.substituted({n: index + i, k: along}), weight, residue)
     return polygon.valid
 
 

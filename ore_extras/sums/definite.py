@@ -6,11 +6,11 @@ from sage.all import SR
 from sage.functions.other import symbolic_sum
 from sage.rings.infinity import AnInfinity
 
-from ..errors import InputError, InputTypeError, UnsupportedError
+from ..errors import InputError, InputTypeError
 from ..formulas.domain import as_formula
 from ..formulas.structure import brief, names_in, variable_name
 from ..sequences.sequence import PRecursiveSequence, as_index
-from .summation import Entangled, formula_terms
+from .entangled import sequence_of
 
 
 def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursiveSequence:
@@ -93,8 +93,4 @@ def as_sequence(formula: Any, n: Any, start: Any = 0) -> PRecursiveSequence:
     name, first = variable_name(n), as_index(start, "start")
     if isinstance(formula, PRecursiveSequence):
         return formula
-    formula = as_formula(formula)
-    try:
-        return PRecursiveSequence(*formula_terms(formula, name, first))
-    except Entangled:
-        raise UnsupportedError("entangled") from None
+    return sequence_of(as_formula(formula), name, first)

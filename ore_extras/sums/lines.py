@@ -1,60 +1,86 @@
 """Pieces along a line: terms in the index alone, and their recurrences."""
 
-from dataclasses import replace
 from typing import Any
+
+from sage.all import lcm
 
 from ..equations.closure import least_annihilator
 from ..equations.equation import SHIFT
 from ..formulas.polyhedra import Form
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence, sum_of
-from .pieces import Body, Piece, add_to, gamma_quotient, reduced, scaled, shifted
+from .pieces import Body, Piece, add_to, reduced, scaled, shifted
 from .space import Space
 
 
 class LineSum:
-    """A sum of terms in the index, with like ones collected. It is right from ``valid`` on."""
+    """
+    A sequence that is, at ``modulus*m + residue``, a sum of terms in ``m``, for ``m >= valid``.
 
-    def __init__(self, space: Space) -> None:
-        self.space, self.valid = space, 0
-        self.terms: dict[Any, Piece] = {}
+    Like terms share the kernel of the first, and have a body for each residue.
+    """
+
+    def __init__(self, space: Space, modulus: int = 1) -> None:
+        self.space, self.modulus, self.valid = space, modulus, 0
+        self.terms: dict[Any, tuple[Piece, list[Body]]] = {}
 
     def require(self, form: Form) -> None:
-        """Hold only where ``form >= 0``. It must grow with the index."""
+        """Hold only where ``form >= 0``. It must grow with ``m``."""
         self.valid = max(self.valid, -(form.constant // form[self.space.index]))
 
-    def add(self, term: Piece, weight: Any = 1) -> None:
-        """The term must be inside its polyhedron for the indices that are claimed."""
+    def add(self, term: Piece, weight: Any = 1, residue: int = 0) -> None:
+        """The term must be inside its polyhedron for all ``m >= valid``."""
         space = self.space
         for monomial in term.body:
             for number, form in monomial:
                 self.require(form.linear + min(form.constant, 0) - space.tables[number].regular)
-        kind = add_to({}, (((form.linear, rest), e) for (form, rest), e in term.gammas.items()))
-        like = self.terms.setdefault(replace(term, gammas=kind).kernel, replace(term, body={}))
-        steps = [
-            ((form.linear, rest), form.constant, sign * e)
-            for sign, piece in ((1, term), (-1, like))
-            for (form, rest), e in piece.gammas.items()
-        ]
-        add_to(like.body, scaled(reduced(space, term.body), gamma_quotient(space, steps) * weight))
+        like, bodies = self.terms.setdefault(term.kind, (term, [{} for _ in range(self.modulus)]))
+        add_to(bodies[residue], scaled(reduced(space, term.body), term.over(like) * weight))
 
     def recurrence(self) -> Recurrence:
-        found = [Recurrence.of(_annihilator(t), self.valid) for t in self.terms.values() if t.body]
-        return sum_of(found or [Recurrence.of([self.space.nested.one()], self.valid)])
+        found = [_annihilator(like, bodies) for like, bodies in self.terms.values() if any(bodies)]
+        valid = self.modulus * self.valid
+        return sum_of([Recurrence.of(c, valid) for c in found or [[self.space.nested.one()]]])
 
 
-def _annihilator(term: Piece) -> list[Any]:
-    """It holds wherever the term and the relations of its tables are free of poles."""
-    space, ratio = term.space, term.ratio(term.space.index)
-    numerators, denominator = space.cleared(list(term.body.values()))
-    basis, scale = list(term.body), space.field(denominator)
-    images: list[Body] = []
-    for monomial in basis:
-        images.append(dict(scaled(shifted(space, {monomial: ~scale}, space.index, ratio), scale)))
+def _annihilator(like: Piece, bodies: list[Body]) -> list[Any]:
+    """
+    It holds wherever the terms and the relations of their tables are free of poles.
+
+    The basis has, for a residue and a monomial, the sequence that is zero at all other residues.
+    """
+    space, modulus = like.space, len(bodies)
+    ratio, zero = like.ratio(space.index), space.field.zero()
+    basis = [(residue, monomial) for residue, body in enumerate(bodies) for monomial in body]
+    numerators, scales = [], []
+    for body in bodies:
+        cleared, denominator = space.cleared(list(body.values()))
+        numerators += cleared
+        scales.append(space.field(denominator))
+    images = []
+    for residue, monomial in basis:
+        image = {monomial: ~scales[residue]}
+        image = image if residue else shifted(space, image, space.index, ratio)
+        before = (residue - 1) % modulus
+        images.append({(before, m): c * scales[before] for m, c in image.items()})
         basis += [new for new in images[-1] if new not in basis]
         check_limit("order", len(basis), "the order of a product of sequences")
-    zero, size = space.field.zero(), len(basis)
-    entries, common = space.cleared([image.get(m, zero) for image in images for m in basis])
-    vector = space.to_nested(numerators + [space.ring.zero()] * (size - len(numerators)))
-    matrix = [space.to_nested(entries[i * size : (i + 1) * size]) for i in range(size)]
-    return list(least_annihilator(SHIFT, vector, matrix, *space.to_nested([common])).coefficients)
+
+    def in_n(polynomial: Any, residue: int) -> Any:
+        (nested,) = space.to_nested([polynomial])
+        return (
+            nested
+            if modulus == 1
+            else space.nested(nested((space.nested.gen() - residue) / modulus))
+        )
+
+    vector = [in_n(p, residue) for p, (residue, _) in zip(numerators, basis)]
+    columns, denominators = [], []
+    for key in basis:
+        entries, denominator = space.cleared([image.get(key, zero) for image in images])
+        columns.append([in_n(entry, key[0]) for entry in entries])
+        denominators.append(in_n(denominator, key[0]))
+    common = lcm(denominators)
+    matrix = zip(*([c * (common // d) for c in column] for column, d in zip(columns, denominators)))
+    vector += [space.nested.zero()] * (len(basis) - len(vector))
+    return list(least_annihilator(SHIFT, vector, list(matrix), common).coefficients)

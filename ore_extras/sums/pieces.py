@@ -52,6 +52,21 @@ class Piece:
     def kernel(self) -> Any:
         return frozenset(self.bases.items()), frozenset(self.gammas.items())
 
+    @property
+    def kind(self) -> Any:
+        """Equal for pieces whose kernels have a rational quotient that ``over`` can find."""
+        gammas = add_to({}, (((form.linear, rest), e) for (form, rest), e in self.gammas.items()))
+        return frozenset(self.bases.items()), frozenset(gammas.items())
+
+    def over(self, other: "Piece") -> Any:
+        """The quotient of the kernels, inside both polyhedra."""
+        steps = [
+            ((form.linear, rest), form.constant, sign * e)
+            for sign, piece in ((1, self), (-1, other))
+            for (form, rest), e in piece.gammas.items()
+        ]
+        return _gamma_quotient(self.space, steps)
+
     def substituted(self, images: Mapping[str, Form]) -> "Piece":
         """A substituted variable must stay inside the polyhedron; ``summed`` is left as it is."""
         space, factor = self.space, self.space.field.one()
@@ -77,7 +92,7 @@ class Piece:
     def ratio(self, name: str) -> Any:
         """Of the kernel, when ``name`` grows by 1."""
         steps = [(key, key[0][name], e) for key, e in self.gammas.items()]
-        return gamma_quotient(self.space, steps) * self.bases.get(name, 1)
+        return _gamma_quotient(self.space, steps) * self.bases.get(name, 1)
 
     def value(self, index: int) -> Any:
         space, total = self.space, 0
@@ -98,7 +113,7 @@ class Piece:
         return total
 
 
-def gamma_quotient(space: Space, steps: Iterable[tuple[tuple[Form, Any], int, int]]) -> Any:
+def _gamma_quotient(space: Space, steps: Iterable[tuple[tuple[Form, Any], int, int]]) -> Any:
     """The product of ``(gamma(rest + form + step)/gamma(rest + form))^e``."""
     factors: dict[Any, int] = {}
     for (form, rest), step, e in steps:

@@ -15,15 +15,21 @@ Coordinates = dict[int | None, Any]
 
 class Table:
     """
-    A sequence ``u`` with ``sum(coefficients[j] * u(n + j)) = source`` for all ``n >= valid``.
+    A sequence from ``start`` on, with ``sum(coefficients[j] * u(n + j)) = source`` from ``valid`` on.
 
     From ``regular`` on, that relation can be solved for its first and for its last term.
     """
 
     def __init__(
-        self, space: Space, relation: Sequence[Any], valid: int, value: Callable[[int], Any]
+        self,
+        space: Space,
+        relation: Sequence[Any],
+        valid: int,
+        value: Callable[[int], Any],
+        start: int = 0,
     ) -> None:
         self.space, self.number, self._value = space, len(space.tables), value
+        self.start = start
         space.tables.append(self)
         *self.coefficients, self.source = map(space.field, space.cleared(relation)[0])
         self.order, self._values = len(self.coefficients) - 1, dict[int, Any]()
@@ -63,7 +69,9 @@ class Table:
 def table_of_terms(space: Space, terms: Terms) -> Table:
     recurrence = terms.least.recurrence
     relation = [*map(space.from_nested, recurrence.equation.coefficients), space.field.zero()]
-    return Table(space, relation, recurrence.valid, lambda i: space.from_nested(terms.least[i]))
+    return Table(
+        space, relation, recurrence.valid, lambda i: space.from_nested(terms.least[i]), terms.start
+    )
 
 
 def formulas_of(function: Tabulated) -> list[Any]:

@@ -71,6 +71,10 @@ def factor(draw, variables, kinds):
     z = linear(draw, variables, (0, 1, 1, 2), 2)
     base, e = QQ(draw.choice(["-1", "-1", "2", "1/2", "-3"])), draw.choice([1, 1, 1, 2])
     half = QQ(draw.choice(["1/2", "-1/2", "1/3"]))
+    if len(variables) == 3:
+        x, y, z = (
+            linear(draw, variables, slopes, 2) for slopes in ((-1, 0, 1), (-1, 0, 0, 1), (0, 1))
+        )
     (f, u), (g, v), (h, w) = ((part.formula, part.value) for part in (x, y, z))
     if any(not SR(d).variables() for d in (f - g, h - g, h + n - k, h - floor(g / 2))):
         return factor(
@@ -145,6 +149,7 @@ FAMILIES = {
     "cases": (["floor", "abs", "min", "sign"], COMMON),
     "functions": (["harmonic", "harmonic", "legendre", "chebyshev", "hermite"], COMMON),
     "double": (["row", "power", "pole", "over factorial"], COMMON),
+    "entangled": (["row", "row", "binomial", "pole", "over factorial"], COMMON),
 }
 
 
@@ -153,6 +158,9 @@ def draw_sum(family, seed):
     first, others = FAMILIES[family]
     ranges = [("k", end(draw, [n], True), end(draw, [n], False))]
     factors = [factor(draw, [k, j] if family == "double" else [n, k], first)]
+    if family == "entangled":
+        factors = [factor(draw, [n, k, j], first), factor(draw, [draw.choice([n, k]), j], others)]
+        return factors, [*ranges, ("j", end(draw, [n, k], True), end(draw, [n, k], False))]
     count = draw.randint(0, 2) if family == "single" else draw.randint(0, 1)
     factors += [factor(draw, [n, k], others) for _ in range(count)]
     if family == "double":
@@ -196,19 +204,19 @@ def check(family, seed):
         return "pole"
     except UnsupportedError as error:
         assert "infinitely many" in str(error)
-        assert any(len({term(i, FAR + extra) for extra in range(7)}) > 1 for i in range(12))
+        assert any(len({term(i, FAR + extra) for extra in range(9)}) > 1 for i in range(12))
         return "infinite"
     operator, first = u.operator(), u.valid_from()
     coefficients = [[specialized(SR(str(c))) for c in p.list()] for p in operator.list()]
     polynomials = [QQ["n"](c) for c in coefficients]
-    singular = [r for r in polynomials[-1].roots(ZZ, multiplicities=False)]
+    singular = polynomials[-1].roots(ZZ, multiplicities=False)
     count = max([first, u._terms.recurrence.settled, *singular]) + len(polynomials) + 12
     try:
         terms = [term(i) for i in range(count)]
     except ZeroDivisionError:
         # Sage cancels equal factors as it builds a product, and a pole may go with them.
-        assert (
-            len(summand.operands()) < len(factors) or (len(factors) == 2 and "*" not in str(summand))
+        assert len(summand.operands()) < len(factors) or (
+            len(factors) == 2 and "*" not in str(summand)
         )
         return "skipped"
     assert [specialized(value) for value in u[:count]] == terms

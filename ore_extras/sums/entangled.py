@@ -1,0 +1,63 @@
+"""Formulas with a multiple sum that cannot be telescoped, but may be a binomial sum."""
+
+from typing import Any
+
+from sage.all import SR, prod
+from sage.functions.other import symbolic_sum
+
+from ..errors import UnsupportedError
+from ..formulas.binomial_terms import binomial_terms
+from ..formulas.nested_sums import MultipleSum, factors_of, multiple_sums
+from ..formulas.structure import brief, is_product, is_sum, names_in
+from ..formulas.summand_scope import head_of
+from ..sequences.recurrence import Recurrence
+from ..sequences.sequence import PRecursiveSequence
+from ..sequences.style import Style
+from .binomial_sums import binomial_sum
+from .piece_recurrences import summed_terms
+from .summation import formula_terms, read_pieces
+from .telescopers import Entangled
+
+
+def sequence_of(formula: Any, name: str, start: int) -> PRecursiveSequence:
+    try:
+        return PRecursiveSequence(*formula_terms(formula, name, start))
+    except Entangled:
+        pass
+    if is_sum(formula):
+        first, *others = (sequence_of(term, name, start) for term in formula.operands())
+        return sum(others, first)
+    if len(factors := factors_of(formula)) > 1:
+        return prod([sequence_of(factor, name, start) for factor in factors])
+    parts = multiple_sums(formula, names_in(formula) | {name}) if head_of(formula) == "sum" else []
+    sequences = [_binomial_sequence(part, name, start) for part in parts]
+    if not sequences or any(u is None for u in sequences):
+        raise UnsupportedError(
+            f"no way is known to telescope the multiple sum {brief(formula)}; it would be one if it had "
+            "only binomials, polynomials and powers, and finite bounds with integer coefficients"
+        )
+    return sum(sequences[1:], sequences[0])
+
+
+def _binomial_sequence(part: MultipleSum, name: str, start: int) -> Any:
+    (summand, ranges), indices = part, [str(bounds[0]) for bounds in part[1]]
+    factors = summand.operands() if is_product(summand) else [summand]
+    outside = SR(prod(f for f in factors if names_in(f).isdisjoint(indices)))
+    formula = summand = SR(prod(f for f in factors if not names_in(f).isdisjoint(indices)))
+    if (terms := binomial_terms(summand, [name, *indices])) is None:
+        return None
+    for bounds in reversed(ranges):
+        formula = symbolic_sum(formula, *bounds, hold=True)
+    constants = [
+        c for term in terms for c in (term.coefficient, *(base for base, _ in term.powers))
+    ]
+    space, pieces = read_pieces(formula, name, start, constants=constants, names=indices)
+    if (found := binomial_sum(summand, name, ranges, space.domain)) is None:
+        return None
+    total = summed_terms(space, pieces, Recurrence(*found).normalized(), start)
+    sequence = PRecursiveSequence(total, Style(space.domain.meanings))
+    return (
+        sequence
+        if (outside - 1).is_trivial_zero()
+        else sequence * sequence_of(outside, name, start)
+    )

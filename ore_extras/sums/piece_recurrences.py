@@ -1,0 +1,113 @@
+"""A proved recurrence for a sum of pieces."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..equations.equation import SHIFT, Equation
+from ..formulas.polyhedra import Form, bounds, is_empty, tidy
+from ..limits import check_limit
+from ..sequences.recurrence import Recurrence, sum_of
+from ..sequences.terms import Terms
+from .boundaries import Polygon, RightSide, add_boundary_terms
+from .faces import Faces
+from .lines import LineSum
+from .nesting import Nesting
+from .pieces import Body, Monomial, Piece, merged
+from .space import Space
+from .telescopers import multiple_relation, single_relation
+
+
+def summed_terms(
+    space: Space, pieces: Sequence[Piece], recurrence: Recurrence, start: int
+) -> Terms:
+    """The sequence of the pieces, for a recurrence that it is known to satisfy."""
+
+    def term(index: int) -> Any:
+        return space.to_constant(sum(piece.value(index) for piece in pieces))
+
+    check_limit("dispersion", recurrence.settled - start, "the last singular index of the sum")
+    terms = Terms(recurrence, start, term)
+    following = terms.recurrence.settled + recurrence.order
+    if terms[following] != term(following):
+        raise RuntimeError("a sum fails its own recurrence; please report this as a bug")
+    return terms
+
+
+def untangled(pieces: Sequence[Piece]) -> list[Piece]:
+    """Pieces with the same total, in which all inner sums that can be tables are."""
+
+    def inner_terms(piece: Piece, start: int) -> Terms:
+        return summed_terms(piece.space, [piece], recurrence_of(piece.space, [piece], start), start)
+
+    nesting, pending, done = Nesting(inner_terms), list(pieces), []
+    while pending:
+        piece = pending.pop()
+        if is_empty(piece.conditions):
+            continue
+        simpler = nesting.simpler(piece) if len(piece.summed) > 1 else None
+        if simpler is None:
+            done.append(piece)
+        else:
+            pending += simpler
+    return merged(done)
+
+
+def recurrence_of(space: Space, pieces: Sequence[Piece], start: int) -> Recurrence:
+    one, valid, recurrences = space.field.one(), start, []
+    groups: dict[tuple[Monomial, tuple[Any, ...]], RightSide] = {}
+    for whole in pieces:
+        if (last := bounds(whole.conditions, Form.variable(space.index))[1]) is not None:
+            valid = max(valid, last + 1)
+        elif not whole.summed:
+            valid = max([valid, *(-form.constant for form in whole.conditions)])
+            groups.setdefault(((), (one,)), {}).setdefault(1, LineSum(space)).add(whole)
+        elif len(whole.summed) > 1:
+            recurrences.append(_multiple_recurrence(whole))
+        else:
+            for outside, piece in _factored(whole):
+                polygon = Polygon(piece)
+                operator, certificate = (
+                    ([one], None) if polygon.is_strip else single_relation(piece)
+                )
+                right = groups.setdefault((outside, tuple(operator)), {})
+                valid = max(valid, add_boundary_terms(right, piece, polygon, operator, certificate))
+    for (outside, operator_key), right in groups.items():
+        parts = [total.recurrence() for total in right.values()]
+        recurrence = _with_right_side(space, operator_key, parts, valid)
+        if outside:
+            factor = LineSum(space)
+            factor.add(Piece(space, (), (), {}, {}, {outside: one}))
+            recurrence = recurrence.normalized().times(factor.recurrence())
+        recurrences.append(recurrence)
+    return _with_right_side(space, [one], recurrences, valid).normalized()
+
+
+def _with_right_side(
+    space: Space, operator: Sequence[Any], parts: list[Recurrence], valid: int
+) -> Recurrence:
+    """For ``u``, if from ``valid`` on ``operator(u)`` is a sum of solutions of the parts."""
+    equation = Equation.of(SHIFT, space.to_nested(space.ring(space.lowered(c)) for c in operator))
+    return sum_of([Recurrence.of([space.nested.one()], valid), *parts]).after(equation)
+
+
+def _multiple_recurrence(piece: Piece) -> Recurrence:
+    space = piece.space
+    operator, certificates = multiple_relation(piece)
+    faces, parts = Faces(piece, operator, certificates), []
+    for (modulus, residue), pieces in faces.pieces.items():
+        first = -((residue - faces.valid) // modulus)
+        late = Form.variable(space.index) - first
+        pieces = untangled([replace(p, conditions=tidy([*p.conditions, late])) for p in pieces])
+        parts.append(recurrence_of(space, pieces, first).spread(modulus, residue))
+    return _with_right_side(space, operator, parts, faces.valid)
+
+
+def _factored(piece: Piece) -> list[tuple[Monomial, Piece]]:
+    """With the tables that do not depend on the summed variable taken out."""
+    bodies: dict[Monomial, Body] = {}
+    for monomial, coefficient in piece.body.items():
+        inside = tuple(value for value in monomial if value[1][piece.summed[0]])
+        outside = tuple(value for value in monomial if value not in inside)
+        bodies.setdefault(outside, {})[inside] = coefficient
+    return [(outside, replace(piece, body=body)) for outside, body in bodies.items()]
