@@ -58,17 +58,26 @@ class Module:
         image = self.apply(generator, vector)
         return combination([1, -1], [image, vector]) if generator.kind == SHIFT else image
 
-    def split(self, vector: Vector) -> list[Vector]:
-        """The parts of the vector in the blocks of the basis that no generator connects."""
+    def split(self, vector: Vector) -> list[tuple[list[Any], Vector]]:
+        """The blocks of the basis that no generator connects, each with its part of the vector."""
         blocks = {index: {index} for index in next(iter(self.matrices.values()))}
         for matrix in self.matrices.values():
             for index, row in matrix.items():
                 merged = blocks[index].union(*(blocks[j] for j in row))
                 blocks.update(dict.fromkeys(merged, merged))
-        parts: dict[int, Vector] = {}
+        parts: dict[Any, Vector] = {}
         for index, coefficient in vector.items():
-            parts.setdefault(id(blocks[index]), {})[index] = coefficient
-        return list(parts.values())
+            parts.setdefault(min(blocks[index]), {})[index] = coefficient
+        return [(sorted(blocks[first]), part) for first, part in parts.items()]
+
+    def restricted(self, places: dict[Any, int]) -> "Module":
+        """To a block, whose indices become these places."""
+        return Module(
+            {
+                generator: {places[i]: {places[j]: c for j, c in matrix[i].items()} for i in places}
+                for generator, matrix in self.matrices.items()
+            }
+        )
 
 
 def companion(equation: Sequence[Rational]) -> dict[Any, Vector]:

@@ -95,7 +95,7 @@ class Rational:
         return {p: -e for p, e in self.factors.items() if e < 0}
 
     def fraction(self) -> Any:
-        return self.top() / self.bottom()
+        return self.ring.fraction_field()(self.top(), self.bottom())
 
     def key(self) -> Any:
         """Equal for equal functions, and hashable."""

@@ -25,7 +25,7 @@ _TEMPERED = {
         "hankel1",
         "hankel2",
         "spherical_bessel_J",
-        "polylog",
+        "polylog", "dilog",
     ),
     *("spherical_bessel_Y", "legendre_P", "chebyshev_T", "chebyshev_U", "hermite", "laguerre"),
     *("gen_laguerre", "gegenbauer", "jacobi_P", "elliptic_kc", "elliptic_ec"),

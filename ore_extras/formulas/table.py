@@ -62,7 +62,6 @@ SYNONYMS: dict[str, tuple[Any, Rule]] = {
         (sage.sinh, lambda z: (exp(z) - exp(-z)) / 2),
         (sage.cosh, lambda z: (exp(z) + exp(-z)) / 2),
         (sage.erfc, lambda z: 1 - sage.erf(z)),
-        (sage.dilog, lambda z: sage.polylog(2, z)),
         (sage.exp_integral_e1, lambda z: sage.exp_integral_e(1, z)),
         (sage.hypergeometric_M, lambda a, b, z: sage.hypergeometric([a], [b], z)),
     ]
@@ -154,6 +153,7 @@ _ROWS = [
     _integral(sage.arccoth, lambda z: 1 / (1 - z**2)),
     _integral(sage.arcsech, lambda z: -1 / (z**2 * sqrt(1 / z - 1) * sqrt(1 / z + 1))),
     _integral(sage.arccsch, lambda z: -1 / (z**2 * sqrt(1 + 1 / z**2))),
+    _integral(sage.dilog, lambda z: -ln(1 - z) / z),
     _integral(sage.erf, lambda z: 2 * exp(-(z**2)) / sqrt(pi)),
     _integral(sage.erfi, lambda z: 2 * exp(z**2) / sqrt(pi)),
     _integral(sage.fresnel_sin, lambda z: sage.sin(pi * z**2 / 2)),
@@ -178,7 +178,7 @@ _ROWS = [
     _bessel(sage.spherical_bessel_J, -1, 1, offset=1),
     _bessel(sage.spherical_bessel_Y, -1, 1, offset=1),
     Row(
-        En, 2, lambda n, z: (1 + (n - 1) / z) * En(n, z) - exp(-z) / z, lambda n, z: (z, n, exp(-z))
+        En, 2, lambda n, z: ((n - 1) * En(n, z) - exp(-z)) / z, lambda n, z: (z, n, exp(-z))
     ),
     _incomplete_gamma(gamma_inc, -1),
     _incomplete_gamma(gamma_inc_lower, 1),

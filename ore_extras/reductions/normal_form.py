@@ -18,7 +18,7 @@ from .arithmetic import Arithmetic
 from .partial_fractions import PartialFractions, Parts, Pole
 
 # (number of a pole, s, i) stands for x^i / pole^s, and (POLYNOMIAL, 0, i) for x^i.
-Key = tuple[int, int, int]
+Key = tuple[int, ...]
 POLYNOMIAL = -1
 Remainder = dict[Key, Any]
 # Terms (numerator, pole or None, order) of the function whose image has been taken away.

@@ -1,4 +1,4 @@
-"""A function as an operator applied to one generator, which is known by its equations."""
+"""Splits a function into independent blocks, with a cyclic vector for those that need one."""
 
 import random
 from dataclasses import dataclass
@@ -7,54 +7,15 @@ from itertools import islice
 from math import comb
 from typing import Any
 
+from sage.all import pari
+
 from ..equations.equation import SHIFT
 from ..equations.linear import Echelon
 from ..equations.modules import Module, Vector, collect, combination, companion
 from ..equations.rational import Generator, Rational, over_common_factors, total
-
-
-@dataclass(frozen=True)
-class Cyclic:
-    """
-    The function ``start(g)``, where ``equation(g) = 0`` and the outer generator acts on ``g`` as ``action``.
-
-    The three are operators in the inner generator. ``vector`` is ``g`` in the module it came from.
-    """
-
-    inner: Generator
-    outer: Generator
-    equation: list[Rational]
-    action: Vector
-    start: Vector
-    vector: Vector
-
-    @property
-    def order(self) -> int:
-        return len(self.equation) - 1
-
-    @cached_property
-    def module(self) -> Module:
-        """On the basis ``g, dg, ddg, ...``"""
-        inner = {self.inner: companion(self.equation)}
-        images = islice(Module(inner).orbit(self.inner, self.action), self.order)
-        return Module(inner | {self.outer: dict(enumerate(images))})
-
-    @cached_property
-    def adjoint(self) -> list[Rational]:
-        """The operator ``M`` whose image holds the ``R`` for which ``R * g`` telescopes."""
-        x, order = self.inner.variable, self.order
-        if self.inner.kind == SHIFT:
-            return [self.equation[order - j].shifted(x, j - order) for j in range(order + 1)]
-        terms: list[list[Rational]] = [[] for _ in self.equation]
-        for i, coefficient in enumerate(self.equation):
-            for j in range(i, -1, -1):
-                terms[j].append(coefficient * ((-1) ** i * comb(i, j)))
-                coefficient = coefficient.derivative(x) if j else coefficient
-        return [total(parts, x.parent()) for parts in terms]
-
-    def polynomials(self) -> list[Any]:
-        functions = [*self.equation, *self.action.values(), *self.start.values()]
-        return [p for function in functions for p in function.polynomials()]
+from ..reductions.differential_system import cleared_system
+from ..reductions.pole_bounds import specializations
+from .blocks import Block, Cyclic, System
 
 
 def without_denominators(relation: list[Rational]) -> list[Rational]:
@@ -95,11 +56,36 @@ class Span:
         return collect((i, c * scale) for i, c in enumerate(relation[:-1]))
 
 
-def cyclic_forms(
-    module: Module, inner: Generator, outer: Generator, vector: Vector
-) -> list[Cyclic]:
-    """One for each independent block that the vector meets."""
-    return [_cyclic_form(module, inner, outer, part) for part in module.split(vector)]
+def blocks_of(module: Module, inner: Generator, outer: Generator, vector: Vector) -> list[Block]:
+    """They generate the same module as the vector, so that a certificate is an operator applied to it."""
+    blocks: list[Block] = []
+    for indices, part in module.split(vector):
+        if inner.kind != SHIFT and len(indices) > 1:
+            places = {index: place for place, index in enumerate(indices)}
+            start = {places[index]: c for index, c in part.items()}
+            system = System(inner, outer, module.restricted(places), start, indices)
+            if _is_generated(system):
+                blocks.append(system)
+                continue
+        blocks.append(_cyclic_form(module, inner, outer, part))
+    return blocks
+
+
+def _is_generated(system: System) -> bool:
+    """Whether the derivatives of the start are independent at a random point, which proves them so."""
+    one, size = Rational(system.inner.variable.parent().one()), system.order
+    scale, cleared = cleared_system(system.module.matrices[system.inner], one)
+    start = dict(zip(system.start, over_common_factors(list(system.start.values()))[0]))
+    specialize = next(specializations(one.ring, [scale.top(), *cleared.values(), *start.values()]))
+    leading, entries = specialize(scale.top()), {place: specialize(p) for place, p in cleared.items()}
+    vector, rows = [specialize(start.get(i, one.ring.zero())) for i in range(size)], []
+    for _ in range(size):
+        rows.append([entry(specialize.point[0]) for entry in vector])
+        image = [leading * entry.derivative() for entry in vector]
+        for (i, j), entry in entries.items():
+            image[j] += vector[i] * entry
+        vector = image
+    return bool(pari.matrix(size, size, [c for row in rows for c in row]).matrank() == size)
 
 
 def _cyclic_form(module: Module, inner: Generator, outer: Generator, target: Vector) -> Cyclic:

@@ -45,7 +45,7 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
     if not problem.vector:
         coefficients = [QQ[str(problem.outer.variable)].one()]
     elif algorithm == "reduction":
-        coefficients = find_telescoper(problem.functions)
+        coefficients = find_telescoper(problem.blocks)
     else:
         coefficients = second_generation(problem)
     telescoper = in_least_ring(problem.outer.kind, coefficients)

@@ -13,7 +13,8 @@ from ..formulas.context import write_rational
 from ..formulas.domain import as_formula
 from ..formulas.reader import read_function
 from ..formulas.structure import brief, variable_name
-from .cyclic import Cyclic, cyclic_forms
+from .blocks import Block
+from .cyclic import blocks_of
 from .existence import obstruction
 
 # The kind of a generator, and the name of its variable.
@@ -37,8 +38,8 @@ class Problem:
     singular: tuple[Rational, ...] = ()
 
     @cached_property
-    def functions(self) -> list[Cyclic]:
-        return cyclic_forms(self.module, self.inner, self.outer, self.vector)
+    def blocks(self) -> list[Block]:
+        return blocks_of(self.module, self.inner, self.outer, self.vector)
 
     def write_rational(self, function: Rational) -> Any:
         return write_rational(function, self.meanings)

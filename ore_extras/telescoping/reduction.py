@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..equations.equation import SHIFT
@@ -13,8 +14,8 @@ from ..limits import check_limit
 from ..modular.reconstruction import reconstruct
 from ..reductions.arithmetic import Arithmetic, Exact, Recording, recorded
 from ..reductions.hermite import normal_form
-from .action import Action, adjoint_applied, embedded
-from .cyclic import Cyclic
+from .action import Action
+from .blocks import Block
 from .driver import exact_relation, least_relation
 
 logger = logging.getLogger(__name__)
@@ -25,9 +26,10 @@ _MOST_PARAMETERS = 6
 _LARGEST_FIELD = 8
 
 
-def _scalar_ring(functions: Sequence[Cyclic], more: Sequence[Any] = ()) -> tuple[Any, list[Any]]:
+def _scalar_ring(blocks: Sequence[Block], more: Sequence[Rational] = ()) -> tuple[Any, list[Any]]:
     """The flat ring of the outer variable and the parameters that occur, and the input's polynomials."""
-    data = [*more, *(p for function in functions for p in function.polynomials())]
+    functions = [*more, *(function for block in blocks for function in block.data())]
+    data = [p for function in functions for p in function.polynomials()]
     flat, used = data[0].parent(), list(map(max, zip(*(p.degrees() for p in data))))
     names = [name for name, degree in zip(flat.variable_names()[2:], used[2:]) if degree > 0]
     return multivariate_ring(flat.base_ring(), (flat.variable_names()[1], *names)), data
@@ -39,10 +41,22 @@ def _suits_modular(ring: Any) -> bool:
     return ring.ngens() <= 1 + _MOST_PARAMETERS and is_small
 
 
-def find_telescoper(functions: Sequence[Cyclic], exact: bool = False) -> list[Any]:
-    """The coefficients, in ``K[t]``, of the least telescoper of the sum of these functions."""
-    ring, data = _scalar_ring(functions)
-    flat, kind = data[0].parent(), functions[0].outer.kind
+def _without_constant_factors(block: Block) -> Block:
+    """Their parameters would only have to be interpolated."""
+    if len(block.start) > 1:
+        return block
+    ((index, start),) = block.start.items()
+    kept = [p for p in start.polynomials() if any(p.degrees()[:2])]
+    numerator = start.numerator if start.numerator in kept else start.ring.one()
+    start = Rational(numerator, {p: e for p, e in start.factors.items() if p in kept})
+    return replace(block, start={index: start})
+
+
+def find_telescoper(blocks: Sequence[Block], exact: bool = False) -> list[Any]:
+    """The coefficients, in ``K[t]``, of the least telescoper of the sum of these blocks."""
+    blocks = [_without_constant_factors(block) for block in blocks]
+    ring, data = _scalar_ring(blocks)
+    flat, kind = data[0].parent(), blocks[0].outer.kind
 
     def exactly(action: Action, most_order: int | None) -> list[Any] | None:
         entries, size = Exact.fractions(action.entries(), ring), action.dimension
@@ -55,10 +69,10 @@ def find_telescoper(functions: Sequence[Cyclic], exact: bool = False) -> list[An
             logger.info("dimension %d, %d operations", action.dimension, len(box.code))
             return least_relation(box, action.dimension, kind, ring, most_order)
 
-        return _search(Action(recording, functions), by_replay)
+        return _search(Action(recording, blocks), by_replay)
 
     if exact or not _suits_modular(ring):
-        return _search(Action(Exact(flat), functions), exactly)
+        return _search(Action(Exact(flat), blocks), exactly)
     return recorded(by_recording, flat, ring, data)
 
 
@@ -74,45 +88,31 @@ def _search(action: Action, solve: Callable[[Action, int | None], list[Any] | No
         depth *= 2
 
 
-def find_antiderivative(function: Cyclic, vector: Vector, exact: bool = False) -> Vector | None:
-    """The vector of ``function.module`` whose derivative or difference is this one, if there is one."""
-    more = [p for c in vector.values() for p in c.polynomials()]
-    ring, data = _scalar_ring([function], more)
+def find_preimages(block: Block, vector: Vector) -> list[Rational] | None:
+    """What ``block.antiderivative`` takes for a vector of its module; ``None`` if it does not telescope."""
+    ring, data = _scalar_ring([block], list(vector.values()))
     flat = data[0].parent()
 
-    def reduced(arithmetic: Arithmetic) -> tuple[list[Any], dict[Any, int]] | None:
-        form = normal_form(function.inner.kind, arithmetic, function.adjoint, keeps_preimages=True)
-        parts = adjoint_applied(form, embedded(form, vector), (arithmetic.one, {}))
-        remainder, preimage = form.reduce(parts)
-        numerator, poles = form.parts_of(preimage).quotient()
-        return None if remainder else (numerator.list(), {p.flat: -e for p, e in poles.items()})
+    def reduced(arithmetic: Arithmetic, to_exact: Callable[[list[Any]], Any]) -> list[Rational] | None:
+        reducer = block.reducer(arithmetic, keeps_preimages=True)
+        remainder, source = reducer.reduce(vector)
+        if remainder:
+            return None
+        quotients = reducer.preimages(source)
+        numerators, denominator = to_exact([c for top, _ in quotients for c in top.list()])
+        scale, coefficients = Rational(flat(denominator)) ** -1, map(flat, numerators)
+        return [
+            Rational(
+                sum((next(coefficients) * flat.gen(0) ** i for i in range(top.degree() + 1)), flat.zero()),
+                {pole.flat: -order for pole, order in poles.items()},
+            )
+            * scale
+            for top, poles in quotients
+        ]
 
-    def by_recording(recording: Recording) -> Any:
-        found = reduced(recording)
-        return found and (reconstruct(recording.tape.compile(found[0]), ring), found[1])
+    def by_recording(recording: Recording) -> list[Rational] | None:
+        return reduced(recording, lambda scalars: reconstruct(recording.tape.compile(scalars), ring))
 
-    if exact or not _suits_modular(ring):
-        found = reduced(Exact(flat))
-        found = found and (common_denominator(Exact.fractions(found[0], ring), ring), found[1])
-    else:
-        found = recorded(by_recording, flat, ring, data)
-    if found is None:
-        return None
-    (coefficients, denominator), poles = found
-    numerator = sum((flat(c) * flat.gen(0) ** i for i, c in enumerate(coefficients)), flat.zero())
-    preimage = Rational(numerator, poles) / Rational(flat(convert(denominator, flat)))
-    return _left_quotient(function, vector, preimage)
-
-
-def _left_quotient(function: Cyclic, vector: Vector, preimage: Rational) -> Vector:
-    """By Lagrange's identity, ``vector - preimage * equation`` starts with the difference or derivation."""
-    (kind, x), order = function.inner, function.order
-    multiplier = -(preimage.shifted(x, order) if kind == SHIFT else preimage)
-    terms = [(i, multiplier * c) for i, c in enumerate(function.equation)]
-    operator = collect([*terms, *vector.items()])
-    quotient, last = {}, multiplier * 0
-    for i in range(order, 0, -1):
-        own = operator.get(i, multiplier * 0)
-        last = (own + last).shifted(x, -1) if kind == SHIFT else own - last.derivative(x)
-        quotient[i - 1] = last
-    return {i: c for i, c in quotient.items() if c}
+    if _suits_modular(ring):
+        return recorded(by_recording, flat, ring, data)
+    return reduced(Exact(flat), lambda scalars: common_denominator(Exact.fractions(scalars, ring), ring))

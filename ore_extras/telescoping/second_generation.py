@@ -10,6 +10,7 @@ from typing import Any
 from ..equations.equation import SHIFT, Equation
 from ..equations.fields import convert, multivariate_ring, nested_ring, primitive_flat, unflatten
 from ..equations.linear import common_denominator
+from ..equations.rational import Rational
 from ..errors import UnsupportedError
 from ..limits import check_limit
 from ..solvers.rational import rational_solutions
@@ -29,17 +30,17 @@ def gosper_equation(kind: str, ratio: Any, ring: Any) -> tuple[Equation, Any]:
 
 def second_generation(problem: Problem) -> list[Any]:
     """The coefficients, in ``K[t]``, of the least telescoper."""
-    if len(problem.functions) != 1 or problem.functions[0].order != 1:
+    if len(problem.blocks) != 1 or problem.blocks[0].order != 1:
         kind = "hypergeometric" if problem.inner.kind == SHIFT else "hyperexponential"
         raise UnsupportedError(f"this algorithm takes one {kind} term; use algorithm='reduction'")
-    (function,) = problem.functions
+    (block,) = problem.blocks
     flat = problem.inner.variable.parent()
-    ring, zero = nested_ring(flat), function.equation[-1] * 0
+    ring, zero = nested_ring(flat), Rational(flat.zero())
     scalars = multivariate_ring(flat.base_ring(), flat.variable_names()[1:])
-    ratio = nested(function.module.matrices[problem.inner][0].get(0, zero), ring)
+    ratio = nested(block.module.matrices[problem.inner][0].get(0, zero), ring)
     equation, scale = gosper_equation(problem.inner.kind, ratio, ring)
     right_sides = []
-    for image in function.module.orbit(problem.outer, function.start):
+    for image in block.module.orbit(problem.outer, block.start):
         check_limit("order", len(right_sides), "the order of the telescoper")
         right_sides.append(nested(image.get(0, zero), ring) * scale)
         found = [c for _, c in rational_solutions(equation, right_sides) if any(c)]

@@ -25,7 +25,7 @@ from ..hosts import make_operator
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .problems import Problem, restore_problem
-from .reduction import find_antiderivative
+from .reduction import find_preimages
 
 
 def in_least_ring(kind: str, coefficients: Sequence[Any]) -> Equation:
@@ -45,12 +45,10 @@ def in_least_ring(kind: str, coefficients: Sequence[Any]) -> Equation:
 
 
 class SingleRelation:
-    """A problem and its telescoper. ``antiderivative`` is found on demand, unless it is given."""
+    """A problem and its telescoper."""
 
-    def __init__(
-        self, problem: Any, telescoper: Equation, antiderivative: Vector | None = None
-    ) -> None:
-        self._source, self.telescoper, self._given = problem, telescoper, antiderivative
+    def __init__(self, problem: Any, telescoper: Equation) -> None:
+        self._source, self.telescoper = problem, telescoper
 
     def __reduce__(self) -> Any:
         source = self._source if isinstance(self._source, tuple) else self._source.state
@@ -70,18 +68,13 @@ class SingleRelation:
     @cached_property
     def antiderivative(self) -> Vector | None:
         """The ``G f`` of the relation, in the module of the problem; ``None`` if there is none."""
-        if self._given is not None:
-            return self._given
         problem, parts = self.problem, []
-        for function in problem.functions:
-            image = function.module.apply_operator(problem.outer, self.coefficients, function.start)
-            operator = find_antiderivative(function, image) if image else {}
-            if operator is None:
-                return None
-            coefficients = [operator.get(i) for i in range(max(operator, default=-1) + 1)]
-            parts.append(
-                problem.module.apply_operator(problem.inner, coefficients, function.vector)
-            )
+        for block in problem.blocks:
+            image = block.module.apply_operator(problem.outer, self.coefficients, block.start)
+            if image:
+                if (preimages := find_preimages(block, image)) is None:
+                    return None
+                parts.append(block.antiderivative(image, preimages, problem.module))
         return combination([1] * len(parts), parts)
 
     def verify(self) -> bool:
@@ -101,7 +94,7 @@ class SingleRelation:
         problem, antiderivative = self.problem, self._known_antiderivative()
         if not problem.vector:
             return SR.zero()
-        if len(problem.functions) == 1 and problem.functions[0].order == 1:
+        if len(problem.blocks) == 1 and problem.blocks[0].order == 1:
             index, coefficient = next(iter(problem.vector.items()))
             ratio = antiderivative.get(index, coefficient * 0) / coefficient
             return problem.write_rational(ratio.cancelled())
@@ -123,7 +116,8 @@ class SingleRelation:
             lengths.append(len(echelon) - sum(lengths))
             if (relation := echelon.add(fractions(target), keep=False)) is not None:
                 break
-        entries = (-c / relation[-1] for c in relation[:-1])
+        field = echelon.ring.fraction_field()
+        entries = (-field(c) / relation[-1] for c in relation[:-1])
         return [list(islice(entries, length)) for length in lengths]
 
     def _operator(self, fractions: list[Any]) -> Any:

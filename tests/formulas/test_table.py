@@ -26,7 +26,7 @@ def slope(formula, variable=z):
 
 
 def operands_of(row):
-    operands = [n, a, b][: row.arity - 1] + [z]
+    operands = [*[n, a, b][: row.arity - 1], z]
     if row.condition:
         operands = {"polylog": [SR(3), z], "harmonic_number": [n, SR(2)], "psi": [SR(2), n]}
         return operands[row.function.name()]
@@ -60,7 +60,7 @@ def test_row(key):
 @pytest.mark.parametrize("name", SYNONYMS)
 def test_synonym(name):
     function, rule = SYNONYMS[name]
-    operands = [a, b, z][-rule.__code__.co_argcount :]
+    operands = [b, a, n][-rule.__code__.co_argcount :]
     assert close(value(function(*operands)), value(rule(*operands)))
 
 

@@ -1,14 +1,16 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import *
+from sage.all import (QQ, SR, I, QQbar, airy_ai, arcsin, bessel_J, bessel_K, beta, binomial, cos, dumps, e, elliptic_kc, erf, exp, exp_integral_e, factorial, function, gamma, gen_laguerre, harmonic_number, hermite, hypergeometric, legendre_P, loads, log, pi, polylog, prod, sin, sqrt)
 
-from ore_extras import *
+from ore_extras import NoTelescoperError, OreAlgebra, OreExtrasError, annihilator, gosper, telescope_integral, telescope_sum
+from ore_extras.telescoping.cyclic import _cyclic_form
 from ore_extras.telescoping.reduction import find_telescoper
 from ore_extras.telescoping.single import in_least_ring
 
 n, k, x, y, t, a, b = SR.var("n k x y t a b")
 HALF = QQ(1) / 2
+GENERIC = {n: QQ(31) / 7, k: 3}
 
 
 def coefficients(result):
@@ -25,8 +27,14 @@ def agrees_with_exact_arithmetic(result):
     problem = result._relation.problem
     if not problem.vector:
         return result.telescoper() == 1
-    exact = find_telescoper(problem.functions, exact=True)
+    exact = find_telescoper(problem.blocks, exact=True)
     return in_least_ring(problem.outer.kind, exact) == result._equation
+
+
+def agrees_with_a_cyclic_vector(result):
+    problem = result._relation.problem
+    block = _cyclic_form(problem.module, problem.inner, problem.outer, problem.vector)
+    return in_least_ring(problem.outer.kind, find_telescoper([block])) == result._equation
 
 
 small = st.integers(-2, 2)
@@ -51,10 +59,9 @@ def test_sums_by_both_generations(f):
     result = telescope_sum("Sn", f, k)
     assert result.verify() and agrees_with_exact_arithmetic(result)
     assert result.telescoper() == telescope_sum("Sn", f, k, algorithm="zeilberger").telescoper()
-    point = {n: QQ(31) / 7, k: QQ(23) / 11}
     left = sum(c * f.subs({n: n + i}) for i, c in enumerate(coefficients(result)))
     g = result.certificate() * f
-    assert abs((left - g.subs({k: k + 1}) + g).subs(point).n(300)) < 1e-40
+    assert abs((left - g.subs({k: k + 1}) + g).subs(GENERIC).n(1000)) < 1e-40
 
 
 @settings(max_examples=60)
@@ -113,9 +120,11 @@ def test_spellings(spellings):
 def test_special_integrands(f):
     result = telescope_integral("Dt", f, x)
     assert result.verify() and agrees_with_exact_arithmetic(result)
+    assert agrees_with_a_cyclic_vector(result)
     point = {x: QQ(5) / 7, t: QQ(2) / 11, a: QQ(1) / 3, b: QQ(1) / 5}
     certificate = result.certificate()
     operators = certificate if isinstance(certificate, list) else [certificate]
+    assert all(hasattr(operator, "lclm") for operator in operators)
     g = sum(
         SR(str(c)) * f.diff(t, j).diff(x, i)
         for j, operator in enumerate(operators)
@@ -136,14 +145,12 @@ def test_special_integrands(f):
 def test_special_summands(f):
     result = telescope_sum("Sn", f, k)
     assert result.verify()
-    point = {x: QQ(5) / 7, y: QQ(2) / 11}
-    sums = [sum(f.subs({n: i, k: j}).subs(point) for j in range(i + 1)) for i in range(22)]
-    images = [
-        sum(c.subs(point).subs({n: i}) * sums[i + j] for j, c in enumerate(coefficients(result)))
-        for i in range(6, 9)
-    ]
-    # Where the certificate has a pole at k = -1, a hypergeometric boundary term is left.
-    assert "harmonic" in str(f) or "gamma" in str(f) or all(abs(c.n(300)) < 1e-40 for c in images)
+    relation = result._relation
+    g = relation.problem.reading.write(relation.antiderivative)
+    operator = map(relation.problem.write_rational, relation.coefficients)
+    left = sum(c * f.subs({n: n + i}) for i, c in enumerate(operator))
+    point = {x: QQ(5) / 7, y: QQ(2) / 11, n: 9, k: 3}
+    assert abs((left - g.subs({k: k + 1}) + g).subs(point).n(300)) < 1e-40
 
 
 @pytest.mark.parametrize(
@@ -171,6 +178,25 @@ def test_existence(name, f, exists):
     else:
         with pytest.raises(NoTelescoperError, match="no telescoper exists"):
             telescope_sum(name, f, k)
+
+
+arguments = st.sampled_from([x, t * x, x + t, x**2, 1 / x, sqrt(x), t / x, 2 * x - 1])
+specials = st.builds(
+    lambda function, z: function(z),
+    st.sampled_from(
+        [log, arcsin, airy_ai, elliptic_kc, erf]
+        + [lambda z, i=i: bessel_J(i, z) for i in (0, 3, QQ(1) / 3)]
+        + [lambda z: sqrt(1 + sqrt(1 + z))]
+    ),
+    arguments,
+)
+
+
+@settings(max_examples=40)
+@given(specials, st.sampled_from([1, exp(-t * x), 1 / (x - t), exp(-(x**2))]), st.integers(-6, 4))
+def test_systems_against_cyclic_vectors(special, weight, power):
+    result = telescope_integral("Dt", special * weight * x**power, x)
+    assert result.verify() and agrees_with_a_cyclic_vector(result)
 
 
 def test_sums_given_by_equations(host):
@@ -231,7 +257,7 @@ def test_gosper_finds_planted_sums(first, second):
     term = planted.subs({k: k + 1}) - planted
     found = gosper(term, k)
     difference = found.subs({k: k + 1}) - found - term
-    assert abs(difference.subs({n: QQ(31) / 7, k: QQ(23) / 11}).n(300)) < 1e-40
+    assert abs(difference.subs(GENERIC).n(1000)) < 1e-40
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,142 @@
+"""
+How much worse than its image under a differential system a vector can be at a singular point.
+
+This is Abramov's EG-elimination (1999) on the recurrence of the local expansion. It runs modulo a prime
+with random values of the parameters. Unlucky ones could only make a telescoper's order too large.
+"""
+
+import random
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from sage.all import GF, PolynomialRing, gcd
+
+from ..equations.fields import terms_of
+from ..limits import check_limit, limits
+from ..modular.primes import primes
+
+# A residue below this is taken for an integer.
+_SMALL = 2**40
+# The sparse matrix of flat polynomials in ``x``.
+Matrix = dict[tuple[int, int], Any]
+
+
+class Bound(NamedTuple):
+    """If ``M(g)`` has a pole of order ``u``, that of ``g`` is at most ``max(least, u + excess)``."""
+
+    least: int
+    excess: int
+
+    def __call__(self, order: int) -> int:
+        return max(self.least, order + self.excess)
+
+
+class Specialization:
+    """A map from a flat ring to the polynomials in ``x`` modulo a prime."""
+
+    def __init__(self, flat: Any, prime: Any, generator: random.Random) -> None:
+        self.prime, self.ring = prime, _polynomials(prime.value)
+        self.point = [generator.randrange(prime.value) for _ in flat.gens()]
+
+    def __call__(self, polynomial: Any) -> Any:
+        p, root = self.prime.value, (*self.prime.roots, 0)[0]
+        coefficients = [0] * (1 + polynomial.degrees()[0])
+        for exponents, number in terms_of(polynomial):
+            value = sum(int(q % p) * root**i for i, q in enumerate(number.list()))
+            for base, exponent in zip(self.point[1:], exponents[1:]):
+                value *= pow(base, exponent, p)
+            coefficients[exponents[0]] += value
+        return self.ring(coefficients)
+
+
+@lru_cache(maxsize=64)
+def _polynomials(prime: int) -> Any:
+    return PolynomialRing(GF(prime, proof=False), "x")
+
+
+def specializations(flat: Any, data: list[Any]) -> Iterator[Specialization]:
+    """Those that keep the degrees of these polynomials."""
+    generator = random.Random(hash(tuple(q for p in data for c in p.coefficients() for q in c.list())))
+    for prime in primes(0, flat.base_ring()):
+        specialize = Specialization(flat, prime, generator)
+        try:
+            if all(specialize(p).degree() == p.degrees()[0] for p in data):
+                yield specialize
+        except ZeroDivisionError:
+            continue
+
+
+def pole_bound(size: int, leading: Any, matrix: Matrix, pole: Any) -> Bound:
+    """
+    For ``M(g) = leading * g' + g * matrix``, at the roots of the flat polynomial ``pole``.
+
+    At infinity, where ``pole`` is ``None``, the order of the pole is the degree.
+    """
+    found = []
+    data = [leading, *matrix.values(), *([] if pole is None else [pole])]
+    for specialize in specializations(leading.parent(), data):
+        roots = [None] if pole is None else specialize(pole).roots(multiplicities=False)
+        if roots:
+            entries = {place: specialize(entry) for place, entry in matrix.items()}
+            found.append(_eliminate(*_recurrence(size, specialize(leading), entries, roots[0])))
+            # A large residue may look small by chance, but not twice.
+            if found[-1].least <= limits.dispersion or len(found) == 2:
+                break
+    check_limit("dispersion", min(found).least, "an integer exponent at a singular point")
+    return min(found)
+
+
+# The terms (lag, row) -> c(j) of the equation sum(c(j) * g[row][j - lag]) = right side.
+_Equation = dict[tuple[int, int], Any]
+
+
+def _recurrence(size: int, leading: Any, matrix: Matrix, root: Any) -> tuple[list[_Equation], int]:
+    """The equations for the local coefficients, and the gain in valuation that the lag 0 stands for."""
+    j = leading.parent().gen()
+
+    def expansion(polynomial: Any) -> list[tuple[int, Any]]:
+        if root is None:
+            return [(-e, c) for e, c in enumerate(polynomial.list()) if c]
+        return [(e, c) for e, c in enumerate(polynomial(j + root).list()) if c]
+
+    side = -1 if root is None else 1
+    terms = [(i, i, e - side, c * side * j) for e, c in expansion(leading) for i in range(size)]
+    terms += [(*place, e, c * j**0) for place, entry in matrix.items() for e, c in expansion(entry)]
+    gain, equations = min(term[2] for term in terms), [_Equation() for _ in range(size)]
+    for row, column, exponent, coefficient in terms:
+        lag = exponent - gain
+        equations[column][lag, row] = equations[column].get((lag, row), 0) + coefficient(j - lag)
+    return equations, gain
+
+
+def _eliminate(equations: list[_Equation], gain: int) -> Bound:
+    """Combine and shift the equations until their terms of lag 0 form a triangle."""
+    triangle: dict[int, tuple[_Equation, int]] = {}
+    contents = []
+    for equation in equations:
+        delay = 0
+        while True:
+            lag, row = min(key for key, c in equation.items() if c)
+            if lag:
+                j = equation[lag, row].parent().gen()
+                equation = {(other - lag, r): c(j + lag) for (other, r), c in equation.items() if c}
+                delay += lag
+            if row not in triangle:
+                triangle[row] = equation, delay
+                break
+            other, other_delay = triangle[row]
+            common = equation[0, row].gcd(other[0, row])
+            ours, theirs = other[0, row] // common, equation[0, row] // common
+            equation = {
+                key: ours * equation.get(key, 0) - theirs * other.get(key, 0) for key in equation | other
+            }
+            delay = max(delay, other_delay)
+            # After this division the equation may fail at the roots of the content.
+            contents.append(gcd(list(equation.values())))
+            equation = {key: c // contents[-1] for key, c in equation.items() if c}
+    pivots = [equation[0, row] for row, (equation, _) in triangle.items()]
+    delay = max(delay for _, delay in triangle.values())
+    factors = dict.fromkeys(p.monic() for p in pivots + contents if p.degree() > 0)
+    orders = [int(delay - root) for p in factors for root in p.roots(multiplicities=False)]
+    return Bound(max((order for order in orders if order < _SMALL), default=0), gain + delay)
