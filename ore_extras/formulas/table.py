@@ -177,9 +177,7 @@ _ROWS = [
     _bessel(sage.bessel_K, -1, -1),
     _bessel(sage.spherical_bessel_J, -1, 1, offset=1),
     _bessel(sage.spherical_bessel_Y, -1, 1, offset=1),
-    Row(
-        En, 2, lambda n, z: ((n - 1) * En(n, z) - exp(-z)) / z, lambda n, z: (z, n, exp(-z))
-    ),
+    Row(En, 2, lambda n, z: ((n - 1) * En(n, z) - exp(-z)) / z, lambda n, z: (z, n, exp(-z))),
     _incomplete_gamma(gamma_inc, -1),
     _incomplete_gamma(gamma_inc_lower, 1),
     Row(

@@ -6,7 +6,7 @@ Given how large a pole of ``g`` can matter, the reduction is banded linear algeb
 at infinity. A row of coordinates is stored as a polynomial, so that its operations are fast.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from ..equations.modules import Vector
@@ -80,7 +80,8 @@ class SystemNormalForm:
         self._floor = self.size * max(p.degrees()[0] for p in (leading, *cleared.values()))
         singular = [self.fractions.pole(p) for p in self.scale.factors if p.degrees()[0]]
         self._bounds: dict[Pole | None, Bound] = {
-            pole: pole_bound(self.size, leading, cleared, pole and pole.flat) for pole in (None, *singular)
+            pole: pole_bound(self.size, leading, cleared, pole and pole.flat)
+            for pole in (None, *singular)
         }
         self._echelons: dict[Pole | None, _Echelon] = {None: _Echelon(0)}
         self._echelons[None].reach = -1
@@ -94,7 +95,9 @@ class SystemNormalForm:
     def _interleaved(self, components: Iterable[tuple[int, Any]]) -> Any:
         entries = {i * self.size + c: v for c, p in components for i, v in enumerate(p.list())}
         zero = self.arithmetic.zero[0]
-        return self.arithmetic.polynomial([entries.get(i, zero) for i in range(1 + max(entries, default=0))])
+        return self.arithmetic.polynomial(
+            [entries.get(i, zero) for i in range(1 + max(entries, default=0))]
+        )
 
     def _polar_row(self, pole: Pole, fractions: dict[int, tuple[Any, int]]) -> Any:
         """For fractions ``numerator / pole^order``, by component."""
@@ -108,7 +111,9 @@ class SystemNormalForm:
             whole.append((component, numerator))
         return self._interleaved(digits).shift(self._floor) + self._interleaved(whole)
 
-    def _image(self, component: int, pole: Pole | None, order: int, exponent: int) -> tuple[Any, Any]:
+    def _image(
+        self, component: int, pole: Pole | None, order: int, exponent: int
+    ) -> tuple[Any, Any]:
         """The row of the image of ``x^exponent / pole^order`` in one component, and its source."""
         one, source = self.arithmetic.one, self.arithmetic.zero
         if self.keeps_preimages:
@@ -127,7 +132,9 @@ class SystemNormalForm:
         echelon = self._echelons.setdefault(pole, _Echelon(self._floor))
         while echelon.reach < self._bounds.get(pole, Bound(0, -1))(order):
             echelon.reach += 1
-            places = [(echelon.reach, i) for i in range(pole.degree)] if pole else [(0, echelon.reach)]
+            places = (
+                [(echelon.reach, i) for i in range(pole.degree)] if pole else [(0, echelon.reach)]
+            )
             for place in places:
                 for component in range(self.size):
                     left = echelon.add(*self._image(component, pole, *place))
@@ -141,7 +148,9 @@ class SystemNormalForm:
         polynomial = self._interleaved(enumerate(parts.polynomial for parts in vector))
         source = self.arithmetic.zero
         for pole in dict.fromkeys(pole for parts in vector for pole in parts.polar):
-            fractions = {c: parts.polar[pole] for c, parts in enumerate(vector) if pole in parts.polar}
+            fractions = {
+                c: parts.polar[pole] for c, parts in enumerate(vector) if pole in parts.polar
+            }
             echelon = self._echelon(pole, max(order for _, order in fractions.values()))
             staying, rest, source = echelon.reduce(self._polar_row(pole, fractions), source)
             polynomial += rest
@@ -150,7 +159,9 @@ class SystemNormalForm:
                 remainder[pole.number, order + 1, exponent, index % self.size] = value
         echelon = self._echelon(None, polynomial.degree() // self.size)
         staying, _, source = echelon.reduce(polynomial, source)
-        return remainder | {(POLYNOMIAL, 0, *divmod(i, self.size)): v for i, v in staying.items()}, source
+        return remainder | {
+            (POLYNOMIAL, 0, *divmod(i, self.size)): v for i, v in staying.items()
+        }, source
 
     def preimage(self, source: Any) -> list[Parts]:
         """The ``g`` for which the image of ``scale * g`` was taken away."""

@@ -57,7 +57,9 @@ def _polynomials(prime: int) -> Any:
 
 def specializations(flat: Any, data: list[Any]) -> Iterator[Specialization]:
     """Those that keep the degrees of these polynomials."""
-    generator = random.Random(hash(tuple(q for p in data for c in p.coefficients() for q in c.list())))
+    generator = random.Random(
+        hash(tuple(q for p in data for c in p.coefficients() for q in c.list()))
+    )
     for prime in primes(0, flat.base_ring()):
         specialize = Specialization(flat, prime, generator)
         try:
@@ -129,7 +131,8 @@ def _eliminate(equations: list[_Equation], gain: int) -> Bound:
             common = equation[0, row].gcd(other[0, row])
             ours, theirs = other[0, row] // common, equation[0, row] // common
             equation = {
-                key: ours * equation.get(key, 0) - theirs * other.get(key, 0) for key in equation | other
+                key: ours * equation.get(key, 0) - theirs * other.get(key, 0)
+                for key in equation | other
             }
             delay = max(delay, other_delay)
             # After this division the equation may fail at the roots of the content.

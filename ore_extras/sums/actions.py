@@ -15,7 +15,8 @@ from ..limits import check_limit
 from ..reductions.arithmetic import Exact
 from ..reductions.hermite import normal_form
 from ..reductions.partial_fractions import Parts
-from ..telescoping.cyclic import Cyclic, without_denominators
+from ..telescoping.blocks import Cyclic
+from ..telescoping.cyclic import without_denominators
 from ..telescoping.problems import Problem
 from ..telescoping.reduction import find_antiderivative, find_telescoper
 from ..telescoping.single import SingleRelation
@@ -118,7 +119,7 @@ def telescope_one(action: Action, vector: Vector, name: str) -> tuple[list[Any],
         raise UnsupportedError(
             f"no recurrence is known for a part of this sum, as {reason}"
         ) from None
-    relation = SingleRelation(problem, Equation.of(SHIFT, find_telescoper(problem.functions)))
+    relation = SingleRelation(problem, Equation.of(SHIFT, find_telescoper(problem.blocks)))
     certificate = {key: flat.fraction(c) for key, c in (relation.antiderivative or {}).items()}
     return [flat.fraction(c) for c in relation.coefficients], certificate
 

@@ -4,6 +4,7 @@ The two forms in which a function goes to a reduction, and the normal forms for 
 A block's ``reducer`` takes vectors of its ``module`` to remainders. ``basis_image`` gives the remainder
 of the image of a key under the outer generator. ``preimages`` gives quotients from which the block's
 ``antiderivative`` makes the vector whose derivative or difference was reduced to zero.
+``in_origin`` takes a vector back to the module that the block came from.
 """
 
 from dataclasses import dataclass
@@ -67,7 +68,7 @@ class Cyclic:
     def reducer(self, arithmetic: Arithmetic, keeps_preimages: bool = False) -> "_CyclicReducer":
         return _CyclicReducer(self, arithmetic, keeps_preimages)
 
-    def antiderivative(self, vector: Vector, preimages: list[Rational], origin: Module) -> Vector:
+    def antiderivative(self, vector: Vector, preimages: list[Rational]) -> Vector:
         """By Lagrange's identity, the operator ``vector - preimage * equation`` starts with ``d``."""
         kind, x = self.inner
         multiplier = -(preimages[0].shifted(x, self.order) if kind == SHIFT else preimages[0])
@@ -75,8 +76,15 @@ class Cyclic:
         quotient = [multiplier * 0]
         for i in range(self.order, 0, -1):
             own, last = operator.get(i, multiplier * 0), quotient[0]
-            quotient.insert(0, (own + last).shifted(x, -1) if kind == SHIFT else own - last.derivative(x))
-        return origin.apply_operator(self.inner, quotient[:-1], self.vector)
+            quotient.insert(
+                0, (own + last).shifted(x, -1) if kind == SHIFT else own - last.derivative(x)
+            )
+        return collect(enumerate(quotient[:-1]))
+
+    def in_origin(self, vector: Vector, origin: Module) -> Vector:
+        return origin.apply_operator(
+            self.inner, [vector.get(i) for i in range(self.order)], self.vector
+        )
 
 
 @dataclass(frozen=True)
@@ -100,10 +108,13 @@ class System:
     def reducer(self, arithmetic: Arithmetic, keeps_preimages: bool = False) -> "_SystemReducer":
         return _SystemReducer(self, arithmetic, keeps_preimages)
 
-    def antiderivative(self, vector: Vector, preimages: list[Rational], origin: Module) -> Vector:
+    def antiderivative(self, vector: Vector, preimages: list[Rational]) -> Vector:
         one = Rational(self.inner.variable.parent().one())
         scale = cleared_system(self.module.matrices[self.inner], one)[0]
-        return collect((index, g * scale) for index, g in zip(self.indices, preimages))
+        return collect(enumerate(g * scale for g in preimages))
+
+    def in_origin(self, vector: Vector, origin: Module) -> Vector:
+        return {self.indices[place]: c for place, c in vector.items()}
 
 
 Block = Cyclic | System
@@ -162,8 +173,12 @@ class _CyclicReducer(_Reducer):
 class _SystemReducer(_Reducer):
     def __init__(self, block: System, arithmetic: Arithmetic, keeps_preimages: bool) -> None:
         super().__init__(block.outer, arithmetic)
-        self.form = SystemNormalForm(arithmetic, block.module.matrices[block.inner], keeps_preimages)
-        self.action = {i: self._embedded(row) for i, row in block.module.matrices[block.outer].items()}
+        self.form = SystemNormalForm(
+            arithmetic, block.module.matrices[block.inner], keeps_preimages
+        )
+        self.action = {
+            i: self._embedded(row) for i, row in block.module.matrices[block.outer].items()
+        }
 
     def _multiple(self, function: Quotient, vector: dict[int, Quotient]) -> list[Parts]:
         components = [Parts(self.arithmetic.zero) for _ in range(self.form.size)]

@@ -1,18 +1,13 @@
 """Splits a function into independent blocks, with a cyclic vector for those that need one."""
 
 import random
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
-from math import comb
-from typing import Any
 
 from sage.all import pari
 
 from ..equations.equation import SHIFT
 from ..equations.linear import Echelon
-from ..equations.modules import Module, Vector, collect, combination, companion
-from ..equations.rational import Generator, Rational, over_common_factors, total
+from ..equations.modules import Module, Vector, collect, combination
+from ..equations.rational import Generator, Rational, over_common_factors
 from ..reductions.differential_system import cleared_system
 from ..reductions.pole_bounds import specializations
 from .blocks import Block, Cyclic, System
@@ -77,7 +72,10 @@ def _is_generated(system: System) -> bool:
     scale, cleared = cleared_system(system.module.matrices[system.inner], one)
     start = dict(zip(system.start, over_common_factors(list(system.start.values()))[0]))
     specialize = next(specializations(one.ring, [scale.top(), *cleared.values(), *start.values()]))
-    leading, entries = specialize(scale.top()), {place: specialize(p) for place, p in cleared.items()}
+    leading, entries = (
+        specialize(scale.top()),
+        {place: specialize(p) for place, p in cleared.items()},
+    )
     vector, rows = [specialize(start.get(i, one.ring.zero())) for i in range(size)], []
     for _ in range(size):
         rows.append([entry(specialize.point[0]) for entry in vector])

@@ -5,15 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..equations.equation import SHIFT
-from ..equations.fields import convert, multivariate_ring
+from ..equations.fields import multivariate_ring
 from ..equations.linear import common_denominator
-from ..equations.modules import Vector, collect
+from ..equations.modules import Vector
 from ..equations.rational import Rational
 from ..limits import check_limit
 from ..modular.reconstruction import reconstruct
 from ..reductions.arithmetic import Arithmetic, Exact, Recording, recorded
-from ..reductions.hermite import normal_form
 from .action import Action
 from .blocks import Block
 from .driver import exact_relation, least_relation
@@ -88,12 +86,21 @@ def _search(action: Action, solve: Callable[[Action, int | None], list[Any] | No
         depth *= 2
 
 
-def find_preimages(block: Block, vector: Vector) -> list[Rational] | None:
-    """What ``block.antiderivative`` takes for a vector of its module; ``None`` if it does not telescope."""
+def find_antiderivative(block: Block, vector: Vector) -> Vector | None:
+    """The vector of ``block.module`` whose derivative or difference is this one, if there is one."""
+    if not vector:
+        return {}
+    preimages = _preimages(block, vector)
+    return None if preimages is None else block.antiderivative(vector, preimages)
+
+
+def _preimages(block: Block, vector: Vector) -> list[Rational] | None:
     ring, data = _scalar_ring([block], list(vector.values()))
     flat = data[0].parent()
 
-    def reduced(arithmetic: Arithmetic, to_exact: Callable[[list[Any]], Any]) -> list[Rational] | None:
+    def reduced(
+        arithmetic: Arithmetic, to_exact: Callable[[list[Any]], Any]
+    ) -> list[Rational] | None:
         reducer = block.reducer(arithmetic, keeps_preimages=True)
         remainder, source = reducer.reduce(vector)
         if remainder:
@@ -103,7 +110,10 @@ def find_preimages(block: Block, vector: Vector) -> list[Rational] | None:
         scale, coefficients = Rational(flat(denominator)) ** -1, map(flat, numerators)
         return [
             Rational(
-                sum((next(coefficients) * flat.gen(0) ** i for i in range(top.degree() + 1)), flat.zero()),
+                sum(
+                    (next(coefficients) * flat.gen(0) ** i for i in range(top.degree() + 1)),
+                    flat.zero(),
+                ),
                 {pole.flat: -order for pole, order in poles.items()},
             )
             * scale
@@ -111,8 +121,12 @@ def find_preimages(block: Block, vector: Vector) -> list[Rational] | None:
         ]
 
     def by_recording(recording: Recording) -> list[Rational] | None:
-        return reduced(recording, lambda scalars: reconstruct(recording.tape.compile(scalars), ring))
+        return reduced(
+            recording, lambda scalars: reconstruct(recording.tape.compile(scalars), ring)
+        )
 
     if _suits_modular(ring):
         return recorded(by_recording, flat, ring, data)
-    return reduced(Exact(flat), lambda scalars: common_denominator(Exact.fractions(scalars, ring), ring))
+    return reduced(
+        Exact(flat), lambda scalars: common_denominator(Exact.fractions(scalars, ring), ring)
+    )

@@ -25,7 +25,7 @@ from ..hosts import make_operator
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .problems import Problem, restore_problem
-from .reduction import find_preimages
+from .reduction import find_antiderivative
 
 
 def in_least_ring(kind: str, coefficients: Sequence[Any]) -> Equation:
@@ -71,10 +71,9 @@ class SingleRelation:
         problem, parts = self.problem, []
         for block in problem.blocks:
             image = block.module.apply_operator(problem.outer, self.coefficients, block.start)
-            if image:
-                if (preimages := find_preimages(block, image)) is None:
-                    return None
-                parts.append(block.antiderivative(image, preimages, problem.module))
+            if (found := find_antiderivative(block, image)) is None:
+                return None
+            parts.append(block.in_origin(found, problem.module))
         return combination([1] * len(parts), parts)
 
     def verify(self) -> bool:

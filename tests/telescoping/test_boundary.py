@@ -1,6 +1,21 @@
 import mpmath
 import pytest
-from sage.all import QQ, SR, RealField, arctan, assuming, bessel_J, bessel_K, cos, erf, exp, log, oo, sin, sqrt
+from sage.all import (
+    QQ,
+    SR,
+    RealField,
+    arctan,
+    assuming,
+    bessel_J,
+    bessel_K,
+    cos,
+    erf,
+    exp,
+    log,
+    oo,
+    sin,
+    sqrt,
+)
 
 from ore_extras import UnsupportedError, telescope_integral
 

@@ -1,9 +1,49 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import (QQ, SR, I, QQbar, airy_ai, arcsin, bessel_J, bessel_K, beta, binomial, cos, dumps, e, elliptic_kc, erf, exp, exp_integral_e, factorial, function, gamma, gen_laguerre, harmonic_number, hermite, hypergeometric, legendre_P, loads, log, pi, polylog, prod, sin, sqrt)
+from sage.all import (
+    QQ,
+    SR,
+    I,
+    QQbar,
+    airy_ai,
+    arcsin,
+    bessel_J,
+    bessel_K,
+    binomial,
+    cos,
+    dumps,
+    e,
+    elliptic_kc,
+    erf,
+    exp,
+    exp_integral_e,
+    factorial,
+    function,
+    gamma,
+    gen_laguerre,
+    harmonic_number,
+    hermite,
+    hypergeometric,
+    legendre_P,
+    loads,
+    log,
+    pi,
+    polylog,
+    prod,
+    sin,
+    sqrt,
+)
 
-from ore_extras import NoTelescoperError, OreAlgebra, OreExtrasError, annihilator, gosper, telescope_integral, telescope_sum
+from ore_extras import (
+    NoTelescoperError,
+    OreAlgebra,
+    OreExtrasError,
+    annihilator,
+    gosper,
+    telescope_integral,
+    telescope_sum,
+)
 from ore_extras.telescoping.cyclic import _cyclic_form
 from ore_extras.telescoping.reduction import find_telescoper
 from ore_extras.telescoping.single import in_least_ring
