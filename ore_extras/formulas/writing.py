@@ -1,6 +1,6 @@
 """Writes hypergeometric terms as a mathematician does: powers, factorials and binomials first."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import gcd
 from typing import Any
@@ -180,51 +180,59 @@ class TermWriter:
                     return [top, first, second]
         return []
 
+    def value(self, index: int) -> Any:
+        """
+        The value of ``formula_times(writer, index, 1)``, in the field.
+
+        Raises ``ZeroDivisionError`` where Sage has no value for that formula.
+        """
+        if index < 0 and self._products:
+            raise ZeroDivisionError
+        at, one = self.ring.base_ring()(index), self.ring.base_ring().one()
+        parts = [p(at) ** e for p, e in self._powers if e]
+        parts += [_binomial(upper(at), lower(at)) ** e for upper, lower, e in self._binomials]
+        parts += [
+            _rising(_start(g.offset), g.slope * at + g.offset) ** g.sign for g in self._gammas
+        ]
+        parts += [prod((q(one * j) for j in range(index)), one) ** e for q, e in self._products]
+        return prod(parts, self.base**index)
+
     def formula(self, writer: Writer, n: Any) -> Any:
         """The term at ``n``, without a constant factor."""
-        return _without_constants(self._written(writer, n, None), n)
+        formula = self._written(writer, n, False)[0]
+        factors = formula.operands() if is_product(formula) else [formula]
+        return prod((factor for factor in factors if factor.has(n)), SR.one())
 
-    def formula_through(self, writer: Writer, n: Any, index: int, value: Any) -> Any:
-        """The multiple of the term, at ``n``, that has this value at an index past its poles."""
-        return self._written(writer, n, (index, value))
+    def formula_times(self, writer: Writer, n: Any, constant: Any) -> Any:
+        """The term at ``n``, scaled so that its values lie in the field, times a constant."""
+        formula, excess = self._written(writer, n, True)
+        return writer.constant(constant / excess) * formula
 
-    def _written(self, writer: Writer, n: Any, point: tuple[int, Any] | None) -> Any:
-        base, parts = self.base, []
-        # Each part comes with its value at an index, as an element of the field.
-        values: list[Callable[[int], Any]] = []
+    def _written(self, writer: Writer, n: Any, is_scaled: bool) -> tuple[Any, Any]:
+        """The formula, and the constant that it has gained by clearing denominators."""
+        base, parts, excess = self.base, [], self.ring.base_ring().one()
         for p, exponent in self._powers:
             if exponent:
-                scaled = writer.cleared(p)
-                parts.append(writer.polynomial(scaled, n) ** exponent)
-                values.append(lambda i, p=scaled, e=exponent: p(i) ** e)  # type: ignore[misc]
+                cleared = writer.cleared(p)
+                parts.append(writer.polynomial(cleared, n) ** exponent)
+                excess *= cleared.leading_coefficient() ** exponent
         for upper, lower, sign in self._binomials:
-            if writer.looks_negative(upper[0] - rational_coordinate(upper[0])):
-                upper, base = lower - upper - 1, base * (-1) ** int(lower[1])
+            if lower[0] == 0 and writer.looks_negative(upper[0] - rational_coordinate(upper[0])):
+                upper, base = lower - upper - 1, base * (-1) ** _integer(lower[1])
             arguments = (writer.polynomial(p, n).expand() for p in (upper, lower))
             parts.append(binomial(*arguments, hold=True) ** sign)
-            values.append(lambda i, a=upper, b=lower, e=sign: _binomial(a(i), b(i)) ** e)  # type: ignore[misc]
-        for item in self._gammas:
-            parts.append(self._gamma(writer, n, item, point is not None) ** item.sign)
-            values.append(
-                lambda i, g=item: _rising(_start(g.offset), g.slope * i + g.offset) ** g.sign
-            )  # type: ignore[misc]
-        for q, exponent in self._products:
-            parts.append(_product(writer, q, n, point is not None) ** exponent)
-            values.append(
-                lambda i, q=q, e=exponent: prod(map(q, range(i)), q.base_ring().one()) ** e
-            )  # type: ignore[misc]
-        if point is not None:
-            index, value = point
-            parts.append(writer.constant(value / prod((f(index) for f in values), base**index)))
-        return prod(parts, writer.power(base, n))
+        parts += [_gamma(writer, n, item, is_scaled) ** item.sign for item in self._gammas]
+        parts += [_product(writer, q, n, is_scaled) ** exponent for q, exponent in self._products]
+        return prod(parts, writer.power(base, n)), excess
 
-    def _gamma(self, writer: Writer, n: Any, item: _Gamma, is_normalized: bool) -> Any:
-        argument = (item.slope * n + writer.constant(item.offset)).expand()
-        if _integer(item.offset) is not None:
-            return factorial(argument - 1)
-        return gamma(argument) / (
-            gamma(writer.constant(_start(item.offset)).expand()) if is_normalized else 1
-        )
+
+def _gamma(writer: Writer, n: Any, item: _Gamma, is_scaled: bool) -> Any:
+    argument = (item.slope * n + writer.constant(item.offset)).expand()
+    if _integer(item.offset) is not None:
+        return factorial(argument - 1)
+    return gamma(argument, hold=True) / (
+        gamma(writer.constant(_start(item.offset)).expand(), hold=True) if is_scaled else 1
+    )
 
 
 def _sign(integer: int) -> int:
@@ -249,24 +257,22 @@ def _rising(start: Any, end: Any) -> Any:
     check_limit("degree", abs(steps), "the argument of a factorial in a constant")
     if steps < 0:
         return ~_rising(end, start)
+    if start == 1:
+        return one * ZZ(steps).factorial()
     return prod([start + j for j in range(steps)], one)
 
 
 def _binomial(upper: Any, lower: Any) -> Any:
+    if _integer(lower) < 0:
+        return lower.parent().zero()
     return _rising(upper - lower + 1, upper + 1) / ZZ(_integer(lower)).factorial()
 
 
-def _product(writer: Writer, q: Any, n: Any, is_normalized: bool) -> Any:
+def _product(writer: Writer, q: Any, n: Any, is_scaled: bool) -> Any:
     """``q(0) * ... * q(n - 1)``, or a multiple, for a ``q`` that has no root in its field."""
     if (roots := writer.roots(q)) is None:
         k = SR.symbol(unused_name("k", names_in(writer.polynomial(q, n))))
         return product(writer.polynomial(q, k), k, 0, n - 1, hold=True)
     return prod(
-        gamma(n - root, hold=True) / (gamma(-root, hold=True) if is_normalized else 1)
-        for root in roots
+        gamma(n - root, hold=True) / (gamma(-root, hold=True) if is_scaled else 1) for root in roots
     )
-
-
-def _without_constants(formula: Any, n: Any) -> Any:
-    factors = formula.operands() if is_product(formula) else [formula]
-    return prod((f for f in factors if f.has(n)), SR.one())

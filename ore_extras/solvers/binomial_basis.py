@@ -12,6 +12,7 @@ from ..equations.equation import SHIFT, Equation
 from ..equations.fields import convert, integer_roots, numbers_of
 from ..equations.integral import integral_form
 from ..equations.local import natural_roots
+from ..equations.units import with_monic_denominator
 from ..errors import InputTypeError
 from ..formulas.numbers import embed
 from ..formulas.structure import as_element
@@ -140,7 +141,7 @@ class BinomialPolynomial(SageObject):
                 continue
             if (value := self._seeds.get(j)) is None:
                 total = sum((step(j) * y for step, y in zip(self._steps[1:], window) if y), zero)
-                value = -total / self._steps[0](j)
+                value = with_monic_denominator(-total / self._steps[0](j))
             values += [value] * (j <= high)
             j, window = j - 1, [value, *window[:-1]]
         return values[:: -self._sign]

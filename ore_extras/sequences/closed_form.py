@@ -1,0 +1,117 @@
+"""The closed form of a sequence, as users see it."""
+
+from typing import Any
+
+from sage.all import SR, ZZ, latex
+from sage.structure.sage_object import SageObject
+
+from ..errors import InputError
+from ..formulas.structure import brief
+from ..storage import reduction, restorer
+from .closed_form_search import find_closed_form
+from .sequence import PRecursiveSequence, as_index
+
+SHOWN_WIDTH = 1000
+
+
+@restorer("closed form")
+class ClosedForm(SageObject):
+    """
+    A sequence as a sum of hypergeometric terms on each residue class of its index.
+
+    It prints as the formula, with any condition.
+
+    EXAMPLES::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (Sn^2 - 3*Sn + 2).solve_recurrence([0, 1]).closed_form()
+        2^n - 1
+        sage: (Sn^2 - (n + 2)).solve_recurrence([1, 0]).closed_form()
+        2^(1/2*n)*factorial(1/2*n) for even n; 0 for odd n
+        sage: (Sn^2 - 2*Sn).solve_recurrence([7, 2]).closed_form()
+        2^n for n >= 1
+    """
+
+    def __init__(self, formulas: list[Any], name: str, valid: int, start: int) -> None:
+        self._formulas, self._name, self._valid, self._start = formulas, name, valid, start
+
+    def modulus(self) -> Any:
+        """
+        The number of formulas that are interlaced.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (Sn^3 - (n + 3)).solve_recurrence([1, 0, 0]).closed_form().modulus()
+            3
+        """
+        return ZZ(len(self._formulas))
+
+    def expression(self, residue: Any = 0) -> Any:
+        """
+        The formula in ``n`` for the indices with this residue modulo :meth:`modulus`.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: form = ((n + 2)*Sn^2 + n).solve_recurrence([0, 1]).closed_form()
+            sage: form.expression(0), form.expression(1)
+            (0, (-1)^(1/2*n - 1/2)/n)
+        """
+        return self._formulas[as_index(residue, "the residue") % len(self._formulas)]
+
+    def valid_from(self) -> Any:
+        """
+        The first index from which the formulas give the terms.
+
+        EXAMPLES::
+
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (Sn^2 - 2*Sn).solve_recurrence([7, 2]).closed_form().valid_from()
+            1
+        """
+        return ZZ(self._valid)
+
+    def _symbolic_(self, ring: Any) -> Any:
+        if len(self._formulas) > 1:
+            raise InputError("the closed form has several cases; take one with expression(residue)")
+        return ring(self._formulas[0])
+
+    def _repr_(self) -> str:
+        n, modulus = self._name, len(self._formulas)
+        texts = [brief(formula, SHOWN_WIDTH // modulus + 100) for formula in self._formulas]
+        bound = f" >= {self._valid}" if self._valid > self._start else ""
+        if modulus == 1:
+            return texts[0] + f" for {n}{bound}" * bool(bound)
+        if modulus == 2:
+            return f"{texts[0]} for even {n}{bound}; {texts[1]} for odd {n}{bound}"
+        cases = "; ".join(f"{text} for {n} = {j} mod {modulus}" for j, text in enumerate(texts))
+        return cases + f"; all for {n}{bound}" * bool(bound)
+
+    def _latex_(self) -> str:
+        n, modulus = latex(SR.symbol(self._name)), len(self._formulas)
+        texts = [str(latex(f)) if len(str(f)) <= SHOWN_WIDTH else r"\ldots" for f in self._formulas]
+        bound = rf" \quad ({n} \geq {self._valid})" if self._valid > self._start else ""
+        if modulus == 1:
+            return texts[0] + bound
+        rows = (rf"{text} & {n} \equiv {j} \pmod{{{modulus}}}" for j, text in enumerate(texts))
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}" + bound
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ClosedForm) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[Any, ...]:
+        return *map(str, self._formulas), self._name, self._valid
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduction("closed form", (self._formulas, self._name, self._valid, self._start))
+
+
+def closed_form(sequence: PRecursiveSequence) -> ClosedForm | None:
+    terms = sequence._terms.least
+    if (found := find_closed_form(terms, sequence._style)) is None:
+        return None
+    return ClosedForm(found[0], terms.ring.variable_name(), found[1], terms.start)

@@ -1,0 +1,184 @@
+"""
+Writes a sequence as an interlacing of sums of hypergeometric terms, or proves that it is none.
+
+Such a sequence generates a direct sum of simple modules, each of which splits into terms when the
+shift is replaced by its power of that module's dimension (Hendriks and Singer, "Solving difference
+equations in finite terms", 1999). A module of dimension ``m`` puts a factor ``Z^m - c`` into an edge
+of the Newton polygon at infinity, so one modulus decides.
+"""
+
+from dataclasses import dataclass
+from math import lcm
+from typing import Any
+
+from sage.all import SR, matrix, prod, vector
+
+from ..equations.closure import section_equation
+from ..equations.equation import Equation
+from ..equations.extensions import Extension, integer_roots_over
+from ..equations.integral import integral_form
+from ..formulas.writing import TermWriter
+from ..formulas.writing_constants import Writer
+from ..limits import check_limit
+from ..solvers.hypergeometric import Family, hypergeometric_families
+from ..solvers.local_types import edges
+from .recurrence import past_roots
+from .style import Style
+from .terms import Terms
+
+
+@dataclass(frozen=True)
+class Part:
+    """The sum of the conjugates of ``constant * term``."""
+
+    extension: Extension
+    term: TermWriter
+    constant: Any
+
+    def value(self, index: int) -> Any:
+        return self.extension.trace(self.constant * self.term.value(index))
+
+    def formula(self, n: Any, meanings: dict[str, Any]) -> Any:
+        writers = Writer.conjugates(self.extension, meanings)
+        return sum(self.term.formula_times(writer, n, self.constant) for writer in writers)
+
+
+@dataclass(frozen=True)
+class Section:
+    """The terms ``u(modulus*k + residue)`` are the sum of the parts at ``k``, from ``first`` on."""
+
+    parts: list[Part]
+    first: int
+
+
+def find_closed_form(terms: Terms, style: Style) -> tuple[list[Any], int] | None:
+    """A formula for each residue of the index, and the first index from which they hold."""
+    sections = _sections(terms, style, 1)
+    if sections is None or not _is_rational(sections):
+        largest = _deciding_modulus(terms.recurrence.equation)
+        if largest > 1 and (interlaced := _sections(terms, style, largest)):
+            divisors = (m for m in range(2, largest) if largest % m == 0)
+            smaller = filter(None, (_sections(terms, style, m) for m in divisors))
+            if sections is None:
+                sections = next(smaller, interlaced)
+            elif _is_rational(interlaced):
+                # Cases read better than powers of the roots of a number.
+                sections = next(filter(_is_rational, smaller), interlaced)
+    if sections is None:
+        return None
+    modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
+    formulas = [
+        sum((part.formula((n - j) / modulus, style.meanings) for part in section.parts), SR.zero())
+        for j, section in enumerate(sections)
+    ]
+    return formulas, _first_valid(terms, sections)
+
+
+def _is_rational(sections: list[Section]) -> bool:
+    return all(part.extension.degree == 1 for section in sections for part in section.parts)
+
+
+def _deciding_modulus(equation: Equation) -> int:
+    form, modulus = integral_form(equation.ring), 1
+    for slope, edge in edges(form, form.lift(equation.coefficients)[0]):
+        for m in range(2, edge.degree() + 1):
+            if (slope * m).is_integer():
+                components = form.lift([edge.parent()(edge.list()[j::m]) for j in range(m)])[0]
+                modulus = lcm(modulus, m) if form.degree(form.gcd(components)) > 0 else modulus
+    check_limit("order", modulus, "the modulus of a possible closed form")
+    return modulus
+
+
+def _sections(terms: Terms, style: Style, modulus: int) -> list[Section] | None:
+    recurrence = terms.recurrence
+    equation = (
+        section_equation(recurrence.equation, modulus) if modulus > 1 else recurrence.equation
+    )
+    families, sections = hypergeometric_families(equation), []
+    for residue in range(modulus):
+        offset = terms.field(residue) / modulus
+        shifted = [_shifted(family, offset) for family in families]
+        # From here on the recurrence runs both ways, and no term has a zero or a pole in its ratio.
+        first = -((residue - recurrence.settled) // modulus)
+        for c in (next(filter(None, equation.coefficients)), equation.coefficients[-1]):
+            first = past_roots(c(terms.ring.gen() + offset), first)
+        for q, jumps in (chain for family in shifted for chain in family.chains):
+            first = max([first, *(root + max(jumps) + 1 for root in integer_roots_over(q))])
+        low = modulus * first + residue
+        check_limit("dispersion", low - terms.start, "the distance to the last singular index")
+        values = terms.values(low, low + modulus * equation.order)[::modulus]
+        if (parts := _fit(shifted, first, values, style)) is None:
+            return None
+        sections.append(Section(parts, first))
+    return sections
+
+
+def _shifted(family: Family, offset: Any) -> Family:
+    if not offset:
+        return family
+    moved = family.polynomials[0].parent().gen() + family.extension.include(offset)
+    chains = [(q(moved), jumps) for q, jumps in family.chains]
+    return Family(family.extension, family.base, chains, [p(moved) for p in family.polynomials])
+
+
+def _term_values(family: Family, first: int, count: int) -> list[Any]:
+    field, values = family.extension.field, [family.extension.field.one()]
+    for index in range(first, first + count - 1):
+        powers = (q(field(index - k)) ** e for q, jumps in family.chains for k, e in jumps.items())
+        values.append(prod(powers, values[-1] * family.base))
+    return values
+
+
+def _fit(families: list[Family], first: int, values: list[Any], style: Style) -> list[Part] | None:
+    """The combination of the solutions that has these values from ``first`` on, if there is one."""
+    if not any(values):
+        return []
+    # The traces of the multiples of a term span what its conjugates do, over the constants.
+    rows = []
+    for family in families:
+        extension, terms = family.extension, _term_values(family, first, len(values))
+        for p in family.polynomials:
+            products = [p(extension.field(index)) * term for index, term in enumerate(terms, first)]
+            for _ in range(extension.degree):
+                rows.append([extension.trace(value) for value in products])
+                products = [value * extension.generator for value in products]
+    field = values[0].parent()
+    system, target = matrix(field, len(rows), len(values), rows), vector(field, values)
+    if len(rows) < len(values):
+        obstructions = system.right_kernel_matrix() * target if rows else target
+        if any(style.is_nonzero(obstruction) for obstruction in obstructions):
+            return None
+    weights, parts = iter(system.solve_left(target, check=False)), []
+    for family in families:
+        extension = family.extension
+        polynomial = sum(
+            extension.element([next(weights) for _ in range(extension.degree)]) * p
+            for p in family.polynomials
+        )
+        if polynomial:
+            term = TermWriter(family.base, family.chains, polynomial)
+            index = next(
+                i
+                for i in range(first, first + polynomial.degree() + 1)
+                if polynomial(extension.field(i))
+            )
+            value = (
+                polynomial(extension.field(index))
+                * _term_values(family, first, index - first + 1)[-1]
+            )
+            parts.append(Part(extension, term, value / term.value(index)))
+    return parts
+
+
+def _first_valid(terms: Terms, sections: list[Section]) -> int:
+    modulus = len(sections)
+    index = max(modulus * section.first + j for j, section in enumerate(sections))
+    while index > terms.start:
+        k, residue = divmod(index - 1, modulus)
+        try:
+            if sum(part.value(k) for part in sections[residue].parts) != terms[index - 1]:
+                break
+        except ZeroDivisionError:
+            break
+        index -= 1
+    return int(index)

@@ -1,0 +1,211 @@
+"""Expands a formula at ``t = 0`` in exact arithmetic, from its structure."""
+
+from collections.abc import Callable
+from functools import reduce
+from itertools import accumulate
+from operator import add, mul
+from typing import Any
+
+from sage import all as sage
+from sage.all import QQ, SR, ZZ, exp, factorial, log
+
+from ..equations.equation import DERIVATION, Equation
+from ..errors import InputError, UnsupportedError
+from ..formulas.domain import Domain, as_formula
+from ..formulas.reader import read_function
+from ..formulas.structure import as_power, brief, is_product, is_sum, names_in, rational_in
+from ..formulas.table import ROWS, SYNONYMS
+from ..sequences.style import Style, embedding, generators_of, read_constant
+from ..solvers.series import series_solutions
+from ..telescoping.annihilators import least_equation
+from .taylor_series import Imprecise, Series
+from .taylor_table import SINGULAR
+
+ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
+INTEGRALS = {"erf", "erfi", "sin_integral", "sinh_integral", "fresnel_sin", "fresnel_cos"}
+# These keep their constants real, which exponentials would not.
+SLOPES = {"sin": sage.cos, "cos": lambda z: -sage.sin(z)}
+
+
+class NewConstant(Exception):
+    """The field of constants must also hold the arguments."""
+
+
+def differential_equation(formula: Any, name: str) -> tuple[Equation, list[Any]]:
+    """An equation of the formula, and the values that generate its constants."""
+    reading = read_function(formula, [(DERIVATION, name)])
+    equation = least_equation(reading)
+    return equation, generators_of(equation.ring.base_ring(), reading.context.domain.meanings)
+
+
+class Expansion:
+    """Series over the field of the ``constants``, with about ``span`` terms each."""
+
+    def __init__(self, name: str, index: str, constants: dict[str, Any], span: int) -> None:
+        self.name, self.constants, self.span = name, constants, span
+        self.domain = Domain(list(constants.values()), [index])
+        self.style, self.one = Style(self.domain.meanings), read_constant(self.domain, ZZ.one())
+
+    def constant(self, value: Any) -> Any:
+        formula = as_formula(value)
+        if (rational := rational_in(formula)) is not None:
+            return self.one * rational
+        if str(formula) not in self.constants:
+            raise NewConstant(formula)
+        return read_constant(self.domain, self.constants[str(formula)])
+
+    def mapped(self, equation: Equation, generators: list[Any], ring: Any) -> Equation:
+        image = embedding(generators, self.constant)
+        return Equation(
+            equation.kind, tuple(ring([image(a) for a in c]) for c in equation.coefficients)
+        )
+
+    def of(self, formula: Any) -> Series:
+        if self.name not in names_in(formula):
+            return Series.monomial(self.constant(formula), 0, self.span)
+        if formula.is_symbol():
+            return Series.monomial(self.one, 1, self.span)
+        if is_sum(formula) or is_product(formula):
+            return reduce(add if is_sum(formula) else mul, map(self.of, formula.operands()))
+        if power := as_power(formula):
+            base, exponent = power
+            if self.name not in names_in(exponent):
+                return self._power(self.of(base), exponent, formula)
+            argument = exponent if formula.operator() is exp else exponent * log(base)
+            return self._exponential(self.of(argument), formula)
+        return self._function(formula)
+
+    def _written(self, constant: Any) -> Any:
+        return as_formula(constant, self.domain.meanings)
+
+    def _leading(self, series: Series, formula: Any) -> tuple[Any, Any, Series]:
+        """``(c, e, h)`` with ``series = c * t^e * (1 + h)``."""
+        if not series.terms:
+            raise Imprecise
+        exponent = series.valuation
+        if any(e == exponent and logarithms for e, logarithms in series.terms):
+            raise self._singular(formula)
+        c = series.terms[exponent, 0]
+        self.style.is_nonzero(c)  # raises if a hidden relation may make it zero
+        return c, exponent, series.scaled(~c, -exponent).without(ONE)
+
+    def _singular(self, formula: Any) -> Exception:
+        return InputError(f"{brief(formula)} has no power series at {self.name} = 0")
+
+    def _power(self, series: Series, exponent: Any, formula: Any) -> Series:
+        rational = rational_in(exponent)
+        if rational is not None and rational in ZZ and rational > 0:
+            result = series
+            for bit in ZZ(rational).binary()[1:]:
+                result = result * result * series if bit == "1" else result * result
+            return result
+        c, valuation, small = self._leading(series, formula)
+        if valuation and rational is None:
+            raise self._singular(formula)
+        is_integer = rational is not None and rational in ZZ
+        scale = c ** ZZ(rational) if is_integer else self.constant(self._written(c) ** exponent)
+        a = self.constant(exponent)
+        binomials = self._by_ratio(lambda k: (a - k) / (k + 1))
+        return small.into(binomials).scaled(scale, valuation * (rational or 0))
+
+    def _by_ratio(self, ratio: Callable[[int], Any]) -> Callable[[int], list[Any]]:
+        def following(c: Any, k: int) -> Any:
+            return c and c * ratio(k)
+
+        return lambda count: list(accumulate(range(count - 1), following, initial=self.one))
+
+    def _centred(self, series: Series, formula: Any) -> tuple[Any, Series]:
+        """The value at 0 as a formula, and the rest."""
+        small = series.without(ONE)
+        if series.order <= 0:
+            raise Imprecise
+        if small.valuation <= 0:
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)}, whose argument is infinite at {self.name} = 0"
+            )
+        return self._written(series.terms.get(ONE, 0 * self.one)), small
+
+    def _exponential(self, series: Series, formula: Any) -> Series:
+        valuation = rational_in(self._written(series.terms.get(LOGARITHM, 0 * self.one)))
+        rest = series.without(LOGARITHM)
+        if valuation is None or min(rest.without(ONE).terms, default=(1,))[0] <= 0:
+            raise self._singular(formula)
+        centre, small = self._centred(rest, formula)
+        powers = small.into(self._by_ratio(lambda k: QQ((1, k + 1))))
+        return powers.scaled(self.constant(exp(centre)), valuation)
+
+    def _logarithm(self, series: Series, formula: Any) -> Series:
+        c, valuation, small = self._leading(series, formula)
+        first = self.constant(log(self._written(c)))
+        rest = small.into(
+            lambda count: [first, *(self.one * (-1) ** (k - 1) / k for k in range(1, count))]
+        )
+        return rest + Series.monomial(self.one * valuation, 0, self.span, logarithms=1)
+
+    def _function(self, formula: Any) -> Series:
+        head, (*indices, argument) = formula.operator(), formula.operands()
+        name = head.name() if hasattr(head, "name") else ""
+        if name == "dilog":
+            name, indices = "polylog", [2]
+        if name in SYNONYMS and name not in SLOPES:
+            return self.of(SYNONYMS[name][1](*formula.operands()))
+        if name == "log":
+            return self._logarithm(self.of(argument), formula)
+        series = self.of(argument)
+        centre, small = self._centred(series, formula)
+        if name in SLOPES:
+            pair = self.constant(head(centre)), self.constant(SLOPES[name](centre))
+            return small.into(
+                lambda count: [pair[k % 2] * (-1) ** (k // 2) / factorial(k) for k in range(count)]
+            )
+        if centre.is_trivial_zero() and name == "hypergeometric":
+            upper, lower = ([self.constant(a) for a in group.operands()] for group in indices)
+            return small.into(self._by_ratio(lambda k: self._ratio(upper, lower, k, formula)))
+        if centre.is_trivial_zero() and name == "polylog":
+            power = -ZZ(indices[0])
+            return small.into(
+                lambda count: [self.one * (k and ZZ(k) ** power) for k in range(count)]
+            )
+        if (name, rational_in(centre)) in SINGULAR:
+            return self.of(SINGULAR[name, rational_in(centre)](*formula.operands()))
+        if name in INTEGRALS or name.startswith("arc"):
+            slope = self.of(ROWS[name, 1].derivative(argument)) * series.derivative()
+            if slope.valuation > -1:
+                return slope.integral() + Series.monomial(self.constant(head(centre)), 0, self.span)
+            raise self._singular(formula) if slope.terms else Imprecise
+        return small.into(self._at_ordinary_point(formula, centre))
+
+    def _ratio(self, upper: list[Any], lower: list[Any], k: int, formula: Any) -> Any:
+        numerator = reduce(mul, (a + k for a in upper), self.one)
+        denominator = reduce(mul, (b + k for b in lower), self.one * (k + 1))
+        if numerator and not denominator:
+            raise InputError(
+                f"{brief(formula)} has a lower parameter that makes its terms infinite"
+            )
+        return numerator and numerator / denominator
+
+    def _at_ordinary_point(self, formula: Any, centre: Any) -> Callable[[int], list[Any]]:
+        """The coefficients of a function, from its equation and its first derivatives."""
+        t = SR.symbol(self.name)
+        *indices, _ = formula.operands()
+        indices = [
+            i.operands() if formula.operator().name() == "hypergeometric" else i for i in indices
+        ]
+        local = formula.operator()(*indices, centre + t)
+        equation, generators = differential_equation(local, self.name)
+        ring = sage.PolynomialRing(self.one.parent(), self.domain.variables[0])
+        equation = self.mapped(equation, generators, ring)
+        valuations = [y.valuation() for y, _ in series_solutions(equation, 1)[0]]
+        if len(valuations) < equation.order:
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)} at {self.name} = 0, where its equation is singular"
+            )
+        slopes = [local.derivative(t, k).subs({t: 0}) / factorial(k) for k in valuations]
+        initial = [self.constant(slope) for slope in slopes]
+
+        def coefficients(count: int) -> list[Any]:
+            basis = [y for y, _ in series_solutions(equation, count)[0]]
+            total = sum((c * y for c, y in zip(initial, basis)), ring.zero())
+            return [total[k] for k in range(count)]
+
+        return coefficients

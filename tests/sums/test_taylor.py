@@ -1,0 +1,50 @@
+"""Taylor coefficients, against the values of the formula near 0."""
+
+import pytest
+from sage import all as sage
+from sage.all import QQ, SR, ComplexField, sage_eval
+
+from ore_extras import OreExtrasError, taylor_coefficients
+
+t, a = SR.var("t a")
+NUMBERS = ComplexField(400)
+FORMULAS = """
+0; 7; t^40 + 1; exp(t); t^30*exp(t) + 1; 1/(1 - t - t^2); (1 - t)^a; 2^t; exp(1 + t); sin(t)/t
+sin(t + 1)*cos(a*t); sinh(t)^2; cos(sqrt(t)); sin(sqrt(t))/sqrt(t); (exp(t) - 1 - t)/t^2
+log(1 + t)^2; log(2 + t); log(t + t^2) - log(t); arcsin(t)^2; arctan(1 + t); arccos(1 - t)^2
+arctanh(sqrt(t))/sqrt(t); arcsinh(t)/sqrt(1 + t^2); (1 - sqrt(1 - 4*t))^3/t^3; sqrt(2 + t)
+(8 + t)^(1/3); sqrt(a + t); sqrt(1 + sqrt(1 - t)); 1/(1 + sqrt(1 - t)); exp(t/(1 - t)); erf(t)
+erf(1 + t); erfc(t); bessel_J(0, t); bessel_J(3, 2*t)/t; bessel_I(0, 2*sqrt(t)); bessel_J(-1, t)
+bessel_J(1/2, t)/sqrt(t); bessel_J(0, 1 + t); bessel_K(1, 2 + t); airy_ai(t); airy_bi_prime(t)
+elliptic_kc(t); elliptic_ec(t)*elliptic_kc(t); polylog(3, t); dilog(t/(t - 1)); sin_integral(t)
+Ei(t) - log(t); cos_integral(t) - log(t); hypergeometric([1/2, a], [3], 4*t); exp(I*t)
+hypergeometric([-3, 1], [2], t); legendre_P(1/3, 1 - 2*t); fresnel_sin(t); sqrt(t^2 + t^3)
+"""
+
+
+@pytest.mark.parametrize(
+    "text", [s.strip() for s in FORMULAS.strip().replace("\n", ";").split(";")]
+)
+def test_the_series_has_the_values_of_the_formula(text):
+    formula = SR(sage_eval(text, locals={"t": t, "a": a}))
+    point, values = QQ(1) / 40, {a: QQ(7) / 3}
+    terms = taylor_coefficients(formula, t)[:45]
+    total = sum(NUMBERS(SR(c).subs(values).n(400)) * point**i for i, c in enumerate(terms))
+    assert abs(total - NUMBERS(formula.subs(values).subs({t: point}).n(400))) < 1e-42
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [1 / t, t.sqrt(), 1 + t ** (QQ(41) / 2), (1 / t).exp(), t**a, 1 + t**9 * t.log(), sage.Ei(t)],
+    ids=str,
+)
+def test_no_power_series(formula):
+    with pytest.raises(OreExtrasError, match="no power series"):
+        taylor_coefficients(formula, t)
+
+
+def test_the_index_avoids_parameters():
+    n = SR.var("n")
+    u = taylor_coefficients((1 + t) ** n, t)
+    assert (u[2] - n * (n - 1) / 2).expand().is_trivial_zero()
+    assert str(u.closed_form()) == "binomial(n, n_)"
