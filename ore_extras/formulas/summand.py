@@ -18,12 +18,12 @@ from .numbers import unused_name
 from .polyhedra import Conditions, Form, tidy
 from .structure import as_power, brief, is_product, is_sum, names_in, rational_in, variable_name
 from .summand_cases import PIECEWISE, RANGED, cases, end_condition
-from .summand_functions import ROWS, SPELLINGS, Tabulated, tabulate
+from .summand_functions import ROWS, SPELLINGS, WAVES, Tabulated, tabulate
 from .summand_scope import NeedsResidues, Scope, head_of
 
 ZERO, ONE = SR.zero(), SR.one()
 _GAMMAS = {"gamma": 0, "factorial": 1}
-_KNOWN = {*_GAMMAS, *ROWS, *SPELLINGS, *RANGED, "binomial", "hypergeometric"}
+_KNOWN = {*_GAMMAS, *ROWS, *SPELLINGS.keys() - WAVES, *RANGED, "binomial", "hypergeometric"}
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,14 @@ class Reader:
             return self._gamma(formula, operands[0] + _GAMMAS[head], exponent, scope)
         if head == "binomial":
             return self._binomial(formula, exponent, scope)
-        if head in SPELLINGS and (spelling := SPELLINGS[head](*operands)) is not None:
+        if (
+            head in SPELLINGS
+            and (head not in WAVES or scope.varies(formula))
+            and (spelling := SPELLINGS[head](*operands)) is not None
+        ):
             return self._power(spelling, exponent, scope)
         if not scope.varies(formula) and (exponent < 0 or not (head in _KNOWN or is_sum(formula))):
-            return [Product(_respelled(formula) ** exponent)]
+            return [Product(formula**exponent)]
         if exponent > 1:
             return self._multiplied(
                 [self._power(formula, 1, scope) for _ in range(exponent)], scope
@@ -230,7 +234,10 @@ class Reader:
                 f"{brief(formula)} is not hypergeometric: its exponent must be linear in "
                 f"{', '.join(scope.indices)}"
             )
-        base = _respelled(base)
+        for name, size in (("dispersion", found[1]), *(("exponent", s) for s in found[0].values())):
+            check_limit(
+                name, abs(rational_in(size) or 0), f"a number in the exponent of {brief(formula)}"
+            )
         return [Product(base ** found[1], powers=tuple((base**s, v) for v, s in found[0].items()))]
 
     def _function(self, formula: Any, scope: Scope) -> list[Product]:
@@ -347,16 +354,6 @@ def _is_rational(formula: Any, scope: Scope) -> bool:
     if is_sum(formula) or is_product(formula):
         return all(_is_rational(operand, scope) for operand in formula.operands())
     return bool(formula.is_symbol() or head_of(formula) in PIECEWISE or not scope.varies(formula))
-
-
-def _respelled(constant: Any) -> Any:
-    """With exponentials for the trigonometric functions."""
-    head, operands = head_of(constant), constant.operands()
-    if head in ("sin", "cos", "sinh", "cosh"):
-        return SPELLINGS[head](*operands)
-    if is_sum(constant) or is_product(constant) or (as_power(constant) and len(operands) == 2):
-        return constant.operator()(*map(_respelled, operands))
-    return constant
 
 
 def _collected(products: list[Product]) -> list[Product]:

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
-from sage.all import QQ, SR
+from sage.all import QQ, SR, ZZ
 
 from .polyhedra import Conditions, Form
-from .structure import names_in
+from .structure import as_power, is_product, names_in, rational_in
 from .summand_scope import NeedsResidues, Scope, head_of
 
 ROUNDINGS = ("floor", "ceil")
@@ -52,6 +52,8 @@ def _branches(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
             leads = [scope.fraction(sign * (winner - other), node)[0] for other in operands]
             branches.append((winner, tuple(lead - (j < i) for j, lead in enumerate(leads))))
         return branches
+    if head == "abs" and scope.affine(operands[0]) is None:
+        return _signs(node, scope)
     argument = operands[0] - operands[1] if head == "kronecker_delta" else operands[0]
     form, scale = scope.fraction(argument, node)
     if head in ROUNDINGS:
@@ -65,6 +67,22 @@ def _branches(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
         return [(values[0], (form,)), (values[1], (~form,))]
     below, at, above = (-1, 0, 1) if head == "sgn" else (0, 1, 0)
     return [(below, (~form,)), (at, (form, -form)), (above, (form - 1,))]
+
+
+def _signs(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
+    """For the absolute value of a product of linear factors."""
+    argument = node.operands()[0]
+    branches: list[tuple[Any, Conditions]] = [(argument, ())]
+    factored = argument.factor() if argument.is_rational_expression() else argument
+    for factor in factored.operands() if is_product(factored) else [factored]:
+        base, exponent = as_power(factor) or (factor, SR.one())
+        if rational_in(exponent) is None or rational_in(exponent) not in ZZ:
+            base, exponent = factor, 1
+        form = scope.fraction(base, node)[0]
+        if ZZ(exponent) % 2:
+            sides = ((1, form), (-1, ~form))
+            branches = [(s * value, (*known, c)) for value, known in branches for s, c in sides]
+    return branches
 
 
 def end_condition(index: Form, end: Any, sign: int, scope: Scope, whole: Any) -> Conditions:

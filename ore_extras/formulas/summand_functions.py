@@ -1,10 +1,14 @@
 """Special functions as sequences in their index, and other spellings of known ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sage.all import SR, I, euler_gamma, exp, gamma, harmonic_number
+from sage.all import SR, ZZ, I, euler_gamma, exp, gamma, harmonic_number
+
+from ..errors import UnsupportedError
+from .structure import as_power, brief, is_product, is_sum
+from .summand_scope import head_of
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,28 @@ SPELLINGS: dict[str, Callable[..., Any]] = {
 }
 
 
+WAVES = {"sin", "cos", "sinh", "cosh"}
+
+
+def hide_relations(constants: Iterable[Any]) -> bool:
+    """Whether some are sines or cosines that may be related to others, or to exponentials."""
+    heads = {str(constant): head_of(constant) for constant in constants}.values()
+    waves = sum(head in (*WAVES, "tan", "tanh") for head in heads)
+    return waves > 1 or (waves == 1 and "exp" in heads)
+
+
+def with_exponentials(constant: Any) -> Any:
+    """A constant with exponentials for its sines and cosines."""
+    head, operands = head_of(constant), constant.operands()
+    if head in WAVES:
+        return SPELLINGS[head](*operands)
+    if head in ("tan", "tanh"):
+        return SPELLINGS["sin" + head[3:]](*operands) / SPELLINGS["cos" + head[3:]](*operands)
+    if is_sum(constant) or is_product(constant) or (as_power(constant) and len(operands) == 2):
+        return constant.operator()(*map(with_exponentials, operands))
+    return constant
+
+
 def _polygamma(x: Any, *more: Any) -> Any:
     return None if more else harmonic_number(x - 1) - euler_gamma
 
@@ -87,13 +113,22 @@ def tabulate(formula: Any, row: Row, offset: Any, index: str, backward: bool) ->
     """The function at the top of ``formula``, at ``offset`` plus an integer."""
     function, arguments = formula.operator(), formula.operands()[1:]
     n = SR.symbol(index) + offset
-    return Tabulated(
-        f"{function}{(offset, *arguments)}",
-        backward,
-        [SR(c) for c in row.recurrence(n, *arguments)],
-        SR(row.source(n, *arguments)),
-        lambda i: SR(function(_plain(offset + i), *map(_plain, arguments))),
-    )
+    coefficients = [SR(c) for c in row.recurrence(n, *arguments)]
+    if coefficients[0].is_trivial_zero() or (
+        row is _HARMONIC and not all(s.is_numeric() and s in ZZ for s in arguments)
+    ):
+        raise UnsupportedError(f"{brief(formula)} is not supported with these arguments")
+
+    def value(i: int) -> Any:
+        try:
+            return SR(function(_plain(offset + i), *map(_plain, arguments)))
+        except (ValueError, TypeError, ArithmeticError, RuntimeError):
+            raise UnsupportedError(
+                f"Sage has no value for {brief(formula)} at {offset + i}"
+            ) from None
+
+    source = SR(row.source(n, *arguments))
+    return Tabulated(f"{function}{(offset, *arguments)}", backward, coefficients, source, value)
 
 
 def _plain(formula: Any) -> Any:

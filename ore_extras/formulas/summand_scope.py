@@ -112,5 +112,6 @@ class Scope:
                 f"in {brief(whole)}, {brief(expression)} may depend on no more than "
                 f"{', '.join(self.indices)}, and its coefficients must be rational"
             )
+        check_limit("dispersion", abs(constant).floor(), f"the offset in {brief(whole)}")
         scale = lcm([q.denominator() for q in (constant, *slopes.values())])
         return Form.of({v: s * scale for v, s in slopes.items()}, constant * scale), int(scale)

@@ -1,9 +1,9 @@
 """The public class of P-recursive sequences."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
-from typing import Any
+from typing import Any, ClassVar
 
 from sage.all import RDF, SR, ZZ, latex
 from sage.structure.element import Element, Expression
@@ -13,7 +13,7 @@ from ..equations.equation import Equation
 from ..equations.fields import integer_roots
 from ..errors import InputError, InputTypeError, PoleError
 from ..formulas.domain import as_formula
-from ..formulas.structure import as_element, brief
+from ..formulas.structure import as_element, brief, names_in
 from ..limits import check_limit
 from ..storage import reduction, restorer
 from .comparison import compare
@@ -38,7 +38,7 @@ class PRecursiveSequence(SageObject):
 
     ``u[i]`` is the term of index ``i``, and ``u[i:j]`` a list of terms. Far terms are found by
     binary splitting. Sequences can be added, subtracted, multiplied and raised to powers, also with
-    constants and rational functions of the index. ``==`` is decided, with a proof.
+    constants and formulas in the index. ``==`` is decided, with a proof.
 
     They come from :func:`definite_sum`, :func:`solve_recurrence`, :func:`as_sequence` and
     :func:`taylor_coefficients`.
@@ -57,6 +57,8 @@ class PRecursiveSequence(SageObject):
     """
 
     __array_ufunc__ = None
+    # The layer that reads formulas sets this.
+    _read_formula: ClassVar[Callable[[Any, str, int], "PRecursiveSequence"]]
 
     def __init__(self, terms: Terms, style: Style) -> None:
         self._terms, self._style = terms, style
@@ -212,17 +214,18 @@ class PRecursiveSequence(SageObject):
         return self._style.term(value, self._terms.recurrence.equation)
 
     def _beside(self, other: Any, power: int = 1) -> tuple[Terms, Terms, Style]:
-        """This and a sequence, or a power of a rational function, over the same constants."""
+        """This and a sequence, or a power of a formula, over the same constants."""
         if isinstance(other, PRecursiveSequence):
             pairs = [(u._terms, u._style) for u in (self, other)]
             (left, right), style, _ = over_common_constants(pairs)
             return left, right, style
-        try:
-            (left,), style, (fraction,) = over_common_constants(
-                [(self._terms, self._style)], [as_element(other)]
+        other, name = as_element(other), self._terms.ring.variable_name()
+        if isinstance(other, Expression) and name in names_in(other):
+            return self._beside(
+                PRecursiveSequence._read_formula(other**power, name, self._terms.start)
             )
-        except InputError as error:
-            raise InputError(f"{error}; make it a sequence with as_sequence") from None
+        pair = self._terms, self._style
+        (left,), style, (fraction,) = over_common_constants([pair], [other])
         if power < 0 and not fraction:
             raise PoleError("division of a sequence by zero")
         fraction **= power

@@ -1,16 +1,18 @@
 """Far terms of a recurrence by binary splitting (Chudnovsky and Chudnovsky 1988)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from math import log2
 from typing import Any
 
-from sage.all import QQ, ZZ, MatrixSpace, lcm
+from sage.all import QQ, ZZ, MatrixSpace, gcd, lcm
 
 from ..equations.equation import Equation
 from ..equations.fields import flatten, parameter_names, scale_to_integers, terms_of, unflatten
 from ..limits import check_limit
 
-LEAF = 32
+# A block of steps is multiplied out as polynomials of about this degree.
+_BLOCK_DEGREE = 128
 
 
 def advance(equation: Equation, first: int, window: Sequence[Any], steps: int) -> list[Any]:
@@ -23,31 +25,45 @@ def advance(equation: Equation, first: int, window: Sequence[Any], steps: int) -
         check_limit("terms", steps, "the number of steps to that term")
     check_size(flat, first, steps, order * order)
     ring = field.ring() if parameter_names(field) else ZZ if field is QQ else field
-    lift = int if ring is ZZ else ring
-    polynomials = [[lift(c) for c in reversed(unflatten(p, equation.ring).list())] for p in flat]
+    polynomials = [unflatten(p, equation.ring).change_ring(ring) for p in flat]
     common = ring.one() if ring is field else lcm([term.denominator() for term in window])
     column = [[ring(term * common)] for term in window]
-    if parameter_names(field):
-        # Products of dense polynomials in several variables are too slow for splitting to pay.
-        column, denominator = _walk(polynomials, first, first + steps, column)
-        return [field(row[0]) / field(denominator * common) for row in column]
+    # Products of dense polynomials in several variables are too slow for splitting to pay.
+    length = max(1, _BLOCK_DEGREE // (1 + equation.degree))
+    blocks = 0 if parameter_names(field) or steps < 4 * length else steps // length
+    if blocks:
+        matrix, denominator = _split(polynomials, first, length, blocks)
+        column, common = list(matrix * MatrixSpace(ring, order, 1)(column)), common * denominator
+    column, denominator = _walk(polynomials, range(first + blocks * length, first + steps), column)
+    return [field(row[0]) / field(denominator * common) for row in column]
+
+
+def _split(polynomials: list[Any], first: int, length: int, blocks: int) -> tuple[Any, Any]:
+    """The matrix and the denominator of ``blocks`` times ``length`` steps."""
+    n, order = polynomials[0].parent().gen(), len(polynomials) - 1
+    ring = n.base_ring()
     space = MatrixSpace(ring, order)
-    identity = [[lift(int(i == j)) for j in range(order)] for i in range(order)]
+    identity = [[n.parent()(int(i == j)) for j in range(order)] for i in range(order)]
+    rows, leading = _walk(polynomials, [n + i for i in range(length)], identity)
+    entries = [entry for row in rows for entry in row]
 
     def product(low: int, high: int) -> tuple[Any, Any]:
-        if high - low <= LEAF:
-            rows, denominator = _walk(polynomials, low, high, identity)
-            return space(rows), ring(denominator)
-        if not equation.degree:
+        if high - low == 1:
+            at = ring(first + low * length)
+            return space([entry(at) for entry in entries]), leading(at)
+        if all(p.is_constant() for p in polynomials):
             step, denominator = product(0, 1)
             return step ** (high - low), denominator ** (high - low)
         middle = (low + high) // 2
         (early, left), (late, right) = product(low, middle), product(middle, high)
-        return late * early, left * right
+        matrix, denominator = late * early, left * right
+        if ring is ZZ and high - low < blocks // 2 and (high - low).bit_length() % 2 == 0:
+            # For many sequences, most of the denominator cancels.
+            content = reduce(gcd, matrix.list(), denominator)
+            return space([c // content for c in matrix.list()]), denominator // content
+        return matrix, denominator
 
-    matrix, denominator = product(first, first + steps)
-    image = matrix * MatrixSpace(ring, order, 1)(column)
-    return [field(entry / (denominator * common)) for entry in image.list()]
+    return product(0, blocks)
 
 
 def check_size(flat: Sequence[Any], first: int, steps: int, count: int) -> None:
@@ -60,21 +76,12 @@ def check_size(flat: Sequence[Any], first: int, steps: int, count: int) -> None:
     check_limit("memory", int(bits * count) // 8, "the estimated size in bytes of those terms")
 
 
-def _walk(
-    polynomials: list[list[Any]], low: int, high: int, rows: list[list[Any]]
-) -> tuple[list[list[Any]], Any]:
-    """The companion matrices from ``low`` to ``high`` applied to ``rows``, and the denominator."""
+def _walk(polynomials: list[Any], indices: Iterable[Any], rows: list[Any]) -> tuple[list[Any], Any]:
+    """The companion matrices at the ``indices`` applied to ``rows``, and the denominator."""
     denominator = 1
-    for n in range(low, high):
-        values = []
-        for polynomial in polynomials:
-            value = 0
-            for coefficient in polynomial:
-                value = value * n + coefficient
-            values.append(value)
-        leading = values.pop()
-        last = [-sum([v * entry for v, entry in zip(values, column)]) for column in zip(*rows)]
-        rows = [[leading * entry for entry in row] for row in rows[1:]]
-        rows.append(last)
+    for n in indices:
+        *values, leading = (polynomial(n) for polynomial in polynomials)
+        last = [-sum(v * entry for v, entry in zip(values, column)) for column in zip(*rows)]
+        rows = [*([leading * entry for entry in row] for row in rows[1:]), last]
         denominator *= leading
     return rows, denominator

@@ -11,6 +11,7 @@ from ..equations.fields import nested_ring, numbers_of, parameter_names, terms_o
 from ..errors import InputError, UnsupportedError
 from ..formulas.domain import Domain, as_formula
 from ..formulas.structure import brief, names_in
+from ..formulas.summand_functions import hide_relations, with_exponentials
 from ..hosts import Operand, make_operator
 
 
@@ -113,12 +114,17 @@ def over_common_constants(
     The ``others`` are values that are rational in that variable; they come back as fractions.
     """
     (first, style), others = sequences[0], list(others)
-    if all(
+    are_related = hide_relations(m for _, s in sequences for m in s.meanings.values())
+    are_alike = all(
         u.ring is first.ring and _same(s.meanings, style.meanings) for u, s in sequences
-    ) and all(getattr(value, "parent", object)() in (ZZ, QQ) for value in others):
+    )
+    are_rational = all(getattr(value, "parent", object)() in (ZZ, QQ) for value in others)
+    if are_alike and are_rational and not (are_related and len(sequences) > 1):
         return [u for u, _ in sequences], style, [first.ring.fraction_field()(v) for v in others]
     name = first.ring.variable_name()
     generators = [generators_of(u.field, s.meanings) for u, s in sequences]
+    if are_related:
+        generators = [[root, *map(with_exponentials, rest)] for root, *rest in generators]
     if any(name in names_in(p) for values in generators for p in values[1:]):
         raise InputError(f"{name} is the index of one sequence and a parameter of another")
     domain = Domain([*(g for values in generators for g in values), *others], [name])

@@ -7,6 +7,7 @@ from typing import Any
 from ..equations.closure import right_divide
 from ..equations.equation import SHIFT, Equation
 from ..equations.fields import flatten
+from ..equations.units import with_monic_denominator
 from ..limits import check_limit, limits
 from .guessed_equations import guess_factor
 from .recurrence import Recurrence, past_roots, sum_of
@@ -77,7 +78,7 @@ class Terms:
             for c, term in zip(lower, terms[len(terms) - order :]):
                 if term and c:
                     total -= c(n) * term
-            terms.append(total / leading(n))
+            terms.append(with_monic_denominator(total / leading(n)))
 
     def _window(self, first: int) -> list[Any]:
         """As many terms as the order, from a far index."""

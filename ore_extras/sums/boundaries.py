@@ -41,8 +41,10 @@ class Polygon:
             self.require(form * abs(side[self.k]) - side * abs(form[self.k]))
 
     @property
-    def is_strip(self) -> bool:
-        return self.slopes[0] == self.slopes[1]
+    def width(self) -> Fraction | None:
+        """``None`` unless the two lines are parallel."""
+        is_strip = self.slopes[0] == self.slopes[1]
+        return self.line(self.upper)[1] - self.line(self.lower)[1] if is_strip else None
 
     def line(self, form: Form) -> tuple[Fraction, Fraction]:
         """The slope and the offset of ``k`` where the form is zero."""
@@ -64,7 +66,9 @@ def add_boundary_terms(
     """
     space, n, k, order = piece.space, polygon.n, polygon.k, len(operator) - 1
     sides = polygon.lower, polygon.upper
-    needs, poles = _good_points(piece, polygon, order, certificate or {})
+    needs, poles = (
+        ([], []) if certificate is None else _good_points(piece, polygon, order, certificate)
+    )
     offsets = defaultdict(list)
     for form in (*needs, *poles, *(side + side[n] * i for side in sides for i in (0, order))):
         if form[k]:
@@ -115,7 +119,7 @@ def _good_points(
     """A point is good if the first forms are natural there, and the second are not zero."""
     space, n, k = piece.space, polygon.n, polygon.k
     needs, poles = [polygon.lower, polygon.upper], set()
-    for monomial in (*piece.body, *certificate) if not polygon.is_strip else ():
+    for monomial in (*piece.body, *certificate):
         for number, form in monomial:
             needs.append(form.linear + min(form.constant, 0) - space.tables[number].regular)
     for denominator in {c.denominator() for c in certificate.values()}:

@@ -10,7 +10,7 @@ from ..errors import InputError, InputTypeError
 from ..formulas.domain import as_formula
 from ..formulas.structure import brief, names_in, variable_name
 from ..sequences.sequence import PRecursiveSequence, as_index
-from .entangled import sequence_of
+from .methods import sequence_of
 
 
 def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursiveSequence:
@@ -73,12 +73,12 @@ def _read_range(triple: Any) -> tuple[str, Any, Any]:
     return variable_name(triple[0]), lower, upper
 
 
-def as_sequence(formula: Any, n: Any, start: Any = 0) -> PRecursiveSequence:
+def as_sequence(formula: Any, n: Any, start: Any = None) -> PRecursiveSequence:
     """
     The values of a formula at ``n = start, start + 1, ...``, with a proved recurrence.
 
     The formula may hold all that a summand of :func:`definite_sum` may, and so also
-    ``sum(..., hold=True)``.
+    ``sum(..., hold=True)``. By default it starts at 0, and a sequence where it does.
 
     EXAMPLES::
 
@@ -90,7 +90,7 @@ def as_sequence(formula: Any, n: Any, start: Any = 0) -> PRecursiveSequence:
         sage: as_sequence(1/n, n, start=1).operator()
         (n + 1)*Sn - n
     """
-    name, first = variable_name(n), as_index(start, "start")
+    name, first = variable_name(n), 0 if start is None else as_index(start, "start")
     if isinstance(formula, PRecursiveSequence):
-        return formula
+        return formula if start is None or first == formula.start() else formula.shift(0, first)
     return sequence_of(as_formula(formula), name, first)

@@ -153,15 +153,15 @@ class Faces:
         offset = -equation.constant * pow(equation[index], -1, stride) % stride
         images = {index: self.n * stride + offset}
         gone, images = _solved(equation.substituted(images).tightened(), piece.summed, images)
+        # With the same names in the same order, more slices are alike.
+        kept = dict(zip((name for name in piece.summed if name != gone), self.space.names[1:]))
+        renaming = {old: Form.variable(new) for old, new in kept.items()}
+        images = {name: form.substituted(renaming) for name, form in images.items()}
         forms = {form.substituted(images) for form in avoided}
-        if Form() not in forms and not self._ends_on(
-            piece, images, (modulus * stride, residue + modulus * offset)
-        ):
-            piece = replace(
-                piece.substituted(images), summed=tuple(v for v in piece.summed if v != gone)
-            )
-            part = piece, frozenset(form for form in forms if form.slopes)
-            self._slices[modulus * stride, residue + modulus * offset].append(part)
+        indices = modulus * stride, residue + modulus * offset
+        if Form() not in forms and not self._ends_on(piece, images, indices):
+            piece = replace(piece.substituted(images), summed=tuple(kept.values()))
+            self._slices[indices].append((piece, frozenset(form for form in forms if form.slopes)))
 
     def _ends_on(self, piece: Piece, images: dict[str, Form], indices: Class) -> bool:
         own, self._class = self._class, indices

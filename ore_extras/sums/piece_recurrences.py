@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..equations.equation import SHIFT, Equation
+from ..errors import UnsupportedError
 from ..formulas.polyhedra import Form, bounds, is_empty, tidy
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence, sum_of
@@ -15,7 +16,9 @@ from .lines import LineSum
 from .nesting import Nesting
 from .pieces import Body, Monomial, Piece, merged
 from .space import Space
-from .telescopers import multiple_relation, single_relation
+from .telescopers import telescoping_relation
+
+_NARROW = 20
 
 
 def summed_terms(
@@ -67,9 +70,7 @@ def recurrence_of(space: Space, pieces: Sequence[Piece], start: int) -> Recurren
         else:
             for outside, piece in _factored(whole):
                 polygon = Polygon(piece)
-                operator, certificate = (
-                    ([one], None) if polygon.is_strip else single_relation(piece)
-                )
+                operator, certificate = _single_relation(piece, polygon)
                 right = groups.setdefault((outside, tuple(operator)), {})
                 valid = max(valid, add_boundary_terms(right, piece, polygon, operator, certificate))
     for (outside, operator_key), right in groups.items():
@@ -83,6 +84,18 @@ def recurrence_of(space: Space, pieces: Sequence[Piece], start: int) -> Recurren
     return _with_right_side(space, [one], recurrences, valid).normalized()
 
 
+def _single_relation(piece: Piece, polygon: Polygon) -> tuple[list[Any], Body | None]:
+    """Between parallel lines none is needed, but it is faster if they are far apart."""
+    if polygon.width is None or polygon.width > _NARROW:
+        try:
+            operator, certificates = telescoping_relation(piece)
+            return operator, certificates[polygon.k]
+        except UnsupportedError:
+            if polygon.width is None:
+                raise
+    return [piece.space.field.one()], None
+
+
 def _with_right_side(
     space: Space, operator: Sequence[Any], parts: list[Recurrence], valid: int
 ) -> Recurrence:
@@ -93,14 +106,26 @@ def _with_right_side(
 
 def _multiple_recurrence(piece: Piece) -> Recurrence:
     space = piece.space
-    operator, certificates = multiple_relation(piece)
+    operator, certificates = telescoping_relation(piece)
     faces, parts = Faces(piece, operator, certificates), []
     for (modulus, residue), pieces in faces.pieces.items():
         first = -((residue - faces.valid) // modulus)
         late = Form.variable(space.index) - first
         pieces = untangled([replace(p, conditions=tidy([*p.conditions, late])) for p in pieces])
-        parts.append(recurrence_of(space, pieces, first).spread(modulus, residue))
+        parts.append(_least(space, pieces, first).spread(modulus, residue))
     return _with_right_side(space, operator, parts, faces.valid)
+
+
+def _least(space: Space, pieces: Sequence[Piece], start: int) -> Recurrence:
+    """Common multiples grow fast, so lower the order of each multiple sum first."""
+
+    def lowered(some: Sequence[Piece], recurrence: Recurrence) -> Recurrence:
+        return summed_terms(space, some, recurrence, start).least.recurrence
+
+    groups = [[piece] for piece in pieces if len(piece.summed) > 1]
+    groups.append([piece for piece in pieces if len(piece.summed) <= 1])
+    parts = [lowered(group, recurrence_of(space, group, start)) for group in groups]
+    return parts[0] if len(parts) == 1 else lowered(pieces, sum_of(parts))
 
 
 def _factored(piece: Piece) -> list[tuple[Monomial, Piece]]:

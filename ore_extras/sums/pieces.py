@@ -6,6 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from ..equations.units import with_monic_denominator
 from ..errors import UnsupportedError
 from ..formulas.polyhedra import Conditions, Form, points, tidy
 from ..formulas.summand import Product
@@ -21,7 +22,7 @@ Body = dict[Monomial, Any]
 def add_to(total: dict[Any, Any], terms: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     """Add to a dictionary of nonzero coefficients, in place."""
     for key, value in terms:
-        total[key] = total[key] + value if key in total else value
+        total[key] = with_monic_denominator(total[key] + value) if key in total else value
         if not total[key]:
             del total[key]
     return total
@@ -109,7 +110,7 @@ class Piece:
                 parts[e < 0] *= space.gamma(rest, form.at(point)) ** abs(e)
             for name, base in self.bases.items():
                 parts[point[name] < 0] *= base ** abs(point[name])
-            total += term * parts[0] / parts[1]
+            total = with_monic_denominator(total + term * parts[0] / parts[1])
         return total
 
 

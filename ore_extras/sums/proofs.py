@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from sage.all import SR, ZZ, latex
+from sage.all import SR, ZZ, latex, prod
 from sage.structure.sage_object import SageObject
 
 from ..equations.equation import Equation
+from ..equations.fields import factor_flat, flatten, scale_to_integers
 from ..formulas.domain import as_formula
 from ..formulas.numbers import unused_name
-from ..formulas.structure import brief, variable_name
+from ..formulas.structure import brief, is_sum, variable_name
 from ..sequences.comparison import compare
 from ..sequences.sequence import PRecursiveSequence, as_index
 from ..sequences.style import Style, over_common_constants
@@ -101,6 +102,14 @@ class Proof(SageObject):
     def _formula(self, value: Any) -> Any:
         return as_formula(value, self._style.meanings)
 
+    def _factored(self, polynomial: Any) -> Any:
+        (flat,), scale = flatten([polynomial])
+        if flat.number_of_terms() > _SHOWN_WIDTH:
+            return self._formula(polynomial)
+        factors = [(scale_to_integers([p])[0], e) for p, e in factor_flat(flat)]
+        unit = self._formula(flat.lc() / prod(p.lc() ** e for p, e in factors) / scale)
+        return unit * prod(self._formula(p) ** e for p, e in factors)
+
     def _parts(self) -> list[tuple[Any, Any]]:
         """The coefficients and arguments in the recurrence, from the highest down."""
         n, coefficients = (
@@ -108,7 +117,7 @@ class Proof(SageObject):
             self._equation.coefficients if self._equation else (),
         )
         own = SR.symbol(coefficients[0].variable_name())
-        pairs = [(self._formula(c).subs({own: n}), n + i) for i, c in enumerate(coefficients) if c]
+        pairs = [(self._factored(c).subs({own: n}), n + i) for i, c in enumerate(coefficients) if c]
         return pairs[::-1]
 
     def _repr_(self) -> str:
@@ -117,10 +126,9 @@ class Proof(SageObject):
             ((index, pair),) = self._compared.items()
             left, right = (brief(self._formula(value)) for value in pair)
             return f"False: at {n} = {index} the left side is {left} and the right side is {right}."
-        u = unused_name("u", [n, *(str(v) for c, _ in self._parts() for v in c.variables())])
-        left = " + ".join(
-            ("" if str(c) == "1" else f"({c})*") + f"{u}({i})" for c, i in self._parts()
-        )
+        parts = self._parts()
+        u = unused_name("u", [n, *(str(v) for c, _ in parts for v in c.variables())])
+        left = _written(parts, str, lambda i: f"{u}({i})", "({})", "*")
         if len(left) > _SHOWN_WIDTH:
             left = f"{left[: _SHOWN_WIDTH // 2]} ... (all of it is operator())"
         text = f"True for all {n} >= {self._start}. Both sides satisfy\n    {left} = 0\n"
@@ -142,7 +150,9 @@ class Proof(SageObject):
             values = [latex(self._formula(value)) for value in pair]
             sides = rf"\colon {values[0]} \neq {values[1]}" if len(str(pair)) < _SHOWN_WIDTH else ""
             return rf"\text{{False at }} {n} = {index}{sides}"
-        left = " + ".join(rf"\left({latex(c)}\right) u_{{{latex(i)}}}" for c, i in self._parts())
+        left = _written(
+            self._parts(), latex, lambda i: f"u_{{{latex(i)}}}", r"\left({}\right)", " "
+        )
         left = left if len(left) < 3 * _SHOWN_WIDTH else rf"L\,u_{{{n}}}"
         indices = [str(i) for i in self._compared]
         indices = (
@@ -160,6 +170,14 @@ class Proof(SageObject):
         return reduction(
             "proof", (*data, self._style.meanings, self._style.host, self._style.user_ring)
         )
+
+
+def _written(parts: list[tuple[Any, Any]], write: Any, term: Any, brackets: str, times: str) -> str:
+    texts = []
+    for c, index in parts:
+        factor = brackets.format(write(c)) if is_sum(c) else str(write(c))
+        texts.append((factor[:-1] if factor in ("1", "-1") else factor + times) + term(index))
+    return " + ".join(texts).replace(" + -", " - ")
 
 
 @restorer("proof")
@@ -198,8 +216,6 @@ def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
     first = max((u._terms.start for u in sequences), default=0)
     first = first if start is None else as_index(start, "start")
     sides = [as_sequence(side, name, first) for side in (left, right)]
-    for side in sides:
-        side._checked(first)
     (u, v), style, _ = over_common_constants([(side._terms, side._style) for side in sides])
     index, both = compare(u, v, style, first)
     if both is None:

@@ -8,6 +8,13 @@ from sage.all import QQ, ZZ, PolynomialRing, lcm
 from ..equations.fields import constant_field, convert, terms_of, unflatten
 from ..formulas.domain import Domain
 from ..formulas.polyhedra import Form
+from ..formulas.summand_functions import hide_relations, with_exponentials
+from .substitution import substituted
+
+
+class _ExponentialDomain(Domain):
+    def read(self, value: Any) -> Any:
+        return super().read(with_exponentials(value))
 
 
 class Space:
@@ -17,8 +24,10 @@ class Space:
     ``nested`` is ``K[index]``, for the constants ``K = k(parameters)``.
     """
 
-    def __init__(self, values: Iterable[Any], names: Sequence[str]) -> None:
+    def __init__(self, values: Sequence[Any], names: Sequence[str]) -> None:
         self.domain = Domain(values, names)
+        if hide_relations(self.domain.meanings.values()):
+            self.domain = _ExponentialDomain(map(with_exponentials, values), names)
         self.ring, self.field = self.domain.ring, self.domain.field
         self.names, self.index = tuple(names), names[0]
         self.parameters = self.ring.variable_names()[len(names) :]
@@ -44,10 +53,7 @@ class Space:
         numerator, denominator = value.numerator(), value.denominator()
         if numerator.is_constant() and denominator.is_constant():
             return value
-        point = [
-            self.polynomial(images[v]) if v in images else g for v, g in self.generators.items()
-        ]
-        return self.field(self.ring(numerator(*point)), self.ring(denominator(*point)))
+        return self.field(substituted(numerator, images), substituted(denominator, images))
 
     def evaluated(self, value: Any, point: Mapping[str, int]) -> Any:
         """At integers for all the names that occur. A number, unless there are parameters."""
@@ -69,10 +75,6 @@ class Space:
             step = -len(products) if integer < 0 else len(products) - 1
             products.append(products[-1] * (rest + step))
         return products[integer] if integer >= 0 else ~products[-integer]
-
-    def names_in(self, value: Any) -> set[str]:
-        parts = value.numerator(), value.denominator()
-        return {name for p in parts for name, degree in zip(self.names, p.degrees()) if degree > 0}
 
     def to_constant(self, value: Any) -> Any:
         """A value that is free of the names, in ``K``."""

@@ -15,12 +15,17 @@ from .piece_recurrences import recurrence_of, summed_terms, untangled
 from .pieces import Piece, formulas_in, pieces_of
 from .poles import refuse_poles
 from .space import Space
+from .telescopers import Entangled
 
 
 def formula_terms(
-    formula: Any, name: str, start: int, modulus: int = 1, residue: int = 0
+    formula: Any, name: str, start: int, depth: int | None, modulus: int = 1, residue: int = 0
 ) -> tuple[Terms, Style]:
-    """The values of the formula where ``name`` is ``modulus*n + residue``, from ``n = start`` on."""
+    """
+    The values of the formula where ``name`` is ``modulus*n + residue``, from ``n = start`` on.
+
+    At most ``depth`` sums may be entangled with each other.
+    """
     try:
         space, pieces = read_pieces(formula, name, start, modulus, residue)
     except NeedsResidues as need:
@@ -29,6 +34,7 @@ def formula_terms(
                 formula,
                 name,
                 -((r - start) // need.modulus),
+                depth,
                 modulus * need.modulus,
                 residue + modulus * r,
             )
@@ -37,6 +43,8 @@ def formula_terms(
         parts, style, _ = over_common_constants(classes)
         return interlaced(parts, start), style
     pieces = untangled(pieces)
+    if depth and any(len(piece.summed) > depth for piece in pieces):
+        raise Entangled
     return summed_terms(space, pieces, recurrence_of(space, pieces, start), start), Style(
         space.domain.meanings
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..equations.units import with_monic_denominator
 from ..formulas.polyhedra import Form
 from ..formulas.summand_functions import Tabulated
 from ..sequences.recurrence import past_roots
@@ -61,7 +62,9 @@ class Table:
                 for key, c in self._reduced[j].items() if j != target else ():
                     total[key] = total.get(key, 0) - weight * c
             self._reduced[target] = {
-                key: c / weights[target - first] for key, c in total.items() if c
+                key: with_monic_denominator(c / weights[target - first])
+                for key, c in total.items()
+                if c
             }
         return self._reduced[offset]
 
@@ -97,7 +100,7 @@ def table_of_function(space: Space, function: Tabulated) -> Table:
             *weights, total = (space.evaluated(c, {space.index: first}) for c in relation)
             if weights[target - first]:
                 total -= sum(w * known[j] for j, w in enumerate(weights, first) if j != target)
-                known[target] = total / weights[target - first]
+                known[target] = with_monic_denominator(total / weights[target - first])
             else:
                 known[target] = space.domain.read(function.value(target))
             ends[side] = target

@@ -1,7 +1,7 @@
 """
 Telescoping relations for a piece: ``sum(c[i] F(n + i))`` is a sum of differences of certificates.
 
-The relations are found modulo primes. All who use one check it in exact arithmetic.
+They are found modulo primes, by one reduction after another, and checked in exact arithmetic.
 """
 
 from typing import Any
@@ -32,36 +32,31 @@ def _part(body: dict[Monomial, Any], shape: Monomial) -> dict[Monomial, Any]:
     return {monomial: c for monomial, c in body.items() if _shape(monomial) == shape}
 
 
-def single_relation(piece: Piece) -> tuple[list[Any], Body]:
+def telescoping_relation(piece: Piece) -> tuple[list[Any], dict[str, Body]]:
     """
-    The operator and the certificate for one summed variable, checked.
+    The operator, and a certificate for each summed variable.
 
     Products of tables are treated from the longest down, since a shift leaves only shorter ones
     behind. So a sum with harmonic numbers needs only hypergeometric telescoping.
     """
-    (name,), space = piece.summed, piece.space
-    remainder = reduced(space, piece.body)
-    action, operator, certificate = _action(piece, remainder), [space.field.one()], Body()
+    space, remainder = piece.space, reduced(piece.space, piece.body)
+    action, operator = _action(piece, remainder), [space.field.one()]
+    certificates = {name: Body() for name in piece.summed}
     while remainder:
         shape = max(map(_shape, remainder), key=lambda shape: (len(shape), shape))
         leading = {
-            variable: {key: _part(row, shape) for key, row in _part(matrix, shape).items()}
-            for variable, matrix in action.matrices.items()
+            name: {key: _part(row, shape) for key, row in _part(matrix, shape).items()}
+            for name, matrix in action.matrices.items()
         }
-        factor, part = telescope_one(Action(space, leading), _part(remainder, shape), name)
-        remainder = action.apply(factor, remainder)
-        action.subtract_difference(remainder, part, name)
+        factor, parts = _relation(Action(space, leading), _part(remainder, shape), piece.summed)
+        remainder, operator = action.apply(factor, remainder), action.compose(factor, operator)
+        for name, certificate in certificates.items():
+            part = parts.get(name, {})
+            action.subtract_difference(remainder, part, name)
+            certificates[name] = add_to(action.apply(factor, certificate), part.items())
         if _part(remainder, shape):
             raise ArithmeticError("a certificate is wrong; please report this as a bug")
-        certificate = add_to(action.apply(factor, certificate), part.items())
-        operator = action.compose(factor, operator)
-    return operator, certificate
-
-
-def multiple_relation(piece: Piece) -> tuple[list[Any], dict[str, Body]]:
-    """The operator, and a certificate for each summed variable, by one reduction after another."""
-    body = reduced(piece.space, piece.body)
-    return _relation(_action(piece, body), body, piece.summed)
+    return operator, certificates
 
 
 def _relation(

@@ -145,7 +145,8 @@ def test_sequences_with_different_constants_combine():
 
 def test_a_hidden_relation_among_constants_is_not_taken_for_a_difference():
     with pytest.raises(UnsupportedError, match="cannot decide"):
-        as_sequence(2**n, n) * tan(a) * cos(a) == as_sequence(2**n, n) * sin(a)  # noqa: B015
+        as_sequence(2**n * log(a**2 + 2 * a + 1), n) == 2**n * 2 * log(a + 1)  # noqa: B015
+    assert as_sequence(2**n * tan(a) * cos(a), n) == 2**n * sin(a)
     assert as_sequence(log(6) * n, n) == as_sequence((log(2) + log(3)) * n, n)
 
 
@@ -172,7 +173,7 @@ def test_refusals():
         (InputError, lambda: u[-1]),
         (InputError, lambda: u[3:]),
         (InputError, lambda: list(u)),
-        (InputError, lambda: u * 2**n),
+        (UnsupportedError, lambda: u * n**n),
         (InputTypeError, lambda: u[1.5]),
         (InputTypeError, lambda: u * 1.5),
         (InputTypeError, lambda: u / u),

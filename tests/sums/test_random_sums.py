@@ -226,7 +226,7 @@ def check(family, seed):
 
     assert not any(residual(i) for i in range(first, count - operator.order()))
     assert first == 0 or residual(first - 1)
-    if operator.order() > 4 or not CLOSED_FORMS:
+    if operator.order() > 4:
         return "recurrence"
     form, numbers = u.closed_form(), ComplexField(600)
     if form is None:
@@ -235,9 +235,6 @@ def check(family, seed):
         value = numbers(form.expression(i % form.modulus()).subs({n: i, a: A}).n(600))
         assert abs(value - terms[i]) <= 1e-80 * (1 + abs(terms[i]))
     return "closed form"
-
-
-CLOSED_FORMS = False
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -1,5 +1,10 @@
-"""Formulas with a multiple sum that cannot be telescoped, but may be a binomial sum."""
+"""
+Chooses the method for the multiple sums in a formula.
 
+Telescoping is the faster for double sums, and rational integrals are for longer binomial sums.
+"""
+
+from contextlib import suppress
 from typing import Any
 
 from sage.all import SR, prod
@@ -20,10 +25,8 @@ from .telescopers import Entangled
 
 
 def sequence_of(formula: Any, name: str, start: int) -> PRecursiveSequence:
-    try:
-        return PRecursiveSequence(*formula_terms(formula, name, start))
-    except Entangled:
-        pass
+    with suppress(Entangled):
+        return PRecursiveSequence(*formula_terms(formula, name, start, 2))
     if is_sum(formula):
         first, *others = (sequence_of(term, name, start) for term in formula.operands())
         return sum(others, first)
@@ -31,12 +34,15 @@ def sequence_of(formula: Any, name: str, start: int) -> PRecursiveSequence:
         return prod([sequence_of(factor, name, start) for factor in factors])
     parts = multiple_sums(formula, names_in(formula) | {name}) if head_of(formula) == "sum" else []
     sequences = [_binomial_sequence(part, name, start) for part in parts]
-    if not sequences or any(u is None for u in sequences):
+    if sequences and all(u is not None for u in sequences):
+        return sum(sequences[1:], sequences[0])
+    try:
+        return PRecursiveSequence(*formula_terms(formula, name, start, None))
+    except Entangled:
         raise UnsupportedError(
-            f"no way is known to telescope the multiple sum {brief(formula)}; it would be one if it had "
-            "only binomials, polynomials and powers, and finite bounds with integer coefficients"
-        )
-    return sum(sequences[1:], sequences[0])
+            f"no way is known to telescope the multiple sum {brief(formula)}; there is one for "
+            "binomials, polynomials and powers, between finite bounds with integer coefficients"
+        ) from None
 
 
 def _binomial_sequence(part: MultipleSum, name: str, start: int) -> Any:
@@ -61,3 +67,6 @@ def _binomial_sequence(part: MultipleSum, name: str, start: int) -> Any:
         if (outside - 1).is_trivial_zero()
         else sequence * sequence_of(outside, name, start)
     )
+
+
+PRecursiveSequence._read_formula = sequence_of

@@ -1,0 +1,82 @@
+"""Affine substitution in large polynomials, where Singular's is slow."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing
+
+from ..equations.fields import terms_of
+from ..formulas.polyhedra import Form
+
+_LARGE = 40
+_DENSE = PolynomialRing(ZZ, "w")
+
+
+def substituted(polynomial: Any, images: Mapping[str, Form]) -> Any:
+    """With forms for some of the variables."""
+    ring = polynomial.parent()
+    names = ring.variable_names()
+    present = {
+        name: images[name]
+        for name, d in zip(names, polynomial.degrees())
+        if d > 0 and name in images
+    }
+    if not present:
+        return polynomial
+    targets = {name for form in present.values() for name in form.names}
+    if len(targets) == 1 and ring.base_ring() is QQ and polynomial.number_of_terms() > _LARGE:
+        (target,) = targets
+        if len(others := present.keys() - targets) <= 1:
+            return _on_a_line(polynomial, present, target, next(iter(others), None))
+    generators = dict(zip(names, ring.gens()))
+    point = [
+        ring(present[name].at(generators)) if name in present else generators[name]
+        for name in names
+    ]
+    return ring(polynomial(*point))
+
+
+def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: str | None) -> Any:
+    """The images of ``target`` and ``other`` depend on ``target`` alone: use Horner's rule."""
+    ring, line = polynomial.parent(), {target: _DENSE.gen()}
+    own, second = (
+        _DENSE(images[v].at(line) if v in images else _DENSE.gen()) for v in (target, other)
+    )
+    place = ring.variable_names().index(target)
+    groups, denominator = _grouped(ring, polynomial, target, other)
+    terms = {}
+    for exponents, rows in groups.items():
+        total = _DENSE.zero()
+        for row in reversed(rows):
+            total = total * second + row(own)
+        terms |= {
+            (*exponents[:place], e, *exponents[place + 1 :]): c for e, c in enumerate(total) if c
+        }
+    return _from_terms(ring, list(terms.items())) / denominator
+
+
+@lru_cache(maxsize=8)
+def _grouped(
+    ring: Any, polynomial: Any, target: str, other: str | None
+) -> tuple[dict[Any, list[Any]], Any]:
+    """By the remaining exponents and by the power of ``other``, integer polynomials in ``target``."""
+    names, denominator = ring.variable_names(), polynomial.denominator()
+    first, second = names.index(target), other and names.index(other)
+    groups: dict[Any, dict[int, dict[int, Any]]] = {}
+    for exponents, c in terms_of(polynomial * denominator):
+        rest = tuple(0 if i in (first, second) else e for i, e in enumerate(exponents))
+        row = groups.setdefault(rest, {}).setdefault(exponents[second] if other else 0, {})
+        row[exponents[first]] = c.numerator()
+    return {
+        rest: [_DENSE(rows.get(e, 0)) for e in range(max(rows) + 1)]
+        for rest, rows in groups.items()
+    }, denominator
+
+
+def _from_terms(ring: Any, terms: list[Any]) -> Any:
+    """Singular builds a polynomial from many terms in quadratic time."""
+    middle = len(terms) // 2
+    if middle < 100:
+        return ring(dict(terms))
+    return _from_terms(ring, terms[:middle]) + _from_terms(ring, terms[middle:])
