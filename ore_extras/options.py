@@ -14,7 +14,7 @@ class Options:
     The type of ``options``. To set an option, assign to it.
 
     - ``workers``: the number of primes that a long run treats at once; by default, one for each core.
-    - ``executor``: a ``concurrent.futures.Executor`` that runs those primes in place of threads.
+    - ``executor``: a ``concurrent.futures.Executor`` that runs those primes in place of forks.
     - ``checkpoints``: a folder that keeps finished primes, so that an interrupted run resumes.
     - ``progress``: whether long runs show a bar; by default, in a terminal or a notebook.
 

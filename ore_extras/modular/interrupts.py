@@ -1,8 +1,8 @@
-"""The two ways in which the work for one prime ends early."""
+"""The ways in which the work for one prime ends early."""
 
 import threading
-
-_local = threading.local()
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 
 class Unlucky(ArithmeticError):
@@ -13,13 +13,24 @@ class Cancelled(Exception):
     """Nobody waits for this work any more."""
 
 
-def cancel_with(event: threading.Event) -> None:
-    """From now on, :func:`check_interrupt` stops this thread once the event is set."""
-    _local.event = event
+class _State(threading.local):
+    is_cancelled: Callable[[], bool] | None = None
+
+
+_state = _State()
+
+
+@contextmanager
+def cancelled_when(condition: Callable[[], bool]) -> Iterator[None]:
+    """In this context, :func:`check_interrupt` raises ``Cancelled`` once the condition holds."""
+    earlier, _state.is_cancelled = _state.is_cancelled, condition
+    try:
+        yield
+    finally:
+        _state.is_cancelled = earlier
 
 
 def check_interrupt() -> None:
-    """Kernels call this between chunks. In the main thread, the call itself lets Ctrl-C through."""
-    event = getattr(_local, "event", None)
-    if event is not None and event.is_set():
+    """Kernels call this between chunks. The call itself lets Ctrl-C through."""
+    if _state.is_cancelled is not None and _state.is_cancelled():
         raise Cancelled

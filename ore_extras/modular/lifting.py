@@ -24,6 +24,7 @@ from .workers import images
 logger = logging.getLogger(__name__)
 
 _PROBES = 4
+_PRIMES_WHEN_DOUBTFUL = 8
 _LARGEST_MISSING_FACTOR = 2**40
 
 
@@ -42,9 +43,12 @@ def lift(job: Callable[[Prime], Array], numbers: Any = QQ, what: str = "primes")
             if key not in groups:
                 logger.info("%s: shape %s modulo %d", what, image.shape, prime)
                 groups[key] = _Group(int(support.sum()))
-            integers = groups[key].add(prime, image[support]) if support.any() else []
-            if integers is not None:
-                logger.info("%s: lifted from %d primes", what, len(groups[key].primes))
+            group = groups[key]
+            # Unlucky images are nearly always the smaller ones, so these need more primes to win.
+            is_doubtful = any(rival.size > group.size for rival in groups.values())
+            least = _PRIMES_WHEN_DOUBTFUL if is_doubtful else 1
+            if (integers := group.add(prime, image[support], least)) is not None:
+                logger.info("%s: lifted from %d primes", what, len(group.primes))
                 result = numpy.zeros(image.shape, dtype=object)
                 result[support] = numpy.array(integers, dtype=object)
                 return result
@@ -55,7 +59,7 @@ class _Group:
     """The images of one shape. Their nonzero entries are kept."""
 
     def __init__(self, size: int) -> None:
-        self.primes: list[int] = []
+        self.size, self.primes = size, list[int]()
         self.residues: list[Array] = []
         generator = numpy.random.Generator(numpy.random.SFC64(size))
         self.weights = numpy.floor(generator.random((min(size, _PROBES), size)) * 15) + 1
@@ -63,9 +67,13 @@ class _Group:
         self.pending: list[tuple[int, list[int]]] = []
         self.candidate: list[int] = []
 
-    def add(self, prime: int, residues: Array) -> list[int] | None:
+    def add(self, prime: int, residues: Array, least: int) -> list[int] | None:
+        """The integers, once this prime confirms what at least ``least`` others have given."""
+        if not self.size:
+            self.primes.append(prime)
+            return [] if len(self.primes) > least else None
         probes = [1, *map(int, kernels.dots(self.weights, residues, prime))]
-        if self.candidate and self.candidate[0] % prime:
+        if len(self.primes) >= least and self.candidate[0] % prime:
             scale = self.candidate[0]
             if all(
                 (scale * probe - lifted) % prime == 0

@@ -1,27 +1,35 @@
-"""Runs a job for one prime after another: here, in threads, or on the user's executor."""
+"""Runs a job for one prime after another: here, in forks, or on the user's executor."""
 
 import logging
-import threading
+import math
+import os
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Executor, TimeoutError
 from contextlib import ExitStack
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from ..options import options, worker_count
 from .checkpoints import Checkpoints
+from .forks import Forks
 from .interpolation import Array
-from .interrupts import Unlucky, cancel_with
+from .interrupts import Cancelled, Unlucky, cancelled_when, check_interrupt
 from .primes import Prime, fingerprint, primes
 from .progress import Progress
 
 logger = logging.getLogger(__name__)
 
 Job = Callable[[Prime], Array]
+# Starts the work for a prime, and returns the call that waits for its image.
+Submit = Callable[[Prime], Callable[[], Any]]
 
-# A run is short until it has taken this many seconds, and short runs stay in the calling thread.
-SHORT_RUN = 0.05
+# A run is short until it has taken this many seconds, and short runs stay in this process.
+SHORT_RUN = 0.08
+# A prime that is not done after this many seconds is begun again by the workers.
+LONG_PRIME = 0.3
 # Random primes are unlucky so rarely that this many in a row can only be a fault.
 _MOST_UNLUCKY = 200
 
@@ -33,7 +41,7 @@ def images(job: Job, numbers: Any, what: str) -> Generator[tuple[int, Array], No
     unlucky = 0
     with ExitStack() as stack:
         progress = stack.enter_context(Progress(what, "primes"))
-        for prime, image in _outcomes(job, primes(key, numbers), checkpoints, stack):
+        for prime, image in _outcomes(job, primes(key, numbers), checkpoints, progress, stack):
             progress.advance()
             unlucky = unlucky + 1 if image is None else 0
             if unlucky > _MOST_UNLUCKY:
@@ -53,46 +61,70 @@ def _image_or_none(job: Job, prime: Prime) -> Array | None:
 
 
 def _outcomes(
-    job: Job, stream: Iterator[Prime], checkpoints: Checkpoints, stack: ExitStack
+    job: Job,
+    stream: Iterator[Prime],
+    checkpoints: Checkpoints,
+    progress: Progress,
+    stack: ExitStack,
 ) -> Iterator[tuple[Prime, Array | None]]:
-    began, workers = time.perf_counter(), worker_count()
-    is_serial = workers == 1 and options.executor is None
-    # The first prime that is computed also teaches the job its degrees.
+    began, workers, executor = time.perf_counter(), worker_count(), options.executor
+    forks = executor is None and workers > 1 and hasattr(os, "fork")
+
+    def is_long(patience: float) -> bool:
+        progress.advance(0)
+        return time.perf_counter() - began > patience
+
+    # The primes that are done here also teach the job its degrees.
+    for prime in stream:
+        if (image := checkpoints.load(prime.value)) is not None:
+            yield prime, image
+            continue
+        try:
+            with cancelled_when(lambda: is_long(LONG_PRIME) and forks):
+                image = _image_or_none(job, prime)
+        except Cancelled:
+            stream = chain([prime], stream)
+            break
+        yield prime, image
+        if (forks or executor) and is_long(SHORT_RUN):
+            break
+    submit: Submit
+    if executor is None:
+        submit = stack.enter_context(Forks(partial(_image_or_none, job), workers)).submit
+    else:
+        submit = partial(_submit_to, executor, job, stack)
+    running: deque[tuple[Prime, Callable[[], Any]]] = deque()
     for prime in stream:
         kept = checkpoints.load(prime.value)
-        yield prime, _image_or_none(job, prime) if kept is None else kept
-        if kept is None and not is_serial and time.perf_counter() - began > SHORT_RUN:
-            break
-    executor = options.executor or _threads(workers, stack)
-    running: deque[tuple[Prime, Future[Any]]] = deque()
-    stack.callback(lambda: [future.cancel() for _, future in running])
-    for prime in stream:
-        future: Future[Any] = Future()
-        if (kept := checkpoints.load(prime.value)) is None:
-            future = executor.submit(_image_or_none, job, prime)
-        else:
-            future.set_result(kept)
-        running.append((prime, future))
+        running.append((prime, submit(prime) if kept is None else kept.copy))
         if len(running) > 2 * workers:
-            outcome = running[0][0], _result(job, *running[0])
-            running.popleft()
-            yield outcome
+            first, result = running.popleft()
+            with cancelled_when(lambda: is_long(math.inf)):
+                image = result()
+            yield first, image
 
 
-def _result(job: Job, prime: Prime, future: Future[Any]) -> Array | None:
-    # Sage's handler of Ctrl-C does not wake a thread that waits without end.
-    while not wait([future], timeout=0.1).done:
-        pass
-    if options.executor is not None and (future.cancelled() or future.exception() is not None):
-        logger.warning("a worker failed on the prime %d, which is now done here", prime.value)
+def _submit_to(executor: Executor, job: Job, stack: ExitStack, prime: Prime) -> Callable[[], Any]:
+    """A prime that the executor fails on, for whatever reason, is done here."""
+
+    def here(error: BaseException) -> Array | None:
+        logger.warning("the executor failed (%r), so the prime %d is done here", error, prime.value)
         return _image_or_none(job, prime)
-    return future.result()
 
+    def result() -> Array | None:
+        while True:
+            try:
+                return future.result(timeout=0.1)
+            except TimeoutError as error:
+                if future.done() and future.exception() is not None:
+                    return here(error)
+                check_interrupt()
+            except (Exception, CancelledError) as error:
+                return here(error)
 
-def _threads(workers: int, stack: ExitStack) -> Executor:
-    """Threads are enough, since the kernels release the interpreter; and they leave nothing behind."""
-    stop = threading.Event()
-    executor = ThreadPoolExecutor(workers, "ore_extras", cancel_with, (stop,))
-    stack.callback(executor.shutdown, cancel_futures=True)
-    stack.callback(stop.set)
-    return executor
+    try:
+        future = executor.submit(_image_or_none, job, prime)
+    except RuntimeError as error:
+        return partial(here, error)
+    stack.callback(future.cancel)
+    return result

@@ -1,0 +1,92 @@
+# Everything runs in a virtual environment that these targets create.
+# By default that gets Sage from PyPI. To use a Sage that you have:  make test SAGE=sage
+# Your Sage is only read, never changed.
+
+PYTHON ?= python3
+SAGE ?=
+ifeq ($(SAGE),)
+VENV ?= .venv
+SAGE_EXTRA = [passagemath]
+else
+VENV ?= .venv-sage
+SAGE_EXTRA =
+IN_SAGE = $(SAGE) -sh -c '"$$@"' --
+endif
+
+RUN = PATH="$(abspath $(VENV))/bin:$$PATH" $(IN_SAGE) "$(abspath $(VENV))/bin/python"
+KERNELS = $(shell find ore_extras -name '*.pyx' -o -name '*.h')
+
+.PHONY: demo test pytest lint doc notebook benchmark test-install test-sage test-debian memcheck clean
+
+demo: $(VENV)/installed
+	$(RUN) doc/demo.py
+
+test: lint pytest doc notebook
+
+pytest: $(VENV)/tools
+	$(RUN) -m pytest -q
+
+lint: $(VENV)/tools
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
+	$(VENV)/bin/cython-lint $(filter %.pyx,$(KERNELS))
+
+doc: $(VENV)/tools
+	$(RUN) -m sphinx -q -W -n -E doc doc/_build/html
+
+notebook: $(VENV)/tools
+	$(RUN) -m jupyter execute --kernel_name=python3 doc/classics.ipynb
+
+benchmark: $(VENV)/installed
+	$(RUN) -m benchmarks $(OPTIONS)
+
+test-install: $(VENV)/tools
+	$(RUN) tests/installation.py
+
+# For SAGE=...: the tests, and the docstrings under Sage's own doctest runner.
+test-sage: $(VENV)/installed
+	$(RUN) -m pip install -q pytest hypothesis
+	$(RUN) -m pytest -q
+	PYTHONPATH="$(CURDIR):$$PYTHONPATH" $(SAGE) -t --optional=sage -p 2 ore_extras README.rst doc/*.rst
+
+# Debian's sagemath 9.5. Installs that package if it is missing, which takes root.
+test-debian:
+	dpkg -s sagemath python3-venv python3-dev python3-tqdm >/dev/null 2>&1 || { apt-get update -qq && \
+		DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+		sagemath python3-venv python3-dev python3-tqdm >/dev/null; }
+	PATH=/usr/bin:/bin $(MAKE) test-sage SAGE=/usr/bin/sage VENV=.venv-debian
+
+# The kernels under AddressSanitizer and UndefinedBehaviorSanitizer. Needs gcc.
+memcheck: $(VENV)/tools
+	rm -rf build/memcheck && mkdir -p build/memcheck
+	git ls-files | tar -cf - -T - | tar -xf - -C build/memcheck
+	cd build/memcheck && CFLAGS="-g -fsanitize=address,undefined -fno-sanitize-recover=all" \
+		$(RUN) -m pip install -q --no-deps --target installed . && rm -r ore_extras
+	cd build/memcheck && PYTHONPATH=installed ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		$(RUN) -m pytest -q tests/modular tests/reductions tests/telescoping tests/periods \
+		-k "not long_runs"
+
+clean:
+	rm -rf .venv .venv-sage .venv-debian build dist doc/_build *.egg-info
+	find ore_extras -name '*.so' -delete
+
+$(VENV)/created:
+ifeq ($(SAGE),)
+	$(PYTHON) -m venv $(VENV)
+else
+	$(SAGE) -python -m venv $(VENV)
+	$(SAGE) -python -c 'import sys; print(*filter(None, sys.path), sep="\n")' > \
+		"$$($(VENV)/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/sage.pth"
+endif
+	touch $@
+
+$(VENV)/installed: $(VENV)/created pyproject.toml setup.py $(KERNELS)
+	$(RUN) -m pip install -q -e ".$(SAGE_EXTRA)"
+	touch $@
+
+$(VENV)/tools: $(VENV)/installed
+	$(RUN) -c 'import tomllib; extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; print(*extras["dev"], *extras["cluster"], sep="\n")' > $@.txt
+	$(RUN) -m pip install -q -r $@.txt
+	touch $@

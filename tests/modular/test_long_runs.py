@@ -1,0 +1,195 @@
+"""Workers, executors, checkpoints, progress and Ctrl-C. None of them may change an answer."""
+
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from sage.all import SR, binomial
+
+from ore_extras import InputError, options, telescope_sum
+from ore_extras.modular import forks, progress, reconstruction, workers
+
+n, k = SR.var("n k")
+
+
+def run(power=13):
+    return telescope_sum("Sn", binomial(n, k) ** power, k).telescoper()
+
+
+@pytest.fixture(scope="module")
+def expected():
+    options.workers = 1
+    try:
+        return run()
+    finally:
+        options.workers = None
+
+
+@pytest.fixture(autouse=True)
+def long_runs(monkeypatch):
+    """Every run counts as long."""
+    monkeypatch.setattr(workers, "SHORT_RUN", 0)
+    for name in ("workers", "executor", "checkpoints", "progress"):
+        monkeypatch.setattr(options, name, None)
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The processes that are forked."""
+    processes, fork = [], os.fork
+    monkeypatch.setattr(os, "fork", lambda: processes.append(fork()) or processes[-1])
+    return processes
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The primes that are computed in this process."""
+    primes, call = [], reconstruction._Job.__call__
+    monkeypatch.setattr(
+        reconstruction._Job, "__call__", lambda j, p: primes.append(p) or call(j, p)
+    )
+    return primes
+
+
+def is_alive(process):
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize("count, patience", [(2, 60), (3, 0)])
+def test_workers(expected, started, monkeypatch, count, patience):
+    monkeypatch.setattr(workers, "LONG_PRIME", patience)
+    options.workers = count
+    assert run() == expected
+    assert len(started) == count and not any(map(is_alive, started))
+
+
+def test_short_runs_start_nothing(started, monkeypatch):
+    monkeypatch.setattr(workers, "SHORT_RUN", 60)
+    monkeypatch.setattr(workers, "LONG_PRIME", 60)
+    assert run(3).order() == 2 and not started
+
+
+def test_a_killed_fork(expected, started, monkeypatch):
+    receive = forks.Forks._receive
+
+    def killing(pool, *arguments):
+        os.kill(started[0], signal.SIGKILL)
+        return receive(pool, *arguments)
+
+    monkeypatch.setattr(forks.Forks, "_receive", killing)
+    options.workers = 2
+    assert run() == expected
+
+
+def test_executors(expected):
+    with ThreadPoolExecutor(2) as options.executor:
+        assert run() == expected
+    assert run() == expected  # it has been shut down
+
+
+def test_dask_with_a_killed_worker(expected, computed):
+    distributed = pytest.importorskip("distributed")
+    cluster = distributed.LocalCluster(
+        2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, distributed.Client(cluster) as client:
+        victim, submitted = next(iter(client.run(os.getpid).values())), []
+        executor = client.get_executor()
+
+        class Killing:
+            def submit(self, *arguments):
+                submitted.append(executor.submit(*arguments))
+                if len(submitted) == 7:
+                    os.kill(victim, signal.SIGKILL)
+                return submitted[-1]
+
+        options.executor = Killing()
+        assert run() == expected
+    assert len(submitted) > 7 and len(computed) == 1
+
+
+def test_checkpoints(expected, computed, tmp_path, monkeypatch, caplog):
+    options.workers, options.checkpoints = 1, tmp_path
+
+    def interrupt(bar, steps=1):
+        if len(computed) == 5:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(progress.Progress, "advance", interrupt)
+        run()
+    kept = {prime.value for prime in computed[:4]}
+    computed.clear()
+    assert run() == expected and computed and not kept & {prime.value for prime in computed}
+    computed.clear()
+    assert run() == expected and not computed
+
+    damaged, foreign, empty, *_ = sorted(tmp_path.glob("*/*"))
+    damaged.write_bytes(damaged.read_bytes()[:-1] + b"!")
+    empty.write_bytes(b"")
+    run(5)
+    foreign.write_bytes(
+        next(p for p in tmp_path.glob("*/*") if p.parent != foreign.parent).read_bytes()
+    )
+    computed.clear()
+    assert run() == expected and len(computed) == 3 and caplog.text.count("damaged") == 3
+
+
+def test_bad_options(tmp_path):
+    (tmp_path / "file").touch()
+    for name, value in [("workers", 0), ("executor", 5), ("checkpoints", tmp_path / "file")]:
+        setattr(options, name, value)
+        with pytest.raises(InputError, match=name):
+            run(2)
+        setattr(options, name, None)
+
+
+def test_progress(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "DELAY", 0)
+    run(5)
+    assert not capsys.readouterr().err
+    options.progress = True
+    run(5)
+    assert "telescoper" in capsys.readouterr().err
+
+
+SESSION = """
+import os
+from sage.all import *
+from ore_extras import *
+from ore_extras.modular import forks
+
+def announce(pool, *arguments, receive=forks.Forks._receive):
+    forks.Forks._receive = receive
+    print(*(process for process, _ in pool._workers), flush=True)
+    return receive(pool, *arguments)
+
+forks.Forks._receive, options.workers = announce, 2
+n, k = var("n k")
+try:
+    telescope_sum("Sn", binomial(n, k)**60, k)
+except KeyboardInterrupt:
+    print(telescope_sum("Sn", binomial(n, k), k).telescoper(), flush=True)
+    input()
+"""
+
+
+def test_ctrl_c_leaves_a_usable_session_and_no_process():
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-c", SESSION], start_new_session=True, **pipes
+    ) as session:
+        try:
+            processes = list(map(int, session.stdout.readline().split()))
+            os.killpg(session.pid, signal.SIGINT)  # as a terminal does
+            assert session.stdout.readline() == "Sn - 2\n"
+            assert len(processes) == 2 and not any(map(is_alive, processes))
+        finally:
+            session.kill()
