@@ -123,7 +123,9 @@ class _OverIntegers(Integral):
 
     def lift(self, polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
         common = lcm([p.denominator() for p in polynomials])
-        return [(p * common).numerator() for p in polynomials], QQ(common)
+        scaled = polynomials if common == 1 else [p * common for p in polynomials]
+        # numerator() looks its ring up each time, which takes longer than a short list.
+        return [p.numerator() if p.degree() > 40 else self.ring(p.list()) for p in scaled], QQ(common)
 
     def divided(self, polynomial: Any, integer: int) -> Any:
         return polynomial // ZZ(integer)

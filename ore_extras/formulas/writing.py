@@ -172,7 +172,11 @@ class TermWriter:
         below = [g for g in self._gammas if g.sign != top.sign and _integer(g.offset) is not None]
         below.sort(key=lambda g: g.slope)
         if top.offset != rational_coordinate(top.offset):
-            return next(([top, g] for g in below if g.slope == top.slope and g.offset == 1), [])
+            below = [g for g in below if g.slope == top.slope and g.offset == 1]
+            rivals = [g for g in self._gammas if g.offset != rational_coordinate(g.offset)]
+            # A binomial beside quotients of gammas would hide their symmetry.
+            is_alone = sum((g.slope, g.sign) == (top.slope, top.sign) for g in rivals) <= len(below)
+            return [top, below[0]] if is_alone else []
         for i, first in enumerate(below):
             for second in below[i + 1 :]:
                 slope, offset = first.slope + second.slope, first.offset + second.offset - 1
@@ -199,17 +203,19 @@ class TermWriter:
 
     def formula(self, writer: Writer, n: Any) -> Any:
         """The term at ``n``, without a constant factor."""
-        formula = self._written(writer, n, False)[0]
+        formula, _, base = self._written(writer, n, False)
+        formula *= writer.power(base, n)
         factors = formula.operands() if is_product(formula) else [formula]
         return prod((factor for factor in factors if factor.has(n)), SR.one())
 
     def formula_times(self, writer: Writer, n: Any, constant: Any) -> Any:
         """The term at ``n``, scaled so that its values lie in the field, times a constant."""
-        formula, excess = self._written(writer, n, True)
-        return writer.constant(constant / excess) * formula
+        formula, excess, base = self._written(writer, n, True)
+        constant, steps = writer.split_power(constant / excess, base)
+        return writer.constant(constant) * writer.power(base, n + steps) * formula
 
-    def _written(self, writer: Writer, n: Any, is_scaled: bool) -> tuple[Any, Any]:
-        """The formula, and the constant that it has gained by clearing denominators."""
+    def _written(self, writer: Writer, n: Any, is_scaled: bool) -> tuple[Any, Any, Any]:
+        """The formula but for its power, the constant that it has gained, and the base."""
         base, parts, excess = self.base, [], self.ring.base_ring().one()
         for p, exponent in self._powers:
             if exponent:
@@ -223,7 +229,7 @@ class TermWriter:
             parts.append(binomial(*arguments, hold=True) ** sign)
         parts += [_gamma(writer, n, item, is_scaled) ** item.sign for item in self._gammas]
         parts += [_product(writer, q, n, is_scaled) ** exponent for q, exponent in self._products]
-        return prod(parts, writer.power(base, n)), excess
+        return prod(parts, SR.one()), excess, base
 
 
 def _gamma(writer: Writer, n: Any, item: _Gamma, is_scaled: bool) -> Any:

@@ -10,7 +10,7 @@ from ..equations.fields import numbers_of, parameter_names, primitive, terms_of
 from ..errors import UnsupportedError
 from .domain import as_formula
 from .numbers import embed, write_number
-from .structure import brief, is_sum
+from .structure import brief, is_sum, rational_in
 from .writing_radicals import root_formulas
 
 
@@ -62,8 +62,13 @@ class Writer:
         root = self.root
         if root.parent() is QQbar and (root := _written_number(root)).is_numeric():
             return write_number(self.number(constant))
+        if self.extension.degree == 2:
+            middle = -self.extension.minimal[1] / 2
+            radical = (root - self._factored(middle)).normalize()
+            rest = self._factored(coordinates[0] + coordinates[1] * middle)
+            return rest + self._factored(coordinates[1]) * radical
         total = sum(self._factored(c) * root**i for i, c in enumerate(coordinates))
-        return total.expand() if self.extension.degree == 2 or not total.variables() else total
+        return total if total.variables() else total.expand()
 
     def _factored(self, constant: Any) -> Any:
         if not parameter_names(constant.parent()):
@@ -91,7 +96,31 @@ class Writer:
         return total.expand() if is_sum(n) else total
 
     def power(self, base: Any, n: Any) -> Any:
-        return SR.one() if base == 1 else self.constant(base) ** n
+        """``base^n``, where ``n`` is a linear formula that takes integer values."""
+        formula = self.constant(base)
+        if (rational := rational_in(formula)) is None:
+            return formula**n
+        if rational.numerator().abs() > 1 and n.is_symbol():
+            return formula**n
+        size, sign = rational.abs(), SR(-1) ** n if rational < 0 else SR.one()
+        if size == 1:
+            return sign
+        size, exponent = (~size, -n) if size.numerator() == 1 else (size, n)
+        modulus = QQ(n.derivative(n.variables()[0])).denominator()
+        if modulus > 1 and size.is_nth_power(modulus):
+            return sign * SR(size.nth_root(modulus)) ** (exponent * modulus)
+        return sign * SR(size) ** exponent if exponent is not n else formula**n
+
+    def split_power(self, constant: Any, base: Any) -> tuple[Any, int]:
+        """``(c, j)`` with ``constant = c * base^j``, for a ``c`` as simple as can be."""
+        steps = 0
+        if self.extension.degree == 1 and numbers_of(self.extension.base) is QQ:
+            for step in (1, -1):
+                while _size(smaller := constant / base**step) < _size(constant) and (
+                    _size(smaller) * _size(base) == _size(constant)
+                ):
+                    constant, steps = smaller, steps + step
+        return constant, steps
 
     def looks_negative(self, constant: Any) -> bool:
         """Whether the constant has parameters and starts with a minus sign."""
@@ -111,6 +140,12 @@ class Writer:
             rationals = PolynomialRing(QQ, "z")([QQ(c) for c in coefficients])
             return [write_number(root) for root in complex_roots(rationals)]
         return root_formulas(coefficients)
+
+
+def _size(constant: Any) -> Any:
+    """A measure that multiplies unless a product cancels."""
+    top, bottom = constant.numerator(), constant.denominator()
+    return abs(top * bottom) if constant.parent() is QQ else 2 ** (top.degree() + bottom.degree())
 
 
 @lru_cache(maxsize=256)

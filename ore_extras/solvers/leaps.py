@@ -15,7 +15,7 @@ from sage.all import ZZ, matrix
 
 from ..equations.bands import Band
 from ..equations.integral import Integral
-from ..equations.relations import relations
+from ..equations.relations import all_relations
 from ..limits import check_limit
 from ..modular.giant_steps import companion_product
 from ..modular.primes import fingerprint
@@ -32,9 +32,7 @@ def free_indices(roots: Sequence[int], top: int) -> list[int]:
 
 def exact_kernel(band: Band, free: Sequence[int], rights: Sequence[list[Any]] = ()) -> list[Any]:
     """A basis of the solutions, each as its scalars at the free indices and at the right sides."""
-    form = band.form
-    vectors = ([form.ring(c) for c in column] for column in _failures(band, free, rights))
-    return [[form.coefficient(c, 0) for c in relation] for relation in relations(form, vectors)]
+    return all_relations(band.form, _failures(band, free, rights))
 
 
 def modular_kernels(band: Band, free: Sequence[int]) -> Iterator[list[Any]]:

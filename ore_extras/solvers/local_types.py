@@ -18,7 +18,6 @@ from ..equations.extensions import Extension
 from ..equations.integral import Integral, integral_form
 from ..equations.local import Positions, remainders, shift_classes, split_power
 from .denominators import valuation_jumps
-from .rational import twisted_recurrence
 from .residues import Residues, images
 
 # Past this many steps along a class, its valuation growths cost more than the candidates they save.
@@ -197,14 +196,15 @@ def exponent_equation(
 
     ``Z`` is the generator of the extension, and has this multiplicity as a root of its edge.
     """
-    if slope:
-        powers = (form.variable ** max(slope, 0), form.variable ** max(-slope, 0))
-        coefficients = twisted_recurrence(form, coefficients, *powers)[0]
-    highest = max(map(form.degree, coefficients))
-    kept = range(max(highest - multiplicity, 0), highest + 1)
-    heads = [
-        form.lower(form.assemble([form.coefficient(c, e) for e in kept])) for c in coefficients
-    ]
+    highest = max(form.degree(c) + i * slope for i, c in enumerate(coefficients) if c)
+    heads = []
+    for i, c in enumerate(coefficients):
+        # Only the first terms of each coefficient count, once it has its factors (n + j)^slope.
+        degrees = (highest - i * slope - e for e in range(multiplicity + 1))
+        head = form.assemble([form.coefficient(c, d) if d >= 0 else form.scalars.zero() for d in degrees])
+        factors = (j * form.variable + 1 for j in (range(i) if slope > 0 else range(i, len(coefficients) - 1)))
+        series = form.lower(head * form.product(factors) ** abs(slope))
+        heads.append(series.parent()([series[e] for e in range(multiplicity, -1, -1)]))
     heads = [extension.include_polynomial(c) * extension.generator**i for i, c in enumerate(heads)]
     larger = integral_form(heads[0].parent())
     return larger.lower(leading_diagonal(SHIFT, larger, larger.lift(heads)[0])[1]).monic()

@@ -14,7 +14,7 @@ from ..equations.local import natural_roots
 from ..limits import check_limit
 from .leaps import certain_kernel, exact_kernel, free_indices, modular_kernels
 from .residues import Residues, images
-from .sweep import Table, solve_banded
+from .sweep import solve_banded, solve_triangular
 
 Pair = tuple[Any, tuple[Any, ...]]
 # From this degree on, a test modulo a prime costs less than the exact sweep that it may spare.
@@ -104,10 +104,11 @@ def _kernel_modulo_prime(
 def _solve_up_to(
     kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any], top: int, bound: int
 ) -> list[tuple[Any, list[Any]]]:
-    sides = [form.coefficients(right) for right in rights]
     if kind == SHIFT and bound <= max(map(form.degree, coefficients)):
-        solutions = solve_banded(form, _monomial_table(form, coefficients, top, bound), top, sides)
+        # Up to such a low degree, the matrix on the powers of n is narrower than the band.
+        solutions = solve_triangular(form, _power_images(form, coefficients, bound), top, rights)
         return [(form.assemble(y), constants) for y, constants in solutions]
+    sides = [form.coefficients(right) for right in rights]
     band = band_of(kind, form, coefficients)
     check_expansion(bound, kind == SHIFT, len(band.diagonals) == 1)
     table = [form.values(diagonal, bound + 1) for diagonal in band.diagonals]
@@ -117,16 +118,12 @@ def _solve_up_to(
     return [(from_falling_coefficients(form, y), constants) for y, constants in solutions]
 
 
-def _monomial_table(form: Integral, coefficients: list[Any], top: int, bound: int) -> Table:
-    """A recurrence on the powers of ``n``; up to a low degree that is narrower than its band."""
-    zero, columns, terms = form.scalars.zero(), [], coefficients
+def _power_images(form: Integral, coefficients: list[Any], bound: int) -> list[Any]:
+    columns, terms, nodes = [], coefficients, [form.variable + i for i in range(len(coefficients))]
     for k in range(bound + 1):
-        terms = [term * (form.variable + i) for i, term in enumerate(terms)] if k else terms
-        columns.append(form.coefficients(sum(terms[1:], terms[0])))
-    return [
-        [c[k + top - i] if 0 <= k + top - i < len(c) else zero for k, c in enumerate(columns)]
-        for i in range(max(bound + top, 0) + 1)
-    ]
+        terms = [term * node for term, node in zip(terms, nodes)] if k else terms
+        columns.append(sum(terms[1:], terms[0]))
+    return columns
 
 
 def check_expansion(degree: int, is_shift: bool, is_monomial: bool = False) -> None:

@@ -17,17 +17,21 @@ _Image = TypeVar("_Image")
 
 
 @lru_cache(maxsize=256)
-def _prime_field(seed: str) -> Any:
-    return GF(next(primes(seed)).value, proof=False)
+def _prime_form(seed: str) -> Integral:
+    ring = PolynomialRing(GF(next(primes(seed)).value, proof=False), "v")
+    return Integral(ring, ring)
+
+
+# Sage takes longer over its first such ring than most problems take, so that is made on import.
+_prime_form(" 0").shift(_prime_form(" 0").variable)
 
 
 class Residues:
     """A homomorphism to a prime field from the part of a field of constants that has no pole."""
 
     def __init__(self, constants: Any, seed: str) -> None:
-        self.field = _prime_field(seed)
-        self.ring = PolynomialRing(self.field, "v")
-        self.form = Integral(self.ring, self.ring)
+        self.form = _prime_form(seed)
+        self.ring, self.field = self.form.ring, self.form.scalars
         base = constants.base_ring() if is_quotient(constants) else constants
         source, numbers = Random(f"point {seed}"), numbers_of(base)
         self._point = [self.field(source.getrandbits(60)) for _ in parameter_names(base)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..equations.integral import Integral
-from ..equations.relations import relations
+from ..equations.relations import all_relations
 
 Table = list[list[Any]]
 
@@ -20,49 +20,74 @@ class _Column:
 
 
 def solve_banded(
-    form: Integral, table: Table, top: int, rights: Sequence[list[Any]], first_row: int = 0
+    form: Integral, table: Table, top: int, rights: Sequence[list[Any]]
 ) -> list[tuple[list[Any], list[Any]]]:
     """
     A basis of the scalars ``(y, c)`` for which the system takes ``y`` to ``sum(c[j] * rights[j])``.
 
-    The unknown ``k`` enters the row ``k + top - i`` with the weight ``table[i][k]``. Rows before
-    ``first_row`` do not count. The solutions with ``c = 0`` come first, by increasing length.
+    The unknown ``k`` enters the row ``k + top - i`` with the weight ``table[i][k]``. Rows before 0 do
+    not count. The solutions with ``c = 0`` come first, by increasing length.
     """
-    zero, size = form.scalars.zero(), len(table[0])
-    floor = first_row - top
-    free = [k for k, leading in enumerate(table[0]) if k < floor or not leading]
-    columns = [_descend(form, table, top, floor, k, []) for k in free]
-    columns += [_descend(form, table, top, floor, None, right) for right in rights]
+    free = [k for k, leading in enumerate(table[0]) if k < -top or not leading]
+    columns = [_descend(form, table, top, k, []) for k in free]
+    columns += [_descend(form, table, top, None, right) for right in rights]
+    return _combinations(form, columns, len(free))
+
+
+def solve_triangular(
+    form: Integral, images: Sequence[Any], top: int, rights: Sequence[Any]
+) -> list[tuple[list[Any], list[Any]]]:
+    """The same where the unknown ``k`` has the polynomial ``images[k]``, of degree up to ``k + top``."""
+    zero, one = form.scalars.zero(), form.scalars.one()
+    leads = [form.coefficient(p, k + top) if k + top >= 0 else zero for k, p in enumerate(images)]
+    starts: list[tuple[int | None, Any]] = [(k, -images[k]) for k, lead in enumerate(leads) if not lead]
+    columns = []
+    for seed, rest in [*starts, *((None, right) for right in rights)]:
+        y, scale = [one if k == seed else zero for k in range(len(images))], one
+        for k in reversed(range(len(images))):
+            if leads[k] and (total := form.coefficient(rest, k + top)):
+                value, factor = form.quotient(total, leads[k])
+                if factor != 1:
+                    y, scale, rest = [c * factor for c in y], scale * factor, rest * factor
+                y[k], rest = value, rest - images[k] * value
+        failures = {row: c for row, c in enumerate(form.coefficients(rest)) if c}
+        columns.append(_Column(y, scale, failures))
+    return _combinations(form, columns, len(starts))
+
+
+def _combinations(
+    form: Integral, columns: list[_Column], free: int
+) -> list[tuple[list[Any], list[Any]]]:
+    """Those that fail no row. The first ``free`` columns have no right side."""
+    zero = form.scalars.zero()
     rows = sorted({k for column in columns for k in column.failures}, reverse=True)
-    vectors = ([form.ring(column.failures.get(k, zero)) for k in rows] for column in columns)
+    vectors = [[column.failures.get(k, zero) for k in rows] for column in columns]
     solutions = []
-    for relation in relations(form, vectors):
-        weights = [form.coefficient(c, 0) for c in relation] + [zero] * (
-            len(columns) - len(relation)
-        )
+    for relation in all_relations(form, vectors):
+        weights = relation + [zero] * (len(columns) - len(relation))
         (weight, column), *others = [pair for pair in zip(weights, columns) if pair[0]]
         unknowns = column.unknowns if weight == 1 else [weight * y for y in column.unknowns]
         for weight, column in others:
             unknowns = [total + weight * y for total, y in zip(unknowns, column.unknowns)]
         constants = [weight * column.scale for weight, column in zip(weights, columns)]
-        length = next((k + 1 for k in reversed(range(size)) if unknowns[k]), 0)
-        solutions.append((unknowns[:length], constants[len(free) :]))
+        length = next((k + 1 for k in reversed(range(len(unknowns))) if unknowns[k]), 0)
+        solutions.append((unknowns[:length], constants[free:]))
     return solutions
 
 
 def _descend(
-    form: Integral, table: Table, top: int, floor: int, seed: int | None, right: list[Any]
+    form: Integral, table: Table, top: int, seed: int | None, right: list[Any]
 ) -> _Column:
     zero, scale, quotient = form.scalars.zero(), form.scalars.one(), form.quotient
     size, width, leads = len(table[0]), len(table) - 1, table[0]
     active = [(i, row) for i, row in enumerate(table) if i and any(row)]
     reach = len(right) - top
     # The zeros at the end also serve the negative indices.
-    y = [zero] * (max(size, reach) + width + max(-floor, 0))
+    y = [zero] * (max(size, reach) + width + max(top, 0))
     if seed is not None:
         y[seed] = scale
     factors, failures = {}, {}
-    for k in range((reach if seed is None else seed) - 1, floor - 1, -1):
+    for k in range((reach if seed is None else seed) - 1, -top - 1, -1):
         total = right[k + top] * scale if right and k >= -top else zero
         for i, row in active:
             if value := y[k + i]:

@@ -99,7 +99,7 @@ def test_algebraic_constants_and_interlacings(coefficients, initial, modulus):
 
 def test_a_negative_start():
     u = sequence([-2, 1], [1], start=-3)
-    assert u.closed_form().valid_from() == -3 and str(u.closed_form()) == "8*2^n"
+    assert u.closed_form().valid_from() == -3 and str(u.closed_form()) == "2^(n + 3)"
     u = sequence(["-n - 5", 1], [1], start=-4)
     check(u, u.closed_form())
     assert u.closed_form().valid_from() == -4
