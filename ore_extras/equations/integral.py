@@ -125,7 +125,9 @@ class _OverIntegers(Integral):
         common = lcm([p.denominator() for p in polynomials])
         scaled = polynomials if common == 1 else [p * common for p in polynomials]
         # numerator() looks its ring up each time, which takes longer than a short list.
-        return [p.numerator() if p.degree() > 40 else self.ring(p.list()) for p in scaled], QQ(common)
+        return [p.numerator() if p.degree() > 40 else self.ring(p.list()) for p in scaled], QQ(
+            common
+        )
 
     def divided(self, polynomial: Any, integer: int) -> Any:
         return polynomial // ZZ(integer)

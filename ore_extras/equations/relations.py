@@ -45,7 +45,9 @@ def all_relations(form: Integral, vectors: Sequence[list[Any]]) -> list[list[Any
     return [[form.coefficient(c, 0) for c in relation] for relation in basis]
 
 
-def _eliminated(form: Integral, row: list[Any], value: Any, pivot: list[Any], unit: Any) -> list[Any]:
+def _eliminated(
+    form: Integral, row: list[Any], value: Any, pivot: list[Any], unit: Any
+) -> list[Any]:
     """The least multiple of ``unit * row - value * pivot``, where the pivot may be shorter."""
     common = value.gcd(unit)
     keep, drop = unit // common, value // common

@@ -201,8 +201,13 @@ def exponent_equation(
     for i, c in enumerate(coefficients):
         # Only the first terms of each coefficient count, once it has its factors (n + j)^slope.
         degrees = (highest - i * slope - e for e in range(multiplicity + 1))
-        head = form.assemble([form.coefficient(c, d) if d >= 0 else form.scalars.zero() for d in degrees])
-        factors = (j * form.variable + 1 for j in (range(i) if slope > 0 else range(i, len(coefficients) - 1)))
+        head = form.assemble(
+            [form.coefficient(c, d) if d >= 0 else form.scalars.zero() for d in degrees]
+        )
+        factors = (
+            j * form.variable + 1
+            for j in (range(i) if slope > 0 else range(i, len(coefficients) - 1))
+        )
         series = form.lower(head * form.product(factors) ** abs(slope))
         heads.append(series.parent()([series[e] for e in range(multiplicity, -1, -1)]))
     heads = [extension.include_polynomial(c) * extension.generator**i for i, c in enumerate(heads)]

@@ -61,7 +61,7 @@ def solve_rational(L: Any, rhs: Any = None) -> SolutionSpace:
         [1/(n^2 + n)]
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: ((x - 1)*(x^2 - 2)*Dx^2 + 2*x*(x^2 - x - 1)*Dx + 4*(x - 2)).solve_rational().basis()
-        [(x - 2)/(x - 1)]
+        [(x + 1)/(x - 1)]
     """
     sides, is_list = _right_sides(rhs)
     operand = read_operator(L, others=sides)
@@ -186,7 +186,7 @@ def solve_hypergeometric(
         sage: (Sn^2 - Sn - 1).solve_hypergeometric()
         [(1/2*sqrt(5) + 1/2)^n, (-1/2*sqrt(5) + 1/2)^n]
         sage: (Sn^2 - (2*n + 1)*Sn + n^2 - 2).solve_hypergeometric()
-        [gamma(n + sqrt(2)), gamma(n - sqrt(2))]
+        [gamma(n - sqrt(2)), gamma(n + sqrt(2))]
 
     Apéry's recurrence has none::
 

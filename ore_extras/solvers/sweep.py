@@ -40,7 +40,9 @@ def solve_triangular(
     """The same where the unknown ``k`` has the polynomial ``images[k]``, of degree up to ``k + top``."""
     zero, one = form.scalars.zero(), form.scalars.one()
     leads = [form.coefficient(p, k + top) if k + top >= 0 else zero for k, p in enumerate(images)]
-    starts: list[tuple[int | None, Any]] = [(k, -images[k]) for k, lead in enumerate(leads) if not lead]
+    starts: list[tuple[int | None, Any]] = [
+        (k, -images[k]) for k, lead in enumerate(leads) if not lead
+    ]
     columns = []
     for seed, rest in [*starts, *((None, right) for right in rights)]:
         y, scale = [one if k == seed else zero for k in range(len(images))], one
@@ -75,9 +77,7 @@ def _combinations(
     return solutions
 
 
-def _descend(
-    form: Integral, table: Table, top: int, seed: int | None, right: list[Any]
-) -> _Column:
+def _descend(form: Integral, table: Table, top: int, seed: int | None, right: list[Any]) -> _Column:
     zero, scale, quotient = form.scalars.zero(), form.scalars.one(), form.quotient
     size, width, leads = len(table[0]), len(table) - 1, table[0]
     active = [(i, row) for i, row in enumerate(table) if i and any(row)]

@@ -47,7 +47,7 @@ def read_typed(relation: Any) -> tuple[Any, list[Any], Any, int]:
     if any(names_in(slope) & set(map(str, symbols.values())) for slope in slopes.values()):
         raise UnsupportedError(f"{brief(relation)} is not linear in its unknown function")
     coefficients = [slopes.get(i, SR.zero()) for i in range(min(symbols), max(symbols) + 1)]
-    return n, coefficients, -formula.subs({s: 0 for s in symbols.values()}), min(symbols)
+    return n, coefficients, -formula.subs(dict.fromkeys(symbols.values(), 0)), min(symbols)
 
 
 def read_initial(initial: Any, start: int) -> dict[int, Any]:
