@@ -357,8 +357,8 @@ def _is_rational(formula: Any, scope: Scope) -> bool:
 
 
 def _collected(products: list[Product]) -> list[Product]:
-    """With equal ones added, so that a power of a sum stays small."""
-    if len(products) < 4:
+    """With like ones added, so that a power of a sum stays small. Infinite sums must not cancel."""
+    if len(products) < 4 or any(p.summed for p in products):
         return products
     groups: dict[str, Product] = {}
     for p in products:

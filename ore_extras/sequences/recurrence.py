@@ -20,6 +20,7 @@ class Recurrence:
 
     def __init__(self, equation: Equation, valid: int) -> None:
         self.equation, self.valid = equation, int(valid)
+        self._is_normalized = False
 
     @classmethod
     def of(cls, coefficients: Sequence[Any], valid: int) -> "Recurrence":
@@ -50,6 +51,8 @@ class Recurrence:
 
     def normalized(self) -> "Recurrence":
         """Without content, and with a nonzero coefficient of order 0."""
+        if self._is_normalized:
+            return self
         coefficients, n = self.equation.coefficients, self.ring.gen()
         lowest = next(i for i, c in enumerate(coefficients) if c)
         if lowest:
@@ -58,7 +61,14 @@ class Recurrence:
         valid = self.valid + lowest
         if reduced[-1].degree() < coefficients[-1].degree():
             valid = past_roots(coefficients[-1] // reduced[-1], valid)
-        return Recurrence.of(reduced, valid)
+        result = Recurrence.of(reduced, valid)
+        result._is_normalized = True
+        return result
+
+    def holding_from(self, valid: int) -> "Recurrence":
+        result = Recurrence(self.equation, valid)
+        result._is_normalized = self._is_normalized
+        return result
 
     def shifted(self, offset: int) -> "Recurrence":
         """For ``u(n + offset)``."""
@@ -70,10 +80,10 @@ class Recurrence:
     def plus(self, other: "Recurrence") -> "Recurrence":
         """For linear combinations. The cofactors have poles only where a summand is singular."""
         if self.equation == other.equation:
-            return Recurrence(self.equation, max(self.valid, other.valid))
+            return self.holding_from(max(self.valid, other.valid))
         valid = max(self.settled, other.settled)
         if not self.order or not other.order:
-            return Recurrence(self.equation if self.order else other.equation, valid)
+            return (self if self.order else other).holding_from(valid)
         return Recurrence(lclm(self.equation, other.equation), valid)
 
     def times(self, other: "Recurrence") -> "Recurrence":
@@ -82,6 +92,8 @@ class Recurrence:
 
     def after(self, inner: Equation) -> "Recurrence":
         """For ``u``, where this is a recurrence for ``inner(u)``."""
+        if not inner.order and inner.coefficients[0].is_one():
+            return self
         return Recurrence(product(self.equation, inner), self.valid)
 
     def spread(self, modulus: int, residue: int) -> "Recurrence":

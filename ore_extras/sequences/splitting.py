@@ -1,11 +1,10 @@
 """Far terms of a recurrence by binary splitting (Chudnovsky and Chudnovsky 1988)."""
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from math import log2
 from typing import Any
 
-from sage.all import QQ, ZZ, MatrixSpace, gcd, lcm
+from sage.all import QQ, ZZ, MatrixSpace, lcm
 
 from ..equations.equation import Equation
 from ..equations.fields import flatten, parameter_names, scale_to_integers, terms_of, unflatten
@@ -56,12 +55,7 @@ def _split(polynomials: list[Any], first: int, length: int, blocks: int) -> tupl
             return step ** (high - low), denominator ** (high - low)
         middle = (low + high) // 2
         (early, left), (late, right) = product(low, middle), product(middle, high)
-        matrix, denominator = late * early, left * right
-        if ring is ZZ and high - low < blocks // 2 and (high - low).bit_length() % 2 == 0:
-            # For many sequences, most of the denominator cancels.
-            content = reduce(gcd, matrix.list(), denominator)
-            return space([c // content for c in matrix.list()]), denominator // content
-        return matrix, denominator
+        return late * early, left * right
 
     return product(0, blocks)
 

@@ -26,7 +26,7 @@ class Terms:
 
     def __init__(self, recurrence: Recurrence, start: int, term: Callable[[int], Any]) -> None:
         if recurrence.valid < start:
-            recurrence = Recurrence(recurrence.equation, start)
+            recurrence = recurrence.holding_from(start)
         self.recurrence, self.start = recurrence, int(start)
         self.ring, order = recurrence.ring, recurrence.order
         self.field = self.ring.base_ring()
@@ -107,7 +107,7 @@ class Terms:
             if recurrence.residual(valid - 1, terms[place : place + order + 1]):
                 break
             valid -= 1
-        result = Terms(Recurrence(recurrence.equation, valid), self.start, self.__getitem__)
+        result = Terms(recurrence.holding_from(valid), self.start, self.__getitem__)
         result._known = max(result._known, list(self._known), key=len)
         return result
 
@@ -122,7 +122,7 @@ class Terms:
         if not any(window):
             best = Recurrence.of([self.ring.one()], first)
         elif factor := guess_factor(best.equation, window, first):
-            best = self._proved(Recurrence(best.equation, first), factor) or best
+            best = self._proved(best.holding_from(first), factor) or best
         least = self.with_recurrence(best)
         least.__dict__["least"] = least
         return least

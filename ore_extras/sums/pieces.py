@@ -208,4 +208,4 @@ def pieces_of(space: Space, products: Iterable[Product], conditions: Conditions)
         body = add_to({}, [(monomial, space.domain.read(p.coefficient))])
         piece = Piece(space, tidy(p.conditions + conditions), p.summed, bases, gammas, body)
         pieces.append(piece.substituted({}))
-    return merged(pieces)
+    return [piece for piece in pieces if piece.body]

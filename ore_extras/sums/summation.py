@@ -12,7 +12,7 @@ from ..limits import check_limit
 from ..sequences.style import Style, over_common_constants
 from ..sequences.terms import Terms, interlaced
 from .piece_recurrences import recurrence_of, summed_terms, untangled
-from .pieces import Piece, formulas_in, pieces_of
+from .pieces import Piece, formulas_in, merged, pieces_of
 from .poles import refuse_poles
 from .space import Space
 from .telescopers import Entangled
@@ -67,7 +67,7 @@ def read_pieces(
     divisors = [hazard.divisor for hazard in reader.hazards if hazard.divisor is not None]
     space = Space([*formulas_in(products), *divisors, *constants], [name, *reader.names, *names])
     refuse_poles(space, reader.hazards)
-    return space, [p for p in pieces_of(space, products, scope.conditions) if _is_present(p)]
+    return space, merged(filter(_is_present, pieces_of(space, products, scope.conditions)))
 
 
 def _is_present(piece: Piece) -> bool:

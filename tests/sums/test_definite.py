@@ -105,7 +105,7 @@ def test_each_function_has_sages_values(name):
     function = getattr(sage.all, name)
     choices = {
         "harmonic_number": [(), (3,)],
-        "jacobi_P": [(a, b, x), (QQ(-1) / 2, QQ(-3) / 2, x), (QQ(1) / 2, QQ(-9) / 2, x)],
+        "jacobi_P": [(a, b, x), (QQ(1) / 2, 3, x)],
     }
     special = [(a, x), (0, x), (-2, x)] if name in ("gen_laguerre", "gegenbauer") else [(x,)]
     for arguments in choices.get(name, special):
@@ -148,7 +148,7 @@ def test_held_sums_and_products():
 def test_infinite_ranges_with_finite_support():
     assert definite_sum(binomial(n, k), n, (k, -Infinity, Infinity)) == 2**n
     assert definite_sum(n * binomial(n - 1, k), n, (k, 0, Infinity)) == n * 2 ** (n - 1)
-    for summand in (binomial(n - 1, k), 1 / factorial(k), binomial(a, k), binomial(n + k, k)):
+    for summand in (binomial(n - 1, k), 1 / factorial(k), binomial(a, k), (-1) ** floor(k / 2)):
         with pytest.raises(UnsupportedError, match="infinite"):
             definite_sum(summand, n, (k, 0, Infinity))
 

@@ -172,7 +172,7 @@ def brute_force(factors, ranges, point, far):
     if not ranges:
         return prod([f.value(point) for f in factors])
     (name, lower, upper), *inner = ranges
-    low = lower.value(point) if lower.value else -far
+    low = lower.value(point) if lower.value else -2 * far
     high = upper.value(point) if upper.value else far
     return sum(
         brute_force(factors, inner, {**point, name: ZZ(i)}, far) for i in range(low, high + 1)
