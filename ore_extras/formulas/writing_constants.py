@@ -67,7 +67,7 @@ class Writer:
             radical = (root - self._factored(middle)).normalize()
             rest = self._factored(coordinates[0] + coordinates[1] * middle)
             return rest + self._factored(coordinates[1]) * radical
-        total = sum(self._factored(c) * root**i for i, c in enumerate(coordinates))
+        total = sum((self._factored(c) * root**i for i, c in enumerate(coordinates)), SR.zero())
         return total if total.variables() else total.expand()
 
     def _factored(self, constant: Any) -> Any:

@@ -68,8 +68,8 @@ def _multiply(left: Any, right: Any, prime: int) -> Any:
     left, right = numpy.ascontiguousarray(left), numpy.ascontiguousarray(right)
     width, rows = isqrt(len(left) - 1), []
     for i in range(width):
-        row = None
-        for k in range(width):
+        row = kernels.scale(right[:width], left[i * width], prime)
+        for k in range(1, width):
             row = kernels.scale(right[k * width : (k + 1) * width], left[i * width + k], prime, row)
         rows.append(row)
     return numpy.vstack([*rows, kernels.scale(right[-1:], left[-1], prime)])

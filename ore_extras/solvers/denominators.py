@@ -7,6 +7,7 @@ For differential equations they are Liouville's, from the indicial equations.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from ..equations.equation import SHIFT
@@ -76,8 +77,8 @@ def chain_ratio(form: Integral, chains: Sequence[Chain]) -> tuple[Any, Any]:
 
 def chain_runs(jumps: Positions) -> list[tuple[range, int]]:
     """The runs of positions between the jumps, each with its valuation if that is not 0."""
-    places, runs, valuation = sorted(jumps), [], 0
-    for start, end in zip(places, places[1:]):
+    runs, valuation = [], 0
+    for start, end in pairwise(sorted(jumps)):
         valuation += jumps[start]
         if valuation:
             runs.append((range(start + 1, end + 1), valuation))

@@ -92,9 +92,8 @@ def _search(
         return []
     base, least_degree = extension.generator, extension.degree
     places = [Place(extension.include_polynomial(p.polynomial), p.options) for p in originals]
-    if any(p.can_split for p in places) and not averaged_choices(
-        extension, places, slope, exponents
-    ):
+    problem = slope, exponents, least_degree * int(exponents.degree())
+    if any(p.can_split for p in places) and not averaged_choices(extension, places, *problem):
         return []
     origins = list(range(len(places)))
     while True:
@@ -107,10 +106,13 @@ def _search(
         # A solution that needs a larger field comes with a conjugate.
         if missing < 2 or not extend or not any(place.can_split for place in places):
             break
-        choices = averaged_choices(extension, places, slope, exponents)
-        if (place := place_to_split(equation, base, places, exponents, choices)) is None:
+        choices = averaged_choices(extension, places, slope, exponents, missing)
+        twisted = [c * base**i for i, c in enumerate(equation)]
+        if (place := place_to_split(twisted, places, exponents, choices, missing)) is None:
             break
-        smaller, (extension, image, _) = extension, extension.adjoin(place.polynomial)
+        # The field of a solution holds its exponent, whose root may well be enough.
+        roots = [*(p for p, _ in factor_over(exponents) if p.degree() > 1), place.polynomial]
+        smaller, (extension, image, _) = extension, extension.adjoin(min(roots, key=lambda p: p.degree()))
         base = extension.element(smaller.coordinates(base), image)
         exponents = smaller.moved(exponents, extension, image)
         places = [Place(smaller.moved(p.polynomial, extension, image), p.options) for p in places]

@@ -69,13 +69,13 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
     steps += [form.zero] * (width + 1 - len(steps))
     lists = [form.coefficients(step) for step in steps]
     reach = max([0, *(len(right) - top for right in rights)])
-    sides = [[]] * len(free) + list(rights)
+    sides: list[list[Any]] = [[]] * len(free) + list(rights)
     windows = [[zero] * width for _ in sides]
     failures: list[list[Any]] = [[] for _ in sides]
     k = max([reach - 1, *free])
     while k >= -top:
         stop = max([reach - 1, -top - 1, *(index for index in free if index <= k)])
-        if k - stop > SHORT_GAP and _can_leap(form):
+        if k - stop > SHORT_GAP:
             product, factor = transfer(form, steps, k, stop)
             windows = [[sum(a * y for a, y in zip(row, w)) for row in product] for w in windows]
             scale, k = scale * factor, stop
@@ -92,10 +92,6 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
                 windows[j] = [scale if j < len(free) and free[j] == k else zero, *window[:-1]]
         scale, k = scale * leading if is_determined else scale, k - 1
     return failures
-
-
-def _can_leap(form: Integral) -> bool:
-    return not form.scalars.characteristic() or form.scalars.is_prime_field()
 
 
 def _value(scalars: list[Any], k: int, zero: Any) -> Any:

@@ -11,7 +11,8 @@ def normal_form(ratio: Any) -> tuple[Any, Any, Any, Any]:
     """``(Z, A, B, C)``, in ``K`` and ``K[v]``, for a nonzero element of ``K(v)``."""
     numerator, denominator = ratio.numerator(), ratio.denominator()
     form = integral_form(numerator.parent())
-    a, b, c = [], [], []
+    a, b = [], []
+    c: list[Any] = []
     for q, (zeros, poles) in shift_classes(form, form.lift([numerator, denominator])[0]):
         # Each pole is matched with the nearest zero on its left that is still free.
         waiting: list[int] = []

@@ -73,10 +73,10 @@ def solve_lifted(
             return []
         needed = max([least, *(k for row in kernel for k, weight in zip(free, row) if weight)])
         if needed < bound:
-            solutions = _solve_up_to(kind, form, coefficients, rights, top, needed)
+            solutions = solve_up_to(kind, form, coefficients, rights, top, needed)
             if len(solutions) == len(kernel):
                 return solutions
-    return _solve_up_to(kind, form, coefficients, rights, top, bound)
+    return solve_up_to(kind, form, coefficients, rights, top, bound)
 
 
 def _kernel_modulo_prime(
@@ -101,9 +101,10 @@ def _kernel_modulo_prime(
     return next(images(form.outer.base_ring(), job))
 
 
-def _solve_up_to(
+def solve_up_to(
     kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any], top: int, bound: int
 ) -> list[tuple[Any, list[Any]]]:
+    """Those of degree up to the bound, where ``top`` is that of the band."""
     if kind == SHIFT and bound <= max(map(form.degree, coefficients)):
         # Up to such a low degree, the matrix on the powers of n is narrower than the band.
         solutions = solve_triangular(form, _power_images(form, coefficients, bound), top, rights)

@@ -6,35 +6,38 @@ degree that it would have, and then it must exist modulo a prime, where roots ar
 Cluzeau and van Hoeij, "Computing hypergeometric solutions of linear recurrence equations", 2006).
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations_with_replacement, islice, product
-from math import comb, factorial, lcm, prod
+from itertools import chain, combinations_with_replacement, product
+from math import comb, gcd, prod
 from typing import Any
 
-from sage.all import GF, Permutations, PolynomialRing
+from sage.all import GF, PolynomialRing
 
-from ..equations.bands import band_of
+from ..equations.bands import leading_diagonal
 from ..equations.equation import SHIFT
 from ..equations.extensions import Extension, factor_over
 from ..equations.integral import Integral
 from ..limits import check_limit
-from .denominators import chain_ratio
+from .denominators import Chain, chain_ratio
 from .fuchs import Option, matching_choices, moment, projection
-from .leaps import exact_kernel, free_indices
 from .local_types import Place
+from .polynomial import solve_up_to
 from .rational import twisted_recurrence
 from .residues import Residues, images
 
 Choice = tuple[int, tuple[tuple[int, ...], ...]]
-PRIMES_COMPARED = 12
 HIGHEST_TESTED_DEGREE = 5000
 
 
 def averaged_choices(
-    extension: Extension, places: Sequence[Place], slope: int, exponents: Any
+    extension: Extension, places: Sequence[Place], slope: int, exponents: Any, conjugates: int
 ) -> list[Choice]:
-    """The degrees and the multisets of growths at each place that a solution may have."""
+    """
+    The degrees and the multisets of growths at each place that a solution may have.
+
+    It has at most this many ``conjugates`` over a field in which the places are irreducible.
+    """
 
     def mean(polynomial: Any) -> Any:
         degree = polynomial.degree()
@@ -42,70 +45,71 @@ def averaged_choices(
 
     options: list[list[Option]] = []
     for place in places:
-        degree, root = int(place.polynomial.degree()), mean(place.polynomial)
-        count = comb(degree + len(place.options) - 1, degree)
-        check_limit("candidates", count, "the number of local types at a singular factor")
+        root = mean(place.polynomial)
         shares = {e: -e * root - moment(jumps) for e, jumps in place.options.items()}
-        multisets = combinations_with_replacement(place.options, degree)
+        multisets = _multisets(place, conjugates)
         options.append([(sum(es), sum(shares[e] for e in es), es) for es in multisets])
     means = {mean(p) for p, _ in factor_over(exponents)}
     return sorted(choice for d in means for choice in matching_choices(options, slope, [d]))
 
 
+def _multisets(place: Place, conjugates: int) -> list[tuple[int, ...]]:
+    """Over a field of degree ``m``, the factors of a place have multiples of its degree over ``m``."""
+    degree, found = int(place.polynomial.degree()), set()
+    for blocks in {gcd(degree, m) for m in range(1, conjugates + 1)}:
+        count = comb(blocks + len(place.options) - 1, blocks)
+        check_limit("candidates", count, "the number of local types at a singular factor")
+        for growths in combinations_with_replacement(place.options, blocks):
+            found.add(tuple(sorted(growths * (degree // blocks))))
+    return sorted(found)
+
+
 def place_to_split(
-    coefficients: Sequence[Any],
-    base: Any,
-    places: Sequence[Place],
-    exponents: Any,
-    choices: list[Choice],
+    twisted: Sequence[Any], places: Sequence[Place], exponents: Any, choices: list[Choice], conjugates: int
 ) -> Place | None:
-    """A place with different growths in a solution with this ``Z``; ``None`` if there can be none."""
+    """
+    A place with different growths in a solution with ``Z = 1``; ``None`` if there can be none.
+
+    Modulo a prime, a solution with so few conjugates lies in an extension of no higher degree.
+    """
     choices = [choice for choice in choices if any(es[0] != es[-1] for es in choice[1])]
     if not choices:
         return None
-    count = sum(prod(map(_arrangements, multisets)) for _, multisets in choices)
-    check_limit("candidates", count, "the number of candidates over a splitting field")
 
-    def reduce(residues: Residues) -> tuple[int, list[Any]]:
-        polynomials = [residues.polynomial(place.polynomial) for place in places]
-        twisted = [residues.polynomial(c * base**i) for i, c in enumerate(coefficients)]
-        if not any(twisted):
+    def reduce(residues: Residues) -> list[list[Any]]:
+        groups = ([place.polynomial for place in places], twisted, [exponents])
+        reduced = [[residues.polynomial(p) for p in group] for group in groups]
+        if not any(reduced[1]):
             raise ZeroDivisionError("the recurrence vanishes")
-        factors = [
-            f for p, place in zip(polynomials, places) if place.can_split for f, _ in p.factor()
-        ]
-        degree = lcm(*(int(f.degree()) for f in factors))
-        return degree, [polynomials, twisted, [residues.polynomial(exponents)]]
+        return reduced
 
-    reductions = islice(images(exponents.base_ring(), reduce), PRIMES_COMPARED)
-    degree, groups = min(reductions, key=lambda reduction: reduction[0])
-    ring = _ring_over_extension(groups[-1][0].parent(), degree)
-    polynomials, twisted, (equation,) = ([ring(p) for p in group] for group in groups)
-    parts = [
-        [f for f, e in p.factor() for _ in range(e)] if place.can_split else [p]
-        for p, place in zip(polynomials, places)
-    ]
-    for excess, multisets in choices:
-        orders = [Permutations(list(es)) if es[0] != es[-1] else [es] for es in multisets]
-        for growths in product(*orders):
-            chains = [
-                (f, place.options[e])
-                for place, factors, es in zip(places, parts, growths)
-                for f, e in zip(factors, es)
-            ]
-            if _has_solution(ring, twisted, equation, chains, excess):
-                uneven = (place for place, es in zip(places, multisets) if es[0] != es[-1])
-                return min(uneven, key=lambda place: place.polynomial.degree())
+    groups = next(images(exponents.base_ring(), reduce))
+    for degree in range(conjugates // 2 + 1, conjugates + 1):
+        ring = _ring_over_extension(groups[-1][0].parent(), degree)
+        polynomials, coefficients, (equation,) = ([ring(p) for p in group] for group in groups)
+        tables = [_distributions(place, p) for place, p in zip(places, polynomials)]
+        for excess, multisets in choices:
+            parts = [table[es] for table, es in zip(tables, multisets)]
+            check_limit("candidates", prod(map(len, parts)), "the number of candidates modulo a prime")
+            for chains in product(*parts):
+                if _has_solution(ring, coefficients, equation, list(chain(*chains)), excess):
+                    uneven = (place for place, es in zip(places, multisets) if es[0] != es[-1])
+                    return min(uneven, key=lambda place: place.polynomial.degree())
     return None
 
 
-def _arrangements(multiset: tuple[int, ...]) -> int:
-    return factorial(len(multiset)) // prod(map(factorial, Counter(multiset).values()))
+def _distributions(place: Place, reduced: Any) -> dict[tuple[int, ...], list[list[Chain]]]:
+    """The ways to give a growth to each factor of a reduced place, by their multisets."""
+    factors = [f for f, e in reduced.factor() for _ in range(e)] if place.can_split else [reduced]
+    check_limit("candidates", len(place.options) ** len(factors), "the number of local types")
+    table = defaultdict(list)
+    for growths in product(place.options, repeat=len(factors)):
+        multiset = sorted(e for f, e in zip(factors, growths) for _ in range(f.degree()))
+        table[tuple(multiset)].append([(f, place.options[e]) for f, e in zip(factors, growths)])
+    return table
 
 
 def _ring_over_extension(ring: Any, degree: int) -> Any:
-    if degree == 1:
-        return ring
     size = ring.base_ring().order()
     cycle = (ring.gen() ** degree + ring.gen() + c for c in range(1, size))
     modulus = next(p for p in cycle if p.is_irreducible())
@@ -124,8 +128,6 @@ def _has_solution(
     if bound > HIGHEST_TESTED_DEGREE:
         return True
     form = Integral(ring, ring)
-    band = band_of(
-        SHIFT, form, twisted_recurrence(form, coefficients, *chain_ratio(form, chains))[0]
-    )
-    roots = [k for k in range(bound + 1) if not band.diagonals[0](k)]
-    return bool(exact_kernel(band, free_indices(roots, band.top)))
+    twisted = twisted_recurrence(form, coefficients, *chain_ratio(form, chains))[0]
+    top = leading_diagonal(SHIFT, form, twisted)[0]
+    return bool(solve_up_to(SHIFT, form, twisted, [], top, bound))

@@ -55,7 +55,8 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
     """
     start = as_index(start, "start")
     given = read_initial(initial, start)
-    is_typed, coefficients = isinstance(L, Expression), []
+    is_typed = isinstance(L, Expression)
+    coefficients: list[Any] = []
     if is_typed:
         n, coefficients, side, lowest = read_typed(L)
         if isinstance(rhs, PRecursiveSequence):

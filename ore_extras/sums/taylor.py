@@ -1,4 +1,4 @@
-"""The Taylor coefficients of a D-finite formula: a recurrence from its equation, and exact first terms."""
+"""The Taylor coefficients of a D-finite formula: its recurrence, and exact first terms."""
 
 from typing import Any
 

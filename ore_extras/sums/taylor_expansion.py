@@ -168,8 +168,8 @@ class Expansion:
             )
         if (name, rational_in(centre)) in SINGULAR:
             return self.of(SINGULAR[name, rational_in(centre)](*formula.operands()))
-        if name in INTEGRALS or name.startswith("arc"):
-            slope = self.of(ROWS[name, 1].derivative(argument)) * series.derivative()
+        if (name in INTEGRALS or name.startswith("arc")) and (rule := ROWS[name, 1].derivative):
+            slope = self.of(rule(argument)) * series.derivative()
             if slope.valuation > -1:
                 return slope.integral() + Series.monomial(self.constant(head(centre)), 0, self.span)
             raise self._singular(formula) if slope.terms else Imprecise

@@ -41,7 +41,7 @@ def _even_integral(sign: int) -> Callable[[Any], Any]:
 
 
 # (name, point) -> an equal formula.
-SINGULAR: dict[tuple[str, int], Callable[..., Any]] = {
+SINGULAR: dict[tuple[str, int], Any] = {
     (function.name(), point): rule
     for function, point, rule in [
         (sage.bessel_J, 0, _bessel(-1)),

@@ -29,6 +29,7 @@ R = PolynomialRing(QQ, "n")
 n = R.gen()
 seeds = given(seed=st.integers(0, 10**9))
 algorithms = pytest.mark.parametrize("algorithm", ["van_hoeij", "petkovsek"])
+OFFSETS = (0, 0, QQ(1) / 2, QQ(1) / 3, QQ(2) / 3)
 NUMBERS = ComplexField(300)
 
 
@@ -44,7 +45,7 @@ def first_order(ratio):
     return Equation.of(SHIFT, [-ratio.numerator(), ratio.denominator()])
 
 
-def draw_ratio(source, ring=R, most=2, constants=(0, 0, QQ(1) / 2, QQ(1) / 3, QQ(2) / 3)):
+def draw_ratio(source, ring=R, most=2, constants=OFFSETS):
     def factor():
         shifted = ring.gen() + source.randint(-2, 3) + source.choice(constants)
         return shifted**2 + source.choice([1, -2]) if source.random() < 0.15 else shifted
