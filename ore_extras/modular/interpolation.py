@@ -1,11 +1,13 @@
 """Vectors of polynomials from the values of their ratios, modulo a prime."""
 
+import weakref
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy
 
+from ..errors import UnsupportedError
 from ..limits import check_limit
 from . import kernels
 from .interrupts import Unlucky
@@ -20,6 +22,13 @@ class Field:
     def __init__(self, prime: int, attempt: int = 0) -> None:
         self.prime = prime
         self._generator = numpy.random.Generator(numpy.random.SFC64([prime, attempt]))
+        self._grids: dict[int, Grid] = {}
+
+    def grid(self, least_size: int) -> "Grid":
+        size = 1 << max(least_size - 1, 15).bit_length()
+        if size not in self._grids:
+            self._grids[size] = Grid(size, self)
+        return self._grids[size]
 
     def random(self, count: int) -> Array:
         return numpy.ceil(self._generator.random(count) * (self.prime - 1))
@@ -56,11 +65,11 @@ class Points:
 class Grid:
     """A random multiple of the roots of unity of an order ``2^k``, and one more random point."""
 
-    def __init__(self, least_size: int, field: Field) -> None:
-        self.size, self.field = 1 << max(least_size - 1, 15).bit_length(), field
+    def __init__(self, size: int, field: Field) -> None:
+        self.size, self.field = size, weakref.proxy(field)  # a cycle would keep large tables alive
         check_limit("degree", self.size // 4, "the degree of an intermediate polynomial")
         if self.size > LONGEST_TRANSFORM:
-            raise MemoryError(f"a transform of length {self.size}")
+            raise UnsupportedError(f"polynomials of degree {size} are too long for the transforms")
         prime = field.prime
         self._radius, self.extra = map(int, field.random(2))
         root = root_of_unity(self.size, prime)

@@ -253,3 +253,59 @@ def chinese_remainders(const double[:, ::1] residues, const double[::1] primes):
                 start += LANES
         check_interrupt()
     return out
+
+
+def multiply(const double[::1] first, const double[::1] second, double prime):
+    """The product of two polynomials, cut to the length of the second."""
+    cdef long i, n = second.shape[0]
+    out = numpy.zeros(n)
+    cdef double[::1] view = out
+    with nogil:
+        for i in range(min(n, first.shape[0])):
+            accumulate(&view[i], first[i], &second[0], n - i, modulus_of(prime))
+    return out
+
+
+def add_windows(double[:, ::1] rows, const double[::1] weights, const double[::1] window,
+                const double[::1] values, double prime):
+    """Add to each row its weight times ``values``, seen through ``window`` at the next offset."""
+    cdef long i, offset, n = window.shape[0]
+    cdef double[::1] work = numpy.empty(n)
+    with nogil:
+        for i in range(rows.shape[0]):
+            offset = i % (values.shape[0] - n + 1)
+            multiply_add(&work[0], &window[0], &values[offset], NULL, n, modulus_of(prime))
+            accumulate(&rows[i, offset], weights[i], &work[0], n, modulus_of(prime))
+
+
+def null_vector(double[:, ::1] rows, double prime):
+    """
+    The solution that ends in 1, if all columns but the last are independent; else ``None``.
+
+    The rows are used up. Whether the last column does depend on the others is not checked.
+    """
+    cdef long i, j, pivot, count = rows.shape[0], n = rows.shape[1]
+    cdef modulus m = modulus_of(prime)
+    cdef double[::1] work = numpy.empty(n)
+    cdef double inverse
+    for j in range(n - 1):
+        pivot = j
+        while pivot < count and rows[pivot, j] == 0:
+            pivot += 1
+        if pivot >= count:
+            return None
+        with nogil:
+            invert_all(&inverse, &rows[pivot, j], 1, m)
+            work[:] = 0
+            accumulate(&work[j], inverse, &rows[pivot, j], n - j, m)
+            if pivot != j:
+                rows[pivot, :] = rows[j, :]
+            rows[j, :] = work
+            for i in range(j + 1, count):
+                accumulate(&rows[i, j], -rows[i, j], &work[j], n - j, m)
+        check_interrupt()
+    out = numpy.ones(n)
+    cdef double[::1] view = out
+    for j in range(n - 2, -1, -1):
+        view[j] = -dot_product(&rows[j, j + 1], &view[j + 1], n - j - 1, m)
+    return out

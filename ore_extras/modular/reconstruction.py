@@ -1,20 +1,24 @@
 """
 Exact polynomials in several variables, from a way to find them in the first one modulo primes.
 
-The parameters are interpolated densely, one within the other. A number field is treated as one more
-variable, with the roots of its polynomial as the points.
+The parameters are interpolated one within the other. The first image in some of them shows which
+monomials occur, and later ones are sparse. A number field is treated as one more variable, with the
+roots of its polynomial as the points.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy
 from sage.all import QQ
 
+from ..limits import check_limit
 from .interpolation import Array, Field, Interpolator, Points
 from .interrupts import Unlucky
 from .lifting import lift
 from .primes import Prime
+from .sparse import Skeleton
 
 # Given the values of the parameters and the root, the coefficients of a vector of polynomials in the
 # first variable. They are coprime, and the last is monic.
@@ -29,6 +33,7 @@ class _Job:
     def __init__(self, slicer: Slicer, parameters: int) -> None:
         self.slicer = slicer
         self.interpolators = [Interpolator(3) for _ in range(parameters)]
+        self.skeletons: dict[int, Skeleton] = {}
 
     def __call__(self, prime: Prime) -> Array:
         for attempt in range(_ATTEMPTS):
@@ -51,6 +56,18 @@ class _Job:
         """In the first variable and ``count`` parameters, where the later ones are ``fixed``."""
         if not count:
             return self.slicer(field, fixed)
+        if skeleton := self.skeletons.get(count):
+            with suppress(Unlucky):
+                return skeleton.interpolate(
+                    lambda point: self.slicer(field, (*point, *fixed)), field
+                )
+        image = self._densely(field, count, fixed)
+        # For one parameter the sparse way saves too few points to pay for its work on each row.
+        if count > 1:
+            self.skeletons[count] = Skeleton(image, count)
+        return image
+
+    def _densely(self, field: Field, count: int, fixed: tuple[float, ...]) -> Array:
         support: list[Array] = []
 
         def sample(size: int) -> tuple[Array, Array]:
@@ -65,6 +82,8 @@ class _Job:
 
         # In each slice the last nonzero coefficient is 1, and so it is in the result.
         numerators = self.interpolators[count - 1](sample, field)
+        size = 8 * support[0].size * numerators.shape[1]
+        check_limit("memory", 8 * size, "the size in bytes of the array of coefficients")
         image = numpy.zeros((*support[0].shape, numerators.shape[1]))
         image[support[0]] = numerators
         return image

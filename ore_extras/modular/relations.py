@@ -86,7 +86,7 @@ class DerivationRelation(_Relation):
         numerators = self.fractions(field, fixed)
         order, points = self.order, self.points
         while True:
-            grid = Grid(max(points, (order + 1) * numerators.shape[1]), field)
+            grid = field.grid(max(points, (order + 1) * numerators.shape[1]))
             relation = self._relation(numerators, grid, order)
             if relation is None:
                 order = self._next_bound(order)

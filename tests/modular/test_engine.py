@@ -8,7 +8,7 @@ from sage.all import GF, QQ, NumberField, QuadraticField, set_random_seed
 
 from ore_extras.equations.fields import multivariate_ring
 from ore_extras.modular import Unlucky, kernels
-from ore_extras.modular.interpolation import Field, Grid, Points
+from ore_extras.modular.interpolation import Field, Points
 from ore_extras.modular.lifting import lift
 from ore_extras.modular.primes import primes
 from ore_extras.modular.reconstruction import reconstruct
@@ -56,7 +56,7 @@ def test_interpolation(size):
     polynomials = [GF(PRIME)["t"](list(map(int, row))) for row in rows]
     values = numpy.array([[int(f(int(p))) for p in points] for f in polynomials], dtype=float)
     assert not ((Points(points, field).interpolate(values) - rows) % PRIME).any()
-    grid = Grid(size, field)
+    grid = field.grid(size)
     values = grid.evaluate_rows(rows)
     assert int(values[0, -1]) == polynomials[0](grid.extra)
     assert not ((grid.interpolate(values, size) - rows) % PRIME).any()
@@ -91,6 +91,18 @@ def test_planted_fractions(numbers, names):
     ring = multivariate_ring(numbers, names)
     t = ring.fraction_field().gen()
     fractions = [random_fraction(ring, 3), 0 * t, 1 / (t**32 - 2), random_fraction(ring, 2)]
+    numerators, denominator = reconstruct(box_of(fractions, ring), ring)
+    assert [n / denominator for n in numerators] == fractions
+
+
+@settings(max_examples=40)
+@given(st.integers(2, 5), st.integers(1, 4), st.integers(0, 10**6))
+def test_sparse_fractions(parameters, count, seed):
+    set_random_seed(seed)
+    ring = multivariate_ring(QQ, tuple("tabcde"[: parameters + 1]))
+    shared = ring.random_element(2, 2) or ring.one()
+    fractions = [random_fraction(ring, 2) / shared ** (i % 2) for i in range(count)]
+    fractions = [ring.fraction_field()(f) for f in fractions]
     numerators, denominator = reconstruct(box_of(fractions, ring), ring)
     assert [n / denominator for n in numerators] == fractions
 

@@ -1,0 +1,1 @@
+"""Families of growing problems, timed beside the peers that can be imported."""

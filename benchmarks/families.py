@@ -1,0 +1,186 @@
+"""
+The problems.
+
+A contestant is a function of the size. It prepares the input and returns the call that is timed.
+"""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, bessel_J, binomial, exp, maxima, prod
+
+import ore_extras
+
+Contestant = Callable[[int], Callable[[], Any]]
+n, k, t, x = SR.var("n k t x")
+
+
+@dataclass(frozen=True)
+class Family:
+    title: str
+    warm_up: int
+    sizes: tuple[int, ...]
+    ours: Contestant
+    peers: dict[str, Contestant] = field(default_factory=dict)
+
+
+def recurrence(coefficients: list[Any], host: str) -> Any:
+    return ore_extras.OreAlgebra(QQ["n"], "Sn", host=host)(coefficients)
+
+
+def with_polynomial_solution(degree: int, host: str) -> Any:
+    v = QQ["n"].gen()
+    return recurrence([v**2 + 1, 3], host) * recurrence([-v - 1 - degree, v + 1], host)
+
+
+def with_hypergeometric_solutions(factors: int, host: str) -> Any:
+    """The solutions are two terms, whose ratios have this many factors above and below."""
+    generator, v = random.Random(factors), QQ["n"].gen()
+
+    def product() -> Any:
+        return prod(
+            v + QQ((generator.randint(1, 60), generator.randint(2, 7))) for _ in range(factors)
+        )
+
+    first, second = (recurrence([-scale * product(), product()], "sage") for scale in (1, 2))
+    return recurrence(first.lclm(second).list(), host)
+
+
+def dense_fraction(degree: int) -> Any:
+    generator, ring = random.Random(degree), ZZ["t,x"]
+    exponents = [(i, j) for i in range(degree + 1) for j in range(degree + 1)]
+    top, bottom = (ring({e: generator.randint(-99, 99) for e in exponents}) for _ in range(2))
+    return top / bottom
+
+
+def rook_function(dimension: int) -> Any:
+    return 1 / (1 - sum(v / (1 - v) for v in SR.var("x", dimension)))
+
+
+def bessel_product(count: int) -> Any:
+    return exp(-x) * bessel_J(0, t * x) * prod(bessel_J(0, j * x) for j in range(1, count))
+
+
+def telescoping(function: Any, name: str, f: Any, variable: Any) -> Callable[[], Any]:
+    return lambda: function(name, f, variable).telescoper()
+
+
+def chyzak(names: str, generators: tuple[str, str], factors: Any) -> Callable[[], Any]:
+    """ore_algebra reads no formulas, so it is handed an annihilating ideal for each factor."""
+    from ore_algebra import OreAlgebra
+
+    constants = ZZ[names].fraction_field()
+    algebra = OreAlgebra(constants, *generators)
+    ideals = [algebra.ideal(ideal) for ideal in factors(*constants.gens(), *algebra.gens())]
+    difference = algebra.gen(1) - int(generators[1][0] == "S")
+    return lambda: reduce(lambda a, b: a.symmetric_product(b), ideals).ct(
+        difference, certificates=False
+    )
+
+
+def dense_by_chyzak(degree: int) -> Callable[[], Any]:
+    f = dense_fraction(degree)
+    return chyzak(
+        "t,x",
+        ("Dt", "Dx"),
+        lambda t, x, Dt, Dx: [[Dt - f.derivative(t) / f, Dx - f.derivative(x) / f]],
+    )
+
+
+def powers_by_chyzak(p: int) -> Callable[[], Any]:
+    return chyzak(
+        "n,k",
+        ("Sn", "Sk"),
+        lambda n, k, Sn, Sk: [[Sn - ((n + 1) / (n + 1 - k)) ** p, Sk - ((n - k) / (k + 1)) ** p]],
+    )
+
+
+def bessels_by_chyzak(count: int) -> Callable[[], Any]:
+    def factors(t: Any, x: Any, Dt: Any, Dx: Any) -> list[Any]:
+        fixed = [[Dt, x * Dx**2 + Dx + j**2 * x] for j in range(1, count)]
+        return [[Dt, Dx + 1], [t * Dt - x * Dx, x * Dx**2 + Dx + t**2 * x], *fixed]
+
+    return chyzak("t,x", ("Dt", "Dx"), factors)
+
+
+def powers_by_maxima(p: int) -> Callable[[], Any]:
+    maxima.eval("load(zeilberger)$ MAX_ORD: 20$")
+    return lambda: maxima.eval(f"length(Zeilberger(binomial(n,k)^{p}, k, n))")
+
+
+def rooks_by_sage_periods(dimension: int) -> Callable[[], Any]:
+    from sage_periods import compute_diagonal_annihilator
+
+    f = rook_function(dimension)
+    return lambda: compute_diagonal_annihilator(f)
+
+
+def solving(make: Any, method: str, host: str, finish: Any = lambda result: result) -> Contestant:
+    def prepare(size: int) -> Callable[[], Any]:
+        solve = getattr(make(size, host), method)
+        return lambda: finish(solve())
+
+    return prepare
+
+
+FAMILIES = {
+    "polynomial": Family(
+        "Polynomial solution, by degree",
+        3,
+        (100, 300, 1000, 3000),
+        solving(with_polynomial_solution, "solve_polynomial", "sage", lambda space: space.basis()),
+        {"ore_algebra": solving(with_polynomial_solution, "polynomial_solutions", "ore_algebra")},
+    ),
+    "hypergeometric": Family(
+        "Hypergeometric solutions, by factors",
+        1,
+        (2, 4, 8, 16),
+        solving(with_hypergeometric_solutions, "solve_hypergeometric", "sage"),
+        {"ore_algebra": solving(with_hypergeometric_solutions, "right_factors", "ore_algebra")},
+    ),
+    "dense": Family(
+        "Dense rational integral, by bidegree",
+        1,
+        (4, 6, 8, 10, 12),
+        lambda d: telescoping(ore_extras.telescope_integral, "Dt", dense_fraction(d), x),
+        {"ore_algebra": dense_by_chyzak},
+    ),
+    "powers": Family(
+        "Sum of binomial(n,k)^p, by p",
+        1,
+        (4, 6, 8, 12, 16, 20),
+        lambda p: telescoping(ore_extras.telescope_sum, "Sn", binomial(n, k) ** p, k),
+        {"ore_algebra": powers_by_chyzak, "Maxima": powers_by_maxima},
+    ),
+    "stride": Family(
+        "Sum of (-1)^k binomial(n,k) binomial(mk,n), by m",
+        2,
+        (5, 10, 20),
+        lambda m: telescoping(
+            ore_extras.telescope_sum, "Sn", (-1) ** k * binomial(n, k) * binomial(m * k, n), k
+        ),
+    ),
+    "rook": Family(
+        "Rook paths, by dimension",
+        2,
+        (2, 3, 4, 5, 6),
+        lambda d: lambda: ore_extras.diagonal(rook_function(d)).telescoper(),
+        {"sage_periods": rooks_by_sage_periods},
+    ),
+    "bessel": Family(
+        "Integral of Bessel functions, by factors",
+        1,
+        (2, 3, 4, 5),
+        lambda m: telescoping(ore_extras.telescope_integral, "Dt", bessel_product(m), x),
+        {"ore_algebra": bessels_by_chyzak},
+    ),
+    "existence": Family(
+        "Existence of a polynomial solution, by degree",
+        10**4,
+        (10**6, 10**7, 10**8, 10**9, 10**10),
+        solving(with_polynomial_solution, "has_polynomial_solution", "sage"),
+    ),
+}
