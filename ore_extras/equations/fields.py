@@ -58,22 +58,31 @@ def terms_of(polynomial: Any) -> Iterable[tuple[tuple[int, ...], Any]]:
     return zip(polynomial.exponents(as_ETuples=False), polynomial.coefficients())
 
 
+def from_terms(ring: Any, terms: Sequence[tuple[tuple[int, ...], Any]]) -> Any:
+    """By halves, since Singular takes quadratic time to build a polynomial term by term."""
+    middle = len(terms) // 2
+    if middle < 100:
+        return ring(dict(terms))
+    return from_terms(ring, terms[:middle]) + from_terms(ring, terms[middle:])
+
+
 def flatten(polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
     """The flat forms of ``c * p`` for these ``p`` in ``K[v]``, and that common ``c`` in ``K``."""
     ring = polynomials[0].parent()
     field, flat = ring.base_ring(), flat_ring(ring)
     if not parameter_names(field):
-        return [flat(dict(terms_of(p))) for p in polynomials], field.one()
+        return [from_terms(flat, list(terms_of(p))) for p in polynomials], field.one()
     denominators = {c.denominator() for p in polynomials for c in p.list()}
     common = reduce(lambda a, b: a.lcm(b), denominators, field.ring().one())
     cofactors = {d: common // d for d in denominators}
     return [
-        flat(
-            {
-                (degree, *exponents): number
+        from_terms(
+            flat,
+            [
+                ((degree, *exponents), number)
                 for degree, c in enumerate(p.list())
                 for exponents, number in terms_of(c.numerator() * cofactors[c.denominator()])
-            }
+            ],
         )
         for p in polynomials
     ], field(common)
@@ -93,6 +102,16 @@ def unflatten(polynomial: Any, ring: Any) -> Any:
     if isinstance(inner.gen(), Polynomial):
         rows = [{e: number for (e,), number in row.items()} for row in rows]
     return ring([field(inner(row)) for row in rows])
+
+
+def nested_fraction(top: Any, bottom: Any, ring: Any) -> Any:
+    """A quotient of flat polynomials in ``K(v)``. Sage's own gcd there is Euclid's, and very slow."""
+    common, field = top.gcd(bottom), ring.fraction_field()
+    top, bottom = (unflatten(p // common, ring) if p else ring.zero() for p in (top, bottom))
+    if not parameter_names(ring.base_ring()):
+        return top / bottom
+    scale = ~bottom.leading_coefficient()
+    return field._element_class(field, top * scale, bottom * scale, coerce=False, reduce=False)
 
 
 def convert(value: Any, target: Any, number_map: Any = None) -> Any:

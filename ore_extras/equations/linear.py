@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from .products import product
+
 
 def common_denominator(fractions: Iterable[Any], ring: Any) -> tuple[list[Any], Any]:
     """The numerators over the least common denominator, and that."""
@@ -37,6 +39,11 @@ class Echelon:
     def __len__(self) -> int:
         return len(self._rows)
 
+    @property
+    def size(self) -> int:
+        """The number of terms in the last row."""
+        return sum(p.number_of_terms() for _, row in self._rows[-1:] for p in row.values())
+
     def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Any] | None:
         """
         Return a relation; or else keep the vector, if asked to.
@@ -53,9 +60,9 @@ class Echelon:
             if pivot in row:
                 common = row[pivot].gcd(reducer[pivot])
                 ours, theirs = reducer[pivot] // common, row[pivot] // common
-                row = {key: ours * entry for key, entry in row.items()}
+                row = {key: product(ours, entry) for key, entry in row.items()}
                 for key, entry in reducer.items():
-                    row[key] = row.get(key, 0) - theirs * entry
+                    row[key] = row.get(key, 0) - product(theirs, entry)
                 row = without_content({key: entry for key, entry in row.items() if entry})
         places = [key for key in row if key[0]]
         if not places:

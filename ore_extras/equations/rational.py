@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from .equation import SHIFT
 from .fields import factor_flat, rational_part_of_quotient
+from .products import product
 
 
 class Generator(NamedTuple):
@@ -59,7 +60,7 @@ class Rational:
         factors = dict(self.factors)
         for p, e in other.factors.items():
             factors[p] = factors.get(p, 0) + e
-        return Rational(self.numerator * other.numerator, factors)
+        return Rational(product(self.numerator, other.numerator), factors)
 
     def __truediv__(self, other: "Rational") -> "Rational":
         return self * other**-1
@@ -126,10 +127,10 @@ class Rational:
 
 
 def _product(start: Any, powers: Iterable[tuple[Any, int]]) -> Any:
-    product = start.parent().one()
+    cofactor = start.parent().one()
     for p, e in powers:
-        product *= p if e == 1 else p**e
-    return start * product
+        cofactor *= p if e == 1 else p**e
+    return product(start, cofactor)
 
 
 def shifted(polynomial: Any, variable: Any, steps: int = 1) -> Any:
@@ -137,7 +138,12 @@ def shifted(polynomial: Any, variable: Any, steps: int = 1) -> Any:
         return polynomial
     if polynomial.total_degree() == 1:
         return polynomial + polynomial.monomial_coefficient(variable) * steps
-    return polynomial.parent()(polynomial.subs({variable: variable + steps}))
+    if polynomial.number_of_terms() < 30:
+        return polynomial.parent()(polynomial.subs({variable: variable + steps}))
+    result, image = polynomial.parent().zero(), variable + steps
+    for power in range(polynomial.degree(variable), -1, -1):  # Horner's rule beats Singular's subs
+        result = result * image + polynomial.coefficient({variable: power})
+    return result
 
 
 def shift_class(polynomial: Any, variable: Any) -> tuple[Any, int]:

@@ -6,13 +6,39 @@ so the relations that can be seen in the structure (``4^a = (2^a)^2``) are used 
 """
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, I, QQbar, exp, factorial, gamma, log, pi, prod, rising_factorial
+from sage.all import (
+    QQ,
+    SR,
+    ZZ,
+    I,
+    QQbar,
+    euler_phi,
+    exp,
+    factorial,
+    gamma,
+    lcm,
+    log,
+    prod,
+    rising_factorial,
+)
 
 from ..errors import PoleError
 from ..limits import check_limit
-from .structure import as_power, brief, is_product, is_sum, number_in, rational_in
+from .structure import (
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    name_of,
+    names_in,
+    number_in,
+    rational_in,
+)
+
+_GAUSSIAN = SR(I).pyobject().parent()
 
 
 @dataclass(frozen=True)
@@ -20,13 +46,23 @@ class Atom:
     """``base^exponent``, known by its text, since ``==`` on formulas starts a proof."""
 
     text: str
+    variables: frozenset[str]  # which tell the number pi from a variable of that name
     base: Any = field(compare=False)
     exponent: Any = field(compare=False)
 
     @classmethod
     def of(cls, base: Any, exponent: Any = 1) -> "Atom":
         exponent = SR(exponent)
-        return cls(str(base) if str(exponent) == "1" else f"({base})^({exponent})", base, exponent)
+        text = str(base) if str(exponent) == "1" else f"({base})^({exponent})"
+        return cls(text, frozenset(names_in(base) | names_in(exponent)), base, exponent)
+
+    @property
+    def is_plain(self) -> bool:
+        return bool(self.exponent.is_numeric() and rational_in(self.exponent) == 1)
+
+    @property
+    def is_variable(self) -> bool:
+        return self.is_plain and bool(self.base.is_symbol())
 
     def power(self, rational: Any) -> Any:
         if self.base.operator() is exp:
@@ -36,16 +72,71 @@ class Atom:
 
 def as_algebraic(expression: Any) -> Any:
     """The element of ``QQbar`` that a constant is written as, or ``None``."""
-    if expression.variables():
+    degrees: dict[str, Any] = {}
+    if expression.variables() or not _may_be_algebraic(expression, degrees):
         return None
-    power = as_power(expression)
-    exponent = power and rational_in(power[1])
-    if exponent:
-        check_limit("field_degree", exponent.denominator(), f"the root in {brief(expression)}")
+    check_limit("field_degree", prod(degrees.values()), f"the degree of {brief(expression)}")
+    # The text of a number from a ring such as QQbar does not determine it.
+    is_exact = "?" not in (text := str(expression)) and _has_plain_numbers(expression)
+    return (_in_closure if is_exact else _in_closure.__wrapped__)(
+        Atom(text, frozenset(), expression, 1)
+    )
+
+
+@lru_cache(maxsize=1024)
+def _in_closure(constant: Atom) -> Any:
     try:
-        return QQbar(expression)
+        return QQbar(constant.base)
     except (TypeError, ValueError, NotImplementedError, AttributeError, ArithmeticError):
         return None
+
+
+def _has_plain_numbers(expression: Any) -> bool:
+    if expression.is_numeric():
+        return number_in(expression).parent() in (ZZ, QQ, _GAUSSIAN)
+    return all(map(_has_plain_numbers, expression.operands()))
+
+
+def _may_be_algebraic(expression: Any, degrees: dict[str, Any]) -> bool:
+    """Notes a bound on the degree of each root in it."""
+    operands = expression.operands()
+    if name_of(expression) in ("exp", "sin", "cos", "tan", "cot", "sec", "csc"):
+        parts = linear_parts(operands[0])
+        if len(parts) == 1 and parts[0][0] == ("I*pi" if name_of(expression) == "exp" else "pi"):
+            order = 2 * parts[0][1][0].denominator()
+            degrees["pi"] = max(degrees.get("pi", 1), euler_phi(order) if order < 10**9 else order)
+            return True
+    elif power := as_power(expression):
+        if (exponent := rational_in(power[1])) is None:
+            return False
+        check_limit("degree", abs(exponent), f"the exponent in {brief(expression)}")
+        degrees[str(power[0])] = lcm(degrees.get(str(power[0]), 1), exponent.denominator())
+        return _may_be_algebraic(power[0], degrees)
+    return all(_may_be_algebraic(operand, degrees) for operand in operands)
+
+
+def _is_positive(constant: Any) -> bool:
+    """A positive rational, pi or e, or a rational power of one."""
+    if power := as_power(constant):
+        return rational_in(power[1]) is not None and (
+            constant.operator() is exp or _is_positive(power[0])
+        )
+    return (rational_in(constant) or 0) > 0 or (str(constant) == "pi" and not constant.is_symbol())
+
+
+def _split_base(base: Any) -> list[tuple[Any, Any]]:
+    """Pairs (factor, rational exponent), split as far as the principal logarithm allows."""
+    if rational := rational_in(base):
+        primes = rational.factor() if rational.height() < 10**40 else [(abs(rational), 1)]
+        return [(SR(p), e) for p, e in primes] + [(SR(-1), 1)] * bool(rational < 0)
+    if is_product(base) and any(map(_is_positive, base.operands())):
+        positive = [factor for factor in base.operands() if _is_positive(factor)]
+        rest = SR.one().mul(*(factor for factor in base.operands() if not _is_positive(factor)))
+        return [pair for factor in (*positive, rest) for pair in _split_base(factor)]
+    if (power := as_power(base)) and _is_positive(base):
+        inner = [(power[0], 1)] if base.operator() is exp else _split_base(power[0])
+        return [(factor, e * rational_in(power[1])) for factor, e in inner]
+    return [(base, 1)]
 
 
 def rewritten(expression: Any) -> Any:
@@ -54,14 +145,13 @@ def rewritten(expression: Any) -> Any:
     if head is None:
         if expression.is_infinity() or str(expression) == "NaN":
             raise PoleError(f"the formula holds {expression}")
-    elif getattr(head, "name", str)() == "log" and len(operands) == 1:
-        rational = rational_in(operands[0])
-        if rational and not (rational in ZZ and ZZ(rational).is_prime()):
-            logs = sum((e * log(p) for p, e in abs(rational).factor()), SR.zero())
-            return logs + I * pi if rational < 0 else logs
+    elif name_of(expression) == "log" and len(operands) == 1:
+        parts = _split_base(operands[0])
+        if len(parts) != 1 or parts[0][1] != 1:
+            return sum((e * log(factor) for factor, e in parts), SR.zero())
     elif head is factorial:
         return gamma(operands[0] + 1)
-    elif getattr(head, "name", str)() == "gamma" and len(operands) == 1:
+    elif name_of(expression) == "gamma" and len(operands) == 1:
         offset = dict(linear_parts(operands[0])).get("1", (QQ.zero(), 1))[0].floor()
         if (offset and rational_in(operands[0]) is None) or (offset and operands[0] not in ZZ):
             check_limit("dispersion", abs(offset), f"the shift in {brief(expression)}")
@@ -70,6 +160,11 @@ def rewritten(expression: Any) -> Any:
                 return gamma(start) * SR(rising_factorial(start, offset))
             return gamma(start) / SR(rising_factorial(operands[0], -offset))
     return None
+
+
+def _text(monomial: Any) -> str:
+    clashing = names_in(monomial) & {"I", "e", "pi"}
+    return f"{monomial}, in {sorted(clashing)}" if clashing else str(monomial)
 
 
 def linear_parts(expression: Any) -> list[tuple[str, tuple[Any, Any]]]:
@@ -81,11 +176,11 @@ def linear_parts(expression: Any) -> list[tuple[str, tuple[Any, Any]]]:
         number = prod((number_in(f) for f in factors if f.is_numeric()), QQ.one())
         if number in QQ:
             parts.append((QQ(number), rest))
-        elif number.parent() is I.parent() or number.parent() is SR(I).pyobject().parent():
+        elif number.parent() is _GAUSSIAN:
             parts += [(number.real(), rest), (number.imag(), I * rest)]
         else:
             parts.append((QQ.one(), term))
-    return [(str(rest), (QQ(rational), rest)) for rational, rest in parts if rational]
+    return [(_text(rest), (QQ(rational), rest)) for rational, rest in parts if rational]
 
 
 def power_factors(expression: Any) -> list[tuple[Any, Any]]:
@@ -94,20 +189,30 @@ def power_factors(expression: Any) -> list[tuple[Any, Any]]:
     if power is None:
         return [(Atom.of(expression), QQ.one())]
     base, exponent = power
-    rational = rational_in(base)
-    bases = [(base, 1)]
-    if rational:
-        bases = [(SR(p), e) for p, e in rational.factor()] + [(SR(-1), 1)] * bool(rational < 0)
-    factors = []
+    if rational_in(base) == 0:
+        raise PoleError(
+            f"{brief(expression)} is zero or infinite, as the sign of the exponent has it"
+        )
+    bases, factors = _split_base(base), []
     for text, (multiple, monomial) in linear_parts(exponent):
+        check_limit("degree", abs(multiple), f"the exponent in {brief(expression)}")
+        parts = monomial.operands() if is_product(monomial) else [monomial]
+        logarithms = [
+            part for part in parts if name_of(part) == "log" and len(part.operands()) == 1
+        ]
+        if expression.operator() is exp and len(logarithms) == 1:
+            factors.append(
+                (logarithms[0].operands()[0] ** (multiple * monomial / logarithms[0]), QQ.one())
+            )
+            continue
         for simple, count in bases:
             atom = Atom.of(simple, monomial)
             value = atom.power(multiple * count)
             is_root_of_unity = simple.operator() is exp and text == "I*pi"
             if is_root_of_unity or (text == "1" and as_algebraic(simple) is not None):
                 factors.append((value, QQ.one()))
-            elif text == "1" and simple.operator() is not exp and multiple in ZZ:
-                factors.append((simple, multiple))
+            elif text == "1" and simple.operator() is not exp and multiple * count in ZZ:
+                factors.append((simple, multiple * count))
             else:
                 factors.append((atom, multiple * count))
     return factors

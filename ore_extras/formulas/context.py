@@ -13,6 +13,8 @@ from ..limits import check_limit
 from .domain import Domain, as_formula
 from .elements import Element
 
+DEGENERATE = "the relations between its shifts degenerate here; write it in a simpler way"
+
 
 class Unreadable(Exception):
     """The node that is being read is outside the ring. The argument says why."""

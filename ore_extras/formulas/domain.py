@@ -16,7 +16,8 @@ from ..equations.fields import convert, multivariate_ring, nested_ring, terms_of
 from ..errors import InputError, InputTypeError, PoleError
 from ..limits import check_limit
 from .constants import Atom, as_algebraic, power_factors, rewritten
-from .numbers import check_numbers, common_field, unused_name, write_number
+from .numbers import Algebraic, check_numbers, common_field, unused_name, write_number
+from .related_constants import rewritings
 from .structure import (
     as_element,
     as_power,
@@ -79,33 +80,47 @@ class Domain:
     The values must be rational in the ``variables``, which come first in ``ring``, in their order.
     The parameters follow, sorted. A constant such as ``pi`` or ``gamma(a)`` becomes a parameter, and
     ``meanings`` maps its name to it. All the variables of the ``rings`` are included.
+    With ``reduced``, constants such as ``sin(a)`` and ``cos(a)`` are written with fewer parameters.
     """
 
     def __init__(
-        self, values: Iterable[Any], variables: Sequence[str] = (), rings: Iterable[Any] = ()
+        self,
+        values: Iterable[Any],
+        variables: Sequence[str] = (),
+        rings: Iterable[Any] = (),
+        reduced: bool = False,
     ) -> None:
         self.variables = tuple(variables)
         self._names = set(variables)
         self._fields: dict[Any, None] = {}
         self._algebraics: dict[Any, None] = {}
         self._roots: dict[Atom, Any] = {}
-        self._trees: dict[int, tuple[Any, Any]] = {}
         for ring in rings:
             self._scan_ring(ring)
-        for value in values:
-            self._trees[id(value)] = value, self._parse(value)
+        self._rewritings: dict[Atom, Any] = {}
+        values = list(values)
+        while True:
+            self._trees = {id(value): (value, self._parse(value)) for value in values}
+            found = rewritings(self._roots) if reduced else {}
+            if found.keys() <= self._rewritings.keys():
+                break
+            self._rewritings, self._roots = found | self._rewritings, {}
         self._initial_contents = self._contents()
         self.meanings: dict[str, Any] = {}
-        self._atom_names = {atom: self._name(atom) for atom in sorted(self._roots, key=str)}
+        self._atom_names = {
+            atom: self._name(atom) for atom in sorted(self._roots, key=lambda atom: atom.text)
+        }
         parameters = (self._names | set(self._atom_names.values())) - set(variables)
-        parameters -= {atom.text for atom, name in self._atom_names.items() if name != atom.text}
+        parameters -= {atom.text for atom in self._atom_names if atom.is_variable}
         names = (*variables, *sorted(parameters))
-        self.numbers, self._number_map = common_field(list(self._fields), self._algebraics, names)
+        self.numbers, self._number_map = common_field(
+            list(self._fields), [a.number for a in self._algebraics], names
+        )
         self.ring = multivariate_ring(self.numbers, names or ("unused",))
         self.field = self.ring.fraction_field()
         self.generators = dict(zip(names, self.ring.gens()))
         for atom, name in self._atom_names.items():
-            if atom.base.is_symbol() and atom.text in self._names:
+            if atom.is_variable:
                 self.generators[atom.text] = self.generators[name] ** self._roots[atom]
 
     def read(self, value: Any) -> Any:
@@ -140,10 +155,21 @@ class Domain:
     def _tree(self, value: Any) -> Any:
         if known := self._trees.get(id(value)):
             return known[1]
+        if isinstance(value, Expression):
+            self._check_rational(value)  # before any of its constants is noted
         tree = self._parse(value)
         if self._contents() != self._initial_contents:
             raise MissingConstant(value)
         return tree
+
+    def _check_rational(self, formula: Any) -> None:
+        if formula.is_symbol() or not (present := names_in(formula) & set(self.variables)):
+            return
+        power = None if formula.operator() is exp else as_power(formula)
+        if not (is_sum(formula) or is_product(formula) or (power and rational_in(power[1]) in ZZ)):
+            raise NotRationalError(f"{brief(formula)} is not a rational function of {min(present)}")
+        for operand in formula.operands():
+            self._check_rational(operand)
 
     def _contents(self) -> Any:
         return len(self._names), len(self._fields), len(self._algebraics), dict(self._roots)
@@ -178,7 +204,7 @@ class Domain:
         value = _without_negative_powers(value)
         numbers = self._scan_ring(_ring_of(value))
         if numbers is QQbar or numbers is AA:
-            self._algebraics |= {QQbar(c): None for c in _numbers_in(value) if c not in QQ}
+            self._algebraics |= {Algebraic(c): None for c in _numbers_in(value) if c not in QQ}
         return "element", value
 
     def _parse_formula(self, formula: Any) -> Any:
@@ -195,19 +221,22 @@ class Domain:
         if power and exponent and exponent in ZZ and formula.operator() is not exp:
             check_limit("exponent", abs(exponent), f"the exponent in {brief(formula)}")
             return "power", self._parse_formula(power[0]), ZZ(exponent), formula
-        if present := names_in(formula) & set(self.variables):
-            raise NotRationalError(f"{brief(formula)} is not a rational function of {min(present)}")
+        self._check_rational(formula)
         return self._parse_constant(formula)
 
     def _parse_constant(self, formula: Any) -> Any:
-        _refuse_floats(formula)
+        refuse_floats(formula)
         if (simpler := rewritten(formula)) is not None:
             return self._parse_formula(simpler)
         if (number := as_algebraic(formula)) is not None:
             return self._parse(number)
         parts = []
         for factor, exponent in power_factors(formula):
-            if isinstance(factor, Atom):
+            if isinstance(factor, Atom) and factor in self._rewritings and exponent in ZZ:
+                simpler = self._parse_formula(self._rewritings[factor])
+                parts.append(("power", simpler, ZZ(exponent), formula))
+            elif isinstance(factor, Atom):
+                self._names |= {factor.text} if factor.is_variable else set()
                 check_limit("exponent", exponent.height(), f"the exponent in {brief(formula)}")
                 self._roots[factor] = lcm(self._roots.get(factor, ZZ.one()), exponent.denominator())
                 parts.append(("atom", factor, exponent))
@@ -233,7 +262,8 @@ class Domain:
     def _read_element(self, value: Any) -> Any:
         if value.parent() is ZZ or value.parent() is QQ:
             return self.ring(value)
-        if any(name not in self.ring.variable_names() for name in self.generators):
+        has_variables = isinstance(value, Polynomial | MPolynomial | FractionFieldElement)
+        if has_variables and len(self.generators) > self.ring.ngens():
             return self._evaluate(self._parse(self.write(value)))
         return convert(value, self.ring, self._number_map)
 
@@ -258,8 +288,8 @@ def _numbers_in(value: Any) -> list[Any]:
     return [value]
 
 
-def _refuse_floats(formula: Any) -> None:
+def refuse_floats(formula: Any) -> None:
     if formula.is_numeric():
         number_in(formula)
     for operand in formula.operands():
-        _refuse_floats(operand)
+        refuse_floats(operand)

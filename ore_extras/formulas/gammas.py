@@ -1,12 +1,13 @@
 """Gamma functions of arguments that are linear in the shifted variables."""
 
-from itertools import combinations
+from collections import defaultdict
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, factorial, gamma, gcd, pi
 
 from ..equations.equation import SHIFT
 from ..equations.rational import Generator, Rational
+from ..errors import PoleError
 from ..limits import check_limit
 from .context import Context, Linear, Unreadable
 from .elements import Element, Factor
@@ -55,22 +56,24 @@ class Gammas:
     """
     The first argument that is met stands for all that differ from it by an integer.
 
-    With ``canonical``, the formulas of Gauss and Euler also bring arguments to a standard slope. That
+    With ``units``, the formulas of Gauss and Euler also bring arguments to one slope for each direction. That
     shows more terms to be alike, at the price of constants such as ``pi``.
     """
 
-    def __init__(self, context: Context, powers: Powers, canonical: bool) -> None:
-        self.context, self.powers, self.canonical = context, powers, canonical
+    def __init__(self, context: Context, powers: Powers, units: dict[Any, Any]) -> None:
+        self.context, self.powers, self.units = context, powers, units
         self.known: dict[Linear, tuple[Gamma, int]] = {}
 
     def of(self, argument: Element) -> Element:
         context = self.context
         if context.is_constant(argument):
+            if (number := context.number(argument)) is not None and number in ZZ and number <= 0:
+                raise PoleError(f"the formula holds gamma({number}), which is infinite")
             return context.rational(gamma(context.write(argument)))
         if not any(context.depends(argument, shift) for shift in context.shifts):
             raise Unreadable("gamma satisfies no linear differential equation")
         form = context.linear(argument)
-        if self.canonical and (rewritten := self._with_standard_slope(argument, form)) is not None:
+        if self.units and (rewritten := self._with_standard_slope(argument, form)) is not None:
             return rewritten
         family, position = form.split()
         if family not in self.known:
@@ -79,21 +82,31 @@ class Gammas:
         return factor.to_the(1) * rising(factor.argument, position - origin)
 
     def _with_standard_slope(self, argument: Element, form: Linear) -> Element | None:
-        if any(slope not in ZZ for slope in form.slopes):
+        direction, slope = _direction(form.slopes)
+        if direction not in self.units:
             return None
         context, offset = self.context, self.context.number(form.constant)
-        if next(filter(None, form.slopes)) < 0 and (offset is None or offset not in ZZ):
+        if slope < 0 and all(s in ZZ for s in form.slopes) and (offset is None or offset not in ZZ):
             constant = self.of(form.constant) * self.of(-form.constant + 1)
             sign = self.powers.power(SR(-1), argument - form.constant)
             return constant * sign / self.of(-argument + 1)
-        size = ZZ(gcd(form.slopes))
+        size = ZZ(abs(slope) / self.units[direction])
+        check_limit("exponent", size, "the ratio of the slopes in two gamma functions")
         if size == 1:
             return None
         parts = context.product(self.of((argument + j) / size) for j in range(size))
         scale = context.rational((2 * pi) ** ((1 - size) / 2))
         return parts * scale * self.powers.power(SR(size), argument - QQ((1, 2)))
 
-    def have_related_slopes(self) -> bool:
-        """Whether ``canonical`` could make a difference."""
-        slopes = {family.slopes for family in self.known}
-        return any(a[0] * b[-1] == a[-1] * b[0] for a, b in combinations(slopes, 2))
+    def common_slopes(self) -> dict[Any, Any]:
+        """The ``units`` that could make a difference."""
+        slopes = defaultdict(list)
+        for family in self.known:
+            direction, slope = _direction(family.slopes)
+            slopes[direction].append(slope)
+        return {direction: gcd(found) for direction, found in slopes.items() if len(set(found)) > 1}
+
+
+def _direction(slopes: tuple[Any, ...]) -> tuple[tuple[Any, ...], Any]:
+    first = next(filter(None, slopes))
+    return tuple(slope / first for slope in slopes), first

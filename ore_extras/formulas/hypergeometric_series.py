@@ -7,12 +7,12 @@ kept. Every contiguous series is a combination of them. A polynomial in ``theta`
 
 from typing import Any
 
-from sage.all import hypergeometric, prod, rising_factorial, stirling_number2
+from sage.all import ZZ, hypergeometric, prod, rising_factorial, stirling_number2
 
 from ..equations.equation import SHIFT
 from ..equations.rational import Generator
 from ..limits import check_limit
-from .context import Context, Unreadable
+from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Factor
 
 
@@ -123,6 +123,10 @@ class HypergeometricSeries:
             [context.read(parameter) for parameter in side.operands()] for side in (upper, lower)
         ]
         argument = context.argument(context.read(z))
+        # The series must end before a lower parameter makes it divide by zero.
+        ends = [[-m for m in map(context.number, side) if m in ZZ and m <= 0] for side in sides]
+        if ends[1] and not (ends[0] and min(ends[0]) <= min(ends[1])):
+            raise ZeroDivisionError
         if argument == 1 and len(sides[0]) == len(sides[1]) + 1:
             raise Unreadable("1 is a singular point of its equation; write it as a sum")
         return self.series(sides[0], sides[1], argument).theta(0) if argument else context.one
@@ -133,6 +137,8 @@ class HypergeometricSeries:
         for start, series in origins:
             if found := self._walk(series, [a - b for a, b in zip(positions, start)]):
                 return found
+        if len(origins) > 8 and any(any(form.slopes) for form in forms):
+            raise Unreadable(DEGENERATE)
         family: list[_Series] = []
         values = [_Theta(self, family, j).to_the(1) for j in range(max(len(upper), len(lower) + 1))]
         family.append(_Series(upper, lower, z, values))

@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from typing import Any
 
-from sage.all import AA, CC, QQ, SR, ZZ, NumberField, QQbar, QuadraticField
+from sage.all import AA, CC, QQ, SR, ZZ, NumberField, QQbar, QuadraticField, prod
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.qqbar import number_field_elements_from_algebraics
 
 from ..errors import InputError, InputTypeError, UnsupportedError
-from ..limits import check_limit
+from ..limits import check_limit, limits
 
 
 def check_numbers(ring: Any) -> None:
@@ -36,6 +36,19 @@ def unused_name(name: str, taken: Collection[str]) -> str:
     return name
 
 
+class Algebraic:
+    """An element of ``QQbar`` as a key. Sage's own hash builds a number field each time."""
+
+    def __init__(self, number: Any) -> None:
+        self.number = QQbar(number)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.number.minpoly()))
+
+    def __eq__(self, other: Any) -> bool:
+        return self.number is other.number or bool(self.number == other.number)
+
+
 def common_field(
     fields: Collection[Any], algebraics: Iterable[Any], taken: Collection[str]
 ) -> tuple[Any, Callable[[Any], Any]]:
@@ -44,21 +57,21 @@ def common_field(
 
     Its generator gets a name that is not ``taken``.
     """
-    irrational = list(dict.fromkeys(a for a in algebraics if a not in QQ))
+    irrational = list(dict.fromkeys(Algebraic(a) for a in algebraics if a not in QQ))
     if not irrational and len(fields) <= 1:
         field = next(iter(fields), QQ)
         if field.is_absolute():
             return field, lambda number: field(QQ(number) if _is_algebraic(number) else number)
         absolute = field.absolute_field(unused_name("alpha", taken))
         return absolute, lambda number: absolute.structure()[1](field(number))
-    generators = [embed(field.gen()) for field in fields]
+    generators = [Algebraic(embed(field.gen())) for field in fields]
     field, images = _generated_field(tuple(generators + irrational), tuple(sorted(taken)))
     by_field = dict(zip(fields, images))
     by_value = dict(zip(irrational, images[len(generators) :]))
 
     def to_field(number: Any) -> Any:
         if _is_algebraic(number):
-            return field(QQ(number)) if number in QQ else by_value[QQbar(number)]
+            return field(QQ(number)) if number in QQ else by_value[Algebraic(number)]
         if number.parent() in by_field:
             return field(number.polynomial()(by_field[number.parent()]))
         return field(number)
@@ -71,9 +84,9 @@ def _is_algebraic(number: Any) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _generated_field(numbers: tuple[Any, ...], taken: tuple[str, ...]) -> tuple[Any, list[Any]]:
-    for number in numbers:
-        check_limit("field_degree", number.degree(), "the degree of an algebraic number")
+def _generated_field(keys: tuple[Algebraic, ...], taken: tuple[str, ...]) -> tuple[Any, list[Any]]:
+    numbers = [key.number for key in keys]
+    _check_degree(numbers)
     plain, images, inclusion = number_field_elements_from_algebraics(list(numbers), minimal=True)
     if plain is QQ:
         return QQ, list(images)
@@ -88,6 +101,20 @@ def _generated_field(numbers: tuple[Any, ...], taken: tuple[str, ...]) -> tuple[
         field = NumberField(plain.polynomial(), unused_name("alpha", taken), embedding=generator)
         image = field.gen()
     return field, [field(plain(number).polynomial()(image)) for number in images]
+
+
+def _check_degree(numbers: list[Any]) -> None:
+    """Before the field is built."""
+    if prod(number.degree() for number in numbers) <= limits.field_degree:
+        return
+    field = QQ
+    for count, number in enumerate(numbers, 1):
+        relative = min(p.degree() for p, _ in number.minpoly().change_ring(field).factor())
+        check_limit(
+            "field_degree", field.degree() * relative, "the degree of the field of constants"
+        )
+        if count < len(numbers):
+            field = number_field_elements_from_algebraics(numbers[:count], minimal=True)[0]
 
 
 def embed(number: Any) -> Any:

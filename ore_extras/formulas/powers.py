@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..limits import check_limit
 from .context import Context, Linear, Unreadable
 from .elements import Element, Factor
-from .structure import names_in
+from .structure import brief, names_in
 
 
 class Geometric(Factor):
@@ -43,13 +43,17 @@ class Exponential(Factor):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.ring)
-        self.context, self.known = context, [context.one * 0]
+        self.context = context
+        self._known: dict[Any, list[Element]] = {}
+        self.of(context.one * 0)
 
     def of(self, exponent: Element) -> Element:
         context = self.context
-        known = next((u for u in self.known if context.is_constant(exponent - u)), None)
+        slopes = tuple(exponent.image(g) for g in context.generators if g.kind != SHIFT)
+        alike = self._known.setdefault(slopes, [])
+        known = next((u for u in alike if context.is_constant(exponent - u)), None)
         if known is None:
-            self.known.append(known := exponent)
+            alike.append(known := exponent)
         offset = exponent - known
         scale = context.rational(exp(context.write(offset))) if offset else 1
         return self.to_the(known or None) * scale
@@ -187,6 +191,8 @@ class Powers:
 
         def constant_power(power: Element) -> Element:
             written = context.write(power)
+            if not is_natural and (number := context.number(power)) is not None:
+                check_limit("degree", abs(number), f"the exponent of {brief(base)}")
             return context.rational(exp(written) if is_natural else base**written)
 
         slopes, rest = context.separate(exponent)

@@ -5,31 +5,41 @@ from dataclasses import dataclass
 from itertools import islice, product
 from typing import Any
 
-from sage.all import SR, ZZ, exp
-from sage.symbolic.function import BuiltinFunction
+from sage.all import SR, ZZ, exp, factorial, log, stirling_number2
 
 from ..equations.modules import Module, Vector
 from ..equations.rational import Generator
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
 from ..limits import check_limit
+from .constants import linear_parts
 from .context import Context, Unreadable
 from .domain import Domain, MissingConstant, NotRationalError, as_formula
 from .elements import Element, Monomial, NotInvertible
 from .gammas import Gammas
 from .hypergeometric_series import HypergeometricSeries
+from .independence import check_nonzero
 from .powers import Powers, Root
 from .special import Specials
-from .structure import as_power, brief, is_product, is_sum, names_in, rational_in, variable_name
+from .structure import (
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    name_of,
+    names_in,
+    rational_in,
+    variable_name,
+)
 from .table import ROWS, SYNONYMS
 
 
 class _Reader(Context):
     def __init__(
-        self, domain: Domain, generators: Sequence[tuple[str, str]], canonical: bool
+        self, domain: Domain, generators: Sequence[tuple[str, str]], units: dict[Any, Any]
     ) -> None:
         super().__init__(domain, generators)
         self.powers, self.specials = Powers(self), Specials(self)
-        self.gammas, self.series = Gammas(self, self.powers, canonical), HypergeometricSeries(self)
+        self.gammas, self.series = Gammas(self, self.powers, units), HypergeometricSeries(self)
         self.roots: dict[str, Element] = {}
         self._rewriting = 0
 
@@ -88,15 +98,51 @@ class _Reader(Context):
             return self.product(self.read(factor) for factor in formula.operands())
         if power := as_power(formula):
             base, exponent = power
+            if formula.operator() is exp and (powers := self._without_logarithms(exponent)):
+                return self.product(map(self.read, powers))
             number = None if formula.operator() is exp else rational_in(exponent)
             if number is None or number not in ZZ:
                 return self.powers.power(base, self.read(exponent))
             check_limit("exponent", abs(number), f"the exponent in {brief(formula)}")
             return self.read(base) ** int(number)
-        return self._read_function(formula.operator(), formula.operands())
+        return self._read_function(name_of(formula), formula.operands())
 
-    def _read_function(self, head: Any, operands: list[Any]) -> Element:
-        name = head.name() if isinstance(head, BuiltinFunction) else None
+    def _without_logarithms(self, exponent: Any) -> list[Any]:
+        """Factors of the exponential, if some of them are powers ``exp(c*log(u))`` of functions."""
+        if not exponent.has(log(SR.wild())):
+            return []
+        powers, rest = [], SR.zero()
+        for _, (multiple, monomial) in linear_parts(exponent):
+            factors = monomial.operands() if is_product(monomial) else [monomial]
+            found = [f for f in factors if name_of(f) == "log" and names_in(f) & self.names]
+            if len(found) == 1:
+                powers.append(found[0].operands()[0] ** (multiple * monomial / found[0]))
+            else:
+                rest += multiple * monomial
+        return [*powers, exp(rest)] if powers else []
+
+    def _integer_slopes(self, formula: Any) -> tuple[Any, ...]:
+        """Of a formula that is an integer wherever the shifted variables are; else empty."""
+        form = self.linear(self.read(formula))
+        is_integer = all(c in ZZ for c in (*form.slopes, self.number(form.constant)))
+        return form.slopes if is_integer else ()
+
+    def _read_function(self, name: str, operands: list[Any]) -> Element:
+        if name == "binomial" and self.shifts:
+            # With a negative top, its gamma functions would all be at poles.
+            top, bottom = operands
+            falling, rising = self._integer_slopes(top), self._integer_slopes(bottom)
+            if any(falling) and max(falling) <= 0 and rising and min(rising) >= 0:
+                sign = self.read((-1) ** bottom)
+                return sign * self._read_function(name, [bottom - top - 1, bottom])
+        if name == "polylog" and (order := rational_in(operands[0])) in ZZ and order <= 0:
+            check_limit("exponent", -order, "the order of a polylogarithm")
+            z, weights = operands[1], enumerate(range(1, 2 - order))
+            terms = (
+                factorial(i) * stirling_number2(1 - order, j) * (z / (1 - z)) ** j
+                for i, j in weights
+            )
+            return self.read(sum(terms))
         if name == "gamma" and len(operands) == 1:
             return self.gammas.of(self.read(operands[0]))
         if name == "hypergeometric":
@@ -158,18 +204,22 @@ def read_function(
     formula = as_formula(formula)
     roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
     symbols = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
-    values, canonical = list(symbols), False
+    values, units = list(symbols), dict[Any, Any]()
     while True:
-        reader = _Reader(Domain(values, [name for _, name in generators]), generators, canonical)
+        domain = Domain(values, [name for _, name in generators], reduced=True)
+        reader = _Reader(domain, generators, units)
         try:
             for name, polynomial in roots.items():
                 reader.add_root(name, polynomial)
             element = reader.read(formula)
-            if canonical or len(element.terms) < 2 or not reader.gammas.have_related_slopes():
+            if units or len(element.terms) < 2 or not (units := reader.gammas.common_slopes()):
                 return _closure(reader, element, _kernels(formula, reader.names) if spell else [])
-            canonical = True
         except MissingConstant as missing:
             values += missing.args
+        except Unreadable as reason:
+            raise UnsupportedError(
+                f"{brief(formula)} is not D-finite, or not known: {reason}"
+            ) from None
 
 
 def _closure(reader: _Reader, element: Element, kernels: list[Any]) -> Reading:
@@ -187,9 +237,12 @@ def _closure(reader: _Reader, element: Element, kernels: list[Any]) -> Reading:
     spellings = {}
     for kernel in reversed(kernels):
         terms = reader.read(kernel).terms
-        if len(terms) == 1 and (monomial := next(iter(terms))) in places:
+        if len(terms) == 1 and (monomial := next(iter(terms))) and monomial in places:
             spellings[places[monomial]] = terms[monomial], kernel
     vector = {places[monomial]: c for monomial, c in element.terms.items()}
+    rows = [vector, *(row for matrix in matrices.values() for row in matrix.values())]
+    poles = (p for row in rows for c in row.values() for p in c.poles())
+    check_nonzero(poles, reader.domain.meanings)
     return Reading(reader, Module(matrices), vector, basis, spellings)
 
 

@@ -1,14 +1,17 @@
 """The functions of the table as factors. Of those whose indices differ by integers, a few are kept."""
 
+from collections import Counter
 from typing import Any
 
 from sage.all import SR
 
 from ..equations.equation import SHIFT
 from ..equations.rational import Generator
+from ..errors import UnsupportedError
 from ..limits import check_limit
-from .context import Context, Unreadable
+from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Factor
+from .structure import brief
 from .table import Row
 
 
@@ -35,6 +38,8 @@ class Specials:
     def __init__(self, context: Context) -> None:
         self.context = context
         self._origins: dict[Any, list[int]] = {}
+        self._degenerate = Counter[Any]()
+        self._first: dict[Any, Special] = {}
         self._known: dict[Any, Element] = {}
 
     def of(self, row: Row, operands: list[Any]) -> Element:
@@ -45,16 +50,23 @@ class Specials:
         values = [context.read(operand) for operand in operands]
         if row.derivative:
             context.argument(values[-1])
+        if (rule := row.values.get(context.number(values[-1]))) is not None:
+            return context.read(SR(rule(*operands[:-1])))
         forms = [context.linear(values[place]).split() for place in places]
         others = [value for place, value in enumerate(values) if place not in places]
         family = id(row), tuple(form for form, _ in forms), tuple(others)
         origin = self._origins.setdefault(family, [position for _, position in forms])
+        self._first.setdefault(family, Special(context, row, operands))
         offsets = tuple(position - start for (_, position), start in zip(forms, origin))
         if (family, offsets) not in self._known:
             try:
                 value = self._from_neighbours(row, operands, dict(zip(places, offsets)))
             except ZeroDivisionError:  # the rule degenerates at these constant indices
                 value = None
+                self._degenerate[family] += any(any(form.slopes) for form, _ in forms)
+                if self._degenerate[family] > 8:
+                    first = brief(self._first[family].formula(1))
+                    raise UnsupportedError(f"{first} is not supported: {DEGENERATE}") from None
             value = Special(context, row, operands).to_the(1) if value is None else value
             self._known[family, offsets] = value
         return self._known[family, offsets]

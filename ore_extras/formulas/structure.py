@@ -7,6 +7,7 @@ from typing import Any
 
 from sage.all import QQ, RDF, SR, ZZ, exp
 from sage.structure.element import Element, Expression
+from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..errors import InputTypeError
@@ -50,6 +51,12 @@ def is_sum(expression: Any) -> bool:
 
 def is_product(expression: Any) -> bool:
     return expression.operator() is mul_vararg
+
+
+def name_of(expression: Any) -> str:
+    """The name of Sage's function at the top; empty for any other node."""
+    head = expression.operator()
+    return str(head.name()) if isinstance(head, BuiltinFunction) else ""
 
 
 def as_power(expression: Any) -> tuple[Any, Any] | None:

@@ -25,7 +25,8 @@ class Row:
 
     ``recurrence`` gives ``(c0, ..., cr, b)`` with ``sum(ci * F(index + i)) = b``, for the operand at
     ``index``. ``steps[place]`` has the rules for ``F`` with the operand there raised and lowered by 1.
-    Other operands must be constants that meet ``condition``.
+    Other operands must be constants that meet ``condition``. ``values`` has rules, in the other operands,
+    for arguments at which these degenerate.
     """
 
     function: Any
@@ -35,6 +36,7 @@ class Row:
     index: int = 0
     steps: dict[int, tuple[Rule, Rule]] = field(default_factory=dict)
     condition: Callable[..., bool] | None = None
+    values: dict[Any, Rule] = field(default_factory=dict)
 
 
 def _binomial(top: Any, bottom: Any) -> Any:
@@ -212,6 +214,7 @@ _ROWS = [
                 lambda n, a, z: L(n, a, z) - L(n - 1, a, z),
             )
         },
+        values={0: lambda n, a: _binomial(n + a, n)},
     ),
     Row(
         sage.laguerre,
@@ -232,8 +235,16 @@ _ROWS = [
                 lambda n, a, z: (a - 1) * (C(n, a, z) - C(n - 2, a, z)) / (n + a - 1),
             )
         },
+        values={1: lambda n, a: _binomial(n + 2 * a - 1, n)},
     ),
-    Row(P, 4, _jacobi_derivative, _jacobi_recurrence, steps={p: _jacobi_steps(p) for p in (1, 2)}),
+    Row(
+        P,
+        4,
+        _jacobi_derivative,
+        _jacobi_recurrence,
+        steps={p: _jacobi_steps(p) for p in (1, 2)},
+        values={1: lambda n, a, b: _binomial(n + a, n)},
+    ),
     Row(harmonic_m1, 1, recurrence=lambda z: (-1, 1, 1 / (z + 1))),
     Row(
         harmonic_number,

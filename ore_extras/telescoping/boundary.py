@@ -10,6 +10,7 @@ from ..equations.modules import Vector
 from ..equations.rational import Rational
 from ..errors import InputError, UnsupportedError
 from ..formulas.end_points import as_bound, limit_at, tidy
+from ..formulas.signs import is_zero
 from .problems import Problem
 
 
@@ -24,6 +25,16 @@ def boundary_terms(
         raise InputError(f"a bound of the integral must not depend on {x}")
     if naturals and any(bound.has(t) for bound in bounds):
         raise UnsupportedError(f"a bound that depends on the shifted variable {t} is not supported")
+
+    if problem.state[0] == "formula" and (roots := problem.state[-1]):
+        raise UnsupportedError(
+            f"{min(roots)} is any root of its polynomial, so it has no one value at the bounds; "
+            "write it with radicals, or apply certificate() yourself"
+        )
+    if str(bounds[0]) == str(bounds[1]) or (
+        not any(bound.is_infinity() for bound in bounds) and is_zero(bounds[0] - bounds[1])
+    ):
+        return SR.zero()
 
     def at(vector: Vector, end: int) -> Any:
         terms = [(problem.write_rational(c), formula) for c, formula in problem.terms(vector)]

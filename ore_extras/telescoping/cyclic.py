@@ -4,8 +4,8 @@ import random
 
 from sage.all import pari
 
+from ..equations.dependence import Dependence
 from ..equations.equation import SHIFT
-from ..equations.linear import Echelon
 from ..equations.modules import Module, Vector, collect, combination
 from ..equations.rational import Generator, Rational, over_common_factors
 from ..reductions.differential_system import cleared_system
@@ -26,7 +26,7 @@ class Span:
 
     def __init__(self, module: Module, generator: Generator, vector: Vector) -> None:
         self.ring = generator.variable.parent()
-        self._echelon, self._scales = Echelon(self.ring), list[Rational]()
+        self._echelon, self._scales = Dependence(self.ring), list[Rational]()
         for image in module.orbit(generator, vector):
             relation = self._relation(image, keep=True)
             if relation is not None:

@@ -39,6 +39,8 @@ def obstruction(
     """
     A wandering pole that cannot be removed, or ``None``.
 
+    With it come a shift of it, and a vector that has all that is left of the class at that one pole.
+
     ``singular`` has functions whose factors include those where the inner matrix is not invertible.
     """
     k = inner.variable
@@ -57,5 +59,6 @@ def obstruction(
         images = zip(range(max(found) - min(found) + 3), module.orbit(inner, vector))
         moved = collect(term for _, v in images for term in v.items() if target in term[1].poles())
         if any(target in c.poles() for c in moved.values()):
-            return shifted(family, k, min(found))
+            pole = shifted(family, k, min(found))
+            return (pole, pole, vector) if len(found) == 1 else (pole, target, moved)
     return None

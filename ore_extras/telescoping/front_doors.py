@@ -49,7 +49,10 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
     else:
         coefficients = second_generation(problem)
     telescoper = in_least_ring(problem.outer.kind, coefficients)
-    return Telescoping(telescoper, SingleRelation(problem, telescoper), problem.host)
+    relation = SingleRelation(problem, telescoper)
+    if problem.has_doubtful_constants():
+        relation.check_denominators()
+    return Telescoping(telescoper, relation, problem.host)
 
 
 def telescope_integral(

@@ -6,6 +6,7 @@ from ..equations.equation import SHIFT
 from ..equations.fields import flatten, nested_ring
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
+from ..formulas.independence import check_independent, check_nonzero
 from ..formulas.reader import read_function
 from ..formulas.structure import brief, variable_name
 from ..solvers.rational import rational_solutions
@@ -18,6 +19,7 @@ def gosper(term: Any, k: Any) -> Any:
 
     ``term`` is a hypergeometric term, or a sum of such. ``None`` is a theorem: no sum of hypergeometric
     terms has this difference. Other variables are generic parameters. The computation is exact.
+    Where ``None`` would rest on constants or terms that may be related, there is an error instead.
 
     EXAMPLES::
 
@@ -46,7 +48,10 @@ def gosper(term: Any, k: Any) -> Any:
         pairs = rational_solutions(equation, [nested(coefficient, ring) * scale])
         solution = next((ring.fraction_field()(y) / c for y, (c,) in pairs if c), None)
         if solution is None:
+            check_independent(reading, reading.vector, "the term is a difference")
             return None
         top, bottom = flatten([solution.numerator(), solution.denominator()])[0]
         antidifference[index] = Rational(top).split() / Rational(bottom)
+    poles = (p for c in antidifference.values() for p in c.poles())
+    check_nonzero(poles, reading.context.domain.meanings)
     return reading.write(antidifference)

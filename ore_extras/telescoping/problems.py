@@ -11,7 +11,9 @@ from ..equations.rational import Generator, Rational
 from ..errors import InputError, NoTelescoperError, UnsupportedError
 from ..formulas.context import write_rational
 from ..formulas.domain import as_formula
+from ..formulas.independence import check_pole, essential_polynomials
 from ..formulas.reader import read_function
+from ..formulas.related_constants import doubtful
 from ..formulas.structure import brief, variable_name
 from .blocks import Block
 from .cyclic import blocks_of
@@ -51,13 +53,20 @@ class Problem:
             "apply certificate() to your solution"
         )
 
+    def _check_pole(self, pole: Any, vector: Vector) -> None:
+        """Raise if the function need not have the pole that the vector has."""
+
+    def has_doubtful_constants(self) -> bool:
+        return False
+
     def check_existence(self) -> None:
         if self.inner.kind == SHIFT:
-            pole = obstruction(self.module, self.inner, self.outer, self.vector, self.singular)
-            if pole is not None:
+            found = obstruction(self.module, self.inner, self.outer, self.vector, self.singular)
+            if found is not None:
+                self._check_pole(*found[1:])
                 raise NoTelescoperError(
                     f"no telescoper exists: no difference in {self.inner.variable} removes the pole "
-                    f"at {brief(pole)} = 0, and each power of {self.outer.kind}{self.outer.variable} "
+                    f"at {brief(as_formula(found[0], self.meanings))} = 0, and each power of {self.outer.kind}{self.outer.variable} "
                     "makes a new one of it"
                 )
 
@@ -73,6 +82,13 @@ class FormulaProblem(Problem):
 
     def terms(self, vector: Vector) -> list[tuple[Rational, Any]]:
         return self.reading.terms(vector)
+
+    def _check_pole(self, pole: Any, vector: Vector) -> None:
+        check_pole(self.reading, vector, pole, "a telescoper exists")
+
+    def has_doubtful_constants(self) -> bool:
+        everything = doubtful(self.reading.context.ring.gens(), self.meanings)
+        return bool(everything and doubtful(essential_polynomials(self.reading), self.meanings))
 
 
 class EquationProblem(Problem):

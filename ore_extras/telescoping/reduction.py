@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..equations.dependence import suits_modular
 from ..equations.fields import multivariate_ring
 from ..equations.linear import common_denominator
 from ..equations.modules import Vector
@@ -18,11 +19,6 @@ from .driver import exact_relation, least_relation
 
 logger = logging.getLogger(__name__)
 
-# Dense interpolation takes time exponential in the number of parameters, and few primes split
-# completely in a large field. Past these, exact arithmetic is used.
-_MOST_PARAMETERS = 6
-_LARGEST_FIELD = 8
-
 
 def _scalar_ring(blocks: Sequence[Block], more: Sequence[Rational] = ()) -> tuple[Any, list[Any]]:
     """The flat ring of the outer variable and the parameters that occur, and the input's polynomials."""
@@ -31,12 +27,6 @@ def _scalar_ring(blocks: Sequence[Block], more: Sequence[Rational] = ()) -> tupl
     flat, used = data[0].parent(), list(map(max, zip(*(p.degrees() for p in data))))
     names = [name for name, degree in zip(flat.variable_names()[2:], used[2:]) if degree > 0]
     return multivariate_ring(flat.base_ring(), (flat.variable_names()[1], *names)), data
-
-
-def _suits_modular(ring: Any) -> bool:
-    numbers = ring.base_ring()
-    is_small = numbers.degree() <= _LARGEST_FIELD or numbers.is_galois()
-    return ring.ngens() <= 1 + _MOST_PARAMETERS and is_small
 
 
 def _without_constant_factors(block: Block) -> Block:
@@ -69,7 +59,7 @@ def find_telescoper(blocks: Sequence[Block], exact: bool = False) -> list[Any]:
 
         return _search(Action(recording, blocks), by_replay)
 
-    if exact or not _suits_modular(ring):
+    if exact or not suits_modular(ring):
         return _search(Action(Exact(flat), blocks), exactly)
     return recorded(by_recording, flat, ring, data)
 
@@ -125,7 +115,7 @@ def _preimages(block: Block, vector: Vector) -> list[Rational] | None:
             recording, lambda scalars: reconstruct(recording.tape.compile(scalars), ring)
         )
 
-    if _suits_modular(ring):
+    if suits_modular(ring):
         return recorded(by_recording, flat, ring, data)
     return reduced(
         Exact(flat), lambda scalars: common_denominator(Exact.fractions(scalars, ring), ring)

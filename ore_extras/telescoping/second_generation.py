@@ -8,7 +8,14 @@ side. They are slower than reduction, and exact.
 from typing import Any
 
 from ..equations.equation import SHIFT, Equation
-from ..equations.fields import convert, multivariate_ring, nested_ring, primitive_flat, unflatten
+from ..equations.fields import (
+    convert,
+    multivariate_ring,
+    nested_fraction,
+    nested_ring,
+    primitive_flat,
+    unflatten,
+)
 from ..equations.linear import common_denominator
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
@@ -19,7 +26,7 @@ from .problems import Problem
 
 def nested(function: Any, ring: Any) -> Any:
     """A ``Rational`` in the fraction field of ``K[x]``."""
-    return unflatten(function.top(), ring) / unflatten(function.bottom(), ring)
+    return nested_fraction(function.top(), function.bottom(), ring)
 
 
 def gosper_equation(kind: str, ratio: Any, ring: Any) -> tuple[Equation, Any]:

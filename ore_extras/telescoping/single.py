@@ -7,20 +7,22 @@ from typing import Any
 
 from sage.all import QQ, SR
 
+from ..equations.dependence import Dependence
 from ..equations.equation import SHIFT, Equation
 from ..equations.fields import (
-    convert,
     flatten,
+    from_terms,
     multivariate_ring,
+    nested_fraction,
     nested_ring,
     numbers_of,
     terms_of,
     unflatten,
 )
-from ..equations.linear import Echelon
 from ..equations.modules import Vector, combination
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
+from ..formulas.independence import check_nonzero
 from ..hosts import make_operator
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
@@ -40,7 +42,10 @@ def in_least_ring(kind: str, coefficients: Sequence[Any]) -> Equation:
     is_rational = all(number in QQ for p in terms for number in p.values())
     numbers = QQ if is_rational else numbers_of(ring.base_ring())
     flat = multivariate_ring(numbers, tuple(flats[0].parent().variable_names()[i] for i in kept))
-    shrunk = [flat({tuple(e[i] for i in kept): numbers(c) for e, c in p.items()}) for p in terms]
+    shrunk = [
+        from_terms(flat, [(tuple(e[i] for i in kept), numbers(c)) for e, c in p.items()])
+        for p in terms
+    ]
     return Equation.of(kind, [unflatten(p, nested_ring(flat)) for p in shrunk])
 
 
@@ -63,7 +68,14 @@ class SingleRelation:
     def coefficients(self) -> list[Rational]:
         """The telescoper in the ring of the problem."""
         ring = self.problem.inner.variable.parent()
-        return [Rational(ring(convert(c, ring))) for c in self.telescoper.coefficients]
+        flats = flatten(self.telescoper.coefficients)[0]
+        places = [ring.variable_names().index(name) for name in flats[0].parent().variable_names()]
+
+        def placed(exponents: tuple[int, ...]) -> tuple[int, ...]:
+            powers = dict(zip(places, exponents))
+            return tuple(powers.get(i, 0) for i in range(ring.ngens()))
+
+        return [Rational(from_terms(ring, [(placed(e), c) for e, c in terms_of(p)])) for p in flats]
 
     @cached_property
     def antiderivative(self) -> Vector | None:
@@ -89,6 +101,11 @@ class SingleRelation:
             raise ArithmeticError("the telescoper has no certificate; please report this as a bug")
         return self.antiderivative
 
+    def check_denominators(self) -> None:
+        """The relation survives any relation between the constants that leaves it finite."""
+        poles = [p for c in self._known_antiderivative().values() for p in c.poles()]
+        check_nonzero([self.coefficients[-1].top(), *poles], self.problem.meanings)
+
     def certificate(self) -> Any:
         problem, antiderivative = self.problem, self._known_antiderivative()
         if not problem.vector:
@@ -97,13 +114,18 @@ class SingleRelation:
             index, coefficient = next(iter(problem.vector.items()))
             ratio = antiderivative.get(index, coefficient * 0) / coefficient
             return problem.write_rational(ratio.cancelled())
-        operators = [self._operator(row) for row in self._coordinates(antiderivative)]
+        rows, denominator = self._coordinates(antiderivative)
+        operators = [self._operator(row, denominator) for row in rows]
         return operators[0] if len(operators) == 1 else operators
 
-    def _coordinates(self, target: Vector) -> list[list[Any]]:
-        """Row ``j`` has the operator, in the inner generator, that acts on the image ``j`` of ``f``."""
+    def _coordinates(self, target: Vector) -> tuple[list[list[Any]], Any]:
+        """
+        Row ``j`` has the operator, in the inner generator, that acts on the image ``j`` of ``f``.
+
+        Its entries are numerators, over the denominator that comes with the rows.
+        """
         problem = self.problem
-        echelon, lengths = Echelon(problem.inner.variable.parent()), list[int]()
+        echelon, lengths = Dependence(problem.inner.variable.parent()), list[int]()
 
         def fractions(vector: Vector) -> dict[Any, Any]:
             return {index: c.fraction() for index, c in vector.items()}
@@ -115,16 +137,13 @@ class SingleRelation:
             lengths.append(len(echelon) - sum(lengths))
             if (relation := echelon.add(fractions(target), keep=False)) is not None:
                 break
-        field = echelon.ring.fraction_field()
-        entries = (-field(c) / relation[-1] for c in relation[:-1])
-        return [list(islice(entries, length)) for length in lengths]
+        entries = (-c for c in relation[:-1])
+        return [list(islice(entries, length)) for length in lengths], relation[-1]
 
-    def _operator(self, fractions: list[Any]) -> Any:
+    def _operator(self, numerators: list[Any], denominator: Any) -> Any:
         kind, variable = self.problem.inner
         ring = nested_ring(variable.parent())
-        entries = [
-            unflatten(f.numerator(), ring) / unflatten(f.denominator(), ring) for f in fractions
-        ]
+        entries = [nested_fraction(p, denominator, ring) for p in numerators]
         generator = make_operator(Equation(kind, (ring.fraction_field().one(),)), self.problem.host)
         return generator.parent()(entries)
 
