@@ -8,6 +8,7 @@ from typing import Any
 from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
 
 from ..equations.extensions import factor_over, rational_coordinate
+from ..equations.fields import parameter_names
 from ..equations.integral import Integral
 from ..limits import check_limit
 from .numbers import unused_name
@@ -16,7 +17,7 @@ from .writing_constants import Writer
 
 # Longer products of consecutive factors stay quotients of gamma functions.
 LONGEST_PRODUCT = 1000
-HIGHEST_FACTORED_DEGREE = 200
+HIGHEST_FACTORED_DEGREE = 500
 
 
 @dataclass
@@ -176,7 +177,7 @@ class TermWriter:
             rivals = [g for g in self._gammas if g.offset != rational_coordinate(g.offset)]
             # A binomial beside quotients of gammas would hide their symmetry.
             is_alone = sum((g.slope, g.sign) == (top.slope, top.sign) for g in rivals) <= len(below)
-            return [top, below[0]] if is_alone else []
+            return [top, below[0]] if is_alone and parameter_names(self.ring.base_ring()) else []
         for i, first in enumerate(below):
             for second in below[i + 1 :]:
                 slope, offset = first.slope + second.slope, first.offset + second.offset - 1

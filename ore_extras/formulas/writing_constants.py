@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from sage.all import QQ, SR, PolynomialRing, QQbar, prod
+from sage.all import CC, QQ, SR, I, PolynomialRing, QQbar, exp, pi, prod
 
 from ..equations.extensions import Extension
 from ..equations.fields import numbers_of, parameter_names, primitive, terms_of
@@ -115,11 +115,13 @@ class Writer:
         """``(c, j)`` with ``constant = c * base^j``, for a ``c`` as simple as can be."""
         steps = 0
         if self.extension.degree == 1 and numbers_of(self.extension.base) is QQ:
-            for step in (1, -1):
-                while _size(smaller := constant / base**step) < _size(constant) and (
-                    _size(smaller) * _size(base) == _size(constant)
-                ):
-                    constant, steps = smaller, steps + step
+            for bit in reversed(range(int(_size(constant)).bit_length().bit_length())):
+                if (int(_size(base)).bit_length() - 1) << bit > int(_size(constant)).bit_length():
+                    continue
+                for step in (2**bit, -(2**bit)) if _size(base) > 1 else ():
+                    smaller = constant / base**step
+                    if _size(smaller) * _size(base) ** 2**bit == _size(constant):
+                        constant, steps = smaller, steps + step
         return constant, steps
 
     def looks_negative(self, constant: Any) -> bool:
@@ -150,4 +152,11 @@ def _size(constant: Any) -> Any:
 
 @lru_cache(maxsize=256)
 def _written_number(number: Any) -> Any:
-    return write_number(number)
+    """As ``write_number`` does, but in polar form for a root of unity or of a rational."""
+    formula, minimal = write_number(number), number.minpoly()
+    period = minimal.is_cyclotomic(certificate=True)
+    if not formula.is_numeric() or not (period or minimal.number_of_terms() == 2):
+        return formula
+    halves = period or minimal.degree()
+    angle = QQ(((CC(number).arg() * halves / CC.pi().real()).round(), halves))
+    return SR(abs(minimal[0])) ** QQ((1, minimal.degree())) * exp(I * pi * angle)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from math import lcm
 from typing import Any
 
-from sage.all import SR, matrix, prod, vector
+from sage.all import SR, divisors, matrix, prod, vector
 
 from ..equations.closure import section_equation
 from ..equations.equation import Equation
@@ -25,6 +25,8 @@ from ..solvers.local_types import edges
 from .recurrence import past_roots
 from .style import Style
 from .terms import Terms
+
+FEW_CASES = 6
 
 
 @dataclass(frozen=True)
@@ -53,19 +55,24 @@ class Section:
 
 def find_closed_form(terms: Terms, style: Style) -> tuple[list[Any], int] | None:
     """A formula for each residue of the index, and the first index from which they hold."""
-    sections = _sections(terms, style, 1)
-    if sections is None or not _is_rational(sections):
-        largest = _deciding_modulus(terms.recurrence.equation)
-        if largest > 1 and (interlaced := _sections(terms, style, largest)):
-            divisors = (m for m in range(2, largest) if largest % m == 0)
-            smaller = filter(None, (_sections(terms, style, m) for m in divisors))
-            if sections is None:
-                sections = next(smaller, interlaced)
-            elif _is_rational(interlaced):
-                # Cases read better than powers of the roots of a number.
-                sections = next(filter(_is_rational, smaller), interlaced)
+    equation = terms.recurrence.equation
+    families = hypergeometric_families(equation)
+
+    def over(modulus: int) -> list[Section] | None:
+        check_limit("order", modulus, "the modulus of a possible closed form")
+        section = section_equation(equation, modulus)
+        return _sections(terms, style, modulus, section, hypergeometric_families(section))
+
+    sections = _sections(terms, style, 1, equation, families)
     if sections is None:
-        return None
+        largest = _deciding_modulus(equation, families)
+        if largest == 1 or (sections := over(largest)) is None:
+            return None
+        sections = next(filter(None, map(over, map(int, divisors(largest)[1:-1]))), sections)
+    elif not _is_rational(sections):
+        # A few cases read better than powers of the roots of a number.
+        moduli = (int(m) for m in divisors(_deciding_modulus(equation, []))[1:] if m <= FEW_CASES)
+        sections = next(filter(_is_rational, filter(None, map(over, moduli))), sections)
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
     formulas = [
         sum((part.formula((n - j) / modulus, style.meanings) for part in section.parts), SR.zero())
@@ -78,23 +85,27 @@ def _is_rational(sections: list[Section]) -> bool:
     return all(part.extension.degree == 1 for section in sections for part in section.parts)
 
 
-def _deciding_modulus(equation: Equation) -> int:
+def _deciding_modulus(equation: Equation, families: list[Family]) -> int:
+    """A multiple of the dimensions of those simple modules that are not among these solutions."""
     form, modulus = integral_form(equation.ring), 1
     for slope, edge in edges(form, form.lift(equation.coefficients)[0]):
+        for family in families if edge.degree() > 1 else ():
+            if slope == sum(q.degree() * sum(jumps.values()) for q, jumps in family.chains):
+                minimal = edge.parent()(family.extension.subfield([family.base])[0].list())
+                count = len(family.polynomials) * family.extension.degree // minimal.degree()
+                edge //= minimal**count
         for m in range(2, edge.degree() + 1):
             if (slope * m).is_integer():
                 components = form.lift([edge.parent()(edge.list()[j::m]) for j in range(m)])[0]
                 modulus = lcm(modulus, m) if form.degree(form.gcd(components)) > 0 else modulus
-    check_limit("order", modulus, "the modulus of a possible closed form")
     return modulus
 
 
-def _sections(terms: Terms, style: Style, modulus: int) -> list[Section] | None:
-    recurrence = terms.recurrence
-    equation = (
-        section_equation(recurrence.equation, modulus) if modulus > 1 else recurrence.equation
-    )
-    families, sections = hypergeometric_families(equation), []
+def _sections(
+    terms: Terms, style: Style, modulus: int, equation: Equation, families: list[Family]
+) -> list[Section] | None:
+    """The ``equation`` and its ``families`` are those of ``u(modulus*k)``."""
+    recurrence, sections = terms.recurrence, []
     for residue in range(modulus):
         offset = terms.field(residue) / modulus
         shifted = [_shifted(family, offset) for family in families]
