@@ -10,6 +10,7 @@ from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
 from ..equations.extensions import factor_over, rational_coordinate
 from ..equations.fields import parameter_names
 from ..equations.integral import Integral
+from ..equations.local import split_power
 from ..limits import check_limit
 from .numbers import unused_name
 from .structure import is_product, names_in
@@ -49,6 +50,10 @@ class TermWriter:
         for q, jumps in chains:
             for factor, _ in factor_over(q):
                 self._add_chain(factor, jumps)
+        for entry in self._powers:
+            if entry[1] < 0:
+                multiplicity, polynomial = split_power(polynomial, entry[0])
+                entry[1] += multiplicity
         is_small = polynomial.degree() <= HIGHEST_FACTORED_DEGREE
         for factor, exponent in factor_over(polynomial) if is_small else [(polynomial.monic(), 1)]:
             self._multiply(factor, exponent)

@@ -8,6 +8,7 @@ from sage.structure.sage_object import SageObject
 from ..errors import InputError
 from ..formulas.structure import brief
 from ..storage import reduction, restorer
+from .closed_form_finite import terminating_form
 from .closed_form_search import find_closed_form
 from .sequence import PRecursiveSequence, as_index
 
@@ -112,6 +113,7 @@ class ClosedForm(SageObject):
 
 def closed_form(sequence: PRecursiveSequence) -> ClosedForm | None:
     terms = sequence._terms.least
-    if (found := find_closed_form(terms, sequence._style)) is None:
+    found = None if terms.recurrence.order else terminating_form(terms, sequence._style)
+    if (found := found or find_closed_form(terms, sequence._style)) is None:
         return None
     return ClosedForm(found[0], terms.ring.variable_name(), found[1], terms.start)

@@ -13,7 +13,7 @@ from typing import Any
 
 from sage.all import SR, divisors, matrix, prod, vector
 
-from ..equations.closure import section_equation
+from ..equations.closure import image_equation, lclm, section_equation
 from ..equations.equation import Equation
 from ..equations.extensions import Extension, integer_roots_over
 from ..equations.integral import integral_form
@@ -22,6 +22,7 @@ from ..formulas.writing_constants import Writer
 from ..limits import check_limit
 from ..solvers.hypergeometric import Family, hypergeometric_families
 from ..solvers.local_types import edges
+from ..solvers.right_factors import family_equation
 from .recurrence import past_roots
 from .style import Style
 from .terms import Terms
@@ -65,7 +66,7 @@ def find_closed_form(terms: Terms, style: Style) -> tuple[list[Any], int] | None
 
     sections = _sections(terms, style, 1, equation, families)
     if sections is None:
-        largest = _deciding_modulus(equation, families)
+        largest = _least_deciding_modulus(equation, families)
         if largest == 1 or (sections := over(largest)) is None:
             return None
         sections = next(filter(None, map(over, map(int, divisors(largest)[1:-1]))), sections)
@@ -98,6 +99,14 @@ def _deciding_modulus(equation: Equation, families: list[Family]) -> int:
             if (slope * m).is_integer():
                 components = form.lift([edge.parent()(edge.list()[j::m]) for j in range(m)])[0]
                 modulus = lcm(modulus, m) if form.degree(form.gcd(components)) > 0 else modulus
+    return modulus
+
+
+def _least_deciding_modulus(equation: Equation, families: list[Family]) -> int:
+    """The same, once all terms have been divided out, which leaves the other simple modules alone."""
+    while (modulus := _deciding_modulus(equation, families)) > 1 and families:
+        equation = image_equation(equation, lclm(*map(family_equation, families)))
+        families = hypergeometric_families(equation)
     return modulus
 
 

@@ -23,7 +23,12 @@ from .fuchs import matching_choices, moment, projection
 from .local_types import Place, Singularities, edges, exponent_equation
 from .polynomial import solve_lifted
 from .rational import twisted_recurrence
+from .residues import images
+from .sieve import Sieve
 from .splitting import averaged_choices, place_to_split
+
+# So many are solved exactly sooner than a sieve is set up.
+FEW_CANDIDATES = 6
 
 
 @dataclass(frozen=True)
@@ -112,7 +117,10 @@ def _search(
             break
         # The field of a solution holds its exponent, whose root may well be enough.
         roots = [*(p for p, _ in factor_over(exponents) if p.degree() > 1), place.polynomial]
-        smaller, (extension, image, _) = extension, extension.adjoin(min(roots, key=lambda p: p.degree()))
+        smaller, (extension, image, _) = (
+            extension,
+            extension.adjoin(min(roots, key=lambda p: p.degree())),
+        )
         base = extension.element(smaller.coordinates(base), image)
         exponents = smaller.moved(exponents, extension, image)
         places = [Place(smaller.moved(p.polynomial, extension, image), p.options) for p in places]
@@ -153,7 +161,12 @@ def _rational_types(
         )
     roots = [projection(-p[0]) for p, _ in factor_over(exponents) if p.degree() == 1]
     missing = exponents.degree()
-    for _, growths in matching_choices(options, slope, roots) if roots else ():
+    choices: Any = matching_choices(options, slope, roots) if roots else []
+    if len(choices) > FEW_CANDIDATES:
+        problem = [c * base**i for i, c in enumerate(coefficients)], places, slope, choices[-1][0]
+        sieve = next(images(base.parent(), lambda residues: Sieve(residues, *problem)))
+        choices = (choice for choice in choices if sieve.may_solve(*choice))
+    for _, growths in choices:
         if polynomials := _multipliers(coefficients, base, _chains(places, growths)):
             yield growths, polynomials
             if not (missing := missing - len(polynomials)):

@@ -65,7 +65,11 @@ def _multisets(place: Place, conjugates: int) -> list[tuple[int, ...]]:
 
 
 def place_to_split(
-    twisted: Sequence[Any], places: Sequence[Place], exponents: Any, choices: list[Choice], conjugates: int
+    twisted: Sequence[Any],
+    places: Sequence[Place],
+    exponents: Any,
+    choices: list[Choice],
+    conjugates: int,
 ) -> Place | None:
     """
     A place with different growths in a solution with ``Z = 1``; ``None`` if there can be none.
@@ -90,7 +94,9 @@ def place_to_split(
         tables = [_distributions(place, p) for place, p in zip(places, polynomials)]
         for excess, multisets in choices:
             parts = [table[es] for table, es in zip(tables, multisets)]
-            check_limit("candidates", prod(map(len, parts)), "the number of candidates modulo a prime")
+            check_limit(
+                "candidates", prod(map(len, parts)), "the number of candidates modulo a prime"
+            )
             for chains in product(*parts):
                 if _has_solution(ring, coefficients, equation, list(chain(*chains)), excess):
                     uneven = (place for place, es in zip(places, multisets) if es[0] != es[-1])

@@ -9,7 +9,6 @@ from sage.structure.sage_object import SageObject
 
 from ..equations.extensions import Extension, factor_over, is_quotient
 from ..equations.fields import numbers_of, parameter_names
-from ..equations.integral import integral_form
 from ..errors import UnsupportedError
 from ..formulas.numbers import embed, unused_name
 from ..formulas.structure import brief
@@ -18,6 +17,7 @@ from ..formulas.writing_constants import Writer, is_embedded
 from ..hosts import Operand
 from ..storage import reduction, restorer
 from .hypergeometric import Family
+from .right_factors import coprime_fraction, family_ratio
 
 # Past this degree, conjugates without complex values each get a field of their own.
 LARGEST_SPLITTING_FIELD = 8
@@ -102,7 +102,7 @@ def _restore_term(ratio: Any, formula: Any) -> HypergeometricTerm:
         modulus, name, parts = ratio
         extension = Extension.by_root(modulus)
         ring = PolynomialRing(extension.field, name)
-        ratio = _fraction(*(ring([extension.element(c) for c in part]) for part in parts))
+        ratio = coprime_fraction(*(ring([extension.element(c) for c in part]) for part in parts))
 
     def write() -> Any:
         if formula is None:
@@ -110,28 +110,6 @@ def _restore_term(ratio: Any, formula: Any) -> HypergeometricTerm:
         return formula
 
     return HypergeometricTerm(ratio, write)
-
-
-def family_ratio(family: Family, polynomial: Any) -> Any:
-    """The ratio of the term of the family times this polynomial."""
-    ring = polynomial.parent()
-    form = integral_form(ring)
-    (lifted,), _ = form.lift([polynomial])
-    parts = [
-        (form.shift(form.lift([q])[0][0], -k), e)
-        for q, jumps in family.chains
-        for k, e in jumps.items()
-    ]
-    numerator = form.shift(lifted) * form.product(p**e for p, e in parts if e > 0)
-    denominator = lifted * form.product(p**-e for p, e in parts if e < 0)
-    numerator, denominator = (form.lower(p).monic() for p in form.cancel([numerator, denominator]))
-    return _fraction(numerator * family.base, denominator)
-
-
-def _fraction(numerator: Any, denominator: Any) -> Any:
-    """The quotient of coprime polynomials."""
-    field = numerator.parent().fraction_field()
-    return field._element_class(field, numerator, denominator, coerce=False, reduce=False)
 
 
 def terms_of_families(families: Sequence[Family], operand: Operand) -> list[HypergeometricTerm]:
@@ -171,7 +149,7 @@ def _conjugate(ratio: Any, extension: Extension, root: Any, include: Callable[[A
     def image(constant: Any) -> Any:
         return sum(include(c) * root**i for i, c in enumerate(extension.coordinates(constant)))
 
-    return _fraction(
+    return coprime_fraction(
         *(ring([image(c) for c in p.list()]) for p in (ratio.numerator(), ratio.denominator()))
     )
 

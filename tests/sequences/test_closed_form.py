@@ -86,6 +86,7 @@ def test_a_part_without_closed_form_spoils_the_sum(seed):
         ([1, "-2*a", 1], [1, "a"], 1),
         (["-n^2 - a", 1], [1], 1),
         (["n - 5", "n + 1"], [1], 1),
+        (["n^2 - 41*n + 420", "n^2 + 4*n + 3"], [1], 1),
         (["n - a", "n + 1"], [1], 1),
     ],
 )
@@ -95,6 +96,18 @@ def test_algebraic_constants_and_interlacings(coefficients, initial, modulus):
     form = u.closed_form()
     check(u, form)
     assert form.modulus() == modulus and loads(dumps(form)) == form and latex(form)
+
+
+def test_terms_that_are_divided_out_hide_no_interlacing():
+    periodic = sequence([1, 1, 1], [1, 0])
+    mixed = sequence(["-n - 2", 0, 1], [1, 1]) + periodic
+    check(mixed, mixed.closed_form())
+    assert mixed.closed_form().modulus() == 2
+    assert (periodic / (R.gen() + 1)).partial_sums().closed_form() is None
+
+
+def test_a_terminating_term_is_a_binomial():
+    assert str(sequence(["2*n - 24", "n + 1"], [1]).closed_form()) == "2^n*binomial(12, n)"
 
 
 def test_a_negative_start():

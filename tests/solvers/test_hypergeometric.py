@@ -23,6 +23,7 @@ from sage.all import (
 from ore_extras import OreAlgebra, solve_hypergeometric
 from ore_extras.equations import closure
 from ore_extras.equations.equation import SHIFT, Equation
+from ore_extras.solvers import hypergeometric, local_types
 from ore_extras.solvers.polynomial import polynomial_solutions
 
 R = PolynomialRing(QQ, "n")
@@ -106,6 +107,21 @@ def test_planted_terms(algorithm, seed):
     terms = solve_hypergeometric(L, algorithm)
     assert len(terms) == equation.order
     check(L, terms)
+
+
+@examples(25)
+@seeds
+def test_the_filters_lose_no_term(seed):
+    source = random.Random(seed)
+    planted = closure.lclm(*(first_order(draw_ratio(source, most=3)) for _ in range(2)))
+    equation = closure.product(first_order(draw_ratio(source)), planted)
+    dimensions = []
+    for threshold in (0, 10**9):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(hypergeometric, "FEW_CANDIDATES", threshold)
+            patch.setattr(local_types, "FEW_CHOICES", threshold)
+            dimensions.append(len(solve_hypergeometric(operator(equation.coefficients))))
+    assert dimensions[0] == dimensions[1] >= planted.order
 
 
 @examples(30)
