@@ -1,0 +1,93 @@
+"""Input past each limit is refused, in a process whose memory and processor time are capped."""
+
+import dataclasses
+import os
+import resource
+from pathlib import Path
+
+import pytest
+from sage.all import QQ, SR, bessel_J, binomial, exp, factorial, gamma, prod
+
+import ore_extras as oe
+
+n, k, x, y, z, t = SR.var("n k x y z t")
+m = QQ["m"].gen()
+Sm, Dm = (oe.OreAlgebra(m.parent(), name, host="sage").gen() for name in ("Sm", "Dm"))
+MANY_FACTORS = prod(m + QQ(1) / j for j in range(2, 32))
+CASES = {
+    "degree": [
+        lambda: (m * Sm - m - 10**10).solve_polynomial().basis(),
+        lambda: (m * Dm - 10**9).solve_series(5).basis(),
+        lambda: (Dm - 1).solve_series(10**9),
+    ],
+    "dispersion": [
+        lambda: ((m + 10**12) * Sm - m).solve_rational().basis(),
+        lambda: oe.gosper(factorial(k + 10**9) / factorial(k), k),
+        lambda: oe.telescope_sum("Sn", binomial(n, k) / (k + 10**8), k),
+        lambda: oe.telescope_integral("Dt", bessel_J(10**7, x) * exp(-t * x), x),
+    ],
+    "exponent": [
+        lambda: oe.telescope_sum("Sn", binomial(n, k) ** 10**6, k),
+        lambda: oe.telescope_integral("Dt", 1 / (x ** 10**6 + t), x),
+        lambda: oe.telescope_sum("Sn", gamma(10**6 * k + n), k),
+        lambda: oe.diagonal(1 / (1 - x - y) ** 10**6),
+    ],
+    "terms": [
+        lambda: oe.diagonal(1 / (1 + (x + y + z + t + n + 1) ** 1000)),
+        lambda: oe.as_sequence(n, n)[: 10**10],
+    ],
+    "steps": [lambda: ((m**2 + 1) * Dm**2 + Dm - 10**15 * (10**15 - 1)).has_polynomial_solution()],
+    "order": [
+        lambda: oe.annihilator(prod(bessel_J(0, j * x) for j in range(1, 14)), "Dx"),
+        lambda: oe.annihilator_of_root(y ** 10**4 - y - x, y),
+    ],
+    "field_degree": [
+        lambda: (Sm**301 - Sm - 1).solve_hypergeometric(),
+        lambda: oe.telescope_sum("Sn", binomial(n, k) * (1 + 2 ** (SR(1) / 1000)) ** k, k),
+    ],
+    "candidates": [
+        lambda: (MANY_FACTORS(-m) * Sm**2 + Sm + MANY_FACTORS).solve_hypergeometric("petkovsek"),
+    ],
+    "memory": [
+        lambda: oe.as_sequence(factorial(n) ** 100, n)[9 * 10**6],
+        lambda: oe.telescope_sum("Sn", binomial(n, k) ** 900, k),
+    ],
+}
+
+
+def outcome(call, gigabytes=3, seconds=60):
+    reader, writer = os.pipe()
+    if not (process := os.fork()):
+        try:
+            status = Path("/proc/self/status").read_text()
+            held = 1024 * int(status.split("VmData:")[1].split()[0])
+            resource.setrlimit(resource.RLIMIT_DATA, (held + gigabytes * 10**9,) * 2)
+            resource.setrlimit(resource.RLIMIT_CPU, (seconds,) * 2)
+            os.write(writer, f"returned {call()}"[:1000].encode())
+        except BaseException as error:
+            os.write(writer, f"{type(error).__name__}: {error}"[:1000].encode())
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with os.fdopen(reader) as pipe:
+        text = pipe.read()
+    os.waitpid(process, 0)
+    return text or "killed at the cap"
+
+
+def test_every_limit_has_a_case():
+    assert set(CASES) == {field.name for field in dataclasses.fields(oe.limits)}
+
+
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="needs Linux")
+@pytest.mark.parametrize("name, index", [(name, i) for name in CASES for i in range(len(CASES[name]))])
+def test_refusal(name, index):
+    text = outcome(CASES[name][index])
+    assert text.startswith("LimitError") and text.endswith(f"ore_extras.limits.{name}")
+
+
+def test_a_limit_can_be_raised(monkeypatch):
+    with pytest.raises(oe.LimitError):
+        oe.annihilator(x**1001, "Dx")
+    monkeypatch.setattr(oe.limits, "exponent", 2000)
+    assert oe.annihilator(x**1001, "Dx").list()[0] == -1001
