@@ -1,16 +1,32 @@
 """Sphinx's settings."""
 
+from pygments.lexer import RegexLexer, bygroups, using
+from pygments.lexers.python import PythonLexer
+from pygments.token import Generic
+from sphinx.highlighting import lexers
+
 import ore_extras
+
+
+class SessionLexer(RegexLexer):
+    tokens = {  # noqa: RUF012
+        "root": [
+            (r"(sage: |\.\.\.\.: )(.*\n)", bygroups(Generic.Prompt, using(PythonLexer))),
+            (r".*\n", Generic.Output),
+        ]
+    }
+
+
+lexers["sage"] = SessionLexer()
 
 project = "ore_extras"
 release = ore_extras.__version__
 extensions = ["sphinx.ext.autodoc"]
-highlight_language = "python"
+highlight_language = "sage"
 exclude_patterns = ["_build"]
 
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-autodoc_default_options = {"members": True}
 add_module_names = False
 
 html_show_copyright = False

@@ -28,7 +28,7 @@ CASES = {
     ],
     "exponent": [
         lambda: oe.telescope_sum("Sn", binomial(n, k) ** 10**6, k),
-        lambda: oe.telescope_integral("Dt", 1 / (x ** 10**6 + t), x),
+        lambda: oe.telescope_integral("Dt", 1 / (x**10**6 + t), x),
         lambda: oe.telescope_sum("Sn", gamma(10**6 * k + n), k),
         lambda: oe.diagonal(1 / (1 - x - y) ** 10**6),
     ],
@@ -36,10 +36,10 @@ CASES = {
         lambda: oe.diagonal(1 / (1 + (x + y + z + t + n + 1) ** 1000)),
         lambda: oe.as_sequence(n, n)[: 10**10],
     ],
-    "steps": [lambda: ((m**2 + 1) * Dm**2 + Dm - 10**15 * (10**15 - 1)).has_polynomial_solution()],
+    "steps": [lambda: ((m**3 + 2) * Dm**2 + m**2 * Dm + 1 - 10**30 * m).has_polynomial_solution()],
     "order": [
         lambda: oe.annihilator(prod(bessel_J(0, j * x) for j in range(1, 14)), "Dx"),
-        lambda: oe.annihilator_of_root(y ** 10**4 - y - x, y),
+        lambda: oe.annihilator_of_root(y**10**4 - y - x, y),
     ],
     "field_degree": [
         lambda: (Sm**301 - Sm - 1).solve_hypergeometric(),
@@ -49,7 +49,7 @@ CASES = {
         lambda: (MANY_FACTORS(-m) * Sm**2 + Sm + MANY_FACTORS).solve_hypergeometric("petkovsek"),
     ],
     "memory": [
-        lambda: oe.as_sequence(factorial(n) ** 100, n)[9 * 10**6],
+        lambda: oe.as_sequence(factorial(n) ** 400, n)[9 * 10**6],
         lambda: oe.telescope_sum("Sn", binomial(n, k) ** 900, k),
     ],
 }
@@ -80,7 +80,9 @@ def test_every_limit_has_a_case():
 
 
 @pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="needs Linux")
-@pytest.mark.parametrize("name, index", [(name, i) for name in CASES for i in range(len(CASES[name]))])
+@pytest.mark.parametrize(
+    "name, index", [(name, i) for name in CASES for i in range(len(CASES[name]))]
+)
 def test_refusal(name, index):
     text = outcome(CASES[name][index])
     assert text.startswith("LimitError") and text.endswith(f"ore_extras.limits.{name}")

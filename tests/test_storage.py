@@ -12,7 +12,20 @@ import sys
 from pathlib import Path
 
 import pytest
-from sage.all import QQ, SR, QuadraticField, bessel_J, binomial, exp, harmonic_number, latex, load, pi, save, sqrt
+from sage.all import (
+    QQ,
+    SR,
+    QuadraticField,
+    bessel_J,
+    binomial,
+    exp,
+    harmonic_number,
+    latex,
+    load,
+    pi,
+    save,
+    sqrt,
+)
 
 import ore_extras as oe
 from ore_extras.storage import VERSION
@@ -34,7 +47,9 @@ OBJECTS = {
     "algebra": lambda: fibonacci().parent(),
     "operator": lambda: operator("Dx", lambda x, c: [c * x, 1 / c], QuadraticField(2, "s")),
     "polynomials": lambda: operator("Sn", lambda n, _: [-1, 1]).solve_polynomial(n**2),
-    "parametrized": lambda: operator("Sn", lambda n, a: [-n - a, n + a + 2], QQ["a"]).solve_rational([1, n]),
+    "parametrized": lambda: operator(
+        "Sn", lambda n, a: [-n - a, n + a + 2], QQ["a"]
+    ).solve_rational([1, n]),
     "series": lambda: operator("Dx", lambda x, _: [x, 1, x]).solve_series(6),
     "sequences": lambda: operator("Sn", lambda n, _: [n + 1, n - 2]).solve_sequences(),
     "finite-support": lambda: operator("Sn", lambda n, _: [n - 3, n]).solve_finite_support(),
@@ -43,12 +58,16 @@ OBJECTS = {
     "sum": lambda: oe.telescope_sum("Sn", binomial(n, k) ** 2 * (a + sqrt(2)) ** k, k),
     "integral": lambda: oe.telescope_integral("Dt", exp(-t * x) * bessel_J(0, pi * x), x),
     "root": lambda: oe.telescope_integral("Dt", 1 / y, x, root_of={y: y**2 - x**3 - t}),
-    "equations": lambda: operator("Dx", lambda x, t: [2 * t * x, 1], QQ["t"]).telescope("Dt", -(x**2)),
+    "equations": lambda: operator("Dx", lambda x, t: [2 * t * x, 1], QQ["t"]).telescope(
+        "Dt", -(x**2)
+    ),
     "multiple": lambda: oe.telescope_integral("Dt", 1 / (x**3 + y**3 + 1 - 3 * t * x * y), [x, y]),
     "diagonal": lambda: oe.diagonal(1 / (1 - x - y - a * x * y), variables=[x, y]),
     "constant-terms": lambda: oe.constant_terms(x + 1 + 1 / x),
     "definite-sum": lambda: oe.definite_sum(binomial(n, k) * harmonic_number(k), n, (k, 1, n)),
-    "open-sequence": lambda: operator("Sn", lambda n, _: [-n, n - 20]).solve_recurrence([0]),
+    "singular-sequence": lambda: operator("Sn", lambda n, _: [-n, n - 20]).solve_recurrence(
+        {0: 0, 21: 1}
+    ),
     "closed-form": lambda: fibonacci().solve_recurrence([0, 1]).closed_form(),
     "proof": lambda: oe.prove_identity(oe.definite_sum(binomial(n, k), n, (k, 0, n)), 2**n, n),
     "refutation": lambda: oe.prove_identity(n**2, 2**n, n, start=4),
@@ -82,7 +101,9 @@ def test_every_kind_of_result_is_here():
 @pytest.mark.parametrize("name", OBJECTS)
 def test_pickles_hold_plain_data(name):
     operations = pickletools.genops(pickle.dumps(OBJECTS[name](), protocol=3))
-    assert {text for code, text, _ in operations if code.name == "GLOBAL"} == {"ore_extras.storage restore"}
+    assert {text for code, text, _ in operations if code.name == "GLOBAL"} == {
+        "ore_extras.storage restore"
+    }
 
 
 def test_into_a_new_process(tmp_path):

@@ -55,8 +55,8 @@ class Skeleton:
         values = kernels.scale(values, scales, prime)
         coefficients = numpy.concatenate(
             [
-                _solve(*row, nodes[terms], field)
-                for *row, terms in zip(values, characteristic, self.terms)
+                _solve(row, polynomial, nodes[terms], field)
+                for row, polynomial, terms in zip(values, characteristic, self.terms)
             ]
         )
         weights = self._monomials(kernels.inverses(starts, prime), prime)
