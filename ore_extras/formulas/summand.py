@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sage.all import SR, ZZ, factorial, gamma, prod
+from sage.functions.other import symbolic_sum
 
 from ..errors import UnsupportedError
 from ..limits import check_limit
@@ -18,7 +19,7 @@ from .numbers import unused_name
 from .polyhedra import Conditions, Form, tidy
 from .structure import as_power, brief, is_product, is_sum, names_in, rational_in, variable_name
 from .summand_cases import PIECEWISE, RANGED, cases, end_condition
-from .summand_functions import ROWS, SPELLINGS, WAVES, Tabulated, tabulate
+from .summand_functions import EXPANSIONS, ROWS, SPELLINGS, WAVES, Row, Tabulated, row_of, tabulate
 from .summand_scope import NeedsResidues, Scope, head_of
 
 ZERO, ONE = SR.zero(), SR.one()
@@ -103,7 +104,7 @@ class Reader:
         head, operands, power = head_of(formula), formula.operands(), as_power(formula)
         if is_product(formula):
             return self._product(operands, exponent, scope)
-        if power and _is_integer(power[1]):
+        if power and _is_integer(power[1]) and head_of(formula) != "exp":
             return self._power(power[0], exponent * int(ZZ(power[1])), scope)
         if power and not scope.varies(power[0]):
             return self._exponential(formula, power[0], power[1] * exponent, scope)
@@ -113,7 +114,7 @@ class Reader:
             return self._binomial(formula, exponent, scope)
         if (
             head in SPELLINGS
-            and (head not in WAVES or scope.varies(formula))
+            and (head not in WAVES or (exponent > 0 and scope.varies(formula)))
             and (spelling := SPELLINGS[head](*operands)) is not None
         ):
             return self._power(spelling, exponent, scope)
@@ -126,8 +127,8 @@ class Reader:
         if exponent == 1:
             if is_sum(formula):
                 return self._terms(operands, scope)
-            if head in ROWS:
-                return self._function(formula, scope)
+            if row := row_of(formula):
+                return self._function(formula, row, scope)
             if head in ("sum", "product", "hypergeometric"):
                 return list(getattr(self, f"_held_{head}")(formula, scope))
         if not scope.varies(formula):
@@ -167,7 +168,7 @@ class Reader:
 
     def _product(self, operands: list[Any], exponent: int, scope: Scope) -> list[Product]:
         """Sage writes rising factorials as quotients of gammas: those are read as one."""
-        factors, gammas = [], []
+        factors, gammas = [], list[list[Any]]()
         for operand in operands:
             base, power = as_power(operand) or (operand, ONE)
             if head_of(base) == "gamma" and len(base.operands()) == 1 and _is_integer(power):
@@ -240,21 +241,31 @@ class Reader:
             )
         return [Product(base ** found[1], powers=tuple((base**s, v) for v, s in found[0].items()))]
 
-    def _function(self, formula: Any, scope: Scope) -> list[Product]:
-        row, (index, *arguments) = ROWS[head_of(formula)], formula.operands()
+    def _function(self, formula: Any, row: Row, scope: Scope) -> list[Product]:
+        index, *arguments = formula.operands()
+        if any(map(scope.varies, arguments[:-1])) and head_of(formula) in EXPANSIONS:
+            j = SR.symbol(self._new_variable("j"))
+            self._note(formula, scope, ~scope.fraction(index, formula)[0])
+            term = EXPANSIONS[head_of(formula)](j, index, *arguments)
+            return self._held_sum(symbolic_sum(term, j, 0, index, hold=True), scope)
         if any(map(scope.varies, arguments)):
             raise UnsupportedError(
                 f"in {brief(formula)}, only the first argument may depend on "
                 f"{', '.join(scope.indices)}; write the function as a sum"
             )
         form, rest = scope.split(index, formula)
-        sides = [(False, form)]
+        if row.seeds is not None and not rest.is_trivial_zero():
+            raise UnsupportedError(f"in {brief(formula)}, the index must be an integer")
+        form, sides = form - row.start, [(False, form - row.start)]
         if row.two_sided or not rest.is_trivial_zero():
             sides.append((True, ~form))
         else:
             self._note(formula, scope, ~form)
         return [
-            Product(conditions=(i,), values=((tabulate(formula, row, rest, self.index, back), i),))
+            Product(
+                conditions=(i,),
+                values=((tabulate(formula, row, rest + row.start, self.index, back), i),),
+            )
             for back, i in sides
             if scope.allows(i)
         ]
@@ -346,10 +357,10 @@ def _is_integer(formula: Any) -> bool:
 
 def _is_rational(formula: Any, scope: Scope) -> bool:
     """Whether it is rational in the indices, and has no constant that is better taken apart."""
-    if head_of(formula) in _KNOWN:
+    if head_of(formula) in _KNOWN or row_of(formula):
         return False
     power = as_power(formula)
-    if power and _is_integer(power[1]):
+    if power and _is_integer(power[1]) and head_of(formula) != "exp":
         return _is_rational(power[0], scope)
     if is_sum(formula) or is_product(formula):
         return all(_is_rational(operand, scope) for operand in formula.operands())

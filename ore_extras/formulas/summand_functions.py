@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sage.all import SR, ZZ, I, euler_gamma, exp, gamma, harmonic_number
+from sage.all import SR, ZZ, I, binomial, euler_gamma, exp, factorial, gamma, harmonic_number
 
 from ..errors import UnsupportedError
 from .structure import as_power, brief, is_product, is_sum
@@ -16,12 +16,16 @@ class Row:
     """
     ``recurrence(n, *arguments)`` has the coefficients of ``f(n), f(n + 1), ...``.
 
-    ``source`` is its right side. A ``two_sided`` function is defined at negative integers too.
+    ``source`` is its right side. A ``two_sided`` function is defined at negative integers too,
+    and any other from ``start`` on. A user's sequence has the indices of its ``seeds``: the terms
+    from which all follow.
     """
 
     recurrence: Callable[..., list[Any]]
     two_sided: bool = False
     source: Callable[..., Any] = lambda *_: 0
+    start: int = 0
+    seeds: tuple[int, ...] | None = None
 
 
 def _jacobi(n: Any, a: Any, b: Any, x: Any) -> list[Any]:
@@ -55,6 +59,27 @@ ROWS = {
     "bessel_K": Row(lambda n, x: [-x, -2 * (n + 1), x], True),
     "spherical_bessel_J": _SPHERICAL,
     "spherical_bessel_Y": _SPHERICAL,
+}
+
+
+def row_of(formula: Any) -> Row | None:
+    row = getattr(formula.operator(), "row", None)
+    return row if isinstance(row, Row) else ROWS.get(head_of(formula))
+
+
+def _binomial(top: Any, bottom: Any) -> Any:
+    return binomial(top, bottom, hold=True)
+
+
+# The term j of each polynomial of degree n, for when its parameters vary too.
+EXPANSIONS: dict[str, Callable[..., Any]] = {
+    "gen_laguerre": lambda j, n, a, x: _binomial(n + a, n - j) * (-x) ** j / factorial(j),
+    "jacobi_P": lambda j, n, a, b, x: (
+        _binomial(n + a, n - j)
+        * _binomial(n + b, j)
+        * ((x - 1) / 2) ** j
+        * ((x + 1) / 2) ** (n - j)
+    ),
 }
 
 # Exponentials make the relations among these functions visible.
@@ -107,6 +132,7 @@ class Tabulated:
     coefficients: list[Any] = field(compare=False)
     source: Any = field(compare=False)
     value: Callable[[int], Any] = field(compare=False)
+    seeds: tuple[int, ...] = field(compare=False, default=())
 
 
 def tabulate(formula: Any, row: Row, offset: Any, index: str, backward: bool) -> Tabulated:
@@ -128,7 +154,8 @@ def tabulate(formula: Any, row: Row, offset: Any, index: str, backward: bool) ->
             ) from None
 
     source = SR(row.source(n, *arguments))
-    return Tabulated(f"{function}{(offset, *arguments)}", backward, coefficients, source, value)
+    name, seeds = f"{function}{(offset, *arguments)}", tuple(i - row.start for i in row.seeds or ())
+    return Tabulated(name, backward, coefficients, source, value, seeds)
 
 
 def _plain(formula: Any) -> Any:

@@ -8,20 +8,20 @@ from .terms import Terms
 GLANCE = 4
 
 
-def compare(left: Terms, right: Terms, style: Style, start: int) -> tuple[int | None, Terms | None]:
+def compare(left: Terms, right: Terms, style: Style, start: int) -> int | Terms:
     """
-    The first index from ``start`` on at which the two differ, or ``None``.
+    The first index from ``start`` on at which the two differ.
 
-    With ``None`` comes ``left`` under a recurrence that both satisfy. They agree in the terms that
-    it leaves open, and so in all.
+    If there is none, the answer is ``left`` under a recurrence that both satisfy. They agree in the
+    terms that it leaves open, and so in all.
     """
     for i in range(start, start + GLANCE):
         if style.is_nonzero(left[i] - right[i]):
-            return i, None
+            return i
     common = left.least.recurrence.plus(right.least.recurrence)
     valid = max(u.with_recurrence(common).recurrence.valid for u in (left.least, right.least))
     both = Terms(Recurrence(common.equation, valid), start, left.__getitem__)
     for i, term in both.given.items():
         if style.is_nonzero(term - right[i]):
-            return i, None
-    return None, both
+            return i
+    return both

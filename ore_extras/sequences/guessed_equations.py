@@ -35,7 +35,7 @@ class _Constants:
         has_parameters, has_root = bool(parameter_names(constants)), numbers_of(constants) is not QQ
         exponents, ends = [], []
         for value in values:
-            parts = [[((), value)], [((), QQ.one())]]
+            parts: list[list[Any]] = [[((), value)], [((), QQ.one())]]
             if has_parameters:
                 parts = [list(terms_of(p)) for p in (value.numerator(), value.denominator())]
             if has_root:

@@ -130,5 +130,5 @@ def _irreducible(equation: Equation) -> Equation | None:
     flat = flatten(equation.coefficients)[0]
     names = flat[0].parent().variable_names()
     ring = multivariate_ring(flat[0].base_ring(), (*names, unused_name("y", names)))
-    polynomial = sum(convert(c, ring) * ring.gens()[-1] ** i for i, c in enumerate(flat))
+    polynomial = ring.sum(convert(c, ring) * ring.gens()[-1] ** i for i, c in enumerate(flat))
     return equation if equation.order and sum(e for _, e in polynomial.factor()) == 1 else None

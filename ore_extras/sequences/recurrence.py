@@ -7,12 +7,19 @@ from typing import Any
 from ..equations.closure import lclm, product, symmetric_product
 from ..equations.equation import SHIFT, Equation
 from ..equations.fields import primitive
+from ..equations.integral import integral_form
 from ..equations.roots import integer_roots
 
 
 def past_roots(polynomial: Any, index: int) -> int:
     """The first integer, at least ``index``, that is larger than all the integer roots."""
     return max([index, *(root + 1 for root in integer_roots(polynomial))])
+
+
+def _shifted(coefficients: Sequence[Any], offset: int) -> list[Any]:
+    """Up to a constant factor."""
+    form = integral_form(coefficients[-1].parent())
+    return [form.lower(form.shift(c, offset)) for c in form.lift(coefficients)[0]]
 
 
 class Recurrence:
@@ -53,10 +60,10 @@ class Recurrence:
         """Without content, and with a nonzero coefficient of order 0."""
         if self._is_normalized:
             return self
-        coefficients, n = self.equation.coefficients, self.ring.gen()
+        coefficients = self.equation.coefficients
         lowest = next(i for i, c in enumerate(coefficients) if c)
         if lowest:
-            coefficients = tuple(c(n - lowest) for c in coefficients[lowest:])
+            coefficients = tuple(_shifted(coefficients[lowest:], -lowest))
         reduced = primitive(coefficients)
         valid = self.valid + lowest
         if reduced[-1].degree() < coefficients[-1].degree():
@@ -72,10 +79,7 @@ class Recurrence:
 
     def shifted(self, offset: int) -> "Recurrence":
         """For ``u(n + offset)``."""
-        n = self.ring.gen()
-        return Recurrence.of(
-            [c(n + offset) for c in self.equation.coefficients], self.valid - offset
-        )
+        return Recurrence.of(_shifted(self.equation.coefficients, offset), self.valid - offset)
 
     def plus(self, other: "Recurrence") -> "Recurrence":
         """For linear combinations. The cofactors have poles only where a summand is singular."""
@@ -100,9 +104,12 @@ class Recurrence:
         """For the sequence that is ``u(m)`` at ``modulus*m + residue``, and zero elsewhere."""
         if modulus == 1:
             return self.shifted(-residue)
-        m = (self.ring.gen() - residue) / modulus
-        coefficients = [self.ring.zero()] * (modulus * self.order + 1)
-        coefficients[::modulus] = [self.ring(c(m)) for c in self.equation.coefficients]
+        degree, coefficients = self.equation.degree, [self.ring.zero()] * (modulus * self.order + 1)
+        stretched = [
+            self.ring([a * modulus ** (degree - e) for e, a in enumerate(c)])
+            for c in self.equation.coefficients
+        ]
+        coefficients[::modulus] = _shifted(stretched, -residue)
         return Recurrence.of(coefficients, modulus * (self.valid - 1) + residue + 1)
 
 

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import count
 from typing import Any, ClassVar
 
@@ -19,6 +20,7 @@ from ..storage import reduction, restorer
 from .comparison import compare
 from .recurrence import Recurrence
 from .style import Style, over_common_constants
+from .symbols import symbolic_function
 from .terms import Terms
 
 SHOWN_TERMS, SHOWN_WIDTH = 8, 60
@@ -38,7 +40,8 @@ class PRecursiveSequence(SageObject):
 
     ``u[i]`` is the term of index ``i``, and ``u[i:j]`` a list of terms. Far terms are found by
     binary splitting. Sequences can be added, subtracted, multiplied and raised to powers, also with
-    constants and formulas in the index. ``==`` is decided, with a proof.
+    constants and formulas in the index. ``==`` is decided, with a proof. Sequences that start at
+    different indices are not equal; their sum and product start at the later one.
 
     They come from :func:`definite_sum`, :func:`solve_recurrence`, :func:`as_sequence` and
     :func:`taylor_coefficients`.
@@ -191,6 +194,24 @@ class PRecursiveSequence(SageObject):
             return [self[i] for i in range(low, high, step)]
         return [self._written(term) for term in self._source(high).values(low, high)[::step]]
 
+    def __call__(self, index: Any) -> Any:
+        """
+        The term of a symbolic index, as a formula that can stand in a sum.
+
+        EXAMPLES::
+
+            sage: n, k = var("n k"); u = function("u")
+            sage: F = solve_recurrence(u(n + 2) == u(n + 1) + u(n), [0, 1])
+            sage: definite_sum(binomial(n, k)*F(k), n, (k, 0, n)) == F(2*n)
+            True
+        """
+        index = as_formula(index)
+        return self._function(index) if index.variables() else self[index]
+
+    @cached_property
+    def _function(self) -> Any:
+        return symbolic_function(self._terms, self._style)
+
     def __iter__(self) -> Iterator[Any]:
         return (self[i] for i in count(self._terms.start))
 
@@ -277,7 +298,9 @@ class PRecursiveSequence(SageObject):
         if not isinstance(other, PRecursiveSequence | Element | int):
             return NotImplemented
         left, right, style = self._beside(other)
-        return left.start == right.start and compare(left, right, style, left.start)[0] is None
+        return left.start == right.start and isinstance(
+            compare(left, right, style, left.start), Terms
+        )
 
     def __bool__(self) -> bool:
         return any(self._style.is_nonzero(term) for term in self._terms.given.values())

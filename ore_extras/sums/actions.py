@@ -141,7 +141,7 @@ class Quotient:
             self.forms[key] = normal_form(SHIFT, Exact(flat.ring), self.functions[key].adjoint)
 
     def reduce(self, vector: Vector) -> Vector:
-        total = {}
+        total: Vector = {}
         for key, c in vector.items():
             form = self.forms[key]
             parts = Parts(form.arithmetic.zero)

@@ -25,7 +25,7 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
 
     - ``summand`` -- made of rational functions, powers, factorials, binomials, gamma and beta
       functions, harmonic numbers, sines and cosines, orthogonal polynomials and Bessel functions of
-      a linear index, and held sums. Its terms have the values that Sage gives them at integers.
+      a linear index, sequences ``u(k)``, and held sums. Its terms have the values that Sage gives them at integers.
       Other variables are generic parameters.
     - ``ranges`` -- triples ``(k, lower, upper)``, from the outermost sum in. The bounds are linear
       in ``n`` and the outer indices, and may hold ``floor``, ``ceil``, ``min_symbolic`` and

@@ -134,9 +134,9 @@ class Faces:
         (direction, values), conditions = cuts[0], (*part[0].conditions, *cell)
         low, high = bounds(conditions, direction)
         for first, after in pairwise([None, *values, None]):
-            if (None not in (first, high) and first > high) or (
-                None not in (after, low) and after <= low
-            ):
+            if first is not None and high is not None and first > high:
+                break
+            if after is not None and low is not None and after <= low:
                 continue
             sides = [] if first is None else [direction - first]
             sides += [] if after is None else [~(direction - after)]

@@ -5,6 +5,8 @@ Telescoping is the faster for double sums, and rational integrals are for longer
 """
 
 from contextlib import suppress
+from functools import reduce
+from operator import add
 from typing import Any
 
 from sage.all import SR, prod
@@ -29,7 +31,7 @@ def sequence_of(formula: Any, name: str, start: int) -> PRecursiveSequence:
         return PRecursiveSequence(*formula_terms(formula, name, start, 2))
     if is_sum(formula):
         first, *others = (sequence_of(term, name, start) for term in formula.operands())
-        return sum(others, first)
+        return reduce(add, others, first)
     if len(factors := factors_of(formula)) > 1:
         return prod([sequence_of(factor, name, start) for factor in factors])
     parts = multiple_sums(formula, names_in(formula) | {name}) if head_of(formula) == "sum" else []

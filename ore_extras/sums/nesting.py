@@ -111,18 +111,18 @@ def _separated(piece: Piece, name: str, form: Form) -> tuple[Piece, list[Any]] |
     back = {space.index: form, space.names[1]: Form.variable(name)}
     low, high = bounds(piece.conditions, form)
     ends = [index - (low or 0)] + ([] if high is None else [-index + high])
-    needed = irredundant(piece.conditions)
-    conditions = [
-        c.substituted(section)
-        for c in piece.conditions
-        if c[name] and c.substituted(section).substituted(back) == c
+    inside = [
+        c for c in piece.conditions if c[name] and c.substituted(section).substituted(back) == c
     ]
-    if any(c[name] and c.substituted(section) not in conditions for c in needed):
+    if any(c[name] and c not in inside for c in irredundant(piece.conditions)):
         return None
-    conditions += [g.substituted(section) - 1 for g, rest in piece.gammas if g[name] and not rest]
+    # These follow where the outer sum reads the table, but the table must be defined in between too.
+    inside += [g - 1 for g, rest in piece.gammas if g[name] and not rest]
+    inside += [i - space.tables[t].start for monomial in piece.body for t, i in monomial if i[name]]
+    conditions = [c.substituted(section) for c in inside]
     outer = Piece(
         space,
-        eliminate(piece.conditions, name),
+        eliminate([*piece.conditions, *(end.substituted(back) for end in ends)], name),
         tuple(other for other in piece.summed if other != name),
         {v: base for v, base in piece.bases.items() if v != name},
         {key: e for key, e in piece.gammas.items() if not key[0][name]},

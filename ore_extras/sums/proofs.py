@@ -217,7 +217,7 @@ def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
     first = first if start is None else as_index(start, "start")
     sides = [as_sequence(side, name, first) for side in (left, right)]
     (u, v), style, _ = over_common_constants([(side._terms, side._style) for side in sides])
-    index, both = compare(u, v, style, first)
-    if both is None:
-        return Proof(name, first, None, 0, {index: (u[index], v[index])}, style)
-    return Proof(name, first, both.recurrence.equation, both.recurrence.valid, both.given, style)
+    found = compare(u, v, style, first)
+    if isinstance(found, int):
+        return Proof(name, first, None, 0, {found: (u[found], v[found])}, style)
+    return Proof(name, first, found.recurrence.equation, found.recurrence.valid, found.given, style)

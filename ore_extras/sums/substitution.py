@@ -28,7 +28,7 @@ def substituted(polynomial: Any, images: Mapping[str, Form]) -> Any:
     if len(targets) == 1 and ring.base_ring() is QQ and polynomial.number_of_terms() > _LARGE:
         (target,) = targets
         if len(others := present.keys() - targets) <= 1:
-            return _on_a_line(polynomial, present, target, next(iter(others), None))
+            return _on_a_line(polynomial, present, target, next(iter(others), ""))
     generators = dict(zip(names, ring.gens()))
     point = [
         ring(present[name].at(generators)) if name in present else generators[name]
@@ -37,7 +37,7 @@ def substituted(polynomial: Any, images: Mapping[str, Form]) -> Any:
     return ring(polynomial(*point))
 
 
-def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: str | None) -> Any:
+def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: str) -> Any:
     """The images of ``target`` and ``other`` depend on ``target`` alone: use Horner's rule."""
     ring, line = polynomial.parent(), {target: _DENSE.gen()}
     own, second = (
@@ -45,7 +45,7 @@ def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: 
     )
     place = ring.variable_names().index(target)
     groups, denominator = _grouped(ring, polynomial, target, other)
-    terms = {}
+    terms: dict[tuple[int, ...], Any] = {}
     for exponents, rows in groups.items():
         total = _DENSE.zero()
         for row in reversed(rows):
@@ -58,11 +58,11 @@ def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: 
 
 @lru_cache(maxsize=8)
 def _grouped(
-    ring: Any, polynomial: Any, target: str, other: str | None
+    ring: Any, polynomial: Any, target: str, other: str
 ) -> tuple[dict[Any, list[Any]], Any]:
     """By the remaining exponents and by the power of ``other``, integer polynomials in ``target``."""
     names, denominator = ring.variable_names(), polynomial.denominator()
-    first, second = names.index(target), other and names.index(other)
+    first, second = names.index(target), names.index(other) if other else -1
     groups: dict[Any, dict[int, dict[int, Any]]] = {}
     for exponents, c in terms_of(polynomial * denominator):
         rest = tuple(0 if i in (first, second) else e for i, e in enumerate(exponents))

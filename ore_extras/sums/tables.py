@@ -79,7 +79,7 @@ def table_of_terms(space: Space, terms: Terms) -> Table:
 
 def formulas_of(function: Tabulated) -> list[Any]:
     """Formulas that have all the constants of its table."""
-    first = [function.value(i) for i in range(len(function.coefficients) - 1)]
+    first = [function.value(i) for i in (*range(len(function.coefficients) - 1), *function.seeds)]
     return [*function.coefficients, function.source, *first]
 
 
@@ -94,7 +94,7 @@ def table_of_function(space: Space, function: Tabulated) -> Table:
 
     def value(index: int) -> Any:
         while index not in known:
-            side = int(index > 0)
+            side = int(index >= 0)
             target = ends[side] + (1 if side else -1)
             first = target - order * side
             *weights, total = (space.evaluated(c, {space.index: first}) for c in relation)

@@ -122,6 +122,9 @@ def test_each_function_has_sages_values(name):
         psi(n + 1) + beta(n + 1, a),
         binomial(n, floor(n / 2)) * 3 ** (n / 2),
         sage.all.bessel_J(a - n, x),
+        sage.all.exp(n + 1) + sage.all.exp(2),
+        sage.all.gen_laguerre(n, n, x),
+        sage.all.jacobi_P(n, 1 - n, n, 3),
         0**n + 1 / gamma(4 - n),
     ],
     ids=str,
@@ -143,6 +146,16 @@ def test_held_sums_and_products():
     u = definite_sum(inner**2, n, (k, 0, n))
     assert u[15] == sum(sum(QQ(1) / factorial(t) for t in range(s + 1)) ** 2 for s in range(16))
     assert as_sequence(symbolic_product(k**2 + 1, k, 2, n, hold=True), n)[:5] == [1, 1, 5, 50, 850]
+
+
+def test_sequences_in_a_summand():
+    late = as_sequence(pi * binomial(5, n) + unit_step(n - 4) * factorial(n) / (n - 1), n, start=2)
+    short = as_sequence(binomial(3, n) * a**n, n)
+    u = definite_sum(late(k + 2) * short(n - k) + late(n + 3) * late(k + 2), n, (k, 0, n))
+    assert_close(u[30], sum(late[t + 2] * (short[30 - t] + late[33]) for t in range(31)))
+    assert late(k).subs({k: 7}) == late(7) == 840
+    with pytest.raises(PoleError, match="k = 0"):
+        definite_sum(late(k), n, (k, 0, n))
 
 
 def test_infinite_ranges_with_finite_support():
