@@ -46,7 +46,7 @@ def cells(size: int, row: dict[str, Measurement]) -> list[str]:
     return [
         shown,
         f"{seconds:.3g} s" if seconds else "",
-        f"{megabytes} MB",
+        f"{megabytes} MB" if seconds else "",
         answer,
         "; ".join(notes),
     ]

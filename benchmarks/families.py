@@ -118,6 +118,11 @@ def rooks_by_sage_periods(dimension: int) -> Callable[[], Any]:
     return lambda: compute_diagonal_annihilator(f)
 
 
+def far_term(index: int) -> Callable[[], Any]:
+    apery = ore_extras.definite_sum((binomial(n, k) * binomial(n + k, k)) ** 2, n, (k, 0, n))
+    return lambda: f"{ZZ(apery[index]).ndigits()} digits"
+
+
 def solving(make: Any, method: str, host: str, finish: Any = lambda result: result) -> Contestant:
     def prepare(size: int) -> Callable[[], Any]:
         solve = getattr(make(size, host), method)
@@ -177,6 +182,17 @@ FAMILIES = {
         lambda m: telescoping(ore_extras.telescope_integral, "Dt", bessel_product(m), x),
         {"ore_algebra": bessels_by_chyzak},
     ),
+    "closed": Family(
+        "Sum of (-1)^k binomial(2n,n+k)^p to its closed form, by p",
+        1,
+        (2, 3, 4, 6),
+        lambda p: (
+            lambda: ore_extras.definite_sum(
+                (-1) ** k * binomial(2 * n, n + k) ** p, n, (k, -n, n)
+            ).closed_form()
+        ),
+    ),
+    "far": Family("Apéry's numbers, by index", 10, (2000, 20000, 200000), far_term),
     "existence": Family(
         "Existence of a polynomial solution, by degree",
         10**4,

@@ -25,7 +25,7 @@ def describe(answer: Any) -> str:
     if isinstance(answer, list):
         return f"{len(answer)} solution{'s' * (len(answer) != 1)}"
     if not hasattr(answer, "lclm"):
-        return str(answer)[:20]
+        return "a closed form" if hasattr(answer, "expression") else str(answer)[:20]
     degree = max(c.degree() for c in answer.list())
     digits = max(QQ(q).height() for c in answer.list() for q in c.list()).ndigits()
     return f"order {answer.order()}, degree {degree}, {digits} digits"

@@ -29,6 +29,7 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 add_module_names = False
 
+html_static_path = ["_static"]
 html_show_copyright = False
 html_theme_options = {
     "description": "Symbolic summation and integration for SageMath",
