@@ -49,7 +49,7 @@ class Sieve:
         self._solutions, self._part = cache(self._find_solutions), cache(self._find_part)
 
     def may_solve(self, degree: int, growths: tuple[int, ...]) -> bool:
-        """Whether the term with these growths, times a polynomial up to this degree, may be a solution."""
+        """Whether the term with these growths, times a polynomial of this degree, may be one."""
         if degree > HIGHEST_SIEVED_DEGREE:
             return True
         half = len(growths) // 2

@@ -25,8 +25,9 @@ def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequen
     """
     The coefficients at ``t = 0`` of a D-finite formula, with a proved recurrence.
 
-    Roots and logarithms take their principal values for a small positive ``t``. The index is called
-    ``n``, unless another name is given or the formula has a parameter of that name.
+    Functions take their principal values for a small positive ``t``, and parameters are taken to keep
+    them off their branch cuts. The index is called ``n``, unless another name is given or the formula
+    has a parameter of that name.
 
     EXAMPLES::
 

@@ -18,6 +18,7 @@ from ..formulas.table import ROWS, SYNONYMS
 from ..sequences.style import Style, embedding, generators_of, read_constant
 from ..solvers.series import series_solutions
 from ..telescoping.annihilators import least_equation
+from .taylor_cuts import ORTHOGONAL, is_end_of_cut, is_on_cut, is_plainly_real
 from .taylor_series import Imprecise, Series
 from .taylor_table import SINGULAR
 
@@ -70,7 +71,7 @@ class Expansion:
         if power := as_power(formula):
             base, exponent = power
             if self.name not in names_in(exponent):
-                return self._power(self.of(base), exponent, formula)
+                return self._power(base, exponent, formula)
             argument = exponent if formula.operator() is exp else exponent * log(base)
             return self._exponential(self.of(argument), formula)
         return self._function(formula)
@@ -92,8 +93,17 @@ class Expansion:
     def _singular(self, formula: Any) -> Exception:
         return InputError(f"{brief(formula)} has no power series at {self.name} = 0")
 
-    def _power(self, series: Series, exponent: Any, formula: Any) -> Series:
-        rational = rational_in(exponent)
+    def _check_cut(self, name: str, point: Any, argument: Any, formula: Any) -> None:
+        """On a cut Sage takes the limit from one side, and a real argument stays with that."""
+        is_inverse = name.startswith("arc")
+        if is_on_cut(name, point) and (is_inverse or not is_plainly_real(argument, self.name)):
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)}, whose argument is on a branch cut near "
+                f"{self.name} = 0; write it so that it is not"
+            )
+
+    def _power(self, base: Any, exponent: Any, formula: Any) -> Series:
+        series, rational = self.of(base), rational_in(exponent)
         if rational is not None and rational in ZZ and rational > 0:
             result = series
             for bit in ZZ(rational).binary()[1:]:
@@ -103,6 +113,8 @@ class Expansion:
         if valuation and rational is None:
             raise self._singular(formula)
         is_integer = rational is not None and rational in ZZ
+        if not is_integer:
+            self._check_cut("log", self._written(c), base, formula)
         scale = c ** ZZ(rational) if is_integer else self.constant(self._written(c) ** exponent)
         a = self.constant(exponent)
         binomials = self._by_ratio(lambda k: (a - k) / (k + 1))
@@ -134,8 +146,9 @@ class Expansion:
         powers = small.into(self._by_ratio(lambda k: QQ((1, k + 1))))
         return powers.scaled(self.constant(exp(centre)), valuation)
 
-    def _logarithm(self, series: Series, formula: Any) -> Series:
-        c, valuation, small = self._leading(series, formula)
+    def _logarithm(self, argument: Any, formula: Any) -> Series:
+        c, valuation, small = self._leading(self.of(argument), formula)
+        self._check_cut("log", self._written(c), argument, formula)
         first = self.constant(log(self._written(c)))
         rest = small.into(
             lambda count: [first, *(self.one * (-1) ** (k - 1) / k for k in range(1, count))]
@@ -150,7 +163,7 @@ class Expansion:
         if name in SYNONYMS and name not in SLOPES:
             return self.of(SYNONYMS[name][1](*formula.operands()))
         if name == "log":
-            return self._logarithm(self.of(argument), formula)
+            return self._logarithm(argument, formula)
         series = self.of(argument)
         centre, small = self._centred(series, formula)
         if name in SLOPES:
@@ -168,6 +181,17 @@ class Expansion:
             )
         if (name, rational_in(centre)) in SINGULAR:
             return self.of(SINGULAR[name, rational_in(centre)](*formula.operands()))
+        point = centre
+        if name.startswith("arc") and is_end_of_cut(name, centre):
+            # From the end of a cut, the argument may still move away from it.
+            step = self._written(self._leading(small, formula)[0])
+            point = centre if step.variables() else centre + step / abs(step) / 10**6
+        if name != "hypergeometric" or len(indices[0].operands()) > len(indices[1].operands()):
+            self._check_cut(name, point, argument, formula)
+        if name in (*ORTHOGONAL, "hermite") and rational_in(centre) in (-1, 0, 1):
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)}: Sage's value at {centre} is for integer degrees only"
+            )
         if (name in INTEGRALS or name.startswith("arc")) and (rule := ROWS[name, 1].derivative):
             slope = self.of(rule(argument)) * series.derivative()
             if slope.valuation > -1:
@@ -200,7 +224,12 @@ class Expansion:
             raise UnsupportedError(
                 f"cannot expand {brief(formula)} at {self.name} = 0, where its equation is singular"
             )
-        slopes = [local.derivative(t, k).subs({t: 0}) / factorial(k) for k in valuations]
+        row = ROWS.get((formula.operator().name(), len(indices) + 1))
+        slope = (
+            row.derivative(*indices, centre + t) if row and row.derivative else local.derivative(t)
+        )
+        derivatives = (slope.derivative(t, k - 1) if k else local for k in valuations)
+        slopes = [f.subs({t: 0}) / factorial(k) for f, k in zip(derivatives, valuations)]
         initial = [self.constant(slope) for slope in slopes]
 
         def coefficients(count: int) -> list[Any]:

@@ -53,7 +53,11 @@ SINGULAR: dict[tuple[str, int], Any] = {
         ),
         (sage.elliptic_kc, 0, lambda m: pi / 2 * _series([HALF, HALF], [1], m)),
         (sage.elliptic_ec, 0, lambda m: pi / 2 * _series([HALF, -HALF], [1], m)),
-        (sage.Ei, 0, lambda z: sage.euler_gamma + log(z**2) / 2 + z * _series([1, 1], [2, 2], z)),
+        (
+            sage.Ei,
+            0,
+            lambda z: sage.euler_gamma + (log(z) - log(1 / z)) / 2 + z * _series([1, 1], [2, 2], z),
+        ),
         (sage.cos_integral, 0, _even_integral(-1)),
         (sage.cosh_integral, 0, _even_integral(1)),
         (sage.gamma_inc_lower, 0, lambda a, z: z**a / a * _series([a], [a + 1], -z)),
@@ -62,6 +66,8 @@ SINGULAR: dict[tuple[str, int], Any] = {
         (sage.legendre_P, 1, lambda n, z: _series([-n, n + 1], [1], (1 - z) / 2)),
         (sage.chebyshev_T, 1, lambda n, z: _series([-n, n], [HALF], (1 - z) / 2)),
         (sage.chebyshev_U, 1, lambda n, z: (n + 1) * _series([-n, n + 2], [3 * HALF], (1 - z) / 2)),
+        (sage.chebyshev_T, 0, lambda n, z: sage.cos(n * sage.arccos(z))),
+        (sage.chebyshev_U, 0, lambda n, z: sage.sin((n + 1) * sage.arccos(z)) / (1 - z**2).sqrt()),
         (sage.jacobi_P, 1, _jacobi),
     ]
 }

@@ -18,7 +18,8 @@ erf(1 + t); erfc(t); bessel_J(0, t); bessel_J(3, 2*t)/t; bessel_I(0, 2*sqrt(t));
 bessel_J(1/2, t)/sqrt(t); bessel_J(0, 1 + t); bessel_K(1, 2 + t); airy_ai(t); airy_bi_prime(t)
 elliptic_kc(t); elliptic_ec(t)*elliptic_kc(t); polylog(3, t); dilog(t/(t - 1)); sin_integral(t)
 Ei(t) - log(t); cos_integral(t) - log(t); hypergeometric([1/2, a], [3], 4*t); exp(I*t)
-hypergeometric([-3, 1], [2], t); legendre_P(1/3, 1 - 2*t); fresnel_sin(t); sqrt(t^2 + t^3)
+hypergeometric([-3, 1], [2], t); legendre_P(1/3, 1 - 2*t); fresnel_sin(t); sqrt(t - 1); log(-2 - t)
+Ei(I*t - t) - log(t); gamma(1/3, 1 + t); sqrt(t^2 + t^3)
 """
 
 
@@ -40,6 +41,14 @@ def test_the_series_has_the_values_of_the_formula(text):
 )
 def test_no_power_series(formula):
     with pytest.raises(OreExtrasError, match="no power series"):
+        taylor_coefficients(formula, t)
+
+
+@pytest.mark.parametrize(
+    "formula", [sage.arccosh(t - 2), sage.arccot(-t), (-1 - sage.I * t**30).log()], ids=str
+)
+def test_an_argument_on_a_branch_cut_is_refused(formula):
+    with pytest.raises(OreExtrasError, match="branch cut"):
         taylor_coefficients(formula, t)
 
 
