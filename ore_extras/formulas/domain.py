@@ -5,18 +5,26 @@ from collections.abc import Iterable, Sequence
 from math import comb
 from typing import Any
 
-from sage.all import AA, QQ, SR, ZZ, QQbar, exp, lcm
+from sage.all import AA, QQ, SR, ZZ, InfinityRing, QQbar, UnsignedInfinityRing, exp, lcm
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.structure.element import Expression
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.element import Expression, Matrix
 
 from ..equations.fields import convert, multivariate_ring, nested_ring, terms_of, unflatten
 from ..errors import InputError, InputTypeError, PoleError
 from ..limits import check_limit
 from .constants import Atom, as_algebraic, power_factors, rewritten
-from .numbers import Algebraic, check_numbers, common_field, unused_name, write_number
+from .numbers import (
+    Algebraic,
+    check_numbers,
+    common_field,
+    note_spellings,
+    unused_name,
+    write_number,
+)
 from .related_constants import rewritings
 from .structure import (
     as_element,
@@ -37,6 +45,8 @@ def as_formula(value: Any, meanings: dict[str, Any] | None = None) -> Any:
         if value.is_relational():
             raise InputTypeError(f"expected a formula, not the relation {brief(value)}")
         return value
+    if value.parent() is InfinityRing or value.parent() is UnsignedInfinityRing:
+        return SR(value)
     value = _without_negative_powers(value)
     if isinstance(value, FractionFieldElement):
         return as_formula(value.numerator(), meanings) / as_formula(value.denominator(), meanings)
@@ -62,6 +72,8 @@ def _without_negative_powers(value: Any) -> Any:
 def _ring_of(value: Any) -> Any:
     if not hasattr(value.parent(), "characteristic") or not value.parent().is_commutative():
         raise InputTypeError(f"expected a number or a formula, not {brief(value)}")
+    if isinstance(value, PowerSeries | Matrix) or value.parent() is InfinityRing:
+        raise InputTypeError(f"expected a number or a formula, not an element of {value.parent()}")
     return value.parent()
 
 
@@ -93,7 +105,7 @@ class Domain:
         self.variables = tuple(variables)
         self._names = set(variables)
         self._fields: dict[Any, None] = {}
-        self._algebraics: dict[Any, None] = {}
+        self._algebraics: dict[Algebraic, Any] = {}  # with the formula for each, if there is one
         self._roots: dict[Atom, Any] = {}
         for ring in rings:
             self._scan_ring(ring)
@@ -116,6 +128,12 @@ class Domain:
         self.numbers, self._number_map = common_field(
             list(self._fields), [a.number for a in self._algebraics], names
         )
+        note_spellings(
+            self.numbers,
+            [(self._number_map(a.number), f) for a, f in self._algebraics.items() if f is not None],
+        )
+        if unfit := [name for name in names if not name[0].isalpha()]:
+            raise InputError(f"the name {unfit[0]} must start with a letter, as in Sage's rings")
         self.ring = multivariate_ring(self.numbers, names or ("unused",))
         self.field = self.ring.fraction_field()
         self.generators = dict(zip(names, self.ring.gens()))
@@ -204,7 +222,9 @@ class Domain:
         value = _without_negative_powers(value)
         numbers = self._scan_ring(_ring_of(value))
         if numbers is QQbar or numbers is AA:
-            self._algebraics |= {Algebraic(c): None for c in _numbers_in(value) if c not in QQ}
+            for number in _numbers_in(value):
+                if number not in QQ:
+                    self._algebraics.setdefault(Algebraic(number), None)
         return "element", value
 
     def _parse_formula(self, formula: Any) -> Any:
@@ -229,6 +249,8 @@ class Domain:
         if (simpler := rewritten(formula)) is not None:
             return self._parse_formula(simpler)
         if (number := as_algebraic(formula)) is not None:
+            if number not in QQ and self._algebraics.get(Algebraic(number)) is None:
+                self._algebraics[Algebraic(number)] = formula
             return self._parse(number)
         parts = []
         for factor, exponent in power_factors(formula):

@@ -1,18 +1,32 @@
 """
 One-sided limits of D-finite formulas.
 
-Each term gets an estimate. What the estimates and l'Hôpital's rule leave open is an error, and not a guess.
+Each term gets an estimate. What that and l'Hôpital's rule leave open is an error, and not a guess.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
-from sage.all import SR, ZZ, I, cos, exp, factorial, infinity, sin, unsigned_infinity
+from sage.all import (
+    SR,
+    ZZ,
+    I,
+    chebyshev_T,
+    chebyshev_U,
+    cos,
+    exp,
+    factorial,
+    infinity,
+    legendre_P,
+    sin,
+    unsigned_infinity,
+)
 
 from ..errors import InputError, UnsupportedError
 from .domain import as_formula, refuse_floats
-from .estimates import Neighbourhood, Undecided, finite
-from .signs import Signs, is_zero
+from .estimates import Neighbourhood, finite
+from .signs import Signs, Undecided, is_zero
 from .structure import as_power, brief, is_product, is_sum, name_of, rational_in
 
 
@@ -29,9 +43,14 @@ def as_bound(bound: Any) -> Any:
     return bound
 
 
-def tidy(formula: Any) -> Any:
+def tidy(formula: Any, naturals: Sequence[Any]) -> Any:
     """With circular functions for imaginary exponentials, and like terms collected."""
     wild = SR.wild()
+    for polynomial in (legendre_P, chebyshev_T, chebyshev_U):
+        for found in formula.find(polynomial(wild, -1, hold=True)):
+            degree = found.operands()[0]
+            if Signs(naturals).is_integer(degree) and Signs(naturals).sign(degree + 1) == 1:
+                formula = formula.subs({found: (-1) ** degree * polynomial(degree, 1)})
     for found in formula.find(exp(wild)):
         exponent = found.operands()[0].expand()
         real = _without_imaginary_terms(exponent)
@@ -49,6 +68,22 @@ def _without_imaginary_terms(exponent: Any) -> Any:
 
     terms = exponent.operands() if is_sum(exponent) else [exponent]
     return SR.zero().add(*(term for term in terms if not is_imaginary(term)))
+
+
+def is_entire(formula: Any, x: Any, naturals: Sequence[Any]) -> bool:
+    return Neighbourhood(x, SR.zero(), SR.one(), Signs(naturals)).is_entire(formula)
+
+
+def lies_between(point: Any, first: Any, second: Any) -> bool:
+    """Whether a real number is provably between two bounds."""
+    sides = set()
+    for end in (first, second):
+        if end.is_infinity():
+            sides.add(1 if end.is_positive_infinity() else -1)
+        elif Signs().is_real(end):
+            with suppress(Undecided):
+                sides.add(Signs().sign(end - point) or 0)
+    return sides == {-1, 1}
 
 
 def limit_at(

@@ -11,7 +11,7 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ, I, exp, gamma, pi
 
-from .signs import Signs, is_zero
+from .signs import Signs, Undecided, is_zero
 from .structure import as_power, is_product, is_sum, name_of, rational_in
 
 # At a real argument these grow at most like a power of it.
@@ -31,7 +31,10 @@ _TEMPERED = {
     *("gen_laguerre", "gegenbauer", "jacobi_P", "elliptic_kc", "elliptic_ec"),
 }
 # At plus infinity these are tempered after division by exp(rate * argument).
-_RATES = {"bessel_K": -1, "bessel_I": 1, "exp_integral_e": -1, "gamma": -1, "Ei": 1}
+_RATES = {
+    **dict.fromkeys(("bessel_K", "exp_integral_e", "gamma", "airy_ai", "airy_ai_prime"), -1),
+    **dict.fromkeys(("bessel_I", "Ei"), 1),
+}
 # At plus infinity these odd functions have limits.
 _LIMITS = {"arctan": pi / 2, "erf": 1, "sin_integral": pi / 2}
 # The finite arguments at which these may be infinite, even where Sage leaves them unevaluated.
@@ -76,10 +79,6 @@ _CUT_ON_IMAGINARY_AXIS = {"arctan", "arccot", "arcsinh", "arccsch"}
 _CUT_FROM_ONE = {"polylog", "dilog", "elliptic_kc", "elliptic_ec", "hypergeometric"}
 _CUT_OUTSIDE_UNIT = {"arcsin", "arccos", "arctanh", "legendre_Q"}
 _CUT_TO_ZERO = {"log", "Ei", "exp_integral_e", "gamma", "gamma_inc_lower", "bessel_K", "bessel_Y"}
-
-
-class Undecided(Exception):
-    pass
 
 
 @dataclass(frozen=True)
@@ -140,7 +139,7 @@ class Neighbourhood:
     def leading_term(self, local: Any) -> tuple[Any, Any]:
         """The valuation and the leading coefficient of a fraction in ``s``; ``None`` for zero."""
         ends = []
-        for part in local.numerator_denominator():
+        for part in (finite(local.numerator), finite(local.denominator)):
             terms = sorted(
                 (QQ(e), i, c) for i, (c, e) in enumerate(part.expand().coefficients(self.s))
             )
@@ -244,6 +243,17 @@ class Neighbourhood:
         self.check_continuous(formula, point)
         value = finite(lambda: formula.operator()(*indices, point))
         return Estimate(_ZERO, _ZERO, None if is_zero(value) else value)
+
+    def is_entire(self, formula: Any) -> bool:
+        """As a function of ``x``."""
+        if not formula.has(self.x) or formula.is_symbol():
+            return True
+        if name_of(formula) not in ("", "exp"):
+            return self._is_entire(formula) and self.is_entire(formula.operands()[-1])
+        if formula.operator() is not exp and (power := as_power(formula)):
+            is_natural = self.signs.is_integer(power[1]) and self.signs.sign(power[1] + 1) == 1
+            return is_natural and self.is_entire(power[0])
+        return all(map(self.is_entire, formula.operands()))
 
     def _is_entire(self, formula: Any) -> bool:
         name, operands = name_of(formula), formula.operands()

@@ -56,8 +56,8 @@ class Gammas:
     """
     The first argument that is met stands for all that differ from it by an integer.
 
-    With ``units``, the formulas of Gauss and Euler also bring arguments to one slope for each direction. That
-    shows more terms to be alike, at the price of constants such as ``pi``.
+    With ``units``, the formulas of Gauss and Euler also bring arguments to one slope for each direction.
+    That shows more terms to be alike, at the price of constants such as ``pi``.
     """
 
     def __init__(self, context: Context, powers: Powers, units: dict[Any, Any]) -> None:

@@ -1,8 +1,8 @@
 """
 Guards against relations that the reader does not know.
 
-An answer holds in spite of such a relation, unless it divides by zero. "There is none" does not. Numerical
-values serve only to refuse: they never become part of an answer.
+An answer holds in spite of such a relation, unless it divides by zero. "There is none" does not.
+Numerical values serve only to refuse: they never become part of an answer.
 """
 
 from collections import Counter

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
+from operator import mul
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from sage.all import AA, CC, QQ, SR, ZZ, NumberField, QQbar, QuadraticField, prod
+from sage.all import AA, CC, QQ, SR, ZZ, I, NumberField, QQbar, QuadraticField, matrix, prod
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.qqbar import number_field_elements_from_algebraics
 
@@ -133,6 +135,40 @@ def embed(number: Any) -> Any:
     return QQbar(number.polynomial()(min(roots, key=lambda r: abs(CC(r) - CC(field.gen())))))
 
 
+_spellings: WeakKeyDictionary[Any, "_Spelling"] = WeakKeyDictionary()
+
+
+def note_spellings(field: Any, pairs: list[tuple[Any, Any]]) -> None:
+    """Let the elements of a field be written with these pairs (element, formula) from now on."""
+    if pairs and field.degree() > 2:
+        _spellings[field] = _Spelling([(number.list(), formula) for number, formula in pairs])
+
+
+class _Spelling:
+    def __init__(self, pairs: list[tuple[list[Any], Any]]) -> None:
+        self.pairs, self.formulas, self.inverse = pairs, [SR.one()], None
+
+    def write(self, number: Any) -> Any:
+        """In a basis of products of the formulas and of I; ``None`` if they span too little."""
+        field = number.parent()
+        if self.inverse is None:
+            pairs = [(field(coordinates), formula) for coordinates, formula in self.pairs]
+            roots = QQ["x"]([1, 0, 1]).roots(field, multiplicities=False)
+            pairs[:0] = [(root, SR(I)) for root in roots if embed(root).imag() > 0]
+            basis = [field.one()]
+            for index, known in enumerate(basis):
+                for element, formula in pairs:
+                    if matrix([b.list() for b in (*basis, known * element)]).rank() > len(basis):
+                        basis.append(known * element)
+                        self.formulas.append(self.formulas[index] * formula)
+            self.inverse = (
+                ~matrix([b.list() for b in basis]) if len(basis) == field.degree() else ()
+            )
+        if isinstance(self.inverse, tuple):
+            return None
+        return SR.zero().add(*map(mul, number.vector() * self.inverse, self.formulas))
+
+
 def write_number(number: Any) -> Any:
     """A number as a formula: with radicals where it is quadratic or the root of a rational."""
     if number.parent() is QQ or number in QQ:
@@ -141,6 +177,10 @@ def write_number(number: Any) -> Any:
         return _write_algebraic(QQbar(number))
     if number.parent().coerce_embedding() is None:
         return SR._force_pyobject(number)
+    if (spelling := _spellings.get(number.parent())) and (
+        spelled := spelling.write(number)
+    ) is not None:
+        return spelled
     generator = _write_generator(number.parent())
     if generator.is_numeric() and generator.pyobject().parent() is QQbar:
         return _write_algebraic(embed(number))

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from itertools import islice, product
 from typing import Any
 
-from sage.all import SR, ZZ, exp, factorial, log, stirling_number2
+from sage.all import SR, ZZ, arccot, exp, factorial, log, stirling_number2
 
 from ..equations.modules import Module, Vector
 from ..equations.rational import Generator
@@ -19,7 +20,7 @@ from .gammas import Gammas
 from .hypergeometric_series import HypergeometricSeries
 from .independence import check_nonzero
 from .powers import Powers, Root
-from .special import Specials
+from .special import Special, Specials
 from .structure import (
     as_power,
     brief,
@@ -184,6 +185,15 @@ class Reading:
                 pairs.append((coefficient, SR.one().mul(*factors)))
         return pairs
 
+    def jumps(self) -> list[Any]:
+        """Flat polynomials at whose zeros a function may jump, although its derivative is finite."""
+        found = []
+        for factor in {factor for monomial in self.basis for factor, _ in monomial}:
+            if isinstance(factor, Special) and factor.row.derivative:
+                for c in self.context.read(factor.operands[-1]).terms.values():
+                    found += c.split().factors if factor.row.function is arccot else c.poles()
+        return found
+
     def write(self, vector: Vector) -> Any:
         return SR.zero().add(*(self.context.write_rational(c) * f for c, f in self.terms(vector)))
 
@@ -209,8 +219,8 @@ def read_function(
         domain = Domain(values, [name for _, name in generators], reduced=True)
         reader = _Reader(domain, generators, units)
         try:
-            for name, polynomial in roots.items():
-                reader.add_root(name, polynomial)
+            for name in _in_order(roots):
+                reader.add_root(name, roots[name])
             element = reader.read(formula)
             if units or len(element.terms) < 2 or not (units := reader.gammas.common_slopes()):
                 return _closure(reader, element, _kernels(formula, reader.names) if spell else [])
@@ -220,6 +230,15 @@ def read_function(
             raise UnsupportedError(
                 f"{brief(formula)} is not D-finite, or not known: {reason}"
             ) from None
+
+
+def _in_order(roots: dict[str, Any]) -> list[str]:
+    """Each root after those that its polynomial holds."""
+    needs = {name: sorted(names_in(P) & roots.keys() - {name}) for name, P in roots.items()}
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError:
+        raise InputError("the polynomials of root_of define their roots by one another") from None
 
 
 def _closure(reader: _Reader, element: Element, kernels: list[Any]) -> Reading:

@@ -13,13 +13,24 @@ _REAL = {
 }
 
 
+class Undecided(Exception):
+    """What is needed is not proved."""
+
+
 def is_zero(constant: Any) -> bool:
-    """``False`` proves nothing."""
-    constant = SR(constant).normalize()
-    if constant.is_trivial_zero() or names_in(constant):
-        return bool(constant.is_trivial_zero())
-    box = _enclosure(constant)
-    return bool((box is None or box.contains_zero()) and constant == 0)
+    """Variables are generic."""
+    try:
+        constant = SR(constant).normalize()
+        if constant.is_trivial_zero() or names_in(constant):
+            return bool(constant.is_trivial_zero())
+        box = _enclosure(constant)
+        if abs(constant.n(200)) > 1e-30 if box is None else not box.contains_zero():
+            return False
+        if constant == 0:
+            return True
+    except (ArithmeticError, RuntimeError, TypeError, ValueError):
+        pass
+    raise Undecided
 
 
 def _enclosure(number: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import operator
 from fractions import Fraction
-from numbers import Integral
+from numbers import Complex, Integral
 from typing import Any
 
 from sage.all import QQ, RDF, SR, ZZ, exp
@@ -21,7 +21,7 @@ def as_element(value: Any) -> Any:
         return ZZ(int(value))
     if isinstance(value, Fraction):
         return QQ((int(value.numerator), int(value.denominator)))
-    if isinstance(value, float | complex):
+    if isinstance(value, Complex):
         raise InputTypeError(f"numbers must be exact, but {value} is a float; write 3/2 for 1.5")
     raise InputTypeError(
         f"expected a number, a polynomial, a fraction or a symbolic expression, not {value!r}"
@@ -82,6 +82,10 @@ def variable_name(variable: Any) -> str:
         names = getattr(variable.parent(), "gens_dict_recursive", dict)()
         if str(variable) in names and not hasattr(variable, "minpoly"):
             return str(variable)
+    elif isinstance(variable, tuple | list) and len(variable) == 3:
+        raise InputTypeError(
+            f"{variable!r} is not a variable; bounds go to definite_sum or to right_hand_side"
+        )
     raise InputTypeError(
         f"{variable!r} is not a variable; give a symbolic variable, a ring generator or a name"
     )

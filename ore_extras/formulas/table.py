@@ -25,8 +25,8 @@ class Row:
 
     ``recurrence`` gives ``(c0, ..., cr, b)`` with ``sum(ci * F(index + i)) = b``, for the operand at
     ``index``. ``steps[place]`` has the rules for ``F`` with the operand there raised and lowered by 1.
-    Other operands must be constants that meet ``condition``. ``values`` has rules, in the other operands,
-    for arguments at which these degenerate.
+    Other operands must be constants that meet ``condition``. ``values`` has rules, in the other
+    operands, for arguments at which these degenerate.
     """
 
     function: Any

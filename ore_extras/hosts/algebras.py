@@ -73,8 +73,11 @@ def OreAlgebra(
 
 @cache
 def _algebra(ring: Any, kind: str, host: str | None) -> Any:
-    Domain([], rings=[ring])
     name = kind + ring.variable_name()
+    if name in Domain([], rings=[ring]).generators:
+        raise InputError(
+            f"{name} is the name of a parameter and of the generator; rename the first"
+        )
     if host == "sage":
         return sage_algebra(ring, kind, name)
     try:

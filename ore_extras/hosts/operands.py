@@ -180,8 +180,11 @@ def _ring_as_it_is(polynomials: Any) -> Any:
 def _coerces(value: Any, field: Any) -> bool:
     if type(value) is int:
         return True
-    is_plain = isinstance(value, Element) and not isinstance(value, Expression)
-    return is_plain and field.has_coerce_map_from(value.parent())
+    if not isinstance(value, Element) or isinstance(value, Expression):
+        return False
+    # A fraction field claims a coercion from every number field, so its ring is asked.
+    source = value.parent().ring() if isinstance(value, FractionFieldElement) else value.parent()
+    return bool(field.ring().has_coerce_map_from(source))
 
 
 def _cleared(values: Sequence[Any]) -> tuple[list[Any], Any]:

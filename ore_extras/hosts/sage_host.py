@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+from sage.all import SR
 from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
@@ -33,7 +34,7 @@ class _AlgebraFunctor(ConstructionFunctor):
 
     def _apply_functor(self, ring: Any) -> Any:
         kind, name, variable = self.key
-        if ring.ngens() != 1 or ring.variable_name() != variable:
+        if ring is SR or ring.ngens() != 1 or ring.variable_name() != variable:
             raise TypeError(f"the coefficients of {name} must have the main variable {variable}")
         return sage_algebra(ring, kind, name)
 

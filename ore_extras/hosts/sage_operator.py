@@ -66,11 +66,16 @@ class Operator(OrePolynomial_generic_dense):
         is_shift, coefficients = self.parent()._kind == SHIFT, self.list()
         if isinstance(f, Expression):
             variable, coefficients = SR.symbol(ring.variable_name()), map(as_formula, coefficients)
-        elif isinstance(f, PowerSeries) and not is_shift:
+        elif isinstance(f, PowerSeries):
+            if is_shift or f.parent().variable_names() != ring.variable_names():
+                raise InputTypeError(f"{self.parent().gen()} does not act on {f.parent()}")
             variable = f.parent().gen()
             coefficients = (c(variable) for c in coefficients)
         else:
-            common = get_coercion_model().common_parent(ring, f.parent())
+            try:
+                common = get_coercion_model().common_parent(ring, f.parent())
+            except TypeError:
+                raise InputTypeError(f"no ring holds both {ring} and {f.parent()}") from None
             variable, f = common(ring.gen()), common(f)
         total = 0 * f
         for power, coefficient in enumerate(coefficients):
@@ -89,7 +94,7 @@ class Operator(OrePolynomial_generic_dense):
             sage: (Dx^2).quo_rem(x*Dx - 2)
             (1/x*Dx + 1/x^2, 2/x^2)
         """
-        algebra = get_coercion_model().common_parent(self, other)
+        algebra = self._with([other])[0].parent()
         algebra = algebra.change_ring(algebra.base_ring().fraction_field())
         remainder, divisor, quotient = algebra(self), algebra(other), algebra.zero()
         if not divisor:
@@ -179,6 +184,8 @@ class Operator(OrePolynomial_generic_dense):
         return total
 
     def _with(self, others: Any) -> list[Any]:
+        if len(others) == 1 and isinstance(others[0], list | tuple):
+            others = others[0]
         try:
             algebra = get_coercion_model().common_parent(self, *others)
         except TypeError:

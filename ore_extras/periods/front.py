@@ -8,6 +8,7 @@ from sage.structure.element import Expression
 from ..equations.fields import multivariate_ring
 from ..errors import InputError
 from ..formulas.domain import Domain
+from ..formulas.independence import check_nonzero
 from ..formulas.numbers import unused_name
 from ..formulas.structure import as_element, brief, names_in, variable_name
 from ..reductions.griffiths_dwork.quotient import Quotient
@@ -43,6 +44,8 @@ def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
             raise InputError(
                 f"{brief(F)} has no power series at the origin, where {brief(q)} vanishes"
             )
+    origin = dict.fromkeys(f.numerator.parent().gens()[:size], 0)
+    check_nonzero((q.parent()(q.subs(origin)) for q in f.powers), meanings)
     if size == 1:  # the diagonal of F(x) is that of F(x*y), and the reduction needs a variable
         names = f.numerator.parent().variable_names()
         wide = multivariate_ring(f.numerator.base_ring(), (unused_name("y", names), *names))
@@ -77,8 +80,9 @@ def _read(value: Any, variables: Any, name: Any) -> tuple[Quotient, int, str, di
     """The fraction over ``k[variables, parameters]``, how many variables, ``name``, the meanings."""
     name = variable_name(name)
     names = _own_variables(value) if variables is None else variable_names(variables)
-    domain = Domain([value], names or ["x"])
+    domain = Domain([value], names or ["x"], reduced=True)
     f = Quotient.of(domain.ring, domain.read_factors(value))
+    check_nonzero(f.powers, domain.meanings)
     present = {str(v) for p, _ in f.factors() for v in p.variables()}
     everything = domain.ring.variable_names()
     kept = [v for v in domain.variables if variables is not None or v in present]

@@ -64,9 +64,9 @@ def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:
     """
     An operator that annihilates a D-finite formula.
 
-    ``name`` is ``"Dx"``, ``"Sn"`` or such a generator. ``root_of={y: P}`` makes ``y`` a root of ``P``. The
-    order is at most what closure properties give, where a power counts as a symmetric power. A
-    recurrence holds wherever the terms in it are finite. The computation is exact.
+    ``name`` is ``"Dx"``, ``"Sn"`` or such a generator. ``root_of={y: P}`` makes ``y`` a root of ``P``.
+    The order is at most what closure properties give, where a power counts as a symmetric power. A
+    recurrence holds wherever the terms in it are finite. The answer is checked in exact arithmetic.
 
     EXAMPLES::
 
@@ -97,5 +97,6 @@ def annihilator_of_root(P: Any, y: Any, x: Any = None) -> Any:
         raise InputError(
             f"{brief(P)} has the variables {', '.join(sorted(others))}; say which is x"
         )
-    name = variable_name(x) if x is not None else others.pop() if len(others) == 1 else "x"
+    default = others.pop() if len(others) == 1 else "t" if root == "x" else "x"
+    name = default if x is None else variable_name(x)
     return annihilator(SR.symbol(root), DERIVATION + name, {root: P})

@@ -89,7 +89,7 @@ class Cyclic:
 
 @dataclass(frozen=True)
 class System:
-    """The vector ``start`` of a differential module, whose basis is ``indices`` of the one it came from."""
+    """The vector ``start`` of a differential module, which is the part ``indices`` of a larger one."""
 
     inner: Generator
     outer: Generator

@@ -52,7 +52,7 @@ class Span:
 
 
 def blocks_of(module: Module, inner: Generator, outer: Generator, vector: Vector) -> list[Block]:
-    """They generate the same module as the vector, so that a certificate is an operator applied to it."""
+    """They generate the same module as the vector, so a certificate is an operator applied to it."""
     blocks: list[Block] = []
     for indices, part in module.split(vector):
         if inner.kind != SHIFT and len(indices) > 1:
@@ -67,23 +67,27 @@ def blocks_of(module: Module, inner: Generator, outer: Generator, vector: Vector
 
 
 def _is_generated(system: System) -> bool:
-    """Whether the derivatives of the start are independent at a random point, which proves them so."""
+    """Whether the images of the start span everything at a random point, which proves that they do."""
     one, size = Rational(system.inner.variable.parent().one()), system.order
     scale, cleared = cleared_system(system.module.matrices[system.inner], one)
-    start = dict(zip(system.start, over_common_factors(list(system.start.values()))[0]))
-    specialize = next(specializations(one.ring, [scale.top(), *cleared.values(), *start.values()]))
-    leading, entries = (
-        specialize(scale.top()),
-        {place: specialize(p) for place, p in cleared.items()},
-    )
-    vector, rows = [specialize(start.get(i, one.ring.zero())) for i in range(size)], []
-    for _ in range(size):
-        rows.append([entry(specialize.point[0]) for entry in vector])
-        image = [leading * entry.derivative() for entry in vector]
-        for (i, j), entry in entries.items():
-            image[j] += vector[i] * entry
-        vector = image
-    return bool(pari.matrix(size, size, [c for row in rows for c in row]).matrank() == size)
+    data = [scale.top(), *cleared.values(), *(c.numerator for c in system.start.values())]
+    specialize = next(specializations(one.ring, data))
+    leading = specialize(scale.top())
+    entries = {place: specialize(p) for place, p in cleared.items()}
+    values, rank = [], 0
+    for image in system.module.orbit(system.outer, system.start):
+        start = dict(zip(image, over_common_factors(list(image.values()))[0]))
+        vector = [specialize(start.get(i, one.ring.zero())) for i in range(size)]
+        for _ in range(size - rank):
+            values += [entry(specialize.point[0]) for entry in vector]
+            derived = [leading * entry.derivative() for entry in vector]
+            for (i, j), entry in entries.items():
+                derived[j] += vector[i] * entry
+            vector = derived
+        previous, rank = rank, int(pari.matrix(len(values) // size, size, values).matrank())
+        if rank in (previous, size):
+            break
+    return rank == size
 
 
 def _cyclic_form(module: Module, inner: Generator, outer: Generator, target: Vector) -> Cyclic:
@@ -120,7 +124,7 @@ def _enlarged(
     outside: Vector,
     generator: random.Random,
 ) -> tuple[Vector, Span]:
-    """Some ``g + p * outside`` spans more than ``g``, for a polynomial ``p``: the cyclic vector lemma."""
+    """The cyclic vector lemma: for some polynomial ``p``, ``g + p * outside`` spans more than ``g``."""
     x = inner.variable
     multiplier = x.parent().zero()
     degree = 0

@@ -129,9 +129,9 @@ def telescope(L: Any, name: Any, action: Any) -> Telescoping:
     """
     Telescope a function ``f`` that is known only by its equations.
 
-    These are ``L f = 0``, and that the generator ``name`` acts on ``f`` as the operator ``action`` of the
-    algebra of ``L``. They are checked to be compatible. This integrates if ``L`` is differential and
-    sums if it is a recurrence.
+    These are ``L f = 0``, and that the generator ``name`` acts on ``f`` as the operator ``action`` of
+    the algebra of ``L``. They are checked to be compatible. This integrates if ``L`` is differential
+    and sums if it is a recurrence.
 
     OUTPUT: a :class:`Telescoping`, found modulo random primes; :meth:`Telescoping.verify` is the exact
     check.
@@ -157,4 +157,4 @@ def telescope(L: Any, name: Any, action: Any) -> Telescoping:
     else:
         operand = read_operator(L, others=[0 if is_operator(action) else action])
     host = "sage" if operand.host == "sage" else None
-    return solve(EquationProblem(operand.equation, outer, operand.others, host))
+    return solve(EquationProblem(operand.equation, outer, operand.others, host, operand.meanings))

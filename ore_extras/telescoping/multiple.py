@@ -7,8 +7,11 @@ from sage.all import prod
 from sage.structure.element import Element
 
 from ..equations.equation import DERIVATION, Equation
+from ..equations.fields import flatten
 from ..errors import InputError, UnsupportedError
 from ..formulas.domain import Domain, as_formula
+from ..formulas.independence import check_nonzero
+from ..formulas.related_constants import doubtful
 from ..formulas.structure import variable_name
 from ..reductions.griffiths_dwork.quotient import Quotient
 from ..storage import reduction, restorer
@@ -53,6 +56,15 @@ class MultipleRelation:
     def verify(self) -> bool:
         return self._integral.certifier.verify()
 
+    def check_denominators(self) -> None:
+        """The relation survives any relation between the constants that leaves it finite."""
+        poles = [
+            q
+            for primitive in self._integral.certifier.primitives()
+            for q in primitive.cancelled().powers
+        ]
+        check_nonzero([*flatten(self.equation.coefficients[-1:])[0], *poles], self._meanings)
+
     def certificate(self) -> list[Any]:
         one, fractions = self._variables[0].parent().one(), []
         for x, primitive in zip(self._variables, self._integral.certifier.primitives()):
@@ -89,7 +101,10 @@ def telescope_multiple(name: str, f: Any, variables: Any) -> Telescoping:
         raise UnsupportedError(f"a multiple integral has a telescoper in D{t} only, not in {name}")
     if t in names:
         raise InputError(f"{t} is both a variable of integration and that of the operator {name}")
-    domain = Domain([f], [*names, t])
+    domain = Domain([f], [*names, t], reduced=True)
     fraction = Quotient.of(domain.ring, domain.read_factors(f))
+    check_nonzero(fraction.powers, domain.meanings)
     relation = MultipleRelation(fraction, len(names), domain.meanings)
+    if doubtful([p for p, _ in fraction.factors()], domain.meanings):
+        relation.check_denominators()
     return Telescoping(relation.equation, relation)

@@ -66,8 +66,8 @@ class Problem:
                 self._check_pole(*found[1:])
                 raise NoTelescoperError(
                     f"no telescoper exists: no difference in {self.inner.variable} removes the pole "
-                    f"at {brief(as_formula(found[0], self.meanings))} = 0, and each power of {self.outer.kind}{self.outer.variable} "
-                    "makes a new one of it"
+                    f"at {brief(as_formula(found[0], self.meanings))} = 0, and each power of "
+                    f"{self.outer.kind}{self.outer.variable} makes a new one of it"
                 )
 
 
@@ -95,13 +95,15 @@ class EquationProblem(Problem):
     """A solution of ``equation`` on which the outer generator acts as the operator ``action``."""
 
     def __init__(
-        self, equation: Equation, outer: Name, action: tuple[Any, ...], host: str | None
+        self,
+        equation: Equation,
+        outer: Name,
+        action: tuple[Any, ...],
+        host: str | None,
+        meanings: dict[str, Any] | None = None,
     ) -> None:
-        self.state, self.host, self.meanings = (
-            ("equations", equation, outer, action, host),
-            host,
-            {},
-        )
+        self.host, self.meanings = host, meanings or {}
+        self.state = "equations", equation, outer, action, host, self.meanings
         field, x = equation.ring.base_ring(), equation.ring.variable_name()
         names = (x, outer[1], *(name for name in parameter_names(field) if name != outer[1]))
         ring = multivariate_ring(numbers_of(field), names)

@@ -93,7 +93,8 @@ class Telescoping:
         """
         For a single integral, the formula that ``L`` of the integral between these bounds equals.
 
-        The integrand must be smooth between the bounds, and ``L`` must pass under the integral sign.
+        The integral is split at the real numbers where the integrand may be singular. Singular points
+        that move with a variable must lie outside it, and ``L`` must pass under the integral sign.
         A shifted variable counts as a natural number; signs of other variables come from ``assume``.
         A limit at a bound that cannot be decided is an error.
 

@@ -3,6 +3,7 @@ import pytest
 from sage.all import (
     QQ,
     SR,
+    I,
     RealField,
     arctan,
     assuming,
@@ -19,7 +20,7 @@ from sage.all import (
 
 from ore_extras import UnsupportedError, telescope_integral
 
-n, x, t = SR.var("n x t")
+n, x, t, a = SR.var("n x t a")
 AT = QQ(3) / 4
 
 
@@ -79,3 +80,30 @@ def test_recurrences():
 def test_no_guessing(f, upper):
     with pytest.raises(UnsupportedError, match="cannot be decided"):
         telescope_integral("Dt", f, x).right_hand_side(0, upper)
+
+
+def test_jumps_between_the_bounds():
+    assert telescope_integral("Dt", t * sqrt(x**2) / x, x).right_hand_side(-1, 2) == t
+    result = telescope_integral("Dt", arctan(1 / x) * exp(t * x), x)
+    image = sum(
+        SR(str(c)) * arctan(1 / x) * exp(t * x) * x**i
+        for i, c in enumerate(result.telescoper().list())
+    )
+    expected = integral(image, -1, 0) + integral(image, 0, 1)
+    assert abs(complex(result.right_hand_side(-1, 1).subs({t: AT}).n()) - expected) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "f, lower, upper",
+    [(t * log(-1 - I * x), 0, 1), (t * sqrt(-1 - I * x), 0, 1), (t * erf((1 + 2 * I) * x), 0, oo),
+     (t * x**a, 0, 1), (1 / (x**2 * (x + t)), -1, 1)],
+    ids=str,
+)  # fmt: skip
+def test_cuts_and_divergence(f, lower, upper):
+    with pytest.raises(UnsupportedError, match="cannot be decided"):
+        telescope_integral("Dt", f, x).right_hand_side(lower, upper)
+
+
+def test_roots_have_no_values():
+    with pytest.raises(UnsupportedError, match="any root"):
+        telescope_integral("Dt", x / a, x, root_of={a: a**2 - x**3 - t}).right_hand_side(0, 1)
