@@ -1,0 +1,367 @@
+"""
+Random expression trees through the front doors.
+
+The outcome must be an error of the package, or an answer that is right numerically. The values come
+from mpmath, by an evaluator that shares nothing with the reader.
+"""
+
+import operator
+import random
+from itertools import pairwise
+
+import mpmath
+import pytest
+from mpmath import mp
+from sage import all as sage
+from sage.all import QQ, SR, I, binomial, cos, exp, factorial, gamma, log, pi, sin, sqrt
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ore_extras import OreExtrasError, annihilator, gosper, telescope_integral, telescope_sum
+from ore_extras.formulas.domain import as_formula
+from ore_extras.formulas.end_points import limit_at
+from ore_extras.formulas.reader import read_function
+
+n, k, x, t, a, b = SR.var("n k x t a b")
+HALF, THIRD = QQ(1) / 2, QQ(1) / 3
+
+
+def _spherical(function):
+    return lambda m, z: mp.sqrt(mp.pi / 2) / mp.sqrt(z) * function(m + 0.5, z)
+
+
+def _harmonic(z, m=1):
+    return mp.harmonic(z) if m == 1 else mp.zeta(m) - mp.zeta(m, z + 1)
+
+
+def _binomial(top, bottom):
+    return 0 if mp.isint(bottom) and mp.re(bottom) < 0 else mp.binomial(top, bottom)
+
+
+MPMATH = {
+    **{f"arc{f}{h}": getattr(mp, f"a{f}{h}")
+       for f in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")},
+    **{f"bessel_{f}": getattr(mp, f"bessel{f.lower()}") for f in "JYIK"},
+    "spherical_bessel_J": _spherical(mp.besselj), "spherical_bessel_Y": _spherical(mp.bessely),
+    "dilog": lambda z: mp.polylog(2, z), "polylog": lambda s, z: mp.polylog(int(mp.re(s)), z),
+    "fresnel_sin": mp.fresnels, "fresnel_cos": mp.fresnelc, "Ei": mp.ei, "sin_integral": mp.si,
+    "cos_integral": mp.ci, "sinh_integral": mp.shi, "cosh_integral": mp.chi,
+    "airy_ai": mp.airyai, "airy_ai_prime": lambda z: mp.airyai(z, 1),
+    "airy_bi": mp.airybi, "airy_bi_prime": lambda z: mp.airybi(z, 1),
+    "elliptic_kc": mp.ellipk, "elliptic_ec": mp.ellipe, "exp_integral_e": mp.expint,
+    "exp_integral_e1": mp.e1, "gamma_inc_lower": lambda s, z: mp.gammainc(s, 0, z),
+    "gamma": lambda s, z=None: mp.gamma(s) if z is None else mp.gammainc(s, z),
+    "legendre_P": mp.legendre, "legendre_Q": lambda m, z: mp.legenq(m, 0, z),
+    "chebyshev_T": mp.chebyt, "chebyshev_U": mp.chebyu, "gen_laguerre": mp.laguerre,
+    "laguerre": lambda m, z: mp.laguerre(m, 0, z), "jacobi_P": mp.jacobi, "binomial": _binomial,
+    "harmonic_number": _harmonic, "psi": lambda *o: mp.psi(*(0, *o)[-2:]), "abs": abs,
+    "hypergeometric": mp.hyper, "hypergeometric_M": mp.hyp1f1,
+}  # fmt: skip
+
+
+def compiled(formula):
+    """A function from a dictionary of mpmath numbers, by name, to the value."""
+    formula = SR(formula)
+    head, name = formula.operator(), str(formula) if formula.is_symbol() else None
+    if name:
+        return lambda point: point[name]
+    if head is None:
+        if formula.is_numeric() and formula.pyobject() in QQ:
+            top, bottom = int(QQ(formula).numerator()), int(QQ(formula).denominator())
+            return lambda point: mp.mpf(top) / bottom
+        number = sage.ComplexField(3000)(formula)
+        parts = [part.exact_rational() for part in (number.real(), number.imag())]
+        real, imaginary = map(compiled, parts)
+        return lambda point: mp.mpc(real(point), imaginary(point)) if parts[1] else real(point)
+    operands = [compiled(operand) for operand in formula.operands()]
+    gathering = {add_vararg: mp.fsum, mul_vararg: mp.fprod, tuple: list}
+    if head in gathering:
+        return lambda point: gathering[head](operand(point) for operand in operands)
+    function = mp.power if head is operator.pow else MPMATH.get(head.name())
+    function = function or getattr(mp, head.name())
+    return lambda point: function(*(operand(point) for operand in operands))
+
+
+def acted(kind, name, coefficients, function):
+    """The terms of the operator with these compiled coefficients, applied to the function."""
+
+    def terms(point):
+        def at(value):
+            return function(point | {name: value})
+
+        order = len(coefficients) - 1
+        if kind == "S":
+            images = [at(point[name] + i) for i in range(order + 1)]
+        else:
+            images = differences(at, point[name], order, point["bits"])
+        return [c(point) * image for c, image in zip(coefficients, images)]
+
+    return terms
+
+
+def differences(function, point, order, bits):
+    """The derivatives, by forward differences with the step ``2^-bits``."""
+    with mp.extraprec(bits * order):
+        values, found = [function(point + mp.ldexp(i, -bits)) for i in range(order + 1)], []
+        while values:
+            found.append(values[0])
+            values = [(q - p) * 2**bits for p, q in pairwise(values)]
+    return found
+
+
+def coefficients_of(L, meanings):
+    return [compiled(as_formula(c, meanings)) for c in L.list()]
+
+
+POINTS = [
+    {"x": "0.37", "t": "0.59", "a": "0.43", "b": "1.27", "n": "19", "k": "5"},
+    {"x": "-0.61+0.23j", "t": "-0.83-0.41j", "a": "-1.31+0.17j", "b": "0.29", "n": "22", "k": "4"},
+    {"x": "-1.73", "t": "1.19", "a": "-0.71", "b": "-0.37", "n": "25", "k": "7"},
+]
+
+
+def vanishes(terms, f, is_continuous, digits=60):
+    """Whether the terms add up to zero at each point where ``f`` is finite; ``None`` without one."""
+    verdict = None
+    for written in POINTS:
+        with mp.workdps(digits):
+            point = {name: mp.mpmathify(value) for name, value in written.items()}
+            point["bits"] = digits + 10
+            try:
+                if not mp.isfinite(size := abs(f(point))) or size > 1e45:
+                    continue
+            except (ValueError, ZeroDivisionError, mpmath.libmp.NoConvergence):
+                continue
+            try:
+                values = terms(point)
+            except (ValueError, ZeroDivisionError):
+                if is_continuous:
+                    raise
+                continue  # a pole at integers
+            if not mp.isfinite(scale := mp.fsum(values, absolute=True)):
+                continue
+            if abs(mp.fsum(values)) > 1e-12 * scale + 1e-14 * size + 1e-25:
+                return digits < 200 and vanishes(terms, f, is_continuous, 200)
+            verdict = True
+    return verdict
+
+
+def check_telescoping(name, f, variable, kind):
+    result = (telescope_sum if kind == "S" else telescope_integral)(name, f, variable)
+    assert result.verify()
+    meanings, function = result._relation.problem.meanings, compiled(f)
+    left = acted(name[0], name[1:], coefficients_of(result.telescoper(), meanings), function)
+    certificate, one, zero = result.certificate(), compiled(1), compiled(0)
+    if not isinstance(certificate, list) and certificate.parent() is SR:
+        rows = [[compiled(certificate)]]
+    else:
+        operators = certificate if isinstance(certificate, list) else [certificate]
+        rows = [coefficients_of(L, meanings) for L in operators]
+
+    def antiderivative(point):
+        total = 0
+        for j, row in enumerate(rows):
+            image = acted(name[0], name[1:], [zero] * j + [one], function)
+            total += mp.fsum(acted(kind, str(variable), row, lambda p, g=image: g(p)[-1])(point))
+        return total
+
+    minus = [one if kind == "S" else zero, compiled(-1)]
+    right = acted(kind, str(variable), minus, antiderivative)
+    return vanishes(lambda point: left(point) + right(point), function, "S" not in kind + name[0])
+
+
+def check_annihilator(name, f):
+    L, function = annihilator(f, name), compiled(f)
+    meanings = read_function(f, [(name[0], name[1:])]).context.domain.meanings
+    terms = acted(name[0], name[1:], coefficients_of(L, meanings), function)
+    return vanishes(terms, function, name[0] == "D")
+
+
+def check_gosper(f, is_planted=False):
+    found = gosper(f, k)
+    if found is None:
+        is_finite = vanishes(lambda point: [0], compiled(f), False)
+        return False if is_planted and is_finite else None
+    function = compiled(f)
+    terms = acted("S", "k", [compiled(1), compiled(-1)], compiled(found))
+    return vanishes(lambda point: [*terms(point), function(point)], function, False)
+
+
+def check_limit(f, ends):
+    with sage.assuming(t > 0, a > 0):
+        found = limit_at([(SR.one(), f)], x, *map(SR, ends), [n])
+    with mp.workdps(150):
+        point = {name: mp.mpmathify(value) for name, value in POINTS[0].items()}
+        first, second = (
+            mp.sign(float(e)) * 1e30 if SR(e).is_infinity() else compiled(e)(point) for e in ends
+        )
+        step = 0 if SR(ends[0]).is_infinity() else (second - first) / abs(second - first) / 10**70
+        try:
+            near = compiled(f)(point | {"x": first + step})
+        except (ValueError, ZeroDivisionError, OverflowError, mpmath.libmp.NoConvergence):
+            return None
+        return abs(compiled(found)(point) - near) < 1e-4 * (1 + abs(near))
+
+
+def near_a_bound(trees):
+    """A formula that the reader takes, and a bound with the other one."""
+    ends = trees.choice([(0, 1), (0, -1), (1, 0), (1, 2), (-1, 0), (0, I), (-1, I), (2, I), (0, t),
+                         (sage.oo, 0), (sage.oo, 0), (-sage.oo, 0)])  # fmt: skip
+    weight = trees.choice([1, 1, x, 1 / x, exp(-x), exp(-(x**2)), sqrt(x), 1 - x, 1 / x**3])
+    f = trees.formula().subs({x: x * trees.choice([1, 1, 1, I, 1 + 2 * I])})
+    return f if f.is_infinity() else f * weight, ends
+
+
+def check_terms_at_a_bound(f, ends):
+    reading = read_function(f, [("D", "x"), ("S", "n")])
+    return check_limit(reading.write(reading.vector), ends)
+
+
+CONSTANTS = [pi, log(2), sqrt(2), I, 2**a, gamma(a), a, b, a + 1, exp(1), sqrt(a), sqrt(a + 1),
+             sin(a), cos(a), log(6), gamma(THIRD), 1 + I, (-1) ** THIRD, sqrt(pi)]  # fmt: skip
+ONES = [sin(a) ** 2 + cos(a) ** 2, cos(2) + 2 * sin(1) ** 2, log(4) / log(2) / 2, 4**a / 2 ** (2 * a),
+        sqrt(2) * sqrt(3) / sqrt(6), gamma(a + 1) / gamma(a) / a, exp(a * log(2)) / 2**a,
+        (sqrt(a + 1) - 1) * (sqrt(a + 1) + 1) / a, gamma(a) * gamma(1 - a) * sin(pi * a) / pi,
+        gamma(THIRD) * gamma(2 * THIRD) * sqrt(3) / (2 * pi), sage.cosh(1) ** 2 - sage.sinh(1) ** 2,
+        2 * log(sqrt(2)) / log(2), (sage.arctan(HALF) + sage.arctan(THIRD)) * 4 / pi,
+        binomial(a, b) * factorial(b) * factorial(a - b) / factorial(a),
+        gamma(a) * gamma(a + HALF) * 4**a / (2 * sqrt(pi) * gamma(2 * a))]  # fmt: skip
+UNARY = """log arcsin arccos arctan arccot arcsec arccsc arcsinh arccosh arctanh arccoth arcsech arccsch
+    dilog erf erfi erfc fresnel_sin fresnel_cos Ei sin_integral cos_integral sinh_integral cosh_integral
+    airy_ai airy_bi airy_ai_prime airy_bi_prime elliptic_kc elliptic_ec exp_integral_e1
+    sin cos sinh cosh exp sqrt sin cos exp sqrt log"""
+INDEXED = """bessel_J bessel_Y bessel_I bessel_K hankel1 hankel2 spherical_bessel_J spherical_bessel_Y
+    exp_integral_e gamma_inc gamma_inc_lower legendre_P legendre_Q chebyshev_T chebyshev_U hermite
+    laguerre"""
+OUTSIDE = [sage.tan, sage.zeta, sage.floor, abs, sage.lambert_w, gamma, lambda z: z**z]
+
+
+class Trees(random.Random):
+    """Formulas in the continuous and the discrete variables."""
+
+    def __init__(self, seed, continuous, discrete, most):
+        super().__init__(seed)
+        self.continuous, self.discrete, self.most = continuous, discrete, most
+
+    def number(self):
+        return SR(self.choice([1, 1, 2, -1, 3, -2, HALF, -THIRD]))
+
+    def constant(self):
+        roll = self.random()
+        if roll < 0.06:
+            return self.choice(ONES) - self.randrange(2)
+        return self.choice(CONSTANTS) if roll < 0.25 else self.number()
+
+    def index(self):
+        offset = self.choice([0, 0, 0, 1, 1, 2, 3, -1, -2, HALF, -HALF, THIRD, a])
+        slopes = [0, 1, 1, 1, 1, 1, 2, -1, 0, HALF]
+        return SR(sum(self.choice(slopes) * v for v in self.discrete) + offset)
+
+    def argument(self, depth=1):
+        if not self.continuous:
+            return self.choice([x, x, self.constant(), SR(0), SR(1), SR(-1)])
+        u, v, c = self.choice(self.continuous), self.choice(self.continuous), self.constant()
+        plain = [u, u, -u, c * u, u + c, u**2, u * v, u + v, 1 / u, 1 - u * v, u / (1 + v)]
+        if depth and self.random() < 0.15:
+            return self.argument(0) ** self.choice([HALF, HALF, THIRD, -HALF]) + self.randrange(2)
+        return self.choice(plain)
+
+    def hypergeometric_leaf(self):
+        i, j = self.index(), self.index()
+        return self.choice([
+            lambda: binomial(i, j), lambda: factorial(i), lambda: 1 / gamma(i), lambda: gamma(i),
+            lambda: self.constant() ** i, lambda: self.argument() ** i,
+            lambda: 1 / (i + self.constant()),
+            lambda: i * j + self.constant(), lambda: sage.beta(i, j), lambda: binomial(2 * i, i),
+            lambda: sage.rising_factorial(self.constant(), i), lambda: cos(i * self.constant()),
+            lambda: sin(i * pi / self.randint(1, 4)), lambda: exp(i * self.constant()),
+        ])()  # fmt: skip
+
+    def leaf(self):
+        if self.discrete and self.random() < 0.55:
+            return self.hypergeometric_leaf()
+        z, i, j = self.argument(), self.index(), self.index()
+        return self.choice([
+            *[lambda: getattr(sage, self.choice(UNARY.split()))(z)] * (5 if self.continuous else 1),
+            *[lambda: getattr(sage, self.choice(INDEXED.split()))(i, z)] * 4,
+            lambda: z, lambda: 1 / (z + self.constant()), lambda: z ** self.constant(),
+            lambda: self.constant() ** z, lambda: sage.polylog(self.randint(0, 3), z),
+            lambda: self.choice([sage.gen_laguerre, sage.gegenbauer, sage.hypergeometric_M])(i, j, z),
+            lambda: sage.jacobi_P(i, j, self.index(), z),
+            lambda: sage.hypergeometric([i, self.index()][: self.randint(0, 2)], [j], z),
+            lambda: self.choice([sage.harmonic_number, sage.psi])(i),
+            lambda: sage.harmonic_number(i, self.randint(0, 3)),
+            lambda: self.choice(OUTSIDE)(z + i) if self.random() < 0.4 else exp(z),
+        ])()  # fmt: skip
+
+    def tree(self, size, leaf):
+        if size == 1:
+            return SR(leaf()) ** self.choice([1] * 12 + [2, 2, -1, HALF])
+        left = self.randint(1, size - 1)
+        first, second = self.tree(left, leaf), self.tree(size - left, leaf)
+        return first * second if self.random() < 0.7 else first + self.constant() * second
+
+    def formula(self, leaf=None):
+        while True:
+            try:
+                return self.tree(self.randint(1, self.most), leaf or self.leaf)
+            except (ArithmeticError, AttributeError, ValueError, TypeError, RuntimeError):
+                continue  # Sage itself refuses it
+
+    def respelled(self, formula):
+        """The same at integers, with some gamma functions and powers written otherwise."""
+        head, operands = formula.operator(), formula.operands()
+        if head in (add_vararg, mul_vararg):
+            return head(*map(self.respelled, operands))
+        name = getattr(head, "name", str)()
+        if name in ("gamma", "factorial") and formula.has(k) and self.random() < 0.6:
+            z = operands[0] + (name == "factorial")
+            return gamma(z / 2) * gamma(z / 2 + HALF) * 2 ** (z - 1) / sqrt(pi)
+        if name == "binomial" and self.random() < 0.6:
+            top, bottom = operands
+            return gamma(top + 2) / (top + 1) / gamma(bottom + 1) / gamma(top - bottom + 1)
+        if head is operator.pow and operands[1].has(k) and self.random() < 0.6:
+            return exp(operands[1] * log(operands[0]))
+        return formula
+
+
+def planted(trees):
+    while True:
+        f = trees.formula(trees.hypergeometric_leaf)
+        try:
+            return trees.respelled(f.subs({k: k + 1})) - f * trees.choice([1, 1, 1, *ONES[:8]])
+        except (ArithmeticError, ValueError, RuntimeError):
+            continue
+
+
+# name -> (continuous variables, discrete ones, how to draw, how to check)
+DOORS = {
+    "integral": ([x, x, t], [], Trees.formula, lambda f: check_telescoping("Dt", f, x, "D")),
+    "moments": ([x], [n], Trees.formula, lambda f: check_telescoping("Sn", f, x, "D")),
+    "sum": ([], [n, k], Trees.formula, lambda f: check_telescoping("Sn", f, k, "S")),
+    "series": ([t], [k], Trees.formula, lambda f: check_telescoping("Dt", f, k, "S")),
+    "equation": ([x], [], Trees.formula, lambda f: check_annihilator("Dx", f)),
+    "recurrence": ([], [k], Trees.formula, lambda f: check_annihilator("Sk", f)),
+    "gosper": ([], [k], lambda trees: trees.formula(trees.hypergeometric_leaf), check_gosper),
+    "limit": ([x], [], near_a_bound, lambda pair: check_terms_at_a_bound(*pair)),
+    "planted": ([], [k], planted, lambda f: check_gosper(f, is_planted=True)),
+}
+
+
+def draw(door, seed, most=2):
+    """A formula with at most so many leaves."""
+    continuous, discrete, make, _ = DOORS[door]
+    return make(Trees(f"{door} {seed}", continuous, discrete, most))
+
+
+@pytest.mark.parametrize("door", DOORS)
+def test_random_trees(door):
+    confirmed = 0
+    for seed in range(4, 16):
+        f = draw(door, seed)
+        try:
+            verdict = DOORS[door][3](f)
+        except OreExtrasError:
+            continue
+        assert verdict is not False, f
+        confirmed += bool(verdict)
+    assert confirmed >= 2
