@@ -4,7 +4,19 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sage.all import SR, ZZ, I, binomial, euler_gamma, exp, factorial, gamma, harmonic_number
+from sage.all import (
+    SR,
+    ZZ,
+    I,
+    binomial,
+    euler_gamma,
+    exp,
+    factorial,
+    gamma,
+    harmonic_number,
+    rising_factorial,
+    zeta,
+)
 
 from ..errors import UnsupportedError
 from .structure import as_power, brief, is_product, is_sum
@@ -37,6 +49,21 @@ def _jacobi(n: Any, a: Any, b: Any, x: Any) -> list[Any]:
     ]
 
 
+def _jacobi_value(n: int, a: Any, b: Any, x: Any) -> Any:
+    """Sage's own fails at numbers."""
+    half = (x - 1) / 2
+    return sum(
+        (
+            rising_factorial(n + a + b + 1, j)
+            * rising_factorial(a + j + 1, n - j)
+            * binomial(n, j)
+            * half**j
+            for j in range(n + 1)
+        ),
+        SR.zero(),
+    ) / factorial(n)
+
+
 _CHEBYSHEV = Row(lambda n, x: [1, -2 * x, 1], True)
 _BESSEL = Row(lambda n, x: [x, -2 * (n + 1), x], True)
 _SPHERICAL = Row(lambda n, x: [x, -(2 * n + 3), x], True)
@@ -46,6 +73,7 @@ _HARMONIC = Row(lambda n, s=1: [-1, 1], source=lambda n, s=1: (n + 1) ** -s)
 ROWS = {
     "harmonic_number": _HARMONIC,
     "legendre_P": Row(lambda n, x: [n + 1, -(2 * n + 3) * x, n + 2], True),
+    "legendre_Q": Row(lambda n, x: [n + 1, -(2 * n + 3) * x, n + 2]),
     "chebyshev_T": _CHEBYSHEV,
     "chebyshev_U": _CHEBYSHEV,
     "hermite": Row(lambda n, x: [2 * (n + 1), -2 * x, 1]),
@@ -55,10 +83,13 @@ ROWS = {
     "jacobi_P": Row(_jacobi),
     "bessel_J": _BESSEL,
     "bessel_Y": _BESSEL,
+    "hankel1": _BESSEL,
+    "hankel2": _BESSEL,
     "bessel_I": Row(lambda n, x: [-x, 2 * (n + 1), x], True),
     "bessel_K": Row(lambda n, x: [-x, -2 * (n + 1), x], True),
     "spherical_bessel_J": _SPHERICAL,
     "spherical_bessel_Y": _SPHERICAL,
+    "gamma": Row(lambda n, x: [n * x, -(n + x + 1), 1], start=1),
 }
 
 
@@ -115,8 +146,14 @@ def with_exponentials(constant: Any) -> Any:
     return constant
 
 
-def _polygamma(x: Any, *more: Any) -> Any:
-    return None if more else harmonic_number(x - 1) - euler_gamma
+def _polygamma(*arguments: Any) -> Any:
+    if len(arguments) == 1:
+        return harmonic_number(arguments[0] - 1) - euler_gamma
+    order, x = arguments
+    if not (order.is_numeric() and order in ZZ and order > 0):
+        return None
+    s = ZZ(order) + 1
+    return (-1) ** s * factorial(s - 1) * (zeta(s) - harmonic_number(x - 1, s))
 
 
 @dataclass(frozen=True)
@@ -146,6 +183,8 @@ def tabulate(formula: Any, row: Row, offset: Any, index: str, backward: bool) ->
         raise UnsupportedError(f"{brief(formula)} is not supported with these arguments")
 
     def value(i: int) -> Any:
+        if head_of(formula) == "jacobi_P" and offset.is_trivial_zero():
+            return _jacobi_value(i, *arguments)
         try:
             return SR(function(_plain(offset + i), *map(_plain, arguments)))
         except (ValueError, TypeError, ArithmeticError, RuntimeError):

@@ -7,6 +7,7 @@ of coefficients for each order.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,16 +54,22 @@ class Sample:
                 rows.append(approximants.series_product(rows[-1], terms, self.prime))
         return numpy.array([row[: len(rows[-1])] for row in rows])
 
+    def relations(self, rows: Array, degree: int) -> list[Array]:
+        nodes = self.first if self.kind == SHIFT else None
+        found = approximants.relations(rows, nodes, degree, self.prime)
+        return [equation[: numpy.flatnonzero(equation.any(axis=1))[-1] + 1] for equation in found]
+
     def solve(self, order: int, degree: int, count: int) -> list[Array]:
-        """Independent equations, the one of least degree first, or none if that is not credible."""
+        """Independent equations up to these bounds, the one of least degree first, if it is credible."""
+        degree = min(degree, self.degree_for(order, count))
         if degree < 0:
             return []
         rows = self.rows(order, count)
-        nodes = self.first if self.kind == SHIFT else None
-        found = approximants.relations(rows, nodes, degree, self.prime)
-        if not found or not self._is_credible(found[0], rows):
-            return []
-        return [equation[: numpy.flatnonzero(equation.any(axis=1))[-1] + 1] for equation in found]
+        found = self.relations(rows, degree)
+        if found and len(found[0]) <= order:
+            # A smaller order means more conditions.
+            return self.solve(len(found[0]) - 1, found[-1].shape[1] - 1, count)
+        return found if found and self._is_credible(found[0], rows) else []
 
     def _is_credible(self, equation: Array, rows: Array) -> bool:
         """Conditions that hold only because terms are zero are no evidence, unless all later are."""
@@ -104,7 +111,7 @@ def run(sample: Sample, equation: Array, stages: Sequence[Stage]) -> Array:
     """Repeat a search that succeeded at another prime or point. The result is monic."""
     for order, degree, count in stages:
         sample.extend(equation, count)
-        found = sample.solve(order, degree, count)
+        found = sample.relations(sample.rows(order, count), degree)
         if not found or found[0].shape != (order + 1, degree + 1):
             raise Unlucky
         equation = found[0]
@@ -133,22 +140,18 @@ def find_any(sample: Sample, most_order: int, most_degree: int) -> list[Array]:
     """Equations of one order that fit all the terms."""
     total = len(sample.terms)
     for order, count in _shapes(sample, most_order):
-        found = sample.solve(order, min(most_degree, sample.degree_for(order, count)), count)
-        # A smaller order, or more terms, means more conditions.
-        while found and (count < total or len(found[0]) <= order):
-            order, count = len(found[0]) - 1, total
-            found = sample.solve(
-                order, min(found[-1].shape[1] - 1, sample.degree_for(order, count)), count
-            )
+        found = sample.solve(order, most_degree, count)
+        if found and count < total:
+            found = sample.solve(len(found[0]) - 1, found[-1].shape[1] - 1, total)
         if found:
             return found
     return []
 
 
 def find_least(sample: Sample, found: list[Array], most_degree: int) -> Stage | None:
-    """How to find an equation of smaller order than the first of these, which the terms satisfy."""
+    """How to find an equation of smaller, positive order than the first of these, which the terms satisfy."""
     known, stage = found[0], None
-    while (order := len(found[0]) - 1) > 0:
+    while (order := len(found[0]) - 1) > 1:
         # Of several independent equations, a combination has smaller order.
         promised = max(map(len, found)) - len(found)
         enough = 2 * (order + 1) * (found[0].shape[1] + 1) + 20
@@ -156,19 +159,15 @@ def find_least(sample: Sample, found: list[Array], most_degree: int) -> Stage | 
         if promised < order:
             ceiling = 2 * (promised + 2) * sum(equation.shape[1] for equation in found)
             counts += [enough << shift for shift in range(1, (ceiling // enough).bit_length() + 1)]
-        order, smaller = min(order - 1, promised), []
+        order, smaller = max(1, min(order - 1, promised)), []
         for count in counts:
-            try:
-                if sample.kind != ALGEBRAIC:
+            if sample.kind != ALGEBRAIC:
+                with suppress(Unlucky):
                     sample.extend(known, count)
-            except Unlucky:
-                pass
             count = min(count, len(sample.terms))
-            if smaller := sample.solve(
-                order, min(most_degree, sample.degree_for(order, count)), count
-            ):
+            if smaller := sample.solve(order, most_degree, count):
                 break
-        if not smaller:
+        if not smaller or len(smaller[0]) == 1:
             break
         found = smaller
         stage = len(found[0]) - 1, found[0].shape[1] - 1, count
@@ -179,10 +178,8 @@ def cheapest(sample: Sample, stage: Stage) -> Stage:
     """The same with few terms, if those give the same equation."""
     order, degree, count = stage
     short = order, degree, (order + 1) * (degree + 2) + 2 * MARGIN
-    try:
-        if short[2] < count:
+    if short[2] < count:
+        with suppress(Unlucky):
             difference = run(sample, None, [short]) - run(sample, None, [stage])
             return stage if numpy.fmod(difference, sample.prime).any() else short
-    except Unlucky:
-        pass
     return stage

@@ -93,7 +93,7 @@ class _Flat:
 
 class _Problem(Problem):
     def __init__(self, flat: _Flat, action: Action, vector: Vector) -> None:
-        self.inner, self.outer = flat.inner, flat.outer
+        self.inner, self.outer, self.meanings = flat.inner, flat.outer, flat.space.domain.meanings
         self.vector = {key: flat.rational(c) for key, c in vector.items()}
         self.module = Module(
             {

@@ -1,14 +1,15 @@
 """Decides where polynomials vanish at integer points, and so whether a sum meets a pole."""
 
 from collections.abc import Iterable, Sequence
-from itertools import islice, product
+from functools import reduce
+from itertools import islice, permutations, product
 from typing import Any
 
 from sage.all import QQ
 
 from ..equations.fields import factor_flat, multivariate_ring, terms_of
 from ..errors import PoleError, UnsupportedError
-from ..formulas.polyhedra import Conditions, Form, bounds, is_empty, points
+from ..formulas.polyhedra import NEVER, Conditions, Form, bounds, eliminate, is_empty, points
 from ..formulas.structure import brief
 from ..formulas.summand import Hazard
 from .space import Space
@@ -95,7 +96,10 @@ def first_point(conditions: Conditions, names: Sequence[str]) -> Point | None:
     slope = max(abs(s) for form in conditions for _, s in form.slopes)
     point = next(points(conditions, names, {}, slope * slope + slope + 1), None)
     if point is None and len(names) > 2:
-        raise Undecided
+        # Rounding shows more in some orders of elimination than in others.
+        orders = islice(permutations(names), 120)
+        if not any(reduce(eliminate, order, conditions) == (NEVER,) for order in orders):
+            raise Undecided
     return point
 
 

@@ -70,6 +70,32 @@ def test_a_planted_algebraic_equation(order, degree, seed):
     assert operator is None or not sum(c * y.derivative(i) for i, c in enumerate(operator.list()))
 
 
+@settings(max_examples=150)
+@given(
+    st.sampled_from(GUESSERS),
+    st.lists(st.integers(-1, 2), max_size=9),
+    st.lists(st.integers(0, 1), min_size=1, max_size=3),
+    st.integers(0, 12),
+)
+def test_a_guess_fits_degenerate_terms(guess, head, period, repeats):
+    terms = head + period * repeats
+    found, series = guess(terms), PowerSeriesRing(QQ, "x")(terms, len(terms))
+    if found is None:
+        assert guess is not guess_recurrence or repeats < 3 * len(head) + 8
+    elif guess is guess_recurrence:
+        for n in range(len(terms) - found.order()):
+            assert not sum(c(n) * terms[n + i] for i, c in enumerate(found.list()))
+    elif guess is guess_differential_equation:
+        image = sum(c * series.derivative(i) for i, c in enumerate(found.list()))
+        assert image.valuation() >= len(terms) - found.order()
+    else:
+        assert not found(series.parent().gen(), series).truncate(len(terms))
+
+
+def test_terms_that_end():
+    assert str(guess_recurrence([binomial(10, i) for i in range(12)])) == "(n + 1)*Sn + n - 10"
+
+
 def test_order_is_traded_for_degree():
     def term(n):
         return harmonic_number(n) ** 2 * 2**n + factorial(n) / (n + 1) + binomial(2 * n, n)

@@ -86,6 +86,7 @@ SUMS = [
     (binomial(n - k, j - k) * 2**k / (j - k + 1), [(k, 0, n), (j, k, n)]),
     (binomial(a, k) * binomial(b, j) * binomial(n, k + j), [(k, 0, n), (j, 0, n)]),
     (harmonic_number(j) * harmonic_number(k) * binomial(n, j), [(k, 0, n), (j, 0, k)]),
+    (1 / (2 * j + k + 3), [(k, 0, n), (j, k - 2, k)]),
     (1 / (i * j * k), [(i, 1, n), (j, 1, i), (k, 1, j)]),
     (binomial(n, i) * binomial(n, j) / (n + 1), [(k, 0, n), (i, 0, k), (j, 0, k)]),
     (binomial(n, i) * binomial(n, j) / (k + 1), [(k, 0, n), (i, 0, k), (j, 0, k)]),
@@ -110,8 +111,8 @@ def test_each_function_has_sages_values(name):
     special = [(a, x), (0, x), (-2, x)] if name in ("gen_laguerre", "gegenbauer") else [(x,)]
     for arguments in choices.get(name, special):
         for sign in (1, -1) if ROWS[name].two_sided else (1,):
-            u = as_sequence(function(sign * n, *arguments), n)
-            for index in range(9):
+            u = as_sequence(function(sign * n, *arguments), n, ROWS[name].start)
+            for index in range(u.start(), 9):
                 assert_close(u[index], SR(function(ZZ(sign * index), *arguments)))
 
 
@@ -119,12 +120,12 @@ def test_each_function_has_sages_values(name):
     "formula",
     [
         floor(n / 3) * 2**n + (-1) ** (n * (n + 1) / 2),
-        psi(n + 1) + beta(n + 1, a),
+        psi(n + 1) + psi(2, n + 1) + beta(n + 1, a),
         binomial(n, floor(n / 2)) * 3 ** (n / 2),
         sage.all.bessel_J(a - n, x),
         sage.all.exp(n + 1) + sage.all.exp(2),
         sage.all.gen_laguerre(n, n, x),
-        sage.all.jacobi_P(n, 1 - n, n, 3),
+        sage.all.jacobi_P(n, 1 - n, n, x),
         0**n + 1 / gamma(4 - n),
     ],
     ids=str,
@@ -133,6 +134,17 @@ def test_formulas(formula):
     u = as_sequence(formula, n)
     for index in range(1, 25, 3):
         assert_close(u[index], formula.subs({n: index}))
+
+
+def test_jacobi_polynomials_at_numbers():
+    assert as_sequence(sage.all.jacobi_P(n, 1, 2, 3), n)[7] == sage.all.jacobi_P(7, 1, 2, x).subs(
+        {x: 3}
+    )
+    # The leading coefficient of the recurrence vanishes here.
+    found = as_sequence(sage.all.jacobi_P(n, -3, -2, x), n)
+    for index in range(9):
+        generic = sage.all.jacobi_P(index, a, b, x)
+        assert (found[index] - generic.subs({a: -3, b: -2})).expand().is_trivial_zero()
 
 
 def test_rising_factorials_and_terminating_series():
