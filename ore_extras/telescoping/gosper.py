@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..equations.equation import SHIFT
-from ..equations.fields import flatten, nested_ring
+from ..equations.fields import flatten, nested_ring, unflatten
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
 from ..formulas.independence import check_independent, check_nonzero
@@ -44,14 +44,17 @@ def gosper(term: Any, k: Any) -> Any:
     ring, antidifference = nested_ring(flat), {}
     # Terms that are not alike are independent, so each must be a difference by itself.
     for index, coefficient in reading.vector.items():
-        equation, scale = gosper_equation(SHIFT, nested(matrix[index][index], ring), ring)
-        pairs = rational_solutions(equation, [nested(coefficient, ring) * scale])
+        # Known factors go into the ratio, where runs of them cancel.
+        known = Rational(flat.one(), coefficient.factors)
+        ratio = matrix[index][index] * known.shifted(flat.gen(0)) / known
+        equation, scale = gosper_equation(SHIFT, nested(ratio, ring), ring)
+        pairs = rational_solutions(equation, [unflatten(coefficient.numerator, ring) * scale])
         solution = next((ring.fraction_field()(y) / c for y, (c,) in pairs if c), None)
         if solution is None:
             check_independent(reading, reading.vector, "the term is a difference")
             return None
         top, bottom = flatten([solution.numerator(), solution.denominator()])[0]
-        antidifference[index] = Rational(top).split() / Rational(bottom)
+        antidifference[index] = Rational(top).split() * known / Rational(bottom)
     poles = (p for c in antidifference.values() for p in c.poles())
     check_nonzero(poles, reading.context.domain.meanings)
     return reading.write(antidifference)

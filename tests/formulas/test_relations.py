@@ -147,3 +147,9 @@ def test_other_spellings():
 def test_refused(f, error):
     with pytest.raises(error):
         annihilator(f, "Sk")
+
+
+def test_long_runs_of_factors():
+    found = gosper(gamma(k + a) / gamma(k + a + 40), k)
+    expected = -gamma(k + a) / gamma(k + a + 39) / 39
+    assert abs((found / expected - 1).subs({k: 2, a: THIRD}).n(100)) < 1e-20
