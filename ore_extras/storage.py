@@ -10,10 +10,23 @@ new version, and a migration in ``restore``.
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from sage.all import AA, QQ, SR, ZZ, NumberField, PolynomialRing, PowerSeriesRing, QQbar
+from sage.all import (
+    AA,
+    QQ,
+    SR,
+    ZZ,
+    CyclotomicField,
+    NumberField,
+    PolynomialRing,
+    PowerSeriesRing,
+    QQbar,
+    QuadraticField,
+)
 from sage.all import infinity as INFINITY
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.number_field.number_field import NumberField_cyclotomic
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
+from sage.rings.number_field.order import Order
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.power_series_ring_element import PowerSeries
@@ -97,16 +110,25 @@ def _pack_ring(ring: Any) -> Any:
             return name
     if isinstance(ring, FractionField_generic):
         return "fractions", _pack_ring(ring.ring())
+    if isinstance(ring, Order):
+        return "order", _pack([ring.number_field()(g) for g in ring.gens()])
+    if isinstance(ring, NumberField_cyclotomic):
+        conductor, name = int(ring.gen().multiplicative_order()), ring.variable_name()
+        if ring is CyclotomicField(conductor, name):
+            return "cyclotomic field", conductor, name
     if isinstance(ring, NumberFieldBase):
-        is_embedded = ring.is_absolute() and ring.coerce_embedding() is not None
+        embedding = ring.coerce_embedding() if ring.is_absolute() else None
         polynomial = ring.polynomial() if ring.is_absolute() else ring.relative_polynomial()
-        root = _pack(embed(ring.gen())) if is_embedded else None
-        return "number field", _pack(polynomial), ring.variable_name(), root
+        root, is_exact = None, False
+        if embedding is not None:
+            is_exact = embedding.codomain() in (AA, QQbar)
+            root = (embedding if is_exact else embed)(ring.gen())
+        return "number field", _pack((polynomial, ring.variable_name(), root, is_exact))
     kinds = {"polynomials": Polynomial, "multivariate": MPolynomial, "series": PowerSeries}
     for kind, element_class in kinds.items():
         if isinstance(ring.one(), element_class):
             return kind, _pack_ring(ring.base_ring()), tuple(ring.variable_names())
-    raise TypeError(f"no stored form for {ring}")
+    raise UnsupportedError(f"objects over {ring} cannot be stored")
 
 
 def _unpack_ring(data: Any) -> Any:
@@ -114,22 +136,28 @@ def _unpack_ring(data: Any) -> Any:
         return _NAMED_RINGS[data]
     if data[0] == "fractions":
         return _unpack_ring(data[1]).fraction_field()
+    if data[0] == "order":
+        generators = _unpack(data[1])
+        return generators[0].parent().order(generators)
+    if data[0] == "cyclotomic field":
+        return CyclotomicField(*data[1:])
     if data[0] == "number field":
-        return _number_field(_unpack(data[1]), data[2], _unpack(data[3]))
+        return _number_field(*_unpack(data[1]))
     base, names = _unpack_ring(data[1]), data[2]
     if data[0] == "multivariate":
         return PolynomialRing(base, len(names), names)
     return (PowerSeriesRing if data[0] == "series" else PolynomialRing)(base, names[0])
 
 
-def _number_field(polynomial: Any, name: str, root: Any) -> Any:
-    from sage.all import QuadraticField
-
-    if root is not None and polynomial.list()[1:] == [0, 1]:
+def _number_field(polynomial: Any, name: str, root: Any, is_exact: bool) -> Any:
+    """Sage tells apart fields that are embedded by an algebraic number and by an approximation."""
+    if root is None or is_exact:
+        return NumberField(polynomial, name, embedding=root)
+    if polynomial.list()[1:] == [0, 1]:
         standard = QuadraticField(-polynomial[0], name)
         if embed(standard.gen()) == root:
             return standard
-    return NumberField(polynomial, name, embedding=root)
+    return NumberField(polynomial, name, embedding=(AA(root) if root in AA else root).n(1000))
 
 
 def _pack_element(value: Any) -> Any:
@@ -138,6 +166,8 @@ def _pack_element(value: Any) -> Any:
         return int(value)
     if ring is QQ:
         return int(value.numerator()), int(value.denominator())
+    if isinstance(ring, Order):
+        return _pack_element(ring.number_field()(value))
     if ring is SR:
         return tree_of(value, _pack)
     if ring is QQbar or ring is AA:
@@ -155,6 +185,8 @@ def _pack_element(value: Any) -> Any:
 def _unpack_element(data: Any, ring: Any) -> Any:
     if ring is ZZ or ring is QQ:
         return ring(data)
+    if isinstance(ring, Order):
+        return ring(_unpack_element(data, ring.number_field()))
     if ring is SR:
         return formula_from_tree(data, _unpack)
     if ring is QQbar or ring is AA:

@@ -13,8 +13,15 @@ from pathlib import Path
 
 import pytest
 from sage.all import (
+    CC,
     QQ,
+    RR,
     SR,
+    ZZ,
+    CyclotomicField,
+    I,
+    NumberField,
+    QQbar,
     QuadraticField,
     bessel_J,
     binomial,
@@ -36,7 +43,7 @@ n, k, x, y, t, a = SR.var("n k x y t a")
 
 def operator(name, coefficients, constants=QQ):
     ring = constants[name[1:]]
-    return oe.OreAlgebra(ring, name, host="sage")(coefficients(ring.gen(), constants.gen()))
+    return oe.OreAlgebra(ring, name, host="sage")(coefficients(ring.gen(), constants.gen(0)))
 
 
 def fibonacci():
@@ -120,6 +127,21 @@ def test_into_a_new_process(tmp_path):
 @pytest.mark.parametrize("name", OBJECTS)
 def test_stored_objects_open(version, name):
     assert contents(load(str(STORED / str(version) / f"{name}.sobj"))) == contents(OBJECTS[name]())
+
+
+CUBIC = QQ["z"]([-2, 0, 0, 1])
+
+
+@pytest.mark.parametrize(
+    "constants",
+    [CyclotomicField(5), CyclotomicField(4), ZZ[I], NumberField(CUBIC, "c"), QQbar, ZZ["a"]["b"],
+     NumberField(CUBIC, "c", embedding=RR(1.26)), NumberField(CUBIC, "c", embedding=CC(-0.6, 1.1)),
+     QuadraticField(2).extension(CUBIC, "c"), QuadraticField(2, embedding=RR(-1.4))],
+    ids=str,
+)  # fmt: skip
+def test_constants(constants):
+    L = operator("Sn", lambda n, _: [n + constants.gens()[-1], 1], constants)
+    assert pickle.loads(pickle.dumps(L)) == L
 
 
 def test_a_later_version_is_refused():
