@@ -108,7 +108,7 @@ class Sieve:
         terms = [self._times(c, self._binomial(i, exponent)) for i, c in enumerate(self._heads)]
         steps, columns = [self._binomial(i, -1) for i in range(self._order + 1)], []
         for _ in range(self._size):
-            columns.append(sum(terms))
+            columns.append(sum(terms, self._ring.zero()))
             terms = [self._times(term, step) for term, step in zip(terms, steps)]
         # The image of t^j starts this far past t^j, so later terms reach only later rows.
         offset = min([self._order, *(column.valuation() for column in columns if column)])
