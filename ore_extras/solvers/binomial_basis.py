@@ -1,9 +1,10 @@
 """Polynomial solutions of a recurrence that are kept as the recurrence of their coefficients."""
 
+from itertools import islice
 from math import comb
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, QQbar, matrix
+from sage.all import QQ, ZZ, PolynomialRing, QQbar, matrix, vector
 from sage.structure.sage_object import SageObject
 
 from ..equations.bands import band_of
@@ -13,15 +14,18 @@ from ..equations.fields import convert, integer_roots, numbers_of
 from ..equations.integral import integral_form
 from ..equations.local import natural_roots
 from ..equations.units import with_monic_denominator
-from ..errors import InputTypeError
+from ..errors import InputTypeError, UnsupportedError
 from ..formulas.numbers import embed
 from ..formulas.structure import as_element
 from ..limits import check_limit, limits
+from ..modular.primes import fingerprint
 from ..storage import reduction, restorer
 from .leaps import SHORT_GAP, certain_kernel, free_indices, modular_kernels, transfer
 from .polynomial import check_expansion
+from .residues import Residues, images
 
 MOST_INITIAL_VALUES = 100
+MOST_PRIMES = 4
 
 
 @restorer("binomial polynomial")
@@ -130,6 +134,12 @@ class BinomialPolynomial(SageObject):
 
     def _coefficients(self, first: int, last: int) -> list[Any]:
         low, high = sorted((self._sign * first, self._sign * last))
+        for root in integer_roots(self._steps[0]) if self._sign < 0 else ():
+            if low <= root < min(self._seeds):
+                raise UnsupportedError(
+                    f"the first coefficients fix those before the index {-root} only; to have all, "
+                    "raise ore_extras.limits.degree past the degree and solve again"
+                )
         form, zero = integral_form(self._steps[0].parent()), self._field().zero()
         j, window, values = max(high, *self._seeds), [zero] * (len(self._steps) - 1), []
         while j >= low:
@@ -180,21 +190,52 @@ def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[
     kernel = certain_kernel(band, free) if kernel is None else kernel
     diagonals = [form.lower(diagonal) for diagonal in band.diagonals]
     diagonals += [equation.ring.zero()] * (len(diagonals) == 1)
-    v, degrees = equation.ring.gen(), [free[len(row) - 1] for row in kernel]
-    if (
-        len(kernel) == 1
-        and len(band.diagonals) > 1
-        and (initial := _initial_coefficients(equation))
-    ):
-        steps = [diagonal(-v - i) for i, diagonal in enumerate(reversed(diagonals))]
-        seeds = {-k: c for k, c in enumerate(initial)}
-        return [BinomialPolynomial(degrees[0], steps, seeds, -1, constants)]
-    steps = [diagonal(v + i) for i, diagonal in enumerate(diagonals)]
-    rows = [[form.constant(c) / form.constant(row[-1]) for c in row] for row in kernel]
-    return [
-        BinomialPolynomial(degree, steps, dict(zip(free, row)), 1, constants)
-        for degree, row in zip(degrees, rows)
-    ]
+    v, starts = equation.ring.gen(), _initial_coefficients(equation, free[-1])
+    down = [diagonal(v + i) for i, diagonal in enumerate(diagonals)]
+    up = [diagonal(-v - i) for i, diagonal in enumerate(reversed(diagonals))]
+    solutions = []
+    for row in kernel:
+        degree = free[len(row) - 1]
+        seeds = {k: form.constant(c) / form.constant(row[-1]) for k, c in zip(free, row)}
+        initial = starts[0] if len(starts) == 1 else None
+        if len(starts) > 1 and not proof and degree > limits.degree and v.base_ring() is QQ:
+            initial = _likely_combination(starts, degree, down, seeds)
+        # From its first coefficients, values at small integers need no walk down from the degree.
+        if (
+            initial
+            and len(band.diagonals) > 1
+            and (degree > limits.degree or free[-1] <= limits.degree)
+        ):
+            seeds = {-k: c for k, c in enumerate(initial)}
+            solutions.append(BinomialPolynomial(degree, up, seeds, -1, constants))
+        else:
+            solutions.append(BinomialPolynomial(degree, down, seeds, 1, constants))
+    return solutions
+
+
+def _likely_combination(
+    starts: list[list[Any]], degree: int, steps: list[Any], seeds: dict[int, Any]
+) -> list[Any] | None:
+    """The first coefficients of a multiple of a solution, if two primes agree on small weights."""
+    pivots = [next(k for k, c in enumerate(start) if c) for start in starts]
+
+    def job(residues: Residues) -> list[Any]:
+        reduced = {k: residues(c) for k, c in seeds.items()}
+        image = BinomialPolynomial(degree, list(map(residues.polynomial, steps)), reduced, 1, None)
+        coefficients = image._coefficients(0, pivots[-1])
+        unit = next(filter(None, coefficients), coefficients[0])
+        return [coefficients[k] / unit for k in pivots]
+
+    known, weights = None, None
+    for image in islice(images(QQ, job, fingerprint(str(steps))), MOST_PRIMES):
+        if weights and all(w.numerator() == c * w.denominator() for w, c in zip(weights, image)):
+            return (vector(weights) * matrix(starts)).list()
+        known = image if known is None else [a.crt(b) for a, b in zip(known, image)]
+        try:
+            weights = [residue.rational_reconstruction() for residue in known]
+        except ArithmeticError:
+            weights = None
+    return None
 
 
 def _kernel_of_unit_vectors(band: Any, free: list[int]) -> list[Any] | None:
@@ -211,23 +252,18 @@ def _kernel_of_unit_vectors(band: Any, free: list[int]) -> list[Any] | None:
     return rows if all(other == lengths[0] for other in lengths) else None
 
 
-def _initial_coefficients(equation: Equation) -> list[Any]:
-    """
-    The first coefficients of the one solution, if the recurrence near 0 fixes them; else none.
-
-    Then values at small integers do not depend on a walk down from the degree.
-    """
+def _initial_coefficients(equation: Equation, bound: int) -> list[list[Any]]:
+    """An echelon basis of the first coefficients that the recurrence near 0 allows, or none."""
     order, field = equation.order, equation.ring.base_ring()
-    count = order + 1 + max([0, *integer_roots(equation.coefficients[-1])])
+    # A singular index that is out of reach does not matter for the coefficients before it.
+    roots = [k for k in integer_roots(equation.coefficients[-1]) if min(k, bound) <= limits.degree]
+    count = order + 1 + max([0, *roots])
     if count > MOST_INITIAL_VALUES:
         return []
     system = matrix(field, count, count + order)
     for row in range(count):
         for i, c in enumerate(equation.coefficients):
             system[row, row + i] = c(QQ(row - order))
-    values = system.right_kernel_matrix()[:, order:].echelon_form()
-    if values.rank() != 1:
-        return []
-    return [
-        sum((-1) ** (k - i) * comb(k, i) * values[0, i] for i in range(k + 1)) for k in range(count)
-    ]
+    differences = matrix(field, count, count, lambda i, k: (-1) ** (k + i) * comb(k, i))
+    coefficients = (system.right_kernel_matrix()[:, order:] * differences).echelon_form()
+    return [row.list() for row in coefficients.rows() if row]

@@ -9,9 +9,10 @@ differential equations", 2005).
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import mul
 from typing import Any
 
-from sage.all import ZZ, matrix
+from sage.all import matrix
 
 from ..equations.bands import Band
 from ..equations.integral import Integral
@@ -114,26 +115,25 @@ def transfer(form: Integral, steps: list[Any], high: int, low: int) -> tuple[lis
         entries, factor = companion_product(rows, high - low, prime)
         return [[scalars(c) for c in row] for row in entries], scalars(factor)
     check_limit("terms", high - low, "the number of exact steps of a recurrence")
-    lists = [form.coefficients(step) for step in steps]
-    product, factor = _split(scalars, lists, high, low)
+    product, factor = _split(form, steps, high, low)
     return [row.list() for row in product.rows()], factor
 
 
-def _split(scalars: Any, lists: list[list[Any]], high: int, low: int) -> tuple[Any, Any]:
-    if high - low > 32:
+def _split(form: Integral, steps: list[Any], high: int, low: int) -> tuple[Any, Any]:
+    if high - low > 128:
         middle = (high + low) // 2
         (first, a), (second, b) = (
-            _split(scalars, lists, high, middle),
-            _split(scalars, lists, middle, low),
+            _split(form, steps, high, middle),
+            _split(form, steps, middle, low),
         )
         return second * first, a * b
-    zero, factor, width = scalars.zero(), scalars.one(), len(lists) - 1
+    zero, factor, width = form.scalars.zero(), form.scalars.one(), len(steps) - 1
     columns = [[factor if i == j else zero for i in range(width)] for j in range(width)]
-    for k in range(high, low, -1):
-        leading, *weights = (_value(part, ZZ(k), zero) for part in lists)
+    values = [form.values(form.shift(step, low + 1), high - low)[::-1] for step in steps]
+    for leading, *weights in zip(*values):
         columns = [
-            [-sum(a * y for a, y in zip(weights, column)), *(leading * y for y in column[:-1])]
+            [-sum(map(mul, weights, column), zero), *[leading * y for y in column[:-1]]]
             for column in columns
         ]
         factor *= leading
-    return matrix(scalars, columns).transpose(), factor
+    return matrix(form.scalars, columns).transpose(), factor

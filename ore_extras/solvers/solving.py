@@ -118,7 +118,7 @@ def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
     """
     The polynomial solutions of a recurrence, as :class:`BinomialPolynomial`: not written out.
 
-    That a solution of a degree past ``limits.degree`` exists may rest on several random primes,
+    A solution of a degree past ``limits.degree`` may rest on several random primes,
     unless ``proof`` is set. That there is no other is always certain.
 
     EXAMPLES::

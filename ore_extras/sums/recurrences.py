@@ -142,8 +142,8 @@ class _Problem:
         start, order = self.start, self.recurrence.order
         if missing := [i for i in range(start, start + order) if i not in self.given]:
             raise InputError(
-                f"a recurrence of order {order} needs {order} initial value{'s' * (order > 1)}, from the "
-                f"index {start} on, but the term of index {missing[0]} is not given"
+                f"a recurrence of order {order} needs as many initial values, from the index "
+                f"{start} on, but the term of index {missing[0]} is not given"
             )
         for n in sorted({*self.recurrence.singular, *self.undefined}):
             if n + order not in self.given:

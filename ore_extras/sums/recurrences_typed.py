@@ -52,7 +52,9 @@ def read_typed(relation: Any) -> tuple[Any, list[Any], Any, int]:
 
 def read_initial(initial: Any, start: int) -> dict[int, Any]:
     """The given terms by index: from a list, a dictionary, or equations such as ``u(0) == 1``."""
-    if isinstance(initial, str | set | PRecursiveSequence) or not isinstance(initial, Iterable | Vector):
+    if isinstance(initial, str | set | PRecursiveSequence) or not isinstance(
+        initial, Iterable | Vector
+    ):
         raise InputTypeError(
             f"the initial values must be a list such as [0, 1], not {brief(initial)}"
         )

@@ -120,10 +120,13 @@ def test_huge_degrees(degree):
     M = (n * S + 2 * n**2 + 1) * (n * S - (n + degree))
     (p,) = M.solve_binomial_basis().basis()
     assert p.degree() == degree and not (M + 1).solve_binomial_basis().basis()
-    assert p.coefficient(degree - 1) == (degree - 1) * p.coefficient(degree)
+    assert 2 * p(3) == (degree + 2) * p(2) != 0
     assert not (M + 1).solve_hypergeometric()
+    (q,) = (S - 2).lclm(n * S - (n + degree)).solve_binomial_basis().basis()
+    assert q(0) == 0 and 2 * q(3) == (degree + 2) * q(2) != 0
     if degree < 10**4:
-        assert L.has_polynomial_solution(proof=True) and 2 * p(3) == (degree + 2) * p(2) != 0
+        assert L.has_polynomial_solution(proof=True)
+        assert p.coefficient(degree - 1) == (degree - 1) * p.coefficient(degree)
 
 
 def test_bad_input(host):

@@ -73,7 +73,7 @@ def test_singular_indices():
 @pytest.mark.parametrize(
     ("equation", "initial", "words"),
     [
-        (u(n + 2) == u(n), [1], "needs 2 initial"),
+        (u(n + 2) == u(n), [1], "order 2 needs as many initial"),
         (u(n + 1) == 2 * u(n), [1, 3], "contradict"),
         ((n - 2) * u(n + 1) == u(n), [1], "no term of index 3"),
         ((n - 2) * u(n + 1) == u(n), [0], "index 3 open"),
