@@ -252,7 +252,7 @@ class Domain:
             if number not in QQ and self._algebraics.get(Algebraic(number)) is None:
                 self._algebraics[Algebraic(number)] = formula
             return self._parse(number)
-        parts = []
+        parts: list[Any] = []
         for factor, exponent in power_factors(formula):
             if isinstance(factor, Atom) and factor in self._rewritings and exponent in ZZ:
                 simpler = self._parse_formula(self._rewritings[factor])

@@ -18,7 +18,7 @@ def rising(start: Element, count: int) -> Element:
     """``gamma(start + count) / gamma(start)``, in factors."""
     check_limit("dispersion", abs(count), "the distance between two arguments of gamma")
     top, bottom = start.terms[()].top(), start.terms[()].bottom()
-    unit, factors = start.ring.one(), {}
+    unit, factors = start.ring.one(), dict[Any, int]()
     for step in range(count) if count > 0 else range(count, 0):
         linear = Rational.factored(top + step * bottom)
         unit *= linear.numerator

@@ -146,7 +146,8 @@ def note_spellings(field: Any, pairs: list[tuple[Any, Any]]) -> None:
 
 class _Spelling:
     def __init__(self, pairs: list[tuple[list[Any], Any]]) -> None:
-        self.pairs, self.formulas, self.inverse = pairs, [SR.one()], None
+        self.pairs, self.formulas = pairs, [SR.one()]
+        self.inverse: Any = None
 
     def write(self, number: Any) -> Any:
         """In a basis of products of the formulas and of I; ``None`` if they span too little."""

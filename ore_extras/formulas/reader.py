@@ -187,7 +187,7 @@ class Reading:
 
     def jumps(self) -> list[Any]:
         """Flat polynomials at whose zeros a function may jump, although its derivative is finite."""
-        found = []
+        found: list[Any] = []
         for factor in {factor for monomial in self.basis for factor, _ in monomial}:
             if isinstance(factor, Special) and factor.row.derivative:
                 for c in self.context.read(factor.operands[-1]).terms.values():

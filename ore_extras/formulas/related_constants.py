@@ -136,7 +136,7 @@ def doubtful(polynomials: Iterable[Any], meanings: dict[str, Any]) -> list[Any]:
         return []
     names = sorted({str(v) for p in polynomials for v in p.variables()})
     values = {name: meanings.get(name, SR.symbol(name)) for name in names}
-    found = {}
+    found: dict[str, Any] = {}
     for name in (name for name in names if not _is_free(values[name])):
         own, power = names_in(values[name]), as_power(values[name])
         is_root = power is not None and rational_in(power[1]) is not None

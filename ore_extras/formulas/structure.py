@@ -79,7 +79,7 @@ def variable_name(variable: Any) -> str:
         if variable.isidentifier():
             return variable
     elif isinstance(variable, Element):
-        names = getattr(variable.parent(), "gens_dict_recursive", dict)()
+        names: Any = getattr(variable.parent(), "gens_dict_recursive", dict)()
         if str(variable) in names and not hasattr(variable, "minpoly"):
             return str(variable)
     elif isinstance(variable, tuple | list) and len(variable) == 3:

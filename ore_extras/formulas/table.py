@@ -53,7 +53,7 @@ def _held(argument: Any) -> Any:
 
 
 # Functions that are read as other formulas: name -> (function, rule).
-SYNONYMS: dict[str, tuple[Any, Rule]] = {
+SYNONYMS: dict[str, tuple[Any, Any]] = {
     function.name(): (function, rule)
     for function, rule in [
         (sage.factorial, lambda z: _held(z + 1)),

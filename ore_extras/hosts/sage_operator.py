@@ -189,8 +189,8 @@ class Operator(OrePolynomial_generic_dense):
         try:
             algebra = get_coercion_model().common_parent(self, *others)
         except TypeError:
-            algebra = None
-        if not isinstance(algebra, type(self.parent()).__mro__[1]):
+            algebra = ZZ
+        if not hasattr(algebra, "_kind"):
             raise InputTypeError(f"expected operators in {self.parent()}")
         return [algebra(operator) for operator in (self, *others)]
 

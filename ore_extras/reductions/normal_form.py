@@ -109,7 +109,7 @@ class NormalForm:
         return self._images[exponent]
 
     def _reduce_polynomial(self, polynomial: Any, preimage: Preimage) -> Remainder:
-        remainder, one = {}, self.arithmetic.one
+        remainder, one = dict[Key, Any](), self.arithmetic.one
         while polynomial:
             degree = polynomial.degree()
             exponent, leading = degree - self._degree_gain, polynomial[degree]

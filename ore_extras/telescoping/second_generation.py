@@ -46,7 +46,7 @@ def second_generation(problem: Problem) -> list[Any]:
     scalars = multivariate_ring(flat.base_ring(), flat.variable_names()[1:])
     ratio = nested(block.module.matrices[problem.inner][0].get(0, zero), ring)
     equation, scale = gosper_equation(problem.inner.kind, ratio, ring)
-    right_sides = []
+    right_sides: list[Any] = []
     for image in block.module.orbit(problem.outer, block.start):
         check_limit("order", len(right_sides), "the order of the telescoper")
         right_sides.append(nested(image.get(0, zero), ring) * scale)

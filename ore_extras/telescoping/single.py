@@ -136,9 +136,9 @@ class SingleRelation:
                     break
             lengths.append(len(echelon) - sum(lengths))
             if (relation := echelon.add(fractions(target), keep=False)) is not None:
-                break
-        entries = (-c for c in relation[:-1])
-        return [list(islice(entries, length)) for length in lengths], relation[-1]
+                entries = (-c for c in relation[:-1])
+                return [list(islice(entries, length)) for length in lengths], relation[-1]
+        raise AssertionError("an orbit has no end")
 
     def _operator(self, numerators: list[Any], denominator: Any) -> Any:
         kind, variable = self.problem.inner
