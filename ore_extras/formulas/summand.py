@@ -129,8 +129,12 @@ class Reader:
                 return self._terms(operands, scope)
             if row := row_of(formula):
                 return self._function(formula, row, scope)
-            if head in ("sum", "product", "hypergeometric"):
-                return list(getattr(self, f"_held_{head}")(formula, scope))
+            if head == "sum":
+                return self._held_sum(formula, scope)
+            if head == "product":
+                return self._held_product(formula, scope)
+            if head == "hypergeometric":
+                return self._held_hypergeometric(formula, scope)
         if not scope.varies(formula):
             return [Product(formula**exponent)]
         raise UnsupportedError(

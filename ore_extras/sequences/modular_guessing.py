@@ -149,7 +149,7 @@ def find_any(sample: Sample, most_order: int, most_degree: int) -> list[Array]:
 
 
 def find_least(sample: Sample, found: list[Array], most_degree: int) -> Stage | None:
-    """How to find an equation of smaller, positive order than the first of these, which the terms satisfy."""
+    """How to find an equation of smaller, positive order than the first of these true ones."""
     known, stage = found[0], None
     while (order := len(found[0]) - 1) > 1:
         # Of several independent equations, a combination has smaller order.

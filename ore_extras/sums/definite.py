@@ -24,10 +24,11 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
     INPUT:
 
     - ``summand`` -- made of rational functions, powers, factorials, binomials, gamma and beta
-      functions, harmonic numbers, ``psi``, sines and cosines, orthogonal polynomials and Bessel functions of
-      a linear index, sequences ``u(k)``, and held sums. Its terms have the values that Sage gives them at integers.
-      Other variables are generic parameters, and so not integers: ``binomial(k, m)`` is a quotient
-      of gamma functions that is never zero.
+      functions, harmonic numbers, ``psi``, sines and cosines, orthogonal polynomials and Bessel
+      functions of a linear index, sequences ``u(k)``, held sums, and ``abs``, ``floor`` and the like
+      of linear arguments. Its terms have the values that Sage gives them at integers. Other
+      variables are generic parameters, and so not integers: ``binomial(k, m)`` is a quotient of
+      gamma functions that is never zero.
     - ``ranges`` -- triples ``(k, lower, upper)``, from the outermost sum in. The bounds are linear
       in ``n`` and the outer indices, and may hold ``floor``, ``ceil``, ``min_symbolic`` and
       ``max_symbolic``. They may be infinite where all but finitely many terms vanish. An empty

@@ -66,20 +66,19 @@ def strict(i, value):
     return strict_factorial(min(i, 0)) * value(i)
 
 
-def factor(draw, variables, kinds):
+def factor(draw, variables, kinds, plain=False):
     kind, x, y = draw.choice(kinds), linear(draw, variables), linear(draw, variables)
     z = linear(draw, variables, (0, 1, 1, 2), 2)
     base, e = QQ(draw.choice(["-1", "-1", "2", "1/2", "-3"])), draw.choice([1, 1, 1, 2])
     half = QQ(draw.choice(["1/2", "-1/2", "1/3"]))
-    if len(variables) == 3:
+    if plain or len(variables) == 3:
         x, y, z = (
             linear(draw, variables, slopes, 2) for slopes in ((-1, 0, 1), (-1, 0, 0, 1), (0, 1))
         )
     (f, u), (g, v), (h, w) = ((part.formula, part.value) for part in (x, y, z))
     if any(not SR(d).variables() for d in (f - g, h - g, h + n - k, h - floor(g / 2))):
-        return factor(
-            draw, variables, kinds
-        )  # Sage would simplify the binomial, and change its values
+        # Sage would simplify the binomial, and change its values.
+        return factor(draw, variables, kinds, plain)
     table = {
         "binomial": lambda: (binomial(f, g) ** e, lambda p: binomial(u(p), v(p)) ** e),
         "row": lambda: (binomial(h, g), lambda p: binomial(w(p), v(p))),
@@ -149,6 +148,7 @@ FAMILIES = {
     "cases": (["floor", "abs", "min", "sign"], COMMON),
     "functions": (["harmonic", "harmonic", "legendre", "chebyshev", "hermite"], COMMON),
     "double": (["row", "power", "pole", "over factorial"], COMMON),
+    "triple": (["row", "row", "power", "over factorial"], ["row", "pole", "power", "linear"]),
     "entangled": (["row", "row", "binomial", "pole", "over factorial"], COMMON),
 }
 
@@ -156,6 +156,16 @@ FAMILIES = {
 def draw_sum(family, seed):
     draw = random.Random(f"{family} {seed}")
     first, others = FAMILIES[family]
+    if family == "triple":
+        indices, zero = [n, k, j, SR.var("i")], Part(SR(0), lambda p: 0)
+        pairs = [[draw.choice(indices[:place]), indices[place]] for place in (1, 2, 3)]
+        factors = [
+            factor(draw, pair, first if pair[1] is not k else others, plain=True) for pair in pairs
+        ]
+        return factors, [
+            (str(v), zero, linear(draw, [draw.choice(indices[:place])], (1,), 1))
+            for place, v in enumerate(indices[1:], 1)
+        ]
     ranges = [("k", end(draw, [n], True), end(draw, [n], False))]
     factors = [factor(draw, [k, j] if family == "double" else [n, k], first)]
     if family == "entangled":
@@ -239,7 +249,7 @@ def check(family, seed):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_random_sums_agree_with_brute_force(family):
-    outcomes = [check(family, seed) for seed in range(60 if family == "single" else 15)]
+    outcomes = [check(family, seed) for seed in range({"single": 60, "triple": 6}.get(family, 15))]
     assert outcomes.count("recurrence") + outcomes.count("closed form") > len(outcomes) / 2
 
 
