@@ -77,7 +77,7 @@ ifeq ($(SAGE),)
 	$(PYTHON) -m venv $(VENV)
 else
 	$(SAGE) -python -m venv $(VENV)
-	$(SAGE) -python -c 'import sys; print(*filter(None, sys.path), sep="\n")' > \
+	$(SAGE) -python -c 'import sys; print(*(p for p in sys.path if p.endswith("-packages")), sep="\n")' > \
 		"$$($(VENV)/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/sage.pth"
 endif
 	touch $@

@@ -88,7 +88,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("families", nargs="*", help=f"of {', '.join(FAMILIES)}; by default all")
     parser.add_argument("--sizes", type=int, nargs="+", help="in place of each family's own")
-    parser.add_argument("--seconds", type=float, default=60, help="the limit for one run")
+    parser.add_argument("--seconds", type=float, default=30, help="the limit for one run")
     parser.add_argument("--gigabytes", type=float, default=8, help="the limit for one process")
     parser.add_argument("--workers", type=int, help="by default one for each core")
     parser.add_argument("--alone", action="store_true", help="leave out the peers")

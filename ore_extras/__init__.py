@@ -1,5 +1,6 @@
 """Symbolic summation and integration for SageMath."""
 
+import gc as _gc
 import inspect as _inspect
 
 try:
@@ -52,3 +53,7 @@ _attach_methods(
     for function in map(globals().get, __all__)
     if _inspect.isfunction(function) and list(_inspect.signature(function).parameters)[:1] == ["L"]
 )
+
+# After the import of Sage a full collection is due, which takes a tenth of a second. Run now, it does
+# not fall into the first small problem, and the next is far off.
+_gc.collect()

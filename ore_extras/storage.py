@@ -123,7 +123,8 @@ def _pack_ring(ring: Any) -> Any:
         if embedding is not None:
             is_exact = embedding.codomain() in (AA, QQbar)
             root = (embedding if is_exact else embed)(ring.gen())
-        return "number field", _pack((polynomial, ring.variable_name(), root, is_exact))
+        names = ring.variable_name(), str(ring.latex_variable_names()[0])
+        return "number field", _pack((polynomial, *names, root, is_exact))
     kinds = {"polynomials": Polynomial, "multivariate": MPolynomial, "series": PowerSeries}
     for kind, element_class in kinds.items():
         if isinstance(ring.one(), element_class):
@@ -149,15 +150,20 @@ def _unpack_ring(data: Any) -> Any:
     return (PowerSeriesRing if data[0] == "series" else PolynomialRing)(base, names[0])
 
 
-def _number_field(polynomial: Any, name: str, root: Any, is_exact: bool) -> Any:
+def _number_field(polynomial: Any, name: str, latex_name: str, root: Any, is_exact: bool) -> Any:
     """Sage tells apart fields that are embedded by an algebraic number and by an approximation."""
     if root is None or is_exact:
-        return NumberField(polynomial, name, embedding=root)
+        return NumberField(polynomial, name, latex_name=latex_name, embedding=root)
     if polynomial.list()[1:] == [0, 1]:
-        standard = QuadraticField(-polynomial[0], name)
+        standard = QuadraticField(-polynomial[0], name, latex_name=latex_name)
         if embed(standard.gen()) == root:
             return standard
-    return NumberField(polynomial, name, embedding=(AA(root) if root in AA else root).n(1000))
+    return NumberField(
+        polynomial,
+        name,
+        latex_name=latex_name,
+        embedding=(AA(root) if root in AA else root).n(1000),
+    )
 
 
 def _pack_element(value: Any) -> Any:

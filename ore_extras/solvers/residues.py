@@ -1,6 +1,5 @@
 """Takes constants modulo a large prime, at random values of the parameters."""
 
-import gc
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import count
@@ -25,9 +24,6 @@ def _prime_form(seed: str) -> Integral:
 
 # Sage takes longer over its first such ring than most problems take, so that is made on import.
 _prime_form(" 0").shift(_prime_form(" 0").variable)
-# After the import of Sage a full collection is due, which takes a tenth of a second. Run now, it does
-# not fall into the first small problem, and the next is far off.
-gc.collect()
 
 
 class Residues:
