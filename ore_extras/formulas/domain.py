@@ -313,5 +313,7 @@ def _numbers_in(value: Any) -> list[Any]:
 def refuse_floats(formula: Any) -> None:
     if formula.is_numeric():
         number_in(formula)
+    elif formula.operator() is None and not formula.is_symbol() and str(formula) == "NaN":
+        raise PoleError("the formula holds NaN")
     for operand in formula.operands():
         refuse_floats(operand)

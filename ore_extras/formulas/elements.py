@@ -27,6 +27,8 @@ class NotInvertible(ArithmeticError):
 class Factor:
     """The default is a function with natural powers. ``None`` is the power that gives 1."""
 
+    has_contiguous_relations = False
+
     def __init__(self, ring: Any) -> None:
         self.ring, self.number = ring, next(_numbers)
         self._images: dict[Any, Element] = {}

@@ -87,6 +87,8 @@ class _Series:
 class _Theta(Factor):
     """``theta^power F``."""
 
+    has_contiguous_relations = True
+
     def __init__(self, owner: "HypergeometricSeries", family: list[_Series], power: int) -> None:
         super().__init__(owner.context.ring)
         self.owner, self.family, self.theta_power = owner, family, power

@@ -13,7 +13,7 @@ from ..equations.rational import Generator
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
 from ..limits import check_limit
 from .constants import linear_parts
-from .context import Context, Unreadable
+from .context import DEGENERATE, Context, Unreadable
 from .domain import Domain, MissingConstant, NotRationalError, as_formula
 from .elements import Element, Monomial, NotInvertible
 from .gammas import Gammas
@@ -253,6 +253,7 @@ def _closure(reader: _Reader, element: Element, kernels: list[Any]) -> Reading:
                 if places.setdefault(found, len(basis)) == len(basis):
                     basis.append(found)
             matrix[index] = {places[found]: c for found, c in image.terms.items()}
+    _check_commutation(reader, basis)
     spellings = {}
     for kernel in reversed(kernels):
         terms = reader.read(kernel).terms
@@ -263,6 +264,18 @@ def _closure(reader: _Reader, element: Element, kernels: list[Any]) -> Reading:
     poles = (p for row in rows for c in row.values() for p in c.poles())
     check_nonzero(poles, reader.domain.meanings)
     return Reading(reader, Module(matrices), vector, basis, spellings)
+
+
+def _check_commutation(reader: _Reader, basis: list[Monomial]) -> None:
+    """Where contiguous relations degenerate, the functions that are kept can be dependent."""
+    if not reader.shifts or len(reader.generators) < 2:
+        return
+    first, second = reader.generators
+    for factor in dict.fromkeys(factor for monomial in basis for factor, _ in monomial):
+        if factor.has_contiguous_relations and (
+            factor.image(1, first).image(second) != factor.image(1, second).image(first)
+        ):
+            raise UnsupportedError(f"{brief(factor.formula(1))} is not supported: {DEGENERATE}")
 
 
 def _kernels(formula: Any, names: set[str]) -> list[Any]:

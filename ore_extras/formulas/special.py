@@ -19,6 +19,7 @@ class Special(Factor):
     def __init__(self, context: Context, row: Row, operands: list[Any]) -> None:
         super().__init__(context.ring)
         self.context, self.row, self.operands = context, row, operands
+        self.has_contiguous_relations = bool(row.recurrence and row.derivative)
 
     def formula(self, power: int) -> Any:
         return self.row.function(*self.operands, hold=True) ** power

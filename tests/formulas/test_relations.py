@@ -19,6 +19,7 @@ from sage.all import (
     gegenbauer,
     harmonic_number,
     hypergeometric,
+    jacobi_P,
     legendre_P,
     log,
     pi,
@@ -153,3 +154,9 @@ def test_long_runs_of_factors():
     found = gosper(gamma(k + a) / gamma(k + a + 40), k)
     expected = -gamma(k + a) / gamma(k + a + 39) / 39
     assert abs((found / expected - 1).subs({k: 2, a: THIRD}).n(100)) < 1e-20
+
+
+def test_contiguous_relations_that_contradict():
+    with pytest.raises(UnsupportedError, match="degenerate"):
+        telescope_integral("Sn", jacobi_P(-n, n + 1, -n - 1, x**2), x)
+    assert telescope_integral("Sn", jacobi_P(n, n + 1, -n - 1, x**2), x).verify()
