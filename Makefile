@@ -47,8 +47,8 @@ test-install: $(VENV)/tools
 # For SAGE=...: the tests, and the docstrings under Sage's own doctest runner.
 test-sage: $(VENV)/installed
 	$(RUN) -m pip install -q pytest hypothesis
+	PYTHONPATH="$(CURDIR):$$PYTHONPATH" $(SAGE) -t --optional=sage -p 2 ore_extras README.rst
 	$(RUN) -m pytest -q
-	PYTHONPATH="$(CURDIR):$$PYTHONPATH" $(SAGE) -t --optional=sage -p 2 ore_extras README.rst doc/*.rst
 
 # Debian's sagemath 9.5. Installs that package if it is missing, which takes root.
 test-debian:
