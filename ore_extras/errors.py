@@ -7,6 +7,7 @@ class OreExtrasError(Exception):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: issubclass(LimitError, OreExtrasError)
         True
     """
@@ -18,6 +19,7 @@ class InputError(OreExtrasError, ValueError):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: A.zero().solve_polynomial()
         Traceback (most recent call last):
@@ -32,6 +34,7 @@ class InputTypeError(OreExtrasError, TypeError):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: solve_polynomial("Sn - 1")
         Traceback (most recent call last):
         ...
@@ -45,6 +48,7 @@ class PoleError(OreExtrasError, ZeroDivisionError):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, t = var("x t")
         sage: telescope_integral("Dt", t/((x + 1)^2 - x^2 - 2*x - 1), x)
         Traceback (most recent call last):
@@ -59,6 +63,7 @@ class UnsupportedError(OreExtrasError, NotImplementedError):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, t = var("x t")
         sage: telescope_integral("Dt", tan(t*x), x)
         Traceback (most recent call last):
@@ -73,6 +78,7 @@ class LimitError(OreExtrasError, ValueError):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k = var("n k")
         sage: telescope_sum("Sn", binomial(n, k)^(10^6), k)
         Traceback (most recent call last):
@@ -87,6 +93,7 @@ class NoTelescoperError(OreExtrasError, ValueError):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k = var("n k")
         sage: telescope_sum("Sn", 1/(n^2 + k^2), k)
         Traceback (most recent call last):

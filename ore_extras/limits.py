@@ -23,6 +23,7 @@ class Limits:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: limits.exponent
         1000
         sage: limits.exponent = 2000

@@ -20,6 +20,7 @@ class Options:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: options.workers = 1
         sage: options
         Options(workers=1, executor=None, checkpoints=None, progress=None)

@@ -10,8 +10,6 @@ import pytest
 import sage.all
 from sage.repl.preparse import preparse
 
-import ore_extras
-
 ROOT = Path(__file__).parent.parent
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -34,8 +32,7 @@ class Checker(doctest.OutputChecker):
 def run(text, name):
     text = re.sub(r"(?m)^(\s*)sage: ", r"\1>>> ", text)
     text = re.sub(r"(?m)^(\s*)\.\.\.\.:", r"\1...", text)
-    scope = vars(sage.all) | {public: getattr(ore_extras, public) for public in ore_extras.__all__}
-    scope |= {"x": sage.all.SR.var("x"), "__name__": "__main__"}
+    scope = vars(sage.all) | {"x": sage.all.SR.var("x"), "__name__": "__main__"}
     test = doctest.DocTestParser().get_doctest(text, scope, name, name, 0)
     for example in test.examples:
         if "# optional - ore_algebra" in example.source:

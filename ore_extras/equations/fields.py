@@ -10,11 +10,13 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, gcd, lcm
+from sage.all import QQ, ZZ, PolynomialRing, gcd, lcm, pari
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
+
+from ..modular.terms import from_terms
 
 
 def numbers_of(field: Any) -> Any:
@@ -56,14 +58,6 @@ def terms_of(polynomial: Any) -> Iterable[tuple[tuple[int, ...], Any]]:
     if isinstance(polynomial, Polynomial):
         return (((e,), c) for e, c in enumerate(polynomial.list()) if c)
     return zip(polynomial.exponents(as_ETuples=False), polynomial.coefficients())
-
-
-def from_terms(ring: Any, terms: Sequence[tuple[tuple[int, ...], Any]]) -> Any:
-    """By halves, since Singular takes quadratic time to build a polynomial term by term."""
-    middle = len(terms) // 2
-    if middle < 100:
-        return ring(dict(terms))
-    return from_terms(ring, terms[:middle]) + from_terms(ring, terms[middle:])
 
 
 def flatten(polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
@@ -175,9 +169,20 @@ def integer_roots(polynomial: Any) -> list[int]:
         polynomial = _rational_content(flat)
     if polynomial.degree() <= 1:
         roots = [-polynomial[0] / polynomial[1]] if polynomial.degree() == 1 else []
-    else:
+    elif polynomial.degree() < 8 or (roots := _small_integer_roots(polynomial)) is None:
         roots = polynomial.roots(multiplicities=False)
     return sorted(int(root) for root in roots if root.denominator() == 1)
+
+
+def _small_integer_roots(polynomial: Any) -> Any:
+    """Without factoring, modulo a prime above twice Fujiwara's bound; ``None`` if that is large."""
+    integral = polynomial.numerator()
+    *lower, leading = coefficients = (integral // integral.content()).list()
+    sizes = [(c.nbits() - leading.nbits()) // i for i, c in enumerate(reversed(lower), 1) if c]
+    if (bits := max([0, *sizes]) + 4) > 63:
+        return None
+    residues = pari(coefficients).Polrev().polrootsmod((ZZ(2) ** bits).next_prime()).centerlift()
+    return [root for root in map(ZZ, residues) if not integral(root)]
 
 
 def _rational_content(flat: Any) -> Any:

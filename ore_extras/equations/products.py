@@ -6,7 +6,8 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 
-from .fields import from_terms, terms_of
+from ..modular.terms import from_terms
+from .fields import terms_of
 
 _DENSE = PolynomialRing(ZZ, "w")
 # Converting one term costs as much as this many products of two terms.

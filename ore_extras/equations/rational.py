@@ -34,10 +34,6 @@ class Rational:
         """With all its factors known."""
         return cls(polynomial.parent()(polynomial.lc()), dict(factor_flat(polynomial)))
 
-    @classmethod
-    def from_fraction(cls, fraction: Any) -> "Rational":
-        return cls(fraction.numerator()) / cls(fraction.denominator())
-
     @property
     def ring(self) -> Any:
         return self.numerator.parent()

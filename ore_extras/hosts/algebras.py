@@ -52,6 +52,7 @@ def OreAlgebra(
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: Sn*n
         (n + 1)*Sn

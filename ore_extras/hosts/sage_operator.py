@@ -22,6 +22,7 @@ class Operator(OrePolynomial_generic_dense):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
         sage: (Dx - x)*(x*Dx + 1)
         x*Dx^2 + (-x^2 + 2)*Dx - x
@@ -46,6 +47,7 @@ class Operator(OrePolynomial_generic_dense):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R, host="sage")
             sage: (n^5*Sn^2 + 1).order()
             2
@@ -58,6 +60,7 @@ class Operator(OrePolynomial_generic_dense):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R, host="sage")
             sage: (Sn - 1)(n^2)
             2*n + 1
@@ -90,6 +93,7 @@ class Operator(OrePolynomial_generic_dense):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
             sage: (Dx^2).quo_rem(x*Dx - 2)
             (1/x*Dx + 1/x^2, 2/x^2)
@@ -130,6 +134,7 @@ class Operator(OrePolynomial_generic_dense):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
             sage: (Dx*(x*Dx - 2)).gcrd((Dx + 1)*(x*Dx - 2))
             x*Dx - 2
@@ -143,6 +148,7 @@ class Operator(OrePolynomial_generic_dense):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R, host="sage")
             sage: (Sn - 1).lclm(Sn - 2)
             Sn^2 - 3*Sn + 2
@@ -156,6 +162,7 @@ class Operator(OrePolynomial_generic_dense):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
             sage: (Dx^2 + 1).symmetric_product(Dx - 1)
             Dx^2 - 2*Dx + 2
@@ -171,6 +178,7 @@ class Operator(OrePolynomial_generic_dense):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R, host="sage")
             sage: (x*Dx).adjoint()
             -x*Dx - 1

@@ -19,6 +19,7 @@ from .interrupts import Unlucky
 from .lifting import lift
 from .primes import Prime
 from .sparse import Skeleton
+from .terms import from_terms
 
 # Given the values of the parameters and the root, the coefficients of a vector of polynomials in the
 # first variable. They are coprime, and the last is monic.
@@ -131,5 +132,6 @@ class FractionSlicer:
 
 def reconstruct(box: Any, ring: Any) -> tuple[list[Any], Any]:
     """The functions of a black box as numerators and a denominator, in the flat ``ring``."""
-    *numerators, denominator = reconstruct_slices(FractionSlicer(box), ring, "fractions")
-    return [ring(terms) for terms in numerators], ring(denominator)
+    slices = reconstruct_slices(FractionSlicer(box), ring, "fractions")
+    *numerators, denominator = (from_terms(ring, list(terms.items())) for terms in slices)
+    return numerators, denominator

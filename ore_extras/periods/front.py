@@ -26,6 +26,7 @@ def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, y, z, u, a = var("x y z u a")
         sage: D = diagonal(1/((1 - x - y)*(1 - z - u) - x*y*z*u)); D
         Series 1 + 5*t + 73*t^2 + 1445*t^3 + 33001*t^4 + ...
@@ -62,6 +63,7 @@ def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeri
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, y = var("x y")
         sage: walks = constant_terms(x + 1/x + y + 1/y)
         sage: walks.coefficients()[:9]

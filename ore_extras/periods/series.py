@@ -38,6 +38,7 @@ class PeriodSeries(SageObject):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, y, z = var("x y z")
         sage: D = diagonal(1/(1 - x - y - z)); D
         Series 1 + 6*t + 90*t^2 + 1680*t^3 + 34650*t^4 + ...
@@ -60,6 +61,7 @@ class PeriodSeries(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x, y = var("x y")
             sage: diagonal(1/(1 - x - y)).telescoper().list()
             [2, 4*t - 1]
@@ -75,6 +77,7 @@ class PeriodSeries(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x, y, z = var("x y z")
             sage: D = diagonal(1/(1 - x/(1 - x) - y/(1 - y) - z/(1 - z)))
             sage: D.operator().order()
@@ -92,6 +95,7 @@ class PeriodSeries(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x = var("x")
             sage: u = constant_terms(x + 1 + 1/x).coefficients(); u
             Sequence 1, 1, 3, 7, 19, 51, 141, 393, ...
@@ -112,6 +116,7 @@ class PeriodSeries(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x, y = var("x y")
             sage: diagonal(1/(1 - x - y)).algebraic_equation()
             4*t*y^2 - y^2 + 1
@@ -139,6 +144,7 @@ class PeriodSeries(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x, y = var("x y")
             sage: constant_terms(x + y + 1/(x*y)).verify()
             True

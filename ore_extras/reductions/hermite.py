@@ -37,6 +37,7 @@ def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
 
     Hermite's reduction, and Abramov's::
 
+        sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: Dx.hermite_reduce(1/(x^2 + 1)^2)
         (1/2*x/(x^2 + 1), 1/2/(x^2 + 1))

@@ -24,6 +24,7 @@ class ClosedForm(SageObject):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: (Sn^2 - 3*Sn + 2).solve_recurrence([0, 1]).closed_form()
         2^n - 1
@@ -42,6 +43,7 @@ class ClosedForm(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: (Sn^3 - (n + 3)).solve_recurrence([1, 0, 0]).closed_form().modulus()
             3
@@ -54,6 +56,7 @@ class ClosedForm(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: form = ((n + 2)*Sn^2 + n).solve_recurrence([0, 1]).closed_form()
             sage: form.expression(0), form.expression(1)
@@ -67,6 +70,7 @@ class ClosedForm(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: (Sn^2 - 2*Sn).solve_recurrence([7, 2]).closed_form().valid_from()
             1

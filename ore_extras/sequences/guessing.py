@@ -37,6 +37,7 @@ def guess_recurrence(terms: Any, order: Any = None, degree: Any = None, name: An
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: guess_recurrence([1, 1, 2, 5, 14, 42, 132, 429])
         (n + 2)*Sn - 4*n - 2
         sage: guess_recurrence(primes_first_n(100)) is None
@@ -57,6 +58,7 @@ def guess_differential_equation(
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: guess_differential_equation([1/factorial(i)^2 for i in range(15)])
         x*Dx^2 + Dx - 1
     """
@@ -75,6 +77,7 @@ def guess_algebraic_equation(
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: guess_algebraic_equation([catalan_number(i) for i in range(10)])
         x*y^2 - y + 1
     """

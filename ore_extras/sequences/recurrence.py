@@ -6,9 +6,8 @@ from typing import Any
 
 from ..equations.closure import lclm, product, symmetric_product
 from ..equations.equation import SHIFT, Equation
-from ..equations.fields import primitive
+from ..equations.fields import integer_roots, primitive
 from ..equations.integral import integral_form
-from ..equations.roots import integer_roots
 
 
 def past_roots(polynomial: Any, index: int) -> int:

@@ -48,6 +48,7 @@ class PRecursiveSequence(SageObject):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: u, = solve_sequences((n + 2)*Sn - (4*n + 2)).basis(); u
         Sequence 1, 1, 2, 5, 14, 42, 132, 429, ...
@@ -72,6 +73,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: solve_sequences(Sn - 2).basis()[0].start()
             0
@@ -87,6 +89,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: u, v = solve_sequences(Sn^2 - 5*Sn + 6).basis()
             sage: u.operator(), (u + 2*v).operator()
@@ -100,6 +103,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: u = sum(solve_sequences(Sn^3 - 2*Sn^2).basis()); u
             Sequence 1, 1, 1, 2, 4, 8, 16, 32, ...
@@ -116,6 +120,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: solve_sequences(Sn - (n + 1)).basis()[0].closed_form()
             factorial(n)
@@ -130,6 +135,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: solve_sequences(Sn - 2).basis()[0].partial_sums()
             Sequence 1, 3, 7, 15, 31, 63, 127, 255, ...
@@ -144,6 +150,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: u, = solve_sequences(Sn - 2).basis()
             sage: u.shift(3) == 8*u
@@ -162,6 +169,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: solve_sequences(Sn - 2).basis()[0].plot(10, scale="semilogy")
             Graphics object consisting of 1 graphics primitive
@@ -200,6 +208,7 @@ class PRecursiveSequence(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: n, k = var("n k"); u = function("u")
             sage: F = solve_recurrence(u(n + 2) == u(n + 1) + u(n), [0, 1])
             sage: definite_sum(binomial(n, k)*F(k), n, (k, 0, n)) == F(2*n)

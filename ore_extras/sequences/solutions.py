@@ -24,6 +24,7 @@ def solve_sequences(L: Any) -> SolutionSpace:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: [u[:6] for u in solve_sequences(Sn^2 - Sn - 1).basis()]
         [[1, 0, 1, 1, 2, 3], [0, 1, 1, 2, 3, 5]]

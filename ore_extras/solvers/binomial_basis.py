@@ -35,6 +35,7 @@ class BinomialPolynomial(SageObject):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: p, = (n*Sn - (n + 10^10)).solve_binomial_basis().basis(); p
         polynomial of degree 10000000000 in the binomial basis
@@ -55,6 +56,7 @@ class BinomialPolynomial(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: (n*Sn - (n + 10^6)).solve_binomial_basis().basis()[0].degree()
             1000000
@@ -67,6 +69,7 @@ class BinomialPolynomial(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: p, = (n*Sn - (n + 4)).solve_binomial_basis().basis()
             sage: [p.coefficient(k) for k in range(6)]
@@ -84,6 +87,7 @@ class BinomialPolynomial(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: (n*Sn - (n + 3)).solve_binomial_basis().basis()[0].polynomial()
             1/6*n^3 + 1/2*n^2 + 1/3*n
@@ -107,6 +111,7 @@ class BinomialPolynomial(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: p, = (n*Sn - (n + 4)).solve_binomial_basis().basis()
             sage: p(3), p(1/2)

@@ -29,6 +29,7 @@ def indicial_equation(L: Any, point: Any = 0) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: L = (x - 1)*(x^2 - 2)*Dx^2 + 2*x*(x^2 - x - 1)*Dx + 4*(x - 2)
         sage: L.indicial_equation(1), L.indicial_equation(sqrt(2)), L.indicial_equation(infinity)
@@ -49,6 +50,7 @@ def polynomial_degree_bound(L: Any) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: ((n - 3)*Sn^2 - (2*n - 3)*Sn + n).polynomial_degree_bound()
         4
@@ -62,6 +64,7 @@ def abramov_denominator(L: Any) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: ((n + 3)*Sn - n).abramov_denominator().factor()
         n * (n + 1) * (n + 2)
@@ -75,6 +78,7 @@ def liouville_denominator(L: Any) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: ((x^2 + 1)*Dx + 6*x).liouville_denominator().factor()
         (x^2 + 1)^3
@@ -96,6 +100,7 @@ def binomial_basis_recurrence(L: Any) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: (n*Sn - (n + 100)).binomial_basis_recurrence()
         n*Sn + n - 100
@@ -113,6 +118,7 @@ def to_recurrence(L: Any, variable: Any = None) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: ((1 - 4*x)*Dx - 2).to_recurrence()
         (n + 1)*Sn - 4*n - 2
@@ -130,6 +136,7 @@ def to_differential(L: Any, variable: Any = None) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: ((n + 1)*Sn - 1).to_differential()
         Dx - 1
@@ -166,6 +173,7 @@ def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Any, Any, Any, 
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]
         sage: gosper_petkovsek_form(3*(n + 3)*(n + 1/2)/((n + 1)*(n + 7/3)))
         (3, n + 1/2, n + 7/3, n^2 + 3*n + 2)

@@ -33,6 +33,7 @@ def solve_polynomial(L: Any, rhs: Any = None) -> SolutionSpace:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: (3*Sn^2 - n*Sn + n - 1).solve_polynomial().basis()
         [n^2 - 11*n + 27]
@@ -56,6 +57,7 @@ def solve_rational(L: Any, rhs: Any = None) -> SolutionSpace:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: ((n + 2)*Sn - n).solve_rational().basis()
         [1/(n^2 + n)]
@@ -80,6 +82,7 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: (x*Dx^2 + Dx + x).solve_series(6).basis()
         [1 - 1/4*x^2 + 1/64*x^4 + O(x^6)]
@@ -123,6 +126,7 @@ def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: p, = (n*Sn - (n + 10^6)).solve_binomial_basis().basis()
         sage: p.degree(), p(3)/p(2)
@@ -142,6 +146,7 @@ def has_polynomial_solution(L: Any, proof: bool = False) -> bool:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: ((1 - x^2)*Dx^2 - 2*x*Dx + 10^10*(10^10 + 1)).has_polynomial_solution()
         True
@@ -159,6 +164,7 @@ def solve_finite_support(L: Any) -> SolutionSpace:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: ((n + 1)*Sn + n - 4).solve_finite_support().basis()
         [[1, 4, 6, 4, 1]]
@@ -180,6 +186,7 @@ def solve_hypergeometric(
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: (Sn^3 - (n+7)*Sn^2 + 4*(n+3)*Sn - 4*(n+1)).solve_hypergeometric()
         [2^n, factorial(n)]

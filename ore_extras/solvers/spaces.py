@@ -20,6 +20,7 @@ class SolutionSpace(SageObject):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: (Sn - 1).solve_polynomial()
         span(1)
@@ -45,6 +46,7 @@ class SolutionSpace(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
             sage: (Dx^3).solve_polynomial().basis()
             [1, x, x^2]
@@ -57,6 +59,7 @@ class SolutionSpace(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
             sage: (x*Dx^3 + 3*Dx^2).solve_rational().dimension()
             3
@@ -69,6 +72,7 @@ class SolutionSpace(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: (Sn - 1).solve_rational(1/(n*(n + 1))).particular()
             -1/n
@@ -87,6 +91,7 @@ class SolutionSpace(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: (Sn - 1).solve_rational([1/n, 1/(n + 1)]).parametrized()
             [(1, (0, 0)), (1/n, (-1, 1))]

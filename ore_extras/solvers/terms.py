@@ -29,6 +29,7 @@ class HypergeometricTerm(SageObject):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: term, = ((n + 2)*Sn - (4*n + 2)).solve_hypergeometric(); term
         binomial(2*n, n)/(n + 1)
@@ -43,6 +44,7 @@ class HypergeometricTerm(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: [term.ratio() for term in (Sn^2 - 2).solve_hypergeometric()]
             [sqrt2, -sqrt2]
@@ -55,6 +57,7 @@ class HypergeometricTerm(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: (Sn - (2*n + 1)*(2*n + 2)).solve_hypergeometric()[0].expression()
             factorial(2*n)

@@ -37,6 +37,7 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k, j = var("n k j")
         sage: u = definite_sum(binomial(n, k)^2*binomial(n + k, k)^2, n, (k, 0, n)); u
         Sequence 1, 5, 73, 1445, 33001, 819005, 21460825, 584307365, ...
@@ -84,6 +85,7 @@ def as_sequence(formula: Any, n: Any, start: Any = None) -> PRecursiveSequence:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k = var("n k")
         sage: as_sequence(2^n - factorial(n), n)
         Sequence 0, 1, 2, 2, -8, -88, -656, -4912, ...

@@ -25,6 +25,7 @@ class Proof(SageObject):
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k = var("n k")
         sage: prove_identity(sum(binomial(n, k)^2, k, 0, n, hold=True), binomial(2*n, n), n)
         True for all n >= 0. Both sides satisfy
@@ -55,6 +56,7 @@ class Proof(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: n = var("n")
             sage: proof = prove_identity(2^n, sum(binomial(n, i) for i in range(5)), n); proof
             False: at n = 5 the left side is 32 and the right side is 31.
@@ -69,6 +71,7 @@ class Proof(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: n, k = var("n k")
             sage: prove_identity(sum(binomial(n, k), k, 0, n, hold=True), 2^n, n).operator()
             Sn - 2
@@ -81,6 +84,7 @@ class Proof(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: n, k = var("n k")
             sage: prove_identity(sum((-1)^k*binomial(n, k), k, 0, n, hold=True), 0^n, n).valid_from()
             1
@@ -93,6 +97,7 @@ class Proof(SageObject):
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: n = var("n")
             sage: prove_identity(chebyshev_T(n, 1/2), cos(n*pi/3), n).indices()
             [0, 1]
@@ -201,6 +206,7 @@ def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k, a, b = var("n k a b")
         sage: left = definite_sum(binomial(a, k)*binomial(b, n - k), n, (k, 0, n))
         sage: bool(prove_identity(left, binomial(a + b, n), n))

@@ -35,6 +35,7 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
         sage: (Sn^2 - Sn - 1).solve_recurrence([0, 1])
         Sequence 0, 1, 1, 2, 3, 5, 8, 13, ...

@@ -8,6 +8,7 @@ from sage.all import QQ, ZZ, PolynomialRing
 
 from ..equations.fields import terms_of
 from ..formulas.polyhedra import Form
+from ..modular.terms import from_terms
 
 _LARGE = 40
 _DENSE = PolynomialRing(ZZ, "w")
@@ -53,7 +54,7 @@ def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: 
         terms |= {
             (*exponents[:place], e, *exponents[place + 1 :]): c for e, c in enumerate(total) if c
         }
-    return _from_terms(ring, list(terms.items())) / denominator
+    return from_terms(ring, list(terms.items())) / denominator
 
 
 @lru_cache(maxsize=8)
@@ -72,11 +73,3 @@ def _grouped(
         rest: [_DENSE(rows.get(e, 0)) for e in range(max(rows) + 1)]
         for rest, rows in groups.items()
     }, denominator
-
-
-def _from_terms(ring: Any, terms: list[Any]) -> Any:
-    """Singular builds a polynomial from many terms in quadratic time."""
-    middle = len(terms) // 2
-    if middle < 100:
-        return ring(dict(terms))
-    return _from_terms(ring, terms[:middle]) + _from_terms(ring, terms[middle:])

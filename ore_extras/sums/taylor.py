@@ -31,6 +31,7 @@ def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequen
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: t, x = var("t x")
         sage: u = taylor_coefficients((1 - sqrt(1 - 4*t))/(2*t), t); u
         Sequence 1, 1, 2, 5, 14, 42, 132, 429, ...

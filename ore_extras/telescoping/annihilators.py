@@ -70,6 +70,7 @@ def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, n = var("x n")
         sage: annihilator(bessel_J(0, x)^2, "Dx")
         x^2*Dx^3 + 3*x*Dx^2 + (4*x^2 + 1)*Dx + 4*x
@@ -87,6 +88,7 @@ def annihilator_of_root(P: Any, y: Any, x: Any = None) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, y = var("x y")
         sage: annihilator_of_root(x*y^2 - y + 1, y)
         (4*x^2 - x)*Dx^2 + (10*x - 2)*Dx + 2

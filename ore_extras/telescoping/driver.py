@@ -11,10 +11,11 @@ from typing import Any
 from sage.all import QQ, ZZ, PolynomialRing
 
 from ..equations.equation import SHIFT
-from ..equations.fields import from_terms, nested_ring, primitive_flat, scale_to_integers, unflatten
+from ..equations.fields import nested_ring, primitive_flat, scale_to_integers, unflatten
 from ..equations.linear import Echelon, common_denominator
 from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationRelation, OrderExceeded, ShiftRelation
+from ..modular.terms import from_terms
 
 
 def least_relation(

@@ -75,6 +75,7 @@ def telescope_integral(
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: x, y, t, n = var("x y t n")
         sage: telescope_integral("Dt", 1/(x - x^2 - t), x).telescoper()
         (4*t - 1)*Dt + 2
@@ -114,6 +115,7 @@ def telescope_sum(name: Any, f: Any, k: Any, algorithm: str = "reduction") -> Te
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k, t, x = var("n k t x")
         sage: telescope_sum("Sn", binomial(n, k)^3, k).telescoper()
         (n^2 + 4*n + 4)*Sn^2 + (-7*n^2 - 21*n - 16)*Sn - 8*n^2 - 16*n - 8
@@ -140,6 +142,7 @@ def telescope(L: Any, name: Any, action: Any) -> Telescoping:
 
     The integral of ``bessel_J(0, t*x)``::
 
+        sage: from ore_extras import *
         sage: K.<t> = QQ[]; R.<x> = K.fraction_field()[]; A.<Dx> = OreAlgebra(R)
         sage: (x*Dx^2 + Dx + t^2*x).telescope("Dt", x/t*Dx).telescoper()
         t*Dt + 1

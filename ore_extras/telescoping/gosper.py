@@ -23,6 +23,7 @@ def gosper(term: Any, k: Any) -> Any:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k = var("n k")
         sage: gosper(k*factorial(k), k)
         factorial(k)

@@ -28,6 +28,7 @@ class Telescoping:
 
     EXAMPLES::
 
+        sage: from ore_extras import *
         sage: n, k = var("n k")
         sage: telescope_sum("Sn", binomial(n, k)^2, k)
         Telescoping with the telescoper (n + 1)*Sn - 4*n - 2
@@ -54,6 +55,7 @@ class Telescoping:
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x, t = var("x t")
             sage: telescope_integral("Dt", exp(x^3/3 - t*x), x).telescoper()
             Dt^2 - t
@@ -71,6 +73,7 @@ class Telescoping:
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: n, k = var("n k")
             sage: telescope_sum("Sn", binomial(n, k), k).certificate()
             k/(k - n - 1)
@@ -83,6 +86,7 @@ class Telescoping:
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x, t = var("x t")
             sage: telescope_integral("Dt", 1/(x - x^2 - t), x).verify()
             True
@@ -100,6 +104,7 @@ class Telescoping:
 
         EXAMPLES::
 
+            sage: from ore_extras import *
             sage: x, t = var("x t")
             sage: T = telescope_integral("Dt", exp(-t*x^2), x); T.telescoper()
             2*t*Dt + 1

@@ -9,8 +9,6 @@ from sage.all import QQ, ZZ, matrix
 from ...limits import check_limit
 from .integrand import Configuration
 
-Inequality = tuple[list[int], int]
-
 
 class Region:
     """
