@@ -30,7 +30,7 @@ lint: $(VENV)/tools
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
-	$(VENV)/bin/cython-lint $(filter %.pyx,$(KERNELS))
+	PATH="$(abspath $(VENV))/bin:$$PATH" cython-lint $(filter %.pyx,$(KERNELS))
 
 doc: $(VENV)/tools
 	$(RUN) -m sphinx -q -W -n -E doc doc/_build/html
