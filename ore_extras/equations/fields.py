@@ -6,6 +6,7 @@ A field of constants ``K`` is a field of numbers ``k`` (``QQ`` or an absolute nu
 *flat* form, in the multivariate ring ``k[v, parameters]``.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 from typing import Any
@@ -87,15 +88,26 @@ def unflatten(polynomial: Any, ring: Any) -> Any:
     field, names = ring.base_ring(), polynomial.parent().variable_names()
     main = names.index(ring.variable_name())
     places = [names.index(name) for name in parameter_names(field)]
-    rows: list[dict[Any, Any]] = [{} for _ in range(1 + polynomial.degrees()[main])]
-    for exponents, number in terms_of(polynomial):
-        rows[exponents[main]][tuple(exponents[i] for i in places)] = number
-    if not places:
-        return ring([row.get((), 0) for row in rows])
-    inner = field.ring()
-    if isinstance(inner.gen(), Polynomial):
-        rows = [{e: number for (e,), number in row.items()} for row in rows]
-    return ring([field(inner(row)) for row in rows])
+    order = [main, *places]
+    return nested_from_terms(
+        ((tuple(e[i] for i in order), c) for e, c in terms_of(polynomial)), ring
+    )
+
+
+def nested_from_terms(terms: Iterable[tuple[tuple[int, ...], Any]], ring: Any) -> Any:
+    """The polynomial in ``K[v]`` whose flat form has these terms."""
+    field, rows = ring.base_ring(), defaultdict[int, dict[Any, Any]](dict)
+    for exponents, number in terms:
+        rows[exponents[0]][exponents[1:]] = number
+
+    def constant(row: dict[Any, Any]) -> Any:
+        if not parameter_names(field):
+            return row.get((), 0)
+        if isinstance(field.ring().gen(), MPolynomial):
+            return field(from_terms(field.ring(), list(row.items())))
+        return field(field.ring()([row.get((e,), 0) for e in range(1 + max(row, default=(0,))[0])]))
+
+    return ring([constant(rows[degree]) for degree in range(1 + max(rows, default=0))])
 
 
 def nested_fraction(top: Any, bottom: Any, ring: Any) -> Any:

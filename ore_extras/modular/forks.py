@@ -7,13 +7,44 @@ parameters, most of a job's time goes to the interpreter.
 
 import os
 import signal
-from collections.abc import Callable
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import partial
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn
 
 from .interrupts import cancelled_when, check_interrupt
+
+# Seconds of work that pay for starting workers.
+WORTH_FORKING = 0.1
+_spare_workers: ContextVar[int] = ContextVar("spare workers", default=1)
+
+
+@contextmanager
+def spreading(workers: int) -> Iterator[None]:
+    """In this context, :func:`spread` may use this many workers."""
+    token = _spare_workers.set(workers)
+    try:
+        yield
+    finally:
+        _spare_workers.reset(token)
+
+
+def spread(function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
+    """The values of the function. The time that one call takes decides whether workers do the rest."""
+    results, count = list[Any](), _spare_workers.get()
+    for done, argument in enumerate(arguments, 1):
+        began = time.perf_counter()
+        results.append(function(argument))
+        rest = arguments[done:]
+        if min(count, len(rest)) > 1 and (time.perf_counter() - began) * len(rest) > WORTH_FORKING:
+            size = -(-len(rest) // count)
+            with Forks(lambda share: [function(item) for item in share], count) as forks:
+                shares = [forks.submit(rest[i : i + size]) for i in range(0, len(rest), size)]
+                return results + [result for share in shares for result in share()]
+    return results
 
 
 class Forks:
@@ -77,7 +108,7 @@ class Forks:
         try:
             for other in inherited:
                 other.close()
-            with cancelled_when(lambda: os.getppid() != parent):
+            with cancelled_when(lambda: os.getppid() != parent), spreading(1):
                 while True:
                     argument = connection.recv()
                     try:

@@ -11,9 +11,10 @@ from contextlib import suppress
 from typing import Any
 
 import numpy
-from sage.all import QQ
+from sage.all import QQ, ZZ
 
 from ..limits import check_limit
+from .forks import spread
 from .interpolation import Array, Field, Interpolator, Points
 from .interrupts import Unlucky
 from .lifting import lift
@@ -32,7 +33,7 @@ class _Job:
     """The dense array of all the coefficients modulo one prime."""
 
     def __init__(self, slicer: Slicer, parameters: int) -> None:
-        self.slicer = slicer
+        self.slicer, self.spreads = slicer, parameters > 0
         self.interpolators = [Interpolator(3) for _ in range(parameters)]
         self.skeletons: dict[int, Skeleton] = {}
 
@@ -74,7 +75,7 @@ class _Job:
         def sample(size: int) -> tuple[Array, Array]:
             points = field.random(size)
             slices = _side_by_side(
-                [self._interpolate(field, count - 1, (p, *fixed)) for p in points]
+                spread(lambda p: self._interpolate(field, count - 1, (p, *fixed)), points)
             )
             support.append(slices[..., 0] != 0)
             if not numpy.array_equal(support[0], support[-1]):
@@ -104,7 +105,7 @@ def reconstruct_slices(slicer: Slicer, ring: Any, what: str) -> list[dict[tuple[
     present = integers != 0 if numbers is QQ else (integers != 0).any(axis=-1)
     polynomials: list[dict[tuple[int, ...], Any]] = [{} for _ in integers]
     for (index, *exponents), value in zip(numpy.argwhere(present).tolist(), integers[present]):
-        polynomials[index][tuple(exponents)] = value if numbers is QQ else numbers(list(value))
+        polynomials[index][tuple(exponents)] = ZZ(value) if numbers is QQ else numbers(list(value))
     return polynomials
 
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy
 
 from . import kernels
+from .forks import spread
 from .interpolation import Array, Field
 from .interrupts import Unlucky
 
@@ -41,8 +42,7 @@ class Skeleton:
         characteristic = [kernels.vanishing(nodes[terms], prime) for terms in self.terms]
         while True:
             points = [kernels.powers(s, r, self.count, prime) for s, r in zip(starts, ratios)]
-            for point in list(zip(*points))[len(columns) :]:
-                values = slice_at(point)
+            for values in spread(slice_at, list(zip(*points))[len(columns) :]):
                 if not numpy.array_equal(values != 0, self.rows):
                     raise Unlucky
                 columns.append(values[self.rows])

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..options import options, worker_count
 from .checkpoints import Checkpoints
-from .forks import Forks
+from .forks import Forks, spreading
 from .interpolation import Array
 from .interrupts import Cancelled, Unlucky, cancelled_when, check_interrupt
 from .primes import Prime, fingerprint, primes
@@ -69,6 +69,8 @@ def _outcomes(
 ) -> Iterator[tuple[Prime, Array | None]]:
     began, workers, executor = time.perf_counter(), worker_count(), options.executor
     forks = executor is None and workers > 1 and hasattr(os, "fork")
+    # With parameters the first prime is by far the longest, and the job spreads it itself.
+    restarts = forks and not getattr(job, "spreads", False)
 
     def is_long(patience: float) -> bool:
         progress.advance(0)
@@ -80,7 +82,10 @@ def _outcomes(
             yield prime, image
             continue
         try:
-            with cancelled_when(lambda: is_long(LONG_PRIME) and forks):
+            with (
+                cancelled_when(lambda: is_long(LONG_PRIME) and restarts),
+                spreading(workers if forks else 1),
+            ):
                 image = _image_or_none(job, prime)
         except Cancelled:
             stream = chain([prime], stream)

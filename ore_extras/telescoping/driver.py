@@ -11,7 +11,13 @@ from typing import Any
 from sage.all import QQ, ZZ, PolynomialRing
 
 from ..equations.equation import SHIFT
-from ..equations.fields import nested_ring, primitive_flat, scale_to_integers, unflatten
+from ..equations.fields import (
+    nested_from_terms,
+    nested_ring,
+    primitive_flat,
+    scale_to_integers,
+    unflatten,
+)
 from ..equations.linear import Echelon, common_denominator
 from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationRelation, OrderExceeded, ShiftRelation
@@ -40,6 +46,8 @@ def least_relation(
         # The lift is primitive and ends in a positive number, and these can be huge.
         integers = PolynomialRing(ZZ, nested.variable_name())
         return [nested(integers({e: c for (e,), c in terms.items()})) for terms in coefficients]
+    if ring.base_ring() is QQ:
+        return [nested_from_terms(terms.items(), nested) for terms in coefficients]
     polynomials = [from_terms(ring, list(terms.items())) for terms in coefficients]
     return [unflatten(p, nested) for p in scale_to_integers(polynomials)]
 

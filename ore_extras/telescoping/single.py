@@ -30,10 +30,19 @@ from .problems import Problem, restore_problem
 from .reduction import find_antiderivative
 
 
+def _is_least(coefficients: Sequence[Any]) -> bool:
+    """Whether they are integral, over ``QQ``, and have every parameter. This spares a conversion."""
+    field = coefficients[-1].base_ring()
+    constants = [c for polynomial in coefficients for c in polynomial.coefficients()]
+    if numbers_of(field) is not QQ or not all(c.denominator().is_one() for c in constants):
+        return False
+    return len({v for c in constants for v in c.numerator().variables()}) == field.ngens()
+
+
 def in_least_ring(kind: str, coefficients: Sequence[Any]) -> Equation:
     """The equation over the numbers and parameters that occur in it."""
     ring = coefficients[-1].parent()
-    if ring.base_ring() is QQ:
+    if ring.base_ring() is QQ or _is_least(coefficients):
         return Equation.of(kind, coefficients)
     flats = flatten(coefficients)[0]
     terms = [dict(terms_of(p)) for p in flats]

@@ -76,6 +76,17 @@ def test_short_runs_start_nothing(started, monkeypatch):
     assert run(3).order() == 2 and not started
 
 
+def test_one_prime_is_spread(started, monkeypatch):
+    a, b = SR.var("a b")
+    summand, options.workers = binomial(n, k) ** 2 * binomial(a, k) * b**k, 1
+    alone = telescope_sum("Sn", summand, k).telescoper()
+    monkeypatch.setattr(workers, "SHORT_RUN", 60)
+    monkeypatch.setattr(forks, "WORTH_FORKING", 0)
+    options.workers = 2
+    assert not started and telescope_sum("Sn", summand, k).telescoper() == alone
+    assert started and not any(map(is_alive, started))
+
+
 def test_a_killed_fork(expected, started, monkeypatch):
     receive = forks.Forks._receive
 
