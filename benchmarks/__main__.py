@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +78,7 @@ def write_plot(everything: dict[str, Results]) -> None:
                 axes.plot(*zip(*points), marker="o", label=contestant)
         is_wide = max(results) > 20 * min(results)
         axes.set(xscale="log" if is_wide else "linear", yscale="log", ylabel="seconds")
-        axes.set_title(FAMILIES[name].title, fontsize=10)
+        axes.set_title(textwrap.fill(FAMILIES[name].title, 48), fontsize=10)
         if not is_wide:
             axes.set_xticks(list(results))
         axes.legend(fontsize=8)
@@ -105,4 +106,5 @@ def main() -> None:
         write_plot(everything)
 
 
-main()
+if __name__ == "__main__":
+    main()

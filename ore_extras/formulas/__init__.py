@@ -1,1 +1,1 @@
-"""The only code that takes symbolic expressions apart or builds them."""
+"""Takes symbolic expressions apart, and builds them."""
