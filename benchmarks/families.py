@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, bessel_J, binomial, exp, maxima, prod
+from sage.all import QQ, SR, ZZ, bessel_J, binomial, exp, prod
 
 import ore_extras
 
@@ -107,7 +107,11 @@ def bessels_by_chyzak(count: int) -> Callable[[], Any]:
 
 
 def powers_by_maxima(p: int) -> Callable[[], Any]:
-    maxima.eval("load(zeilberger)$ MAX_ORD: 20$")
+    # The library, since a Maxima process would outlive a run that is cut off.
+    from sage.interfaces.maxima_lib import maxima_lib as maxima
+
+    maxima.eval("load(zeilberger)")
+    maxima.eval("MAX_ORD: 20")
     return lambda: maxima.eval(f"length(Zeilberger(binomial(n,k)^{p}, k, n))")
 
 
