@@ -58,14 +58,16 @@ test-debian:
 	PATH=/usr/bin:/bin $(MAKE) test-sage SAGE=/usr/bin/sage VENV=.venv-debian
 
 # The kernels under AddressSanitizer and UndefinedBehaviorSanitizer. Needs gcc.
+# Sage wants the signal handlers for itself.
 memcheck: $(VENV)/tools
 	rm -rf build/memcheck && mkdir -p build/memcheck
 	git ls-files | tar -cf - -T - | tar -xf - -C build/memcheck
 	cd build/memcheck && CFLAGS="-g -fsanitize=address,undefined -fno-sanitize-recover=all" \
 		$(RUN) -m pip install -q --no-deps --target installed . && rm -r ore_extras
-	cd build/memcheck && PYTHONPATH=installed ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+	cd build/memcheck && PYTHONPATH=installed PYTHONMALLOC=malloc \
+		ASAN_OPTIONS=detect_leaks=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
-		$(RUN) -m pytest -q tests/modular tests/reductions tests/telescoping tests/periods \
+		$(RUN) -m pytest -q -s tests/modular tests/reductions tests/sequences \
 		-k "not long_runs"
 
 clean:
