@@ -45,7 +45,7 @@ class Operand:
 
     def other_equation(self) -> Equation:
         """The ``others`` as the coefficients of a second equation."""
-        return Equation.of(self.equation.kind, _cleared(self.others)[0])
+        return Equation.of(self.equation.kind, cleared(self.others)[0])
 
     def write(self, f: Any) -> Any:
         """A constant, polynomial or fraction over the user's constants, where they can hold it."""
@@ -120,7 +120,7 @@ def read_operator(L: Any, kind: str | None = None, others: Iterable[Any] = ()) -
         domain = Domain(values, [user_ring.variable_name()], [user_ring])
         ring, meanings = nested_ring(domain.ring), domain.meanings
         values = [domain.read_nested(value, ring) for value in values]
-    polynomials, multiplier = _cleared(values[: len(coefficients)])
+    polynomials, multiplier = cleared(values[: len(coefficients)])
     equation = Equation.of(found, _in_standard_generator(polynomials, letter))
     return Operand(
         equation, multiplier, tuple(values[len(coefficients) :]), meanings, host, user_ring
@@ -187,7 +187,7 @@ def _coerces(value: Any, field: Any) -> bool:
     return bool(field.ring().has_coerce_map_from(source))
 
 
-def _cleared(values: Sequence[Any]) -> tuple[list[Any], Any]:
+def cleared(values: Sequence[Any]) -> tuple[list[Any], Any]:
     """Elements of ``K[v]`` or ``K(v)`` times their common denominator, and that."""
     if not isinstance(values[0], FractionFieldElement):
         return list(values), values[0].parent().one()

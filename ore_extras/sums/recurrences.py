@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sage.all import QQ, PolynomialRing, lcm
+from sage.all import QQ, PolynomialRing
 from sage.structure.element import Expression
 
 from ..equations.equation import SHIFT, Equation
@@ -12,6 +12,7 @@ from ..errors import InputError, PoleError
 from ..formulas.domain import as_formula
 from ..formulas.structure import brief
 from ..hosts import OreAlgebra, read_operator
+from ..hosts.operands import cleared
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence
 from ..sequences.sequence import PRecursiveSequence, as_index
@@ -74,7 +75,7 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
     operand = read_operator(L, SHIFT, [*coefficients, *given.values(), *generators])
     equation, multiplier = operand.equation, operand.multiplier
     if is_typed:
-        equation, multiplier = _cleared(operand.others[: len(coefficients)])
+        equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
     constants = [_constant(value) for value in operand.others[len(coefficients) :]]
     style = Style(operand.meanings) if is_typed else Style.of(operand)
     images = iter(constants[len(given) :])
@@ -105,13 +106,11 @@ def _right_side(
             start += 1
 
 
-def _cleared(fractions: Any) -> tuple[Equation, Any]:
+def _typed_equation(fractions: Any) -> tuple[Equation, Any]:
     if not any(fractions):
         raise InputError("the unknown function cancels from the recurrence")
-    common = lcm([f.denominator() for f in fractions]).monic()
-    return Equation.of(
-        SHIFT, [f.numerator() * (common // f.denominator()) for f in fractions]
-    ), common
+    coefficients, common = cleared(fractions)
+    return Equation.of(SHIFT, coefficients), common
 
 
 def _constant(fraction: Any) -> Any:
