@@ -88,6 +88,12 @@ def test_refusal(name, index):
     assert text.startswith("LimitError") and text.endswith(f"ore_extras.limits.{name}")
 
 
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="needs Linux")
+def test_a_denominator_with_many_terms_fits():
+    rook = 1 / (1 - sum(v / (1 - v) for v in SR.var("x", 9)))
+    assert outcome(lambda: oe.diagonal(rook).telescoper().order(), gigabytes=1) == "returned 24"
+
+
 def test_a_limit_can_be_raised(monkeypatch):
     with pytest.raises(oe.LimitError):
         oe.annihilator(x**1001, "Dx")

@@ -52,7 +52,8 @@ class Levels:
         self._hash = np.random.default_rng(0).integers(2**63, size=size) | 1
         self._keys = self._columns = self._shifts = np.zeros(0, dtype=int)
         self.representatives = self._seeds = self._edge = np.zeros((0, size), dtype=int)
-        self._metric = np.linalg.pinv(generators)
+        # The same lengths as the pseudo-inverse gives, without its column for each generator.
+        self._metric = np.linalg.qr(np.linalg.pinv(generators).T, mode="r").T
         units = np.identity(size, dtype=int)[configuration.regular]
         self.forms = np.vstack([self._spanning_forms(), units])
         self._inner_count = len(self.forms) - len(units)
@@ -68,6 +69,8 @@ class Levels:
         self.level += 1
         seeds, edge = self._seeds, self._edge
         points = self._region.points(self.level)
+        what = f"the size in bytes of the monomials with a pole of order {self.level}"
+        check_limit("memory", 8 * points.nbytes, what)
         zeros = (points[:, self._configuration.regular] == 0).sum(axis=1)
         self._edge = points[zeros == 1]
         self._seeds = self._add_columns(points[zeros == 0])

@@ -7,6 +7,7 @@ by powers of ``t``. They are found as in Bremner, Dutour Sikiric, Pasechnik, Reh
 "Computing symmetry groups of polyhedra" (2014). Floats guide the search; each find is checked exactly.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -54,9 +55,9 @@ class Symmetry:
     def __bool__(self) -> bool:
         return bool(self._maps)
 
-    def images(self, points: Any) -> list[Any]:
+    def images(self, points: Any) -> Iterator[Any]:
         """The images of the rows of ``points`` under each generator of the group."""
-        return [points[:, self._pivots] @ linear // divisor for linear, divisor in self._maps]
+        return (points[:, self._pivots] @ linear // divisor for linear, divisor in self._maps)
 
     def heights(self, points: Any) -> Any:
         """Floats whose differences along an orbit are integers."""
