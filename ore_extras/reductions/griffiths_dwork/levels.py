@@ -53,7 +53,7 @@ class Levels:
         self._keys = self._columns = self._shifts = np.zeros(0, dtype=int)
         self.representatives = self._seeds = self._edge = np.zeros((0, size), dtype=int)
         # The same lengths as the pseudo-inverse gives, without its column for each generator.
-        self._metric = np.linalg.qr(np.linalg.pinv(generators).T, mode="r").T
+        self._metric = np.transpose(np.linalg.qr(np.linalg.pinv(generators).T, mode="r"))
         units = np.identity(size, dtype=int)[configuration.regular]
         self.forms = np.vstack([self._spanning_forms(), units])
         self._inner_count = len(self.forms) - len(units)
