@@ -12,9 +12,16 @@ import ore_extras
 PACKAGE = Path(ore_extras.__file__).parent
 # Each may import only those before it.
 LAYERS = """
-    errors limits options modular equations formulas storage hosts solvers reductions telescoping
-    sequences periods sums __init__
+    errors limits options modular equations constants formulas storage hosts solvers reductions
+    telescoping sequences periods sums __init__
 """.split()  # noqa: SIM905
+# These files of formulas/ lie in the layer of constants, and are held to its rule.
+WITH_CONSTANTS = {"structure", "numbers", "constants", "related_constants", "domain"}
+
+
+def height(parts):
+    is_lower = parts[0] == "formulas" and WITH_CONSTANTS.intersection(parts[1:2])
+    return LAYERS.index("constants" if is_lower else parts[0])
 
 
 def imports_of(path):
@@ -37,9 +44,9 @@ def test_imports_point_one_way(layer):
     for path in paths:
         for name in imports_of(path):
             if name[0] == "ore_extras":
-                assert LAYERS.index(name[1]) <= LAYERS.index(layer), (
-                    f"{path} imports {'.'.join(name)}"
-                )
+                assert height(name[1:]) <= height(
+                    path.relative_to(PACKAGE).with_suffix("").parts
+                ), f"{path} imports {'.'.join(name)}"
             is_host = name[0] == "ore_algebra" or any(
                 part.startswith("ore_polynomial") for part in name
             )

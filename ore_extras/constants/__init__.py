@@ -1,0 +1,1 @@
+"""Constants that are formulas: their keys, their balls, and whether they are zero."""

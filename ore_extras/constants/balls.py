@@ -1,0 +1,225 @@
+"""
+Balls that hold the values of formulas.
+
+Only Arb computes here. Sage's own conversion falls back on floats for a function that balls lack.
+"""
+
+import operator
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from sage.all import QQ, ZZ, ComplexBallField, RealBallField, prod
+from sage.rings.complex_arb import ComplexBall
+from sage.structure.element import Expression
+from sage.symbolic.function import SymbolicFunction
+
+from ..formulas.numbers import embed
+from ..formulas.structure import is_product, is_sum, name_of, names_in, number_in, rational_in
+
+Point = Mapping[str, Any]
+
+
+def _pi(z: ComplexBall) -> ComplexBall:
+    return z.parent().pi()
+
+
+def _i(z: ComplexBall) -> ComplexBall:
+    return z.parent().gen(0)
+
+
+def _blurred(z: ComplexBall) -> ComplexBall:
+    """A ball on both sides of a cut, for the functions on whose cuts conventions differ."""
+    return z.add_error(QQ(2) ** -z.parent().precision())
+
+
+def _inverse(name: str, exponent: int, z: ComplexBall) -> ComplexBall:
+    return getattr(_blurred(z**exponent), name)()
+
+
+def _psi(order: ComplexBall, z: ComplexBall) -> ComplexBall:
+    if order.is_zero():
+        return z.psi()
+    return -((-1) ** (ZZ(order) % 2)) * (order + 1).gamma() * (order + 1).zeta(z)
+
+
+def _harmonic(z: ComplexBall, s: ComplexBall | None = None) -> ComplexBall:
+    if s is None or (s - 1).is_zero():
+        return (z + 1).psi() - z.parent().one().psi()
+    return s.zeta() - s.zeta(z + 1)
+
+
+def _struve(order: ComplexBall, z: ComplexBall, sign: int) -> ComplexBall:
+    field = z.parent()
+    lower = [field(3) / 2, order + field(3) / 2]
+    series = (sign * z**2 / 4).hypergeometric([field.one()], lower)
+    return (z / 2) ** (order + 1) * series * lower[0].rgamma() * lower[1].rgamma()
+
+
+def _fresnel(z: ComplexBall, odd: int) -> ComplexBall:
+    a, angle = z.parent()(1 + 2 * odd) / 4, _pi(z) * z**2 / 2
+    return z * (angle / 3) ** odd * (-(angle**2) / 4).hypergeometric([a], [2 * a, a + 1])
+
+
+def _spherical(function: Callable[..., ComplexBall]) -> Callable[..., ComplexBall]:
+    return lambda n, z: (_pi(z) / 2).sqrt() / z.sqrt() * function(z, n + QQ((1, 2)))
+
+
+def _real(z: ComplexBall) -> Any:
+    if not z.imag().is_zero():
+        raise ValueError
+    return z.real()
+
+
+def _method(name: str) -> Callable[..., ComplexBall]:
+    """Arb's functions have their last argument first."""
+    return lambda *arguments: getattr(arguments[-1], name)(*arguments[:-1])
+
+
+_UNBRANCHED = "exp sin cos tan cot sinh cosh tanh coth erf erfc airy_ai airy_bi airy_ai_prime"
+_POLYNOMIALS = "chebyshev_T chebyshev_U jacobi_P"
+_BRANCHED = "Ei log_gamma polylog"
+_BESSEL = "bessel_J bessel_Y bessel_I bessel_K"
+_INVERSE = {"arcsin": "arccsc", "arccos": "arcsec", "arctan": "arccot"}
+_INVERSE |= {"arcsinh": "arccsch", "arccosh": "arcsech", "arctanh": "arccoth"}
+
+# A nonzero value at one point shows that a formula in these is nonzero almost everywhere.
+_MEROMORPHIC: dict[str, Callable[..., ComplexBall]] = {
+    **{name: _method(name) for name in f"{_UNBRANCHED} airy_bi_prime".split()},
+    "sec": lambda z: ~z.cos(),
+    "csc": lambda z: ~z.sin(),
+    "sech": lambda z: ~z.cosh(),
+    "csch": lambda z: ~z.sinh(),
+    "erfi": lambda z: (_i(z) * z).erf() / _i(z),
+    "factorial": lambda z: (z + 1).gamma(),
+    "binomial": lambda p, q: (p - q + 1).rising_factorial(q) * (q + 1).rgamma(),
+    "beta": lambda p, q: p.gamma() * q.gamma() * (p + q).rgamma(),
+    "psi": lambda *z: z[0].psi() if len(z) == 1 else _psi(*z),
+    "zeta": lambda s: s.zeta(),
+    "sin_integral": _method("Si"),
+    "sinh_integral": _method("Shi"),
+    "fresnel_sin": lambda z: _fresnel(z, 1),
+    "fresnel_cos": lambda z: _fresnel(z, 0),
+}
+_FUNCTIONS: dict[str, Callable[..., ComplexBall]] = {
+    "log": lambda z, *base: z.log() / base[0].log() if base else z.log(),
+    "gamma": lambda a, *z: a.gamma(*z),
+    "gamma_inc_lower": lambda a, z: a.gamma() - a.gamma(z),
+    "harmonic_number": _harmonic,
+    "hurwitz_zeta": lambda s, a: s.zeta(a),
+    "dilog": lambda z: z.polylog(2),
+    "cos_integral": _method("Ci"),
+    "cosh_integral": _method("Chi"),
+    "log_integral": _method("li"),
+    "exp_integral_e": _method("exp_integral_e"),
+    "exp_integral_e1": lambda z: z.exp_integral_e(1),
+    "elliptic_kc": _method("elliptic_k"),
+    "elliptic_ec": _method("elliptic_e"),
+    "lambert_w": lambda n, z: z.lambert_w(ZZ(n)),
+    "gegenbauer": _method("gegenbauer_C"),
+    "hermite": _method("hermite_H"),
+    "laguerre": _method("laguerre_L"),
+    "gen_laguerre": _method("laguerre_L"),
+    "legendre_P": _method("legendre_P"),
+    "legendre_Q": lambda n, z: _blurred(z).legendre_Q(n),
+    "hankel1": lambda n, z: z.bessel_J(n) + _i(z) * z.bessel_Y(n),
+    "hankel2": lambda n, z: z.bessel_J(n) - _i(z) * z.bessel_Y(n),
+    "spherical_bessel_J": _spherical(ComplexBall.bessel_J),
+    "spherical_bessel_Y": _spherical(ComplexBall.bessel_Y),
+    "struve_H": lambda n, z: _struve(n, z, -1),
+    "struve_L": lambda n, z: _struve(n, z, 1),
+    "hypergeometric": lambda upper, lower, z: z.hypergeometric(upper, lower),
+    "hypergeometric_M": lambda a, b, z: z.hypergeometric([a], [b]),
+    "hypergeometric_U": _method("hypergeometric_U"),
+    "abs": lambda z: z.parent()(abs(z)),
+    "conjugate": _method("conjugate"),
+    "real_part": lambda z: z.parent()(z.real()),
+    "imag_part": lambda z: z.parent()(z.imag()),
+    "floor": lambda z: z.parent()(_real(z).floor()),
+    "ceil": lambda z: z.parent()(_real(z).ceil()),
+}
+_FUNCTIONS |= _MEROMORPHIC
+_FUNCTIONS |= {name: _method(name) for name in f"{_POLYNOMIALS} {_BESSEL} {_BRANCHED}".split()}
+_FUNCTIONS |= {name: partial(_inverse, name, 1) for name in _INVERSE}
+_FUNCTIONS |= {other: partial(_inverse, name, -1) for name, other in _INVERSE.items()}
+_CONSTANTS: dict[str, Callable[[Any], Any]] = {
+    "pi": lambda reals: reals.pi(),
+    "euler_gamma": lambda reals: reals.euler_constant(),
+    "catalan": lambda reals: reals.catalan_constant(),
+    "log2": lambda reals: reals(2).log(),
+    "golden_ratio": lambda reals: (1 + reals(5).sqrt()) / 2,
+}
+
+
+def is_arbitrary(head: Any) -> bool:
+    """Whether this is a function of which nothing is known but the name. A sequence has a ``row``."""
+    return isinstance(head, SymbolicFunction) and not hasattr(head, "row")
+
+
+def enclosure(
+    formula: Expression, precision: int, point: Point | None = None
+) -> ComplexBall | None:
+    """
+    A finite ball around the value, with numbers from ``point`` for the variables; or ``None``.
+
+    With a point, each arbitrary function is taken to be some entire one.
+    """
+    field, heads = ComplexBallField(precision), dict[Hashable, int]()
+
+    def value(node: Expression) -> Any:
+        head = node.operator()
+        if node.is_symbol():
+            return field((point or {})[str(node)])
+        if node.is_numeric():
+            number = number_in(node)
+            return field(QQ(number) if number in QQ else embed(number))
+        if head is None:
+            return field(_CONSTANTS[str(node)](RealBallField(precision)))
+        operands = [value(operand) for operand in node.operands()]
+        if is_sum(node) or is_product(node):
+            return sum(operands) if is_sum(node) else prod(operands)
+        if head is tuple:
+            return operands
+        if head is operator.pow:
+            return operands[0] ** operands[1]
+        if is_arbitrary(head) and point is not None:
+            seed = heads.setdefault(head, len(heads)) + 2
+            return sum(((z * i / 7 + seed).sin() for i, z in enumerate(operands, 3)), field(seed))
+        return field(_FUNCTIONS[name_of(node)](*operands))
+
+    try:
+        ball = value(formula)
+    except (ArithmeticError, AttributeError, KeyError, NotImplementedError, TypeError, ValueError):
+        return None
+    return ball if ball.real().is_finite() and ball.imag().is_finite() else None
+
+
+def _is_meromorphic(formula: Expression) -> bool:
+    head, operands = formula.operator(), formula.operands()
+    if head is None or not formula.variables():
+        return True
+    if head is operator.pow:
+        exponent = rational_in(operands[1])
+        is_known = not operands[0].variables() or (exponent is not None and exponent.is_integer())
+    elif name_of(formula) == "gamma":
+        is_known = len(operands) == 1
+    else:
+        is_known = is_sum(formula) or is_product(formula) or name_of(formula) in _MEROMORPHIC
+    return is_known and all(map(_is_meromorphic, operands))
+
+
+def sample_points(formulas: Iterable[Expression], attempt: int = 0) -> list[Point]:
+    """
+    Values for the variables, first small positive ones.
+
+    Formulas with cuts may vanish in one region only, as ``sqrt(a^2) + a`` does, and get more points.
+    """
+    formulas = list(formulas)
+    names = sorted(set().union(*map(names_in, formulas)))
+    small = [QQ((1 + pow(37, i + 2 + 7 * attempt, 1009), 1013)) for i in range(len(names))]
+    rows = [small]
+    if not all(map(_is_meromorphic, formulas)):
+        large = [5 + 2 / (1 + c) for c in small]
+        mixed = [[c * (-1) ** (i + j) for i, c in enumerate(large)] for j in (0, 1)]
+        rows += [[-c for c in small], large, [-c for c in large], *mixed * (len(names) > 1)]
+    return [dict(zip(names, row)) for row in rows]

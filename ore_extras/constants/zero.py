@@ -1,0 +1,98 @@
+"""
+Whether a constant is zero: proved so, proved not, or undecided.
+
+Zero is proved by the relations that a ``Domain`` knows, and nonzero by balls or in a field of
+rational functions. Variables are generic.
+"""
+
+from typing import Any
+
+from sage.structure.element import Expression
+
+from ..errors import LimitError, PoleError, UnsupportedError
+from ..formulas.domain import Domain, as_formula
+from ..formulas.structure import as_power, brief, is_product, name_of, number_in, rational_in
+from .balls import enclosure, sample_points
+
+PRECISIONS = (128, 1024, 8192)
+
+
+def zero_test(constant: Any) -> bool | None:
+    """``True`` if it is proved to be zero, ``False`` if it is proved not to be, and else ``None``."""
+    formula = as_formula(constant)
+    if formula.is_infinity():
+        return None
+    if formula.is_numeric():
+        return bool(number_in(formula) == 0)
+    if _excludes_zero(formula, 0):
+        return False
+    try:
+        if (verdict := _by_relations(formula)) is not None:
+            return verdict
+    except PoleError:
+        return None
+    except LimitError:
+        pass
+    if any(_excludes_zero(formula, attempt) for attempt in range(1, len(PRECISIONS))):
+        return False
+    return _by_factors(formula)
+
+
+def is_zero(constant: Any) -> bool:
+    """The verdict of :func:`zero_test`, or an ``UnsupportedError`` where there is none."""
+    if (verdict := zero_test(constant)) is None:
+        raise UnsupportedError(
+            f"cannot decide whether the constant {brief(constant)} is zero, since the constants in "
+            "it may be related; write the input with fewer"
+        )
+    return verdict
+
+
+def _excludes_zero(formula: Expression, attempt: int) -> bool:
+    """At the first point, and at each other where it has a value."""
+    balls = (enclosure(formula, PRECISIONS[attempt], p) for p in sample_points([formula], attempt))
+    first = next(balls)
+    if first is None or first.contains_zero():
+        return False
+    return not any(ball is not None and ball.contains_zero() for ball in balls)
+
+
+def _by_relations(formula: Expression) -> bool | None:
+    # A root of a sum is a parameter like any other, so its powers are expanded until none is left.
+    for _ in range(4):
+        domain = Domain([formula], reduced=True)
+        value = domain.read(formula)
+        if not value:
+            return True if _has_value(formula) else None
+        if not domain.meanings:
+            return False
+        if not any(map(_is_root, domain.meanings.values())):
+            break
+        if not _has_value(formula):
+            return None
+        formula = domain.write(value.numerator())
+    return None
+
+
+def _is_root(meaning: Expression) -> bool:
+    power = as_power(meaning)
+    return bool(power and rational_in(power[1]) is not None and power[0].operands())
+
+
+def _has_value(formula: Expression) -> bool:
+    """Whether each divisor in it is proved not to be zero."""
+    power = as_power(formula)
+    if power and (rational_in(power[1]) or 0) < 0 and zero_test(power[0]) is not False:
+        return False
+    return all(map(_has_value, formula.operands()))
+
+
+def _by_factors(formula: Expression) -> bool | None:
+    """For the factors of which there are no balls."""
+    if is_product(formula):
+        return False if all(zero_test(f) is False for f in formula.operands()) else None
+    if name_of(formula) == "exp":
+        return False if _has_value(formula) else None
+    if (power := as_power(formula)) and zero_test(power[0]) is False:
+        return False
+    return None
