@@ -11,6 +11,7 @@ except ImportError as _error:
         "or get Sage from PyPI with 'pip install \".[passagemath]\"', both in a clone of ore_extras."
     ) from _error
 
+from . import calls as _calls
 from . import periods, sequences, solvers, sums, telescoping
 from .errors import (
     InputError,
@@ -48,11 +49,20 @@ __all__ = [
 __all__ += solvers.__all__ + telescoping.__all__ + sequences.__all__
 __all__ += periods.__all__ + sums.__all__
 
-_attach_methods(
-    function
-    for function in map(globals().get, __all__)
-    if _inspect.isfunction(function) and list(_inspect.signature(function).parameters)[:1] == ["L"]
-)
+
+def _publish(name: str) -> None:
+    value = globals()[name]
+    if _inspect.isclass(value):
+        _calls.guard_methods(value)
+    elif _inspect.isfunction(value):
+        function = globals()[name] = _calls.guarded(value)
+        function.__module__ = __name__  # where pickle looks for it
+        if list(_inspect.signature(function).parameters)[:1] == ["L"]:
+            _attach_methods([function])
+
+
+for _name in __all__:
+    _publish(_name)
 
 # After the import of Sage a full collection is due, which takes a tenth of a second. Run now, it does
 # not fall into the first small problem, and the next is far off.

@@ -33,6 +33,7 @@ from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element
 from sage.structure.parent import Parent
 
+from .calls import guarded
 from .equations.equation import Equation
 from .equations.fields import terms_of
 from .errors import UnsupportedError
@@ -59,6 +60,7 @@ def reduction(tag: str, state: tuple[Any, ...]) -> tuple[Any, ...]:
     return restore, (tag, VERSION, _pack(state))
 
 
+@guarded
 def restore(tag: str, version: int, data: Any) -> Any:
     if version > VERSION or tag not in _restorers:
         raise UnsupportedError(f"this {tag} was stored by a later ore_extras; upgrade to open it")

@@ -12,7 +12,7 @@ import ore_extras
 PACKAGE = Path(ore_extras.__file__).parent
 # Each may import only those before it.
 LAYERS = """
-    errors limits options modular equations constants formulas storage hosts solvers reductions
+    errors limits options calls modular equations constants formulas storage hosts solvers reductions
     telescoping sequences periods sums __init__
 """.split()  # noqa: SIM905
 # These files of formulas/ lie in the layer of constants, and are held to its rule.

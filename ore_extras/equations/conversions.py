@@ -6,6 +6,7 @@ from sage.all import PolynomialRing, srange
 
 from .bands import band_of
 from .equation import DERIVATION, SHIFT, Equation
+from .evaluation import value_at
 from .integral import Integral, integral_form
 
 
@@ -36,7 +37,7 @@ def generating_equation(recurrence: Equation, name: str | None = None) -> Equati
     order, ring = recurrence.order, _renamed(recurrence.ring, name)
     # These factors make the recurrence true at the negative indices too.
     for k in range(1, order + 1):
-        if any(c(-k) for c in recurrence.coefficients[k:]):
+        if any(value_at(c, -k) for c in recurrence.coefficients[k:]):
             coefficients = [c * (form.variable + k) for c in coefficients]
     rows: dict[int, dict[int, Any]] = {}
     for i, coefficient in enumerate(coefficients):

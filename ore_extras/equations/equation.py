@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .evaluation import value_at
+
 SHIFT = "S"
 DERIVATION = "D"
 
@@ -45,6 +47,6 @@ class Equation:
         total = self.coefficients[0] * f
         successor = self.ring.gen() + 1
         for coefficient in self.coefficients[1:]:
-            f = f(successor) if self.kind == SHIFT else f.derivative()
+            f = value_at(f, successor) if self.kind == SHIFT else f.derivative()
             total += coefficient * f
         return total

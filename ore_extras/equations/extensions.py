@@ -16,6 +16,7 @@ from sage.all import QQ, NumberField, PolynomialRing, matrix, vector
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 
 from ..limits import check_limit
+from .evaluation import horner
 from .fields import (
     factor,
     flatten,
@@ -65,11 +66,8 @@ def factor_over(polynomial: Any) -> list[tuple[Any, int]]:
 
 
 def _evaluate(coefficients: Sequence[Any], point: Any, modulus: Any = None) -> Any:
-    total = point.parent().zero()
-    for coefficient in reversed(coefficients):
-        total = total * point + point.parent()(coefficient)
-        total = total if modulus is None else total % modulus
-    return total
+    home = point.parent()
+    return horner([home(c) for c in coefficients], point, home.zero(), modulus)
 
 
 def _squarefree_norm(polynomial: Any) -> tuple[int, list[Any]]:

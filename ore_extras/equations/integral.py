@@ -7,6 +7,7 @@ from typing import Any
 from sage.all import QQ, ZZ, PolynomialRing, lcm, prod, srange
 
 from .equation import SHIFT
+from .evaluation import value_at
 from .extensions import factor_over, rational_coordinate
 from .fields import (
     factor_flat,
@@ -40,7 +41,7 @@ class Integral:
         return self.outer(polynomial)
 
     def shift(self, polynomial: Any, steps: Any = 1) -> Any:
-        return polynomial(self.variable + steps) if steps else polynomial
+        return value_at(polynomial, self.variable + steps) if steps else polynomial
 
     def derivative(self, polynomial: Any) -> Any:
         return polynomial.derivative()

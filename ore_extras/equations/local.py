@@ -6,6 +6,7 @@ from typing import Any
 
 from .bands import leading_diagonal
 from .equation import DERIVATION, Equation
+from .evaluation import value_at
 from .extensions import integer_roots_over
 from .integral import Integral, integral_form
 
@@ -22,7 +23,7 @@ def indicial_at_infinity(equation: Equation) -> Any:
 def indicial_at_point(equation: Equation, point: Any) -> Any:
     """The monic polynomial whose roots are the exponents of a differential equation at a point."""
     v = equation.ring.gen()
-    local = [c(v + point) for c in equation.coefficients]
+    local = [value_at(c, v + point) for c in equation.coefficients]
     lowest = min(c.valuation() - i for i, c in enumerate(local) if c)
     total = equation.ring.zero()
     for i, c in reversed(list(enumerate(local))):

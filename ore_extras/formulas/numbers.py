@@ -156,12 +156,13 @@ class _Spelling:
             pairs = [(field(coordinates), formula) for coordinates, formula in self.pairs]
             roots = QQ["x"]([1, 0, 1]).roots(field, multiplicities=False)
             pairs[:0] = [(root, SR(I)) for root in roots if embed(root).imag() > 0]
-            basis = [field.one()]
+            basis, formulas = [field.one()], [SR.one()]
             for index, known in enumerate(basis):
                 for element, formula in pairs:
                     if matrix([b.list() for b in (*basis, known * element)]).rank() > len(basis):
                         basis.append(known * element)
-                        self.formulas.append(self.formulas[index] * formula)
+                        formulas.append(formulas[index] * formula)
+            self.formulas = formulas
             self.inverse = (
                 ~matrix([b.list() for b in basis]) if len(basis) == field.degree() else ()
             )

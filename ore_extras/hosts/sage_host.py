@@ -8,6 +8,7 @@ from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
+from ..calls import uninterruptible
 from ..equations.equation import SHIFT
 from ..storage import reduction, restorer
 from .sage_operator import Operator
@@ -19,6 +20,7 @@ class _Derivation:
     def __init__(self, is_zero: bool) -> None:
         self.is_zero = is_zero
 
+    @uninterruptible
     def __call__(self, f: Any) -> Any:
         return f.parent().zero() if self.is_zero else f.derivative()
 

@@ -3,12 +3,16 @@
 from typing import Any
 
 from sage.all import SR, ZZ, latex
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
+from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Expression, get_coercion_model
 
+from ..calls import guard_methods, guarded
 from ..equations import closure
 from ..equations.equation import SHIFT
+from ..equations.evaluation import value_at
 from ..errors import InputError, InputTypeError, PoleError
 from ..formulas.domain import as_formula
 from ..formulas.structure import as_element
@@ -40,6 +44,24 @@ class Operator(OrePolynomial_generic_dense):
         algebra = self.parent()
         generator = name or f"{algebra._kind}_{{{latex(algebra.base_ring().gen())}}}"
         return operator_latex(self.list(), generator)
+
+    # Sage's own product ignores any exception in the generator's action, and goes on.
+    def _mul_(self, other: "Operator") -> "Operator":
+        algebra, row = self.parent(), other.list()
+        zero, successor = algebra.base_ring().zero(), algebra.base_ring().gen() + 1
+        total = [zero] * (len(self.list()) + len(row))
+        for power, coefficient in enumerate(self.list()):
+            if power and algebra._kind == SHIFT:
+                row = [zero, *(c and value_at(c, successor) for c in row)]
+            elif power:
+                row = [c.derivative() + lower for c, lower in zip([*row, zero], [zero, *row])]
+            for place, c in enumerate(row) if coefficient else ():
+                if c:
+                    total[place] += coefficient * c
+        return algebra(total)
+
+    def _lmul_(self, scalar: Any) -> "Operator":
+        return self._mul_(self.parent()(scalar))
 
     def order(self) -> Any:
         """
@@ -73,7 +95,7 @@ class Operator(OrePolynomial_generic_dense):
             if is_shift or f.parent().variable_names() != ring.variable_names():
                 raise InputTypeError(f"{self.parent().gen()} does not act on {f.parent()}")
             variable = f.parent().gen()
-            coefficients = (c(variable) for c in coefficients)
+            coefficients = (value_at(c, variable) for c in coefficients)
         else:
             try:
                 common = get_coercion_model().common_parent(ring, f.parent())
@@ -83,7 +105,7 @@ class Operator(OrePolynomial_generic_dense):
         total = 0 * f
         for power, coefficient in enumerate(coefficients):
             if power:
-                f = f.subs({variable: variable + 1}) if is_shift else f.derivative(variable)
+                f = _shifted(f, variable) if is_shift else f.derivative(variable)
             total += coefficient * f
         return total
 
@@ -186,7 +208,7 @@ class Operator(OrePolynomial_generic_dense):
         algebra, total = self.parent(), self.parent().zero()
         for c in reversed(self.list()):
             if algebra._kind == SHIFT:
-                total = algebra.gen() * total + c(-algebra.base_ring().gen())
+                total = algebra.gen() * total + value_at(c, -algebra.base_ring().gen())
             else:
                 total = -algebra.gen() * total + c
         return total
@@ -201,6 +223,23 @@ class Operator(OrePolynomial_generic_dense):
         if not hasattr(algebra, "_kind"):
             raise InputTypeError(f"expected operators in {self.parent()}")
         return [algebra(operator) for operator in (self, *others)]
+
+
+guard_methods(Operator)
+# These divide in Sage's own way. Their guard voids a result that has ignored an interrupt.
+for _name in dir(OrePolynomial_generic_dense):
+    if _name.startswith(("left_", "right_", "is_left_", "is_right_")) and _name not in vars(
+        Operator
+    ):
+        setattr(Operator, _name, guarded(getattr(OrePolynomial_generic_dense, _name)))
+
+
+def _shifted(f: Any, variable: Any) -> Any:
+    if not isinstance(f, Expression) and f.parent().gens() == (variable,):
+        top = f.numerator() if isinstance(f, FractionFieldElement) else f
+        if isinstance(top, Polynomial):
+            return value_at(f, top.parent().gen() + 1)
+    return f.subs({variable: variable + 1})
 
 
 def _combine(closure_property: str, operators: list[Any]) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..equations.closure import lclm, product, symmetric_product
 from ..equations.equation import SHIFT, Equation
+from ..equations.evaluation import value_at
 from ..equations.fields import integer_roots, primitive
 from ..equations.integral import integral_form
 
@@ -53,7 +54,8 @@ class Recurrence:
     def residual(self, n: int, window: Sequence[Any]) -> Any:
         """The left side at ``n``, for the terms from ``n`` on."""
         at = self.ring.base_ring()(n)
-        return sum(c(at) * term for c, term in zip(self.equation.coefficients, window) if term)
+        pairs = zip(self.equation.coefficients, window)
+        return sum(value_at(c, at) * term for c, term in pairs if term)
 
     def normalized(self) -> "Recurrence":
         """Without content, and with a nonzero coefficient of order 0."""

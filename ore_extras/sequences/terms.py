@@ -6,6 +6,7 @@ from typing import Any
 
 from ..equations.closure import right_divide
 from ..equations.equation import SHIFT, Equation
+from ..equations.evaluation import value_at
 from ..equations.fields import flatten
 from ..equations.units import with_monic_denominator
 from ..limits import check_limit, limits
@@ -43,9 +44,9 @@ class Terms:
     def rational(cls, numerator: Any, denominator: Any, start: int) -> "Terms":
         """A quotient of polynomials that has no pole from ``start`` on."""
         n = numerator.parent().gen()
-        pair = [-numerator(n + 1) * denominator, numerator * denominator(n + 1)]
+        pair = [-value_at(numerator, n + 1) * denominator, numerator * value_at(denominator, n + 1)]
         recurrence = Recurrence.of(pair if numerator else [denominator], start).normalized()
-        return cls(recurrence, start, lambda i: numerator(i) / denominator(i))
+        return cls(recurrence, start, lambda i: value_at(numerator, i) / value_at(denominator, i))
 
     def __getitem__(self, index: int) -> Any:
         if 0 <= index - self.start < len(self._known):
@@ -77,8 +78,8 @@ class Terms:
             n, total = self.field(index - order), self.field.zero()
             for c, term in zip(lower, terms[len(terms) - order :]):
                 if term and c:
-                    total -= c(n) * term
-            terms.append(with_monic_denominator(total / leading(n)))
+                    total -= value_at(c, n) * term
+            terms.append(with_monic_denominator(total / value_at(leading, n)))
 
     def _window(self, first: int) -> list[Any]:
         """As many terms as the order, from a far index."""

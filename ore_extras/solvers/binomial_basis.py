@@ -10,6 +10,7 @@ from sage.structure.sage_object import SageObject
 from ..equations.bands import band_of
 from ..equations.conversions import from_falling_coefficients
 from ..equations.equation import SHIFT, Equation
+from ..equations.evaluation import value_at
 from ..equations.fields import convert, integer_roots, numbers_of
 from ..equations.integral import integral_form
 from ..equations.local import natural_roots
@@ -155,8 +156,9 @@ class BinomialPolynomial(SageObject):
                 j, window = stop, [total / form.constant(scale) for total in sums]
                 continue
             if (value := self._seeds.get(j)) is None:
-                total = sum((step(j) * y for step, y in zip(self._steps[1:], window) if y), zero)
-                value = with_monic_denominator(-total / self._steps[0](j))
+                pairs = zip(self._steps[1:], window)
+                total = sum((value_at(step, j) * y for step, y in pairs if y), zero)
+                value = with_monic_denominator(-total / value_at(self._steps[0], j))
             values += [value] * (j <= high)
             j, window = j - 1, [value, *window[:-1]]
         return values[:: -self._sign]
@@ -196,8 +198,8 @@ def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[
     diagonals = [form.lower(diagonal) for diagonal in band.diagonals]
     diagonals += [equation.ring.zero()] * (len(diagonals) == 1)
     v, starts = equation.ring.gen(), _initial_coefficients(equation, free[-1])
-    down = [diagonal(v + i) for i, diagonal in enumerate(diagonals)]
-    up = [diagonal(-v - i) for i, diagonal in enumerate(reversed(diagonals))]
+    down = [value_at(diagonal, v + i) for i, diagonal in enumerate(diagonals)]
+    up = [value_at(diagonal, -v - i) for i, diagonal in enumerate(reversed(diagonals))]
     solutions = []
     for row in kernel:
         degree = free[len(row) - 1]
@@ -268,7 +270,7 @@ def _initial_coefficients(equation: Equation, bound: int) -> list[list[Any]]:
     system = matrix(field, count, count + order)
     for row in range(count):
         for i, c in enumerate(equation.coefficients):
-            system[row, row + i] = c(QQ(row - order))
+            system[row, row + i] = value_at(c, QQ(row - order))
     differences = matrix(field, count, count, lambda i, k: (-1) ** (k + i) * comb(k, i))
     coefficients = (system.right_kernel_matrix()[:, order:] * differences).echelon_form()
     return [row.list() for row in coefficients.rows() if row]

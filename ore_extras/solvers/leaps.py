@@ -15,6 +15,7 @@ from typing import Any
 from sage.all import matrix
 
 from ..equations.bands import Band
+from ..equations.evaluation import horner
 from ..equations.integral import Integral
 from ..equations.relations import all_relations
 from ..limits import check_limit
@@ -81,7 +82,7 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
             windows = [[sum(a * y for a, y in zip(row, w)) for row in product] for w in windows]
             scale, k = scale * factor, stop
             continue
-        leading, *weights = (_value(scalars, k, zero) for scalars in lists)
+        leading, *weights = (horner(scalars, k, zero) for scalars in lists)
         is_determined = k >= 0 and k not in free
         for j, (window, side) in enumerate(zip(windows, sides)):
             total = side[k + top] * scale if k + top < len(side) else zero
@@ -93,13 +94,6 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
                 windows[j] = [scale if j < len(free) and free[j] == k else zero, *window[:-1]]
         scale, k = scale * leading if is_determined else scale, k - 1
     return failures
-
-
-def _value(scalars: list[Any], k: int, zero: Any) -> Any:
-    total = zero
-    for scalar in reversed(scalars):
-        total = total * k + scalar
-    return total
 
 
 def transfer(form: Integral, steps: list[Any], high: int, low: int) -> tuple[list[Any], Any]:

@@ -1,0 +1,241 @@
+"""After an interrupt, every answer is that of an undisturbed run."""
+
+import gc
+import os
+import pickle
+import random
+import signal
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from types import FunctionType, ModuleType
+
+import pytest
+import sage.all
+from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
+from cysignals.pysignals import changesignal
+from sage.all import QQ, ZZ, pari, randint, set_random_seed
+from sage.repl.preparse import preparse
+from sage.rings.polynomial.polynomial_element import Polynomial
+
+import ore_extras
+from ore_extras.calls import guarded
+
+PRELUDE = """
+n, k, a, x, y, t = var("n k a x y t")
+K = QQ["a"].fraction_field(); A = K.gen()
+N = K["n"].gen(); Sn = OreAlgebra(K["n"], "Sn", host="sage").gen()
+X = K["x"].gen(); Dx = OreAlgebra(K["x"], "Dx", host="sage").gen()
+"""
+# What is made anew before each interrupt, and the call that is interrupted and then repeated.
+# That holds none of Sage's own arithmetic, which does not survive every interrupt.
+CALLS = {
+    "terms": ("u = ((N^4 + A)*Sn^2 - (N^5 + 1)*Sn - A*N^4 - 1).solve_recurrence([1, A])", "u[:12]"),
+    "far term": ("u = as_sequence(binomial(2*n, n)^2 + factorial(n), n)", "u[2000], u[:40]"),
+    "sum": ("f = binomial(n, k)^2*a^k", "definite_sum(f, n, (k, 0, n))[:5]"),
+    "closure": (
+        "u = ((N^4 + A)*Sn - 1).solve_recurrence([1])",
+        "(u.partial_sums() + u).operator()",
+    ),
+    "closed form": ("u = as_sequence(a^n*(n^4 + 1) + fibonacci(5)*2^n, n)", "u.closed_form()"),
+    "sequence in a sum": (
+        "F = ((N^4 + 1)*Sn - A).solve_recurrence([1])",
+        "definite_sum(F(k), n, (k, 0, n))[:4]",
+    ),
+    "proof": (
+        "left, right = sum(k*sqrt(2)^k, k, 0, n, hold=True), 2^(n/2)",
+        "prove_identity(left, right, n)",
+    ),
+    "shift product": ("p = N^4 + A; L = (Sn + p)^3", "L*L*p, L.adjoint(), L(p)"),
+    "derivation product": ("L = (Dx + X^4 + A)^3; M = Dx - X", "L*L, L.lclm(M)"),
+    "division": ("L = (Dx + 1/X)^2; M = Dx - A/(X + 1)", "L.left_quo_rem(M), L % M"),
+    "solvers": (
+        "L = (Sn - N^2 - A).lclm((N + 1)*Sn - N - 5)",
+        "L.solve_hypergeometric(), L.solve_rational().basis(), L.to_differential()",
+    ),
+    "series": (
+        "L = (X^4 + A)*Dx^2 + X^5; f = K[['x']]([1, 2], 9)",
+        "L.solve_series(8).basis(), L.indicial_equation(1), L(f)",
+    ),
+    "binomial basis": (
+        "p, = (Sn - N^2 - A).lclm(N*Sn - N - 9).solve_binomial_basis().basis()",
+        "p(7), p.polynomial()",
+    ),
+    "telescoping": ("f = binomial(n, k)^3", "telescope_sum('Sn', f, k).telescoper()"),
+    "certificate": (
+        "T = telescope_integral('Dt', exp(-t*x)*bessel_J(0, x), x)",
+        "T.verify(), T.certificate(), T.right_hand_side(0, 1)",
+    ),
+    "diagonal": (
+        "D = diagonal(1/(1 - x - y - a*x*y), [x, y])",
+        "D.coefficients()[:6], D.operator(), D.verify(), D.algebraic_equation()",
+    ),
+    "taylor": ("f = exp(2^(1/3)*t)*sqrt(1 + t)", "taylor_coefficients(f, t)[:4]"),
+    "guess": ("terms = [binomial(3*i, i) + 2^i for i in range(50)]", "guess_recurrence(terms)"),
+    "storage": ("u = as_sequence(a^n + n, n)", "loads(dumps(u))[:4]"),
+}
+
+
+class Session:
+    def __init__(self, name):
+        setup, call = CALLS[name]
+        self.scope = vars(sage.all) | {key: getattr(ore_extras, key) for key in ore_extras.__all__}
+        exec(preparse(PRELUDE), self.scope)
+        self._setup = compile(preparse(setup), name, "exec")
+        self._call = compile(preparse(call), name, "eval")
+
+    def prepare(self):
+        exec(self._setup, self.scope)
+
+    def call(self):
+        return eval(self._call, self.scope)
+
+
+def run_with_signal(call, moment):
+    """Sends Ctrl-C as this many functions have been entered. Returns how many were."""
+    entered = 0
+
+    def count(frame, event, argument):
+        nonlocal entered
+        if event == "call":
+            entered += 1
+            if entered == moment:
+                os.kill(os.getpid(), signal.SIGINT)
+
+    sys.setprofile(count)
+    try:
+        call()
+    finally:
+        sys.setprofile(None)
+    return entered
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_interrupts_leave_no_trace(name, capfd):
+    session, source, interrupts = Session(name), random.Random(name), 0
+    session.prepare()
+    expected = str(session.call())
+    session.prepare()
+    began = time.process_time()
+    total = run_with_signal(session.call, 0)
+    seconds = time.process_time() - began
+    for attempt in range(int(os.environ.get("INTERRUPTS", 8))):
+        session.prepare()
+        try:
+            # A count of calls repeats from run to run; a timer also strikes inside C libraries.
+            if attempt % 2:
+                run_with_signal(session.call, source.randint(1, total))
+            else:
+                alarm(1e-5 + source.random() * seconds / 2)
+                session.call()
+                cancel_alarm()
+            # A late signal has its chance here.
+            time.sleep(1e-4)
+        except KeyboardInterrupt:
+            interrupts += 1
+        assert str(session.call()) == expected
+    assert interrupts
+    assert "ignored" not in capfd.readouterr().err
+
+
+def polynomials_kept_by(roots):
+    seen, pending = set(), list(roots)
+    while pending:
+        item = pending.pop()
+        is_global = isinstance(item, type | ModuleType | FunctionType | sage.all.Parent)
+        if id(item) not in seen and not is_global:
+            seen.add(id(item))
+            if isinstance(item, Polynomial):
+                yield item
+            else:
+                pending += gc.get_referents(item)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_no_polynomial_that_lives_on_is_compiled(name):
+    """An interrupt that has outwaited its grace would leave stale values in it."""
+    session = Session(name)
+    known = set(session.scope)
+    session.prepare()
+    roots = [session.call(), *(session.scope[key] for key in session.scope.keys() - known)]
+    assert [p for p in polynomials_kept_by(roots) if p._get_compiled() is not None] == []
+
+
+def test_a_signal_waits_for_the_c_library():
+    finished = []
+
+    @guarded
+    def work():
+        alarm(0.001)
+        finished.append(ZZ(3) ** (5 * 10**6))
+
+    with pytest.raises(AlarmInterrupt):
+        work()
+    assert finished
+
+
+@pytest.mark.filterwarnings("ignore:cypari2 leaked")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGALRM])
+def test_a_signal_does_not_wait_for_ever(number):
+    @guarded
+    def work():
+        os.kill(os.getpid(), number)
+        ((ZZ(2) ** 521 - 1) * (ZZ(2) ** 500).next_prime(proof=False)).factor()
+
+    with pytest.raises(KeyboardInterrupt):
+        work()
+    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+    assert ZZ(91).factor().value() == 91
+
+
+def test_an_ignored_interrupt_voids_the_result():
+    class Careless:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        guarded(lambda: bool(Careless()))()
+
+
+def test_handlers_and_timers_of_the_session_stay():
+    received = []
+    earlier = signal.getsignal(signal.SIGINT)
+    with changesignal(signal.SIGINT, lambda *_: received.append(1)):
+        alarm(1000)
+        try:
+            assert guarded(lambda: os.kill(os.getpid(), signal.SIGINT) or 5)() == 5
+            assert signal.getitimer(signal.ITIMER_REAL)[0] > 900
+        finally:
+            cancel_alarm()
+    assert received == [1]
+    assert signal.getsignal(signal.SIGINT) is earlier
+
+
+def test_another_thread_is_left_alone():
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(guarded(lambda: 7)).result() == 7
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_random_streams_are_left_alone(name):
+    def following():
+        return ZZ.random_element(10**9), randint(0, 10**9), pari.getrand(), random.getstate()
+
+    session = Session(name)
+    session.prepare()
+    set_random_seed(1)
+    expected = following()
+    set_random_seed(1)
+    session.call()
+    assert following() == expected
+
+
+def test_a_generator_draws_on_the_stream_of_the_session():
+    set_random_seed(2)
+    expected = [QQ.random_element() for _ in range(5)]
+    set_random_seed(2)
+    assert guarded(list)(QQ.random_element() for _ in range(5)) == expected
+
+
+def test_public_functions_pickle():
+    assert pickle.loads(pickle.dumps(ore_extras.gosper)) is ore_extras.gosper
