@@ -13,12 +13,12 @@ from ..errors import InputError
 from ..formulas.domain import as_formula
 from ..formulas.numbers import unused_name
 from ..formulas.structure import brief, names_in, variable_name
+from ..formulas.truncated_series import Imprecise, Series
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence
 from ..sequences.sequence import PRecursiveSequence
 from ..sequences.terms import Terms
 from .taylor_expansion import Expansion, NewConstant, differential_equation
-from .taylor_series import Imprecise, Series
 
 
 def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequence:

@@ -13,14 +13,14 @@ from ..equations.equation import DERIVATION, Equation
 from ..errors import InputError, UnsupportedError
 from ..formulas.domain import Domain, as_formula
 from ..formulas.reader import read_function
+from ..formulas.series_forms import SINGULAR
 from ..formulas.structure import as_power, brief, is_product, is_sum, names_in, rational_in
 from ..formulas.table import ROWS, SYNONYMS
+from ..formulas.truncated_series import Imprecise, Series
 from ..sequences.style import Style, embedding, generators_of, read_constant
 from ..solvers.series import series_solutions
 from ..telescoping.annihilators import least_equation
 from .taylor_cuts import ORTHOGONAL, is_end_of_cut, is_on_cut, is_plainly_real
-from .taylor_series import Imprecise, Series
-from .taylor_table import SINGULAR
 
 ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
 INTEGRALS = {"erf", "erfi", "sin_integral", "sinh_integral", "fresnel_sin", "fresnel_cos"}

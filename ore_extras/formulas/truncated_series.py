@@ -29,7 +29,7 @@ class Series:
 
     @classmethod
     def monomial(cls, coefficient: Any, exponent: Any, span: int, logarithms: int = 0) -> "Series":
-        return cls({(QQ(exponent), logarithms): coefficient} if coefficient else {}, infinity, span)
+        return cls({}, infinity, span)._with({(QQ(exponent), logarithms): coefficient}, infinity)
 
     @property
     def valuation(self) -> Any:
@@ -76,7 +76,7 @@ class Series:
         count = 1 if self.valuation == infinity else int((self.span / self.valuation).ceil()) + 1
         first, *others = coefficients(count)
         bound = count * self.valuation
-        total, power = Series.monomial(first, 0, self.span), self
+        total, power = self.monomial(first, 0, self.span), self
         for c in others:
             total, power = total + power.scaled(c), power.times(self, bound)
         return total._with(total.terms, min(total.order, bound))

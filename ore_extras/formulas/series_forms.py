@@ -6,7 +6,7 @@ from typing import Any
 from sage import all as sage
 from sage.all import QQ, ZZ, gamma, log, pi
 
-from ..formulas.structure import rational_in
+from .structure import rational_in
 
 HALF = QQ((1, 2))
 
