@@ -40,7 +40,8 @@ from .errors import UnsupportedError
 from .formulas.numbers import embed
 from .formulas.trees import formula_from_tree, tree_of
 
-VERSION = 1
+# Version 2 adds entries at the ends of some tuples. Their defaults are the migration.
+VERSION = 2
 _restorers: dict[str, Callable[..., Any]] = {}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -200,7 +201,8 @@ def _unpack_element(data: Any, ring: Any) -> Any:
     if ring is QQbar or ring is AA:
         return ring(_sorted_roots([QQ(c) for c in data[0]])[data[1]])
     if isinstance(ring, FractionField_generic):
-        return _unpack_element(data[0], ring.ring()) / _unpack_element(data[1], ring.ring())
+        numerator, denominator = (_unpack_element(part, ring.ring()) for part in data)
+        return ring(numerator / denominator)
     base = ring.base_ring()
     if isinstance(ring.one(), MPolynomial):
         return ring({exponents: _unpack_element(c, base) for exponents, c in data})

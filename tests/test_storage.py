@@ -1,12 +1,13 @@
 """
 Every kind of result survives ``save`` and ``load``: into a new process, and from earlier versions.
 
-Run this file to store the objects that ``tests/stored`` lacks for the current version.
+Run this file to store, under the current version, the objects that ``tests/stored`` lacks.
 """
 
 import ast
 import pickle
 import pickletools
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -23,18 +24,24 @@ from sage.all import (
     NumberField,
     QQbar,
     QuadraticField,
+    airy_ai,
     bessel_J,
     binomial,
+    cases,
     exp,
+    function,
     harmonic_number,
+    integrate,
     latex,
     load,
     pi,
     save,
     sqrt,
+    unsigned_infinity,
 )
 
 import ore_extras as oe
+from ore_extras.constants.keys import key_of
 from ore_extras.storage import VERSION
 
 STORED = Path(__file__).parent / "stored"
@@ -78,6 +85,9 @@ OBJECTS = {
     "closed-form": lambda: fibonacci().solve_recurrence([0, 1]).closed_form(),
     "proof": lambda: oe.prove_identity(oe.definite_sum(binomial(n, k), n, (k, 0, n)), 2**n, n),
     "refutation": lambda: oe.prove_identity(n**2, 2**n, n, start=4),
+    "generic-sum": lambda: oe.definite_sum(1 / (k - a), n, (k, 0, n)),
+    "generic-proof": lambda: oe.prove_identity((n**2 - a**2) / (n - a), n + a, n),
+    "symbolic-terms": lambda: oe.as_sequence(fibonacci().solve_recurrence([0, 1])(t) * 0**n, n),
 }
 
 
@@ -96,7 +106,8 @@ def contents(value):
                 found[name] = contents(getattr(value, name)(*[2] * (name == "coefficient")))
             except oe.OreExtrasError as error:
                 found[name] = type(error).__name__
-    return found
+    # Each session numbers the sequences in formulas anew.
+    return {name: re.sub(r"sequence(}_{)?\d+", "sequence", str(v)) for name, v in found.items()}
 
 
 def test_every_kind_of_result_is_here():
@@ -123,10 +134,57 @@ def test_into_a_new_process(tmp_path):
     assert ast.literal_eval(printed) == {name: contents(value) for name, value in objects.items()}
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_terms_of_sequences_into_a_new_process(tmp_path):
+    F, G = fibonacci().solve_recurrence([0, 1]), oe.as_sequence((a + pi) ** n, n)
+    formula = binomial(n, k) * F(k) + G(k)
+    assert (pickle.loads(pickle.dumps(formula)) - formula).is_trivial_zero()
+    save((F(k), formula, oe.as_sequence(F(t) * n, n)), str(tmp_path / "all"))
+    script = """
+import sys
+from sage.all import SR, load, pi
+from ore_extras import as_sequence, definite_sum
+n, k, t, a = SR.var("n k t a")
+own = [as_sequence(n + i, n)(k) for i in range(3)]
+term, formula, multiples = load(sys.argv[1])
+assert len({str(f) for f in (term, *own)}) == 4
+print([
+    definite_sum(term * own[0], n, (k, 0, n))[:6],
+    (definite_sum(formula, n, (k, 0, n))[4]).subs({a: 1 - pi}).expand(),
+    multiples[2].subs({t: 10}),
+])
+"""
+    command = [sys.executable, "-c", script, tmp_path / "all.sobj"]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    assert ast.literal_eval(printed) == [[0, 1, 3, 9, 21, 46], 21 + 5, 2 * 55]
+
+
+def stored_copies(name):
+    return sorted(STORED.glob(f"*/{name}.sobj"))
+
+
 @pytest.mark.parametrize("name", OBJECTS)
-def test_stored_objects_open(version, name):
-    assert contents(load(str(STORED / str(version) / f"{name}.sobj"))) == contents(OBJECTS[name]())
+def test_stored_objects_open(name):
+    expected = contents(OBJECTS[name]())
+    assert stored_copies(name)
+    for path in stored_copies(name):
+        assert contents(load(str(path))) == expected
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda f: f(a + 1, t).derivative(a, 2, t),
+        lambda f: function("g", nargs=1, latex_name="G")(a),
+        lambda f: cases([(a > 0, 1), (a <= 0, f(a))]),
+        lambda f: airy_ai(t, a, hold_derivative=True),
+        lambda f: integrate(f(x), x, hold=True) + integrate(f(x), x, 0, a, hold=True),
+        lambda f: f(SR(unsigned_infinity)),
+    ],
+)
+def test_any_formula_as_a_constant(make):
+    constant = make(function("f"))
+    copy = pickle.loads(pickle.dumps(oe.as_sequence(constant * n, n)))
+    assert key_of(copy[1]) == key_of(constant)
 
 
 CUBIC = QQ["z"]([-2, 0, 0, 1])
@@ -153,5 +211,5 @@ def test_a_later_version_is_refused():
 if __name__ == "__main__":
     (STORED / str(VERSION)).mkdir(parents=True, exist_ok=True)
     for name, make in OBJECTS.items():
-        if not (path := STORED / str(VERSION) / f"{name}.sobj").exists():
-            save(make(), str(path))
+        if not stored_copies(name):
+            save(make(), str(STORED / str(VERSION) / f"{name}.sobj"))

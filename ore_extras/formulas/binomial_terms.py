@@ -1,13 +1,15 @@
 """Reads a summand as a combination of products of binomials and powers."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sage.all import SR, ZZ
 
+from ..constants.keys import key_of
 from ..limits import check_limit
-from .structure import as_power, brief, is_product, is_sum, names_in, rational_in
+from .structure import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 
 # The integer coefficients of the indices, and last the constant.
 Affine = tuple[int, ...]
@@ -51,7 +53,7 @@ def binomial_terms(formula: Any, indices: Sequence[str]) -> list[BinomialTerm] |
         )
     if power := as_power(formula):
         return _power(*power, indices)
-    if getattr(formula.operator(), "name", str)() == "binomial":
+    if name_of(formula) == "binomial":
         upper, lower = (affine_form(operand, indices) for operand in formula.operands())
         return [BinomialTerm(SR.one(), ((upper, lower),))] if upper and lower else None
     return None
@@ -101,7 +103,8 @@ def _product(parts: list[list[BinomialTerm]]) -> list[BinomialTerm]:
 def _merged(terms: list[BinomialTerm]) -> list[BinomialTerm]:
     merged: dict[Any, BinomialTerm] = {}
     for term in terms:
-        key = term.binomials, tuple(sorted((str(base), form) for base, form in term.powers))
+        powers = Counter((key_of(base), form) for base, form in term.powers)
+        key = term.binomials, frozenset(powers.items())
         coefficient = (
             term.coefficient + merged[key].coefficient if key in merged else term.coefficient
         )

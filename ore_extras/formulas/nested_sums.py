@@ -5,6 +5,7 @@ from typing import Any
 
 from sage.all import SR, ZZ, prod
 
+from .held import substituted
 from .numbers import unused_name
 from .structure import as_power, is_product, is_sum, rational_in
 from .summand_scope import head_of
@@ -32,7 +33,7 @@ def multiple_sums(formula: Any, taken: set[str]) -> list[MultipleSum]:
         summand, variable, lower, upper = formula.operands()
         name = unused_name(str(variable), taken)
         taken.add(name)
-        inner = multiple_sums(summand.subs({variable: SR.symbol(name)}), taken)
+        inner = multiple_sums(substituted(summand, [(variable, SR.symbol(name))]), taken)
         return [(f, [(SR.symbol(name), lower, upper), *ranges]) for f, ranges in inner]
     if has_sum(formula) and is_sum(formula):
         return [part for term in formula.operands() for part in multiple_sums(term, taken)]

@@ -6,52 +6,38 @@ binomial, say, is one quotient of factorials where its top is natural, another w
 negative, and absent where it is zero. Places where the summand is undefined are noted as hazards.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from sage.all import SR, ZZ, factorial, gamma, prod
 from sage.functions.other import symbolic_sum
 
+from ..constants.keys import key_of
 from ..errors import UnsupportedError
 from ..limits import check_limit
+from .caveats import NO_CAVEATS, Caveats, where_natural
+from .held import RANGED, substituted
 from .numbers import unused_name
-from .polyhedra import Conditions, Form, tidy
+from .polyhedra import Conditions, Form
 from .structure import as_power, brief, is_product, is_sum, names_in, rational_in, variable_name
-from .summand_cases import PIECEWISE, RANGED, cases, end_condition
-from .summand_functions import EXPANSIONS, ROWS, SPELLINGS, WAVES, Row, Tabulated, row_of, tabulate
+from .summand_cases import PIECEWISE, cases, end_condition
+from .summand_functions import (
+    EXPANSIONS,
+    ROWS,
+    SPELLINGS,
+    WAVES,
+    Row,
+    Tabulated,
+    check_parameters,
+    row_of,
+    tabulate,
+)
+from .summand_gammas import GammaPower, take_quotients
+from .summand_products import ONE, ZERO, Product, collected, factorials, sign_power
 from .summand_scope import NeedsResidues, Scope, head_of
 
-ZERO, ONE = SR.zero(), SR.one()
 _GAMMAS = {"gamma": 0, "factorial": 1}
 _KNOWN = {*_GAMMAS, *ROWS, *SPELLINGS.keys() - WAVES, *RANGED, "binomial", "hypergeometric"}
-
-
-@dataclass(frozen=True)
-class Product:
-    """
-    A rational ``coefficient`` times the other factors, summed over the variables ``summed``.
-
-    ``powers`` are pairs (base, variable). A triple ``(form, rest, e)`` in ``gammas`` is the power
-    ``e`` of ``gamma(form)`` if ``rest`` is zero, and else of ``gamma(rest + form)/gamma(rest)``.
-    """
-
-    coefficient: Any = ONE
-    conditions: Conditions = ()
-    powers: tuple[tuple[Any, str], ...] = ()
-    gammas: tuple[tuple[Form, Any, int], ...] = ()
-    values: tuple[tuple[Tabulated, Form], ...] = ()
-    summed: tuple[str, ...] = ()
-
-    def __mul__(self, other: "Product") -> "Product":
-        return Product(
-            self.coefficient * other.coefficient,
-            tidy(self.conditions + other.conditions),
-            self.powers + other.powers,
-            self.gammas + other.gammas,
-            self.values + other.values,
-            self.summed + other.summed,
-        )
 
 
 @dataclass(frozen=True)
@@ -63,27 +49,15 @@ class Hazard:
     divisor: Any = None
 
 
-def _sign(form: Form, exponent: int) -> Product:
-    """``(-1)^(form * exponent)``."""
-    odd = [name for name, slope in form.slopes if slope * exponent % 2]
-    return Product(SR((-1) ** (form.constant * exponent % 2)), powers=tuple((-ONE, v) for v in odd))
-
-
-def _factorials(exponent: int, above: Iterable[Form], below: Iterable[Form]) -> Product:
-    """A power of a quotient of factorials, where they all have natural arguments."""
-    pairs = [(form, exponent) for form in above] + [(form, -exponent) for form in below]
-    gammas = tuple((form + 1, ZERO, e) for form, e in pairs)
-    return Product(conditions=tidy(form for form, _ in pairs), gammas=gammas)
-
-
 @dataclass
 class Reader:
-    """Collects the hazards, and the names of the variables, of which ``index`` is the first."""
+    """Collects hazards, caveats, and the names of the variables, of which ``index`` is the first."""
 
     index: str
     taken: set[str]
     names: list[str] = field(default_factory=list)
     hazards: list[Hazard] = field(default_factory=list)
+    caveats: Caveats = NO_CAVEATS
 
     def read(self, formula: Any, scope: Scope) -> list[Product]:
         return [
@@ -167,28 +141,28 @@ class Reader:
             total = [a * b for a in total for b in factor]
             if any(b.conditions for b in factor):
                 total = [product for product in total if scope.allows(*product.conditions)]
-            total = _collected(total)
+            total = collected(total)
         return total
 
     def _product(self, operands: list[Any], exponent: int, scope: Scope) -> list[Product]:
         """Sage writes rising factorials as quotients of gammas: those are read as one."""
-        factors, gammas = [], list[list[Any]]()
+        factors, gammas = [], list[GammaPower]()
         for operand in operands:
             base, power = as_power(operand) or (operand, ONE)
             if head_of(base) == "gamma" and len(base.operands()) == 1 and _is_integer(power):
                 form, rest = scope.split(base.operands()[0], base)
                 if rest.is_trivial_zero() and scope.allows(-form):
-                    gammas.append([base, form, int(ZZ(power)) * exponent])
+                    gammas.append(GammaPower(base, form, int(ZZ(power)) * exponent))
                     continue
             factors.append(self._power(operand, exponent, scope))
-        for short in sorted(gammas, key=lambda entry: -len(entry[1].slopes)):
-            for long in gammas:
-                step = long[1] - short[1]
-                if step.slopes and step.names.isdisjoint(short[1].names) and long[2] * short[2] < 0:
-                    shared = min(long[2], -short[2], key=abs)
-                    long[2], short[2] = long[2] - shared, short[2] + shared
-                    factors.append(self._rising(long[0] / short[0], short[1], step, shared, scope))
-        factors += [self._power(base, e, scope) for base, _, e in gammas if e]
+        for g in gammas:
+            check_limit("exponent", abs(g.exponent), f"the exponent of {brief(g.formula)}")
+        for long, short, e in take_quotients(gammas, scope):
+            length = long.argument - short.argument
+            factors.append(
+                self._rising(long.formula / short.formula, short.argument, length, e, scope)
+            )
+        factors += [self._power(g.formula, g.exponent, scope) for g in gammas if g.exponent]
         return self._multiplied(factors, scope)
 
     def _rising(
@@ -199,8 +173,8 @@ class Reader:
             formula**exponent, scope, *((first - 1, ~last) if exponent > 0 else (-first, last))
         )
         return [
-            _factorials(exponent, [last], [first - 1]),
-            _factorials(exponent, [-first], [~last]) * _sign(length, exponent),
+            factorials(exponent, [last], [first - 1]),
+            factorials(exponent, [-first], [~last]) * sign_power(length, exponent),
         ]
 
     def _gamma(self, formula: Any, argument: Any, exponent: int, scope: Scope) -> list[Product]:
@@ -209,12 +183,21 @@ class Reader:
             return [Product(gamma(rest) ** exponent, gammas=((form, rest, exponent),))]
         if exponent > 0:
             self._note(formula, scope, -form)
-        return [_factorials(exponent, [form - 1], [])]
+        return [factorials(exponent, [form - 1], [])]
 
     def _binomial(self, formula: Any, exponent: int, scope: Scope) -> list[Product]:
         top, bottom = formula.operands()
         (a, top_rest), (b, bottom_rest) = scope.split(top, formula), scope.split(bottom, formula)
         if not (top_rest.is_trivial_zero() and bottom_rest.is_trivial_zero()):
+            if not bottom_rest.is_trivial_zero():
+                # The free variable asks only that the bottom be an integer.
+                sums = [(~a, -top_rest), (Form.variable("#"), bottom_rest)]
+                cause = f"the top of {brief(formula)} can be negative"
+                self.caveats |= where_natural(sums, scope.conditions, cause)
+            elif exponent < 0:
+                sums = [(a, top_rest), (b - a - 1, -top_rest)]
+                cause = f"the divisor {brief(formula)} can be zero"
+                self.caveats |= where_natural(sums, scope.conditions, cause)
             parts = [(top, exponent), (bottom, -exponent), (top - bottom, -exponent)]
             factors = [self._gamma(formula**exponent, x + 1, e, scope) for x, e in parts]
             return self._multiplied(factors, scope)
@@ -222,8 +205,8 @@ class Reader:
             self._note(1 / formula, scope, ~b)
             self._note(1 / formula, scope, a, ~(a - b))
         return [
-            _factorials(exponent, [a], [b, a - b]),
-            _factorials(exponent, [~(a - b)], [b, ~a]) * _sign(b, exponent),
+            factorials(exponent, [a], [b, a - b]),
+            factorials(exponent, [~(a - b)], [b, ~a]) * sign_power(b, exponent),
         ]
 
     def _exponential(self, formula: Any, base: Any, exponent: Any, scope: Scope) -> list[Product]:
@@ -247,6 +230,9 @@ class Reader:
 
     def _function(self, formula: Any, row: Row, scope: Scope) -> list[Product]:
         index, *arguments = formula.operands()
+        if row.seeds is not None:
+            check_parameters(formula, row, scope)
+            self.caveats |= row.caveats
         if any(map(scope.varies, arguments[:-1])) and head_of(formula) in EXPANSIONS:
             j = SR.symbol(self._new_variable("j"))
             self._note(formula, scope, ~scope.fraction(index, formula)[0])
@@ -261,6 +247,9 @@ class Reader:
         if row.seeds is not None and not rest.is_trivial_zero():
             raise UnsupportedError(f"in {brief(formula)}, the index must be an integer")
         form, sides = form - row.start, [(False, form - row.start)]
+        if not row.two_sided:
+            cause = f"the index of {brief(formula)} can be too small"
+            self.caveats |= where_natural([(~form, -rest)], scope.conditions, cause)
         if row.two_sided or not rest.is_trivial_zero():
             sides.append((True, ~form))
         else:
@@ -318,9 +307,9 @@ class Reader:
             )
         self._note_divisors(factor, inner, False)
         table = Tabulated(
-            f"product{(factor, variable, lower)}",
+            ("product", *map(key_of, (factor, variable, lower))),
             False,
-            [-factor.subs({variable: SR.symbol(self.index) + lower}), ONE],
+            [-substituted(factor, [(variable, SR.symbol(self.index) + lower)]), ONE],
             ZERO,
             lambda i: SR(prod(factor.subs({variable: lower + j}) for j in range(i))),
         )
@@ -369,22 +358,6 @@ def _is_rational(formula: Any, scope: Scope) -> bool:
     if is_sum(formula) or is_product(formula):
         return all(_is_rational(operand, scope) for operand in formula.operands())
     return bool(formula.is_symbol() or head_of(formula) in PIECEWISE or not scope.varies(formula))
-
-
-def _collected(products: list[Product]) -> list[Product]:
-    """With like ones added, so that a power of a sum stays small. Infinite sums must not cancel."""
-    if len(products) < 4 or any(p.summed for p in products):
-        return products
-    groups: dict[str, Product] = {}
-    for p in products:
-        key = str(
-            [p.conditions, p.summed, *(sorted(map(str, part)) for part in (p.powers, p.gammas))]
-        )
-        key += str(sorted((table.name, table.backward, form) for table, form in p.values))
-        groups[key] = (
-            replace(p, coefficient=p.coefficient + groups[key].coefficient) if key in groups else p
-        )
-    return list(groups.values())
 
 
 def _without_even_terms(exponent: Any, scope: Scope) -> tuple[Any, Scope]:

@@ -6,12 +6,12 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ
 
+from .held import RANGED
 from .polyhedra import Conditions, Form
 from .structure import as_power, is_product, names_in, rational_in
 from .summand_scope import NeedsResidues, Scope, head_of
 
 ROUNDINGS = ("floor", "ceil")
-RANGED = ("sum", "product")
 PIECEWISE = (*ROUNDINGS, "abs", "min", "max", "sgn", "unit_step", "kronecker_delta")
 
 
@@ -40,7 +40,9 @@ def _innermost(formula: Any, scope: Scope, hidden: Collection[str]) -> Any:
         if (node := _innermost(part, scope, names)) is not None:
             return node
     if head in PIECEWISE and scope.varies(formula) and names_in(formula).isdisjoint(hidden):
-        return None if any(str(formula) == str(node) for node, _ in scope.choices) else formula
+        return (
+            None if any(formula.is_trivially_equal(node) for node, _ in scope.choices) else formula
+        )
     return None
 
 

@@ -1,6 +1,6 @@
 """Special functions as sequences in their index, and other spellings of known ones."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,10 +17,13 @@ from sage.all import (
     rising_factorial,
     zeta,
 )
+from sage.structure.element import Expression
 
+from ..constants.keys import key_of
 from ..errors import UnsupportedError
-from .structure import as_power, brief, is_product, is_sum
-from .summand_scope import head_of
+from .caveats import NO_CAVEATS, Caveats
+from .structure import as_power, brief, is_product, is_sum, names_in
+from .summand_scope import Scope, head_of
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Row:
 
     ``source`` is its right side. A ``two_sided`` function is defined at negative integers too,
     and any other from ``start`` on. A user's sequence has the indices of its ``seeds``: the terms
-    from which all follow.
+    from which all follow. Its further arguments are its ``parameters``.
     """
 
     recurrence: Callable[..., list[Any]]
@@ -38,6 +41,8 @@ class Row:
     source: Callable[..., Any] = lambda *_: 0
     start: int = 0
     seeds: tuple[int, ...] | None = None
+    parameters: tuple[Expression, ...] = ()
+    caveats: Caveats = NO_CAVEATS
 
 
 def _jacobi(n: Any, a: Any, b: Any, x: Any) -> list[Any]:
@@ -98,6 +103,21 @@ def row_of(formula: Any) -> Row | None:
     return row if isinstance(row, Row) else ROWS.get(head_of(formula))
 
 
+def check_parameters(formula: Expression, row: Row, scope: Scope) -> None:
+    """The recurrence of a user's sequence holds for fixed generic parameters only."""
+    for own, argument in zip(row.parameters, formula.operands()[1:]):
+        if scope.varies(argument):
+            raise UnsupportedError(
+                f"{min(names_in(argument) & set(scope.indices))} is both an index and a parameter "
+                f"of the sequence in {brief(formula)}; rename one, or write the sequence as a formula"
+            )
+        if not argument.is_trivially_equal(own):
+            raise UnsupportedError(
+                f"in {brief(formula)}, the parameter {own} of a sequence has been replaced; "
+                f"put in {brief(argument)} before the sequence is made"
+            )
+
+
 def _binomial(top: Any, bottom: Any) -> Any:
     return binomial(top, bottom, hold=True)
 
@@ -129,7 +149,7 @@ WAVES = {"sin", "cos", "sinh", "cosh"}
 
 def hide_relations(constants: Iterable[Any]) -> bool:
     """Whether some are sines or cosines that may be related to others, or to exponentials."""
-    heads = {str(constant): head_of(constant) for constant in constants}.values()
+    heads = {key_of(constant): head_of(constant) for constant in constants}.values()
     waves = sum(head in (*WAVES, "tan", "tanh") for head in heads)
     return waves > 1 or (waves == 1 and "exp" in heads)
 
@@ -164,7 +184,7 @@ class Tabulated:
     With ``backward``, it is ``value(-1 - i)`` instead, and the recurrence holds for every ``i``.
     """
 
-    name: str
+    key: Hashable
     backward: bool
     coefficients: list[Any] = field(compare=False)
     source: Any = field(compare=False)
@@ -193,8 +213,9 @@ def tabulate(formula: Any, row: Row, offset: Any, index: str, backward: bool) ->
             ) from None
 
     source = SR(row.source(n, *arguments))
-    name, seeds = f"{function}{(offset, *arguments)}", tuple(i - row.start for i in row.seeds or ())
-    return Tabulated(name, backward, coefficients, source, value, seeds)
+    key = function, *map(key_of, (offset, *arguments))
+    seeds = tuple(i - row.start for i in row.seeds or ())
+    return Tabulated(key, backward, coefficients, source, value, seeds)
 
 
 def _plain(formula: Any) -> Any:

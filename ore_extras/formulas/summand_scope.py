@@ -7,8 +7,9 @@ from sage.all import QQ, SR, lcm
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import check_limit
+from .held import substituted
 from .polyhedra import Conditions, Form, is_empty, tidy
-from .structure import brief, is_sum, names_in, rational_in
+from .structure import brief, is_sum, name_of, names_in, rational_in
 
 
 class NeedsResidues(Exception):
@@ -20,8 +21,8 @@ class NeedsResidues(Exception):
 
 
 def head_of(expression: Any) -> str:
-    """The name of the function at the top of a formula; empty if there is none."""
-    return str(getattr(expression.operator(), "name", str)())
+    """The name of Sage's function at the top; empty for a user's, whatever it is called."""
+    return name_of(expression)
 
 
 def formula_of(form: Form) -> Any:
@@ -56,18 +57,18 @@ class Scope:
         return not names_in(expression).isdisjoint(self.indices)
 
     def renamed(self, expression: Any) -> Any:
-        """For rational formulas only: Sage would simplify ``binomial(k, k)``, and wrongly."""
+        """With the choices made, and in the unique names."""
         for node, value in reversed(self.choices):
             try:
-                expression = expression.subs({node: value})
+                expression = substituted(expression, [(node, value)])
             except (ValueError, ArithmeticError):
                 raise PoleError(f"{brief(expression)} has a pole where {node} is {value}") from None
-        images = {
-            SR.symbol(written): formula_of(self.indices[written])
+        images = [
+            (SR.symbol(written), formula_of(self.indices[written]))
             for written in names_in(expression) & set(self.indices)
             if self.indices[written] != Form.variable(written)
-        }
-        return expression.subs(images) if images else expression
+        ]
+        return substituted(expression, images) if images else expression
 
     def affine(self, expression: Any) -> tuple[dict[str, Any], Any] | None:
         """The slopes and the offset, which are any constants; ``None`` if it is not affine."""

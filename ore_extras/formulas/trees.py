@@ -5,64 +5,103 @@ from collections.abc import Callable
 from typing import Any
 
 import sage.all
-from sage.all import SR, infinity
+from sage.all import SR, infinity, unsigned_infinity
 from sage.symbolic.constants import constants_name_table
 from sage.symbolic.expression import symbol_table
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.function_factory import function
-from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
-_OPERATIONS = {"sum": add_vararg, "product": mul_vararg, "power": operator.pow, "==": operator.eq}
+from ..errors import UnsupportedError
+
+_OPERATIONS = {
+    "sum": add_vararg,
+    "product": mul_vararg,
+    "power": operator.pow,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 
 
-def tree_of(formula: Any, pack_number: Callable[[Any], Any]) -> Any:
+def tree_of(formula: Any, pack: Callable[[Any], Any]) -> Any:
+    """``pack`` stores the numbers, and the functions that this package made."""
     head = formula.operator()
     if formula.is_symbol():
         return "symbol", str(formula)
     if formula.is_infinity():
-        return "infinity", 1 if formula.is_positive_infinity() else -1
+        return "infinity", int(formula.is_positive_infinity()) - int(formula.is_negative_infinity())
     if formula.is_numeric():
-        return "number", pack_number(formula.pyobject())
+        return "number", pack(formula.pyobject())
     if head is None:
         return "constant", str(formula)
-    operands = [tree_of(operand, pack_number) for operand in formula.operands()]
+    operands = [tree_of(operand, pack) for operand in formula.operands()]
     if head is tuple:
         return "tuple", operands
     for name, operation in _OPERATIONS.items():
         if head is operation:
             return name, operands
-    return "function" if isinstance(head, BuiltinFunction) else "unknown", operands, head.name()
+    kind, *details = _head_of(head, pack)
+    return kind, operands, *details
 
 
-def formula_from_tree(tree: Any, unpack_number: Callable[[Any], Any]) -> Any:
+def _head_of(head: Any, pack: Callable[[Any], Any]) -> tuple[Any, ...]:
+    if isinstance(head, FDerivativeOperator):
+        return "derivative", _head_of(head.function(), pack), [*map(int, head.parameter_set())]
+    if type(head).__module__.startswith("ore_extras"):
+        return "stored", pack(head)
+    if isinstance(head, BuiltinFunction):
+        return "function", head.name()
+    # Sage tells apart functions of one name by these two.
+    typeset = None if head._latex_() == head.name() else str(head._latex_())
+    return "unknown", head.name(), int(head.number_of_arguments()), typeset
+
+
+def formula_from_tree(tree: Any, unpack: Callable[[Any], Any]) -> Any:
     kind, content = tree[:2]
     if kind == "symbol":
         return SR.symbol(content)
     if kind == "infinity":
-        return SR(content * infinity)
+        return SR(content * infinity if content else unsigned_infinity)
     if kind == "number":
-        return SR(unpack_number(content))
+        return SR(unpack(content))
     if kind == "constant":
         return SR(constants_name_table[content])
-    operands = [formula_from_tree(operand, unpack_number) for operand in content]
+    operands = [formula_from_tree(operand, unpack) for operand in content]
     if kind == "tuple":
         return tuple(operands)
     if kind in _OPERATIONS:
         return _OPERATIONS[kind](*operands)
+    head = _function_from((kind, *tree[2:]), len(operands), unpack)
+    return head(*operands, hold=True) if kind == "function" else SR(head(*operands))
+
+
+def _function_from(head: tuple[Any, ...], arity: int, unpack: Callable[[Any], Any]) -> Any:
+    kind, content, *details = head
+    if kind == "derivative":
+        return FDerivativeOperator(_function_from(content, arity, unpack), details[0])
+    if kind == "stored":
+        return unpack(content)
     if kind == "unknown":
-        return function(tree[2])(*operands)
-    return _builtin(tree[2], len(operands))(*operands, hold=True)
+        return function(content, **dict(zip(("nargs", "latex_name"), details)))
+    return _builtin(content, arity)
 
 
 def _builtin(name: str, arity: int) -> Any:
-    from sage.functions import gamma, log, other
+    from sage.functions import airy, gamma, log, other
+    from sage.symbolic.integration import integral
 
     candidates = [symbol_table["functions"].get(name), getattr(sage.all, name, None)]
-    candidates += [value for module in (gamma, log, other) for value in vars(module).values()]
-    return next(
-        candidate
-        for candidate in candidates
-        if isinstance(candidate, BuiltinFunction)
-        and candidate.name() == name
-        and candidate.number_of_arguments() in (0, arity)
-    )
+    modules = gamma, log, other, airy, integral
+    candidates += [value for module in modules for value in vars(module).values()]
+    for candidate in candidates:
+        if (
+            isinstance(candidate, BuiltinFunction)
+            and candidate.name() == name
+            and candidate.number_of_arguments() in (0, arity)
+        ):
+            return candidate
+    raise UnsupportedError(f"a stored formula has the function {name}, which this Sage lacks")

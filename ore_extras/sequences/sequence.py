@@ -1,7 +1,7 @@
 """The public class of P-recursive sequences."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import count
 from typing import Any, ClassVar
@@ -13,11 +13,14 @@ from sage.structure.sage_object import SageObject
 from ..equations.equation import Equation
 from ..equations.fields import integer_roots
 from ..errors import InputError, InputTypeError, PoleError
+from ..formulas.caveats import NO_CAVEATS, Caveats, caveats_from_plain, plain_caveats
 from ..formulas.domain import as_formula
+from ..formulas.integer_parameters import check_caveats
 from ..formulas.structure import as_element, brief, names_in
 from ..limits import check_limit
 from ..storage import reduction, restorer
 from .comparison import compare
+from .parameters import check_differ_at_integers
 from .recurrence import Recurrence
 from .style import Style, over_common_constants
 from .symbols import symbolic_function
@@ -42,6 +45,7 @@ class PRecursiveSequence(SageObject):
     binary splitting. Sequences can be added, subtracted, multiplied and raised to powers, also with
     constants and formulas in the index. ``==`` is decided, with a proof. Sequences that start at
     different indices are not equal; their sum and product start at the later one.
+    Parameters are generic; an assumption that one is an integer is honoured or refused.
 
     They come from :func:`definite_sum`, :func:`solve_recurrence`, :func:`as_sequence` and
     :func:`taylor_coefficients`.
@@ -64,8 +68,8 @@ class PRecursiveSequence(SageObject):
     # The layer that reads formulas sets this.
     _read_formula: ClassVar[Callable[[Any, str, int], "PRecursiveSequence"]]
 
-    def __init__(self, terms: Terms, style: Style) -> None:
-        self._terms, self._style = terms, style
+    def __init__(self, terms: Terms, style: Style, caveats: Caveats = NO_CAVEATS) -> None:
+        self._terms, self._style, self._caveats = terms, style, caveats
 
     def start(self) -> Any:
         """
@@ -140,7 +144,7 @@ class PRecursiveSequence(SageObject):
             sage: solve_sequences(Sn - 2).basis()[0].partial_sums()
             Sequence 1, 3, 7, 15, 31, 63, 127, 255, ...
         """
-        return PRecursiveSequence(self._terms.partial_sums(), self._style)
+        return PRecursiveSequence(self._terms.partial_sums(), self._style, self._caveats)
 
     def shift(self, offset: Any = 1, start: Any = None) -> "PRecursiveSequence":
         """
@@ -161,7 +165,7 @@ class PRecursiveSequence(SageObject):
         offset = as_index(offset, "the offset")
         first = self._terms.start - min(offset, 0) if start is None else as_index(start, "start")
         self._checked(first + offset)
-        return PRecursiveSequence(self._terms.shifted(offset, first), self._style)
+        return PRecursiveSequence(self._terms.shifted(offset, first), self._style, self._caveats)
 
     def plot(self, stop: Any = 30, **options: Any) -> Any:
         """
@@ -206,6 +210,9 @@ class PRecursiveSequence(SageObject):
         """
         The term of a symbolic index, as a formula that can stand in a sum.
 
+        The parameters of the sequence show as further arguments. None of them may be an index of
+        that sum.
+
         EXAMPLES::
 
             sage: from ore_extras import *
@@ -215,11 +222,13 @@ class PRecursiveSequence(SageObject):
             True
         """
         index = as_formula(index)
-        return self._function(index) if index.variables() else self[index]
+        if not index.variables():
+            return self[index]
+        return self._function(index, *self._function.row.parameters)
 
     @cached_property
     def _function(self) -> Any:
-        return symbolic_function(self._terms, self._style)
+        return symbolic_function(self._terms, self._style, self._caveats)
 
     def __iter__(self) -> Iterator[Any]:
         return (self[i] for i in count(self._terms.start))
@@ -243,17 +252,19 @@ class PRecursiveSequence(SageObject):
     def _written(self, value: Any) -> Any:
         return self._style.term(value, self._terms.recurrence.equation)
 
-    def _beside(self, other: Any, power: int = 1) -> tuple[Terms, Terms, Style]:
+    def _beside(self, other: Any, power: int = 1) -> tuple[Terms, Terms, Style, Caveats]:
         """This and a sequence, or a power of a formula, over the same constants."""
         if isinstance(other, PRecursiveSequence):
+            check_caveats(self._caveats | other._caveats)
             pairs = [(u._terms, u._style) for u in (self, other)]
             (left, right), style, _ = over_common_constants(pairs)
-            return left, right, style
+            return left, right, style, self._caveats | other._caveats
         other, name = as_element(other), self._terms.ring.variable_name()
         if isinstance(other, Expression) and name in names_in(other):
             return self._beside(
                 PRecursiveSequence._read_formula(other**power, name, self._terms.start)
             )
+        check_caveats(self._caveats)
         pair = self._terms, self._style
         (left,), style, (fraction,) = over_common_constants([pair], [other])
         if power < 0 and not fraction:
@@ -263,24 +274,24 @@ class PRecursiveSequence(SageObject):
             if root >= left.start:
                 raise PoleError(f"{brief(fraction)} has a pole at {left.ring.gen()} = {root}")
         right = Terms.rational(fraction.numerator(), fraction.denominator(), left.start)
-        return left, right, style
+        return left, right, style, self._caveats
 
     def __add__(self, other: Any) -> "PRecursiveSequence":
-        left, right, style = self._beside(other)
-        return PRecursiveSequence(left.plus(right), style)
+        left, right, style, caveats = self._beside(other)
+        return PRecursiveSequence(left.plus(right), style, caveats)
 
     def __mul__(self, other: Any) -> "PRecursiveSequence":
-        left, right, style = self._beside(other)
-        return PRecursiveSequence(left.times(right), style)
+        left, right, style, caveats = self._beside(other)
+        return PRecursiveSequence(left.times(right), style, caveats)
 
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "PRecursiveSequence":
-        return PRecursiveSequence(self._terms.least.scaled(-1), self._style)
+        return PRecursiveSequence(self._terms.least.scaled(-1), self._style, self._caveats)
 
     def __sub__(self, other: Any) -> "PRecursiveSequence":
-        left, right, style = self._beside(other)
-        return PRecursiveSequence(left.plus(right.least.scaled(-1)), style)
+        left, right, style, caveats = self._beside(other)
+        return PRecursiveSequence(left.plus(right.least.scaled(-1)), style, caveats)
 
     def __rsub__(self, other: Any) -> "PRecursiveSequence":
         return -self + other
@@ -290,29 +301,37 @@ class PRecursiveSequence(SageObject):
             raise InputTypeError(
                 "a quotient of sequences need not be P-recursive; multiply through"
             )
-        left, right, style = self._beside(other, -1)
-        return PRecursiveSequence(left.times(right), style)
+        left, right, style, caveats = self._beside(other, -1)
+        return PRecursiveSequence(left.times(right), style, caveats)
 
     def __pow__(self, exponent: Any) -> "PRecursiveSequence":
         exponent = as_index(exponent, "the exponent of a sequence")
         if exponent < 0:
             raise InputError("a negative power of a sequence need not be P-recursive")
         check_limit("exponent", exponent, "the exponent of a sequence")
-        _, power, style = self._beside(1)
+        _, power, style, caveats = self._beside(1)
         for _ in range(exponent):
             power = power.times(self._terms)
-        return PRecursiveSequence(power, style)
+        return PRecursiveSequence(power, style, caveats)
 
     def __eq__(self, other: Any) -> bool:
         if not isinstance(other, PRecursiveSequence | Element | int):
             return NotImplemented
-        left, right, style = self._beside(other)
-        return left.start == right.start and isinstance(
-            compare(left, right, style, left.start), Terms
-        )
+        left, right, style, _ = self._beside(other)
+        if left.start != right.start:
+            return False
+        found = compare(left, right, style, left.start)
+        if isinstance(found, int):
+            check_differ_at_integers([(left[found], right[found])], style)
+        return isinstance(found, Terms)
 
     def __bool__(self) -> bool:
-        return any(self._style.is_nonzero(term) for term in self._terms.given.values())
+        check_caveats(self._caveats)
+        terms = self._terms.given.values()
+        if not any(self._style.is_nonzero(term) for term in terms):
+            return False
+        check_differ_at_integers([(t, self._terms.field.zero()) for t in terms if t], self._style)
+        return True
 
     def _shown(self) -> list[Any]:
         shown: list[Any] = []
@@ -338,12 +357,20 @@ class PRecursiveSequence(SageObject):
     def __reduce__(self) -> tuple[Any, ...]:
         terms, style = self._terms.__dict__.get("least", self._terms), self._style
         data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
-        return reduction("sequence", (*data, style.meanings, style.host, style.user_ring))
+        caveats = plain_caveats(self._caveats)
+        return reduction("sequence", (*data, style.meanings, style.host, style.user_ring, caveats))
 
 
 @restorer("sequence")
 def _restore(
-    equation: Equation, valid: int, start: int, given: dict[int, Any], *style: Any
+    equation: Equation,
+    valid: int,
+    start: int,
+    given: dict[int, Any],
+    meanings: dict[str, Any],
+    host: str | None,
+    user_ring: Any,
+    caveats: Iterable[Any] = (),
 ) -> PRecursiveSequence:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
-    return PRecursiveSequence(terms, Style(*style))
+    return PRecursiveSequence(terms, Style(meanings, host, user_ring), caveats_from_plain(caveats))

@@ -8,7 +8,9 @@ from sage.rings.infinity import AnInfinity
 
 from ..errors import InputError, InputTypeError
 from ..formulas.domain import as_formula
+from ..formulas.integer_parameters import check_caveats
 from ..formulas.structure import brief, names_in, variable_name
+from ..sequences.parameters import parameters_of
 from ..sequences.sequence import PRecursiveSequence, as_index
 from .methods import sequence_of
 
@@ -26,9 +28,11 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
     - ``summand`` -- made of rational functions, powers, factorials, binomials, gamma and beta
       functions, harmonic numbers, ``psi``, sines and cosines, orthogonal polynomials and Bessel
       functions of a linear index, sequences ``u(k)``, held sums, and ``abs``, ``floor`` and the like
-      of linear arguments. Its terms have the values that Sage gives them at integers. Other
-      variables are generic parameters, and so not integers: ``binomial(k, m)`` is a quotient of
-      gamma functions that is never zero.
+      of linear arguments. Its terms have the values that Sage gives them at integers, and a
+      quotient of gamma functions at their poles is a rising factorial. Other variables are generic
+      parameters, and so not integers: ``binomial(k, m)`` is a quotient of gamma functions that is
+      never zero. If ``m`` is assumed to be an integer, the answer holds at the integers that the
+      assumptions allow, or it is refused.
     - ``ranges`` -- triples ``(k, lower, upper)``, from the outermost sum in. The bounds are linear
       in ``n`` and the outer indices, and may hold ``floor``, ``ceil``, ``min_symbolic`` and
       ``max_symbolic``. They may be infinite where all but finitely many terms vanish. An empty
@@ -94,7 +98,19 @@ def as_sequence(formula: Any, n: Any, start: Any = None) -> PRecursiveSequence:
         sage: as_sequence(1/n, n, start=1).operator()
         (n + 1)*Sn - n
     """
-    name, first = variable_name(n), 0 if start is None else as_index(start, "start")
-    if isinstance(formula, PRecursiveSequence):
-        return formula if start is None or first == formula.start() else formula.shift(0, first)
-    return sequence_of(as_formula(formula), name, first)
+    sequence = read_sequence(formula, variable_name(n), start)
+    check_caveats(sequence._caveats, mild_too=True)
+    return sequence
+
+
+def read_sequence(value: Any, name: str, start: Any) -> PRecursiveSequence:
+    """A formula or a sequence, for which ``name`` is the index. The caveats are not checked."""
+    first = 0 if start is None else as_index(start, "start")
+    if not isinstance(value, PRecursiveSequence):
+        return sequence_of(as_formula(value), name, first)
+    if name in parameters_of(value._terms, value._style.meanings):
+        raise InputError(
+            f"{name} is both the index and a parameter of the sequence in "
+            f"{value._terms.ring.variable_name()}; rename one"
+        )
+    return value if start is None or first == value.start() else value.shift(0, first)

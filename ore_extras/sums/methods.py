@@ -59,11 +59,11 @@ def _binomial_sequence(part: MultipleSum, name: str, start: int) -> Any:
     constants = [
         c for term in terms for c in (term.coefficient, *(base for base, _ in term.powers))
     ]
-    space, pieces = read_pieces(formula, name, start, constants=constants, names=indices)
+    space, pieces, caveats = read_pieces(formula, name, start, constants=constants, names=indices)
     if (found := binomial_sum(summand, name, ranges, space.domain)) is None:
         return None
     total = summed_terms(space, pieces, Recurrence(*found).normalized(), start)
-    sequence = PRecursiveSequence(total, Style(space.domain.meanings))
+    sequence = PRecursiveSequence(total, Style(space.domain.meanings), caveats)
     return (
         sequence
         if (outside - 1).is_trivial_zero()

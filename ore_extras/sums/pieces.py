@@ -9,7 +9,7 @@ from typing import Any
 from ..equations.units import with_monic_denominator
 from ..errors import UnsupportedError
 from ..formulas.polyhedra import Conditions, Form, points, tidy
-from ..formulas.summand import Product
+from ..formulas.summand_products import Product
 from .space import Space
 from .tables import formulas_of, table_of_function
 
@@ -175,7 +175,7 @@ def formulas_in(products: Iterable[Product]) -> list[Any]:
     formulas, functions = [], {}
     for p in products:
         formulas += [p.coefficient, *(base for base, _ in p.powers), *(g[1] for g in p.gammas)]
-        functions.update({function.name: function for function, _ in p.values})
+        functions.update({function.key: function for function, _ in p.values})
     return formulas + [f for function in functions.values() for f in formulas_of(function)]
 
 

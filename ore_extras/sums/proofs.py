@@ -1,5 +1,6 @@
 """Proofs of identities between sequences."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from sage.all import SR, ZZ, latex, prod
@@ -8,13 +9,15 @@ from sage.structure.sage_object import SageObject
 from ..equations.equation import Equation
 from ..equations.fields import factor_flat, flatten, scale_to_integers
 from ..formulas.domain import as_formula
+from ..formulas.integer_parameters import check_caveats, integers_among
 from ..formulas.numbers import unused_name
 from ..formulas.structure import brief, is_sum, variable_name
 from ..sequences.comparison import compare
+from ..sequences.parameters import check_differ_at_integers, parameters_of_field
 from ..sequences.sequence import PRecursiveSequence, as_index
 from ..sequences.style import Style, over_common_constants
 from ..storage import reduction, restorer
-from .definite import as_sequence
+from .definite import read_sequence
 
 _SHOWN_TERMS, _SHOWN_WIDTH = 12, 600
 
@@ -42,8 +45,18 @@ class Proof(SageObject):
         valid: int,
         compared: dict[int, Any],
         style: Style,
+        generic: Sequence[str] = (),
     ) -> None:
-        """A false identity has no equation, and ``compared`` has the one pair that differs."""
+        """
+        A false identity has no equation, and ``compared`` has the one pair that differs.
+
+        A true one may fail at special values of the parameters ``generic``, and a false one may
+        hold at special values of any.
+        """
+        if equation is None:
+            ((value, _),) = compared.values()
+            generic = parameters_of_field(value.parent(), style.meanings)
+        self._generic = list(generic)
         self._name, self._start, self._equation, self._valid = name, start, equation, valid
         self._compared, self._style = compared, style
 
@@ -126,6 +139,14 @@ class Proof(SageObject):
         return pairs[::-1]
 
     def _repr_(self) -> str:
+        if not self._generic:
+            return self._argument()
+        return (
+            f"{self._argument()}\nThis is for generic {', '.join(self._generic)}; at special values, "
+            f"such as integers, the identity may {'fail' if self else 'hold'}."
+        )
+
+    def _argument(self) -> str:
         n = self._name
         if not self:
             ((index, pair),) = self._compared.items()
@@ -150,11 +171,13 @@ class Proof(SageObject):
 
     def _latex_(self) -> str:
         n = latex(SR.symbol(self._name))
+        names = ", ".join(latex(SR.symbol(name)) for name in self._generic)
+        generic = rf" \quad \text{{(for generic }} {names}\text{{)}}" if names else ""
         if not self:
             ((index, pair),) = self._compared.items()
             values = [latex(self._formula(value)) for value in pair]
             sides = rf"\colon {values[0]} \neq {values[1]}" if len(str(pair)) < _SHOWN_WIDTH else ""
-            return rf"\text{{False at }} {n} = {index}{sides}"
+            return rf"\text{{False at }} {n} = {index}{sides}{generic}"
         left = _written(
             self._parts(), latex, lambda i: f"u_{{{latex(i)}}}", r"\left({}\right)", " "
         )
@@ -164,7 +187,7 @@ class Proof(SageObject):
             indices if len(indices) <= _SHOWN_TERMS else [*indices[:3], r"\ldots", indices[-1]]
         )
         rows = [
-            rf"\text{{True for all }} {n} \geq {self._start}\text{{: both sides satisfy}}",
+            rf"\text{{True for all }} {n} \geq {self._start}{generic}\text{{: both sides satisfy}}",
             rf"{left} = 0 \quad ({n} \geq {self._valid})",
             *([rf"\text{{and they agree at }} {n} = {', '.join(indices)}"] if indices else []),
         ]
@@ -172,9 +195,8 @@ class Proof(SageObject):
 
     def __reduce__(self) -> tuple[Any, ...]:
         data = self._name, self._start, self._equation, self._valid, self._compared
-        return reduction(
-            "proof", (*data, self._style.meanings, self._style.host, self._style.user_ring)
-        )
+        style = self._style.meanings, self._style.host, self._style.user_ring
+        return reduction("proof", (*data, *style, self._generic))
 
 
 def _written(parts: list[tuple[Any, Any]], write: Any, term: Any, brackets: str, times: str) -> str:
@@ -192,9 +214,12 @@ def _restore(
     equation: Equation | None,
     valid: int,
     compared: dict[int, Any],
-    *style: Any,
+    meanings: dict[str, Any],
+    host: str | None,
+    user_ring: Any,
+    generic: Sequence[str] = (),
 ) -> Proof:
-    return Proof(name, start, equation, valid, compared, Style(*style))
+    return Proof(name, start, equation, valid, compared, Style(meanings, host, user_ring), generic)
 
 
 def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
@@ -202,7 +227,8 @@ def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
     Decide whether two formulas or sequences agree for all ``n >= start``.
 
     The formulas are those of :func:`as_sequence`. ``start`` is by default 0, or the first index that
-    both sequences have. Other variables are generic parameters.
+    both sequences have. Other variables are generic parameters, and the outcome says so where it
+    rests on that. An assumption that one is an integer is honoured or refused.
 
     EXAMPLES::
 
@@ -214,6 +240,9 @@ def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
         sage: left = sum(binomial(n, k)*(1 + binomial(k, 25)), k, 0, n, hold=True)
         sage: prove_identity(left, 2^n, n).counterexample()
         25
+        sage: prove_identity((1 + a)^n, 1 + n*a, n)
+        False: at n = 2 the left side is a^2 + 2*a + 1 and the right side is 2*a + 1.
+        This is for generic a; at special values, such as integers, the identity may hold.
     """
     name, sequences = (
         variable_name(n),
@@ -221,9 +250,14 @@ def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
     )
     first = max((u._terms.start for u in sequences), default=0)
     first = first if start is None else as_index(start, "start")
-    sides = [as_sequence(side, name, first) for side in (left, right)]
+    sides = [read_sequence(side, name, first) for side in (left, right)]
+    caveats = sides[0]._caveats | sides[1]._caveats
+    check_caveats(caveats)
     (u, v), style, _ = over_common_constants([(side._terms, side._style) for side in sides])
     found = compare(u, v, style, first)
     if isinstance(found, int):
+        check_differ_at_integers([(u[found], v[found])], style)
         return Proof(name, first, None, 0, {found: (u[found], v[found])}, style)
-    return Proof(name, first, found.recurrence.equation, found.recurrence.valid, found.given, style)
+    names = {name for caveat in caveats if not caveat.is_mild for name in caveat.names}
+    generic, recurrence = sorted(names.difference(integers_among(names))), found.recurrence
+    return Proof(name, first, recurrence.equation, recurrence.valid, found.given, style, generic)

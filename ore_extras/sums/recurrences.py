@@ -1,15 +1,21 @@
 """The sequence that a recurrence, its right side and initial values define."""
 
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 from sage.all import QQ, PolynomialRing
 from sage.structure.element import Expression
 
 from ..equations.equation import SHIFT, Equation
-from ..equations.fields import integer_roots
+from ..equations.fields import flatten, integer_roots
 from ..equations.units import with_monic_denominator
 from ..errors import InputError, PoleError
+from ..formulas.caveats import NO_CAVEATS, Caveats
 from ..formulas.domain import as_formula
+from ..formulas.held import substituted
+from ..formulas.integer_parameters import check_caveats
+from ..formulas.polyhedra import Form
 from ..formulas.structure import brief
 from ..hosts import OreAlgebra, read_operator
 from ..hosts.operands import cleared
@@ -18,8 +24,11 @@ from ..sequences.recurrence import Recurrence
 from ..sequences.sequence import PRecursiveSequence, as_index
 from ..sequences.style import Style, embedding, generators_of
 from ..sequences.terms import Terms
-from .definite import as_sequence
-from .recurrences_typed import read_initial, read_typed
+from .definite import read_sequence
+from .hidden_zeros import refuse_hidden_zeros
+from .recurrences_typed import read_initial, read_typed, with_polynomial_binomials
+from .special_values import zero_caveats
+from .summation import formula_terms
 
 
 def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRecursiveSequence:
@@ -32,7 +41,8 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
       wherever it has only terms from ``start`` on, and its coefficients and right side are defined.
     - ``initial`` -- a list of the first terms. Further ones are checked. Where the recurrence leaves a
       later term open, give a dictionary by index, or equations such as ``u(5) == 1``.
-    - ``rhs`` -- a formula that :func:`as_sequence` takes, or a sequence
+    - ``rhs`` -- a formula that :func:`as_sequence` takes, or a sequence. A typed equation may
+      also hold terms such as ``F(n)`` of known sequences.
 
     EXAMPLES::
 
@@ -56,54 +66,86 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
         2^n - 1
     """
     start = as_index(start, "start")
-    given = read_initial(initial, start)
     is_typed = isinstance(L, Expression)
+    given = read_initial(initial, start, L if is_typed else None)
     coefficients: list[Any] = []
     if is_typed:
         n, coefficients, side, lowest = read_typed(L)
-        if isinstance(rhs, PRecursiveSequence):
-            raise InputError("with a typed equation the right side must be a formula")
-        *coefficients, rhs = (
-            f.subs({n: n - lowest}) for f in (*coefficients, side + as_formula(rhs))
-        )
+        side += rhs(n) if isinstance(rhs, PRecursiveSequence) else as_formula(rhs)
+        *coefficients, rhs = (substituted(f, [(n, n - lowest)]) for f in (*coefficients, side))
+        coefficients = [with_polynomial_binomials(c, n, start) for c in coefficients]
         L = OreAlgebra(PolynomialRing(QQ, str(n)), f"S{n}", host="sage").gen()
     plain = read_operator(L, SHIFT)
     name = plain.equation.ring.variable_name()
     order = len(coefficients) - 1 if is_typed else plain.equation.order
-    right = _right_side(rhs, name, start, given, order)
+    source = _right_side(rhs, name, start, [i - order for i in sorted(given) if i - order >= start])
+    right = source.tail
     generators = [] if right is None else generators_of(right._terms.field, right._style.meanings)
-    operand = read_operator(L, SHIFT, [*coefficients, *given.values(), *generators])
+    values = [*coefficients, *given.values(), *source.early.values(), *generators]
+    operand = read_operator(L, SHIFT, values)
     equation, multiplier = operand.equation, operand.multiplier
     if is_typed:
         equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
-    constants = [_constant(value) for value in operand.others[len(coefficients) :]]
+    constants = iter([_constant(value) for value in operand.others[len(coefficients) :]])
+    given, early = ({i: next(constants) for i in known} for known in (given, source.early))
     style = Style(operand.meanings) if is_typed else Style.of(operand)
-    images = iter(constants[len(given) :])
     side = None
     if right is not None:
         side = right._terms.least.mapped(
-            equation.ring, embedding(generators, lambda _: next(images))
+            equation.ring, embedding(generators, lambda _: next(constants))
         )
-    problem = _Problem(equation, multiplier, side, start, dict(zip(given, constants)), style)
-    return PRecursiveSequence(problem.solved(), style)
+    caveats = source.caveats | _singular_caveats(equation, multiplier, start, style)
+    check_caveats(caveats, mild_too=True)
+    problem = _Problem(equation, multiplier, early, side, start, given, style)
+    return PRecursiveSequence(problem.solved(), style, caveats)
 
 
-def _right_side(
-    rhs: Any, name: str, start: int, given: dict[int, Any], order: int
-) -> PRecursiveSequence | None:
-    """The right side, from ``start`` or past those poles whose terms are given."""
+def _singular_caveats(equation: Equation, multiplier: Any, start: int, style: Style) -> Caveats:
+    """For the singular indices that the generic constants do not show."""
+    name, leading = equation.ring.variable_name(), equation.coefficients[-1] * multiplier
+    zeros = flatten([leading])[0][0], [name], (Form.variable(name) - start,), style.meanings
+    refuse_hidden_zeros(*zeros, "the recurrence has a singular index")
+    return zero_caveats(*zeros, "the recurrence can have a singular index")
+
+
+@dataclass
+class _RightSide:
+    """The ``tail`` starts after the last pole. ``early`` has the values before, between the poles."""
+
+    tail: PRecursiveSequence | None = None
+    early: dict[int, Expression] = field(default_factory=dict)
+    caveats: Caveats = NO_CAVEATS
+
+
+def _right_side(rhs: Any, name: str, start: int, excused: list[int]) -> _RightSide:
+    """It may have poles at the ``excused`` indices, where the next term is given."""
     if isinstance(rhs, PRecursiveSequence):
-        return rhs
+        return _RightSide(read_sequence(rhs, name, None), caveats=rhs._caveats)
     formula = as_formula(rhs)
     if formula.is_trivial_zero():
-        return None
-    while True:
-        try:
-            return as_sequence(formula, name, start)
-        except PoleError:
-            if start + order not in given:
-                raise
-            start += 1
+        return _RightSide()
+    with suppress(PoleError):
+        tail = read_sequence(formula, name, start)
+        return _RightSide(tail, caveats=tail._caveats)
+    side = _RightSide()
+    for pole in (n for n in excused if _is_pole(formula, name, n)):
+        check_limit("dispersion", pole - start, "the distance to a pole of the right side")
+        if start < pole:
+            run = PRecursiveSequence(*formula_terms(formula, name, start, None, last=pole - 1))
+            side.early.update(enumerate(run[:pole], start))
+            side.caveats |= run._caveats
+        start = pole + 1
+    side.tail = read_sequence(formula, name, start)
+    side.caveats |= side.tail._caveats
+    return side
+
+
+def _is_pole(formula: Expression, name: str, index: int) -> bool:
+    try:
+        formula_terms(formula, name, index, None, last=index)
+    except PoleError:
+        return True
+    return False
 
 
 def _typed_equation(fractions: Any) -> tuple[Equation, Any]:
@@ -121,21 +163,27 @@ def _constant(fraction: Any) -> Any:
 
 
 class _Problem:
-    """``equation(u) = multiplier * side``, wherever ``side`` has begun and ``multiplier`` is not 0."""
+    """
+    ``equation(u) = multiplier * side``, wherever ``side`` has a value and ``multiplier`` is not 0.
+
+    ``early`` has its values before it starts.
+    """
 
     def __init__(
         self,
         equation: Equation,
         multiplier: Any,
+        early: dict[int, Any],
         side: Terms | None,
         start: int,
         given: dict[int, Any],
         style: Style,
     ) -> None:
         self.recurrence, self.multiplier, self.side = Recurrence(equation, start), multiplier, side
-        self.start, self.given, self.style = start, given, style
+        self.start, self.given, self.style, self.early = start, given, style, early
         self.undefined = {n for n in integer_roots(multiplier) if n >= start}
-        self.undefined.update(range(start, start if side is None else side.start))
+        if side is not None:
+            self.undefined.update(n for n in range(start, side.start) if n not in early)
         self.known: list[Any] = []
 
     def solved(self) -> Terms:
@@ -167,8 +215,11 @@ class _Problem:
         """The left side less the right at ``n``, with this as the last term."""
         window = [*self.known[n - self.start : n - self.start + self.recurrence.order], last]
         left = self.recurrence.residual(n, window)
-        field = self.recurrence.ring.base_ring()
-        return field(left if self.side is None else left - self.multiplier(field(n)) * self.side[n])
+        constants = self.recurrence.ring.base_ring()
+        if self.side is not None:
+            value = self.early[n] if n in self.early else self.side[n]
+            left -= self.multiplier(constants(n)) * value
+        return constants(left)
 
     def _check_solvable(self, n: int) -> None:
         self._term(n + self.recurrence.order - 1)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import UnsupportedError
+from ..formulas.caveats import NO_CAVEATS, Caveats
 from ..formulas.polyhedra import Form, bounds, eliminate
 from ..formulas.structure import names_in
 from ..formulas.summand import Reader
@@ -11,23 +12,32 @@ from ..formulas.summand_scope import NeedsResidues, Scope
 from ..limits import check_limit
 from ..sequences.style import Style, over_common_constants
 from ..sequences.terms import Terms, interlaced
+from .hidden_zeros import refuse_hidden_poles
 from .piece_recurrences import recurrence_of, summed_terms, untangled
 from .pieces import Piece, formulas_in, merged, pieces_of
 from .poles import refuse_poles
 from .space import Space
+from .special_values import summand_caveats
 from .telescopers import Entangled
 
 
 def formula_terms(
-    formula: Any, name: str, start: int, depth: int | None, modulus: int = 1, residue: int = 0
-) -> tuple[Terms, Style]:
+    formula: Any,
+    name: str,
+    start: int,
+    depth: int | None,
+    modulus: int = 1,
+    residue: int = 0,
+    last: int | None = None,
+) -> tuple[Terms, Style, Caveats]:
     """
     The values of the formula where ``name`` is ``modulus*n + residue``, from ``n = start`` on.
 
-    At most ``depth`` sums may be entangled with each other.
+    At most ``depth`` sums may be entangled with each other. Where ``name`` is past ``last``, the
+    formula is not read, and the values are zero.
     """
     try:
-        space, pieces = read_pieces(formula, name, start, modulus, residue)
+        space, pieces, caveats = read_pieces(formula, name, start, modulus, residue, last)
     except NeedsResidues as need:
         classes = [
             formula_terms(
@@ -37,17 +47,17 @@ def formula_terms(
                 depth,
                 modulus * need.modulus,
                 residue + modulus * r,
+                last,
             )
             for r in range(need.modulus)
         ]
-        parts, style, _ = over_common_constants(classes)
-        return interlaced(parts, start), style
+        parts, style, _ = over_common_constants([found[:2] for found in classes])
+        return interlaced(parts, start), style, NO_CAVEATS.union(*(found[2] for found in classes))
     pieces = untangled(pieces)
     if depth and any(len(piece.summed) > depth for piece in pieces):
         raise Entangled
-    return summed_terms(space, pieces, recurrence_of(space, pieces, start), start), Style(
-        space.domain.meanings
-    )
+    terms = summed_terms(space, pieces, recurrence_of(space, pieces, start), start)
+    return terms, Style(space.domain.meanings), caveats
 
 
 def read_pieces(
@@ -56,18 +66,24 @@ def read_pieces(
     start: int,
     modulus: int = 1,
     residue: int = 0,
+    last: int | None = None,
     constants: Sequence[Any] = (),
     names: Sequence[str] = (),
-) -> tuple[Space, list[Piece]]:
+) -> tuple[Space, list[Piece], Caveats]:
     """The formula as finite sums, or an error if it has a pole or is an infinite one."""
     index, reader = Form.variable(name), Reader(name, names_in(formula) | {name, *names})
     check_limit("exponent", modulus, "the number of residue classes of the index")
     scope = Scope({name: index * modulus + residue}, (name,), (index - start,))
+    if last is not None:
+        scope = scope.where(-scope.indices[name] + last)
     products = [p for p in reader.read(formula, scope) if scope.allows(*p.conditions)]
     divisors = [hazard.divisor for hazard in reader.hazards if hazard.divisor is not None]
     space = Space([*formulas_in(products), *divisors, *constants], [name, *reader.names, *names])
     refuse_poles(space, reader.hazards)
-    return space, merged(filter(_is_present, pieces_of(space, products, scope.conditions)))
+    pieces = merged(filter(_is_present, pieces_of(space, products, scope.conditions)))
+    refuse_hidden_poles(space, products, reader.hazards)
+    caveats = summand_caveats(space, products, reader.hazards, scope.conditions)
+    return space, pieces, reader.caveats | caveats
 
 
 def _is_present(piece: Piece) -> bool:

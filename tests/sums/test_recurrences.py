@@ -12,16 +12,20 @@ from sage.all import (
     PolynomialRing,
     binomial,
     factorial,
+    floor,
     function,
     harmonic_number,
+    kronecker_delta,
     pi,
+    sgn,
     sqrt,
 )
+from sage.functions.other import symbolic_sum
 
 from ore_extras import OreAlgebra, OreExtrasError, as_sequence, solve_recurrence
 
 R = PolynomialRing(QQ, "n")
-n, a = SR.var("n a")
+n, k, a = SR.var("n k a")
 u = function("u")
 SIDES = [
     0,
@@ -71,6 +75,50 @@ def test_singular_indices():
 
 
 @pytest.mark.parametrize(
+    ("side", "given"),
+    [
+        (1 / (n - 3), {0: 0, 4: 1}),
+        (2**n * a / ((n - 1) * (n - 5)), {0: pi, 2: 1, 6: 2}),
+        (factorial(n - 2) + floor(n / 2) / (n - 4), {0: 0, 1: 5, 2: 6, 5: 7}),
+    ],
+)
+def test_values_past_the_poles_of_the_right_side(side, given):
+    s = solve_recurrence(u(n + 1) == 2 * u(n) + side, given)
+    for i in range(1, 12):
+        expected = given[i] if i in given else 2 * s[i - 1] + side.subs(n=i - 1)
+        assert SR(s[i] - expected).numerator().expand().is_trivial_zero()
+
+
+def test_a_held_binomial_stays_held():
+    side = binomial(n - 3, n - 5, hold=True)
+    for equation, lag in ((u(n) == u(n - 1) + side, 0), (2 * (u(n + 1) - u(n) - side) == 0, 1)):
+        expected = [sum(binomial(j - 3, j - 5) for j in range(i + 1 - lag)) for i in range(10)]
+        assert solve_recurrence(equation, [0])[:10] == expected
+
+
+def test_a_held_binomial_as_a_coefficient():
+    s = solve_recurrence(u(n) == binomial(n + 1, n - 1, hold=True) * u(n - 1), [SR(3) == u(0)])
+    assert s[0] == 3 and all(s[i] == binomial(i + 1, i - 1) * s[i - 1] for i in range(1, 8))
+
+
+def test_a_held_sum_keeps_its_index():
+    s = solve_recurrence(u(n) == u(n - 1) + symbolic_sum(n, n, 0, n, hold=True), [0])
+    assert s == binomial(n + 2, 3)
+
+
+def test_a_known_sequence_on_the_right():
+    G = as_sequence(a**n + n, n)
+    assert solve_recurrence(u(n) == u(n - 1) + G(n), [1]) == G.partial_sums()
+    assert solve_recurrence(u(n) == u(n - 1), [1], G) == G.partial_sums()
+    s = solve_recurrence(u(n + 1) == u(n) + symbolic_sum(G(k) ** 2, k, 0, n, hold=True), [0])
+    assert s.shift(1) == (G**2).partial_sums().partial_sums()
+
+
+def test_linear_once_expanded():
+    assert solve_recurrence(u(n + 1) == (u(n) + 1) ** 2 - u(n) ** 2, [0]) == 2**n - 1
+
+
+@pytest.mark.parametrize(
     ("equation", "initial", "words"),
     [
         (u(n + 2) == u(n), [1], "order 2 needs as many initial"),
@@ -79,6 +127,16 @@ def test_singular_indices():
         ((n - 2) * u(n + 1) == u(n), [0], "index 3 open"),
         ((n - 10**9) * u(n + 1) == u(n), [0], "index 1000000001 open"),
         (u(n + 1) == u(n) ** 2, [1], "not linear"),
+        (u(n + 1) == u(n) + kronecker_delta(u(n), 0), [0], "not linear"),
+        (u(n + 1) == u(n) + sgn(u(n)), [1], "not linear"),
+        (u(n + 1) == floor(u(n)), [1], "not linear"),
+        (u(n + 1) * u(n) == 1, [1], "not linear"),
+        (u(n + 1) == u(n) + 1 / (n - 3), [0, 7, 7, 7, 7], "contradict.*index 1"),
+        (u(n + 1) == u(n) + 1 / (n - 3), {0: 0, 2: 7, 4: 7}, "contradict.*index 2"),
+        (u(n + 1) == u(n), [u(0) <= 1], "is an equation"),
+        (u(n + 1) == u(n), [function("w")(0) == 1], "not a term"),
+        (u(n + 1) == u(n), b"1", "list"),
+        (u(n + 1) == binomial(n - 2, n - 3, hold=True) * u(n), [1], "rational"),
         (u(2 * n) == u(n), [1], "plus an integer"),
         (u(n + 1) <= u(n), [1], "equation"),
         (u(n + 1) == function("w")(n), [1], "one unknown"),

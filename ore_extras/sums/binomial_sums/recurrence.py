@@ -69,7 +69,7 @@ def _read_ranges(ranges: Sequence[Sequence[Any]], names: list[str]) -> list[Rang
     for place, (_, *bounds) in enumerate(ranges, 1):
         forms = []
         for bound in bounds:
-            if "Infinity" in str(bound) or not (
+            if as_formula(bound).is_infinity() or not (
                 form := affine_form(as_formula(bound), names[:place])
             ):
                 return None

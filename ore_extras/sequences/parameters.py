@@ -1,0 +1,66 @@
+"""The parameters of a sequence, and whether a term stays nonzero where they are integers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+
+from sage.structure.element import Element, Expression
+
+from ..constants.zero import zero_test
+from ..equations.fields import parameter_names
+from ..formulas.domain import as_formula
+from ..formulas.integer_parameters import integers_among, refusal, sample_values
+from ..formulas.structure import brief, names_in
+from .style import Style
+from .terms import Terms
+
+
+def _generators_in(constants: Iterable[Element]) -> set[str]:
+    return {
+        str(v)
+        for c in constants
+        if parameter_names(c.parent())
+        for part in (c.numerator(), c.denominator())
+        for v in part.variables()
+    }
+
+
+def _variables_of(generators: Iterable[str], meanings: Mapping[str, Expression]) -> list[str]:
+    return sorted(
+        {v for g in generators for v in (names_in(meanings[g]) if g in meanings else [g])}
+    )
+
+
+def parameters_of(terms: Terms, meanings: Mapping[str, Expression]) -> list[str]:
+    """The variables in its recurrence and its terms, also those inside constants like ``2^a``."""
+    if not parameter_names(terms.field):
+        return []
+    coefficients = [a for c in terms.recurrence.equation.coefficients for a in c]
+    return _variables_of(_generators_in([*coefficients, *terms.given.values()]), meanings)
+
+
+def parameters_of_field(field: object, meanings: Mapping[str, Expression]) -> list[str]:
+    return _variables_of(parameter_names(field), meanings)
+
+
+def check_differ_at_integers(pairs: Sequence[tuple[Element, Element]], style: Style) -> None:
+    """
+    Refuse unless the constants of some pair differ at values that the assumptions allow.
+
+    They differ for generic values, but so do ``m`` and ``floor(m/2) + ceil(m/2)``.
+    """
+    generators = _generators_in(c for pair in pairs for c in pair)
+    if not (names := integers_among(_variables_of(generators, style.meanings))):
+        return
+    atoms = [style.meanings[g] for g in generators if g in style.meanings]
+    for values in sample_values(names):
+        # At a pole, Sage raises any of these.
+        with suppress(ValueError, ArithmeticError, RuntimeError):
+            if any(atom.subs(values).is_infinity() for atom in atoms):
+                continue
+            for left, right in pairs:
+                parts = (left - right).numerator(), left.denominator(), right.denominator()
+                constants = (as_formula(p, style.meanings).subs(values) for p in parts)
+                if all(zero_test(constant) is False for constant in constants):
+                    return
+    left, right = (brief(as_formula(c, style.meanings), 60) for c in pairs[0])
+    raise refusal(names, f"{left} and {right} may be equal there")

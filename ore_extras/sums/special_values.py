@@ -1,0 +1,103 @@
+"""
+Where a sum may differ from its generic value once its parameters are integers.
+
+Each term of the sequence is a finite sum. So it is the limit of the generic term wherever all the
+factors of the summand are continuous in the parameters.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from sage.all import QQ, SR, lcm
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.structure.element import Expression
+
+from ..equations.fields import factor_flat, terms_of
+from ..formulas.caveats import NO_CAVEATS, Caveat, Caveats, where_natural
+from ..formulas.domain import as_formula
+from ..formulas.polyhedra import Conditions, Form, is_empty
+from ..formulas.structure import brief, names_in
+from ..formulas.summand import Hazard
+from ..formulas.summand_gammas import matching
+from ..formulas.summand_products import Product
+from ..formulas.summand_scope import formula_of
+from .space import Space
+
+
+def summand_caveats(
+    space: Space, products: Iterable[Product], hazards: Iterable[Hazard], conditions: Conditions
+) -> Caveats:
+    caveats = NO_CAVEATS
+    for p in products:
+        classes: dict[object, list[tuple[Form, Expression, int]]] = {}
+        for gamma in p.gammas:
+            if gamma[1].variables():
+                classes.setdefault(space.domain.read(gamma[1]), []).append(gamma)
+        for gammas in classes.values():
+            caveats |= _gamma_caveats(gammas, p.conditions + conditions)
+    for hazard in hazards:
+        if hazard.divisor is not None and names_in(hazard.divisor) - set(space.names):
+            caveats |= zero_caveats(
+                space.domain.read(hazard.divisor).numerator(),
+                space.names,
+                hazard.scope.conditions,
+                space.domain.meanings,
+                f"{brief(hazard.formula)} can have a pole",
+            )
+    return caveats
+
+
+def _gamma_caveats(gammas: list[tuple[Form, Expression, int]], conditions: Conditions) -> Caveats:
+    """For gammas with one rest. A quotient of two is rational, as in ``binomial(m, k)``."""
+    rest, caveats = gammas[0][1], NO_CAVEATS
+    above, below = ([form for form, _, e in gammas for _ in range(sign * e)] for sign in (1, -1))
+    pairs = matching(above, below, lambda a, b: is_empty([*conditions, b - a - 1]))
+    above = [form for i, form in enumerate(above) if i not in pairs.values()]
+    below = [form for j, form in enumerate(below) if j not in pairs]
+    for i, form in enumerate(above):
+        partner = below[i : i + 1]
+        # A factor that is free of the indices shows its poles in the answer.
+        if any(f.slopes for f in (form, *partner)):
+            sums = [(-form, -rest), *((f - 1, rest) for f in partner)]
+            written = str(formula_of(form) + rest).replace("_ ", " ").rstrip("_")
+            caveats |= where_natural(sums, conditions, f"gamma({written}) can be at a pole")
+    if len(below) > len(above):
+        cause = f"it is written with gamma({rest}), which can be at a pole"
+        caveats |= where_natural([(Form((), -1), -rest)], conditions, cause, is_mild=True)
+    return caveats
+
+
+def zero_caveats(
+    polynomial: MPolynomial,
+    indices: Collection[str],
+    conditions: Conditions,
+    meanings: Mapping[str, Expression],
+    cause: str,
+) -> Caveats:
+    """For the zeros of those factors that have both indices and parameters."""
+    caveats = NO_CAVEATS
+    if all(str(v) in indices for v in polynomial.variables()):
+        return caveats
+    for factor, _ in factor_flat(polynomial):
+        variables = {str(v) for v in factor.variables()}
+        formula = as_formula(factor, dict(meanings))
+        names = tuple(sorted(names_in(formula).difference(indices)))
+        if not names or variables.isdisjoint(indices):
+            continue
+        terms = list(terms_of(factor))
+        is_plain = variables.isdisjoint(meanings) and all(c in QQ for _, c in terms)
+        if is_plain and factor.total_degree() == 1:
+            formula *= lcm([QQ(c).denominator() for _, c in terms])
+            slopes = {v: formula.coefficient(SR.symbol(v)) for v in variables.intersection(indices)}
+            form = Form.of(slopes)
+            rest = (formula - formula_of(form)).expand()
+            caveats |= where_natural([(form, rest), (-form, -rest)], conditions, cause)
+        elif is_plain and factor.constant_coefficient() and all(QQ(c) > 0 for _, c in terms):
+            # It is positive, unless a variable with an odd exponent is negative.
+            own = factor.parent().variable_names()
+            for v in {own[i] for exponents, _ in terms for i, e in enumerate(exponents) if e % 2}:
+                negative = ~Form.variable(v)
+                if not is_empty([*conditions, negative]):
+                    caveats |= {Caveat(names, (negative,) if v in names else (), cause)}
+        else:
+            caveats |= {Caveat(names, (), cause)}
+    return caveats
