@@ -1,11 +1,29 @@
 """How long computations are run. No option changes an answer."""
 
 import os
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from numbers import Integral
 
 from .errors import InputError
+
+
+def _is_executor(value: object) -> bool:
+    return callable(getattr(value, "submit", None)) and not isinstance(value, type)
+
+
+def _is_path(value: object) -> bool:
+    path = value.__fspath__() if isinstance(value, os.PathLike) else value
+    return isinstance(path, str) and "\0" not in path
+
+
+_KINDS: dict[str, tuple[str, Callable[[object], bool]]] = {
+    "workers": ("a positive integer", lambda value: isinstance(value, Integral) and int(value) > 0),
+    "executor": ("an Executor", _is_executor),
+    "checkpoints": ("the path of a folder", _is_path),
+    "progress": ("True, False", lambda value: isinstance(value, Hashable) and value in {0, 1}),
+}
 
 
 @dataclass(slots=True)
@@ -24,6 +42,10 @@ class Options:
         sage: options.workers = 1
         sage: options
         Options(workers=1, executor=None, checkpoints=None, progress=None)
+        sage: options.workers = 0
+        Traceback (most recent call last):
+        ...
+        InputError: options.workers must be a positive integer or None, not 0
         sage: options.workers = None
     """
 
@@ -32,16 +54,12 @@ class Options:
     checkpoints: str | os.PathLike[str] | None = None
     progress: bool | None = None
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in _KINDS and value is not None:
+            kind, is_valid = _KINDS[name]
+            if not is_valid(value):
+                raise InputError(f"options.{name} must be {kind} or None, not {value!r}")
+        object.__setattr__(self, name, value)
+
 
 options = Options()
-
-
-def worker_count() -> int:
-    if options.executor is not None and not hasattr(options.executor, "submit"):
-        raise InputError(f"options.executor must be an Executor, not {options.executor!r}")
-    if options.workers is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if not isinstance(options.workers, Integral) or options.workers < 1:
-        raise InputError(f"options.workers must be a positive integer, not {options.workers!r}")
-    return int(options.workers)

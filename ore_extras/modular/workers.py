@@ -6,25 +6,24 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import CancelledError, Executor, TimeoutError
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain
 from typing import Any
 
-from ..options import options, worker_count
+from ..options import options
 from .checkpoints import Checkpoints
+from .cores import worker_count
+from .executors import Delegate
 from .forks import Forks, spreading
 from .interpolation import Array
-from .interrupts import Cancelled, Unlucky, cancelled_when, check_interrupt
+from .interrupts import Cancelled, Unlucky, cancelled_when
 from .primes import Prime, fingerprint, primes
 from .progress import Progress
 
 logger = logging.getLogger(__name__)
 
 Job = Callable[[Prime], Array]
-# Starts the work for a prime, and returns the call that waits for its image.
-Submit = Callable[[Prime], Callable[[], Any]]
 
 # A run is short until it has taken this many seconds, and short runs stay in this process.
 SHORT_RUN = 0.08
@@ -77,10 +76,12 @@ def _outcomes(
         return time.perf_counter() - began > patience
 
     # The primes that are done here also teach the job its degrees.
+    longest = 0.0
     for prime in stream:
         if (image := checkpoints.load(prime.value)) is not None:
             yield prime, image
             continue
+        start = time.perf_counter()
         try:
             with (
                 cancelled_when(lambda: is_long(LONG_PRIME) and restarts),
@@ -90,46 +91,19 @@ def _outcomes(
         except Cancelled:
             stream = chain([prime], stream)
             break
+        longest = max(longest, time.perf_counter() - start)
         yield prime, image
-        if (forks or executor) and is_long(SHORT_RUN):
+        if (forks or executor is not None) and is_long(SHORT_RUN):
             break
-    submit: Submit
-    if executor is None:
-        submit = stack.enter_context(Forks(partial(_image_or_none, job), workers)).submit
-    else:
-        submit = partial(_submit_to, executor, job, stack)
+    function = partial(_image_or_none, job)
+    pool = Forks(function, workers) if executor is None else Delegate(executor, function, longest)
+    stack.enter_context(pool)
     running: deque[tuple[Prime, Callable[[], Any]]] = deque()
     for prime in stream:
         kept = checkpoints.load(prime.value)
-        running.append((prime, submit(prime) if kept is None else kept.copy))
+        running.append((prime, pool.submit(prime) if kept is None else kept.copy))
         if len(running) > 2 * workers:
             first, result = running.popleft()
             with cancelled_when(lambda: is_long(math.inf)):
                 image = result()
             yield first, image
-
-
-def _submit_to(executor: Executor, job: Job, stack: ExitStack, prime: Prime) -> Callable[[], Any]:
-    """A prime that the executor fails on, for whatever reason, is done here."""
-
-    def here(error: BaseException) -> Array | None:
-        logger.warning("the executor failed (%r), so the prime %d is done here", error, prime.value)
-        return _image_or_none(job, prime)
-
-    def result() -> Array | None:
-        while True:
-            try:
-                return future.result(timeout=0.1)
-            except TimeoutError as error:
-                if future.done() and future.exception() is not None:
-                    return here(error)
-                check_interrupt()
-            except (Exception, CancelledError) as error:
-                return here(error)
-
-    try:
-        future = executor.submit(_image_or_none, job, prime)
-    except RuntimeError as error:
-        return partial(here, error)
-    stack.callback(future.cancel)
-    return result

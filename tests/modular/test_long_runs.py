@@ -1,16 +1,20 @@
 """Workers, executors, checkpoints, progress and Ctrl-C. None of them may change an answer."""
 
+import asyncio
+import errno
 import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from sage.all import SR, binomial
+from sage.all import SR, ZZ, binomial
 
-from ore_extras import InputError, options, telescope_sum
-from ore_extras.modular import forks, progress, reconstruction, workers
+from ore_extras import InputError, limits, options, telescope_sum
+from ore_extras.modular import executors, forks, progress, reconstruction, workers
 
 n, k = SR.var("n k")
 
@@ -105,7 +109,98 @@ def test_executors(expected):
     assert run() == expected  # it has been shut down
 
 
-def test_dask_with_a_killed_worker(expected, computed):
+def ended(error=None, value=None):
+    future = Future()
+    future.set_exception(error) if error else future.set_result(value)
+    return future
+
+
+def refusing(*_):
+    raise Exception("closed")
+
+
+def cancelled(*_):
+    future = Future()
+    future.cancel()
+    return future
+
+
+def stuck(*_):
+    future = Future()
+    future.cancel = refusing
+    return future
+
+
+@pytest.mark.parametrize("healthy", [0, 3])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        refusing,
+        cancelled,
+        stuck,
+        lambda: ended(TimeoutError()),
+        lambda: ended(SystemExit()),
+        lambda: ended(asyncio.CancelledError()),
+    ],
+)
+def test_an_executor_that_breaks(expected, monkeypatch, caplog, fault, healthy):
+    monkeypatch.setattr(executors, "PATIENCE", 0)
+    turns = iter(range(10**6))
+    options.executor = SimpleNamespace(
+        submit=lambda f, prime: ended(value=f(prime)) if next(turns) < healthy else fault()
+    )
+    assert run() == expected and caplog.text.count("done here") == 1
+
+
+def test_an_executor_that_starts_late_is_used(monkeypatch):
+    monkeypatch.setattr(executors, "PATIENCE", 0)
+    futures = [Future(), Future(), Future()]
+    executor = SimpleNamespace(submit=lambda _, i: futures[i])
+
+    def function(i):
+        if i == 1:
+            futures[1].set_result("there")
+            executors.check_interrupt()
+        return "here"
+
+    with executors.Delegate(executor, function, 0) as delegate:
+        results = [delegate.submit(i) for i in range(3)]
+        assert [result() for result in results[:2]] == ["here", "there"]
+    assert futures[0].cancelled() and futures[2].cancelled()
+
+
+@pytest.mark.parametrize("closed", ["client", "cluster", "workers"])
+def test_dask_that_is_closed(expected, monkeypatch, closed):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(executors, "PATIENCE", 0.2)
+    cluster = distributed.LocalCluster(
+        1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+        threads_per_worker=1,
+    )
+    with cluster, distributed.Client(cluster, timeout=1) as client:
+        executor, turns = client.get_executor(), iter(range(10**6))
+        close = {
+            "client": client.close,
+            "cluster": cluster.close,
+            "workers": lambda: cluster.scale(0),
+        }
+
+        def submit(*arguments):
+            if next(turns) == 3:
+                close[closed]()
+            return executor.submit(*arguments)
+
+        for options.executor in (SimpleNamespace(submit=submit), executor):
+            assert run() == expected
+
+
+def test_dask_with_a_killed_worker(expected, computed, monkeypatch):
+    monkeypatch.setattr(executors, "PATIENCE", 600)
+    monkeypatch.setattr(limits, "memory", 10**9 + 7)
     distributed = pytest.importorskip("distributed")
     cluster = distributed.LocalCluster(
         2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
@@ -123,6 +218,7 @@ def test_dask_with_a_killed_worker(expected, computed):
 
         options.executor = Killing()
         assert run() == expected
+        assert 10**9 + 7 in client.run(eval, "__import__('ore_extras').limits.memory").values()
     assert len(submitted) > 7 and len(computed) == 1
 
 
@@ -153,13 +249,56 @@ def test_checkpoints(expected, computed, tmp_path, monkeypatch, caplog):
     assert run() == expected and len(computed) == 3 and caplog.text.count("damaged") == 3
 
 
+@pytest.mark.parametrize(
+    "owner, name", [(Path, "read_bytes"), (Path, "is_file"), (Path, "mkdir"), (os, "listdir")]
+)
+def test_unreadable_checkpoints(expected, tmp_path, monkeypatch, caplog, owner, name):
+    options.workers, options.checkpoints = 1, tmp_path
+    run()
+
+    def denied(*_, **__):  # a file's mode would not stop root
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, name, denied)
+        found = run()
+    assert found == expected and "Permission denied" in caplog.text
+
+
+def test_a_failed_write_leaves_no_file(expected, tmp_path, monkeypatch, caplog):
+    options.workers, options.checkpoints = 1, tmp_path
+
+    def write_bytes(path, content, write=Path.write_bytes):
+        write(path, content[:10])
+        raise error
+
+    monkeypatch.setattr(Path, "write_bytes", write_bytes)
+    error = OSError(errno.ENOSPC, "No space left")
+    assert run() == expected and caplog.text.count("No space left") == 1
+    error = KeyboardInterrupt()
+    with pytest.raises(KeyboardInterrupt):
+        run()
+    assert not list(tmp_path.glob("*/*"))
+
+
 def test_bad_options(tmp_path):
+    for name, good, bad in [
+        ("workers", ZZ(2), [0, -1, 1.5, "2", n]),
+        ("executor", None, [5, ThreadPoolExecutor]),
+        ("checkpoints", str(tmp_path), [5, True, b"folder", "a\0"]),
+        ("progress", ZZ(0), ["no", 2, n]),
+    ]:
+        setattr(options, name, good)
+        for value in bad:
+            with pytest.raises(InputError, match=name):
+                setattr(options, name, value)
+        assert getattr(options, name) is good
+    with pytest.raises(AttributeError):
+        options.worker = 2
     (tmp_path / "file").touch()
-    for name, value in [("workers", 0), ("executor", 5), ("checkpoints", tmp_path / "file")]:
-        setattr(options, name, value)
-        with pytest.raises(InputError, match=name):
+    for options.checkpoints in (tmp_path / "file", tmp_path / "file" / "folder"):
+        with pytest.raises(InputError, match="checkpoints"):
             run(2)
-        setattr(options, name, None)
 
 
 def test_progress(monkeypatch, capsys):

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ...limits import check_limit
-from ...options import worker_count
 from .inputs import program_for
 from .kernel import BYTES_PER_ENTRY, replay
 from .learning import Closure
@@ -25,7 +24,7 @@ class Box:
         record = self.record
         size = len(record.columns) + record.width
         size += len(record.uses) + (self.dimension + 3) * len(record.pivots) if shares else 0
-        size *= BYTES_PER_ENTRY * worker_count()
+        size *= BYTES_PER_ENTRY
         check_limit("memory", size, "the size in bytes of the replay of the reduction")
         starts = record.column_starts[-self.dimension - 2 :]
         results = np.repeat(np.arange(self.dimension + 1), np.diff(starts))

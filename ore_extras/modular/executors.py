@@ -1,0 +1,110 @@
+"""The user's executor, on which a run never depends: what it does not deliver is done here."""
+
+import asyncio
+import logging
+import os
+import socket
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from ..limits import limits
+from .interrupts import Cancelled, cancelled_when, check_interrupt
+
+logger = logging.getLogger(__name__)
+
+# Seconds that an executor may be silent, beyond the time that the work itself explains.
+PATIENCE = 5.0
+_FAILURES = (Exception, asyncio.CancelledError)
+
+
+class Delegate:
+    """
+    A context like ``Forks``. One call of the function has taken ``duration`` seconds here.
+
+    Workers that are gone cannot be told from slow ones, or from those that a cluster has yet to start.
+    So a silent executor keeps its work, and this process races it until it delivers again.
+    """
+
+    def __init__(self, executor: Executor, function: Callable[[Any], Any], duration: float) -> None:
+        self._executor, self._function = executor, function
+        self._remote = partial(_within_limits, _process(), asdict(limits), function)
+        self._patience = PATIENCE + 4 * duration
+        self._pending: list[Future[Any]] = []
+        self._is_silent = self._has_warned = False
+
+    def __enter__(self) -> "Delegate":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for future in self._pending:
+            _cancel(future)
+
+    def submit(self, argument: Any) -> Callable[[], Any]:
+        """Returns the call that waits for the result."""
+        try:
+            future = self._executor.submit(self._remote, argument)
+        except _FAILURES as error:
+            self._report(f"failed ({error!r})")
+            return partial(self._function, argument)
+        self._pending.append(future)
+        return partial(self._receive, future, argument)
+
+    def _receive(self, future: Future[Any], argument: Any) -> Any:
+        self._is_silent = self._is_silent and not any(other.done() for other in self._pending)
+        if self._is_silent or not self._ends_in_time(future):
+            self._is_silent = True
+            self._report("does not answer")
+            with suppress(Cancelled), cancelled_when(future.done):
+                result = self._function(argument)
+                _cancel(future)
+                self._pending.remove(future)
+                return result
+            self._is_silent = False
+        self._pending.remove(future)
+        try:
+            # Asked for first, since a worker's KeyboardInterrupt or SystemExit is not ours.
+            if (failure := future.exception()) is None:
+                return future.result()
+        except _FAILURES as error:
+            failure = error
+        self._report(f"failed ({failure!r})")
+        return self._function(argument)
+
+    def _ends_in_time(self, future: Future[Any]) -> bool:
+        began = time.perf_counter()
+        # Short sleeps let Ctrl-C through, and need nothing from an executor that may be dead.
+        while not future.done():
+            if (waited := time.perf_counter() - began) > self._patience:
+                return False
+            check_interrupt()
+            time.sleep(min(0.0002 + waited / 20, 0.1))
+        return True
+
+    def _report(self, what: str) -> None:
+        level = logging.INFO if self._has_warned else logging.WARNING
+        logger.log(level, "the executor %s, so its primes are done here", what)
+        self._has_warned = True
+
+
+def _cancel(future: Future[Any]) -> None:
+    with suppress(*_FAILURES):
+        future.cancel()
+
+
+def _process() -> tuple[str, int]:
+    return socket.gethostname(), os.getpid()
+
+
+def _within_limits(
+    session: tuple[str, int], bounds: dict[str, Any], function: Callable[[Any], Any], argument: Any
+) -> Any:
+    """A worker in another process takes on the limits of the session."""
+    if _process() != session:
+        for name, bound in bounds.items():
+            setattr(limits, name, bound)
+    return function(argument)
