@@ -14,9 +14,13 @@ IN_SAGE = $(SAGE) -sh -c '"$$@"' --
 endif
 
 RUN = PATH="$(abspath $(VENV))/bin:$$PATH" $(IN_SAGE) "$(abspath $(VENV))/bin/python"
-KERNELS = $(shell find ore_extras -name '*.pyx' -o -name '*.h')
+KERNELS = $(shell find ore_extras -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
+# Installs the tracked files into build/TARGET/installed, with these settings of the compiler.
+install_copy = rm -rf build/$@ && mkdir -p build/$@ && git ls-files | tar -cf - -T - | tar -xf - -C build/$@ && \
+	cd build/$@ && $(1) $(RUN) -m pip install -q --no-deps --target installed . && rm -r ore_extras
 
-.PHONY: demo test pytest lint doc notebook benchmark test-install test-sage test-debian memcheck clean
+.PHONY: demo test pytest lint doc notebook benchmark test-install test-sage test-debian test-clang memcheck clean
 
 demo: $(VENV)/installed
 	$(RUN) doc/demo.py
@@ -57,13 +61,16 @@ test-debian:
 		sagemath python3-venv python3-dev python3-tqdm >/dev/null; }
 	PATH=/usr/bin:/bin $(MAKE) test-sage SAGE=/usr/bin/sage VENV=.venv-debian
 
+# The kernels as clang builds them, from flags that setup.py has to overrule.
+test-clang: $(VENV)/tools
+	$(call install_copy,CC=clang CFLAGS=-ffast-math)
+	cd build/$@ && CC=clang PYTHONPATH=installed $(RUN) -m pytest -q \
+		tests/modular/test_build.py tests/modular/test_paths.py
+
 # The kernels under AddressSanitizer and UndefinedBehaviorSanitizer. Needs gcc.
 # Sage wants the signal handlers for itself.
 memcheck: $(VENV)/tools
-	rm -rf build/memcheck && mkdir -p build/memcheck
-	git ls-files | tar -cf - -T - | tar -xf - -C build/memcheck
-	cd build/memcheck && CFLAGS="-g -fsanitize=address,undefined -fno-sanitize-recover=all" \
-		$(RUN) -m pip install -q --no-deps --target installed . && rm -r ore_extras
+	$(call install_copy,CFLAGS="-g $(SANITIZERS)")
 	cd build/memcheck && PYTHONPATH=installed PYTHONMALLOC=malloc \
 		ASAN_OPTIONS=detect_leaks=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \

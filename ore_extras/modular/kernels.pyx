@@ -12,6 +12,8 @@ import numpy
 
 from .interrupts import Unlucky, check_interrupt
 
+include "dispatch.pxi"
+
 cdef extern from "arithmetic.h" nogil:
     enum: LANES
     ctypedef struct modulus:
@@ -42,7 +44,7 @@ cdef extern from "vectors.h" nogil:
     int invert_all(double *, const double *, long, modulus)
     long relation(double *, const double *, long, long, long, long, double *, long *, modulus)
     void garner(uint64_t *, const double *, long, long, const double *, const double *, long,
-                double *)
+                double *, modulus)
 
 # Operations between two looks at Ctrl-C.
 cdef long CHUNK = 50_000_000
@@ -249,7 +251,7 @@ def chinese_remainders(const double[:, ::1] residues, const double[::1] primes):
             start = first
             while start < min(first + step, n):
                 garner(&limbs[start, 0], &residues[0, start], n, n - start, &primes[0],
-                       &table[0, 0], count, &digits[0])
+                       &table[0, 0], count, &digits[0], modulus_of(primes[0]))
                 start += LANES
         check_interrupt()
     return out

@@ -2,7 +2,8 @@
 #include "arithmetic.h"
 
 /* out[i] = start * ratio^i */
-VECTORIZED static void powers(double *out, double start, double ratio, long n, modulus m) {
+KERNEL(void, powers, (double *out, double start, double ratio, long n, modulus m),
+       (out, start, ratio, n, m)) {
     if (n) out[0] = start;
     for (long done = 1; done < n; done *= 2, ratio = mul(ratio, ratio, m)) {
         long count = n - done < done ? n - done : done;
@@ -11,26 +12,30 @@ VECTORIZED static void powers(double *out, double start, double ratio, long n, m
 }
 
 /* Horner's rule at n points. */
-VECTORIZED static void evaluate(double *out, const double *f, long length, const double *points,
-                                long n, modulus m) {
+KERNEL(void, evaluate,
+       (double *out, const double *f, long length, const double *points, long n, modulus m),
+       (out, f, length, points, n, m)) {
     memset(out, 0, sizeof(double) * n);
     for (long k = length - 1; k >= 0; k--)
         INDEPENDENT for (long i = 0; i < n; i++) out[i] = muladd(out[i], points[i], f[k], m);
 }
 
 /* The product of the t - points[i], with n + 1 coefficients. */
-VECTORIZED static void vanishing(double *out, const double *points, long n, modulus m) {
+KERNEL(void, vanishing, (double *out, const double *points, long n, modulus m),
+       (out, points, n, m)) {
     memset(out, 0, sizeof(double) * n);
     out[n] = 1;
     for (long i = 0; i < n; i++) {
         double *f = out + n - i - 1, root = -points[i];
-        INDEPENDENT for (long k = 0; k <= i; k++) f[k] = muladd(root, f[k + 1], f[k], m);
+        for (long k = 0; k <= i; k++) f[k] = muladd(root, f[k + 1], f[k], m);
     }
 }
 
 /* Lagrange's formula. The rows of values are already divided by the derivative of master. */
-VECTORIZED static void lagrange(double *out, const double *values, long rows, const double *points,
-                                const double *master, long n, double *quotients, modulus m) {
+KERNEL(void, lagrange,
+       (double *out, const double *values, long rows, const double *points, const double *master,
+        long n, double *quotients, modulus m),
+       (out, values, rows, points, master, n, quotients, m)) {
     memset(quotients, 0, sizeof(double) * n);
     for (long k = n - 1; k >= 0; k--) {
         INDEPENDENT for (long i = 0; i < n; i++)
@@ -41,7 +46,7 @@ VECTORIZED static void lagrange(double *out, const double *values, long rows, co
 }
 
 /* The table of the transforms below: a row of n/2 powers of root for each stage. */
-VECTORIZED static void twiddles(double *table, double root, long n, modulus m) {
+KERNEL(void, twiddles, (double *table, double root, long n, modulus m), (table, root, n, m)) {
     long half = n / 2;
     powers(table, 1, root, half, m);
     for (long stage = 1; n >> (stage + 1); stage++)
@@ -49,7 +54,8 @@ VECTORIZED static void twiddles(double *table, double root, long n, modulus m) {
 }
 
 /* Pease's transform, whose stages all vectorize. The values come in bit-reversed order. */
-VECTORIZED static void transform(double *x, double *scratch, const double *table, long n, modulus m) {
+KERNEL(void, transform, (double *x, double *scratch, const double *table, long n, modulus m),
+       (x, scratch, table, n, m)) {
     long half = n / 2;
     double *from = x, *to = scratch;
     for (long size = n; size > 1; size /= 2, table += half) {
@@ -64,8 +70,8 @@ VECTORIZED static void transform(double *x, double *scratch, const double *table
 }
 
 /* n times the inverse, given the table of the inverse root. */
-VECTORIZED static void transform_back(double *x, double *scratch, const double *table, long n,
-                                      modulus m) {
+KERNEL(void, transform_back, (double *x, double *scratch, const double *table, long n, modulus m),
+       (x, scratch, table, n, m)) {
     long half = n / 2;
     double *from = x, *to = scratch;
     for (long size = n; size > 1; size /= 2) table += half;
@@ -90,7 +96,8 @@ typedef struct {
 } euclid_row;
 
 /* Runs for at most this many steps. Returns 1 once the second row has no defect, -1 if none will. */
-VECTORIZED static int euclid(euclid_row *first, euclid_row *second, double z, long steps, modulus m) {
+KERNEL(int, euclid, (euclid_row *first, euclid_row *second, double z, long steps, modulus m),
+       (first, second, z, steps, m)) {
     for (; steps; steps--) {
         while (second->length && second->remainder[second->length - 1] == 0) second->length--;
         if (second->defect == 0) return 1;

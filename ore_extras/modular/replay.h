@@ -5,9 +5,10 @@ enum { INPUT, CONSTANT, MULADD, MULSUB, INVERT, OUTPUT };
 
 /* An instruction is five integers: the operation, the target and three operands.
  * Returns 0 on a division by zero. */
-VECTORIZED static int run_program(const int32_t *code, long length, double *registers,
-                                  const double *constants, const double *inputs, double *outputs,
-                                  long stride, long points, modulus m) {
+KERNEL(int, run_program,
+       (const int32_t *code, long length, double *registers, const double *constants,
+        const double *inputs, double *outputs, long stride, long points, modulus m),
+       (code, length, registers, constants, inputs, outputs, stride, points, m)) {
     for (; length; length--, code += 5) {
         double *target = registers + (long)code[1] * LANES;
         if (code[0] == MULADD || code[0] == MULSUB) {
@@ -29,6 +30,6 @@ VECTORIZED static int run_program(const int32_t *code, long length, double *regi
     return 1;
 }
 
-VECTORIZED static double scalar_muladd(double a, double b, double c, modulus m) {
+KERNEL(double, scalar_muladd, (double a, double b, double c, modulus m), (a, b, c, m)) {
     return muladd(a, b, c, m);
 }

@@ -17,6 +17,8 @@ import numpy
 from ..limits import check_limit
 from .interrupts import Unlucky, check_interrupt
 
+include "dispatch.pxi"
+
 cdef extern from "replay.h" nogil:
     enum: LANES, INPUT, CONSTANT, MULADD, MULSUB, INVERT, OUTPUT
     ctypedef struct modulus:

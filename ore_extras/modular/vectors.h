@@ -2,21 +2,18 @@
 #include "arithmetic.h"
 
 /* out = a * b + c; c may be null. */
-VECTORIZED static void multiply_add(double *out, const double *a, const double *b, const double *c,
-                                    long n, modulus m) {
+KERNEL(void, multiply_add,
+       (double *out, const double *a, const double *b, const double *c, long n, modulus m),
+       (out, a, b, c, n, m)) {
     if (c) INDEPENDENT for (long i = 0; i < n; i++) out[i] = muladd(a[i], b[i], c[i], m);
     else INDEPENDENT for (long i = 0; i < n; i++) out[i] = mul(a[i], b[i], m);
 }
 
-VECTORIZED static void accumulate(double *y, double a, const double *x, long n, modulus m) {
-    add_multiple(y, a, x, n, m);
-}
-
-VECTORIZED static double dot_product(const double *x, const double *y, long n, modulus m) {
+KERNEL(double, dot_product, (const double *x, const double *y, long n, modulus m), (x, y, n, m)) {
     return dot(x, y, n, m);
 }
 
-VECTORIZED static int invert_all(double *out, const double *in, long n, modulus m) {
+KERNEL(int, invert_all, (double *out, const double *in, long n, modulus m), (out, in, n, m)) {
     double lanes[LANES];
     for (long i = 0; i < n; i += LANES) {
         load_lanes(lanes, in + i, n - i);
@@ -32,8 +29,10 @@ VECTORIZED static int invert_all(double *out, const double *in, long n, modulus 
  * Returns count if there is none, and -1 if the points disagree.
  * work holds count * (dimension + count) * LANES doubles, and pivots holds count entries.
  */
-VECTORIZED static long relation(double *out, const double *vectors, long count, long dimension,
-                                long stride, long points, double *work, long *pivots, modulus m) {
+KERNEL(long, relation,
+       (double *out, const double *vectors, long count, long dimension, long stride, long points,
+        double *work, long *pivots, modulus m),
+       (out, vectors, count, dimension, stride, points, work, pivots, m)) {
     long width = (dimension + count) * LANES;
     double factor[LANES];
     for (long k = 0; k < count; k++) {
@@ -66,13 +65,14 @@ VECTORIZED static long relation(double *out, const double *vectors, long count, 
  *
  * inverses[i][j] is the inverse of primes[j] modulo primes[i]. The integers, from 0 to below the
  * product of the primes, go to limbs[points][count], which starts as zero.
- * digits holds count * LANES doubles.
+ * digits holds count * LANES doubles. m is any modulus, and gives the path.
  */
-VECTORIZED static void garner(uint64_t *limbs, const double *residues, long stride, long points,
-                              const double *primes, const double *inverses, long count,
-                              double *digits) {
+KERNEL(void, garner,
+       (uint64_t *limbs, const double *residues, long stride, long points, const double *primes,
+        const double *inverses, long count, double *digits, modulus m),
+       (limbs, residues, stride, points, primes, inverses, count, digits, m)) {
     for (long i = 0; i < count; i++) {
-        modulus m = modulus_of(primes[i]);
+        m.p = primes[i], m.inverse = 1 / m.p;
         double digit[LANES];
         load_lanes(digit, residues + i * stride, points);
         for (long j = 0; j < i; j++)

@@ -12,6 +12,8 @@ import numpy
 from ..modular.interrupts import check_interrupt
 from ..modular.kernels import inverses
 
+include "../modular/dispatch.pxi"
+
 cdef extern from "arithmetic.h" nogil:
     ctypedef struct modulus:
         pass

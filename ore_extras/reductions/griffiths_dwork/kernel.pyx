@@ -8,6 +8,7 @@ import numpy as np
 
 from ...modular import Unlucky, check_interrupt
 
+include "../../modular/dispatch.pxi"
 
 cdef extern from "rows.h" nogil:
     enum: LANES

@@ -14,9 +14,10 @@ typedef struct {
 } Steps;
 
 /* The nonzero entries of a relation: its weights times the values of its terms. */
-VECTORIZED static int64_t weigh_row(const int32_t *places, const double *terms,
-                                    const double *weights, int64_t count, int32_t *columns,
-                                    double *entries, modulus m) {
+KERNEL(int64_t, weigh_row,
+       (const int32_t *places, const double *terms, const double *weights, int64_t count,
+        int32_t *columns, double *entries, modulus m),
+       (places, terms, weights, count, columns, entries, m)) {
     int64_t size = 0;
     for (int64_t i = 0; i < count; i++) {
         if (weights[i] == 0) continue;
@@ -26,17 +27,19 @@ VECTORIZED static int64_t weigh_row(const int32_t *places, const double *terms,
     return size;
 }
 
-VECTORIZED static void load_row(const int32_t *columns, const double *entries, int64_t size,
-                                double *work, modulus m) {
+KERNEL(void, load_row,
+       (const int32_t *columns, const double *entries, int64_t size, double *work, modulus m),
+       (columns, entries, size, work, m)) {
     for (int64_t i = 0; i < size; i++)
         work[columns[i]] = reduce(entries[i] + work[columns[i]], m);
 }
 
 /* Reduce the work row, whose highest column is `top`, and move it to the end of the steps.
  * Returns the number of multiplications. */
-VECTORIZED static int64_t reduce_row(Steps *steps, int32_t step, double *restrict values,
-                                     double *restrict work, const int32_t *owners, int32_t top,
-                                     modulus m) {
+KERNEL(int64_t, reduce_row,
+       (Steps *steps, int32_t step, double *restrict values, double *restrict work,
+        const int32_t *owners, int32_t top, modulus m),
+       (steps, step, values, work, owners, top, m)) {
     int64_t use = steps->use_starts[step], end = steps->column_starts[step], effort = 0;
     int32_t *restrict columns = steps->columns;
     for (int32_t column = top; column >= 0; column--) {
@@ -61,7 +64,8 @@ VECTORIZED static int64_t reduce_row(Steps *steps, int32_t step, double *restric
 }
 
 /* Make the first stored entry of the last step its pivot. */
-VECTORIZED static void take_pivot(Steps *steps, int32_t step, double *values, modulus m) {
+KERNEL(void, take_pivot, (Steps *steps, int32_t step, double *values, modulus m),
+       (steps, step, values, m)) {
     const int64_t first = steps->column_starts[step], last = --steps->column_starts[step + 1];
     const double factor = -invert(values[first], m);
     steps->pivots[step] = steps->columns[first];
@@ -72,8 +76,10 @@ VECTORIZED static void take_pivot(Steps *steps, int32_t step, double *values, mo
 }
 
 /* Fill in the pivot columns of LANES vectors, so that every row vanishes on them. */
-VECTORIZED static void solve_probes(const Steps *steps, const double *values, const int32_t *owners,
-                                    int32_t count, double *probes, modulus m) {
+KERNEL(void, solve_probes,
+       (const Steps *steps, const double *values, const int32_t *owners, int32_t count,
+        double *probes, modulus m),
+       (steps, values, owners, count, probes, m)) {
     for (int32_t column = 0; column < count; column++) {
         const int32_t owner = owners[column];
         if (owner < 0) continue;
@@ -88,8 +94,10 @@ VECTORIZED static void solve_probes(const Steps *steps, const double *values, co
 
 /* Whether a row is independent of those that the probes vanish on, and of the `rank` rows that
  * have passed this test since. Their products with the probes are `seen`, in echelon form. */
-VECTORIZED static int is_new_row(const int32_t *columns, const double *entries, int64_t size,
-                                 const double *probes, double *seen, int rank, modulus m) {
+KERNEL(int, is_new_row,
+       (const int32_t *columns, const double *entries, int64_t size, const double *probes,
+        double *seen, int rank, modulus m),
+       (columns, entries, size, probes, seen, rank, m)) {
     double sum[LANES] = {0};
     for (int64_t i = 0; i < size; i++) {
         const double *probe = probes + (int64_t)LANES * columns[i];
@@ -116,9 +124,10 @@ INLINE void take(double *restrict target, double *restrict source) {
 
 /* Run the steps from `first` to before `last`. Returns 0 if a pivot vanishes.
  * Where `factors` is given, the multipliers go there and the divisors to `scales`. */
-VECTORIZED static int replay_steps(const Steps *steps, int32_t first, int32_t last,
-                                   const double *inputs, double *values, double *work,
-                                   double *factors, double *scales, modulus m) {
+KERNEL(int, replay_steps,
+       (const Steps *steps, int32_t first, int32_t last, const double *inputs, double *values,
+        double *work, double *factors, double *scales, modulus m),
+       (steps, first, last, inputs, values, work, factors, scales, m)) {
     double factor[LANES];
     for (int32_t step = first; step < last; step++) {
         for (int64_t i = steps->entry_starts[step]; i < steps->entry_starts[step + 1]; i++) {
@@ -154,8 +163,10 @@ VECTORIZED static int replay_steps(const Steps *steps, int32_t first, int32_t la
 }
 
 /* Write the row of step `last` as a combination of the entries that the steps loaded. */
-VECTORIZED static void unwind_steps(const Steps *steps, int32_t last, const double *factors,
-                                    const double *scales, double *shares, modulus m) {
+KERNEL(void, unwind_steps,
+       (const Steps *steps, int32_t last, const double *factors, const double *scales,
+        double *shares, modulus m),
+       (steps, last, factors, scales, shares, m)) {
     double share[LANES];
     EACH_LANE(lane) shares[(int64_t)LANES * last + lane] = 1;
     for (int64_t step = last; step >= 0; step--) {
