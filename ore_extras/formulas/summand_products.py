@@ -54,6 +54,10 @@ def factorials(exponent: int, above: Iterable[Form], below: Iterable[Form]) -> P
     return Product(conditions=tidy(form for form, _ in pairs), gammas=gammas)
 
 
+def _multiset(items: Iterable[Hashable]) -> Hashable:
+    return frozenset(Counter(items).items())
+
+
 def collected(products: list[Product]) -> list[Product]:
     """With like ones added, so that a power of a sum stays small. Infinite sums must not cancel."""
     if len(products) < 4 or any(p.summed for p in products):
@@ -62,10 +66,7 @@ def collected(products: list[Product]) -> list[Product]:
     for p in products:
         powers = [(key_of(base), name) for base, name in p.powers]
         gammas = [(form, key_of(rest), e) for form, rest, e in p.gammas]
-        key: Hashable = (
-            p.conditions,
-            *(frozenset(Counter(part).items()) for part in (powers, gammas, p.values)),
-        )
+        key = p.conditions, _multiset(powers), _multiset(gammas), _multiset(p.values)
         groups[key] = (
             replace(p, coefficient=p.coefficient + groups[key].coefficient) if key in groups else p
         )
