@@ -1,15 +1,16 @@
 """The sizes past which the package refuses an input rather than run out of memory."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
-from .errors import LimitError
+from .errors import InputError, InputTypeError, LimitError
 
 
 @dataclass(slots=True)
 class Limits:
     """
-    The type of ``limits``. To raise a limit, assign to it.
+    The type of ``limits``. To raise a limit, assign a number to it; ``oo`` lifts it.
 
     - ``degree``: of a polynomial that is written out, and the precision of a series.
     - ``dispersion``: the integer distance between two singularities that must be walked.
@@ -27,18 +28,42 @@ class Limits:
         sage: limits.exponent
         1000
         sage: limits.exponent = 2000
-        sage: limits.exponent = 1000
+        sage: limits.exponent = oo
+        sage: limits.exponent = 1e3; limits.exponent
+        1000
     """
 
-    degree: int = 10**5
-    dispersion: int = 10**4
-    exponent: int = 1000
-    terms: int = 10**7
-    steps: int = 10**13
-    order: int = 1000
-    field_degree: int = 200
-    candidates: int = 10**7
-    memory: int = 4 * 10**9
+    # Each is an ``int``, or else ``inf``.
+    degree: float = 10**5
+    dispersion: float = 10**4
+    exponent: float = 1000
+    terms: float = 10**7
+    steps: float = 10**13
+    order: float = 1000
+    field_degree: float = 200
+    candidates: float = 10**7
+    memory: float = 4 * 10**9
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in self.__dataclass_fields__:
+            known = ", ".join(self.__dataclass_fields__)
+            raise AttributeError(f"there is no limit called {name}; the limits are {known}")
+        object.__setattr__(self, name, _as_bound(name, value))
+
+
+def _as_bound(name: str, value: Any) -> float:
+    complaint = f"limits.{name} must be a number that is not negative, or oo, not {value!r}"
+    if isinstance(value, str | bytes | bool | complex):
+        raise InputTypeError(complaint)
+    try:
+        size = float(value)
+    except OverflowError:
+        size = inf if value > 0 else -inf
+    except (TypeError, ValueError, RuntimeError):
+        raise InputTypeError(complaint) from None
+    if not size >= 0:
+        raise InputError(complaint)
+    return inf if size == inf else int(value)
 
 
 limits = Limits()

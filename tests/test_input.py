@@ -5,8 +5,10 @@ import subprocess
 import sys
 from fractions import Fraction
 
+import gmpy2
 import numpy
 import pytest
+import sympy
 from sage.all import (
     AA,
     GF,
@@ -22,11 +24,14 @@ from sage.all import (
     assuming,
     assumptions,
     binomial,
+    dumps,
     exp,
     gamma,
     latex,
+    loads,
     matrix,
     oo,
+    pari,
     pi,
     sin,
     sqrt,
@@ -38,11 +43,15 @@ from ore_extras import (
     OreExtrasError,
     annihilator,
     annihilator_of_root,
+    as_sequence,
     constant_terms,
+    definite_sum,
     diagonal,
     gosper,
     hermite_reduce,
+    prove_identity,
     solve_polynomial,
+    taylor_coefficients,
     telescope_integral,
     telescope_sum,
 )
@@ -73,9 +82,14 @@ def test_forms_of_one_integrand(f):
 
 
 @pytest.mark.parametrize(
-    "c", [2, Fraction(4, 2), numpy.int64(2), ZZ(2), QQ(2), SR(2), QQbar(2)], ids=repr
-)
+    "c",
+    [2, Fraction(4, 2), numpy.int64(2), ZZ(2), QQ(2), SR(2), QQbar(2), sympy.Integer(2),
+     gmpy2.mpz(2), gmpy2.mpq(2), pari(2), SR(2).function(x)],
+    ids=repr,
+)  # fmt: skip
 def test_numbers(c, host):
+    Sn = OreAlgebra(QQ["n"], "Sn", host=host).gen()
+    assert solve_polynomial(Sn - 1, c).particular()(5) == 10
     assert gosper(c, k) - 2 * k == 0
     assert texts(annihilator(c, "Sn")) == ["-1", "1"]
     assert telescope_sum("Sn", c, k).telescoper() == 1
@@ -85,6 +99,39 @@ def test_numbers(c, host):
     assert telescope_integral("Dt", exp(-t * x**2), x).right_hand_side(0, c) - 2 * exp(-4 * t) == 0
     v = QQ["x"].gen()
     assert hermite_reduce(OreAlgebra(v.parent(), "Dx", host=host).gen(), c) == (2 * v, 0)
+
+
+@pytest.mark.parametrize(
+    "given, meant",
+    [(sympy.Rational(2, 3), QQ(2) / 3), (gmpy2.mpq(2, 3), QQ(2) / 3), (pari("2/3"), QQ(2) / 3),
+     (pari("1 + I/2"), 1 + I / 2), (sympy.sqrt(2) + sympy.I, sqrt(2) + I),
+     (1 / sympy.Symbol("a"), 1 / a)],
+    ids=str,
+)  # fmt: skip
+def test_numbers_of_other_systems(given, meant):
+    assert not (gosper(given, k) - meant * k).expand()
+    assert not (as_sequence(n, n) * given)[1] - meant
+    assert as_sequence(meant, n) == given
+
+
+@pytest.mark.parametrize(
+    "c", [sympy.Float(1.5), gmpy2.mpfr(1.5), pari(1.5), pari("1.5*I"), 1.5 * sympy.I], ids=repr
+)
+def test_floats_of_other_systems(c):
+    with pytest.raises(OreExtrasError, match="exact"):
+        gosper(c, k)
+
+
+def test_callable_expressions_are_their_formulas():
+    g, h, u = exp(-t * x**2).function(x, t), binomial(n, k).function(n, k), (2**n).function(n)
+    result = loads(dumps(telescope_integral("Dt", g, x)))
+    assert result.verify() and result.certificate().parent() is SR
+    assert definite_sum(h, n, (k, 0, n.function(n)))[5] == as_sequence(u, n)[5] == 32
+    assert prove_identity(definite_sum(h, n, (k, 0, n)), u, n)
+    assert loads(dumps(telescope_sum("Sn", h, k))).verify()
+    assert gosper(u, n).parent() is SR and texts(annihilator(u, "Sn")) == ["-2", "1"]
+    assert taylor_coefficients((1 / (1 - x)).function(x), x)[:3] == [1, 1, 1]
+    assert diagonal((1 / (1 - x - y)).function(x, y)).coefficients()[2] == 6
 
 
 def test_bare_number_field_elements(host):

@@ -6,7 +6,7 @@ import resource
 from pathlib import Path
 
 import pytest
-from sage.all import QQ, SR, bessel_J, binomial, exp, factorial, gamma, prod
+from sage.all import QQ, RR, SR, ZZ, I, bessel_J, binomial, exp, factorial, gamma, oo, prod, sqrt
 
 import ore_extras as oe
 
@@ -99,3 +99,24 @@ def test_a_limit_can_be_raised(monkeypatch):
         oe.annihilator(x**1001, "Dx")
     monkeypatch.setattr(oe.limits, "exponent", 2000)
     assert oe.annihilator(x**1001, "Dx").list()[0] == -1001
+
+
+@pytest.mark.parametrize("bound", [oo, SR(oo), float("inf"), ZZ(10) ** 15, 1e15, RR(1e15), 10**400])
+def test_a_limit_is_any_number(bound, monkeypatch):
+    for name in CASES:
+        monkeypatch.setattr(oe.limits, name, bound)
+    assert oe.limits.degree in (10**15, float("inf"))
+    assert oe.guess_recurrence(2**i for i in range(9)).order() == 1
+    u = oe.definite_sum(binomial(n, k) ** 2, n, (k, 0, n)) + oe.as_sequence(2**n, n)
+    assert u.operator().order() == 2 and u[2000] == binomial(4000, 2000) + 2**2000
+    assert (m * Sm - m - 4).solve_binomial_basis().basis()[0](3) == 15
+    assert oe.telescope_sum("Sn", binomial(n, k) * (sqrt(2) + sqrt(3)) ** k / (k + 1), k).verify()
+
+
+@pytest.mark.parametrize("bound", ["10", None, -1, -oo, float("nan"), x, I, [5], True], ids=repr)
+def test_nonsense_is_no_limit(bound):
+    with pytest.raises(oe.OreExtrasError, match="must be a number"):
+        oe.limits.degree = bound
+    with pytest.raises(AttributeError, match="no limit called"):
+        oe.limits.degre = 5
+    assert oe.limits.degree == 10**5

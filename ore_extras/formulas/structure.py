@@ -1,11 +1,13 @@
 """The top node of a symbolic expression."""
 
 import operator
-from fractions import Fraction
-from numbers import Complex, Integral
+import sys
+from contextlib import suppress
+from numbers import Complex, Integral, Rational
 from typing import Any
 
-from sage.all import QQ, RDF, SR, ZZ, exp
+from cypari2.gen import Gen
+from sage.all import QQ, RDF, SR, ZZ, I, exp
 from sage.structure.element import Element, Expression
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -14,17 +16,35 @@ from ..errors import InputTypeError
 
 
 def as_element(value: Any) -> Any:
-    """A Sage element for a Python or NumPy number; any other Sage element as it is."""
+    """
+    A Sage element for a number of Python, NumPy, SymPy, gmpy2 or PARI.
+
+    A callable expression becomes its formula, and any other Sage element stays as it is.
+    """
     if isinstance(value, Element):
-        return value
+        return SR(value) if isinstance(value, Expression) and value.parent() is not SR else value
     if isinstance(value, Integral):
         return ZZ(int(value))
-    if isinstance(value, Fraction):
+    if isinstance(value, Rational):
         return QQ((int(value.numerator), int(value.denominator)))
-    if isinstance(value, Complex):
+    kind = value.type() if isinstance(value, Gen) else None
+    if kind in ("t_INT", "t_FRAC"):
+        return ZZ(value) if kind == "t_INT" else QQ(value)
+    if kind == "t_COMPLEX":
+        return as_element(value.real()) + I * as_element(value.imag())
+    if isinstance(value, Complex) or kind == "t_REAL":
         raise InputTypeError(f"numbers must be exact, but {value} is a float; write 3/2 for 1.5")
+    if kind is None and hasattr(value, "__index__"):
+        with suppress(TypeError):
+            return ZZ(operator.index(value))
+    # SymPy is slow to import, and none of its objects exists before that.
+    sympy = sys.modules.get("sympy")
+    if sympy and isinstance(value, sympy.Expr) and value.is_rational_function():
+        with suppress(AttributeError, NotImplementedError, TypeError):
+            return SR(value)
     raise InputTypeError(
-        f"expected a number, a polynomial, a fraction or a symbolic expression, not {value!r}"
+        "expected a number, a polynomial, a fraction or a symbolic expression, "
+        f"not {brief(repr(value))}"
     )
 
 
@@ -74,7 +94,7 @@ def variable_name(variable: Any) -> str:
     """The name of a symbolic variable or a ring generator; a name as it is."""
     if isinstance(variable, Expression):
         if variable.is_symbol():
-            return str(variable)
+            return str(SR(variable))
     elif isinstance(variable, str):
         if variable.isidentifier():
             return variable

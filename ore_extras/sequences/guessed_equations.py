@@ -8,7 +8,7 @@ from typing import Any
 import numpy
 from sage.all import QQ, lcm
 
-from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import (
     flat_ring,
     numbers_of,
@@ -23,6 +23,7 @@ from ..modular.interpolation import Field
 from ..modular.primes import fingerprint, primes
 from ..modular.reconstruction import reconstruct_slices
 from . import approximants
+from .fitting import fits
 from .modular_guessing import Array, Sample, Stage, cheapest, find_any, find_least, run
 
 
@@ -78,7 +79,8 @@ class _Guess:
 
     def sample(self, prime: int, point: Sequence[float]) -> tuple[Sample, Array]:
         values = self.values(prime, point)
-        sample = Sample(self.kind, values[: self.count], self.first, prime)
+        first = (self.first + prime // 2) % prime - prime // 2
+        sample = Sample(self.kind, values[: self.count], first, prime)
         return sample, values[self.count :].reshape(self.order + 1, -1)
 
     def lucky_sample(self, constants: Any) -> tuple[Sample, Array]:
@@ -98,19 +100,21 @@ class _Guess:
 
 
 def guess_equation(
-    kind: str, terms: Sequence[Any], ring: Any, order: int | None = None, degree: int | None = None
+    kind: str, terms: Sequence[Any], first: int, ring: Any, order: int | None, degree: int | None
 ) -> Equation | None:
     """
     An equation over ``ring = K[v]`` that the ``terms`` overdetermine, of the least order found.
 
-    It holds exactly for all the terms, which lie in ``K``. The kind ``ALGEBRAIC`` gives the
-    coefficients of the powers of the series.
+    It holds exactly for all the terms, which lie in ``K`` and begin at the index ``first`` (0 for a
+    series). The kind ``ALGEBRAIC`` gives the coefficients of the powers of the series.
     """
     order = len(terms) // 2 if order is None else min(order, len(terms) // 2)
     degree = len(terms) if degree is None else degree
-    guess = _Guess(kind, _Constants(terms, ring.base_ring()), len(terms), 0)
+    guess = _Guess(kind, _Constants(terms, ring.base_ring()), len(terms), first)
     sample = guess.lucky_sample(ring.base_ring())[0]
-    found = find_any(sample, min(order, limits.order), degree)
+    found = find_any(sample, int(min(order, limits.order)), degree)
+    if found is None:
+        return None
     if not found:
         check_limit(
             "order", order, "the order up to which the terms must be searched", "give order="
@@ -124,7 +128,7 @@ def guess_equation(
         plans = [[least] if least[2] <= len(terms) else [stage, least], [stage]]
     for guess.stages in plans:
         equation = guess.lifted(ring)
-        if fits(equation, terms):
+        if fits(equation, terms, first):
             return equation
     raise RuntimeError("a guess fits modulo a prime only; please report this as a bug")
 
@@ -148,22 +152,3 @@ def guess_factor(equation: Equation, terms: Sequence[Any], first: int = 0) -> Eq
         return None
     guess.stages = [least]
     return guess.lifted(equation.ring)
-
-
-def fits(equation: Equation, terms: Sequence[Any]) -> bool:
-    """Whether the equation holds exactly, as far as these first terms can show."""
-    coefficients, count, ring = equation.coefficients, len(terms) - equation.order, equation.ring
-    if equation.kind == SHIFT:
-        indices = map(ring.base_ring(), range(count))
-        return not any(
-            sum(c(n) * term for c, term in zip(coefficients, terms[i : i + len(coefficients)]))
-            for i, n in enumerate(indices)
-        )
-    series, total = ring(list(terms)), ring.zero()
-    if equation.kind == DERIVATION:
-        for coefficient in coefficients:
-            total, series = total + coefficient._mul_trunc_(series, count), series.derivative()
-        return not total
-    for coefficient in reversed(coefficients):
-        total = total._mul_trunc_(series, len(terms)) + coefficient
-    return not total.truncate(len(terms))

@@ -1,45 +1,58 @@
 """Equations from the first terms of a sequence."""
 
-from itertools import islice
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, infinity
-from sage.rings.power_series_ring_element import PowerSeries
+from sage.all import QQ, ZZ, PolynomialRing, binomial, falling_factorial
 
 from ..equations.equation import DERIVATION, SHIFT, Equation
 from ..equations.fields import convert, flatten, multivariate_ring, nested_ring, parameter_names
-from ..errors import InputError, InputTypeError
+from ..errors import InputError
 from ..formulas.domain import Domain
 from ..formulas.numbers import unused_name
-from ..formulas.structure import as_element, brief, variable_name
+from ..formulas.structure import variable_name
 from ..hosts import make_operator
-from ..limits import check_limit, limits
 from .guessed_equations import guess_equation
 from .modular_guessing import ALGEBRAIC
-from .sequence import PRecursiveSequence, as_index
+from .sequence import as_index
 from .style import read_constant
+from .term_lists import from_index_zero, read_terms
 
 
 def guess_recurrence(terms: Any, order: Any = None, degree: Any = None, name: Any = None) -> Any:
     """
-    A recurrence that the ``terms`` of index 0, 1, ... satisfy, or ``None`` if they support none.
-
-    The terms must overdetermine a recurrence: it meets at least three more conditions than it has
-    free coefficients. Of the recurrences that then follow, the one of least order is returned, even
-    if it is too large to be seen in the terms directly. It is checked exactly on all the terms, but
-    for later ones it is a guess. The search is modulo a random prime.
+    A recurrence that the ``terms`` satisfy, or ``None`` if they support none.
 
     INPUT:
 
-    - ``terms`` -- exact numbers, or rational functions in parameters
+    - ``terms`` -- exact numbers, or rational functions in parameters, in one of these forms:
+
+      - a list or another iterable, which begins at the index 0
+      - a dictionary from consecutive indices to terms, or a list of such pairs
+      - a power series or a Laurent series, for its coefficients
+      - text, or the ``Path`` of a file, with integers or fractions: a list as the OEIS shows it, or
+        a b-file, which has an index and a term in each line
+
     - ``order``, ``degree`` -- bounds on the search
     - ``name`` -- the variable; by default ``n``, or ``n_`` if that is a parameter
+
+    OUTPUT: an operator that is checked exactly on all the terms. For later ones it is a guess.
+
+    ALGORITHM:
+
+    The search is modulo a random prime. The terms must overdetermine a recurrence: it meets at
+    least three more conditions than it has free coefficients, and the last three terms do not
+    break a pattern of the others. Of the recurrences that then follow, the one of least order is
+    returned, even if it is too large to be seen in the terms directly.
 
     EXAMPLES::
 
         sage: from ore_extras import *
         sage: guess_recurrence([1, 1, 2, 5, 14, 42, 132, 429])
         (n + 2)*Sn - 4*n - 2
+        sage: guess_recurrence("0, 1, 1, 2, 3, 5, 8, 13, 21, ...")
+        Sn^2 - Sn - 1
+        sage: guess_recurrence({i: factorial(i - 5) for i in range(5, 15)})
+        Sn - n + 4
         sage: guess_recurrence(primes_first_n(100)) is None
         True
     """
@@ -53,8 +66,8 @@ def guess_differential_equation(
     """
     A differential operator for the series with these first coefficients, or ``None``.
 
-    ``terms`` may also be a power series. The variable is by default ``x``; the rest is as for
-    :func:`guess_recurrence`.
+    The term of index ``i`` is the coefficient of ``x^i``, and ``i`` may be negative. The variable is
+    by default ``x``; the rest is as for :func:`guess_recurrence`.
 
     EXAMPLES::
 
@@ -98,7 +111,9 @@ def _guess(
     order, degree = [None if b is None else as_index(b, "a bound") for b in (order, degree)]
     if min(order or 0, degree or 0) < 0:
         raise InputError("the bounds on the order and the degree must not be negative")
-    values = _listed(terms)
+    first, values = read_terms(terms)
+    if kind != SHIFT:
+        first, values = from_index_zero(first, values)
     if all(value.parent() is ZZ or value.parent() is QQ for value in values):
         ring = PolynomialRing(QQ, variable_name(name or default))
         values = [QQ(value) for value in values]
@@ -110,22 +125,29 @@ def _guess(
         ring, values = nested_ring(domain.ring), [read_constant(domain, v) for v in values]
     if not values:
         return None
-    equation = guess_equation(kind, values, ring, order, degree)
+    if kind == SHIFT:
+        return guess_equation(kind, values, first, ring, order, degree)
+    equation = guess_equation(kind, values, 0, ring, order, degree)
+    if equation and first:
+        equation = _with_pole(equation, -first)
     return _irreducible(equation) if equation and kind == ALGEBRAIC else equation
 
 
-def _listed(terms: Any) -> list[Any]:
-    if isinstance(terms, PowerSeries):
-        terms = terms.list() if terms.prec() is infinity else terms.padded_list(terms.prec())
-    if isinstance(terms, PRecursiveSequence):
-        raise InputTypeError("give finitely many terms, as in u[:50]")
-    try:
-        iterator = iter(terms)
-    except TypeError:
-        raise InputTypeError(f"expected a list of terms, not {brief(terms)}") from None
-    values = [as_element(term) for term in islice(iterator, limits.degree + 1)]
-    check_limit("degree", len(values), "the number of terms", "give fewer")
-    return values
+def _with_pole(equation: Equation, pole: int) -> Equation:
+    """The equation of ``f``, from that of ``x^pole * f``."""
+    old = equation.coefficients
+    if equation.kind == ALGEBRAIC:
+        new = [c.shift(pole * i) for i, c in enumerate(old)]
+    else:  # Leibniz's rule
+        new = [
+            sum(
+                c.shift(equation.order - k) * binomial(j + k, k) * falling_factorial(ZZ(pole), k)
+                for k, c in enumerate(old[j:])
+            )
+            for j in range(len(old))
+        ]
+    common = min(c.valuation() for c in new)
+    return Equation.of(equation.kind, [c.shift(-common) for c in new])
 
 
 def _irreducible(equation: Equation) -> Equation | None:

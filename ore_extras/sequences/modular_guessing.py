@@ -8,18 +8,23 @@ of coefficients for each order.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy
+from sage.all import PolynomialRing, Zmod
 
-from ..equations.equation import DERIVATION, SHIFT
+from ..equations.equation import DERIVATION, SHIFT, Equation
 from ..modular import Unlucky, kernels
 from . import approximants
+from .fitting import fits
 
 ALGEBRAIC = "A"
-# A guess must meet this many more conditions than it has free coefficients.
+# A guess must meet this many more conditions than it has free coefficients. As many last terms
+# must not break a pattern of the others.
 MARGIN = 3
+# From so few terms, every guess is compared with the simpler ones of higher order.
+FEW_TERMS = 100
 
 Array = Any
 # The order, the degree, and the number of terms from which an equation is found.
@@ -59,9 +64,9 @@ class Sample:
         found = approximants.relations(rows, nodes, degree, self.prime)
         return [equation[: numpy.flatnonzero(equation.any(axis=1))[-1] + 1] for equation in found]
 
-    def solve(self, order: int, degree: int, count: int) -> list[Array]:
+    def solve(self, order: int, degree: float, count: int) -> list[Array]:
         """Independent equations up to these bounds, the one of least degree first, if it is credible."""
-        degree = min(degree, self.degree_for(order, count))
+        degree = int(min(degree, self.degree_for(order, count)))
         if degree < 0:
             return []
         rows = self.rows(order, count)
@@ -78,6 +83,11 @@ class Sample:
             and rows.shape[1] > len(self.terms) // 2 + 1
         ):
             return True
+        if (
+            self.kind == ALGEBRAIC
+        ):  # a zero by cancellation, as in the square of a root, is evidence
+            support = replace(self, terms=(self.terms != 0).astype(float))
+            rows = support.rows(len(rows) - 1, rows.shape[1])
         touched = numpy.zeros(rows.shape[1], dtype=bool)
         for polynomial, row in zip(equation != 0, rows != 0):
             if polynomial.any():
@@ -85,6 +95,39 @@ class Sample:
                     row if self.kind == SHIFT else numpy.convolve(row, polynomial)[: len(row)]
                 )
         return bool(touched.sum() >= numpy.count_nonzero(equation) - 1 + MARGIN)
+
+    def is_settled(self, equation: Array, count: int) -> bool:
+        """Whether the terms after the first ``count`` rule out no equation of this size."""
+        order, degree = len(equation) - 1, equation.shape[1] - 1
+        if count <= order:
+            return False
+        early, late = (
+            self.relations(self.rows(order, c), degree) for c in (count, len(self.terms))
+        )
+        return [e.shape[1] for e in early] == [e.shape[1] for e in late]
+
+    def explains_last_terms(self, equation: Array) -> bool:
+        """A factor that vanishes at the last indices, or a power of ``x``, hides any terms there."""
+        total, order, degree = len(self.terms), len(equation) - 1, equation.shape[1] - 1
+        for count in range(total - MARGIN, total):
+            if self.is_settled(equation, count):
+                break
+            if count > order and self.solve(order, degree, count):
+                return False
+        if self.kind == SHIFT:
+            return True
+        # Where 0 is a singular point, the conditions of the search do not reach the last terms.
+        ring = PolynomialRing(Zmod(self.prime), "x")
+        coefficients = [ring(row) for row in equation.astype("l").tolist()]
+        return fits(Equation.of(self.kind, coefficients), self.terms.astype("l").tolist())
+
+    def contradicts(self, equation: Array, count: int) -> bool:
+        """Whether the equation continues the first ``count`` terms by others than these."""
+        other = replace(self, terms=self.terms[:count])
+        with suppress(Unlucky):
+            other.extend(equation, len(self.terms))
+            return bool(numpy.fmod(other.terms - self.terms, self.prime).any())
+        return False
 
     def extend(self, equation: Array, count: int) -> None:
         """Continue the terms by an equation that they satisfy."""
@@ -119,9 +162,8 @@ def run(sample: Sample, equation: Array, stages: Sequence[Stage]) -> Array:
     return kernels.scale(equation, numpy.full(equation.shape[1], float(unit)), sample.prime)
 
 
-def _shapes(sample: Sample, most_order: int) -> Iterator[tuple[int, int]]:
+def _shapes(sample: Sample, total: int, most_order: int) -> Iterator[tuple[int, int]]:
     """Pairs (order, count): cheap ones first, and in the end the best order for every degree."""
-    total = len(sample.terms)
     counts = [total >> shift for shift in range(total.bit_length(), 0, -1) if total >> shift >= 24]
     for count in [*counts, total]:
         order, tried = 0, set()
@@ -136,19 +178,84 @@ def _shapes(sample: Sample, most_order: int) -> Iterator[tuple[int, int]]:
             yield order, total
 
 
-def find_any(sample: Sample, most_order: int, most_degree: int) -> list[Array]:
-    """Equations of one order that fit all the terms."""
+def find_any(sample: Sample, most_order: int, most_degree: int) -> list[Array] | None:
+    """
+    Equations of one order that fit all the terms, and explain the last ones.
+
+    ``None`` says that no higher order would help: the last terms break the pattern of the others.
+    """
     total = len(sample.terms)
-    for order, count in _shapes(sample, most_order):
-        found = sample.solve(order, most_degree, count)
-        if found and count < total:
-            found = sample.solve(len(found[0]) - 1, found[-1].shape[1] - 1, total)
-        if found:
-            return found
+    for order, count in _shapes(sample, total, most_order):
+        if not (early := sample.solve(order, most_degree, count)):
+            continue
+        if found := _confirmed(sample, early, count):
+            return _better_rival(sample, found[0], most_order, most_degree) or found
+        if count < total and sample.solve(len(early[0]) - 1, early[0].shape[1] - 1, total - MARGIN):
+            return None
     return []
 
 
-def find_least(sample: Sample, found: list[Array], most_degree: int) -> Stage | None:
+def _confirmed(sample: Sample, found: list[Array], count: int) -> list[Array]:
+    """What all the terms leave of the equations from the first ``count``."""
+    if count < len(sample.terms):
+        found = sample.solve(len(found[0]) - 1, found[-1].shape[1] - 1, len(sample.terms))
+    return found if found and sample.explains_last_terms(found[0]) else []
+
+
+def _least_count(equation: Array) -> int:
+    """The number of terms that determine an ordinary equation of this size."""
+    return int(equation.size + len(equation) - 2)
+
+
+def _better_rival(
+    sample: Sample, equation: Array, most_order: int, most_degree: int
+) -> list[Array]:
+    """
+    Equations that fewer terms determine, and that continue the terms in another way.
+
+    Terms that follow a simple rule at most indices, as periodic ones may, overdetermine an equation
+    of low order whose degree pays for each exception. It fails at the next exception.
+    """
+    total, needed = len(sample.terms), _least_count(equation)
+    if sample.kind == ALGEBRAIC or sample.is_settled(equation, total // 2):
+        return []
+    if not sample.is_settled(equation, needed):
+        needed = total - MARGIN + 1
+    elif total > FEW_TERMS:
+        return []
+    for order, count in _shapes(sample, min(needed - 1 + MARGIN, total), most_order):
+        found = sample.solve(order, most_degree, count) if order >= len(equation) else []
+        found = found and _confirmed(sample, found, count)
+        if found and sample.is_settled(found[0], needed - 1):
+            continued = replace(sample)
+            with suppress(Unlucky):
+                continued.extend(found[0], 2 * total)
+            if continued.contradicts(equation, total):
+                return found
+    return []
+
+
+def _solve_for_all_terms(
+    sample: Sample, known: Array, order: int, most_degree: float, count: int
+) -> tuple[list[Array], int]:
+    """Equations that hold wherever ``known`` continues the terms, and how many terms give them."""
+
+    def reach(count: int) -> int:
+        if sample.kind != ALGEBRAIC:
+            with suppress(Unlucky):
+                sample.extend(known, count)
+        return min(count, len(sample.terms))
+
+    count = reach(count)
+    degree = min(most_degree, sample.degree_for(order, count))
+    while (found := sample.solve(order, degree, count)) and reach(2 * count) > count:
+        if sample.kind != ALGEBRAIC and not sample.contradicts(found[0], count):
+            break
+        count = reach(2 * count)
+    return found, count
+
+
+def find_least(sample: Sample, found: list[Array], most_degree: float) -> Stage | None:
     """How to find an equation of smaller, positive order than the first of these true ones."""
     known, stage = found[0], None
     while (order := len(found[0]) - 1) > 1:
@@ -159,13 +266,10 @@ def find_least(sample: Sample, found: list[Array], most_degree: int) -> Stage | 
         if promised < order:
             ceiling = 2 * (promised + 2) * sum(equation.shape[1] for equation in found)
             counts += [enough << shift for shift in range(1, (ceiling // enough).bit_length() + 1)]
-        order, smaller = max(1, min(order - 1, promised)), []
+        order = max(1, min(order - 1, promised))
         for count in counts:
-            if sample.kind != ALGEBRAIC:
-                with suppress(Unlucky):
-                    sample.extend(known, count)
-            count = min(count, len(sample.terms))
-            if smaller := sample.solve(order, most_degree, count):
+            smaller, count = _solve_for_all_terms(sample, known, order, most_degree, count)
+            if smaller:
                 break
         if not smaller or len(smaller[0]) == 1:
             break
@@ -175,7 +279,7 @@ def find_least(sample: Sample, found: list[Array], most_degree: int) -> Stage | 
 
 
 def cheapest(sample: Sample, stage: Stage) -> Stage:
-    """The same with few terms, if those give the same equation."""
+    """The stage with fewer terms, if those give the same equation."""
     order, degree, count = stage
     short = order, degree, (order + 1) * (degree + 2) + 2 * MARGIN
     if short[2] < count:

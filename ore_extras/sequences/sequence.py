@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any, ClassVar
 
 from sage.all import RDF, SR, ZZ, latex
-from sage.structure.element import Element, Expression
+from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
 from ..equations.equation import Equation
@@ -32,7 +32,8 @@ SHOWN_TERMS, SHOWN_WIDTH = 8, 60
 def as_index(value: Any, what: str = "an index") -> int:
     """An integer of any type as Python's."""
     try:
-        return int(ZZ(value)) if isinstance(value, Expression) else operator.index(value)
+        number = value if type(value) is int else as_element(value)
+        return int(ZZ(number)) if isinstance(number, Expression) else operator.index(number)
     except (TypeError, ValueError):
         raise InputTypeError(f"{what} must be an integer, not {brief(value)}") from None
 
@@ -315,8 +316,11 @@ class PRecursiveSequence(SageObject):
         return PRecursiveSequence(power, style, caveats)
 
     def __eq__(self, other: Any) -> bool:
-        if not isinstance(other, PRecursiveSequence | Element | int):
-            return NotImplemented
+        if not isinstance(other, PRecursiveSequence):
+            try:
+                other = as_element(other)
+            except InputTypeError:
+                return NotImplemented
         left, right, style, _ = self._beside(other)
         if left.start != right.start:
             return False

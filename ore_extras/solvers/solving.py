@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from cypari2.gen import Gen
 from sage.all import ZZ, PowerSeriesRing, infinity
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element, Vector
@@ -214,7 +215,9 @@ def _right_sides(rhs: Any) -> tuple[list[Any], bool]:
     if isinstance(rhs, str | bytes | dict | set):
         raise InputTypeError(f"a right side is a rational function or a list of them, not {rhs!r}")
     is_list = isinstance(rhs, Vector) or (
-        isinstance(rhs, Iterable) and not isinstance(rhs, Element)
+        rhs.type() in ("t_VEC", "t_COL")
+        if isinstance(rhs, Gen)
+        else isinstance(rhs, Iterable) and not isinstance(rhs, Element)
     )
     return (list(rhs), True) if is_list else ([rhs], False)
 

@@ -1,6 +1,10 @@
+import io
 import random
+from pathlib import Path
 
+import gmpy2
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sage.all import (
@@ -8,13 +12,16 @@ from sage.all import (
     QQ,
     SR,
     ZZ,
+    LaurentPolynomialRing,
     PowerSeriesRing,
+    Set,
     binomial,
     catalan_number,
     factorial,
     harmonic_number,
     is_square,
     jacobi_P,
+    pari,
     primes_first_n,
     sqrt,
 )
@@ -31,6 +38,7 @@ from ore_extras.equations.closure import lclm, normalized
 from ore_extras.equations.equation import DERIVATION, Equation
 from ore_extras.sequences.guessed_equations import guess_factor
 
+CATALAN = [catalan_number(i) for i in range(70)]
 GUESSERS = [guess_recurrence, guess_differential_equation, guess_algebraic_equation]
 
 
@@ -137,6 +145,140 @@ def test_bad_terms(guess):
     ]:
         with pytest.raises(error):
             guess(terms)
+
+
+@pytest.mark.parametrize("guess", GUESSERS)
+@pytest.mark.parametrize("count", [20, 70])
+def test_last_terms_that_break_the_pattern(guess, count):
+    root = [1] + [binomial(QQ(1) / 2, i) for i in range(count)]
+    for terms in ([1] * count, CATALAN[:count], root, [0, 0, *CATALAN[:count]]):
+        assert guess(terms) is not None
+        for tail in ([99], [5, 7], [5, 7, 9]):
+            assert guess(terms + tail) is None
+
+
+@pytest.mark.parametrize("count", [25, 26, 27])
+def test_last_terms_at_a_singular_point(count):
+    """``x^2*Dx^2 + x*Dx - 9 - x`` has the order 2, but a term first shows at its own index."""
+    terms = [0, 0, 0] + [1 / (factorial(i) * factorial(i + 6)) for i in map(ZZ, range(count))]
+    assert guess_differential_equation(terms).order() == 2
+    assert guess_differential_equation([*terms, 1]) is None
+
+
+@pytest.mark.parametrize("period, count", [(4, 12), (7, 17), (7, 40), (13, 40), (60, 200)])
+def test_periodic_terms(period, count):
+    found = guess_recurrence([i % period for i in range(count)])
+    assert found.list() == [-1, *[0] * (period - 1), 1]
+
+
+@pytest.mark.parametrize("count", [15, 19, 30, 45])
+def test_a_guess_for_steps_predicts(count):
+    found = guess_recurrence([i // 3 for i in range(count)]).list()
+    assert not any(sum(c(n) * ((n + i) // 3) for i, c in enumerate(found)) for n in range(200))
+
+
+@pytest.mark.parametrize("valuation", [-7, -1, 0, 3, 40])
+def test_laurent_series(valuation):
+    x = PowerSeriesRing(QQ, "x", default_prec=90).gen()
+    shift = x.laurent_series() ** valuation
+    f, root = shift * (x.exp() + 1 / (1 - x)), shift * (1 - 4 * x).sqrt()
+    operator = guess_differential_equation(f.add_bigoh(valuation + 40))
+    assert not sum(c(x) * f.derivative(i) for i, c in enumerate(operator.list()))
+    assert operator.order() == 2 and min(c.valuation() for c in operator.list()) == 0
+    recurrence = guess_recurrence(f.add_bigoh(valuation + 60)).list()
+    for n in range(valuation, valuation + 80):
+        assert not sum(c(n) * f[n + i] for i, c in enumerate(recurrence))
+    if valuation < 40:
+        equation = guess_algebraic_equation(root.add_bigoh(valuation + 30))
+        assert equation.degrees()[1] == 2 and not equation(x.laurent_series(), root)
+
+
+def test_other_series():
+    x = LaurentPolynomialRing(QQ, "x").gen()
+    for series in (pari("1/(x^2 - x^3) + O(x^12)"), sum(x**i for i in range(-2, 12))):
+        assert str(guess_algebraic_equation(series)) == "x^3*y - x^2*y + 1"
+
+
+def b_file(first=0, end="\n", between=" "):
+    return "".join(f"{i}{between}{c}{end}" for i, c in enumerate(CATALAN[:12]) if i >= first)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        dict(reversed(list(enumerate(CATALAN[:12])))),
+        {i: CATALAN[i] for i in range(3, 15)},
+        list(enumerate(CATALAN[:12]))[2:],
+        [sympy.Rational(c, 3) for c in CATALAN[:12]],
+        [gmpy2.mpq(int(c), 3) for c in CATALAN[:12]],
+        pari(CATALAN[:12]) / 3,
+        list(map(str, CATALAN[:12])),
+        "1, 1, 2, 5, 14, 42, 132, 429, 1430, ...",
+        "1,1,2,5,14,\n42,132,429,1430.",
+        "1, 1,\n2, 5,\n14, 42,\n132, 429",
+        "1 1 2 5 14 42 132 429 1430\N{HORIZONTAL ELLIPSIS}",
+        "1\n1\n2\n5\n14\n42\n132\n429\n",
+        "{1/2, 1/2, 1, 5/2, 7, 21, 66, 429/2}",
+        "[-1; -1; -2; -5; -014; -42; \N{MINUS SIGN}132; -4\\\n29];",
+        "A000108 ,1,1,2,5,14,42,132,429,1430,",
+        "1, 2, 5, 14, 42, 132, 429, 1430\n(list; graph; refs; text; internal format)\nOFFSET\n1,2",
+        "%I A000108\n%S A000108 2,5,14,42,\n%T A000108 132,429,1430,4862\n%O A000108 2,1\n",
+        "\ufeff# Catalan, 1 2\r\n\r\n" + b_file(1, "\r\n") + "  \r\n# end",
+        b_file(4, "\r", "\t"),
+        b_file(2, " # a comment\n", ","),
+        io.StringIO(b_file(1)),
+    ],
+)
+def test_forms_of_terms(terms):
+    assert str(guess_recurrence(terms)) == "(n + 2)*Sn - 4*n - 2"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1"])
+def test_a_b_file(encoding, tmp_path):
+    path = tmp_path / "b000108.txt"
+    path.write_bytes(("# Eug\xe8ne Catalan\r\n" + b_file(1, "\r\n")).encode(encoding))
+    # Without its term of index 0 the series is C - 1.
+    assert str(guess_algebraic_equation(path)) == "x*y^2 + 2*x*y + x - y"
+
+
+def test_far_indices_and_long_numbers():
+    first = -(10**30)
+    found = guess_recurrence({first + i: (first + i) * 2**i for i in range(12)})
+    assert str(found) == "n*Sn - 2*n - 2"
+    assert str(guess_recurrence(", ".join("1" + "0" * (5000 + i) for i in range(6)))) == "Sn - 10"
+
+
+@pytest.mark.parametrize(
+    "terms, complaint",
+    [
+        (set(CATALAN), "a set"),
+        (Set(CATALAN), "a set"),
+        (dict.fromkeys(CATALAN).keys(), "a set"),
+        (b"1, 1, 2", "bytes"),
+        (PowerSeriesRing(QQ, "x, y").gen(), "one variable"),
+        ({0: 1, 2: 1}, "index 1 is missing"),
+        ({"a": 1}, "must be an integer"),
+        ("1, 2, 2^2", "not an integer"),
+        ("1, 2, print(3)", "not an integer"),
+        ("1, 2, 1.5", "not an integer"),
+        ("1, 2, ..., 10", "not an integer"),
+        ("1, 2,, 3", "not an integer"),
+        ("132, 429, 1 430", "not an integer"),
+        ("132, 429, 1,430, 4,862", "thousands"),
+        ("1, 1/0", "denominator"),
+        ("b000108.txt", "Path"),
+        ("A000108", "no terms"),
+        (Path("no", "such", "file"), "cannot read"),
+        ("# title\nn a(n)\n" + b_file(), "in line 2"),
+        (b_file() + "12", "line 13"),
+        (b_file(end=" 0\n"), "line 1 "),
+        (b_file() + "11 7", "twice"),
+        (b_file() + "13 7", "index 12 is missing"),
+    ],
+)
+def test_unreadable_terms(terms, complaint):
+    with pytest.raises((InputError, InputTypeError), match=complaint):
+        guess_recurrence(terms)
 
 
 def test_a_factor_of_a_differential_equation():
