@@ -69,6 +69,8 @@ class Telescoping:
         - For a hyperexponential or hypergeometric ``f`` it is a rational formula.
         - For another ``f`` it is an operator in ``Dx`` or ``Sk`` that acts on ``f``. If no such operator
           is enough, it is a list of them, whose entry ``j`` acts on ``Dt^j f`` or ``Sn^j f``.
+        - The terms of a sum can need different operators, as those of ``x*erf(t*x) + x*erfi(t*x)`` do.
+          Then ``G`` is a formula again: the antiderivative or antidifference, divided by ``f``.
         - For a multiple integral it is the list of the ``A_i``, one for each variable.
 
         EXAMPLES::

@@ -123,31 +123,49 @@ class SingleRelation:
             index, coefficient = next(iter(problem.vector.items()))
             ratio = antiderivative.get(index, coefficient * 0) / coefficient
             return problem.write_rational(ratio.cancelled())
-        rows, denominator = self._coordinates(antiderivative)
-        operators = [self._operator(row, denominator) for row in rows]
+        if (found := self._coordinates(antiderivative)) is None:
+            terms = (problem.write_rational(c) * f for c, f in problem.terms(antiderivative))
+            return SR.zero().add(*terms) / problem.state[1]
+        operators = [self._operator(row, found[1]) for row in found[0]]
         return operators[0] if len(operators) == 1 else operators
 
-    def _coordinates(self, target: Vector) -> tuple[list[list[Any]], Any]:
+    def _coordinates(self, target: Vector) -> tuple[list[list[Any]], Any] | None:
         """
         Row ``j`` has the operator, in the inner generator, that acts on the image ``j`` of ``f``.
 
-        Its entries are numerators, over the denominator that comes with the rows.
+        Its entries are numerators, over the denominator that comes with the rows. The blocks are
+        reduced one by one, and together they can span more than the images of ``f``: the ``1`` and
+        the ``erf`` of ``erfc`` do. So the rows may give the target only up to a constant of
+        integration, and there are none if that does not help.
         """
-        problem = self.problem
-        echelon, lengths = Dependence(problem.inner.variable.parent()), list[int]()
+        problem, one = self.problem, Rational(self.problem.inner.variable.parent().one())
+        echelon, lengths = Dependence(one.ring), list[int]()
 
-        def fractions(vector: Vector) -> dict[Any, Any]:
-            return {index: c.fraction() for index, c in vector.items()}
+        def added(vector: Vector, keep: bool = True) -> list[Any] | None:
+            return echelon.add({index: c.fraction() for index, c in vector.items()}, keep)
 
+        relation = None
         for start in problem.module.orbit(problem.outer, problem.vector):
             for image in problem.module.orbit(problem.inner, start):
-                if echelon.add(fractions(image)) is not None:
+                if added(image) is not None:
                     break
+            if len(echelon) == sum(lengths):  # no later image is new either
+                break
             lengths.append(len(echelon) - sum(lengths))
-            if (relation := echelon.add(fractions(target), keep=False)) is not None:
-                entries = (-c for c in relation[:-1])
-                return [list(islice(entries, length)) for length in lengths], relation[-1]
-        raise AssertionError("an orbit has no end")
+            if (relation := added(target, keep=False)) is not None:
+                break
+        if relation is None:
+            # Modulo the images of f the target is a constant, so its coordinates on these are too.
+            for index in problem.module.matrices[problem.inner]:
+                if not problem.module.telescoped(problem.inner, {index: one}):
+                    added({index: one})
+            if (relation := added(target, keep=False)) is None:
+                return None
+        entries = (-c for c in relation[:-1])
+        rows = [list(islice(entries, length)) for length in lengths]
+        while len(rows) > 1 and not any(rows[-1]):
+            rows.pop()
+        return rows, relation[-1]
 
     def _operator(self, numerators: list[Any], denominator: Any) -> Any:
         kind, variable = self.problem.inner
