@@ -21,6 +21,11 @@ def gosper(term: Any, k: Any) -> Any:
     terms has this difference. Other variables are generic parameters. The computation is exact.
     Where ``None`` would rest on constants or terms that may be related, there is an error instead.
 
+    With Sage's values, the identity holds at each integer ``k`` where ``term``, ``T(k)`` and
+    ``T(k + 1)`` are finite and none of their binomials has a negative integer on top. A binomial is read
+    as a quotient of gamma functions, and with such a top Sage's value need not be the limit of that in
+    ``k``. :func:`definite_sum` accounts for these indices.
+
     EXAMPLES::
 
         sage: from ore_extras import *
@@ -31,6 +36,14 @@ def gosper(term: Any, k: Any) -> Any:
         -(-1)^k*k*binomial(n, k)/n
         sage: gosper(binomial(n, k), k) is None
         True
+
+    Sage's ``binomial(-1, 0)`` is 1, while ``binomial(2*k - 1, k)`` tends to 1/2 at 0. So this identity
+    holds from ``k = 1`` on::
+
+        sage: term = binomial(2*k - 1, k)/4^k
+        sage: T = gosper(term, k)
+        sage: [T(k=i + 1) - T(k=i) - term(k=i) for i in range(4)]
+        [-1/2, 0, 0, 0]
     """
     name = variable_name(k)
     try:
