@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sage.all import QQ, SR
+from sage.all import QQ, SR, ZZ
+from sage.structure.element import Expression
 
 from ..equations.equation import SHIFT
 from ..equations.fields import rational_part_of_quotient
@@ -61,6 +62,11 @@ class Context:
         image = element.image(generator)
         return image != element if generator.kind == SHIFT else bool(image)
 
+    def shifted(self, formula: Expression, shift: Generator) -> Expression:
+        """A formula without the variable is left alone, since Sage would evaluate what is held."""
+        k = self.domain.write(shift.variable)
+        return formula.subs({k: k + 1}) if formula.has(k) else formula
+
     def is_constant(self, element: Element) -> bool:
         rational = element.rational()
         return rational is not None and not any(rational.has(g.variable) for g in self.generators)
@@ -92,6 +98,12 @@ class Context:
         for number in numbers:
             check_limit("exponent", number.height(), "the slope of an index")
         return Linear(numbers, constant)
+
+    def integer_slopes(self, element: Element) -> tuple[Any, ...]:
+        """Of an element that is an integer wherever the shifted variables are; else empty."""
+        form = self.linear(element)
+        is_integer = all(c in ZZ for c in (*form.slopes, self.number(form.constant)))
+        return form.slopes if is_integer else ()
 
     def element(self, form: Linear) -> Element:
         return form.constant + sum(s * g.variable for s, g in zip(form.slopes, self.shifts))

@@ -28,6 +28,7 @@ class Factor:
     """The default is a function with natural powers. ``None`` is the power that gives 1."""
 
     has_contiguous_relations = False
+    may_vanish = False
 
     def __init__(self, ring: Any) -> None:
         self.ring, self.number = ring, next(_numbers)

@@ -11,6 +11,7 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ, I, exp, gamma, pi
 
+from .logarithms import split_logarithms
 from .signs import Signs, Undecided, is_zero
 from .structure import as_power, is_product, is_sum, name_of, rational_in
 
@@ -179,10 +180,17 @@ class Neighbourhood:
         if is_sum(formula):
             return self._of_sum([self._algebraic(term) for term in formula.operands()])
         if formula.operator() is exp:
-            return self._of_exponential(formula.operands()[0])
+            pairs, rest = split_logarithms(formula.operands()[0], self._is_moving_logarithm)
+            result = self._of_exponential(rest)
+            for logarithm, multiplier in pairs:
+                result *= self._of_power(logarithm.operands()[0], multiplier)
+            return result
         if power := as_power(formula):
             return self._of_power(*power)
         return self._of_function(formula)
+
+    def _is_moving_logarithm(self, formula: Any) -> bool:
+        return name_of(formula) == "log" and bool(formula.has(self.x))
 
     def _algebraic(self, formula: Any) -> Estimate:
         estimate = self.estimate(formula)

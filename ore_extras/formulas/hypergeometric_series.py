@@ -103,6 +103,7 @@ class _Theta(Factor):
             / prod(rising_factorial(b, i) for b in lower)
             * hypergeometric([a + i for a in upper], [b + i for b in lower], z)
             for i in range(self.theta_power + 1)
+            if not any(a == -j for a in series.upper for j in range(i))  # else the series has ended
         ]
         return sum(terms) ** power
 

@@ -117,7 +117,7 @@ def check_pole(reading: Any, vector: Vector, pole: Any, question: str) -> None:
     scale = Rational(pole.parent().one(), {pole: order})
     residue = {i: c * scale for i, c in vector.items() if c.poles().get(pole) == order}
     check_independent(reading, residue, question)
-    if len(residue) == 1:
+    if len(residue) == 1 and not any(f.may_vanish for i in residue for f, _ in reading.basis[i]):
         return
     context = reading.context
     terms = [context.write_rational(c) * f for c, f in reading.terms(residue)]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sage.all import QQ, SR, exp, log
+from sage.structure.element import Expression
 
 from ..equations.equation import SHIFT
 from ..equations.rational import Generator
@@ -10,7 +11,9 @@ from ..errors import InputError
 from ..limits import check_limit
 from .context import Context, Linear, Unreadable
 from .elements import Element, Factor
-from .structure import brief, names_in
+from .logarithms import logarithm_of
+from .principal import principal_power, safe_argument
+from .structure import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 
 
 class Geometric(Factor):
@@ -55,7 +58,7 @@ class Exponential(Factor):
         if known is None:
             alike.append(known := exponent)
         offset = exponent - known
-        scale = context.rational(exp(context.write(offset))) if offset else 1
+        scale = context.rational(exp(safe_argument(context.write(offset)))) if offset else 1
         return self.to_the(known or None) * scale
 
     def product(self, first: Element, second: Element) -> Element:
@@ -97,12 +100,24 @@ class Radical(Factor):
         return self.context.number(power) is not None
 
     def formula(self, power: Element) -> Any:
-        return self.written ** self.context.write(power)
+        return principal_power(self.written, self.context.write(power))
 
     def _image(self, power: Element, generator: Generator) -> Element:
         if generator.kind == SHIFT:
             return self.of(power.image(generator))
         return self.to_the(power) * power * (self.base.image(generator) / self.base)
+
+
+class InverseExponential(Radical):
+    """``exp(e * unit * f)`` for an inverse function ``f``, where ``exp(unit * f)`` is the base."""
+
+    def __init__(self, powers: "Powers", base: Element, unit: Any, function: Expression) -> None:
+        super().__init__(powers, base, exp(unit * function, hold=True))
+        self.unit, self.function = unit, function
+
+    def formula(self, power: Element) -> Expression:
+        multiplier = (self.unit * self.context.write(power)).expand()
+        return exp(multiplier * safe_argument(self.function), hold=True)
 
 
 class Root(Factor):
@@ -154,6 +169,7 @@ class Powers:
         self.geometric = [Geometric(context, shift) for shift in context.shifts]
         self.exponential = Exponential(context)
         self.radicals: list[Radical] = []
+        self._inverses: dict[tuple[str, Element], InverseExponential] = {}
 
     def power(self, base: Any, exponent: Element) -> Element:
         """For a formula ``base``."""
@@ -165,6 +181,38 @@ class Powers:
         value = context.argument(context.read(base))
         if context.is_constant(value):
             return self._of_constant(context.write(value), exponent)
+        return self._of_function(base, value, exponent)
+
+    def of_inverse(self, function: Expression, multiplier: Expression) -> Element:
+        """``exp(multiplier * function)``, for an inverse circular or hyperbolic function."""
+        context, (z,) = self.context, function.operands()
+        unit, rule = logarithm_of(function)
+        key = name_of(function), context.argument(context.read(z))
+        if key not in self._inverses:
+            is_parameter = names_in(z) and not names_in(z) & context.names
+            base = self._with_roots(rule(z)) if is_parameter else context.read(rule(z))
+            self._inverses[key] = InverseExponential(self, base, unit, function)
+        exponent = context.read(multiplier / unit)
+        try:
+            context.linear(exponent)
+        except Unreadable:
+            raise Unreadable(
+                f"the multiplier of {brief(unit * function)} in an exponent must be constant, "
+                "or have rational slopes in shifted variables"
+            ) from None
+        return self._inverses[key].of(exponent)
+
+    def _with_roots(self, constant: Expression) -> Element:
+        """Its roots become factors, since as parameters they would lose their squares."""
+        context, power = self.context, as_power(constant)
+        if is_sum(constant) or is_product(constant):
+            parts = [self._with_roots(part) for part in constant.operands()]
+            return Element.sum(context.ring, parts) if is_sum(constant) else context.product(parts)
+        if power and names_in(constant) and rational_in(power[1]) == QQ((1, 2)):
+            return self._of_function(power[0], context.read(power[0]), context.read(power[1]))
+        return context.read(constant)
+
+    def _of_function(self, base: Expression, value: Element, exponent: Element) -> Element:
         for radical in self.radicals:
             scale = self._positive_ratio(value, radical.base)
             if scale is not None:
@@ -185,7 +233,7 @@ class Powers:
 
     def _of_constant(self, base: Any, exponent: Element) -> Element:
         context = self.context
-        is_natural = base.operator() is exp and str(base) == "e"
+        is_natural = base.operator() is exp and rational_in(base.operands()[0]) == 1
         if not is_natural and not context.rational(base):
             raise Unreadable("its base is zero")
 
@@ -193,7 +241,7 @@ class Powers:
             written = context.write(power)
             if not is_natural and (number := context.number(power)) is not None:
                 check_limit("degree", abs(number), f"the exponent of {brief(base)}")
-            return context.rational(exp(written) if is_natural else base**written)
+            return context.rational(exp(safe_argument(written)) if is_natural else base**written)
 
         slopes, rest = context.separate(exponent)
         result = context.product(

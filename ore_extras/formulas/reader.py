@@ -7,19 +7,21 @@ from itertools import islice, product
 from typing import Any
 
 from sage.all import SR, ZZ, arccot, exp, factorial, log, stirling_number2
+from sage.structure.element import Expression
 
+from ..constants.keys import key_of
 from ..equations.modules import Module, Vector
 from ..equations.rational import Generator
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
 from ..limits import check_limit
-from .constants import linear_parts
 from .context import DEGENERATE, Context, Unreadable
 from .domain import Domain, MissingConstant, NotRationalError, as_formula
 from .elements import Element, Monomial, NotInvertible
 from .gammas import Gammas
 from .hypergeometric_series import HypergeometricSeries
 from .independence import check_nonzero
-from .powers import Powers, Root
+from .logarithms import logarithm_of, split_logarithms
+from .powers import InverseExponential, Powers, Root
 from .special import Special, Specials
 from .structure import (
     as_power,
@@ -36,13 +38,17 @@ from .table import ROWS, SYNONYMS
 
 class _Reader(Context):
     def __init__(
-        self, domain: Domain, generators: Sequence[tuple[str, str]], units: dict[Any, Any]
+        self,
+        domain: Domain,
+        generators: Sequence[tuple[str, str]],
+        units: dict[Any, Any],
+        joins_waves: bool,
     ) -> None:
         super().__init__(domain, generators)
         self.powers, self.specials = Powers(self), Specials(self)
         self.gammas, self.series = Gammas(self, self.powers, units), HypergeometricSeries(self)
         self.roots: dict[str, Element] = {}
-        self._rewriting = 0
+        self._rewriting, self._waves, self._joins_waves = 0, 0, joins_waves
 
     def add_root(self, name: str, polynomial: Any) -> None:
         symbol = SR.symbol(name)
@@ -99,40 +105,60 @@ class _Reader(Context):
             return self.product(self.read(factor) for factor in formula.operands())
         if power := as_power(formula):
             base, exponent = power
-            if formula.operator() is exp and (powers := self._without_logarithms(exponent)):
-                return self.product(map(self.read, powers))
-            number = None if formula.operator() is exp else rational_in(exponent)
-            if number is None or number not in ZZ:
+            if (found := self._with_logarithms(formula, base, exponent)) is not None:
+                return found
+            if formula.operator() is exp:
                 return self.powers.power(base, self.read(exponent))
-            check_limit("exponent", abs(number), f"the exponent in {brief(formula)}")
-            return self.read(base) ** int(number)
+            return self._power(base, exponent, formula)
         return self._read_function(name_of(formula), formula.operands())
 
-    def _without_logarithms(self, exponent: Any) -> list[Any]:
-        """Factors of the exponential, if some of them are powers ``exp(c*log(u))`` of functions."""
-        if not exponent.has(log(SR.wild())):
-            return []
-        powers, rest = [], SR.zero()
-        for _, (multiple, monomial) in linear_parts(exponent):
-            factors = monomial.operands() if is_product(monomial) else [monomial]
-            found = [f for f in factors if name_of(f) == "log" and names_in(f) & self.names]
-            if len(found) == 1:
-                powers.append(found[0].operands()[0] ** (multiple * monomial / found[0]))
-            else:
-                rest += multiple * monomial
-        return [*powers, exp(rest)] if powers else []
+    def _power(self, base: Expression, exponent: Expression, formula: Expression) -> Element:
+        if (number := rational_in(exponent)) is None or number not in ZZ:
+            return self.powers.power(base, self.read(exponent))
+        check_limit("exponent", abs(number), f"the exponent in {brief(formula)}")
+        return self.read(base) ** int(number)
 
-    def _integer_slopes(self, formula: Any) -> tuple[Any, ...]:
-        """Of a formula that is an integer wherever the shifted variables are; else empty."""
-        form = self.linear(self.read(formula))
-        is_integer = all(c in ZZ for c in (*form.slopes, self.number(form.constant)))
-        return form.slopes if is_integer else ()
+    def _with_logarithms(
+        self, formula: Expression, base: Expression, exponent: Expression
+    ) -> Element | None:
+        """A power of a constant, if its exponent has logarithms or inverse functions."""
+        if exponent.is_numeric() or names_in(base) & self.names or base.is_trivial_zero():
+            return None
+        pairs, rest = split_logarithms(exponent, lambda f: bool(names_in(f) & self.names))
+        is_natural = formula.operator() is exp
+        if is_natural and self._waves:
+            constants, _ = split_logarithms(rest, lambda f: name_of(f) != "log")
+            for function, multiplier in constants:
+                if self._is_polynomial_wave(function, multiplier):
+                    pairs.append((function, multiplier))
+                    rest = (rest - function * multiplier).expand()
+        if not pairs:
+            return None
+        factors = [self.powers.power(base, self.read(rest))]
+        for function, multiplier in pairs:
+            multiplier = multiplier if is_natural else multiplier * log(base)
+            if name_of(function) == "log":
+                factors.append(self._power(function.operands()[0], multiplier, formula))
+            else:
+                factors.append(self.powers.of_inverse(function, multiplier))
+        return self.product(factors)
+
+    def _is_polynomial_wave(self, function: Expression, multiplier: Expression) -> bool:
+        """Whether it is like ``cos(n*arccos(a))``, whose recurrence needs no new constant."""
+        (z,), names = function.operands(), names_in(multiplier) & self.names
+        if not _is_rational(z) or not names or names - {str(s.variable) for s in self.shifts}:
+            return False
+        # The cosine of an odd multiple of an arcsine has a root, which would double the order.
+        is_sine = name_of(function) in ("arcsin", "arccsc", "arcsinh", "arccsch")
+        step = logarithm_of(function)[0] * (2 if is_sine and names_in(z) else 1)
+        slopes = (self.shifted(multiplier, shift) - multiplier for shift in self.shifts)
+        return all(rational_in((slope / step).expand()) in ZZ for slope in slopes)
 
     def _read_function(self, name: str, operands: list[Any]) -> Element:
         if name == "binomial" and self.shifts:
             # With a negative top, its gamma functions would all be at poles.
             top, bottom = operands
-            falling, rising = self._integer_slopes(top), self._integer_slopes(bottom)
+            falling, rising = (self.integer_slopes(self.read(o)) for o in operands)
             if any(falling) and max(falling) <= 0 and rising and min(rising) >= 0:
                 sign = self.read((-1) ** bottom)
                 return sign * self._read_function(name, [bottom - top - 1, bottom])
@@ -152,11 +178,21 @@ class _Reader(Context):
             return self.specials.of(ROWS[name, len(operands)], operands)
         if name not in SYNONYMS:
             raise Unreadable("the manual lists the functions that are")
-        self._rewriting += 1
+        is_wave = self._joins_waves and name in ("sin", "cos", "sinh", "cosh")
+        self._rewriting, self._waves = self._rewriting + 1, self._waves + is_wave
         try:
             return self.read(SYNONYMS[name][1](*operands))
         finally:
-            self._rewriting -= 1
+            self._rewriting, self._waves = self._rewriting - 1, self._waves - is_wave
+
+
+def _is_rational(formula: Expression) -> bool:
+    """In its variables, with rational coefficients."""
+    if is_sum(formula) or is_product(formula):
+        return all(map(_is_rational, formula.operands()))
+    if formula.operator() is not exp and (power := as_power(formula)):
+        return rational_in(power[1]) in ZZ and _is_rational(power[0])
+    return formula.is_symbol() or rational_in(formula) is not None
 
 
 @dataclass(frozen=True)
@@ -189,9 +225,14 @@ class Reading:
         """Flat polynomials at whose zeros a function may jump, although its derivative is finite."""
         found: list[Any] = []
         for factor in {factor for monomial in self.basis for factor, _ in monomial}:
-            if isinstance(factor, Special) and factor.row.derivative:
-                for c in self.context.read(factor.operands[-1]).terms.values():
-                    found += c.split().factors if factor.row.function is arccot else c.poles()
+            if isinstance(factor, InverseExponential):
+                function, argument = factor.function.operator(), factor.function.operands()[0]
+            elif isinstance(factor, Special) and factor.row.derivative:
+                function, argument = factor.row.function, factor.operands[-1]
+            else:
+                continue
+            for c in self.context.read(argument).terms.values():
+                found += c.split().factors if function is arccot else c.poles()
         return found
 
     def write(self, vector: Vector) -> Any:
@@ -207,7 +248,8 @@ def read_function(
     """
     Read a formula, for generators given as pairs (kind, name of the variable).
 
-    With ``spell``, results are written with the formula's own factors where that is possible.
+    With ``spell``, results are written with the formula's own factors where that is possible, and
+    ``cos(n*arccos(a))`` stays a sum of two hypergeometric terms.
     """
     if root_of is not None and not isinstance(root_of, Mapping):
         raise InputTypeError(f"root_of must be a dictionary such as {{y: P}}, not {brief(root_of)}")
@@ -217,7 +259,7 @@ def read_function(
     values, units = list(symbols), dict[Any, Any]()
     while True:
         domain = Domain(values, [name for _, name in generators], reduced=True)
-        reader = _Reader(domain, generators, units)
+        reader = _Reader(domain, generators, units, joins_waves=not spell)
         try:
             for name in _in_order(roots):
                 reader.add_root(name, roots[name])
@@ -226,6 +268,7 @@ def read_function(
                 return _closure(reader, element, _kernels(formula, reader.names) if spell else [])
         except MissingConstant as missing:
             values += missing.args
+            check_limit("order", len(values), "the number of constants in the formula")
         except Unreadable as reason:
             raise UnsupportedError(
                 f"{brief(formula)} is not D-finite, or not known: {reason}"
@@ -285,7 +328,9 @@ def _kernels(formula: Any, names: set[str]) -> list[Any]:
     if is_sum(formula) or is_product(formula):
         choices = [_kernels(operand, names) for operand in formula.operands()]
         if is_sum(formula):
-            return list({str(kernel): kernel for choice in choices for kernel in choice}.values())
+            return list(
+                {key_of(kernel): kernel for choice in choices for kernel in choice}.values()
+            )
         return [SR.one().mul(*factors) for factors in islice(product(*choices), 100)]
     power = as_power(formula)
     if power and formula.operator() is not exp and power[1].is_numeric() and power[1].is_integer():

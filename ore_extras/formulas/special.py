@@ -10,6 +10,7 @@ from ..equations.rational import Generator
 from ..errors import UnsupportedError
 from ..limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
+from .degenerate import Degenerate
 from .elements import Element, Factor
 from .structure import brief
 from .table import Row
@@ -22,13 +23,13 @@ class Special(Factor):
         self.has_contiguous_relations = bool(row.recurrence and row.derivative)
 
     def formula(self, power: int) -> Any:
-        return self.row.function(*self.operands, hold=True) ** power
+        return self.row.held(*self.operands) ** power
 
     def _own_image(self, generator: Generator) -> Element:
         context = self.context
         if generator.kind == SHIFT:
-            k = context.domain.write(generator.variable)
-            return context.read(self.row.function(*(o.subs({k: k + 1}) for o in self.operands)))
+            operands = (context.shifted(operand, generator) for operand in self.operands)
+            return context.read(self.row.held(*operands))
         slope = context.read(self.operands[-1]).image(generator)
         if self.row.derivative is None or not slope:
             return context.one * 0
@@ -42,6 +43,7 @@ class Specials:
         self._degenerate = Counter[Any]()
         self._first: dict[Any, Special] = {}
         self._known: dict[Any, Element] = {}
+        self._ladders: dict[int, Degenerate] = {}
 
     def of(self, row: Row, operands: list[Any]) -> Element:
         context = self.context
@@ -54,6 +56,13 @@ class Specials:
         if (rule := row.values.get(context.number(values[-1]))) is not None:
             return context.read(SR(rule(*operands[:-1])))
         forms = [context.linear(values[place]).split() for place in places]
+        if row.ladder:
+            if values[-1] == -1 and 1 in row.values and context.integer_slopes(values[0]):
+                n, *parameters, z = operands  # a polynomial, which is reflected at 0
+                return context.read((-1) ** n) * self.of(row, [n, *reversed(parameters), -z])
+            ladder = self._ladders.setdefault(id(row), Degenerate(context, row, row.ladder))
+            if ladder.is_needed(operands[:-1]):
+                return ladder.pair(operands).value
         others = [value for place, value in enumerate(values) if place not in places]
         family = id(row), tuple(form for form, _ in forms), tuple(others)
         origin = self._origins.setdefault(family, [position for _, position in forms])
@@ -96,7 +105,7 @@ class Specials:
         *coefficients, right = row.recurrence(*moved(place, -own))
         for i, coefficient in enumerate(coefficients):
             if i != own:
-                right -= coefficient * row.function(*moved(place, i - own))
+                right -= coefficient * row.held(*moved(place, i - own))
         return self.context.read(SR(right)) / self.context.read(SR(coefficients[own]))
 
     def _warm_up(self, row: Row, path: list[list[Any]]) -> None:

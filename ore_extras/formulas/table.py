@@ -2,10 +2,13 @@
 The functions that formulas may hold. To add one, add a row; a test checks each row numerically.
 
 A rule is a function of the operands that returns a formula. It may use any function of this table.
+A function with an index is held there, since at special indices Sage's evaluation fails, gives a float,
+or takes another branch, as for ``bessel_J(1/2, z)`` at a negative ``z``.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from sage import all as sage
@@ -14,6 +17,9 @@ from sage.functions.airy import airy_ai_simple, airy_bi_simple
 from sage.functions.gamma import gamma1, gamma_inc, gamma_inc_lower, psi1, psi2
 from sage.functions.log import harmonic_m1, harmonic_number, ln
 from sage.functions.other import binomial
+
+from .ladders import GEGENBAUER, JACOBI, LAGUERRE, Ladder
+from .principal import principal_power
 
 Rule = Callable[..., Any]
 
@@ -26,7 +32,8 @@ class Row:
     ``recurrence`` gives ``(c0, ..., cr, b)`` with ``sum(ci * F(index + i)) = b``, for the operand at
     ``index``. ``steps[place]`` has the rules for ``F`` with the operand there raised and lowered by 1.
     Other operands must be constants that meet ``condition``. ``values`` has rules, in the other
-    operands, for arguments at which these degenerate.
+    operands, for arguments at which these degenerate, and a ``ladder`` serves for indices at which they
+    do. ``logarithm`` is ``(c, rule)`` if ``exp(c * F)`` is the algebraic function that the rule gives.
     """
 
     function: Any
@@ -37,6 +44,11 @@ class Row:
     steps: dict[int, tuple[Rule, Rule]] = field(default_factory=dict)
     condition: Callable[..., bool] | None = None
     values: dict[Any, Rule] = field(default_factory=dict)
+    ladder: Ladder | None = None
+    logarithm: tuple[Any, Rule] | None = None
+
+    def held(self, *operands: Any) -> Any:
+        return self.function(*operands, hold=True)
 
 
 def _binomial(top: Any, bottom: Any) -> Any:
@@ -61,8 +73,8 @@ SYNONYMS: dict[str, tuple[Any, Any]] = {
         (sage.beta, lambda a, b: _held(a) * _held(b) / _held(a + b)),
         (sage.sin, lambda z: (exp(I * z, hold=True) - exp(-I * z, hold=True)) / (2 * I)),
         (sage.cos, lambda z: (exp(I * z, hold=True) + exp(-I * z, hold=True)) / 2),
-        (sage.sinh, lambda z: (exp(z) - exp(-z)) / 2),
-        (sage.cosh, lambda z: (exp(z) + exp(-z)) / 2),
+        (sage.sinh, lambda z: (exp(z, hold=True) - exp(-z, hold=True)) / 2),
+        (sage.cosh, lambda z: (exp(z, hold=True) + exp(-z, hold=True)) / 2),
         (sage.erfc, lambda z: 1 - sage.erf(z)),
         (sage.exp_integral_e1, lambda z: sage.exp_integral_e(1, z)),
         (sage.hypergeometric_M, lambda a, b, z: sage.hypergeometric([a], [b], z)),
@@ -74,12 +86,16 @@ def _integral(function: Any, derivative: Rule) -> Row:
     return Row(function, 1, derivative)
 
 
+def _inverse(function: Any, derivative: Rule, unit: Any, exponential: Rule) -> Row:
+    return Row(function, 1, derivative, logarithm=(SR(unit), exponential))
+
+
 def _bessel(F: Any, slope: int, sign: int, offset: int = 0) -> Row:
     """``F' = n/z F + slope F(n + 1)``, and the recurrence has ``sign`` at its last term."""
     return Row(
         F,
         2,
-        lambda n, z: n / z * F(n, z) + slope * F(n + 1, z),
+        lambda n, z: n / z * F(n, z, hold=True) + slope * F(n + 1, z, hold=True),
         lambda n, z: (1, slope * sign * (2 * n + 2 + offset) / z, sign, 0),
     )
 
@@ -88,7 +104,7 @@ def _legendre(F: Any) -> Row:
     return Row(
         F,
         2,
-        lambda n, z: (n + 1) * (z * F(n, z) - F(n + 1, z)) / (1 - z**2),
+        lambda n, z: (n + 1) * (z * F(n, z, hold=True) - F(n + 1, z, hold=True)) / (1 - z**2),
         lambda n, z: (n + 1, -(2 * n + 3) * z, n + 2, 0),
     )
 
@@ -97,8 +113,8 @@ def _incomplete_gamma(F: Any, sign: int) -> Row:
     return Row(
         F,
         2,
-        lambda a, z: sign * z ** (a - 1) * exp(-z),
-        lambda a, z: (a, -1, sign * z**a * exp(-z)),
+        lambda a, z: sign * principal_power(z, a - 1) * exp(-z),
+        lambda a, z: (a, -1, sign * principal_power(z, a) * exp(-z)),
     )
 
 
@@ -137,24 +153,50 @@ def _is_natural(value: Any) -> bool:
     return bool(value.is_numeric() and value.is_integer() and ZZ(value) >= 0)
 
 
-P, C, L = sage.jacobi_P, sage.gegenbauer, sage.gen_laguerre
-T, U, H = sage.chebyshev_T, sage.chebyshev_U, sage.hermite
-K, E, En = sage.elliptic_kc, sage.elliptic_ec, sage.exp_integral_e
+P, C, L = (partial(F, hold=True) for F in (sage.jacobi_P, sage.gegenbauer, sage.gen_laguerre))
+T, U, H = (partial(F, hold=True) for F in (sage.chebyshev_T, sage.chebyshev_U, sage.hermite))
+L0, En, B = (partial(F, hold=True) for F in (sage.laguerre, sage.exp_integral_e, binomial))
+K, E = sage.elliptic_kc, sage.elliptic_ec
 
 _ROWS = [
-    _integral(ln, lambda z: 1 / z),
-    _integral(sage.arcsin, lambda z: 1 / sqrt(1 - z**2)),
-    _integral(sage.arccos, lambda z: -1 / sqrt(1 - z**2)),
-    _integral(sage.arctan, lambda z: 1 / (1 + z**2)),
-    _integral(sage.arccot, lambda z: -1 / (1 + z**2)),
-    _integral(sage.arcsec, lambda z: 1 / (z**2 * sqrt(1 - 1 / z**2))),
-    _integral(sage.arccsc, lambda z: -1 / (z**2 * sqrt(1 - 1 / z**2))),
-    _integral(sage.arcsinh, lambda z: 1 / sqrt(1 + z**2)),
-    _integral(sage.arccosh, lambda z: 1 / (sqrt(z - 1) * sqrt(z + 1))),
-    _integral(sage.arctanh, lambda z: 1 / (1 - z**2)),
-    _integral(sage.arccoth, lambda z: 1 / (1 - z**2)),
-    _integral(sage.arcsech, lambda z: -1 / (z**2 * sqrt(1 / z - 1) * sqrt(1 / z + 1))),
-    _integral(sage.arccsch, lambda z: -1 / (z**2 * sqrt(1 + 1 / z**2))),
+    _inverse(ln, lambda z: 1 / z, 1, lambda z: z),
+    _inverse(sage.arcsin, lambda z: 1 / sqrt(1 - z**2), I, lambda z: sqrt(1 - z**2) + I * z),
+    _inverse(sage.arccos, lambda z: -1 / sqrt(1 - z**2), I, lambda z: z + I * sqrt(1 - z**2)),
+    _inverse(sage.arctan, lambda z: 1 / (1 + z**2), 2 * I, lambda z: (1 + I * z) / (1 - I * z)),
+    _inverse(sage.arccot, lambda z: -1 / (1 + z**2), 2 * I, lambda z: (z + I) / (z - I)),
+    _inverse(
+        sage.arcsec,
+        lambda z: 1 / (z**2 * sqrt(1 - 1 / z**2)),
+        I,
+        lambda z: 1 / z + I * sqrt(1 - 1 / z**2),
+    ),
+    _inverse(
+        sage.arccsc,
+        lambda z: -1 / (z**2 * sqrt(1 - 1 / z**2)),
+        I,
+        lambda z: sqrt(1 - 1 / z**2) + I / z,
+    ),
+    _inverse(sage.arcsinh, lambda z: 1 / sqrt(1 + z**2), 1, lambda z: z + sqrt(1 + z**2)),
+    _inverse(
+        sage.arccosh,
+        lambda z: 1 / (sqrt(z - 1) * sqrt(z + 1)),
+        1,
+        lambda z: z + sqrt(z - 1) * sqrt(z + 1),
+    ),
+    _inverse(sage.arctanh, lambda z: 1 / (1 - z**2), 2, lambda z: (1 + z) / (1 - z)),
+    _inverse(sage.arccoth, lambda z: 1 / (1 - z**2), 2, lambda z: (z + 1) / (z - 1)),
+    _inverse(
+        sage.arcsech,
+        lambda z: -1 / (z**2 * sqrt(1 / z - 1) * sqrt(1 / z + 1)),
+        1,
+        lambda z: 1 / z + sqrt(1 / z - 1) * sqrt(1 / z + 1),
+    ),
+    _inverse(
+        sage.arccsch,
+        lambda z: -1 / (z**2 * sqrt(1 + 1 / z**2)),
+        1,
+        lambda z: 1 / z + sqrt(1 + 1 / z**2),
+    ),
     _integral(sage.dilog, lambda z: -ln(1 - z) / z),
     _integral(sage.erf, lambda z: 2 * exp(-(z**2)) / sqrt(pi)),
     _integral(sage.erfi, lambda z: 2 * exp(z**2) / sqrt(pi)),
@@ -179,7 +221,13 @@ _ROWS = [
     _bessel(sage.bessel_K, -1, -1),
     _bessel(sage.spherical_bessel_J, -1, 1, offset=1),
     _bessel(sage.spherical_bessel_Y, -1, 1, offset=1),
-    Row(En, 2, lambda n, z: ((n - 1) * En(n, z) - exp(-z)) / z, lambda n, z: (z, n, exp(-z))),
+    Row(
+        sage.exp_integral_e,
+        2,
+        lambda n, z: ((n - 1) * En(n, z) - exp(-z)) / z,
+        lambda n, z: (z, n, exp(-z)),
+        values={0: lambda n: 1 / (n - 1)},
+    ),
     _incomplete_gamma(gamma_inc, -1),
     _incomplete_gamma(gamma_inc_lower, 1),
     Row(
@@ -191,20 +239,25 @@ _ROWS = [
     _legendre(sage.legendre_P),
     _legendre(sage.legendre_Q),
     Row(
-        T,
+        sage.chebyshev_T,
         2,
         lambda n, z: n * (z * T(n, z) - T(n + 1, z)) / (1 - z**2),
         lambda n, z: (1, -2 * z, 1, 0),
     ),
     Row(
-        U,
+        sage.chebyshev_U,
         2,
         lambda n, z: ((n + 2) * z * U(n, z) - (n + 1) * U(n + 1, z)) / (1 - z**2),
         lambda n, z: (1, -2 * z, 1, 0),
     ),
-    Row(H, 2, lambda n, z: 2 * z * H(n, z) - H(n + 1, z), lambda n, z: (2 * n + 2, -2 * z, 1, 0)),
     Row(
-        L,
+        sage.hermite,
+        2,
+        lambda n, z: 2 * z * H(n, z) - H(n + 1, z),
+        lambda n, z: (2 * n + 2, -2 * z, 1, 0),
+    ),
+    Row(
+        sage.gen_laguerre,
         3,
         lambda n, a, z: ((n + 1) * L(n + 1, a, z) - (n + a + 1 - z) * L(n, a, z)) / z,
         lambda n, a, z: (n + a + 1, z - 2 * n - a - 3, n + 2, 0),
@@ -214,16 +267,17 @@ _ROWS = [
                 lambda n, a, z: L(n, a, z) - L(n - 1, a, z),
             )
         },
-        values={0: lambda n, a: _binomial(n + a, n)},
+        values={0: lambda n, a: B(n + a, n)},
+        ladder=LAGUERRE,
     ),
     Row(
         sage.laguerre,
         2,
-        lambda n, z: ((n + 1) * sage.laguerre(n + 1, z) - (n + 1 - z) * sage.laguerre(n, z)) / z,
+        lambda n, z: ((n + 1) * L0(n + 1, z) - (n + 1 - z) * L0(n, z)) / z,
         lambda n, z: (n + 1, z - 2 * n - 3, n + 2, 0),
     ),
     Row(
-        C,
+        sage.gegenbauer,
         3,
         lambda n, a, z: ((n + 2 * a) * z * C(n, a, z) - (n + 1) * C(n + 1, a, z)) / (1 - z**2),
         lambda n, a, z: (n + 2 * a, -2 * (n + a + 1) * z, n + 2, 0),
@@ -235,15 +289,17 @@ _ROWS = [
                 lambda n, a, z: (a - 1) * (C(n, a, z) - C(n - 2, a, z)) / (n + a - 1),
             )
         },
-        values={1: lambda n, a: _binomial(n + 2 * a - 1, n)},
+        values={1: lambda n, a: B(n + 2 * a - 1, n)},
+        ladder=GEGENBAUER,
     ),
     Row(
-        P,
+        sage.jacobi_P,
         4,
         _jacobi_derivative,
         _jacobi_recurrence,
         steps={p: _jacobi_steps(p) for p in (1, 2)},
-        values={1: lambda n, a, b: _binomial(n + a, n)},
+        values={1: lambda n, a, b: B(n + a, n)},
+        ladder=JACOBI,
     ),
     Row(harmonic_m1, 1, recurrence=lambda z: (-1, 1, 1 / (z + 1))),
     Row(

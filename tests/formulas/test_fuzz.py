@@ -365,3 +365,63 @@ def test_random_trees(door):
         assert verdict is not False, f
         confirmed += bool(verdict)
     assert confirmed >= 2
+
+
+def parsed(text):
+    return SR(sage.sage_eval(text, locals={str(v): v for v in (n, k, x, t, a)}))
+
+
+@pytest.mark.parametrize(
+    "name, text, order",
+    [("Dx", "exp(arctan(x))", 1), ("Dx", "cos(a*arcsin(x))", 2), ("Dx", "sin(arcsin(x)/3)", 2),
+     ("Dx", "cosh(a*arccosh(x))", 2), ("Dx", "2^arctan(x)", 1), ("Dx", "cos(a*arcsec(x))", 2),
+     ("Dx", "exp(a*arcsech(x))", 2), ("Dx", "sin(a*log(1 + x))", 2), ("Dx", "3^log(x)", 1),
+     ("Dx", "sinh(arccosh(x)/2) + x", 2), ("Dx", "exp(arcsin(sqrt(x)))", 2),
+     ("Dx", "bessel_J(-3/2, x)", 2), ("Dx", "gen_laguerre(1/2, 1/3, x)", 2),
+     ("Dx", "gamma(1/3, 1/x) + x^(2/3)*exp(-1/x)", 3),
+     ("Dx", "exp(log(1/x)/3 + x) + x^(2/3)*exp(x)", 2),
+     ("Sk", "cos(k*arccos(x))", 2), ("Sk", "cos(k*arcsin(x))", 2), ("Sk", "exp(k*arctan(x))", 1),
+     ("Sk", "cos(2*k*arcsin(x))", 2), ("Sk", "cosh(2*k*arccosh(-3))", 2)],
+)  # fmt: skip
+def test_exponentials_of_inverse_functions_and_fractional_indices(name, text, order):
+    assert check_annihilator(name, parsed(text))
+    assert annihilator(parsed(text), name).order() == order
+
+
+def test_the_recurrence_of_chebyshev_needs_no_new_constant():
+    L = annihilator(cos(k * sage.arccos(x)), "Sk")
+    assert [str(c) for c in L.list()] == ["1", "-2*x", "1"]
+
+
+@pytest.mark.parametrize("text", ["exp(x*arctan(x))", "exp(arctan(x)^2)", "x^arctan(x)"])
+def test_other_exponents_are_refused(text):
+    with pytest.raises(OreExtrasError, match="not D-finite"):
+        annihilator(parsed(text), "Dx")
+
+
+@pytest.mark.parametrize(
+    "name, text",
+    [("Dt", "x*erfc(t*x)"), ("Dt", "x*erf(t*x) + x*erfi(t*x)"), ("Dt", "x^2*erfc(t*x) + 1"),
+     ("Dt", "x*(1 + log(t*x))"), ("Sn", "k*(1 + harmonic_number(n + k))"),
+     ("Dt", "exp(arctan(x) - t*x)"), ("Dt", "cos(a*arcsin(t*x))/sqrt(1 - x^2)"),
+     ("Sn", "cos(n*arccos(x))*exp(x)"), ("Dt", "cos(k*arccos(x))*t^k"),
+     ("Dt", "gen_laguerre(k, a - k, x)*t^k"), ("Sn", "gen_laguerre(k, n - k, x)*a^k")],
+)  # fmt: skip
+def test_certificates(name, text):
+    f = parsed(text)
+    assert check_telescoping(name, f, *((k, "S") if f.has(k) else (x, "D")))
+
+
+@pytest.mark.parametrize("text", ["gamma(1/3, 1/x)", "exp(log(2/(x + 1))/3 + x)"])
+def test_a_root_of_a_reciprocal_keeps_its_branch(text):
+    reading = read_function(f := parsed(text), [("D", "x")])
+    slope = compiled(reading.write(reading.module.apply(reading.generators[0], reading.vector)))
+    terms = acted("D", "x", [compiled(0), compiled(-1)], compiled(f))
+    assert vanishes(lambda point: [slope(point), *terms(point)], compiled(f), True)
+
+
+@pytest.mark.parametrize("ends", [(-2, -1), (0, 1)], ids=str)
+def test_a_root_of_a_reciprocal_at_the_bounds(ends):
+    found = telescope_integral("Dt", t * gamma(THIRD, 1 / x) / x**2, x).right_hand_side(*ends)
+    expected = mp.quad(lambda u: mp.gammainc(mp.mpf(1) / 3, 1 / u) / u**2, ends)
+    assert abs(compiled(found)({"t": 1}) - expected) < 1e-10

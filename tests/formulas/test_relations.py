@@ -139,7 +139,7 @@ def test_other_spellings():
 
 @pytest.mark.parametrize(
     "f, error",
-    [(bessel_J(k, 0), UnsupportedError), (gegenbauer(k, -k, x), UnsupportedError),
+    [(bessel_J(k, 0), UnsupportedError),
      (hypergeometric([k], [-2], x), PoleError), (2 ** (k + 10**12), LimitError),
      (2 ** (10**12 * k), LimitError), (k * 2 ** (QQ(1) / 97) * 3 ** (QQ(1) / 89), LimitError),
      (cos(pi * k / 10007), LimitError)],
@@ -156,7 +156,6 @@ def test_long_runs_of_factors():
     assert abs((found / expected - 1).subs({k: 2, a: THIRD}).n(100)) < 1e-20
 
 
-def test_contiguous_relations_that_contradict():
-    with pytest.raises(UnsupportedError, match="degenerate"):
-        telescope_integral("Sn", jacobi_P(-n, n + 1, -n - 1, x**2), x)
+def test_contiguous_relations_that_degenerate():
+    assert telescope_integral("Sn", jacobi_P(-n, n + 1, -n - 1, x**2), x).verify()
     assert telescope_integral("Sn", jacobi_P(n, n + 1, -n - 1, x**2), x).verify()

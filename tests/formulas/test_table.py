@@ -1,7 +1,7 @@
 """Each rule of the table, and of hypergeometric series, against numerical values."""
 
 import pytest
-from sage.all import QQ, SR, ComplexField, hypergeometric
+from sage.all import QQ, SR, ComplexField, I, hypergeometric
 
 from ore_extras.formulas.reader import read_function
 from ore_extras.formulas.table import ROWS, SYNONYMS
@@ -53,6 +53,11 @@ def test_row(key):
     for place, (up, down) in row.steps.items():
         assert close(moved(place, 1), value(up(*operands)))
         assert close(moved(place, -1), value(down(*operands)))
+    if row.logarithm:
+        unit, rule = row.logarithm
+        for point in (POINT[z], -3, QQ(1) / 3 - 2 * I, I - 2):
+            exponent = value(unit * row.function(z), {z: NUMBERS(point)})
+            assert close(exponent.exp(), value(rule(z), {z: NUMBERS(point)}))
     reading = read_function(row.function(*operands), [("S", "n"), ("D", "z")])
     assert close(value(reading.write(reading.vector)), value(row.function(*operands)))
 

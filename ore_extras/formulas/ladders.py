@@ -1,0 +1,105 @@
+"""
+The ladder operators of the orthogonal polynomials that have parameters.
+
+They give each neighbour from the function and its derivative. Unlike the three-term recurrence, they
+divide only by quantities at whose integer values the differential equation is reducible.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from sage.all import gegenbauer, gen_laguerre, jacobi_P
+from sage.structure.element import Expression
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """
+    The rules take the indices and then the argument ``z``.
+
+    ``equation`` gives ``(c, u, v)`` with ``c F'' = u F + v F'``, and ``moves[step]`` gives them for
+    ``c F(indices + step)``. The first move raises the degree and divides by nothing else. Each ``c``
+    is a product of the linear forms ``walls`` plus integers. The rules of the table fail where one of
+    the ``divisors`` is an integer, or one of the ``parameters`` an integer up to 0. ``slope`` is ``F'``
+    as a formula, without a lower degree.
+    """
+
+    equation: Callable[..., tuple[Any, Any, Any]]
+    moves: dict[tuple[int, ...], Callable[..., tuple[Any, Any, Any]]]
+    walls: Callable[..., list[Any]]
+    divisors: Callable[..., list[Any]]
+    slope: Callable[..., Expression]
+    parameters: Callable[..., list[Any]] = lambda *_: []
+
+
+LAGUERRE = Ladder(
+    equation=lambda n, a, z: (z, -n, z - a - 1),
+    moves={
+        (1, -1): lambda n, a, z: (n + 1, a - z, z),
+        (-1, 1): lambda n, a, z: (1, 0, -1),
+        (0, 1): lambda n, a, z: (1, 1, -1),
+        (0, -1): lambda n, a, z: (n + a, a, z),
+    },
+    walls=lambda n, a: [n, n + a],
+    divisors=lambda n, a: [n, n + a],
+    slope=lambda n, a, z: gen_laguerre(n, a, z, hold=True) - gen_laguerre(n, a + 1, z, hold=True),
+)
+
+GEGENBAUER = Ladder(
+    equation=lambda n, a, z: (1 - z**2, -n * (n + 2 * a), (2 * a + 1) * z),
+    moves={
+        (1, 0): lambda n, a, z: (n + 1, (n + 2 * a) * z, z**2 - 1),
+        (-1, 0): lambda n, a, z: (n + 2 * a - 1, n * z, 1 - z**2),
+        (-1, 1): lambda n, a, z: (2 * a, 0, 1),
+        (0, 1): lambda n, a, z: (2 * a, n + 2 * a, z),
+        (-2, 1): lambda n, a, z: (2 * a, -n, z),
+        (1, -1): lambda n, a, z: (
+            (n + 1) * (n + 2 * a - 1),
+            2 * (a - 1) * (2 * a - 1) * z,
+            2 * (a - 1) * (z**2 - 1),
+        ),
+        (0, -1): lambda n, a, z: (
+            (n + 2 * a - 1) * (n + 2 * a - 2),
+            2 * (a - 1) * (n + 2 * a - 1 - n * z**2),
+            2 * (a - 1) * z * (z**2 - 1),
+        ),
+        (2, -1): lambda n, a, z: (
+            (n + 1) * (n + 2),
+            2 * (a - 1) * ((n + 2 * a) * z**2 - n - 1),
+            2 * (a - 1) * z * (z**2 - 1),
+        ),
+    },
+    walls=lambda n, a: [n, n + 2 * a, a],
+    divisors=lambda n, a: [n, n + a, n + 2 * a],
+    parameters=lambda n, a: [a],
+    slope=lambda n, a, z: (
+        2 * a * z * gegenbauer(n, a + 1, z, hold=True)
+        - (n + 1) * gegenbauer(n + 1, a, z, hold=True)
+    ),
+)
+
+JACOBI = Ladder(
+    equation=lambda n, a, b, z: (1 - z**2, -n * (n + a + b + 1), a - b + (a + b + 2) * z),
+    moves={
+        (1, -1, -1): lambda n, a, b, z: (2 * (n + 1), a - b + (a + b) * z, z**2 - 1),
+        (-1, 1, 1): lambda n, a, b, z: (n + a + b + 1, 0, 2),
+        (0, -1, 1): lambda n, a, b, z: (n + a, a, z - 1),
+        (0, 1, -1): lambda n, a, b, z: (n + b, b, z + 1),
+        (0, 1, 0): lambda n, a, b, z: (n + a + b + 1, n + a + b + 1, z + 1),
+        (0, 0, 1): lambda n, a, b, z: (n + a + b + 1, n + a + b + 1, z - 1),
+        (0, -1, 0): lambda n, a, b, z: (2 * (n + a), 2 * a + n * (1 - z), z**2 - 1),
+        (0, 0, -1): lambda n, a, b, z: (2 * (n + b), 2 * b + n * (1 + z), 1 - z**2),
+        (1, -1, 0): lambda n, a, b, z: (2 * (n + 1), 2 * a + (n + a + b + 1) * (z - 1), z**2 - 1),
+        (1, 0, -1): lambda n, a, b, z: (2 * (n + 1), (n + a + b + 1) * (z + 1) - 2 * b, z**2 - 1),
+        (-1, 1, 0): lambda n, a, b, z: (n + b, -n, z + 1),
+        (-1, 0, 1): lambda n, a, b, z: (n + a, n, 1 - z),
+    },
+    walls=lambda n, a, b: [n, n + a, n + b, n + a + b],
+    divisors=lambda n, a, b: [n, n + a, n + b, n + a + b, 2 * n + a + b],
+    slope=lambda n, a, b, z: (
+        (n + a + b + 1)
+        * (jacobi_P(n, a + 1, b, z, hold=True) - jacobi_P(n, a, b + 1, z, hold=True))
+        / 2
+    ),
+)
