@@ -4,6 +4,7 @@ from typing import Any
 
 from sage.all import ZZ, PolynomialRing
 
+from ..constants.keys import key_of
 from ..equations.bands import band_of
 from ..equations.conversions import coefficient_recurrence
 from ..equations.equation import DERIVATION, Equation
@@ -78,14 +79,14 @@ def _expanded(
     formula: Any, name: str, index: str, generators: list[Any], last: Any
 ) -> tuple[Expansion, Series]:
     """The series past the exponent ``last``, over constants that include the generators."""
-    constants, span = {str(as_formula(g)): g for g in generators}, 2
+    constants, span = {key_of(as_formula(g)): g for g in generators}, 2
     while True:
         check_limit("dispersion", span, f"the number of terms needed to expand {brief(formula)}")
         expansion = Expansion(name, index, constants, span)
         try:
             series = expansion.of(formula)
         except NewConstant as missing:
-            constants[str(missing.args[0])] = missing.args[0]
+            constants[key_of(missing.args[0])] = missing.args[0]
         except Imprecise:
             span *= 2
         else:

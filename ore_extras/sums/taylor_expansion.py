@@ -1,6 +1,6 @@
 """Expands a formula at ``t = 0`` in exact arithmetic, from its structure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import reduce
 from itertools import accumulate
 from operator import add, mul
@@ -8,13 +8,16 @@ from typing import Any
 
 from sage import all as sage
 from sage.all import QQ, SR, ZZ, exp, factorial, log
+from sage.structure.element import Expression
 
+from ..constants.keys import key_of
 from ..equations.equation import DERIVATION, Equation
 from ..errors import InputError, UnsupportedError
-from ..formulas.domain import Domain, as_formula
+from ..formulas.domain import Domain, as_formula, refuse_floats
+from ..formulas.principal import safe_argument
 from ..formulas.reader import read_function
 from ..formulas.series_forms import SINGULAR
-from ..formulas.structure import as_power, brief, is_product, is_sum, names_in, rational_in
+from ..formulas.structure import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ..formulas.table import ROWS, SYNONYMS
 from ..formulas.truncated_series import Imprecise, Series
 from ..sequences.style import Style, embedding, generators_of, read_constant
@@ -39,10 +42,24 @@ def differential_equation(formula: Any, name: str) -> tuple[Equation, list[Any]]
     return equation, generators_of(equation.ring.base_ring(), reading.context.domain.meanings)
 
 
+def _at_zero(formula: Expression, t: Expression) -> Expression:
+    """A function stays held where Sage would fail or give a float, as at a fractional degree."""
+    if is_sum(formula) or is_product(formula):
+        return formula.operator()(*(_at_zero(operand, t) for operand in formula.operands()))
+    row = ROWS.get((name_of(formula), len(formula.operands())))
+    try:
+        refuse_floats(value := formula.subs({t: 0}))
+    except (RuntimeError, TypeError, ValueError):
+        if row is None:
+            raise
+        return row.held(*(operand.subs({t: 0}) for operand in formula.operands()))
+    return value
+
+
 class Expansion:
     """Series over the field of the ``constants``, with about ``span`` terms each."""
 
-    def __init__(self, name: str, index: str, constants: dict[str, Any], span: int) -> None:
+    def __init__(self, name: str, index: str, constants: dict[Hashable, Any], span: int) -> None:
         self.name, self.constants, self.span = name, constants, span
         self.domain = Domain(list(constants.values()), [index])
         self.style, self.one = Style(self.domain.meanings), read_constant(self.domain, ZZ.one())
@@ -51,9 +68,9 @@ class Expansion:
         formula = as_formula(value)
         if (rational := rational_in(formula)) is not None:
             return self.one * rational
-        if str(formula) not in self.constants:
+        if (key := key_of(formula)) not in self.constants:
             raise NewConstant(formula)
-        return read_constant(self.domain, self.constants[str(formula)])
+        return read_constant(self.domain, self.constants[key])
 
     def mapped(self, equation: Equation, generators: list[Any], ring: Any) -> Equation:
         image = embedding(generators, self.constant)
@@ -144,7 +161,7 @@ class Expansion:
             raise self._singular(formula)
         centre, small = self._centred(rest, formula)
         powers = small.into(self._by_ratio(lambda k: QQ((1, k + 1))))
-        return powers.scaled(self.constant(exp(centre)), valuation)
+        return powers.scaled(self.constant(exp(safe_argument(centre))), valuation)
 
     def _logarithm(self, argument: Any, formula: Any) -> Series:
         c, valuation, small = self._leading(self.of(argument), formula)
@@ -167,7 +184,7 @@ class Expansion:
         series = self.of(argument)
         centre, small = self._centred(series, formula)
         if name in SLOPES:
-            pair = self.constant(head(centre)), self.constant(SLOPES[name](centre))
+            pair = [self.constant(f(safe_argument(centre))) for f in (head, SLOPES[name])]
             return small.into(
                 lambda count: [pair[k % 2] * (-1) ** (k // 2) / factorial(k) for k in range(count)]
             )
@@ -211,11 +228,9 @@ class Expansion:
     def _at_ordinary_point(self, formula: Any, centre: Any) -> Callable[[int], list[Any]]:
         """The coefficients of a function, from its equation and its first derivatives."""
         t = SR.symbol(self.name)
-        *indices, _ = formula.operands()
-        indices = [
-            i.operands() if formula.operator().name() == "hypergeometric" else i for i in indices
-        ]
-        local = formula.operator()(*indices, centre + t)
+        head, (*indices, _) = formula.operator(), formula.operands()
+        indices = [i.operands() if head.name() == "hypergeometric" else i for i in indices]
+        local = head(*indices, centre + t, hold=True)
         equation, generators = differential_equation(local, self.name)
         ring = sage.PolynomialRing(self.one.parent(), self.domain.variables[0])
         equation = self.mapped(equation, generators, ring)
@@ -224,13 +239,16 @@ class Expansion:
             raise UnsupportedError(
                 f"cannot expand {brief(formula)} at {self.name} = 0, where its equation is singular"
             )
-        row = ROWS.get((formula.operator().name(), len(indices) + 1))
+        row = ROWS.get((head.name(), len(indices) + 1))
         slope = (
             row.derivative(*indices, centre + t) if row and row.derivative else local.derivative(t)
         )
-        derivatives = (slope.derivative(t, k - 1) if k else local for k in valuations)
-        slopes = [f.subs({t: 0}) / factorial(k) for f, k in zip(derivatives, valuations)]
-        initial = [self.constant(slope) for slope in slopes]
+        derivatives = (
+            slope.derivative(t, k - 1) if k > 1 else (local, slope)[k] for k in valuations
+        )
+        initial = [
+            self.constant(_at_zero(f, t) / factorial(k)) for f, k in zip(derivatives, valuations)
+        ]
 
         def coefficients(count: int) -> list[Any]:
             basis = [y for y, _ in series_solutions(equation, count)[0]]

@@ -2,7 +2,7 @@
 
 import pytest
 from sage import all as sage
-from sage.all import QQ, SR, ComplexField, sage_eval
+from sage.all import QQ, SR, ComplexField, QQbar, sage_eval
 
 from ore_extras import OreExtrasError, taylor_coefficients
 
@@ -20,6 +20,10 @@ elliptic_kc(t); elliptic_ec(t)*elliptic_kc(t); polylog(3, t); dilog(t/(t - 1)); 
 Ei(t) - log(t); cos_integral(t) - log(t); hypergeometric([1/2, a], [3], 4*t); exp(I*t)
 hypergeometric([-3, 1], [2], t); legendre_P(1/3, 1 - 2*t); fresnel_sin(t); sqrt(t - 1); log(-2 - t)
 Ei(I*t - t) - log(t); gamma(1/3, 1 + t); sqrt(t^2 + t^3)
+exp(arctan(t)); cos(a*arcsin(t)); sin(a*arccos(t)); exp(a*arcsinh(t)); cos(a*arccos(1 - t))
+2^arctan(t); cos(log(1 + t)); sin(arcsin(t)/3); cos(arccsc(t - 3) + t); exp(arctan(1 + t))
+laguerre(1/2, t); gen_laguerre(1/2, 1/3, t); gen_laguerre(1/3, 2, t); gen_laguerre(a, -2, t)
+gen_laguerre(-2, 1, t); laguerre(1/2, 1 + t)
 """
 
 
@@ -57,3 +61,29 @@ def test_the_index_avoids_parameters():
     u = taylor_coefficients((1 + t) ** n, t)
     assert (u[2] - n * (n - 1) / 2).expand().is_trivial_zero()
     assert str(u.closed_form()) == "binomial(n, n_)"
+
+
+@pytest.mark.parametrize("p", [QQ(1) / 3, 2, -2])
+def test_jacobi_functions_have_the_coefficients_of_the_polynomials(p):
+    n = SR.var("n")
+    terms = taylor_coefficients(sage.jacobi_P(n, p, a, 1 - t), t)[:4]
+    b = SR.var("b")
+    expected = sage.jacobi_P(5, b, a, 1 - t).simplify_full().subs({b: p}).expand()
+    for i, c in enumerate(terms):
+        assert (SR(c).subs({n: 5}) - expected.coefficient(t, i)).expand().is_trivial_zero()
+
+
+def test_a_value_that_sage_would_round_stays_exact():
+    third = QQ(1) / 3
+    u = taylor_coefficients(sage.chebyshev_T(QQ(1) / 2, third + t), t)
+    assert abs(SR(u[0]).n(100) - (2 * third).sqrt().n(100)) < 1e-25
+
+
+def test_close_algebraic_numbers_are_told_apart():
+    p, gap = QQbar(2).sqrt(), QQ(1) / 10**30
+    assert taylor_coefficients(SR(p + gap) * t.exp() - SR(p) * t.cos(), t)[0] == gap
+
+
+def test_an_infinite_function_is_refused():
+    with pytest.raises(OreExtrasError, match="infinite"):
+        taylor_coefficients(sage.gen_laguerre(QQ(1) / 2, -QQ(3) / 2, t), t)
