@@ -241,7 +241,9 @@ class Powers:
             written = context.write(power)
             if not is_natural and (number := context.number(power)) is not None:
                 check_limit("degree", abs(number), f"the exponent of {brief(base)}")
-            return context.rational(exp(safe_argument(written)) if is_natural else base**written)
+            if is_natural:
+                return context.rational(exp(safe_argument(written)))
+            return context.rational(principal_power(base, written))
 
         slopes, rest = context.separate(exponent)
         result = context.product(

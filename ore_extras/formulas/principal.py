@@ -6,7 +6,9 @@ from sage import all as sage
 from sage.all import SR, ZZ, exp, log
 from sage.structure.element import Expression
 
-from .structure import as_power, is_product, is_sum, name_of, rational_in
+from ..constants.balls import enclosure
+from ..errors import UnsupportedError
+from .structure import as_power, brief, is_product, is_sum, name_of, rational_in
 
 # Sage writes exp(2*arccosh(z)), sin(arcsec(z)) and their like with roots that fail for a negative z.
 _SAFER: dict[str, Callable[[Expression], Expression]] = {
@@ -29,9 +31,16 @@ def safe_argument(formula: Expression) -> Expression:
 def principal_power(base: Expression, exponent: Expression) -> Expression:
     """Sage writes ``(1/z)^(1/3)`` as ``z^(-1/3)``, which is another number for a negative ``z``."""
     base, exponent = SR(base), SR(exponent)
-    factors = [f for f in (base.operands() if is_product(base) else [base]) if f.variables()]
+    factors = [f for f in (base.operands() if is_product(base) else [base]) if not f.is_numeric()]
     power = as_power(factors[0]) if len(factors) == 1 else None
     number = rational_in(exponent)
-    if power and rational_in(power[1]) == -1 and number is not None and number not in ZZ:
+    if not power or rational_in(power[1]) != -1 or number is None or number in ZZ:
+        return base**exponent
+    if base.variables():
         return exp(exponent * log(base), hold=True)
-    return base**exponent
+    if (ball := enclosure(base, 256)) is not None:
+        if ball.real() > 0 or not ball.imag().contains_zero():
+            return base**exponent
+        if ball.real() < 0 and ball.imag().is_zero():
+            return (-1) ** exponent * (-base) ** exponent
+    raise UnsupportedError(f"cannot decide whether {brief(base)} is on the branch cut of its root")

@@ -17,6 +17,7 @@ from sage.functions.airy import airy_ai_simple, airy_bi_simple
 from sage.functions.gamma import gamma1, gamma_inc, gamma_inc_lower, psi1, psi2
 from sage.functions.log import harmonic_m1, harmonic_number, ln
 from sage.functions.other import binomial
+from sage.structure.element import Expression
 
 from .ladders import GEGENBAUER, JACOBI, LAGUERRE, Ladder
 from .principal import principal_power
@@ -88,6 +89,11 @@ def _integral(function: Any, derivative: Rule) -> Row:
 
 def _inverse(function: Any, derivative: Rule, unit: Any, exponential: Rule) -> Row:
     return Row(function, 1, derivative, logarithm=(SR(unit), exponential))
+
+
+def _sinh_arccosh(z: Expression, power: int = 1) -> Expression:
+    """``sqrt(z - 1) * sqrt(z + 1)`` to this power."""
+    return principal_power(z - 1, SR(power) / 2) * principal_power(z + 1, SR(power) / 2)
 
 
 def _bessel(F: Any, slope: int, sign: int, offset: int = 0) -> Row:
@@ -177,19 +183,14 @@ _ROWS = [
         lambda z: sqrt(1 - 1 / z**2) + I / z,
     ),
     _inverse(sage.arcsinh, lambda z: 1 / sqrt(1 + z**2), 1, lambda z: z + sqrt(1 + z**2)),
-    _inverse(
-        sage.arccosh,
-        lambda z: 1 / (sqrt(z - 1) * sqrt(z + 1)),
-        1,
-        lambda z: z + sqrt(z - 1) * sqrt(z + 1),
-    ),
+    _inverse(sage.arccosh, lambda z: _sinh_arccosh(z, -1), 1, lambda z: z + _sinh_arccosh(z)),
     _inverse(sage.arctanh, lambda z: 1 / (1 - z**2), 2, lambda z: (1 + z) / (1 - z)),
     _inverse(sage.arccoth, lambda z: 1 / (1 - z**2), 2, lambda z: (z + 1) / (z - 1)),
     _inverse(
         sage.arcsech,
-        lambda z: -1 / (z**2 * sqrt(1 / z - 1) * sqrt(1 / z + 1)),
+        lambda z: -_sinh_arccosh(1 / z, -1) / z**2,
         1,
-        lambda z: 1 / z + sqrt(1 / z - 1) * sqrt(1 / z + 1),
+        lambda z: 1 / z + _sinh_arccosh(1 / z),
     ),
     _inverse(
         sage.arccsch,

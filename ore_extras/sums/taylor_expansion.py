@@ -14,7 +14,7 @@ from ..constants.keys import key_of
 from ..equations.equation import DERIVATION, Equation
 from ..errors import InputError, UnsupportedError
 from ..formulas.domain import Domain, as_formula, refuse_floats
-from ..formulas.principal import safe_argument
+from ..formulas.principal import principal_power, safe_argument
 from ..formulas.reader import read_function
 from ..formulas.series_forms import SINGULAR
 from ..formulas.structure import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
@@ -129,10 +129,11 @@ class Expansion:
         c, valuation, small = self._leading(series, formula)
         if valuation and rational is None:
             raise self._singular(formula)
-        is_integer = rational is not None and rational in ZZ
-        if not is_integer:
+        if rational is not None and rational in ZZ:
+            scale = c ** ZZ(rational)
+        else:
             self._check_cut("log", self._written(c), base, formula)
-        scale = c ** ZZ(rational) if is_integer else self.constant(self._written(c) ** exponent)
+            scale = self.constant(principal_power(self._written(c), exponent))
         a = self.constant(exponent)
         binomials = self._by_ratio(lambda k: (a - k) / (k + 1))
         return small.into(binomials).scaled(scale, valuation * (rational or 0))

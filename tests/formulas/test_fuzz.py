@@ -381,7 +381,8 @@ def parsed(text):
      ("Dx", "gamma(1/3, 1/x) + x^(2/3)*exp(-1/x)", 3),
      ("Dx", "exp(log(1/x)/3 + x) + x^(2/3)*exp(x)", 2),
      ("Sk", "cos(k*arccos(x))", 2), ("Sk", "cos(k*arcsin(x))", 2), ("Sk", "exp(k*arctan(x))", 1),
-     ("Sk", "cos(2*k*arcsin(x))", 2), ("Sk", "cosh(2*k*arccosh(-3))", 2)],
+     ("Sk", "cos(2*k*arcsin(x))", 2), ("Sk", "cosh(2*k*arccosh(-3))", 2),
+     ("Sk", "(1/cos(2))^(k/2)", 1), ("Sk", "(2/cos(1))^(k/3)", 1)],
 )  # fmt: skip
 def test_exponentials_of_inverse_functions_and_fractional_indices(name, text, order):
     assert check_annihilator(name, parsed(text))
@@ -412,7 +413,9 @@ def test_certificates(name, text):
     assert check_telescoping(name, f, *((k, "S") if f.has(k) else (x, "D")))
 
 
-@pytest.mark.parametrize("text", ["gamma(1/3, 1/x)", "exp(log(2/(x + 1))/3 + x)"])
+@pytest.mark.parametrize(
+    "text", ["gamma(1/3, 1/x)", "exp(log(2/(x + 1))/3 + x)", "arccosh(1 + 1/x)"]
+)
 def test_a_root_of_a_reciprocal_keeps_its_branch(text):
     reading = read_function(f := parsed(text), [("D", "x")])
     slope = compiled(reading.write(reading.module.apply(reading.generators[0], reading.vector)))

@@ -23,7 +23,7 @@ Ei(I*t - t) - log(t); gamma(1/3, 1 + t); sqrt(t^2 + t^3)
 exp(arctan(t)); cos(a*arcsin(t)); sin(a*arccos(t)); exp(a*arcsinh(t)); cos(a*arccos(1 - t))
 2^arctan(t); cos(log(1 + t)); sin(arcsin(t)/3); cos(arccsc(t - 3) + t); exp(arctan(1 + t))
 laguerre(1/2, t); gen_laguerre(1/2, 1/3, t); gen_laguerre(1/3, 2, t); gen_laguerre(a, -2, t)
-gen_laguerre(-2, 1, t); laguerre(1/2, 1 + t)
+gen_laguerre(-2, 1, t); laguerre(1/2, 1 + t); sqrt(1/cos(2) + t); sqrt(1/a + t)
 """
 
 
