@@ -6,25 +6,26 @@ It is the sum of the residues at the poles that go to 0 with ``t``. Source: Bost
 """
 
 from collections.abc import Callable
-from math import comb, factorial, prod
+from math import comb, factorial, gcd, lcm, prod
 from typing import Any
 
 from sage.all import PolynomialRing
 
-from ..equations.fields import factor_flat, unflatten
+from ..equations.fields import factor_flat, multivariate_ring, terms_of, unflatten
 from ..limits import check_limit
 from ..reductions.griffiths_dwork.quotient import Quotient
 
 
 def residue_sum_polynomial(f: Quotient, terms: Callable[[int], list[Any]], ring: Any) -> Any:
     """
-    The minimal polynomial of the sum of the residues of ``f`` at its small poles.
+    The minimal polynomial of the sum of the residues of ``f/x`` at its small poles.
 
     ``f`` is over ``k[x, t, parameters]``, and the answer lies there too, with ``x`` for the sum.
     ``terms(count)`` gives the first coefficients of the sum, which is a series over ``ring = K[t]``.
     """
     flat = f.numerator.parent()
     x, t = flat.gens()[:2]
+    f = (_deflated(f) * Quotient(flat.one(), {x: 1})).cancelled()
     poles = [(q, min(e[0] for e in q.subs({t: 0}).exponents())) for q in f.powers if q.degree(x)]
     poles = [(q, small) for q, small in poles if small]
     degree = prod(comb(q.degree(x), small) for q, small in poles)
@@ -38,6 +39,52 @@ def residue_sum_polynomial(f: Quotient, terms: Callable[[int], list[Any]], ring:
         precision *= 2
     (found,) = candidates
     return found
+
+
+def _deflated(f: Quotient) -> Quotient:
+    """
+    A fraction with the same constant term, and fewer poles if a factor is a polynomial in ``x^m``.
+
+    Poles that differ by a root of unity would multiply the sums of residues to choose from. So the
+    denominator is made a polynomial in ``x^m``, other powers leave the numerator, and ``x^m``
+    becomes ``x``.
+    """
+    flat = f.numerator.parent()
+    x, t = flat.gens()[:2]
+    small = [q for q in f.powers if q.degree(x) and not q.subs({x: 0, t: 0})]
+    period = lcm(*(_period(q) for q in small))
+    if period == 1:
+        return f
+    numerator, factors = f.numerator, []
+    for q, power in f.powers.items():
+        norm = _norm(q, period)
+        numerator *= (norm.subs({x: x**period}) // q) ** power
+        factors.append((norm, -power))
+    kept = _in_power(numerator, period)
+    return Quotient.of(flat, [(kept, 1), *factors]) if kept else Quotient(kept)
+
+
+def _period(polynomial: Any) -> int:
+    return gcd(*(int(e[0]) for e in polynomial.exponents()))
+
+
+def _in_power(polynomial: Any, m: int) -> Any:
+    """The terms in ``x^m``, with ``x`` for that."""
+    terms = terms_of(polynomial)
+    return polynomial.parent()({(e[0] // m, *e[1:]): c for e, c in terms if not e[0] % m})
+
+
+def _norm(q: Any, m: int) -> Any:
+    """A polynomial whose roots are the powers ``m`` of those of ``q``."""
+    flat, common = q.parent(), gcd(_period(q), m)
+    q, m = _in_power(q, common), m // common
+    if m == 1:
+        return q
+    names = flat.variable_names()
+    wide = multivariate_ring(flat.base_ring(), (*names, "_".join(names)))
+    x, z = wide.gen(0), wide.gens()[-1]
+    resultant = wide(q).resultant(x**m - z, x)
+    return flat({(e[-1], *e[1:-1]): c for e, c in terms_of(resultant)})
 
 
 def _residue_polynomial(f: Quotient, q: Any) -> list[Any]:

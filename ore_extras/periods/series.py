@@ -130,8 +130,7 @@ class PeriodSeries(SageObject):
         if name in others:
             raise InputError(f"the series has {name} as a variable; give another with name=...")
         ring = self._integral.equation.ring
-        form = self._fraction * Quotient(self._source.ring.one(), {self._source.ring.gen(0): 1})
-        found = residue_sum_polynomial(form.cancelled(), lambda n: self._terms.values(0, n), ring)
+        found = residue_sum_polynomial(self._fraction, lambda n: self._terms.values(0, n), ring)
         (found,) = scale_to_integers([found])
         named = multivariate_ring(found.base_ring(), (others[0], name, *others[1:]))
         return named({(e[1], e[0], *e[2:]): c for e, c in terms_of(found)})

@@ -107,6 +107,11 @@ def test_random_constant_terms(seed):
         x**3 / ((1 - x * y) * (1 - x - y**2)),
         (x - y) / (1 - x - y),
         x / (1 - x - x**2),
+        1 / (1 - x**5 - y**5),
+        (1 + x + x**3 * y) / (1 - x**4 - y**6),
+        x / (1 - x**2 - y**2),
+        (2 + y) / ((1 - x) * (1 - x**3 - y**3) ** 2),
+        1 / ((1 - x**2 - y**2) * (1 - x - 2 * y)),
     ],
 )
 def test_algebraic_equation(F):
@@ -115,6 +120,13 @@ def test_algebraic_equation(F):
     assert equation.parent().variable_names() == ("t", "y")
     assert [k for _, k in equation.factor()] == [1]
     assert not equation(ring.gen(), ring(series.coefficients()[:80])).truncate(80)
+
+
+def test_algebraic_equation_of_sparse_constant_terms():
+    equation = constant_terms(a * x**7 + sqrt(2) / x**7, [x]).algebraic_equation()
+    T, Y, A = equation.parent().gens()
+    root = equation.base_ring()(2).sqrt()
+    assert any(equation.divides((1 - 4 * r * A * T**2) * Y**2 - 1) for r in (root, -root))
 
 
 def test_algebraic_equation_of_constant_terms_with_a_parameter():
