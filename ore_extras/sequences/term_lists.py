@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import ItemsView, Iterable, Mapping, Set
 from io import TextIOBase
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -125,6 +125,10 @@ def _from_text(text: str) -> Run:
     lines = _numbered_lines(_without_brackets(text))
     if not lines:
         raise InputError("the text holds no terms; paste them, or give the Path of a b-file")
+    titles = list(takewhile(lambda place: not re.search("[0-9]", lines[place]), lines))
+    body = {place: line for place, line in lines.items() if place not in titles}
+    if len(body) > 1 and all(len(line.replace(",", " ").split()) == 2 for line in body.values()):
+        lines = body
     _check_no_thousands(lines)
     rows = {
         place: [_number(field.strip(), f" in line {place}") for field in _fields(line)]
@@ -179,9 +183,16 @@ def _check_no_thousands(lines: dict[int, str]) -> None:
 
 def _is_table(lines: list[str], rows: list[list[Any]]) -> bool:
     """Whether the lines begin with indices. A damaged table must not pass for a list."""
-    if len(rows) < 2 or all(line.endswith(",") for line in lines[:-1]):
+    if len(rows) < 2:
         return False
     counting = sum(len(a) > 1 and b[0] == a[0] + 1 for a, b in pairwise(rows))
+    if all(line.endswith(",") for line in lines[:-1]):
+        if counting == len(rows) - 1 > 1 and len(rows[0]) == 2:
+            raise InputError(
+                "the lines may begin with indices or with terms; "
+                "write a table without commas at the ends of its lines, or a list in one line"
+            )
+        return False
     return 2 * max(counting, sum(len(row) == 2 for row in rows)) > len(rows)
 
 

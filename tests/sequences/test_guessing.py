@@ -226,6 +226,7 @@ def b_file(first=0, end="\n", between=" "):
         "\ufeff# Catalan, 1 2\r\n\r\n" + b_file(1, "\r\n") + "  \r\n# end",
         b_file(4, "\r", "\t"),
         b_file(2, " # a comment\n", ","),
+        "n;a(n)\n" + b_file(3, between=";"),
         io.StringIO(b_file(1)),
     ],
 )
@@ -269,7 +270,8 @@ def test_far_indices_and_long_numbers():
         ("b000108.txt", "Path"),
         ("A000108", "no terms"),
         (Path("no", "such", "file"), "cannot read"),
-        ("# title\nn a(n)\n" + b_file(), "in line 2"),
+        ("# title\n1st terms\n" + b_file(), "in line 2"),
+        (b_file(end=",\n", between=","), "indices or with terms"),
         (b_file() + "12", "line 13"),
         (b_file(end=" 0\n"), "line 1 "),
         (b_file() + "11 7", "twice"),
