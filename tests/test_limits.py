@@ -9,11 +9,18 @@ import pytest
 from sage.all import QQ, RR, SR, ZZ, I, bessel_J, binomial, exp, factorial, gamma, oo, prod, sqrt
 
 import ore_extras as oe
+from ore_extras.solvers.fuchs import matching_choices
 
 n, k, x, y, z, t = SR.var("n k x y z t")
 m = QQ["m"].gen()
 Sm, Dm = (oe.OreAlgebra(m.parent(), name, host="sage").gen() for name in ("Sm", "Dm"))
 MANY_FACTORS = prod(m + QQ(1) / j for j in range(2, 32))
+
+
+def fibonacci_numbers():
+    return oe.solve_recurrence(Sm**2 - Sm - 1, [0, 1])
+
+
 CASES = {
     "degree": [
         lambda: (m * Sm - m - 10**10).solve_polynomial().basis(),
@@ -51,6 +58,10 @@ CASES = {
     "memory": [
         lambda: oe.as_sequence(factorial(n) ** 400, n)[9 * 10**6],
         lambda: oe.telescope_sum("Sn", binomial(n, k) ** 900, k),
+        lambda: fibonacci_numbers()[:450000],
+        lambda: fibonacci_numbers()[7 * 10**9],
+        lambda: (Dm - 10**1000).solve_series(20000),
+        lambda: ((m - 10**9) * Dm + 90000).solve_rational().basis(),
     ],
 }
 
@@ -92,6 +103,44 @@ def test_refusal(name, index):
 def test_a_denominator_with_many_terms_fits():
     rook = 1 / (1 - sum(v / (1 - v) for v in SR.var("x", 9)))
     assert outcome(lambda: oe.diagonal(rook).telescoper().order(), gigabytes=1) == "returned 24"
+
+
+def resident_bytes(name):
+    return 1024 * int(Path("/proc/self/status").read_text().split(name + ":")[1].split()[0])
+
+
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="needs Linux")
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: fibonacci_numbers()[:45000],
+        lambda: oe.as_sequence(3**n, n)[10**8],
+        lambda: (Dm - 1).solve_series(8000).basis(),
+        lambda: ((m - 1000) * Dm + 8000).solve_rational().basis(),
+        lambda: matching_choices([[(0, QQ(0), 0), (1, QQ(-1), 1)]] * 21, 10, [QQ(0)]),
+    ],
+)
+def test_an_estimate_is_near_the_measured_memory(call):
+    def measure():
+        before = resident_bytes("VmRSS")
+        call()
+        return resident_bytes("VmHWM") - before
+
+    def limited(bound):
+        oe.limits.memory = bound
+        return call() is not None
+
+    # A fork may reuse memory that earlier tests have freed, so only this direction is certain.
+    peak = int(outcome(measure).removeprefix("returned "))
+    assert outcome(lambda: limited(peak // 2)).startswith("LimitError")
+    assert outcome(lambda: limited(5 * 10**8)) == "returned True"
+
+
+def test_terms_that_stay_small_are_not_refused(monkeypatch):
+    monkeypatch.setattr(oe.limits, "memory", 2 * 10**7)
+    assert oe.as_sequence(n, n)[:20000][-1] == 19999
+    assert oe.solve_recurrence(Sm**3 - 1, [4, 5, 6])[10**50] == 5
+    assert ((1 - m) * Dm - 1).solve_series(20000).basis()[0][19999] == 1
 
 
 def test_a_limit_can_be_raised(monkeypatch):

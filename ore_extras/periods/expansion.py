@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, lcm
 
+from ..equations.sizes import Forecast, is_checkpoint, size_of_first
 from ..limits import check_limit
 
 Terms = dict[tuple[int, ...], Any]
@@ -19,6 +20,7 @@ def diagonal_terms(
 
     These are polynomials in ``size`` variables over ``field``, and the factors have constant term 1.
     """
+    what = f"the coefficients that lead to the term {count - 1}"
     check_limit(
         "terms", count**size, f"the number of coefficients that lead to the term {count - 1}"
     )
@@ -39,30 +41,38 @@ def diagonal_terms(
         series[m @ strides] = c[0]
     for factor in factors:
         moves = [(m, c) for m, c in scaled(factor, 1) if m.any()]
-        for layer in layers:
+        forecast, done, held = Forecast(len(series), 1, what), 0, 0
+        for degree, layer in enumerate(layers):
             for m, c in moves:
                 targets = layer[(exponents[layer] >= m).all(axis=1)]
                 series[targets] -= series[targets - m @ strides] * c
+            done += len(layer)
+            held += size_of_first(series[layer].tolist(), len(layer)) + (24 + 4 * size) * len(layer)
+            if is_checkpoint(degree):
+                forecast.check(done, held)
     return [field(series[i * strides.sum()]) / (unit * scale ** (size * i)) for i in range(count)]
 
 
 def constant_terms_of_powers(polynomial: Terms, count: int, field: Any) -> list[Any]:
     """Those of the first ``count`` powers, each from two powers of half the exponent."""
-    powers = [{(0,) * len(next(iter(polynomial), ())): field.one()}]
-    for _ in range(count // 2):
-        size = len(powers[-1]) * len(polynomial)
+    power, terms = {(0,) * len(next(iter(polynomial), ())): field.one()}, [field.one()]
+    forecast = Forecast(count // 2, 2, f"the powers that lead to the term {count - 1}")
+    for exponent in range(1, count // 2 + 1):
+        size = len(power) * len(polynomial)
         check_limit("terms", size, f"the number of products that lead to the term {count - 1}")
-        power: Terms = {}
-        for m, a in powers[-1].items():
+        last, power = power, {}
+        for m, a in last.items():
             for step, b in polynomial.items():
                 key = tuple(i + j for i, j in zip(m, step))
                 power[key] = power.get(key, 0) + a * b
-        powers.append(power)
-    halves = ((powers[n // 2], powers[n - n // 2]) for n in range(count))
-    return [
-        field(sum(a * high.get(tuple(-i for i in m), 0) for m, a in low.items()))
-        for low, high in halves
-    ]
+        if power:  # an entry also has a key, and a place in the table
+            values = list(power.values())
+            forecast.check(
+                exponent, size_of_first(values, len(power)) + len(power) * (100 + 24 * len(key))
+            )
+        for low in (last, power):
+            terms.append(field(sum(a * power.get(tuple(-i for i in m), 0) for m, a in low.items())))
+    return terms[:count]
 
 
 def _common_denominator(values: Any, field: Any) -> Any:

@@ -1,13 +1,13 @@
 """Far terms of a recurrence by binary splitting (Chudnovsky and Chudnovsky 1988)."""
 
-from collections.abc import Iterable, Sequence
-from math import log2
+from collections.abc import Sequence
 from typing import Any
 
 from sage.all import QQ, ZZ, MatrixSpace, lcm
 
 from ..equations.equation import Equation
-from ..equations.fields import flatten, parameter_names, scale_to_integers, terms_of, unflatten
+from ..equations.fields import flatten, parameter_names, scale_to_integers, unflatten
+from ..equations.sizes import Forecast, is_checkpoint, size_of, splitting_forecast
 from ..limits import check_limit
 
 # A block of steps is multiplied out as polynomials of about this degree.
@@ -20,16 +20,15 @@ def advance(equation: Equation, first: int, window: Sequence[Any], steps: int) -
     if not any(window):
         return list(window)
     flat = scale_to_integers(flatten(equation.coefficients)[0])
-    if equation.degree:
+    if equation.degree or parameter_names(field):
         check_limit("terms", steps, "the number of steps to that term")
-    check_size(flat, first, steps, order * order)
     ring = field.ring() if parameter_names(field) else ZZ if field is QQ else field
     polynomials = [unflatten(p, equation.ring).change_ring(ring) for p in flat]
     common = ring.one() if ring is field else lcm([term.denominator() for term in window])
     column = [[ring(term * common)] for term in window]
     # Products of dense polynomials in several variables are too slow for splitting to pay.
     length = max(1, _BLOCK_DEGREE // (1 + equation.degree))
-    blocks = 0 if parameter_names(field) or steps < 4 * length else steps // length
+    blocks = 0 if parameter_names(field) or steps < 4 * length else int(steps) // length
     if blocks:
         matrix, denominator = _split(polynomials, first, length, blocks)
         column, common = list(matrix * MatrixSpace(ring, order, 1)(column)), common * denominator
@@ -46,34 +45,36 @@ def _split(polynomials: list[Any], first: int, length: int, blocks: int) -> tupl
     rows, leading = _walk(polynomials, [n + i for i in range(length)], identity)
     entries = [entry for row in rows for entry in row]
 
+    forecast = splitting_forecast(blocks, order, "the way to that term")
+
     def product(low: int, high: int) -> tuple[Any, Any]:
         if high - low == 1:
             at = ring(first + low * length)
             return space([entry(at) for entry in entries]), leading(at)
-        if all(p.is_constant() for p in polynomials):
-            step, denominator = product(0, 1)
-            return step ** (high - low), denominator ** (high - low)
         middle = (low + high) // 2
-        (early, left), (late, right) = product(low, middle), product(middle, high)
+        early, left = product(low, middle)
+        if not low:
+            forecast.check(middle, size_of([early, left]))
+        late, right = product(middle, high)
         return late * early, left * right
 
-    return product(0, blocks)
+    if not all(p.is_constant() for p in polynomials):
+        return product(0, blocks)
+    power, denominator = step, scale = product(0, 1)
+    for place in reversed(range(blocks.bit_length() - 1)):
+        forecast.check(blocks >> place + 1, size_of([power, denominator]))
+        power, denominator = power * power, denominator * denominator
+        if blocks >> place & 1:
+            power, denominator = step * power, scale * denominator
+    return power, denominator
 
 
-def check_size(flat: Sequence[Any], first: int, steps: int, count: int) -> None:
-    """Refuse ``count`` terms that are ``steps`` after ``first``, if they would not fit."""
-    height = max(abs(q).ceil() for p in flat for _, c in terms_of(p) for q in c.list())
-    degrees = [max(column) for column in zip(*(p.degrees() for p in flat))]
-    bits = steps * (ZZ(height).nbits() + degrees[0] * log2(abs(first) + steps + 1))
-    for degree in degrees[1:]:
-        bits *= 1 + degree * steps / len(flat)
-    check_limit("memory", int(bits * count) // 8, "the estimated size in bytes of those terms")
-
-
-def _walk(polynomials: list[Any], indices: Iterable[Any], rows: list[Any]) -> tuple[list[Any], Any]:
+def _walk(polynomials: list[Any], indices: Sequence[Any], rows: list[Any]) -> tuple[list[Any], Any]:
     """The companion matrices at the ``indices`` applied to ``rows``, and the denominator."""
-    denominator = 1
-    for n in indices:
+    denominator, forecast = 1, Forecast(len(indices), 1, "the way to that term")
+    for done, n in enumerate(indices):
+        if is_checkpoint(done):
+            forecast.check(done, size_of([rows, denominator]))
         *values, leading = (polynomial(n) for polynomial in polynomials)
         last = [-sum(v * entry for v, entry in zip(values, column)) for column in zip(*rows)]
         rows = [*([leading * entry for entry in row] for row in rows[1:]), last]

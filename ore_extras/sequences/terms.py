@@ -4,15 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
+from sage.all import QQ
+
 from ..equations.closure import right_divide
 from ..equations.equation import SHIFT, Equation
 from ..equations.evaluation import value_at
-from ..equations.fields import flatten
+from ..equations.sizes import check_list
 from ..equations.units import with_monic_denominator
 from ..limits import check_limit, limits
 from .guessed_equations import guess_factor
 from .recurrence import Recurrence, past_roots, sum_of
-from .splitting import advance, check_size
+from .splitting import advance
 
 # Terms this close to those already known are computed one by one, and kept.
 NEAR = 500
@@ -58,9 +60,6 @@ class Terms:
         end = self.start + len(self._known)
         if high > end + NEAR:
             check_limit("terms", high - low, "the number of terms asked for")
-        if high - max(low, end) > NEAR:
-            flat = flatten(self.recurrence.equation.coefficients)[0]
-            check_size(flat, self.start, high - self.start, (high - low) // 8)
         if low <= end + NEAR:
             self._extend(self._known, self.start, high)
             return self._known[low - self.start : max(low, high) - self.start]
@@ -71,7 +70,10 @@ class Terms:
     def _extend(self, terms: list[Any], first: int, high: int) -> None:
         """Lengthen the ``terms``, which begin at ``first``, to before ``high``."""
         order, (*lower, leading) = self.recurrence.order, self.recurrence.equation.coefficients
+        # The user gets a copy of the terms that are kept, and formulas are larger than polynomials.
+        copies = 2 if self.field is QQ else 5
         for index in range(first + len(terms), high):
+            check_list(terms, high - first, copies, "those terms")
             if index in self.given:
                 terms.append(self.given[index])
                 continue
@@ -99,7 +101,7 @@ class Terms:
         return min((i for i, term in self.given.items() if term), default=None)
 
     def with_recurrence(self, recurrence: Recurrence) -> "Terms":
-        """The same terms under another true recurrence, from as early as it holds."""
+        """These terms under another true recurrence, from as early as it holds."""
         valid, order = max(recurrence.valid, self.start), recurrence.order
         check_limit("dispersion", valid - self.start, "the distance to the last singular index")
         terms = self.values(self.start, valid + order)

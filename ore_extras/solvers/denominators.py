@@ -13,6 +13,7 @@ from typing import Any
 from ..equations.equation import SHIFT
 from ..equations.integral import Integral
 from ..equations.local import Positions, integer_exponents, shift_classes
+from ..equations.sizes import check_product
 from ..limits import check_limit
 
 Chain = tuple[Any, Positions]
@@ -90,7 +91,9 @@ def chain_denominator(form: Integral, chains: Sequence[Chain]) -> Any:
     for _, jumps in chains:
         check_limit("dispersion", max(jumps) - min(jumps), "the distance between two poles")
     _check_degree(sum(form.degree(q) * len(run) * e for q, run, e in runs))
-    return form.product(form.product(form.shift(q, -k) for k in run) ** e for q, run, e in runs)
+    powers = [([form.shift(q, -k) for k in run], e) for q, run, e in runs]
+    check_product(((p, e) for factors, e in powers for p in factors), "a denominator")
+    return form.product(form.product(factors) ** e for factors, e in powers)
 
 
 def liouville_powers(
@@ -114,6 +117,7 @@ def liouville_powers(
 
 def power_denominator(form: Integral, powers: Sequence[tuple[Any, int]]) -> Any:
     _check_degree(sum(form.degree(p) * e for p, e in powers))
+    check_product(powers, "a denominator")
     return form.product(p**e for p, e in powers)
 
 

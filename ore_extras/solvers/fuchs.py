@@ -6,7 +6,7 @@ up to the slope at infinity, and their second coefficients to the exponent there
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import lcm, prod
 from random import Random
 from typing import Any
@@ -20,6 +20,7 @@ from ..limits import check_limit
 
 # A degree, the projection of a second coefficient, and a label.
 Option = tuple[int, Any, Any]
+_LONGEST_LIST = 10**4
 
 
 def projection(constant: Any) -> Any:
@@ -62,25 +63,44 @@ def matching_choices(
         range(len(scaled) + 1),
         key=lambda i: prod(map(len, scaled[:i])) + prod(map(len, scaled[i:])),
     )
+    # The smaller half goes into the table. The other is never stored.
+    halves = scaled[:cut], scaled[cut:]
+    tabled, streamed = sorted(halves, key=lambda half: prod(map(len, half)))
+    what, labels_size = "local types to combine", 8 * len(options)
+    check_candidates(prod(map(len, streamed)), 0, what)
+    check_candidates(prod(map(len, tabled)), 500 + labels_size + unit.bit_length() // 4, what)
     table = defaultdict(list)
-    for degree, value, labels in _sums(scaled[cut:]):
+    for degree, value, labels in _sums(tabled):
         table[degree, value % unit].append((value, labels))
     found: dict[tuple[Any, ...], int] = {}
     targets = [int(exponent * unit) for exponent in exponents]
-    for degree, value, labels in _sums(scaled[:cut]):
+    for degree, value, labels in _sums(streamed):
         for target in targets:
-            for other, rest in table.get((slope - degree, (target - value) % unit), ()):
+            matches = table.get((slope - degree, (target - value) % unit), ())
+            for other, rest in matches:
                 if (excess := (target - value - other) // unit) >= 0:
-                    found[labels + rest] = max(excess, found.get(labels + rest, 0))
-        check_limit("candidates", len(found), "the number of candidates for a solution")
+                    choice = labels + rest if streamed is halves[0] else rest + labels
+                    found[choice] = max(excess, found.get(choice, 0))
+            if matches:
+                check_candidates(len(found), 250 + labels_size, "candidates for a solution")
     return sorted((excess, labels) for labels, excess in found.items())
 
 
-def _sums(options: list[list[Option]]) -> list[tuple[int, int, tuple[Any, ...]]]:
-    check_limit("candidates", prod(map(len, options)), "the number of local types to combine")
-    sums: list[tuple[int, int, tuple[Any, ...]]] = [(0, 0, ())]
-    for choices in options:
-        sums = [
-            (a + d, b + v, (*labels, label)) for a, b, labels in sums for d, v, label in choices
-        ]
-    return sums
+def check_candidates(count: int, size: int, what: str) -> None:
+    """Refuse to try so many, or to keep them if each takes ``size`` bytes."""
+    check_limit("candidates", count, f"the number of {what}")
+    check_limit("memory", count * size, f"the estimated size in bytes of the {what}")
+
+
+def _sums(options: list[list[Option]]) -> Iterator[tuple[int, int, tuple[Any, ...]]]:
+    if len(options) < 2:
+        yield from ((d, v, (label,)) for d, v, label in options[0]) if options else [(0, 0, ())]
+        return
+    middle = len(options) // 2
+    # Short lists are kept, so that each sum takes one addition.
+    while prod(map(len, options[middle:])) > _LONGEST_LIST and middle < len(options) - 1:
+        middle += 1
+    tails = list(_sums(options[middle:]))
+    for a, b, labels in _sums(options[:middle]):
+        for d, v, rest in tails:
+            yield a + d, b + v, labels + rest

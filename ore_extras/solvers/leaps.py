@@ -18,6 +18,7 @@ from ..equations.bands import Band
 from ..equations.evaluation import horner
 from ..equations.integral import Integral
 from ..equations.relations import all_relations
+from ..equations.sizes import Forecast, size_of, splitting_forecast
 from ..limits import check_limit
 from ..modular.giant_steps import companion_product
 from ..modular.primes import fingerprint
@@ -38,7 +39,7 @@ def exact_kernel(band: Band, free: Sequence[int], rights: Sequence[list[Any]] = 
 
 
 def modular_kernels(band: Band, free: Sequence[int]) -> Iterator[list[Any]]:
-    """The same modulo several primes. Each is at least as large, and nearly always equal."""
+    """The kernels modulo several primes. Each is at least as large, and nearly always equal."""
     check_limit("steps", free[-1], "the bound on the degree of a solution")
 
     def job(residues: Residues) -> list[Any]:
@@ -109,17 +110,20 @@ def transfer(form: Integral, steps: list[Any], high: int, low: int) -> tuple[lis
         entries, factor = companion_product(rows, high - low, prime)
         return [[scalars(c) for c in row] for row in entries], scalars(factor)
     check_limit("terms", high - low, "the number of exact steps of a recurrence")
-    product, factor = _split(form, steps, high, low)
+    forecast = splitting_forecast(high - low, len(steps) - 1, "the exact steps of a recurrence")
+    product, factor = _split(form, steps, high, low, forecast)
     return [row.list() for row in product.rows()], factor
 
 
-def _split(form: Integral, steps: list[Any], high: int, low: int) -> tuple[Any, Any]:
+def _split(
+    form: Integral, steps: list[Any], high: int, low: int, forecast: Forecast | None = None
+) -> tuple[Any, Any]:
     if high - low > 128:
         middle = (high + low) // 2
-        (first, a), (second, b) = (
-            _split(form, steps, high, middle),
-            _split(form, steps, middle, low),
-        )
+        first, a = _split(form, steps, high, middle, forecast)
+        if forecast:
+            forecast.check(high - middle, size_of([first, a]))
+        second, b = _split(form, steps, middle, low)
         return second * first, a * b
     zero, factor, width = form.scalars.zero(), form.scalars.one(), len(steps) - 1
     columns = [[factor if i == j else zero for i in range(width)] for j in range(width)]

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..equations.integral import integral_form
 from ..equations.local import shift_classes
+from ..equations.sizes import check_product
 from ..limits import check_limit
 
 
@@ -27,5 +28,6 @@ def normal_form(ratio: Any) -> tuple[Any, Any, Any, Any]:
                 check_limit("degree", len(c) + k - start, "the degree of the polynomial C")
                 c += [form.shift(q, -j) for j in range(start + 1, k + 1)]
         a += [form.shift(q, -k) for k in waiting]
+    check_product(((p, 1) for p in c), "the polynomial C")
     first, second, third = (form.lower(form.product(part)).monic() for part in (a, b, c))
     return numerator.leading_coefficient() / denominator.leading_coefficient(), first, second, third

@@ -111,7 +111,7 @@ def solve_up_to(
         return [(form.assemble(y), constants) for y, constants in solutions]
     sides = [form.coefficients(right) for right in rights]
     band = band_of(kind, form, coefficients)
-    check_expansion(bound, kind == SHIFT, len(band.diagonals) == 1)
+    check_expansion(bound, kind == SHIFT)
     table = [form.values(diagonal, bound + 1) for diagonal in band.diagonals]
     if kind != SHIFT:
         return [(form.assemble(y), c) for y, c in solve_banded(form, table, top, sides)]
@@ -127,14 +127,17 @@ def _power_images(form: Integral, coefficients: list[Any], bound: int) -> list[A
     return columns
 
 
-def check_expansion(degree: int, is_shift: bool, is_monomial: bool = False) -> None:
-    """Refuse to write out a polynomial whose coefficients grow as they do in such solutions."""
+def check_expansion(degree: int, is_shift: bool) -> None:
+    """Refuse to write out a polynomial. The falling factorials alone have large coefficients."""
     advice = f"use {'solve_binomial_basis or ' * is_shift}has_polynomial_solution"
     check_limit("degree", degree, "the degree of a polynomial to write out", advice)
-    if is_shift or not is_monomial:
-        size = degree**2 * int(degree).bit_length() // (8 if is_shift else 32)
+    if is_shift:
+        size = degree**2 * int(degree).bit_length() * 3 // 4
         check_limit(
-            "memory", size, f"the estimated size of a polynomial of degree {degree}", advice
+            "memory",
+            size,
+            f"the estimated size in bytes of a polynomial of degree {degree}",
+            advice,
         )
 
 
@@ -168,8 +171,6 @@ def finite_support_solutions(equation: Equation) -> list[list[Any]]:
 
 def _finite_support_up_to(band: Band, length: int) -> list[list[Any]]:
     check_limit("degree", length, "the length of a sequence of finite support")
-    size = length**2 * length.bit_length() // 32 * (len(band.diagonals) > 1)
-    check_limit("memory", size, f"the estimated size of a sequence of length {length}")
     form = band.form
     table = [form.values(diagonal, length) for diagonal in band.diagonals]
     solutions = [list(map(form.constant, y)) for y, _ in solve_banded(form, table, band.top, [])]

@@ -74,7 +74,7 @@ def twisted_recurrence(
 def _twisted_differential(
     form: Integral, coefficients: Sequence[Any], powers: Sequence[tuple[Any, int]]
 ) -> tuple[list[Any], Any]:
-    """The same for ``h = 1/prod(p^e)``."""
+    """The coefficients of ``m/h * L * h`` for ``h = 1/prod(p^e)``, and the polynomial ``m``."""
     radical = form.product(p for p, _ in powers)
     slope = sum((-e * form.derivative(p) * (radical // p) for p, e in powers), form.zero)
     total, power = [coefficients[0]], [form.one]

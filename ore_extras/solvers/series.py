@@ -26,9 +26,6 @@ def series_solutions(
     bottom = band.top - len(band.diagonals) + 1
     size = max([precision, *(root + 1 for root in natural_roots(form, band.diagonals[-1]))])
     check_limit("degree", size, "the precision of a series, or the highest exponent at its point,")
-    if len(band.diagonals) > 1:
-        estimate = size**2 * size.bit_length() // 32
-        check_limit("memory", estimate, f"the estimated size of {size} terms of a series")
     rows = max(size + bottom, 0)
     if known is not None and known + form.lower(common).valuation() < rows:
         raise InputError(f"the right side has precision {known}, but {rows} terms of it are needed")

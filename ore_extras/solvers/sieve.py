@@ -6,7 +6,7 @@ once. Divided by the candidate's term it must be a polynomial, so the series of 
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from ..equations.local import Positions
@@ -15,6 +15,7 @@ from .local_types import Place
 from .residues import Residues
 
 HIGHEST_SIEVED_DEGREE = 60
+MOST_KEPT_SERIES = 10**5
 
 
 class Sieve:
@@ -46,7 +47,8 @@ class Sieve:
             for place in places
             for q in [residues.polynomial(place.polynomial)]
         ]
-        self._solutions, self._part = cache(self._find_solutions), cache(self._find_part)
+        remembered = lru_cache(maxsize=MOST_KEPT_SERIES)
+        self._solutions, self._part = remembered(self._find_solutions), remembered(self._find_part)
 
     def may_solve(self, degree: int, growths: tuple[int, ...]) -> bool:
         """Whether the term with these growths, times a polynomial of this degree, may be one."""
@@ -94,7 +96,7 @@ class Sieve:
         return ratio[1], self._ring(coefficients)
 
     def _find_part(self, first: int, growths: tuple[int, ...]) -> tuple[Any, Any]:
-        """The same for the product of the terms of the places from ``first`` on."""
+        """``(d, G)`` for the product of the terms of the places from ``first`` on."""
         if not growths:
             return self._ring.base_ring().zero(), self._ring.one()
         (a, head), (b, last) = (

@@ -20,7 +20,7 @@ from ..equations.extensions import Extension, factor_over
 from ..equations.integral import Integral
 from ..limits import check_limit
 from .denominators import Chain, chain_ratio
-from .fuchs import Option, matching_choices, moment, projection
+from .fuchs import Option, check_candidates, matching_choices, moment, projection
 from .local_types import Place
 from .polynomial import solve_up_to
 from .rational import twisted_recurrence
@@ -58,7 +58,7 @@ def _multisets(place: Place, conjugates: int) -> list[tuple[int, ...]]:
     degree, found = int(place.polynomial.degree()), set()
     for blocks in {gcd(degree, m) for m in range(1, conjugates + 1)}:
         count = comb(blocks + len(place.options) - 1, blocks)
-        check_limit("candidates", count, "the number of local types at a singular factor")
+        check_candidates(count, 150 + 8 * degree, "local types at a singular factor")
         for growths in combinations_with_replacement(place.options, blocks):
             found.add(tuple(sorted(growths * (degree // blocks))))
     return sorted(found)
@@ -107,7 +107,7 @@ def place_to_split(
 def _distributions(place: Place, reduced: Any) -> dict[tuple[int, ...], list[list[Chain]]]:
     """The ways to give a growth to each factor of a reduced place, by their multisets."""
     factors = [f for f, e in reduced.factor() for _ in range(e)] if place.can_split else [reduced]
-    check_limit("candidates", len(place.options) ** len(factors), "the number of local types")
+    check_candidates(len(place.options) ** len(factors), 100 + 72 * len(factors), "local types")
     table = defaultdict(list)
     for growths in product(place.options, repeat=len(factors)):
         multiset = sorted(e for f, e in zip(factors, growths) for _ in range(f.degree()))

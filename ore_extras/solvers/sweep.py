@@ -6,8 +6,11 @@ from typing import Any
 
 from ..equations.integral import Integral
 from ..equations.relations import all_relations
+from ..equations.sizes import Forecast, is_checkpoint, size_of
 
 Table = list[list[Any]]
+# A solution is copied so often on its way to the user.
+_COPIES = 4
 
 
 @dataclass
@@ -29,15 +32,16 @@ def solve_banded(
     not count. The solutions with ``c = 0`` come first, by increasing length.
     """
     free = [k for k, leading in enumerate(table[0]) if k < -top or not leading]
-    columns = [_descend(form, table, top, k, []) for k in free]
-    columns += [_descend(form, table, top, None, right) for right in rights]
+    copies = _COPIES * (len(free) + len(rights))
+    columns = [_descend(form, table, top, k, [], copies) for k in free]
+    columns += [_descend(form, table, top, None, right, copies) for right in rights]
     return _combinations(form, columns, len(free))
 
 
 def solve_triangular(
     form: Integral, images: Sequence[Any], top: int, rights: Sequence[Any]
 ) -> list[tuple[list[Any], list[Any]]]:
-    """The same where the unknown ``k`` has the polynomial ``images[k]``, of degree up to ``k + top``."""
+    """Such a basis, where the unknown ``k`` has the image ``images[k]`` of degree up to ``k + top``."""
     zero, one = form.scalars.zero(), form.scalars.one()
     leads = [form.coefficient(p, k + top) if k + top >= 0 else zero for k, p in enumerate(images)]
     starts: list[tuple[int | None, Any]] = [
@@ -77,7 +81,9 @@ def _combinations(
     return solutions
 
 
-def _descend(form: Integral, table: Table, top: int, seed: int | None, right: list[Any]) -> _Column:
+def _descend(
+    form: Integral, table: Table, top: int, seed: int | None, right: list[Any], copies: int
+) -> _Column:
     zero, scale, quotient = form.scalars.zero(), form.scalars.one(), form.quotient
     size, width, leads = len(table[0]), len(table) - 1, table[0]
     active = [(i, row) for i, row in enumerate(table) if i and any(row)]
@@ -87,7 +93,13 @@ def _descend(form: Integral, table: Table, top: int, seed: int | None, right: li
     if seed is not None:
         y[seed] = scale
     factors, failures = {}, {}
-    for k in range((reach if seed is None else seed) - 1, -top - 1, -1):
+    start = int(reach if seed is None else seed)
+    forecast = Forecast(start + top, copies, "the coefficients of a solution")
+    for k in range(start - 1, -top - 1, -1):
+        if is_checkpoint(done := start - k):
+            # In the end the unknowns have a common denominator, and on average half its size.
+            latest = max(map(size_of, y[k + 1 : k + width + 1]), default=0)
+            forecast.check(done, done * (latest + size_of(scale)) // 2)
         total = right[k + top] * scale if right and k >= -top else zero
         for i, row in active:
             if value := y[k + i]:
