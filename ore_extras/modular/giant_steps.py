@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy
 
+from ..limits import check_limit, limits
 from . import kernels
 from .primes import root_of_unity
 
@@ -31,8 +32,7 @@ def companion_product(
     """
     width = len(polynomials) - 1
     degree = max(1, *(len(p) - 1 for p in polynomials))
-    longest = min(LONGEST_TRANSFORM, 1 << (MOST_SAMPLES // (width**2 + 1)).bit_length() - 1)
-    longest = max(longest, 8 << degree.bit_length())
+    longest = _longest_transform(width**2 + 1, degree, length)
     # The samples are the products of `stride` factors, which start at the multiples of `stride`.
     stride, samples = 1, _samples(polynomials, 0, degree + 1, prime)
     while 4 * stride**2 * degree <= length and 4 * stride * degree + 2 <= longest:
@@ -51,6 +51,18 @@ def companion_product(
         parts.append(_product(rest, prime))
     *entries, denominator = (int(c) for c in _product(numpy.hstack(parts), prime)[:, 0])
     return [entries[i * width : (i + 1) * width] for i in range(width)], denominator
+
+
+def _longest_transform(rows: int, degree: int, length: int) -> int:
+    """Shorter transforms take more time and less memory."""
+    shortest = 8 << degree.bit_length()
+    per_point = 8 * (4 * rows + 20)  # copies of the samples, and the tables of a transform
+    size = per_point * min(shortest, max(length, degree + 1))
+    check_limit("memory", size, "the size in bytes of the matrices of a long product")
+    longest = LONGEST_TRANSFORM
+    while longest * rows > MOST_SAMPLES or longest * per_point > limits.memory:
+        longest //= 2
+    return max(longest, shortest)
 
 
 def _samples(polynomials: Sequence[Sequence[int]], start: int, count: int, prime: int) -> Any:

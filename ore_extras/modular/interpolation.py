@@ -152,15 +152,23 @@ class Interpolator:
 
     def __call__(self, sample: Callable[[int], tuple[Array, Array]], field: Field) -> Array:
         points, values = sample(self.count)
+        _check_samples(len(values), len(points))
         while True:
             numerators = clear_denominators(Points(points[:-1], field), points[-1], values)
             if numerators is not None:
                 self.count = numerators.shape[1] + length_of(numerators[-1])
                 return numerators
             check_limit("degree", len(points) // 2, "the degree of the answer")
-            check_limit("memory", 2 * values.nbytes, "the size in bytes of the samples")
             growth = 1 + len(points) // 3
-            more_points, more = sample(growth if growth < 8 else 32 * (1 + growth // 32))
+            growth = growth if growth < 8 else 32 * (1 + growth // 32)
+            _check_samples(len(values), len(points) + growth)
+            more_points, more = sample(growth)
             if len(more) != len(values):
                 raise Unlucky
             points, values = numpy.concatenate((points, more_points)), numpy.hstack((values, more))
+            del more
+
+
+def _check_samples(rows: int, points: int) -> None:
+    # Clearing the denominators takes up to three more arrays like that of the values.
+    check_limit("memory", 4 * 8 * rows * points, "the size in bytes of the samples")

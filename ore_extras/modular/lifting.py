@@ -26,6 +26,8 @@ logger = logging.getLogger(__name__)
 _PROBES = 4
 _PRIMES_WHEN_DOUBTFUL = 8
 _LARGEST_MISSING_FACTOR = 2**40
+# What Python and Sage need around the digits of one coefficient.
+_BYTES_PER_TERM = 400
 
 
 def lift(job: Callable[[Prime], Array], numbers: Any = QQ, what: str = "primes") -> Array:
@@ -84,7 +86,10 @@ class _Group:
                     return integers
         self.primes.append(prime)
         self.residues.append(residues)
-        check_limit("memory", 4 * residues.nbytes * len(self.primes), "the answer's size in bytes")
+        # The residues, their limbs and the integers; and a table of the inverses of the primes.
+        count = len(self.primes)
+        size = self.size * (3 * 8 * count + _BYTES_PER_TERM) + 8 * count**2
+        check_limit("memory", size, "the answer's size in bytes")
         self.pending.append((prime, probes))
         if len(self.pending) > len(self.primes) // 16:
             self._refine()
@@ -138,11 +143,10 @@ def chinese_remainders(residues: list[Array], primes: list[int], scale: int = 1)
     """The integers of least absolute value that are ``scale`` times these residues."""
     half = prod(primes) >> 1
     ones = numpy.ones(len(residues[0]))
-    shifted = [
-        kernels.combine(
-            numpy.array([scale % p, half % p], dtype=float), numpy.array([row, ones]), p
-        )
-        for row, p in zip(residues, primes)
-    ]
-    limbs = kernels.chinese_remainders(numpy.array(shifted), numpy.array(primes, dtype=float))
+    shifted = numpy.empty((len(primes), len(ones)))
+    for i, (row, p) in enumerate(zip(residues, primes)):
+        weights = numpy.array([scale % p, half % p], dtype=float)
+        shifted[i] = kernels.combine(weights, numpy.array([row, ones]), p)
+    limbs = kernels.chinese_remainders(shifted, numpy.array(primes, dtype=float))
+    del shifted
     return [int.from_bytes(row, "little") - half for row in limbs]

@@ -73,6 +73,8 @@ class _Job:
         support: list[Array] = []
 
         def sample(size: int) -> tuple[Array, Array]:
+            if support:
+                _check_coefficients(support[0].size * size)
             points = field.random(size)
             slices = _side_by_side(
                 spread(lambda p: self._interpolate(field, count - 1, (p, *fixed)), points)
@@ -84,11 +86,15 @@ class _Job:
 
         # In each slice the last nonzero coefficient is 1, and so it is in the result.
         numerators = self.interpolators[count - 1](sample, field)
-        size = 8 * support[0].size * numerators.shape[1]
-        check_limit("memory", 8 * size, "the size in bytes of the array of coefficients")
+        _check_coefficients(support[0].size * numerators.shape[1])
         image = numpy.zeros((*support[0].shape, numerators.shape[1]))
         image[support[0]] = numerators
         return image
+
+
+def _check_coefficients(count: int) -> None:
+    # Several such arrays are alive at once, as slices, as images and on their way from workers.
+    check_limit("memory", 8 * 8 * count, "the size in bytes of the array of coefficients")
 
 
 def _side_by_side(slices: list[Array]) -> Array:

@@ -36,7 +36,8 @@ class _Relation:
         return matrix[kept], numpy.stack(numpy.divmod(kept, self.dimension), axis=1)
 
     def _check_size(self, entries: int, order: int, points: int) -> None:
-        size = 8 * points * (entries + 2 * self.dimension * (order + 1))
+        # The elimination has rows of its own, for 32 points at a time.
+        size = 8 * (points * entries + (points + 32) * 2 * self.dimension * (order + 1))
         check_limit("memory", size, "the size in bytes of the system for the telescoper")
 
 
@@ -51,7 +52,7 @@ class ShiftRelation(_Relation):
         def sample(count: int) -> tuple[Array, Array]:
             order = self.order
             while True:
-                self._check_size(2 * self.dimension**2, order, count)
+                self._check_size(2 * self.dimension**2, order, count + order)
                 points = field.random(1) // 2 + numpy.arange(count + order)
                 relation = self._relation(field.prime, with_fixed(points, fixed), order)
                 if relation is not None:
@@ -100,7 +101,8 @@ class DerivationRelation(_Relation):
     def _relation(self, numerators: Array, grid: Grid, order: int) -> Array | None:
         field, prime = grid.field, grid.field.prime
         matrix, places = self._sparse(numerators[self.dimension : -1])
-        self._check_size(len(matrix), order, grid.size)
+        tables = 2 * grid.size.bit_length()  # of this grid and the smaller ones
+        self._check_size(len(matrix) + tables, order, grid.size)
         matrix = grid.evaluate_rows(matrix)
         pair = numpy.array([numerators[-1], -field.derivatives(numerators[-1:])[0]])
         d, minus_derivative = grid.evaluate_rows(pair)

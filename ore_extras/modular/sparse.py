@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy
 
+from ..limits import check_limit
 from . import kernels
 from .forks import spread
 from .interpolation import Array, Field
@@ -41,6 +42,8 @@ class Skeleton:
         nodes, columns = self._monomials(ratios, prime), list[Array]()
         characteristic = [kernels.vanishing(nodes[terms], prime) for terms in self.terms]
         while True:
+            size = 8 * self.count * (3 * len(self.terms) + 4 * len(self.terms[-1]))
+            check_limit("memory", size, "the size in bytes of the sparse interpolation")
             points = [kernels.powers(s, r, self.count, prime) for s, r in zip(starts, ratios)]
             for values in spread(slice_at, list(zip(*points))[len(columns) :]):
                 if not numpy.array_equal(values != 0, self.rows):

@@ -8,8 +8,9 @@ To decide what is zero it follows their values at two random points, modulo two 
 one piece of code serves for the exact computation and for the recording.
 """
 
+from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
 from libc.stdint cimport int32_t
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 import numpy
@@ -59,7 +60,7 @@ cdef class Tape:
         ]
 
     def __dealloc__(self):
-        free(self.nodes)
+        PyMem_RawFree(self.nodes)
 
     def __len__(self):
         return self.length
@@ -70,7 +71,7 @@ cdef class Tape:
         if self.length == self.capacity:
             check_limit("memory", 3 * self.length * sizeof(Node),
                         "the size in bytes of the recorded reduction")
-            node = <Node *> realloc(self.nodes, (2 * self.length + 1024) * sizeof(Node))
+            node = <Node *> PyMem_RawRealloc(self.nodes, (2 * self.length + 1024) * sizeof(Node))
             if not node or self.length >= 1 << 30:
                 self.nodes = node if node else self.nodes
                 raise MemoryError
@@ -190,6 +191,8 @@ cdef class Tape:
             size += 1
         for j, i in enumerate(outputs):
             view[size + j, 0], view[size + j, 1], view[size + j, 2] = OUTPUT, registers[i], j
+        check_limit("memory", code.nbytes + used * LANES * sizeof(double),
+                    "the size in bytes of the replay of the reduction")
         return Program(code, used, constants, len(outputs))
 
 

@@ -9,6 +9,7 @@ from libc.string cimport memmove
 
 import numpy
 
+from ..limits import check_limit
 from ..modular.interrupts import check_interrupt
 from ..modular.kernels import inverses
 
@@ -39,6 +40,8 @@ def relations(rows, first, long degree, double prime):
     The rows are values at ``first, first + 1, ...``, or series if ``first`` is ``None``. Each
     relation has a row of coefficients for each given row; they come by increasing degree.
     """
+    check_limit("memory", 2 * rows.nbytes + 8 * rows.shape[0] ** 2 * (degree + 2),
+                "the size in bytes of the system for the guess", "give fewer terms")
     cdef double[:, ::1] residuals = numpy.array(rows, order="C")
     cdef long size = residuals.shape[0], count = residuals.shape[1]
     cdef long i, j, begin, pivot, length, step = 1 + CHUNK // (size * (count + 1))

@@ -23,7 +23,7 @@ class Box:
         self.program = program_for(closure.functions, ring)
         record = self.record
         size = len(record.columns) + record.width
-        size += len(record.uses) + (self.dimension + 3) * len(record.pivots) if shares else 0
+        size += len(record.uses) + 2 * (self.dimension + 2) * len(record.pivots) if shares else 0
         size *= BYTES_PER_ENTRY
         check_limit("memory", size, "the size in bytes of the replay of the reduction")
         starts = record.column_starts[-self.dimension - 2 :]

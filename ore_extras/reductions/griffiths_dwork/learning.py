@@ -46,8 +46,8 @@ class Learner:
         self._functions += [(c, configuration.scale) for c in configuration.numerator]
         self._moving = np.flatnonzero([bool(c) for c in derivatives])
         self._prime, self._t, self._values = random_values(self._functions)
-        self._elimination = Elimination(self._prime, self._check_size)
         self._added: list[tuple[int, Relations, Any]] = []
+        self._elimination = Elimination(self._prime, self._check_size)
 
     @property
     def level(self) -> int:
@@ -69,7 +69,9 @@ class Learner:
 
     def _check_size(self, entries: int) -> None:
         what = f"the size in bytes of the reduction at a pole of order {self.level}"
-        check_limit("memory", 40 * entries + 800 * len(self._levels.representatives), what)
+        size = 40 * entries + 800 * len(self._levels.representatives)
+        size += sum(relations.size + rows.nbytes for _, relations, rows in self._added)
+        check_limit("memory", size, what)
 
     def _ascend(self) -> None:
         levels, elimination = self._levels, self._elimination

@@ -29,6 +29,11 @@ class Relations:
     shifts: Any
     rows: Any
 
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return sum(array.nbytes for array in (self.seeds, self.places, self.shifts, self.rows))
+
 
 class Levels:
     """
