@@ -16,7 +16,14 @@ LAYERS = """
     telescoping sequences periods sums __init__
 """.split()  # noqa: SIM905
 # These files of formulas/ lie in the layer of constants, and are held to its rule.
-WITH_CONSTANTS = {"structure", "numbers", "constants", "related_constants", "domain"}
+WITH_CONSTANTS = {
+    "structure",
+    "numbers",
+    "constants",
+    "gamma_values",
+    "related_constants",
+    "domain",
+}
 
 
 def height(parts):

@@ -9,13 +9,15 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from sage.all import QQ, ZZ, ComplexBallField, RealBallField, prod
+from sage.all import QQ, ZZ, ComplexBallField, RealBallField, assumptions, prod
 from sage.rings.complex_arb import ComplexBall
 from sage.structure.element import Expression
 from sage.symbolic.function import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator
 
 from ..formulas.numbers import embed
 from ..formulas.structure import is_product, is_sum, name_of, names_in, number_in, rational_in
+from .keys import head_key
 
 Point = Mapping[str, Any]
 
@@ -84,7 +86,7 @@ _INVERSE = {"arcsin": "arccsc", "arccos": "arcsec", "arctan": "arccot"}
 _INVERSE |= {"arcsinh": "arccsch", "arccosh": "arcsech", "arctanh": "arccoth"}
 
 # A nonzero value at one point shows that a formula in these is nonzero almost everywhere.
-_MEROMORPHIC: dict[str, Callable[..., ComplexBall]] = {
+_MEROMORPHIC: dict[str, Any] = {
     **{name: _method(name) for name in f"{_UNBRANCHED} airy_bi_prime".split()},
     "sec": lambda z: ~z.cos(),
     "csc": lambda z: ~z.sin(),
@@ -101,7 +103,7 @@ _MEROMORPHIC: dict[str, Callable[..., ComplexBall]] = {
     "fresnel_sin": lambda z: _fresnel(z, 1),
     "fresnel_cos": lambda z: _fresnel(z, 0),
 }
-_FUNCTIONS: dict[str, Callable[..., ComplexBall]] = {
+_FUNCTIONS: dict[str, Any] = {
     "log": lambda z, *base: z.log() / base[0].log() if base else z.log(),
     "gamma": lambda a, *z: a.gamma(*z),
     "gamma_inc_lower": lambda a, z: a.gamma() - a.gamma(z),
@@ -115,6 +117,8 @@ _FUNCTIONS: dict[str, Callable[..., ComplexBall]] = {
     "exp_integral_e1": lambda z: z.exp_integral_e(1),
     "elliptic_kc": _method("elliptic_k"),
     "elliptic_ec": _method("elliptic_e"),
+    "elliptic_e": lambda phi, m: phi.elliptic_e_inc(m),
+    "elliptic_f": lambda phi, m: phi.elliptic_f(m),
     "lambert_w": lambda n, z: z.lambert_w(ZZ(n)),
     "gegenbauer": _method("gegenbauer_C"),
     "hermite": _method("hermite_H"),
@@ -124,6 +128,8 @@ _FUNCTIONS: dict[str, Callable[..., ComplexBall]] = {
     "legendre_Q": lambda n, z: _blurred(z).legendre_Q(n),
     "hankel1": lambda n, z: z.bessel_J(n) + _i(z) * z.bessel_Y(n),
     "hankel2": lambda n, z: z.bessel_J(n) - _i(z) * z.bessel_Y(n),
+    "spherical_hankel1": _spherical(lambda z, n: z.bessel_J(n) + _i(z) * z.bessel_Y(n)),
+    "spherical_hankel2": _spherical(lambda z, n: z.bessel_J(n) - _i(z) * z.bessel_Y(n)),
     "spherical_bessel_J": _spherical(ComplexBall.bessel_J),
     "spherical_bessel_Y": _spherical(ComplexBall.bessel_Y),
     "struve_H": lambda n, z: _struve(n, z, -1),
@@ -153,6 +159,7 @@ _CONSTANTS: dict[str, Callable[[Any], Any]] = {
 
 def is_arbitrary(head: Any) -> bool:
     """Whether this is a function of which nothing is known but the name. A sequence has a ``row``."""
+    head = head.function() if isinstance(head, FDerivativeOperator) else head
     return isinstance(head, SymbolicFunction) and not hasattr(head, "row")
 
 
@@ -162,7 +169,8 @@ def enclosure(
     """
     A finite ball around the value, with numbers from ``point`` for the variables; or ``None``.
 
-    With a point, each arbitrary function is taken to be some entire one.
+    With a point, each arbitrary function and each of its derivatives is taken to be some entire one:
+    at finitely many points, their values are independent.
     """
     field, heads = ComplexBallField(precision), dict[Hashable, int]()
 
@@ -183,7 +191,7 @@ def enclosure(
         if head is operator.pow:
             return operands[0] ** operands[1]
         if is_arbitrary(head) and point is not None:
-            seed = heads.setdefault(head, len(heads)) + 2
+            seed = heads.setdefault(head_key(node), len(heads)) + 2
             return sum(((z * i / 7 + seed).sin() for i, z in enumerate(operands, 3)), field(seed))
         return field(_FUNCTIONS[name_of(node)](*operands))
 
@@ -208,6 +216,21 @@ def _is_meromorphic(formula: Expression) -> bool:
     return is_known and all(map(_is_meromorphic, operands))
 
 
+def _assumed_value(name: str, fraction: Any) -> Any:
+    """This fraction of the way between the rational bounds that are assumed for a variable."""
+    lower, upper = list[Any](), list[Any]()
+    for fact in assumptions():
+        if isinstance(fact, Expression) and names_in(fact) == {name}:
+            difference, v = fact.lhs() - fact.rhs(), fact.variables()[0]
+            slope = rational_in(difference.derivative(v))
+            if slope and (bound := rational_in((v - difference / slope).expand())) is not None:
+                is_above = (fact.operator() in (operator.gt, operator.ge)) == (slope > 0)
+                if fact.operator() is not operator.ne:
+                    (lower if is_above else upper).append(bound)
+    low = max(lower, default=min(upper, default=1) - 1)
+    return low + fraction * (min(upper, default=low + 1) - low)
+
+
 def sample_points(formulas: Iterable[Expression], attempt: int = 0) -> list[Point]:
     """
     Values for the variables, first small positive ones.
@@ -222,4 +245,5 @@ def sample_points(formulas: Iterable[Expression], attempt: int = 0) -> list[Poin
         large = [5 + 2 / (1 + c) for c in small]
         mixed = [[c * (-1) ** (i + j) for i, c in enumerate(large)] for j in (0, 1)]
         rows += [[-c for c in small], large, [-c for c in large], *mixed * (len(names) > 1)]
+        rows.append([_assumed_value(name, c) for name, c in zip(names, small)])
     return [dict(zip(names, row)) for row in rows]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, cast
 
 from sage.all import AA, QQ, SR, ZZ, I, QQbar
 from sage.rings.number_field.number_field_base import NumberField
@@ -34,9 +34,15 @@ def key_of(formula: Any) -> Hashable:
     operands = map(key_of, formula.operands())
     if head is add_vararg or head is mul_vararg:
         return head, frozenset(Counter(operands).items())
+    return head_key(formula), *operands
+
+
+def head_key(formula: Expression) -> Hashable:
+    """Of the function or operation at the top."""
+    head = formula.operator()
     if isinstance(head, FDerivativeOperator):
-        head = head.function(), tuple(sorted(head.parameter_set()))
-    return head, *operands
+        return head.function(), tuple(sorted(head.parameter_set()))
+    return cast(Hashable, head)
 
 
 def _number_key(number: Any) -> Hashable:

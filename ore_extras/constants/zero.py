@@ -41,11 +41,15 @@ def zero_test(constant: Any) -> bool | None:
 def is_zero(constant: Any) -> bool:
     """The verdict of :func:`zero_test`, or an ``UnsupportedError`` where there is none."""
     if (verdict := zero_test(constant)) is None:
-        raise UnsupportedError(
-            f"cannot decide whether the constant {brief(constant)} is zero, since the constants in "
-            "it may be related; write the input with fewer"
-        )
+        raise undecided(constant)
     return verdict
+
+
+def undecided(constant: Any) -> UnsupportedError:
+    return UnsupportedError(
+        f"cannot decide whether the constant {brief(constant)} is zero, since the constants in "
+        "it may be related; write the input with fewer"
+    )
 
 
 def _excludes_zero(formula: Expression, attempt: int) -> bool:

@@ -5,6 +5,7 @@ Each is written as a product or sum of algebraic numbers and of *atoms*. An atom
 so the relations that can be seen in the structure (``4^a = (2^a)^2``) are used up here.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -21,10 +22,12 @@ from sage.all import (
     gamma,
     lcm,
     log,
+    pi,
     prod,
     rising_factorial,
 )
 
+from ..constants.keys import GAUSSIAN, key_of
 from ..errors import PoleError
 from ..limits import check_limit
 from .structure import (
@@ -33,28 +36,26 @@ from .structure import (
     is_product,
     is_sum,
     name_of,
-    names_in,
     number_in,
     rational_in,
 )
 
-_GAUSSIAN = SR(I).pyobject().parent()
+ONE, PI, I_PI = key_of(1), key_of(pi), key_of(I * pi)
 
 
 @dataclass(frozen=True)
 class Atom:
-    """``base^exponent``, known by its text, since ``==`` on formulas starts a proof."""
+    """``base^exponent``. The text serves only to sort and to name."""
 
-    text: str
-    variables: frozenset[str]  # which tell the number pi from a variable of that name
+    key: Hashable
+    text: str = field(compare=False)
     base: Any = field(compare=False)
     exponent: Any = field(compare=False)
 
     @classmethod
     def of(cls, base: Any, exponent: Any = 1) -> "Atom":
-        exponent = SR(exponent)
-        text = str(base) if str(exponent) == "1" else f"({base})^({exponent})"
-        return cls(text, frozenset(names_in(base) | names_in(exponent)), base, exponent)
+        text = str(base) if key_of(exponent) == ONE else f"({base})^({exponent})"
+        return cls(key_of((base, exponent)), text, base, SR(exponent))
 
     @property
     def is_plain(self) -> bool:
@@ -72,15 +73,18 @@ class Atom:
 
 def as_algebraic(expression: Any) -> Any:
     """The element of ``QQbar`` that a constant is written as, or ``None``."""
-    degrees: dict[str, Any] = {}
+    if (degree := degree_bound(expression)) is None:
+        return None
+    check_limit("field_degree", degree, f"the degree of {brief(expression)}")
+    return _in_closure(Atom.of(expression))
+
+
+def degree_bound(expression: Any) -> Any:
+    """On the degree of a constant, if it is algebraic; ``None`` where it evidently need not be."""
+    degrees: dict[Hashable, Any] = {}
     if expression.variables() or not _may_be_algebraic(expression, degrees):
         return None
-    check_limit("field_degree", prod(degrees.values()), f"the degree of {brief(expression)}")
-    # The text of a number from a ring such as QQbar does not determine it.
-    is_exact = "?" not in (text := str(expression)) and _has_plain_numbers(expression)
-    return (_in_closure if is_exact else _in_closure.__wrapped__)(
-        Atom(text, frozenset(), expression, 1)
-    )
+    return prod(degrees.values())
 
 
 @lru_cache(maxsize=1024)
@@ -91,26 +95,21 @@ def _in_closure(constant: Atom) -> Any:
         return None
 
 
-def _has_plain_numbers(expression: Any) -> bool:
-    if expression.is_numeric():
-        return number_in(expression).parent() in (ZZ, QQ, _GAUSSIAN)
-    return all(map(_has_plain_numbers, expression.operands()))
-
-
-def _may_be_algebraic(expression: Any, degrees: dict[str, Any]) -> bool:
+def _may_be_algebraic(expression: Any, degrees: dict[Hashable, Any]) -> bool:
     """Notes a bound on the degree of each root in it."""
     operands = expression.operands()
     if name_of(expression) in ("exp", "sin", "cos", "tan", "cot", "sec", "csc"):
         parts = linear_parts(operands[0])
-        if len(parts) == 1 and parts[0][0] == ("I*pi" if name_of(expression) == "exp" else "pi"):
+        if len(parts) == 1 and parts[0][0] == (I_PI if name_of(expression) == "exp" else PI):
             order = 2 * parts[0][1][0].denominator()
-            degrees["pi"] = max(degrees.get("pi", 1), euler_phi(order) if order < 10**9 else order)
+            degrees[PI] = max(degrees.get(PI, 1), euler_phi(order) if order < 10**9 else order)
             return True
     elif power := as_power(expression):
         if (exponent := rational_in(power[1])) is None:
             return False
         check_limit("degree", abs(exponent), f"the exponent in {brief(expression)}")
-        degrees[str(power[0])] = lcm(degrees.get(str(power[0]), 1), exponent.denominator())
+        base = key_of(power[0])
+        degrees[base] = lcm(degrees.get(base, 1), exponent.denominator())
         return _may_be_algebraic(power[0], degrees)
     return all(_may_be_algebraic(operand, degrees) for operand in operands)
 
@@ -121,7 +120,7 @@ def _is_positive(constant: Any) -> bool:
         return rational_in(power[1]) is not None and (
             constant.operator() is exp or _is_positive(power[0])
         )
-    return (rational_in(constant) or 0) > 0 or (str(constant) == "pi" and not constant.is_symbol())
+    return (rational_in(constant) or 0) > 0 or key_of(constant) == PI
 
 
 def _split_base(base: Any) -> list[tuple[Any, Any]]:
@@ -152,8 +151,14 @@ def rewritten(expression: Any) -> Any:
     elif head is factorial:
         return gamma(operands[0] + 1)
     elif name_of(expression) == "gamma" and len(operands) == 1:
-        offset = dict(linear_parts(operands[0])).get("1", (QQ.zero(), 1))[0].floor()
-        if (offset and rational_in(operands[0]) is None) or (offset and operands[0] not in ZZ):
+        if (number := rational_in(operands[0].expand())) is not None:
+            if number <= 0 and number in ZZ:
+                raise PoleError(f"the formula holds gamma({number}), which is infinite")
+            check_limit("dispersion", abs(number), f"the shift in {brief(expression)}")
+            if number.denominator() <= 2 or not operands[0].is_numeric():
+                return SR(gamma(number))
+        offset = dict(linear_parts(operands[0])).get(ONE, (QQ.zero(), 1))[0].floor()
+        if offset:
             check_limit("dispersion", abs(offset), f"the shift in {brief(expression)}")
             start = (operands[0] - offset).expand()
             if offset > 0:
@@ -162,13 +167,8 @@ def rewritten(expression: Any) -> Any:
     return None
 
 
-def _text(monomial: Any) -> str:
-    clashing = names_in(monomial) & {"I", "e", "pi"}
-    return f"{monomial}, in {sorted(clashing)}" if clashing else str(monomial)
-
-
-def linear_parts(expression: Any) -> list[tuple[str, tuple[Any, Any]]]:
-    """The expanded expression as a sum of rational multiples: (text, (rational, monomial))."""
+def linear_parts(expression: Any) -> list[tuple[Hashable, tuple[Any, Any]]]:
+    """The expanded expression as a sum of rational multiples: (key, (rational, monomial))."""
     expression, parts = expression.expand(), []
     for term in expression.operands() if is_sum(expression) else [expression]:
         factors = term.operands() if is_product(term) else [term]
@@ -176,11 +176,11 @@ def linear_parts(expression: Any) -> list[tuple[str, tuple[Any, Any]]]:
         number = prod((number_in(f) for f in factors if f.is_numeric()), QQ.one())
         if number in QQ:
             parts.append((QQ(number), rest))
-        elif number.parent() is _GAUSSIAN:
+        elif number.parent() is GAUSSIAN:
             parts += [(number.real(), rest), (number.imag(), I * rest)]
         else:
             parts.append((QQ.one(), term))
-    return [(_text(rest), (QQ(rational), rest)) for rational, rest in parts if rational]
+    return [(key_of(rest), (QQ(rational), rest)) for rational, rest in parts if rational]
 
 
 def power_factors(expression: Any) -> list[tuple[Any, Any]]:
@@ -194,7 +194,7 @@ def power_factors(expression: Any) -> list[tuple[Any, Any]]:
             f"{brief(expression)} is zero or infinite, as the sign of the exponent has it"
         )
     bases, factors = _split_base(base), []
-    for text, (multiple, monomial) in linear_parts(exponent):
+    for key, (multiple, monomial) in linear_parts(exponent):
         check_limit("degree", abs(multiple), f"the exponent in {brief(expression)}")
         parts = monomial.operands() if is_product(monomial) else [monomial]
         logarithms = [
@@ -208,10 +208,10 @@ def power_factors(expression: Any) -> list[tuple[Any, Any]]:
         for simple, count in bases:
             atom = Atom.of(simple, monomial)
             value = atom.power(multiple * count)
-            is_root_of_unity = simple.operator() is exp and text == "I*pi"
-            if is_root_of_unity or (text == "1" and as_algebraic(simple) is not None):
+            is_root_of_unity = simple.operator() is exp and key == I_PI
+            if is_root_of_unity or (key == ONE and as_algebraic(simple) is not None):
                 factors.append((value, QQ.one()))
-            elif text == "1" and simple.operator() is not exp and multiple * count in ZZ:
+            elif key == ONE and simple.operator() is not exp and multiple * count in ZZ:
                 factors.append((simple, multiple * count))
             else:
                 factors.append((atom, multiple * count))

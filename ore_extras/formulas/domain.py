@@ -93,6 +93,7 @@ class Domain:
     The parameters follow, sorted. A constant such as ``pi`` or ``gamma(a)`` becomes a parameter, and
     ``meanings`` maps its name to it. All the variables of the ``rings`` are included.
     With ``reduced``, constants such as ``sin(a)`` and ``cos(a)`` are written with fewer parameters.
+    ``keeps_gamma_values`` then leaves ``gamma(1/6)`` beside ``gamma(1/3)``.
     """
 
     def __init__(
@@ -101,6 +102,7 @@ class Domain:
         variables: Sequence[str] = (),
         rings: Iterable[Any] = (),
         reduced: bool = False,
+        keeps_gamma_values: bool = False,
     ) -> None:
         self.variables = tuple(variables)
         self._names = set(variables)
@@ -113,10 +115,11 @@ class Domain:
         values = list(values)
         while True:
             self._trees = {id(value): (value, self._parse(value)) for value in values}
-            found = rewritings(self._roots) if reduced else {}
+            found = rewritings(self._roots, keeps_gamma_values) if reduced else {}
             if found.keys() <= self._rewritings.keys():
                 break
             self._rewritings, self._roots = found | self._rewritings, {}
+        self.has_rewritten = bool(self._rewritings)
         self._initial_contents = self._contents()
         self.meanings: dict[str, Any] = {}
         self._atom_names = {
@@ -170,6 +173,13 @@ class Domain:
         """A polynomial or fraction in these variables, flat or nested, as a formula."""
         return as_formula(value, self.meanings)
 
+    def named(self, name: str) -> Any:
+        """What a name in an operator stands for, in ``field``, even if it has been rewritten."""
+        if name in self.generators:
+            return self.field(self.generators[name])
+        formulas = (atom.power(1) for atom in self._rewritings)
+        return self.read({_name_for(formula): formula for formula in formulas}[name])
+
     def _tree(self, value: Any) -> Any:
         if known := self._trees.get(id(value)):
             return known[1]
@@ -194,9 +204,7 @@ class Domain:
 
     def _name(self, atom: Atom) -> str:
         meaning = atom.power(1 / self._roots[atom])
-        name = re.sub(r"[^A-Za-z0-9]+", "_", str(meaning).replace("^", " to ")).strip("_")
-        name = name if name[:1].isalpha() else f"c_{name}"
-        name = unused_name(name, self._names | set(self.meanings))
+        name = unused_name(_name_for(meaning), self._names | set(self.meanings))
         self.meanings[name] = meaning
         return name
 
@@ -288,6 +296,11 @@ class Domain:
         if has_variables and len(self.generators) > self.ring.ngens():
             return self._evaluate(self._parse(self.write(value)))
         return convert(value, self.ring, self._number_map)
+
+
+def _name_for(meaning: Expression) -> str:
+    name = re.sub(r"[^A-Za-z0-9]+", "_", str(meaning).replace("^", " to ")).strip("_")
+    return name if name[:1].isalpha() else f"c_{name}"
 
 
 def _checked_power(base: Any, exponent: Any, formula: Any) -> Any:

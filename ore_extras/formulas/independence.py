@@ -2,63 +2,82 @@
 Guards against relations that the reader does not know.
 
 An answer holds in spite of such a relation, unless it divides by zero. "There is none" does not.
-Numerical values serve only to refuse: they never become part of an answer.
+Floats serve only to refuse: they never become part of an answer.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from sage.all import QQ, SR, ComplexField
+from sage.all import SR
+from sage.structure.element import Expression
 
+from ..constants.balls import enclosure, sample_points
+from ..constants.doubts import doubtful
+from ..constants.polynomials import coefficient_formulas, root_balls, zero_test_at
+from ..constants.zero import zero_test
 from ..equations.equation import SHIFT
-from ..equations.fields import terms_of
 from ..equations.modules import Vector
 from ..equations.rational import Rational, shift_class
 from ..errors import UnsupportedError
-from .domain import as_formula
 from .elements import Element
 from .gammas import Gamma
 from .powers import Geometric
-from .related_constants import doubtful
-from .structure import brief, names_in
-
-_NUMBERS = ComplexField(250)
-_FAILURES = (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError)
+from .structure import as_power, brief, is_sum, name_of, rational_in
 
 
-def _point(formulas: Iterable[Any], sign: int = 1) -> dict[Any, Any]:
-    names = sorted(set().union(*map(names_in, formulas)))
-    return {SR.symbol(v): QQ((sign * (1 + pow(37, i + 2, 89)), 101)) for i, v in enumerate(names)}
+def related(constants: Iterable[Expression]) -> str:
+    """The reason for a refusal."""
+    names = brief(", ".join(map(str, constants)))
+    return f"{names} may be related, or simpler than written; write it with fewer constants"
 
 
-def _cancel(terms: Sequence[Any], point: dict[Any, Any]) -> bool | None:
-    """Whether the sum is zero to 40 digits; ``None`` if it has no value there."""
+def _seems_zero(formula: Expression) -> bool:
+    """For a divisor. A function of which there are no balls is judged by Sage's floats."""
+    if (verdict := zero_test(formula)) is not None:
+        return verdict
+    point = sample_points([formula])[0]
+    if enclosure(formula, 128, point) is not None:
+        return True
+    values = {SR.symbol(name): c for name, c in point.items()}
     try:
-        values = [_NUMBERS(term.subs(point).n(_NUMBERS.precision())) for term in terms]
-    except _FAILURES:
-        return None
-    if any(value.is_NaN() or value.is_infinity() for value in values):
-        return None
-    return bool(abs(sum(values)) <= sum(map(abs, values)) / 10**40)
+        terms = [
+            t.subs(values).n(250) for t in (formula.operands() if is_sum(formula) else [formula])
+        ]
+        return bool(abs(sum(terms)) <= sum(map(abs, terms)) / 10**40)
+    except ZeroDivisionError:
+        return True
+    except (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError):
+        return False
 
 
-def _listed(constants: list[Any]) -> str:
-    return brief(", ".join(map(str, constants)))
+def may_vanish(polynomial: Any, meanings: dict[str, Any]) -> bool:
+    """Whether a flat polynomial is unfit to divide by, at the values of its constants."""
+    return all(map(_seems_zero, coefficient_formulas(polynomial, meanings)))
 
 
 def check_nonzero(polynomials: Iterable[Any], meanings: dict[str, Any]) -> None:
-    """Refuse to divide by a flat polynomial that seems to vanish at the values of its constants."""
-    if not doubtful(polynomials := list(polynomials), meanings):
+    """Refuse to divide by a flat polynomial that may vanish at the values of its constants."""
+    if not meanings or not doubtful(polynomials := list(polynomials), meanings):
         return
     for p in dict.fromkeys(polynomials):
-        if constants := doubtful([p], meanings):
-            terms = [as_formula(p.parent()({e: c}), meanings) for e, c in terms_of(p)]
-            if any(_cancel(terms, _point(terms, sign)) for sign in (1, -1)):
-                raise UnsupportedError(
-                    f"the constants {_listed(constants)} are related: "
-                    "a combination of them seems to be zero; write the formula with fewer"
-                )
+        if may_vanish(p, meanings) and (constants := doubtful([p], meanings)):
+            raise UnsupportedError(f"a divisor may be zero, since {related(constants)}")
+
+
+def may_be_infinite(formula: Expression) -> bool:
+    """Whether a divisor in it may be zero, or a gamma function at a pole."""
+    power, operands = as_power(formula), formula.operands()
+    if power and (rational_in(power[1]) or 0) < 0 and _seems_zero(power[0]):
+        return True
+    if (name_of(formula), len(operands)) == ("gamma", 1):
+        point = sample_points([formula])[0]
+        if (
+            enclosure(formula, 256, point) is None
+            and enclosure(operands[0], 256, point) is not None
+        ):
+            return True
+    return any(map(may_be_infinite, operands))
 
 
 def essential_polynomials(reading: Any) -> list[Any]:
@@ -80,9 +99,10 @@ def check_independent(reading: Any, indices: Iterable[int], question: str) -> No
     meanings = context.domain.meanings
     if doubtful([context.ring.gen(i) for i in range(context.ring.ngens())], meanings):
         if constants := doubtful(essential_polynomials(reading), meanings):
-            reason = f"the constants {_listed(constants)} may be related; write it with fewer"
-            raise _undecided(question, reason)
-        check_nonzero((p for c in reading.vector.values() for p in c.split().factors), meanings)
+            raise _undecided(question, related(constants))
+        for p in {p for c in reading.vector.values() for p in c.split().factors}:
+            if zero_test_at(p, meanings) is not False and (constants := doubtful([p], meanings)):
+                raise _undecided(question, related(constants))
     for index in indices:
         if (other := seen.setdefault(_likeness(reading, index), index)) != index:
             one = Rational(context.ring.one())
@@ -122,13 +142,10 @@ def check_pole(reading: Any, vector: Vector, pole: Any, question: str) -> None:
     context = reading.context
     terms = [context.write_rational(c) * f for c, f in reading.terms(residue)]
     k, equation = context.domain.write(context.ring.gen(0)), context.domain.write(pole)
-    point = _point([*terms, equation])
-    point |= {context.domain.write(shift.variable): 23 for shift in context.shifts}
-    del point[k]
-    try:
-        coefficients = [_NUMBERS(SR(c).n(250)) for c in equation.subs(point).expand().list(k)]
-        roots = _NUMBERS["k"](coefficients).roots(multiplicities=False)
-    except _FAILURES:
-        roots = []
-    if not any(_cancel(terms, point | {k: root}) is False for root in roots):
-        raise _undecided(question, f"{brief(sum(terms))} may be zero where {brief(equation)} is")
+    total = SR.zero().add(*terms)
+    point = dict(sample_points([total, equation])[0])
+    point |= {str(shift.variable): 23 for shift in context.shifts}
+    roots = root_balls(equation.expand().list(k), point) or []
+    balls = (enclosure(total, 256, point | {str(k): root}) for root in roots)
+    if all(ball is None or ball.contains_zero() for ball in balls):
+        raise _undecided(question, f"{brief(total)} may be zero where {brief(equation)} is")

@@ -9,6 +9,7 @@ from typing import Any
 from sage.all import SR, ZZ, arccot, exp, factorial, log, stirling_number2
 from sage.structure.element import Expression
 
+from ..constants.doubts import reduced_domain
 from ..constants.keys import key_of
 from ..equations.modules import Module, Vector
 from ..equations.rational import Generator
@@ -258,7 +259,7 @@ def read_function(
     symbols = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
     values, units = list(symbols), dict[Any, Any]()
     while True:
-        domain = Domain(values, [name for _, name in generators], reduced=True)
+        domain = reduced_domain(values, [name for _, name in generators])
         reader = _Reader(domain, generators, units, joins_waves=not spell)
         try:
             for name in _in_order(roots):

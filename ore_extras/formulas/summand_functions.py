@@ -1,6 +1,6 @@
 """Special functions as sequences in their index, and other spellings of known ones."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,7 +22,7 @@ from sage.structure.element import Expression
 from ..constants.keys import key_of
 from ..errors import UnsupportedError
 from .caveats import NO_CAVEATS, Caveats
-from .structure import as_power, brief, is_product, is_sum, names_in
+from .structure import brief, names_in
 from .summand_scope import Scope, head_of
 
 
@@ -145,25 +145,6 @@ SPELLINGS: dict[str, Callable[..., Any]] = {
 
 
 WAVES = {"sin", "cos", "sinh", "cosh"}
-
-
-def hide_relations(constants: Iterable[Any]) -> bool:
-    """Whether some are sines or cosines that may be related to others, or to exponentials."""
-    heads = {key_of(constant): head_of(constant) for constant in constants}.values()
-    waves = sum(head in (*WAVES, "tan", "tanh") for head in heads)
-    return waves > 1 or (waves == 1 and "exp" in heads)
-
-
-def with_exponentials(constant: Any) -> Any:
-    """A constant with exponentials for its sines and cosines."""
-    head, operands = head_of(constant), constant.operands()
-    if head in WAVES:
-        return SPELLINGS[head](*operands)
-    if head in ("tan", "tanh"):
-        return SPELLINGS["sin" + head[3:]](*operands) / SPELLINGS["cos" + head[3:]](*operands)
-    if is_sum(constant) or is_product(constant) or (as_power(constant) and len(operands) == 2):
-        return constant.operator()(*map(with_exponentials, operands))
-    return constant
 
 
 def _polygamma(*arguments: Any) -> Any:

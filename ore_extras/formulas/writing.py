@@ -1,6 +1,7 @@
 """Writes hypergeometric terms as a mathematician does: powers, factorials and binomials first."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from math import gcd
 from typing import Any
@@ -14,6 +15,7 @@ from ..equations.local import split_power
 from ..limits import check_limit
 from .numbers import unused_name
 from .structure import is_product, names_in
+from .writing_binomials import best_steps
 from .writing_constants import Writer
 
 # Longer products of consecutive factors stay quotients of gamma functions.
@@ -39,9 +41,14 @@ class TermWriter:
     """
 
     def __init__(
-        self, base: Any, chains: Sequence[tuple[Any, dict[int, int]]], polynomial: Any
+        self,
+        base: Any,
+        chains: Sequence[tuple[Any, dict[int, int]]],
+        polynomial: Any,
+        uses_gauss: bool = True,
     ) -> None:
         self.ring, self.base = polynomial.parent(), base
+        self._source, self._uses_gauss = (base, chains, polynomial), uses_gauss
         self._powers: list[list[Any]] = []
         self._gammas: list[_Gamma] = []
         self._products: list[tuple[Any, int]] = []
@@ -134,7 +141,7 @@ class TermWriter:
                 self._move(item, 1 - offset)
 
     def _groups_of(self, item: _Gamma) -> list[tuple[int, Any, int]]:
-        if item.slope > 1:
+        if item.slope > 1 or not self._uses_gauss:
             return []
         field, rational = self.ring.base_ring(), rational_coordinate(item.offset)
         if item.offset == rational:
@@ -189,6 +196,44 @@ class TermWriter:
                 if (slope, offset) == (top.slope, top.offset):
                     return [top, first, second]
         return []
+
+    def with_plain_gammas(self) -> "TermWriter":
+        """A multiple of the term in which ``gamma(n + 1/2)`` has not become factorials."""
+        return TermWriter(*self._source, uses_gauss=False)
+
+    def with_shifted_binomials(self) -> "TermWriter | None":
+        """A multiple of the term with fewer linear factors, if other binomials allow that."""
+        term = copy(self)
+        term._powers, term._binomials = [list(entry) for entry in self._powers], []
+        for upper, lower, sign in self._binomials:
+            if _integer(upper[0]) is not None:
+                top, left = ((_integer(p[1]), _integer(p[0])) for p in (upper, lower))
+                u, j = best_steps(term._linear_factors(), top, left, sign)
+                for p, steps, e in (
+                    (upper, u, sign),
+                    (lower, j, -sign),
+                    (upper - lower, u - j, -sign),
+                ):
+                    term._move(_Gamma(_integer(p[1]), p[0] + 1, e), steps)
+                upper, lower = upper + u, lower + j
+            term._binomials.append((upper, lower, sign))
+        return None if term._binomials == self._binomials else term
+
+    def _linear_factors(self) -> dict[Any, int]:
+        """The exponent of each factor ``n + r`` with a rational ``r``."""
+        linear = ((p[0], e) for p, e in self._powers if e and p.degree() == 1)
+        return {rational_coordinate(r): e for r, e in linear if r == rational_coordinate(r)}
+
+    def past_zeros(self, index: int) -> int:
+        """An index, at least ``index``, from which no linear factor and no binomial is zero."""
+        factors = [p for p, e in self._powers if e]
+        for upper, lower, _ in self._binomials:
+            factors += [lower + 1, upper - lower + 1] if _integer(upper[0]) is not None else []
+        roots = (-p[0] / p[1] for p in factors if p.degree() == 1)
+        bounds = (
+            int(rational_coordinate(r).floor()) + 1 for r in roots if r == rational_coordinate(r)
+        )
+        return max([index, *bounds])
 
     def value(self, index: int) -> Any:
         """

@@ -3,7 +3,9 @@
 from math import gcd
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, exp, pi, prod
+from sage.all import QQ, SR, exp, pi, prod
+
+from .domain import Domain
 
 
 def root_formulas(coefficients: list[Any]) -> list[Any] | None:
@@ -62,13 +64,18 @@ def _square_root(formula: Any) -> Any:
     formula = formula.expand()
     if not formula.variables():
         return formula.sqrt()
-    factors = formula.factor_list()
-    if not all(exponent in ZZ for _, exponent in factors):
+    domain = Domain([formula])
+    if domain.numbers is not QQ:
         return formula.sqrt()
-    numbers = prod((p**e for p, e in factors if p in QQ), SR.one())
-    core = QQ(numbers).squarefree_part()
-    outside = prod((p ** (ZZ(e) // 2) for p, e in factors if p not in QQ), (numbers / core).sqrt())
-    return (
-        outside
-        * prod((p ** (ZZ(e) % 2) for p, e in factors if p not in QQ), SR(core)).expand().sqrt()
-    )
+    if not (value := domain.read(formula)):
+        return SR.zero()
+    top, bottom = value.numerator(), value.denominator()
+    factors = [
+        (p / p.content(), sign * e)
+        for sign, part in ((1, top), (-1, bottom))
+        for p, e in part.factor()
+    ]
+    numbers = top.lc() / bottom.lc() / prod((p.lc() ** e for p, e in factors), QQ.one())
+    core = numbers.squarefree_part()
+    outside = prod((domain.write(p) ** (e // 2) for p, e in factors), (numbers / core).sqrt())
+    return outside * prod((domain.write(p) for p, e in factors if e % 2), SR(core)).expand().sqrt()

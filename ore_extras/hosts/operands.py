@@ -97,12 +97,14 @@ def _is_numbers(ring: Any) -> bool:
     return ring is QQbar or ring is AA or isinstance(ring, NumberField)
 
 
-def read_operator(L: Any, kind: str | None = None, others: Iterable[Any] = ()) -> Operand:
+def read_operator(
+    L: Any, kind: str | None = None, others: Iterable[Any] = (), reduced: bool = False
+) -> Operand:
     """
     Read a nonzero operator, of this ``kind`` if one is given.
 
     The ``others`` are numbers, ring elements or formulas that are rational in its variable. They may
-    bring constants and parameters of their own.
+    bring constants and parameters of their own, which are ``reduced`` as in a ``Domain``.
     """
     host, letter = _identify(L)
     found = SHIFT if letter in "SF" else DERIVATION
@@ -117,7 +119,7 @@ def read_operator(L: Any, kind: str | None = None, others: Iterable[Any] = ()) -
         target = ring if not others and not user_ring.is_field() else ring.fraction_field()
         values = [target(value) for value in values]
     else:
-        domain = Domain(values, [user_ring.variable_name()], [user_ring])
+        domain = Domain(values, [user_ring.variable_name()], [user_ring], reduced)
         ring, meanings = nested_ring(domain.ring), domain.meanings
         values = [domain.read_nested(value, ring) for value in values]
     polynomials, multiplier = cleared(values[: len(coefficients)])

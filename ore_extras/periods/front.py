@@ -5,9 +5,9 @@ from typing import Any
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Expression
 
+from ..constants.doubts import reduced_domain
 from ..equations.fields import multivariate_ring
 from ..errors import InputError
-from ..formulas.domain import Domain
 from ..formulas.independence import check_nonzero
 from ..formulas.numbers import unused_name
 from ..formulas.structure import as_element, brief, names_in, variable_name
@@ -82,7 +82,7 @@ def _read(value: Any, variables: Any, name: Any) -> tuple[Quotient, int, str, di
     """The fraction over ``k[variables, parameters]``, how many variables, ``name``, the meanings."""
     name = variable_name(name)
     names = _own_variables(value) if variables is None else variable_names(variables)
-    domain = Domain([value], names or ["x"], reduced=True)
+    domain = reduced_domain([value], names or ["x"])
     f = Quotient.of(domain.ring, domain.read_factors(value))
     check_nonzero(f.powers, domain.meanings)
     present = {str(v) for p, _ in f.factors() for v in p.variables()}

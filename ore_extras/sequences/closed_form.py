@@ -1,16 +1,23 @@
 """The closed form of a sequence, as users see it."""
 
+from contextlib import suppress
 from typing import Any
 
 from sage.all import SR, ZZ, latex
 from sage.structure.sage_object import SageObject
 
-from ..errors import InputError
+from ..constants.doubts import are_generic, doubtful
+from ..constants.keys import key_of
+from ..equations.fields import flat_ring
+from ..errors import InputError, UnsupportedError
+from ..formulas.independence import may_be_infinite, related
 from ..formulas.structure import brief
 from ..storage import reduction, restorer
 from .closed_form_finite import terminating_form
 from .closed_form_search import find_closed_form
 from .sequence import PRecursiveSequence, as_index
+from .style import Style, over_common_constants
+from .terms import Terms
 
 SHOWN_WIDTH = 1000
 
@@ -109,15 +116,39 @@ class ClosedForm(SageObject):
         return hash(self._key())
 
     def _key(self) -> tuple[Any, ...]:
-        return *map(str, self._formulas), self._name, self._valid
+        return key_of(self._formulas), self._name, self._valid
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reduction("closed form", (self._formulas, self._name, self._valid, self._start))
 
 
 def closed_form(sequence: PRecursiveSequence) -> ClosedForm | None:
-    terms = sequence._terms.least
-    found = None if terms.recurrence.order else terminating_form(terms, sequence._style)
-    if (found := found or find_closed_form(terms, sequence._style)) is None:
+    """With the constants as they are written, if that gives a formula that has a value."""
+    terms, style = sequence._terms.least, sequence._style
+    if not doubtful(flat_ring(terms.ring).gens(), style.meanings):
+        return _formal_form(terms, style)
+    with suppress(ZeroDivisionError):
+        if _is_finite(form := _formal_form(terms, style)):
+            return form
+    (terms,), style, _ = over_common_constants([(terms, style)], reduced=True)
+    with suppress(ZeroDivisionError):
+        if _is_finite(form := _formal_form(terms.least, style)):
+            return form
+        # The terms in a closed form would solve the recurrence, so only its constants matter.
+        if form is None and are_generic(
+            terms.least.recurrence.equation.coefficients, style.meanings
+        ):
+            return None
+    reason = related(style.meanings.values())
+    raise UnsupportedError(f"the closed form cannot be decided, since {reason}")
+
+
+def _is_finite(form: ClosedForm | None) -> bool:
+    return form is not None and not any(map(may_be_infinite, form._formulas))
+
+
+def _formal_form(terms: Terms, style: Style) -> ClosedForm | None:
+    found = None if terms.recurrence.order else terminating_form(terms, style)
+    if (found := found or find_closed_form(terms, style)) is None:
         return None
     return ClosedForm(found[0], terms.ring.variable_name(), found[1], terms.start)

@@ -7,6 +7,7 @@ equations in finite terms", 1999). A module of dimension ``m`` puts a factor ``Z
 of the Newton polygon at infinity, so one modulus decides.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import lcm
 from typing import Any
@@ -53,6 +54,17 @@ class Section:
     parts: list[Part]
     first: int
 
+    def rewritten(self, rewrite: Callable[[TermWriter], TermWriter | None]) -> "Section":
+        """With other multiples of the terms, which may hold from another index."""
+        parts, first = [], self.first
+        for part in self.parts:
+            if (term := rewrite(part.term)) is not None:
+                first = term.past_zeros(part.term.past_zeros(first))
+                constant = part.constant * part.term.value(first) / term.value(first)
+                part = Part(part.extension, term, constant)
+            parts.append(part)
+        return Section(parts, first)
+
 
 def find_closed_form(terms: Terms, style: Style) -> tuple[list[Any], int] | None:
     """A formula for each residue of the index, and the first index from which they hold."""
@@ -74,12 +86,20 @@ def find_closed_form(terms: Terms, style: Style) -> tuple[list[Any], int] | None
         # A few cases read better than powers of the roots of a number.
         moduli = (int(m) for m in divisors(_deciding_modulus(equation, []))[1:] if m <= FEW_CASES)
         sections = next(filter(_is_rational, filter(None, map(over, moduli))), sections)
+    valid = _first_valid(terms, sections)
+    shorter = [section.rewritten(TermWriter.with_shifted_binomials) for section in sections]
+    if shorter != sections and (other := _first_valid(terms, shorter)) <= valid:
+        sections, valid = shorter, other
+    if terms.start < valid <= 0:
+        plain = [section.rewritten(TermWriter.with_plain_gammas) for section in sections]
+        if (other := _first_valid(terms, plain)) < valid:
+            sections, valid = plain, other
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
     formulas = [
         sum((part.formula((n - j) / modulus, style.meanings) for part in section.parts), SR.zero())
         for j, section in enumerate(sections)
     ]
-    return formulas, _first_valid(terms, sections)
+    return formulas, valid
 
 
 def _is_rational(sections: list[Section]) -> bool:
@@ -123,12 +143,19 @@ def _sections(
         for c in (next(filter(None, equation.coefficients)), equation.coefficients[-1]):
             first = past_roots(c(terms.ring.gen() + offset), first)
         for q, jumps in (chain for family in shifted for chain in family.chains):
-            first = max([first, *(root + max(jumps) + 1 for root in integer_roots_over(q))])
+            # Factorials and products have no values at negative integers.
+            first = max([0, first, *(root + max(jumps) + 1 for root in integer_roots_over(q))])
         low = modulus * first + residue
         check_limit("dispersion", low - terms.start, "the distance to the last singular index")
         values = terms.values(low, low + modulus * equation.order)[::modulus]
         if (parts := _fit(shifted, first, values, style)) is None:
             return None
+        indices = range(first, first + len(values)) if style.meanings else ()
+        if any(sum(part.value(i) for part in parts) != values[i - first] for i in indices):
+            # They agree only at the values of the constants.
+            style.check_singular_indices(
+                equation.coefficients[-1](terms.ring.gen() + offset), first
+            )
         sections.append(Section(parts, first))
     return sections
 

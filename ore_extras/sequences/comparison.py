@@ -24,4 +24,7 @@ def compare(left: Terms, right: Terms, style: Style, start: int) -> int | Terms:
     for i, term in both.given.items():
         if style.is_nonzero(term - right[i]):
             return i
+    if any(term != right[i] for i, term in both.given.items()):
+        # They agree only at the values of the constants, where the recurrence must then give the rest.
+        style.check_singular_indices(common.equation.coefficients[-1], valid)
     return both

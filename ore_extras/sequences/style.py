@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sage.all import QQ, ZZ, ComplexBallField
+from sage.all import QQ, ZZ
 
+from ..constants.doubts import are_related, independent_domain
+from ..constants.keys import key_of
+from ..constants.polynomials import may_hide_integer_root, with_plain_variables, zero_test_at
+from ..constants.zero import undecided
 from ..equations.equation import Equation
 from ..equations.fields import nested_ring, numbers_of, parameter_names, terms_of
 from ..errors import InputError, UnsupportedError
 from ..formulas.domain import Domain, as_formula
 from ..formulas.structure import brief, names_in
-from ..formulas.summand_functions import hide_relations, with_exponentials
 from ..hosts import Operand, make_operator
 
 
@@ -41,7 +44,8 @@ class Style:
 
     def operator(self, equation: Equation) -> Any:
         if self.host is None:
-            return make_operator(equation)
+            coefficients = with_plain_variables(equation.coefficients, self.meanings)
+            return make_operator(Equation(equation.kind, tuple(coefficients)))
         return self._operand(equation).operator(equation)
 
     def _operand(self, equation: Equation) -> Operand:
@@ -49,26 +53,20 @@ class Style:
         return Operand(equation, one, (), self.meanings, str(self.host), self.user_ring)
 
     def is_nonzero(self, value: Any) -> bool:
-        """Whether a constant is nonzero. Those such as ``pi`` may hide a relation, so evaluate."""
+        """At the values of the constants. Where that is undecided, there is an error."""
         if not value or not self.meanings:
             return bool(value)
-        numerator = value.numerator()
-        if not any(str(v) in self.meanings for v in numerator.variables()):
-            return True
-        formula = as_formula(numerator, self.meanings)
-        for attempt, precision in enumerate((100, 1000, 10000)):
-            point = {
-                v: QQ(7 + 4 * i) / (29 + 2 * attempt) for i, v in enumerate(formula.variables())
-            }
-            try:
-                if ComplexBallField(precision)(formula.subs(point)).is_nonzero():
-                    return True
-            except (TypeError, ValueError, ArithmeticError, NotImplementedError, AttributeError):
-                continue
-        raise UnsupportedError(
-            f"cannot decide whether the constant {brief(formula)} is zero; "
-            "write both sides with the same constants"
-        )
+        if (verdict := zero_test_at(value.numerator(), self.meanings)) is None:
+            raise undecided(as_formula(value.numerator(), self.meanings))
+        return not verdict
+
+    def check_singular_indices(self, leading: Any, first: int) -> None:
+        """Refuse a leading coefficient that the constants may give another root from ``first`` on."""
+        if may_hide_integer_root(leading, first, self.meanings):
+            raise UnsupportedError(
+                f"cannot decide whether {brief(as_formula(leading, self.meanings))} is zero at an "
+                "index, since the constants in it may be related; write the input with fewer"
+            )
 
 
 def generators_of(constants: Any, meanings: dict[str, Any]) -> list[Any]:
@@ -106,28 +104,32 @@ def embedding(generators: Sequence[Any], read: Callable[[Any], Any]) -> Callable
 
 
 def over_common_constants(
-    sequences: Sequence[tuple[Any, Style]], others: Iterable[Any] = ()
+    sequences: Sequence[tuple[Any, Style]], others: Iterable[Any] = (), reduced: bool = False
 ) -> tuple[list[Any], Style, list[Any]]:
     """
     Pairs of ``Terms`` and style over one ring, in the variable of the first, and their style.
 
     The ``others`` are values that are rational in that variable; they come back as fractions.
+    Related constants are written with fewer; with ``reduced``, all known relations are used.
     """
     (first, style), others = sequences[0], list(others)
-    are_related = hide_relations(m for _, s in sequences for m in s.meanings.values())
     are_alike = all(
         u.ring is first.ring and _same(s.meanings, style.meanings) for u, s in sequences
     )
     are_rational = all(getattr(value, "parent", object)() in (ZZ, QQ) for value in others)
-    if are_alike and are_rational and not (are_related and len(sequences) > 1):
+    must_reduce = reduced or (len(sequences) > 1 and are_related(style.meanings.values()))
+    if are_alike and are_rational and not must_reduce:
         return [u for u, _ in sequences], style, [first.ring.fraction_field()(v) for v in others]
     name = first.ring.variable_name()
     generators = [generators_of(u.field, s.meanings) for u, s in sequences]
-    if are_related:
-        generators = [[root, *map(with_exponentials, rest)] for root, *rest in generators]
     if any(name in names_in(p) for values in generators for p in values[1:]):
         raise InputError(f"{name} is the index of one sequence and a parameter of another")
-    domain = Domain([*(g for values in generators for g in values), *others], [name])
+    everything = [*(g for values in generators for g in values), *others]
+    domain = (
+        Domain(everything, [name], reduced=True)
+        if reduced
+        else independent_domain(everything, [name])
+    )
     ring = nested_ring(domain.ring)
     mapped = [
         u.mapped(ring, embedding(values, lambda g: read_constant(domain, g)))
@@ -138,4 +140,6 @@ def over_common_constants(
 
 
 def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    return {k: str(v) for k, v in first.items()} == {k: str(v) for k, v in second.items()}
+    return first.keys() == second.keys() and all(
+        key_of(first[k]) == key_of(second[k]) for k in first
+    )

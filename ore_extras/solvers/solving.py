@@ -1,6 +1,7 @@
 """The public functions that solve an equation."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from cypari2.gen import Gen
@@ -18,6 +19,7 @@ from .hypergeometric import hypergeometric_families
 from .points import constant_point, is_infinity
 from .polynomial import Pair, finite_support_solutions, has_solution, polynomial_solutions
 from .rational import rational_solutions
+from .related_sides import solved
 from .series import series_solutions
 from .spaces import SolutionSpace
 from .terms import HypergeometricTerm, terms_of_families
@@ -45,8 +47,7 @@ def solve_polynomial(L: Any, rhs: Any = None) -> SolutionSpace:
         [x^3 - 3/5*x]
     """
     sides, is_list = _right_sides(rhs)
-    operand = read_operator(L, others=sides)
-    pairs = polynomial_solutions(operand.equation, [b * operand.multiplier for b in operand.others])
+    operand, pairs = _solved(L, sides, polynomial_solutions)
     return _space(operand, pairs, operand.write, operand.equation.ring.zero(), rhs, is_list)
 
 
@@ -67,8 +68,7 @@ def solve_rational(L: Any, rhs: Any = None) -> SolutionSpace:
         [(x + 1)/(x - 1)]
     """
     sides, is_list = _right_sides(rhs)
-    operand = read_operator(L, others=sides)
-    pairs = rational_solutions(operand.equation, [b * operand.multiplier for b in operand.others])
+    operand, pairs = _solved(L, sides, rational_solutions)
     zero = operand.equation.ring.fraction_field().zero()
     return _space(operand, pairs, operand.write, zero, rhs, is_list)
 
@@ -100,7 +100,29 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
     if known is not infinity and (at_infinity or point != 0):
         raise InputError("a right side that is a power series needs the point 0")
     sides = [b.polynomial() if isinstance(b, PowerSeries) else b for b in sides]
-    operand = read_operator(L, DERIVATION, [*sides, 0 if at_infinity else point])
+    shown: dict[Any, int] = {}
+
+    def solutions(operand: Operand) -> list[Pair]:
+        pairs, reached = _series(operand, at_infinity, int(precision), known)
+        shown.setdefault(operand.equation.ring, reached)
+        return pairs
+
+    read = partial(read_operator, L, DERIVATION, [*sides, 0 if at_infinity else point])
+    operand, pairs = solved(read, solutions, len(sides))
+
+    def write(polynomial: Any) -> Any:
+        written = operand.write(polynomial)
+        return PowerSeriesRing(written.base_ring(), written.variable_name())(
+            written, shown[operand.equation.ring]
+        )
+
+    return _space(operand, pairs, write, operand.equation.ring.zero(), rhs, is_list)
+
+
+def _series(
+    operand: Operand, at_infinity: bool, precision: int, known: Any
+) -> tuple[list[Pair], int]:
+    """The last of the operand's others is the point. The right sides are ``known`` to this order."""
     equation, v = operand.equation, operand.equation.ring.gen()
     rights = [b * operand.multiplier for b in operand.others[:-1]]
     if at_infinity:
@@ -109,13 +131,7 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
         equation = Equation(DERIVATION, tuple(c(v + origin) for c in equation.coefficients))
         rights = [b(v + origin) for b in rights]
     known = None if known is infinity else int(known + operand.multiplier.valuation())
-    pairs, shown = series_solutions(equation, int(precision), rights, known)
-
-    def write(polynomial: Any) -> Any:
-        written = operand.write(polynomial)
-        return PowerSeriesRing(written.base_ring(), written.variable_name())(written, shown)
-
-    return _space(operand, pairs, write, equation.ring.zero(), rhs, is_list)
+    return series_solutions(equation, precision, rights, known)
 
 
 def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
@@ -220,6 +236,15 @@ def _right_sides(rhs: Any) -> tuple[list[Any], bool]:
         else isinstance(rhs, Iterable) and not isinstance(rhs, Element)
     )
     return (list(rhs), True) if is_list else ([rhs], False)
+
+
+def _solved(
+    L: Any, sides: list[Any], solve: Callable[[Equation, list[Any]], list[Pair]]
+) -> tuple[Operand, list[Pair]]:
+    def solutions(operand: Operand) -> list[Pair]:
+        return solve(operand.equation, [b * operand.multiplier for b in operand.others])
+
+    return solved(partial(read_operator, L, None, sides), solutions, len(sides))
 
 
 def _space(

@@ -188,6 +188,7 @@ class _Problem:
 
     def solved(self) -> Terms:
         start, order = self.start, self.recurrence.order
+        self.style.check_singular_indices(self.recurrence.equation.coefficients[-1], start)
         if missing := [i for i in range(start, start + order) if i not in self.given]:
             raise InputError(
                 f"a recurrence of order {order} needs as many initial values, from the index "

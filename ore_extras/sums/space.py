@@ -5,16 +5,10 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing, lcm
 
+from ..constants.doubts import independent_domain
 from ..equations.fields import constant_field, convert, terms_of, unflatten
-from ..formulas.domain import Domain
 from ..formulas.polyhedra import Form
-from ..formulas.summand_functions import hide_relations, with_exponentials
 from .substitution import substituted
-
-
-class _ExponentialDomain(Domain):
-    def read(self, value: Any) -> Any:
-        return super().read(with_exponentials(value))
 
 
 class Space:
@@ -25,9 +19,7 @@ class Space:
     """
 
     def __init__(self, values: Sequence[Any], names: Sequence[str]) -> None:
-        self.domain = Domain(values, names)
-        if hide_relations(self.domain.meanings.values()):
-            self.domain = _ExponentialDomain(map(with_exponentials, values), names)
+        self.domain = independent_domain(values, names)
         self.ring, self.field = self.domain.ring, self.domain.field
         self.names, self.index = tuple(names), names[0]
         self.parameters = self.ring.variable_names()[len(names) :]

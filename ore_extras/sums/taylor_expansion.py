@@ -104,7 +104,8 @@ class Expansion:
         if any(e == exponent and logarithms for e, logarithms in series.terms):
             raise self._singular(formula)
         c = series.terms[exponent, 0]
-        self.style.is_nonzero(c)  # raises if a hidden relation may make it zero
+        if not self.style.is_nonzero(c):
+            return self._leading(series.without((exponent, 0)), formula)
         return c, exponent, series.scaled(~c, -exponent).without(ONE)
 
     def _singular(self, formula: Any) -> Exception:

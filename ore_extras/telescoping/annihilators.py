@@ -30,8 +30,8 @@ def least_equation(reading: Reading) -> Equation:
     if coefficients is None:
         relation = without_denominators(Span(reading.module, generator, reading.vector).equation)
         coefficients = primitive_flat([c.top() for c in relation])
-    check_nonzero(coefficients[-1:], reading.context.domain.meanings)
-    return in_least_ring(generator.kind, [unflatten(p, ring) for p in coefficients])
+    check_nonzero(coefficients[-1:], meanings := reading.context.domain.meanings)
+    return in_least_ring(generator.kind, [unflatten(p, ring) for p in coefficients], meanings)
 
 
 def _by_interpolation(reading: Reading) -> list[Any] | None:

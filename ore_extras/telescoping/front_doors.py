@@ -48,7 +48,7 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
         coefficients = find_telescoper(problem.blocks)
     else:
         coefficients = second_generation(problem)
-    telescoper = in_least_ring(problem.outer.kind, coefficients)
+    telescoper = in_least_ring(problem.outer.kind, coefficients, problem.meanings)
     relation = SingleRelation(problem, telescoper)
     if problem.has_doubtful_constants():
         relation.check_denominators()

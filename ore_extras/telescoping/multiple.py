@@ -6,12 +6,12 @@ from typing import Any
 from sage.all import prod
 from sage.structure.element import Element
 
+from ..constants.doubts import doubtful, reduced_domain
 from ..equations.equation import DERIVATION, Equation
 from ..equations.fields import flatten
 from ..errors import InputError, UnsupportedError
-from ..formulas.domain import Domain, as_formula
+from ..formulas.domain import as_formula
 from ..formulas.independence import check_nonzero
-from ..formulas.related_constants import doubtful
 from ..formulas.structure import variable_name
 from ..reductions.griffiths_dwork.quotient import Quotient
 from ..storage import reduction, restorer
@@ -51,7 +51,7 @@ class MultipleRelation:
         self._variables = f.numerator.parent().gens()[:count]
         regular = [i for i, x in enumerate(self._variables) if x not in f.powers]
         self._integral = TorusIntegral(f * prod(self._variables), count, regular, known)
-        self.equation = in_least_ring(DERIVATION, self._integral.equation.coefficients)
+        self.equation = in_least_ring(DERIVATION, self._integral.equation.coefficients, meanings)
 
     def verify(self) -> bool:
         return self._integral.certifier.verify()
@@ -63,7 +63,9 @@ class MultipleRelation:
             for primitive in self._integral.certifier.primitives()
             for q in primitive.cancelled().powers
         ]
-        check_nonzero([*flatten(self.equation.coefficients[-1:])[0], *poles], self._meanings)
+        check_nonzero(
+            [*flatten(self._integral.equation.coefficients[-1:])[0], *poles], self._meanings
+        )
 
     def certificate(self) -> list[Any]:
         one, fractions = self._variables[0].parent().one(), []
@@ -101,7 +103,7 @@ def telescope_multiple(name: str, f: Any, variables: Any) -> Telescoping:
         raise UnsupportedError(f"a multiple integral has a telescoper in D{t} only, not in {name}")
     if t in names:
         raise InputError(f"{t} is both a variable of integration and that of the operator {name}")
-    domain = Domain([f], [*names, t], reduced=True)
+    domain = reduced_domain([f], [*names, t])
     fraction = Quotient.of(domain.ring, domain.read_factors(f))
     check_nonzero(fraction.powers, domain.meanings)
     relation = MultipleRelation(fraction, len(names), domain.meanings)

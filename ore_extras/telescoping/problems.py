@@ -4,6 +4,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from ..constants.doubts import doubtful
 from ..equations.equation import SHIFT, Equation
 from ..equations.fields import flatten, multivariate_ring, numbers_of, parameter_names
 from ..equations.modules import Module, Vector, combination, companion
@@ -13,7 +14,6 @@ from ..formulas.context import write_rational
 from ..formulas.domain import as_formula
 from ..formulas.independence import check_pole, essential_polynomials
 from ..formulas.reader import read_function
-from ..formulas.related_constants import doubtful
 from ..formulas.structure import brief, variable_name
 from .blocks import Block
 from .cyclic import blocks_of
@@ -56,6 +56,10 @@ class Problem:
     def _check_pole(self, pole: Any, vector: Vector) -> None:
         """Raise if the function need not have the pole that the vector has."""
 
+    def named(self, name: str) -> Any:
+        """What a variable of the telescoper stands for."""
+        return self.inner.variable.parent().gens_dict()[name]
+
     def has_doubtful_constants(self) -> bool:
         return False
 
@@ -85,6 +89,9 @@ class FormulaProblem(Problem):
 
     def _check_pole(self, pole: Any, vector: Vector) -> None:
         check_pole(self.reading, vector, pole, "a telescoper exists")
+
+    def named(self, name: str) -> Any:
+        return self.reading.context.domain.named(name)
 
     def has_doubtful_constants(self) -> bool:
         everything = doubtful(self.reading.context.ring.gens(), self.meanings)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sage.all import QQ, SR
 
+from ..constants.polynomials import roots_of_variables, with_plain_variables
 from ..equations.dependence import Dependence
 from ..equations.equation import SHIFT, Equation
 from ..equations.fields import (
@@ -16,6 +17,7 @@ from ..equations.fields import (
     nested_fraction,
     nested_ring,
     numbers_of,
+    primitive_flat,
     terms_of,
     unflatten,
 )
@@ -39,8 +41,11 @@ def _is_least(coefficients: Sequence[Any]) -> bool:
     return len({v for c in constants for v in c.numerator().variables()}) == field.ngens()
 
 
-def in_least_ring(kind: str, coefficients: Sequence[Any]) -> Equation:
+def in_least_ring(
+    kind: str, coefficients: Sequence[Any], meanings: dict[str, Any] | None = None
+) -> Equation:
     """The equation over the numbers and parameters that occur in it."""
+    coefficients = with_plain_variables(coefficients, meanings or {})
     ring = coefficients[-1].parent()
     if ring.base_ring() is QQ or _is_least(coefficients):
         return Equation.of(kind, coefficients)
@@ -78,7 +83,12 @@ class SingleRelation:
         """The telescoper in the ring of the problem."""
         ring = self.problem.inner.variable.parent()
         flats = flatten(self.telescoper.coefficients)[0]
-        places = [ring.variable_names().index(name) for name in flats[0].parent().variable_names()]
+        names = flats[0].parent().variable_names()
+        if not {*names} <= {*ring.variable_names()}:
+            values = [self.problem.named(name) for name in names]
+            fractions = [ring.fraction_field()(p(*values)) for p in flats]
+            return [Rational(f.numerator()) / Rational(f.denominator()) for f in fractions]
+        places = [ring.variable_names().index(name) for name in names]
 
         def placed(exponents: tuple[int, ...]) -> tuple[int, ...]:
             powers = dict(zip(places, exponents))
@@ -170,6 +180,10 @@ class SingleRelation:
     def _operator(self, numerators: list[Any], denominator: Any) -> Any:
         kind, variable = self.problem.inner
         ring = nested_ring(variable.parent())
+        if roots_of_variables(self.problem.meanings):
+            parts = [unflatten(p, ring) for p in primitive_flat([*numerators, denominator])]
+            plain = with_plain_variables(parts, self.problem.meanings)
+            ring, (*numerators, denominator) = plain[-1].parent(), flatten(plain)[0]
         entries = [nested_fraction(p, denominator, ring) for p in numerators]
         generator = make_operator(Equation(kind, (ring.fraction_field().one(),)), self.problem.host)
         return generator.parent()(entries)

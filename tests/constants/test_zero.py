@@ -93,6 +93,12 @@ def test_verdicts(constant, verdict):
     assert zero_test(constant) is verdict
 
 
+def test_a_constant_that_is_zero_where_it_is_assumed_to_be():
+    with sage.all.assuming(a > 100):
+        assert zero_test(sqrt((a - 100) ** 2) - a + 100) is None
+        assert zero_test(sqrt(a - 100) - 1) is False
+
+
 def test_undecided_is_refused():
     with pytest.raises(UnsupportedError, match="cannot decide"):
         is_zero(MACHIN)

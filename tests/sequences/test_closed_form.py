@@ -5,10 +5,23 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import QQ, SR, ComplexField, PolynomialRing, dumps, latex, loads, prod
+from sage.all import (
+    QQ,
+    SR,
+    ComplexField,
+    PolynomialRing,
+    binomial,
+    dumps,
+    factorial,
+    gamma,
+    latex,
+    loads,
+    prod,
+)
 
-from ore_extras import OreAlgebra, solve_recurrence
+from ore_extras import OreAlgebra, as_sequence, solve_recurrence
 
+N = SR.var("n")
 R = PolynomialRing(QQ, "n")
 WITH_PARAMETER = PolynomialRing(PolynomialRing(QQ, "a").fraction_field(), "n")
 NUMBERS, VALUES = ComplexField(300), {SR.var("a"): QQ(41) / 17}
@@ -116,3 +129,27 @@ def test_a_negative_start():
     u = sequence(["-n - 5", 1], [1], start=-4)
     check(u, u.closed_form())
     assert u.closed_form().valid_from() == -4
+
+
+@pytest.mark.parametrize(
+    "formula, start",
+    [(gamma(N + QQ(1) / 2), -1), (1 / gamma(N + QQ(1) / 2) + 1, -5), (factorial(N + 3), -3),
+     (binomial(2 * N + 6, N + 3), -3), ((-1) ** N * gamma(N / 2 + QQ(1) / 3), -3)],
+    ids=str,
+)  # fmt: skip
+def test_negative_start(formula, start):
+    form = as_sequence(formula, N, start).closed_form()
+    assert form.valid_from() == start
+    for i in range(start, 4):
+        assert abs((form.expression(i) / formula).subs({N: i}).n(100) - 1) < 1e-20
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [binomial(2 * N, N - 37), binomial(2 * N + 5, N), binomial(2 * N - 5, N), binomial(3 * N + 7, N - 2),
+     binomial(2 * N, N - 9) ** 2 / (N + 1), 1 / binomial(2 * N + 11, N + 2),
+     binomial(2 * N, N) / (N + 1)],
+    ids=str,
+)  # fmt: skip
+def test_a_binomial_stays_a_binomial(formula):
+    assert str(as_sequence(formula, N).closed_form()) == str(formula)

@@ -1,0 +1,92 @@
+"""
+Relations between the values of gamma at rational numbers between 0 and 1.
+
+Their logarithms satisfy the linear equations of Euler's reflection formula and of Gauss's
+multiplication formula. Rohrlich's conjecture says that there are no other relations.
+"""
+
+from collections.abc import Collection
+from functools import lru_cache
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, gamma, lcm, matrix, pi, prod, sin, vector
+from sage.structure.element import Expression
+
+LARGEST_DENOMINATOR = 360
+
+
+@lru_cache(maxsize=16)
+def _relations(size: int) -> tuple[Any, list[dict[Any, Any]]]:
+    """
+    Rows of exponents for the ``gamma(j/size)``, and for each the value of that product.
+
+    A value has the exponents of pi, under 1; of primes; and of ``sin(pi*z)``, under ``z < 1``.
+    """
+    rows, values, half = [], [], QQ((1, 2))
+
+    def add(exponents: list[tuple[Any, int]], *factors: tuple[Any, Any]) -> None:
+        row, value = [0] * size, dict[Any, Any]()
+        for z, e in exponents:
+            row[ZZ(z * size) % size] += e
+        for base, e in factors:
+            value[base] = value.get(base, 0) + e
+        rows.append([0, *row[1:]])
+        values.append(value)
+
+    for p in ZZ(size).prime_divisors():
+        for z in (QQ((j, size)) for j in range(1, size // p + 1)):
+            parts = [(z + QQ((j, p)), 1) for j in range(p)]
+            add([*parts, (p * z, -1)], (1, (p - 1) / 2), (2, (p - 1) / 2), (p, half - p * z))
+    for z in sorted((QQ((j, size)) for j in range(1, (size + 1) // 2)), key=_simplicity):
+        add([(z, 1), (1 - z, 1)], (1, 1), (z, -1))
+    everything = matrix(QQ, rows)
+    kept = everything.pivot_rows()
+    return everything.matrix_from_rows(kept), [values[i] for i in kept]
+
+
+def _simplicity(z: Any) -> tuple[Any, Any]:
+    return z.denominator(), z.numerator()
+
+
+def _system(arguments: list[Any]) -> tuple[Any, list[dict[Any, Any]]] | None:
+    """The relations, and then a row for each argument; ``None`` if they are too many."""
+    size = int(lcm([2, *(z.denominator() for z in arguments)]))
+    if size > LARGEST_DENOMINATOR:
+        return None
+    relations, values = _relations(size)
+    units = [[int(j == z * size) for j in range(size)] for z in arguments]
+    return relations.stack(matrix(QQ, units)), values
+
+
+def are_dependent(arguments: Collection[Any]) -> bool:
+    """Whether the gamma values at these distinct numbers may be related to each other or to pi."""
+    if len(arguments) < 2:
+        return False
+    found = _system(list(arguments))
+    return found is None or found[0].rank() < found[0].nrows()
+
+
+def by_simpler_values(arguments: Collection[Any]) -> dict[Any, Expression]:
+    """A formula for each gamma value that follows from those of smaller denominators among these."""
+    ordered = sorted(arguments, key=_simplicity)
+    if len(ordered) < 2 or (found := _system(ordered)) is None:
+        return {}
+    (system, values), formulas = found, {}
+    kept = system.pivot_rows()
+    basis = system.matrix_from_rows(kept)
+    for i, z in enumerate(ordered, len(values)):
+        if i not in kept:
+            weights, exponents = basis.solve_left(vector(system[i])), dict[Any, Any]()
+            for weight, value in zip(weights, values):
+                for base, e in value.items():
+                    exponents[base] = exponents.get(base, 0) + weight * e
+            gammas = zip(kept[len(values) :], weights[len(values) :])
+            formulas[z] = prod(
+                (_factor(base) ** e for base, e in exponents.items() if e),
+                prod((gamma(ordered[j - len(values)]) ** e for j, e in gammas if e), SR.one()),
+            )
+    return formulas
+
+
+def _factor(base: Any) -> Expression:
+    return SR(pi if base == 1 else sin(pi * base) if base < 1 else base)

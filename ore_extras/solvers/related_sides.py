@@ -1,0 +1,105 @@
+"""Solves equations whose right sides hold constants that may be related."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sage.all import matrix
+
+from ..constants.doubts import doubtful
+from ..constants.polynomials import zero_test_at
+from ..equations.fields import flatten, terms_of, unflatten
+from ..errors import UnsupportedError
+from ..formulas.independence import check_nonzero, may_vanish, related
+from ..hosts import Operand
+from ..modular.terms import from_terms
+from .polynomial import Pair
+
+Solver = Callable[[Operand], list[Pair]]
+
+
+def solved(
+    read: Callable[[bool], Operand], solve: Solver, count: int
+) -> tuple[Operand, list[Pair]]:
+    """
+    The operand, and all the solutions for its first ``count`` others as right sides.
+
+    A further one is the point of a series. ``read(reduced)`` gives the operand. Its
+    constants stay as they are written, unless that hides a solution or divides by zero.
+    """
+    plain = read(False)
+    pairs = solve(plain)
+    if not doubtful(_polynomials(plain, plain.others), plain.meanings):
+        return plain, pairs
+    is_finite = not any(may_vanish(p, plain.meanings) for p in _divisors(plain, pairs, count))
+    if is_finite and _rank(pairs) == count:
+        return plain, pairs
+    reduced = read(True)
+    found = solve(reduced)
+    check_nonzero(_divisors(reduced, found, count), reduced.meanings)
+    if _rank(found) < count and doubtful(_polynomials(reduced, reduced.others), reduced.meanings):
+        _check_complete(reduced, solve, count)
+    return (plain, pairs) if is_finite and len(found) == len(pairs) else (reduced, found)
+
+
+def _rank(pairs: list[Pair]) -> int:
+    return int(matrix([constants for _, constants in pairs]).rank()) if pairs else 0
+
+
+def _parts(fraction: Any) -> list[Any]:
+    """The numerator and denominator, flat and coprime."""
+    top, bottom = flatten([fraction.numerator(), fraction.denominator()])[0]
+    return [p // top.gcd(bottom) for p in (top, bottom)]
+
+
+def _polynomials(operand: Operand, fractions: Sequence[Any]) -> list[Any]:
+    return [*flatten(operand.equation.coefficients)[0], *(p for f in fractions for p in _parts(f))]
+
+
+def _divisors(operand: Operand, pairs: list[Pair], count: int) -> list[Any]:
+    field = operand.equation.ring.fraction_field()
+    values = [*operand.others, *(f for y, constants in pairs for f in (y, *constants))]
+    critical = [operand.equation.coefficients[-1], *(f.denominator() for f in operand.others)]
+    at_points = (p(point) for point in operand.others[count:] for p in critical)
+    return [_parts(field(f))[1] for f in values] + [_parts(field(c))[0] for c in at_points if c]
+
+
+def _check_complete(operand: Operand, solve: Solver, count: int) -> None:
+    """
+    Refuse unless the values of the constants allow no more solutions.
+
+    Each side is a combination of sides without constants. For those, the conditions for a solution
+    are known. So it is enough that the conditions on the combinations keep their rank.
+    """
+    ring, meanings = operand.equation.ring, operand.meanings
+    sides, rest = list(map(_parts, operand.others[:count])), operand.others[count:]
+    fixed = [*_polynomials(operand, rest), *(bottom for _, bottom in sides)]
+    flat, kept = fixed[0].parent(), {str(v) for p in fixed for v in p.variables()}
+    is_split = [name in meanings and name not in kept for name in flat.variable_names()]
+    pieces, weights = [], []
+    for j, (top, bottom) in enumerate(sides):
+        groups = defaultdict(list)
+        for e, c in terms_of(top):
+            inner = tuple(d * (not flag) for d, flag in zip(e, is_split))
+            groups[tuple(d * flag for d, flag in zip(e, is_split))].append((inner, c))
+        for exponents, terms in groups.items():
+            fixed.append(from_terms(flat, terms))
+            pieces.append(unflatten(fixed[-1], ring) / unflatten(bottom, ring))
+            weight = unflatten(flat.monomial(*exponents), ring)[0]
+            weights.append([weight * (i == j) for i in range(count)])
+    if constants := doubtful(fixed, meanings):
+        raise _undecided(constants)
+    allowed = [c for _, c in solve(replace(operand, others=(*pieces, *rest)))]
+    field = ring.base_ring()
+    conditions = matrix(field, len(allowed), len(pieces), allowed).right_kernel_matrix()
+    system = conditions * matrix(field, weights)
+    minor = system.matrix_from_rows_and_columns(system.pivot_rows(), system.pivots()).det()
+    if zero_test_at(minor.numerator(), meanings) is not False:
+        raise _undecided(meanings.values())
+
+
+def _undecided(constants: Iterable[Any]) -> UnsupportedError:
+    return UnsupportedError(
+        f"whether there is a solution cannot be decided, since {related(constants)}"
+    )
