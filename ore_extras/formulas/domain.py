@@ -177,7 +177,10 @@ class Domain:
         """What a name in an operator stands for, in ``field``, even if it has been rewritten."""
         if name in self.generators:
             return self.field(self.generators[name])
-        formulas = (atom.power(1) for atom in self._rewritings)
+        formulas = [atom.power(1) for atom in self._rewritings]
+        formulas += [
+            atom.power(1 / d) for atom, root in self._roots.items() for d in root.divisors()
+        ]
         return self.read({_name_for(formula): formula for formula in formulas}[name])
 
     def _tree(self, value: Any) -> Any:

@@ -103,3 +103,11 @@ def test_stored_values(value):
     restorer("test")(lambda value: value)
     copy = loads(dumps(Stored(value)))
     assert str(copy) == str(value) and copy == value
+
+
+def test_the_names_of_rewritten_constants_keep_their_values():
+    """A stored telescoper may have them."""
+    constants = {"gamma_1_6": gamma(THIRD / 2), "gamma_1_3": gamma(THIRD), "pi": pi}
+    domain = Domain(constants.values(), reduced=True)
+    for name, constant in constants.items():
+        assert abs((domain.write(domain.named(name)) - constant).n(100)) < 1e-20
