@@ -325,9 +325,11 @@ forks.Forks._receive, options.workers = announce, 2
 n, k = var("n k")
 try:
     telescope_sum("Sn", binomial(n, k)**60, k)
+    raise SystemExit("not interrupted")
 except KeyboardInterrupt:
-    print(telescope_sum("Sn", binomial(n, k), k).telescoper(), flush=True)
-    input()
+    pass  # while the exception is alive, Sage 9.5 collects garbage for each integer that it frees
+print(telescope_sum("Sn", binomial(n, k), k).telescoper(), flush=True)
+input()
 """
 
 
