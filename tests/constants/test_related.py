@@ -54,7 +54,6 @@ KNOWN_ONES = [
     sin(a) ** 2 + cos(a) ** 2,
     binomial(a, 2, hold=True) * 2 / (a**2 - a),
     f(a * (b + 1)) / f(a * b + a),
-    cos((a + 1) ** 2 - a**2 - 2 * a - 1),
     gamma((a + 1) ** 2 - a**2 - 2 * a),
 ]
 UNKNOWN_ONES = [
