@@ -1,106 +1,42 @@
 """
-The size of a formula near a point, from its structure.
+The asymptotic expansion of a formula on one side of a point, from its structure.
 
 The variable is put as a function of ``s``, which is positive and tends to 0. Whatever is not proved
-raises ``Undecided``.
+raises ``Undecided``, and ``Imprecise`` asks for a longer expansion.
 """
 
+import operator
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from contextlib import suppress
+from functools import reduce
+from itertools import accumulate
+from operator import add, mul
+from typing import Any, NamedTuple
 
-from sage.all import QQ, SR, ZZ, I, exp, gamma, pi
+from sage.all import QQ, SR, ZZ, I, exp, factorial, infinity, log, pi, prod
 
-from .logarithms import split_logarithms
-from .signs import Signs, Undecided, is_zero
+from ..constants.balls import enclosure, sample_points
+from ..constants.zero import PRECISIONS, zero_test
+from .behaviour import Behaviour, Cut, Far, Rule, at_most, tempered
+from .behaviour_table import behaviour_of
+from .domain import refuse_floats
+from .expansions import Expansion, Part, SymbolicSeries
+from .principal import as_principal_power, principal_power, safe_argument
+from .signs import Signs, Undecided, is_polynomial
 from .structure import as_power, is_product, is_sum, name_of, rational_in
+from .table import ROWS, SYNONYMS
+from .truncated_series import Imprecise, Series
 
-# At a real argument these grow at most like a power of it.
-_TEMPERED = {
-    *("log", "arctan", "arccot", "arcsinh", "erf", "sin_integral", "cos_integral", "airy_ai"),
-    *(
-        "airy_ai_prime",
-        "bessel_J",
-        "bessel_Y",
-        "hankel1",
-        "hankel2",
-        "spherical_bessel_J",
-        "polylog",
-        "dilog",
-    ),
-    *("spherical_bessel_Y", "legendre_P", "chebyshev_T", "chebyshev_U", "hermite", "laguerre"),
-    *("gen_laguerre", "gegenbauer", "jacobi_P", "elliptic_kc", "elliptic_ec"),
-}
-# At plus infinity these are tempered after division by exp(rate * argument).
-_RATES = {
-    **dict.fromkeys(("bessel_K", "exp_integral_e", "gamma", "airy_ai", "airy_ai_prime"), -1),
-    **dict.fromkeys(("bessel_I", "Ei"), 1),
-}
-# At plus infinity these odd functions have limits.
-_LIMITS = {"arctan": pi / 2, "erf": 1, "sin_integral": pi / 2}
-# The finite arguments at which these may be infinite, even where Sage leaves them unevaluated.
-_SINGULAR = {
-    **dict.fromkeys(("hankel1", "hankel2", "spherical_bessel_J", "spherical_bessel_Y", "Ei"), (0,)),
-    **dict.fromkeys(("exp_integral_e", "gamma", "gamma_inc_lower", "cos_integral", "log"), (0,)),
-    **dict.fromkeys(("cosh_integral", "arcsec", "arccsc", "arcsech", "arccsch"), (0,)),
-    **dict.fromkeys(("bessel_J", "bessel_Y", "bessel_I", "bessel_K"), (0,)),
-    **dict.fromkeys(("legendre_Q", "arctanh"), (1, -1)),
-    **dict.fromkeys(("elliptic_kc", "hypergeometric", "polylog"), (1,)),
-    "arccoth": (0, 1, -1),
-    "arctan": (I, -I),
-    "arccot": (0, I, -I),
-}
-# There these grow at most like a logarithm.
-_LOGARITHMIC = {
-    "Ei",
-    "cos_integral",
-    "cosh_integral",
-    "legendre_Q",
-    "arctanh",
-    "arccoth",
-    "elliptic_kc",
-}
-# These have no branch cut in their argument, given integer indices.
-_ENTIRE = {
-    *("erf", "erfc", "erfi", "fresnel_sin", "fresnel_cos", "sin_integral", "sinh_integral"),
-    *("airy_ai", "airy_bi", "airy_ai_prime", "airy_bi_prime", "bessel_J", "bessel_I", "hermite"),
-    *(
-        "legendre_P",
-        "chebyshev_T",
-        "chebyshev_U",
-        "laguerre",
-        "gen_laguerre",
-        "gegenbauer",
-        "jacobi_P",
-    ),
-}
-# All other cuts lie on the real axis.
-_CUT_ON_IMAGINARY_AXIS = {"arctan", "arccot", "arcsinh", "arccsch"}
-# These are analytic at 0 and on the real axis up to 1, or else on the positive axis.
-_CUT_FROM_ONE = {"polylog", "dilog", "elliptic_kc", "elliptic_ec", "hypergeometric"}
-_CUT_OUTSIDE_UNIT = {"arcsin", "arccos", "arctanh", "legendre_Q"}
-_CUT_TO_ZERO = {"log", "Ei", "exp_integral_e", "gamma", "gamma_inc_lower", "bessel_K", "bessel_Y"}
+ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
+REAL, IMAGINARY = 0, 1
+# The rules of the tables are applied to this, so that Sage cannot rewrite them on a wrong branch.
+_ARGUMENT = SR.symbol()
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """
-    The function is ``exp(polar) * s^power * (leading + o(1))``.
-
-    Without ``leading``, the last factor is only bounded by a power of ``log(s)``. Without ``power`` too,
-    by some power of ``s``.
-    """
-
-    polar: Any
-    power: Any
-    leading: Any
-
-    def __mul__(self, other: "Estimate") -> "Estimate":
-        power = None if self.power is None or other.power is None else self.power + other.power
-        known = self.leading is not None and other.leading is not None
-        return Estimate(
-            self.polar + other.polar, power, self.leading * other.leading if known else None
-        )
+def is_finite(formula: Any) -> bool:
+    if formula.operator() is not None:
+        return all(map(is_finite, formula.operands()))
+    return not formula.is_infinity() and not formula.is_trivially_equal(SR(float("nan")))
 
 
 def finite(evaluate: Callable[[], Any]) -> Any:
@@ -108,221 +44,385 @@ def finite(evaluate: Callable[[], Any]) -> Any:
         value = SR(evaluate())
     except (ValueError, ArithmeticError, RuntimeError, TypeError):
         raise Undecided from None
-    if "Infinity" in str(value) or "NaN" in str(value):
+    if not is_finite(value):
         raise Undecided
     return value
 
 
-def is_rational(formula: Any, x: Any) -> bool:
-    if formula.is_symbol() or not formula.has(x):
-        return True
-    if is_sum(formula) or is_product(formula):
-        return all(is_rational(operand, x) for operand in formula.operands())
-    power = None if formula.operator() is exp else as_power(formula)
-    return bool(power and rational_in(power[1]) in ZZ and is_rational(power[0], x))
+def derivative(formula: Any, variable: Any) -> Any:
+    """By the table, since Sage lacks some derivatives and gets others wrong."""
+    operands = formula.operands()
+    if not formula.has(variable) or not operands:
+        return SR(int(bool(formula.has(variable))))
+    if is_sum(formula):
+        return SR.zero().add(*(derivative(term, variable) for term in operands))
+    if is_product(formula):
+        return sum(
+            derivative(factor, variable).mul(*operands[:i], *operands[i + 1 :])
+            for i, factor in enumerate(operands)
+        )
+    if formula.operator() is exp:
+        return formula * derivative(operands[0], variable)
+    if (power := as_power(formula)) and not power[1].has(variable):
+        return power[1] * formula / power[0] * derivative(power[0], variable)
+    row = ROWS.get((name_of(formula), len(operands)))
+    if row and row.derivative and not any(index.has(variable) for index in operands[:-1]):
+        return row.derivative(*operands) * derivative(operands[-1], variable)
+    return formula.derivative(variable)
 
 
-_ZERO = SR.zero()
+class _Scope(NamedTuple):
+    """The value of the one variable, and the axis on which it stays, if it is known to."""
+
+    variable: Any
+    series: Series
+    axis: int | None
 
 
 class Neighbourhood:
-    """Of a bound for ``x``, on the side of the other bound."""
+    """The points ``x = point(s)``, a Laurent polynomial. Series have about ``span`` terms."""
 
-    def __init__(self, x: Any, bound: Any, other_bound: Any, signs: Signs) -> None:
-        self.x, self.bound, self.signs, self.s = x, bound, signs, SR.symbol()
-        if bound.is_infinity():
-            self.point = (1 if bound.is_positive_infinity() else -1) / self.s
-        elif other_bound.is_infinity():
-            self.point = bound + (self.s if other_bound.is_positive_infinity() else -self.s)
-        else:
-            self.point = bound + (other_bound - bound) * self.s
+    def __init__(self, x: Any, point: dict[int, Any], signs: Signs, span: int) -> None:
+        self.signs, self.span, self._s = signs, span, SR.symbol()
+        self._point = sum(c * self._s**e for e, c in point.items())
+        series = self._series({(QQ(e), 0): c for e, c in point.items()})
+        self._own = _Scope(x, series, self._common_axis(series))
 
-    def leading_term(self, local: Any) -> tuple[Any, Any]:
-        """The valuation and the leading coefficient of a fraction in ``s``; ``None`` for zero."""
-        ends = []
-        for part in (finite(local.numerator), finite(local.denominator)):
-            terms = sorted(
-                (QQ(e), i, c) for i, (c, e) in enumerate(part.expand().coefficients(self.s))
-            )
-            if (end := next(((e, c) for e, _, c in terms if not is_zero(c)), None)) is None:
-                return None, _ZERO
-            ends.append(end)
-        return SR(ends[0][0] - ends[1][0]), ends[0][1] / ends[1][1]
+    def expansion(self, formula: Any) -> Expansion:
+        return self._of(formula, self._own)
 
-    def is_real(self, formula: Any) -> bool:
-        """For an algebraic function, on the whole neighbourhood."""
-        if not formula.has(self.x):
-            return self.signs.is_real(formula)
+    def _series(self, terms: dict[Any, Any], order: Any = infinity) -> Series:
+        return SymbolicSeries({}, infinity, self.span)._with(terms, order)
+
+    def _bounded(self, power: Any = 0) -> Expansion:
+        return Expansion.of([Part({}, power, self._series({}, QQ.zero()))])
+
+    def _of(self, formula: Any, scope: _Scope) -> Expansion:
+        if not formula.has(scope.variable):
+            return Expansion.plain(self._series({ONE: formula}))
         if formula.is_symbol():
-            return self.signs.is_real(self.point)
+            return Expansion.plain(scope.series)
+        if (series := self._of_polynomial(formula, scope)) is not None:
+            return Expansion.plain(series)
+        operands = formula.operands()
         if is_sum(formula) or is_product(formula):
-            return all(map(self.is_real, formula.operands()))
-        power = None if formula.operator() is exp else as_power(formula)
-        if not power or rational_in(power[1]) is None or not self.is_real(power[0]):
-            return False
-        return (
-            rational_in(power[1]) in ZZ or self.signs.sign(self._algebraic(power[0]).leading) == 1
+            return reduce(add if is_sum(formula) else mul, (self._of(o, scope) for o in operands))
+        if power := as_principal_power(formula):
+            if power[1].has(scope.variable):
+                return self._of_exponential(power[1] * log(power[0]), scope)
+            return self._of_power(*power, scope)
+        if formula.operator() is exp:
+            return self._of_exponential(operands[0], scope)
+        if formula.operator() == tempered:
+            return self._bounded(None)
+        if formula.operator() == at_most:
+            return self._bounded(self._leading(operands[0], scope).valuation * operands[1])
+        return self._of_function(formula, scope)
+
+    def _of_polynomial(self, formula: Any, scope: _Scope) -> Series | None:
+        """Exactly, so that a zero of high order costs no precision."""
+        x = scope.variable
+        if scope is not self._own or not is_sum(formula) or not is_polynomial(formula, x):
+            return None
+        local = formula.subs({x: self._point}).expand().coefficients(self._s)
+        return self._series({(QQ(e), 0): c for c, e in local})
+
+    def _plain(self, formula: Any, scope: _Scope) -> Series:
+        parts = self._of(formula, scope).parts
+        if not all(part.is_plain for part in parts):
+            raise Undecided
+        return parts[0].series if parts else self._series({})
+
+    def _leading(self, formula: Any, scope: _Scope) -> Series:
+        return self._stripped(self._plain(formula, scope))
+
+    def _stripped(self, series: Series) -> Series:
+        """So that the first term is not zero and has no logarithm."""
+        for monomial in sorted(series.terms, key=lambda m: (m[0], -m[1])):
+            if not self.signs.is_zero(series.terms[monomial]):
+                if monomial[1]:
+                    raise Undecided
+                return series
+            series = series.without(monomial)
+        raise Undecided if series.order == infinity else Imprecise
+
+    def _axis_of_constant(self, value: Any) -> int | None:
+        if self.signs.is_real(value):
+            return REAL
+        return next(
+            (a for a in (REAL, IMAGINARY) if self.signs.sign(I ** (1 - a) * value) == 0), None
         )
 
-    def estimate(self, formula: Any) -> Estimate:
-        if not formula.has(self.x):
-            return Estimate(_ZERO, _ZERO, formula)
-        if is_rational(formula, self.x):
-            power, leading = self.leading_term(finite(lambda: formula.subs({self.x: self.point})))
-            if power is None:
-                raise Undecided
-            return Estimate(_ZERO, power, leading)
-        if is_product(formula):
-            result = Estimate(_ZERO, _ZERO, SR.one())
-            for factor in formula.operands():
-                result *= self.estimate(factor)
-            return result
-        if is_sum(formula):
-            return self._of_sum([self._algebraic(term) for term in formula.operands()])
-        if formula.operator() is exp:
-            pairs, rest = split_logarithms(formula.operands()[0], self._is_moving_logarithm)
-            result = self._of_exponential(rest)
-            for logarithm, multiplier in pairs:
-                result *= self._of_power(logarithm.operands()[0], multiplier)
-            return result
-        if power := as_power(formula):
-            return self._of_power(*power)
-        return self._of_function(formula)
+    def _common_axis(self, series: Series) -> int | None:
+        axes = set(map(self._axis_of_constant, series.terms.values()))
+        return axes.pop() if len(axes) == 1 else None
 
-    def _is_moving_logarithm(self, formula: Any) -> bool:
-        return name_of(formula) == "log" and bool(formula.has(self.x))
+    def _axis(self, formula: Any, scope: _Scope) -> int | None:
+        """The axis on which an algebraic function evidently stays."""
+        if not formula.has(scope.variable):
+            return self._axis_of_constant(formula)
+        if formula.is_symbol():
+            return scope.axis
+        if (series := self._of_polynomial(formula, scope)) is not None:
+            return self._common_axis(series)
+        if is_sum(formula) or is_product(formula):
+            axes = [a for o in formula.operands() if (a := self._axis(o, scope)) is not None]
+            if len(axes) < len(formula.operands()) or (is_sum(formula) and len(set(axes)) > 1):
+                return None
+            return axes[0] if is_sum(formula) else sum(axes) % 2
+        power = as_principal_power(formula)
+        if not power or (exponent := rational_in(power[1])) is None:
+            return None
+        axis = self._axis(power[0], scope)
+        if exponent in ZZ or axis != REAL:
+            return int(axis * exponent) % 2 if axis is not None and exponent in ZZ else None
+        sign = self.signs.sign(_first(self._leading(power[0], scope)))
+        return REAL if sign == 1 else IMAGINARY if sign == -1 and 2 * exponent in ZZ else None
 
-    def _algebraic(self, formula: Any) -> Estimate:
-        estimate = self.estimate(formula)
-        is_plain = estimate.polar.is_trivial_zero() and estimate.leading is not None
-        if not is_plain or rational_in(estimate.power) is None:
-            raise Undecided
-        return estimate
-
-    def _of_sum(self, estimates: list[Estimate]) -> Estimate:
-        power = min(QQ(estimate.power) for estimate in estimates)
-        leading = sum(e.leading for e in estimates if QQ(e.power) == power)
-        if is_zero(leading):
-            raise Undecided
-        return Estimate(_ZERO, SR(power), leading)
-
-    def _of_power(self, formula: Any, exponent: Any) -> Estimate:
-        if exponent.has(self.x):
-            raise Undecided
-        is_integer, signs = self.signs.is_integer(exponent), self.signs
-        base = self.estimate(formula) if is_integer else self._algebraic(formula)
-        if base.leading is None and not (rational_in(exponent) or 0) > 0:
-            raise Undecided
-        # A base that tends to the branch cut must lie on it.
-        is_continuous = is_integer or self.is_real(formula) or signs.sign(base.leading) == 1
-        if not is_continuous and not signs.is_off_real_axis(base.leading):
-            raise Undecided
-        power = None if base.power is None else (base.power * exponent).expand()
-        leading = None if base.leading is None else base.leading**exponent
-        return Estimate(base.polar * exponent, power, leading)
-
-    def _of_exponential(self, exponent: Any) -> Estimate:
-        if not is_rational(exponent, self.x):
-            inner = self._algebraic(exponent)
-            if QQ(inner.power) >= 0:
-                return Estimate(_ZERO, _ZERO, exp(0 if QQ(inner.power) else inner.leading))
-            if self.is_real(I * exponent):
-                return Estimate(_ZERO, _ZERO, None)
-            if self.signs.sign(inner.leading) == -1:  # half of the decay hides the later terms
-                return Estimate(inner.leading / 2 * self.s**inner.power, None, None)
-            raise Undecided
-        local, polar = exponent.subs({self.x: self.point}), _ZERO
-        while True:
-            power, leading = self.leading_term(local - polar)
-            if power is None or QQ(power) >= 0:
-                return Estimate(polar, _ZERO, exp(0 if power is None or QQ(power) else leading))
-            polar += leading * self.s**power
-
-    def _of_function(self, formula: Any) -> Estimate:
-        name, (*indices, z) = name_of(formula), formula.operands()
-        inner = self._algebraic(z)
-        if QQ(inner.power) < 0:
-            return self._at_infinity(name, indices, z, inner)
-        if QQ(inner.power) > 0 and (name.startswith("bessel") or name == "log"):
-            return self._at_zero(name, indices, z, inner)
-        point = _ZERO if QQ(inner.power) > 0 else inner.leading
-        if name in _LOGARITHMIC and self._is_singular(formula, point):
-            return Estimate(_ZERO, _ZERO, None)
-        self.check_continuous(formula, point)
-        value = finite(lambda: formula.operator()(*indices, point))
-        return Estimate(_ZERO, _ZERO, None if is_zero(value) else value)
-
-    def is_entire(self, formula: Any) -> bool:
-        """As a function of ``x``."""
-        if not formula.has(self.x) or formula.is_symbol():
-            return True
-        if name_of(formula) not in ("", "exp"):
-            return self._is_entire(formula) and self.is_entire(formula.operands()[-1])
-        if formula.operator() is not exp and (power := as_power(formula)):
-            is_natural = self.signs.is_integer(power[1]) and self.signs.sign(power[1] + 1) == 1
-            return is_natural and self.is_entire(power[0])
-        return all(map(self.is_entire, formula.operands()))
-
-    def _is_entire(self, formula: Any) -> bool:
-        name, operands = name_of(formula), formula.operands()
-        if name == "hypergeometric":
-            return len(operands[0].operands()) <= len(operands[1].operands())
-        return name in _ENTIRE and (len(operands) == 1 or self.signs.is_integer(operands[0]))
-
-    def _is_singular(self, formula: Any, point: Any) -> bool:
-        name = name_of(formula)
-        if self._is_entire(formula) or (
-            name == "polylog" and rational_in(formula.operands()[0]) != 1
-        ):
+    def _is_below_cut(self, series: Series, formula: Any, scope: _Scope) -> bool:
+        """Whether it comes to the negative axis from below, where the logarithm jumps."""
+        leading, signs = _first(series), self.signs
+        if signs.sign(leading) == 1 or signs.is_off_real_axis(leading):
             return False
-        if name in _ENTIRE and name not in _SINGULAR:  # with a general degree, not a polynomial
-            return name != "hermite" and "laguerre" not in name and is_zero(point + 1)
-        return any(is_zero(point - singular) for singular in _SINGULAR.get(name, ()))
-
-    def check_continuous(self, formula: Any, point: Any) -> None:
-        """That a function of the table tends to its value at ``point``, as its argument does."""
-        name, sign = name_of(formula), self.signs.sign
-        if self._is_singular(formula, point):
+        if self._axis(formula, scope) == REAL:
+            return False
+        if signs.sign(leading) != -1:
             raise Undecided
-        if self._is_entire(formula) or self.is_real(formula.operands()[-1]):
-            return
-        if name in _CUT_ON_IMAGINARY_AXIS:
-            is_off_cut = sign(point) or (is_zero(point) and name in ("arctan", "arcsinh"))
-        else:
-            is_off_cut = self.signs.is_off_real_axis(point) or (
-                (name in _CUT_TO_ZERO and sign(point) == 1)
-                or (name in _CUT_FROM_ONE and sign(1 - point) == 1)
-                or (name in _CUT_OUTSIDE_UNIT and sign(1 - point) == sign(1 + point) == 1)
+        for _, c in sorted(series.terms.items(), key=lambda term: term[0]):
+            if (side := signs.sign(-I * c)) is None:
+                raise Undecided
+            if side:
+                return side == -1
+        raise Imprecise
+
+    def _as_quotient(self, constant: Any) -> tuple[Any, Any]:
+        """
+        Over a positive denominator, if it is real.
+
+        Sage takes ``sqrt(1/c)`` for ``1/sqrt(c)``, which is wrong if ``c`` is negative.
+        """
+        if not self.signs.is_real(constant):
+            return constant, SR.one()
+        top, bottom = constant.numerator_denominator()
+        sign = self.signs.sign(bottom) if self.signs.is_real(bottom) else 0
+        if sign is None:
+            return top * bottom, bottom**2
+        return (sign * top, sign * bottom) if sign else (constant, SR.one())
+
+    def _power_of_constant(self, base: Any, exponent: Any) -> Any:
+        if self.signs.is_integer(exponent):
+            return base**exponent
+        top, bottom = self._as_quotient(base)
+        sign = SR(-1 if self.signs.is_positive(-top) else 1)
+        return sign**exponent * principal_power(sign * top, exponent) / bottom**exponent
+
+    def _of_power(self, base: Any, exponent: Any, scope: _Scope) -> Expansion:
+        if (rational := rational_in(exponent)) in ZZ and rational > 0:
+            result = factor = self._of(base, scope)
+            for bit in ZZ(rational).binary()[1:]:
+                result = result * result * factor if bit == "1" else result * result
+            return result
+        series = self._leading(base, scope)
+        scale = self._power_of_constant(_first(series), exponent)
+        try:
+            if not self.signs.is_integer(exponent) and self._is_below_cut(series, base, scope):
+                scale *= exp(-2 * pi * I * exponent)
+        except Undecided:
+            return self._bounded(series.valuation * exponent)
+        binomials = _rest(series).into(_by_ratio(lambda k: (exponent - k) / (k + 1)))
+        return Expansion.of([Part({}, series.valuation * exponent, binomials.scaled(scale))])
+
+    def _of_logarithm(self, argument: Any, scope: _Scope) -> Expansion:
+        series = self._leading(argument, scope)
+        try:
+            turns = self._is_below_cut(series, argument, scope)
+        except Undecided:
+            return self._bounded()
+        leading = _first(series)
+        top, bottom = self._as_quotient(leading) if leading.variables() else (leading, SR.one())
+        first = log(top) - log(bottom) - 2 * pi * I * int(turns)
+        rest = _rest(series).into(
+            lambda count: [first, *(-QQ((-1) ** k) / k for k in range(1, count))]
+        )
+        return Expansion.plain(rest + self._series({LOGARITHM: series.valuation}))
+
+    def _of_exponential(self, exponent: Any, scope: _Scope) -> Expansion:
+        series = self._plain(exponent, scope)
+        large = {m: c for m, c in series.terms.items() if m[0] <= 0}
+        if any(j and (e, j) != LOGARITHM for e, j in large):
+            raise Undecided
+        if series.order <= 0:
+            if self._axis(exponent, scope) == IMAGINARY:
+                return self._bounded()
+            series = self._stripped(series)
+            if series.valuation < 0 and self.signs.sign(_first(series)) == -1:
+                # Half of the decay hides the later terms.
+                return Expansion.of([Part({series.valuation: _first(series) / 2}, None, series)])
+            raise Imprecise
+        powers = series.without(*large).into(_by_ratio(lambda k: QQ((1, k + 1))))
+        polar = {e: c for (e, _), c in large.items() if e}
+        scale = exp(safe_argument(large.get(ONE, SR.zero())))
+        return Expansion.of([Part(polar, large.get(LOGARITHM, 0), powers.scaled(scale))])
+
+    def _of_function(self, formula: Any, scope: _Scope) -> Expansion:
+        name, (*indices, argument) = name_of(formula), formula.operands()
+        if name == "log" and not indices:
+            return self._of_logarithm(argument, scope)
+        if name in SYNONYMS:
+            return self._of(SYNONYMS[name][1](*formula.operands()), scope)
+        behaviour = behaviour_of(formula)
+        if behaviour is None or any(index.has(scope.variable) for index in indices):
+            raise Undecided
+        inner = _Scope(_ARGUMENT, self._plain(argument, scope), self._axis(argument, scope))
+        series = inner.series
+        for monomial in sorted(m for m in series.terms if m[0] <= 0 and m != ONE):
+            if not self.signs.is_zero(series.terms[monomial]):
+                return self._at_infinity(behaviour, indices, inner._replace(series=series))
+            series = series.without(monomial)
+        if series.order <= 0:
+            raise Imprecise
+        return self._at_point(formula, behaviour, inner._replace(series=series))
+
+    def _by_forms(
+        self,
+        behaviour: Behaviour,
+        indices: list[Any],
+        inner: _Scope,
+        applies: Callable[[Any], bool],
+    ) -> Expansion | None:
+        for place, rule, condition in behaviour.forms:
+            if applies(place) and condition(self.signs, *indices):
+                with suppress(Undecided):
+                    return self._of(finite(lambda r=rule: r(*indices, _ARGUMENT)), inner)  # type: ignore[misc]
+        return None
+
+    def _at_infinity(self, behaviour: Behaviour, indices: list[Any], inner: _Scope) -> Expansion:
+        side, is_real = self.signs.sign(_first(self._stripped(inner.series))), inner.axis == REAL
+        ways = {
+            Far.ANY: True,
+            Far.RIGHT: side == 1,
+            Far.RIGHT_OR_VERTICAL: side in (0, 1),
+            Far.LEFT: side == -1,
+            Far.REAL: is_real,
+        }
+        found = self._by_forms(behaviour, indices, inner, lambda p: isinstance(p, Far) and ways[p])
+        if found is None and behaviour.with_logarithms:
+            found = self._of(behaviour.with_logarithms(_ARGUMENT), inner)
+        if found is None:
+            raise Undecided
+        return found
+
+    def _at_point(self, formula: Any, behaviour: Behaviour, inner: _Scope) -> Expansion:
+        indices, signs = formula.operands()[:-1], self.signs
+        centre, small = inner.series.terms.get(ONE, SR.zero()), inner.series.without(ONE)
+        if name_of(formula) == "hypergeometric" and signs.is_zero(centre):
+            return Expansion.plain(small.into(self._hypergeometric_terms(*indices)))
+
+        def is_centre(place: Any) -> bool:
+            return not isinstance(place, Far) and signs.is_zero(centre - place)
+
+        if (found := self._by_forms(behaviour, indices, inner, is_centre)) is not None:
+            return found
+        if (cut := behaviour.cut) and not behaviour.is_entire(signs, *indices):
+            is_singular = any(map(is_centre, behaviour.singular_points()))
+            is_on_cut = self._is_on(cut, centre)
+            is_along = inner.axis == self._axis_of_constant(SR(cut.direction))
+            is_plain = not is_singular and (is_on_cut is False or is_along)
+            if behaviour.with_logarithms and (is_on_cut or not is_plain):
+                return self._of(behaviour.with_logarithms(_ARGUMENT), inner)
+            if not is_plain:
+                raise Undecided
+            if is_on_cut is None and behaviour.is_misread:
+                return Expansion.plain(self._taylor_series(safe_argument, formula, centre, small))
+        return Expansion.plain(self._taylor_series(SR, formula, centre, small))
+
+    def _is_on(self, cut: Cut, point: Any) -> bool | None:
+        along, signs = point / cut.direction, self.signs
+        if signs.is_off_real_axis(along):
+            return False
+
+        def side(end: Any) -> int | None:
+            if abs(end) == infinity:
+                return 1 if end < 0 else -1
+            return signs.sign(along - end)
+
+        sides = [(side(low), side(high)) for low, high in cut.intervals]
+        if all(low == -1 or high == 1 for low, high in sides):
+            return False
+        return True if (1, -1) in sides and signs.sign(I * along) == 0 else None
+
+    def _taylor_series(self, spell: Rule, formula: Any, centre: Any, small: Series) -> Series:
+        *indices, _ = formula.operands()
+        if name_of(formula) == "hypergeometric":
+            indices = [group.operands() for group in indices]
+
+        def coefficients(count: int) -> list[Any]:
+            first = formula.operator()(*indices, _ARGUMENT, hold=True)
+            slopes = accumulate(
+                range(count - 1), lambda f, _: derivative(f, _ARGUMENT), initial=first
             )
-        if not is_off_cut:
-            raise Undecided
+            return [
+                finite(lambda f=f: _value_at(spell(f), centre)) / factorial(k)  # type: ignore[misc]
+                for k, f in enumerate(slopes)
+            ]
 
-    def _at_infinity(self, name: str, indices: list[Any], z: Any, inner: Estimate) -> Estimate:
-        if name == "log":
-            return Estimate(_ZERO, _ZERO, None)
-        if not self.is_real(z):
-            raise Undecided
-        side = self.signs.sign(inner.leading)
-        if name in _LIMITS and side:
-            return Estimate(_ZERO, _ZERO, SR(side * _LIMITS[name]))
-        if name in _RATES and side == 1:
-            return self._of_exponential(_RATES[name] * z) * Estimate(_ZERO, None, None)
-        if name not in _TEMPERED:
-            raise Undecided
-        # With a general degree, these grow exponentially.
-        if (name == "hermite" or "laguerre" in name) and not (
-            self.signs.is_integer(indices[0]) and self.signs.sign(indices[0] + 1) == 1
-        ):
-            raise Undecided
-        return Estimate(_ZERO, -inner.power / 2 if name in ("bessel_J", "bessel_Y") else None, None)
+        try:
+            return small.into(coefficients)
+        except Undecided:  # the rule for the derivative has a pole here
+            return self._series({ONE: coefficients(1)[0]}, small.valuation)
 
-    def _at_zero(self, name: str, indices: list[Any], z: Any, inner: Estimate) -> Estimate:
-        if name == "log" or (name in ("bessel_K", "bessel_Y") and is_zero(indices[0])):
-            return Estimate(_ZERO, _ZERO, None)
-        order, side = indices[0], self.signs.sign(indices[0])
-        if name in ("bessel_J", "bessel_I") and self.signs.sign(order + 1) == 1:
-            return self._of_power(z / 2, order) * Estimate(_ZERO, _ZERO, 1 / gamma(order + 1))
-        if not side or name in ("bessel_J", "bessel_I") or (side < 0 and name != "bessel_K"):
-            raise Undecided
-        order, scale = side * order, 1 / SR(2) if name == "bessel_K" else -1 / pi
-        return self._of_power(z / 2, -order) * Estimate(_ZERO, _ZERO, scale * gamma(order))
+    def _hypergeometric_terms(self, upper: Any, lower: Any) -> Callable[[int], list[Any]]:
+        tops, bottoms = upper.operands(), lower.operands()
+
+        def ratio(k: int) -> Any:
+            if any(zero_test(a + k) for a in tops):
+                return 0
+            if any(self.signs.is_zero(b + k) for b in bottoms):
+                raise Undecided
+            return prod(a + k for a in tops) / (prod(b + k for b in bottoms) * ZZ(k + 1))
+
+        # A pole in a later term would spoil the bound on the rest.
+        for b in bottoms:
+            is_harmless = self.signs.is_never_integer(b) or self.signs.sign(b) == 1
+            if not is_harmless and not any(self.signs.is_natural(a - b) for a in tops):
+                raise Undecided
+        return _by_ratio(ratio)
+
+
+def _value_at(formula: Any, point: Any) -> Any:
+    """A function stays unevaluated where Sage fails, gives a float or takes another branch."""
+    if not formula.has(_ARGUMENT) or formula.is_symbol():
+        return point if formula.has(_ARGUMENT) else formula
+    operands = [_value_at(operand, point) for operand in formula.operands()]
+    if name_of(formula) in ("", "exp", "hypergeometric"):
+        if formula.operator() is operator.pow:
+            return principal_power(*operands)
+        return (
+            formula.subs({_ARGUMENT: point}) if name_of(formula) else formula.operator()(*operands)
+        )
+    held = formula.operator()(*operands, hold=True)
+    try:
+        value = SR(formula.operator()(*operands))
+        if value.operator() == held.operator() or not is_finite(value):
+            return value
+        refuse_floats(value)
+    except (ArithmeticError, RuntimeError, TypeError, ValueError):
+        return held
+    balls = (enclosure(value - held, PRECISIONS[0], p) for p in sample_points([value, held]))
+    return value if all(ball is None or ball.contains_zero() for ball in balls) else held
+
+
+def _first(series: Series) -> Any:
+    return series.terms[series.valuation, 0]
+
+
+def _rest(series: Series) -> Series:
+    """The ``h`` for which the series is its first term times ``1 + h``."""
+    return series.scaled(1 / _first(series), -series.valuation).without(ONE)
+
+
+def _by_ratio(ratio: Callable[[int], Any]) -> Callable[[int], list[Any]]:
+    def following(c: Any, k: int) -> Any:
+        return c if c.is_trivial_zero() else c * ratio(k)
+
+    return lambda count: list(accumulate(range(count - 1), following, initial=SR.one()))

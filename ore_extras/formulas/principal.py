@@ -44,3 +44,15 @@ def principal_power(base: Expression, exponent: Expression) -> Expression:
         if ball.real() < 0 and ball.imag().is_zero():
             return (-1) ** exponent * (-base) ** exponent
     raise UnsupportedError(f"cannot decide whether {brief(base)} is on the branch cut of its root")
+
+
+def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | None:
+    """``(base, exponent)`` for a power, also as :func:`principal_power` writes it."""
+    if formula.operator() is not exp:
+        return as_power(formula)
+    (argument,) = formula.operands()
+    factors = argument.operands() if is_product(argument) else []
+    for logarithm, number in (factors, factors[::-1]) if len(factors) == 2 else ():
+        if name_of(logarithm) == "log" and rational_in(number) is not None:
+            return logarithm.operands()[0], number
+    return None

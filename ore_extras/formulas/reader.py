@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import islice, product
 from typing import Any
 
-from sage.all import SR, ZZ, arccot, exp, factorial, log, stirling_number2
+from sage.all import SR, ZZ, exp, factorial, log, stirling_number2
 from sage.structure.element import Expression
 
 from ..constants.doubts import reduced_domain
@@ -22,8 +22,8 @@ from .gammas import Gammas
 from .hypergeometric_series import HypergeometricSeries
 from .independence import check_nonzero
 from .logarithms import logarithm_of, split_logarithms
-from .powers import InverseExponential, Powers, Root
-from .special import Special, Specials
+from .powers import Powers, Root
+from .special import Specials
 from .structure import (
     as_power,
     brief,
@@ -221,20 +221,6 @@ class Reading:
                 factors = [factor.formula(power) for factor, power in self.basis[index]]
                 pairs.append((coefficient, SR.one().mul(*factors)))
         return pairs
-
-    def jumps(self) -> list[Any]:
-        """Flat polynomials at whose zeros a function may jump, although its derivative is finite."""
-        found: list[Any] = []
-        for factor in {factor for monomial in self.basis for factor, _ in monomial}:
-            if isinstance(factor, InverseExponential):
-                function, argument = factor.function.operator(), factor.function.operands()[0]
-            elif isinstance(factor, Special) and factor.row.derivative:
-                function, argument = factor.row.function, factor.operands[-1]
-            else:
-                continue
-            for c in self.context.read(argument).terms.values():
-                found += c.split().factors if function is arccot else c.poles()
-        return found
 
     def write(self, vector: Vector) -> Any:
         return SR.zero().add(*(self.context.write_rational(c) * f for c, f in self.terms(vector)))

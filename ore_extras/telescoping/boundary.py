@@ -1,76 +1,161 @@
 """What a telescoper gives when it is applied to an integral between two bounds."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
-from sage.all import AA, SR, QQbar
+from sage.all import SR, integrate
 
+from ..constants.zero import zero_test
 from ..equations.equation import SHIFT
-from ..equations.fields import terms_of
 from ..equations.modules import Vector
 from ..equations.rational import Rational
 from ..errors import InputError, UnsupportedError
-from ..formulas.end_points import as_bound, is_entire, lies_between, limit_at, tidy
-from ..formulas.numbers import embed, write_number
-from .problems import FormulaProblem, Problem
+from ..formulas.end_points import Approach, as_bound, limit_at, tidy
+from ..formulas.estimates import derivative, finite
+from ..formulas.signs import Signs
+from ..formulas.singular_points import Locus, Path, obstacles_in
+from ..formulas.structure import brief
+from .antiderivatives import antiderivative_of
+from .exceptional_indices import except_poles, with_values
+from .problems import Problem
 
 
 def boundary_terms(
     problem: Problem, telescoper: Sequence[Rational], antiderivative: Vector, lower: Any, upper: Any
 ) -> Any:
-    """The antiderivative between the bounds, and Leibniz's terms where these move."""
+    """The antiderivative between the bounds, with Leibniz's terms and the exceptional indices."""
     x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))
-    bounds = as_bound(lower), as_bound(upper)
-    naturals = [t] if problem.outer.kind == SHIFT else []
+    bounds, is_shift = (as_bound(lower), as_bound(upper)), problem.outer.kind == SHIFT
     if any(bound.has(x) for bound in bounds):
         raise InputError(f"a bound of the integral must not depend on {x}")
-    if naturals and any(bound.has(t) for bound in bounds):
+    if is_shift and any(bound.has(t) for bound in bounds):
         raise UnsupportedError(f"a bound that depends on the shifted variable {t} is not supported")
-
     if problem.state[0] == "formula" and (roots := problem.state[-1]):
         raise UnsupportedError(
             f"{min(roots)} is any root of its polynomial, so it has no one value at the bounds; "
             "write it with radicals, or apply certificate() yourself"
         )
-    if str(bounds[0]) == str(bounds[1]) or (
-        not any(bound.is_infinity() for bound in bounds)
-        and (bounds[0] - bounds[1]).normalize().is_trivial_zero()
-    ):
+    if _are_equal(*bounds):
         return SR.zero()
 
-    def limit(vector: Vector, bound: Any, towards: Any) -> Any:
-        terms = [(problem.write_rational(c), formula) for c, formula in problem.terms(vector)]
-        return limit_at(terms, x, bound, towards, naturals)
+    def written(vector: Vector) -> Any:
+        return SR.zero().add(*(problem.write_rational(c) * f for c, f in problem.terms(vector)))
 
-    def at(vector: Vector, end: int) -> Any:
-        return limit(vector, bounds[end], bounds[1 - end])
+    signs, coefficients = Signs(t if is_shift else None), [*map(problem.write_rational, telescoper)]
+    orbit = list(islice(problem.module.orbit(problem.outer, problem.vector), len(telescoper)))
+    images = [written(vector) for vector in orbit]
+    relation = _Relation(x, t, written(antiderivative), coefficients, images, signs)
+    total = tidy(relation.between(bounds), signs)
+    if not is_shift:
+        return total
 
-    total, moving = at(antiderivative, 1) - at(antiderivative, 0), SR.zero()
-    for point in _singular_points(problem, x, naturals):
-        if lies_between(point, *bounds):
-            total += limit(antiderivative, point, bounds[0]) - limit(
-                antiderivative, point, bounds[1]
-            )
-    if any(bound.has(t) for bound in bounds):
-        images = problem.module.orbit(problem.outer, problem.vector)
-        for coefficient, image in zip(telescoper[1:], images):
-            moving = moving.derivative(t)
-            for end, sign in ((0, -1), (1, 1)):
-                if bounds[end].has(t):
-                    moving += sign * at(image, end) * bounds[end].derivative(t)
-            total += problem.write_rational(coefficient) * moving
-    return tidy(total, naturals)
+    def value_at(index: int) -> Any:
+        formula = problem.state[1]
+        terms = (
+            c.subs({t: index}) * formula.subs({t: index + i}) for i, c in enumerate(coefficients)
+        )
+        return _integral(finite(lambda: sum(terms)), x, t, bounds)
+
+    matrices = [row for matrix in problem.module.matrices.values() for row in matrix.values()]
+    for vector in [antiderivative, *orbit, *matrices]:
+        except_poles(written(vector), signs)
+    except_poles(problem.state[1], signs)
+    except_poles(total, signs)
+    return with_values(total, value_at, signs)
 
 
-def _singular_points(problem: Problem, x: Any, naturals: list[Any]) -> list[Any]:
-    """The real numbers at which the antiderivative may jump or be infinite."""
-    rows, jumps = [problem.vector], []
-    if not all(is_entire(formula, x, naturals) for _, formula in problem.terms(problem.vector)):
-        rows += problem.module.matrices[problem.inner].values()
-        jumps = problem.reading.jumps() if isinstance(problem, FormulaProblem) else []
-    points = []
-    for p in {*jumps, *(p for row in rows for c in row.values() for p in c.poles())}:
-        if not any(p.degrees()[1:]):
-            roots = QQbar["x"]({e[0]: embed(c) for e, c in terms_of(p)}).roots(multiplicities=False)
-            points += [write_number(root) for root in roots if root in AA]
-    return points
+def _are_equal(first: Any, second: Any) -> bool:
+    if first.is_infinity() and second.is_infinity():
+        return bool(first.is_positive_infinity() == second.is_positive_infinity())
+    return not first.is_infinity() and not second.is_infinity() and bool(zero_test(first - second))
+
+
+def _integral(formula: Any, x: Any, unused: Any, bounds: Sequence[Any]) -> Any:
+    """Unevaluated, if no antiderivative is found."""
+    if (antiderivative := antiderivative_of(formula, x, unused)) is None:
+        return integrate(formula, x, *bounds, hold=True)
+    signs = Signs()
+    return tidy(_Relation(x, unused, antiderivative, [1], [formula], signs).between(bounds), signs)
+
+
+@dataclass(frozen=True)
+class _Relation:
+    """The ``antiderivative`` of the combination of ``images``, the derivatives or shifts of ``f``."""
+
+    x: Any
+    t: Any
+    antiderivative: Any
+    coefficients: Sequence[Any]
+    images: Sequence[Any]
+    signs: Signs
+
+    def between(self, bounds: Sequence[Any]) -> Any:
+        lower, upper = (Approach.of_bound(p, q, self.signs) for p, q in (bounds, bounds[::-1]))
+        return self._at(upper) - self._at(lower) + self._jumps(bounds)
+
+    def _slope(self) -> Any:
+        return sum(c * image for c, image in zip(self.coefficients, self.images))
+
+    def _at(self, end: Approach) -> Any:
+        """What an upper end gives: the antiderivative, and Leibniz's terms if it moves."""
+        total = limit_at(self.antiderivative, self.x, end, self.signs, self._slope)
+        if self.signs.index is None and end.place.has(self.t):
+            moving, speed = SR.zero(), derivative(end.place, self.t)
+            for coefficient, image in zip(self.coefficients[1:], self.images):
+                value = limit_at(image, self.x, end, self.signs)
+                moving = derivative(moving, self.t) + value * speed
+                total += coefficient * moving
+        return total
+
+    def _jumps(self, bounds: Sequence[Any]) -> Any:
+        """
+        What the singular points on the path add.
+
+        One whose position varies, and at which no jump is found, restricts the variables instead.
+        """
+        x, signs = self.x, self.signs
+        formulas = [self.antiderivative, *self.images[: max(1, len(self.images) - 1)]]
+        obstacles = [o for formula in formulas for o in obstacles_in(formula, x, signs)]
+        poles = [o.argument for o in obstacles if o.is_pole]
+        # The other poles are apparent, or lie where the functions are singular anyway.
+        own = [o for o in obstacles_in(self.images[0], x, signs) if o.is_pole]
+        path = Path(x, bounds, signs, poles)
+        total, done, avoided = SR.zero(), list[Any](), list[Locus]()
+        for locus in path.loci([*(o for o in obstacles if not o.is_pole), *own]):
+            varies = bool(path.variables(locus))
+            if not varies and path.misses(locus):
+                continue
+            if varies and locus.obstacle.is_pole and path.can_miss([*avoided, locus]):
+                avoided.append(locus)
+                continue
+            if (roots := path.real_roots(locus)) is None:
+                if not varies or not path.can_miss([*avoided, locus]):
+                    raise UnsupportedError(
+                        f"cannot decide whether {brief(locus.obstacle.argument)} reaches a singular "
+                        "point or crosses a branch cut between the bounds; split the integral there"
+                    )
+                avoided.append(locus)
+            for u in roots or []:
+                if path.is_harmless_at(locus, u) or any(zero_test(u - other) for other in done):
+                    continue
+                if (weight := path.weight(u)).is_trivial_zero():
+                    continue
+                self._check_distinct(u, done)
+                try:
+                    total += weight * self._jump(path.at(u), path.direction)
+                    done.append(u)
+                except UnsupportedError:
+                    avoided.append(Locus([-u, SR.one()], locus.obstacle, locus.is_crossing))
+                    if not weight.variables() or not path.can_miss(avoided):
+                        raise
+        return total
+
+    def _check_distinct(self, point: Any, others: Sequence[Any]) -> None:
+        if any(zero_test(point - other) is None for other in others):
+            raise UnsupportedError(f"cannot tell the singular point {brief(point)} from another")
+
+    def _jump(self, place: Any, direction: Any) -> Any:
+        before, after = (self._at(Approach(place, side * direction)) for side in (-1, 1))
+        return tidy(before - after, self.signs)

@@ -99,18 +99,54 @@ class Telescoping:
         """
         For a single integral, the formula that ``L`` of the integral between these bounds equals.
 
-        The integral is split at the real numbers where the integrand may be singular. Singular points
-        that move with a variable must lie outside it, and ``L`` must pass under the integral sign.
-        A shifted variable counts as a natural number; signs of other variables come from ``assume``.
-        A limit at a bound that cannot be decided is an error.
+        INPUT:
+
+        - ``lower``, ``upper`` -- formulas or ``oo`` or ``-oo``. The path between them is straight. For
+          a differential ``L`` they may depend on its variable.
+
+        OUTPUT:
+
+        A formula that holds wherever the integrals converge and ``L`` passes under the integral sign.
+        Variables are real and generic, and their signs come from ``assume``.
+
+        - A shifted variable ``n`` is a natural number. The formula holds at each one that the
+          assumptions allow and at which the integrand is defined. An exceptional ``n`` has its own
+          term with ``kronecker_delta``, in which an integral stays unevaluated if no formula is found.
+        - A jump, a kink or the crossing of a branch cut between the bounds adds a term. If it depends
+          on a variable whether the point lies between them, the term has a factor with ``sgn``.
+        - If it depends on a variable, and the point is a pole or no formula is found for it or its
+          jump, then the answer holds only for the values that keep the point off the path. Where no
+          such values are found, it is an error.
+
+        Any other limit or position that cannot be decided is an :class:`UnsupportedError`.
+
+        ALGORITHM:
+
+        The certificate gives an antiderivative. Its one-sided limits come from asymptotic expansions,
+        at the bounds and where an argument meets a singular point or a cut. Resultants locate these.
 
         EXAMPLES::
 
             sage: from ore_extras import *
-            sage: x, t = var("x t")
+            sage: n, x, t = var("n x t")
             sage: T = telescope_integral("Dt", exp(-t*x^2), x); T.telescoper()
             2*t*Dt + 1
             sage: T.right_hand_side(0, 1)
             e^(-t)
+
+        Orthogonality::
+
+            sage: T = telescope_integral("Sn", legendre_P(n, x)*legendre_P(3, x), x); T.telescoper()
+            1
+            sage: [T.right_hand_side(-1, 1)(n=i) for i in range(5)]
+            [0, 0, 0, 2/7, 0]
+
+        A kink that moves, and then a branch point at ``1/t``, so that this holds for ``|t| < 1``::
+
+            sage: T = telescope_integral("Dt", exp(-x^2)*sqrt((x - t)^2), x)
+            sage: T.telescoper(), T.right_hand_side(-oo, oo)
+            (t*Dt - 1, -e^(-t^2))
+            sage: telescope_integral("Dt", 1/sqrt((1 - x^2)*(1 - t^2*x^2)), x).right_hand_side(0, 1)
+            0
         """
         return self._relation.right_hand_side(lower, upper)

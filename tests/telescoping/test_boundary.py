@@ -14,6 +14,7 @@ from sage.all import (
     exp,
     log,
     oo,
+    pi,
     sin,
     sqrt,
 )
@@ -95,7 +96,8 @@ def test_jumps_between_the_bounds():
 
 @pytest.mark.parametrize(
     "f, lower, upper",
-    [(t * log(-1 - I * x), 0, 1), (t * sqrt(-1 - I * x), 0, 1), (t * erf((1 + 2 * I) * x), 0, oo),
+    [(t * sqrt(a + I * x), -1, 1), (t * erf((1 + 2 * I) * x), 0, oo), (t / (x - pi) ** 2, 0, 4),
+     (t / (x - t) ** 2, 0, 2 * t), (t / (x - log(2)) ** 2, 0, 1),
      (t * x**a, 0, 1), (1 / (x**2 * (x + t)), -1, 1)],
     ids=str,
 )  # fmt: skip

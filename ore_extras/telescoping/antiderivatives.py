@@ -1,0 +1,113 @@
+"""Antiderivatives in the functions of the formula, and in the integrals of classical weights."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sage.all import SR, ZZ, Ei, arctan, erf, exp, exp_integral_e, hypergeometric, log, pi, sqrt
+
+from ..constants.zero import zero_test
+from ..equations.equation import DERIVATION, SHIFT
+from ..equations.linear import Echelon
+from ..equations.modules import Vector, combination
+from ..equations.rational import Rational
+from ..errors import UnsupportedError
+from ..formulas.singular_points import explicit_roots
+from ..reductions.arithmetic import Exact
+from .blocks import Block, Cyclic
+from .problems import FormulaProblem
+from .reduction import find_antiderivative
+
+
+def antiderivative_of(formula: Any, x: Any, unused: Any) -> Any:
+    """``None`` says only that none was found. The variable ``unused`` is not in the formula."""
+    try:
+        problem = FormulaProblem(formula, (DERIVATION, str(x)), (SHIFT, str(unused)))
+    except UnsupportedError:
+        return None
+    total = SR.zero()
+    for block in problem.blocks:
+        if (found := find_antiderivative(block, block.start)) is None:
+            if (split := _without_weight(problem, block, x)) is None:
+                return None
+            total += split[1]
+            found = find_antiderivative(block, split[0])
+        if found is None:
+            return None
+        total += problem.reading.write(block.in_origin(found, problem.module))
+    return total
+
+
+def _without_weight(problem: FormulaProblem, block: Block, x: Any) -> tuple[Vector, Any] | None:
+    """The start of the block as a derivative, plus a function whose integral is given."""
+    if not isinstance(block, Cyclic) or block.order != 1:
+        return None
+    ring = problem.inner.variable.parent()
+    reducer, echelon, kept = block.reducer(Exact(ring)), Echelon(ring), []
+
+    def relation(vector: Vector) -> list[Any] | None:
+        remainder = reducer.reduce(vector)[0]
+        return echelon.add(dict(zip(remainder, Exact.fractions(list(remainder.values()), ring))))
+
+    for multiple, integral in _known_integrals(problem, block, x):
+        if relation({0: multiple}) is None:
+            kept.append(({0: multiple}, integral))
+    if (found := relation(block.start)) is None:
+        return None
+    scales = [Rational(c) / Rational(found[-1]) for c in found[:-1]]
+    rest = combination([1, *scales], [block.start, *(vector for vector, _ in kept)])
+    return rest, -sum(problem.write_rational(c) * f for c, (_, f) in zip(scales, kept))
+
+
+def _reciprocal_of_weight(slope: Rational, variable: Any) -> Rational | None:
+    """If the weight with this logarithmic derivative is rational between its jumps."""
+    unit = Rational(slope.ring.one())
+    for p in (p for p in slope.poles() if p.degree(variable) > 0):
+        own = (slope * p / Rational(p.derivative(variable))).cancelled()
+        residue = own.top().reduce([p]) / own.bottom().reduce([p]) if p not in own.poles() else None
+        if residue is None or residue not in ZZ:
+            return None
+        unit *= Rational(p) ** -int(ZZ(residue))
+    return None if slope * unit + unit.derivative(variable) else unit
+
+
+def _known_integrals(
+    problem: FormulaProblem, block: Cyclic, x: Any
+) -> Iterator[tuple[Rational, Any]]:
+    """Pairs of a rational function ``r`` and an antiderivative of ``r`` times the block's weight."""
+    write, variable = problem.write_rational, problem.inner.variable
+    weight, one = problem.reading.write(block.vector), Rational(variable.parent().one())
+    slope = (-block.equation[0] / block.equation[1]).cancelled()
+    poles = [p for p in block.start[0].poles() if p.degree(variable) > 0]
+    if (unit := _reciprocal_of_weight(slope, variable)) is not None:
+        weight *= write(unit)
+        for p in poles:
+            formula, inverse = write(Rational(p)), unit / Rational(p)
+            yield inverse * p.derivative(variable), weight * log(formula)
+            if p.degree(variable) == 2:
+                c, b, a = formula.expand().list(x)
+                width = sqrt((4 * a * c - b**2).expand())
+                yield inverse, weight * 2 / width * arctan((2 * a * x + b) / width)
+        return
+    top, bottom = write(Rational(slope.top())).expand(), write(Rational(slope.bottom())).expand()
+    degrees = slope.top().degree(variable), slope.bottom().degree(variable)
+    if degrees == (0, 0):
+        for p in (p for p in poles if p.degree(variable) == 1):
+            formula = write(Rational(p))
+            z = top / bottom * formula / formula.derivative(x)
+            yield Rational(p) ** -1, weight * exp(-z) * Ei(z) / formula.derivative(x)
+    elif degrees == (1, 0):
+        rate = sqrt(-top.derivative(x) / (2 * bottom))
+        z = -top / (2 * bottom * rate)
+        yield one, weight * exp(z**2) * sqrt(pi) / (2 * rate) * erf(z)
+    elif degrees in ((1, 1), (1, 2), (0, 2)):
+        roots = explicit_roots(bottom.list(x)) or []
+        if len(roots) == 2 and zero_test(roots[0] - roots[1]) is not False:
+            return
+        a, powers = roots[0], [(top / bottom.derivative(x)).subs({x: r}).normalize() for r in roots]
+        if len(roots) == 1:
+            z = (-top.derivative(x) / bottom.derivative(x)).normalize() * (x - a)
+            yield one, -weight * exp(z) * (x - a) * exp_integral_e(-powers[0], z, hold=True)
+        else:
+            z, alpha, beta = (x - a) / (roots[1] - a), powers[0] + 1, powers[1]
+            series = hypergeometric([alpha, -beta], [alpha + 1], z, hold=True)
+            yield one, weight * (x - a) / alpha * (1 - z) ** -beta * series

@@ -1,0 +1,87 @@
+"""Makes a formula for a generic index hold at every natural number."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sage.all import exp, kronecker_delta
+
+from ..constants.zero import zero_test
+from ..errors import PoleError, UnsupportedError
+from ..formulas.estimates import finite
+from ..formulas.signs import Signs, Undecided, is_polynomial
+from ..formulas.structure import as_power, is_product, is_sum, name_of, rational_in
+from ..limits import check_limit
+
+
+def except_poles(formula: Any, signs: Signs) -> None:
+    """Note the indices at which a part of the formula may be infinite, or have a special value."""
+    if not signs.has_index(formula) or is_polynomial(formula, signs.index):
+        return
+    operands, name = formula.operands(), name_of(formula)
+    if formula.operator() is not exp and (power := as_power(formula)):
+        base, exponent = power
+        if (rational_in(exponent) or 0) < 0 and is_polynomial(base, signs.index):
+            try:
+                signs.except_zeros(base)
+            except Undecided:
+                raise UnsupportedError(f"cannot find the natural zeros of {base}") from None
+    elif name not in ("", "exp", "sin", "cos"):
+        # Functions are continued to negative integer indices in ways that break their relations.
+        for operand in operands:
+            for index in operand.operands() if operand.operator() is tuple else [operand]:
+                _except_negative(index - (name in ("gamma", "psi")), signs)
+    for operand in operands:
+        except_poles(operand, signs)
+
+
+def _except_negative(index: Any, signs: Signs) -> None:
+    n = signs.index
+    slope, start = (rational_in(c) for c in (index.derivative(n), index.subs({n: 0})))
+    if slope is not None and start is not None and slope > 0 > start:
+        check_limit("order", count := int((-start / slope).ceil()), "the number of special indices")
+        signs.exceptions.update(m for m in range(count) if (start + m * slope).is_integer())
+
+
+def with_values(generic: Any, value_at: Callable[[int], Any], signs: Signs) -> Any:
+    """
+    The formula that agrees with ``value_at`` at the exceptions, and with ``generic`` elsewhere.
+
+    Where there is no value, because ``value_at`` raises ``Undecided``, nothing is claimed.
+    """
+    n, values = signs.index, dict[int, Any]()
+    for index in sorted(m for m in signs.exceptions if signs.allows({n: m})):
+        try:
+            values[index] = value_at(index)
+        except (Undecided, PoleError):
+            continue
+        except UnsupportedError as error:
+            if _value(generic, n, index) is not None:  # else its pole claims nothing
+                raise UnsupportedError(
+                    f"for {n} = {index}, which assume({n} > {index}) leaves out, {error}"
+                ) from None
+    for index in values:
+        generic = _defined_at(generic, n, index)
+    total = generic
+    for index, value in values.items():
+        if not zero_test(difference := value - _value(generic, n, index)):
+            total += difference * kronecker_delta(n, index)
+    return total
+
+
+def _value(formula: Any, n: Any, index: int) -> Any:
+    try:
+        return finite(lambda: formula.subs({n: index}))
+    except Undecided:
+        return None
+
+
+def _defined_at(formula: Any, n: Any, index: int) -> Any:
+    """Changed only at this index, so that Sage can evaluate it there."""
+    if _value(formula, n, index) is not None:
+        return formula
+    if is_sum(formula) or is_product(formula):
+        return formula.operator()(*(_defined_at(o, n, index) for o in formula.operands()))
+    for step in range(1, 1000):
+        if _value(formula, n, index + step) is not None:
+            return formula.subs({n: n + step * kronecker_delta(n, index)})
+    raise UnsupportedError(f"{formula} has no value at {n} = {index} or after it")
