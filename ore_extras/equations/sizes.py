@@ -17,6 +17,8 @@ from sage.rings.rational import Rational
 
 from ..limits import check_limit, limits
 
+# The steps after which values are measured: two in each doubling.
+CHECKPOINTS = frozenset(factor << shift for factor in (2, 3) for shift in range(4, 64))
 # The bytes of a number beside its digits.
 _OVERHEAD = 56
 # Growth is not trusted to go on until this share of the limit is used,
@@ -50,11 +52,6 @@ def size_of_first(values: Sequence[Any], count: int) -> int:
     return size_of(sample) * count // len(sample)
 
 
-def is_checkpoint(done: int) -> bool:
-    """True twice in each doubling of the steps."""
-    return done >= 32 and not done & ((1 << done.bit_length() - 2) - 1)
-
-
 class Forecast:
     """The peak memory of so many ``steps``, which is ``copies`` times that of their last values."""
 
@@ -83,11 +80,10 @@ def splitting_forecast(steps: int, order: int, what: str) -> Forecast:
 
 
 def check_list(values: Sequence[Any], count: int, copies: float, what: str) -> None:
-    """At a checkpoint, refuse to lengthen the list to ``count`` values if they would not fit."""
-    if is_checkpoint(len(values)):
-        forecast = Forecast(count, copies, what)
-        for done in (len(values) // 2, len(values)):
-            forecast.check(done, size_of_first(values, done))
+    """Refuse to lengthen the list to ``count`` values if they would not fit."""
+    forecast = Forecast(count, copies, what)
+    for done in (len(values) // 2, len(values)):
+        forecast.check(done, size_of_first(values, done))
 
 
 def check_product(powers: Iterable[tuple[Any, int]], what: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, lcm
 
-from ..equations.sizes import Forecast, is_checkpoint, size_of_first
+from ..equations.sizes import CHECKPOINTS, Forecast, size_of_first
 from ..limits import check_limit
 
 Terms = dict[tuple[int, ...], Any]
@@ -48,7 +48,7 @@ def diagonal_terms(
                 series[targets] -= series[targets - m @ strides] * c
             done += len(layer)
             held += size_of_first(series[layer].tolist(), len(layer)) + (24 + 4 * size) * len(layer)
-            if is_checkpoint(degree):
+            if degree in CHECKPOINTS:
                 forecast.check(done, held)
     return [field(series[i * strides.sum()]) / (unit * scale ** (size * i)) for i in range(count)]
 

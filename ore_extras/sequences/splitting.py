@@ -7,7 +7,7 @@ from sage.all import QQ, ZZ, MatrixSpace, lcm
 
 from ..equations.equation import Equation
 from ..equations.fields import flatten, parameter_names, scale_to_integers, unflatten
-from ..equations.sizes import Forecast, is_checkpoint, size_of, splitting_forecast
+from ..equations.sizes import CHECKPOINTS, Forecast, size_of, splitting_forecast
 from ..limits import check_limit
 
 # A block of steps is multiplied out as polynomials of about this degree.
@@ -73,7 +73,7 @@ def _walk(polynomials: list[Any], indices: Sequence[Any], rows: list[Any]) -> tu
     """The companion matrices at the ``indices`` applied to ``rows``, and the denominator."""
     denominator, forecast = 1, Forecast(len(indices), 1, "the way to that term")
     for done, n in enumerate(indices):
-        if is_checkpoint(done):
+        if done in CHECKPOINTS:
             forecast.check(done, size_of([rows, denominator]))
         *values, leading = (polynomial(n) for polynomial in polynomials)
         last = [-sum(v * entry for v, entry in zip(values, column)) for column in zip(*rows)]

@@ -9,7 +9,7 @@ from sage.all import QQ
 from ..equations.closure import right_divide
 from ..equations.equation import SHIFT, Equation
 from ..equations.evaluation import value_at
-from ..equations.sizes import check_list
+from ..equations.sizes import CHECKPOINTS, check_list
 from ..equations.units import with_monic_denominator
 from ..limits import check_limit, limits
 from .guessed_equations import guess_factor
@@ -73,7 +73,8 @@ class Terms:
         # The user gets a copy of the terms that are kept, and formulas are larger than polynomials.
         copies = 2 if self.field is QQ else 5
         for index in range(first + len(terms), high):
-            check_list(terms, high - first, copies, "those terms")
+            if len(terms) in CHECKPOINTS:
+                check_list(terms, high - first, copies, "those terms")
             if index in self.given:
                 terms.append(self.given[index])
                 continue

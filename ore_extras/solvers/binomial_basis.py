@@ -14,7 +14,7 @@ from ..equations.evaluation import value_at
 from ..equations.fields import convert, integer_roots, numbers_of
 from ..equations.integral import integral_form
 from ..equations.local import natural_roots
-from ..equations.sizes import check_list
+from ..equations.sizes import CHECKPOINTS, check_list
 from ..equations.units import with_monic_denominator
 from ..errors import InputTypeError, UnsupportedError
 from ..formulas.numbers import embed
@@ -161,7 +161,8 @@ class BinomialPolynomial(SageObject):
                 total = sum((value_at(step, j) * y for step, y in pairs if y), zero)
                 value = with_monic_denominator(-total / value_at(self._steps[0], j))
             values += [value] * (j <= high)
-            check_list(values, high - low + 1, 1, "those coefficients")
+            if len(values) in CHECKPOINTS:
+                check_list(values, high - low + 1, 1, "those coefficients")
             j, window = j - 1, [value, *window[:-1]]
         return values[:: -self._sign]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..equations.integral import Integral
 from ..equations.relations import all_relations
-from ..equations.sizes import Forecast, is_checkpoint, size_of
+from ..equations.sizes import CHECKPOINTS, Forecast, size_of
 
 Table = list[list[Any]]
 # A solution is copied so often on its way to the user.
@@ -96,7 +96,7 @@ def _descend(
     start = int(reach if seed is None else seed)
     forecast = Forecast(start + top, copies, "the coefficients of a solution")
     for k in range(start - 1, -top - 1, -1):
-        if is_checkpoint(done := start - k):
+        if (done := start - k) in CHECKPOINTS:
             # In the end the unknowns have a common denominator, and on average half its size.
             latest = max(map(size_of, y[k + 1 : k + width + 1]), default=0)
             forecast.check(done, done * (latest + size_of(scale)) // 2)
