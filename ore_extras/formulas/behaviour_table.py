@@ -220,9 +220,12 @@ def _polylog_at_one(s: Any, z: Any) -> Any:
     return -log(1 - z) if ZZ(s) == 1 else sage.zeta(s) + at_most(1 - z, 1)
 
 
+def _terminates(facts: Facts, upper: Any, lower: Any) -> bool:
+    return any(facts.is_natural(-a) for a in upper.operands())
+
+
 def _is_entire_series(facts: Facts, upper: Any, lower: Any) -> bool:
-    is_confluent = len(upper.operands()) <= len(lower.operands())
-    return is_confluent or any(facts.is_natural(-a) for a in upper.operands())
+    return len(upper.operands()) <= len(lower.operands()) or _terminates(facts, upper, lower)
 
 
 def _gauss(upper: Any, lower: Any, z: Any) -> Any:
@@ -437,7 +440,10 @@ BEHAVIOURS: dict[str, Behaviour] = {
         _FROM_ONE,
         (
             Form(1, _gauss, _has_gauss_sum),
-            Form(*_TEMPERED[:2], lambda facts, a, b: len(a.operands()) > len(b.operands())),
+            Form(Far.ANY, _TEMPERED.rule, _terminates),
+            Form(
+                Far.REAL, _TEMPERED.rule, lambda facts, a, b: len(a.operands()) > len(b.operands())
+            ),
         ),
         _is_entire_series,
     ),

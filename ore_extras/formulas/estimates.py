@@ -213,8 +213,11 @@ class Neighbourhood:
         if self.signs.is_integer(exponent):
             return base**exponent
         top, bottom = self._as_quotient(base)
-        sign = SR(-1 if self.signs.is_positive(-top) else 1)
-        return sign**exponent * principal_power(sign * top, exponent) / bottom**exponent
+        if not self.signs.is_positive(-top):
+            return principal_power(top, exponent) / bottom**exponent
+        # Sage takes (-1)^-a for (-1)^a.
+        sign = (-1) ** exponent if rational_in(exponent) is not None else exp(I * pi * exponent)
+        return sign * principal_power(-top, exponent) / bottom**exponent
 
     def _of_power(self, base: Any, exponent: Any, scope: _Scope) -> Expansion:
         if (rational := rational_in(exponent)) in ZZ and rational > 0:

@@ -49,7 +49,11 @@ def principal_power(base: Expression, exponent: Expression) -> Expression:
 def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | None:
     """``(base, exponent)`` for a power, also as :func:`principal_power` writes it."""
     if formula.operator() is not exp:
-        return as_power(formula)
+        power = as_power(formula)
+        # Sage may write z^-a as 1/z^a.
+        if power and rational_in(power[1]) in ZZ and (inner := as_principal_power(power[0])):
+            return inner[0], inner[1] * power[1]
+        return power
     (argument,) = formula.operands()
     factors = argument.operands() if is_product(argument) else []
     for logarithm, number in (factors, factors[::-1]) if len(factors) == 2 else ():

@@ -1,14 +1,15 @@
 """What can be proved about the signs of constants. Variables are real, and meet the assumptions."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
-from sage.all import AA, QQ, RR, SR, ZZ, I, QQbar, assumptions, conjugate, exp, prod, real_part
+from sage.all import AA, QQ, RR, SR, ZZ, I, QQbar, assumptions, conjugate, exp, log, prod, real_part
 from sage.rings.real_mpfr import RealNumber
 
 from ..constants.balls import enclosure
+from ..constants.keys import key_of
 from ..constants.zero import PRECISIONS, zero_test
 from ..limits import limits
 from .behaviour_table import BEHAVIOURS
@@ -98,6 +99,7 @@ class Signs:
     def __init__(self, index: Any = None) -> None:
         self.index, self.exceptions = index, set[int]()
         self.facts = [fact for fact in _assumed() if not fact.value.is_infinity()]
+        self._known: dict[Hashable, Sign | None] = {}
         self.facts += [] if index is None else [Inequality(index, False)]
 
     def has_index(self, value: Any) -> bool:
@@ -275,6 +277,11 @@ class Signs:
 
     def _sign(self, value: Any, depth: int) -> Sign | None:
         """For all values of the variables. Up to ``depth`` assumptions are added up."""
+        if (key := (key_of(value), depth)) not in self._known:
+            self._known[key] = self._find_sign(value, depth)
+        return self._known[key]
+
+    def _find_sign(self, value: Any, depth: int) -> Sign | None:
         if not value.variables():
             return self._sign_of_number(value)
         weak = None
@@ -323,7 +330,9 @@ class Signs:
             return None
         own = (fact for fact in self.facts if names_in(fact.value) == names_in(value))
         facts = [(p, fact.is_strict) for fact in own if (p := _rational_polynomial(fact.value))]
-        roots = prod((p for p, _ in facts), polynomial).roots(AA, multiplicities=False) or [AA(0)]
+        factors = [p for p, _ in prod((p for p, _ in facts), polynomial).factor()]
+        fields = (QQ if p.degree() == 1 else AA for p in factors)
+        roots = sorted(r for p, field in zip(factors, fields) for r, _ in p.roots(field)) or [QQ(0)]
         points = [roots[0] - 1, *roots, *((p + q) / 2 for p, q in pairwise(roots)), roots[-1] + 1]
         signs = {
             polynomial(point).sign()
@@ -350,7 +359,7 @@ class Signs:
         return weak
 
     def _by_rewriting(self, value: Any, depth: int) -> Sign | None:
-        """A sum in factors, or as a difference of positive numbers whose squares are simpler."""
+        """A sum in factors, or as a difference of numbers with simpler squares or logarithms."""
         if not is_sum(value) or not depth:
             return None
         top, bottom = value.numerator_denominator()
@@ -367,4 +376,13 @@ class Signs:
             if not (found := self._sign(term, depth)) or not found.sign:
                 return None
             sides[found.sign] += term
-        return self._sign((sides[1] ** 2 - sides[-1] ** 2).expand(), depth - 1)
+        squares = self._sign((sides[1] ** 2 - sides[-1] ** 2).expand(), depth - 1)
+        if squares or any(self._sign(side, depth) != (sign, True) for sign, side in sides.items()):
+            return squares
+        return self._sign(self._logarithm(sides[1]) - self._logarithm(-sides[-1]), depth - 1)
+
+    def _logarithm(self, positive: Any) -> Any:
+        power = as_power(positive)
+        if power and self._sign(power[0], 1) == (1, True):
+            return power[1] * log(power[0])
+        return log(positive)

@@ -1,9 +1,26 @@
 """Antiderivatives in the functions of the formula, and in the integrals of classical weights."""
 
 from collections.abc import Iterator
+from itertools import accumulate
+from operator import mul
+from operator import pow as power
 from typing import Any
 
-from sage.all import SR, ZZ, Ei, arctan, erf, exp, exp_integral_e, hypergeometric, log, pi, sqrt
+from sage.all import (
+    SR,
+    ZZ,
+    Ei,
+    arcsin,
+    arctan,
+    erf,
+    exp,
+    exp_integral_e,
+    hypergeometric,
+    log,
+    pi,
+    prod,
+    sqrt,
+)
 
 from ..constants.zero import zero_test
 from ..equations.equation import DERIVATION, SHIFT
@@ -11,7 +28,10 @@ from ..equations.linear import Echelon
 from ..equations.modules import Vector, combination
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
+from ..formulas.series_forms import HALF
 from ..formulas.singular_points import explicit_roots
+from ..formulas.structure import is_product, is_sum, name_of, rational_in
+from ..limits import check_limit
 from ..reductions.arithmetic import Exact
 from .blocks import Block, Cyclic
 from .problems import FormulaProblem
@@ -21,7 +41,9 @@ from .reduction import find_antiderivative
 def antiderivative_of(formula: Any, x: Any, unused: Any) -> Any:
     """``None`` says only that none was found. The variable ``unused`` is not in the formula."""
     try:
-        problem = FormulaProblem(formula, (DERIVATION, str(x)), (SHIFT, str(unused)))
+        problem = FormulaProblem(
+            _with_polynomials(formula), (DERIVATION, str(x)), (SHIFT, str(unused))
+        )
     except UnsupportedError:
         return None
     total = SR.zero()
@@ -35,6 +57,23 @@ def antiderivative_of(formula: Any, x: Any, unused: Any) -> Any:
             return None
         total += problem.reading.write(block.in_origin(found, problem.module))
     return total
+
+
+def _with_polynomials(formula: Any) -> Any:
+    """With each hypergeometric series that ends written out."""
+    operands = formula.operands()
+    if name_of(formula) == "hypergeometric":
+        upper, lower, z = operands[0].operands(), operands[1].operands(), operands[2]
+        if ends := [-ZZ(a) for a in upper if rational_in(a) in ZZ and ZZ(a) <= 0]:
+            check_limit("degree", min(ends), "the degree of a hypergeometric polynomial")
+            ratios = (
+                z * prod(a + k for a in upper) / (prod(b + k for b in lower) * (k + 1))
+                for k in range(min(ends))
+            )
+            return sum(accumulate(ratios, mul, initial=SR.one()))
+    if is_sum(formula) or is_product(formula) or formula.operator() is power:
+        return formula.operator()(*map(_with_polynomials, operands))
+    return formula
 
 
 def _without_weight(problem: FormulaProblem, block: Block, x: Any) -> tuple[Vector, Any] | None:
@@ -103,10 +142,16 @@ def _known_integrals(
         roots = explicit_roots(bottom.list(x)) or []
         if len(roots) == 2 and zero_test(roots[0] - roots[1]) is not False:
             return
-        a, powers = roots[0], [(top / bottom.derivative(x)).subs({x: r}).normalize() for r in roots]
+        a, powers = roots[0], [(top / bottom.derivative(x)).normalize().subs({x: r}) for r in roots]
         if len(roots) == 1:
             z = (-top.derivative(x) / bottom.derivative(x)).normalize() * (x - a)
             yield one, -weight * exp(z) * (x - a) * exp_integral_e(-powers[0], z, hold=True)
+        elif zero_test(powers[0] - powers[1]) and (whole := rational_in(powers[0] + HALF)) in ZZ:
+            z, multiple = (
+                (2 * x - sum(roots)) / (roots[1] - a),
+                Rational(slope.bottom()) ** -int(whole),
+            )
+            yield multiple, weight * write(multiple) * sqrt(1 - z**2) * arcsin(z) / z.derivative(x)
         else:
             z, alpha, beta = (x - a) / (roots[1] - a), powers[0] + 1, powers[1]
             series = hypergeometric([alpha, -beta], [alpha + 1], z, hold=True)

@@ -148,7 +148,7 @@ class _Relation:
                     done.append(u)
                 except UnsupportedError:
                     avoided.append(Locus([-u, SR.one()], locus.obstacle, locus.is_crossing))
-                    if not weight.variables() or not path.can_miss(avoided):
+                    if not varies or not path.can_miss(avoided):
                         raise
         return total
 

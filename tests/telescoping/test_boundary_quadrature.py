@@ -7,6 +7,7 @@ from mpmath import mp
 from numerical import compiled
 from sage import all as sage
 from sage.all import QQ, SR, I, assuming, exp, log, oo, pi, sqrt
+from sage.symbolic.assumptions import GenericDeclaration
 
 from ore_extras import UnsupportedError, telescope_integral
 from ore_extras.formulas.domain import as_formula
@@ -92,6 +93,11 @@ def derivatives(f, nodes, values, count):
         (sage.gegenbauer(n, a, x) * x * (1 - x**2) ** (a - HALF), [-1, 1]),
         (sage.jacobi_P(n, THIRD, 2, x) * (1 - x) ** THIRD * (1 + x) ** 2, [-1, 1]),
         (x ** (n - 2), [1, 2]),
+        ((x + sqrt(x**2 + 1)) ** n, [0, 1]),
+        (sage.chebyshev_T(n, x) * sqrt(x**2 - 1), [0, 1, 2]),
+        (sage.hypergeometric([-n, n + 1], [1], x) * x, [0, 1]),
+        (sage.hypergeometric([-n], [2], x) * x * exp(-x), [0, 5, 20, oo]),
+        (x**n / (x**2 + 1) ** (n + a + 2), [0, 1, 5, oo]),
         (sqrt(x**2) * (x + 2) ** (n - 2), [-1, 0, 1]),
         (x ** (n - 1) * exp(x), [1, 2]),
         ((x**2 + 1) ** (n - 1), [0, 1]),
@@ -143,6 +149,8 @@ def test_every_index(f, nodes):
         (sage.exp_integral_e(HALF, x) / (x + t), [1, t]),
         (t / (x**3 + pi) ** 2 * x**2, [0, 2, oo]),
         (t * sqrt(x), [-2, -1 / t]),
+        (t * sage.bessel_J(-3 * HALF, x) / sqrt(x), [-2, -1]),
+        (t * exp(a * sage.arccot(x)) / (1 + x**2), [-1, 0, 1]),
     ],
     ids=str,
 )
@@ -168,8 +176,23 @@ def test_laplace_transforms(f):
         check(exp(-t * x) * f, [0, 1, 4, 10, oo], cut=20, t=2)
 
 
+def test_powers_of_negative_numbers():
+    with assuming(a > 0):
+        check(t * sage.gamma(a, -(x**2)) * x, [0, 1])
+        check(t * x ** (-a), [-2, -1])
+        check(t * x ** (-a) * (x - 1) ** a / x**2, [-2, -1])
+
+
 def test_a_pole_that_only_a_complex_value_avoids():
     check(exp(-(x**2)) / (x - t), [-oo, -3, 0, 3, oo], t=2 * I)
+    check(exp(-(x**2)) * log(x - t), [-oo, -3, 0, 3, oo], t=2 * I)
+
+
+def test_assumptions_on_the_variables():
+    with assuming(x > 0):
+        check(t * sqrt(I * (x + 1) - 1), [-2, -1, 1])
+    with assuming(n > 0, GenericDeclaration(n, "integer")):
+        assert telescope_integral("Sn", x ** (n - 1) * exp(-x), x).right_hand_side(0, oo) == 0
 
 
 def test_a_divergent_index_is_named():
