@@ -1,6 +1,7 @@
 import importlib.util
 
 import pytest
+import sage.all  # noqa: F401  (before mpmath, which otherwise picks integers that Sage 9.5 rejects)
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
