@@ -201,6 +201,14 @@ def _polynomial(head: Any, *forms: Form, is_entire: Condition = _natural) -> Beh
     return Behaviour(_TO_MINUS_ONE, forms, is_entire)
 
 
+def _legendre_at_zero(n: Any, z: Any) -> Any:
+    """Sage 9.5 has the wrong sign for some values at 0."""
+    ratio = gamma((n + 1) / 2) / gamma(n / 2 + 1)
+    even = sage.cos(pi * n / 2) * ratio * _series([-n / 2, (n + 1) / 2], [HALF], z**2)
+    odd = sage.sin(pi * n / 2) / ratio * _series([(1 - n) / 2, n / 2 + 1], [3 * HALF], z**2)
+    return (even + 2 * z * odd) / sqrt(pi)
+
+
 def _confluent(name: str) -> Behaviour:
     """Entire, and of exponential growth unless the degree is natural."""
     growth = Form(Far.ANY, lambda n, *others: at_most(others[-1], n), _natural)
@@ -392,7 +400,9 @@ BEHAVIOURS: dict[str, Behaviour] = {
         lambda r, w: r / sqrt(SR(3)) * (_I(2 * THIRD, w) + _I(-2 * THIRD, w)),
         lambda r, w: r / sqrt(SR(3)) * (_J(2 * THIRD, w) + _J(-2 * THIRD, w)),
     ),
-    "legendre_P": _polynomial(sage.legendre_P, is_entire=_integer),
+    "legendre_P": _polynomial(
+        sage.legendre_P, Form(0, _legendre_at_zero, _natural), is_entire=_integer
+    ),
     "chebyshev_T": _polynomial(sage.chebyshev_T, is_entire=_integer),
     "chebyshev_U": _polynomial(sage.chebyshev_U, is_entire=_integer),
     "gegenbauer": _polynomial(

@@ -10,8 +10,9 @@ from ..errors import InputError, UnsupportedError
 from .domain import as_formula, refuse_floats
 from .estimates import ONE, Neighbourhood, is_finite
 from .expansions import Expansion, Part
+from .numbers import write_number
 from .signs import Signs, Undecided, factors_in, terms_in
-from .structure import brief, rational_in
+from .structure import brief, is_product, is_sum, number_in, rational_in
 from .truncated_series import Imprecise
 
 _ATTEMPTS = 6
@@ -27,7 +28,16 @@ def as_bound(bound: Any) -> Any:
     if not is_finite(bound):
         raise InputError(f"a bound must be finite, or plus or minus infinity, not {bound}")
     refuse_floats(bound)
-    return bound
+    return _with_written_numbers(bound)
+
+
+def _with_written_numbers(formula: Any) -> Any:
+    """Sage cannot multiply an element of ``AA`` in a formula by ``I``."""
+    if formula.is_numeric():
+        return write_number(number_in(formula))
+    if is_sum(formula) or is_product(formula):
+        return formula.operator()(*map(_with_written_numbers, formula.operands()))
+    return formula
 
 
 class Approach(NamedTuple):

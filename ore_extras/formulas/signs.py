@@ -102,6 +102,13 @@ class Signs:
         self._known: dict[Hashable, Sign | None] = {}
         self.facts += [] if index is None else [Inequality(index, False)]
 
+    def assuming(self, positive: Any) -> "Signs":
+        """With one more assumption, and the same set of exceptions."""
+        narrower = Signs(self.index)
+        narrower.facts = [*self.facts, Inequality(positive.expand(), True)]
+        narrower.exceptions = self.exceptions
+        return narrower
+
     def has_index(self, value: Any) -> bool:
         return self.index is not None and bool(value.has(self.index))
 

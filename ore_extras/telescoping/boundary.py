@@ -1,11 +1,11 @@
 """What a telescoper gives when it is applied to an integral between two bounds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from sage.all import SR, integrate
+from sage.all import SR, integrate, sgn
 
 from ..constants.zero import zero_test
 from ..equations.equation import SHIFT
@@ -131,6 +131,9 @@ class _Relation:
                 avoided.append(locus)
                 continue
             if (roots := path.real_roots(locus)) is None:
+                if varies and (jumps := self._jumps_if_real(locus, path, done)) is not None:
+                    total += jumps
+                    continue
                 if not varies or not path.can_miss([*avoided, locus]):
                     raise UnsupportedError(
                         f"cannot decide whether {brief(locus.obstacle.argument)} reaches a singular "
@@ -151,6 +154,27 @@ class _Relation:
                     if not varies or not path.can_miss(avoided):
                         raise
         return total
+
+    def _jumps_if_real(self, locus: Locus, path: Path, done: list[Any]) -> Any:
+        """For a quadratic whose discriminant has no known sign. Its roots are added to ``done``."""
+        if len(locus.coefficients) != 3 or not all(map(self.signs.is_real, locus.coefficients)):
+            return None
+        c, b, a = locus.coefficients
+        discriminant = (b**2 - 4 * a * c).expand()
+        narrower = replace(self, signs=self.signs.assuming(discriminant))
+        path = Path(self.x, path.bounds, narrower.signs, path.poles)
+        if not discriminant.variables() or (roots := path.real_roots(locus)) is None:
+            return None
+        roots, total = [u for u in roots if not any(zero_test(u - v) for v in done)], SR.zero()
+        try:
+            for u in roots:
+                if not (weight := path.weight(u)).is_trivial_zero():
+                    self._check_distinct(u, done)
+                    total += weight * narrower._jump(path.at(u), path.direction)
+        except UnsupportedError:
+            return None
+        done += roots
+        return total * (1 + sgn(discriminant)) / 2
 
     def _check_distinct(self, point: Any, others: Sequence[Any]) -> None:
         if any(zero_test(point - other) is None for other in others):
