@@ -36,6 +36,7 @@ from sage.structure.parent import Parent
 from .calls import guarded
 from .equations.equation import Equation
 from .equations.fields import terms_of
+from .equations.generators import BY_LETTER
 from .errors import UnsupportedError
 from .formulas.numbers import embed
 from .formulas.trees import formula_from_tree, tree_of
@@ -76,7 +77,7 @@ def _pack(value: Any) -> Any:
     if type(value) is dict:
         return "dict", [_pack(item) for item in value.items()]
     if isinstance(value, Equation):
-        return "equation", value.kind, _pack(value.coefficients)
+        return "equation", value.generator.letter, _pack(value.coefficients)
     if value is INFINITY:
         return ("infinity",)
     if type(value).__module__.startswith("ore_extras"):
@@ -95,7 +96,7 @@ def _unpack(data: Any) -> Any:
     if kind in ("tuple", "list", "dict"):
         return {"tuple": tuple, "list": list, "dict": dict}[kind](map(_unpack, data[1]))
     if kind == "equation":
-        return Equation(data[1], _unpack(data[2]))
+        return Equation.of(BY_LETTER[data[1]], _unpack(data[2]))
     if kind == "infinity":
         return INFINITY
     if kind == "stored":

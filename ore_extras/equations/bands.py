@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
-from .equation import SHIFT
+from .generators import Derivation, Generator, Shift, look_up
 from .integral import Integral
 
 
@@ -28,21 +28,18 @@ class Band:
     diagonals: list[Any]
 
 
-def band_of(kind: str, form: Integral, coefficients: list[Any], binomial: bool = False) -> Band:
+def band_of(
+    generator: Generator, form: Integral, coefficients: list[Any], binomial: bool = False
+) -> Band:
     """The band; for a recurrence on the falling factorials, or else on the ``binomial`` basis."""
-    k, shift = form.variable, kind == SHIFT
+    parts_of = look_up(
+        generator,
+        {Shift: _binomial_parts if binomial else _falling_parts, Derivation: _power_parts},
+    )
     rows: dict[int, Any] = {}
-    falling = form.one
-    for i, c in enumerate(in_differences(coefficients) if shift else coefficients):
-        if shift and binomial:
-            parts = _binomial_parts(form, c, i)
-        elif shift:
-            parts = [falling * p for p in _divided_differences(form, form.shift(c, -i))]
-        else:
-            parts = [falling * p for p in form.coefficients(c)]
-        for j, part in enumerate(parts):
+    for i, c in enumerate(in_lowering_generator(generator, coefficients)):
+        for j, part in enumerate(parts_of(form, c, i)):
             rows[j - i] = rows[j - i] + part if j - i in rows else part
-        falling *= k - i
     offsets = [offset for offset, row in rows.items() if row]
     span = range(max(offsets), min(offsets) - 1, -1)
     return Band(form, span[0], [rows.get(offset, form.zero) for offset in span])
@@ -54,9 +51,11 @@ def sequence_band(form: Integral, coefficients: list[Any]) -> Band:
     return Band(form, -lowest, [form.shift(c, -i) for i, c in enumerate(coefficients)][lowest:])
 
 
-def leading_diagonal(kind: str, form: Integral, coefficients: list[Any]) -> tuple[int, Any]:
+def leading_diagonal(
+    generator: Generator, form: Integral, coefficients: list[Any]
+) -> tuple[int, Any]:
     """The ``top`` and the first diagonal of the band, without the others."""
-    terms = in_differences(coefficients) if kind == SHIFT else coefficients
+    terms = in_lowering_generator(generator, coefficients)
     top = max(form.degree(c) - i for i, c in enumerate(terms) if c)
     total = form.zero
     for i, c in reversed(list(enumerate(terms))):
@@ -66,10 +65,12 @@ def leading_diagonal(kind: str, form: Integral, coefficients: list[Any]) -> tupl
     return top, total
 
 
-def in_differences(coefficients: list[Any]) -> list[Any]:
-    """The coefficients of a recurrence in the powers of ``S - 1``."""
+def in_lowering_generator(generator: Generator, coefficients: list[Any]) -> list[Any]:
+    """The coefficients in the powers of ``d - d(1)``, which lowers degrees: ``S - 1``, or ``D``."""
+    if not generator.at_one:
+        return coefficients
     return [
-        sum((comb(j, i) * c for j, c in enumerate(coefficients[i + 1 :], i + 1)), first)
+        sum((c * comb(j, i) for j, c in enumerate(coefficients[i + 1 :], i + 1)), first)
         for i, first in enumerate(coefficients)
     ]
 
@@ -81,6 +82,22 @@ def _divided_differences(form: Integral, polynomial: Any) -> list[Any]:
         parts.append(polynomial)
         polynomial = form.divided(form.shift(polynomial) - polynomial, len(parts))
     return parts
+
+
+def _falling(form: Integral, length: int) -> Any:
+    return form.product(form.variable - i for i in range(length))
+
+
+def _power_parts(form: Integral, coefficient: Any, power: int) -> list[Any]:
+    """The coordinates of ``coefficient * D^power (x^k)``, from the index ``k - power`` up."""
+    falling = _falling(form, power)
+    return [falling * p for p in form.coefficients(coefficient)]
+
+
+def _falling_parts(form: Integral, coefficient: Any, power: int) -> list[Any]:
+    """Those of ``coefficient * (S - 1)^power`` of the falling factorial of length ``k``."""
+    falling = _falling(form, power)
+    return [falling * p for p in _divided_differences(form, form.shift(coefficient, -power))]
 
 
 def _binomial_parts(form: Integral, coefficient: Any, power: int) -> list[Any]:

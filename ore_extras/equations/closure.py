@@ -13,8 +13,9 @@ from itertools import tee
 from typing import Any
 
 from ..limits import check_limit
-from .equation import SHIFT, Equation
+from .equation import Equation
 from .fields import scale_to_integers
+from .generators import Derivation, Generator, Shift, look_up
 from .integral import Integral, integral_form
 from .relations import relations
 
@@ -25,7 +26,7 @@ SparseMatrix = list[list[tuple[int, Any]]]
 def normalized(equation: Equation) -> Equation:
     """The canonical multiple of the equation, without denominators or content."""
     form = integral_form(equation.ring)
-    return _lowered(equation.kind, form, _lifted(form, equation))
+    return _lowered(equation.generator, form, _lifted(form, equation))
 
 
 def product(left: Equation, right: Equation) -> Equation:
@@ -33,37 +34,25 @@ def product(left: Equation, right: Equation) -> Equation:
     form = integral_form(left.ring)
     (a, a_scale), (b, b_scale) = form.lift(left.coefficients), form.lift(right.coefficients)
     scale = ~(a_scale * b_scale)
-    return Equation.of(left.kind, [form.lower(c) * scale for c in _product(left.kind, form, a, b)])
-
-
-def adjoint(equation: Equation) -> Equation:
-    """The adjoint; for a recurrence it is multiplied on the left by ``S^order``."""
-    form = integral_form(equation.ring)
-    coefficients, scale = form.lift(equation.coefficients)
-    if equation.kind == SHIFT:
-        result = [form.shift(c, i) for i, c in enumerate(reversed(coefficients))]
-    else:
-        result = coefficients[-1:]
-        for coefficient in reversed(coefficients[:-1]):
-            result = [-c for c in form.step(equation.kind, result)]
-            result[0] += coefficient
-    return Equation.of(equation.kind, [form.lower(c) * ~scale for c in result])
+    return Equation.of(
+        left.generator, [form.lower(c) * scale for c in left.generator.on(form.ring).product(a, b)]
+    )
 
 
 def right_divide(
     dividend: Equation, divisor: Equation
 ) -> tuple[Any, Equation | None, Equation | None]:
     """``(m, Q, R)`` with ``m * dividend = Q * divisor + R``, for a least polynomial ``m``."""
-    kind, form = dividend.kind, integral_form(dividend.ring)
+    generator, form = dividend.generator, integral_form(dividend.ring)
     (a, a_scale), (b, b_scale) = form.lift(dividend.coefficients), form.lift(divisor.coefficients)
-    multiplier, quotient, remainder = _divide(kind, form, a, b)
+    multiplier, quotient, remainder = _divide(generator, form, a, b)
     multiplier, *entries = form.cancel([multiplier, *quotient, *remainder])
     quotient = [form.lower(c) * b_scale for c in entries[: len(quotient)]]
     remainder = [form.lower(c) for c in entries[len(quotient) :]]
     return (
         form.lower(multiplier) * a_scale,
-        Equation.of(kind, quotient) if any(quotient) else None,
-        Equation.of(kind, remainder) if any(remainder) else None,
+        Equation.of(generator, quotient) if any(quotient) else None,
+        Equation.of(generator, remainder) if any(remainder) else None,
     )
 
 
@@ -71,9 +60,9 @@ def gcrd(first: Equation, second: Equation) -> Equation:
     """The greatest common right divisor."""
     form = integral_form(first.ring)
     a, b = _lifted(form, first), _lifted(form, second)
-    while remainder := _divide(first.kind, form, a, b)[2]:
+    while remainder := _divide(first.generator, form, a, b)[2]:
         a, b = b, form.cancel(remainder)
-    return _lowered(first.kind, form, b)
+    return _lowered(first.generator, form, b)
 
 
 def lclm(*equations: Equation) -> Equation:
@@ -83,69 +72,80 @@ def lclm(*equations: Equation) -> Equation:
 
 
 def _lclm(large: Equation, small: Equation) -> Equation:
-    kind, form = large.kind, integral_form(large.ring)
+    generator, form = large.generator, integral_form(large.ring)
     a = _lifted(form, large)
-    cofactor = _image_equation(kind, form, _lifted(form, small), a)
-    return _lowered(kind, form, _product(kind, form, cofactor, a))
+    cofactor = _image_equation(generator, form, _lifted(form, small), a)
+    return _lowered(generator, form, generator.on(form.ring).product(cofactor, a))
 
 
 def image_equation(equation: Equation, operator: Equation) -> Equation:
     """The least equation of ``operator(f)`` for all solutions ``f`` of ``equation``."""
-    kind, form = equation.kind, integral_form(equation.ring)
-    relation = _image_equation(kind, form, _lifted(form, equation), _lifted(form, operator))
-    return _lowered(kind, form, relation)
+    generator, form = equation.generator, integral_form(equation.ring)
+    relation = _image_equation(generator, form, _lifted(form, equation), _lifted(form, operator))
+    return _lowered(generator, form, relation)
 
 
-def _image_equation(kind: str, form: Integral, equation: Vector, operator: Vector) -> Vector:
+def _image_equation(
+    generator: Generator, form: Integral, equation: Vector, operator: Vector
+) -> Vector:
     order = len(equation) - 1
-    denominator, _, vector = _divide(kind, form, operator, equation)
+    denominator, _, vector = _divide(generator, form, operator, equation)
     vector += [form.zero] * (order - len(vector))
     matrix = _companion(equation)
-    return _first_relation(form, _orbit(kind, form, vector, denominator, matrix, equation[-1]))
+    return _first_relation(form, _orbit(generator, form, vector, denominator, matrix, equation[-1]))
 
 
 def symmetric_product(first: Equation, second: Equation) -> Equation:
     """The least equation of all products of a solution of each."""
-    kind, form = first.kind, integral_form(first.ring)
+    generator, form = first.generator, integral_form(first.ring)
     r, s = first.order, second.order
     if not r or not s:
-        return Equation(kind, (first.ring.one(),))
+        return Equation.of(generator, (first.ring.one(),))
     check_limit("order", r * s, "the order of a product of sequences or functions")
     a, b = _lifted(form, first), _lifted(form, second)
-    left, right = _companion(a), _companion(b)
-    if kind == SHIFT:
-        denominator = a[-1] * b[-1]
-        matrix = [[(i * s + j, x * y) for i, x in p for j, y in q] for p in left for q in right]
-    else:
-        common = a[-1].gcd(b[-1])
-        left_scale, right_scale = b[-1] // common, a[-1] // common
-        denominator = a[-1] * left_scale
-        matrix = [
-            [(k * s + j, x * left_scale) for k, x in left[i]]
-            + [(i * s + k, y * right_scale) for k, y in right[j]]
-            for i in range(r)
-            for j in range(s)
-        ]
+    tensor = look_up(generator, {Shift: _kronecker_product, Derivation: _kronecker_sum})
+    matrix, denominator = tensor(_companion(a), a[-1], _companion(b), b[-1])
     vector = [form.one] + [form.zero] * (r * s - 1)
-    orbit = _orbit(kind, form, vector, form.one, matrix, denominator)
-    return _lowered(kind, form, _first_relation(form, orbit))
+    orbit = _orbit(generator, form, vector, form.one, matrix, denominator)
+    return _lowered(generator, form, _first_relation(form, orbit))
+
+
+def _kronecker_product(
+    left: SparseMatrix, a: Any, right: SparseMatrix, b: Any
+) -> tuple[SparseMatrix, Any]:
+    """How a shift acts on products, for matrices with the denominators ``a`` and ``b``."""
+    s = len(right)
+    return [[(i * s + j, x * y) for i, x in p for j, y in q] for p in left for q in right], a * b
+
+
+def _kronecker_sum(
+    left: SparseMatrix, a: Any, right: SparseMatrix, b: Any
+) -> tuple[SparseMatrix, Any]:
+    """Leibniz's rule."""
+    s, common = len(right), a.gcd(b)
+    left_scale, right_scale = b // common, a // common
+    return [
+        [(k * s + j, x * left_scale) for k, x in p] + [(i * s + k, y * right_scale) for k, y in q]
+        for i, p in enumerate(left)
+        for j, q in enumerate(right)
+    ], a * left_scale
 
 
 def section_equation(equation: Equation, modulus: int, residue: int = 0) -> Equation:
     """The least recurrence of ``u(modulus*n + residue)`` for all solutions ``u``."""
     if not equation.order:
-        return Equation(SHIFT, (equation.ring.one(),))
+        return Equation.of(Shift, (equation.ring.one(),))
     form = integral_form(equation.ring)
     a = _lifted(form, equation)
     vector = [form.one] + [form.zero] * (equation.order - 1)
-    orbit = _orbit(SHIFT, form, vector, form.one, _companion(a), a[-1])
+    orbit = _orbit(equation.generator, form, vector, form.one, _companion(a), a[-1])
     relation = _first_relation(form, (pair for i, pair in enumerate(orbit) if i % modulus == 0))
     index = modulus * equation.ring.gen() + residue
-    return normalized(Equation.of(SHIFT, [form.lower(c)(index) for c in relation]))
+    return normalized(Equation.of(Shift, [form.lower(c)(index) for c in relation]))
 
 
 def least_annihilator(
-    kind: str, vector: Sequence[Any], matrix: Sequence[Sequence[Any]], denominator: Any
+    generator: Generator, vector: Sequence[Any], matrix: Sequence[Sequence[Any]], denominator: Any
 ) -> Equation:
     """
     The least equation of ``sum(vector[i] * e[i])``, for entries in ``K[v]``.
@@ -156,32 +156,25 @@ def least_annihilator(
     *entries, common = form.lift([*(c for row in matrix for c in row), denominator])[0]
     rows = [entries[i * size : (i + 1) * size] for i in range(size)]
     sparse = [[(j, c) for j, c in enumerate(row) if c] for row in rows]
-    orbit = _orbit(kind, form, form.lift(vector)[0], form.one, sparse, common)
-    return _lowered(kind, form, _first_relation(form, orbit))
+    orbit = _orbit(generator, form, form.lift(vector)[0], form.one, sparse, common)
+    return _lowered(generator, form, _first_relation(form, orbit))
 
 
 def _lifted(form: Integral, equation: Equation) -> Vector:
     return form.lift(equation.coefficients)[0]
 
 
-def _lowered(kind: str, form: Integral, coefficients: Vector) -> Equation:
+def _lowered(generator: Generator, form: Integral, coefficients: Vector) -> Equation:
     lowered = [form.lower(c) for c in form.cancel(coefficients)]
-    return Equation.of(kind, scale_to_integers(lowered) if form.ring.ngens() == 1 else lowered)
+    return Equation.of(generator, scale_to_integers(lowered) if form.ring.ngens() == 1 else lowered)
 
 
-def _product(kind: str, form: Integral, left: Vector, right: Vector) -> Vector:
-    total = [form.zero] * (len(left) + len(right) - 1)
-    for i, coefficient in enumerate(left):
-        right = form.step(kind, right) if i else right
-        for j, c in enumerate(right):
-            total[j] += coefficient * c
-    return total
-
-
-def _divide(kind: str, form: Integral, a: Vector, b: Vector) -> tuple[Any, Vector, Vector]:
+def _divide(
+    generator: Generator, form: Integral, a: Vector, b: Vector
+) -> tuple[Any, Vector, Vector]:
     multiples = [b]
     while len(multiples[-1]) < len(a):
-        multiples.append(form.step(kind, multiples[-1]))
+        multiples.append(generator.on(form.ring).times(multiples[-1]))
     multiplier, remainder = form.one, list(a)
     quotient: Vector = []
     while len(remainder) >= len(b):
@@ -205,19 +198,26 @@ def _companion(equation: Vector) -> SparseMatrix:
 
 
 def _orbit(
-    kind: str, form: Integral, vector: Vector, scale: Any, matrix: SparseMatrix, denominator: Any
+    generator: Generator,
+    form: Integral,
+    vector: Vector,
+    scale: Any,
+    matrix: SparseMatrix,
+    denominator: Any,
 ) -> Iterator[tuple[Vector, Any]]:
     """The images of ``vector / scale`` under the powers of the generator, in the same form."""
+    d = generator.on(form.ring)
     while True:
         yield vector, scale
-        if kind == SHIFT:
-            vector, scale = [form.shift(c) for c in vector], form.shift(scale)
-            image = [form.zero] * len(vector)
-        else:
-            slope = form.derivative(scale)
-            common = scale.gcd(slope) if slope else scale
-            radical, slope = scale // common, slope // common
-            image = [denominator * (form.derivative(c) * radical - c * slope) for c in vector]
+        # By the quotient rule; the new denominator has only the factors that delta raises.
+        slope, image = d.delta(scale), [form.zero] * len(vector)
+        common = scale.gcd(slope) if slope else scale
+        radical, slope = (scale // common, slope // common) if slope else (1, 0)
+        for j, c in enumerate(vector):
+            if (own := d.delta(c)) or slope:
+                image[j] = denominator * (own * radical - c * slope)
+        vector, scale = [d.sigma(c) for c in vector], d.sigma(scale)
+        if slope:
             vector, scale = [c * radical for c in vector], scale * radical
         for coordinate, row in zip(vector, matrix):
             if coordinate:

@@ -5,8 +5,9 @@ from typing import Any
 from sage.all import PolynomialRing, srange
 
 from .bands import band_of
-from .equation import DERIVATION, SHIFT, Equation
+from .equation import Equation
 from .evaluation import value_at
+from .generators import Derivation, Shift
 from .integral import Integral, integral_form
 
 
@@ -20,10 +21,10 @@ def coefficient_recurrence(equation: Equation, name: str | None = None) -> Equat
     """
     form = integral_form(equation.ring)
     coefficients, scale = form.lift(equation.coefficients)
-    band = band_of(equation.kind, form, coefficients, binomial=True)
+    band = band_of(equation.generator, form, coefficients, binomial=True)
     ring = _renamed(equation.ring, name)
     shifted = [form.shift(diagonal, i) for i, diagonal in enumerate(band.diagonals)]
-    return Equation.of(SHIFT, [ring(form.lower(c).list()) * ~scale for c in shifted])
+    return Equation.of(Shift, [ring(form.lower(c).list()) * ~scale for c in shifted])
 
 
 def generating_equation(recurrence: Equation, name: str | None = None) -> Equation:
@@ -47,7 +48,7 @@ def generating_equation(recurrence: Equation, name: str | None = None) -> Equati
                 rows.setdefault(j, {})[order - i + j] = c / scale
     lowest = min(min(row) for row in rows.values())
     return Equation.of(
-        DERIVATION,
+        Derivation,
         [ring({e - lowest: c for e, c in rows.get(j, {}).items()}) for j in range(max(rows) + 1)],
     )
 

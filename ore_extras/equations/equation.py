@@ -4,31 +4,29 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from .evaluation import value_at
-
-SHIFT = "S"
-DERIVATION = "D"
+from .generators import Generator
 
 
 @dataclass(frozen=True)
 class Equation:
     """
-    The operator ``sum(coefficients[i] * d^i)``, where ``d`` is the shift or the derivation.
+    The operator ``sum(coefficients[i] * generator^i)``.
 
-    The coefficients lie in one ring ``K[v]`` and the last is not zero. ``K`` is ``QQ``, an
-    absolute number field, or the fraction field of a polynomial ring over one of these.
+    The coefficients lie in one ring ``K[v]``, on whose variable the generator acts, and the last is
+    not zero. ``K`` is ``QQ``, an absolute number field, or the fraction field of a polynomial ring
+    over one of these.
     """
 
-    kind: str
+    generator: Generator
     coefficients: tuple[Any, ...]
 
     @classmethod
-    def of(cls, kind: str, coefficients: Iterable[Any]) -> "Equation":
-        """From coefficients that may end in zeros, but are not all zero."""
+    def of(cls, like: Generator | type[Generator], coefficients: Iterable[Any]) -> "Equation":
+        """In a generator ``like`` this. The coefficients may end in zeros, but are not all zero."""
         kept = list(coefficients)
         while not kept[-1]:
             kept.pop()
-        return cls(kind, tuple(kept))
+        return cls(like.on(kept[-1].parent()), tuple(kept))
 
     @property
     def ring(self) -> Any:
@@ -45,8 +43,7 @@ class Equation:
     def __call__(self, f: Any) -> Any:
         """The action on a polynomial or a fraction of ``ring``."""
         total = self.coefficients[0] * f
-        successor = self.ring.gen() + 1
         for coefficient in self.coefficients[1:]:
-            f = value_at(f, successor) if self.kind == SHIFT else f.derivative()
+            f = self.generator(f)
             total += coefficient * f
         return total

@@ -222,13 +222,6 @@ def rational_part_of_quotient(numerator: Any, denominator: Any) -> Any:
     return rational_part(matching / leading) if matching else QQ.zero()
 
 
-def shift_class(polynomial: Any) -> tuple[Any, int]:
-    """``(q, j)`` with ``polynomial = q(v + j)``, where all its integer shifts give the same ``q``."""
-    degree = polynomial.degree()
-    position = int((rational_part(polynomial[degree - 1] / polynomial[degree]) / degree).floor())
-    return polynomial(polynomial.parent().gen() - position), position
-
-
 def primitive_flat(polynomials: Sequence[Any]) -> list[Any]:
     """Flat polynomials divided by their gcd, and scaled as by :func:`scale_to_integers`."""
     common = polynomials[0].parent().zero()

@@ -6,18 +6,16 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing, lcm, prod, srange
 
-from .equation import SHIFT
-from .evaluation import value_at
-from .extensions import factor_over, rational_coordinate
+from .extensions import factor_over
 from .fields import (
     factor_flat,
     flat_ring,
     flatten,
     parameter_names,
     primitive_flat,
-    rational_part_of_quotient,
     unflatten,
 )
+from .shifts import shifted
 
 
 class Integral:
@@ -41,7 +39,7 @@ class Integral:
         return self.outer(polynomial)
 
     def shift(self, polynomial: Any, steps: Any = 1) -> Any:
-        return value_at(polynomial, self.variable + steps) if steps else polynomial
+        return shifted(polynomial, self.variable, steps)
 
     def derivative(self, polynomial: Any) -> Any:
         return polynomial.derivative()
@@ -86,13 +84,6 @@ class Integral:
         """The irreducible factors that have ``v``, each scaled in a way that shifts respect."""
         return factor_over(polynomial)
 
-    def position(self, polynomial: Any) -> int:
-        """An integer that grows by 1 when the polynomial is shifted."""
-        degree = polynomial.degree()
-        return int(
-            (rational_coordinate(polynomial[degree - 1] / polynomial[degree]) / degree).floor()
-        )
-
     def product(self, polynomials: Iterable[Any]) -> Any:
         return prod(list(polynomials), self.one)
 
@@ -110,13 +101,6 @@ class Integral:
         common = self.gcd(polynomials).monic()
         common *= next(p for p in reversed(polynomials) if p).leading_coefficient()
         return [p // common for p in polynomials]
-
-    def step(self, kind: str, operator: Sequence[Any]) -> list[Any]:
-        """The coefficients of the generator times the operator with these coefficients."""
-        if kind == SHIFT:
-            return [self.zero, *map(self.shift, operator)]
-        derivatives = [*map(self.derivative, operator), self.zero]
-        return [a + b for a, b in zip(derivatives, [self.zero, *operator])]
 
 
 class _OverIntegers(Integral):
@@ -160,11 +144,6 @@ class _Flat(Integral):
     def lower(self, polynomial: Any) -> Any:
         return unflatten(polynomial, self.outer) if polynomial else self.outer.zero()
 
-    def shift(self, polynomial: Any, steps: Any = 1) -> Any:
-        if not steps or self.degree(polynomial) < 1:
-            return polynomial
-        return self.ring(polynomial.subs({self.variable: self.variable + steps}))
-
     def derivative(self, polynomial: Any) -> Any:
         return polynomial.derivative(self.variable)
 
@@ -197,11 +176,6 @@ class _Flat(Integral):
         if self.degree(polynomial) < 1:
             return []
         return [(p, e) for p, e in factor_flat(polynomial) if self.degree(p) > 0]
-
-    def position(self, polynomial: Any) -> int:
-        degree = self.degree(polynomial)
-        second, first = (self.coefficient(polynomial, e) for e in (degree - 1, degree))
-        return int((rational_part_of_quotient(second, first) / degree).floor())
 
     def cancel(self, polynomials: Sequence[Any]) -> list[Any]:
         return primitive_flat(polynomials)

@@ -5,9 +5,10 @@ from itertools import product
 from typing import Any
 
 from .bands import leading_diagonal
-from .equation import DERIVATION, Equation
+from .equation import Equation
 from .evaluation import value_at
 from .extensions import integer_roots_over
+from .generators import Derivation, Shift
 from .integral import Integral, integral_form
 
 Positions = dict[int, int]
@@ -17,7 +18,7 @@ def indicial_at_infinity(equation: Equation) -> Any:
     """The monic polynomial whose roots are the degrees of the solutions at infinity."""
     form = integral_form(equation.ring)
     coefficients = form.lift(equation.coefficients)[0]
-    return form.lower(leading_diagonal(equation.kind, form, coefficients)[1]).monic()
+    return form.lower(leading_diagonal(equation.generator, form, coefficients)[1]).monic()
 
 
 def indicial_at_point(equation: Equation, point: Any) -> Any:
@@ -35,12 +36,12 @@ def inverted(equation: Equation) -> Equation:
     """The differential equation of ``y(1/x)``, times ``x`` to the degree of the equation."""
     form, size = integral_form(equation.ring), equation.degree
     coefficients, scale = form.lift([c.reverse(size) if size else c for c in equation.coefficients])
-    total, power = [form.zero] * len(coefficients), [form.one]
+    total, power, derivation = [form.zero] * len(coefficients), [form.one], Derivation.on(form.ring)
     for coefficient in coefficients:
         for j, c in enumerate(power):
             total[j] += coefficient * c
-        power = [-(form.variable**2) * c for c in form.step(DERIVATION, power)]
-    return Equation.of(DERIVATION, [form.lower(c) * ~scale for c in total])
+        power = [-(form.variable**2) * c for c in derivation.times(power)]
+    return Equation.of(Derivation, [form.lower(c) * ~scale for c in total])
 
 
 def natural_roots(form: Integral, polynomial: Any) -> list[int]:
@@ -104,13 +105,12 @@ def shift_classes(form: Integral, polynomials: Iterable[Any]) -> list[tuple[Any,
     classes: list[tuple[Any, list[Positions]]] = []
     for index, factors in enumerate(factorizations):
         for factor, multiplicity in factors:
-            position = -form.position(factor)
-            base = form.shift(factor, position)
+            base, position = Shift.on(form.ring).orbit_of(factor)
             found = next((tables for known, tables in classes if known == base), None)
             if found is None:
                 found = [{} for _ in factorizations]
                 classes.append((base, found))
-            found[index][position] = multiplicity
+            found[index][-position] = multiplicity
     return classes
 
 

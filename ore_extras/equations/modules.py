@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .equation import SHIFT
-from .rational import Generator, Rational, total
+from .generators import Generator
+from .rational import Rational, total
 
 Vector = dict[Any, Rational]
 
@@ -38,10 +38,9 @@ class Module:
 
     def apply(self, generator: Generator, vector: Vector) -> Vector:
         matrix = self.matrices[generator]
-        images = {index: c.image(generator) for index, c in vector.items()}
-        moved = images if generator.kind == SHIFT else vector
-        terms = [(j, c * entry) for i, c in moved.items() for j, entry in matrix[i].items()]
-        return collect(terms if generator.kind == SHIFT else [*terms, *images.items()])
+        images = {i: generator.sigma(c) for i, c in vector.items()}
+        terms = [(j, c * entry) for i, c in images.items() for j, entry in matrix[i].items()]
+        return collect(terms + [(i, s) for i, c in vector.items() if (s := generator.delta(c))])
 
     def orbit(self, generator: Generator, vector: Vector) -> Iterator[Vector]:
         while True:
@@ -56,7 +55,7 @@ class Module:
     def telescoped(self, generator: Generator, vector: Vector) -> Vector:
         """The derivative, or the forward difference."""
         image = self.apply(generator, vector)
-        return combination([1, -1], [image, vector]) if generator.kind == SHIFT else image
+        return combination([1, -generator.at_one], [image, vector])
 
     def split(self, vector: Vector) -> list[tuple[list[Any], Vector]]:
         """The blocks of the basis that no generator connects, each with its part of the vector."""

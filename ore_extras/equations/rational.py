@@ -1,18 +1,11 @@
 """Rational functions over a flat ring that keep their known factors."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-from .equation import SHIFT
-from .fields import factor_flat, rational_part_of_quotient
+from .fields import factor_flat
 from .products import product
-
-
-class Generator(NamedTuple):
-    """The shift or the derivation in one variable of a flat ring."""
-
-    kind: str
-    variable: Any
+from .shifts import shifted
 
 
 class Rational:
@@ -117,10 +110,6 @@ class Rational:
         factors = {shifted(p, variable, steps): e for p, e in self.factors.items()}
         return Rational(shifted(self.numerator, variable, steps), factors)
 
-    def image(self, generator: Generator) -> "Rational":
-        kind, variable = generator
-        return self.shifted(variable) if kind == SHIFT else self.derivative(variable)
-
 
 def _product(start: Any, powers: Iterable[tuple[Any, int]]) -> Any:
     cofactor = start.parent().one()
@@ -129,25 +118,7 @@ def _product(start: Any, powers: Iterable[tuple[Any, int]]) -> Any:
     return product(start, cofactor)
 
 
-def shifted(polynomial: Any, variable: Any, steps: int = 1) -> Any:
-    if not steps or polynomial.degree(variable) < 1:
-        return polynomial
-    if polynomial.total_degree() == 1:
-        return polynomial + polynomial.monomial_coefficient(variable) * steps
-    if polynomial.number_of_terms() < 30:
-        return polynomial.parent()(polynomial.subs({variable: variable + steps}))
-    result, image = polynomial.parent().zero(), variable + steps
-    for power in range(polynomial.degree(variable), -1, -1):  # Horner's rule beats Singular's subs
-        result = result * image + polynomial.coefficient({variable: power})
-    return result
-
-
-def shift_class(polynomial: Any, variable: Any) -> tuple[Any, int]:
-    """``(q, j)`` with ``polynomial = q(variable + j)``, where all its shifts give the same ``q``."""
-    degree = polynomial.degree(variable)
-    top, below = (polynomial.coefficient({variable: degree - i}) for i in range(2))
-    position = int((rational_part_of_quotient(below, top) / degree).floor())
-    return shifted(polynomial, variable, -position), position
+shifted.register(Rational, Rational.shifted)
 
 
 def over_common_factors(terms: list[Rational]) -> tuple[list[Any], dict[Any, int]]:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from sage.all import QQ, SR, ZZ
 from sage.structure.element import Expression
 
-from ..equations.equation import SHIFT
 from ..equations.fields import rational_part_of_quotient
-from ..equations.rational import Generator, Rational
+from ..equations.generators import Derivation, Generator, Shift, look_up
+from ..equations.rational import Rational
 from ..limits import check_limit
 from .domain import Domain, as_formula
 from .elements import Element
@@ -35,11 +35,14 @@ class Linear(NamedTuple):
 
 
 class Context:
-    def __init__(self, domain: Domain, generators: Sequence[tuple[str, str]]) -> None:
+    def __init__(self, domain: Domain, generators: Sequence[Generator]) -> None:
         self.domain, self.ring = domain, domain.ring
-        self.generators = [Generator(kind, domain.generators[name]) for kind, name in generators]
-        self.shifts = [generator for generator in self.generators if generator.kind == SHIFT]
-        self.names = {name for _, name in generators}  # of all that is not constant
+        self.generators = [g.at(domain.generators[g.name]) for g in generators]
+        self.shifts: list[Generator] = []
+        self.derivations: list[Generator] = []
+        for generator in self.generators:
+            look_up(generator, {Shift: self.shifts, Derivation: self.derivations}).append(generator)
+        self.names = {g.name for g in generators}  # of all that is not constant
         self.one = Element.of(Rational(self.ring.one()))
 
     def read(self, formula: Any) -> Element:
@@ -60,7 +63,7 @@ class Context:
         if (rational := element.rational()) is not None:
             return rational.has(generator.variable)
         image = element.image(generator)
-        return image != element if generator.kind == SHIFT else bool(image)
+        return image != element if generator.at_one else bool(image)
 
     def shifted(self, formula: Expression, shift: Generator) -> Expression:
         """A formula without the variable is left alone, since Sage would evaluate what is held."""

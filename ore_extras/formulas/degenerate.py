@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 from sage.all import SR, ZZ
 from sage.structure.element import Expression
 
-from ..equations.equation import SHIFT
-from ..equations.rational import Generator
+from ..equations.generators import Generator
 from ..limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Factor
@@ -39,12 +38,13 @@ class _Kept(Factor):
         rule = self.owner.ladder.slope if self.is_slope else self.owner.row.held
         return rule(*self.operands) ** power
 
-    def _own_image(self, generator: Generator) -> Element:
-        owner, context = self.owner, self.owner.context
-        if generator.kind == SHIFT:
-            pair = owner.pair([context.shifted(o, generator) for o in self.operands])
-            return pair.slope if self.is_slope else pair.value
-        inner = context.read(self.operands[-1]).image(generator)
+    def _own_shift(self, shift: Generator) -> Element:
+        pair = self.owner.pair([self.owner.context.shifted(o, shift) for o in self.operands])
+        return pair.slope if self.is_slope else pair.value
+
+    def _own_derivative(self, derivation: Generator) -> Element:
+        owner = self.owner
+        inner = owner.context.read(self.operands[-1]).image(derivation)
         if not inner:
             return inner
         pair = owner.pair(self.operands)

@@ -11,10 +11,10 @@ from functools import reduce
 from itertools import count
 from typing import Any
 
-from ..equations.equation import SHIFT
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.linear import Echelon
 from ..equations.modules import collect
-from ..equations.rational import Generator, Rational
+from ..equations.rational import Rational
 from ..limits import check_limit
 
 _numbers = count()
@@ -52,17 +52,22 @@ class Factor:
 
     def image(self, power: Any, generator: Generator) -> "Element":
         if (power, generator) not in self._images:
-            self._images[power, generator] = self._image(power, generator)
+            rule = look_up(generator, {Shift: self._shifted, Derivation: self._derivative})
+            self._images[power, generator] = rule(power, generator)
         return self._images[power, generator]
 
-    def _image(self, power: Any, generator: Generator) -> "Element":
-        if power == 1:
-            return self._own_image(generator)
-        if generator.kind == SHIFT:
-            return self.image(1, generator) ** power
-        return self.image(1, generator) * self.to_the(power - 1) * power
+    def _shifted(self, power: Any, shift: Generator) -> "Element":
+        return self._own_shift(shift) if power == 1 else self.image(1, shift) ** power
 
-    def _own_image(self, generator: Generator) -> "Element":
+    def _derivative(self, power: Any, derivation: Generator) -> "Element":
+        if power == 1:
+            return self._own_derivative(derivation)
+        return self.image(1, derivation) * self.to_the(power - 1) * power
+
+    def _own_shift(self, shift: Generator) -> "Element":
+        raise NotImplementedError
+
+    def _own_derivative(self, derivation: Generator) -> "Element":
         raise NotImplementedError
 
 
@@ -178,16 +183,22 @@ class Element:
 
     def image(self, generator: Generator) -> "Element":
         """The shift or the derivative."""
+        rule = look_up(generator, {Shift: self._shifted_term, Derivation: self._leibniz_terms})
         parts = []
         for monomial, coefficient in self.terms.items():
             images = [f.image(power, generator) for f, power in monomial]
-            moved = coefficient.image(generator)
-            if generator.kind == SHIFT:
-                parts.append(reduce(Element.__mul__, images, Element.of(moved)))
-                continue
-            parts.append(Element(self.ring, {monomial: moved}))
-            for i, image in enumerate(images):
-                parts.append(
-                    Element(self.ring, {monomial[:i] + monomial[i + 1 :]: coefficient}) * image
-                )
+            parts += rule(monomial, coefficient, generator(coefficient), images)
         return Element.sum(self.ring, parts)
+
+    def _shifted_term(
+        self, monomial: Monomial, coefficient: Rational, moved: Rational, images: list["Element"]
+    ) -> list["Element"]:
+        return [reduce(Element.__mul__, images, Element.of(moved))]
+
+    def _leibniz_terms(
+        self, monomial: Monomial, coefficient: Rational, moved: Rational, images: list["Element"]
+    ) -> list["Element"]:
+        return [Element(self.ring, {monomial: moved})] + [
+            Element(self.ring, {monomial[:i] + monomial[i + 1 :]: coefficient}) * image
+            for i, image in enumerate(images)
+        ]

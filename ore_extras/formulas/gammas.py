@@ -5,8 +5,8 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ, factorial, gamma, gcd, pi
 
-from ..equations.equation import SHIFT
-from ..equations.rational import Generator, Rational
+from ..equations.generators import Generator
+from ..equations.rational import Rational
 from ..errors import PoleError
 from ..limits import check_limit
 from .context import Context, Linear, Unreadable
@@ -43,10 +43,11 @@ class Gamma(Factor):
             return factorial(context.write(self.argument - 1)) ** power
         return gamma(context.write(self.argument)) ** power
 
-    def _image(self, power: int, generator: Generator) -> Element:
-        if generator.kind != SHIFT:
-            return self.argument * 0
-        slope = self.form.slopes[self.gammas.context.shifts.index(generator)]
+    def _derivative(self, power: int, derivation: Generator) -> Element:
+        return self.argument * 0
+
+    def _shifted(self, power: int, shift: Generator) -> Element:
+        slope = self.form.slopes[self.gammas.context.shifts.index(shift)]
         if slope in ZZ:
             return self.to_the(power) * rising(self.argument, int(slope)) ** power
         return self.gammas.of(self.argument + slope) ** power

@@ -9,8 +9,7 @@ from typing import Any
 
 from sage.all import ZZ, hypergeometric, prod, rising_factorial, stirling_number2
 
-from ..equations.equation import SHIFT
-from ..equations.rational import Generator
+from ..equations.generators import Generator
 from ..limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Factor
@@ -107,11 +106,13 @@ class _Theta(Factor):
         ]
         return sum(terms) ** power
 
-    def _own_image(self, generator: Generator) -> Element:
+    def _own_derivative(self, derivation: Generator) -> Element:
         series = self.family[0]
-        if generator.kind != SHIFT:
-            return series.theta(self.theta_power + 1) * series.z.image(generator) / series.z
-        upper, lower = ([c.image(generator) for c in side] for side in (series.upper, series.lower))
+        return series.theta(self.theta_power + 1) * series.z.image(derivation) / series.z
+
+    def _own_shift(self, shift: Generator) -> Element:
+        series = self.family[0]
+        upper, lower = ([c.image(shift) for c in side] for side in (series.upper, series.lower))
         return self.owner.series(upper, lower, series.z).theta(self.theta_power)
 
 

@@ -16,9 +16,8 @@ from ..constants.balls import enclosure, sample_points
 from ..constants.doubts import doubtful
 from ..constants.polynomials import coefficient_formulas, root_balls, zero_test_at
 from ..constants.zero import zero_test
-from ..equations.equation import SHIFT
 from ..equations.modules import Vector
-from ..equations.rational import Rational, shift_class
+from ..equations.rational import Rational
 from ..errors import UnsupportedError
 from .elements import Element
 from .gammas import Gamma
@@ -118,16 +117,14 @@ def _likeness(reading: Any, index: int) -> Any:
     is_term = all(row.keys() <= {index} for row in rows) and len(context.shifts) == len(rows)
     part = tuple(item for item in monomial if is_term or isinstance(item[0], Gamma | Geometric))
     key: list[Any] = [tuple(item for item in monomial if item not in part)]
-    for generator in reading.generators:
-        if generator.kind == SHIFT:
-            image = Element(context.ring, {part: Rational(context.ring.one())}).image(generator)
-            if image.terms.keys() != {part}:
-                return index
-            ratio, classes = image.terms[part].split(), Counter[Any]()
-            for p, exponent in ratio.factors.items():
-                moves = p.degree(generator.variable) > 0
-                classes[shift_class(p, generator.variable)[0] if moves else p] += exponent
-            key += [ratio.numerator, frozenset(item for item in classes.items() if item[1])]
+    for shift in context.shifts:
+        image = Element(context.ring, {part: Rational(context.ring.one())}).image(shift)
+        if image.terms.keys() != {part}:
+            return index
+        ratio, classes = image.terms[part].split(), Counter[Any]()
+        for p, exponent in ratio.factors.items():
+            classes[shift.orbit_of(p)[0] if p.degree(shift.variable) > 0 else p] += exponent
+        key += [ratio.numerator, frozenset(item for item in classes.items() if item[1])]
     return tuple(key)
 
 

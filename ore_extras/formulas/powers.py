@@ -5,8 +5,7 @@ from typing import Any
 from sage.all import QQ, SR, exp, log
 from sage.structure.element import Expression
 
-from ..equations.equation import SHIFT
-from ..equations.rational import Generator
+from ..equations.generators import Generator
 from ..errors import InputError
 from ..limits import check_limit
 from .context import Context, Linear, Unreadable
@@ -35,10 +34,11 @@ class Geometric(Factor):
     def formula(self, power: Element) -> Any:
         return self.context.write(power) ** self.context.domain.write(self.shift.variable)
 
-    def _image(self, power: Element, generator: Generator) -> Element:
-        if generator.kind != SHIFT:
-            return self.to_the(power) * power.image(generator) / power * self.shift.variable
-        return self.to_the(power) * (power if generator == self.shift else 1)
+    def _shifted(self, power: Element, shift: Generator) -> Element:
+        return self.to_the(power) * (power if shift == self.shift else 1)
+
+    def _derivative(self, power: Element, derivation: Generator) -> Element:
+        return self.to_the(power) * power.image(derivation) / power * self.shift.variable
 
 
 class Exponential(Factor):
@@ -52,7 +52,7 @@ class Exponential(Factor):
 
     def of(self, exponent: Element) -> Element:
         context = self.context
-        slopes = tuple(exponent.image(g) for g in context.generators if g.kind != SHIFT)
+        slopes = tuple(exponent.image(g) for g in context.derivations)
         alike = self._known.setdefault(slopes, [])
         known = next((u for u in alike if context.is_constant(exponent - u)), None)
         if known is None:
@@ -70,8 +70,11 @@ class Exponential(Factor):
     def formula(self, power: Element) -> Any:
         return exp(self.context.write(power))
 
-    def _image(self, power: Element, generator: Generator) -> Element:
-        return self.to_the(power) * (1 if generator.kind == SHIFT else power.image(generator))
+    def _shifted(self, power: Element, shift: Generator) -> Element:
+        return self.to_the(power)
+
+    def _derivative(self, power: Element, derivation: Generator) -> Element:
+        return self.to_the(power) * power.image(derivation)
 
 
 class Radical(Factor):
@@ -102,10 +105,11 @@ class Radical(Factor):
     def formula(self, power: Element) -> Any:
         return principal_power(self.written, self.context.write(power))
 
-    def _image(self, power: Element, generator: Generator) -> Element:
-        if generator.kind == SHIFT:
-            return self.of(power.image(generator))
-        return self.to_the(power) * power * (self.base.image(generator) / self.base)
+    def _shifted(self, power: Element, shift: Generator) -> Element:
+        return self.of(power.image(shift))
+
+    def _derivative(self, power: Element, derivation: Generator) -> Element:
+        return self.to_the(power) * power * (self.base.image(derivation) / self.base)
 
 
 class InverseExponential(Radical):
@@ -154,10 +158,11 @@ class Root(Factor):
     def formula(self, power: int) -> Any:
         return self.symbol**power
 
-    def _own_image(self, generator: Generator) -> Element:
-        if generator.kind == SHIFT:
-            return self.to_the(1)
-        moved = self._polynomial([c.image(generator) for c in self.coefficients])
+    def _own_shift(self, shift: Generator) -> Element:
+        return self.to_the(1)
+
+    def _own_derivative(self, derivation: Generator) -> Element:
+        moved = self._polynomial([c.image(derivation) for c in self.coefficients])
         return moved * self._minus_inverse_slope
 
 

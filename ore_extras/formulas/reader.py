@@ -11,8 +11,8 @@ from sage.structure.element import Expression
 
 from ..constants.doubts import reduced_domain
 from ..constants.keys import key_of
+from ..equations.generators import Generator
 from ..equations.modules import Module, Vector
-from ..equations.rational import Generator
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
 from ..limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
@@ -41,7 +41,7 @@ class _Reader(Context):
     def __init__(
         self,
         domain: Domain,
-        generators: Sequence[tuple[str, str]],
+        generators: Sequence[Generator],
         units: dict[Any, Any],
         joins_waves: bool,
     ) -> None:
@@ -228,12 +228,12 @@ class Reading:
 
 def read_function(
     formula: Any,
-    generators: Sequence[tuple[str, str]],
+    generators: Sequence[Generator],
     root_of: Mapping[Any, Any] | None = None,
     spell: bool = False,
 ) -> Reading:
     """
-    Read a formula, for generators given as pairs (kind, name of the variable).
+    Read a formula as a function on which these generators act.
 
     With ``spell``, results are written with the formula's own factors where that is possible, and
     ``cos(n*arccos(a))`` stays a sum of two hypergeometric terms.
@@ -245,7 +245,7 @@ def read_function(
     symbols = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
     values, units = list(symbols), dict[Any, Any]()
     while True:
-        domain = reduced_domain(values, [name for _, name in generators])
+        domain = reduced_domain(values, [g.name for g in generators])
         reader = _Reader(domain, generators, units, joins_waves=not spell)
         try:
             for name in _in_order(roots):

@@ -5,8 +5,7 @@ from typing import Any
 
 from sage.all import SR
 
-from ..equations.equation import SHIFT
-from ..equations.rational import Generator
+from ..equations.generators import Generator
 from ..errors import UnsupportedError
 from ..limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
@@ -25,12 +24,13 @@ class Special(Factor):
     def formula(self, power: int) -> Any:
         return self.row.held(*self.operands) ** power
 
-    def _own_image(self, generator: Generator) -> Element:
+    def _own_shift(self, shift: Generator) -> Element:
+        operands = (self.context.shifted(operand, shift) for operand in self.operands)
+        return self.context.read(self.row.held(*operands))
+
+    def _own_derivative(self, derivation: Generator) -> Element:
         context = self.context
-        if generator.kind == SHIFT:
-            operands = (context.shifted(operand, generator) for operand in self.operands)
-            return context.read(self.row.held(*operands))
-        slope = context.read(self.operands[-1]).image(generator)
+        slope = context.read(self.operands[-1]).image(derivation)
         if self.row.derivative is None or not slope:
             return context.one * 0
         return slope * context.read(SR(self.row.derivative(*self.operands)))

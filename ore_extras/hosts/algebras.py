@@ -9,7 +9,8 @@ from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.parent import Parent
 
-from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.equation import Equation
+from ..equations.generators import BY_LETTER, Generator
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..formulas.domain import Domain
 from .sage_host import sage_algebra
@@ -62,34 +63,34 @@ def OreAlgebra(
     variable = polynomial_ring_of(R).variable_name()
     given = [names] if isinstance(names, str) else list(names or [])
     given = list(dict.fromkeys(str(item) for item in given + ([] if name is None else [name])))
-    if given not in ([SHIFT + variable], [DERIVATION + variable]):
+    if given not in ([letter + variable] for letter in BY_LETTER):
         raise InputError(
             f"the generator must be named S{variable} (the shift) or D{variable} (the derivation), "
             f"not {', '.join(given) or 'left out'}"
         )
     if host is not None and host not in HOSTS:
         raise InputError(f"unknown host {host!r}; choose 'ore_algebra' or 'sage'")
-    return _algebra(R, given[0][0], host)
+    return _algebra(R, BY_LETTER[given[0][0]].on(R), host)
 
 
 @cache
-def _algebra(ring: Any, kind: str, host: str | None) -> Any:
-    name = kind + ring.variable_name()
+def _algebra(ring: Any, generator: Generator, host: str | None) -> Any:
+    name = str(generator)
     if name in Domain([], rings=[ring]).generators:
         raise InputError(
             f"{name} is the name of a parameter and of the generator; rename the first"
         )
     if host == "sage":
-        return sage_algebra(ring, kind, name)
+        return sage_algebra(ring, generator.letter, name)
     try:
-        return _ore_algebra(ring, kind, name)
+        return _ore_algebra(ring, generator)
     except UnsupportedError:
         if host:
             raise
-    return sage_algebra(ring, kind, name)
+    return sage_algebra(ring, generator.letter, name)
 
 
-def _ore_algebra(ring: Any, kind: str, name: str) -> Any:
+def _ore_algebra(ring: Any, generator: Generator) -> Any:
     module = ore_algebra_module()
     if module is None:
         raise UnsupportedError("ore_algebra cannot be imported; install it, or use host='sage'")
@@ -99,13 +100,14 @@ def _ore_algebra(ring: Any, kind: str, name: str) -> Any:
     if numbers is QQbar or numbers is AA:
         raise UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'")
     v = ring.gen()
-    generator = (name, {v: v + 1}, {}) if kind == SHIFT else (name, {}, {v: ring.one()})
+    sigma, delta = generator.sigma(v), generator.delta(v)
+    rules = str(generator), {v: sigma} if sigma != v else {}, {v: delta} if delta else {}
     try:
-        return module.OreAlgebra(ring, generator)
+        return module.OreAlgebra(ring, rules)
     except (TypeError, ValueError, NotImplementedError) as error:
         raise UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'") from error
 
 
 def make_operator(equation: Equation, host: str | None = None) -> Any:
     """The equation as an operator, by default of the default host."""
-    return _algebra(equation.ring, equation.kind, host)(list(equation.coefficients))
+    return _algebra(equation.ring, equation.generator, host)(list(equation.coefficients))

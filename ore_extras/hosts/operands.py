@@ -15,8 +15,9 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.structure.element import Element, Expression
 
-from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import constant_field, convert, nested_ring, numbers_of, parameter_names
+from ..equations.generators import BY_LETTER, Derivation, Generator, Shift
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..formulas.domain import Domain
 from ..formulas.numbers import embed
@@ -24,7 +25,8 @@ from ..formulas.structure import brief
 from .algebras import make_operator, polynomial_ring_of
 from .sage_host import Algebra
 
-KIND_NAMES = {SHIFT: "a recurrence operator", DERIVATION: "a differential operator"}
+# ore_algebra also has the forward difference F and Euler's derivation T.
+_STANDARD = BY_LETTER | {"F": Shift, "T": Derivation}
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Operand:
 
     def other_equation(self) -> Equation:
         """The ``others`` as the coefficients of a second equation."""
-        return Equation.of(self.equation.kind, cleared(self.others)[0])
+        return Equation.of(self.equation.generator, cleared(self.others)[0])
 
     def write(self, f: Any) -> Any:
         """A constant, polynomial or fraction over the user's constants, where they can hold it."""
@@ -73,7 +75,7 @@ class Operand:
                 converted = [convert(c, self.user_ring) for c in coefficients]
                 if all(c.parent() is self.user_ring for c in converted):
                     coefficients = converted
-        return self._make(Equation(equation.kind, tuple(coefficients)))
+        return self._make(Equation.of(equation.generator, tuple(coefficients)))
 
     def _make(self, equation: Equation) -> Any:
         return make_operator(equation, "sage" if self.host == "sage" else None)
@@ -98,7 +100,7 @@ def _is_numbers(ring: Any) -> bool:
 
 
 def read_operator(
-    L: Any, kind: str | None = None, others: Iterable[Any] = (), reduced: bool = False
+    L: Any, kind: type[Generator] | None = None, others: Iterable[Any] = (), reduced: bool = False
 ) -> Operand:
     """
     Read a nonzero operator, of this ``kind`` if one is given.
@@ -107,9 +109,11 @@ def read_operator(
     bring constants and parameters of their own, which are ``reduced`` as in a ``Domain``.
     """
     host, letter = _identify(L)
-    found = SHIFT if letter in "SF" else DERIVATION
-    if kind is not None and kind != found:
-        raise InputTypeError(f"expected {KIND_NAMES[kind]}, but {brief(L)} is {KIND_NAMES[found]}")
+    found = _STANDARD[letter]
+    if kind is not None and kind is not found:
+        raise InputTypeError(
+            f"expected {kind.operator_noun}, but {brief(L)} is {found.operator_noun}"
+        )
     user_ring, coefficients, others = L.base_ring(), list(L.list()), list(others)
     ring = _ring_as_it_is(polynomial_ring_of(user_ring))
     if not any(coefficients):
@@ -139,7 +143,7 @@ def is_operator(value: Any) -> bool:
 def generator_name(operator: Any) -> str:
     """``"S" + v`` or ``"D" + v`` for the generator of an algebra."""
     letter = _identify(operator)[1]
-    if letter not in KIND_NAMES or operator != operator.parent().gen():
+    if letter not in BY_LETTER or operator != operator.parent().gen():
         raise InputError(
             f"expected a shift or a derivation such as Sn or Dt, not {brief(operator)}"
         )
@@ -154,7 +158,7 @@ def _identify(L: Any) -> tuple[str, str]:
         )
     algebra = L.parent()
     if isinstance(algebra, Algebra):
-        return "sage", algebra._kind
+        return "sage", algebra._generator.letter
     v = algebra.base_ring()(polynomial_ring_of(algebra.base_ring()).gen())
     if algebra.ngens() == 1:
         host = "sage" if isinstance(L, OrePolynomial) else "ore_algebra"
@@ -198,7 +202,7 @@ def cleared(values: Sequence[Any]) -> tuple[list[Any], Any]:
 
 
 def _in_standard_generator(coefficients: list[Any], letter: str) -> list[Any]:
-    if letter in KIND_NAMES:
+    if letter in BY_LETTER:
         return coefficients
     v = coefficients[0].parent().gen()
 

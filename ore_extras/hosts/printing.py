@@ -21,7 +21,7 @@ def operator_latex(coefficients: Sequence[Any], generator: str) -> str:
 
 def brief_text(equation: Equation) -> str:
     """The operator; or for a long one, "of order ... and degree ... in ..."."""
-    generator = equation.kind + equation.ring.variable_name()
+    generator = str(equation.generator)
     if not _is_surely_long(equation):
         text = operator_text(equation.coefficients, generator)
         if len(text) <= BRIEF:
@@ -30,7 +30,7 @@ def brief_text(equation: Equation) -> str:
 
 
 def brief_latex(equation: Equation) -> str:
-    generator = f"{equation.kind}_{{{latex(equation.ring.gen())}}}"
+    generator = f"{equation.generator.letter}_{{{latex(equation.ring.gen())}}}"
     if brief_text(equation).startswith("of order"):
         sizes = f"order {equation.order} and degree {equation.degree}"
         return rf"\text{{an operator of {sizes} in }} {generator}"

@@ -9,20 +9,20 @@ from sage.categories.rings import Rings
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
 from ..calls import uninterruptible
-from ..equations.equation import SHIFT
+from ..equations.generators import BY_LETTER, Generator
 from ..storage import reduction, restorer
 from .sage_operator import Operator
 
 
-class _Derivation:
+class _Delta:
     """Sage's own derivations are slow to create, and do not exist over ``QQbar``."""
 
-    def __init__(self, is_zero: bool) -> None:
-        self.is_zero = is_zero
+    def __init__(self, generator: Generator) -> None:
+        self.generator = generator
 
     @uninterruptible
     def __call__(self, f: Any) -> Any:
-        return f.parent().zero() if self.is_zero else f.derivative()
+        return self.generator.delta(f) or f.parent().zero()
 
 
 class _AlgebraFunctor(ConstructionFunctor):
@@ -30,15 +30,15 @@ class _AlgebraFunctor(ConstructionFunctor):
 
     rank = 15
 
-    def __init__(self, kind: str, name: str, variable: str) -> None:
+    def __init__(self, letter: str, name: str, variable: str) -> None:
         super().__init__(Rings(), Rings())
-        self.key = kind, name, variable
+        self.key = letter, name, variable
 
     def _apply_functor(self, ring: Any) -> Any:
-        kind, name, variable = self.key
+        letter, name, variable = self.key
         if ring is SR or ring.ngens() != 1 or ring.variable_name() != variable:
             raise TypeError(f"the coefficients of {name} must have the main variable {variable}")
-        return sage_algebra(ring, kind, name)
+        return sage_algebra(ring, letter, name)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _AlgebraFunctor) and self.key == other.key
@@ -52,10 +52,11 @@ class Algebra(OrePolynomialRing):
 
     Element = Operator
 
-    def __init__(self, ring: Any, kind: str, name: str) -> None:
-        self._kind = kind
-        shift = ring.hom([ring.gen() + 1], check=False) if kind == SHIFT else None
-        super().__init__(ring, shift, _Derivation(is_zero=kind == SHIFT), name, False)
+    def __init__(self, ring: Any, letter: str, name: str) -> None:
+        self._generator = BY_LETTER[letter].on(ring)
+        image = self._generator.sigma(ring.gen())
+        sigma = ring.hom([image], check=False) if image != ring.gen() else None
+        super().__init__(ring, sigma, _Delta(self._generator), name, False)
 
     def _repr_(self) -> str:
         return f"Univariate Ore algebra in {self.variable_name()} over {self.base_ring()}"
@@ -64,14 +65,18 @@ class Algebra(OrePolynomialRing):
         return rf"{self.base_ring()._latex_()}\langle {self.gen()._latex_()} \rangle"
 
     def __reduce__(self) -> Any:
-        return reduction("algebra", (self.base_ring(), self._kind, self.variable_name()))
+        return reduction(
+            "algebra", (self.base_ring(), self._generator.letter, self.variable_name())
+        )
 
     def construction(self) -> tuple[Any, Any]:
         ring = self.base_ring()
-        return _AlgebraFunctor(self._kind, self.variable_name(), ring.variable_name()), ring
+        return _AlgebraFunctor(
+            self._generator.letter, self.variable_name(), ring.variable_name()
+        ), ring
 
     def change_ring(self, ring: Any) -> Any:
-        return sage_algebra(ring, self._kind, self.variable_name())
+        return sage_algebra(ring, self._generator.letter, self.variable_name())
 
     def _coerce_map_from_(self, other: Any) -> Any:
         if isinstance(other, Algebra):
@@ -96,10 +101,10 @@ class Algebra(OrePolynomialRing):
 
 @restorer("algebra")
 @cache
-def sage_algebra(ring: Any, kind: str, name: str) -> Any:
-    return Algebra(ring, kind, name)
+def sage_algebra(ring: Any, letter: str, name: str) -> Any:
+    return Algebra(ring, letter, name)
 
 
 @restorer("operator")
-def _restore_operator(ring: Any, kind: str, name: str, coefficients: list[Any]) -> Any:
-    return sage_algebra(ring, kind, name)(coefficients)
+def _restore_operator(ring: Any, letter: str, name: str, coefficients: list[Any]) -> Any:
+    return sage_algebra(ring, letter, name)(coefficients)

@@ -3,16 +3,14 @@
 from typing import Any
 
 from sage.all import SR, ZZ, latex
-from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
-from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Expression, get_coercion_model
 
 from ..calls import guard_methods, guarded
 from ..equations import closure
-from ..equations.equation import SHIFT
 from ..equations.evaluation import value_at
+from ..equations.generators import Derivation, Shift, look_up
 from ..errors import InputError, InputTypeError, PoleError
 from ..formulas.domain import as_formula
 from ..formulas.structure import as_element
@@ -34,7 +32,7 @@ class Operator(OrePolynomial_generic_dense):
 
     def __reduce__(self) -> Any:
         algebra = self.parent()
-        state = algebra.base_ring(), algebra._kind, algebra.variable_name(), self.list()
+        state = algebra.base_ring(), algebra._generator.letter, algebra.variable_name(), self.list()
         return reduction("operator", state)
 
     def _repr_(self, name: str | None = None) -> str:
@@ -42,23 +40,13 @@ class Operator(OrePolynomial_generic_dense):
 
     def _latex_(self, name: str | None = None) -> str:
         algebra = self.parent()
-        generator = name or f"{algebra._kind}_{{{latex(algebra.base_ring().gen())}}}"
+        generator = name or f"{algebra._generator.letter}_{{{latex(algebra.base_ring().gen())}}}"
         return operator_latex(self.list(), generator)
 
     # Sage's own product ignores any exception in the generator's action, and goes on.
     def _mul_(self, other: "Operator") -> "Operator":
-        algebra, row = self.parent(), other.list()
-        zero, successor = algebra.base_ring().zero(), algebra.base_ring().gen() + 1
-        total = [zero] * (len(self.list()) + len(row))
-        for power, coefficient in enumerate(self.list()):
-            if power and algebra._kind == SHIFT:
-                row = [zero, *(c and value_at(c, successor) for c in row)]
-            elif power:
-                row = [c.derivative() + lower for c, lower in zip([*row, zero], [zero, *row])]
-            for place, c in enumerate(row) if coefficient else ():
-                if c:
-                    total[place] += coefficient * c
-        return algebra(total)
+        algebra, left, right = self.parent(), self.list(), other.list()
+        return algebra(algebra._generator.product(left, right) if left and right else [])
 
     def _lmul_(self, scalar: Any) -> "Operator":
         return self._mul_(self.parent()(scalar))
@@ -88,11 +76,12 @@ class Operator(OrePolynomial_generic_dense):
             2*n + 1
         """
         ring, f = self.base_ring(), as_element(f)
-        is_shift, coefficients = self.parent()._kind == SHIFT, self.list()
+        generator, coefficients = self.parent()._generator, self.list()
         if isinstance(f, Expression):
             variable, coefficients = SR.symbol(ring.variable_name()), map(as_formula, coefficients)
         elif isinstance(f, PowerSeries):
-            if is_shift or f.parent().variable_names() != ring.variable_names():
+            acts = look_up(generator, {Shift: False, Derivation: True})
+            if not acts or f.parent().variable_names() != ring.variable_names():
                 raise InputTypeError(f"{self.parent().gen()} does not act on {f.parent()}")
             variable = f.parent().gen()
             coefficients = (value_at(c, variable) for c in coefficients)
@@ -105,7 +94,7 @@ class Operator(OrePolynomial_generic_dense):
         total = 0 * f
         for power, coefficient in enumerate(coefficients):
             if power:
-                f = _shifted(f, variable) if is_shift else f.derivative(variable)
+                f = generator.at(variable)(f)
             total += coefficient * f
         return total
 
@@ -206,11 +195,10 @@ class Operator(OrePolynomial_generic_dense):
             -x*Dx - 1
         """
         algebra, total = self.parent(), self.parent().zero()
+        d, v = algebra.gen(), algebra.base_ring().gen()
+        d, v = look_up(algebra._generator, {Shift: (d, -v), Derivation: (-d, v)})
         for c in reversed(self.list()):
-            if algebra._kind == SHIFT:
-                total = algebra.gen() * total + value_at(c, -algebra.base_ring().gen())
-            else:
-                total = -algebra.gen() * total + c
+            total = d * total + value_at(c, v)
         return total
 
     def _with(self, others: Any) -> list[Any]:
@@ -220,7 +208,7 @@ class Operator(OrePolynomial_generic_dense):
             algebra = get_coercion_model().common_parent(self, *others)
         except TypeError:
             algebra = ZZ
-        if not hasattr(algebra, "_kind"):
+        if not hasattr(algebra, "_generator"):
             raise InputTypeError(f"expected operators in {self.parent()}")
         return [algebra(operator) for operator in (self, *others)]
 
@@ -232,14 +220,6 @@ for _name in dir(OrePolynomial_generic_dense):
         Operator
     ):
         setattr(Operator, _name, guarded(getattr(OrePolynomial_generic_dense, _name)))
-
-
-def _shifted(f: Any, variable: Any) -> Any:
-    if not isinstance(f, Expression) and f.parent().gens() == (variable,):
-        top = f.numerator() if isinstance(f, FractionFieldElement) else f
-        if isinstance(top, Polynomial):
-            return value_at(f, top.parent().gen() + 1)
-    return f.subs({variable: variable + 1})
 
 
 def _combine(closure_property: str, operators: list[Any]) -> Any:

@@ -25,6 +25,9 @@ class _Relation:
         self.dimension, self.most_order = dimension, most_order
         self.order = min(most_order, 4)  # a bound to try; after the first slice, the true order
 
+    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+        raise NotImplementedError
+
     def _next_bound(self, order: int) -> int:
         if order >= self.most_order:
             raise OrderExceeded

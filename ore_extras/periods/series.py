@@ -8,8 +8,9 @@ from sage.structure.sage_object import SageObject
 
 from ..equations.closure import right_divide
 from ..equations.conversions import coefficient_recurrence
-from ..equations.equation import DERIVATION, Equation
+from ..equations.equation import Equation
 from ..equations.fields import integer_roots, multivariate_ring, scale_to_integers, terms_of
+from ..equations.generators import Derivation
 from ..errors import InputError, LimitError, UnsupportedError
 from ..formulas.domain import as_formula
 from ..formulas.numbers import unused_name
@@ -167,7 +168,7 @@ class PeriodSeries(SageObject):
     def _least(self) -> Equation:
         known, terms = self._integral.equation, self._terms
         if terms.first_nonzero() is None:
-            return Equation(DERIVATION, (known.ring.one(),))
+            return Equation.of(Derivation, (known.ring.one(),))
         count = max(terms.given) + 1
         factor = guess_factor(known, terms.values(0, count + known.order + known.degree))
         if factor is None or right_divide(known, factor)[2] is not None:

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from ..equations.generators import Derivation
 from ..equations.rational import Rational
 from ..limits import check_limit
 from .arithmetic import Arithmetic
@@ -21,13 +22,18 @@ class DifferentialNormalForm(NormalForm):
     """
     At a pole ``P``, ``M`` raises valuations by some ``gain``.
 
-    The leading term of ``M(b / P^s)`` is then ``b * indicial(-s) / P^(s - gain)``.
+    The leading term of ``M(b / P^s)`` is then ``b * indicial(-s) / P^(s - gain)``. The form is
+    always ``canonical``.
     """
 
     def __init__(
-        self, arithmetic: Arithmetic, operator: Sequence[Rational], keeps_preimages: bool = False
+        self,
+        arithmetic: Arithmetic,
+        operator: Sequence[Rational],
+        keeps_preimages: bool = False,
+        canonical: bool = True,
     ) -> None:
-        super().__init__(arithmetic, operator, keeps_preimages)
+        super().__init__(Derivation.on(arithmetic.flat), arithmetic, operator, keeps_preimages)
         self._local: dict[Pole, tuple[int, list[Any], list[Any]]] = {}
         self._inverses: dict[tuple[Pole, int], Any] = {}
         self._find_exceptional_space()

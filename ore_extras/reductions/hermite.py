@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..equations.equation import SHIFT
 from ..equations.fields import flatten
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.rational import Rational
 from ..hosts import read_operator
 from .arithmetic import Arithmetic, Exact
@@ -15,15 +15,14 @@ from .recurrence import RecurrenceNormalForm
 
 
 def normal_form(
-    kind: str,
+    generator: Generator,
     arithmetic: Arithmetic,
     operator: Sequence[Rational],
     keeps_preimages: bool = False,
     canonical: bool = False,
 ) -> NormalForm:
-    if kind == SHIFT:
-        return RecurrenceNormalForm(arithmetic, operator, keeps_preimages, canonical)
-    return DifferentialNormalForm(arithmetic, operator, keeps_preimages)
+    form = look_up(generator, {Shift: RecurrenceNormalForm, Derivation: DifferentialNormalForm})
+    return form(arithmetic, operator, keeps_preimages, canonical)
 
 
 def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
@@ -48,15 +47,19 @@ def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
     operand = read_operator(L, others=[f])
     equation, ring = operand.equation, operand.equation.ring
     function = operand.others[0] * operand.multiplier
-    # Only a recurrence has to start with a nonzero coefficient.
-    skipped = next(i for i, c in enumerate(equation.coefficients) if c or equation.kind != SHIFT)
+    # An invertible generator can be divided out, and must be.
+    skipped = next(
+        i for i, c in enumerate(equation.coefficients) if c or not equation.generator.at_one
+    )
     if skipped == equation.order:
         g, r = function / equation.coefficients[-1], 0 * function
     else:
         coefficients, scale = flatten(equation.coefficients[skipped:])
         (top, bottom), _ = flatten([function.numerator(), function.denominator()])
         arithmetic = Exact(top.parent(), ring)
-        form = normal_form(equation.kind, arithmetic, list(map(Rational, coefficients)), True, True)
+        form = normal_form(
+            equation.generator, arithmetic, list(map(Rational, coefficients)), True, True
+        )
         parts = Parts(ring.zero())
         form.fractions.add(parts, form.fractions.embed(Rational(top) / Rational(bottom)))
         remainder, preimage = form.reduce(parts)

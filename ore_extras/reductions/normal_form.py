@@ -11,7 +11,9 @@ from typing import Any
 
 from sage.all import QQ, PolynomialRing
 
+from ..equations.bands import in_lowering_generator
 from ..equations.fields import integer_roots, terms_of
+from ..equations.generators import Generator
 from ..equations.rational import Rational
 from ..limits import check_limit
 from .arithmetic import Arithmetic
@@ -33,9 +35,13 @@ class NormalForm:
     """
 
     def __init__(
-        self, arithmetic: Arithmetic, operator: Sequence[Rational], keeps_preimages: bool
+        self,
+        generator: Generator,
+        arithmetic: Arithmetic,
+        operator: Sequence[Rational],
+        keeps_preimages: bool,
     ) -> None:
-        self.arithmetic, self.operator = arithmetic, operator
+        self.generator, self.arithmetic, self.operator = generator, arithmetic, operator
         self.keeps_preimages = keeps_preimages
         self.fractions = PartialFractions(arithmetic)
         self.order = len(operator) - 1
@@ -44,16 +50,12 @@ class NormalForm:
         self._specialized: list[Any] = []
         self._images: list[Any] = []
         self._more_images = self._images_of_powers()
-        lowering = self._in_lowering_generator(self.coefficients)
+        lowering = in_lowering_generator(self.generator, self.coefficients)
         self._degree_gain = max(c.degree() - i for i, c in enumerate(lowering) if c)
         self._exceptional: dict[Key, tuple[Remainder, Preimage]] = {}
 
     def _images_of_powers(self) -> Iterator[Any]:
         raise NotImplementedError
-
-    def _in_lowering_generator(self, coefficients: list[Any]) -> list[Any]:
-        """The coefficients for a generator that lowers the degree by one."""
-        return coefficients
 
     def _exceptional_fractions(self) -> Iterator[tuple[Pole, int]]:
         """The ``(pole, s)`` for which images of ``x^i / pole^s`` may escape the rules."""
@@ -154,9 +156,11 @@ class NormalForm:
 
         def indicial(specialized: list[Any], _: Any) -> list[Any]:
             ring = specialized[0].parent()
-            return [ring(c) for c in leading_terms(self._in_lowering_generator(specialized))]
+            return [
+                ring(c) for c in leading_terms(in_lowering_generator(self.generator, specialized))
+            ]
 
-        actual = leading_terms(self._in_lowering_generator(self.coefficients))
+        actual = leading_terms(in_lowering_generator(self.generator, self.coefficients))
         roots = [j for j in self._candidate_exponents(indicial) if j >= 0]
         roots = [j for j in roots if not self._falling_sum(actual, j)]
         check_limit("dispersion", max(roots, default=0), "an integer exponent at infinity")

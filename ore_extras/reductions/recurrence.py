@@ -7,10 +7,10 @@ Abramov's, and for order one the modified Abramov-Petkovšek reduction of Chen, 
 """
 
 from collections.abc import Iterator, Sequence
-from math import comb
 from typing import Any
 
-from ..equations.rational import Rational, shift_class
+from ..equations.generators import Shift
+from ..equations.rational import Rational
 from ..limits import check_limit
 from .arithmetic import Arithmetic
 from .normal_form import NormalForm, Preimage
@@ -32,7 +32,7 @@ class RecurrenceNormalForm(NormalForm):
         keeps_preimages: bool = False,
         canonical: bool = False,
     ) -> None:
-        super().__init__(arithmetic, operator, keeps_preimages)
+        super().__init__(Shift.on(arithmetic.flat), arithmetic, operator, keeps_preimages)
         self._canonical = canonical
         self._places: dict[Pole, tuple[Pole, int]] = {}
         self._inverses: dict[tuple[Pole, int, int], Any] = {}
@@ -58,7 +58,7 @@ class RecurrenceNormalForm(NormalForm):
     def _place(self, pole: Pole) -> tuple[Pole, int]:
         """The representative of its class, and its position."""
         if pole not in self._places:
-            family, position = shift_class(pole.flat, self.fractions.x)
+            family, position = self.generator.orbit_of(pole.flat)
             self._places[pole] = self.fractions.pole(family), position
         return self._places[pole]
 
@@ -68,12 +68,6 @@ class RecurrenceNormalForm(NormalForm):
         offset = position - self._windows.setdefault(family, 0 if self._canonical else position)
         check_limit("dispersion", abs(offset), "the distance between two singularities")
         return offset
-
-    def _in_lowering_generator(self, coefficients: list[Any]) -> list[Any]:
-        return [
-            sum((c * comb(j, i) for j, c in enumerate(coefficients) if j > i), coefficients[i])
-            for i in range(self.order + 1)
-        ]
 
     def _images_of_powers(self) -> Iterator[Any]:
         terms = self.coefficients

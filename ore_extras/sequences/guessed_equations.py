@@ -17,13 +17,14 @@ from ..equations.fields import (
     terms_of,
     unflatten,
 )
+from ..equations.generators import Derivation, Shift, look_up
 from ..limits import check_limit, limits
 from ..modular import Unlucky, kernels
 from ..modular.interpolation import Field
 from ..modular.primes import fingerprint, primes
 from ..modular.reconstruction import reconstruct_slices
 from . import approximants
-from .fitting import fits
+from .ansatz import Ansatz, DifferentialAnsatz, RecurrenceAnsatz
 from .modular_guessing import Array, Sample, Stage, cheapest, find_any, find_least, run
 
 
@@ -70,7 +71,7 @@ class _Constants:
 class _Guess:
     """``values`` has ``count`` terms, and then the coefficients of a known equation of ``order``."""
 
-    kind: str
+    ansatz: Ansatz
     values: _Constants
     count: int
     first: int
@@ -80,7 +81,7 @@ class _Guess:
     def sample(self, prime: int, point: Sequence[float]) -> tuple[Sample, Array]:
         values = self.values(prime, point)
         first = (self.first + prime // 2) % prime - prime // 2
-        sample = Sample(self.kind, values[: self.count], first, prime)
+        sample = Sample(self.ansatz, values[: self.count], first, prime)
         return sample, values[self.count :].reshape(self.order + 1, -1)
 
     def lucky_sample(self, constants: Any) -> tuple[Sample, Array]:
@@ -93,24 +94,29 @@ class _Guess:
     def __call__(self, residues: Field, point: tuple[float, ...]) -> Array:
         return run(*self.sample(residues.prime, point), self.stages)
 
-    def lifted(self, ring: Any) -> Equation:
+    def lifted(self, ring: Any) -> list[Any]:
         flat = flat_ring(ring)
         polynomials = [flat(terms) for terms in reconstruct_slices(self, flat, "guessing")]
-        return Equation.of(self.kind, [unflatten(p, ring) for p in scale_to_integers(polynomials)])
+        return [unflatten(p, ring) for p in scale_to_integers(polynomials)]
 
 
 def guess_equation(
-    kind: str, terms: Sequence[Any], first: int, ring: Any, order: int | None, degree: int | None
-) -> Equation | None:
+    ansatz: Ansatz,
+    terms: Sequence[Any],
+    first: int,
+    ring: Any,
+    order: int | None,
+    degree: int | None,
+) -> list[Any] | None:
     """
     An equation over ``ring = K[v]`` that the ``terms`` overdetermine, of the least order found.
 
     It holds exactly for all the terms, which lie in ``K`` and begin at the index ``first`` (0 for a
-    series). The kind ``ALGEBRAIC`` gives the coefficients of the powers of the series.
+    series).
     """
     order = len(terms) // 2 if order is None else min(order, len(terms) // 2)
     degree = len(terms) if degree is None else degree
-    guess = _Guess(kind, _Constants(terms, ring.base_ring()), len(terms), first)
+    guess = _Guess(ansatz, _Constants(terms, ring.base_ring()), len(terms), first)
     sample = guess.lucky_sample(ring.base_ring())[0]
     found = find_any(sample, int(min(order, limits.order)), degree)
     if found is None:
@@ -128,7 +134,7 @@ def guess_equation(
         plans = [[least] if least[2] <= len(terms) else [stage, least], [stage]]
     for guess.stages in plans:
         equation = guess.lifted(ring)
-        if fits(equation, terms, first):
+        if ansatz.fits(equation, terms, first):
             return equation
     raise RuntimeError("a guess fits modulo a prime only; please report this as a bug")
 
@@ -145,10 +151,13 @@ def guess_factor(equation: Equation, terms: Sequence[Any], first: int = 0) -> Eq
     constants, length = equation.ring.base_ring(), equation.degree + 1
     coefficients = [c[i] for c in equation.coefficients for i in range(length)]
     values = _Constants([*map(constants, terms), *coefficients], constants)
-    guess = _Guess(equation.kind, values, len(terms), first, equation.order)
+    ansatz = look_up(
+        equation.generator, {Shift: RecurrenceAnsatz(), Derivation: DifferentialAnsatz()}
+    )
+    guess = _Guess(ansatz, values, len(terms), first, equation.order)
     sample, known = guess.lucky_sample(constants)
     least = find_least(sample, [known], limits.degree)
     if least is None:
         return None
     guess.stages = [least]
-    return guess.lifted(equation.ring)
+    return Equation.of(equation.generator, guess.lifted(equation.ring))

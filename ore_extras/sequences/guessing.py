@@ -2,17 +2,18 @@
 
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, binomial, falling_factorial
+from sage.all import QQ, ZZ, PolynomialRing
 
-from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import convert, flatten, multivariate_ring, nested_ring, parameter_names
+from ..equations.generators import Derivation, Shift
 from ..errors import InputError
 from ..formulas.domain import Domain
 from ..formulas.numbers import unused_name
 from ..formulas.structure import variable_name
 from ..hosts import make_operator
+from .ansatz import AlgebraicAnsatz, Ansatz, DifferentialAnsatz, RecurrenceAnsatz
 from .guessed_equations import guess_equation
-from .modular_guessing import ALGEBRAIC
 from .sequence import as_index
 from .style import read_constant
 from .term_lists import from_index_zero, read_terms
@@ -56,8 +57,8 @@ def guess_recurrence(terms: Any, order: Any = None, degree: Any = None, name: An
         sage: guess_recurrence(primes_first_n(100)) is None
         True
     """
-    equation = _guess(SHIFT, terms, order, degree, name, "n")
-    return equation and make_operator(equation)
+    equation = _guess(RecurrenceAnsatz(), terms, order, degree, name, "n")
+    return equation and make_operator(Equation.of(Shift, equation))
 
 
 def guess_differential_equation(
@@ -75,8 +76,8 @@ def guess_differential_equation(
         sage: guess_differential_equation([1/factorial(i)^2 for i in range(15)])
         x*Dx^2 + Dx - 1
     """
-    equation = _guess(DERIVATION, terms, order, degree, name, "x")
-    return equation and make_operator(equation)
+    equation = _guess(DifferentialAnsatz(), terms, order, degree, name, "x")
+    return equation and make_operator(Equation.of(Derivation, equation))
 
 
 def guess_algebraic_equation(
@@ -94,25 +95,23 @@ def guess_algebraic_equation(
         sage: guess_algebraic_equation([catalan_number(i) for i in range(10)])
         x*y^2 - y + 1
     """
-    equation = _guess(ALGEBRAIC, terms, order, degree, name, "x")
-    if equation is None:
+    equation = _guess(AlgebraicAnsatz(), terms, order, degree, name, "x")
+    if equation is None or not _is_irreducible(equation):
         return None
-    constants, x = equation.ring.base_ring(), equation.ring.variable_name()
+    constants, x = equation[-1].base_ring(), equation[-1].variable_name()
     names = (x, unused_name("y", (x, *parameter_names(constants))))
     ring = PolynomialRing(constants, names)
-    return ring(
-        {(i, j): c for j, p in enumerate(equation.coefficients) for i, c in enumerate(p) if c}
-    )
+    return ring({(i, j): c for j, p in enumerate(equation) for i, c in enumerate(p) if c})
 
 
 def _guess(
-    kind: str, terms: Any, order: Any, degree: Any, name: Any, default: str
-) -> Equation | None:
+    ansatz: Ansatz, terms: Any, order: Any, degree: Any, name: Any, default: str
+) -> list[Any] | None:
     order, degree = [None if b is None else as_index(b, "a bound") for b in (order, degree)]
     if min(order or 0, degree or 0) < 0:
         raise InputError("the bounds on the order and the degree must not be negative")
     first, values = read_terms(terms)
-    if kind != SHIFT:
+    if ansatz.is_series:
         first, values = from_index_zero(first, values)
     if all(value.parent() is ZZ or value.parent() is QQ for value in values):
         ring = PolynomialRing(QQ, variable_name(name or default))
@@ -125,35 +124,18 @@ def _guess(
         ring, values = nested_ring(domain.ring), [read_constant(domain, v) for v in values]
     if not values:
         return None
-    if kind == SHIFT:
-        return guess_equation(kind, values, first, ring, order, degree)
-    equation = guess_equation(kind, values, 0, ring, order, degree)
-    if equation and first:
-        equation = _with_pole(equation, -first)
-    return _irreducible(equation) if equation and kind == ALGEBRAIC else equation
+    equation = guess_equation(ansatz, values, 0 if ansatz.is_series else first, ring, order, degree)
+    if equation and ansatz.is_series and first:
+        equation = ansatz.with_pole(equation, -first)
+        common = min(c.valuation() for c in equation)
+        return [c.shift(-common) for c in equation]
+    return equation
 
 
-def _with_pole(equation: Equation, pole: int) -> Equation:
-    """The equation of ``f``, from that of ``x^pole * f``."""
-    old = equation.coefficients
-    if equation.kind == ALGEBRAIC:
-        new = [c.shift(pole * i) for i, c in enumerate(old)]
-    else:  # Leibniz's rule
-        new = [
-            sum(
-                c.shift(equation.order - k) * binomial(j + k, k) * falling_factorial(ZZ(pole), k)
-                for k, c in enumerate(old[j:])
-            )
-            for j in range(len(old))
-        ]
-    common = min(c.valuation() for c in new)
-    return Equation.of(equation.kind, [c.shift(-common) for c in new])
-
-
-def _irreducible(equation: Equation) -> Equation | None:
-    """A true equation of least degrees is irreducible, so any other is an accident of the data."""
-    flat = flatten(equation.coefficients)[0]
+def _is_irreducible(equation: list[Any]) -> bool:
+    """A true equation of least degrees is, so any other is an accident of the data."""
+    flat = flatten(equation)[0]
     names = flat[0].parent().variable_names()
     ring = multivariate_ring(flat[0].base_ring(), (*names, unused_name("y", names)))
     polynomial = ring.sum(convert(c, ring) * ring.gens()[-1] ** i for i, c in enumerate(flat))
-    return equation if equation.order and sum(e for _, e in polynomial.factor()) == 1 else None
+    return len(equation) > 1 and sum(e for _, e in polynomial.factor()) == 1

@@ -9,24 +9,20 @@ of coefficients for each order.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy
 from sage.all import PolynomialRing, Zmod
 
-from ..equations.equation import DERIVATION, SHIFT, Equation
 from ..modular import Unlucky, kernels
 from . import approximants
-from .fitting import fits
+from .ansatz import Ansatz, Array
 
-ALGEBRAIC = "A"
 # A guess must meet this many more conditions than it has free coefficients. As many last terms
 # must not break a pattern of the others.
 MARGIN = 3
 # From so few terms, every guess is compared with the simpler ones of higher order.
 FEW_TERMS = 100
 
-Array = Any
 # The order, the degree, and the number of terms from which an equation is found.
 Stage = tuple[int, int, int]
 
@@ -35,32 +31,22 @@ Stage = tuple[int, int, int]
 class Sample:
     """The ``terms`` from the index ``first`` on, modulo ``prime``."""
 
-    kind: str
+    ansatz: Ansatz
     terms: Array
     first: int
     prime: int
 
     def degree_for(self, order: int, count: int) -> int:
         """The largest degree at which this many terms overdetermine an equation."""
-        conditions = count if self.kind == ALGEBRAIC else count - order
+        conditions = count - order if self.ansatz.is_linear else count
         return (conditions + 1 - MARGIN) // (order + 1) - 1
 
     def rows(self, order: int, count: int) -> Array:
         """The shifts, derivatives or powers."""
-        terms = self.terms[:count]
-        if self.kind == SHIFT:
-            return numpy.array([terms[i : count - order + i] for i in range(order + 1)])
-        rows = [terms] if self.kind == DERIVATION else [numpy.eye(1, count)[0]]
-        for i in range(1, order + 1):
-            if self.kind == DERIVATION:
-                factors = numpy.arange(1.0, count - i + 1)
-                rows.append(kernels.scale(rows[-1][None, 1:], factors, self.prime)[0])
-            else:
-                rows.append(approximants.series_product(rows[-1], terms, self.prime))
-        return numpy.array([row[: len(rows[-1])] for row in rows])
+        return self.ansatz.rows(self.terms[:count], order, self.prime)
 
     def relations(self, rows: Array, degree: int) -> list[Array]:
-        nodes = self.first if self.kind == SHIFT else None
+        nodes = None if self.ansatz.is_series else self.first
         found = approximants.relations(rows, nodes, degree, self.prime)
         return [equation[: numpy.flatnonzero(equation.any(axis=1))[-1] + 1] for equation in found]
 
@@ -83,16 +69,15 @@ class Sample:
             and rows.shape[1] > len(self.terms) // 2 + 1
         ):
             return True
-        if (
-            self.kind == ALGEBRAIC
-        ):  # a zero by cancellation, as in the square of a root, is evidence
+        if not self.ansatz.is_linear:
+            # A zero by cancellation, as in the square of a root, is evidence.
             support = replace(self, terms=(self.terms != 0).astype(float))
             rows = support.rows(len(rows) - 1, rows.shape[1])
         touched = numpy.zeros(rows.shape[1], dtype=bool)
         for polynomial, row in zip(equation != 0, rows != 0):
             if polynomial.any():
                 touched |= (
-                    row if self.kind == SHIFT else numpy.convolve(row, polynomial)[: len(row)]
+                    numpy.convolve(row, polynomial)[: len(row)] if self.ansatz.is_series else row
                 )
         return bool(touched.sum() >= numpy.count_nonzero(equation) - 1 + MARGIN)
 
@@ -114,12 +99,12 @@ class Sample:
                 break
             if count > order and self.solve(order, degree, count):
                 return False
-        if self.kind == SHIFT:
+        if not self.ansatz.is_series:
             return True
         # Where 0 is a singular point, the conditions of the search do not reach the last terms.
         ring = PolynomialRing(Zmod(self.prime), "x")
         coefficients = [ring(row) for row in equation.astype("l").tolist()]
-        return fits(Equation.of(self.kind, coefficients), self.terms.astype("l").tolist())
+        return self.ansatz.fits(coefficients, self.terms.astype("l").tolist(), 0)
 
     def contradicts(self, equation: Array, count: int) -> bool:
         """Whether the equation continues the first ``count`` terms by others than these."""
@@ -133,21 +118,8 @@ class Sample:
         """Continue the terms by an equation that they satisfy."""
         if count <= len(self.terms):
             return
-        indices, prime = numpy.arange(float(count)), self.prime
-        if self.kind == SHIFT:
-            weights = [
-                kernels.evaluate(c, indices + self.first - i, prime) for i, c in enumerate(equation)
-            ]
-        else:
-            falling = [numpy.ones(count)]
-            for i in range(len(equation) - 1):
-                falling.append(kernels.scale(falling[-1][None], indices - i, prime)[0])
-            orders, degrees = numpy.nonzero(equation)
-            shifts, table = orders - degrees, numpy.array(falling)
-            bands = numpy.zeros((shifts.max() - shifts.min() + 1, len(equation)))
-            bands[shifts - shifts.min(), orders] = equation[orders, degrees]
-            weights = [kernels.combine(band, table, prime) for band in bands]
-        self.terms = approximants.unroll(numpy.array(weights), self.terms, prime)
+        weights = self.ansatz.weights(equation, self.first, count, self.prime)
+        self.terms = approximants.unroll(numpy.array(weights), self.terms, self.prime)
 
 
 def run(sample: Sample, equation: Array, stages: Sequence[Stage]) -> Array:
@@ -217,7 +189,7 @@ def _better_rival(
     of low order whose degree pays for each exception. It fails at the next exception.
     """
     total, needed = len(sample.terms), _least_count(equation)
-    if sample.kind == ALGEBRAIC or sample.is_settled(equation, total // 2):
+    if not sample.ansatz.is_linear or sample.is_settled(equation, total // 2):
         return []
     if not sample.is_settled(equation, needed):
         needed = total - MARGIN + 1
@@ -241,7 +213,7 @@ def _solve_for_all_terms(
     """Equations that hold wherever ``known`` continues the terms, and how many terms give them."""
 
     def reach(count: int) -> int:
-        if sample.kind != ALGEBRAIC:
+        if sample.ansatz.is_linear:
             with suppress(Unlucky):
                 sample.extend(known, count)
         return min(count, len(sample.terms))
@@ -249,7 +221,7 @@ def _solve_for_all_terms(
     count = reach(count)
     degree = min(most_degree, sample.degree_for(order, count))
     while (found := sample.solve(order, degree, count)) and reach(2 * count) > count:
-        if sample.kind != ALGEBRAIC and not sample.contradicts(found[0], count):
+        if sample.ansatz.is_linear and not sample.contradicts(found[0], count):
             break
         count = reach(2 * count)
     return found, count

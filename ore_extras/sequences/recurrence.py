@@ -5,9 +5,10 @@ from functools import cached_property, reduce
 from typing import Any
 
 from ..equations.closure import lclm, product, symmetric_product
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.evaluation import value_at
 from ..equations.fields import integer_roots, primitive
+from ..equations.generators import Shift
 from ..equations.integral import integral_form
 
 
@@ -31,7 +32,7 @@ class Recurrence:
 
     @classmethod
     def of(cls, coefficients: Sequence[Any], valid: int) -> "Recurrence":
-        return cls(Equation.of(SHIFT, coefficients), valid)
+        return cls(Equation.of(Shift, coefficients), valid)
 
     @property
     def order(self) -> int:

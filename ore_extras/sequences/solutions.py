@@ -4,7 +4,7 @@ from typing import Any
 
 from sage.all import matrix
 
-from ..equations.equation import SHIFT
+from ..equations.generators import Shift
 from ..hosts import read_operator
 from ..solvers.spaces import SolutionSpace
 from .recurrence import Recurrence
@@ -31,7 +31,7 @@ def solve_sequences(L: Any) -> SolutionSpace:
         sage: [u[:6] for u in solve_sequences((n - 2)*Sn - (n - 1)).basis()]
         [[1, 1/2, 0, 0, 0, 0], [0, 0, 0, 1, 2, 3]]
     """
-    operand = read_operator(L, SHIFT)
+    operand = read_operator(L, Shift)
     style = Style.of(operand)
     basis = [PRecursiveSequence(u, style) for u in sequence_basis(Recurrence(operand.equation, 0))]
     zero = Terms.rational(operand.equation.ring.zero(), operand.equation.ring.one(), 0)

@@ -45,7 +45,7 @@ class Style:
     def operator(self, equation: Equation) -> Any:
         if self.host is None:
             coefficients = with_plain_variables(equation.coefficients, self.meanings)
-            return make_operator(Equation(equation.kind, tuple(coefficients)))
+            return make_operator(Equation.of(equation.generator, tuple(coefficients)))
         return self._operand(equation).operator(equation)
 
     def _operand(self, equation: Equation) -> Operand:

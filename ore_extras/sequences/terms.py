@@ -7,8 +7,9 @@ from typing import Any
 from sage.all import QQ
 
 from ..equations.closure import right_divide
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.evaluation import value_at
+from ..equations.generators import Shift
 from ..equations.sizes import CHECKPOINTS, check_list
 from ..equations.units import with_monic_denominator
 from ..limits import check_limit, limits
@@ -163,7 +164,7 @@ class Terms:
         return Terms(recurrence, max(self.start, other.start), lambda i: self[i] * other[i])
 
     def partial_sums(self) -> "Terms":
-        difference = Equation(SHIFT, (-self.ring.one(), self.ring.one()))
+        difference = Equation.of(Shift, (-self.ring.one(), self.ring.one()))
         recurrence = self.least.recurrence.shifted(1).after(difference)
         return Terms(recurrence, self.start, lambda i: sum(self.values(self.start, i + 1)))
 

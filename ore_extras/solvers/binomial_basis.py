@@ -9,9 +9,10 @@ from sage.structure.sage_object import SageObject
 
 from ..equations.bands import band_of
 from ..equations.conversions import from_falling_coefficients
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.evaluation import value_at
 from ..equations.fields import convert, integer_roots, numbers_of
+from ..equations.generators import Shift
 from ..equations.integral import integral_form
 from ..equations.local import natural_roots
 from ..equations.sizes import CHECKPOINTS, check_list
@@ -190,7 +191,7 @@ class BinomialPolynomial(SageObject):
 def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[BinomialPolynomial]:
     """A basis of the polynomial solutions, which will give their values in ``constants``."""
     form = integral_form(equation.ring)
-    band = band_of(SHIFT, form, form.lift(equation.coefficients)[0], binomial=True)
+    band = band_of(Shift.on(form.ring), form, form.lift(equation.coefficients)[0], binomial=True)
     free = free_indices(natural_roots(form, band.diagonals[0]), band.top)
     if not free:
         return []

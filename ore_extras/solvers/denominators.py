@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..equations.equation import SHIFT
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.integral import Integral
 from ..equations.local import Positions, integer_exponents, shift_classes
 from ..equations.sizes import check_product
@@ -121,10 +121,17 @@ def power_denominator(form: Integral, powers: Sequence[tuple[Any, int]]) -> Any:
     return form.product(p**e for p, e in powers)
 
 
-def universal_denominator(kind: str, form: Integral, coefficients: Sequence[Any]) -> Any:
+def universal_denominator(generator: Generator, form: Integral, coefficients: Sequence[Any]) -> Any:
     """A multiple of the denominator of every rational solution of a homogeneous equation."""
-    if kind != SHIFT:
-        return power_denominator(form, liouville_powers(form, coefficients, form.zero))
+    bound = look_up(generator, {Shift: _abramov_denominator, Derivation: _liouville_denominator})
+    return bound(form, coefficients)
+
+
+def _liouville_denominator(form: Integral, coefficients: Sequence[Any]) -> Any:
+    return power_denominator(form, liouville_powers(form, coefficients, form.zero))
+
+
+def _abramov_denominator(form: Integral, coefficients: Sequence[Any]) -> Any:
     coefficients = without_low_zeros(form, coefficients)[0]
     return chain_denominator(form, abramov_chains(form, coefficients, form.one))
 

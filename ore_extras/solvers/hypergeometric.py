@@ -13,9 +13,10 @@ from typing import Any
 
 from sage.all import prod
 
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.extensions import Extension, factor_over
 from ..equations.fields import numbers_of, parameter_names
+from ..equations.generators import Shift
 from ..equations.integral import integral_form
 from ..formulas.numbers import unused_name
 from .denominators import Chain, chain_ratio, without_low_zeros
@@ -187,7 +188,7 @@ def _multipliers(coefficients: list[Any], base: Any, chains: list[Chain]) -> lis
     twisted = twisted_recurrence(
         form, form.lift(coefficients)[0], numerator * above, denominator * below
     )[0]
-    return [form.lower(y).monic() for y, _ in solve_lifted(SHIFT, form, twisted)]
+    return [form.lower(y).monic() for y, _ in solve_lifted(Shift.on(form.ring), form, twisted)]
 
 
 def _least_field(

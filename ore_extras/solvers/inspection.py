@@ -7,8 +7,9 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.polynomial_element import Polynomial
 
 from ..equations.conversions import coefficient_recurrence, generating_equation
-from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import integer_roots, numbers_of, parameter_names
+from ..equations.generators import Derivation, Shift, require
 from ..equations.integral import integral_form
 from ..equations.local import indicial_at_infinity, indicial_at_point
 from ..errors import InputError
@@ -39,8 +40,8 @@ def indicial_equation(L: Any, point: Any = 0) -> Any:
         operand = read_operator(L)
         return operand.write(indicial_at_infinity(operand.equation))
     operand = read_operator(L, others=[point])
-    if operand.equation.kind == SHIFT:
-        raise InputError("a recurrence has an indicial equation only at the point infinity")
+    refusal = InputError("a recurrence has an indicial equation only at the point infinity")
+    require(operand.equation.generator, Derivation, refusal)
     return operand.write(indicial_at_point(operand.equation, constant_point(operand.others[0])))
 
 
@@ -69,7 +70,7 @@ def abramov_denominator(L: Any) -> Any:
         sage: ((n + 3)*Sn - n).abramov_denominator().factor()
         n * (n + 1) * (n + 2)
     """
-    return _denominator(read_operator(L, SHIFT))
+    return _denominator(read_operator(L, Shift))
 
 
 def liouville_denominator(L: Any) -> Any:
@@ -83,12 +84,12 @@ def liouville_denominator(L: Any) -> Any:
         sage: ((x^2 + 1)*Dx + 6*x).liouville_denominator().factor()
         (x^2 + 1)^3
     """
-    return _denominator(read_operator(L, DERIVATION))
+    return _denominator(read_operator(L, Derivation))
 
 
 def _denominator(operand: Operand) -> Any:
     equation, form = operand.equation, integral_form(operand.equation.ring)
-    bound = universal_denominator(equation.kind, form, form.lift(equation.coefficients)[0])
+    bound = universal_denominator(equation.generator, form, form.lift(equation.coefficients)[0])
     return operand.write(form.lower(bound).monic())
 
 
@@ -105,7 +106,7 @@ def binomial_basis_recurrence(L: Any) -> Any:
         sage: (n*Sn - (n + 100)).binomial_basis_recurrence()
         n*Sn + n - 100
     """
-    operand = read_operator(L, SHIFT)
+    operand = read_operator(L, Shift)
     return operand.operator(coefficient_recurrence(operand.equation))
 
 
@@ -123,7 +124,7 @@ def to_recurrence(L: Any, variable: Any = None) -> Any:
         sage: ((1 - 4*x)*Dx - 2).to_recurrence()
         (n + 1)*Sn - 4*n - 2
     """
-    operand = read_operator(L, DERIVATION)
+    operand = read_operator(L, Derivation)
     name = _new_variable(operand, variable, "n")
     return _renamed_operator(operand, coefficient_recurrence(operand.equation), name)
 
@@ -141,7 +142,7 @@ def to_differential(L: Any, variable: Any = None) -> Any:
         sage: ((n + 1)*Sn - 1).to_differential()
         Dx - 1
     """
-    operand = read_operator(L, SHIFT)
+    operand = read_operator(L, Shift)
     name = _new_variable(operand, variable, "x")
     return _renamed_operator(operand, generating_equation(operand.equation), name)
 
@@ -161,7 +162,9 @@ def _renamed_operator(operand: Operand, equation: Equation, name: str) -> Any:
     written = [operand.write(c) for c in equation.coefficients]
     ring = PolynomialRing(written[0].base_ring(), name)
     host = "sage" if operand.host == "sage" else None
-    return OreAlgebra(ring, equation.kind + name, host=host)([ring(c.list()) for c in written])
+    return OreAlgebra(ring, equation.generator.letter + name, host=host)(
+        [ring(c.list()) for c in written]
+    )
 
 
 def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Any, Any, Any, Any]:

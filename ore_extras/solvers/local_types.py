@@ -13,8 +13,8 @@ from typing import Any
 from sage.all import QQ
 
 from ..equations.bands import leading_diagonal
-from ..equations.equation import SHIFT
 from ..equations.extensions import Extension
+from ..equations.generators import Shift
 from ..equations.integral import Integral, integral_form
 from ..equations.local import Positions, remainders, shift_classes, split_power
 from .denominators import valuation_jumps
@@ -212,4 +212,6 @@ def exponent_equation(
         heads.append(series.parent()([series[e] for e in range(multiplicity, -1, -1)]))
     heads = [extension.include_polynomial(c) * extension.generator**i for i, c in enumerate(heads)]
     larger = integral_form(heads[0].parent())
-    return larger.lower(leading_diagonal(SHIFT, larger, larger.lift(heads)[0])[1]).monic()
+    return larger.lower(
+        leading_diagonal(Shift.on(larger.ring), larger, larger.lift(heads)[0])[1]
+    ).monic()

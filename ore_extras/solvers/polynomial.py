@@ -8,7 +8,8 @@ from typing import Any
 
 from ..equations.bands import Band, band_of, leading_diagonal, sequence_band
 from ..equations.conversions import falling_coefficients, from_falling_coefficients
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.integral import Integral, integral_form
 from ..equations.local import natural_roots
 from ..limits import check_limit
@@ -31,7 +32,7 @@ def polynomial_solutions(equation: Equation, right_sides: Sequence[Any] = ()) ->
     form, coefficients, numerators, denominator = lifted_problem(equation, right_sides)
     coefficients = [c * denominator for c in coefficients]
     pairs = []
-    for y, constants in solve_lifted(equation.kind, form, coefficients, numerators):
+    for y, constants in solve_lifted(equation.generator, form, coefficients, numerators):
         y, constants = form.lower(y), [form.constant(c) for c in constants]
         unit = ~next(filter(None, reversed(constants)), y.leading_coefficient())
         pairs.append((y * unit, tuple(c * unit for c in constants)))
@@ -57,10 +58,10 @@ def lifted_problem(
 
 
 def solve_lifted(
-    kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any] = ()
+    generator: Generator, form: Integral, coefficients: list[Any], rights: Sequence[Any] = ()
 ) -> list[tuple[Any, list[Any]]]:
     """The pairs of a polynomial and scalars, for a problem in an integral form."""
-    top, indicial = leading_diagonal(kind, form, coefficients)
+    top, indicial = leading_diagonal(generator, form, coefficients)
     free = natural_roots(form, indicial)
     least = max([-1, *(form.degree(right) - top for right in rights if right)])
     bound = max([least, *free])
@@ -68,19 +69,19 @@ def solve_lifted(
         return []
     is_costly = bound > LARGE_DEGREE or form.ring.ngens() > 1
     if is_costly and (top > 0 or len(free) > 1 or rights):
-        kernel = _kernel_modulo_prime(kind, form, coefficients, rights, top, free)
+        kernel = _kernel_modulo_prime(generator, form, coefficients, rights, top, free)
         if not kernel:
             return []
         needed = max([least, *(k for row in kernel for k, weight in zip(free, row) if weight)])
         if needed < bound:
-            solutions = solve_up_to(kind, form, coefficients, rights, top, needed)
+            solutions = solve_up_to(generator, form, coefficients, rights, top, needed)
             if len(solutions) == len(kernel):
                 return solutions
-    return solve_up_to(kind, form, coefficients, rights, top, bound)
+    return solve_up_to(generator, form, coefficients, rights, top, bound)
 
 
 def _kernel_modulo_prime(
-    kind: str,
+    generator: Generator,
     form: Integral,
     coefficients: list[Any],
     rights: Sequence[Any],
@@ -91,32 +92,45 @@ def _kernel_modulo_prime(
 
     def job(residues: Residues) -> list[Any]:
         reduced = [residues.polynomial(c) for c in coefficients]
-        if not any(reduced) or (band := band_of(kind, residues.form, reduced)).top != top:
+        if not any(reduced) or (band := band_of(generator, residues.form, reduced)).top != top:
             raise ZeroDivisionError("the indicial equation vanishes")
         sides = [residues.polynomial(right).list() for right in rights]
         return exact_kernel(
-            band, free, list(map(falling_coefficients, sides)) if kind == SHIFT else sides
+            band,
+            free,
+            list(map(falling_coefficients, sides)) if _has_falling_basis(generator) else sides,
         )
 
     return next(images(form.outer.base_ring(), job))
 
 
 def solve_up_to(
-    kind: str, form: Integral, coefficients: list[Any], rights: Sequence[Any], top: int, bound: int
+    generator: Generator,
+    form: Integral,
+    coefficients: list[Any],
+    rights: Sequence[Any],
+    top: int,
+    bound: int,
 ) -> list[tuple[Any, list[Any]]]:
     """Those of degree up to the bound, where ``top`` is that of the band."""
-    if kind == SHIFT and bound <= max(map(form.degree, coefficients)):
+    is_falling = _has_falling_basis(generator)
+    if is_falling and bound <= max(map(form.degree, coefficients)):
         # Up to such a low degree, the matrix on the powers of n is narrower than the band.
         solutions = solve_triangular(form, _power_images(form, coefficients, bound), top, rights)
         return [(form.assemble(y), constants) for y, constants in solutions]
     sides = [form.coefficients(right) for right in rights]
-    band = band_of(kind, form, coefficients)
-    check_expansion(bound, kind == SHIFT)
+    band = band_of(generator, form, coefficients)
+    check_expansion(bound, is_falling)
     table = [form.values(diagonal, bound + 1) for diagonal in band.diagonals]
-    if kind != SHIFT:
+    if not is_falling:
         return [(form.assemble(y), c) for y, c in solve_banded(form, table, top, sides)]
     solutions = solve_banded(form, table, top, list(map(falling_coefficients, sides)))
     return [(from_falling_coefficients(form, y), constants) for y, constants in solutions]
+
+
+def _has_falling_basis(generator: Generator) -> bool:
+    """Whether the band is on the falling factorials, and not on the powers."""
+    return look_up(generator, {Shift: True, Derivation: False})
 
 
 def _power_images(form: Integral, coefficients: list[Any], bound: int) -> list[Any]:
@@ -144,7 +158,7 @@ def check_expansion(degree: int, is_shift: bool) -> None:
 def has_solution(equation: Equation, proof: bool = False) -> bool:
     """Whether there is a nonzero polynomial solution."""
     form = integral_form(equation.ring)
-    band = band_of(equation.kind, form, form.lift(equation.coefficients)[0])
+    band = band_of(equation.generator, form, form.lift(equation.coefficients)[0])
     free = natural_roots(form, band.diagonals[0])
     if not free or band.top <= 0:
         # With no more rows than unknowns, nothing restricts the solution of the least root.

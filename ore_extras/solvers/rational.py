@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.equation import Equation
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.integral import Integral
 from .denominators import (
     abramov_chains,
@@ -24,16 +25,11 @@ def rational_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> l
     last nonzero constant is 1, and its place increases from pair to pair.
     """
     form, coefficients, rights, common = lifted_problem(equation, right_sides)
-    if equation.kind == SHIFT:
+    if equation.generator.is_invertible:
         coefficients, lowest = without_low_zeros(form, coefficients)
         *rights, common = (form.shift(p, -lowest) for p in (*rights, common))
-        poles: Any = abramov_chains(form, coefficients, common)
-        twisted, multiplier = twisted_recurrence(form, coefficients, *chain_ratio(form, poles))
-        expand: Any = chain_denominator
-    else:
-        poles = liouville_powers(form, coefficients, common if rights else form.zero)
-        twisted, multiplier = _twisted_differential(form, coefficients, poles)
-        expand = power_denominator
+    bound, expand = look_up(equation.generator, _DENOMINATORS)
+    poles, twisted, multiplier = bound(form, coefficients, common if rights else None)
     # Without right sides the denominator, which may be huge, is not needed unless a solution exists.
     denominator = expand(form, poles) if rights else None
     if rights:
@@ -43,7 +39,7 @@ def rational_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> l
     elif poles:
         twisted = form.cancel(twisted)
     pairs = []
-    for y, constants in solve_lifted(equation.kind, form, twisted, rights):
+    for y, constants in solve_lifted(equation.generator, form, twisted, rights):
         denominator = denominator or expand(form, poles)
         unit = next(filter(None, reversed(constants)), None)
         if unit is None:
@@ -53,6 +49,23 @@ def rational_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> l
             bottom = denominator * unit
         pairs.append((form.fraction(y, bottom), tuple(_ratio(form, c, unit) for c in constants)))
     return pairs
+
+
+def _by_abramov(form: Integral, coefficients: list[Any], right_poles: Any) -> tuple[Any, ...]:
+    chains = abramov_chains(form, coefficients, right_poles or form.one)
+    return chains, *twisted_recurrence(form, coefficients, *chain_ratio(form, chains))
+
+
+def _by_liouville(form: Integral, coefficients: list[Any], right_poles: Any) -> tuple[Any, ...]:
+    powers = liouville_powers(form, coefficients, right_poles or form.zero)
+    return powers, *_twisted_differential(form, coefficients, powers)
+
+
+# What gives the poles with the equation of the numerator, and what multiplies the poles out.
+_DENOMINATORS: dict[type[Generator], tuple[Any, Any]] = {
+    Shift: (_by_abramov, chain_denominator),
+    Derivation: (_by_liouville, power_denominator),
+}
 
 
 def _ratio(form: Integral, numerator: Any, denominator: Any) -> Any:
@@ -80,7 +93,7 @@ def _twisted_differential(
     total, power = [coefficients[0]], [form.one]
     for i, coefficient in enumerate(coefficients[1:]):
         weight = slope - i * form.derivative(radical)
-        derived = form.step(DERIVATION, power)
+        derived = Derivation.on(form.ring).times(power)
         power = [radical * a + weight * b for a, b in zip(derived, [*power, form.zero])]
         total = [radical * a + coefficient * b for a, b in zip([*total, form.zero], power)]
     return total, radical ** (len(coefficients) - 1)

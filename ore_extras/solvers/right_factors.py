@@ -5,7 +5,8 @@ from typing import Any
 from sage.all import PolynomialRing, matrix
 
 from ..equations.closure import lclm, least_annihilator
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
+from ..equations.generators import Shift
 from ..equations.integral import integral_form
 from .hypergeometric import Family
 
@@ -48,5 +49,5 @@ def family_equation(family: Family) -> Equation:
         above, below = multiplication(ratio.numerator()), multiplication(ratio.denominator())
         start = [ring.one()] + [ring.zero()] * (extension.degree - 1)
         action = [row.list() for row in (above * below.adjugate()).rows()]
-        equations.append(least_annihilator(SHIFT, start, action, ring(below.det())))
+        equations.append(least_annihilator(Shift.on(ring), start, action, ring(below.det())))
     return lclm(*equations)

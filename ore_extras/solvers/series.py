@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..equations.bands import band_of
-from ..equations.equation import DERIVATION, Equation
+from ..equations.equation import Equation
+from ..equations.generators import Derivation
 from ..equations.local import natural_roots
 from ..errors import InputError
 from ..limits import check_limit
@@ -22,7 +23,7 @@ def series_solutions(
     the homogeneous equation. The right sides lie in ``K(v)``, and hold up to the order ``known``.
     """
     form, coefficients, rights, common = lifted_problem(equation, right_sides)
-    band = band_of(DERIVATION, form, [c * common for c in coefficients])
+    band = band_of(Derivation.on(form.ring), form, [c * common for c in coefficients])
     bottom = band.top - len(band.diagonals) + 1
     size = max([precision, *(root + 1 for root in natural_roots(form, band.diagonals[-1]))])
     check_limit("degree", size, "the precision of a series, or the highest exponent at its point,")

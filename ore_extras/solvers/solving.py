@@ -9,7 +9,8 @@ from sage.all import ZZ, PowerSeriesRing, infinity
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element, Vector
 
-from ..equations.equation import DERIVATION, SHIFT, Equation
+from ..equations.equation import Equation
+from ..equations.generators import Derivation, Shift
 from ..equations.local import inverted
 from ..errors import InputError, InputTypeError
 from ..formulas.structure import as_element, brief
@@ -107,7 +108,7 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
         shown.setdefault(operand.equation.ring, reached)
         return pairs
 
-    read = partial(read_operator, L, DERIVATION, [*sides, 0 if at_infinity else point])
+    read = partial(read_operator, L, Derivation, [*sides, 0 if at_infinity else point])
     operand, pairs = solved(read, solutions, len(sides))
 
     def write(polynomial: Any) -> Any:
@@ -128,7 +129,7 @@ def _series(
     if at_infinity:
         equation, rights = inverted(equation), [b(~v) * v**equation.degree for b in rights]
     elif origin := constant_point(operand.others[-1]):
-        equation = Equation(DERIVATION, tuple(c(v + origin) for c in equation.coefficients))
+        equation = Equation.of(Derivation, tuple(c(v + origin) for c in equation.coefficients))
         rights = [b(v + origin) for b in rights]
     known = None if known is infinity else int(known + operand.multiplier.valuation())
     return series_solutions(equation, precision, rights, known)
@@ -149,7 +150,7 @@ def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
         sage: p.degree(), p(3)/p(2)
         (1000000, 500001)
     """
-    operand = read_operator(L, SHIFT)
+    operand = read_operator(L, Shift)
     constants = operand.write(operand.equation.ring.one()).base_ring()
     return SolutionSpace(binomial_solutions(operand.equation, constants, proof), constants.zero())
 
@@ -186,7 +187,7 @@ def solve_finite_support(L: Any) -> SolutionSpace:
         sage: ((n + 1)*Sn + n - 4).solve_finite_support().basis()
         [[1, 4, 6, 4, 1]]
     """
-    operand = read_operator(L, SHIFT)
+    operand = read_operator(L, Shift)
     solutions = finite_support_solutions(operand.equation)
     return SolutionSpace(([operand.write(term) for term in terms] for terms in solutions), [])
 
@@ -219,7 +220,7 @@ def solve_hypergeometric(
     """
     if algorithm not in ALGORITHMS:
         raise InputError(f"unknown algorithm {algorithm!r}; use 'van_hoeij' or 'petkovsek'")
-    operand = read_operator(L, SHIFT)
+    operand = read_operator(L, Shift)
     families = hypergeometric_families(operand.equation, algorithm == "van_hoeij", extend)
     return terms_of_families(families, operand)
 

@@ -15,8 +15,8 @@ from typing import Any
 from sage.all import GF, PolynomialRing
 
 from ..equations.bands import leading_diagonal
-from ..equations.equation import SHIFT
 from ..equations.extensions import Extension, factor_over
+from ..equations.generators import Shift
 from ..equations.integral import Integral
 from ..limits import check_limit
 from .denominators import Chain, chain_ratio
@@ -135,5 +135,5 @@ def _has_solution(
         return True
     form = Integral(ring, ring)
     twisted = twisted_recurrence(form, coefficients, *chain_ratio(form, chains))[0]
-    top = leading_diagonal(SHIFT, form, twisted)[0]
-    return bool(solve_up_to(SHIFT, form, twisted, [], top, bound))
+    top = leading_diagonal(Shift.on(form.ring), form, twisted)[0]
+    return bool(solve_up_to(Shift.on(form.ring), form, twisted, [], top, bound))

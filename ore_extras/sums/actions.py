@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import convert, multivariate_ring
+from ..equations.generators import Shift
 from ..equations.modules import Module
-from ..equations.rational import Generator, Rational
+from ..equations.rational import Rational
 from ..errors import NoTelescoperError, UnsupportedError
 from ..formulas.polyhedra import Form
 from ..limits import check_limit
@@ -82,7 +83,7 @@ class _Flat:
     def __init__(self, space: Space, name: str) -> None:
         names = dict.fromkeys((name, *space.ring.variable_names()))
         self.space, self.ring = space, multivariate_ring(space.domain.numbers, tuple(names))
-        self.inner, self.outer = (Generator(SHIFT, v) for v in self.ring.gens()[:2])
+        self.inner, self.outer = (Shift(v) for v in self.ring.gens()[:2])
 
     def rational(self, value: Any) -> Rational:
         return Rational(self.ring(value.numerator())) / Rational(self.ring(value.denominator()))
@@ -119,7 +120,7 @@ def telescope_one(action: Action, vector: Vector, name: str) -> tuple[list[Any],
         raise UnsupportedError(
             f"no recurrence is known for a part of this sum, as {reason}"
         ) from None
-    relation = SingleRelation(problem, Equation.of(SHIFT, find_telescoper(problem.blocks)))
+    relation = SingleRelation(problem, Equation.of(Shift, find_telescoper(problem.blocks)))
     certificate = {key: flat.fraction(c) for key, c in (relation.antiderivative or {}).items()}
     return [flat.fraction(c) for c in relation.coefficients], certificate
 
@@ -138,7 +139,7 @@ class Quotient:
         for key, row in action.matrices[name].items():
             equation = without_denominators([-flat.rational(row[key]).split(), one])
             self.functions[key] = Cyclic(flat.inner, flat.outer, equation, {}, {}, {})
-            self.forms[key] = normal_form(SHIFT, Exact(flat.ring), self.functions[key].adjoint)
+            self.forms[key] = normal_form(flat.inner, Exact(flat.ring), self.functions[key].adjoint)
 
     def reduce(self, vector: Vector) -> Vector:
         total: Vector = {}

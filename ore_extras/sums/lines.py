@@ -5,7 +5,7 @@ from typing import Any
 from sage.all import lcm
 
 from ..equations.closure import least_annihilator
-from ..equations.equation import SHIFT
+from ..equations.generators import Shift
 from ..formulas.polyhedra import Form
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence, sum_of
@@ -83,4 +83,6 @@ def _annihilator(like: Piece, bodies: list[Body]) -> list[Any]:
     common = lcm(denominators)
     matrix = zip(*([c * (common // d) for c in column] for column, d in zip(columns, denominators)))
     vector += [space.nested.zero()] * (len(basis) - len(vector))
-    return list(least_annihilator(SHIFT, vector, list(matrix), common).coefficients)
+    return list(
+        least_annihilator(Shift.on(common.parent()), vector, list(matrix), common).coefficients
+    )

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
+from ..equations.generators import Shift
 from ..errors import UnsupportedError
 from ..formulas.polyhedra import Form, bounds, is_empty, tidy
 from ..limits import check_limit
@@ -100,7 +101,7 @@ def _with_right_side(
     space: Space, operator: Sequence[Any], parts: list[Recurrence], valid: int
 ) -> Recurrence:
     """For ``u``, if from ``valid`` on ``operator(u)`` is a sum of solutions of the parts."""
-    equation = Equation.of(SHIFT, space.to_nested(space.ring(space.lowered(c)) for c in operator))
+    equation = Equation.of(Shift, space.to_nested(space.ring(space.lowered(c)) for c in operator))
     return sum_of([Recurrence.of([space.nested.one()], valid), *parts]).after(equation)
 
 

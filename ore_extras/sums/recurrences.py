@@ -7,8 +7,9 @@ from typing import Any
 from sage.all import QQ, PolynomialRing
 from sage.structure.element import Expression
 
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import flatten, integer_roots
+from ..equations.generators import Shift
 from ..equations.units import with_monic_denominator
 from ..errors import InputError, PoleError
 from ..formulas.caveats import NO_CAVEATS, Caveats
@@ -75,14 +76,14 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
         *coefficients, rhs = (substituted(f, [(n, n - lowest)]) for f in (*coefficients, side))
         coefficients = [with_polynomial_binomials(c, n, start) for c in coefficients]
         L = OreAlgebra(PolynomialRing(QQ, str(n)), f"S{n}", host="sage").gen()
-    plain = read_operator(L, SHIFT)
+    plain = read_operator(L, Shift)
     name = plain.equation.ring.variable_name()
     order = len(coefficients) - 1 if is_typed else plain.equation.order
     source = _right_side(rhs, name, start, [i - order for i in sorted(given) if i - order >= start])
     right = source.tail
     generators = [] if right is None else generators_of(right._terms.field, right._style.meanings)
     values = [*coefficients, *given.values(), *source.early.values(), *generators]
-    operand = read_operator(L, SHIFT, values)
+    operand = read_operator(L, Shift, values)
     equation, multiplier = operand.equation, operand.multiplier
     if is_typed:
         equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
@@ -152,7 +153,7 @@ def _typed_equation(fractions: Any) -> tuple[Equation, Any]:
     if not any(fractions):
         raise InputError("the unknown function cancels from the recurrence")
     coefficients, common = cleared(fractions)
-    return Equation.of(SHIFT, coefficients), common
+    return Equation.of(Shift, coefficients), common
 
 
 def _constant(fraction: Any) -> Any:

@@ -7,8 +7,9 @@ from sage.all import ZZ, PolynomialRing
 from ..constants.keys import key_of
 from ..equations.bands import band_of
 from ..equations.conversions import coefficient_recurrence
-from ..equations.equation import DERIVATION, Equation
+from ..equations.equation import Equation
 from ..equations.fields import factor, rational_part
+from ..equations.generators import Derivation
 from ..equations.integral import integral_form
 from ..errors import InputError
 from ..formulas.domain import as_formula
@@ -70,7 +71,9 @@ def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequen
 
 def _rational_exponents(equation: Equation) -> list[Any]:
     form = integral_form(equation.ring)
-    indicial = band_of(DERIVATION, form, form.lift(equation.coefficients)[0]).diagonals[-1]
+    indicial = band_of(
+        Derivation.on(form.ring), form, form.lift(equation.coefficients)[0]
+    ).diagonals[-1]
     roots = [-p[0] for p, _ in factor(form.lower(indicial)) if p.degree() == 1]
     return [rational_part(root) for root in roots if root == rational_part(root)]
 

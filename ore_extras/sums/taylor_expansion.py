@@ -11,7 +11,8 @@ from sage.all import QQ, SR, ZZ, exp, factorial, log
 from sage.structure.element import Expression
 
 from ..constants.keys import key_of
-from ..equations.equation import DERIVATION, Equation
+from ..equations.equation import Equation
+from ..equations.generators import Derivation
 from ..errors import InputError, UnsupportedError
 from ..formulas.domain import Domain, as_formula, refuse_floats
 from ..formulas.principal import principal_power, safe_argument
@@ -37,7 +38,7 @@ class NewConstant(Exception):
 
 def differential_equation(formula: Any, name: str) -> tuple[Equation, list[Any]]:
     """An equation of the formula, and the values that generate its constants."""
-    reading = read_function(formula, [(DERIVATION, name)])
+    reading = read_function(formula, [Derivation.named(name)])
     equation = least_equation(reading)
     return equation, generators_of(equation.ring.base_ring(), reading.context.domain.meanings)
 
@@ -74,8 +75,8 @@ class Expansion:
 
     def mapped(self, equation: Equation, generators: list[Any], ring: Any) -> Equation:
         image = embedding(generators, self.constant)
-        return Equation(
-            equation.kind, tuple(ring([image(a) for a in c]) for c in equation.coefficients)
+        return Equation.of(
+            equation.generator, tuple(ring([image(a) for a in c]) for c in equation.coefficients)
         )
 
     def of(self, formula: Any) -> Series:

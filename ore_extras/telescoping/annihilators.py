@@ -7,8 +7,9 @@ from typing import Any
 from sage.all import SR
 
 from ..equations.dependence import on_tape, suits_modular, used_ring
-from ..equations.equation import DERIVATION, Equation
+from ..equations.equation import Equation
 from ..equations.fields import flatten, nested_ring, primitive_flat, unflatten
+from ..equations.generators import Derivation
 from ..equations.rational import Rational
 from ..errors import InputError
 from ..formulas.domain import as_formula
@@ -31,7 +32,7 @@ def least_equation(reading: Reading) -> Equation:
         relation = without_denominators(Span(reading.module, generator, reading.vector).equation)
         coefficients = primitive_flat([c.top() for c in relation])
     check_nonzero(coefficients[-1:], meanings := reading.context.domain.meanings)
-    return in_least_ring(generator.kind, [unflatten(p, ring) for p in coefficients], meanings)
+    return in_least_ring(generator, [unflatten(p, ring) for p in coefficients], meanings)
 
 
 def _by_interpolation(reading: Reading) -> list[Any] | None:
@@ -52,9 +53,7 @@ def _by_interpolation(reading: Reading) -> list[Any] | None:
                 entries[i * size + j] = reduce(mul, powers, embed(c.numerator))
         return tape.compile(entries)
 
-    found = least_relation(
-        record(box, ring.ngens(), flat.base_ring(), data), size, generator.kind, ring
-    )
+    found = least_relation(record(box, ring.ngens(), flat.base_ring(), data), size, generator, ring)
     coefficients = [flat(p) for p in flatten(found or [])[0]]
     image = reading.module.apply_operator(generator, [*map(Rational, coefficients)], reading.vector)
     return None if image else coefficients
@@ -101,4 +100,4 @@ def annihilator_of_root(P: Any, y: Any, x: Any = None) -> Any:
         )
     default = others.pop() if len(others) == 1 else "t" if root == "x" else "x"
     name = default if x is None else variable_name(x)
-    return annihilator(SR.symbol(root), DERIVATION + name, {root: P})
+    return annihilator(SR.symbol(root), Derivation.letter + name, {root: P})

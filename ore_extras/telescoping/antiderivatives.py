@@ -23,7 +23,7 @@ from sage.all import (
 )
 
 from ..constants.zero import zero_test
-from ..equations.equation import DERIVATION, SHIFT
+from ..equations.generators import Derivation, Shift
 from ..equations.linear import Echelon
 from ..equations.modules import Vector, combination
 from ..equations.rational import Rational
@@ -42,7 +42,7 @@ def antiderivative_of(formula: Any, x: Any, unused: Any) -> Any:
     """``None`` says only that none was found. The variable ``unused`` is not in the formula."""
     try:
         problem = FormulaProblem(
-            _with_polynomials(formula), (DERIVATION, str(x)), (SHIFT, str(unused))
+            _with_polynomials(formula), Derivation.named(str(x)), Shift.named(str(unused))
         )
     except UnsupportedError:
         return None

@@ -10,12 +10,11 @@ of the image of a key under the outer generator. ``preimages`` gives quotients f
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from math import comb
 from typing import Any
 
-from ..equations.equation import SHIFT
+from ..equations.generators import Generator
 from ..equations.modules import Module, Vector, collect, companion
-from ..equations.rational import Generator, Rational, shifted, total
+from ..equations.rational import Rational
 from ..reductions.arithmetic import Arithmetic
 from ..reductions.differential_system import SystemNormalForm, cleared_system
 from ..reductions.hermite import normal_form
@@ -52,15 +51,7 @@ class Cyclic:
     @cached_property
     def adjoint(self) -> list[Rational]:
         """The operator ``M`` whose image holds the ``R`` for which ``R * g`` telescopes."""
-        x, order = self.inner.variable, self.order
-        if self.inner.kind == SHIFT:
-            return [self.equation[order - j].shifted(x, j - order) for j in range(order + 1)]
-        terms: list[list[Rational]] = [[] for _ in self.equation]
-        for i, coefficient in enumerate(self.equation):
-            for j in range(i, -1, -1):
-                terms[j].append(coefficient * ((-1) ** i * comb(i, j)))
-                coefficient = coefficient.derivative(x) if j else coefficient
-        return [total(parts, x.parent()) for parts in terms]
+        return [c.cancelled() for c in self.inner.adjoint(self.equation)]
 
     def data(self) -> list[Rational]:
         return [*self.equation, *self.action.values(), *self.start.values()]
@@ -70,15 +61,14 @@ class Cyclic:
 
     def antiderivative(self, vector: Vector, preimages: list[Rational]) -> Vector:
         """By Lagrange's identity, the operator ``vector - preimage * equation`` starts with ``d``."""
-        kind, x = self.inner
-        multiplier = -(preimages[0].shifted(x, self.order) if kind == SHIFT else preimages[0])
+        d = self.inner
+        multiplier = -d.sigma(preimages[0], self.order)
         operator = collect([*enumerate(multiplier * c for c in self.equation), *vector.items()])
         quotient = [multiplier * 0]
         for i in range(self.order, 0, -1):
-            own, last = operator.get(i, multiplier * 0), quotient[0]
-            quotient.insert(
-                0, (own + last).shifted(x, -1) if kind == SHIFT else own - last.derivative(x)
-            )
+            last = quotient[0]
+            rest = operator.get(i, last * 0) + last * d.at_one
+            quotient.insert(0, d.sigma(rest - slope if (slope := d.delta(last)) else rest, -1))
         return collect(enumerate(quotient[:-1]))
 
     def in_origin(self, vector: Vector, origin: Module) -> Vector:
@@ -130,23 +120,21 @@ class _Reducer:
         return {index: self.form.fractions.embed(c) for index, c in vector.items()}
 
     def _coefficient(self, key: Any) -> Quotient:
-        """The rational function that the key stands for; shifted, if the outer generator shifts."""
+        """The outer ``sigma`` of the rational function that the key stands for."""
         pole = self.form.pole_of(key)
-        if pole and self.outer.kind == SHIFT:
-            pole = self.form.fractions.pole(shifted(pole.flat, self.outer.variable))
+        pole = pole and self.form.fractions.pole(self.outer.sigma(pole.flat))
         return self.arithmetic.one.shift(key[2]), {pole: key[1]} if pole else {}
 
     def _add_derivative(self, parts: Parts, key: Any) -> None:
-        """The other term of the product rule, if the outer generator is a derivation."""
-        if (pole := self.form.pole_of(key)) and self.outer.kind != SHIFT:
-            slope = self.arithmetic.embed(pole.flat.derivative(self.outer.variable))
-            parts.add(slope.shift(key[2]) * -key[1], pole, key[1] + 1)
+        """Add the outer ``delta`` of it, which is the other term of the product rule."""
+        if (pole := self.form.pole_of(key)) and (slope := self.outer.delta(pole.flat)):
+            parts.add(self.arithmetic.embed(slope).shift(key[2]) * -key[1], pole, key[1] + 1)
 
 
 class _CyclicReducer(_Reducer):
     def __init__(self, block: Cyclic, arithmetic: Arithmetic, keeps_preimages: bool) -> None:
         super().__init__(block.outer, arithmetic)
-        self.form = normal_form(block.inner.kind, arithmetic, block.adjoint, keeps_preimages)
+        self.form = normal_form(block.inner, arithmetic, block.adjoint, keeps_preimages)
         self.action = self._embedded(block.action)
 
     def _by_parts(self, function: Quotient, operator: dict[int, Quotient]) -> Parts:

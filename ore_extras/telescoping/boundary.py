@@ -8,7 +8,7 @@ from typing import Any
 from sage.all import SR, integrate, sgn
 
 from ..constants.zero import zero_test
-from ..equations.equation import SHIFT
+from ..equations.generators import Derivation, Shift, look_up
 from ..equations.modules import Vector
 from ..equations.rational import Rational
 from ..errors import InputError, UnsupportedError
@@ -27,7 +27,8 @@ def boundary_terms(
 ) -> Any:
     """The antiderivative between the bounds, with Leibniz's terms and the exceptional indices."""
     x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))
-    bounds, is_shift = (as_bound(lower), as_bound(upper)), problem.outer.kind == SHIFT
+    bounds = as_bound(lower), as_bound(upper)
+    is_shift = look_up(problem.outer, {Shift: True, Derivation: False})
     if any(bound.has(x) for bound in bounds):
         raise InputError(f"a bound of the integral must not depend on {x}")
     if is_shift and any(bound.has(t) for bound in bounds):

@@ -10,7 +10,6 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 
-from ..equations.equation import SHIFT
 from ..equations.fields import (
     nested_from_terms,
     nested_ring,
@@ -18,6 +17,7 @@ from ..equations.fields import (
     scale_to_integers,
     unflatten,
 )
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.linear import Echelon, common_denominator
 from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationRelation, OrderExceeded, ShiftRelation
@@ -25,7 +25,7 @@ from ..modular.terms import from_terms
 
 
 def least_relation(
-    box: Any, dimension: int, kind: str, ring: Any, most_order: int | None = None
+    box: Any, dimension: int, generator: Generator, ring: Any, most_order: int | None = None
 ) -> list[Any] | None:
     """
     The coefficients of the relation, in ``K[t]`` and without content, found modulo random primes.
@@ -37,7 +37,9 @@ def least_relation(
     if not dimension:
         return [nested.one()]
     bound = dimension if most_order is None else min(most_order, dimension)
-    slicer = (ShiftRelation if kind == SHIFT else DerivationRelation)(box, dimension, bound)
+    slicer = look_up(generator, {Shift: ShiftRelation, Derivation: DerivationRelation})(
+        box, dimension, bound
+    )
     try:
         coefficients = reconstruct_slices(slicer, ring, "telescoper")
     except OrderExceeded:
@@ -55,21 +57,18 @@ def least_relation(
 def exact_relation(
     vector: Sequence[Any],
     matrix: Sequence[Sequence[Any]],
-    kind: str,
+    generator: Generator,
     ring: Any,
     most_order: int | None = None,
 ) -> list[Any] | None:
     """The same in exact arithmetic, for entries in the fraction field of the flat ``ring``."""
-    t, echelon, zero = ring.gen(0), Echelon(ring), ring.fraction_field().zero()
+    d, echelon, zero = generator.on(ring), Echelon(ring), ring.fraction_field().zero()
     for _ in range(1 + (len(vector) if most_order is None else most_order)):
         relation = echelon.add(dict(enumerate(vector)))
         if relation is not None:
             numerators = primitive_flat(common_denominator(relation, ring)[0])
             return [unflatten(p, nested_ring(ring)) for p in numerators]
-        if kind == SHIFT:
-            vector, start = [c.subs({t: t + 1}) for c in vector], [zero] * len(vector)
-        else:
-            start = [c.derivative(t) for c in vector]
+        vector, start = [d.sigma(c) for c in vector], [zero + d.delta(c) for c in vector]
         vector = [
             sum((c * row[j] for c, row in zip(vector, matrix) if c and row[j]), start[j])
             for j in range(len(vector))

@@ -13,9 +13,9 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..equations.equation import SHIFT
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.modules import Module, Vector, collect
-from ..equations.rational import Generator, Rational, shift_class, shifted
+from ..equations.rational import Rational
 from ..limits import check_limit
 
 
@@ -23,10 +23,8 @@ def _wanders(polynomial: Any, inner: Generator, outer: Generator) -> bool:
     across, along = polynomial.derivative(inner.variable), polynomial.derivative(outer.variable)
     if not across or not along:
         return False
-    if outer.kind != SHIFT:
-        return True
     slope = along.lc() / across.lc()
-    return slope not in QQ or along != across * slope
+    return look_up(outer, {Shift: slope not in QQ or along != across * slope, Derivation: True})
 
 
 def obstruction(
@@ -43,22 +41,21 @@ def obstruction(
 
     ``singular`` has functions whose factors include those where the inner matrix is not invertible.
     """
-    k = inner.variable
     entries = [c for row in module.matrices[inner].values() for c in row.values()]
     special = [p for c in (*vector.values(), *entries) for p in c.poles()]
     special += [p for c in singular for p in c.split().factors]
     positions = defaultdict(list)
     for polynomial in dict.fromkeys(special):
         if _wanders(polynomial, inner, outer):
-            family, position = shift_class(polynomial, k)
+            family, position = inner.orbit_of(polynomial)
             positions[family].append(position)
     for family, found in positions.items():
         check_limit("dispersion", max(found) - min(found), "the distance between two singularities")
         # All the poles of the class are shifted to one position, beyond which the basis is regular.
-        target = shifted(family, k, max(found) + 1)
+        target = inner.sigma(family, max(found) + 1)
         images = zip(range(max(found) - min(found) + 3), module.orbit(inner, vector))
         moved = collect(term for _, v in images for term in v.items() if target in term[1].poles())
         if any(target in c.poles() for c in moved.values()):
-            pole = shifted(family, k, min(found))
+            pole = inner.sigma(family, min(found))
             return (pole, pole, vector) if len(found) == 1 else (pole, target, moved)
     return None

@@ -5,26 +5,26 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..equations.equation import DERIVATION, SHIFT
+from ..equations.generators import BY_LETTER, Derivation, Generator, Shift
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..formulas.structure import brief, variable_name
 from ..hosts import generator_name, is_operator, read_operator
 from .multiple import telescope_multiple
-from .problems import EquationProblem, FormulaProblem, Name, Problem
+from .problems import EquationProblem, FormulaProblem, Problem
 from .reduction import find_telescoper
 from .result import Telescoping
 from .second_generation import second_generation
 from .single import SingleRelation, in_least_ring
 
 
-def read_name(name: Any, other_variables: Iterable[str] = ()) -> Name:
-    """The kind and the variable of ``"Dt"``, ``"Sn"`` or such a generator."""
+def read_name(name: Any, other_variables: Iterable[str] = ()) -> Generator:
+    """From ``"Dt"``, ``"Sn"`` or the generator of an algebra."""
     text = generator_name(name) if is_operator(name) else name
     if not isinstance(text, str):
         raise InputTypeError(
             f"expected a name such as 'Dt' or 'Sn', or a generator, not {brief(name)}"
         )
-    if text[:1] not in (SHIFT, DERIVATION) or not text[1:].isidentifier():
+    if text[:1] not in BY_LETTER or not text[1:].isidentifier():
         raise InputError(
             f"the name {text!r} must be D or S followed by a variable, as 'Dt' or 'Sn'"
         )
@@ -32,7 +32,7 @@ def read_name(name: Any, other_variables: Iterable[str] = ()) -> Name:
         raise InputError(
             f"{text[1:]} is summed or integrated over, so {text} cannot act on the result"
         )
-    return text[0], text[1:]
+    return BY_LETTER[text[0]].named(text[1:])
 
 
 def _check_algorithm(algorithm: Any, other: str) -> None:
@@ -48,7 +48,7 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
         coefficients = find_telescoper(problem.blocks)
     else:
         coefficients = second_generation(problem)
-    telescoper = in_least_ring(problem.outer.kind, coefficients, problem.meanings)
+    telescoper = in_least_ring(problem.outer, coefficients, problem.meanings)
     relation = SingleRelation(problem, telescoper)
     if problem.has_doubtful_constants():
         relation.check_denominators()
@@ -92,9 +92,9 @@ def telescope_integral(
     if isinstance(x, Iterable) and not isinstance(x, str) and not hasattr(x, "parent"):
         if algorithm != "reduction" or root_of:
             raise UnsupportedError("a multiple integral takes neither an algorithm nor root_of")
-        return telescope_multiple("".join(read_name(name)), f, list(x))
-    inner = DERIVATION, variable_name(x)
-    return solve(FormulaProblem(f, inner, read_name(name, inner[1:]), root_of), algorithm)
+        return telescope_multiple(read_name(name), f, list(x))
+    inner = Derivation.named(variable_name(x))
+    return solve(FormulaProblem(f, inner, read_name(name, [inner.name]), root_of), algorithm)
 
 
 def telescope_sum(name: Any, f: Any, k: Any, algorithm: str = "reduction") -> Telescoping:
@@ -123,8 +123,8 @@ def telescope_sum(name: Any, f: Any, k: Any, algorithm: str = "reduction") -> Te
         (t^2 - 2*x*t + 1)*Dt + t - x
     """
     _check_algorithm(algorithm, "zeilberger")
-    inner = SHIFT, variable_name(k)
-    return solve(FormulaProblem(f, inner, read_name(name, inner[1:])), algorithm)
+    inner = Shift.named(variable_name(k))
+    return solve(FormulaProblem(f, inner, read_name(name, [inner.name])), algorithm)
 
 
 def telescope(L: Any, name: Any, action: Any) -> Telescoping:
@@ -148,12 +148,12 @@ def telescope(L: Any, name: Any, action: Any) -> Telescoping:
         t*Dt + 1
     """
     operand = read_operator(L)
-    kind, x = operand.equation.kind, operand.equation.ring.variable_name()
-    outer = read_name(name, [x])
+    inner = operand.equation.generator
+    outer = read_name(name, [inner.name])
     if is_operator(action) and action.parent().variable_names() != L.parent().variable_names():
         raise InputTypeError(f"the action must be an operator in {L.parent().gen()}, not {action}")
     if is_operator(action) and action:
-        other = read_operator(action, kind)
+        other = read_operator(action, type(inner))
         operand = read_operator(
             L, others=[other.write(c / other.multiplier) for c in other.equation.coefficients]
         )

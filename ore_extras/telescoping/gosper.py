@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..equations.equation import SHIFT
 from ..equations.fields import flatten, nested_ring, unflatten
+from ..equations.generators import Shift
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
 from ..formulas.independence import check_independent, check_nonzero
@@ -47,7 +47,7 @@ def gosper(term: Any, k: Any) -> Any:
     """
     name = variable_name(k)
     try:
-        reading = read_function(term, [(SHIFT, name)], spell=True)
+        reading = read_function(term, [Shift.named(name)], spell=True)
     except UnsupportedError as error:
         raise UnsupportedError(f"the term is not hypergeometric in {name}: {error}") from None
     flat, matrix = reading.context.ring, reading.module.matrices[reading.generators[0]]
@@ -61,7 +61,7 @@ def gosper(term: Any, k: Any) -> Any:
         # Known factors go into the ratio, where runs of them cancel.
         known = Rational(flat.one(), coefficient.factors)
         ratio = matrix[index][index] * known.shifted(flat.gen(0)) / known
-        equation, scale = gosper_equation(SHIFT, nested(ratio, ring), ring)
+        equation, scale = gosper_equation(Shift.on(ring), nested(ratio, ring), ring)
         pairs = rational_solutions(equation, [unflatten(coefficient.numerator, ring) * scale])
         solution = next((ring.fraction_field()(y) / c for y, (c,) in pairs if c), None)
         if solution is None:

@@ -7,8 +7,9 @@ from sage.all import prod
 from sage.structure.element import Element
 
 from ..constants.doubts import doubtful, reduced_domain
-from ..equations.equation import DERIVATION, Equation
+from ..equations.equation import Equation
 from ..equations.fields import flatten
+from ..equations.generators import Derivation, Generator, require
 from ..errors import InputError, UnsupportedError
 from ..formulas.domain import as_formula
 from ..formulas.independence import check_nonzero
@@ -51,7 +52,7 @@ class MultipleRelation:
         self._variables = f.numerator.parent().gens()[:count]
         regular = [i for i, x in enumerate(self._variables) if x not in f.powers]
         self._integral = TorusIntegral(f * prod(self._variables), count, regular, known)
-        self.equation = in_least_ring(DERIVATION, self._integral.equation.coefficients, meanings)
+        self.equation = in_least_ring(Derivation, self._integral.equation.coefficients, meanings)
 
     def verify(self) -> bool:
         return self._integral.certifier.verify()
@@ -80,7 +81,7 @@ class MultipleRelation:
                 "a right-hand side is only for a single integral; integrate the certificate instead"
             )
         x, t = self._f.numerator.parent().variable_names()[:2]
-        problem = FormulaProblem(self._written(self._f), (DERIVATION, x), (DERIVATION, t), None)
+        problem = FormulaProblem(self._written(self._f), Derivation.named(x), Derivation.named(t))
         return SingleRelation(problem, self.equation).right_hand_side(lower, upper)
 
     def _written(self, f: Quotient) -> Any:
@@ -96,13 +97,13 @@ def _restore(numerator: Any, powers: list[Any], *rest: Any) -> MultipleRelation:
     return MultipleRelation(Quotient(numerator, dict(powers)), *rest)
 
 
-def telescope_multiple(name: str, f: Any, variables: Any) -> Telescoping:
+def telescope_multiple(outer: Generator, f: Any, variables: Any) -> Telescoping:
     """The ``Telescoping`` for the integral of the rational function ``f`` over these variables."""
-    names, t = variable_names(variables), name[1:]
-    if name[0] != DERIVATION:
-        raise UnsupportedError(f"a multiple integral has a telescoper in D{t} only, not in {name}")
+    names, t = variable_names(variables), outer.name
+    refusal = UnsupportedError(f"a multiple integral has a telescoper in D{t} only, not in {outer}")
+    require(outer, Derivation, refusal)
     if t in names:
-        raise InputError(f"{t} is both a variable of integration and that of the operator {name}")
+        raise InputError(f"{t} is both a variable of integration and that of the operator {outer}")
     domain = reduced_domain([f], [*names, t])
     fraction = Quotient.of(domain.ring, domain.read_factors(f))
     check_nonzero(fraction.powers, domain.meanings)

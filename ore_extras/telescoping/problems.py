@@ -5,10 +5,11 @@ from itertools import islice
 from typing import Any
 
 from ..constants.doubts import doubtful
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import flatten, multivariate_ring, numbers_of, parameter_names
+from ..equations.generators import BY_LETTER, Derivation, Generator, Shift, look_up
 from ..equations.modules import Module, Vector, combination, companion
-from ..equations.rational import Generator, Rational
+from ..equations.rational import Rational
 from ..errors import InputError, NoTelescoperError, UnsupportedError
 from ..formulas.context import write_rational
 from ..formulas.domain import as_formula
@@ -19,8 +20,13 @@ from .blocks import Block
 from .cyclic import blocks_of
 from .existence import obstruction
 
-# The kind of a generator, and the name of its variable.
-Name = tuple[str, str]
+
+def _stored(generator: Generator) -> tuple[str, str]:
+    return generator.letter, generator.name
+
+
+def _restored(letter: str, name: str) -> Generator:
+    return BY_LETTER[letter].named(name)
 
 
 class Problem:
@@ -64,22 +70,25 @@ class Problem:
         return False
 
     def check_existence(self) -> None:
-        if self.inner.kind == SHIFT:
-            found = obstruction(self.module, self.inner, self.outer, self.vector, self.singular)
-            if found is not None:
-                self._check_pole(*found[1:])
-                raise NoTelescoperError(
-                    f"no telescoper exists: no difference in {self.inner.variable} removes the pole "
-                    f"at {brief(as_formula(found[0], self.meanings))} = 0, and each power of "
-                    f"{self.outer.kind}{self.outer.variable} makes a new one of it"
-                )
+        # An integrand always has a telescoper.
+        search = look_up(self.inner, {Shift: obstruction, Derivation: None})
+        found = search and search(self.module, self.inner, self.outer, self.vector, self.singular)
+        if found:
+            self._check_pole(*found[1:])
+            raise NoTelescoperError(
+                f"no telescoper exists: no difference in {self.inner.name} removes the pole "
+                f"at {brief(as_formula(found[0], self.meanings))} = 0, and each power of "
+                f"{self.outer} makes a new one of it"
+            )
 
 
 class FormulaProblem(Problem):
-    def __init__(self, formula: Any, inner: Name, outer: Name, root_of: Any = None) -> None:
+    def __init__(
+        self, formula: Any, inner: Generator, outer: Generator, root_of: Any = None
+    ) -> None:
         self.reading = read_function(formula, [inner, outer], root_of)
         roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
-        self.state = "formula", as_formula(formula), inner, outer, roots
+        self.state = "formula", as_formula(formula), _stored(inner), _stored(outer), roots
         self.module, self.vector = self.reading.module, self.reading.vector
         self.inner, self.outer = self.reading.generators
         self.meanings = self.reading.context.domain.meanings
@@ -104,23 +113,20 @@ class EquationProblem(Problem):
     def __init__(
         self,
         equation: Equation,
-        outer: Name,
+        outer: Generator,
         action: tuple[Any, ...],
         host: str | None,
         meanings: dict[str, Any] | None = None,
     ) -> None:
         self.host, self.meanings = host, meanings or {}
-        self.state = "equations", equation, outer, action, host, self.meanings
+        self.state = "equations", equation, _stored(outer), action, host, self.meanings
         field, x = equation.ring.base_ring(), equation.ring.variable_name()
-        names = (x, outer[1], *(name for name in parameter_names(field) if name != outer[1]))
+        names = (x, outer.name, *(name for name in parameter_names(field) if name != outer.name))
         ring = multivariate_ring(numbers_of(field), names)
-        self.inner, self.outer = (
-            Generator(equation.kind, ring.gen(0)),
-            Generator(outer[0], ring.gen(1)),
-        )
+        self.inner, self.outer = equation.generator.at(ring.gen(0)), outer.at(ring.gen(1))
         coefficients = [Rational(ring(p)) for p in flatten(equation.coefficients)[0]]
-        while equation.kind == SHIFT and not coefficients[0]:
-            coefficients = [c.shifted(ring.gen(0), -1) for c in coefficients[1:]]
+        while self.inner.is_invertible and not coefficients[0]:
+            coefficients = [self.inner.sigma(c, -1) for c in coefficients[1:]]
         self.singular = (coefficients[0],)
         order = len(coefficients) - 1
         self.vector = {0: Rational(ring.one())} if order else {}
@@ -142,10 +148,12 @@ class EquationProblem(Problem):
             ]
             if combination([1, -1], both):
                 raise InputError(
-                    f"the equation and the action of {self.outer.kind}{self.outer.variable} are not "
+                    f"the equation and the action of {self.outer} are not "
                     "compatible: the two generators would not commute on the solutions"
                 )
 
 
-def restore_problem(kind: str, *arguments: Any) -> Problem:
-    return (FormulaProblem if kind == "formula" else EquationProblem)(*arguments)
+def restore_problem(tag: str, source: Any, first: tuple[str, str], *rest: Any) -> Problem:
+    if tag == "formula":
+        return FormulaProblem(source, _restored(*first), _restored(*rest[0]), *rest[1:])
+    return EquationProblem(source, _restored(*first), *rest)

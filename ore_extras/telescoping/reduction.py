@@ -44,18 +44,18 @@ def find_telescoper(blocks: Sequence[Block], exact: bool = False) -> list[Any]:
     """The coefficients, in ``K[t]``, of the least telescoper of the sum of these blocks."""
     blocks = [_without_constant_factors(block) for block in blocks]
     ring, data = _scalar_ring(blocks)
-    flat, kind = data[0].parent(), blocks[0].outer.kind
+    flat, generator = data[0].parent(), blocks[0].outer
 
     def exactly(action: Action, most_order: int | None) -> list[Any] | None:
         entries, size = Exact.fractions(action.entries(), ring), action.dimension
         rows = [entries[i * size : (i + 1) * size] for i in range(size + 1)]
-        return exact_relation(rows[0], rows[1:], kind, ring, most_order)
+        return exact_relation(rows[0], rows[1:], generator, ring, most_order)
 
     def by_recording(recording: Recording) -> list[Any]:
         def by_replay(action: Action, most_order: int | None) -> list[Any] | None:
             box = recording.tape.compile(action.entries())
             logger.info("dimension %d, %d operations", action.dimension, len(box.code))
-            return least_relation(box, action.dimension, kind, ring, most_order)
+            return least_relation(box, action.dimension, generator, ring, most_order)
 
         return _search(Action(recording, blocks), by_replay)
 

@@ -7,7 +7,7 @@ side. They are slower than reduction, and exact.
 
 from typing import Any
 
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import (
     convert,
     multivariate_ring,
@@ -16,6 +16,7 @@ from ..equations.fields import (
     primitive_flat,
     unflatten,
 )
+from ..equations.generators import Derivation, Generator, Shift, look_up
 from ..equations.linear import common_denominator
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
@@ -29,23 +30,27 @@ def nested(function: Any, ring: Any) -> Any:
     return nested_fraction(function.top(), function.bottom(), ring)
 
 
-def gosper_equation(kind: str, ratio: Any, ring: Any) -> tuple[Equation, Any]:
+def gosper_equation(generator: Generator, ratio: Any, ring: Any) -> tuple[Equation, Any]:
     """``(E, q)`` such that the derivative or difference of ``y * h`` is ``E(y) / q * h``."""
     top, bottom = ratio.numerator(), ratio.denominator()
-    return Equation(kind, (-bottom, top) if kind == SHIFT else (top, bottom)), bottom
+    return Equation.of(
+        generator, look_up(generator, {Shift: (-bottom, top), Derivation: (top, bottom)})
+    ), bottom
 
 
 def second_generation(problem: Problem) -> list[Any]:
     """The coefficients, in ``K[t]``, of the least telescoper."""
     if len(problem.blocks) != 1 or problem.blocks[0].order != 1:
-        kind = "hypergeometric" if problem.inner.kind == SHIFT else "hyperexponential"
-        raise UnsupportedError(f"this algorithm takes one {kind} term; use algorithm='reduction'")
+        adjective = problem.inner.term_adjective
+        raise UnsupportedError(
+            f"this algorithm takes one {adjective} term; use algorithm='reduction'"
+        )
     (block,) = problem.blocks
     flat = problem.inner.variable.parent()
     ring, zero = nested_ring(flat), Rational(flat.zero())
     scalars = multivariate_ring(flat.base_ring(), flat.variable_names()[1:])
     ratio = nested(block.module.matrices[problem.inner][0].get(0, zero), ring)
-    equation, scale = gosper_equation(problem.inner.kind, ratio, ring)
+    equation, scale = gosper_equation(problem.inner, ratio, ring)
     right_sides: list[Any] = []
     for image in block.module.orbit(problem.outer, block.start):
         check_limit("order", len(right_sides), "the order of the telescoper")

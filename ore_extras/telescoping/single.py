@@ -9,7 +9,7 @@ from sage.all import QQ, SR
 
 from ..constants.polynomials import roots_of_variables, with_plain_variables
 from ..equations.dependence import Dependence
-from ..equations.equation import SHIFT, Equation
+from ..equations.equation import Equation
 from ..equations.fields import (
     flatten,
     from_terms,
@@ -21,6 +21,7 @@ from ..equations.fields import (
     terms_of,
     unflatten,
 )
+from ..equations.generators import Derivation, Generator, require
 from ..equations.modules import Vector, combination
 from ..equations.rational import Rational
 from ..errors import UnsupportedError
@@ -42,7 +43,9 @@ def _is_least(coefficients: Sequence[Any]) -> bool:
 
 
 def in_least_ring(
-    kind: str, coefficients: Sequence[Any], meanings: dict[str, Any] | None = None
+    kind: Generator | type[Generator],
+    coefficients: Sequence[Any],
+    meanings: dict[str, Any] | None = None,
 ) -> Equation:
     """The equation over the numbers and parameters that occur in it."""
     coefficients = with_plain_variables(coefficients, meanings or {})
@@ -178,22 +181,24 @@ class SingleRelation:
         return rows, relation[-1]
 
     def _operator(self, numerators: list[Any], denominator: Any) -> Any:
-        kind, variable = self.problem.inner
-        ring = nested_ring(variable.parent())
+        inner = self.problem.inner
+        ring = nested_ring(inner.variable.parent())
         if roots_of_variables(self.problem.meanings):
             parts = [unflatten(p, ring) for p in primitive_flat([*numerators, denominator])]
             plain = with_plain_variables(parts, self.problem.meanings)
             ring, (*numerators, denominator) = plain[-1].parent(), flatten(plain)[0]
         entries = [nested_fraction(p, denominator, ring) for p in numerators]
-        generator = make_operator(Equation(kind, (ring.fraction_field().one(),)), self.problem.host)
+        generator = make_operator(
+            Equation.of(inner, [ring.fraction_field().one()]), self.problem.host
+        )
         return generator.parent()(entries)
 
     def right_hand_side(self, lower: Any, upper: Any) -> Any:
-        if self.problem.inner.kind == SHIFT:
-            raise UnsupportedError(
-                "right_hand_side is for integrals; definite_sum gives the recurrence of a sum, "
-                "with all its boundary terms"
-            )
+        refusal = UnsupportedError(
+            "right_hand_side is for integrals; definite_sum gives the recurrence of a sum, "
+            "with all its boundary terms"
+        )
+        require(self.problem.inner, Derivation, refusal)
         antiderivative = self._known_antiderivative()
         return boundary_terms(self.problem, self.coefficients, antiderivative, lower, upper)
 

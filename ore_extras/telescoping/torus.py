@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from ..equations.equation import DERIVATION, Equation
+from ..equations.equation import Equation
 from ..equations.fields import nested_ring
+from ..equations.generators import Derivation
 from ..reductions.griffiths_dwork.box import Box
 from ..reductions.griffiths_dwork.certificate import Certifier
 from ..reductions.griffiths_dwork.integrand import Configuration, Integrand
@@ -44,12 +45,14 @@ class TorusIntegral:
         """The telescoper, and the level at which the reduction closed."""
         configuration, ring = Configuration(self._integrand), self._integrand.ring
         if not configuration.numerator:
-            return Equation(DERIVATION, (nested_ring(ring).one(),)), 0
+            return Equation.of(Derivation, (nested_ring(ring).one(),)), 0
         learner = Learner(configuration, symmetric=True)
         closure = learner.next_closure()
         # With one variable, the next level has every relation, and so gives the least order.
         is_single = len(configuration.generators[0]) == configuration.factor_count + 1
         if closure.basis.size and (is_single or learner.effort < SMALL_EFFORT):
             closure = learner.next_closure()
-        coefficients: Any = least_relation(Box(closure, ring), len(closure.basis), DERIVATION, ring)
-        return Equation(DERIVATION, tuple(coefficients)), learner.level
+        coefficients: Any = least_relation(
+            Box(closure, ring), len(closure.basis), Derivation.on(ring), ring
+        )
+        return Equation.of(Derivation, tuple(coefficients)), learner.level

@@ -7,7 +7,8 @@ from sage.all import QQ, PolynomialRing, PowerSeriesRing, QuadraticField, binomi
 
 from ore_extras.equations import closure
 from ore_extras.equations.conversions import coefficient_recurrence, generating_equation
-from ore_extras.equations.equation import DERIVATION, SHIFT, Equation
+from ore_extras.equations.equation import Equation
+from ore_extras.equations.generators import Derivation, Shift
 
 FIELDS = {
     "rationals": QQ,
@@ -16,7 +17,7 @@ FIELDS = {
     "two parameters": PolynomialRing(QQ, "a,b").fraction_field(),
 }
 fields = pytest.mark.parametrize("field", FIELDS.values(), ids=FIELDS.keys())
-kinds = pytest.mark.parametrize("kind", [SHIFT, DERIVATION])
+kinds = pytest.mark.parametrize("kind", [Shift, Derivation])
 
 
 def draw(source, field, kind, order, degree=1):
@@ -65,7 +66,7 @@ def test_products_divisors_and_multiples(field, kind):
 @fields
 def test_products_and_sections_of_sequences(field):
     source = random.Random(2)
-    a, b = draw(source, field, SHIFT, 2), draw(source, field, SHIFT, 1)
+    a, b = draw(source, field, Shift, 2), draw(source, field, Shift, 1)
     u, w = terms(a, [1, 2], 9), terms(b, [1], 9)
     assert holds(closure.symmetric_product(a, b), [x * y for x, y in zip(u, w)])
     assert closure.symmetric_product(a, a).order == 3
@@ -75,19 +76,20 @@ def test_products_and_sections_of_sequences(field):
 @pytest.mark.parametrize("seed", range(5))
 def test_series_and_coefficients(seed):
     source, series = random.Random(seed), PowerSeriesRing(QQ, "v")
-    a, b = draw(source, QQ, DERIVATION, 2), draw(source, QQ, SHIFT, 2)
+    a, b = draw(source, QQ, Derivation, 2), draw(source, QQ, Shift, 2)
     u = series(terms(b, [1, 3], 40), 40)
     equation = generating_equation(b)
     assert not equation(u) and equation(u).prec() > 30
     assert holds(coefficient_recurrence(equation), u.padded_list(40))
-    exponential = Equation(DERIVATION, (a.ring(-1), a.ring(1)))
+    exponential = Equation.of(Derivation, (a.ring(-1), a.ring(1)))
     assert not closure.symmetric_product(equation, exponential)(u * series.gen().exp(40))
     assert not closure.image_equation(equation, a)(a(u))
-    assert closure.adjoint(closure.adjoint(a)) == a
+    adjoint = a.generator.adjoint
+    assert tuple(adjoint(adjoint(a.coefficients))) == a.coefficients
 
 
 def test_binomial_basis_recurrence():
-    recurrence = draw(random.Random(3), QQ, SHIFT, 2, degree=2)
+    recurrence = draw(random.Random(3), QQ, Shift, 2, degree=2)
     u = terms(recurrence, [1, 2], 20)
     c = [sum((-1) ** (k - i) * binomial(k, i) * u[i] for i in range(k + 1)) for k in range(20)]
     assert holds(coefficient_recurrence(recurrence), c)

@@ -8,6 +8,7 @@ from sage.all import QQ, SR, ZZ, gegenbauer, gen_laguerre, jacobi_P, prod
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ore_extras import UnsupportedError, annihilator, telescope_sum
+from ore_extras.equations.generators import Derivation, Shift
 from ore_extras.formulas.ladders import GEGENBAUER, JACOBI, LAGUERRE
 from ore_extras.formulas.reader import read_function
 
@@ -92,7 +93,7 @@ FORMULAS = [
 
 @pytest.mark.parametrize("formula", FORMULAS, ids=str)
 def test_shift_and_derivative(formula):
-    reading = read_function(formula, [("S", "n"), ("D", "x")])
+    reading = read_function(formula, [Shift.named("n"), Derivation.named("x")])
     for index in range(len(reading.basis)):
         vector = {index: reading.context.one.terms[()]}
         shifted, derived = (

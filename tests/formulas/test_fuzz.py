@@ -18,10 +18,12 @@ from sage.all import QQ, SR, I, binomial, cos, exp, factorial, gamma, log, pi, s
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ore_extras import OreExtrasError, annihilator, gosper, telescope_integral, telescope_sum
+from ore_extras.equations.generators import Derivation, Shift
 from ore_extras.formulas.domain import as_formula
 from ore_extras.formulas.end_points import Approach, limit_at
 from ore_extras.formulas.reader import read_function
 from ore_extras.formulas.signs import Signs
+from ore_extras.telescoping.front_doors import read_name
 
 n, k, x, t, a, b = SR.var("n k x t a b")
 HALF, THIRD = QQ(1) / 2, QQ(1) / 3
@@ -117,7 +119,7 @@ def check_telescoping(name, f, variable, kind):
 
 def check_annihilator(name, f):
     L, function = annihilator(f, name), compiled(f)
-    meanings = read_function(f, [(name[0], name[1:])]).context.domain.meanings
+    meanings = read_function(f, [read_name(name)]).context.domain.meanings
     terms = acted(name[0], name[1:], coefficients_of(L, meanings), function)
     return vanishes(terms, function, name[0] == "D")
 
@@ -159,7 +161,7 @@ def near_a_bound(trees):
 
 
 def check_terms_at_a_bound(f, ends):
-    reading = read_function(f, [("D", "x"), ("S", "n")])
+    reading = read_function(f, [Derivation.named("x"), Shift.named("n")])
     return check_limit(reading.write(reading.vector), ends)
 
 
@@ -364,7 +366,7 @@ def test_certificates(name, text):
     "text", ["gamma(1/3, 1/x)", "exp(log(2/(x + 1))/3 + x)", "arccosh(1 + 1/x)"]
 )
 def test_a_root_of_a_reciprocal_keeps_its_branch(text):
-    reading = read_function(f := parsed(text), [("D", "x")])
+    reading = read_function(f := parsed(text), [Derivation.named("x")])
     slope = compiled(reading.write(reading.module.apply(reading.generators[0], reading.vector)))
     terms = acted("D", "x", [compiled(0), compiled(-1)], compiled(f))
     assert vanishes(lambda point: [slope(point), *terms(point)], compiled(f), True)

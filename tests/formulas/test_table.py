@@ -3,6 +3,7 @@
 import pytest
 from sage.all import QQ, SR, ComplexField, I, hypergeometric
 
+from ore_extras.equations.generators import Derivation, Shift
 from ore_extras.formulas.reader import read_function
 from ore_extras.formulas.table import ROWS, SYNONYMS
 
@@ -58,7 +59,7 @@ def test_row(key):
         for point in (POINT[z], -3, QQ(1) / 3 - 2 * I, I - 2):
             exponent = value(unit * row.function(z), {z: NUMBERS(point)})
             assert close(exponent.exp(), value(rule(z), {z: NUMBERS(point)}))
-    reading = read_function(row.function(*operands), [("S", "n"), ("D", "z")])
+    reading = read_function(row.function(*operands), [Shift.named("n"), Derivation.named("z")])
     assert close(value(reading.write(reading.vector)), value(row.function(*operands)))
 
 
@@ -77,7 +78,7 @@ def test_synonym(name):
 )  # fmt: skip
 def test_contiguous_series(upper, lower):
     formula = hypergeometric(upper, lower, z**2)
-    reading = read_function(formula, [("S", "n"), ("D", "z")])
+    reading = read_function(formula, [Shift.named("n"), Derivation.named("z")])
     shift, derivation = reading.generators
     shifted = reading.write(reading.module.apply(shift, reading.vector))
     assert close(value(formula, POINT | {n: 5}), value(shifted))

@@ -26,7 +26,7 @@ PROBLEMS = {
 
 def is_exact(result):
     problem = result._relation.problem
-    exact = in_least_ring(problem.outer.kind, find_telescoper(problem.blocks, exact=True))
+    exact = in_least_ring(problem.outer, find_telescoper(problem.blocks, exact=True))
     return result._equation == exact and result.verify()
 
 

@@ -8,7 +8,8 @@ import pytest
 from sage.all import GF, QQ, Polyhedron, PolynomialRing, matrix
 
 from ore_extras import LimitError
-from ore_extras.equations.equation import DERIVATION, Equation
+from ore_extras.equations.equation import Equation
+from ore_extras.equations.generators import Derivation
 from ore_extras.modular import Unlucky
 from ore_extras.reductions.griffiths_dwork import kernel
 from ore_extras.reductions.griffiths_dwork.box import Box
@@ -94,7 +95,7 @@ def test_a_wrong_telescoper_is_not_verified():
     f = quotient(x * y / (x**3 + y**3 + 1 - 3 * t * x * y))
     equation, level = TorusIntegral(f, 2).found
     first, *others = equation.coefficients
-    wrong = Equation(DERIVATION, (first + 1, *others))
+    wrong = Equation.of(Derivation, (first + 1, *others))
     assert TorusIntegral(f, 2, known=(equation, level)).certifier.verify()
     assert not TorusIntegral(f, 2, known=(wrong, level)).certifier.verify()
 

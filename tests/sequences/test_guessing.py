@@ -35,7 +35,8 @@ from ore_extras import (
     guess_recurrence,
 )
 from ore_extras.equations.closure import lclm, normalized
-from ore_extras.equations.equation import DERIVATION, Equation
+from ore_extras.equations.equation import Equation
+from ore_extras.equations.generators import Derivation
 from ore_extras.sequences.guessed_equations import guess_factor
 
 CATALAN = [catalan_number(i) for i in range(70)]
@@ -285,7 +286,7 @@ def test_unreadable_terms(terms, complaint):
 
 def test_a_factor_of_a_differential_equation():
     x = QQ["x"].gen()
-    small = Equation(DERIVATION, (x**0 * -2, 1 - 4 * x))
-    large = lclm(small, Equation(DERIVATION, tuple(random_polynomials(x.parent(), 3, 3, 1))))
+    small = Equation.of(Derivation, (x**0 * -2, 1 - 4 * x))
+    large = lclm(small, Equation.of(Derivation, tuple(random_polynomials(x.parent(), 3, 3, 1))))
     factor = guess_factor(large, [binomial(2 * i, i) for i in range(10)])
     assert normalized(factor) == normalized(small)

@@ -22,7 +22,8 @@ from sage.all import (
 
 from ore_extras import OreAlgebra, solve_hypergeometric
 from ore_extras.equations import closure
-from ore_extras.equations.equation import SHIFT, Equation
+from ore_extras.equations.equation import Equation
+from ore_extras.equations.generators import Shift
 from ore_extras.solvers import hypergeometric, local_types
 from ore_extras.solvers.polynomial import polynomial_solutions
 
@@ -43,7 +44,7 @@ def operator(coefficients, ring=R, host="sage"):
 
 
 def first_order(ratio):
-    return Equation.of(SHIFT, [-ratio.numerator(), ratio.denominator()])
+    return Equation.of(Shift, [-ratio.numerator(), ratio.denominator()])
 
 
 def draw_ratio(source, ring=R, most=2, constants=OFFSETS):
@@ -90,7 +91,7 @@ def plain_petkovsek(equation):
         ]
         degree = max(c.degree() for c in twisted)
         for z in set(R([c[degree] for c in twisted]).roots(multiplicities=False)) - {0}:
-            scaled = Equation(SHIFT, tuple(c * z**i for i, c in enumerate(twisted)))
+            scaled = Equation.of(Shift, tuple(c * z**i for i, c in enumerate(twisted)))
             for y, _ in polynomial_solutions(scaled):
                 ratio = z * a / b * y(n + 1) / y
                 rows.append([prod(ratio(QQ(1) / 1009 + j) for j in range(i)) for i in range(order)])
@@ -143,7 +144,7 @@ def conjugate_terms(field, ratio):
         [R([(c * field.gen() ** i)[j] for c in numerator.list()]) for j in range(size)]
         for i in range(size)
     ]
-    return closure.least_annihilator(SHIFT, [R(1)] + [R(0)] * (size - 1), rows, norm)
+    return closure.least_annihilator(Shift, [R(1)] + [R(0)] * (size - 1), rows, norm)
 
 
 def _norm(polynomial):

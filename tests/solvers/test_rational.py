@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from sage.all import QQ, PolynomialRing, QuadraticField, binomial, lcm, matrix, prod
 
 from ore_extras.equations import closure
-from ore_extras.equations.equation import DERIVATION, SHIFT, Equation
+from ore_extras.equations.equation import Equation
+from ore_extras.equations.generators import Derivation, Shift
 from ore_extras.solvers import polynomial
 from ore_extras.solvers.binomial_basis import binomial_solutions
 from ore_extras.solvers.normal_form import normal_form
@@ -22,7 +23,7 @@ FIELDS = {
     "two parameters": PolynomialRing(QQ, "a,b").fraction_field(),
 }
 fields = pytest.mark.parametrize("field", FIELDS.values(), ids=FIELDS.keys())
-kinds = pytest.mark.parametrize("kind", [SHIFT, DERIVATION])
+kinds = pytest.mark.parametrize("kind", [Shift, Derivation])
 seeds = given(seed=st.integers(0, 10**9))
 
 
@@ -46,7 +47,7 @@ def draw_fraction(source, ring, most=2):
 
 def first_order(kind, f):
     v = f.parent().ring().gen()
-    ratio = f(v + 1) / f if kind == SHIFT else f.derivative() / f
+    ratio = f(v + 1) / f if kind == Shift else f.derivative() / f
     return Equation.of(kind, [-ratio.numerator(), ratio.denominator()])
 
 
@@ -118,7 +119,7 @@ def test_polynomial_solutions_against_a_dense_ansatz(kind, large_degree, seed):
     assert (
         polynomial.has_solution(equation) == polynomial.has_solution(equation, True) == bool(basis)
     )
-    if kind == SHIFT:
+    if kind == Shift:
         compact = binomial_solutions(equation, QQ, False)
         assert [p.degree() for p in compact] == [y.degree() for y in basis]
         for p in compact:
@@ -133,10 +134,10 @@ def test_polynomial_solutions_against_a_dense_ansatz(kind, large_degree, seed):
 def test_long_gaps_between_roots(field):
     ring = PolynomialRing(field, "v")
     v, a = ring.gen(), field.gen()
-    rising = Equation(SHIFT, (-(v + a + 90), v + a))
-    other = Equation(SHIFT, (-((v + 1) ** 2), v**2))
+    rising = Equation.of(Shift, (-(v + a + 90), v + a))
+    other = Equation.of(Shift, (-((v + 1) ** 2), v**2))
     both = closure.lclm(rising, other)
-    spoiled = closure.lclm(Equation(SHIFT, (-(v**2 + 90 * v + a), v**2 + 1)), other)
+    spoiled = closure.lclm(Equation.of(Shift, (-(v**2 + 90 * v + a), v**2 + 1)), other)
     for equation, degrees in ((both, [2, 90]), (spoiled, [2])):
         solutions = binomial_solutions(equation, field, True)
         assert [p.degree() for p in solutions] == degrees
@@ -149,8 +150,8 @@ def test_long_gaps_between_roots(field):
 @seeds
 def test_finite_support_against_a_dense_system(seed):
     source, ring = random.Random(seed), PolynomialRing(QQ, "v")
-    coefficients = draw_equation(source, ring, SHIFT, source.randint(0, 3), 3).coefficients
-    equation = Equation(SHIFT, tuple(c(ring.gen() - 2) for c in coefficients))
+    coefficients = draw_equation(source, ring, Shift, source.randint(0, 3), 3).coefficients
+    equation = Equation.of(Shift, tuple(c(ring.gen() - 2) for c in coefficients))
     size = 14
     system = matrix(
         QQ,
@@ -170,9 +171,11 @@ def test_finite_support_against_a_dense_system(seed):
 def test_series_against_a_dense_system(seed):
     source, ring = random.Random(seed), PolynomialRing(QQ, "v")
     v, order = ring.gen(), source.randint(0, 3)
-    equation = draw_equation(source, ring, DERIVATION, order)
+    equation = draw_equation(source, ring, Derivation, order)
     powers = [source.choice([i, i, i + 1, 0]) for i in range(order + 1)]
-    equation = Equation(DERIVATION, tuple(c * v**e for c, e in zip(equation.coefficients, powers)))
+    equation = Equation.of(
+        Derivation, tuple(c * v**e for c, e in zip(equation.coefficients, powers))
+    )
     sides = [
         draw_product(source, ring, 2) * v ** source.randint(0, 3)
         for _ in range(source.randint(0, 2))

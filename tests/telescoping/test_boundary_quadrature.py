@@ -10,6 +10,7 @@ from sage.all import QQ, SR, I, assuming, exp, log, oo, pi, sqrt
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ore_extras import UnsupportedError, telescope_integral
+from ore_extras.equations.generators import Derivation, Shift
 from ore_extras.formulas.domain import as_formula
 from ore_extras.formulas.reader import read_function
 from ore_extras.formulas.structure import name_of
@@ -39,7 +40,7 @@ def check(f, nodes, indices=range(4), cut=None, may_hold=False, **changed):
     result = telescope_integral("Sn" if f.has(n) else "Dt", f, x)
     right = result.right_hand_side(nodes[0], nodes[-1])
     meanings = read_function(
-        f, [("D", "x"), ("S", "n") if f.has(n) else ("D", "t")]
+        f, [Derivation.named("x"), Shift.named("n") if f.has(n) else Derivation.named("t")]
     ).context.domain.meanings
     coefficients = [as_formula(c, meanings) for c in result.telescoper().list()]
     nodes = [cut if cut and node is oo else node for node in nodes]

@@ -68,13 +68,13 @@ def agrees_with_exact_arithmetic(result):
     if not problem.vector:
         return result.telescoper() == 1
     exact = find_telescoper(problem.blocks, exact=True)
-    return in_least_ring(problem.outer.kind, exact) == result._equation
+    return in_least_ring(problem.outer, exact) == result._equation
 
 
 def agrees_with_a_cyclic_vector(result):
     problem = result._relation.problem
     block = _cyclic_form(problem.module, problem.inner, problem.outer, problem.vector)
-    return in_least_ring(problem.outer.kind, find_telescoper([block])) == result._equation
+    return in_least_ring(problem.outer, find_telescoper([block])) == result._equation
 
 
 small = st.integers(-2, 2)

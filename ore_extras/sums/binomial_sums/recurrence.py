@@ -6,8 +6,9 @@ from typing import Any
 
 from ...equations.closure import lclm
 from ...equations.conversions import coefficient_recurrence
-from ...equations.equation import SHIFT, Equation
+from ...equations.equation import Equation
 from ...equations.fields import multivariate_ring, nested_ring, terms_of
+from ...equations.generators import Shift
 from ...formulas.binomial_terms import Affine, BinomialTerm, affine_form, binomial_terms
 from ...formulas.domain import Domain, as_formula
 from ...formulas.numbers import unused_name
@@ -60,7 +61,7 @@ def binomial_sum(
         logger.info("a part of the generating function has order %d", integral.equation.order)
         equations.append(integral.equation)
     if not equations:
-        return Equation(SHIFT, (nested_ring(reader.constants).one(),)), start
+        return Equation.of(Shift, (nested_ring(reader.constants).one(),)), start
     return coefficient_recurrence(lclm(*equations)), start
 
 
