@@ -12,7 +12,7 @@ except ImportError as _error:
     ) from _error
 
 from . import calls as _calls
-from . import periods, sequences, solvers, sums, telescoping
+from . import guessing, identities, periods, sequences, solvers, sums, telescoping
 from .errors import (
     InputError,
     InputTypeError,
@@ -22,8 +22,10 @@ from .errors import (
     PoleError,
     UnsupportedError,
 )
+from .guessing import *  # noqa: F403
 from .hosts import OreAlgebra
 from .hosts.methods import attach_methods as _attach_methods
+from .identities import *  # noqa: F403
 from .limits import limits
 from .options import options
 from .periods import *  # noqa: F403
@@ -47,7 +49,7 @@ __all__ = [
     "options",
 ]
 __all__ += solvers.__all__ + telescoping.__all__ + sequences.__all__
-__all__ += periods.__all__ + sums.__all__
+__all__ += guessing.__all__ + periods.__all__ + sums.__all__ + identities.__all__
 
 
 def _publish(name: str) -> None:

@@ -33,13 +33,13 @@ from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element
 from sage.structure.parent import Parent
 
+from .algebra.equation import Equation
+from .algebra.generators import BY_LETTER
 from .calls import guarded
-from .equations.equation import Equation
-from .equations.fields import terms_of
-from .equations.generators import BY_LETTER
 from .errors import UnsupportedError
-from .formulas.numbers import embed
-from .formulas.trees import formula_from_tree, tree_of
+from .expressions.trees import formula_from_tree, tree_of
+from .fields.numbers import embed
+from .fields.polynomials import terms_of
 
 # Version 2 adds entries at the ends of some tuples. Their defaults are the migration.
 VERSION = 2

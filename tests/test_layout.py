@@ -12,23 +12,14 @@ import ore_extras
 PACKAGE = Path(ore_extras.__file__).parent
 # Each may import only those before it.
 LAYERS = """
-    errors limits options calls modular equations constants formulas storage hosts solvers reductions
-    telescoping sequences periods sums __init__
+    errors limits options calls modular fields expressions constants algebra functions reading writing
+    storage hosts solvers series reductions telescoping guessing sequences periods sums identities
+    __init__
 """.split()  # noqa: SIM905
-# These files of formulas/ lie in the layer of constants, and are held to its rule.
-WITH_CONSTANTS = {
-    "structure",
-    "numbers",
-    "constants",
-    "gamma_values",
-    "related_constants",
-    "domain",
-}
 
 
 def height(parts):
-    is_lower = parts[0] == "formulas" and WITH_CONSTANTS.intersection(parts[1:2])
-    return LAYERS.index("constants" if is_lower else parts[0])
+    return LAYERS.index(parts[0])
 
 
 def imports_of(path):

@@ -9,7 +9,7 @@ import pytest
 from sage.all import QQ, RR, SR, ZZ, I, bessel_J, binomial, exp, factorial, gamma, oo, prod, sqrt
 
 import ore_extras as oe
-from ore_extras.solvers.fuchs import matching_choices
+from ore_extras.solvers.hypergeometric.fuchs import matching_choices
 
 n, k, x, y, z, t = SR.var("n k x y z t")
 m = QQ["m"].gen()

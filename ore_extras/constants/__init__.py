@@ -1,1 +1,1 @@
-"""Constants that are formulas: their keys, their balls, and whether they are zero."""
+"""The field of constants: what its generators mean, which are related, and what is zero."""

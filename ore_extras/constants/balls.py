@@ -15,8 +15,8 @@ from sage.structure.element import Expression
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator
 
-from ..formulas.numbers import embed
-from ..formulas.structure import is_product, is_sum, name_of, names_in, number_in, rational_in
+from ..expressions.nodes import is_product, is_sum, name_of, names_in, number_in, rational_in
+from ..fields.numbers import embed
 from .keys import head_key
 
 Point = Mapping[str, Any]

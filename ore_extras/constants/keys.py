@@ -9,7 +9,7 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.structure.element import Expression, parent
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
-from ..formulas.numbers import Algebraic, embed
+from ..fields.numbers import Algebraic, embed
 
 GAUSSIAN = SR(I).pyobject().parent()
 

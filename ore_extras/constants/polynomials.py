@@ -8,7 +8,8 @@ from sage.all import SR, ComplexBallField
 from sage.rings.complex_arb import ComplexBall
 from sage.structure.element import Expression
 
-from ..equations.fields import (
+from ..expressions.nodes import as_power, names_in, rational_in
+from ..fields.polynomials import (
     factor,
     flatten,
     multivariate_ring,
@@ -17,11 +18,10 @@ from ..equations.fields import (
     terms_of,
     unflatten,
 )
-from ..formulas.domain import as_formula
-from ..formulas.structure import as_power, names_in, rational_in
 from ..modular.terms import from_terms
 from .balls import Point, enclosure, sample_points
-from .doubts import doubtful
+from .domain import as_formula
+from .policy import doubtful
 from .zero import zero_test
 
 Meanings = dict[str, Expression]

@@ -10,9 +10,9 @@ from typing import Any
 from sage.structure.element import Expression
 
 from ..errors import LimitError, PoleError, UnsupportedError
-from ..formulas.domain import Domain, as_formula
-from ..formulas.structure import as_power, brief, is_product, name_of, number_in, rational_in
+from ..expressions.nodes import as_power, brief, is_product, name_of, number_in, rational_in
 from .balls import enclosure, sample_points
+from .domain import Domain, as_formula
 
 PRECISIONS = (128, 1024, 8192)
 

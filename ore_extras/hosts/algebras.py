@@ -9,10 +9,10 @@ from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.parent import Parent
 
-from ..equations.equation import Equation
-from ..equations.generators import BY_LETTER, Generator
+from ..algebra.equation import Equation
+from ..algebra.generators import BY_LETTER, Generator
+from ..constants.domain import Domain
 from ..errors import InputError, InputTypeError, UnsupportedError
-from ..formulas.domain import Domain
 from .sage_host import sage_algebra
 
 HOSTS = ("ore_algebra", "sage")

@@ -15,13 +15,13 @@ from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.structure.element import Element, Expression
 
-from ..equations.equation import Equation
-from ..equations.fields import constant_field, convert, nested_ring, numbers_of, parameter_names
-from ..equations.generators import BY_LETTER, Derivation, Generator, Shift
+from ..algebra.equation import Equation
+from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift
+from ..constants.domain import Domain
 from ..errors import InputError, InputTypeError, UnsupportedError
-from ..formulas.domain import Domain
-from ..formulas.numbers import embed
-from ..formulas.structure import brief
+from ..expressions.nodes import brief
+from ..fields.numbers import embed
+from ..fields.polynomials import constant_field, convert, nested_ring, numbers_of, parameter_names
 from .algebras import make_operator, polynomial_ring_of
 from .sage_host import Algebra
 

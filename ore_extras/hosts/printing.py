@@ -5,7 +5,7 @@ from typing import Any
 
 from sage.all import QQ, latex
 
-from ..equations.equation import Equation
+from ..algebra.equation import Equation
 
 # Characters of an operator that a result object shows.
 BRIEF = 400

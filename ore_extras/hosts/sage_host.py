@@ -8,8 +8,8 @@ from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
+from ..algebra.generators import BY_LETTER, Generator
 from ..calls import uninterruptible
-from ..equations.generators import BY_LETTER, Generator
 from ..storage import reduction, restorer
 from .sage_operator import Operator
 

@@ -7,13 +7,13 @@ from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_d
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Expression, get_coercion_model
 
+from ..algebra import closure
+from ..algebra.generators import Derivation, Shift, look_up
 from ..calls import guard_methods, guarded
-from ..equations import closure
-from ..equations.evaluation import value_at
-from ..equations.generators import Derivation, Shift, look_up
+from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
-from ..formulas.domain import as_formula
-from ..formulas.structure import as_element
+from ..expressions.nodes import as_element
+from ..fields.evaluation import value_at
 from ..storage import reduction
 from .printing import operator_latex, operator_text
 

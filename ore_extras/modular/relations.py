@@ -20,7 +20,7 @@ class OrderExceeded(Exception):
     """There is no relation up to the order that was asked for."""
 
 
-class _Relation:
+class _RelationSearch:
     def __init__(self, dimension: int, most_order: int) -> None:
         self.dimension, self.most_order = dimension, most_order
         self.order = min(most_order, 4)  # a bound to try; after the first slice, the true order
@@ -44,7 +44,7 @@ class _Relation:
         check_limit("memory", size, "the size in bytes of the system for the telescoper")
 
 
-class ShiftRelation(_Relation):
+class ShiftRelation(_RelationSearch):
     """For the shift, the values of the matrix at consecutive points are enough."""
 
     def __init__(self, box: Any, dimension: int, most_order: int) -> None:
@@ -75,7 +75,7 @@ class ShiftRelation(_Relation):
         return kernels.first_relation(numpy.array([v[:, :count] for v in vectors]), prime)
 
 
-class DerivationRelation(_Relation):
+class DerivationRelation(_RelationSearch):
     """
     For the derivation, the matrix is first interpolated as ``A/d``.
 

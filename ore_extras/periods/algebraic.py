@@ -11,9 +11,9 @@ from typing import Any
 
 from sage.all import PolynomialRing
 
-from ..equations.fields import factor_flat, multivariate_ring, terms_of, unflatten
+from ..fields.polynomials import factor_flat, multivariate_ring, terms_of, unflatten
+from ..fields.quotient import Quotient
 from ..limits import check_limit
-from ..reductions.griffiths_dwork.quotient import Quotient
 
 
 def residue_sum_polynomial(f: Quotient, terms: Callable[[int], list[Any]], ring: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, lcm
 
-from ..equations.sizes import CHECKPOINTS, Forecast, size_of_first
+from ..fields.sizes import CHECKPOINTS, Forecast, size_of_first
 from ..limits import check_limit
 
 Terms = dict[tuple[int, ...], Any]

@@ -6,21 +6,21 @@ from typing import Any
 from sage.all import SR, latex
 from sage.structure.sage_object import SageObject
 
-from ..equations.closure import right_divide
-from ..equations.conversions import coefficient_recurrence
-from ..equations.equation import Equation
-from ..equations.fields import integer_roots, multivariate_ring, scale_to_integers, terms_of
-from ..equations.generators import Derivation
+from ..algebra.closure import right_divide
+from ..algebra.conversions import coefficient_recurrence
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation
+from ..constants.domain import as_formula
 from ..errors import InputError, LimitError, UnsupportedError
-from ..formulas.domain import as_formula
-from ..formulas.numbers import unused_name
-from ..formulas.structure import variable_name
+from ..expressions.nodes import variable_name
+from ..fields.numbers import unused_name
+from ..fields.polynomials import integer_roots, multivariate_ring, scale_to_integers, terms_of
+from ..fields.quotient import Quotient
+from ..guessing.equations import guess_factor
 from ..hosts import make_operator
-from ..reductions.griffiths_dwork.quotient import Quotient
-from ..sequences.guessed_equations import guess_factor
+from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
 from ..sequences.sequence import PRecursiveSequence
-from ..sequences.style import Style
 from ..sequences.terms import Terms
 from ..storage import reduction, restorer
 from ..telescoping.torus import TorusIntegral
@@ -105,7 +105,7 @@ class PeriodSeries(SageObject):
         """
         recurrence = Recurrence(self._recurrence(self._least), 0)
         return PRecursiveSequence(
-            Terms(recurrence, 0, self._terms.__getitem__), Style(self._meanings)
+            Terms(recurrence, 0, self._terms.__getitem__), Presentation(self._meanings)
         )
 
     def algebraic_equation(self, name: Any = "y") -> Any:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..equations.fields import constant_field, multivariate_ring, terms_of
-from ..formulas.numbers import unused_name
-from ..reductions.griffiths_dwork.quotient import Quotient
+from ..fields.numbers import unused_name
+from ..fields.polynomials import constant_field, multivariate_ring, terms_of
+from ..fields.quotient import Quotient
 from .expansion import Terms, constant_terms_of_powers, diagonal_terms
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from sage.all import QQ
 
-from ..equations.fields import convert, nested_ring, terms_of, unflatten
+from ..fields.polynomials import convert, nested_ring, terms_of, unflatten
 from ..modular.recording import record
 
 _Result = TypeVar("_Result")

@@ -10,8 +10,8 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from ..equations.generators import Derivation
-from ..equations.rational import Rational
+from ..algebra.generators import Derivation
+from ..fields.factored import Rational
 from ..limits import check_limit
 from .arithmetic import Arithmetic
 from .normal_form import NormalForm, Preimage

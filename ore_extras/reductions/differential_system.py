@@ -9,8 +9,8 @@ at infinity. A row of coordinates is stored as a polynomial, so that its operati
 from collections.abc import Iterable
 from typing import Any
 
-from ..equations.modules import Vector
-from ..equations.rational import Rational
+from ..algebra.modules import Vector
+from ..fields.factored import Rational
 from .arithmetic import Arithmetic
 from .normal_form import POLYNOMIAL, Remainder
 from .partial_fractions import PartialFractions, Parts, Pole
@@ -29,7 +29,7 @@ def cleared_system(matrix: dict[Any, Vector], one: Rational) -> tuple[Rational, 
     return q, {place: entry for place, entry in cleared.items() if entry}
 
 
-class _Echelon:
+class _RowsByDegree:
     """Rows by their degree, which is at least ``floor``, each with the combination that it came from."""
 
     def __init__(self, floor: int) -> None:
@@ -83,7 +83,7 @@ class SystemNormalForm:
             pole: pole_bound(self.size, leading, cleared, pole and pole.flat)
             for pole in (None, *singular)
         }
-        self._echelons: dict[Pole | None, _Echelon] = {None: _Echelon(0)}
+        self._echelons: dict[Pole | None, _RowsByDegree] = {None: _RowsByDegree(0)}
         self._echelons[None].reach = -1
         self._generators: list[tuple[int, Pole | None, int, int]] = []
         for pole in singular:
@@ -127,9 +127,9 @@ class SystemNormalForm:
             return self._interleaved(images.items()), source
         return self._polar_row(pole, {j: (a, order + 1) for j, a in images.items()}), source
 
-    def _echelon(self, pole: Pole | None, order: int) -> _Echelon:
+    def _echelon(self, pole: Pole | None, order: int) -> _RowsByDegree:
         """With all the images that can reduce a pole of this order."""
-        echelon = self._echelons.setdefault(pole, _Echelon(self._floor))
+        echelon = self._echelons.setdefault(pole, _RowsByDegree(self._floor))
         while echelon.reach < self._bounds.get(pole, Bound(0, -1))(order):
             echelon.reach += 1
             places = (

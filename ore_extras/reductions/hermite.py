@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..equations.fields import flatten
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.rational import Rational
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..fields.factored import Rational
+from ..fields.polynomials import flatten
 from ..hosts import read_operator
 from .arithmetic import Arithmetic, Exact
 from .differential import DifferentialNormalForm

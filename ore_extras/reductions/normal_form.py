@@ -11,10 +11,10 @@ from typing import Any
 
 from sage.all import QQ, PolynomialRing
 
-from ..equations.bands import in_lowering_generator
-from ..equations.fields import integer_roots, terms_of
-from ..equations.generators import Generator
-from ..equations.rational import Rational
+from ..algebra.bands import in_lowering_generator
+from ..algebra.generators import Generator
+from ..fields.factored import Rational
+from ..fields.polynomials import integer_roots, terms_of
 from ..limits import check_limit
 from .arithmetic import Arithmetic
 from .partial_fractions import PartialFractions, Parts, Pole

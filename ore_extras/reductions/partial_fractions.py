@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..equations.rational import Rational, shifted
+from ..fields.factored import Rational, shifted
 from .arithmetic import Arithmetic
 
 

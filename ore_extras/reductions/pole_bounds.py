@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from sage.all import GF, PolynomialRing, gcd
 
-from ..equations.fields import terms_of
+from ..fields.polynomials import terms_of
 from ..limits import check_limit, limits
 from ..modular.primes import primes
 

@@ -9,8 +9,8 @@ Abramov's, and for order one the modified Abramov-Petkovšek reduction of Chen, 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..equations.generators import Shift
-from ..equations.rational import Rational
+from ..algebra.generators import Shift
+from ..fields.factored import Rational
 from ..limits import check_limit
 from .arithmetic import Arithmetic
 from .normal_form import NormalForm, Preimage

@@ -1,15 +1,8 @@
-"""P-recursive sequences, their closed forms, and guessing."""
+"""P-recursive sequences and their closed forms."""
 
-from .closed_form import ClosedForm
-from .guessing import guess_algebraic_equation, guess_differential_equation, guess_recurrence
+from .closed_forms.result import ClosedForm
 from .sequence import PRecursiveSequence
 from .solutions import solve_sequences
+from .taylor.coefficients import taylor_coefficients
 
-__all__ = [
-    "ClosedForm",
-    "PRecursiveSequence",
-    "guess_algebraic_equation",
-    "guess_differential_equation",
-    "guess_recurrence",
-    "solve_sequences",
-]
+__all__ = ["ClosedForm", "PRecursiveSequence", "solve_sequences", "taylor_coefficients"]

@@ -1,14 +1,14 @@
 """Decides whether two P-recursive sequences are equal."""
 
+from .presentation import Presentation
 from .recurrence import Recurrence
-from .style import Style
 from .terms import Terms
 
 # Most false identities fail at once, and then no common recurrence is needed.
 GLANCE = 4
 
 
-def compare(left: Terms, right: Terms, style: Style, start: int) -> int | Terms:
+def compare(left: Terms, right: Terms, presentation: Presentation, start: int) -> int | Terms:
     """
     The first index from ``start`` on at which the two differ.
 
@@ -16,15 +16,15 @@ def compare(left: Terms, right: Terms, style: Style, start: int) -> int | Terms:
     terms that it leaves open, and so in all.
     """
     for i in range(start, start + GLANCE):
-        if style.is_nonzero(left[i] - right[i]):
+        if presentation.is_nonzero(left[i] - right[i]):
             return i
     common = left.least.recurrence.plus(right.least.recurrence)
     valid = max(u.with_recurrence(common).recurrence.valid for u in (left.least, right.least))
     both = Terms(Recurrence(common.equation, valid), start, left.__getitem__)
     for i, term in both.given.items():
-        if style.is_nonzero(term - right[i]):
+        if presentation.is_nonzero(term - right[i]):
             return i
     if any(term != right[i] for i, term in both.given.items()):
         # They agree only at the values of the constants, where the recurrence must then give the rest.
-        style.check_singular_indices(common.equation.coefficients[-1], valid)
+        presentation.check_singular_indices(common.equation.coefficients[-1], valid)
     return both

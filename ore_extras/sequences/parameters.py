@@ -5,12 +5,12 @@ from contextlib import suppress
 
 from sage.structure.element import Element, Expression
 
+from ..constants.domain import as_formula
 from ..constants.zero import zero_test
-from ..equations.fields import parameter_names
-from ..formulas.domain import as_formula
-from ..formulas.integer_parameters import integers_among, refusal, sample_values
-from ..formulas.structure import brief, names_in
-from .style import Style
+from ..expressions.integer_parameters import integers_among, refusal, sample_values
+from ..expressions.nodes import brief, names_in
+from ..fields.polynomials import parameter_names
+from .presentation import Presentation
 from .terms import Terms
 
 
@@ -42,16 +42,18 @@ def parameters_of_field(field: object, meanings: Mapping[str, Expression]) -> li
     return _variables_of(parameter_names(field), meanings)
 
 
-def check_differ_at_integers(pairs: Sequence[tuple[Element, Element]], style: Style) -> None:
+def check_differ_at_integers(
+    pairs: Sequence[tuple[Element, Element]], presentation: Presentation
+) -> None:
     """
     Refuse unless the constants of some pair differ at values that the assumptions allow.
 
     They differ for generic values, but so do ``m`` and ``floor(m/2) + ceil(m/2)``.
     """
     generators = _generators_in(c for pair in pairs for c in pair)
-    if not (names := integers_among(_variables_of(generators, style.meanings))):
+    if not (names := integers_among(_variables_of(generators, presentation.meanings))):
         return
-    atoms = [style.meanings[g] for g in generators if g in style.meanings]
+    atoms = [presentation.meanings[g] for g in generators if g in presentation.meanings]
     for values in sample_values(names):
         # At a pole, Sage raises any of these.
         with suppress(ValueError, ArithmeticError, RuntimeError):
@@ -59,8 +61,8 @@ def check_differ_at_integers(pairs: Sequence[tuple[Element, Element]], style: St
                 continue
             for left, right in pairs:
                 parts = (left - right).numerator(), left.denominator(), right.denominator()
-                constants = (as_formula(p, style.meanings).subs(values) for p in parts)
+                constants = (as_formula(p, presentation.meanings).subs(values) for p in parts)
                 if all(zero_test(constant) is False for constant in constants):
                     return
-    left, right = (brief(as_formula(c, style.meanings), 60) for c in pairs[0])
+    left, right = (brief(as_formula(c, presentation.meanings), 60) for c in pairs[0])
     raise refusal(names, f"{left} and {right} may be equal there")

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import Any
 
-from ..equations.closure import lclm, product, symmetric_product
-from ..equations.equation import Equation
-from ..equations.evaluation import value_at
-from ..equations.fields import integer_roots, primitive
-from ..equations.generators import Shift
-from ..equations.integral import integral_form
+from ..algebra.closure import lclm, product, symmetric_product
+from ..algebra.equation import Equation
+from ..algebra.generators import Shift
+from ..fields.evaluation import value_at
+from ..fields.fraction_free import fraction_free_ring
+from ..fields.polynomials import integer_roots, primitive
 
 
 def past_roots(polynomial: Any, index: int) -> int:
@@ -19,7 +19,7 @@ def past_roots(polynomial: Any, index: int) -> int:
 
 def _shifted(coefficients: Sequence[Any], offset: int) -> list[Any]:
     """Up to a constant factor."""
-    form = integral_form(coefficients[-1].parent())
+    form = fraction_free_ring(coefficients[-1].parent())
     return [form.lower(form.shift(c, offset)) for c in form.lift(coefficients)[0]]
 
 

@@ -1,6 +1,5 @@
 """The public class of P-recursive sequences."""
 
-import operator
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import count
@@ -10,32 +9,23 @@ from sage.all import RDF, SR, ZZ, latex
 from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
-from ..equations.equation import Equation
-from ..equations.fields import integer_roots
+from ..algebra.equation import Equation
+from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
-from ..formulas.caveats import NO_CAVEATS, Caveats, caveats_from_plain, plain_caveats
-from ..formulas.domain import as_formula
-from ..formulas.integer_parameters import check_caveats
-from ..formulas.structure import as_element, brief, names_in
+from ..expressions.caveats import NO_CAVEATS, Caveats, caveats_from_plain, plain_caveats
+from ..expressions.integer_parameters import check_caveats
+from ..expressions.nodes import as_element, as_index, brief, names_in
+from ..fields.polynomials import integer_roots
 from ..limits import check_limit
 from ..storage import reduction, restorer
 from .comparison import compare
 from .parameters import check_differ_at_integers
+from .presentation import Presentation, over_common_constants
 from .recurrence import Recurrence
-from .style import Style, over_common_constants
 from .symbols import symbolic_function
 from .terms import Terms
 
 SHOWN_TERMS, SHOWN_WIDTH = 8, 60
-
-
-def as_index(value: Any, what: str = "an index") -> int:
-    """An integer of any type as Python's."""
-    try:
-        number = value if type(value) is int else as_element(value)
-        return int(ZZ(number)) if isinstance(number, Expression) else operator.index(number)
-    except (TypeError, ValueError):
-        raise InputTypeError(f"{what} must be an integer, not {brief(value)}") from None
 
 
 class PRecursiveSequence(SageObject):
@@ -66,11 +56,14 @@ class PRecursiveSequence(SageObject):
     """
 
     __array_ufunc__ = None
+    _is_endless = True
     # The layer that reads formulas sets this.
     _read_formula: ClassVar[Callable[[Any, str, int], "PRecursiveSequence"]]
 
-    def __init__(self, terms: Terms, style: Style, caveats: Caveats = NO_CAVEATS) -> None:
-        self._terms, self._style, self._caveats = terms, style, caveats
+    def __init__(
+        self, terms: Terms, presentation: Presentation, caveats: Caveats = NO_CAVEATS
+    ) -> None:
+        self._terms, self._presentation, self._caveats = terms, presentation, caveats
 
     def start(self) -> Any:
         """
@@ -100,7 +93,7 @@ class PRecursiveSequence(SageObject):
             sage: u.operator(), (u + 2*v).operator()
             (Sn^2 - 5*Sn + 6, Sn - 2)
         """
-        return self._style.operator(self._terms.least.recurrence.equation)
+        return self._presentation.operator(self._terms.least.recurrence.equation)
 
     def valid_from(self) -> Any:
         """
@@ -130,7 +123,7 @@ class PRecursiveSequence(SageObject):
             sage: solve_sequences(Sn - (n + 1)).basis()[0].closed_form()
             factorial(n)
         """
-        from .closed_form import closed_form
+        from .closed_forms.result import closed_form
 
         return closed_form(self)
 
@@ -145,7 +138,7 @@ class PRecursiveSequence(SageObject):
             sage: solve_sequences(Sn - 2).basis()[0].partial_sums()
             Sequence 1, 3, 7, 15, 31, 63, 127, 255, ...
         """
-        return PRecursiveSequence(self._terms.partial_sums(), self._style, self._caveats)
+        return PRecursiveSequence(self._terms.partial_sums(), self._presentation, self._caveats)
 
     def shift(self, offset: Any = 1, start: Any = None) -> "PRecursiveSequence":
         """
@@ -166,7 +159,9 @@ class PRecursiveSequence(SageObject):
         offset = as_index(offset, "the offset")
         first = self._terms.start - min(offset, 0) if start is None else as_index(start, "start")
         self._checked(first + offset)
-        return PRecursiveSequence(self._terms.shifted(offset, first), self._style, self._caveats)
+        return PRecursiveSequence(
+            self._terms.shifted(offset, first), self._presentation, self._caveats
+        )
 
     def plot(self, stop: Any = 30, **options: Any) -> Any:
         """
@@ -229,7 +224,7 @@ class PRecursiveSequence(SageObject):
 
     @cached_property
     def _function(self) -> Any:
-        return symbolic_function(self._terms, self._style, self._caveats)
+        return symbolic_function(self._terms, self._presentation, self._caveats)
 
     def __iter__(self) -> Iterator[Any]:
         return (self[i] for i in count(self._terms.start))
@@ -251,23 +246,23 @@ class PRecursiveSequence(SageObject):
         return self._terms.least if index > self._terms.recurrence.settled + 1000 else self._terms
 
     def _written(self, value: Any) -> Any:
-        return self._style.term(value, self._terms.recurrence.equation)
+        return self._presentation.term(value, self._terms.recurrence.equation)
 
-    def _beside(self, other: Any, power: int = 1) -> tuple[Terms, Terms, Style, Caveats]:
+    def _beside(self, other: Any, power: int = 1) -> tuple[Terms, Terms, Presentation, Caveats]:
         """This and a sequence, or a power of a formula, over the same constants."""
         if isinstance(other, PRecursiveSequence):
             check_caveats(self._caveats | other._caveats)
-            pairs = [(u._terms, u._style) for u in (self, other)]
-            (left, right), style, _ = over_common_constants(pairs)
-            return left, right, style, self._caveats | other._caveats
+            pairs = [(u._terms, u._presentation) for u in (self, other)]
+            (left, right), presentation, _ = over_common_constants(pairs)
+            return left, right, presentation, self._caveats | other._caveats
         other, name = as_element(other), self._terms.ring.variable_name()
         if isinstance(other, Expression) and name in names_in(other):
             return self._beside(
                 PRecursiveSequence._read_formula(other**power, name, self._terms.start)
             )
         check_caveats(self._caveats)
-        pair = self._terms, self._style
-        (left,), style, (fraction,) = over_common_constants([pair], [other])
+        pair = self._terms, self._presentation
+        (left,), presentation, (fraction,) = over_common_constants([pair], [other])
         if power < 0 and not fraction:
             raise PoleError("division of a sequence by zero")
         fraction **= power
@@ -275,24 +270,24 @@ class PRecursiveSequence(SageObject):
             if root >= left.start:
                 raise PoleError(f"{brief(fraction)} has a pole at {left.ring.gen()} = {root}")
         right = Terms.rational(fraction.numerator(), fraction.denominator(), left.start)
-        return left, right, style, self._caveats
+        return left, right, presentation, self._caveats
 
     def __add__(self, other: Any) -> "PRecursiveSequence":
-        left, right, style, caveats = self._beside(other)
-        return PRecursiveSequence(left.plus(right), style, caveats)
+        left, right, presentation, caveats = self._beside(other)
+        return PRecursiveSequence(left.plus(right), presentation, caveats)
 
     def __mul__(self, other: Any) -> "PRecursiveSequence":
-        left, right, style, caveats = self._beside(other)
-        return PRecursiveSequence(left.times(right), style, caveats)
+        left, right, presentation, caveats = self._beside(other)
+        return PRecursiveSequence(left.times(right), presentation, caveats)
 
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "PRecursiveSequence":
-        return PRecursiveSequence(self._terms.least.scaled(-1), self._style, self._caveats)
+        return PRecursiveSequence(self._terms.least.scaled(-1), self._presentation, self._caveats)
 
     def __sub__(self, other: Any) -> "PRecursiveSequence":
-        left, right, style, caveats = self._beside(other)
-        return PRecursiveSequence(left.plus(right.least.scaled(-1)), style, caveats)
+        left, right, presentation, caveats = self._beside(other)
+        return PRecursiveSequence(left.plus(right.least.scaled(-1)), presentation, caveats)
 
     def __rsub__(self, other: Any) -> "PRecursiveSequence":
         return -self + other
@@ -302,18 +297,18 @@ class PRecursiveSequence(SageObject):
             raise InputTypeError(
                 "a quotient of sequences need not be P-recursive; multiply through"
             )
-        left, right, style, caveats = self._beside(other, -1)
-        return PRecursiveSequence(left.times(right), style, caveats)
+        left, right, presentation, caveats = self._beside(other, -1)
+        return PRecursiveSequence(left.times(right), presentation, caveats)
 
     def __pow__(self, exponent: Any) -> "PRecursiveSequence":
         exponent = as_index(exponent, "the exponent of a sequence")
         if exponent < 0:
             raise InputError("a negative power of a sequence need not be P-recursive")
         check_limit("exponent", exponent, "the exponent of a sequence")
-        _, power, style, caveats = self._beside(1)
+        _, power, presentation, caveats = self._beside(1)
         for _ in range(exponent):
             power = power.times(self._terms)
-        return PRecursiveSequence(power, style, caveats)
+        return PRecursiveSequence(power, presentation, caveats)
 
     def __eq__(self, other: Any) -> bool:
         if not isinstance(other, PRecursiveSequence):
@@ -321,20 +316,22 @@ class PRecursiveSequence(SageObject):
                 other = as_element(other)
             except InputTypeError:
                 return NotImplemented
-        left, right, style, _ = self._beside(other)
+        left, right, presentation, _ = self._beside(other)
         if left.start != right.start:
             return False
-        found = compare(left, right, style, left.start)
+        found = compare(left, right, presentation, left.start)
         if isinstance(found, int):
-            check_differ_at_integers([(left[found], right[found])], style)
+            check_differ_at_integers([(left[found], right[found])], presentation)
         return isinstance(found, Terms)
 
     def __bool__(self) -> bool:
         check_caveats(self._caveats)
         terms = self._terms.given.values()
-        if not any(self._style.is_nonzero(term) for term in terms):
+        if not any(self._presentation.is_nonzero(term) for term in terms):
             return False
-        check_differ_at_integers([(t, self._terms.field.zero()) for t in terms if t], self._style)
+        check_differ_at_integers(
+            [(t, self._terms.field.zero()) for t in terms if t], self._presentation
+        )
         return True
 
     def _shown(self) -> list[Any]:
@@ -359,10 +356,13 @@ class PRecursiveSequence(SageObject):
         return rf"\left({text}\right)_{{{index} \geq {self._terms.start}}}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        terms, style = self._terms.__dict__.get("least", self._terms), self._style
+        terms, presentation = self._terms.__dict__.get("least", self._terms), self._presentation
         data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
         caveats = plain_caveats(self._caveats)
-        return reduction("sequence", (*data, style.meanings, style.host, style.user_ring, caveats))
+        return reduction(
+            "sequence",
+            (*data, presentation.meanings, presentation.host, presentation.user_ring, caveats),
+        )
 
 
 @restorer("sequence")
@@ -377,4 +377,6 @@ def _restore(
     caveats: Iterable[Any] = (),
 ) -> PRecursiveSequence:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
-    return PRecursiveSequence(terms, Style(meanings, host, user_ring), caveats_from_plain(caveats))
+    return PRecursiveSequence(
+        terms, Presentation(meanings, host, user_ring), caveats_from_plain(caveats)
+    )

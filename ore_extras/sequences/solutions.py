@@ -4,13 +4,13 @@ from typing import Any
 
 from sage.all import matrix
 
-from ..equations.generators import Shift
+from ..algebra.binary_splitting import advance
+from ..algebra.generators import Shift
 from ..hosts import read_operator
 from ..solvers.spaces import SolutionSpace
+from .presentation import Presentation
 from .recurrence import Recurrence
 from .sequence import PRecursiveSequence
-from .splitting import advance
-from .style import Style
 from .terms import Terms
 
 
@@ -32,10 +32,12 @@ def solve_sequences(L: Any) -> SolutionSpace:
         [[1, 1/2, 0, 0, 0, 0], [0, 0, 0, 1, 2, 3]]
     """
     operand = read_operator(L, Shift)
-    style = Style.of(operand)
-    basis = [PRecursiveSequence(u, style) for u in sequence_basis(Recurrence(operand.equation, 0))]
+    presentation = Presentation.of(operand)
+    basis = [
+        PRecursiveSequence(u, presentation) for u in sequence_basis(Recurrence(operand.equation, 0))
+    ]
     zero = Terms.rational(operand.equation.ring.zero(), operand.equation.ring.one(), 0)
-    return SolutionSpace(basis, PRecursiveSequence(zero, style))
+    return SolutionSpace(basis, PRecursiveSequence(zero, presentation))
 
 
 def sequence_basis(recurrence: Recurrence) -> list[Terms]:

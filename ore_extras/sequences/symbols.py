@@ -8,15 +8,15 @@ from sage.all import SR, ZZ, prod
 from sage.structure.element import Expression
 from sage.symbolic.function import SymbolicFunction
 
+from ..algebra.equation import Equation
+from ..constants.domain import as_formula
 from ..constants.keys import key_of
-from ..equations.equation import Equation
-from ..formulas.caveats import Caveats, caveats_from_plain, plain_caveats
-from ..formulas.domain import as_formula
-from ..formulas.summand_functions import Row
+from ..expressions.caveats import Caveats, caveats_from_plain, plain_caveats
+from ..functions.summand_functions import Row
 from ..storage import reduction, restorer
 from .parameters import parameters_of
+from .presentation import Presentation
 from .recurrence import Recurrence
-from .style import Style
 from .terms import Terms
 
 _numbers = count(1)
@@ -77,8 +77,10 @@ class SequenceFunction(SymbolicFunction):
         )
 
 
-def symbolic_function(terms: Terms, style: Style, caveats: Caveats) -> SequenceFunction:
-    return _function_of(terms.least, style.meanings, caveats)
+def symbolic_function(
+    terms: Terms, presentation: Presentation, caveats: Caveats
+) -> SequenceFunction:
+    return _function_of(terms.least, presentation.meanings, caveats)
 
 
 def _function_of(

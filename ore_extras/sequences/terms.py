@@ -6,16 +6,16 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..equations.closure import right_divide
-from ..equations.equation import Equation
-from ..equations.evaluation import value_at
-from ..equations.generators import Shift
-from ..equations.sizes import CHECKPOINTS, check_list
-from ..equations.units import with_monic_denominator
+from ..algebra.binary_splitting import advance
+from ..algebra.closure import right_divide
+from ..algebra.equation import Equation
+from ..algebra.generators import Shift
+from ..fields.evaluation import value_at
+from ..fields.sizes import CHECKPOINTS, check_list
+from ..fields.units import with_monic_denominator
+from ..guessing.equations import guess_factor
 from ..limits import check_limit, limits
-from .guessed_equations import guess_factor
 from .recurrence import Recurrence, past_roots, sum_of
-from .splitting import advance
 
 # Terms this close to those already known are computed one by one, and kept.
 NEAR = 500

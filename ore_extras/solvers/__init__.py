@@ -1,6 +1,7 @@
 """Polynomial, rational, series and hypergeometric solutions."""
 
 from .binomial_basis import BinomialPolynomial
+from .hypergeometric.terms import HypergeometricTerm
 from .inspection import (
     abramov_denominator,
     binomial_basis_recurrence,
@@ -21,7 +22,6 @@ from .solving import (
     solve_series,
 )
 from .spaces import SolutionSpace
-from .terms import HypergeometricTerm
 
 __all__ = [
     "BinomialPolynomial",

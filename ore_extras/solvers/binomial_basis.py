@@ -7,23 +7,23 @@ from typing import Any
 from sage.all import QQ, ZZ, PolynomialRing, QQbar, matrix, vector
 from sage.structure.sage_object import SageObject
 
-from ..equations.bands import band_of
-from ..equations.conversions import from_falling_coefficients
-from ..equations.equation import Equation
-from ..equations.evaluation import value_at
-from ..equations.fields import convert, integer_roots, numbers_of
-from ..equations.generators import Shift
-from ..equations.integral import integral_form
-from ..equations.local import natural_roots
-from ..equations.sizes import CHECKPOINTS, check_list
-from ..equations.units import with_monic_denominator
+from ..algebra.bands import band_of
+from ..algebra.conversions import from_falling_coefficients
+from ..algebra.equation import Equation
+from ..algebra.generators import Shift
+from ..algebra.local import natural_roots
 from ..errors import InputTypeError, UnsupportedError
-from ..formulas.numbers import embed
-from ..formulas.structure import as_element
+from ..expressions.nodes import as_element
+from ..fields.evaluation import value_at
+from ..fields.fraction_free import fraction_free_ring
+from ..fields.numbers import embed
+from ..fields.polynomials import convert, integer_roots, numbers_of
+from ..fields.sizes import CHECKPOINTS, check_list
+from ..fields.units import with_monic_denominator
 from ..limits import check_limit, limits
 from ..modular.primes import fingerprint
 from ..storage import reduction, restorer
-from .leaps import SHORT_GAP, certain_kernel, free_indices, modular_kernels, transfer
+from .band_kernels import SHORT_GAP, certain_kernel, free_indices, modular_kernels, transfer
 from .polynomial import check_expansion
 from .residues import Residues, images
 
@@ -100,7 +100,7 @@ class BinomialPolynomial(SageObject):
         for k, c in enumerate(self._coefficients(0, self._degree), 1):
             falling.append(c / weight)
             weight *= k
-        form = integral_form(ring)
+        form = fraction_free_ring(ring)
         (lifted,), scale = form.lift([ring(falling)])
         polynomial = form.lower(from_falling_coefficients(form, form.coefficients(lifted))) * ~scale
         if self._constants is self._field():
@@ -148,7 +148,7 @@ class BinomialPolynomial(SageObject):
                     f"the first coefficients fix those before the index {-root} only; to have all, "
                     "raise ore_extras.limits.degree past the degree and solve again"
                 )
-        form, zero = integral_form(self._steps[0].parent()), self._field().zero()
+        form, zero = fraction_free_ring(self._steps[0].parent()), self._field().zero()
         j, window, values = max(high, *self._seeds), [zero] * (len(self._steps) - 1), []
         while j >= low:
             stop = max(high, *(seed if seed <= j else high for seed in self._seeds))
@@ -190,7 +190,7 @@ class BinomialPolynomial(SageObject):
 
 def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[BinomialPolynomial]:
     """A basis of the polynomial solutions, which will give their values in ``constants``."""
-    form = integral_form(equation.ring)
+    form = fraction_free_ring(equation.ring)
     band = band_of(Shift.on(form.ring), form, form.lift(equation.coefficients)[0], binomial=True)
     free = free_indices(natural_roots(form, band.diagonals[0]), band.top)
     if not free:

@@ -10,16 +10,16 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.integral import Integral
-from ..equations.local import Positions, integer_exponents, shift_classes
-from ..equations.sizes import check_product
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..algebra.local import Positions, integer_exponents, shift_classes
+from ..fields.fraction_free import FractionFreeRing
+from ..fields.sizes import check_product
 from ..limits import check_limit
 
 Chain = tuple[Any, Positions]
 
 
-def without_low_zeros(form: Integral, coefficients: Sequence[Any]) -> tuple[list[Any], int]:
+def without_low_zeros(form: FractionFreeRing, coefficients: Sequence[Any]) -> tuple[list[Any], int]:
     """A recurrence shifted so that its lowest term has order 0, and the order that it had."""
     lowest = next(i for i, c in enumerate(coefficients) if c)
     return [form.shift(c, -lowest) for c in coefficients[lowest:]], lowest
@@ -57,7 +57,9 @@ def valuation_jumps(
     return jumps
 
 
-def abramov_chains(form: Integral, coefficients: Sequence[Any], denominator: Any) -> list[Chain]:
+def abramov_chains(
+    form: FractionFreeRing, coefficients: Sequence[Any], denominator: Any
+) -> list[Chain]:
     """The jumps of the bound on each class with poles. The lowest coefficient is not 0."""
     order = len(coefficients) - 1
     classes = shift_classes(form, [coefficients[0], coefficients[-1], denominator])
@@ -67,7 +69,7 @@ def abramov_chains(form: Integral, coefficients: Sequence[Any], denominator: Any
     return [(q, jumps) for q, jumps in chains if jumps]
 
 
-def chain_ratio(form: Integral, chains: Sequence[Chain]) -> tuple[Any, Any]:
+def chain_ratio(form: FractionFreeRing, chains: Sequence[Chain]) -> tuple[Any, Any]:
     """The numerator and denominator of ``h(v+1)/h(v)``, for the term with these valuations."""
     powers = [(form.shift(q, -k), e) for q, jumps in chains for k, e in jumps.items()]
     return (
@@ -86,7 +88,7 @@ def chain_runs(jumps: Positions) -> list[tuple[range, int]]:
     return runs
 
 
-def chain_denominator(form: Integral, chains: Sequence[Chain]) -> Any:
+def chain_denominator(form: FractionFreeRing, chains: Sequence[Chain]) -> Any:
     runs = [(q, run, -valuation) for q, jumps in chains for run, valuation in chain_runs(jumps)]
     for _, jumps in chains:
         check_limit("dispersion", max(jumps) - min(jumps), "the distance between two poles")
@@ -97,7 +99,7 @@ def chain_denominator(form: Integral, chains: Sequence[Chain]) -> Any:
 
 
 def liouville_powers(
-    form: Integral, coefficients: Sequence[Any], denominator: Any
+    form: FractionFreeRing, coefficients: Sequence[Any], denominator: Any
 ) -> list[tuple[Any, int]]:
     """
     The irreducible polynomials where a solution may have a pole, each with the highest order.
@@ -115,23 +117,25 @@ def liouville_powers(
     return powers
 
 
-def power_denominator(form: Integral, powers: Sequence[tuple[Any, int]]) -> Any:
+def power_denominator(form: FractionFreeRing, powers: Sequence[tuple[Any, int]]) -> Any:
     _check_degree(sum(form.degree(p) * e for p, e in powers))
     check_product(powers, "a denominator")
     return form.product(p**e for p, e in powers)
 
 
-def universal_denominator(generator: Generator, form: Integral, coefficients: Sequence[Any]) -> Any:
+def universal_denominator(
+    generator: Generator, form: FractionFreeRing, coefficients: Sequence[Any]
+) -> Any:
     """A multiple of the denominator of every rational solution of a homogeneous equation."""
     bound = look_up(generator, {Shift: _abramov_denominator, Derivation: _liouville_denominator})
     return bound(form, coefficients)
 
 
-def _liouville_denominator(form: Integral, coefficients: Sequence[Any]) -> Any:
+def _liouville_denominator(form: FractionFreeRing, coefficients: Sequence[Any]) -> Any:
     return power_denominator(form, liouville_powers(form, coefficients, form.zero))
 
 
-def _abramov_denominator(form: Integral, coefficients: Sequence[Any]) -> Any:
+def _abramov_denominator(form: FractionFreeRing, coefficients: Sequence[Any]) -> Any:
     coefficients = without_low_zeros(form, coefficients)[0]
     return chain_denominator(form, abramov_chains(form, coefficients, form.one))
 

@@ -6,19 +6,19 @@ from sage.all import QQ, ZZ, PolynomialRing
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.polynomial_element import Polynomial
 
-from ..equations.conversions import coefficient_recurrence, generating_equation
-from ..equations.equation import Equation
-from ..equations.fields import integer_roots, numbers_of, parameter_names
-from ..equations.generators import Derivation, Shift, require
-from ..equations.integral import integral_form
-from ..equations.local import indicial_at_infinity, indicial_at_point
+from ..algebra.conversions import coefficient_recurrence, generating_equation
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, Shift, require
+from ..algebra.local import indicial_at_infinity, indicial_at_point
+from ..constants.domain import as_formula
 from ..errors import InputError
-from ..formulas.domain import as_formula
-from ..formulas.numbers import unused_name
-from ..formulas.structure import brief, names_in, variable_name
+from ..expressions.nodes import brief, names_in, variable_name
+from ..fields.fraction_free import fraction_free_ring
+from ..fields.numbers import unused_name
+from ..fields.polynomials import integer_roots, numbers_of, parameter_names
 from ..hosts import Operand, OreAlgebra, read_operator
 from .denominators import universal_denominator
-from .normal_form import normal_form
+from .gosper_form import normal_form
 from .points import constant_point, is_infinity
 
 
@@ -88,7 +88,7 @@ def liouville_denominator(L: Any) -> Any:
 
 
 def _denominator(operand: Operand) -> Any:
-    equation, form = operand.equation, integral_form(operand.equation.ring)
+    equation, form = operand.equation, fraction_free_ring(operand.equation.ring)
     bound = universal_denominator(equation.generator, form, form.lift(equation.coefficients)[0])
     return operand.write(form.lower(bound).monic())
 

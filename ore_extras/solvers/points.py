@@ -6,7 +6,7 @@ from sage.rings.infinity import InfinityElement
 from sage.structure.element import Expression
 
 from ..errors import InputError
-from ..formulas.structure import brief
+from ..expressions.nodes import brief
 
 
 def is_infinity(point: Any) -> bool:

@@ -6,16 +6,16 @@ Polynomial solutions and solutions of finite support, by the banded recurrence o
 from collections.abc import Sequence
 from typing import Any
 
-from ..equations.bands import Band, band_of, leading_diagonal, sequence_band
-from ..equations.conversions import falling_coefficients, from_falling_coefficients
-from ..equations.equation import Equation
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.integral import Integral, integral_form
-from ..equations.local import natural_roots
+from ..algebra.bands import Band, band_of, leading_diagonal, sequence_band
+from ..algebra.conversions import falling_coefficients, from_falling_coefficients
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..algebra.local import natural_roots
+from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
 from ..limits import check_limit
-from .leaps import certain_kernel, exact_kernel, free_indices, modular_kernels
+from .back_substitution import solve_banded, solve_triangular
+from .band_kernels import certain_kernel, exact_kernel, free_indices, modular_kernels
 from .residues import Residues, images
-from .sweep import solve_banded, solve_triangular
 
 Pair = tuple[Any, tuple[Any, ...]]
 # From this degree on, a test modulo a prime costs less than the exact sweep that it may spare.
@@ -41,9 +41,9 @@ def polynomial_solutions(equation: Equation, right_sides: Sequence[Any] = ()) ->
 
 def lifted_problem(
     equation: Equation, right_sides: Sequence[Any]
-) -> tuple[Integral, list[Any], list[Any], Any]:
+) -> tuple[FractionFreeRing, list[Any], list[Any], Any]:
     """The integral form, and in it the coefficients and the right sides over one denominator."""
-    ring, form = equation.ring, integral_form(equation.ring)
+    ring, form = equation.ring, fraction_free_ring(equation.ring)
     coefficients, scale = form.lift(equation.coefficients)
     fractions, common = [], form.one
     for side in right_sides:
@@ -58,7 +58,10 @@ def lifted_problem(
 
 
 def solve_lifted(
-    generator: Generator, form: Integral, coefficients: list[Any], rights: Sequence[Any] = ()
+    generator: Generator,
+    form: FractionFreeRing,
+    coefficients: list[Any],
+    rights: Sequence[Any] = (),
 ) -> list[tuple[Any, list[Any]]]:
     """The pairs of a polynomial and scalars, for a problem in an integral form."""
     top, indicial = leading_diagonal(generator, form, coefficients)
@@ -82,7 +85,7 @@ def solve_lifted(
 
 def _kernel_modulo_prime(
     generator: Generator,
-    form: Integral,
+    form: FractionFreeRing,
     coefficients: list[Any],
     rights: Sequence[Any],
     top: int,
@@ -106,7 +109,7 @@ def _kernel_modulo_prime(
 
 def solve_up_to(
     generator: Generator,
-    form: Integral,
+    form: FractionFreeRing,
     coefficients: list[Any],
     rights: Sequence[Any],
     top: int,
@@ -133,7 +136,7 @@ def _has_falling_basis(generator: Generator) -> bool:
     return look_up(generator, {Shift: True, Derivation: False})
 
 
-def _power_images(form: Integral, coefficients: list[Any], bound: int) -> list[Any]:
+def _power_images(form: FractionFreeRing, coefficients: list[Any], bound: int) -> list[Any]:
     columns, terms, nodes = [], coefficients, [form.variable + i for i in range(len(coefficients))]
     for k in range(bound + 1):
         terms = [term * node for term, node in zip(terms, nodes)] if k else terms
@@ -157,7 +160,7 @@ def check_expansion(degree: int, is_shift: bool) -> None:
 
 def has_solution(equation: Equation, proof: bool = False) -> bool:
     """Whether there is a nonzero polynomial solution."""
-    form = integral_form(equation.ring)
+    form = fraction_free_ring(equation.ring)
     band = band_of(equation.generator, form, form.lift(equation.coefficients)[0])
     free = natural_roots(form, band.diagonals[0])
     if not free or band.top <= 0:
@@ -170,7 +173,7 @@ def has_solution(equation: Equation, proof: bool = False) -> bool:
 
 def finite_support_solutions(equation: Equation) -> list[list[Any]]:
     """A basis of the sequences on ``n >= 0`` that end; the last term of each is 1."""
-    form = integral_form(equation.ring)
+    form = fraction_free_ring(equation.ring)
     band = sequence_band(form, form.lift(equation.coefficients)[0])
     free = free_indices(natural_roots(form, band.diagonals[0]), band.top)
     if not free:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..equations.equation import Equation
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.integral import Integral
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..fields.fraction_free import FractionFreeRing
 from .denominators import (
     abramov_chains,
     chain_denominator,
@@ -51,12 +51,16 @@ def rational_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> l
     return pairs
 
 
-def _by_abramov(form: Integral, coefficients: list[Any], right_poles: Any) -> tuple[Any, ...]:
+def _by_abramov(
+    form: FractionFreeRing, coefficients: list[Any], right_poles: Any
+) -> tuple[Any, ...]:
     chains = abramov_chains(form, coefficients, right_poles or form.one)
     return chains, *twisted_recurrence(form, coefficients, *chain_ratio(form, chains))
 
 
-def _by_liouville(form: Integral, coefficients: list[Any], right_poles: Any) -> tuple[Any, ...]:
+def _by_liouville(
+    form: FractionFreeRing, coefficients: list[Any], right_poles: Any
+) -> tuple[Any, ...]:
     powers = liouville_powers(form, coefficients, right_poles or form.zero)
     return powers, *_twisted_differential(form, coefficients, powers)
 
@@ -68,12 +72,12 @@ _DENOMINATORS: dict[type[Generator], tuple[Any, Any]] = {
 }
 
 
-def _ratio(form: Integral, numerator: Any, denominator: Any) -> Any:
+def _ratio(form: FractionFreeRing, numerator: Any, denominator: Any) -> Any:
     return form.constant(numerator) / form.constant(denominator)
 
 
 def twisted_recurrence(
-    form: Integral, coefficients: Sequence[Any], numerator: Any, denominator: Any
+    form: FractionFreeRing, coefficients: Sequence[Any], numerator: Any, denominator: Any
 ) -> tuple[list[Any], Any]:
     """The coefficients of ``m/h * L * h``, for a term with this ratio, and the polynomial ``m``."""
     order = len(coefficients) - 1
@@ -85,7 +89,7 @@ def twisted_recurrence(
 
 
 def _twisted_differential(
-    form: Integral, coefficients: Sequence[Any], powers: Sequence[tuple[Any, int]]
+    form: FractionFreeRing, coefficients: Sequence[Any], powers: Sequence[tuple[Any, int]]
 ) -> tuple[list[Any], Any]:
     """The coefficients of ``m/h * L * h`` for ``h = 1/prod(p^e)``, and the polynomial ``m``."""
     radical = form.product(p for p, _ in powers)

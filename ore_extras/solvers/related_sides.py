@@ -7,13 +7,13 @@ from typing import Any
 
 from sage.all import matrix
 
-from ..constants.doubts import doubtful
+from ..constants.policy import doubtful
 from ..constants.polynomials import zero_test_at
-from ..equations.fields import flatten, terms_of, unflatten
 from ..errors import UnsupportedError
-from ..formulas.independence import check_nonzero, may_vanish, related
+from ..fields.polynomials import flatten, terms_of, unflatten
 from ..hosts import Operand
 from ..modular.terms import from_terms
+from ..reading.meromorphic.independence import check_nonzero, may_vanish, related
 from .polynomial import Pair
 
 Solver = Callable[[Operand], list[Pair]]

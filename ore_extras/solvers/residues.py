@@ -8,18 +8,18 @@ from typing import Any, TypeVar
 
 from sage.all import GF, QQ, ZZ, PolynomialRing
 
-from ..equations.extensions import is_quotient
-from ..equations.fields import numbers_of, parameter_names, terms_of
-from ..equations.integral import Integral
+from ..fields.extensions import is_quotient
+from ..fields.fraction_free import FractionFreeRing
+from ..fields.polynomials import numbers_of, parameter_names, terms_of
 from ..modular.primes import primes
 
 _Image = TypeVar("_Image")
 
 
 @lru_cache(maxsize=256)
-def _prime_form(seed: str) -> Integral:
+def _prime_form(seed: str) -> FractionFreeRing:
     ring = PolynomialRing(GF(next(primes(seed)).value, proof=False), "v")
-    return Integral(ring, ring)
+    return FractionFreeRing(ring, ring)
 
 
 # Sage takes longer over its first such ring than most problems take, so that is made on import.

@@ -9,21 +9,21 @@ from sage.all import ZZ, PowerSeriesRing, infinity
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element, Vector
 
-from ..equations.equation import Equation
-from ..equations.generators import Derivation, Shift
-from ..equations.local import inverted
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, Shift
+from ..algebra.local import inverted
 from ..errors import InputError, InputTypeError
-from ..formulas.structure import as_element, brief
+from ..expressions.nodes import as_element, brief
 from ..hosts import Operand, read_operator
 from .binomial_basis import binomial_solutions
-from .hypergeometric import hypergeometric_families
+from .hypergeometric.search import hypergeometric_families
+from .hypergeometric.terms import HypergeometricTerm, terms_of_families
 from .points import constant_point, is_infinity
 from .polynomial import Pair, finite_support_solutions, has_solution, polynomial_solutions
+from .power_series import series_solutions
 from .rational import rational_solutions
 from .related_sides import solved
-from .series import series_solutions
 from .spaces import SolutionSpace
-from .terms import HypergeometricTerm, terms_of_families
 
 ALGORITHMS = ("van_hoeij", "petkovsek")
 

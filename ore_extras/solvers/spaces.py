@@ -7,7 +7,7 @@ from sage.all import ZZ, latex
 from sage.structure.sage_object import SageObject
 
 from ..errors import InputError
-from ..formulas.structure import brief
+from ..expressions.nodes import brief
 from ..storage import reduction, restorer
 
 SHOWN = 6

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from ..equations.equation import Equation
-from ..equations.fields import convert, multivariate_ring
-from ..equations.generators import Shift
-from ..equations.modules import Module
-from ..equations.rational import Rational
+from ..algebra.equation import Equation
+from ..algebra.generators import Shift
+from ..algebra.modules import Module
 from ..errors import NoTelescoperError, UnsupportedError
-from ..formulas.polyhedra import Form
+from ..expressions.polyhedra import Form
+from ..fields.factored import Rational
+from ..fields.polynomials import convert, multivariate_ring
 from ..limits import check_limit
 from ..reductions.arithmetic import Exact
 from ..reductions.hermite import normal_form
@@ -77,7 +77,7 @@ class Action:
         return total
 
 
-class _Flat:
+class _Ordering:
     """The ring of the space, ordered as the reductions want it: the summed variable, then the index."""
 
     def __init__(self, space: Space, name: str) -> None:
@@ -93,7 +93,7 @@ class _Flat:
 
 
 class _Problem(Problem):
-    def __init__(self, flat: _Flat, action: Action, vector: Vector) -> None:
+    def __init__(self, flat: _Ordering, action: Action, vector: Vector) -> None:
         self.inner, self.outer, self.meanings = flat.inner, flat.outer, flat.space.domain.meanings
         self.vector = {key: flat.rational(c) for key, c in vector.items()}
         self.module = Module(
@@ -109,7 +109,7 @@ class _Problem(Problem):
 
 def telescope_one(action: Action, vector: Vector, name: str) -> tuple[list[Any], Vector]:
     """An operator in the index that takes the vector to a difference, and of what. Not checked."""
-    space, flat = action.space, _Flat(action.space, name)
+    space, flat = action.space, _Ordering(action.space, name)
     if not vector:
         return [space.field.one()], {}
     problem = _Problem(flat, action, vector)
@@ -133,7 +133,7 @@ class Quotient:
     """
 
     def __init__(self, action: Action, name: str) -> None:
-        self.source, self.name, self.flat = action, name, _Flat(action.space, name)
+        self.source, self.name, self.flat = action, name, _Ordering(action.space, name)
         flat, one = self.flat, Rational(self.flat.ring.one())
         self.functions, self.forms = {}, {}
         for key, row in action.matrices[name].items():

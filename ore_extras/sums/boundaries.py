@@ -16,12 +16,12 @@ from math import ceil, floor, gcd
 from typing import Any
 
 from ..errors import UnsupportedError
-from ..formulas.polyhedra import Conditions, Form
-from ..formulas.structure import brief
+from ..expressions.nodes import brief
+from ..expressions.polyhedra import Conditions, Form
 from ..limits import check_limit
-from .lines import LineSum
+from .index_terms import LineSum
 from .pieces import Body, Piece
-from .poles import Undecided, zero_sets
+from .poles import UnknownZeros, zero_sets
 
 # The right side of a recurrence, as one sum for each modulus.
 RightSide = dict[int, LineSum]
@@ -141,7 +141,7 @@ def _poles_within(
         margin = tuple(f - width for f in (polygon.lower, polygon.upper, Form.variable(polygon.n)))
         try:
             return margin, zero_sets(piece.space, denominator, margin)
-        except Undecided:
+        except UnknownZeros:
             continue
     raise UnsupportedError(
         f"cannot decide where the certificate's denominator {brief(denominator)} vanishes in the range"

@@ -6,12 +6,12 @@ from sage.all import SR
 from sage.functions.other import symbolic_sum
 from sage.rings.infinity import AnInfinity
 
+from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError
-from ..formulas.domain import as_formula
-from ..formulas.integer_parameters import check_caveats
-from ..formulas.structure import brief, names_in, variable_name
+from ..expressions.integer_parameters import check_caveats
+from ..expressions.nodes import as_index, brief, names_in, variable_name
 from ..sequences.parameters import parameters_of
-from ..sequences.sequence import PRecursiveSequence, as_index
+from ..sequences.sequence import PRecursiveSequence
 from .methods import sequence_of
 
 
@@ -108,7 +108,7 @@ def read_sequence(value: Any, name: str, start: Any) -> PRecursiveSequence:
     first = 0 if start is None else as_index(start, "start")
     if not isinstance(value, PRecursiveSequence):
         return sequence_of(as_formula(value), name, first)
-    if name in parameters_of(value._terms, value._style.meanings):
+    if name in parameters_of(value._terms, value._presentation.meanings):
         raise InputError(
             f"{name} is both the index and a parameter of the sequence in "
             f"{value._terms.ring.variable_name()}; rename one"

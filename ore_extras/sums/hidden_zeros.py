@@ -12,15 +12,15 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.structure.element import Expression
 
 from ..constants.balls import enclosure, sample_points
+from ..constants.domain import as_formula
 from ..constants.keys import key_of
 from ..constants.zero import zero_test
-from ..equations.fields import factor_flat
 from ..errors import UnsupportedError
-from ..formulas.domain import as_formula
-from ..formulas.polyhedra import Conditions, Form, is_empty
-from ..formulas.structure import brief
-from ..formulas.summand import Hazard
-from ..formulas.summand_products import Product
+from ..expressions.nodes import brief
+from ..expressions.polyhedra import Conditions, Form, is_empty
+from ..fields.polynomials import factor_flat
+from ..reading.summands.products import Product
+from ..reading.summands.reader import Hazard
 from .poles import is_integer_linear
 from .space import Space
 

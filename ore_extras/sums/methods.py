@@ -13,17 +13,17 @@ from sage.all import SR, prod
 from sage.functions.other import symbolic_sum
 
 from ..errors import UnsupportedError
-from ..formulas.binomial_terms import binomial_terms
-from ..formulas.nested_sums import MultipleSum, factors_of, multiple_sums
-from ..formulas.structure import brief, is_product, is_sum, names_in
-from ..formulas.summand_scope import head_of
+from ..expressions.nodes import brief, is_product, is_sum, names_in
+from ..expressions.scope import head_of
+from ..reading.summands.binomial_terms import binomial_terms
+from ..reading.summands.nested_sums import MultipleSum, factors_of, multiple_sums
+from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
 from ..sequences.sequence import PRecursiveSequence
-from ..sequences.style import Style
 from .binomial_sums import binomial_sum
 from .piece_recurrences import summed_terms
+from .piece_telescopers import Entangled
 from .summation import formula_terms, read_pieces
-from .telescopers import Entangled
 
 
 def sequence_of(formula: Any, name: str, start: int) -> PRecursiveSequence:
@@ -63,7 +63,7 @@ def _binomial_sequence(part: MultipleSum, name: str, start: int) -> Any:
     if (found := binomial_sum(summand, name, ranges, space.domain)) is None:
         return None
     total = summed_terms(space, pieces, Recurrence(*found).normalized(), start)
-    sequence = PRecursiveSequence(total, Style(space.domain.meanings), caveats)
+    sequence = PRecursiveSequence(total, Presentation(space.domain.meanings), caveats)
     return (
         sequence
         if (outside - 1).is_trivial_zero()

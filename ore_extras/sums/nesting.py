@@ -6,11 +6,11 @@ from typing import Any
 
 from sage.all import ZZ, xgcd
 
-from ..equations.fields import factor_flat
-from ..formulas.polyhedra import Form, bounds, eliminate, irredundant, is_empty, tidy
+from ..expressions.polyhedra import Form, bounds, eliminate, irredundant, is_empty, tidy
+from ..fields.polynomials import factor_flat
 from ..sequences.terms import Terms
 from .pieces import Body, Piece, add_to
-from .poles import Undecided, first_zero
+from .poles import UnknownZeros, first_zero
 from .tables import table_of_terms
 
 # An inner sum with at most this many terms is written out.
@@ -167,5 +167,5 @@ def _may_have_pole(piece: Piece, coefficients: Any) -> bool:
         return any(
             first_zero(piece.space, c.denominator(), piece.conditions, names) for c in coefficients
         )
-    except Undecided:
+    except UnknownZeros:
         return True

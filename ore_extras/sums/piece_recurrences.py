@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..equations.equation import Equation
-from ..equations.generators import Shift
+from ..algebra.equation import Equation
+from ..algebra.generators import Shift
 from ..errors import UnsupportedError
-from ..formulas.polyhedra import Form, bounds, is_empty, tidy
+from ..expressions.polyhedra import Form, bounds, is_empty, tidy
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence, sum_of
 from ..sequences.terms import Terms
 from .boundaries import Polygon, RightSide, add_boundary_terms
-from .faces import Faces
-from .lines import LineSum
+from .index_terms import LineSum
 from .nesting import Nesting
+from .piece_telescopers import telescoping_relation
 from .pieces import Body, Monomial, Piece, merged
 from .space import Space
-from .telescopers import telescoping_relation
+from .stokes import Faces
 
 _NARROW = 20
 

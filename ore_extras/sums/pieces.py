@@ -6,10 +6,10 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from ..equations.units import with_monic_denominator
 from ..errors import UnsupportedError
-from ..formulas.polyhedra import Conditions, Form, points, tidy
-from ..formulas.summand_products import Product
+from ..expressions.polyhedra import Conditions, Form, points, tidy
+from ..fields.units import with_monic_denominator
+from ..reading.summands.products import Product
 from .space import Space
 from .tables import formulas_of, table_of_function
 

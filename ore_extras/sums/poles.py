@@ -7,11 +7,11 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..equations.fields import factor_flat, multivariate_ring, terms_of
 from ..errors import PoleError, UnsupportedError
-from ..formulas.polyhedra import NEVER, Conditions, Form, bounds, eliminate, is_empty, points
-from ..formulas.structure import brief
-from ..formulas.summand import Hazard
+from ..expressions.nodes import brief
+from ..expressions.polyhedra import NEVER, Conditions, Form, bounds, eliminate, is_empty, points
+from ..fields.polynomials import factor_flat, multivariate_ring, terms_of
+from ..reading.summands.reader import Hazard
 from .space import Space
 
 Point = dict[str, int]
@@ -19,7 +19,7 @@ Point = dict[str, int]
 _SEARCHED = 20000
 
 
-class Undecided(Exception):
+class UnknownZeros(Exception):
     """The integer zeros of a polynomial are not known."""
 
 
@@ -34,7 +34,7 @@ def zero_sets(space: Space, polynomial: Any, conditions: Conditions) -> list[Con
         covers = [_rational_zeros(space, part, conditions) for part in _coordinates(space, factor)]
         known = [cover for cover in covers if cover is not None]
         if not known:
-            raise Undecided
+            raise UnknownZeros
         systems += [sum(choice, ()) for choice in product(*known)]
     return systems
 
@@ -99,7 +99,7 @@ def first_point(conditions: Conditions, names: Sequence[str]) -> Point | None:
         # Rounding shows more in some orders of elimination than in others.
         orders = islice(permutations(names), 120)
         if not any(reduce(eliminate, order, conditions) == (NEVER,) for order in orders):
-            raise Undecided
+            raise UnknownZeros
     return point
 
 
@@ -112,9 +112,9 @@ def first_zero(
         for system in zero_sets(space, polynomial, conditions):
             point = first_point((*conditions, *system, *(-form for form in system)), names)
             if point and space.evaluated(fraction, point):
-                raise Undecided
+                raise UnknownZeros
             found += [point] if point else []
-    except Undecided:
+    except UnknownZeros:
         for point in islice(points(conditions, names, {}, 100), _SEARCHED):
             if not space.evaluated(fraction, point):
                 return point
@@ -131,7 +131,7 @@ def refuse_poles(space: Space, hazards: Iterable[Hazard]) -> None:
                 point = first_zero(space, divisor.numerator(), conditions, names)
             else:
                 point = first_point(conditions, names)
-        except Undecided:
+        except UnknownZeros:
             raise UnsupportedError(
                 f"cannot decide whether {brief(hazard.formula)} has a pole at integers in the range"
             ) from None

@@ -5,9 +5,9 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing, lcm
 
-from ..constants.doubts import independent_domain
-from ..equations.fields import constant_field, convert, terms_of, unflatten
-from ..formulas.polyhedra import Form
+from ..constants.policy import independent_domain
+from ..expressions.polyhedra import Form
+from ..fields.polynomials import constant_field, convert, terms_of, unflatten
 from .substitution import substituted
 
 

@@ -11,15 +11,15 @@ from sage.all import QQ, SR, lcm
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.structure.element import Expression
 
-from ..equations.fields import factor_flat, terms_of
-from ..formulas.caveats import NO_CAVEATS, Caveat, Caveats, where_natural
-from ..formulas.domain import as_formula
-from ..formulas.polyhedra import Conditions, Form, is_empty
-from ..formulas.structure import brief, names_in
-from ..formulas.summand import Hazard
-from ..formulas.summand_gammas import matching
-from ..formulas.summand_products import Product
-from ..formulas.summand_scope import formula_of
+from ..constants.domain import as_formula
+from ..expressions.caveats import NO_CAVEATS, Caveat, Caveats, where_natural
+from ..expressions.nodes import brief, names_in
+from ..expressions.polyhedra import Conditions, Form, is_empty
+from ..expressions.scope import formula_of
+from ..fields.polynomials import factor_flat, terms_of
+from ..reading.summands.gammas import matching
+from ..reading.summands.products import Product
+from ..reading.summands.reader import Hazard
 from .space import Space
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 
-from ..equations.fields import terms_of
-from ..formulas.polyhedra import Form
+from ..expressions.polyhedra import Form
+from ..fields.polynomials import terms_of
 from ..modular.terms import from_terms
 
 _LARGE = 40

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import UnsupportedError
-from ..formulas.caveats import NO_CAVEATS, Caveats
-from ..formulas.polyhedra import Form, bounds, eliminate
-from ..formulas.structure import names_in
-from ..formulas.summand import Reader
-from ..formulas.summand_scope import NeedsResidues, Scope
+from ..expressions.caveats import NO_CAVEATS, Caveats
+from ..expressions.nodes import names_in
+from ..expressions.polyhedra import Form, bounds, eliminate
+from ..expressions.scope import NeedsResidues, Scope
 from ..limits import check_limit
-from ..sequences.style import Style, over_common_constants
+from ..reading.summands.reader import SummandReader
+from ..sequences.presentation import Presentation, over_common_constants
 from ..sequences.terms import Terms, interlaced
 from .hidden_zeros import refuse_hidden_poles
 from .piece_recurrences import recurrence_of, summed_terms, untangled
+from .piece_telescopers import Entangled
 from .pieces import Piece, formulas_in, merged, pieces_of
 from .poles import refuse_poles
 from .space import Space
 from .special_values import summand_caveats
-from .telescopers import Entangled
 
 
 def formula_terms(
@@ -29,7 +29,7 @@ def formula_terms(
     modulus: int = 1,
     residue: int = 0,
     last: int | None = None,
-) -> tuple[Terms, Style, Caveats]:
+) -> tuple[Terms, Presentation, Caveats]:
     """
     The values of the formula where ``name`` is ``modulus*n + residue``, from ``n = start`` on.
 
@@ -51,13 +51,17 @@ def formula_terms(
             )
             for r in range(need.modulus)
         ]
-        parts, style, _ = over_common_constants([found[:2] for found in classes])
-        return interlaced(parts, start), style, NO_CAVEATS.union(*(found[2] for found in classes))
+        parts, presentation, _ = over_common_constants([found[:2] for found in classes])
+        return (
+            interlaced(parts, start),
+            presentation,
+            NO_CAVEATS.union(*(found[2] for found in classes)),
+        )
     pieces = untangled(pieces)
     if depth and any(len(piece.summed) > depth for piece in pieces):
         raise Entangled
     terms = summed_terms(space, pieces, recurrence_of(space, pieces, start), start)
-    return terms, Style(space.domain.meanings), caveats
+    return terms, Presentation(space.domain.meanings), caveats
 
 
 def read_pieces(
@@ -71,7 +75,7 @@ def read_pieces(
     names: Sequence[str] = (),
 ) -> tuple[Space, list[Piece], Caveats]:
     """The formula as finite sums, or an error if it has a pole or is an infinite one."""
-    index, reader = Form.variable(name), Reader(name, names_in(formula) | {name, *names})
+    index, reader = Form.variable(name), SummandReader(name, names_in(formula) | {name, *names})
     check_limit("exponent", modulus, "the number of residue classes of the index")
     scope = Scope({name: index * modulus + residue}, (name,), (index - start,))
     if last is not None:

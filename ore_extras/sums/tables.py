@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..equations.units import with_monic_denominator
-from ..formulas.polyhedra import Form
-from ..formulas.summand_functions import Tabulated
+from ..expressions.polyhedra import Form
+from ..fields.units import with_monic_denominator
+from ..functions.summand_functions import Tabulated
 from ..sequences.recurrence import past_roots
 from ..sequences.terms import Terms
 from .space import Space

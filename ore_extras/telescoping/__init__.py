@@ -1,10 +1,10 @@
-"""Creative telescoping: the front doors and the driver."""
+"""Creative telescoping: the public functions, the driver and certificates."""
 
 from ..reductions.hermite import hermite_reduce
 from .annihilators import annihilator, annihilator_of_root
-from .front_doors import telescope, telescope_integral, telescope_sum
 from .gosper import gosper
 from .result import Telescoping
+from .telescopers import telescope, telescope_integral, telescope_sum
 
 __all__ = [
     "Telescoping",

@@ -8,7 +8,7 @@ from ..reductions.normal_form import Remainder
 from .blocks import Block
 
 
-class _Part:
+class _BlockForms:
     """The normal forms for one block. The basis grows as the outer generator reaches it."""
 
     def __init__(self, arithmetic: Arithmetic, block: Block) -> None:
@@ -33,7 +33,7 @@ class Action:
 
     def __init__(self, arithmetic: Arithmetic, blocks: Sequence[Block]) -> None:
         self.zero = arithmetic.zero[0]
-        self.blocks = [_Part(arithmetic, block) for block in blocks]
+        self.blocks = [_BlockForms(arithmetic, block) for block in blocks]
         self.depth = 0
 
     @property

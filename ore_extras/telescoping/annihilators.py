@@ -6,22 +6,22 @@ from typing import Any
 
 from sage.all import SR
 
-from ..equations.dependence import on_tape, suits_modular, used_ring
-from ..equations.equation import Equation
-from ..equations.fields import flatten, nested_ring, primitive_flat, unflatten
-from ..equations.generators import Derivation
-from ..equations.rational import Rational
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation
+from ..constants.domain import as_formula
 from ..errors import InputError
-from ..formulas.domain import as_formula
-from ..formulas.independence import check_nonzero
-from ..formulas.reader import Reading, read_function
-from ..formulas.structure import brief, names_in, variable_name
+from ..expressions.nodes import brief, names_in, variable_name
+from ..fields.dependence import on_tape, suits_modular, used_ring
+from ..fields.factored import Rational
+from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
 from ..hosts import make_operator
 from ..modular.recording import record
+from ..reading.meromorphic.independence import check_nonzero
+from ..reading.meromorphic.reader import Reading, read_function
 from .cyclic import Span, without_denominators
 from .driver import least_relation
-from .front_doors import read_name
 from .single import in_least_ring
+from .telescopers import read_name
 
 
 def least_equation(reading: Reading) -> Equation:

@@ -22,17 +22,17 @@ from sage.all import (
     sqrt,
 )
 
+from ..algebra.generators import Derivation, Shift
+from ..algebra.modules import Vector, combination
 from ..constants.zero import zero_test
-from ..equations.generators import Derivation, Shift
-from ..equations.linear import Echelon
-from ..equations.modules import Vector, combination
-from ..equations.rational import Rational
 from ..errors import UnsupportedError
-from ..formulas.series_forms import HALF
-from ..formulas.singular_points import explicit_roots
-from ..formulas.structure import is_product, is_sum, name_of, rational_in
+from ..expressions.nodes import is_product, is_sum, name_of, rational_in
+from ..fields.elimination import Echelon
+from ..fields.factored import Rational
+from ..functions.series_forms import HALF
 from ..limits import check_limit
 from ..reductions.arithmetic import Exact
+from ..series.singular_points import explicit_roots
 from .blocks import Block, Cyclic
 from .problems import FormulaProblem
 from .reduction import find_antiderivative

@@ -12,9 +12,9 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from ..equations.generators import Generator
-from ..equations.modules import Module, Vector, collect, companion
-from ..equations.rational import Rational
+from ..algebra.generators import Generator
+from ..algebra.modules import Module, Vector, collect, companion
+from ..fields.factored import Rational
 from ..reductions.arithmetic import Arithmetic
 from ..reductions.differential_system import SystemNormalForm, cleared_system
 from ..reductions.hermite import normal_form

@@ -7,16 +7,16 @@ from typing import Any
 
 from sage.all import SR, integrate, sgn
 
+from ..algebra.generators import Derivation, Shift, look_up
+from ..algebra.modules import Vector
 from ..constants.zero import zero_test
-from ..equations.generators import Derivation, Shift, look_up
-from ..equations.modules import Vector
-from ..equations.rational import Rational
 from ..errors import InputError, UnsupportedError
-from ..formulas.end_points import Approach, as_bound, limit_at, tidy
-from ..formulas.estimates import derivative, finite
-from ..formulas.signs import Signs
-from ..formulas.singular_points import Locus, Path, obstacles_in
-from ..formulas.structure import brief
+from ..expressions.nodes import brief
+from ..fields.factored import Rational
+from ..series.estimates import derivative, finite
+from ..series.one_sided_limits import Approach, as_bound, limit_at, tidy
+from ..series.signs import Signs
+from ..series.singular_points import Locus, Path, obstacles_in
 from .antiderivatives import antiderivative_of
 from .exceptional_indices import except_poles, with_values
 from .problems import Problem
@@ -47,7 +47,7 @@ def boundary_terms(
     signs, coefficients = Signs(t if is_shift else None), [*map(problem.write_rational, telescoper)]
     orbit = list(islice(problem.module.orbit(problem.outer, problem.vector), len(telescoper)))
     images = [written(vector) for vector in orbit]
-    relation = _Relation(x, t, written(antiderivative), coefficients, images, signs)
+    relation = _Identity(x, t, written(antiderivative), coefficients, images, signs)
     total = tidy(relation.between(bounds), signs)
     if not is_shift:
         return total
@@ -78,11 +78,11 @@ def _integral(formula: Any, x: Any, unused: Any, bounds: Sequence[Any]) -> Any:
     if (antiderivative := antiderivative_of(formula, x, unused)) is None:
         return integrate(formula, x, *bounds, hold=True)
     signs = Signs()
-    return tidy(_Relation(x, unused, antiderivative, [1], [formula], signs).between(bounds), signs)
+    return tidy(_Identity(x, unused, antiderivative, [1], [formula], signs).between(bounds), signs)
 
 
 @dataclass(frozen=True)
-class _Relation:
+class _Identity:
     """The ``antiderivative`` of the combination of ``images``, the derivatives or shifts of ``f``."""
 
     x: Any

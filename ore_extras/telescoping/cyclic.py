@@ -4,11 +4,11 @@ import random
 
 from sage.all import pari
 
-from ..equations.dependence import Dependence
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.modules import Module, Vector, collect, combination
-from ..equations.rational import Rational, over_common_factors
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..algebra.modules import Module, Vector, collect, combination
 from ..errors import UnsupportedError
+from ..fields.dependence import Dependence
+from ..fields.factored import Rational, over_common_factors
 from ..reductions.differential_system import cleared_system
 from ..reductions.pole_bounds import specializations
 from .blocks import Block, Cyclic, System

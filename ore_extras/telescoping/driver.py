@@ -10,15 +10,15 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 
-from ..equations.fields import (
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..fields.elimination import Echelon, common_denominator
+from ..fields.polynomials import (
     nested_from_terms,
     nested_ring,
     primitive_flat,
     scale_to_integers,
     unflatten,
 )
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.linear import Echelon, common_denominator
 from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationRelation, OrderExceeded, ShiftRelation
 from ..modular.terms import from_terms

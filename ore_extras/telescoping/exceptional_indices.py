@@ -7,10 +7,10 @@ from sage.all import exp, kronecker_delta
 
 from ..constants.zero import zero_test
 from ..errors import PoleError, UnsupportedError
-from ..formulas.estimates import finite
-from ..formulas.signs import Signs, Undecided, is_polynomial
-from ..formulas.structure import as_power, is_product, is_sum, name_of, rational_in
+from ..expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
 from ..limits import check_limit
+from ..series.estimates import finite
+from ..series.signs import Signs, UndecidedSign, is_polynomial
 
 
 def except_poles(formula: Any, signs: Signs) -> None:
@@ -23,7 +23,7 @@ def except_poles(formula: Any, signs: Signs) -> None:
         if (rational_in(exponent) or 0) < 0 and is_polynomial(base, signs.index):
             try:
                 signs.except_zeros(base)
-            except Undecided:
+            except UndecidedSign:
                 raise UnsupportedError(f"cannot find the natural zeros of {base}") from None
     elif name not in ("", "exp", "sin", "cos"):
         # Functions are continued to negative integer indices in ways that break their relations.
@@ -46,13 +46,13 @@ def with_values(generic: Any, value_at: Callable[[int], Any], signs: Signs) -> A
     """
     The formula that agrees with ``value_at`` at the exceptions, and with ``generic`` elsewhere.
 
-    Where there is no value, because ``value_at`` raises ``Undecided``, nothing is claimed.
+    Where there is no value, because ``value_at`` raises ``UndecidedSign``, nothing is claimed.
     """
     n, values = signs.index, dict[int, Any]()
     for index in sorted(m for m in signs.exceptions if signs.allows({n: m})):
         try:
             values[index] = value_at(index)
-        except (Undecided, PoleError):
+        except (UndecidedSign, PoleError):
             continue
         except UnsupportedError as error:
             if _value(generic, n, index) is not None:  # else its pole claims nothing
@@ -71,7 +71,7 @@ def with_values(generic: Any, value_at: Callable[[int], Any], signs: Signs) -> A
 def _value(formula: Any, n: Any, index: int) -> Any:
     try:
         return finite(lambda: formula.subs({n: index}))
-    except Undecided:
+    except UndecidedSign:
         return None
 
 

@@ -13,9 +13,9 @@ from typing import Any
 
 from sage.all import QQ
 
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.modules import Module, Vector, collect
-from ..equations.rational import Rational
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..algebra.modules import Module, Vector, collect
+from ..fields.factored import Rational
 from ..limits import check_limit
 
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ..equations.fields import flatten, nested_ring, unflatten
-from ..equations.generators import Shift
-from ..equations.rational import Rational
+from ..algebra.generators import Shift
 from ..errors import UnsupportedError
-from ..formulas.independence import check_independent, check_nonzero
-from ..formulas.reader import read_function
-from ..formulas.structure import brief, variable_name
+from ..expressions.nodes import brief, variable_name
+from ..fields.factored import Rational
+from ..fields.polynomials import flatten, nested_ring, unflatten
+from ..reading.meromorphic.independence import check_independent, check_nonzero
+from ..reading.meromorphic.reader import read_function
 from ..solvers.rational import rational_solutions
 from .second_generation import gosper_equation, nested
 

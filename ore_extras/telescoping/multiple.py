@@ -6,15 +6,15 @@ from typing import Any
 from sage.all import prod
 from sage.structure.element import Element
 
-from ..constants.doubts import doubtful, reduced_domain
-from ..equations.equation import Equation
-from ..equations.fields import flatten
-from ..equations.generators import Derivation, Generator, require
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, Generator, require
+from ..constants.domain import as_formula
+from ..constants.policy import doubtful, reduced_domain
 from ..errors import InputError, UnsupportedError
-from ..formulas.domain import as_formula
-from ..formulas.independence import check_nonzero
-from ..formulas.structure import variable_name
-from ..reductions.griffiths_dwork.quotient import Quotient
+from ..expressions.nodes import variable_name
+from ..fields.polynomials import flatten
+from ..fields.quotient import Quotient
+from ..reading.meromorphic.independence import check_nonzero
 from ..storage import reduction, restorer
 from .problems import FormulaProblem
 from .result import Telescoping

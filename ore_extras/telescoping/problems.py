@@ -4,18 +4,18 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from ..constants.doubts import doubtful
-from ..equations.equation import Equation
-from ..equations.fields import flatten, multivariate_ring, numbers_of, parameter_names
-from ..equations.generators import BY_LETTER, Derivation, Generator, Shift, look_up
-from ..equations.modules import Module, Vector, combination, companion
-from ..equations.rational import Rational
+from ..algebra.equation import Equation
+from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, look_up
+from ..algebra.modules import Module, Vector, combination, companion
+from ..constants.domain import as_formula
+from ..constants.policy import doubtful
 from ..errors import InputError, NoTelescoperError, UnsupportedError
-from ..formulas.context import write_rational
-from ..formulas.domain import as_formula
-from ..formulas.independence import check_pole, essential_polynomials
-from ..formulas.reader import read_function
-from ..formulas.structure import brief, variable_name
+from ..expressions.nodes import brief, variable_name
+from ..fields.factored import Rational
+from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names
+from ..reading.meromorphic.context import write_rational
+from ..reading.meromorphic.independence import check_pole, essential_polynomials
+from ..reading.meromorphic.reader import read_function
 from .blocks import Block
 from .cyclic import blocks_of
 from .existence import obstruction

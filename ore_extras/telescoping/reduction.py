@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..equations.dependence import suits_modular
-from ..equations.fields import multivariate_ring
-from ..equations.linear import common_denominator
-from ..equations.modules import Vector
-from ..equations.rational import Rational
+from ..algebra.modules import Vector
+from ..fields.dependence import suits_modular
+from ..fields.elimination import common_denominator
+from ..fields.factored import Rational
+from ..fields.polynomials import multivariate_ring
 from ..limits import check_limit
 from ..modular.reconstruction import reconstruct
 from ..reductions.arithmetic import Arithmetic, Exact, Recording, recorded

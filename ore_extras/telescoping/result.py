@@ -2,7 +2,7 @@
 
 from typing import Any, Protocol
 
-from ..equations.equation import Equation
+from ..algebra.equation import Equation
 from ..hosts import make_operator
 from ..hosts.printing import brief_latex, brief_text
 from ..storage import reduction, restorer

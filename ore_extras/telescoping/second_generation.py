@@ -7,8 +7,12 @@ side. They are slower than reduction, and exact.
 
 from typing import Any
 
-from ..equations.equation import Equation
-from ..equations.fields import (
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..errors import UnsupportedError
+from ..fields.elimination import common_denominator
+from ..fields.factored import Rational
+from ..fields.polynomials import (
     convert,
     multivariate_ring,
     nested_fraction,
@@ -16,10 +20,6 @@ from ..equations.fields import (
     primitive_flat,
     unflatten,
 )
-from ..equations.generators import Derivation, Generator, Shift, look_up
-from ..equations.linear import common_denominator
-from ..equations.rational import Rational
-from ..errors import UnsupportedError
 from ..limits import check_limit
 from ..solvers.rational import rational_solutions
 from .problems import Problem

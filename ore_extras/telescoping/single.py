@@ -7,10 +7,14 @@ from typing import Any
 
 from sage.all import QQ, SR
 
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, Generator, require
+from ..algebra.modules import Vector, combination
 from ..constants.polynomials import roots_of_variables, with_plain_variables
-from ..equations.dependence import Dependence
-from ..equations.equation import Equation
-from ..equations.fields import (
+from ..errors import UnsupportedError
+from ..fields.dependence import Dependence
+from ..fields.factored import Rational
+from ..fields.polynomials import (
     flatten,
     from_terms,
     multivariate_ring,
@@ -21,12 +25,8 @@ from ..equations.fields import (
     terms_of,
     unflatten,
 )
-from ..equations.generators import Derivation, Generator, require
-from ..equations.modules import Vector, combination
-from ..equations.rational import Rational
-from ..errors import UnsupportedError
-from ..formulas.independence import check_nonzero
 from ..hosts import make_operator
+from ..reading.meromorphic.independence import check_nonzero
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .problems import Problem, restore_problem

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from ..equations.equation import Equation
-from ..equations.fields import nested_ring
-from ..equations.generators import Derivation
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation
+from ..fields.polynomials import nested_ring
+from ..fields.quotient import Quotient
 from ..reductions.griffiths_dwork.box import Box
 from ..reductions.griffiths_dwork.certificate import Certifier
 from ..reductions.griffiths_dwork.integrand import Configuration, Integrand
 from ..reductions.griffiths_dwork.learning import Learner
-from ..reductions.griffiths_dwork.quotient import Quotient
 from .driver import least_relation
 
 # After no more multiplications than this, the reduction goes one level deeper than it has to.

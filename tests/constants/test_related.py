@@ -37,8 +37,8 @@ from ore_extras import (
     taylor_coefficients,
     telescope_sum,
 )
+from ore_extras.constants.gamma_values import by_simpler_values
 from ore_extras.constants.zero import zero_test
-from ore_extras.formulas.gamma_values import by_simpler_values
 
 n, k, x, t, a, b = SR.var("n k x t a b")
 f, u = function("f"), function("u")

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sage.all import GF, QQ, NumberField, QuadraticField, set_random_seed
 
-from ore_extras.equations.fields import multivariate_ring
+from ore_extras.fields.polynomials import multivariate_ring
 from ore_extras.modular import Unlucky, kernels
 from ore_extras.modular.interpolation import Field, Points
 from ore_extras.modular.lifting import lift

@@ -9,13 +9,13 @@ import pytest
 from sage.all import QQ, SR, binomial, exp
 
 from ore_extras import LimitError, diagonal, limits, options, telescope_integral, telescope_sum
+from ore_extras.guessing.search import Sample
 from ore_extras.modular import kernels, tape
 from ore_extras.modular.giant_steps import companion_product
 from ore_extras.modular.interpolation import Field
 from ore_extras.modular.primes import primes
 from ore_extras.modular.reconstruction import FractionSlicer, reconstruct_slices
 from ore_extras.modular.sparse import Skeleton
-from ore_extras.sequences.modular_guessing import Sample
 
 PRIME = next(primes(0)).value
 n, k, t, x, y, z = SR.var("n k t x y z")

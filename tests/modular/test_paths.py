@@ -12,11 +12,11 @@ import pytest
 from sage.all import SR, binomial
 
 from ore_extras import diagonal, guess_recurrence, telescope_sum
+from ore_extras.guessing import approximants
 from ore_extras.modular import kernels, tape
 from ore_extras.modular.lifting import chinese_remainders
 from ore_extras.modular.primes import primes, root_of_unity
 from ore_extras.reductions.griffiths_dwork import kernel
-from ore_extras.sequences import approximants
 
 MODULES = [kernels, tape, kernel, approximants]
 LARGEST = 2**50 - 27

@@ -8,14 +8,14 @@ import pytest
 from sage.all import GF, QQ, Polyhedron, PolynomialRing, matrix
 
 from ore_extras import LimitError
-from ore_extras.equations.equation import Equation
-from ore_extras.equations.generators import Derivation
+from ore_extras.algebra.equation import Equation
+from ore_extras.algebra.generators import Derivation
+from ore_extras.fields.quotient import Quotient
 from ore_extras.modular import Unlucky
 from ore_extras.reductions.griffiths_dwork import kernel
 from ore_extras.reductions.griffiths_dwork.box import Box
 from ore_extras.reductions.griffiths_dwork.integrand import Configuration, Integrand
 from ore_extras.reductions.griffiths_dwork.learning import Learner
-from ore_extras.reductions.griffiths_dwork.quotient import Quotient
 from ore_extras.reductions.griffiths_dwork.region import Region
 from ore_extras.reductions.griffiths_dwork.symmetry import Symmetry
 from ore_extras.telescoping.torus import TorusIntegral

@@ -21,10 +21,11 @@ from sage.all import (
 )
 
 from ore_extras import OreAlgebra, solve_hypergeometric
-from ore_extras.equations import closure
-from ore_extras.equations.equation import Equation
-from ore_extras.equations.generators import Shift
-from ore_extras.solvers import hypergeometric, local_types
+from ore_extras.algebra import closure
+from ore_extras.algebra.equation import Equation
+from ore_extras.algebra.generators import Shift
+from ore_extras.solvers.hypergeometric import local_types
+from ore_extras.solvers.hypergeometric import search as hypergeometric
 from ore_extras.solvers.polynomial import polynomial_solutions
 
 R = PolynomialRing(QQ, "n")

@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sage.all import QQ, PolynomialRing, QuadraticField, binomial, lcm, matrix, prod
 
-from ore_extras.equations import closure
-from ore_extras.equations.equation import Equation
-from ore_extras.equations.generators import Derivation, Shift
+from ore_extras.algebra import closure
+from ore_extras.algebra.equation import Equation
+from ore_extras.algebra.generators import Derivation, Shift
 from ore_extras.solvers import polynomial
 from ore_extras.solvers.binomial_basis import binomial_solutions
-from ore_extras.solvers.normal_form import normal_form
+from ore_extras.solvers.gosper_form import normal_form
+from ore_extras.solvers.power_series import series_solutions
 from ore_extras.solvers.rational import rational_solutions
-from ore_extras.solvers.series import series_solutions
 
 FIELDS = {
     "rationals": QQ,

@@ -41,7 +41,7 @@ from ore_extras import (
     as_sequence,
     definite_sum,
 )
-from ore_extras.formulas.summand_functions import ROWS
+from ore_extras.functions.summand_functions import ROWS
 
 n, k, i, j, a, b, x = SR.var("n k i j a b x")
 POINT = {a: QQ(7) / 3, b: QQ(-5) / 11, x: QQ(3) / 5}

@@ -14,7 +14,7 @@ from ore_extras import (
     prove_identity,
     solve_recurrence,
 )
-from ore_extras.formulas.nested_sums import multiple_sums
+from ore_extras.reading.summands.nested_sums import multiple_sums
 
 n, k, j, a, k_ = SR.var("n k j a k_")
 u = function("u")

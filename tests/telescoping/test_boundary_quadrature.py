@@ -10,10 +10,10 @@ from sage.all import QQ, SR, I, assuming, exp, log, oo, pi, sqrt
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ore_extras import UnsupportedError, telescope_integral
-from ore_extras.equations.generators import Derivation, Shift
-from ore_extras.formulas.domain import as_formula
-from ore_extras.formulas.reader import read_function
-from ore_extras.formulas.structure import name_of
+from ore_extras.algebra.generators import Derivation, Shift
+from ore_extras.constants.domain import as_formula
+from ore_extras.expressions.nodes import name_of
+from ore_extras.reading.meromorphic.reader import read_function
 
 n, x, t, a = SR.var("n x t a")
 HALF, THIRD = QQ(1) / 2, QQ(1) / 3

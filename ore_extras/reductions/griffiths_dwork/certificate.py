@@ -4,13 +4,13 @@ from functools import cached_property
 from math import factorial, prod
 from typing import Any
 
-from ...equations.equation import Equation
-from ...equations.fields import flatten, terms_of
+from ...algebra.equation import Equation
+from ...fields.polynomials import flatten, terms_of
+from ...fields.quotient import Quotient
 from ...modular.reconstruction import reconstruct
 from .box import Box
 from .integrand import Configuration, Integrand, Terms, dot
 from .learning import Closure, Learner
-from .quotient import Quotient
 
 
 class Certifier:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sage.all import QQ
 
-from ...equations.fields import terms_of
+from ...fields.polynomials import terms_of
 from ...modular import Unlucky
 from ...modular.primes import fingerprint, primes
 from ...modular.recording import record

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from sage.all import ZZ, matrix
 
-from ...equations.fields import multivariate_ring, terms_of
-from .quotient import Quotient
+from ...fields.polynomials import multivariate_ring, terms_of
+from ...fields.quotient import Quotient
 
 Terms = dict[tuple[int, ...], Any]
 

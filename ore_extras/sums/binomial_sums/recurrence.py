@@ -4,19 +4,19 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-from ...equations.closure import lclm
-from ...equations.conversions import coefficient_recurrence
-from ...equations.equation import Equation
-from ...equations.fields import multivariate_ring, nested_ring, terms_of
-from ...equations.generators import Shift
-from ...formulas.binomial_terms import Affine, BinomialTerm, affine_form, binomial_terms
-from ...formulas.domain import Domain, as_formula
-from ...formulas.numbers import unused_name
-from ...formulas.structure import variable_name
+from ...algebra.closure import lclm
+from ...algebra.conversions import coefficient_recurrence
+from ...algebra.equation import Equation
+from ...algebra.generators import Shift
+from ...constants.domain import Domain, as_formula
+from ...expressions.nodes import variable_name
+from ...fields.numbers import unused_name
+from ...fields.polynomials import multivariate_ring, nested_ring, terms_of
+from ...fields.quotient import Quotient
 from ...limits import check_limit
-from ...reductions.griffiths_dwork.quotient import Quotient
+from ...reading.summands.binomial_terms import Affine, BinomialTerm, affine_form, binomial_terms
 from ...telescoping.torus import TorusIntegral
-from .representation import Geometric, Range, reversed_ranges
+from .representation import GeometricTerm, Range, reversed_ranges
 from .residues import reduced, variables_in
 
 logger = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ def binomial_sum(
     lengths, start = reversed_ranges(limits)
     count = max(1, max(len(term.binomials) for term in terms) + len(lengths))
     check_limit("order", count**2, "the square of the number of binomials in a term")
-    reader = _Reader(domain, names, count)
+    reader = _TermReader(domain, names, count)
     fractions = []
     for term in terms:
         if (first := reader.geometric(term, lengths)) is None:
@@ -91,7 +91,7 @@ def _simplest(fractions: list[Quotient], count: int) -> list[Quotient]:
     return best
 
 
-class _Reader:
+class _TermReader:
     """Brings terms to the ring ``k[z, t, parameters, indices]``, in which ``t`` is named as ``n``."""
 
     def __init__(self, domain: Domain, names: list[str], count: int) -> None:
@@ -106,10 +106,10 @@ class _Reader:
         self._places = [*range(skipped, len(own)), *map(own.index, names)]
         self._indices, self.t = self._ring.gens()[-len(names) :], self._ring.gen(count)
 
-    def geometric(self, term: BinomialTerm, lengths: list[Affine]) -> Geometric | None:
+    def geometric(self, term: BinomialTerm, lengths: list[Affine]) -> GeometricTerm | None:
         """The term, times 0 where one of the ``lengths`` is negative. ``None`` for a power of 0."""
         fraction = Quotient.of(self._ring, self._powers(term.coefficient).items())
-        result = Geometric(fraction, self._indices, [{} for _ in self._indices])
+        result = GeometricTerm(fraction, self._indices, [{} for _ in self._indices])
         for base, exponent in term.powers:
             if not all(powers := self._powers(base)):
                 return None

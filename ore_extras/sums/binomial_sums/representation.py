@@ -6,8 +6,8 @@ from typing import Any
 
 import ppl
 
-from ...formulas.binomial_terms import Affine
-from ...reductions.griffiths_dwork.quotient import Quotient
+from ...fields.quotient import Quotient
+from ...reading.summands.binomial_terms import Affine
 
 Range = tuple[Affine, Affine]
 # A product of powers of polynomials.
@@ -44,7 +44,7 @@ def reversed_ranges(ranges: Sequence[Range]) -> tuple[list[Affine], int]:
     return lengths, start
 
 
-class Geometric:
+class GeometricTerm:
     """
     ``fraction`` times the product of ``ratios[i]^indices[i]``.
 
@@ -54,15 +54,15 @@ class Geometric:
     def __init__(self, fraction: Quotient, indices: Sequence[Any], ratios: list[Powers]) -> None:
         self.fraction, self.indices, self.ratios = fraction, indices, ratios
 
-    def times_power(self, base: Powers, exponent: Affine) -> "Geometric":
+    def times_power(self, base: Powers, exponent: Affine) -> "GeometricTerm":
         ratios = [
             ratio | {p: ratio.get(p, 0) + slope * k for p, k in base.items()}
             for ratio, slope in zip(self.ratios, exponent)
         ]
         constant = Quotient.of(self._ring, [(p, k * exponent[-1]) for p, k in base.items()])
-        return Geometric(self.fraction * constant, self.indices, ratios)
+        return GeometricTerm(self.fraction * constant, self.indices, ratios)
 
-    def summed(self, lower: Affine, upper: Affine) -> list["Geometric"]:
+    def summed(self, lower: Affine, upper: Affine) -> list["GeometricTerm"]:
         """The sum over the last index, as two terms."""
         primitive, after = self._antidifference(), (*upper[:-1], upper[-1] + 1)
         return [self._at(primitive, after), self._at(-primitive, lower)]
@@ -96,10 +96,10 @@ class Geometric:
         scale = Quotient.of(ring, [(bottom, 1), (top - bottom, -len(differences))])
         return Quotient(total, self.fraction.powers) * scale
 
-    def _at(self, fraction: Quotient, place: Affine) -> "Geometric":
+    def _at(self, fraction: Quotient, place: Affine) -> "GeometricTerm":
         """With this fraction, where the last index has the value ``place``."""
         *outer, k = self.indices
         value = sum(slope * index for slope, index in zip(place, outer)) + place[-1]
         numerator = self._ring(fraction.numerator.subs({k: self._ring(value)}))
-        rest = Geometric(Quotient(numerator, fraction.powers), outer or [k], self.ratios[:-1])
+        rest = GeometricTerm(Quotient(numerator, fraction.powers), outer or [k], self.ratios[:-1])
         return rest.times_power(self.ratios[-1], place)

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from math import factorial
 from typing import Any
 
-from ...equations.fields import terms_of
+from ...fields.polynomials import terms_of
+from ...fields.quotient import Quotient
 from ...limits import check_limit
-from ...reductions.griffiths_dwork.quotient import Quotient
 
 
 def reduced(fractions: list[Quotient], order: Sequence[int], count: int) -> list[Quotient]:

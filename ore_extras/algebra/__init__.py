@@ -1,0 +1,1 @@
+"""Ore algebras as plain data: generators, equations, closure, local data and modules."""

@@ -1,0 +1,233 @@
+"""
+Products, divisors and closure properties of equations over one ring, without fractions.
+
+The zero operator is ``None``. For recurrences, the results of :func:`lclm`,
+:func:`symmetric_product` and :func:`image_equation` hold at every index from which the given
+recurrences hold with leading coefficients that no longer vanish. A :func:`gcrd` promises only to
+hold from some index on.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import tee
+from typing import Any
+
+from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ..fields.polynomials import scale_to_integers
+from ..fields.relations import relations
+from ..limits import check_limit
+from .equation import Equation
+from .generators import Derivation, Generator, Shift, look_up
+
+Vector = list[Any]
+SparseMatrix = list[list[tuple[int, Any]]]
+
+
+def normalized(equation: Equation) -> Equation:
+    """The canonical multiple of the equation, without denominators or content."""
+    form = fraction_free_ring(equation.ring)
+    return _lowered(equation.generator, form, _lifted(form, equation))
+
+
+def product(left: Equation, right: Equation) -> Equation:
+    """The operator ``left * right``, exactly."""
+    form = fraction_free_ring(left.ring)
+    (a, a_scale), (b, b_scale) = form.lift(left.coefficients), form.lift(right.coefficients)
+    scale = ~(a_scale * b_scale)
+    return Equation.of(
+        left.generator, [form.lower(c) * scale for c in left.generator.on(form.ring).product(a, b)]
+    )
+
+
+def right_divide(
+    dividend: Equation, divisor: Equation
+) -> tuple[Any, Equation | None, Equation | None]:
+    """``(m, Q, R)`` with ``m * dividend = Q * divisor + R``, for a least polynomial ``m``."""
+    generator, form = dividend.generator, fraction_free_ring(dividend.ring)
+    (a, a_scale), (b, b_scale) = form.lift(dividend.coefficients), form.lift(divisor.coefficients)
+    multiplier, quotient, remainder = _divide(generator, form, a, b)
+    multiplier, *entries = form.cancel([multiplier, *quotient, *remainder])
+    quotient = [form.lower(c) * b_scale for c in entries[: len(quotient)]]
+    remainder = [form.lower(c) for c in entries[len(quotient) :]]
+    return (
+        form.lower(multiplier) * a_scale,
+        Equation.of(generator, quotient) if any(quotient) else None,
+        Equation.of(generator, remainder) if any(remainder) else None,
+    )
+
+
+def gcrd(first: Equation, second: Equation) -> Equation:
+    """The greatest common right divisor."""
+    form = fraction_free_ring(first.ring)
+    a, b = _lifted(form, first), _lifted(form, second)
+    while remainder := _divide(first.generator, form, a, b)[2]:
+        a, b = b, form.cancel(remainder)
+    return _lowered(first.generator, form, b)
+
+
+def lclm(*equations: Equation) -> Equation:
+    """The least common left multiple: the equation of all sums of solutions."""
+    first, *others = sorted(equations, key=lambda equation: -equation.order)
+    return reduce(_lclm, others, first) if others else normalized(first)
+
+
+def _lclm(large: Equation, small: Equation) -> Equation:
+    generator, form = large.generator, fraction_free_ring(large.ring)
+    a = _lifted(form, large)
+    cofactor = _image_equation(generator, form, _lifted(form, small), a)
+    return _lowered(generator, form, generator.on(form.ring).product(cofactor, a))
+
+
+def image_equation(equation: Equation, operator: Equation) -> Equation:
+    """The least equation of ``operator(f)`` for all solutions ``f`` of ``equation``."""
+    generator, form = equation.generator, fraction_free_ring(equation.ring)
+    relation = _image_equation(generator, form, _lifted(form, equation), _lifted(form, operator))
+    return _lowered(generator, form, relation)
+
+
+def _image_equation(
+    generator: Generator, form: FractionFreeRing, equation: Vector, operator: Vector
+) -> Vector:
+    order = len(equation) - 1
+    denominator, _, vector = _divide(generator, form, operator, equation)
+    vector += [form.zero] * (order - len(vector))
+    matrix = _companion(equation)
+    return _first_relation(form, _orbit(generator, form, vector, denominator, matrix, equation[-1]))
+
+
+def symmetric_product(first: Equation, second: Equation) -> Equation:
+    """The least equation of all products of a solution of each."""
+    generator, form = first.generator, fraction_free_ring(first.ring)
+    r, s = first.order, second.order
+    if not r or not s:
+        return Equation.of(generator, (first.ring.one(),))
+    check_limit("order", r * s, "the order of a product of sequences or functions")
+    a, b = _lifted(form, first), _lifted(form, second)
+    tensor = look_up(generator, {Shift: _kronecker_product, Derivation: _kronecker_sum})
+    matrix, denominator = tensor(_companion(a), a[-1], _companion(b), b[-1])
+    vector = [form.one] + [form.zero] * (r * s - 1)
+    orbit = _orbit(generator, form, vector, form.one, matrix, denominator)
+    return _lowered(generator, form, _first_relation(form, orbit))
+
+
+def _kronecker_product(
+    left: SparseMatrix, a: Any, right: SparseMatrix, b: Any
+) -> tuple[SparseMatrix, Any]:
+    """How a shift acts on products, for matrices with the denominators ``a`` and ``b``."""
+    s = len(right)
+    return [[(i * s + j, x * y) for i, x in p for j, y in q] for p in left for q in right], a * b
+
+
+def _kronecker_sum(
+    left: SparseMatrix, a: Any, right: SparseMatrix, b: Any
+) -> tuple[SparseMatrix, Any]:
+    """Leibniz's rule."""
+    s, common = len(right), a.gcd(b)
+    left_scale, right_scale = b // common, a // common
+    return [
+        [(k * s + j, x * left_scale) for k, x in p] + [(i * s + k, y * right_scale) for k, y in q]
+        for i, p in enumerate(left)
+        for j, q in enumerate(right)
+    ], a * left_scale
+
+
+def section_equation(equation: Equation, modulus: int, residue: int = 0) -> Equation:
+    """The least recurrence of ``u(modulus*n + residue)`` for all solutions ``u``."""
+    if not equation.order:
+        return Equation.of(Shift, (equation.ring.one(),))
+    form = fraction_free_ring(equation.ring)
+    a = _lifted(form, equation)
+    vector = [form.one] + [form.zero] * (equation.order - 1)
+    orbit = _orbit(equation.generator, form, vector, form.one, _companion(a), a[-1])
+    relation = _first_relation(form, (pair for i, pair in enumerate(orbit) if i % modulus == 0))
+    index = modulus * equation.ring.gen() + residue
+    return normalized(Equation.of(Shift, [form.lower(c)(index) for c in relation]))
+
+
+def least_annihilator(
+    generator: Generator, vector: Sequence[Any], matrix: Sequence[Sequence[Any]], denominator: Any
+) -> Equation:
+    """
+    The least equation of ``sum(vector[i] * e[i])``, for entries in ``K[v]``.
+
+    The generator takes ``e[i]`` to ``sum(matrix[i][j] * e[j]) / denominator``.
+    """
+    form, size = fraction_free_ring(denominator.parent()), len(vector)
+    *entries, common = form.lift([*(c for row in matrix for c in row), denominator])[0]
+    rows = [entries[i * size : (i + 1) * size] for i in range(size)]
+    sparse = [[(j, c) for j, c in enumerate(row) if c] for row in rows]
+    orbit = _orbit(generator, form, form.lift(vector)[0], form.one, sparse, common)
+    return _lowered(generator, form, _first_relation(form, orbit))
+
+
+def _lifted(form: FractionFreeRing, equation: Equation) -> Vector:
+    return form.lift(equation.coefficients)[0]
+
+
+def _lowered(generator: Generator, form: FractionFreeRing, coefficients: Vector) -> Equation:
+    lowered = [form.lower(c) for c in form.cancel(coefficients)]
+    return Equation.of(generator, scale_to_integers(lowered) if form.ring.ngens() == 1 else lowered)
+
+
+def _divide(
+    generator: Generator, form: FractionFreeRing, a: Vector, b: Vector
+) -> tuple[Any, Vector, Vector]:
+    multiples = [b]
+    while len(multiples[-1]) < len(a):
+        multiples.append(generator.on(form.ring).times(multiples[-1]))
+    multiplier, remainder = form.one, list(a)
+    quotient: Vector = []
+    while len(remainder) >= len(b):
+        top, row = remainder.pop(), multiples.pop()
+        if top:
+            common = top.gcd(row[-1])
+            top, scale = top // common, row[-1] // common
+            remainder = [scale * x - top * y for x, y in zip(remainder, row)]
+            multiplier, quotient = multiplier * scale, [scale * q for q in quotient]
+        quotient.insert(0, top)
+    while remainder and not remainder[-1]:
+        remainder.pop()
+    return multiplier, quotient, remainder
+
+
+def _companion(equation: Vector) -> SparseMatrix:
+    """The action on ``f, df, ddf, ...``, times the leading coefficient."""
+    *lower, leading = equation
+    rows = [[(i, leading)] for i in range(1, len(lower))]
+    return [*rows, [(j, -c) for j, c in enumerate(lower) if c]] if lower else []
+
+
+def _orbit(
+    generator: Generator,
+    form: FractionFreeRing,
+    vector: Vector,
+    scale: Any,
+    matrix: SparseMatrix,
+    denominator: Any,
+) -> Iterator[tuple[Vector, Any]]:
+    """The images of ``vector / scale`` under the powers of the generator, in the same form."""
+    d = generator.on(form.ring)
+    while True:
+        yield vector, scale
+        # By the quotient rule; the new denominator has only the factors that delta raises.
+        slope, image = d.delta(scale), [form.zero] * len(vector)
+        common = scale.gcd(slope) if slope else scale
+        radical, slope = (scale // common, slope // common) if slope else (1, 0)
+        for j, c in enumerate(vector):
+            if (own := d.delta(c)) or slope:
+                image[j] = denominator * (own * radical - c * slope)
+        vector, scale = [d.sigma(c) for c in vector], d.sigma(scale)
+        if slope:
+            vector, scale = [c * radical for c in vector], scale * radical
+        for coordinate, row in zip(vector, matrix):
+            if coordinate:
+                for j, entry in row:
+                    image[j] += coordinate * entry
+        *vector, scale = form.cancel([*image, scale * denominator])
+
+
+def _first_relation(form: FractionFreeRing, fractions: Iterable[tuple[Vector, Any]]) -> Vector:
+    """The first linear relation among an endless supply of vectors with denominators."""
+    ours, copies = tee(fractions)
+    relation = next(relations(form, (vector for vector, _ in ours)))
+    return form.cancel([c * scale for c, (_, scale) in zip(relation, copies)])

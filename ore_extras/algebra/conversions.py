@@ -1,0 +1,86 @@
+"""Between the equation of a series and the recurrence of its coefficients."""
+
+from typing import Any
+
+from sage.all import PolynomialRing, srange
+
+from ..fields.evaluation import value_at
+from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
+from .bands import band_of
+from .equation import Equation
+from .generators import Derivation, Shift
+
+
+def coefficient_recurrence(equation: Equation, name: str | None = None) -> Equation:
+    """
+    The recurrence, in the variable ``name``, of the coefficients of a solution.
+
+    They are taken in the powers of the variable for a differential equation, and in the binomial
+    basis for a recurrence. Its lowest term has order 0. No common factor is removed, so for a
+    series it holds at every integer index, with zeros for the coefficients of negative index.
+    """
+    form = fraction_free_ring(equation.ring)
+    coefficients, scale = form.lift(equation.coefficients)
+    band = band_of(equation.generator, form, coefficients, binomial=True)
+    ring = _renamed(equation.ring, name)
+    shifted = [form.shift(diagonal, i) for i, diagonal in enumerate(band.diagonals)]
+    return Equation.of(Shift, [ring(form.lower(c).list()) * ~scale for c in shifted])
+
+
+def generating_equation(recurrence: Equation, name: str | None = None) -> Equation:
+    """
+    A differential equation, in the variable ``name``, of ``sum(u(n) * x^n)``.
+
+    It holds for every ``u`` that satisfies the recurrence for all ``n >= 0``.
+    """
+    form = fraction_free_ring(recurrence.ring)
+    coefficients, scale = form.lift(recurrence.coefficients)
+    order, ring = recurrence.order, _renamed(recurrence.ring, name)
+    # These factors make the recurrence true at the negative indices too.
+    for k in range(1, order + 1):
+        if any(value_at(c, -k) for c in recurrence.coefficients[k:]):
+            coefficients = [c * (form.variable + k) for c in coefficients]
+    rows: dict[int, dict[int, Any]] = {}
+    for i, coefficient in enumerate(coefficients):
+        euler = form.lower(form.shift(coefficient, -i))
+        for j, c in enumerate(falling_coefficients(euler.list())):
+            if c:
+                rows.setdefault(j, {})[order - i + j] = c / scale
+    lowest = min(min(row) for row in rows.values())
+    return Equation.of(
+        Derivation,
+        [ring({e - lowest: c for e, c in rows.get(j, {}).items()}) for j in range(max(rows) + 1)],
+    )
+
+
+def falling_coefficients(monomial_coefficients: list[Any]) -> list[Any]:
+    """The coefficients of a polynomial in the falling factorials."""
+    coefficients = list(monomial_coefficients)
+    for node in range(1, len(coefficients)):
+        for i in range(len(coefficients) - 2, node - 1, -1):
+            coefficients[i] += node * coefficients[i + 1]
+    return coefficients
+
+
+def from_falling_coefficients(form: FractionFreeRing, scalars: list[Any]) -> Any:
+    """The polynomial with these coefficients in the falling factorials, by divide and conquer."""
+
+    def convert(low: int, high: int, needs_product: bool) -> tuple[Any, Any]:
+        if high - low > 24:
+            middle = (low + high) // 2
+            (head, left), (tail, right) = (
+                convert(low, middle, True),
+                convert(middle, high, needs_product),
+            )
+            return head + left * tail, left * right if needs_product else None
+        nodes = [form.variable - k for k in srange(low, high)]
+        total = form.zero
+        for node, scalar in zip(reversed(nodes), reversed(scalars[low:high])):
+            total = total * node + scalar
+        return total, form.product(nodes) if needs_product else None
+
+    return convert(0, len(scalars), False)[0]
+
+
+def _renamed(ring: Any, name: str | None) -> Any:
+    return ring if name is None else PolynomialRing(ring.base_ring(), name)

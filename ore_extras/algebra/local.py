@@ -1,0 +1,129 @@
+"""Local data: indicial equations, and the shift classes of singularities."""
+
+from collections.abc import Iterable, Sequence
+from itertools import product
+from typing import Any
+
+from ..fields.evaluation import value_at
+from ..fields.extensions import integer_roots_over
+from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
+from .bands import leading_diagonal
+from .equation import Equation
+from .generators import Derivation, Shift
+
+Positions = dict[int, int]
+
+
+def indicial_at_infinity(equation: Equation) -> Any:
+    """The monic polynomial whose roots are the degrees of the solutions at infinity."""
+    form = fraction_free_ring(equation.ring)
+    coefficients = form.lift(equation.coefficients)[0]
+    return form.lower(leading_diagonal(equation.generator, form, coefficients)[1]).monic()
+
+
+def indicial_at_point(equation: Equation, point: Any) -> Any:
+    """The monic polynomial whose roots are the exponents of a differential equation at a point."""
+    v = equation.ring.gen()
+    local = [value_at(c, v + point) for c in equation.coefficients]
+    lowest = min(c.valuation() - i for i, c in enumerate(local) if c)
+    total = equation.ring.zero()
+    for i, c in reversed(list(enumerate(local))):
+        total = total * (v - i) + (c[lowest + i] if lowest + i >= 0 else 0)
+    return total.monic()
+
+
+def inverted(equation: Equation) -> Equation:
+    """The differential equation of ``y(1/x)``, times ``x`` to the degree of the equation."""
+    form, size = fraction_free_ring(equation.ring), equation.degree
+    coefficients, scale = form.lift([c.reverse(size) if size else c for c in equation.coefficients])
+    total, power, derivation = [form.zero] * len(coefficients), [form.one], Derivation.on(form.ring)
+    for coefficient in coefficients:
+        for j, c in enumerate(power):
+            total[j] += coefficient * c
+        power = [-(form.variable**2) * c for c in derivation.times(power)]
+    return Equation.of(Derivation, [form.lower(c) * ~scale for c in total])
+
+
+def natural_roots(form: FractionFreeRing, polynomial: Any) -> list[int]:
+    return [root for root in integer_roots_over(form.lower(polynomial)) if root >= 0]
+
+
+def split_power(polynomial: Any, irreducible: Any) -> tuple[int, Any]:
+    """The multiplicity of a factor in a nonzero polynomial, and the cofactor."""
+    multiplicity = 0
+    while True:
+        quotient, remainder = polynomial.quo_rem(irreducible)
+        if remainder:
+            return multiplicity, polynomial
+        multiplicity, polynomial = multiplicity + 1, quotient
+
+
+def remainders(form: FractionFreeRing, polynomials: Sequence[Any], modulus: Any) -> list[Any]:
+    """The remainders of the polynomials, all times one nonzero scalar."""
+    degree, reduced = form.degree(modulus), list(polynomials)
+    leading = form.coefficient(modulus, degree)
+    while (highest := max(map(form.degree, reduced))) >= degree:
+        multiple = modulus * form.variable ** (highest - degree)
+        reduced = [leading * p - form.coefficient(p, highest) * multiple for p in reduced]
+    return reduced
+
+
+def integer_exponents(
+    form: FractionFreeRing, coefficients: Sequence[Any], irreducible: Any
+) -> tuple[int, list[int]]:
+    """
+    What a differential operator adds to valuations at an irreducible polynomial, and the integer
+    exponents there. No root of the polynomial is adjoined.
+    """
+    splits = {i: split_power(c, irreducible) for i, c in enumerate(coefficients) if c}
+    offset = min(multiplicity - i for i, (multiplicity, _) in splits.items())
+    orders = [i for i, (multiplicity, _) in splits.items() if multiplicity - i == offset]
+    if len(orders) == 1:
+        return offset, list(range(orders[0]))
+    slope = form.derivative(irreducible)
+    terms = [splits[i][1] * slope ** (i - orders[0]) for i in orders]
+    terms = remainders(form, terms, irreducible)
+    fallings = [form.product(form.variable - j for j in range(i)) for i in orders]
+    coordinates = [
+        sum(form.coefficient(term, e) * falling for term, falling in zip(terms, fallings))
+        for e in range(form.degree(irreducible))
+    ]
+    return offset, integer_roots_over(form.lower(form.gcd(coordinates)))
+
+
+def shift_classes(
+    form: FractionFreeRing, polynomials: Iterable[Any]
+) -> list[tuple[Any, list[Positions]]]:
+    """
+    The irreducible factors of the polynomials, grouped by integer shifts.
+
+    A class is a polynomial ``q`` with, for each of the polynomials, the multiplicity of
+    ``q(v - k)`` in it by position ``k``. So roots lie further right at higher positions.
+    """
+    factorizations: list[list[tuple[Any, int]]] = []
+    for polynomial in polynomials:
+        known = [p for factors in factorizations for p, _ in factors if form.degree(p) > 2]
+        factorizations.append(_factor_with_hints(form, polynomial, known))
+    classes: list[tuple[Any, list[Positions]]] = []
+    for index, factors in enumerate(factorizations):
+        for factor, multiplicity in factors:
+            base, position = Shift.on(form.ring).orbit_of(factor)
+            found = next((tables for known, tables in classes if known == base), None)
+            if found is None:
+                found = [{} for _ in factorizations]
+                classes.append((base, found))
+            found[index][-position] = multiplicity
+    return classes
+
+
+def _factor_with_hints(
+    form: FractionFreeRing, polynomial: Any, known: list[Any]
+) -> list[tuple[Any, int]]:
+    """The factors; an apparent singularity is a near shift of a known one, and is not sought anew."""
+    factors = []
+    for irreducible, steps in product(known, (-1, 1)):
+        if form.degree(polynomial) >= form.degree(irreducible):
+            shifted = form.shift(irreducible, steps)
+            multiplicity, polynomial = split_power(polynomial, shifted)
+            factors += [(shifted, multiplicity)] * (multiplicity > 0)
+    return factors + form.factor(polynomial)

@@ -1,0 +1,341 @@
+"""Reads numbers, ring elements and rational formulas into one field, and writes them back."""
+
+import re
+from collections.abc import Iterable, Sequence
+from math import comb
+from typing import Any
+
+from sage.all import AA, QQ, SR, ZZ, InfinityRing, QQbar, UnsignedInfinityRing, exp, lcm
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.element import Expression, Matrix
+
+from ..errors import InputError, InputTypeError, PoleError
+from ..expressions.nodes import (
+    as_element,
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    names_in,
+    number_in,
+    rational_in,
+)
+from ..fields.numbers import (
+    Algebraic,
+    check_numbers,
+    common_field,
+    note_spellings,
+    unused_name,
+    write_number,
+)
+from ..fields.polynomials import convert, multivariate_ring, nested_ring, terms_of, unflatten
+from ..limits import check_limit
+from .atoms import Atom, as_algebraic, power_factors, rewritten
+from .relations import rewritings
+
+
+def as_formula(value: Any, meanings: dict[str, Any] | None = None) -> Any:
+    """Any input as a symbolic expression. ``meanings`` has the values of some variables."""
+    value = as_element(value)
+    if isinstance(value, Expression):
+        if value.is_relational():
+            raise InputTypeError(f"expected a formula, not the relation {brief(value)}")
+        return value
+    if value.parent() is InfinityRing or value.parent() is UnsignedInfinityRing:
+        return SR(value)
+    value = _without_negative_powers(value)
+    if isinstance(value, FractionFieldElement):
+        return as_formula(value.numerator(), meanings) / as_formula(value.denominator(), meanings)
+    if not isinstance(value, Polynomial | MPolynomial):
+        check_numbers(_ring_of(value))
+        return write_number(value)
+    symbols = [
+        (meanings or {}).get(name, SR.symbol(name)) for name in value.parent().variable_names()
+    ]
+    parts = [
+        as_formula(c, meanings).mul(*[s**e for s, e in zip(symbols, exponents) if e])
+        for exponents, c in terms_of(value)
+    ]
+    return SR.zero().add(*parts)
+
+
+def _without_negative_powers(value: Any) -> Any:
+    if not type(value).__name__.startswith("LaurentPolynomial"):
+        return value
+    return value.parent().polynomial_ring().fraction_field()(value)
+
+
+def _ring_of(value: Any) -> Any:
+    if not hasattr(value.parent(), "characteristic") or not value.parent().is_commutative():
+        raise InputTypeError(f"expected a number or a formula, not {brief(value)}")
+    if isinstance(value, PowerSeries | Matrix) or value.parent() is InfinityRing:
+        raise InputTypeError(f"expected a number or a formula, not an element of {value.parent()}")
+    return value.parent()
+
+
+class MissingConstant(LookupError):
+    """The value in ``args`` needs a larger domain. The one that raised this is spoilt."""
+
+
+class NotRationalError(InputError):
+    """A formula is not a rational function of the variables."""
+
+
+class Domain:
+    """
+    The field ``k(variables, parameters)`` that holds all of ``values``.
+
+    The values must be rational in the ``variables``, which come first in ``ring``, in their order.
+    The parameters follow, sorted. A constant such as ``pi`` or ``gamma(a)`` becomes a parameter, and
+    ``meanings`` maps its name to it. All the variables of the ``rings`` are included.
+    With ``reduced``, constants such as ``sin(a)`` and ``cos(a)`` are written with fewer parameters.
+    ``keeps_gamma_values`` then leaves ``gamma(1/6)`` beside ``gamma(1/3)``.
+    """
+
+    def __init__(
+        self,
+        values: Iterable[Any],
+        variables: Sequence[str] = (),
+        rings: Iterable[Any] = (),
+        reduced: bool = False,
+        keeps_gamma_values: bool = False,
+    ) -> None:
+        self.variables = tuple(variables)
+        self._names = set(variables)
+        self._fields: dict[Any, None] = {}
+        self._algebraics: dict[Algebraic, Any] = {}  # with the formula for each, if there is one
+        self._roots: dict[Atom, Any] = {}
+        for ring in rings:
+            self._scan_ring(ring)
+        self._rewritings: dict[Atom, Any] = {}
+        values = list(values)
+        while True:
+            self._trees = {id(value): (value, self._parse(value)) for value in values}
+            found = rewritings(self._roots, keeps_gamma_values) if reduced else {}
+            if found.keys() <= self._rewritings.keys():
+                break
+            self._rewritings, self._roots = found | self._rewritings, {}
+        self.has_rewritten = bool(self._rewritings)
+        self._initial_contents = self._contents()
+        self.meanings: dict[str, Any] = {}
+        self._atom_names = {
+            atom: self._name(atom) for atom in sorted(self._roots, key=lambda atom: atom.text)
+        }
+        parameters = (self._names | set(self._atom_names.values())) - set(variables)
+        parameters -= {atom.text for atom in self._atom_names if atom.is_variable}
+        names = (*variables, *sorted(parameters))
+        self.numbers, self._number_map = common_field(
+            list(self._fields), [a.number for a in self._algebraics], names
+        )
+        note_spellings(
+            self.numbers,
+            [(self._number_map(a.number), f) for a, f in self._algebraics.items() if f is not None],
+        )
+        if unfit := [name for name in names if not name[0].isalpha()]:
+            raise InputError(f"the name {unfit[0]} must start with a letter, as in Sage's rings")
+        self.ring = multivariate_ring(self.numbers, names or ("unused",))
+        self.field = self.ring.fraction_field()
+        self.generators = dict(zip(names, self.ring.gens()))
+        for atom, name in self._atom_names.items():
+            if atom.is_variable:
+                self.generators[atom.text] = self.generators[name] ** self._roots[atom]
+
+    def read(self, value: Any) -> Any:
+        """One of the values, or another made of the same constants, in ``field``."""
+        return self.field(self._evaluate(self._tree(value)))
+
+    def read_factors(self, value: Any) -> list[tuple[Any, int]]:
+        """The same as a product of powers of polynomials, split as far as it is written."""
+        factors, pending = [], [(self._tree(value), 1)]
+        while pending:
+            tree, exponent = pending.pop()
+            if tree[0] == "product":
+                pending += [(part, exponent) for part in tree[1]]
+            elif tree[0] == "power":
+                pending.append((tree[1], exponent * int(tree[2])))
+            else:
+                part = self.field(self._evaluate(tree))
+                if not part and exponent < 0:
+                    raise PoleError(f"{brief(value)} divides by zero")
+                factors += [(part.numerator(), exponent), (part.denominator(), -exponent)]
+        return [(p, e) for p, e in factors if not p.is_one()]
+
+    def read_nested(self, value: Any, ring: Any = None) -> Any:
+        """The same in the fraction field of ``ring``, by default ``K[first variable]``."""
+        ring, fraction = ring or nested_ring(self.ring), self.read(value)
+        return unflatten(fraction.numerator(), ring) / unflatten(fraction.denominator(), ring)
+
+    def write(self, value: Any) -> Any:
+        """A polynomial or fraction in these variables, flat or nested, as a formula."""
+        return as_formula(value, self.meanings)
+
+    def named(self, name: str) -> Any:
+        """What a name in an operator stands for, in ``field``, even if it has been rewritten."""
+        if name in self.generators:
+            return self.field(self.generators[name])
+        formulas = [atom.power(1) for atom in self._rewritings]
+        formulas += [
+            atom.power(1 / d) for atom, root in self._roots.items() for d in root.divisors()
+        ]
+        return self.read({_name_for(formula): formula for formula in formulas}[name])
+
+    def _tree(self, value: Any) -> Any:
+        if known := self._trees.get(id(value)):
+            return known[1]
+        if isinstance(value, Expression):
+            self._check_rational(value)  # before any of its constants is noted
+        tree = self._parse(value)
+        if self._contents() != self._initial_contents:
+            raise MissingConstant(value)
+        return tree
+
+    def _check_rational(self, formula: Any) -> None:
+        if formula.is_symbol() or not (present := names_in(formula) & set(self.variables)):
+            return
+        power = None if formula.operator() is exp else as_power(formula)
+        if not (is_sum(formula) or is_product(formula) or (power and rational_in(power[1]) in ZZ)):
+            raise NotRationalError(f"{brief(formula)} is not a rational function of {min(present)}")
+        for operand in formula.operands():
+            self._check_rational(operand)
+
+    def _contents(self) -> Any:
+        return len(self._names), len(self._fields), len(self._algebraics), dict(self._roots)
+
+    def _name(self, atom: Atom) -> str:
+        meaning = atom.power(1 / self._roots[atom])
+        name = unused_name(_name_for(meaning), self._names | set(self.meanings))
+        self.meanings[name] = meaning
+        return name
+
+    def _scan_ring(self, ring: Any) -> Any:
+        """Note the variables and the number field of a nested ring, and return its numbers."""
+        while True:
+            if isinstance(ring, FractionField_generic):
+                ring = ring.ring()
+            elif isinstance(ring.one(), Polynomial | MPolynomial):
+                self._names.update(ring.variable_names())
+                ring = ring.base_ring()
+            else:
+                break
+        check_numbers(ring)
+        if not any(ring is known for known in (ZZ, QQ, QQbar, AA)):
+            self._fields[ring.fraction_field()] = None
+        return ring
+
+    def _parse(self, value: Any) -> Any:
+        value = as_element(value)
+        if isinstance(value, Expression):
+            return self._parse_formula(as_formula(value))
+        value = _without_negative_powers(value)
+        numbers = self._scan_ring(_ring_of(value))
+        if numbers is QQbar or numbers is AA:
+            for number in _numbers_in(value):
+                if number not in QQ:
+                    self._algebraics.setdefault(Algebraic(number), None)
+        return "element", value
+
+    def _parse_formula(self, formula: Any) -> Any:
+        if formula.is_symbol():
+            self._names.add(str(formula))
+            return "name", str(formula)
+        if formula.is_numeric():
+            return self._parse(number_in(formula))
+        if is_sum(formula) or is_product(formula):
+            parts = [self._parse_formula(part) for part in formula.operands()]
+            return "sum" if is_sum(formula) else "product", parts
+        power = as_power(formula)
+        exponent = power and rational_in(power[1])
+        if power and exponent and exponent in ZZ and formula.operator() is not exp:
+            check_limit("exponent", abs(exponent), f"the exponent in {brief(formula)}")
+            return "power", self._parse_formula(power[0]), ZZ(exponent), formula
+        self._check_rational(formula)
+        return self._parse_constant(formula)
+
+    def _parse_constant(self, formula: Any) -> Any:
+        refuse_floats(formula)
+        if (simpler := rewritten(formula)) is not None:
+            return self._parse_formula(simpler)
+        if (number := as_algebraic(formula)) is not None:
+            if number not in QQ and self._algebraics.get(Algebraic(number)) is None:
+                self._algebraics[Algebraic(number)] = formula
+            return self._parse(number)
+        parts: list[Any] = []
+        for factor, exponent in power_factors(formula):
+            if isinstance(factor, Atom) and factor in self._rewritings and exponent in ZZ:
+                simpler = self._parse_formula(self._rewritings[factor])
+                parts.append(("power", simpler, ZZ(exponent), formula))
+            elif isinstance(factor, Atom):
+                self._names |= {factor.text} if factor.is_variable else set()
+                check_limit("exponent", exponent.height(), f"the exponent in {brief(formula)}")
+                self._roots[factor] = lcm(self._roots.get(factor, ZZ.one()), exponent.denominator())
+                parts.append(("atom", factor, exponent))
+            else:
+                parts.append(("power", self._parse_formula(factor), ZZ(exponent), formula))
+        return "product", parts
+
+    def _evaluate(self, tree: Any) -> Any:
+        kind = tree[0]
+        if kind == "name":
+            return self.generators[tree[1]]
+        if kind == "element":
+            return self._read_element(tree[1])
+        if kind == "atom":
+            return self.generators[self._atom_names[tree[1]]] ** ZZ(tree[2] * self._roots[tree[1]])
+        if kind == "power":
+            return _checked_power(self._evaluate(tree[1]), tree[2], tree[3])
+        total = self.ring.zero() if kind == "sum" else self.ring.one()
+        for part in tree[1]:
+            total = total + self._evaluate(part) if kind == "sum" else total * self._evaluate(part)
+        return total
+
+    def _read_element(self, value: Any) -> Any:
+        if value.parent() is ZZ or value.parent() is QQ:
+            return self.ring(value)
+        has_variables = isinstance(value, Polynomial | MPolynomial | FractionFieldElement)
+        if has_variables and len(self.generators) > self.ring.ngens():
+            return self._evaluate(self._parse(self.write(value)))
+        return convert(value, self.ring, self._number_map)
+
+
+def _name_for(meaning: Expression) -> str:
+    name = re.sub(r"[^A-Za-z0-9]+", "_", str(meaning).replace("^", " to ")).strip("_")
+    return name if name[:1].isalpha() else f"c_{name}"
+
+
+def _checked_power(base: Any, exponent: Any, formula: Any) -> Any:
+    if exponent < 0 and not base:
+        raise PoleError(f"{brief(formula)} divides by zero")
+    for part in (base.numerator(), base.denominator()) if abs(exponent) > 3 else ():
+        if isinstance(part, MPolynomial) and (terms := part.number_of_terms()) > 1:
+            count = len(part.variables())
+            dense = comb(int(abs(exponent) * part.total_degree()) + count, count)
+            size = min(dense, comb(int(abs(exponent)) + terms - 1, terms - 1))
+            check_limit("terms", size, f"the number of terms in {brief(formula)}")
+    return base**exponent
+
+
+def _numbers_in(value: Any) -> list[Any]:
+    if isinstance(value, FractionFieldElement):
+        return _numbers_in(value.numerator()) + _numbers_in(value.denominator())
+    if isinstance(value, Polynomial | MPolynomial):
+        return [number for c in value.coefficients() for number in _numbers_in(c)]
+    return [value]
+
+
+def refuse_floats(formula: Any) -> None:
+    if formula.is_numeric():
+        number_in(formula)
+    elif formula.operator() is None and not formula.is_symbol() and str(formula) == "NaN":
+        raise PoleError("the formula holds NaN")
+    for operand in formula.operands():
+        refuse_floats(operand)
+
+
+def read_constant(domain: Domain, value: Any) -> Any:
+    """A value that is free of the first variable, in the constants of that variable's ring."""
+    fraction = domain.read_nested(value)
+    return fraction.numerator()[0] / fraction.denominator()[0]

@@ -1,0 +1,136 @@
+"""Uses up the known relations between constants, those of Euler and Gauss, by rewriting."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, gcd, pi, prod, sin
+
+from ..expressions.nodes import brief, name_of, rational_in
+from ..limits import check_limit
+from .atoms import I_PI, ONE, Atom, degree_bound, linear_parts
+from .balls import is_arbitrary
+from .gamma_values import by_simpler_values
+from .keys import key_of
+
+# Past this, the field that a relation between gamma values needs costs more than it is worth.
+HIGHEST_DEGREE = 48
+
+# In terms of p = exp(z) and q = exp(-z); for the circular functions, z is I times the argument.
+_CIRCULAR = {
+    "sin": lambda p, q: (p - q) / (2 * I),
+    "cos": lambda p, q: (p + q) / 2,
+    "tan": lambda p, q: (p - q) / (p + q) / I,
+    "cot": lambda p, q: (p + q) / (p - q) * I,
+    "sec": lambda p, q: 2 / (p + q),
+    "csc": lambda p, q: 2 * I / (p - q),
+}
+IN_EXPONENTIALS = _CIRCULAR | {
+    "sinh": lambda p, q: (p - q) / 2,
+    "cosh": lambda p, q: (p + q) / 2,
+    "tanh": lambda p, q: (p - q) / (p + q),
+    "coth": lambda p, q: (p + q) / (p - q),
+    "sech": lambda p, q: 2 / (p + q),
+    "csch": lambda p, q: 2 / (p - q),
+}
+IN_GAMMAS = {
+    "binomial": lambda p, q: gamma(p + 1) / (gamma(q + 1) * gamma(p - q + 1)),
+    "beta": lambda p, q: gamma(p) * gamma(q) / gamma(p + q),
+}
+
+
+def rewritings(atoms: Collection[Atom], keeps_gamma_values: bool) -> dict[Atom, Any]:
+    """Other formulas for those atoms that are related to others."""
+    found = _exponentials(atoms) | _gamma_quotients(atoms) | _gammas(atoms)
+    return found or _respellings(atoms) or ({} if keeps_gamma_values else _gamma_values(atoms))
+
+
+def _respellings(atoms: Collection[Atom]) -> dict[Atom, Any]:
+    """Of the values of one function at equal polynomials, the first stands for all."""
+    first, found = dict[Hashable, Atom](), {}
+    for atom in atoms if len(atoms) > 1 else ():
+        head = atom.base.operator()
+        if atom.is_plain and (name_of(atom.base) == "gamma" or is_arbitrary(head)):
+            key = key_of(head(*(z.expand() for z in atom.base.operands())))
+            if first.setdefault(key, atom) is not atom:
+                found[atom] = first[key].base
+    return found
+
+
+def _exponentials(atoms: Collection[Atom]) -> dict[Atom, Any]:
+    exponents = {}
+    for atom in atoms:
+        name = name_of(atom.base)
+        if name == "exp" or rational_in(atom.base) == -1:
+            exponents[atom] = atom.exponent * (atom.base.operands()[0] if name else I * pi)
+        elif name in IN_EXPONENTIALS and atom.is_plain:
+            exponents[atom] = atom.base.operands()[0] * (I if name in _CIRCULAR else 1)
+    parts = {atom: dict(linear_parts(z)).keys() - {I_PI} for atom, z in exponents.items()}
+    counts, found = Counter(key for keys in parts.values() for key in keys), {}
+    for atom, z in exponents.items():
+        name = name_of(atom.base)
+        if name != "exp" and (not parts[atom] or any(counts[key] > 1 for key in parts[atom])):
+            p, q = exp(z, hold=True), exp(-z, hold=True)
+            found[atom] = IN_EXPONENTIALS[name](p, q) if name else p
+    return found
+
+
+def _gamma_quotients(atoms: Collection[Atom]) -> dict[Atom, Any]:
+    kin = [atom for atom in atoms if atom.is_plain and name_of(atom.base) in ("gamma", *IN_GAMMAS)]
+    found = {}
+    for atom in (atom for atom in kin if name_of(atom.base) != "gamma"):
+        name, (p, q) = name_of(atom.base), atom.base.operands()
+        top, lower = (p + 1, [q, p - q]) if name == "binomial" else (p + q, [p - 1, q - 1])
+        counts = [c for c in (rational_in(z.expand()) for z in lower) if c in ZZ]
+        top_number = rational_in(top.expand())
+        if counts and (name == "binomial" or min(counts) >= 0):
+            check_limit("dispersion", counts[0], f"the number of factors in {brief(atom.base)}")
+            value = _binomial(top - 1 if name == "binomial" else top - 2, ZZ(counts[0]))
+            found[atom] = value if name == "binomial" else 1 / (value * (top - 1))
+        elif counts or (top_number in ZZ and top_number <= 0):
+            continue
+        elif len(kin) > 1 or (top_number is not None and len(atoms) > 1):
+            found[atom] = IN_GAMMAS[name](p, q)
+    return found
+
+
+def _binomial(top: Any, count: Any) -> Any:
+    if count < 0:
+        return SR.zero()
+    return prod((top - j for j in range(count)), SR.one()) / factorial(count)
+
+
+def _gamma_values(atoms: Collection[Atom]) -> dict[Atom, Any]:
+    gammas = [atom for atom in atoms if atom.is_plain and name_of(atom.base) == "gamma"]
+    values = {rational_in(g.base.operands()[0]): g for g in gammas if len(g.base.operands()) == 1}
+    formulas = by_simpler_values(values.keys() - {None})
+    is_cheap = degree_bound(sum(formulas.values(), SR.zero())) <= HIGHEST_DEGREE
+    return {values[z]: formula for z, formula in formulas.items()} if is_cheap else {}
+
+
+def _gammas(atoms: Collection[Atom]) -> dict[Atom, Any]:
+    """Arguments that are multiples of one another, up to a rational, get the same slope."""
+    lines, rationals, found = defaultdict(list), {}, {}
+    for atom in atoms:
+        if atom.is_plain and name_of(atom.base) == "gamma" and len(atom.base.operands()) == 1:
+            z = atom.base.operands()[0]
+            if parts := {key: part for key, part in linear_parts(z) if key != ONE}:
+                slope = min(parts.values(), key=lambda part: str(part[1]))[0]
+                line = frozenset((key, c / slope) for key, (c, _) in parts.items())
+                lines[line].append((atom, z, slope))
+            else:
+                rationals[QQ(z)] = atom
+    for z, atom in rationals.items():
+        if 1 - z in rationals and 2 * z > 1:
+            found[atom] = pi / (sin(pi * z) * gamma(1 - z))
+    for members in lines.values():
+        slopes = [slope for _, _, slope in members]
+        for atom, z, slope in members:
+            if slope < 0 < max(slopes):
+                # Sage makes the sine 0 for a variable that is assumed to be an integer.
+                if not (sine := sin((pi * z).expand())).is_trivial_zero():
+                    found[atom] = pi / (sine * gamma(1 - z))
+            elif 1 < (size := ZZ(abs(slope) / gcd(slopes))) <= 100:
+                scale = (2 * pi) ** ((1 - size) / 2) * size ** (z - QQ((1, 2)))
+                found[atom] = scale * prod(gamma((z + j) / size) for j in range(size))
+    return found

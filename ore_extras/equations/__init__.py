@@ -1,1 +1,0 @@
-"""Equations as plain data: local data, closure properties and conversions."""

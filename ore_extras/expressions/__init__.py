@@ -1,0 +1,1 @@
+"""The nodes of Sage's symbolic trees, affine forms and polyhedra."""

@@ -1,0 +1,105 @@
+"""The integer values of parameters at which a result for generic values may fail."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sage.all import SR, lcm
+from sage.structure.element import Expression
+
+from .nodes import is_sum, names_in, rational_in
+from .polyhedra import Conditions, Form, is_empty, tidy
+
+
+@dataclass(frozen=True, order=True)
+class Caveat:
+    """
+    ``cause`` happens only where all the ``names`` are integers that meet the ``conditions``,
+    for some integer values of their other variables.
+
+    If the caveat ``is_mild``, the result is still right there as a limit, but its formulas cannot
+    be evaluated.
+    """
+
+    names: tuple[str, ...]
+    conditions: Conditions
+    cause: str
+    is_mild: bool = False
+
+
+Caveats = frozenset[Caveat]
+NO_CAVEATS: Caveats = frozenset()
+
+
+def as_fraction(formula: Expression) -> tuple[Form, int] | None:
+    """A form in the formula's variables and a positive integer whose quotient it is."""
+    rest, slopes = formula.expand(), {}
+    for variable in rest.variables():
+        slopes[str(variable)] = slope = rational_in(rest.coefficient(variable, 1))
+        if slope is None:
+            return None
+        rest -= slope * variable
+    if (constant := rational_in(rest)) is None:
+        return None
+    scale = lcm([q.denominator() for q in (constant, *slopes.values())])
+    return Form.of({v: s * scale for v, s in slopes.items()}, constant * scale), int(scale)
+
+
+def where_natural(
+    sums: Sequence[tuple[Form, Expression]],
+    conditions: Iterable[Form],
+    cause: str,
+    is_mild: bool = False,
+) -> Caveats:
+    """
+    For where each ``form + rest`` is a natural number, at some indices that meet the conditions.
+
+    The forms are in the indices, and each rest is zero or a constant that is generically no integer.
+    """
+    names = {name for _, rest in sums for name in names_in(rest)}
+    if not names or any(not (rest.variables() or rest.is_trivial_zero()) for _, rest in sums):
+        return NO_CAVEATS
+    system = list(conditions)
+    for place, (form, rest) in enumerate(sums):
+        if (fraction := as_fraction(SR(rest))) is None:
+            continue
+        integer, scale = fraction
+        if scale > 1:
+            quotient = Form.variable(f"#{place}")
+            system += [integer - quotient * scale, quotient * scale - integer]
+            integer = quotient
+        system.append(form + integer)
+    if is_empty(system):
+        return NO_CAVEATS
+    # Assumptions on a variable that is named like an index do not concern the index.
+    hidden = {v: Form.variable(f"#{v}") for form in system for v in form.names - names}
+    kept = tidy(form.substituted(hidden) for form in system)
+    # One integer can remove the generic parameters beside it: a*m is an integer at m = 0.
+    mixed = {name for _, rest in sums for name in _mixed_names(rest)}
+    groups = [names - mixed | {name} for name in mixed] or [names]
+    return frozenset(Caveat(tuple(sorted(group)), kept, cause, is_mild) for group in groups)
+
+
+def _mixed_names(formula: Expression) -> set[str]:
+    """The variables that share a term with another."""
+    formula = formula.expand()
+    terms = map(names_in, formula.operands() if is_sum(formula) else [formula])
+    return {name for names in terms if len(names) > 1 for name in names}
+
+
+def plain_caveats(caveats: Caveats) -> list[tuple[object, ...]]:
+    """For storage."""
+    return [
+        (c.names, [(f.slopes, f.constant) for f in c.conditions], c.cause, c.is_mild)
+        for c in sorted(caveats)
+    ]
+
+
+def caveats_from_plain(
+    data: Iterable[
+        tuple[tuple[str, ...], list[tuple[tuple[tuple[str, int], ...], int]], str, bool]
+    ],
+) -> Caveats:
+    return frozenset(
+        Caveat(names, tuple(Form(*form) for form in forms), cause, is_mild)
+        for names, forms, cause, is_mild in data
+    )

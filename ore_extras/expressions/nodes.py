@@ -1,0 +1,130 @@
+"""The top node of a symbolic expression."""
+
+import operator
+import sys
+from contextlib import suppress
+from numbers import Complex, Integral, Rational
+from typing import Any
+
+from cypari2.gen import Gen
+from sage.all import QQ, RDF, SR, ZZ, I, exp
+from sage.structure.element import Element, Expression
+from sage.symbolic.function import BuiltinFunction
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..errors import InputTypeError
+
+
+def as_element(value: Any) -> Any:
+    """
+    A Sage element for a number of Python, NumPy, SymPy, gmpy2 or PARI.
+
+    A callable expression becomes its formula, and any other Sage element stays as it is.
+    """
+    if isinstance(value, Element):
+        return SR(value) if isinstance(value, Expression) and value.parent() is not SR else value
+    if isinstance(value, Integral):
+        return ZZ(int(value))
+    if isinstance(value, Rational):
+        return QQ((int(value.numerator), int(value.denominator)))
+    kind = value.type() if isinstance(value, Gen) else None
+    if kind in ("t_INT", "t_FRAC"):
+        return ZZ(value) if kind == "t_INT" else QQ(value)
+    if kind == "t_COMPLEX":
+        return as_element(value.real()) + I * as_element(value.imag())
+    if isinstance(value, Complex) or kind == "t_REAL":
+        raise InputTypeError(f"numbers must be exact, but {value} is a float; write 3/2 for 1.5")
+    if kind is None and hasattr(value, "__index__"):
+        with suppress(TypeError):
+            return ZZ(operator.index(value))
+    # SymPy is slow to import, and none of its objects exists before that.
+    sympy = sys.modules.get("sympy")
+    if sympy and isinstance(value, sympy.Expr) and value.is_rational_function():
+        with suppress(AttributeError, NotImplementedError, TypeError):
+            return SR(value)
+    raise InputTypeError(
+        "expected a number, a polynomial, a fraction or a symbolic expression, "
+        f"not {brief(repr(value))}"
+    )
+
+
+def number_in(expression: Any) -> Any:
+    """The Sage number that a numeric expression wraps."""
+    number = expression.pyobject()
+    number = RDF(number) if isinstance(number, float) else as_element(number)
+    if not number.parent().is_exact():
+        raise InputTypeError(f"numbers must be exact, but {expression} is not; write 3/2 for 1.5")
+    return number
+
+
+def rational_in(expression: Any) -> Any:
+    """The rational number that the expression is written as, or ``None``."""
+    if not expression.is_numeric():
+        return None
+    number = number_in(expression)
+    return QQ(number) if number in QQ else None
+
+
+def is_sum(expression: Any) -> bool:
+    return expression.operator() is add_vararg
+
+
+def is_product(expression: Any) -> bool:
+    return expression.operator() is mul_vararg
+
+
+def name_of(expression: Any) -> str:
+    """The name of Sage's function at the top; empty for any other node."""
+    head = expression.operator()
+    return str(head.name()) if isinstance(head, BuiltinFunction) else ""
+
+
+def as_power(expression: Any) -> tuple[Any, Any] | None:
+    """``(base, exponent)`` for a power or an exponential."""
+    head = expression.operator()
+    if head is operator.pow:
+        base, exponent = expression.operands()
+        return base, exponent
+    if head is exp:
+        return exp(SR.one()), expression.operands()[0]
+    return None
+
+
+def variable_name(variable: Any) -> str:
+    """The name of a symbolic variable or a ring generator; a name as it is."""
+    if isinstance(variable, Expression):
+        if variable.is_symbol():
+            return str(SR(variable))
+    elif isinstance(variable, str):
+        if variable.isidentifier():
+            return variable
+    elif isinstance(variable, Element):
+        names: Any = getattr(variable.parent(), "gens_dict_recursive", dict)()
+        if str(variable) in names and not hasattr(variable, "minpoly"):
+            return str(variable)
+    elif isinstance(variable, tuple | list) and len(variable) == 3:
+        raise InputTypeError(
+            f"{variable!r} is not a variable; bounds go to definite_sum or to right_hand_side"
+        )
+    raise InputTypeError(
+        f"{variable!r} is not a variable; give a symbolic variable, a ring generator or a name"
+    )
+
+
+def names_in(expression: Any) -> set[str]:
+    return {str(v) for v in expression.variables()}
+
+
+def brief(value: Any, width: int = 120) -> str:
+    """``value`` for an error message."""
+    text = str(value)
+    return text if len(text) <= width else text[: width - 4] + " ..."
+
+
+def as_index(value: Any, what: str = "an index") -> int:
+    """An integer of any type as Python's."""
+    try:
+        number = value if type(value) is int else as_element(value)
+        return int(ZZ(number)) if isinstance(number, Expression) else operator.index(number)
+    except (TypeError, ValueError):
+        raise InputTypeError(f"{what} must be an integer, not {brief(value)}") from None

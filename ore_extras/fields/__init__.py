@@ -1,0 +1,1 @@
+"""Polynomials and fractions over fields of constants: their forms, extensions and elimination."""

@@ -1,0 +1,153 @@
+"""
+Linear relations among large vectors of polynomials.
+
+Elimination spends nearly all its time on gcds of intermediate rows. Here independence is proved at one
+point, and a relation is interpolated modulo primes and then checked exactly.
+"""
+
+import random
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from sage.all import QQ
+
+from ..modular.interrupts import Unlucky
+from ..modular.reconstruction import reconstruct
+from ..modular.recording import record
+from .elimination import Echelon, common_denominator
+from .polynomials import multivariate_ring, terms_of
+from .products import product
+
+# Dense interpolation takes time exponential in the number of parameters, and few primes split
+# completely in a large field. Past these, exact arithmetic is used.
+_MOST_PARAMETERS = 6
+_LARGEST_FIELD = 8
+# Elimination is faster until a row has this many terms, and with more variables than these.
+_LARGE_ROW = 200
+_MOST_VARIABLES = 3
+
+
+def suits_modular(ring: Any) -> bool:
+    numbers = ring.base_ring()
+    is_small = numbers.degree() <= _LARGEST_FIELD or numbers.is_galois()
+    return ring.ngens() <= 1 + _MOST_PARAMETERS and is_small
+
+
+def used_ring(polynomials: Sequence[Any]) -> Any:
+    """The flat ring of the first variable and of the others that occur."""
+    ring, degrees = polynomials[0].parent(), zip(*(p.degrees() for p in polynomials))
+    first, *others = zip(ring.variable_names(), map(max, degrees))
+    return multivariate_ring(
+        ring.base_ring(), (first[0], *(v for v, degree in others if degree > 0))
+    )
+
+
+def on_tape(tape: Any, ring: Any) -> Callable[[Any], Any]:
+    """The map that records a flat polynomial, on a tape whose inputs are the variables of ``ring``."""
+    inputs, monomials = dict(zip(ring.variable_names(), tape.inputs)), dict[Any, Any]()
+
+    def monomial(exponents: tuple[int, ...], names: tuple[str, ...]) -> Any:
+        if exponents not in monomials:
+            if place := next((i + 1 for i, e in enumerate(exponents) if e), 0):
+                rest = monomial((0,) * place + exponents[place:], names)
+                monomials[exponents] = rest * inputs[names[place - 1]] ** exponents[place - 1]
+            else:
+                monomials[exponents] = tape(1)
+        return monomials[exponents]
+
+    def embed(polynomial: Any) -> Any:
+        total, names = tape(0), polynomial.parent().variable_names()
+        for exponents, number in terms_of(polynomial):
+            scalar = number if ring.base_ring() is QQ else tape(number.list())(tape.inputs[-1])
+            total += monomial(exponents, names) * scalar
+        return total
+
+    return embed
+
+
+class Dependence:
+    """Does what :class:`Echelon` does, and leaves it small vectors."""
+
+    def __init__(self, ring: Any) -> None:
+        self.ring, self._echelon = ring, Echelon(ring)
+        self._kept: list[tuple[dict[Any, Any], Any]] = []
+        self._at_point: list[tuple[Any, dict[Any, Any]]] = []
+        generator = random.Random(0)
+        self._point = [ring.base_ring()(generator.randrange(100, 10**4)) for _ in ring.gens()]
+        self._interpolates = True
+
+    def __len__(self) -> int:
+        return len(self._kept)
+
+    def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Any] | None:
+        numerators, denominator = list(vector.values()), self.ring.one()
+        if any(entry.parent() is not self.ring for entry in numerators):
+            numerators, denominator = common_denominator(numerators, self.ring)
+        row = {key: p for key, p in zip(vector, numerators) if p}
+        try:
+            relation = self._by_interpolation(row, keep)
+        except Unlucky:
+            for known, _ in self._kept[len(self._echelon) :]:
+                self._echelon.add(known)
+            relation = self._echelon.add(row, keep)
+        if relation is not None:
+            return [c * d for c, (_, d) in zip(relation, [*self._kept, (row, denominator)])]
+        self._kept += [(row, denominator)] if keep else []
+        return None
+
+    def _by_interpolation(self, row: dict[Any, Any], keep: bool) -> list[Any] | None:
+        """Raises ``Unlucky`` to leave the row to elimination."""
+        if not (self._interpolates and row and len(self) > 1 and self._echelon.size > _LARGE_ROW):
+            raise Unlucky
+        self._interpolates = False  # unless all goes well
+        rows = [*(known for known, _ in self._kept), row]
+        data = [p for known in rows for p in known.values()]
+        if (ring := used_ring(data)).ngens() > _MOST_VARIABLES or not suits_modular(ring):
+            raise Unlucky
+        if not all(self._is_independent(known, True) for known in rows[len(self._at_point) : -1]):
+            raise Unlucky
+        relation = None
+        if not self._is_independent(row, keep):
+            pivots = [pivot for pivot, _ in self._at_point]
+            box = record(
+                lambda tape: _solving(tape, ring, rows, pivots),
+                ring.ngens(),
+                ring.base_ring(),
+                data,
+            )
+            numerators, denominator = reconstruct(box, ring)
+            relation = [self.ring(p) for p in (*numerators, denominator)]
+            for key in {key for known in rows for key in known}:
+                if sum(product(c, known[key]) for c, known in zip(relation, rows) if key in known):
+                    raise Unlucky
+        self._interpolates = True
+        return relation
+
+    def _is_independent(self, row: dict[Any, Any], keep: bool) -> bool:
+        values = {key: p(*self._point) for key, p in row.items()}
+        for pivot, reducer in self._at_point:
+            if scale := values.get(pivot):
+                values |= {key: values.get(key, 0) - scale * c for key, c in reducer.items()}
+        places = [key for key, value in values.items() if value]
+        if places and keep:
+            pivot = min(places, key=lambda key: row[key].number_of_terms() if key in row else 0)
+            self._at_point.append((pivot, {key: values[key] / values[pivot] for key in places}))
+        return bool(places)
+
+
+def _solving(tape: Any, ring: Any, rows: list[dict[Any, Any]], pivots: list[Any]) -> Any:
+    """The black box of the relation whose last coefficient is 1. The leading minors are not zero."""
+    embed, size = on_tape(tape, ring), len(pivots)
+    system = [[embed(row[key]) if key in row else tape(0) for row in rows] for key in pivots]
+    for i, equation in enumerate(system):
+        if not equation[i]:
+            raise Unlucky
+        inverse = ~equation[i]
+        equation[i:] = [c * inverse for c in equation[i:]]
+        for other in system[i + 1 :]:
+            if scale := other[i]:
+                other[i:] = [c - scale * d for c, d in zip(other[i:], equation[i:])]
+    solution = [tape(0)] * size + [tape(1)]
+    for i in reversed(range(size)):
+        solution[i] = -sum((system[i][j] * solution[j] for j in range(i + 1, size + 1)), tape(0))
+    return tape.compile(solution[:-1])

@@ -1,0 +1,257 @@
+"""
+Algebraic extensions of a field of constants.
+
+An extension of a field of numbers is an absolute number field. One of ``k(parameters)`` is a
+quotient ``k(parameters)[z]/(m)``, where polynomials are factored by norms (Trager, "Algebraic
+factoring and rational function integration", 1976). Neither has an embedding.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from sage.all import QQ, NumberField, PolynomialRing, matrix, vector
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+
+from ..limits import check_limit
+from .evaluation import horner
+from .polynomials import (
+    factor,
+    flatten,
+    integer_roots,
+    multivariate_ring,
+    numbers_of,
+    parameter_names,
+    rational_part,
+    terms_of,
+    unflatten,
+)
+
+
+def is_quotient(field: Any) -> bool:
+    return isinstance(field, PolynomialQuotientRing_generic)
+
+
+def rational_coordinate(constant: Any) -> Any:
+    """A rational number that depends on the constant alone, and grows by 1 when that does."""
+    return rational_part(constant.lift()[0] if is_quotient(constant.parent()) else constant)
+
+
+def integer_roots_over(polynomial: Any) -> list[int]:
+    """The integer roots, increasing, of a polynomial over a field of constants or an extension."""
+    field = polynomial.base_ring()
+    if not is_quotient(field):
+        return integer_roots(polynomial)
+    ring = PolynomialRing(field.base_ring(), polynomial.variable_name())
+    first = ring([c.lift()[0] for c in polynomial.monic().list()])
+    return [root for root in integer_roots(first) if not polynomial(field(root))]
+
+
+def factor_over(polynomial: Any) -> list[tuple[Any, int]]:
+    """The monic irreducible factors over a field of constants or an extension."""
+    if polynomial.degree() < 2 or not is_quotient(polynomial.base_ring()):
+        return factor(polynomial)
+    polynomial = polynomial.monic()
+    radical = (polynomial // polynomial.gcd(polynomial.derivative())).monic()
+    v, generator = radical.parent().gen(), radical.base_ring().gen()
+    step, norms = _squarefree_norm(radical)
+    if len(norms) == 1:
+        return [(radical, polynomial.degree() // radical.degree())]
+    factors = [
+        radical.gcd(_evaluate(n.list(), v + step * generator, radical)).monic() for n in norms
+    ]
+    return [(p, int(polynomial.valuation(p))) for p in factors]
+
+
+def _evaluate(coefficients: Sequence[Any], point: Any, modulus: Any = None) -> Any:
+    home = point.parent()
+    return horner([home(c) for c in coefficients], point, home.zero(), modulus)
+
+
+def _squarefree_norm(polynomial: Any) -> tuple[int, list[Any]]:
+    """An ``s`` for which the norm of ``polynomial(v - s*z)`` is squarefree, and its factors."""
+    modulus = polynomial.base_ring().modulus()
+    base, name = modulus.base_ring(), polynomial.variable_name()
+    ring = multivariate_ring(
+        numbers_of(base), (name, modulus.variable_name(), *parameter_names(base))
+    )
+    v, z = ring.gens()[:2]
+    *rows, minimal = [
+        ring({(0, *e): c for e, c in terms_of(p)})
+        for p in flatten([*(c.lift() for c in polynomial.list()), modulus])[0]
+    ]
+    for step in count(1):
+        norm = minimal.resultant(_evaluate(rows, v - step * z), z)
+        factors = factor(unflatten(norm, PolynomialRing(base, name)))
+        if all(multiplicity == 1 for _, multiplicity in factors):
+            break
+    return step, [p for p, _ in factors]
+
+
+@dataclass(frozen=True, eq=False)
+class Extension:
+    """
+    The ``field`` that its ``generator`` generates over ``base``, where it is a root of ``minimal``.
+
+    If ``base`` is a number field, ``image`` is the image of its generator.
+    """
+
+    base: Any
+    field: Any
+    generator: Any
+    minimal: Any
+    image: Any = None
+
+    @classmethod
+    def trivial(cls, base: Any, name: str) -> "Extension":
+        """``base`` itself. The generators of its extensions will have this ``name``."""
+        return cls(base, base, base.zero(), PolynomialRing(base, name).gen())
+
+    @classmethod
+    def by_root(cls, minimal: Any) -> "Extension":
+        """The extension by a root of a monic irreducible polynomial, named as its variable."""
+        base, name = minimal.base_ring(), minimal.variable_name()
+        if minimal.degree() == 1:
+            return cls(base, base, -minimal[0], minimal)
+        degree = minimal.degree() * numbers_of(base).degree()
+        check_limit("field_degree", degree, "the degree of a field of algebraic constants")
+        if parameter_names(base):
+            field = minimal.parent().quotient(minimal, name)
+            return cls(base, field, field.gen(), minimal)
+        if base is QQ:
+            field = NumberField(minimal, name, check=False)
+            return cls(base, field, field.gen(), minimal)
+        field, image, root = _absolute_field(minimal)
+        return cls(base, field, root, minimal, image)
+
+    @property
+    def degree(self) -> int:
+        return int(self.minimal.degree())
+
+    def include(self, constant: Any) -> Any:
+        """An element of ``base`` in ``field``."""
+        if self.image is None:
+            return self.field(constant)
+        return _evaluate(constant.list(), self.image)
+
+    def include_polynomial(self, polynomial: Any) -> Any:
+        if self.degree == 1:
+            return polynomial
+        ring = PolynomialRing(self.field, polynomial.variable_name())
+        return ring([self.include(c) for c in polynomial.list()])
+
+    def element(self, coordinates: Iterable[Any], generator: Any = None) -> Any:
+        """The combination of the powers of the generator, or of another element of ``field``."""
+        point = self.generator if generator is None else generator
+        return _evaluate([self.include(c) for c in coordinates], point)
+
+    def coordinates(self, element: Any) -> list[Any]:
+        """In ``base``, on the powers of the generator."""
+        if self.degree == 1:
+            return [element]
+        if self.image is None:
+            return list(element.list())
+        rationals, size = (
+            (vector(QQ, element.list()) * self._from_absolute).list(),
+            self.base.degree(),
+        )
+        return [self.base(rationals[i : i + size]) for i in range(0, len(rationals), size)]
+
+    def trace(self, element: Any) -> Any:
+        """The sum of the conjugates, in ``base``."""
+        return sum(
+            c * power_sum for c, power_sum in zip(self.coordinates(element), self._power_sums)
+        )
+
+    @cached_property
+    def _power_sums(self) -> list[Any]:
+        sums, degree = [self.base(self.degree)], self.degree
+        for k in range(1, degree):
+            earlier = sum(self.minimal[degree - i] * sums[k - i] for i in range(1, k))
+            sums.append(-k * self.minimal[degree - k] - earlier)
+        return sums
+
+    @cached_property
+    def _from_absolute(self) -> Any:
+        products = [
+            self.generator**i * self.image**j
+            for i in range(self.degree)
+            for j in range(self.base.degree())
+        ]
+        return ~matrix(QQ, [p.list() for p in products])
+
+    def adjoin(self, irreducible: Any) -> tuple["Extension", Any, Any]:
+        """A larger extension of ``base``, with the image of our generator and a root in it."""
+        ring = self.minimal.parent()
+        if self.degree == 1:
+            larger = Extension.by_root(ring(irreducible.list()))
+            return larger, larger.field(larger.include(self.generator)), larger.generator
+        degree = self.degree * irreducible.degree()
+        check_limit("field_degree", degree, "the degree of a field of algebraic constants")
+        v = irreducible.parent().gen()
+
+        def flat(element: Any) -> list[Any]:
+            parts = element.padded_list(irreducible.degree())
+            return [c for part in parts for c in self.coordinates(part)]
+
+        for step in count(0):
+            powers = [irreducible.parent().one()]
+            for _ in range(degree):
+                powers.append(powers[-1] * (v + step * self.generator) % irreducible)
+            *rows, last = map(flat, powers)
+            if (basis := matrix(self.base, rows)).rank() == degree:
+                break
+        targets = matrix(self.base, [last, flat(v.parent()(self.generator))])
+        relation, old = basis.solve_left(targets).rows()
+        larger = Extension.by_root(ring.gen() ** degree - ring(relation.list()))
+        image = larger.element(old)
+        return larger, image, larger.generator - step * image
+
+    def moved(self, polynomial: Any, larger: "Extension", image: Any) -> Any:
+        """A polynomial over a larger extension, where our generator is ``image``."""
+        coefficients = [larger.element(self.coordinates(c), image) for c in polynomial.list()]
+        return polynomial.parent().change_ring(larger.field)(coefficients)
+
+    def subfield(self, elements: Sequence[Any]) -> tuple[Any, list[list[Any]]]:
+        """
+        The minimal polynomial of a generator of the field of these elements, and their coordinates.
+
+        Conjugate lists of elements give equal results.
+        """
+        ring, targets = (
+            self.minimal.parent(),
+            matrix(self.base, list(map(self.coordinates, elements))),
+        )
+        combinations = (_evaluate(elements, self.field(weight)) for weight in count(1))
+        for generator in (x for part in (elements, combinations) for x in part):
+            powers = matrix(
+                self.base, [self.coordinates(generator**i) for i in range(self.degree + 1)]
+            )
+            degree = powers.rank()
+            if powers.stack(targets).rank() == degree:
+                break
+        relation, *rows = (
+            powers[:degree].solve_left(powers[degree : degree + 1].stack(targets)).rows()
+        )
+        return ring.gen() ** degree - ring(relation.list()), [row.list() for row in rows]
+
+
+def _absolute_field(minimal: Any) -> tuple[Any, Any, Any]:
+    """The absolute field of a root over a number field, the old generator in it, and the root."""
+    base, name = minimal.base_ring(), minimal.variable_name()
+    outer = PolynomialRing(QQ, name)
+    v, degree = minimal.parent().gen(), minimal.degree() * base.degree()
+
+    def flat(element: Any) -> list[Any]:
+        return [q for c in element.padded_list(minimal.degree()) for q in c.list()]
+
+    for step in count(0):
+        *rows, last = [flat((v + step * base.gen()) ** i % minimal) for i in range(degree + 1)]
+        if (basis := matrix(QQ, rows)).rank() == degree:
+            break
+    relation, old = basis.solve_left(matrix(QQ, [last, flat(v.parent()(base.gen()))])).rows()
+    field = NumberField(outer.gen() ** degree - outer(relation.list()), name, check=False)
+    image = field(old.list())
+    return field, image, field.gen() - step * image

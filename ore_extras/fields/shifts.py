@@ -1,0 +1,62 @@
+"""Integer shifts of polynomials and fractions, nested or flat."""
+
+from functools import singledispatch
+from typing import Any
+
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+
+from .evaluation import value_at
+from .extensions import rational_coordinate
+from .polynomials import rational_part_of_quotient
+
+# From this many terms on, Horner's rule beats Singular's substitution.
+_MANY_TERMS = 30
+
+
+@singledispatch
+def shifted(f: Any, variable: Any, steps: int = 1) -> Any:
+    """``f(variable + steps)``. Other classes of functions register their own way."""
+    return f.subs({variable: variable + steps})
+
+
+@shifted.register(Polynomial)
+def _shifted_nested(f: Any, variable: Any, steps: int = 1) -> Any:
+    if not steps:
+        return f
+    if variable.parent() is f.parent() and not variable.is_gen():  # it is one of an inner ring
+        return f.subs({variable: variable + steps})
+    return value_at(f, f.parent().gen() + steps) if f.degree() > 0 else f
+
+
+@shifted.register(MPolynomial)
+def _shifted_flat(f: Any, variable: Any, steps: int = 1) -> Any:
+    if not steps or f.degree(variable) < 1:
+        return f
+    if f.total_degree() == 1:
+        return f + f.monomial_coefficient(variable) * steps
+    if f.number_of_terms() < _MANY_TERMS:
+        return f.parent()(f.subs({variable: variable + steps}))
+    result, image = f.parent().zero(), variable + steps
+    for power in range(f.degree(variable), -1, -1):
+        result = result * image + f.coefficient({variable: power})
+    return result
+
+
+@shifted.register(FractionFieldElement)
+def _shifted_fraction(f: Any, variable: Any, steps: int = 1) -> Any:
+    variable = variable.numerator() if isinstance(variable, FractionFieldElement) else variable
+    return shifted(f.numerator(), variable, steps) / shifted(f.denominator(), variable, steps)
+
+
+def shift_position(polynomial: Any, variable: Any) -> int:
+    """An integer that grows by 1 when a polynomial that has the variable is shifted."""
+    if isinstance(polynomial, Polynomial):
+        degree = polynomial.degree()
+        second = rational_coordinate(polynomial[degree - 1] / polynomial[degree])
+    else:
+        degree = polynomial.degree(variable)
+        top, below = (polynomial.coefficient({variable: degree - i}) for i in range(2))
+        second = rational_part_of_quotient(below, top)
+    return int((second / degree).floor())

@@ -1,1 +1,0 @@
-"""Takes symbolic expressions apart, and builds them."""

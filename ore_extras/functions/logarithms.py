@@ -1,0 +1,44 @@
+"""Exponentials of logarithms and of the inverse circular and hyperbolic functions, which are powers."""
+
+from collections.abc import Callable
+
+from sage.all import SR
+from sage.structure.element import Expression
+
+from ..constants.atoms import linear_parts
+from ..constants.keys import key_of
+from ..expressions.nodes import is_product, name_of
+from .table import ROWS, Rule
+
+_LOGARITHMS = {name: row.logarithm for (name, _), row in ROWS.items() if row.logarithm}
+
+
+def logarithm_of(function: Expression) -> tuple[Expression, Rule]:
+    """``(c, rule)`` such that ``exp(c * function)`` is the rule at its argument."""
+    return _LOGARITHMS[name_of(function)]
+
+
+def _is_logarithm(formula: Expression) -> bool:
+    return name_of(formula) in _LOGARITHMS and len(formula.operands()) == 1
+
+
+def _has_logarithm(formula: Expression) -> bool:
+    return _is_logarithm(formula) or any(map(_has_logarithm, formula.operands()))
+
+
+def split_logarithms(
+    exponent: Expression, is_wanted: Callable[[Expression], bool]
+) -> tuple[list[tuple[Expression, Expression]], Expression]:
+    """Pairs (logarithm or inverse function, its multiplier), and the rest of the exponent."""
+    if not _has_logarithm(exponent):
+        return [], exponent
+    pairs, rest = dict[object, tuple[Expression, Expression]](), SR.zero()
+    for _, (multiple, monomial) in linear_parts(exponent):
+        factors = monomial.operands() if is_product(monomial) else [monomial]
+        found = [f for f in factors if _is_logarithm(f) and is_wanted(f)]
+        if len(found) == 1:
+            function, known = pairs.get(key_of(found[0]), (found[0], 0))
+            pairs[key_of(function)] = function, known + multiple * monomial / function
+        else:
+            rest += multiple * monomial
+    return list(pairs.values()), rest

@@ -1,0 +1,273 @@
+"""Proofs of identities between sequences."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.all import SR, ZZ, latex, prod
+from sage.structure.sage_object import SageObject
+
+from ..algebra.equation import Equation
+from ..constants.domain import as_formula
+from ..expressions.integer_parameters import check_caveats, integers_among
+from ..expressions.nodes import as_index, brief, is_sum, variable_name
+from ..fields.numbers import unused_name
+from ..fields.polynomials import factor_flat, flatten, scale_to_integers
+from ..sequences.comparison import compare
+from ..sequences.parameters import check_differ_at_integers, parameters_of_field
+from ..sequences.presentation import Presentation, over_common_constants
+from ..sequences.sequence import PRecursiveSequence
+from ..storage import reduction, restorer
+from ..sums.definite import read_sequence
+
+_SHOWN_TERMS, _SHOWN_WIDTH = 12, 600
+
+
+class Proof(SageObject):
+    """
+    The outcome of :func:`prove_identity`: true or false, and it prints the argument.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: n, k = var("n k")
+        sage: prove_identity(sum(binomial(n, k)^2, k, 0, n, hold=True), binomial(2*n, n), n)
+        True for all n >= 0. Both sides satisfy
+            (n + 1)*u(n + 1) + (-4*n - 2)*u(n) = 0
+        for n >= 0. This gives every term from those before it, except u(0),
+        and there both sides are 1.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        start: int,
+        equation: Equation | None,
+        valid: int,
+        compared: dict[int, Any],
+        presentation: Presentation,
+        generic: Sequence[str] = (),
+    ) -> None:
+        """
+        A false identity has no equation, and ``compared`` has the one pair that differs.
+
+        A true one may fail at special values of the parameters ``generic``, and a false one may
+        hold at special values of any.
+        """
+        if equation is None:
+            ((value, _),) = compared.values()
+            generic = parameters_of_field(value.parent(), presentation.meanings)
+        self._generic = list(generic)
+        self._name, self._start, self._equation, self._valid = name, start, equation, valid
+        self._compared, self._presentation = compared, presentation
+
+    def __bool__(self) -> bool:
+        return self._equation is not None
+
+    def counterexample(self) -> Any:
+        """
+        The first index at which the two sides differ; ``None`` if the identity is true.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: n = var("n")
+            sage: proof = prove_identity(2^n, sum(binomial(n, i) for i in range(5)), n); proof
+            False: at n = 5 the left side is 32 and the right side is 31.
+            sage: proof.counterexample()
+            5
+        """
+        return None if self else ZZ(min(self._compared))
+
+    def operator(self) -> Any:
+        """
+        The recurrence of both sides, from :meth:`valid_from` on; ``None`` if the identity is false.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: n, k = var("n k")
+            sage: prove_identity(sum(binomial(n, k), k, 0, n, hold=True), 2^n, n).operator()
+            Sn - 2
+        """
+        return self._equation and self._presentation.operator(self._equation)
+
+    def valid_from(self) -> Any:
+        """
+        The index from which both sides satisfy :meth:`operator`; ``None`` if the identity is false.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: n, k = var("n k")
+            sage: prove_identity(sum((-1)^k*binomial(n, k), k, 0, n, hold=True), 0^n, n).valid_from()
+            1
+        """
+        return ZZ(self._valid) if self else None
+
+    def indices(self) -> list[Any]:
+        """
+        The indices of the terms on which the outcome rests.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: n = var("n")
+            sage: prove_identity(chebyshev_T(n, 1/2), cos(n*pi/3), n).indices()
+            [0, 1]
+        """
+        return [ZZ(index) for index in self._compared]
+
+    def _formula(self, value: Any) -> Any:
+        return as_formula(value, self._presentation.meanings)
+
+    def _factored(self, polynomial: Any) -> Any:
+        (flat,), scale = flatten([polynomial])
+        if flat.number_of_terms() > _SHOWN_WIDTH:
+            return self._formula(polynomial)
+        factors = [(scale_to_integers([p])[0], e) for p, e in factor_flat(flat)]
+        unit = self._formula(flat.lc() / prod(p.lc() ** e for p, e in factors) / scale)
+        return unit * prod(self._formula(p) ** e for p, e in factors)
+
+    def _parts(self) -> list[tuple[Any, Any]]:
+        """The coefficients and arguments in the recurrence, from the highest down."""
+        n, coefficients = (
+            SR.symbol(self._name),
+            self._equation.coefficients if self._equation else (),
+        )
+        own = SR.symbol(coefficients[0].variable_name())
+        pairs = [(self._factored(c).subs({own: n}), n + i) for i, c in enumerate(coefficients) if c]
+        return pairs[::-1]
+
+    def _repr_(self) -> str:
+        if not self._generic:
+            return self._argument()
+        return (
+            f"{self._argument()}\nThis is for generic {', '.join(self._generic)}; at special values, "
+            f"such as integers, the identity may {'fail' if self else 'hold'}."
+        )
+
+    def _argument(self) -> str:
+        n = self._name
+        if not self:
+            ((index, pair),) = self._compared.items()
+            left, right = (brief(self._formula(value)) for value in pair)
+            return f"False: at {n} = {index} the left side is {left} and the right side is {right}."
+        parts = self._parts()
+        u = unused_name("u", [n, *(str(v) for c, _ in parts for v in c.variables())])
+        left = _written(parts, str, lambda i: f"{u}({i})", "({})", "*")
+        if len(left) > _SHOWN_WIDTH:
+            left = f"{left[: _SHOWN_WIDTH // 2]} ... (all of it is operator())"
+        text = f"True for all {n} >= {self._start}. Both sides satisfy\n    {left} = 0\n"
+        text += f"for {n} >= {self._valid}. This gives every term"
+        if not self._compared:
+            return text + "."
+        shown = list(self._compared.items())[:_SHOWN_TERMS]
+        more = len(self._compared) - len(shown)
+        names = ", ".join(f"{u}({i})" for i, _ in shown) + (f" and {more} more" if more else "")
+        values = ", ".join(brief(self._formula(v), 60) for _, v in shown) + (
+            ", ..." if more else ""
+        )
+        return f"{text} from those before it, except {names},\nand there both sides are {values}."
+
+    def _latex_(self) -> str:
+        n = latex(SR.symbol(self._name))
+        names = ", ".join(latex(SR.symbol(name)) for name in self._generic)
+        generic = rf" \quad \text{{(for generic }} {names}\text{{)}}" if names else ""
+        if not self:
+            ((index, pair),) = self._compared.items()
+            values = [latex(self._formula(value)) for value in pair]
+            sides = rf"\colon {values[0]} \neq {values[1]}" if len(str(pair)) < _SHOWN_WIDTH else ""
+            return rf"\text{{False at }} {n} = {index}{sides}{generic}"
+        left = _written(
+            self._parts(), latex, lambda i: f"u_{{{latex(i)}}}", r"\left({}\right)", " "
+        )
+        left = left if len(left) < 3 * _SHOWN_WIDTH else rf"L\,u_{{{n}}}"
+        indices = [str(i) for i in self._compared]
+        indices = (
+            indices if len(indices) <= _SHOWN_TERMS else [*indices[:3], r"\ldots", indices[-1]]
+        )
+        rows = [
+            rf"\text{{True for all }} {n} \geq {self._start}{generic}\text{{: both sides satisfy}}",
+            rf"{left} = 0 \quad ({n} \geq {self._valid})",
+            *([rf"\text{{and they agree at }} {n} = {', '.join(indices)}"] if indices else []),
+        ]
+        return r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        data = self._name, self._start, self._equation, self._valid, self._compared
+        presentation = (
+            self._presentation.meanings,
+            self._presentation.host,
+            self._presentation.user_ring,
+        )
+        return reduction("proof", (*data, *presentation, self._generic))
+
+
+def _written(parts: list[tuple[Any, Any]], write: Any, term: Any, brackets: str, times: str) -> str:
+    texts = []
+    for c, index in parts:
+        factor = brackets.format(write(c)) if is_sum(c) else str(write(c))
+        texts.append((factor[:-1] if factor in ("1", "-1") else factor + times) + term(index))
+    return " + ".join(texts).replace(" + -", " - ")
+
+
+@restorer("proof")
+def _restore(
+    name: str,
+    start: int,
+    equation: Equation | None,
+    valid: int,
+    compared: dict[int, Any],
+    meanings: dict[str, Any],
+    host: str | None,
+    user_ring: Any,
+    generic: Sequence[str] = (),
+) -> Proof:
+    return Proof(
+        name, start, equation, valid, compared, Presentation(meanings, host, user_ring), generic
+    )
+
+
+def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
+    """
+    Decide whether two formulas or sequences agree for all ``n >= start``.
+
+    The formulas are those of :func:`as_sequence`. ``start`` is by default 0, or the first index that
+    both sequences have. Other variables are generic parameters, and the outcome says so where it
+    rests on that. An assumption that one is an integer is honoured or refused.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: n, k, a, b = var("n k a b")
+        sage: left = definite_sum(binomial(a, k)*binomial(b, n - k), n, (k, 0, n))
+        sage: bool(prove_identity(left, binomial(a + b, n), n))
+        True
+        sage: left = sum(binomial(n, k)*(1 + binomial(k, 25)), k, 0, n, hold=True)
+        sage: prove_identity(left, 2^n, n).counterexample()
+        25
+        sage: prove_identity((1 + a)^n, 1 + n*a, n)
+        False: at n = 2 the left side is a^2 + 2*a + 1 and the right side is 2*a + 1.
+        This is for generic a; at special values, such as integers, the identity may hold.
+    """
+    name, sequences = (
+        variable_name(n),
+        [u for u in (left, right) if isinstance(u, PRecursiveSequence)],
+    )
+    first = max((u._terms.start for u in sequences), default=0)
+    first = first if start is None else as_index(start, "start")
+    sides = [read_sequence(side, name, first) for side in (left, right)]
+    caveats = sides[0]._caveats | sides[1]._caveats
+    check_caveats(caveats)
+    (u, v), presentation, _ = over_common_constants(
+        [(side._terms, side._presentation) for side in sides]
+    )
+    found = compare(u, v, presentation, first)
+    if isinstance(found, int):
+        check_differ_at_integers([(u[found], v[found])], presentation)
+        return Proof(name, first, None, 0, {found: (u[found], v[found])}, presentation)
+    names = {name for caveat in caveats if not caveat.is_mild for name in caveat.names}
+    generic, recurrence = sorted(names.difference(integers_among(names))), found.recurrence
+    return Proof(
+        name, first, recurrence.equation, recurrence.valid, found.given, presentation, generic
+    )

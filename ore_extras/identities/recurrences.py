@@ -1,0 +1,254 @@
+"""The sequence that a recurrence, its right side and initial values define."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from sage.all import QQ, PolynomialRing
+from sage.structure.element import Expression
+
+from ..algebra.equation import Equation
+from ..algebra.generators import Shift
+from ..constants.domain import as_formula
+from ..errors import InputError, PoleError
+from ..expressions.caveats import NO_CAVEATS, Caveats
+from ..expressions.held import substituted
+from ..expressions.integer_parameters import check_caveats
+from ..expressions.nodes import as_index, brief
+from ..expressions.polyhedra import Form
+from ..fields.polynomials import flatten, integer_roots
+from ..fields.units import with_monic_denominator
+from ..hosts import OreAlgebra, read_operator
+from ..hosts.operands import cleared
+from ..limits import check_limit
+from ..sequences.presentation import Presentation, embedding, generators_of
+from ..sequences.recurrence import Recurrence
+from ..sequences.sequence import PRecursiveSequence
+from ..sequences.terms import Terms
+from ..sums.definite import read_sequence
+from ..sums.hidden_zeros import refuse_hidden_zeros
+from ..sums.special_values import zero_caveats
+from ..sums.summation import formula_terms
+from .typed_recurrences import read_initial, read_typed, with_polynomial_binomials
+
+
+def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRecursiveSequence:
+    """
+    The sequence from the index ``start`` on that satisfies ``L(u) = rhs`` and begins with ``initial``.
+
+    INPUT:
+
+    - ``L`` -- a recurrence operator, or a linear equation in an unknown function. It must hold
+      wherever it has only terms from ``start`` on, and its coefficients and right side are defined.
+    - ``initial`` -- a list of the first terms. Further ones are checked. Where the recurrence leaves a
+      later term open, give a dictionary by index, or equations such as ``u(5) == 1``.
+    - ``rhs`` -- a formula that :func:`as_sequence` takes, or a sequence. A typed equation may
+      also hold terms such as ``F(n)`` of known sequences.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (Sn^2 - Sn - 1).solve_recurrence([0, 1])
+        Sequence 0, 1, 1, 2, 3, 5, 8, 13, ...
+        sage: ((n - 4)*Sn - n).solve_recurrence([0])
+        Traceback (most recent call last):
+        ...
+        InputError: the recurrence leaves the term of index 5 open...
+        sage: ((n - 4)*Sn - n).solve_recurrence({0: 0, 5: 1})
+        Sequence 0, 0, 0, 0, 0, 1, 5, 15, ...
+
+    An equation as typed::
+
+        sage: n, u = var("n"), function("u")
+        sage: solve_recurrence(u(n) == n*u(n - 1) + (-1)^n, [1])
+        Sequence 1, 0, 1, 2, 9, 44, 265, 1854, ...
+        sage: solve_recurrence(u(n + 1) == 2*u(n) + 1, [1], start=1).closed_form()
+        2^n - 1
+    """
+    start = as_index(start, "start")
+    is_typed = isinstance(L, Expression)
+    given = read_initial(initial, start, L if is_typed else None)
+    coefficients: list[Any] = []
+    if is_typed:
+        n, coefficients, side, lowest = read_typed(L)
+        side += rhs(n) if isinstance(rhs, PRecursiveSequence) else as_formula(rhs)
+        *coefficients, rhs = (substituted(f, [(n, n - lowest)]) for f in (*coefficients, side))
+        coefficients = [with_polynomial_binomials(c, n, start) for c in coefficients]
+        L = OreAlgebra(PolynomialRing(QQ, str(n)), f"S{n}", host="sage").gen()
+    plain = read_operator(L, Shift)
+    name = plain.equation.ring.variable_name()
+    order = len(coefficients) - 1 if is_typed else plain.equation.order
+    source = _right_side(rhs, name, start, [i - order for i in sorted(given) if i - order >= start])
+    right = source.tail
+    generators = (
+        [] if right is None else generators_of(right._terms.field, right._presentation.meanings)
+    )
+    values = [*coefficients, *given.values(), *source.early.values(), *generators]
+    operand = read_operator(L, Shift, values)
+    equation, multiplier = operand.equation, operand.multiplier
+    if is_typed:
+        equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
+    constants = iter([_constant(value) for value in operand.others[len(coefficients) :]])
+    given, early = ({i: next(constants) for i in known} for known in (given, source.early))
+    presentation = Presentation(operand.meanings) if is_typed else Presentation.of(operand)
+    side = None
+    if right is not None:
+        side = right._terms.least.mapped(
+            equation.ring, embedding(generators, lambda _: next(constants))
+        )
+    caveats = source.caveats | _singular_caveats(equation, multiplier, start, presentation)
+    check_caveats(caveats, mild_too=True)
+    problem = _Inhomogeneous(equation, multiplier, early, side, start, given, presentation)
+    return PRecursiveSequence(problem.solved(), presentation, caveats)
+
+
+def _singular_caveats(
+    equation: Equation, multiplier: Any, start: int, presentation: Presentation
+) -> Caveats:
+    """For the singular indices that the generic constants do not show."""
+    name, leading = equation.ring.variable_name(), equation.coefficients[-1] * multiplier
+    zeros = flatten([leading])[0][0], [name], (Form.variable(name) - start,), presentation.meanings
+    refuse_hidden_zeros(*zeros, "the recurrence has a singular index")
+    return zero_caveats(*zeros, "the recurrence can have a singular index")
+
+
+@dataclass
+class _RightSide:
+    """The ``tail`` starts after the last pole. ``early`` has the values before, between the poles."""
+
+    tail: PRecursiveSequence | None = None
+    early: dict[int, Expression] = field(default_factory=dict)
+    caveats: Caveats = NO_CAVEATS
+
+
+def _right_side(rhs: Any, name: str, start: int, excused: list[int]) -> _RightSide:
+    """It may have poles at the ``excused`` indices, where the next term is given."""
+    if isinstance(rhs, PRecursiveSequence):
+        return _RightSide(read_sequence(rhs, name, None), caveats=rhs._caveats)
+    formula = as_formula(rhs)
+    if formula.is_trivial_zero():
+        return _RightSide()
+    with suppress(PoleError):
+        tail = read_sequence(formula, name, start)
+        return _RightSide(tail, caveats=tail._caveats)
+    side = _RightSide()
+    for pole in (n for n in excused if _is_pole(formula, name, n)):
+        check_limit("dispersion", pole - start, "the distance to a pole of the right side")
+        if start < pole:
+            run = PRecursiveSequence(*formula_terms(formula, name, start, None, last=pole - 1))
+            side.early.update(enumerate(run[:pole], start))
+            side.caveats |= run._caveats
+        start = pole + 1
+    side.tail = read_sequence(formula, name, start)
+    side.caveats |= side.tail._caveats
+    return side
+
+
+def _is_pole(formula: Expression, name: str, index: int) -> bool:
+    try:
+        formula_terms(formula, name, index, None, last=index)
+    except PoleError:
+        return True
+    return False
+
+
+def _typed_equation(fractions: Any) -> tuple[Equation, Any]:
+    if not any(fractions):
+        raise InputError("the unknown function cancels from the recurrence")
+    coefficients, common = cleared(fractions)
+    return Equation.of(Shift, coefficients), common
+
+
+def _constant(fraction: Any) -> Any:
+    numerator, denominator = fraction.numerator(), fraction.denominator()
+    if numerator.degree() > 0 or denominator.degree() > 0:
+        raise InputError(f"the initial value {brief(fraction)} depends on the index")
+    return numerator[0] / denominator[0]
+
+
+class _Inhomogeneous:
+    """
+    ``equation(u) = multiplier * side``, wherever ``side`` has a value and ``multiplier`` is not 0.
+
+    ``early`` has its values before it starts.
+    """
+
+    def __init__(
+        self,
+        equation: Equation,
+        multiplier: Any,
+        early: dict[int, Any],
+        side: Terms | None,
+        start: int,
+        given: dict[int, Any],
+        presentation: Presentation,
+    ) -> None:
+        self.recurrence, self.multiplier, self.side = Recurrence(equation, start), multiplier, side
+        self.start, self.given, self.presentation, self.early = start, given, presentation, early
+        self.undefined = {n for n in integer_roots(multiplier) if n >= start}
+        if side is not None:
+            self.undefined.update(n for n in range(start, side.start) if n not in early)
+        self.known: list[Any] = []
+
+    def solved(self) -> Terms:
+        start, order = self.start, self.recurrence.order
+        self.presentation.check_singular_indices(self.recurrence.equation.coefficients[-1], start)
+        if missing := [i for i in range(start, start + order) if i not in self.given]:
+            raise InputError(
+                f"a recurrence of order {order} needs as many initial values, from the index "
+                f"{start} on, but the term of index {missing[0]} is not given"
+            )
+        for n in sorted({*self.recurrence.singular, *self.undefined}):
+            if n + order not in self.given:
+                if n - start < 1000:
+                    self._check_solvable(n)
+                raise InputError(
+                    f"the recurrence leaves the term of index {n + order} open; give it with the "
+                    f"initial values, as in {{{start}: ..., {n + order}: ...}}, or start later"
+                )
+        self._term(max(self.given, default=start - 1))
+        valid = max([start, *(n + 1 for n in self.undefined)])
+        if self.side is None:
+            return Terms(Recurrence(self.recurrence.equation, valid), start, self._term)
+        side, one = self.side, self.multiplier.parent().one()
+        if self.multiplier.degree() > 0:
+            side = side.times(Terms.rational(self.multiplier, one, side.start)).least
+        combined = side.recurrence.after(self.recurrence.equation)
+        return Terms(Recurrence(combined.equation, max(valid, combined.valid)), start, self._term)
+
+    def _excess(self, n: int, last: Any) -> Any:
+        """The left side less the right at ``n``, with this as the last term."""
+        window = [*self.known[n - self.start : n - self.start + self.recurrence.order], last]
+        left = self.recurrence.residual(n, window)
+        constants = self.recurrence.ring.base_ring()
+        if self.side is not None:
+            value = self.early[n] if n in self.early else self.side[n]
+            left -= self.multiplier(constants(n)) * value
+        return constants(left)
+
+    def _check_solvable(self, n: int) -> None:
+        self._term(n + self.recurrence.order - 1)
+        if n not in self.undefined and self.presentation.is_nonzero(self._excess(n, 0)):
+            raise InputError(
+                f"no term of index {n + self.recurrence.order} satisfies the recurrence with these "
+                "initial values, since its leading coefficient vanishes there"
+            )
+
+    def _term(self, index: int) -> Any:
+        check_limit("dispersion", index - self.start, "the distance to the last singular index")
+        order, leading = self.recurrence.order, self.recurrence.equation.coefficients[-1]
+        for i in range(self.start + len(self.known), index + 1):
+            n = i - order
+            if i not in self.given:
+                term = -self._excess(n, 0) / leading(leading.base_ring()(n))
+                self.known.append(with_monic_denominator(term))
+                continue
+            is_bound = n >= self.start and n not in self.undefined
+            if is_bound and self.presentation.is_nonzero(self._excess(n, self.given[i])):
+                raise InputError(
+                    f"the initial values contradict the recurrence at the term of index {i}; "
+                    "if it holds only later, pass a later start"
+                )
+            self.known.append(self.given[i])
+        return self.known[index - self.start] if index >= self.start else None

@@ -1,0 +1,1 @@
+"""Reads formulas by the identities of meromorphic functions."""

@@ -1,0 +1,142 @@
+"""What all the factors of one formula share: the domain, the generators, and ways in and out."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+from sage.all import QQ, SR, ZZ
+from sage.structure.element import Expression
+
+from ...algebra.generators import Derivation, Generator, Shift, look_up
+from ...constants.domain import Domain, as_formula
+from ...fields.factored import Rational
+from ...fields.polynomials import rational_part_of_quotient
+from ...limits import check_limit
+from .elements import Element
+
+DEGENERATE = "the relations between its shifts degenerate here; write it in a simpler way"
+
+
+class Unreadable(Exception):
+    """The node that is being read is outside the ring. The argument says why."""
+
+
+class Linear(NamedTuple):
+    """``sum(slope * variable) + constant``, with a rational slope for each shifted variable."""
+
+    slopes: tuple[Any, ...]
+    constant: Element
+
+    def split(self) -> tuple["Linear", int]:
+        """The same for all that differ by integers, and the integer to add to it."""
+        value = self.constant.terms.get(())
+        whole = int(rational_part_of_quotient(value.top(), value.bottom()).floor()) if value else 0
+        return Linear(self.slopes, self.constant - whole), whole
+
+
+class Context:
+    def __init__(self, domain: Domain, generators: Sequence[Generator]) -> None:
+        self.domain, self.ring = domain, domain.ring
+        self.generators = [g.at(domain.generators[g.name]) for g in generators]
+        self.shifts: list[Generator] = []
+        self.derivations: list[Generator] = []
+        for generator in self.generators:
+            look_up(generator, {Shift: self.shifts, Derivation: self.derivations}).append(generator)
+        self.names = {g.name for g in generators}  # of all that is not constant
+        self.one = Element.of(Rational(self.ring.one()))
+
+    def read(self, formula: Any) -> Element:
+        raise NotImplementedError
+
+    def rational(self, formula: Any) -> Element:
+        """A formula that is rational in the variables."""
+        result = Rational(self.ring.one())
+        for polynomial, exponent in self.domain.read_factors(formula):
+            is_linear = polynomial.total_degree() == 1
+            result *= (Rational.factored if is_linear else Rational)(polynomial) ** exponent
+        return Element.of(result.cancelled())
+
+    def product(self, elements: Any) -> Element:
+        return reduce(Element.__mul__, elements, self.one)
+
+    def depends(self, element: Element, generator: Generator) -> bool:
+        if (rational := element.rational()) is not None:
+            return rational.has(generator.variable)
+        image = element.image(generator)
+        return image != element if generator.at_one else bool(image)
+
+    def shifted(self, formula: Expression, shift: Generator) -> Expression:
+        """A formula without the variable is left alone, since Sage would evaluate what is held."""
+        k = self.domain.write(shift.variable)
+        return formula.subs({k: k + 1}) if formula.has(k) else formula
+
+    def is_constant(self, element: Element) -> bool:
+        rational = element.rational()
+        return rational is not None and not any(rational.has(g.variable) for g in self.generators)
+
+    def number(self, element: Element) -> Any:
+        """The rational number that the element is, or ``None``."""
+        rational = element.rational()
+        if rational is None or rational.factors or not rational.numerator.is_constant():
+            return None
+        value = rational.numerator.constant_coefficient()
+        return QQ(value) if value in QQ else None
+
+    def separate(self, element: Element) -> tuple[list[Element], Element]:
+        """The constant slope for each shifted variable, and the rest, which has none of them."""
+        slopes = [element.image(shift) - element for shift in self.shifts]
+        for slope, shift in zip(slopes, self.shifts):
+            if not self.is_constant(slope):
+                raise Unreadable(f"it needs a constant slope in {shift.variable}")
+            element -= slope * shift.variable
+        return slopes, element
+
+    def linear(self, element: Element) -> Linear:
+        slopes, constant = self.separate(element)
+        numbers = tuple(map(self.number, slopes))
+        if not self.is_constant(constant) or any(number is None for number in numbers):
+            raise Unreadable(
+                "an index must be constant, or have rational slopes in shifted variables"
+            )
+        for number in numbers:
+            check_limit("exponent", number.height(), "the slope of an index")
+        return Linear(numbers, constant)
+
+    def integer_slopes(self, element: Element) -> tuple[Any, ...]:
+        """Of an element that is an integer wherever the shifted variables are; else empty."""
+        form = self.linear(element)
+        is_integer = all(c in ZZ for c in (*form.slopes, self.number(form.constant)))
+        return form.slopes if is_integer else ()
+
+    def element(self, form: Linear) -> Element:
+        return form.constant + sum(s * g.variable for s, g in zip(form.slopes, self.shifts))
+
+    def argument(self, element: Element) -> Element:
+        """The element, if it can be the argument of a special function."""
+        if not element.is_algebraic():
+            raise Unreadable("its argument must be an algebraic function")
+        for shift in self.shifts:
+            if self.depends(element, shift):
+                raise Unreadable(f"its argument must not depend on {shift.variable}")
+        return element
+
+    def write_rational(self, rational: Rational) -> Any:
+        return write_rational(rational, self.domain.meanings)
+
+    def write(self, element: Element) -> Any:
+        terms = [
+            self.write_rational(c).mul(*[f.formula(power) for f, power in monomial])
+            for monomial, c in element.terms.items()
+        ]
+        return SR.zero().add(*terms)
+
+
+def write_rational(rational: Rational, meanings: dict[str, Any]) -> Any:
+    """In factors, each with integer coefficients."""
+    scale, result = rational.ring.base_ring().one(), SR.one()
+    for p, exponent in [(rational.numerator, 1), *rational.factors.items()]:
+        if rational.ring.base_ring() is QQ and p:
+            content = p.content() * p.lc().sign()
+            p, scale = p / content, scale * content**exponent
+        result *= as_formula(p, meanings) ** exponent
+    return as_formula(scale) * result

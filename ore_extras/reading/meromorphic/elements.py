@@ -1,0 +1,204 @@
+"""
+The ring in which formulas are read: polynomials in *factors*, with rational coefficients.
+
+A factor is a function such as ``gamma(k + 1)`` or ``bessel_J(0, x)``. It knows its derivatives and
+shifts, and what its powers are. Every identity that is used holds for the functions themselves, on any
+branch. An identity that is missed can only make an order larger.
+"""
+
+from collections.abc import Iterable
+from functools import reduce
+from itertools import count
+from typing import Any
+
+from ...algebra.generators import Derivation, Generator, Shift, look_up
+from ...algebra.modules import collect
+from ...fields.elimination import Echelon
+from ...fields.factored import Rational
+from ...limits import check_limit
+
+_numbers = count()
+
+
+class NotInvertible(ArithmeticError):
+    """The reciprocal is not in the ring."""
+
+
+class Factor:
+    """The default is a function with natural powers. ``None`` is the power that gives 1."""
+
+    has_contiguous_relations = False
+    may_vanish = False
+
+    def __init__(self, ring: Any) -> None:
+        self.ring, self.number = ring, next(_numbers)
+        self._images: dict[Any, Element] = {}
+
+    def to_the(self, power: Any) -> "Element":
+        monomial = () if power is None else ((self, power),)
+        return Element(self.ring, {monomial: Rational(self.ring.one())})
+
+    def product(self, first: Any, second: Any) -> "Element":
+        return self.to_the(first + second or None)
+
+    def reciprocal(self, power: Any) -> "Element":
+        raise NotInvertible
+
+    def is_algebraic(self, power: Any) -> bool:
+        return False
+
+    def formula(self, power: Any) -> Any:
+        raise NotImplementedError
+
+    def image(self, power: Any, generator: Generator) -> "Element":
+        if (power, generator) not in self._images:
+            rule = look_up(generator, {Shift: self._shifted, Derivation: self._derivative})
+            self._images[power, generator] = rule(power, generator)
+        return self._images[power, generator]
+
+    def _shifted(self, power: Any, shift: Generator) -> "Element":
+        return self._own_shift(shift) if power == 1 else self.image(1, shift) ** power
+
+    def _derivative(self, power: Any, derivation: Generator) -> "Element":
+        if power == 1:
+            return self._own_derivative(derivation)
+        return self.image(1, derivation) * self.to_the(power - 1) * power
+
+    def _own_shift(self, shift: Generator) -> "Element":
+        raise NotImplementedError
+
+    def _own_derivative(self, derivation: Generator) -> "Element":
+        raise NotImplementedError
+
+
+Monomial = tuple[tuple[Factor, Any], ...]
+
+
+class Element:
+    """``terms`` maps monomials, with their factors in order, to nonzero coefficients."""
+
+    __slots__ = ("_key", "ring", "terms")
+
+    def __init__(self, ring: Any, terms: dict[Monomial, Rational]) -> None:
+        self.ring, self.terms = ring, terms
+        self._key: Any = None
+
+    @classmethod
+    def of(cls, coefficient: Rational) -> "Element":
+        return cls(coefficient.ring, {(): coefficient} if coefficient else {})
+
+    @classmethod
+    def sum(cls, ring: Any, elements: Iterable["Element"]) -> "Element":
+        return cls(ring, collect(term for element in elements for term in element.terms.items()))
+
+    def _coerce(self, value: Any) -> "Element":
+        if isinstance(value, Element):
+            return value
+        return Element.of(value if isinstance(value, Rational) else Rational(self.ring(value)))
+
+    def rational(self) -> Rational | None:
+        """The element as a rational function, if it is one."""
+        return self.terms.get((), Rational(self.ring.zero())) if self.terms.keys() <= {()} else None
+
+    def is_algebraic(self) -> bool:
+        return all(f.is_algebraic(power) for monomial in self.terms for f, power in monomial)
+
+    def key(self) -> Any:
+        if self._key is None:
+            self._key = frozenset((monomial, c.key()) for monomial, c in self.terms.items())
+        return self._key
+
+    def __hash__(self) -> int:
+        return hash(self.key())
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.key() == self._coerce(other).key())
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __neg__(self) -> "Element":
+        return Element(self.ring, {monomial: -c for monomial, c in self.terms.items()})
+
+    def __add__(self, other: Any) -> "Element":
+        return Element.sum(self.ring, [self, self._coerce(other)])
+
+    def __sub__(self, other: Any) -> "Element":
+        return self + -self._coerce(other)
+
+    def __mul__(self, other: Any) -> "Element":
+        other, terms = self._coerce(other), []
+        check_limit("terms", 100 * len(self.terms) * len(other.terms), "the work for one product")
+        for first, a in self.terms.items():
+            for second, b in other.terms.items():
+                terms += [(m, a * b * c) for m, c in self._product(first, second).items()]
+        return Element(self.ring, collect(terms))
+
+    def _product(self, first: Monomial, second: Monomial) -> dict[Monomial, Any]:
+        if not first or not second:
+            return {first or second: 1}
+        powers = dict(first)
+        shared = [f.product(powers.pop(f), power) for f, power in second if f in powers]
+        powers |= {f: power for f, power in second if all(f is not g for g, _ in first)}
+        monomial = tuple(sorted(powers.items(), key=lambda item: item[0].number))
+        rest = Element(self.ring, {monomial: Rational(self.ring.one())})
+        return reduce(Element.__mul__, shared, rest).terms
+
+    def __truediv__(self, other: Any) -> "Element":
+        return self * self._coerce(other) ** -1
+
+    def __pow__(self, exponent: int) -> "Element":
+        if (rational := self.rational()) is not None:
+            if exponent < 0 and not rational:
+                raise ZeroDivisionError
+            return Element.of(rational**exponent)
+        base, result = self._reciprocal() if exponent < 0 else self, self._coerce(1)
+        for bit in bin(abs(exponent))[2:]:
+            result = result * result * base if bit == "1" else result * result
+            check_limit("order", len(result.terms), "the number of independent terms in a power")
+        return result
+
+    def _reciprocal(self) -> "Element":
+        if len(self.terms) == 1:
+            ((monomial, coefficient),) = self.terms.items()
+            reciprocals = (f.reciprocal(power) for f, power in monomial)
+            return reduce(Element.__mul__, reciprocals, Element.of(coefficient**-1))
+        if not self.is_algebraic():
+            raise NotInvertible
+        return self.algebraic_reciprocal()
+
+    def algebraic_reciprocal(self) -> "Element":
+        """From the minimal polynomial."""
+        echelon, powers = Echelon(self.ring), [self._coerce(1)]
+        while True:
+            relation = echelon.add({m: c.fraction() for m, c in powers[-1].terms.items()})
+            if relation is not None:
+                break
+            check_limit("order", len(powers), "the degree of an algebraic function")
+            powers.append(powers[-1] * self)
+        if not relation[0]:
+            raise ZeroDivisionError
+        multiple = Element.sum(self.ring, (p * c for p, c in zip(powers, relation[1:])))
+        return multiple / -relation[0]
+
+    def image(self, generator: Generator) -> "Element":
+        """The shift or the derivative."""
+        rule = look_up(generator, {Shift: self._shifted_term, Derivation: self._leibniz_terms})
+        parts = []
+        for monomial, coefficient in self.terms.items():
+            images = [f.image(power, generator) for f, power in monomial]
+            parts += rule(monomial, coefficient, generator(coefficient), images)
+        return Element.sum(self.ring, parts)
+
+    def _shifted_term(
+        self, monomial: Monomial, coefficient: Rational, moved: Rational, images: list["Element"]
+    ) -> list["Element"]:
+        return [reduce(Element.__mul__, images, Element.of(moved))]
+
+    def _leibniz_terms(
+        self, monomial: Monomial, coefficient: Rational, moved: Rational, images: list["Element"]
+    ) -> list["Element"]:
+        return [Element(self.ring, {monomial: moved})] + [
+            Element(self.ring, {monomial[:i] + monomial[i + 1 :]: coefficient}) * image
+            for i, image in enumerate(images)
+        ]

@@ -1,0 +1,113 @@
+"""Gamma functions of arguments that are linear in the shifted variables."""
+
+from collections import defaultdict
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, factorial, gamma, gcd, pi
+
+from ...algebra.generators import Generator
+from ...errors import PoleError
+from ...fields.factored import Rational
+from ...limits import check_limit
+from .context import Context, Linear, Unreadable
+from .elements import Element, Factor
+from .powers import Powers
+
+
+def rising(start: Element, count: int) -> Element:
+    """``gamma(start + count) / gamma(start)``, in factors."""
+    check_limit("dispersion", abs(count), "the distance between two arguments of gamma")
+    top, bottom = start.terms[()].top(), start.terms[()].bottom()
+    unit, factors = start.ring.one(), dict[Any, int]()
+    for step in range(count) if count > 0 else range(count, 0):
+        linear = Rational.factored(top + step * bottom)
+        unit *= linear.numerator
+        for p, exponent in linear.factors.items():
+            factors[p] = factors.get(p, 0) + exponent
+    product = Rational(unit, factors) * Rational(bottom) ** -abs(count)
+    return Element.of(product if count >= 0 else product**-1)
+
+
+class Gamma(Factor):
+    def __init__(self, gammas: "Gammas", form: Linear) -> None:
+        super().__init__(form.constant.ring)
+        self.gammas, self.form, self.argument = gammas, form, gammas.context.element(form)
+
+    def reciprocal(self, power: int) -> Element:
+        return self.to_the(-power)
+
+    def formula(self, power: int) -> Any:
+        context = self.gammas.context
+        offset = context.number(self.form.constant)
+        if offset is not None and offset in ZZ and all(slope in ZZ for slope in self.form.slopes):
+            return factorial(context.write(self.argument - 1)) ** power
+        return gamma(context.write(self.argument)) ** power
+
+    def _derivative(self, power: int, derivation: Generator) -> Element:
+        return self.argument * 0
+
+    def _shifted(self, power: int, shift: Generator) -> Element:
+        slope = self.form.slopes[self.gammas.context.shifts.index(shift)]
+        if slope in ZZ:
+            return self.to_the(power) * rising(self.argument, int(slope)) ** power
+        return self.gammas.of(self.argument + slope) ** power
+
+
+class Gammas:
+    """
+    The first argument that is met stands for all that differ from it by an integer.
+
+    With ``units``, the formulas of Gauss and Euler also bring arguments to one slope for each direction.
+    That shows more terms to be alike, at the price of constants such as ``pi``.
+    """
+
+    def __init__(self, context: Context, powers: Powers, units: dict[Any, Any]) -> None:
+        self.context, self.powers, self.units = context, powers, units
+        self.known: dict[Linear, tuple[Gamma, int]] = {}
+
+    def of(self, argument: Element) -> Element:
+        context = self.context
+        if context.is_constant(argument):
+            if (number := context.number(argument)) is not None and number in ZZ and number <= 0:
+                raise PoleError(f"the formula holds gamma({number}), which is infinite")
+            return context.rational(gamma(context.write(argument)))
+        if not any(context.depends(argument, shift) for shift in context.shifts):
+            raise Unreadable("gamma satisfies no linear differential equation")
+        form = context.linear(argument)
+        if self.units and (rewritten := self._with_standard_slope(argument, form)) is not None:
+            return rewritten
+        family, position = form.split()
+        if family not in self.known:
+            self.known[family] = Gamma(self, form), position
+        factor, origin = self.known[family]
+        return factor.to_the(1) * rising(factor.argument, position - origin)
+
+    def _with_standard_slope(self, argument: Element, form: Linear) -> Element | None:
+        direction, slope = _direction(form.slopes)
+        if direction not in self.units:
+            return None
+        context, offset = self.context, self.context.number(form.constant)
+        if slope < 0 and all(s in ZZ for s in form.slopes) and (offset is None or offset not in ZZ):
+            constant = self.of(form.constant) * self.of(-form.constant + 1)
+            sign = self.powers.power(SR(-1), argument - form.constant)
+            return constant * sign / self.of(-argument + 1)
+        size = ZZ(abs(slope) / self.units[direction])
+        check_limit("exponent", size, "the ratio of the slopes in two gamma functions")
+        if size == 1:
+            return None
+        parts = context.product(self.of((argument + j) / size) for j in range(size))
+        scale = context.rational((2 * pi) ** ((1 - size) / 2))
+        return parts * scale * self.powers.power(SR(size), argument - QQ((1, 2)))
+
+    def common_slopes(self) -> dict[Any, Any]:
+        """The ``units`` that could make a difference."""
+        slopes = defaultdict(list)
+        for family in self.known:
+            direction, slope = _direction(family.slopes)
+            slopes[direction].append(slope)
+        return {direction: gcd(found) for direction, found in slopes.items() if len(set(found)) > 1}
+
+
+def _direction(slopes: tuple[Any, ...]) -> tuple[tuple[Any, ...], Any]:
+    first = next(filter(None, slopes))
+    return tuple(slope / first for slope in slopes), first

@@ -1,0 +1,148 @@
+"""
+Guards against relations that the reader does not know.
+
+An answer holds in spite of such a relation, unless it divides by zero. "There is none" does not.
+Floats serve only to refuse: they never become part of an answer.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from sage.all import SR
+from sage.structure.element import Expression
+
+from ...algebra.modules import Vector
+from ...constants.balls import enclosure, sample_points
+from ...constants.policy import doubtful
+from ...constants.polynomials import coefficient_formulas, root_balls, zero_test_at
+from ...constants.zero import zero_test
+from ...errors import UnsupportedError
+from ...expressions.nodes import as_power, brief, is_sum, name_of, rational_in
+from ...fields.factored import Rational
+from .elements import Element
+from .gammas import Gamma
+from .powers import Geometric
+
+
+def related(constants: Iterable[Expression]) -> str:
+    """The reason for a refusal."""
+    names = brief(", ".join(map(str, constants)))
+    return f"{names} may be related, or simpler than written; write it with fewer constants"
+
+
+def _seems_zero(formula: Expression) -> bool:
+    """For a divisor. A function of which there are no balls is judged by Sage's floats."""
+    if (verdict := zero_test(formula)) is not None:
+        return verdict
+    point = sample_points([formula])[0]
+    if enclosure(formula, 128, point) is not None:
+        return True
+    values = {SR.symbol(name): c for name, c in point.items()}
+    try:
+        terms = [
+            t.subs(values).n(250) for t in (formula.operands() if is_sum(formula) else [formula])
+        ]
+        return bool(abs(sum(terms)) <= sum(map(abs, terms)) / 10**40)
+    except ZeroDivisionError:
+        return True
+    except (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError):
+        return False
+
+
+def may_vanish(polynomial: Any, meanings: dict[str, Any]) -> bool:
+    """Whether a flat polynomial is unfit to divide by, at the values of its constants."""
+    return all(map(_seems_zero, coefficient_formulas(polynomial, meanings)))
+
+
+def check_nonzero(polynomials: Iterable[Any], meanings: dict[str, Any]) -> None:
+    """Refuse to divide by a flat polynomial that may vanish at the values of its constants."""
+    if not meanings or not doubtful(polynomials := list(polynomials), meanings):
+        return
+    for p in dict.fromkeys(polynomials):
+        if may_vanish(p, meanings) and (constants := doubtful([p], meanings)):
+            raise UnsupportedError(f"a divisor may be zero, since {related(constants)}")
+
+
+def may_be_infinite(formula: Expression) -> bool:
+    """Whether a divisor in it may be zero, or a gamma function at a pole."""
+    power, operands = as_power(formula), formula.operands()
+    if power and (rational_in(power[1]) or 0) < 0 and _seems_zero(power[0]):
+        return True
+    if (name_of(formula), len(operands)) == ("gamma", 1):
+        point = sample_points([formula])[0]
+        if (
+            enclosure(formula, 256, point) is None
+            and enclosure(operands[0], 256, point) is not None
+        ):
+            return True
+    return any(map(may_be_infinite, operands))
+
+
+def essential_polynomials(reading: Any) -> list[Any]:
+    """Those of the matrices and of the vector, apart from constant factors of its entries."""
+    rows = [row for matrix in reading.module.matrices.values() for row in matrix.values()]
+    entries = [p for c in reading.vector.values() for p in c.split().factors]
+    if len(reading.vector) == 1 or all(len(row) == 1 for row in rows):
+        entries = [p for p in entries if any(p.degrees()[: len(reading.generators)])]
+    return [*entries, *(p for row in rows for c in row.values() for p in c.polynomials())]
+
+
+def _undecided(question: str, reason: str) -> UnsupportedError:
+    return UnsupportedError(f"whether {question} cannot be decided, since {reason}")
+
+
+def check_independent(reading: Any, indices: Iterable[int], question: str) -> None:
+    """Refuse to answer "no" if constants may be related, or these basis functions alike."""
+    context, seen = reading.context, dict[Any, int]()
+    meanings = context.domain.meanings
+    if doubtful([context.ring.gen(i) for i in range(context.ring.ngens())], meanings):
+        if constants := doubtful(essential_polynomials(reading), meanings):
+            raise _undecided(question, related(constants))
+        for p in {p for c in reading.vector.values() for p in c.split().factors}:
+            if zero_test_at(p, meanings) is not False and (constants := doubtful([p], meanings)):
+                raise _undecided(question, related(constants))
+    for index in indices:
+        if (other := seen.setdefault(_likeness(reading, index), index)) != index:
+            one = Rational(context.ring.one())
+            first, second = (brief(reading.write({i: one})) for i in (other, index))
+            reason = f"{first} and {second} may be alike; write them with the same functions"
+            raise _undecided(question, reason)
+
+
+def _likeness(reading: Any, index: int) -> Any:
+    """Equal for two basis functions whose quotient shifts as a rational function does."""
+    context, monomial = reading.context, reading.basis[index]
+    rows = [reading.module.matrices[generator][index] for generator in reading.generators]
+    is_term = all(row.keys() <= {index} for row in rows) and len(context.shifts) == len(rows)
+    part = tuple(item for item in monomial if is_term or isinstance(item[0], Gamma | Geometric))
+    key: list[Any] = [tuple(item for item in monomial if item not in part)]
+    for shift in context.shifts:
+        image = Element(context.ring, {part: Rational(context.ring.one())}).image(shift)
+        if image.terms.keys() != {part}:
+            return index
+        ratio, classes = image.terms[part].split(), Counter[Any]()
+        for p, exponent in ratio.factors.items():
+            classes[shift.orbit_of(p)[0] if p.degree(shift.variable) > 0 else p] += exponent
+        key += [ratio.numerator, frozenset(item for item in classes.items() if item[1])]
+    return tuple(key)
+
+
+def check_pole(reading: Any, vector: Vector, pole: Any, question: str) -> None:
+    """Refuse to answer "no" if the terms with the highest power of this pole may cancel there."""
+    order = max(c.poles().get(pole, 0) for c in vector.values())
+    scale = Rational(pole.parent().one(), {pole: order})
+    residue = {i: c * scale for i, c in vector.items() if c.poles().get(pole) == order}
+    check_independent(reading, residue, question)
+    if len(residue) == 1 and not any(f.may_vanish for i in residue for f, _ in reading.basis[i]):
+        return
+    context = reading.context
+    terms = [context.write_rational(c) * f for c, f in reading.terms(residue)]
+    k, equation = context.domain.write(context.ring.gen(0)), context.domain.write(pole)
+    total = SR.zero().add(*terms)
+    point = dict(sample_points([total, equation])[0])
+    point |= {str(shift.variable): 23 for shift in context.shifts}
+    roots = root_balls(equation.expand().list(k), point) or []
+    balls = (enclosure(total, 256, point | {str(k): root}) for root in roots)
+    if all(ball is None or ball.contains_zero() for ball in balls):
+        raise _undecided(question, f"{brief(total)} may be zero where {brief(equation)} is")

@@ -1,0 +1,325 @@
+"""Reads a formula as a vector in a space of functions on which given shifts and derivations act."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import islice, product
+from typing import Any
+
+from sage.all import SR, ZZ, exp, factorial, log, stirling_number2
+from sage.structure.element import Expression
+
+from ...algebra.generators import Generator
+from ...algebra.modules import Module, Vector
+from ...constants.domain import Domain, MissingConstant, NotRationalError, as_formula
+from ...constants.keys import key_of
+from ...constants.policy import reduced_domain
+from ...errors import InputError, InputTypeError, PoleError, UnsupportedError
+from ...expressions.nodes import (
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    name_of,
+    names_in,
+    rational_in,
+    variable_name,
+)
+from ...functions.logarithms import logarithm_of, split_logarithms
+from ...functions.table import ROWS, SYNONYMS
+from ...limits import check_limit
+from .context import DEGENERATE, Context, Unreadable
+from .elements import Element, Monomial, NotInvertible
+from .gammas import Gammas
+from .hypergeometric_series import HypergeometricSeries
+from .independence import check_nonzero
+from .powers import Powers, Root
+from .special import Specials
+
+
+class _FunctionReader(Context):
+    def __init__(
+        self,
+        domain: Domain,
+        generators: Sequence[Generator],
+        units: dict[Any, Any],
+        joins_waves: bool,
+    ) -> None:
+        super().__init__(domain, generators)
+        self.powers, self.specials = Powers(self), Specials(self)
+        self.gammas, self.series = Gammas(self, self.powers, units), HypergeometricSeries(self)
+        self.roots: dict[str, Element] = {}
+        self._rewriting, self._waves, self._joins_waves = 0, 0, joins_waves
+
+    def add_root(self, name: str, polynomial: Any) -> None:
+        symbol = SR.symbol(name)
+        polynomial = polynomial.numerator() if not polynomial.is_polynomial(symbol) else polynomial
+        if not polynomial.is_polynomial(symbol) or name in self.names:
+            raise InputError(
+                f"root_of needs a polynomial in a new variable, not {name}: {polynomial}"
+            )
+        check_limit("order", polynomial.degree(symbol), f"the degree of the polynomial for {name}")
+        try:
+            coefficients = [
+                self.argument(self.read(SR(c))) for c in polynomial.expand().list(symbol)
+            ]
+        except Unreadable as reason:
+            raise UnsupportedError(f"the root {name} cannot be used: {reason}") from None
+        while coefficients and not coefficients[-1]:
+            coefficients.pop()
+        if len(coefficients) < 2:
+            raise InputError(
+                f"the polynomial {brief(polynomial)} does not have the variable {name}"
+            )
+        self.roots[name] = Root(symbol, coefficients).of(1)
+        self.names.add(name)
+
+    def read(self, formula: Any) -> Element:
+        try:
+            return self._read(formula)
+        except (Unreadable, NotInvertible) as reason:
+            if self._rewriting:  # the message is to name what the user wrote
+                raise
+            why = str(reason) or "only an algebraic or a hyperexponential function has a reciprocal"
+            raise UnsupportedError(
+                f"{brief(formula)} is not D-finite, or not known: {why}"
+            ) from None
+        except ZeroDivisionError as error:
+            if isinstance(error, PoleError):
+                raise
+            raise PoleError(f"{brief(formula)} divides by zero, on some branch at least") from None
+
+    def _read(self, formula: Any) -> Element:
+        names = names_in(formula)
+        if not names & self.names or (
+            not names & self.roots.keys() and (is_sum(formula) or formula.is_symbol())
+        ):
+            try:
+                return self.rational(formula)
+            except NotRationalError:
+                pass
+        if formula.is_symbol():
+            return self.roots[str(formula)]
+        if is_sum(formula):
+            return Element.sum(self.ring, [self.read(term) for term in formula.operands()])
+        if is_product(formula):
+            return self.product(self.read(factor) for factor in formula.operands())
+        if power := as_power(formula):
+            base, exponent = power
+            if (found := self._with_logarithms(formula, base, exponent)) is not None:
+                return found
+            if formula.operator() is exp:
+                return self.powers.power(base, self.read(exponent))
+            return self._power(base, exponent, formula)
+        return self._read_function(name_of(formula), formula.operands())
+
+    def _power(self, base: Expression, exponent: Expression, formula: Expression) -> Element:
+        if (number := rational_in(exponent)) is None or number not in ZZ:
+            return self.powers.power(base, self.read(exponent))
+        check_limit("exponent", abs(number), f"the exponent in {brief(formula)}")
+        return self.read(base) ** int(number)
+
+    def _with_logarithms(
+        self, formula: Expression, base: Expression, exponent: Expression
+    ) -> Element | None:
+        """A power of a constant, if its exponent has logarithms or inverse functions."""
+        if exponent.is_numeric() or names_in(base) & self.names or base.is_trivial_zero():
+            return None
+        pairs, rest = split_logarithms(exponent, lambda f: bool(names_in(f) & self.names))
+        is_natural = formula.operator() is exp
+        if is_natural and self._waves:
+            constants, _ = split_logarithms(rest, lambda f: name_of(f) != "log")
+            for function, multiplier in constants:
+                if self._is_polynomial_wave(function, multiplier):
+                    pairs.append((function, multiplier))
+                    rest = (rest - function * multiplier).expand()
+        if not pairs:
+            return None
+        factors = [self.powers.power(base, self.read(rest))]
+        for function, multiplier in pairs:
+            multiplier = multiplier if is_natural else multiplier * log(base)
+            if name_of(function) == "log":
+                factors.append(self._power(function.operands()[0], multiplier, formula))
+            else:
+                factors.append(self.powers.of_inverse(function, multiplier))
+        return self.product(factors)
+
+    def _is_polynomial_wave(self, function: Expression, multiplier: Expression) -> bool:
+        """Whether it is like ``cos(n*arccos(a))``, whose recurrence needs no new constant."""
+        (z,), names = function.operands(), names_in(multiplier) & self.names
+        if not _is_rational(z) or not names or names - {str(s.variable) for s in self.shifts}:
+            return False
+        # The cosine of an odd multiple of an arcsine has a root, which would double the order.
+        is_sine = name_of(function) in ("arcsin", "arccsc", "arcsinh", "arccsch")
+        step = logarithm_of(function)[0] * (2 if is_sine and names_in(z) else 1)
+        slopes = (self.shifted(multiplier, shift) - multiplier for shift in self.shifts)
+        return all(rational_in((slope / step).expand()) in ZZ for slope in slopes)
+
+    def _read_function(self, name: str, operands: list[Any]) -> Element:
+        if name == "binomial" and self.shifts:
+            # With a negative top, its gamma functions would all be at poles.
+            top, bottom = operands
+            falling, rising = (self.integer_slopes(self.read(o)) for o in operands)
+            if any(falling) and max(falling) <= 0 and rising and min(rising) >= 0:
+                sign = self.read((-1) ** bottom)
+                return sign * self._read_function(name, [bottom - top - 1, bottom])
+        if name == "polylog" and (order := rational_in(operands[0])) in ZZ and order <= 0:
+            check_limit("exponent", -order, "the order of a polylogarithm")
+            z, weights = operands[1], enumerate(range(1, 2 - order))
+            terms = (
+                factorial(i) * stirling_number2(1 - order, j) * (z / (1 - z)) ** j
+                for i, j in weights
+            )
+            return self.read(sum(terms))
+        if name == "gamma" and len(operands) == 1:
+            return self.gammas.of(self.read(operands[0]))
+        if name == "hypergeometric":
+            return self.series.of(*operands)
+        if (name, len(operands)) in ROWS:
+            return self.specials.of(ROWS[name, len(operands)], operands)
+        if name not in SYNONYMS:
+            raise Unreadable("the manual lists the functions that are")
+        is_wave = self._joins_waves and name in ("sin", "cos", "sinh", "cosh")
+        self._rewriting, self._waves = self._rewriting + 1, self._waves + is_wave
+        try:
+            return self.read(SYNONYMS[name][1](*operands))
+        finally:
+            self._rewriting, self._waves = self._rewriting - 1, self._waves - is_wave
+
+
+def _is_rational(formula: Expression) -> bool:
+    """In its variables, with rational coefficients."""
+    if is_sum(formula) or is_product(formula):
+        return all(map(_is_rational, formula.operands()))
+    if formula.operator() is not exp and (power := as_power(formula)):
+        return rational_in(power[1]) in ZZ and _is_rational(power[0])
+    return formula.is_symbol() or rational_in(formula) is not None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The formula is ``sum(vector[i] * basis[i])``, and ``module`` has the action on the basis."""
+
+    context: Context
+    module: Module
+    vector: Vector
+    basis: list[Monomial]
+    spellings: dict[int, tuple[Any, Any]]
+
+    @property
+    def generators(self) -> list[Generator]:
+        return self.context.generators
+
+    def terms(self, vector: Vector) -> list[tuple[Any, Any]]:
+        """Pairs (``Rational``, formula) whose products add up to the vector."""
+        pairs = []
+        for index, coefficient in vector.items():
+            if index in self.spellings:
+                scale, formula = self.spellings[index]
+                pairs.append(((coefficient / scale).cancelled(), formula))
+            else:
+                factors = [factor.formula(power) for factor, power in self.basis[index]]
+                pairs.append((coefficient, SR.one().mul(*factors)))
+        return pairs
+
+    def write(self, vector: Vector) -> Any:
+        return SR.zero().add(*(self.context.write_rational(c) * f for c, f in self.terms(vector)))
+
+
+def read_function(
+    formula: Any,
+    generators: Sequence[Generator],
+    root_of: Mapping[Any, Any] | None = None,
+    spell: bool = False,
+) -> Reading:
+    """
+    Read a formula as a function on which these generators act.
+
+    With ``spell``, results are written with the formula's own factors where that is possible, and
+    ``cos(n*arccos(a))`` stays a sum of two hypergeometric terms.
+    """
+    if root_of is not None and not isinstance(root_of, Mapping):
+        raise InputTypeError(f"root_of must be a dictionary such as {{y: P}}, not {brief(root_of)}")
+    formula = as_formula(formula)
+    roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
+    symbols = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
+    values, units = list(symbols), dict[Any, Any]()
+    while True:
+        domain = reduced_domain(values, [g.name for g in generators])
+        reader = _FunctionReader(domain, generators, units, joins_waves=not spell)
+        try:
+            for name in _in_order(roots):
+                reader.add_root(name, roots[name])
+            element = reader.read(formula)
+            if units or len(element.terms) < 2 or not (units := reader.gammas.common_slopes()):
+                return _closure(reader, element, _kernels(formula, reader.names) if spell else [])
+        except MissingConstant as missing:
+            values += missing.args
+            check_limit("order", len(values), "the number of constants in the formula")
+        except Unreadable as reason:
+            raise UnsupportedError(
+                f"{brief(formula)} is not D-finite, or not known: {reason}"
+            ) from None
+
+
+def _in_order(roots: dict[str, Any]) -> list[str]:
+    """Each root after those that its polynomial holds."""
+    needs = {name: sorted(names_in(P) & roots.keys() - {name}) for name, P in roots.items()}
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError:
+        raise InputError("the polynomials of root_of define their roots by one another") from None
+
+
+def _closure(reader: _FunctionReader, element: Element, kernels: list[Any]) -> Reading:
+    basis = list(element.terms)
+    places = {monomial: index for index, monomial in enumerate(basis)}
+    matrices: dict[Generator, dict[Any, Vector]] = {g: {} for g in reader.generators}
+    for index, monomial in enumerate(basis):
+        check_limit("order", len(basis), "the dimension of the space of functions")
+        for generator, matrix in matrices.items():
+            image = Element(reader.ring, {monomial: reader.one.terms[()]}).image(generator)
+            for found in image.terms:
+                if places.setdefault(found, len(basis)) == len(basis):
+                    basis.append(found)
+            matrix[index] = {places[found]: c for found, c in image.terms.items()}
+    _check_commutation(reader, basis)
+    spellings = {}
+    for kernel in reversed(kernels):
+        terms = reader.read(kernel).terms
+        if len(terms) == 1 and (monomial := next(iter(terms))) and monomial in places:
+            spellings[places[monomial]] = terms[monomial], kernel
+    vector = {places[monomial]: c for monomial, c in element.terms.items()}
+    rows = [vector, *(row for matrix in matrices.values() for row in matrix.values())]
+    poles = (p for row in rows for c in row.values() for p in c.poles())
+    check_nonzero(poles, reader.domain.meanings)
+    return Reading(reader, Module(matrices), vector, basis, spellings)
+
+
+def _check_commutation(reader: _FunctionReader, basis: list[Monomial]) -> None:
+    """Where contiguous relations degenerate, the functions that are kept can be dependent."""
+    if not reader.shifts or len(reader.generators) < 2:
+        return
+    first, second = reader.generators
+    for factor in dict.fromkeys(factor for monomial in basis for factor, _ in monomial):
+        if factor.has_contiguous_relations and (
+            factor.image(1, first).image(second) != factor.image(1, second).image(first)
+        ):
+            raise UnsupportedError(f"{brief(factor.formula(1))} is not supported: {DEGENERATE}")
+
+
+def _kernels(formula: Any, names: set[str]) -> list[Any]:
+    """Some of the terms of the expanded formula, without their rational factors."""
+    if formula.is_symbol() or not names_in(formula) & names:
+        return [SR.one()]
+    if is_sum(formula) or is_product(formula):
+        choices = [_kernels(operand, names) for operand in formula.operands()]
+        if is_sum(formula):
+            return list(
+                {key_of(kernel): kernel for choice in choices for kernel in choice}.values()
+            )
+        return [SR.one().mul(*factors) for factors in islice(product(*choices), 100)]
+    power = as_power(formula)
+    if power and formula.operator() is not exp and power[1].is_numeric() and power[1].is_integer():
+        return [kernel ** power[1] for kernel in _kernels(power[0], names)]
+    return [formula]

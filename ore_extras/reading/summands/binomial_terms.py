@@ -1,0 +1,112 @@
+"""Reads a summand as a combination of products of binomials and powers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sage.all import SR, ZZ
+
+from ...constants.keys import key_of
+from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ...limits import check_limit
+
+# The integer coefficients of the indices, and last the constant.
+Affine = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class BinomialTerm:
+    """A polynomial in the indices, times binomials, times powers of constants."""
+
+    coefficient: Any
+    binomials: tuple[tuple[Affine, Affine], ...] = ()
+    powers: tuple[tuple[Any, Affine], ...] = ()
+
+    def __mul__(self, other: "BinomialTerm") -> "BinomialTerm":
+        return BinomialTerm(
+            self.coefficient * other.coefficient,
+            tuple(sorted(self.binomials + other.binomials)),
+            self.powers + other.powers,
+        )
+
+
+def affine_form(formula: Any, indices: Sequence[str]) -> Affine | None:
+    """The formula as an integer combination of the indices and 1, if it is one."""
+    split = _slopes(formula, indices)
+    constant = split and rational_in(split[1])
+    return (*split[0], int(constant)) if split and constant is not None and constant in ZZ else None
+
+
+def binomial_terms(formula: Any, indices: Sequence[str]) -> list[BinomialTerm] | None:
+    """The terms whose sum is the formula at all integers; ``None`` if it is not of this kind."""
+    if formula.is_symbol() or not names_in(formula) & set(indices):
+        return [BinomialTerm(formula)]
+    if is_sum(formula) or is_product(formula):
+        parts = []
+        for operand in formula.operands():
+            if (terms := binomial_terms(operand, indices)) is None:
+                return None
+            parts.append(terms)
+        return (
+            _merged([t for terms in parts for t in terms]) if is_sum(formula) else _product(parts)
+        )
+    if power := as_power(formula):
+        return _power(*power, indices)
+    if name_of(formula) == "binomial":
+        upper, lower = (affine_form(operand, indices) for operand in formula.operands())
+        return [BinomialTerm(SR.one(), ((upper, lower),))] if upper and lower else None
+    return None
+
+
+def _slopes(formula: Any, indices: Sequence[str]) -> tuple[list[int], Any] | None:
+    """The integer coefficients of the indices, and the rest, which is free of them."""
+    rest, slopes = formula.expand(), []
+    symbols = {str(v): v for v in rest.variables()}
+    for name in indices:
+        slope = rational_in(rest.coefficient(symbols[name], 1)) if name in symbols else ZZ.zero()
+        if slope is None or slope not in ZZ:
+            return None
+        check_limit("exponent", abs(slope), f"the coefficient of {name} in {brief(formula)}")
+        slopes.append(int(slope))
+        rest -= slope * symbols.get(name, 0)
+    return None if names_in(rest) & set(indices) else (slopes, rest)
+
+
+def _power(base: Any, exponent: Any, indices: Sequence[str]) -> list[BinomialTerm] | None:
+    if not names_in(base) & set(indices):
+        split = _slopes(exponent, indices)
+        if split is None or base.is_trivial_zero():
+            return None
+        return [BinomialTerm(base ** split[1], (), ((base, (*split[0], 0)),))]
+    count, terms = rational_in(exponent), binomial_terms(base, indices)
+    if terms is None or count is None or count not in ZZ:
+        return None
+    check_limit("exponent", abs(count), f"the exponent of {brief(base)}")
+    if count < 0:
+        term = terms[0]
+        if len(terms) > 1 or term.binomials or names_in(term.coefficient) & set(indices):
+            return None
+        powers = tuple((b, tuple(-slope for slope in form)) for b, form in term.powers)
+        terms = [BinomialTerm(1 / term.coefficient, (), powers)]
+    return _product([terms] * abs(int(count)))
+
+
+def _product(parts: list[list[BinomialTerm]]) -> list[BinomialTerm]:
+    total = [BinomialTerm(SR.one())]
+    for terms in parts:
+        check_limit("order", len(total) * len(terms), "the number of terms in the summand")
+        total = _merged([a * b for a in total for b in terms])
+    return total
+
+
+def _merged(terms: list[BinomialTerm]) -> list[BinomialTerm]:
+    merged: dict[Any, BinomialTerm] = {}
+    for term in terms:
+        powers = Counter((key_of(base), form) for base, form in term.powers)
+        key = term.binomials, frozenset(powers.items())
+        coefficient = (
+            term.coefficient + merged[key].coefficient if key in merged else term.coefficient
+        )
+        merged[key] = BinomialTerm(coefficient, term.binomials, term.powers)
+    return list(merged.values())

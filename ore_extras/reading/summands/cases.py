@@ -1,0 +1,98 @@
+"""Splits a formula with ``abs``, ``floor``, ``max_symbolic`` and the like into plain cases."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+from sage.all import QQ, SR, ZZ
+
+from ...expressions.held import RANGED
+from ...expressions.nodes import as_power, is_product, names_in, rational_in
+from ...expressions.polyhedra import Conditions, Form
+from ...expressions.scope import NeedsResidues, Scope, head_of
+
+ROUNDINGS = ("floor", "ceil")
+PIECEWISE = (*ROUNDINGS, "abs", "min", "max", "sgn", "unit_step", "kronecker_delta")
+
+
+def cases(formula: Any, scope: Scope) -> Iterator[Scope]:
+    """The parts of the scope, in each of which all these functions are affine."""
+    node = _innermost(formula, scope, ())
+    if node is None:
+        yield scope
+        return
+    for value, conditions in _branches(node, scope):
+        if scope.allows(*conditions):
+            chosen = replace(scope, choices=(*scope.choices, (node, SR(value))))
+            yield from cases(formula, chosen.where(*conditions))
+
+
+def _innermost(formula: Any, scope: Scope, hidden: Collection[str]) -> Any:
+    """One such node that has no open one below it, and no index of a sum inside the scope."""
+    head, operands = head_of(formula), formula.operands()
+    parts = [(operand, hidden) for operand in operands]
+    if head in RANGED:
+        ends = [end.operands()[0] if head_of(end) in ROUNDINGS else end for end in operands[2:]]
+        parts = [(end, hidden) for end in ends]
+        if str(operands[1]) not in scope.indices:
+            parts.append((operands[0], {*hidden, str(operands[1])}))
+    for part, names in parts:
+        if (node := _innermost(part, scope, names)) is not None:
+            return node
+    if head in PIECEWISE and scope.varies(formula) and names_in(formula).isdisjoint(hidden):
+        return (
+            None if any(formula.is_trivially_equal(node) for node, _ in scope.choices) else formula
+        )
+    return None
+
+
+def _branches(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
+    head, operands = head_of(node), node.operands()
+    if head in ("min", "max"):
+        sign, branches = 1 if head == "max" else -1, []
+        for i, winner in enumerate(operands):
+            leads = [scope.fraction(sign * (winner - other), node)[0] for other in operands]
+            branches.append((winner, tuple(lead - (j < i) for j, lead in enumerate(leads))))
+        return branches
+    if head == "abs" and scope.affine(operands[0]) is None:
+        return _signs(node, scope)
+    argument = operands[0] - operands[1] if head == "kronecker_delta" else operands[0]
+    form, scale = scope.fraction(argument, node)
+    if head in ROUNDINGS:
+        for name, slope in form.slopes:
+            if slope % scale:
+                raise NeedsResidues(name, (QQ(slope) / scale).denominator())
+        offset = QQ(form.constant) / scale
+        return [(argument - offset + (offset.floor() if head == "floor" else offset.ceil()), ())]
+    if head in ("abs", "unit_step"):
+        values = (argument, -argument) if head == "abs" else (1, 0)
+        return [(values[0], (form,)), (values[1], (~form,))]
+    below, at, above = (-1, 0, 1) if head == "sgn" else (0, 1, 0)
+    return [(below, (~form,)), (at, (form, -form)), (above, (form - 1,))]
+
+
+def _signs(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
+    """For the absolute value of a product of linear factors."""
+    argument = node.operands()[0]
+    branches: list[tuple[Any, Conditions]] = [(argument, ())]
+    factored = argument.factor() if argument.is_rational_expression() else argument
+    for factor in factored.operands() if is_product(factored) else [factored]:
+        base, exponent = as_power(factor) or (factor, SR.one())
+        if rational_in(exponent) is None or rational_in(exponent) not in ZZ:
+            base, exponent = factor, 1
+        form = scope.fraction(base, node)[0]
+        if ZZ(exponent) % 2:
+            sides = ((1, form), (-1, ~form))
+            branches = [(s * value, (*known, c)) for value, known in branches for s, c in sides]
+    return branches
+
+
+def end_condition(index: Form, end: Any, sign: int, scope: Scope, whole: Any) -> Conditions:
+    """``index >= end`` for the sign 1, and ``index <= end`` for the sign -1."""
+    if end.is_infinity():
+        is_open = end.is_negative_infinity() if sign > 0 else end.is_positive_infinity()
+        return () if is_open else (Form((), -1),)
+    head = head_of(end)
+    form, scale = scope.fraction(end.operands()[0] if head in ROUNDINGS else end, whole)
+    slack = scale - 1 if head == ("floor" if sign > 0 else "ceil") else 0
+    return ((index * scale - form) * sign + slack,)

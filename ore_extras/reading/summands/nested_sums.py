@@ -1,0 +1,43 @@
+"""Held sums, multiplied out into multiple sums."""
+
+from itertools import product
+from typing import Any
+
+from sage.all import SR, ZZ, prod
+
+from ...expressions.held import substituted
+from ...expressions.nodes import as_power, is_product, is_sum, rational_in
+from ...expressions.scope import head_of
+from ...fields.numbers import unused_name
+
+# A summand, and its ranges from the outermost in.
+MultipleSum = tuple[Any, list[tuple[Any, Any, Any]]]
+
+
+def has_sum(formula: Any) -> bool:
+    return head_of(formula) == "sum" or any(map(has_sum, formula.operands()))
+
+
+def factors_of(formula: Any) -> list[Any]:
+    """The factors of a product or a natural power; else the formula alone."""
+    power = as_power(formula)
+    exponent = power and rational_in(power[1])
+    if power and exponent and exponent in ZZ and exponent > 1:
+        return [power[0]] * int(exponent)
+    return formula.operands() if is_product(formula) else [formula]
+
+
+def multiple_sums(formula: Any, taken: set[str]) -> list[MultipleSum]:
+    """Sums that add up to the formula. Their indices get new names, which are added to ``taken``."""
+    if head_of(formula) == "sum":
+        summand, variable, lower, upper = formula.operands()
+        name = unused_name(str(variable), taken)
+        taken.add(name)
+        inner = multiple_sums(substituted(summand, [(variable, SR.symbol(name))]), taken)
+        return [(f, [(SR.symbol(name), lower, upper), *ranges]) for f, ranges in inner]
+    if has_sum(formula) and is_sum(formula):
+        return [part for term in formula.operands() for part in multiple_sums(term, taken)]
+    if has_sum(formula) and len(factors := factors_of(formula)) > 1:
+        choices = product(*[multiple_sums(factor, taken) for factor in factors])
+        return [(prod(f for f, _ in c), [r for _, ranges in c for r in ranges]) for c in choices]
+    return [(formula, [])]

@@ -1,0 +1,73 @@
+"""The products into which a summand is read, each on its polyhedron."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sage.all import SR
+
+from ...constants.keys import key_of
+from ...expressions.polyhedra import Conditions, Form, tidy
+from ...functions.summand_functions import Tabulated
+
+ZERO, ONE = SR.zero(), SR.one()
+
+
+@dataclass(frozen=True)
+class Product:
+    """
+    A rational ``coefficient`` times the other factors, summed over the variables ``summed``.
+
+    ``powers`` are pairs (base, variable). A triple ``(form, rest, e)`` in ``gammas`` is the power
+    ``e`` of ``gamma(form)`` if ``rest`` is zero, and else of ``gamma(rest + form)/gamma(rest)``.
+    """
+
+    coefficient: Any = ONE
+    conditions: Conditions = ()
+    powers: tuple[tuple[Any, str], ...] = ()
+    gammas: tuple[tuple[Form, Any, int], ...] = ()
+    values: tuple[tuple[Tabulated, Form], ...] = ()
+    summed: tuple[str, ...] = ()
+
+    def __mul__(self, other: "Product") -> "Product":
+        return Product(
+            self.coefficient * other.coefficient,
+            tidy(self.conditions + other.conditions),
+            self.powers + other.powers,
+            self.gammas + other.gammas,
+            self.values + other.values,
+            self.summed + other.summed,
+        )
+
+
+def sign_power(form: Form, exponent: int) -> Product:
+    """``(-1)^(form * exponent)``."""
+    odd = [name for name, slope in form.slopes if slope * exponent % 2]
+    return Product(SR((-1) ** (form.constant * exponent % 2)), powers=tuple((-ONE, v) for v in odd))
+
+
+def factorials(exponent: int, above: Iterable[Form], below: Iterable[Form]) -> Product:
+    """A power of a quotient of factorials, where they all have natural arguments."""
+    pairs = [(form, exponent) for form in above] + [(form, -exponent) for form in below]
+    gammas = tuple((form + 1, ZERO, e) for form, e in pairs)
+    return Product(conditions=tidy(form for form, _ in pairs), gammas=gammas)
+
+
+def _multiset(items: Iterable[Hashable]) -> Hashable:
+    return frozenset(Counter(items).items())
+
+
+def collected(products: list[Product]) -> list[Product]:
+    """With like ones added, so that a power of a sum stays small. Infinite sums must not cancel."""
+    if len(products) < 4 or any(p.summed for p in products):
+        return products
+    groups: dict[Hashable, Product] = {}
+    for p in products:
+        powers = [(key_of(base), name) for base, name in p.powers]
+        gammas = [(form, key_of(rest), e) for form, rest, e in p.gammas]
+        key = p.conditions, _multiset(powers), _multiset(gammas), _multiset(p.values)
+        groups[key] = (
+            replace(p, coefficient=p.coefficient + groups[key].coefficient) if key in groups else p
+        )
+    return list(groups.values())

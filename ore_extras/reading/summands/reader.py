@@ -1,0 +1,387 @@
+"""
+Reads a summand into products that each live on a polyhedron, with Sage's values at integers.
+
+On its polyhedron a product has no gamma function at a pole, and so is given by one formula. A
+binomial, say, is one quotient of factorials where its top is natural, another where that is
+negative, and absent where it is zero. Places where the summand is undefined are noted as hazards.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sage.all import SR, ZZ, factorial, gamma, prod
+from sage.functions.other import symbolic_sum
+
+from ...constants.keys import key_of
+from ...errors import UnsupportedError
+from ...expressions.caveats import NO_CAVEATS, Caveats, where_natural
+from ...expressions.held import RANGED, substituted
+from ...expressions.nodes import (
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    names_in,
+    rational_in,
+    variable_name,
+)
+from ...expressions.polyhedra import Conditions, Form
+from ...expressions.scope import NeedsResidues, Scope, head_of
+from ...fields.numbers import unused_name
+from ...functions.summand_functions import (
+    EXPANSIONS,
+    ROWS,
+    SPELLINGS,
+    WAVES,
+    Row,
+    Tabulated,
+    check_parameters,
+    row_of,
+    tabulate,
+)
+from ...limits import check_limit
+from .cases import PIECEWISE, cases, end_condition
+from .gammas import GammaPower, take_quotients
+from .products import ONE, ZERO, Product, collected, factorials, sign_power
+
+_GAMMAS = {"gamma": 0, "factorial": 1}
+_KNOWN = {*_GAMMAS, *ROWS, *SPELLINGS.keys() - WAVES, *RANGED, "binomial", "hypergeometric"}
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """``formula`` is undefined in ``scope``: everywhere, or where a ``divisor`` is zero."""
+
+    formula: Any
+    scope: Scope
+    divisor: Any = None
+
+
+@dataclass
+class SummandReader:
+    """Collects hazards, caveats, and the names of the variables, of which ``index`` is the first."""
+
+    index: str
+    taken: set[str]
+    names: list[str] = field(default_factory=list)
+    hazards: list[Hazard] = field(default_factory=list)
+    caveats: Caveats = NO_CAVEATS
+
+    def read(self, formula: Any, scope: Scope) -> list[Product]:
+        return [
+            product * Product(conditions=case.conditions)
+            for case in cases(formula, scope)
+            for product in self._power(formula, 1, case)
+        ]
+
+    def _power(self, formula: Any, exponent: int, scope: Scope) -> list[Product]:
+        check_limit("exponent", abs(exponent), f"the exponent of {brief(formula)}")
+        if _is_rational(formula, scope):
+            self._note_divisors(formula, scope, exponent < 0)
+            value = scope.renamed(formula)
+            if exponent < 0 and value.is_trivial_zero():
+                self._note(1 / formula, scope)
+                return []
+            return [Product(value**exponent)]
+        head, operands, power = head_of(formula), formula.operands(), as_power(formula)
+        if is_product(formula):
+            return self._product(operands, exponent, scope)
+        if power and _is_integer(power[1]) and head_of(formula) != "exp":
+            return self._power(power[0], exponent * int(ZZ(power[1])), scope)
+        if power and not scope.varies(power[0]):
+            return self._exponential(formula, power[0], power[1] * exponent, scope)
+        if head in _GAMMAS and len(operands) == 1:
+            return self._gamma(formula, operands[0] + _GAMMAS[head], exponent, scope)
+        if head == "binomial":
+            return self._binomial(formula, exponent, scope)
+        if (
+            head in SPELLINGS
+            and (head not in WAVES or (exponent > 0 and scope.varies(formula)))
+            and (spelling := SPELLINGS[head](*operands)) is not None
+        ):
+            return self._power(spelling, exponent, scope)
+        if not scope.varies(formula) and (exponent < 0 or not (head in _KNOWN or is_sum(formula))):
+            return [Product(formula**exponent)]
+        if exponent > 1:
+            return self._multiplied(
+                [self._power(formula, 1, scope) for _ in range(exponent)], scope
+            )
+        if exponent == 1:
+            if is_sum(formula):
+                return self._terms(operands, scope)
+            if row := row_of(formula):
+                return self._function(formula, row, scope)
+            if head == "sum":
+                return self._held_sum(formula, scope)
+            if head == "product":
+                return self._held_product(formula, scope)
+            if head == "hypergeometric":
+                return self._held_hypergeometric(formula, scope)
+        if not scope.varies(formula):
+            return [Product(formula**exponent)]
+        raise UnsupportedError(
+            f"{brief(formula**exponent)} is not a hypergeometric term or a known P-recursive "
+            f"function of {', '.join(scope.indices)}"
+        )
+
+    def _note_divisors(self, formula: Any, scope: Scope, is_divisor: bool) -> None:
+        if not scope.varies(formula):
+            return
+        if is_product(formula) or is_sum(formula):
+            for operand in formula.operands():
+                self._note_divisors(operand, scope, is_divisor and is_product(formula))
+        elif power := as_power(formula):
+            self._note_divisors(power[0], scope, is_divisor or rational_in(power[1]) < 0)
+        if is_divisor and not (is_product(formula) or as_power(formula)):
+            self.hazards.append(Hazard(1 / formula, scope, scope.renamed(formula)))
+
+    def _note(self, formula: Any, scope: Scope, *conditions: Form) -> None:
+        if scope.allows(*conditions):
+            self.hazards.append(Hazard(formula, scope.where(*conditions)))
+
+    def _terms(self, operands: list[Any], scope: Scope) -> list[Product]:
+        return [product for operand in operands for product in self._power(operand, 1, scope)]
+
+    def _multiplied(self, factors: list[list[Product]], scope: Scope) -> list[Product]:
+        total = [Product()]
+        for factor in factors:
+            check_limit("terms", 100 * len(total) * len(factor), "the size of the expanded summand")
+            total = [a * b for a in total for b in factor]
+            if any(b.conditions for b in factor):
+                total = [product for product in total if scope.allows(*product.conditions)]
+            total = collected(total)
+        return total
+
+    def _product(self, operands: list[Any], exponent: int, scope: Scope) -> list[Product]:
+        """Sage writes rising factorials as quotients of gammas: those are read as one."""
+        factors, gammas = [], list[GammaPower]()
+        for operand in operands:
+            base, power = as_power(operand) or (operand, ONE)
+            if head_of(base) == "gamma" and len(base.operands()) == 1 and _is_integer(power):
+                form, rest = scope.split(base.operands()[0], base)
+                if rest.is_trivial_zero() and scope.allows(-form):
+                    gammas.append(GammaPower(base, form, int(ZZ(power)) * exponent))
+                    continue
+            factors.append(self._power(operand, exponent, scope))
+        for g in gammas:
+            check_limit("exponent", abs(g.exponent), f"the exponent of {brief(g.formula)}")
+        for long, short, e in take_quotients(gammas, scope):
+            length = long.argument - short.argument
+            factors.append(
+                self._rising(long.formula / short.formula, short.argument, length, e, scope)
+            )
+        factors += [self._power(g.formula, g.exponent, scope) for g in gammas if g.exponent]
+        return self._multiplied(factors, scope)
+
+    def _rising(
+        self, formula: Any, first: Form, length: Form, exponent: int, scope: Scope
+    ) -> list[Product]:
+        last = first + length - 1
+        self._note(
+            formula**exponent, scope, *((first - 1, ~last) if exponent > 0 else (-first, last))
+        )
+        return [
+            factorials(exponent, [last], [first - 1]),
+            factorials(exponent, [-first], [~last]) * sign_power(length, exponent),
+        ]
+
+    def _gamma(self, formula: Any, argument: Any, exponent: int, scope: Scope) -> list[Product]:
+        form, rest = scope.split(argument, formula)
+        if not rest.is_trivial_zero():
+            return [Product(gamma(rest) ** exponent, gammas=((form, rest, exponent),))]
+        if exponent > 0:
+            self._note(formula, scope, -form)
+        return [factorials(exponent, [form - 1], [])]
+
+    def _binomial(self, formula: Any, exponent: int, scope: Scope) -> list[Product]:
+        top, bottom = formula.operands()
+        (a, top_rest), (b, bottom_rest) = scope.split(top, formula), scope.split(bottom, formula)
+        if not (top_rest.is_trivial_zero() and bottom_rest.is_trivial_zero()):
+            if not bottom_rest.is_trivial_zero():
+                # The free variable asks only that the bottom be an integer.
+                sums = [(~a, -top_rest), (Form.variable("#"), bottom_rest)]
+                cause = f"the top of {brief(formula)} can be negative"
+                self.caveats |= where_natural(sums, scope.conditions, cause)
+            elif exponent < 0:
+                sums = [(a, top_rest), (b - a - 1, -top_rest)]
+                cause = f"the divisor {brief(formula)} can be zero"
+                self.caveats |= where_natural(sums, scope.conditions, cause)
+            parts = [(top, exponent), (bottom, -exponent), (top - bottom, -exponent)]
+            factors = [self._gamma(formula**exponent, x + 1, e, scope) for x, e in parts]
+            return self._multiplied(factors, scope)
+        if exponent < 0:
+            self._note(1 / formula, scope, ~b)
+            self._note(1 / formula, scope, a, ~(a - b))
+        return [
+            factorials(exponent, [a], [b, a - b]),
+            factorials(exponent, [~(a - b)], [b, ~a]) * sign_power(b, exponent),
+        ]
+
+    def _exponential(self, formula: Any, base: Any, exponent: Any, scope: Scope) -> list[Product]:
+        if base.is_trivial_zero():
+            form = scope.fraction(exponent, formula)[0]
+            self._note(formula, scope, ~form)
+            return [Product(conditions=(form, -form))]
+        if (base + 1).is_trivial_zero():
+            exponent, scope = _without_even_terms(exponent, scope)
+        found = scope.affine(exponent)
+        if found is None:
+            raise UnsupportedError(
+                f"{brief(formula)} is not hypergeometric: its exponent must be linear in "
+                f"{', '.join(scope.indices)}"
+            )
+        for name, size in (("dispersion", found[1]), *(("exponent", s) for s in found[0].values())):
+            check_limit(
+                name, abs(rational_in(size) or 0), f"a number in the exponent of {brief(formula)}"
+            )
+        return [Product(base ** found[1], powers=tuple((base**s, v) for v, s in found[0].items()))]
+
+    def _function(self, formula: Any, row: Row, scope: Scope) -> list[Product]:
+        index, *arguments = formula.operands()
+        if row.seeds is not None:
+            check_parameters(formula, row, scope)
+            self.caveats |= row.caveats
+        if any(map(scope.varies, arguments[:-1])) and head_of(formula) in EXPANSIONS:
+            j = SR.symbol(self._new_variable("j"))
+            self._note(formula, scope, ~scope.fraction(index, formula)[0])
+            term = EXPANSIONS[head_of(formula)](j, index, *arguments)
+            return self._held_sum(symbolic_sum(term, j, 0, index, hold=True), scope)
+        if any(map(scope.varies, arguments)):
+            raise UnsupportedError(
+                f"in {brief(formula)}, only the first argument may depend on "
+                f"{', '.join(scope.indices)}; write the function as a sum"
+            )
+        form, rest = scope.split(index, formula)
+        if row.seeds is not None and not rest.is_trivial_zero():
+            raise UnsupportedError(f"in {brief(formula)}, the index must be an integer")
+        form, sides = form - row.start, [(False, form - row.start)]
+        if not row.two_sided:
+            cause = f"the index of {brief(formula)} can be too small"
+            self.caveats |= where_natural([(~form, -rest)], scope.conditions, cause)
+        if row.two_sided or not rest.is_trivial_zero():
+            sides.append((True, ~form))
+        else:
+            self._note(formula, scope, ~form)
+        return [
+            Product(
+                conditions=(i,),
+                values=((tabulate(formula, row, rest + row.start, self.index, back), i),),
+            )
+            for back, i in sides
+            if scope.allows(i)
+        ]
+
+    def _new_variable(self, written: str) -> str:
+        self.names.append(unused_name(written, {*self.taken, *self.names}))
+        return self.names[-1]
+
+    def _ranged(
+        self, formula: Any, scope: Scope, name: str, index: Form
+    ) -> tuple[Scope, Conditions]:
+        _, variable, lower, upper = formula.operands()
+        ends = [end_condition(index, e, s, scope, formula) for e, s in ((lower, 1), (upper, -1))]
+        inner = scope.within(variable_name(variable), name, index)
+        return inner.where(*ends[0], *ends[1]), ends[0] + ends[1]
+
+    def _held_sum(self, formula: Any, scope: Scope) -> list[Product]:
+        name = self._new_variable(variable_name(formula.operands()[1]))
+        products, pending = [], [Form.variable(name)]
+        while pending:
+            index, known = pending.pop(), len(self.hazards)
+            inner, conditions = self._ranged(formula, scope, name, index)
+            try:
+                found = self.read(formula.operands()[0], inner)
+            except NeedsResidues as need:
+                if need.name != name:
+                    raise
+                del self.hazards[known:]
+                stretched = Form.variable(name) * need.modulus
+                pending += [index.substituted({name: stretched + r}) for r in range(need.modulus)]
+            else:
+                products += [Product(conditions=conditions, summed=(name,)) * p for p in found]
+        return products
+
+    def _held_product(self, formula: Any, scope: Scope) -> list[Product]:
+        factor, variable, lower, upper = formula.operands()
+        name = self._new_variable(variable_name(variable))
+        inner = self._ranged(formula, scope, name, Form.variable(name))[0]
+        length, rest = scope.split(upper - lower + 1, formula)
+        if not (_is_rational(factor, inner) and rest.is_trivial_zero() and _is_integer(lower)) or (
+            names_in(factor) - {str(variable)}
+        ) & set(scope.indices):
+            raise UnsupportedError(
+                f"{brief(formula)} must start at an integer, and its factor must be a rational "
+                f"function of {variable} alone"
+            )
+        self._note_divisors(factor, inner, False)
+        table = Tabulated(
+            ("product", *map(key_of, (factor, variable, lower))),
+            False,
+            [-substituted(factor, [(variable, SR.symbol(self.index) + lower)]), ONE],
+            ZERO,
+            lambda i: SR(prod(factor.subs({variable: lower + j}) for j in range(i))),
+        )
+        return [Product(conditions=(length,), values=((table, length),)), Product(ONE, (~length,))]
+
+    def _held_hypergeometric(self, formula: Any, scope: Scope) -> list[Product]:
+        above, below, argument = formula.operands()
+        if not scope.varies(formula):
+            return [Product(formula)]
+        splits = [scope.split(a, formula) for a in above.operands()]
+        ends = [-a for a, rest in splits if rest.is_trivial_zero() and not scope.allows(a - 1)]
+        if not ends or scope.varies(argument):
+            raise UnsupportedError(
+                f"{brief(formula)} must terminate for all {', '.join(scope.indices)}, and have a "
+                "constant argument"
+            )
+        name = self._new_variable("k")
+        k, symbol = Form.variable(name), SR.symbol(name)
+        conditions = (k, *(end - k for end in ends))
+        inner = scope.within(name, name, k).where(*conditions)
+        factors = [[Product(conditions=conditions, summed=(name,))]]
+        factors.append(self._power(argument**symbol / factorial(symbol), 1, inner))
+        for exponent, parameters in ((1, above), (-1, below)):
+            for parameter in parameters.operands():
+                form, rest = scope.split(parameter, formula)
+                if rest.is_trivial_zero():
+                    factors.append(self._rising(formula**exponent, form, k, exponent, inner))
+                else:
+                    gammas = (form + k, rest, exponent), (form, rest, -exponent)
+                    factors.append([Product(gammas=gammas)])
+        return self._multiplied(factors, scope)
+
+
+def _is_integer(formula: Any) -> bool:
+    rational = rational_in(formula)
+    return rational is not None and rational in ZZ
+
+
+def _is_rational(formula: Any, scope: Scope) -> bool:
+    """Whether it is rational in the indices, and has no constant that is better taken apart."""
+    if head_of(formula) in _KNOWN or row_of(formula):
+        return False
+    power = as_power(formula)
+    if power and _is_integer(power[1]) and head_of(formula) != "exp":
+        return _is_rational(power[0], scope)
+    if is_sum(formula) or is_product(formula):
+        return all(_is_rational(operand, scope) for operand in formula.operands())
+    return bool(formula.is_symbol() or head_of(formula) in PIECEWISE or not scope.varies(formula))
+
+
+def _without_even_terms(exponent: Any, scope: Scope) -> tuple[Any, Scope]:
+    """A polynomial exponent of -1 as a linear one, in a scope that has it in its own terms."""
+    exponent, kept = scope.renamed(exponent).expand(), ZERO
+    scope = Scope(
+        {name: Form.variable(name) for name in scope.names}, scope.names, scope.conditions
+    )
+    for term in exponent.operands() if is_sum(exponent) else [exponent]:
+        present = sorted(names_in(term).intersection(scope.names))
+        symbols = [SR.symbol(name) for name in present]
+        if scope.affine(term) is None and all(term.is_polynomial(v) for v in symbols):
+            half = rational_in(term.subs(dict.fromkeys(symbols, 1)) / 2)
+            if half is not None and half not in ZZ:
+                raise NeedsResidues(present[0], half.denominator())
+            if half is not None:
+                continue
+        kept += term
+    return kept, scope

@@ -1,0 +1,1 @@
+"""Sequences as sums of hypergeometric terms."""

@@ -1,0 +1,154 @@
+"""The closed form of a sequence, as users see it."""
+
+from contextlib import suppress
+from typing import Any
+
+from sage.all import SR, ZZ, latex
+from sage.structure.sage_object import SageObject
+
+from ...constants.keys import key_of
+from ...constants.policy import are_generic, doubtful
+from ...errors import InputError, UnsupportedError
+from ...expressions.nodes import as_index, brief
+from ...fields.polynomials import flat_ring
+from ...reading.meromorphic.independence import may_be_infinite, related
+from ...storage import reduction, restorer
+from ..presentation import Presentation, over_common_constants
+from ..sequence import PRecursiveSequence
+from ..terms import Terms
+from .search import find_closed_form
+from .terminating import terminating_form
+
+SHOWN_WIDTH = 1000
+
+
+@restorer("closed form")
+class ClosedForm(SageObject):
+    """
+    A sequence as a sum of hypergeometric terms on each residue class of its index.
+
+    It prints as the formula, with any condition.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: (Sn^2 - 3*Sn + 2).solve_recurrence([0, 1]).closed_form()
+        2^n - 1
+        sage: (Sn^2 - (n + 2)).solve_recurrence([1, 0]).closed_form()
+        2^(1/2*n)*factorial(1/2*n) for even n; 0 for odd n
+        sage: (Sn^2 - 2*Sn).solve_recurrence([7, 2]).closed_form()
+        2^n for n >= 1
+    """
+
+    def __init__(self, formulas: list[Any], name: str, valid: int, start: int) -> None:
+        self._formulas, self._name, self._valid, self._start = formulas, name, valid, start
+
+    def modulus(self) -> Any:
+        """
+        The number of formulas that are interlaced.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (Sn^3 - (n + 3)).solve_recurrence([1, 0, 0]).closed_form().modulus()
+            3
+        """
+        return ZZ(len(self._formulas))
+
+    def expression(self, residue: Any = 0) -> Any:
+        """
+        The formula in ``n`` for the indices with this residue modulo :meth:`modulus`.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: form = ((n + 2)*Sn^2 + n).solve_recurrence([0, 1]).closed_form()
+            sage: form.expression(0), form.expression(1)
+            (0, (-1)^(1/2*n - 1/2)/n)
+        """
+        return self._formulas[as_index(residue, "the residue") % len(self._formulas)]
+
+    def valid_from(self) -> Any:
+        """
+        The first index from which the formulas give the terms.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (Sn^2 - 2*Sn).solve_recurrence([7, 2]).closed_form().valid_from()
+            1
+        """
+        return ZZ(self._valid)
+
+    def _symbolic_(self, ring: Any) -> Any:
+        if len(self._formulas) > 1:
+            raise InputError("the closed form has several cases; take one with expression(residue)")
+        return ring(self._formulas[0])
+
+    def _repr_(self) -> str:
+        n, modulus = self._name, len(self._formulas)
+        texts = [brief(formula, SHOWN_WIDTH // modulus + 100) for formula in self._formulas]
+        bound = f" >= {self._valid}" if self._valid > self._start else ""
+        if modulus == 1:
+            return texts[0] + f" for {n}{bound}" * bool(bound)
+        if modulus == 2:
+            return f"{texts[0]} for even {n}{bound}; {texts[1]} for odd {n}{bound}"
+        cases = "; ".join(f"{text} for {n} = {j} mod {modulus}" for j, text in enumerate(texts))
+        return cases + f"; all for {n}{bound}" * bool(bound)
+
+    def _latex_(self) -> str:
+        n, modulus = latex(SR.symbol(self._name)), len(self._formulas)
+        texts = [str(latex(f)) if len(str(f)) <= SHOWN_WIDTH else r"\ldots" for f in self._formulas]
+        bound = rf" \quad ({n} \geq {self._valid})" if self._valid > self._start else ""
+        if modulus == 1:
+            return texts[0] + bound
+        rows = (rf"{text} & {n} \equiv {j} \pmod{{{modulus}}}" for j, text in enumerate(texts))
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}" + bound
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ClosedForm) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[Any, ...]:
+        return key_of(self._formulas), self._name, self._valid
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduction("closed form", (self._formulas, self._name, self._valid, self._start))
+
+
+def closed_form(sequence: PRecursiveSequence) -> ClosedForm | None:
+    """With the constants as they are written, if that gives a formula that has a value."""
+    terms, presentation = sequence._terms.least, sequence._presentation
+    if not doubtful(flat_ring(terms.ring).gens(), presentation.meanings):
+        return _formal_form(terms, presentation)
+    with suppress(ZeroDivisionError):
+        if _is_finite(form := _formal_form(terms, presentation)):
+            return form
+    (terms,), presentation, _ = over_common_constants([(terms, presentation)], reduced=True)
+    with suppress(ZeroDivisionError):
+        if _is_finite(form := _formal_form(terms.least, presentation)):
+            return form
+        # The terms in a closed form would solve the recurrence, so only its constants matter.
+        if form is None and are_generic(
+            terms.least.recurrence.equation.coefficients, presentation.meanings
+        ):
+            return None
+    reason = related(presentation.meanings.values())
+    raise UnsupportedError(f"the closed form cannot be decided, since {reason}")
+
+
+def _is_finite(form: ClosedForm | None) -> bool:
+    return form is not None and not any(map(may_be_infinite, form._formulas))
+
+
+def _formal_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
+    found = None if terms.recurrence.order else terminating_form(terms, presentation)
+    if (found := found or find_closed_form(terms, presentation)) is None:
+        return None
+    return ClosedForm(found[0], terms.ring.variable_name(), found[1], terms.start)

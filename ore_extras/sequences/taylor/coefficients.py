@@ -1,0 +1,100 @@
+"""The Taylor coefficients of a D-finite formula: its recurrence, and exact first terms."""
+
+from typing import Any
+
+from sage.all import ZZ, PolynomialRing
+
+from ...algebra.bands import band_of
+from ...algebra.conversions import coefficient_recurrence
+from ...algebra.equation import Equation
+from ...algebra.generators import Derivation
+from ...constants.domain import as_formula
+from ...constants.keys import key_of
+from ...errors import InputError
+from ...expressions.nodes import brief, names_in, variable_name
+from ...fields.fraction_free import fraction_free_ring
+from ...fields.numbers import unused_name
+from ...fields.polynomials import factor, rational_part
+from ...limits import check_limit
+from ...series.truncated import Imprecise, Series
+from ..recurrence import Recurrence
+from ..sequence import PRecursiveSequence
+from ..terms import Terms
+from .expansion import NewConstant, TaylorExpander, differential_equation
+
+
+def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequence:
+    """
+    The coefficients at ``t = 0`` of a D-finite formula, with a proved recurrence.
+
+    Functions take their principal values for a small positive ``t``, and parameters are taken to keep
+    them off their branch cuts. The index is called ``n``, unless another name is given or the formula
+    has a parameter of that name.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: t, x = var("t x")
+        sage: u = taylor_coefficients((1 - sqrt(1 - 4*t))/(2*t), t); u
+        Sequence 1, 1, 2, 5, 14, 42, 132, 429, ...
+        sage: u.closed_form()
+        binomial(2*n, n)/(n + 1)
+        sage: taylor_coefficients(exp(2*x*t - t^2), t)[:3]
+        [1, 2*x, 2*x^2 - 1]
+        sage: taylor_coefficients(log(t), t)
+        Traceback (most recent call last):
+        ...
+        InputError: log(t) has no power series at t = 0...
+    """
+    formula, name = as_formula(formula), variable_name(t)
+    parameters = names_in(formula) - {name}
+    index = unused_name("n", parameters) if n is None else variable_name(n)
+    if index in parameters:
+        raise InputError(f"{index} is a parameter of the formula; give the index another name")
+    equation, generators = differential_equation(formula, name)
+    # Whatever is no power series, and each term that the recurrence leaves open, starts at an exponent.
+    last = max([0, *_rational_exponents(equation)])
+    expansion, series = _expanded(formula, name, index, generators, last)
+    for (exponent, logarithms), c in sorted(series.terms.items(), key=lambda term: term[0]):
+        if (logarithms or exponent < 0 or exponent not in ZZ) and expansion.presentation.is_nonzero(
+            c
+        ):
+            term = f"{name}^({exponent})" if not logarithms else f"log({name})"
+            raise InputError(f"{brief(formula)} has no power series at {name} = 0: it has {term}")
+    ring = PolynomialRing(expansion.one.parent(), index)
+    recurrence = Recurrence(coefficient_recurrence(expansion.mapped(equation, generators, ring)), 0)
+    order, zero = recurrence.order, 0 * expansion.one
+    # With zeros before it, the sequence satisfies the recurrence at every index.
+    padded = Terms(
+        Recurrence(recurrence.equation, -order), -order, lambda i: series.terms.get((i, 0), zero)
+    )
+    return PRecursiveSequence(Terms(recurrence, 0, padded.__getitem__), expansion.presentation)
+
+
+def _rational_exponents(equation: Equation) -> list[Any]:
+    form = fraction_free_ring(equation.ring)
+    indicial = band_of(
+        Derivation.on(form.ring), form, form.lift(equation.coefficients)[0]
+    ).diagonals[-1]
+    roots = [-p[0] for p, _ in factor(form.lower(indicial)) if p.degree() == 1]
+    return [rational_part(root) for root in roots if root == rational_part(root)]
+
+
+def _expanded(
+    formula: Any, name: str, index: str, generators: list[Any], last: Any
+) -> tuple[TaylorExpander, Series]:
+    """The series past the exponent ``last``, over constants that include the generators."""
+    constants, span = {key_of(as_formula(g)): g for g in generators}, 2
+    while True:
+        check_limit("dispersion", span, f"the number of terms needed to expand {brief(formula)}")
+        expansion = TaylorExpander(name, index, constants, span)
+        try:
+            series = expansion.of(formula)
+        except NewConstant as missing:
+            constants[key_of(missing.args[0])] = missing.args[0]
+        except Imprecise:
+            span *= 2
+        else:
+            if series.order > last:
+                return expansion, series
+            span += int((last - series.order).floor()) + 1

@@ -1,0 +1,264 @@
+"""Expands a formula at ``t = 0`` in exact arithmetic, from its structure."""
+
+from collections.abc import Callable, Hashable
+from functools import reduce
+from itertools import accumulate
+from operator import add, mul
+from typing import Any
+
+from sage import all as sage
+from sage.all import QQ, SR, ZZ, exp, factorial, log
+from sage.structure.element import Expression
+
+from ...algebra.equation import Equation
+from ...algebra.generators import Derivation
+from ...constants.domain import Domain, as_formula, read_constant, refuse_floats
+from ...constants.keys import key_of
+from ...constants.principal import principal_power, safe_argument
+from ...errors import InputError, UnsupportedError
+from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ...functions.series_forms import SINGULAR
+from ...functions.table import ROWS, SYNONYMS
+from ...reading.meromorphic.reader import read_function
+from ...series.truncated import Imprecise, Series
+from ...solvers.power_series import series_solutions
+from ...telescoping.annihilators import least_equation
+from ..presentation import Presentation, embedding, generators_of
+from .cuts import ORTHOGONAL, is_end_of_cut, is_on_cut, is_plainly_real
+
+ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
+INTEGRALS = {"erf", "erfi", "sin_integral", "sinh_integral", "fresnel_sin", "fresnel_cos"}
+# These keep their constants real, which exponentials would not.
+SLOPES = {"sin": sage.cos, "cos": lambda z: -sage.sin(z)}
+
+
+class NewConstant(Exception):
+    """The field of constants must also hold the arguments."""
+
+
+def differential_equation(formula: Any, name: str) -> tuple[Equation, list[Any]]:
+    """An equation of the formula, and the values that generate its constants."""
+    reading = read_function(formula, [Derivation.named(name)])
+    equation = least_equation(reading)
+    return equation, generators_of(equation.ring.base_ring(), reading.context.domain.meanings)
+
+
+def _at_zero(formula: Expression, t: Expression) -> Expression:
+    """A function stays held where Sage would fail or give a float, as at a fractional degree."""
+    if is_sum(formula) or is_product(formula):
+        return formula.operator()(*(_at_zero(operand, t) for operand in formula.operands()))
+    row = ROWS.get((name_of(formula), len(formula.operands())))
+    try:
+        refuse_floats(value := formula.subs({t: 0}))
+    except (RuntimeError, TypeError, ValueError):
+        if row is None:
+            raise
+        return row.held(*(operand.subs({t: 0}) for operand in formula.operands()))
+    return value
+
+
+class TaylorExpander:
+    """Series over the field of the ``constants``, with about ``span`` terms each."""
+
+    def __init__(self, name: str, index: str, constants: dict[Hashable, Any], span: int) -> None:
+        self.name, self.constants, self.span = name, constants, span
+        self.domain = Domain(list(constants.values()), [index])
+        self.presentation, self.one = (
+            Presentation(self.domain.meanings),
+            read_constant(self.domain, ZZ.one()),
+        )
+
+    def constant(self, value: Any) -> Any:
+        formula = as_formula(value)
+        if (rational := rational_in(formula)) is not None:
+            return self.one * rational
+        if (key := key_of(formula)) not in self.constants:
+            raise NewConstant(formula)
+        return read_constant(self.domain, self.constants[key])
+
+    def mapped(self, equation: Equation, generators: list[Any], ring: Any) -> Equation:
+        image = embedding(generators, self.constant)
+        return Equation.of(
+            equation.generator, tuple(ring([image(a) for a in c]) for c in equation.coefficients)
+        )
+
+    def of(self, formula: Any) -> Series:
+        if self.name not in names_in(formula):
+            return Series.monomial(self.constant(formula), 0, self.span)
+        if formula.is_symbol():
+            return Series.monomial(self.one, 1, self.span)
+        if is_sum(formula) or is_product(formula):
+            return reduce(add if is_sum(formula) else mul, map(self.of, formula.operands()))
+        if power := as_power(formula):
+            base, exponent = power
+            if self.name not in names_in(exponent):
+                return self._power(base, exponent, formula)
+            argument = exponent if formula.operator() is exp else exponent * log(base)
+            return self._exponential(self.of(argument), formula)
+        return self._function(formula)
+
+    def _written(self, constant: Any) -> Any:
+        return as_formula(constant, self.domain.meanings)
+
+    def _leading(self, series: Series, formula: Any) -> tuple[Any, Any, Series]:
+        """``(c, e, h)`` with ``series = c * t^e * (1 + h)``."""
+        if not series.terms:
+            raise Imprecise
+        exponent = series.valuation
+        if any(e == exponent and logarithms for e, logarithms in series.terms):
+            raise self._singular(formula)
+        c = series.terms[exponent, 0]
+        if not self.presentation.is_nonzero(c):
+            return self._leading(series.without((exponent, 0)), formula)
+        return c, exponent, series.scaled(~c, -exponent).without(ONE)
+
+    def _singular(self, formula: Any) -> Exception:
+        return InputError(f"{brief(formula)} has no power series at {self.name} = 0")
+
+    def _check_cut(self, name: str, point: Any, argument: Any, formula: Any) -> None:
+        """On a cut Sage takes the limit from one side, and a real argument stays with that."""
+        is_inverse = name.startswith("arc")
+        if is_on_cut(name, point) and (is_inverse or not is_plainly_real(argument, self.name)):
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)}, whose argument is on a branch cut near "
+                f"{self.name} = 0; write it so that it is not"
+            )
+
+    def _power(self, base: Any, exponent: Any, formula: Any) -> Series:
+        series, rational = self.of(base), rational_in(exponent)
+        if rational is not None and rational in ZZ and rational > 0:
+            result = series
+            for bit in ZZ(rational).binary()[1:]:
+                result = result * result * series if bit == "1" else result * result
+            return result
+        c, valuation, small = self._leading(series, formula)
+        if valuation and rational is None:
+            raise self._singular(formula)
+        if rational is not None and rational in ZZ:
+            scale = c ** ZZ(rational)
+        else:
+            self._check_cut("log", self._written(c), base, formula)
+            scale = self.constant(principal_power(self._written(c), exponent))
+        a = self.constant(exponent)
+        binomials = self._by_ratio(lambda k: (a - k) / (k + 1))
+        return small.into(binomials).scaled(scale, valuation * (rational or 0))
+
+    def _by_ratio(self, ratio: Callable[[int], Any]) -> Callable[[int], list[Any]]:
+        def following(c: Any, k: int) -> Any:
+            return c and c * ratio(k)
+
+        return lambda count: list(accumulate(range(count - 1), following, initial=self.one))
+
+    def _centred(self, series: Series, formula: Any) -> tuple[Any, Series]:
+        """The value at 0 as a formula, and the rest."""
+        small = series.without(ONE)
+        if series.order <= 0:
+            raise Imprecise
+        if small.valuation <= 0:
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)}, whose argument is infinite at {self.name} = 0"
+            )
+        return self._written(series.terms.get(ONE, 0 * self.one)), small
+
+    def _exponential(self, series: Series, formula: Any) -> Series:
+        valuation = rational_in(self._written(series.terms.get(LOGARITHM, 0 * self.one)))
+        rest = series.without(LOGARITHM)
+        if valuation is None or min(rest.without(ONE).terms, default=(1,))[0] <= 0:
+            raise self._singular(formula)
+        centre, small = self._centred(rest, formula)
+        powers = small.into(self._by_ratio(lambda k: QQ((1, k + 1))))
+        return powers.scaled(self.constant(exp(safe_argument(centre))), valuation)
+
+    def _logarithm(self, argument: Any, formula: Any) -> Series:
+        c, valuation, small = self._leading(self.of(argument), formula)
+        self._check_cut("log", self._written(c), argument, formula)
+        first = self.constant(log(self._written(c)))
+        rest = small.into(
+            lambda count: [first, *(self.one * (-1) ** (k - 1) / k for k in range(1, count))]
+        )
+        return rest + Series.monomial(self.one * valuation, 0, self.span, logarithms=1)
+
+    def _function(self, formula: Any) -> Series:
+        head, (*indices, argument) = formula.operator(), formula.operands()
+        name = head.name() if hasattr(head, "name") else ""
+        if name == "dilog":
+            name, indices = "polylog", [2]
+        if name in SYNONYMS and name not in SLOPES:
+            return self.of(SYNONYMS[name][1](*formula.operands()))
+        if name == "log":
+            return self._logarithm(argument, formula)
+        series = self.of(argument)
+        centre, small = self._centred(series, formula)
+        if name in SLOPES:
+            pair = [self.constant(f(safe_argument(centre))) for f in (head, SLOPES[name])]
+            return small.into(
+                lambda count: [pair[k % 2] * (-1) ** (k // 2) / factorial(k) for k in range(count)]
+            )
+        if centre.is_trivial_zero() and name == "hypergeometric":
+            upper, lower = ([self.constant(a) for a in group.operands()] for group in indices)
+            return small.into(self._by_ratio(lambda k: self._ratio(upper, lower, k, formula)))
+        if centre.is_trivial_zero() and name == "polylog":
+            power = -ZZ(indices[0])
+            return small.into(
+                lambda count: [self.one * (k and ZZ(k) ** power) for k in range(count)]
+            )
+        if (name, rational_in(centre)) in SINGULAR:
+            return self.of(SINGULAR[name, rational_in(centre)](*formula.operands()))
+        point = centre
+        if name.startswith("arc") and is_end_of_cut(name, centre):
+            # From the end of a cut, the argument may still move away from it.
+            step = self._written(self._leading(small, formula)[0])
+            point = centre if step.variables() else centre + step / abs(step) / 10**6
+        if name != "hypergeometric" or len(indices[0].operands()) > len(indices[1].operands()):
+            self._check_cut(name, point, argument, formula)
+        if name in (*ORTHOGONAL, "hermite") and rational_in(centre) in (-1, 0, 1):
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)}: Sage's value at {centre} is for integer degrees only"
+            )
+        if (name in INTEGRALS or name.startswith("arc")) and (rule := ROWS[name, 1].derivative):
+            slope = self.of(rule(argument)) * series.derivative()
+            if slope.valuation > -1:
+                return slope.integral() + Series.monomial(self.constant(head(centre)), 0, self.span)
+            raise self._singular(formula) if slope.terms else Imprecise
+        return small.into(self._at_ordinary_point(formula, centre))
+
+    def _ratio(self, upper: list[Any], lower: list[Any], k: int, formula: Any) -> Any:
+        numerator = reduce(mul, (a + k for a in upper), self.one)
+        denominator = reduce(mul, (b + k for b in lower), self.one * (k + 1))
+        if numerator and not denominator:
+            raise InputError(
+                f"{brief(formula)} has a lower parameter that makes its terms infinite"
+            )
+        return numerator and numerator / denominator
+
+    def _at_ordinary_point(self, formula: Any, centre: Any) -> Callable[[int], list[Any]]:
+        """The coefficients of a function, from its equation and its first derivatives."""
+        t = SR.symbol(self.name)
+        head, (*indices, _) = formula.operator(), formula.operands()
+        indices = [i.operands() if head.name() == "hypergeometric" else i for i in indices]
+        local = head(*indices, centre + t, hold=True)
+        equation, generators = differential_equation(local, self.name)
+        ring = sage.PolynomialRing(self.one.parent(), self.domain.variables[0])
+        equation = self.mapped(equation, generators, ring)
+        valuations = [y.valuation() for y, _ in series_solutions(equation, 1)[0]]
+        if len(valuations) < equation.order:
+            raise UnsupportedError(
+                f"cannot expand {brief(formula)} at {self.name} = 0, where its equation is singular"
+            )
+        row = ROWS.get((head.name(), len(indices) + 1))
+        slope = (
+            row.derivative(*indices, centre + t) if row and row.derivative else local.derivative(t)
+        )
+        derivatives = (
+            slope.derivative(t, k - 1) if k > 1 else (local, slope)[k] for k in valuations
+        )
+        initial = [
+            self.constant(_at_zero(f, t) / factorial(k)) for f, k in zip(derivatives, valuations)
+        ]
+
+        def coefficients(count: int) -> list[Any]:
+            basis = [y for y, _ in series_solutions(equation, count)[0]]
+            total = sum((c * y for c, y in zip(initial, basis)), ring.zero())
+            return [total[k] for k in range(count)]
+
+        return coefficients

@@ -1,0 +1,1 @@
+"""Local expansions of formulas, and the limits and signs that they show."""

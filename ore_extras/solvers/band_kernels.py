@@ -1,0 +1,139 @@
+"""
+Decides which solutions a banded system has, without writing them down.
+
+Only a window of unknowns is kept. It crosses the gaps between the roots of the indicial equation by
+products of matrices: by binary splitting in exact arithmetic, and by baby steps and giant steps
+modulo a prime (Bostan, Cluzeau and Salvy, "Fast algorithms for polynomial solutions of linear
+differential equations", 2005).
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from operator import mul
+from typing import Any
+
+from sage.all import matrix
+
+from ..algebra.bands import Band
+from ..fields.evaluation import horner
+from ..fields.fraction_free import FractionFreeRing
+from ..fields.relations import all_relations
+from ..fields.sizes import Forecast, size_of, splitting_forecast
+from ..limits import check_limit
+from ..modular.giant_steps import companion_product
+from ..modular.primes import fingerprint
+from .residues import Residues, images
+
+SHORT_GAP = 64
+CONFIRMING_PRIMES = 3
+
+
+def free_indices(roots: Sequence[int], top: int) -> list[int]:
+    """The unknowns that no row determines: those at the roots, and those before the first row."""
+    return sorted({*roots, *range(-top)})
+
+
+def exact_kernel(band: Band, free: Sequence[int], rights: Sequence[list[Any]] = ()) -> list[Any]:
+    """A basis of the solutions, each as its scalars at the free indices and at the right sides."""
+    return all_relations(band.form, _failures(band, free, rights))
+
+
+def modular_kernels(band: Band, free: Sequence[int]) -> Iterator[list[Any]]:
+    """The kernels modulo several primes. Each is at least as large, and nearly always equal."""
+    check_limit("steps", free[-1], "the bound on the degree of a solution")
+
+    def job(residues: Residues) -> list[Any]:
+        diagonals = [residues.polynomial(diagonal) for diagonal in band.diagonals]
+        if not diagonals[0]:
+            raise ZeroDivisionError("the indicial equation vanishes")
+        return exact_kernel(Band(residues.form, band.top, diagonals), free)
+
+    # The primes depend on the input, so that none can be built to make its own primes unlucky.
+    seed = fingerprint(str(band.diagonals))
+    return islice(images(band.form.outer.base_ring(), job, seed), CONFIRMING_PRIMES)
+
+
+def certain_kernel(band: Band, free: Sequence[int]) -> list[Any]:
+    """The exact kernel, without the exact steps that a prime shows to be of no use."""
+    if not (kernel := next(modular_kernels(band, free))):
+        return []
+    needed = free[: len(kernel[-1])]
+    exact = (
+        exact_kernel(band, needed) if len(needed) > 1 or band.top > 0 else [[band.form.scalars(1)]]
+    )
+    return exact if len(exact) == len(kernel) else exact_kernel(band, free)
+
+
+def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> list[list[Any]]:
+    """For each free index and right side, what it leaves in the rows that determine nothing."""
+    form, top = band.form, band.top
+    zero, scale, width = form.scalars.zero(), form.scalars.one(), max(len(band.diagonals) - 1, 1)
+    steps = [form.shift(diagonal, i) for i, diagonal in enumerate(band.diagonals)]
+    steps += [form.zero] * (width + 1 - len(steps))
+    lists = [form.coefficients(step) for step in steps]
+    reach = max([0, *(len(right) - top for right in rights)])
+    sides: list[list[Any]] = [[]] * len(free) + list(rights)
+    windows = [[zero] * width for _ in sides]
+    failures: list[list[Any]] = [[] for _ in sides]
+    k = max([reach - 1, *free])
+    while k >= -top:
+        stop = max([reach - 1, -top - 1, *(index for index in free if index <= k)])
+        if k - stop > SHORT_GAP:
+            product, factor = transfer(form, steps, k, stop)
+            windows = [[sum(a * y for a, y in zip(row, w)) for row in product] for w in windows]
+            scale, k = scale * factor, stop
+            continue
+        leading, *weights = (horner(scalars, k, zero) for scalars in lists)
+        is_determined = k >= 0 and k not in free
+        for j, (window, side) in enumerate(zip(windows, sides)):
+            total = side[k + top] * scale if k + top < len(side) else zero
+            total -= sum(a * y for a, y in zip(weights, window))
+            if is_determined:
+                windows[j] = [total, *(leading * y for y in window[:-1])]
+            else:
+                failures[j].append(total)
+                windows[j] = [scale if j < len(free) and free[j] == k else zero, *window[:-1]]
+        scale, k = scale * leading if is_determined else scale, k - 1
+    return failures
+
+
+def transfer(
+    form: FractionFreeRing, steps: list[Any], high: int, low: int
+) -> tuple[list[Any], Any]:
+    """
+    The matrix and denominator that take ``y[high + 1], y[high + 2], ...`` to ``y[low + 1], ...``.
+
+    The ``y`` satisfy ``sum(steps[i](k) * y[k + i]) = 0``.
+    """
+    scalars = form.scalars
+    if prime := int(scalars.characteristic()):
+        index = high - form.variable
+        rows = [[int(c) for c in step(index).list()] for step in steps]
+        entries, factor = companion_product(rows, high - low, prime)
+        return [[scalars(c) for c in row] for row in entries], scalars(factor)
+    check_limit("terms", high - low, "the number of exact steps of a recurrence")
+    forecast = splitting_forecast(high - low, len(steps) - 1, "the exact steps of a recurrence")
+    product, factor = _split(form, steps, high, low, forecast)
+    return [row.list() for row in product.rows()], factor
+
+
+def _split(
+    form: FractionFreeRing, steps: list[Any], high: int, low: int, forecast: Forecast | None = None
+) -> tuple[Any, Any]:
+    if high - low > 128:
+        middle = (high + low) // 2
+        first, a = _split(form, steps, high, middle, forecast)
+        if forecast:
+            forecast.check(high - middle, size_of([first, a]))
+        second, b = _split(form, steps, middle, low)
+        return second * first, a * b
+    zero, factor, width = form.scalars.zero(), form.scalars.one(), len(steps) - 1
+    columns = [[factor if i == j else zero for i in range(width)] for j in range(width)]
+    values = [form.values(form.shift(step, low + 1), high - low)[::-1] for step in steps]
+    for leading, *weights in zip(*values):
+        columns = [
+            [-sum(map(mul, weights, column), zero), *[leading * y for y in column[:-1]]]
+            for column in columns
+        ]
+        factor *= leading
+    return matrix(form.scalars, columns).transpose(), factor

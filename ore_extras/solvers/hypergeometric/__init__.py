@@ -1,0 +1,1 @@
+"""Hypergeometric solutions of recurrences."""

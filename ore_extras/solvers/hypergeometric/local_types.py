@@ -1,0 +1,223 @@
+"""
+The local types that a hypergeometric solution may have, at infinity and on each shift class
+(van Hoeij, "Finite singularities and hypergeometric solutions of linear recurrence equations", 1999).
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from math import prod
+from typing import Any
+
+from sage.all import QQ
+
+from ...algebra.bands import leading_diagonal
+from ...algebra.generators import Shift
+from ...algebra.local import Positions, remainders, shift_classes, split_power
+from ...fields.extensions import Extension
+from ...fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ..denominators import valuation_jumps
+from ..residues import Residues, images
+
+# Past this many steps along a class, its valuation growths cost more than the candidates they save.
+LONGEST_WALK = 100
+# So do those at the roots of linear factors, with no more than this many choices of growths.
+FEW_CHOICES = 40
+
+
+@dataclass(frozen=True)
+class Place:
+    """
+    The shift classes of the roots of a monic polynomial.
+
+    ``options`` maps each growth that the valuation of a solution may have across one of them to the
+    jumps of a lower bound on that valuation.
+    """
+
+    polynomial: Any
+    options: dict[int, Positions]
+
+    @property
+    def can_split(self) -> bool:
+        return self.polynomial.degree() > 1 and len(self.options) > 1
+
+
+class Singularities:
+    """The shift classes of the roots of the extreme coefficients, which are not zero."""
+
+    def __init__(
+        self, form: FractionFreeRing, coefficients: Sequence[Any], is_pruned: bool
+    ) -> None:
+        self._form, self._coefficients = form, coefficients
+        self._is_pruned = is_pruned and len(coefficients) > 2
+
+    @cached_property
+    def _classes(self) -> list[tuple[Any, list[Positions]]]:
+        return shift_classes(self._form, [self._coefficients[0], self._coefficients[-1]])
+
+    @cached_property
+    def _are_many(self) -> bool:
+        counts = (1 + sum(a.values()) + sum(b.values()) for _, (a, b) in self._classes)
+        return self._is_pruned and prod(counts) > FEW_CHOICES
+
+    @cached_property
+    def places(self) -> list[Place]:
+        """
+        The places, with options that cover every solution.
+
+        Without pruning, these are Petkovšek's pairs of divisors of the two coefficients, less those
+        whose solutions another pair of the same growth also has.
+        """
+        form, has_parameters = self._form, self._form.ring.ngens() > 1
+        longest = 2 * len(self._coefficients) if has_parameters else LONGEST_WALK
+        is_worth = self._are_many and not has_parameters
+        return self._places(
+            lambda q, span: (
+                (form, self._coefficients, q)
+                if self._is_pruned and span < longest and (is_worth or form.degree(q) > 1)
+                else None
+            )
+        )
+
+    @cached_property
+    def likely_places(self) -> list[Place] | None:
+        """The same from valuations modulo a prime, which may miss a solution; ``None`` if no quicker."""
+
+        def job(residues: Residues) -> list[Place]:
+            reduced = [residues.polynomial(c) for c in self._coefficients]
+            return self._places(
+                lambda q, span: (
+                    (residues.form, reduced, residues.polynomial(q).monic())
+                    if span < 10 * LONGEST_WALK
+                    else None
+                )
+            )
+
+        return next(images(self._form.outer.base_ring(), job)) if self._are_many else None
+
+    def _places(self, problem: Callable[[Any, int], Any]) -> list[Place]:
+        """``problem`` gives the form, coefficients and class in which to walk, or ``None``."""
+        order, places = len(self._coefficients) - 1, []
+        for q, (trailing, leading) in self._classes:
+            low, high = -sum(leading.values()), sum(trailing.values())
+            first, last = min([*trailing, *leading]), max([*trailing, *leading])
+            if order == 1:
+                jumps = {k: trailing.get(k, 0) - leading.get(k, 0) for k in {*trailing, *leading}}
+                options = {low + high: jumps}
+            elif high - low > 1 and (walk := problem(q, last - first)):
+                options = _pruned_options(walk, range(first, last + 1), trailing, leading)
+            else:
+                growths = range(low, high + 1)
+                options = {e: valuation_jumps(order, trailing, leading, e) for e in growths}
+            if options != {0: {}}:
+                places.append(Place(self._form.lower(q).monic(), options))
+        return places
+
+
+def _pruned_options(
+    problem: tuple[FractionFreeRing, Sequence[Any], Any],
+    span: range,
+    trailing: Positions,
+    leading: Positions,
+) -> dict[int, Positions]:
+    """The growths and bounds that all solutions over Laurent series obey, from either side."""
+    form, coefficients, q = problem
+    order, precision = len(coefficients) - 1, max(sum(trailing.values()), sum(leading.values())) + 1
+    if form.degree(q) == 1:
+        local = form.outer.gen() - form.lower(q).monic()[0]
+        coefficients = form.lift([form.lower(c)(local) for c in coefficients])[0]
+
+        def reduce(entries: list[Any]) -> list[Any]:
+            return [entry.truncate(precision) for entry in entries]
+
+        def valuation(entry: Any) -> int:
+            return int(entry.valuation())
+    else:
+        modulus = q**precision
+        highest = 4 * max(map(form.degree, [modulus, *coefficients]))
+
+        def reduce(entries: list[Any]) -> list[Any]:
+            is_large = max(map(form.degree, entries)) > highest
+            return remainders(form, entries, modulus) if is_large else entries
+
+        def valuation(entry: Any) -> int:
+            return split_power(entry, q)[0]
+
+    def bounds(steps: list[list[Any]], roots: list[int]) -> list[int]:
+        """At each position from the first window on, the least valuation of the solutions."""
+        least, lost = [0] * order, 0
+        for row, multiplicity in zip(_walk(form, steps, reduce), roots):
+            lost += multiplicity
+            least.append(min([precision, *(valuation(y) for y in row if y)]) - lost)
+        return least
+
+    steps = [reduce([form.shift(c, k) for c in coefficients]) for k in span]
+    left = bounds(steps, [leading.get(k, 0) for k in span])
+    right = bounds([step[::-1] for step in steps[::-1]], [trailing.get(k, 0) for k in span][::-1])[
+        ::-1
+    ]
+    options = {}
+    for growth in range(min(left[-order:]), 1 - min(right[:order])):
+        values = [0, *(max(a, growth + b) for a, b in zip(left, right)), growth]
+        pairs = enumerate(pairwise(values), span.start - 1)
+        options[growth] = {k: after - before for k, (before, after) in pairs if after != before}
+    return options
+
+
+def _walk(form: FractionFreeRing, steps: list[list[Any]], reduce: Any) -> Iterator[list[Any]]:
+    """The next term of each basic solution, times all leading coefficients so far, step by step."""
+    order = len(steps[0]) - 1
+    entries = [form.one if i == j else form.zero for i in range(order) for j in range(order)]
+    for *lower, leading in steps:
+        row = [-sum(c * y for c, y in zip(lower, entries[j::order])) for j in range(order)]
+        entries = reduce([*(leading * y for y in entries[order:]), *row])
+        yield entries[-order:]
+
+
+def edges(form: FractionFreeRing, coefficients: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+    """The slopes ``s`` and the polynomials of the ``Z`` for which a ratio can be near ``Z * n^s``."""
+    degrees = {i: form.degree(c) for i, c in enumerate(coefficients) if c}
+    start = 0
+    while start < len(coefficients) - 1:
+        slopes = {i: QQ((degrees[start] - d, i - start)) for i, d in degrees.items() if i > start}
+        slope = min(slopes.values())
+        members = [start, *(i for i in slopes if slopes[i] == slope)]
+        scalars = [form.scalars.zero()] * (members[-1] - start + 1)
+        for i in members:
+            scalars[i - start] = form.coefficient(coefficients[i], degrees[i])
+        yield slope, form.lower(form.assemble(scalars))
+        start = members[-1]
+
+
+def exponent_equation(
+    form: FractionFreeRing,
+    coefficients: Sequence[Any],
+    slope: int,
+    extension: Extension,
+    multiplicity: int,
+) -> Any:
+    """
+    The polynomial of the ``d`` for which a ratio can be ``Z * n^slope * (1 + d/n + ...)``.
+
+    ``Z`` is the generator of the extension, and has this multiplicity as a root of its edge.
+    """
+    highest = max(form.degree(c) + i * slope for i, c in enumerate(coefficients) if c)
+    heads = []
+    for i, c in enumerate(coefficients):
+        # Only the first terms of each coefficient count, once it has its factors (n + j)^slope.
+        degrees = (highest - i * slope - e for e in range(multiplicity + 1))
+        head = form.assemble(
+            [form.coefficient(c, d) if d >= 0 else form.scalars.zero() for d in degrees]
+        )
+        factors = (
+            j * form.variable + 1
+            for j in (range(i) if slope > 0 else range(i, len(coefficients) - 1))
+        )
+        series = form.lower(head * form.product(factors) ** abs(slope))
+        heads.append(series.parent()([series[e] for e in range(multiplicity, -1, -1)]))
+    heads = [extension.include_polynomial(c) * extension.generator**i for i, c in enumerate(heads)]
+    larger = fraction_free_ring(heads[0].parent())
+    return larger.lower(
+        leading_diagonal(Shift.on(larger.ring), larger, larger.lift(heads)[0])[1]
+    ).monic()

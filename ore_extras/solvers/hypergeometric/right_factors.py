@@ -1,0 +1,53 @@
+"""The ratios of the terms of a family, and the right factor that they and their conjugates span."""
+
+from typing import Any
+
+from sage.all import PolynomialRing, matrix
+
+from ...algebra.closure import lclm, least_annihilator
+from ...algebra.equation import Equation
+from ...algebra.generators import Shift
+from ...fields.fraction_free import fraction_free_ring
+from .search import Family
+
+
+def family_ratio(family: Family, polynomial: Any) -> Any:
+    """The ratio of the term of the family times this polynomial."""
+    ring = polynomial.parent()
+    form = fraction_free_ring(ring)
+    (lifted,), _ = form.lift([polynomial])
+    parts = [
+        (form.shift(form.lift([q])[0][0], -k), e)
+        for q, jumps in family.chains
+        for k, e in jumps.items()
+    ]
+    numerator = form.shift(lifted) * form.product(p**e for p, e in parts if e > 0)
+    denominator = lifted * form.product(p**-e for p, e in parts if e < 0)
+    numerator, denominator = (form.lower(p).monic() for p in form.cancel([numerator, denominator]))
+    return coprime_fraction(numerator * family.base, denominator)
+
+
+def coprime_fraction(numerator: Any, denominator: Any) -> Any:
+    """The quotient of coprime polynomials."""
+    field = numerator.parent().fraction_field()
+    return field._element_class(field, numerator, denominator, coerce=False, reduce=False)
+
+
+def family_equation(family: Family) -> Equation:
+    """The least recurrence, over the field of constants, of all terms of the family."""
+    extension, equations = family.extension, []
+    ring = PolynomialRing(extension.base, family.polynomials[0].variable_name())
+
+    def multiplication(polynomial: Any) -> Any:
+        """Its matrix over the constants, on the powers of the generator."""
+        multiples = (polynomial * extension.generator**i for i in range(extension.degree))
+        rows = [zip(*map(extension.coordinates, p.list())) for p in multiples]
+        return matrix(ring, [[ring(list(column)) for column in row] for row in rows])
+
+    for polynomial in family.polynomials:
+        ratio = family_ratio(family, polynomial)
+        above, below = multiplication(ratio.numerator()), multiplication(ratio.denominator())
+        start = [ring.one()] + [ring.zero()] * (extension.degree - 1)
+        action = [row.list() for row in (above * below.adjugate()).rows()]
+        equations.append(least_annihilator(Shift.on(ring), start, action, ring(below.det())))
+    return lclm(*equations)

@@ -1,0 +1,119 @@
+"""
+Rejects candidates for a hypergeometric solution by a few terms of series in ``t = 1/n``, modulo a prime.
+
+A solution is ``Z^n * gamma(n)^slope * n^d * F(t)``, where ``F`` lies in a small space that is found
+once. Divided by the candidate's term it must be a polynomial, so the series of that quotient stops.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from ...algebra.local import Positions
+from ...fields.relations import all_relations
+from ..residues import Residues
+from .local_types import Place
+
+HIGHEST_SIEVED_DEGREE = 60
+MOST_KEPT_SERIES = 10**5
+
+
+class Sieve:
+    """For a recurrence whose ``Z`` is 1, and polynomial factors of at most this ``degree``."""
+
+    def __init__(
+        self,
+        residues: Residues,
+        coefficients: Sequence[Any],
+        places: Sequence[Place],
+        slope: int,
+        degree: int,
+    ) -> None:
+        self._ring, self._order = residues.ring, len(coefficients) - 1
+        self._form = residues.form
+        self._size = min(degree, HIGHEST_SIEVED_DEGREE) + self._order + 4
+        self._precision = self._size + self._order + 1
+        highest = max(c.degree() + i * slope for i, c in enumerate(coefficients) if c)
+        self._heads = []
+        for i, c in enumerate(coefficients):
+            head = self._ring(
+                [residues(c[d]) if d >= 0 else 0 for d in self._down(highest - i * slope)]
+            )
+            for j in range(i):
+                head = self._times(head, self._binomial(j, slope))
+            self._heads.append(head)
+        self._inverses = [
+            {e: self._inverse_term(q, jumps) for e, jumps in place.options.items()}
+            for place in places
+            for q in [residues.polynomial(place.polynomial)]
+        ]
+        remembered = lru_cache(maxsize=MOST_KEPT_SERIES)
+        self._solutions, self._part = remembered(self._find_solutions), remembered(self._find_part)
+
+    def may_solve(self, degree: int, growths: tuple[int, ...]) -> bool:
+        """Whether the term with these growths, times a polynomial of this degree, may be one."""
+        if degree > HIGHEST_SIEVED_DEGREE:
+            return True
+        half = len(growths) // 2
+        (a, left), (b, right) = self._part(0, growths[:half]), self._part(half, growths[half:])
+        inverse = left._mul_trunc_(right, self._size)
+        echelon: list[tuple[int, Any]] = []
+        for solution in self._solutions(degree - a - b):
+            tail = solution._mul_trunc_(inverse, self._size) >> (degree + 1)
+            for place, earlier in echelon:
+                tail = tail * earlier[place] - earlier * tail[place]
+            if not tail:
+                return True
+            echelon.append((tail.degree(), tail))
+        return False
+
+    def _down(self, top: int) -> range:
+        return range(top, top - self._precision, -1)
+
+    def _times(self, a: Any, b: Any) -> Any:
+        return a._mul_trunc_(b, self._precision)
+
+    def _binomial(self, scale: int, exponent: Any) -> Any:
+        """``(1 + scale*t)^exponent``."""
+        coefficients = [self._ring.base_ring().one()]
+        for k in range(self._precision):
+            coefficients.append(coefficients[-1] * scale * (exponent - k) / (k + 1))
+        return self._ring(coefficients)
+
+    def _inverse_term(self, q: Any, jumps: Positions) -> tuple[Any, Any]:
+        """``(d, G)``, where ``n^d * G(t)`` is one over the term, but for its power of ``gamma(n)``."""
+        ratio = self._ring.one()
+        for k, exponent in jumps.items():
+            factor = q(self._ring.gen() - k).reverse()
+            factor = factor.inverse_series_trunc(self._precision) if exponent > 0 else factor
+            ratio = self._times(ratio, factor.power_trunc(abs(exponent), self._precision))
+        shifted, step = self._binomial(1, ratio[1]), self._binomial(1, -1)
+        residual, coefficients = shifted - ratio, [1]
+        for j in range(1, self._size):
+            shifted = self._times(shifted, step)
+            coefficients.append(residual[j + 1] / j)
+            residual += ((shifted - ratio) << j) * coefficients[-1]
+        return ratio[1], self._ring(coefficients)
+
+    def _find_part(self, first: int, growths: tuple[int, ...]) -> tuple[Any, Any]:
+        """``(d, G)`` for the product of the terms of the places from ``first`` on."""
+        if not growths:
+            return self._ring.base_ring().zero(), self._ring.one()
+        (a, head), (b, last) = (
+            self._part(first, growths[:-1]),
+            self._inverses[first + len(growths) - 1][growths[-1]],
+        )
+        return a + b, head._mul_trunc_(last, self._size)
+
+    def _find_solutions(self, exponent: Any) -> list[Any]:
+        """A basis of a space that holds the first terms of every ``F`` for this ``d``."""
+        terms = [self._times(c, self._binomial(i, exponent)) for i, c in enumerate(self._heads)]
+        steps, columns = [self._binomial(i, -1) for i in range(self._order + 1)], []
+        for _ in range(self._size):
+            columns.append(sum(terms, self._ring.zero()))
+            terms = [self._times(term, step) for term, step in zip(terms, steps)]
+        # The image of t^j starts this far past t^j, so later terms reach only later rows.
+        offset = min([self._order, *(column.valuation() for column in columns if column)])
+        images = [(column << j).truncate(self._size + offset) for j, column in enumerate(columns)]
+        table = [[image[row] for row in range(self._size + offset)] for image in images]
+        return [self._ring(relation) for relation in all_relations(self._form, table)]

@@ -1,0 +1,139 @@
+"""
+Decides where a hypergeometric solution needs a root of a singular factor.
+
+Such a solution has different growths at conjugate roots. The trace of the Fuchs relation gives the
+degree that it would have, and then it must exist modulo a prime, where roots are cheap (compare
+Cluzeau and van Hoeij, "Computing hypergeometric solutions of linear recurrence equations", 2006).
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain, combinations_with_replacement, product
+from math import comb, gcd, prod
+from typing import Any
+
+from sage.all import GF, PolynomialRing
+
+from ...algebra.bands import leading_diagonal
+from ...algebra.generators import Shift
+from ...fields.extensions import Extension, factor_over
+from ...fields.fraction_free import FractionFreeRing
+from ...limits import check_limit
+from ..denominators import Chain, chain_ratio
+from ..polynomial import solve_up_to
+from ..rational import twisted_recurrence
+from ..residues import Residues, images
+from .fuchs import Option, check_candidates, matching_choices, moment, projection
+from .local_types import Place
+
+Choice = tuple[int, tuple[tuple[int, ...], ...]]
+HIGHEST_TESTED_DEGREE = 5000
+
+
+def averaged_choices(
+    extension: Extension, places: Sequence[Place], slope: int, exponents: Any, conjugates: int
+) -> list[Choice]:
+    """
+    The degrees and the multisets of growths at each place that a solution may have.
+
+    It has at most this many ``conjugates`` over a field in which the places are irreducible.
+    """
+
+    def mean(polynomial: Any) -> Any:
+        degree = polynomial.degree()
+        return -projection(extension.trace(polynomial[degree - 1])) / (degree * extension.degree)
+
+    options: list[list[Option]] = []
+    for place in places:
+        root = mean(place.polynomial)
+        shares = {e: -e * root - moment(jumps) for e, jumps in place.options.items()}
+        multisets = _multisets(place, conjugates)
+        options.append([(sum(es), sum(shares[e] for e in es), es) for es in multisets])
+    means = {mean(p) for p, _ in factor_over(exponents)}
+    return sorted(choice for d in means for choice in matching_choices(options, slope, [d]))
+
+
+def _multisets(place: Place, conjugates: int) -> list[tuple[int, ...]]:
+    """Over a field of degree ``m``, the factors of a place have multiples of its degree over ``m``."""
+    degree, found = int(place.polynomial.degree()), set()
+    for blocks in {gcd(degree, m) for m in range(1, conjugates + 1)}:
+        count = comb(blocks + len(place.options) - 1, blocks)
+        check_candidates(count, 150 + 8 * degree, "local types at a singular factor")
+        for growths in combinations_with_replacement(place.options, blocks):
+            found.add(tuple(sorted(growths * (degree // blocks))))
+    return sorted(found)
+
+
+def place_to_split(
+    twisted: Sequence[Any],
+    places: Sequence[Place],
+    exponents: Any,
+    choices: list[Choice],
+    conjugates: int,
+) -> Place | None:
+    """
+    A place with different growths in a solution with ``Z = 1``; ``None`` if there can be none.
+
+    Modulo a prime, a solution with so few conjugates lies in an extension of no higher degree.
+    """
+    choices = [choice for choice in choices if any(es[0] != es[-1] for es in choice[1])]
+    if not choices:
+        return None
+
+    def reduce(residues: Residues) -> list[list[Any]]:
+        groups = ([place.polynomial for place in places], twisted, [exponents])
+        reduced = [[residues.polynomial(p) for p in group] for group in groups]
+        if not any(reduced[1]):
+            raise ZeroDivisionError("the recurrence vanishes")
+        return reduced
+
+    groups = next(images(exponents.base_ring(), reduce))
+    for degree in range(conjugates // 2 + 1, conjugates + 1):
+        ring = _ring_over_extension(groups[-1][0].parent(), degree)
+        polynomials, coefficients, (equation,) = ([ring(p) for p in group] for group in groups)
+        tables = [_distributions(place, p) for place, p in zip(places, polynomials)]
+        for excess, multisets in choices:
+            parts = [table[es] for table, es in zip(tables, multisets)]
+            check_limit(
+                "candidates", prod(map(len, parts)), "the number of candidates modulo a prime"
+            )
+            for chains in product(*parts):
+                if _has_solution(ring, coefficients, equation, list(chain(*chains)), excess):
+                    uneven = (place for place, es in zip(places, multisets) if es[0] != es[-1])
+                    return min(uneven, key=lambda place: place.polynomial.degree())
+    return None
+
+
+def _distributions(place: Place, reduced: Any) -> dict[tuple[int, ...], list[list[Chain]]]:
+    """The ways to give a growth to each factor of a reduced place, by their multisets."""
+    factors = [f for f, e in reduced.factor() for _ in range(e)] if place.can_split else [reduced]
+    check_candidates(len(place.options) ** len(factors), 100 + 72 * len(factors), "local types")
+    table = defaultdict(list)
+    for growths in product(place.options, repeat=len(factors)):
+        multiset = sorted(e for f, e in zip(factors, growths) for _ in range(f.degree()))
+        table[tuple(multiset)].append([(f, place.options[e]) for f, e in zip(factors, growths)])
+    return table
+
+
+def _ring_over_extension(ring: Any, degree: int) -> Any:
+    size = ring.base_ring().order()
+    cycle = (ring.gen() ** degree + ring.gen() + c for c in range(1, size))
+    modulus = next(p for p in cycle if p.is_irreducible())
+    return PolynomialRing(GF(size**degree, "g", modulus=modulus, proof=False), "v")
+
+
+def _has_solution(
+    ring: Any, coefficients: list[Any], exponents: Any, chains: Any, bound: int
+) -> bool:
+    """Whether a multiple of this term by a polynomial of degree up to the bound may be a solution."""
+    second = sum(
+        sum(jumps.values()) * f[f.degree() - 1] - f.degree() * moment(jumps) for f, jumps in chains
+    )
+    if exponents(second + bound):
+        return False
+    if bound > HIGHEST_TESTED_DEGREE:
+        return True
+    form = FractionFreeRing(ring, ring)
+    twisted = twisted_recurrence(form, coefficients, *chain_ratio(form, chains))[0]
+    top = leading_diagonal(Shift.on(form.ring), form, twisted)[0]
+    return bool(solve_up_to(Shift.on(form.ring), form, twisted, [], top, bound))

@@ -1,0 +1,230 @@
+"""Hypergeometric terms: the solutions of a family, one for each conjugate."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from sage.all import AA, QQ, SR, NumberField, PolynomialRing, QQbar, QuadraticField, latex
+from sage.structure.sage_object import SageObject
+
+from ...errors import UnsupportedError
+from ...expressions.nodes import brief
+from ...fields.extensions import Extension, factor_over, is_quotient
+from ...fields.numbers import embed, unused_name
+from ...fields.polynomials import numbers_of, parameter_names
+from ...hosts import Operand
+from ...storage import reduction, restorer
+from ...writing.constants import Writer, is_embedded
+from ...writing.terms import TermWriter
+from .right_factors import coprime_fraction, family_ratio
+from .search import Family
+
+# Past this degree, conjugates without complex values each get a field of their own.
+LARGEST_SPLITTING_FIELD = 8
+
+
+class HypergeometricTerm(SageObject):
+    """
+    A sequence, up to a constant factor, whose ratio ``u(n+1)/u(n)`` is a rational function.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: term, = ((n + 2)*Sn - (4*n + 2)).solve_hypergeometric(); term
+        binomial(2*n, n)/(n + 1)
+    """
+
+    def __init__(self, ratio: Any, write: Callable[[], Any]) -> None:
+        self._ratio, self._write, self._expression = ratio, write, None
+
+    def ratio(self) -> Any:
+        """
+        The fraction ``u(n+1)/u(n)``.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: [term.ratio() for term in (Sn^2 - 2).solve_hypergeometric()]
+            [sqrt2, -sqrt2]
+        """
+        return self._ratio
+
+    def expression(self) -> Any:
+        """
+        The term as a formula, without a constant factor.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+            sage: (Sn - (2*n + 1)*(2*n + 2)).solve_hypergeometric()[0].expression()
+            factorial(2*n)
+            sage: (Sn - (n + 1/3)).solve_hypergeometric()[0].expression()
+            gamma(n + 1/3)
+        """
+        if self._expression is None:
+            self._expression = self._write()
+        return self._expression
+
+    def _formula(self) -> Any:
+        try:
+            return self.expression()
+        except UnsupportedError:
+            return None
+
+    def _repr_(self) -> str:
+        formula = self._formula()
+        return brief(f"term with ratio {self._ratio}" if formula is None else formula, 400)
+
+    def _latex_(self) -> str:
+        formula = self._formula()
+        return (
+            rf"\prod\left({latex(self._ratio)}\right)" if formula is None else str(latex(formula))
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, HypergeometricTerm) and bool(self._ratio == other._ratio)
+
+    def __hash__(self) -> int:
+        return hash((self._ratio.numerator().degree(), self._ratio.denominator().degree()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        field, ratio = self._ratio.parent().base_ring(), self._ratio
+        if not is_quotient(field):
+            return reduction("hypergeometric term", (ratio, self._formula()))
+        parts = [[c.list() for c in p.list()] for p in (ratio.numerator(), ratio.denominator())]
+        name = ratio.parent().variable_name()
+        return reduction("hypergeometric term", ((field.modulus(), name, parts), self._formula()))
+
+
+@restorer("hypergeometric term")
+def _restore_term(ratio: Any, formula: Any) -> HypergeometricTerm:
+    if isinstance(ratio, tuple):
+        modulus, name, parts = ratio
+        extension = Extension.by_root(modulus)
+        ring = PolynomialRing(extension.field, name)
+        ratio = coprime_fraction(*(ring([extension.element(c) for c in part]) for part in parts))
+
+    def write() -> Any:
+        if formula is None:
+            raise UnsupportedError("no formula is known for the algebraic constants of this term")
+        return formula
+
+    return HypergeometricTerm(ratio, write)
+
+
+def terms_of_families(families: Sequence[Family], operand: Operand) -> list[HypergeometricTerm]:
+    """All the solutions, over fields into which the constants of the user's operator coerce."""
+    name, terms = operand.equation.ring.variable_name(), []
+    abstract = [
+        f.extension
+        for f in families
+        if f.extension.degree > 1 and not is_embedded(f.extension.base)
+    ]
+    roots = dict(zip(abstract, _abstract_roots(abstract, name)))
+    for family in families:
+        extension = family.extension
+        ratios = [family_ratio(family, polynomial) for polynomial in family.polynomials]
+        for i, writer in enumerate(Writer.conjugates(extension, operand.meanings)):
+            if extension.degree == 1:
+                images = [operand.write(ratio) for ratio in ratios]
+            else:
+                root, include = (
+                    roots[extension][i] if extension in roots else _embedded_root(writer, operand)
+                )
+                images = [_conjugate(ratio, extension, root, include) for ratio in ratios]
+            for polynomial, ratio in zip(family.polynomials, images):
+                terms.append(HypergeometricTerm(ratio, _writing(family, polynomial, writer, name)))
+    return terms
+
+
+def _writing(family: Family, polynomial: Any, writer: Writer, name: str) -> Callable[[], Any]:
+    return lambda: TermWriter(family.base, family.chains, polynomial).formula(
+        writer, SR.symbol(name)
+    )
+
+
+def _conjugate(ratio: Any, extension: Extension, root: Any, include: Callable[[Any], Any]) -> Any:
+    ring = PolynomialRing(root.parent(), ratio.parent().variable_name())
+
+    def image(constant: Any) -> Any:
+        return sum(include(c) * root**i for i, c in enumerate(extension.coordinates(constant)))
+
+    return coprime_fraction(
+        *(ring([image(c) for c in p.list()]) for p in (ratio.numerator(), ratio.denominator()))
+    )
+
+
+def _embedded_root(writer: Writer, operand: Operand) -> tuple[Any, Callable[[Any], Any]]:
+    """The writer's root in an embedded field, and the map from the constants to that field."""
+    extension, root = writer.extension, writer.root
+    minimal, users = extension.minimal, operand.write(operand.equation.ring.one()).base_ring()
+    if users is QQbar or users is AA:
+        return root, embed
+    if extension.base is not QQ:
+        value = writer.number(extension.field.gen())
+        field = NumberField(extension.field.polynomial(), minimal.variable_name(), embedding=value)
+        inclusion = extension.base.hom([field(extension.image.list())], field, check=False)
+        # Sage does not find this coercion itself, and refuses to register it twice.
+        with suppress(AssertionError):
+            field.register_coercion(inclusion)
+        return field(extension.generator.list()), inclusion
+    if extension.degree > 2 or minimal.discriminant().height() > 10**30:
+        field = NumberField(minimal, minimal.variable_name(), embedding=root)
+        return field.gen(), field
+    radicand = minimal.discriminant().squarefree_part()
+    name = "I" if radicand == -1 else f"sqrt{radicand}".replace("-", "_minus_")
+    field = QuadraticField(radicand, unused_name(name, operand.equation.ring.variable_names()))
+    half = (minimal.discriminant() / radicand).sqrt() * field.gen() / 2
+    is_upper = (root + minimal[1] / 2).real() > 0 if radicand > 0 else root.imag() > 0
+    return -minimal[1] / 2 + (half if is_upper else -half), field
+
+
+def _abstract_roots(extensions: Sequence[Extension], variable: str) -> list[list[tuple[Any, Any]]]:
+    """For each extension, the conjugates of its generator, in one field for all if that is small."""
+    if not extensions:
+        return []
+    first = extensions[0].minimal
+    common = Extension.trivial(first.base_ring(), first.variable_name())
+    groups = [[extension.minimal.change_variable_name(variable)] for extension in extensions]
+    while unsplit := [p for group in groups for p in group if p.degree() > 1]:
+        smallest = min(unsplit, key=lambda p: p.degree())
+        if common.degree * smallest.degree() > LARGEST_SPLITTING_FIELD:
+            return _separate_roots(extensions, variable)
+        larger, image, root = common.adjoin(smallest)
+        for group in groups:
+            parts = []
+            for polynomial in group:
+                moved = common.moved(polynomial, larger, image)
+                linear = moved.parent().gen() - root
+                parts += [linear, moved // linear] if polynomial is smallest else [moved]
+            group[:] = [p for part in parts for p, _ in factor_over(part)]
+        common = larger
+    field = _over_base(common.minimal)
+    return [[(field(common.coordinates(-p[0])), field) for p in group] for group in groups]
+
+
+def _separate_roots(extensions: Sequence[Extension], variable: str) -> list[list[tuple[Any, Any]]]:
+    first, base = extensions[0].minimal, extensions[0].base
+    taken, copies = (
+        {variable, *parameter_names(base), *numbers_of(base).variable_names()},
+        [],
+    )
+    for extension in extensions:
+        fields = []
+        for _ in range(extension.degree):
+            name = unused_name(f"{first.variable_name()}{len(taken)}", taken)
+            fields.append(_over_base(extension.minimal.change_variable_name(name)))
+            taken.add(name)
+        copies.append([(field.gen(), field) for field in fields])
+    return copies
+
+
+def _over_base(minimal: Any) -> Any:
+    """The field of a root, built so that the base coerces into it."""
+    base = minimal.base_ring()
+    if parameter_names(base):
+        return Extension.by_root(minimal).field
+    return base.extension(minimal, minimal.variable_name())

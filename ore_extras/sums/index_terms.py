@@ -1,0 +1,88 @@
+"""Pieces along a line: terms in the index alone, and their recurrences."""
+
+from typing import Any
+
+from sage.all import lcm
+
+from ..algebra.closure import least_annihilator
+from ..algebra.generators import Shift
+from ..expressions.polyhedra import Form
+from ..limits import check_limit
+from ..sequences.recurrence import Recurrence, sum_of
+from .pieces import Body, Piece, add_to, reduced, scaled, shifted
+from .space import Space
+
+
+class LineSum:
+    """
+    A sequence that is, at ``modulus*m + residue``, a sum of terms in ``m``, for ``m >= valid``.
+
+    Like terms share the kernel of the first, and have a body for each residue.
+    """
+
+    def __init__(self, space: Space, modulus: int = 1) -> None:
+        self.space, self.modulus, self.valid = space, modulus, 0
+        self.terms: dict[Any, tuple[Piece, list[Body]]] = {}
+
+    def require(self, form: Form) -> None:
+        """Hold only where ``form >= 0``. It must grow with ``m``."""
+        self.valid = max(self.valid, -(form.constant // form[self.space.index]))
+
+    def add(self, term: Piece, weight: Any = 1, residue: int = 0) -> None:
+        """The term must be inside its polyhedron for all ``m >= valid``."""
+        space = self.space
+        for monomial in term.body:
+            for number, form in monomial:
+                self.require(form.linear + min(form.constant, 0) - space.tables[number].regular)
+        like, bodies = self.terms.setdefault(term.kind, (term, [{} for _ in range(self.modulus)]))
+        add_to(bodies[residue], scaled(reduced(space, term.body), term.over(like) * weight))
+
+    def recurrence(self) -> Recurrence:
+        found = [_annihilator(like, bodies) for like, bodies in self.terms.values() if any(bodies)]
+        valid = self.modulus * self.valid
+        return sum_of([Recurrence.of(c, valid) for c in found or [[self.space.nested.one()]]])
+
+
+def _annihilator(like: Piece, bodies: list[Body]) -> list[Any]:
+    """
+    It holds wherever the terms and the relations of their tables are free of poles.
+
+    The basis has, for a residue and a monomial, the sequence that is zero at all other residues.
+    """
+    space, modulus = like.space, len(bodies)
+    ratio, zero = like.ratio(space.index), space.field.zero()
+    basis = [(residue, monomial) for residue, body in enumerate(bodies) for monomial in body]
+    numerators, scales = [], []
+    for body in bodies:
+        cleared, denominator = space.cleared(list(body.values()))
+        numerators += cleared
+        scales.append(space.field(denominator))
+    images = []
+    for residue, monomial in basis:
+        image = {monomial: ~scales[residue]}
+        image = image if residue else shifted(space, image, space.index, ratio)
+        before = (residue - 1) % modulus
+        images.append({(before, m): c * scales[before] for m, c in image.items()})
+        basis += [new for new in images[-1] if new not in basis]
+        check_limit("order", len(basis), "the order of a product of sequences")
+
+    def in_n(polynomial: Any, residue: int) -> Any:
+        (nested,) = space.to_nested([polynomial])
+        return (
+            nested
+            if modulus == 1
+            else space.nested(nested((space.nested.gen() - residue) / modulus))
+        )
+
+    vector = [in_n(p, residue) for p, (residue, _) in zip(numerators, basis)]
+    columns, denominators = [], []
+    for key in basis:
+        entries, denominator = space.cleared([image.get(key, zero) for image in images])
+        columns.append([in_n(entry, key[0]) for entry in entries])
+        denominators.append(in_n(denominator, key[0]))
+    common = lcm(denominators)
+    matrix = zip(*([c * (common // d) for c in column] for column, d in zip(columns, denominators)))
+    vector += [space.nested.zero()] * (len(basis) - len(vector))
+    return list(
+        least_annihilator(Shift.on(common.parent()), vector, list(matrix), common).coefficients
+    )

@@ -1,0 +1,163 @@
+"""``telescope_integral``, ``telescope_sum`` and ``telescope``."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sage.all import QQ
+
+from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift
+from ..errors import InputError, InputTypeError, UnsupportedError
+from ..expressions.nodes import brief, variable_name
+from ..hosts import generator_name, is_operator, read_operator
+from .multiple import telescope_multiple
+from .problems import EquationProblem, FormulaProblem, Problem
+from .reduction import find_telescoper
+from .result import Telescoping
+from .second_generation import second_generation
+from .single import SingleRelation, in_least_ring
+
+
+def read_name(name: Any, other_variables: Iterable[str] = ()) -> Generator:
+    """From ``"Dt"``, ``"Sn"`` or the generator of an algebra."""
+    text = generator_name(name) if is_operator(name) else name
+    if not isinstance(text, str):
+        raise InputTypeError(
+            f"expected a name such as 'Dt' or 'Sn', or a generator, not {brief(name)}"
+        )
+    if text[:1] not in BY_LETTER or not text[1:].isidentifier():
+        raise InputError(
+            f"the name {text!r} must be D or S followed by a variable, as 'Dt' or 'Sn'"
+        )
+    if text[1:] in other_variables:
+        raise InputError(
+            f"{text[1:]} is summed or integrated over, so {text} cannot act on the result"
+        )
+    return BY_LETTER[text[0]].named(text[1:])
+
+
+def _check_algorithm(algorithm: Any, other: str) -> None:
+    if algorithm not in ("reduction", other):
+        raise InputError(f"unknown algorithm {algorithm!r}; choose 'reduction' or {other!r}")
+
+
+def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
+    problem.check_existence()
+    if not problem.vector:
+        coefficients = [QQ[str(problem.outer.variable)].one()]
+    elif algorithm == "reduction":
+        coefficients = find_telescoper(problem.blocks)
+    else:
+        coefficients = second_generation(problem)
+    telescoper = in_least_ring(problem.outer, coefficients, problem.meanings)
+    relation = SingleRelation(problem, telescoper)
+    if problem.has_doubtful_constants():
+        relation.check_denominators()
+    return Telescoping(telescoper, relation, problem.host)
+
+
+def telescope_integral(
+    name: Any, f: Any, x: Any, algorithm: str = "reduction", root_of: Any = None
+) -> Telescoping:
+    """
+    A differential equation or a recurrence for the integral of ``f`` over ``x``.
+
+    INPUT:
+
+    - ``name`` -- ``"Dt"`` for a differential equation in ``t``, ``"Sn"`` for a recurrence in ``n``, or
+      such a generator
+    - ``f`` -- a D-finite formula; other variables in it are parameters
+    - ``x`` -- a variable; or a list of variables, for a multiple integral of a rational function
+    - ``algorithm`` -- ``"reduction"``, or ``"almkvist_zeilberger"`` for one hyperexponential term
+    - ``root_of`` -- ``{y: P}`` makes ``y`` in ``f`` a root of the polynomial ``P``
+
+    OUTPUT: a :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a
+    fresh one; :meth:`Telescoping.verify` is the exact check.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: x, y, t, n = var("x y t n")
+        sage: telescope_integral("Dt", 1/(x - x^2 - t), x).telescoper()
+        (4*t - 1)*Dt + 2
+        sage: telescope_integral("Sn", (1 + x + x^2)^n/x^(n + 1), x).telescoper()
+        (n + 2)*Sn^2 + (-2*n - 3)*Sn - 3*n - 3
+        sage: telescope_integral("Dt", exp(-t*x)*bessel_J(0, x), x).telescoper()
+        (t^2 + 1)*Dt + t
+        sage: telescope_integral("Dt", 1/y, x, root_of={y: y^2 - x*(x - 1)*(x - t)}).telescoper()
+        (4*t^2 - 4*t)*Dt^2 + (8*t - 4)*Dt + 1
+        sage: telescope_integral("Dt", 1/(x^3 + y^3 + 1 - 3*t*x*y), [x, y]).telescoper()
+        (t^3 - 1)*Dt^2 + 3*t^2*Dt + t
+    """
+    _check_algorithm(algorithm, "almkvist_zeilberger")
+    if isinstance(x, Iterable) and not isinstance(x, str) and not hasattr(x, "parent"):
+        if algorithm != "reduction" or root_of:
+            raise UnsupportedError("a multiple integral takes neither an algorithm nor root_of")
+        return telescope_multiple(read_name(name), f, list(x))
+    inner = Derivation.named(variable_name(x))
+    return solve(FormulaProblem(f, inner, read_name(name, [inner.name]), root_of), algorithm)
+
+
+def telescope_sum(name: Any, f: Any, k: Any, algorithm: str = "reduction") -> Telescoping:
+    """
+    A recurrence or a differential equation for the sum of ``f`` over ``k``, up to boundary terms.
+
+    INPUT:
+
+    - ``name`` -- ``"Sn"`` for a recurrence in ``n``, ``"Dt"`` for a differential equation in ``t``, or
+      such a generator
+    - ``f`` -- a D-finite formula; other variables in it are parameters
+    - ``k`` -- a variable
+    - ``algorithm`` -- ``"reduction"``, or ``"zeilberger"`` for one hypergeometric term
+
+    OUTPUT: a :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a
+    fresh one; :meth:`Telescoping.verify` is the exact check. :class:`NoTelescoperError` is decided
+    exactly. For a recurrence that accounts for the bounds, use :func:`definite_sum`.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: n, k, t, x = var("n k t x")
+        sage: telescope_sum("Sn", binomial(n, k)^3, k).telescoper()
+        (n^2 + 4*n + 4)*Sn^2 + (-7*n^2 - 21*n - 16)*Sn - 8*n^2 - 16*n - 8
+        sage: telescope_sum("Dt", legendre_P(n, x)*t^n, n).telescoper()
+        (t^2 - 2*x*t + 1)*Dt + t - x
+    """
+    _check_algorithm(algorithm, "zeilberger")
+    inner = Shift.named(variable_name(k))
+    return solve(FormulaProblem(f, inner, read_name(name, [inner.name])), algorithm)
+
+
+def telescope(L: Any, name: Any, action: Any) -> Telescoping:
+    """
+    Telescope a function ``f`` that is known only by its equations.
+
+    These are ``L f = 0``, and that the generator ``name`` acts on ``f`` as the operator ``action`` of
+    the algebra of ``L``. They are checked to be compatible. This integrates if ``L`` is differential
+    and sums if it is a recurrence.
+
+    OUTPUT: a :class:`Telescoping`, found modulo random primes; :meth:`Telescoping.verify` is the exact
+    check.
+
+    EXAMPLES:
+
+    The integral of ``bessel_J(0, t*x)``::
+
+        sage: from ore_extras import *
+        sage: K.<t> = QQ[]; R.<x> = K.fraction_field()[]; A.<Dx> = OreAlgebra(R)
+        sage: (x*Dx^2 + Dx + t^2*x).telescope("Dt", x/t*Dx).telescoper()
+        t*Dt + 1
+    """
+    operand = read_operator(L)
+    inner = operand.equation.generator
+    outer = read_name(name, [inner.name])
+    if is_operator(action) and action.parent().variable_names() != L.parent().variable_names():
+        raise InputTypeError(f"the action must be an operator in {L.parent().gen()}, not {action}")
+    if is_operator(action) and action:
+        other = read_operator(action, type(inner))
+        operand = read_operator(
+            L, others=[other.write(c / other.multiplier) for c in other.equation.coefficients]
+        )
+    else:
+        operand = read_operator(L, others=[0 if is_operator(action) else action])
+    host = "sage" if operand.host == "sage" else None
+    return solve(EquationProblem(operand.equation, outer, operand.others, host, operand.meanings))

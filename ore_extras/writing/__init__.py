@@ -1,0 +1,1 @@
+"""Writes terms and constants as formulas."""

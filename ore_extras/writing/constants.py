@@ -1,0 +1,162 @@
+"""Writes constants and polynomials over an extension, for one value of its generator."""
+
+from functools import lru_cache
+from typing import Any
+
+from sage.all import CC, QQ, SR, I, PolynomialRing, QQbar, exp, pi, prod
+
+from ..constants.domain import as_formula
+from ..errors import UnsupportedError
+from ..expressions.nodes import brief, is_sum, rational_in
+from ..fields.extensions import Extension
+from ..fields.numbers import embed, write_number
+from ..fields.polynomials import numbers_of, parameter_names, primitive, terms_of
+from .radicals import root_formulas
+
+
+def is_embedded(field: Any) -> bool:
+    """Whether this is a field of numbers that lies in the complex numbers."""
+    return field is QQ or (not parameter_names(field) and field.coerce_embedding() is not None)
+
+
+def complex_roots(polynomial: Any) -> list[Any]:
+    """The roots in ``QQbar`` of an irreducible polynomial over an embedded field or ``QQbar``."""
+    if polynomial.base_ring() is not QQ:
+        coefficients = [c if c.parent() is QQbar else embed(c) for c in polynomial.list()]
+        polynomial = PolynomialRing(QQbar, "z")(coefficients)
+    return polynomial.roots(QQbar, multiplicities=False)[::-1]
+
+
+class Writer:
+    """Writes elements of an extension, whose generator is ``root``: a formula or an algebraic number."""
+
+    def __init__(self, extension: Extension, root: Any, meanings: dict[str, Any]) -> None:
+        self.extension, self.root, self.meanings = extension, root, meanings
+
+    @classmethod
+    def conjugates(cls, extension: Extension, meanings: dict[str, Any]) -> list["Writer"]:
+        """One for each value of the generator. That is ``None`` where no formula has it."""
+        minimal, base = extension.minimal, extension.base
+        if extension.degree == 1:
+            return [cls(extension, SR.zero(), meanings)]
+        if is_embedded(base):
+            roots = complex_roots(minimal)
+        else:
+            plain = cls(Extension.trivial(base, minimal.variable_name()), SR.zero(), meanings)
+            roots = plain.roots(minimal) or [None] * extension.degree
+        return [cls(extension, root, meanings) for root in roots]
+
+    def number(self, constant: Any) -> Any:
+        """An element of an extension of an embedded field, in ``QQbar``."""
+        first, *others = map(embed, self.extension.coordinates(constant))
+        return first + sum(c * self.root**i for i, c in enumerate(others, 1) if c)
+
+    def constant(self, constant: Any) -> Any:
+        coordinates = self.extension.coordinates(self.extension.field(constant))
+        if not any(coordinates[1:]):
+            return self._factored(coordinates[0])
+        if self.root is None:
+            raise UnsupportedError(
+                f"no formula is known for the roots of {brief(self.extension.minimal)}"
+            )
+        root = self.root
+        if root.parent() is QQbar and (root := _written_number(root)).is_numeric():
+            return write_number(self.number(constant))
+        if self.extension.degree == 2:
+            middle = -self.extension.minimal[1] / 2
+            radical = (root - self._factored(middle)).normalize()
+            rest = self._factored(coordinates[0] + coordinates[1] * middle)
+            return rest + self._factored(coordinates[1]) * radical
+        total = sum((self._factored(c) * root**i for i, c in enumerate(coordinates)), SR.zero())
+        return total if total.variables() else total.expand()
+
+    def _factored(self, constant: Any) -> Any:
+        if not parameter_names(constant.parent()):
+            return as_formula(constant, self.meanings)
+        return self._factored_polynomial(constant.numerator()) / self._factored_polynomial(
+            constant.denominator()
+        )
+
+    def _factored_polynomial(self, polynomial: Any) -> Any:
+        if polynomial.degree() < 2 or polynomial.base_ring() is not QQ:
+            return as_formula(polynomial, self.meanings)
+        factors = [(p * p.denominator(), e) for p, e in polynomial.factor()]
+        unit = polynomial // prod(p**e for p, e in factors)
+        return prod((as_formula(p, self.meanings) ** e for p, e in factors), as_formula(unit))
+
+    def cleared(self, polynomial: Any) -> Any:
+        """A multiple of a monic polynomial that has no denominators, where that is simple."""
+        if self.extension.degree == 1:
+            return primitive([polynomial, polynomial.parent().one()])[0]
+        return polynomial
+
+    def polynomial(self, polynomial: Any, n: Any) -> Any:
+        parts = (self.constant(c).expand() * n**i for i, c in enumerate(polynomial.list()) if c)
+        total = sum(parts, SR.zero())
+        return total.expand() if is_sum(n) else total
+
+    def power(self, base: Any, n: Any) -> Any:
+        """``base^n``, where ``n`` is a linear formula that takes integer values."""
+        formula = self.constant(base)
+        if (rational := rational_in(formula)) is None:
+            return formula**n
+        if rational.numerator().abs() > 1 and n.is_symbol():
+            return formula**n
+        size, sign = rational.abs(), SR(-1) ** n if rational < 0 else SR.one()
+        if size == 1:
+            return sign
+        size, exponent = (~size, -n) if size.numerator() == 1 else (size, n)
+        modulus = QQ(n.derivative(n.variables()[0])).denominator()
+        if modulus > 1 and size.is_nth_power(modulus):
+            return sign * SR(size.nth_root(modulus)) ** (exponent * modulus)
+        return sign * SR(size) ** exponent if exponent is not n else formula**n
+
+    def split_power(self, constant: Any, base: Any) -> tuple[Any, int]:
+        """``(c, j)`` with ``constant = c * base^j``, for a ``c`` as simple as can be."""
+        steps = 0
+        if self.extension.degree == 1 and numbers_of(self.extension.base) is QQ:
+            for bit in reversed(range(int(_size(constant)).bit_length().bit_length())):
+                if (int(_size(base)).bit_length() - 1) << bit > int(_size(constant)).bit_length():
+                    continue
+                for step in (2**bit, -(2**bit)) if _size(base) > 1 else ():
+                    smaller = constant / base**step
+                    if _size(smaller) * _size(base) ** 2**bit == _size(constant):
+                        constant, steps = smaller, steps + step
+        return constant, steps
+
+    def looks_negative(self, constant: Any) -> bool:
+        """Whether the constant has parameters and starts with a minus sign."""
+        field = constant.parent()
+        if not constant or not parameter_names(field) or numbers_of(field) is not QQ:
+            return False
+        top, bottom = (max(terms_of(p))[1] for p in (constant.numerator(), constant.denominator()))
+        return bool(top * bottom < 0)
+
+    def roots(self, polynomial: Any) -> list[Any] | None:
+        """Formulas for the roots of a monic irreducible polynomial, or ``None``."""
+        if is_embedded(self.extension.base):
+            numbers = PolynomialRing(QQbar, "z")([self.number(c) for c in polynomial.list()])
+            return [write_number(root) for root in complex_roots(numbers)]
+        coefficients = [self.constant(c) for c in polynomial.list()]
+        if all(c in QQ for c in coefficients):
+            rationals = PolynomialRing(QQ, "z")([QQ(c) for c in coefficients])
+            return [write_number(root) for root in complex_roots(rationals)]
+        return root_formulas(coefficients)
+
+
+def _size(constant: Any) -> Any:
+    """A measure that multiplies unless a product cancels."""
+    top, bottom = constant.numerator(), constant.denominator()
+    return abs(top * bottom) if constant.parent() is QQ else 2 ** (top.degree() + bottom.degree())
+
+
+@lru_cache(maxsize=256)
+def _written_number(number: Any) -> Any:
+    """As ``write_number`` does, but in polar form for a root of unity or of a rational."""
+    formula, minimal = write_number(number), number.minpoly()
+    period = minimal.is_cyclotomic(certificate=True)
+    if not formula.is_numeric() or not (period or minimal.number_of_terms() == 2):
+        return formula
+    halves = period or minimal.degree()
+    angle = QQ(((CC(number).arg() * halves / CC.pi().real()).round(), halves))
+    return SR(abs(minimal[0])) ** QQ((1, minimal.degree())) * exp(I * pi * angle)

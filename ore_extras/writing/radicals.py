@@ -1,0 +1,81 @@
+"""The roots of polynomials with parameters, by radicals."""
+
+from math import gcd
+from typing import Any
+
+from sage.all import QQ, SR, exp, pi, prod
+
+from ..constants.domain import Domain
+
+
+def root_formulas(coefficients: list[Any]) -> list[Any] | None:
+    """The roots by radicals of a monic polynomial with these formulas as coefficients, or ``None``."""
+    degree = len(coefficients) - 1
+    used = [i for i, c in enumerate(coefficients) if not c.is_trivial_zero()]
+    if degree == 1:
+        return [-coefficients[0]]
+    if degree == 2:
+        root = _square_root(coefficients[1] ** 2 - 4 * coefficients[0])
+        return [(-coefficients[1] + sign * root) / 2 for sign in (1, -1)]
+    if (step := gcd(*used)) > 1:
+        if (powers := root_formulas(coefficients[::step])) is None:
+            return None
+        turns = [exp(2 * pi * SR(-1).sqrt() * QQ((j, step))) for j in range(step)]
+        return [turn * power ** QQ((1, step)) for power in powers for turn in turns]
+    if degree > 4:
+        return None
+    return _cubic_roots(coefficients) if degree == 3 else _quartic_roots(coefficients)
+
+
+def _depressed(coefficients: list[Any]) -> tuple[Any, list[Any]]:
+    """The mean of the roots of a monic polynomial, and the polynomial of the roots less that."""
+    degree, shifted = len(coefficients) - 1, list(coefficients)
+    mean = -coefficients[-2] / degree
+    for start in range(degree):
+        for i in range(degree - 1, start - 1, -1):
+            shifted[i] += mean * shifted[i + 1]
+    return mean, [c.expand().normalize() for c in shifted]
+
+
+def _cubic_roots(coefficients: list[Any]) -> list[Any]:
+    """Cardano's formula."""
+    mean, (q, p, _, _) = _depressed(coefficients)
+    cube = -q if p.is_trivial_zero() else -q / 2 + (q**2 / 4 + p**3 / 27).sqrt()
+    parts = [cube ** QQ((1, 3)) * ((SR(-3).sqrt() - 1) / 2) ** j for j in range(3)]
+    return [mean + part - p / (3 * part) for part in parts]
+
+
+def _quartic_roots(coefficients: list[Any]) -> list[Any]:
+    """Ferrari's formula."""
+    mean, (r, q, p, _, _) = _depressed(coefficients)
+    if q.is_trivial_zero():
+        squares = [(-p + sign * (p**2 - 4 * r).sqrt()) / 2 for sign in (1, -1)]
+        return [mean + sign * square.sqrt() for square in squares for sign in (1, -1)]
+    square = _cubic_roots([-(q**2), p**2 - 4 * r, 2 * p, SR.one()])[0]
+    return [
+        mean + (a * square.sqrt() + b * (-square - 2 * p - 2 * a * q / square.sqrt()).sqrt()) / 2
+        for a in (1, -1)
+        for b in (1, -1)
+    ]
+
+
+def _square_root(formula: Any) -> Any:
+    """One of the two, with square factors taken out."""
+    formula = formula.expand()
+    if not formula.variables():
+        return formula.sqrt()
+    domain = Domain([formula])
+    if domain.numbers is not QQ:
+        return formula.sqrt()
+    if not (value := domain.read(formula)):
+        return SR.zero()
+    top, bottom = value.numerator(), value.denominator()
+    factors = [
+        (p / p.content(), sign * e)
+        for sign, part in ((1, top), (-1, bottom))
+        for p, e in part.factor()
+    ]
+    numbers = top.lc() / bottom.lc() / prod((p.lc() ** e for p, e in factors), QQ.one())
+    core = numbers.squarefree_part()
+    outside = prod((domain.write(p) ** (e // 2) for p, e in factors), (numbers / core).sqrt())
+    return outside * prod((domain.write(p) for p, e in factors if e % 2), SR(core)).expand().sqrt()

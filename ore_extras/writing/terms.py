@@ -1,0 +1,337 @@
+"""Writes hypergeometric terms as a mathematician does: powers, factorials and binomials first."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from math import gcd
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
+
+from ..algebra.local import split_power
+from ..expressions.nodes import is_product, names_in
+from ..fields.extensions import factor_over, rational_coordinate
+from ..fields.fraction_free import FractionFreeRing
+from ..fields.numbers import unused_name
+from ..fields.polynomials import parameter_names
+from ..limits import check_limit
+from .binomials import best_steps
+from .constants import Writer
+
+# Longer products of consecutive factors stay quotients of gamma functions.
+LONGEST_PRODUCT = 1000
+HIGHEST_FACTORED_DEGREE = 500
+
+
+@dataclass
+class _GammaPower:
+    """``gamma(slope*n + offset)^sign``."""
+
+    slope: int
+    offset: Any
+    sign: int
+
+
+class TermWriter:
+    """
+    The term ``polynomial(n) * h(n)``, where ``h`` has the ratio ``base * prod(q(n - k)^e)``.
+
+    The product is over the ``chains`` of a monic ``q`` and its jumps ``{k: e}``. The polynomial is
+    not zero. All lie over one field.
+    """
+
+    def __init__(
+        self,
+        base: Any,
+        chains: Sequence[tuple[Any, dict[int, int]]],
+        polynomial: Any,
+        uses_gauss: bool = True,
+    ) -> None:
+        self.ring, self.base = polynomial.parent(), base
+        self._source, self._uses_gauss = (base, chains, polynomial), uses_gauss
+        self._powers: list[list[Any]] = []
+        self._gammas: list[_GammaPower] = []
+        self._products: list[tuple[Any, int]] = []
+        self._binomials: list[tuple[Any, Any, int]] = []
+        self._form = FractionFreeRing(self.ring, self.ring)
+        for q, jumps in chains:
+            for factor, _ in factor_over(q):
+                self._add_chain(factor, jumps)
+        for entry in self._powers:
+            if entry[1] < 0:
+                multiplicity, polynomial = split_power(polynomial, entry[0])
+                entry[1] += multiplicity
+        is_small = polynomial.degree() <= HIGHEST_FACTORED_DEGREE
+        for factor, exponent in factor_over(polynomial) if is_small else [(polynomial.monic(), 1)]:
+            self._multiply(factor, exponent)
+        self._group()
+        for item in self._gammas:
+            if _integer(item.offset) is None:
+                self._absorb(item)
+        self._pair_binomials()
+        for item in self._gammas:
+            self._absorb(item)
+        self._pair_binomials()
+
+    def _multiply(self, factor: Any, exponent: int) -> None:
+        for entry in self._powers:
+            if entry[0] == factor:
+                entry[1] += exponent
+                return
+        self._powers.append([factor, exponent])
+
+    def _add_chain(self, q: Any, jumps: dict[int, int]) -> None:
+        """Cancel the closest opposite jumps into products, and keep the others as gammas."""
+        left = dict(jumps)
+        while pairs := [
+            (high - low, low, high)
+            for low in left
+            for high in left
+            if 0 < high - low <= LONGEST_PRODUCT and left[low] * left[high] < 0
+        ]:
+            _, low, high = min(pairs)
+            exponent = min(left[low], -left[high], key=abs)
+            left[low] -= exponent
+            left[high] += exponent
+            for k in range(low + 1, high + 1):
+                self._multiply(self._form.shift(q, -k), exponent)
+        for k, exponent in left.items():
+            if q.degree() == 1:
+                self._gammas += [
+                    _GammaPower(1, q[0] - k, _sign(exponent)) for _ in range(abs(exponent))
+                ]
+            elif exponent:
+                self._products.append((self._form.shift(q, -k), exponent))
+
+    def _move(self, item: _GammaPower, steps: int) -> None:
+        """Add to the offset of a gamma, and make up for it in the rational part."""
+        for j in range(steps) if steps > 0 else range(steps, 0):
+            factor = self.ring.gen() + (item.offset + j) / item.slope
+            self._multiply(factor, -item.sign * _sign(steps))
+        item.offset += steps
+
+    def _take(self, offset: Any, sign: int) -> None:
+        """Divide by ``gamma(n + offset)^sign``, which a gamma of its class cancels if there is one."""
+        matches = self._matches(offset, sign)
+        if not matches:
+            self._gammas.append(_GammaPower(1, offset, -sign))
+            return
+        item = min(matches, key=lambda g: abs(_integer(offset - g.offset)))
+        self._move(item, _integer(offset - item.offset))
+        self._gammas.remove(item)
+
+    def _matches(self, offset: Any, sign: int) -> list[_GammaPower]:
+        return [
+            g
+            for g in self._gammas
+            if (g.slope, g.sign) == (1, sign)
+            and (distance := _integer(offset - g.offset)) is not None
+            and abs(distance) <= LONGEST_PRODUCT
+        ]
+
+    def _group(self) -> None:
+        """Apply Gauss's multiplication formula, the largest slopes first."""
+        while groups := [group for item in self._gammas for group in self._groups_of(item)]:
+            slope, start, sign = max(groups, key=lambda group: group[0])
+            for j in range(slope):
+                self._take(start + QQ((j, slope)), sign)
+            self._gammas.append(_GammaPower(slope, start * slope, sign))
+            self.base /= ZZ(slope) ** (slope * sign)
+        for item in self._gammas:
+            offset = _integer(item.offset)
+            if offset is not None and abs(offset) <= LONGEST_PRODUCT:
+                self._move(item, 1 - offset)
+
+    def _groups_of(self, item: _GammaPower) -> list[tuple[int, Any, int]]:
+        if item.slope > 1 or not self._uses_gauss:
+            return []
+        field, rational = self.ring.base_ring(), rational_coordinate(item.offset)
+        if item.offset == rational:
+            slope = int(rational.denominator())
+            if 1 < slope <= 8 * len(self._gammas) and all(
+                self._matches(field(QQ((j, slope))), item.sign)
+                for j in range(1, slope)
+                if gcd(j, slope) == 1
+            ):
+                return [(slope, field(QQ((1, slope))), item.sign)]
+            return []
+        return [
+            (slope, item.offset, item.sign)
+            for slope in range(2, len(self._gammas) + 1)
+            if all(self._matches(item.offset + QQ((j, slope)), item.sign) for j in range(1, slope))
+        ]
+
+    def _absorb(self, item: _GammaPower) -> None:
+        """Move a gamma as long as that takes a factor from the rational part."""
+
+        def exponent(offset: Any) -> int:
+            factor = self.ring.gen() + offset / item.slope
+            return next((e for p, e in self._powers if p == factor), 0) * item.sign
+
+        while exponent(item.offset) > 0:
+            self._move(item, 1)
+        # Sage has no value for 1/factorial(-1).
+        while exponent(item.offset - 1) < 0 and (item.sign > 0 or item.offset != 1):
+            self._move(item, -1)
+
+    def _pair_binomials(self) -> None:
+        while found := next(filter(None, map(self._binomial_of, self._gammas)), None):
+            top, *others = found
+            upper = top.slope * self.ring.gen() + top.offset - 1
+            lower = others[0].slope * self.ring.gen() + others[0].offset - 1
+            self._binomials.append((upper, lower, top.sign))
+            for item in found:
+                self._gammas.remove(item)
+
+    def _binomial_of(self, top: _GammaPower) -> list[_GammaPower]:
+        below = [g for g in self._gammas if g.sign != top.sign and _integer(g.offset) is not None]
+        below.sort(key=lambda g: g.slope)
+        if top.offset != rational_coordinate(top.offset):
+            below = [g for g in below if g.slope == top.slope and g.offset == 1]
+            rivals = [g for g in self._gammas if g.offset != rational_coordinate(g.offset)]
+            # A binomial beside quotients of gammas would hide their symmetry.
+            is_alone = sum((g.slope, g.sign) == (top.slope, top.sign) for g in rivals) <= len(below)
+            return [top, below[0]] if is_alone and parameter_names(self.ring.base_ring()) else []
+        for i, first in enumerate(below):
+            for second in below[i + 1 :]:
+                slope, offset = first.slope + second.slope, first.offset + second.offset - 1
+                if (slope, offset) == (top.slope, top.offset):
+                    return [top, first, second]
+        return []
+
+    def with_plain_gammas(self) -> "TermWriter":
+        """A multiple of the term in which ``gamma(n + 1/2)`` has not become factorials."""
+        return TermWriter(*self._source, uses_gauss=False)
+
+    def with_shifted_binomials(self) -> "TermWriter | None":
+        """A multiple of the term with fewer linear factors, if other binomials allow that."""
+        term = copy(self)
+        term._powers, term._binomials = [list(entry) for entry in self._powers], []
+        for upper, lower, sign in self._binomials:
+            if _integer(upper[0]) is not None:
+                top, left = ((_integer(p[1]), _integer(p[0])) for p in (upper, lower))
+                u, j = best_steps(term._linear_factors(), top, left, sign)
+                for p, steps, e in (
+                    (upper, u, sign),
+                    (lower, j, -sign),
+                    (upper - lower, u - j, -sign),
+                ):
+                    term._move(_GammaPower(_integer(p[1]), p[0] + 1, e), steps)
+                upper, lower = upper + u, lower + j
+            term._binomials.append((upper, lower, sign))
+        return None if term._binomials == self._binomials else term
+
+    def _linear_factors(self) -> dict[Any, int]:
+        """The exponent of each factor ``n + r`` with a rational ``r``."""
+        linear = ((p[0], e) for p, e in self._powers if e and p.degree() == 1)
+        return {rational_coordinate(r): e for r, e in linear if r == rational_coordinate(r)}
+
+    def past_zeros(self, index: int) -> int:
+        """An index, at least ``index``, from which no linear factor and no binomial is zero."""
+        factors = [p for p, e in self._powers if e]
+        for upper, lower, _ in self._binomials:
+            factors += [lower + 1, upper - lower + 1] if _integer(upper[0]) is not None else []
+        roots = (-p[0] / p[1] for p in factors if p.degree() == 1)
+        bounds = (
+            int(rational_coordinate(r).floor()) + 1 for r in roots if r == rational_coordinate(r)
+        )
+        return max([index, *bounds])
+
+    def value(self, index: int) -> Any:
+        """
+        The value of ``formula_times(writer, index, 1)``, in the field.
+
+        Raises ``ZeroDivisionError`` where Sage has no value for that formula.
+        """
+        if index < 0 and self._products:
+            raise ZeroDivisionError
+        at, one = self.ring.base_ring()(index), self.ring.base_ring().one()
+        parts = [p(at) ** e for p, e in self._powers if e]
+        parts += [_binomial(upper(at), lower(at)) ** e for upper, lower, e in self._binomials]
+        parts += [
+            _rising(_start(g.offset), g.slope * at + g.offset) ** g.sign for g in self._gammas
+        ]
+        parts += [prod((q(one * j) for j in range(index)), one) ** e for q, e in self._products]
+        return prod(parts, self.base**index)
+
+    def formula(self, writer: Writer, n: Any) -> Any:
+        """The term at ``n``, without a constant factor."""
+        formula, _, base = self._written(writer, n, False)
+        formula *= writer.power(base, n)
+        factors = formula.operands() if is_product(formula) else [formula]
+        return prod((factor for factor in factors if factor.has(n)), SR.one())
+
+    def formula_times(self, writer: Writer, n: Any, constant: Any) -> Any:
+        """The term at ``n``, scaled so that its values lie in the field, times a constant."""
+        formula, excess, base = self._written(writer, n, True)
+        constant, steps = writer.split_power(constant / excess, base)
+        return writer.constant(constant) * writer.power(base, n + steps) * formula
+
+    def _written(self, writer: Writer, n: Any, is_scaled: bool) -> tuple[Any, Any, Any]:
+        """The formula but for its power, the constant that it has gained, and the base."""
+        base, parts, excess = self.base, [], self.ring.base_ring().one()
+        for p, exponent in self._powers:
+            if exponent:
+                cleared = writer.cleared(p)
+                parts.append(writer.polynomial(cleared, n) ** exponent)
+                excess *= cleared.leading_coefficient() ** exponent
+        for upper, lower, sign in self._binomials:
+            if lower[0] == 0 and writer.looks_negative(upper[0] - rational_coordinate(upper[0])):
+                upper, base = lower - upper - 1, base * (-1) ** _integer(lower[1])
+            arguments = (writer.polynomial(p, n).expand() for p in (upper, lower))
+            parts.append(binomial(*arguments, hold=True) ** sign)
+        parts += [_gamma(writer, n, item, is_scaled) ** item.sign for item in self._gammas]
+        parts += [_product(writer, q, n, is_scaled) ** exponent for q, exponent in self._products]
+        return prod(parts, SR.one()), excess, base
+
+
+def _gamma(writer: Writer, n: Any, item: _GammaPower, is_scaled: bool) -> Any:
+    argument = (item.slope * n + writer.constant(item.offset)).expand()
+    if _integer(item.offset) is not None:
+        return factorial(argument - 1)
+    return gamma(argument, hold=True) / (
+        gamma(writer.constant(_start(item.offset)).expand(), hold=True) if is_scaled else 1
+    )
+
+
+def _sign(integer: int) -> int:
+    return 1 if integer > 0 else -1
+
+
+def _integer(constant: Any) -> Any:
+    """The constant as an ``int``, or ``None``."""
+    rational = rational_coordinate(constant)
+    return int(rational) if rational.denominator() == 1 and constant == rational else None
+
+
+def _start(offset: Any) -> Any:
+    """Where the gamma that divides ``gamma(slope*n + offset)`` is taken."""
+    rational = rational_coordinate(offset)
+    return offset - (rational.ceil() - 1) if offset == rational else offset
+
+
+def _rising(start: Any, end: Any) -> Any:
+    """``gamma(end)/gamma(start)``."""
+    steps, one = _integer(end - start), start.parent().one()
+    check_limit("degree", abs(steps), "the argument of a factorial in a constant")
+    if steps < 0:
+        return ~_rising(end, start)
+    if start == 1:
+        return one * ZZ(steps).factorial()
+    return prod([start + j for j in range(steps)], one)
+
+
+def _binomial(upper: Any, lower: Any) -> Any:
+    if _integer(lower) < 0:
+        return lower.parent().zero()
+    return _rising(upper - lower + 1, upper + 1) / ZZ(_integer(lower)).factorial()
+
+
+def _product(writer: Writer, q: Any, n: Any, is_scaled: bool) -> Any:
+    """``q(0) * ... * q(n - 1)``, or a multiple, for a ``q`` that has no root in its field."""
+    if (roots := writer.roots(q)) is None:
+        k = SR.symbol(unused_name("k", names_in(writer.polynomial(q, n))))
+        return product(writer.polynomial(q, k), k, 0, n - 1, hold=True)
+    return prod(
+        gamma(n - root, hold=True) / (gamma(-root, hold=True) if is_scaled else 1) for root in roots
+    )
