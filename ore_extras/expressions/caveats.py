@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sage.all import SR, lcm
+from sage.all import SR
 from sage.structure.element import Expression
 
-from .nodes import is_sum, names_in, rational_in
-from .polyhedra import Conditions, Form, is_empty, tidy
+from .affine import Form, read_form
+from .nodes import is_sum, names_in
+from .polyhedra import Conditions, is_empty, tidy
 
 
 @dataclass(frozen=True, order=True)
@@ -30,20 +31,6 @@ Caveats = frozenset[Caveat]
 NO_CAVEATS: Caveats = frozenset()
 
 
-def as_fraction(formula: Expression) -> tuple[Form, int] | None:
-    """A form in the formula's variables and a positive integer whose quotient it is."""
-    rest, slopes = formula.expand(), {}
-    for variable in rest.variables():
-        slopes[str(variable)] = slope = rational_in(rest.coefficient(variable, 1))
-        if slope is None:
-            return None
-        rest -= slope * variable
-    if (constant := rational_in(rest)) is None:
-        return None
-    scale = lcm([q.denominator() for q in (constant, *slopes.values())])
-    return Form.of({v: s * scale for v, s in slopes.items()}, constant * scale), int(scale)
-
-
 def where_natural(
     sums: Sequence[tuple[Form, Expression]],
     conditions: Iterable[Form],
@@ -60,9 +47,9 @@ def where_natural(
         return NO_CAVEATS
     system = list(conditions)
     for place, (form, rest) in enumerate(sums):
-        if (fraction := as_fraction(SR(rest))) is None:
+        if (fraction := read_form(SR(rest))) is None:
             continue
-        integer, scale = fraction
+        integer, scale = fraction.numerator, fraction.denominator
         if scale > 1:
             quotient = Form.variable(f"#{place}")
             system += [integer - quotient * scale, quotient * scale - integer]

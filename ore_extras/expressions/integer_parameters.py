@@ -10,9 +10,10 @@ from sage.structure.element import Expression
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ..errors import UnsupportedError
-from .caveats import Caveats, as_fraction
+from .affine import Form, read_form
+from .caveats import Caveats
 from .nodes import names_in, rational_in
-from .polyhedra import Conditions, Form, is_empty, points, project
+from .polyhedra import Conditions, is_empty, points, project
 
 _PARITIES = {"even": 0, "odd": 1}
 _SAMPLES = 60
@@ -38,8 +39,8 @@ def _assumed_conditions() -> Conditions:
     """The linear ones."""
     conditions: list[Form] = []
     for relation in _relations():
-        if fraction := as_fraction(relation.lhs() - relation.rhs()):
-            form = fraction[0]
+        if fraction := read_form(relation.lhs() - relation.rhs()):
+            form = fraction.numerator
             conditions += {
                 operator.ge: [form],
                 operator.gt: [form - 1],

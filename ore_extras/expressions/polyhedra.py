@@ -1,85 +1,13 @@
 """
-Affine forms with integer coefficients, and the integer points at which some are all ``>= 0``.
+The integer points at which some affine forms are all ``>= 0``.
 
 Projections are by Fourier-Motzkin elimination with rounding. They may hold too many points, never too
 few: "empty" and each bound are certain.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from math import gcd
-from typing import Any
 
-
-@dataclass(frozen=True, order=True, slots=True)
-class Form:
-    """``constant + sum(slope * variable)``. The slopes are nonzero, and sorted by name."""
-
-    slopes: tuple[tuple[str, int], ...] = ()
-    constant: int = 0
-
-    @classmethod
-    def of(cls, slopes: Mapping[str, Any], constant: Any = 0) -> "Form":
-        return cls(tuple(sorted((v, int(s)) for v, s in slopes.items() if s)), int(constant))
-
-    @classmethod
-    def variable(cls, name: str) -> "Form":
-        return cls(((name, 1),))
-
-    def __getitem__(self, name: str) -> int:
-        for variable, slope in self.slopes:
-            if variable == name:
-                return slope
-        return 0
-
-    def __add__(self, other: "Form | int") -> "Form":
-        if not isinstance(other, Form):
-            return Form(self.slopes, self.constant + int(other))
-        slopes = dict(self.slopes)
-        for name, slope in other.slopes:
-            slopes[name] = slopes.get(name, 0) + slope
-        return Form.of(slopes, self.constant + other.constant)
-
-    def __mul__(self, factor: int) -> "Form":
-        return Form.of(
-            {name: slope * factor for name, slope in self.slopes}, self.constant * factor
-        )
-
-    def __neg__(self) -> "Form":
-        return self * -1
-
-    def __sub__(self, other: "Form | int") -> "Form":
-        return self + -other
-
-    def __invert__(self) -> "Form":
-        """The condition that holds exactly where this one fails."""
-        return -self - 1
-
-    @property
-    def names(self) -> set[str]:
-        return {name for name, _ in self.slopes}
-
-    @property
-    def linear(self) -> "Form":
-        return Form(self.slopes)
-
-    def at(self, point: Mapping[str, Any]) -> Any:
-        return sum([slope * point[name] for name, slope in self.slopes], self.constant)
-
-    def substituted(self, images: Mapping[str, "Form"]) -> "Form":
-        total = Form(tuple(pair for pair in self.slopes if pair[0] not in images), self.constant)
-        for name, slope in self.slopes:
-            if name in images:
-                total += images[name] * slope
-        return total
-
-    def tightened(self) -> "Form":
-        """The same condition on integer points, with coprime slopes."""
-        common = gcd(*(slope for _, slope in self.slopes))
-        if common <= 1:
-            return self
-        return Form(tuple((v, s // common) for v, s in self.slopes), self.constant // common)
-
+from .affine import Form
 
 Conditions = tuple[Form, ...]
 NEVER = Form((), -1)
@@ -87,7 +15,7 @@ NEVER = Form((), -1)
 
 def tidy(conditions: Iterable[Form]) -> Conditions:
     """The tightest condition of each direction; only ``NEVER`` if one is plainly false."""
-    least: dict[Any, int] = {}
+    least: dict[tuple[tuple[str, int], ...], int] = {}
     for form in map(Form.tightened, conditions):
         least[form.slopes] = min(form.constant, least.get(form.slopes, form.constant))
     if least.pop((), 0) < 0:

@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sage.all import QQ, SR, lcm
+from sage.all import QQ, SR, floor
+from sage.structure.element import Expression
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import check_limit
+from .affine import Form, affine_parts, split_form
 from .held import substituted
-from .nodes import brief, is_sum, name_of, names_in, rational_in
-from .polyhedra import Conditions, Form, is_empty, tidy
+from .nodes import brief, name_of, names_in
+from .polyhedra import Conditions, is_empty, tidy
 
 
 class NeedsResidues(Exception):
@@ -23,10 +25,6 @@ class NeedsResidues(Exception):
 def head_of(expression: Any) -> str:
     """The name of Sage's function at the top; empty for a user's, whatever it is called."""
     return name_of(expression)
-
-
-def formula_of(form: Form) -> Any:
-    return SR(form.at({name: SR.symbol(name) for name in form.names}))
 
 
 @dataclass(frozen=True)
@@ -64,55 +62,43 @@ class Scope:
             except (ValueError, ArithmeticError):
                 raise PoleError(f"{brief(expression)} has a pole where {node} is {value}") from None
         images = [
-            (SR.symbol(written), formula_of(self.indices[written]))
+            (SR.symbol(written), self.indices[written].formula())
             for written in names_in(expression) & set(self.indices)
             if self.indices[written] != Form.variable(written)
         ]
         return substituted(expression, images) if images else expression
 
-    def affine(self, expression: Any) -> tuple[dict[str, Any], Any] | None:
+    def affine(self, expression: Expression) -> tuple[dict[str, Expression], Expression] | None:
         """The slopes and the offset, which are any constants; ``None`` if it is not affine."""
-        expression = self.renamed(expression).expand()
-        present = sorted(names_in(expression).intersection(self.names))
-        slopes = {name: expression.coefficient(SR.symbol(name), 1) for name in present}
-        offset = (expression - sum(s * SR.symbol(name) for name, s in slopes.items())).expand()
-        if any(names_in(part).intersection(self.names) for part in (offset, *slopes.values())):
-            return None
-        return slopes, offset
+        return affine_parts(self.renamed(expression), self.names)
 
-    def rational_affine(self, expression: Any, whole: Any) -> tuple[dict[str, Any], Any]:
-        """The same with rational slopes, for a part of the formula ``whole``."""
-        found = self.affine(expression)
-        slopes = {name: rational_in(s) for name, s in found[0].items()} if found else {}
-        if found is None or any(slope is None for slope in slopes.values()):
+    def _form(self, expression: Expression, whole: Expression) -> tuple[Form, Expression]:
+        """A rational form and a constant rest, for a part of the formula ``whole``."""
+        if (found := split_form(self.renamed(expression), self.names)) is None:
             raise UnsupportedError(
                 f"in {brief(whole)}, {brief(expression)} must be linear in "
                 f"{', '.join(self.indices)}, with rational coefficients"
             )
-        for slope in slopes.values():
-            check_limit("exponent", slope.height(), f"the slope in {brief(whole)}")
-        return slopes, found[1]
+        for _, slope in found[0].slopes:
+            check_limit("exponent", QQ(slope).height(), f"the slope in {brief(whole)}")
+        check_limit("dispersion", floor(abs(found[0].constant)), f"the offset in {brief(whole)}")
+        return found
 
-    def split(self, expression: Any, whole: Any) -> tuple[Form, Any]:
+    def split(self, expression: Expression, whole: Expression) -> tuple[Form, Expression]:
         """An integer form, and a constant rest whose rational part lies in [0, 1)."""
-        slopes, offset = self.rational_affine(expression, whole)
-        for name, slope in slopes.items():
-            if slope.denominator() > 1:
-                raise NeedsResidues(name, slope.denominator())
-        parts = map(rational_in, offset.operands() if is_sum(offset) else [offset])
-        integer = sum((part for part in parts if part is not None), QQ.zero()).floor()
-        check_limit("dispersion", abs(integer), f"the offset in {brief(whole)}")
-        return Form.of(slopes, integer), offset - integer
+        form, rest = self._form(expression, whole)
+        for name, slope in form.slopes:
+            if (modulus := QQ(slope).denominator()) > 1:
+                raise NeedsResidues(name, modulus)
+        fraction = form.constant - floor(form.constant)
+        return form - fraction, rest + fraction
 
-    def fraction(self, expression: Any, whole: Any) -> tuple[Form, int]:
+    def fraction(self, expression: Expression, whole: Expression) -> tuple[Form, int]:
         """A form and a positive integer whose quotient is the expression."""
-        slopes, offset = self.rational_affine(expression, whole)
-        constant = rational_in(offset)
-        if constant is None:
+        form, rest = self._form(expression, whole)
+        if not rest.is_trivial_zero():
             raise UnsupportedError(
                 f"in {brief(whole)}, {brief(expression)} may depend on no more than "
                 f"{', '.join(self.indices)}, and its coefficients must be rational"
             )
-        check_limit("dispersion", abs(constant).floor(), f"the offset in {brief(whole)}")
-        scale = lcm([q.denominator() for q in (constant, *slopes.values())])
-        return Form.of({v: s * scale for v, s in slopes.items()}, constant * scale), int(scale)
+        return form.numerator, form.denominator

@@ -11,11 +11,11 @@ from ..algebra.equation import Equation
 from ..algebra.generators import Shift
 from ..constants.domain import as_formula
 from ..errors import InputError, PoleError
+from ..expressions.affine import Form
 from ..expressions.caveats import NO_CAVEATS, Caveats
 from ..expressions.held import substituted
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index, brief
-from ..expressions.polyhedra import Form
 from ..fields.polynomials import flatten, integer_roots
 from ..fields.units import with_monic_denominator
 from ..hosts import OreAlgebra, read_operator

@@ -13,7 +13,7 @@ from ..expressions.held import substituted
 from ..expressions.nodes import as_index, brief, is_product, is_sum
 from ..functions.summand_functions import row_of
 from ..limits import check_limit
-from ..reading.summands.binomial_terms import affine_form
+from ..reading.summands.binomial_terms import integer_form
 from ..sequences.sequence import PRecursiveSequence
 
 
@@ -91,9 +91,9 @@ def with_polynomial_binomials(formula: Expression, n: Expression, start: int) ->
     images = []
     for node in formula.find(binomial(SR.wild(0), SR.wild(1), hold=True)):
         top, bottom = node.operands()
-        form, degree = affine_form(top, [str(n)]), affine_form(top - bottom, [])
-        if form and degree and form[0] >= 0 and form[0] * start + form[1] >= 0:
-            images.append((node, binomial(top, ZZ(degree[0]))))
+        form, degree = integer_form(top, [str(n)]), integer_form(top - bottom, [])
+        if form and degree and form[str(n)] >= 0 and form.at({str(n): start}) >= 0:
+            images.append((node, binomial(top, ZZ(degree.constant))))
     return substituted(formula, images) if images else formula
 
 

@@ -9,7 +9,7 @@ from ..algebra.equation import Equation
 from ..algebra.generators import Shift
 from ..algebra.modules import Module
 from ..errors import NoTelescoperError, UnsupportedError
-from ..expressions.polyhedra import Form
+from ..expressions.affine import Form
 from ..fields.factored import Rational
 from ..fields.polynomials import convert, multivariate_ring
 from ..limits import check_limit

@@ -16,8 +16,9 @@ from math import ceil, floor, gcd
 from typing import Any
 
 from ..errors import UnsupportedError
+from ..expressions.affine import Form
 from ..expressions.nodes import brief
-from ..expressions.polyhedra import Conditions, Form
+from ..expressions.polyhedra import Conditions
 from ..limits import check_limit
 from .index_terms import LineSum
 from .pieces import Body, Piece

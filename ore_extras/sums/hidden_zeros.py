@@ -16,8 +16,9 @@ from ..constants.domain import as_formula
 from ..constants.keys import key_of
 from ..constants.zero import zero_test
 from ..errors import UnsupportedError
+from ..expressions.affine import Form
 from ..expressions.nodes import brief
-from ..expressions.polyhedra import Conditions, Form, is_empty
+from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat
 from ..reading.summands.products import Product
 from ..reading.summands.reader import Hazard

@@ -6,7 +6,7 @@ from sage.all import lcm
 
 from ..algebra.closure import least_annihilator
 from ..algebra.generators import Shift
-from ..expressions.polyhedra import Form
+from ..expressions.affine import Form
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence, sum_of
 from .pieces import Body, Piece, add_to, reduced, scaled, shifted

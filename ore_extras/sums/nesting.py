@@ -6,7 +6,8 @@ from typing import Any
 
 from sage.all import ZZ, xgcd
 
-from ..expressions.polyhedra import Form, bounds, eliminate, irredundant, is_empty, tidy
+from ..expressions.affine import Form
+from ..expressions.polyhedra import bounds, eliminate, irredundant, is_empty, tidy
 from ..fields.polynomials import factor_flat
 from ..sequences.terms import Terms
 from .pieces import Body, Piece, add_to

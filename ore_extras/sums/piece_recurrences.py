@@ -7,7 +7,8 @@ from typing import Any
 from ..algebra.equation import Equation
 from ..algebra.generators import Shift
 from ..errors import UnsupportedError
-from ..expressions.polyhedra import Form, bounds, is_empty, tidy
+from ..expressions.affine import Form
+from ..expressions.polyhedra import bounds, is_empty, tidy
 from ..limits import check_limit
 from ..sequences.recurrence import Recurrence, sum_of
 from ..sequences.terms import Terms

@@ -7,7 +7,8 @@ from math import prod
 from typing import Any
 
 from ..errors import UnsupportedError
-from ..expressions.polyhedra import Conditions, Form, points, tidy
+from ..expressions.affine import Form
+from ..expressions.polyhedra import Conditions, points, tidy
 from ..fields.units import with_monic_denominator
 from ..reading.summands.products import Product
 from .space import Space

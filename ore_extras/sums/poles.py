@@ -8,8 +8,9 @@ from typing import Any
 from sage.all import QQ
 
 from ..errors import PoleError, UnsupportedError
+from ..expressions.affine import Form
 from ..expressions.nodes import brief
-from ..expressions.polyhedra import NEVER, Conditions, Form, bounds, eliminate, is_empty, points
+from ..expressions.polyhedra import NEVER, Conditions, bounds, eliminate, is_empty, points
 from ..fields.polynomials import factor_flat, multivariate_ring, terms_of
 from ..reading.summands.reader import Hazard
 from .space import Space

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, lcm
+from sage.all import QQ, ZZ, PolynomialRing
 
 from ..constants.policy import independent_domain
-from ..expressions.polyhedra import Form
+from ..expressions.affine import Form
 from ..fields.polynomials import constant_field, convert, terms_of, unflatten
 from .substitution import substituted
 
@@ -101,6 +101,5 @@ class Space:
             if c / leading not in QQ or name in self.parameters:
                 return None
             slopes[name] = QQ(c / leading)
-        scale = lcm([q.denominator() for q in slopes.values()])
         constant = slopes.pop("", 0)
-        return Form.of({name: q * scale for name, q in slopes.items()}, constant * scale)
+        return Form.of(slopes, constant).numerator

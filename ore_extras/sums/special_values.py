@@ -12,10 +12,10 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.structure.element import Expression
 
 from ..constants.domain import as_formula
+from ..expressions.affine import Form
 from ..expressions.caveats import NO_CAVEATS, Caveat, Caveats, where_natural
 from ..expressions.nodes import brief, names_in
-from ..expressions.polyhedra import Conditions, Form, is_empty
-from ..expressions.scope import formula_of
+from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat, terms_of
 from ..reading.summands.gammas import matching
 from ..reading.summands.products import Product
@@ -58,7 +58,7 @@ def _gamma_caveats(gammas: list[tuple[Form, Expression, int]], conditions: Condi
         # A factor that is free of the indices shows its poles in the answer.
         if any(f.slopes for f in (form, *partner)):
             sums = [(-form, -rest), *((f - 1, rest) for f in partner)]
-            written = str(formula_of(form) + rest).replace("_ ", " ").rstrip("_")
+            written = str(form.formula() + rest).replace("_ ", " ").rstrip("_")
             caveats |= where_natural(sums, conditions, f"gamma({written}) can be at a pole")
     if len(below) > len(above):
         cause = f"it is written with gamma({rest}), which can be at a pole"
@@ -89,7 +89,7 @@ def zero_caveats(
             formula *= lcm([QQ(c).denominator() for _, c in terms])
             slopes = {v: formula.coefficient(SR.symbol(v)) for v in variables.intersection(indices)}
             form = Form.of(slopes)
-            rest = (formula - formula_of(form)).expand()
+            rest = (formula - form.formula()).expand()
             caveats |= where_natural([(form, rest), (-form, -rest)], conditions, cause)
         elif is_plain and factor.constant_coefficient() and all(QQ(c) > 0 for _, c in terms):
             # It is positive, unless a variable with an odd exponent is negative.

@@ -14,7 +14,8 @@ from itertools import pairwise
 from math import gcd
 from typing import Any
 
-from ..expressions.polyhedra import Conditions, Form, bounds, tidy
+from ..expressions.affine import Form
+from ..expressions.polyhedra import Conditions, bounds, tidy
 from .piece_telescopers import Entangled
 from .pieces import Body, Piece, add_to, reduced, scaled
 from .poles import UnknownZeros, zero_sets

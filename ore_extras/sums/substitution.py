@@ -6,7 +6,7 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 
-from ..expressions.polyhedra import Form
+from ..expressions.affine import Form
 from ..fields.polynomials import terms_of
 from ..modular.terms import from_terms
 

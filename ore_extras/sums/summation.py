@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import UnsupportedError
+from ..expressions.affine import Form
 from ..expressions.caveats import NO_CAVEATS, Caveats
 from ..expressions.nodes import names_in
-from ..expressions.polyhedra import Form, bounds, eliminate
+from ..expressions.polyhedra import bounds, eliminate
 from ..expressions.scope import NeedsResidues, Scope
 from ..limits import check_limit
 from ..reading.summands.reader import SummandReader

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..expressions.polyhedra import Form
+from ..expressions.affine import Form
 from ..fields.units import with_monic_denominator
 from ..functions.summand_functions import Tabulated
 from ..sequences.recurrence import past_roots

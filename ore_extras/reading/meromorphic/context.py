@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 from sage.all import QQ, SR, ZZ
 from sage.structure.element import Expression
 
 from ...algebra.generators import Derivation, Generator, Shift, look_up
 from ...constants.domain import Domain, as_formula
+from ...expressions.affine import Form
 from ...fields.factored import Rational
 from ...fields.polynomials import rational_part_of_quotient
 from ...limits import check_limit
@@ -19,19 +20,6 @@ DEGENERATE = "the relations between its shifts degenerate here; write it in a si
 
 class Unreadable(Exception):
     """The node that is being read is outside the ring. The argument says why."""
-
-
-class Linear(NamedTuple):
-    """``sum(slope * variable) + constant``, with a rational slope for each shifted variable."""
-
-    slopes: tuple[Any, ...]
-    constant: Element
-
-    def split(self) -> tuple["Linear", int]:
-        """The same for all that differ by integers, and the integer to add to it."""
-        value = self.constant.terms.get(())
-        whole = int(rational_part_of_quotient(value.top(), value.bottom()).floor()) if value else 0
-        return Linear(self.slopes, self.constant - whole), whole
 
 
 class Context:
@@ -91,7 +79,8 @@ class Context:
             element -= slope * shift.variable
         return slopes, element
 
-    def linear(self, element: Element) -> Linear:
+    def linear(self, element: Element) -> tuple[Form, Element]:
+        """The rational slopes in the shifted variables, and the constant rest."""
         slopes, constant = self.separate(element)
         numbers = tuple(map(self.number, slopes))
         if not self.is_constant(constant) or any(number is None for number in numbers):
@@ -100,16 +89,23 @@ class Context:
             )
         for number in numbers:
             check_limit("exponent", number.height(), "the slope of an index")
-        return Linear(numbers, constant)
+        return Form.of({g.name: number for g, number in zip(self.shifts, numbers)}), constant
 
-    def integer_slopes(self, element: Element) -> tuple[Any, ...]:
+    def family(self, element: Element) -> tuple[tuple[Form, Element], int]:
+        """What ``linear`` gives for one of all that differ by integers, and the integer to add to it."""
+        form, constant = self.linear(element)
+        value = constant.terms.get(())
+        whole = int(rational_part_of_quotient(value.top(), value.bottom()).floor()) if value else 0
+        return (form, constant - whole), whole
+
+    def integer_slopes(self, element: Element) -> list[int]:
         """Of an element that is an integer wherever the shifted variables are; else empty."""
-        form = self.linear(element)
-        is_integer = all(c in ZZ for c in (*form.slopes, self.number(form.constant)))
-        return form.slopes if is_integer else ()
+        form, constant = self.linear(element)
+        is_integer = form.denominator == 1 and self.number(constant) in ZZ
+        return [form[g.name] for g in self.shifts] if is_integer else []
 
-    def element(self, form: Linear) -> Element:
-        return form.constant + sum(s * g.variable for s, g in zip(form.slopes, self.shifts))
+    def element(self, form: Form, constant: Element) -> Element:
+        return constant + form.at({g.name: g.variable for g in self.shifts})
 
     def argument(self, element: Element) -> Element:
         """The element, if it can be the argument of a special function."""

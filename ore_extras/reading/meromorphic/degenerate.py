@@ -70,7 +70,7 @@ class Degenerate:
 
     def pair(self, operands: list[Expression]) -> _Pair:
         context, (*indices, z) = self.context, operands
-        forms, position = zip(*(context.linear(context.read(i)).split() for i in indices))
+        forms, position = zip(*(context.family(context.read(i)) for i in indices))
         if (degree := self._integer(indices[0])) is not None and degree >= 0:
             steps = [degree * step for step in next(iter(self.ladder.moves))]
             start = [index - step for index, step in zip(indices, steps)]

@@ -7,9 +7,10 @@ from sage.all import QQ, SR, ZZ, factorial, gamma, gcd, pi
 
 from ...algebra.generators import Generator
 from ...errors import PoleError
+from ...expressions.affine import Form
 from ...fields.factored import Rational
 from ...limits import check_limit
-from .context import Context, Linear, Unreadable
+from .context import Context, Unreadable
 from .elements import Element, Factor
 from .powers import Powers
 
@@ -29,17 +30,18 @@ def rising(start: Element, count: int) -> Element:
 
 
 class Gamma(Factor):
-    def __init__(self, gammas: "Gammas", form: Linear) -> None:
-        super().__init__(form.constant.ring)
-        self.gammas, self.form, self.argument = gammas, form, gammas.context.element(form)
+    def __init__(self, gammas: "Gammas", form: Form, constant: Element) -> None:
+        super().__init__(constant.ring)
+        self.gammas, self.form, self.constant = gammas, form, constant
+        self.argument = gammas.context.element(form, constant)
 
     def reciprocal(self, power: int) -> Element:
         return self.to_the(-power)
 
     def formula(self, power: int) -> Any:
         context = self.gammas.context
-        offset = context.number(self.form.constant)
-        if offset is not None and offset in ZZ and all(slope in ZZ for slope in self.form.slopes):
+        offset = context.number(self.constant)
+        if offset is not None and offset in ZZ and self.form.denominator == 1:
             return factorial(context.write(self.argument - 1)) ** power
         return gamma(context.write(self.argument)) ** power
 
@@ -47,7 +49,7 @@ class Gamma(Factor):
         return self.argument * 0
 
     def _shifted(self, power: int, shift: Generator) -> Element:
-        slope = self.form.slopes[self.gammas.context.shifts.index(shift)]
+        slope = self.form[shift.name]
         if slope in ZZ:
             return self.to_the(power) * rising(self.argument, int(slope)) ** power
         return self.gammas.of(self.argument + slope) ** power
@@ -63,7 +65,7 @@ class Gammas:
 
     def __init__(self, context: Context, powers: Powers, units: dict[Any, Any]) -> None:
         self.context, self.powers, self.units = context, powers, units
-        self.known: dict[Linear, tuple[Gamma, int]] = {}
+        self.known: dict[tuple[Form, Element], tuple[Gamma, int]] = {}
 
     def of(self, argument: Element) -> Element:
         context = self.context
@@ -73,24 +75,29 @@ class Gammas:
             return context.rational(gamma(context.write(argument)))
         if not any(context.depends(argument, shift) for shift in context.shifts):
             raise Unreadable("gamma satisfies no linear differential equation")
-        form = context.linear(argument)
-        if self.units and (rewritten := self._with_standard_slope(argument, form)) is not None:
-            return rewritten
-        family, position = form.split()
+        family, position = context.family(argument)
+        form, constant = family[0], family[1] + position
+        if (
+            self.units
+            and (other := self._with_standard_slope(argument, form, constant)) is not None
+        ):
+            return other
         if family not in self.known:
-            self.known[family] = Gamma(self, form), position
+            self.known[family] = Gamma(self, form, constant), position
         factor, origin = self.known[family]
         return factor.to_the(1) * rising(factor.argument, position - origin)
 
-    def _with_standard_slope(self, argument: Element, form: Linear) -> Element | None:
-        direction, slope = _direction(form.slopes)
+    def _with_standard_slope(
+        self, argument: Element, form: Form, constant: Element
+    ) -> Element | None:
+        direction, slope = self._direction(form)
         if direction not in self.units:
             return None
-        context, offset = self.context, self.context.number(form.constant)
-        if slope < 0 and all(s in ZZ for s in form.slopes) and (offset is None or offset not in ZZ):
-            constant = self.of(form.constant) * self.of(-form.constant + 1)
-            sign = self.powers.power(SR(-1), argument - form.constant)
-            return constant * sign / self.of(-argument + 1)
+        context, offset = self.context, self.context.number(constant)
+        if slope < 0 and form.denominator == 1 and (offset is None or offset not in ZZ):
+            scale = self.of(constant) * self.of(-constant + 1)
+            sign = self.powers.power(SR(-1), argument - constant)
+            return scale * sign / self.of(-argument + 1)
         size = ZZ(abs(slope) / self.units[direction])
         check_limit("exponent", size, "the ratio of the slopes in two gamma functions")
         if size == 1:
@@ -102,12 +109,11 @@ class Gammas:
     def common_slopes(self) -> dict[Any, Any]:
         """The ``units`` that could make a difference."""
         slopes = defaultdict(list)
-        for family in self.known:
-            direction, slope = _direction(family.slopes)
+        for form, _ in self.known:
+            direction, slope = self._direction(form)
             slopes[direction].append(slope)
         return {direction: gcd(found) for direction, found in slopes.items() if len(set(found)) > 1}
 
-
-def _direction(slopes: tuple[Any, ...]) -> tuple[tuple[Any, ...], Any]:
-    first = next(filter(None, slopes))
-    return tuple(slope / first for slope in slopes), first
+    def _direction(self, form: Form) -> tuple[Form, Any]:
+        first = next(QQ(form[g.name]) for g in self.context.shifts if form[g.name])
+        return form * (1 / first), first

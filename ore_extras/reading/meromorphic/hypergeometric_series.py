@@ -138,12 +138,12 @@ class HypergeometricSeries:
         return self.series(sides[0], sides[1], argument).theta(0) if argument else context.one
 
     def series(self, upper: list[Element], lower: list[Element], z: Element) -> _ThetaPowers:
-        forms, positions = zip(*(self.context.linear(c).split() for c in [*upper, *lower, z * 0]))
+        forms, positions = zip(*map(self.context.family, [*upper, *lower, z * 0]))
         origins = self._families.setdefault((len(upper), forms, z), [])
         for start, series in origins:
             if found := self._walk(series, [a - b for a, b in zip(positions, start)]):
                 return found
-        if len(origins) > 8 and any(any(form.slopes) for form in forms):
+        if len(origins) > 8 and any(form.slopes for form, _ in forms):
             raise Unreadable(DEGENERATE)
         family: list[_ThetaPowers] = []
         values = [_Theta(self, family, j).to_the(1) for j in range(max(len(upper), len(lower) + 1))]

@@ -8,10 +8,11 @@ from sage.structure.element import Expression
 from ...algebra.generators import Generator
 from ...constants.principal import principal_power, safe_argument
 from ...errors import InputError
+from ...expressions.affine import Form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ...functions.logarithms import logarithm_of
 from ...limits import check_limit
-from .context import Context, Linear, Unreadable
+from .context import Context, Unreadable
 from .elements import Element, Factor
 
 
@@ -85,13 +86,14 @@ class Radical(Factor):
         self.powers, self.context, self.base, self.written = powers, powers.context, base, written
 
     def of(self, exponent: Element) -> Element:
-        form, whole = self.context.linear(exponent).split()
+        (form, constant), whole = self.context.family(exponent)
         check_limit("exponent", abs(whole), f"the exponent of {self.written}")
         result = self.base**whole
-        for slope, geometric in zip(form.slopes, self.powers.geometric):
-            result *= geometric.of(self.base ** int(slope.floor()))
-        rest = Linear(tuple(slope - slope.floor() for slope in form.slopes), form.constant)
-        return result * self.to_the(self.context.element(rest) or None)
+        for shift, geometric in zip(self.context.shifts, self.powers.geometric):
+            steps = int(QQ(form[shift.name]).floor())
+            result *= geometric.of(self.base**steps)
+            form -= Form.variable(shift.name) * steps
+        return result * self.to_the(self.context.element(form, constant) or None)
 
     def product(self, first: Element, second: Element) -> Element:
         return self.of(first + second)

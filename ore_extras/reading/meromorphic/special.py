@@ -55,7 +55,7 @@ class Specials:
             context.argument(values[-1])
         if (rule := row.values.get(context.number(values[-1]))) is not None:
             return context.read(SR(rule(*operands[:-1])))
-        forms = [context.linear(values[place]).split() for place in places]
+        forms = [context.family(values[place]) for place in places]
         if row.ladder:
             if values[-1] == -1 and 1 in row.values and context.integer_slopes(values[0]):
                 n, *parameters, z = operands  # a polynomial, which is reflected at 0
@@ -73,7 +73,7 @@ class Specials:
                 value = self._from_neighbours(row, operands, dict(zip(places, offsets)))
             except ZeroDivisionError:  # the rule degenerates at these constant indices
                 value = None
-                self._degenerate[family] += any(any(form.slopes) for form, _ in forms)
+                self._degenerate[family] += any(form.slopes for (form, _), _ in forms)
                 if self._degenerate[family] > 8:
                     first = brief(self._first[family].formula(1))
                     raise UnsupportedError(f"{first} is not supported: {DEGENERATE}") from None

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from sage.all import SR, ZZ
+from sage.structure.element import Expression
 
 from ...constants.keys import key_of
+from ...expressions.affine import Form, split_form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ...limits import check_limit
-
-# The integer coefficients of the indices, and last the constant.
-Affine = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -20,8 +19,8 @@ class BinomialTerm:
     """A polynomial in the indices, times binomials, times powers of constants."""
 
     coefficient: Any
-    binomials: tuple[tuple[Affine, Affine], ...] = ()
-    powers: tuple[tuple[Any, Affine], ...] = ()
+    binomials: tuple[tuple[Form, Form], ...] = ()
+    powers: tuple[tuple[Any, Form], ...] = ()
 
     def __mul__(self, other: "BinomialTerm") -> "BinomialTerm":
         return BinomialTerm(
@@ -31,11 +30,10 @@ class BinomialTerm:
         )
 
 
-def affine_form(formula: Any, indices: Sequence[str]) -> Affine | None:
+def integer_form(formula: Expression, indices: Sequence[str]) -> Form | None:
     """The formula as an integer combination of the indices and 1, if it is one."""
     split = _slopes(formula, indices)
-    constant = split and rational_in(split[1])
-    return (*split[0], int(constant)) if split and constant is not None and constant in ZZ else None
+    return split[0] if split and split[1].is_trivial_zero() and split[0].denominator == 1 else None
 
 
 def binomial_terms(formula: Any, indices: Sequence[str]) -> list[BinomialTerm] | None:
@@ -54,23 +52,18 @@ def binomial_terms(formula: Any, indices: Sequence[str]) -> list[BinomialTerm] |
     if power := as_power(formula):
         return _power(*power, indices)
     if name_of(formula) == "binomial":
-        upper, lower = (affine_form(operand, indices) for operand in formula.operands())
+        upper, lower = (integer_form(operand, indices) for operand in formula.operands())
         return [BinomialTerm(SR.one(), ((upper, lower),))] if upper and lower else None
     return None
 
 
-def _slopes(formula: Any, indices: Sequence[str]) -> tuple[list[int], Any] | None:
-    """The integer coefficients of the indices, and the rest, which is free of them."""
-    rest, slopes = formula.expand(), []
-    symbols = {str(v): v for v in rest.variables()}
-    for name in indices:
-        slope = rational_in(rest.coefficient(symbols[name], 1)) if name in symbols else ZZ.zero()
-        if slope is None or slope not in ZZ:
-            return None
+def _slopes(formula: Expression, indices: Sequence[str]) -> tuple[Form, Expression] | None:
+    """A form with integer slopes, and the rest, which is free of the indices."""
+    if (split := split_form(formula, indices)) is None or split[0].linear.denominator > 1:
+        return None
+    for name, slope in split[0].slopes:
         check_limit("exponent", abs(slope), f"the coefficient of {name} in {brief(formula)}")
-        slopes.append(int(slope))
-        rest -= slope * symbols.get(name, 0)
-    return None if names_in(rest) & set(indices) else (slopes, rest)
+    return split
 
 
 def _power(base: Any, exponent: Any, indices: Sequence[str]) -> list[BinomialTerm] | None:
@@ -78,7 +71,8 @@ def _power(base: Any, exponent: Any, indices: Sequence[str]) -> list[BinomialTer
         split = _slopes(exponent, indices)
         if split is None or base.is_trivial_zero():
             return None
-        return [BinomialTerm(base ** split[1], (), ((base, (*split[0], 0)),))]
+        form, rest = split
+        return [BinomialTerm(base ** (rest + form.constant), (), ((base, form.linear),))]
     count, terms = rational_in(exponent), binomial_terms(base, indices)
     if terms is None or count is None or count not in ZZ:
         return None
@@ -87,7 +81,7 @@ def _power(base: Any, exponent: Any, indices: Sequence[str]) -> list[BinomialTer
         term = terms[0]
         if len(terms) > 1 or term.binomials or names_in(term.coefficient) & set(indices):
             return None
-        powers = tuple((b, tuple(-slope for slope in form)) for b, form in term.powers)
+        powers = tuple((b, -form) for b, form in term.powers)
         terms = [BinomialTerm(1 / term.coefficient, (), powers)]
     return _product([terms] * abs(int(count)))
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ
 
+from ...expressions.affine import Form
 from ...expressions.held import RANGED
 from ...expressions.nodes import as_power, is_product, names_in, rational_in
-from ...expressions.polyhedra import Conditions, Form
+from ...expressions.polyhedra import Conditions
 from ...expressions.scope import NeedsResidues, Scope, head_of
 
 ROUNDINGS = ("floor", "ceil")

@@ -12,7 +12,7 @@ from itertools import product
 
 from sage.structure.element import Expression
 
-from ...expressions.polyhedra import Form
+from ...expressions.affine import Form
 from ...expressions.scope import Scope
 
 

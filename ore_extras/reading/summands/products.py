@@ -8,7 +8,8 @@ from typing import Any
 from sage.all import SR
 
 from ...constants.keys import key_of
-from ...expressions.polyhedra import Conditions, Form, tidy
+from ...expressions.affine import Form
+from ...expressions.polyhedra import Conditions, tidy
 from ...functions.summand_functions import Tabulated
 
 ZERO, ONE = SR.zero(), SR.one()

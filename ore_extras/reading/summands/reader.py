@@ -14,6 +14,7 @@ from sage.functions.other import symbolic_sum
 
 from ...constants.keys import key_of
 from ...errors import UnsupportedError
+from ...expressions.affine import Form
 from ...expressions.caveats import NO_CAVEATS, Caveats, where_natural
 from ...expressions.held import RANGED, substituted
 from ...expressions.nodes import (
@@ -25,7 +26,7 @@ from ...expressions.nodes import (
     rational_in,
     variable_name,
 )
-from ...expressions.polyhedra import Conditions, Form
+from ...expressions.polyhedra import Conditions
 from ...expressions.scope import NeedsResidues, Scope, head_of
 from ...fields.numbers import unused_name
 from ...functions.summand_functions import (

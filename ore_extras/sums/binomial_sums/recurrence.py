@@ -9,12 +9,13 @@ from ...algebra.conversions import coefficient_recurrence
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
 from ...constants.domain import Domain, as_formula
+from ...expressions.affine import Form
 from ...expressions.nodes import variable_name
 from ...fields.numbers import unused_name
 from ...fields.polynomials import multivariate_ring, nested_ring, terms_of
 from ...fields.quotient import Quotient
 from ...limits import check_limit
-from ...reading.summands.binomial_terms import Affine, BinomialTerm, affine_form, binomial_terms
+from ...reading.summands.binomial_terms import BinomialTerm, binomial_terms, integer_form
 from ...telescoping.torus import TorusIntegral
 from .representation import GeometricTerm, Range, reversed_ranges
 from .residues import reduced, variables_in
@@ -41,7 +42,7 @@ def binomial_sum(
         return None
     constants = [c for term in terms for c in (term.coefficient, *(b for b, _ in term.powers))]
     domain = domain or Domain(constants, names)
-    lengths, start = reversed_ranges(limits)
+    lengths, start = reversed_ranges(limits, names)
     count = max(1, max(len(term.binomials) for term in terms) + len(lengths))
     check_limit("order", count**2, "the square of the number of binomials in a term")
     reader = _TermReader(domain, names, count)
@@ -68,14 +69,13 @@ def binomial_sum(
 def _read_ranges(ranges: Sequence[Sequence[Any]], names: list[str]) -> list[Range] | None:
     limits = []
     for place, (_, *bounds) in enumerate(ranges, 1):
-        forms = []
-        for bound in bounds:
-            if as_formula(bound).is_infinity() or not (
-                form := affine_form(as_formula(bound), names[:place])
-            ):
-                return None
-            forms.append((*form[:-1], *[0] * (len(names) - place), form[-1]))
-        limits.append((forms[0], forms[1]))
+        lower, upper = (
+            None if bound.is_infinity() else integer_form(bound, names[:place])
+            for bound in map(as_formula, bounds)
+        )
+        if lower is None or upper is None:
+            return None
+        limits.append((lower, upper))
     return limits
 
 
@@ -104,9 +104,10 @@ class _TermReader:
         self._plain = multivariate_ring(domain.numbers, z + self.constants.variable_names())
         self._ring = multivariate_ring(domain.numbers, self._plain.variable_names() + indices)
         self._places = [*range(skipped, len(own)), *map(own.index, names)]
-        self._indices, self.t = self._ring.gens()[-len(names) :], self._ring.gen(count)
+        self._indices = dict(zip(names, self._ring.gens()[-len(names) :]))
+        self.t = self._ring.gen(count)
 
-    def geometric(self, term: BinomialTerm, lengths: list[Affine]) -> GeometricTerm | None:
+    def geometric(self, term: BinomialTerm, lengths: list[Form]) -> GeometricTerm | None:
         """The term, times 0 where one of the ``lengths`` is negative. ``None`` for a power of 0."""
         fraction = Quotient.of(self._ring, self._powers(term.coefficient).items())
         result = GeometricTerm(fraction, self._indices, [{} for _ in self._indices])
@@ -117,8 +118,13 @@ class _TermReader:
         variables = self._ring.gens()
         for z, length in zip(variables, lengths):
             result = result.times_power({z: -1}, length)
-            result = result.times_power({1 - z: -1}, (0,) * len(self._indices) + (1,))
-        for z, (upper, lower) in zip(variables[len(lengths) :], term.binomials):
+            result = result.times_power({1 - z: -1}, Form((), 1))
+        # The order of the variables decides the cost, and must not depend on the names of the indices.
+        binomials = sorted(
+            term.binomials,
+            key=lambda pair: [(f.slopes_of(self._indices), f.constant) for f in pair],
+        )
+        for z, (upper, lower) in zip(variables[len(lengths) :], binomials):
             result = result.times_power({1 + z: 1}, upper).times_power({z: -1}, lower)
         return result
 
