@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from sage.all import gegenbauer, gen_laguerre, jacobi_P
+from sage.all import SR, gegenbauer, gen_laguerre, jacobi_P
 from sage.structure.element import Expression
 
 
@@ -22,7 +22,8 @@ class Ladder:
     ``c F(indices + step)``. The first move raises the degree and divides by nothing else. Each ``c``
     is a product of the linear forms ``walls`` plus integers. The rules of the table fail where one of
     the ``divisors`` is an integer, or one of the ``parameters`` an integer up to 0. ``slope`` is ``F'``
-    as a formula, without a lower degree.
+    as a formula, without a lower degree. A polynomial has the form that it has for generic parameters
+    unless one of the ``tops`` is a negative integer.
     """
 
     equation: Callable[..., tuple[Any, Any, Any]]
@@ -30,7 +31,17 @@ class Ladder:
     walls: Callable[..., list[Any]]
     divisors: Callable[..., list[Any]]
     slope: Callable[..., Expression]
+    tops: Callable[..., list[Expression]]
     parameters: Callable[..., list[Any]] = lambda *_: []
+
+    def polynomial(self, degree: int, *others: Expression) -> Expression:
+        """Written out, also at the parameters for which Sage fails."""
+        *parameters, argument = others
+        (step, move), z, value = next(iter(self.moves.items())), SR.symbol(), SR.one()
+        for left in range(degree, 0, -1):
+            c, u, v = move(*(i - left * s for i, s in zip((degree, *parameters), step)), z)
+            value = ((u * value + v * value.derivative(z)) / c).expand()
+        return value.subs({z: argument})
 
 
 LAGUERRE = Ladder(
@@ -43,6 +54,7 @@ LAGUERRE = Ladder(
     },
     walls=lambda n, a: [n, n + a],
     divisors=lambda n, a: [n, n + a],
+    tops=lambda n, a: [n + a],
     slope=lambda n, a, z: gen_laguerre(n, a, z, hold=True) - gen_laguerre(n, a + 1, z, hold=True),
 )
 
@@ -72,6 +84,7 @@ GEGENBAUER = Ladder(
     },
     walls=lambda n, a: [n, n + 2 * a, a],
     divisors=lambda n, a: [n, n + a, n + 2 * a],
+    tops=lambda n, a: [n + 2 * a - 1],
     parameters=lambda n, a: [a],
     slope=lambda n, a, z: (
         2 * a * z * gegenbauer(n, a + 1, z, hold=True)
@@ -97,6 +110,7 @@ JACOBI = Ladder(
     },
     walls=lambda n, a, b: [n, n + a, n + b, n + a + b],
     divisors=lambda n, a, b: [n, n + a, n + b, n + a + b, 2 * n + a + b],
+    tops=lambda n, a, b: [n + a, n + b, n + a + b],
     slope=lambda n, a, b, z: (
         (n + a + b + 1)
         * (jacobi_P(n, a + 1, b, z, hold=True) - jacobi_P(n, a, b + 1, z, hold=True))

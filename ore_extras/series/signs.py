@@ -99,23 +99,30 @@ def _rational_polynomial(formula: Any) -> Any:
 
 class Signs:
     """
-    Variables are generic, but the ``index`` is a natural number.
+    Variables are generic, but the ``index`` is a natural number. Those named in ``unreal`` are complex.
 
     What is found holds for each index except those that have been added to ``exceptions``.
     """
 
     def __init__(self, index: Any = None) -> None:
         self.index, self.exceptions = index, set[int]()
+        self.unreal = set[str]()
         self.facts = [fact for fact in _assumed() if not fact.value.is_infinity()]
         self._known: dict[Hashable, Sign | None] = {}
         self.facts += [] if index is None else [Inequality(index, False)]
 
     def assuming(self, positive: Any) -> "Signs":
         """With one more assumption, and the same set of exceptions."""
-        narrower = Signs(self.index)
-        narrower.facts = [*self.facts, Inequality(positive.expand(), True)]
-        narrower.exceptions = self.exceptions
+        narrower = self.with_unreal(set())
+        narrower.facts.append(Inequality(positive.expand(), True))
         return narrower
+
+    def with_unreal(self, names: set[str]) -> "Signs":
+        """With more complex variables, and the same set of exceptions."""
+        other = Signs(self.index)
+        other.facts, other.exceptions = [*self.facts], self.exceptions
+        other.unreal = self.unreal | names
+        return other
 
     def has_index(self, value: Any) -> bool:
         return self.index is not None and bool(value.has(self.index))
@@ -205,7 +212,9 @@ class Signs:
         if value.is_numeric():
             number = number_in(value)
             return number in QQ or bool(embed(number) in AA)
-        if value.operator() is None or self._is_plainly_real(value):
+        if value.operator() is None:
+            return not value.is_symbol() or str(value) not in self.unreal
+        if self._is_plainly_real(value):
             return True
         ball = None if value.variables() else enclosure(value, PRECISIONS[0])
         return ball is not None and bool(ball.imag().is_zero())

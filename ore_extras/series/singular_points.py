@@ -89,10 +89,12 @@ class Path:
     The points ``origin + u * direction`` for the real ``u`` between the ``ends``.
 
     The ``poles`` are formulas in ``x``. A mild obstacle matters only where one of them vanishes.
+    The variables named in ``unreal`` must leave the real axis for the path to avoid what it has so far.
     """
 
     def __init__(self, x: Any, bounds: Sequence[Any], signs: Signs, poles: Sequence[Any]) -> None:
         self.x, self.bounds, self.signs, self.poles = x, bounds, signs, poles
+        self._avoided, self.unreal = list[Locus](), set[str]()
         finite = [bound for bound in bounds if not bound.is_infinity()]
         self.origin, self.direction, self.ends = SR.zero(), SR.one(), list(bounds)
         if not all(map(signs.is_real, finite)):
@@ -216,17 +218,27 @@ class Path:
             return False
         return not cut.may_meet(ball) or (ball / ball.parent()(cut.direction)).imag().is_zero()
 
-    def can_miss(self, loci: Sequence[Locus]) -> bool:
-        """Whether some values of the variables, within the assumptions, keep all these off the path."""
+    def avoids(self, locus: Locus) -> bool:
+        """Whether some values of the variables keep it off the path, with those avoided before."""
+        if (values := self._values_that_miss([*self._avoided, locus])) is None:
+            return False
+        self._avoided.append(locus)
+        self.unreal = {str(v) for v, value in values.items() if value not in QQ}
+        return True
+
+    def _values_that_miss(self, loci: Sequence[Locus]) -> Values | None:
+        """Values within the assumptions, real if possible, that keep all these off the path."""
         formulas = [self.origin, self.direction, *self.poles, *(c.obstacle.argument for c in loci)]
         variables = {v for formula in formulas for v in formula.variables()}
         variables = (variables - {self.x}).union(*map(self.variables, loci))
         samples = list(islice(filter(self.signs.allows, _samples(variables, self.signs)), 60))
-        if all(c.obstacle.is_pole or self._is_translation(c) for c in loci):
+        if self.signs.unreal or all(c.obstacle.is_pole or self._is_translation(c) for c in loci):
             fixed = [*self.bounds, *(fact.value for fact in self.signs.facts)]
-            free = variables.difference(*(formula.variables() for formula in fixed))
-            samples += [s | {v: s[v] * (1 + I) for v in free} for s in samples[:5] if free]
-        return any(all(self.misses(locus, values) for locus in loci) for values in samples)
+            free = set().union(*map(self.variables, loci))
+            free.difference_update(*(formula.variables() for formula in fixed))
+            unreal = [s | {v: s[v] * (1 + I) for v in free} for s in samples[:5] if free]
+            samples = [*unreal, *samples] if self.signs.unreal else [*samples, *unreal]
+        return next((s for s in samples if all(self.misses(locus, s) for locus in loci)), None)
 
     def _is_translation(self, locus: Locus) -> bool:
         """Such an argument crosses no cut when a variable leaves the real axis."""

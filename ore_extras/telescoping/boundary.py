@@ -18,7 +18,7 @@ from ..series.one_sided_limits import Approach, as_bound, limit_at, tidy
 from ..series.signs import Signs
 from ..series.singular_points import Locus, Path, obstacles_in
 from .antiderivatives import antiderivative_of
-from .exceptional_indices import except_poles, with_values
+from .exceptional_indices import at_index, except_poles, with_values
 from .problems import Problem
 
 
@@ -55,7 +55,7 @@ def boundary_terms(
     def value_at(index: int) -> Any:
         formula = problem.state[1]
         terms = (
-            c.subs({t: index}) * formula.subs({t: index + i}) for i, c in enumerate(coefficients)
+            c.subs({t: index}) * at_index(formula, t, index + i) for i, c in enumerate(coefficients)
         )
         return _integral(finite(lambda: sum(terms)), x, t, bounds)
 
@@ -94,7 +94,12 @@ class _Identity:
 
     def between(self, bounds: Sequence[Any]) -> Any:
         lower, upper = (Approach.of_bound(p, q, self.signs) for p, q in (bounds, bounds[::-1]))
-        return self._at(upper) - self._at(lower) + self._jumps(bounds)
+        ends = self._at(upper) - self._at(lower)
+        jumps, unreal = self._jumps(bounds)
+        if unreal <= self.signs.unreal:
+            return ends + jumps
+        # Branches at the ends and other singular points were found for real values.
+        return replace(self, signs=self.signs.with_unreal(unreal)).between(bounds)
 
     def _slope(self) -> Any:
         return sum(c * image for c, image in zip(self.coefficients, self.images))
@@ -110,9 +115,9 @@ class _Identity:
                 total += coefficient * moving
         return total
 
-    def _jumps(self, bounds: Sequence[Any]) -> Any:
+    def _jumps(self, bounds: Sequence[Any]) -> tuple[Any, set[str]]:
         """
-        What the singular points on the path add.
+        What the singular points on the path add, and the variables that must leave the real axis.
 
         One whose position varies, and at which no jump is found, restricts the variables instead.
         """
@@ -123,24 +128,22 @@ class _Identity:
         # The other poles are apparent, or lie where the functions are singular anyway.
         own = [o for o in obstacles_in(self.images[0], x, signs) if o.is_pole]
         path = Path(x, bounds, signs, poles)
-        total, done, avoided = SR.zero(), list[Any](), list[Locus]()
+        total, done = SR.zero(), list[Any]()
         for locus in path.loci([*(o for o in obstacles if not o.is_pole), *own]):
             varies = bool(path.variables(locus))
             if not varies and path.misses(locus):
                 continue
-            if varies and locus.obstacle.is_pole and path.can_miss([*avoided, locus]):
-                avoided.append(locus)
+            if varies and locus.obstacle.is_pole and path.avoids(locus):
                 continue
             if (roots := path.real_roots(locus)) is None:
                 if varies and (jumps := self._jumps_if_real(locus, path, done)) is not None:
                     total += jumps
                     continue
-                if not varies or not path.can_miss([*avoided, locus]):
+                if not varies or not path.avoids(locus):
                     raise UnsupportedError(
                         f"cannot decide whether {brief(locus.obstacle.argument)} reaches a singular "
                         "point or crosses a branch cut between the bounds; split the integral there"
                     )
-                avoided.append(locus)
             for u in roots or []:
                 if path.is_harmless_at(locus, u) or any(zero_test(u - other) for other in done):
                     continue
@@ -151,10 +154,9 @@ class _Identity:
                     total += weight * self._jump(path.at(u), path.direction)
                     done.append(u)
                 except UnsupportedError:
-                    avoided.append(Locus([-u, SR.one()], locus.obstacle, locus.is_crossing))
-                    if not varies or not path.can_miss(avoided):
+                    if not varies or not path.avoids(replace(locus, coefficients=[-u, SR.one()])):
                         raise
-        return total
+        return total, path.unreal
 
     def _jumps_if_real(self, locus: Locus, path: Path, done: list[Any]) -> Any:
         """For a quadratic whose discriminant has no known sign. Its roots are added to ``done``."""

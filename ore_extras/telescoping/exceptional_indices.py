@@ -1,13 +1,17 @@
 """Makes a formula for a generic index hold at every natural number."""
 
 from collections.abc import Callable
+from operator import pow as power_of
 from typing import Any
 
-from sage.all import exp, kronecker_delta
+from sage.all import ZZ, exp, kronecker_delta
+from sage.structure.element import Expression
 
 from ..constants.zero import zero_test
 from ..errors import PoleError, UnsupportedError
 from ..expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
+from ..functions.ladders import Ladder
+from ..functions.table import ROWS
 from ..limits import check_limit
 from ..series.estimates import finite
 from ..series.signs import Signs, UndecidedSign, is_polynomial
@@ -30,8 +34,28 @@ def except_poles(formula: Any, signs: Signs) -> None:
         for operand in operands:
             for index in operand.operands() if operand.operator() is tuple else [operand]:
                 _except_negative(index - (name in ("gamma", "psi")), signs)
+        if ladder := _ladder_of(formula):
+            for top in ladder.tops(*operands[:-1]):
+                _except_negative(top, signs)
+                _except_negative(-top - 1, signs)  # for one that falls
     for operand in operands:
         except_poles(operand, signs)
+
+
+def _ladder_of(formula: Expression) -> Ladder | None:
+    row = ROWS.get((name_of(formula), len(formula.operands())))
+    return row.ladder if row else None
+
+
+def at_index(formula: Expression, n: Expression, index: int) -> Expression:
+    """As ``subs``, which fails on many orthogonal polynomials with integer parameters."""
+    if is_sum(formula) or is_product(formula) or formula.operator() is power_of:
+        return formula.operator()(*(at_index(o, n, index) for o in formula.operands()))
+    if ladder := _ladder_of(formula):
+        degree, *others = (operand.subs({n: index}) for operand in formula.operands())
+        if rational_in(degree) in ZZ and ZZ(degree) >= 0:
+            return ladder.polynomial(ZZ(degree), *others)
+    return formula.subs({n: index})
 
 
 def _except_negative(index: Any, signs: Signs) -> None:
@@ -70,7 +94,7 @@ def with_values(generic: Any, value_at: Callable[[int], Any], signs: Signs) -> A
 
 def _value(formula: Any, n: Any, index: int) -> Any:
     try:
-        return finite(lambda: formula.subs({n: index}))
+        return finite(lambda: at_index(formula, n, index))
     except UndecidedSign:
         return None
 

@@ -115,8 +115,10 @@ class Telescoping:
         - A jump, a kink or the crossing of a branch cut between the bounds adds a term. If it depends
           on a variable whether the point lies between them, the term has a factor with ``sgn``.
         - If it depends on a variable, and the point is a pole or no formula is found for it or its
-          jump, then the answer holds only for the values that keep the point off the path. These may
-          be off the real axis, as for ``exp(-x^2)/(x - t)``. Where none are found, it is an error.
+          jump, then the answer holds only for the real values that keep the point off the path. So
+          unless the answer has a term for such a point, use it only for these. If no real values do,
+          as for ``exp(-x^2)/(x - t)`` on the whole axis, it holds for the complex ones that do. Where
+          none are found, it is an error.
 
         Any other limit or position that cannot be decided is an :class:`UnsupportedError`.
 

@@ -194,6 +194,67 @@ def test_a_pole_that_only_a_complex_value_avoids():
     check(exp(-(x**2)) * log(x - t), [-oo, -3, 0, 3, oo], t=2 * I)
 
 
+@pytest.mark.parametrize("G", [sqrt(x + I) / sqrt(x - t), sqrt(x**2 / t + 1) / (x - t)], ids=str)
+def test_branches_for_real_values_are_not_used_for_complex_ones(G):
+    far = mp.mpf(10) ** 9
+    ends = [
+        compiled(G)({"x": far, "t": value}) - compiled(G)({"x": -far, "t": value})
+        for value in (mp.mpc(-1, 2), mp.mpc(1, -2))
+    ]
+    assert abs(ends[0] - ends[1]) > 1
+    with pytest.raises(UnsupportedError, match="cannot be decided"):
+        telescope_integral("Dt", G.derivative(x), x).right_hand_side(-oo, oo)
+
+
+def jacobi(m, p, q):
+    return sum(
+        sage.binomial(m + p, m - k) * sage.binomial(m + q, k) * (x - 1) ** k * (x + 1) ** (m - k)
+        for k in range(m + 1)
+    ) / 2**m  # fmt: skip
+
+
+def laguerre(m, p):
+    return sum(sage.binomial(m + p, m - k) * (-x) ** k / sage.factorial(k) for k in range(m + 1))
+
+
+def gegenbauer(m, p):
+    return sum(
+        (-1) ** k * sage.binomial(p + m - k - 1, m - k) * sage.binomial(m - k, k)
+        * (2 * x) ** (m - 2 * k)
+        for k in range(m // 2 + 1)
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "head, polynomial, parameters",
+    [
+        (sage.gen_laguerre, laguerre, [-2]),
+        (sage.gen_laguerre, laguerre, [3 - 2 * n]),
+        (sage.gegenbauer, gegenbauer, [0]),
+        (sage.gegenbauer, gegenbauer, [-3 * HALF]),
+        (sage.gegenbauer, gegenbauer, [-2]),
+        (sage.jacobi_P, jacobi, [-2, 0]),
+        (sage.jacobi_P, jacobi, [HALF, -3]),
+        (sage.jacobi_P, jacobi, [-HALF, -3 * HALF]),
+    ],
+)
+def test_polynomials_with_degenerate_parameters(head, polynomial, parameters):
+    def written(m, *others):
+        return SR(polynomial(int(m), *map(QQ, others[:-1]))).subs({x: others[-1]})
+
+    result = telescope_integral("Sn", head(n, *parameters, x), x)
+    for lower in (-1, 0):
+        right = result.right_hand_side(lower, 1).substitute_function(head, sage.function("p"))
+        for m in range(7):
+            image = sum(
+                c(m) * written(m + i, *(SR(p).subs({n: m + i}) for p in parameters), x)
+                for i, c in enumerate(result.telescoper().list())
+            )
+            exact = QQ["x"](image.expand()).integral()
+            value = right.subs({n: m}).substitute_function(sage.function("p"), written)
+            assert value == exact(1) - exact(lower), m
+
+
 def test_assumptions_on_the_variables():
     with assuming(x > 0):
         check(t * sqrt(I * (x + 1) - 1), [-2, -1, 1])
