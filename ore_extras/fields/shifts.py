@@ -25,8 +25,8 @@ def shifted(f: Any, variable: Any, steps: int = 1) -> Any:
 def _shifted_nested(f: Any, variable: Any, steps: int = 1) -> Any:
     if not steps:
         return f
-    if variable.parent() is f.parent() and not variable.is_gen():  # it is one of an inner ring
-        return f.subs({variable: variable + steps})
+    if variable.parent() is f.parent() and variable.degree() < 1:  # it is one of an inner ring
+        return f.parent()([shifted(c, variable[0], steps) for c in f.list()])
     return value_at(f, f.parent().gen() + steps) if f.degree() > 0 else f
 
 

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import Any
 
-from sage.all import SR
 from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+from sage.symbolic.ring import SymbolicRing
 
 from ..algebra.generators import BY_LETTER, Generator
 from ..calls import uninterruptible
@@ -36,7 +36,7 @@ class _AlgebraFunctor(ConstructionFunctor):
 
     def _apply_functor(self, ring: Any) -> Any:
         letter, name, variable = self.key
-        if ring is SR or ring.ngens() != 1 or ring.variable_name() != variable:
+        if isinstance(ring, SymbolicRing) or ring.ngens() != 1 or ring.variable_name() != variable:
             raise TypeError(f"the coefficients of {name} must have the main variable {variable}")
         return sage_algebra(ring, letter, name)
 

@@ -1,18 +1,21 @@
 """The operators of the Sage host. Their interface is that of ore_algebra."""
 
+from collections.abc import Callable
+from numbers import Rational
 from typing import Any
 
 from sage.all import SR, ZZ, latex
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
 from sage.rings.power_series_ring_element import PowerSeries
-from sage.structure.element import Expression, get_coercion_model
+from sage.structure.element import Element, Expression, get_coercion_model
 
 from ..algebra import closure
 from ..algebra.generators import Derivation, Shift, look_up
 from ..calls import guard_methods, guarded
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
-from ..expressions.nodes import as_element
+from ..expressions.nodes import as_element, brief
 from ..fields.evaluation import value_at
 from ..storage import reduction
 from .printing import operator_latex, operator_text
@@ -86,6 +89,8 @@ class Operator(OrePolynomial_generic_dense):
             variable = f.parent().gen()
             coefficients = (value_at(c, variable) for c in coefficients)
         else:
+            if isinstance(f, LaurentPolynomial):
+                f = f.parent().polynomial_ring().fraction_field()(f)
             try:
                 common = get_coercion_model().common_parent(ring, f.parent())
             except TypeError:
@@ -135,9 +140,9 @@ class Operator(OrePolynomial_generic_dense):
             if remainder:
                 raise InputError(f"{other} is not a right factor; use quo_rem")
             return quotient
-        if not other:
+        if not (divisor := as_element(other)):
             raise PoleError("division of an operator by zero")
-        return self * ~as_element(other)
+        return self * ~divisor
 
     def gcrd(self, *others: Any) -> Any:
         """
@@ -213,7 +218,25 @@ class Operator(OrePolynomial_generic_dense):
         return [algebra(operator) for operator in (self, *others)]
 
 
+def _with_foreign_numbers(name: str) -> Callable[[Operator, Any], Any]:
+    """Sage's coercion fails on the numbers of gmpy2 and on Python's fractions."""
+    inherited = getattr(OrePolynomial_generic_dense, name)
+
+    def method(self: Operator, other: Any) -> Any:
+        if isinstance(other, Expression):
+            raise InputTypeError(
+                f"the coefficients of {self.parent().gen()} lie in {self.base_ring()}, but "
+                f"{brief(other)} is a symbolic expression; write it in that ring or a larger one"
+            )
+        is_foreign = isinstance(other, Rational) and not isinstance(other, Element)
+        return inherited(self, as_element(other) if is_foreign else other)
+
+    return method
+
+
 guard_methods(Operator)
+for _name in ("add", "radd", "sub", "rsub", "mul", "rmul"):
+    setattr(Operator, f"__{_name}__", _with_foreign_numbers(f"__{_name}__"))
 # These divide in Sage's own way. Their guard voids a result that has ignored an interrupt.
 for _name in dir(OrePolynomial_generic_dense):
     if _name.startswith(("left_", "right_", "is_left_", "is_right_")) and _name not in vars(

@@ -1,10 +1,14 @@
+from fractions import Fraction
+
 import pytest
+from gmpy2 import mpq, mpz
 from sage.all import (
     GF,
     QQ,
     RR,
     SR,
     ZZ,
+    LaurentPolynomialRing,
     NumberField,
     OrePolynomialRing,
     QQbar,
@@ -110,3 +114,29 @@ def test_bad_algebras(host, ring, name, word):
 def test_zero_operator(host):
     with pytest.raises(InputError, match="zero"):
         read_operator(OreAlgebra(QQ["n"], "Sn", host=host).zero())
+
+
+@pytest.mark.parametrize("number", [mpz(2), mpq(2, 3), Fraction(2, 3)], ids=repr)
+def test_arithmetic_with_foreign_numbers(number):
+    algebra, c = OreAlgebra(QQ["n"], "Sn", host="sage"), QQ(str(number))
+    Sn = algebra.gen()
+    found = [Sn + number, number + Sn, Sn - number, number - Sn, Sn * number, number * Sn]
+    assert [L.list() for L in found] == [[c, 1], [c, 1], [-c, 1], [c, -1], [0, c], [0, c]]
+    assert all(L.parent() is algebra for L in found)
+
+
+def test_arithmetic_with_formulas_is_refused():
+    Sn, n = OreAlgebra(QQ["n"], "Sn", host="sage").gen(), SR.var("n")
+    for formula in (n, n.function(n)):
+        with pytest.raises(OreExtrasError, match="is a symbolic expression"):
+            Sn * formula
+        with pytest.raises(TypeError):
+            formula * Sn
+
+
+def test_shifts_of_nested_and_laurent_polynomials():
+    n, y = QQ["n"].gen(), QQ["n"]["y"].gen()
+    Sn = OreAlgebra(n.parent(), "Sn", host="sage").gen()
+    assert Sn(n * y**2 + n**2) == (n + 1) * y**2 + (n + 1) ** 2
+    assert Sn(n / (y + n)) == (n + 1) / (y + n + 1)
+    assert Sn(LaurentPolynomialRing(QQ, "n").gen() ** -1) == 1 / (n + 1)
