@@ -26,8 +26,10 @@ from sage.all import (
     prod,
     rising_factorial,
 )
+from sage.structure.element import Expression
 
 from ..errors import PoleError
+from ..expressions.held import RANGED, substituted
 from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, number_in, rational_in
 from ..limits import check_limit
 from .keys import GAUSSIAN, key_of
@@ -131,7 +133,7 @@ def _split_base(base: Any) -> list[tuple[Any, Any]]:
 
 
 def rewritten(expression: Any) -> Any:
-    """A logarithm or a gamma value in terms of simpler ones; ``None`` if it is simplest."""
+    """A logarithm, a gamma value or a held sum in terms of simpler ones; ``None`` if it is simplest."""
     head, operands = expression.operator(), expression.operands()
     if head is None:
         if expression.is_infinity() or str(expression) == "NaN":
@@ -140,6 +142,8 @@ def rewritten(expression: Any) -> Any:
         parts = _split_base(operands[0])
         if len(parts) != 1 or parts[0][1] != 1:
             return sum((e * log(factor) for factor, e in parts), SR.zero())
+    elif name_of(expression) in RANGED:
+        return _written_out(expression)
     elif head is factorial:
         return gamma(operands[0] + 1)
     elif name_of(expression) == "gamma" and len(operands) == 1:
@@ -157,6 +161,20 @@ def rewritten(expression: Any) -> Any:
                 return gamma(start) * SR(rising_factorial(start, offset))
             return gamma(start) / SR(rising_factorial(operands[0], -offset))
     return None
+
+
+def _written_out(held: Expression) -> Expression | None:
+    """A held sum or product between two numbers, which could otherwise hide a zero or a pole."""
+    term, index, *ends = held.operands()
+    low, high = (None if end.is_infinity() else rational_in(end) for end in ends)
+    if low is None or high is None:
+        return None
+    check_limit("dispersion", high - low, f"the number of terms in {brief(held)}")
+    try:
+        terms = [substituted(term, [(index, SR(i))]) for i in range(low.ceil(), high.floor() + 1)]
+    except (ValueError, ArithmeticError):
+        raise PoleError(f"a term of {brief(held)} is infinite or undefined") from None
+    return SR.zero().add(*terms) if name_of(held) == "sum" else SR.one().mul(*terms)
 
 
 def linear_parts(expression: Any) -> list[tuple[Hashable, tuple[Any, Any]]]:

@@ -10,7 +10,6 @@ from sage.structure.element import Expression
 
 from ..expressions.nodes import as_power, names_in, rational_in
 from ..fields.polynomials import (
-    factor,
     flatten,
     multivariate_ring,
     nested_ring,
@@ -19,9 +18,8 @@ from ..fields.polynomials import (
     unflatten,
 )
 from ..modular.terms import from_terms
-from .balls import Point, enclosure, sample_points
+from .balls import Point, enclosure
 from .domain import as_formula
-from .policy import doubtful
 from .zero import zero_test
 
 Meanings = dict[str, Expression]
@@ -68,19 +66,6 @@ def root_balls(coefficients: Sequence[Expression], point: Point) -> list[Complex
         return list(ComplexBallField(256)["z"](balls).roots(multiplicities=False))
     except ValueError:
         return None
-
-
-def may_hide_integer_root(polynomial: Any, first: int, meanings: Meanings) -> bool:
-    """Whether the values of its constants may give a polynomial in ``K[v]`` a root from ``first`` on."""
-    if not meanings or not doubtful(flatten([polynomial])[0], meanings):
-        return False
-    for p, _ in factor(polynomial):
-        if doubtful(flatten([p])[0], meanings):
-            coefficients = [as_formula(c, meanings) for c in p.list()]
-            roots = root_balls(coefficients, sample_points(coefficients)[0])
-            if roots is None or any(z.contains_integer() and not z.real() < first for z in roots):
-                return True
-    return False
 
 
 def roots_of_variables(meanings: Meanings) -> dict[str, tuple[str, int]]:

@@ -60,3 +60,9 @@ def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | N
         if name_of(logarithm) == "log" and rational_in(number) is not None:
             return logarithm.operands()[0], number
     return None
+
+
+def is_off_branch(value: Expression, held: Expression) -> bool:
+    """Whether Sage's value of a held function is another number, as for ``bessel_J(1/2, -2)``."""
+    first, second = enclosure(value, 128), enclosure(held, 128)
+    return first is not None and second is not None and not first.overlaps(second)

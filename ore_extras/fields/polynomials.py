@@ -161,6 +161,14 @@ def factor_flat(polynomial: Any) -> list[tuple[Any, int]]:
     return [(p / p.lc(), int(e)) for p, e in polynomial.factor() if not p.is_constant()]
 
 
+def is_integer_linear(polynomial: Any, variables: Iterable[Any]) -> bool:
+    """Whether it depends on the variables through one rational linear combination."""
+    slopes = [d for d in map(polynomial.derivative, variables) if d]
+    return all(
+        d.lc() / slopes[0].lc() in QQ and d / d.lc() == slopes[0] / slopes[0].lc() for d in slopes
+    )
+
+
 def factor(polynomial: Any) -> list[tuple[Any, int]]:
     """The monic irreducible factors in ``K[v]``, with their multiplicities."""
     ring = polynomial.parent()

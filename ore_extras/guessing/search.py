@@ -69,6 +69,8 @@ class Sample:
             and rows.shape[1] > len(self.terms) // 2 + 1
         ):
             return True
+        if len(equation) == 1 and not self.ansatz.is_series:
+            return False  # each term that is not zero costs a root of the one coefficient
         if not self.ansatz.is_linear:
             # A zero by cancellation, as in the square of a root, is evidence.
             support = replace(self, terms=(self.terms != 0).astype(float))

@@ -13,6 +13,7 @@ from cypari2.gen import Gen
 from sage.all import ZZ, infinity
 from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial_univariate
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.rings.puiseux_series_ring_element import PuiseuxSeries
 from sage.sets.set import Set_object
@@ -84,6 +85,12 @@ def _from_iterable(terms: Any) -> Run:
         raise InputTypeError("expected terms, not bytes; decode them, or give a Path")
     if isinstance(terms, PuiseuxSeries):
         raise InputTypeError("the exponents of a series must be integers; give a Laurent series")
+    if isinstance(terms, MPolynomial):
+        raise InputTypeError(f"expected a polynomial in one variable, not {brief(terms)}")
+    if isinstance(terms, Gen) and terms.type() == "t_POL":
+        terms = terms.Vecrev()  # PARI runs through the coefficients from the highest
+    elif hasattr(terms, "keys"):  # a Family of Sage or a Series of pandas
+        terms = zip(terms.keys(), map(terms.__getitem__, terms.keys()))
     try:
         iterator = iter(terms)
     except TypeError:

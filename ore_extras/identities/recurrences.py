@@ -16,17 +16,18 @@ from ..expressions.caveats import NO_CAVEATS, Caveats
 from ..expressions.held import substituted
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index, brief
+from ..fields.evaluation import value_at
 from ..fields.polynomials import flatten, integer_roots
 from ..fields.units import with_monic_denominator
 from ..hosts import OreAlgebra, read_operator
 from ..hosts.operands import cleared
 from ..limits import check_limit
+from ..reading.meromorphic.independence import check_finite
 from ..sequences.presentation import Presentation, embedding, generators_of
 from ..sequences.recurrence import Recurrence
 from ..sequences.sequence import PRecursiveSequence
 from ..sequences.terms import Terms
 from ..sums.definite import read_sequence
-from ..sums.hidden_zeros import refuse_hidden_zeros
 from ..sums.special_values import zero_caveats
 from ..sums.summation import formula_terms
 from .typed_recurrences import read_initial, read_typed, with_polynomial_binomials
@@ -86,6 +87,7 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
     )
     values = [*coefficients, *given.values(), *source.early.values(), *generators]
     operand = read_operator(L, Shift, values)
+    check_finite(map(as_formula, values) if operand.meanings else ())
     equation, multiplier = operand.equation, operand.multiplier
     if is_typed:
         equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
@@ -109,7 +111,7 @@ def _singular_caveats(
     """For the singular indices that the generic constants do not show."""
     name, leading = equation.ring.variable_name(), equation.coefficients[-1] * multiplier
     zeros = flatten([leading])[0][0], [name], (Form.variable(name) - start,), presentation.meanings
-    refuse_hidden_zeros(*zeros, "the recurrence has a singular index")
+    presentation.check_singular_indices(leading, start)
     return zero_caveats(*zeros, "the recurrence can have a singular index")
 
 
@@ -193,7 +195,6 @@ class _Inhomogeneous:
 
     def solved(self) -> Terms:
         start, order = self.start, self.recurrence.order
-        self.presentation.check_singular_indices(self.recurrence.equation.coefficients[-1], start)
         if missing := [i for i in range(start, start + order) if i not in self.given]:
             raise InputError(
                 f"a recurrence of order {order} needs as many initial values, from the index "
@@ -224,7 +225,7 @@ class _Inhomogeneous:
         constants = self.recurrence.ring.base_ring()
         if self.side is not None:
             value = self.early[n] if n in self.early else self.side[n]
-            left -= self.multiplier(constants(n)) * value
+            left -= value_at(self.multiplier, constants(n)) * value
         return constants(left)
 
     def _check_solvable(self, n: int) -> None:
@@ -241,7 +242,7 @@ class _Inhomogeneous:
         for i in range(self.start + len(self.known), index + 1):
             n = i - order
             if i not in self.given:
-                term = -self._excess(n, 0) / leading(leading.base_ring()(n))
+                term = -self._excess(n, 0) / value_at(leading, leading.base_ring()(n))
                 self.known.append(with_monic_denominator(term))
                 continue
             is_bound = n >= self.start and n not in self.undefined

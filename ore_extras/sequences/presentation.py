@@ -8,13 +8,15 @@ from sage.all import QQ, ZZ
 
 from ..algebra.equation import Equation
 from ..constants.domain import Domain, as_formula, read_constant
+from ..constants.hidden_zeros import may_hide_zero
 from ..constants.keys import key_of
 from ..constants.policy import are_related, independent_domain
-from ..constants.polynomials import may_hide_integer_root, with_plain_variables, zero_test_at
+from ..constants.polynomials import with_plain_variables, zero_test_at
 from ..constants.zero import undecided
 from ..errors import InputError, UnsupportedError
+from ..expressions.affine import Form
 from ..expressions.nodes import brief, names_in
-from ..fields.polynomials import nested_ring, numbers_of, parameter_names, terms_of
+from ..fields.polynomials import flatten, nested_ring, numbers_of, parameter_names, terms_of
 from ..hosts import Operand, make_operator
 
 
@@ -62,7 +64,10 @@ class Presentation:
 
     def check_singular_indices(self, leading: Any, first: int) -> None:
         """Refuse a leading coefficient that the constants may give another root from ``first`` on."""
-        if may_hide_integer_root(leading, first, self.meanings):
+        name = leading.variable_name()
+        if self.meanings and may_hide_zero(
+            flatten([leading])[0][0], [name], (Form.variable(name) - first,), self.meanings
+        ):
             raise UnsupportedError(
                 f"cannot decide whether {brief(as_formula(leading, self.meanings))} is zero at an "
                 "index, since the constants in it may be related; write the input with fewer"

@@ -17,6 +17,7 @@ from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_element, as_index, brief, names_in
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
+from ..reading.meromorphic.independence import check_finite
 from ..storage import reduction, restorer
 from .comparison import compare
 from .parameters import check_differ_at_integers
@@ -266,6 +267,8 @@ class PRecursiveSequence(SageObject):
         if power < 0 and not fraction:
             raise PoleError("division of a sequence by zero")
         fraction **= power
+        if isinstance(other, Expression):
+            check_finite([other, other**power])
         for root in integer_roots(fraction.denominator()):
             if root >= left.start:
                 raise PoleError(f"{brief(fraction)} has a pole at {left.ring.gen()} = {root}")

@@ -98,7 +98,10 @@ def as_sequence(formula: Any, n: Any, start: Any = None) -> PRecursiveSequence:
         sage: as_sequence(1/n, n, start=1).operator()
         (n + 1)*Sn - n
     """
-    sequence = read_sequence(formula, variable_name(n), start)
+    sequence = read_sequence(formula, name := variable_name(n), start)
+    if sequence._terms.ring.variable_name() != name:
+        # A product takes the index of its first factor.
+        sequence = read_sequence(1, name, sequence.start()) * sequence
     check_caveats(sequence._caveats, mild_too=True)
     return sequence
 

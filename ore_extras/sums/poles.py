@@ -7,12 +7,17 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..constants.hidden_zeros import may_hide_integer, may_hide_zero
+from ..constants.keys import key_of
 from ..errors import PoleError, UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.nodes import brief
 from ..expressions.polyhedra import NEVER, Conditions, bounds, eliminate, is_empty, points
-from ..fields.polynomials import factor_flat, multivariate_ring, terms_of
+from ..fields.polynomials import factor_flat, is_integer_linear, multivariate_ring, terms_of
+from ..reading.meromorphic.independence import check_finite, related
+from ..reading.summands.products import Product
 from ..reading.summands.reader import Hazard
+from .pieces import formulas_in
 from .space import Space
 
 Point = dict[str, int]
@@ -63,14 +68,6 @@ def _rational_zeros(
         else:
             return None
     return systems
-
-
-def is_integer_linear(polynomial: Any, variables: Iterable[Any]) -> bool:
-    """Whether it depends on the variables through one rational linear combination."""
-    slopes = [d for d in map(polynomial.derivative, variables) if d]
-    return all(
-        d.lc() / slopes[0].lc() in QQ and d / d.lc() == slopes[0] / slopes[0].lc() for d in slopes
-    )
 
 
 def _has_one_sign(polynomial: Any, conditions: Conditions) -> bool:
@@ -146,3 +143,23 @@ def refuse_poles(space: Space, hazards: Iterable[Hazard]) -> None:
             f"{brief(hazard.formula)} is infinite or undefined at {place}; "
             f"leave that out of the range, or give a later start"
         )
+
+
+def refuse_hidden_poles(space: Space, products: list[Product], hazards: list[Hazard]) -> None:
+    """Those that show only at the values of the constants, as in ``1/(k - c)`` or ``gamma(k - c)``."""
+    if not (meanings := space.domain.meanings):
+        return
+    for hazard in (hazard for hazard in hazards if hazard.divisor is not None):
+        divisor = space.domain.read(hazard.divisor).numerator()
+        if may_hide_zero(divisor, space.names, hazard.scope.conditions, meanings):
+            raise UnsupportedError(
+                f"cannot decide whether {brief(hazard.formula)} has a pole in the range, since "
+                + related(meanings.values())
+            )
+    for rest in {key_of(g[1]): g[1] for p in products for g in p.gammas}.values():
+        fraction = space.domain.read(rest)
+        if may_hide_integer(rest, [fraction.numerator(), fraction.denominator()], meanings):
+            raise UnsupportedError(
+                f"cannot decide whether {brief(rest)} is an integer; write it more simply"
+            )
+    check_finite([*formulas_in(products), *(1 / b for p in products for b, _ in p.powers)])

@@ -13,11 +13,10 @@ from ..limits import check_limit
 from ..reading.summands.reader import SummandReader
 from ..sequences.presentation import Presentation, over_common_constants
 from ..sequences.terms import Terms, interlaced
-from .hidden_zeros import refuse_hidden_poles
 from .piece_recurrences import recurrence_of, summed_terms, untangled
 from .piece_telescopers import Entangled
 from .pieces import Piece, formulas_in, merged, pieces_of
-from .poles import refuse_poles
+from .poles import refuse_hidden_poles, refuse_poles
 from .space import Space
 from .special_values import summand_caveats
 

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..constants.hidden_zeros import may_hide_zero
+from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..fields.units import with_monic_denominator
 from ..functions.summand_functions import Tabulated
+from ..reading.meromorphic.independence import related
 from ..sequences.recurrence import past_roots
 from ..sequences.terms import Terms
 from .space import Space
@@ -106,8 +109,17 @@ def table_of_function(space: Space, function: Tabulated) -> Table:
             ends[side] = target
         return known[index]
 
-    if not function.backward:
-        return Table(space, relation, 0, value)
-    mirror = {space.index: ~Form.variable(space.index) - order}
-    mirrored = [space.substituted(c, mirror) for c in (*reversed(coefficients), source)]
-    return Table(space, mirrored, 0, lambda i: value(-1 - i))
+    n, meanings = Form.variable(space.index), space.domain.meanings
+    if function.backward:
+        mirror = {space.index: ~n - order}
+        mirrored = [space.substituted(c, mirror) for c in (*reversed(coefficients), source)]
+        table = Table(space, mirrored, 0, lambda i: value(-1 - i))
+    else:
+        table = Table(space, relation, 0, value)
+    used = n + order if function.backward else n
+    if may_hide_zero(table.coefficients[-1].numerator(), [space.index], (used,), meanings):
+        raise UnsupportedError(
+            "cannot decide whether the recurrence of a function in the formula divides by zero, "
+            f"since {related(meanings.values())}"
+        )
+    return table

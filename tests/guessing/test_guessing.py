@@ -12,6 +12,7 @@ from sage.all import (
     QQ,
     SR,
     ZZ,
+    Family,
     LaurentPolynomialRing,
     PowerSeriesRing,
     Set,
@@ -290,3 +291,16 @@ def test_a_factor_of_a_differential_equation():
     large = lclm(small, Equation.of(Derivation, tuple(random_polynomials(x.parent(), 3, 3, 1))))
     factor = guess_factor(large, [binomial(2 * i, i) for i in range(10)])
     assert normalized(factor) == normalized(small)
+
+
+def test_terms_keep_their_order_and_their_indices():
+    powers = {i: i * 2**i for i in range(3, 15)}
+    assert str(guess_recurrence(Family(powers))) == "n*Sn - 2*n - 2"
+    assert str(guess_recurrence(pari([2**i for i in range(9)]).Polrev())) == "Sn - 2"
+    with pytest.raises(InputTypeError, match="one variable"):
+        guess_recurrence(QQ["x, y"].gen() + 1)
+
+
+def test_roots_at_the_nonzero_terms_are_no_evidence():
+    terms = {i: (i % 2) * ZZ(3) ** (i * i) for i in range(-5, 7)}
+    assert guess_recurrence(terms) is None

@@ -87,3 +87,15 @@ def test_close_algebraic_numbers_are_told_apart():
 def test_an_infinite_function_is_refused():
     with pytest.raises(OreExtrasError, match="infinite"):
         taylor_coefficients(sage.gen_laguerre(QQ(1) / 2, -QQ(3) / 2, t), t)
+
+
+@pytest.mark.parametrize("order", [0, -2])
+@pytest.mark.parametrize("argument", [t, 1 + t])
+def test_an_infinite_lower_gamma_function(order, argument):
+    with pytest.raises(OreExtrasError, match="infinite"):
+        taylor_coefficients(sage.gamma_inc_lower(order, argument, hold=True), t)
+
+
+def test_the_first_term_is_on_the_principal_branch():
+    found = taylor_coefficients(sage.gamma_inc(0, t - 1, hold=True), t)[0]
+    assert abs(found.n() + sage.Ei(1).n() + (sage.I * sage.pi).n()) < 1e-12

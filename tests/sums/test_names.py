@@ -124,3 +124,10 @@ def test_rising_factorials(term):
 def test_rising_factorials_with_poles(term):
     with pytest.raises(PoleError):
         definite_sum(term, n, (k, 0, 3 * n))
+
+
+def test_a_sequence_takes_the_index_that_is_asked_for():
+    renamed = as_sequence(solve_recurrence(u(k + 1) == a * u(k), [a], start=1), n)
+    assert renamed.start() == 1
+    assert renamed == a**n
+    assert (renamed * n)[3] == 3 * a**3

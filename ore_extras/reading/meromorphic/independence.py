@@ -24,6 +24,13 @@ from .elements import Element
 from .gammas import Gamma
 from .powers import Geometric
 
+# Where the arguments of these have balls and the value has none, it is not finite.
+_UNBOUNDED = {
+    *((name, 1) for name in ("gamma", "factorial", "psi", "harmonic_number", "zeta", "log", "Ei")),
+    *((name, 1) for name in ("cos_integral", "tan", "cot", "sec", "csc", "coth", "csch")),
+    *((name, 2) for name in ("bessel_Y", "bessel_K", "hankel1", "hankel2")),
+}
+
 
 def related(constants: Iterable[Expression]) -> str:
     """The reason for a refusal."""
@@ -65,18 +72,26 @@ def check_nonzero(polynomials: Iterable[Any], meanings: dict[str, Any]) -> None:
 
 
 def may_be_infinite(formula: Expression) -> bool:
-    """Whether a divisor in it may be zero, or a gamma function at a pole."""
+    """Whether a divisor in it may be zero, or a function at a point where it is infinite."""
     power, operands = as_power(formula), formula.operands()
     if power and (rational_in(power[1]) or 0) < 0 and _seems_zero(power[0]):
         return True
-    if (name_of(formula), len(operands)) == ("gamma", 1):
+    if (name_of(formula), len(operands)) in _UNBOUNDED:
         point = sample_points([formula])[0]
-        if (
-            enclosure(formula, 256, point) is None
-            and enclosure(operands[0], 256, point) is not None
+        if enclosure(formula, 256, point) is None and all(
+            enclosure(operand, 256, point) is not None for operand in operands
         ):
             return True
     return any(map(may_be_infinite, operands))
+
+
+def check_finite(formulas: Iterable[Expression]) -> None:
+    """Refuse a formula that may have no value, although its constants are fit to be parameters."""
+    for formula in filter(may_be_infinite, formulas):
+        raise UnsupportedError(
+            f"cannot decide whether {brief(formula)} has a value: a divisor in it may be zero, or a "
+            "function infinite; write its constants more simply"
+        )
 
 
 def essential_polynomials(reading: Any) -> list[Any]:

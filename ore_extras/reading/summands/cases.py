@@ -6,9 +6,10 @@ from typing import Any
 
 from sage.all import QQ, SR, ZZ
 
+from ...errors import InputError
 from ...expressions.affine import Form
 from ...expressions.held import RANGED
-from ...expressions.nodes import as_power, is_product, names_in, rational_in
+from ...expressions.nodes import as_power, brief, is_product, names_in, rational_in
 from ...expressions.polyhedra import Conditions
 from ...expressions.scope import NeedsResidues, Scope, head_of
 
@@ -91,6 +92,8 @@ def _signs(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
 def end_condition(index: Form, end: Any, sign: int, scope: Scope, whole: Any) -> Conditions:
     """``index >= end`` for the sign 1, and ``index <= end`` for the sign -1."""
     if end.is_infinity():
+        if not (end.is_positive_infinity() or end.is_negative_infinity()):
+            raise InputError(f"an infinite bound in {brief(whole)} needs a sign: write oo or -oo")
         is_open = end.is_negative_infinity() if sign > 0 else end.is_positive_infinity()
         return () if is_open else (Form((), -1),)
     head = head_of(end)

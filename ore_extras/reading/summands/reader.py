@@ -11,6 +11,7 @@ from typing import Any
 
 from sage.all import SR, ZZ, factorial, gamma, prod
 from sage.functions.other import symbolic_sum
+from sage.structure.element import Expression
 
 from ...constants.keys import key_of
 from ...errors import UnsupportedError
@@ -45,6 +46,7 @@ from .cases import PIECEWISE, cases, end_condition
 from .gammas import GammaPower, take_quotients
 from .products import ONE, ZERO, Product, collected, factorials, sign_power
 
+_POWERS_AT_ZERO = {"bessel_J", "bessel_I", "spherical_bessel_J"}
 _GAMMAS = {"gamma": 0, "factorial": 1}
 _KNOWN = {*_GAMMAS, *ROWS, *SPELLINGS.keys() - WAVES, *RANGED, "binomial", "hypergeometric"}
 
@@ -89,6 +91,9 @@ class SummandReader:
             return self._product(operands, exponent, scope)
         if power and _is_integer(power[1]) and head_of(formula) != "exp":
             return self._power(power[0], exponent * int(ZZ(power[1])), scope)
+        if not is_sum(formula):
+            for argument in operands[2:] if head in RANGED else operands:
+                self._note_divisors(argument, scope, False)
         if power and not scope.varies(power[0]):
             return self._exponential(formula, power[0], power[1] * exponent, scope)
         if head in _GAMMAS and len(operands) == 1:
@@ -126,13 +131,14 @@ class SummandReader:
         )
 
     def _note_divisors(self, formula: Any, scope: Scope, is_divisor: bool) -> None:
-        if not scope.varies(formula):
+        """Also those that cancel in a case or on expanding, as in ``abs(k)/k``."""
+        if not scope.varies(formula) or head_of(formula) in RANGED:
             return
-        if is_product(formula) or is_sum(formula):
+        if power := as_power(formula):
+            self._note_divisors(power[0], scope, is_divisor or (rational_in(power[1]) or 0) < 0)
+        else:
             for operand in formula.operands():
                 self._note_divisors(operand, scope, is_divisor and is_product(formula))
-        elif power := as_power(formula):
-            self._note_divisors(power[0], scope, is_divisor or rational_in(power[1]) < 0)
         if is_divisor and not (is_product(formula) or as_power(formula)):
             self.hazards.append(Hazard(1 / formula, scope, scope.renamed(formula)))
 
@@ -255,6 +261,8 @@ class SummandReader:
         form, rest = scope.split(index, formula)
         if row.seeds is not None and not rest.is_trivial_zero():
             raise UnsupportedError(f"in {brief(formula)}, the index must be an integer")
+        if head_of(formula) in _POWERS_AT_ZERO and arguments[0].is_trivial_zero():
+            return self._bessel_at_zero(formula, form, rest, scope)
         form, sides = form - row.start, [(False, form - row.start)]
         if not row.two_sided:
             cause = f"the index of {brief(formula)} can be too small"
@@ -271,6 +279,16 @@ class SummandReader:
             for back, i in sides
             if scope.allows(i)
         ]
+
+    def _bessel_at_zero(
+        self, formula: Expression, form: Form, rest: Expression, scope: Scope
+    ) -> list[Product]:
+        """It is ``0^index``, except that ``J`` and ``I`` vanish at the negative integers too."""
+        if rational_in(rest) is None:
+            raise UnsupportedError(f"{brief(formula)} is zero or infinite, as its index has it")
+        if rational_in(rest) or head_of(formula) == "spherical_bessel_J":
+            self._note(formula, scope, ~form)
+        return [] if rational_in(rest) else [Product(conditions=(form, -form))]
 
     def _new_variable(self, written: str) -> str:
         self.names.append(unused_name(written, {*self.taken, *self.names}))

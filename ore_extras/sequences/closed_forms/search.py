@@ -16,6 +16,7 @@ from sage.all import SR, divisors, matrix, prod, vector
 
 from ...algebra.closure import image_equation, lclm, section_equation
 from ...algebra.equation import Equation
+from ...fields.evaluation import value_at
 from ...fields.extensions import Extension, integer_roots_over
 from ...fields.fraction_free import fraction_free_ring
 from ...limits import check_limit
@@ -148,7 +149,7 @@ def _sections(
         # From here on the recurrence runs both ways, and no term has a zero or a pole in its ratio.
         first = -((residue - recurrence.settled) // modulus)
         for c in (next(filter(None, equation.coefficients)), equation.coefficients[-1]):
-            first = past_roots(c(terms.ring.gen() + offset), first)
+            first = past_roots(value_at(c, terms.ring.gen() + offset), first)
         for q, jumps in (chain for family in shifted for chain in family.chains):
             # Factorials and products have no values at negative integers.
             first = max([0, first, *(root + max(jumps) + 1 for root in integer_roots_over(q))])
@@ -161,7 +162,7 @@ def _sections(
         if any(sum(part.value(i) for part in parts) != values[i - first] for i in indices):
             # They agree only at the values of the constants.
             presentation.check_singular_indices(
-                equation.coefficients[-1](terms.ring.gen() + offset), first
+                value_at(equation.coefficients[-1], terms.ring.gen() + offset), first
             )
         sections.append(Section(parts, first))
     return sections

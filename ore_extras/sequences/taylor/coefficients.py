@@ -16,6 +16,7 @@ from ...fields.fraction_free import fraction_free_ring
 from ...fields.numbers import unused_name
 from ...fields.polynomials import factor, rational_part
 from ...limits import check_limit
+from ...reading.meromorphic.independence import check_finite
 from ...series.truncated import Imprecise, Series
 from ..recurrence import Recurrence
 from ..sequence import PRecursiveSequence
@@ -64,6 +65,9 @@ def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequen
     ring = PolynomialRing(expansion.one.parent(), index)
     recurrence = Recurrence(coefficient_recurrence(expansion.mapped(equation, generators, ring)), 0)
     order, zero = recurrence.order, 0 * expansion.one
+    if expansion.presentation.meanings:
+        expansion.presentation.check_singular_indices(recurrence.equation.coefficients[-1], -order)
+        check_finite(as_formula(c, expansion.presentation.meanings) for c in series.terms.values())
     # With zeros before it, the sequence satisfies the recurrence at every index.
     padded = Terms(
         Recurrence(recurrence.equation, -order), -order, lambda i: series.terms.get((i, 0), zero)

@@ -14,8 +14,8 @@ from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
 from ...constants.domain import Domain, as_formula, read_constant, refuse_floats
 from ...constants.keys import key_of
-from ...constants.principal import principal_power, safe_argument
-from ...errors import InputError, UnsupportedError
+from ...constants.principal import is_off_branch, principal_power, safe_argument
+from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ...functions.series_forms import SINGULAR
 from ...functions.table import ROWS, SYNONYMS
@@ -44,7 +44,7 @@ def differential_equation(formula: Any, name: str) -> tuple[Equation, list[Any]]
 
 
 def _at_zero(formula: Expression, t: Expression) -> Expression:
-    """A function stays held where Sage would fail or give a float, as at a fractional degree."""
+    """A function stays held where Sage would fail, give a float, or leave the principal branch."""
     if is_sum(formula) or is_product(formula):
         return formula.operator()(*(_at_zero(operand, t) for operand in formula.operands()))
     row = ROWS.get((name_of(formula), len(formula.operands())))
@@ -53,8 +53,14 @@ def _at_zero(formula: Expression, t: Expression) -> Expression:
     except (RuntimeError, TypeError, ValueError):
         if row is None:
             raise
-        return row.held(*(operand.subs({t: 0}) for operand in formula.operands()))
-    return value
+    else:
+        if row is None or not is_off_branch(value, row.held(*_operands_at_zero(formula, t))):
+            return value
+    return row.held(*_operands_at_zero(formula, t))
+
+
+def _operands_at_zero(formula: Expression, t: Expression) -> list[Expression]:
+    return [operand.subs({t: 0}) for operand in formula.operands()]
 
 
 class TaylorExpander:
@@ -187,6 +193,10 @@ class TaylorExpander:
             return self.of(SYNONYMS[name][1](*formula.operands()))
         if name == "log":
             return self._logarithm(argument, formula)
+        if name == "gamma_inc_lower" and rational_in(indices[0]) in ZZ and ZZ(indices[0]) <= 0:
+            raise PoleError(
+                f"{brief(formula)} is infinite, as its order is 0 or a negative integer"
+            )
         series = self.of(argument)
         centre, small = self._centred(series, formula)
         if name in SLOPES:
