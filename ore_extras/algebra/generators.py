@@ -171,5 +171,5 @@ def look_up(
     return table[type(generator)]
 
 
-def require(generator: Generator, kind: type[Generator], refusal: Exception) -> None:
+def require(generator: Generator, kind: type[Generator], refusal: Exception | None = None) -> None:
     look_up(generator, {kind: None}, refusal)

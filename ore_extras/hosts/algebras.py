@@ -5,14 +5,12 @@ from functools import cache
 from typing import Any
 
 from sage.all import AA, QQbar
-from sage.rings.fraction_field import FractionField_generic
-from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.structure.parent import Parent
 
 from ..algebra.equation import Equation
 from ..algebra.generators import BY_LETTER, Generator
 from ..constants.domain import Domain
-from ..errors import InputError, InputTypeError, UnsupportedError
+from ..errors import InputError, UnsupportedError
+from .coefficients import polynomial_ring_of
 from .sage_host import sage_algebra
 
 HOSTS = ("ore_algebra", "sage")
@@ -24,17 +22,6 @@ def ore_algebra_module() -> Any:
         return importlib.import_module("ore_algebra")
     except ImportError:
         return None
-
-
-def polynomial_ring_of(ring: Any) -> Any:
-    """``K[v]`` for ``K[v]`` or ``K(v)``."""
-    polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
-    if not isinstance(polynomials, Parent) or not isinstance(polynomials.an_element(), Polynomial):
-        raise InputTypeError(
-            f"the coefficients must lie in a ring K[v] or K(v) in one variable, not in {ring}; "
-            "put parameters into K, as in QQ['a']['n']"
-        )
-    return polynomials
 
 
 def OreAlgebra(

@@ -11,6 +11,7 @@ from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element, Expression, get_coercion_model
 
 from ..algebra import closure
+from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Shift, look_up
 from ..calls import guard_methods, guarded
 from ..constants.domain import as_formula
@@ -18,6 +19,7 @@ from ..errors import InputError, InputTypeError, PoleError
 from ..expressions.nodes import as_element, brief
 from ..fields.evaluation import value_at
 from ..storage import reduction
+from .coefficients import cleared, read_coefficients, written_equation
 from .printing import operator_latex, operator_text
 
 
@@ -156,7 +158,7 @@ class Operator(OrePolynomial_generic_dense):
             x*Dx - 2
         """
         nonzero = [operator for operator in self._with(others) if operator]
-        return _combine("gcrd", nonzero) if nonzero else self
+        return _combine(closure.gcrd, nonzero) if nonzero else self
 
     def lclm(self, *others: Any) -> Any:
         """
@@ -170,7 +172,7 @@ class Operator(OrePolynomial_generic_dense):
             Sn^2 - 3*Sn + 2
         """
         operators = self._with(others)
-        return _combine("lclm", operators) if all(operators) else operators[0].parent().zero()
+        return _combine(closure.lclm, operators) if all(operators) else operators[0].parent().zero()
 
     def symmetric_product(self, other: Any) -> Any:
         """
@@ -186,7 +188,7 @@ class Operator(OrePolynomial_generic_dense):
         operators = self._with([other])
         if not all(operators):
             return operators[0].parent().zero()
-        return _combine("symmetric_product", operators)
+        return _combine(closure.symmetric_product, operators)
 
     def adjoint(self) -> Any:
         """
@@ -245,12 +247,14 @@ for _name in dir(OrePolynomial_generic_dense):
         setattr(Operator, _name, guarded(getattr(OrePolynomial_generic_dense, _name)))
 
 
-def _combine(closure_property: str, operators: list[Any]) -> Any:
-    from .operands import read_operator  # that module needs this one
-
+def _combine(
+    closure_property: Callable[[Equation, Equation], Equation], operators: list[Operator]
+) -> Operator:
     result = operators[0]
     for other in operators[1:]:
-        operand = read_operator(result, others=other.list())
-        combined = getattr(closure, closure_property)(operand.equation, operand.other_equation())
-        result = operand.operator(combined)
+        algebra = result.parent()
+        pair = read_coefficients(algebra.base_ring(), result.list(), other.list())[:2]
+        combined = closure_property(*(Equation.of(algebra._generator, cleared(c)[0]) for c in pair))
+        combined = written_equation(combined, algebra.base_ring())
+        result = algebra.change_ring(combined.ring)(list(combined.coefficients))
     return result

@@ -1,0 +1,122 @@
+"""Brings the coefficients of an operator from the user's ring to ours, and back."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import reduce
+from typing import Any
+
+from sage.all import AA, QQ, ZZ, PolynomialRing, QQbar
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.structure.element import Element, Expression
+from sage.structure.parent import Parent
+
+from ..algebra.equation import Equation
+from ..constants.domain import Domain
+from ..errors import InputTypeError
+from ..fields.numbers import embed
+from ..fields.polynomials import constant_field, convert, nested_ring, numbers_of, parameter_names
+
+
+def polynomial_ring_of(ring: Any) -> Any:
+    """``K[v]`` for ``K[v]`` or ``K(v)``."""
+    polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
+    if not isinstance(polynomials, Parent) or not isinstance(polynomials.an_element(), Polynomial):
+        raise InputTypeError(
+            f"the coefficients must lie in a ring K[v] or K(v) in one variable, not in {ring}; "
+            "put parameters into K, as in QQ['a']['n']"
+        )
+    return polynomials
+
+
+def read_coefficients(
+    user_ring: Parent, coefficients: list[Element], others: list[Element], reduced: bool = False
+) -> tuple[list[Element], list[Element], dict[str, Expression]]:
+    """Both lists in one ring ``K[v]`` or ``K(v)``, and the constants that its parameters stand for."""
+    ring = _ring_as_it_is(polynomial_ring_of(user_ring))
+    values, meanings = coefficients + others, {}
+    if ring is not None and all(_coerces(value, ring.fraction_field()) for value in others):
+        target = ring if not others and not user_ring.is_field() else ring.fraction_field()
+        values = [target(value) for value in values]
+    else:
+        domain = Domain(values, [user_ring.variable_name()], [user_ring], reduced)
+        ring, meanings = nested_ring(domain.ring), domain.meanings
+        values = [domain.read_nested(value, ring) for value in values]
+    return values[: len(coefficients)], values[len(coefficients) :], meanings
+
+
+def written(f: Element, ours: Parent, user_ring: Parent) -> Element:
+    """A constant, polynomial or fraction of ``ours``, over the user's constants if they can hold it."""
+    ring = _output_ring(ours, user_ring)
+    if ring is ours:
+        return f
+    if ours.base_ring().has_coerce_map_from(f.parent()):
+        return written(ours(f), ours, user_ring)[0]
+    if isinstance(f, FractionFieldElement):
+        return written(f.numerator(), ours, user_ring) / written(f.denominator(), ours, user_ring)
+    field = ring.base_ring()
+    numbers = numbers_of(field)
+    number_map = embed if numbers is QQbar or numbers is AA else None
+    if number_map is None and not numbers.is_absolute():
+        number_map = numbers_of(ours.base_ring()).structure()[0]
+    return ring([field(convert(c, field, number_map)) for c in f.list()])
+
+
+def written_equation(equation: Equation, user_ring: Parent) -> Equation:
+    """With coefficients in the user's ring, where that can hold them."""
+    coefficients = [written(c, equation.ring, user_ring) for c in equation.coefficients]
+    if equation.ring is not user_ring:
+        with suppress(TypeError, ValueError, ArithmeticError, KeyError):
+            converted = [convert(c, user_ring) for c in coefficients]
+            if all(c.parent() is user_ring for c in converted):
+                coefficients = converted
+    return Equation.of(equation.generator, tuple(coefficients))
+
+
+def _output_ring(ours: Parent, user_ring: Parent) -> Parent:
+    numbers = polynomial_ring_of(user_ring)
+    while numbers.base_ring() is not numbers and not _is_numbers(numbers):
+        numbers = numbers.base_ring()
+    our_numbers = numbers_of(ours.base_ring())
+    is_relative = isinstance(numbers, NumberField) and not numbers.is_absolute()
+    if numbers is AA and our_numbers is not QQ and embed(our_numbers.gen()) not in AA:
+        numbers = QQbar
+    if numbers is QQbar or numbers is AA or is_relative:
+        field = constant_field(numbers, parameter_names(ours.base_ring()))
+        return PolynomialRing(field, ours.variable_name())
+    return ours
+
+
+def _is_numbers(ring: Any) -> bool:
+    return ring is QQbar or ring is AA or isinstance(ring, NumberField)
+
+
+def _ring_as_it_is(polynomials: Any) -> Any:
+    """``K[v]``, if the constants need no more than their fractions; else ``None``."""
+    constants = polynomials.base_ring()
+    if constants is ZZ:
+        return polynomials.change_ring(QQ)
+    numbers = constants.base_ring() if isinstance(constants, FractionField_generic) else constants
+    if not (numbers is QQ or (isinstance(numbers, NumberField) and numbers.is_absolute())):
+        return None
+    return polynomials if constants is constant_field(numbers, parameter_names(constants)) else None
+
+
+def _coerces(value: Any, field: Any) -> bool:
+    if type(value) is int:
+        return True
+    if not isinstance(value, Element) or isinstance(value, Expression):
+        return False
+    # A fraction field claims a coercion from every number field, so its ring is asked.
+    source = value.parent().ring() if isinstance(value, FractionFieldElement) else value.parent()
+    return bool(field.ring().has_coerce_map_from(source))
+
+
+def cleared(values: Sequence[Any]) -> tuple[list[Any], Any]:
+    """Elements of ``K[v]`` or ``K(v)`` times their common denominator, and that."""
+    if not isinstance(values[0], FractionFieldElement):
+        return list(values), values[0].parent().one()
+    common = reduce(lambda a, b: a.lcm(b), (value.denominator() for value in values)).monic()
+    return [value.numerator() * (common // value.denominator()) for value in values], common
