@@ -1,12 +1,13 @@
 """
-Random expression trees through the front doors.
+Random expression trees through the public functions.
 
-The outcome must be an error of the package, or an answer that is right numerically. The values come
-from mpmath, by an evaluator that shares nothing with the reader.
+Each must get an answer that is right numerically, unless it is listed with the reason why not. The
+values come from mpmath, by an evaluator that shares nothing with the reader.
 """
 
 import operator
 import random
+from contextlib import suppress
 from itertools import pairwise
 
 import mpmath
@@ -17,7 +18,14 @@ from sage import all as sage
 from sage.all import QQ, SR, I, binomial, cos, exp, factorial, gamma, log, pi, sin, sqrt
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ore_extras import OreExtrasError, annihilator, gosper, telescope_integral, telescope_sum
+from ore_extras import (
+    OreExtrasError,
+    UnsupportedError,
+    annihilator,
+    gosper,
+    telescope_integral,
+    telescope_sum,
+)
 from ore_extras.algebra.generators import Derivation, Shift
 from ore_extras.constants.domain import as_formula
 from ore_extras.reading.meromorphic.reader import read_function
@@ -283,7 +291,7 @@ def planted(trees):
 
 
 # name -> (continuous variables, discrete ones, how to draw, how to check)
-DOORS = {
+CALLS = {
     "integral": ([x, x, t], [], Trees.formula, lambda f: check_telescoping("Dt", f, x, "D")),
     "moments": ([x], [n], Trees.formula, lambda f: check_telescoping("Sn", f, x, "D")),
     "sum": ([], [n, k], Trees.formula, lambda f: check_telescoping("Sn", f, k, "S")),
@@ -296,24 +304,37 @@ DOORS = {
 }
 
 
-def draw(door, seed, most=2):
+def draw(call, seed, most=2):
     """A formula with at most so many leaves."""
-    continuous, discrete, make, _ = DOORS[door]
-    return make(Trees(f"{door} {seed}", continuous, discrete, most))
+    continuous, discrete, make, _ = CALLS[call]
+    return make(Trees(f"{call} {seed}", continuous, discrete, most))
 
 
-@pytest.mark.parametrize("door", DOORS)
-def test_random_trees(door):
-    confirmed = 0
+# The seeds whose formula has no answer, or none that numbers can confirm.
+NOT_D_FINITE = {"integral": {5, 14}, "moments": {9, 13}, "sum": {8, 10}, "series": {4, 7},
+                "equation": {14, 15}, "recurrence": {10}}  # fmt: skip
+NOT_HYPERGEOMETRIC = {"gosper": {8, 13, 14}, "planted": {6, 11}}
+NO_FINITE_LIMIT = {"limit": {5, 8, 11, 14}}
+UNDEFINED = {"integral": {15}, "sum": {13}, "series": {6, 15}, "equation": {6}, "limit": {12, 13},
+             "planted": {5, 10}}  # fmt: skip
+NOT_SUMMABLE = {"gosper": {4, 6}}
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_random_trees(call):
+    check = CALLS[call][3]
     for seed in range(4, 16):
-        f = draw(door, seed)
-        try:
-            verdict = DOORS[door][3](f)
-        except OreExtrasError:
-            continue
-        assert verdict is not False, f
-        confirmed += bool(verdict)
-    assert confirmed >= 2
+        f = draw(call, seed)
+        if any(
+            seed in t.get(call, ()) for t in (NOT_D_FINITE, NOT_HYPERGEOMETRIC, NO_FINITE_LIMIT)
+        ):
+            with pytest.raises(UnsupportedError):
+                check(f)
+        elif seed in UNDEFINED.get(call, ()):
+            with suppress(OreExtrasError):
+                assert check(f) is not False, f
+        else:
+            assert check(f) is (None if seed in NOT_SUMMABLE.get(call, ()) else True), f
 
 
 def parsed(text):

@@ -1,7 +1,11 @@
-"""Random expression trees: the outcome is Sage's own values, or an error of the package."""
+"""Random expression trees: the outcome is Sage's own values, or an error that has a reason."""
 
+import operator
 import random
+import re
+from collections import Counter
 
+import pytest
 from sage.all import (
     QQ,
     SR,
@@ -22,8 +26,9 @@ from sage.all import (
     unit_step,
 )
 from sage.functions.other import symbolic_sum
+from sage.symbolic.operators import add_vararg
 
-from ore_extras import OreExtrasError, PoleError, as_sequence
+from ore_extras import PoleError, UnsupportedError, as_sequence
 
 n, k, j, a = SR.var("n k j a")
 A = QQ(37) / 11
@@ -80,13 +85,43 @@ def value(formula, point):
     operands = formula.operands()
     if not operands:
         return formula.subs(point)
-    if getattr(formula.operator(), "name", str)() == "sum":
+    if name_of(formula) == "sum":
         low, high = (ZZ(value(end, point)) for end in operands[2:])
         return sum(
             (value(operands[0], {**point, operands[1]: i}) for i in range(low, high + 1)), SR(0)
         )
     values = [value(operand, point) for operand in operands]
-    return SR(formula.operator()(*(QQ(v) if v.is_numeric() and v in QQ else v for v in values)))
+    result = SR(formula.operator()(*(QQ(v) if v.is_numeric() and v in QQ else v for v in values)))
+    if name_of(result) == "harmonic_number":  # Sage holds it at its poles
+        raise ZeroDivisionError
+    return result
+
+
+def nodes_of(formula):
+    yield formula
+    for operand in formula.operands():
+        yield from nodes_of(operand)
+
+
+def name_of(node):
+    return getattr(node.operator(), "name", str)()
+
+
+def has_index(node):
+    return any(map(node.has, (n, k, j)))
+
+
+def is_outside(node):
+    """Whether it is a root or logarithm of an index, or the reciprocal of more than one term."""
+    if not has_index(node) or node.operator() is not operator.pow:
+        return has_index(node) and name_of(node) == "log"
+    base, exponent = node.operands()
+    if not has_index(base) or exponent not in ZZ:
+        return has_index(base)
+    several = {"sum", "harmonic_number", "legendre_P"}
+    if base.operator() is add_vararg:
+        several |= {"binomial", "factorial", "gamma", "cos", "exp"}
+    return exponent < 0 and any(name_of(part) in several for part in nodes_of(base))
 
 
 def check(seed):
@@ -97,8 +132,13 @@ def check(seed):
         return "skipped"
     try:
         u = as_sequence(formula, n, start)
-    except OreExtrasError as error:
-        return "pole" if isinstance(error, PoleError) else "refused"
+    except UnsupportedError:
+        assert any(map(is_outside, nodes_of(formula))), formula
+        return "refused"
+    except PoleError as error:
+        with pytest.raises((ValueError, ArithmeticError, RuntimeError)):  # the last for 0*oo
+            value(formula, {n: ZZ(re.search(r"n = (-?\d+)", str(error))[1]), a: A})
+        return "pole"
     last = u._terms.recurrence.settled + u._terms.recurrence.order
     for i in (start, start + 1, start + 2, last + 1, last + 2):
         try:
@@ -111,5 +151,5 @@ def check(seed):
 
 
 def test_random_formulas():
-    outcomes = [check(seed) for seed in (*range(30), 217)]
-    assert outcomes.count("sequence") > 15
+    outcomes = Counter(map(check, (*range(35), 217)))
+    assert outcomes == {"sequence": 27, "refused": 7, "pole": 2}

@@ -6,6 +6,7 @@ For a longer run, give a family and seeds: ``python tests/sums/test_random_sums.
 
 import random
 import sys
+from collections import Counter
 from dataclasses import dataclass
 
 import pytest
@@ -247,10 +248,22 @@ def check(family, seed):
     return "closed form"
 
 
+# Brute force cannot confirm that there is no closed form, so a lost one shows in these counts.
+OUTCOMES = {
+    "single": {"closed form": 38, "recurrence": 17, "pole": 3, "infinite": 2},
+    "parameters": {"closed form": 10, "recurrence": 4, "infinite": 1},
+    "cases": {"closed form": 13, "recurrence": 1, "infinite": 1},
+    "functions": {"closed form": 4, "recurrence": 6, "pole": 4, "infinite": 1},
+    "double": {"closed form": 7, "recurrence": 5, "pole": 2, "infinite": 1},
+    "triple": {"closed form": 6},
+    "entangled": {"closed form": 8, "recurrence": 3, "pole": 3, "infinite": 1},
+}
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_random_sums_agree_with_brute_force(family):
-    outcomes = [check(family, seed) for seed in range({"single": 60, "triple": 6}.get(family, 15))]
-    assert outcomes.count("recurrence") + outcomes.count("closed form") > len(outcomes) / 2
+    seeds = range(sum(OUTCOMES[family].values()))
+    assert Counter(check(family, seed) for seed in seeds) == OUTCOMES[family]
 
 
 if __name__ == "__main__":
