@@ -21,19 +21,18 @@ lexers["sage"] = SessionLexer()
 
 project = "ore_extras"
 release = ore_extras.__version__
-extensions = ["sphinx.ext.autodoc"]
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+default_role = "math"  # as in Sage's docstrings
 highlight_language = "sage"
 exclude_patterns = ["_build"]
 
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 add_module_names = False
+toc_object_entries_show_parents = "hide"
 
+html_theme = "furo"
+html_title = "ore_extras"
 html_static_path = ["_static"]
+html_css_files = ["custom.css"]
 html_show_copyright = False
-html_theme_options = {
-    "description": "Symbolic summation and integration for SageMath",
-    "page_width": "1150px",
-    "body_max_width": "none",
-    "fixed_sidebar": True,
-}

@@ -43,7 +43,7 @@ def run(text, name):
     return "".join(report)
 
 
-SOURCES = [*ROOT.glob("ore_extras/**/*.py"), *ROOT.glob("doc/*.rst"), ROOT / "README.rst"]
+SOURCES = [*ROOT.glob("ore_extras/**/*.py"), *ROOT.glob("doc/**/*.rst"), ROOT / "README.rst"]
 FILES = [path for path in sorted(SOURCES) if "sage: " in path.read_text()]
 
 
