@@ -33,6 +33,7 @@ from ..expressions.held import RANGED, substituted
 from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, number_in, rational_in
 from ..limits import check_limit
 from .keys import GAUSSIAN, key_of
+from .principal import principal_power, unwound
 
 ONE, PI, I_PI = key_of(1), key_of(pi), key_of(I * pi)
 
@@ -203,7 +204,7 @@ def power_factors(expression: Any) -> list[tuple[Any, Any]]:
         raise PoleError(
             f"{brief(expression)} is zero or infinite, as the sign of the exponent has it"
         )
-    bases, factors = _split_base(base), []
+    bases, factors = [(unwound(simple), count) for simple, count in _split_base(base)], []
     for key, (multiple, monomial) in linear_parts(exponent):
         check_limit("degree", abs(multiple), f"the exponent in {brief(expression)}")
         parts = monomial.operands() if is_product(monomial) else [monomial]
@@ -211,9 +212,8 @@ def power_factors(expression: Any) -> list[tuple[Any, Any]]:
             part for part in parts if name_of(part) == "log" and len(part.operands()) == 1
         ]
         if expression.operator() is exp and len(logarithms) == 1:
-            factors.append(
-                (logarithms[0].operands()[0] ** (multiple * monomial / logarithms[0]), QQ.one())
-            )
+            z, e = logarithms[0].operands()[0], multiple * monomial / logarithms[0]
+            factors.append((unwound(z) ** e if z.variables() else principal_power(z, e), QQ.one()))
             continue
         for simple, count in bases:
             atom = Atom.of(simple, monomial)

@@ -1,14 +1,15 @@
 """Ways to write a formula so that Sage's automatic rules leave it on its principal branch."""
 
+import operator
 from collections.abc import Callable
 
 from sage import all as sage
-from sage.all import SR, ZZ, exp, log
+from sage.all import SR, ZZ, assumptions, exp, log
 from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
 from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, rational_in
-from .balls import enclosure
+from .balls import Point, enclosure, sample_points
 
 # Sage writes exp(2*arccosh(z)), sin(arcsec(z)) and their like with roots that fail for a negative z.
 _SAFER: dict[str, Callable[[Expression], Expression]] = {
@@ -28,22 +29,62 @@ def safe_argument(formula: Expression) -> Expression:
     return rule(*formula.operands()) if rule else formula
 
 
+def unwound(base: Expression) -> Expression:
+    """Sage takes ``exp(w)^e`` for ``exp(w*e)``. So such a factor is rewritten where that may fail."""
+    factors = base.operands() if is_product(base) else [base]
+    is_alone = sum((rational_in(factor) or 0) <= 0 for factor in factors) == 1
+
+    def is_safe(w: Expression) -> bool:
+        balls = [enclosure(w, 128, p) for p in _allowed_points([w]) or sample_points([w])]
+        if is_alone and not w.variables():
+            return all(ball is not None and abs(ball.imag()) < 3 for ball in balls)
+        return all(ball is not None and ball.imag().is_zero() for ball in balls)
+
+    for i, factor in enumerate(factors):
+        if factor.operator() is exp and not is_safe(w := safe_argument(factor.operands()[0])):
+            rest = SR.one().mul(*factors[:i], *factors[i + 1 :])
+            return unwound(rest * (sage.cosh(w) + sage.sinh(w)))
+    return base
+
+
 def principal_power(base: Expression, exponent: Expression) -> Expression:
     """Sage writes ``(1/z)^(1/3)`` as ``z^(-1/3)``, which is another number for a negative ``z``."""
     base, exponent = SR(base), SR(exponent)
+    number = rational_in(exponent)
+    if number in ZZ or base.operator() is None:
+        return base**exponent
+    base = unwound(base)
     factors = [f for f in (base.operands() if is_product(base) else [base]) if not f.is_numeric()]
     power = as_power(factors[0]) if len(factors) == 1 else None
-    number = rational_in(exponent)
-    if not power or rational_in(power[1]) != -1 or number is None or number in ZZ:
-        return base**exponent
-    if base.variables():
-        return exp(exponent * log(base), hold=True)
+    value, held = base**exponent, exp(exponent * log(base), hold=True)
+    if number is None:
+        return value
+    is_kept = value.operator() is operator.pow and value.operands()[0].is_trivially_equal(base)
+    if power and rational_in(power[1]) == -1:
+        if base.variables():
+            return held
+    elif is_kept or not any(is_off_branch(value, held, p) for p in _allowed_points([held])):
+        return value
     if (ball := enclosure(base, 256)) is not None:
-        if ball.real() > 0 or not ball.imag().contains_zero():
-            return base**exponent
         if ball.real() < 0 and ball.imag().is_zero():
-            return (-1) ** exponent * (-base) ** exponent
-    raise UnsupportedError(f"cannot decide whether {brief(base)} is on the branch cut of its root")
+            value = (-1) ** exponent * (-base) ** exponent
+        is_decided = ball.real() > 0 or ball.imag().is_zero() or not ball.imag().contains_zero()
+        if is_decided and not is_off_branch(value, held):
+            return value
+    raise UnsupportedError(
+        f"cannot write the power {exponent} of {brief(base)} on its principal branch"
+    )
+
+
+def _allowed_points(formulas: list[Expression]) -> list[Point]:
+    """The sample points that break no assumption, since Sage's rules use these."""
+
+    def breaks(fact: Expression, point: Point) -> bool:
+        ball = enclosure(fact.lhs() - fact.rhs(), 128, point)
+        return ball is not None and not fact.operator()(ball.real().mid(), 0)
+
+    facts = [fact for fact in assumptions() if isinstance(fact, Expression)]
+    return [p for p in sample_points(formulas) if not any(breaks(fact, p) for fact in facts)]
 
 
 def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | None:
@@ -62,7 +103,7 @@ def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | N
     return None
 
 
-def is_off_branch(value: Expression, held: Expression) -> bool:
+def is_off_branch(value: Expression, held: Expression, point: Point | None = None) -> bool:
     """Whether Sage's value of a held function is another number, as for ``bessel_J(1/2, -2)``."""
-    first, second = enclosure(value, 128), enclosure(held, 128)
+    first, second = enclosure(value, 128, point), enclosure(held, 128, point)
     return first is not None and second is not None and not first.overlaps(second)

@@ -66,8 +66,9 @@ def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:
     ``name`` is ``"Dx"``, ``"Sn"`` or such a generator. ``root_of={y: P}`` makes ``y`` a root of ``P``.
     The order is at most what closure properties give, where a power counts as a symmetric power. A
     recurrence holds wherever the terms in it are finite and none of their binomials has a negative
-    integer on top; see :func:`gosper`. At 1, ``jacobi_P`` and ``gegenbauer`` are such binomials. The
-    answer is checked in exact arithmetic.
+    integer on top; see :func:`gosper`. The tops of ``gen_laguerre``, ``jacobi_P`` and ``gegenbauer``
+    are ``n + a``; ``n + a``, ``n + b`` and ``n + a + b``; and ``n + 2*a - 1``. The answer is checked in
+    exact arithmetic.
 
     EXAMPLES::
 

@@ -1,6 +1,7 @@
 """Hidden relations between constants and between terms, and degenerate or huge input."""
 
 import pytest
+from numerical import compiled
 from sage.all import (
     QQ,
     SR,
@@ -159,3 +160,29 @@ def test_long_runs_of_factors():
 def test_contiguous_relations_that_degenerate():
     assert telescope_integral("Sn", jacobi_P(-n, n + 1, -n - 1, x**2), x).verify()
     assert telescope_integral("Sn", jacobi_P(n, n + 1, -n - 1, x**2), x).verify()
+
+
+@pytest.mark.parametrize(
+    "term",
+    [(2 * exp(4 * I)) ** (k / 2), (a * exp(4 * I)) ** (k / 2), (2 * exp(4 * I)) ** (a * k),
+     (3 * exp(-7 * I * a)) ** (k / 3), (sin(4) ** 3) ** (2 * k / 3), (2 * exp(I)) ** (k / 2),
+     exp(k * (1 + log(1 / (1 - pi)) / 2))],
+    ids=str,
+)  # fmt: skip
+def test_roots_stay_on_the_principal_branch(term):
+    antidifference, term = compiled(gosper(term, k)), compiled(term)
+    for value in (0.75, -0.75):
+        first, second = ({"k": i, "a": value} for i in (2, 3))
+        assert abs(antidifference(second) - antidifference(first) - term(first)) < 1e-10
+
+
+@pytest.mark.parametrize(
+    "zero",
+    [hypergeometric([-2 * k - 1, 1], [2], 2), legendre_P(k, -x) - (-1) ** k * legendre_P(k, x)],
+    ids=str,
+)
+def test_a_summand_that_vanishes_only_at_the_integers(zero):
+    with pytest.raises(UnsupportedError, match="zero at the integers"):
+        telescope_sum("Sn", zero / (k**2 + n**2), k)
+    with pytest.raises(NoTelescoperError):
+        telescope_sum("Sn", legendre_P(k, x) / (k**2 + n**2), k)

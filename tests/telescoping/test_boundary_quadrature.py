@@ -150,6 +150,8 @@ def test_every_index(f, nodes):
         (sage.exp_integral_e(HALF, x) / (x + t), [1, t]),
         (t / (x**3 + pi) ** 2 * x**2, [0, 2, oo]),
         (t * sqrt(x), [-2, -1 / t]),
+        (t * sqrt(x), [0, exp(4 * I)]),
+        (t * x**a, [1, exp(4 * I)]),
         (t * sqrt((x**2 - a) ** 2), [-2, -sqrt(a), sqrt(a), 2]),
         (t * sqrt((x**2 - a) ** 2), [0, 1]),
         (t * sqrt((x**2 + a) ** 2), [0, 2]),

@@ -149,7 +149,9 @@ def check_pole(reading: Any, vector: Vector, pole: Any, question: str) -> None:
     scale = Rational(pole.parent().one(), {pole: order})
     residue = {i: c * scale for i, c in vector.items() if c.poles().get(pole) == order}
     check_independent(reading, residue, question)
-    if len(residue) == 1 and not any(f.may_vanish for i in residue for f, _ in reading.basis[i]):
+    factors = [factor for i in residue for factor, _ in reading.basis[i]]
+    is_nonzero = len(residue) == 1 and not any(factor.may_vanish for factor in factors)
+    if is_nonzero and not any(factor.has_contiguous_relations for factor in factors):
         return
     context = reading.context
     terms = [context.write_rational(c) * f for c, f in reading.terms(residue)]
@@ -157,6 +159,12 @@ def check_pole(reading: Any, vector: Vector, pole: Any, question: str) -> None:
     total = SR.zero().add(*terms)
     point = dict(sample_points([total, equation])[0])
     point |= {str(shift.variable): 23 for shift in context.shifts}
+    # Some relations, such as the parity of orthogonal polynomials, hold only at integers.
+    balls = (enclosure(total, 256, point | {str(k): i}) for i in (7, 10, 12))
+    if all(ball is not None and ball.contains_zero() for ball in balls):
+        raise _undecided(question, f"{brief(total)} may be zero at the integers")
+    if is_nonzero:
+        return
     roots = root_balls(equation.expand().list(k), point) or []
     balls = (enclosure(total, 256, point | {str(k): root}) for root in roots)
     if all(ball is None or ball.contains_zero() for ball in balls):
