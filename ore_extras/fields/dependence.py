@@ -6,16 +6,14 @@ point, and a relation is interpolated modulo primes and then checked exactly.
 """
 
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-from sage.all import QQ
 
 from ..modular.interrupts import Unlucky
 from ..modular.reconstruction import reconstruct
-from ..modular.recording import record
 from .elimination import Echelon, common_denominator
-from .polynomials import multivariate_ring, terms_of
+from .images import OnTape, with_tape
+from .polynomials import multivariate_ring
 from .products import product
 
 # Dense interpolation takes time exponential in the number of parameters, and few primes split
@@ -42,27 +40,7 @@ def used_ring(polynomials: Sequence[Any]) -> Any:
     )
 
 
-def on_tape(tape: Any, ring: Any) -> Callable[[Any], Any]:
-    """The map that records a flat polynomial, on a tape whose inputs are the variables of ``ring``."""
-    inputs, monomials = dict(zip(ring.variable_names(), tape.inputs)), dict[Any, Any]()
-
-    def monomial(exponents: tuple[int, ...], names: tuple[str, ...]) -> Any:
-        if exponents not in monomials:
-            if place := next((i + 1 for i, e in enumerate(exponents) if e), 0):
-                rest = monomial((0,) * place + exponents[place:], names)
-                monomials[exponents] = rest * inputs[names[place - 1]] ** exponents[place - 1]
-            else:
-                monomials[exponents] = tape(1)
-        return monomials[exponents]
-
-    def embed(polynomial: Any) -> Any:
-        total, names = tape(0), polynomial.parent().variable_names()
-        for exponents, number in terms_of(polynomial):
-            scalar = number if ring.base_ring() is QQ else tape(number.list())(tape.inputs[-1])
-            total += monomial(exponents, names) * scalar
-        return total
-
-    return embed
+on_tape = OnTape
 
 
 class Dependence:
@@ -109,12 +87,7 @@ class Dependence:
         relation = None
         if not self._is_independent(row, keep):
             pivots = [pivot for pivot, _ in self._at_point]
-            box = record(
-                lambda tape: _solving(tape, ring, rows, pivots),
-                ring.ngens(),
-                ring.base_ring(),
-                data,
-            )
+            box = with_tape(lambda image: _solving(image, rows, pivots), ring, data)
             numerators, denominator = reconstruct(box, ring)
             relation = [self.ring(p) for p in (*numerators, denominator)]
             for key in {key for known in rows for key in known}:
@@ -135,10 +108,10 @@ class Dependence:
         return bool(places)
 
 
-def _solving(tape: Any, ring: Any, rows: list[dict[Any, Any]], pivots: list[Any]) -> Any:
+def _solving(image: OnTape, rows: list[dict[Any, Any]], pivots: list[Any]) -> Any:
     """The black box of the relation whose last coefficient is 1. The leading minors are not zero."""
-    embed, size = on_tape(tape, ring), len(pivots)
-    system = [[embed(row[key]) if key in row else tape(0) for row in rows] for key in pivots]
+    tape, size = image.tape, len(pivots)
+    system = [[image(row[key]) if key in row else tape(0) for row in rows] for key in pivots]
     for i, equation in enumerate(system):
         if not equation[i]:
             raise Unlucky

@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -30,6 +30,12 @@ def fingerprint(data: Any) -> str:
     pickler.fast = True  # so that it does not depend on which equal objects are one object
     pickler.dump(data)
     return digest.hexdigest()
+
+
+def seed_of(data: Iterable[Any]) -> int:
+    """A quick digest of numbers and of polynomials over them, which is the same in every process."""
+    numbers = (c for p in data for c in (p.coefficients() if hasattr(p, "exponents") else [p]))
+    return hash(tuple(q for c in numbers for q in c.list()))
 
 
 def primes(seed: Any, numbers: Any = QQ) -> Iterator[Prime]:

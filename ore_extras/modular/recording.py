@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from .interrupts import Unlucky
-from .primes import primes
+from .primes import primes, seed_of
 from .tape import Tape
 
 _Result = TypeVar("_Result")
@@ -20,9 +20,9 @@ def record(
     Call ``run`` with new tapes until it is not unlucky.
 
     The inputs of a tape are the variables, and then the generator of ``numbers`` unless that is ``QQ``.
-    The flat polynomials in ``data`` seed the choice of primes and points.
+    The numbers and flat polynomials in ``data`` seed the choice of primes and points.
     """
-    seed = hash(tuple(q for p in data for c in p.coefficients() for q in c.list()))
+    seed = seed_of(data)
     stream, generator = primes(seed, numbers), random.Random(seed)
     for _ in range(_ATTEMPTS):
         pair = list(islice(stream, 2))

@@ -6,31 +6,23 @@ polynomials and ``Recorded`` ones have in common.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, TypeVar
 
-from sage.all import QQ
-
-from ..fields.polynomials import convert, nested_ring, terms_of, unflatten
-from ..modular.recording import record
+from ..fields.images import OnTape, with_tape
+from ..fields.polynomials import convert, nested_ring, unflatten
 
 _Result = TypeVar("_Result")
 
 
 class Arithmetic:
-    """``polynomial`` makes a polynomial from a number or from a list of coefficients."""
+    """``polynomial`` makes one from a number or a list of coefficients, and ``embed`` from a flat one."""
 
-    def __init__(self, flat: Any, polynomial: Callable[[Any], Any]) -> None:
-        self.flat, self.polynomial = flat, polynomial
+    def __init__(
+        self, flat: Any, polynomial: Callable[[Any], Any], embed: Callable[[Any], Any]
+    ) -> None:
+        self.flat, self.polynomial, self.embed = flat, polynomial, cache(embed)
         self.zero, self.one, self.x = polynomial(0), polynomial(1), polynomial([0, 1])
-        self._embedded: dict[Any, Any] = {}
-
-    def embed(self, polynomial: Any) -> Any:
-        if (known := self._embedded.get(polynomial)) is None:
-            known = self._embedded[polynomial] = self._embed(polynomial)
-        return known
-
-    def _embed(self, polynomial: Any) -> Any:
-        raise NotImplementedError
 
     def inverse_modulo(self, polynomial: Any, prime: Any, power: int = 1) -> Any:
         """The inverse modulo a power of an irreducible polynomial."""
@@ -58,11 +50,8 @@ class Arithmetic:
 
 class Exact(Arithmetic):
     def __init__(self, flat: Any, ring: Any = None) -> None:
-        self.ring = ring or nested_ring(flat)
-        super().__init__(flat, self.ring)
-
-    def _embed(self, polynomial: Any) -> Any:
-        return unflatten(polynomial, self.ring) if polynomial else self.zero
+        self.ring = ring = ring or nested_ring(flat)
+        super().__init__(flat, ring, lambda p: unflatten(p, ring) if p else ring.zero())
 
     @staticmethod
     def fractions(scalars: Sequence[Any], ring: Any) -> list[Any]:
@@ -71,38 +60,15 @@ class Exact(Arithmetic):
 
 
 class Recording(Arithmetic):
-    """The inputs of the tape are the variables of ``scalar_ring``; no others but ``x`` may occur."""
+    """No variables but ``x`` and the inputs of the tape may occur."""
 
-    def __init__(self, flat: Any, scalar_ring: Any, tape: Any) -> None:
-        super().__init__(flat, tape)
-        self.tape = tape
-        self._inputs = dict(zip(scalar_ring.variable_names(), tape.inputs))
-        self._monomials: dict[tuple[int, ...], Any] = {}
-
-    def _monomial(self, exponents: tuple[int, ...]) -> Any:
-        if (known := self._monomials.get(exponents)) is None:
-            known = self.one
-            for name, exponent in zip(self.flat.variable_names()[1:], exponents):
-                if exponent:
-                    known = known * self._inputs[name] ** exponent
-            self._monomials[exponents] = known
-        return known
-
-    def _embed(self, polynomial: Any) -> Any:
-        coefficients = [self.zero] * (1 + polynomial.degrees()[0])
-        is_rational = self.flat.base_ring() is QQ
-        for exponents, number in terms_of(polynomial):
-            scalar = number if is_rational else self.tape(number.list())(self.tape.inputs[-1])
-            coefficients[exponents[0]] += self._monomial(exponents[1:]) * scalar
-        return self.tape(coefficients)
+    def __init__(self, flat: Any, image: OnTape) -> None:
+        self.tape = image.tape
+        super().__init__(flat, self.tape, image.polynomial)
 
 
 def recorded(
     run: Callable[[Recording], _Result], flat: Any, scalar_ring: Any, data: Sequence[Any]
 ) -> _Result:
     """Call ``run`` with a new recording. ``data`` has the flat polynomials of the input."""
-
-    def with_tape(tape: Any) -> _Result:
-        return run(Recording(flat, scalar_ring, tape))
-
-    return record(with_tape, scalar_ring.ngens(), flat.base_ring(), data)
+    return with_tape(lambda image: run(Recording(flat, image)), scalar_ring, data)

@@ -5,16 +5,16 @@ This is Abramov's EG-elimination (1999) on the recurrence of the local expansion
 with random values of the parameters. Unlucky ones could only make a telescoper's order too large.
 """
 
-import random
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
-from sage.all import GF, PolynomialRing, gcd
+from sage.all import gcd
 
-from ..fields.polynomials import terms_of
+from ..fields.images import Residues, images
+from ..fields.polynomials import nested_ring
 from ..limits import check_limit, limits
-from ..modular.primes import primes
+from ..modular.primes import seed_of
 
 # A residue below this is taken for an integer.
 _SMALL = 2**40
@@ -32,41 +32,17 @@ class Bound(NamedTuple):
         return max(self.least, order + self.excess)
 
 
-class Specialization:
-    """A map from a flat ring to the polynomials in ``x`` modulo a prime."""
+def specializations(flat: Any, data: list[Any]) -> Iterator[Any]:
+    """Maps to the polynomials in ``x`` modulo a prime that keep the degrees of these flat ones."""
 
-    def __init__(self, flat: Any, prime: Any, generator: random.Random) -> None:
-        self.prime, self.ring = prime, _polynomials(prime.value)
-        self.point = [generator.randrange(prime.value) for _ in flat.gens()]
+    def job(residues: Residues) -> Callable[[Any], Any]:
+        specialize = cache(residues.polynomial)
+        if any(specialize(p).degree() != p.degrees()[0] for p in data):
+            raise ZeroDivisionError("a leading coefficient vanishes")
+        specialize.point = [residues.spare]  # type: ignore[attr-defined]
+        return specialize
 
-    def __call__(self, polynomial: Any) -> Any:
-        p, root = self.prime.value, (*self.prime.roots, 0)[0]
-        coefficients = [0] * (1 + polynomial.degrees()[0])
-        for exponents, number in terms_of(polynomial):
-            value = sum(int(q % p) * root**i for i, q in enumerate(number.list()))
-            for base, exponent in zip(self.point[1:], exponents[1:]):
-                value *= pow(base, exponent, p)
-            coefficients[exponents[0]] += value
-        return self.ring(coefficients)
-
-
-@lru_cache(maxsize=64)
-def _polynomials(prime: int) -> Any:
-    return PolynomialRing(GF(prime, proof=False), "x")
-
-
-def specializations(flat: Any, data: list[Any]) -> Iterator[Specialization]:
-    """Those that keep the degrees of these polynomials."""
-    generator = random.Random(
-        hash(tuple(q for p in data for c in p.coefficients() for q in c.list()))
-    )
-    for prime in primes(0, flat.base_ring()):
-        specialize = Specialization(flat, prime, generator)
-        try:
-            if all(specialize(p).degree() == p.degrees()[0] for p in data):
-                yield specialize
-        except ZeroDivisionError:
-            continue
+    return images(nested_ring(flat).base_ring(), job, str(seed_of(data)))
 
 
 def pole_bound(size: int, leading: Any, matrix: Matrix, pole: Any) -> Bound:

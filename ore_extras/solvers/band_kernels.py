@@ -17,12 +17,12 @@ from sage.all import matrix
 from ..algebra.bands import Band
 from ..fields.evaluation import horner
 from ..fields.fraction_free import FractionFreeRing
+from ..fields.images import Residues, images
 from ..fields.relations import all_relations
 from ..fields.sizes import Forecast, size_of, splitting_forecast
 from ..limits import check_limit
 from ..modular.giant_steps import companion_product
 from ..modular.primes import fingerprint
-from .residues import Residues, images
 
 SHORT_GAP = 64
 CONFIRMING_PRIMES = 3

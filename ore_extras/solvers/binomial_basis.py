@@ -16,6 +16,7 @@ from ..errors import InputTypeError, UnsupportedError
 from ..expressions.nodes import as_element
 from ..fields.evaluation import value_at
 from ..fields.fraction_free import fraction_free_ring
+from ..fields.images import Residues, images
 from ..fields.numbers import embed
 from ..fields.polynomials import convert, integer_roots, numbers_of
 from ..fields.sizes import CHECKPOINTS, check_list
@@ -25,7 +26,6 @@ from ..modular.primes import fingerprint
 from ..storage import reduction, restorer
 from .band_kernels import SHORT_GAP, certain_kernel, free_indices, modular_kernels, transfer
 from .polynomial import check_expansion
-from .residues import Residues, images
 
 MOST_INITIAL_VALUES = 100
 MOST_PRIMES = 4

@@ -12,10 +12,10 @@ from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..algebra.local import natural_roots
 from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ..fields.images import Residues, images
 from ..limits import check_limit
 from .back_substitution import solve_banded, solve_triangular
 from .band_kernels import certain_kernel, exact_kernel, free_indices, modular_kernels
-from .residues import Residues, images
 
 Pair = tuple[Any, tuple[Any, ...]]
 # From this degree on, a test modulo a prime costs less than the exact sweep that it may spare.

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ...fields.images import black_box
 from ...limits import check_limit
-from .inputs import program_for
 from .kernel import BYTES_PER_ENTRY, replay
 from .learning import Closure
 
@@ -20,7 +20,7 @@ class Box:
 
     def __init__(self, closure: Closure, ring: Any, shares: bool = False) -> None:
         self.record, self.dimension, self.shares = closure.record, len(closure.basis), shares
-        self.program = program_for(closure.functions, ring)
+        self.program = black_box(closure.functions, ring)
         record = self.record
         size = len(record.columns) + record.width
         size += len(record.uses) + 2 * (self.dimension + 2) * len(record.pivots) if shares else 0

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...fields.images import Function
 from ...limits import check_limit
 from ...modular.progress import Progress
-from .inputs import Function, random_values
+from .inputs import random_values
 from .integrand import Configuration
 from .kernel import Elimination
 from .levels import Levels, Relations

@@ -17,8 +17,8 @@ from ...algebra.generators import Shift
 from ...algebra.local import Positions, remainders, shift_classes, split_power
 from ...fields.extensions import Extension
 from ...fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ...fields.images import Residues, images
 from ..denominators import valuation_jumps
-from ..residues import Residues, images
 
 # Past this many steps along a class, its valuation growths cost more than the candidates they save.
 LONGEST_WALK = 100

@@ -17,12 +17,12 @@ from ...algebra.equation import Equation
 from ...algebra.generators import Shift
 from ...fields.extensions import Extension, factor_over
 from ...fields.fraction_free import fraction_free_ring
+from ...fields.images import images
 from ...fields.numbers import unused_name
 from ...fields.polynomials import numbers_of, parameter_names
 from ..denominators import Chain, chain_ratio, without_low_zeros
 from ..polynomial import solve_lifted
 from ..rational import twisted_recurrence
-from ..residues import images
 from .fuchs import matching_choices, moment, projection
 from .local_types import Place, Singularities, edges, exponent_equation
 from .sieve import Sieve

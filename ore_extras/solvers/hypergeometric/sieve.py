@@ -10,8 +10,8 @@ from functools import lru_cache
 from typing import Any
 
 from ...algebra.local import Positions
+from ...fields.images import Residues
 from ...fields.relations import all_relations
-from ..residues import Residues
 from .local_types import Place
 
 HIGHEST_SIEVED_DEGREE = 60

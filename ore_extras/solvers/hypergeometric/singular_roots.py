@@ -18,11 +18,11 @@ from ...algebra.bands import leading_diagonal
 from ...algebra.generators import Shift
 from ...fields.extensions import Extension, factor_over
 from ...fields.fraction_free import FractionFreeRing
+from ...fields.images import Residues, images
 from ...limits import check_limit
 from ..denominators import Chain, chain_ratio
 from ..polynomial import solve_up_to
 from ..rational import twisted_recurrence
-from ..residues import Residues, images
 from .fuchs import Option, check_candidates, matching_choices, moment, projection
 from .local_types import Place
 
