@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from math import comb
 from typing import Any
 
 from sage.all import AA, QQ, SR, ZZ, InfinityRing, QQbar, UnsignedInfinityRing, exp, lcm
@@ -33,6 +32,7 @@ from ..fields.numbers import (
     write_number,
 )
 from ..fields.polynomials import convert, multivariate_ring, nested_ring, terms_of, unflatten
+from ..fields.products import checked_power
 from ..limits import check_limit
 from .atoms import Atom, as_algebraic, power_factors, rewritten
 from .relations import rewritings
@@ -286,7 +286,10 @@ class Domain:
         if kind == "atom":
             return self.generators[self._atom_names[tree[1]]] ** ZZ(tree[2] * self._roots[tree[1]])
         if kind == "power":
-            return _checked_power(self._evaluate(tree[1]), tree[2], tree[3])
+            _, base, exponent, formula = tree
+            if not (base := self._evaluate(base)) and exponent < 0:
+                raise PoleError(f"{brief(formula)} divides by zero")
+            return checked_power(base, exponent, lambda: brief(formula))
         total = self.ring.zero() if kind == "sum" else self.ring.one()
         for part in tree[1]:
             total = total + self._evaluate(part) if kind == "sum" else total * self._evaluate(part)
@@ -304,18 +307,6 @@ class Domain:
 def _name_for(meaning: Expression) -> str:
     name = re.sub(r"[^A-Za-z0-9]+", "_", str(meaning).replace("^", " to ")).strip("_")
     return name if name[:1].isalpha() else f"c_{name}"
-
-
-def _checked_power(base: Any, exponent: Any, formula: Any) -> Any:
-    if exponent < 0 and not base:
-        raise PoleError(f"{brief(formula)} divides by zero")
-    for part in (base.numerator(), base.denominator()) if abs(exponent) > 3 else ():
-        if isinstance(part, MPolynomial) and (terms := part.number_of_terms()) > 1:
-            count = len(part.variables())
-            dense = comb(int(abs(exponent) * part.total_degree()) + count, count)
-            size = min(dense, comb(int(abs(exponent)) + terms - 1, terms - 1))
-            check_limit("terms", size, f"the number of terms in {brief(formula)}")
-    return base**exponent
 
 
 def _numbers_in(value: Any) -> list[Any]:

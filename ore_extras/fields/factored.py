@@ -1,19 +1,26 @@
 """Rational functions over a flat ring that keep their known factors."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .polynomials import factor_flat
-from .products import product
+from .polynomials import factor_flat, terms_of
+from .products import checked_power, product
 from .shifts import shifted
 
 
-class Rational:
+class Factored:
     """
     ``numerator * prod(p^e for p, e in factors.items())``.
 
-    The ``p`` are irreducible, with leading coefficient 1. Arithmetic needs no gcds. Only
-    :meth:`cancelled` and :func:`total` promise lowest terms.
+    The numerator and the ``p`` lie in one flat ring. No exponent is 0, and zero has no factors.
+    Arithmetic needs no gcds. Only :meth:`cancelled`, :meth:`of` and :func:`total` promise lowest
+    terms, for which the ``p`` must be irreducible, with leading coefficient 1.
+
+    Sums, products and derivatives bring in no positive exponent. So where the input has none, as
+    after :meth:`of`, ``numerator`` stays the whole numerator.
+
+    Partial fractions use only products and :meth:`poles`, with a numerator in their own arithmetic
+    and a ``Pole`` for each ``p``.
     """
 
     __slots__ = ("factors", "numerator")
@@ -23,9 +30,33 @@ class Rational:
         self.factors = {p: e for p, e in factors.items() if e} if factors and numerator else {}
 
     @classmethod
-    def factored(cls, polynomial: Any) -> "Rational":
+    def factored(cls, polynomial: Any) -> "Factored":
         """With all its factors known."""
         return cls(polynomial.parent()(polynomial.lc()), dict(factor_flat(polynomial)))
+
+    @classmethod
+    def over(cls, numerator: Any, poles: Iterable[tuple[Any, int]]) -> "Factored":
+        """The quotient by these powers, as it stands."""
+        return cls(numerator, {p: -order for p, order in poles})
+
+    @classmethod
+    def of(cls, ring: Any, powers: Iterable[tuple[Any, int]]) -> "Factored":
+        """A product of powers of any polynomials, with only its denominator factored."""
+        powers, bottom = list(powers), cls(ring.one())
+        for polynomial, exponent in powers:
+            if exponent < 0:
+                bottom *= cls(polynomial) ** exponent
+        # Cancelling comes first, since the powers may be too large to multiply out.
+        numerator, factors = bottom.numerator, bottom.factors
+        for polynomial, exponent in powers:
+            if exponent > 0:
+                for p in factors:
+                    while factors[p] < 0 and (rest := _divided(polynomial, p)) is not None:
+                        polynomial, factors[p] = rest, factors[p] + exponent
+                numerator *= _power(polynomial, exponent)
+        for p, e in factors.items():
+            numerator *= _power(p, max(e, 0))
+        return cls(numerator, {p: e for p, e in factors.items() if e < 0})
 
     @property
     def ring(self) -> Any:
@@ -34,45 +65,45 @@ class Rational:
     def __bool__(self) -> bool:
         return bool(self.numerator)
 
-    def __neg__(self) -> "Rational":
-        return Rational(-self.numerator, self.factors)
+    def __neg__(self) -> "Factored":
+        return Factored(-self.numerator, self.factors)
 
-    def __add__(self, other: "Rational") -> "Rational":
+    def __add__(self, other: "Factored") -> "Factored":
         return total([self, other], self.ring)
 
-    def __sub__(self, other: "Rational") -> "Rational":
+    def __sub__(self, other: "Factored") -> "Factored":
         return self + -other
 
-    def __mul__(self, other: Any) -> "Rational":
-        if not isinstance(other, Rational):
-            return Rational(self.numerator * other, self.factors)
+    def __mul__(self, other: Any) -> "Factored":
+        if not isinstance(other, Factored):
+            return Factored(self.numerator * other, self.factors)
         factors = dict(self.factors)
         for p, e in other.factors.items():
             factors[p] = factors.get(p, 0) + e
-        return Rational(product(self.numerator, other.numerator), factors)
+        return Factored(product(self.numerator, other.numerator), factors)
 
-    def __truediv__(self, other: "Rational") -> "Rational":
+    def __truediv__(self, other: "Factored") -> "Factored":
         return self * other**-1
 
-    def __pow__(self, exponent: int) -> "Rational":
+    def __pow__(self, exponent: int) -> "Factored":
         base = self.split() if exponent < 0 or exponent > 1 else self
         factors = {p: e * int(exponent) for p, e in base.factors.items()}
         if exponent < 0:
-            return Rational(self.ring(base.numerator.lc() ** exponent), factors)
-        return Rational(base.numerator**exponent, factors)
+            return Factored(self.ring(base.numerator.lc() ** exponent), factors)
+        return Factored(base.numerator**exponent, factors)
 
-    def split(self) -> "Rational":
+    def split(self) -> "Factored":
         """With the numerator factored too."""
         if self.numerator.is_constant():
             return self
-        return Rational.factored(self.numerator) * Rational(self.ring.one(), self.factors)
+        return Factored.factored(self.numerator) * Factored(self.ring.one(), self.factors)
 
-    def cancelled(self) -> "Rational":
+    def cancelled(self) -> "Factored":
         numerator, factors = self.numerator, dict(self.factors)
         for p in factors:
-            while factors[p] < 0 and not numerator.is_constant() and p.divides(numerator):
-                numerator, factors[p] = numerator // p, factors[p] + 1
-        return Rational(numerator, factors)
+            while factors[p] < 0 and (rest := _divided(numerator, p)) is not None:
+                numerator, factors[p] = rest, factors[p] + 1
+        return Factored(numerator, factors)
 
     def top(self) -> Any:
         """The whole numerator, multiplied out."""
@@ -95,20 +126,45 @@ class Rational:
     def polynomials(self) -> list[Any]:
         return [self.numerator, *self.factors]
 
+    def powers(self) -> list[tuple[Any, int]]:
+        return [(self.numerator, 1), *self.factors.items()]
+
     def has(self, variable: Any) -> bool:
         """Whether the variable is written in it."""
         return any(p.degree(variable) > 0 for p in self.polynomials())
 
-    def derivative(self, variable: Any) -> "Rational":
+    def derivative(self, variable: Any) -> "Factored":
         moving = {p: e for p, e in self.factors.items() if p.degree(variable) > 0}
         numerator, scaled = self.numerator.derivative(variable), self.numerator
         for p, e in moving.items():
             numerator, scaled = numerator * p + scaled * p.derivative(variable) * e, scaled * p
-        return Rational(numerator, self.factors | {p: e - 1 for p, e in moving.items()})
+        return Factored(numerator, self.factors | {p: e - 1 for p, e in moving.items()})
 
-    def shifted(self, variable: Any, steps: int = 1) -> "Rational":
+    def shifted(self, variable: Any, steps: int = 1) -> "Factored":
         factors = {shifted(p, variable, steps): e for p, e in self.factors.items()}
-        return Rational(shifted(self.numerator, variable, steps), factors)
+        return Factored(shifted(self.numerator, variable, steps), factors)
+
+    def rearranged(self, ring: Any, places: Sequence[int]) -> "Factored":
+        """Over ``ring``, whose variable ``i`` takes the exponents of the old one ``places[i]``."""
+
+        def moved(polynomial: Any) -> Any:
+            return ring({tuple(e[i] for i in places): c for e, c in terms_of(polynomial)})
+
+        return Factored(moved(self.numerator), {moved(p): e for p, e in self.factors.items()})
+
+
+Rational = Factored
+
+
+def _divided(polynomial: Any, divisor: Any) -> Any:
+    """The exact quotient of a nonzero polynomial, or ``None``."""
+    if polynomial.is_constant() or not divisor.divides(polynomial):
+        return None
+    return polynomial // divisor
+
+
+def _power(polynomial: Any, exponent: int) -> Any:
+    return checked_power(polynomial, exponent, lambda: "the numerator")
 
 
 def _product(start: Any, powers: Iterable[tuple[Any, int]]) -> Any:
@@ -118,10 +174,10 @@ def _product(start: Any, powers: Iterable[tuple[Any, int]]) -> Any:
     return product(start, cofactor)
 
 
-shifted.register(Rational, Rational.shifted)
+shifted.register(Factored, Factored.shifted)
 
 
-def over_common_factors(terms: list[Rational]) -> tuple[list[Any], dict[Any, int]]:
+def over_common_factors(terms: list[Factored]) -> tuple[list[Any], dict[Any, int]]:
     """The polynomials that are left when the factors that all terms share are taken out."""
     present = [term for term in terms if term]
     known = dict.fromkeys(p for term in present for p in term.factors)
@@ -134,10 +190,10 @@ def over_common_factors(terms: list[Rational]) -> tuple[list[Any], dict[Any, int
     ], common
 
 
-def total(terms: Iterable[Rational], ring: Any) -> Rational:
+def total(terms: Iterable[Factored], ring: Any) -> Factored:
     """The sum, in lowest terms."""
     terms = [term for term in terms if term]
     if len(terms) == 1:
         return terms[0].cancelled()
     numerators, common = over_common_factors(terms)
-    return Rational(sum(numerators, ring.zero()), common).cancelled()
+    return Factored(sum(numerators, ring.zero()), common).cancelled()

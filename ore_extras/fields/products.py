@@ -1,11 +1,14 @@
-"""Products of large flat polynomials by Kronecker's substitution, where Singular's are quadratic."""
+"""Products and powers of flat polynomials that may be large."""
 
-from math import prod
+from collections.abc import Callable
+from math import comb, prod
 from operator import mul
 from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 
+from ..limits import check_limit
 from ..modular.terms import from_terms
 from .polynomials import terms_of
 
@@ -15,7 +18,8 @@ _OVERHEAD = 40
 
 
 def product(first: Any, second: Any) -> Any:
-    if first.is_constant() or second.is_constant():
+    """By Kronecker's substitution where that pays, since Singular's products are quadratic."""
+    if not isinstance(first, MPolynomial) or first.is_constant() or second.is_constant():
         return first * second
     ring, work = first.parent(), first.number_of_terms() * second.number_of_terms()
     if work < 10**4 or ring.base_ring() is not QQ:
@@ -35,3 +39,15 @@ def product(first: Any, second: Any) -> Any:
         if c
     ]
     return from_terms(ring, found) * ~denominator
+
+
+def checked_power(base: Any, exponent: int, what: Callable[[], str]) -> Any:
+    """The power of a polynomial or fraction, unless it would have too many terms."""
+    height = abs(int(exponent))
+    for part in (base.numerator(), base.denominator()) if height > 3 else ():
+        if isinstance(part, MPolynomial) and (terms := part.number_of_terms()) > 1:
+            count = len(part.variables())
+            dense = comb(height * int(part.total_degree()) + count, count)
+            size = min(dense, comb(height + terms - 1, height))
+            check_limit("terms", size, f"the number of terms in {what()}")
+    return base**exponent

@@ -36,7 +36,7 @@ def _box_of(values: Iterable[Any], ring: Any) -> Any:
 
 @dataclass
 class _Guess:
-    """The box ``values`` gives ``count`` terms, and then the coefficients of a known equation of ``order``."""
+    """The box ``values`` gives ``count`` terms, then the coefficients of an equation of ``order``."""
 
     ansatz: Ansatz
     values: Any

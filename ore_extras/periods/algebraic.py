@@ -11,12 +11,12 @@ from typing import Any
 
 from sage.all import PolynomialRing
 
+from ..fields.factored import Factored
 from ..fields.polynomials import factor_flat, multivariate_ring, terms_of, unflatten
-from ..fields.quotient import Quotient
 from ..limits import check_limit
 
 
-def residue_sum_polynomial(f: Quotient, terms: Callable[[int], list[Any]], ring: Any) -> Any:
+def residue_sum_polynomial(f: Factored, terms: Callable[[int], list[Any]], ring: Any) -> Any:
     """
     The minimal polynomial of the sum of the residues of ``f/x`` at its small poles.
 
@@ -25,8 +25,8 @@ def residue_sum_polynomial(f: Quotient, terms: Callable[[int], list[Any]], ring:
     """
     flat = f.numerator.parent()
     x, t = flat.gens()[:2]
-    f = (_deflated(f) * Quotient(flat.one(), {x: 1})).cancelled()
-    poles = [(q, min(e[0] for e in q.subs({t: 0}).exponents())) for q in f.powers if q.degree(x)]
+    f = (_deflated(f) * Factored(flat.one(), {x: -1})).cancelled()
+    poles = [(q, min(e[0] for e in q.subs({t: 0}).exponents())) for q in f.poles() if q.degree(x)]
     poles = [(q, small) for q, small in poles if small]
     degree = prod(comb(q.degree(x), small) for q, small in poles)
     check_limit("field_degree", degree, "the degree of the equation of the sums of residues")
@@ -41,7 +41,7 @@ def residue_sum_polynomial(f: Quotient, terms: Callable[[int], list[Any]], ring:
     return found
 
 
-def _deflated(f: Quotient) -> Quotient:
+def _deflated(f: Factored) -> Factored:
     """
     A fraction with the same constant term, and fewer poles if a factor is a polynomial in ``x^m``.
 
@@ -51,17 +51,17 @@ def _deflated(f: Quotient) -> Quotient:
     """
     flat = f.numerator.parent()
     x, t = flat.gens()[:2]
-    small = [q for q in f.powers if q.degree(x) and not q.subs({x: 0, t: 0})]
+    small = [q for q in f.poles() if q.degree(x) and not q.subs({x: 0, t: 0})]
     period = lcm(*(_period(q) for q in small))
     if period == 1:
         return f
     numerator, factors = f.numerator, []
-    for q, power in f.powers.items():
+    for q, power in f.poles().items():
         norm = _norm(q, period)
         numerator *= (norm.subs({x: x**period}) // q) ** power
         factors.append((norm, -power))
     kept = _in_power(numerator, period)
-    return Quotient.of(flat, [(kept, 1), *factors]) if kept else Quotient(kept)
+    return Factored.of(flat, [(kept, 1), *factors]) if kept else Factored(kept)
 
 
 def _period(polynomial: Any) -> int:
@@ -87,9 +87,9 @@ def _norm(q: Any, m: int) -> Any:
     return flat({(e[-1], *e[1:-1]): c for e, c in terms_of(resultant)})
 
 
-def _residue_polynomial(f: Quotient, q: Any) -> list[Any]:
+def _residue_polynomial(f: Factored, q: Any) -> list[Any]:
     """The coefficients of a polynomial whose roots are the residues of ``f`` at those of ``q``."""
-    flat, power = q.parent(), f.powers[q]
+    flat, power = q.parent(), f.poles()[q]
     x = flat.gen(0)
 
     def expansion(polynomial: Any, skip: int = 0) -> Any:
@@ -102,7 +102,7 @@ def _residue_polynomial(f: Quotient, q: Any) -> list[Any]:
     # Near a root x, f(x + u) is top(u) / (u^power * bottom(u)).
     line = PolynomialRing(flat, "_".join(flat.variable_names()))
     top, bottom = expansion(f.numerator), line.one()
-    for p, k in f.powers.items():
+    for p, k in f.poles().items():
         factor = expansion(p, int(p == q))
         for _ in range(k):
             bottom = (bottom * factor).truncate(power)

@@ -8,9 +8,9 @@ from sage.structure.element import Expression
 from ..constants.policy import reduced_domain
 from ..errors import InputError
 from ..expressions.nodes import as_element, brief, names_in, variable_name
+from ..fields.factored import Factored
 from ..fields.numbers import unused_name
 from ..fields.polynomials import multivariate_ring
-from ..fields.quotient import Quotient
 from ..reading.meromorphic.independence import check_nonzero
 from ..telescoping.multiple import variable_names
 from .series import PeriodSeries
@@ -40,13 +40,13 @@ def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
         InputError: 1/(x + y) has no power series at the origin, where x + y vanishes
     """
     f, size, name, meanings = _read(F, variables, name)
-    for q in f.powers:
+    for q in f.poles():
         if not any(not any(e[:size]) for e in q.exponents(as_ETuples=False)):
             raise InputError(
                 f"{brief(F)} has no power series at the origin, where {brief(q)} vanishes"
             )
     origin = dict.fromkeys(f.numerator.parent().gens()[:size], 0)
-    check_nonzero((q.parent()(q.subs(origin)) for q in f.powers), meanings)
+    check_nonzero((q.parent()(q.subs(origin)) for q in f.poles()), meanings)
     if size == 1:  # the diagonal of F(x) is that of F(x*y), and the reduction needs a variable
         names = f.numerator.parent().variable_names()
         wide = multivariate_ring(f.numerator.base_ring(), (unused_name("y", names), *names))
@@ -72,20 +72,20 @@ def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeri
         [16*t, 48*t^2 - 1, 16*t^3 - t]
     """
     f, size, name, meanings = _read(P, variables, name)
-    for q in f.powers:
+    for q in f.poles():
         if any(q.degrees()[:size]) and q.number_of_terms() > 1:
             raise InputError(f"{brief(P)} is not a Laurent polynomial: it divides by {brief(q)}")
     return PeriodSeries(ConstantTerms(f, size, name), meanings)
 
 
-def _read(value: Any, variables: Any, name: Any) -> tuple[Quotient, int, str, dict[str, Any]]:
+def _read(value: Any, variables: Any, name: Any) -> tuple[Factored, int, str, dict[str, Any]]:
     """The fraction over ``k[variables, parameters]``, how many variables, ``name``, the meanings."""
     name = variable_name(name)
     names = _own_variables(value) if variables is None else variable_names(variables)
     domain = reduced_domain([value], names or ["x"])
-    f = Quotient.of(domain.ring, domain.read_factors(value))
-    check_nonzero(f.powers, domain.meanings)
-    present = {str(v) for p, _ in f.factors() for v in p.variables()}
+    f = Factored.of(domain.ring, domain.read_factors(value))
+    check_nonzero(f.poles(), domain.meanings)
+    present = {str(v) for p, _ in f.powers() for v in p.variables()}
     everything = domain.ring.variable_names()
     kept = [v for v in domain.variables if variables is not None or v in present]
     kept = kept or [everything[0]]

@@ -13,9 +13,9 @@ from ..algebra.generators import Derivation
 from ..constants.domain import as_formula
 from ..errors import InputError, LimitError, UnsupportedError
 from ..expressions.nodes import variable_name
+from ..fields.factored import Factored
 from ..fields.numbers import unused_name
 from ..fields.polynomials import integer_roots, multivariate_ring, scale_to_integers, terms_of
-from ..fields.quotient import Quotient
 from ..guessing.equations import guess_factor
 from ..hosts import make_operator
 from ..sequences.presentation import Presentation
@@ -211,7 +211,7 @@ class PeriodSeries(SageObject):
         data = (
             source.kind,
             source.f.numerator,
-            list(source.f.powers.items()),
+            list(source.f.poles().items()),
             source.size,
             source.name,
         )
@@ -220,6 +220,6 @@ class PeriodSeries(SageObject):
 
 @restorer("period series")
 def _restore(
-    kind: str, numerator: Any, powers: list[Any], size: int, name: str, *rest: Any
+    kind: str, numerator: Any, poles: list[Any], size: int, name: str, *rest: Any
 ) -> PeriodSeries:
-    return PeriodSeries(SOURCES[kind](Quotient(numerator, dict(powers)), size, name), *rest)
+    return PeriodSeries(SOURCES[kind](Factored.over(numerator, poles), size, name), *rest)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ..fields.factored import Factored
 from ..fields.numbers import unused_name
 from ..fields.polynomials import constant_field, multivariate_ring, terms_of
-from ..fields.quotient import Quotient
 from .expansion import Terms, constant_terms_of_powers, diagonal_terms
 
 
@@ -19,7 +19,7 @@ class Source:
     kind: str
     count: int
 
-    def __init__(self, f: Quotient, size: int, name: str) -> None:
+    def __init__(self, f: Factored, size: int, name: str) -> None:
         self.f, self.size, self.name = f, size, name
         own = f.numerator.parent()
         parameters = own.variable_names()[size:]
@@ -32,7 +32,7 @@ class Source:
         x, others = self._names
         return multivariate_ring(self.f.numerator.base_ring(), x[: self.count] + others)
 
-    def integrand(self) -> Quotient:
+    def integrand(self) -> Factored:
         raise NotImplementedError
 
     def first_terms(self, count: int) -> list[Any]:
@@ -54,11 +54,11 @@ class Source:
         raised = {(*map(sum, zip(e, shifts)), *e[self.count :]): c for e, c in terms.items()}
         return self.ring(raised), shifts
 
-    def _times_monomial(self, numerator: Any, powers: dict[Any, int], exponents: Any) -> Quotient:
+    def _times_monomial(self, numerator: Any, powers: dict[Any, int], exponents: Any) -> Factored:
         for x, exponent in zip(self.ring.gens(), exponents):
             numerator *= x ** max(exponent, 0)
             powers[x] = max(-exponent, 0)
-        return Quotient(numerator, powers)
+        return Factored.over(numerator, powers.items())
 
 
 class Diagonal(Source):
@@ -66,14 +66,14 @@ class Diagonal(Source):
 
     kind = "diagonal"
 
-    def __init__(self, f: Quotient, size: int, name: str) -> None:
+    def __init__(self, f: Factored, size: int, name: str) -> None:
         super().__init__(f, size, name)
         self.count = size - 1
 
-    def integrand(self) -> Quotient:
+    def integrand(self) -> Factored:
         numerator, shifts = self._substituted(self.f.numerator)
         exponents, powers = [-shift for shift in shifts], {}
-        for q, power in self.f.powers.items():
+        for q, power in self.f.poles().items():
             # Factors that a symmetry exchanges have to be scaled alike.
             unit = min(terms_of(q), key=lambda term: term[0])[1]
             factor, shifts = self._substituted(q / unit)
@@ -83,7 +83,7 @@ class Diagonal(Source):
 
     def first_terms(self, count: int) -> list[Any]:
         scale, factors = self.constants.one(), []
-        for q, power in self.f.powers.items():
+        for q, power in self.f.poles().items():
             terms = self._terms(q)
             unit = terms[(0,) * self.size]
             scale *= unit**power
@@ -102,20 +102,18 @@ class ConstantTerms(Source):
 
     kind = "constant terms"
 
-    def __init__(self, f: Quotient, size: int, name: str) -> None:
+    def __init__(self, f: Factored, size: int, name: str) -> None:
         super().__init__(f, size, name)
         self.count = size
-        self._denominator = f.numerator.parent().one()
-        for q, power in f.powers.items():
-            self._denominator *= q**power
+        self._denominator = f.bottom()
 
-    def integrand(self) -> Quotient:
+    def integrand(self) -> Factored:
         def with_power(polynomial: Any, k: int) -> Any:
             size = self.size
             return self.ring({(*e[:size], k, *e[size:]): c for e, c in terms_of(polynomial)})
 
         bottom = with_power(self._denominator, 0)
-        return Quotient(bottom, {bottom - with_power(self.f.numerator, 1): 1})
+        return Factored(bottom, {bottom - with_power(self.f.numerator, 1): -1})
 
     def first_terms(self, count: int) -> list[Any]:
         ((shift, unit),) = self._terms(self._denominator).items()

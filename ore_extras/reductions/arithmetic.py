@@ -16,7 +16,7 @@ _Result = TypeVar("_Result")
 
 
 class Arithmetic:
-    """``polynomial`` makes one from a number or a list of coefficients, and ``embed`` from a flat one."""
+    """``polynomial`` takes a number or a list of coefficients, and ``embed`` a flat polynomial."""
 
     def __init__(
         self, flat: Any, polynomial: Callable[[Any], Any], embed: Callable[[Any], Any]

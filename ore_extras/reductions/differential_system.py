@@ -168,5 +168,7 @@ class SystemNormalForm:
         vector = [Parts(self.arithmetic.zero) for _ in range(self.size)]
         for (component, pole, order, exponent), c in zip(self._generators, source.list()):
             numerator = self.arithmetic.one.shift(exponent) * c
-            self.fractions.add(vector[component], (numerator, {pole: order} if pole else {}))
+            self.fractions.add(
+                vector[component], Rational(numerator, {pole: -order} if pole else {})
+            )
         return vector

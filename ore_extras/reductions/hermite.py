@@ -68,8 +68,8 @@ def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
 
 
 def _fraction(form: NormalForm, terms: Preimage) -> Any:
-    numerator, poles = form.parts_of(terms).quotient()
+    quotient = form.parts_of(terms).quotient()
     denominator = form.arithmetic.one
-    for pole, order in poles.items():
+    for pole, order in quotient.poles().items():
         denominator *= pole.power(order)
-    return numerator / denominator
+    return quotient.numerator / denominator

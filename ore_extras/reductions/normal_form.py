@@ -45,7 +45,7 @@ class NormalForm:
         self.keeps_preimages = keeps_preimages
         self.fractions = PartialFractions(arithmetic)
         self.order = len(operator) - 1
-        self.coefficients = [self.fractions.embed(c)[0] for c in operator]
+        self.coefficients = [self.fractions.embed(c).numerator for c in operator]
         self._special_point = 0
         self._specialized: list[Any] = []
         self._images: list[Any] = []
@@ -93,7 +93,7 @@ class NormalForm:
     def parts_of(self, preimage: Preimage) -> Parts:
         parts = Parts(self.arithmetic.zero)
         for numerator, pole, order in sorted(preimage, key=lambda term: term[2]):
-            self.fractions.add(parts, (numerator, {pole: order} if pole else {}))
+            self.fractions.add(parts, Rational(numerator, {pole: -order} if pole else {}))
         return parts
 
     def terms_of(self, remainder: Remainder) -> Preimage:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..fields.factored import Rational, shifted
+from ..fields.factored import Factored, shifted
 from .arithmetic import Arithmetic
 
 
@@ -18,10 +18,6 @@ class Pole:
         while len(self._powers) <= exponent:
             self._powers.append(self._powers[-1] * self.prime)
         return self._powers[exponent]
-
-
-# numerator / prod(pole^order)
-Quotient = tuple[Any, dict[Pole, int]]
 
 
 class Parts:
@@ -46,13 +42,13 @@ class Parts:
                 break
             numerator, order = lower, order - 1
 
-    def quotient(self) -> Quotient:
+    def quotient(self) -> Factored:
         """Over a common denominator."""
         numerator, denominator = self.polynomial, self.polynomial**0
         for pole, (a, order) in self.polar.items():
             numerator = numerator * pole.power(order) + a * denominator
             denominator *= pole.power(order)
-        return numerator, {pole: order for pole, (_, order) in self.polar.items()}
+        return Factored(numerator, {pole: -order for pole, (_, order) in self.polar.items()})
 
 
 class PartialFractions:
@@ -77,19 +73,20 @@ class PartialFractions:
             self._neighbours[pole, steps] = self.pole(shifted(pole.flat, self.x, steps))
         return self._neighbours[pole, steps]
 
-    def embed(self, function: Rational) -> Quotient:
+    def embed(self, function: Factored) -> Factored:
+        """With its numerator in the arithmetic, and a ``Pole`` for each factor."""
         numerator, poles = self.arithmetic.embed(function.numerator), {}
         for p, exponent in function.factors.items():
             if exponent > 0:
                 numerator *= self.arithmetic.embed(p) ** exponent
             elif p.degree(self.x) > 0:
-                poles[self.pole(p)] = -exponent
+                poles[self.pole(p)] = exponent
             else:
                 numerator *= (~self.arithmetic.embed(p)[0]) ** -exponent
-        return numerator, poles
+        return Factored(numerator, poles)
 
-    def add(self, parts: Parts, quotient: Quotient) -> None:
-        numerator, poles = quotient
+    def add(self, parts: Parts, quotient: Factored) -> None:
+        numerator, poles = quotient.numerator, quotient.poles()
         if not poles:
             parts.polynomial += numerator
         elif len(poles) == 1:
@@ -131,10 +128,3 @@ class PartialFractions:
         for pole, (a, order) in parts.polar.items():
             result.polar[self.neighbour(pole, steps)] = a(moved), order
         return result
-
-
-def times(first: Quotient, second: Quotient) -> Quotient:
-    poles = dict(first[1])
-    for pole, order in second[1].items():
-        poles[pole] = poles.get(pole, 0) + order
-    return first[0] * second[0], poles

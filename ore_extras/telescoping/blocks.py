@@ -19,7 +19,7 @@ from ..reductions.arithmetic import Arithmetic
 from ..reductions.differential_system import SystemNormalForm, cleared_system
 from ..reductions.hermite import normal_form
 from ..reductions.normal_form import Remainder
-from ..reductions.partial_fractions import Parts, Quotient, times
+from ..reductions.partial_fractions import Parts
 
 
 @dataclass(frozen=True)
@@ -116,14 +116,14 @@ class _Reducer:
     def __init__(self, outer: Generator, arithmetic: Arithmetic) -> None:
         self.outer, self.arithmetic = outer, arithmetic
 
-    def _embedded(self, vector: Vector) -> dict[int, Quotient]:
+    def _embedded(self, vector: Vector) -> dict[int, Rational]:
         return {index: self.form.fractions.embed(c) for index, c in vector.items()}
 
-    def _coefficient(self, key: Any) -> Quotient:
+    def _coefficient(self, key: Any) -> Rational:
         """The outer ``sigma`` of the rational function that the key stands for."""
         pole = self.form.pole_of(key)
         pole = pole and self.form.fractions.pole(self.outer.sigma(pole.flat))
-        return self.arithmetic.one.shift(key[2]), {pole: key[1]} if pole else {}
+        return Rational(self.arithmetic.one.shift(key[2]), {pole: -key[1]} if pole else {})
 
     def _add_derivative(self, parts: Parts, key: Any) -> None:
         """Add the outer ``delta`` of it, which is the other term of the product rule."""
@@ -137,19 +137,21 @@ class _CyclicReducer(_Reducer):
         self.form = normal_form(block.inner, arithmetic, block.adjoint, keeps_preimages)
         self.action = self._embedded(block.action)
 
-    def _by_parts(self, function: Quotient, operator: dict[int, Quotient]) -> Parts:
+    def _by_parts(self, function: Rational, operator: dict[int, Rational]) -> Parts:
         """The ``R`` for which ``function * operator(g) - R * g`` telescopes."""
         parts = Parts(self.arithmetic.zero)
         for power in range(max(operator, default=-1), -1, -1):
             parts = self.form.adjoint_step(parts)
             if power in operator:
-                self.form.fractions.add(parts, times(operator[power], function))
+                self.form.fractions.add(parts, operator[power] * function)
         return parts
 
     def reduce(self, vector: Vector) -> tuple[Remainder, Any]:
-        return self.form.reduce(self._by_parts((self.arithmetic.one, {}), self._embedded(vector)))
+        return self.form.reduce(
+            self._by_parts(Rational(self.arithmetic.one), self._embedded(vector))
+        )
 
-    def preimages(self, source: Any) -> list[Quotient]:
+    def preimages(self, source: Any) -> list[Rational]:
         return [self.form.parts_of(source).quotient()]
 
     def basis_image(self, key: Any) -> Remainder:
@@ -168,16 +170,18 @@ class _SystemReducer(_Reducer):
             i: self._embedded(row) for i, row in block.module.matrices[block.outer].items()
         }
 
-    def _multiple(self, function: Quotient, vector: dict[int, Quotient]) -> list[Parts]:
+    def _multiple(self, function: Rational, vector: dict[int, Rational]) -> list[Parts]:
         components = [Parts(self.arithmetic.zero) for _ in range(self.form.size)]
         for component, entry in vector.items():
-            self.form.fractions.add(components[component], times(entry, function))
+            self.form.fractions.add(components[component], entry * function)
         return components
 
     def reduce(self, vector: Vector) -> tuple[Remainder, Any]:
-        return self.form.reduce(self._multiple((self.arithmetic.one, {}), self._embedded(vector)))
+        return self.form.reduce(
+            self._multiple(Rational(self.arithmetic.one), self._embedded(vector))
+        )
 
-    def preimages(self, source: Any) -> list[Quotient]:
+    def preimages(self, source: Any) -> list[Rational]:
         return [parts.quotient() for parts in self.form.preimage(source)]
 
     def basis_image(self, key: Any) -> Remainder:

@@ -12,8 +12,8 @@ from ..constants.domain import as_formula
 from ..constants.policy import doubtful, reduced_domain
 from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import variable_name
+from ..fields.factored import Factored
 from ..fields.polynomials import flatten
-from ..fields.quotient import Quotient
 from ..reading.meromorphic.independence import check_nonzero
 from ..storage import reduction, restorer
 from .problems import FormulaProblem
@@ -43,14 +43,14 @@ class MultipleRelation:
 
     def __init__(
         self,
-        f: Quotient,
+        f: Factored,
         count: int,
         meanings: dict[str, Any],
         known: tuple[Equation, int] | None = None,
     ) -> None:
         self._f, self._meanings = f, meanings
         self._variables = f.numerator.parent().gens()[:count]
-        regular = [i for i, x in enumerate(self._variables) if x not in f.powers]
+        regular = [i for i, x in enumerate(self._variables) if x not in f.poles()]
         self._integral = TorusIntegral(f * prod(self._variables), count, regular, known)
         self.equation = in_least_ring(Derivation, self._integral.equation.coefficients, meanings)
 
@@ -62,7 +62,7 @@ class MultipleRelation:
         poles = [
             q
             for primitive in self._integral.certifier.primitives()
-            for q in primitive.cancelled().powers
+            for q in primitive.cancelled().poles()
         ]
         check_nonzero(
             [*flatten(self._integral.equation.coefficients[-1:])[0], *poles], self._meanings
@@ -71,7 +71,7 @@ class MultipleRelation:
     def certificate(self) -> list[Any]:
         one, fractions = self._variables[0].parent().one(), []
         for x, primitive in zip(self._variables, self._integral.certifier.primitives()):
-            others = Quotient(one, {y: 1 for y in self._variables if y != x})
+            others = Factored(one, {y: -1 for y in self._variables if y != x})
             fractions.append(self._written((primitive * others).cancelled()))
         return fractions
 
@@ -84,17 +84,17 @@ class MultipleRelation:
         problem = FormulaProblem(self._written(self._f), Derivation.named(x), Derivation.named(t))
         return SingleRelation(problem, self.equation).right_hand_side(lower, upper)
 
-    def _written(self, f: Quotient) -> Any:
-        return prod(as_formula(p, self._meanings) ** k for p, k in f.factors())
+    def _written(self, f: Factored) -> Any:
+        return prod(as_formula(p, self._meanings) ** k for p, k in f.powers())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        data = self._f.numerator, list(self._f.powers.items()), len(self._variables)
+        data = self._f.numerator, list(self._f.poles().items()), len(self._variables)
         return reduction("multiple relation", (*data, self._meanings, self._integral.found))
 
 
 @restorer("multiple relation")
-def _restore(numerator: Any, powers: list[Any], *rest: Any) -> MultipleRelation:
-    return MultipleRelation(Quotient(numerator, dict(powers)), *rest)
+def _restore(numerator: Any, poles: list[Any], *rest: Any) -> MultipleRelation:
+    return MultipleRelation(Factored.over(numerator, poles), *rest)
 
 
 def telescope_multiple(outer: Generator, f: Any, variables: Any) -> Telescoping:
@@ -105,9 +105,9 @@ def telescope_multiple(outer: Generator, f: Any, variables: Any) -> Telescoping:
     if t in names:
         raise InputError(f"{t} is both a variable of integration and that of the operator {outer}")
     domain = reduced_domain([f], [*names, t])
-    fraction = Quotient.of(domain.ring, domain.read_factors(f))
-    check_nonzero(fraction.powers, domain.meanings)
+    fraction = Factored.of(domain.ring, domain.read_factors(f))
+    check_nonzero(fraction.poles(), domain.meanings)
     relation = MultipleRelation(fraction, len(names), domain.meanings)
-    if doubtful([p for p, _ in fraction.factors()], domain.meanings):
+    if doubtful([p for p, _ in fraction.powers()], domain.meanings):
         relation.check_denominators()
     return Telescoping(relation.equation, relation)

@@ -96,18 +96,21 @@ def _preimages(block: Block, vector: Vector) -> list[Rational] | None:
         if remainder:
             return None
         quotients = reducer.preimages(source)
-        numerators, denominator = to_exact([c for top, _ in quotients for c in top.list()])
+        numerators, denominator = to_exact([c for q in quotients for c in q.numerator.list()])
         scale, coefficients = Rational(flat(denominator)) ** -1, map(flat, numerators)
         return [
             Rational(
                 sum(
-                    (next(coefficients) * flat.gen(0) ** i for i in range(top.degree() + 1)),
+                    (
+                        next(coefficients) * flat.gen(0) ** i
+                        for i in range(q.numerator.degree() + 1)
+                    ),
                     flat.zero(),
                 ),
-                {pole.flat: -order for pole, order in poles.items()},
+                {pole.flat: e for pole, e in q.factors.items()},
             )
             * scale
-            for top, poles in quotients
+            for q in quotients
         ]
 
     def by_recording(recording: Recording) -> list[Rational] | None:

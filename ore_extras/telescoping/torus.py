@@ -6,8 +6,8 @@ from typing import Any
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
+from ..fields.factored import Factored
 from ..fields.polynomials import nested_ring
-from ..fields.quotient import Quotient
 from ..reductions.griffiths_dwork.box import Box
 from ..reductions.griffiths_dwork.certificate import Certifier
 from ..reductions.griffiths_dwork.integrand import Configuration, Integrand
@@ -28,7 +28,7 @@ class TorusIntegral:
 
     def __init__(
         self,
-        f: Quotient,
+        f: Factored,
         count: int,
         regular: Sequence[int] = (),
         known: tuple[Equation, int] | None = None,

@@ -10,7 +10,7 @@ from sage.all import GF, QQ, Polyhedron, PolynomialRing, matrix
 from ore_extras import LimitError
 from ore_extras.algebra.equation import Equation
 from ore_extras.algebra.generators import Derivation
-from ore_extras.fields.quotient import Quotient
+from ore_extras.fields.factored import Factored
 from ore_extras.modular import Unlucky
 from ore_extras.reductions.griffiths_dwork import kernel
 from ore_extras.reductions.griffiths_dwork.box import Box
@@ -26,7 +26,7 @@ PRIME = 2**50 - 27
 
 
 def quotient(f):
-    return Quotient.of(RING, [(f.numerator(), 1), (f.denominator(), -1)])
+    return Factored.of(RING, [(f.numerator(), 1), (f.denominator(), -1)])
 
 
 def configuration(f):
@@ -108,4 +108,4 @@ def test_a_wrong_witness_is_not_verified():
 
 def test_a_huge_pole_is_refused_at_once():
     with pytest.raises(LimitError, match="pole of order 1000"):
-        TorusIntegral(Quotient(x * y, {1 + x + y + t * x * y: 1000}), 2)
+        TorusIntegral(Factored(x * y, {1 + x + y + t * x * y: -1000}), 2)

@@ -5,8 +5,8 @@ from math import factorial, prod
 from typing import Any
 
 from ...algebra.equation import Equation
+from ...fields.factored import Factored
 from ...fields.polynomials import flatten, terms_of
-from ...fields.quotient import Quotient
 from ...modular.reconstruction import reconstruct
 from .box import Box
 from .integrand import Configuration, Integrand, Terms, dot
@@ -22,7 +22,7 @@ class Certifier:
     differentiates the fractions themselves.
     """
 
-    def __init__(self, f: Quotient, integrand: Integrand, equation: Equation, level: int) -> None:
+    def __init__(self, f: Factored, integrand: Integrand, equation: Equation, level: int) -> None:
         self._f, self._integrand, self._level = f, integrand, level
         self._ring = ring = f.numerator.parent()
         self._configuration = Configuration(integrand)
@@ -36,7 +36,7 @@ class Certifier:
             return False
         basis, rows, denominator, parts = self._witness
         targets = [
-            Quotient.of(self._ring, self._f.factors()),
+            Factored.of(self._ring, self._f.powers()),
             *(b.derivative(self._t) for b in basis),
         ]
         for target, row, primitives in zip(targets, rows, parts, strict=True):
@@ -47,7 +47,7 @@ class Certifier:
                 return False
         return True
 
-    def primitives(self) -> list[Quotient]:
+    def primitives(self) -> list[Factored]:
         """The ``C[i]``."""
         if self._witness is None:
             raise ArithmeticError("the telescoper is wrong, by a chance of the random primes")
@@ -64,7 +64,7 @@ class Certifier:
         return total
 
     @cached_property
-    def _witness(self) -> tuple[list[Quotient], list[list[Any]], Any, list[list[Quotient]]] | None:
+    def _witness(self) -> tuple[list[Factored], list[list[Any]], Any, list[list[Factored]]] | None:
         """
         A basis; the coordinates of the integrand and of the derivatives of the basis, which the
         equation annihilates; their denominator; and for each of these the ``C[i]`` of what is left.
@@ -125,7 +125,7 @@ class Certifier:
             total = [a * denominator + coefficient * c for a, c in zip(total, vector)]
         return not any(total)
 
-    def _dropped_parts(self, closure: Closure) -> list[list[Quotient]]:
+    def _dropped_parts(self, closure: Closure) -> list[list[Factored]]:
         box = Box(closure, self._configuration.ring, shares=True)
         shares, denominator = self._lift(box, len(closure.seeds))
         inverse, seeds = -self._inverse(denominator), closure.seeds.tolist()
@@ -138,7 +138,7 @@ class Certifier:
             for row in shares
         ]
 
-    def _exact_part(self) -> list[Quotient]:
+    def _exact_part(self) -> list[Factored]:
         configuration = self._configuration
         inverse, first = self._inverse(configuration.scale), configuration.factor_count
         return [
@@ -147,44 +147,44 @@ class Certifier:
             for i in range(first, first + self._count)
         ]
 
-    def _sum(self, terms: list[tuple[Any, Any]]) -> Quotient:
+    def _sum(self, terms: list[tuple[Any, Any]]) -> Factored:
         """A combination of the fractions of some points."""
         groups: dict[tuple[int, ...], Terms] = {}
         first = self._configuration.factor_count
         for point, c in terms:
             group, exponents = groups.setdefault(tuple(point[:first]), {}), tuple(point[first:])
             group[exponents] = group.get(exponents, 0) + c
-        total = Quotient(self._ring.zero())
+        total = Factored(self._ring.zero())
         for powers in sorted(groups):
             weight = prod(factorial(k - 1) for k in powers)
             total += self._laurent(groups[powers]) * self._pole(powers) * weight
         return total
 
-    def _combination(self, coefficients: list[Any], fractions: list[Quotient]) -> Quotient:
+    def _combination(self, coefficients: list[Any], fractions: list[Factored]) -> Factored:
         parts = (f * self._constant(c) for c, f in zip(coefficients, fractions, strict=True))
-        return sum(parts, Quotient(self._ring.zero()))
+        return sum(parts, Factored(self._ring.zero()))
 
-    def _laurent(self, terms: Terms) -> Quotient:
+    def _laurent(self, terms: Terms) -> Factored:
         shifts = [max(0, -min(column)) for column in zip(*terms)]
         numerator = {}
         for exponents, c in terms.items():
             raised = [e + s for e, s in zip(exponents, shifts)]
             numerator.update({(*raised, *inner): number for inner, number in terms_of(c)})
-        return Quotient(self._ring(numerator), dict(zip(self._variables, shifts)))
+        return Factored.over(self._ring(numerator), zip(self._variables, shifts))
 
     @cached_property
-    def _reciprocals(self) -> list[Quotient]:
-        factors = [self._laurent(factor).factors() for factor in self._integrand.factors]
-        return [Quotient.of(self._ring, [(p, -k) for p, k in parts]) for parts in factors]
+    def _reciprocals(self) -> list[Factored]:
+        factors = [self._laurent(factor).powers() for factor in self._integrand.factors]
+        return [Factored.of(self._ring, [(p, -k) for p, k in parts]) for parts in factors]
 
-    def _pole(self, powers: tuple[int, ...]) -> Quotient:
-        result = Quotient(self._ring.one())
+    def _pole(self, powers: tuple[int, ...]) -> Factored:
+        result = Factored(self._ring.one())
         for f, k in zip(self._reciprocals, powers):
-            result *= Quotient(f.numerator**k, {q: k * e for q, e in f.powers.items()})
+            result *= Factored(f.numerator**k, {q: k * e for q, e in f.factors.items()})
         return result
 
     def _constant(self, polynomial: Any) -> Any:
         return self._laurent({(0,) * self._count: polynomial}).numerator
 
-    def _inverse(self, polynomial: Any) -> Quotient:
-        return Quotient.of(self._ring, [(self._constant(polynomial), -1)])
+    def _inverse(self, polynomial: Any) -> Factored:
+        return Factored.of(self._ring, [(self._constant(polynomial), -1)])

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from sage.all import ZZ, matrix
 
+from ...fields.factored import Factored
 from ...fields.polynomials import multivariate_ring, terms_of
-from ...fields.quotient import Quotient
 
 Terms = dict[tuple[int, ...], Any]
 
@@ -32,12 +32,12 @@ class Integrand:
     regular: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, f: Quotient, count: int, regular: Sequence[int] = ()) -> "Integrand":
+    def of(cls, f: Factored, count: int, regular: Sequence[int] = ()) -> "Integrand":
         """``f * dx/x``, where ``x`` are the first ``count`` variables of ``f``, and ``t`` is next."""
         whole = f.numerator.parent()
         ring = multivariate_ring(whole.base_ring(), whole.variable_names()[count:])
         scale, shift, factors, powers = ring.one(), np.zeros(count, dtype=int), [], []
-        for q, power in f.powers.items():
+        for q, power in f.poles().items():
             terms = split_terms(q, count, ring)
             if len(terms) > 1:
                 factors.append(terms)

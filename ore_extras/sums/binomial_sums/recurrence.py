@@ -11,9 +11,9 @@ from ...algebra.generators import Shift
 from ...constants.domain import Domain, as_formula
 from ...expressions.affine import Form
 from ...expressions.nodes import variable_name
+from ...fields.factored import Factored
 from ...fields.numbers import unused_name
 from ...fields.polynomials import multivariate_ring, nested_ring, terms_of
-from ...fields.quotient import Quotient
 from ...limits import check_limit
 from ...reading.summands.binomial_terms import BinomialTerm, binomial_terms, integer_form
 from ...telescoping.torus import TorusIntegral
@@ -79,11 +79,11 @@ def _read_ranges(ranges: Sequence[Sequence[Any]], names: list[str]) -> list[Rang
     return limits
 
 
-def _simplest(fractions: list[Quotient], count: int) -> list[Quotient]:
+def _simplest(fractions: list[Factored], count: int) -> list[Factored]:
     """The geometric reduction, for the better of two orders of the variables."""
 
-    def cost(parts: list[Quotient]) -> int:
-        return sum(8 ** len(variables_in(f, count)) * (1 + len(f.powers)) for f in parts)
+    def cost(parts: list[Factored]) -> int:
+        return sum(8 ** len(variables_in(f, count)) * (1 + len(f.poles())) for f in parts)
 
     best = reduced(fractions, [count, *range(count)], count)
     if any(len(variables_in(f, count)) > 1 for f in best):
@@ -109,7 +109,7 @@ class _TermReader:
 
     def geometric(self, term: BinomialTerm, lengths: list[Form]) -> GeometricTerm | None:
         """The term, times 0 where one of the ``lengths`` is negative. ``None`` for a power of 0."""
-        fraction = Quotient.of(self._ring, self._powers(term.coefficient).items())
+        fraction = Factored.of(self._ring, self._powers(term.coefficient).items())
         result = GeometricTerm(fraction, self._indices, [{} for _ in self._indices])
         for base, exponent in term.powers:
             if not all(powers := self._powers(base)):
@@ -128,7 +128,7 @@ class _TermReader:
             result = result.times_power({1 + z: 1}, upper).times_power({z: -1}, lower)
         return result
 
-    def without_indices(self, f: Quotient) -> Quotient:
+    def without_indices(self, f: Factored) -> Factored:
         return f.rearranged(self._plain, range(self._plain.ngens()))
 
     def _powers(self, formula: Any) -> dict[Any, int]:

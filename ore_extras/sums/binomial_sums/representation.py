@@ -7,7 +7,7 @@ from typing import Any
 import ppl
 
 from ...expressions.affine import Form
-from ...fields.quotient import Quotient
+from ...fields.factored import Factored
 
 Range = tuple[Form, Form]
 # A product of powers of polynomials.
@@ -51,7 +51,7 @@ class GeometricTerm:
     of the fraction.
     """
 
-    def __init__(self, fraction: Quotient, indices: dict[str, Any], ratios: list[Powers]) -> None:
+    def __init__(self, fraction: Factored, indices: dict[str, Any], ratios: list[Powers]) -> None:
         self.fraction, self.indices, self.ratios = fraction, indices, ratios
 
     def times_power(self, base: Powers, exponent: Form) -> "GeometricTerm":
@@ -59,7 +59,7 @@ class GeometricTerm:
             ratio | {p: ratio.get(p, 0) + slope * k for p, k in base.items()}
             for ratio, slope in zip(self.ratios, exponent.slopes_of(self.indices))
         ]
-        constant = Quotient.of(self._ring, [(p, k * exponent.constant) for p, k in base.items()])
+        constant = Factored.of(self._ring, [(p, k * exponent.constant) for p, k in base.items()])
         return GeometricTerm(self.fraction * constant, self.indices, ratios)
 
     def summed(self, lower: Form, upper: Form) -> list["GeometricTerm"]:
@@ -67,7 +67,7 @@ class GeometricTerm:
         primitive = self._antidifference()
         return [self._at(primitive, upper + 1), self._at(-primitive, lower)]
 
-    def series(self, t: Any) -> Quotient:
+    def series(self, t: Any) -> Factored:
         """The sum of this times ``t^n`` over all natural ``n``, which is the only index."""
         term = self.times_power({t: 1}, Form.variable(*self.indices))
         return term._at(-term._antidifference(), Form()).fraction
@@ -76,7 +76,7 @@ class GeometricTerm:
     def _ring(self) -> Any:
         return self.fraction.numerator.parent()
 
-    def _antidifference(self) -> Quotient:
+    def _antidifference(self) -> Factored:
         """The ``P`` with ``ratio * P(k + 1) - P(k) = fraction``, for the last index ``k``."""
         ring, k, ratio = self._ring, [*self.indices.values()][-1], self.ratios[-1]
         top = prod((p**e for p, e in ratio.items() if e > 0), start=ring.one())
@@ -90,15 +90,15 @@ class GeometricTerm:
             for j, difference in enumerate(differences):
                 falling *= k - j
                 total += falling * difference.subs({k: 0}) / factorial(j + 1)
-            return Quotient(total, self.fraction.powers)
+            return Factored(total, self.fraction.factors)
         for j, difference in enumerate(differences):
             total = total * (top - bottom) + (-top) ** j * difference
-        scale = Quotient.of(ring, [(bottom, 1), (top - bottom, -len(differences))])
-        return Quotient(total, self.fraction.powers) * scale
+        scale = Factored.of(ring, [(bottom, 1), (top - bottom, -len(differences))])
+        return Factored(total, self.fraction.factors) * scale
 
-    def _at(self, fraction: Quotient, place: Form) -> "GeometricTerm":
+    def _at(self, fraction: Factored, place: Form) -> "GeometricTerm":
         """With this fraction, where the last index has the value ``place``."""
         *outer, (_, k) = self.indices.items()
         numerator = self._ring(fraction.numerator.subs({k: self._ring(place.at(self.indices))}))
-        rest = GeometricTerm(Quotient(numerator, fraction.powers), dict(outer), self.ratios[:-1])
+        rest = GeometricTerm(Factored(numerator, fraction.factors), dict(outer), self.ratios[:-1])
         return rest.times_power(self.ratios[-1], place)
