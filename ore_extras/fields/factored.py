@@ -71,6 +71,11 @@ class Factored:
     def __add__(self, other: "Factored") -> "Factored":
         return total([self, other], self.ring)
 
+    def plus(self, *others: "Factored") -> "Factored":
+        """The sum, with nothing cancelled."""
+        numerators, common = over_common_factors([self, *others])
+        return Factored(sum(numerators[1:], numerators[0]), common)
+
     def __sub__(self, other: "Factored") -> "Factored":
         return self + -other
 
@@ -134,11 +139,13 @@ class Factored:
         return any(p.degree(variable) > 0 for p in self.polynomials())
 
     def derivative(self, variable: Any) -> "Factored":
-        moving = {p: e for p, e in self.factors.items() if p.degree(variable) > 0}
-        numerator, scaled = self.numerator.derivative(variable), self.numerator
-        for p, e in moving.items():
-            numerator, scaled = numerator * p + scaled * p.derivative(variable) * e, scaled * p
-        return Factored(numerator, self.factors | {p: e - 1 for p, e in moving.items()})
+        radical, logarithmic, factors = self.ring.one(), self.ring.zero(), dict(self.factors)
+        for p, e in self.factors.items():
+            if slope := p.derivative(variable):
+                logarithmic, radical = logarithmic * p + e * slope * radical, radical * p
+                factors[p] = e - 1
+        top = self.numerator
+        return Factored(top.derivative(variable) * radical + top * logarithmic, factors)
 
     def shifted(self, variable: Any, steps: int = 1) -> "Factored":
         factors = {shifted(p, variable, steps): e for p, e in self.factors.items()}
@@ -192,8 +199,5 @@ def over_common_factors(terms: list[Factored]) -> tuple[list[Any], dict[Any, int
 
 def total(terms: Iterable[Factored], ring: Any) -> Factored:
     """The sum, in lowest terms."""
-    terms = [term for term in terms if term]
-    if len(terms) == 1:
-        return terms[0].cancelled()
-    numerators, common = over_common_factors(terms)
-    return Factored(sum(numerators, ring.zero()), common).cancelled()
+    first, *others = [term for term in terms if term] or [Factored(ring.zero())]
+    return (first.plus(*others) if others else first).cancelled()

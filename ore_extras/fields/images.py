@@ -23,7 +23,7 @@ from .fraction_free import FractionFreeRing
 from .polynomials import numbers_of, parameter_names, terms_of
 
 _Image = TypeVar("_Image")
-# A numerator and a denominator: numbers, or polynomials over the numbers.
+# A numerator and a denominator, in one flat ring.
 Function = tuple[Any, Any]
 
 

@@ -6,53 +6,91 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy
-from sage.all import QQ
+from sage.all import QQ, lcm
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Shift, look_up
-from ..fields.images import black_box
 from ..fields.polynomials import (
     flat_ring,
     numbers_of,
     parameter_names,
     scale_to_integers,
+    terms_of,
     unflatten,
 )
 from ..limits import check_limit, limits
-from ..modular import Unlucky
+from ..modular import Unlucky, kernels
 from ..modular.interpolation import Field
 from ..modular.primes import fingerprint, primes
 from ..modular.reconstruction import reconstruct_slices
+from . import approximants
 from .ansatz import Ansatz, DifferentialAnsatz, RecurrenceAnsatz
 from .search import Array, Sample, Stage, cheapest, find_any, find_least, run
 
 
-def _box_of(values: Iterable[Any], ring: Any) -> Any:
-    """The black box of constants of ``ring = K[v]``. It ignores the value of ``v``."""
-    if parameter_names(ring.base_ring()):
-        return black_box([(c.numerator(), c.denominator()) for c in values], flat_ring(ring))
-    return black_box([(c, QQ.one()) for c in values], flat_ring(ring))
+class _TermArrays:
+    """
+    Elements of a field of constants as plain data, to be evaluated modulo primes.
+
+    ``fields.images.black_box`` does the same on a tape. That makes guessing 20 to 60% slower, since
+    here many large terms are evaluated at few points.
+    """
+
+    def __init__(self, values: Iterable[Any], constants: Any) -> None:
+        self.integers: list[int] = []
+        self.reduced: dict[int, Array] = {}
+        has_parameters, has_root = bool(parameter_names(constants)), numbers_of(constants) is not QQ
+        exponents, ends = [], []
+        for value in values:
+            parts: list[list[Any]] = [[((), value)], [((), QQ.one())]]
+            if has_parameters:
+                parts = [list(terms_of(p)) for p in (value.numerator(), value.denominator())]
+            if has_root:
+                parts = [
+                    [((*e, i), q) for e, c in p for i, q in enumerate(c.list())] for p in parts
+                ]
+            scale = lcm([q.denominator() for part in parts for _, q in part])
+            for part in parts:
+                exponents += [e for e, _ in part]
+                self.integers += [int(q * scale) for _, q in part]
+                ends.append(len(self.integers))
+        self.exponents = numpy.array(exponents, dtype="l").T
+        self.ends = numpy.array(ends, dtype="l")
+
+    def __call__(self, prime: int, point: Sequence[float]) -> Array:
+        if (values := self.reduced.get(prime)) is None:
+            values = numpy.array([[integer % prime for integer in self.integers]], dtype=float)
+            self.reduced = {**dict(list(self.reduced.items())[-7:]), prime: values}
+        for exponents, coordinate in zip(self.exponents, point):
+            powers = kernels.powers(1, coordinate, exponents.max() + 1, prime)
+            values = kernels.scale(values, powers[exponents], prime)
+        numerators, denominators = (
+            approximants.run_sums(values[0], self.ends, prime).reshape(-1, 2).T
+        )
+        return kernels.scale(
+            numerators[None].copy(), kernels.inverses(denominators.copy(), prime), prime
+        )[0]
 
 
 @dataclass
 class _Guess:
-    """The box ``values`` gives ``count`` terms, then the coefficients of an equation of ``order``."""
+    """``values`` has ``count`` terms, and then the coefficients of a known equation of ``order``."""
 
     ansatz: Ansatz
-    values: Any
+    values: _TermArrays
     count: int
     first: int
     order: int = 0
     stages: list[Stage] = field(default_factory=list)
 
     def sample(self, prime: int, point: Sequence[float]) -> tuple[Sample, Array]:
-        values = self.values(prime, numpy.array([0, *point], dtype=float)[:, None])[:, 0]
+        values = self.values(prime, point)
         first = (self.first + prime // 2) % prime - prime // 2
         sample = Sample(self.ansatz, values[: self.count], first, prime)
         return sample, values[self.count :].reshape(self.order + 1, -1)
 
     def lucky_sample(self, constants: Any) -> tuple[Sample, Array]:
-        for prime in primes(fingerprint(self.values), numbers_of(constants)):
+        for prime in primes(fingerprint(self.values.integers), numbers_of(constants)):
             point = Field(prime.value).random(len(parameter_names(constants)))
             with suppress(Unlucky):
                 return self.sample(prime.value, (*point, *prime.roots[:1]))
@@ -83,7 +121,7 @@ def guess_equation(
     """
     order = len(terms) // 2 if order is None else min(order, len(terms) // 2)
     degree = len(terms) if degree is None else degree
-    guess = _Guess(ansatz, _box_of(terms, ring), len(terms), first)
+    guess = _Guess(ansatz, _TermArrays(terms, ring.base_ring()), len(terms), first)
     sample = guess.lucky_sample(ring.base_ring())[0]
     found = find_any(sample, int(min(order, limits.order)), degree)
     if found is None:
@@ -117,7 +155,7 @@ def guess_factor(equation: Equation, terms: Sequence[Any], first: int = 0) -> Eq
         return None
     constants, length = equation.ring.base_ring(), equation.degree + 1
     coefficients = [c[i] for c in equation.coefficients for i in range(length)]
-    values = _box_of([*map(constants, terms), *coefficients], equation.ring)
+    values = _TermArrays([*map(constants, terms), *coefficients], constants)
     ansatz = look_up(
         equation.generator, {Shift: RecurrenceAnsatz(), Derivation: DifferentialAnsatz()}
     )

@@ -33,9 +33,8 @@ def fingerprint(data: Any) -> str:
 
 
 def seed_of(data: Iterable[Any]) -> int:
-    """A quick digest of numbers and of polynomials over them, which is the same in every process."""
-    numbers = (c for p in data for c in (p.coefficients() if hasattr(p, "exponents") else [p]))
-    return hash(tuple(q for c in numbers for q in c.list()))
+    """A quick digest of flat polynomials, which is the same in every process."""
+    return hash(tuple(q for p in data for c in p.coefficients() for q in c.list()))
 
 
 def primes(seed: Any, numbers: Any = QQ) -> Iterator[Prime]:

@@ -20,7 +20,7 @@ def record(
     Call ``run`` with new tapes until it is not unlucky.
 
     The inputs of a tape are the variables, and then the generator of ``numbers`` unless that is ``QQ``.
-    The numbers and flat polynomials in ``data`` seed the choice of primes and points.
+    The flat polynomials in ``data`` seed the choice of primes and points.
     """
     seed = seed_of(data)
     stream, generator = primes(seed, numbers), random.Random(seed)

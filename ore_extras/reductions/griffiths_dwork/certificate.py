@@ -1,6 +1,6 @@
 """The exact proof of a telescoper: the reduction, with the derivatives that it drops."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from math import factorial, prod
 from typing import Any
 
@@ -40,10 +40,11 @@ class Certifier:
             *(b.derivative(self._t) for b in basis),
         ]
         for target, row, primitives in zip(targets, rows, parts, strict=True):
-            rest = self._combination(row, basis) * self._inverse(denominator) - target
-            for x, primitive in zip(self._variables, primitives):
-                rest += primitive.derivative(x) * x
-            if rest:
+            rest = self._combination(row, basis) * self._inverse(denominator)
+            exact = (
+                primitive.derivative(x) * x for x, primitive in zip(self._variables, primitives)
+            )
+            if reduce(Factored.plus, exact, rest.plus(-target)):
                 return False
         return True
 
@@ -157,12 +158,12 @@ class Certifier:
         total = Factored(self._ring.zero())
         for powers in sorted(groups):
             weight = prod(factorial(k - 1) for k in powers)
-            total += self._laurent(groups[powers]) * self._pole(powers) * weight
+            total = total.plus(self._laurent(groups[powers]) * self._pole(powers) * weight)
         return total
 
     def _combination(self, coefficients: list[Any], fractions: list[Factored]) -> Factored:
         parts = (f * self._constant(c) for c, f in zip(coefficients, fractions, strict=True))
-        return sum(parts, Factored(self._ring.zero()))
+        return reduce(Factored.plus, parts, Factored(self._ring.zero()))
 
     def _laurent(self, terms: Terms) -> Factored:
         shifts = [max(0, -min(column)) for column in zip(*terms)]
