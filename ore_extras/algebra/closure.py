@@ -19,7 +19,7 @@ from ..limits import check_limit
 from .equation import Equation
 from .generators import Derivation, Generator, Shift, look_up
 
-Vector = list[Any]
+Polynomials = list[Any]
 SparseMatrix = list[list[tuple[int, Any]]]
 
 
@@ -86,8 +86,8 @@ def image_equation(equation: Equation, operator: Equation) -> Equation:
 
 
 def _image_equation(
-    generator: Generator, form: FractionFreeRing, equation: Vector, operator: Vector
-) -> Vector:
+    generator: Generator, form: FractionFreeRing, equation: Polynomials, operator: Polynomials
+) -> Polynomials:
     order = len(equation) - 1
     denominator, _, vector = _divide(generator, form, operator, equation)
     vector += [form.zero] * (order - len(vector))
@@ -160,23 +160,23 @@ def least_annihilator(
     return _lowered(generator, form, _first_relation(form, orbit))
 
 
-def _lifted(form: FractionFreeRing, equation: Equation) -> Vector:
+def _lifted(form: FractionFreeRing, equation: Equation) -> Polynomials:
     return form.lift(equation.coefficients)[0]
 
 
-def _lowered(generator: Generator, form: FractionFreeRing, coefficients: Vector) -> Equation:
+def _lowered(generator: Generator, form: FractionFreeRing, coefficients: Polynomials) -> Equation:
     lowered = [form.lower(c) for c in form.cancel(coefficients)]
     return Equation.of(generator, scale_to_integers(lowered) if form.ring.ngens() == 1 else lowered)
 
 
 def _divide(
-    generator: Generator, form: FractionFreeRing, a: Vector, b: Vector
-) -> tuple[Any, Vector, Vector]:
+    generator: Generator, form: FractionFreeRing, a: Polynomials, b: Polynomials
+) -> tuple[Any, Polynomials, Polynomials]:
     multiples = [b]
     while len(multiples[-1]) < len(a):
         multiples.append(generator.on(form.ring).times(multiples[-1]))
     multiplier, remainder = form.one, list(a)
-    quotient: Vector = []
+    quotient: Polynomials = []
     while len(remainder) >= len(b):
         top, row = remainder.pop(), multiples.pop()
         if top:
@@ -190,7 +190,7 @@ def _divide(
     return multiplier, quotient, remainder
 
 
-def _companion(equation: Vector) -> SparseMatrix:
+def _companion(equation: Polynomials) -> SparseMatrix:
     """The action on ``f, df, ddf, ...``, times the leading coefficient."""
     *lower, leading = equation
     rows = [[(i, leading)] for i in range(1, len(lower))]
@@ -200,12 +200,14 @@ def _companion(equation: Vector) -> SparseMatrix:
 def _orbit(
     generator: Generator,
     form: FractionFreeRing,
-    vector: Vector,
+    vector: Polynomials,
     scale: Any,
     matrix: SparseMatrix,
     denominator: Any,
-) -> Iterator[tuple[Vector, Any]]:
+) -> Iterator[tuple[Polynomials, Any]]:
     """The images of ``vector / scale`` under the powers of the generator, in the same form."""
+    # A second copy of ``Module.orbit``, on dense polynomials over one denominator. With it, symmetric
+    # products of orders 1 to 3 over QQ are 4 to 10 times as fast as by ``Module.relations``.
     d = generator.on(form.ring)
     while True:
         yield vector, scale
@@ -226,7 +228,9 @@ def _orbit(
         *vector, scale = form.cancel([*image, scale * denominator])
 
 
-def _first_relation(form: FractionFreeRing, fractions: Iterable[tuple[Vector, Any]]) -> Vector:
+def _first_relation(
+    form: FractionFreeRing, fractions: Iterable[tuple[Polynomials, Any]]
+) -> Polynomials:
     """The first linear relation among an endless supply of vectors with denominators."""
     ours, copies = tee(fractions)
     relation = next(relations(form, (vector for vector, _ in ours)))

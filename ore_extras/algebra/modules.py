@@ -1,18 +1,33 @@
 """
-Spaces of functions on which shifts and derivations act by matrices.
+Spaces of functions on which any number of commuting generators act by matrices.
 
-A vector is a dictionary from the indices of basis functions to nonzero ``Rational`` coefficients.
+A vector is a dictionary from the keys of basis functions to nonzero ``Rational`` coefficients. The keys
+of one module can be sorted. The coefficients lie over one flat ring, whose variables are in any order.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial, reduce
+from operator import ge, mul
 from typing import Any
 
-from ..fields.factored import Rational, total
+from ..fields.dependence import Dependence, suits_modular, used_ring
+from ..fields.factored import Rational, over_common_factors, total
+from ..fields.images import OnTape, with_tape
+from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
+from ..limits import check_limit
+from ..modular.terms import by_names
 from .generators import Generator
+from .relation_search import RecordedVector, recorded_relation
 
 Vector = dict[Any, Rational]
+# The rows of a matrix, by key.
+Images = Mapping[Any, Vector]
+# The powers of some generators, in a monomial.
+Exponents = tuple[int, ...]
+
+# Below this dimension elimination finds a relation faster than interpolation.
+_LARGE_DIMENSION = 5
 
 
 def collect(terms: Iterable[tuple[Any, Rational]]) -> Vector:
@@ -30,17 +45,63 @@ def combination(coefficients: Iterable[Any], vectors: Iterable[Vector]) -> Vecto
     )
 
 
-@dataclass(frozen=True)
-class Module:
-    """``matrices[generator][i]`` is the image of the basis function ``i``."""
+def without_denominators(relation: Sequence[Rational]) -> list[Rational]:
+    """A multiple with polynomial entries, and without the factors that they are known to share."""
+    present = [c for c in relation if c]
+    known = dict.fromkeys(p for c in present for p in c.factors)
+    common = {p: -min(c.factors.get(p, 0) for c in present) for p in known}
+    return [c * Rational(present[0].ring.one(), common) for c in relation]
 
-    matrices: dict[Generator, dict[Any, Vector]]
+
+def operator_over(ring: Any, coefficients: Sequence[Any]) -> list[Rational]:
+    """Coefficients from :meth:`Module.relations`, over a flat ring that has their variables."""
+    return [Rational(by_names(ring, p)) for p in flatten(coefficients)[0]]
+
+
+class _LazyMatrix(Images):
+    def __init__(self, image: Callable[[Any], Vector]) -> None:
+        self._image = cache(image)
+
+    def __getitem__(self, key: Any) -> Vector:
+        return self._image(key)
+
+    def __iter__(self) -> Iterator[Any]:
+        raise TypeError("a lazy basis cannot be listed; take the module that a vector reaches")
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
+
+def lazy_matrices(
+    generators: Iterable[Generator], image: Callable[[Generator, Any], Vector]
+) -> dict[Generator, Images]:
+    """For a basis that may be infinite. Each row is computed when it is first needed."""
+    return {generator: _LazyMatrix(partial(image, generator)) for generator in generators}
+
+
+class Module:
+    """
+    ``matrices[generator][key]`` is the image of a basis function.
+
+    The generators here act on the ring of the coefficients. A caller may name one from any ring.
+    """
+
+    def __init__(self, matrices: Mapping[Generator, Images]) -> None:
+        self.matrices = matrices
+        self._own = {generator: generator for generator in matrices}
+
+    def own(self, generator: Generator) -> Generator:
+        """The equal generator that acts on the coefficients."""
+        return self._own[generator]
+
+    def others(self, generator: Generator) -> list[Generator]:
+        return [other for other in self.matrices if other != generator]
 
     def apply(self, generator: Generator, vector: Vector) -> Vector:
-        matrix = self.matrices[generator]
-        images = {i: generator.sigma(c) for i, c in vector.items()}
+        d, matrix = self.own(generator), self.matrices[generator]
+        images = {i: d.sigma(c) for i, c in vector.items()}
         terms = [(j, c * entry) for i, c in images.items() for j, entry in matrix[i].items()]
-        return collect(terms + [(i, s) for i, c in vector.items() if (s := generator.delta(c))])
+        return collect(terms + [(i, s) for i, c in vector.items() if (s := d.delta(c))])
 
     def orbit(self, generator: Generator, vector: Vector) -> Iterator[Vector]:
         while True:
@@ -56,6 +117,73 @@ class Module:
         """The derivative, or the forward difference."""
         image = self.apply(generator, vector)
         return combination([1, -generator.at_one], [image, vector])
+
+    def relations(
+        self, vector: Vector, generators: Sequence[Generator], exact: bool = False
+    ) -> list[dict[Exponents, Any]]:
+        """
+        The reduced Gröbner basis of the operators in these generators that annihilate the vector.
+
+        Each is written as in :class:`Span`, so for one generator its values are all its coefficients.
+        They have no content, and lie in ``K[t]`` for the variable ``t`` of the first generator.
+
+        For one generator the whole search may run modulo primes, unless it has to be ``exact``.
+        """
+        first, *rest = map(self.own, generators)
+        if not (rest or exact) and (found := self._modular_relation(vector, first)):
+            return [{(i,): c for i, c in enumerate(found)}]
+        basis = []
+        for relation in Span(self, [first, *rest], vector).relations:
+            flats = [c.top() for c in without_denominators(list(relation.values()))]
+            ring = used_ring(first.variable, flats)
+            flats = primitive_flat([by_names(ring, p) for p in flats])
+            basis.append({m: unflatten(p, nested_ring(ring)) for m, p in zip(relation, flats)})
+        return basis
+
+    def _modular_relation(self, vector: Vector, generator: Generator) -> list[Any] | None:
+        """Checked exactly; ``None`` where elimination is the better way."""
+        alone = Module({generator: self.matrices[generator]}).reached_by(vector)
+        matrix = alone.matrices[generator]
+        rows = [vector, *matrix.values()]
+        data = [p for row in rows for c in row.values() for p in c.polynomials()]
+        ring = used_ring(generator.variable, data)
+        if len(matrix) < _LARGE_DIMENSION or not suits_modular(ring):
+            return None
+
+        def search(image: OnTape) -> list[Any]:
+            embed, tape = cache(image), image.tape
+
+            def value(c: Rational) -> Any:
+                powers = (
+                    (embed(p) if e > 0 else ~embed(p)) ** abs(e) for p, e in c.factors.items()
+                )
+                return reduce(mul, powers, embed(c.numerator))
+
+            def recorded(row: Vector) -> RecordedVector:
+                return {key: value(c) for key, c in row.items()}
+
+            return recorded_relation(
+                tape, recorded(vector), lambda i: recorded(matrix[i]), generator, ring, len(matrix)
+            )
+
+        found = with_tape(search, ring, data)
+        operator = operator_over(generator.variable.parent(), found)
+        return None if self.apply_operator(generator, operator, vector) else found
+
+    def reached_by(self, vector: Vector) -> "Module":
+        """On the basis functions that the generators reach from the vector. Its basis is not lazy."""
+        basis, seen = list(vector), set(vector)
+        matrices = {generator: dict[Any, Vector]() for generator in self.matrices}
+        for key in basis:
+            check_limit("order", len(basis), "the dimension of the space of functions")
+            for generator, matrix in matrices.items():
+                row = matrix[key] = self.matrices[generator][key]
+                basis += [new for new in row if new not in seen]
+                seen.update(row)
+        return Module(matrices)
+
+    def is_diagonal(self, generator: Generator) -> bool:
+        return all(row.keys() <= {key} for key, row in self.matrices[generator].items())
 
     def split(self, vector: Vector) -> list[tuple[list[Any], Vector]]:
         """The blocks of the basis that no generator connects, each with its part of the vector."""
@@ -79,10 +207,67 @@ class Module:
         )
 
 
-def companion(equation: Sequence[Rational]) -> dict[Any, Vector]:
-    """The matrix on ``f, df, ddf, ...`` for a solution ``f`` of an equation of positive order."""
+class Span:
+    """
+    The space that a vector and its images span, found as in the algorithm FGLM.
+
+    Monomials in the generators are taken in increasing degrevlex order, without the multiples of any
+    that gave a relation. ``staircase`` has those whose images are the basis. Each of the ``relations``
+    has a coefficient for the staircase as it then was, and last for its leading monomial.
+    """
+
+    def __init__(self, module: Module, generators: Sequence[Generator], vector: Vector) -> None:
+        self.ring = module.own(generators[0]).variable.parent()
+        self._echelon, self._scales = Dependence(self.ring), list[Rational]()
+        self.staircase: list[Exponents] = []
+        self.relations: list[dict[Exponents, Rational]] = []
+        pending: dict[Exponents, Callable[[], Vector]] = {(0,) * len(generators): lambda: vector}
+        while pending:
+            monomial = min(pending, key=lambda m: (sum(m), [-e for e in reversed(m)]))
+            image = pending.pop(monomial)
+            if any(all(map(ge, monomial, next(reversed(known)))) for known in self.relations):
+                continue
+            if (relation := self._relation(found := image(), keep=True)) is not None:
+                self.relations.append(dict(zip([*self.staircase, monomial], relation)))
+                continue
+            self.staircase.append(monomial)
+            check_limit("order", len(self.staircase), "the dimension of the space of functions")
+            for i, generator in enumerate(generators):
+                multiple = (*monomial[:i], monomial[i] + 1, *monomial[i + 1 :])
+                pending.setdefault(multiple, partial(module.apply, generator, found))
+
+    def _relation(self, vector: Vector, keep: bool) -> list[Rational] | None:
+        numerators, common = over_common_factors(list(vector.values()))
+        scale = Rational(self.ring.one(), {p: -e for p, e in common.items()})
+        relation = self._echelon.add(dict(zip(vector, numerators)), keep)
+        if relation is not None:
+            return [s * c for c, s in zip(relation, [*self._scales, scale])]
+        self._scales += [scale] if keep else []
+        return None
+
+    def coordinates(self, vector: Vector) -> Vector | None:
+        """By place in the staircase; ``None`` if the vector lies outside."""
+        relation = self._relation(vector, keep=False)
+        if relation is None:
+            return None
+        scale = -(relation[-1] ** -1)
+        return collect((i, c * scale) for i, c in enumerate(relation[:-1]))
+
+
+def module_of_equation(
+    generator: Generator, equation: Sequence[Rational], actions: Mapping[Generator, Vector]
+) -> Module:
+    """
+    On the basis ``f, df, ddf, ...`` for a solution ``f`` of an equation in one generator.
+
+    ``actions`` has the images of ``f`` under the others.
+    """
     *lower, leading = equation
     inverse, one = -(leading**-1), Rational(leading.ring.one())
-    matrix: dict[Any, Vector] = {i - 1: {i: one} for i in range(1, len(lower))}
-    matrix[len(lower) - 1] = collect((j, c * inverse) for j, c in enumerate(lower))
-    return matrix
+    companion: dict[Any, Vector] = {i - 1: {i: one} for i in range(1, len(lower))}
+    if lower:
+        companion[len(lower) - 1] = collect((j, c * inverse) for j, c in enumerate(lower))
+    matrices, orbit = {generator: companion}, Module({generator: companion}).orbit
+    for other, image in actions.items():
+        matrices[other] = dict(zip(range(len(lower)), orbit(generator, image)))
+    return Module(matrices)

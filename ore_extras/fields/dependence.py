@@ -31,16 +31,13 @@ def suits_modular(ring: Any) -> bool:
     return ring.ngens() <= 1 + _MOST_PARAMETERS and is_small
 
 
-def used_ring(polynomials: Sequence[Any]) -> Any:
-    """The flat ring of the first variable and of the others that occur."""
-    ring, degrees = polynomials[0].parent(), zip(*(p.degrees() for p in polynomials))
-    first, *others = zip(ring.variable_names(), map(max, degrees))
-    return multivariate_ring(
-        ring.base_ring(), (first[0], *(v for v, degree in others if degree > 0))
-    )
-
-
-on_tape = OnTape
+def used_ring(variable: Any, data: Sequence[Any], *absent: Any) -> Any:
+    """The flat ring of this variable, and then of the others that occur in the polynomials."""
+    flat, first = variable.parent(), str(variable)
+    degrees = zip(flat.variable_names(), map(max, zip(*(p.degrees() for p in data))))
+    skipped = {first, *map(str, absent)}
+    others = (name for name, degree in degrees if degree > 0 and name not in skipped)
+    return multivariate_ring(flat.base_ring(), (first, *others))
 
 
 class Dependence:
@@ -80,7 +77,8 @@ class Dependence:
         self._interpolates = False  # unless all goes well
         rows = [*(known for known, _ in self._kept), row]
         data = [p for known in rows for p in known.values()]
-        if (ring := used_ring(data)).ngens() > _MOST_VARIABLES or not suits_modular(ring):
+        ring = used_ring(self.ring.gen(0), data)
+        if ring.ngens() > _MOST_VARIABLES or not suits_modular(ring):
             raise Unlucky
         if not all(self._is_independent(known, True) for known in rows[len(self._at_point) : -1]):
             raise Unlucky

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..modular.terms import by_names
 from .polynomials import factor_flat, terms_of
 from .products import checked_power, product
 from .shifts import shifted
@@ -58,6 +59,11 @@ class Factored:
             numerator *= _power(p, max(e, 0))
         return cls(numerator, {p: e for p, e in factors.items() if e < 0})
 
+    @classmethod
+    def of_fraction(cls, fraction: Any, ring: Any) -> "Factored":
+        """From one of Sage's fractions, whose variables the flat ring has."""
+        return cls(ring(fraction.numerator())) / cls(ring(fraction.denominator()))
+
     @property
     def ring(self) -> Any:
         return self.numerator.parent()
@@ -108,6 +114,16 @@ class Factored:
         for p in factors:
             while factors[p] < 0 and (rest := _divided(numerator, p)) is not None:
                 numerator, factors[p] = rest, factors[p] + 1
+        return Factored(numerator, factors)
+
+    def in_ring(self, ring: Any) -> "Factored":
+        """With its variables matched by name. Their order decides which coefficient leads."""
+        if ring is self.ring:
+            return self
+        numerator, factors = by_names(ring, self.numerator), {}
+        for p, e in self.factors.items():
+            unit = (moved := by_names(ring, p)).lc()
+            numerator, factors[moved / unit] = numerator * unit**e, e
         return Factored(numerator, factors)
 
     def top(self) -> Any:

@@ -20,7 +20,7 @@ class OrderExceeded(Exception):
     """There is no relation up to the order that was asked for."""
 
 
-class _RelationSearch:
+class _RelationSlicer:
     def __init__(self, dimension: int, most_order: int) -> None:
         self.dimension, self.most_order = dimension, most_order
         self.order = min(most_order, 4)  # a bound to try; after the first slice, the true order
@@ -44,7 +44,7 @@ class _RelationSearch:
         check_limit("memory", size, "the size in bytes of the system for the telescoper")
 
 
-class ShiftRelation(_RelationSearch):
+class ShiftSlicer(_RelationSlicer):
     """For the shift, the values of the matrix at consecutive points are enough."""
 
     def __init__(self, box: Any, dimension: int, most_order: int) -> None:
@@ -75,7 +75,7 @@ class ShiftRelation(_RelationSearch):
         return kernels.first_relation(numpy.array([v[:, :count] for v in vectors]), prime)
 
 
-class DerivationRelation(_RelationSearch):
+class DerivationSlicer(_RelationSlicer):
     """
     For the derivation, the matrix is first interpolated as ``A/d``.
 

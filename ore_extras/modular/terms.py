@@ -10,3 +10,16 @@ def from_terms(ring: Any, terms: Sequence[tuple[tuple[int, ...], Any]]) -> Any:
     if middle < 100:
         return ring(dict(terms))
     return from_terms(ring, terms[:middle]) + from_terms(ring, terms[middle:])
+
+
+def by_names(ring: Any, polynomial: Any) -> Any:
+    """In a ring that has the variables that occur in it, in any order. Sage's own way is quadratic."""
+    if polynomial.parent() is ring:
+        return polynomial
+    names = polynomial.parent().variable_names()
+    places = [names.index(name) if name in names else None for name in ring.variable_names()]
+    exponents = (
+        tuple(0 if i is None else e[i] for i in places)
+        for e in polynomial.exponents(as_ETuples=False)
+    )
+    return from_terms(ring, list(zip(exponents, polynomial.coefficients())))

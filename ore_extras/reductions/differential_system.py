@@ -9,7 +9,7 @@ at infinity. A row of coordinates is stored as a polynomial, so that its operati
 from collections.abc import Iterable
 from typing import Any
 
-from ..algebra.modules import Vector
+from ..algebra.modules import Images
 from ..fields.factored import Rational
 from .arithmetic import Arithmetic
 from .normal_form import POLYNOMIAL, Remainder
@@ -17,7 +17,7 @@ from .partial_fractions import PartialFractions, Parts, Pole
 from .pole_bounds import Bound, Matrix, pole_bound
 
 
-def cleared_system(matrix: dict[Any, Vector], one: Rational) -> tuple[Rational, Matrix]:
+def cleared_system(matrix: Images, one: Rational) -> tuple[Rational, Matrix]:
     """``(q, B)`` such that the image of ``q g`` is ``q g' + g B``, with polynomial entries."""
     poles: dict[Any, int] = {}
     for entry in (entry for row in matrix.values() for entry in row.values()):
@@ -65,7 +65,7 @@ class SystemNormalForm:
     """A key is that of a scalar normal form, followed by the component."""
 
     def __init__(
-        self, arithmetic: Arithmetic, matrix: dict[Any, Vector], keeps_preimages: bool = False
+        self, arithmetic: Arithmetic, matrix: Images, keeps_preimages: bool = False
     ) -> None:
         self.arithmetic, self.size, self.keeps_preimages = arithmetic, len(matrix), keeps_preimages
         self.fractions = PartialFractions(arithmetic)

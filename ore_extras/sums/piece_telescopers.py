@@ -4,31 +4,47 @@ Telescoping relations for a piece: ``sum(c[i] F(n + i))`` is a sum of difference
 They are found modulo primes, by one reduction after another, and checked in exact arithmetic.
 """
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from .actions import Action, Quotient, Vector, telescope_one
-from .pieces import Body, Monomial, Piece, add_to, reduced, shifted
+from ..algebra.generators import Generator, Shift
+from ..algebra.modules import Module, Vector, combination, lazy_matrices, operator_over
+from ..errors import UnsupportedError
+from ..fields.factored import Rational
+from ..telescoping.existence import no_telescoper, obstruction
+from ..telescoping.quotients import QuotientModule
+from .pieces import Body, Monomial, Piece, reduced, shifted
+from .space import Space
 
 
 class Entangled(Exception):
     """No way is known to telescope a multiple sum."""
 
 
-def _action(piece: Piece, body: Body) -> Action:
+def _vector(space: Space, body: Body) -> Vector:
+    return {monomial: Rational.of_fraction(c, space.ring) for monomial, c in body.items()}
+
+
+def _module(piece: Piece, vector: Vector) -> Module:
+    """A monomial stands for its product with the kernel. The first generator shifts the index."""
     space = piece.space
-    ratios = {name: piece.ratio(name) for name in (space.index, *piece.summed)}
+    ratios: dict[Generator, Any] = {
+        Shift(space.generators[name]): piece.ratio(name) for name in (space.index, *piece.summed)
+    }
 
-    def image(name: str, monomial: Monomial) -> Body:
-        return shifted(space, {monomial: space.field.one()}, name, ratios[name])
+    def image(d: Generator, monomial: Monomial) -> Vector:
+        body = shifted(space, {monomial: space.field.one()}, d.name, ratios[d])
+        return {key: c.split() for key, c in _vector(space, body).items()}
 
-    return Action.generated(space, ratios, body, image)
+    return Module(lazy_matrices(ratios, image)).reached_by(vector)
 
 
 def _shape(monomial: Monomial) -> Monomial:
     return tuple(sorted((number, form.linear) for number, form in monomial))
 
 
-def _part(body: dict[Monomial, Any], shape: Monomial) -> dict[Monomial, Any]:
+def _part(body: Mapping[Monomial, Any], shape: Monomial) -> dict[Monomial, Any]:
     return {monomial: c for monomial, c in body.items() if _shape(monomial) == shape}
 
 
@@ -39,49 +55,59 @@ def telescoping_relation(piece: Piece) -> tuple[list[Any], dict[str, Body]]:
     Products of tables are treated from the longest down, since a shift leaves only shorter ones
     behind. So a sum with harmonic numbers needs only hypergeometric telescoping.
     """
-    space, remainder = piece.space, reduced(piece.space, piece.body)
-    action, operator = _action(piece, remainder), [space.field.one()]
-    certificates = {name: Body() for name in piece.summed}
+    space = piece.space
+    remainder = _vector(space, reduced(space, piece.body))
+    module, operator = _module(piece, remainder), [Rational(space.ring.one())]
+    index, *summed = module.matrices
+    certificates = {d: Vector() for d in summed}
     while remainder:
         shape = max(map(_shape, remainder), key=lambda shape: (len(shape), shape))
         leading = {
-            name: {key: _part(row, shape) for key, row in _part(matrix, shape).items()}
-            for name, matrix in action.matrices.items()
+            d: {key: _part(row, shape) for key, row in _part(matrix, shape).items()}
+            for d, matrix in module.matrices.items()
         }
-        factor, parts = _relation(Action(space, leading), _part(remainder, shape), piece.summed)
-        remainder, operator = action.apply(factor, remainder), action.compose(factor, operator)
-        for name, certificate in certificates.items():
-            part = parts.get(name, {})
-            action.subtract_difference(remainder, part, name)
-            certificates[name] = add_to(action.apply(factor, certificate), part.items())
+        factor, parts = _relation(space, Module(leading), _part(remainder, shape))
+        remainder = module.apply_operator(index, factor, remainder)
+        operator = index.product(factor, operator)
+        for d in summed:
+            part, earlier = parts.get(d, {}), module.apply_operator(index, factor, certificates[d])
+            remainder = combination([1, -1], [remainder, module.telescoped(d, part)])
+            certificates[d] = combination([1, 1], [earlier, part])
         if _part(remainder, shape):
             raise ArithmeticError("a certificate is wrong; please report this as a bug")
-    return operator, certificates
+    return [c.fraction() for c in operator], {
+        d.name: {monomial: c.fraction() for monomial, c in certificate.items()}
+        for d, certificate in certificates.items()
+    }
 
 
 def _relation(
-    action: Action, vector: Vector, names: tuple[str, ...]
-) -> tuple[list[Any], dict[str, Vector]]:
-    if len(names) == 1 or not vector:
-        operator, certificate = telescope_one(action, vector, names[0])
-        return operator, {names[0]: certificate}
-    candidates = []
-    for name in reversed(names):
-        if all(row.keys() == {key} for key, row in action.matrices[name].items()):
-            quotient = Quotient(action, name)
-            image = quotient.reduce(vector)
-            smaller = quotient.action(image)
-            candidates.append((len(smaller.matrices[action.space.index]), quotient, smaller, image))
-    for _, quotient, smaller, image in sorted(candidates, key=lambda candidate: candidate[0]):
-        try:
-            operator, found = _relation(
-                smaller, image, tuple(v for v in names if v != quotient.name)
-            )
-        except Entangled:
-            continue
-        certificates = {name: quotient.lift(certificate) for name, certificate in found.items()}
-        remainder = action.apply(operator, vector)
-        for name, certificate in certificates.items():
-            action.subtract_difference(remainder, certificate, name)
-        return operator, certificates | {quotient.name: quotient.antidifference(remainder)}
+    space: Space, module: Module, vector: Vector
+) -> tuple[list[Rational], dict[Generator, Vector]]:
+    """An operator in the first generator, and certificates for the others. Not checked."""
+    index, *summed = module.matrices
+    if not vector:
+        return [Rational(space.ring.one())], {}
+    if len(summed) == 1:
+        _check_existence(space, module, summed[0], index, vector)
+        quotient = QuotientModule(module, summed[0], vector)
+        (relation,) = quotient.relations(quotient.vector, [index])
+        operator = operator_over(space.ring, list(relation.values()))
+        return operator, quotient.certificates(index, operator) or {}
+    # The basis of such a quotient has normal forms, so its matrices have no apparent singularities.
+    quotients = [QuotientModule(module, d, vector) for d in summed[::-1] if module.is_diagonal(d)]
+    pairs = [(quotient.reached_by(quotient.vector), quotient) for quotient in quotients]
+    for smaller, quotient in sorted(pairs, key=lambda pair: len(pair[0].matrices[index])):
+        with suppress(Entangled):
+            operator, known = _relation(space, smaller, quotient.vector)
+            return operator, quotient.certificates(index, operator, known) or {}
     raise Entangled
+
+
+def _check_existence(
+    space: Space, module: Module, inner: Generator, outer: Generator, vector: Vector
+) -> None:
+    if found := obstruction(module, inner, outer, vector):
+        reason = no_telescoper(found[0], inner, outer, space.domain.meanings)
+        reason = reason.replace(inner.name, inner.name.rstrip("_") or inner.name)
+        raise UnsupportedError(f"no recurrence is known for a part of this sum, as {reason}")

@@ -1,25 +1,18 @@
 """``annihilator`` and ``annihilator_of_root``."""
 
-from functools import cache, reduce
-from operator import mul
 from typing import Any
 
 from sage.all import SR
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
+from ..algebra.modules import operator_over
 from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import brief, names_in, variable_name
-from ..fields.dependence import on_tape, suits_modular, used_ring
-from ..fields.factored import Rational
-from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
 from ..hosts import make_operator
-from ..modular.recording import record
 from ..reading.meromorphic.independence import check_nonzero
 from ..reading.meromorphic.reader import Reading, read_function
-from .cyclic import Span, without_denominators
-from .driver import least_relation
 from .single import in_least_ring
 from .telescopers import read_name
 
@@ -27,36 +20,10 @@ from .telescopers import read_name
 def least_equation(reading: Reading) -> Equation:
     """The least equation of the function, in the first generator of the reading."""
     generator = reading.generators[0]
-    ring, coefficients = nested_ring(reading.context.ring), _by_interpolation(reading)
-    if coefficients is None:
-        relation = without_denominators(Span(reading.module, generator, reading.vector).equation)
-        coefficients = primitive_flat([c.top() for c in relation])
-    check_nonzero(coefficients[-1:], meanings := reading.context.domain.meanings)
-    return in_least_ring(generator, [unflatten(p, ring) for p in coefficients], meanings)
-
-
-def _by_interpolation(reading: Reading) -> list[Any] | None:
-    """The flat coefficients, checked exactly; ``None`` where elimination is the better way."""
-    generator, size, flat = reading.generators[0], len(reading.basis), reading.context.ring
-    rows = [reading.vector, *map(reading.module.matrices[generator].__getitem__, range(size))]
-    data = [p for row in rows for c in row.values() for p in c.polynomials()]
-    if size < 5 or not suits_modular(ring := used_ring(data)):
-        return None
-
-    def box(tape: Any) -> Any:
-        embed, entries = cache(on_tape(tape, ring)), [tape(0)] * (size * (size + 1))
-        for i, row in enumerate(rows):
-            for j, c in row.items():
-                powers = (
-                    (embed(p) if e > 0 else ~embed(p)) ** abs(e) for p, e in c.factors.items()
-                )
-                entries[i * size + j] = reduce(mul, powers, embed(c.numerator))
-        return tape.compile(entries)
-
-    found = least_relation(record(box, ring.ngens(), flat.base_ring(), data), size, generator, ring)
-    coefficients = [flat(p) for p in flatten(found or [])[0]]
-    image = reading.module.apply_operator(generator, [*map(Rational, coefficients)], reading.vector)
-    return None if image else coefficients
+    (relation,) = reading.module.relations(reading.vector, [generator])
+    coefficients, meanings = list(relation.values()), reading.context.domain.meanings
+    check_nonzero([operator_over(reading.context.ring, coefficients[-1:])[0].top()], meanings)
+    return in_least_ring(generator, coefficients, meanings)
 
 
 def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:

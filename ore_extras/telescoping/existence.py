@@ -1,10 +1,10 @@
 """
 Whether a sum has a telescoper, by Abramov's criterion (2003), decided exactly.
 
-Call an irreducible polynomial *wandering* if no power of the outer generator keeps it in its shift
-class: for a shift, if it is not a polynomial in one integer combination of the two variables; for a
-derivation, if it has the outer variable. A pole in such a class that no difference removes is carried
-to ever new classes, or to ever higher orders, so no operator cancels it.
+It concerns the irreducible polynomials that no power of the outer generator keeps in their shift class.
+For a shift, these are not polynomials in one integer combination of the two variables; for a derivation,
+they have the outer variable. A pole in such a class that no difference removes is carried to ever new
+classes, or to ever higher orders, so no operator cancels it.
 """
 
 from collections import defaultdict
@@ -15,11 +15,13 @@ from sage.all import QQ
 
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..algebra.modules import Module, Vector, collect
+from ..constants.domain import as_formula
+from ..expressions.nodes import brief
 from ..fields.factored import Rational
 from ..limits import check_limit
 
 
-def _wanders(polynomial: Any, inner: Generator, outer: Generator) -> bool:
+def _leaves_its_class(polynomial: Any, inner: Generator, outer: Generator) -> bool:
     across, along = polynomial.derivative(inner.variable), polynomial.derivative(outer.variable)
     if not across or not along:
         return False
@@ -35,7 +37,7 @@ def obstruction(
     singular: Iterable[Rational] = (),
 ) -> Any:
     """
-    A wandering pole that cannot be removed, or ``None``.
+    A pole that leaves its shift class and cannot be removed, or ``None``.
 
     With it come a shift of it, and a vector that has all that is left of the class at that one pole.
 
@@ -46,7 +48,7 @@ def obstruction(
     special += [p for c in singular for p in c.split().factors]
     positions = defaultdict(list)
     for polynomial in dict.fromkeys(special):
-        if _wanders(polynomial, inner, outer):
+        if _leaves_its_class(polynomial, inner, outer):
             family, position = inner.orbit_of(polynomial)
             positions[family].append(position)
     for family, found in positions.items():
@@ -59,3 +61,10 @@ def obstruction(
             pole = inner.sigma(family, min(found))
             return (pole, pole, vector) if len(found) == 1 else (pole, target, moved)
     return None
+
+
+def no_telescoper(pole: Any, inner: Generator, outer: Generator, meanings: dict[str, Any]) -> str:
+    return (
+        f"no telescoper exists: no difference in {inner.name} removes the pole at "
+        f"{brief(as_formula(pole, meanings))} = 0, and each power of {outer} makes a new one of it"
+    )

@@ -1,24 +1,23 @@
 """What there is to telescope: a formula, or a function that is known by its equations."""
 
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from ..algebra.equation import Equation
 from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, look_up
-from ..algebra.modules import Module, Vector, combination, companion
+from ..algebra.modules import Module, Vector, combination, module_of_equation
 from ..constants.domain import as_formula
 from ..constants.policy import doubtful
 from ..errors import InputError, NoTelescoperError, UnsupportedError
-from ..expressions.nodes import brief, variable_name
+from ..expressions.nodes import variable_name
 from ..fields.factored import Rational
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names
 from ..reading.meromorphic.context import write_rational
 from ..reading.meromorphic.independence import check_pole, essential_polynomials
 from ..reading.meromorphic.reader import read_function
 from .blocks import Block
-from .cyclic import blocks_of
-from .existence import obstruction
+from .existence import no_telescoper, obstruction
+from .quotients import QuotientModule
 
 
 def _stored(generator: Generator) -> tuple[str, str]:
@@ -46,8 +45,17 @@ class Problem:
     singular: tuple[Rational, ...] = ()
 
     @cached_property
+    def quotient(self) -> QuotientModule:
+        return QuotientModule(self.module, self.inner, self.vector)
+
+    @property
     def blocks(self) -> list[Block]:
-        return blocks_of(self.module, self.inner, self.outer, self.vector)
+        return self.quotient.blocks
+
+    def least_telescoper(self, exact: bool = False) -> list[Any]:
+        """Its coefficients, in ``K[t]``."""
+        (relation,) = self.quotient.relations(self.quotient.vector, [self.outer], exact)
+        return list(relation.values())
 
     def write_rational(self, function: Rational) -> Any:
         return write_rational(function, self.meanings)
@@ -75,11 +83,7 @@ class Problem:
         found = search and search(self.module, self.inner, self.outer, self.vector, self.singular)
         if found:
             self._check_pole(*found[1:])
-            raise NoTelescoperError(
-                f"no telescoper exists: no difference in {self.inner.name} removes the pole "
-                f"at {brief(as_formula(found[0], self.meanings))} = 0, and each power of "
-                f"{self.outer} makes a new one of it"
-            )
+            raise NoTelescoperError(no_telescoper(found[0], self.inner, self.outer, self.meanings))
 
 
 class FormulaProblem(Problem):
@@ -128,14 +132,12 @@ class EquationProblem(Problem):
         while self.inner.is_invertible and not coefficients[0]:
             coefficients = [self.inner.sigma(c, -1) for c in coefficients[1:]]
         self.singular = (coefficients[0],)
-        order = len(coefficients) - 1
-        self.vector = {0: Rational(ring.one())} if order else {}
-        inner = Module({self.inner: companion(coefficients) if order else {}})
+        self.vector = {0: Rational(ring.one())} if len(coefficients) > 1 else {}
+        inner = module_of_equation(self.inner, coefficients, {})
         pairs = [flatten([f.numerator(), f.denominator()])[0] for f in action]
         operator = [Rational(ring(top)) / Rational(ring(bottom)) for top, bottom in pairs]
         image = inner.apply_operator(self.inner, operator, self.vector)
-        rows = dict(enumerate(islice(inner.orbit(self.inner, image), order)))
-        self.module = Module(inner.matrices | {self.outer: rows})
+        self.module = module_of_equation(self.inner, coefficients, {self.outer: image})
         self._check_compatibility()
 
     def _check_compatibility(self) -> None:

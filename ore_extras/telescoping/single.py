@@ -26,11 +26,11 @@ from ..fields.polynomials import (
     unflatten,
 )
 from ..hosts import make_operator
+from ..modular.terms import by_names
 from ..reading.meromorphic.independence import check_nonzero
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .problems import Problem, restore_problem
-from .reduction import find_antiderivative
 
 
 def _is_least(coefficients: Sequence[Any]) -> bool:
@@ -91,24 +91,13 @@ class SingleRelation:
             values = [self.problem.named(name) for name in names]
             fractions = [ring.fraction_field()(p(*values)) for p in flats]
             return [Rational(f.numerator()) / Rational(f.denominator()) for f in fractions]
-        places = [ring.variable_names().index(name) for name in names]
-
-        def placed(exponents: tuple[int, ...]) -> tuple[int, ...]:
-            powers = dict(zip(places, exponents))
-            return tuple(powers.get(i, 0) for i in range(ring.ngens()))
-
-        return [Rational(from_terms(ring, [(placed(e), c) for e, c in terms_of(p)])) for p in flats]
+        return [Rational(by_names(ring, p)) for p in flats]
 
     @cached_property
     def antiderivative(self) -> Vector | None:
         """The ``G f`` of the relation, in the module of the problem; ``None`` if there is none."""
-        problem, parts = self.problem, []
-        for block in problem.blocks:
-            image = block.module.apply_operator(problem.outer, self.coefficients, block.start)
-            if (found := find_antiderivative(block, image)) is None:
-                return None
-            parts.append(block.in_origin(found, problem.module))
-        return combination([1] * len(parts), parts)
+        found = self.problem.quotient.certificates(self.problem.outer, self.coefficients)
+        return None if found is None else found[self.problem.inner]
 
     def verify(self) -> bool:
         problem = self.problem

@@ -11,7 +11,6 @@ from ..expressions.nodes import brief, variable_name
 from ..hosts import generator_name, is_operator, read_operator
 from .multiple import telescope_multiple
 from .problems import EquationProblem, FormulaProblem, Problem
-from .reduction import find_telescoper
 from .result import Telescoping
 from .second_generation import second_generation
 from .single import SingleRelation, in_least_ring
@@ -45,7 +44,7 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
     if not problem.vector:
         coefficients = [QQ[str(problem.outer.variable)].one()]
     elif algorithm == "reduction":
-        coefficients = find_telescoper(problem.blocks)
+        coefficients = problem.least_telescoper()
     else:
         coefficients = second_generation(problem)
     telescoper = in_least_ring(problem.outer, coefficients, problem.meanings)

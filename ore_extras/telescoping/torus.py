@@ -6,13 +6,13 @@ from typing import Any
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
+from ..algebra.relation_search import least_relation
 from ..fields.factored import Factored
 from ..fields.polynomials import nested_ring
 from ..reductions.griffiths_dwork.box import Box
 from ..reductions.griffiths_dwork.certificate import Certifier
 from ..reductions.griffiths_dwork.integrand import Configuration, Integrand
 from ..reductions.griffiths_dwork.learning import Learner
-from .driver import least_relation
 
 # After no more multiplications than this, the reduction goes one level deeper than it has to.
 SMALL_EFFORT = 10**5

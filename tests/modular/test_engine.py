@@ -6,6 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sage.all import GF, QQ, NumberField, QuadraticField, set_random_seed
 
+from ore_extras.algebra.generators import Derivation, Shift
+from ore_extras.algebra.modules import Module
+from ore_extras.algebra.relation_search import least_relation
+from ore_extras.fields.factored import Rational
 from ore_extras.fields.polynomials import multivariate_ring
 from ore_extras.modular import Unlucky, kernels
 from ore_extras.modular.interpolation import Field, Points
@@ -13,7 +17,6 @@ from ore_extras.modular.lifting import lift
 from ore_extras.modular.primes import primes
 from ore_extras.modular.reconstruction import reconstruct
 from ore_extras.modular.recording import record
-from ore_extras.telescoping.driver import exact_relation, least_relation
 
 PRIME = next(primes(0)).value
 FIELDS = [QQ, QuadraticField(-1), NumberField(QQ["x"]([-3, -1, 0, 2]), "c")]
@@ -107,12 +110,12 @@ def test_sparse_fractions(parameters, count, seed):
     assert [n / denominator for n in numerators] == fractions
 
 
-@pytest.mark.parametrize("kind", "SD")
+@pytest.mark.parametrize("kind", [Shift, Derivation])
 @pytest.mark.parametrize(
     "numbers, names, dimension",
     [(QQ, "t", 1), (QQ, "t", 3), (QQ, "t", 5), (QQ, "ta", 2), (FIELDS[1], "t", 2)],
 )
-def test_driver_against_exact_arithmetic(kind, numbers, names, dimension):
+def test_relations_against_exact_arithmetic(kind, numbers, names, dimension):
     set_random_seed(dimension)
     ring = multivariate_ring(numbers, tuple(names))
     denominator = ring.gen() + ring.gens()[-1] ** 2 + 3
@@ -121,9 +124,12 @@ def test_driver_against_exact_arithmetic(kind, numbers, names, dimension):
         for _ in range(dimension + 1)
     ]
     box = box_of([f for row in rows for f in row], ring)
-    assert least_relation(box, dimension, kind, ring) == exact_relation(
-        rows[0], rows[1:], kind, ring
+    vector, *matrix = (
+        {j: Rational.of_fraction(f, ring) for j, f in enumerate(row) if f} for row in rows
     )
+    d = kind.on(ring)
+    (exact,) = Module({d: dict(enumerate(matrix))}).relations(vector, [d], exact=True)
+    assert least_relation(box, dimension, d, ring) == list(exact.values())
 
 
 def test_a_pole_is_noticed():

@@ -8,7 +8,6 @@ from sage.all import SR, binomial, exp, prod
 from ore_extras import telescope_integral, telescope_sum
 from ore_extras.modular import interpolation, recording, workers
 from ore_extras.modular.primes import primes
-from ore_extras.telescoping.reduction import find_telescoper
 from ore_extras.telescoping.single import in_least_ring
 
 n, k, x, t, a = SR.var("n k x t a")
@@ -26,7 +25,7 @@ PROBLEMS = {
 
 def is_exact(result):
     problem = result._relation.problem
-    exact = in_least_ring(problem.outer, find_telescoper(problem.blocks, exact=True))
+    exact = in_least_ring(problem.outer, problem.least_telescoper(exact=True))
     return result._equation == exact and result.verify()
 
 

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -45,7 +47,7 @@ from ore_extras import (
     telescope_sum,
 )
 from ore_extras.telescoping.cyclic import _cyclic_form
-from ore_extras.telescoping.reduction import find_telescoper
+from ore_extras.telescoping.quotients import QuotientModule
 from ore_extras.telescoping.single import in_least_ring
 
 n, k, x, y, t, a, b = SR.var("n k x y t a b")
@@ -67,14 +69,17 @@ def agrees_with_exact_arithmetic(result):
     problem = result._relation.problem
     if not problem.vector:
         return result.telescoper() == 1
-    exact = find_telescoper(problem.blocks, exact=True)
+    exact = problem.least_telescoper(exact=True)
     return in_least_ring(problem.outer, exact) == result._equation
 
 
 def agrees_with_a_cyclic_vector(result):
     problem = result._relation.problem
-    block = _cyclic_form(problem.module, problem.inner, problem.outer, problem.vector)
-    return in_least_ring(problem.outer, find_telescoper([block])) == result._equation
+    block = _cyclic_form(problem.module, problem.inner, problem.vector)
+    with patch("ore_extras.telescoping.quotients.blocks_of", return_value=[block]):
+        quotient = QuotientModule(problem.module, problem.inner, problem.vector)
+    (relation,) = quotient.relations(quotient.vector, [problem.outer])
+    return in_least_ring(problem.outer, list(relation.values())) == result._equation
 
 
 small = st.integers(-2, 2)

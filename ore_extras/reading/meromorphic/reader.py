@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from itertools import islice, product
+from itertools import combinations, islice, product
 from typing import Any
 
 from sage.all import SR, ZZ, exp, factorial, log, stirling_number2
@@ -298,12 +298,12 @@ def _closure(reader: _FunctionReader, element: Element, kernels: list[Any]) -> R
 
 def _check_commutation(reader: _FunctionReader, basis: list[Monomial]) -> None:
     """Where contiguous relations degenerate, the functions that are kept can be dependent."""
-    if not reader.shifts or len(reader.generators) < 2:
+    if not reader.shifts:
         return
-    first, second = reader.generators
     for factor in dict.fromkeys(factor for monomial in basis for factor, _ in monomial):
-        if factor.has_contiguous_relations and (
+        if factor.has_contiguous_relations and any(
             factor.image(1, first).image(second) != factor.image(1, second).image(first)
+            for first, second in combinations(reader.generators, 2)
         ):
             raise UnsupportedError(f"{brief(factor.formula(1))} is not supported: {DEGENERATE}")
 

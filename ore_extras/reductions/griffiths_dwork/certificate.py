@@ -96,6 +96,8 @@ class Certifier:
 
     def _orbit(self, rows: list[list[Any]], denominator: Any) -> list[list[Any]]:
         """The coordinates of the ``k``-th derivatives of the integrand, times ``denominator^(k+1)``."""
+        # A second copy of ``Module.orbit``, which neither factors nor cancels. For curves of degree
+        # 4 and 5 that is 1.6 to 12 times as fast, and it can be most of the time of a certificate.
         ring = denominator.parent()
         t = ring.gen(0)
         if ring.ngens() == 1:

@@ -1,0 +1,92 @@
+"""
+The modular back end of modules: the first linear relation among ``v, dv, ddv, ...``
+
+A black box gives the vector ``v`` and then the matrix by which the generator ``d`` acts. Row ``i`` of
+the matrix is the image of the basis function ``i``. The variable of ``d`` is the first of a flat ring.
+"""
+
+import logging
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+from sage.all import QQ, ZZ, PolynomialRing
+
+from ..fields.polynomials import (
+    nested_from_terms,
+    nested_ring,
+    scale_to_integers,
+    unflatten,
+)
+from ..limits import check_limit
+from ..modular.reconstruction import reconstruct_slices
+from ..modular.relations import DerivationSlicer, OrderExceeded, ShiftSlicer
+from ..modular.tape import Recorded, Tape
+from ..modular.terms import from_terms
+from .generators import Derivation, Generator, Shift, look_up
+
+logger = logging.getLogger(__name__)
+
+RecordedVector = Mapping[Any, Recorded]
+
+
+def recorded_relation(
+    tape: Tape,
+    vector: RecordedVector,
+    image: Callable[[Any], RecordedVector],
+    generator: Generator,
+    ring: Any,
+    depth: int = 8,
+) -> list[Any]:
+    """
+    :func:`least_relation` for a matrix whose rows ``image`` records on demand.
+
+    The basis need not stop growing, although the span of the vector does. After ``depth`` steps the
+    matrix is right as far as that many images need it. The depth is doubled until that is enough.
+    """
+    rows: dict[Hashable, RecordedVector] = {}
+    frontier, steps, zero = list(vector), 0, tape(0)
+    while True:
+        while frontier and steps < depth:
+            check_limit(
+                "order", len(rows) + len(frontier), "the dimension of the space of normal forms"
+            )
+            rows |= {key: image(key) for key in frontier}
+            reached = dict.fromkeys(key for known in frontier for key in rows[known])
+            frontier, steps = [key for key in reached if key not in rows], steps + 1
+        basis = [*rows, *frontier]
+        table = [vector, *(rows.get(key, {}) for key in basis)]
+        box = tape.compile([row.get(key, zero) for row in table for key in basis])
+        logger.info("dimension %d, %d operations", len(basis), len(box.code))
+        if found := least_relation(box, len(basis), generator, ring, depth if frontier else None):
+            return found
+        depth *= 2
+
+
+def least_relation(
+    box: Any, dimension: int, generator: Generator, ring: Any, most_order: int | None = None
+) -> list[Any] | None:
+    """
+    The coefficients of the relation, in ``K[t]`` and without content, found modulo random primes.
+
+    The black box gives ``v`` and then the matrix, row by row. ``None`` if the order is above
+    ``most_order``.
+    """
+    nested = nested_ring(ring)
+    if not dimension:
+        return [nested.one()]
+    bound = dimension if most_order is None else min(most_order, dimension)
+    slicer = look_up(generator, {Shift: ShiftSlicer, Derivation: DerivationSlicer})(
+        box, dimension, bound
+    )
+    try:
+        coefficients = reconstruct_slices(slicer, ring, "telescoper")
+    except OrderExceeded:
+        return None
+    if nested.base_ring() is QQ:
+        # The lift is primitive and ends in a positive number, and these can be huge.
+        integers = PolynomialRing(ZZ, nested.variable_name())
+        return [nested(integers({e: c for (e,), c in terms.items()})) for terms in coefficients]
+    if ring.base_ring() is QQ:
+        return [nested_from_terms(terms.items(), nested) for terms in coefficients]
+    polynomials = [from_terms(ring, list(terms.items())) for terms in coefficients]
+    return [unflatten(p, nested) for p in scale_to_integers(polynomials)]

@@ -1,0 +1,150 @@
+"""
+A module modulo the derivatives or differences in one generator.
+
+The telescopers of a function are the relations of its class there. Iterated sums and integrals are
+quotients of quotients.
+"""
+
+from collections import UserDict
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any, cast
+
+from ..algebra.generators import Generator
+from ..algebra.modules import Module, Vector, collect, combination, lazy_matrices
+from ..algebra.relation_search import recorded_relation
+from ..fields.dependence import suits_modular, used_ring
+from ..fields.factored import Rational
+from ..fields.polynomials import multivariate_ring
+from ..reductions.arithmetic import Exact, Recording, recorded
+from ..reductions.normal_form import Key, Remainder
+from .blocks import Reducer
+from .cyclic import blocks_of
+from .reduction import find_antiderivative
+
+
+class QuotientModule(Module):
+    """
+    What ``function`` generates in ``source``, modulo the derivatives or differences in ``inner``.
+
+    The other generators act on it, over the same ring. ``vector`` is the class of the function. A key is
+    the number of a block followed by the key of a normal form. The basis is lazy, and may be infinite.
+    """
+
+    def __init__(self, source: Module, inner: Generator, function: Vector) -> None:
+        super().__init__(lazy_matrices(source.others(inner), self._row))
+        # The reductions take the inner variable to be the first of their ring.
+        variable = source.own(inner).variable
+        self._ring, source = variable.parent(), source.reached_by(function)
+        names = dict.fromkeys((str(variable), *self._ring.variable_names()))
+        self._flat = flat = multivariate_ring(self._ring.base_ring(), tuple(names))
+        self._source = Module(
+            {
+                d.at(flat(d.variable)): {key: _over(flat, row) for key, row in matrix.items()}
+                for d, matrix in source.matrices.items()
+            }
+        )
+        self.inner = self._source.own(inner)
+        self.blocks = blocks_of(self._source, self.inner, _over(flat, function))
+        self._starts = [block.start for block in self.blocks]
+        self.vector = cast(Vector, _LazyVector(self._coordinates))
+
+    def certificates(
+        self,
+        generator: Generator,
+        operator: Sequence[Rational],
+        known: Mapping[Generator, Vector] | None = None,
+    ) -> dict[Generator, Vector] | None:
+        """
+        Vectors of the source whose derivatives or differences add up to ``operator(function)``.
+
+        ``known`` has those of this module for ``operator(vector)``, if that is not zero. The result
+        has one more, for ``inner``. It is not checked, and is ``None`` if there is none.
+        """
+        operator = [c.in_ring(self._flat) for c in operator]
+        lifted = {d: self._lifted(vector) for d, vector in (known or {}).items()}
+        terms: dict[Generator, list[tuple[Any, Rational]]] = {d: [] for d in (*lifted, self.inner)}
+        for number, block in enumerate(self.blocks):
+            parts = {d: vectors[number] for d, vectors in lifted.items()}
+            rest = block.module.apply_operator(generator, operator, block.start)
+            for d, part in parts.items():
+                rest = combination([1, -1], [rest, block.module.telescoped(d, part)])
+            if (found := find_antiderivative(block, rest)) is None:
+                return None
+            for d, part in (parts | {self.inner: found}).items():
+                terms[d] += block.in_origin(part, self._source).items()
+        return {d: _over(self._ring, collect(pairs)) for d, pairs in terms.items()}
+
+    def _modular_relation(self, vector: Vector, generator: Generator) -> list[Any] | None:
+        """The reduction itself is recorded, so no exact matrix is computed. Not checked."""
+        outer = self._source.own(generator)
+        starts = [
+            _without_constant_factors(start, self.inner, outer)
+            for start in (self._starts if vector is self.vector else self._lifted(vector))
+        ]
+        functions = [c for b, s in zip(self.blocks, starts) for c in (*b.data(), *s.values())]
+        data = [p for c in functions for p in c.polynomials()]
+        if not suits_modular(ring := used_ring(outer.variable, data, self.inner.variable)):
+            return None
+
+        def search(recording: Recording) -> list[Any]:
+            reducers = [block.reducer(recording) for block in self.blocks]
+            image = partial(_image, reducers, outer)
+            return recorded_relation(recording.tape, _reduced(reducers, starts), image, outer, ring)
+
+        return recorded(search, self._flat, ring, data)
+
+    @cached_property
+    def _reducers(self) -> list[Reducer]:
+        arithmetic = Exact(self._flat)
+        return [block.reducer(arithmetic) for block in self.blocks]
+
+    def _coordinates(self) -> Vector:
+        return self._factored(_reduced(self._reducers, self._starts))
+
+    def _row(self, generator: Generator, key: Key) -> Vector:
+        return self._factored(_image(self._reducers, self._source.own(generator), key))
+
+    def _factored(self, remainder: Remainder) -> Vector:
+        return {key: Rational.of_fraction(c, self._ring) for key, c in remainder.items()}
+
+    def _lifted(self, vector: Vector) -> list[Vector]:
+        """For each block a vector of its module. Together they have this class."""
+        terms: list[list[tuple[Any, Rational]]] = [[] for _ in self.blocks]
+        for key, c in _over(self._flat, vector).items():
+            terms[key[0]] += ((i, c * f) for i, f in self._reducers[key[0]].lift(key[1:]).items())
+        return [collect(pairs) for pairs in terms]
+
+
+class _LazyVector(UserDict[Key, Rational]):
+    """Computed when it is first read."""
+
+    def __init__(self, compute: Callable[[], Vector]) -> None:
+        self._compute = compute
+
+    @cached_property
+    def data(self) -> Vector:  # type: ignore[override]
+        return self._compute()
+
+
+def _over(ring: Any, vector: Vector) -> Vector:
+    return {key: c.in_ring(ring) for key, c in vector.items()}
+
+
+def _reduced(reducers: Sequence[Reducer], vectors: Sequence[Vector]) -> Remainder:
+    remainders = (reducer.reduce(vector)[0] for reducer, vector in zip(reducers, vectors))
+    return {(i, *key): c for i, remainder in enumerate(remainders) for key, c in remainder.items()}
+
+
+def _image(reducers: Sequence[Reducer], outer: Generator, key: Key) -> Remainder:
+    return {(key[0], *new): c for new, c in reducers[key[0]].basis_image(outer, key[1:]).items()}
+
+
+def _without_constant_factors(start: Vector, *generators: Generator) -> Vector:
+    """They change no relation of a block, and their parameters would have to be interpolated."""
+    if len(start) != 1:
+        return start
+    ((index, c),) = start.items()
+    kept = [p for p in c.polynomials() if any(p.degree(d.variable) > 0 for d in generators)]
+    numerator = c.numerator if c.numerator in kept else c.ring.one()
+    return {index: Rational(numerator, {p: e for p, e in c.factors.items() if p in kept})}
