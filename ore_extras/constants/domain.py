@@ -326,7 +326,14 @@ def refuse_floats(formula: Any) -> None:
         refuse_floats(operand)
 
 
+def as_constant(fraction: Any, refusal: str = "{} is not a constant") -> Any:
+    """An element of ``K(v)`` in ``K``. Where it has ``v``, the ``refusal`` is filled in with it."""
+    numerator, denominator = fraction.numerator(), fraction.denominator()
+    if numerator.degree() > 0 or denominator.degree() > 0:
+        raise InputError(refusal.format(brief(fraction)))
+    return numerator[0] / denominator[0]
+
+
 def read_constant(domain: Domain, value: Any) -> Any:
     """A value that is free of the first variable, in the constants of that variable's ring."""
-    fraction = domain.read_nested(value)
-    return fraction.numerator()[0] / fraction.denominator()[0]
+    return as_constant(domain.read_nested(value))

@@ -10,6 +10,7 @@ from typing import Any
 
 from sage.all import QQ, ZZ
 from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.polynomial_zmod_flint import Polynomial_zmod_flint
 
 
 def horner(coefficients: Sequence[Any], point: Any, zero: Any, modulus: Any = None) -> Any:
@@ -30,4 +31,6 @@ def value_at(function: Any, point: Any) -> Any:
     numbers, home = ring.base_ring(), point.parent()
     if (numbers is QQ or numbers is ZZ) and (home is numbers or home is ZZ or home is ring):
         return function(point)  # FLINT evaluates these, and Sage compiles nothing
+    if isinstance(function, Polynomial_zmod_flint) and home is ring:
+        return function(point)  # and composes these
     return horner(function.list(), point, numbers.zero() * point)

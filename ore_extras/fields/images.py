@@ -1,7 +1,7 @@
 """
-Images of constants and polynomials: modulo a large prime, and on a tape.
+Images of constants and polynomials: at a point, modulo a large prime, and on a tape.
 
-Both put values for the parameters and for the generator of the numbers. A parameter that stands for a
+Each puts values for the parameters and for the generator of the numbers. A parameter that stands for a
 constant such as ``pi`` is treated like any other.
 """
 
@@ -27,17 +27,16 @@ _Image = TypeVar("_Image")
 Function = tuple[Any, Any]
 
 
-class _Specialization:
+class Specialization:
     """
     The homomorphism that takes variables, by name, to the scalars in ``point``.
 
     ``scalar`` makes a scalar from a rational number, and ``ring`` a polynomial from a list of scalars.
+    ``root`` is the image of the generator of the numbers.
     """
 
-    root: Any  # the image of the generator of the numbers
-
-    def __init__(self, scalar: Any, ring: Any, point: Mapping[str, Any]) -> None:
-        self._scalar, self.ring, self._point = scalar, ring, point
+    def __init__(self, scalar: Any, ring: Any, point: Mapping[str, Any], root: Any = None) -> None:
+        self._scalar, self.ring, self._point, self.root = scalar, ring, point, root
         self._zero, self._one = scalar(0), scalar(1)
         self._monomials: dict[tuple[tuple[str, ...], tuple[int, ...]], Any] = {}
 
@@ -86,7 +85,7 @@ def _prime_form(seed: str) -> FractionFreeRing:
 _prime_form(" 0").shift(_prime_form(" 0").variable)
 
 
-class Residues(_Specialization):
+class Residues(Specialization):
     """To a prime field, at a random point, from the part of a field of constants that has no pole."""
 
     def __init__(self, constants: Any, seed: str) -> None:
@@ -127,12 +126,12 @@ def images(constants: Any, job: Callable[[Residues], _Image], seed: str = "") ->
         yield image
 
 
-class OnTape(_Specialization):
+class OnTape(Specialization):
     """To the scalars of a ``tape`` whose inputs are the variables of the flat ``ring``."""
 
     def __init__(self, tape: Any, ring: Any) -> None:
-        super().__init__(tape, tape, dict(zip(ring.variable_names(), tape.inputs)))
-        self.tape, self.root = tape, tape.inputs[-1]
+        super().__init__(tape, tape, dict(zip(ring.variable_names(), tape.inputs)), tape.inputs[-1])
+        self.tape = tape
 
 
 def with_tape(run: Callable[[OnTape], _Image], ring: Any, data: Sequence[Any]) -> _Image:

@@ -9,13 +9,13 @@ from sage.structure.element import Expression
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Shift
-from ..constants.domain import as_formula
+from ..constants.domain import as_constant, as_formula
 from ..errors import InputError, PoleError
 from ..expressions.affine import Form
 from ..expressions.caveats import NO_CAVEATS, Caveats
 from ..expressions.held import substituted
 from ..expressions.integer_parameters import check_caveats
-from ..expressions.nodes import as_index, brief
+from ..expressions.nodes import as_index
 from ..fields.evaluation import value_at
 from ..fields.polynomials import flatten, integer_roots
 from ..fields.units import with_monic_denominator
@@ -91,7 +91,8 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
     equation, multiplier = operand.equation, operand.multiplier
     if is_typed:
         equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
-    constants = iter([_constant(value) for value in operand.others[len(coefficients) :]])
+    refusal = "the initial value {} depends on the index"
+    constants = iter([as_constant(value, refusal) for value in operand.others[len(coefficients) :]])
     given, early = ({i: next(constants) for i in known} for known in (given, source.early))
     presentation = Presentation(operand.meanings) if is_typed else Presentation.of(operand)
     side = None
@@ -160,13 +161,6 @@ def _typed_equation(fractions: Any) -> tuple[Equation, Any]:
         raise InputError("the unknown function cancels from the recurrence")
     coefficients, common = cleared(fractions)
     return Equation.of(Shift, coefficients), common
-
-
-def _constant(fraction: Any) -> Any:
-    numerator, denominator = fraction.numerator(), fraction.denominator()
-    if numerator.degree() > 0 or denominator.degree() > 0:
-        raise InputError(f"the initial value {brief(fraction)} depends on the index")
-    return numerator[0] / denominator[0]
 
 
 class _Inhomogeneous:

@@ -7,6 +7,8 @@ Poles are lowered or moved by the images of fractions, and then degrees by the i
 """
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import mul
 from typing import Any
 
 from sage.all import QQ, PolynomialRing
@@ -14,7 +16,8 @@ from sage.all import QQ, PolynomialRing
 from ..algebra.bands import in_lowering_generator
 from ..algebra.generators import Generator
 from ..fields.factored import Rational
-from ..fields.polynomials import integer_roots, terms_of
+from ..fields.images import Specialization
+from ..fields.polynomials import integer_roots
 from ..limits import check_limit
 from .arithmetic import Arithmetic
 from .partial_fractions import PartialFractions, Parts, Pole
@@ -196,17 +199,10 @@ class NormalForm:
         return integer_roots(polynomial)
 
     def _specialize(self, function: Rational) -> Any:
-        flat = self.arithmetic.flat
-        ring = PolynomialRing(flat.base_ring(), "x")
-        point = [
-            QQ((1 + pow(7 + i, 3 + self._special_point, 10007), 10009)) for i in range(flat.ngens())
-        ]
-        result = ring.one()
-        for p, exponent in [(function.numerator, 1), *function.factors.items()]:
-            coefficients = [flat.base_ring().zero()] * (1 + p.degrees()[0])
-            for exponents, number in terms_of(p):
-                for value, e in zip(point[1:], exponents[1:]):
-                    number = number * value**e if e else number
-                coefficients[exponents[0]] += number
-            result *= ring(coefficients) ** exponent
-        return result
+        numbers, names = self.arithmetic.flat.base_ring(), self.arithmetic.flat.variable_names()
+        point = {
+            name: QQ((1 + pow(7 + i, 3 + self._special_point, 10007), 10009))
+            for i, name in enumerate(names)
+        }
+        image = Specialization(numbers, PolynomialRing(numbers, "x"), point, numbers.gen())
+        return reduce(mul, (image.polynomial(p) ** e for p, e in function.powers()))

@@ -5,8 +5,7 @@ from typing import Any
 from sage.rings.infinity import InfinityElement
 from sage.structure.element import Expression
 
-from ..errors import InputError
-from ..expressions.nodes import brief
+from ..constants.domain import as_constant
 
 
 def is_infinity(point: Any) -> bool:
@@ -17,7 +16,4 @@ def is_infinity(point: Any) -> bool:
 
 def constant_point(fraction: Any) -> Any:
     """The constant that a point is, once it has been read into ``K(v)``."""
-    numerator, denominator = fraction.numerator(), fraction.denominator()
-    if numerator.degree() > 0 or denominator.degree() > 0:
-        raise InputError(f"the point must be a constant or infinity, not {brief(fraction)}")
-    return numerator[0] / denominator[0]
+    return as_constant(fraction, "the point must be a constant or infinity, not {}")

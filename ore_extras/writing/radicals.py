@@ -1,4 +1,8 @@
-"""The roots of polynomials with parameters, by radicals."""
+"""
+The roots of polynomials with parameters, by radicals.
+
+Sage's ``roots`` over ``SR`` asks Maxima, which takes 2 s to start, and on which no answer may rest.
+"""
 
 from math import gcd
 from typing import Any

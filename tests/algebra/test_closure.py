@@ -3,21 +3,13 @@
 import random
 
 import pytest
-from sage.all import QQ, PolynomialRing, PowerSeriesRing, QuadraticField, binomial
+from parametrized import fields, kinds
+from sage.all import QQ, PolynomialRing, PowerSeriesRing, binomial
 
 from ore_extras.algebra import closure
 from ore_extras.algebra.conversions import coefficient_recurrence, generating_equation
 from ore_extras.algebra.equation import Equation
 from ore_extras.algebra.generators import Derivation, Shift
-
-FIELDS = {
-    "rationals": QQ,
-    "number field": QuadraticField(2, "s"),
-    "one parameter": PolynomialRing(QQ, "a").fraction_field(),
-    "two parameters": PolynomialRing(QQ, "a,b").fraction_field(),
-}
-fields = pytest.mark.parametrize("field", FIELDS.values(), ids=FIELDS.keys())
-kinds = pytest.mark.parametrize("kind", [Shift, Derivation])
 
 
 def draw(source, field, kind, order, degree=1):

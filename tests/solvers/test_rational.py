@@ -5,7 +5,8 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import QQ, PolynomialRing, QuadraticField, binomial, lcm, matrix, prod
+from parametrized import fields, kinds
+from sage.all import QQ, PolynomialRing, binomial, lcm, matrix, prod
 
 from ore_extras.algebra import closure
 from ore_extras.algebra.equation import Equation
@@ -16,14 +17,6 @@ from ore_extras.solvers.gosper_form import normal_form
 from ore_extras.solvers.power_series import series_solutions
 from ore_extras.solvers.rational import rational_solutions
 
-FIELDS = {
-    "rationals": QQ,
-    "number field": QuadraticField(2, "s"),
-    "one parameter": PolynomialRing(QQ, "a").fraction_field(),
-    "two parameters": PolynomialRing(QQ, "a,b").fraction_field(),
-}
-fields = pytest.mark.parametrize("field", FIELDS.values(), ids=FIELDS.keys())
-kinds = pytest.mark.parametrize("kind", [Shift, Derivation])
 seeds = given(seed=st.integers(0, 10**9))
 
 
