@@ -158,9 +158,9 @@ _CONSTANTS: dict[str, Callable[[Any], Any]] = {
 
 
 def is_arbitrary(head: Any) -> bool:
-    """Whether this is a function of which nothing is known but the name. A sequence has a ``row``."""
+    """Whether this is a function of which nothing is known but the name. A sequence has a ``record``."""
     head = head.function() if isinstance(head, FDerivativeOperator) else head
-    return isinstance(head, SymbolicFunction) and not hasattr(head, "row")
+    return isinstance(head, SymbolicFunction) and not hasattr(head, "record")
 
 
 def enclosure(

@@ -1,14 +1,22 @@
-"""The record of where a function is cut and singular, and of how it behaves there and at infinity."""
+"""
+Where a function is cut and singular, and how it behaves there and at infinity.
+
+On a cut a function has the value that Sage gives it at a complex floating-point number.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-from sage.all import SR, infinity
+from sage.all import SR, ZZ, infinity
+from sage.rings.complex_arb import ComplexBall
+from sage.structure.element import Expression
+from sage.symbolic.function import Function
 from sage.symbolic.function_factory import function
 
-Rule = Callable[..., Any]
+from ..expressions.nodes import rational_in
+from .rules import Rule, Value
 
 # at_most(z, p) is bounded by |z|^p times a power of log|z|, and tempered(z) by some power of |z|.
 at_most, tempered = function("_at_most", nargs=2), function("_tempered", nargs=1)
@@ -27,45 +35,70 @@ class Far(Enum):
 class Facts(Protocol):
     """What is proved about the indices."""
 
-    def is_integer(self, value: Any) -> bool: ...
+    def is_integer(self, value: Expression) -> bool: ...
 
-    def is_natural(self, value: Any) -> bool: ...
+    def is_natural(self, value: Expression) -> bool: ...
 
-    def is_never_integer(self, value: Any) -> bool: ...
+    def is_never_integer(self, value: Expression) -> bool: ...
 
-    def sign(self, value: Any) -> int | None: ...
+    def sign(self, value: Expression) -> int | None: ...
 
 
 Condition = Callable[..., bool]
 
 
-def always(facts: Facts, *indices: Any) -> bool:
+def always(facts: Facts, *indices: Expression) -> bool:
     return True
 
 
-def never(facts: Facts, *indices: Any) -> bool:
+def never(facts: Facts, *indices: Expression) -> bool:
     return False
 
 
-class LocalForm(NamedTuple):
-    """Near the ``place`` the function is ``rule(*indices, z)``, whose series may be asymptotic."""
+def if_integer(facts: Facts, index: Expression, *others: Expression) -> bool:
+    return facts.is_integer(index)
 
-    place: Any
+
+def if_natural(facts: Facts, index: Expression, *others: Expression) -> bool:
+    return facts.is_natural(index)
+
+
+def if_fractional(facts: Facts, index: Expression) -> bool:
+    return facts.is_never_integer(index)
+
+
+def if_numeral(facts: Facts, index: Expression) -> bool:
+    return rational_in(index) in ZZ
+
+
+def if_above(bound: int) -> Condition:
+    return lambda facts, index: facts.sign(index - bound) == 1
+
+
+class LocalForm(NamedTuple):
+    """
+    Near the ``place`` the function is ``rule(*indices, z)``, whose series may be asymptotic.
+
+    A rule that ``is_exact`` is an equal formula, and so gives Taylor coefficients too.
+    """
+
+    place: int | Far
     rule: Rule
     condition: Condition = always
+    is_exact: bool = False
 
 
 class Cut(NamedTuple):
     """The multiples of 1 or of ``I`` that lie in these closed intervals."""
 
-    direction: Any
-    intervals: tuple[tuple[Any, Any], ...]
+    intervals: tuple[tuple[Value, Value], ...]
+    direction: Value = 1
 
-    def ends(self) -> list[Any]:
+    def ends(self) -> list[Expression]:
         ends = (end for interval in self.intervals for end in interval if abs(end) != infinity)
         return [SR(end * self.direction) for end in ends]
 
-    def may_meet(self, ball: Any) -> bool:
+    def may_meet(self, ball: ComplexBall) -> bool:
         along = ball / ball.parent()(self.direction)
         low, high = along.real().lower(), along.real().upper()
         is_near = any(high >= start and low <= end for start, end in self.intervals)
@@ -79,16 +112,48 @@ class Behaviour:
 
     The first of the ``forms`` that applies is taken. ``with_logarithms`` is equal to the function
     everywhere, and is taken on the cut and where there is no form. With ``is_misread``, Sage's exact
-    values on the cut are on another branch.
+    values on the cut are on another branch, and at the points ``polynomial_only`` they are right for
+    integer degrees only. ``is_real`` and ``is_positive`` are said of its values at real operands. It
+    has no values at all at the indices where it ``is_infinite``.
     """
 
     cut: Cut | None = None
     forms: tuple[LocalForm, ...] = ()
     is_entire: Condition = never
     is_real: bool = False
-    inner_points: tuple[Any, ...] = ()
+    is_positive: bool = False
+    inner_points: tuple[int, ...] = ()
     with_logarithms: Rule | None = None
     is_misread: bool = False
+    polynomial_only: tuple[int, ...] = ()
+    is_infinite: Callable[..., bool] = lambda *indices: False
 
-    def singular_points(self) -> list[Any]:
+    def singular_points(self) -> list[Expression]:
         return [*self.cut.ends(), *map(SR, self.inner_points)] if self.cut else []
+
+    def exact_form(self, point: Value | None) -> Rule | None:
+        return next((f.rule for f in self.forms if f.is_exact and f.place == point), None)
+
+
+def exact(place: int, rule: Rule) -> LocalForm:
+    return LocalForm(place, rule, is_exact=True)
+
+
+def growth(place: int | Far, power: Value, condition: Condition = always) -> LocalForm:
+    return LocalForm(place, lambda *operands: at_most(operands[-1], power), condition)
+
+
+def parity(head: Function, place: int | Far, condition: Condition, offset: int = 0) -> LocalForm:
+    """The function is even or odd like its first index plus the offset."""
+
+    def rule(*operands: Expression) -> Expression:
+        *indices, z = operands
+        return (-1) ** (sum(indices[:1]) + offset) * head(*indices, -z, hold=True)
+
+    return LocalForm(place, rule, condition)
+
+
+NEGATIVE_AXIS, FROM_ONE = Cut(((-infinity, 0),)), Cut(((1, infinity),))
+OUTER = Cut(((-infinity, -1), (1, infinity)))
+TEMPERED = LocalForm(Far.REAL, lambda *operands: tempered(operands[-1]))
+REAL_ENTIRE = Behaviour(is_real=True)

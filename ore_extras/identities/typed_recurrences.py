@@ -11,14 +11,14 @@ from sage.symbolic.function import SymbolicFunction
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.held import substituted
 from ..expressions.nodes import as_index, brief, is_product, is_sum
-from ..functions.summand_functions import row_of
+from ..functions.lookup import record_of
 from ..limits import check_limit
 from ..reading.summands.binomial_terms import integer_form
 from ..sequences.sequence import PRecursiveSequence
 
 
 def _is_unknown(formula: Expression) -> bool:
-    return isinstance(formula.operator(), SymbolicFunction) and row_of(formula) is None
+    return isinstance(formula.operator(), SymbolicFunction) and record_of(formula) is None
 
 
 def _applications(formula: Expression) -> list[Expression]:

@@ -221,7 +221,7 @@ class PRecursiveSequence(SageObject):
         index = as_formula(index)
         if not index.variables():
             return self[index]
-        return self._function(index, *self._function.row.parameters)
+        return self._function(index, *self._function.parameters)
 
     @cached_property
     def _function(self) -> Any:

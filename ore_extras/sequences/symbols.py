@@ -1,6 +1,7 @@
-"""A sequence as a symbolic function, so that it can stand in a summand."""
+"""A sequence as a symbolic function, so that it can stand in a formula."""
 
 from collections.abc import Hashable
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -12,8 +13,9 @@ from ..algebra.equation import Equation
 from ..constants.domain import as_formula
 from ..constants.keys import key_of
 from ..expressions.caveats import Caveats, caveats_from_plain, plain_caveats
-from ..functions.summand_functions import Row
+from ..functions.record import AtIntegers, SpecialFunction
 from ..storage import reduction, restorer
+from .germs import recurrence_of_germs
 from .parameters import parameters_of
 from .presentation import Presentation
 from .recurrence import Recurrence
@@ -27,36 +29,47 @@ class SequenceFunction(SymbolicFunction):
     """
     Its arguments are the index and then the parameters, so that a formula shows all it depends on.
 
-    The reader of summands finds the recurrence in the attribute ``row``. The name is not stored:
+    The readers find its recurrences in the attribute ``record``. The name is not stored:
     it is the next free one of the session.
     """
 
     def __init__(self, terms: Terms, meanings: dict[str, Expression], caveats: Caveats) -> None:
-        self._terms, self._meanings = terms, meanings
-        parameters = tuple(SR.symbol(name) for name in parameters_of(terms, meanings))
-        self.row = Row(
-            self._recurrence,
-            start=terms.start,
-            seeds=tuple(terms.given),
-            parameters=parameters,
-            caveats=caveats,
+        self._terms, self._meanings, self._caveats = terms, meanings, caveats
+        self.parameters = tuple(SR.symbol(name) for name in parameters_of(terms, meanings))
+        super().__init__(f"sequence{next(_numbers)}", nargs=1 + len(self.parameters))
+        self.record = SpecialFunction(
+            self,
+            1 + len(self.parameters),
+            recurrence=lambda n, *_: self._written(self._of_germs, n),
+            at_integers=AtIntegers(
+                terms.start, tuple(terms.given), recurrence=self._from_start, caveats=caveats
+            ),
+            fixed=dict(enumerate(self.parameters, 1)),
+            is_sequence=True,
         )
-        super().__init__(f"sequence{next(_numbers)}", nargs=1 + len(parameters))
 
     def _eval_(self, index: Any, *values: Any) -> Expression | None:
         if not (SR(index).is_numeric() and index in ZZ and index >= self._terms.start):
             return None
         term = as_formula(self._terms[int(index)], self._meanings)
-        return term.subs(dict(zip(self.row.parameters, values))) if values else term
+        return term.subs(dict(zip(self.parameters, values))) if values else term
 
-    def _recurrence(self, n: Expression, *_: Expression) -> list[Expression]:
+    @cached_property
+    def _of_germs(self) -> Equation:
+        return recurrence_of_germs(self._terms)
+
+    def _from_start(self, n: Expression, *_: Expression) -> list[Expression]:
         recurrence = self._terms.recurrence
-        # With these factors it holds from the start.
         early = prod((n - i for i in range(self._terms.start, recurrence.valid)), SR.one())
-        return [
-            early * sum(as_formula(a, self._meanings) * n**e for e, a in enumerate(c))
-            for c in recurrence.equation.coefficients
-        ]
+        return [early * c for c in self._written(recurrence.equation, n)]
+
+    def _written(self, equation: Equation, n: Expression) -> list[Expression]:
+        """The coefficients at ``n``, and the right side."""
+        polynomials = (
+            SR(sum(as_formula(a, self._meanings) * n**e for e, a in enumerate(c)))
+            for c in equation.coefficients
+        )
+        return [*polynomials, SR.zero()]
 
     def _maxima_init_(self, _: Any = None) -> str:
         return f"'{self.name()}"
@@ -72,9 +85,7 @@ class SequenceFunction(SymbolicFunction):
     def __reduce__(self) -> tuple[Any, ...]:
         terms = self._terms
         data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
-        return reduction(
-            "sequence function", (*data, self._meanings, plain_caveats(self.row.caveats))
-        )
+        return reduction("sequence function", (*data, self._meanings, plain_caveats(self._caveats)))
 
 
 def symbolic_function(

@@ -20,16 +20,16 @@ from ..constants.domain import refuse_floats
 from ..constants.principal import as_principal_power, principal_power, safe_argument
 from ..constants.zero import PRECISIONS, zero_test
 from ..expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
-from ..functions.behaviour import Behaviour, Cut, Far, Rule, at_most, tempered
-from ..functions.behaviour_table import behaviour_of
-from ..functions.table import ROWS, SYNONYMS
+from ..functions.behaviour import Behaviour, Cut, Far, at_most, tempered
+from ..functions.lookup import record_of
+from ..functions.rules import Rule
 from .expansions import Expansion, ExponentialPart, SymbolicSeries
 from .signs import Signs, UndecidedSign, is_polynomial
 from .truncated import Imprecise, Series
 
 ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
 REAL, IMAGINARY = 0, 1
-# The rules of the tables are applied to this, so that Sage cannot rewrite them on a wrong branch.
+# The rules of the records are applied to this, so that Sage cannot rewrite them on a wrong branch.
 _ARGUMENT = SR.symbol()
 
 
@@ -50,7 +50,7 @@ def finite(evaluate: Callable[[], Any]) -> Any:
 
 
 def derivative(formula: Any, variable: Any) -> Any:
-    """By the table, since Sage lacks some derivatives and gets others wrong."""
+    """By the records, since Sage lacks some derivatives and gets others wrong."""
     operands = formula.operands()
     if not formula.has(variable) or not operands:
         return SR(int(bool(formula.has(variable))))
@@ -65,9 +65,9 @@ def derivative(formula: Any, variable: Any) -> Any:
         return formula * derivative(operands[0], variable)
     if (power := as_power(formula)) and not power[1].has(variable):
         return power[1] * formula / power[0] * derivative(power[0], variable)
-    row = ROWS.get((name_of(formula), len(operands)))
-    if row and row.derivative and not any(index.has(variable) for index in operands[:-1]):
-        return row.derivative(*operands) * derivative(operands[-1], variable)
+    record = record_of(formula)
+    if record and record.derivative and not any(index.has(variable) for index in operands[:-1]):
+        return record.derivative(*operands) * derivative(operands[-1], variable)
     return formula.derivative(variable)
 
 
@@ -275,9 +275,10 @@ class Neighbourhood:
         name, (*indices, argument) = name_of(formula), formula.operands()
         if name == "log" and not indices:
             return self._of_logarithm(argument, scope)
-        if name in SYNONYMS:
-            return self._of(SYNONYMS[name][1](*formula.operands()), scope)
-        behaviour = behaviour_of(formula)
+        record = record_of(formula)
+        if record and (spelling := record.spelled(*formula.operands())) is not None:
+            return self._of(spelling, scope)
+        behaviour = record.behaviour if record else None
         if behaviour is None or any(index.has(scope.variable) for index in indices):
             raise UndecidedSign
         inner = _Approach(_ARGUMENT, self._plain(argument, scope), self._axis(argument, scope))
@@ -297,7 +298,7 @@ class Neighbourhood:
         inner: _Approach,
         applies: Callable[[Any], bool],
     ) -> Expansion | None:
-        for place, rule, condition in behaviour.forms:
+        for place, rule, condition, _ in behaviour.forms:
             if applies(place) and condition(self.signs, *indices):
                 with suppress(UndecidedSign):
                     return self._of(finite(lambda r=rule: r(*indices, _ARGUMENT)), inner)  # type: ignore[misc]
@@ -388,7 +389,7 @@ class Neighbourhood:
                 raise UndecidedSign
             return prod(a + k for a in tops) / (prod(b + k for b in bottoms) * ZZ(k + 1))
 
-        # A pole in a later term would spoil the bound on the rest.
+        # A pole in a later term would break the bound on the rest.
         for b in bottoms:
             is_harmless = self.signs.is_never_integer(b) or self.signs.sign(b) == 1
             if not is_harmless and not any(self.signs.is_natural(a - b) for a in tops):

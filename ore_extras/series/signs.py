@@ -21,7 +21,7 @@ from ..expressions.nodes import (
     rational_in,
 )
 from ..fields.numbers import embed, write_number
-from ..functions.behaviour_table import BEHAVIOURS
+from ..functions.lookup import behaviour_of
 from ..limits import limits
 
 # A sign may set in so many indices after the first.
@@ -227,8 +227,8 @@ class Signs:
             if self.is_integer(power[1]):
                 return self.is_real(power[0])
             return self.is_real(power[1]) and self.is_positive(power[0])
-        is_known = is_sum(value) or is_product(value) or (name, len(operands)) == ("gamma", 1)
-        is_known = is_known or (name in BEHAVIOURS and BEHAVIOURS[name].is_real)
+        behaviour = behaviour_of(value)
+        is_known = is_sum(value) or is_product(value) or bool(behaviour and behaviour.is_real)
         return is_known and all(map(self.is_real, operands))
 
     def conjugate(self, value: Any) -> Any:
@@ -335,7 +335,7 @@ class Signs:
             if len({found.sign for found in signs}) != 1:
                 return None
             return Sign(signs[0].sign, any(found.is_strict for found in signs))
-        if name in ("exp", "cosh", "abs"):
+        if name == "abs" or ((behaviour := behaviour_of(value)) and behaviour.is_positive):
             return Sign(1, name != "abs")
         if name == "log" and len(operands) == 1:
             return self._sign(operands[0] - 1, depth)

@@ -23,8 +23,8 @@ from ..errors import UnsupportedError
 from ..expressions.nodes import brief, is_product, is_sum, names_in, number_in, rational_in
 from ..fields.numbers import embed, unused_name, write_number
 from ..fields.polynomials import factor_flat
-from ..functions.behaviour import Cut
-from ..functions.behaviour_table import NEGATIVE_AXIS, behaviour_of
+from ..functions.behaviour import NEGATIVE_AXIS, Cut
+from ..functions.lookup import behaviour_of
 from ..limits import check_limit
 from .signs import Signs, is_polynomial
 

@@ -26,9 +26,10 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
     INPUT:
 
     - ``summand`` -- made of rational functions, powers, factorials, binomials, gamma and beta
-      functions, harmonic numbers, ``psi``, sines and cosines, orthogonal polynomials and Bessel
-      functions of a linear index, sequences ``u(k)``, held sums, and ``abs``, ``floor`` and the like
-      of linear arguments. Its terms have the values that Sage gives them at integers, and a
+      functions, harmonic numbers, ``psi``, sines and cosines; orthogonal polynomials, Bessel functions,
+      ``exp_integral_e`` and incomplete gamma functions of a linear index; sequences ``u(k)``, held
+      sums, and ``abs``, ``floor`` and the like of linear arguments.
+      Its terms have the values that Sage gives them at integers, and a
       quotient of gamma functions at their poles is a rising factorial. Other variables are generic
       parameters, and so not integers: ``binomial(k, m)`` is a quotient of gamma functions that is
       never zero. If ``m`` is assumed to be an integer, the answer holds at the integers that the

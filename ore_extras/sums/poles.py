@@ -16,7 +16,7 @@ from ..expressions.polyhedra import NEVER, Conditions, bounds, eliminate, is_emp
 from ..fields.polynomials import factor_flat, is_integer_linear, multivariate_ring, terms_of
 from ..reading.meromorphic.independence import check_finite, related
 from ..reading.summands.products import Product
-from ..reading.summands.reader import Hazard
+from ..reading.summands.reader import UndefinedPlace
 from .pieces import formulas_in
 from .space import Space
 
@@ -120,40 +120,44 @@ def first_zero(
     return min(found, key=lambda point: [point[name] for name in names], default=None)
 
 
-def refuse_poles(space: Space, hazards: Iterable[Hazard]) -> None:
+def refuse_poles(space: Space, undefined_places: Iterable[UndefinedPlace]) -> None:
     found = []
-    for hazard in hazards:
-        conditions, names = hazard.scope.conditions, hazard.scope.names
+    for undefined in undefined_places:
+        conditions, names = undefined.scope.conditions, undefined.scope.names
         try:
-            if hazard.divisor is not None and (divisor := space.domain.read(hazard.divisor)):
+            if undefined.divisor is not None and (divisor := space.domain.read(undefined.divisor)):
                 point = first_zero(space, divisor.numerator(), conditions, names)
             else:
                 point = first_point(conditions, names)
         except UnknownZeros:
             raise UnsupportedError(
-                f"cannot decide whether {brief(hazard.formula)} has a pole at integers in the range"
+                f"cannot decide whether {brief(undefined.formula)} has a pole at integers in the range"
             ) from None
         if point is not None:
-            found.append(([form.at(point) for form in hazard.scope.indices.values()], hazard))
+            found.append(([form.at(point) for form in undefined.scope.indices.values()], undefined))
     if found:
-        values, hazard = min(found, key=lambda pair: pair[0])
-        index, *inner = (f"{name} = {value}" for name, value in zip(hazard.scope.indices, values))
+        values, undefined = min(found, key=lambda pair: pair[0])
+        index, *inner = (
+            f"{name} = {value}" for name, value in zip(undefined.scope.indices, values)
+        )
         place = f"{', '.join(inner)} (for {index})" if inner else index
         raise PoleError(
-            f"{brief(hazard.formula)} is infinite or undefined at {place}; "
+            f"{brief(undefined.formula)} is infinite or undefined at {place}; "
             f"leave that out of the range, or give a later start"
         )
 
 
-def refuse_hidden_poles(space: Space, products: list[Product], hazards: list[Hazard]) -> None:
+def refuse_hidden_poles(
+    space: Space, products: list[Product], undefined_places: list[UndefinedPlace]
+) -> None:
     """Those that show only at the values of the constants, as in ``1/(k - c)`` or ``gamma(k - c)``."""
     if not (meanings := space.domain.meanings):
         return
-    for hazard in (hazard for hazard in hazards if hazard.divisor is not None):
-        divisor = space.domain.read(hazard.divisor).numerator()
-        if may_hide_zero(divisor, space.names, hazard.scope.conditions, meanings):
+    for undefined in (undefined for undefined in undefined_places if undefined.divisor is not None):
+        divisor = space.domain.read(undefined.divisor).numerator()
+        if may_hide_zero(divisor, space.names, undefined.scope.conditions, meanings):
             raise UnsupportedError(
-                f"cannot decide whether {brief(hazard.formula)} has a pole in the range, since "
+                f"cannot decide whether {brief(undefined.formula)} has a pole in the range, since "
                 + related(meanings.values())
             )
     for rest in {key_of(g[1]): g[1] for p in products for g in p.gammas}.values():

@@ -19,12 +19,15 @@ from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat, terms_of
 from ..reading.summands.gammas import matching
 from ..reading.summands.products import Product
-from ..reading.summands.reader import Hazard
+from ..reading.summands.reader import UndefinedPlace
 from .space import Space
 
 
 def summand_caveats(
-    space: Space, products: Iterable[Product], hazards: Iterable[Hazard], conditions: Conditions
+    space: Space,
+    products: Iterable[Product],
+    undefined_places: Iterable[UndefinedPlace],
+    conditions: Conditions,
 ) -> Caveats:
     caveats = NO_CAVEATS
     for p in products:
@@ -34,14 +37,14 @@ def summand_caveats(
                 classes.setdefault(space.domain.read(gamma[1]), []).append(gamma)
         for gammas in classes.values():
             caveats |= _gamma_caveats(gammas, p.conditions + conditions)
-    for hazard in hazards:
-        if hazard.divisor is not None and names_in(hazard.divisor) - set(space.names):
+    for undefined in undefined_places:
+        if undefined.divisor is not None and names_in(undefined.divisor) - set(space.names):
             caveats |= zero_caveats(
-                space.domain.read(hazard.divisor).numerator(),
+                space.domain.read(undefined.divisor).numerator(),
                 space.names,
-                hazard.scope.conditions,
+                undefined.scope.conditions,
                 space.domain.meanings,
-                f"{brief(hazard.formula)} can have a pole",
+                f"{brief(undefined.formula)} can have a pole",
             )
     return caveats
 

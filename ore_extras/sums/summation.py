@@ -81,12 +81,14 @@ def read_pieces(
     if last is not None:
         scope = scope.where(-scope.indices[name] + last)
     products = [p for p in reader.read(formula, scope) if scope.allows(*p.conditions)]
-    divisors = [hazard.divisor for hazard in reader.hazards if hazard.divisor is not None]
+    divisors = [
+        undefined.divisor for undefined in reader.undefined_places if undefined.divisor is not None
+    ]
     space = Space([*formulas_in(products), *divisors, *constants], [name, *reader.names, *names])
-    refuse_poles(space, reader.hazards)
+    refuse_poles(space, reader.undefined_places)
     pieces = merged(filter(_is_present, pieces_of(space, products, scope.conditions)))
-    refuse_hidden_poles(space, products, reader.hazards)
-    caveats = summand_caveats(space, products, reader.hazards, scope.conditions)
+    refuse_hidden_poles(space, products, reader.undefined_places)
+    caveats = summand_caveats(space, products, reader.undefined_places, scope.conditions)
     return space, pieces, reader.caveats | caveats
 
 

@@ -7,8 +7,8 @@ from ..constants.hidden_zeros import may_hide_zero
 from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..fields.units import with_monic_denominator
-from ..functions.summand_functions import Tabulated
 from ..reading.meromorphic.independence import related
+from ..reading.summands.tabulated import Tabulated
 from ..sequences.recurrence import past_roots
 from ..sequences.terms import Terms
 from .space import Space

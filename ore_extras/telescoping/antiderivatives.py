@@ -29,7 +29,7 @@ from ..errors import UnsupportedError
 from ..expressions.nodes import is_product, is_sum, name_of, rational_in
 from ..fields.elimination import Echelon
 from ..fields.factored import Rational
-from ..functions.series_forms import HALF
+from ..functions.rules import HALF
 from ..limits import check_limit
 from ..reductions.arithmetic import Exact
 from ..series.singular_points import explicit_roots

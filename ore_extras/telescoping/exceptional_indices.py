@@ -11,7 +11,7 @@ from ..constants.zero import zero_test
 from ..errors import PoleError, UnsupportedError
 from ..expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
 from ..functions.ladders import Ladder
-from ..functions.table import ROWS
+from ..functions.lookup import record_of
 from ..limits import check_limit
 from ..series.estimates import finite
 from ..series.signs import Signs, UndecidedSign, is_polynomial
@@ -43,8 +43,8 @@ def except_poles(formula: Any, signs: Signs) -> None:
 
 
 def _ladder_of(formula: Expression) -> Ladder | None:
-    row = ROWS.get((name_of(formula), len(formula.operands())))
-    return row.ladder if row else None
+    record = record_of(formula)
+    return record.ladder if record else None
 
 
 def at_index(formula: Expression, n: Expression, index: int) -> Expression:

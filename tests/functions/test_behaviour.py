@@ -6,8 +6,7 @@ from numerical import compiled
 from sage import all as sage
 from sage.all import QQ, SR, I, assuming, exp, infinity, log, pi, sqrt
 
-from ore_extras.functions.behaviour_table import BEHAVIOURS
-from ore_extras.functions.table import ROWS
+from ore_extras.functions.lookup import RECORDS, behaviour_of
 from ore_extras.series.estimates import Neighbourhood
 from ore_extras.series.signs import Signs, UndecidedSign
 from ore_extras.series.truncated import Imprecise
@@ -19,21 +18,23 @@ INDICES[4] = [(n, THIRD, 2)]
 
 
 def functions():
-    for (name, arity), row in ROWS.items():
-        for indices in INDICES[arity] if row.derivative else []:
+    for (name, arity), record in RECORDS.items():
+        for indices in INDICES[arity] if record.derivative and not record.wave else []:
             is_degenerate = indices[:1] in [(0,), (-1,)] and not name.startswith(("bessel", "exp"))
             is_degenerate = is_degenerate or (name == "hermite" and indices == (THIRD,))
-            if not is_degenerate and (not row.condition or row.condition(*map(SR, indices), x)):
-                yield row.function(*indices, x, hold=True)
+            if not is_degenerate and (
+                not record.condition or record.condition(*map(SR, indices), x)
+            ):
+                yield record.function(*indices, x, hold=True)
     yield sage.hypergeometric([THIRD, 2 * THIRD], [QQ(7) / 5], x)
 
 
-def test_each_function_has_a_record():
-    assert {name for (name, _), row in ROWS.items() if row.derivative} <= BEHAVIOURS.keys()
+def test_each_function_with_a_derivative_has_a_behaviour():
+    assert all(record.behaviour for record in RECORDS.values() if record.derivative)
 
 
 def approaches(function):
-    behaviour = BEHAVIOURS[function.operator().name()]
+    behaviour = behaviour_of(function)
     places = {SR(form.place) for form in behaviour.forms if isinstance(form.place, int)}
     for place in places.union(behaviour.singular_points()):
         yield from ({0: place, 1: SR(side)} for side in (1, -1, -I))

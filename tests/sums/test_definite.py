@@ -41,7 +41,7 @@ from ore_extras import (
     as_sequence,
     definite_sum,
 )
-from ore_extras.functions.summand_functions import ROWS
+from ore_extras.functions.lookup import RECORDS
 
 n, k, i, j, a, b, x = SR.var("n k i j a b x")
 POINT = {a: QQ(7) / 3, b: QQ(-5) / 11, x: QQ(3) / 5}
@@ -101,17 +101,17 @@ def test_terms_past_the_initial_ones_are_sages(summand, ranges):
         assert_close(u[index], brute_force(summand, ranges, {n: index}))
 
 
-@pytest.mark.parametrize("name", ROWS)
-def test_each_function_has_sages_values(name):
-    function = getattr(sage.all, name)
-    choices = {
-        "harmonic_number": [(), (3,)],
-        "jacobi_P": [(a, b, x), (QQ(1) / 2, 3, x)],
-    }
-    special = [(a, x), (0, x), (-2, x)] if name in ("gen_laguerre", "gegenbauer") else [(x,)]
-    for arguments in choices.get(name, special):
-        for sign in (1, -1) if ROWS[name].two_sided else (1,):
-            u = as_sequence(function(sign * n, *arguments), n, ROWS[name].start)
+@pytest.mark.parametrize(
+    "key",
+    [key for key, r in RECORDS.items() if r.at_integers and not r.at_integers.spelling],
+    ids=str,
+)
+def test_each_function_has_sages_values(key):
+    function, start = RECORDS[key].function, RECORDS[key].at_integers.start
+    choices = {1: [()], 2: [(x,)], 3: [(a, x), (0, x), (-2, x)], 4: [(a, b, x), (QQ(1) / 2, 3, x)]}
+    for arguments in [(3,), (-2,)] if key == ("harmonic_number", 2) else choices[key[1]]:
+        for sign in (1, -1) if start is None else (1,):
+            u = as_sequence(function(sign * n, *arguments), n, start or 0)
             for index in range(u.start(), 9):
                 assert_close(u[index], SR(function(ZZ(sign * index), *arguments)))
 

@@ -1,5 +1,5 @@
 """
-Orthogonal functions whose indices make the rules of the table divide by zero, as ``a = -n - 1`` does.
+Orthogonal functions whose indices make the rules of their record divide by zero, as ``a = -n - 1`` does.
 
 The function and its derivative are kept, and ladder operators lead from them to the neighbours.
 """
@@ -12,7 +12,7 @@ from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
 from ...functions.ladders import Ladder
-from ...functions.table import Row
+from ...functions.record import SpecialFunction
 from ...limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Factor
@@ -35,7 +35,7 @@ class _Kept(Factor):
         self.owner, self.operands, self.is_slope = owner, operands, is_slope
 
     def formula(self, power: int) -> Expression:
-        rule = self.owner.ladder.slope if self.is_slope else self.owner.row.held
+        rule = self.owner.ladder.slope if self.is_slope else self.owner.record.held
         return rule(*self.operands) ** power
 
     def _own_shift(self, shift: Generator) -> Element:
@@ -52,10 +52,10 @@ class _Kept(Factor):
 
 
 class Degenerate:
-    """The functions of one row."""
+    """The functions of one record."""
 
-    def __init__(self, context: Context, row: Row, ladder: Ladder) -> None:
-        self.context, self.row, self.ladder = context, row, ladder
+    def __init__(self, context: Context, record: SpecialFunction, ladder: Ladder) -> None:
+        self.context, self.record, self.ladder = context, record, ladder
         self._origins: dict[Any, dict[tuple[int, ...], _Pair]] = {}
 
     def _integer(self, formula: Expression) -> int | None:

@@ -29,6 +29,7 @@ class Factor:
 
     has_contiguous_relations = False
     may_vanish = False
+    has_unknown_relations = False
 
     def __init__(self, ring: Any) -> None:
         self.ring, self.number = ring, next(_numbers)

@@ -118,6 +118,12 @@ def check_independent(reading: Any, indices: Iterable[int], question: str) -> No
             if zero_test_at(p, meanings) is not False and (constants := doubtful([p], meanings)):
                 raise _undecided(question, related(constants))
     for index in indices:
+        for factor, _ in reading.basis[index]:
+            if factor.has_unknown_relations:
+                reason = (
+                    f"{brief(factor.formula(1))} is known by a recurrence; write it as a formula"
+                )
+                raise _undecided(question, reason)
         if (other := seen.setdefault(_likeness(reading, index), index)) != index:
             one = Rational(context.ring.one())
             first, second = (brief(reading.write({i: one})) for i in (other, index))

@@ -10,10 +10,10 @@ from ...constants.principal import principal_power, safe_argument
 from ...errors import InputError
 from ...expressions.affine import Form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
-from ...functions.logarithms import logarithm_of
 from ...limits import check_limit
 from .context import Context, Unreadable
 from .elements import Element, Factor
+from .logarithms import logarithm_of
 
 
 class Geometric(Factor):
@@ -193,7 +193,7 @@ class Powers:
     def of_inverse(self, function: Expression, multiplier: Expression) -> Element:
         """``exp(multiplier * function)``, for an inverse circular or hyperbolic function."""
         context, (z,) = self.context, function.operands()
-        unit, rule = logarithm_of(function)
+        unit, rule, _ = logarithm_of(function)
         key = name_of(function), context.argument(context.read(z))
         if key not in self._inverses:
             is_parameter = names_in(z) and not names_in(z) & context.names

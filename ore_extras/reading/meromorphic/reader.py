@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, islice, product
 from typing import Any
 
-from sage.all import SR, ZZ, exp, factorial, log, stirling_number2
+from sage.all import SR, ZZ, exp, log
 from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
@@ -25,16 +25,18 @@ from ...expressions.nodes import (
     rational_in,
     variable_name,
 )
-from ...functions.logarithms import logarithm_of, split_logarithms
-from ...functions.table import ROWS, SYNONYMS
+from ...functions.lookup import check_parameters, record_of
 from ...limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Monomial, NotInvertible
 from .gammas import Gammas
 from .hypergeometric_series import HypergeometricSeries
 from .independence import check_nonzero
+from .logarithms import logarithm_of, split_logarithms
 from .powers import Powers, Root
 from .special import Specials
+
+_UNLISTED = "the manual lists the functions that are"
 
 
 class _FunctionReader(Context):
@@ -111,7 +113,7 @@ class _FunctionReader(Context):
             if formula.operator() is exp:
                 return self.powers.power(base, self.read(exponent))
             return self._power(base, exponent, formula)
-        return self._read_function(name_of(formula), formula.operands())
+        return self._read_function(formula)
 
     def _power(self, base: Expression, exponent: Expression, formula: Expression) -> Element:
         if (number := rational_in(exponent)) is None or number not in ZZ:
@@ -150,39 +152,35 @@ class _FunctionReader(Context):
         if not _is_rational(z) or not names or names - {str(s.variable) for s in self.shifts}:
             return False
         # The cosine of an odd multiple of an arcsine has a root, which would double the order.
-        is_sine = name_of(function) in ("arcsin", "arccsc", "arcsinh", "arccsch")
-        step = logarithm_of(function)[0] * (2 if is_sine and names_in(z) else 1)
+        unit, _, is_of_sine = logarithm_of(function)
+        step = unit * (2 if is_of_sine and names_in(z) else 1)
         slopes = (self.shifted(multiplier, shift) - multiplier for shift in self.shifts)
         return all(rational_in((slope / step).expand()) in ZZ for slope in slopes)
 
-    def _read_function(self, name: str, operands: list[Any]) -> Element:
+    def _read_function(self, formula: Expression) -> Element:
+        name, operands, record = name_of(formula), formula.operands(), record_of(formula)
+        if record is None:
+            raise Unreadable(_UNLISTED)
         if name == "binomial" and self.shifts:
             # With a negative top, its gamma functions would all be at poles.
             top, bottom = operands
             falling, rising = (self.integer_slopes(self.read(o)) for o in operands)
             if any(falling) and max(falling) <= 0 and rising and min(rising) >= 0:
                 sign = self.read((-1) ** bottom)
-                return sign * self._read_function(name, [bottom - top - 1, bottom])
-        if name == "polylog" and (order := rational_in(operands[0])) in ZZ and order <= 0:
-            check_limit("exponent", -order, "the order of a polylogarithm")
-            z, weights = operands[1], enumerate(range(1, 2 - order))
-            terms = (
-                factorial(i) * stirling_number2(1 - order, j) * (z / (1 - z)) ** j
-                for i, j in weights
-            )
-            return self.read(sum(terms))
+                return sign * self._read_function(record.held(bottom - top - 1, bottom))
         if name == "gamma" and len(operands) == 1:
             return self.gammas.of(self.read(operands[0]))
         if name == "hypergeometric":
             return self.series.of(*operands)
-        if (name, len(operands)) in ROWS:
-            return self.specials.of(ROWS[name, len(operands)], operands)
-        if name not in SYNONYMS:
-            raise Unreadable("the manual lists the functions that are")
-        is_wave = self._joins_waves and name in ("sin", "cos", "sinh", "cosh")
+        if (spelling := record.spelled(*operands)) is None:
+            if not (record.derivative or record.recurrence):
+                raise Unreadable(_UNLISTED)
+            check_parameters(formula, record, self.names)
+            return self.specials.of(record, operands)
+        is_wave = self._joins_waves and bool(record.wave)
         self._rewriting, self._waves = self._rewriting + 1, self._waves + is_wave
         try:
-            return self.read(SYNONYMS[name][1](*operands))
+            return self.read(spelling)
         finally:
             self._rewriting, self._waves = self._rewriting - 1, self._waves - is_wave
 

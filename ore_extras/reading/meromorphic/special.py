@@ -1,14 +1,15 @@
-"""The functions of the table as factors. Of those whose indices differ by integers, a few are kept."""
+"""Special functions as factors. Of those whose indices differ by integers, a few are kept."""
 
 from collections import Counter
 from typing import Any
 
-from sage.all import SR
+from sage.all import SR, ZZ
+from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
-from ...functions.table import Row
+from ...functions.record import SpecialFunction
 from ...limits import check_limit
 from .context import DEGENERATE, Context, Unreadable
 from .degenerate import Degenerate
@@ -16,24 +17,27 @@ from .elements import Element, Factor
 
 
 class Special(Factor):
-    def __init__(self, context: Context, row: Row, operands: list[Any]) -> None:
+    def __init__(
+        self, context: Context, record: SpecialFunction, operands: list[Expression]
+    ) -> None:
         super().__init__(context.ring)
-        self.context, self.row, self.operands = context, row, operands
-        self.has_contiguous_relations = bool(row.recurrence and row.derivative)
+        self.context, self.record, self.operands = context, record, operands
+        self.has_contiguous_relations = bool(record.recurrence and record.derivative)
+        self.has_unknown_relations = record.is_sequence
 
-    def formula(self, power: int) -> Any:
-        return self.row.held(*self.operands) ** power
+    def formula(self, power: int) -> Expression:
+        return self.record.held(*self.operands) ** power
 
     def _own_shift(self, shift: Generator) -> Element:
         operands = (self.context.shifted(operand, shift) for operand in self.operands)
-        return self.context.read(self.row.held(*operands))
+        return self.context.read(self.record.held(*operands))
 
     def _own_derivative(self, derivation: Generator) -> Element:
         context = self.context
         slope = context.read(self.operands[-1]).image(derivation)
-        if self.row.derivative is None or not slope:
+        if self.record.derivative is None or not slope:
             return context.one * 0
-        return slope * context.read(SR(self.row.derivative(*self.operands)))
+        return slope * context.read(SR(self.record.derivative(*self.operands)))
 
 
 class Specials:
@@ -45,70 +49,78 @@ class Specials:
         self._known: dict[Any, Element] = {}
         self._ladders: dict[int, Degenerate] = {}
 
-    def of(self, row: Row, operands: list[Any]) -> Element:
+    def of(self, record: SpecialFunction, operands: list[Expression]) -> Element:
         context = self.context
-        if row.condition and not row.condition(*operands):
+        if record.condition and not record.condition(*operands):
             raise Unreadable("its order must be a positive integer")
-        places = [row.index, *row.steps] if row.recurrence else []
+        places = [record.index, *record.steps] if record.recurrence else []
         values = [context.read(operand) for operand in operands]
-        if row.derivative:
+        if record.derivative:
             context.argument(values[-1])
-        if (rule := row.values.get(context.number(values[-1]))) is not None:
+        if (rule := record.values.get(context.number(values[-1]))) is not None:
             return context.read(SR(rule(*operands[:-1])))
         forms = [context.family(values[place]) for place in places]
-        if row.ladder:
-            if values[-1] == -1 and 1 in row.values and context.integer_slopes(values[0]):
+        if record.is_sequence:
+            form, offset = context.linear(values[0])
+            if form.denominator > 1 or not (
+                context.number(offset) in ZZ or context.write(offset).variables()
+            ):
+                raise Unreadable("the index of a sequence must be an integer")
+        if record.ladder:
+            if values[-1] == -1 and 1 in record.values and context.integer_slopes(values[0]):
                 n, *parameters, z = operands  # a polynomial, which is reflected at 0
-                return context.read((-1) ** n) * self.of(row, [n, *reversed(parameters), -z])
-            ladder = self._ladders.setdefault(id(row), Degenerate(context, row, row.ladder))
+                return context.read((-1) ** n) * self.of(record, [n, *reversed(parameters), -z])
+            ladder = self._ladders.setdefault(
+                id(record), Degenerate(context, record, record.ladder)
+            )
             if ladder.is_needed(operands[:-1]):
                 return ladder.pair(operands).value
         others = [value for place, value in enumerate(values) if place not in places]
-        family = id(row), tuple(form for form, _ in forms), tuple(others)
+        family = id(record), tuple(form for form, _ in forms), tuple(others)
         origin = self._origins.setdefault(family, [position for _, position in forms])
-        self._first.setdefault(family, Special(context, row, operands))
+        self._first.setdefault(family, Special(context, record, operands))
         offsets = tuple(position - start for (_, position), start in zip(forms, origin))
         if (family, offsets) not in self._known:
             try:
-                value = self._from_neighbours(row, operands, dict(zip(places, offsets)))
+                value = self._from_neighbours(record, operands, dict(zip(places, offsets)))
             except ZeroDivisionError:  # the rule degenerates at these constant indices
                 value = None
                 self._degenerate[family] += any(form.slopes for (form, _), _ in forms)
                 if self._degenerate[family] > 8:
                     first = brief(self._first[family].formula(1))
                     raise UnsupportedError(f"{first} is not supported: {DEGENERATE}") from None
-            value = Special(context, row, operands).to_the(1) if value is None else value
+            value = Special(context, record, operands).to_the(1) if value is None else value
             self._known[family, offsets] = value
         return self._known[family, offsets]
 
     def _from_neighbours(
-        self, row: Row, operands: list[Any], offsets: dict[int, int]
+        self, record: SpecialFunction, operands: list[Expression], offsets: dict[int, int]
     ) -> Element | None:
         """By one step of a rule towards the origin; ``None`` for a function that is kept."""
 
-        def moved(place: int, steps: int) -> list[Any]:
+        def moved(place: int, steps: int) -> list[Expression]:
             return [o + steps if i == place else o for i, o in enumerate(operands)]
 
-        if row.recurrence is None:
+        if record.recurrence is None:
             return None
-        place = next((place for place in row.steps if offsets[place]), row.index)
+        place = next((place for place in record.steps if offsets[place]), record.index)
         offset, direction = offsets[place], 1 if offsets[place] > 0 else -1
         check_limit("order", abs(offset), "the distance between two indices")
-        if place != row.index:
-            self._warm_up(row, [moved(place, -steps) for steps in range(offset, 0, -direction)])
-            return self.context.read(SR(row.steps[place][offset < 0](*moved(place, -direction))))
-        order = len(row.recurrence(*operands)) - 2
+        if place != record.index:
+            self._warm_up(record, [moved(place, -steps) for steps in range(offset, 0, -direction)])
+            return self.context.read(SR(record.steps[place][offset < 0](*moved(place, -direction))))
+        order = len(record.recurrence(*operands)) - 2
         if 0 <= offset < order:
             return None
-        self._warm_up(row, [moved(place, -steps) for steps in range(offset, 0, -direction)])
+        self._warm_up(record, [moved(place, -steps) for steps in range(offset, 0, -direction)])
         own = order if offset > 0 else 0
-        *coefficients, right = row.recurrence(*moved(place, -own))
+        *coefficients, right = record.recurrence(*moved(place, -own))
         for i, coefficient in enumerate(coefficients):
             if i != own:
-                right -= coefficient * row.held(*moved(place, i - own))
+                right -= coefficient * record.held(*moved(place, i - own))
         return self.context.read(SR(right)) / self.context.read(SR(coefficients[own]))
 
-    def _warm_up(self, row: Row, path: list[list[Any]]) -> None:
+    def _warm_up(self, record: SpecialFunction, path: list[list[Expression]]) -> None:
         """Far indices are reached in a loop, and not by deep recursion."""
         for operands in path[::8]:
-            self.of(row, operands)
+            self.of(record, operands)

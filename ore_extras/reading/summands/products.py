@@ -10,7 +10,7 @@ from sage.all import SR
 from ...constants.keys import key_of
 from ...expressions.affine import Form
 from ...expressions.polyhedra import Conditions, tidy
-from ...functions.summand_functions import Tabulated
+from .tabulated import Tabulated
 
 ZERO, ONE = SR.zero(), SR.one()
 

@@ -3,7 +3,7 @@ Reads a summand into products that each live on a polyhedron, with Sage's values
 
 On its polyhedron a product has no gamma function at a pole, and so is given by one formula. A
 binomial, say, is one quotient of factorials where its top is natural, another where that is
-negative, and absent where it is zero. Places where the summand is undefined are noted as hazards.
+negative, and absent where it is zero. The places where the summand is undefined are noted.
 """
 
 from dataclasses import dataclass, field
@@ -30,29 +30,21 @@ from ...expressions.nodes import (
 from ...expressions.polyhedra import Conditions
 from ...expressions.scope import NeedsResidues, Scope, head_of
 from ...fields.numbers import unused_name
-from ...functions.summand_functions import (
-    EXPANSIONS,
-    ROWS,
-    SPELLINGS,
-    WAVES,
-    Row,
-    Tabulated,
-    check_parameters,
-    row_of,
-    tabulate,
-)
+from ...functions.lookup import check_parameters, record_of
+from ...functions.record import AtIntegers, SpecialFunction
 from ...limits import check_limit
 from .cases import PIECEWISE, cases, end_condition
 from .gammas import GammaPower, take_quotients
 from .products import ONE, ZERO, Product, collected, factorials, sign_power
+from .tabulated import Tabulated, tabulate
 
-_POWERS_AT_ZERO = {"bessel_J", "bessel_I", "spherical_bessel_J"}
 _GAMMAS = {"gamma": 0, "factorial": 1}
-_KNOWN = {*_GAMMAS, *ROWS, *SPELLINGS.keys() - WAVES, *RANGED, "binomial", "hypergeometric"}
+# What this reader takes apart itself. All other functions are read by their records.
+_PRIMITIVES = {*_GAMMAS, *RANGED, "binomial", "hypergeometric"}
 
 
 @dataclass(frozen=True)
-class Hazard:
+class UndefinedPlace:
     """``formula`` is undefined in ``scope``: everywhere, or where a ``divisor`` is zero."""
 
     formula: Any
@@ -62,12 +54,12 @@ class Hazard:
 
 @dataclass
 class SummandReader:
-    """Collects hazards, caveats, and the names of the variables, of which ``index`` is the first."""
+    """Collects undefined places, caveats, and the names of the variables. ``index`` is the first."""
 
     index: str
     taken: set[str]
     names: list[str] = field(default_factory=list)
-    hazards: list[Hazard] = field(default_factory=list)
+    undefined_places: list[UndefinedPlace] = field(default_factory=list)
     caveats: Caveats = NO_CAVEATS
 
     def read(self, formula: Any, scope: Scope) -> list[Product]:
@@ -100,13 +92,12 @@ class SummandReader:
             return self._gamma(formula, operands[0] + _GAMMAS[head], exponent, scope)
         if head == "binomial":
             return self._binomial(formula, exponent, scope)
-        if (
-            head in SPELLINGS
-            and (head not in WAVES or (exponent > 0 and scope.varies(formula)))
-            and (spelling := SPELLINGS[head](*operands)) is not None
-        ):
+        record = record_of(formula)
+        if record and (spelling := _spelling(formula, record, exponent, scope)) is not None:
             return self._power(spelling, exponent, scope)
-        if not scope.varies(formula) and (exponent < 0 or not (head in _KNOWN or is_sum(formula))):
+        if not scope.varies(formula) and (
+            exponent < 0 or not ((head and _is_known(formula)) or is_sum(formula))
+        ):
             return [Product(formula**exponent)]
         if exponent > 1:
             return self._multiplied(
@@ -115,8 +106,8 @@ class SummandReader:
         if exponent == 1:
             if is_sum(formula):
                 return self._terms(operands, scope)
-            if row := row_of(formula):
-                return self._function(formula, row, scope)
+            if record and record.at_integers and not record.at_integers.spelling:
+                return self._function(formula, record, record.at_integers, scope)
             if head == "sum":
                 return self._held_sum(formula, scope)
             if head == "product":
@@ -140,11 +131,11 @@ class SummandReader:
             for operand in formula.operands():
                 self._note_divisors(operand, scope, is_divisor and is_product(formula))
         if is_divisor and not (is_product(formula) or as_power(formula)):
-            self.hazards.append(Hazard(1 / formula, scope, scope.renamed(formula)))
+            self.undefined_places.append(UndefinedPlace(1 / formula, scope, scope.renamed(formula)))
 
     def _note(self, formula: Any, scope: Scope, *conditions: Form) -> None:
         if scope.allows(*conditions):
-            self.hazards.append(Hazard(formula, scope.where(*conditions)))
+            self.undefined_places.append(UndefinedPlace(formula, scope.where(*conditions)))
 
     def _terms(self, operands: list[Any], scope: Scope) -> list[Product]:
         return [product for operand in operands for product in self._power(operand, 1, scope)]
@@ -243,15 +234,16 @@ class SummandReader:
             )
         return [Product(base ** found[1], powers=tuple((base**s, v) for v, s in found[0].items()))]
 
-    def _function(self, formula: Any, row: Row, scope: Scope) -> list[Product]:
+    def _function(
+        self, formula: Expression, record: SpecialFunction, integers: AtIntegers, scope: Scope
+    ) -> list[Product]:
         index, *arguments = formula.operands()
-        if row.seeds is not None:
-            check_parameters(formula, row, scope)
-            self.caveats |= row.caveats
-        if any(map(scope.varies, arguments[:-1])) and head_of(formula) in EXPANSIONS:
+        check_parameters(formula, record, set(scope.indices))
+        self.caveats |= integers.caveats
+        if any(map(scope.varies, arguments[:-1])) and integers.term:
             j = SR.symbol(self._new_variable("j"))
             self._note(formula, scope, ~scope.fraction(index, formula)[0])
-            term = EXPANSIONS[head_of(formula)](j, index, *arguments)
+            term = integers.term(j, index, *arguments)
             return self._held_sum(symbolic_sum(term, j, 0, index, hold=True), scope)
         if any(map(scope.varies, arguments)):
             raise UnsupportedError(
@@ -259,34 +251,35 @@ class SummandReader:
                 f"{', '.join(scope.indices)}; write the function as a sum"
             )
         form, rest = scope.split(index, formula)
-        if row.seeds is not None and not rest.is_trivial_zero():
+        if record.is_sequence and not rest.is_trivial_zero():
             raise UnsupportedError(f"in {brief(formula)}, the index must be an integer")
-        if head_of(formula) in _POWERS_AT_ZERO and arguments[0].is_trivial_zero():
-            return self._bessel_at_zero(formula, form, rest, scope)
-        form, sides = form - row.start, [(False, form - row.start)]
-        if not row.two_sided:
+        if integers.is_power_at_zero and arguments[0].is_trivial_zero():
+            return self._power_at_zero(formula, integers, form, rest, scope)
+        form -= integers.start or 0
+        sides = [(False, form)]
+        if integers.start is not None:
             cause = f"the index of {brief(formula)} can be too small"
             self.caveats |= where_natural([(~form, -rest)], scope.conditions, cause)
-        if row.two_sided or not rest.is_trivial_zero():
+        if integers.start is None or not rest.is_trivial_zero():
             sides.append((True, ~form))
         else:
             self._note(formula, scope, ~form)
         return [
             Product(
                 conditions=(i,),
-                values=((tabulate(formula, row, rest + row.start, self.index, back), i),),
+                values=((tabulate(formula, record, rest, self.index, back), i),),
             )
             for back, i in sides
             if scope.allows(i)
         ]
 
-    def _bessel_at_zero(
-        self, formula: Expression, form: Form, rest: Expression, scope: Scope
+    def _power_at_zero(
+        self, formula: Expression, integers: AtIntegers, form: Form, rest: Expression, scope: Scope
     ) -> list[Product]:
-        """It is ``0^index``, except that ``J`` and ``I`` vanish at the negative integers too."""
+        """It is ``0^index``, except that a symmetric function vanishes at the negative integers too."""
         if rational_in(rest) is None:
             raise UnsupportedError(f"{brief(formula)} is zero or infinite, as its index has it")
-        if rational_in(rest) or head_of(formula) == "spherical_bessel_J":
+        if rational_in(rest) or not integers.is_symmetric:
             self._note(formula, scope, ~form)
         return [] if rational_in(rest) else [Product(conditions=(form, -form))]
 
@@ -306,14 +299,14 @@ class SummandReader:
         name = self._new_variable(variable_name(formula.operands()[1]))
         products, pending = [], [Form.variable(name)]
         while pending:
-            index, known = pending.pop(), len(self.hazards)
+            index, known = pending.pop(), len(self.undefined_places)
             inner, conditions = self._ranged(formula, scope, name, index)
             try:
                 found = self.read(formula.operands()[0], inner)
             except NeedsResidues as need:
                 if need.name != name:
                     raise
-                del self.hazards[known:]
+                del self.undefined_places[known:]
                 stretched = Form.variable(name) * need.modulus
                 pending += [index.substituted({name: stretched + r}) for r in range(need.modulus)]
             else:
@@ -370,6 +363,19 @@ class SummandReader:
         return self._multiplied(factors, scope)
 
 
+def _is_known(formula: Expression) -> bool:
+    record = record_of(formula)
+    return head_of(formula) in _PRIMITIVES or bool(record and record.at_integers)
+
+
+def _spelling(
+    formula: Expression, record: SpecialFunction, exponent: int, scope: Scope
+) -> Expression | None:
+    if record.at_integers and record.at_integers.spelling:
+        return record.at_integers.spelling(*formula.operands())
+    return record.spelled(*formula.operands()) if exponent > 0 and scope.varies(formula) else None
+
+
 def _is_integer(formula: Any) -> bool:
     rational = rational_in(formula)
     return rational is not None and rational in ZZ
@@ -377,7 +383,7 @@ def _is_integer(formula: Any) -> bool:
 
 def _is_rational(formula: Any, scope: Scope) -> bool:
     """Whether it is rational in the indices, and has no constant that is better taken apart."""
-    if head_of(formula) in _KNOWN or row_of(formula):
+    if _is_known(formula):
         return False
     power = as_power(formula)
     if power and _is_integer(power[1]) and head_of(formula) != "exp":

@@ -1,31 +1,29 @@
 """The branch cuts of Sage's functions. On one, the value at the centre does not fix the series."""
 
-from typing import Any
+from sage.structure.element import Expression
 
 from ...constants.balls import enclosure
 from ...constants.zero import PRECISIONS, zero_test
-from ...expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
-from ...functions.behaviour_table import BEHAVIOURS
+from ...expressions.nodes import as_power, is_product, is_sum, rational_in
+from ...functions.behaviour import Cut
+from ...functions.lookup import behaviour_of
 from ...series.signs import Signs
 
-ORTHOGONAL = ["legendre_P", "chebyshev_T", "chebyshev_U", "jacobi_P", "gegenbauer"]
 
-
-def is_on_cut(name: str, point: Any) -> bool:
+def is_on_cut(cut: Cut | None, point: Expression) -> bool:
     """Whether a constant is on the cut, or not proved off it. Parameters are generic, so off it."""
-    if name not in BEHAVIOURS or (cut := BEHAVIOURS[name].cut) is None or point.variables():
+    if cut is None or point.variables():
         return False
     balls = (enclosure(point, precision) for precision in PRECISIONS[:2])
     return all(ball is None or cut.may_meet(ball) for ball in balls)
 
 
-def is_end_of_cut(name: str, point: Any) -> bool:
-    cut = BEHAVIOURS[name].cut
+def is_end_of_cut(cut: Cut | None, point: Expression) -> bool:
     ends = [end for end in cut.ends() if not end.is_trivial_zero()] if cut else []
     return any(zero_test(point - end) for end in ends)
 
 
-def is_plainly_real(formula: Any, name: str) -> bool:
+def is_plainly_real(formula: Expression, name: str) -> bool:
     """Whether the structure shows that it is real for real parameters and a small positive variable."""
     if formula.is_symbol() or not formula.variables():
         return Signs().is_real(formula)
@@ -40,6 +38,6 @@ def is_plainly_real(formula: Any, name: str) -> bool:
             if centre.variables() or not Signs().is_positive(centre):
                 return False
         return is_plainly_real(base, name) and is_plainly_real(exponent, name)
-    behaviour = BEHAVIOURS.get(name_of(formula))
+    behaviour = behaviour_of(formula)
     is_known = is_sum(formula) or is_product(formula) or bool(behaviour and behaviour.is_real)
     return is_known and all(is_plainly_real(operand, name) for operand in formula.operands())

@@ -17,19 +17,17 @@ from ...constants.keys import key_of
 from ...constants.principal import is_off_branch, principal_power, safe_argument
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
-from ...functions.series_forms import SINGULAR
-from ...functions.table import ROWS, SYNONYMS
+from ...functions.behaviour import NEGATIVE_AXIS, Cut
+from ...functions.lookup import record_of
+from ...functions.record import SpecialFunction
 from ...reading.meromorphic.reader import read_function
 from ...series.truncated import Imprecise, Series
 from ...solvers.power_series import series_solutions
 from ...telescoping.annihilators import least_equation
 from ..presentation import Presentation, embedding, generators_of
-from .cuts import ORTHOGONAL, is_end_of_cut, is_on_cut, is_plainly_real
+from .cuts import is_end_of_cut, is_on_cut, is_plainly_real
 
 ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
-INTEGRALS = {"erf", "erfi", "sin_integral", "sinh_integral", "fresnel_sin", "fresnel_cos"}
-# These keep their constants real, which exponentials would not.
-SLOPES = {"sin": sage.cos, "cos": lambda z: -sage.sin(z)}
 
 
 class NewConstant(Exception):
@@ -47,16 +45,16 @@ def _at_zero(formula: Expression, t: Expression) -> Expression:
     """A function stays held where Sage would fail, give a float, or leave the principal branch."""
     if is_sum(formula) or is_product(formula):
         return formula.operator()(*(_at_zero(operand, t) for operand in formula.operands()))
-    row = ROWS.get((name_of(formula), len(formula.operands())))
+    record = record_of(formula)
     try:
         refuse_floats(value := formula.subs({t: 0}))
     except (RuntimeError, TypeError, ValueError):
-        if row is None:
+        if record is None:
             raise
     else:
-        if row is None or not is_off_branch(value, row.held(*_operands_at_zero(formula, t))):
+        if record is None or not is_off_branch(value, record.held(*_operands_at_zero(formula, t))):
             return value
-    return row.held(*_operands_at_zero(formula, t))
+    return record.held(*_operands_at_zero(formula, t))
 
 
 def _operands_at_zero(formula: Expression, t: Expression) -> list[Expression]:
@@ -121,10 +119,16 @@ class TaylorExpander:
     def _singular(self, formula: Any) -> Exception:
         return InputError(f"{brief(formula)} has no power series at {self.name} = 0")
 
-    def _check_cut(self, name: str, point: Any, argument: Any, formula: Any) -> None:
+    def _check_cut(
+        self,
+        cut: Cut | None,
+        point: Expression,
+        argument: Expression,
+        formula: Expression,
+        is_inverse: bool = False,
+    ) -> None:
         """On a cut Sage takes the limit from one side, and a real argument stays with that."""
-        is_inverse = name.startswith("arc")
-        if is_on_cut(name, point) and (is_inverse or not is_plainly_real(argument, self.name)):
+        if is_on_cut(cut, point) and (is_inverse or not is_plainly_real(argument, self.name)):
             raise UnsupportedError(
                 f"cannot expand {brief(formula)}, whose argument is on a branch cut near "
                 f"{self.name} = 0; write it so that it is not"
@@ -143,7 +147,7 @@ class TaylorExpander:
         if rational is not None and rational in ZZ:
             scale = c ** ZZ(rational)
         else:
-            self._check_cut("log", self._written(c), base, formula)
+            self._check_cut(NEGATIVE_AXIS, self._written(c), base, formula)
             scale = self.constant(principal_power(self._written(c), exponent))
         a = self.constant(exponent)
         binomials = self._by_ratio(lambda k: (a - k) / (k + 1))
@@ -177,60 +181,66 @@ class TaylorExpander:
 
     def _logarithm(self, argument: Any, formula: Any) -> Series:
         c, valuation, small = self._leading(self.of(argument), formula)
-        self._check_cut("log", self._written(c), argument, formula)
+        self._check_cut(NEGATIVE_AXIS, self._written(c), argument, formula)
         first = self.constant(log(self._written(c)))
         rest = small.into(
             lambda count: [first, *(self.one * (-1) ** (k - 1) / k for k in range(1, count))]
         )
         return rest + Series.monomial(self.one * valuation, 0, self.span, logarithms=1)
 
-    def _function(self, formula: Any) -> Series:
-        head, (*indices, argument) = formula.operator(), formula.operands()
-        name = head.name() if hasattr(head, "name") else ""
-        if name == "dilog":
-            name, indices = "polylog", [2]
-        if name in SYNONYMS and name not in SLOPES:
-            return self.of(SYNONYMS[name][1](*formula.operands()))
+    def _function(self, formula: Expression) -> Series:
+        name, record, (*indices, argument) = (
+            name_of(formula),
+            record_of(formula),
+            formula.operands(),
+        )
+        # Sines and cosines keep their constants real, which exponentials would not.
+        if (
+            record
+            and record.wave != -1
+            and (spelling := record.spelled(*indices, argument)) is not None
+        ):
+            return self.of(spelling)
+        if record is None or (behaviour := record.behaviour) is None:
+            raise UnsupportedError(f"cannot expand {brief(formula)}")
         if name == "log":
             return self._logarithm(argument, formula)
-        if name == "gamma_inc_lower" and rational_in(indices[0]) in ZZ and ZZ(indices[0]) <= 0:
-            raise PoleError(
-                f"{brief(formula)} is infinite, as its order is 0 or a negative integer"
-            )
+        if behaviour.is_infinite(*indices):
+            raise PoleError(f"{brief(formula)} is infinite for every argument, at this order")
         series = self.of(argument)
         centre, small = self._centred(series, formula)
-        if name in SLOPES:
-            pair = [self.constant(f(safe_argument(centre))) for f in (head, SLOPES[name])]
+        if record.wave and record.derivative:
+            pair = [
+                self.constant(f(safe_argument(centre)))
+                for f in (record.function, record.derivative)
+            ]
             return small.into(
                 lambda count: [pair[k % 2] * (-1) ** (k // 2) / factorial(k) for k in range(count)]
             )
         if centre.is_trivial_zero() and name == "hypergeometric":
             upper, lower = ([self.constant(a) for a in group.operands()] for group in indices)
             return small.into(self._by_ratio(lambda k: self._ratio(upper, lower, k, formula)))
-        if centre.is_trivial_zero() and name == "polylog":
-            power = -ZZ(indices[0])
-            return small.into(
-                lambda count: [self.one * (k and ZZ(k) ** power) for k in range(count)]
-            )
-        if (name, rational_in(centre)) in SINGULAR:
-            return self.of(SINGULAR[name, rational_in(centre)](*formula.operands()))
-        point = centre
-        if name.startswith("arc") and is_end_of_cut(name, centre):
+        if rule := behaviour.exact_form(rational_in(centre)):
+            return self.of(rule(*indices, argument))
+        point, is_inverse = centre, record.logarithm is not None
+        if is_inverse and is_end_of_cut(behaviour.cut, centre):
             # From the end of a cut, the argument may still move away from it.
             step = self._written(self._leading(small, formula)[0])
             point = centre if step.variables() else centre + step / abs(step) / 10**6
         if name != "hypergeometric" or len(indices[0].operands()) > len(indices[1].operands()):
-            self._check_cut(name, point, argument, formula)
-        if name in (*ORTHOGONAL, "hermite") and rational_in(centre) in (-1, 0, 1):
+            self._check_cut(behaviour.cut, point, argument, formula, is_inverse)
+        if rational_in(centre) in behaviour.polynomial_only:
             raise UnsupportedError(
                 f"cannot expand {brief(formula)}: Sage's value at {centre} is for integer degrees only"
             )
-        if (name in INTEGRALS or name.startswith("arc")) and (rule := ROWS[name, 1].derivative):
-            slope = self.of(rule(argument)) * series.derivative()
+        if record.is_integral and record.derivative:
+            slope = self.of(record.derivative(argument)) * series.derivative()
             if slope.valuation > -1:
-                return slope.integral() + Series.monomial(self.constant(head(centre)), 0, self.span)
+                return slope.integral() + Series.monomial(
+                    self.constant(record.function(centre)), 0, self.span
+                )
             raise self._singular(formula) if slope.terms else Imprecise
-        return small.into(self._at_ordinary_point(formula, centre))
+        return small.into(self._at_ordinary_point(formula, record, centre))
 
     def _ratio(self, upper: list[Any], lower: list[Any], k: int, formula: Any) -> Any:
         numerator = reduce(mul, (a + k for a in upper), self.one)
@@ -241,7 +251,9 @@ class TaylorExpander:
             )
         return numerator and numerator / denominator
 
-    def _at_ordinary_point(self, formula: Any, centre: Any) -> Callable[[int], list[Any]]:
+    def _at_ordinary_point(
+        self, formula: Expression, record: SpecialFunction, centre: Expression
+    ) -> Callable[[int], list[Any]]:
         """The coefficients of a function, from its equation and its first derivatives."""
         t = SR.symbol(self.name)
         head, (*indices, _) = formula.operator(), formula.operands()
@@ -255,9 +267,8 @@ class TaylorExpander:
             raise UnsupportedError(
                 f"cannot expand {brief(formula)} at {self.name} = 0, where its equation is singular"
             )
-        row = ROWS.get((head.name(), len(indices) + 1))
         slope = (
-            row.derivative(*indices, centre + t) if row and row.derivative else local.derivative(t)
+            record.derivative(*indices, centre + t) if record.derivative else local.derivative(t)
         )
         derivatives = (
             slope.derivative(t, k - 1) if k > 1 else (local, slope)[k] for k in valuations

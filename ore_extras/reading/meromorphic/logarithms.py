@@ -5,21 +5,21 @@ from collections.abc import Callable
 from sage.all import SR
 from sage.structure.element import Expression
 
-from ..constants.atoms import linear_parts
-from ..constants.keys import key_of
-from ..expressions.nodes import is_product, name_of
-from .table import ROWS, Rule
+from ...constants.atoms import linear_parts
+from ...constants.keys import key_of
+from ...expressions.nodes import is_product
+from ...functions.lookup import record_of
+from ...functions.record import Logarithm
 
-_LOGARITHMS = {name: row.logarithm for (name, _), row in ROWS.items() if row.logarithm}
 
-
-def logarithm_of(function: Expression) -> tuple[Expression, Rule]:
-    """``(c, rule)`` such that ``exp(c * function)`` is the rule at its argument."""
-    return _LOGARITHMS[name_of(function)]
+def logarithm_of(function: Expression) -> Logarithm:
+    record = record_of(function)
+    assert record and record.logarithm
+    return record.logarithm
 
 
 def _is_logarithm(formula: Expression) -> bool:
-    return name_of(formula) in _LOGARITHMS and len(formula.operands()) == 1
+    return bool((record := record_of(formula)) and record.logarithm)
 
 
 def _has_logarithm(formula: Expression) -> bool:

@@ -1,10 +1,10 @@
-"""Each rule of the table, and of hypergeometric series, against numerical values."""
+"""Each rule of the records, and of hypergeometric series, against numerical values."""
 
 import pytest
 from sage.all import QQ, SR, ComplexField, I, hypergeometric
 
 from ore_extras.algebra.generators import Derivation, Shift
-from ore_extras.functions.table import ROWS, SYNONYMS
+from ore_extras.functions.lookup import RECORDS
 from ore_extras.reading.meromorphic.reader import read_function
 
 NUMBERS = ComplexField(200)
@@ -26,48 +26,49 @@ def slope(formula, variable=z):
     return (ends[0] - ends[1]) / (2 * STEP)
 
 
-def operands_of(row):
-    operands = [*[n, a, b][: row.arity - 1], z]
-    if row.condition:
+def operands_of(record):
+    operands = [*[n, a, b][: record.arity - 1], z]
+    if record.condition:
         operands = {"polylog": [SR(3), z], "harmonic_number": [n, SR(2)], "psi": [SR(2), n]}
-        return operands[row.function.name()]
-    if row.function.name() in ("arcsec", "arccsc", "arccosh", "arccoth"):
+        return operands[record.function.name()]
+    if record.function.name() in ("arcsec", "arccsc", "arccosh", "arccoth"):
         return [z + 2]
-    return operands if row.derivative else [n]
+    return operands if record.derivative else [n]
 
 
-@pytest.mark.parametrize("key", ROWS, ids=str)
-def test_row(key):
-    row = ROWS[key]
-    operands = operands_of(row)
+@pytest.mark.parametrize(
+    "key", [key for key, r in RECORDS.items() if r.derivative or r.recurrence], ids=str
+)
+def test_rules(key):
+    record = RECORDS[key]
+    operands = operands_of(record)
 
     def moved(place, steps):
-        return value(row.function(*(o + steps * (i == place) for i, o in enumerate(operands))))
+        return value(record.function(*(o + steps * (i == place) for i, o in enumerate(operands))))
 
-    assert row.derivative or row.recurrence
-    if row.derivative:
-        assert close(slope(row.function(*operands)), value(row.derivative(*operands)))
-    if row.recurrence:
-        *coefficients, right = row.recurrence(*operands)
-        left = sum(value(c) * moved(row.index, i) for i, c in enumerate(coefficients))
+    if record.derivative:
+        assert close(slope(record.function(*operands)), value(record.derivative(*operands)))
+    if record.recurrence:
+        *coefficients, right = record.recurrence(*operands)
+        left = sum(value(c) * moved(record.index, i) for i, c in enumerate(coefficients))
         assert close(left, value(right))
-    for place, (up, down) in row.steps.items():
+    for place, (up, down) in record.steps.items():
         assert close(moved(place, 1), value(up(*operands)))
         assert close(moved(place, -1), value(down(*operands)))
-    if row.logarithm:
-        unit, rule = row.logarithm
+    if record.logarithm:
+        unit, rule, _ = record.logarithm
         for point in (POINT[z], -3, QQ(1) / 3 - 2 * I, I - 2):
-            exponent = value(unit * row.function(z), {z: NUMBERS(point)})
+            exponent = value(unit * record.function(z), {z: NUMBERS(point)})
             assert close(exponent.exp(), value(rule(z), {z: NUMBERS(point)}))
-    reading = read_function(row.function(*operands), [Shift.named("n"), Derivation.named("z")])
-    assert close(value(reading.write(reading.vector)), value(row.function(*operands)))
+    reading = read_function(record.function(*operands), [Shift.named("n"), Derivation.named("z")])
+    assert close(value(reading.write(reading.vector)), value(record.function(*operands)))
 
 
-@pytest.mark.parametrize("name", SYNONYMS)
-def test_synonym(name):
-    function, rule = SYNONYMS[name]
-    operands = [b, a, n][-rule.__code__.co_argcount :]
-    assert close(value(function(*operands)), value(rule(*operands)))
+@pytest.mark.parametrize("key", [key for key, r in RECORDS.items() if r.spelling], ids=str)
+def test_spelling(key):
+    record = RECORDS[key]
+    operands = [SR(-3), z] if key[0] == "polylog" else [b, a, n][-record.arity :]
+    assert close(value(record.function(*operands)), value(record.spelled(*operands)))
 
 
 @pytest.mark.parametrize(

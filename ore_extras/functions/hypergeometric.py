@@ -1,0 +1,96 @@
+"""Hypergeometric series and polylogarithms. The readers know the relations of the series."""
+
+from functools import partial
+
+from sage import all as sage
+from sage.all import ZZ, factorial, gamma, infinity, log
+from sage.functions.log import ln
+from sage.structure.element import Expression
+
+from ..limits import check_limit
+from .behaviour import (
+    FROM_ONE,
+    TEMPERED,
+    Behaviour,
+    Cut,
+    Facts,
+    Far,
+    LocalForm,
+    at_most,
+    exact,
+    growth,
+)
+from .record import SpecialFunction
+from .rules import is_natural, series
+
+
+def _terminates(facts: Facts, upper: Expression, lower: Expression) -> bool:
+    return any(facts.is_natural(-a) for a in upper.operands())
+
+
+def _is_entire_series(facts: Facts, upper: Expression, lower: Expression) -> bool:
+    return len(upper.operands()) <= len(lower.operands()) or _terminates(facts, upper, lower)
+
+
+def _gauss(upper: Expression, lower: Expression, z: Expression) -> Expression:
+    (a, b), (c,) = upper.operands(), lower.operands()
+    value = gamma(c) * gamma(c - a - b) / (gamma(c - a) * gamma(c - b))
+    return value + at_most(1 - z, 1) + at_most(1 - z, c - a - b)
+
+
+def _has_gauss_sum(facts: Facts, upper: Expression, lower: Expression) -> bool:
+    tops, bottoms = upper.operands(), lower.operands()
+    return (len(tops), len(bottoms)) == (2, 1) and facts.sign(bottoms[0] - sum(tops)) == 1
+
+
+def _polylog_at_zero(s: Expression, z: Expression) -> Expression:
+    return z * series([1] * (ZZ(s) + 1), [2] * ZZ(s), z)
+
+
+def _polylog_at_one(s: Expression, z: Expression) -> Expression:
+    return -log(1 - z) if ZZ(s) == 1 else sage.zeta(s) + at_most(1 - z, 1)
+
+
+def _rational_polylog(s: Expression, z: Expression) -> Expression | None:
+    if not is_natural(-s):
+        return None
+    check_limit("exponent", count := -ZZ(s), "the order of a polylogarithm")
+    return sum(
+        factorial(j) * sage.stirling_number2(count + 1, j + 1) * (z / (1 - z)) ** (j + 1)
+        for j in range(count + 1)
+    )
+
+
+def _polylog(*order: int) -> Behaviour:
+    zero, one = (partial(rule, *order) for rule in (_polylog_at_zero, _polylog_at_one))
+    return Behaviour(FROM_ONE, (exact(0, zero), LocalForm(1, one), growth(Far.ANY, 0)))
+
+
+_FORMS = (
+    LocalForm(1, _gauss, _has_gauss_sum),
+    LocalForm(Far.ANY, TEMPERED.rule, _terminates),
+    LocalForm(Far.REAL, TEMPERED.rule, lambda facts, a, b: len(a.operands()) > len(b.operands())),
+)
+SERIES = SpecialFunction(
+    sage.hypergeometric, 3, behaviour=Behaviour(FROM_ONE, _FORMS, _is_entire_series)
+)
+# A series that diverges stands for the function of which it is the asymptotic expansion.
+DIVERGENT_SERIES = SpecialFunction(
+    sage.hypergeometric,
+    3,
+    behaviour=Behaviour(Cut(((0, infinity),)), (TEMPERED,), _is_entire_series),
+)
+
+RECORDS = [
+    SERIES,
+    SpecialFunction(sage.hypergeometric_M, 3, lambda a, b, z: sage.hypergeometric([a], [b], z)),
+    SpecialFunction(sage.dilog, derivative=lambda z: -ln(1 - z) / z, behaviour=_polylog(2)),
+    SpecialFunction(
+        sage.polylog,
+        2,
+        _rational_polylog,
+        derivative=lambda s, z: (sage.polylog(s - 1, z) if ZZ(s) > 1 else z / (1 - z)) / z,
+        condition=lambda s, z: is_natural(s - 1),
+        behaviour=_polylog(),
+    ),
+]

@@ -1,0 +1,62 @@
+"""A special function with all operands fixed but its index, as a sequence."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+
+from sage.all import SR
+from sage.structure.element import Element, Expression
+
+from ...constants.keys import key_of
+from ...errors import UnsupportedError
+from ...expressions.nodes import brief
+from ...functions.record import SpecialFunction
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """
+    The sequence ``value(i)``, with a recurrence in the variable ``index`` for all ``i >= 0``.
+
+    With ``backward``, it is ``value(-1 - i)`` instead, and the recurrence holds for every ``i``.
+    """
+
+    key: Hashable
+    backward: bool
+    coefficients: list[Expression] = field(compare=False)
+    source: Expression = field(compare=False)
+    value: Callable[[int], Expression] = field(compare=False)
+    seeds: tuple[int, ...] = field(compare=False, default=())
+
+
+def tabulate(
+    formula: Expression, record: SpecialFunction, rest: Expression, index: str, backward: bool
+) -> Tabulated:
+    """The function at the top of ``formula``, at ``rest`` plus its start plus an integer."""
+    integers, arguments = record.at_integers, formula.operands()[1:]
+    assert integers and record.recurrence
+    n, start, is_integer = SR.symbol(index), integers.start or 0, rest.is_trivial_zero()
+    offset = rest + start
+    *coefficients, source = map(
+        SR, (integers.recurrence or record.recurrence)(n + offset, *arguments)
+    )
+    is_rational = not source.has(n) or (1 / source).is_polynomial(n) or source.is_polynomial(n)
+    if coefficients[0].is_trivial_zero() or not is_rational:
+        raise UnsupportedError(f"{brief(formula)} is not supported with these arguments")
+
+    def value(i: int) -> Expression:
+        if integers.value and is_integer:
+            return integers.value(offset + i, *arguments)
+        try:
+            return SR(record.function(_plain(offset + i), *map(_plain, arguments)))
+        except (ValueError, TypeError, ArithmeticError, RuntimeError):
+            raise UnsupportedError(
+                f"Sage has no value for {brief(formula)} at {offset + i}"
+            ) from None
+
+    key = record, *map(key_of, (offset, *arguments))
+    seeds = tuple(i - start for i in integers.seeds if is_integer)
+    return Tabulated(key, backward, coefficients, source, value, seeds)
+
+
+def _plain(formula: Expression) -> Element:
+    return formula.pyobject() if formula.is_numeric() else formula
