@@ -1,11 +1,17 @@
 """
 The integer points at which some affine forms are all ``>= 0``.
 
-Projections are by Fourier-Motzkin elimination with rounding. They may hold too many points, never too
-few: "empty" and each bound are certain.
+Every answer may count on too many points, never on too few: "empty" and each bound are certain.
+
+Bounds come from PPL, which finds them more than twice as fast as elimination does.
+Projections and emptiness are by Fourier-Motzkin elimination, which rounds after each step: it sees that
+no integers have ``n = 2*j = 2*k + 1``, where PPL sees a line, and it takes about as long on systems this
+small. Branch and bound, as in PPL's integer programming, need not end on unbounded sets.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import ppl
 
 from .affine import Form
 
@@ -43,6 +49,7 @@ def is_empty(conditions: Sequence[Form]) -> bool:
 
 
 def irredundant(conditions: Sequence[Form]) -> Conditions:
+    """Some of the given conditions. PPL would rewrite them by the equations that they imply."""
     kept = list(tidy(conditions))
     for form in list(kept):
         if is_empty([~form, *(other for other in kept if other is not form)]):
@@ -52,11 +59,21 @@ def irredundant(conditions: Sequence[Form]) -> Conditions:
 
 def bounds(conditions: Sequence[Form], form: Form) -> tuple[int | None, int | None]:
     """Integers between which ``form`` lies; ``None`` where it is unbounded."""
-    difference = form - Form.variable("")
-    return interval(project([*conditions, difference, -difference], ""), "", {})
+    names = sorted(form.names.union(*(condition.names for condition in conditions)))
+    polyhedron = ppl.C_Polyhedron(len(names), "universe")
+    for side in tidy(conditions):
+        polyhedron.add_constraint(ppl.Linear_Expression(side.slopes_of(names), side.constant) >= 0)
+    if polyhedron.is_empty():
+        return 1, 0
+    objective = ppl.Linear_Expression(form.slopes_of(names), form.constant)
+    low, high = polyhedron.maximize(-objective), polyhedron.maximize(objective)
+    return (
+        -int(low["sup_n"] // low["sup_d"]) if low["bounded"] else None,
+        int(high["sup_n"] // high["sup_d"]) if high["bounded"] else None,
+    )
 
 
-def interval(
+def _interval(
     conditions: Sequence[Form], name: str, point: Mapping[str, int]
 ) -> tuple[int | None, int | None]:
     """The values of ``name`` that meet the conditions, where ``point`` has the other variables."""
@@ -84,7 +101,7 @@ def points(
         if level == len(names):
             yield point
             return
-        low, high = interval(systems[level], names[level], point)
+        low, high = _interval(systems[level], names[level], point)
         if low is None:
             values = range(-reach, reach + 1) if high is None else range(high, high - reach - 1, -1)
         else:

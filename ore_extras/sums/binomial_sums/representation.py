@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from math import factorial, prod
 from typing import Any
 
-import ppl
-
 from ...expressions.affine import Form
+from ...expressions.polyhedra import bounds
 from ...fields.factored import Factored
 
 Range = tuple[Form, Form]
@@ -21,25 +20,16 @@ def reversed_ranges(ranges: Sequence[Range], names: Sequence[str]) -> tuple[list
     Returns the lengths of the ranges that may do so for any ``n``, and an ``n`` from which on no other
     does. The first name is ``n``; the others belong to the ranges.
     """
-
-    def expression(form: Form) -> Any:
-        return ppl.Linear_Expression(form.slopes_of(names), form.constant)
-
-    region, n = ppl.C_Polyhedron(len(ranges) + 1, "universe"), ppl.Variable(0)
-    region.add_constraint(n >= 0)
-    lengths, start = [], 0
-    for place, (lower, upper) in enumerate(ranges, 1):
+    n = Form.variable(names[0])
+    region, lengths, start = [n], [], 0
+    for index, (lower, upper) in zip(map(Form.variable, names[1:]), ranges):
         length = upper - lower + 1
-        negative = ppl.C_Polyhedron(region)
-        negative.add_constraint(expression(length) <= -1)
-        if not negative.is_empty():
-            last = negative.maximize(ppl.Linear_Expression(n))
-            if last["bounded"]:
-                start = max(start, int(last["sup_n"]) // int(last["sup_d"]) + 1)
-            else:
-                lengths.append(length)
-        region.add_constraint(ppl.Variable(place) >= expression(lower))
-        region.add_constraint(ppl.Variable(place) <= expression(upper))
+        first, last = bounds([*region, ~length], n)
+        if last is None:
+            lengths.append(length)
+        elif (first or 0) <= last:
+            start = max(start, last + 1)
+        region += [index - lower, upper - index]
     return lengths, start
 
 
