@@ -1,22 +1,123 @@
-"""Far terms of a recurrence by binary splitting (Chudnovsky and Chudnovsky 1988)."""
+"""
+Many steps of a recurrence at once, by binary splitting (Chudnovsky and Chudnovsky 1988).
 
-from collections.abc import Sequence
+A step is a matrix over a ring, with one denominator. No fraction is reduced on the way.
+"""
+
+from collections.abc import Callable, Sequence
+from operator import mul
 from typing import Any
 
 from sage.all import QQ, ZZ, MatrixSpace, lcm
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.structure.element import Element, Matrix
 
 from ..fields.polynomials import flatten, parameter_names, scale_to_integers, unflatten
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of, splitting_forecast
 from ..limits import check_limit
 from .equation import Equation
 
-# A block of steps is multiplied out as polynomials of about this degree.
+Step = tuple[Matrix, Element]
+# Each window has as many consecutive terms as the order, in the direction of the steps.
+Windows = list[list[Element]]
+
+# The entries of a block of steps are polynomials of about this degree in its first index.
 _BLOCK_DEGREE = 128
+# For so many blocks it pays to expand those polynomials. Without FLINT, that takes far longer.
+_REUSED_BLOCKS = 32
+
+
+def product_of_steps(step: Callable[[int], Step], count: int, forecast: Forecast) -> Step:
+    """
+    ``step(count - 1) * ... * step(0)``, for a positive count.
+
+    The matrices may be any: with further rows, they also sum a series while they give its terms.
+    """
+
+    def product(low: int, high: int) -> Step:
+        if high - low == 1:
+            return step(low)
+        middle = (low + high) // 2
+        early, left = product(low, middle)
+        if not low:
+            forecast.check(middle, size_of([early, left]))
+        late, right = product(middle, high)
+        return late * early, left * right
+
+    return product(0, count)
+
+
+def _power_of_step(step: Step, count: int, forecast: Forecast) -> Step:
+    power, denominator = step
+    for place in reversed(range(count.bit_length() - 1)):
+        forecast.check(count >> place + 1, size_of([power, denominator]))
+        power, denominator = power**2, denominator**2  # FLINT squares faster than it multiplies
+        if count >> place & 1:
+            power, denominator = step[0] * power, step[1] * denominator
+    return power, denominator
+
+
+def unroll(
+    polynomials: Sequence[Polynomial], first: int, steps: int, windows: Windows, what: str
+) -> tuple[Windows, Element]:
+    """
+    The windows ``steps`` later, and their denominator.
+
+    The terms satisfy ``sum(polynomials[i](n) * u[n + i]) = 0``, and lie in the base ring of those.
+    The given windows begin at ``n = first``. An error calls the computation ``what``.
+    """
+    n, order = polynomials[0].parent().gen(), len(polynomials) - 1
+    ring, degree = n.base_ring(), max(p.degree() for p in polynomials)
+    length = max(1, _BLOCK_DEGREE // (1 + degree))
+    # Products of dense polynomials in several variables are too slow for splitting to pay.
+    if isinstance(ring.one(), MPolynomial) or steps < 4 * length:
+        return _walk(polynomials, range(first, first + steps), windows, what)
+    # The odd steps come first, while the terms are small.
+    (blocks, odd), space = divmod(int(steps), int(length)), MatrixSpace(ring, order)
+    windows, denominator = _walk(polynomials, range(first, first + odd), windows, what)
+    identity = [[ring(int(i == j)) for j in range(order)] for i in range(order)]
+
+    def entries_from(start: Element) -> list[Element]:
+        """Those of the matrix of a block, and last its denominator."""
+        columns, leading = _walk(polynomials, [start + i for i in range(length)], identity, what)
+        return [*(entry for row in zip(*columns) for entry in row), leading]
+
+    is_reused = degree and blocks >= _REUSED_BLOCKS * (1 if ring is ZZ else degree**2)
+    generic = [n.parent()(entry) for entry in entries_from(n)] if is_reused else []
+
+    def block(number: int) -> Step:
+        at = ring(first + odd + number * length)
+        *entries, leading = [entry(at) for entry in generic] or entries_from(at)
+        return space(entries), leading
+
+    forecast = splitting_forecast(blocks, order, what)
+    matrix, scale = (
+        product_of_steps(block, blocks, forecast)
+        if degree
+        else _power_of_step(block(0), blocks, forecast)
+    )
+    windows = [[sum(map(mul, row, window)) for row in matrix.rows()] for window in windows]
+    return windows, scale * denominator
+
+
+def _walk(
+    polynomials: Sequence[Polynomial], indices: Sequence[Element], windows: Windows, what: str
+) -> tuple[Windows, Element]:
+    """One step at each of the ``indices``."""
+    denominator, forecast = polynomials[0].base_ring().one(), Forecast(len(indices), 1, what)
+    for done, n in enumerate(indices):
+        if done in CHECKPOINTS:
+            forecast.check(done, size_of([windows, denominator]))
+        *values, leading = (polynomial(n) for polynomial in polynomials)
+        windows = [[*(leading * y for y in w[1:]), -sum(map(mul, values, w))] for w in windows]
+        denominator *= leading
+    return windows, denominator
 
 
 def advance(equation: Equation, first: int, window: Sequence[Any], steps: int) -> list[Any]:
     """From the terms at ``first`` and after, those ``steps`` later. No index may be singular."""
-    field, order = equation.ring.base_ring(), equation.order
+    field = equation.ring.base_ring()
     if not any(window):
         return list(window)
     flat = scale_to_integers(flatten(equation.coefficients)[0])
@@ -25,58 +126,6 @@ def advance(equation: Equation, first: int, window: Sequence[Any], steps: int) -
     ring = field.ring() if parameter_names(field) else ZZ if field is QQ else field
     polynomials = [unflatten(p, equation.ring).change_ring(ring) for p in flat]
     common = ring.one() if ring is field else lcm([term.denominator() for term in window])
-    column = [[ring(term * common)] for term in window]
-    # Products of dense polynomials in several variables are too slow for splitting to pay.
-    length = max(1, _BLOCK_DEGREE // (1 + equation.degree))
-    blocks = 0 if parameter_names(field) or steps < 4 * length else int(steps) // length
-    if blocks:
-        matrix, denominator = _split(polynomials, first, length, blocks)
-        column, common = list(matrix * MatrixSpace(ring, order, 1)(column)), common * denominator
-    column, denominator = _walk(polynomials, range(first + blocks * length, first + steps), column)
-    return [field(row[0]) / field(denominator * common) for row in column]
-
-
-def _split(polynomials: list[Any], first: int, length: int, blocks: int) -> tuple[Any, Any]:
-    """The matrix and the denominator of ``blocks`` times ``length`` steps."""
-    n, order = polynomials[0].parent().gen(), len(polynomials) - 1
-    ring = n.base_ring()
-    space = MatrixSpace(ring, order)
-    identity = [[n.parent()(int(i == j)) for j in range(order)] for i in range(order)]
-    rows, leading = _walk(polynomials, [n + i for i in range(length)], identity)
-    entries = [entry for row in rows for entry in row]
-
-    forecast = splitting_forecast(blocks, order, "the way to that term")
-
-    def product(low: int, high: int) -> tuple[Any, Any]:
-        if high - low == 1:
-            at = ring(first + low * length)
-            return space([entry(at) for entry in entries]), leading(at)
-        middle = (low + high) // 2
-        early, left = product(low, middle)
-        if not low:
-            forecast.check(middle, size_of([early, left]))
-        late, right = product(middle, high)
-        return late * early, left * right
-
-    if not all(p.is_constant() for p in polynomials):
-        return product(0, blocks)
-    power, denominator = step, scale = product(0, 1)
-    for place in reversed(range(blocks.bit_length() - 1)):
-        forecast.check(blocks >> place + 1, size_of([power, denominator]))
-        power, denominator = power * power, denominator * denominator
-        if blocks >> place & 1:
-            power, denominator = step * power, scale * denominator
-    return power, denominator
-
-
-def _walk(polynomials: list[Any], indices: Sequence[Any], rows: list[Any]) -> tuple[list[Any], Any]:
-    """The companion matrices at the ``indices`` applied to ``rows``, and the denominator."""
-    denominator, forecast = 1, Forecast(len(indices), 1, "the way to that term")
-    for done, n in enumerate(indices):
-        if done in CHECKPOINTS:
-            forecast.check(done, size_of([rows, denominator]))
-        *values, leading = (polynomial(n) for polynomial in polynomials)
-        last = [-sum(v * entry for v, entry in zip(values, column)) for column in zip(*rows)]
-        rows = [*([leading * entry for entry in row] for row in rows[1:]), last]
-        denominator *= leading
-    return rows, denominator
+    terms = [ring(term * common) for term in window]
+    (terms,), denominator = unroll(polynomials, first, steps, [terms], "the way to that term")
+    return [field(term) / field(denominator * common) for term in terms]

@@ -12,14 +12,16 @@ from itertools import islice
 from operator import mul
 from typing import Any
 
-from sage.all import matrix
+from sage.all import PolynomialRing
+from sage.structure.element import Element
 
 from ..algebra.bands import Band
+from ..algebra.binary_splitting import Windows, unroll
 from ..fields.evaluation import horner
 from ..fields.fraction_free import FractionFreeRing
 from ..fields.images import Residues, images
+from ..fields.numbers import unused_name
 from ..fields.relations import all_relations
-from ..fields.sizes import Forecast, size_of, splitting_forecast
 from ..limits import check_limit
 from ..modular.giant_steps import companion_product
 from ..modular.primes import fingerprint
@@ -79,8 +81,7 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
     while k >= -top:
         stop = max([reach - 1, -top - 1, *(index for index in free if index <= k)])
         if k - stop > SHORT_GAP:
-            product, factor = transfer(form, steps, k, stop)
-            windows = [[sum(a * y for a, y in zip(row, w)) for row in product] for w in windows]
+            windows, factor = transfer(form, steps, k, stop, windows)
             scale, k = scale * factor, stop
             continue
         leading, *weights = (horner(scalars, k, zero) for scalars in lists)
@@ -98,42 +99,26 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
 
 
 def transfer(
-    form: FractionFreeRing, steps: list[Any], high: int, low: int
-) -> tuple[list[Any], Any]:
+    form: FractionFreeRing, steps: list[Any], high: int, low: int, windows: Windows
+) -> tuple[Windows, Element]:
     """
-    The matrix and denominator that take ``y[high + 1], y[high + 2], ...`` to ``y[low + 1], ...``.
+    Takes windows ``y[high + 1], y[high + 2], ...`` to ``y[low + 1], ...``, with one denominator.
 
-    The ``y`` satisfy ``sum(steps[i](k) * y[k + i]) = 0``.
+    The ``y`` are scalars that satisfy ``sum(steps[i](k) * y[k + i]) = 0``.
     """
     scalars = form.scalars
+    ring = PolynomialRing(scalars, unused_name("k", form.ring.variable_names_recursive()))
+    downwards = [ring(form.coefficients(step))(high - ring.gen()) for step in steps]
     if prime := int(scalars.characteristic()):
-        index = high - form.variable
-        rows = [[int(c) for c in step(index).list()] for step in steps]
+        rows = [[int(c) for c in step.list()] for step in downwards]
         entries, factor = companion_product(rows, high - low, prime)
-        return [[scalars(c) for c in row] for row in entries], scalars(factor)
+        return [[sum(map(mul, w, row)) for row in entries] for w in windows], scalars(factor)
     check_limit("terms", high - low, "the number of exact steps of a recurrence")
-    forecast = splitting_forecast(high - low, len(steps) - 1, "the exact steps of a recurrence")
-    product, factor = _split(form, steps, high, low, forecast)
-    return [row.list() for row in product.rows()], factor
-
-
-def _split(
-    form: FractionFreeRing, steps: list[Any], high: int, low: int, forecast: Forecast | None = None
-) -> tuple[Any, Any]:
-    if high - low > 128:
-        middle = (high + low) // 2
-        first, a = _split(form, steps, high, middle, forecast)
-        if forecast:
-            forecast.check(high - middle, size_of([first, a]))
-        second, b = _split(form, steps, middle, low)
-        return second * first, a * b
-    zero, factor, width = form.scalars.zero(), form.scalars.one(), len(steps) - 1
-    columns = [[factor if i == j else zero for i in range(width)] for j in range(width)]
-    values = [form.values(form.shift(step, low + 1), high - low)[::-1] for step in steps]
-    for leading, *weights in zip(*values):
-        columns = [
-            [-sum(map(mul, weights, column), zero), *[leading * y for y in column[:-1]]]
-            for column in columns
-        ]
-        factor *= leading
-    return matrix(form.scalars, columns).transpose(), factor
+    windows, factor = unroll(
+        downwards[::-1],
+        0,
+        high - low,
+        [w[::-1] for w in windows],
+        "the exact steps of a recurrence",
+    )
+    return [w[::-1] for w in windows], factor

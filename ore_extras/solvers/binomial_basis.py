@@ -153,9 +153,13 @@ class BinomialPolynomial(SageObject):
         while j >= low:
             stop = max(high, *(seed if seed <= j else high for seed in self._seeds))
             if j - stop > SHORT_GAP:
-                rows, scale = transfer(form, form.lift(self._steps)[0], j, stop)
-                sums = (sum(form.constant(a) * y for a, y in zip(row, window)) for row in rows)
-                j, window = stop, [total / form.constant(scale) for total in sums]
+                lifted, common = form.lift([form.outer(y) for y in window])
+                scalars = [form.coefficient(y, 0) for y in lifted]
+                (scalars,), scale = transfer(form, form.lift(self._steps)[0], j, stop, [scalars])
+                j, window = (
+                    stop,
+                    [form.constant(y) / (form.constant(scale) * common) for y in scalars],
+                )
                 continue
             if (value := self._seeds.get(j)) is None:
                 pairs = zip(self._steps[1:], window)
