@@ -9,12 +9,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from sage.all import QQ, ZZ, ComplexBallField, RealBallField, assumptions, prod
+from sage.all import QQ, ZZ, ComplexBallField, RealBallField, prod
 from sage.rings.complex_arb import ComplexBall
 from sage.structure.element import Expression
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator
 
+from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import is_product, is_sum, name_of, names_in, number_in, rational_in
 from ..fields.numbers import embed
 from .keys import head_key
@@ -219,13 +220,13 @@ def _is_meromorphic(formula: Expression) -> bool:
 def _assumed_value(name: str, fraction: Any) -> Any:
     """This fraction of the way between the rational bounds that are assumed for a variable."""
     lower, upper = list[Any](), list[Any]()
-    for fact in assumptions():
-        if isinstance(fact, Expression) and names_in(fact) == {name}:
-            difference, v = fact.lhs() - fact.rhs(), fact.variables()[0]
+    for difference, order in assumed_relations():
+        if names_in(difference) == {name}:
+            v = difference.variables()[0]
             slope = rational_in(difference.derivative(v))
             if slope and (bound := rational_in((v - difference / slope).expand())) is not None:
-                is_above = (fact.operator() in (operator.gt, operator.ge)) == (slope > 0)
-                if fact.operator() is not operator.ne:
+                is_above = (order in (operator.gt, operator.ge)) == (slope > 0)
+                if order is not operator.ne:
                     (lower if is_above else upper).append(bound)
     low = max(lower, default=min(upper, default=1) - 1)
     return low + fraction * (min(upper, default=low + 1) - low)

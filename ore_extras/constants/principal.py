@@ -4,10 +4,11 @@ import operator
 from collections.abc import Callable
 
 from sage import all as sage
-from sage.all import SR, ZZ, assumptions, exp, log
+from sage.all import SR, ZZ, exp, log
 from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
+from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, rational_in
 from .balls import Point, enclosure, sample_points
 
@@ -79,12 +80,11 @@ def principal_power(base: Expression, exponent: Expression) -> Expression:
 def _allowed_points(formulas: list[Expression]) -> list[Point]:
     """The sample points that break no assumption, since Sage's rules use these."""
 
-    def breaks(fact: Expression, point: Point) -> bool:
-        ball = enclosure(fact.lhs() - fact.rhs(), 128, point)
-        return ball is not None and not fact.operator()(ball.real().mid(), 0)
+    def is_allowed(point: Point) -> bool:
+        balls = ((enclosure(value, 128, point), order) for value, order in assumed_relations())
+        return all(ball is None or order(ball.real().mid(), 0) for ball, order in balls)
 
-    facts = [fact for fact in assumptions() if isinstance(fact, Expression)]
-    return [p for p in sample_points(formulas) if not any(breaks(fact, p) for fact in facts)]
+    return list(filter(is_allowed, sample_points(formulas)))
 
 
 def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | None:

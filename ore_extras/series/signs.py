@@ -5,12 +5,12 @@ from collections.abc import Hashable, Iterator
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
-from sage.all import AA, QQ, RR, SR, ZZ, I, QQbar, assumptions, conjugate, exp, log, prod, real_part
-from sage.rings.real_mpfr import RealNumber
+from sage.all import AA, QQ, SR, ZZ, I, QQbar, conjugate, exp, log, prod, real_part
 
 from ..constants.balls import enclosure
 from ..constants.keys import key_of
 from ..constants.zero import PRECISIONS, zero_test
+from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import (
     as_power,
     is_product,
@@ -74,18 +74,10 @@ def _split(term: Any) -> tuple[Any, Any]:
 
 def _assumed() -> Iterator[Inequality]:
     orders = {operator.gt: 1, operator.ge: 1, operator.lt: -1, operator.le: -1}
-    for relation in assumptions():
-        if hasattr(relation, "lhs") and (order := relation.operator()) in orders:
-            value = (orders[order] * (relation.lhs() - relation.rhs())).expand()
-            yield Inequality(_exact(value), order in (operator.gt, operator.lt))
-
-
-def _exact(formula: Any) -> Any:
-    """With each float as the fraction that it is."""
-    if formula.is_numeric() and isinstance(formula.pyobject(), float | RealNumber):
-        return SR(RR(formula.pyobject()).exact_rational())
-    operands = formula.operands()
-    return formula.operator()(*map(_exact, operands)) if operands else formula
+    for difference, order in assumed_relations():
+        if order in orders:
+            value = (orders[order] * difference).expand()
+            yield Inequality(value, order in (operator.gt, operator.lt))
 
 
 def _rational_polynomial(formula: Any) -> Any:
@@ -107,7 +99,7 @@ class Signs:
     def __init__(self, index: Any = None) -> None:
         self.index, self.exceptions = index, set[int]()
         self.unreal = set[str]()
-        self.facts = [fact for fact in _assumed() if not fact.value.is_infinity()]
+        self.facts = list(_assumed())
         self._known: dict[Hashable, Sign | None] = {}
         self.facts += [] if index is None else [Inequality(index, False)]
 
@@ -175,11 +167,12 @@ class Signs:
         if not is_polynomial(top, self.index):
             raise UndecidedSign
         parts = [(c, int(e)) for c, e in top.coefficients(self.index)]
-        self.exceptions.update(
-            m
-            for m in self._near_roots(parts)
-            if zero_test(sum(c * m**e for c, e in parts)) is not False
-        )
+        for m in self._near_roots(parts):
+            is_root = zero_test(sum(c * m**e for c, e in parts))
+            if is_root is None and self.allows({self.index: m}):
+                raise UndecidedSign
+            if is_root:
+                self.exceptions.add(m)
 
     def _near_roots(self, parts: list[tuple[Any, int]]) -> set[int]:
         """Natural numbers among which are the roots of the polynomial, for generic variables."""

@@ -30,6 +30,14 @@ def except_poles(formula: Any, signs: Signs) -> None:
             except UndecidedSign:
                 raise UnsupportedError(f"cannot find the natural zeros of {base}") from None
     elif name not in ("", "exp", "sin", "cos"):
+        if name == "binomial" and all(
+            signs.sign(operand) == -1 and not signs.is_never_integer(operand)
+            for operand in operands
+        ):
+            raise UnsupportedError(
+                f"{formula} has two negative integers as arguments for large {signs.index}, where "
+                "Sage's value is not that of its gamma functions; write it in another way"
+            )
         # Functions are continued to negative integer indices in ways that break their relations.
         for operand in operands:
             for index in operand.operands() if operand.operator() is tuple else [operand]:

@@ -272,6 +272,25 @@ def test_a_divergent_index_is_named():
         assert result.right_hand_side(0, oo) == 0
 
 
+def test_an_index_that_may_be_exceptional():
+    one = 4 * (sage.arctan(HALF) + sage.arctan(THIRD)) / pi
+    with pytest.raises(UnsupportedError, match="natural zeros"):
+        telescope_integral("Sn", x ** (n - one), x).right_hand_side(1, 2)
+    with assuming(n > 0):
+        check(x ** (n - one), [1, 2], indices=[1, 2])
+
+
+def test_a_binomial_of_two_negative_integers():
+    with pytest.raises(UnsupportedError, match="two negative integers"):
+        telescope_integral("Sn", x**n * sage.binomial(-2, 3 - n), x).right_hand_side(0, 1)
+    check(x**n * sage.binomial(-2, n), [0, 1])
+
+
+def test_assumptions_with_floats_and_series():
+    with assuming(a > 1.25, sage.hypergeometric([1], [2], t) > 1):
+        check(t * sqrt((x - a) ** 2), [0, 1])
+
+
 def test_a_position_that_is_not_decided():
     zero = sage.arctan(HALF) + sage.arctan(THIRD) - pi / 4
     with pytest.raises(UnsupportedError, match="cannot"):

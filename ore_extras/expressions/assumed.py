@@ -1,0 +1,26 @@
+"""The relations that the user has assumed."""
+
+from collections.abc import Callable, Iterator
+
+from sage.all import RR, SR, assumptions
+from sage.rings.real_mpfr import RealNumber
+from sage.structure.element import Expression
+
+
+def assumed_relations() -> Iterator[tuple[Expression, Callable[..., object]]]:
+    """Each as a finite, exact formula and the comparison that it has with 0."""
+    for relation in assumptions():
+        if isinstance(relation, Expression):
+            difference = (relation.lhs() - relation.rhs()).expand()
+            if not difference.is_infinity():
+                yield _exact(difference), relation.operator()
+
+
+def _exact(formula: Expression) -> Expression:
+    """With each float as the fraction that it is."""
+    if formula.is_numeric() and isinstance(formula.pyobject(), float | RealNumber):
+        return SR(RR(formula.pyobject()).exact_rational())
+    head, operands = formula.operator(), [*map(_exact, formula.operands())]
+    if head is tuple:
+        return tuple(operands)
+    return head(*operands) if operands else formula
