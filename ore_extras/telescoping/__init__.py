@@ -1,4 +1,4 @@
-"""Creative telescoping: the public functions, the driver and certificates."""
+"""Creative telescoping: the public functions, quotients of modules and certificates."""
 
 from ..reductions.hermite import hermite_reduce
 from .annihilators import annihilator, annihilator_of_root

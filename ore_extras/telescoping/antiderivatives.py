@@ -34,8 +34,8 @@ from ..limits import check_limit
 from ..reductions.arithmetic import Exact
 from ..series.singular_points import explicit_roots
 from .blocks import Block, Cyclic
+from .preimages import find_antiderivative
 from .problems import FormulaProblem
-from .reduction import find_antiderivative
 
 
 def antiderivative_of(formula: Any, x: Any, unused: Any) -> Any:

@@ -20,7 +20,7 @@ from ..reductions.arithmetic import Exact, Recording, recorded
 from ..reductions.normal_form import Key, Remainder
 from .blocks import Reducer
 from .cyclic import blocks_of
-from .reduction import find_antiderivative
+from .preimages import find_antiderivative
 
 
 class QuotientModule(Module):

@@ -8,7 +8,7 @@ from ..hosts.printing import brief_latex, brief_text
 from ..storage import reduction, restorer
 
 
-class Relation(Protocol):
+class TelescopingRelation(Protocol):
     """The part that differs between kinds of integrand. It pickles by way of ``storage``."""
 
     def certificate(self) -> Any: ...
@@ -34,7 +34,9 @@ class Telescoping:
         Telescoping with the telescoper (n + 1)*Sn - 4*n - 2
     """
 
-    def __init__(self, equation: Equation, relation: Relation, host: str | None = None) -> None:
+    def __init__(
+        self, equation: Equation, relation: TelescopingRelation, host: str | None = None
+    ) -> None:
         self._equation, self._relation, self._host = equation, relation, host
 
     def __reduce__(self) -> Any:

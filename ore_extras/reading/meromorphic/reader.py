@@ -10,7 +10,7 @@ from sage.all import SR, ZZ, exp, log
 from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
-from ...algebra.modules import Module, Vector
+from ...algebra.modules import Module, Vector, lazy_matrices
 from ...constants.domain import Domain, MissingConstant, NotRationalError, as_formula
 from ...constants.keys import key_of
 from ...constants.policy import reduced_domain
@@ -270,17 +270,12 @@ def _in_order(roots: dict[str, Any]) -> list[str]:
 
 
 def _closure(reader: _FunctionReader, element: Element, kernels: list[Any]) -> Reading:
-    basis = list(element.terms)
+    def image(generator: Generator, monomial: Monomial) -> Vector:
+        return Element(reader.ring, {monomial: reader.one.terms[()]}).image(generator).terms
+
+    module = Module(lazy_matrices(reader.generators, image)).reached_by(element.terms)
+    basis = list(module.matrices[reader.generators[0]])
     places = {monomial: index for index, monomial in enumerate(basis)}
-    matrices: dict[Generator, dict[Any, Vector]] = {g: {} for g in reader.generators}
-    for index, monomial in enumerate(basis):
-        check_limit("order", len(basis), "the dimension of the space of functions")
-        for generator, matrix in matrices.items():
-            image = Element(reader.ring, {monomial: reader.one.terms[()]}).image(generator)
-            for found in image.terms:
-                if places.setdefault(found, len(basis)) == len(basis):
-                    basis.append(found)
-            matrix[index] = {places[found]: c for found, c in image.terms.items()}
     _check_commutation(reader, basis)
     spellings = {}
     for kernel in reversed(kernels):
@@ -288,10 +283,10 @@ def _closure(reader: _FunctionReader, element: Element, kernels: list[Any]) -> R
         if len(terms) == 1 and (monomial := next(iter(terms))) and monomial in places:
             spellings[places[monomial]] = terms[monomial], kernel
     vector = {places[monomial]: c for monomial, c in element.terms.items()}
-    rows = [vector, *(row for matrix in matrices.values() for row in matrix.values())]
+    rows = [vector, *(row for matrix in module.matrices.values() for row in matrix.values())]
     poles = (p for row in rows for c in row.values() for p in c.poles())
     check_nonzero(poles, reader.domain.meanings)
-    return Reading(reader, Module(matrices), vector, basis, spellings)
+    return Reading(reader, module.restricted(places), vector, basis, spellings)
 
 
 def _check_commutation(reader: _FunctionReader, basis: list[Monomial]) -> None:

@@ -38,20 +38,12 @@ def _preimages(block: Cyclic | System, vector: Vector) -> list[Rational] | None:
         quotients = reducer.preimages(source)
         numerators, denominator = to_exact([c for q in quotients for c in q.numerator.list()])
         scale, coefficients = Rational(flat(denominator)) ** -1, map(flat, numerators)
-        return [
-            Rational(
-                sum(
-                    (
-                        next(coefficients) * flat.gen(0) ** i
-                        for i in range(q.numerator.degree() + 1)
-                    ),
-                    flat.zero(),
-                ),
-                {pole.flat: e for pole, e in q.factors.items()},
-            )
-            * scale
-            for q in quotients
-        ]
+        x, found = flat.gen(0), []
+        for q in quotients:
+            terms = (next(coefficients) * x**i for i in range(q.numerator.degree() + 1))
+            poles = {pole.flat: e for pole, e in q.factors.items()}
+            found.append(Rational(sum(terms, flat.zero()), poles) * scale)
+        return found
 
     def by_recording(recording: Recording) -> list[Rational] | None:
         return reduced(
