@@ -4,9 +4,13 @@ import pytest
 from sage.all import (
     QQ,
     SR,
+    ComplexField,
     bessel_I,
     bessel_J,
+    bessel_Y,
+    beta,
     binomial,
+    chebyshev_T,
     floor,
     harmonic_number,
     spherical_bessel_J,
@@ -59,3 +63,15 @@ def test_bessel_functions_at_zero():
 def test_an_infinite_bound_needs_a_sign():
     with pytest.raises(InputError, match="sign"):
         definite_sum(binomial(n, k), n, (k, 0, SR(unsigned_infinity)))
+
+
+def test_a_beta_function_whose_three_gammas_are_at_poles():
+    with pytest.raises(PoleError, match="n = 0"):
+        as_sequence(beta(n - 2, -n), n)
+
+
+@pytest.mark.parametrize(("function", "point"), [(bessel_J, -2), (bessel_Y, -2), (chebyshev_T, 3)])
+def test_fractional_indices_have_exact_principal_values(function, point):
+    numbers, offset = ComplexField(100), QQ(3) / 2
+    for i, term in enumerate(as_sequence(function(n - offset, point), n)[:5]):
+        assert abs(term.n(100) - function(numbers(i - offset), numbers(point))) < 1e-20

@@ -7,6 +7,7 @@ from sage.all import SR
 from sage.structure.element import Element, Expression
 
 from ...constants.keys import key_of
+from ...constants.principal import is_off_branch
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
 from ...functions.record import SpecialFunction
@@ -47,7 +48,13 @@ def tabulate(
         if integers.value and is_integer:
             return integers.value(offset + i, *arguments)
         try:
-            return SR(record.function(_plain(offset + i), *map(_plain, arguments)))
+            found = SR(record.function(_plain(offset + i), *map(_plain, arguments)))
+            if is_integer:
+                return found
+            # At a fractional index, Sage may give a float or leave the principal branch.
+            held = SR(formula.operator()(offset + i, *arguments, hold=True))
+            is_float = found.is_numeric() and not found.is_exact()
+            return held if is_float or is_off_branch(found, held) else found
         except (ValueError, TypeError, ArithmeticError, RuntimeError):
             raise UnsupportedError(
                 f"Sage has no value for {brief(formula)} at {offset + i}"
