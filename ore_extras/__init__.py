@@ -12,7 +12,7 @@ except ImportError as _error:
     ) from _error
 
 from . import calls as _calls
-from . import guessing, identities, periods, sequences, solvers, sums, telescoping
+from . import guessing, identities, objects, periods, solvers, telescoping
 from .errors import (
     InputError,
     InputTypeError,
@@ -27,11 +27,10 @@ from .hosts import OreAlgebra
 from .hosts.methods import attach_methods as _attach_methods
 from .identities import *  # noqa: F403
 from .limits import limits
+from .objects import *  # noqa: F403
 from .options import options
 from .periods import *  # noqa: F403
-from .sequences import *  # noqa: F403
 from .solvers import *  # noqa: F403
-from .sums import *  # noqa: F403
 from .telescoping import *  # noqa: F403
 
 __version__ = "0.1.0"
@@ -48,8 +47,8 @@ __all__ = [
     "limits",
     "options",
 ]
-__all__ += solvers.__all__ + telescoping.__all__ + sequences.__all__
-__all__ += guessing.__all__ + periods.__all__ + sums.__all__ + identities.__all__
+__all__ += solvers.__all__ + telescoping.__all__ + objects.__all__
+__all__ += guessing.__all__ + periods.__all__ + identities.__all__
 
 
 def _publish(name: str) -> None:

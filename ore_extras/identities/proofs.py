@@ -8,16 +8,16 @@ from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
 from ..constants.domain import as_formula
-from ..expressions.integer_parameters import check_caveats, integers_among
+from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import as_index, brief, is_sum, variable_name
 from ..fields.numbers import unused_name
 from ..fields.polynomials import factor_flat, flatten, scale_to_integers
+from ..objects.sequence import PRecursiveSequence
+from ..objects.sums import read_sequence
 from ..sequences.comparison import compare
 from ..sequences.parameters import check_differ_at_integers, parameters_of_field
-from ..sequences.presentation import Presentation, over_common_constants
-from ..sequences.sequence import PRecursiveSequence
+from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
-from ..sums.definite import read_sequence
 
 _SHOWN_TERMS, _SHOWN_WIDTH = 12, 600
 
@@ -256,12 +256,9 @@ def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
     )
     first = max((u._terms.start for u in sequences), default=0)
     first = first if start is None else as_index(start, "start")
-    sides = [read_sequence(side, name, first) for side in (left, right)]
-    caveats = sides[0]._caveats | sides[1]._caveats
-    check_caveats(caveats)
-    (u, v), presentation, _ = over_common_constants(
-        [(side._terms, side._presentation) for side in sides]
-    )
+    left, right = (read_sequence(side, name, first)._data for side in (left, right))
+    left, right = left.beside(right)
+    u, v, presentation, caveats = left.terms, right.terms, left.presentation, left.caveats
     found = compare(u, v, presentation, first)
     if isinstance(found, int):
         check_differ_at_integers([(u[found], v[found])], presentation)

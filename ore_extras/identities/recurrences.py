@@ -20,14 +20,15 @@ from ..fields.evaluation import value_at
 from ..fields.polynomials import flatten, integer_roots
 from ..fields.units import with_monic_denominator
 from ..hosts import OreAlgebra, read_operator
-from ..hosts.operands import cleared
+from ..hosts.coefficients import cleared
 from ..limits import check_limit
+from ..objects.sequence import PRecursiveSequence
+from ..objects.sums import read_sequence
 from ..reading.meromorphic.independence import check_finite
+from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation, embedding, generators_of
 from ..sequences.recurrence import Recurrence
-from ..sequences.sequence import PRecursiveSequence
 from ..sequences.terms import Terms
-from ..sums.definite import read_sequence
 from ..sums.special_values import zero_caveats
 from ..sums.summation import formula_terms
 from .typed_recurrences import read_initial, read_typed, with_polynomial_binomials
@@ -103,7 +104,7 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
     caveats = source.caveats | _singular_caveats(equation, multiplier, start, presentation)
     check_caveats(caveats, mild_too=True)
     problem = _Inhomogeneous(equation, multiplier, early, side, start, given, presentation)
-    return PRecursiveSequence(problem.solved(), presentation, caveats)
+    return PRecursiveSequence(SequenceData(problem.solved(), presentation, caveats))
 
 
 def _singular_caveats(
@@ -128,23 +129,23 @@ class _RightSide:
 def _right_side(rhs: Any, name: str, start: int, excused: list[int]) -> _RightSide:
     """It may have poles at the ``excused`` indices, where the next term is given."""
     if isinstance(rhs, PRecursiveSequence):
-        return _RightSide(read_sequence(rhs, name, None), caveats=rhs._caveats)
+        return _RightSide(read_sequence(rhs, name, None), caveats=rhs._data.caveats)
     formula = as_formula(rhs)
     if formula.is_trivial_zero():
         return _RightSide()
     with suppress(PoleError):
         tail = read_sequence(formula, name, start)
-        return _RightSide(tail, caveats=tail._caveats)
+        return _RightSide(tail, caveats=tail._data.caveats)
     side = _RightSide()
     for pole in (n for n in excused if _is_pole(formula, name, n)):
         check_limit("dispersion", pole - start, "the distance to a pole of the right side")
         if start < pole:
-            run = PRecursiveSequence(*formula_terms(formula, name, start, None, last=pole - 1))
+            run = PRecursiveSequence(formula_terms(formula, name, start, None, last=pole - 1))
             side.early.update(enumerate(run[:pole], start))
-            side.caveats |= run._caveats
+            side.caveats |= run._data.caveats
         start = pole + 1
     side.tail = read_sequence(formula, name, start)
-    side.caveats |= side.tail._caveats
+    side.caveats |= side.tail._data.caveats
     return side
 
 

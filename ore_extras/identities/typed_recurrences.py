@@ -13,8 +13,8 @@ from ..expressions.held import substituted
 from ..expressions.nodes import as_index, brief, is_product, is_sum
 from ..functions.lookup import record_of
 from ..limits import check_limit
+from ..objects.sequence import PRecursiveSequence
 from ..reading.summands.binomial_terms import integer_form
-from ..sequences.sequence import PRecursiveSequence
 
 
 def _is_unknown(formula: Expression) -> bool:

@@ -18,9 +18,10 @@ from ..fields.numbers import unused_name
 from ..fields.polynomials import integer_roots, multivariate_ring, scale_to_integers, terms_of
 from ..guessing.equations import guess_factor
 from ..hosts import make_operator
+from ..objects.sequence import PRecursiveSequence
+from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
-from ..sequences.sequence import PRecursiveSequence
 from ..sequences.terms import Terms
 from ..storage import reduction, restorer
 from ..telescoping.torus import TorusIntegral
@@ -105,7 +106,9 @@ class PeriodSeries(SageObject):
         """
         recurrence = Recurrence(self._recurrence(self._least), 0)
         return PRecursiveSequence(
-            Terms(recurrence, 0, self._terms.__getitem__), Presentation(self._meanings)
+            SequenceData(
+                Terms(recurrence, 0, self._terms.__getitem__), Presentation(self._meanings)
+            )
         )
 
     def algebraic_equation(self, name: Any = "y") -> Any:

@@ -71,7 +71,7 @@ def derivative(formula: Any, variable: Any) -> Any:
     return formula.derivative(variable)
 
 
-class _Approach(NamedTuple):
+class _VariableValue(NamedTuple):
     """The value of the one variable, and the axis on which it stays, if it is known to."""
 
     variable: Any
@@ -86,7 +86,7 @@ class Neighbourhood:
         self.signs, self.span, self._s = signs, span, SR.symbol()
         self._point = sum(c * self._s**e for e, c in point.items())
         series = self._series({(QQ(e), 0): c for e, c in point.items()})
-        self._own = _Approach(x, series, self._common_axis(series))
+        self._own = _VariableValue(x, series, self._common_axis(series))
 
     def expansion(self, formula: Any) -> Expansion:
         return self._of(formula, self._own)
@@ -97,7 +97,7 @@ class Neighbourhood:
     def _bounded(self, power: Any = 0) -> Expansion:
         return Expansion.of([ExponentialPart({}, power, self._series({}, QQ.zero()))])
 
-    def _of(self, formula: Any, scope: _Approach) -> Expansion:
+    def _of(self, formula: Any, scope: _VariableValue) -> Expansion:
         if not formula.has(scope.variable):
             return Expansion.plain(self._series({ONE: formula}))
         if formula.is_symbol():
@@ -119,7 +119,7 @@ class Neighbourhood:
             return self._bounded(self._leading(operands[0], scope).valuation * operands[1])
         return self._of_function(formula, scope)
 
-    def _of_polynomial(self, formula: Any, scope: _Approach) -> Series | None:
+    def _of_polynomial(self, formula: Any, scope: _VariableValue) -> Series | None:
         """Exactly, so that a zero of high order costs no precision."""
         x = scope.variable
         if scope is not self._own or not is_sum(formula) or not is_polynomial(formula, x):
@@ -127,13 +127,13 @@ class Neighbourhood:
         local = formula.subs({x: self._point}).expand().coefficients(self._s)
         return self._series({(QQ(e), 0): c for c, e in local})
 
-    def _plain(self, formula: Any, scope: _Approach) -> Series:
+    def _plain(self, formula: Any, scope: _VariableValue) -> Series:
         parts = self._of(formula, scope).parts
         if not all(part.is_plain for part in parts):
             raise UndecidedSign
         return parts[0].series if parts else self._series({})
 
-    def _leading(self, formula: Any, scope: _Approach) -> Series:
+    def _leading(self, formula: Any, scope: _VariableValue) -> Series:
         return self._stripped(self._plain(formula, scope))
 
     def _stripped(self, series: Series) -> Series:
@@ -157,7 +157,7 @@ class Neighbourhood:
         axes = set(map(self._axis_of_constant, series.terms.values()))
         return axes.pop() if len(axes) == 1 else None
 
-    def _axis(self, formula: Any, scope: _Approach) -> int | None:
+    def _axis(self, formula: Any, scope: _VariableValue) -> int | None:
         """The axis on which an algebraic function evidently stays."""
         if not formula.has(scope.variable):
             return self._axis_of_constant(formula)
@@ -179,7 +179,7 @@ class Neighbourhood:
         sign = self.signs.sign(_first(self._leading(power[0], scope)))
         return REAL if sign == 1 else IMAGINARY if sign == -1 and 2 * exponent in ZZ else None
 
-    def _is_below_cut(self, series: Series, formula: Any, scope: _Approach) -> bool:
+    def _is_below_cut(self, series: Series, formula: Any, scope: _VariableValue) -> bool:
         """Whether it comes to the negative axis from below, where the logarithm jumps."""
         leading, signs = _first(series), self.signs
         if signs.sign(leading) == 1 or signs.is_off_real_axis(leading):
@@ -219,7 +219,7 @@ class Neighbourhood:
         sign = (-1) ** exponent if rational_in(exponent) is not None else exp(I * pi * exponent)
         return sign * principal_power(-top, exponent) / bottom**exponent
 
-    def _of_power(self, base: Any, exponent: Any, scope: _Approach) -> Expansion:
+    def _of_power(self, base: Any, exponent: Any, scope: _VariableValue) -> Expansion:
         if (rational := rational_in(exponent)) in ZZ and rational > 0:
             result = factor = self._of(base, scope)
             for bit in ZZ(rational).binary()[1:]:
@@ -237,7 +237,7 @@ class Neighbourhood:
             [ExponentialPart({}, series.valuation * exponent, binomials.scaled(scale))]
         )
 
-    def _of_logarithm(self, argument: Any, scope: _Approach) -> Expansion:
+    def _of_logarithm(self, argument: Any, scope: _VariableValue) -> Expansion:
         series = self._leading(argument, scope)
         try:
             turns = self._is_below_cut(series, argument, scope)
@@ -251,7 +251,7 @@ class Neighbourhood:
         )
         return Expansion.plain(rest + self._series({LOGARITHM: series.valuation}))
 
-    def _of_exponential(self, exponent: Any, scope: _Approach) -> Expansion:
+    def _of_exponential(self, exponent: Any, scope: _VariableValue) -> Expansion:
         series = self._plain(exponent, scope)
         large = {m: c for m, c in series.terms.items() if m[0] <= 0}
         if any(j and (e, j) != LOGARITHM for e, j in large):
@@ -271,7 +271,7 @@ class Neighbourhood:
         scale = exp(safe_argument(large.get(ONE, SR.zero())))
         return Expansion.of([ExponentialPart(polar, large.get(LOGARITHM, 0), powers.scaled(scale))])
 
-    def _of_function(self, formula: Any, scope: _Approach) -> Expansion:
+    def _of_function(self, formula: Any, scope: _VariableValue) -> Expansion:
         name, (*indices, argument) = name_of(formula), formula.operands()
         if name == "log" and not indices:
             return self._of_logarithm(argument, scope)
@@ -281,7 +281,7 @@ class Neighbourhood:
         behaviour = record.behaviour if record else None
         if behaviour is None or any(index.has(scope.variable) for index in indices):
             raise UndecidedSign
-        inner = _Approach(_ARGUMENT, self._plain(argument, scope), self._axis(argument, scope))
+        inner = _VariableValue(_ARGUMENT, self._plain(argument, scope), self._axis(argument, scope))
         series = inner.series
         for monomial in sorted(m for m in series.terms if m[0] <= 0 and m != ONE):
             if not self.signs.is_zero(series.terms[monomial]):
@@ -295,7 +295,7 @@ class Neighbourhood:
         self,
         behaviour: Behaviour,
         indices: list[Any],
-        inner: _Approach,
+        inner: _VariableValue,
         applies: Callable[[Any], bool],
     ) -> Expansion | None:
         for place, rule, condition, _ in behaviour.forms:
@@ -304,7 +304,9 @@ class Neighbourhood:
                     return self._of(finite(lambda r=rule: r(*indices, _ARGUMENT)), inner)  # type: ignore[misc]
         return None
 
-    def _at_infinity(self, behaviour: Behaviour, indices: list[Any], inner: _Approach) -> Expansion:
+    def _at_infinity(
+        self, behaviour: Behaviour, indices: list[Any], inner: _VariableValue
+    ) -> Expansion:
         side, is_real = self.signs.sign(_first(self._stripped(inner.series))), inner.axis == REAL
         ways = {
             Far.ANY: True,
@@ -320,7 +322,7 @@ class Neighbourhood:
             raise UndecidedSign
         return found
 
-    def _at_point(self, formula: Any, behaviour: Behaviour, inner: _Approach) -> Expansion:
+    def _at_point(self, formula: Any, behaviour: Behaviour, inner: _VariableValue) -> Expansion:
         indices, signs = formula.operands()[:-1], self.signs
         centre, small = inner.series.terms.get(ONE, SR.zero()), inner.series.without(ONE)
         if name_of(formula) == "hypergeometric" and signs.is_zero(centre):

@@ -6,40 +6,39 @@ Telescoping is the faster for double sums, and rational integrals are for longer
 
 from contextlib import suppress
 from functools import reduce
-from operator import add
-from typing import Any
+from operator import add, mul
 
 from sage.all import SR, prod
 from sage.functions.other import symbolic_sum
+from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, is_product, is_sum, names_in
 from ..expressions.scope import head_of
 from ..reading.summands.binomial_terms import binomial_terms
 from ..reading.summands.nested_sums import MultipleSum, factors_of, multiple_sums
+from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
-from ..sequences.sequence import PRecursiveSequence
 from .binomial_sums import binomial_sum
 from .piece_recurrences import summed_terms
 from .piece_telescopers import Entangled
 from .summation import formula_terms, read_pieces
 
 
-def sequence_of(formula: Any, name: str, start: int) -> PRecursiveSequence:
+def sequence_of(formula: Expression, name: str, start: int) -> SequenceData:
     with suppress(Entangled):
-        return PRecursiveSequence(*formula_terms(formula, name, start, 2))
+        return formula_terms(formula, name, start, 2)
     if is_sum(formula):
-        first, *others = (sequence_of(term, name, start) for term in formula.operands())
-        return reduce(add, others, first)
+        return reduce(add, (sequence_of(term, name, start) for term in formula.operands()))
     if len(factors := factors_of(formula)) > 1:
-        return prod([sequence_of(factor, name, start) for factor in factors])
+        return reduce(mul, (sequence_of(factor, name, start) for factor in factors))
     parts = multiple_sums(formula, names_in(formula) | {name}) if head_of(formula) == "sum" else []
     sequences = [_binomial_sequence(part, name, start) for part in parts]
-    if sequences and all(u is not None for u in sequences):
-        return sum(sequences[1:], sequences[0])
+    if sequences and all(sequences):
+        return reduce(add, filter(None, sequences))
     try:
-        return PRecursiveSequence(*formula_terms(formula, name, start, None))
+        return formula_terms(formula, name, start, None)
     except Entangled:
         raise UnsupportedError(
             f"no way is known to telescope the multiple sum {brief(formula)}; there is one for "
@@ -47,7 +46,7 @@ def sequence_of(formula: Any, name: str, start: int) -> PRecursiveSequence:
         ) from None
 
 
-def _binomial_sequence(part: MultipleSum, name: str, start: int) -> Any:
+def _binomial_sequence(part: MultipleSum, name: str, start: int) -> SequenceData | None:
     (summand, ranges), indices = part, [str(bounds[0]) for bounds in part[1]]
     factors = summand.operands() if is_product(summand) else [summand]
     outside = SR(prod(f for f in factors if names_in(f).isdisjoint(indices)))
@@ -63,12 +62,9 @@ def _binomial_sequence(part: MultipleSum, name: str, start: int) -> Any:
     if (found := binomial_sum(summand, name, ranges, space.domain)) is None:
         return None
     total = summed_terms(space, pieces, Recurrence(*found).normalized(), start)
-    sequence = PRecursiveSequence(total, Presentation(space.domain.meanings), caveats)
+    sequence = SequenceData(total, Presentation(space.domain.meanings), caveats)
     return (
         sequence
         if (outside - 1).is_trivial_zero()
         else sequence * sequence_of(outside, name, start)
     )
-
-
-PRecursiveSequence._read_formula = sequence_of

@@ -11,8 +11,9 @@ from ..expressions.polyhedra import bounds, eliminate
 from ..expressions.scope import NeedsResidues, Scope
 from ..limits import check_limit
 from ..reading.summands.reader import SummandReader
+from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation, over_common_constants
-from ..sequences.terms import Terms, interlaced
+from ..sequences.terms import interlaced
 from .piece_recurrences import recurrence_of, summed_terms, untangled
 from .piece_telescopers import Entangled
 from .pieces import Piece, formulas_in, merged, pieces_of
@@ -29,7 +30,7 @@ def formula_terms(
     modulus: int = 1,
     residue: int = 0,
     last: int | None = None,
-) -> tuple[Terms, Presentation, Caveats]:
+) -> SequenceData:
     """
     The values of the formula where ``name`` is ``modulus*n + residue``, from ``n = start`` on.
 
@@ -51,17 +52,14 @@ def formula_terms(
             )
             for r in range(need.modulus)
         ]
-        parts, presentation, _ = over_common_constants([found[:2] for found in classes])
-        return (
-            interlaced(parts, start),
-            presentation,
-            NO_CAVEATS.union(*(found[2] for found in classes)),
-        )
+        parts, presentation, _ = over_common_constants([(u.terms, u.presentation) for u in classes])
+        caveats = NO_CAVEATS.union(*(u.caveats for u in classes))
+        return SequenceData(interlaced(parts, start), presentation, caveats)
     pieces = untangled(pieces)
     if depth and any(len(piece.summed) > depth for piece in pieces):
         raise Entangled
     terms = summed_terms(space, pieces, recurrence_of(space, pieces, start), start)
-    return terms, Presentation(space.domain.meanings), caveats
+    return SequenceData(terms, Presentation(space.domain.meanings), caveats)
 
 
 def read_pieces(

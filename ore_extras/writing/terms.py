@@ -24,7 +24,7 @@ HIGHEST_FACTORED_DEGREE = 500
 
 
 @dataclass
-class _GammaPower:
+class _GammaFactor:
     """``gamma(slope*n + offset)^sign``."""
 
     slope: int
@@ -50,7 +50,7 @@ class TermWriter:
         self.ring, self.base = polynomial.parent(), base
         self._source, self._uses_gauss = (base, chains, polynomial), uses_gauss
         self._powers: list[list[Any]] = []
-        self._gammas: list[_GammaPower] = []
+        self._gammas: list[_GammaFactor] = []
         self._products: list[tuple[Any, int]] = []
         self._binomials: list[tuple[Any, Any, int]] = []
         self._form = FractionFreeRing(self.ring, self.ring)
@@ -98,12 +98,12 @@ class TermWriter:
         for k, exponent in left.items():
             if q.degree() == 1:
                 self._gammas += [
-                    _GammaPower(1, q[0] - k, _sign(exponent)) for _ in range(abs(exponent))
+                    _GammaFactor(1, q[0] - k, _sign(exponent)) for _ in range(abs(exponent))
                 ]
             elif exponent:
                 self._products.append((self._form.shift(q, -k), exponent))
 
-    def _move(self, item: _GammaPower, steps: int) -> None:
+    def _move(self, item: _GammaFactor, steps: int) -> None:
         """Add to the offset of a gamma, and make up for it in the rational part."""
         for j in range(steps) if steps > 0 else range(steps, 0):
             factor = self.ring.gen() + (item.offset + j) / item.slope
@@ -114,13 +114,13 @@ class TermWriter:
         """Divide by ``gamma(n + offset)^sign``, which a gamma of its class cancels if there is one."""
         matches = self._matches(offset, sign)
         if not matches:
-            self._gammas.append(_GammaPower(1, offset, -sign))
+            self._gammas.append(_GammaFactor(1, offset, -sign))
             return
         item = min(matches, key=lambda g: abs(_integer(offset - g.offset)))
         self._move(item, _integer(offset - item.offset))
         self._gammas.remove(item)
 
-    def _matches(self, offset: Any, sign: int) -> list[_GammaPower]:
+    def _matches(self, offset: Any, sign: int) -> list[_GammaFactor]:
         return [
             g
             for g in self._gammas
@@ -135,14 +135,14 @@ class TermWriter:
             slope, start, sign = max(groups, key=lambda group: group[0])
             for j in range(slope):
                 self._take(start + QQ((j, slope)), sign)
-            self._gammas.append(_GammaPower(slope, start * slope, sign))
+            self._gammas.append(_GammaFactor(slope, start * slope, sign))
             self.base /= ZZ(slope) ** (slope * sign)
         for item in self._gammas:
             offset = _integer(item.offset)
             if offset is not None and abs(offset) <= LONGEST_PRODUCT:
                 self._move(item, 1 - offset)
 
-    def _groups_of(self, item: _GammaPower) -> list[tuple[int, Any, int]]:
+    def _groups_of(self, item: _GammaFactor) -> list[tuple[int, Any, int]]:
         if item.slope > 1 or not self._uses_gauss:
             return []
         field, rational = self.ring.base_ring(), rational_coordinate(item.offset)
@@ -161,7 +161,7 @@ class TermWriter:
             if all(self._matches(item.offset + QQ((j, slope)), item.sign) for j in range(1, slope))
         ]
 
-    def _absorb(self, item: _GammaPower) -> None:
+    def _absorb(self, item: _GammaFactor) -> None:
         """Move a gamma as long as that takes a factor from the rational part."""
 
         def exponent(offset: Any) -> int:
@@ -183,7 +183,7 @@ class TermWriter:
             for item in found:
                 self._gammas.remove(item)
 
-    def _binomial_of(self, top: _GammaPower) -> list[_GammaPower]:
+    def _binomial_of(self, top: _GammaFactor) -> list[_GammaFactor]:
         below = [g for g in self._gammas if g.sign != top.sign and _integer(g.offset) is not None]
         below.sort(key=lambda g: g.slope)
         if top.offset != rational_coordinate(top.offset):
@@ -216,7 +216,7 @@ class TermWriter:
                     (lower, j, -sign),
                     (upper - lower, u - j, -sign),
                 ):
-                    term._move(_GammaPower(_integer(p[1]), p[0] + 1, e), steps)
+                    term._move(_GammaFactor(_integer(p[1]), p[0] + 1, e), steps)
                 upper, lower = upper + u, lower + j
             term._binomials.append((upper, lower, sign))
         return None if term._binomials == self._binomials else term
@@ -285,7 +285,7 @@ class TermWriter:
         return prod(parts, SR.one()), excess, base
 
 
-def _gamma(writer: Writer, n: Any, item: _GammaPower, is_scaled: bool) -> Any:
+def _gamma(writer: Writer, n: Any, item: _GammaFactor, is_scaled: bool) -> Any:
     argument = (item.slope * n + writer.constant(item.offset)).expand()
     if _integer(item.offset) is not None:
         return factorial(argument - 1)

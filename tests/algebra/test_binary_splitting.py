@@ -1,4 +1,4 @@
-"""Binary splitting against single steps with fractions."""
+"""Binary splitting against single steps."""
 
 import pytest
 from sage.all import QQ, ZZ, QuadraticField, factorial, matrix
@@ -17,9 +17,11 @@ def test_unroll(ring, steps, degree):
     windows = [[ring(1), ring(-2)], [ring(0), ring(7)]]
     found, denominator = unroll(polynomials, first, steps, windows, "the test")
     for (a, b), window in zip(windows, found, strict=True):
+        scale = 1
         for i in range(first, first + steps):
-            a, b = b, -(polynomials[0](i) * a + polynomials[1](i) * b) / polynomials[2](i)
-        assert window == [a * denominator, b * denominator]
+            low, middle, high = (p(i) for p in polynomials)
+            a, b, scale = high * b, -low * a - middle * b, high * scale
+        assert [y * scale for y in window] == [a * denominator, b * denominator]
 
 
 def test_a_further_row_sums_the_series():

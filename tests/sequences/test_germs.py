@@ -6,6 +6,7 @@ import pytest
 from sage.all import QQ, SR, dumps, loads, prod
 
 from ore_extras import PRecursiveSequence, annihilator, gosper, telescope_sum
+from ore_extras.sequences.data import SequenceData
 from ore_extras.sequences.presentation import Presentation
 from ore_extras.sequences.recurrence import Recurrence
 from ore_extras.sequences.terms import Terms
@@ -22,7 +23,7 @@ def random_sequence(rng):
     valid = max([start + rng.randint(0, 2), *(r + 1 for r, _ in ends[1].roots())])
     recurrence = Recurrence.of([c * (m - root) for c in coefficients], valid)
     terms = Terms(recurrence, start, lambda i: rng.choice([0, 0, 1, -2]))
-    return PRecursiveSequence(terms, Presentation({}))
+    return PRecursiveSequence(SequenceData(terms, Presentation({})))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -35,7 +36,8 @@ def test_recurrences_hold_at_every_index(seed):
 
 
 def test_an_antidifference():
-    F = PRecursiveSequence(Terms.rational(QQ["n"]([6, -5, 1]), QQ["n"](1), 0), Presentation({}))
+    terms = Terms.rational(QQ["n"]([6, -5, 1]), QQ["n"](1), 0)
+    F = PRecursiveSequence(SequenceData(terms, Presentation({})))
     total = gosper(F(k), k)
     assert total.subs({k: 9}) - total.subs({k: 0}) == sum(F[:9])
 

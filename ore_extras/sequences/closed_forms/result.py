@@ -14,7 +14,6 @@ from ...fields.polynomials import flat_ring
 from ...reading.meromorphic.independence import may_be_infinite, related
 from ...storage import reduction, restorer
 from ..presentation import Presentation, over_common_constants
-from ..sequence import PRecursiveSequence
 from ..terms import Terms
 from .search import find_closed_form
 from .terminating import terminating_form
@@ -122,9 +121,9 @@ class ClosedForm(SageObject):
         return reduction("closed form", (self._formulas, self._name, self._valid, self._start))
 
 
-def closed_form(sequence: PRecursiveSequence) -> ClosedForm | None:
+def closed_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     """With the constants as they are written, if that gives a formula that has a value."""
-    terms, presentation = sequence._terms.least, sequence._presentation
+    terms = terms.least
     if not doubtful(flat_ring(terms.ring).gens(), presentation.meanings):
         return _formal_form(terms, presentation)
     with suppress(ZeroDivisionError):

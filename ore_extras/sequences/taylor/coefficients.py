@@ -3,6 +3,7 @@
 from typing import Any
 
 from sage.all import ZZ, PolynomialRing
+from sage.structure.element import Expression
 
 from ...algebra.bands import band_of
 from ...algebra.conversions import coefficient_recurrence
@@ -11,47 +12,20 @@ from ...algebra.generators import Derivation
 from ...constants.domain import as_formula
 from ...constants.keys import key_of
 from ...errors import InputError
-from ...expressions.nodes import brief, names_in, variable_name
+from ...expressions.nodes import brief
 from ...fields.fraction_free import fraction_free_ring
-from ...fields.numbers import unused_name
 from ...fields.polynomials import factor, rational_part
 from ...limits import check_limit
 from ...reading.meromorphic.independence import check_finite
 from ...series.truncated import Imprecise, Series
+from ..data import SequenceData
 from ..recurrence import Recurrence
-from ..sequence import PRecursiveSequence
 from ..terms import Terms
 from .expansion import NewConstant, TaylorExpander, differential_equation
 
 
-def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequence:
-    """
-    The coefficients at ``t = 0`` of a D-finite formula, with a proved recurrence.
-
-    Functions take their principal values for a small positive ``t``, and parameters are taken to keep
-    them off their branch cuts. The index is called ``n``, unless another name is given or the formula
-    has a parameter of that name.
-
-    EXAMPLES::
-
-        sage: from ore_extras import *
-        sage: t, x = var("t x")
-        sage: u = taylor_coefficients((1 - sqrt(1 - 4*t))/(2*t), t); u
-        Sequence 1, 1, 2, 5, 14, 42, 132, 429, ...
-        sage: u.closed_form()
-        binomial(2*n, n)/(n + 1)
-        sage: taylor_coefficients(exp(2*x*t - t^2), t)[:3]
-        [1, 2*x, 2*x^2 - 1]
-        sage: taylor_coefficients(log(t), t)
-        Traceback (most recent call last):
-        ...
-        InputError: log(t) has no power series at t = 0...
-    """
-    formula, name = as_formula(formula), variable_name(t)
-    parameters = names_in(formula) - {name}
-    index = unused_name("n", parameters) if n is None else variable_name(n)
-    if index in parameters:
-        raise InputError(f"{index} is a parameter of the formula; give the index another name")
+def taylor_sequence(formula: Expression, name: str, index: str) -> SequenceData:
+    """The coefficients of the powers of the variable ``name``, as a sequence in ``index``."""
     equation, generators = differential_equation(formula, name)
     # Whatever is no power series, and each term that the recurrence leaves open, starts at an exponent.
     last = max([0, *_rational_exponents(equation)])
@@ -72,7 +46,7 @@ def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequen
     padded = Terms(
         Recurrence(recurrence.equation, -order), -order, lambda i: series.terms.get((i, 0), zero)
     )
-    return PRecursiveSequence(Terms(recurrence, 0, padded.__getitem__), expansion.presentation)
+    return SequenceData(Terms(recurrence, 0, padded.__getitem__), expansion.presentation)
 
 
 def _rational_exponents(equation: Equation) -> list[Any]:

@@ -1,9 +1,9 @@
 """The public class of P-recursive sequences."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import count
-from typing import Any, ClassVar
+from typing import Any
 
 from sage.all import RDF, SR, ZZ, latex
 from sage.structure.element import Expression
@@ -12,19 +12,22 @@ from sage.structure.sage_object import SageObject
 from ..algebra.equation import Equation
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
-from ..expressions.caveats import NO_CAVEATS, Caveats, caveats_from_plain, plain_caveats
+from ..expressions.caveats import caveats_from_plain, plain_caveats
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_element, as_index, brief, names_in
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
 from ..reading.meromorphic.independence import check_finite
+from ..sequences.closed_forms.result import ClosedForm, closed_form
+from ..sequences.comparison import compare
+from ..sequences.data import SequenceData
+from ..sequences.parameters import check_differ_at_integers
+from ..sequences.presentation import Presentation, over_common_constants
+from ..sequences.recurrence import Recurrence
+from ..sequences.symbols import symbolic_function
+from ..sequences.terms import Terms
 from ..storage import reduction, restorer
-from .comparison import compare
-from .parameters import check_differ_at_integers
-from .presentation import Presentation, over_common_constants
-from .recurrence import Recurrence
-from .symbols import symbolic_function
-from .terms import Terms
+from ..sums.methods import sequence_of
 
 SHOWN_TERMS, SHOWN_WIDTH = 8, 60
 
@@ -58,13 +61,9 @@ class PRecursiveSequence(SageObject):
 
     __array_ufunc__ = None
     _is_endless = True
-    # The layer that reads formulas sets this.
-    _read_formula: ClassVar[Callable[[Any, str, int], "PRecursiveSequence"]]
 
-    def __init__(
-        self, terms: Terms, presentation: Presentation, caveats: Caveats = NO_CAVEATS
-    ) -> None:
-        self._terms, self._presentation, self._caveats = terms, presentation, caveats
+    def __init__(self, data: SequenceData) -> None:
+        self._data, self._terms, self._presentation = data, data.terms, data.presentation
 
     def start(self) -> Any:
         """
@@ -111,7 +110,7 @@ class PRecursiveSequence(SageObject):
         """
         return ZZ(self._terms.least.recurrence.valid)
 
-    def closed_form(self) -> Any:
+    def closed_form(self) -> ClosedForm | None:
         """
         The sequence as an interlacing of sums of hypergeometric terms, from some index on.
 
@@ -124,9 +123,7 @@ class PRecursiveSequence(SageObject):
             sage: solve_sequences(Sn - (n + 1)).basis()[0].closed_form()
             factorial(n)
         """
-        from .closed_forms.result import closed_form
-
-        return closed_form(self)
+        return closed_form(self._terms, self._presentation)
 
     def partial_sums(self) -> "PRecursiveSequence":
         """
@@ -139,7 +136,7 @@ class PRecursiveSequence(SageObject):
             sage: solve_sequences(Sn - 2).basis()[0].partial_sums()
             Sequence 1, 3, 7, 15, 31, 63, 127, 255, ...
         """
-        return PRecursiveSequence(self._terms.partial_sums(), self._presentation, self._caveats)
+        return self._with(self._terms.partial_sums())
 
     def shift(self, offset: Any = 1, start: Any = None) -> "PRecursiveSequence":
         """
@@ -160,9 +157,7 @@ class PRecursiveSequence(SageObject):
         offset = as_index(offset, "the offset")
         first = self._terms.start - min(offset, 0) if start is None else as_index(start, "start")
         self._checked(first + offset)
-        return PRecursiveSequence(
-            self._terms.shifted(offset, first), self._presentation, self._caveats
-        )
+        return self._with(self._terms.shifted(offset, first))
 
     def plot(self, stop: Any = 30, **options: Any) -> Any:
         """
@@ -225,7 +220,7 @@ class PRecursiveSequence(SageObject):
 
     @cached_property
     def _function(self) -> Any:
-        return symbolic_function(self._terms, self._presentation, self._caveats)
+        return symbolic_function(self._terms, self._presentation, self._data.caveats)
 
     def __iter__(self) -> Iterator[Any]:
         return (self[i] for i in count(self._terms.start))
@@ -249,19 +244,20 @@ class PRecursiveSequence(SageObject):
     def _written(self, value: Any) -> Any:
         return self._presentation.term(value, self._terms.recurrence.equation)
 
-    def _beside(self, other: Any, power: int = 1) -> tuple[Terms, Terms, Presentation, Caveats]:
+    def _with(self, terms: Terms) -> "PRecursiveSequence":
+        return PRecursiveSequence(self._data.with_terms(terms))
+
+    def _beside(self, other: Any, power: int = 1) -> tuple["PRecursiveSequence", Terms]:
         """This and a sequence, or a power of a formula, over the same constants."""
         if isinstance(other, PRecursiveSequence):
-            check_caveats(self._caveats | other._caveats)
-            pairs = [(u._terms, u._presentation) for u in (self, other)]
-            (left, right), presentation, _ = over_common_constants(pairs)
-            return left, right, presentation, self._caveats | other._caveats
+            own, others = self._data.beside(other._data)
+            return PRecursiveSequence(own), others.terms
         other, name = as_element(other), self._terms.ring.variable_name()
         if isinstance(other, Expression) and name in names_in(other):
             return self._beside(
-                PRecursiveSequence._read_formula(other**power, name, self._terms.start)
+                PRecursiveSequence(sequence_of(other**power, name, self._terms.start))
             )
-        check_caveats(self._caveats)
+        check_caveats(self._data.caveats)
         pair = self._terms, self._presentation
         (left,), presentation, (fraction,) = over_common_constants([pair], [other])
         if power < 0 and not fraction:
@@ -273,24 +269,24 @@ class PRecursiveSequence(SageObject):
             if root >= left.start:
                 raise PoleError(f"{brief(fraction)} has a pole at {left.ring.gen()} = {root}")
         right = Terms.rational(fraction.numerator(), fraction.denominator(), left.start)
-        return left, right, presentation, self._caveats
+        return PRecursiveSequence(SequenceData(left, presentation, self._data.caveats)), right
 
     def __add__(self, other: Any) -> "PRecursiveSequence":
-        left, right, presentation, caveats = self._beside(other)
-        return PRecursiveSequence(left.plus(right), presentation, caveats)
+        u, right = self._beside(other)
+        return u._with(u._terms.plus(right))
 
     def __mul__(self, other: Any) -> "PRecursiveSequence":
-        left, right, presentation, caveats = self._beside(other)
-        return PRecursiveSequence(left.times(right), presentation, caveats)
+        u, right = self._beside(other)
+        return u._with(u._terms.times(right))
 
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "PRecursiveSequence":
-        return PRecursiveSequence(self._terms.least.scaled(-1), self._presentation, self._caveats)
+        return self._with(self._terms.least.scaled(-1))
 
     def __sub__(self, other: Any) -> "PRecursiveSequence":
-        left, right, presentation, caveats = self._beside(other)
-        return PRecursiveSequence(left.plus(right.least.scaled(-1)), presentation, caveats)
+        u, right = self._beside(other)
+        return u._with(u._terms.plus(right.least.scaled(-1)))
 
     def __rsub__(self, other: Any) -> "PRecursiveSequence":
         return -self + other
@@ -300,18 +296,18 @@ class PRecursiveSequence(SageObject):
             raise InputTypeError(
                 "a quotient of sequences need not be P-recursive; multiply through"
             )
-        left, right, presentation, caveats = self._beside(other, -1)
-        return PRecursiveSequence(left.times(right), presentation, caveats)
+        u, right = self._beside(other, -1)
+        return u._with(u._terms.times(right))
 
     def __pow__(self, exponent: Any) -> "PRecursiveSequence":
         exponent = as_index(exponent, "the exponent of a sequence")
         if exponent < 0:
             raise InputError("a negative power of a sequence need not be P-recursive")
         check_limit("exponent", exponent, "the exponent of a sequence")
-        _, power, presentation, caveats = self._beside(1)
+        u, power = self._beside(1)
         for _ in range(exponent):
             power = power.times(self._terms)
-        return PRecursiveSequence(power, presentation, caveats)
+        return u._with(power)
 
     def __eq__(self, other: Any) -> bool:
         if not isinstance(other, PRecursiveSequence):
@@ -319,7 +315,8 @@ class PRecursiveSequence(SageObject):
                 other = as_element(other)
             except InputTypeError:
                 return NotImplemented
-        left, right, presentation, _ = self._beside(other)
+        u, right = self._beside(other)
+        left, presentation = u._terms, u._presentation
         if left.start != right.start:
             return False
         found = compare(left, right, presentation, left.start)
@@ -328,7 +325,7 @@ class PRecursiveSequence(SageObject):
         return isinstance(found, Terms)
 
     def __bool__(self) -> bool:
-        check_caveats(self._caveats)
+        check_caveats(self._data.caveats)
         terms = self._terms.given.values()
         if not any(self._presentation.is_nonzero(term) for term in terms):
             return False
@@ -361,7 +358,7 @@ class PRecursiveSequence(SageObject):
     def __reduce__(self) -> tuple[Any, ...]:
         terms, presentation = self._terms.__dict__.get("least", self._terms), self._presentation
         data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
-        caveats = plain_caveats(self._caveats)
+        caveats = plain_caveats(self._data.caveats)
         return reduction(
             "sequence",
             (*data, presentation.meanings, presentation.host, presentation.user_ring, caveats),
@@ -381,5 +378,5 @@ def _restore(
 ) -> PRecursiveSequence:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
     return PRecursiveSequence(
-        terms, Presentation(meanings, host, user_ring), caveats_from_plain(caveats)
+        SequenceData(terms, Presentation(meanings, host, user_ring), caveats_from_plain(caveats))
     )

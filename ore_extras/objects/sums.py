@@ -11,8 +11,8 @@ from ..errors import InputError, InputTypeError
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index, brief, names_in, variable_name
 from ..sequences.parameters import parameters_of
-from ..sequences.sequence import PRecursiveSequence
-from .methods import sequence_of
+from ..sums.methods import sequence_of
+from .sequence import PRecursiveSequence
 
 
 def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursiveSequence:
@@ -103,7 +103,7 @@ def as_sequence(formula: Any, n: Any, start: Any = None) -> PRecursiveSequence:
     if sequence._terms.ring.variable_name() != name:
         # A product takes the index of its first factor.
         sequence = read_sequence(1, name, sequence.start()) * sequence
-    check_caveats(sequence._caveats, mild_too=True)
+    check_caveats(sequence._data.caveats, mild_too=True)
     return sequence
 
 
@@ -111,7 +111,7 @@ def read_sequence(value: Any, name: str, start: Any) -> PRecursiveSequence:
     """A formula or a sequence, for which ``name`` is the index. The caveats are not checked."""
     first = 0 if start is None else as_index(start, "start")
     if not isinstance(value, PRecursiveSequence):
-        return sequence_of(as_formula(value), name, first)
+        return PRecursiveSequence(sequence_of(as_formula(value), name, first))
     if name in parameters_of(value._terms, value._presentation.meanings):
         raise InputError(
             f"{name} is both the index and a parameter of the sequence in "

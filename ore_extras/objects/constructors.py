@@ -1,0 +1,74 @@
+"""The sequences that solve a recurrence, and those of Taylor coefficients."""
+
+from typing import Any
+
+from ..algebra.generators import Shift
+from ..constants.domain import as_formula
+from ..errors import InputError
+from ..expressions.nodes import names_in, variable_name
+from ..fields.numbers import unused_name
+from ..hosts import read_operator
+from ..sequences.data import SequenceData
+from ..sequences.presentation import Presentation
+from ..sequences.recurrence import Recurrence
+from ..sequences.solutions import sequence_basis
+from ..sequences.taylor.coefficients import taylor_sequence
+from ..sequences.terms import Terms
+from ..solvers.spaces import SolutionSpace
+from .sequence import PRecursiveSequence
+
+
+def solve_sequences(L: Any) -> SolutionSpace:
+    """
+    The space of all sequences ``u(0), u(1), ...`` that satisfy the recurrence for every ``n >= 0``.
+
+    Where the leading coefficient vanishes, the recurrence leaves a term free and puts a condition on
+    the earlier ones. So the dimension can exceed the order. Denominators in ``L`` are cleared first.
+    The basis is in echelon form.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: [u[:6] for u in solve_sequences(Sn^2 - Sn - 1).basis()]
+        [[1, 0, 1, 1, 2, 3], [0, 1, 1, 2, 3, 5]]
+        sage: [u[:6] for u in solve_sequences((n - 2)*Sn - (n - 1)).basis()]
+        [[1, 1/2, 0, 0, 0, 0], [0, 0, 0, 1, 2, 3]]
+    """
+    operand = read_operator(L, Shift)
+    presentation, ring = Presentation.of(operand), operand.equation.ring
+    zero = Terms.rational(ring.zero(), ring.one(), 0)
+    terms = [zero, *sequence_basis(Recurrence(operand.equation, 0))]
+    origin, *basis = (PRecursiveSequence(SequenceData(u, presentation)) for u in terms)
+    return SolutionSpace(basis, origin)
+
+
+def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequence:
+    """
+    The coefficients at ``t = 0`` of a D-finite formula, with a proved recurrence.
+
+    Functions take their principal values for a small positive ``t``, and parameters are taken to keep
+    them off their branch cuts. The index is called ``n``, unless another name is given or the formula
+    has a parameter of that name.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: t, x = var("t x")
+        sage: u = taylor_coefficients((1 - sqrt(1 - 4*t))/(2*t), t); u
+        Sequence 1, 1, 2, 5, 14, 42, 132, 429, ...
+        sage: u.closed_form()
+        binomial(2*n, n)/(n + 1)
+        sage: taylor_coefficients(exp(2*x*t - t^2), t)[:3]
+        [1, 2*x, 2*x^2 - 1]
+        sage: taylor_coefficients(log(t), t)
+        Traceback (most recent call last):
+        ...
+        InputError: log(t) has no power series at t = 0...
+    """
+    formula, name = as_formula(formula), variable_name(t)
+    parameters = names_in(formula) - {name}
+    index = unused_name("n", parameters) if n is None else variable_name(n)
+    if index in parameters:
+        raise InputError(f"{index} is a parameter of the formula; give the index another name")
+    return PRecursiveSequence(taylor_sequence(formula, name, index))
