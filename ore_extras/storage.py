@@ -36,6 +36,7 @@ from sage.structure.parent import Parent
 from .algebra.equation import Equation
 from .algebra.generators import BY_LETTER
 from .calls import guarded
+from .constants.values import Constants
 from .errors import UnsupportedError
 from .expressions.trees import formula_from_tree, tree_of
 from .fields.numbers import embed
@@ -74,7 +75,7 @@ def _pack(value: Any) -> Any:
         return value
     if type(value) in (tuple, list):
         return type(value).__name__, [_pack(item) for item in value]
-    if type(value) is dict:
+    if type(value) in (dict, Constants):
         return "dict", [_pack(item) for item in value.items()]
     if isinstance(value, Equation):
         return "equation", value.generator.letter, _pack(value.coefficients)

@@ -214,7 +214,7 @@ def homonyms(modules):
     return {name: found for name, found in places.items() if len(found) > 1}
 
 
-def test_no_class_name_has_two_meanings():
+def test_no_class_name_has_two_constants():
     assert not homonyms(MODULES)
     assert homonyms(planted(a="class Row: ...", b="class _Row: ...")) == {"Row": ["a", "b"]}
 

@@ -1,7 +1,7 @@
 """
 Spaces of functions on which any number of commuting generators act by matrices.
 
-A vector is a dictionary from the keys of basis functions to nonzero ``Rational`` coefficients. The keys
+A vector is a dictionary from the keys of basis functions to nonzero ``Factored`` coefficients. The keys
 of one module can be sorted. The coefficients lie over one flat ring, whose variables are in any order.
 """
 
@@ -12,7 +12,7 @@ from operator import ge, mul
 from typing import Any
 
 from ..fields.dependence import Dependence, suits_modular, used_ring
-from ..fields.factored import Rational, over_common_factors, total
+from ..fields.factored import Factored, over_common_factors, total
 from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
 from ..limits import check_limit
@@ -20,7 +20,7 @@ from ..modular.terms import by_names
 from .generators import Generator
 from .relation_search import RecordedVector, recorded_relation
 
-Vector = dict[Any, Rational]
+Vector = dict[Any, Factored]
 # The rows of a matrix, by key.
 Images = Mapping[Any, Vector]
 # The powers of some generators, in a monomial.
@@ -30,7 +30,7 @@ Exponents = tuple[int, ...]
 _LARGE_DIMENSION = 5
 
 
-def collect(terms: Iterable[tuple[Any, Rational]]) -> Vector:
+def collect(terms: Iterable[tuple[Any, Factored]]) -> Vector:
     """The vector that is the sum of these multiples of basis functions."""
     grouped = defaultdict(list)
     for index, coefficient in terms:
@@ -45,17 +45,17 @@ def combination(coefficients: Iterable[Any], vectors: Iterable[Vector]) -> Vecto
     )
 
 
-def without_denominators(relation: Sequence[Rational]) -> list[Rational]:
+def without_denominators(relation: Sequence[Factored]) -> list[Factored]:
     """A multiple with polynomial entries, and without the factors that they are known to share."""
     present = [c for c in relation if c]
     known = dict.fromkeys(p for c in present for p in c.factors)
     common = {p: -min(c.factors.get(p, 0) for c in present) for p in known}
-    return [c * Rational(present[0].ring.one(), common) for c in relation]
+    return [c * Factored(present[0].ring.one(), common) for c in relation]
 
 
-def operator_over(ring: Any, coefficients: Sequence[Any]) -> list[Rational]:
+def operator_over(ring: Any, coefficients: Sequence[Any]) -> list[Factored]:
     """Coefficients from :meth:`Module.relations`, over a flat ring that has their variables."""
-    return [Rational(by_names(ring, p)) for p in flatten(coefficients)[0]]
+    return [Factored(by_names(ring, p)) for p in flatten(coefficients)[0]]
 
 
 class _LazyMatrix(Images):
@@ -153,7 +153,7 @@ class Module:
         def search(image: OnTape) -> list[Any]:
             embed, tape = cache(image), image.tape
 
-            def value(c: Rational) -> Any:
+            def value(c: Factored) -> Any:
                 powers = (
                     (embed(p) if e > 0 else ~embed(p)) ** abs(e) for p, e in c.factors.items()
                 )
@@ -218,9 +218,9 @@ class Span:
 
     def __init__(self, module: Module, generators: Sequence[Generator], vector: Vector) -> None:
         self.ring = module.own(generators[0]).variable.parent()
-        self._echelon, self._scales = Dependence(self.ring), list[Rational]()
+        self._echelon, self._scales = Dependence(self.ring), list[Factored]()
         self.staircase: list[Exponents] = []
-        self.relations: list[dict[Exponents, Rational]] = []
+        self.relations: list[dict[Exponents, Factored]] = []
         pending: dict[Exponents, Callable[[], Vector]] = {(0,) * len(generators): lambda: vector}
         while pending:
             monomial = min(pending, key=lambda m: (sum(m), [-e for e in reversed(m)]))
@@ -236,9 +236,9 @@ class Span:
                 multiple = (*monomial[:i], monomial[i] + 1, *monomial[i + 1 :])
                 pending.setdefault(multiple, partial(module.apply, generator, found))
 
-    def _relation(self, vector: Vector, keep: bool) -> list[Rational] | None:
+    def _relation(self, vector: Vector, keep: bool) -> list[Factored] | None:
         numerators, common = over_common_factors(list(vector.values()))
-        scale = Rational(self.ring.one(), {p: -e for p, e in common.items()})
+        scale = Factored(self.ring.one(), {p: -e for p, e in common.items()})
         relation = self._echelon.add(dict(zip(vector, numerators)), keep)
         if relation is not None:
             return [s * c for c, s in zip(relation, [*self._scales, scale])]
@@ -255,7 +255,7 @@ class Span:
 
 
 def module_of_equation(
-    generator: Generator, equation: Sequence[Rational], actions: Mapping[Generator, Vector]
+    generator: Generator, equation: Sequence[Factored], actions: Mapping[Generator, Vector]
 ) -> Module:
     """
     On the basis ``f, df, ddf, ...`` for a solution ``f`` of an equation in one generator.
@@ -263,7 +263,7 @@ def module_of_equation(
     ``actions`` has the images of ``f`` under the others.
     """
     *lower, leading = equation
-    inverse, one = -(leading**-1), Rational(leading.ring.one())
+    inverse, one = -(leading**-1), Factored(leading.ring.one())
     companion: dict[Any, Vector] = {i - 1: {i: one} for i in range(1, len(lower))}
     if lower:
         companion[len(lower) - 1] = collect((j, c * inverse) for j, c in enumerate(lower))

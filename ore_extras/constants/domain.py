@@ -1,7 +1,7 @@
 """Reads numbers, ring elements and rational formulas into one field, and writes them back."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from sage.all import AA, QQ, SR, ZZ, InfinityRing, QQbar, UnsignedInfinityRing, exp, lcm
@@ -38,8 +38,8 @@ from .atoms import Atom, as_algebraic, power_factors, rewritten
 from .relations import rewritings
 
 
-def as_formula(value: Any, meanings: dict[str, Any] | None = None) -> Any:
-    """Any input as a symbolic expression. ``meanings`` has the values of some variables."""
+def as_formula(value: Any, atoms: Mapping[str, Expression] | None = None) -> Any:
+    """Any input as a symbolic expression. ``atoms`` has the values of some variables."""
     value = as_element(value)
     if isinstance(value, Expression):
         if value.is_relational():
@@ -49,15 +49,13 @@ def as_formula(value: Any, meanings: dict[str, Any] | None = None) -> Any:
         return SR(value)
     value = _without_negative_powers(value)
     if isinstance(value, FractionFieldElement):
-        return as_formula(value.numerator(), meanings) / as_formula(value.denominator(), meanings)
+        return as_formula(value.numerator(), atoms) / as_formula(value.denominator(), atoms)
     if not isinstance(value, Polynomial | MPolynomial):
         check_numbers(_ring_of(value))
         return write_number(value)
-    symbols = [
-        (meanings or {}).get(name, SR.symbol(name)) for name in value.parent().variable_names()
-    ]
+    symbols = [(atoms or {}).get(name, SR.symbol(name)) for name in value.parent().variable_names()]
     parts = [
-        as_formula(c, meanings).mul(*[s**e for s, e in zip(symbols, exponents) if e])
+        as_formula(c, atoms).mul(*[s**e for s, e in zip(symbols, exponents) if e])
         for exponents, c in terms_of(value)
     ]
     return SR.zero().add(*parts)
@@ -78,7 +76,7 @@ def _ring_of(value: Any) -> Any:
 
 
 class MissingConstant(LookupError):
-    """The value in ``args`` needs a larger domain. The one that raised this is spoilt."""
+    """The value in ``args`` needs a larger domain. The one that raised this is unusable."""
 
 
 class NotRationalError(InputError):
@@ -91,7 +89,7 @@ class Domain:
 
     The values must be rational in the ``variables``, which come first in ``ring``, in their order.
     The parameters follow, sorted. A constant such as ``pi`` or ``gamma(a)`` becomes a parameter, and
-    ``meanings`` maps its name to it. All the variables of the ``rings`` are included.
+    ``atoms`` maps its name to it. All the variables of the ``rings`` are included.
     With ``reduced``, constants such as ``sin(a)`` and ``cos(a)`` are written with fewer parameters.
     ``keeps_gamma_values`` then leaves ``gamma(1/6)`` beside ``gamma(1/3)``.
     """
@@ -121,7 +119,7 @@ class Domain:
             self._rewritings, self._roots = found | self._rewritings, {}
         self.has_rewritten = bool(self._rewritings)
         self._initial_contents = self._contents()
-        self.meanings: dict[str, Any] = {}
+        self.atoms: dict[str, Expression] = {}
         self._atom_names = {
             atom: self._name(atom) for atom in sorted(self._roots, key=lambda atom: atom.text)
         }
@@ -171,7 +169,7 @@ class Domain:
 
     def write(self, value: Any) -> Any:
         """A polynomial or fraction in these variables, flat or nested, as a formula."""
-        return as_formula(value, self.meanings)
+        return as_formula(value, self.atoms)
 
     def named(self, name: str) -> Any:
         """What a name in an operator stands for, in ``field``, even if it has been rewritten."""
@@ -206,9 +204,9 @@ class Domain:
         return len(self._names), len(self._fields), len(self._algebraics), dict(self._roots)
 
     def _name(self, atom: Atom) -> str:
-        meaning = atom.power(1 / self._roots[atom])
-        name = unused_name(_name_for(meaning), self._names | set(self.meanings))
-        self.meanings[name] = meaning
+        formula = atom.power(1 / self._roots[atom])
+        name = unused_name(_name_for(formula), self._names | set(self.atoms))
+        self.atoms[name] = formula
         return name
 
     def _scan_ring(self, ring: Any) -> Any:
@@ -304,8 +302,8 @@ class Domain:
         return convert(value, self.ring, self._number_map)
 
 
-def _name_for(meaning: Expression) -> str:
-    name = re.sub(r"[^A-Za-z0-9]+", "_", str(meaning).replace("^", " to ")).strip("_")
+def _name_for(formula: Expression) -> str:
+    name = re.sub(r"[^A-Za-z0-9]+", "_", str(formula).replace("^", " to ")).strip("_")
     return name if name[:1].isalpha() else f"c_{name}"
 
 

@@ -14,43 +14,42 @@ from ..expressions.affine import Form
 from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat, is_integer_linear
 from .balls import enclosure, sample_points
-from .domain import as_formula
-from .policy import doubtful
-from .polynomials import Meanings, root_balls
+from .polynomials import root_balls
+from .values import Constants
 from .zero import zero_test
 
 
 def may_hide_zero(
-    polynomial: MPolynomial, indices: Collection[str], conditions: Conditions, meanings: Meanings
+    polynomial: MPolynomial, indices: Collection[str], conditions: Conditions, constants: Constants
 ) -> bool:
     """Whether the constants may give a flat polynomial another zero at indices that meet these."""
-    if not doubtful([polynomial], meanings):
+    if not constants.possibly_dependent([polynomial]):
         return False
     for factor, _ in factor_flat(polynomial):
-        if not doubtful([factor], meanings):
+        if not constants.possibly_dependent([factor]):
             continue
         present = [v for v in factor.variables() if str(v) in indices]
         if not present:
-            if _may_be_zero(as_formula(factor, meanings)):
+            if _may_be_zero(constants.write(factor)):
                 return True
         elif not is_integer_linear(factor, present) or _may_have_root(
-            *_along_its_form(factor, present, meanings), conditions
+            *_along_its_form(factor, present, constants), conditions
         ):
             return True
     return False
 
 
 def may_hide_integer(
-    formula: Expression, polynomials: list[MPolynomial], meanings: Meanings
+    formula: Expression, polynomials: list[MPolynomial], constants: Constants
 ) -> bool:
     """Whether a constant, which is the quotient of these flat polynomials, may be an integer."""
-    return bool(doubtful(polynomials, meanings)) and _may_have_root(
+    return bool(constants.possibly_dependent(polynomials)) and _may_have_root(
         Form.variable("z"), [-formula, SR.one()], ()
     )
 
 
 def _along_its_form(
-    factor: MPolynomial, present: list[MPolynomial], meanings: Meanings
+    factor: MPolynomial, present: list[MPolynomial], constants: Constants
 ) -> tuple[Form, list[Expression]]:
     """The integer form, and the coefficients of the factor as a polynomial in that."""
     first = present[0]
@@ -60,7 +59,7 @@ def _along_its_form(
     scale = lcm([slope.denominator() for slope in slopes.values()])
     line = factor.subs(dict.fromkeys(present[1:], factor.parent().zero()))
     return Form.of({v: slope * scale for v, slope in slopes.items()}), [
-        as_formula(line.coefficient({first: e}), meanings) / scale**e
+        constants.write(line.coefficient({first: e})) / scale**e
         for e in range(line.degree(first) + 1)
     ]
 

@@ -4,10 +4,10 @@ The one policy for constants that act as parameters: which count as algebraicall
 The *standard* constants do, unless a known relation joins them. They are the exponentials, logarithms,
 powers and gamma values of the simplest arguments, and the odd zeta values, as the conjectures of
 Schanuel, Rohrlich and Grothendieck have it. Any other does only if it stands alone and is proved
-transcendental. The rest are *doubtful*.
+transcendental. The rest are *possibly dependent*.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, exp, golden_ratio, log2, matrix
@@ -16,6 +16,7 @@ from sage.structure.element import Expression
 from ..errors import LimitError
 from ..expressions.nodes import (
     as_power,
+    brief,
     is_product,
     is_sum,
     name_of,
@@ -23,15 +24,12 @@ from ..expressions.nodes import (
     number_in,
     rational_in,
 )
-from ..fields.polynomials import flatten
 from .atoms import as_algebraic
 from .balls import enclosure, is_arbitrary, sample_points
-from .domain import Domain, as_formula
+from .domain import Domain
 from .gamma_values import are_dependent
 from .keys import GAUSSIAN, key_of
 from .relations import IN_EXPONENTIALS, IN_GAMMAS
-
-Meanings = Mapping[str, Expression]
 
 _RELATED_NAMES = {key_of(golden_ratio), key_of(log2)}
 _LOGARITHMS = {"log", *(f"arc{name}" for name in IN_EXPONENTIALS)}
@@ -55,7 +53,7 @@ _OF_GENERIC_ORDER = {
 def independent_domain(values: Iterable[Any], variables: Sequence[str]) -> Domain:
     """A domain with the constants as they are written, unless a known relation joins them."""
     domain = Domain(values := list(values), variables)
-    if are_related(domain.meanings.values()):
+    if are_related(domain.atoms.values()):
         return Domain(values, variables, reduced=True)
     return domain
 
@@ -63,7 +61,7 @@ def independent_domain(values: Iterable[Any], variables: Sequence[str]) -> Domai
 def reduced_domain(values: Iterable[Any], variables: Sequence[str]) -> Domain:
     """A reduced domain. Gamma values, whose relations need roots, stay unless they are related."""
     domain = Domain(values := list(values), variables, reduced=True, keeps_gamma_values=True)
-    constants = domain.meanings.values()
+    constants = domain.atoms.values()
     if sum(_gamma_argument(c) is not None for c in constants) > 1 and are_related(constants):
         return Domain(values, variables, reduced=True)
     return domain
@@ -81,7 +79,7 @@ def _are_related(constants: Collection[Expression], reduced: Domain) -> bool:
     """The Jacobian criterion. An unlucky point errs on the safe side."""
     if not reduced.has_rewritten:
         return False
-    atoms = [reduced.generators[name] for name in reduced.meanings]
+    atoms = [reduced.generators[name] for name in reduced.atoms]
     point = [reduced.numbers(pow(37, i + 2, 1009)) for i in range(reduced.ring.ngens())]
     rows = []
     for fraction in map(reduced.read, constants):
@@ -90,43 +88,24 @@ def _are_related(constants: Collection[Expression], reduced: Domain) -> bool:
     return bool(matrix(reduced.numbers, len(rows), len(atoms), rows).rank() < len(rows))
 
 
-def doubtful(polynomials: Iterable[Any], meanings: Meanings) -> list[Expression]:
-    """The constants in these flat polynomials, if they may be related; else an empty list."""
-    if not meanings:
-        return []
-    names = {str(v) for p in polynomials for v in p.variables()}
-    constants = [meanings[name] for name in sorted(names & meanings.keys())]
-    if not constants:
-        return []
+def count_as_independent(constants: Collection[Expression], variables: set[str]) -> bool:
+    """Of each other and of the variables."""
     try:
         reduced = Domain(constants, reduced=True)
-        atoms, variables = list(reduced.meanings.values()), names - meanings.keys()
-        is_safe = not _are_related(constants, reduced) and _are_independent(atoms, variables)
+        atoms = list(reduced.atoms.values())
+        return not _are_related(constants, reduced) and _are_independent(atoms, variables)
     except LimitError:
-        return constants
-    return [] if is_safe else constants
+        return False
 
 
-def are_generic(polynomials: Sequence[Any], meanings: Meanings) -> bool:
-    """
-    Whether the quotients of the coefficients of these polynomials in ``K[v]`` have no hidden relation.
-
-    That holds also for doubtful constants if all the quotients depend on one, which varies.
-    """
-    if not meanings or not doubtful(flatten(polynomials)[0], meanings):
-        return True
-    unit = polynomials[-1].leading_coefficient()
-    quotients = [c / unit for p in polynomials for c in p.coefficients()]
-    variables = unit.parent().gens()
-    jacobian = matrix([[c.derivative(v) for v in variables] for c in quotients])
-    moving = next((i for i, row in enumerate(jacobian) if row), None)
-    if moving is None:
-        return True
-    return _varies(as_formula(quotients[moving], dict(meanings))) and jacobian.rank() == 1
+def related(constants: Iterable[Expression]) -> str:
+    """The reason for a refusal."""
+    names = brief(", ".join(map(str, constants)))
+    return f"{names} may be related, or simpler than written; write it with fewer constants"
 
 
 def _are_independent(atoms: list[Expression], variables: set[str]) -> bool:
-    """Of each other and of the variables. The relations that a domain knows have been used."""
+    """For atoms between which a domain knows no relation."""
     bases = [_radicand(atom) for atom in atoms]
     if are_dependent([z for z in map(_gamma_argument, bases) if z is not None]):
         return False
@@ -139,7 +118,7 @@ def _are_independent(atoms: list[Expression], variables: set[str]) -> bool:
         if not own:
             is_safe = _is_transcendental_number(base)
         else:
-            is_safe = _varies(atom) and (not own & variables or _is_transcendental_function(base))
+            is_safe = varies(atom) and (not own & variables or _is_transcendental_function(base))
         if not is_safe:
             return False
     return True
@@ -230,11 +209,11 @@ def _is_transcendental_function(constant: Expression) -> bool:
     if not all(map(_is_algebraic, operands)):
         return False
     if name in _OF_GENERIC_ORDER:
-        return _varies(operands[0]) and _varies(operands[-1])
+        return varies(operands[0]) and varies(operands[-1])
     if name in _TRANSCENDENTAL:
-        return _varies(operands[-1]) or (_varies(operands[0]) and _excludes(operands[-1], 0))
+        return varies(operands[-1]) or (varies(operands[0]) and _excludes(operands[-1], 0))
     if power := as_power(constant):
-        return _varies(power[1]) or _is_irrational(power[1])
+        return varies(power[1]) or _is_irrational(power[1])
     return False
 
 
@@ -249,7 +228,7 @@ def _excludes(number: Expression, value: int) -> bool:
     return ball is not None and not ball.contains_zero()
 
 
-def _varies(formula: Expression) -> bool:
+def varies(formula: Expression) -> bool:
     """Whether it takes two values near the first sample point, and near each where it has any."""
     verdicts = []
     for point in sample_points([formula]):

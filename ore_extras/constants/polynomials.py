@@ -1,6 +1,5 @@
-"""Polynomials in which some variables stand for constants: whether they vanish, and where."""
+"""Polynomials in which some variables stand for constants: their roots, and their plainest ring."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ from sage.all import SR, ComplexBallField
 from sage.rings.complex_arb import ComplexBall
 from sage.structure.element import Expression
 
-from ..expressions.nodes import as_power, names_in, rational_in
+from ..expressions.nodes import as_power, rational_in
 from ..fields.polynomials import (
     flatten,
     multivariate_ring,
@@ -19,40 +18,7 @@ from ..fields.polynomials import (
 )
 from ..modular.terms import from_terms
 from .balls import Point, enclosure
-from .domain import as_formula
-from .zero import zero_test
-
-Meanings = dict[str, Expression]
-
-
-def coefficient_formulas(polynomial: Any, meanings: Meanings) -> list[Expression]:
-    """
-    The flat polynomial vanishes exactly if all these do. The shortest come first.
-
-    They are its coefficients in those variables on which none of its constants depends.
-    """
-    ring = polynomial.parent()
-    present = {str(v) for v in polynomial.variables()} & meanings.keys()
-    bound = present.union(*(names_in(meanings[name]) for name in present))
-    is_bound = [name in bound for name in ring.variable_names()]
-    groups = defaultdict(list)
-    for exponents, c in terms_of(polynomial):
-        outer = tuple(e * (not flag) for e, flag in zip(exponents, is_bound))
-        groups[outer].append((tuple(e * flag for e, flag in zip(exponents, is_bound)), c))
-    flat = multivariate_ring(ring.base_ring(), ring.variable_names())
-    return [as_formula(from_terms(flat, g), meanings) for g in sorted(groups.values(), key=len)]
-
-
-def zero_test_at(polynomial: Any, meanings: Meanings) -> bool | None:
-    """The verdict of ``zero_test`` on a flat polynomial, at the values of its constants."""
-    if not polynomial or not any(str(v) in meanings for v in polynomial.variables()):
-        return not polynomial
-    is_decided = True
-    for verdict in map(zero_test, coefficient_formulas(polynomial, meanings)):
-        if verdict is False:
-            return False
-        is_decided &= verdict is not None
-    return True if is_decided else None
+from .values import Constants
 
 
 def root_balls(coefficients: Sequence[Expression], point: Point) -> list[ComplexBall] | None:
@@ -68,21 +34,21 @@ def root_balls(coefficients: Sequence[Expression], point: Point) -> list[Complex
         return None
 
 
-def roots_of_variables(meanings: Meanings) -> dict[str, tuple[str, int]]:
+def roots_of_variables(constants: Constants) -> dict[str, tuple[str, int]]:
     """For each parameter that stands for a root of a variable: that variable, and the degree."""
     found = {}
-    for name, meaning in meanings.items():
-        power = as_power(meaning)
+    for name, value in constants.items():
+        power = as_power(value)
         if power and power[0].is_symbol() and (exponent := rational_in(power[1])):
             found[name] = str(power[0]), int(1 / exponent)
     return found
 
 
-def with_plain_variables(polynomials: Sequence[Any], meanings: Meanings) -> Sequence[Any]:
+def with_plain_variables(polynomials: Sequence[Any], constants: Constants) -> Sequence[Any]:
     """Polynomials in ``K[v]`` with ``x`` for ``sqrt_x^2``, up to a factor, if no odd power remains."""
     ring = polynomials[-1].parent()
     names = ring.variable_name(), *parameter_names(ring.base_ring())
-    roots = roots_of_variables({name: meanings[name] for name in names if name in meanings})
+    roots = {name: root for name, root in roots_of_variables(constants).items() if name in names}
     if not roots:
         return polynomials
     terms = [list(terms_of(p)) for p in flatten(polynomials)[0]]

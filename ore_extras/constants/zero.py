@@ -7,10 +7,11 @@ rational functions. Variables are generic.
 
 from typing import Any
 
+from sage.all import SR
 from sage.structure.element import Expression
 
-from ..errors import LimitError, PoleError, UnsupportedError
-from ..expressions.nodes import as_power, brief, is_product, name_of, number_in, rational_in
+from ..errors import LimitError, PoleError
+from ..expressions.nodes import as_power, is_product, is_sum, name_of, number_in, rational_in
 from .balls import enclosure, sample_points
 from .domain import Domain, as_formula
 
@@ -38,18 +39,23 @@ def zero_test(constant: Any) -> bool | None:
     return _by_factors(formula)
 
 
-def is_zero(constant: Any) -> bool:
-    """The verdict of :func:`zero_test`, or an ``UnsupportedError`` where there is none."""
-    if (verdict := zero_test(constant)) is None:
-        raise undecided(constant)
-    return verdict
-
-
-def undecided(constant: Any) -> UnsupportedError:
-    return UnsupportedError(
-        f"cannot decide whether the constant {brief(constant)} is zero, since the constants in "
-        "it may be related; write the input with fewer"
-    )
+def seems_zero(formula: Expression) -> bool:
+    """For a divisor. Where there are no balls, floats judge: they serve only to refuse."""
+    if (verdict := zero_test(formula)) is not None:
+        return verdict
+    point = sample_points([formula])[0]
+    if enclosure(formula, 128, point) is not None:
+        return True
+    values = {SR.symbol(name): c for name, c in point.items()}
+    try:
+        terms = [
+            t.subs(values).n(250) for t in (formula.operands() if is_sum(formula) else [formula])
+        ]
+        return bool(abs(sum(terms)) <= sum(map(abs, terms)) / 10**40)
+    except ZeroDivisionError:
+        return True
+    except (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError):
+        return False
 
 
 def _excludes_zero(formula: Expression, attempt: int) -> bool:
@@ -68,9 +74,9 @@ def _by_relations(formula: Expression) -> bool | None:
         value = domain.read(formula)
         if not value:
             return True if _has_value(formula) else None
-        if not domain.meanings:
+        if not domain.atoms:
             return False
-        if not any(map(_is_root, domain.meanings.values())):
+        if not any(map(_is_root, domain.atoms.values())):
             break
         if not _has_value(formula):
             return None
@@ -78,8 +84,8 @@ def _by_relations(formula: Expression) -> bool | None:
     return None
 
 
-def _is_root(meaning: Expression) -> bool:
-    power = as_power(meaning)
+def _is_root(atom: Expression) -> bool:
+    power = as_power(atom)
     return bool(power and rational_in(power[1]) is not None and power[0].operands())
 
 

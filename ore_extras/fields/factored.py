@@ -176,9 +176,6 @@ class Factored:
         return Factored(moved(self.numerator), {moved(p): e for p, e in self.factors.items()})
 
 
-Rational = Factored
-
-
 def _divided(polynomial: Any, divisor: Any) -> Any:
     """The exact quotient of a nonzero polynomial, or ``None``."""
     if polynomial.is_constant() or not divisor.divides(polynomial):

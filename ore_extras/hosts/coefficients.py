@@ -15,6 +15,7 @@ from sage.structure.parent import Parent
 
 from ..algebra.equation import Equation
 from ..constants.domain import Domain
+from ..constants.values import Constants
 from ..errors import InputTypeError
 from ..fields.numbers import embed
 from ..fields.polynomials import constant_field, convert, nested_ring, numbers_of, parameter_names
@@ -33,18 +34,18 @@ def polynomial_ring_of(ring: Any) -> Any:
 
 def read_coefficients(
     user_ring: Parent, coefficients: list[Element], others: list[Element], reduced: bool = False
-) -> tuple[list[Element], list[Element], dict[str, Expression]]:
+) -> tuple[list[Element], list[Element], Constants]:
     """Both lists in one ring ``K[v]`` or ``K(v)``, and the constants that its parameters stand for."""
     ring = _ring_as_it_is(polynomial_ring_of(user_ring))
-    values, meanings = coefficients + others, {}
+    values, constants = coefficients + others, Constants()
     if ring is not None and all(_coerces(value, ring.fraction_field()) for value in others):
         target = ring if not others and not user_ring.is_field() else ring.fraction_field()
         values = [target(value) for value in values]
     else:
         domain = Domain(values, [user_ring.variable_name()], [user_ring], reduced)
-        ring, meanings = nested_ring(domain.ring), domain.meanings
+        ring, constants = nested_ring(domain.ring), Constants.of(domain)
         values = [domain.read_nested(value, ring) for value in values]
-    return values[: len(coefficients)], values[len(coefficients) :], meanings
+    return values[: len(coefficients)], values[len(coefficients) :], constants
 
 
 def written(f: Element, ours: Parent, user_ring: Parent) -> Element:

@@ -12,6 +12,7 @@ from sage.structure.element import Element
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, require
+from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief
 from .algebras import make_operator
@@ -28,13 +29,13 @@ class Operand:
     An operator ``L`` as ``equation = multiplier * L``.
 
     ``others`` are the values that were read with it, in the fraction field of ``equation.ring``.
-    ``meanings`` has the constants, such as ``pi``, that some of its parameters stand for.
+    ``constants`` has the values, such as ``pi``, that some of its parameters stand for.
     """
 
     equation: Equation
     multiplier: Any
     others: tuple[Any, ...]
-    meanings: dict[str, Any]
+    constants: Constants
     host: str
     user_ring: Any
 
@@ -69,13 +70,13 @@ def read_operator(
     user_ring = L.base_ring()
     if not any(L.list()):
         raise InputError("the operator is zero, so every function is a solution")
-    own, values, meanings = read_coefficients(user_ring, list(L.list()), list(others), reduced)
+    own, values, constants = read_coefficients(user_ring, list(L.list()), list(others), reduced)
     own, multiplier = cleared(own)
     if weight:
         v, count = own[0].parent().gen(), len(own)
         own = [sum(own[i] * weight(v, i, j) for i in range(j, count)) for j in range(count)]
     return Operand(
-        Equation.of(generator, own), multiplier, tuple(values), meanings, host, user_ring
+        Equation.of(generator, own), multiplier, tuple(values), constants, host, user_ring
     )
 
 

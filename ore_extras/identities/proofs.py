@@ -7,15 +7,15 @@ from sage.all import SR, ZZ, latex, prod
 from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
-from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import as_index, brief, is_sum, variable_name
 from ..fields.numbers import unused_name
-from ..fields.polynomials import factor_flat, flatten, scale_to_integers
+from ..fields.polynomials import factor_flat, flatten, parameter_names, scale_to_integers
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
 from ..sequences.comparison import compare
-from ..sequences.parameters import check_differ_at_integers, parameters_of_field
+from ..sequences.parameters import check_differ_at_integers
 from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
 
@@ -55,7 +55,7 @@ class Proof(SageObject):
         """
         if equation is None:
             ((value, _),) = compared.values()
-            generic = parameters_of_field(value.parent(), presentation.meanings)
+            generic = presentation.constants.variables_of(parameter_names(value.parent()))
         self._generic = list(generic)
         self._name, self._start, self._equation, self._valid = name, start, equation, valid
         self._compared, self._presentation = compared, presentation
@@ -118,7 +118,7 @@ class Proof(SageObject):
         return [ZZ(index) for index in self._compared]
 
     def _formula(self, value: Any) -> Any:
-        return as_formula(value, self._presentation.meanings)
+        return self._presentation.constants.write(value)
 
     def _factored(self, polynomial: Any) -> Any:
         (flat,), scale = flatten([polynomial])
@@ -196,7 +196,7 @@ class Proof(SageObject):
     def __reduce__(self) -> tuple[Any, ...]:
         data = self._name, self._start, self._equation, self._valid, self._compared
         presentation = (
-            self._presentation.meanings,
+            self._presentation.constants,
             self._presentation.host,
             self._presentation.user_ring,
         )
@@ -218,13 +218,19 @@ def _restore(
     equation: Equation | None,
     valid: int,
     compared: dict[int, Any],
-    meanings: dict[str, Any],
+    atoms: dict[str, Any],
     host: str | None,
     user_ring: Any,
     generic: Sequence[str] = (),
 ) -> Proof:
     return Proof(
-        name, start, equation, valid, compared, Presentation(meanings, host, user_ring), generic
+        name,
+        start,
+        equation,
+        valid,
+        compared,
+        Presentation(Constants(atoms), host, user_ring),
+        generic,
     )
 
 

@@ -26,7 +26,7 @@ from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
 from ..reading.meromorphic.independence import check_finite
 from ..sequences.data import SequenceData
-from ..sequences.presentation import Presentation, embedding, generators_of
+from ..sequences.presentation import Presentation, embedding
 from ..sequences.recurrence import Recurrence
 from ..sequences.terms import Terms
 from ..sums.special_values import zero_caveats
@@ -84,18 +84,18 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
     source = _right_side(rhs, name, start, [i - order for i in sorted(given) if i - order >= start])
     right = source.tail
     generators = (
-        [] if right is None else generators_of(right._terms.field, right._presentation.meanings)
+        [] if right is None else right._presentation.constants.generators(right._terms.field)
     )
     values = [*coefficients, *given.values(), *source.early.values(), *generators]
     operand = read_operator(L, Shift, values)
-    check_finite(map(as_formula, values) if operand.meanings else ())
+    check_finite(map(as_formula, values) if operand.constants else ())
     equation, multiplier = operand.equation, operand.multiplier
     if is_typed:
         equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
     refusal = "the initial value {} depends on the index"
     constants = iter([as_constant(value, refusal) for value in operand.others[len(coefficients) :]])
     given, early = ({i: next(constants) for i in known} for known in (given, source.early))
-    presentation = Presentation(operand.meanings) if is_typed else Presentation.of(operand)
+    presentation = Presentation(operand.constants) if is_typed else Presentation.of(operand)
     side = None
     if right is not None:
         side = right._terms.least.mapped(
@@ -112,7 +112,7 @@ def _singular_caveats(
 ) -> Caveats:
     """For the singular indices that the generic constants do not show."""
     name, leading = equation.ring.variable_name(), equation.coefficients[-1] * multiplier
-    zeros = flatten([leading])[0][0], [name], (Form.variable(name) - start,), presentation.meanings
+    zeros = flatten([leading])[0][0], [name], (Form.variable(name) - start,), presentation.constants
     presentation.check_singular_indices(leading, start)
     return zero_caveats(*zeros, "the recurrence can have a singular index")
 
@@ -225,7 +225,7 @@ class _Inhomogeneous:
 
     def _check_solvable(self, n: int) -> None:
         self._term(n + self.recurrence.order - 1)
-        if n not in self.undefined and self.presentation.is_nonzero(self._excess(n, 0)):
+        if n not in self.undefined and self.presentation.constants.is_nonzero(self._excess(n, 0)):
             raise InputError(
                 f"no term of index {n + self.recurrence.order} satisfies the recurrence with these "
                 "initial values, since its leading coefficient vanishes there"
@@ -241,7 +241,7 @@ class _Inhomogeneous:
                 self.known.append(with_monic_denominator(term))
                 continue
             is_bound = n >= self.start and n not in self.undefined
-            if is_bound and self.presentation.is_nonzero(self._excess(n, self.given[i])):
+            if is_bound and self.presentation.constants.is_nonzero(self._excess(n, self.given[i])):
                 raise InputError(
                     f"the initial values contradict the recurrence at the term of index {i}; "
                     "if it holds only later, pass a later start"

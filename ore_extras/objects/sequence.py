@@ -11,6 +11,7 @@ from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
 from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, PoleError
 from ..expressions.caveats import caveats_from_plain, plain_caveats
 from ..expressions.integer_parameters import check_caveats
@@ -327,7 +328,7 @@ class PRecursiveSequence(SageObject):
     def __bool__(self) -> bool:
         check_caveats(self._data.caveats)
         terms = self._terms.given.values()
-        if not any(self._presentation.is_nonzero(term) for term in terms):
+        if not any(self._presentation.constants.is_nonzero(term) for term in terms):
             return False
         check_differ_at_integers(
             [(t, self._terms.field.zero()) for t in terms if t], self._presentation
@@ -361,7 +362,7 @@ class PRecursiveSequence(SageObject):
         caveats = plain_caveats(self._data.caveats)
         return reduction(
             "sequence",
-            (*data, presentation.meanings, presentation.host, presentation.user_ring, caveats),
+            (*data, presentation.constants, presentation.host, presentation.user_ring, caveats),
         )
 
 
@@ -371,12 +372,14 @@ def _restore(
     valid: int,
     start: int,
     given: dict[int, Any],
-    meanings: dict[str, Any],
+    atoms: dict[str, Any],
     host: str | None,
     user_ring: Any,
     caveats: Iterable[Any] = (),
 ) -> PRecursiveSequence:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
     return PRecursiveSequence(
-        SequenceData(terms, Presentation(meanings, host, user_ring), caveats_from_plain(caveats))
+        SequenceData(
+            terms, Presentation(Constants(atoms), host, user_ring), caveats_from_plain(caveats)
+        )
     )

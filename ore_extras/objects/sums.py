@@ -112,7 +112,7 @@ def read_sequence(value: Any, name: str, start: Any) -> PRecursiveSequence:
     first = 0 if start is None else as_index(start, "start")
     if not isinstance(value, PRecursiveSequence):
         return PRecursiveSequence(sequence_of(as_formula(value), name, first))
-    if name in parameters_of(value._terms, value._presentation.meanings):
+    if name in parameters_of(value._terms, value._presentation.constants):
         raise InputError(
             f"{name} is both the index and a parameter of the sequence in "
             f"{value._terms.ring.variable_name()}; rename one"

@@ -6,12 +6,12 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Expression
 
 from ..constants.policy import reduced_domain
+from ..constants.values import Constants
 from ..errors import InputError
 from ..expressions.nodes import as_element, brief, names_in, variable_name
 from ..fields.factored import Factored
 from ..fields.numbers import unused_name
 from ..fields.polynomials import multivariate_ring
-from ..reading.meromorphic.independence import check_nonzero
 from ..telescoping.multiple import variable_names
 from .series import PeriodSeries
 from .sources import ConstantTerms, Diagonal
@@ -39,19 +39,19 @@ def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
         ...
         InputError: 1/(x + y) has no power series at the origin, where x + y vanishes
     """
-    f, size, name, meanings = _read(F, variables, name)
+    f, size, name, constants = _read(F, variables, name)
     for q in f.poles():
         if not any(not any(e[:size]) for e in q.exponents(as_ETuples=False)):
             raise InputError(
                 f"{brief(F)} has no power series at the origin, where {brief(q)} vanishes"
             )
     origin = dict.fromkeys(f.numerator.parent().gens()[:size], 0)
-    check_nonzero((q.parent()(q.subs(origin)) for q in f.poles()), meanings)
+    constants.check_divisors(q.parent()(q.subs(origin)) for q in f.poles())
     if size == 1:  # the diagonal of F(x) is that of F(x*y), and the reduction needs a variable
         names = f.numerator.parent().variable_names()
         wide = multivariate_ring(f.numerator.base_ring(), (unused_name("y", names), *names))
         f, size = f.rearranged(wide, [0, *range(len(names))]), 2
-    return PeriodSeries(Diagonal(f, size, name), meanings)
+    return PeriodSeries(Diagonal(f, size, name), constants)
 
 
 def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
@@ -71,20 +71,20 @@ def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeri
         sage: walks.operator().list()
         [16*t, 48*t^2 - 1, 16*t^3 - t]
     """
-    f, size, name, meanings = _read(P, variables, name)
+    f, size, name, constants = _read(P, variables, name)
     for q in f.poles():
         if any(q.degrees()[:size]) and q.number_of_terms() > 1:
             raise InputError(f"{brief(P)} is not a Laurent polynomial: it divides by {brief(q)}")
-    return PeriodSeries(ConstantTerms(f, size, name), meanings)
+    return PeriodSeries(ConstantTerms(f, size, name), constants)
 
 
-def _read(value: Any, variables: Any, name: Any) -> tuple[Factored, int, str, dict[str, Any]]:
-    """The fraction over ``k[variables, parameters]``, how many variables, ``name``, the meanings."""
+def _read(value: Any, variables: Any, name: Any) -> tuple[Factored, int, str, Constants]:
+    """The fraction over ``k[variables, parameters]``, how many variables, ``name``, the constants."""
     name = variable_name(name)
     names = _own_variables(value) if variables is None else variable_names(variables)
     domain = reduced_domain([value], names or ["x"])
     f = Factored.of(domain.ring, domain.read_factors(value))
-    check_nonzero(f.poles(), domain.meanings)
+    Constants.of(domain).check_divisors(f.poles())
     present = {str(v) for p, _ in f.powers() for v in p.variables()}
     everything = domain.ring.variable_names()
     kept = [v for v in domain.variables if variables is not None or v in present]
@@ -98,7 +98,7 @@ def _read(value: Any, variables: Any, name: Any) -> tuple[Factored, int, str, di
     if len(kept) + len(parameters) < len(everything):
         places = [everything.index(v) for v in kept + parameters]
         f = f.rearranged(multivariate_ring(domain.numbers, (*kept, *parameters)), places)
-    return f, len(kept), name, domain.meanings
+    return f, len(kept), name, Constants.of(domain)
 
 
 def _own_variables(value: Any) -> list[str]:

@@ -10,7 +10,7 @@ from ..algebra.closure import right_divide
 from ..algebra.conversions import coefficient_recurrence
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
-from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..errors import InputError, LimitError, UnsupportedError
 from ..expressions.nodes import variable_name
 from ..fields.factored import Factored
@@ -49,9 +49,9 @@ class PeriodSeries(SageObject):
     """
 
     def __init__(
-        self, source: Source, meanings: dict[str, Any], known: tuple[Equation, int] | None = None
+        self, source: Source, constants: Constants, known: tuple[Equation, int] | None = None
     ) -> None:
-        self._source, self._meanings = source, meanings
+        self._source, self._constants = source, constants
         self._fraction = source.integrand()
         self._integral = TorusIntegral(self._fraction, source.count, known=known)
 
@@ -107,7 +107,7 @@ class PeriodSeries(SageObject):
         recurrence = Recurrence(self._recurrence(self._least), 0)
         return PRecursiveSequence(
             SequenceData(
-                Terms(recurrence, 0, self._terms.__getitem__), Presentation(self._meanings)
+                Terms(recurrence, 0, self._terms.__getitem__), Presentation(self._constants)
             )
         )
 
@@ -194,7 +194,7 @@ class PeriodSeries(SageObject):
             return [SR.zero()]
         for n, c in enumerate(self._terms.values(first, first + 4 * SHOWN_TERMS), first):
             if c:
-                shown.append(as_formula(c, self._meanings) * t**n)
+                shown.append(self._constants.write(c) * t**n)
             if len(str(shown)) > SHOWN_WIDTH:
                 return shown[:-1]
         return shown
@@ -218,11 +218,19 @@ class PeriodSeries(SageObject):
             source.size,
             source.name,
         )
-        return reduction("period series", (*data, self._meanings, self._integral.found))
+        return reduction("period series", (*data, self._constants, self._integral.found))
 
 
 @restorer("period series")
 def _restore(
-    kind: str, numerator: Any, poles: list[Any], size: int, name: str, *rest: Any
+    kind: str,
+    numerator: Any,
+    poles: list[Any],
+    size: int,
+    name: str,
+    atoms: dict[str, Any],
+    *rest: Any,
 ) -> PeriodSeries:
-    return PeriodSeries(SOURCES[kind](Factored.over(numerator, poles), size, name), *rest)
+    return PeriodSeries(
+        SOURCES[kind](Factored.over(numerator, poles), size, name), Constants(atoms), *rest
+    )

@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any
 
 from ..algebra.generators import Derivation
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..limits import check_limit
 from .arithmetic import Arithmetic
 from .normal_form import NormalForm, Preimage
@@ -29,7 +29,7 @@ class DifferentialNormalForm(NormalForm):
     def __init__(
         self,
         arithmetic: Arithmetic,
-        operator: Sequence[Rational],
+        operator: Sequence[Factored],
         keeps_preimages: bool = False,
         canonical: bool = True,
     ) -> None:
@@ -135,5 +135,5 @@ def _indicial(scaled: list[Any], prime: Any) -> list[Any]:
 
 
 def _specialized_indicial(pole: Pole, gain: int, operator: list[Any], specialize: Any) -> list[Any]:
-    prime = specialize(Rational(pole.flat))
+    prime = specialize(Factored(pole.flat))
     return _indicial(_scaled(operator, prime, gain), prime) if prime.degree() == pole.degree else []

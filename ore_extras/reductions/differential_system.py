@@ -10,19 +10,19 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..algebra.modules import Images
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from .arithmetic import Arithmetic
 from .normal_form import POLYNOMIAL, Remainder
 from .partial_fractions import PartialFractions, Parts, Pole
 from .pole_bounds import Bound, Matrix, pole_bound
 
 
-def cleared_system(matrix: Images, one: Rational) -> tuple[Rational, Matrix]:
+def cleared_system(matrix: Images, one: Factored) -> tuple[Factored, Matrix]:
     """``(q, B)`` such that the image of ``q g`` is ``q g' + g B``, with polynomial entries."""
     poles: dict[Any, int] = {}
     for entry in (entry for row in matrix.values() for entry in row.values()):
         poles |= {p: max(order, poles.get(p, 0)) for p, order in entry.poles().items()}
-    q = Rational(one.numerator, poles)
+    q = Factored(one.numerator, poles)
     slope, zero = q.top().derivative(one.ring.gen(0)), one.ring.zero()
     cleared = {(i, j): (q * entry).top() for i, row in matrix.items() for j, entry in row.items()}
     cleared |= {(i, i): cleared.get((i, i), zero) + slope for i in matrix}
@@ -69,7 +69,7 @@ class SystemNormalForm:
     ) -> None:
         self.arithmetic, self.size, self.keeps_preimages = arithmetic, len(matrix), keeps_preimages
         self.fractions = PartialFractions(arithmetic)
-        self.scale, cleared = cleared_system(matrix, Rational(arithmetic.flat.one()))
+        self.scale, cleared = cleared_system(matrix, Factored(arithmetic.flat.one()))
         leading = self.scale.top()
         self._leading = arithmetic.embed(leading)
         self._rows = [
@@ -169,6 +169,6 @@ class SystemNormalForm:
         for (component, pole, order, exponent), c in zip(self._generators, source.list()):
             numerator = self.arithmetic.one.shift(exponent) * c
             self.fractions.add(
-                vector[component], Rational(numerator, {pole: -order} if pole else {})
+                vector[component], Factored(numerator, {pole: -order} if pole else {})
             )
         return vector

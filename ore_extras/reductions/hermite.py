@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..algebra.generators import Derivation, Generator, Shift, look_up
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..fields.polynomials import flatten
 from ..hosts import read_operator
 from .arithmetic import Arithmetic, Exact
@@ -17,7 +17,7 @@ from .recurrence import RecurrenceNormalForm
 def normal_form(
     generator: Generator,
     arithmetic: Arithmetic,
-    operator: Sequence[Rational],
+    operator: Sequence[Factored],
     keeps_preimages: bool = False,
     canonical: bool = False,
 ) -> NormalForm:
@@ -58,10 +58,10 @@ def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
         (top, bottom), _ = flatten([function.numerator(), function.denominator()])
         arithmetic = Exact(top.parent(), ring)
         form = normal_form(
-            equation.generator, arithmetic, list(map(Rational, coefficients)), True, True
+            equation.generator, arithmetic, list(map(Factored, coefficients)), True, True
         )
         parts = Parts(ring.zero())
-        form.fractions.add(parts, form.fractions.embed(Rational(top) / Rational(bottom)))
+        form.fractions.add(parts, form.fractions.embed(Factored(top) / Factored(bottom)))
         remainder, preimage = form.reduce(parts)
         g, r = _fraction(form, preimage) * scale, _fraction(form, form.terms_of(remainder))
     return operand.write(g(ring.gen() - skipped)), operand.write(r / operand.multiplier)

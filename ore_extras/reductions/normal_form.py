@@ -15,7 +15,7 @@ from sage.all import QQ, PolynomialRing
 
 from ..algebra.bands import in_lowering_generator
 from ..algebra.generators import Generator
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..fields.images import Specialization
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
@@ -41,7 +41,7 @@ class NormalForm:
         self,
         generator: Generator,
         arithmetic: Arithmetic,
-        operator: Sequence[Rational],
+        operator: Sequence[Factored],
         keeps_preimages: bool,
     ) -> None:
         self.generator, self.arithmetic, self.operator = generator, arithmetic, operator
@@ -96,7 +96,7 @@ class NormalForm:
     def parts_of(self, preimage: Preimage) -> Parts:
         parts = Parts(self.arithmetic.zero)
         for numerator, pole, order in sorted(preimage, key=lambda term: term[2]):
-            self.fractions.add(parts, Rational(numerator, {pole: -order} if pole else {}))
+            self.fractions.add(parts, Factored(numerator, {pole: -order} if pole else {}))
         return parts
 
     def terms_of(self, remainder: Remainder) -> Preimage:
@@ -198,7 +198,7 @@ class NormalForm:
             polynomial = polynomial * ring([-i, 1]) + c[degree]
         return integer_roots(polynomial)
 
-    def _specialize(self, function: Rational) -> Any:
+    def _specialize(self, function: Factored) -> Any:
         numbers, names = self.arithmetic.flat.base_ring(), self.arithmetic.flat.variable_names()
         point = {
             name: QQ((1 + pow(7 + i, 3 + self._special_point, 10007), 10009))

@@ -5,8 +5,7 @@ This is Abramov's EG-elimination (1999) on the recurrence of the local expansion
 with random values of the parameters. Unlucky ones could only make a telescoper's order too large.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from sage.all import gcd
@@ -32,15 +31,13 @@ class Bound(NamedTuple):
         return max(self.least, order + self.excess)
 
 
-def specializations(flat: Any, data: list[Any]) -> Iterator[Any]:
+def specializations(flat: Any, data: list[Any]) -> Iterator[Residues]:
     """Maps to the polynomials in ``x`` modulo a prime that keep the degrees of these flat ones."""
 
-    def job(residues: Residues) -> Callable[[Any], Any]:
-        specialize = cache(residues.polynomial)
-        if any(specialize(p).degree() != p.degrees()[0] for p in data):
+    def job(residues: Residues) -> Residues:
+        if any(residues.polynomial(p).degree() != p.degrees()[0] for p in data):
             raise ZeroDivisionError("a leading coefficient vanishes")
-        specialize.point = [residues.spare]  # type: ignore[attr-defined]
-        return specialize
+        return residues
 
     return images(nested_ring(flat).base_ring(), job, str(seed_of(data)))
 
@@ -53,7 +50,8 @@ def pole_bound(size: int, leading: Any, matrix: Matrix, pole: Any) -> Bound:
     """
     found = []
     data = [leading, *matrix.values(), *([] if pole is None else [pole])]
-    for specialize in specializations(leading.parent(), data):
+    for residues in specializations(leading.parent(), data):
+        specialize = residues.polynomial
         roots = [None] if pole is None else specialize(pole).roots(multiplicities=False)
         if roots:
             entries = {place: specialize(entry) for place, entry in matrix.items()}

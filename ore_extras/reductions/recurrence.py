@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..algebra.generators import Shift
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..limits import check_limit
 from .arithmetic import Arithmetic
 from .normal_form import NormalForm, Preimage
@@ -28,7 +28,7 @@ class RecurrenceNormalForm(NormalForm):
     def __init__(
         self,
         arithmetic: Arithmetic,
-        operator: Sequence[Rational],
+        operator: Sequence[Factored],
         keeps_preimages: bool = False,
         canonical: bool = False,
     ) -> None:
@@ -51,7 +51,7 @@ class RecurrenceNormalForm(NormalForm):
     def adjoint_step(self, parts: Parts) -> Parts:
         return self.fractions.shift(parts, -1)
 
-    def _zeros_of(self, coefficient: Rational) -> dict[Pole, int]:
+    def _zeros_of(self, coefficient: Factored) -> dict[Pole, int]:
         factors = coefficient.split().factors.items()
         return {self.fractions.pole(p): e for p, e in factors if p.degree(self.fractions.x) > 0}
 

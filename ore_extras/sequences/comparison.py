@@ -16,13 +16,13 @@ def compare(left: Terms, right: Terms, presentation: Presentation, start: int) -
     terms that it leaves open, and so in all.
     """
     for i in range(start, start + GLANCE):
-        if presentation.is_nonzero(left[i] - right[i]):
+        if presentation.constants.is_nonzero(left[i] - right[i]):
             return i
     common = left.least.recurrence.plus(right.least.recurrence)
     valid = max(u.with_recurrence(common).recurrence.valid for u in (left.least, right.least))
     both = Terms(Recurrence(common.equation, valid), start, left.__getitem__)
     for i, term in both.given.items():
-        if presentation.is_nonzero(term - right[i]):
+        if presentation.constants.is_nonzero(term - right[i]):
             return i
     if any(term != right[i] for i, term in both.given.items()):
         # They agree only at the values of the constants, where the recurrence must then give the rest.

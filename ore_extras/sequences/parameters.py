@@ -1,14 +1,14 @@
 """The parameters of a sequence, and whether a term stays nonzero where they are integers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from sage.structure.element import Element, Expression
+from sage.structure.element import Element
 
-from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..constants.zero import zero_test
 from ..expressions.integer_parameters import integers_among, refusal, sample_values
-from ..expressions.nodes import brief, names_in
+from ..expressions.nodes import brief
 from ..fields.polynomials import parameter_names
 from .presentation import Presentation
 from .terms import Terms
@@ -24,22 +24,12 @@ def _generators_in(constants: Iterable[Element]) -> set[str]:
     }
 
 
-def _variables_of(generators: Iterable[str], meanings: Mapping[str, Expression]) -> list[str]:
-    return sorted(
-        {v for g in generators for v in (names_in(meanings[g]) if g in meanings else [g])}
-    )
-
-
-def parameters_of(terms: Terms, meanings: Mapping[str, Expression]) -> list[str]:
+def parameters_of(terms: Terms, constants: Constants) -> list[str]:
     """The variables in its recurrence and its terms, also those inside constants like ``2^a``."""
     if not parameter_names(terms.field):
         return []
     coefficients = [a for c in terms.recurrence.equation.coefficients for a in c]
-    return _variables_of(_generators_in([*coefficients, *terms.given.values()]), meanings)
-
-
-def parameters_of_field(field: object, meanings: Mapping[str, Expression]) -> list[str]:
-    return _variables_of(parameter_names(field), meanings)
+    return constants.variables_of(_generators_in([*coefficients, *terms.given.values()]))
 
 
 def check_differ_at_integers(
@@ -51,9 +41,9 @@ def check_differ_at_integers(
     They differ for generic values, but so do ``m`` and ``floor(m/2) + ceil(m/2)``.
     """
     generators = _generators_in(c for pair in pairs for c in pair)
-    if not (names := integers_among(_variables_of(generators, presentation.meanings))):
+    if not (names := integers_among(presentation.constants.variables_of(generators))):
         return
-    atoms = [presentation.meanings[g] for g in generators if g in presentation.meanings]
+    atoms = [presentation.constants[g] for g in generators if g in presentation.constants]
     for values in sample_values(names):
         # At a pole, Sage raises any of these.
         with suppress(ValueError, ArithmeticError, RuntimeError):
@@ -61,8 +51,8 @@ def check_differ_at_integers(
                 continue
             for left, right in pairs:
                 parts = (left - right).numerator(), left.denominator(), right.denominator()
-                constants = (as_formula(p, presentation.meanings).subs(values) for p in parts)
-                if all(zero_test(constant) is False for constant in constants):
+                numbers = (presentation.constants.write(p).subs(values) for p in parts)
+                if all(zero_test(number) is False for number in numbers):
                     return
-    left, right = (brief(as_formula(c, presentation.meanings), 60) for c in pairs[0])
+    left, right = (brief(presentation.constants.write(c), 60) for c in pairs[0])
     raise refusal(names, f"{left} and {right} may be equal there")

@@ -7,77 +7,60 @@ from typing import Any
 from sage.all import QQ, ZZ
 
 from ..algebra.equation import Equation
-from ..constants.domain import Domain, as_formula, read_constant
+from ..constants.domain import Domain, read_constant
 from ..constants.hidden_zeros import may_hide_zero
-from ..constants.keys import key_of
 from ..constants.policy import are_related, independent_domain
-from ..constants.polynomials import with_plain_variables, zero_test_at
-from ..constants.zero import undecided
+from ..constants.polynomials import with_plain_variables
+from ..constants.values import Constants
 from ..errors import InputError, UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.nodes import brief, names_in
-from ..fields.polynomials import flatten, nested_ring, numbers_of, parameter_names, terms_of
+from ..fields.polynomials import flatten, nested_ring, terms_of
 from ..hosts import Operand, make_operator
 
 
 @dataclass(frozen=True)
 class Presentation:
     """
-    ``meanings`` has the constants, such as ``pi``, that some parameters stand for.
-
     A sequence that came from an operator has its ``host`` and ``user_ring``, and its terms are
     ring elements. Otherwise they are formulas.
     """
 
-    meanings: dict[str, Any] = field(default_factory=dict)
+    constants: Constants = field(default_factory=Constants)
     host: str | None = None
     user_ring: Any = None
 
     @classmethod
     def of(cls, operand: Operand) -> "Presentation":
-        return cls(operand.meanings, operand.host, operand.user_ring)
+        return cls(operand.constants, operand.host, operand.user_ring)
 
     def term(self, value: Any, equation: Equation) -> Any:
         if value.parent() is QQ:
             return value.numerator() if value.denominator() == 1 else value
-        if self.host is None or self.meanings:
-            return as_formula(value, self.meanings)
+        if self.host is None or self.constants:
+            return self.constants.write(value)
         return self._operand(equation).write(value)
 
     def operator(self, equation: Equation) -> Any:
         if self.host is None:
-            coefficients = with_plain_variables(equation.coefficients, self.meanings)
+            coefficients = with_plain_variables(equation.coefficients, self.constants)
             return make_operator(Equation.of(equation.generator, tuple(coefficients)))
         return self._operand(equation).operator(equation)
 
     def _operand(self, equation: Equation) -> Operand:
         one = equation.ring.one()
-        return Operand(equation, one, (), self.meanings, str(self.host), self.user_ring)
-
-    def is_nonzero(self, value: Any) -> bool:
-        """At the values of the constants. Where that is undecided, there is an error."""
-        if not value or not self.meanings:
-            return bool(value)
-        if (verdict := zero_test_at(value.numerator(), self.meanings)) is None:
-            raise undecided(as_formula(value.numerator(), self.meanings))
-        return not verdict
+        return Operand(equation, one, (), self.constants, str(self.host), self.user_ring)
 
     def check_singular_indices(self, leading: Any, first: int) -> None:
         """Refuse a leading coefficient that the constants may give another root from ``first`` on."""
         name = leading.variable_name()
-        if self.meanings and may_hide_zero(
-            flatten([leading])[0][0], [name], (Form.variable(name) - first,), self.meanings
+        if self.constants and may_hide_zero(
+            flatten([leading])[0][0], [name], (Form.variable(name) - first,), self.constants
         ):
             raise UnsupportedError(
-                f"cannot decide whether {brief(as_formula(leading, self.meanings))} is zero at an "
+                f"cannot decide whether {brief(self.constants.write(leading))} is zero at an "
                 "index, since the constants in it may be related; write the input with fewer"
             )
-
-
-def generators_of(constants: Any, meanings: dict[str, Any]) -> list[Any]:
-    """Values for a ``Domain`` that generate this field of constants: a number, then parameters."""
-    parameters = constants.gens() if parameter_names(constants) else ()
-    return [numbers_of(constants).gen(), *(as_formula(p, meanings) for p in parameters)]
 
 
 def embedding(generators: Sequence[Any], read: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -113,10 +96,10 @@ def over_common_constants(
     """
     (first, presentation), others = sequences[0], list(others)
     are_alike = all(
-        u.ring is first.ring and _same(s.meanings, presentation.meanings) for u, s in sequences
+        u.ring is first.ring and s.constants == presentation.constants for u, s in sequences
     )
     are_rational = all(getattr(value, "parent", object)() in (ZZ, QQ) for value in others)
-    must_reduce = reduced or (len(sequences) > 1 and are_related(presentation.meanings.values()))
+    must_reduce = reduced or (len(sequences) > 1 and are_related(presentation.constants.values()))
     if are_alike and are_rational and not must_reduce:
         return (
             [u for u, _ in sequences],
@@ -124,7 +107,7 @@ def over_common_constants(
             [first.ring.fraction_field()(v) for v in others],
         )
     name = first.ring.variable_name()
-    generators = [generators_of(u.field, s.meanings) for u, s in sequences]
+    generators = [s.constants.generators(u.field) for u, s in sequences]
     if any(name in names_in(p) for values in generators for p in values[1:]):
         raise InputError(f"{name} is the index of one sequence and a parameter of another")
     everything = [*(g for values in generators for g in values), *others]
@@ -138,11 +121,5 @@ def over_common_constants(
         u.mapped(ring, embedding(values, lambda g: read_constant(domain, g)))
         for (u, _), values in zip(sequences, generators)
     ]
-    presentation = Presentation(domain.meanings, presentation.host, presentation.user_ring)
+    presentation = Presentation(Constants.of(domain), presentation.host, presentation.user_ring)
     return mapped, presentation, [domain.read_nested(value) for value in others]
-
-
-def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    return first.keys() == second.keys() and all(
-        key_of(first[k]) == key_of(second[k]) for k in first
-    )

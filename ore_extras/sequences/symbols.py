@@ -10,8 +10,7 @@ from sage.structure.element import Expression
 from sage.symbolic.function import SymbolicFunction
 
 from ..algebra.equation import Equation
-from ..constants.domain import as_formula
-from ..constants.keys import key_of
+from ..constants.values import Constants
 from ..expressions.caveats import Caveats, caveats_from_plain, plain_caveats
 from ..functions.record import AtIntegers, SpecialFunction
 from ..storage import reduction, restorer
@@ -33,9 +32,9 @@ class SequenceFunction(SymbolicFunction):
     it is the next free one of the session.
     """
 
-    def __init__(self, terms: Terms, meanings: dict[str, Expression], caveats: Caveats) -> None:
-        self._terms, self._meanings, self._caveats = terms, meanings, caveats
-        self.parameters = tuple(SR.symbol(name) for name in parameters_of(terms, meanings))
+    def __init__(self, terms: Terms, constants: Constants, caveats: Caveats) -> None:
+        self._terms, self._constants, self._caveats = terms, constants, caveats
+        self.parameters = tuple(SR.symbol(name) for name in parameters_of(terms, constants))
         super().__init__(f"sequence{next(_numbers)}", nargs=1 + len(self.parameters))
         self.record = SpecialFunction(
             self,
@@ -51,7 +50,7 @@ class SequenceFunction(SymbolicFunction):
     def _eval_(self, index: Any, *values: Any) -> Expression | None:
         if not (SR(index).is_numeric() and index in ZZ and index >= self._terms.start):
             return None
-        term = as_formula(self._terms[int(index)], self._meanings)
+        term = self._constants.write(self._terms[int(index)])
         return term.subs(dict(zip(self.parameters, values))) if values else term
 
     @cached_property
@@ -66,7 +65,7 @@ class SequenceFunction(SymbolicFunction):
     def _written(self, equation: Equation, n: Expression) -> list[Expression]:
         """The coefficients at ``n``, and the right side."""
         polynomials = (
-            SR(sum(as_formula(a, self._meanings) * n**e for e, a in enumerate(c)))
+            SR(sum(self._constants.write(a) * n**e for e, a in enumerate(c)))
             for c in equation.coefficients
         )
         return [*polynomials, SR.zero()]
@@ -85,28 +84,28 @@ class SequenceFunction(SymbolicFunction):
     def __reduce__(self) -> tuple[Any, ...]:
         terms = self._terms
         data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
-        return reduction("sequence function", (*data, self._meanings, plain_caveats(self._caveats)))
+        return reduction(
+            "sequence function", (*data, self._constants, plain_caveats(self._caveats))
+        )
 
 
 def symbolic_function(
     terms: Terms, presentation: Presentation, caveats: Caveats
 ) -> SequenceFunction:
-    return _function_of(terms.least, presentation.meanings, caveats)
+    return _function_of(terms.least, presentation.constants, caveats)
 
 
-def _function_of(
-    terms: Terms, meanings: dict[str, Expression], caveats: Caveats
-) -> SequenceFunction:
+def _function_of(terms: Terms, constants: Constants, caveats: Caveats) -> SequenceFunction:
     """One function for the same data, so that a formula is equal to its stored copy."""
     recurrence = terms.recurrence
     key = (
         terms.ring,
         (recurrence.equation.coefficients, recurrence.valid, *terms.given.items(), terms.start),
-        frozenset((name, key_of(meaning)) for name, meaning in meanings.items()),
+        constants,
         caveats,
     )
     if key not in _functions:
-        _functions[key] = SequenceFunction(terms, meanings, caveats)
+        _functions[key] = SequenceFunction(terms, constants, caveats)
     return _functions[key]
 
 
@@ -116,8 +115,8 @@ def _restore(
     valid: int,
     start: int,
     given: dict[int, Any],
-    meanings: dict[str, Expression],
+    atoms: dict[str, Expression],
     caveats: list[Any],
 ) -> SequenceFunction:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
-    return _function_of(terms, meanings, caveats_from_plain(caveats))
+    return _function_of(terms, Constants(atoms), caveats_from_plain(caveats))

@@ -7,13 +7,11 @@ from typing import Any
 
 from sage.all import matrix
 
-from ..constants.policy import doubtful
-from ..constants.polynomials import zero_test_at
+from ..constants.policy import related
 from ..errors import UnsupportedError
 from ..fields.polynomials import flatten, terms_of, unflatten
 from ..hosts import Operand
 from ..modular.terms import from_terms
-from ..reading.meromorphic.independence import check_nonzero, may_vanish, related
 from .polynomial import Pair
 
 Solver = Callable[[Operand], list[Pair]]
@@ -30,15 +28,17 @@ def solved(
     """
     plain = read(False)
     pairs = solve(plain)
-    if not doubtful(_polynomials(plain, plain.others), plain.meanings):
+    if not plain.constants.possibly_dependent(_polynomials(plain, plain.others)):
         return plain, pairs
-    is_finite = not any(may_vanish(p, plain.meanings) for p in _divisors(plain, pairs, count))
+    is_finite = not any(plain.constants.may_vanish(p) for p in _divisors(plain, pairs, count))
     if is_finite and _rank(pairs) == count:
         return plain, pairs
     reduced = read(True)
     found = solve(reduced)
-    check_nonzero(_divisors(reduced, found, count), reduced.meanings)
-    if _rank(found) < count and doubtful(_polynomials(reduced, reduced.others), reduced.meanings):
+    reduced.constants.check_divisors(_divisors(reduced, found, count))
+    if _rank(found) < count and reduced.constants.possibly_dependent(
+        _polynomials(reduced, reduced.others)
+    ):
         _check_complete(reduced, solve, count)
     return (plain, pairs) if is_finite and len(found) == len(pairs) else (reduced, found)
 
@@ -72,11 +72,11 @@ def _check_complete(operand: Operand, solve: Solver, count: int) -> None:
     Each side is a combination of sides without constants. For those, the conditions for a solution
     are known. So it is enough that the conditions on the combinations keep their rank.
     """
-    ring, meanings = operand.equation.ring, operand.meanings
+    ring, constants = operand.equation.ring, operand.constants
     sides, rest = list(map(_parts, operand.others[:count])), operand.others[count:]
     fixed = [*_polynomials(operand, rest), *(bottom for _, bottom in sides)]
     flat, kept = fixed[0].parent(), {str(v) for p in fixed for v in p.variables()}
-    is_split = [name in meanings and name not in kept for name in flat.variable_names()]
+    is_split = [name in constants and name not in kept for name in flat.variable_names()]
     pieces, weights = [], []
     for j, (top, bottom) in enumerate(sides):
         groups = defaultdict(list)
@@ -88,15 +88,15 @@ def _check_complete(operand: Operand, solve: Solver, count: int) -> None:
             pieces.append(unflatten(fixed[-1], ring) / unflatten(bottom, ring))
             weight = unflatten(flat.monomial(*exponents), ring)[0]
             weights.append([weight * (i == j) for i in range(count)])
-    if constants := doubtful(fixed, meanings):
-        raise _undecided(constants)
+    if atoms := constants.possibly_dependent(fixed):
+        raise _undecided(atoms)
     allowed = [c for _, c in solve(replace(operand, others=(*pieces, *rest)))]
     field = ring.base_ring()
     conditions = matrix(field, len(allowed), len(pieces), allowed).right_kernel_matrix()
     system = conditions * matrix(field, weights)
     minor = system.matrix_from_rows_and_columns(system.pivot_rows(), system.pivots()).det()
-    if zero_test_at(minor.numerator(), meanings) is not False:
-        raise _undecided(meanings.values())
+    if constants.zero_test(minor.numerator()) is not False:
+        raise _undecided(constants.values())
 
 
 def _undecided(constants: Iterable[Any]) -> UnsupportedError:

@@ -62,7 +62,7 @@ def _binomial_sequence(part: MultipleSum, name: str, start: int) -> SequenceData
     if (found := binomial_sum(summand, name, ranges, space.domain)) is None:
         return None
     total = summed_terms(space, pieces, Recurrence(*found).normalized(), start)
-    sequence = SequenceData(total, Presentation(space.domain.meanings), caveats)
+    sequence = SequenceData(total, Presentation(space.constants), caveats)
     return (
         sequence
         if (outside - 1).is_trivial_zero()

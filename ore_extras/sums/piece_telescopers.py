@@ -11,7 +11,7 @@ from typing import Any
 from ..algebra.generators import Generator, Shift
 from ..algebra.modules import Module, Vector, combination, lazy_matrices, operator_over
 from ..errors import UnsupportedError
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..telescoping.existence import no_telescoper, obstruction
 from ..telescoping.quotients import QuotientModule
 from .pieces import Body, Monomial, Piece, reduced, shifted
@@ -23,7 +23,7 @@ class Entangled(Exception):
 
 
 def _vector(space: Space, body: Body) -> Vector:
-    return {monomial: Rational.of_fraction(c, space.ring) for monomial, c in body.items()}
+    return {monomial: Factored.of_fraction(c, space.ring) for monomial, c in body.items()}
 
 
 def _module(piece: Piece, vector: Vector) -> Module:
@@ -57,7 +57,7 @@ def telescoping_relation(piece: Piece) -> tuple[list[Any], dict[str, Body]]:
     """
     space = piece.space
     remainder = _vector(space, reduced(space, piece.body))
-    module, operator = _module(piece, remainder), [Rational(space.ring.one())]
+    module, operator = _module(piece, remainder), [Factored(space.ring.one())]
     index, *summed = module.matrices
     certificates = {d: Vector() for d in summed}
     while remainder:
@@ -83,11 +83,11 @@ def telescoping_relation(piece: Piece) -> tuple[list[Any], dict[str, Body]]:
 
 def _relation(
     space: Space, module: Module, vector: Vector
-) -> tuple[list[Rational], dict[Generator, Vector]]:
+) -> tuple[list[Factored], dict[Generator, Vector]]:
     """An operator in the first generator, and certificates for the others. Not checked."""
     index, *summed = module.matrices
     if not vector:
-        return [Rational(space.ring.one())], {}
+        return [Factored(space.ring.one())], {}
     if len(summed) == 1:
         _check_existence(space, module, summed[0], index, vector)
         quotient = QuotientModule(module, summed[0], vector)
@@ -108,6 +108,6 @@ def _check_existence(
     space: Space, module: Module, inner: Generator, outer: Generator, vector: Vector
 ) -> None:
     if found := obstruction(module, inner, outer, vector):
-        reason = no_telescoper(found[0], inner, outer, space.domain.meanings)
+        reason = no_telescoper(found[0], inner, outer, space.constants)
         reason = reason.replace(inner.name, inner.name.rstrip("_") or inner.name)
         raise UnsupportedError(f"no recurrence is known for a part of this sum, as {reason}")

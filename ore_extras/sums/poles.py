@@ -9,12 +9,13 @@ from sage.all import QQ
 
 from ..constants.hidden_zeros import may_hide_integer, may_hide_zero
 from ..constants.keys import key_of
+from ..constants.policy import related
 from ..errors import PoleError, UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.nodes import brief
 from ..expressions.polyhedra import NEVER, Conditions, bounds, eliminate, is_empty, points
 from ..fields.polynomials import factor_flat, is_integer_linear, multivariate_ring, terms_of
-from ..reading.meromorphic.independence import check_finite, related
+from ..reading.meromorphic.independence import check_finite
 from ..reading.summands.products import Product
 from ..reading.summands.reader import UndefinedPlace
 from .pieces import formulas_in
@@ -151,18 +152,18 @@ def refuse_hidden_poles(
     space: Space, products: list[Product], undefined_places: list[UndefinedPlace]
 ) -> None:
     """Those that show only at the values of the constants, as in ``1/(k - c)`` or ``gamma(k - c)``."""
-    if not (meanings := space.domain.meanings):
+    if not (constants := space.constants):
         return
     for undefined in (undefined for undefined in undefined_places if undefined.divisor is not None):
         divisor = space.domain.read(undefined.divisor).numerator()
-        if may_hide_zero(divisor, space.names, undefined.scope.conditions, meanings):
+        if may_hide_zero(divisor, space.names, undefined.scope.conditions, constants):
             raise UnsupportedError(
                 f"cannot decide whether {brief(undefined.formula)} has a pole in the range, since "
-                + related(meanings.values())
+                + related(constants.values())
             )
     for rest in {key_of(g[1]): g[1] for p in products for g in p.gammas}.values():
         fraction = space.domain.read(rest)
-        if may_hide_integer(rest, [fraction.numerator(), fraction.denominator()], meanings):
+        if may_hide_integer(rest, [fraction.numerator(), fraction.denominator()], constants):
             raise UnsupportedError(
                 f"cannot decide whether {brief(rest)} is an integer; write it more simply"
             )

@@ -6,6 +6,7 @@ from typing import Any
 from sage.all import QQ, ZZ, PolynomialRing
 
 from ..constants.policy import independent_domain
+from ..constants.values import Constants
 from ..expressions.affine import Form
 from ..fields.polynomials import constant_field, convert, terms_of, unflatten
 from .substitution import substituted
@@ -20,6 +21,7 @@ class Space:
 
     def __init__(self, values: Sequence[Any], names: Sequence[str]) -> None:
         self.domain = independent_domain(values, names)
+        self.constants = Constants.of(self.domain)
         self.ring, self.field = self.domain.ring, self.domain.field
         self.names, self.index = tuple(names), names[0]
         self.parameters = self.ring.variable_names()[len(names) :]

@@ -5,13 +5,13 @@ Each term of the sequence is a finite sum. So it is the limit of the generic ter
 factors of the summand are continuous in the parameters.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 from sage.all import QQ, SR, lcm
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.structure.element import Expression
 
-from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..expressions.affine import Form
 from ..expressions.caveats import NO_CAVEATS, Caveat, Caveats, where_natural
 from ..expressions.nodes import brief, names_in
@@ -43,7 +43,7 @@ def summand_caveats(
                 space.domain.read(undefined.divisor).numerator(),
                 space.names,
                 undefined.scope.conditions,
-                space.domain.meanings,
+                space.constants,
                 f"{brief(undefined.formula)} can have a pole",
             )
     return caveats
@@ -73,7 +73,7 @@ def zero_caveats(
     polynomial: MPolynomial,
     indices: Collection[str],
     conditions: Conditions,
-    meanings: Mapping[str, Expression],
+    constants: Constants,
     cause: str,
 ) -> Caveats:
     """For the zeros of those factors that have both indices and parameters."""
@@ -82,12 +82,12 @@ def zero_caveats(
         return caveats
     for factor, _ in factor_flat(polynomial):
         variables = {str(v) for v in factor.variables()}
-        formula = as_formula(factor, dict(meanings))
+        formula = constants.write(factor)
         names = tuple(sorted(names_in(formula).difference(indices)))
         if not names or variables.isdisjoint(indices):
             continue
         terms = list(terms_of(factor))
-        is_plain = variables.isdisjoint(meanings) and all(c in QQ for _, c in terms)
+        is_plain = variables.isdisjoint(constants) and all(c in QQ for _, c in terms)
         if is_plain and factor.total_degree() == 1:
             formula *= lcm([QQ(c).denominator() for _, c in terms])
             slopes = {v: formula.coefficient(SR.symbol(v)) for v in variables.intersection(indices)}

@@ -59,7 +59,7 @@ def formula_terms(
     if depth and any(len(piece.summed) > depth for piece in pieces):
         raise Entangled
     terms = summed_terms(space, pieces, recurrence_of(space, pieces, start), start)
-    return SequenceData(terms, Presentation(space.domain.meanings), caveats)
+    return SequenceData(terms, Presentation(space.constants), caveats)
 
 
 def read_pieces(

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..constants.hidden_zeros import may_hide_zero
+from ..constants.policy import related
 from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..fields.units import with_monic_denominator
-from ..reading.meromorphic.independence import related
 from ..reading.summands.tabulated import Tabulated
 from ..sequences.recurrence import past_roots
 from ..sequences.terms import Terms
@@ -109,7 +109,7 @@ def table_of_function(space: Space, function: Tabulated) -> Table:
             ends[side] = target
         return known[index]
 
-    n, meanings = Form.variable(space.index), space.domain.meanings
+    n, constants = Form.variable(space.index), space.constants
     if function.backward:
         mirror = {space.index: ~n - order}
         mirrored = [space.substituted(c, mirror) for c in (*reversed(coefficients), source)]
@@ -117,9 +117,9 @@ def table_of_function(space: Space, function: Tabulated) -> Table:
     else:
         table = Table(space, relation, 0, value)
     used = n + order if function.backward else n
-    if may_hide_zero(table.coefficients[-1].numerator(), [space.index], (used,), meanings):
+    if may_hide_zero(table.coefficients[-1].numerator(), [space.index], (used,), constants):
         raise UnsupportedError(
             "cannot decide whether the recurrence of a function in the formula divides by zero, "
-            f"since {related(meanings.values())}"
+            f"since {related(constants.values())}"
         )
     return table

@@ -11,7 +11,6 @@ from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..hosts import make_operator
-from ..reading.meromorphic.independence import check_nonzero
 from ..reading.meromorphic.reader import Reading, read_function
 from .single import in_least_ring
 from .telescopers import read_name
@@ -21,9 +20,9 @@ def least_equation(reading: Reading) -> Equation:
     """The least equation of the function, in the first generator of the reading."""
     generator = reading.generators[0]
     (relation,) = reading.module.relations(reading.vector, [generator])
-    coefficients, meanings = list(relation.values()), reading.context.domain.meanings
-    check_nonzero([operator_over(reading.context.ring, coefficients[-1:])[0].top()], meanings)
-    return in_least_ring(generator, coefficients, meanings)
+    coefficients, constants = list(relation.values()), reading.context.constants
+    constants.check_divisors([operator_over(reading.context.ring, coefficients[-1:])[0].top()])
+    return in_least_ring(generator, coefficients, constants)
 
 
 def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:

@@ -28,7 +28,7 @@ from ..constants.zero import zero_test
 from ..errors import UnsupportedError
 from ..expressions.nodes import is_product, is_sum, name_of, rational_in
 from ..fields.elimination import Echelon
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..functions.rules import HALF
 from ..limits import check_limit
 from ..reductions.arithmetic import Exact
@@ -92,48 +92,48 @@ def _without_weight(problem: FormulaProblem, block: Block, x: Any) -> tuple[Vect
             kept.append(({0: multiple}, integral))
     if (found := relation(block.start)) is None:
         return None
-    scales = [Rational(c) / Rational(found[-1]) for c in found[:-1]]
+    scales = [Factored(c) / Factored(found[-1]) for c in found[:-1]]
     rest = combination([1, *scales], [block.start, *(vector for vector, _ in kept)])
     return rest, -sum(problem.write_rational(c) * f for c, (_, f) in zip(scales, kept))
 
 
-def _reciprocal_of_weight(slope: Rational, variable: Any) -> Rational | None:
+def _reciprocal_of_weight(slope: Factored, variable: Any) -> Factored | None:
     """If the weight with this logarithmic derivative is rational between its jumps."""
-    unit = Rational(slope.ring.one())
+    unit = Factored(slope.ring.one())
     for p in (p for p in slope.poles() if p.degree(variable) > 0):
-        own = (slope * p / Rational(p.derivative(variable))).cancelled()
+        own = (slope * p / Factored(p.derivative(variable))).cancelled()
         residue = own.top().reduce([p]) / own.bottom().reduce([p]) if p not in own.poles() else None
         if residue is None or residue not in ZZ:
             return None
-        unit *= Rational(p) ** -int(ZZ(residue))
+        unit *= Factored(p) ** -int(ZZ(residue))
     return None if slope * unit + unit.derivative(variable) else unit
 
 
 def _known_integrals(
     problem: FormulaProblem, block: Cyclic, x: Any
-) -> Iterator[tuple[Rational, Any]]:
+) -> Iterator[tuple[Factored, Any]]:
     """Pairs of a rational function ``r`` and an antiderivative of ``r`` times the block's weight."""
     write, variable = problem.write_rational, problem.inner.variable
-    weight, one = problem.reading.write(block.vector), Rational(variable.parent().one())
+    weight, one = problem.reading.write(block.vector), Factored(variable.parent().one())
     slope = (-block.equation[0] / block.equation[1]).cancelled()
     poles = [p for p in block.start[0].poles() if p.degree(variable) > 0]
     if (unit := _reciprocal_of_weight(slope, variable)) is not None:
         weight *= write(unit)
         for p in poles:
-            formula, inverse = write(Rational(p)), unit / Rational(p)
+            formula, inverse = write(Factored(p)), unit / Factored(p)
             yield inverse * p.derivative(variable), weight * log(formula)
             if p.degree(variable) == 2:
                 c, b, a = formula.expand().list(x)
                 width = sqrt((4 * a * c - b**2).expand())
                 yield inverse, weight * 2 / width * arctan((2 * a * x + b) / width)
         return
-    top, bottom = write(Rational(slope.top())).expand(), write(Rational(slope.bottom())).expand()
+    top, bottom = write(Factored(slope.top())).expand(), write(Factored(slope.bottom())).expand()
     degrees = slope.top().degree(variable), slope.bottom().degree(variable)
     if degrees == (0, 0):
         for p in (p for p in poles if p.degree(variable) == 1):
-            formula = write(Rational(p))
+            formula = write(Factored(p))
             z = top / bottom * formula / formula.derivative(x)
-            yield Rational(p) ** -1, weight * exp(-z) * Ei(z) / formula.derivative(x)
+            yield Factored(p) ** -1, weight * exp(-z) * Ei(z) / formula.derivative(x)
     elif degrees == (1, 0):
         rate = sqrt(-top.derivative(x) / (2 * bottom))
         z = -top / (2 * bottom * rate)
@@ -149,7 +149,7 @@ def _known_integrals(
         elif zero_test(powers[0] - powers[1]) and (whole := rational_in(powers[0] + HALF)) in ZZ:
             z, multiple = (
                 (2 * x - sum(roots)) / (roots[1] - a),
-                Rational(slope.bottom()) ** -int(whole),
+                Factored(slope.bottom()) ** -int(whole),
             )
             yield multiple, weight * write(multiple) * sqrt(1 - z**2) * arcsin(z) / z.derivative(x)
         else:

@@ -13,7 +13,7 @@ from typing import Any
 
 from ..algebra.generators import Generator
 from ..algebra.modules import Module, Vector, collect, module_of_equation, without_denominators
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..reductions.arithmetic import Arithmetic
 from ..reductions.differential_system import SystemNormalForm, cleared_system
 from ..reductions.hermite import normal_form
@@ -30,7 +30,7 @@ class Cyclic:
     """
 
     inner: Generator
-    equation: list[Rational]
+    equation: list[Factored]
     actions: dict[Generator, Vector]
     start: Vector
     vector: Vector
@@ -45,17 +45,17 @@ class Cyclic:
         return module_of_equation(self.inner, self.equation, self.actions)
 
     @cached_property
-    def adjoint(self) -> list[Rational]:
+    def adjoint(self) -> list[Factored]:
         """The operator ``M`` whose image holds the ``R`` for which ``R * g`` telescopes."""
         return [c.cancelled() for c in self.inner.adjoint(self.equation)]
 
-    def data(self) -> list[Rational]:
+    def data(self) -> list[Factored]:
         return [*self.equation, *(c for action in self.actions.values() for c in action.values())]
 
     def reducer(self, arithmetic: Arithmetic, keeps_preimages: bool = False) -> "_CyclicReducer":
         return _CyclicReducer(self, arithmetic, keeps_preimages)
 
-    def antiderivative(self, vector: Vector, preimages: list[Rational]) -> Vector:
+    def antiderivative(self, vector: Vector, preimages: list[Factored]) -> Vector:
         """By Lagrange's identity, the operator ``vector - preimage * equation`` starts with ``d``."""
         d = self.inner
         multiplier = -d.sigma(preimages[0], self.order)
@@ -86,7 +86,7 @@ class _Part:
     def order(self) -> int:
         return len(self.indices)
 
-    def data(self) -> list[Rational]:
+    def data(self) -> list[Factored]:
         rows = [row for matrix in self.module.matrices.values() for row in matrix.values()]
         return [entry for row in rows for entry in row.values()]
 
@@ -100,8 +100,8 @@ class System(_Part):
     def reducer(self, arithmetic: Arithmetic, keeps_preimages: bool = False) -> "_SystemReducer":
         return _SystemReducer(self, arithmetic, keeps_preimages)
 
-    def antiderivative(self, vector: Vector, preimages: list[Rational]) -> Vector:
-        one = Rational(self.inner.variable.parent().one())
+    def antiderivative(self, vector: Vector, preimages: list[Factored]) -> Vector:
+        one = Factored(self.inner.variable.parent().one())
         scale = cleared_system(self.module.matrices[self.inner], one)[0]
         return collect(enumerate(g * scale for g in preimages))
 
@@ -112,7 +112,7 @@ class DiagonalSystem(_Part):
     @cached_property
     def terms(self) -> list[Cyclic]:
         """The basis functions, each by itself and without the other generators."""
-        one, matrix = Rational(self.inner.variable.parent().one()), self.module.matrices[self.inner]
+        one, matrix = Factored(self.inner.variable.parent().one()), self.module.matrices[self.inner]
         return [
             Cyclic(self.inner, first_order(matrix[i], one), {}, {0: one}, {i: one})
             for i in range(self.order)
@@ -125,7 +125,7 @@ class DiagonalSystem(_Part):
 Block = Cyclic | System | DiagonalSystem
 
 
-def first_order(row: Vector, one: Rational) -> list[Rational]:
+def first_order(row: Vector, one: Factored) -> list[Factored]:
     """The equation of a basis function whose image is this multiple of it."""
     return without_denominators([-next(iter(row.values()), one * 0), one])
 
@@ -139,16 +139,16 @@ class _Reducer:
     def lift(self, key: Key) -> Vector:
         pole, power = self.form.pole_of(key), self.arithmetic.flat.gen(0) ** key[2]
         component = key[3] if len(key) > 3 else 0
-        return {component: Rational(power, {pole.flat: -key[1]} if pole else {})}
+        return {component: Factored(power, {pole.flat: -key[1]} if pole else {})}
 
-    def _embedded(self, vector: Vector) -> dict[int, Rational]:
+    def _embedded(self, vector: Vector) -> dict[int, Factored]:
         return {index: self.form.fractions.embed(c) for index, c in vector.items()}
 
-    def _coefficient(self, outer: Generator, key: Key) -> Rational:
+    def _coefficient(self, outer: Generator, key: Key) -> Factored:
         """The outer ``sigma`` of the rational function that the key stands for."""
         pole = self.form.pole_of(key)
         pole = pole and self.form.fractions.pole(outer.sigma(pole.flat))
-        return Rational(self.arithmetic.one.shift(key[2]), {pole: -key[1]} if pole else {})
+        return Factored(self.arithmetic.one.shift(key[2]), {pole: -key[1]} if pole else {})
 
     def _add_derivative(self, parts: Parts, outer: Generator, key: Key) -> None:
         """Add the outer ``delta`` of it, which is the other term of the product rule."""
@@ -162,7 +162,7 @@ class _CyclicReducer(_Reducer):
         self.form = normal_form(block.inner, arithmetic, block.adjoint, keeps_preimages)
         self.actions = {d: self._embedded(action) for d, action in block.actions.items()}
 
-    def _by_parts(self, function: Rational, operator: dict[int, Rational]) -> Parts:
+    def _by_parts(self, function: Factored, operator: dict[int, Factored]) -> Parts:
         """The ``R`` for which ``function * operator(g) - R * g`` telescopes."""
         parts = Parts(self.arithmetic.zero)
         for power in range(max(operator, default=-1), -1, -1):
@@ -173,10 +173,10 @@ class _CyclicReducer(_Reducer):
 
     def reduce(self, vector: Vector) -> tuple[Remainder, Any]:
         return self.form.reduce(
-            self._by_parts(Rational(self.arithmetic.one), self._embedded(vector))
+            self._by_parts(Factored(self.arithmetic.one), self._embedded(vector))
         )
 
-    def preimages(self, source: Any) -> list[Rational]:
+    def preimages(self, source: Any) -> list[Factored]:
         return [self.form.parts_of(source).quotient()]
 
     def basis_image(self, outer: Generator, key: Key) -> Remainder:
@@ -196,7 +196,7 @@ class _SystemReducer(_Reducer):
             for d in block.module.others(block.inner)
         }
 
-    def _multiple(self, function: Rational, vector: dict[int, Rational]) -> list[Parts]:
+    def _multiple(self, function: Factored, vector: dict[int, Factored]) -> list[Parts]:
         components = [Parts(self.arithmetic.zero) for _ in range(self.form.size)]
         for component, entry in vector.items():
             self.form.fractions.add(components[component], entry * function)
@@ -204,10 +204,10 @@ class _SystemReducer(_Reducer):
 
     def reduce(self, vector: Vector) -> tuple[Remainder, Any]:
         return self.form.reduce(
-            self._multiple(Rational(self.arithmetic.one), self._embedded(vector))
+            self._multiple(Factored(self.arithmetic.one), self._embedded(vector))
         )
 
-    def preimages(self, source: Any) -> list[Rational]:
+    def preimages(self, source: Any) -> list[Factored]:
         return [parts.quotient() for parts in self.form.preimage(source)]
 
     def basis_image(self, outer: Generator, key: Key) -> Remainder:

@@ -12,7 +12,7 @@ from ..algebra.modules import Vector
 from ..constants.zero import zero_test
 from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import brief
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..series.estimates import derivative, finite
 from ..series.one_sided_limits import Approach, as_bound, limit_at, tidy
 from ..series.signs import Signs
@@ -23,7 +23,7 @@ from .problems import Problem
 
 
 def boundary_terms(
-    problem: Problem, telescoper: Sequence[Rational], antiderivative: Vector, lower: Any, upper: Any
+    problem: Problem, telescoper: Sequence[Factored], antiderivative: Vector, lower: Any, upper: Any
 ) -> Any:
     """The antiderivative between the bounds, with Leibniz's terms and the exceptional indices."""
     x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))

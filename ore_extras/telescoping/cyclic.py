@@ -8,7 +8,7 @@ from sage.all import pari
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..algebra.modules import Module, Span, Vector, combination, without_denominators
 from ..errors import UnsupportedError
-from ..fields.factored import Rational, over_common_factors
+from ..fields.factored import Factored, over_common_factors
 from ..reductions.differential_system import cleared_system
 from ..reductions.pole_bounds import specializations
 from .blocks import Block, Cyclic, DiagonalSystem, System, first_order
@@ -35,10 +35,11 @@ def _block(module: Module, inner: Generator, indices: list[Any], part: Vector) -
 
 def _is_generated(system: System) -> bool:
     """Whether the images of the start span everything at a random point, which proves that they do."""
-    one, size = Rational(system.inner.variable.parent().one()), system.order
+    one, size = Factored(system.inner.variable.parent().one()), system.order
     scale, cleared = cleared_system(system.module.matrices[system.inner], one)
     data = [scale.top(), *cleared.values(), *(c.numerator for c in system.start.values())]
-    specialize = next(specializations(one.ring, data))
+    residues = next(specializations(one.ring, data))
+    specialize = residues.polynomial
     leading = specialize(scale.top())
     entries = {place: specialize(p) for place, p in cleared.items()}
     values, rank, images = [], 0, [system.start]
@@ -46,7 +47,7 @@ def _is_generated(system: System) -> bool:
         start = dict(zip(image, over_common_factors(list(image.values()))[0]))
         vector = [specialize(start.get(i, one.ring.zero())) for i in range(size)]
         for _ in range(size - rank):
-            values += [entry(specialize.point[0]) for entry in vector]
+            values += [entry(residues.spare) for entry in vector]
             derived = [leading * entry.derivative() for entry in vector]
             for (i, j), entry in entries.items():
                 derived[j] += vector[i] * entry
@@ -60,7 +61,7 @@ def _is_generated(system: System) -> bool:
 
 
 def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
-    one, others = Rational(inner.variable.parent().one()), module.others(inner)
+    one, others = Factored(inner.variable.parent().one()), module.others(inner)
     if len(target) == 1:
         ((index, start),) = target.items()
         g, rows = {index: one}, {d: matrix[index] for d, matrix in module.matrices.items()}
@@ -69,7 +70,7 @@ def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
             return Cyclic(inner, first_order(rows[inner], one), actions, {0: start}, g)
     else:
         # A rational factor need not become part of the equation.
-        start = Rational(one.numerator, over_common_factors(list(target.values()))[1])
+        start = Factored(one.numerator, over_common_factors(list(target.values()))[1])
         g = combination([start**-1], [target])
     span, generator = Span(module, [inner], g), random.Random(0)
     coordinates: Vector | None = {0: start}
@@ -111,11 +112,11 @@ def _enlarged(
     )
 
 
-def _tidy(relation: list[Rational]) -> list[Rational]:
+def _tidy(relation: list[Factored]) -> list[Factored]:
     """Without content, and with the factors of the leading coefficient known."""
     relation = [*relation[:-1], relation[-1].split()]
     factors = dict.fromkeys(p for c in relation for p in c.factors)
-    common = Rational(
+    common = Factored(
         relation[-1].ring.one(), {p: -relation[-1].factors.get(p, 0) for p in factors}
     )
     return without_denominators([(c * common).cancelled() for c in relation])

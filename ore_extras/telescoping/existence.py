@@ -15,9 +15,9 @@ from sage.all import QQ
 
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..algebra.modules import Module, Vector, collect
-from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..expressions.nodes import brief
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..limits import check_limit
 
 
@@ -34,7 +34,7 @@ def obstruction(
     inner: Generator,
     outer: Generator,
     vector: Vector,
-    singular: Iterable[Rational] = (),
+    singular: Iterable[Factored] = (),
 ) -> Any:
     """
     A pole that leaves its shift class and cannot be removed, or ``None``.
@@ -63,8 +63,8 @@ def obstruction(
     return None
 
 
-def no_telescoper(pole: Any, inner: Generator, outer: Generator, meanings: dict[str, Any]) -> str:
+def no_telescoper(pole: Any, inner: Generator, outer: Generator, constants: Constants) -> str:
     return (
         f"no telescoper exists: no difference in {inner.name} removes the pole at "
-        f"{brief(as_formula(pole, meanings))} = 0, and each power of {outer} makes a new one of it"
+        f"{brief(constants.write(pole))} = 0, and each power of {outer} makes a new one of it"
     )

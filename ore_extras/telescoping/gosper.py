@@ -5,9 +5,9 @@ from typing import Any
 from ..algebra.generators import Shift
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, variable_name
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..fields.polynomials import flatten, nested_ring, unflatten
-from ..reading.meromorphic.independence import check_independent, check_nonzero
+from ..reading.meromorphic.independence import check_independent
 from ..reading.meromorphic.reader import read_function
 from ..solvers.rational import rational_solutions
 from .second_generation import gosper_equation, nested
@@ -53,13 +53,13 @@ def gosper(term: Any, k: Any) -> Any:
     flat, matrix = reading.context.ring, reading.module.matrices[reading.generators[0]]
     for index in reading.vector:
         if matrix[index].keys() != {index}:
-            culprit = reading.write({index: Rational(flat.one())})
+            culprit = reading.write({index: Factored(flat.one())})
             raise UnsupportedError(f"{brief(culprit)} is not hypergeometric in {name}")
     ring, antidifference = nested_ring(flat), {}
     # Terms that are not alike are independent, so each must be a difference by itself.
     for index, coefficient in reading.vector.items():
         # Known factors go into the ratio, where runs of them cancel.
-        known = Rational(flat.one(), coefficient.factors)
+        known = Factored(flat.one(), coefficient.factors)
         ratio = matrix[index][index] * known.shifted(flat.gen(0)) / known
         equation, scale = gosper_equation(Shift.on(ring), nested(ratio, ring), ring)
         pairs = rational_solutions(equation, [unflatten(coefficient.numerator, ring) * scale])
@@ -68,7 +68,7 @@ def gosper(term: Any, k: Any) -> Any:
             check_independent(reading, reading.vector, "the term is a difference")
             return None
         top, bottom = flatten([solution.numerator(), solution.denominator()])[0]
-        antidifference[index] = Rational(top).split() * known / Rational(bottom)
+        antidifference[index] = Factored(top).split() * known / Factored(bottom)
     poles = (p for c in antidifference.values() for p in c.poles())
-    check_nonzero(poles, reading.context.domain.meanings)
+    reading.context.constants.check_divisors(poles)
     return reading.write(antidifference)

@@ -8,13 +8,12 @@ from sage.structure.element import Element
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, require
-from ..constants.domain import as_formula
-from ..constants.policy import doubtful, reduced_domain
+from ..constants.policy import reduced_domain
+from ..constants.values import Constants
 from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import variable_name
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten
-from ..reading.meromorphic.independence import check_nonzero
 from ..storage import reduction, restorer
 from .problems import FormulaProblem
 from .result import Telescoping
@@ -45,14 +44,14 @@ class MultipleRelation:
         self,
         f: Factored,
         count: int,
-        meanings: dict[str, Any],
+        constants: Constants,
         known: tuple[Equation, int] | None = None,
     ) -> None:
-        self._f, self._meanings = f, meanings
+        self._f, self._constants = f, constants
         self._variables = f.numerator.parent().gens()[:count]
         regular = [i for i, x in enumerate(self._variables) if x not in f.poles()]
         self._integral = TorusIntegral(f * prod(self._variables), count, regular, known)
-        self.equation = in_least_ring(Derivation, self._integral.equation.coefficients, meanings)
+        self.equation = in_least_ring(Derivation, self._integral.equation.coefficients, constants)
 
     def verify(self) -> bool:
         return self._integral.certifier.verify()
@@ -64,8 +63,8 @@ class MultipleRelation:
             for primitive in self._integral.certifier.primitives()
             for q in primitive.cancelled().poles()
         ]
-        check_nonzero(
-            [*flatten(self._integral.equation.coefficients[-1:])[0], *poles], self._meanings
+        self._constants.check_divisors(
+            [*flatten(self._integral.equation.coefficients[-1:])[0], *poles]
         )
 
     def certificate(self) -> list[Any]:
@@ -85,16 +84,18 @@ class MultipleRelation:
         return SingleRelation(problem, self.equation).right_hand_side(lower, upper)
 
     def _written(self, f: Factored) -> Any:
-        return prod(as_formula(p, self._meanings) ** k for p, k in f.powers())
+        return prod(self._constants.write(p) ** k for p, k in f.powers())
 
     def __reduce__(self) -> tuple[Any, ...]:
         data = self._f.numerator, list(self._f.poles().items()), len(self._variables)
-        return reduction("multiple relation", (*data, self._meanings, self._integral.found))
+        return reduction("multiple relation", (*data, self._constants, self._integral.found))
 
 
 @restorer("multiple relation")
-def _restore(numerator: Any, poles: list[Any], *rest: Any) -> MultipleRelation:
-    return MultipleRelation(Factored.over(numerator, poles), *rest)
+def _restore(
+    numerator: Any, poles: list[Any], count: int, atoms: dict[str, Any], *rest: Any
+) -> MultipleRelation:
+    return MultipleRelation(Factored.over(numerator, poles), count, Constants(atoms), *rest)
 
 
 def telescope_multiple(outer: Generator, f: Any, variables: Any) -> Telescoping:
@@ -106,8 +107,8 @@ def telescope_multiple(outer: Generator, f: Any, variables: Any) -> Telescoping:
         raise InputError(f"{t} is both a variable of integration and that of the operator {outer}")
     domain = reduced_domain([f], [*names, t])
     fraction = Factored.of(domain.ring, domain.read_factors(f))
-    check_nonzero(fraction.poles(), domain.meanings)
-    relation = MultipleRelation(fraction, len(names), domain.meanings)
-    if doubtful([p for p, _ in fraction.powers()], domain.meanings):
+    Constants.of(domain).check_divisors(fraction.poles())
+    relation = MultipleRelation(fraction, len(names), Constants.of(domain))
+    if Constants.of(domain).possibly_dependent([p for p, _ in fraction.powers()]):
         relation.check_denominators()
     return Telescoping(relation.equation, relation)

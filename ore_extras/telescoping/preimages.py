@@ -6,7 +6,7 @@ from typing import Any
 from ..algebra.modules import Vector
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.elimination import common_denominator
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..modular.reconstruction import reconstruct
 from ..reductions.arithmetic import Arithmetic, Exact, Recording, recorded
 from .blocks import Block, Cyclic, DiagonalSystem, System
@@ -23,29 +23,29 @@ def find_antiderivative(block: Block, vector: Vector) -> Vector | None:
     return None if preimages is None else block.antiderivative(vector, preimages)
 
 
-def _preimages(block: Cyclic | System, vector: Vector) -> list[Rational] | None:
+def _preimages(block: Cyclic | System, vector: Vector) -> list[Factored] | None:
     data = [p for c in (*vector.values(), *block.data()) for p in c.polynomials()]
     flat = block.inner.variable.parent()
     ring = used_ring(flat.gen(1), data, block.inner.variable)
 
     def reduced(
         arithmetic: Arithmetic, to_exact: Callable[[list[Any]], Any]
-    ) -> list[Rational] | None:
+    ) -> list[Factored] | None:
         reducer = block.reducer(arithmetic, keeps_preimages=True)
         remainder, source = reducer.reduce(vector)
         if remainder:
             return None
         quotients = reducer.preimages(source)
         numerators, denominator = to_exact([c for q in quotients for c in q.numerator.list()])
-        scale, coefficients = Rational(flat(denominator)) ** -1, map(flat, numerators)
+        scale, coefficients = Factored(flat(denominator)) ** -1, map(flat, numerators)
         x, found = flat.gen(0), []
         for q in quotients:
             terms = (next(coefficients) * x**i for i in range(q.numerator.degree() + 1))
             poles = {pole.flat: e for pole, e in q.factors.items()}
-            found.append(Rational(sum(terms, flat.zero()), poles) * scale)
+            found.append(Factored(sum(terms, flat.zero()), poles) * scale)
         return found
 
-    def by_recording(recording: Recording) -> list[Rational] | None:
+    def by_recording(recording: Recording) -> list[Factored] | None:
         return reduced(
             recording, lambda scalars: reconstruct(recording.tape.compile(scalars), ring)
         )

@@ -7,10 +7,10 @@ from ..algebra.equation import Equation
 from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, look_up
 from ..algebra.modules import Module, Vector, combination, module_of_equation
 from ..constants.domain import as_formula
-from ..constants.policy import doubtful
+from ..constants.values import Constants
 from ..errors import InputError, NoTelescoperError, UnsupportedError
 from ..expressions.nodes import variable_name
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names
 from ..reading.meromorphic.context import write_rational
 from ..reading.meromorphic.independence import check_pole, essential_polynomials
@@ -39,10 +39,10 @@ class Problem:
     vector: Vector
     inner: Generator
     outer: Generator
-    meanings: dict[str, Any]
+    constants: Constants
     state: tuple[Any, ...]
     host: str | None = None
-    singular: tuple[Rational, ...] = ()
+    singular: tuple[Factored, ...] = ()
 
     @cached_property
     def quotient(self) -> QuotientModule:
@@ -57,10 +57,10 @@ class Problem:
         (relation,) = self.quotient.relations(self.quotient.vector, [self.outer], exact)
         return list(relation.values())
 
-    def write_rational(self, function: Rational) -> Any:
-        return write_rational(function, self.meanings)
+    def write_rational(self, function: Factored) -> Any:
+        return write_rational(function, self.constants)
 
-    def terms(self, vector: Vector) -> list[tuple[Rational, Any]]:
+    def terms(self, vector: Vector) -> list[tuple[Factored, Any]]:
         """Pairs of a rational function and a formula, whose products add up to the vector."""
         raise UnsupportedError(
             "a function that is known only by its equations has no values at the bounds; "
@@ -74,7 +74,7 @@ class Problem:
         """What a variable of the telescoper stands for."""
         return self.inner.variable.parent().gens_dict()[name]
 
-    def has_doubtful_constants(self) -> bool:
+    def has_possibly_dependent_constants(self) -> bool:
         return False
 
     def check_existence(self) -> None:
@@ -83,7 +83,7 @@ class Problem:
         found = search and search(self.module, self.inner, self.outer, self.vector, self.singular)
         if found:
             self._check_pole(*found[1:])
-            raise NoTelescoperError(no_telescoper(found[0], self.inner, self.outer, self.meanings))
+            raise NoTelescoperError(no_telescoper(found[0], self.inner, self.outer, self.constants))
 
 
 class FormulaProblem(Problem):
@@ -95,9 +95,9 @@ class FormulaProblem(Problem):
         self.state = "formula", as_formula(formula), _stored(inner), _stored(outer), roots
         self.module, self.vector = self.reading.module, self.reading.vector
         self.inner, self.outer = self.reading.generators
-        self.meanings = self.reading.context.domain.meanings
+        self.constants = self.reading.context.constants
 
-    def terms(self, vector: Vector) -> list[tuple[Rational, Any]]:
+    def terms(self, vector: Vector) -> list[tuple[Factored, Any]]:
         return self.reading.terms(vector)
 
     def _check_pole(self, pole: Any, vector: Vector) -> None:
@@ -106,9 +106,11 @@ class FormulaProblem(Problem):
     def named(self, name: str) -> Any:
         return self.reading.context.domain.named(name)
 
-    def has_doubtful_constants(self) -> bool:
-        everything = doubtful(self.reading.context.ring.gens(), self.meanings)
-        return bool(everything and doubtful(essential_polynomials(self.reading), self.meanings))
+    def has_possibly_dependent_constants(self) -> bool:
+        everything = self.constants.possibly_dependent(self.reading.context.ring.gens())
+        return bool(
+            everything and self.constants.possibly_dependent(essential_polynomials(self.reading))
+        )
 
 
 class EquationProblem(Problem):
@@ -120,22 +122,22 @@ class EquationProblem(Problem):
         outer: Generator,
         action: tuple[Any, ...],
         host: str | None,
-        meanings: dict[str, Any] | None = None,
+        constants: Constants,
     ) -> None:
-        self.host, self.meanings = host, meanings or {}
-        self.state = "equations", equation, _stored(outer), action, host, self.meanings
+        self.host, self.constants = host, constants
+        self.state = "equations", equation, _stored(outer), action, host, self.constants
         field, x = equation.ring.base_ring(), equation.ring.variable_name()
         names = (x, outer.name, *(name for name in parameter_names(field) if name != outer.name))
         ring = multivariate_ring(numbers_of(field), names)
         self.inner, self.outer = equation.generator.at(ring.gen(0)), outer.at(ring.gen(1))
-        coefficients = [Rational(ring(p)) for p in flatten(equation.coefficients)[0]]
+        coefficients = [Factored(ring(p)) for p in flatten(equation.coefficients)[0]]
         while self.inner.is_invertible and not coefficients[0]:
             coefficients = [self.inner.sigma(c, -1) for c in coefficients[1:]]
         self.singular = (coefficients[0],)
-        self.vector = {0: Rational(ring.one())} if len(coefficients) > 1 else {}
+        self.vector = {0: Factored(ring.one())} if len(coefficients) > 1 else {}
         inner = module_of_equation(self.inner, coefficients, {})
         pairs = [flatten([f.numerator(), f.denominator()])[0] for f in action]
-        operator = [Rational(ring(top)) / Rational(ring(bottom)) for top, bottom in pairs]
+        operator = [Factored(ring(top)) / Factored(ring(bottom)) for top, bottom in pairs]
         image = inner.apply_operator(self.inner, operator, self.vector)
         self.module = module_of_equation(self.inner, coefficients, {self.outer: image})
         self._check_compatibility()
@@ -158,4 +160,5 @@ class EquationProblem(Problem):
 def restore_problem(tag: str, source: Any, first: tuple[str, str], *rest: Any) -> Problem:
     if tag == "formula":
         return FormulaProblem(source, _restored(*first), _restored(*rest[0]), *rest[1:])
-    return EquationProblem(source, _restored(*first), *rest)
+    action, host, *atoms = rest
+    return EquationProblem(source, _restored(*first), action, host, Constants(*atoms))

@@ -14,7 +14,7 @@ from ..algebra.generators import Generator
 from ..algebra.modules import Module, Vector, collect, combination, lazy_matrices
 from ..algebra.relation_search import recorded_relation
 from ..fields.dependence import suits_modular, used_ring
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..fields.polynomials import multivariate_ring
 from ..reductions.arithmetic import Exact, Recording, recorded
 from ..reductions.normal_form import Key, Remainder
@@ -52,7 +52,7 @@ class QuotientModule(Module):
     def certificates(
         self,
         generator: Generator,
-        operator: Sequence[Rational],
+        operator: Sequence[Factored],
         known: Mapping[Generator, Vector] | None = None,
     ) -> dict[Generator, Vector] | None:
         """
@@ -63,7 +63,7 @@ class QuotientModule(Module):
         """
         operator = [c.in_ring(self._flat) for c in operator]
         lifted = {d: self._lifted(vector) for d, vector in (known or {}).items()}
-        terms: dict[Generator, list[tuple[Any, Rational]]] = {d: [] for d in (*lifted, self.inner)}
+        terms: dict[Generator, list[tuple[Any, Factored]]] = {d: [] for d in (*lifted, self.inner)}
         for number, block in enumerate(self.blocks):
             parts = {d: vectors[number] for d, vectors in lifted.items()}
             rest = block.module.apply_operator(generator, operator, block.start)
@@ -106,17 +106,17 @@ class QuotientModule(Module):
         return self._factored(_image(self._reducers, self._source.own(generator), key))
 
     def _factored(self, remainder: Remainder) -> Vector:
-        return {key: Rational.of_fraction(c, self._ring) for key, c in remainder.items()}
+        return {key: Factored.of_fraction(c, self._ring) for key, c in remainder.items()}
 
     def _lifted(self, vector: Vector) -> list[Vector]:
         """For each block a vector of its module. Together they have this class."""
-        terms: list[list[tuple[Any, Rational]]] = [[] for _ in self.blocks]
+        terms: list[list[tuple[Any, Factored]]] = [[] for _ in self.blocks]
         for key, c in _over(self._flat, vector).items():
             terms[key[0]] += ((i, c * f) for i, f in self._reducers[key[0]].lift(key[1:]).items())
         return [collect(pairs) for pairs in terms]
 
 
-class _LazyVector(UserDict[Key, Rational]):
+class _LazyVector(UserDict[Key, Factored]):
     """Computed when it is first read."""
 
     def __init__(self, compute: Callable[[], Vector]) -> None:
@@ -147,4 +147,4 @@ def _without_constant_factors(start: Vector, *generators: Generator) -> Vector:
     ((index, c),) = start.items()
     kept = [p for p in c.polynomials() if any(p.degree(d.variable) > 0 for d in generators)]
     numerator = c.numerator if c.numerator in kept else c.ring.one()
-    return {index: Rational(numerator, {p: e for p, e in c.factors.items() if p in kept})}
+    return {index: Factored(numerator, {p: e for p, e in c.factors.items() if p in kept})}

@@ -11,7 +11,7 @@ from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..errors import UnsupportedError
 from ..fields.elimination import common_denominator
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..fields.polynomials import (
     convert,
     multivariate_ring,
@@ -26,7 +26,7 @@ from .problems import Problem
 
 
 def nested(function: Any, ring: Any) -> Any:
-    """A ``Rational`` in the fraction field of ``K[x]``."""
+    """A ``Factored`` in the fraction field of ``K[x]``."""
     return nested_fraction(function.top(), function.bottom(), ring)
 
 
@@ -47,7 +47,7 @@ def second_generation(problem: Problem) -> list[Any]:
         )
     (block,) = problem.blocks
     flat = problem.inner.variable.parent()
-    ring, zero = nested_ring(flat), Rational(flat.zero())
+    ring, zero = nested_ring(flat), Factored(flat.zero())
     scalars = multivariate_ring(flat.base_ring(), flat.variable_names()[1:])
     ratio = nested(block.module.matrices[problem.inner][0].get(0, zero), ring)
     equation, scale = gosper_equation(problem.inner, ratio, ring)

@@ -11,9 +11,10 @@ from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, require
 from ..algebra.modules import Vector, combination
 from ..constants.polynomials import roots_of_variables, with_plain_variables
+from ..constants.values import Constants
 from ..errors import UnsupportedError
 from ..fields.dependence import Dependence
-from ..fields.factored import Rational
+from ..fields.factored import Factored
 from ..fields.polynomials import (
     flatten,
     from_terms,
@@ -27,7 +28,6 @@ from ..fields.polynomials import (
 )
 from ..hosts import make_operator
 from ..modular.terms import by_names
-from ..reading.meromorphic.independence import check_nonzero
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .problems import Problem, restore_problem
@@ -45,10 +45,10 @@ def _is_least(coefficients: Sequence[Any]) -> bool:
 def in_least_ring(
     kind: Generator | type[Generator],
     coefficients: Sequence[Any],
-    meanings: dict[str, Any] | None = None,
+    constants: Constants | None = None,
 ) -> Equation:
     """The equation over the numbers and parameters that occur in it."""
-    coefficients = with_plain_variables(coefficients, meanings or {})
+    coefficients = with_plain_variables(coefficients, constants or Constants())
     ring = coefficients[-1].parent()
     if ring.base_ring() is QQ or _is_least(coefficients):
         return Equation.of(kind, coefficients)
@@ -82,7 +82,7 @@ class SingleRelation:
         return restore_problem(*self._source) if isinstance(self._source, tuple) else self._source
 
     @cached_property
-    def coefficients(self) -> list[Rational]:
+    def coefficients(self) -> list[Factored]:
         """The telescoper in the ring of the problem."""
         ring = self.problem.inner.variable.parent()
         flats = flatten(self.telescoper.coefficients)[0]
@@ -90,8 +90,8 @@ class SingleRelation:
         if not {*names} <= {*ring.variable_names()}:
             values = [self.problem.named(name) for name in names]
             fractions = [ring.fraction_field()(p(*values)) for p in flats]
-            return [Rational(f.numerator()) / Rational(f.denominator()) for f in fractions]
-        return [Rational(by_names(ring, p)) for p in flats]
+            return [Factored(f.numerator()) / Factored(f.denominator()) for f in fractions]
+        return [Factored(by_names(ring, p)) for p in flats]
 
     @cached_property
     def antiderivative(self) -> Vector | None:
@@ -115,7 +115,7 @@ class SingleRelation:
     def check_denominators(self) -> None:
         """The relation survives any relation between the constants that leaves it finite."""
         poles = [p for c in self._known_antiderivative().values() for p in c.poles()]
-        check_nonzero([self.coefficients[-1].top(), *poles], self.problem.meanings)
+        self.problem.constants.check_divisors([self.coefficients[-1].top(), *poles])
 
     def certificate(self) -> Any:
         problem, antiderivative = self.problem, self._known_antiderivative()
@@ -140,7 +140,7 @@ class SingleRelation:
         the ``erf`` of ``erfc`` do. So the rows may give the target only up to a constant of
         integration, and there are none if that does not help.
         """
-        problem, one = self.problem, Rational(self.problem.inner.variable.parent().one())
+        problem, one = self.problem, Factored(self.problem.inner.variable.parent().one())
         echelon, lengths = Dependence(one.ring), list[int]()
 
         def added(vector: Vector, keep: bool = True) -> list[Any] | None:
@@ -172,9 +172,9 @@ class SingleRelation:
     def _operator(self, numerators: list[Any], denominator: Any) -> Any:
         inner = self.problem.inner
         ring = nested_ring(inner.variable.parent())
-        if roots_of_variables(self.problem.meanings):
+        if roots_of_variables(self.problem.constants):
             parts = [unflatten(p, ring) for p in primitive_flat([*numerators, denominator])]
-            plain = with_plain_variables(parts, self.problem.meanings)
+            plain = with_plain_variables(parts, self.problem.constants)
             ring, (*numerators, denominator) = plain[-1].parent(), flatten(plain)[0]
         entries = [nested_fraction(p, denominator, ring) for p in numerators]
         generator = make_operator(

@@ -47,9 +47,9 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
         coefficients = problem.least_telescoper()
     else:
         coefficients = second_generation(problem)
-    telescoper = in_least_ring(problem.outer, coefficients, problem.meanings)
+    telescoper = in_least_ring(problem.outer, coefficients, problem.constants)
     relation = SingleRelation(problem, telescoper)
-    if problem.has_doubtful_constants():
+    if problem.has_possibly_dependent_constants():
         relation.check_denominators()
     return Telescoping(telescoper, relation, problem.host)
 
@@ -159,4 +159,4 @@ def telescope(L: Any, name: Any, action: Any) -> Telescoping:
     else:
         operand = read_operator(L, others=[0 if is_operator(action) else action])
     host = "sage" if operand.host == "sage" else None
-    return solve(EquationProblem(operand.equation, outer, operand.others, host, operand.meanings))
+    return solve(EquationProblem(operand.equation, outer, operand.others, host, operand.constants))

@@ -6,6 +6,7 @@ from typing import Any
 from sage.all import CC, QQ, SR, I, PolynomialRing, QQbar, exp, pi, prod
 
 from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, is_sum, rational_in
 from ..fields.extensions import Extension
@@ -30,21 +31,21 @@ def complex_roots(polynomial: Any) -> list[Any]:
 class Writer:
     """Writes elements of an extension, whose generator is ``root``: a formula or an algebraic number."""
 
-    def __init__(self, extension: Extension, root: Any, meanings: dict[str, Any]) -> None:
-        self.extension, self.root, self.meanings = extension, root, meanings
+    def __init__(self, extension: Extension, root: Any, constants: Constants) -> None:
+        self.extension, self.root, self.constants = extension, root, constants
 
     @classmethod
-    def conjugates(cls, extension: Extension, meanings: dict[str, Any]) -> list["Writer"]:
+    def conjugates(cls, extension: Extension, constants: Constants) -> list["Writer"]:
         """One for each value of the generator. That is ``None`` where no formula has it."""
         minimal, base = extension.minimal, extension.base
         if extension.degree == 1:
-            return [cls(extension, SR.zero(), meanings)]
+            return [cls(extension, SR.zero(), constants)]
         if is_embedded(base):
             roots = complex_roots(minimal)
         else:
-            plain = cls(Extension.trivial(base, minimal.variable_name()), SR.zero(), meanings)
+            plain = cls(Extension.trivial(base, minimal.variable_name()), SR.zero(), constants)
             roots = plain.roots(minimal) or [None] * extension.degree
-        return [cls(extension, root, meanings) for root in roots]
+        return [cls(extension, root, constants) for root in roots]
 
     def number(self, constant: Any) -> Any:
         """An element of an extension of an embedded field, in ``QQbar``."""
@@ -72,17 +73,17 @@ class Writer:
 
     def _factored(self, constant: Any) -> Any:
         if not parameter_names(constant.parent()):
-            return as_formula(constant, self.meanings)
+            return self.constants.write(constant)
         return self._factored_polynomial(constant.numerator()) / self._factored_polynomial(
             constant.denominator()
         )
 
     def _factored_polynomial(self, polynomial: Any) -> Any:
         if polynomial.degree() < 2 or polynomial.base_ring() is not QQ:
-            return as_formula(polynomial, self.meanings)
+            return self.constants.write(polynomial)
         factors = [(p * p.denominator(), e) for p, e in polynomial.factor()]
         unit = polynomial // prod(p**e for p, e in factors)
-        return prod((as_formula(p, self.meanings) ** e for p, e in factors), as_formula(unit))
+        return prod((self.constants.write(p) ** e for p, e in factors), as_formula(unit))
 
     def cleared(self, polynomial: Any) -> Any:
         """A multiple of a monic polynomial that has no denominators, where that is simple."""

@@ -8,7 +8,7 @@ from sage.all import QQ, SR, bessel_J, binomial, exp, gen_laguerre, legendre_P
 from ore_extras import LimitError, limits
 from ore_extras.algebra.generators import Derivation, Shift
 from ore_extras.algebra.modules import Module, lazy_matrices
-from ore_extras.fields.factored import Rational
+from ore_extras.fields.factored import Factored
 from ore_extras.fields.polynomials import multivariate_ring
 from ore_extras.reading.meromorphic.reader import read_function
 from ore_extras.telescoping.telescopers import read_name
@@ -70,7 +70,7 @@ def test_zero_has_the_unit_ideal():
 
 def test_a_lazy_basis_of_infinite_rank(monkeypatch):
     ring = multivariate_ring(QQ, ("n", "x"))
-    one, generators = Rational(ring.one()), [Shift(ring.gen(0)), Derivation(ring.gen(1))]
+    one, generators = Factored(ring.one()), [Shift(ring.gen(0)), Derivation(ring.gen(1))]
     module = Module(lazy_matrices(generators, lambda d, key: {key + 1 - d.at_one: one}))
     assert relations(module, {0: one}, "Sn") == [{(0,): -1, (1,): 1}]
     monkeypatch.setattr(limits, "order", 20)

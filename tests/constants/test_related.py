@@ -108,7 +108,7 @@ def test_none_stays_none(c):
     assert squares(c).closed_form() is None
 
 
-def test_doubtful_constants_that_do_no_harm():
+def test_possibly_dependent_constants_that_do_no_harm():
     assert (squares(2) * (1 + MACHIN)).closed_form() is None
     form = definite_sum((2 + MACHIN) ** k, n, (k, 0, n)).closed_form()
     assert abs(form.expression()(n=4).n() - 31) < 1e-10

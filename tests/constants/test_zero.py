@@ -26,8 +26,10 @@ from sage.all import (
 
 from ore_extras import UnsupportedError
 from ore_extras.constants.balls import _FUNCTIONS, enclosure
+from ore_extras.constants.domain import Domain
 from ore_extras.constants.keys import key_of
-from ore_extras.constants.zero import is_zero, zero_test
+from ore_extras.constants.values import Constants
+from ore_extras.constants.zero import zero_test
 
 a, b = SR.var("a b")
 f = function("f")
@@ -100,5 +102,6 @@ def test_a_constant_that_is_zero_where_it_is_assumed_to_be():
 
 
 def test_undecided_is_refused():
+    domain = Domain([MACHIN])
     with pytest.raises(UnsupportedError, match="cannot decide"):
-        is_zero(MACHIN)
+        Constants.of(domain).is_nonzero(domain.read(MACHIN))

@@ -9,7 +9,7 @@ from sage.all import GF, QQ, NumberField, QuadraticField, set_random_seed
 from ore_extras.algebra.generators import Derivation, Shift
 from ore_extras.algebra.modules import Module
 from ore_extras.algebra.relation_search import least_relation
-from ore_extras.fields.factored import Rational
+from ore_extras.fields.factored import Factored
 from ore_extras.fields.polynomials import multivariate_ring
 from ore_extras.modular import Unlucky, kernels
 from ore_extras.modular.interpolation import Field, Points
@@ -125,7 +125,7 @@ def test_relations_against_exact_arithmetic(kind, numbers, names, dimension):
     ]
     box = box_of([f for row in rows for f in row], ring)
     vector, *matrix = (
-        {j: Rational.of_fraction(f, ring) for j, f in enumerate(row) if f} for row in rows
+        {j: Factored.of_fraction(f, ring) for j, f in enumerate(row) if f} for row in rows
     )
     d = kind.on(ring)
     (exact,) = Module({d: dict(enumerate(matrix))}).relations(vector, [d], exact=True)

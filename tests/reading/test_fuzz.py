@@ -27,7 +27,6 @@ from ore_extras import (
     telescope_sum,
 )
 from ore_extras.algebra.generators import Derivation, Shift
-from ore_extras.constants.domain import as_formula
 from ore_extras.reading.meromorphic.reader import read_function
 from ore_extras.series.one_sided_limits import Approach, limit_at
 from ore_extras.series.signs import Signs
@@ -64,8 +63,8 @@ def differences(function, point, order, bits):
     return found
 
 
-def coefficients_of(L, meanings):
-    return [compiled(as_formula(c, meanings)) for c in L.list()]
+def coefficients_of(L, constants):
+    return [compiled(constants.write(c)) for c in L.list()]
 
 
 POINTS = [
@@ -104,14 +103,14 @@ def vanishes(terms, f, is_continuous, digits=60):
 def check_telescoping(name, f, variable, kind):
     result = (telescope_sum if kind == "S" else telescope_integral)(name, f, variable)
     assert result.verify()
-    meanings, function = result._relation.problem.meanings, compiled(f)
-    left = acted(name[0], name[1:], coefficients_of(result.telescoper(), meanings), function)
+    constants, function = result._relation.problem.constants, compiled(f)
+    left = acted(name[0], name[1:], coefficients_of(result.telescoper(), constants), function)
     certificate, one, zero = result.certificate(), compiled(1), compiled(0)
     if not isinstance(certificate, list) and certificate.parent() is SR:
         rows = [[compiled(certificate)]]
     else:
         operators = certificate if isinstance(certificate, list) else [certificate]
-        rows = [coefficients_of(L, meanings) for L in operators]
+        rows = [coefficients_of(L, constants) for L in operators]
 
     def antiderivative(point):
         total = 0
@@ -127,8 +126,8 @@ def check_telescoping(name, f, variable, kind):
 
 def check_annihilator(name, f):
     L, function = annihilator(f, name), compiled(f)
-    meanings = read_function(f, [read_name(name)]).context.domain.meanings
-    terms = acted(name[0], name[1:], coefficients_of(L, meanings), function)
+    constants = read_function(f, [read_name(name)]).context.constants
+    terms = acted(name[0], name[1:], coefficients_of(L, constants), function)
     return vanishes(terms, function, name[0] == "D")
 
 

@@ -11,7 +11,6 @@ from sage.symbolic.assumptions import GenericDeclaration
 
 from ore_extras import UnsupportedError, telescope_integral
 from ore_extras.algebra.generators import Derivation, Shift
-from ore_extras.constants.domain import as_formula
 from ore_extras.expressions.nodes import name_of
 from ore_extras.reading.meromorphic.reader import read_function
 
@@ -39,10 +38,10 @@ def check(f, nodes, indices=range(4), cut=None, may_hold=False, **changed):
     """With ``cut``, the quadrature stops there and not at infinity."""
     result = telescope_integral("Sn" if f.has(n) else "Dt", f, x)
     right = result.right_hand_side(nodes[0], nodes[-1])
-    meanings = read_function(
+    constants = read_function(
         f, [Derivation.named("x"), Shift.named("n") if f.has(n) else Derivation.named("t")]
-    ).context.domain.meanings
-    coefficients = [as_formula(c, meanings) for c in result.telescoper().list()]
+    ).context.constants
+    coefficients = [constants.write(c) for c in result.telescoper().list()]
     nodes = [cut if cut and node is oo else node for node in nodes]
     with mp.workdps(20):
         values = {name: compiled(value)({}) for name, value in (VALUES | changed).items()}

@@ -9,8 +9,9 @@ from sage.structure.element import Expression
 
 from ...algebra.generators import Derivation, Generator, Shift, look_up
 from ...constants.domain import Domain, as_formula
+from ...constants.values import Constants
 from ...expressions.affine import Form
-from ...fields.factored import Rational
+from ...fields.factored import Factored
 from ...fields.polynomials import rational_part_of_quotient
 from ...limits import check_limit
 from .elements import Element
@@ -24,24 +25,24 @@ class Unreadable(Exception):
 
 class Context:
     def __init__(self, domain: Domain, generators: Sequence[Generator]) -> None:
-        self.domain, self.ring = domain, domain.ring
+        self.domain, self.ring, self.constants = domain, domain.ring, Constants.of(domain)
         self.generators = [g.at(domain.generators[g.name]) for g in generators]
         self.shifts: list[Generator] = []
         self.derivations: list[Generator] = []
         for generator in self.generators:
             look_up(generator, {Shift: self.shifts, Derivation: self.derivations}).append(generator)
         self.names = {g.name for g in generators}  # of all that is not constant
-        self.one = Element.of(Rational(self.ring.one()))
+        self.one = Element.of(Factored(self.ring.one()))
 
     def read(self, formula: Any) -> Element:
         raise NotImplementedError
 
     def rational(self, formula: Any) -> Element:
         """A formula that is rational in the variables."""
-        result = Rational(self.ring.one())
+        result = Factored(self.ring.one())
         for polynomial, exponent in self.domain.read_factors(formula):
             is_linear = polynomial.total_degree() == 1
-            result *= (Rational.factored if is_linear else Rational)(polynomial) ** exponent
+            result *= (Factored.factored if is_linear else Factored)(polynomial) ** exponent
         return Element.of(result.cancelled())
 
     def product(self, elements: Any) -> Element:
@@ -116,8 +117,8 @@ class Context:
                 raise Unreadable(f"its argument must not depend on {shift.variable}")
         return element
 
-    def write_rational(self, rational: Rational) -> Any:
-        return write_rational(rational, self.domain.meanings)
+    def write_rational(self, rational: Factored) -> Any:
+        return write_rational(rational, self.constants)
 
     def write(self, element: Element) -> Any:
         terms = [
@@ -127,12 +128,12 @@ class Context:
         return SR.zero().add(*terms)
 
 
-def write_rational(rational: Rational, meanings: dict[str, Any]) -> Any:
+def write_rational(rational: Factored, constants: Constants) -> Any:
     """In factors, each with integer coefficients."""
     scale, result = rational.ring.base_ring().one(), SR.one()
     for p, exponent in [(rational.numerator, 1), *rational.factors.items()]:
         if rational.ring.base_ring() is QQ and p:
             content = p.content() * p.lc().sign()
             p, scale = p / content, scale * content**exponent
-        result *= as_formula(p, meanings) ** exponent
+        result *= constants.write(p) ** exponent
     return as_formula(scale) * result

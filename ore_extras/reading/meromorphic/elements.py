@@ -14,7 +14,7 @@ from typing import Any
 from ...algebra.generators import Derivation, Generator, Shift, look_up
 from ...algebra.modules import collect
 from ...fields.elimination import Echelon
-from ...fields.factored import Rational
+from ...fields.factored import Factored
 from ...limits import check_limit
 
 _numbers = count()
@@ -37,7 +37,7 @@ class Factor:
 
     def to_the(self, power: Any) -> "Element":
         monomial = () if power is None else ((self, power),)
-        return Element(self.ring, {monomial: Rational(self.ring.one())})
+        return Element(self.ring, {monomial: Factored(self.ring.one())})
 
     def product(self, first: Any, second: Any) -> "Element":
         return self.to_the(first + second or None)
@@ -80,12 +80,12 @@ class Element:
 
     __slots__ = ("_key", "ring", "terms")
 
-    def __init__(self, ring: Any, terms: dict[Monomial, Rational]) -> None:
+    def __init__(self, ring: Any, terms: dict[Monomial, Factored]) -> None:
         self.ring, self.terms = ring, terms
         self._key: Any = None
 
     @classmethod
-    def of(cls, coefficient: Rational) -> "Element":
+    def of(cls, coefficient: Factored) -> "Element":
         return cls(coefficient.ring, {(): coefficient} if coefficient else {})
 
     @classmethod
@@ -95,11 +95,11 @@ class Element:
     def _coerce(self, value: Any) -> "Element":
         if isinstance(value, Element):
             return value
-        return Element.of(value if isinstance(value, Rational) else Rational(self.ring(value)))
+        return Element.of(value if isinstance(value, Factored) else Factored(self.ring(value)))
 
-    def rational(self) -> Rational | None:
+    def rational(self) -> Factored | None:
         """The element as a rational function, if it is one."""
-        return self.terms.get((), Rational(self.ring.zero())) if self.terms.keys() <= {()} else None
+        return self.terms.get((), Factored(self.ring.zero())) if self.terms.keys() <= {()} else None
 
     def is_algebraic(self) -> bool:
         return all(f.is_algebraic(power) for monomial in self.terms for f, power in monomial)
@@ -142,7 +142,7 @@ class Element:
         shared = [f.product(powers.pop(f), power) for f, power in second if f in powers]
         powers |= {f: power for f, power in second if all(f is not g for g, _ in first)}
         monomial = tuple(sorted(powers.items(), key=lambda item: item[0].number))
-        rest = Element(self.ring, {monomial: Rational(self.ring.one())})
+        rest = Element(self.ring, {monomial: Factored(self.ring.one())})
         return reduce(Element.__mul__, shared, rest).terms
 
     def __truediv__(self, other: Any) -> "Element":
@@ -192,12 +192,12 @@ class Element:
         return Element.sum(self.ring, parts)
 
     def _shifted_term(
-        self, monomial: Monomial, coefficient: Rational, moved: Rational, images: list["Element"]
+        self, monomial: Monomial, coefficient: Factored, moved: Factored, images: list["Element"]
     ) -> list["Element"]:
         return [reduce(Element.__mul__, images, Element.of(moved))]
 
     def _leibniz_terms(
-        self, monomial: Monomial, coefficient: Rational, moved: Rational, images: list["Element"]
+        self, monomial: Monomial, coefficient: Factored, moved: Factored, images: list["Element"]
     ) -> list["Element"]:
         return [Element(self.ring, {monomial: moved})] + [
             Element(self.ring, {monomial[:i] + monomial[i + 1 :]: coefficient}) * image

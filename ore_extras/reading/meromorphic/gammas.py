@@ -8,7 +8,7 @@ from sage.all import QQ, SR, ZZ, factorial, gamma, gcd, pi
 from ...algebra.generators import Generator
 from ...errors import PoleError
 from ...expressions.affine import Form
-from ...fields.factored import Rational
+from ...fields.factored import Factored
 from ...limits import check_limit
 from .context import Context, Unreadable
 from .elements import Element, Factor
@@ -21,11 +21,11 @@ def rising(start: Element, count: int) -> Element:
     top, bottom = start.terms[()].top(), start.terms[()].bottom()
     unit, factors = start.ring.one(), dict[Any, int]()
     for step in range(count) if count > 0 else range(count, 0):
-        linear = Rational.factored(top + step * bottom)
+        linear = Factored.factored(top + step * bottom)
         unit *= linear.numerator
         for p, exponent in linear.factors.items():
             factors[p] = factors.get(p, 0) + exponent
-    product = Rational(unit, factors) * Rational(bottom) ** -abs(count)
+    product = Factored(unit, factors) * Factored(bottom) ** -abs(count)
     return Element.of(product if count >= 0 else product**-1)
 
 

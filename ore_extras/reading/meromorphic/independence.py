@@ -2,7 +2,6 @@
 Guards against relations that the reader does not know.
 
 An answer holds in spite of such a relation, unless it divides by zero. "There is none" does not.
-Floats serve only to refuse: they never become part of an answer.
 """
 
 from collections import Counter
@@ -14,12 +13,12 @@ from sage.structure.element import Expression
 
 from ...algebra.modules import Vector
 from ...constants.balls import enclosure, sample_points
-from ...constants.policy import doubtful
-from ...constants.polynomials import coefficient_formulas, root_balls, zero_test_at
-from ...constants.zero import zero_test
+from ...constants.policy import related
+from ...constants.polynomials import root_balls
+from ...constants.zero import seems_zero
 from ...errors import UnsupportedError
-from ...expressions.nodes import as_power, brief, is_sum, name_of, rational_in
-from ...fields.factored import Rational
+from ...expressions.nodes import as_power, brief, name_of, rational_in
+from ...fields.factored import Factored
 from .elements import Element
 from .gammas import Gamma
 from .powers import Geometric
@@ -32,49 +31,10 @@ _UNBOUNDED = {
 }
 
 
-def related(constants: Iterable[Expression]) -> str:
-    """The reason for a refusal."""
-    names = brief(", ".join(map(str, constants)))
-    return f"{names} may be related, or simpler than written; write it with fewer constants"
-
-
-def _seems_zero(formula: Expression) -> bool:
-    """For a divisor. A function of which there are no balls is judged by Sage's floats."""
-    if (verdict := zero_test(formula)) is not None:
-        return verdict
-    point = sample_points([formula])[0]
-    if enclosure(formula, 128, point) is not None:
-        return True
-    values = {SR.symbol(name): c for name, c in point.items()}
-    try:
-        terms = [
-            t.subs(values).n(250) for t in (formula.operands() if is_sum(formula) else [formula])
-        ]
-        return bool(abs(sum(terms)) <= sum(map(abs, terms)) / 10**40)
-    except ZeroDivisionError:
-        return True
-    except (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError):
-        return False
-
-
-def may_vanish(polynomial: Any, meanings: dict[str, Any]) -> bool:
-    """Whether a flat polynomial is unfit to divide by, at the values of its constants."""
-    return all(map(_seems_zero, coefficient_formulas(polynomial, meanings)))
-
-
-def check_nonzero(polynomials: Iterable[Any], meanings: dict[str, Any]) -> None:
-    """Refuse to divide by a flat polynomial that may vanish at the values of its constants."""
-    if not meanings or not doubtful(polynomials := list(polynomials), meanings):
-        return
-    for p in dict.fromkeys(polynomials):
-        if may_vanish(p, meanings) and (constants := doubtful([p], meanings)):
-            raise UnsupportedError(f"a divisor may be zero, since {related(constants)}")
-
-
 def may_be_infinite(formula: Expression) -> bool:
     """Whether a divisor in it may be zero, or a function at a point where it is infinite."""
     power, operands = as_power(formula), formula.operands()
-    if power and (rational_in(power[1]) or 0) < 0 and _seems_zero(power[0]):
+    if power and (rational_in(power[1]) or 0) < 0 and seems_zero(power[0]):
         return True
     if (name_of(formula), len(operands)) in _UNBOUNDED:
         point = sample_points([formula])[0]
@@ -110,13 +70,13 @@ def _undecided(question: str, reason: str) -> UnsupportedError:
 def check_independent(reading: Any, indices: Iterable[int], question: str) -> None:
     """Refuse to answer "no" if constants may be related, or these basis functions alike."""
     context, seen = reading.context, dict[Any, int]()
-    meanings = context.domain.meanings
-    if doubtful([context.ring.gen(i) for i in range(context.ring.ngens())], meanings):
-        if constants := doubtful(essential_polynomials(reading), meanings):
-            raise _undecided(question, related(constants))
+    constants = context.constants
+    if constants.possibly_dependent([context.ring.gen(i) for i in range(context.ring.ngens())]):
+        if atoms := constants.possibly_dependent(essential_polynomials(reading)):
+            raise _undecided(question, related(atoms))
         for p in {p for c in reading.vector.values() for p in c.split().factors}:
-            if zero_test_at(p, meanings) is not False and (constants := doubtful([p], meanings)):
-                raise _undecided(question, related(constants))
+            if constants.zero_test(p) is not False and (atoms := constants.possibly_dependent([p])):
+                raise _undecided(question, related(atoms))
     for index in indices:
         for factor, _ in reading.basis[index]:
             if factor.has_unknown_relations:
@@ -125,7 +85,7 @@ def check_independent(reading: Any, indices: Iterable[int], question: str) -> No
                 )
                 raise _undecided(question, reason)
         if (other := seen.setdefault(_likeness(reading, index), index)) != index:
-            one = Rational(context.ring.one())
+            one = Factored(context.ring.one())
             first, second = (brief(reading.write({i: one})) for i in (other, index))
             reason = f"{first} and {second} may be alike; write them with the same functions"
             raise _undecided(question, reason)
@@ -139,7 +99,7 @@ def _likeness(reading: Any, index: int) -> Any:
     part = tuple(item for item in monomial if is_term or isinstance(item[0], Gamma | Geometric))
     key: list[Any] = [tuple(item for item in monomial if item not in part)]
     for shift in context.shifts:
-        image = Element(context.ring, {part: Rational(context.ring.one())}).image(shift)
+        image = Element(context.ring, {part: Factored(context.ring.one())}).image(shift)
         if image.terms.keys() != {part}:
             return index
         ratio, classes = image.terms[part].split(), Counter[Any]()
@@ -152,7 +112,7 @@ def _likeness(reading: Any, index: int) -> Any:
 def check_pole(reading: Any, vector: Vector, pole: Any, question: str) -> None:
     """Refuse to answer "no" if the terms with the highest power of this pole may cancel there."""
     order = max(c.poles().get(pole, 0) for c in vector.values())
-    scale = Rational(pole.parent().one(), {pole: order})
+    scale = Factored(pole.parent().one(), {pole: order})
     residue = {i: c * scale for i, c in vector.items() if c.poles().get(pole) == order}
     check_independent(reading, residue, question)
     factors = [factor for i in residue for factor, _ in reading.basis[i]]

@@ -31,7 +31,6 @@ from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Monomial, NotInvertible
 from .gammas import Gammas
 from .hypergeometric_series import HypergeometricSeries
-from .independence import check_nonzero
 from .logarithms import logarithm_of, split_logarithms
 from .powers import Powers, Root
 from .special import Specials
@@ -209,7 +208,7 @@ class Reading:
         return self.context.generators
 
     def terms(self, vector: Vector) -> list[tuple[Any, Any]]:
-        """Pairs (``Rational``, formula) whose products add up to the vector."""
+        """Pairs (``Factored``, formula) whose products add up to the vector."""
         pairs = []
         for index, coefficient in vector.items():
             if index in self.spellings:
@@ -285,7 +284,7 @@ def _closure(reader: _FunctionReader, element: Element, kernels: list[Any]) -> R
     vector = {places[monomial]: c for monomial, c in element.terms.items()}
     rows = [vector, *(row for matrix in module.matrices.values() for row in matrix.values())]
     poles = (p for row in rows for c in row.values() for p in c.poles())
-    check_nonzero(poles, reader.domain.meanings)
+    reader.constants.check_divisors(poles)
     return Reading(reader, module.restricted(places), vector, basis, spellings)
 
 

@@ -7,11 +7,11 @@ from sage.all import SR, ZZ, latex
 from sage.structure.sage_object import SageObject
 
 from ...constants.keys import key_of
-from ...constants.policy import are_generic, doubtful
+from ...constants.policy import related
 from ...errors import InputError, UnsupportedError
 from ...expressions.nodes import as_index, brief
 from ...fields.polynomials import flat_ring
-from ...reading.meromorphic.independence import may_be_infinite, related
+from ...reading.meromorphic.independence import may_be_infinite
 from ...storage import reduction, restorer
 from ..presentation import Presentation, over_common_constants
 from ..terms import Terms
@@ -124,7 +124,7 @@ class ClosedForm(SageObject):
 def closed_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     """With the constants as they are written, if that gives a formula that has a value."""
     terms = terms.least
-    if not doubtful(flat_ring(terms.ring).gens(), presentation.meanings):
+    if not presentation.constants.possibly_dependent(flat_ring(terms.ring).gens()):
         return _formal_form(terms, presentation)
     with suppress(ZeroDivisionError):
         if _is_finite(form := _formal_form(terms, presentation)):
@@ -134,11 +134,11 @@ def closed_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
         if _is_finite(form := _formal_form(terms.least, presentation)):
             return form
         # The terms in a closed form would solve the recurrence, so only its constants matter.
-        if form is None and are_generic(
-            terms.least.recurrence.equation.coefficients, presentation.meanings
+        if form is None and presentation.constants.are_generic(
+            terms.least.recurrence.equation.coefficients
         ):
             return None
-    reason = related(presentation.meanings.values())
+    reason = related(presentation.constants.values())
     raise UnsupportedError(f"the closed form cannot be decided, since {reason}")
 
 

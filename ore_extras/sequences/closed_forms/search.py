@@ -16,6 +16,7 @@ from sage.all import SR, divisors, matrix, prod, vector
 
 from ...algebra.closure import image_equation, lclm, section_equation
 from ...algebra.equation import Equation
+from ...constants.values import Constants
 from ...fields.evaluation import value_at
 from ...fields.extensions import Extension, integer_roots_over
 from ...fields.fraction_free import fraction_free_ring
@@ -43,8 +44,8 @@ class ConjugateSum:
     def value(self, index: int) -> Any:
         return self.extension.trace(self.constant * self.term.value(index))
 
-    def formula(self, n: Any, meanings: dict[str, Any]) -> Any:
-        writers = Writer.conjugates(self.extension, meanings)
+    def formula(self, n: Any, constants: Constants) -> Any:
+        writers = Writer.conjugates(self.extension, constants)
         return sum(self.term.formula_times(writer, n, self.constant) for writer in writers)
 
 
@@ -98,7 +99,7 @@ def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[Any
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
     formulas = [
         sum(
-            (part.formula((n - j) / modulus, presentation.meanings) for part in section.parts),
+            (part.formula((n - j) / modulus, presentation.constants) for part in section.parts),
             SR.zero(),
         )
         for j, section in enumerate(sections)
@@ -158,7 +159,7 @@ def _sections(
         values = terms.values(low, low + modulus * equation.order)[::modulus]
         if (parts := _fit(shifted, first, values, presentation)) is None:
             return None
-        indices = range(first, first + len(values)) if presentation.meanings else ()
+        indices = range(first, first + len(values)) if presentation.constants else ()
         if any(sum(part.value(i) for part in parts) != values[i - first] for i in indices):
             # They agree only at the values of the constants.
             presentation.check_singular_indices(
@@ -203,7 +204,7 @@ def _fit(
     system, target = matrix(field, len(rows), len(values), rows), vector(field, values)
     if len(rows) < len(values):
         obstructions = system.right_kernel_matrix() * target if rows else target
-        if any(presentation.is_nonzero(obstruction) for obstruction in obstructions):
+        if any(presentation.constants.is_nonzero(obstruction) for obstruction in obstructions):
             return None
     weights, parts = iter(system.solve_left(target, check=False)), []
     for family in families:

@@ -31,17 +31,17 @@ def taylor_sequence(formula: Expression, name: str, index: str) -> SequenceData:
     last = max([0, *_rational_exponents(equation)])
     expansion, series = _expanded(formula, name, index, generators, last)
     for (exponent, logarithms), c in sorted(series.terms.items(), key=lambda term: term[0]):
-        if (logarithms or exponent < 0 or exponent not in ZZ) and expansion.presentation.is_nonzero(
-            c
-        ):
+        if (
+            logarithms or exponent < 0 or exponent not in ZZ
+        ) and expansion.presentation.constants.is_nonzero(c):
             term = f"{name}^({exponent})" if not logarithms else f"log({name})"
             raise InputError(f"{brief(formula)} has no power series at {name} = 0: it has {term}")
     ring = PolynomialRing(expansion.one.parent(), index)
     recurrence = Recurrence(coefficient_recurrence(expansion.mapped(equation, generators, ring)), 0)
     order, zero = recurrence.order, 0 * expansion.one
-    if expansion.presentation.meanings:
+    if expansion.presentation.constants:
         expansion.presentation.check_singular_indices(recurrence.equation.coefficients[-1], -order)
-        check_finite(as_formula(c, expansion.presentation.meanings) for c in series.terms.values())
+        check_finite(expansion.presentation.constants.write(c) for c in series.terms.values())
     # With zeros before it, the sequence satisfies the recurrence at every index.
     padded = Terms(
         Recurrence(recurrence.equation, -order), -order, lambda i: series.terms.get((i, 0), zero)

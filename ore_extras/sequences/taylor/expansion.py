@@ -15,6 +15,7 @@ from ...algebra.generators import Derivation
 from ...constants.domain import Domain, as_formula, read_constant, refuse_floats
 from ...constants.keys import key_of
 from ...constants.principal import is_off_branch, principal_power, safe_argument
+from ...constants.values import Constants
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ...functions.behaviour import NEGATIVE_AXIS, Cut
@@ -24,7 +25,7 @@ from ...reading.meromorphic.reader import read_function
 from ...series.truncated import Imprecise, Series
 from ...solvers.power_series import series_solutions
 from ...telescoping.annihilators import least_equation
-from ..presentation import Presentation, embedding, generators_of
+from ..presentation import Presentation, embedding
 from .cuts import is_end_of_cut, is_on_cut, is_plainly_real
 
 ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
@@ -38,7 +39,7 @@ def differential_equation(formula: Any, name: str) -> tuple[Equation, list[Any]]
     """An equation of the formula, and the values that generate its constants."""
     reading = read_function(formula, [Derivation.named(name)])
     equation = least_equation(reading)
-    return equation, generators_of(equation.ring.base_ring(), reading.context.domain.meanings)
+    return equation, reading.context.constants.generators(equation.ring.base_ring())
 
 
 def _at_zero(formula: Expression, t: Expression) -> Expression:
@@ -68,7 +69,7 @@ class TaylorExpander:
         self.name, self.constants, self.span = name, constants, span
         self.domain = Domain(list(constants.values()), [index])
         self.presentation, self.one = (
-            Presentation(self.domain.meanings),
+            Presentation(Constants.of(self.domain)),
             read_constant(self.domain, ZZ.one()),
         )
 
@@ -102,7 +103,7 @@ class TaylorExpander:
         return self._function(formula)
 
     def _written(self, constant: Any) -> Any:
-        return as_formula(constant, self.domain.meanings)
+        return Constants.of(self.domain).write(constant)
 
     def _leading(self, series: Series, formula: Any) -> tuple[Any, Any, Series]:
         """``(c, e, h)`` with ``series = c * t^e * (1 + h)``."""
@@ -112,7 +113,7 @@ class TaylorExpander:
         if any(e == exponent and logarithms for e, logarithms in series.terms):
             raise self._singular(formula)
         c = series.terms[exponent, 0]
-        if not self.presentation.is_nonzero(c):
+        if not self.presentation.constants.is_nonzero(c):
             return self._leading(series.without((exponent, 0)), formula)
         return c, exponent, series.scaled(~c, -exponent).without(ONE)
 

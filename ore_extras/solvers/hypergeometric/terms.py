@@ -127,7 +127,7 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
     for family in families:
         extension = family.extension
         ratios = [family_ratio(family, polynomial) for polynomial in family.polynomials]
-        for i, writer in enumerate(Writer.conjugates(extension, operand.meanings)):
+        for i, writer in enumerate(Writer.conjugates(extension, operand.constants)):
             if extension.degree == 1:
                 images = [operand.write(ratio) for ratio in ratios]
             else:
