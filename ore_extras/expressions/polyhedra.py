@@ -5,8 +5,8 @@ Every answer may count on too many points, never on too few: "empty" and each bo
 
 Bounds come from PPL, which finds them more than twice as fast as elimination does.
 Projections and emptiness are by Fourier-Motzkin elimination, which rounds after each step: it sees that
-no integers have ``n = 2*j = 2*k + 1``, where PPL sees a line, and it takes about as long on systems this
-small. Branch and bound, as in PPL's integer programming, need not end on unbounded sets.
+no integers have ``j = k`` and ``j + k = 1``, where PPL finds a point, and it takes about as long on
+systems this small. PPL's integer programming, by branch and bound, need not end on unbounded sets.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
