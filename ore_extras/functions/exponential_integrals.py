@@ -43,7 +43,9 @@ def _odd(function: Function, derivative: Rule, *forms: LocalForm) -> SpecialFunc
 
 
 def _cut_integral(function: Function, derivative: Rule, *forms: LocalForm) -> SpecialFunction:
-    return _integral(function, derivative, Behaviour(NEGATIVE_AXIS, forms))
+    return SpecialFunction(
+        function, derivative=derivative, behaviour=Behaviour(NEGATIVE_AXIS, forms)
+    )
 
 
 def _incomplete_gamma(function: Function, sign: int, *forms: LocalForm) -> SpecialFunction:
@@ -55,7 +57,9 @@ def _incomplete_gamma(function: Function, sign: int, *forms: LocalForm) -> Speci
         2,
         derivative=lambda a, z: sign * principal_power(z, a - 1) * exp(-z),
         recurrence=recurrence,
-        at_integers=AtIntegers(1, recurrence=homogeneous(recurrence, lambda a, z: z)),
+        at_integers=AtIntegers(
+            1, recurrence=homogeneous(recurrence, lambda a, z: z), keeps_constants=sign == 1
+        ),
         behaviour=Behaviour(
             NEGATIVE_AXIS, forms, is_infinite=lambda a: sign == 1 and is_natural(-a)
         ),
@@ -169,7 +173,7 @@ RECORDS = [
         derivative=lambda n, z: ((n - 1) * _En(n, z) - exp(-z)) / z,
         recurrence=lambda n, z: (z, n, exp(-z)),
         values={0: lambda n: 1 / (n - 1)},
-        at_integers=AtIntegers(start=None, seeds=(1,)),
+        at_integers=AtIntegers(start=None, seeds=(1,), keeps_constants=True),
         behaviour=Behaviour(
             NEGATIVE_AXIS,
             (

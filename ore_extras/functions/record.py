@@ -40,6 +40,7 @@ class AtIntegers:
     - ``spelling``: serves instead of all these, for constant operands too.
     - ``is_power_at_zero``: at the argument 0, where the recurrence says nothing, it is ``0^index``.
     - ``is_symmetric``: at ``-n`` it is the same as at ``n``, up to its sign.
+    - ``keeps_constants``: at a constant index it is not reduced to its first values.
     - ``caveats``: the integer values of its parameters at which the recurrence may fail.
     """
 
@@ -51,6 +52,7 @@ class AtIntegers:
     spelling: Spelling | None = None
     is_power_at_zero: bool = False
     is_symmetric: bool = False
+    keeps_constants: bool = False
     caveats: Caveats = NO_CAVEATS
 
 
@@ -62,8 +64,8 @@ class SpecialFunction:
     Identities of meromorphic functions:
 
     - ``spelling``: the formula as which the function is read.
-    - ``derivative``: in the last operand, the argument. With ``is_integral`` it does not hold the
-      function itself. For sines and cosines, the second derivative is ``wave`` times the function.
+    - ``derivative``: in the last operand, the argument. With ``is_integral``, Taylor series come from
+      integrating it. For sines and cosines, the second derivative is ``wave`` times the function.
     - ``recurrence``: in the operand at ``index``. Its coefficients are polynomials in the index.
     - ``steps[place]``: the function with the operand there raised by 1, and lowered by 1.
     - ``condition``: on the other operands, which must be constant.

@@ -11,6 +11,7 @@ from sage.all import (
     QQ,
     SR,
     ComplexBallField,
+    I,
     binomial,
     exp,
     function,
@@ -19,6 +20,7 @@ from sage.all import (
     max_symbolic,
     pi,
     sgn,
+    sinh,
     unit_step,
 )
 
@@ -162,6 +164,21 @@ def test_in_the_argument(key):
     equation = coefficients(annihilator(f, "Dt"))
     assert len(equation) <= len(wanted)
     assert_vanishes(value(c, t=0) * wanted[i] * mp.factorial(i) for i, c in enumerate(equation))
+
+
+@pytest.mark.parametrize("name", ["arccosh", "arcsech", "arcsec", "arccsc", "arccot"])
+def test_exponentials_of_inverse_functions_in_a_sum(name):
+    angle = RECORDS[name, 1].held(x) * (1 if name.endswith("h") else I)
+    sums = definite_sum(sinh(k * angle), n, (k, 1, n))
+    for point in (-2, -THIRD):
+        terms = [mp.sinh(j * value(angle, x=point)) for j in (1, 2, 3)]
+        assert_vanishes([-value(sums[3], x=point), *terms])
+
+
+def test_constants_that_stay_as_written():
+    E, lower = RECORDS["exp_integral_e", 2].held, RECORDS["gamma_inc_lower", 2].held
+    for constant in (E(a, 0), E(3, x), lower(a, x)):
+        assert (definite_sum(constant * k, n, (k, 0, n))[2] - 3 * constant).is_trivial_zero()
 
 
 u = function("u")

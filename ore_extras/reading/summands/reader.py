@@ -14,6 +14,7 @@ from sage.functions.other import symbolic_sum
 from sage.structure.element import Expression
 
 from ...constants.keys import key_of
+from ...constants.principal import safe_argument
 from ...errors import UnsupportedError
 from ...expressions.affine import Form
 from ...expressions.caveats import NO_CAVEATS, Caveats, where_natural
@@ -96,7 +97,7 @@ class SummandReader:
         if record and (spelling := _spelling(formula, record, exponent, scope)) is not None:
             return self._power(spelling, exponent, scope)
         if not scope.varies(formula) and (
-            exponent < 0 or not ((head and _is_known(formula)) or is_sum(formula))
+            exponent < 0 or not (_is_taken_apart(formula) or is_sum(formula))
         ):
             return [Product(formula**exponent)]
         if exponent > 1:
@@ -232,7 +233,8 @@ class SummandReader:
             check_limit(
                 name, abs(rational_in(size) or 0), f"a number in the exponent of {brief(formula)}"
             )
-        return [Product(base ** found[1], powers=tuple((base**s, v) for v, s in found[0].items()))]
+        powers = tuple((base ** safe_argument(s), v) for v, s in found[0].items())
+        return [Product(base ** safe_argument(found[1]), powers=powers)]
 
     def _function(
         self, formula: Expression, record: SpecialFunction, integers: AtIntegers, scope: Scope
@@ -363,9 +365,11 @@ class SummandReader:
         return self._multiplied(factors, scope)
 
 
-def _is_known(formula: Expression) -> bool:
-    record = record_of(formula)
-    return head_of(formula) in _PRIMITIVES or bool(record and record.at_integers)
+def _is_taken_apart(formula: Expression) -> bool:
+    """Even if it is a constant, so that its relations to other factors show."""
+    if (record := record_of(formula)) and record.at_integers:
+        return not (record.is_sequence or record.at_integers.keeps_constants)
+    return head_of(formula) in _PRIMITIVES
 
 
 def _spelling(
@@ -383,7 +387,7 @@ def _is_integer(formula: Any) -> bool:
 
 def _is_rational(formula: Any, scope: Scope) -> bool:
     """Whether it is rational in the indices, and has no constant that is better taken apart."""
-    if _is_known(formula):
+    if _is_taken_apart(formula):
         return False
     power = as_power(formula)
     if power and _is_integer(power[1]) and head_of(formula) != "exp":
