@@ -23,7 +23,7 @@ def random_sequence(rng):
     valid = max([start + rng.randint(0, 2), *(r + 1 for r, _ in ends[1].roots())])
     recurrence = Recurrence.of([c * (m - root) for c in coefficients], valid)
     terms = Terms(recurrence, start, lambda i: rng.choice([0, 0, 1, -2]))
-    return PRecursiveSequence(SequenceData(terms, Presentation({})))
+    return PRecursiveSequence(SequenceData(terms, Presentation()))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -37,7 +37,7 @@ def test_recurrences_hold_at_every_index(seed):
 
 def test_an_antidifference():
     terms = Terms.rational(QQ["n"]([6, -5, 1]), QQ["n"](1), 0)
-    F = PRecursiveSequence(SequenceData(terms, Presentation({})))
+    F = PRecursiveSequence(SequenceData(terms, Presentation()))
     total = gosper(F(k), k)
     assert total.subs({k: 9}) - total.subs({k: 0}) == sum(F[:9])
 
