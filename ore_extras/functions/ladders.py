@@ -7,10 +7,11 @@ divide only by quantities at whose integer values the differential equation is r
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from sage.all import SR, gegenbauer, gen_laguerre, jacobi_P
 from sage.structure.element import Expression
+
+from .rules import Value
 
 
 @dataclass(frozen=True)
@@ -20,19 +21,19 @@ class Ladder:
 
     ``equation`` gives ``(c, u, v)`` with ``c F'' = u F + v F'``, and ``moves[step]`` gives them for
     ``c F(indices + step)``. The first move raises the degree and divides by nothing else. Each ``c``
-    is a product of the linear forms ``walls`` plus integers. The rules of the table fail where one of
+    is a product of the linear forms ``walls`` plus integers. The rules of a record fail where one of
     the ``divisors`` is an integer, or one of the ``parameters`` an integer up to 0. ``slope`` is ``F'``
     as a formula, without a lower degree. A polynomial has the form that it has for generic parameters
     unless one of the ``tops`` is a negative integer.
     """
 
-    equation: Callable[..., tuple[Any, Any, Any]]
-    moves: dict[tuple[int, ...], Callable[..., tuple[Any, Any, Any]]]
-    walls: Callable[..., list[Any]]
-    divisors: Callable[..., list[Any]]
+    equation: Callable[..., tuple[Value, Value, Value]]
+    moves: dict[tuple[int, ...], Callable[..., tuple[Value, Value, Value]]]
+    walls: Callable[..., list[Expression]]
+    divisors: Callable[..., list[Expression]]
     slope: Callable[..., Expression]
     tops: Callable[..., list[Expression]]
-    parameters: Callable[..., list[Any]] = lambda *_: []
+    parameters: Callable[..., list[Expression]] = lambda *_: []
 
     def polynomial(self, degree: int, *others: Expression) -> Expression:
         """Written out, also at the parameters for which Sage fails."""
