@@ -4,6 +4,10 @@ import pytest
 import sage.all  # noqa: F401  (before mpmath, which otherwise picks integers that Sage 9.5 rejects)
 from hypothesis import HealthCheck, settings
 
+from ore_extras import invariants
+
+invariants.switch_on()
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ..invariants import has_rules
 from .generators import Generator
 
 
+@has_rules
 @dataclass(frozen=True)
 class Equation:
     """
@@ -19,6 +21,11 @@ class Equation:
 
     generator: Generator
     coefficients: tuple[Any, ...]
+
+    def _check_rules(self) -> None:
+        assert self.coefficients[-1] and self.ring.ngens() == 1
+        assert all(c.parent() is self.ring for c in self.coefficients)
+        assert self.generator.variable == self.ring.gen()
 
     @classmethod
     def of(cls, like: Generator | type[Generator], coefficients: Iterable[Any]) -> "Equation":
