@@ -16,6 +16,7 @@ from ore_extras.algebra.generators import BY_LETTER
 PACKAGE = Path(ore_extras.__file__).parent
 # Each may import only those before it.
 LAYERS = """
+    protocols invariants
     errors limits options calls modular fields expressions constants algebra functions reading writing
     storage hosts solvers series reductions telescoping guessing sequences sums objects periods
     identities __init__
@@ -214,7 +215,7 @@ def homonyms(modules):
     return {name: found for name, found in places.items() if len(found) > 1}
 
 
-def test_no_class_name_has_two_constants():
+def test_no_class_name_has_two_meanings():
     assert not homonyms(MODULES)
     assert homonyms(planted(a="class Row: ...", b="class _Row: ...")) == {"Row": ["a", "b"]}
 

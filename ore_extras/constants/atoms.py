@@ -33,7 +33,7 @@ from ..expressions.held import RANGED, substituted
 from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, number_in, rational_in
 from ..limits import check_limit
 from .keys import GAUSSIAN, key_of
-from .principal import principal_power, unwound
+from .principal import check_off_cut, principal_power, unwound
 
 ONE, PI, I_PI = key_of(1), key_of(pi), key_of(I * pi)
 
@@ -213,9 +213,13 @@ def power_factors(expression: Any) -> list[tuple[Any, Any]]:
         ]
         if expression.operator() is exp and len(logarithms) == 1:
             z, e = logarithms[0].operands()[0], multiple * monomial / logarithms[0]
+            if rational_in(e) not in ZZ:
+                check_off_cut(z)
             factors.append((unwound(z) ** e if z.variables() else principal_power(z, e), QQ.one()))
             continue
         for simple, count in bases:
+            if multiple * count not in ZZ:
+                check_off_cut(simple)
             atom = Atom.of(simple, monomial)
             value = atom.power(multiple * count)
             is_root_of_unity = simple.operator() is exp and key == I_PI

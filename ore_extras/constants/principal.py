@@ -9,7 +9,7 @@ from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
 from ..expressions.assumed import assumed_relations
-from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, rational_in
+from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from .balls import Point, enclosure, sample_points
 
 # Sage writes exp(2*arccosh(z)), sin(arcsec(z)) and their like with roots that fail for a negative z.
@@ -75,6 +75,19 @@ def principal_power(base: Expression, exponent: Expression) -> Expression:
     raise UnsupportedError(
         f"cannot write the power {exponent} of {brief(base)} on its principal branch"
     )
+
+
+def check_off_cut(base: Expression) -> None:
+    """Parameters under a root count as off the cut. Refuse assumptions under which that matters."""
+    assumed = {v for value, _ in assumed_relations() for v in names_in(value)}
+    powers = map(as_power, base.operands() if is_product(base) else [base])
+    if assumed & names_in(base) and any(p and (rational_in(p[1]) or 0) < 0 for p in powers):
+        balls = [enclosure(base, 128, point) for point in _allowed_points([base.sqrt()])]
+        if balls and all(b is not None and b.real() < 0 and b.imag().is_zero() for b in balls):
+            raise UnsupportedError(
+                f"{brief(base)} is negative under the assumptions, where Sage takes its roots on "
+                "another branch; write a negative parameter as -a for a positive a"
+            )
 
 
 def _allowed_points(formulas: list[Expression]) -> list[Point]:

@@ -128,7 +128,7 @@ class _OverIntegers(FractionFreeRing):
         return list(polynomials) if common.is_one() else [p // common for p in polynomials]
 
 
-class _Flat(FractionFreeRing):
+class _WithParameters(FractionFreeRing):
     """``k[v, parameters]``, for ``k(parameters)[v]``."""
 
     def lift(self, polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
@@ -180,5 +180,5 @@ def fraction_free_ring(ring: Any) -> FractionFreeRing:
     if field is QQ:
         return _OverIntegers(ring, PolynomialRing(ZZ, ring.variable_name()))
     if parameter_names(field):
-        return _Flat(ring, flat_ring(ring))
+        return _WithParameters(ring, flat_ring(ring))
     return FractionFreeRing(ring, ring)

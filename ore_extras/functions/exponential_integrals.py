@@ -52,13 +52,17 @@ def _incomplete_gamma(function: Function, sign: int, *forms: LocalForm) -> Speci
     def recurrence(a: Expression, z: Expression) -> Sequence[Value]:
         return a, -1, sign * principal_power(z, a) * exp(-z)
 
+    start, seeds = (1, ()) if sign == 1 else (None, (0,))
     return SpecialFunction(
         function,
         2,
         derivative=lambda a, z: sign * principal_power(z, a - 1) * exp(-z),
         recurrence=recurrence,
         at_integers=AtIntegers(
-            1, recurrence=homogeneous(recurrence, lambda a, z: z), keeps_constants=sign == 1
+            start,
+            seeds,
+            recurrence=homogeneous(recurrence, lambda a, z: z),
+            keeps_constants=sign == 1,
         ),
         behaviour=Behaviour(
             NEGATIVE_AXIS, forms, is_infinite=lambda a: sign == 1 and is_natural(-a)

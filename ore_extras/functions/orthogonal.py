@@ -213,7 +213,7 @@ RECORDS = [
         2,
         derivative=lambda n, z: ((n + 1) * L0(n + 1, z) - (n + 1 - z) * L0(n, z)) / z,
         recurrence=lambda n, z: _laguerre_recurrence(n, 0, z),
-        at_integers=AtIntegers(),
+        at_integers=AtIntegers(start=None, seeds=(-1,)),
         behaviour=Behaviour(
             forms=(exact(0, lambda n, z: _orthogonal(n, SR.zero(), [], z)), _POLYNOMIAL)
         ),

@@ -20,7 +20,7 @@ from ..fields.polynomials import (
 )
 from ..limits import check_limit, limits
 from ..modular import Unlucky, kernels
-from ..modular.interpolation import Field
+from ..modular.interpolation import PrimeField
 from ..modular.primes import fingerprint, primes
 from ..modular.reconstruction import reconstruct_slices
 from . import approximants
@@ -91,12 +91,12 @@ class _Guess:
 
     def lucky_sample(self, constants: Any) -> tuple[Sample, Array]:
         for prime in primes(fingerprint(self.values.integers), numbers_of(constants)):
-            point = Field(prime.value).random(len(parameter_names(constants)))
+            point = PrimeField(prime.value).random(len(parameter_names(constants)))
             with suppress(Unlucky):
                 return self.sample(prime.value, (*point, *prime.roots[:1]))
         raise RuntimeError("the stream of primes has no end")
 
-    def __call__(self, residues: Field, point: tuple[float, ...]) -> Array:
+    def __call__(self, residues: PrimeField, point: tuple[float, ...]) -> Array:
         return run(*self.sample(residues.prime, point), self.stages)
 
     def lifted(self, ring: Any) -> list[Any]:

@@ -16,7 +16,7 @@ from .primes import LONGEST_TRANSFORM, root_of_unity
 Array = Any
 
 
-class Field:
+class PrimeField:
     """The residues modulo a prime, with a source of random ones."""
 
     def __init__(self, prime: int, attempt: int = 0) -> None:
@@ -42,7 +42,7 @@ class Field:
 class Points:
     """Any distinct points. Interpolation is quadratic."""
 
-    def __init__(self, points: Array, field: Field) -> None:
+    def __init__(self, points: Array, field: PrimeField) -> None:
         self.points, self.field = points, field
         self.master = kernels.vanishing(points, field.prime)
 
@@ -65,7 +65,7 @@ class Points:
 class Grid:
     """A random multiple of the roots of unity of an order ``2^k``, and one more random point."""
 
-    def __init__(self, size: int, field: Field) -> None:
+    def __init__(self, size: int, field: PrimeField) -> None:
         self.size, self.field = size, weakref.proxy(field)  # a cycle would keep large tables alive
         check_limit("degree", self.size // 4, "the degree of an intermediate polynomial")
         if self.size > LONGEST_TRANSFORM:
@@ -150,7 +150,7 @@ class Interpolator:
     def __init__(self, first_count: int) -> None:
         self.count = first_count
 
-    def __call__(self, sample: Callable[[int], tuple[Array, Array]], field: Field) -> Array:
+    def __call__(self, sample: Callable[[int], tuple[Array, Array]], field: PrimeField) -> Array:
         points, values = sample(self.count)
         _check_samples(len(values), len(points))
         while True:

@@ -15,7 +15,7 @@ from sage.all import QQ, ZZ
 
 from ..limits import check_limit
 from .forks import spread
-from .interpolation import Array, Field, Interpolator, Points
+from .interpolation import Array, Interpolator, Points, PrimeField
 from .interrupts import Unlucky
 from .lifting import lift
 from .primes import Prime
@@ -24,7 +24,7 @@ from .terms import from_terms
 
 # Given the values of the parameters and the root, the coefficients of a vector of polynomials in the
 # first variable. They are coprime, and the last is monic.
-Slicer = Callable[[Field, tuple[float, ...]], Array]
+Slicer = Callable[[PrimeField, tuple[float, ...]], Array]
 
 _ATTEMPTS = 3
 
@@ -40,12 +40,12 @@ class _Job:
     def __call__(self, prime: Prime) -> Array:
         for attempt in range(_ATTEMPTS):
             try:
-                return self._image(Field(prime.value, attempt), prime.roots)
+                return self._image(PrimeField(prime.value, attempt), prime.roots)
             except Unlucky:
                 continue
         raise Unlucky
 
-    def _image(self, field: Field, roots: tuple[int, ...]) -> Array:
+    def _image(self, field: PrimeField, roots: tuple[int, ...]) -> Array:
         count = len(self.interpolators)
         if not roots:
             return self._interpolate(field, count, ())
@@ -54,7 +54,7 @@ class _Job:
         coordinates = Points(numpy.array(roots, dtype=float), field).interpolate(values)
         return coordinates.reshape(conjugates.shape)
 
-    def _interpolate(self, field: Field, count: int, fixed: tuple[float, ...]) -> Array:
+    def _interpolate(self, field: PrimeField, count: int, fixed: tuple[float, ...]) -> Array:
         """In the first variable and ``count`` parameters, where the later ones are ``fixed``."""
         if not count:
             return self.slicer(field, fixed)
@@ -69,7 +69,7 @@ class _Job:
             self.skeletons[count] = Skeleton(image, count)
         return image
 
-    def _densely(self, field: Field, count: int, fixed: tuple[float, ...]) -> Array:
+    def _densely(self, field: PrimeField, count: int, fixed: tuple[float, ...]) -> Array:
         support: list[Array] = []
 
         def sample(size: int) -> tuple[Array, Array]:
@@ -128,7 +128,7 @@ class FractionSlicer:
     def __init__(self, box: Any) -> None:
         self.box, self.interpolator = box, Interpolator(32)
 
-    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+    def __call__(self, field: PrimeField, fixed: tuple[float, ...]) -> Array:
         def sample(count: int) -> tuple[Array, Array]:
             points = field.random(count)
             values = self.box(field.prime, with_fixed(points, fixed))

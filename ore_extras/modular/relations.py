@@ -11,7 +11,7 @@ import numpy
 
 from ..limits import check_limit
 from . import kernels
-from .interpolation import Array, Field, Grid, Interpolator, clear_denominators, length_of
+from .interpolation import Array, Grid, Interpolator, PrimeField, clear_denominators, length_of
 from .interrupts import Unlucky
 from .reconstruction import FractionSlicer, with_fixed
 
@@ -25,7 +25,7 @@ class _RelationSlicer:
         self.dimension, self.most_order = dimension, most_order
         self.order = min(most_order, 4)  # a bound to try; after the first slice, the true order
 
-    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+    def __call__(self, field: PrimeField, fixed: tuple[float, ...]) -> Array:
         raise NotImplementedError
 
     def _next_bound(self, order: int) -> int:
@@ -51,7 +51,7 @@ class ShiftSlicer(_RelationSlicer):
         super().__init__(dimension, most_order)
         self.box, self.interpolator = box, Interpolator(32 - self.order)
 
-    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+    def __call__(self, field: PrimeField, fixed: tuple[float, ...]) -> Array:
         def sample(count: int) -> tuple[Array, Array]:
             order = self.order
             while True:
@@ -86,7 +86,7 @@ class DerivationSlicer(_RelationSlicer):
         super().__init__(dimension, most_order)
         self.fractions, self.points = FractionSlicer(box), 0
 
-    def __call__(self, field: Field, fixed: tuple[float, ...]) -> Array:
+    def __call__(self, field: PrimeField, fixed: tuple[float, ...]) -> Array:
         numerators = self.fractions(field, fixed)
         order, points = self.order, self.points
         while True:

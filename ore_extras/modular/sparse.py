@@ -13,7 +13,7 @@ import numpy
 from ..limits import check_limit
 from . import kernels
 from .forks import spread
-from .interpolation import Array, Field
+from .interpolation import Array, PrimeField
 from .interrupts import Unlucky
 
 
@@ -31,7 +31,9 @@ class Skeleton:
         # The number of points: more than any row has terms, and enough equations for the scale.
         self.count = max(max(sizes) + 1, -(-(sum(sizes) + 1) // max(len(sizes) - 1, 1)))
 
-    def interpolate(self, slice_at: Callable[[tuple[float, ...]], Array], field: Field) -> Array:
+    def interpolate(
+        self, slice_at: Callable[[tuple[float, ...]], Array], field: PrimeField
+    ) -> Array:
         """
         The array, scaled so that its last entry is 1, from slices whose last entry is 1.
 
@@ -82,7 +84,7 @@ class Skeleton:
         return values[0]
 
     def _scales(
-        self, values: Array, nodes: Array, characteristic: list[Array], field: Field
+        self, values: Array, nodes: Array, characteristic: list[Array], field: PrimeField
     ) -> Array | None:
         """The values of the last polynomial; ``None`` if these points do not determine it."""
         prime, count = field.prime, values.shape[1]
@@ -97,7 +99,7 @@ class Skeleton:
         return None if solution is None else kernels.combine(solution, table, prime)
 
 
-def _solve(values: Array, characteristic: Array, nodes: Array, field: Field) -> Array:
+def _solve(values: Array, characteristic: Array, nodes: Array, field: PrimeField) -> Array:
     """The ``c`` with ``values[i] = sum(c * nodes^i)``. The surplus values confirm them."""
     prime, size = field.prime, len(nodes)
     product = kernels.multiply(characteristic[::-1].copy(), values, prime)

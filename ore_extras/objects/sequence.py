@@ -14,7 +14,7 @@ from ..constants.domain import as_formula
 from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, PoleError
 from ..expressions.caveats import caveats_from_plain, plain_caveats
-from ..expressions.integer_parameters import check_caveats
+from ..expressions.integer_parameters import check_caveats, integers_among
 from ..expressions.nodes import as_element, as_index, brief, names_in
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
@@ -254,6 +254,8 @@ class PRecursiveSequence(SageObject):
             own, others = self._data.beside(other._data)
             return PRecursiveSequence(own), others.terms
         other, name = as_element(other), self._terms.ring.variable_name()
+        if power < 0 and integers_among(names_in(as_formula(other))):
+            other = as_formula(other)  # whose reader looks for poles at the allowed integers
         if isinstance(other, Expression) and name in names_in(other):
             return self._beside(
                 PRecursiveSequence(sequence_of(other**power, name, self._terms.start))

@@ -77,11 +77,16 @@ def explicit_roots(coefficients: Sequence[Any]) -> list[Any] | None:
 
 @dataclass(frozen=True)
 class Locus:
-    """The roots, in the parameter of the path, at which the ``obstacle`` may be met."""
+    """
+    The roots, in the parameter of the path, at which the ``obstacle`` may be met.
+
+    With ``is_touching`` the argument has a multiple root there, as under the root in ``sqrt(u^2)``.
+    """
 
     coefficients: list[Any]
     obstacle: Obstacle
     is_crossing: bool
+    is_touching: bool
 
 
 class Path:
@@ -112,9 +117,9 @@ class Path:
         }
         for obstacle in distinct.values():
             z = obstacle.argument.subs({self.x: self.at(_PARAMETER)})
-            for coefficients, is_crossing in _equations(z, obstacle, _PARAMETER, self.signs):
+            for coefficients, *flags in _equations(z, obstacle, _PARAMETER, self.signs):
                 if len(coefficients := self._without_ends(coefficients)) > 1:
-                    yield Locus(coefficients, obstacle, is_crossing)
+                    yield Locus(coefficients, obstacle, *flags)
 
     def _without_ends(self, coefficients: list[Any]) -> list[Any]:
         for end in self.ends:
@@ -284,9 +289,9 @@ def _samples(variables: set[Any], signs: Signs) -> Iterator[Values]:
 
 def _equations(
     z: Any, obstacle: Obstacle, u: Any, signs: Signs
-) -> Iterator[tuple[list[Any], bool]]:
+) -> Iterator[tuple[list[Any], bool, bool]]:
     """
-    The coefficients of irreducible polynomials in ``u``, and whether each is for crossing the cut.
+    The coefficients of irreducible polynomials in ``u``, each with its flags for a ``Locus``.
 
     Where ``z`` crosses the axis of the cut, it and its conjugate are distinct branches that meet.
     """
@@ -330,14 +335,16 @@ def _equations(
             raise UnsupportedError(f"cannot find the singular points of {brief(z)}")
         return [p for p, _ in factor_flat(result) if p.degree(value) > 0]
 
-    def factors(polynomials: Iterable[Any]) -> Iterator[list[Any]]:
-        for p in dict.fromkeys(p for q in polynomials for p, _ in factor_flat(q)):
+    def factors(polynomials: Iterable[Any]) -> Iterator[tuple[list[Any], int]]:
+        for p, e in dict(pair for q in polynomials for pair in factor_flat(q)).items():
             if p.degree(x) > 0:
-                yield [domain.write(p.coefficient({x: k})) for k in range(p.degree(x) + 1)]
+                yield [domain.write(p.coefficient({x: k})) for k in range(p.degree(x) + 1)], e
 
     own = branches(system)
     meetings = (p.subs({value: domain.read(c).numerator()}) for p in own for c in points)
-    yield from ((coefficients, False) for coefficients in factors(map(domain.ring, meetings)))
+    yield from (
+        (coefficients, False, e > 1) for coefficients, e in factors(map(domain.ring, meetings))
+    )
     if may_cross:
         both = list(dict.fromkeys([*own, *branches(mirrored)]))
         pairs = [
@@ -345,4 +352,4 @@ def _equations(
             *((p, p.derivative(value)) for p in both if p.degree(value) > 1),
         ]
         crossings = (p.resultant(q, value) for p, q in pairs)
-        yield from ((coefficients, True) for coefficients in factors(crossings))
+        yield from ((coefficients, True, False) for coefficients, _ in factors(crossings))

@@ -139,7 +139,9 @@ class _Identity:
                 if varies and (jumps := self._jumps_if_real(locus, path, done)) is not None:
                     total += jumps
                     continue
-                if not varies or not path.avoids(locus):
+                # At a kink the integrand stays real, so nothing would show the restriction.
+                is_kink = locus.is_touching and not locus.obstacle.is_pole
+                if not varies or is_kink or not path.avoids(locus):
                     raise UnsupportedError(
                         f"cannot decide whether {brief(locus.obstacle.argument)} reaches a singular "
                         "point or crosses a branch cut between the bounds; split the integral there"

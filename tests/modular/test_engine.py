@@ -12,7 +12,7 @@ from ore_extras.algebra.relation_search import least_relation
 from ore_extras.fields.factored import Factored
 from ore_extras.fields.polynomials import multivariate_ring
 from ore_extras.modular import Unlucky, kernels
-from ore_extras.modular.interpolation import Field, Points
+from ore_extras.modular.interpolation import Points, PrimeField
 from ore_extras.modular.lifting import lift
 from ore_extras.modular.primes import primes
 from ore_extras.modular.reconstruction import reconstruct
@@ -54,7 +54,7 @@ def test_products_are_exact(triples):
 
 @pytest.mark.parametrize("size", [1, 2, 31, 32, 33, 100])
 def test_interpolation(size):
-    field = Field(PRIME)
+    field = PrimeField(PRIME)
     rows, points = field.random(3 * size).reshape(3, size), field.random(size)
     polynomials = [GF(PRIME)["t"](list(map(int, row))) for row in rows]
     values = numpy.array([[int(f(int(p))) for p in points] for f in polynomials], dtype=float)

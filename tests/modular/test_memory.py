@@ -12,7 +12,7 @@ from ore_extras import LimitError, diagonal, limits, options, telescope_integral
 from ore_extras.guessing.search import Sample
 from ore_extras.modular import kernels, tape
 from ore_extras.modular.giant_steps import companion_product
-from ore_extras.modular.interpolation import Field
+from ore_extras.modular.interpolation import PrimeField
 from ore_extras.modular.primes import primes
 from ore_extras.modular.reconstruction import FractionSlicer, reconstruct_slices
 from ore_extras.modular.sparse import Skeleton
@@ -26,7 +26,7 @@ def many_samples():
         power = kernels.evaluate(numpy.ones(150), points[0], prime)
         return numpy.tile(power, (1000, 1))
 
-    FractionSlicer(box)(Field(PRIME), ())
+    FractionSlicer(box)(PrimeField(PRIME), ())
 
 
 def residues(integers, field, _):
@@ -41,7 +41,7 @@ def coefficients(count, bits):
 
 def sparse_interpolation():
     skeleton = Skeleton(numpy.ones((2, 15, 15)), 2)
-    field = Field(PRIME)
+    field = PrimeField(PRIME)
     rows = field.random(450).reshape(2, 15, 15)
 
     def slice_at(point):
@@ -69,7 +69,7 @@ def wide_recording():
 
 
 def guess():
-    Sample("S", Field(PRIME).random(1500), 0, PRIME).solve(60, 1500, 1500)
+    Sample("S", PrimeField(PRIME).random(1500), 0, PRIME).solve(60, 1500, 1500)
 
 
 CASES = {

@@ -38,6 +38,7 @@ from ore_extras import (
     LimitError,
     PoleError,
     UnsupportedError,
+    annihilator,
     as_sequence,
     definite_sum,
 )
@@ -255,3 +256,27 @@ def test_a_sum_survives_pickling():
     u = definite_sum(binomial(n, k) * pi**k * sqrt(2) ** k * gamma(a), n, (k, 0, n))
     copy = pickle.loads(pickle.dumps(u))
     assert copy == u and str(copy[3]) == str(u[3])
+
+
+@pytest.mark.parametrize("function", [sage.all.gamma_inc, sage.all.laguerre])
+@pytest.mark.parametrize("index", [n - 3, 2 - n], ids=str)
+def test_functions_at_negative_indices(function, index):
+    for m, term in enumerate(as_sequence(function(index, x), n)[:8]):
+        wanted = function(index.subs({n: m}), x)
+        assert abs((term - wanted).subs({x: QQ(2) / 3}).n(100)) < 1e-10
+
+
+def test_the_root_of_a_reciprocal_that_is_assumed_negative():
+    for call, variable in ((as_sequence, n), (annihilator, "Sn")):
+        with sage.all.assuming(a < 0), pytest.raises(UnsupportedError, match="another branch"):
+            call((1 / a) ** (n / 2), variable)
+
+
+def test_a_divisor_from_a_ring_meets_an_integer_assumption():
+    index, m = QQ["n", "m"].gens()
+    sage.all.assume(SR(m), "integer")
+    try:
+        with pytest.raises(UnsupportedError):
+            as_sequence(2**n, n) / (index - m)
+    finally:
+        sage.all.forget()

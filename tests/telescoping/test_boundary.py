@@ -109,3 +109,8 @@ def test_cuts_and_divergence(f, lower, upper):
 def test_roots_have_no_values():
     with pytest.raises(UnsupportedError, match="any root"):
         telescope_integral("Dt", x / a, x, root_of={a: a**2 - x**3 - t}).right_hand_side(0, 1)
+
+
+def test_a_kink_without_a_formula_is_refused():
+    with pytest.raises(UnsupportedError, match="split the integral"):
+        telescope_integral("Dt", t * sqrt((x**3 - a) ** 2), x).right_hand_side(0, 2)

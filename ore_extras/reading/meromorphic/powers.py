@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from sage.all import QQ, SR, exp, log
+from sage.all import QQ, SR, ZZ, exp, log
 from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
-from ...constants.principal import principal_power, safe_argument
+from ...constants.principal import check_off_cut, principal_power, safe_argument
 from ...errors import InputError
 from ...expressions.affine import Form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
@@ -250,6 +250,8 @@ class Powers:
                 check_limit("degree", abs(number), f"the exponent of {brief(base)}")
             if is_natural:
                 return context.rational(exp(safe_argument(written)))
+            if context.number(power) not in ZZ:
+                check_off_cut(base)
             return context.rational(principal_power(base, written))
 
         slopes, rest = context.separate(exponent)

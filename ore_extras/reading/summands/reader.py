@@ -14,7 +14,7 @@ from sage.functions.other import symbolic_sum
 from sage.structure.element import Expression
 
 from ...constants.keys import key_of
-from ...constants.principal import safe_argument
+from ...constants.principal import check_off_cut, safe_argument
 from ...errors import UnsupportedError
 from ...expressions.affine import Form
 from ...expressions.caveats import NO_CAVEATS, Caveats, where_natural
@@ -233,6 +233,8 @@ class SummandReader:
             check_limit(
                 name, abs(rational_in(size) or 0), f"a number in the exponent of {brief(formula)}"
             )
+        if any(rational_in(s) not in ZZ for s in (found[1], *found[0].values())):
+            check_off_cut(base)
         powers = tuple((base ** safe_argument(s), v) for v, s in found[0].items())
         return [Product(base ** safe_argument(found[1]), powers=powers)]
 
