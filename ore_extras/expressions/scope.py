@@ -10,7 +10,7 @@ from ..errors import PoleError, UnsupportedError
 from ..limits import check_limit
 from .affine import Form, affine_parts, split_form
 from .held import substituted
-from .nodes import brief, name_of, names_in
+from .nodes import brief, names_in
 from .polyhedra import Conditions, is_empty, tidy
 
 
@@ -20,11 +20,6 @@ class NeedsResidues(Exception):
     def __init__(self, name: str, modulus: Any) -> None:
         check_limit("exponent", modulus, "the number of residue classes of an index")
         self.name, self.modulus = name, int(modulus)
-
-
-def head_of(expression: Any) -> str:
-    """The name of Sage's function at the top; empty for a user's, whatever it is called."""
-    return name_of(expression)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,7 @@ from sage.functions.other import symbolic_sum
 from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, is_product, is_sum, names_in
-from ..expressions.scope import head_of
+from ..expressions.nodes import brief, is_product, is_sum, name_of, names_in
 from ..reading.summands.binomial_terms import binomial_terms
 from ..reading.summands.nested_sums import MultipleSum, factors_of, multiple_sums
 from ..sequences.data import SequenceData
@@ -33,7 +32,7 @@ def sequence_of(formula: Expression, name: str, start: int) -> SequenceData:
         return reduce(add, (sequence_of(term, name, start) for term in formula.operands()))
     if len(factors := factors_of(formula)) > 1:
         return reduce(mul, (sequence_of(factor, name, start) for factor in factors))
-    parts = multiple_sums(formula, names_in(formula) | {name}) if head_of(formula) == "sum" else []
+    parts = multiple_sums(formula, names_in(formula) | {name}) if name_of(formula) == "sum" else []
     sequences = [_binomial_sequence(part, name, start) for part in parts]
     if sequences and all(sequences):
         return reduce(add, filter(None, sequences))

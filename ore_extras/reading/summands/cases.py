@@ -9,9 +9,9 @@ from sage.all import QQ, SR, ZZ
 from ...errors import InputError
 from ...expressions.affine import Form
 from ...expressions.held import RANGED
-from ...expressions.nodes import as_power, brief, is_product, names_in, rational_in
+from ...expressions.nodes import as_power, brief, is_product, name_of, names_in, rational_in
 from ...expressions.polyhedra import Conditions
-from ...expressions.scope import NeedsResidues, Scope, head_of
+from ...expressions.scope import NeedsResidues, Scope
 
 ROUNDINGS = ("floor", "ceil")
 PIECEWISE = (*ROUNDINGS, "abs", "min", "max", "sgn", "unit_step", "kronecker_delta")
@@ -31,10 +31,10 @@ def cases(formula: Any, scope: Scope) -> Iterator[Scope]:
 
 def _innermost(formula: Any, scope: Scope, hidden: Collection[str]) -> Any:
     """One such node that has no open one below it, and no index of a sum inside the scope."""
-    head, operands = head_of(formula), formula.operands()
+    head, operands = name_of(formula), formula.operands()
     parts = [(operand, hidden) for operand in operands]
     if head in RANGED:
-        ends = [end.operands()[0] if head_of(end) in ROUNDINGS else end for end in operands[2:]]
+        ends = [end.operands()[0] if name_of(end) in ROUNDINGS else end for end in operands[2:]]
         parts = [(end, hidden) for end in ends]
         if str(operands[1]) not in scope.indices:
             parts.append((operands[0], {*hidden, str(operands[1])}))
@@ -49,7 +49,7 @@ def _innermost(formula: Any, scope: Scope, hidden: Collection[str]) -> Any:
 
 
 def _branches(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
-    head, operands = head_of(node), node.operands()
+    head, operands = name_of(node), node.operands()
     if head in ("min", "max"):
         sign, branches = 1 if head == "max" else -1, []
         for i, winner in enumerate(operands):
@@ -96,7 +96,7 @@ def end_condition(index: Form, end: Any, sign: int, scope: Scope, whole: Any) ->
             raise InputError(f"an infinite bound in {brief(whole)} needs a sign: write oo or -oo")
         is_open = end.is_negative_infinity() if sign > 0 else end.is_positive_infinity()
         return () if is_open else (Form((), -1),)
-    head = head_of(end)
+    head = name_of(end)
     form, scale = scope.fraction(end.operands()[0] if head in ROUNDINGS else end, whole)
     slack = scale - 1 if head == ("floor" if sign > 0 else "ceil") else 0
     return ((index * scale - form) * sign + slack,)

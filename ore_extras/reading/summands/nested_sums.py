@@ -6,8 +6,7 @@ from typing import Any
 from sage.all import SR, ZZ, prod
 
 from ...expressions.held import substituted
-from ...expressions.nodes import as_power, is_product, is_sum, rational_in
-from ...expressions.scope import head_of
+from ...expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
 from ...fields.numbers import unused_name
 
 # A summand, and its ranges from the outermost in.
@@ -15,7 +14,7 @@ MultipleSum = tuple[Any, list[tuple[Any, Any, Any]]]
 
 
 def has_sum(formula: Any) -> bool:
-    return head_of(formula) == "sum" or any(map(has_sum, formula.operands()))
+    return name_of(formula) == "sum" or any(map(has_sum, formula.operands()))
 
 
 def factors_of(formula: Any) -> list[Any]:
@@ -29,7 +28,7 @@ def factors_of(formula: Any) -> list[Any]:
 
 def multiple_sums(formula: Any, taken: set[str]) -> list[MultipleSum]:
     """Sums that add up to the formula. Their indices get new names, which are added to ``taken``."""
-    if head_of(formula) == "sum":
+    if name_of(formula) == "sum":
         summand, variable, lower, upper = formula.operands()
         name = unused_name(str(variable), taken)
         taken.add(name)

@@ -24,12 +24,13 @@ from ...expressions.nodes import (
     brief,
     is_product,
     is_sum,
+    name_of,
     names_in,
     rational_in,
     variable_name,
 )
 from ...expressions.polyhedra import Conditions
-from ...expressions.scope import NeedsResidues, Scope, head_of
+from ...expressions.scope import NeedsResidues, Scope
 from ...fields.numbers import unused_name
 from ...functions.lookup import check_parameters, record_of
 from ...functions.record import AtIntegers, SpecialFunction
@@ -79,10 +80,10 @@ class SummandReader:
                 self._note(1 / formula, scope)
                 return []
             return [Product(value**exponent)]
-        head, operands, power = head_of(formula), formula.operands(), as_power(formula)
+        head, operands, power = name_of(formula), formula.operands(), as_power(formula)
         if is_product(formula):
             return self._product(operands, exponent, scope)
-        if power and _is_integer(power[1]) and head_of(formula) != "exp":
+        if power and _is_integer(power[1]) and name_of(formula) != "exp":
             return self._power(power[0], exponent * int(ZZ(power[1])), scope)
         if not is_sum(formula):
             for argument in operands[2:] if head in RANGED else operands:
@@ -124,7 +125,7 @@ class SummandReader:
 
     def _note_divisors(self, formula: Any, scope: Scope, is_divisor: bool) -> None:
         """Also those that cancel in a case or on expanding, as in ``abs(k)/k``."""
-        if not scope.varies(formula) or head_of(formula) in RANGED:
+        if not scope.varies(formula) or name_of(formula) in RANGED:
             return
         if power := as_power(formula):
             self._note_divisors(power[0], scope, is_divisor or (rational_in(power[1]) or 0) < 0)
@@ -156,7 +157,7 @@ class SummandReader:
         factors, gammas = [], list[GammaPower]()
         for operand in operands:
             base, power = as_power(operand) or (operand, ONE)
-            if head_of(base) == "gamma" and len(base.operands()) == 1 and _is_integer(power):
+            if name_of(base) == "gamma" and len(base.operands()) == 1 and _is_integer(power):
                 form, rest = scope.split(base.operands()[0], base)
                 if rest.is_trivial_zero() and scope.allows(-form):
                     gammas.append(GammaPower(base, form, int(ZZ(power)) * exponent))
@@ -371,7 +372,7 @@ def _is_taken_apart(formula: Expression) -> bool:
     """Even if it is a constant, so that its relations to other factors show."""
     if (record := record_of(formula)) and record.at_integers:
         return not (record.is_sequence or record.at_integers.keeps_constants)
-    return head_of(formula) in _PRIMITIVES
+    return name_of(formula) in _PRIMITIVES
 
 
 def _spelling(
@@ -392,11 +393,11 @@ def _is_rational(formula: Any, scope: Scope) -> bool:
     if _is_taken_apart(formula):
         return False
     power = as_power(formula)
-    if power and _is_integer(power[1]) and head_of(formula) != "exp":
+    if power and _is_integer(power[1]) and name_of(formula) != "exp":
         return _is_rational(power[0], scope)
     if is_sum(formula) or is_product(formula):
         return all(_is_rational(operand, scope) for operand in formula.operands())
-    return bool(formula.is_symbol() or head_of(formula) in PIECEWISE or not scope.varies(formula))
+    return bool(formula.is_symbol() or name_of(formula) in PIECEWISE or not scope.varies(formula))
 
 
 def _without_even_terms(exponent: Any, scope: Scope) -> tuple[Any, Scope]:
