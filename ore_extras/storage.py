@@ -41,6 +41,7 @@ from .errors import UnsupportedError
 from .expressions.trees import formula_from_tree, tree_of
 from .fields.numbers import embed
 from .fields.polynomials import terms_of
+from .protocols import Field, Nested, Number, Rational
 
 # Version 2 adds entries at the ends of some tuples. Their defaults are the migration.
 VERSION = 2
@@ -155,7 +156,9 @@ def _unpack_ring(data: Any) -> Any:
     return (PowerSeriesRing if data[0] == "series" else PolynomialRing)(base, names[0])
 
 
-def _number_field(polynomial: Any, name: str, latex_name: str, root: Any, is_exact: bool) -> Any:
+def _number_field(
+    polynomial: Nested, name: str, latex_name: str, root: Any, is_exact: bool
+) -> Field:
     """Sage tells apart fields that are embedded by an algebraic number and by an approximation."""
     if root is None or is_exact:
         return NumberField(polynomial, name, latex_name=latex_name, embedding=root)
@@ -214,11 +217,11 @@ def _unpack_element(data: Any, ring: Any) -> Any:
     return ring([_unpack_element(c, base) for c in data])
 
 
-def _pack_algebraic(number: Any) -> Any:
+def _pack_algebraic(number: Number) -> Any:
     coefficients = number.minpoly().list()
     return [_pack_element(c) for c in coefficients], _sorted_roots(coefficients).index(number)
 
 
-def _sorted_roots(coefficients: list[Any]) -> list[Any]:
+def _sorted_roots(coefficients: list[Rational]) -> list[Number]:
     """By real part, then by imaginary part."""
     return sorted(PolynomialRing(QQ, "x")(coefficients).roots(QQbar, multiplicities=False))

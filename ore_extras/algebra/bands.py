@@ -11,6 +11,7 @@ from math import comb
 from typing import Any
 
 from ..fields.fraction_free import FractionFreeRing
+from ..protocols import Polynomial
 from .generators import Derivation, Generator, Shift, look_up
 
 
@@ -25,11 +26,14 @@ class Band:
 
     form: FractionFreeRing
     top: int
-    diagonals: list[Any]
+    diagonals: list[Polynomial]
 
 
 def band_of(
-    generator: Generator, form: FractionFreeRing, coefficients: list[Any], binomial: bool = False
+    generator: Generator,
+    form: FractionFreeRing,
+    coefficients: list[Polynomial],
+    binomial: bool = False,
 ) -> Band:
     """The band; for a recurrence on the falling factorials, or else on the ``binomial`` basis."""
     parts_of = look_up(
@@ -45,15 +49,15 @@ def band_of(
     return Band(form, span[0], [rows.get(offset, form.zero) for offset in span])
 
 
-def sequence_band(form: FractionFreeRing, coefficients: list[Any]) -> Band:
+def sequence_band(form: FractionFreeRing, coefficients: list[Polynomial]) -> Band:
     """The band of a recurrence on the sequences that have a single 1."""
     lowest = next(i for i, c in enumerate(coefficients) if c)
     return Band(form, -lowest, [form.shift(c, -i) for i, c in enumerate(coefficients)][lowest:])
 
 
 def leading_diagonal(
-    generator: Generator, form: FractionFreeRing, coefficients: list[Any]
-) -> tuple[int, Any]:
+    generator: Generator, form: FractionFreeRing, coefficients: list[Polynomial]
+) -> tuple[int, Polynomial]:
     """The ``top`` and the first diagonal of the band, without the others."""
     terms = in_lowering_generator(generator, coefficients)
     top = max(form.degree(c) - i for i, c in enumerate(terms) if c)
@@ -75,7 +79,7 @@ def in_lowering_generator(generator: Generator, coefficients: list[Any]) -> list
     ]
 
 
-def _divided_differences(form: FractionFreeRing, polynomial: Any) -> list[Any]:
+def _divided_differences(form: FractionFreeRing, polynomial: Polynomial) -> list[Polynomial]:
     """The ``j``-th differences over ``j!``."""
     parts: list[Any] = []
     while polynomial:
@@ -84,23 +88,25 @@ def _divided_differences(form: FractionFreeRing, polynomial: Any) -> list[Any]:
     return parts
 
 
-def _falling(form: FractionFreeRing, length: int) -> Any:
+def _falling(form: FractionFreeRing, length: int) -> Polynomial:
     return form.product(form.variable - i for i in range(length))
 
 
-def _power_parts(form: FractionFreeRing, coefficient: Any, power: int) -> list[Any]:
+def _power_parts(form: FractionFreeRing, coefficient: Polynomial, power: int) -> list[Polynomial]:
     """The coordinates of ``coefficient * D^power (x^k)``, from the index ``k - power`` up."""
     falling = _falling(form, power)
     return [falling * p for p in form.coefficients(coefficient)]
 
 
-def _falling_parts(form: FractionFreeRing, coefficient: Any, power: int) -> list[Any]:
+def _falling_parts(form: FractionFreeRing, coefficient: Polynomial, power: int) -> list[Polynomial]:
     """Those of ``coefficient * (S - 1)^power`` of the falling factorial of length ``k``."""
     falling = _falling(form, power)
     return [falling * p for p in _divided_differences(form, form.shift(coefficient, -power))]
 
 
-def _binomial_parts(form: FractionFreeRing, coefficient: Any, power: int) -> list[Any]:
+def _binomial_parts(
+    form: FractionFreeRing, coefficient: Polynomial, power: int
+) -> list[Polynomial]:
     """The coordinates of ``coefficient * binomial(n, k - power)``, from that index up."""
     parts, rising = [], form.one
     for j, part in enumerate(_divided_differences(form, form.shift(coefficient, -power)), 1):

@@ -6,7 +6,6 @@ A step is a matrix over a ring, with one denominator. No fraction is reduced on 
 
 from collections.abc import Callable, Sequence
 from operator import mul
-from typing import Any
 
 from sage.all import QQ, ZZ, MatrixSpace, lcm
 from sage.rings.polynomial.multi_polynomial import MPolynomial
@@ -16,6 +15,7 @@ from sage.structure.element import Element, Matrix
 from ..fields.polynomials import flatten, parameter_names, scale_to_integers, unflatten
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of, splitting_forecast
 from ..limits import check_limit
+from ..protocols import Constant
 from .equation import Equation
 
 Step = tuple[Matrix, Element]
@@ -115,7 +115,9 @@ def _walk(
     return windows, denominator
 
 
-def advance(equation: Equation, first: int, window: Sequence[Any], steps: int) -> list[Any]:
+def advance(
+    equation: Equation, first: int, window: Sequence[Constant], steps: int
+) -> list[Constant]:
     """From the terms at ``first`` and after, those ``steps`` later. No index may be singular."""
     field = equation.ring.base_ring()
     if not any(window):

@@ -16,6 +16,7 @@ from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
 from ..fields.polynomials import scale_to_integers
 from ..fields.relations import relations
 from ..limits import check_limit
+from ..protocols import Nested, Polynomial
 from .equation import Equation
 from .generators import Derivation, Generator, Shift, look_up
 
@@ -41,7 +42,7 @@ def product(left: Equation, right: Equation) -> Equation:
 
 def right_divide(
     dividend: Equation, divisor: Equation
-) -> tuple[Any, Equation | None, Equation | None]:
+) -> tuple[Nested, Equation | None, Equation | None]:
     """``(m, Q, R)`` with ``m * dividend = Q * divisor + R``, for a least polynomial ``m``."""
     generator, form = dividend.generator, fraction_free_ring(dividend.ring)
     (a, a_scale), (b, b_scale) = form.lift(dividend.coefficients), form.lift(divisor.coefficients)
@@ -111,16 +112,16 @@ def symmetric_product(first: Equation, second: Equation) -> Equation:
 
 
 def _kronecker_product(
-    left: SparseMatrix, a: Any, right: SparseMatrix, b: Any
-) -> tuple[SparseMatrix, Any]:
+    left: SparseMatrix, a: Polynomial, right: SparseMatrix, b: Polynomial
+) -> tuple[SparseMatrix, Polynomial]:
     """How a shift acts on products, for matrices with the denominators ``a`` and ``b``."""
     s = len(right)
     return [[(i * s + j, x * y) for i, x in p for j, y in q] for p in left for q in right], a * b
 
 
 def _kronecker_sum(
-    left: SparseMatrix, a: Any, right: SparseMatrix, b: Any
-) -> tuple[SparseMatrix, Any]:
+    left: SparseMatrix, a: Polynomial, right: SparseMatrix, b: Polynomial
+) -> tuple[SparseMatrix, Polynomial]:
     """Leibniz's rule."""
     s, common = len(right), a.gcd(b)
     left_scale, right_scale = b // common, a // common
@@ -145,7 +146,10 @@ def section_equation(equation: Equation, modulus: int, residue: int = 0) -> Equa
 
 
 def least_annihilator(
-    generator: Generator, vector: Sequence[Any], matrix: Sequence[Sequence[Any]], denominator: Any
+    generator: Generator,
+    vector: Sequence[Nested],
+    matrix: Sequence[Sequence[Nested]],
+    denominator: Nested,
 ) -> Equation:
     """
     The least equation of ``sum(vector[i] * e[i])``, for entries in ``K[v]``.
@@ -171,7 +175,7 @@ def _lowered(generator: Generator, form: FractionFreeRing, coefficients: Polynom
 
 def _divide(
     generator: Generator, form: FractionFreeRing, a: Polynomials, b: Polynomials
-) -> tuple[Any, Polynomials, Polynomials]:
+) -> tuple[Polynomial, Polynomials, Polynomials]:
     multiples = [b]
     while len(multiples[-1]) < len(a):
         multiples.append(generator.on(form.ring).times(multiples[-1]))
@@ -201,10 +205,10 @@ def _orbit(
     generator: Generator,
     form: FractionFreeRing,
     vector: Polynomials,
-    scale: Any,
+    scale: Polynomial,
     matrix: SparseMatrix,
-    denominator: Any,
-) -> Iterator[tuple[Polynomials, Any]]:
+    denominator: Polynomial,
+) -> Iterator[tuple[Polynomials, Polynomial]]:
     """The images of ``vector / scale`` under the powers of the generator, in the same form."""
     # A second copy of ``Module.orbit``, on dense polynomials over one denominator. With it, symmetric
     # products of orders 1 to 3 over QQ are 4 to 10 times as fast as by ``Module.relations``.

@@ -6,6 +6,7 @@ from sage.all import PolynomialRing, srange
 
 from ..fields.evaluation import value_at
 from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ..protocols import NestedRing, Polynomial
 from .bands import band_of
 from .equation import Equation
 from .generators import Derivation, Shift
@@ -62,10 +63,10 @@ def falling_coefficients(monomial_coefficients: list[Any]) -> list[Any]:
     return coefficients
 
 
-def from_falling_coefficients(form: FractionFreeRing, scalars: list[Any]) -> Any:
+def from_falling_coefficients(form: FractionFreeRing, scalars: list[Any]) -> Polynomial:
     """The polynomial with these coefficients in the falling factorials, by divide and conquer."""
 
-    def convert(low: int, high: int, needs_product: bool) -> tuple[Any, Any]:
+    def convert(low: int, high: int, needs_product: bool) -> tuple[Polynomial, Any]:
         if high - low > 24:
             middle = (low + high) // 2
             (head, left), (tail, right) = (
@@ -82,5 +83,5 @@ def from_falling_coefficients(form: FractionFreeRing, scalars: list[Any]) -> Any
     return convert(0, len(scalars), False)[0]
 
 
-def _renamed(ring: Any, name: str | None) -> Any:
+def _renamed(ring: NestedRing, name: str | None) -> NestedRing:
     return ring if name is None else PolynomialRing(ring.base_ring(), name)

@@ -15,6 +15,7 @@ from sage.all import SR
 
 from ..errors import UnsupportedError
 from ..fields.shifts import shift_position, shifted
+from ..protocols import Polynomial
 
 _Entry = TypeVar("_Entry")
 _Function = TypeVar("_Function")
@@ -122,7 +123,7 @@ class Shift(Generator):
     def delta(self, f: Any) -> Any:
         return 0
 
-    def position(self, polynomial: Any) -> int:
+    def position(self, polynomial: Polynomial) -> int:
         return shift_position(polynomial, self.variable)
 
     def adjoint(self, operator: Sequence[_Function]) -> list[_Function]:

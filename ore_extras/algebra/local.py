@@ -7,6 +7,7 @@ from typing import Any
 from ..fields.evaluation import value_at
 from ..fields.extensions import integer_roots_over
 from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ..protocols import Constant, Nested, Polynomial
 from .bands import leading_diagonal
 from .equation import Equation
 from .generators import Derivation, Shift
@@ -14,14 +15,14 @@ from .generators import Derivation, Shift
 Positions = dict[int, int]
 
 
-def indicial_at_infinity(equation: Equation) -> Any:
+def indicial_at_infinity(equation: Equation) -> Nested:
     """The monic polynomial whose roots are the degrees of the solutions at infinity."""
     form = fraction_free_ring(equation.ring)
     coefficients = form.lift(equation.coefficients)[0]
     return form.lower(leading_diagonal(equation.generator, form, coefficients)[1]).monic()
 
 
-def indicial_at_point(equation: Equation, point: Any) -> Any:
+def indicial_at_point(equation: Equation, point: Constant) -> Nested:
     """The monic polynomial whose roots are the exponents of a differential equation at a point."""
     v = equation.ring.gen()
     local = [value_at(c, v + point) for c in equation.coefficients]
@@ -44,11 +45,11 @@ def inverted(equation: Equation) -> Equation:
     return Equation.of(Derivation, [form.lower(c) * ~scale for c in total])
 
 
-def natural_roots(form: FractionFreeRing, polynomial: Any) -> list[int]:
+def natural_roots(form: FractionFreeRing, polynomial: Polynomial) -> list[int]:
     return [root for root in integer_roots_over(form.lower(polynomial)) if root >= 0]
 
 
-def split_power(polynomial: Any, irreducible: Any) -> tuple[int, Any]:
+def split_power(polynomial: Polynomial, irreducible: Polynomial) -> tuple[int, Polynomial]:
     """The multiplicity of a factor in a nonzero polynomial, and the cofactor."""
     multiplicity = 0
     while True:
@@ -58,7 +59,9 @@ def split_power(polynomial: Any, irreducible: Any) -> tuple[int, Any]:
         multiplicity, polynomial = multiplicity + 1, quotient
 
 
-def remainders(form: FractionFreeRing, polynomials: Sequence[Any], modulus: Any) -> list[Any]:
+def remainders(
+    form: FractionFreeRing, polynomials: Sequence[Polynomial], modulus: Polynomial
+) -> list[Polynomial]:
     """The remainders of the polynomials, all times one nonzero scalar."""
     degree, reduced = form.degree(modulus), list(polynomials)
     leading = form.coefficient(modulus, degree)
@@ -69,7 +72,7 @@ def remainders(form: FractionFreeRing, polynomials: Sequence[Any], modulus: Any)
 
 
 def integer_exponents(
-    form: FractionFreeRing, coefficients: Sequence[Any], irreducible: Any
+    form: FractionFreeRing, coefficients: Sequence[Polynomial], irreducible: Polynomial
 ) -> tuple[int, list[int]]:
     """
     What a differential operator adds to valuations at an irreducible polynomial, and the integer
@@ -92,8 +95,8 @@ def integer_exponents(
 
 
 def shift_classes(
-    form: FractionFreeRing, polynomials: Iterable[Any]
-) -> list[tuple[Any, list[Positions]]]:
+    form: FractionFreeRing, polynomials: Iterable[Polynomial]
+) -> list[tuple[Polynomial, list[Positions]]]:
     """
     The irreducible factors of the polynomials, grouped by integer shifts.
 
@@ -117,8 +120,8 @@ def shift_classes(
 
 
 def _factor_with_hints(
-    form: FractionFreeRing, polynomial: Any, known: list[Any]
-) -> list[tuple[Any, int]]:
+    form: FractionFreeRing, polynomial: Polynomial, known: list[Polynomial]
+) -> list[tuple[Polynomial, int]]:
     """The factors; an apparent singularity is a near shift of a known one, and is not sought anew."""
     factors = []
     for irreducible, steps in product(known, (-1, 1)):

@@ -17,6 +17,7 @@ from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
 from ..limits import check_limit
 from ..modular.terms import by_names
+from ..protocols import FlatRing, Nested
 from .generators import Generator
 from .relation_search import RecordedVector, recorded_relation
 
@@ -53,7 +54,7 @@ def without_denominators(relation: Sequence[Factored]) -> list[Factored]:
     return [c * Factored(present[0].ring.one(), common) for c in relation]
 
 
-def operator_over(ring: Any, coefficients: Sequence[Any]) -> list[Factored]:
+def operator_over(ring: FlatRing, coefficients: Sequence[Nested]) -> list[Factored]:
     """Coefficients from :meth:`Module.relations`, over a flat ring that has their variables."""
     return [Factored(by_names(ring, p)) for p in flatten(coefficients)[0]]
 
@@ -120,7 +121,7 @@ class Module:
 
     def relations(
         self, vector: Vector, generators: Sequence[Generator], exact: bool = False
-    ) -> list[dict[Exponents, Any]]:
+    ) -> list[dict[Exponents, Nested]]:
         """
         The reduced Gröbner basis of the operators in these generators that annihilate the vector.
 
@@ -140,7 +141,7 @@ class Module:
             basis.append({m: unflatten(p, nested_ring(ring)) for m, p in zip(relation, flats)})
         return basis
 
-    def _modular_relation(self, vector: Vector, generator: Generator) -> list[Any] | None:
+    def _modular_relation(self, vector: Vector, generator: Generator) -> list[Nested] | None:
         """Checked exactly; ``None`` where elimination is the better way."""
         alone = Module({generator: self.matrices[generator]}).reached_by(vector)
         matrix = alone.matrices[generator]
@@ -150,7 +151,7 @@ class Module:
         if len(matrix) < _LARGE_DIMENSION or not suits_modular(ring):
             return None
 
-        def search(image: OnTape) -> list[Any]:
+        def search(image: OnTape) -> list[Nested]:
             embed, tape = cache(image), image.tape
 
             def value(c: Factored) -> Any:

@@ -22,6 +22,7 @@ from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationSlicer, OrderExceeded, ShiftSlicer
 from ..modular.tape import Recorded, Tape
 from ..modular.terms import from_terms
+from ..protocols import FlatRing, Nested
 from .generators import Derivation, Generator, Shift, look_up
 
 logger = logging.getLogger(__name__)
@@ -34,9 +35,9 @@ def recorded_relation(
     vector: RecordedVector,
     image: Callable[[Any], RecordedVector],
     generator: Generator,
-    ring: Any,
+    ring: FlatRing,
     depth: int = 8,
-) -> list[Any]:
+) -> list[Nested]:
     """
     :func:`least_relation` for a matrix whose rows ``image`` records on demand.
 
@@ -63,8 +64,8 @@ def recorded_relation(
 
 
 def least_relation(
-    box: Any, dimension: int, generator: Generator, ring: Any, most_order: int | None = None
-) -> list[Any] | None:
+    box: Any, dimension: int, generator: Generator, ring: FlatRing, most_order: int | None = None
+) -> list[Nested] | None:
     """
     The coefficients of the relation, in ``K[t]`` and without content, found modulo random primes.
 

@@ -26,12 +26,12 @@ from sage.all import (
     prod,
     rising_factorial,
 )
-from sage.structure.element import Expression
 
 from ..errors import PoleError
 from ..expressions.held import RANGED, substituted
 from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, number_in, rational_in
 from ..limits import check_limit
+from ..protocols import Formula, FormulaLike, Rational
 from .keys import GAUSSIAN, key_of
 from .principal import check_off_cut, principal_power, unwound
 
@@ -44,11 +44,11 @@ class Atom:
 
     key: Hashable
     text: str = field(compare=False)
-    base: Any = field(compare=False)
-    exponent: Any = field(compare=False)
+    base: Formula = field(compare=False)
+    exponent: Formula = field(compare=False)
 
     @classmethod
-    def of(cls, base: Any, exponent: Any = 1) -> "Atom":
+    def of(cls, base: Formula, exponent: FormulaLike = 1) -> "Atom":
         text = str(base) if key_of(exponent) == ONE else f"({base})^({exponent})"
         return cls(key_of((base, exponent)), text, base, SR(exponent))
 
@@ -60,13 +60,13 @@ class Atom:
     def is_variable(self) -> bool:
         return self.is_plain and bool(self.base.is_symbol())
 
-    def power(self, rational: Any) -> Any:
+    def power(self, rational: Any) -> Formula:
         if self.base.operator() is exp:
             return exp(self.base.operands()[0] * self.exponent * rational)
         return self.base ** (self.exponent * rational)
 
 
-def as_algebraic(expression: Any) -> Any:
+def as_algebraic(expression: Formula) -> Any:
     """The element of ``QQbar`` that a constant is written as, or ``None``."""
     if (degree := degree_bound(expression)) is None:
         return None
@@ -74,7 +74,7 @@ def as_algebraic(expression: Any) -> Any:
     return _in_closure(Atom.of(expression))
 
 
-def degree_bound(expression: Any) -> Any:
+def degree_bound(expression: Formula) -> Any:
     """On the degree of a constant, if it is algebraic; ``None`` where it evidently need not be."""
     degrees: dict[Hashable, Any] = {}
     if expression.variables() or not _may_be_algebraic(expression, degrees):
@@ -90,7 +90,7 @@ def _in_closure(constant: Atom) -> Any:
         return None
 
 
-def _may_be_algebraic(expression: Any, degrees: dict[Hashable, Any]) -> bool:
+def _may_be_algebraic(expression: Formula, degrees: dict[Hashable, Any]) -> bool:
     """Notes a bound on the degree of each root in it."""
     operands = expression.operands()
     if name_of(expression) in ("exp", "sin", "cos", "tan", "cot", "sec", "csc"):
@@ -109,7 +109,7 @@ def _may_be_algebraic(expression: Any, degrees: dict[Hashable, Any]) -> bool:
     return all(_may_be_algebraic(operand, degrees) for operand in operands)
 
 
-def _is_positive(constant: Any) -> bool:
+def _is_positive(constant: Formula) -> bool:
     """A positive rational, pi or e, or a rational power of one."""
     if power := as_power(constant):
         return rational_in(power[1]) is not None and (
@@ -118,7 +118,7 @@ def _is_positive(constant: Any) -> bool:
     return (rational_in(constant) or 0) > 0 or key_of(constant) == PI
 
 
-def _split_base(base: Any) -> list[tuple[Any, Any]]:
+def _split_base(base: Formula) -> list[tuple[Formula, Any]]:
     """Pairs (factor, rational exponent), split as far as the principal logarithm allows."""
     if rational := rational_in(base):
         primes = rational.factor() if rational.height() < 10**40 else [(abs(rational), 1)]
@@ -133,7 +133,7 @@ def _split_base(base: Any) -> list[tuple[Any, Any]]:
     return [(base, 1)]
 
 
-def rewritten(expression: Any) -> Any:
+def rewritten(expression: Formula) -> Any:
     """A logarithm, a gamma value or a held sum in terms of simpler ones; ``None`` if it is simplest."""
     head, operands = expression.operator(), expression.operands()
     if head is None:
@@ -164,7 +164,7 @@ def rewritten(expression: Any) -> Any:
     return None
 
 
-def _written_out(held: Expression) -> Expression | None:
+def _written_out(held: Formula) -> Formula | None:
     """A held sum or product between two numbers, which could otherwise hide a zero or a pole."""
     term, index, *ends = held.operands()
     low, high = (None if end.is_infinity() else rational_in(end) for end in ends)
@@ -178,7 +178,7 @@ def _written_out(held: Expression) -> Expression | None:
     return SR.zero().add(*terms) if name_of(held) == "sum" else SR.one().mul(*terms)
 
 
-def linear_parts(expression: Any) -> list[tuple[Hashable, tuple[Any, Any]]]:
+def linear_parts(expression: Formula) -> list[tuple[Hashable, tuple[Rational, Formula]]]:
     """The expanded expression as a sum of rational multiples: (key, (rational, monomial))."""
     expression, parts = expression.expand(), []
     for term in expression.operands() if is_sum(expression) else [expression]:
@@ -194,7 +194,7 @@ def linear_parts(expression: Any) -> list[tuple[Hashable, tuple[Any, Any]]]:
     return [(key_of(rest), (QQ(rational), rest)) for rational, rest in parts if rational]
 
 
-def power_factors(expression: Any) -> list[tuple[Any, Any]]:
+def power_factors(expression: Formula) -> list[tuple[Any, Rational]]:
     """The constant as a product of powers: pairs (an ``Atom`` or a formula, rational exponent)."""
     power = as_power(expression)
     if power is None:

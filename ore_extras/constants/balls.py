@@ -11,13 +11,13 @@ from typing import Any
 
 from sage.all import QQ, ZZ, ComplexBallField, RealBallField, prod
 from sage.rings.complex_arb import ComplexBall
-from sage.structure.element import Expression
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator
 
 from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import is_product, is_sum, name_of, names_in, number_in, rational_in
 from ..fields.numbers import embed
+from ..protocols import Ball, Formula, Rational
 from .keys import head_key
 
 Point = Mapping[str, Any]
@@ -68,7 +68,7 @@ def _spherical(function: Callable[..., ComplexBall]) -> Callable[..., ComplexBal
     return lambda n, z: (_pi(z) / 2).sqrt() / z.sqrt() * function(z, n + QQ((1, 2)))
 
 
-def _real(z: ComplexBall) -> Any:
+def _real(z: ComplexBall) -> Ball:
     if not z.imag().is_zero():
         raise ValueError
     return z.real()
@@ -164,9 +164,7 @@ def is_arbitrary(head: Any) -> bool:
     return isinstance(head, SymbolicFunction) and not hasattr(head, "record")
 
 
-def enclosure(
-    formula: Expression, precision: int, point: Point | None = None
-) -> ComplexBall | None:
+def enclosure(formula: Formula, precision: int, point: Point | None = None) -> ComplexBall | None:
     """
     A finite ball around the value, with numbers from ``point`` for the variables; or ``None``.
 
@@ -175,7 +173,7 @@ def enclosure(
     """
     field, heads = ComplexBallField(precision), dict[Hashable, int]()
 
-    def value(node: Expression) -> Any:
+    def value(node: Formula) -> Any:
         head = node.operator()
         if node.is_symbol():
             return field((point or {})[str(node)])
@@ -203,7 +201,7 @@ def enclosure(
     return ball if ball.real().is_finite() and ball.imag().is_finite() else None
 
 
-def _is_meromorphic(formula: Expression) -> bool:
+def _is_meromorphic(formula: Formula) -> bool:
     head, operands = formula.operator(), formula.operands()
     if head is None or not formula.variables():
         return True
@@ -217,7 +215,7 @@ def _is_meromorphic(formula: Expression) -> bool:
     return is_known and all(map(_is_meromorphic, operands))
 
 
-def _assumed_value(name: str, fraction: Any) -> Any:
+def _assumed_value(name: str, fraction: Rational) -> Rational:
     """This fraction of the way between the rational bounds that are assumed for a variable."""
     lower, upper = list[Any](), list[Any]()
     for difference, order in assumed_relations():
@@ -232,7 +230,7 @@ def _assumed_value(name: str, fraction: Any) -> Any:
     return low + fraction * (min(upper, default=low + 1) - low)
 
 
-def sample_points(formulas: Iterable[Expression], attempt: int = 0) -> list[Point]:
+def sample_points(formulas: Iterable[Formula], attempt: int = 0) -> list[Point]:
     """
     Values for the variables, first small positive ones.
 

@@ -34,11 +34,12 @@ from ..fields.numbers import (
 from ..fields.polynomials import convert, multivariate_ring, nested_ring, terms_of, unflatten
 from ..fields.products import checked_power
 from ..limits import check_limit
+from ..protocols import Constant, Flat, FlatFraction, Formula, FormulaLike, NestedFraction, Number
 from .atoms import Atom, as_algebraic, power_factors, rewritten
 from .relations import rewritings
 
 
-def as_formula(value: Any, atoms: Mapping[str, Expression] | None = None) -> Any:
+def as_formula(value: Any, atoms: Mapping[str, Formula] | None = None) -> Formula:
     """Any input as a symbolic expression. ``atoms`` has the values of some variables."""
     value = as_element(value)
     if isinstance(value, Expression):
@@ -119,7 +120,7 @@ class Domain:
             self._rewritings, self._roots = found | self._rewritings, {}
         self.has_rewritten = bool(self._rewritings)
         self._initial_contents = self._contents()
-        self.atoms: dict[str, Expression] = {}
+        self.atoms: dict[str, Formula] = {}
         self._atom_names = {
             atom: self._name(atom) for atom in sorted(self._roots, key=lambda atom: atom.text)
         }
@@ -142,11 +143,11 @@ class Domain:
             if atom.is_variable:
                 self.generators[atom.text] = self.generators[name] ** self._roots[atom]
 
-    def read(self, value: Any) -> Any:
+    def read(self, value: Any) -> FlatFraction:
         """One of the values, or another made of the same constants, in ``field``."""
         return self.field(self._evaluate(self._tree(value)))
 
-    def read_factors(self, value: Any) -> list[tuple[Any, int]]:
+    def read_factors(self, value: Any) -> list[tuple[Flat, int]]:
         """The same as a product of powers of polynomials, split as far as it is written."""
         factors, pending = [], [(self._tree(value), 1)]
         while pending:
@@ -162,16 +163,16 @@ class Domain:
                 factors += [(part.numerator(), exponent), (part.denominator(), -exponent)]
         return [(p, e) for p, e in factors if not p.is_one()]
 
-    def read_nested(self, value: Any, ring: Any = None) -> Any:
+    def read_nested(self, value: Any, ring: Any = None) -> NestedFraction:
         """The same in the fraction field of ``ring``, by default ``K[first variable]``."""
         ring, fraction = ring or nested_ring(self.ring), self.read(value)
         return unflatten(fraction.numerator(), ring) / unflatten(fraction.denominator(), ring)
 
-    def write(self, value: Any) -> Any:
+    def write(self, value: Any) -> Formula:
         """A polynomial or fraction in these variables, flat or nested, as a formula."""
         return as_formula(value, self.atoms)
 
-    def named(self, name: str) -> Any:
+    def named(self, name: str) -> FlatFraction:
         """What a name in an operator stands for, in ``field``, even if it has been rewritten."""
         if name in self.generators:
             return self.field(self.generators[name])
@@ -191,7 +192,7 @@ class Domain:
             raise MissingConstant(value)
         return tree
 
-    def _check_rational(self, formula: Any) -> None:
+    def _check_rational(self, formula: Formula) -> None:
         if formula.is_symbol() or not (present := names_in(formula) & set(self.variables)):
             return
         power = None if formula.operator() is exp else as_power(formula)
@@ -236,7 +237,7 @@ class Domain:
                     self._algebraics.setdefault(Algebraic(number), None)
         return "element", value
 
-    def _parse_formula(self, formula: Any) -> Any:
+    def _parse_formula(self, formula: Formula) -> Any:
         if formula.is_symbol():
             self._names.add(str(formula))
             return "name", str(formula)
@@ -253,7 +254,7 @@ class Domain:
         self._check_rational(formula)
         return self._parse_constant(formula)
 
-    def _parse_constant(self, formula: Any) -> Any:
+    def _parse_constant(self, formula: Formula) -> Any:
         refuse_floats(formula)
         if (simpler := rewritten(formula)) is not None:
             return self._parse_formula(simpler)
@@ -302,12 +303,12 @@ class Domain:
         return convert(value, self.ring, self._number_map)
 
 
-def _name_for(formula: Expression) -> str:
+def _name_for(formula: Formula) -> str:
     name = re.sub(r"[^A-Za-z0-9]+", "_", str(formula).replace("^", " to ")).strip("_")
     return name if name[:1].isalpha() else f"c_{name}"
 
 
-def _numbers_in(value: Any) -> list[Any]:
+def _numbers_in(value: Any) -> list[Number]:
     if isinstance(value, FractionFieldElement):
         return _numbers_in(value.numerator()) + _numbers_in(value.denominator())
     if isinstance(value, Polynomial | MPolynomial):
@@ -315,7 +316,7 @@ def _numbers_in(value: Any) -> list[Any]:
     return [value]
 
 
-def refuse_floats(formula: Any) -> None:
+def refuse_floats(formula: Formula) -> None:
     if formula.is_numeric():
         number_in(formula)
     elif formula.operator() is None and not formula.is_symbol() and str(formula) == "NaN":
@@ -324,7 +325,7 @@ def refuse_floats(formula: Any) -> None:
         refuse_floats(operand)
 
 
-def as_constant(fraction: Any, refusal: str = "{} is not a constant") -> Any:
+def as_constant(fraction: NestedFraction, refusal: str = "{} is not a constant") -> Constant:
     """An element of ``K(v)`` in ``K``. Where it has ``v``, the ``refusal`` is filled in with it."""
     numerator, denominator = fraction.numerator(), fraction.denominator()
     if numerator.degree() > 0 or denominator.degree() > 0:
@@ -332,6 +333,6 @@ def as_constant(fraction: Any, refusal: str = "{} is not a constant") -> Any:
     return numerator[0] / denominator[0]
 
 
-def read_constant(domain: Domain, value: Any) -> Any:
+def read_constant(domain: Domain, value: FormulaLike) -> Constant:
     """A value that is free of the first variable, in the constants of that variable's ring."""
     return as_constant(domain.read_nested(value))

@@ -10,13 +10,14 @@ from functools import lru_cache
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, gamma, lcm, matrix, pi, prod, sin, vector
-from sage.structure.element import Expression
+
+from ..protocols import Formula, Rational
 
 LARGEST_DENOMINATOR = 360
 
 
 @lru_cache(maxsize=16)
-def _relations(size: int) -> tuple[Any, list[dict[Any, Any]]]:
+def _relations(size: int) -> tuple[Any, list[dict[Any, Rational]]]:
     """
     Rows of exponents for the ``gamma(j/size)``, and for each the value of that product.
 
@@ -24,7 +25,7 @@ def _relations(size: int) -> tuple[Any, list[dict[Any, Any]]]:
     """
     rows, values, half = [], [], QQ((1, 2))
 
-    def add(exponents: list[tuple[Any, int]], *factors: tuple[Any, Any]) -> None:
+    def add(exponents: list[tuple[Rational, int]], *factors: tuple[Any, Any]) -> None:
         row, value = [0] * size, dict[Any, Any]()
         for z, e in exponents:
             row[ZZ(z * size) % size] += e
@@ -44,11 +45,11 @@ def _relations(size: int) -> tuple[Any, list[dict[Any, Any]]]:
     return everything.matrix_from_rows(kept), [values[i] for i in kept]
 
 
-def _simplicity(z: Any) -> tuple[Any, Any]:
+def _simplicity(z: Rational) -> tuple[Any, Any]:
     return z.denominator(), z.numerator()
 
 
-def _system(arguments: list[Any]) -> tuple[Any, list[dict[Any, Any]]] | None:
+def _system(arguments: list[Rational]) -> tuple[Any, list[dict[Any, Rational]]] | None:
     """The relations, and then a row for each argument; ``None`` if they are too many."""
     size = int(lcm([2, *(z.denominator() for z in arguments)]))
     if size > LARGEST_DENOMINATOR:
@@ -58,7 +59,7 @@ def _system(arguments: list[Any]) -> tuple[Any, list[dict[Any, Any]]] | None:
     return relations.stack(matrix(QQ, units)), values
 
 
-def are_dependent(arguments: Collection[Any]) -> bool:
+def are_dependent(arguments: Collection[Rational]) -> bool:
     """Whether the gamma values at these distinct numbers may be related to each other or to pi."""
     if len(arguments) < 2:
         return False
@@ -66,7 +67,7 @@ def are_dependent(arguments: Collection[Any]) -> bool:
     return found is None or found[0].rank() < found[0].nrows()
 
 
-def by_simpler_values(arguments: Collection[Any]) -> dict[Any, Expression]:
+def by_simpler_values(arguments: Collection[Rational]) -> dict[Rational, Formula]:
     """A formula for each gamma value that follows from those of smaller denominators among these."""
     ordered = sorted(arguments, key=_simplicity)
     if len(ordered) < 2 or (found := _system(ordered)) is None:
@@ -88,5 +89,5 @@ def by_simpler_values(arguments: Collection[Any]) -> dict[Any, Expression]:
     return formulas
 
 
-def _factor(base: Any) -> Expression:
+def _factor(base: Any) -> Formula:
     return SR(pi if base == 1 else sin(pi * base) if base < 1 else base)

@@ -8,11 +8,11 @@ from collections.abc import Collection, Sequence
 
 from sage.all import QQ, SR, lcm
 from sage.rings.polynomial.multi_polynomial import MPolynomial
-from sage.structure.element import Expression
 
 from ..expressions.affine import Form
 from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat, is_integer_linear
+from ..protocols import Formula
 from .balls import enclosure, sample_points
 from .polynomials import root_balls
 from .values import Constants
@@ -40,7 +40,7 @@ def may_hide_zero(
 
 
 def may_hide_integer(
-    formula: Expression, polynomials: list[MPolynomial], constants: Constants
+    formula: Formula, polynomials: list[MPolynomial], constants: Constants
 ) -> bool:
     """Whether a constant, which is the quotient of these flat polynomials, may be an integer."""
     return bool(constants.possibly_dependent(polynomials)) and _may_have_root(
@@ -50,7 +50,7 @@ def may_hide_integer(
 
 def _along_its_form(
     factor: MPolynomial, present: list[MPolynomial], constants: Constants
-) -> tuple[Form, list[Expression]]:
+) -> tuple[Form, list[Formula]]:
     """The integer form, and the coefficients of the factor as a polynomial in that."""
     first = present[0]
     slopes = {
@@ -64,7 +64,7 @@ def _along_its_form(
     ]
 
 
-def _may_have_root(form: Form, coefficients: Sequence[Expression], conditions: Conditions) -> bool:
+def _may_have_root(form: Form, coefficients: Sequence[Formula], conditions: Conditions) -> bool:
     """Among the values of the form. Roots that cannot be located may be anywhere."""
     for place, point in enumerate(sample_points(coefficients)):
         if (roots := root_balls(coefficients, point)) is None and not place:
@@ -80,7 +80,7 @@ def _may_have_root(form: Form, coefficients: Sequence[Expression], conditions: C
     return False
 
 
-def _may_be_zero(constant: Expression) -> bool:
+def _may_be_zero(constant: Formula) -> bool:
     """A constant of which there are no balls stays generic."""
     has_balls = enclosure(constant, 128, sample_points([constant])[0]) is not None
     return has_balls and zero_test(constant) is not False

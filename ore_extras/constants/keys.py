@@ -10,6 +10,7 @@ from sage.structure.element import Expression, parent
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..fields.numbers import Algebraic, embed
+from ..protocols import Formula, Number
 
 GAUSSIAN = SR(I).pyobject().parent()
 
@@ -37,7 +38,7 @@ def key_of(formula: Any) -> Hashable:
     return head_key(formula), *operands
 
 
-def head_key(formula: Expression) -> Hashable:
+def head_key(formula: Formula) -> Hashable:
     """Of the function or operation at the top."""
     head = formula.operator()
     if isinstance(head, FDerivativeOperator):
@@ -45,7 +46,7 @@ def head_key(formula: Expression) -> Hashable:
     return cast(Hashable, head)
 
 
-def _number_key(number: Any) -> Hashable:
+def _number_key(number: Number) -> Hashable:
     ring = parent(number)
     if ring is ZZ or ring is QQ or ring is int:
         return "gaussian", QQ(number), 0

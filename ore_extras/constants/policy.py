@@ -11,7 +11,6 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, exp, golden_ratio, log2, matrix
-from sage.structure.element import Expression
 
 from ..errors import LimitError
 from ..expressions.nodes import (
@@ -24,6 +23,7 @@ from ..expressions.nodes import (
     number_in,
     rational_in,
 )
+from ..protocols import Formula
 from .atoms import as_algebraic
 from .balls import enclosure, is_arbitrary, sample_points
 from .domain import Domain
@@ -67,7 +67,7 @@ def reduced_domain(values: Iterable[Any], variables: Sequence[str]) -> Domain:
     return domain
 
 
-def are_related(constants: Collection[Expression]) -> bool:
+def are_related(constants: Collection[Formula]) -> bool:
     """Whether the known relations make these algebraically dependent over the variables."""
     try:
         return bool(constants) and _are_related(constants, Domain(constants, reduced=True))
@@ -75,7 +75,7 @@ def are_related(constants: Collection[Expression]) -> bool:
         return False
 
 
-def _are_related(constants: Collection[Expression], reduced: Domain) -> bool:
+def _are_related(constants: Collection[Formula], reduced: Domain) -> bool:
     """The Jacobian criterion. An unlucky point errs on the safe side."""
     if not reduced.has_rewritten:
         return False
@@ -88,7 +88,7 @@ def _are_related(constants: Collection[Expression], reduced: Domain) -> bool:
     return bool(matrix(reduced.numbers, len(rows), len(atoms), rows).rank() < len(rows))
 
 
-def count_as_independent(constants: Collection[Expression], variables: set[str]) -> bool:
+def count_as_independent(constants: Collection[Formula], variables: set[str]) -> bool:
     """Of each other and of the variables."""
     try:
         reduced = Domain(constants, reduced=True)
@@ -98,13 +98,13 @@ def count_as_independent(constants: Collection[Expression], variables: set[str])
         return False
 
 
-def related(constants: Iterable[Expression]) -> str:
+def related(constants: Iterable[Formula]) -> str:
     """The reason for a refusal."""
     names = brief(", ".join(map(str, constants)))
     return f"{names} may be related, or simpler than written; write it with fewer constants"
 
 
-def _are_independent(atoms: list[Expression], variables: set[str]) -> bool:
+def _are_independent(atoms: list[Formula], variables: set[str]) -> bool:
     """For atoms between which a domain knows no relation."""
     bases = [_radicand(atom) for atom in atoms]
     if are_dependent([z for z in map(_gamma_argument, bases) if z is not None]):
@@ -124,18 +124,18 @@ def _are_independent(atoms: list[Expression], variables: set[str]) -> bool:
     return True
 
 
-def _radicand(constant: Expression) -> Expression:
+def _radicand(constant: Formula) -> Formula:
     power = None if constant.operator() is exp else as_power(constant)
     return power[0] if power and rational_in(power[1]) is not None else constant
 
 
-def _gamma_argument(constant: Expression) -> Any:
+def _gamma_argument(constant: Formula) -> Any:
     """The rational number of which this is the gamma value, or ``None``."""
     is_gamma = name_of(constant) == "gamma" and len(constant.operands()) == 1
     return rational_in(constant.operands()[0]) if is_gamma else None
 
 
-def _is_standard(constant: Expression) -> bool:
+def _is_standard(constant: Formula) -> bool:
     head, name, operands = constant.operator(), name_of(constant), constant.operands()
     if head is None:
         return key_of(constant) not in _RELATED_NAMES
@@ -158,14 +158,14 @@ def _is_standard(constant: Expression) -> bool:
     return False
 
 
-def _is_prime(formula: Expression) -> bool:
+def _is_prime(formula: Formula) -> bool:
     """A prime number, a variable or a named constant."""
     if not formula.is_numeric():
         return formula.operator() is None and _is_standard(formula)
     return rational_in(formula) in ZZ and ZZ(formula).is_prime()
 
 
-def _is_polynomial(formula: Expression) -> bool:
+def _is_polynomial(formula: Formula) -> bool:
     """Over the Gaussian rationals, in variables and named constants, which may also divide."""
     if is_sum(formula) or is_product(formula):
         return all(map(_is_polynomial, formula.operands()))
@@ -177,7 +177,7 @@ def _is_polynomial(formula: Expression) -> bool:
     return formula.operator() is None and _is_standard(formula)
 
 
-def _is_algebraic(formula: Expression) -> bool:
+def _is_algebraic(formula: Formula) -> bool:
     """Whether it is written as an algebraic function over the complex numbers."""
     if not formula.variables():
         return True
@@ -187,7 +187,7 @@ def _is_algebraic(formula: Expression) -> bool:
     return bool(formula.is_symbol()) or (base is not formula and _is_algebraic(base))
 
 
-def _is_transcendental_number(constant: Expression) -> bool:
+def _is_transcendental_number(constant: Formula) -> bool:
     """By the theorems of Lindemann, of Gelfond and Schneider, and of Siegel."""
     name, operands = name_of(constant), constant.operands()
     if not operands or any(as_algebraic(z) is None for z in operands):
@@ -203,7 +203,7 @@ def _is_transcendental_number(constant: Expression) -> bool:
     return False
 
 
-def _is_transcendental_function(constant: Expression) -> bool:
+def _is_transcendental_function(constant: Formula) -> bool:
     """For a function that is nowhere constant."""
     name, operands = name_of(constant), constant.operands()
     if not all(map(_is_algebraic, operands)):
@@ -217,18 +217,18 @@ def _is_transcendental_function(constant: Expression) -> bool:
     return False
 
 
-def _is_irrational(number: Expression) -> bool:
+def _is_irrational(number: Formula) -> bool:
     if (algebraic := as_algebraic(number)) is not None:
         return algebraic not in QQ
     return _is_standard(number)
 
 
-def _excludes(number: Expression, value: int) -> bool:
+def _excludes(number: Formula, value: int) -> bool:
     ball = enclosure(SR(number - value), 256)
     return ball is not None and not ball.contains_zero()
 
 
-def varies(formula: Expression) -> bool:
+def varies(formula: Formula) -> bool:
     """Whether it takes two values near the first sample point, and near each where it has any."""
     verdicts = []
     for point in sample_points([formula]):

@@ -1,11 +1,9 @@
 """Polynomials in which some variables stand for constants: their roots, and their plainest ring."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from sage.all import SR, ComplexBallField
 from sage.rings.complex_arb import ComplexBall
-from sage.structure.element import Expression
 
 from ..expressions.nodes import as_power, rational_in
 from ..fields.polynomials import (
@@ -17,11 +15,12 @@ from ..fields.polynomials import (
     unflatten,
 )
 from ..modular.terms import from_terms
+from ..protocols import Formula, Nested
 from .balls import Point, enclosure
 from .values import Constants
 
 
-def root_balls(coefficients: Sequence[Expression], point: Point) -> list[ComplexBall] | None:
+def root_balls(coefficients: Sequence[Formula], point: Point) -> list[ComplexBall] | None:
     """Balls around all the roots of the polynomial with these coefficients, or ``None``."""
     balls = [ball for c in coefficients if (ball := enclosure(SR(c), 256, point)) is not None]
     if len(balls) < len(coefficients) or balls[-1].contains_zero():
@@ -44,7 +43,7 @@ def roots_of_variables(constants: Constants) -> dict[str, tuple[str, int]]:
     return found
 
 
-def with_plain_variables(polynomials: Sequence[Any], constants: Constants) -> Sequence[Any]:
+def with_plain_variables(polynomials: Sequence[Nested], constants: Constants) -> Sequence[Nested]:
     """Polynomials in ``K[v]`` with ``x`` for ``sqrt_x^2``, up to a factor, if no odd power remains."""
     ring = polynomials[-1].parent()
     names = ring.variable_name(), *parameter_names(ring.base_ring())

@@ -10,6 +10,7 @@ from sage.structure.element import Expression
 from ..errors import UnsupportedError
 from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ..protocols import Formula
 from .balls import Point, enclosure, sample_points
 
 # Sage writes exp(2*arccosh(z)), sin(arcsec(z)) and their like with roots that fail for a negative z.
@@ -22,7 +23,7 @@ _SAFER: dict[str, Callable[[Expression], Expression]] = {
 }
 
 
-def safe_argument(formula: Expression) -> Expression:
+def safe_argument(formula: Formula) -> Formula:
     """An equal formula, of which Sage takes ``exp``, ``sin`` and ``cos`` on the principal branch."""
     if is_sum(formula) or is_product(formula):
         return formula.operator()(*map(safe_argument, formula.operands()))
@@ -30,12 +31,12 @@ def safe_argument(formula: Expression) -> Expression:
     return rule(*formula.operands()) if rule else formula
 
 
-def unwound(base: Expression) -> Expression:
+def unwound(base: Formula) -> Formula:
     """Sage takes ``exp(w)^e`` for ``exp(w*e)``. So such a factor is rewritten where that may fail."""
     factors = base.operands() if is_product(base) else [base]
     is_alone = sum((rational_in(factor) or 0) <= 0 for factor in factors) == 1
 
-    def is_safe(w: Expression) -> bool:
+    def is_safe(w: Formula) -> bool:
         balls = [enclosure(w, 128, p) for p in _allowed_points([w]) or sample_points([w])]
         if is_alone and not w.variables():
             return all(ball is not None and abs(ball.imag()) < 3 for ball in balls)
@@ -48,7 +49,7 @@ def unwound(base: Expression) -> Expression:
     return base
 
 
-def principal_power(base: Expression, exponent: Expression) -> Expression:
+def principal_power(base: Formula, exponent: Formula) -> Formula:
     """Sage writes ``(1/z)^(1/3)`` as ``z^(-1/3)``, which is another number for a negative ``z``."""
     base, exponent = SR(base), SR(exponent)
     number = rational_in(exponent)
@@ -77,7 +78,7 @@ def principal_power(base: Expression, exponent: Expression) -> Expression:
     )
 
 
-def check_off_cut(base: Expression) -> None:
+def check_off_cut(base: Formula) -> None:
     """Parameters under a root count as off the cut. Refuse assumptions under which that matters."""
     assumed = {v for value, _ in assumed_relations() for v in names_in(value)}
     powers = map(as_power, base.operands() if is_product(base) else [base])
@@ -90,7 +91,7 @@ def check_off_cut(base: Expression) -> None:
             )
 
 
-def _allowed_points(formulas: list[Expression]) -> list[Point]:
+def _allowed_points(formulas: list[Formula]) -> list[Point]:
     """The sample points that break no assumption, since Sage's rules use these."""
 
     def is_allowed(point: Point) -> bool:
@@ -100,7 +101,7 @@ def _allowed_points(formulas: list[Expression]) -> list[Point]:
     return list(filter(is_allowed, sample_points(formulas)))
 
 
-def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | None:
+def as_principal_power(formula: Formula) -> tuple[Formula, Formula] | None:
     """``(base, exponent)`` for a power, also as :func:`principal_power` writes it."""
     if formula.operator() is not exp:
         power = as_power(formula)
@@ -116,7 +117,7 @@ def as_principal_power(formula: Expression) -> tuple[Expression, Expression] | N
     return None
 
 
-def is_off_branch(value: Expression, held: Expression, point: Point | None = None) -> bool:
+def is_off_branch(value: Formula, held: Formula, point: Point | None = None) -> bool:
     """Whether Sage's value of a held function is another number, as for ``bessel_J(1/2, -2)``."""
     first, second = enclosure(value, 128, point), enclosure(held, 128, point)
     return first is not None and second is not None and not first.overlaps(second)

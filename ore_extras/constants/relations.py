@@ -8,6 +8,7 @@ from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, gcd, pi, prod, sin
 
 from ..expressions.nodes import brief, name_of, rational_in
 from ..limits import check_limit
+from ..protocols import Formula
 from .atoms import I_PI, ONE, Atom, degree_bound, linear_parts
 from .balls import is_arbitrary
 from .gamma_values import by_simpler_values
@@ -39,13 +40,13 @@ IN_GAMMAS = {
 }
 
 
-def rewritings(atoms: Collection[Atom], keeps_gamma_values: bool) -> dict[Atom, Any]:
+def rewritings(atoms: Collection[Atom], keeps_gamma_values: bool) -> dict[Atom, Formula]:
     """Other formulas for those atoms that are related to others."""
     found = _exponentials(atoms) | _gamma_quotients(atoms) | _gammas(atoms)
     return found or _respellings(atoms) or ({} if keeps_gamma_values else _gamma_values(atoms))
 
 
-def _respellings(atoms: Collection[Atom]) -> dict[Atom, Any]:
+def _respellings(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     """Of the values of one function at equal polynomials, the first stands for all."""
     first, found = dict[Hashable, Atom](), {}
     for atom in atoms if len(atoms) > 1 else ():
@@ -57,7 +58,7 @@ def _respellings(atoms: Collection[Atom]) -> dict[Atom, Any]:
     return found
 
 
-def _exponentials(atoms: Collection[Atom]) -> dict[Atom, Any]:
+def _exponentials(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     exponents = {}
     for atom in atoms:
         name = name_of(atom.base)
@@ -75,7 +76,7 @@ def _exponentials(atoms: Collection[Atom]) -> dict[Atom, Any]:
     return found
 
 
-def _gamma_quotients(atoms: Collection[Atom]) -> dict[Atom, Any]:
+def _gamma_quotients(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     kin = [atom for atom in atoms if atom.is_plain and name_of(atom.base) in ("gamma", *IN_GAMMAS)]
     found = {}
     for atom in (atom for atom in kin if name_of(atom.base) != "gamma"):
@@ -94,13 +95,13 @@ def _gamma_quotients(atoms: Collection[Atom]) -> dict[Atom, Any]:
     return found
 
 
-def _binomial(top: Any, count: Any) -> Any:
+def _binomial(top: Formula, count: Any) -> Formula:
     if count < 0:
         return SR.zero()
     return prod((top - j for j in range(count)), SR.one()) / factorial(count)
 
 
-def _gamma_values(atoms: Collection[Atom]) -> dict[Atom, Any]:
+def _gamma_values(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     gammas = [atom for atom in atoms if atom.is_plain and name_of(atom.base) == "gamma"]
     values = {rational_in(g.base.operands()[0]): g for g in gammas if len(g.base.operands()) == 1}
     formulas = by_simpler_values(values.keys() - {None})
@@ -108,7 +109,7 @@ def _gamma_values(atoms: Collection[Atom]) -> dict[Atom, Any]:
     return {values[z]: formula for z, formula in formulas.items()} if is_cheap else {}
 
 
-def _gammas(atoms: Collection[Atom]) -> dict[Atom, Any]:
+def _gammas(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     """Arguments that are multiples of one another, up to a rational, get the same slope."""
     lines, rationals, found = defaultdict(list), {}, {}
     for atom in atoms:

@@ -11,6 +11,7 @@ from ..errors import UnsupportedError
 from ..expressions.nodes import brief, names_in
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names, terms_of
 from ..modular.terms import from_terms
+from ..protocols import Constant, Field, Flat, Formula, FormulaLike, Nested, Polynomial
 from .domain import Domain, as_formula
 from .keys import key_of
 from .policy import count_as_independent, related, varies
@@ -26,14 +27,14 @@ class Constants(Mapping[str, Expression]):
     subrings. It never changes, is compared by value, and is stored as a plain dictionary.
     """
 
-    def __init__(self, atoms: Mapping[str, Expression] | None = None) -> None:
+    def __init__(self, atoms: Mapping[str, Formula] | None = None) -> None:
         self._atoms = dict(atoms or {})
 
     @classmethod
     def of(cls, domain: Domain) -> "Constants":
         return cls(domain.atoms)
 
-    def __getitem__(self, name: str) -> Expression:
+    def __getitem__(self, name: str) -> Formula:
         return self._atoms[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -51,11 +52,11 @@ class Constants(Mapping[str, Expression]):
     def _key(self) -> Hashable:
         return frozenset((name, key_of(value)) for name, value in self._atoms.items())
 
-    def write(self, value: Any) -> Any:
+    def write(self, value: Any) -> Formula:
         """A number, a polynomial or a fraction, flat or nested, as a formula."""
         return as_formula(value, self._atoms)
 
-    def generators(self, field: Any) -> list[Any]:
+    def generators(self, field: Field) -> list[FormulaLike]:
         """Values for a ``Domain`` that generate this field of constants: a number, then parameters."""
         parameters = field.gens() if parameter_names(field) else ()
         return [numbers_of(field).gen(), *map(self.write, parameters)]
@@ -64,13 +65,13 @@ class Constants(Mapping[str, Expression]):
         """The user's variables on which these parameters depend, sorted."""
         return sorted({v for p in parameters for v in (names_in(self[p]) if p in self else [p])})
 
-    def possibly_dependent(self, polynomials: Iterable[Any]) -> list[Expression]:
+    def possibly_dependent(self, polynomials: Iterable[Flat]) -> list[Formula]:
         """The atoms in these flat polynomials, unless the policy counts them as independent."""
         names = {str(v) for p in polynomials for v in p.variables()} if self else set()
         atoms = [self[name] for name in sorted(names & self._atoms.keys())]
         return [] if not atoms or count_as_independent(atoms, names - self._atoms.keys()) else atoms
 
-    def are_generic(self, polynomials: Sequence[Any]) -> bool:
+    def are_generic(self, polynomials: Sequence[Nested]) -> bool:
         """
         Whether the quotients of the coefficients of polynomials in ``K[v]`` have no hidden relation.
 
@@ -84,7 +85,7 @@ class Constants(Mapping[str, Expression]):
         moving = next((i for i, row in enumerate(jacobian) if row), None)
         return moving is None or (varies(self.write(quotients[moving])) and jacobian.rank() == 1)
 
-    def zero_test(self, polynomial: Any) -> bool | None:
+    def zero_test(self, polynomial: Polynomial) -> bool | None:
         """Whether a flat polynomial is proved zero or proved nonzero; ``None`` if it is neither."""
         if not polynomial or not any(str(v) in self._atoms for v in polynomial.variables()):
             return not polynomial
@@ -95,7 +96,7 @@ class Constants(Mapping[str, Expression]):
             is_decided &= verdict is not None
         return True if is_decided else None
 
-    def is_nonzero(self, value: Any) -> bool:
+    def is_nonzero(self, value: Constant) -> bool:
         """The test of an element of the field, with an error where it is undecided."""
         if not value or not self:
             return bool(value)
@@ -106,11 +107,11 @@ class Constants(Mapping[str, Expression]):
             )
         return not verdict
 
-    def may_vanish(self, polynomial: Any) -> bool:
+    def may_vanish(self, polynomial: Flat) -> bool:
         """Whether a flat polynomial is unfit to divide by."""
         return all(map(seems_zero, self._coefficients(polynomial)))
 
-    def check_divisors(self, polynomials: Iterable[Any]) -> None:
+    def check_divisors(self, polynomials: Iterable[Flat]) -> None:
         """Refuse to divide by a flat polynomial that may vanish."""
         if not self or not self.possibly_dependent(polynomials := list(polynomials)):
             return
@@ -118,7 +119,7 @@ class Constants(Mapping[str, Expression]):
             if self.may_vanish(p) and (atoms := self.possibly_dependent([p])):
                 raise UnsupportedError(f"a divisor may be zero, since {related(atoms)}")
 
-    def _coefficients(self, polynomial: Any) -> list[Expression]:
+    def _coefficients(self, polynomial: Polynomial) -> list[Formula]:
         """
         The flat polynomial vanishes exactly if all these do. The shortest come first.
 

@@ -5,20 +5,18 @@ Zero is proved by the relations that a ``Domain`` knows, and nonzero by balls or
 rational functions. Variables are generic.
 """
 
-from typing import Any
-
 from sage.all import SR
-from sage.structure.element import Expression
 
 from ..errors import LimitError, PoleError
 from ..expressions.nodes import as_power, is_product, is_sum, name_of, number_in, rational_in
+from ..protocols import Formula, FormulaLike
 from .balls import enclosure, sample_points
 from .domain import Domain, as_formula
 
 PRECISIONS = (128, 1024, 8192)
 
 
-def zero_test(constant: Any) -> bool | None:
+def zero_test(constant: FormulaLike) -> bool | None:
     """``True`` if it is proved to be zero, ``False`` if it is proved not to be, and else ``None``."""
     formula = as_formula(constant)
     if formula.is_infinity():
@@ -39,7 +37,7 @@ def zero_test(constant: Any) -> bool | None:
     return _by_factors(formula)
 
 
-def seems_zero(formula: Expression) -> bool:
+def seems_zero(formula: Formula) -> bool:
     """For a divisor. Where there are no balls, floats judge: they serve only to refuse."""
     if (verdict := zero_test(formula)) is not None:
         return verdict
@@ -58,7 +56,7 @@ def seems_zero(formula: Expression) -> bool:
         return False
 
 
-def _excludes_zero(formula: Expression, attempt: int) -> bool:
+def _excludes_zero(formula: Formula, attempt: int) -> bool:
     """At the first point, and at each other where it has a value."""
     balls = (enclosure(formula, PRECISIONS[attempt], p) for p in sample_points([formula], attempt))
     first = next(balls)
@@ -67,7 +65,7 @@ def _excludes_zero(formula: Expression, attempt: int) -> bool:
     return not any(ball is not None and ball.contains_zero() for ball in balls)
 
 
-def _by_relations(formula: Expression) -> bool | None:
+def _by_relations(formula: Formula) -> bool | None:
     # A root of a sum is a parameter like any other, so its powers are expanded until none is left.
     for _ in range(4):
         domain = Domain([formula], reduced=True)
@@ -84,12 +82,12 @@ def _by_relations(formula: Expression) -> bool | None:
     return None
 
 
-def _is_root(atom: Expression) -> bool:
+def _is_root(atom: Formula) -> bool:
     power = as_power(atom)
     return bool(power and rational_in(power[1]) is not None and power[0].operands())
 
 
-def _has_value(formula: Expression) -> bool:
+def _has_value(formula: Formula) -> bool:
     """Whether each divisor in it is proved not to be zero."""
     power = as_power(formula)
     if power and (rational_in(power[1]) or 0) < 0 and zero_test(power[0]) is not False:
@@ -97,7 +95,7 @@ def _has_value(formula: Expression) -> bool:
     return all(map(_has_value, formula.operands()))
 
 
-def _by_factors(formula: Expression) -> bool | None:
+def _by_factors(formula: Formula) -> bool | None:
     """For the factors of which there are no balls."""
     if is_product(formula):
         return False if all(zero_test(f) is False for f in formula.operands()) else None

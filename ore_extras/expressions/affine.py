@@ -6,8 +6,8 @@ from math import gcd, lcm
 from typing import Any, SupportsInt
 
 from sage.all import QQ, SR
-from sage.structure.element import Expression
 
+from ..protocols import Formula
 from .nodes import is_sum, names_in, rational_in
 
 
@@ -82,7 +82,7 @@ class Form:
     def slopes_of(self, names: Iterable[str]) -> list[int]:
         return [self[name] for name in names]
 
-    def formula(self) -> Expression:
+    def formula(self) -> Formula:
         return SR(self.at({name: SR.symbol(name) for name in self.names}))
 
     def at(self, point: Mapping[str, Any]) -> Any:
@@ -111,8 +111,8 @@ def _number(value: SupportsInt) -> int:
 
 
 def affine_parts(
-    formula: Expression, names: Collection[str]
-) -> tuple[dict[str, Expression], Expression] | None:
+    formula: Formula, names: Collection[str]
+) -> tuple[dict[str, Formula], Formula] | None:
     """The slopes and the offset, which are any formulas free of the names; ``None`` if not affine."""
     formula = formula.expand()
     symbols = {str(v): v for v in formula.variables() if str(v) in names}
@@ -122,7 +122,7 @@ def affine_parts(
     return (slopes, offset) if is_affine else None
 
 
-def split_form(formula: Expression, names: Collection[str]) -> tuple[Form, Expression] | None:
+def split_form(formula: Formula, names: Collection[str]) -> tuple[Form, Formula] | None:
     """The formula as a form plus a rest that has none of the names and no rational term."""
     if (parts := affine_parts(formula, names)) is None:
         return None
@@ -135,7 +135,7 @@ def split_form(formula: Expression, names: Collection[str]) -> tuple[Form, Expre
     return Form.of(slopes, constant), offset - constant
 
 
-def read_form(formula: Expression, names: Collection[str] | None = None) -> Form | None:
+def read_form(formula: Formula, names: Collection[str] | None = None) -> Form | None:
     """The formula as a form in these names, by default all of its own, if it is one."""
     split = split_form(formula, names_in(formula) if names is None else names)
     return split[0] if split and split[1].is_trivial_zero() else None

@@ -6,8 +6,10 @@ from sage.all import RR, SR, assumptions
 from sage.rings.real_mpfr import RealNumber
 from sage.structure.element import Expression
 
+from ..protocols import Formula
 
-def assumed_relations() -> Iterator[tuple[Expression, Callable[..., object]]]:
+
+def assumed_relations() -> Iterator[tuple[Formula, Callable[..., object]]]:
     """Each as a finite, exact formula and the comparison that it has with 0."""
     for relation in assumptions():
         if isinstance(relation, Expression):
@@ -16,7 +18,7 @@ def assumed_relations() -> Iterator[tuple[Expression, Callable[..., object]]]:
                 yield _exact(difference), relation.operator()
 
 
-def _exact(formula: Expression) -> Expression:
+def _exact(formula: Formula) -> Formula:
     """With each float as the fraction that it is."""
     if formula.is_numeric() and isinstance(formula.pyobject(), float | RealNumber):
         return SR(RR(formula.pyobject()).exact_rational())

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sage.all import SR
-from sage.structure.element import Expression
 
+from ..protocols import Formula
 from .affine import Form, read_form
 from .nodes import is_sum, names_in
 from .polyhedra import Conditions, is_empty, tidy
@@ -32,7 +32,7 @@ NO_CAVEATS: Caveats = frozenset()
 
 
 def where_natural(
-    sums: Sequence[tuple[Form, Expression]],
+    sums: Sequence[tuple[Form, Formula]],
     conditions: Iterable[Form],
     cause: str,
     is_mild: bool = False,
@@ -66,7 +66,7 @@ def where_natural(
     return frozenset(Caveat(tuple(sorted(group)), kept, cause, is_mild) for group in groups)
 
 
-def _mixed_names(formula: Expression) -> set[str]:
+def _mixed_names(formula: Formula) -> set[str]:
     """The variables that share a term with another."""
     formula = formula.expand()
     terms = map(names_in, formula.operands() if is_sum(formula) else [formula])

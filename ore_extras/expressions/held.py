@@ -8,15 +8,15 @@ Sage's ``subs`` evaluates every function again, by rules that fail at some integ
 from collections.abc import Sequence
 
 from sage.all import SR
-from sage.structure.element import Expression
 from sage.symbolic.function import Function
 
+from ..protocols import Formula
 from .nodes import is_product, is_sum, name_of, names_in
 
 RANGED = ("sum", "product")
 
 
-def substituted(formula: Expression, images: Sequence[tuple[Expression, Expression]]) -> Expression:
+def substituted(formula: Formula, images: Sequence[tuple[Formula, Formula]]) -> Formula:
     """With each image for its variable or subformula, all at once. No image has a bound index."""
     for old, new in images:
         if formula.is_trivially_equal(old):

@@ -10,6 +10,7 @@ from sage.structure.element import Expression
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ..errors import UnsupportedError
+from ..protocols import Formula
 from .affine import Form, read_form
 from .caveats import Caveats
 from .nodes import names_in, rational_in
@@ -29,7 +30,7 @@ def integers_among(names: Iterable[str]) -> list[str]:
     return sorted(name for name in names if name in declared or SR.symbol(name).is_integer())
 
 
-def _relations() -> list[Expression]:
+def _relations() -> list[Formula]:
     """The assumed relations among integers alone."""
     relations = [a for a in assumptions() if isinstance(a, Expression)]
     return [a for a in relations if len(integers_among(names_in(a))) == len(names_in(a))]
@@ -84,7 +85,7 @@ def refusal(names: Collection[str], cause: str) -> UnsupportedError:
     )
 
 
-def sample_values(names: Collection[str]) -> Iterator[dict[Expression, Expression]]:
+def sample_values(names: Collection[str]) -> Iterator[dict[Formula, Formula]]:
     """Some values of these integer parameters that meet all the assumptions."""
     conditions, relations, source = _allowed(), _relations(), random.Random(0)
     others = {name for relation in relations for name in names_in(relation)}
@@ -111,7 +112,7 @@ def _some_point(
     return point
 
 
-def _holds(relation: Expression, values: dict[Expression, Expression]) -> bool:
+def _holds(relation: Formula, values: dict[Formula, Formula]) -> bool:
     try:
         difference = rational_in((relation.lhs() - relation.rhs()).subs(values))
     except (ValueError, ArithmeticError, RuntimeError):

@@ -13,6 +13,7 @@ from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..errors import InputTypeError
+from ..protocols import Formula, Number
 
 
 def as_element(value: Any) -> Any:
@@ -48,7 +49,7 @@ def as_element(value: Any) -> Any:
     )
 
 
-def number_in(expression: Any) -> Any:
+def number_in(expression: Formula) -> Number:
     """The Sage number that a numeric expression wraps."""
     number = expression.pyobject()
     number = RDF(number) if isinstance(number, float) else as_element(number)
@@ -57,7 +58,7 @@ def number_in(expression: Any) -> Any:
     return number
 
 
-def rational_in(expression: Any) -> Any:
+def rational_in(expression: Formula) -> Any:
     """The rational number that the expression is written as, or ``None``."""
     if not expression.is_numeric():
         return None
@@ -65,21 +66,21 @@ def rational_in(expression: Any) -> Any:
     return QQ(number) if number in QQ else None
 
 
-def is_sum(expression: Any) -> bool:
+def is_sum(expression: Formula) -> bool:
     return expression.operator() is add_vararg
 
 
-def is_product(expression: Any) -> bool:
+def is_product(expression: Formula) -> bool:
     return expression.operator() is mul_vararg
 
 
-def name_of(expression: Any) -> str:
+def name_of(expression: Formula) -> str:
     """The name of Sage's function at the top; empty for any other node."""
     head = expression.operator()
     return str(head.name()) if isinstance(head, BuiltinFunction) else ""
 
 
-def as_power(expression: Any) -> tuple[Any, Any] | None:
+def as_power(expression: Formula) -> tuple[Formula, Formula] | None:
     """``(base, exponent)`` for a power or an exponential."""
     head = expression.operator()
     if head is operator.pow:
@@ -111,7 +112,7 @@ def variable_name(variable: Any) -> str:
     )
 
 
-def names_in(expression: Any) -> set[str]:
+def names_in(expression: Formula) -> set[str]:
     return {str(v) for v in expression.variables()}
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sage.all import QQ, SR, floor
-from sage.structure.element import Expression
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import check_limit
+from ..protocols import Formula
 from .affine import Form, affine_parts, split_form
 from .held import substituted
 from .nodes import brief, names_in
@@ -34,7 +34,7 @@ class Scope:
     indices: dict[str, Form]
     names: tuple[str, ...]
     conditions: Conditions
-    choices: tuple[tuple[Any, Any], ...] = ()
+    choices: tuple[tuple[Formula, Formula], ...] = ()
 
     def where(self, *conditions: Form) -> "Scope":
         return replace(self, conditions=tidy([*self.conditions, *conditions]))
@@ -46,10 +46,10 @@ class Scope:
     def allows(self, *conditions: Form) -> bool:
         return not is_empty([*self.conditions, *conditions])
 
-    def varies(self, expression: Any) -> bool:
+    def varies(self, expression: Formula) -> bool:
         return not names_in(expression).isdisjoint(self.indices)
 
-    def renamed(self, expression: Any) -> Any:
+    def renamed(self, expression: Formula) -> Formula:
         """With the choices made, and in the unique names."""
         for node, value in reversed(self.choices):
             try:
@@ -63,11 +63,11 @@ class Scope:
         ]
         return substituted(expression, images) if images else expression
 
-    def affine(self, expression: Expression) -> tuple[dict[str, Expression], Expression] | None:
+    def affine(self, expression: Formula) -> tuple[dict[str, Formula], Formula] | None:
         """The slopes and the offset, which are any constants; ``None`` if it is not affine."""
         return affine_parts(self.renamed(expression), self.names)
 
-    def _form(self, expression: Expression, whole: Expression) -> tuple[Form, Expression]:
+    def _form(self, expression: Formula, whole: Formula) -> tuple[Form, Formula]:
         """A rational form and a constant rest, for a part of the formula ``whole``."""
         if (found := split_form(self.renamed(expression), self.names)) is None:
             raise UnsupportedError(
@@ -79,7 +79,7 @@ class Scope:
         check_limit("dispersion", floor(abs(found[0].constant)), f"the offset in {brief(whole)}")
         return found
 
-    def split(self, expression: Expression, whole: Expression) -> tuple[Form, Expression]:
+    def split(self, expression: Formula, whole: Formula) -> tuple[Form, Formula]:
         """An integer form, and a constant rest whose rational part lies in [0, 1)."""
         form, rest = self._form(expression, whole)
         for name, slope in form.slopes:
@@ -88,7 +88,7 @@ class Scope:
         fraction = form.constant - floor(form.constant)
         return form - fraction, rest + fraction
 
-    def fraction(self, expression: Expression, whole: Expression) -> tuple[Form, int]:
+    def fraction(self, expression: Formula, whole: Formula) -> tuple[Form, int]:
         """A form and a positive integer whose quotient is the expression."""
         form, rest = self._form(expression, whole)
         if not rest.is_trivial_zero():

@@ -13,6 +13,7 @@ from sage.symbolic.function_factory import function
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..errors import UnsupportedError
+from ..protocols import Formula, Head
 
 _OPERATIONS = {
     "sum": add_vararg,
@@ -27,7 +28,7 @@ _OPERATIONS = {
 }
 
 
-def tree_of(formula: Any, pack: Callable[[Any], Any]) -> Any:
+def tree_of(formula: Formula, pack: Callable[[Any], Any]) -> Any:
     """``pack`` stores the numbers, and the functions that this package made."""
     head = formula.operator()
     if formula.is_symbol():
@@ -60,7 +61,7 @@ def _head_of(head: Any, pack: Callable[[Any], Any]) -> tuple[Any, ...]:
     return "unknown", head.name(), int(head.number_of_arguments()), typeset
 
 
-def formula_from_tree(tree: Any, unpack: Callable[[Any], Any]) -> Any:
+def formula_from_tree(tree: Any, unpack: Callable[[Any], Any]) -> Formula:
     kind, content = tree[:2]
     if kind == "symbol":
         return SR.symbol(content)
@@ -90,7 +91,7 @@ def _function_from(head: tuple[Any, ...], arity: int, unpack: Callable[[Any], An
     return _builtin(content, arity)
 
 
-def _builtin(name: str, arity: int) -> Any:
+def _builtin(name: str, arity: int) -> Head:
     from sage.functions import airy, gamma, log, other
     from sage.symbolic.integration import integral
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..modular.interrupts import Unlucky
 from ..modular.reconstruction import reconstruct
+from ..protocols import Flat, FlatRing
 from .elimination import Echelon, common_denominator
 from .images import OnTape, with_tape
 from .polynomials import multivariate_ring
@@ -25,13 +26,13 @@ _LARGE_ROW = 200
 _MOST_VARIABLES = 3
 
 
-def suits_modular(ring: Any) -> bool:
+def suits_modular(ring: FlatRing) -> bool:
     numbers = ring.base_ring()
     is_small = numbers.degree() <= _LARGEST_FIELD or numbers.is_galois()
     return ring.ngens() <= 1 + _MOST_PARAMETERS and is_small
 
 
-def used_ring(variable: Any, data: Sequence[Any], *absent: Any) -> Any:
+def used_ring(variable: Flat, data: Sequence[Flat], *absent: Flat) -> FlatRing:
     """The flat ring of this variable, and then of the others that occur in the polynomials."""
     flat, first = variable.parent(), str(variable)
     degrees = zip(flat.variable_names(), map(max, zip(*(p.degrees() for p in data))))
@@ -43,7 +44,7 @@ def used_ring(variable: Any, data: Sequence[Any], *absent: Any) -> Any:
 class Dependence:
     """Does what :class:`Echelon` does, and leaves it small vectors."""
 
-    def __init__(self, ring: Any) -> None:
+    def __init__(self, ring: FlatRing) -> None:
         self.ring, self._echelon = ring, Echelon(ring)
         self._kept: list[tuple[dict[Any, Any], Any]] = []
         self._at_point: list[tuple[Any, dict[Any, Any]]] = []
@@ -54,7 +55,7 @@ class Dependence:
     def __len__(self) -> int:
         return len(self._kept)
 
-    def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Any] | None:
+    def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Flat] | None:
         numerators, denominator = list(vector.values()), self.ring.one()
         if any(entry.parent() is not self.ring for entry in numerators):
             numerators, denominator = common_denominator(numerators, self.ring)
@@ -70,7 +71,7 @@ class Dependence:
         self._kept += [(row, denominator)] if keep else []
         return None
 
-    def _by_interpolation(self, row: dict[Any, Any], keep: bool) -> list[Any] | None:
+    def _by_interpolation(self, row: dict[Any, Flat], keep: bool) -> list[Flat] | None:
         """Raises ``Unlucky`` to leave the row to elimination."""
         if not (self._interpolates and row and len(self) > 1 and self._echelon.size > _LARGE_ROW):
             raise Unlucky
@@ -94,7 +95,7 @@ class Dependence:
         self._interpolates = True
         return relation
 
-    def _is_independent(self, row: dict[Any, Any], keep: bool) -> bool:
+    def _is_independent(self, row: dict[Any, Flat], keep: bool) -> bool:
         values = {key: p(*self._point) for key, p in row.items()}
         for pivot, reducer in self._at_point:
             if scale := values.get(pivot):
@@ -106,7 +107,7 @@ class Dependence:
         return bool(places)
 
 
-def _solving(image: OnTape, rows: list[dict[Any, Any]], pivots: list[Any]) -> Any:
+def _solving(image: OnTape, rows: list[dict[Any, Flat]], pivots: list[Any]) -> Any:
     """The black box of the relation whose last coefficient is 1. The leading minors are not zero."""
     tape, size = image.tape, len(pivots)
     system = [[image(row[key]) if key in row else tape(0) for row in rows] for key in pivots]

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..protocols import Flat, FlatRing
 from .products import product
 
 
-def common_denominator(fractions: Iterable[Any], ring: Any) -> tuple[list[Any], Any]:
+def common_denominator(fractions: Iterable[Any], ring: FlatRing) -> tuple[list[Flat], Flat]:
     """The numerators over the least common denominator, and that."""
     field = ring.fraction_field()
     fractions = [field(f) for f in fractions]
@@ -17,7 +18,7 @@ def common_denominator(fractions: Iterable[Any], ring: Any) -> tuple[list[Any], 
     return [f.numerator() * (common // f.denominator()) for f in fractions], common
 
 
-def without_content(row: dict[Any, Any]) -> dict[Any, Any]:
+def without_content(row: dict[Any, Flat]) -> dict[Any, Flat]:
     """A sparse vector of polynomials divided by their gcd and by a leading coefficient."""
     entries = sorted(row.values(), key=lambda p: p.number_of_terms())
     common = entries[0]
@@ -32,7 +33,7 @@ def without_content(row: dict[Any, Any]) -> dict[Any, Any]:
 class Echelon:
     """Takes sparse vectors one by one, and tells when one depends on those that were kept."""
 
-    def __init__(self, ring: Any) -> None:
+    def __init__(self, ring: FlatRing) -> None:
         self.ring = ring
         self._rows: list[tuple[Any, dict[Any, Any]]] = []
 
@@ -44,7 +45,7 @@ class Echelon:
         """The number of terms in the last row."""
         return sum(p.number_of_terms() for _, row in self._rows[-1:] for p in row.values())
 
-    def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Any] | None:
+    def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Flat] | None:
         """
         Return a relation; or else keep the vector, if asked to.
 

@@ -16,6 +16,7 @@ from sage.all import QQ, NumberField, PolynomialRing, matrix, vector
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 
 from ..limits import check_limit
+from ..protocols import Constant, Field, Nested, Number, Rational
 from .evaluation import horner
 from .polynomials import (
     factor,
@@ -34,12 +35,12 @@ def is_quotient(field: Any) -> bool:
     return isinstance(field, PolynomialQuotientRing_generic)
 
 
-def rational_coordinate(constant: Any) -> Any:
+def rational_coordinate(constant: Any) -> Rational:
     """A rational number that depends on the constant alone, and grows by 1 when that does."""
     return rational_part(constant.lift()[0] if is_quotient(constant.parent()) else constant)
 
 
-def integer_roots_over(polynomial: Any) -> list[int]:
+def integer_roots_over(polynomial: Nested) -> list[int]:
     """The integer roots, increasing, of a polynomial over a field of constants or an extension."""
     field = polynomial.base_ring()
     if not is_quotient(field):
@@ -49,7 +50,7 @@ def integer_roots_over(polynomial: Any) -> list[int]:
     return [root for root in integer_roots(first) if not polynomial(field(root))]
 
 
-def factor_over(polynomial: Any) -> list[tuple[Any, int]]:
+def factor_over(polynomial: Nested) -> list[tuple[Nested, int]]:
     """The monic irreducible factors over a field of constants or an extension."""
     if polynomial.degree() < 2 or not is_quotient(polynomial.base_ring()):
         return factor(polynomial)
@@ -70,7 +71,7 @@ def _evaluate(coefficients: Sequence[Any], point: Any, modulus: Any = None) -> A
     return horner([home(c) for c in coefficients], point, home.zero(), modulus)
 
 
-def _squarefree_norm(polynomial: Any) -> tuple[int, list[Any]]:
+def _squarefree_norm(polynomial: Nested) -> tuple[int, list[Nested]]:
     """An ``s`` for which the norm of ``polynomial(v - s*z)`` is squarefree, and its factors."""
     modulus = polynomial.base_ring().modulus()
     base, name = modulus.base_ring(), polynomial.variable_name()
@@ -98,19 +99,19 @@ class Extension:
     If ``base`` is a number field, ``image`` is the image of its generator.
     """
 
-    base: Any
+    base: Field
     field: Any
     generator: Any
-    minimal: Any
+    minimal: Nested
     image: Any = None
 
     @classmethod
-    def trivial(cls, base: Any, name: str) -> "Extension":
+    def trivial(cls, base: Field, name: str) -> "Extension":
         """``base`` itself. The generators of its extensions will have this ``name``."""
         return cls(base, base, base.zero(), PolynomialRing(base, name).gen())
 
     @classmethod
-    def by_root(cls, minimal: Any) -> "Extension":
+    def by_root(cls, minimal: Nested) -> "Extension":
         """The extension by a root of a monic irreducible polynomial, named as its variable."""
         base, name = minimal.base_ring(), minimal.variable_name()
         if minimal.degree() == 1:
@@ -130,24 +131,24 @@ class Extension:
     def degree(self) -> int:
         return int(self.minimal.degree())
 
-    def include(self, constant: Any) -> Any:
+    def include(self, constant: Constant) -> Any:
         """An element of ``base`` in ``field``."""
         if self.image is None:
             return self.field(constant)
         return _evaluate(constant.list(), self.image)
 
-    def include_polynomial(self, polynomial: Any) -> Any:
+    def include_polynomial(self, polynomial: Nested) -> Nested:
         if self.degree == 1:
             return polynomial
         ring = PolynomialRing(self.field, polynomial.variable_name())
         return ring([self.include(c) for c in polynomial.list()])
 
-    def element(self, coordinates: Iterable[Any], generator: Any = None) -> Any:
+    def element(self, coordinates: Iterable[Constant], generator: Any = None) -> Any:
         """The combination of the powers of the generator, or of another element of ``field``."""
         point = self.generator if generator is None else generator
         return _evaluate([self.include(c) for c in coordinates], point)
 
-    def coordinates(self, element: Any) -> list[Any]:
+    def coordinates(self, element: Any) -> list[Constant]:
         """In ``base``, on the powers of the generator."""
         if self.degree == 1:
             return [element]
@@ -159,14 +160,14 @@ class Extension:
         )
         return [self.base(rationals[i : i + size]) for i in range(0, len(rationals), size)]
 
-    def trace(self, element: Any) -> Any:
+    def trace(self, element: Any) -> Constant:
         """The sum of the conjugates, in ``base``."""
         return sum(
             c * power_sum for c, power_sum in zip(self.coordinates(element), self._power_sums)
         )
 
     @cached_property
-    def _power_sums(self) -> list[Any]:
+    def _power_sums(self) -> list[Constant]:
         sums, degree = [self.base(self.degree)], self.degree
         for k in range(1, degree):
             earlier = sum(self.minimal[degree - i] * sums[k - i] for i in range(1, k))
@@ -182,7 +183,7 @@ class Extension:
         ]
         return ~matrix(QQ, [p.list() for p in products])
 
-    def adjoin(self, irreducible: Any) -> tuple["Extension", Any, Any]:
+    def adjoin(self, irreducible: Nested) -> tuple["Extension", Any, Any]:
         """A larger extension of ``base``, with the image of our generator and a root in it."""
         ring = self.minimal.parent()
         if self.degree == 1:
@@ -192,7 +193,7 @@ class Extension:
         check_limit("field_degree", degree, "the degree of a field of algebraic constants")
         v = irreducible.parent().gen()
 
-        def flat(element: Any) -> list[Any]:
+        def flat(element: Nested) -> list[Constant]:
             parts = element.padded_list(irreducible.degree())
             return [c for part in parts for c in self.coordinates(part)]
 
@@ -209,12 +210,12 @@ class Extension:
         image = larger.element(old)
         return larger, image, larger.generator - step * image
 
-    def moved(self, polynomial: Any, larger: "Extension", image: Any) -> Any:
+    def moved(self, polynomial: Nested, larger: "Extension", image: Any) -> Nested:
         """A polynomial over a larger extension, where our generator is ``image``."""
         coefficients = [larger.element(self.coordinates(c), image) for c in polynomial.list()]
         return polynomial.parent().change_ring(larger.field)(coefficients)
 
-    def subfield(self, elements: Sequence[Any]) -> tuple[Any, list[list[Any]]]:
+    def subfield(self, elements: Sequence[Any]) -> tuple[Nested, list[list[Constant]]]:
         """
         The minimal polynomial of a generator of the field of these elements, and their coordinates.
 
@@ -238,7 +239,7 @@ class Extension:
         return ring.gen() ** degree - ring(relation.list()), [row.list() for row in rows]
 
 
-def _absolute_field(minimal: Any) -> tuple[Any, Any, Any]:
+def _absolute_field(minimal: Nested) -> tuple[Field, Number, Number]:
     """
     The absolute field of a root over a number field, the old generator in it, and the root.
 
@@ -249,7 +250,7 @@ def _absolute_field(minimal: Any) -> tuple[Any, Any, Any]:
     outer = PolynomialRing(QQ, name)
     v, degree = minimal.parent().gen(), minimal.degree() * base.degree()
 
-    def flat(element: Any) -> list[Any]:
+    def flat(element: Nested) -> list[Rational]:
         return [q for c in element.padded_list(minimal.degree()) for q in c.list()]
 
     for step in count(0):

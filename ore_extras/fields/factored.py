@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..modular.terms import by_names
+from ..protocols import Flat, FlatFraction, FlatRing
 from .polynomials import factor_flat, terms_of
 from .products import checked_power, product
 from .shifts import shifted
@@ -31,17 +32,17 @@ class Factored:
         self.factors = {p: e for p, e in factors.items() if e} if factors and numerator else {}
 
     @classmethod
-    def factored(cls, polynomial: Any) -> "Factored":
+    def factored(cls, polynomial: Flat) -> "Factored":
         """With all its factors known."""
         return cls(polynomial.parent()(polynomial.lc()), dict(factor_flat(polynomial)))
 
     @classmethod
-    def over(cls, numerator: Any, poles: Iterable[tuple[Any, int]]) -> "Factored":
+    def over(cls, numerator: Flat, poles: Iterable[tuple[Flat, int]]) -> "Factored":
         """The quotient by these powers, as it stands."""
         return cls(numerator, {p: -order for p, order in poles})
 
     @classmethod
-    def of(cls, ring: Any, powers: Iterable[tuple[Any, int]]) -> "Factored":
+    def of(cls, ring: FlatRing, powers: Iterable[tuple[Flat, int]]) -> "Factored":
         """A product of powers of any polynomials, with only its denominator factored."""
         powers, bottom = list(powers), cls(ring.one())
         for polynomial, exponent in powers:
@@ -60,12 +61,12 @@ class Factored:
         return cls(numerator, {p: e for p, e in factors.items() if e < 0})
 
     @classmethod
-    def of_fraction(cls, fraction: Any, ring: Any) -> "Factored":
+    def of_fraction(cls, fraction: Any, ring: FlatRing) -> "Factored":
         """From one of Sage's fractions, whose variables the flat ring has."""
         return cls(ring(fraction.numerator())) / cls(ring(fraction.denominator()))
 
     @property
-    def ring(self) -> Any:
+    def ring(self) -> FlatRing:
         return self.numerator.parent()
 
     def __bool__(self) -> bool:
@@ -116,7 +117,7 @@ class Factored:
                 numerator, factors[p] = rest, factors[p] + 1
         return Factored(numerator, factors)
 
-    def in_ring(self, ring: Any) -> "Factored":
+    def in_ring(self, ring: FlatRing) -> "Factored":
         """With its variables matched by name. Their order decides which coefficient leads."""
         if ring is self.ring:
             return self
@@ -126,17 +127,17 @@ class Factored:
             numerator, factors[moved / unit] = numerator * unit**e, e
         return Factored(numerator, factors)
 
-    def top(self) -> Any:
+    def top(self) -> Flat:
         """The whole numerator, multiplied out."""
         return _product(self.numerator, ((p, e) for p, e in self.factors.items() if e > 0))
 
-    def bottom(self) -> Any:
+    def bottom(self) -> Flat:
         return _product(self.ring.one(), ((p, -e) for p, e in self.factors.items() if e < 0))
 
     def poles(self) -> dict[Any, int]:
         return {p: -e for p, e in self.factors.items() if e < 0}
 
-    def fraction(self) -> Any:
+    def fraction(self) -> FlatFraction:
         return self.ring.fraction_field()(self.top(), self.bottom())
 
     def key(self) -> Any:
@@ -144,17 +145,17 @@ class Factored:
         lowest = self.cancelled()
         return lowest.top(), frozenset(lowest.poles().items())
 
-    def polynomials(self) -> list[Any]:
+    def polynomials(self) -> list[Flat]:
         return [self.numerator, *self.factors]
 
-    def powers(self) -> list[tuple[Any, int]]:
+    def powers(self) -> list[tuple[Flat, int]]:
         return [(self.numerator, 1), *self.factors.items()]
 
-    def has(self, variable: Any) -> bool:
+    def has(self, variable: Flat) -> bool:
         """Whether the variable is written in it."""
         return any(p.degree(variable) > 0 for p in self.polynomials())
 
-    def derivative(self, variable: Any) -> "Factored":
+    def derivative(self, variable: Flat) -> "Factored":
         radical, logarithmic, factors = self.ring.one(), self.ring.zero(), dict(self.factors)
         for p, e in self.factors.items():
             if slope := p.derivative(variable):
@@ -163,31 +164,31 @@ class Factored:
         top = self.numerator
         return Factored(top.derivative(variable) * radical + top * logarithmic, factors)
 
-    def shifted(self, variable: Any, steps: int = 1) -> "Factored":
+    def shifted(self, variable: Flat, steps: int = 1) -> "Factored":
         factors = {shifted(p, variable, steps): e for p, e in self.factors.items()}
         return Factored(shifted(self.numerator, variable, steps), factors)
 
-    def rearranged(self, ring: Any, places: Sequence[int]) -> "Factored":
+    def rearranged(self, ring: FlatRing, places: Sequence[int]) -> "Factored":
         """Over ``ring``, whose variable ``i`` takes the exponents of the old one ``places[i]``."""
 
-        def moved(polynomial: Any) -> Any:
+        def moved(polynomial: Flat) -> Flat:
             return ring({tuple(e[i] for i in places): c for e, c in terms_of(polynomial)})
 
         return Factored(moved(self.numerator), {moved(p): e for p, e in self.factors.items()})
 
 
-def _divided(polynomial: Any, divisor: Any) -> Any:
+def _divided(polynomial: Flat, divisor: Flat) -> Any:
     """The exact quotient of a nonzero polynomial, or ``None``."""
     if polynomial.is_constant() or not divisor.divides(polynomial):
         return None
     return polynomial // divisor
 
 
-def _power(polynomial: Any, exponent: int) -> Any:
+def _power(polynomial: Flat, exponent: int) -> Flat:
     return checked_power(polynomial, exponent, lambda: "the numerator")
 
 
-def _product(start: Any, powers: Iterable[tuple[Any, int]]) -> Any:
+def _product(start: Flat, powers: Iterable[tuple[Any, int]]) -> Flat:
     cofactor = start.parent().one()
     for p, e in powers:
         cofactor *= p if e == 1 else p**e
@@ -197,7 +198,7 @@ def _product(start: Any, powers: Iterable[tuple[Any, int]]) -> Any:
 shifted.register(Factored, Factored.shifted)
 
 
-def over_common_factors(terms: list[Factored]) -> tuple[list[Any], dict[Any, int]]:
+def over_common_factors(terms: list[Factored]) -> tuple[list[Flat], dict[Flat, int]]:
     """The polynomials that are left when the factors that all terms share are taken out."""
     present = [term for term in terms if term]
     known = dict.fromkeys(p for term in present for p in term.factors)
@@ -210,7 +211,7 @@ def over_common_factors(terms: list[Factored]) -> tuple[list[Any], dict[Any, int
     ], common
 
 
-def total(terms: Iterable[Factored], ring: Any) -> Factored:
+def total(terms: Iterable[Factored], ring: FlatRing) -> Factored:
     """The sum, in lowest terms."""
     first, *others = [term for term in terms if term] or [Factored(ring.zero())]
     return (first.plus(*others) if others else first).cancelled()

@@ -18,6 +18,7 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from ..modular import Unlucky
 from ..modular.primes import primes
 from ..modular.recording import record
+from ..protocols import Field, Flat, FlatRing, Nested, Number
 from .extensions import is_quotient
 from .fraction_free import FractionFreeRing
 from .polynomials import numbers_of, parameter_names, terms_of
@@ -61,7 +62,7 @@ class Specialization:
             )
         return self.ring(coefficients)
 
-    def _number(self, number: Any) -> Any:
+    def _number(self, number: Number) -> Any:
         if (parent := number.parent()) is QQ or parent is ZZ:
             return self._scalar(number)
         return self.ring(number.list())(self.root)
@@ -88,7 +89,7 @@ _prime_form(" 0").shift(_prime_form(" 0").variable)
 class Residues(Specialization):
     """To a prime field, at a random point, from the part of a field of constants that has no pole."""
 
-    def __init__(self, constants: Any, seed: str) -> None:
+    def __init__(self, constants: Field, seed: str) -> None:
         self.form = _prime_form(seed)
         base = constants.base_ring() if is_quotient(constants) else constants
         field, source, numbers = self.form.scalars, Random(f"point {seed}"), numbers_of(base)
@@ -98,7 +99,7 @@ class Residues(Specialization):
         self.root = None if numbers is QQ else self._root(numbers.polynomial())
         self._root_of_modulus = self._root(constants.modulus()) if is_quotient(constants) else None
 
-    def _root(self, polynomial: Any) -> Any:
+    def _root(self, polynomial: Nested) -> Any:
         roots = self.polynomial(polynomial).roots(multiplicities=False)
         if not roots:
             raise ZeroDivisionError("the field has no place of degree 1 here")
@@ -116,7 +117,7 @@ class Residues(Specialization):
         return super().__call__(value)
 
 
-def images(constants: Any, job: Callable[[Residues], _Image], seed: str = "") -> Iterator[_Image]:
+def images(constants: Field, job: Callable[[Residues], _Image], seed: str = "") -> Iterator[_Image]:
     """The results of a job modulo one prime after another, but for those where it divides by 0."""
     for attempt in count():
         try:
@@ -129,17 +130,17 @@ def images(constants: Any, job: Callable[[Residues], _Image], seed: str = "") ->
 class OnTape(Specialization):
     """To the scalars of a ``tape`` whose inputs are the variables of the flat ``ring``."""
 
-    def __init__(self, tape: Any, ring: Any) -> None:
+    def __init__(self, tape: Any, ring: FlatRing) -> None:
         super().__init__(tape, tape, dict(zip(ring.variable_names(), tape.inputs)), tape.inputs[-1])
         self.tape = tape
 
 
-def with_tape(run: Callable[[OnTape], _Image], ring: Any, data: Sequence[Any]) -> _Image:
+def with_tape(run: Callable[[OnTape], _Image], ring: FlatRing, data: Sequence[Flat]) -> _Image:
     """Call ``run`` with new tapes for ``ring`` until it is not unlucky. ``data`` is its input."""
     return record(lambda tape: run(OnTape(tape, ring)), ring.ngens(), ring.base_ring(), data)
 
 
-def black_box(functions: Sequence[Function], ring: Any) -> Any:
+def black_box(functions: Sequence[Function], ring: FlatRing) -> Any:
     """Evaluates these functions of the variables of the flat ``ring`` modulo any prime."""
 
     def run(image: OnTape) -> Any:

@@ -12,6 +12,7 @@ from sage.rings.qqbar import number_field_elements_from_algebraics
 
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..limits import check_limit, limits
+from ..protocols import Field, Formula, Number, Rational
 
 
 def check_numbers(ring: Any) -> None:
@@ -41,7 +42,7 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 class Algebraic:
     """An element of ``QQbar`` as a key. Sage's own hash builds a number field each time."""
 
-    def __init__(self, number: Any) -> None:
+    def __init__(self, number: Number) -> None:
         self.number = QQbar(number)
 
     def __hash__(self) -> int:
@@ -52,8 +53,8 @@ class Algebraic:
 
 
 def common_field(
-    fields: Collection[Any], algebraics: Iterable[Any], taken: Collection[str]
-) -> tuple[Any, Callable[[Any], Any]]:
+    fields: Collection[Field], algebraics: Iterable[Number], taken: Collection[str]
+) -> tuple[Field, Callable[[Any], Any]]:
     """
     An absolute number field that holds these fields and elements of ``QQbar``, and the map to it.
 
@@ -71,7 +72,7 @@ def common_field(
     by_field = dict(zip(fields, images))
     by_value = dict(zip(irrational, images[len(generators) :]))
 
-    def to_field(number: Any) -> Any:
+    def to_field(number: Number) -> Number:
         if _is_algebraic(number):
             return field(QQ(number)) if number in QQ else by_value[Algebraic(number)]
         if number.parent() in by_field:
@@ -81,12 +82,14 @@ def common_field(
     return field, to_field
 
 
-def _is_algebraic(number: Any) -> bool:
+def _is_algebraic(number: Number) -> bool:
     return number.parent() is QQbar or number.parent() is AA
 
 
 @lru_cache(maxsize=64)
-def _generated_field(keys: tuple[Algebraic, ...], taken: tuple[str, ...]) -> tuple[Any, list[Any]]:
+def _generated_field(
+    keys: tuple[Algebraic, ...], taken: tuple[str, ...]
+) -> tuple[Field, list[Number]]:
     numbers = [key.number for key in keys]
     _check_degree(numbers)
     plain, images, inclusion = number_field_elements_from_algebraics(list(numbers), minimal=True)
@@ -105,7 +108,7 @@ def _generated_field(keys: tuple[Algebraic, ...], taken: tuple[str, ...]) -> tup
     return field, [field(plain(number).polynomial()(image)) for number in images]
 
 
-def _check_degree(numbers: list[Any]) -> None:
+def _check_degree(numbers: list[Number]) -> None:
     """Before the field is built."""
     if prod(number.degree() for number in numbers) <= limits.field_degree:
         return
@@ -119,7 +122,7 @@ def _check_degree(numbers: list[Any]) -> None:
             field = number_field_elements_from_algebraics(numbers[:count], minimal=True)[0]
 
 
-def embed(number: Any) -> Any:
+def embed(number: Number) -> Number:
     """An element of a number field in ``QQbar``."""
     if number in QQ:
         return QQbar(QQ(number))
@@ -138,18 +141,18 @@ def embed(number: Any) -> Any:
 _spellings: WeakKeyDictionary[Any, "_Spelling"] = WeakKeyDictionary()
 
 
-def note_spellings(field: Any, pairs: list[tuple[Any, Any]]) -> None:
+def note_spellings(field: Field, pairs: list[tuple[Number, Formula]]) -> None:
     """Let the elements of a field be written with these pairs (element, formula) from now on."""
     if pairs and field.degree() > 2:
         _spellings[field] = _Spelling([(number.list(), formula) for number, formula in pairs])
 
 
 class _Spelling:
-    def __init__(self, pairs: list[tuple[list[Any], Any]]) -> None:
+    def __init__(self, pairs: list[tuple[list[Rational], Formula]]) -> None:
         self.pairs, self.formulas = pairs, [SR.one()]
         self.inverse: Any = None
 
-    def write(self, number: Any) -> Any:
+    def write(self, number: Number) -> Formula:
         """In a basis of products of the formulas and of I; ``None`` if they span too little."""
         field = number.parent()
         if self.inverse is None:
@@ -171,7 +174,7 @@ class _Spelling:
         return SR.zero().add(*map(mul, number.vector() * self.inverse, self.formulas))
 
 
-def write_number(number: Any) -> Any:
+def write_number(number: Number) -> Formula:
     """A number as a formula: with radicals where it is quadratic or the root of a rational."""
     if number.parent() is QQ or number in QQ:
         return SR(QQ(number))
@@ -190,11 +193,11 @@ def write_number(number: Any) -> Any:
 
 
 @lru_cache(maxsize=64)
-def _write_generator(field: Any) -> Any:
+def _write_generator(field: Field) -> Formula:
     return _write_algebraic(embed(field.gen()))
 
 
-def _write_algebraic(number: Any) -> Any:
+def _write_algebraic(number: Number) -> Formula:
     minimal = number.minpoly()
     degree = minimal.degree()
     if degree == 2:

@@ -18,6 +18,17 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 
 from ..modular.terms import from_terms
+from ..protocols import (
+    Constant,
+    Field,
+    Flat,
+    FlatRing,
+    Nested,
+    NestedFraction,
+    NestedRing,
+    Number,
+    Rational,
+)
 
 
 def numbers_of(field: Any) -> Any:
@@ -35,19 +46,19 @@ def constant_field(numbers: Any, names: tuple[str, ...]) -> Any:
 
 
 @lru_cache(maxsize=256)
-def multivariate_ring(numbers: Any, names: tuple[str, ...]) -> Any:
+def multivariate_ring(numbers: Field, names: tuple[str, ...]) -> FlatRing:
     """``k[names]``, of the multivariate kind even for one name."""
     return PolynomialRing(numbers, len(names), names)
 
 
-def flat_ring(ring: Any) -> Any:
+def flat_ring(ring: NestedRing) -> FlatRing:
     """``k[v, parameters]`` for ``K[v]``."""
     field = ring.base_ring()
     return multivariate_ring(numbers_of(field), (ring.variable_name(), *parameter_names(field)))
 
 
 @lru_cache(maxsize=256)
-def nested_ring(flat: Any, variable: str | None = None) -> Any:
+def nested_ring(flat: FlatRing, variable: str | None = None) -> NestedRing:
     """``K[variable]`` for a flat ring; the variable is by default its first."""
     variable = variable or flat.variable_names()[0]
     others = tuple(name for name in flat.variable_names() if name != variable)
@@ -61,7 +72,7 @@ def terms_of(polynomial: Any) -> Iterable[tuple[tuple[int, ...], Any]]:
     return zip(polynomial.exponents(as_ETuples=False), polynomial.coefficients())
 
 
-def flatten(polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
+def flatten(polynomials: Sequence[Nested]) -> tuple[list[Flat], Constant]:
     """The flat forms of ``c * p`` for these ``p`` in ``K[v]``, and that common ``c`` in ``K``."""
     ring = polynomials[0].parent()
     field, flat = ring.base_ring(), flat_ring(ring)
@@ -83,7 +94,7 @@ def flatten(polynomials: Sequence[Any]) -> tuple[list[Any], Any]:
     ], field(common)
 
 
-def unflatten(polynomial: Any, ring: Any) -> Any:
+def unflatten(polynomial: Flat, ring: NestedRing) -> Nested:
     """A flat polynomial in ``ring = K[v]``. Variables are matched by name."""
     field, names = ring.base_ring(), polynomial.parent().variable_names()
     main = names.index(ring.variable_name())
@@ -94,13 +105,13 @@ def unflatten(polynomial: Any, ring: Any) -> Any:
     )
 
 
-def nested_from_terms(terms: Iterable[tuple[tuple[int, ...], Any]], ring: Any) -> Any:
+def nested_from_terms(terms: Iterable[tuple[tuple[int, ...], Any]], ring: NestedRing) -> Nested:
     """The polynomial in ``K[v]`` whose flat form has these terms."""
     field, rows = ring.base_ring(), defaultdict[int, dict[Any, Any]](dict)
     for exponents, number in terms:
         rows[exponents[0]][exponents[1:]] = number
 
-    def constant(row: dict[Any, Any]) -> Any:
+    def constant(row: dict[Any, Number]) -> Constant | int:
         if not parameter_names(field):
             return row.get((), 0)
         if isinstance(field.ring().gen(), MPolynomial):
@@ -110,7 +121,7 @@ def nested_from_terms(terms: Iterable[tuple[tuple[int, ...], Any]], ring: Any) -
     return ring([constant(rows[degree]) for degree in range(1 + max(rows, default=0))])
 
 
-def nested_fraction(top: Any, bottom: Any, ring: Any) -> Any:
+def nested_fraction(top: Flat, bottom: Flat, ring: NestedRing) -> NestedFraction:
     """A quotient of flat polynomials in ``K(v)``. Sage's own gcd there is Euclid's, and very slow."""
     common, field = top.gcd(bottom), ring.fraction_field()
     top, bottom = (unflatten(p // common, ring) if p else ring.zero() for p in (top, bottom))
@@ -152,7 +163,7 @@ def _generators(ring: Any) -> dict[str, Any]:
     return {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
 
 
-def factor_flat(polynomial: Any) -> list[tuple[Any, int]]:
+def factor_flat(polynomial: Flat) -> list[tuple[Flat, int]]:
     """The irreducible factors of a flat polynomial, each with leading coefficient 1."""
     if polynomial.is_constant():
         return []
@@ -161,7 +172,7 @@ def factor_flat(polynomial: Any) -> list[tuple[Any, int]]:
     return [(p / p.lc(), int(e)) for p, e in polynomial.factor() if not p.is_constant()]
 
 
-def is_integer_linear(polynomial: Any, variables: Iterable[Any]) -> bool:
+def is_integer_linear(polynomial: Flat, variables: Iterable[Flat]) -> bool:
     """Whether it depends on the variables through one rational linear combination."""
     slopes = [d for d in map(polynomial.derivative, variables) if d]
     return all(
@@ -169,7 +180,7 @@ def is_integer_linear(polynomial: Any, variables: Iterable[Any]) -> bool:
     )
 
 
-def factor(polynomial: Any) -> list[tuple[Any, int]]:
+def factor(polynomial: Nested) -> list[tuple[Nested, int]]:
     """The monic irreducible factors in ``K[v]``, with their multiplicities."""
     ring = polynomial.parent()
     if polynomial.degree() <= 1:
@@ -180,7 +191,7 @@ def factor(polynomial: Any) -> list[tuple[Any, int]]:
     return [(unflatten(p, ring).monic(), e) for p, e in factor_flat(flat) if p.degrees()[0] > 0]
 
 
-def integer_roots(polynomial: Any) -> list[int]:
+def integer_roots(polynomial: Nested) -> list[int]:
     """The integer roots of a nonzero polynomial in ``K[v]``, increasing. Parameters are generic."""
     if polynomial.degree() < 1:
         return []
@@ -194,7 +205,7 @@ def integer_roots(polynomial: Any) -> list[int]:
     return sorted(int(root) for root in roots if root.denominator() == 1)
 
 
-def _small_integer_roots(polynomial: Any) -> Any:
+def _small_integer_roots(polynomial: Nested) -> Any:
     """Without factoring, modulo a prime above twice Fujiwara's bound; ``None`` if that is large."""
     integral = polynomial.numerator()
     *lower, leading = coefficients = (integral // integral.content()).list()
@@ -205,7 +216,7 @@ def _small_integer_roots(polynomial: Any) -> Any:
     return [root for root in map(ZZ, residues) if not integral(root)]
 
 
-def _rational_content(flat: Any) -> Any:
+def _rational_content(flat: Flat) -> Nested:
     """The largest factor over ``QQ`` that has only the first variable."""
     rows: dict[Any, dict[int, Any]] = {}
     for exponents, number in terms_of(flat):
@@ -216,21 +227,21 @@ def _rational_content(flat: Any) -> Any:
     return gcd([ring(row) for row in rows.values()])
 
 
-def rational_part(constant: Any) -> Any:
+def rational_part(constant: Constant) -> Rational:
     """A rational number that depends on the constant alone, and grows by 1 when that does."""
     if isinstance(constant, FractionFieldElement):
         return rational_part_of_quotient(constant.numerator(), constant.denominator())
     return QQ(constant.list()[0])
 
 
-def rational_part_of_quotient(numerator: Any, denominator: Any) -> Any:
+def rational_part_of_quotient(numerator: Any, denominator: Any) -> Rational:
     """The same for a quotient of polynomials. Adding the denominator to the numerator adds 1."""
     exponents, leading = max(terms_of(denominator), key=lambda term: term[0])
     matching = dict(terms_of(numerator)).get(exponents)
     return rational_part(matching / leading) if matching else QQ.zero()
 
 
-def primitive_flat(polynomials: Sequence[Any]) -> list[Any]:
+def primitive_flat(polynomials: Sequence[Flat]) -> list[Flat]:
     """Flat polynomials divided by their gcd, and scaled as by :func:`scale_to_integers`."""
     common = polynomials[0].parent().zero()
     for polynomial in sorted(polynomials, key=lambda p: p.total_degree()):
@@ -253,7 +264,7 @@ def scale_to_integers(polynomials: Sequence[Any]) -> list[Any]:
     return [p * scale for p in polynomials]
 
 
-def primitive(polynomials: Sequence[Any]) -> list[Any]:
+def primitive(polynomials: Sequence[Nested]) -> list[Nested]:
     """The canonical multiple, without denominators or content, of polynomials in ``K[v]``."""
     ring = polynomials[0].parent()
     if not parameter_names(ring.base_ring()):

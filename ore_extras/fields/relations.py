@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ..protocols import Polynomial
 from .fraction_free import FractionFreeRing
 
 
-def relations(form: FractionFreeRing, vectors: Iterable[list[Any]]) -> Iterator[list[Any]]:
+def relations(form: FractionFreeRing, vectors: Iterable[list[Any]]) -> Iterator[list[Polynomial]]:
     """
     For each vector that depends on the earlier ones, a relation that ends at its place.
 
@@ -46,8 +47,12 @@ def all_relations(form: FractionFreeRing, vectors: Sequence[list[Any]]) -> list[
 
 
 def _eliminated(
-    form: FractionFreeRing, row: list[Any], value: Any, pivot: list[Any], unit: Any
-) -> list[Any]:
+    form: FractionFreeRing,
+    row: list[Polynomial],
+    value: Polynomial,
+    pivot: list[Polynomial],
+    unit: Polynomial,
+) -> list[Polynomial]:
     """The least multiple of ``unit * row - value * pivot``, where the pivot may be shorter."""
     common = value.gcd(unit)
     keep, drop = unit // common, value // common
@@ -55,5 +60,5 @@ def _eliminated(
     return form.cancel(head + [keep * x for x in row[len(pivot) :]])
 
 
-def _weight(polynomial: Any) -> tuple[int, int]:
+def _weight(polynomial: Polynomial) -> tuple[int, int]:
     return polynomial.degree(), polynomial.number_of_terms()

@@ -7,6 +7,7 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 
+from ..protocols import Flat, Nested, NestedFraction
 from .evaluation import value_at
 from .extensions import rational_coordinate
 from .polynomials import rational_part_of_quotient
@@ -22,7 +23,7 @@ def shifted(f: Any, variable: Any, steps: int = 1) -> Any:
 
 
 @shifted.register(Polynomial)
-def _shifted_nested(f: Any, variable: Any, steps: int = 1) -> Any:
+def _shifted_nested(f: Nested, variable: Nested, steps: int = 1) -> Nested:
     if not steps:
         return f
     if variable.parent() is f.parent() and variable.degree() < 1:  # it is one of an inner ring
@@ -31,7 +32,7 @@ def _shifted_nested(f: Any, variable: Any, steps: int = 1) -> Any:
 
 
 @shifted.register(MPolynomial)
-def _shifted_flat(f: Any, variable: Any, steps: int = 1) -> Any:
+def _shifted_flat(f: Flat, variable: Flat, steps: int = 1) -> Flat:
     if not steps or f.degree(variable) < 1:
         return f
     if f.total_degree() == 1:
@@ -45,7 +46,7 @@ def _shifted_flat(f: Any, variable: Any, steps: int = 1) -> Any:
 
 
 @shifted.register(FractionFieldElement)
-def _shifted_fraction(f: Any, variable: Any, steps: int = 1) -> Any:
+def _shifted_fraction(f: NestedFraction, variable: Any, steps: int = 1) -> NestedFraction:
     variable = variable.numerator() if isinstance(variable, FractionFieldElement) else variable
     return shifted(f.numerator(), variable, steps) / shifted(f.denominator(), variable, steps)
 

@@ -16,6 +16,7 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.rational import Rational
 
 from ..limits import check_limit, limits
+from ..protocols import Constant
 
 # The steps after which values are measured: two in each doubling.
 CHECKPOINTS = frozenset(factor << shift for factor in (2, 3) for shift in range(4, 64))
@@ -79,7 +80,7 @@ def splitting_forecast(steps: int, order: int, what: str) -> Forecast:
     return Forecast(steps, 3.5 + 17 / (order * order + 1), what)
 
 
-def check_list(values: Sequence[Any], count: int, copies: float, what: str) -> None:
+def check_list(values: Sequence[Constant], count: int, copies: float, what: str) -> None:
     """Refuse to lengthen the list to ``count`` values if they would not fit."""
     forecast = Forecast(count, copies, what)
     for done in (len(values) // 2, len(values)):

@@ -11,11 +11,11 @@ from typing import NamedTuple, Protocol
 
 from sage.all import SR, ZZ, infinity
 from sage.rings.complex_arb import ComplexBall
-from sage.structure.element import Expression
 from sage.symbolic.function import Function
 from sage.symbolic.function_factory import function
 
 from ..expressions.nodes import rational_in
+from ..protocols import Formula
 from .rules import Rule, Value
 
 # at_most(z, p) is bounded by |z|^p times a power of log|z|, and tempered(z) by some power of |z|.
@@ -35,39 +35,39 @@ class Far(Enum):
 class Facts(Protocol):
     """What is proved about the indices."""
 
-    def is_integer(self, value: Expression) -> bool: ...
+    def is_integer(self, value: Formula) -> bool: ...
 
-    def is_natural(self, value: Expression) -> bool: ...
+    def is_natural(self, value: Formula) -> bool: ...
 
-    def is_never_integer(self, value: Expression) -> bool: ...
+    def is_never_integer(self, value: Formula) -> bool: ...
 
-    def sign(self, value: Expression) -> int | None: ...
+    def sign(self, value: Formula) -> int | None: ...
 
 
 Condition = Callable[..., bool]
 
 
-def always(facts: Facts, *indices: Expression) -> bool:
+def always(facts: Facts, *indices: Formula) -> bool:
     return True
 
 
-def never(facts: Facts, *indices: Expression) -> bool:
+def never(facts: Facts, *indices: Formula) -> bool:
     return False
 
 
-def if_integer(facts: Facts, index: Expression, *others: Expression) -> bool:
+def if_integer(facts: Facts, index: Formula, *others: Formula) -> bool:
     return facts.is_integer(index)
 
 
-def if_natural(facts: Facts, index: Expression, *others: Expression) -> bool:
+def if_natural(facts: Facts, index: Formula, *others: Formula) -> bool:
     return facts.is_natural(index)
 
 
-def if_fractional(facts: Facts, index: Expression) -> bool:
+def if_fractional(facts: Facts, index: Formula) -> bool:
     return facts.is_never_integer(index)
 
 
-def if_numeral(facts: Facts, index: Expression) -> bool:
+def if_numeral(facts: Facts, index: Formula) -> bool:
     return rational_in(index) in ZZ
 
 
@@ -94,7 +94,7 @@ class Cut(NamedTuple):
     intervals: tuple[tuple[Value, Value], ...]
     direction: Value = 1
 
-    def ends(self) -> list[Expression]:
+    def ends(self) -> list[Formula]:
         ends = (end for interval in self.intervals for end in interval if abs(end) != infinity)
         return [SR(end * self.direction) for end in ends]
 
@@ -128,7 +128,7 @@ class Behaviour:
     polynomial_only: tuple[int, ...] = ()
     is_infinite: Callable[..., bool] = lambda *indices: False
 
-    def singular_points(self) -> list[Expression]:
+    def singular_points(self) -> list[Formula]:
         return [*self.cut.ends(), *map(SR, self.inner_points)] if self.cut else []
 
     def exact_form(self, point: Value | None) -> Rule | None:
@@ -146,7 +146,7 @@ def growth(place: int | Far, power: Value, condition: Condition = always) -> Loc
 def parity(head: Function, place: int | Far, condition: Condition, offset: int = 0) -> LocalForm:
     """The function is even or odd like its first index plus the offset."""
 
-    def rule(*operands: Expression) -> Expression:
+    def rule(*operands: Formula) -> Formula:
         *indices, z = operands
         return (-1) ** (sum(indices[:1]) + offset) * head(*indices, -z, hold=True)
 

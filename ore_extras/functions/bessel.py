@@ -5,10 +5,10 @@ from functools import partial
 from sage import all as sage
 from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.airy import airy_ai_simple, airy_bi_simple
-from sage.structure.element import Expression
 from sage.symbolic.function import Function
 
 from ..expressions.nodes import rational_in
+from ..protocols import Formula
 from .behaviour import (
     NEGATIVE_AXIS,
     TEMPERED,
@@ -59,7 +59,7 @@ def _bessel(
 def _first_kind(sign: int) -> LocalForm:
     """At 0, of ``I`` for the sign 1 and of ``J`` for -1."""
 
-    def rule(n: Expression, z: Expression) -> Expression:
+    def rule(n: Formula, z: Formula) -> Formula:
         if rational_in(n) is not None and n in ZZ and ZZ(n) < 0:
             return ZZ(sign) ** ZZ(n) * rule(-n, z)
         return (z / 2) ** n / gamma(n + 1) * series([], [n + 1], sign * z**2 / 4)
@@ -71,13 +71,13 @@ def _second_kind(sign: int) -> tuple[LocalForm, ...]:
     """At 0, of ``K`` for the sign 1 and of ``Y`` for -1."""
     scale, first_kind = (HALF, _I) if sign == 1 else (-1 / pi, _J)
 
-    def half(n: Expression, z: Expression) -> Expression:
+    def half(n: Formula, z: Formula) -> Formula:
         return scale * gamma(n) * (z / 2) ** -n * series([], [1 - n], sign * z**2 / 4)
 
-    def fractional(n: Expression, z: Expression) -> Expression:
+    def fractional(n: Formula, z: Formula) -> Formula:
         return half(n, z) + (1 if sign == 1 else sage.cos(pi * n)) * half(-n, z)
 
-    def integer(n: Expression, z: Expression) -> Expression:
+    def integer(n: Formula, z: Formula) -> Formula:
         m, w = abs(ZZ(n)), sign * z**2 / 4
         polar = sum(factorial(m - k - 1) / factorial(k) * (-w) ** k for k in range(m))
         regular = sum(
@@ -88,7 +88,7 @@ def _second_kind(sign: int) -> tuple[LocalForm, ...]:
         reflection = sign**m if ZZ(n) < 0 else 1
         return reflection * scale * (polar / (z / 2) ** m + (-sign) ** m * rest)
 
-    def leading(n: Expression, z: Expression) -> Expression:
+    def leading(n: Formula, z: Formula) -> Formula:
         return scale * gamma(n) * (z / 2) ** -n * (1 + at_most(z, 2))
 
     return (
@@ -98,11 +98,11 @@ def _second_kind(sign: int) -> tuple[LocalForm, ...]:
     )
 
 
-def _hankel_series(n: Expression, z: Expression) -> Expression:
+def _hankel_series(n: Formula, z: Formula) -> Formula:
     return series([HALF + n, HALF - n], [], 1 / (2 * z))
 
 
-def _hankel_far(sign: int, n: Expression, z: Expression) -> Expression:
+def _hankel_far(sign: int, n: Formula, z: Formula) -> Formula:
     wave = exp(sign * I * z) * exp(-sign * I * pi * (n / 2 + HALF / 2))
     return sqrt(2 / pi) / sqrt(z) * wave * _hankel_series(n, sign * I * z)
 
@@ -115,7 +115,7 @@ def _hankel(function: Function, sign: int) -> SpecialFunction:
 
 
 def _spherical(function: Function, cylinder: Rule, is_entire: Condition) -> SpecialFunction:
-    def rule(n: Expression, z: Expression) -> Expression:
+    def rule(n: Formula, z: Formula) -> Formula:
         return sqrt(pi / 2) * cylinder(n + HALF, z) / sqrt(z)
 
     near = LocalForm(0, rule, is_exact=cylinder is _J)  # Y has no exact form at 0

@@ -5,10 +5,10 @@ from dataclasses import replace
 from sage import all as sage
 from sage.all import SR, I, exp, infinity, log, pi, sqrt
 from sage.functions.log import ln
-from sage.structure.element import Expression
 from sage.symbolic.function import Function
 
 from ..constants.principal import principal_power
+from ..protocols import Formula
 from .behaviour import (
     NEGATIVE_AXIS,
     OUTER,
@@ -70,7 +70,7 @@ def _with_reciprocal(
     return [record, other]
 
 
-def _sinh_arccosh(z: Expression, power: int = 1) -> Expression:
+def _sinh_arccosh(z: Formula, power: int = 1) -> Formula:
     """``sqrt(z - 1) * sqrt(z + 1)`` to this power."""
     return principal_power(z - 1, SR(power) / 2) * principal_power(z + 1, SR(power) / 2)
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from sage import all as sage
 from sage.all import ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.gamma import gamma_inc, gamma_inc_lower
-from sage.structure.element import Expression
 from sage.symbolic.function import Function
 
 from ..constants.principal import principal_power
 from ..expressions.nodes import rational_in
+from ..protocols import Formula
 from .behaviour import (
     NEGATIVE_AXIS,
     REAL_ENTIRE,
@@ -49,7 +49,7 @@ def _cut_integral(function: Function, derivative: Rule, *forms: LocalForm) -> Sp
 
 
 def _incomplete_gamma(function: Function, sign: int, *forms: LocalForm) -> SpecialFunction:
-    def recurrence(a: Expression, z: Expression) -> Sequence[Value]:
+    def recurrence(a: Formula, z: Formula) -> Sequence[Value]:
         return a, -1, sign * principal_power(z, a) * exp(-z)
 
     start, seeds = (1, ()) if sign == 1 else (None, (0,))
@@ -70,20 +70,20 @@ def _incomplete_gamma(function: Function, sign: int, *forms: LocalForm) -> Speci
     )
 
 
-def _upper_gamma(a: Expression, z: Expression) -> Expression:
+def _upper_gamma(a: Formula, z: Formula) -> Formula:
     return z**a * _En(1 - a, z)
 
 
-def _erf_far(z: Expression) -> Expression:
+def _erf_far(z: Formula) -> Formula:
     return 1 - exp(-(z**2)) / (sqrt(pi) * z) * series([1, HALF], [], -(z**-2))
 
 
-def _fresnel(sign: int, z: Expression) -> Expression:
+def _fresnel(sign: int, z: Formula) -> Formula:
     """``C + sign * I * S``."""
     return (1 + sign * I) / 2 * _erf(sqrt(pi) * (1 - sign * I) / 2 * z)
 
 
-def _ei_far(z: Expression) -> Expression:
+def _ei_far(z: Formula) -> Formula:
     return exp(z) / z * series([1, 1], [], 1 / z)
 
 
@@ -92,18 +92,18 @@ def _sine_integral(sign: int) -> LocalForm:
 
 
 def _cosine_integral(sign: int) -> LocalForm:
-    def rule(z: Expression) -> Expression:
+    def rule(z: Formula) -> Formula:
         w = sign * z**2 / 4
         return sage.euler_gamma + log(z) + w * series([1, 1], [2, 2, 3 * HALF], w)
 
     return exact(0, rule)
 
 
-def _ei_at_zero(z: Expression) -> Expression:
+def _ei_at_zero(z: Formula) -> Formula:
     return sage.euler_gamma + (log(z) - log(1 / z)) / 2 + z * series([1, 1], [2, 2], z)
 
 
-def _exponential_integral_at_zero(n: Expression, z: Expression) -> Expression:
+def _exponential_integral_at_zero(n: Formula, z: Formula) -> Formula:
     if rational_in(n) not in ZZ or ZZ(n) < 1:
         return z ** (n - 1) * gamma(1 - n) - series([1 - n], [2 - n], -z) / (1 - n)
     m = ZZ(n) - 1

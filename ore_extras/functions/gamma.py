@@ -7,8 +7,8 @@ from sage.all import SR, ZZ, factorial
 from sage.functions.gamma import gamma1, psi1, psi2
 from sage.functions.log import harmonic_m1, harmonic_number
 from sage.functions.other import binomial
-from sage.structure.element import Expression
 
+from ..protocols import Formula
 from .behaviour import (
     REAL_ENTIRE,
 )
@@ -18,7 +18,7 @@ from .rules import Value, held, is_natural
 _gamma = held(gamma1)
 
 
-def _binomial(top: Expression, bottom: Expression) -> Expression:
+def _binomial(top: Formula, bottom: Formula) -> Formula:
     if is_natural(-1 - top):
         return (-1) ** bottom * _binomial(bottom - top - 1, bottom)
     below = [(bottom + 1).expand(), (top - bottom + 1).expand()]
@@ -27,15 +27,15 @@ def _binomial(top: Expression, bottom: Expression) -> Expression:
     return _gamma(top + 1) / (_gamma(below[0]) * _gamma(below[1]))
 
 
-def _beta(a: Expression, b: Expression) -> Expression:
+def _beta(a: Formula, b: Formula) -> Formula:
     return _gamma(a) * _gamma(b) / _gamma(a + b)
 
 
-def _harmonic(z: Expression, m: Value = 1) -> Sequence[Value]:
+def _harmonic(z: Formula, m: Value = 1) -> Sequence[Value]:
     return -1, 1, (z + 1) ** -m
 
 
-def _polygamma(m: Expression, z: Expression) -> Expression | None:
+def _polygamma(m: Formula, z: Formula) -> Formula | None:
     if not is_natural(m - 1):
         return None
     s = ZZ(m) + 1

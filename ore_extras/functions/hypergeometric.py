@@ -5,9 +5,9 @@ from functools import partial
 from sage import all as sage
 from sage.all import ZZ, factorial, gamma, infinity, log
 from sage.functions.log import ln
-from sage.structure.element import Expression
 
 from ..limits import check_limit
+from ..protocols import Formula
 from .behaviour import (
     FROM_ONE,
     TEMPERED,
@@ -24,34 +24,34 @@ from .record import SpecialFunction
 from .rules import is_natural, series
 
 
-def _terminates(facts: Facts, upper: Expression, lower: Expression) -> bool:
+def _terminates(facts: Facts, upper: Formula, lower: Formula) -> bool:
     return any(facts.is_natural(-a) for a in upper.operands())
 
 
-def _is_entire_series(facts: Facts, upper: Expression, lower: Expression) -> bool:
+def _is_entire_series(facts: Facts, upper: Formula, lower: Formula) -> bool:
     return len(upper.operands()) <= len(lower.operands()) or _terminates(facts, upper, lower)
 
 
-def _gauss(upper: Expression, lower: Expression, z: Expression) -> Expression:
+def _gauss(upper: Formula, lower: Formula, z: Formula) -> Formula:
     (a, b), (c,) = upper.operands(), lower.operands()
     value = gamma(c) * gamma(c - a - b) / (gamma(c - a) * gamma(c - b))
     return value + at_most(1 - z, 1) + at_most(1 - z, c - a - b)
 
 
-def _has_gauss_sum(facts: Facts, upper: Expression, lower: Expression) -> bool:
+def _has_gauss_sum(facts: Facts, upper: Formula, lower: Formula) -> bool:
     tops, bottoms = upper.operands(), lower.operands()
     return (len(tops), len(bottoms)) == (2, 1) and facts.sign(bottoms[0] - sum(tops)) == 1
 
 
-def _polylog_at_zero(s: Expression, z: Expression) -> Expression:
+def _polylog_at_zero(s: Formula, z: Formula) -> Formula:
     return z * series([1] * (ZZ(s) + 1), [2] * ZZ(s), z)
 
 
-def _polylog_at_one(s: Expression, z: Expression) -> Expression:
+def _polylog_at_one(s: Formula, z: Formula) -> Formula:
     return -log(1 - z) if ZZ(s) == 1 else sage.zeta(s) + at_most(1 - z, 1)
 
 
-def _rational_polylog(s: Expression, z: Expression) -> Expression | None:
+def _rational_polylog(s: Formula, z: Formula) -> Formula | None:
     if not is_natural(-s):
         return None
     check_limit("exponent", count := -ZZ(s), "the order of a polylogarithm")

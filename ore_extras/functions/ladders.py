@@ -9,8 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from sage.all import SR, gegenbauer, gen_laguerre, jacobi_P
-from sage.structure.element import Expression
 
+from ..protocols import Formula
 from .rules import Value
 
 
@@ -29,13 +29,13 @@ class Ladder:
 
     equation: Callable[..., tuple[Value, Value, Value]]
     moves: dict[tuple[int, ...], Callable[..., tuple[Value, Value, Value]]]
-    walls: Callable[..., list[Expression]]
-    divisors: Callable[..., list[Expression]]
-    slope: Callable[..., Expression]
-    tops: Callable[..., list[Expression]]
-    parameters: Callable[..., list[Expression]] = lambda *_: []
+    walls: Callable[..., list[Formula]]
+    divisors: Callable[..., list[Formula]]
+    slope: Callable[..., Formula]
+    tops: Callable[..., list[Formula]]
+    parameters: Callable[..., list[Formula]] = lambda *_: []
 
-    def polynomial(self, degree: int, *others: Expression) -> Expression:
+    def polynomial(self, degree: int, *others: Formula) -> Formula:
         """Written out, also at the parameters for which Sage fails."""
         *parameters, argument = others
         (step, move), z, value = next(iter(self.moves.items())), SR.symbol(), SR.one()

@@ -1,9 +1,8 @@
 """Finds the record of the function at the top of a formula."""
 
-from sage.structure.element import Expression
-
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, name_of, names_in
+from ..protocols import Formula
 from . import bessel, elementary, elliptic, exponential_integrals, gamma, hypergeometric, orthogonal
 from .behaviour import Behaviour
 from .record import SpecialFunction
@@ -16,7 +15,7 @@ RECORDS: dict[tuple[str, int], SpecialFunction] = {
 }
 
 
-def record_of(formula: Expression) -> SpecialFunction | None:
+def record_of(formula: Formula) -> SpecialFunction | None:
     """``None`` for an unknown function, and for any node that is not a function."""
     if not (name := name_of(formula)):
         own = getattr(formula.operator(), "record", None)
@@ -31,11 +30,11 @@ def record_of(formula: Expression) -> SpecialFunction | None:
     return record
 
 
-def behaviour_of(formula: Expression) -> Behaviour | None:
+def behaviour_of(formula: Formula) -> Behaviour | None:
     return record.behaviour if (record := record_of(formula)) else None
 
 
-def check_parameters(formula: Expression, record: SpecialFunction, variables: set[str]) -> None:
+def check_parameters(formula: Formula, record: SpecialFunction, variables: set[str]) -> None:
     """The rules of a user's sequence hold for fixed generic parameters only."""
     for place, own in record.fixed.items():
         argument = formula.operands()[place]

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from sage import all as sage
 from sage.all import SR, ZZ, factorial, gamma, infinity, log, pi, prod, sqrt
 from sage.functions.other import binomial
-from sage.structure.element import Expression
 from sage.symbolic.function import Function
 
 from ..errors import PoleError
 from ..expressions.nodes import rational_in
 from ..limits import check_limit
+from ..protocols import Formula
 from .behaviour import (
     OUTER,
     TEMPERED,
@@ -70,7 +70,7 @@ def _legendre(F: Function, at_integers: AtIntegers, behaviour: Behaviour) -> Spe
     )
 
 
-def _legendre_at_zero(n: Expression, z: Expression) -> Expression:
+def _legendre_at_zero(n: Formula, z: Formula) -> Formula:
     """Sage 9.5 has the wrong sign for some values at 0."""
     ratio = gamma((n + 1) / 2) / gamma(n / 2 + 1)
     even = sage.cos(pi * n / 2) * ratio * series([-n / 2, (n + 1) / 2], [HALF], z**2)
@@ -78,15 +78,15 @@ def _legendre_at_zero(n: Expression, z: Expression) -> Expression:
     return (even + 2 * z * odd) / sqrt(pi)
 
 
-def _legendre_q_at_one(n: Expression, z: Expression) -> Expression:
+def _legendre_q_at_one(n: Formula, z: Formula) -> Formula:
     return at_most(1 - z, 1) - log((1 - z) / 2) / 2 - sage.psi(n + 1) - sage.euler_gamma
 
 
-def _orthogonal(n: Expression, a: Expression, upper: list[Expression], z: Expression) -> Expression:
+def _orthogonal(n: Formula, a: Formula, upper: list[Formula], z: Formula) -> Formula:
     """``binomial(n + a, n) * F(-n, *upper; a + 1; z)``, or its limit in ``a``."""
     degree, order = rational_in(n), rational_in(a)
 
-    def term(k: int) -> Expression:
+    def term(k: int) -> Formula:
         return (-z) ** k / factorial(k) * prod(c + j for c in upper for j in range(k))
 
     if degree in ZZ and degree >= 0:
@@ -109,23 +109,19 @@ def _orthogonal(n: Expression, a: Expression, upper: list[Expression], z: Expres
     return scale * series([-n, *upper], [a + 1], z)
 
 
-def _binomial(top: Expression, count: int) -> Expression:
+def _binomial(top: Formula, count: int) -> Formula:
     return SR(prod(top - j for j in range(int(count)))) / factorial(count)
 
 
-def _jacobi(n: Expression, a: Expression, b: Expression, z: Expression) -> Expression:
+def _jacobi(n: Formula, a: Formula, b: Formula, z: Formula) -> Formula:
     return _orthogonal(n, a, [n + a + b + 1], (1 - z) / 2)
 
 
-def _jacobi_term(
-    j: Expression, n: Expression, a: Expression, b: Expression, z: Expression
-) -> Expression:
+def _jacobi_term(j: Formula, n: Formula, a: Formula, b: Formula, z: Formula) -> Formula:
     return B(n + a, n - j) * B(n + b, j) * ((z - 1) / 2) ** j * ((z + 1) / 2) ** (n - j)
 
 
-def _jacobi_recurrence(
-    n: Expression, a: Expression, b: Expression, z: Expression
-) -> Sequence[Expression]:
+def _jacobi_recurrence(n: Formula, a: Formula, b: Formula, z: Formula) -> Sequence[Formula]:
     s = 2 * n + a + b
     middle = -(s + 3) * ((s + 2) * (s + 4) * z + a**2 - b**2)
     return (
@@ -136,7 +132,7 @@ def _jacobi_recurrence(
     )
 
 
-def _jacobi_derivative(n: Expression, a: Expression, b: Expression, z: Expression) -> Expression:
+def _jacobi_derivative(n: Formula, a: Formula, b: Formula, z: Formula) -> Formula:
     s = 2 * n + a + b + 2
     both = (a - b + s * z) * P(n, a, b, z) - 2 * (n + 1) * P(n + 1, a, b, z)
     return (n + a + b + 1) * both / (s * (1 - z**2))
@@ -145,22 +141,22 @@ def _jacobi_derivative(n: Expression, a: Expression, b: Expression, z: Expressio
 def _jacobi_steps(place: int) -> tuple[Rule, Rule]:
     sign = 1 if place == 2 else -1
 
-    def up(n: Expression, a: Expression, b: Expression, z: Expression) -> Expression:
+    def up(n: Formula, a: Formula, b: Formula, z: Formula) -> Formula:
         both = (n + (a, b)[place - 1] + 1) * P(n, a, b, z) + sign * (n + 1) * P(n + 1, a, b, z)
         return 2 * both / ((2 * n + a + b + 2) * (1 + sign * z))
 
-    def down(n: Expression, a: Expression, b: Expression, z: Expression) -> Expression:
+    def down(n: Formula, a: Formula, b: Formula, z: Formula) -> Formula:
         both = (n + a + b) * P(n, a, b, z) + sign * (n + (b, a)[place - 1]) * P(n - 1, a, b, z)
         return both / (2 * n + a + b)
 
     return up, down
 
 
-def _laguerre_recurrence(n: Expression, a: Value, z: Expression) -> Sequence[Value]:
+def _laguerre_recurrence(n: Formula, a: Value, z: Formula) -> Sequence[Value]:
     return n + a + 1, z - 2 * n - a - 3, n + 2, 0
 
 
-def _gegenbauer_at_one(n: Expression, a: Expression, z: Expression) -> Expression:
+def _gegenbauer_at_one(n: Formula, a: Formula, z: Formula) -> Formula:
     return binomial(n + 2 * a - 1, n) * series([-n, n + 2 * a], [a + HALF], (1 - z) / 2)
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sage.structure.element import Expression
 from sage.symbolic.function import Function
 
 from ..expressions.caveats import NO_CAVEATS, Caveats
+from ..protocols import Formula
 from .behaviour import Behaviour
 from .ladders import Ladder
 from .rules import Relation, Rule, Spelling, Value
@@ -20,7 +20,7 @@ class Logarithm(NamedTuple):
     ``F`` inverts a sine if ``is_of_sine``, so that the cosine of an odd multiple of it has a root.
     """
 
-    unit: Expression
+    unit: Formula
     exponential: Rule
     is_of_sine: bool = False
 
@@ -95,20 +95,20 @@ class SpecialFunction:
     logarithm: Logarithm | None = None
     at_integers: AtIntegers | None = None
     behaviour: Behaviour | None = None
-    fixed: Mapping[int, Expression] = field(default_factory=dict)
+    fixed: Mapping[int, Formula] = field(default_factory=dict)
     is_sequence: bool = False
 
-    def held(self, *operands: Expression) -> Expression:
+    def held(self, *operands: Formula) -> Formula:
         return self.function(*operands, hold=True)
 
-    def spelled(self, *operands: Expression) -> Expression | None:
+    def spelled(self, *operands: Formula) -> Formula | None:
         return self.spelling(*operands) if self.spelling else None
 
 
 def homogeneous(relation: Relation, ratio: Rule) -> Relation:
     """Of the next order, for a relation in the first operand whose right side has this ratio."""
 
-    def rule(n: Expression, *others: Expression) -> Sequence[Value]:
+    def rule(n: Formula, *others: Formula) -> Sequence[Value]:
         here, after, r = relation(n, *others)[:-1], relation(n + 1, *others)[:-1], ratio(n, *others)
         return [*(b - r * a for a, b in zip([*here, 0], [0, *after])), 0]
 

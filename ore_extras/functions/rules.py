@@ -14,6 +14,8 @@ from sage.all import QQ, ZZ, hypergeometric
 from sage.structure.element import Expression
 from sage.symbolic.function import Function
 
+from ..protocols import Formula
+
 Value: TypeAlias = Expression | int
 Rule = Callable[..., Expression]
 # Another formula for the function, or None at operands for which there is none.
@@ -31,5 +33,5 @@ def held(function: Function) -> Rule:
 series = held(hypergeometric)
 
 
-def is_natural(value: Expression) -> bool:
+def is_natural(value: Formula) -> bool:
     return bool(value.is_numeric() and value.is_integer() and ZZ(value) >= 0)

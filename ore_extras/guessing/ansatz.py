@@ -13,6 +13,7 @@ import numpy
 from sage.all import ZZ, binomial, falling_factorial
 
 from ..modular import kernels
+from ..protocols import Constant, Nested
 from . import approximants
 
 Array = Any
@@ -47,7 +48,7 @@ class RecurrenceAnsatz(Ansatz):
     def rows(self, terms: Array, order: int, prime: int) -> Array:
         return numpy.array([terms[i : len(terms) - order + i] for i in range(order + 1)])
 
-    def fits(self, equation: Sequence[Any], terms: Sequence[Any], first: int) -> bool:
+    def fits(self, equation: Sequence[Nested], terms: Sequence[Constant], first: int) -> bool:
         size = len(equation)
         indices = map(equation[-1].base_ring(), range(first, first + len(terms) - size + 1))
         return not any(
@@ -68,7 +69,7 @@ class DifferentialAnsatz(Ansatz):
             rows.append(kernels.scale(rows[-1][None, 1:], factors, prime)[0])
         return numpy.array([row[: len(rows[-1])] for row in rows])
 
-    def fits(self, equation: Sequence[Any], terms: Sequence[Any], first: int) -> bool:
+    def fits(self, equation: Sequence[Nested], terms: Sequence[Any], first: int) -> bool:
         ring = equation[-1].parent()
         # The next term first shows this much earlier, or later, than its index.
         precision = len(terms) - max(i - c.valuation() for i, c in enumerate(equation) if c)
@@ -87,7 +88,7 @@ class DifferentialAnsatz(Ansatz):
         bands[shifts - shifts.min(), orders] = equation[orders, degrees]
         return [kernels.combine(band, table, prime) for band in bands]
 
-    def with_pole(self, equation: Sequence[Any], pole: int) -> list[Any]:
+    def with_pole(self, equation: Sequence[Nested], pole: int) -> list[Nested]:
         order = len(equation) - 1
         return [  # Leibniz's rule
             sum(
@@ -107,22 +108,22 @@ class AlgebraicAnsatz(Ansatz):
             rows.append(approximants.series_product(rows[-1], terms, prime))
         return numpy.array(rows)
 
-    def fits(self, equation: Sequence[Any], terms: Sequence[Any], first: int) -> bool:
+    def fits(self, equation: Sequence[Nested], terms: Sequence[Any], first: int) -> bool:
         series, count = equation[-1].parent()(list(terms)), len(terms)
         # A change of the later terms is multiplied by the derivative with respect to the series.
         slope = _value([i * c for i, c in enumerate(equation)][1:], series, count)
         return not _value(equation, series, count + min(slope.valuation(), count))
 
-    def with_pole(self, equation: Sequence[Any], pole: int) -> list[Any]:
+    def with_pole(self, equation: Sequence[Nested], pole: int) -> list[Nested]:
         return [c.shift(pole * i) for i, c in enumerate(equation)]
 
 
-def _value(coefficients: Sequence[Any], series: Any, precision: int) -> Any:
+def _value(coefficients: Sequence[Nested], series: Nested, precision: int) -> Nested:
     total = series.parent().zero()
     for c in reversed(coefficients):
         total = _product(total, series, precision) + c
     return total.truncate(precision)
 
 
-def _product(a: Any, b: Any, precision: int) -> Any:
+def _product(a: Nested, b: Nested, precision: int) -> Nested:
     return a._mul_trunc_(b, precision) if a and b and precision > 0 else a.parent().zero()

@@ -23,6 +23,7 @@ from ..modular import Unlucky, kernels
 from ..modular.interpolation import PrimeField
 from ..modular.primes import fingerprint, primes
 from ..modular.reconstruction import reconstruct_slices
+from ..protocols import Constant, Field, Nested, NestedRing
 from . import approximants
 from .ansatz import Ansatz, DifferentialAnsatz, RecurrenceAnsatz
 from .search import Array, Sample, Stage, cheapest, find_any, find_least, run
@@ -36,7 +37,7 @@ class _TermArrays:
     here many large terms are evaluated at few points.
     """
 
-    def __init__(self, values: Iterable[Any], constants: Any) -> None:
+    def __init__(self, values: Iterable[Constant], constants: Field) -> None:
         self.integers: list[int] = []
         self.reduced: dict[int, Array] = {}
         has_parameters, has_root = bool(parameter_names(constants)), numbers_of(constants) is not QQ
@@ -89,7 +90,7 @@ class _Guess:
         sample = Sample(self.ansatz, values[: self.count], first, prime)
         return sample, values[self.count :].reshape(self.order + 1, -1)
 
-    def lucky_sample(self, constants: Any) -> tuple[Sample, Array]:
+    def lucky_sample(self, constants: Field) -> tuple[Sample, Array]:
         for prime in primes(fingerprint(self.values.integers), numbers_of(constants)):
             point = PrimeField(prime.value).random(len(parameter_names(constants)))
             with suppress(Unlucky):
@@ -99,7 +100,7 @@ class _Guess:
     def __call__(self, residues: PrimeField, point: tuple[float, ...]) -> Array:
         return run(*self.sample(residues.prime, point), self.stages)
 
-    def lifted(self, ring: Any) -> list[Any]:
+    def lifted(self, ring: NestedRing) -> list[Nested]:
         flat = flat_ring(ring)
         polynomials = [flat(terms) for terms in reconstruct_slices(self, flat, "guessing")]
         return [unflatten(p, ring) for p in scale_to_integers(polynomials)]
@@ -107,12 +108,12 @@ class _Guess:
 
 def guess_equation(
     ansatz: Ansatz,
-    terms: Sequence[Any],
+    terms: Sequence[Constant],
     first: int,
-    ring: Any,
+    ring: NestedRing,
     order: int | None,
     degree: int | None,
-) -> list[Any] | None:
+) -> list[Nested] | None:
     """
     An equation over ``ring = K[v]`` that the ``terms`` overdetermine, of the least order found.
 
@@ -144,7 +145,9 @@ def guess_equation(
     raise RuntimeError("a guess fits modulo a prime only; please report this as a bug")
 
 
-def guess_factor(equation: Equation, terms: Sequence[Any], first: int = 0) -> Equation | None:
+def guess_factor(
+    equation: Equation, terms: Sequence[Constant | int], first: int = 0
+) -> Equation | None:
     """
     A likely equation of smaller order for one solution of ``equation``. Nothing is proved.
 

@@ -12,6 +12,7 @@ from ..expressions.nodes import as_index, variable_name
 from ..fields.numbers import unused_name
 from ..fields.polynomials import convert, flatten, multivariate_ring, nested_ring, parameter_names
 from ..hosts import make_operator
+from ..protocols import Nested
 from .ansatz import AlgebraicAnsatz, Ansatz, DifferentialAnsatz, RecurrenceAnsatz
 from .equations import guess_equation
 from .term_lists import from_index_zero, read_terms
@@ -104,7 +105,7 @@ def guess_algebraic_equation(
 
 def _guess(
     ansatz: Ansatz, terms: Any, order: Any, degree: Any, name: Any, default: str
-) -> list[Any] | None:
+) -> list[Nested] | None:
     order, degree = [None if b is None else as_index(b, "a bound") for b in (order, degree)]
     if min(order or 0, degree or 0) < 0:
         raise InputError("the bounds on the order and the degree must not be negative")
@@ -130,7 +131,7 @@ def _guess(
     return equation
 
 
-def _is_irreducible(equation: list[Any]) -> bool:
+def _is_irreducible(equation: list[Nested]) -> bool:
     """A true equation of least degrees is, so any other is an accident of the data."""
     flat = flatten(equation)[0]
     names = flat[0].parent().variable_names()

@@ -21,6 +21,7 @@ from sage.sets.set import Set_object
 from ..errors import InputError, InputTypeError
 from ..expressions.nodes import as_element, as_index, brief
 from ..limits import check_limit, limits
+from ..protocols import Rational
 
 # The index of the first term, and the terms.
 Run = tuple[int, list[Any]]
@@ -187,7 +188,7 @@ def _check_no_thousands(lines: dict[int, str]) -> None:
         )
 
 
-def _is_table(lines: list[str], rows: list[list[Any]]) -> bool:
+def _is_table(lines: list[str], rows: list[list[Rational]]) -> bool:
     """Whether the lines begin with indices. A damaged table must not pass for a list."""
     if len(rows) < 2:
         return False
@@ -202,7 +203,7 @@ def _is_table(lines: list[str], rows: list[list[Any]]) -> bool:
     return 2 * max(counting, sum(len(row) == 2 for row in rows)) > len(rows)
 
 
-def _number(word: str, where: str = "") -> Any:
+def _number(word: str, where: str = "") -> Rational:
     """Text is never evaluated."""
     if not (match := _NUMBER.fullmatch(word)):
         raise InputError(

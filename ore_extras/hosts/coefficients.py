@@ -19,9 +19,10 @@ from ..constants.values import Constants
 from ..errors import InputTypeError
 from ..fields.numbers import embed
 from ..fields.polynomials import constant_field, convert, nested_ring, numbers_of, parameter_names
+from ..protocols import Field, Nested, NestedRing
 
 
-def polynomial_ring_of(ring: Any) -> Any:
+def polynomial_ring_of(ring: Any) -> NestedRing:
     """``K[v]`` for ``K[v]`` or ``K(v)``."""
     polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
     if not isinstance(polynomials, Parent) or not isinstance(polynomials.an_element(), Polynomial):
@@ -94,7 +95,7 @@ def _is_numbers(ring: Any) -> bool:
     return ring is QQbar or ring is AA or isinstance(ring, NumberField)
 
 
-def _ring_as_it_is(polynomials: Any) -> Any:
+def _ring_as_it_is(polynomials: NestedRing) -> Any:
     """``K[v]``, if the constants need no more than their fractions; else ``None``."""
     constants = polynomials.base_ring()
     if constants is ZZ:
@@ -105,7 +106,7 @@ def _ring_as_it_is(polynomials: Any) -> Any:
     return polynomials if constants is constant_field(numbers, parameter_names(constants)) else None
 
 
-def _coerces(value: Any, field: Any) -> bool:
+def _coerces(value: Any, field: Field) -> bool:
     if type(value) is int:
         return True
     if not isinstance(value, Element) or isinstance(value, Expression):
@@ -115,7 +116,7 @@ def _coerces(value: Any, field: Any) -> bool:
     return bool(field.ring().has_coerce_map_from(source))
 
 
-def cleared(values: Sequence[Any]) -> tuple[list[Any], Any]:
+def cleared(values: Sequence[Any]) -> tuple[list[Nested], Nested]:
     """Elements of ``K[v]`` or ``K(v)`` times their common denominator, and that."""
     if not isinstance(values[0], FractionFieldElement):
         return list(values), values[0].parent().one()

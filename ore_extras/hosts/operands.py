@@ -15,6 +15,7 @@ from ..algebra.generators import Derivation, Generator, Shift, require
 from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief
+from ..protocols import Nested, NestedFraction
 from .algebras import make_operator
 from .coefficients import cleared, polynomial_ring_of, read_coefficients, written, written_equation
 from .sage_host import Algebra
@@ -33,8 +34,8 @@ class Operand:
     """
 
     equation: Equation
-    multiplier: Any
-    others: tuple[Any, ...]
+    multiplier: Nested
+    others: tuple[NestedFraction, ...]
     constants: Constants
     host: str
     user_ring: Any

@@ -10,6 +10,7 @@ from sage.symbolic.ring import SymbolicRing
 
 from ..algebra.generators import BY_LETTER, Generator
 from ..calls import uninterruptible
+from ..protocols import Nested, NestedFraction, NestedRing
 from ..storage import reduction, restorer
 from .sage_operator import Operator
 
@@ -21,7 +22,7 @@ class _Delta:
         self.generator = generator
 
     @uninterruptible
-    def __call__(self, f: Any) -> Any:
+    def __call__(self, f: NestedFraction) -> NestedFraction:
         return self.generator.delta(f) or f.parent().zero()
 
 
@@ -106,5 +107,5 @@ def sage_algebra(ring: Any, letter: str, name: str) -> Any:
 
 
 @restorer("operator")
-def _restore_operator(ring: Any, letter: str, name: str, coefficients: list[Any]) -> Any:
+def _restore_operator(ring: NestedRing, letter: str, name: str, coefficients: list[Nested]) -> Any:
     return sage_algebra(ring, letter, name)(coefficients)

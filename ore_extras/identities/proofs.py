@@ -14,6 +14,7 @@ from ..fields.numbers import unused_name
 from ..fields.polynomials import factor_flat, flatten, parameter_names, scale_to_integers
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
+from ..protocols import Formula, Nested
 from ..sequences.comparison import compare
 from ..sequences.parameters import check_differ_at_integers
 from ..sequences.presentation import Presentation
@@ -117,10 +118,10 @@ class Proof(SageObject):
         """
         return [ZZ(index) for index in self._compared]
 
-    def _formula(self, value: Any) -> Any:
+    def _formula(self, value: Any) -> Formula:
         return self._presentation.constants.write(value)
 
-    def _factored(self, polynomial: Any) -> Any:
+    def _factored(self, polynomial: Nested) -> Formula:
         (flat,), scale = flatten([polynomial])
         if flat.number_of_terms() > _SHOWN_WIDTH:
             return self._formula(polynomial)
@@ -128,7 +129,7 @@ class Proof(SageObject):
         unit = self._formula(flat.lc() / prod(p.lc() ** e for p, e in factors) / scale)
         return unit * prod(self._formula(p) ** e for p, e in factors)
 
-    def _parts(self) -> list[tuple[Any, Any]]:
+    def _parts(self) -> list[tuple[Formula, Formula]]:
         """The coefficients and arguments in the recurrence, from the highest down."""
         n, coefficients = (
             SR.symbol(self._name),
@@ -203,7 +204,9 @@ class Proof(SageObject):
         return reduction("proof", (*data, *presentation, self._generic))
 
 
-def _written(parts: list[tuple[Any, Any]], write: Any, term: Any, brackets: str, times: str) -> str:
+def _written(
+    parts: list[tuple[Formula, Formula]], write: Any, term: Any, brackets: str, times: str
+) -> str:
     texts = []
     for c, index in parts:
         factor = brackets.format(write(c)) if is_sum(c) else str(write(c))
@@ -218,7 +221,7 @@ def _restore(
     equation: Equation | None,
     valid: int,
     compared: dict[int, Any],
-    atoms: dict[str, Any],
+    atoms: dict[str, Formula],
     host: str | None,
     user_ring: Any,
     generic: Sequence[str] = (),
@@ -234,7 +237,7 @@ def _restore(
     )
 
 
-def prove_identity(left: Any, right: Any, n: Any, start: Any = None) -> Proof:
+def prove_identity(left: Any, right: Any, n: Formula, start: Any = None) -> Proof:
     """
     Decide whether two formulas or sequences agree for all ``n >= start``.
 

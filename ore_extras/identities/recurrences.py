@@ -24,6 +24,7 @@ from ..hosts.coefficients import cleared
 from ..limits import check_limit
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
+from ..protocols import Constant, Formula, Nested
 from ..reading.meromorphic.independence import check_finite
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation, embedding
@@ -108,7 +109,7 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
 
 
 def _singular_caveats(
-    equation: Equation, multiplier: Any, start: int, presentation: Presentation
+    equation: Equation, multiplier: Nested, start: int, presentation: Presentation
 ) -> Caveats:
     """For the singular indices that the generic constants do not show."""
     name, leading = equation.ring.variable_name(), equation.coefficients[-1] * multiplier
@@ -122,7 +123,7 @@ class _RightSide:
     """The ``tail`` starts after the last pole. ``early`` has the values before, between the poles."""
 
     tail: PRecursiveSequence | None = None
-    early: dict[int, Expression] = field(default_factory=dict)
+    early: dict[int, Formula] = field(default_factory=dict)
     caveats: Caveats = NO_CAVEATS
 
 
@@ -149,7 +150,7 @@ def _right_side(rhs: Any, name: str, start: int, excused: list[int]) -> _RightSi
     return side
 
 
-def _is_pole(formula: Expression, name: str, index: int) -> bool:
+def _is_pole(formula: Formula, name: str, index: int) -> bool:
     try:
         formula_terms(formula, name, index, None, last=index)
     except PoleError:
@@ -157,7 +158,7 @@ def _is_pole(formula: Expression, name: str, index: int) -> bool:
     return False
 
 
-def _typed_equation(fractions: Any) -> tuple[Equation, Any]:
+def _typed_equation(fractions: Any) -> tuple[Equation, Nested]:
     if not any(fractions):
         raise InputError("the unknown function cancels from the recurrence")
     coefficients, common = cleared(fractions)
@@ -174,11 +175,11 @@ class _Inhomogeneous:
     def __init__(
         self,
         equation: Equation,
-        multiplier: Any,
-        early: dict[int, Any],
+        multiplier: Nested,
+        early: dict[int, Constant],
         side: Terms | None,
         start: int,
-        given: dict[int, Any],
+        given: dict[int, Constant],
         presentation: Presentation,
     ) -> None:
         self.recurrence, self.multiplier, self.side = Recurrence(equation, start), multiplier, side
@@ -213,7 +214,7 @@ class _Inhomogeneous:
         combined = side.recurrence.after(self.recurrence.equation)
         return Terms(Recurrence(combined.equation, max(valid, combined.valid)), start, self._term)
 
-    def _excess(self, n: int, last: Any) -> Any:
+    def _excess(self, n: int, last: Any) -> Constant:
         """The left side less the right at ``n``, with this as the last term."""
         window = [*self.known[n - self.start : n - self.start + self.recurrence.order], last]
         left = self.recurrence.residual(n, window)
@@ -231,7 +232,7 @@ class _Inhomogeneous:
                 "initial values, since its leading coefficient vanishes there"
             )
 
-    def _term(self, index: int) -> Any:
+    def _term(self, index: int) -> Constant:
         check_limit("dispersion", index - self.start, "the distance to the last singular index")
         order, leading = self.recurrence.order, self.recurrence.equation.coefficients[-1]
         for i in range(self.start + len(self.known), index + 1):

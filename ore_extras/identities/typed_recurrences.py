@@ -14,25 +14,26 @@ from ..expressions.nodes import as_index, brief, is_product, is_sum
 from ..functions.lookup import record_of
 from ..limits import check_limit
 from ..objects.sequence import PRecursiveSequence
+from ..protocols import Formula
 from ..reading.summands.binomial_terms import integer_form
 
 
-def _is_unknown(formula: Expression) -> bool:
+def _is_unknown(formula: Formula) -> bool:
     return isinstance(formula.operator(), SymbolicFunction) and record_of(formula) is None
 
 
-def _applications(formula: Expression) -> list[Expression]:
+def _applications(formula: Formula) -> list[Formula]:
     """The places where an unknown function is applied."""
     if _is_unknown(formula):
         return [formula]
     return [found for operand in formula.operands() for found in _applications(operand)]
 
 
-def _unknowns(formula: Expression) -> set[str]:
+def _unknowns(formula: Formula) -> set[str]:
     return {found.operator().name() for found in _applications(formula)}
 
 
-def _offset(application: Expression, n: Expression | None) -> int:
+def _offset(application: Formula, n: Formula | None) -> int:
     arguments = application.operands()
     if n is not None and len(arguments) == 1:
         offset = (arguments[0] - n).expand()
@@ -43,7 +44,7 @@ def _offset(application: Expression, n: Expression | None) -> int:
     )
 
 
-def _linear_parts(formula: Expression, n: Expression) -> dict[int | None, Expression] | None:
+def _linear_parts(formula: Formula, n: Formula) -> dict[int | None, Formula] | None:
     """The coefficient of each offset, and the rest under ``None``, if it is linear as written."""
     if _is_unknown(formula):
         return {_offset(formula, n): SR.one()}
@@ -64,7 +65,7 @@ def _linear_parts(formula: Expression, n: Expression) -> dict[int | None, Expres
     return total
 
 
-def read_typed(relation: Any) -> tuple[Any, list[Any], Any, int]:
+def read_typed(relation: Formula) -> tuple[Formula, list[Formula], Formula, int]:
     """``(n, c, b, s)``, where the relation says ``sum(c[i] * u(n + s + i)) = b``."""
     formula = relation
     if relation.is_relational():
@@ -86,7 +87,7 @@ def read_typed(relation: Any) -> tuple[Any, list[Any], Any, int]:
     return n, coefficients, -parts.get(None, SR.zero()), min(offsets)
 
 
-def with_polynomial_binomials(formula: Expression, n: Expression, start: int) -> Expression:
+def with_polynomial_binomials(formula: Formula, n: Formula, start: int) -> Formula:
     """A held ``binomial(n + 2, n)`` is a polynomial from ``start`` on, if its top is natural there."""
     images = []
     for node in formula.find(binomial(SR.wild(0), SR.wild(1), hold=True)):
@@ -97,7 +98,7 @@ def with_polynomial_binomials(formula: Expression, n: Expression, start: int) ->
     return substituted(formula, images) if images else formula
 
 
-def _sides(relation: Expression) -> tuple[Expression, Expression]:
+def _sides(relation: Formula) -> tuple[Formula, Formula]:
     """The term and its value, for an equation such as ``u(0) == 1``."""
     for term, value in (relation.operands(), relation.operands()[::-1]):
         if relation.operator() is operator.eq and _is_unknown(term):
@@ -105,7 +106,7 @@ def _sides(relation: Expression) -> tuple[Expression, Expression]:
     raise InputError(f"an initial value is an equation such as u(0) == 1, not {brief(relation)}")
 
 
-def read_initial(initial: Any, start: int, equation: Expression | None = None) -> dict[int, Any]:
+def read_initial(initial: Any, start: int, equation: Formula | None = None) -> dict[int, Any]:
     """
     The given terms by index: from a list, a dictionary, or equations such as ``u(0) == 1``.
 

@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from ..limits import limits
+from ..protocols import Array
 from .interrupts import Cancelled, cancelled_when, check_interrupt
 
 logger = logging.getLogger(__name__)
@@ -102,7 +103,7 @@ def _process() -> tuple[str, int]:
 
 def _within_limits(
     session: tuple[str, int], bounds: dict[str, Any], function: Callable[[Any], Any], argument: Any
-) -> Any:
+) -> Array:
     """A worker in another process takes on the limits of the session."""
     if _process() != session:
         for name, bound in bounds.items():

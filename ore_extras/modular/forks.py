@@ -15,6 +15,7 @@ from functools import partial
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn
 
+from ..protocols import Array
 from .interrupts import cancelled_when, check_interrupt
 
 # Seconds of work that pay for starting workers.
@@ -32,7 +33,7 @@ def spreading(workers: int) -> Iterator[None]:
         _spare_workers.reset(token)
 
 
-def spread(function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
+def spread(function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Array]:
     """The values of the function. The time that one call takes decides whether workers do the rest."""
     results, count = list[Any](), _spare_workers.get()
     for done, argument in enumerate(arguments, 1):

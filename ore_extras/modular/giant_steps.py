@@ -9,11 +9,11 @@ denominator.
 
 from collections.abc import Sequence
 from math import isqrt
-from typing import Any
 
 import numpy
 
 from ..limits import check_limit, limits
+from ..protocols import Array
 from . import kernels
 from .primes import root_of_unity
 
@@ -65,7 +65,7 @@ def _longest_transform(rows: int, degree: int, length: int) -> int:
     return max(longest, shortest)
 
 
-def _samples(polynomials: Sequence[Sequence[int]], start: int, count: int, prime: int) -> Any:
+def _samples(polynomials: Sequence[Sequence[int]], start: int, count: int, prime: int) -> Array:
     width, points = len(polynomials) - 1, numpy.arange(start, start + count, dtype=float)
     leading, *others = (
         kernels.evaluate(numpy.array(p or [0], dtype=float), points, prime) for p in polynomials
@@ -76,7 +76,7 @@ def _samples(polynomials: Sequence[Sequence[int]], start: int, count: int, prime
     return samples
 
 
-def _multiply(left: Any, right: Any, prime: int) -> Any:
+def _multiply(left: Array, right: Array, prime: int) -> Array:
     left, right = numpy.ascontiguousarray(left), numpy.ascontiguousarray(right)
     width, rows = isqrt(len(left) - 1), []
     for i in range(width):
@@ -87,7 +87,7 @@ def _multiply(left: Any, right: Any, prime: int) -> Any:
     return numpy.vstack([*rows, kernels.scale(right[-1:], left[-1], prime)])
 
 
-def _product(samples: Any, prime: int) -> Any:
+def _product(samples: Array, prime: int) -> Array:
     """The product of the samples, the last on the left."""
     while (count := samples.shape[1]) > 1:
         even = count - count % 2
@@ -96,11 +96,11 @@ def _product(samples: Any, prime: int) -> Any:
     return samples
 
 
-def _times(a: Any, b: Any, prime: int) -> Any:
+def _times(a: Array, b: Array, prime: int) -> Array:
     return kernels.scale(numpy.ascontiguousarray(a)[None], numpy.ascontiguousarray(b), prime)[0]
 
 
-def _running_products(values: Any, prime: int) -> Any:
+def _running_products(values: Array, prime: int) -> Array:
     """The products of the first 1, 2, 3, ... values."""
     if len(values) == 1:
         return values
@@ -112,7 +112,7 @@ def _running_products(values: Any, prime: int) -> Any:
     return products
 
 
-def _extrapolate(samples: Any, start: int, count: int, prime: int) -> Any:
+def _extrapolate(samples: Array, start: int, count: int, prime: int) -> Array:
     """From the values of polynomials at ``0, 1, ...`` to those from ``start`` on, by Lagrange."""
     known = samples.shape[1]
     factorials = _running_products(numpy.maximum(numpy.arange(known, dtype=float), 1), prime)

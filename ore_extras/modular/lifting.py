@@ -16,6 +16,7 @@ import numpy
 from sage.all import QQ, pari
 
 from ..limits import check_limit
+from ..protocols import Field
 from . import kernels
 from .interpolation import Array
 from .primes import Prime
@@ -30,7 +31,7 @@ _LARGEST_MISSING_FACTOR = 2**40
 _BYTES_PER_TERM = 400
 
 
-def lift(job: Callable[[Prime], Array], numbers: Any = QQ, what: str = "primes") -> Array:
+def lift(job: Callable[[Prime], Array], numbers: Field = QQ, what: str = "primes") -> Array:
     """
     The rational array of which ``job(prime)`` is the image, times its common denominator.
 

@@ -10,6 +10,8 @@ from typing import Any
 
 from sage.all import QQ, ZZ, pari
 
+from ..protocols import Field, Flat
+
 # Each prime is 1 modulo this, so it has the roots of unity for transforms of this length.
 LONGEST_TRANSFORM = 2**22
 _BELOW = 2**50
@@ -32,12 +34,12 @@ def fingerprint(data: Any) -> str:
     return digest.hexdigest()
 
 
-def seed_of(data: Iterable[Any]) -> int:
+def seed_of(data: Iterable[Flat]) -> int:
     """A quick digest of flat polynomials, which is the same in every process."""
     return hash(tuple(q for p in data for c in p.coefficients() for q in c.list()))
 
 
-def primes(seed: Any, numbers: Any = QQ) -> Iterator[Prime]:
+def primes(seed: Any, numbers: Field = QQ) -> Iterator[Prime]:
     """
     Distinct random primes of 50 bits that split completely in the field ``numbers``.
 

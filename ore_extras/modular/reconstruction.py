@@ -14,6 +14,7 @@ import numpy
 from sage.all import QQ, ZZ
 
 from ..limits import check_limit
+from ..protocols import Flat, FlatRing, Number
 from .forks import spread
 from .interpolation import Array, Interpolator, Points, PrimeField
 from .interrupts import Unlucky
@@ -104,7 +105,7 @@ def _side_by_side(slices: list[Array]) -> Array:
     return numpy.stack(slices, axis=-1)
 
 
-def reconstruct_slices(slicer: Slicer, ring: Any, what: str) -> list[dict[tuple[int, ...], Any]]:
+def reconstruct_slices(slicer: Slicer, ring: Any, what: str) -> list[dict[tuple[int, ...], Number]]:
     """The vector over the flat ``ring``, up to a constant, as dictionaries from exponents."""
     numbers = ring.base_ring()
     integers = lift(_Job(slicer, ring.ngens() - 1), numbers, what)
@@ -137,7 +138,7 @@ class FractionSlicer:
         return self.interpolator(sample, field)
 
 
-def reconstruct(box: Any, ring: Any) -> tuple[list[Any], Any]:
+def reconstruct(box: Any, ring: FlatRing) -> tuple[list[Flat], Flat]:
     """The functions of a black box as numerators and a denominator, in the flat ``ring``."""
     slices = reconstruct_slices(FractionSlicer(box), ring, "fractions")
     *numerators, denominator = (from_terms(ring, list(terms.items())) for terms in slices)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, TypeVar
 
+from ..protocols import Field, Flat
 from .interrupts import Unlucky
 from .primes import primes, seed_of
 from .tape import Tape
@@ -14,7 +15,7 @@ _ATTEMPTS = 50
 
 
 def record(
-    run: Callable[[Any], _Result], variables: int, numbers: Any, data: Iterable[Any]
+    run: Callable[[Any], _Result], variables: int, numbers: Field, data: Iterable[Flat]
 ) -> _Result:
     """
     Call ``run`` with new tapes until it is not unlucky.

@@ -1,10 +1,11 @@
 """Large multivariate polynomials from their terms."""
 
 from collections.abc import Sequence
-from typing import Any
+
+from ..protocols import Flat, FlatRing, Number
 
 
-def from_terms(ring: Any, terms: Sequence[tuple[tuple[int, ...], Any]]) -> Any:
+def from_terms(ring: FlatRing, terms: Sequence[tuple[tuple[int, ...], Number]]) -> Flat:
     """By halves, since Singular takes quadratic time to build a polynomial term by term."""
     middle = len(terms) // 2
     if middle < 100:
@@ -12,7 +13,7 @@ def from_terms(ring: Any, terms: Sequence[tuple[tuple[int, ...], Any]]) -> Any:
     return from_terms(ring, terms[:middle]) + from_terms(ring, terms[middle:])
 
 
-def by_names(ring: Any, polynomial: Any) -> Any:
+def by_names(ring: FlatRing, polynomial: Flat) -> Flat:
     """In a ring that has the variables that occur in it, in any order. Sage's own way is quadratic."""
     if polynomial.parent() is ring:
         return polynomial

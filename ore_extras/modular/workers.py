@@ -12,6 +12,7 @@ from itertools import chain
 from typing import Any
 
 from ..options import options
+from ..protocols import Field
 from .checkpoints import Checkpoints
 from .cores import worker_count
 from .executors import Delegate
@@ -33,7 +34,7 @@ LONG_PRIME = 0.3
 _MOST_UNLUCKY = 200
 
 
-def images(job: Job, numbers: Any, what: str) -> Generator[tuple[int, Array], None, None]:
+def images(job: Job, numbers: Field, what: str) -> Generator[tuple[int, Array], None, None]:
     """The pairs (prime, image) for the lucky primes, in an order that depends on the job alone."""
     key = fingerprint((job, str(numbers.polynomial())))
     checkpoints = Checkpoints(options.checkpoints, key)

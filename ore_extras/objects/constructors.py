@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..expressions.nodes import names_in, variable_name
 from ..fields.numbers import unused_name
 from ..hosts import read_operator
+from ..protocols import Formula
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
@@ -43,7 +44,7 @@ def solve_sequences(L: Any) -> SolutionSpace:
     return SolutionSpace(basis, origin)
 
 
-def taylor_coefficients(formula: Any, t: Any, n: Any = None) -> PRecursiveSequence:
+def taylor_coefficients(formula: Formula, t: Formula, n: Any = None) -> PRecursiveSequence:
     """
     The coefficients at ``t = 0`` of a D-finite formula, with a proved recurrence.
 

@@ -18,6 +18,7 @@ from ..expressions.integer_parameters import check_caveats, integers_among
 from ..expressions.nodes import as_element, as_index, brief, names_in
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
+from ..protocols import Constant, Formula, FormulaLike
 from ..reading.meromorphic.independence import check_finite
 from ..sequences.closed_forms.result import ClosedForm, closed_form
 from ..sequences.comparison import compare
@@ -199,7 +200,7 @@ class PRecursiveSequence(SageObject):
             return [self[i] for i in range(low, high, step)]
         return [self._written(term) for term in self._source(high).values(low, high)[::step]]
 
-    def __call__(self, index: Any) -> Any:
+    def __call__(self, index: FormulaLike) -> FormulaLike:
         """
         The term of a symbolic index, as a formula that can stand in a sum.
 
@@ -242,7 +243,7 @@ class PRecursiveSequence(SageObject):
     def _source(self, index: int) -> Terms:
         return self._terms.least if index > self._terms.recurrence.settled + 1000 else self._terms
 
-    def _written(self, value: Any) -> Any:
+    def _written(self, value: Constant) -> Any:
         return self._presentation.term(value, self._terms.recurrence.equation)
 
     def _with(self, terms: Terms) -> "PRecursiveSequence":
@@ -337,7 +338,7 @@ class PRecursiveSequence(SageObject):
         )
         return True
 
-    def _shown(self) -> list[Any]:
+    def _shown(self) -> list[FormulaLike]:
         shown: list[Any] = []
         for term in self:
             shown.append(term)
@@ -373,8 +374,8 @@ def _restore(
     equation: Equation,
     valid: int,
     start: int,
-    given: dict[int, Any],
-    atoms: dict[str, Any],
+    given: dict[int, Constant],
+    atoms: dict[str, Formula],
     host: str | None,
     user_ring: Any,
     caveats: Iterable[Any] = (),

@@ -10,6 +10,7 @@ from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index, brief, names_in, variable_name
+from ..protocols import Formula
 from ..sequences.parameters import parameters_of
 from ..sums.methods import sequence_of
 from .sequence import PRecursiveSequence
@@ -74,7 +75,7 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
     return as_sequence(formula, name, start)
 
 
-def _read_range(triple: Any) -> tuple[str, Any, Any]:
+def _read_range(triple: Any) -> tuple[str, Formula, Formula]:
     if not isinstance(triple, tuple | list) or len(triple) != 3:
         raise InputTypeError(f"a range is a triple (k, lower, upper), not {brief(triple)}")
     lower, upper = (SR(b) if isinstance(b, AnInfinity) else as_formula(b) for b in triple[1:])

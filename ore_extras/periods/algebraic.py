@@ -14,9 +14,12 @@ from sage.all import PolynomialRing
 from ..fields.factored import Factored
 from ..fields.polynomials import factor_flat, multivariate_ring, terms_of, unflatten
 from ..limits import check_limit
+from ..protocols import Flat, FlatRing, Nested, NestedRing, Polynomial
 
 
-def residue_sum_polynomial(f: Factored, terms: Callable[[int], list[Any]], ring: Any) -> Any:
+def residue_sum_polynomial(
+    f: Factored, terms: Callable[[int], list[Any]], ring: NestedRing
+) -> Flat:
     """
     The minimal polynomial of the sum of the residues of ``f/x`` at its small poles.
 
@@ -64,17 +67,17 @@ def _deflated(f: Factored) -> Factored:
     return Factored.of(flat, [(kept, 1), *factors]) if kept else Factored(kept)
 
 
-def _period(polynomial: Any) -> int:
+def _period(polynomial: Flat) -> int:
     return gcd(*(int(e[0]) for e in polynomial.exponents()))
 
 
-def _in_power(polynomial: Any, m: int) -> Any:
+def _in_power(polynomial: Flat, m: int) -> Flat:
     """The terms in ``x^m``, with ``x`` for that."""
     terms = terms_of(polynomial)
     return polynomial.parent()({(e[0] // m, *e[1:]): c for e, c in terms if not e[0] % m})
 
 
-def _norm(q: Any, m: int) -> Any:
+def _norm(q: Flat, m: int) -> Flat:
     """A polynomial whose roots are the powers ``m`` of those of ``q``."""
     flat, common = q.parent(), gcd(_period(q), m)
     q, m = _in_power(q, common), m // common
@@ -87,12 +90,12 @@ def _norm(q: Any, m: int) -> Any:
     return flat({(e[-1], *e[1:-1]): c for e, c in terms_of(resultant)})
 
 
-def _residue_polynomial(f: Factored, q: Any) -> list[Any]:
+def _residue_polynomial(f: Factored, q: Flat) -> list[Flat]:
     """The coefficients of a polynomial whose roots are the residues of ``f`` at those of ``q``."""
     flat, power = q.parent(), f.poles()[q]
     x = flat.gen(0)
 
-    def expansion(polynomial: Any, skip: int = 0) -> Any:
+    def expansion(polynomial: Flat, skip: int = 0) -> Nested:
         coefficients = []
         for k in range(power + skip):
             coefficients.append(polynomial / factorial(k))
@@ -123,7 +126,7 @@ def _residue_polynomial(f: Factored, q: Any) -> list[Any]:
     return [c // content for c in coefficients]
 
 
-def _composed_sum(parts: list[tuple[list[Any], int]], degree: int, flat: Any) -> Any:
+def _composed_sum(parts: list[tuple[list[Flat], int]], degree: int, flat: FlatRing) -> Flat:
     """
     The polynomial whose roots are the sums of a given number of roots of each of these polynomials.
 
@@ -160,11 +163,11 @@ def _composed_sum(parts: list[tuple[list[Any], int]], degree: int, flat: Any) ->
     return sum(flat(c // content) * flat.gen(0) ** (degree - k) for k, c in enumerate(result))
 
 
-def _product(a: Any, b: Any, degree: int) -> Any:
+def _product(a: Nested, b: Nested, degree: int) -> Nested:
     return a.parent()([sum(a[i] * b[k - i] for i in range(k + 1)) for k in range(degree + 1)])
 
 
-def _power_sums(coefficients: list[Any], scale: Any, last: int) -> list[Any]:
+def _power_sums(coefficients: list[Polynomial], scale: Polynomial, last: int) -> list[Polynomial]:
     """Those of the roots times ``scale``, which the leading coefficient divides."""
     degree = len(coefficients) - 1
     monic = [c * scale**k // coefficients[-1] for k, c in enumerate(reversed(coefficients))]
@@ -175,7 +178,7 @@ def _power_sums(coefficients: list[Any], scale: Any, last: int) -> list[Any]:
     return sums
 
 
-def _vanishes(polynomial: Any, series: Any, precision: int) -> bool:
+def _vanishes(polynomial: Flat, series: Nested, precision: int) -> bool:
     x, ring = polynomial.parent().gen(0), series.parent()
     value = ring.zero()
     for i in range(polynomial.degree(x), -1, -1):

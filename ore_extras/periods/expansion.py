@@ -8,13 +8,14 @@ from sage.all import QQ, lcm
 
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of_first
 from ..limits import check_limit
+from ..protocols import Constant, Field, IntegerArray, Rational
 
 Terms = dict[tuple[int, ...], Any]
 
 
 def diagonal_terms(
-    numerator: Terms, factors: Sequence[Terms], size: int, count: int, field: Any
-) -> list[Any]:
+    numerator: Terms, factors: Sequence[Terms], size: int, count: int, field: Field
+) -> list[Constant]:
     """
     The first ``count`` diagonal coefficients of the numerator over the product of the factors.
 
@@ -32,7 +33,7 @@ def diagonal_terms(
     degrees = exponents.sum(axis=1)
     layers = np.split(np.argsort(degrees), np.cumsum(np.bincount(degrees))[:-1])
 
-    def scaled(terms: Terms, unit: Any) -> list[tuple[Any, Any]]:
+    def scaled(terms: Terms, unit: Constant | int) -> list[tuple[IntegerArray, Any]]:
         inside = ((m, c * unit * scale ** sum(m)) for m, c in terms.items() if max(m) < count)
         return [(np.array(m), _wrapped(c, field)) for m, c in inside]
 
@@ -53,7 +54,7 @@ def diagonal_terms(
     return [field(series[i * strides.sum()]) / (unit * scale ** (size * i)) for i in range(count)]
 
 
-def constant_terms_of_powers(polynomial: Terms, count: int, field: Any) -> list[Any]:
+def constant_terms_of_powers(polynomial: Terms, count: int, field: Field) -> list[Rational]:
     """Those of the first ``count`` powers, each from two powers of half the exponent."""
     power, terms = {(0,) * len(next(iter(polynomial), ())): field.one()}, [field.one()]
     forecast = Forecast(count // 2, 2, f"the powers that lead to the term {count - 1}")
@@ -75,11 +76,11 @@ def constant_terms_of_powers(polynomial: Terms, count: int, field: Any) -> list[
     return terms[:count]
 
 
-def _common_denominator(values: Any, field: Any) -> Any:
+def _common_denominator(values: Any, field: Field) -> Constant:
     return field(lcm([c.denominator() for c in values] or [1]))
 
 
-def _wrapped(value: Any, field: Any) -> Any:
+def _wrapped(value: Constant, field: Field) -> Any:
     """An array with the one value, which NumPy would otherwise look into."""
     array = np.empty(1, dtype=object)
     if field is QQ:

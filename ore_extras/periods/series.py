@@ -19,6 +19,7 @@ from ..fields.polynomials import integer_roots, multivariate_ring, scale_to_inte
 from ..guessing.equations import guess_factor
 from ..hosts import make_operator
 from ..objects.sequence import PRecursiveSequence
+from ..protocols import Flat, Formula
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
@@ -111,7 +112,7 @@ class PeriodSeries(SageObject):
             )
         )
 
-    def algebraic_equation(self, name: Any = "y") -> Any:
+    def algebraic_equation(self, name: Any = "y") -> Flat:
         """
         The minimal polynomial of the series, which the variable ``name`` stands for.
 
@@ -183,7 +184,7 @@ class PeriodSeries(SageObject):
         fails = any(claim.residual(i - claim.order, padded[i:]) for i in range(count))
         return known if fails else factor
 
-    def _shown(self) -> list[Any]:
+    def _shown(self) -> list[Formula]:
         """The first few nonzero terms."""
         t, shown = SR.symbol(self._source.name), []
         try:
@@ -224,7 +225,7 @@ class PeriodSeries(SageObject):
 @restorer("period series")
 def _restore(
     kind: str,
-    numerator: Any,
+    numerator: Flat,
     poles: list[Any],
     size: int,
     name: str,

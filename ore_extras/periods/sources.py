@@ -5,6 +5,7 @@ from typing import Any
 from ..fields.factored import Factored
 from ..fields.numbers import unused_name
 from ..fields.polynomials import constant_field, multivariate_ring, terms_of
+from ..protocols import Constant, Flat, FlatRing, Rational
 from .expansion import Terms, constant_terms_of_powers, diagonal_terms
 
 
@@ -28,7 +29,7 @@ class Source:
         self._names = tuple(unused_name(f"x{i}", taken) for i in range(size)), (name, *parameters)
 
     @property
-    def ring(self) -> Any:
+    def ring(self) -> FlatRing:
         x, others = self._names
         return multivariate_ring(self.f.numerator.base_ring(), x[: self.count] + others)
 
@@ -38,7 +39,7 @@ class Source:
     def first_terms(self, count: int) -> list[Any]:
         raise NotImplementedError
 
-    def _terms(self, polynomial: Any) -> Terms:
+    def _terms(self, polynomial: Flat) -> Terms:
         """Those in the variables, with coefficients among the constants."""
         field, terms = self.constants, dict[tuple[int, ...], Any]()
         for exponents, number in terms_of(polynomial):
@@ -48,13 +49,13 @@ class Source:
             terms[key] = terms.get(key, 0) + value
         return terms
 
-    def _cleared(self, terms: Terms) -> tuple[Any, list[int]]:
+    def _cleared(self, terms: Terms) -> tuple[Flat, list[int]]:
         """A Laurent polynomial times the least monomial that makes it one of ``ring``, and that."""
         shifts = [-min(e[i] for e in terms) if terms else 0 for i in range(self.count)]
         raised = {(*map(sum, zip(e, shifts)), *e[self.count :]): c for e, c in terms.items()}
         return self.ring(raised), shifts
 
-    def _times_monomial(self, numerator: Any, powers: dict[Any, int], exponents: Any) -> Factored:
+    def _times_monomial(self, numerator: Flat, powers: dict[Flat, int], exponents: Any) -> Factored:
         for x, exponent in zip(self.ring.gens(), exponents):
             numerator *= x ** max(exponent, 0)
             powers[x] = max(-exponent, 0)
@@ -81,7 +82,7 @@ class Diagonal(Source):
             exponents = [e + power * shift for e, shift in zip(exponents, shifts)]
         return self._times_monomial(numerator, powers, exponents)
 
-    def first_terms(self, count: int) -> list[Any]:
+    def first_terms(self, count: int) -> list[Constant]:
         scale, factors = self.constants.one(), []
         for q, power in self.f.poles().items():
             terms = self._terms(q)
@@ -91,7 +92,7 @@ class Diagonal(Source):
         numerator = {m: c / scale for m, c in self._terms(self.f.numerator).items()}
         return diagonal_terms(numerator, factors, self.size, count, self.constants)
 
-    def _substituted(self, polynomial: Any) -> tuple[Any, list[int]]:
+    def _substituted(self, polynomial: Flat) -> tuple[Flat, list[int]]:
         last = self.count
         terms = {(*(a - e[last] for a in e[:last]), *e[last:]): c for e, c in terms_of(polynomial)}
         return self._cleared(terms)
@@ -108,14 +109,14 @@ class ConstantTerms(Source):
         self._denominator = f.bottom()
 
     def integrand(self) -> Factored:
-        def with_power(polynomial: Any, k: int) -> Any:
+        def with_power(polynomial: Flat, k: int) -> Flat:
             size = self.size
             return self.ring({(*e[:size], k, *e[size:]): c for e, c in terms_of(polynomial)})
 
         bottom = with_power(self._denominator, 0)
         return Factored(bottom, {bottom - with_power(self.f.numerator, 1): -1})
 
-    def first_terms(self, count: int) -> list[Any]:
+    def first_terms(self, count: int) -> list[Rational]:
         ((shift, unit),) = self._terms(self._denominator).items()
         polynomial = {
             tuple(a - b for a, b in zip(m, shift)): c / unit

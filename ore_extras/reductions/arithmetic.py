@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import convert, nested_ring, unflatten
+from ..protocols import Flat, FlatFraction, FlatRing
 
 _Result = TypeVar("_Result")
 
@@ -19,7 +20,7 @@ class Arithmetic:
     """``polynomial`` takes a number or a list of coefficients, and ``embed`` a flat polynomial."""
 
     def __init__(
-        self, flat: Any, polynomial: Callable[[Any], Any], embed: Callable[[Any], Any]
+        self, flat: FlatRing, polynomial: Callable[[Any], Any], embed: Callable[[Any], Any]
     ) -> None:
         self.flat, self.polynomial, self.embed = flat, polynomial, cache(embed)
         self.zero, self.one, self.x = polynomial(0), polynomial(1), polynomial([0, 1])
@@ -49,12 +50,12 @@ class Arithmetic:
 
 
 class Exact(Arithmetic):
-    def __init__(self, flat: Any, ring: Any = None) -> None:
+    def __init__(self, flat: FlatRing, ring: Any = None) -> None:
         self.ring = ring = ring or nested_ring(flat)
         super().__init__(flat, ring, lambda p: unflatten(p, ring) if p else ring.zero())
 
     @staticmethod
-    def fractions(scalars: Sequence[Any], ring: Any) -> list[Any]:
+    def fractions(scalars: Sequence[Any], ring: FlatRing) -> list[FlatFraction]:
         """Scalars in the fraction field of a flat ring."""
         return [ring.fraction_field()(convert(scalar, ring)) for scalar in scalars]
 
@@ -62,13 +63,13 @@ class Exact(Arithmetic):
 class Recording(Arithmetic):
     """No variables but ``x`` and the inputs of the tape may occur."""
 
-    def __init__(self, flat: Any, image: OnTape) -> None:
+    def __init__(self, flat: FlatRing, image: OnTape) -> None:
         self.tape = image.tape
         super().__init__(flat, self.tape, image.polynomial)
 
 
 def recorded(
-    run: Callable[[Recording], _Result], flat: Any, scalar_ring: Any, data: Sequence[Any]
+    run: Callable[[Recording], _Result], flat: FlatRing, scalar_ring: FlatRing, data: Sequence[Flat]
 ) -> _Result:
     """Call ``run`` with a new recording. ``data`` has the flat polynomials of the input."""
     return with_tape(lambda image: run(Recording(flat, image)), scalar_ring, data)

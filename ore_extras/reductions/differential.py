@@ -13,6 +13,7 @@ from typing import Any
 from ..algebra.generators import Derivation
 from ..fields.factored import Factored
 from ..limits import check_limit
+from ..protocols import Nested
 from .arithmetic import Arithmetic
 from .normal_form import NormalForm, Preimage
 from .partial_fractions import Parts, Pole
@@ -134,6 +135,8 @@ def _indicial(scaled: list[Any], prime: Any) -> list[Any]:
     return coefficients
 
 
-def _specialized_indicial(pole: Pole, gain: int, operator: list[Any], specialize: Any) -> list[Any]:
+def _specialized_indicial(
+    pole: Pole, gain: int, operator: list[Nested], specialize: Any
+) -> list[Nested]:
     prime = specialize(Factored(pole.flat))
     return _indicial(_scaled(operator, prime, gain), prime) if prime.degree() == pole.degree else []

@@ -7,6 +7,7 @@ from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten
 from ..hosts import read_operator
+from ..protocols import NestedFraction
 from .arithmetic import Arithmetic, Exact
 from .differential import DifferentialNormalForm
 from .normal_form import NormalForm, Preimage
@@ -25,7 +26,7 @@ def normal_form(
     return form(arithmetic, operator, keeps_preimages, canonical)
 
 
-def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
+def hermite_reduce(L: Any, f: Any) -> tuple[NestedFraction, NestedFraction]:
     """
     Rational functions ``(g, r)`` with ``f == L(g) + r``, where ``r`` is a normal form.
 
@@ -67,7 +68,7 @@ def hermite_reduce(L: Any, f: Any) -> tuple[Any, Any]:
     return operand.write(g(ring.gen() - skipped)), operand.write(r / operand.multiplier)
 
 
-def _fraction(form: NormalForm, terms: Preimage) -> Any:
+def _fraction(form: NormalForm, terms: Preimage) -> NestedFraction:
     quotient = form.parts_of(terms).quotient()
     denominator = form.arithmetic.one
     for pole, order in quotient.poles().items():

@@ -19,6 +19,7 @@ from ..fields.factored import Factored
 from ..fields.images import Specialization
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
+from ..protocols import Nested
 from .arithmetic import Arithmetic
 from .partial_fractions import PartialFractions, Parts, Pole
 
@@ -157,7 +158,7 @@ class NormalForm:
         def leading_terms(coefficients: list[Any]) -> list[Any]:
             return [c[gain + i] if gain + i >= 0 else 0 for i, c in enumerate(coefficients)]
 
-        def indicial(specialized: list[Any], _: Any) -> list[Any]:
+        def indicial(specialized: list[Nested], _: Any) -> list[Nested]:
             ring = specialized[0].parent()
             return [
                 ring(c) for c in leading_terms(in_lowering_generator(self.generator, specialized))
@@ -198,7 +199,7 @@ class NormalForm:
             polynomial = polynomial * ring([-i, 1]) + c[degree]
         return integer_roots(polynomial)
 
-    def _specialize(self, function: Factored) -> Any:
+    def _specialize(self, function: Factored) -> Nested:
         numbers, names = self.arithmetic.flat.base_ring(), self.arithmetic.flat.variable_names()
         point = {
             name: QQ((1 + pow(7 + i, 3 + self._special_point, 10007), 10009))

@@ -3,13 +3,14 @@
 from typing import Any
 
 from ..fields.factored import Factored, shifted
+from ..protocols import Flat
 from .arithmetic import Arithmetic
 
 
 class Pole:
     """An irreducible polynomial: ``flat`` exactly, and ``prime`` in the arithmetic."""
 
-    def __init__(self, flat: Any, prime: Any, number: int) -> None:
+    def __init__(self, flat: Flat, prime: Any, number: int) -> None:
         self.flat, self.prime, self.number = flat, prime, number
         self.degree = prime.degree()
         self._powers = [prime**0]
@@ -61,7 +62,7 @@ class PartialFractions:
         self._neighbours: dict[tuple[Pole, int], Pole] = {}
         self._cofactors: dict[Any, tuple[Any, list[Any]]] = {}
 
-    def pole(self, flat: Any) -> Pole:
+    def pole(self, flat: Flat) -> Pole:
         if (pole := self._by_flat.get(flat)) is None:
             pole = self._by_flat[flat] = Pole(flat, self.arithmetic.embed(flat), len(self.poles))
             self.poles.append(pole)

@@ -14,6 +14,7 @@ from ..fields.images import Residues, images
 from ..fields.polynomials import nested_ring
 from ..limits import check_limit, limits
 from ..modular.primes import seed_of
+from ..protocols import Flat, FlatRing, Nested
 
 # A residue below this is taken for an integer.
 _SMALL = 2**40
@@ -31,7 +32,7 @@ class Bound(NamedTuple):
         return max(self.least, order + self.excess)
 
 
-def specializations(flat: Any, data: list[Any]) -> Iterator[Residues]:
+def specializations(flat: FlatRing, data: list[Flat]) -> Iterator[Residues]:
     """Maps to the polynomials in ``x`` modulo a prime that keep the degrees of these flat ones."""
 
     def job(residues: Residues) -> Residues:
@@ -42,7 +43,7 @@ def specializations(flat: Any, data: list[Any]) -> Iterator[Residues]:
     return images(nested_ring(flat).base_ring(), job, str(seed_of(data)))
 
 
-def pole_bound(size: int, leading: Any, matrix: Matrix, pole: Any) -> Bound:
+def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Any) -> Bound:
     """
     For ``M(g) = leading * g' + g * matrix``, at the roots of the flat polynomial ``pole``.
 
@@ -67,11 +68,13 @@ def pole_bound(size: int, leading: Any, matrix: Matrix, pole: Any) -> Bound:
 _Equation = dict[tuple[int, int], Any]
 
 
-def _recurrence(size: int, leading: Any, matrix: Matrix, root: Any) -> tuple[list[_Equation], int]:
+def _recurrence(
+    size: int, leading: Nested, matrix: Matrix, root: Any
+) -> tuple[list[_Equation], int]:
     """The equations for the local coefficients, and the gain in valuation that the lag 0 stands for."""
     j = leading.parent().gen()
 
-    def expansion(polynomial: Any) -> list[tuple[int, Any]]:
+    def expansion(polynomial: Nested) -> list[tuple[int, Any]]:
         if root is None:
             return [(-e, c) for e, c in enumerate(polynomial.list()) if c]
         return [(e, c) for e, c in enumerate(polynomial(j + root).list()) if c]

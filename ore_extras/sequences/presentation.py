@@ -17,6 +17,7 @@ from ..expressions.affine import Form
 from ..expressions.nodes import brief, names_in
 from ..fields.polynomials import flatten, nested_ring, terms_of
 from ..hosts import Operand, make_operator
+from ..protocols import Constant, FormulaLike, Nested, NestedFraction, Number, Polynomial
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Presentation:
     def of(cls, operand: Operand) -> "Presentation":
         return cls(operand.constants, operand.host, operand.user_ring)
 
-    def term(self, value: Any, equation: Equation) -> Any:
+    def term(self, value: Constant, equation: Equation) -> Any:
         if value.parent() is QQ:
             return value.numerator() if value.denominator() == 1 else value
         if self.host is None or self.constants:
@@ -51,7 +52,7 @@ class Presentation:
         one = equation.ring.one()
         return Operand(equation, one, (), self.constants, str(self.host), self.user_ring)
 
-    def check_singular_indices(self, leading: Any, first: int) -> None:
+    def check_singular_indices(self, leading: Nested, first: int) -> None:
         """Refuse a leading coefficient that the constants may give another root from ``first`` on."""
         name = leading.variable_name()
         if self.constants and may_hide_zero(
@@ -63,15 +64,17 @@ class Presentation:
             )
 
 
-def embedding(generators: Sequence[Any], read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def embedding(
+    generators: Sequence[FormulaLike], read: Callable[[Any], Any]
+) -> Callable[[Any], Any]:
     """The map on a field of constants that takes each of its ``generators`` to ``read`` of it."""
     root, *parameters = [read(g) for g in generators]
     target = root.parent()
 
-    def number(value: Any) -> Any:
+    def number(value: Number) -> Constant:
         return target(value if value.parent() is QQ else value.polynomial()(root))
 
-    def polynomial(value: Any) -> Any:
+    def polynomial(value: Polynomial) -> Any:
         total = target.zero()
         for exponents, coefficient in terms_of(value):
             part = number(coefficient)
@@ -87,7 +90,7 @@ def embedding(generators: Sequence[Any], read: Callable[[Any], Any]) -> Callable
 
 def over_common_constants(
     sequences: Sequence[tuple[Any, Presentation]], others: Iterable[Any] = (), reduced: bool = False
-) -> tuple[list[Any], Presentation, list[Any]]:
+) -> tuple[list[Any], Presentation, list[NestedFraction]]:
     """
     The ``Terms`` over one ring, in the variable of the first, and their common presentation.
 

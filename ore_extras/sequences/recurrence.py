@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from typing import Any
 
 from ..algebra.closure import lclm, product, symmetric_product
 from ..algebra.equation import Equation
@@ -10,14 +9,15 @@ from ..algebra.generators import Shift
 from ..fields.evaluation import value_at
 from ..fields.fraction_free import fraction_free_ring
 from ..fields.polynomials import integer_roots, primitive
+from ..protocols import Constant, Nested, NestedRing
 
 
-def past_roots(polynomial: Any, index: int) -> int:
+def past_roots(polynomial: Nested, index: int) -> int:
     """The first integer, at least ``index``, that is larger than all the integer roots."""
     return max([index, *(root + 1 for root in integer_roots(polynomial))])
 
 
-def _shifted(coefficients: Sequence[Any], offset: int) -> list[Any]:
+def _shifted(coefficients: Sequence[Nested], offset: int) -> list[Nested]:
     """Up to a constant factor."""
     form = fraction_free_ring(coefficients[-1].parent())
     return [form.lower(form.shift(c, offset)) for c in form.lift(coefficients)[0]]
@@ -31,7 +31,7 @@ class Recurrence:
         self._is_normalized = False
 
     @classmethod
-    def of(cls, coefficients: Sequence[Any], valid: int) -> "Recurrence":
+    def of(cls, coefficients: Sequence[Nested], valid: int) -> "Recurrence":
         return cls(Equation.of(Shift, coefficients), valid)
 
     @property
@@ -39,7 +39,7 @@ class Recurrence:
         return self.equation.order
 
     @property
-    def ring(self) -> Any:
+    def ring(self) -> NestedRing:
         return self.equation.ring
 
     @cached_property
@@ -52,7 +52,7 @@ class Recurrence:
         """From here on the equation holds, and gives each term from those before it."""
         return self.singular[-1] + 1 if self.singular else self.valid
 
-    def residual(self, n: int, window: Sequence[Any]) -> Any:
+    def residual(self, n: int, window: Sequence[Constant | int]) -> Constant | int:
         """The left side at ``n``, for the terms from ``n`` on."""
         at = self.ring.base_ring()(n)
         pairs = zip(self.equation.coefficients, window)

@@ -6,13 +6,13 @@ from itertools import count
 from typing import Any
 
 from sage.all import SR, ZZ, prod
-from sage.structure.element import Expression
 from sage.symbolic.function import SymbolicFunction
 
 from ..algebra.equation import Equation
 from ..constants.values import Constants
 from ..expressions.caveats import Caveats, caveats_from_plain, plain_caveats
 from ..functions.record import AtIntegers, SpecialFunction
+from ..protocols import Constant, Formula, FormulaLike
 from ..storage import reduction, restorer
 from .germs import recurrence_of_germs
 from .parameters import parameters_of
@@ -47,7 +47,7 @@ class SequenceFunction(SymbolicFunction):
             is_sequence=True,
         )
 
-    def _eval_(self, index: Any, *values: Any) -> Expression | None:
+    def _eval_(self, index: FormulaLike, *values: FormulaLike) -> Formula | None:
         if not (SR(index).is_numeric() and index in ZZ and index >= self._terms.start):
             return None
         term = self._constants.write(self._terms[int(index)])
@@ -57,12 +57,12 @@ class SequenceFunction(SymbolicFunction):
     def _of_germs(self) -> Equation:
         return recurrence_of_germs(self._terms)
 
-    def _from_start(self, n: Expression, *_: Expression) -> list[Expression]:
+    def _from_start(self, n: Formula, *_: Formula) -> list[Formula]:
         recurrence = self._terms.recurrence
         early = prod((n - i for i in range(self._terms.start, recurrence.valid)), SR.one())
         return [early * c for c in self._written(recurrence.equation, n)]
 
-    def _written(self, equation: Equation, n: Expression) -> list[Expression]:
+    def _written(self, equation: Equation, n: Formula) -> list[Formula]:
         """The coefficients at ``n``, and the right side."""
         polynomials = (
             SR(sum(self._constants.write(a) * n**e for e, a in enumerate(c)))
@@ -114,8 +114,8 @@ def _restore(
     equation: Equation,
     valid: int,
     start: int,
-    given: dict[int, Any],
-    atoms: dict[str, Expression],
+    given: dict[int, Constant],
+    atoms: dict[str, Formula],
     caveats: list[Any],
 ) -> SequenceFunction:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)

@@ -15,6 +15,7 @@ from ..fields.sizes import CHECKPOINTS, check_list
 from ..fields.units import with_monic_denominator
 from ..guessing.equations import guess_factor
 from ..limits import check_limit, limits
+from ..protocols import Constant, Nested, NestedRing
 from .recurrence import Recurrence, past_roots, sum_of
 
 # Terms this close to those already known are computed one by one, and kept.
@@ -44,19 +45,19 @@ class Terms:
         self._far: tuple[int, list[Any]] | None = None
 
     @classmethod
-    def rational(cls, numerator: Any, denominator: Any, start: int) -> "Terms":
+    def rational(cls, numerator: Nested, denominator: Nested, start: int) -> "Terms":
         """A quotient of polynomials that has no pole from ``start`` on."""
         n = numerator.parent().gen()
         pair = [-value_at(numerator, n + 1) * denominator, numerator * value_at(denominator, n + 1)]
         recurrence = Recurrence.of(pair if numerator else [denominator], start).normalized()
         return cls(recurrence, start, lambda i: value_at(numerator, i) / value_at(denominator, i))
 
-    def __getitem__(self, index: int) -> Any:
+    def __getitem__(self, index: int) -> Constant:
         if 0 <= index - self.start < len(self._known):
             return self._known[index - self.start]
         return self.given[index] if index in self.given else self.values(index, index + 1)[0]
 
-    def values(self, low: int, high: int) -> list[Any]:
+    def values(self, low: int, high: int) -> list[Constant]:
         """The terms from ``low``, at least ``start``, to before ``high``."""
         end = self.start + len(self._known)
         if high > end + NEAR:
@@ -68,7 +69,7 @@ class Terms:
         self._extend(terms, low, high)
         return terms[: max(0, high - low)]
 
-    def _extend(self, terms: list[Any], first: int, high: int) -> None:
+    def _extend(self, terms: list[Constant], first: int, high: int) -> None:
         """Lengthen the ``terms``, which begin at ``first``, to before ``high``."""
         order, (*lower, leading) = self.recurrence.order, self.recurrence.equation.coefficients
         # The user gets a copy of the terms that are kept, and formulas are larger than polynomials.
@@ -85,7 +86,7 @@ class Terms:
                     total -= value_at(c, n) * term
             terms.append(with_monic_denominator(total / value_at(leading, n)))
 
-    def _window(self, first: int) -> list[Any]:
+    def _window(self, first: int) -> list[Constant]:
         """As many terms as the order, from a far index."""
         order, equation = self.recurrence.order, self.recurrence.equation
         n = self.start + len(self._known) - order
@@ -142,7 +143,7 @@ class Terms:
             return None
         return claim.normalized()
 
-    def mapped(self, ring: Any, image: Callable[[Any], Any]) -> "Terms":
+    def mapped(self, ring: NestedRing, image: Callable[[Any], Any]) -> "Terms":
         """Over ``ring``, where ``image`` embeds these constants in those of ``ring``."""
         coefficients = [ring([image(a) for a in c]) for c in self.recurrence.equation.coefficients]
         recurrence = Recurrence.of(coefficients, self.recurrence.valid)

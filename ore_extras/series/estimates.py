@@ -23,6 +23,7 @@ from ..expressions.nodes import as_power, is_product, is_sum, name_of, rational_
 from ..functions.behaviour import Behaviour, Cut, Far, at_most, tempered
 from ..functions.lookup import record_of
 from ..functions.rules import Rule
+from ..protocols import Formula, FormulaLike
 from .expansions import Expansion, ExponentialPart, SymbolicSeries
 from .signs import Signs, UndecidedSign, is_polynomial
 from .truncated import Imprecise, Series
@@ -33,13 +34,13 @@ REAL, IMAGINARY = 0, 1
 _ARGUMENT = SR.symbol()
 
 
-def is_finite(formula: Any) -> bool:
+def is_finite(formula: Formula) -> bool:
     if formula.operator() is not None:
         return all(map(is_finite, formula.operands()))
     return not formula.is_infinity() and not formula.is_trivially_equal(SR(float("nan")))
 
 
-def finite(evaluate: Callable[[], Any]) -> Any:
+def finite(evaluate: Callable[[], Any]) -> Formula:
     try:
         value = SR(evaluate())
     except (ValueError, ArithmeticError, RuntimeError, TypeError):
@@ -49,7 +50,7 @@ def finite(evaluate: Callable[[], Any]) -> Any:
     return value
 
 
-def derivative(formula: Any, variable: Any) -> Any:
+def derivative(formula: Formula, variable: Formula) -> Formula:
     """By the records, since Sage lacks some derivatives and gets others wrong."""
     operands = formula.operands()
     if not formula.has(variable) or not operands:
@@ -74,7 +75,7 @@ def derivative(formula: Any, variable: Any) -> Any:
 class _VariableValue(NamedTuple):
     """The value of the one variable, and the axis on which it stays, if it is known to."""
 
-    variable: Any
+    variable: Formula
     series: Series
     axis: int | None
 
@@ -82,22 +83,22 @@ class _VariableValue(NamedTuple):
 class Neighbourhood:
     """The points ``x = point(s)``, a Laurent polynomial. Series have about ``span`` terms."""
 
-    def __init__(self, x: Any, point: dict[int, Any], signs: Signs, span: int) -> None:
+    def __init__(self, x: Formula, point: dict[int, FormulaLike], signs: Signs, span: int) -> None:
         self.signs, self.span, self._s = signs, span, SR.symbol()
         self._point = sum(c * self._s**e for e, c in point.items())
         series = self._series({(QQ(e), 0): c for e, c in point.items()})
         self._own = _VariableValue(x, series, self._common_axis(series))
 
-    def expansion(self, formula: Any) -> Expansion:
+    def expansion(self, formula: Formula) -> Expansion:
         return self._of(formula, self._own)
 
-    def _series(self, terms: dict[Any, Any], order: Any = infinity) -> Series:
+    def _series(self, terms: dict[Any, FormulaLike], order: Any = infinity) -> Series:
         return SymbolicSeries({}, infinity, self.span)._with(terms, order)
 
     def _bounded(self, power: Any = 0) -> Expansion:
         return Expansion.of([ExponentialPart({}, power, self._series({}, QQ.zero()))])
 
-    def _of(self, formula: Any, scope: _VariableValue) -> Expansion:
+    def _of(self, formula: Formula, scope: _VariableValue) -> Expansion:
         if not formula.has(scope.variable):
             return Expansion.plain(self._series({ONE: formula}))
         if formula.is_symbol():
@@ -119,7 +120,7 @@ class Neighbourhood:
             return self._bounded(self._leading(operands[0], scope).valuation * operands[1])
         return self._of_function(formula, scope)
 
-    def _of_polynomial(self, formula: Any, scope: _VariableValue) -> Series | None:
+    def _of_polynomial(self, formula: Formula, scope: _VariableValue) -> Series | None:
         """Exactly, so that a zero of high order costs no precision."""
         x = scope.variable
         if scope is not self._own or not is_sum(formula) or not is_polynomial(formula, x):
@@ -127,13 +128,13 @@ class Neighbourhood:
         local = formula.subs({x: self._point}).expand().coefficients(self._s)
         return self._series({(QQ(e), 0): c for c, e in local})
 
-    def _plain(self, formula: Any, scope: _VariableValue) -> Series:
+    def _plain(self, formula: Formula, scope: _VariableValue) -> Series:
         parts = self._of(formula, scope).parts
         if not all(part.is_plain for part in parts):
             raise UndecidedSign
         return parts[0].series if parts else self._series({})
 
-    def _leading(self, formula: Any, scope: _VariableValue) -> Series:
+    def _leading(self, formula: Formula, scope: _VariableValue) -> Series:
         return self._stripped(self._plain(formula, scope))
 
     def _stripped(self, series: Series) -> Series:
@@ -146,7 +147,7 @@ class Neighbourhood:
             series = series.without(monomial)
         raise UndecidedSign if series.order == infinity else Imprecise
 
-    def _axis_of_constant(self, value: Any) -> int | None:
+    def _axis_of_constant(self, value: Formula) -> int | None:
         if self.signs.is_real(value):
             return REAL
         return next(
@@ -157,7 +158,7 @@ class Neighbourhood:
         axes = set(map(self._axis_of_constant, series.terms.values()))
         return axes.pop() if len(axes) == 1 else None
 
-    def _axis(self, formula: Any, scope: _VariableValue) -> int | None:
+    def _axis(self, formula: Formula, scope: _VariableValue) -> int | None:
         """The axis on which an algebraic function evidently stays."""
         if not formula.has(scope.variable):
             return self._axis_of_constant(formula)
@@ -179,7 +180,7 @@ class Neighbourhood:
         sign = self.signs.sign(_first(self._leading(power[0], scope)))
         return REAL if sign == 1 else IMAGINARY if sign == -1 and 2 * exponent in ZZ else None
 
-    def _is_below_cut(self, series: Series, formula: Any, scope: _VariableValue) -> bool:
+    def _is_below_cut(self, series: Series, formula: Formula, scope: _VariableValue) -> bool:
         """Whether it comes to the negative axis from below, where the logarithm jumps."""
         leading, signs = _first(series), self.signs
         if signs.sign(leading) == 1 or signs.is_off_real_axis(leading):
@@ -195,7 +196,7 @@ class Neighbourhood:
                 return side == -1
         raise Imprecise
 
-    def _as_quotient(self, constant: Any) -> tuple[Any, Any]:
+    def _as_quotient(self, constant: Formula) -> tuple[Formula, Formula]:
         """
         Over a positive denominator, if it is real.
 
@@ -209,7 +210,7 @@ class Neighbourhood:
             return top * bottom, bottom**2
         return (sign * top, sign * bottom) if sign else (constant, SR.one())
 
-    def _power_of_constant(self, base: Any, exponent: Any) -> Any:
+    def _power_of_constant(self, base: Formula, exponent: Formula) -> Formula:
         if self.signs.is_integer(exponent):
             return base**exponent
         top, bottom = self._as_quotient(base)
@@ -219,7 +220,7 @@ class Neighbourhood:
         sign = (-1) ** exponent if rational_in(exponent) is not None else exp(I * pi * exponent)
         return sign * principal_power(-top, exponent) / bottom**exponent
 
-    def _of_power(self, base: Any, exponent: Any, scope: _VariableValue) -> Expansion:
+    def _of_power(self, base: Formula, exponent: Formula, scope: _VariableValue) -> Expansion:
         if (rational := rational_in(exponent)) in ZZ and rational > 0:
             result = factor = self._of(base, scope)
             for bit in ZZ(rational).binary()[1:]:
@@ -237,7 +238,7 @@ class Neighbourhood:
             [ExponentialPart({}, series.valuation * exponent, binomials.scaled(scale))]
         )
 
-    def _of_logarithm(self, argument: Any, scope: _VariableValue) -> Expansion:
+    def _of_logarithm(self, argument: Formula, scope: _VariableValue) -> Expansion:
         series = self._leading(argument, scope)
         try:
             turns = self._is_below_cut(series, argument, scope)
@@ -251,7 +252,7 @@ class Neighbourhood:
         )
         return Expansion.plain(rest + self._series({LOGARITHM: series.valuation}))
 
-    def _of_exponential(self, exponent: Any, scope: _VariableValue) -> Expansion:
+    def _of_exponential(self, exponent: Formula, scope: _VariableValue) -> Expansion:
         series = self._plain(exponent, scope)
         large = {m: c for m, c in series.terms.items() if m[0] <= 0}
         if any(j and (e, j) != LOGARITHM for e, j in large):
@@ -271,7 +272,7 @@ class Neighbourhood:
         scale = exp(safe_argument(large.get(ONE, SR.zero())))
         return Expansion.of([ExponentialPart(polar, large.get(LOGARITHM, 0), powers.scaled(scale))])
 
-    def _of_function(self, formula: Any, scope: _VariableValue) -> Expansion:
+    def _of_function(self, formula: Formula, scope: _VariableValue) -> Expansion:
         name, (*indices, argument) = name_of(formula), formula.operands()
         if name == "log" and not indices:
             return self._of_logarithm(argument, scope)
@@ -294,7 +295,7 @@ class Neighbourhood:
     def _by_forms(
         self,
         behaviour: Behaviour,
-        indices: list[Any],
+        indices: list[Formula],
         inner: _VariableValue,
         applies: Callable[[Any], bool],
     ) -> Expansion | None:
@@ -305,7 +306,7 @@ class Neighbourhood:
         return None
 
     def _at_infinity(
-        self, behaviour: Behaviour, indices: list[Any], inner: _VariableValue
+        self, behaviour: Behaviour, indices: list[Formula], inner: _VariableValue
     ) -> Expansion:
         side, is_real = self.signs.sign(_first(self._stripped(inner.series))), inner.axis == REAL
         ways = {
@@ -322,7 +323,7 @@ class Neighbourhood:
             raise UndecidedSign
         return found
 
-    def _at_point(self, formula: Any, behaviour: Behaviour, inner: _VariableValue) -> Expansion:
+    def _at_point(self, formula: Formula, behaviour: Behaviour, inner: _VariableValue) -> Expansion:
         indices, signs = formula.operands()[:-1], self.signs
         centre, small = inner.series.terms.get(ONE, SR.zero()), inner.series.without(ONE)
         if name_of(formula) == "hypergeometric" and signs.is_zero(centre):
@@ -346,7 +347,7 @@ class Neighbourhood:
                 return Expansion.plain(self._taylor_series(safe_argument, formula, centre, small))
         return Expansion.plain(self._taylor_series(SR, formula, centre, small))
 
-    def _is_on(self, cut: Cut, point: Any) -> bool | None:
+    def _is_on(self, cut: Cut, point: Formula) -> bool | None:
         along, signs = point / cut.direction, self.signs
         if signs.is_off_real_axis(along):
             return False
@@ -361,12 +362,14 @@ class Neighbourhood:
             return False
         return True if (1, -1) in sides and signs.sign(I * along) == 0 else None
 
-    def _taylor_series(self, spell: Rule, formula: Any, centre: Any, small: Series) -> Series:
+    def _taylor_series(
+        self, spell: Rule, formula: Formula, centre: Formula, small: Series
+    ) -> Series:
         *indices, _ = formula.operands()
         if name_of(formula) == "hypergeometric":
             indices = [group.operands() for group in indices]
 
-        def coefficients(count: int) -> list[Any]:
+        def coefficients(count: int) -> list[Formula]:
             first = formula.operator()(*indices, _ARGUMENT, hold=True)
             slopes = accumulate(
                 range(count - 1), lambda f, _: derivative(f, _ARGUMENT), initial=first
@@ -381,10 +384,10 @@ class Neighbourhood:
         except UndecidedSign:  # the rule for the derivative has a pole here
             return self._series({ONE: coefficients(1)[0]}, small.valuation)
 
-    def _hypergeometric_terms(self, upper: Any, lower: Any) -> Callable[[int], list[Any]]:
+    def _hypergeometric_terms(self, upper: Formula, lower: Formula) -> Callable[[int], list[Any]]:
         tops, bottoms = upper.operands(), lower.operands()
 
-        def ratio(k: int) -> Any:
+        def ratio(k: int) -> FormulaLike:
             if any(zero_test(a + k) for a in tops):
                 return 0
             if any(self.signs.is_zero(b + k) for b in bottoms):
@@ -399,7 +402,7 @@ class Neighbourhood:
         return _by_ratio(ratio)
 
 
-def _value_at(formula: Any, point: Any) -> Any:
+def _value_at(formula: Formula, point: Formula) -> Formula:
     """A function stays unevaluated where Sage fails, gives a float or takes another branch."""
     if not formula.has(_ARGUMENT) or formula.is_symbol():
         return point if formula.has(_ARGUMENT) else formula
@@ -422,7 +425,7 @@ def _value_at(formula: Any, point: Any) -> Any:
     return value if all(ball is None or ball.contains_zero() for ball in balls) else held
 
 
-def _first(series: Series) -> Any:
+def _first(series: Series) -> Formula:
     return series.terms[series.valuation, 0]
 
 
@@ -432,7 +435,7 @@ def _rest(series: Series) -> Series:
 
 
 def _by_ratio(ratio: Callable[[int], Any]) -> Callable[[int], list[Any]]:
-    def following(c: Any, k: int) -> Any:
+    def following(c: Formula, k: int) -> Formula:
         return c if c.is_trivial_zero() else c * ratio(k)
 
     return lambda count: list(accumulate(range(count - 1), following, initial=SR.one()))

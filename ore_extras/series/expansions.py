@@ -8,6 +8,7 @@ from sage.all import QQ, SR, infinity
 
 from ..constants.keys import key_of
 from ..expressions.nodes import rational_in
+from ..protocols import Formula, FormulaLike, Rational
 from .signs import terms_in
 from .truncated import Monomial, Series
 
@@ -15,7 +16,7 @@ from .truncated import Monomial, Series
 class SymbolicSeries(Series):
     """Its coefficients are formulas, and may be zero in disguise."""
 
-    def _with(self, terms: dict[Monomial, Any], order: Any) -> "SymbolicSeries":
+    def _with(self, terms: dict[Monomial, FormulaLike], order: Any) -> "SymbolicSeries":
         kept = {m: SR(c) for m, c in terms.items() if m[0] < order and not SR(c).is_trivial_zero()}
         return SymbolicSeries(kept, order, self.span)
 
@@ -28,8 +29,8 @@ class ExponentialPart(NamedTuple):
     only some power of ``s`` bounds the last two factors.
     """
 
-    polar: dict[Any, Any]
-    power: Any
+    polar: dict[Rational, Formula]
+    power: Formula
     series: Series
 
     @property

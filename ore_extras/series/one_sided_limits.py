@@ -10,6 +10,7 @@ from ..constants.zero import zero_test
 from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import brief, is_product, is_sum, number_in, rational_in
 from ..fields.numbers import write_number
+from ..protocols import Formula, FormulaLike, Rational
 from .estimates import ONE, Neighbourhood, is_finite
 from .expansions import Expansion, ExponentialPart
 from .signs import Signs, UndecidedSign, factors_in, terms_in
@@ -18,7 +19,7 @@ from .truncated import Imprecise
 _ATTEMPTS = 6
 
 
-def as_bound(bound: Any) -> Any:
+def as_bound(bound: Any) -> Formula:
     for sign in (1, -1):
         if bound is sign * infinity or (isinstance(bound, float) and bound == sign * float("inf")):
             return SR(sign * infinity)
@@ -31,7 +32,7 @@ def as_bound(bound: Any) -> Any:
     return _with_written_numbers(bound)
 
 
-def _with_written_numbers(formula: Any) -> Any:
+def _with_written_numbers(formula: Formula) -> Formula:
     """Sage cannot multiply an element of ``AA`` in a formula by ``I``."""
     if formula.is_numeric():
         return write_number(number_in(formula))
@@ -43,12 +44,12 @@ def _with_written_numbers(formula: Any) -> Any:
 class Approach(NamedTuple):
     """The points ``place + s * direction``; for an infinite place, ``origin + direction / s``."""
 
-    place: Any
-    direction: Any
+    place: Formula
+    direction: Formula
     origin: Any = 0
 
     @classmethod
-    def of_bound(cls, bound: Any, other: Any, signs: Signs) -> "Approach":
+    def of_bound(cls, bound: Formula, other: Formula, signs: Signs) -> "Approach":
         """From the side of the other bound. A path to infinity is parallel to the real axis."""
         if bound.is_infinity():
             origin = 0 if other.is_infinity() or signs.is_real(other) else other
@@ -58,15 +59,19 @@ class Approach(NamedTuple):
         side = signs.sign(other - bound) if signs.is_real(other - bound) else None
         return cls(bound, SR(side) if side else other - bound)
 
-    def point(self) -> dict[int, Any]:
+    def point(self) -> dict[int, FormulaLike]:
         if self.place.is_infinity():
             return {-1: self.direction, 0: self.origin}
         return {0: self.place, 1: self.direction}
 
 
 def limit_at(
-    formula: Any, x: Any, approach: Approach, signs: Signs, slope: Callable[[], Any] | None = None
-) -> Any:
+    formula: Formula,
+    x: Formula,
+    approach: Approach,
+    signs: Signs,
+    slope: Callable[[], Any] | None = None,
+) -> Formula:
     """If the derivative that ``slope`` gives is integrable, no term needs to be proved to cancel."""
 
     def converges() -> bool:
@@ -89,13 +94,13 @@ def limit_at(
 
 
 def _limit(
-    formula: Any,
-    x: Any,
+    formula: Formula,
+    x: Formula,
     approach: Approach,
     signs: Signs,
     converges: Callable[[], bool] | None,
     is_small: bool = False,
-) -> Any:
+) -> Formula:
     """With ``is_small``, it must tend to zero like a power."""
     span, last = 1, None
     for _ in range(_ATTEMPTS):
@@ -121,7 +126,7 @@ def _decays(part: ExponentialPart, signs: Signs) -> bool:
     return next((sign for sign in growth if sign != 0), 0) == -1
 
 
-def _is_small(part: ExponentialPart, exponent: Any, signs: Signs) -> bool:
+def _is_small(part: ExponentialPart, exponent: Rational, signs: Signs) -> bool:
     if part.power is None or any(signs.sign(c) != 0 for c in part.polar.values()):
         return False
     return signs.sign(part.power + exponent) == 1
@@ -129,7 +134,7 @@ def _is_small(part: ExponentialPart, exponent: Any, signs: Signs) -> bool:
 
 def _limit_of_terms(
     part: ExponentialPart, signs: Signs, converges: Callable[[], bool] | None
-) -> Any:
+) -> Formula:
     value = SR.zero()
     for monomial, c in sorted(part.series.terms.items(), key=lambda term: term[0]):
         if part.is_plain and monomial == ONE:
@@ -150,7 +155,7 @@ def _missing_terms(expansion: Expansion, signs: Signs) -> int:
     return missing
 
 
-def _with_simple_signs(formula: Any, signs: Signs) -> Any:
+def _with_simple_signs(formula: Formula, signs: Signs) -> Formula:
     """With each integer power of -1 written with the index itself, or without it."""
     for found in formula.find((-1) ** SR.wild()):
         if signs.has_index(exponent := found.operands()[1].expand()) and signs.is_integer(exponent):
@@ -159,7 +164,7 @@ def _with_simple_signs(formula: Any, signs: Signs) -> Any:
     return formula
 
 
-def tidy(formula: Any, signs: Signs) -> Any:
+def tidy(formula: Formula, signs: Signs) -> Formula:
     """With circular functions for imaginary exponentials, and like terms collected."""
     wild = SR.wild()
     for found in formula.find(exp(wild)):
@@ -184,8 +189,8 @@ def tidy(formula: Any, signs: Signs) -> Any:
     return min(formula, expanded, key=lambda candidate: len(str(candidate)))
 
 
-def _without_imaginary_terms(exponent: Any) -> Any:
-    def is_imaginary(term: Any) -> bool:
+def _without_imaginary_terms(exponent: Formula) -> Formula:
+    def is_imaginary(term: Formula) -> bool:
         return any(f.is_numeric() and f.real_part().is_trivial_zero() for f in factors_in(term))
 
     return SR.zero().add(*(term for term in terms_in(exponent) if not is_imaginary(term)))

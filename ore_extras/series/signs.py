@@ -23,6 +23,7 @@ from ..expressions.nodes import (
 from ..fields.numbers import embed, write_number
 from ..functions.lookup import behaviour_of
 from ..limits import limits
+from ..protocols import Ball, Formula, FormulaLike
 
 # A sign may set in so many indices after the first.
 _LATEST_START = 64
@@ -42,19 +43,19 @@ class Sign(NamedTuple):
 class Inequality(NamedTuple):
     """``value > 0``, or without ``is_strict``, ``value >= 0``."""
 
-    value: Any
+    value: Formula
     is_strict: bool
 
 
-def terms_in(formula: Any) -> list[Any]:
+def terms_in(formula: Formula) -> list[Formula]:
     return list(formula.operands()) if is_sum(formula) else [formula]
 
 
-def factors_in(formula: Any) -> list[Any]:
+def factors_in(formula: Formula) -> list[Formula]:
     return list(formula.operands()) if is_product(formula) else [formula]
 
 
-def is_polynomial(formula: Any, x: Any) -> bool:
+def is_polynomial(formula: Formula, x: Formula) -> bool:
     """Sage's own test takes ``x^n`` for one if ``n`` is assumed to be natural."""
     if not formula.has(x) or formula.is_symbol():
         return True
@@ -65,7 +66,7 @@ def is_polynomial(formula: Any, x: Any) -> bool:
     return bool(power and exponent in ZZ and ZZ(exponent) > 0 and is_polynomial(power[0], x))
 
 
-def _split(term: Any) -> tuple[Any, Any]:
+def _split(term: Formula) -> tuple[Formula, Formula]:
     """The product of the factors without variables, and that of the others."""
     factors = factors_in(term)
     number = SR.one().mul(*(factor for factor in factors if not factor.variables()))
@@ -80,7 +81,7 @@ def _assumed() -> Iterator[Inequality]:
             yield Inequality(value, order in (operator.gt, operator.lt))
 
 
-def _rational_polynomial(formula: Any) -> Any:
+def _rational_polynomial(formula: Formula) -> Any:
     """In ``QQ[x]``, if it is a polynomial in one variable; else ``None``."""
     variables = formula.variables()
     if len(variables) != 1 or not is_polynomial(formula, variables[0]):
@@ -103,7 +104,7 @@ class Signs:
         self._known: dict[Hashable, Sign | None] = {}
         self.facts += [] if index is None else [Inequality(index, False)]
 
-    def assuming(self, positive: Any) -> "Signs":
+    def assuming(self, positive: Formula) -> "Signs":
         """With one more assumption, and the same set of exceptions."""
         narrower = self.with_unreal(set())
         narrower.facts.append(Inequality(positive.expand(), True))
@@ -116,10 +117,10 @@ class Signs:
         other.unreal = self.unreal | names
         return other
 
-    def has_index(self, value: Any) -> bool:
+    def has_index(self, value: Formula) -> bool:
         return self.index is not None and bool(value.has(self.index))
 
-    def allows(self, values: dict[Any, Any]) -> bool:
+    def allows(self, values: dict[Formula, Any]) -> bool:
         """Unless the assumptions rule out these numbers for some variables."""
         for value, is_strict in self.facts:
             if value.variables() and all(v in values for v in value.variables()):
@@ -128,7 +129,7 @@ class Signs:
                     return False
         return True
 
-    def _line(self, value: Any) -> tuple[Any, Any]:
+    def _line(self, value: Formula) -> tuple[Formula, Formula]:
         """The slope in the index and the rest."""
         value = SR(value).expand()
         if not self.has_index(value):
@@ -136,13 +137,13 @@ class Signs:
         slope = value.coefficient(self.index, 1)
         return slope, (value - slope * self.index).expand()
 
-    def is_integer(self, value: Any) -> bool:
+    def is_integer(self, value: Formula) -> bool:
         return all(rational_in(c) in ZZ for c in self._line(value))
 
-    def is_natural(self, value: Any) -> bool:
+    def is_natural(self, value: Formula) -> bool:
         return self.is_integer(value) and self.sign(value + 1) == 1
 
-    def is_never_integer(self, value: Any) -> bool:
+    def is_never_integer(self, value: Formula) -> bool:
         slope, rest = self._line(value)
         if (step := rational_in(slope)) is None or self.has_index(rest):
             return False
@@ -152,14 +153,14 @@ class Signs:
         ball = enclosure(scaled, PRECISIONS[0])
         return ball is not None and not ball.contains_integer()
 
-    def is_zero(self, value: Any) -> bool:
+    def is_zero(self, value: Formula) -> bool:
         if (verdict := zero_test(value)) is None:
             raise UndecidedSign
         if not verdict:
             self.except_zeros(value)
         return verdict
 
-    def except_zeros(self, value: Any) -> None:
+    def except_zeros(self, value: Formula) -> None:
         """Of a value that is not zero for every index."""
         if not self.has_index(value):
             return
@@ -174,11 +175,11 @@ class Signs:
             if is_root:
                 self.exceptions.add(m)
 
-    def _near_roots(self, parts: list[tuple[Any, int]]) -> set[int]:
+    def _near_roots(self, parts: list[tuple[Formula, int]]) -> set[int]:
         """Natural numbers among which are the roots of the polynomial, for generic variables."""
         names = sorted(set().union(*(names_in(c) for c, _ in parts)))
         point = {name: QQ((37 + 11 * i, 101)) for i, name in enumerate(names)}
-        balls: dict[int, Any] = {
+        balls: dict[int, Ball] = {
             e: enclosure(c, PRECISIONS[1], point) for c, e in parts if not zero_test(c)
         }
         if any(ball is None for ball in balls.values()):
@@ -198,10 +199,10 @@ class Signs:
                     pending += [(low, (low + high) // 2), ((low + high) // 2 + 1, high)]
         return found
 
-    def is_positive(self, value: Any) -> bool:
+    def is_positive(self, value: Formula) -> bool:
         return self.is_real(value) and self.sign(value) == 1
 
-    def is_real(self, value: Any) -> bool:
+    def is_real(self, value: Formula) -> bool:
         if value.is_numeric():
             number = number_in(value)
             return number in QQ or bool(embed(number) in AA)
@@ -212,7 +213,7 @@ class Signs:
         ball = None if value.variables() else enclosure(value, PRECISIONS[0])
         return ball is not None and bool(ball.imag().is_zero())
 
-    def _is_plainly_real(self, value: Any) -> bool:
+    def _is_plainly_real(self, value: Formula) -> bool:
         operands, name = value.operands(), name_of(value)
         if name == "log":
             return all(map(self.is_positive, operands))
@@ -224,7 +225,7 @@ class Signs:
         is_known = is_sum(value) or is_product(value) or bool(behaviour and behaviour.is_real)
         return is_known and all(map(self.is_real, operands))
 
-    def conjugate(self, value: Any) -> Any:
+    def conjugate(self, value: Formula) -> Formula:
         if self.is_real(value):
             return value
         if value.is_numeric():
@@ -239,7 +240,7 @@ class Signs:
                 return (-base) ** exponent * exp(-I * SR.pi() * exponent)
         return conjugate(value, hold=True)
 
-    def real_part(self, value: Any) -> Any:
+    def real_part(self, value: FormulaLike) -> Formula:
         """``None`` where it is not evident."""
         value = SR(value)
         if self.is_real(value):
@@ -252,7 +253,7 @@ class Signs:
                 return None
         return total
 
-    def _real_part_of_number(self, number: Any) -> Any:
+    def _real_part_of_number(self, number: Formula) -> Formula:
         if self.is_real(number):
             return number
         half = ((number + self.conjugate(number)) / 2).expand()
@@ -260,11 +261,11 @@ class Signs:
             return half
         return SR.zero() if zero_test(half) else real_part(number, hold=True)
 
-    def is_off_real_axis(self, value: Any) -> bool:
+    def is_off_real_axis(self, value: Formula) -> bool:
         height = self.real_part(I * value)
         return height is not None and not self.has_index(height) and zero_test(height) is False
 
-    def sign(self, value: Any) -> int | None:
+    def sign(self, value: FormulaLike) -> int | None:
         """Of the real part."""
         if (real := self.real_part(value)) is None:
             return None
@@ -277,7 +278,7 @@ class Signs:
             return None
         return 0 if is_zero else found and found.sign
 
-    def _final_sign(self, real: Any) -> int | None:
+    def _final_sign(self, real: Formula) -> int | None:
         """The sign from some index on."""
         n = self.index
         if not is_polynomial(real, n) or not real.has(n):
@@ -292,13 +293,13 @@ class Signs:
                 return sign
         return None
 
-    def _sign(self, value: Any, depth: int) -> Sign | None:
+    def _sign(self, value: Formula, depth: int) -> Sign | None:
         """For all values of the variables. Up to ``depth`` assumptions are added up."""
         if (key := (key_of(value), depth)) not in self._known:
             self._known[key] = self._find_sign(value, depth)
         return self._known[key]
 
-    def _find_sign(self, value: Any, depth: int) -> Sign | None:
+    def _find_sign(self, value: Formula, depth: int) -> Sign | None:
         if not value.variables():
             return self._sign_of_number(value)
         weak = None
@@ -308,7 +309,7 @@ class Signs:
             weak = weak or found
         return weak
 
-    def _sign_of_number(self, value: Any) -> Sign | None:
+    def _sign_of_number(self, value: Formula) -> Sign | None:
         if (rational := rational_in(value)) is not None:
             return Sign(int(rational.sign()), True)
         for precision in PRECISIONS[:2]:
@@ -316,7 +317,7 @@ class Signs:
                 return Sign(1 if ball.real() > 0 else -1, True)
         return Sign(0, True) if zero_test(value) else None
 
-    def _by_structure(self, value: Any, depth: int) -> Sign | None:
+    def _by_structure(self, value: Formula, depth: int) -> Sign | None:
         operands, name = value.operands(), name_of(value)
         if is_sum(value) or is_product(value):
             signs = [found for operand in operands if (found := self._sign(operand, depth))]
@@ -341,7 +342,7 @@ class Signs:
             return base if base and (exponent in ZZ or base.sign == 1) else None
         return None
 
-    def _by_roots(self, value: Any, depth: int) -> Sign | None:
+    def _by_roots(self, value: Formula, depth: int) -> Sign | None:
         """For a polynomial in one variable: at and between its roots and those of the assumptions."""
         if (polynomial := _rational_polynomial(value)) is None or not polynomial:
             return None
@@ -358,7 +359,7 @@ class Signs:
         }
         return Sign(int(sum(signs)), 0 not in signs) if len(signs - {0}) == 1 else None
 
-    def _by_facts(self, value: Any, depth: int) -> Sign | None:
+    def _by_facts(self, value: Formula, depth: int) -> Sign | None:
         """By taking away a multiple of an assumption that removes a term."""
         weak, terms = None, [_split(term) for term in terms_in(value.expand())]
         for fact in self.facts if depth else []:
@@ -375,7 +376,7 @@ class Signs:
                     weak = Sign(scale.sign, False)
         return weak
 
-    def _by_rewriting(self, value: Any, depth: int) -> Sign | None:
+    def _by_rewriting(self, value: Formula, depth: int) -> Sign | None:
         """A sum in factors, or as a difference of numbers with simpler squares or logarithms."""
         if not is_sum(value) or not depth:
             return None
@@ -398,7 +399,7 @@ class Signs:
             return squares
         return self._sign(self._logarithm(sides[1]) - self._logarithm(-sides[-1]), depth - 1)
 
-    def _logarithm(self, positive: Any) -> Any:
+    def _logarithm(self, positive: Formula) -> Formula:
         power = as_power(positive)
         if power and self._sign(power[0], 1) == (1, True):
             return power[1] * log(power[0])

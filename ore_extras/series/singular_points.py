@@ -26,6 +26,7 @@ from ..fields.polynomials import factor_flat
 from ..functions.behaviour import NEGATIVE_AXIS, Cut
 from ..functions.lookup import behaviour_of
 from ..limits import check_limit
+from ..protocols import Ball, Flat, Formula, FormulaLike, Rational
 from .signs import Signs, is_polynomial
 
 Values = dict[Any, Any]
@@ -36,14 +37,16 @@ _PARAMETER = SR.symbol()
 class Obstacle(NamedTuple):
     """With ``is_mild`` the function is continuous at its points, and with ``is_pole`` meromorphic."""
 
-    argument: Any
-    points: Sequence[Any]
+    argument: Formula
+    points: Sequence[Formula]
     cut: Cut | None = None
     is_mild: bool = False
     is_pole: bool = False
 
 
-def obstacles_in(formula: Any, x: Any, signs: Signs, is_outer: bool = True) -> Iterator[Obstacle]:
+def obstacles_in(
+    formula: Formula, x: Formula, signs: Signs, is_outer: bool = True
+) -> Iterator[Obstacle]:
     if not formula.has(x) or is_polynomial(formula, x):
         return
     operands, zero = formula.operands(), [SR.zero()]
@@ -65,7 +68,7 @@ def obstacles_in(formula: Any, x: Any, signs: Signs, is_outer: bool = True) -> I
         yield from obstacles_in(operand, x, signs, is_outer)
 
 
-def explicit_roots(coefficients: Sequence[Any]) -> list[Any] | None:
+def explicit_roots(coefficients: Sequence[FormulaLike]) -> list[Formula] | None:
     """Of an irreducible polynomial, if there are formulas for them."""
     if len(coefficients) == 2:
         return [(-coefficients[0] / coefficients[1]).normalize()]
@@ -83,7 +86,7 @@ class Locus:
     With ``is_touching`` the argument has a multiple root there, as under the root in ``sqrt(u^2)``.
     """
 
-    coefficients: list[Any]
+    coefficients: list[Formula]
     obstacle: Obstacle
     is_crossing: bool
     is_touching: bool
@@ -97,7 +100,9 @@ class Path:
     The variables named in ``unreal`` must leave the real axis for the path to avoid what it has so far.
     """
 
-    def __init__(self, x: Any, bounds: Sequence[Any], signs: Signs, poles: Sequence[Any]) -> None:
+    def __init__(
+        self, x: Formula, bounds: Sequence[Formula], signs: Signs, poles: Sequence[Formula]
+    ) -> None:
         self.x, self.bounds, self.signs, self.poles = x, bounds, signs, poles
         self._avoided, self.unreal = list[Locus](), set[str]()
         finite = [bound for bound in bounds if not bound.is_infinity()]
@@ -108,7 +113,7 @@ class Path:
             self.ends = [bound if bound.is_infinity() else SR.zero() for bound in bounds]
             self.ends[1] = SR.one() if len(finite) == 2 else self.ends[1]
 
-    def at(self, u: Any) -> Any:
+    def at(self, u: Formula) -> Formula:
         return self.origin + u * self.direction
 
     def loci(self, obstacles: Iterable[Obstacle]) -> Iterator[Locus]:
@@ -121,7 +126,7 @@ class Path:
                 if len(coefficients := self._without_ends(coefficients)) > 1:
                     yield Locus(coefficients, obstacle, *flags)
 
-    def _without_ends(self, coefficients: list[Any]) -> list[Any]:
+    def _without_ends(self, coefficients: list[Formula]) -> list[Formula]:
         for end in self.ends:
             if not end.is_infinity() and len(coefficients) > 1:
                 partial = [coefficients[-1]]
@@ -131,11 +136,11 @@ class Path:
                     coefficients = partial[-2::-1]
         return coefficients
 
-    def variables(self, locus: Locus) -> set[Any]:
+    def variables(self, locus: Locus) -> set[Formula]:
         """Those on which it depends whether the locus meets the path."""
         return {v for formula in (*locus.coefficients, *self.ends) for v in formula.variables()}
 
-    def real_roots(self, locus: Locus) -> list[Any] | None:
+    def real_roots(self, locus: Locus) -> list[Formula] | None:
         """``None`` if there are no formulas for them, or it is not decided which are real."""
         coefficients, signs = locus.coefficients, self.signs
         if len(coefficients) > 3:
@@ -147,7 +152,7 @@ class Path:
         roots = [r for r in explicit_roots(coefficients) or [] if not signs.is_off_real_axis(r)]
         return roots if all(signs.sign(I * root) == 0 for root in roots) else None
 
-    def weight(self, u: Any) -> Any:
+    def weight(self, u: Formula) -> Formula:
         """1 or -1 between the ends, as the path runs, and 0 outside; a formula if that varies."""
         sides = []
         for end in self.ends:
@@ -170,14 +175,14 @@ class Path:
     def misses(self, locus: Locus, values: Values | None = None) -> bool:
         """Whether balls prove that the path is clear of it, at these values of the variables."""
         point = {str(v): c for v, c in (values or {}).items()}
-        balls: list[Any] = [enclosure(c, PRECISIONS[0], point) for c in locus.coefficients]
+        balls: list[Ball] = [enclosure(c, PRECISIONS[0], point) for c in locus.coefficients]
         if any(ball is None for ball in balls):
             return False
         if values and locus.is_crossing and all(ball.contains_zero() for ball in balls):
             return True  # at such values the argument runs along the cut
         if balls[-1].contains_zero():
             return False
-        radius: Any = 1 + sum(abs(ball / balls[-1]) for ball in balls[:-1])
+        radius: Ball = 1 + sum(abs(ball / balls[-1]) for ball in balls[:-1])
         ends = []
         for end in self.ends:
             if end.is_infinity():
@@ -189,7 +194,7 @@ class Path:
         polynomial = balls[-1].parent()["u"](balls)
         slope = polynomial.derivative()
 
-        def is_clear(box: Any) -> bool:
+        def is_clear(box: Ball) -> bool:
             middle = box.parent()(box.mid())
             if not (polynomial(middle) + slope(box) * (box - middle)).contains_zero():
                 return True
@@ -198,20 +203,20 @@ class Path:
         low, high = min(end.lower() for end in ends), max(end.upper() for end in ends)
         return _everywhere(is_clear, balls[-1].parent(), low, high)
 
-    def is_harmless_at(self, locus: Locus, u: Any) -> bool:
+    def is_harmless_at(self, locus: Locus, u: Formula) -> bool:
         ball = enclosure(u, PRECISIONS[0])
         if ball is None:
             return False
         return self._is_harmless(locus, ball.parent()(ball.real().add_error(2.0**-60)), {})
 
-    def _is_harmless(self, locus: Locus, box: Any, point: dict[str, Any]) -> bool:
+    def _is_harmless(self, locus: Locus, box: Ball, point: dict[str, Rational]) -> bool:
         """Whether a root in this ball would not matter."""
         x = enclosure(self.at(self.x), PRECISIONS[0], point | {str(self.x): box})
         if x is None:
             return False
         point, (argument, points, cut, is_mild, _) = point | {str(self.x): x}, locus.obstacle
 
-        def excludes_zero(formula: Any) -> bool:
+        def excludes_zero(formula: Formula) -> bool:
             ball = enclosure(formula, PRECISIONS[0], point)
             return ball is not None and not ball.contains_zero()
 
@@ -250,7 +255,7 @@ class Path:
         return rational_in(locus.obstacle.argument.derivative(self.x)) is not None
 
 
-def _algebraic(constant: Any) -> Any:
+def _algebraic(constant: Formula) -> Any:
     return embed(number_in(constant)) if constant.is_numeric() else as_algebraic(constant)
 
 
@@ -268,7 +273,7 @@ def _everywhere(is_clear: Callable[[Any], bool], field: Any, low: Any, high: Any
     return False
 
 
-def _samples(variables: set[Any], signs: Signs) -> Iterator[Values]:
+def _samples(variables: set[Formula], signs: Signs) -> Iterator[Values]:
     """Small and large numbers, and numbers near the edges of the assumptions."""
     generator, edges = random.Random(0), [QQ.zero()]
     for fact in signs.facts:
@@ -278,7 +283,7 @@ def _samples(variables: set[Any], signs: Signs) -> Iterator[Values]:
             balls = (enclosure(root, PRECISIONS[0]) for root in roots)
             edges += [ball.real().mid().exact_rational() for ball in balls if ball is not None]
 
-    def draw(variable: Any) -> Any:
+    def draw(variable: Formula) -> Rational:
         size = QQ((generator.randrange(102, 997), 101)) * QQ(10) ** generator.randint(-4, 4)
         value = generator.choice(edges) + generator.choice((1, -1)) * size
         return abs(value.floor()) if signs.has_index(variable) else value
@@ -288,7 +293,7 @@ def _samples(variables: set[Any], signs: Signs) -> Iterator[Values]:
 
 
 def _equations(
-    z: Any, obstacle: Obstacle, u: Any, signs: Signs
+    z: Formula, obstacle: Obstacle, u: Formula, signs: Signs
 ) -> Iterator[tuple[list[Any], bool, bool]]:
     """
     The coefficients of irreducible polynomials in ``u``, each with its flags for a ``Locus``.
@@ -297,11 +302,11 @@ def _equations(
     """
     taken, radicals = names_in(z) | {str(u)}, list[tuple[Any, Any]]()
 
-    def fresh(name: str) -> Any:
+    def fresh(name: str) -> Formula:
         taken.add(name := unused_name(name, taken))
         return SR.symbol(name)
 
-    def rationalized(formula: Any) -> Any:
+    def rationalized(formula: Formula) -> Formula:
         if not formula.has(u) or formula.is_symbol():
             return formula
         if is_sum(formula) or is_product(formula):
@@ -326,7 +331,7 @@ def _equations(
     domain = Domain([*system, *mirrored, *points], [str(u), str(w), *roots])
     x, value = domain.ring.gens()[:2]
 
-    def branches(equations: list[Any]) -> list[Any]:
+    def branches(equations: list[Formula]) -> list[Flat]:
         result, *relations = (domain.read(formula).numerator() for formula in equations)
         for root, relation in zip(roots, relations):
             result = result.resultant(relation, domain.generators[root])
@@ -335,7 +340,7 @@ def _equations(
             raise UnsupportedError(f"cannot find the singular points of {brief(z)}")
         return [p for p, _ in factor_flat(result) if p.degree(value) > 0]
 
-    def factors(polynomials: Iterable[Any]) -> Iterator[tuple[list[Any], int]]:
+    def factors(polynomials: Iterable[Any]) -> Iterator[tuple[list[Formula], int]]:
         for p, e in dict(pair for q in polynomials for pair in factor_flat(q)).items():
             if p.degree(x) > 0:
                 yield [domain.write(p.coefficient({x: k})) for k in range(p.degree(x) + 1)], e

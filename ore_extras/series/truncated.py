@@ -7,6 +7,7 @@ from typing import Any
 from sage.all import QQ, infinity
 
 from ..fields.units import with_monic_denominator
+from ..protocols import Constant, Rational
 
 Monomial = tuple[Any, int]
 
@@ -35,7 +36,7 @@ class Series:
     def valuation(self) -> Any:
         return min(self.terms)[0] if self.terms else self.order
 
-    def _with(self, terms: dict[Monomial, Any], order: Any) -> "Series":
+    def _with(self, terms: dict[Monomial, Constant], order: Any) -> "Series":
         kept = {m: with_monic_denominator(c) for m, c in terms.items() if c and m[0] < order}
         return Series(kept, order, self.span)
 
@@ -48,7 +49,7 @@ class Series:
     def __mul__(self, other: "Series") -> "Series":
         return self.times(other, self.valuation + other.valuation + self.span)
 
-    def times(self, other: "Series", bound: Any) -> "Series":
+    def times(self, other: "Series", bound: Rational) -> "Series":
         order = min(self.order + other.valuation, other.order + self.valuation)
         terms: dict[Monomial, Any] = {}
         for (e, j), a in self.terms.items():

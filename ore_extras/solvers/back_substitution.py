@@ -7,6 +7,7 @@ from typing import Any
 from ..fields.fraction_free import FractionFreeRing
 from ..fields.relations import all_relations
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of
+from ..protocols import Polynomial
 
 Table = list[list[Any]]
 # A solution is copied so often on its way to the user.
@@ -39,12 +40,12 @@ def solve_banded(
 
 
 def solve_triangular(
-    form: FractionFreeRing, images: Sequence[Any], top: int, rights: Sequence[Any]
+    form: FractionFreeRing, images: Sequence[Polynomial], top: int, rights: Sequence[Polynomial]
 ) -> list[tuple[list[Any], list[Any]]]:
     """Such a basis, where the unknown ``k`` has the image ``images[k]`` of degree up to ``k + top``."""
     zero, one = form.scalars.zero(), form.scalars.one()
     leads = [form.coefficient(p, k + top) if k + top >= 0 else zero for k, p in enumerate(images)]
-    starts: list[tuple[int | None, Any]] = [
+    starts: list[tuple[int | None, Polynomial]] = [
         (k, -images[k]) for k, lead in enumerate(leads) if not lead
     ]
     columns = []

@@ -25,6 +25,7 @@ from ..fields.relations import all_relations
 from ..limits import check_limit
 from ..modular.giant_steps import companion_product
 from ..modular.primes import fingerprint
+from ..protocols import Polynomial
 
 SHORT_GAP = 64
 CONFIRMING_PRIMES = 3
@@ -99,7 +100,7 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
 
 
 def transfer(
-    form: FractionFreeRing, steps: list[Any], high: int, low: int, windows: Windows
+    form: FractionFreeRing, steps: list[Polynomial], high: int, low: int, windows: Windows
 ) -> tuple[Windows, Element]:
     """
     Takes windows ``y[high + 1], y[high + 2], ...`` to ``y[low + 1], ...``, with one denominator.

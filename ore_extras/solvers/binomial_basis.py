@@ -23,6 +23,7 @@ from ..fields.sizes import CHECKPOINTS, check_list
 from ..fields.units import with_monic_denominator
 from ..limits import check_limit, limits
 from ..modular.primes import fingerprint
+from ..protocols import Constant, Nested, Rational
 from ..storage import reduction, restorer
 from .band_kernels import SHORT_GAP, certain_kernel, free_indices, modular_kernels, transfer
 from .polynomial import check_expansion
@@ -47,7 +48,7 @@ class BinomialPolynomial(SageObject):
     """
 
     def __init__(
-        self, degree: int, steps: list[Any], seeds: dict[int, Any], sign: int, constants: Any
+        self, degree: int, steps: list[Nested], seeds: dict[int, Any], sign: int, constants: Any
     ) -> None:
         # With y(sign*k) = c(k), sum(steps[i](j) * y(j + i)) = 0 gives each y(j) that is not a seed.
         self._degree, self._steps, self._seeds, self._sign = degree, steps, seeds, sign
@@ -66,7 +67,7 @@ class BinomialPolynomial(SageObject):
         """
         return ZZ(self._degree)
 
-    def coefficient(self, k: Any) -> Any:
+    def coefficient(self, k: Any) -> Rational:
         """
         The coefficient of ``binomial(n, k)``.
 
@@ -84,7 +85,7 @@ class BinomialPolynomial(SageObject):
         is_inside = 0 <= k <= self._degree
         return self._written(self._coefficients(k, k)[0] if is_inside else self._field().zero())
 
-    def polynomial(self) -> Any:
+    def polynomial(self) -> Nested:
         """
         The polynomial written out.
 
@@ -108,7 +109,7 @@ class BinomialPolynomial(SageObject):
         written = [self._written(c) for c in polynomial.list()]
         return PolynomialRing(self._constants, ring.variable_name())(written)
 
-    def __call__(self, point: Any) -> Any:
+    def __call__(self, point: Any) -> Constant:
         """
         The value at a point. At a natural number ``m`` it takes only ``m + 1`` coefficients.
 
@@ -133,7 +134,7 @@ class BinomialPolynomial(SageObject):
     def _field(self) -> Any:
         return self._steps[0].base_ring()
 
-    def _written(self, constant: Any) -> Any:
+    def _written(self, constant: Constant) -> Constant:
         if self._constants is self._field():
             return constant
         numbers = numbers_of(self._constants)
@@ -229,8 +230,8 @@ def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[
 
 
 def _likely_combination(
-    starts: list[list[Any]], degree: int, steps: list[Any], seeds: dict[int, Any]
-) -> list[Any] | None:
+    starts: list[list[Rational]], degree: int, steps: list[Nested], seeds: dict[int, Rational]
+) -> list[Rational] | None:
     """The first coefficients of a multiple of a solution, if two primes agree on small weights."""
     pivots = [next(k for k, c in enumerate(start) if c) for start in starts]
 
@@ -267,7 +268,7 @@ def _kernel_of_unit_vectors(band: Any, free: list[int]) -> list[Any] | None:
     return rows if all(other == lengths[0] for other in lengths) else None
 
 
-def _initial_coefficients(equation: Equation, bound: int) -> list[list[Any]]:
+def _initial_coefficients(equation: Equation, bound: int) -> list[list[Constant]]:
     """An echelon basis of the first coefficients that the recurrence near 0 allows, or none."""
     order, field = equation.order, equation.ring.base_ring()
     # A singular index that is out of reach does not matter for the coefficients before it.

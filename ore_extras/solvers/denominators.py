@@ -15,11 +15,14 @@ from ..algebra.local import Positions, integer_exponents, shift_classes
 from ..fields.fraction_free import FractionFreeRing
 from ..fields.sizes import check_product
 from ..limits import check_limit
+from ..protocols import Nested, Polynomial
 
 Chain = tuple[Any, Positions]
 
 
-def without_low_zeros(form: FractionFreeRing, coefficients: Sequence[Any]) -> tuple[list[Any], int]:
+def without_low_zeros(
+    form: FractionFreeRing, coefficients: Sequence[Polynomial]
+) -> tuple[list[Polynomial], int]:
     """A recurrence shifted so that its lowest term has order 0, and the order that it had."""
     lowest = next(i for i, c in enumerate(coefficients) if c)
     return [form.shift(c, -lowest) for c in coefficients[lowest:]], lowest
@@ -58,7 +61,7 @@ def valuation_jumps(
 
 
 def abramov_chains(
-    form: FractionFreeRing, coefficients: Sequence[Any], denominator: Any
+    form: FractionFreeRing, coefficients: Sequence[Polynomial], denominator: Polynomial
 ) -> list[Chain]:
     """The jumps of the bound on each class with poles. The lowest coefficient is not 0."""
     order = len(coefficients) - 1
@@ -69,7 +72,7 @@ def abramov_chains(
     return [(q, jumps) for q, jumps in chains if jumps]
 
 
-def chain_ratio(form: FractionFreeRing, chains: Sequence[Chain]) -> tuple[Any, Any]:
+def chain_ratio(form: FractionFreeRing, chains: Sequence[Chain]) -> tuple[Polynomial, Polynomial]:
     """The numerator and denominator of ``h(v+1)/h(v)``, for the term with these valuations."""
     powers = [(form.shift(q, -k), e) for q, jumps in chains for k, e in jumps.items()]
     return (
@@ -88,7 +91,7 @@ def chain_runs(jumps: Positions) -> list[tuple[range, int]]:
     return runs
 
 
-def chain_denominator(form: FractionFreeRing, chains: Sequence[Chain]) -> Any:
+def chain_denominator(form: FractionFreeRing, chains: Sequence[Chain]) -> Polynomial:
     runs = [(q, run, -valuation) for q, jumps in chains for run, valuation in chain_runs(jumps)]
     for _, jumps in chains:
         check_limit("dispersion", max(jumps) - min(jumps), "the distance between two poles")
@@ -99,8 +102,8 @@ def chain_denominator(form: FractionFreeRing, chains: Sequence[Chain]) -> Any:
 
 
 def liouville_powers(
-    form: FractionFreeRing, coefficients: Sequence[Any], denominator: Any
-) -> list[tuple[Any, int]]:
+    form: FractionFreeRing, coefficients: Sequence[Polynomial], denominator: Polynomial
+) -> list[tuple[Polynomial, int]]:
     """
     The irreducible polynomials where a solution may have a pole, each with the highest order.
 
@@ -117,25 +120,27 @@ def liouville_powers(
     return powers
 
 
-def power_denominator(form: FractionFreeRing, powers: Sequence[tuple[Any, int]]) -> Any:
+def power_denominator(
+    form: FractionFreeRing, powers: Sequence[tuple[Polynomial, int]]
+) -> Polynomial:
     _check_degree(sum(form.degree(p) * e for p, e in powers))
     check_product(powers, "a denominator")
     return form.product(p**e for p, e in powers)
 
 
 def universal_denominator(
-    generator: Generator, form: FractionFreeRing, coefficients: Sequence[Any]
-) -> Any:
+    generator: Generator, form: FractionFreeRing, coefficients: Sequence[Polynomial]
+) -> Polynomial:
     """A multiple of the denominator of every rational solution of a homogeneous equation."""
     bound = look_up(generator, {Shift: _abramov_denominator, Derivation: _liouville_denominator})
     return bound(form, coefficients)
 
 
-def _liouville_denominator(form: FractionFreeRing, coefficients: Sequence[Any]) -> Any:
+def _liouville_denominator(form: FractionFreeRing, coefficients: Sequence[Nested]) -> Nested:
     return power_denominator(form, liouville_powers(form, coefficients, form.zero))
 
 
-def _abramov_denominator(form: FractionFreeRing, coefficients: Sequence[Any]) -> Any:
+def _abramov_denominator(form: FractionFreeRing, coefficients: Sequence[Polynomial]) -> Polynomial:
     coefficients = without_low_zeros(form, coefficients)[0]
     return chain_denominator(form, abramov_chains(form, coefficients, form.one))
 

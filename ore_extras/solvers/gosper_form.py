@@ -6,9 +6,10 @@ from ..algebra.local import shift_classes
 from ..fields.fraction_free import fraction_free_ring
 from ..fields.sizes import check_product
 from ..limits import check_limit
+from ..protocols import Constant, Nested, NestedFraction
 
 
-def normal_form(ratio: Any) -> tuple[Any, Any, Any, Any]:
+def normal_form(ratio: NestedFraction) -> tuple[Constant, Nested, Nested, Nested]:
     """``(Z, A, B, C)``, in ``K`` and ``K[v]``, for a nonzero element of ``K(v)``."""
     numerator, denominator = ratio.numerator(), ratio.denominator()
     form = fraction_free_ring(numerator.parent())

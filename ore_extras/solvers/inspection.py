@@ -17,12 +17,13 @@ from ..fields.fraction_free import fraction_free_ring
 from ..fields.numbers import unused_name
 from ..fields.polynomials import integer_roots, numbers_of, parameter_names
 from ..hosts import Operand, OreAlgebra, read_operator
+from ..protocols import Constant, Nested
 from .denominators import universal_denominator
 from .gosper_form import normal_form
 from .points import constant_point, is_infinity
 
 
-def indicial_equation(L: Any, point: Any = 0) -> Any:
+def indicial_equation(L: Any, point: Any = 0) -> Nested:
     """
     The monic polynomial whose roots are the exponents at a point, or the degrees at ``infinity``.
 
@@ -59,7 +60,7 @@ def polynomial_degree_bound(L: Any) -> Any:
     return ZZ(max([-1, *integer_roots(indicial_at_infinity(read_operator(L).equation))]))
 
 
-def abramov_denominator(L: Any) -> Any:
+def abramov_denominator(L: Any) -> Nested:
     """
     Abramov's monic multiple of the denominator of every rational solution of a recurrence.
 
@@ -73,7 +74,7 @@ def abramov_denominator(L: Any) -> Any:
     return _denominator(read_operator(L, Shift))
 
 
-def liouville_denominator(L: Any) -> Any:
+def liouville_denominator(L: Any) -> Nested:
     """
     Liouville's monic multiple of the denominator of every rational solution of a differential equation.
 
@@ -87,7 +88,7 @@ def liouville_denominator(L: Any) -> Any:
     return _denominator(read_operator(L, Derivation))
 
 
-def _denominator(operand: Operand) -> Any:
+def _denominator(operand: Operand) -> Nested:
     equation, form = operand.equation, fraction_free_ring(operand.equation.ring)
     bound = universal_denominator(equation.generator, form, form.lift(equation.coefficients)[0])
     return operand.write(form.lower(bound).monic())
@@ -167,7 +168,7 @@ def _renamed_operator(operand: Operand, equation: Equation, name: str) -> Any:
     )
 
 
-def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Any, Any, Any, Any]:
+def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Constant, Nested, Nested, Nested]:
     """
     The ``(Z, A, B, C)`` with ``r = Z * A(n)/B(n) * C(n+1)/C(n)``, for a rational function ``r``.
 

@@ -6,6 +6,7 @@ from sage.rings.infinity import InfinityElement
 from sage.structure.element import Expression
 
 from ..constants.domain import as_constant
+from ..protocols import Constant, NestedFraction
 
 
 def is_infinity(point: Any) -> bool:
@@ -14,6 +15,6 @@ def is_infinity(point: Any) -> bool:
     )
 
 
-def constant_point(fraction: Any) -> Any:
+def constant_point(fraction: NestedFraction) -> Constant:
     """The constant that a point is, once it has been read into ``K(v)``."""
     return as_constant(fraction, "the point must be a constant or infinity, not {}")

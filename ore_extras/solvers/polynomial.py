@@ -14,6 +14,7 @@ from ..algebra.local import natural_roots
 from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
 from ..fields.images import Residues, images
 from ..limits import check_limit
+from ..protocols import Constant, Polynomial
 from .back_substitution import solve_banded, solve_triangular
 from .band_kernels import certain_kernel, exact_kernel, free_indices, modular_kernels
 
@@ -41,7 +42,7 @@ def polynomial_solutions(equation: Equation, right_sides: Sequence[Any] = ()) ->
 
 def lifted_problem(
     equation: Equation, right_sides: Sequence[Any]
-) -> tuple[FractionFreeRing, list[Any], list[Any], Any]:
+) -> tuple[FractionFreeRing, list[Polynomial], list[Polynomial], Polynomial]:
     """The integral form, and in it the coefficients and the right sides over one denominator."""
     ring, form = equation.ring, fraction_free_ring(equation.ring)
     coefficients, scale = form.lift(equation.coefficients)
@@ -60,9 +61,9 @@ def lifted_problem(
 def solve_lifted(
     generator: Generator,
     form: FractionFreeRing,
-    coefficients: list[Any],
-    rights: Sequence[Any] = (),
-) -> list[tuple[Any, list[Any]]]:
+    coefficients: list[Polynomial],
+    rights: Sequence[Polynomial] = (),
+) -> list[tuple[Polynomial, list[Any]]]:
     """The pairs of a polynomial and scalars, for a problem in an integral form."""
     top, indicial = leading_diagonal(generator, form, coefficients)
     free = natural_roots(form, indicial)
@@ -86,8 +87,8 @@ def solve_lifted(
 def _kernel_modulo_prime(
     generator: Generator,
     form: FractionFreeRing,
-    coefficients: list[Any],
-    rights: Sequence[Any],
+    coefficients: list[Polynomial],
+    rights: Sequence[Polynomial],
     top: int,
     free: list[int],
 ) -> list[Any]:
@@ -110,11 +111,11 @@ def _kernel_modulo_prime(
 def solve_up_to(
     generator: Generator,
     form: FractionFreeRing,
-    coefficients: list[Any],
-    rights: Sequence[Any],
+    coefficients: list[Polynomial],
+    rights: Sequence[Polynomial],
     top: int,
     bound: int,
-) -> list[tuple[Any, list[Any]]]:
+) -> list[tuple[Polynomial, list[Any]]]:
     """Those of degree up to the bound, where ``top`` is that of the band."""
     is_falling = _has_falling_basis(generator)
     if is_falling and bound <= max(map(form.degree, coefficients)):
@@ -136,7 +137,9 @@ def _has_falling_basis(generator: Generator) -> bool:
     return look_up(generator, {Shift: True, Derivation: False})
 
 
-def _power_images(form: FractionFreeRing, coefficients: list[Any], bound: int) -> list[Any]:
+def _power_images(
+    form: FractionFreeRing, coefficients: list[Polynomial], bound: int
+) -> list[Polynomial]:
     columns, terms, nodes = [], coefficients, [form.variable + i for i in range(len(coefficients))]
     for k in range(bound + 1):
         terms = [term * node for term, node in zip(terms, nodes)] if k else terms
@@ -171,7 +174,7 @@ def has_solution(equation: Equation, proof: bool = False) -> bool:
     return all(modular_kernels(band, free))
 
 
-def finite_support_solutions(equation: Equation) -> list[list[Any]]:
+def finite_support_solutions(equation: Equation) -> list[list[Constant]]:
     """A basis of the sequences on ``n >= 0`` that end; the last term of each is 1."""
     form = fraction_free_ring(equation.ring)
     band = sequence_band(form, form.lift(equation.coefficients)[0])
@@ -186,7 +189,7 @@ def finite_support_solutions(equation: Equation) -> list[list[Any]]:
     return _finite_support_up_to(band, free[-1] + 1)
 
 
-def _finite_support_up_to(band: Band, length: int) -> list[list[Any]]:
+def _finite_support_up_to(band: Band, length: int) -> list[list[Constant]]:
     check_limit("degree", length, "the length of a sequence of finite support")
     form = band.form
     table = [form.values(diagonal, length) for diagonal in band.diagonals]

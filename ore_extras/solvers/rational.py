@@ -6,6 +6,7 @@ from typing import Any
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..fields.fraction_free import FractionFreeRing
+from ..protocols import Constant, Polynomial
 from .denominators import (
     abramov_chains,
     chain_denominator,
@@ -52,14 +53,14 @@ def rational_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> l
 
 
 def _by_abramov(
-    form: FractionFreeRing, coefficients: list[Any], right_poles: Any
+    form: FractionFreeRing, coefficients: list[Polynomial], right_poles: Any
 ) -> tuple[Any, ...]:
     chains = abramov_chains(form, coefficients, right_poles or form.one)
     return chains, *twisted_recurrence(form, coefficients, *chain_ratio(form, chains))
 
 
 def _by_liouville(
-    form: FractionFreeRing, coefficients: list[Any], right_poles: Any
+    form: FractionFreeRing, coefficients: list[Polynomial], right_poles: Any
 ) -> tuple[Any, ...]:
     powers = liouville_powers(form, coefficients, right_poles or form.zero)
     return powers, *_twisted_differential(form, coefficients, powers)
@@ -72,13 +73,16 @@ _DENOMINATORS: dict[type[Generator], tuple[Any, Any]] = {
 }
 
 
-def _ratio(form: FractionFreeRing, numerator: Any, denominator: Any) -> Any:
+def _ratio(form: FractionFreeRing, numerator: Any, denominator: Any) -> Constant:
     return form.constant(numerator) / form.constant(denominator)
 
 
 def twisted_recurrence(
-    form: FractionFreeRing, coefficients: Sequence[Any], numerator: Any, denominator: Any
-) -> tuple[list[Any], Any]:
+    form: FractionFreeRing,
+    coefficients: Sequence[Polynomial],
+    numerator: Polynomial,
+    denominator: Polynomial,
+) -> tuple[list[Polynomial], Polynomial]:
     """The coefficients of ``m/h * L * h``, for a term with this ratio, and the polynomial ``m``."""
     order = len(coefficients) - 1
     rising, falling = [form.one], [form.one]
@@ -89,8 +93,10 @@ def twisted_recurrence(
 
 
 def _twisted_differential(
-    form: FractionFreeRing, coefficients: Sequence[Any], powers: Sequence[tuple[Any, int]]
-) -> tuple[list[Any], Any]:
+    form: FractionFreeRing,
+    coefficients: Sequence[Polynomial],
+    powers: Sequence[tuple[Polynomial, int]],
+) -> tuple[list[Polynomial], Polynomial]:
     """The coefficients of ``m/h * L * h`` for ``h = 1/prod(p^e)``, and the polynomial ``m``."""
     radical = form.product(p for p, _ in powers)
     slope = sum((-e * form.derivative(p) * (radical // p) for p, e in powers), form.zero)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from sage.all import matrix
 
@@ -12,6 +11,7 @@ from ..errors import UnsupportedError
 from ..fields.polynomials import flatten, terms_of, unflatten
 from ..hosts import Operand
 from ..modular.terms import from_terms
+from ..protocols import Flat, Formula, NestedFraction
 from .polynomial import Pair
 
 Solver = Callable[[Operand], list[Pair]]
@@ -47,17 +47,17 @@ def _rank(pairs: list[Pair]) -> int:
     return int(matrix([constants for _, constants in pairs]).rank()) if pairs else 0
 
 
-def _parts(fraction: Any) -> list[Any]:
+def _parts(fraction: NestedFraction) -> list[Flat]:
     """The numerator and denominator, flat and coprime."""
     top, bottom = flatten([fraction.numerator(), fraction.denominator()])[0]
     return [p // top.gcd(bottom) for p in (top, bottom)]
 
 
-def _polynomials(operand: Operand, fractions: Sequence[Any]) -> list[Any]:
+def _polynomials(operand: Operand, fractions: Sequence[NestedFraction]) -> list[Flat]:
     return [*flatten(operand.equation.coefficients)[0], *(p for f in fractions for p in _parts(f))]
 
 
-def _divisors(operand: Operand, pairs: list[Pair], count: int) -> list[Any]:
+def _divisors(operand: Operand, pairs: list[Pair], count: int) -> list[Flat]:
     field = operand.equation.ring.fraction_field()
     values = [*operand.others, *(f for y, constants in pairs for f in (y, *constants))]
     critical = [operand.equation.coefficients[-1], *(f.denominator() for f in operand.others)]
@@ -99,7 +99,7 @@ def _check_complete(operand: Operand, solve: Solver, count: int) -> None:
         raise _undecided(constants.values())
 
 
-def _undecided(constants: Iterable[Any]) -> UnsupportedError:
+def _undecided(constants: Iterable[Formula]) -> UnsupportedError:
     return UnsupportedError(
         f"whether there is a solution cannot be decided, since {related(constants)}"
     )

@@ -15,6 +15,7 @@ from ..algebra.local import inverted
 from ..errors import InputError, InputTypeError
 from ..expressions.nodes import as_element, brief
 from ..hosts import Operand, read_operator
+from ..protocols import Nested
 from .binomial_basis import binomial_solutions
 from .hypergeometric.search import hypergeometric_families
 from .hypergeometric.terms import HypergeometricTerm, terms_of_families
@@ -111,7 +112,7 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
     read = partial(read_operator, L, Derivation, [*sides, 0 if at_infinity else point])
     operand, pairs = solved(read, solutions, len(sides))
 
-    def write(polynomial: Any) -> Any:
+    def write(polynomial: Nested) -> Any:
         written = operand.write(polynomial)
         return PowerSeriesRing(written.base_ring(), written.variable_name())(
             written, shown[operand.equation.ring]

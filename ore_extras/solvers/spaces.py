@@ -8,6 +8,7 @@ from sage.structure.sage_object import SageObject
 
 from ..errors import InputError
 from ..expressions.nodes import brief
+from ..protocols import Constant
 from ..storage import reduction, restorer
 
 SHOWN = 6
@@ -34,7 +35,7 @@ class SolutionSpace(SageObject):
         self,
         basis: Iterable[Any],
         zero: Any = 0,
-        pairs: Sequence[tuple[Any, tuple[Any, ...]]] | None = None,
+        pairs: Sequence[tuple[Any, tuple[Constant, ...]]] | None = None,
         is_parametrized: bool = False,
     ) -> None:
         self._basis, self._zero, self._is_parametrized = list(basis), zero, is_parametrized
@@ -85,7 +86,7 @@ class SolutionSpace(SageObject):
             return self._zero
         return next((y for y, (constant,) in self._pairs if constant), None)
 
-    def parametrized(self) -> list[tuple[Any, tuple[Any, ...]]]:
+    def parametrized(self) -> list[tuple[Any, tuple[Constant, ...]]]:
         """
         A basis of the pairs ``(y, (c0, c1, ...))`` with ``L(y) = c0*b0 + c1*b1 + ...``.
 

@@ -13,13 +13,13 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 from math import ceil, floor, gcd
-from typing import Any
 
 from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.nodes import brief
 from ..expressions.polyhedra import Conditions
 from ..limits import check_limit
+from ..protocols import Flat, FlatFraction
 from .index_terms import LineSum
 from .pieces import Body, Piece
 from .poles import UnknownZeros, zero_sets
@@ -58,7 +58,11 @@ class Polygon:
 
 
 def add_boundary_terms(
-    right: RightSide, piece: Piece, polygon: Polygon, operator: list[Any], certificate: Body | None
+    right: RightSide,
+    piece: Piece,
+    polygon: Polygon,
+    operator: list[FlatFraction],
+    certificate: Body | None,
 ) -> int:
     """
     Add ``operator`` applied to the sum, and return the index from which that is right.
@@ -135,7 +139,7 @@ def _good_points(
 
 
 def _poles_within(
-    piece: Piece, polygon: Polygon, denominator: Any
+    piece: Piece, polygon: Polygon, denominator: Flat
 ) -> tuple[Conditions, list[Conditions]]:
     """A smaller polygon, and lines that hold the zeros of the denominator there."""
     for width in (0, 1, 2, 4, 8, 16, 32, 64):

@@ -8,6 +8,7 @@ from ..algebra.closure import least_annihilator
 from ..algebra.generators import Shift
 from ..expressions.affine import Form
 from ..limits import check_limit
+from ..protocols import Flat, Nested
 from ..sequences.recurrence import Recurrence, sum_of
 from .pieces import Body, Piece, add_to, reduced, scaled, shifted
 from .space import Space
@@ -43,7 +44,7 @@ class LineSum:
         return sum_of([Recurrence.of(c, valid) for c in found or [[self.space.nested.one()]]])
 
 
-def _annihilator(like: Piece, bodies: list[Body]) -> list[Any]:
+def _annihilator(like: Piece, bodies: list[Body]) -> list[Nested]:
     """
     It holds wherever the terms and the relations of their tables are free of poles.
 
@@ -66,7 +67,7 @@ def _annihilator(like: Piece, bodies: list[Body]) -> list[Any]:
         basis += [new for new in images[-1] if new not in basis]
         check_limit("order", len(basis), "the order of a product of sequences")
 
-    def in_n(polynomial: Any, residue: int) -> Any:
+    def in_n(polynomial: Flat, residue: int) -> Nested:
         (nested,) = space.to_nested([polynomial])
         return (
             nested

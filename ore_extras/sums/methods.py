@@ -10,10 +10,10 @@ from operator import add, mul
 
 from sage.all import SR, prod
 from sage.functions.other import symbolic_sum
-from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, is_product, is_sum, name_of, names_in
+from ..protocols import Formula
 from ..reading.summands.binomial_terms import binomial_terms
 from ..reading.summands.nested_sums import MultipleSum, factors_of, multiple_sums
 from ..sequences.data import SequenceData
@@ -25,7 +25,7 @@ from .piece_telescopers import Entangled
 from .summation import formula_terms, read_pieces
 
 
-def sequence_of(formula: Expression, name: str, start: int) -> SequenceData:
+def sequence_of(formula: Formula, name: str, start: int) -> SequenceData:
     with suppress(Entangled):
         return formula_terms(formula, name, start, 2)
     if is_sum(formula):

@@ -9,6 +9,7 @@ from sage.all import ZZ, xgcd
 from ..expressions.affine import Form
 from ..expressions.polyhedra import bounds, eliminate, irredundant, is_empty, tidy
 from ..fields.polynomials import factor_flat
+from ..protocols import Flat
 from ..sequences.terms import Terms
 from .pieces import Body, Piece, add_to
 from .poles import UnknownZeros, first_zero
@@ -132,7 +133,7 @@ def _separated(piece: Piece, name: str, form: Form) -> tuple[Piece, list[Any]] |
     bases = {v: base for v, base in piece.bases.items() if v == name}
     gammas = {key: e for key, e in piece.gammas.items() if key[0][name]}
 
-    def is_inner(polynomial: Any) -> bool:
+    def is_inner(polynomial: Flat) -> bool:
         value = space.field(polynomial)
         return bool(space.substituted(space.substituted(value, section), back) == value)
 

@@ -10,6 +10,7 @@ from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.polyhedra import bounds, is_empty, tidy
 from ..limits import check_limit
+from ..protocols import Constant, FlatFraction
 from ..sequences.recurrence import Recurrence, sum_of
 from ..sequences.terms import Terms
 from .boundaries import Polygon, RightSide, add_boundary_terms
@@ -28,7 +29,7 @@ def summed_terms(
 ) -> Terms:
     """The sequence of the pieces, for a recurrence that it is known to satisfy."""
 
-    def term(index: int) -> Any:
+    def term(index: int) -> Constant:
         return space.to_constant(sum(piece.value(index) for piece in pieces))
 
     check_limit("dispersion", recurrence.settled - start, "the last singular index of the sum")
@@ -86,7 +87,7 @@ def recurrence_of(space: Space, pieces: Sequence[Piece], start: int) -> Recurren
     return _with_right_side(space, [one], recurrences, valid).normalized()
 
 
-def _single_relation(piece: Piece, polygon: Polygon) -> tuple[list[Any], Body | None]:
+def _single_relation(piece: Piece, polygon: Polygon) -> tuple[list[FlatFraction], Body | None]:
     """Between parallel lines none is needed, but it is faster if they are far apart."""
     if polygon.width is None or polygon.width > _NARROW:
         try:
@@ -99,7 +100,7 @@ def _single_relation(piece: Piece, polygon: Polygon) -> tuple[list[Any], Body | 
 
 
 def _with_right_side(
-    space: Space, operator: Sequence[Any], parts: list[Recurrence], valid: int
+    space: Space, operator: Sequence[FlatFraction], parts: list[Recurrence], valid: int
 ) -> Recurrence:
     """For ``u``, if from ``valid`` on ``operator(u)`` is a sum of solutions of the parts."""
     equation = Equation.of(Shift, space.to_nested(space.ring(space.lowered(c)) for c in operator))

@@ -12,6 +12,7 @@ from ..algebra.generators import Generator, Shift
 from ..algebra.modules import Module, Vector, combination, lazy_matrices, operator_over
 from ..errors import UnsupportedError
 from ..fields.factored import Factored
+from ..protocols import FlatFraction
 from ..telescoping.existence import no_telescoper, obstruction
 from ..telescoping.quotients import QuotientModule
 from .pieces import Body, Monomial, Piece, reduced, shifted
@@ -29,7 +30,7 @@ def _vector(space: Space, body: Body) -> Vector:
 def _module(piece: Piece, vector: Vector) -> Module:
     """A monomial stands for its product with the kernel. The first generator shifts the index."""
     space = piece.space
-    ratios: dict[Generator, Any] = {
+    ratios: dict[Generator, FlatFraction] = {
         Shift(space.generators[name]): piece.ratio(name) for name in (space.index, *piece.summed)
     }
 
@@ -48,7 +49,7 @@ def _part(body: Mapping[Monomial, Any], shape: Monomial) -> dict[Monomial, Any]:
     return {monomial: c for monomial, c in body.items() if _shape(monomial) == shape}
 
 
-def telescoping_relation(piece: Piece) -> tuple[list[Any], dict[str, Body]]:
+def telescoping_relation(piece: Piece) -> tuple[list[FlatFraction], dict[str, Body]]:
     """
     The operator, and a certificate for each summed variable.
 

@@ -10,6 +10,7 @@ from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.polyhedra import Conditions, points, tidy
 from ..fields.units import with_monic_denominator
+from ..protocols import FlatFraction, Formula
 from ..reading.summands.products import Product
 from .space import Space
 from .tables import formulas_of, table_of_function
@@ -20,7 +21,7 @@ Monomial = tuple[tuple[int, Form], ...]
 Body = dict[Monomial, Any]
 
 
-def add_to(total: dict[Any, Any], terms: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+def add_to(total: dict[Any, Any], terms: Iterable[tuple[Any, FlatFraction]]) -> dict[Any, Any]:
     """Add to a dictionary of nonzero coefficients, in place."""
     for key, value in terms:
         total[key] = with_monic_denominator(total[key] + value) if key in total else value
@@ -60,7 +61,7 @@ class Piece:
         gammas = add_to({}, (((form.linear, rest), e) for (form, rest), e in self.gammas.items()))
         return frozenset(self.bases.items()), frozenset(gammas.items())
 
-    def over(self, other: "Piece") -> Any:
+    def over(self, other: "Piece") -> FlatFraction:
         """The quotient of the kernels, inside both polyhedra."""
         steps = [
             ((form.linear, rest), form.constant, sign * e)
@@ -91,7 +92,7 @@ class Piece:
             add_to({}, scaled(substituted_body(space, self.body, images), factor)),
         )
 
-    def ratio(self, name: str) -> Any:
+    def ratio(self, name: str) -> FlatFraction:
         """Of the kernel, when ``name`` grows by 1."""
         steps = [(key, key[0][name], e) for key, e in self.gammas.items()]
         return _gamma_quotient(self.space, steps) * self.bases.get(name, 1)
@@ -115,7 +116,9 @@ class Piece:
         return total
 
 
-def _gamma_quotient(space: Space, steps: Iterable[tuple[tuple[Form, Any], int, int]]) -> Any:
+def _gamma_quotient(
+    space: Space, steps: Iterable[tuple[tuple[Form, Any], int, int]]
+) -> FlatFraction:
     """The product of ``(gamma(rest + form + step)/gamma(rest + form))^e``."""
     factors: dict[Any, int] = {}
     for (form, rest), step, e in steps:
@@ -157,7 +160,7 @@ def reduced(space: Space, body: Body) -> Body:
     return total
 
 
-def shifted(space: Space, body: Body, name: str, ratio: Any) -> Body:
+def shifted(space: Space, body: Body, name: str, ratio: FlatFraction) -> Body:
     """The body of ``kernel * body`` once ``name`` has grown by 1, for the kernel's ``ratio``."""
     moved = substituted_body(space, body, {name: Form.variable(name) + 1})
     return dict(scaled(reduced(space, moved), ratio))
@@ -171,7 +174,7 @@ def merged(pieces: Iterable[Piece]) -> list[Piece]:
     return [piece for piece in groups.values() if piece.body]
 
 
-def formulas_in(products: Iterable[Product]) -> list[Any]:
+def formulas_in(products: Iterable[Product]) -> list[Formula]:
     """All that a space must hold for these products."""
     formulas, functions = [], {}
     for p in products:
@@ -184,7 +187,7 @@ def pieces_of(space: Space, products: Iterable[Product], conditions: Conditions)
     tables: dict[Any, int] = {}
     pieces = []
 
-    def constant(formula: Any) -> Any:
+    def constant(formula: Formula) -> Any:
         return space.lowered(space.domain.read(formula))
 
     for p in products:

@@ -15,6 +15,7 @@ from ..expressions.affine import Form
 from ..expressions.nodes import brief
 from ..expressions.polyhedra import NEVER, Conditions, bounds, eliminate, is_empty, points
 from ..fields.polynomials import factor_flat, is_integer_linear, multivariate_ring, terms_of
+from ..protocols import Flat
 from ..reading.meromorphic.independence import check_finite
 from ..reading.summands.products import Product
 from ..reading.summands.reader import UndefinedPlace
@@ -30,7 +31,7 @@ class UnknownZeros(Exception):
     """The integer zeros of a polynomial are not known."""
 
 
-def zero_sets(space: Space, polynomial: Any, conditions: Conditions) -> list[Conditions]:
+def zero_sets(space: Space, polynomial: Flat, conditions: Conditions) -> list[Conditions]:
     """
     Systems of equations ``form = 0`` whose solutions include the zeros that meet the conditions.
 
@@ -46,7 +47,7 @@ def zero_sets(space: Space, polynomial: Any, conditions: Conditions) -> list[Con
     return systems
 
 
-def _coordinates(space: Space, polynomial: Any) -> list[Any]:
+def _coordinates(space: Space, polynomial: Flat) -> list[Flat]:
     count, rows = len(space.names), dict[Any, dict[Any, Any]]()
     for exponents, number in terms_of(polynomial):
         for place, rational in enumerate(number.list()):
@@ -56,7 +57,7 @@ def _coordinates(space: Space, polynomial: Any) -> list[Any]:
 
 
 def _rational_zeros(
-    space: Space, polynomial: Any, conditions: Conditions
+    space: Space, polynomial: Flat, conditions: Conditions
 ) -> list[Conditions] | None:
     systems: list[Conditions] = []
     for factor, _ in factor_flat(polynomial):
@@ -71,7 +72,7 @@ def _rational_zeros(
     return systems
 
 
-def _has_one_sign(polynomial: Any, conditions: Conditions) -> bool:
+def _has_one_sign(polynomial: Flat, conditions: Conditions) -> bool:
     """A sufficient test: as a polynomial in natural numbers and squares, it has one sign."""
     ring, images, unbounded = polynomial.parent(), [], []
     for place, v in enumerate(ring.gens()):
@@ -103,7 +104,7 @@ def first_point(conditions: Conditions, names: Sequence[str]) -> Point | None:
 
 
 def first_zero(
-    space: Space, polynomial: Any, conditions: Conditions, names: Sequence[str]
+    space: Space, polynomial: Flat, conditions: Conditions, names: Sequence[str]
 ) -> Point | None:
     """An integer point that meets the conditions and is a zero, or ``None``."""
     fraction, found = space.field(polynomial), []

@@ -9,6 +9,7 @@ from ..constants.policy import independent_domain
 from ..constants.values import Constants
 from ..expressions.affine import Form
 from ..fields.polynomials import constant_field, convert, terms_of, unflatten
+from ..protocols import Constant, Flat, FlatFraction, Formula, Nested
 from .substitution import substituted
 
 
@@ -19,7 +20,7 @@ class Space:
     ``nested`` is ``K[index]``, for the constants ``K = k(parameters)``.
     """
 
-    def __init__(self, values: Sequence[Any], names: Sequence[str]) -> None:
+    def __init__(self, values: Sequence[Formula], names: Sequence[str]) -> None:
         self.domain = independent_domain(values, names)
         self.constants = Constants.of(self.domain)
         self.ring, self.field = self.domain.ring, self.domain.field
@@ -32,10 +33,10 @@ class Space:
         self.tables: list[Any] = []
         self._rising: dict[Any, list[Any]] = {}
 
-    def polynomial(self, form: Form) -> Any:
+    def polynomial(self, form: Form) -> Flat:
         return self.ring(form.at(self.generators))
 
-    def lowered(self, value: Any) -> Any:
+    def lowered(self, value: FlatFraction) -> Any:
         """The same element of ``field`` as a number or a polynomial, if it is one."""
         numerator, denominator = value.numerator(), value.denominator()
         if not denominator.is_constant():
@@ -43,13 +44,13 @@ class Space:
         quotient = numerator / denominator.constant_coefficient()
         return quotient.constant_coefficient() if quotient.is_constant() else quotient
 
-    def substituted(self, value: Any, images: Mapping[str, Form]) -> Any:
+    def substituted(self, value: FlatFraction, images: Mapping[str, Form]) -> FlatFraction:
         numerator, denominator = value.numerator(), value.denominator()
         if numerator.is_constant() and denominator.is_constant():
             return value
         return self.field(substituted(numerator, images), substituted(denominator, images))
 
-    def evaluated(self, value: Any, point: Mapping[str, int]) -> Any:
+    def evaluated(self, value: FlatFraction, point: Mapping[str, int]) -> Any:
         """At integers for all the names that occur. A number, unless there are parameters."""
         numbers = self.domain.numbers
         values = [numbers(point.get(name, 0)) for name in self.names]
@@ -70,7 +71,7 @@ class Space:
             products.append(products[-1] * (rest + step))
         return products[integer] if integer >= 0 else ~products[-integer]
 
-    def to_constant(self, value: Any) -> Any:
+    def to_constant(self, value: Any) -> Constant:
         """A value that is free of the names, in ``K``."""
         if not self.parameters:
             return self.lowered(self.field(value))
@@ -78,13 +79,13 @@ class Space:
         numerator, denominator = self.to_nested([value.numerator(), value.denominator()])
         return numerator[0] / denominator[0]
 
-    def to_nested(self, polynomials: Iterable[Any]) -> list[Any]:
+    def to_nested(self, polynomials: Iterable[Flat]) -> list[Nested]:
         return [unflatten(p, self.nested) if p else self.nested.zero() for p in polynomials]
 
-    def from_nested(self, value: Any) -> Any:
+    def from_nested(self, value: Any) -> FlatFraction:
         return self.field(convert(value, self.ring))
 
-    def cleared(self, values: Sequence[Any]) -> tuple[list[Any], Any]:
+    def cleared(self, values: Sequence[FlatFraction]) -> tuple[list[Flat], Flat]:
         """Elements of ``field`` as polynomials over their common denominator, and that."""
         common = self.ring.one()
         for value in values:
@@ -93,7 +94,7 @@ class Space:
                 common *= denominator // common.gcd(denominator)
         return [self.ring(self.lowered(value * common)) for value in values], common
 
-    def form_of(self, polynomial: Any) -> Form | None:
+    def form_of(self, polynomial: Flat) -> Form | None:
         """An integer form with the same zeros, if there is one."""
         if polynomial.total_degree() != 1:
             return None

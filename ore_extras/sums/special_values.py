@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterable
 
 from sage.all import QQ, SR, lcm
 from sage.rings.polynomial.multi_polynomial import MPolynomial
-from sage.structure.element import Expression
 
 from ..constants.values import Constants
 from ..expressions.affine import Form
@@ -17,6 +16,7 @@ from ..expressions.caveats import NO_CAVEATS, Caveat, Caveats, where_natural
 from ..expressions.nodes import brief, names_in
 from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat, terms_of
+from ..protocols import Formula
 from ..reading.summands.gammas import matching
 from ..reading.summands.products import Product
 from ..reading.summands.reader import UndefinedPlace
@@ -31,7 +31,7 @@ def summand_caveats(
 ) -> Caveats:
     caveats = NO_CAVEATS
     for p in products:
-        classes: dict[object, list[tuple[Form, Expression, int]]] = {}
+        classes: dict[object, list[tuple[Form, Formula, int]]] = {}
         for gamma in p.gammas:
             if gamma[1].variables():
                 classes.setdefault(space.domain.read(gamma[1]), []).append(gamma)
@@ -49,7 +49,7 @@ def summand_caveats(
     return caveats
 
 
-def _gamma_caveats(gammas: list[tuple[Form, Expression, int]], conditions: Conditions) -> Caveats:
+def _gamma_caveats(gammas: list[tuple[Form, Formula, int]], conditions: Conditions) -> Caveats:
     """For gammas with one rest. A quotient of two is rational, as in ``binomial(m, k)``."""
     rest, caveats = gammas[0][1], NO_CAVEATS
     above, below = ([form for form, _, e in gammas for _ in range(sign * e)] for sign in (1, -1))

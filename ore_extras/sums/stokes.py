@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from math import gcd
-from typing import Any
 
 from ..expressions.affine import Form
 from ..expressions.polyhedra import Conditions, bounds, tidy
+from ..protocols import FlatFraction
 from .piece_telescopers import Entangled
 from .pieces import Body, Piece, add_to, reduced, scaled
 from .poles import UnknownZeros, zero_sets
@@ -31,7 +31,9 @@ _WIDTH = 50
 class Faces:
     """From ``valid`` on, ``L`` of the sum is the total of the ``pieces`` of each class of indices."""
 
-    def __init__(self, piece: Piece, operator: list[Any], certificates: dict[str, Body]) -> None:
+    def __init__(
+        self, piece: Piece, operator: list[FlatFraction], certificates: dict[str, Body]
+    ) -> None:
         self.space, self.n = piece.space, Form.variable(piece.space.index)
         self.valid = 0
         self.pieces: dict[Class, list[Piece]] = defaultdict(list)
@@ -51,7 +53,7 @@ class Faces:
                     self._only_after(-form.constant // form[self.space.index])
 
     def _terms(
-        self, piece: Piece, operator: list[Any], certificates: dict[str, Body]
+        self, piece: Piece, operator: list[FlatFraction], certificates: dict[str, Body]
     ) -> Iterator[Part]:
         space = self.space
         for i, coefficient in enumerate(operator):

@@ -9,12 +9,13 @@ from sage.all import QQ, ZZ, PolynomialRing
 from ..expressions.affine import Form
 from ..fields.polynomials import terms_of
 from ..modular.terms import from_terms
+from ..protocols import Flat, FlatRing, Nested
 
 _LARGE = 40
 _DENSE = PolynomialRing(ZZ, "w")
 
 
-def substituted(polynomial: Any, images: Mapping[str, Form]) -> Any:
+def substituted(polynomial: Flat, images: Mapping[str, Form]) -> Flat:
     """With forms for some of the variables."""
     ring = polynomial.parent()
     names = ring.variable_names()
@@ -38,7 +39,7 @@ def substituted(polynomial: Any, images: Mapping[str, Form]) -> Any:
     return ring(polynomial(*point))
 
 
-def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: str) -> Any:
+def _on_a_line(polynomial: Flat, images: Mapping[str, Form], target: str, other: str) -> Flat:
     """The images of ``target`` and ``other`` depend on ``target`` alone: use Horner's rule."""
     ring, line = polynomial.parent(), {target: _DENSE.gen()}
     own, second = (
@@ -59,8 +60,8 @@ def _on_a_line(polynomial: Any, images: Mapping[str, Form], target: str, other: 
 
 @lru_cache(maxsize=8)
 def _grouped(
-    ring: Any, polynomial: Any, target: str, other: str
-) -> tuple[dict[Any, list[Any]], Any]:
+    ring: FlatRing, polynomial: Flat, target: str, other: str
+) -> tuple[dict[Any, list[Nested]], Any]:
     """By the remaining exponents and by the power of ``other``, integer polynomials in ``target``."""
     names, denominator = ring.variable_names(), polynomial.denominator()
     first, second = names.index(target), names.index(other) if other else -1

@@ -1,7 +1,6 @@
 """From a formula with sums in it to its sequence, with a proved recurrence."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from ..errors import UnsupportedError
 from ..expressions.affine import Form
@@ -10,6 +9,7 @@ from ..expressions.nodes import names_in
 from ..expressions.polyhedra import bounds, eliminate
 from ..expressions.scope import NeedsResidues, Scope
 from ..limits import check_limit
+from ..protocols import Formula
 from ..reading.summands.reader import SummandReader
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation, over_common_constants
@@ -23,7 +23,7 @@ from .special_values import summand_caveats
 
 
 def formula_terms(
-    formula: Any,
+    formula: Formula,
     name: str,
     start: int,
     depth: int | None,
@@ -63,13 +63,13 @@ def formula_terms(
 
 
 def read_pieces(
-    formula: Any,
+    formula: Formula,
     name: str,
     start: int,
     modulus: int = 1,
     residue: int = 0,
     last: int | None = None,
-    constants: Sequence[Any] = (),
+    constants: Sequence[Formula] = (),
     names: Sequence[str] = (),
 ) -> tuple[Space, list[Piece], Caveats]:
     """The formula as finite sums, or an error if it has a pole or is an infinite one."""

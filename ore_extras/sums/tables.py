@@ -8,6 +8,7 @@ from ..constants.policy import related
 from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..fields.units import with_monic_denominator
+from ..protocols import Constant, FlatFraction, Formula
 from ..reading.summands.tabulated import Tabulated
 from ..sequences.recurrence import past_roots
 from ..sequences.terms import Terms
@@ -27,7 +28,7 @@ class Table:
     def __init__(
         self,
         space: Space,
-        relation: Sequence[Any],
+        relation: Sequence[FlatFraction],
         valid: int,
         value: Callable[[int], Any],
         start: int = 0,
@@ -80,7 +81,7 @@ def table_of_terms(space: Space, terms: Terms) -> Table:
     )
 
 
-def formulas_of(function: Tabulated) -> list[Any]:
+def formulas_of(function: Tabulated) -> list[Formula]:
     """Formulas that have all the constants of its table."""
     first = [function.value(i) for i in (*range(len(function.coefficients) - 1), *function.seeds)]
     return [*function.coefficients, function.source, *first]
@@ -95,7 +96,7 @@ def table_of_function(space: Space, function: Tabulated) -> Table:
     known = {i: space.domain.read(function.value(i)) for i in range(order)}
     ends = [0, order - 1]
 
-    def value(index: int) -> Any:
+    def value(index: int) -> Constant:
         while index not in known:
             side = int(index >= 0)
             target = ends[side] + (1 if side else -1)

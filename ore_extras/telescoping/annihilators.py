@@ -11,6 +11,7 @@ from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..hosts import make_operator
+from ..protocols import Formula
 from ..reading.meromorphic.reader import Reading, read_function
 from .single import in_least_ring
 from .telescopers import read_name
@@ -48,7 +49,7 @@ def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:
     return make_operator(least_equation(read_function(formula, [read_name(name)], root_of)))
 
 
-def annihilator_of_root(P: Any, y: Any, x: Any = None) -> Any:
+def annihilator_of_root(P: Formula, y: Formula, x: Any = None) -> Any:
     """
     The differential operator of least order that annihilates all the roots ``y(x)`` of ``P``.
 

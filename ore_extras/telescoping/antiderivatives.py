@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import accumulate
 from operator import mul
 from operator import pow as power
-from typing import Any
 
 from sage.all import (
     SR,
@@ -31,6 +30,7 @@ from ..fields.elimination import Echelon
 from ..fields.factored import Factored
 from ..functions.rules import HALF
 from ..limits import check_limit
+from ..protocols import Flat, Formula
 from ..reductions.arithmetic import Exact
 from ..series.singular_points import explicit_roots
 from .blocks import Block, Cyclic
@@ -38,7 +38,7 @@ from .preimages import find_antiderivative
 from .problems import FormulaProblem
 
 
-def antiderivative_of(formula: Any, x: Any, unused: Any) -> Any:
+def antiderivative_of(formula: Formula, x: Formula, unused: Formula) -> Formula:
     """``None`` says only that none was found. The variable ``unused`` is not in the formula."""
     try:
         problem = FormulaProblem(
@@ -59,7 +59,7 @@ def antiderivative_of(formula: Any, x: Any, unused: Any) -> Any:
     return total
 
 
-def _with_polynomials(formula: Any) -> Any:
+def _with_polynomials(formula: Formula) -> Formula:
     """With each hypergeometric series that ends written out."""
     operands = formula.operands()
     if name_of(formula) == "hypergeometric":
@@ -76,14 +76,16 @@ def _with_polynomials(formula: Any) -> Any:
     return formula
 
 
-def _without_weight(problem: FormulaProblem, block: Block, x: Any) -> tuple[Vector, Any] | None:
+def _without_weight(
+    problem: FormulaProblem, block: Block, x: Formula
+) -> tuple[Vector, Formula] | None:
     """The start of the block as a derivative, plus a function whose integral is given."""
     if not isinstance(block, Cyclic) or block.order != 1:
         return None
     ring = problem.inner.variable.parent()
     reducer, echelon, kept = block.reducer(Exact(ring)), Echelon(ring), []
 
-    def relation(vector: Vector) -> list[Any] | None:
+    def relation(vector: Vector) -> list[Flat] | None:
         remainder = reducer.reduce(vector)[0]
         return echelon.add(dict(zip(remainder, Exact.fractions(list(remainder.values()), ring))))
 
@@ -97,7 +99,7 @@ def _without_weight(problem: FormulaProblem, block: Block, x: Any) -> tuple[Vect
     return rest, -sum(problem.write_rational(c) * f for c, (_, f) in zip(scales, kept))
 
 
-def _reciprocal_of_weight(slope: Factored, variable: Any) -> Factored | None:
+def _reciprocal_of_weight(slope: Factored, variable: Flat) -> Factored | None:
     """If the weight with this logarithmic derivative is rational between its jumps."""
     unit = Factored(slope.ring.one())
     for p in (p for p in slope.poles() if p.degree(variable) > 0):
@@ -110,8 +112,8 @@ def _reciprocal_of_weight(slope: Factored, variable: Any) -> Factored | None:
 
 
 def _known_integrals(
-    problem: FormulaProblem, block: Cyclic, x: Any
-) -> Iterator[tuple[Factored, Any]]:
+    problem: FormulaProblem, block: Cyclic, x: Formula
+) -> Iterator[tuple[Factored, Formula]]:
     """Pairs of a rational function ``r`` and an antiderivative of ``r`` times the block's weight."""
     write, variable = problem.write_rational, problem.inner.variable
     weight, one = problem.reading.write(block.vector), Factored(variable.parent().one())

@@ -13,6 +13,7 @@ from ..constants.zero import zero_test
 from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import brief
 from ..fields.factored import Factored
+from ..protocols import Formula, FormulaLike
 from ..series.estimates import derivative, finite
 from ..series.one_sided_limits import Approach, as_bound, limit_at, tidy
 from ..series.signs import Signs
@@ -24,7 +25,7 @@ from .problems import Problem
 
 def boundary_terms(
     problem: Problem, telescoper: Sequence[Factored], antiderivative: Vector, lower: Any, upper: Any
-) -> Any:
+) -> Formula:
     """The antiderivative between the bounds, with Leibniz's terms and the exceptional indices."""
     x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))
     bounds = as_bound(lower), as_bound(upper)
@@ -41,7 +42,7 @@ def boundary_terms(
     if _are_equal(*bounds):
         return SR.zero()
 
-    def written(vector: Vector) -> Any:
+    def written(vector: Vector) -> Formula:
         return SR.zero().add(*(problem.write_rational(c) * f for c, f in problem.terms(vector)))
 
     signs, coefficients = Signs(t if is_shift else None), [*map(problem.write_rational, telescoper)]
@@ -52,7 +53,7 @@ def boundary_terms(
     if not is_shift:
         return total
 
-    def value_at(index: int) -> Any:
+    def value_at(index: int) -> Formula:
         formula = problem.state[1]
         terms = (
             c.subs({t: index}) * at_index(formula, t, index + i) for i, c in enumerate(coefficients)
@@ -67,13 +68,13 @@ def boundary_terms(
     return with_values(total, value_at, signs)
 
 
-def _are_equal(first: Any, second: Any) -> bool:
+def _are_equal(first: Formula, second: Formula) -> bool:
     if first.is_infinity() and second.is_infinity():
         return bool(first.is_positive_infinity() == second.is_positive_infinity())
     return not first.is_infinity() and not second.is_infinity() and bool(zero_test(first - second))
 
 
-def _integral(formula: Any, x: Any, unused: Any, bounds: Sequence[Any]) -> Any:
+def _integral(formula: Formula, x: Formula, unused: Formula, bounds: Sequence[Formula]) -> Formula:
     """Unevaluated, if no antiderivative is found."""
     if (antiderivative := antiderivative_of(formula, x, unused)) is None:
         return integrate(formula, x, *bounds, hold=True)
@@ -85,14 +86,14 @@ def _integral(formula: Any, x: Any, unused: Any, bounds: Sequence[Any]) -> Any:
 class _Identity:
     """The ``antiderivative`` of the combination of ``images``, the derivatives or shifts of ``f``."""
 
-    x: Any
-    t: Any
-    antiderivative: Any
-    coefficients: Sequence[Any]
-    images: Sequence[Any]
+    x: Formula
+    t: Formula
+    antiderivative: Formula
+    coefficients: Sequence[FormulaLike]
+    images: Sequence[Formula]
     signs: Signs
 
-    def between(self, bounds: Sequence[Any]) -> Any:
+    def between(self, bounds: Sequence[Formula]) -> Formula:
         lower, upper = (Approach.of_bound(p, q, self.signs) for p, q in (bounds, bounds[::-1]))
         ends = self._at(upper) - self._at(lower)
         jumps, unreal = self._jumps(bounds)
@@ -101,10 +102,10 @@ class _Identity:
         # Branches at the ends and other singular points were found for real values.
         return replace(self, signs=self.signs.with_unreal(unreal)).between(bounds)
 
-    def _slope(self) -> Any:
+    def _slope(self) -> Formula:
         return sum(c * image for c, image in zip(self.coefficients, self.images))
 
-    def _at(self, end: Approach) -> Any:
+    def _at(self, end: Approach) -> Formula:
         """What an upper end gives: the antiderivative, and Leibniz's terms if it moves."""
         total = limit_at(self.antiderivative, self.x, end, self.signs, self._slope)
         if self.signs.index is None and end.place.has(self.t):
@@ -115,7 +116,7 @@ class _Identity:
                 total += coefficient * moving
         return total
 
-    def _jumps(self, bounds: Sequence[Any]) -> tuple[Any, set[str]]:
+    def _jumps(self, bounds: Sequence[Formula]) -> tuple[Formula, set[str]]:
         """
         What the singular points on the path add, and the variables that must leave the real axis.
 
@@ -181,10 +182,10 @@ class _Identity:
         done += roots
         return total * (1 + sgn(discriminant)) / 2
 
-    def _check_distinct(self, point: Any, others: Sequence[Any]) -> None:
+    def _check_distinct(self, point: Formula, others: Sequence[Formula]) -> None:
         if any(zero_test(point - other) is None for other in others):
             raise UnsupportedError(f"cannot tell the singular point {brief(point)} from another")
 
-    def _jump(self, place: Any, direction: Any) -> Any:
+    def _jump(self, place: Formula, direction: Formula) -> Formula:
         before, after = (self._at(Approach(place, side * direction)) for side in (-1, 1))
         return tidy(before - after, self.signs)

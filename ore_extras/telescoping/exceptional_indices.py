@@ -5,7 +5,6 @@ from operator import pow as power_of
 from typing import Any
 
 from sage.all import ZZ, exp, kronecker_delta
-from sage.structure.element import Expression
 
 from ..constants.zero import zero_test
 from ..errors import PoleError, UnsupportedError
@@ -13,11 +12,12 @@ from ..expressions.nodes import as_power, is_product, is_sum, name_of, rational_
 from ..functions.ladders import Ladder
 from ..functions.lookup import record_of
 from ..limits import check_limit
+from ..protocols import Formula
 from ..series.estimates import finite
 from ..series.signs import Signs, UndecidedSign, is_polynomial
 
 
-def except_poles(formula: Any, signs: Signs) -> None:
+def except_poles(formula: Formula, signs: Signs) -> None:
     """Note the indices at which a part of the formula may be infinite, or have a special value."""
     if not signs.has_index(formula) or is_polynomial(formula, signs.index):
         return
@@ -50,12 +50,12 @@ def except_poles(formula: Any, signs: Signs) -> None:
         except_poles(operand, signs)
 
 
-def _ladder_of(formula: Expression) -> Ladder | None:
+def _ladder_of(formula: Formula) -> Ladder | None:
     record = record_of(formula)
     return record.ladder if record else None
 
 
-def at_index(formula: Expression, n: Expression, index: int) -> Expression:
+def at_index(formula: Formula, n: Formula, index: int) -> Formula:
     """As ``subs``, which fails on many orthogonal polynomials with integer parameters."""
     if is_sum(formula) or is_product(formula) or formula.operator() is power_of:
         return formula.operator()(*(at_index(o, n, index) for o in formula.operands()))
@@ -66,7 +66,7 @@ def at_index(formula: Expression, n: Expression, index: int) -> Expression:
     return formula.subs({n: index})
 
 
-def _except_negative(index: Any, signs: Signs) -> None:
+def _except_negative(index: Formula, signs: Signs) -> None:
     n = signs.index
     slope, start = (rational_in(c) for c in (index.derivative(n), index.subs({n: 0})))
     if slope is not None and start is not None and slope > 0 > start:
@@ -74,7 +74,7 @@ def _except_negative(index: Any, signs: Signs) -> None:
         signs.exceptions.update(m for m in range(count) if (start + m * slope).is_integer())
 
 
-def with_values(generic: Any, value_at: Callable[[int], Any], signs: Signs) -> Any:
+def with_values(generic: Formula, value_at: Callable[[int], Any], signs: Signs) -> Formula:
     """
     The formula that agrees with ``value_at`` at the exceptions, and with ``generic`` elsewhere.
 
@@ -100,14 +100,14 @@ def with_values(generic: Any, value_at: Callable[[int], Any], signs: Signs) -> A
     return total
 
 
-def _value(formula: Any, n: Any, index: int) -> Any:
+def _value(formula: Formula, n: Formula, index: int) -> Any:
     try:
         return finite(lambda: at_index(formula, n, index))
     except UndecidedSign:
         return None
 
 
-def _defined_at(formula: Any, n: Any, index: int) -> Any:
+def _defined_at(formula: Formula, n: Formula, index: int) -> Formula:
     """Changed only at this index, so that Sage can evaluate it there."""
     if _value(formula, n, index) is not None:
         return formula

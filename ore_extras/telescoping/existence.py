@@ -19,9 +19,10 @@ from ..constants.values import Constants
 from ..expressions.nodes import brief
 from ..fields.factored import Factored
 from ..limits import check_limit
+from ..protocols import Flat
 
 
-def _leaves_its_class(polynomial: Any, inner: Generator, outer: Generator) -> bool:
+def _leaves_its_class(polynomial: Flat, inner: Generator, outer: Generator) -> bool:
     across, along = polynomial.derivative(inner.variable), polynomial.derivative(outer.variable)
     if not across or not along:
         return False
@@ -63,7 +64,7 @@ def obstruction(
     return None
 
 
-def no_telescoper(pole: Any, inner: Generator, outer: Generator, constants: Constants) -> str:
+def no_telescoper(pole: Flat, inner: Generator, outer: Generator, constants: Constants) -> str:
     return (
         f"no telescoper exists: no difference in {inner.name} removes the pole at "
         f"{brief(constants.write(pole))} = 0, and each power of {outer} makes a new one of it"

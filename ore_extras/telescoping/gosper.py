@@ -7,13 +7,14 @@ from ..errors import UnsupportedError
 from ..expressions.nodes import brief, variable_name
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten, nested_ring, unflatten
+from ..protocols import Formula
 from ..reading.meromorphic.independence import check_independent
 from ..reading.meromorphic.reader import read_function
 from ..solvers.rational import rational_solutions
 from .second_generation import gosper_equation, nested
 
 
-def gosper(term: Any, k: Any) -> Any:
+def gosper(term: Any, k: Formula) -> Any:
     """
     A formula ``T`` with ``T(k + 1) - T(k) == term``, or ``None``.
 

@@ -14,6 +14,7 @@ from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import variable_name
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten
+from ..protocols import Flat, Formula
 from ..storage import reduction, restorer
 from .problems import FormulaProblem
 from .result import Telescoping
@@ -67,14 +68,14 @@ class MultipleRelation:
             [*flatten(self._integral.equation.coefficients[-1:])[0], *poles]
         )
 
-    def certificate(self) -> list[Any]:
+    def certificate(self) -> list[Formula]:
         one, fractions = self._variables[0].parent().one(), []
         for x, primitive in zip(self._variables, self._integral.certifier.primitives()):
             others = Factored(one, {y: -1 for y in self._variables if y != x})
             fractions.append(self._written((primitive * others).cancelled()))
         return fractions
 
-    def right_hand_side(self, lower: Any, upper: Any) -> Any:
+    def right_hand_side(self, lower: Any, upper: Any) -> Formula:
         if len(self._variables) > 1:
             raise UnsupportedError(
                 "a right-hand side is only for a single integral; integrate the certificate instead"
@@ -83,7 +84,7 @@ class MultipleRelation:
         problem = FormulaProblem(self._written(self._f), Derivation.named(x), Derivation.named(t))
         return SingleRelation(problem, self.equation).right_hand_side(lower, upper)
 
-    def _written(self, f: Factored) -> Any:
+    def _written(self, f: Factored) -> Formula:
         return prod(self._constants.write(p) ** k for p, k in f.powers())
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -93,7 +94,7 @@ class MultipleRelation:
 
 @restorer("multiple relation")
 def _restore(
-    numerator: Any, poles: list[Any], count: int, atoms: dict[str, Any], *rest: Any
+    numerator: Flat, poles: list[Any], count: int, atoms: dict[str, Formula], *rest: Any
 ) -> MultipleRelation:
     return MultipleRelation(Factored.over(numerator, poles), count, Constants(atoms), *rest)
 

@@ -12,6 +12,7 @@ from ..errors import InputError, NoTelescoperError, UnsupportedError
 from ..expressions.nodes import variable_name
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names
+from ..protocols import Flat, FlatFraction, Formula, Nested, NestedFraction
 from ..reading.meromorphic.context import write_rational
 from ..reading.meromorphic.independence import check_pole, essential_polynomials
 from ..reading.meromorphic.reader import read_function
@@ -52,12 +53,12 @@ class Problem:
     def blocks(self) -> list[Block]:
         return self.quotient.blocks
 
-    def least_telescoper(self, exact: bool = False) -> list[Any]:
+    def least_telescoper(self, exact: bool = False) -> list[Nested]:
         """Its coefficients, in ``K[t]``."""
         (relation,) = self.quotient.relations(self.quotient.vector, [self.outer], exact)
         return list(relation.values())
 
-    def write_rational(self, function: Factored) -> Any:
+    def write_rational(self, function: Factored) -> Formula:
         return write_rational(function, self.constants)
 
     def terms(self, vector: Vector) -> list[tuple[Factored, Any]]:
@@ -67,7 +68,7 @@ class Problem:
             "apply certificate() to your solution"
         )
 
-    def _check_pole(self, pole: Any, vector: Vector) -> None:
+    def _check_pole(self, pole: Flat, vector: Vector) -> None:
         """Raise if the function need not have the pole that the vector has."""
 
     def named(self, name: str) -> Any:
@@ -97,13 +98,13 @@ class FormulaProblem(Problem):
         self.inner, self.outer = self.reading.generators
         self.constants = self.reading.context.constants
 
-    def terms(self, vector: Vector) -> list[tuple[Factored, Any]]:
+    def terms(self, vector: Vector) -> list[tuple[Factored, Formula]]:
         return self.reading.terms(vector)
 
-    def _check_pole(self, pole: Any, vector: Vector) -> None:
+    def _check_pole(self, pole: Flat, vector: Vector) -> None:
         check_pole(self.reading, vector, pole, "a telescoper exists")
 
-    def named(self, name: str) -> Any:
+    def named(self, name: str) -> FlatFraction:
         return self.reading.context.domain.named(name)
 
     def has_possibly_dependent_constants(self) -> bool:
@@ -120,7 +121,7 @@ class EquationProblem(Problem):
         self,
         equation: Equation,
         outer: Generator,
-        action: tuple[Any, ...],
+        action: tuple[NestedFraction, ...],
         host: str | None,
         constants: Constants,
     ) -> None:

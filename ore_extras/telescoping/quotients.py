@@ -16,6 +16,7 @@ from ..algebra.relation_search import recorded_relation
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.factored import Factored
 from ..fields.polynomials import multivariate_ring
+from ..protocols import FlatRing, Nested
 from ..reductions.arithmetic import Exact, Recording, recorded
 from ..reductions.normal_form import Key, Remainder
 from .blocks import Reducer
@@ -75,7 +76,7 @@ class QuotientModule(Module):
                 terms[d] += block.in_origin(part, self._source).items()
         return {d: _over(self._ring, collect(pairs)) for d, pairs in terms.items()}
 
-    def _modular_relation(self, vector: Vector, generator: Generator) -> list[Any] | None:
+    def _modular_relation(self, vector: Vector, generator: Generator) -> list[Nested] | None:
         """The reduction itself is recorded, so no exact matrix is computed. Not checked."""
         outer = self._source.own(generator)
         starts = [
@@ -87,7 +88,7 @@ class QuotientModule(Module):
         if not suits_modular(ring := used_ring(outer.variable, data, self.inner.variable)):
             return None
 
-        def search(recording: Recording) -> list[Any]:
+        def search(recording: Recording) -> list[Nested]:
             reducers = [block.reducer(recording) for block in self.blocks]
             image = partial(_image, reducers, outer)
             return recorded_relation(recording.tape, _reduced(reducers, starts), image, outer, ring)
@@ -127,7 +128,7 @@ class _LazyVector(UserDict[Key, Factored]):
         return self._compute()
 
 
-def _over(ring: Any, vector: Vector) -> Vector:
+def _over(ring: FlatRing, vector: Vector) -> Vector:
     return {key: c.in_ring(ring) for key, c in vector.items()}
 
 

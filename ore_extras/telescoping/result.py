@@ -5,6 +5,7 @@ from typing import Any, Protocol
 from ..algebra.equation import Equation
 from ..hosts import make_operator
 from ..hosts.printing import brief_latex, brief_text
+from ..protocols import Formula
 from ..storage import reduction, restorer
 
 
@@ -97,7 +98,7 @@ class Telescoping:
         """
         return self._relation.verify()
 
-    def right_hand_side(self, lower: Any, upper: Any) -> Any:
+    def right_hand_side(self, lower: Any, upper: Any) -> Formula:
         """
         For a single integral, the formula that ``L`` of the integral between these bounds equals.
 

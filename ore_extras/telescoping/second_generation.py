@@ -21,16 +21,19 @@ from ..fields.polynomials import (
     unflatten,
 )
 from ..limits import check_limit
+from ..protocols import Nested, NestedFraction, NestedRing
 from ..solvers.rational import rational_solutions
 from .problems import Problem
 
 
-def nested(function: Any, ring: Any) -> Any:
+def nested(function: Any, ring: NestedRing) -> NestedFraction:
     """A ``Factored`` in the fraction field of ``K[x]``."""
     return nested_fraction(function.top(), function.bottom(), ring)
 
 
-def gosper_equation(generator: Generator, ratio: Any, ring: Any) -> tuple[Equation, Any]:
+def gosper_equation(
+    generator: Generator, ratio: NestedFraction, ring: NestedRing
+) -> tuple[Equation, Nested]:
     """``(E, q)`` such that the derivative or difference of ``y * h`` is ``E(y) / q * h``."""
     top, bottom = ratio.numerator(), ratio.denominator()
     return Equation.of(
@@ -38,7 +41,7 @@ def gosper_equation(generator: Generator, ratio: Any, ring: Any) -> tuple[Equati
     ), bottom
 
 
-def second_generation(problem: Problem) -> list[Any]:
+def second_generation(problem: Problem) -> list[Nested]:
     """The coefficients, in ``K[t]``, of the least telescoper."""
     if len(problem.blocks) != 1 or problem.blocks[0].order != 1:
         adjective = problem.inner.term_adjective

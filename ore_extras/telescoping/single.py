@@ -28,12 +28,13 @@ from ..fields.polynomials import (
 )
 from ..hosts import make_operator
 from ..modular.terms import by_names
+from ..protocols import Flat, Formula, Nested
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .problems import Problem, restore_problem
 
 
-def _is_least(coefficients: Sequence[Any]) -> bool:
+def _is_least(coefficients: Sequence[Nested]) -> bool:
     """Whether they are integral, over ``QQ``, and have every parameter. This spares a conversion."""
     field = coefficients[-1].base_ring()
     constants = [c for polynomial in coefficients for c in polynomial.coefficients()]
@@ -44,7 +45,7 @@ def _is_least(coefficients: Sequence[Any]) -> bool:
 
 def in_least_ring(
     kind: Generator | type[Generator],
-    coefficients: Sequence[Any],
+    coefficients: Sequence[Nested],
     constants: Constants | None = None,
 ) -> Equation:
     """The equation over the numbers and parameters that occur in it."""
@@ -131,7 +132,7 @@ class SingleRelation:
         operators = [self._operator(row, found[1]) for row in found[0]]
         return operators[0] if len(operators) == 1 else operators
 
-    def _coordinates(self, target: Vector) -> tuple[list[list[Any]], Any] | None:
+    def _coordinates(self, target: Vector) -> tuple[list[list[Flat]], Flat] | None:
         """
         Row ``j`` has the operator, in the inner generator, that acts on the image ``j`` of ``f``.
 
@@ -143,7 +144,7 @@ class SingleRelation:
         problem, one = self.problem, Factored(self.problem.inner.variable.parent().one())
         echelon, lengths = Dependence(one.ring), list[int]()
 
-        def added(vector: Vector, keep: bool = True) -> list[Any] | None:
+        def added(vector: Vector, keep: bool = True) -> list[Flat] | None:
             return echelon.add({index: c.fraction() for index, c in vector.items()}, keep)
 
         relation = None
@@ -169,7 +170,7 @@ class SingleRelation:
             rows.pop()
         return rows, relation[-1]
 
-    def _operator(self, numerators: list[Any], denominator: Any) -> Any:
+    def _operator(self, numerators: list[Flat], denominator: Flat) -> Any:
         inner = self.problem.inner
         ring = nested_ring(inner.variable.parent())
         if roots_of_variables(self.problem.constants):
@@ -182,7 +183,7 @@ class SingleRelation:
         )
         return generator.parent()(entries)
 
-    def right_hand_side(self, lower: Any, upper: Any) -> Any:
+    def right_hand_side(self, lower: Any, upper: Any) -> Formula:
         refusal = UnsupportedError(
             "right_hand_side is for integrals; definite_sum gives the recurrence of a sum, "
             "with all its boundary terms"

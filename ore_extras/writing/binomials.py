@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
 
 from sage.all import QQ, ZZ
+
+from ..protocols import Rational
 
 MOST_CANDIDATES = 8
 
@@ -14,7 +15,7 @@ Line = tuple[int, int]
 
 
 def best_steps(
-    exponents: Mapping[Any, int], upper: Line, lower: Line, sign: int
+    exponents: Mapping[Rational, int], upper: Line, lower: Line, sign: int
 ) -> tuple[int, int]:
     """
     What to add to the arguments of ``binomial(upper, lower)^sign``.
@@ -38,13 +39,13 @@ def best_steps(
     return min(pairs, key=cost)
 
 
-def _factors_of_move(line: Line, steps: int) -> list[tuple[Any, int]]:
+def _factors_of_move(line: Line, steps: int) -> list[tuple[Rational, int]]:
     """Pairs ``(r, e)``: ``gamma(line)/gamma(line + steps)`` is a multiple of ``prod((n + r)^e)``."""
     places, e = (range(steps), -1) if steps > 0 else (range(steps, 0), 1)
     return [(QQ((line[1] + j, line[0])), e) for j in places]
 
 
-def _candidates(exponents: Mapping[Any, int], line: Line) -> list[int]:
+def _candidates(exponents: Mapping[Rational, int], line: Line) -> list[int]:
     """The steps that take a gamma to an end of a run of factors, the longest first."""
     steps = set()
     for r, e in exponents.items():

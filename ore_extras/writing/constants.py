@@ -12,15 +12,16 @@ from ..expressions.nodes import brief, is_sum, rational_in
 from ..fields.extensions import Extension
 from ..fields.numbers import embed, write_number
 from ..fields.polynomials import numbers_of, parameter_names, primitive, terms_of
+from ..protocols import Constant, Field, Formula, FormulaLike, Nested, Number, Polynomial
 from .radicals import root_formulas
 
 
-def is_embedded(field: Any) -> bool:
+def is_embedded(field: Field) -> bool:
     """Whether this is a field of numbers that lies in the complex numbers."""
     return field is QQ or (not parameter_names(field) and field.coerce_embedding() is not None)
 
 
-def complex_roots(polynomial: Any) -> list[Any]:
+def complex_roots(polynomial: Nested) -> list[Number]:
     """The roots in ``QQbar`` of an irreducible polynomial over an embedded field or ``QQbar``."""
     if polynomial.base_ring() is not QQ:
         coefficients = [c if c.parent() is QQbar else embed(c) for c in polynomial.list()]
@@ -31,7 +32,7 @@ def complex_roots(polynomial: Any) -> list[Any]:
 class Writer:
     """Writes elements of an extension, whose generator is ``root``: a formula or an algebraic number."""
 
-    def __init__(self, extension: Extension, root: Any, constants: Constants) -> None:
+    def __init__(self, extension: Extension, root: FormulaLike, constants: Constants) -> None:
         self.extension, self.root, self.constants = extension, root, constants
 
     @classmethod
@@ -47,12 +48,12 @@ class Writer:
             roots = plain.roots(minimal) or [None] * extension.degree
         return [cls(extension, root, constants) for root in roots]
 
-    def number(self, constant: Any) -> Any:
+    def number(self, constant: Number) -> Number:
         """An element of an extension of an embedded field, in ``QQbar``."""
         first, *others = map(embed, self.extension.coordinates(constant))
         return first + sum(c * self.root**i for i, c in enumerate(others, 1) if c)
 
-    def constant(self, constant: Any) -> Any:
+    def constant(self, constant: Any) -> Formula:
         coordinates = self.extension.coordinates(self.extension.field(constant))
         if not any(coordinates[1:]):
             return self._factored(coordinates[0])
@@ -71,32 +72,32 @@ class Writer:
         total = sum((self._factored(c) * root**i for i, c in enumerate(coordinates)), SR.zero())
         return total if total.variables() else total.expand()
 
-    def _factored(self, constant: Any) -> Any:
+    def _factored(self, constant: Constant) -> Formula:
         if not parameter_names(constant.parent()):
             return self.constants.write(constant)
         return self._factored_polynomial(constant.numerator()) / self._factored_polynomial(
             constant.denominator()
         )
 
-    def _factored_polynomial(self, polynomial: Any) -> Any:
+    def _factored_polynomial(self, polynomial: Polynomial) -> Formula:
         if polynomial.degree() < 2 or polynomial.base_ring() is not QQ:
             return self.constants.write(polynomial)
         factors = [(p * p.denominator(), e) for p, e in polynomial.factor()]
         unit = polynomial // prod(p**e for p, e in factors)
         return prod((self.constants.write(p) ** e for p, e in factors), as_formula(unit))
 
-    def cleared(self, polynomial: Any) -> Any:
+    def cleared(self, polynomial: Nested) -> Nested:
         """A multiple of a monic polynomial that has no denominators, where that is simple."""
         if self.extension.degree == 1:
             return primitive([polynomial, polynomial.parent().one()])[0]
         return polynomial
 
-    def polynomial(self, polynomial: Any, n: Any) -> Any:
+    def polynomial(self, polynomial: Nested, n: Formula) -> Formula:
         parts = (self.constant(c).expand() * n**i for i, c in enumerate(polynomial.list()) if c)
         total = sum(parts, SR.zero())
         return total.expand() if is_sum(n) else total
 
-    def power(self, base: Any, n: Any) -> Any:
+    def power(self, base: Any, n: Formula) -> Formula:
         """``base^n``, where ``n`` is a linear formula that takes integer values."""
         formula = self.constant(base)
         if (rational := rational_in(formula)) is None:
@@ -125,7 +126,7 @@ class Writer:
                         constant, steps = smaller, steps + step
         return constant, steps
 
-    def looks_negative(self, constant: Any) -> bool:
+    def looks_negative(self, constant: Constant) -> bool:
         """Whether the constant has parameters and starts with a minus sign."""
         field = constant.parent()
         if not constant or not parameter_names(field) or numbers_of(field) is not QQ:
@@ -133,7 +134,7 @@ class Writer:
         top, bottom = (max(terms_of(p))[1] for p in (constant.numerator(), constant.denominator()))
         return bool(top * bottom < 0)
 
-    def roots(self, polynomial: Any) -> list[Any] | None:
+    def roots(self, polynomial: Nested) -> list[Formula] | None:
         """Formulas for the roots of a monic irreducible polynomial, or ``None``."""
         if is_embedded(self.extension.base):
             numbers = PolynomialRing(QQbar, "z")([self.number(c) for c in polynomial.list()])
@@ -145,14 +146,14 @@ class Writer:
         return root_formulas(coefficients)
 
 
-def _size(constant: Any) -> Any:
+def _size(constant: Constant) -> Any:
     """A measure that multiplies unless a product cancels."""
     top, bottom = constant.numerator(), constant.denominator()
     return abs(top * bottom) if constant.parent() is QQ else 2 ** (top.degree() + bottom.degree())
 
 
 @lru_cache(maxsize=256)
-def _written_number(number: Any) -> Any:
+def _written_number(number: Number) -> Formula:
     """As ``write_number`` does, but in polar form for a root of unity or of a rational."""
     formula, minimal = write_number(number), number.minpoly()
     period = minimal.is_cyclotomic(certificate=True)

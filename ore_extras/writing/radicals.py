@@ -5,14 +5,14 @@ Sage's ``roots`` over ``SR`` asks Maxima, which takes 2 s to start, and on which
 """
 
 from math import gcd
-from typing import Any
 
 from sage.all import QQ, SR, exp, pi, prod
 
 from ..constants.domain import Domain
+from ..protocols import Formula
 
 
-def root_formulas(coefficients: list[Any]) -> list[Any] | None:
+def root_formulas(coefficients: list[Formula]) -> list[Formula] | None:
     """The roots by radicals of a monic polynomial with these formulas as coefficients, or ``None``."""
     degree = len(coefficients) - 1
     used = [i for i, c in enumerate(coefficients) if not c.is_trivial_zero()]
@@ -31,7 +31,7 @@ def root_formulas(coefficients: list[Any]) -> list[Any] | None:
     return _cubic_roots(coefficients) if degree == 3 else _quartic_roots(coefficients)
 
 
-def _depressed(coefficients: list[Any]) -> tuple[Any, list[Any]]:
+def _depressed(coefficients: list[Formula]) -> tuple[Formula, list[Formula]]:
     """The mean of the roots of a monic polynomial, and the polynomial of the roots less that."""
     degree, shifted = len(coefficients) - 1, list(coefficients)
     mean = -coefficients[-2] / degree
@@ -41,7 +41,7 @@ def _depressed(coefficients: list[Any]) -> tuple[Any, list[Any]]:
     return mean, [c.expand().normalize() for c in shifted]
 
 
-def _cubic_roots(coefficients: list[Any]) -> list[Any]:
+def _cubic_roots(coefficients: list[Formula]) -> list[Formula]:
     """Cardano's formula."""
     mean, (q, p, _, _) = _depressed(coefficients)
     cube = -q if p.is_trivial_zero() else -q / 2 + (q**2 / 4 + p**3 / 27).sqrt()
@@ -49,7 +49,7 @@ def _cubic_roots(coefficients: list[Any]) -> list[Any]:
     return [mean + part - p / (3 * part) for part in parts]
 
 
-def _quartic_roots(coefficients: list[Any]) -> list[Any]:
+def _quartic_roots(coefficients: list[Formula]) -> list[Formula]:
     """Ferrari's formula."""
     mean, (r, q, p, _, _) = _depressed(coefficients)
     if q.is_trivial_zero():
@@ -63,7 +63,7 @@ def _quartic_roots(coefficients: list[Any]) -> list[Any]:
     ]
 
 
-def _square_root(formula: Any) -> Any:
+def _square_root(formula: Formula) -> Formula:
     """One of the two, with square factors taken out."""
     formula = formula.expand()
     if not formula.variables():

@@ -15,6 +15,7 @@ from ..fields.fraction_free import FractionFreeRing
 from ..fields.numbers import unused_name
 from ..fields.polynomials import parameter_names
 from ..limits import check_limit
+from ..protocols import Constant, Formula, Nested, Rational
 from .binomials import best_steps
 from .constants import Writer
 
@@ -43,8 +44,8 @@ class TermWriter:
     def __init__(
         self,
         base: Any,
-        chains: Sequence[tuple[Any, dict[int, int]]],
-        polynomial: Any,
+        chains: Sequence[tuple[Nested, dict[int, int]]],
+        polynomial: Nested,
         uses_gauss: bool = True,
     ) -> None:
         self.ring, self.base = polynomial.parent(), base
@@ -73,14 +74,14 @@ class TermWriter:
             self._absorb(item)
         self._pair_binomials()
 
-    def _multiply(self, factor: Any, exponent: int) -> None:
+    def _multiply(self, factor: Nested, exponent: int) -> None:
         for entry in self._powers:
             if entry[0] == factor:
                 entry[1] += exponent
                 return
         self._powers.append([factor, exponent])
 
-    def _add_chain(self, q: Any, jumps: dict[int, int]) -> None:
+    def _add_chain(self, q: Nested, jumps: dict[int, int]) -> None:
         """Cancel the closest opposite jumps into products, and keep the others as gammas."""
         left = dict(jumps)
         while pairs := [
@@ -110,7 +111,7 @@ class TermWriter:
             self._multiply(factor, -item.sign * _sign(steps))
         item.offset += steps
 
-    def _take(self, offset: Any, sign: int) -> None:
+    def _take(self, offset: Constant, sign: int) -> None:
         """Divide by ``gamma(n + offset)^sign``, which a gamma of its class cancels if there is one."""
         matches = self._matches(offset, sign)
         if not matches:
@@ -120,7 +121,7 @@ class TermWriter:
         self._move(item, _integer(offset - item.offset))
         self._gammas.remove(item)
 
-    def _matches(self, offset: Any, sign: int) -> list[_GammaFactor]:
+    def _matches(self, offset: Constant, sign: int) -> list[_GammaFactor]:
         return [
             g
             for g in self._gammas
@@ -142,7 +143,7 @@ class TermWriter:
             if offset is not None and abs(offset) <= LONGEST_PRODUCT:
                 self._move(item, 1 - offset)
 
-    def _groups_of(self, item: _GammaFactor) -> list[tuple[int, Any, int]]:
+    def _groups_of(self, item: _GammaFactor) -> list[tuple[int, Constant, int]]:
         if item.slope > 1 or not self._uses_gauss:
             return []
         field, rational = self.ring.base_ring(), rational_coordinate(item.offset)
@@ -221,7 +222,7 @@ class TermWriter:
             term._binomials.append((upper, lower, sign))
         return None if term._binomials == self._binomials else term
 
-    def _linear_factors(self) -> dict[Any, int]:
+    def _linear_factors(self) -> dict[Rational, int]:
         """The exponent of each factor ``n + r`` with a rational ``r``."""
         linear = ((p[0], e) for p, e in self._powers if e and p.degree() == 1)
         return {rational_coordinate(r): e for r, e in linear if r == rational_coordinate(r)}
@@ -254,20 +255,20 @@ class TermWriter:
         parts += [prod((q(one * j) for j in range(index)), one) ** e for q, e in self._products]
         return prod(parts, self.base**index)
 
-    def formula(self, writer: Writer, n: Any) -> Any:
+    def formula(self, writer: Writer, n: Formula) -> Formula:
         """The term at ``n``, without a constant factor."""
         formula, _, base = self._written(writer, n, False)
         formula *= writer.power(base, n)
         factors = formula.operands() if is_product(formula) else [formula]
         return prod((factor for factor in factors if factor.has(n)), SR.one())
 
-    def formula_times(self, writer: Writer, n: Any, constant: Any) -> Any:
+    def formula_times(self, writer: Writer, n: Formula, constant: Any) -> Formula:
         """The term at ``n``, scaled so that its values lie in the field, times a constant."""
         formula, excess, base = self._written(writer, n, True)
         constant, steps = writer.split_power(constant / excess, base)
         return writer.constant(constant) * writer.power(base, n + steps) * formula
 
-    def _written(self, writer: Writer, n: Any, is_scaled: bool) -> tuple[Any, Any, Any]:
+    def _written(self, writer: Writer, n: Formula, is_scaled: bool) -> tuple[Formula, Any, Any]:
         """The formula but for its power, the constant that it has gained, and the base."""
         base, parts, excess = self.base, [], self.ring.base_ring().one()
         for p, exponent in self._powers:
@@ -285,7 +286,7 @@ class TermWriter:
         return prod(parts, SR.one()), excess, base
 
 
-def _gamma(writer: Writer, n: Any, item: _GammaFactor, is_scaled: bool) -> Any:
+def _gamma(writer: Writer, n: Formula, item: _GammaFactor, is_scaled: bool) -> Formula:
     argument = (item.slope * n + writer.constant(item.offset)).expand()
     if _integer(item.offset) is not None:
         return factorial(argument - 1)
@@ -304,13 +305,13 @@ def _integer(constant: Any) -> Any:
     return int(rational) if rational.denominator() == 1 and constant == rational else None
 
 
-def _start(offset: Any) -> Any:
+def _start(offset: Constant) -> Constant:
     """Where the gamma that divides ``gamma(slope*n + offset)`` is taken."""
     rational = rational_coordinate(offset)
     return offset - (rational.ceil() - 1) if offset == rational else offset
 
 
-def _rising(start: Any, end: Any) -> Any:
+def _rising(start: Constant, end: Constant) -> Constant:
     """``gamma(end)/gamma(start)``."""
     steps, one = _integer(end - start), start.parent().one()
     check_limit("degree", abs(steps), "the argument of a factorial in a constant")
@@ -321,13 +322,13 @@ def _rising(start: Any, end: Any) -> Any:
     return prod([start + j for j in range(steps)], one)
 
 
-def _binomial(upper: Any, lower: Any) -> Any:
+def _binomial(upper: Constant, lower: Constant) -> Constant:
     if _integer(lower) < 0:
         return lower.parent().zero()
     return _rising(upper - lower + 1, upper + 1) / ZZ(_integer(lower)).factorial()
 
 
-def _product(writer: Writer, q: Any, n: Any, is_scaled: bool) -> Any:
+def _product(writer: Writer, q: Nested, n: Formula, is_scaled: bool) -> Formula:
     """``q(0) * ... * q(n - 1)``, or a multiple, for a ``q`` that has no root in its field."""
     if (roots := writer.roots(q)) is None:
         k = SR.symbol(unused_name("k", names_in(writer.polynomial(q, n))))

@@ -9,6 +9,7 @@ import pytest
 from sage.all import QQ, SR, binomial, exp
 
 from ore_extras import LimitError, diagonal, limits, options, telescope_integral, telescope_sum
+from ore_extras.guessing.ansatz import RecurrenceAnsatz
 from ore_extras.guessing.search import Sample
 from ore_extras.modular import kernels, tape
 from ore_extras.modular.giant_steps import companion_product
@@ -69,7 +70,7 @@ def wide_recording():
 
 
 def guess():
-    Sample("S", PrimeField(PRIME).random(1500), 0, PRIME).solve(60, 1500, 1500)
+    Sample(RecurrenceAnsatz(), PrimeField(PRIME).random(1500), 0, PRIME).solve(60, 1500, 1500)
 
 
 CASES = {

@@ -49,7 +49,7 @@ def test_unlucky_prime_in_the_recording(monkeypatch, name):
 @pytest.mark.parametrize("value", [0, 1, -1, -2])
 @pytest.mark.parametrize("period", [7, 11, 13])
 def test_unlucky_points(monkeypatch, value, period):
-    calls, honest = count(), interpolation.Field.random
+    calls, honest = count(), interpolation.PrimeField.random
 
     def planted(field, size):
         points, call = honest(field, size), next(calls)
@@ -57,7 +57,7 @@ def test_unlucky_points(monkeypatch, value, period):
             points[call % size] = value
         return points
 
-    monkeypatch.setattr(interpolation.Field, "random", planted)
+    monkeypatch.setattr(interpolation.PrimeField, "random", planted)
     assert is_exact(telescope_integral("Dt", 1 / (x**3 + a * x + t * (t - 1)), x))
     calls = count()
     assert is_exact(telescope_sum("Sn", binomial(n, k) ** 2 * a**k, k))

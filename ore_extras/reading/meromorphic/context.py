@@ -5,7 +5,6 @@ from functools import reduce
 from typing import Any
 
 from sage.all import QQ, SR, ZZ
-from sage.structure.element import Expression
 
 from ...algebra.generators import Derivation, Generator, Shift, look_up
 from ...constants.domain import Domain, as_formula
@@ -14,6 +13,7 @@ from ...expressions.affine import Form
 from ...fields.factored import Factored
 from ...fields.polynomials import rational_part_of_quotient
 from ...limits import check_limit
+from ...protocols import Formula
 from .elements import Element
 
 DEGENERATE = "the relations between its shifts degenerate here; write it in a simpler way"
@@ -37,7 +37,7 @@ class Context:
     def read(self, formula: Any) -> Element:
         raise NotImplementedError
 
-    def rational(self, formula: Any) -> Element:
+    def rational(self, formula: Formula) -> Element:
         """A formula that is rational in the variables."""
         result = Factored(self.ring.one())
         for polynomial, exponent in self.domain.read_factors(formula):
@@ -54,7 +54,7 @@ class Context:
         image = element.image(generator)
         return image != element if generator.at_one else bool(image)
 
-    def shifted(self, formula: Expression, shift: Generator) -> Expression:
+    def shifted(self, formula: Formula, shift: Generator) -> Formula:
         """A formula without the variable is left alone, since Sage would evaluate what is held."""
         k = self.domain.write(shift.variable)
         return formula.subs({k: k + 1}) if formula.has(k) else formula
@@ -117,10 +117,10 @@ class Context:
                 raise Unreadable(f"its argument must not depend on {shift.variable}")
         return element
 
-    def write_rational(self, rational: Factored) -> Any:
+    def write_rational(self, rational: Factored) -> Formula:
         return write_rational(rational, self.constants)
 
-    def write(self, element: Element) -> Any:
+    def write(self, element: Element) -> Formula:
         terms = [
             self.write_rational(c).mul(*[f.formula(power) for f, power in monomial])
             for monomial, c in element.terms.items()
@@ -128,7 +128,7 @@ class Context:
         return SR.zero().add(*terms)
 
 
-def write_rational(rational: Factored, constants: Constants) -> Any:
+def write_rational(rational: Factored, constants: Constants) -> Formula:
     """In factors, each with integer coefficients."""
     scale, result = rational.ring.base_ring().one(), SR.one()
     for p, exponent in [(rational.numerator, 1), *rational.factors.items()]:

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sage.all import SR, ZZ
-from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
 from ...functions.ladders import Ladder
 from ...functions.record import SpecialFunction
 from ...limits import check_limit
+from ...protocols import Formula
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Factor
 
@@ -21,7 +21,7 @@ from .elements import Element, Factor
 class _Pair(NamedTuple):
     """The function with these operands, and its derivative in the last."""
 
-    operands: list[Expression]
+    operands: list[Formula]
     value: Element
     slope: Element
 
@@ -30,11 +30,11 @@ class _Kept(Factor):
     has_contiguous_relations = True
     may_vanish = True  # as gegenbauer(n, 0, z) does
 
-    def __init__(self, owner: "Degenerate", operands: list[Expression], is_slope: bool) -> None:
+    def __init__(self, owner: "Degenerate", operands: list[Formula], is_slope: bool) -> None:
         super().__init__(owner.context.ring)
         self.owner, self.operands, self.is_slope = owner, operands, is_slope
 
-    def formula(self, power: int) -> Expression:
+    def formula(self, power: int) -> Formula:
         rule = self.owner.ladder.slope if self.is_slope else self.owner.record.held
         return rule(*self.operands) ** power
 
@@ -58,17 +58,17 @@ class Degenerate:
         self.context, self.record, self.ladder = context, record, ladder
         self._origins: dict[Any, dict[tuple[int, ...], _Pair]] = {}
 
-    def _integer(self, formula: Expression) -> int | None:
+    def _integer(self, formula: Formula) -> int | None:
         number = self.context.number(self.context.read(formula))
         return int(number) if number in ZZ else None
 
-    def is_needed(self, indices: Sequence[Expression]) -> bool:
+    def is_needed(self, indices: Sequence[Formula]) -> bool:
         parameters = map(self._integer, self.ladder.parameters(*indices))
         return any(value is not None and value <= 0 for value in parameters) or any(
             self._integer(divisor) is not None for divisor in self.ladder.divisors(*indices)
         )
 
-    def pair(self, operands: list[Expression]) -> _Pair:
+    def pair(self, operands: list[Formula]) -> _Pair:
         context, (*indices, z) = self.context, operands
         forms, position = zip(*(context.family(context.read(i)) for i in indices))
         if (degree := self._integer(indices[0])) is not None and degree >= 0:

@@ -16,6 +16,7 @@ from ...algebra.modules import collect
 from ...fields.elimination import Echelon
 from ...fields.factored import Factored
 from ...limits import check_limit
+from ...protocols import FlatRing
 
 _numbers = count()
 
@@ -31,7 +32,7 @@ class Factor:
     may_vanish = False
     has_unknown_relations = False
 
-    def __init__(self, ring: Any) -> None:
+    def __init__(self, ring: FlatRing) -> None:
         self.ring, self.number = ring, next(_numbers)
         self._images: dict[Any, Element] = {}
 
@@ -80,7 +81,7 @@ class Element:
 
     __slots__ = ("_key", "ring", "terms")
 
-    def __init__(self, ring: Any, terms: dict[Monomial, Factored]) -> None:
+    def __init__(self, ring: FlatRing, terms: dict[Monomial, Factored]) -> None:
         self.ring, self.terms = ring, terms
         self._key: Any = None
 
@@ -89,7 +90,7 @@ class Element:
         return cls(coefficient.ring, {(): coefficient} if coefficient else {})
 
     @classmethod
-    def sum(cls, ring: Any, elements: Iterable["Element"]) -> "Element":
+    def sum(cls, ring: FlatRing, elements: Iterable["Element"]) -> "Element":
         return cls(ring, collect(term for element in elements for term in element.terms.items()))
 
     def _coerce(self, value: Any) -> "Element":

@@ -10,6 +10,7 @@ from ...errors import PoleError
 from ...expressions.affine import Form
 from ...fields.factored import Factored
 from ...limits import check_limit
+from ...protocols import Formula, Rational
 from .context import Context, Unreadable
 from .elements import Element, Factor
 from .powers import Powers
@@ -38,7 +39,7 @@ class Gamma(Factor):
     def reciprocal(self, power: int) -> Element:
         return self.to_the(-power)
 
-    def formula(self, power: int) -> Any:
+    def formula(self, power: int) -> Formula:
         context = self.gammas.context
         offset = context.number(self.constant)
         if offset is not None and offset in ZZ and self.form.denominator == 1:
@@ -63,7 +64,7 @@ class Gammas:
     That shows more terms to be alike, at the price of constants such as ``pi``.
     """
 
-    def __init__(self, context: Context, powers: Powers, units: dict[Any, Any]) -> None:
+    def __init__(self, context: Context, powers: Powers, units: dict[Any, Rational]) -> None:
         self.context, self.powers, self.units = context, powers, units
         self.known: dict[tuple[Form, Element], tuple[Gamma, int]] = {}
 
@@ -106,7 +107,7 @@ class Gammas:
         scale = context.rational((2 * pi) ** ((1 - size) / 2))
         return parts * scale * self.powers.power(SR(size), argument - QQ((1, 2)))
 
-    def common_slopes(self) -> dict[Any, Any]:
+    def common_slopes(self) -> dict[Any, Rational]:
         """The ``units`` that could make a difference."""
         slopes = defaultdict(list)
         for form, _ in self.known:
@@ -114,6 +115,6 @@ class Gammas:
             slopes[direction].append(slope)
         return {direction: gcd(found) for direction, found in slopes.items() if len(set(found)) > 1}
 
-    def _direction(self, form: Form) -> tuple[Form, Any]:
+    def _direction(self, form: Form) -> tuple[Form, Rational]:
         first = next(QQ(form[g.name]) for g in self.context.shifts if form[g.name])
         return form * (1 / first), first

@@ -11,6 +11,7 @@ from sage.all import ZZ, hypergeometric, prod, rising_factorial, stirling_number
 
 from ...algebra.generators import Generator
 from ...limits import check_limit
+from ...protocols import Formula
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Factor
 
@@ -94,7 +95,7 @@ class _Theta(Factor):
         super().__init__(owner.context.ring)
         self.owner, self.family, self.theta_power = owner, family, power
 
-    def formula(self, power: int) -> Any:
+    def formula(self, power: int) -> Formula:
         series, write = self.family[0], self.owner.context.write
         upper, lower, z = [*map(write, series.upper)], [*map(write, series.lower)], write(series.z)
         terms = [
@@ -123,7 +124,7 @@ class HypergeometricSeries:
         self.context = context
         self._families: dict[Any, list[tuple[list[int], _ThetaPowers]]] = {}
 
-    def of(self, upper: Any, lower: Any, z: Any) -> Element:
+    def of(self, upper: Formula, lower: Formula, z: Formula) -> Element:
         context = self.context
         sides = [
             [context.read(parameter) for parameter in side.operands()] for side in (upper, lower)

@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from sage.all import SR
-from sage.structure.element import Expression
 
 from ...algebra.modules import Vector
 from ...constants.balls import enclosure, sample_points
@@ -19,6 +18,7 @@ from ...constants.zero import seems_zero
 from ...errors import UnsupportedError
 from ...expressions.nodes import as_power, brief, name_of, rational_in
 from ...fields.factored import Factored
+from ...protocols import Flat, Formula
 from .elements import Element
 from .gammas import Gamma
 from .powers import Geometric
@@ -31,7 +31,7 @@ _UNBOUNDED = {
 }
 
 
-def may_be_infinite(formula: Expression) -> bool:
+def may_be_infinite(formula: Formula) -> bool:
     """Whether a divisor in it may be zero, or a function at a point where it is infinite."""
     power, operands = as_power(formula), formula.operands()
     if power and (rational_in(power[1]) or 0) < 0 and seems_zero(power[0]):
@@ -45,7 +45,7 @@ def may_be_infinite(formula: Expression) -> bool:
     return any(map(may_be_infinite, operands))
 
 
-def check_finite(formulas: Iterable[Expression]) -> None:
+def check_finite(formulas: Iterable[Formula]) -> None:
     """Refuse a formula that may have no value, although its constants are fit to be parameters."""
     for formula in filter(may_be_infinite, formulas):
         raise UnsupportedError(
@@ -54,7 +54,7 @@ def check_finite(formulas: Iterable[Expression]) -> None:
         )
 
 
-def essential_polynomials(reading: Any) -> list[Any]:
+def essential_polynomials(reading: Any) -> list[Flat]:
     """Those of the matrices and of the vector, apart from constant factors of its entries."""
     rows = [row for matrix in reading.module.matrices.values() for row in matrix.values()]
     entries = [p for c in reading.vector.values() for p in c.split().factors]
@@ -109,7 +109,7 @@ def _likeness(reading: Any, index: int) -> Any:
     return tuple(key)
 
 
-def check_pole(reading: Any, vector: Vector, pole: Any, question: str) -> None:
+def check_pole(reading: Any, vector: Vector, pole: Flat, question: str) -> None:
     """Refuse to answer "no" if the terms with the highest power of this pole may cancel there."""
     order = max(c.poles().get(pole, 0) for c in vector.values())
     scale = Factored(pole.parent().one(), {pole: order})

@@ -10,25 +10,26 @@ from ...constants.keys import key_of
 from ...expressions.nodes import is_product
 from ...functions.lookup import record_of
 from ...functions.record import Logarithm
+from ...protocols import Formula
 
 
-def logarithm_of(function: Expression) -> Logarithm:
+def logarithm_of(function: Formula) -> Logarithm:
     record = record_of(function)
     assert record and record.logarithm
     return record.logarithm
 
 
-def _is_logarithm(formula: Expression) -> bool:
+def _is_logarithm(formula: Formula) -> bool:
     return bool((record := record_of(formula)) and record.logarithm)
 
 
-def _has_logarithm(formula: Expression) -> bool:
+def _has_logarithm(formula: Formula) -> bool:
     return _is_logarithm(formula) or any(map(_has_logarithm, formula.operands()))
 
 
 def split_logarithms(
-    exponent: Expression, is_wanted: Callable[[Expression], bool]
-) -> tuple[list[tuple[Expression, Expression]], Expression]:
+    exponent: Formula, is_wanted: Callable[[Formula], bool]
+) -> tuple[list[tuple[Formula, Formula]], Formula]:
     """Pairs (logarithm or inverse function, its multiplier), and the rest of the exponent."""
     if not _has_logarithm(exponent):
         return [], exponent

@@ -3,7 +3,6 @@
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, exp, log
-from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
 from ...constants.principal import check_off_cut, principal_power, safe_argument
@@ -11,6 +10,7 @@ from ...errors import InputError
 from ...expressions.affine import Form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ...limits import check_limit
+from ...protocols import Formula
 from .context import Context, Unreadable
 from .elements import Element, Factor
 from .logarithms import logarithm_of
@@ -32,7 +32,7 @@ class Geometric(Factor):
     def reciprocal(self, power: Element) -> Element:
         return self.of(power**-1)
 
-    def formula(self, power: Element) -> Any:
+    def formula(self, power: Element) -> Formula:
         return self.context.write(power) ** self.context.domain.write(self.shift.variable)
 
     def _shifted(self, power: Element, shift: Generator) -> Element:
@@ -68,7 +68,7 @@ class Exponential(Factor):
     def reciprocal(self, power: Element) -> Element:
         return self.of(-power)
 
-    def formula(self, power: Element) -> Any:
+    def formula(self, power: Element) -> Formula:
         return exp(self.context.write(power))
 
     def _shifted(self, power: Element, shift: Generator) -> Element:
@@ -81,7 +81,7 @@ class Exponential(Factor):
 class Radical(Factor):
     """``base^e``. Whole multiples of 1 and of the shifted variables are taken out of ``e``."""
 
-    def __init__(self, powers: "Powers", base: Element, written: Any) -> None:
+    def __init__(self, powers: "Powers", base: Element, written: Formula) -> None:
         super().__init__(base.ring)
         self.powers, self.context, self.base, self.written = powers, powers.context, base, written
 
@@ -104,7 +104,7 @@ class Radical(Factor):
     def is_algebraic(self, power: Element) -> bool:
         return self.context.number(power) is not None
 
-    def formula(self, power: Element) -> Any:
+    def formula(self, power: Element) -> Formula:
         return principal_power(self.written, self.context.write(power))
 
     def _shifted(self, power: Element, shift: Generator) -> Element:
@@ -117,11 +117,11 @@ class Radical(Factor):
 class InverseExponential(Radical):
     """``exp(e * unit * f)`` for an inverse function ``f``, where ``exp(unit * f)`` is the base."""
 
-    def __init__(self, powers: "Powers", base: Element, unit: Any, function: Expression) -> None:
+    def __init__(self, powers: "Powers", base: Element, unit: Formula, function: Formula) -> None:
         super().__init__(powers, base, exp(unit * function, hold=True))
         self.unit, self.function = unit, function
 
-    def formula(self, power: Element) -> Expression:
+    def formula(self, power: Element) -> Formula:
         multiplier = (self.unit * self.context.write(power)).expand()
         return exp(multiplier * safe_argument(self.function), hold=True)
 
@@ -129,7 +129,7 @@ class InverseExponential(Radical):
 class Root(Factor):
     """A root of the squarefree polynomial with these coefficients."""
 
-    def __init__(self, symbol: Any, coefficients: list[Element]) -> None:
+    def __init__(self, symbol: Formula, coefficients: list[Element]) -> None:
         super().__init__(coefficients[0].ring)
         self.symbol, self.coefficients = symbol, coefficients
         self.degree = len(coefficients) - 1
@@ -178,7 +178,7 @@ class Powers:
         self.radicals: list[Radical] = []
         self._inverses: dict[tuple[str, Element], InverseExponential] = {}
 
-    def power(self, base: Any, exponent: Element) -> Element:
+    def power(self, base: Formula, exponent: Element) -> Element:
         """For a formula ``base``."""
         context = self.context
         if not exponent.is_algebraic():
@@ -190,7 +190,7 @@ class Powers:
             return self._of_constant(context.write(value), exponent)
         return self._of_function(base, value, exponent)
 
-    def of_inverse(self, function: Expression, multiplier: Expression) -> Element:
+    def of_inverse(self, function: Formula, multiplier: Formula) -> Element:
         """``exp(multiplier * function)``, for an inverse circular or hyperbolic function."""
         context, (z,) = self.context, function.operands()
         unit, rule, _ = logarithm_of(function)
@@ -209,7 +209,7 @@ class Powers:
             ) from None
         return self._inverses[key].of(exponent)
 
-    def _with_roots(self, constant: Expression) -> Element:
+    def _with_roots(self, constant: Formula) -> Element:
         """Its roots become factors, since as parameters they would lose their squares."""
         context, power = self.context, as_power(constant)
         if is_sum(constant) or is_product(constant):
@@ -219,7 +219,7 @@ class Powers:
             return self._of_function(power[0], context.read(power[0]), context.read(power[1]))
         return context.read(constant)
 
-    def _of_function(self, base: Expression, value: Element, exponent: Element) -> Element:
+    def _of_function(self, base: Formula, value: Element, exponent: Element) -> Element:
         for radical in self.radicals:
             scale = self._positive_ratio(value, radical.base)
             if scale is not None:
@@ -238,7 +238,7 @@ class Powers:
         number = ratio.numerator().lc() / ratio.denominator().lc()
         return QQ(number) if number in QQ and QQ(number) > 0 and first == second * number else None
 
-    def _of_constant(self, base: Any, exponent: Element) -> Element:
+    def _of_constant(self, base: Formula, exponent: Element) -> Element:
         context = self.context
         is_natural = base.operator() is exp and rational_in(base.operands()[0]) == 1
         if not is_natural and not context.rational(base):

@@ -7,7 +7,6 @@ from itertools import combinations, islice, product
 from typing import Any
 
 from sage.all import SR, ZZ, exp, log
-from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
 from ...algebra.modules import Module, Vector, lazy_matrices
@@ -27,6 +26,7 @@ from ...expressions.nodes import (
 )
 from ...functions.lookup import check_parameters, record_of
 from ...limits import check_limit
+from ...protocols import Formula, Rational
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Monomial, NotInvertible
 from .gammas import Gammas
@@ -43,7 +43,7 @@ class _FunctionReader(Context):
         self,
         domain: Domain,
         generators: Sequence[Generator],
-        units: dict[Any, Any],
+        units: dict[Any, Rational],
         joins_waves: bool,
     ) -> None:
         super().__init__(domain, generators)
@@ -52,7 +52,7 @@ class _FunctionReader(Context):
         self.roots: dict[str, Element] = {}
         self._rewriting, self._waves, self._joins_waves = 0, 0, joins_waves
 
-    def add_root(self, name: str, polynomial: Any) -> None:
+    def add_root(self, name: str, polynomial: Formula) -> None:
         symbol = SR.symbol(name)
         polynomial = polynomial.numerator() if not polynomial.is_polynomial(symbol) else polynomial
         if not polynomial.is_polynomial(symbol) or name in self.names:
@@ -75,7 +75,7 @@ class _FunctionReader(Context):
         self.roots[name] = Root(symbol, coefficients).of(1)
         self.names.add(name)
 
-    def read(self, formula: Any) -> Element:
+    def read(self, formula: Formula) -> Element:
         try:
             return self._read(formula)
         except (Unreadable, NotInvertible) as reason:
@@ -90,7 +90,7 @@ class _FunctionReader(Context):
                 raise
             raise PoleError(f"{brief(formula)} divides by zero, on some branch at least") from None
 
-    def _read(self, formula: Any) -> Element:
+    def _read(self, formula: Formula) -> Element:
         names = names_in(formula)
         if not names & self.names or (
             not names & self.roots.keys() and (is_sum(formula) or formula.is_symbol())
@@ -114,14 +114,14 @@ class _FunctionReader(Context):
             return self._power(base, exponent, formula)
         return self._read_function(formula)
 
-    def _power(self, base: Expression, exponent: Expression, formula: Expression) -> Element:
+    def _power(self, base: Formula, exponent: Formula, formula: Formula) -> Element:
         if (number := rational_in(exponent)) is None or number not in ZZ:
             return self.powers.power(base, self.read(exponent))
         check_limit("exponent", abs(number), f"the exponent in {brief(formula)}")
         return self.read(base) ** int(number)
 
     def _with_logarithms(
-        self, formula: Expression, base: Expression, exponent: Expression
+        self, formula: Formula, base: Formula, exponent: Formula
     ) -> Element | None:
         """A power of a constant, if its exponent has logarithms or inverse functions."""
         if exponent.is_numeric() or names_in(base) & self.names or base.is_trivial_zero():
@@ -145,7 +145,7 @@ class _FunctionReader(Context):
                 factors.append(self.powers.of_inverse(function, multiplier))
         return self.product(factors)
 
-    def _is_polynomial_wave(self, function: Expression, multiplier: Expression) -> bool:
+    def _is_polynomial_wave(self, function: Formula, multiplier: Formula) -> bool:
         """Whether it is like ``cos(n*arccos(a))``, whose recurrence needs no new constant."""
         (z,), names = function.operands(), names_in(multiplier) & self.names
         if not _is_rational(z) or not names or names - {str(s.variable) for s in self.shifts}:
@@ -156,7 +156,7 @@ class _FunctionReader(Context):
         slopes = (self.shifted(multiplier, shift) - multiplier for shift in self.shifts)
         return all(rational_in((slope / step).expand()) in ZZ for slope in slopes)
 
-    def _read_function(self, formula: Expression) -> Element:
+    def _read_function(self, formula: Formula) -> Element:
         name, operands, record = name_of(formula), formula.operands(), record_of(formula)
         if record is None:
             raise Unreadable(_UNLISTED)
@@ -184,7 +184,7 @@ class _FunctionReader(Context):
             self._rewriting, self._waves = self._rewriting - 1, self._waves - is_wave
 
 
-def _is_rational(formula: Expression) -> bool:
+def _is_rational(formula: Formula) -> bool:
     """In its variables, with rational coefficients."""
     if is_sum(formula) or is_product(formula):
         return all(map(_is_rational, formula.operands()))
@@ -201,13 +201,13 @@ class Reading:
     module: Module
     vector: Vector
     basis: list[Monomial]
-    spellings: dict[int, tuple[Any, Any]]
+    spellings: dict[int, tuple[Any, Formula]]
 
     @property
     def generators(self) -> list[Generator]:
         return self.context.generators
 
-    def terms(self, vector: Vector) -> list[tuple[Any, Any]]:
+    def terms(self, vector: Vector) -> list[tuple[Any, Formula]]:
         """Pairs (``Factored``, formula) whose products add up to the vector."""
         pairs = []
         for index, coefficient in vector.items():
@@ -219,14 +219,14 @@ class Reading:
                 pairs.append((coefficient, SR.one().mul(*factors)))
         return pairs
 
-    def write(self, vector: Vector) -> Any:
+    def write(self, vector: Vector) -> Formula:
         return SR.zero().add(*(self.context.write_rational(c) * f for c, f in self.terms(vector)))
 
 
 def read_function(
     formula: Any,
     generators: Sequence[Generator],
-    root_of: Mapping[Any, Any] | None = None,
+    root_of: Mapping[Any, Formula] | None = None,
     spell: bool = False,
 ) -> Reading:
     """
@@ -259,7 +259,7 @@ def read_function(
             ) from None
 
 
-def _in_order(roots: dict[str, Any]) -> list[str]:
+def _in_order(roots: dict[str, Formula]) -> list[str]:
     """Each root after those that its polynomial holds."""
     needs = {name: sorted(names_in(P) & roots.keys() - {name}) for name, P in roots.items()}
     try:
@@ -268,7 +268,7 @@ def _in_order(roots: dict[str, Any]) -> list[str]:
         raise InputError("the polynomials of root_of define their roots by one another") from None
 
 
-def _closure(reader: _FunctionReader, element: Element, kernels: list[Any]) -> Reading:
+def _closure(reader: _FunctionReader, element: Element, kernels: list[Formula]) -> Reading:
     def image(generator: Generator, monomial: Monomial) -> Vector:
         return Element(reader.ring, {monomial: reader.one.terms[()]}).image(generator).terms
 
@@ -300,7 +300,7 @@ def _check_commutation(reader: _FunctionReader, basis: list[Monomial]) -> None:
             raise UnsupportedError(f"{brief(factor.formula(1))} is not supported: {DEGENERATE}")
 
 
-def _kernels(formula: Any, names: set[str]) -> list[Any]:
+def _kernels(formula: Formula, names: set[str]) -> list[Formula]:
     """Some of the terms of the expanded formula, without their rational factors."""
     if formula.is_symbol() or not names_in(formula) & names:
         return [SR.one()]

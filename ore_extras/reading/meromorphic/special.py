@@ -4,28 +4,26 @@ from collections import Counter
 from typing import Any
 
 from sage.all import SR, ZZ
-from sage.structure.element import Expression
 
 from ...algebra.generators import Generator
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
 from ...functions.record import SpecialFunction
 from ...limits import check_limit
+from ...protocols import Formula
 from .context import DEGENERATE, Context, Unreadable
 from .degenerate import Degenerate
 from .elements import Element, Factor
 
 
 class Special(Factor):
-    def __init__(
-        self, context: Context, record: SpecialFunction, operands: list[Expression]
-    ) -> None:
+    def __init__(self, context: Context, record: SpecialFunction, operands: list[Formula]) -> None:
         super().__init__(context.ring)
         self.context, self.record, self.operands = context, record, operands
         self.has_contiguous_relations = bool(record.recurrence and record.derivative)
         self.has_unknown_relations = record.is_sequence
 
-    def formula(self, power: int) -> Expression:
+    def formula(self, power: int) -> Formula:
         return self.record.held(*self.operands) ** power
 
     def _own_shift(self, shift: Generator) -> Element:
@@ -49,7 +47,7 @@ class Specials:
         self._known: dict[Any, Element] = {}
         self._ladders: dict[int, Degenerate] = {}
 
-    def of(self, record: SpecialFunction, operands: list[Expression]) -> Element:
+    def of(self, record: SpecialFunction, operands: list[Formula]) -> Element:
         context = self.context
         if record.condition and not record.condition(*operands):
             raise Unreadable("its order must be a positive integer")
@@ -94,11 +92,11 @@ class Specials:
         return self._known[family, offsets]
 
     def _from_neighbours(
-        self, record: SpecialFunction, operands: list[Expression], offsets: dict[int, int]
+        self, record: SpecialFunction, operands: list[Formula], offsets: dict[int, int]
     ) -> Element | None:
         """By one step of a rule towards the origin; ``None`` for a function that is kept."""
 
-        def moved(place: int, steps: int) -> list[Expression]:
+        def moved(place: int, steps: int) -> list[Formula]:
             return [o + steps if i == place else o for i, o in enumerate(operands)]
 
         if record.recurrence is None:
@@ -120,7 +118,7 @@ class Specials:
                 right -= coefficient * record.held(*moved(place, i - own))
         return self.context.read(SR(right)) / self.context.read(SR(coefficients[own]))
 
-    def _warm_up(self, record: SpecialFunction, path: list[list[Expression]]) -> None:
+    def _warm_up(self, record: SpecialFunction, path: list[list[Formula]]) -> None:
         """Far indices are reached in a loop, and not by deep recursion."""
         for operands in path[::8]:
             self.of(record, operands)

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from sage.all import SR, ZZ
-from sage.structure.element import Expression
 
 from ...constants.keys import key_of
 from ...expressions.affine import Form, split_form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ...limits import check_limit
+from ...protocols import Formula
 
 
 @dataclass(frozen=True)
 class BinomialTerm:
     """A polynomial in the indices, times binomials, times powers of constants."""
 
-    coefficient: Any
+    coefficient: Formula
     binomials: tuple[tuple[Form, Form], ...] = ()
-    powers: tuple[tuple[Any, Form], ...] = ()
+    powers: tuple[tuple[Formula, Form], ...] = ()
 
     def __mul__(self, other: "BinomialTerm") -> "BinomialTerm":
         return BinomialTerm(
@@ -30,13 +30,13 @@ class BinomialTerm:
         )
 
 
-def integer_form(formula: Expression, indices: Sequence[str]) -> Form | None:
+def integer_form(formula: Formula, indices: Sequence[str]) -> Form | None:
     """The formula as an integer combination of the indices and 1, if it is one."""
     split = _slopes(formula, indices)
     return split[0] if split and split[1].is_trivial_zero() and split[0].denominator == 1 else None
 
 
-def binomial_terms(formula: Any, indices: Sequence[str]) -> list[BinomialTerm] | None:
+def binomial_terms(formula: Formula, indices: Sequence[str]) -> list[BinomialTerm] | None:
     """The terms whose sum is the formula at all integers; ``None`` if it is not of this kind."""
     if formula.is_symbol() or not names_in(formula) & set(indices):
         return [BinomialTerm(formula)]
@@ -57,7 +57,7 @@ def binomial_terms(formula: Any, indices: Sequence[str]) -> list[BinomialTerm] |
     return None
 
 
-def _slopes(formula: Expression, indices: Sequence[str]) -> tuple[Form, Expression] | None:
+def _slopes(formula: Formula, indices: Sequence[str]) -> tuple[Form, Formula] | None:
     """A form with integer slopes, and the rest, which is free of the indices."""
     if (split := split_form(formula, indices)) is None or split[0].linear.denominator > 1:
         return None
@@ -66,7 +66,7 @@ def _slopes(formula: Expression, indices: Sequence[str]) -> tuple[Form, Expressi
     return split
 
 
-def _power(base: Any, exponent: Any, indices: Sequence[str]) -> list[BinomialTerm] | None:
+def _power(base: Formula, exponent: Formula, indices: Sequence[str]) -> list[BinomialTerm] | None:
     if not names_in(base) & set(indices):
         split = _slopes(exponent, indices)
         if split is None or base.is_trivial_zero():

@@ -12,12 +12,13 @@ from ...expressions.held import RANGED
 from ...expressions.nodes import as_power, brief, is_product, name_of, names_in, rational_in
 from ...expressions.polyhedra import Conditions
 from ...expressions.scope import NeedsResidues, Scope
+from ...protocols import Formula, FormulaLike
 
 ROUNDINGS = ("floor", "ceil")
 PIECEWISE = (*ROUNDINGS, "abs", "min", "max", "sgn", "unit_step", "kronecker_delta")
 
 
-def cases(formula: Any, scope: Scope) -> Iterator[Scope]:
+def cases(formula: Formula, scope: Scope) -> Iterator[Scope]:
     """The parts of the scope, in each of which all these functions are affine."""
     node = _innermost(formula, scope, ())
     if node is None:
@@ -29,7 +30,7 @@ def cases(formula: Any, scope: Scope) -> Iterator[Scope]:
             yield from cases(formula, chosen.where(*conditions))
 
 
-def _innermost(formula: Any, scope: Scope, hidden: Collection[str]) -> Any:
+def _innermost(formula: Formula, scope: Scope, hidden: Collection[str]) -> Any:
     """One such node that has no open one below it, and no index of a sum inside the scope."""
     head, operands = name_of(formula), formula.operands()
     parts = [(operand, hidden) for operand in operands]
@@ -48,7 +49,7 @@ def _innermost(formula: Any, scope: Scope, hidden: Collection[str]) -> Any:
     return None
 
 
-def _branches(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
+def _branches(node: Formula, scope: Scope) -> list[tuple[FormulaLike, Conditions]]:
     head, operands = name_of(node), node.operands()
     if head in ("min", "max"):
         sign, branches = 1 if head == "max" else -1, []
@@ -73,10 +74,10 @@ def _branches(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
     return [(below, (~form,)), (at, (form, -form)), (above, (form - 1,))]
 
 
-def _signs(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
+def _signs(node: Formula, scope: Scope) -> list[tuple[Formula, Conditions]]:
     """For the absolute value of a product of linear factors."""
     argument = node.operands()[0]
-    branches: list[tuple[Any, Conditions]] = [(argument, ())]
+    branches: list[tuple[Formula, Conditions]] = [(argument, ())]
     factored = argument.factor() if argument.is_rational_expression() else argument
     for factor in factored.operands() if is_product(factored) else [factored]:
         base, exponent = as_power(factor) or (factor, SR.one())
@@ -89,7 +90,7 @@ def _signs(node: Any, scope: Scope) -> list[tuple[Any, Conditions]]:
     return branches
 
 
-def end_condition(index: Form, end: Any, sign: int, scope: Scope, whole: Any) -> Conditions:
+def end_condition(index: Form, end: Formula, sign: int, scope: Scope, whole: Formula) -> Conditions:
     """``index >= end`` for the sign 1, and ``index <= end`` for the sign -1."""
     if end.is_infinity():
         if not (end.is_positive_infinity() or end.is_negative_infinity()):

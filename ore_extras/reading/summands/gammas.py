@@ -10,17 +10,16 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
-from sage.structure.element import Expression
-
 from ...expressions.affine import Form
 from ...expressions.scope import Scope
+from ...protocols import Formula
 
 
 @dataclass
 class GammaPower:
     """``formula^exponent``, where the formula is ``gamma(argument)``."""
 
-    formula: Expression
+    formula: Formula
     argument: Form
     exponent: int
 

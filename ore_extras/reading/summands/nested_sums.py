@@ -8,16 +8,17 @@ from sage.all import SR, ZZ, prod
 from ...expressions.held import substituted
 from ...expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
 from ...fields.numbers import unused_name
+from ...protocols import Formula
 
 # A summand, and its ranges from the outermost in.
 MultipleSum = tuple[Any, list[tuple[Any, Any, Any]]]
 
 
-def has_sum(formula: Any) -> bool:
+def has_sum(formula: Formula) -> bool:
     return name_of(formula) == "sum" or any(map(has_sum, formula.operands()))
 
 
-def factors_of(formula: Any) -> list[Any]:
+def factors_of(formula: Formula) -> list[Formula]:
     """The factors of a product or a natural power; else the formula alone."""
     power = as_power(formula)
     exponent = power and rational_in(power[1])
@@ -26,7 +27,7 @@ def factors_of(formula: Any) -> list[Any]:
     return formula.operands() if is_product(formula) else [formula]
 
 
-def multiple_sums(formula: Any, taken: set[str]) -> list[MultipleSum]:
+def multiple_sums(formula: Formula, taken: set[str]) -> list[MultipleSum]:
     """Sums that add up to the formula. Their indices get new names, which are added to ``taken``."""
     if name_of(formula) == "sum":
         summand, variable, lower, upper = formula.operands()

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from sage.all import SR
 
 from ...constants.keys import key_of
 from ...expressions.affine import Form
 from ...expressions.polyhedra import Conditions, tidy
+from ...protocols import Formula
 from .tabulated import Tabulated
 
 ZERO, ONE = SR.zero(), SR.one()
@@ -24,10 +24,10 @@ class Product:
     ``e`` of ``gamma(form)`` if ``rest`` is zero, and else of ``gamma(rest + form)/gamma(rest)``.
     """
 
-    coefficient: Any = ONE
+    coefficient: Formula = ONE
     conditions: Conditions = ()
-    powers: tuple[tuple[Any, str], ...] = ()
-    gammas: tuple[tuple[Form, Any, int], ...] = ()
+    powers: tuple[tuple[Formula, str], ...] = ()
+    gammas: tuple[tuple[Form, Formula, int], ...] = ()
     values: tuple[tuple[Tabulated, Form], ...] = ()
     summed: tuple[str, ...] = ()
 

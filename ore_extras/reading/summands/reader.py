@@ -11,7 +11,6 @@ from typing import Any
 
 from sage.all import SR, ZZ, factorial, gamma, prod
 from sage.functions.other import symbolic_sum
-from sage.structure.element import Expression
 
 from ...constants.keys import key_of
 from ...constants.principal import check_off_cut, safe_argument
@@ -35,6 +34,7 @@ from ...fields.numbers import unused_name
 from ...functions.lookup import check_parameters, record_of
 from ...functions.record import AtIntegers, SpecialFunction
 from ...limits import check_limit
+from ...protocols import Formula
 from .cases import PIECEWISE, cases, end_condition
 from .gammas import GammaPower, take_quotients
 from .products import ONE, ZERO, Product, collected, factorials, sign_power
@@ -49,7 +49,7 @@ _PRIMITIVES = {*_GAMMAS, *RANGED, "binomial", "hypergeometric"}
 class UndefinedPlace:
     """``formula`` is undefined in ``scope``: everywhere, or where a ``divisor`` is zero."""
 
-    formula: Any
+    formula: Formula
     scope: Scope
     divisor: Any = None
 
@@ -64,14 +64,14 @@ class SummandReader:
     undefined_places: list[UndefinedPlace] = field(default_factory=list)
     caveats: Caveats = NO_CAVEATS
 
-    def read(self, formula: Any, scope: Scope) -> list[Product]:
+    def read(self, formula: Formula, scope: Scope) -> list[Product]:
         return [
             product * Product(conditions=case.conditions)
             for case in cases(formula, scope)
             for product in self._power(formula, 1, case)
         ]
 
-    def _power(self, formula: Any, exponent: int, scope: Scope) -> list[Product]:
+    def _power(self, formula: Formula, exponent: int, scope: Scope) -> list[Product]:
         check_limit("exponent", abs(exponent), f"the exponent of {brief(formula)}")
         if _is_rational(formula, scope):
             self._note_divisors(formula, scope, exponent < 0)
@@ -123,7 +123,7 @@ class SummandReader:
             f"function of {', '.join(scope.indices)}"
         )
 
-    def _note_divisors(self, formula: Any, scope: Scope, is_divisor: bool) -> None:
+    def _note_divisors(self, formula: Formula, scope: Scope, is_divisor: bool) -> None:
         """Also those that cancel in a case or on expanding, as in ``abs(k)/k``."""
         if not scope.varies(formula) or name_of(formula) in RANGED:
             return
@@ -135,11 +135,11 @@ class SummandReader:
         if is_divisor and not (is_product(formula) or as_power(formula)):
             self.undefined_places.append(UndefinedPlace(1 / formula, scope, scope.renamed(formula)))
 
-    def _note(self, formula: Any, scope: Scope, *conditions: Form) -> None:
+    def _note(self, formula: Formula, scope: Scope, *conditions: Form) -> None:
         if scope.allows(*conditions):
             self.undefined_places.append(UndefinedPlace(formula, scope.where(*conditions)))
 
-    def _terms(self, operands: list[Any], scope: Scope) -> list[Product]:
+    def _terms(self, operands: list[Formula], scope: Scope) -> list[Product]:
         return [product for operand in operands for product in self._power(operand, 1, scope)]
 
     def _multiplied(self, factors: list[list[Product]], scope: Scope) -> list[Product]:
@@ -152,7 +152,7 @@ class SummandReader:
             total = collected(total)
         return total
 
-    def _product(self, operands: list[Any], exponent: int, scope: Scope) -> list[Product]:
+    def _product(self, operands: list[Formula], exponent: int, scope: Scope) -> list[Product]:
         """Sage writes rising factorials as quotients of gammas: those are read as one."""
         factors, gammas = [], list[GammaPower]()
         for operand in operands:
@@ -174,7 +174,7 @@ class SummandReader:
         return self._multiplied(factors, scope)
 
     def _rising(
-        self, formula: Any, first: Form, length: Form, exponent: int, scope: Scope
+        self, formula: Formula, first: Form, length: Form, exponent: int, scope: Scope
     ) -> list[Product]:
         last = first + length - 1
         self._note(
@@ -185,7 +185,9 @@ class SummandReader:
             factorials(exponent, [-first], [~last]) * sign_power(length, exponent),
         ]
 
-    def _gamma(self, formula: Any, argument: Any, exponent: int, scope: Scope) -> list[Product]:
+    def _gamma(
+        self, formula: Formula, argument: Formula, exponent: int, scope: Scope
+    ) -> list[Product]:
         form, rest = scope.split(argument, formula)
         if not rest.is_trivial_zero():
             return [Product(gamma(rest) ** exponent, gammas=((form, rest, exponent),))]
@@ -193,7 +195,7 @@ class SummandReader:
             self._note(formula, scope, -form)
         return [factorials(exponent, [form - 1], [])]
 
-    def _binomial(self, formula: Any, exponent: int, scope: Scope) -> list[Product]:
+    def _binomial(self, formula: Formula, exponent: int, scope: Scope) -> list[Product]:
         top, bottom = formula.operands()
         (a, top_rest), (b, bottom_rest) = scope.split(top, formula), scope.split(bottom, formula)
         if not (top_rest.is_trivial_zero() and bottom_rest.is_trivial_zero()):
@@ -217,7 +219,9 @@ class SummandReader:
             factorials(exponent, [~(a - b)], [b, ~a]) * sign_power(b, exponent),
         ]
 
-    def _exponential(self, formula: Any, base: Any, exponent: Any, scope: Scope) -> list[Product]:
+    def _exponential(
+        self, formula: Formula, base: Formula, exponent: Formula, scope: Scope
+    ) -> list[Product]:
         if base.is_trivial_zero():
             form = scope.fraction(exponent, formula)[0]
             self._note(formula, scope, ~form)
@@ -240,7 +244,7 @@ class SummandReader:
         return [Product(base ** safe_argument(found[1]), powers=powers)]
 
     def _function(
-        self, formula: Expression, record: SpecialFunction, integers: AtIntegers, scope: Scope
+        self, formula: Formula, record: SpecialFunction, integers: AtIntegers, scope: Scope
     ) -> list[Product]:
         index, *arguments = formula.operands()
         check_parameters(formula, record, set(scope.indices))
@@ -279,7 +283,7 @@ class SummandReader:
         ]
 
     def _power_at_zero(
-        self, formula: Expression, integers: AtIntegers, form: Form, rest: Expression, scope: Scope
+        self, formula: Formula, integers: AtIntegers, form: Form, rest: Formula, scope: Scope
     ) -> list[Product]:
         """It is ``0^index``, except that a symmetric function vanishes at the negative integers too."""
         if rational_in(rest) is None:
@@ -293,14 +297,14 @@ class SummandReader:
         return self.names[-1]
 
     def _ranged(
-        self, formula: Any, scope: Scope, name: str, index: Form
+        self, formula: Formula, scope: Scope, name: str, index: Form
     ) -> tuple[Scope, Conditions]:
         _, variable, lower, upper = formula.operands()
         ends = [end_condition(index, e, s, scope, formula) for e, s in ((lower, 1), (upper, -1))]
         inner = scope.within(variable_name(variable), name, index)
         return inner.where(*ends[0], *ends[1]), ends[0] + ends[1]
 
-    def _held_sum(self, formula: Any, scope: Scope) -> list[Product]:
+    def _held_sum(self, formula: Formula, scope: Scope) -> list[Product]:
         name = self._new_variable(variable_name(formula.operands()[1]))
         products, pending = [], [Form.variable(name)]
         while pending:
@@ -318,7 +322,7 @@ class SummandReader:
                 products += [Product(conditions=conditions, summed=(name,)) * p for p in found]
         return products
 
-    def _held_product(self, formula: Any, scope: Scope) -> list[Product]:
+    def _held_product(self, formula: Formula, scope: Scope) -> list[Product]:
         factor, variable, lower, upper = formula.operands()
         name = self._new_variable(variable_name(variable))
         inner = self._ranged(formula, scope, name, Form.variable(name))[0]
@@ -340,7 +344,7 @@ class SummandReader:
         )
         return [Product(conditions=(length,), values=((table, length),)), Product(ONE, (~length,))]
 
-    def _held_hypergeometric(self, formula: Any, scope: Scope) -> list[Product]:
+    def _held_hypergeometric(self, formula: Formula, scope: Scope) -> list[Product]:
         above, below, argument = formula.operands()
         if not scope.varies(formula):
             return [Product(formula)]
@@ -368,7 +372,7 @@ class SummandReader:
         return self._multiplied(factors, scope)
 
 
-def _is_taken_apart(formula: Expression) -> bool:
+def _is_taken_apart(formula: Formula) -> bool:
     """Even if it is a constant, so that its relations to other factors show."""
     if (record := record_of(formula)) and record.at_integers:
         return not (record.is_sequence or record.at_integers.keeps_constants)
@@ -376,19 +380,19 @@ def _is_taken_apart(formula: Expression) -> bool:
 
 
 def _spelling(
-    formula: Expression, record: SpecialFunction, exponent: int, scope: Scope
-) -> Expression | None:
+    formula: Formula, record: SpecialFunction, exponent: int, scope: Scope
+) -> Formula | None:
     if record.at_integers and record.at_integers.spelling:
         return record.at_integers.spelling(*formula.operands())
     return record.spelled(*formula.operands()) if exponent > 0 and scope.varies(formula) else None
 
 
-def _is_integer(formula: Any) -> bool:
+def _is_integer(formula: Formula) -> bool:
     rational = rational_in(formula)
     return rational is not None and rational in ZZ
 
 
-def _is_rational(formula: Any, scope: Scope) -> bool:
+def _is_rational(formula: Formula, scope: Scope) -> bool:
     """Whether it is rational in the indices, and has no constant that is better taken apart."""
     if _is_taken_apart(formula):
         return False
@@ -400,7 +404,7 @@ def _is_rational(formula: Any, scope: Scope) -> bool:
     return bool(formula.is_symbol() or name_of(formula) in PIECEWISE or not scope.varies(formula))
 
 
-def _without_even_terms(exponent: Any, scope: Scope) -> tuple[Any, Scope]:
+def _without_even_terms(exponent: Formula, scope: Scope) -> tuple[Formula, Scope]:
     """A polynomial exponent of -1 as a linear one, in a scope that has it in its own terms."""
     exponent, kept = scope.renamed(exponent).expand(), ZERO
     scope = Scope(

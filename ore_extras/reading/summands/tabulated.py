@@ -4,13 +4,14 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 from sage.all import SR
-from sage.structure.element import Element, Expression
+from sage.structure.element import Element
 
 from ...constants.keys import key_of
 from ...constants.principal import is_off_branch
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
 from ...functions.record import SpecialFunction
+from ...protocols import Formula
 
 
 @dataclass(frozen=True)
@@ -23,14 +24,14 @@ class Tabulated:
 
     key: Hashable
     backward: bool
-    coefficients: list[Expression] = field(compare=False)
-    source: Expression = field(compare=False)
-    value: Callable[[int], Expression] = field(compare=False)
+    coefficients: list[Formula] = field(compare=False)
+    source: Formula = field(compare=False)
+    value: Callable[[int], Formula] = field(compare=False)
     seeds: tuple[int, ...] = field(compare=False, default=())
 
 
 def tabulate(
-    formula: Expression, record: SpecialFunction, rest: Expression, index: str, backward: bool
+    formula: Formula, record: SpecialFunction, rest: Formula, index: str, backward: bool
 ) -> Tabulated:
     """The function at the top of ``formula``, at ``rest`` plus its start plus an integer."""
     integers, arguments = record.at_integers, formula.operands()[1:]
@@ -44,7 +45,7 @@ def tabulate(
     if coefficients[0].is_trivial_zero() or not is_rational:
         raise UnsupportedError(f"{brief(formula)} is not supported with these arguments")
 
-    def value(i: int) -> Expression:
+    def value(i: int) -> Formula:
         if integers.value and is_integer:
             return integers.value(offset + i, *arguments)
         try:
@@ -65,5 +66,5 @@ def tabulate(
     return Tabulated(key, backward, coefficients, source, value, seeds)
 
 
-def _plain(formula: Expression) -> Element:
+def _plain(formula: Formula) -> Element:
     return formula.pyobject() if formula.is_numeric() else formula

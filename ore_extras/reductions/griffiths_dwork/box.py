@@ -1,11 +1,10 @@
 """A recorded reduction as a black box."""
 
-from typing import Any
-
 import numpy as np
 
 from ...fields.images import black_box
 from ...limits import check_limit
+from ...protocols import Array, FlatRing
 from .kernel import BYTES_PER_ENTRY, replay
 from .learning import Closure
 
@@ -18,7 +17,7 @@ class Box:
     its reduction adds to it.
     """
 
-    def __init__(self, closure: Closure, ring: Any, shares: bool = False) -> None:
+    def __init__(self, closure: Closure, ring: FlatRing, shares: bool = False) -> None:
         self.record, self.dimension, self.shares = closure.record, len(closure.basis), shares
         self.program = black_box(closure.functions, ring)
         record = self.record
@@ -30,7 +29,7 @@ class Box:
         results = np.repeat(np.arange(self.dimension + 1), np.diff(starts))
         self.places = results * self.dimension + record.columns[starts[0] :]
 
-    def __call__(self, prime: int, points: Any) -> Any:
+    def __call__(self, prime: int, points: Array) -> Array:
         inputs = self.program(prime, np.ascontiguousarray(points))
         outputs = replay(self.record, prime, inputs, self.shares)
         count, results = points.shape[1], self.dimension + 1

@@ -8,6 +8,7 @@ from ...algebra.equation import Equation
 from ...fields.factored import Factored
 from ...fields.polynomials import flatten, terms_of
 from ...modular.reconstruction import reconstruct
+from ...protocols import Flat, Polynomial
 from .box import Box
 from .integrand import Configuration, Integrand, Terms, dot
 from .learning import Closure, Learner
@@ -65,7 +66,9 @@ class Certifier:
         return total
 
     @cached_property
-    def _witness(self) -> tuple[list[Factored], list[list[Any]], Any, list[list[Factored]]] | None:
+    def _witness(
+        self,
+    ) -> tuple[list[Factored], list[list[Flat]], Flat, list[list[Factored]]] | None:
         """
         A basis; the coordinates of the integrand and of the derivatives of the basis, which the
         equation annihilates; their denominator; and for each of these the ``C[i]`` of what is left.
@@ -87,14 +90,14 @@ class Certifier:
         parts[0] = [a + b for a, b in zip(parts[0], self._exact_part())]
         return basis, rows, denominator, parts
 
-    def _lift(self, box: Box, length: int) -> tuple[list[list[Any]], Any]:
+    def _lift(self, box: Box, length: int) -> tuple[list[list[Flat]], Flat]:
         ring = self._configuration.ring
         values, denominator = reconstruct(box, ring) if length else ([], ring.one())
         return [
             values[i * length : (i + 1) * length] for i in range(box.dimension + 1)
         ], denominator
 
-    def _orbit(self, rows: list[list[Any]], denominator: Any) -> list[list[Any]]:
+    def _orbit(self, rows: list[list[Flat]], denominator: Flat) -> list[list[Polynomial]]:
         """The coordinates of the ``k``-th derivatives of the integrand, times ``denominator^(k+1)``."""
         # A second copy of ``Module.orbit``, which neither factors nor cancels. For curves of degree
         # 4 and 5 that is 1.6 to 12 times as fast, and it can be most of the time of a certificate.
@@ -118,7 +121,7 @@ class Certifier:
             )
         return vectors
 
-    def _annihilates(self, rows: list[list[Any]], denominator: Any) -> bool:
+    def _annihilates(self, rows: list[list[Flat]], denominator: Flat) -> bool:
         vectors = self._orbit(rows, denominator)
         if not vectors[0]:
             return True
@@ -150,7 +153,7 @@ class Certifier:
             for i in range(first, first + self._count)
         ]
 
-    def _sum(self, terms: list[tuple[Any, Any]]) -> Factored:
+    def _sum(self, terms: list[tuple[Any, Flat]]) -> Factored:
         """A combination of the fractions of some points."""
         groups: dict[tuple[int, ...], Terms] = {}
         first = self._configuration.factor_count
@@ -163,7 +166,7 @@ class Certifier:
             total = total.plus(self._laurent(groups[powers]) * self._pole(powers) * weight)
         return total
 
-    def _combination(self, coefficients: list[Any], fractions: list[Factored]) -> Factored:
+    def _combination(self, coefficients: list[Polynomial], fractions: list[Factored]) -> Factored:
         parts = (f * self._constant(c) for c, f in zip(coefficients, fractions, strict=True))
         return reduce(Factored.plus, parts, Factored(self._ring.zero()))
 
@@ -186,8 +189,8 @@ class Certifier:
             result *= Factored(f.numerator**k, {q: k * e for q, e in f.factors.items()})
         return result
 
-    def _constant(self, polynomial: Any) -> Any:
+    def _constant(self, polynomial: Polynomial) -> Flat:
         return self._laurent({(0,) * self._count: polynomial}).numerator
 
-    def _inverse(self, polynomial: Any) -> Factored:
+    def _inverse(self, polynomial: Flat) -> Factored:
         return Factored.of(self._ring, [(self._constant(polynomial), -1)])

@@ -10,6 +10,7 @@ from sage.all import ZZ, matrix
 
 from ...fields.factored import Factored
 from ...fields.polynomials import multivariate_ring, terms_of
+from ...protocols import Flat, FlatRing
 
 Terms = dict[tuple[int, ...], Any]
 
@@ -24,9 +25,9 @@ class Integrand:
     no pole along ``x[i] = 0`` for ``i`` in ``regular``, and its certificate is to have none.
     """
 
-    ring: Any
+    ring: FlatRing
     numerator: Terms
-    scale: Any
+    scale: Flat
     factors: tuple[Terms, ...]
     powers: tuple[int, ...]
     regular: tuple[int, ...] = ()
@@ -55,7 +56,7 @@ class Integrand:
         return cls(ring, numerator, scale, tuple(factors), tuple(powers), tuple(regular))
 
 
-def split_terms(polynomial: Any, count: int, ring: Any) -> Terms:
+def split_terms(polynomial: Flat, count: int, ring: FlatRing) -> Terms:
     """The terms in the first ``count`` variables, with coefficients in the ``ring`` of the others."""
     groups: dict[tuple[int, ...], Terms] = {}
     for exponents, number in terms_of(polynomial):

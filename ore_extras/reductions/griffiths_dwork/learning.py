@@ -9,6 +9,7 @@ import numpy as np
 from ...fields.images import Function
 from ...limits import check_limit
 from ...modular.progress import Progress
+from ...protocols import Array, IntegerArray
 from .inputs import random_values
 from .integrand import Configuration
 from .kernel import Elimination
@@ -28,11 +29,11 @@ class Closure:
     relation for one of the ``seeds`` and the matching row of ``forms``.
     """
 
-    basis: Any
+    basis: IntegerArray
     record: Record
     functions: list[Function]
-    seeds: Any
-    forms: Any
+    seeds: IntegerArray
+    forms: IntegerArray
 
 
 class Learner:
@@ -88,10 +89,10 @@ class Learner:
             self._added.append((first, relations, relations.rows[kept]))
         logger.info("pole order %d: %d columns", self.level, elimination.width)
 
-    def _inputs(self, indices: Any, shifts: Any) -> Any:
+    def _inputs(self, indices: IntegerArray, shifts: IntegerArray) -> IntegerArray:
         return indices + len(self._functions) * shifts
 
-    def _evaluate(self, inputs: Any) -> Any:
+    def _evaluate(self, inputs: IntegerArray) -> Array:
         prime = self._prime
         shifts = range(inputs.max(initial=0) // len(self._values) + 1)
         powers = [pow(self._t, shift, prime) for shift in shifts]
@@ -120,7 +121,9 @@ class Learner:
             point = levels.representatives[list(basis)[len(results) - 1]]
             points, indices = point + configuration.generators[self._moving], offset + self._moving
 
-    def _closure(self, basis: list[int], results: list[tuple[int, Any, Any]]) -> Closure:
+    def _closure(
+        self, basis: list[int], results: list[tuple[int, IntegerArray, IntegerArray]]
+    ) -> Closure:
         check_limit("order", len(basis), "the dimension of the space of reduced fractions")
         levels = self._levels
         needed = self._elimination.needed_for([step for step, _, _ in results])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...limits import check_limit
+from ...protocols import IntegerArray
 from .integrand import Configuration
 from .region import Region
 from .symmetry import Symmetry
@@ -24,10 +25,10 @@ class Relations:
     the index of its seed, that of its linear form, and the value of the form at the seed.
     """
 
-    seeds: Any
+    seeds: IntegerArray
     places: Any
-    shifts: Any
-    rows: Any
+    shifts: IntegerArray
+    rows: IntegerArray
 
     @property
     def size(self) -> int:
@@ -65,7 +66,7 @@ class Levels:
         self.weights = np.zeros((len(self.forms), len(generators) + 1))
         self.weights[:, :-1] = -self.forms @ generators.T
 
-    def locate(self, points: Any) -> tuple[Any, Any]:
+    def locate(self, points: IntegerArray) -> tuple[IntegerArray, IntegerArray]:
         """The columns of these points, and the ``e`` with ``[point] = t^e * [representative]``."""
         return self._look_up(points @ self._hash)
 
@@ -88,16 +89,16 @@ class Levels:
         )
         return self._relations(seeds, edge)
 
-    def _look_up(self, keys: Any) -> tuple[Any, Any]:
+    def _look_up(self, keys: IntegerArray) -> tuple[IntegerArray, IntegerArray]:
         found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         return self._columns[found], self._shifts[found]
 
-    def _sorted(self, points: Any) -> Any:
+    def _sorted(self, points: IntegerArray) -> IntegerArray:
         """From the middle of the cone outwards. This keeps the fill-in and the basis small."""
         distances = ((points @ self._metric) ** 2).sum(axis=1).round(7)
         return points[np.argsort(distances, kind="stable")]
 
-    def _spanning_forms(self) -> Any:
+    def _spanning_forms(self) -> IntegerArray:
         """A basis of the linear forms on the span of the generators, and the largest facets."""
         generators, facets = self._configuration.generators, self._region.facets
         units = np.identity(generators.shape[1], dtype=int)[
@@ -107,7 +108,7 @@ class Levels:
         sizes = (facets @ generators.T != 0).sum(axis=1)
         return np.vstack([units, facets[np.argsort(sizes, kind="stable")[:FACETS]]])
 
-    def _add_columns(self, points: Any) -> Any:
+    def _add_columns(self, points: IntegerArray) -> IntegerArray:
         """Number the orbits of these points, and return their representatives."""
         points = self._sorted(points)
         keys = points @ self._hash
@@ -137,7 +138,7 @@ class Levels:
         self.representatives = np.vstack([self.representatives, chosen])
         return chosen
 
-    def _relations(self, inner: Any, edge: Any) -> Relations:
+    def _relations(self, inner: IntegerArray, edge: IntegerArray) -> Relations:
         """
         All forms apply at the inner seeds. A seed on the edge has a pole along one ``x[i] = 0`` that
         is to stay regular, so only the derivative by that variable applies.
@@ -162,7 +163,7 @@ class Levels:
         return Relations(seeds, places.astype(np.int32), shifts, rows)
 
 
-def _greatest_in_orbit(moves: list[Any]) -> Any:
+def _greatest_in_orbit(moves: list[IntegerArray]) -> IntegerArray:
     """For each index, the greatest that these permutations lead to."""
     labels = np.arange(len(moves[0]))
     while True:

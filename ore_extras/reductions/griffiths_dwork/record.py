@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...protocols import Array, IntegerArray
+
 # The multiplications at each point between two looks for Ctrl-C.
 EFFORT_BETWEEN_PAUSES = 10**7
 
@@ -22,17 +24,19 @@ class Record:
     effort: int
     pauses: list[int]
     pivots: Any
-    entry_starts: Any
+    entry_starts: IntegerArray
     entry_columns: Any
     entry_inputs: Any
-    entry_weights: Any
-    use_starts: Any
+    entry_weights: Array
+    use_starts: IntegerArray
     uses: Any
-    column_starts: Any
+    column_starts: IntegerArray
     columns: Any
 
 
-def make_record(elimination: Any, steps: Any, basis: list[int], entries: list[Any]) -> Record:
+def make_record(
+    elimination: Any, steps: IntegerArray, basis: list[int], entries: list[Any]
+) -> Record:
     """
     The record of these ``steps``, for which ``entries`` has four arrays: how many entries each step
     loads, and their columns, inputs and weights.
@@ -73,13 +77,13 @@ def make_record(elimination: Any, steps: Any, basis: list[int], entries: list[An
     )
 
 
-def _starts(counts: Any) -> Any:
+def _starts(counts: Any) -> IntegerArray:
     starts = np.zeros(len(counts) + 1, dtype=np.int64)
     np.cumsum(counts, out=starts[1:])
     return starts
 
 
-def _slices(starts: Any, items: Any, chosen: Any) -> tuple[Any, Any]:
+def _slices(starts: IntegerArray, items: Any, chosen: IntegerArray) -> tuple[IntegerArray, Any]:
     """The ``chosen`` ones, in increasing order, of the slices of ``items`` between the ``starts``."""
     counts = np.diff(starts[: chosen[-1] + 2])
     marks = np.zeros(len(counts), dtype=bool)

@@ -7,6 +7,7 @@ import ppl
 from sage.all import QQ, ZZ, matrix
 
 from ...limits import check_limit
+from ...protocols import IntegerArray
 from .integrand import Configuration
 
 
@@ -42,7 +43,7 @@ class Region:
             for origin in dict(zip(classes, configuration.points)).values()
         ]
 
-    def points(self, level: int) -> Any:
+    def points(self, level: int) -> IntegerArray:
         """The points of this level, as rows."""
         found = []
         for origin, shadows in self._cosets:
@@ -53,7 +54,7 @@ class Region:
         points = np.vstack(found)
         return points[(points[:, self._configuration.regular] >= 0).all(axis=1)]
 
-    def _shadows(self, forms: list[tuple[Any, int]], origin: Any) -> list[Any]:
+    def _shadows(self, forms: list[tuple[Any, int]], origin: IntegerArray) -> list[IntegerArray]:
         """The inequalities for the first 2, 3, ... coordinates of a point, seen from ``origin``."""
         polyhedron = ppl.C_Polyhedron(len(self._basis), "universe")
         for form, constant in forms:
@@ -83,12 +84,12 @@ def _facets(rays: Any) -> Any:
     return np.array(rows, dtype=object)
 
 
-def _small(rows: list[list[int]]) -> Any:
+def _small(rows: list[list[int]]) -> IntegerArray:
     """An array of machine integers, unless products of them could overflow."""
     return np.array(rows, dtype=int if matrix(ZZ, rows).height() < 2**31 else object)
 
 
-def _extend(prefixes: Any, inequalities: Any, level: int) -> Any:
+def _extend(prefixes: IntegerArray, inequalities: IntegerArray, level: int) -> IntegerArray:
     """All ways to append one coordinate to the rows of ``prefixes``."""
     what = f"the size in bytes of the search for monomials with a pole of order {level}"
     check_limit("memory", 32 * len(prefixes) * len(inequalities), what)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, ZZ, matrix
 
+from ...protocols import Array, IntegerArray
 from .integrand import Configuration
 
 # The search stops after this many nodes. A subgroup does as well, only more slowly.
@@ -55,15 +56,15 @@ class Symmetry:
     def __bool__(self) -> bool:
         return bool(self._maps)
 
-    def images(self, points: Any) -> Iterator[Any]:
+    def images(self, points: IntegerArray) -> Iterator[Any]:
         """The images of the rows of ``points`` under each generator of the group."""
         return (points[:, self._pivots] @ linear // divisor for linear, divisor in self._maps)
 
-    def heights(self, points: Any) -> Any:
+    def heights(self, points: IntegerArray) -> Array:
         """Floats whose differences along an orbit are integers."""
         return points[:, self._pivots] @ self._height
 
-    def _keys(self, points: Any) -> list[tuple[int, ...]]:
+    def _keys(self, points: IntegerArray) -> list[tuple[int, ...]]:
         return list(map(tuple, np.column_stack([points, self._labels]).tolist()))
 
     def _search(self) -> None:

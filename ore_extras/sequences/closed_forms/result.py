@@ -11,6 +11,7 @@ from ...constants.policy import related
 from ...errors import InputError, UnsupportedError
 from ...expressions.nodes import as_index, brief
 from ...fields.polynomials import flat_ring
+from ...protocols import Formula
 from ...reading.meromorphic.independence import may_be_infinite
 from ...storage import reduction, restorer
 from ..presentation import Presentation, over_common_constants
@@ -40,7 +41,7 @@ class ClosedForm(SageObject):
         2^n for n >= 1
     """
 
-    def __init__(self, formulas: list[Any], name: str, valid: int, start: int) -> None:
+    def __init__(self, formulas: list[Formula], name: str, valid: int, start: int) -> None:
         self._formulas, self._name, self._valid, self._start = formulas, name, valid, start
 
     def modulus(self) -> Any:
@@ -56,7 +57,7 @@ class ClosedForm(SageObject):
         """
         return ZZ(len(self._formulas))
 
-    def expression(self, residue: Any = 0) -> Any:
+    def expression(self, residue: Any = 0) -> Formula:
         """
         The formula in ``n`` for the indices with this residue modulo :meth:`modulus`.
 

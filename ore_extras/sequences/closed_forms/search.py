@@ -21,6 +21,7 @@ from ...fields.evaluation import value_at
 from ...fields.extensions import Extension, integer_roots_over
 from ...fields.fraction_free import fraction_free_ring
 from ...limits import check_limit
+from ...protocols import Constant, Formula
 from ...solvers.hypergeometric.local_types import edges
 from ...solvers.hypergeometric.right_factors import family_equation
 from ...solvers.hypergeometric.search import Family, hypergeometric_families
@@ -41,10 +42,10 @@ class ConjugateSum:
     term: TermWriter
     constant: Any
 
-    def value(self, index: int) -> Any:
+    def value(self, index: int) -> Constant:
         return self.extension.trace(self.constant * self.term.value(index))
 
-    def formula(self, n: Any, constants: Constants) -> Any:
+    def formula(self, n: Formula, constants: Constants) -> Formula:
         writers = Writer.conjugates(self.extension, constants)
         return sum(self.term.formula_times(writer, n, self.constant) for writer in writers)
 
@@ -68,7 +69,7 @@ class Section:
         return Section(parts, first)
 
 
-def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[Any], int] | None:
+def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[Formula], int] | None:
     """A formula for each residue of the index, and the first index from which they hold."""
     equation = terms.recurrence.equation
     families = hypergeometric_families(equation)
@@ -169,7 +170,7 @@ def _sections(
     return sections
 
 
-def _shifted(family: Family, offset: Any) -> Family:
+def _shifted(family: Family, offset: Constant) -> Family:
     if not offset:
         return family
     moved = family.polynomials[0].parent().gen() + family.extension.include(offset)
@@ -186,7 +187,7 @@ def _term_values(family: Family, first: int, count: int) -> list[Any]:
 
 
 def _fit(
-    families: list[Family], first: int, values: list[Any], presentation: Presentation
+    families: list[Family], first: int, values: list[Constant], presentation: Presentation
 ) -> list[ConjugateSum] | None:
     """The combination of the solutions that has these values from ``first`` on, if there is one."""
     if not any(values):

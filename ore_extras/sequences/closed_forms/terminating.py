@@ -7,6 +7,7 @@ from sage.all import SR, ZZ, binomial, prod
 from ...fields.fraction_free import fraction_free_ring
 from ...fields.polynomials import integer_roots
 from ...fields.relations import all_relations
+from ...protocols import Constant, Formula, Nested, NestedRing
 from ..presentation import Presentation
 from ..recurrence import Recurrence
 from ..terms import Terms
@@ -16,7 +17,7 @@ MOST_TERMS = 2000
 HIGHEST_DEGREE = 6
 
 
-def terminating_form(terms: Terms, presentation: Presentation) -> tuple[list[Any], int] | None:
+def terminating_form(terms: Terms, presentation: Presentation) -> tuple[list[Formula], int] | None:
     """
     A term times some ``binomial(N, n)``, and the index from which that is the sequence; or ``None``.
 
@@ -47,7 +48,9 @@ def terminating_form(terms: Terms, presentation: Presentation) -> tuple[list[Any
     return [prod((binomial(top, symbol, hold=True) for top in tops), found[0][0])], found[1]
 
 
-def _guessed_recurrence(ring: Any, first: int, values: list[Any]) -> list[Any] | None:
+def _guessed_recurrence(
+    ring: NestedRing, first: int, values: list[Constant]
+) -> list[Nested] | None:
     """The coefficients of a recurrence of order 1 that the last values overdetermine."""
     form, last = fraction_free_ring(ring), first + len(values) - 1
     for degree in range(1, min(HIGHEST_DEGREE, (len(values) - 4) // 2) + 1):

@@ -3,7 +3,6 @@
 from typing import Any
 
 from sage.all import ZZ, PolynomialRing
-from sage.structure.element import Expression
 
 from ...algebra.bands import band_of
 from ...algebra.conversions import coefficient_recurrence
@@ -16,6 +15,7 @@ from ...expressions.nodes import brief
 from ...fields.fraction_free import fraction_free_ring
 from ...fields.polynomials import factor, rational_part
 from ...limits import check_limit
+from ...protocols import Formula, FormulaLike, Rational
 from ...reading.meromorphic.independence import check_finite
 from ...series.truncated import Imprecise, Series
 from ..data import SequenceData
@@ -24,7 +24,7 @@ from ..terms import Terms
 from .expansion import NewConstant, TaylorExpander, differential_equation
 
 
-def taylor_sequence(formula: Expression, name: str, index: str) -> SequenceData:
+def taylor_sequence(formula: Formula, name: str, index: str) -> SequenceData:
     """The coefficients of the powers of the variable ``name``, as a sequence in ``index``."""
     equation, generators = differential_equation(formula, name)
     # Whatever is no power series, and each term that the recurrence leaves open, starts at an exponent.
@@ -49,7 +49,7 @@ def taylor_sequence(formula: Expression, name: str, index: str) -> SequenceData:
     return SequenceData(Terms(recurrence, 0, padded.__getitem__), expansion.presentation)
 
 
-def _rational_exponents(equation: Equation) -> list[Any]:
+def _rational_exponents(equation: Equation) -> list[Rational]:
     form = fraction_free_ring(equation.ring)
     indicial = band_of(
         Derivation.on(form.ring), form, form.lift(equation.coefficients)[0]
@@ -59,7 +59,7 @@ def _rational_exponents(equation: Equation) -> list[Any]:
 
 
 def _expanded(
-    formula: Any, name: str, index: str, generators: list[Any], last: Any
+    formula: Formula, name: str, index: str, generators: list[FormulaLike], last: Any
 ) -> tuple[TaylorExpander, Series]:
     """The series past the exponent ``last``, over constants that include the generators."""
     constants, span = {key_of(as_formula(g)): g for g in generators}, 2

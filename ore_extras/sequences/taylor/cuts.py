@@ -1,16 +1,15 @@
 """The branch cuts of Sage's functions. On one, the value at the centre does not fix the series."""
 
-from sage.structure.element import Expression
-
 from ...constants.balls import enclosure
 from ...constants.zero import PRECISIONS, zero_test
 from ...expressions.nodes import as_power, is_product, is_sum, rational_in
 from ...functions.behaviour import Cut
 from ...functions.lookup import behaviour_of
+from ...protocols import Formula
 from ...series.signs import Signs
 
 
-def is_on_cut(cut: Cut | None, point: Expression) -> bool:
+def is_on_cut(cut: Cut | None, point: Formula) -> bool:
     """Whether a constant is on the cut, or not proved off it. Parameters are generic, so off it."""
     if cut is None or point.variables():
         return False
@@ -18,12 +17,12 @@ def is_on_cut(cut: Cut | None, point: Expression) -> bool:
     return all(ball is None or cut.may_meet(ball) for ball in balls)
 
 
-def is_end_of_cut(cut: Cut | None, point: Expression) -> bool:
+def is_end_of_cut(cut: Cut | None, point: Formula) -> bool:
     ends = [end for end in cut.ends() if not end.is_trivial_zero()] if cut else []
     return any(zero_test(point - end) for end in ends)
 
 
-def is_plainly_real(formula: Expression, name: str) -> bool:
+def is_plainly_real(formula: Formula, name: str) -> bool:
     """Whether the structure shows that it is real for real parameters and a small positive variable."""
     if formula.is_symbol() or not formula.variables():
         return Signs().is_real(formula)

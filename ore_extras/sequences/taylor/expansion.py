@@ -8,7 +8,6 @@ from typing import Any
 
 from sage import all as sage
 from sage.all import QQ, SR, ZZ, exp, factorial, log
-from sage.structure.element import Expression
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
@@ -21,6 +20,7 @@ from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, n
 from ...functions.behaviour import NEGATIVE_AXIS, Cut
 from ...functions.lookup import record_of
 from ...functions.record import SpecialFunction
+from ...protocols import Constant, Formula, FormulaLike, NestedRing, Rational
 from ...reading.meromorphic.reader import read_function
 from ...series.truncated import Imprecise, Series
 from ...solvers.power_series import series_solutions
@@ -35,14 +35,14 @@ class NewConstant(Exception):
     """The field of constants must also hold the arguments."""
 
 
-def differential_equation(formula: Any, name: str) -> tuple[Equation, list[Any]]:
+def differential_equation(formula: Formula, name: str) -> tuple[Equation, list[FormulaLike]]:
     """An equation of the formula, and the values that generate its constants."""
     reading = read_function(formula, [Derivation.named(name)])
     equation = least_equation(reading)
     return equation, reading.context.constants.generators(equation.ring.base_ring())
 
 
-def _at_zero(formula: Expression, t: Expression) -> Expression:
+def _at_zero(formula: Formula, t: Formula) -> Formula:
     """A function stays held where Sage would fail, give a float, or leave the principal branch."""
     if is_sum(formula) or is_product(formula):
         return formula.operator()(*(_at_zero(operand, t) for operand in formula.operands()))
@@ -58,14 +58,16 @@ def _at_zero(formula: Expression, t: Expression) -> Expression:
     return record.held(*_operands_at_zero(formula, t))
 
 
-def _operands_at_zero(formula: Expression, t: Expression) -> list[Expression]:
+def _operands_at_zero(formula: Formula, t: Formula) -> list[Formula]:
     return [operand.subs({t: 0}) for operand in formula.operands()]
 
 
 class TaylorExpander:
     """Series over the field of the ``constants``, with about ``span`` terms each."""
 
-    def __init__(self, name: str, index: str, constants: dict[Hashable, Any], span: int) -> None:
+    def __init__(
+        self, name: str, index: str, constants: dict[Hashable, FormulaLike], span: int
+    ) -> None:
         self.name, self.constants, self.span = name, constants, span
         self.domain = Domain(list(constants.values()), [index])
         self.presentation, self.one = (
@@ -73,7 +75,7 @@ class TaylorExpander:
             read_constant(self.domain, ZZ.one()),
         )
 
-    def constant(self, value: Any) -> Any:
+    def constant(self, value: FormulaLike) -> Constant:
         formula = as_formula(value)
         if (rational := rational_in(formula)) is not None:
             return self.one * rational
@@ -81,13 +83,15 @@ class TaylorExpander:
             raise NewConstant(formula)
         return read_constant(self.domain, self.constants[key])
 
-    def mapped(self, equation: Equation, generators: list[Any], ring: Any) -> Equation:
+    def mapped(
+        self, equation: Equation, generators: list[FormulaLike], ring: NestedRing
+    ) -> Equation:
         image = embedding(generators, self.constant)
         return Equation.of(
             equation.generator, tuple(ring([image(a) for a in c]) for c in equation.coefficients)
         )
 
-    def of(self, formula: Any) -> Series:
+    def of(self, formula: Formula) -> Series:
         if self.name not in names_in(formula):
             return Series.monomial(self.constant(formula), 0, self.span)
         if formula.is_symbol():
@@ -102,10 +106,10 @@ class TaylorExpander:
             return self._exponential(self.of(argument), formula)
         return self._function(formula)
 
-    def _written(self, constant: Any) -> Any:
+    def _written(self, constant: Constant) -> Formula:
         return Constants.of(self.domain).write(constant)
 
-    def _leading(self, series: Series, formula: Any) -> tuple[Any, Any, Series]:
+    def _leading(self, series: Series, formula: Formula) -> tuple[Constant, Rational, Series]:
         """``(c, e, h)`` with ``series = c * t^e * (1 + h)``."""
         if not series.terms:
             raise Imprecise
@@ -117,15 +121,15 @@ class TaylorExpander:
             return self._leading(series.without((exponent, 0)), formula)
         return c, exponent, series.scaled(~c, -exponent).without(ONE)
 
-    def _singular(self, formula: Any) -> Exception:
+    def _singular(self, formula: Formula) -> Exception:
         return InputError(f"{brief(formula)} has no power series at {self.name} = 0")
 
     def _check_cut(
         self,
         cut: Cut | None,
-        point: Expression,
-        argument: Expression,
-        formula: Expression,
+        point: Formula,
+        argument: Formula,
+        formula: Formula,
         is_inverse: bool = False,
     ) -> None:
         """On a cut Sage takes the limit from one side, and a real argument stays with that."""
@@ -135,7 +139,7 @@ class TaylorExpander:
                 f"{self.name} = 0; write it so that it is not"
             )
 
-    def _power(self, base: Any, exponent: Any, formula: Any) -> Series:
+    def _power(self, base: Formula, exponent: Formula, formula: Formula) -> Series:
         series, rational = self.of(base), rational_in(exponent)
         if rational is not None and rational in ZZ and rational > 0:
             result = series
@@ -155,12 +159,12 @@ class TaylorExpander:
         return small.into(binomials).scaled(scale, valuation * (rational or 0))
 
     def _by_ratio(self, ratio: Callable[[int], Any]) -> Callable[[int], list[Any]]:
-        def following(c: Any, k: int) -> Any:
+        def following(c: Constant, k: int) -> Constant:
             return c and c * ratio(k)
 
         return lambda count: list(accumulate(range(count - 1), following, initial=self.one))
 
-    def _centred(self, series: Series, formula: Any) -> tuple[Any, Series]:
+    def _centred(self, series: Series, formula: Formula) -> tuple[Formula, Series]:
         """The value at 0 as a formula, and the rest."""
         small = series.without(ONE)
         if series.order <= 0:
@@ -171,7 +175,7 @@ class TaylorExpander:
             )
         return self._written(series.terms.get(ONE, 0 * self.one)), small
 
-    def _exponential(self, series: Series, formula: Any) -> Series:
+    def _exponential(self, series: Series, formula: Formula) -> Series:
         valuation = rational_in(self._written(series.terms.get(LOGARITHM, 0 * self.one)))
         rest = series.without(LOGARITHM)
         if valuation is None or min(rest.without(ONE).terms, default=(1,))[0] <= 0:
@@ -180,7 +184,7 @@ class TaylorExpander:
         powers = small.into(self._by_ratio(lambda k: QQ((1, k + 1))))
         return powers.scaled(self.constant(exp(safe_argument(centre))), valuation)
 
-    def _logarithm(self, argument: Any, formula: Any) -> Series:
+    def _logarithm(self, argument: Formula, formula: Formula) -> Series:
         c, valuation, small = self._leading(self.of(argument), formula)
         self._check_cut(NEGATIVE_AXIS, self._written(c), argument, formula)
         first = self.constant(log(self._written(c)))
@@ -189,7 +193,7 @@ class TaylorExpander:
         )
         return rest + Series.monomial(self.one * valuation, 0, self.span, logarithms=1)
 
-    def _function(self, formula: Expression) -> Series:
+    def _function(self, formula: Formula) -> Series:
         name, record, (*indices, argument) = (
             name_of(formula),
             record_of(formula),
@@ -243,7 +247,9 @@ class TaylorExpander:
             raise self._singular(formula) if slope.terms else Imprecise
         return small.into(self._at_ordinary_point(formula, record, centre))
 
-    def _ratio(self, upper: list[Any], lower: list[Any], k: int, formula: Any) -> Any:
+    def _ratio(
+        self, upper: list[Constant], lower: list[Constant], k: int, formula: Formula
+    ) -> Constant:
         numerator = reduce(mul, (a + k for a in upper), self.one)
         denominator = reduce(mul, (b + k for b in lower), self.one * (k + 1))
         if numerator and not denominator:
@@ -253,7 +259,7 @@ class TaylorExpander:
         return numerator and numerator / denominator
 
     def _at_ordinary_point(
-        self, formula: Expression, record: SpecialFunction, centre: Expression
+        self, formula: Formula, record: SpecialFunction, centre: Formula
     ) -> Callable[[int], list[Any]]:
         """The coefficients of a function, from its equation and its first derivatives."""
         t = SR.symbol(self.name)
@@ -278,7 +284,7 @@ class TaylorExpander:
             self.constant(_at_zero(f, t) / factorial(k)) for f, k in zip(derivatives, valuations)
         ]
 
-        def coefficients(count: int) -> list[Any]:
+        def coefficients(count: int) -> list[Constant]:
             basis = [y for y, _ in series_solutions(equation, count)[0]]
             total = sum((c * y for c, y in zip(initial, basis)), ring.zero())
             return [total[k] for k in range(count)]

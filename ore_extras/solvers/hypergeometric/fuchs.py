@@ -17,13 +17,14 @@ from ...algebra.local import Positions
 from ...fields.extensions import is_quotient
 from ...fields.polynomials import parameter_names
 from ...limits import check_limit
+from ...protocols import Rational
 
 # A degree, the projection of a second coefficient, and a label.
 Option = tuple[int, Any, Any]
 _LONGEST_LIST = 10**4
 
 
-def projection(constant: Any) -> Any:
+def projection(constant: Any) -> Rational:
     """A linear map to ``QQ`` that fixes ``QQ``, and takes few other constants to integers."""
     field = constant.parent()
     if field is QQ:
@@ -37,7 +38,7 @@ def projection(constant: Any) -> Any:
     return first + sum(c * _generic(f"{kind} {i}") for i, c in enumerate(others) if c)
 
 
-def _generic(seed: str) -> Any:
+def _generic(seed: str) -> Rational:
     source = Random(seed)
     return QQ((source.getrandbits(48), source.getrandbits(48) + 1))
 
@@ -48,7 +49,7 @@ def moment(jumps: Positions) -> int:
 
 
 def matching_choices(
-    options: Sequence[Sequence[Option]], slope: int, exponents: Sequence[Any]
+    options: Sequence[Sequence[Option]], slope: int, exponents: Sequence[Rational]
 ) -> list[tuple[int, tuple[Any, ...]]]:
     """
     The choices of one label from each list that fit the slope and one of the projected exponents.

@@ -18,6 +18,7 @@ from ...algebra.local import Positions, remainders, shift_classes, split_power
 from ...fields.extensions import Extension
 from ...fields.fraction_free import FractionFreeRing, fraction_free_ring
 from ...fields.images import Residues, images
+from ...protocols import Nested, Polynomial, Rational
 from ..denominators import valuation_jumps
 
 # Past this many steps along a class, its valuation growths cost more than the candidates they save.
@@ -35,7 +36,7 @@ class Place:
     jumps of a lower bound on that valuation.
     """
 
-    polynomial: Any
+    polynomial: Nested
     options: dict[int, Positions]
 
     @property
@@ -47,13 +48,13 @@ class Singularities:
     """The shift classes of the roots of the extreme coefficients, which are not zero."""
 
     def __init__(
-        self, form: FractionFreeRing, coefficients: Sequence[Any], is_pruned: bool
+        self, form: FractionFreeRing, coefficients: Sequence[Polynomial], is_pruned: bool
     ) -> None:
         self._form, self._coefficients = form, coefficients
         self._is_pruned = is_pruned and len(coefficients) > 2
 
     @cached_property
-    def _classes(self) -> list[tuple[Any, list[Positions]]]:
+    def _classes(self) -> list[tuple[Polynomial, list[Positions]]]:
         return shift_classes(self._form, [self._coefficients[0], self._coefficients[-1]])
 
     @cached_property
@@ -116,7 +117,7 @@ class Singularities:
 
 
 def _pruned_options(
-    problem: tuple[FractionFreeRing, Sequence[Any], Any],
+    problem: tuple[FractionFreeRing, Sequence[Polynomial], Polynomial],
     span: range,
     trailing: Positions,
     leading: Positions,
@@ -128,23 +129,23 @@ def _pruned_options(
         local = form.outer.gen() - form.lower(q).monic()[0]
         coefficients = form.lift([form.lower(c)(local) for c in coefficients])[0]
 
-        def reduce(entries: list[Any]) -> list[Any]:
+        def reduce(entries: list[Polynomial]) -> list[Polynomial]:
             return [entry.truncate(precision) for entry in entries]
 
-        def valuation(entry: Any) -> int:
+        def valuation(entry: Polynomial) -> int:
             return int(entry.valuation())
     else:
         modulus = q**precision
         highest = 4 * max(map(form.degree, [modulus, *coefficients]))
 
-        def reduce(entries: list[Any]) -> list[Any]:
+        def reduce(entries: list[Polynomial]) -> list[Polynomial]:
             is_large = max(map(form.degree, entries)) > highest
             return remainders(form, entries, modulus) if is_large else entries
 
-        def valuation(entry: Any) -> int:
+        def valuation(entry: Polynomial) -> int:
             return split_power(entry, q)[0]
 
-    def bounds(steps: list[list[Any]], roots: list[int]) -> list[int]:
+    def bounds(steps: list[list[Polynomial]], roots: list[int]) -> list[int]:
         """At each position from the first window on, the least valuation of the solutions."""
         least, lost = [0] * order, 0
         for row, multiplicity in zip(_walk(form, steps, reduce), roots):
@@ -165,7 +166,9 @@ def _pruned_options(
     return options
 
 
-def _walk(form: FractionFreeRing, steps: list[list[Any]], reduce: Any) -> Iterator[list[Any]]:
+def _walk(
+    form: FractionFreeRing, steps: list[list[Polynomial]], reduce: Any
+) -> Iterator[list[Polynomial]]:
     """The next term of each basic solution, times all leading coefficients so far, step by step."""
     order = len(steps[0]) - 1
     entries = [form.one if i == j else form.zero for i in range(order) for j in range(order)]
@@ -175,7 +178,9 @@ def _walk(form: FractionFreeRing, steps: list[list[Any]], reduce: Any) -> Iterat
         yield entries[-order:]
 
 
-def edges(form: FractionFreeRing, coefficients: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+def edges(
+    form: FractionFreeRing, coefficients: Sequence[Polynomial]
+) -> Iterator[tuple[Rational, Nested]]:
     """The slopes ``s`` and the polynomials of the ``Z`` for which a ratio can be near ``Z * n^s``."""
     degrees = {i: form.degree(c) for i, c in enumerate(coefficients) if c}
     start = 0
@@ -192,11 +197,11 @@ def edges(form: FractionFreeRing, coefficients: Sequence[Any]) -> Iterator[tuple
 
 def exponent_equation(
     form: FractionFreeRing,
-    coefficients: Sequence[Any],
+    coefficients: Sequence[Polynomial],
     slope: int,
     extension: Extension,
     multiplicity: int,
-) -> Any:
+) -> Nested:
     """
     The polynomial of the ``d`` for which a ratio can be ``Z * n^slope * (1 + d/n + ...)``.
 

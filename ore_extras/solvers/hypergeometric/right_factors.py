@@ -8,10 +8,11 @@ from ...algebra.closure import lclm, least_annihilator
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
 from ...fields.fraction_free import fraction_free_ring
+from ...protocols import Nested, NestedFraction
 from .search import Family
 
 
-def family_ratio(family: Family, polynomial: Any) -> Any:
+def family_ratio(family: Family, polynomial: Nested) -> NestedFraction:
     """The ratio of the term of the family times this polynomial."""
     ring = polynomial.parent()
     form = fraction_free_ring(ring)
@@ -27,7 +28,7 @@ def family_ratio(family: Family, polynomial: Any) -> Any:
     return coprime_fraction(numerator * family.base, denominator)
 
 
-def coprime_fraction(numerator: Any, denominator: Any) -> Any:
+def coprime_fraction(numerator: Nested, denominator: Nested) -> NestedFraction:
     """The quotient of coprime polynomials."""
     field = numerator.parent().fraction_field()
     return field._element_class(field, numerator, denominator, coerce=False, reduce=False)
@@ -38,7 +39,7 @@ def family_equation(family: Family) -> Equation:
     extension, equations = family.extension, []
     ring = PolynomialRing(extension.base, family.polynomials[0].variable_name())
 
-    def multiplication(polynomial: Any) -> Any:
+    def multiplication(polynomial: Nested) -> Any:
         """Its matrix over the constants, on the powers of the generator."""
         multiples = (polynomial * extension.generator**i for i in range(extension.degree))
         rows = [zip(*map(extension.coordinates, p.list())) for p in multiples]

@@ -20,6 +20,7 @@ from ...fields.fraction_free import fraction_free_ring
 from ...fields.images import images
 from ...fields.numbers import unused_name
 from ...fields.polynomials import numbers_of, parameter_names
+from ...protocols import Nested
 from ..denominators import Chain, chain_ratio, without_low_zeros
 from ..polynomial import solve_lifted
 from ..rational import twisted_recurrence
@@ -45,7 +46,7 @@ class Family:
     extension: Extension
     base: Any
     chains: list[Chain]
-    polynomials: list[Any]
+    polynomials: list[Nested]
 
 
 def hypergeometric_families(
@@ -86,11 +87,11 @@ def hypergeometric_families(
 
 
 def _search(
-    coefficients: list[Any],
+    coefficients: list[Nested],
     originals: list[Place],
     slope: int,
     extension: Extension,
-    exponents: Any,
+    exponents: Nested,
     extend: bool,
 ) -> list[Family]:
     """The families whose ``Z`` is the generator of the extension."""
@@ -147,8 +148,8 @@ def _chains(places: Sequence[Place], growths: Sequence[int]) -> list[Chain]:
 
 
 def _rational_types(
-    coefficients: list[Any], base: Any, places: list[Place], slope: int, exponents: Any
-) -> Iterator[tuple[tuple[int, ...], list[Any]]]:
+    coefficients: list[Nested], base: Any, places: list[Place], slope: int, exponents: Nested
+) -> Iterator[tuple[tuple[int, ...], list[Nested]]]:
     """The growths at the places, and the polynomials, of the solutions over the field at hand."""
     options = []
     for place in places:
@@ -174,7 +175,7 @@ def _rational_types(
                 return
 
 
-def _multipliers(coefficients: list[Any], base: Any, chains: list[Chain]) -> list[Any]:
+def _multipliers(coefficients: list[Nested], base: Any, chains: list[Chain]) -> list[Nested]:
     """A basis of the polynomials whose products with a term are solutions."""
     ring = coefficients[0].parent()
     form = fraction_free_ring(ring)
@@ -193,7 +194,7 @@ def _multipliers(coefficients: list[Any], base: Any, chains: list[Chain]) -> lis
 
 def _least_field(
     extension: Extension, base: Any, labels: list[tuple[int, int]], places: list[Place]
-) -> tuple[Any, Any, Any]:
+) -> tuple[Any, Nested, Any]:
     """A type over the least field that holds it, in a form that its conjugates share."""
     groups = {
         label: prod(place.polynomial for other, place in zip(labels, places) if other == label)
@@ -205,7 +206,7 @@ def _least_field(
 
 
 def _rebuilt(
-    coefficients: list[Any], places: list[Place], shape: Any, minimal: Any, coordinates: Any
+    coefficients: list[Nested], places: list[Place], shape: Any, minimal: Nested, coordinates: Any
 ) -> Family:
     extension = Extension.by_root(minimal)
     equation = [extension.include_polynomial(c) for c in coefficients]

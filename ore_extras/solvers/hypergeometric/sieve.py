@@ -12,6 +12,7 @@ from typing import Any
 from ...algebra.local import Positions
 from ...fields.images import Residues
 from ...fields.relations import all_relations
+from ...protocols import Nested
 from .local_types import Place
 
 HIGHEST_SIEVED_DEGREE = 60
@@ -24,7 +25,7 @@ class Sieve:
     def __init__(
         self,
         residues: Residues,
-        coefficients: Sequence[Any],
+        coefficients: Sequence[Nested],
         places: Sequence[Place],
         slope: int,
         degree: int,
@@ -70,17 +71,17 @@ class Sieve:
     def _down(self, top: int) -> range:
         return range(top, top - self._precision, -1)
 
-    def _times(self, a: Any, b: Any) -> Any:
+    def _times(self, a: Nested, b: Nested) -> Nested:
         return a._mul_trunc_(b, self._precision)
 
-    def _binomial(self, scale: int, exponent: Any) -> Any:
+    def _binomial(self, scale: int, exponent: Any) -> Nested:
         """``(1 + scale*t)^exponent``."""
         coefficients = [self._ring.base_ring().one()]
         for k in range(self._precision):
             coefficients.append(coefficients[-1] * scale * (exponent - k) / (k + 1))
         return self._ring(coefficients)
 
-    def _inverse_term(self, q: Any, jumps: Positions) -> tuple[Any, Any]:
+    def _inverse_term(self, q: Nested, jumps: Positions) -> tuple[Any, Nested]:
         """``(d, G)``, where ``n^d * G(t)`` is one over the term, but for its power of ``gamma(n)``."""
         ratio = self._ring.one()
         for k, exponent in jumps.items():
@@ -95,7 +96,7 @@ class Sieve:
             residual += ((shifted - ratio) << j) * coefficients[-1]
         return ratio[1], self._ring(coefficients)
 
-    def _find_part(self, first: int, growths: tuple[int, ...]) -> tuple[Any, Any]:
+    def _find_part(self, first: int, growths: tuple[int, ...]) -> tuple[Any, Nested]:
         """``(d, G)`` for the product of the terms of the places from ``first`` on."""
         if not growths:
             return self._ring.base_ring().zero(), self._ring.one()
@@ -105,7 +106,7 @@ class Sieve:
         )
         return a + b, head._mul_trunc_(last, self._size)
 
-    def _find_solutions(self, exponent: Any) -> list[Any]:
+    def _find_solutions(self, exponent: Any) -> list[Nested]:
         """A basis of a space that holds the first terms of every ``F`` for this ``d``."""
         terms = [self._times(c, self._binomial(i, exponent)) for i, c in enumerate(self._heads)]
         steps, columns = [self._binomial(i, -1) for i in range(self._order + 1)], []

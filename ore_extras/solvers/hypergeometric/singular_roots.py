@@ -20,6 +20,7 @@ from ...fields.extensions import Extension, factor_over
 from ...fields.fraction_free import FractionFreeRing
 from ...fields.images import Residues, images
 from ...limits import check_limit
+from ...protocols import Nested, NestedRing, Rational
 from ..denominators import Chain, chain_ratio
 from ..polynomial import solve_up_to
 from ..rational import twisted_recurrence
@@ -31,7 +32,7 @@ HIGHEST_TESTED_DEGREE = 5000
 
 
 def averaged_choices(
-    extension: Extension, places: Sequence[Place], slope: int, exponents: Any, conjugates: int
+    extension: Extension, places: Sequence[Place], slope: int, exponents: Nested, conjugates: int
 ) -> list[Choice]:
     """
     The degrees and the multisets of growths at each place that a solution may have.
@@ -39,7 +40,7 @@ def averaged_choices(
     It has at most this many ``conjugates`` over a field in which the places are irreducible.
     """
 
-    def mean(polynomial: Any) -> Any:
+    def mean(polynomial: Nested) -> Rational:
         degree = polynomial.degree()
         return -projection(extension.trace(polynomial[degree - 1])) / (degree * extension.degree)
 
@@ -65,9 +66,9 @@ def _multisets(place: Place, conjugates: int) -> list[tuple[int, ...]]:
 
 
 def place_to_split(
-    twisted: Sequence[Any],
+    twisted: Sequence[Nested],
     places: Sequence[Place],
-    exponents: Any,
+    exponents: Nested,
     choices: list[Choice],
     conjugates: int,
 ) -> Place | None:
@@ -80,7 +81,7 @@ def place_to_split(
     if not choices:
         return None
 
-    def reduce(residues: Residues) -> list[list[Any]]:
+    def reduce(residues: Residues) -> list[list[Nested]]:
         groups = ([place.polynomial for place in places], twisted, [exponents])
         reduced = [[residues.polynomial(p) for p in group] for group in groups]
         if not any(reduced[1]):
@@ -104,7 +105,7 @@ def place_to_split(
     return None
 
 
-def _distributions(place: Place, reduced: Any) -> dict[tuple[int, ...], list[list[Chain]]]:
+def _distributions(place: Place, reduced: Nested) -> dict[tuple[int, ...], list[list[Chain]]]:
     """The ways to give a growth to each factor of a reduced place, by their multisets."""
     factors = [f for f, e in reduced.factor() for _ in range(e)] if place.can_split else [reduced]
     check_candidates(len(place.options) ** len(factors), 100 + 72 * len(factors), "local types")
@@ -115,7 +116,7 @@ def _distributions(place: Place, reduced: Any) -> dict[tuple[int, ...], list[lis
     return table
 
 
-def _ring_over_extension(ring: Any, degree: int) -> Any:
+def _ring_over_extension(ring: NestedRing, degree: int) -> NestedRing:
     size = ring.base_ring().order()
     cycle = (ring.gen() ** degree + ring.gen() + c for c in range(1, size))
     modulus = next(p for p in cycle if p.is_irreducible())
@@ -123,7 +124,7 @@ def _ring_over_extension(ring: Any, degree: int) -> Any:
 
 
 def _has_solution(
-    ring: Any, coefficients: list[Any], exponents: Any, chains: Any, bound: int
+    ring: NestedRing, coefficients: list[Nested], exponents: Nested, chains: Any, bound: int
 ) -> bool:
     """Whether a multiple of this term by a polynomial of degree up to the bound may be a solution."""
     second = sum(

@@ -13,6 +13,7 @@ from ...fields.extensions import Extension, factor_over, is_quotient
 from ...fields.numbers import embed, unused_name
 from ...fields.polynomials import numbers_of, parameter_names
 from ...hosts import Operand
+from ...protocols import Formula, Nested, NestedFraction, Number
 from ...storage import reduction, restorer
 from ...writing.constants import Writer, is_embedded
 from ...writing.terms import TermWriter
@@ -35,10 +36,10 @@ class HypergeometricTerm(SageObject):
         binomial(2*n, n)/(n + 1)
     """
 
-    def __init__(self, ratio: Any, write: Callable[[], Any]) -> None:
+    def __init__(self, ratio: NestedFraction, write: Callable[[], Any]) -> None:
         self._ratio, self._write, self._expression = ratio, write, None
 
-    def ratio(self) -> Any:
+    def ratio(self) -> NestedFraction:
         """
         The fraction ``u(n+1)/u(n)``.
 
@@ -51,7 +52,7 @@ class HypergeometricTerm(SageObject):
         """
         return self._ratio
 
-    def expression(self) -> Any:
+    def expression(self) -> Formula:
         """
         The term as a formula, without a constant factor.
 
@@ -68,7 +69,7 @@ class HypergeometricTerm(SageObject):
             self._expression = self._write()
         return self._expression
 
-    def _formula(self) -> Any:
+    def _formula(self) -> Formula:
         try:
             return self.expression()
         except UnsupportedError:
@@ -100,14 +101,14 @@ class HypergeometricTerm(SageObject):
 
 
 @restorer("hypergeometric term")
-def _restore_term(ratio: Any, formula: Any) -> HypergeometricTerm:
+def _restore_term(ratio: Any, formula: Formula) -> HypergeometricTerm:
     if isinstance(ratio, tuple):
         modulus, name, parts = ratio
         extension = Extension.by_root(modulus)
         ring = PolynomialRing(extension.field, name)
         ratio = coprime_fraction(*(ring([extension.element(c) for c in part]) for part in parts))
 
-    def write() -> Any:
+    def write() -> Formula:
         if formula is None:
             raise UnsupportedError("no formula is known for the algebraic constants of this term")
         return formula
@@ -140,13 +141,15 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
     return terms
 
 
-def _writing(family: Family, polynomial: Any, writer: Writer, name: str) -> Callable[[], Any]:
+def _writing(family: Family, polynomial: Nested, writer: Writer, name: str) -> Callable[[], Any]:
     return lambda: TermWriter(family.base, family.chains, polynomial).formula(
         writer, SR.symbol(name)
     )
 
 
-def _conjugate(ratio: Any, extension: Extension, root: Any, include: Callable[[Any], Any]) -> Any:
+def _conjugate(
+    ratio: NestedFraction, extension: Extension, root: Any, include: Callable[[Any], Any]
+) -> NestedFraction:
     ring = PolynomialRing(root.parent(), ratio.parent().variable_name())
 
     def image(constant: Any) -> Any:
@@ -157,7 +160,7 @@ def _conjugate(ratio: Any, extension: Extension, root: Any, include: Callable[[A
     )
 
 
-def _embedded_root(writer: Writer, operand: Operand) -> tuple[Any, Callable[[Any], Any]]:
+def _embedded_root(writer: Writer, operand: Operand) -> tuple[Number, Callable[[Any], Any]]:
     """The writer's root in an embedded field, and the map from the constants to that field."""
     extension, root = writer.extension, writer.root
     minimal, users = extension.minimal, operand.write(operand.equation.ring.one()).base_ring()
@@ -222,7 +225,7 @@ def _separate_roots(extensions: Sequence[Extension], variable: str) -> list[list
     return copies
 
 
-def _over_base(minimal: Any) -> Any:
+def _over_base(minimal: Nested) -> Any:
     """The field of a root, built so that the base coerces into it."""
     base = minimal.base_ring()
     if parameter_names(base):

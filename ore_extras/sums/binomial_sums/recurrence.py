@@ -15,6 +15,7 @@ from ...fields.factored import Factored
 from ...fields.numbers import unused_name
 from ...fields.polynomials import multivariate_ring, nested_ring, terms_of
 from ...limits import check_limit
+from ...protocols import Flat, Formula
 from ...reading.summands.binomial_terms import BinomialTerm, binomial_terms, integer_form
 from ...telescoping.torus import TorusIntegral
 from .representation import GeometricTerm, Range, reversed_ranges
@@ -24,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 
 def binomial_sum(
-    summand: Any, n: Any, ranges: Sequence[Sequence[Any]], domain: Domain | None = None
+    summand: Formula, n: Any, ranges: Sequence[Sequence[Any]], domain: Domain | None = None
 ) -> tuple[Equation, int] | None:
     """
     A recurrence of the sum, proved in exact arithmetic, and an index from which it holds.
@@ -131,8 +132,8 @@ class _TermReader:
     def without_indices(self, f: Factored) -> Factored:
         return f.rearranged(self._plain, range(self._plain.ngens()))
 
-    def _powers(self, formula: Any) -> dict[Any, int]:
-        def widened(polynomial: Any) -> Any:
+    def _powers(self, formula: Formula) -> dict[Flat, int]:
+        def widened(polynomial: Flat) -> Flat:
             zeros = (0,) * (self._count + 1)
             terms = terms_of(polynomial)
             return self._ring({(*zeros, *(e[i] for i in self._places)): c for e, c in terms})

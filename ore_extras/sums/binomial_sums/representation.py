@@ -7,6 +7,7 @@ from typing import Any
 from ...expressions.affine import Form
 from ...expressions.polyhedra import bounds
 from ...fields.factored import Factored
+from ...protocols import Flat, FlatRing
 
 Range = tuple[Form, Form]
 # A product of powers of polynomials.
@@ -41,7 +42,7 @@ class GeometricTerm:
     of the fraction.
     """
 
-    def __init__(self, fraction: Factored, indices: dict[str, Any], ratios: list[Powers]) -> None:
+    def __init__(self, fraction: Factored, indices: dict[str, Flat], ratios: list[Powers]) -> None:
         self.fraction, self.indices, self.ratios = fraction, indices, ratios
 
     def times_power(self, base: Powers, exponent: Form) -> "GeometricTerm":
@@ -57,13 +58,13 @@ class GeometricTerm:
         primitive = self._antidifference()
         return [self._at(primitive, upper + 1), self._at(-primitive, lower)]
 
-    def series(self, t: Any) -> Factored:
+    def series(self, t: Flat) -> Factored:
         """The sum of this times ``t^n`` over all natural ``n``, which is the only index."""
         term = self.times_power({t: 1}, Form.variable(*self.indices))
         return term._at(-term._antidifference(), Form()).fraction
 
     @property
-    def _ring(self) -> Any:
+    def _ring(self) -> FlatRing:
         return self.fraction.numerator.parent()
 
     def _antidifference(self) -> Factored:

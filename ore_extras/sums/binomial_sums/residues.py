@@ -12,6 +12,7 @@ from typing import Any
 from ...fields.factored import Factored
 from ...fields.polynomials import terms_of
 from ...limits import check_limit
+from ...protocols import Flat
 
 
 def reduced(fractions: list[Factored], order: Sequence[int], count: int) -> list[Factored]:
@@ -81,13 +82,13 @@ def _step(f: Factored, order: Sequence[int], count: int) -> list[Factored] | Non
     return [_residue(form, q, z) for q in side + [z] * has_origin if q in form.poles()]
 
 
-def _reversed(polynomial: Any, i: int) -> Any:
+def _reversed(polynomial: Flat, i: int) -> Flat:
     degree = polynomial.degrees()[i]
     terms = {(*e[:i], degree - e[i], *e[i + 1 :]): c for e, c in terms_of(polynomial)}
     return polynomial.parent()(terms)
 
 
-def _residue(f: Factored, pole: Any, z: Any) -> Factored:
+def _residue(f: Factored, pole: Flat, z: Flat) -> Factored:
     """At the root of a factor of degree 1 in ``z``."""
     ring, power = z.parent(), f.poles()[pole]
     rest = Factored(f.numerator / factorial(power - 1), f.factors | {pole: 0})
