@@ -18,6 +18,7 @@ from ..fields.polynomials import (
     unflatten,
 )
 from ..limits import check_limit
+from ..modular import BlackBox
 from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationSlicer, OrderExceeded, ShiftSlicer
 from ..modular.tape import Recorded, Tape
@@ -64,7 +65,11 @@ def recorded_relation(
 
 
 def least_relation(
-    box: Any, dimension: int, generator: Generator, ring: FlatRing, most_order: int | None = None
+    box: BlackBox,
+    dimension: int,
+    generator: Generator,
+    ring: FlatRing,
+    most_order: int | None = None,
 ) -> list[Nested] | None:
     """
     The coefficients of the relation, in ``K[t]`` and without content, found modulo random primes.

@@ -1,12 +1,10 @@
 """
 Computing modulo primes and at points, and lifting the results.
 
-Residues are float64 arrays, as ``arithmetic.h`` describes. A *black box* is a picklable callable
-``box(prime, points)`` that evaluates fixed rational functions. ``points`` has a row for each variable
-and, over a number field, a last row with a root of the defining polynomial. The result has a row for
-each function. A box raises ``Unlucky`` where it would divide by zero.
+Residues are float64 arrays, as ``arithmetic.h`` describes.
 """
 
+from .boxes import BlackBox
 from .interrupts import Unlucky, check_interrupt
 
-__all__ = ["Unlucky", "check_interrupt"]
+__all__ = ["BlackBox", "Unlucky", "check_interrupt"]

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy
 
 from ..errors import InputError
-from .interpolation import Array
+from ..protocols import Array
 
 logger = logging.getLogger(__name__)
 

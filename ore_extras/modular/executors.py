@@ -10,20 +10,20 @@ from concurrent.futures import Executor, Future
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import Generic, Self, TypeVar
 
 from ..limits import limits
-from ..protocols import Array
 from .interrupts import Cancelled, cancelled_when, check_interrupt
+from .thresholds import PATIENCE, PATIENCE_IN_PRIMES
 
 logger = logging.getLogger(__name__)
 
-# Seconds that an executor may be silent, beyond the time that the work itself explains.
-PATIENCE = 5.0
+_Argument = TypeVar("_Argument")
+_Result = TypeVar("_Result")
 _FAILURES = (Exception, asyncio.CancelledError)
 
 
-class Delegate:
+class Delegate(Generic[_Argument, _Result]):
     """
     A context like ``Forks``. One call of the function has taken ``duration`` seconds here.
 
@@ -31,21 +31,23 @@ class Delegate:
     So a silent executor keeps its work, and this process races it until it delivers again.
     """
 
-    def __init__(self, executor: Executor, function: Callable[[Any], Any], duration: float) -> None:
+    def __init__(
+        self, executor: Executor, function: Callable[[_Argument], _Result], duration: float
+    ) -> None:
         self._executor, self._function = executor, function
         self._remote = partial(_within_limits, _process(), asdict(limits), function)
-        self._patience = PATIENCE + 4 * duration
-        self._pending: list[Future[Any]] = []
+        self._patience = PATIENCE + PATIENCE_IN_PRIMES * duration
+        self._pending: list[Future[_Result]] = []
         self._is_silent = self._has_warned = False
 
-    def __enter__(self) -> "Delegate":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         for future in self._pending:
             _cancel(future)
 
-    def submit(self, argument: Any) -> Callable[[], Any]:
+    def submit(self, argument: _Argument) -> Callable[[], _Result]:
         """Returns the call that waits for the result."""
         try:
             future = self._executor.submit(self._remote, argument)
@@ -55,7 +57,7 @@ class Delegate:
         self._pending.append(future)
         return partial(self._receive, future, argument)
 
-    def _receive(self, future: Future[Any], argument: Any) -> Any:
+    def _receive(self, future: Future[_Result], argument: _Argument) -> _Result:
         self._is_silent = self._is_silent and not any(other.done() for other in self._pending)
         if self._is_silent or not self._ends_in_time(future):
             self._is_silent = True
@@ -76,7 +78,7 @@ class Delegate:
         self._report(f"failed ({failure!r})")
         return self._function(argument)
 
-    def _ends_in_time(self, future: Future[Any]) -> bool:
+    def _ends_in_time(self, future: Future[_Result]) -> bool:
         began = time.perf_counter()
         # Short sleeps let Ctrl-C through, and need nothing from an executor that may be dead.
         while not future.done():
@@ -92,7 +94,7 @@ class Delegate:
         self._has_warned = True
 
 
-def _cancel(future: Future[Any]) -> None:
+def _cancel(future: Future[_Result]) -> None:
     with suppress(*_FAILURES):
         future.cancel()
 
@@ -102,8 +104,11 @@ def _process() -> tuple[str, int]:
 
 
 def _within_limits(
-    session: tuple[str, int], bounds: dict[str, Any], function: Callable[[Any], Any], argument: Any
-) -> Array:
+    session: tuple[str, int],
+    bounds: dict[str, float],
+    function: Callable[[_Argument], _Result],
+    argument: _Argument,
+) -> _Result:
     """A worker in another process takes on the limits of the session."""
     if _process() != session:
         for name, bound in bounds.items():

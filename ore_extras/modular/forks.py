@@ -13,13 +13,13 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
 from multiprocessing.connection import Connection, Pipe
-from typing import Any, NoReturn
+from typing import Generic, NoReturn, Self, TypeVar
 
-from ..protocols import Array
 from .interrupts import cancelled_when, check_interrupt
+from .thresholds import WORTH_FORKING
 
-# Seconds of work that pay for starting workers.
-WORTH_FORKING = 0.1
+_Argument = TypeVar("_Argument")
+_Result = TypeVar("_Result")
 _spare_workers: ContextVar[int] = ContextVar("spare workers", default=1)
 
 
@@ -33,29 +33,35 @@ def spreading(workers: int) -> Iterator[None]:
         _spare_workers.reset(token)
 
 
-def spread(function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Array]:
+def spread(
+    function: Callable[[_Argument], _Result], arguments: Sequence[_Argument]
+) -> list[_Result]:
     """The values of the function. The time that one call takes decides whether workers do the rest."""
-    results, count = list[Any](), _spare_workers.get()
+    results, count = list[_Result](), _spare_workers.get()
     for done, argument in enumerate(arguments, 1):
         began = time.perf_counter()
         results.append(function(argument))
         rest = arguments[done:]
         if min(count, len(rest)) > 1 and (time.perf_counter() - began) * len(rest) > WORTH_FORKING:
             size = -(-len(rest) // count)
-            with Forks(lambda share: [function(item) for item in share], count) as forks:
+            with Forks(partial(_values, function), count) as forks:
                 shares = [forks.submit(rest[i : i + size]) for i in range(0, len(rest), size)]
                 return results + [result for share in shares for result in share()]
     return results
 
 
-class Forks:
+def _values(function: Callable[[_Argument], _Result], share: Sequence[_Argument]) -> list[_Result]:
+    return [function(argument) for argument in share]
+
+
+class Forks(Generic[_Argument, _Result]):
     """A context. No worker outlives it, nor this process."""
 
-    def __init__(self, function: Callable[[Any], Any], count: int) -> None:
+    def __init__(self, function: Callable[[_Argument], _Result], count: int) -> None:
         self._function, self._count, self._submitted = function, count, 0
         self._workers: list[tuple[int, Connection]] = []
 
-    def __enter__(self) -> "Forks":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -67,7 +73,7 @@ class Forks:
             with suppress(ChildProcessError):
                 os.waitpid(process, 0)
 
-    def submit(self, argument: Any) -> Callable[[], Any]:
+    def submit(self, argument: _Argument) -> Callable[[], _Result]:
         """Returns the call that waits for the result. Results must be asked for in order."""
         try:
             if len(self._workers) < self._count:
@@ -79,7 +85,7 @@ class Forks:
             return partial(self._function, argument)
         return partial(self._receive, connection, argument)
 
-    def _receive(self, connection: Connection, argument: Any) -> Any:
+    def _receive(self, connection: Connection, argument: _Argument) -> _Result:
         try:
             # Sage's handler of Ctrl-C does not end a wait that has no time limit.
             while not connection.poll(0.1):
@@ -113,7 +119,7 @@ class Forks:
                 while True:
                     argument = connection.recv()
                     try:
-                        outcome = False, self._function(argument)
+                        outcome: tuple[bool, _Result | Exception] = False, self._function(argument)
                     except Exception as error:
                         outcome = True, error
                     connection.send(outcome)

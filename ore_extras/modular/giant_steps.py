@@ -1,7 +1,6 @@
 """
 Long products of companion matrices modulo a prime, in about the square root of their length
-(Bostan, Gaudry and Schost, "Linear recurrences with polynomial coefficients and application to
-integer factorization and Cartier–Manin operator", 2007).
+[BGS2007]_.
 
 An array of *samples* has a column for each point: the entries of a matrix row by row, and then its
 denominator.
@@ -16,10 +15,7 @@ from ..limits import check_limit, limits
 from ..protocols import Array
 from . import kernels
 from .primes import root_of_unity
-
-LONGEST_TRANSFORM = 2**20
-# Residues in one array of samples.
-MOST_SAMPLES = 2**24
+from .thresholds import LONGEST_GIANT_TRANSFORM, MOST_SAMPLES
 
 
 def companion_product(
@@ -59,7 +55,7 @@ def _longest_transform(rows: int, degree: int, length: int) -> int:
     per_point = 8 * (4 * rows + 20)  # copies of the samples, and the tables of a transform
     size = per_point * min(shortest, max(length, degree + 1))
     check_limit("memory", size, "the size in bytes of the matrices of a long product")
-    longest = LONGEST_TRANSFORM
+    longest = LONGEST_GIANT_TRANSFORM
     while longest * rows > MOST_SAMPLES or longest * per_point > limits.memory:
         longest //= 2
     return max(longest, shortest)

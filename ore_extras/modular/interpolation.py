@@ -3,17 +3,19 @@
 import weakref
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy
 
 from ..errors import UnsupportedError
 from ..limits import check_limit
+from ..protocols import Array
 from . import kernels
 from .interrupts import Unlucky
 from .primes import LONGEST_TRANSFORM, root_of_unity
+from .thresholds import FEWEST_ROUNDED_POINTS
 
-Array = Any
+# The points that a kernel treats side by side.
+_LANES = 32
 
 
 class PrimeField:
@@ -160,7 +162,8 @@ class Interpolator:
                 return numerators
             check_limit("degree", len(points) // 2, "the degree of the answer")
             growth = 1 + len(points) // 3
-            growth = growth if growth < 8 else 32 * (1 + growth // 32)
+            if growth >= FEWEST_ROUNDED_POINTS:
+                growth = _LANES * (1 + growth // _LANES)
             _check_samples(len(values), len(points) + growth)
             more_points, more = sample(growth)
             if len(more) != len(values):

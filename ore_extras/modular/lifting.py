@@ -7,38 +7,39 @@ give the common factor, and then Chinese remainders give the rest. A fresh prime
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Hashable
 from contextlib import closing
 from math import prod
-from typing import Any
 
 import numpy
+from numpy.typing import NDArray
 from sage.all import QQ, pari
 
 from ..limits import check_limit
-from ..protocols import Field
+from ..protocols import Array, Field
 from . import kernels
-from .interpolation import Array
-from .primes import Prime
-from .workers import images
+from .thresholds import (
+    LARGEST_MISSING_FACTOR,
+    PRIMES_AGAINST_LARGER_IMAGE,
+    PRIMES_PER_NEW_PRIME,
+    PROBES,
+)
+from .workers import Job, images
 
 logger = logging.getLogger(__name__)
 
-_PROBES = 4
-_PRIMES_WHEN_DOUBTFUL = 8
-_LARGEST_MISSING_FACTOR = 2**40
 # What Python and Sage need around the digits of one coefficient.
 _BYTES_PER_TERM = 400
 
 
-def lift(job: Callable[[Prime], Array], numbers: Field = QQ, what: str = "primes") -> Array:
+def lift(job: Job, numbers: Field = QQ, what: str = "primes") -> NDArray[numpy.object_]:
     """
     The rational array of which ``job(prime)`` is the image, times its common denominator.
 
     The job may raise ``Unlucky``. An unlucky prime that it does not notice must show in the shape or
     the zero pattern of the image. The result is an array of Python integers.
     """
-    groups: dict[Any, _Group] = {}
+    groups: dict[Hashable, _Group] = {}
     with closing(images(job, numbers, what)) as stream:
         for prime, image in stream:
             support = image != 0
@@ -48,8 +49,8 @@ def lift(job: Callable[[Prime], Array], numbers: Field = QQ, what: str = "primes
                 groups[key] = _Group(int(support.sum()))
             group = groups[key]
             # Unlucky images are nearly always the smaller ones, so these need more primes to win.
-            is_doubtful = any(rival.size > group.size for rival in groups.values())
-            least = _PRIMES_WHEN_DOUBTFUL if is_doubtful else 1
+            is_smaller = any(rival.size > group.size for rival in groups.values())
+            least = PRIMES_AGAINST_LARGER_IMAGE if is_smaller else 1
             if (integers := group.add(prime, image[support], least)) is not None:
                 logger.info("%s: lifted from %d primes", what, len(group.primes))
                 result = numpy.zeros(image.shape, dtype=object)
@@ -65,7 +66,7 @@ class _Group:
         self.size, self.primes = size, list[int]()
         self.residues: list[Array] = []
         generator = numpy.random.Generator(numpy.random.SFC64(size))
-        self.weights = numpy.floor(generator.random((min(size, _PROBES), size)) * 15) + 1
+        self.weights = numpy.floor(generator.random((min(size, PROBES), size)) * 15) + 1
         self.basis = pari.matid(len(self.weights) + 1)
         self.pending: list[tuple[int, list[int]]] = []
         self.candidate: list[int] = []
@@ -92,7 +93,7 @@ class _Group:
         size = self.size * (3 * 8 * count + _BYTES_PER_TERM) + 8 * count**2
         check_limit("memory", size, "the answer's size in bytes")
         self.pending.append((prime, probes))
-        if len(self.pending) > len(self.primes) // 16:
+        if len(self.pending) > len(self.primes) // PRIMES_PER_NEW_PRIME:
             self._refine()
         return None
 
@@ -131,11 +132,11 @@ def _balanced(integer: int, modulus: int) -> int:
 def _small_denominator(integer: int, residue: int, modulus: int, fresh: int) -> int | None:
     """The denominator of a fraction that is ``integer`` modulo one and ``residue`` modulo ``fresh``."""
     previous, remainder, earlier, factor = modulus, integer % modulus, 0, 1
-    while remainder and factor < _LARGEST_MISSING_FACTOR:
+    while remainder and factor < LARGEST_MISSING_FACTOR:
         quotient, rest = divmod(previous, remainder)
         previous, remainder, earlier, factor = remainder, rest, factor, earlier + quotient * factor
         agrees = (_balanced(integer * factor, modulus) - residue * factor) % fresh == 0
-        if agrees and factor < _LARGEST_MISSING_FACTOR:
+        if agrees and factor < LARGEST_MISSING_FACTOR:
             return factor
     return None
 

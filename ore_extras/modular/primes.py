@@ -6,10 +6,10 @@ import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
 
 from sage.all import QQ, ZZ, pari
 
+from ..invariants import has_rules
 from ..protocols import Field, Flat
 
 # Each prime is 1 modulo this, so it has the roots of unity for transforms of this length.
@@ -17,15 +17,24 @@ LONGEST_TRANSFORM = 2**22
 _BELOW = 2**50
 
 
+@has_rules
 @dataclass(frozen=True)
 class Prime:
-    """A prime, and the roots modulo it of the polynomial of the number field, if there is one."""
+    """
+    A prime, and the roots modulo it of the polynomial of the number field, if there is one.
+
+    The prime is small enough for the kernels, and the roots are distinct.
+    """
 
     value: int
     roots: tuple[int, ...] = ()
 
+    def _check_rules(self) -> None:
+        assert self.value < _BELOW
+        assert len({root % self.value for root in self.roots}) == len(self.roots)
 
-def fingerprint(data: Any) -> str:
+
+def fingerprint(data: object) -> str:
     """A digest of picklable data."""
     digest = hashlib.sha256()
     pickler = pickle.Pickler(SimpleNamespace(write=digest.update), protocol=5)
@@ -39,7 +48,7 @@ def seed_of(data: Iterable[Flat]) -> int:
     return hash(tuple(q for p in data for c in p.coefficients() for q in c.list()))
 
 
-def primes(seed: Any, numbers: Field = QQ) -> Iterator[Prime]:
+def primes(seed: int | str, numbers: Field = QQ) -> Iterator[Prime]:
     """
     Distinct random primes of 50 bits that split completely in the field ``numbers``.
 

@@ -5,9 +5,7 @@ import time
 from typing import Any
 
 from ..options import options
-
-# Seconds before a bar appears.
-DELAY = 2.0
+from .thresholds import PROGRESS_DELAY
 
 
 class Progress:
@@ -29,7 +27,7 @@ class Progress:
         self._count += steps
         if self._bar is not None:
             self._bar.update(steps)
-        elif time.perf_counter() - self._began > DELAY and _is_wanted():
+        elif time.perf_counter() - self._began > PROGRESS_DELAY and _is_wanted():
             from tqdm import tqdm  # the plain bar needs no widgets, and notebooks show it too
 
             self._bar = tqdm(initial=self._count, **self._keywords)

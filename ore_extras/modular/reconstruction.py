@@ -8,26 +8,26 @@ roots of its polynomial as the points.
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy
+from numpy.typing import NDArray
 from sage.all import QQ, ZZ
 
 from ..limits import check_limit
-from ..protocols import Flat, FlatRing, Number
+from ..protocols import Array, Constant, Flat, FlatRing
+from .boxes import BlackBox, with_fixed
 from .forks import spread
-from .interpolation import Array, Interpolator, Points, PrimeField
+from .interpolation import Interpolator, Points, PrimeField
 from .interrupts import Unlucky
 from .lifting import lift
 from .primes import Prime
 from .sparse import Skeleton
 from .terms import from_terms
+from .thresholds import ATTEMPTS_PER_PRIME, FIRST_PARAMETER_POINTS, FIRST_POINTS
 
 # Given the values of the parameters and the root, the coefficients of a vector of polynomials in the
 # first variable. They are coprime, and the last is monic.
 Slicer = Callable[[PrimeField, tuple[float, ...]], Array]
-
-_ATTEMPTS = 3
 
 
 class _Job:
@@ -35,11 +35,11 @@ class _Job:
 
     def __init__(self, slicer: Slicer, parameters: int) -> None:
         self.slicer, self.spreads = slicer, parameters > 0
-        self.interpolators = [Interpolator(3) for _ in range(parameters)]
+        self.interpolators = [Interpolator(FIRST_PARAMETER_POINTS) for _ in range(parameters)]
         self.skeletons: dict[int, Skeleton] = {}
 
     def __call__(self, prime: Prime) -> Array:
-        for attempt in range(_ATTEMPTS):
+        for attempt in range(ATTEMPTS_PER_PRIME):
             try:
                 return self._image(PrimeField(prime.value, attempt), prime.roots)
             except Unlucky:
@@ -71,14 +71,14 @@ class _Job:
         return image
 
     def _densely(self, field: PrimeField, count: int, fixed: tuple[float, ...]) -> Array:
-        support: list[Array] = []
+        support: list[NDArray[numpy.bool_]] = []
 
         def sample(size: int) -> tuple[Array, Array]:
             if support:
                 _check_coefficients(support[0].size * size)
             points = field.random(size)
             slices = _side_by_side(
-                spread(lambda p: self._interpolate(field, count - 1, (p, *fixed)), points)
+                spread(lambda p: self._interpolate(field, count - 1, (p, *fixed)), list(points))
             )
             support.append(slices[..., 0] != 0)
             if not numpy.array_equal(support[0], support[-1]):
@@ -105,29 +105,24 @@ def _side_by_side(slices: list[Array]) -> Array:
     return numpy.stack(slices, axis=-1)
 
 
-def reconstruct_slices(slicer: Slicer, ring: Any, what: str) -> list[dict[tuple[int, ...], Number]]:
+def reconstruct_slices(
+    slicer: Slicer, ring: FlatRing, what: str
+) -> list[dict[tuple[int, ...], Constant]]:
     """The vector over the flat ``ring``, up to a constant, as dictionaries from exponents."""
     numbers = ring.base_ring()
     integers = lift(_Job(slicer, ring.ngens() - 1), numbers, what)
     present = integers != 0 if numbers is QQ else (integers != 0).any(axis=-1)
-    polynomials: list[dict[tuple[int, ...], Any]] = [{} for _ in integers]
+    polynomials: list[dict[tuple[int, ...], Constant]] = [{} for _ in integers]
     for (index, *exponents), value in zip(numpy.argwhere(present).tolist(), integers[present]):
         polynomials[index][tuple(exponents)] = ZZ(value) if numbers is QQ else numbers(list(value))
     return polynomials
 
 
-def with_fixed(points: Array, fixed: tuple[float, ...]) -> Array:
-    """The argument of a black box: these values of the first variable, and fixed ones of the rest."""
-    rows = numpy.empty((1 + len(fixed), len(points)))
-    rows[0], rows[1:] = points, numpy.array(fixed)[:, None]
-    return rows
-
-
 class FractionSlicer:
     """The numerators of a box's functions, and last their common denominator."""
 
-    def __init__(self, box: Any) -> None:
-        self.box, self.interpolator = box, Interpolator(32)
+    def __init__(self, box: BlackBox) -> None:
+        self.box, self.interpolator = box, Interpolator(FIRST_POINTS)
 
     def __call__(self, field: PrimeField, fixed: tuple[float, ...]) -> Array:
         def sample(count: int) -> tuple[Array, Array]:
@@ -138,7 +133,7 @@ class FractionSlicer:
         return self.interpolator(sample, field)
 
 
-def reconstruct(box: Any, ring: FlatRing) -> tuple[list[Flat], Flat]:
+def reconstruct(box: BlackBox, ring: FlatRing) -> tuple[list[Flat], Flat]:
     """The functions of a black box as numerators and a denominator, in the flat ``ring``."""
     slices = reconstruct_slices(FractionSlicer(box), ring, "fractions")
     *numerators, denominator = (from_terms(ring, list(terms.items())) for terms in slices)

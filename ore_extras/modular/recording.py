@@ -3,19 +3,19 @@
 import random
 from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..protocols import Field, Flat
 from .interrupts import Unlucky
 from .primes import primes, seed_of
 from .tape import Tape
+from .thresholds import RECORDING_ATTEMPTS
 
 _Result = TypeVar("_Result")
-_ATTEMPTS = 50
 
 
 def record(
-    run: Callable[[Any], _Result], variables: int, numbers: Field, data: Iterable[Flat]
+    run: Callable[[Tape], _Result], variables: int, numbers: Field, data: Iterable[Flat]
 ) -> _Result:
     """
     Call ``run`` with new tapes until it is not unlucky.
@@ -25,7 +25,7 @@ def record(
     """
     seed = seed_of(data)
     stream, generator = primes(seed, numbers), random.Random(seed)
-    for _ in range(_ATTEMPTS):
+    for _ in range(RECORDING_ATTEMPTS):
         pair = list(islice(stream, 2))
         points = [
             [*(generator.randrange(1, prime.value) for _ in range(variables)), *prime.roots[:1]]

@@ -5,15 +5,16 @@ The black box gives ``v`` and then the matrix of ``d``, whose row ``i`` is the i
 element ``i``.
 """
 
-from typing import Any
-
 import numpy
 
 from ..limits import check_limit
+from ..protocols import Array, IntegerArray
 from . import kernels
-from .interpolation import Array, Grid, Interpolator, PrimeField, clear_denominators, length_of
+from .boxes import BlackBox, with_fixed
+from .interpolation import Grid, Interpolator, PrimeField, clear_denominators, length_of
 from .interrupts import Unlucky
-from .reconstruction import FractionSlicer, with_fixed
+from .reconstruction import FractionSlicer
+from .thresholds import FIRST_ORDER, FIRST_POINTS
 
 
 class OrderExceeded(Exception):
@@ -23,7 +24,7 @@ class OrderExceeded(Exception):
 class _RelationSlicer:
     def __init__(self, dimension: int, most_order: int) -> None:
         self.dimension, self.most_order = dimension, most_order
-        self.order = min(most_order, 4)  # a bound to try; after the first slice, the true order
+        self.order = min(most_order, FIRST_ORDER)  # after the first slice, the true order
 
     def __call__(self, field: PrimeField, fixed: tuple[float, ...]) -> Array:
         raise NotImplementedError
@@ -33,7 +34,7 @@ class _RelationSlicer:
             raise OrderExceeded
         return min(2 * order + 1, self.most_order)
 
-    def _sparse(self, matrix: Array) -> tuple[Array, Array]:
+    def _sparse(self, matrix: Array) -> tuple[Array, IntegerArray]:
         """The entries that are not zero, and their rows and columns."""
         kept = numpy.flatnonzero(matrix.any(axis=1))
         return matrix[kept], numpy.stack(numpy.divmod(kept, self.dimension), axis=1)
@@ -47,9 +48,9 @@ class _RelationSlicer:
 class ShiftSlicer(_RelationSlicer):
     """For the shift, the values of the matrix at consecutive points are enough."""
 
-    def __init__(self, box: Any, dimension: int, most_order: int) -> None:
+    def __init__(self, box: BlackBox, dimension: int, most_order: int) -> None:
         super().__init__(dimension, most_order)
-        self.box, self.interpolator = box, Interpolator(32 - self.order)
+        self.box, self.interpolator = box, Interpolator(FIRST_POINTS - self.order)
 
     def __call__(self, field: PrimeField, fixed: tuple[float, ...]) -> Array:
         def sample(count: int) -> tuple[Array, Array]:
@@ -82,7 +83,7 @@ class DerivationSlicer(_RelationSlicer):
     The derivative of order ``k`` is ``w/d^(k+1)``, and the next ``w`` is ``d w' - (k+1) d' w + w A``.
     """
 
-    def __init__(self, box: Any, dimension: int, most_order: int) -> None:
+    def __init__(self, box: BlackBox, dimension: int, most_order: int) -> None:
         super().__init__(dimension, most_order)
         self.fractions, self.points = FractionSlicer(box), 0
 

@@ -1,9 +1,9 @@
 """
 Polynomials in several variables whose monomials are known, from the values of their ratios.
 
-This is Zippel's sparse interpolation (1990) with unknown scales, after de Kleine, Monagan and Wittkopf
-(2005). At the points of a geometric progression, the values of a polynomial with ``s`` terms satisfy a
-known recurrence of order ``s``. Those recurrences determine the last polynomial, which is the scale.
+This is the sparse interpolation of [Zip1990]_ with unknown scales, after [KMW2005]_. At the points of a
+geometric progression, the values of a polynomial with ``s`` terms satisfy a known recurrence of order
+``s``. Those recurrences determine the last polynomial, which is the scale.
 """
 
 from collections.abc import Callable
@@ -11,9 +11,10 @@ from collections.abc import Callable
 import numpy
 
 from ..limits import check_limit
+from ..protocols import Array
 from . import kernels
 from .forks import spread
-from .interpolation import Array, PrimeField
+from .interpolation import PrimeField
 from .interrupts import Unlucky
 
 

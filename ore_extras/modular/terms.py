@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
-from ..protocols import Flat, FlatRing, Number
+from ..protocols import Constant, Flat, FlatRing
+from .thresholds import TERMS_FOR_HALVING
 
 
-def from_terms(ring: FlatRing, terms: Sequence[tuple[tuple[int, ...], Number]]) -> Flat:
+def from_terms(ring: FlatRing, terms: Sequence[tuple[tuple[int, ...], Constant]]) -> Flat:
     """By halves, since Singular takes quadratic time to build a polynomial term by term."""
-    middle = len(terms) // 2
-    if middle < 100:
+    if len(terms) < TERMS_FOR_HALVING:
         return ring(dict(terms))
+    middle = len(terms) // 2
     return from_terms(ring, terms[:middle]) + from_terms(ring, terms[middle:])
 
 

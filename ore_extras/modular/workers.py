@@ -9,29 +9,21 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain
-from typing import Any
 
 from ..options import options
-from ..protocols import Field
+from ..protocols import Array, Field
 from .checkpoints import Checkpoints
 from .cores import worker_count
 from .executors import Delegate
 from .forks import Forks, spreading
-from .interpolation import Array
 from .interrupts import Cancelled, Unlucky, cancelled_when
 from .primes import Prime, fingerprint, primes
 from .progress import Progress
+from .thresholds import LONG_PRIME, MOST_UNLUCKY_PRIMES, SHORT_RUN
 
 logger = logging.getLogger(__name__)
 
 Job = Callable[[Prime], Array]
-
-# A run is short until it has taken this many seconds, and short runs stay in this process.
-SHORT_RUN = 0.08
-# A prime that is not done after this many seconds is begun again by the workers.
-LONG_PRIME = 0.3
-# Random primes are unlucky so rarely that this many in a row can only be a fault.
-_MOST_UNLUCKY = 200
 
 
 def images(job: Job, numbers: Field, what: str) -> Generator[tuple[int, Array], None, None]:
@@ -44,7 +36,7 @@ def images(job: Job, numbers: Field, what: str) -> Generator[tuple[int, Array], 
         for prime, image in _outcomes(job, primes(key, numbers), checkpoints, progress, stack):
             progress.advance()
             unlucky = unlucky + 1 if image is None else 0
-            if unlucky > _MOST_UNLUCKY:
+            if unlucky > MOST_UNLUCKY_PRIMES:
                 raise RuntimeError(f"{what}: no prime is lucky; please report this as a bug")
             if image is None:
                 logger.info("%s: the prime %d is unlucky", what, prime.value)
@@ -99,7 +91,7 @@ def _outcomes(
     function = partial(_image_or_none, job)
     pool = Forks(function, workers) if executor is None else Delegate(executor, function, longest)
     stack.enter_context(pool)
-    running: deque[tuple[Prime, Callable[[], Any]]] = deque()
+    running: deque[tuple[Prime, Callable[[], Array | None]]] = deque()
     for prime in stream:
         kept = checkpoints.load(prime.value)
         running.append((prime, pool.submit(prime) if kept is None else kept.copy))

@@ -28,7 +28,7 @@ def plain_product(polynomials, length):
     [(1, 0, 1), (1, 1, 70), (2, 1, 1024), (2, 2, 1501), (3, 3, 767), (4, 0, 300), (2, 9, 20)],
 )
 def test_products(monkeypatch, longest, width, degree, length):
-    monkeypatch.setattr(giant_steps, "LONGEST_TRANSFORM", longest)
+    monkeypatch.setattr(giant_steps, "LONGEST_GIANT_TRANSFORM", longest)
     source = random.Random(length)
     polynomials = [[source.randrange(PRIME) for _ in range(degree + 1)] for _ in range(width + 1)]
     entries, denominator = giant_steps.companion_product(polynomials, length, PRIME)

@@ -302,7 +302,7 @@ def test_bad_options(tmp_path):
 
 
 def test_progress(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "DELAY", 0)
+    monkeypatch.setattr(progress, "PROGRESS_DELAY", 0)
     run(5)
     assert not capsys.readouterr().err
     options.progress = True
