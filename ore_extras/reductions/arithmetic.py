@@ -2,30 +2,69 @@
 The two rings in which a reduction runs: exact polynomials in ``K[x]``, and recorded ones.
 
 A reduction gets its input as flat polynomials in ``k[x, t, parameters]``. It uses only what Sage's
-polynomials and ``Recorded`` ones have in common.
+polynomials and ``Recorded`` ones have in common, which is ``Dense``.
 """
+
+from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import convert, nested_ring, unflatten
-from ..protocols import Flat, FlatFraction, FlatRing
+from ..protocols import Flat, FlatFraction, FlatRing, NestedRing
 
 _Result = TypeVar("_Result")
+
+
+class Coefficient(Protocol):
+    """A constant of an arithmetic: an element of ``K``, or a scalar of the tape."""
+
+    def __bool__(self) -> bool: ...
+    def __neg__(self) -> Coefficient: ...
+    def __invert__(self) -> Coefficient: ...
+    def __sub__(self, other: Coefficient, /) -> Coefficient: ...
+    def __mul__(self, other: Coefficient, /) -> Coefficient: ...
+    def __pow__(self, exponent: int, /) -> Coefficient: ...
+
+
+class Dense(Protocol):
+    """A polynomial of an arithmetic."""
+
+    def __bool__(self) -> bool: ...
+    def __neg__(self) -> Dense: ...
+    def __add__(self, other: Dense | Coefficient | int, /) -> Dense: ...
+    def __sub__(self, other: Dense, /) -> Dense: ...
+    def __mul__(self, other: Dense | Coefficient | int, /) -> Dense: ...
+    def __floordiv__(self, other: Dense, /) -> Dense: ...
+    def __mod__(self, other: Dense, /) -> Dense: ...
+    def __pow__(self, exponent: int, /) -> Dense: ...
+    def __call__(self, inner: Dense, /) -> Dense: ...
+    def __getitem__(self, degree: int, /) -> Coefficient: ...
+    def degree(self) -> int: ...
+    def derivative(self) -> Dense: ...
+    def quo_rem(self, other: Dense, /) -> tuple[Dense, Dense]: ...
+    def shift(self, degree: int, /) -> Dense: ...
+    def list(self) -> Sequence[Coefficient]: ...
 
 
 class Arithmetic:
     """``polynomial`` takes a number or a list of coefficients, and ``embed`` a flat polynomial."""
 
     def __init__(
-        self, flat: FlatRing, polynomial: Callable[[Any], Any], embed: Callable[[Any], Any]
+        self, flat: FlatRing, polynomial: Callable[[Any], Any], embed: Callable[[Flat], Any]
     ) -> None:
-        self.flat, self.polynomial, self.embed = flat, polynomial, cache(embed)
-        self.zero, self.one, self.x = polynomial(0), polynomial(1), polynomial([0, 1])
+        self.flat = flat
+        self.polynomial: Callable[[int | Sequence[Coefficient | int]], Dense] = polynomial
+        self.embed: Callable[[Flat], Dense] = cache(embed)
+        self.zero, self.one, self.x = (
+            self.polynomial(0),
+            self.polynomial(1),
+            self.polynomial([0, 1]),
+        )
 
-    def inverse_modulo(self, polynomial: Any, prime: Any, power: int = 1) -> Any:
+    def inverse_modulo(self, polynomial: Dense, prime: Dense, power: int = 1) -> Dense:
         """The inverse modulo a power of an irreducible polynomial."""
         previous, remainder = prime, polynomial % prime
         earlier, inverse = self.zero, self.one
@@ -33,12 +72,8 @@ class Arithmetic:
             scale = ~remainder[remainder.degree()]
             remainder, inverse = remainder * scale, inverse * scale
             quotient, rest = previous.quo_rem(remainder)
-            previous, remainder, earlier, inverse = (
-                remainder,
-                rest,
-                inverse,
-                earlier - quotient * inverse,
-            )
+            previous, remainder = remainder, rest
+            earlier, inverse = inverse, earlier - quotient * inverse
         inverse, known = inverse * ~remainder[0], 1
         while known < power:
             known = min(2 * known, power)
@@ -50,12 +85,12 @@ class Arithmetic:
 
 
 class Exact(Arithmetic):
-    def __init__(self, flat: FlatRing, ring: Any = None) -> None:
-        self.ring = ring = ring or nested_ring(flat)
+    def __init__(self, flat: FlatRing, ring: NestedRing | None = None) -> None:
+        ring = ring or nested_ring(flat)
         super().__init__(flat, ring, lambda p: unflatten(p, ring) if p else ring.zero())
 
     @staticmethod
-    def fractions(scalars: Sequence[Any], ring: FlatRing) -> list[FlatFraction]:
+    def fractions(scalars: Sequence[Coefficient], ring: FlatRing) -> list[FlatFraction]:
         """Scalars in the fraction field of a flat ring."""
         return [ring.fraction_field()(convert(scalar, ring)) for scalar in scalars]
 

@@ -1,20 +1,18 @@
 """
 Reduction modulo a differential operator.
 
-This is the generalized Hermite reduction of Bostan, Chyzak, Lairez and Salvy (2018). For ``M = Dx`` it
-is Hermite's, and for order one that of Bostan, Chen, Chyzak, Li and Xin (2013).
+This is the generalized Hermite reduction of [BCLS2018]_. For ``M = Dx`` it is Hermite's, and for order
+one that of [BCCLX2013]_.
 """
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import count
-from typing import Any
 
 from ..algebra.generators import Derivation
 from ..fields.factored import Factored
 from ..limits import check_limit
-from ..protocols import Nested
-from .arithmetic import Arithmetic
+from .arithmetic import Arithmetic, Dense
 from .normal_form import NormalForm, Preimage
 from .partial_fractions import Parts, Pole
 
@@ -35,8 +33,8 @@ class DifferentialNormalForm(NormalForm):
         canonical: bool = True,
     ) -> None:
         super().__init__(Derivation.on(arithmetic.flat), arithmetic, operator, keeps_preimages)
-        self._local: dict[Pole, tuple[int, list[Any], list[Any]]] = {}
-        self._inverses: dict[tuple[Pole, int], Any] = {}
+        self._local: dict[Pole, tuple[int, list[Dense], list[Dense]]] = {}
+        self._inverses: dict[tuple[Pole, int], Dense | None] = {}
         self._find_exceptional_space()
 
     def adjoint_step(self, parts: Parts) -> Parts:
@@ -45,12 +43,12 @@ class DifferentialNormalForm(NormalForm):
         result.polar = {pole: (-a, order) for pole, (a, order) in result.polar.items()}
         return result
 
-    def _images_of_powers(self) -> Iterator[Any]:
+    def _images_of_powers(self) -> Iterator[Dense]:
         for exponent in count():
             terms = [c.shift(exponent - i) for i, c in enumerate(self.coefficients[: exponent + 1])]
             yield self._falling_sum(terms, exponent)
 
-    def _local_data(self, pole: Pole) -> tuple[int, list[Any], list[Any]]:
+    def _local_data(self, pole: Pole) -> tuple[int, list[Dense], list[Dense]]:
         """The gain, the ``M[i] / P^(i + gain)``, and the coefficients of the indicial polynomial."""
         if pole not in self._local:
             gain = _valuation(self.coefficients[-1], pole.prime, None) - self.order
@@ -60,7 +58,7 @@ class DifferentialNormalForm(NormalForm):
             self._local[pole] = gain, scaled, _indicial(scaled, pole.prime)
         return self._local[pole]
 
-    def _image_numerator(self, numerator: Any, pole: Pole, order: int) -> Any:
+    def _image_numerator(self, numerator: Dense, pole: Pole, order: int) -> Dense:
         """``M(numerator / P^order)`` times ``P^(order - gain)``."""
         scaled, slope = self._local_data(pole)[1], pole.prime.derivative()
         total = scaled[0] * numerator
@@ -69,11 +67,11 @@ class DifferentialNormalForm(NormalForm):
             total += coefficient * numerator
         return total
 
-    def _subtract_image(self, parts: Parts, numerator: Any, pole: Pole, order: int) -> None:
+    def _subtract_image(self, parts: Parts, numerator: Dense, pole: Pole, order: int) -> None:
         image, left = -self._image_numerator(numerator, pole, order), order - self._local[pole][0]
         parts.add(image * pole.power(max(-left, 0)), pole, max(left, 0))
 
-    def _inverse_of_indicial(self, pole: Pole, order: int) -> Any:
+    def _inverse_of_indicial(self, pole: Pole, order: int) -> Dense | None:
         """``None`` where it is zero."""
         if (pole, order) not in self._inverses:
             value = self._falling_sum(self._local_data(pole)[2], -order)
@@ -103,13 +101,19 @@ class DifferentialNormalForm(NormalForm):
         singular = [p for p in self.operator[-1].split().factors if p.degree(self.fractions.x) > 0]
         for pole in map(self.fractions.pole, singular):
             gain, _, indicial = self._local_data(pole)
-            roots = self._candidate_exponents(partial(_specialized_indicial, pole, gain))
+            roots = self._candidate_exponents(partial(self._specialized_indicial, pole, gain))
             orders = {-j for j in roots if j < 0 and not self._falling_sum(indicial, j)}
             check_limit("dispersion", max(orders, default=0), "an integer exponent at a pole")
             yield from ((pole, order) for order in sorted(orders.union(range(1, gain + 1))))
 
+    def _specialized_indicial(self, pole: Pole, gain: int, operator: list[Dense]) -> list[Dense]:
+        prime = self._specialize(Factored(pole.flat))
+        if prime.degree() != pole.degree:
+            return []
+        return _indicial(_scaled(operator, prime, gain), prime)
 
-def _valuation(polynomial: Any, prime: Any, most: int | None) -> int:
+
+def _valuation(polynomial: Dense, prime: Dense, most: int | None) -> int:
     """The valuation, or ``most`` if that is less."""
     found = 0
     while most is None or found < most:
@@ -120,23 +124,16 @@ def _valuation(polynomial: Any, prime: Any, most: int | None) -> int:
     return most
 
 
-def _scaled(coefficients: list[Any], prime: Any, gain: int) -> list[Any]:
+def _scaled(coefficients: list[Dense], prime: Dense, gain: int) -> list[Dense]:
     return [
         c // prime ** (i + gain) if i + gain > 0 else c * prime ** -(i + gain)
         for i, c in enumerate(coefficients)
     ]
 
 
-def _indicial(scaled: list[Any], prime: Any) -> list[Any]:
+def _indicial(scaled: list[Dense], prime: Dense) -> list[Dense]:
     slope, power, coefficients = prime.derivative(), prime**0, []
     for c in scaled:
         coefficients.append((c % prime) * power % prime)
         power = power * slope % prime
     return coefficients
-
-
-def _specialized_indicial(
-    pole: Pole, gain: int, operator: list[Nested], specialize: Any
-) -> list[Nested]:
-    prime = specialize(Factored(pole.flat))
-    return _indicial(_scaled(operator, prime, gain), prime) if prime.degree() == pole.degree else []

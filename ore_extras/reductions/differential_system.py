@@ -7,19 +7,19 @@ at infinity. A row of coordinates is stored as a polynomial, so that its operati
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from ..algebra.modules import Images
 from ..fields.factored import Factored
-from .arithmetic import Arithmetic
-from .normal_form import POLYNOMIAL, Remainder
-from .partial_fractions import PartialFractions, Parts, Pole
+from ..protocols import Flat
+from .arithmetic import Arithmetic, Coefficient, Dense
+from .normal_form import Remainder
+from .partial_fractions import POLYNOMIAL, Embedded, PartialFractions, Parts, Pole
 from .pole_bounds import Bound, Matrix, pole_bound
 
 
 def cleared_system(matrix: Images, one: Factored) -> tuple[Factored, Matrix]:
     """``(q, B)`` such that the image of ``q g`` is ``q g' + g B``, with polynomial entries."""
-    poles: dict[Any, int] = {}
+    poles: dict[Flat, int] = {}
     for entry in (entry for row in matrix.values() for entry in row.values()):
         poles |= {p: max(order, poles.get(p, 0)) for p, order in entry.poles().items()}
     q = Factored(one.numerator, poles)
@@ -34,9 +34,9 @@ class _RowsByDegree:
 
     def __init__(self, floor: int) -> None:
         self.floor, self.reach = floor, 0
-        self.rows: dict[int, tuple[Any, Any]] = {}
+        self.rows: dict[int, tuple[Dense, Dense]] = {}
 
-    def add(self, row: Any, source: Any) -> tuple[Any, Any] | None:
+    def add(self, row: Dense, source: Dense) -> tuple[Dense, Dense] | None:
         """Keep the row, or return what is left of it below the floor."""
         while (degree := row.degree()) >= self.floor:
             if degree not in self.rows:
@@ -47,7 +47,7 @@ class _RowsByDegree:
             row, source = row - other * scale, source - other_source * scale
         return row, source
 
-    def reduce(self, row: Any, source: Any) -> tuple[dict[int, Any], Any, Any]:
+    def reduce(self, row: Dense, source: Dense) -> tuple[dict[int, Coefficient], Dense, Dense]:
         """The entries that stay, the rest below the floor, and ``source`` plus what was taken away."""
         staying = {}
         while (degree := row.degree()) >= self.floor:
@@ -69,8 +69,8 @@ class SystemNormalForm:
     ) -> None:
         self.arithmetic, self.size, self.keeps_preimages = arithmetic, len(matrix), keeps_preimages
         self.fractions = PartialFractions(arithmetic)
-        self.scale, cleared = cleared_system(matrix, Factored(arithmetic.flat.one()))
-        leading = self.scale.top()
+        scale, cleared = cleared_system(matrix, Factored(arithmetic.flat.one()))
+        leading = scale.top()
         self._leading = arithmetic.embed(leading)
         self._rows = [
             {j: arithmetic.embed(entry) for (row, j), entry in cleared.items() if row == i}
@@ -78,9 +78,9 @@ class SystemNormalForm:
         ]
         # The image of a proper fraction has a polynomial part of bounded degree.
         self._floor = self.size * max(p.degrees()[0] for p in (leading, *cleared.values()))
-        singular = [self.fractions.pole(p) for p in self.scale.factors if p.degrees()[0]]
+        singular = [self.fractions.pole(p) for p in scale.factors if p.degrees()[0]]
         self._bounds: dict[Pole | None, Bound] = {
-            pole: pole_bound(self.size, leading, cleared, pole and pole.flat)
+            pole: pole_bound(self.size, leading, cleared, pole.flat if pole else None)
             for pole in (None, *singular)
         }
         self._echelons: dict[Pole | None, _RowsByDegree] = {None: _RowsByDegree(0)}
@@ -89,17 +89,14 @@ class SystemNormalForm:
         for pole in singular:
             self._echelon(pole, 0)
 
-    def pole_of(self, key: Any) -> Pole | None:
-        return None if key[0] == POLYNOMIAL else self.fractions.poles[key[0]]
-
-    def _interleaved(self, components: Iterable[tuple[int, Any]]) -> Any:
+    def _interleaved(self, components: Iterable[tuple[int, Dense]]) -> Dense:
         entries = {i * self.size + c: v for c, p in components for i, v in enumerate(p.list())}
         zero = self.arithmetic.zero[0]
         return self.arithmetic.polynomial(
             [entries.get(i, zero) for i in range(1 + max(entries, default=0))]
         )
 
-    def _polar_row(self, pole: Pole, fractions: dict[int, tuple[Any, int]]) -> Any:
+    def _polar_row(self, pole: Pole, fractions: dict[int, tuple[Dense, int]]) -> Dense:
         """For fractions ``numerator / pole^order``, by component."""
         digits, whole = [], []
         for component, (numerator, order) in fractions.items():
@@ -113,7 +110,7 @@ class SystemNormalForm:
 
     def _image(
         self, component: int, pole: Pole | None, order: int, exponent: int
-    ) -> tuple[Any, Any]:
+    ) -> tuple[Dense, Dense]:
         """The row of the image of ``x^exponent / pole^order`` in one component, and its source."""
         one, source = self.arithmetic.one, self.arithmetic.zero
         if self.keeps_preimages:
@@ -142,9 +139,9 @@ class SystemNormalForm:
                         self._echelon(None, left[0].degree() // self.size).add(*left)
         return echelon
 
-    def reduce(self, vector: list[Parts]) -> tuple[Remainder, Any]:
+    def reduce(self, vector: list[Parts]) -> tuple[Remainder, Dense]:
         """The remainder, and what :meth:`preimage` takes."""
-        remainder: dict[Any, Any] = {}
+        remainder: Remainder = {}
         polynomial = self._interleaved(enumerate(parts.polynomial for parts in vector))
         source = self.arithmetic.zero
         for pole in dict.fromkeys(pole for parts in vector for pole in parts.polar):
@@ -163,12 +160,10 @@ class SystemNormalForm:
             (POLYNOMIAL, 0, *divmod(i, self.size)): v for i, v in staying.items()
         }, source
 
-    def preimage(self, source: Any) -> list[Parts]:
-        """The ``g`` for which the image of ``scale * g`` was taken away."""
+    def preimage(self, source: Dense) -> list[Parts]:
+        """The ``g`` for which the image of ``q g`` was taken away; see :func:`cleared_system`."""
         vector = [Parts(self.arithmetic.zero) for _ in range(self.size)]
         for (component, pole, order, exponent), c in zip(self._generators, source.list()):
             numerator = self.arithmetic.one.shift(exponent) * c
-            self.fractions.add(
-                vector[component], Factored(numerator, {pole: -order} if pole else {})
-            )
+            self.fractions.add(vector[component], Embedded.of(numerator, pole, order))
         return vector

@@ -1,13 +1,13 @@
 """The normal form for an operator of either kind, and ``hermite_reduce``."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten
 from ..hosts import read_operator
-from ..protocols import NestedFraction
+from ..protocols import Nested, NestedFraction
 from .arithmetic import Arithmetic, Exact
 from .differential import DifferentialNormalForm
 from .normal_form import NormalForm, Preimage
@@ -26,12 +26,24 @@ def normal_form(
     return form(arithmetic, operator, keeps_preimages, canonical)
 
 
-def hermite_reduce(L: Any, f: Any) -> tuple[NestedFraction, NestedFraction]:
+def hermite_reduce(L: object, f: object) -> tuple[NestedFraction, NestedFraction]:
     """
-    Rational functions ``(g, r)`` with ``f == L(g) + r``, where ``r`` is a normal form.
+    Reduce a rational function modulo the image of an operator.
 
-    The map from ``f`` to ``r`` is linear, and ``r`` is zero exactly when ``f`` is the image of a
-    rational function. The computation is exact.
+    INPUT:
+
+    - ``L`` -- a nonzero differential or recurrence operator
+    - ``f`` -- a rational function of its variable
+
+    OUTPUT:
+
+    Rational functions ``(g, r)`` with ``f == L(g) + r``, where ``r`` is a normal form. The map from
+    ``f`` to ``r`` is linear, and ``r`` is zero exactly when ``f`` is the image of a rational function.
+
+    ALGORITHM:
+
+    The generalized Hermite reduction of [BCLS2018]_, or for a recurrence that of [vdH2018]_ and
+    [BS2024]_. The computation is exact.
 
     EXAMPLES:
 
@@ -61,7 +73,7 @@ def hermite_reduce(L: Any, f: Any) -> tuple[NestedFraction, NestedFraction]:
         form = normal_form(
             equation.generator, arithmetic, list(map(Factored, coefficients)), True, True
         )
-        parts = Parts(ring.zero())
+        parts = Parts(arithmetic.zero)
         form.fractions.add(parts, form.fractions.embed(Factored(top) / Factored(bottom)))
         remainder, preimage = form.reduce(parts)
         g, r = _fraction(form, preimage) * scale, _fraction(form, form.terms_of(remainder))
@@ -69,8 +81,9 @@ def hermite_reduce(L: Any, f: Any) -> tuple[NestedFraction, NestedFraction]:
 
 
 def _fraction(form: NormalForm, terms: Preimage) -> NestedFraction:
+    """Their sum, in the exact arithmetic."""
     quotient = form.parts_of(terms).quotient()
     denominator = form.arithmetic.one
-    for pole, order in quotient.poles().items():
+    for pole, order in quotient.poles.items():
         denominator *= pole.power(order)
-    return quotient.numerator / denominator
+    return cast(Nested, quotient.numerator) / cast(Nested, denominator)

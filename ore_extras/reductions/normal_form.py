@@ -6,10 +6,9 @@ Poles are lowered or moved by the images of fractions, and then degrees by the i
 *exceptional space*, and reducing by it too makes the remainder zero exactly on the image.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from operator import mul
-from typing import Any
 
 from sage.all import QQ, PolynomialRing
 
@@ -19,16 +18,12 @@ from ..fields.factored import Factored
 from ..fields.images import Specialization
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
-from ..protocols import Nested
-from .arithmetic import Arithmetic
-from .partial_fractions import PartialFractions, Parts, Pole
+from .arithmetic import Arithmetic, Coefficient, Dense
+from .partial_fractions import POLYNOMIAL, Embedded, Key, PartialFractions, Parts, Pole
 
-# (number of a pole, s, i) stands for x^i / pole^s, and (POLYNOMIAL, 0, i) for x^i.
-Key = tuple[int, ...]
-POLYNOMIAL = -1
-Remainder = dict[Key, Any]
+Remainder = dict[Key, Coefficient]
 # Terms (numerator, pole or None, order) of the function whose image has been taken away.
-Preimage = list[tuple[Any, Pole | None, int]]
+Preimage = list[tuple[Dense, Pole | None, int]]
 
 
 class NormalForm:
@@ -51,21 +46,21 @@ class NormalForm:
         self.order = len(operator) - 1
         self.coefficients = [self.fractions.embed(c).numerator for c in operator]
         self._special_point = 0
-        self._specialized: list[Any] = []
-        self._images: list[Any] = []
+        self._specialized: list[Dense] = []
+        self._images: list[Dense] = []
         self._more_images = self._images_of_powers()
         lowering = in_lowering_generator(self.generator, self.coefficients)
         self._degree_gain = max(c.degree() - i for i, c in enumerate(lowering) if c)
         self._exceptional: dict[Key, tuple[Remainder, Preimage]] = {}
 
-    def _images_of_powers(self) -> Iterator[Any]:
+    def _images_of_powers(self) -> Iterator[Dense]:
         raise NotImplementedError
 
     def _exceptional_fractions(self) -> Iterator[tuple[Pole, int]]:
         """The ``(pole, s)`` for which images of ``x^i / pole^s`` may escape the rules."""
         raise NotImplementedError
 
-    def _subtract_image(self, parts: Parts, numerator: Any, pole: Pole, order: int) -> None:
+    def _subtract_image(self, parts: Parts, numerator: Dense, pole: Pole, order: int) -> None:
         raise NotImplementedError
 
     def _reduce_poles(self, parts: Parts, preimage: Preimage) -> None:
@@ -97,25 +92,22 @@ class NormalForm:
     def parts_of(self, preimage: Preimage) -> Parts:
         parts = Parts(self.arithmetic.zero)
         for numerator, pole, order in sorted(preimage, key=lambda term: term[2]):
-            self.fractions.add(parts, Factored(numerator, {pole: -order} if pole else {}))
+            self.fractions.add(parts, Embedded.of(numerator, pole, order))
         return parts
 
     def terms_of(self, remainder: Remainder) -> Preimage:
         return [
-            (self.arithmetic.one.shift(i) * c, self.pole_of((number, s, i)), s)
+            (self.arithmetic.one.shift(i) * c, self.fractions.pole_of((number, s, i)), s)
             for (number, s, i), c in remainder.items()
         ]
 
-    def pole_of(self, key: Key) -> Pole | None:
-        return None if key[0] == POLYNOMIAL else self.fractions.poles[key[0]]
-
-    def _image_of_power(self, exponent: int) -> Any:
+    def _image_of_power(self, exponent: int) -> Dense:
         while len(self._images) <= exponent:
             self._images.append(next(self._more_images))
         return self._images[exponent]
 
-    def _reduce_polynomial(self, polynomial: Any, preimage: Preimage) -> Remainder:
-        remainder, one = dict[Key, Any](), self.arithmetic.one
+    def _reduce_polynomial(self, polynomial: Dense, preimage: Preimage) -> Remainder:
+        remainder, one = Remainder(), self.arithmetic.one
         while polynomial:
             degree = polynomial.degree()
             exponent, leading = degree - self._degree_gain, polynomial[degree]
@@ -140,7 +132,9 @@ class NormalForm:
                 self._subtract_image(parts, one.shift(i), pole, order)
                 self._add_exceptional(parts, one.shift(i), pole, order)
 
-    def _add_exceptional(self, minus_image: Parts, top: Any, pole: Pole | None, order: int) -> None:
+    def _add_exceptional(
+        self, minus_image: Parts, top: Dense, pole: Pole | None, order: int
+    ) -> None:
         remainder, preimage = self.reduce(minus_image)
         if remainder:
             # Poles rank above powers of x, so a row with a pole never acts on a function without.
@@ -155,40 +149,35 @@ class NormalForm:
     def _exceptional_degrees(self) -> list[int]:
         gain = self._degree_gain
 
-        def leading_terms(coefficients: list[Any]) -> list[Any]:
-            return [c[gain + i] if gain + i >= 0 else 0 for i, c in enumerate(coefficients)]
+        def indicial(operator: list[Dense]) -> list[Dense]:
+            lowering, zero = in_lowering_generator(self.generator, operator), operator[0] * 0
+            return [zero + c[gain + i] if gain + i >= 0 else zero for i, c in enumerate(lowering)]
 
-        def indicial(specialized: list[Nested], _: Any) -> list[Nested]:
-            ring = specialized[0].parent()
-            return [
-                ring(c) for c in leading_terms(in_lowering_generator(self.generator, specialized))
-            ]
-
-        actual = leading_terms(in_lowering_generator(self.generator, self.coefficients))
+        actual = indicial(self.coefficients)
         roots = [j for j in self._candidate_exponents(indicial) if j >= 0]
         roots = [j for j in roots if not self._falling_sum(actual, j)]
         check_limit("dispersion", max(roots, default=0), "an integer exponent at infinity")
         return roots
 
-    def _falling_sum(self, coefficients: list[Any], exponent: int) -> Any:
+    def _falling_sum(self, coefficients: list[Dense], exponent: int) -> Dense:
         """The sum of the ``coefficients[i] * exponent * ... * (exponent - i + 1)``."""
         total = self.arithmetic.zero
         for i, c in reversed(list(enumerate(coefficients))):
             total = total * (exponent - i) + c
         return total
 
-    def _candidate_exponents(self, indicial: Any) -> list[int]:
+    def _candidate_exponents(self, indicial: Callable[[list[Dense]], list[Dense]]) -> list[int]:
         """
         Integers that include the roots of an indicial polynomial.
 
-        ``indicial`` computes its coefficients in the falling factorials, from ``M`` with numbers for the
-        parameters and from the map that puts those in. That can only add roots, unless it gives zero.
+        ``indicial`` computes its coefficients in the falling factorials, from ``M`` with the numbers
+        of :meth:`_specialize` for the parameters. That can only add roots, unless it gives zero.
         """
         while True:
             if not self._specialized:
                 self._special_point += 1
                 self._specialized = [self._specialize(c) for c in self.operator]
-            coefficients = indicial(self._specialized, self._specialize)
+            coefficients = indicial(self._specialized)
             if any(coefficients):
                 break
             self._specialized = []
@@ -199,7 +188,7 @@ class NormalForm:
             polynomial = polynomial * ring([-i, 1]) + c[degree]
         return integer_roots(polynomial)
 
-    def _specialize(self, function: Factored) -> Nested:
+    def _specialize(self, function: Factored) -> Dense:
         numbers, names = self.arithmetic.flat.base_ring(), self.arithmetic.flat.variable_names()
         point = {
             name: QQ((1 + pow(7 + i, 3 + self._special_point, 10007), 10009))

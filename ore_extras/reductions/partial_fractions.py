@@ -1,34 +1,68 @@
 """Rational functions of ``x`` as a polynomial plus one fraction for each irreducible pole."""
 
-from typing import Any
-
 from ..fields.factored import Factored, shifted
+from ..invariants import has_rules
 from ..protocols import Flat
-from .arithmetic import Arithmetic
+from .arithmetic import Arithmetic, Dense
+
+# (number of a pole, s, i) stands for x^i / pole^s, and (POLYNOMIAL, 0, i) for x^i. More may follow.
+Key = tuple[int, ...]
+POLYNOMIAL = -1
 
 
+@has_rules
 class Pole:
-    """An irreducible polynomial: ``flat`` exactly, and ``prime`` in the arithmetic."""
+    """
+    An irreducible polynomial: ``flat`` exactly, and ``prime`` in the arithmetic.
 
-    def __init__(self, flat: Flat, prime: Any, number: int) -> None:
+    Both have the same positive degree in ``x``.
+    """
+
+    def __init__(self, flat: Flat, prime: Dense, number: int) -> None:
         self.flat, self.prime, self.number = flat, prime, number
         self.degree = prime.degree()
         self._powers = [prime**0]
 
-    def power(self, exponent: int) -> Any:
+    def _check_rules(self) -> None:
+        assert self.degree == self.flat.degrees()[0] > 0
+
+    def power(self, exponent: int) -> Dense:
         while len(self._powers) <= exponent:
             self._powers.append(self._powers[-1] * self.prime)
         return self._powers[exponent]
 
 
+@has_rules
+class Embedded:
+    """``numerator / prod(pole^s for pole, s in poles.items())``, where each ``s`` is positive."""
+
+    __slots__ = ("numerator", "poles")
+
+    def __init__(self, numerator: Dense, poles: dict[Pole, int]) -> None:
+        self.numerator, self.poles = numerator, poles
+
+    def _check_rules(self) -> None:
+        assert all(order > 0 for order in self.poles.values())
+
+    @classmethod
+    def of(cls, numerator: Dense, pole: Pole | None = None, order: int = 0) -> "Embedded":
+        return cls(numerator, {pole: order} if pole else {})
+
+    def __mul__(self, other: "Embedded") -> "Embedded":
+        poles = dict(self.poles)
+        for pole, order in other.poles.items():
+            poles[pole] = poles.get(pole, 0) + order
+        return Embedded(self.numerator * other.numerator, poles)
+
+
 class Parts:
     """``polynomial + sum(a / pole^s for pole, (a, s) in polar.items())``, each fraction proper."""
 
-    def __init__(self, polynomial: Any) -> None:
+    def __init__(self, polynomial: Dense) -> None:
         self.polynomial = polynomial
-        self.polar: dict[Pole, tuple[Any, int]] = {}
+        self.polar: dict[Pole, tuple[Dense, int]] = {}
 
-    def add(self, numerator: Any, pole: Pole, order: int) -> None:
+    def add(self, numerator: Dense, pole: Pole, order: int) -> None:
         quotient, numerator = numerator.quo_rem(pole.power(order))
         self.polynomial += quotient
         if pole in self.polar:
@@ -43,13 +77,13 @@ class Parts:
                 break
             numerator, order = lower, order - 1
 
-    def quotient(self) -> Factored:
+    def quotient(self) -> Embedded:
         """Over a common denominator."""
         numerator, denominator = self.polynomial, self.polynomial**0
         for pole, (a, order) in self.polar.items():
             numerator = numerator * pole.power(order) + a * denominator
             denominator *= pole.power(order)
-        return Factored(numerator, {pole: -order for pole, (_, order) in self.polar.items()})
+        return Embedded(numerator, {pole: order for pole, (_, order) in self.polar.items()})
 
 
 class PartialFractions:
@@ -58,9 +92,9 @@ class PartialFractions:
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.arithmetic, self.x = arithmetic, arithmetic.flat.gen(0)
         self.poles: list[Pole] = []
-        self._by_flat: dict[Any, Pole] = {}
+        self._by_flat: dict[Flat, Pole] = {}
         self._neighbours: dict[tuple[Pole, int], Pole] = {}
-        self._cofactors: dict[Any, tuple[Any, list[Any]]] = {}
+        self._cofactors: dict[tuple[tuple[Pole, int], ...], tuple[Dense, list[Dense]]] = {}
 
     def pole(self, flat: Flat) -> Pole:
         if (pole := self._by_flat.get(flat)) is None:
@@ -68,52 +102,50 @@ class PartialFractions:
             self.poles.append(pole)
         return pole
 
+    def pole_of(self, key: Key) -> Pole | None:
+        return None if key[0] == POLYNOMIAL else self.poles[key[0]]
+
     def neighbour(self, pole: Pole, steps: int) -> Pole:
         """The pole with ``x + steps`` for ``x``."""
         if (pole, steps) not in self._neighbours:
             self._neighbours[pole, steps] = self.pole(shifted(pole.flat, self.x, steps))
         return self._neighbours[pole, steps]
 
-    def embed(self, function: Factored) -> Factored:
-        """With its numerator in the arithmetic, and a ``Pole`` for each factor."""
+    def embed(self, function: Factored) -> Embedded:
         numerator, poles = self.arithmetic.embed(function.numerator), {}
         for p, exponent in function.factors.items():
             if exponent > 0:
                 numerator *= self.arithmetic.embed(p) ** exponent
             elif p.degree(self.x) > 0:
-                poles[self.pole(p)] = exponent
+                poles[self.pole(p)] = -exponent
             else:
                 numerator *= (~self.arithmetic.embed(p)[0]) ** -exponent
-        return Factored(numerator, poles)
+        return Embedded(numerator, poles)
 
-    def add(self, parts: Parts, quotient: Factored) -> None:
-        numerator, poles = quotient.numerator, quotient.poles()
-        if not poles:
+    def add(self, parts: Parts, quotient: Embedded) -> None:
+        numerator, poles = quotient.numerator, quotient.poles
+        if not poles or not numerator:
             parts.polynomial += numerator
         elif len(poles) == 1:
             ((pole, order),) = poles.items()
             parts.add(numerator, pole, order)
-        elif numerator:
+        else:
             denominator, inverses = self._denominator(poles)
             parts.polynomial += numerator // denominator
             for (pole, order), inverse in zip(poles.items(), inverses):
                 modulus = pole.power(order)
                 parts.add((numerator % modulus) * inverse % modulus, pole, order)
 
-    def _denominator(self, poles: dict[Pole, int]) -> tuple[Any, list[Any]]:
+    def _denominator(self, poles: dict[Pole, int]) -> tuple[Dense, list[Dense]]:
         """The product, and for each pole the inverse of the other factors."""
         key = tuple(poles.items())
         if key not in self._cofactors:
             product = self.arithmetic.one
             for pole, order in key:
                 product *= pole.power(order)
-            self._cofactors[key] = (
-                product,
-                [
-                    self.arithmetic.inverse_modulo(product // pole.power(order), pole.prime, order)
-                    for pole, order in key
-                ],
-            )
+            inverse = self.arithmetic.inverse_modulo
+            inverses = [inverse(product // pole.power(s), pole.prime, s) for pole, s in key]
+            self._cofactors[key] = product, inverses
         return self._cofactors[key]
 
     def derivative(self, parts: Parts) -> Parts:

@@ -1,12 +1,12 @@
 """
 How much worse than its image under a differential system a vector can be at a singular point.
 
-This is Abramov's EG-elimination (1999) on the recurrence of the local expansion. It runs modulo a prime
+This is the EG-elimination of [Abr1999]_ on the recurrence of the local expansion. It runs modulo a prime
 with random values of the parameters. Unlucky ones could only make a telescoper's order too large.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import gcd
 
@@ -14,12 +14,11 @@ from ..fields.images import Residues, images
 from ..fields.polynomials import nested_ring
 from ..limits import check_limit, limits
 from ..modular.primes import seed_of
-from ..protocols import Flat, FlatRing, Nested
+from ..protocols import Constant, Flat, FlatRing, Nested
+from .thresholds import SMALL_RESIDUE
 
-# A residue below this is taken for an integer.
-_SMALL = 2**40
 # The sparse matrix of flat polynomials in ``x``.
-Matrix = dict[tuple[int, int], Any]
+Matrix = dict[tuple[int, int], Flat]
 
 
 class Bound(NamedTuple):
@@ -43,7 +42,7 @@ def specializations(flat: FlatRing, data: list[Flat]) -> Iterator[Residues]:
     return images(nested_ring(flat).base_ring(), job, str(seed_of(data)))
 
 
-def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Any) -> Bound:
+def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Flat | None) -> Bound:
     """
     For ``M(g) = leading * g' + g * matrix``, at the roots of the flat polynomial ``pole``.
 
@@ -65,16 +64,16 @@ def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Any) -> Bound:
 
 
 # The terms (lag, row) -> c(j) of the equation sum(c(j) * g[row][j - lag]) = right side.
-_Equation = dict[tuple[int, int], Any]
+_Equation = dict[tuple[int, int], Nested]
 
 
 def _recurrence(
-    size: int, leading: Nested, matrix: Matrix, root: Any
+    size: int, leading: Nested, matrix: dict[tuple[int, int], Nested], root: Constant | None
 ) -> tuple[list[_Equation], int]:
     """The equations for the local coefficients, and the gain in valuation that the lag 0 stands for."""
     j = leading.parent().gen()
 
-    def expansion(polynomial: Nested) -> list[tuple[int, Any]]:
+    def expansion(polynomial: Nested) -> list[tuple[int, Constant]]:
         if root is None:
             return [(-e, c) for e, c in enumerate(polynomial.list()) if c]
         return [(e, c) for e, c in enumerate(polynomial(j + root).list()) if c]
@@ -119,4 +118,4 @@ def _eliminate(equations: list[_Equation], gain: int) -> Bound:
     delay = max(delay for _, delay in triangle.values())
     factors = dict.fromkeys(p.monic() for p in pivots + contents if p.degree() > 0)
     orders = [int(delay - root) for p in factors for root in p.roots(multiplicities=False)]
-    return Bound(max((order for order in orders if order < _SMALL), default=0), gain + delay)
+    return Bound(max((order for order in orders if order < SMALL_RESIDUE), default=0), gain + delay)

@@ -1,18 +1,16 @@
 """
 Reduction modulo a recurrence operator.
 
-This is the reduction of van der Hoeven (2018) and of Brochet and Salvy (2024). For ``M = Sn - 1`` it is
-Abramov's, and for order one the modified Abramov-Petkovšek reduction of Chen, Huang, Kauers and Li
-(2015).
+This is the reduction of [vdH2018]_ and [BS2024]_. For ``M = Sn - 1`` it is Abramov's, and for order
+one the modified Abramov-Petkovšek reduction of [CHKL2015]_.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from ..algebra.generators import Shift
 from ..fields.factored import Factored
 from ..limits import check_limit
-from .arithmetic import Arithmetic
+from .arithmetic import Arithmetic, Dense
 from .normal_form import NormalForm, Preimage
 from .partial_fractions import Parts, Pole
 
@@ -35,7 +33,7 @@ class RecurrenceNormalForm(NormalForm):
         super().__init__(Shift.on(arithmetic.flat), arithmetic, operator, keeps_preimages)
         self._canonical = canonical
         self._places: dict[Pole, tuple[Pole, int]] = {}
-        self._inverses: dict[tuple[Pole, int, int], Any] = {}
+        self._inverses: dict[tuple[Pole, int, int], Dense] = {}
         self._zeros = {end: self._zeros_of(operator[end]) for end in (0, self.order)}
         # A window with the zeros of the first coefficient to its right, and those of the last to its
         # left, leaves no exceptional space.
@@ -69,24 +67,22 @@ class RecurrenceNormalForm(NormalForm):
         check_limit("dispersion", abs(offset), "the distance between two singularities")
         return offset
 
-    def _images_of_powers(self) -> Iterator[Any]:
+    def _images_of_powers(self) -> Iterator[Dense]:
         terms = self.coefficients
         while True:
             yield sum(terms[1:], terms[0])
             terms = [c.shift(1) + c * i for i, c in enumerate(terms)]
 
-    def _subtract_image(self, parts: Parts, numerator: Any, pole: Pole, order: int) -> None:
+    def _subtract_image(self, parts: Parts, numerator: Dense, pole: Pole, order: int) -> None:
         for i, coefficient in enumerate(self.coefficients):
             self._subtract_term(parts, coefficient, numerator, pole, order, i)
 
     def _subtract_term(
-        self, parts: Parts, coefficient: Any, numerator: Any, pole: Pole, order: int, steps: int
+        self, parts: Parts, coefficient: Dense, numerator: Dense, pole: Pole, order: int, steps: int
     ) -> None:
         if steps:
-            numerator, pole = (
-                numerator(self.arithmetic.x + steps),
-                self.fractions.neighbour(pole, steps),
-            )
+            numerator = numerator(self.arithmetic.x + steps)
+            pole = self.fractions.neighbour(pole, steps)
         parts.add(-(coefficient * numerator), pole, order)
 
     def _reduce_poles(self, parts: Parts, preimage: Preimage) -> None:

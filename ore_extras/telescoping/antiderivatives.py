@@ -86,7 +86,7 @@ def _without_weight(
     reducer, echelon, kept = block.reducer(Exact(ring)), Echelon(ring), []
 
     def relation(vector: Vector) -> list[Flat] | None:
-        remainder = reducer.reduce(vector)[0]
+        remainder = reducer.reduce(vector)
         return echelon.add(dict(zip(remainder, Exact.fractions(list(remainder.values()), ring))))
 
     for multiple, integral in _known_integrals(problem, block, x):

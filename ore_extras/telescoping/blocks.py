@@ -2,31 +2,35 @@
 The forms in which a function goes to a reduction in the generator ``inner``, and their normal forms.
 
 A block's ``reducer`` takes vectors of its ``module`` to remainders, and ``lift`` takes a key of these
-back. ``basis_image`` gives the remainder of the image of a key under another generator. ``preimages``
-gives quotients from which the block's ``antiderivative`` makes the vector whose derivative or
-difference was reduced to zero. ``in_origin`` takes a vector to the module that the block came from.
+back. ``basis_image`` gives the remainder of the image of a key under another generator. For a vector
+whose remainder is zero, ``preimages`` gives quotients from which the block's ``antiderivative`` makes
+its antiderivative or antidifference. ``in_origin`` takes a vector to the module the block came from.
 """
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from ..algebra.generators import Generator
 from ..algebra.modules import Module, Vector, collect, module_of_equation, without_denominators
 from ..fields.factored import Factored
+from ..invariants import has_rules
 from ..reductions.arithmetic import Arithmetic
 from ..reductions.differential_system import SystemNormalForm, cleared_system
 from ..reductions.hermite import normal_form
-from ..reductions.normal_form import Key, Remainder
-from ..reductions.partial_fractions import Parts
+from ..reductions.normal_form import Remainder
+from ..reductions.partial_fractions import Embedded, Key, PartialFractions, Parts
 
 
+@has_rules
 @dataclass(frozen=True)
 class Cyclic:
     """
     The function ``start(g)``, where ``equation(g) = 0`` and ``actions[d](g)`` is ``d(g)``.
 
-    All are operators in the inner generator. ``vector`` is ``g`` in the module it came from.
+    All are operators in the inner generator, and the others have a lower order than the equation. Its
+    coefficients are polynomials, and the last is not zero. ``vector`` is ``g`` in the module it came
+    from.
     """
 
     inner: Generator
@@ -34,6 +38,10 @@ class Cyclic:
     actions: dict[Generator, Vector]
     start: Vector
     vector: Vector
+
+    def _check_rules(self) -> None:
+        assert self.equation[-1] and not any(c.poles() for c in self.equation)
+        assert all(i in range(self.order) for v in (self.start, *self.actions.values()) for i in v)
 
     @property
     def order(self) -> int:
@@ -73,14 +81,22 @@ class Cyclic:
         )
 
 
+@has_rules
 @dataclass(frozen=True)
 class _Part:
-    """The vector ``start`` of a module, which is the part ``indices`` of a larger one."""
+    """
+    The vector ``start`` of a module, which is the part ``indices`` of a larger one.
+
+    Its own keys are the places in that list.
+    """
 
     inner: Generator
     module: Module
     start: Vector
-    indices: list[Any]
+    indices: Sequence[Hashable]
+
+    def _check_rules(self) -> None:
+        assert set(self.module.matrices[self.inner]) == set(range(self.order)) >= set(self.start)
 
     @property
     def order(self) -> int:
@@ -106,8 +122,12 @@ class System(_Part):
         return collect(enumerate(g * scale for g in preimages))
 
 
+@has_rules
 class DiagonalSystem(_Part):
     """The inner generator takes each basis function to a multiple of it."""
+
+    def _check_rules(self) -> None:
+        assert self.module.is_diagonal(self.inner)
 
     @cached_property
     def terms(self) -> list[Cyclic]:
@@ -131,87 +151,84 @@ def first_order(row: Vector, one: Factored) -> list[Factored]:
 
 
 class _Reducer:
-    form: Any
-
-    def __init__(self, arithmetic: Arithmetic) -> None:
-        self.arithmetic = arithmetic
+    def __init__(self, fractions: PartialFractions) -> None:
+        self.fractions, self.arithmetic = fractions, fractions.arithmetic
 
     def lift(self, key: Key) -> Vector:
-        pole, power = self.form.pole_of(key), self.arithmetic.flat.gen(0) ** key[2]
+        pole, power = self.fractions.pole_of(key), self.arithmetic.flat.gen(0) ** key[2]
         component = key[3] if len(key) > 3 else 0
         return {component: Factored(power, {pole.flat: -key[1]} if pole else {})}
 
-    def _embedded(self, vector: Vector) -> dict[int, Factored]:
-        return {index: self.form.fractions.embed(c) for index, c in vector.items()}
+    def _embedded(self, vector: Vector) -> dict[int, Embedded]:
+        return {index: self.fractions.embed(c) for index, c in vector.items()}
 
-    def _coefficient(self, outer: Generator, key: Key) -> Factored:
+    def _coefficient(self, outer: Generator, key: Key) -> Embedded:
         """The outer ``sigma`` of the rational function that the key stands for."""
-        pole = self.form.pole_of(key)
-        pole = pole and self.form.fractions.pole(outer.sigma(pole.flat))
-        return Factored(self.arithmetic.one.shift(key[2]), {pole: -key[1]} if pole else {})
+        pole = self.fractions.pole_of(key)
+        pole = pole and self.fractions.pole(outer.sigma(pole.flat))
+        return Embedded.of(self.arithmetic.one.shift(key[2]), pole, key[1])
 
     def _add_derivative(self, parts: Parts, outer: Generator, key: Key) -> None:
         """Add the outer ``delta`` of it, which is the other term of the product rule."""
-        if (pole := self.form.pole_of(key)) and (slope := outer.delta(pole.flat)):
+        if (pole := self.fractions.pole_of(key)) and (slope := outer.delta(pole.flat)):
             parts.add(self.arithmetic.embed(slope).shift(key[2]) * -key[1], pole, key[1] + 1)
 
 
 class _CyclicReducer(_Reducer):
     def __init__(self, block: Cyclic, arithmetic: Arithmetic, keeps_preimages: bool) -> None:
-        super().__init__(arithmetic)
         self.form = normal_form(block.inner, arithmetic, block.adjoint, keeps_preimages)
+        super().__init__(self.form.fractions)
         self.actions = {d: self._embedded(action) for d, action in block.actions.items()}
 
-    def _by_parts(self, function: Factored, operator: dict[int, Factored]) -> Parts:
+    def _by_parts(self, operator: dict[int, Embedded], function: Embedded | None = None) -> Parts:
         """The ``R`` for which ``function * operator(g) - R * g`` telescopes."""
         parts = Parts(self.arithmetic.zero)
         for power in range(max(operator, default=-1), -1, -1):
             parts = self.form.adjoint_step(parts)
-            if power in operator:
-                self.form.fractions.add(parts, operator[power] * function)
+            if c := operator.get(power):
+                self.fractions.add(parts, c * function if function else c)
         return parts
 
-    def reduce(self, vector: Vector) -> tuple[Remainder, Any]:
-        return self.form.reduce(
-            self._by_parts(Factored(self.arithmetic.one), self._embedded(vector))
-        )
+    def reduce(self, vector: Vector) -> Remainder:
+        return self.form.reduce(self._by_parts(self._embedded(vector)))[0]
 
-    def preimages(self, source: Any) -> list[Factored]:
-        return [self.form.parts_of(source).quotient()]
+    def preimages(self, vector: Vector) -> list[Embedded] | None:
+        remainder, source = self.form.reduce(self._by_parts(self._embedded(vector)))
+        return None if remainder else [self.form.parts_of(source).quotient()]
 
     def basis_image(self, outer: Generator, key: Key) -> Remainder:
-        parts = self._by_parts(self._coefficient(outer, key), self.actions[outer])
+        parts = self._by_parts(self.actions[outer], self._coefficient(outer, key))
         self._add_derivative(parts, outer, key)
         return self.form.reduce(parts)[0]
 
 
 class _SystemReducer(_Reducer):
     def __init__(self, block: System, arithmetic: Arithmetic, keeps_preimages: bool) -> None:
-        super().__init__(arithmetic)
-        self.form = SystemNormalForm(
-            arithmetic, block.module.matrices[block.inner], keeps_preimages
-        )
+        matrices = block.module.matrices
+        self.form = SystemNormalForm(arithmetic, matrices[block.inner], keeps_preimages)
+        super().__init__(self.form.fractions)
         self.actions = {
-            d: {i: self._embedded(row) for i, row in block.module.matrices[d].items()}
+            d: {i: self._embedded(row) for i, row in matrices[d].items()}
             for d in block.module.others(block.inner)
         }
 
-    def _multiple(self, function: Factored, vector: dict[int, Factored]) -> list[Parts]:
+    def _multiple(
+        self, vector: dict[int, Embedded], function: Embedded | None = None
+    ) -> list[Parts]:
         components = [Parts(self.arithmetic.zero) for _ in range(self.form.size)]
-        for component, entry in vector.items():
-            self.form.fractions.add(components[component], entry * function)
+        for component, c in vector.items():
+            self.fractions.add(components[component], c * function if function else c)
         return components
 
-    def reduce(self, vector: Vector) -> tuple[Remainder, Any]:
-        return self.form.reduce(
-            self._multiple(Factored(self.arithmetic.one), self._embedded(vector))
-        )
+    def reduce(self, vector: Vector) -> Remainder:
+        return self.form.reduce(self._multiple(self._embedded(vector)))[0]
 
-    def preimages(self, source: Any) -> list[Factored]:
-        return [parts.quotient() for parts in self.form.preimage(source)]
+    def preimages(self, vector: Vector) -> list[Embedded] | None:
+        remainder, source = self.form.reduce(self._multiple(self._embedded(vector)))
+        return None if remainder else [parts.quotient() for parts in self.form.preimage(source)]
 
     def basis_image(self, outer: Generator, key: Key) -> Remainder:
-        components = self._multiple(self._coefficient(outer, key), self.actions[outer][key[3]])
+        components = self._multiple(self.actions[outer][key[3]], self._coefficient(outer, key))
         self._add_derivative(components[key[3]], outer, key)
         return self.form.reduce(components)[0]
 
@@ -220,15 +237,15 @@ class _DiagonalReducer:
     def __init__(self, block: DiagonalSystem, arithmetic: Arithmetic) -> None:
         self.module, self.terms = block.module, [term.reducer(arithmetic) for term in block.terms]
 
-    def reduce(self, vector: Vector) -> tuple[Remainder, None]:
-        remainders = ((i, self.terms[i].reduce({0: c})[0]) for i, c in vector.items())
-        return {(*key, i): c for i, remainder in remainders for key, c in remainder.items()}, None
+    def reduce(self, vector: Vector) -> Remainder:
+        remainders = ((i, self.terms[i].reduce({0: c})) for i, c in vector.items())
+        return {(*key, i): c for i, remainder in remainders for key, c in remainder.items()}
 
     def lift(self, key: Key) -> Vector:
         return self.terms[key[3]].lift(key)
 
     def basis_image(self, outer: Generator, key: Key) -> Remainder:
-        return self.reduce(self.module.apply(outer, self.lift(key)))[0]
+        return self.reduce(self.module.apply(outer, self.lift(key)))
 
 
 Reducer = _CyclicReducer | _SystemReducer | _DiagonalReducer

@@ -1,14 +1,14 @@
 """Antiderivatives and antidifferences in a block, by reduction."""
 
 from collections.abc import Callable
-from typing import Any
 
 from ..algebra.modules import Vector
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.elimination import common_denominator
 from ..fields.factored import Factored
 from ..modular.reconstruction import reconstruct
-from ..reductions.arithmetic import Arithmetic, Exact, Recording, recorded
+from ..protocols import Flat
+from ..reductions.arithmetic import Arithmetic, Coefficient, Exact, Recording, recorded
 from .blocks import Block, Cyclic, DiagonalSystem, System
 
 
@@ -29,19 +29,17 @@ def _preimages(block: Cyclic | System, vector: Vector) -> list[Factored] | None:
     ring = used_ring(flat.gen(1), data, block.inner.variable)
 
     def reduced(
-        arithmetic: Arithmetic, to_exact: Callable[[list[Any]], Any]
+        arithmetic: Arithmetic, to_exact: Callable[[list[Coefficient]], tuple[list[Flat], Flat]]
     ) -> list[Factored] | None:
-        reducer = block.reducer(arithmetic, keeps_preimages=True)
-        remainder, source = reducer.reduce(vector)
-        if remainder:
+        quotients = block.reducer(arithmetic, keeps_preimages=True).preimages(vector)
+        if quotients is None:
             return None
-        quotients = reducer.preimages(source)
         numerators, denominator = to_exact([c for q in quotients for c in q.numerator.list()])
         scale, coefficients = Factored(flat(denominator)) ** -1, map(flat, numerators)
         x, found = flat.gen(0), []
         for q in quotients:
             terms = (next(coefficients) * x**i for i in range(q.numerator.degree() + 1))
-            poles = {pole.flat: e for pole, e in q.factors.items()}
+            poles = {pole.flat: -order for pole, order in q.poles.items()}
             found.append(Factored(sum(terms, flat.zero()), poles) * scale)
         return found
 

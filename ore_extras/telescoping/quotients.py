@@ -18,7 +18,8 @@ from ..fields.factored import Factored
 from ..fields.polynomials import multivariate_ring
 from ..protocols import FlatRing, Nested
 from ..reductions.arithmetic import Exact, Recording, recorded
-from ..reductions.normal_form import Key, Remainder
+from ..reductions.normal_form import Remainder
+from ..reductions.partial_fractions import Key
 from .blocks import Reducer
 from .cyclic import blocks_of
 from .preimages import find_antiderivative
@@ -133,7 +134,7 @@ def _over(ring: FlatRing, vector: Vector) -> Vector:
 
 
 def _reduced(reducers: Sequence[Reducer], vectors: Sequence[Vector]) -> Remainder:
-    remainders = (reducer.reduce(vector)[0] for reducer, vector in zip(reducers, vectors))
+    remainders = (reducer.reduce(vector) for reducer, vector in zip(reducers, vectors))
     return {(i, *key): c for i, remainder in enumerate(remainders) for key, c in remainder.items()}
 
 

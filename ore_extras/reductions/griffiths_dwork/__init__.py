@@ -1,7 +1,5 @@
 """
-The Griffiths-Dwork reduction of multiple rational integrals, with Lairez's extension.
-
-Source: P. Lairez, "Computing periods of rational integrals", Math. Comp. 85 (2016).
+The Griffiths-Dwork reduction of multiple rational integrals, with the extension of [Lai2016]_.
 
 The reduction is carried out on the torus, and keeps the factors of the denominator apart. A point
 ``(k, a)`` with every ``k[j] >= 1`` stands for the fraction

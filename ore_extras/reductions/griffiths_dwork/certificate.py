@@ -1,12 +1,12 @@
 """The exact proof of a telescoper: the reduction, with the derivatives that it drops."""
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property, reduce
 from math import factorial, prod
-from typing import Any
 
 from ...algebra.equation import Equation
 from ...fields.factored import Factored
-from ...fields.polynomials import flatten, terms_of
+from ...fields.polynomials import flatten, nested_ring, terms_of
 from ...modular.reconstruction import reconstruct
 from ...protocols import Flat, Polynomial
 from .box import Box
@@ -97,38 +97,25 @@ class Certifier:
             values[i * length : (i + 1) * length] for i in range(box.dimension + 1)
         ], denominator
 
-    def _orbit(self, rows: list[list[Flat]], denominator: Flat) -> list[list[Polynomial]]:
+    def _orbit(self, rows: list[list[Flat]], denominator: Flat) -> Sequence[Sequence[Polynomial]]:
         """The coordinates of the ``k``-th derivatives of the integrand, times ``denominator^(k+1)``."""
         # A second copy of ``Module.orbit``, which neither factors nor cancels. For curves of degree
         # 4 and 5 that is 1.6 to 12 times as fast, and it can be most of the time of a certificate.
-        ring = denominator.parent()
-        t = ring.gen(0)
-        if ring.ngens() == 1:
-            line = ring.base_ring()[ring.variable_name()]
-            rows = [[c.univariate_polynomial(line) for c in row] for row in rows]
-            t, denominator = line.gen(), denominator.univariate_polynomial(line)
-        vectors, slope = [rows[0]], denominator.derivative(t)
-        for k in range(1, len(self._operator)):
-            last = vectors[-1]
-            vectors.append(
-                [
-                    sum(
-                        (a * row[j] for a, row in zip(last, rows[1:])),
-                        denominator * c.derivative(t) - k * slope * c,
-                    )
-                    for j, c in enumerate(last)
-                ]
-            )
-        return vectors
+        ring, count = denominator.parent(), len(self._operator)
+        if ring.ngens() > 1:
+            return _derivatives(rows, denominator, count)
+        line = nested_ring(ring)
+        dense = [[c.univariate_polynomial(line) for c in row] for row in rows]
+        return _derivatives(dense, denominator.univariate_polynomial(line), count)
 
     def _annihilates(self, rows: list[list[Flat]], denominator: Flat) -> bool:
         vectors = self._orbit(rows, denominator)
         if not vectors[0]:
             return True
         ring = vectors[0][0].parent()
-        total, denominator = [ring.zero()] * len(vectors[0]), ring(denominator)
+        total, scale = [ring.zero()] * len(vectors[0]), ring(denominator)
         for coefficient, vector in zip(map(ring, self._operator), vectors):
-            total = [a * denominator + coefficient * c for a, c in zip(total, vector)]
+            total = [a * scale + coefficient * c for a, c in zip(total, vector)]
         return not any(total)
 
     def _dropped_parts(self, closure: Closure) -> list[list[Factored]]:
@@ -153,7 +140,7 @@ class Certifier:
             for i in range(first, first + self._count)
         ]
 
-    def _sum(self, terms: list[tuple[Any, Flat]]) -> Factored:
+    def _sum(self, terms: Sequence[tuple[Sequence[int], Flat]]) -> Factored:
         """A combination of the fractions of some points."""
         groups: dict[tuple[int, ...], Terms] = {}
         first = self._configuration.factor_count
@@ -166,11 +153,13 @@ class Certifier:
             total = total.plus(self._laurent(groups[powers]) * self._pole(powers) * weight)
         return total
 
-    def _combination(self, coefficients: list[Polynomial], fractions: list[Factored]) -> Factored:
+    def _combination(
+        self, coefficients: Sequence[Polynomial], fractions: list[Factored]
+    ) -> Factored:
         parts = (f * self._constant(c) for c, f in zip(coefficients, fractions, strict=True))
         return reduce(Factored.plus, parts, Factored(self._ring.zero()))
 
-    def _laurent(self, terms: Terms) -> Factored:
+    def _laurent(self, terms: Mapping[tuple[int, ...], Polynomial]) -> Factored:
         shifts = [max(0, -min(column)) for column in zip(*terms)]
         numerator = {}
         for exponents, c in terms.items():
@@ -194,3 +183,17 @@ class Certifier:
 
     def _inverse(self, polynomial: Flat) -> Factored:
         return Factored.of(self._ring, [(self._constant(polynomial), -1)])
+
+
+def _derivatives(
+    rows: Sequence[Sequence[Polynomial]], denominator: Polynomial, count: int
+) -> list[Sequence[Polynomial]]:
+    t = denominator.parent().gen(0)
+    vectors, slope = [rows[0]], denominator.derivative(t)
+    for k in range(1, count):
+        last = vectors[-1]
+        own = [denominator * c.derivative(t) - k * slope * c for c in last]
+        vectors.append(
+            [sum((a * row[j] for a, row in zip(last, rows[1:])), c) for j, c in enumerate(own)]
+        )
+    return vectors

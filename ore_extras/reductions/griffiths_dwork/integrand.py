@@ -10,19 +10,22 @@ from sage.all import ZZ, matrix
 
 from ...fields.factored import Factored
 from ...fields.polynomials import multivariate_ring, terms_of
-from ...protocols import Flat, FlatRing
+from ...invariants import has_rules
+from ...protocols import Flat, FlatRing, Number
 
-Terms = dict[tuple[int, ...], Any]
+Terms = dict[tuple[int, ...], Flat]
 
 
+@has_rules
 @dataclass(frozen=True)
 class Integrand:
     """
     The form ``numerator / (scale * product of factors[j]^powers[j]) * dx/x``.
 
     A Laurent polynomial in ``x`` is a dictionary from exponents to nonzero coefficients in
-    ``ring = k[t, parameters]``, where ``scale`` lies too. There is at least one factor. The form has
-    no pole along ``x[i] = 0`` for ``i`` in ``regular``, and its certificate is to have none.
+    ``ring = k[t, parameters]``, where ``scale`` lies too. There is at least one factor, and each has
+    a positive power. The form has no pole along ``x[i] = 0`` for ``i`` in ``regular``, and its
+    certificate is to have none.
     """
 
     ring: FlatRing
@@ -31,6 +34,11 @@ class Integrand:
     factors: tuple[Terms, ...]
     powers: tuple[int, ...]
     regular: tuple[int, ...] = ()
+
+    def _check_rules(self) -> None:
+        assert len(self.factors) == len(self.powers) > 0 and min(self.powers) > 0
+        values = [c for terms in (self.numerator, *self.factors) for c in terms.values()]
+        assert all(c and c.parent() is self.ring for c in (self.scale, *values))
 
     @classmethod
     def of(cls, f: Factored, count: int, regular: Sequence[int] = ()) -> "Integrand":
@@ -58,7 +66,7 @@ class Integrand:
 
 def split_terms(polynomial: Flat, count: int, ring: FlatRing) -> Terms:
     """The terms in the first ``count`` variables, with coefficients in the ``ring`` of the others."""
-    groups: dict[tuple[int, ...], Terms] = {}
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], Number]] = {}
     for exponents, number in terms_of(polynomial):
         groups.setdefault(tuple(map(int, exponents[:count])), {})[exponents[count:]] = number
     return {exponents: ring(group) for exponents, group in groups.items()}
@@ -83,7 +91,7 @@ class Configuration:
         self.level = sum(integrand.powers)
         self.scale = integrand.scale * prod(factorial(k - 1) for k in integrand.powers)
         self.basis = self._lattice_basis()
-        self.exact: list[tuple[tuple[int, ...], Any, list[int]]] = []
+        self.exact: list[tuple[tuple[int, ...], Flat, list[int]]] = []
         forms = []
         if self.basis.nrows() < self.basis.ncols():
             forms = [[int(w) for w in form] for form in self.basis.right_kernel_matrix()]

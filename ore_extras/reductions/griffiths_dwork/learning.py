@@ -2,14 +2,16 @@
 
 import logging
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...fields.images import Function
+from ...invariants import has_rules
 from ...limits import check_limit
 from ...modular.progress import Progress
 from ...protocols import Array, IntegerArray
+from ..thresholds import EFFORT_OF_COLUMN
 from .inputs import random_values
 from .integrand import Configuration
 from .kernel import Elimination
@@ -19,6 +21,7 @@ from .record import Record, make_record
 logger = logging.getLogger(__name__)
 
 
+@has_rules
 @dataclass(frozen=True)
 class Closure:
     """
@@ -35,6 +38,10 @@ class Closure:
     seeds: IntegerArray
     forms: IntegerArray
 
+    def _check_rules(self) -> None:
+        assert len(self.seeds) == len(self.forms) == len(self.record.pivots) - len(self.basis) - 1
+        assert self.record.entry_inputs.max(initial=-1) < len(self.functions)
+
 
 class Learner:
     """Eliminates the relations of one level after another."""
@@ -48,7 +55,7 @@ class Learner:
         self._functions += [(c, configuration.scale) for c in configuration.numerator]
         self._moving = np.flatnonzero([bool(c) for c in derivatives])
         self._prime, self._t, self._values = random_values(self._functions)
-        self._added: list[tuple[int, Relations, Any]] = []
+        self._added: list[tuple[int, Relations, IntegerArray]] = []
         self._elimination = Elimination(self._prime, self._check_size)
 
     @property
@@ -58,7 +65,7 @@ class Learner:
     @property
     def effort(self) -> int:
         """A measure of the work so far, in multiplications."""
-        return self._elimination.effort + 1000 * self._elimination.width
+        return self._elimination.effort + EFFORT_OF_COLUMN * self._elimination.width
 
     def next_closure(self) -> Closure:
         """Go up by one level, and on until the derivatives close."""
@@ -127,7 +134,7 @@ class Learner:
         check_limit("order", len(basis), "the dimension of the space of reduced fractions")
         levels = self._levels
         needed = self._elimination.needed_for([step for step, _, _ in results])
-        parts: list[tuple[Any, ...]] = []
+        parts: list[tuple[ArrayLike, ...]] = []
         seeds, forms = [levels.representatives[:0]], [levels.forms[:0]]
         for first, relations, rows in self._added:
             _, seed, form, own = rows[needed[first : first + len(rows)]].T

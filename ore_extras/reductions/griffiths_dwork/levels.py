@@ -1,20 +1,20 @@
 """The columns and the relations of a reduction, level by level."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ...invariants import has_rules
 from ...limits import check_limit
 from ...protocols import IntegerArray
+from ..thresholds import FEW_LEVELS, MOST_FACETS
 from .integrand import Configuration
+from .record import Indices
 from .region import Region
 from .symmetry import Symmetry
 
-# A facet gives sparse relations with leading columns of their own. This many are used at most.
-FACETS = 60
 
-
+@has_rules
 @dataclass(frozen=True)
 class Relations:
     """
@@ -26,9 +26,13 @@ class Relations:
     """
 
     seeds: IntegerArray
-    places: Any
+    places: Indices
     shifts: IntegerArray
     rows: IntegerArray
+
+    def _check_rules(self) -> None:
+        assert self.places.shape == self.shifts.shape and len(self.places) == len(self.seeds)
+        assert self.rows.shape[1] == 4 and (self.rows[:, 1] < len(self.seeds)).all()
 
     @property
     def size(self) -> int:
@@ -48,7 +52,7 @@ class Levels:
         self._configuration, self._region = configuration, Region(configuration)
         self._symmetry = Symmetry(configuration) if symmetric else None
         self.level = configuration.factor_count - 1
-        if (height := configuration.level - self.level) > 10:
+        if (height := configuration.level - self.level) > FEW_LEVELS:
             size = len(self._region.points(configuration.level)) * height
             what = f"the number of monomials up to a pole of order {configuration.level}"
             check_limit("terms", size // configuration.basis.nrows(), what)
@@ -106,7 +110,7 @@ class Levels:
         ]
         facets = facets[abs(facets).max(axis=1) < 2**20].astype(int)
         sizes = (facets @ generators.T != 0).sum(axis=1)
-        return np.vstack([units, facets[np.argsort(sizes, kind="stable")[:FACETS]]])
+        return np.vstack([units, facets[np.argsort(sizes, kind="stable")[:MOST_FACETS]]])
 
     def _add_columns(self, points: IntegerArray) -> IntegerArray:
         """Number the orbits of these points, and return their representatives."""
@@ -124,10 +128,8 @@ class Levels:
             heights = self._symmetry.heights(points)
             ranked = np.lexsort([heights.round(6), orbits])
             highest = ranked[np.cumsum(np.bincount(orbits)) - 1]
-            shifts, chosen = (
-                np.rint(heights[highest][orbits] - heights).astype(int),
-                points[highest],
-            )
+            shifts = np.rint(heights[highest][orbits] - heights).astype(int)
+            chosen = points[highest]
         keys = np.append(self._keys, keys)
         by_key = np.argsort(keys)
         self._keys = keys[by_key]

@@ -1,16 +1,21 @@
 """The steps of an elimination that some results need, as plain arrays."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...invariants import has_rules
 from ...protocols import Array, IntegerArray
+from ..thresholds import EFFORT_BETWEEN_PAUSES
+from .kernel import Elimination
 
-# The multiplications at each point between two looks for Ctrl-C.
-EFFORT_BETWEEN_PAUSES = 10**7
+# The numbers of columns, steps or inputs.
+Indices: TypeAlias = NDArray[np.int32]
 
 
+@has_rules
 @dataclass(frozen=True)
 class Record:
     """
@@ -18,24 +23,41 @@ class Record:
 
     The results are the last steps. ``pauses`` cuts the steps into short runs, and ``effort`` is the
     number of multiplications at one point. The basis has the first of the ``width`` columns.
+
+    The kernel checks nothing: the arrays are contiguous and have exactly these types, and each array
+    of starts has an entry for each step, and then the length of what it cuts.
     """
 
     width: int
     effort: int
     pauses: list[int]
-    pivots: Any
+    pivots: Indices
     entry_starts: IntegerArray
-    entry_columns: Any
-    entry_inputs: Any
+    entry_columns: Indices
+    entry_inputs: Indices
     entry_weights: Array
     use_starts: IntegerArray
-    uses: Any
+    uses: Indices
     column_starts: IntegerArray
-    columns: Any
+    columns: Indices
+
+    def _check_rules(self) -> None:
+        starts = self.entry_starts, self.use_starts, self.column_starts
+        items = self.entry_columns, self.uses, self.columns
+        for cuts, indices in zip(starts, items):
+            assert len(cuts) == len(self.pivots) + 1 and cuts[-1] == len(indices)
+        assert len(self.entry_columns) == len(self.entry_inputs) == len(self.entry_weights)
+        assert all(_is_plain(array, np.int64) for array in starts)
+        assert all(_is_plain(a, np.int32) for a in (*items, self.pivots, self.entry_inputs))
+        assert _is_plain(self.entry_weights, np.float64)
+
+
+def _is_plain(array: NDArray[np.generic], kind: type) -> bool:
+    return array.dtype == kind and array.flags.c_contiguous
 
 
 def make_record(
-    elimination: Any, steps: IntegerArray, basis: list[int], entries: list[Any]
+    elimination: Elimination, steps: IntegerArray, basis: list[int], entries: list[NDArray[Any]]
 ) -> Record:
     """
     The record of these ``steps``, for which ``entries`` has four arrays: how many entries each step
@@ -77,13 +99,15 @@ def make_record(
     )
 
 
-def _starts(counts: Any) -> IntegerArray:
+def _starts(counts: IntegerArray | NDArray[np.bool_]) -> IntegerArray:
     starts = np.zeros(len(counts) + 1, dtype=np.int64)
     np.cumsum(counts, out=starts[1:])
     return starts
 
 
-def _slices(starts: IntegerArray, items: Any, chosen: IntegerArray) -> tuple[IntegerArray, Any]:
+def _slices(
+    starts: IntegerArray, items: Indices, chosen: IntegerArray
+) -> tuple[IntegerArray, Indices]:
     """The ``chosen`` ones, in increasing order, of the slices of ``items`` between the ``starts``."""
     counts = np.diff(starts[: chosen[-1] + 2])
     marks = np.zeros(len(counts), dtype=bool)

@@ -1,9 +1,8 @@
 """The lattice points that a reduction works on."""
 
-from typing import Any
-
 import numpy as np
 import ppl
+from numpy.typing import NDArray
 from sage.all import QQ, ZZ, matrix
 
 from ...limits import check_limit
@@ -54,7 +53,9 @@ class Region:
         points = np.vstack(found)
         return points[(points[:, self._configuration.regular] >= 0).all(axis=1)]
 
-    def _shadows(self, forms: list[tuple[Any, int]], origin: IntegerArray) -> list[IntegerArray]:
+    def _shadows(
+        self, forms: list[tuple[NDArray[np.object_], int]], origin: IntegerArray
+    ) -> list[IntegerArray]:
         """The inequalities for the first 2, 3, ... coordinates of a point, seen from ``origin``."""
         polyhedron = ppl.C_Polyhedron(len(self._basis), "universe")
         for form, constant in forms:
@@ -75,7 +76,7 @@ class Region:
         return shadows[::-1]
 
 
-def _facets(rays: Any) -> Any:
+def _facets(rays: NDArray[np.object_]) -> NDArray[np.object_]:
     cone = ppl.C_Polyhedron(rays.shape[1], "empty")
     cone.add_generator(ppl.point())
     for ray in rays:

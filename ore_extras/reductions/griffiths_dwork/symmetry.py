@@ -3,21 +3,18 @@ Monomial substitutions that leave an integrand as it is.
 
 A fraction and its image under such a substitution may be identified: a relation that holds after
 that becomes a true one when it is averaged over the group. The substitutions may scale the variables
-by powers of ``t``. They are found as in Bremner, Dutour Sikiric, Pasechnik, Rehn and Schuermann,
-"Computing symmetry groups of polyhedra" (2014). Floats guide the search; each find is checked exactly.
+by powers of ``t``. They are found as in [BDPRS2014]_. Floats guide the search; each find is checked
+exactly.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from sage.all import QQ, ZZ, matrix
 
-from ...protocols import Array, IntegerArray
+from ...protocols import Array, Flat, IntegerArray
+from ..thresholds import SYMMETRY_NODES
 from .integrand import Configuration
-
-# The search stops after this many nodes. A subgroup does as well, only more slowly.
-NODES = 3000
 
 
 class Symmetry:
@@ -39,7 +36,7 @@ class Symmetry:
         self._frame = np.linalg.qr(chart)[0]
         self._residuals = self._valuations - chart @ self._height
         self._lengths = (self._frame**2).sum(axis=1)
-        names: dict[Any, int] = {}
+        names: dict[tuple[bool, Flat], int] = {}
         self._labels = np.array(
             [
                 names.setdefault((i < count, c // t ** int(v)), len(names))
@@ -48,7 +45,7 @@ class Symmetry:
         )
         self._places = {key: i for i, key in enumerate(self._keys(self._points))}
         self._nodes = 0
-        self._maps: list[tuple[Any, int]] = []
+        self._maps: list[tuple[IntegerArray, int]] = []
         if len(set(self._labels[:count])) < count:
             self._basis = list(matrix(ZZ, configuration.generators.T.tolist()).pivots())
             self._search()
@@ -56,7 +53,7 @@ class Symmetry:
     def __bool__(self) -> bool:
         return bool(self._maps)
 
-    def images(self, points: IntegerArray) -> Iterator[Any]:
+    def images(self, points: IntegerArray) -> Iterator[IntegerArray]:
         """The images of the rows of ``points`` under each generator of the group."""
         return (points[:, self._pivots] @ linear // divisor for linear, divisor in self._maps)
 
@@ -69,7 +66,7 @@ class Symmetry:
 
     def _search(self) -> None:
         """Walk up the chain of the stabilizers of the basis, and extend each orbit."""
-        permutations: list[Any] = []
+        permutations: list[list[int]] = []
         for depth in reversed(range(len(self._basis))):
             fixed, orbit = self._basis[:depth], {self._basis[depth]}
             for image in self._candidates(fixed):
@@ -91,7 +88,7 @@ class Symmetry:
             return self._confirm(images)
         for image in self._candidates(images):
             self._nodes += 1
-            if self._nodes > NODES:
+            if self._nodes > SYMMETRY_NODES:
                 break
             if (found := self._complete([*images, image])) is not None:
                 return found
