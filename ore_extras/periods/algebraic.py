@@ -1,11 +1,11 @@
 """
 The algebraic equation of a constant term in one variable.
 
-It is the sum of the residues at the poles that go to 0 with ``t``. Source: Bostan, Dumont and Salvy,
-"Algebraic diagonals and walks" (2015), after Rothstein, Trager and Bronstein.
+It is the sum of the residues at the poles that go to 0 with ``t``. This is the method of [BDS2015]_,
+after Rothstein, Trager and Bronstein.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import comb, factorial, gcd, lcm, prod
 from typing import Any
 
@@ -14,11 +14,12 @@ from sage.all import PolynomialRing
 from ..fields.factored import Factored
 from ..fields.polynomials import factor_flat, multivariate_ring, terms_of, unflatten
 from ..limits import check_limit
-from ..protocols import Flat, FlatRing, Nested, NestedRing, Polynomial
+from ..protocols import Constant, Flat, FlatRing, Nested, NestedRing, Polynomial
+from .thresholds import FIRST_PRECISION
 
 
 def residue_sum_polynomial(
-    f: Factored, terms: Callable[[int], list[Any]], ring: NestedRing
+    f: Factored, terms: Callable[[int], Sequence[Constant]], ring: NestedRing
 ) -> Flat:
     """
     The minimal polynomial of the sum of the residues of ``f/x`` at its small poles.
@@ -35,7 +36,7 @@ def residue_sum_polynomial(
     check_limit("field_degree", degree, "the degree of the equation of the sums of residues")
     parts = [(_residue_polynomial(f, q), small) for q, small in poles]
     candidates = [p for p, _ in factor_flat(_composed_sum(parts, degree, flat)) if p.degree(x)]
-    precision = 4
+    precision = FIRST_PRECISION
     while len(candidates) > 1:
         series = ring(terms(precision))
         candidates = [p for p in candidates if _vanishes(p, series, precision)]
@@ -95,7 +96,7 @@ def _residue_polynomial(f: Factored, q: Flat) -> list[Flat]:
     flat, power = q.parent(), f.poles()[q]
     x = flat.gen(0)
 
-    def expansion(polynomial: Flat, skip: int = 0) -> Nested:
+    def expansion(polynomial: Flat, skip: int = 0) -> Any:
         coefficients = []
         for k in range(power + skip):
             coefficients.append(polynomial / factorial(k))
@@ -109,7 +110,7 @@ def _residue_polynomial(f: Factored, q: Flat) -> list[Flat]:
         factor = expansion(p, int(p == q))
         for _ in range(k):
             bottom = (bottom * factor).truncate(power)
-    scaled: list[Any] = []
+    scaled: list[Flat] = []
     for k in range(power):
         lower = (bottom[i] * bottom[0] ** (i - 1) * scaled[k - i] for i in range(1, k + 1))
         scaled.append(top[k] * bottom[0] ** k - sum(lower))
@@ -155,26 +156,28 @@ def _composed_sum(parts: list[tuple[list[Flat], int]], degree: int, flat: FlatRi
     sums = [total[j] * factorial(j) for j in range(degree + 1)]
     monic = [ring.one()]
     for k in range(1, degree + 1):
-        monic.append(-sum(sums[i] * monic[k - i] for i in range(1, k + 1)) / k)
+        monic.append(-sum((sums[i] * monic[k - i] for i in range(1, k + 1)), ring.zero()) / k)
     result = [c * scale ** (degree - k) for k, c in enumerate(monic)]
     content = ring.zero()
     for c in result:
         content = content.gcd(c)
-    return sum(flat(c // content) * flat.gen(0) ** (degree - k) for k, c in enumerate(result))
+    terms = (flat(c // content) * flat.gen(0) ** (degree - k) for k, c in enumerate(result))
+    return sum(terms, flat.zero())
 
 
-def _product(a: Nested, b: Nested, degree: int) -> Nested:
+def _product(a: Any, b: Any, degree: int) -> Any:
+    """Of series whose coefficients are polynomials."""
     return a.parent()([sum(a[i] * b[k - i] for i in range(k + 1)) for k in range(degree + 1)])
 
 
-def _power_sums(coefficients: list[Polynomial], scale: Polynomial, last: int) -> list[Polynomial]:
+def _power_sums(coefficients: Sequence[Polynomial], scale: Polynomial, last: int) -> list[Polynomial]:
     """Those of the roots times ``scale``, which the leading coefficient divides."""
     degree = len(coefficients) - 1
     monic = [c * scale**k // coefficients[-1] for k, c in enumerate(reversed(coefficients))]
     sums = [scale.parent()(degree)]
     for k in range(1, last + 1):
-        earlier = sum(monic[i] * sums[k - i] for i in range(1, min(k, degree + 1)))
-        sums.append(-earlier - (k * monic[k] if k <= degree else 0))
+        own = k * monic[k] if k <= degree else scale.parent().zero()
+        sums.append(-sum((monic[i] * sums[k - i] for i in range(1, min(k, degree + 1))), own))
     return sums
 
 
@@ -182,7 +185,6 @@ def _vanishes(polynomial: Flat, series: Nested, precision: int) -> bool:
     x, ring = polynomial.parent().gen(0), series.parent()
     value = ring.zero()
     for i in range(polynomial.degree(x), -1, -1):
-        value = (value * series + unflatten(polynomial.coefficient({x: i}), ring)).truncate(
-            precision
-        )
+        coefficient = unflatten(polynomial.coefficient({x: i}), ring)
+        value = (value * series + coefficient).truncate(precision)
     return not value

@@ -1,7 +1,5 @@
 """The public functions for diagonals and constant terms."""
 
-from typing import Any
-
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import Expression
 
@@ -17,12 +15,26 @@ from .series import PeriodSeries
 from .sources import ConstantTerms, Diagonal
 
 
-def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
+def diagonal(F: object, variables: object = None, name: object = "t") -> PeriodSeries:
     """
-    The diagonal of a rational power series, as a :class:`PeriodSeries` in the variable ``name``.
+    The diagonal of a rational power series.
 
-    Its coefficient of index ``n`` is that of ``(x*y*...)^n`` in ``F``. The ``variables`` are by
-    default all that occur in ``F``, except those of its base ring; any others are parameters.
+    INPUT:
+
+    - ``F`` -- a rational function with a power series at the origin
+    - ``variables`` -- by default all that occur in ``F``, except those of its base ring; any others
+      are parameters
+    - ``name`` -- the variable of the answer
+
+    OUTPUT:
+
+    The :class:`PeriodSeries` whose coefficient of index ``n`` is that of ``(x*y*...)^n`` in ``F``.
+
+    ALGORITHM:
+
+    With ``t`` over the product of the others for the last variable, the diagonal is an integral over
+    a torus. Its telescoper comes from Griffiths-Dwork reduction [Lai2016]_, modulo the symmetries of
+    the integrand [BDPRS2014]_ and modulo random primes.
 
     EXAMPLES::
 
@@ -54,12 +66,24 @@ def diagonal(F: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
     return PeriodSeries(Diagonal(f, size, name), constants)
 
 
-def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeries:
+def constant_terms(P: object, variables: object = None, name: object = "t") -> PeriodSeries:
     """
-    The :class:`PeriodSeries` whose coefficient of index ``n`` is the constant term of ``P^n``.
+    The series of the constant terms of the powers of a Laurent polynomial.
 
-    ``P`` is a Laurent polynomial. The ``variables`` are by default all that occur in it, except
-    those of its base ring; any others are parameters. The series is in the variable ``name``.
+    INPUT:
+
+    - ``P`` -- a Laurent polynomial
+    - ``variables`` -- by default all that occur in ``P``, except those of its base ring; any others
+      are parameters
+    - ``name`` -- the variable of the answer
+
+    OUTPUT: the :class:`PeriodSeries` whose coefficient of index ``n`` is the constant term of ``P^n``
+
+    ALGORITHM:
+
+    The series is the integral of ``1/(1 - t*P)`` over a torus. Its telescoper comes from
+    Griffiths-Dwork reduction [Lai2016]_, modulo the symmetries of ``P`` [BDPRS2014]_ and modulo
+    random primes.
 
     EXAMPLES::
 
@@ -78,13 +102,14 @@ def constant_terms(P: Any, variables: Any = None, name: Any = "t") -> PeriodSeri
     return PeriodSeries(ConstantTerms(f, size, name), constants)
 
 
-def _read(value: Any, variables: Any, name: Any) -> tuple[Factored, int, str, Constants]:
+def _read(value: object, variables: object, name: object) -> tuple[Factored, int, str, Constants]:
     """The fraction over ``k[variables, parameters]``, how many variables, ``name``, the constants."""
     name = variable_name(name)
     names = _own_variables(value) if variables is None else variable_names(variables)
     domain = reduced_domain([value], names or ["x"])
     f = Factored.of(domain.ring, domain.read_factors(value))
-    Constants.of(domain).check_divisors(f.poles())
+    constants = Constants.of(domain)
+    constants.check_divisors(f.poles())
     present = {str(v) for p, _ in f.powers() for v in p.variables()}
     everything = domain.ring.variable_names()
     kept = [v for v in domain.variables if variables is not None or v in present]
@@ -98,12 +123,12 @@ def _read(value: Any, variables: Any, name: Any) -> tuple[Factored, int, str, Co
     if len(kept) + len(parameters) < len(everything):
         places = [everything.index(v) for v in kept + parameters]
         f = f.rearranged(multivariate_ring(domain.numbers, (*kept, *parameters)), places)
-    return f, len(kept), name, Constants.of(domain)
+    return f, len(kept), name, constants
 
 
-def _own_variables(value: Any) -> list[str]:
-    value = as_element(value)
-    if isinstance(value, Expression):
-        return sorted(names_in(value))
-    has_variables = isinstance(value, FractionFieldElement) or hasattr(value, "exponents")
-    return sorted(value.parent().variable_names()) if has_variables else []
+def _own_variables(value: object) -> list[str]:
+    element = as_element(value)
+    if isinstance(element, Expression):
+        return sorted(names_in(element))
+    has_variables = isinstance(element, FractionFieldElement) or hasattr(element, "exponents")
+    return sorted(element.parent().variable_names()) if has_variables else []

@@ -1,16 +1,17 @@
 """The first coefficients of a diagonal or of a series of constant terms, from their definitions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sage.all import QQ, lcm
 
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of_first
 from ..limits import check_limit
-from ..protocols import Constant, Field, IntegerArray, Rational
+from ..protocols import Constant, Field, IntegerArray
 
-Terms = dict[tuple[int, ...], Any]
+Terms = dict[tuple[int, ...], Constant]
 
 
 def diagonal_terms(
@@ -21,10 +22,8 @@ def diagonal_terms(
 
     These are polynomials in ``size`` variables over ``field``, and the factors have constant term 1.
     """
-    what = f"the coefficients that lead to the term {count - 1}"
-    check_limit(
-        "terms", count**size, f"the number of coefficients that lead to the term {count - 1}"
-    )
+    what = f"coefficients that lead to the term {count - 1}"
+    check_limit("terms", count**size, f"the number of {what}")
     # Scaling each variable by the common denominator leaves no fraction in the loop.
     scale = _common_denominator([c for factor in factors for c in factor.values()], field)
     unit = _common_denominator(numerator.values(), field)
@@ -33,7 +32,7 @@ def diagonal_terms(
     degrees = exponents.sum(axis=1)
     layers = np.split(np.argsort(degrees), np.cumsum(np.bincount(degrees))[:-1])
 
-    def scaled(terms: Terms, unit: Constant | int) -> list[tuple[IntegerArray, Any]]:
+    def scaled(terms: Terms, unit: Constant | int) -> list[tuple[IntegerArray, NDArray[np.object_]]]:
         inside = ((m, c * unit * scale ** sum(m)) for m, c in terms.items() if max(m) < count)
         return [(np.array(m), _wrapped(c, field)) for m, c in inside]
 
@@ -42,7 +41,7 @@ def diagonal_terms(
         series[m @ strides] = c[0]
     for factor in factors:
         moves = [(m, c) for m, c in scaled(factor, 1) if m.any()]
-        forecast, done, held = Forecast(len(series), 1, what), 0, 0
+        forecast, done, held = Forecast(len(series), 1, f"the {what}"), 0, 0
         for degree, layer in enumerate(layers):
             for m, c in moves:
                 targets = layer[(exponents[layer] >= m).all(axis=1)]
@@ -54,8 +53,8 @@ def diagonal_terms(
     return [field(series[i * strides.sum()]) / (unit * scale ** (size * i)) for i in range(count)]
 
 
-def constant_terms_of_powers(polynomial: Terms, count: int, field: Field) -> list[Rational]:
-    """Those of the first ``count`` powers, each from two powers of half the exponent."""
+def constant_terms_of_powers(polynomial: Terms, count: int, field: Field) -> list[Constant]:
+    """The constant terms of the first ``count`` powers, each from two powers of half the exponent."""
     power, terms = {(0,) * len(next(iter(polynomial), ())): field.one()}, [field.one()]
     forecast = Forecast(count // 2, 2, f"the powers that lead to the term {count - 1}")
     for exponent in range(1, count // 2 + 1):
@@ -76,11 +75,11 @@ def constant_terms_of_powers(polynomial: Terms, count: int, field: Field) -> lis
     return terms[:count]
 
 
-def _common_denominator(values: Any, field: Field) -> Constant:
+def _common_denominator(values: Iterable[Any], field: Field) -> Constant:
     return field(lcm([c.denominator() for c in values] or [1]))
 
 
-def _wrapped(value: Constant, field: Field) -> Any:
+def _wrapped(value: Any, field: Field) -> NDArray[np.object_]:
     """An array with the one value, which NumPy would otherwise look into."""
     array = np.empty(1, dtype=object)
     if field is QQ:

@@ -1,5 +1,6 @@
 """The public class of series that are periods."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -19,13 +20,13 @@ from ..fields.polynomials import integer_roots, multivariate_ring, scale_to_inte
 from ..guessing.equations import guess_factor
 from ..hosts import make_operator
 from ..objects.sequence import PRecursiveSequence
-from ..protocols import Flat, Formula
+from ..protocols import Flat, Formula, OreOperator
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
 from ..sequences.terms import Terms
 from ..storage import reduction, restorer
-from ..telescoping.torus import TorusIntegral
+from ..telescoping.torus import Found, TorusIntegral
 from .algebraic import residue_sum_polynomial
 from .sources import SOURCES, Source
 
@@ -50,17 +51,17 @@ class PeriodSeries(SageObject):
     """
 
     def __init__(
-        self, source: Source, constants: Constants, known: tuple[Equation, int] | None = None
+        self, source: Source, constants: Constants, known: Found | None = None
     ) -> None:
         self._source, self._constants = source, constants
         self._fraction = source.integrand()
         self._integral = TorusIntegral(self._fraction, source.count, known=known)
 
-    def telescoper(self) -> Any:
+    def telescoper(self) -> OreOperator:
         """
         The differential operator that the reduction gives.
 
-        It annihilates the integrals over all cycles, and so this series among others.
+        OUTPUT: an operator that annihilates the integrals over all cycles, and so this series
 
         EXAMPLES::
 
@@ -71,12 +72,16 @@ class PeriodSeries(SageObject):
         """
         return make_operator(self._integral.equation)
 
-    def operator(self) -> Any:
+    def operator(self) -> OreOperator:
         """
         An operator that provably annihilates this series, of the least order that guessing finds.
 
-        The guess is proved by an exact division of the :meth:`telescoper`, and by the terms up to the
-        largest integer exponent of that at the origin.
+        OUTPUT: a differential operator, which is a right factor of the :meth:`telescoper`
+
+        ALGORITHM:
+
+        A factor is guessed from the terms [Kau2009]_. It is proved by an exact division of the
+        telescoper, and by the terms up to the largest integer exponent of that at the origin.
 
         EXAMPLES::
 
@@ -94,7 +99,12 @@ class PeriodSeries(SageObject):
         """
         The sequence of the coefficients.
 
-        Those that the recurrence leaves open are computed exactly from the definition.
+        OUTPUT: a :class:`PRecursiveSequence` that starts at the index 0
+
+        ALGORITHM:
+
+        The recurrence is that of :meth:`operator`. The terms that the :meth:`telescoper` leaves open
+        are computed exactly from the definition.
 
         EXAMPLES::
 
@@ -112,12 +122,24 @@ class PeriodSeries(SageObject):
             )
         )
 
-    def algebraic_equation(self, name: Any = "y") -> Flat:
+    def algebraic_equation(self, name: object = "y") -> Flat:
         """
-        The minimal polynomial of the series, which the variable ``name`` stands for.
+        The minimal polynomial of a diagonal in at most two variables, or of constant terms in one.
 
-        This is for a diagonal in at most two variables, or the constant terms in one. It is exact, up
-        to the choice among its factors, which the :meth:`coefficients` make.
+        INPUT:
+
+        - ``name`` -- the variable that stands for the series
+
+        OUTPUT:
+
+        A polynomial in the variable of the series, ``name`` and the parameters. Constants count as
+        parameters; if they are related, it vanishes at the series but need not be minimal.
+
+        ALGORITHM:
+
+        The series is a sum of residues, and a polynomial for all such sums comes from resultants
+        [BDS2015]_. That is exact, up to the choice among its factors, which the :meth:`coefficients`
+        make.
 
         EXAMPLES::
 
@@ -144,7 +166,12 @@ class PeriodSeries(SageObject):
         """
         Check in exact arithmetic that the :meth:`telescoper` takes the integrand to derivatives.
 
-        This can take much longer than finding it.
+        OUTPUT: a boolean
+
+        ALGORITHM:
+
+        The reduction of [Lai2016]_ is run again without symmetries, and what it takes away is lifted
+        and differentiated. This can take much longer than finding the telescoper.
 
         EXAMPLES::
 
@@ -200,7 +227,7 @@ class PeriodSeries(SageObject):
                 return shown[:-1]
         return shown
 
-    def _joined(self, write: Any, dots: str) -> str:
+    def _joined(self, write: Callable[[Formula], object], dots: str) -> str:
         parts = [str(write(term)) for term in self._shown()[:SHOWN_TERMS]]
         return " + ".join(parts if parts == ["0"] else [*parts, dots]).replace("+ -", "- ")
 
@@ -210,15 +237,9 @@ class PeriodSeries(SageObject):
     def _latex_(self) -> str:
         return self._joined(latex, r"\cdots")
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        source = self._source
-        data = (
-            source.kind,
-            source.f.numerator,
-            list(source.f.poles().items()),
-            source.size,
-            source.name,
-        )
+    def __reduce__(self) -> tuple[object, ...]:
+        source, f = self._source, self._source.f
+        data = source.kind, f.numerator, list(f.poles().items()), source.size, source.name
         return reduction("period series", (*data, self._constants, self._integral.found))
 
 
@@ -226,12 +247,11 @@ class PeriodSeries(SageObject):
 def _restore(
     kind: str,
     numerator: Flat,
-    poles: list[Any],
+    poles: list[tuple[Flat, int]],
     size: int,
     name: str,
-    atoms: dict[str, Any],
-    *rest: Any,
+    atoms: dict[str, Formula],
+    known: Found,
 ) -> PeriodSeries:
-    return PeriodSeries(
-        SOURCES[kind](Factored.over(numerator, poles), size, name), Constants(atoms), *rest
-    )
+    source = SOURCES[kind](Factored.over(numerator, poles), size, name)
+    return PeriodSeries(source, Constants(atoms), known)

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import cast
 
 from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..constants.policy import related
+from ..errors import UnsupportedError
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten
-from ..hosts import read_operator
-from ..protocols import Nested, NestedFraction
+from ..hosts import Operand, read_operator
+from ..protocols import Flat, Nested, NestedFraction
 from .arithmetic import Arithmetic, Exact
 from .differential import DifferentialNormalForm
 from .normal_form import NormalForm, Preimage
@@ -39,6 +41,7 @@ def hermite_reduce(L: object, f: object) -> tuple[NestedFraction, NestedFraction
 
     Rational functions ``(g, r)`` with ``f == L(g) + r``, where ``r`` is a normal form. The map from
     ``f`` to ``r`` is linear, and ``r`` is zero exactly when ``f`` is the image of a rational function.
+    Where that, or a divisor, depends on constants that may be related, there is an error instead.
 
     ALGORITHM:
 
@@ -57,7 +60,40 @@ def hermite_reduce(L: object, f: object) -> tuple[NestedFraction, NestedFraction
         sage: (Sn - 1).hermite_reduce(1/(n + 1))
         (1/n, 1/n)
     """
-    operand = read_operator(L, others=[f])
+    # The constants stay as they are written, unless that may hide an image or divide by zero.
+    for reduced in (False, True):
+        operand = read_operator(L, others=[f], reduced=reduced)
+        g, r = _reduce(operand)
+        if _holds_at_the_constants(operand, g, r):
+            return operand.write(g), operand.write(r)
+    raise UnsupportedError(
+        f"the normal form cannot be decided, since {related(operand.constants.values())}"
+    )
+
+
+def _holds_at_the_constants(operand: Operand, g: NestedFraction, r: NestedFraction) -> bool:
+    """Whether ``g`` and ``r`` are finite, and ``r`` is zero if it should be."""
+    constants, f, coefficients = operand.constants, operand.others[0], operand.equation.coefficients
+    if not constants or not constants.possibly_dependent(
+        flatten([*coefficients, operand.multiplier, f.numerator(), f.denominator()])[0]
+    ):
+        return True
+    if any(constants.may_vanish(_lowest_terms(h)[1]) for h in (f, g, r)):
+        return False
+    # The reduction is linear, so constants that only the numerator has cannot change its course.
+    bottom = (f * operand.multiplier).denominator().monic()
+    return not r or (
+        constants.are_generic([*coefficients, bottom])
+        and constants.zero_test(_lowest_terms(r)[0]) is False
+    )
+
+
+def _lowest_terms(f: NestedFraction) -> list[Flat]:
+    top, bottom = flatten([f.numerator(), f.denominator()])[0]
+    return [p // top.gcd(bottom) for p in (top, bottom)]
+
+
+def _reduce(operand: Operand) -> tuple[NestedFraction, NestedFraction]:
     equation, ring = operand.equation, operand.equation.ring
     function = operand.others[0] * operand.multiplier
     # An invertible generator can be divided out, and must be.
@@ -77,7 +113,7 @@ def hermite_reduce(L: object, f: object) -> tuple[NestedFraction, NestedFraction
         form.fractions.add(parts, form.fractions.embed(Factored(top) / Factored(bottom)))
         remainder, preimage = form.reduce(parts)
         g, r = _fraction(form, preimage) * scale, _fraction(form, form.terms_of(remainder))
-    return operand.write(g(ring.gen() - skipped)), operand.write(r / operand.multiplier)
+    return g(ring.gen() - skipped), r / operand.multiplier
 
 
 def _fraction(form: NormalForm, terms: Preimage) -> NestedFraction:

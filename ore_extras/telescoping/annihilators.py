@@ -11,7 +11,7 @@ from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..hosts import make_operator
-from ..protocols import Formula
+from ..protocols import OreOperator
 from ..reading.meromorphic.reader import Reading, read_function
 from .single import in_least_ring
 from .telescopers import read_name
@@ -26,16 +26,30 @@ def least_equation(reading: Reading) -> Equation:
     return in_least_ring(generator, coefficients, constants)
 
 
-def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:
+def annihilator(formula: object, name: object, root_of: object = None) -> OreOperator:
     """
     An operator that annihilates a D-finite formula.
 
-    ``name`` is ``"Dx"``, ``"Sn"`` or such a generator. ``root_of={y: P}`` makes ``y`` a root of ``P``.
-    The order is at most what closure properties give, where a power counts as a symmetric power. A
-    recurrence holds wherever the terms in it are finite and none of their binomials has a negative
+    INPUT:
+
+    - ``formula`` -- a D-finite formula; other variables in it are parameters
+    - ``name`` -- ``"Dx"``, ``"Sn"`` or such a generator
+    - ``root_of`` -- ``{y: P}`` makes ``y`` in the formula a root of the polynomial ``P``
+
+    OUTPUT:
+
+    An operator whose order is at most what closure properties give, where a power counts as a
+    symmetric power.
+
+    A recurrence holds wherever the terms in it are finite and none of their binomials has a negative
     integer on top; see :func:`gosper`. The tops of ``gen_laguerre``, ``jacobi_P`` and ``gegenbauer``
-    are ``n + a``; ``n + a``, ``n + b`` and ``n + a + b``; and ``n + 2*a - 1``. The answer is checked in
-    exact arithmetic.
+    are ``n + a``; ``n + a``, ``n + b`` and ``n + a + b``; and ``n + 2*a - 1``.
+
+    ALGORITHM:
+
+    The formula is read as a vector in a space on which the generator acts by a matrix, as in
+    [SZ1994]_. The operator is the first linear relation among the images of that vector. If it is
+    found modulo primes, it is checked in exact arithmetic.
 
     EXAMPLES::
 
@@ -49,11 +63,21 @@ def annihilator(formula: Any, name: Any, root_of: Any = None) -> Any:
     return make_operator(least_equation(read_function(formula, [read_name(name)], root_of)))
 
 
-def annihilator_of_root(P: Formula, y: Formula, x: Any = None) -> Any:
+def annihilator_of_root(P: object, y: object, x: object = None) -> OreOperator:
     """
     The differential operator of least order that annihilates all the roots ``y(x)`` of ``P``.
 
-    ``x`` is needed only if ``P`` has several other variables, and none of them is called ``x``.
+    INPUT:
+
+    - ``P`` -- a squarefree polynomial in ``y``
+    - ``y`` -- a variable
+    - ``x`` -- a variable; needed only if ``P`` has several others, and none of them is called ``x``
+
+    OUTPUT: an operator in ``Dx``
+
+    ALGORITHM:
+
+    The first linear relation among the derivatives of ``y`` modulo ``P``, by :func:`annihilator`.
 
     EXAMPLES::
 
@@ -62,12 +86,12 @@ def annihilator_of_root(P: Formula, y: Formula, x: Any = None) -> Any:
         sage: annihilator_of_root(x*y^2 - y + 1, y)
         (4*x^2 - x)*Dx^2 + (10*x - 2)*Dx + 2
     """
-    P, root = as_formula(P), variable_name(y)
-    others = names_in(P) - {root}
+    polynomial, root = as_formula(P), variable_name(y)
+    others = names_in(polynomial) - {root}
     if x is None and len(others) > 1 and "x" not in others:
         raise InputError(
-            f"{brief(P)} has the variables {', '.join(sorted(others))}; say which is x"
+            f"{brief(polynomial)} has the variables {', '.join(sorted(others))}; say which is x"
         )
     default = others.pop() if len(others) == 1 else "t" if root == "x" else "x"
     name = default if x is None else variable_name(x)
-    return annihilator(SR.symbol(root), Derivation.letter + name, {root: P})
+    return annihilator(SR.symbol(root), Derivation.letter + name, {root: polynomial})

@@ -38,7 +38,7 @@ from .preimages import find_antiderivative
 from .problems import FormulaProblem
 
 
-def antiderivative_of(formula: Formula, x: Formula, unused: Formula) -> Formula:
+def antiderivative_of(formula: Formula, x: Formula, unused: Formula) -> Formula | None:
     """``None`` says only that none was found. The variable ``unused`` is not in the formula."""
     try:
         problem = FormulaProblem(
@@ -96,7 +96,8 @@ def _without_weight(
         return None
     scales = [Factored(c) / Factored(found[-1]) for c in found[:-1]]
     rest = combination([1, *scales], [block.start, *(vector for vector, _ in kept)])
-    return rest, -sum(problem.write_rational(c) * f for c, (_, f) in zip(scales, kept))
+    integrals = (problem.write_rational(c) * f for c, (_, f) in zip(scales, kept))
+    return rest, -sum(integrals, SR.zero())
 
 
 def _reciprocal_of_weight(slope: Factored, variable: Flat) -> Factored | None:
@@ -149,10 +150,8 @@ def _known_integrals(
             z = (-top.derivative(x) / bottom.derivative(x)).normalize() * (x - a)
             yield one, -weight * exp(z) * (x - a) * exp_integral_e(-powers[0], z, hold=True)
         elif zero_test(powers[0] - powers[1]) and (whole := rational_in(powers[0] + HALF)) in ZZ:
-            z, multiple = (
-                (2 * x - sum(roots)) / (roots[1] - a),
-                Factored(slope.bottom()) ** -int(whole),
-            )
+            z = (2 * x - sum(roots)) / (roots[1] - a)
+            multiple = Factored(slope.bottom()) ** -int(whole)
             yield multiple, weight * write(multiple) * sqrt(1 - z**2) * arcsin(z) / z.derivative(x)
         else:
             z, alpha, beta = (x - a) / (roots[1] - a), powers[0] + 1, powers[1]

@@ -24,7 +24,7 @@ from .problems import Problem
 
 
 def boundary_terms(
-    problem: Problem, telescoper: Sequence[Factored], antiderivative: Vector, lower: Any, upper: Any
+    problem: Problem, telescoper: Sequence[Factored], antiderivative: Vector, lower: object, upper: object
 ) -> Formula:
     """The antiderivative between the bounds, with Leibniz's terms and the exceptional indices."""
     x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))
@@ -34,9 +34,9 @@ def boundary_terms(
         raise InputError(f"a bound of the integral must not depend on {x}")
     if is_shift and any(bound.has(t) for bound in bounds):
         raise UnsupportedError(f"a bound that depends on the shifted variable {t} is not supported")
-    if problem.state[0] == "formula" and (roots := problem.state[-1]):
+    if problem.roots:
         raise UnsupportedError(
-            f"{min(roots)} is any root of its polynomial, so it has no one value at the bounds; "
+            f"{min(problem.roots)} is any root of its polynomial, so it has no one value at the bounds; "
             "write it with radicals, or apply certificate() yourself"
         )
     if _are_equal(*bounds):
@@ -54,7 +54,7 @@ def boundary_terms(
         return total
 
     def value_at(index: int) -> Formula:
-        formula = problem.state[1]
+        formula = problem.formula
         terms = (
             c.subs({t: index}) * at_index(formula, t, index + i) for i, c in enumerate(coefficients)
         )
@@ -63,7 +63,7 @@ def boundary_terms(
     matrices = [row for matrix in problem.module.matrices.values() for row in matrix.values()]
     for vector in [antiderivative, *orbit, *matrices]:
         except_poles(written(vector), signs)
-    except_poles(problem.state[1], signs)
+    except_poles(problem.formula, signs)
     except_poles(total, signs)
     return with_values(total, value_at, signs)
 
@@ -103,7 +103,7 @@ class _Identity:
         return replace(self, signs=self.signs.with_unreal(unreal)).between(bounds)
 
     def _slope(self) -> Formula:
-        return sum(c * image for c, image in zip(self.coefficients, self.images))
+        return sum((c * image for c, image in zip(self.coefficients, self.images)), SR.zero())
 
     def _at(self, end: Approach) -> Formula:
         """What an upper end gives: the antiderivative, and Leibniz's terms if it moves."""
@@ -129,7 +129,7 @@ class _Identity:
         # The other poles are apparent, or lie where the functions are singular anyway.
         own = [o for o in obstacles_in(self.images[0], x, signs) if o.is_pole]
         path = Path(x, bounds, signs, poles)
-        total, done = SR.zero(), list[Any]()
+        total, done = SR.zero(), list[Formula]()
         for locus in path.loci([*(o for o in obstacles if not o.is_pole), *own]):
             varies = bool(path.variables(locus))
             if not varies and path.misses(locus):
@@ -161,7 +161,7 @@ class _Identity:
                         raise
         return total, path.unreal
 
-    def _jumps_if_real(self, locus: Locus, path: Path, done: list[Any]) -> Any:
+    def _jumps_if_real(self, locus: Locus, path: Path, done: list[Formula]) -> Formula | None:
         """For a quadratic whose discriminant has no known sign. Its roots are added to ``done``."""
         if len(locus.coefficients) != 3 or not all(map(self.signs.is_real, locus.coefficients)):
             return None

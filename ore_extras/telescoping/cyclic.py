@@ -1,7 +1,7 @@
 """Splits a function into independent blocks, with a cyclic vector for those that need one."""
 
 import random
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 from sage.all import pari
 
@@ -12,6 +12,7 @@ from ..fields.factored import Factored, over_common_factors
 from ..reductions.differential_system import cleared_system
 from ..reductions.pole_bounds import specializations
 from .blocks import Block, Cyclic, DiagonalSystem, System, first_order
+from .thresholds import SPARE_CYCLIC_TRIES
 
 
 def blocks_of(module: Module, inner: Generator, vector: Vector) -> list[Block]:
@@ -19,7 +20,7 @@ def blocks_of(module: Module, inner: Generator, vector: Vector) -> list[Block]:
     return [_block(module, inner, indices, part) for indices, part in module.split(vector)]
 
 
-def _block(module: Module, inner: Generator, indices: list[Any], part: Vector) -> Block:
+def _block(module: Module, inner: Generator, indices: Sequence[Hashable], part: Vector) -> Block:
     if len(indices) > 1:
         places = {index: place for place, index in enumerate(indices)}
         own, start = module.restricted(places), {places[index]: c for index, c in part.items()}
@@ -72,7 +73,7 @@ def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
         # A rational factor need not become part of the equation.
         start = Factored(one.numerator, over_common_factors(list(target.values()))[1])
         g = combination([start**-1], [target])
-    span, generator = Span(module, [inner], g), random.Random(0)
+    span, source = Span(module, [inner], g), random.Random(0)
     coordinates: Vector | None = {0: start}
     while True:
         actions = {}
@@ -85,7 +86,7 @@ def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
             if coordinates is not None:
                 return Cyclic(inner, _tidy([*span.relations[0].values()]), actions, coordinates, g)
             outside = target
-        g, span = _enlarged(module, inner, g, span, outside, generator)
+        g, span = _enlarged(module, inner, g, span, outside, source)
         coordinates = None
 
 
@@ -95,14 +96,14 @@ def _enlarged(
     g: Vector,
     span: Span,
     outside: Vector,
-    generator: random.Random,
+    source: random.Random,
 ) -> tuple[Vector, Span]:
     """The cyclic vector lemma: for some polynomial ``p``, ``g + p * outside`` spans more than ``g``."""
     x = inner.variable
     multiplier = x.parent().zero()
-    # The lemma needs a degree up to the dimension; the rest is for unlucky coefficients.
-    for degree in range(len(module.matrices[inner]) + 20):
-        multiplier += generator.randint(1, 3 + degree) * x**degree
+    # The lemma needs a degree up to the dimension.
+    for degree in range(len(module.matrices[inner]) + SPARE_CYCLIC_TRIES):
+        multiplier += source.randint(1, 3 + degree) * x**degree
         candidate = combination([1, multiplier], [g, outside])
         larger = Span(module, [inner], candidate)
         if len(larger.staircase) > len(span.staircase):

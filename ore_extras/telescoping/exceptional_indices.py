@@ -1,6 +1,7 @@
 """Makes a formula for a generic index hold at every natural number."""
 
 from collections.abc import Callable
+from functools import partial
 from operator import pow as power_of
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..limits import check_limit
 from ..protocols import Formula
 from ..series.estimates import finite
 from ..series.signs import Signs, UndecidedSign, is_polynomial
+from .thresholds import FARTHEST_DEFINED_INDEX
 
 
 def except_poles(formula: Formula, signs: Signs) -> None:
@@ -74,13 +76,13 @@ def _except_negative(index: Formula, signs: Signs) -> None:
         signs.exceptions.update(m for m in range(count) if (start + m * slope).is_integer())
 
 
-def with_values(generic: Formula, value_at: Callable[[int], Any], signs: Signs) -> Formula:
+def with_values(generic: Formula, value_at: Callable[[int], Formula], signs: Signs) -> Formula:
     """
     The formula that agrees with ``value_at`` at the exceptions, and with ``generic`` elsewhere.
 
     Where there is no value, because ``value_at`` raises ``UndecidedSign``, nothing is claimed.
     """
-    n, values = signs.index, dict[int, Any]()
+    n, values = signs.index, dict[int, Formula]()
     for index in sorted(m for m in signs.exceptions if signs.allows({n: m})):
         try:
             values[index] = value_at(index)
@@ -95,12 +97,12 @@ def with_values(generic: Formula, value_at: Callable[[int], Any], signs: Signs) 
         generic = _defined_at(generic, n, index)
     total = generic
     for index, value in values.items():
-        if not zero_test(difference := value - _value(generic, n, index)):
+        if not zero_test(difference := value - finite(partial(at_index, generic, n, index))):
             total += difference * kronecker_delta(n, index)
     return total
 
 
-def _value(formula: Formula, n: Formula, index: int) -> Any:
+def _value(formula: Formula, n: Formula, index: int) -> Formula | None:
     try:
         return finite(lambda: at_index(formula, n, index))
     except UndecidedSign:
@@ -113,7 +115,7 @@ def _defined_at(formula: Formula, n: Formula, index: int) -> Formula:
         return formula
     if is_sum(formula) or is_product(formula):
         return formula.operator()(*(_defined_at(o, n, index) for o in formula.operands()))
-    for step in range(1, 1000):
+    for step in range(1, FARTHEST_DEFINED_INDEX):
         if _value(formula, n, index + step) is not None:
             return formula.subs({n: n + step * kronecker_delta(n, index)})
     raise UnsupportedError(f"{formula} has no value at {n} = {index} or after it")

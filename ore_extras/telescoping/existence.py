@@ -1,5 +1,5 @@
 """
-Whether a sum has a telescoper, by Abramov's criterion (2003), decided exactly.
+Whether a sum has a telescoper, by the criterion of [Abr2003]_, decided exactly.
 
 It concerns the irreducible polynomials that no power of the outer generator keeps in their shift class.
 For a shift, these are not polynomials in one integer combination of the two variables; for a derivation,
@@ -36,7 +36,7 @@ def obstruction(
     outer: Generator,
     vector: Vector,
     singular: Iterable[Factored] = (),
-) -> Any:
+) -> tuple[Flat, Flat, Vector] | None:
     """
     A pole that leaves its shift class and cannot be removed, or ``None``.
 

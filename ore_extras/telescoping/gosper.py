@@ -1,4 +1,4 @@
-"""Indefinite sums of hypergeometric terms, after Gosper (1978)."""
+"""Indefinite sums of hypergeometric terms, after [Gos1978]_."""
 
 from typing import Any
 
@@ -14,18 +14,30 @@ from ..solvers.rational import rational_solutions
 from .second_generation import gosper_equation, nested
 
 
-def gosper(term: Any, k: Formula) -> Any:
+def gosper(term: object, k: object) -> Formula | None:
     """
-    A formula ``T`` with ``T(k + 1) - T(k) == term``, or ``None``.
+    The indefinite sum of a hypergeometric term.
 
-    ``term`` is a hypergeometric term, or a sum of such. ``None`` is a theorem: no sum of hypergeometric
-    terms has this difference. Other variables are generic parameters. The computation is exact.
-    Where ``None`` would rest on constants or terms that may be related, there is an error instead.
+    INPUT:
+
+    - ``term`` -- a hypergeometric term, or a sum of such; other variables in it are generic parameters
+    - ``k`` -- a variable
+
+    OUTPUT:
+
+    A formula ``T`` with ``T(k + 1) - T(k) == term``, or ``None``. That is a theorem: no sum of
+    hypergeometric terms has this difference. Where it would rest on constants or terms that may be
+    related, there is an error instead.
 
     With Sage's values, the identity holds at each integer ``k`` where ``term``, ``T(k)`` and
     ``T(k + 1)`` are finite and none of their binomials has a negative integer on top. A binomial is read
     as a quotient of gamma functions, and with such a top Sage's value need not be the limit of that in
     ``k``. :func:`definite_sum` accounts for these indices.
+
+    ALGORITHM:
+
+    Terms whose quotient is rational are gathered. As in [Gos1978]_, each such sum is a difference
+    exactly if a recurrence of order one has a rational solution. The computation is exact.
 
     EXAMPLES::
 

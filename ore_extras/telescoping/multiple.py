@@ -19,13 +19,14 @@ from ..storage import reduction, restorer
 from .problems import FormulaProblem
 from .result import Telescoping
 from .single import SingleRelation, in_least_ring
-from .torus import TorusIntegral
+from .torus import Found, TorusIntegral
 
 
-def variable_names(variables: Any) -> list[str]:
+def variable_names(variables: object) -> list[str]:
     """The names of one variable or of several distinct ones."""
-    is_one = isinstance(variables, str | Element) or not isinstance(variables, Iterable)
-    names = [variable_name(v) for v in ([variables] if is_one else variables)]
+    if isinstance(variables, str | Element) or not isinstance(variables, Iterable):
+        return [variable_name(variables)]
+    names = [variable_name(v) for v in variables]
     if not names:
         raise InputError("the list of variables is empty")
     for name in names:
@@ -46,7 +47,7 @@ class MultipleRelation:
         f: Factored,
         count: int,
         constants: Constants,
-        known: tuple[Equation, int] | None = None,
+        known: Found | None = None,
     ) -> None:
         self._f, self._constants = f, constants
         self._variables = f.numerator.parent().gens()[:count]
@@ -75,7 +76,7 @@ class MultipleRelation:
             fractions.append(self._written((primitive * others).cancelled()))
         return fractions
 
-    def right_hand_side(self, lower: Any, upper: Any) -> Formula:
+    def right_hand_side(self, lower: object, upper: object) -> Formula:
         if len(self._variables) > 1:
             raise UnsupportedError(
                 "a right-hand side is only for a single integral; integrate the certificate instead"
@@ -87,19 +88,19 @@ class MultipleRelation:
     def _written(self, f: Factored) -> Formula:
         return prod(self._constants.write(p) ** k for p, k in f.powers())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         data = self._f.numerator, list(self._f.poles().items()), len(self._variables)
         return reduction("multiple relation", (*data, self._constants, self._integral.found))
 
 
 @restorer("multiple relation")
 def _restore(
-    numerator: Flat, poles: list[Any], count: int, atoms: dict[str, Formula], *rest: Any
+    numerator: Flat, poles: list[tuple[Flat, int]], count: int, atoms: dict[str, Formula], known: Found
 ) -> MultipleRelation:
-    return MultipleRelation(Factored.over(numerator, poles), count, Constants(atoms), *rest)
+    return MultipleRelation(Factored.over(numerator, poles), count, Constants(atoms), known)
 
 
-def telescope_multiple(outer: Generator, f: Any, variables: Any) -> Telescoping:
+def telescope_multiple(outer: Generator, f: object, variables: object) -> Telescoping:
     """The ``Telescoping`` for the integral of the rational function ``f`` over these variables."""
     names, t = variable_names(variables), outer.name
     refusal = UnsupportedError(f"a multiple integral has a telescoper in D{t} only, not in {outer}")
@@ -108,8 +109,9 @@ def telescope_multiple(outer: Generator, f: Any, variables: Any) -> Telescoping:
         raise InputError(f"{t} is both a variable of integration and that of the operator {outer}")
     domain = reduced_domain([f], [*names, t])
     fraction = Factored.of(domain.ring, domain.read_factors(f))
-    Constants.of(domain).check_divisors(fraction.poles())
-    relation = MultipleRelation(fraction, len(names), Constants.of(domain))
-    if Constants.of(domain).possibly_dependent([p for p, _ in fraction.powers()]):
+    constants = Constants.of(domain)
+    constants.check_divisors(fraction.poles())
+    relation = MultipleRelation(fraction, len(names), constants)
+    if constants.possibly_dependent([p for p, _ in fraction.powers()]):
         relation.check_denominators()
     return Telescoping(relation.equation, relation)

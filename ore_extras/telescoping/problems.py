@@ -1,12 +1,15 @@
 """What there is to telescope: a formula, or a function that is known by its equations."""
 
+from collections.abc import Mapping
 from functools import cached_property
+from itertools import permutations
 from typing import Any
 
 from ..algebra.equation import Equation
 from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, look_up
 from ..algebra.modules import Module, Vector, combination, module_of_equation
 from ..constants.domain import as_formula
+from ..constants.policy import related
 from ..constants.values import Constants
 from ..errors import InputError, NoTelescoperError, UnsupportedError
 from ..expressions.nodes import variable_name
@@ -33,7 +36,8 @@ class Problem:
     """
     The function ``vector`` of ``module``, over the flat ring ``k[inner, outer, parameters]``.
 
-    ``state`` is what :func:`restore_problem` takes.
+    ``state`` is what :func:`restore_problem` takes. Only a problem that has :meth:`terms` has a
+    ``formula``, and the polynomials of the ``roots`` in that.
     """
 
     module: Module
@@ -41,7 +45,9 @@ class Problem:
     inner: Generator
     outer: Generator
     constants: Constants
-    state: tuple[Any, ...]
+    state: tuple[object, ...]
+    formula: Formula
+    roots: Mapping[str, Formula] = {}
     host: str | None = None
     singular: tuple[Factored, ...] = ()
 
@@ -61,7 +67,7 @@ class Problem:
     def write_rational(self, function: Factored) -> Formula:
         return write_rational(function, self.constants)
 
-    def terms(self, vector: Vector) -> list[tuple[Factored, Any]]:
+    def terms(self, vector: Vector) -> list[tuple[Factored, Formula]]:
         """Pairs of a rational function and a formula, whose products add up to the vector."""
         raise UnsupportedError(
             "a function that is known only by its equations has no values at the bounds; "
@@ -70,13 +76,17 @@ class Problem:
 
     def _check_pole(self, pole: Flat, vector: Vector) -> None:
         """Raise if the function need not have the pole that the vector has."""
+        if atoms := self.constants.possibly_dependent(pole.parent().gens()):
+            raise UnsupportedError(
+                f"whether a telescoper exists cannot be decided, since {related(atoms)}"
+            )
 
-    def named(self, name: str) -> Any:
+    def named(self, name: str) -> Flat | FlatFraction:
         """What a variable of the telescoper stands for."""
         return self.inner.variable.parent().gens_dict()[name]
 
     def has_possibly_dependent_constants(self) -> bool:
-        return False
+        return bool(self.constants.possibly_dependent(self.inner.variable.parent().gens()))
 
     def check_existence(self) -> None:
         # An integrand always has a telescoper.
@@ -89,11 +99,12 @@ class Problem:
 
 class FormulaProblem(Problem):
     def __init__(
-        self, formula: Any, inner: Generator, outer: Generator, root_of: Any = None
+        self, formula: object, inner: Generator, outer: Generator, root_of: Any = None
     ) -> None:
         self.reading = read_function(formula, [inner, outer], root_of)
-        roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
-        self.state = "formula", as_formula(formula), _stored(inner), _stored(outer), roots
+        self.formula = as_formula(formula)
+        self.roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
+        self.state = "formula", self.formula, _stored(inner), _stored(outer), self.roots
         self.module, self.vector = self.reading.module, self.reading.vector
         self.inner, self.outer = self.reading.generators
         self.constants = self.reading.context.constants
@@ -108,9 +119,8 @@ class FormulaProblem(Problem):
         return self.reading.context.domain.named(name)
 
     def has_possibly_dependent_constants(self) -> bool:
-        everything = self.constants.possibly_dependent(self.reading.context.ring.gens())
-        return bool(
-            everything and self.constants.possibly_dependent(essential_polynomials(self.reading))
+        return super().has_possibly_dependent_constants() and bool(
+            self.constants.possibly_dependent(essential_polynomials(self.reading))
         )
 
 
@@ -147,10 +157,7 @@ class EquationProblem(Problem):
         apply = self.module.apply
         for index in self.module.matrices[self.inner]:
             basis = {index: self.vector[0]}
-            both = [
-                apply(a, apply(b, basis))
-                for a, b in [(self.inner, self.outer), (self.outer, self.inner)]
-            ]
+            both = [apply(a, apply(b, basis)) for a, b in permutations([self.inner, self.outer])]
             if combination([1, -1], both):
                 raise InputError(
                     f"the equation and the action of {self.outer} are not "

@@ -6,7 +6,7 @@ quotients of quotients.
 """
 
 from collections import UserDict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, cast
 
@@ -65,7 +65,7 @@ class QuotientModule(Module):
         """
         operator = [c.in_ring(self._flat) for c in operator]
         lifted = {d: self._lifted(vector) for d, vector in (known or {}).items()}
-        terms: dict[Generator, list[tuple[Any, Factored]]] = {d: [] for d in (*lifted, self.inner)}
+        terms: dict[Generator, list[tuple[Hashable, Factored]]] = {d: [] for d in (*lifted, self.inner)}
         for number, block in enumerate(self.blocks):
             parts = {d: vectors[number] for d, vectors in lifted.items()}
             rest = block.module.apply_operator(generator, operator, block.start)
@@ -112,7 +112,7 @@ class QuotientModule(Module):
 
     def _lifted(self, vector: Vector) -> list[Vector]:
         """For each block a vector of its module. Together they have this class."""
-        terms: list[list[tuple[Any, Factored]]] = [[] for _ in self.blocks]
+        terms: list[list[tuple[Hashable, Factored]]] = [[] for _ in self.blocks]
         for key, c in _over(self._flat, vector).items():
             terms[key[0]] += ((i, c * f) for i, f in self._reducers[key[0]].lift(key[1:]).items())
         return [collect(pairs) for pairs in terms]

@@ -1,22 +1,24 @@
 """What creative telescoping returns."""
 
-from typing import Any, Protocol
+from typing import Protocol, TypeAlias
 
 from ..algebra.equation import Equation
 from ..hosts import make_operator
 from ..hosts.printing import brief_latex, brief_text
-from ..protocols import Formula
+from ..protocols import Formula, OreOperator
 from ..storage import reduction, restorer
+
+Certificate: TypeAlias = Formula | OreOperator | list[Formula] | list[OreOperator]
 
 
 class TelescopingRelation(Protocol):
     """The part that differs between kinds of integrand. It pickles by way of ``storage``."""
 
-    def certificate(self) -> Any: ...
+    def certificate(self) -> Certificate: ...
 
     def verify(self) -> bool: ...
 
-    def right_hand_side(self, lower: Any, upper: Any) -> Any: ...
+    def right_hand_side(self, lower: object, upper: object) -> Formula: ...
 
 
 @restorer("telescoping")
@@ -40,7 +42,7 @@ class Telescoping:
     ) -> None:
         self._equation, self._relation, self._host = equation, relation, host
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduction("telescoping", (self._equation, self._relation, self._host))
 
     def __repr__(self) -> str:
@@ -49,12 +51,15 @@ class Telescoping:
     def _latex_(self) -> str:
         return brief_latex(self._equation)
 
-    def telescoper(self) -> Any:
+    def telescoper(self) -> OreOperator:
         """
-        The operator. Its coefficients are polynomials with no common factor.
+        The ``L`` of the relation.
 
-        For one variable of integration or summation it has the least order, and order 0 means that
-        ``f`` is itself a derivative or a difference. For several it need not have the least order.
+        OUTPUT:
+
+        An operator whose coefficients are polynomials with no common factor. For one variable of
+        integration or summation it has the least order, and order 0 means that ``f`` is itself a
+        derivative or a difference. For several it need not have the least order.
 
         EXAMPLES::
 
@@ -65,9 +70,11 @@ class Telescoping:
         """
         return make_operator(self._equation, self._host)
 
-    def certificate(self) -> Any:
+    def certificate(self) -> Certificate:
         """
         The ``G`` of the relation, computed now.
+
+        OUTPUT:
 
         - For a hyperexponential or hypergeometric ``f`` it is a rational formula.
         - For another ``f`` it is an operator in ``Dx`` or ``Sk`` that acts on ``f``. If no such operator
@@ -75,6 +82,11 @@ class Telescoping:
         - The terms of a sum can need different operators, as those of ``x*erf(t*x) + x*erfi(t*x)`` do.
           Then ``G`` is a formula again: the antiderivative or antidifference, divided by ``f``.
         - For a multiple integral it is the list of the ``A_i``, one for each variable.
+
+        ALGORITHM:
+
+        ``L f`` is reduced to zero, this time keeping the derivatives or differences that are taken
+        away. For a multiple integral the reduction of [Lai2016]_ is run again, without symmetries.
 
         EXAMPLES::
 
@@ -89,6 +101,14 @@ class Telescoping:
         """
         Whether the relation holds, checked in exact arithmetic.
 
+        OUTPUT: a boolean
+
+        ALGORITHM:
+
+        The certificate is computed, and the two sides are compared on a basis of the functions in
+        ``f``. For a multiple integral, each reduction that the telescoper rests on is checked by
+        differentiating what it took away.
+
         EXAMPLES::
 
             sage: from ore_extras import *
@@ -98,7 +118,7 @@ class Telescoping:
         """
         return self._relation.verify()
 
-    def right_hand_side(self, lower: Any, upper: Any) -> Formula:
+    def right_hand_side(self, lower: object, upper: object) -> Formula:
         """
         For a single integral, the formula that ``L`` of the integral between these bounds equals.
 

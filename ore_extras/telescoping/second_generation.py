@@ -1,5 +1,5 @@
 """
-The algorithms of Zeilberger (1990) and of Almkvist and Zeilberger (1990).
+The algorithms of [Zei1990]_ and [AZ1990]_.
 
 For each order in turn they look for a rational solution of one equation with a parametrized right
 side. They are slower than reduction, and exact.
@@ -26,8 +26,8 @@ from ..solvers.rational import rational_solutions
 from .problems import Problem
 
 
-def nested(function: Any, ring: NestedRing) -> NestedFraction:
-    """A ``Factored`` in the fraction field of ``K[x]``."""
+def nested(function: Factored, ring: NestedRing) -> NestedFraction:
+    """In the fraction field of ``K[x]``."""
     return nested_fraction(function.top(), function.bottom(), ring)
 
 
@@ -36,9 +36,8 @@ def gosper_equation(
 ) -> tuple[Equation, Nested]:
     """``(E, q)`` such that the derivative or difference of ``y * h`` is ``E(y) / q * h``."""
     top, bottom = ratio.numerator(), ratio.denominator()
-    return Equation.of(
-        generator, look_up(generator, {Shift: (-bottom, top), Derivation: (top, bottom)})
-    ), bottom
+    coefficients = look_up(generator, {Shift: (-bottom, top), Derivation: (top, bottom)})
+    return Equation.of(generator, coefficients), bottom
 
 
 def second_generation(problem: Problem) -> list[Nested]:
@@ -54,7 +53,7 @@ def second_generation(problem: Problem) -> list[Nested]:
     scalars = multivariate_ring(flat.base_ring(), flat.variable_names()[1:])
     ratio = nested(block.module.matrices[problem.inner][0].get(0, zero), ring)
     equation, scale = gosper_equation(problem.inner, ratio, ring)
-    right_sides: list[Any] = []
+    right_sides: list[NestedFraction] = []
     for image in block.module.orbit(problem.outer, block.start):
         check_limit("order", len(right_sides), "the order of the telescoper")
         right_sides.append(nested(image.get(0, zero), ring) * scale)

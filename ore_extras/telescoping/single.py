@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 from sage.all import QQ, SR
 
@@ -28,16 +28,17 @@ from ..fields.polynomials import (
 )
 from ..hosts import make_operator
 from ..modular.terms import by_names
-from ..protocols import Flat, Formula, Nested
+from ..protocols import Flat, FlatFraction, Formula, Nested, OreOperator
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .problems import Problem, restore_problem
+from .result import Certificate
 
 
 def _is_least(coefficients: Sequence[Nested]) -> bool:
     """Whether they are integral, over ``QQ``, and have every parameter. This spares a conversion."""
     field = coefficients[-1].base_ring()
-    constants = [c for polynomial in coefficients for c in polynomial.coefficients()]
+    constants = cast(list[FlatFraction], [c for p in coefficients for c in p.coefficients()])
     if numbers_of(field) is not QQ or not all(c.denominator().is_one() for c in constants):
         return False
     return len({v for c in constants for v in c.numerator().variables()}) == field.ngens()
@@ -67,13 +68,14 @@ def in_least_ring(
     return Equation.of(kind, [unflatten(p, nested_ring(flat)) for p in shrunk])
 
 
+@restorer("single relation")
 class SingleRelation:
-    """A problem and its telescoper."""
+    """A problem, or its ``state``, and its telescoper."""
 
-    def __init__(self, problem: Any, telescoper: Equation) -> None:
+    def __init__(self, problem: Problem | tuple[Any, ...], telescoper: Equation) -> None:
         self._source, self.telescoper = problem, telescoper
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         source = self._source if isinstance(self._source, tuple) else self._source.state
         return reduction("single relation", (source, self.telescoper))
 
@@ -118,7 +120,7 @@ class SingleRelation:
         poles = [p for c in self._known_antiderivative().values() for p in c.poles()]
         self.problem.constants.check_divisors([self.coefficients[-1].top(), *poles])
 
-    def certificate(self) -> Any:
+    def certificate(self) -> Certificate:
         problem, antiderivative = self.problem, self._known_antiderivative()
         if not problem.vector:
             return SR.zero()
@@ -128,7 +130,7 @@ class SingleRelation:
             return problem.write_rational(ratio.cancelled())
         if (found := self._coordinates(antiderivative)) is None:
             terms = (problem.write_rational(c) * f for c, f in problem.terms(antiderivative))
-            return SR.zero().add(*terms) / problem.state[1]
+            return SR.zero().add(*terms) / problem.formula
         operators = [self._operator(row, found[1]) for row in found[0]]
         return operators[0] if len(operators) == 1 else operators
 
@@ -170,7 +172,7 @@ class SingleRelation:
             rows.pop()
         return rows, relation[-1]
 
-    def _operator(self, numerators: list[Flat], denominator: Flat) -> Any:
+    def _operator(self, numerators: list[Flat], denominator: Flat) -> OreOperator:
         inner = self.problem.inner
         ring = nested_ring(inner.variable.parent())
         if roots_of_variables(self.problem.constants):
@@ -183,7 +185,7 @@ class SingleRelation:
         )
         return generator.parent()(entries)
 
-    def right_hand_side(self, lower: Any, upper: Any) -> Formula:
+    def right_hand_side(self, lower: object, upper: object) -> Formula:
         refusal = UnsupportedError(
             "right_hand_side is for integrals; definite_sum gives the recurrence of a sum, "
             "with all its boundary terms"
@@ -191,6 +193,3 @@ class SingleRelation:
         require(self.problem.inner, Derivation, refusal)
         antiderivative = self._known_antiderivative()
         return boundary_terms(self.problem, self.coefficients, antiderivative, lower, upper)
-
-
-restorer("single relation")(SingleRelation)

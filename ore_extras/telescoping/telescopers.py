@@ -1,7 +1,7 @@
 """``telescope_integral``, ``telescope_sum`` and ``telescope``."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import cast
 
 from sage.all import QQ
 
@@ -9,6 +9,7 @@ from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief, variable_name
 from ..hosts import generator_name, is_operator, read_operator
+from ..protocols import OreOperator
 from .multiple import telescope_multiple
 from .problems import EquationProblem, FormulaProblem, Problem
 from .result import Telescoping
@@ -16,7 +17,7 @@ from .second_generation import second_generation
 from .single import SingleRelation, in_least_ring
 
 
-def read_name(name: Any, other_variables: Iterable[str] = ()) -> Generator:
+def read_name(name: object, other_variables: Iterable[str] = ()) -> Generator:
     """From ``"Dt"``, ``"Sn"`` or the generator of an algebra."""
     text = generator_name(name) if is_operator(name) else name
     if not isinstance(text, str):
@@ -34,7 +35,7 @@ def read_name(name: Any, other_variables: Iterable[str] = ()) -> Generator:
     return BY_LETTER[text[0]].named(text[1:])
 
 
-def _check_algorithm(algorithm: Any, other: str) -> None:
+def _check_algorithm(algorithm: object, other: str) -> None:
     if algorithm not in ("reduction", other):
         raise InputError(f"unknown algorithm {algorithm!r}; choose 'reduction' or {other!r}")
 
@@ -55,7 +56,7 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
 
 
 def telescope_integral(
-    name: Any, f: Any, x: Any, algorithm: str = "reduction", root_of: Any = None
+    name: object, f: object, x: object, algorithm: str = "reduction", root_of: object = None
 ) -> Telescoping:
     """
     A differential equation or a recurrence for the integral of ``f`` over ``x``.
@@ -69,8 +70,17 @@ def telescope_integral(
     - ``algorithm`` -- ``"reduction"``, or ``"almkvist_zeilberger"`` for one hyperexponential term
     - ``root_of`` -- ``{y: P}`` makes ``y`` in ``f`` a root of the polynomial ``P``
 
-    OUTPUT: a :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a
-    fresh one; :meth:`Telescoping.verify` is the exact check.
+    OUTPUT:
+
+    A :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a fresh
+    one; :meth:`Telescoping.verify` is the exact check.
+
+    ALGORITHM:
+
+    The telescoper is the first linear relation among the derivatives or shifts of ``f``, modulo
+    derivatives in ``x``. Their normal forms come from Hermite reduction [BCCLX2013]_, [BCLS2018]_, or
+    for a multiple integral from Griffiths-Dwork reduction [Lai2016]_. ``"almkvist_zeilberger"`` is
+    the exact ansatz of [AZ1990]_.
 
     EXAMPLES::
 
@@ -96,7 +106,7 @@ def telescope_integral(
     return solve(FormulaProblem(f, inner, read_name(name, [inner.name]), root_of), algorithm)
 
 
-def telescope_sum(name: Any, f: Any, k: Any, algorithm: str = "reduction") -> Telescoping:
+def telescope_sum(name: object, f: object, k: object, algorithm: str = "reduction") -> Telescoping:
     """
     A recurrence or a differential equation for the sum of ``f`` over ``k``, up to boundary terms.
 
@@ -108,9 +118,17 @@ def telescope_sum(name: Any, f: Any, k: Any, algorithm: str = "reduction") -> Te
     - ``k`` -- a variable
     - ``algorithm`` -- ``"reduction"``, or ``"zeilberger"`` for one hypergeometric term
 
-    OUTPUT: a :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a
-    fresh one; :meth:`Telescoping.verify` is the exact check. :class:`NoTelescoperError` is decided
-    exactly. For a recurrence that accounts for the bounds, use :func:`definite_sum`.
+    OUTPUT:
+
+    A :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a fresh
+    one; :meth:`Telescoping.verify` is the exact check. :class:`NoTelescoperError` is decided exactly.
+    For a recurrence that accounts for the bounds, use :func:`definite_sum`.
+
+    ALGORITHM:
+
+    The criterion of [Abr2003]_ says whether a telescoper exists. That is the first linear relation
+    among the shifts or derivatives of ``f`` modulo differences in ``k``, whose normal forms are those
+    of [CHKL2015]_, [vdH2018]_ and [BS2024]_. ``"zeilberger"`` is the exact ansatz of [Zei1990]_.
 
     EXAMPLES::
 
@@ -126,16 +144,25 @@ def telescope_sum(name: Any, f: Any, k: Any, algorithm: str = "reduction") -> Te
     return solve(FormulaProblem(f, inner, read_name(name, [inner.name])), algorithm)
 
 
-def telescope(L: Any, name: Any, action: Any) -> Telescoping:
+def telescope(L: object, name: object, action: object) -> Telescoping:
     """
     Telescope a function ``f`` that is known only by its equations.
 
-    These are ``L f = 0``, and that the generator ``name`` acts on ``f`` as the operator ``action`` of
-    the algebra of ``L``. They are checked to be compatible. This integrates if ``L`` is differential
-    and sums if it is a recurrence.
+    INPUT:
 
-    OUTPUT: a :class:`Telescoping`, found modulo random primes; :meth:`Telescoping.verify` is the exact
-    check.
+    - ``L`` -- an operator with ``L f = 0``. This integrates if it is differential, and sums if it is a
+      recurrence.
+    - ``name`` -- ``"Dt"``, ``"Sn"`` or such a generator, in another variable
+    - ``action`` -- the operator, of the algebra of ``L``, as which ``name`` acts on ``f``. It is
+      checked to be compatible with ``L``.
+
+    OUTPUT:
+
+    A :class:`Telescoping`, found modulo random primes; :meth:`Telescoping.verify` is the exact check.
+
+    ALGORITHM:
+
+    The reduction of [BCLS2018]_ for an integral, or that of [vdH2018]_ and [BS2024]_ for a sum.
 
     EXAMPLES:
 
@@ -149,8 +176,9 @@ def telescope(L: Any, name: Any, action: Any) -> Telescoping:
     operand = read_operator(L)
     inner = operand.equation.generator
     outer = read_name(name, [inner.name])
-    if is_operator(action) and action.parent().variable_names() != L.parent().variable_names():
-        raise InputTypeError(f"the action must be an operator in {L.parent().gen()}, not {action}")
+    algebra = cast(OreOperator, L).parent()
+    if is_operator(action) and action.parent().variable_names() != algebra.variable_names():
+        raise InputTypeError(f"the action must be an operator in {algebra.gen()}, not {action}")
     if is_operator(action) and action:
         other = read_operator(action, type(inner))
         operand = read_operator(

@@ -13,9 +13,10 @@ from ..reductions.griffiths_dwork.box import Box
 from ..reductions.griffiths_dwork.certificate import Certifier
 from ..reductions.griffiths_dwork.integrand import Configuration, Integrand
 from ..reductions.griffiths_dwork.learning import Learner
+from .thresholds import SMALL_EFFORT
 
-# After no more multiplications than this, the reduction goes one level deeper than it has to.
-SMALL_EFFORT = 10**5
+# A telescoper, and the level at which the reduction closed.
+Found = tuple[Equation, int]
 
 
 class TorusIntegral:
@@ -31,7 +32,7 @@ class TorusIntegral:
         f: Factored,
         count: int,
         regular: Sequence[int] = (),
-        known: tuple[Equation, int] | None = None,
+        known: Found | None = None,
     ) -> None:
         self._f, self._integrand = f, Integrand.of(f, count, regular)
         self.found = known or self._telescope()
@@ -41,8 +42,7 @@ class TorusIntegral:
     def certifier(self) -> Certifier:
         return Certifier(self._f, self._integrand, *self.found)
 
-    def _telescope(self) -> tuple[Equation, int]:
-        """The telescoper, and the level at which the reduction closed."""
+    def _telescope(self) -> Found:
         configuration, ring = Configuration(self._integrand), self._integrand.ring
         if not configuration.numerator:
             return Equation.of(Derivation, (nested_ring(ring).one(),)), 0
@@ -52,7 +52,7 @@ class TorusIntegral:
         is_single = len(configuration.generators[0]) == configuration.factor_count + 1
         if closure.basis.size and (is_single or learner.effort < SMALL_EFFORT):
             closure = learner.next_closure()
-        coefficients: Any = least_relation(
-            Box(closure, ring), len(closure.basis), Derivation.on(ring), ring
-        )
-        return Equation.of(Derivation, tuple(coefficients)), learner.level
+        box = Box(closure, ring)
+        coefficients = least_relation(box, box.dimension, Derivation.on(ring), ring)
+        assert coefficients is not None  # the order was not bounded
+        return Equation.of(Derivation, coefficients), learner.level

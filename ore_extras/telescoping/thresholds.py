@@ -1,0 +1,8 @@
+"""The numbers that choose between methods, or say how long to try."""
+
+# After no more multiplications than this, a reduction on the torus goes one level deeper than it must.
+SMALL_EFFORT = 10**5
+# Tries at a cyclic vector beyond those that the lemma needs, in case of unlucky coefficients.
+SPARE_CYCLIC_TRIES = 20
+# How far beyond an exceptional index to look for one at which a formula has a value.
+FARTHEST_DEFINED_INDEX = 1000
