@@ -1,12 +1,16 @@
-"""The Gosper–Petkovšek form of a rational function, from its factors."""
+"""The Gosper–Petkovšek form of a rational function [Pet1992]_, from its factors."""
 
-from typing import Any
+from itertools import combinations_with_replacement
 
 from ..algebra.local import shift_classes
+from ..constants.hidden_zeros import may_hide_zero
+from ..constants.values import Constants
 from ..fields.fraction_free import fraction_free_ring
+from ..fields.numbers import unused_name
+from ..fields.polynomials import factor_flat, flatten, multivariate_ring
 from ..fields.sizes import check_product
 from ..limits import check_limit
-from ..protocols import Constant, Nested, NestedFraction
+from ..protocols import Constant, Nested, NestedFraction, Polynomial
 
 
 def normal_form(ratio: NestedFraction) -> tuple[Constant, Nested, Nested, Nested]:
@@ -14,7 +18,7 @@ def normal_form(ratio: NestedFraction) -> tuple[Constant, Nested, Nested, Nested
     numerator, denominator = ratio.numerator(), ratio.denominator()
     form = fraction_free_ring(numerator.parent())
     a, b = [], []
-    c: list[Any] = []
+    c: list[Polynomial] = []
     for q, (zeros, poles) in shift_classes(form, form.lift([numerator, denominator])[0]):
         # Each pole is matched with the nearest zero on its left that is still free.
         waiting: list[int] = []
@@ -32,3 +36,20 @@ def normal_form(ratio: NestedFraction) -> tuple[Constant, Nested, Nested, Nested
     check_product(((p, 1) for p in c), "the polynomial C")
     first, second, third = (form.lower(form.product(part)).monic() for part in (a, b, c))
     return numerator.leading_coefficient() / denominator.leading_coefficient(), first, second, third
+
+
+def may_hide_shift(ratio: NestedFraction, constants: Constants) -> bool:
+    """Whether the values of the constants may make a factor zero, or put two roots an integer apart."""
+    if not constants:
+        return False
+    parts = flatten([ratio.numerator(), ratio.denominator()])[0]
+    if not constants.possibly_dependent(parts):
+        return False
+    names = parts[0].parent().variable_names()
+    ring = multivariate_ring(parts[0].base_ring(), (*names, unused_name("h", names)))
+    v, *_, h = ring.gens()
+    factors = [ring(p) for part in parts for p, _ in factor_flat(part)]
+    pairs = combinations_with_replacement([p for p in factors if p.degree(v)], 2)
+    critical = [p for p in factors if not p.degree(v)]
+    critical += [p.resultant(q.subs({v: v + h}), v) for p, q in pairs]
+    return any(may_hide_zero(p, [str(h)], (), constants) for p in critical)

@@ -1,5 +1,6 @@
 """The public functions that give the bounds, local data and other forms behind the solvers."""
 
+from functools import partial
 from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
@@ -11,7 +12,8 @@ from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Shift, require
 from ..algebra.local import indicial_at_infinity, indicial_at_point
 from ..constants.domain import as_formula
-from ..errors import InputError
+from ..constants.policy import related
+from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..fields.fraction_free import fraction_free_ring
 from ..fields.numbers import unused_name
@@ -19,8 +21,9 @@ from ..fields.polynomials import integer_roots, numbers_of, parameter_names
 from ..hosts import Operand, OreAlgebra, read_operator
 from ..protocols import Constant, Nested
 from .denominators import universal_denominator
-from .gosper_form import normal_form
+from .gosper_form import may_hide_shift, normal_form
 from .points import constant_point, is_infinity
+from .related_sides import solved
 
 
 def indicial_equation(L: Any, point: Any = 0) -> Nested:
@@ -40,7 +43,7 @@ def indicial_equation(L: Any, point: Any = 0) -> Nested:
     if is_infinity(point):
         operand = read_operator(L)
         return operand.write(indicial_at_infinity(operand.equation))
-    operand = read_operator(L, others=[point])
+    operand, _ = solved(partial(read_operator, L, None, [point]), lambda _: [], 0)
     refusal = InputError("a recurrence has an indicial equation only at the point infinity")
     require(operand.equation.generator, Derivation, refusal)
     return operand.write(indicial_at_point(operand.equation, constant_point(operand.others[0])))
@@ -193,8 +196,12 @@ def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Constant, Neste
             raise InputError(f"{brief(r)} has several symbols; say which is the variable")
         ring = PolynomialRing(QQ, min(names, default="n"))
     shift = OreAlgebra(ring, "S" + ring.variable_name(), host="sage").gen()
-    operand = read_operator(shift, others=[r])
-    if not operand.others[0]:
-        raise InputError("the rational function is zero, so it is not the ratio of a term")
-    z, a, b, c = map(operand.write, normal_form(operand.others[0]))
-    return z, a, b, c
+    for reduced in (False, True):
+        operand = read_operator(shift, others=[r], reduced=reduced)
+        if not (ratio := operand.others[0]):
+            raise InputError("the rational function is zero, so it is not the ratio of a term")
+        if not may_hide_shift(ratio, operand.constants):
+            z, a, b, c = normal_form(ratio)
+            return operand.write(z), operand.write(a), operand.write(b), operand.write(c)
+    reason = related(operand.constants.values())
+    raise UnsupportedError(f"the form cannot be decided, since {reason}")

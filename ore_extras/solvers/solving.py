@@ -98,13 +98,15 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
         raise InputError(f"the precision must be a natural number, not {brief(precision)}")
     sides, is_list = _right_sides(rhs)
     at_infinity = is_infinity(point)
-    known = min((b.prec() for b in sides if isinstance(b, PowerSeries)), default=infinity)
-    if known is not infinity and (at_infinity or point != 0):
-        raise InputError("a right side that is a power series needs the point 0")
+    truncated = [b for b in sides if isinstance(b, PowerSeries) and b.prec() is not infinity]
+    known = min((int(b.prec()) for b in truncated), default=None)
     sides = [b.polynomial() if isinstance(b, PowerSeries) else b for b in sides]
     shown: dict[Any, int] = {}
 
     def solutions(operand: Operand) -> list[Pair]:
+        name = operand.equation.ring.variable_name()
+        if any(b.parent().variable_names() != (name,) for b in truncated):
+            raise InputError(f"a right side that is a power series must be one in {name}")
         pairs, reached = _series(operand, at_infinity, int(precision), known)
         shown.setdefault(operand.equation.ring, reached)
         return pairs
@@ -122,17 +124,19 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
 
 
 def _series(
-    operand: Operand, at_infinity: bool, precision: int, known: Any
+    operand: Operand, at_infinity: bool, precision: int, known: int | None
 ) -> tuple[list[Pair], int]:
     """The last of the operand's others is the point. The right sides are ``known`` to this order."""
     equation, v = operand.equation, operand.equation.ring.gen()
     rights = [b * operand.multiplier for b in operand.others[:-1]]
+    if known is not None and (at_infinity or operand.others[-1]):
+        raise InputError("a right side that is a power series needs the point 0")
     if at_infinity:
         equation, rights = inverted(equation), [b(~v) * v**equation.degree for b in rights]
     elif origin := constant_point(operand.others[-1]):
         equation = Equation.of(Derivation, tuple(c(v + origin) for c in equation.coefficients))
         rights = [b(v + origin) for b in rights]
-    known = None if known is infinity else int(known + operand.multiplier.valuation())
+    known = None if known is None else int(known + operand.multiplier.valuation())
     return series_solutions(equation, precision, rights, known)
 
 

@@ -15,17 +15,21 @@ from sage.all import (
     PowerSeriesRing,
     QQbar,
     QuadraticField,
+    arctan,
+    cos,
     dumps,
+    erf,
     infinity,
     latex,
     loads,
     pi,
+    sin,
     sqrt,
     vector,
 )
 
 import ore_extras as ore
-from ore_extras import InputError, LimitError, OreAlgebra, OreExtrasError
+from ore_extras import InputError, LimitError, OreAlgebra, OreExtrasError, UnsupportedError
 
 Z = PolynomialRing(QQ, "z").gen()
 RELATIVE = NumberField([Z**2 - 2, Z**2 - 3], "p,q")
@@ -104,6 +108,41 @@ def test_series_at_other_points(host):
     assert (x * D**2 - 3 * D + 1).solve_series(2).dimension() == 1
     space = (D**2 + 1).solve_series(0)
     assert [f.valuation() for f in space.basis()] == [0, 1] and loads(dumps(space)) == space
+
+
+def test_a_truncated_right_side_is_in_the_variable_at_zero():
+    _, D = generators("D", "sage", name="x")
+    for names in ("t", "x,t"):
+        side = (1 + PowerSeriesRing(QQ, names).gens()[-1]).add_bigoh(5)
+        with pytest.raises(InputError, match="must be one in x"):
+            D.solve_series(3, rhs=side)
+    side = PowerSeriesRing(QQ, "x")([1, 1], 5)
+    # Sage does not prove the first point nonzero.
+    for point in (erf(40) - 1, 1, infinity):
+        with pytest.raises(InputError, match="needs the point 0"):
+            D.solve_series(3, point, side)
+
+
+HIDDEN_ZERO = arctan(QQ(1) / 2) + arctan(QQ(1) / 3) - pi / 4
+
+
+def test_a_point_that_is_singular_in_disguise():
+    x, D = generators("D", "sage", name="x")
+    assert (x * D - 1).indicial_equation(sin(1) ** 2 + cos(1) ** 2 - 1) == x - 1
+    assert (x * D - 1).indicial_equation(HIDDEN_ZERO + 1).list() == [0, 1]
+    with pytest.raises(UnsupportedError, match="related"):
+        (x * D - 1).indicial_equation(HIDDEN_ZERO)
+
+
+def test_a_shift_in_disguise_in_the_gosper_form():
+    n = SR.var("n")
+    form = ore.gosper_petkovsek_form((n + sin(1) ** 2) / (n - cos(1) ** 2))
+    assert [p.degree() for p in form[1:]] == [0, 0, 1]
+    form = ore.gosper_petkovsek_form(erf(1) * (n + HIDDEN_ZERO + QQ(1) / 2) / (n**2 + erf(1)) / n)
+    assert [p.degree() for p in form[1:]] == [1, 3, 0]
+    for ratio in ((n + HIDDEN_ZERO + 2) / n, HIDDEN_ZERO * n, n / (HIDDEN_ZERO * n + 1)):
+        with pytest.raises(UnsupportedError, match="related"):
+            ore.gosper_petkovsek_form(ratio)
 
 
 @pytest.mark.parametrize("degree", [3000, 10**7])
