@@ -3,9 +3,7 @@
 from .presentation import Presentation
 from .recurrence import Recurrence
 from .terms import Terms
-
-# Most false identities fail at once, and then no common recurrence is needed.
-GLANCE = 4
+from .thresholds import GLANCED_TERMS
 
 
 def compare(left: Terms, right: Terms, presentation: Presentation, start: int) -> int | Terms:
@@ -15,7 +13,7 @@ def compare(left: Terms, right: Terms, presentation: Presentation, start: int) -
     If there is none, the answer is ``left`` under a recurrence that both satisfy. They agree in the
     terms that it leaves open, and so in all.
     """
-    for i in range(start, start + GLANCE):
+    for i in range(start, start + GLANCED_TERMS):
         if presentation.constants.is_nonzero(left[i] - right[i]):
             return i
     common = left.least.recurrence.plus(right.least.recurrence)

@@ -17,19 +17,24 @@ from ..expressions.affine import Form
 from ..expressions.nodes import brief, names_in
 from ..fields.polynomials import flatten, nested_ring, terms_of
 from ..hosts import Operand, make_operator
+from ..invariants import has_rules
 from ..protocols import Constant, FormulaLike, Nested, NestedFraction, Number, Polynomial
 
 
+@has_rules
 @dataclass(frozen=True)
 class Presentation:
     """
     A sequence that came from an operator has its ``host`` and ``user_ring``, and its terms are
-    ring elements. Otherwise they are formulas.
+    ring elements. Otherwise it has neither, and they are formulas.
     """
 
     constants: Constants = field(default_factory=Constants)
     host: str | None = None
     user_ring: Any = None
+
+    def _check_rules(self) -> None:
+        assert (self.host is None) == (self.user_ring is None)
 
     @classmethod
     def of(cls, operand: Operand) -> "Presentation":

@@ -5,10 +5,11 @@ from functools import cached_property, reduce
 
 from ..algebra.closure import lclm, product, symmetric_product
 from ..algebra.equation import Equation
-from ..algebra.generators import Shift
+from ..algebra.generators import Shift, require
 from ..fields.evaluation import value_at
 from ..fields.fraction_free import fraction_free_ring
 from ..fields.polynomials import integer_roots, primitive
+from ..invariants import has_rules
 from ..protocols import Constant, Nested, NestedRing
 
 
@@ -23,12 +24,16 @@ def _shifted(coefficients: Sequence[Nested], offset: int) -> list[Nested]:
     return [form.lower(form.shift(c, offset)) for c in form.lift(coefficients)[0]]
 
 
+@has_rules
 class Recurrence:
-    """The claim that ``equation`` holds at every ``n >= valid``."""
+    """The claim that ``equation``, which is in a shift, holds at every ``n >= valid``."""
 
     def __init__(self, equation: Equation, valid: int) -> None:
         self.equation, self.valid = equation, int(valid)
         self._is_normalized = False
+
+    def _check_rules(self) -> None:
+        require(self.equation.generator, Shift, AssertionError())
 
     @classmethod
     def of(cls, coefficients: Sequence[Nested], valid: int) -> "Recurrence":

@@ -14,19 +14,20 @@ from ..fields.evaluation import value_at
 from ..fields.sizes import CHECKPOINTS, check_list
 from ..fields.units import with_monic_denominator
 from ..guessing.equations import guess_factor
+from ..invariants import has_rules
 from ..limits import check_limit, limits
 from ..protocols import Constant, Nested, NestedRing
 from .recurrence import Recurrence, past_roots, sum_of
-
-# Terms this close to those already known are computed one by one, and kept.
-NEAR = 500
+from .thresholds import NEAR_TERMS
 
 
+@has_rules
 class Terms:
     """
     The sequence from ``start`` on that satisfies ``recurrence``, with values in its constants.
 
     ``term(i)`` is asked, in increasing order, for each term that the recurrence does not give.
+    These are ``given``, in that order and in ``field``. The recurrence is not claimed before ``start``.
     """
 
     def __init__(self, recurrence: Recurrence, start: int, term: Callable[[int], Any]) -> None:
@@ -44,6 +45,11 @@ class Terms:
         self._known = [self.given[i] for i in range(start, recurrence.valid + order)]
         self._far: tuple[int, list[Any]] | None = None
 
+    def _check_rules(self) -> None:
+        assert self.start <= self.recurrence.valid
+        assert all(term.parent() is self.field for term in self.given.values())
+        assert list(self.given) == sorted(self.given)
+
     @classmethod
     def rational(cls, numerator: Nested, denominator: Nested, start: int) -> "Terms":
         """A quotient of polynomials that has no pole from ``start`` on."""
@@ -60,9 +66,9 @@ class Terms:
     def values(self, low: int, high: int) -> list[Constant]:
         """The terms from ``low``, at least ``start``, to before ``high``."""
         end = self.start + len(self._known)
-        if high > end + NEAR:
+        if high > end + NEAR_TERMS:
             check_limit("terms", high - low, "the number of terms asked for")
-        if low <= end + NEAR:
+        if low <= end + NEAR_TERMS:
             self._extend(self._known, self.start, high)
             return self._known[low - self.start : max(low, high) - self.start]
         terms = self._window(low)

@@ -3,8 +3,7 @@ Decides which solutions a banded system has, without writing them down.
 
 Only a window of unknowns is kept. It crosses the gaps between the roots of the indicial equation by
 products of matrices: by binary splitting in exact arithmetic, and by baby steps and giant steps
-modulo a prime (Bostan, Cluzeau and Salvy, "Fast algorithms for polynomial solutions of linear
-differential equations", 2005).
+modulo a prime [BCS2005]_.
 """
 
 from collections.abc import Iterator, Sequence
@@ -26,9 +25,7 @@ from ..limits import check_limit
 from ..modular.giant_steps import companion_product
 from ..modular.primes import fingerprint
 from ..protocols import Polynomial
-
-SHORT_GAP = 64
-CONFIRMING_PRIMES = 3
+from .thresholds import CONFIRMING_PRIMES, SHORT_GAP
 
 
 def free_indices(roots: Sequence[int], top: int) -> list[int]:

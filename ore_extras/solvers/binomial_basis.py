@@ -1,4 +1,4 @@
-"""Polynomial solutions of a recurrence that are kept as the recurrence of their coefficients."""
+"""Polynomial solutions of a recurrence, kept as the recurrence of their coefficients [BCCS2006]_."""
 
 from itertools import islice
 from math import comb
@@ -21,17 +21,17 @@ from ..fields.numbers import embed
 from ..fields.polynomials import convert, integer_roots, numbers_of
 from ..fields.sizes import CHECKPOINTS, check_list
 from ..fields.units import with_monic_denominator
+from ..invariants import has_rules
 from ..limits import check_limit, limits
 from ..modular.primes import fingerprint
 from ..protocols import Constant, Nested, Rational
 from ..storage import reduction, restorer
-from .band_kernels import SHORT_GAP, certain_kernel, free_indices, modular_kernels, transfer
+from .band_kernels import certain_kernel, free_indices, modular_kernels, transfer
 from .polynomial import check_expansion
-
-MOST_INITIAL_VALUES = 100
-MOST_PRIMES = 4
+from .thresholds import MOST_INITIAL_VALUES, MOST_PRIMES_FOR_WEIGHTS, SHORT_GAP
 
 
+@has_rules
 @restorer("binomial polynomial")
 class BinomialPolynomial(SageObject):
     """
@@ -51,12 +51,20 @@ class BinomialPolynomial(SageObject):
         self, degree: int, steps: list[Nested], seeds: dict[int, Any], sign: int, constants: Any
     ) -> None:
         # With y(sign*k) = c(k), sum(steps[i](j) * y(j + i)) = 0 gives each y(j) that is not a seed.
+        # The sign is 1 or -1. There is a seed, and two or more steps in one ring, the first not zero.
         self._degree, self._steps, self._seeds, self._sign = degree, steps, seeds, sign
         self._constants = constants
+
+    def _check_rules(self) -> None:
+        assert self._sign in (1, -1) and self._seeds
+        assert len(self._steps) > 1 and self._steps[0]
+        assert all(step.parent() is self._steps[0].parent() for step in self._steps)
 
     def degree(self) -> Any:
         """
         The degree.
+
+        OUTPUT: an integer
 
         EXAMPLES::
 
@@ -70,6 +78,16 @@ class BinomialPolynomial(SageObject):
     def coefficient(self, k: Any) -> Rational:
         """
         The coefficient of ``binomial(n, k)``.
+
+        INPUT:
+
+        - ``k`` -- an integer
+
+        OUTPUT: a constant
+
+        ALGORITHM:
+
+        The recurrence of the coefficients is unrolled, by binary splitting over long gaps [CC1988]_.
 
         EXAMPLES::
 
@@ -88,6 +106,12 @@ class BinomialPolynomial(SageObject):
     def polynomial(self) -> Nested:
         """
         The polynomial written out.
+
+        OUTPUT: a polynomial in the variable of the recurrence
+
+        ALGORITHM:
+
+        All the coefficients are computed, and converted from the falling factorials to the powers.
 
         EXAMPLES::
 
@@ -111,7 +135,18 @@ class BinomialPolynomial(SageObject):
 
     def __call__(self, point: Any) -> Constant:
         """
-        The value at a point. At a natural number ``m`` it takes only ``m + 1`` coefficients.
+        The value at a point.
+
+        INPUT:
+
+        - ``point`` -- a number, a ring element or a formula
+
+        OUTPUT: a constant, or an element of the ring of the point
+
+        ALGORITHM:
+
+        At a natural number ``m`` it takes only ``m + 1`` coefficients. Elsewhere the polynomial is
+        written out.
 
         EXAMPLES::
 
@@ -243,7 +278,7 @@ def _likely_combination(
         return [coefficients[k] / unit for k in pivots]
 
     known, weights = None, None
-    for image in islice(images(QQ, job, fingerprint(str(steps))), MOST_PRIMES):
+    for image in islice(images(QQ, job, fingerprint(str(steps))), MOST_PRIMES_FOR_WEIGHTS):
         if weights and all(w.numerator() == c * w.denominator() for w, c in zip(weights, image)):
             return (vector(weights) * matrix(starts)).list()
         known = image if known is None else [a.crt(b) for a, b in zip(known, image)]

@@ -1,9 +1,8 @@
 """
 Bounds on the poles of solutions.
 
-For recurrences they are Abramov's ("Rational solutions of linear difference and q-difference
-equations with polynomial coefficients", 1995), kept as runs of shifts of irreducible polynomials.
-For differential equations they are Liouville's, from the indicial equations.
+For recurrences they are Abramov's [Abr1995]_, kept as runs of shifts of irreducible polynomials.
+For differential equations they are Liouville's [Lio1833]_, from the indicial equations.
 """
 
 from collections.abc import Sequence

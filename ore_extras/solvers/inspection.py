@@ -30,7 +30,17 @@ def indicial_equation(L: Any, point: Any = 0) -> Nested:
     """
     The monic polynomial whose roots are the exponents at a point, or the degrees at ``infinity``.
 
-    The point may be algebraic. A recurrence has an indicial equation only at ``infinity``.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence or differential operator
+    - ``point`` -- (default: 0) a constant, which may be algebraic, or ``infinity``; a recurrence has an
+      indicial equation only at ``infinity``
+
+    OUTPUT: a polynomial in the variable of ``L``
+
+    ALGORITHM:
+
+    It is the dominant coefficient of the image under ``L`` of a power with a symbolic exponent.
 
     EXAMPLES::
 
@@ -53,6 +63,14 @@ def polynomial_degree_bound(L: Any) -> Any:
     """
     The largest natural root of the indicial equation at infinity, or -1 if there is none.
 
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence or differential operator
+
+    OUTPUT: an integer, which the degree of no polynomial solution exceeds
+
+    ALGORITHM: The indicial equation is the first diagonal of the band of ``L`` [ABP1995]_.
+
     EXAMPLES::
 
         sage: from ore_extras import *
@@ -67,6 +85,17 @@ def abramov_denominator(L: Any) -> Nested:
     """
     Abramov's monic multiple of the denominator of every rational solution of a recurrence.
 
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence operator
+
+    OUTPUT: a polynomial
+
+    ALGORITHM:
+
+    The extreme coefficients are factored. Along each class of shifts of a factor, they bound the order
+    of a pole from the left and from the right [Abr1995]_.
+
     EXAMPLES::
 
         sage: from ore_extras import *
@@ -80,6 +109,17 @@ def abramov_denominator(L: Any) -> Nested:
 def liouville_denominator(L: Any) -> Nested:
     """
     Liouville's monic multiple of the denominator of every rational solution of a differential equation.
+
+    INPUT:
+
+    - ``L`` -- a nonzero differential operator
+
+    OUTPUT: a polynomial
+
+    ALGORITHM:
+
+    At each factor of the leading coefficient, the least integer exponent bounds the order of a pole
+    [Lio1833]_.
 
     EXAMPLES::
 
@@ -101,7 +141,16 @@ def binomial_basis_recurrence(L: Any) -> Any:
     """
     The recurrence of the ``c(k)`` in a solution ``sum(c(k) * binomial(n, k))`` of a recurrence.
 
-    It lies in the algebra of ``L``, and its lowest term has order 0.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence operator
+
+    OUTPUT: an operator in the algebra of ``L``, whose lowest term has order 0
+
+    ALGORITHM:
+
+    The shift and the product by ``n`` each take a binomial to a combination of two, so ``L`` acts on
+    the binomials as a banded matrix [ABP1995]_.
 
     EXAMPLES::
 
@@ -118,8 +167,17 @@ def to_recurrence(L: Any, variable: Any = None) -> Any:
     """
     The recurrence of the coefficients of the series that a differential operator annihilates.
 
-    Its lowest term has order 0, and it holds at every index if the coefficients of negative index
-    are 0. Its variable is ``n``, unless another is given or that is a parameter of ``L``.
+    INPUT:
+
+    - ``L`` -- a nonzero differential operator
+    - ``variable`` -- (optional) the index; by default ``n``, unless that is a parameter of ``L``
+
+    OUTPUT:
+
+    A recurrence operator whose lowest term has order 0. It holds at every index if the coefficients of
+    negative index are 0.
+
+    ALGORITHM: The coefficients of one power in the image of a series are collected [SZ1994]_.
 
     EXAMPLES::
 
@@ -137,7 +195,18 @@ def to_differential(L: Any, variable: Any = None) -> Any:
     """
     A differential operator that annihilates ``sum(u(n) * x^n)`` whenever ``L(u) = 0`` for ``n >= 0``.
 
-    Its variable is ``x``, unless another is given or that is a parameter of ``L``.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence operator
+    - ``variable`` -- (optional) that of the series; by default ``x``, unless that is a parameter of
+      ``L``
+
+    OUTPUT: a differential operator
+
+    ALGORITHM:
+
+    The recurrence is multiplied by linear factors that make it true at the negative indices too. Then
+    the index becomes ``x*Dx``, and the shift ``1/x`` [SZ1994]_.
 
     EXAMPLES::
 
@@ -175,8 +244,21 @@ def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Constant, Neste
     """
     The ``(Z, A, B, C)`` with ``r = Z * A(n)/B(n) * C(n+1)/C(n)``, for a rational function ``r``.
 
-    ``A``, ``B`` and ``C`` are monic, ``A(n)`` is prime to ``C(n)`` and to ``B(n+h)`` for all natural
-    ``h``, and ``B(n)`` is prime to ``C(n+1)``. A formula with several symbols needs its ``variable``.
+    INPUT:
+
+    - ``r`` -- a nonzero rational function, as a ring element or a formula
+    - ``variable`` -- (optional) its variable, which a formula with several symbols needs
+
+    OUTPUT:
+
+    A constant and three monic polynomials. ``A(n)`` is prime to ``C(n)`` and to ``B(n+h)`` for all
+    natural ``h``, and ``B(n)`` is prime to ``C(n+1)``. If that depends on constants that may be
+    related, an :class:`UnsupportedError` is raised.
+
+    ALGORITHM:
+
+    The factors are grouped by integer shifts, and each pole is matched with the nearest free zero on
+    its left. The form is that of [Pet1992]_.
 
     EXAMPLES::
 

@@ -1,6 +1,6 @@
 """
 Polynomial solutions and solutions of finite support, by the banded recurrence of the coefficients
-(Abramov, Bronstein and Petkovšek, "On polynomial solutions of linear operator equations", 1995).
+[ABP1995]_.
 """
 
 from collections.abc import Sequence
@@ -17,10 +17,9 @@ from ..limits import check_limit
 from ..protocols import Constant, Polynomial
 from .back_substitution import solve_banded, solve_triangular
 from .band_kernels import certain_kernel, exact_kernel, free_indices, modular_kernels
+from .thresholds import LARGE_DEGREE
 
 Pair = tuple[Any, tuple[Any, ...]]
-# From this degree on, a test modulo a prime costs less than the exact sweep that it may spare.
-LARGE_DEGREE = 1500
 
 
 def polynomial_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> list[Pair]:

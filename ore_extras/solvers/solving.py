@@ -33,8 +33,17 @@ def solve_polynomial(L: Any, rhs: Any = None) -> SolutionSpace:
     """
     The polynomial solutions of ``L(y) = rhs``, for a recurrence or a differential operator.
 
-    The right side is a rational function, or a list of them for a parametrized equation. The
-    coefficients come from a banded recurrence, in a number of steps that is linear in the degree.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence or differential operator
+    - ``rhs`` -- (optional) a rational function, or a list of them for a parametrized equation
+
+    OUTPUT: a :class:`SolutionSpace` of polynomials
+
+    ALGORITHM:
+
+    The coefficients come from a banded recurrence [ABP1995]_, in a number of steps that is linear in
+    the degree.
 
     EXAMPLES::
 
@@ -55,9 +64,19 @@ def solve_polynomial(L: Any, rhs: Any = None) -> SolutionSpace:
 
 def solve_rational(L: Any, rhs: Any = None) -> SolutionSpace:
     """
-    The rational solutions of ``L(y) = rhs``, by Abramov's or Liouville's bound on the denominator.
+    The rational solutions of ``L(y) = rhs``, for a recurrence or a differential operator.
 
-    The right side is a rational function, or a list of them for a parametrized equation.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence or differential operator
+    - ``rhs`` -- (optional) a rational function, or a list of them for a parametrized equation
+
+    OUTPUT: a :class:`SolutionSpace` of rational functions
+
+    ALGORITHM:
+
+    Abramov's bound [Abr1995]_ or Liouville's [Lio1833]_ gives a denominator. The numerators are the
+    polynomial solutions of another equation.
 
     EXAMPLES::
 
@@ -79,9 +98,24 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
     """
     The power series solutions of ``L(y) = rhs`` at an ordinary or a singular point.
 
-    The variable of the series stands for ``x - point``, or for ``1/x`` at ``infinity``. The point
-    may be algebraic. The precision is raised until each element of the basis shows its leading
-    term. A right side is a rational function or, at 0, a power series.
+    INPUT:
+
+    - ``L`` -- a nonzero differential operator
+    - ``precision`` -- a natural number; it is raised until each element of the basis shows its leading
+      term
+    - ``point`` -- (default: 0) a constant, which may be algebraic, or ``infinity``
+    - ``rhs`` -- (optional) a rational function or, at 0, a power series in the variable of ``L``; or a
+      list of them
+
+    OUTPUT:
+
+    A :class:`SolutionSpace` of power series, whose variable stands for ``x - point``, or for ``1/x`` at
+    ``infinity``.
+
+    ALGORITHM:
+
+    The recurrence of the coefficients is solved as a banded system [ABP1995]_, at least up to the
+    largest natural root of the indicial equation.
 
     EXAMPLES::
 
@@ -144,8 +178,20 @@ def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
     """
     The polynomial solutions of a recurrence, as :class:`BinomialPolynomial`: not written out.
 
-    A solution of a degree past ``limits.degree`` may rest on several random primes,
-    unless ``proof`` is set. That there is no other is always certain.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence operator
+    - ``proof`` -- (default: ``False``) whether each solution must be certain
+
+    OUTPUT:
+
+    A :class:`SolutionSpace`. A solution of a degree past ``limits.degree`` may rest on several random
+    primes, unless ``proof`` is set. That there is no other is always certain.
+
+    ALGORITHM:
+
+    The coefficients in the binomial basis satisfy a recurrence, whose solutions of finite support are
+    found by products of matrices [BCCS2006]_.
 
     EXAMPLES::
 
@@ -164,8 +210,19 @@ def has_polynomial_solution(L: Any, proof: bool = False) -> bool:
     """
     Whether a recurrence or differential operator has a nonzero polynomial solution.
 
-    It takes about ``sqrt(N)`` operations for the degree bound ``N``. ``False`` is certain. ``True``
-    rests on several random primes, unless ``proof`` is set, which takes about ``N`` operations.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence or differential operator
+    - ``proof`` -- (default: ``False``) whether ``True`` must be certain
+
+    OUTPUT:
+
+    A boolean. ``False`` is certain. ``True`` rests on several random primes, unless ``proof`` is set.
+
+    ALGORITHM:
+
+    Baby steps and giant steps modulo primes take about ``sqrt(N)`` operations for the degree bound
+    ``N`` [BCS2005]_, [BGS2007]_. A proof by binary splitting takes about ``N``.
 
     EXAMPLES::
 
@@ -183,7 +240,16 @@ def solve_finite_support(L: Any) -> SolutionSpace:
     """
     The sequences on ``n >= 0`` that satisfy a recurrence and are 0 from some index on.
 
-    Each is a list that ends at its last nonzero term. Denominators of ``L`` are cleared first.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence operator, whose denominators are cleared first
+
+    OUTPUT: a :class:`SolutionSpace` of lists, each of which ends at its last nonzero term
+
+    ALGORITHM:
+
+    The integer roots of the lowest coefficient tell where a sequence can end. From there the recurrence
+    is solved backwards.
 
     EXAMPLES::
 
@@ -203,9 +269,23 @@ def solve_hypergeometric(
     """
     Independent hypergeometric terms that span all such solutions of a recurrence.
 
-    The ``algorithm`` is ``"van_hoeij"`` or ``"petkovsek"``. With ``extend``, algebraic constants are
-    adjoined and every conjugate is listed; otherwise only terms with a ratio over the constants of
-    ``L`` are. Algebraic numbers get an embedding in the complex numbers if those constants have one.
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence operator
+    - ``algorithm`` -- ``"van_hoeij"`` (default) or ``"petkovsek"``
+    - ``extend`` -- (default: ``True``) whether algebraic constants are adjoined, and every conjugate is
+      listed; otherwise only terms with a ratio over the constants of ``L`` are
+
+    OUTPUT:
+
+    A list of :class:`HypergeometricTerm`. Algebraic numbers get an embedding in the complex numbers if
+    the constants of ``L`` have one.
+
+    ALGORITHM:
+
+    Each candidate for a term leaves an equation for a polynomial factor. Petkovšek's candidates are the
+    pairs of divisors of the extreme coefficients [Pet1992]_. Van Hoeij's are those that the valuation
+    growths allow [Hoe1999]_, [CH2006]_.
 
     EXAMPLES::
 

@@ -8,16 +8,20 @@ from sage.structure.sage_object import SageObject
 
 from ..errors import InputError
 from ..expressions.nodes import brief
+from ..invariants import has_rules
 from ..protocols import Constant
 from ..storage import reduction, restorer
 
 SHOWN = 6
 
 
+@has_rules
 @restorer("solution space")
 class SolutionSpace(SageObject):
     """
     The solutions of one kind of a linear equation, which may have a right side.
+
+    With right sides, each solution comes with one constant for each of them.
 
     EXAMPLES::
 
@@ -41,9 +45,15 @@ class SolutionSpace(SageObject):
         self._basis, self._zero, self._is_parametrized = list(basis), zero, is_parametrized
         self._pairs = None if pairs is None else list(pairs)
 
+    def _check_rules(self) -> None:
+        counts = {len(constants) for _, constants in self._pairs or ()}
+        assert len(counts) <= 1 if self._is_parametrized else counts <= {1}
+
     def basis(self) -> list[Any]:
         """
         A basis of the solutions of the homogeneous equation.
+
+        OUTPUT: a list
 
         EXAMPLES::
 
@@ -58,6 +68,8 @@ class SolutionSpace(SageObject):
         """
         The dimension of the solutions of the homogeneous equation.
 
+        OUTPUT: an integer
+
         EXAMPLES::
 
             sage: from ore_extras import *
@@ -70,6 +82,11 @@ class SolutionSpace(SageObject):
     def particular(self) -> Any:
         """
         One solution, or ``None`` if there is provably none.
+
+        OUTPUT:
+
+        A solution or ``None``; zero if the equation has no right side. For a list of right sides, use
+        :meth:`parametrized`.
 
         EXAMPLES::
 
@@ -89,6 +106,8 @@ class SolutionSpace(SageObject):
     def parametrized(self) -> list[tuple[Any, tuple[Constant, ...]]]:
         """
         A basis of the pairs ``(y, (c0, c1, ...))`` with ``L(y) = c0*b0 + c1*b1 + ...``.
+
+        OUTPUT: a list of pairs of a solution and a tuple, with one constant for each right side
 
         EXAMPLES::
 

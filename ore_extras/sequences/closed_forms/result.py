@@ -11,6 +11,7 @@ from ...constants.policy import related
 from ...errors import InputError, UnsupportedError
 from ...expressions.nodes import as_index, brief
 from ...fields.polynomials import flat_ring
+from ...invariants import has_rules
 from ...protocols import Formula
 from ...reading.meromorphic.independence import may_be_infinite
 from ...storage import reduction, restorer
@@ -22,11 +23,13 @@ from .terminating import terminating_form
 SHOWN_WIDTH = 1000
 
 
+@has_rules
 @restorer("closed form")
 class ClosedForm(SageObject):
     """
     A sequence as a sum of hypergeometric terms on each residue class of its index.
 
+    It has one or more formulas, which hold from the first index of the sequence or from a later one.
     It prints as the formula, with any condition.
 
     EXAMPLES::
@@ -44,9 +47,14 @@ class ClosedForm(SageObject):
     def __init__(self, formulas: list[Formula], name: str, valid: int, start: int) -> None:
         self._formulas, self._name, self._valid, self._start = formulas, name, valid, start
 
+    def _check_rules(self) -> None:
+        assert self._formulas and self._start <= self._valid
+
     def modulus(self) -> Any:
         """
         The number of formulas that are interlaced.
+
+        OUTPUT: a positive integer
 
         EXAMPLES::
 
@@ -61,6 +69,12 @@ class ClosedForm(SageObject):
         """
         The formula in ``n`` for the indices with this residue modulo :meth:`modulus`.
 
+        INPUT:
+
+        - ``residue`` -- (default: 0) an integer
+
+        OUTPUT: a symbolic expression, which gives the terms from :meth:`valid_from` on
+
         EXAMPLES::
 
             sage: from ore_extras import *
@@ -74,6 +88,8 @@ class ClosedForm(SageObject):
     def valid_from(self) -> Any:
         """
         The first index from which the formulas give the terms.
+
+        OUTPUT: an integer
 
         EXAMPLES::
 

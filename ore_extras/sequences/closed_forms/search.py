@@ -2,9 +2,8 @@
 Writes a sequence as an interlacing of sums of hypergeometric terms, or proves that it is none.
 
 Such a sequence generates a direct sum of simple modules, each of which splits into terms when the
-shift is replaced by its power of that module's dimension (Hendriks and Singer, "Solving difference
-equations in finite terms", 1999). A module of dimension ``m`` puts a factor ``Z^m - c`` into an edge
-of the Newton polygon at infinity, so one modulus decides.
+shift is replaced by its power of that module's dimension [HS1999]_. A module of dimension ``m`` puts a
+factor ``Z^m - c`` into an edge of the Newton polygon at infinity, so one modulus decides.
 """
 
 from collections.abc import Callable
@@ -30,8 +29,7 @@ from ...writing.terms import TermWriter
 from ..presentation import Presentation
 from ..recurrence import past_roots
 from ..terms import Terms
-
-FEW_CASES = 6
+from ..thresholds import FEW_CASES
 
 
 @dataclass(frozen=True)
@@ -86,7 +84,6 @@ def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[For
             return None
         sections = next(filter(None, map(over, map(int, divisors(largest)[1:-1]))), sections)
     elif not _is_rational(sections):
-        # A few cases read better than powers of the roots of a number.
         moduli = (int(m) for m in divisors(_deciding_modulus(equation, []))[1:] if m <= FEW_CASES)
         sections = next(filter(_is_rational, filter(None, map(over, moduli))), sections)
     valid = _first_valid(terms, sections)
@@ -129,7 +126,7 @@ def _deciding_modulus(equation: Equation, families: list[Family]) -> int:
 
 
 def _least_deciding_modulus(equation: Equation, families: list[Family]) -> int:
-    """The same, once all terms have been divided out, which leaves the other simple modules alone."""
+    """That multiple once all terms have been divided out, which leaves the other modules alone."""
     while (modulus := _deciding_modulus(equation, families)) > 1 and families:
         equation = image_equation(equation, lclm(*map(family_equation, families)))
         families = hypergeometric_families(equation)

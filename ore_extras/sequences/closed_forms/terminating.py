@@ -11,10 +11,8 @@ from ...protocols import Constant, Formula, Nested, NestedRing
 from ..presentation import Presentation
 from ..recurrence import Recurrence
 from ..terms import Terms
+from ..thresholds import HIGHEST_GUESSED_DEGREE, MOST_TERMINATING_TERMS
 from .search import find_closed_form
-
-MOST_TERMS = 2000
-HIGHEST_DEGREE = 6
 
 
 def terminating_form(terms: Terms, presentation: Presentation) -> tuple[list[Formula], int] | None:
@@ -25,7 +23,7 @@ def terminating_form(terms: Terms, presentation: Presentation) -> tuple[list[For
     """
     end, n = terms.recurrence.valid, terms.ring.gen()
     first = end
-    while first > max(terms.start, 0, end - MOST_TERMS) and terms[first - 1]:
+    while first > max(terms.start, 0, end - MOST_TERMINATING_TERMS) and terms[first - 1]:
         first -= 1
     values = terms.values(first, end + 1)
     if (pair := _guessed_recurrence(terms.ring, first, values)) is None:
@@ -53,7 +51,7 @@ def _guessed_recurrence(
 ) -> list[Nested] | None:
     """The coefficients of a recurrence of order 1 that the last values overdetermine."""
     form, last = fraction_free_ring(ring), first + len(values) - 1
-    for degree in range(1, min(HIGHEST_DEGREE, (len(values) - 4) // 2) + 1):
+    for degree in range(1, min(HIGHEST_GUESSED_DEGREE, (len(values) - 4) // 2) + 1):
         indices = range(last - 2 * degree - 3, last)
         rows = [form.lift([ring(values[i - first + j]) for j in (0, 1)])[0] for i in indices]
         vectors = [

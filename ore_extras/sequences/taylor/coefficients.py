@@ -21,6 +21,7 @@ from ...series.truncated import Imprecise, Series
 from ..data import SequenceData
 from ..recurrence import Recurrence
 from ..terms import Terms
+from ..thresholds import FIRST_SPAN
 from .expansion import NewConstant, TaylorExpander, differential_equation
 
 
@@ -62,7 +63,7 @@ def _expanded(
     formula: Formula, name: str, index: str, generators: list[FormulaLike], last: Any
 ) -> tuple[TaylorExpander, Series]:
     """The series past the exponent ``last``, over constants that include the generators."""
-    constants, span = {key_of(as_formula(g)): g for g in generators}, 2
+    constants, span = {key_of(as_formula(g)): g for g in generators}, FIRST_SPAN
     while True:
         check_limit("dispersion", span, f"the number of terms needed to expand {brief(formula)}")
         expansion = TaylorExpander(name, index, constants, span)

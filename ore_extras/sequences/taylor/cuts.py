@@ -7,13 +7,14 @@ from ...functions.behaviour import Cut
 from ...functions.lookup import behaviour_of
 from ...protocols import Formula
 from ...series.signs import Signs
+from ..thresholds import PRECISIONS_AT_A_CUT
 
 
 def is_on_cut(cut: Cut | None, point: Formula) -> bool:
     """Whether a constant is on the cut, or not proved off it. Parameters are generic, so off it."""
     if cut is None or point.variables():
         return False
-    balls = (enclosure(point, precision) for precision in PRECISIONS[:2])
+    balls = (enclosure(point, precision) for precision in PRECISIONS[:PRECISIONS_AT_A_CUT])
     return all(ball is None or cut.may_meet(ball) for ball in balls)
 
 

@@ -18,10 +18,10 @@ from ...fields.extensions import is_quotient
 from ...fields.polynomials import parameter_names
 from ...limits import check_limit
 from ...protocols import Rational
+from ..thresholds import LONGEST_LIST_OF_SUMS
 
 # A degree, the projection of a second coefficient, and a label.
 Option = tuple[int, Any, Any]
-_LONGEST_LIST = 10**4
 
 
 def projection(constant: Any) -> Rational:
@@ -99,7 +99,7 @@ def _sums(options: list[list[Option]]) -> Iterator[tuple[int, int, tuple[Any, ..
         return
     middle = len(options) // 2
     # Short lists are kept, so that each sum takes one addition.
-    while prod(map(len, options[middle:])) > _LONGEST_LIST and middle < len(options) - 1:
+    while prod(map(len, options[middle:])) > LONGEST_LIST_OF_SUMS and middle < len(options) - 1:
         middle += 1
     tails = list(_sums(options[middle:]))
     for a, b, labels in _sums(options[:middle]):

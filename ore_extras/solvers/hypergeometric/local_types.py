@@ -1,7 +1,4 @@
-"""
-The local types that a hypergeometric solution may have, at infinity and on each shift class
-(van Hoeij, "Finite singularities and hypergeometric solutions of linear recurrence equations", 1999).
-"""
+"""The local types of hypergeometric solutions, at infinity and on each shift class [Hoe1999]_."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,26 +15,34 @@ from ...algebra.local import Positions, remainders, shift_classes, split_power
 from ...fields.extensions import Extension
 from ...fields.fraction_free import FractionFreeRing, fraction_free_ring
 from ...fields.images import Residues, images
+from ...invariants import has_rules
 from ...protocols import Nested, Polynomial, Rational
 from ..denominators import valuation_jumps
+from ..thresholds import (
+    FEW_CHOICES,
+    LONGEST_MODULAR_WALK,
+    LONGEST_WALK,
+    PARAMETRIC_WALK_PER_COEFFICIENT,
+    WALK_SWELL,
+)
 
-# Past this many steps along a class, its valuation growths cost more than the candidates they save.
-LONGEST_WALK = 100
-# So do those at the roots of linear factors, with no more than this many choices of growths.
-FEW_CHOICES = 40
 
-
+@has_rules
 @dataclass(frozen=True)
 class Place:
     """
     The shift classes of the roots of a monic polynomial.
 
     ``options`` maps each growth that the valuation of a solution may have across one of them to the
-    jumps of a lower bound on that valuation.
+    jumps of a lower bound on that valuation. These add up to the growth.
     """
 
     polynomial: Nested
     options: dict[int, Positions]
+
+    def _check_rules(self) -> None:
+        assert self.polynomial.degree() > 0 and self.polynomial.leading_coefficient() == 1
+        assert all(sum(jumps.values()) == growth for growth, jumps in self.options.items())
 
     @property
     def can_split(self) -> bool:
@@ -71,7 +76,8 @@ class Singularities:
         whose solutions another pair of the same growth also has.
         """
         form, has_parameters = self._form, self._form.ring.ngens() > 1
-        longest = 2 * len(self._coefficients) if has_parameters else LONGEST_WALK
+        parametric = PARAMETRIC_WALK_PER_COEFFICIENT * len(self._coefficients)
+        longest = parametric if has_parameters else LONGEST_WALK
         is_worth = self._are_many and not has_parameters
         return self._places(
             lambda q, span: (
@@ -83,14 +89,14 @@ class Singularities:
 
     @cached_property
     def likely_places(self) -> list[Place] | None:
-        """The same from valuations modulo a prime, which may miss a solution; ``None`` if no quicker."""
+        """From valuations modulo a prime, which may miss a solution; ``None`` if no quicker."""
 
         def job(residues: Residues) -> list[Place]:
             reduced = [residues.polynomial(c) for c in self._coefficients]
             return self._places(
                 lambda q, span: (
                     (residues.form, reduced, residues.polynomial(q).monic())
-                    if span < 10 * LONGEST_WALK
+                    if span < LONGEST_MODULAR_WALK
                     else None
                 )
             )
@@ -136,7 +142,7 @@ def _pruned_options(
             return int(entry.valuation())
     else:
         modulus = q**precision
-        highest = 4 * max(map(form.degree, [modulus, *coefficients]))
+        highest = WALK_SWELL * max(map(form.degree, [modulus, *coefficients]))
 
         def reduce(entries: list[Polynomial]) -> list[Polynomial]:
             is_large = max(map(form.degree, entries)) > highest

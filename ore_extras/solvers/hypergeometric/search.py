@@ -2,9 +2,8 @@
 All hypergeometric solutions of a recurrence, over the algebraic closure of its constants.
 
 Both searches choose the ratio ``Z * A(n)/B(n)`` of a term, and look for its multiples by polynomials.
-Petkovšek's ("Hypergeometric solutions of linear recurrences with polynomial coefficients", 1992) takes
-``A`` and ``B`` among the divisors of the extreme coefficients. Van Hoeij's first removes the divisors
-that the valuation growths rule out, such as apparent singularities.
+Petkovšek's [Pet1992]_ takes ``A`` and ``B`` among the divisors of the extreme coefficients. Van Hoeij's
+[Hoe1999]_ first removes those that the valuation growths rule out, such as apparent singularities.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,33 +19,39 @@ from ...fields.fraction_free import fraction_free_ring
 from ...fields.images import images
 from ...fields.numbers import unused_name
 from ...fields.polynomials import numbers_of, parameter_names
+from ...invariants import has_rules
 from ...protocols import Nested
 from ..denominators import Chain, chain_ratio, without_low_zeros
 from ..polynomial import solve_lifted
 from ..rational import twisted_recurrence
+from ..thresholds import FEW_CANDIDATES
 from .fuchs import matching_choices, moment, projection
 from .local_types import Place, Singularities, edges, exponent_equation
 from .sieve import Sieve
 from .singular_roots import averaged_choices, place_to_split
 
-# So many are solved exactly sooner than a sieve is set up.
-FEW_CANDIDATES = 6
 
-
+@has_rules
 @dataclass(frozen=True)
 class Family:
     """
     The solutions that are similar to one term, and their conjugates over the field of constants.
 
     The term has the ratio ``base * prod(q(n - k)^e)``, over the ``chains`` of a monic ``q`` and its
-    jumps ``{k: e}``. Its products with the ``polynomials`` are a basis. All lie over the field of the
-    ``extension``, which is the least that holds them.
+    jumps ``{k: e}``. Its products with the ``polynomials`` are a basis, and not zero. All lie in one
+    ring over the field of the ``extension``, which is the least that holds them.
     """
 
     extension: Extension
     base: Any
     chains: list[Chain]
     polynomials: list[Nested]
+
+    def _check_rules(self) -> None:
+        ring = self.polynomials[0].parent()
+        assert ring.base_ring() is self.extension.field and self.base
+        assert all(p and p.parent() is ring for p in self.polynomials)
+        assert all(q.parent() is ring and q.leading_coefficient() == 1 for q, _ in self.chains)
 
 
 def hypergeometric_families(

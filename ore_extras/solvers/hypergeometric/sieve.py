@@ -13,10 +13,8 @@ from ...algebra.local import Positions
 from ...fields.images import Residues
 from ...fields.relations import all_relations
 from ...protocols import Nested
+from ..thresholds import HIGHEST_SIEVED_DEGREE, MOST_KEPT_SERIES, SPARE_SIEVED_TERMS
 from .local_types import Place
-
-HIGHEST_SIEVED_DEGREE = 60
-MOST_KEPT_SERIES = 10**5
 
 
 class Sieve:
@@ -32,7 +30,7 @@ class Sieve:
     ) -> None:
         self._ring, self._order = residues.ring, len(coefficients) - 1
         self._form = residues.form
-        self._size = min(degree, HIGHEST_SIEVED_DEGREE) + self._order + 4
+        self._size = min(degree, HIGHEST_SIEVED_DEGREE) + self._order + SPARE_SIEVED_TERMS
         self._precision = self._size + self._order + 1
         highest = max(c.degree() + i * slope for i, c in enumerate(coefficients) if c)
         self._heads = []

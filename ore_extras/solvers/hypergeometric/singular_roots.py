@@ -3,7 +3,7 @@ Decides where a hypergeometric solution needs a root of a singular factor.
 
 Such a solution has different growths at conjugate roots. The trace of the Fuchs relation gives the
 degree that it would have, and then it must exist modulo a prime, where roots are cheap (compare
-Cluzeau and van Hoeij, "Computing hypergeometric solutions of linear recurrence equations", 2006).
+[CH2006]_).
 """
 
 from collections import defaultdict
@@ -24,11 +24,11 @@ from ...protocols import Nested, NestedRing, Rational
 from ..denominators import Chain, chain_ratio
 from ..polynomial import solve_up_to
 from ..rational import twisted_recurrence
+from ..thresholds import HIGHEST_TESTED_DEGREE
 from .fuchs import Option, check_candidates, matching_choices, moment, projection
 from .local_types import Place
 
 Choice = tuple[int, tuple[tuple[int, ...], ...]]
-HIGHEST_TESTED_DEGREE = 5000
 
 
 def averaged_choices(

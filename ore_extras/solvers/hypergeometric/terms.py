@@ -17,11 +17,9 @@ from ...protocols import Formula, Nested, NestedFraction, Number
 from ...storage import reduction, restorer
 from ...writing.constants import Writer, is_embedded
 from ...writing.terms import TermWriter
+from ..thresholds import LARGEST_FACTORED_DISCRIMINANT, LARGEST_SPLITTING_FIELD
 from .right_factors import coprime_fraction, family_ratio
 from .search import Family
-
-# Past this degree, conjugates without complex values each get a field of their own.
-LARGEST_SPLITTING_FIELD = 8
 
 
 class HypergeometricTerm(SageObject):
@@ -43,6 +41,8 @@ class HypergeometricTerm(SageObject):
         """
         The fraction ``u(n+1)/u(n)``.
 
+        OUTPUT: a rational function, over a field that holds the algebraic constants of the term
+
         EXAMPLES::
 
             sage: from ore_extras import *
@@ -55,6 +55,16 @@ class HypergeometricTerm(SageObject):
     def expression(self) -> Formula:
         """
         The term as a formula, without a constant factor.
+
+        OUTPUT:
+
+        A symbolic expression. If no formula is known for an algebraic constant of the term, an
+        :class:`UnsupportedError` is raised.
+
+        ALGORITHM:
+
+        Linear factors of the ratio give gamma functions, which are grouped into factorials and
+        binomials where they can be.
 
         EXAMPLES::
 
@@ -174,7 +184,7 @@ def _embedded_root(writer: Writer, operand: Operand) -> tuple[Number, Callable[[
         with suppress(AssertionError):
             field.register_coercion(inclusion)
         return field(extension.generator.list()), inclusion
-    if extension.degree > 2 or minimal.discriminant().height() > 10**30:
+    if extension.degree > 2 or minimal.discriminant().height() > LARGEST_FACTORED_DISCRIMINANT:
         field = NumberField(minimal, minimal.variable_name(), embedding=root)
         return field.gen(), field
     radicand = minimal.discriminant().squarefree_part()

@@ -1,0 +1,16 @@
+"""The numbers that choose between methods, or say how long to try."""
+
+# Terms this close to those already known are computed one by one, and kept.
+NEAR_TERMS = 500
+# So many terms are compared first: most false identities fail at once, and need no common recurrence.
+GLANCED_TERMS = 4
+# Up to so many cases read better than powers of the roots of a number.
+FEW_CASES = 6
+# A sequence that ends in zeros is matched with binomials on at most so many terms before them.
+MOST_TERMINATING_TERMS = 2000
+# The ratio of those terms is guessed up to this degree.
+HIGHEST_GUESSED_DEGREE = 6
+# A Taylor expansion is first tried with so many terms.
+FIRST_SPAN = 2
+# A point on a branch cut is tested at so many of the precisions of the zero test.
+PRECISIONS_AT_A_CUT = 2

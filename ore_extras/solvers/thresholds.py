@@ -1,0 +1,39 @@
+"""The numbers that choose between methods, or say how long to try."""
+
+# From this degree on, a test modulo a prime costs less than the exact sweep that it may spare.
+LARGE_DEGREE = 1500
+# A longer gap in a recurrence is crossed by a product of matrices, and not step by step.
+SHORT_GAP = 64
+# So many primes must agree on a kernel that is not computed exactly.
+CONFIRMING_PRIMES = 3
+# With more first coefficients than this, a solution in the binomial basis starts from its last.
+MOST_INITIAL_VALUES = 100
+# The weights of those first coefficients are sought modulo so many primes.
+MOST_PRIMES_FOR_WEIGHTS = 4
+
+# Past this many steps along a class, its valuation growths cost more than the candidates they save.
+LONGEST_WALK = 100
+# That length modulo a prime.
+LONGEST_MODULAR_WALK = 1000
+# That length with parameters, for each coefficient of the recurrence.
+PARAMETRIC_WALK_PER_COEFFICIENT = 2
+# With no more choices of growths than this, the walks at linear factors do not pay.
+FEW_CHOICES = 40
+# The entries of a walk are reduced when their degree is so many times that of its data.
+WALK_SWELL = 4
+# Lists of partial sums of local types up to this length are kept in memory.
+LONGEST_LIST_OF_SUMS = 10**4
+# So many candidates are solved exactly sooner than a sieve is set up.
+FEW_CANDIDATES = 6
+# A candidate with a polynomial factor of higher degree passes the sieve untested.
+HIGHEST_SIEVED_DEGREE = 60
+# The series of the sieve have so many more terms than a solution could match by chance.
+SPARE_SIEVED_TERMS = 4
+# The size of each cache of the sieve.
+MOST_KEPT_SERIES = 10**5
+# For a polynomial factor of higher degree, a singular root is adjoined without a modular test.
+HIGHEST_TESTED_DEGREE = 5000
+# Past this degree, conjugates without complex values each get a field of their own.
+LARGEST_SPLITTING_FIELD = 8
+# A larger discriminant is not factored to name a quadratic field after its square root.
+LARGEST_FACTORED_DISCRIMINANT = 10**30
