@@ -1,10 +1,9 @@
 """What all the factors of one formula share: the domain, the generators, and ways in and out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
-from typing import Any
 
-from sage.all import QQ, SR, ZZ
+from sage.all import QQ, SR
 
 from ...algebra.generators import Derivation, Generator, Shift, look_up
 from ...constants.domain import Domain, as_formula
@@ -13,7 +12,7 @@ from ...expressions.affine import Form
 from ...fields.factored import Factored
 from ...fields.polynomials import rational_part_of_quotient
 from ...limits import check_limit
-from ...protocols import Formula
+from ...protocols import Formula, Rational
 from .elements import Element
 
 DEGENERATE = "the relations between its shifts degenerate here; write it in a simpler way"
@@ -34,7 +33,7 @@ class Context:
         self.names = {g.name for g in generators}  # of all that is not constant
         self.one = Element.of(Factored(self.ring.one()))
 
-    def read(self, formula: Any) -> Element:
+    def read(self, formula: Formula) -> Element:
         raise NotImplementedError
 
     def rational(self, formula: Formula) -> Element:
@@ -45,7 +44,7 @@ class Context:
             result *= (Factored.factored if is_linear else Factored)(polynomial) ** exponent
         return Element.of(result.cancelled())
 
-    def product(self, elements: Any) -> Element:
+    def product(self, elements: Iterable[Element]) -> Element:
         return reduce(Element.__mul__, elements, self.one)
 
     def depends(self, element: Element, generator: Generator) -> bool:
@@ -63,13 +62,18 @@ class Context:
         rational = element.rational()
         return rational is not None and not any(rational.has(g.variable) for g in self.generators)
 
-    def number(self, element: Element) -> Any:
+    def number(self, element: Element) -> Rational | None:
         """The rational number that the element is, or ``None``."""
         rational = element.rational()
         if rational is None or rational.factors or not rational.numerator.is_constant():
             return None
         value = rational.numerator.constant_coefficient()
         return QQ(value) if value in QQ else None
+
+    def integer(self, element: Element) -> int | None:
+        """The integer that the element is, or ``None``."""
+        number = self.number(element)
+        return int(number) if number is not None and number.is_integer() else None
 
     def separate(self, element: Element) -> tuple[list[Element], Element]:
         """The constant slope for each shifted variable, and the rest, which has none of them."""
@@ -83,8 +87,8 @@ class Context:
     def linear(self, element: Element) -> tuple[Form, Element]:
         """The rational slopes in the shifted variables, and the constant rest."""
         slopes, constant = self.separate(element)
-        numbers = tuple(map(self.number, slopes))
-        if not self.is_constant(constant) or any(number is None for number in numbers):
+        numbers = [number for number in map(self.number, slopes) if number is not None]
+        if not self.is_constant(constant) or len(numbers) < len(slopes):
             raise Unreadable(
                 "an index must be constant, or have rational slopes in shifted variables"
             )
@@ -102,7 +106,7 @@ class Context:
     def integer_slopes(self, element: Element) -> list[int]:
         """Of an element that is an integer wherever the shifted variables are; else empty."""
         form, constant = self.linear(element)
-        is_integer = form.denominator == 1 and self.number(constant) in ZZ
+        is_integer = form.denominator == 1 and self.integer(constant) is not None
         return [form[g.name] for g in self.shifts] if is_integer else []
 
     def element(self, form: Form, constant: Element) -> Element:

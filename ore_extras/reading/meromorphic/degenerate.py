@@ -4,10 +4,10 @@ Orthogonal functions whose indices make the rules of their record divide by zero
 The function and its derivative are kept, and ladder operators lead from them to the neighbours.
 """
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
-from sage.all import SR, ZZ
+from sage.all import SR
 
 from ...algebra.generators import Generator
 from ...functions.ladders import Ladder
@@ -15,7 +15,7 @@ from ...functions.record import SpecialFunction
 from ...limits import check_limit
 from ...protocols import Formula
 from .context import DEGENERATE, Context, Unreadable
-from .elements import Element, Factor
+from .elements import Element, PlainFactor
 
 
 class _Pair(NamedTuple):
@@ -26,7 +26,7 @@ class _Pair(NamedTuple):
     slope: Element
 
 
-class _Kept(Factor):
+class _Kept(PlainFactor):
     has_contiguous_relations = True
     may_vanish = True  # as gegenbauer(n, 0, z) does
 
@@ -56,11 +56,10 @@ class Degenerate:
 
     def __init__(self, context: Context, record: SpecialFunction, ladder: Ladder) -> None:
         self.context, self.record, self.ladder = context, record, ladder
-        self._origins: dict[Any, dict[tuple[int, ...], _Pair]] = {}
+        self._origins: dict[Hashable, dict[tuple[int, ...], _Pair]] = {}
 
     def _integer(self, formula: Formula) -> int | None:
-        number = self.context.number(self.context.read(formula))
-        return int(number) if number in ZZ else None
+        return self.context.integer(self.context.read(formula))
 
     def is_needed(self, indices: Sequence[Formula]) -> bool:
         parameters = map(self._integer, self.ladder.parameters(*indices))

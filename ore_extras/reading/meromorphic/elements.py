@@ -6,27 +6,31 @@ shifts, and what its powers are. Every identity that is used holds for the funct
 branch. An identity that is missed can only make an order larger.
 """
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from functools import reduce
-from itertools import count
-from typing import Any
+from itertools import count, pairwise
+from typing import Generic, TypeAlias, TypeVar
 
 from ...algebra.generators import Derivation, Generator, Shift, look_up
 from ...algebra.modules import collect
 from ...fields.elimination import Echelon
 from ...fields.factored import Factored
+from ...invariants import has_rules
 from ...limits import check_limit
-from ...protocols import FlatRing
+from ...protocols import Constant, Flat, FlatRing, Formula
+from ..thresholds import COST_OF_PRODUCT
 
 _numbers = count()
+_Power = TypeVar("_Power", bound="int | Element")
+Operand: TypeAlias = "Element | Factored | Flat | Constant | int"
 
 
 class NotInvertible(ArithmeticError):
     """The reciprocal is not in the ring."""
 
 
-class Factor:
-    """The default is a function with natural powers. ``None`` is the power that gives 1."""
+class Factor(Generic[_Power]):
+    """A function and its powers. ``None`` is the power that gives 1."""
 
     has_contiguous_relations = False
     may_vanish = False
@@ -34,34 +38,47 @@ class Factor:
 
     def __init__(self, ring: FlatRing) -> None:
         self.ring, self.number = ring, next(_numbers)
-        self._images: dict[Any, Element] = {}
+        self._images: dict[tuple[_Power, Generator], Element] = {}
 
-    def to_the(self, power: Any) -> "Element":
+    def to_the(self, power: _Power | None) -> "Element":
         monomial = () if power is None else ((self, power),)
         return Element(self.ring, {monomial: Factored(self.ring.one())})
 
-    def product(self, first: Any, second: Any) -> "Element":
-        return self.to_the(first + second or None)
-
-    def reciprocal(self, power: Any) -> "Element":
-        raise NotInvertible
-
-    def is_algebraic(self, power: Any) -> bool:
-        return False
-
-    def formula(self, power: Any) -> Any:
+    def product(self, first: _Power, second: _Power) -> "Element":
         raise NotImplementedError
 
-    def image(self, power: Any, generator: Generator) -> "Element":
+    def reciprocal(self, power: _Power) -> "Element":
+        raise NotInvertible
+
+    def is_algebraic(self, power: _Power) -> bool:
+        return False
+
+    def formula(self, power: _Power) -> Formula:
+        raise NotImplementedError
+
+    def image(self, power: _Power, generator: Generator) -> "Element":
         if (power, generator) not in self._images:
             rule = look_up(generator, {Shift: self._shifted, Derivation: self._derivative})
             self._images[power, generator] = rule(power, generator)
         return self._images[power, generator]
 
-    def _shifted(self, power: Any, shift: Generator) -> "Element":
+    def _shifted(self, power: _Power, shift: Generator) -> "Element":
+        raise NotImplementedError
+
+    def _derivative(self, power: _Power, derivation: Generator) -> "Element":
+        raise NotImplementedError
+
+
+class PlainFactor(Factor[int]):
+    """Its powers are integers, and their images follow from its own."""
+
+    def product(self, first: int, second: int) -> "Element":
+        return self.to_the(first + second or None)
+
+    def _shifted(self, power: int, shift: Generator) -> "Element":
         return self._own_shift(shift) if power == 1 else self.image(1, shift) ** power
 
-    def _derivative(self, power: Any, derivation: Generator) -> "Element":
+    def _derivative(self, power: int, derivation: Generator) -> "Element":
         if power == 1:
             return self._own_derivative(derivation)
         return self.image(1, derivation) * self.to_the(power - 1) * power
@@ -73,17 +90,28 @@ class Factor:
         raise NotImplementedError
 
 
-Monomial = tuple[tuple[Factor, Any], ...]
+Monomial = tuple[tuple[Factor, "int | Element"], ...]
 
 
+@has_rules
 class Element:
-    """``terms`` maps monomials, with their factors in order, to nonzero coefficients."""
+    """
+    ``terms`` maps monomials to nonzero coefficients over ``ring``.
+
+    A monomial has each factor once, in the order of their numbers, and no power is zero.
+    """
 
     __slots__ = ("_key", "ring", "terms")
 
     def __init__(self, ring: FlatRing, terms: dict[Monomial, Factored]) -> None:
         self.ring, self.terms = ring, terms
-        self._key: Any = None
+        self._key: Hashable = None
+
+    def _check_rules(self) -> None:
+        for monomial, coefficient in self.terms.items():
+            assert coefficient and coefficient.ring is self.ring
+            assert all(power for _, power in monomial)
+            assert all(f.number < g.number for (f, _), (g, _) in pairwise(monomial))
 
     @classmethod
     def of(cls, coefficient: Factored) -> "Element":
@@ -93,7 +121,7 @@ class Element:
     def sum(cls, ring: FlatRing, elements: Iterable["Element"]) -> "Element":
         return cls(ring, collect(term for element in elements for term in element.terms.items()))
 
-    def _coerce(self, value: Any) -> "Element":
+    def _coerce(self, value: object) -> "Element":
         if isinstance(value, Element):
             return value
         return Element.of(value if isinstance(value, Factored) else Factored(self.ring(value)))
@@ -105,7 +133,7 @@ class Element:
     def is_algebraic(self) -> bool:
         return all(f.is_algebraic(power) for monomial in self.terms for f, power in monomial)
 
-    def key(self) -> Any:
+    def key(self) -> Hashable:
         if self._key is None:
             self._key = frozenset((monomial, c.key()) for monomial, c in self.terms.items())
         return self._key
@@ -114,7 +142,7 @@ class Element:
         return hash(self.key())
 
     def __eq__(self, other: object) -> bool:
-        return bool(self.key() == self._coerce(other).key())
+        return self.key() == self._coerce(other).key()
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -122,21 +150,22 @@ class Element:
     def __neg__(self) -> "Element":
         return Element(self.ring, {monomial: -c for monomial, c in self.terms.items()})
 
-    def __add__(self, other: Any) -> "Element":
+    def __add__(self, other: Operand) -> "Element":
         return Element.sum(self.ring, [self, self._coerce(other)])
 
-    def __sub__(self, other: Any) -> "Element":
+    def __sub__(self, other: Operand) -> "Element":
         return self + -self._coerce(other)
 
-    def __mul__(self, other: Any) -> "Element":
+    def __mul__(self, other: Operand) -> "Element":
         other, terms = self._coerce(other), []
-        check_limit("terms", 100 * len(self.terms) * len(other.terms), "the work for one product")
+        work = COST_OF_PRODUCT * len(self.terms) * len(other.terms)
+        check_limit("terms", work, "the work for one product")
         for first, a in self.terms.items():
             for second, b in other.terms.items():
                 terms += [(m, a * b * c) for m, c in self._product(first, second).items()]
         return Element(self.ring, collect(terms))
 
-    def _product(self, first: Monomial, second: Monomial) -> dict[Monomial, Any]:
+    def _product(self, first: Monomial, second: Monomial) -> Mapping[Monomial, Factored | int]:
         if not first or not second:
             return {first or second: 1}
         powers = dict(first)
@@ -146,7 +175,7 @@ class Element:
         rest = Element(self.ring, {monomial: Factored(self.ring.one())})
         return reduce(Element.__mul__, shared, rest).terms
 
-    def __truediv__(self, other: Any) -> "Element":
+    def __truediv__(self, other: Operand) -> "Element":
         return self * self._coerce(other) ** -1
 
     def __pow__(self, exponent: int) -> "Element":
@@ -200,7 +229,7 @@ class Element:
     def _leibniz_terms(
         self, monomial: Monomial, coefficient: Factored, moved: Factored, images: list["Element"]
     ) -> list["Element"]:
-        return [Element(self.ring, {monomial: moved})] + [
+        return [Element(self.ring, {monomial: moved} if moved else {})] + [
             Element(self.ring, {monomial[:i] + monomial[i + 1 :]: coefficient}) * image
             for i, image in enumerate(images)
         ]

@@ -1,7 +1,6 @@
 """Gamma functions of arguments that are linear in the shifted variables."""
 
 from collections import defaultdict
-from typing import Any
 
 from sage.all import QQ, SR, ZZ, factorial, gamma, gcd, pi
 
@@ -10,9 +9,9 @@ from ...errors import PoleError
 from ...expressions.affine import Form
 from ...fields.factored import Factored
 from ...limits import check_limit
-from ...protocols import Formula, Rational
+from ...protocols import Flat, Formula, Rational
 from .context import Context, Unreadable
-from .elements import Element, Factor
+from .elements import Element, PlainFactor
 from .powers import Powers
 
 
@@ -20,7 +19,7 @@ def rising(start: Element, count: int) -> Element:
     """``gamma(start + count) / gamma(start)``, in factors."""
     check_limit("dispersion", abs(count), "the distance between two arguments of gamma")
     top, bottom = start.terms[()].top(), start.terms[()].bottom()
-    unit, factors = start.ring.one(), dict[Any, int]()
+    unit, factors = start.ring.one(), dict[Flat, int]()
     for step in range(count) if count > 0 else range(count, 0):
         linear = Factored.factored(top + step * bottom)
         unit *= linear.numerator
@@ -30,7 +29,7 @@ def rising(start: Element, count: int) -> Element:
     return Element.of(product if count >= 0 else product**-1)
 
 
-class Gamma(Factor):
+class Gamma(PlainFactor):
     def __init__(self, gammas: "Gammas", form: Form, constant: Element) -> None:
         super().__init__(constant.ring)
         self.gammas, self.form, self.constant = gammas, form, constant
@@ -41,8 +40,7 @@ class Gamma(Factor):
 
     def formula(self, power: int) -> Formula:
         context = self.gammas.context
-        offset = context.number(self.constant)
-        if offset is not None and offset in ZZ and self.form.denominator == 1:
+        if context.integer(self.constant) is not None and self.form.denominator == 1:
             return factorial(context.write(self.argument - 1)) ** power
         return gamma(context.write(self.argument)) ** power
 
@@ -64,14 +62,14 @@ class Gammas:
     That shows more terms to be alike, at the price of constants such as ``pi``.
     """
 
-    def __init__(self, context: Context, powers: Powers, units: dict[Any, Rational]) -> None:
+    def __init__(self, context: Context, powers: Powers, units: dict[Form, Rational]) -> None:
         self.context, self.powers, self.units = context, powers, units
         self.known: dict[tuple[Form, Element], tuple[Gamma, int]] = {}
 
     def of(self, argument: Element) -> Element:
         context = self.context
         if context.is_constant(argument):
-            if (number := context.number(argument)) is not None and number in ZZ and number <= 0:
+            if (number := context.integer(argument)) is not None and number <= 0:
                 raise PoleError(f"the formula holds gamma({number}), which is infinite")
             return context.rational(gamma(context.write(argument)))
         if not any(context.depends(argument, shift) for shift in context.shifts):
@@ -94,8 +92,8 @@ class Gammas:
         direction, slope = self._direction(form)
         if direction not in self.units:
             return None
-        context, offset = self.context, self.context.number(constant)
-        if slope < 0 and form.denominator == 1 and (offset is None or offset not in ZZ):
+        context = self.context
+        if slope < 0 and form.denominator == 1 and context.integer(constant) is None:
             scale = self.of(constant) * self.of(-constant + 1)
             sign = self.powers.power(SR(-1), argument - constant)
             return scale * sign / self.of(-argument + 1)
@@ -107,7 +105,7 @@ class Gammas:
         scale = context.rational((2 * pi) ** ((1 - size) / 2))
         return parts * scale * self.powers.power(SR(size), argument - QQ((1, 2)))
 
-    def common_slopes(self) -> dict[Any, Rational]:
+    def common_slopes(self) -> dict[Form, Rational]:
         """The ``units`` that could make a difference."""
         slopes = defaultdict(list)
         for form, _ in self.known:

@@ -5,18 +5,19 @@ With ``theta = z d/dz``, the functions ``theta^j F`` below the order of the diff
 kept. Every contiguous series is a combination of them. A polynomial in ``theta`` is a list of elements.
 """
 
-from typing import Any
+from collections.abc import Hashable
 
-from sage.all import ZZ, hypergeometric, prod, rising_factorial, stirling_number2
+from sage.all import hypergeometric, prod, rising_factorial, stirling_number2
 
 from ...algebra.generators import Generator
 from ...limits import check_limit
 from ...protocols import Formula
+from ..thresholds import MOST_DEGENERATIONS
 from .context import DEGENERATE, Context, Unreadable
-from .elements import Element, Factor
+from .elements import Element, PlainFactor
 
 
-def _times_linear(polynomial: list[Element], *constants: Any) -> list[Element]:
+def _times_linear(polynomial: list[Element], *constants: Element | int) -> list[Element]:
     """The product with each ``theta + constant``."""
     for constant in constants:
         zero = polynomial[0] * 0
@@ -37,7 +38,7 @@ class _ThetaPowers:
 
     def __init__(
         self, upper: list[Element], lower: list[Element], z: Element, values: list[Element]
-    ):
+    ) -> None:
         self.upper, self.lower, self.z, self.values = upper, lower, z, values
         self.order, self.one = len(values), z**0
 
@@ -84,7 +85,7 @@ class _ThetaPowers:
         )
 
 
-class _Theta(Factor):
+class _Theta(PlainFactor):
     """``theta^power F``."""
 
     has_contiguous_relations = True
@@ -122,7 +123,7 @@ class _Theta(Factor):
 class HypergeometricSeries:
     def __init__(self, context: Context) -> None:
         self.context = context
-        self._families: dict[Any, list[tuple[list[int], _ThetaPowers]]] = {}
+        self._families: dict[Hashable, list[tuple[list[int], _ThetaPowers]]] = {}
 
     def of(self, upper: Formula, lower: Formula, z: Formula) -> Element:
         context = self.context
@@ -131,7 +132,8 @@ class HypergeometricSeries:
         ]
         argument = context.argument(context.read(z))
         # The series must end before a lower parameter makes it divide by zero.
-        ends = [[-m for m in map(context.number, side) if m in ZZ and m <= 0] for side in sides]
+        integers = (map(context.integer, side) for side in sides)
+        ends = [[-m for m in side if m is not None and m <= 0] for side in integers]
         if ends[1] and not (ends[0] and min(ends[0]) <= min(ends[1])):
             raise ZeroDivisionError
         if argument == 1 and len(sides[0]) == len(sides[1]) + 1:
@@ -144,7 +146,7 @@ class HypergeometricSeries:
         for start, series in origins:
             if found := self._walk(series, [a - b for a, b in zip(positions, start)]):
                 return found
-        if len(origins) > 8 and any(form.slopes for form, _ in forms):
+        if len(origins) > MOST_DEGENERATIONS and any(form.slopes for form, _ in forms):
             raise Unreadable(DEGENERATE)
         family: list[_ThetaPowers] = []
         values = [_Theta(self, family, j).to_the(1) for j in range(max(len(upper), len(lower) + 1))]

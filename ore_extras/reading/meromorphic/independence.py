@@ -5,8 +5,7 @@ An answer holds in spite of such a relation, unless it divides by zero. "There i
 """
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 from sage.all import SR
 
@@ -19,9 +18,11 @@ from ...errors import UnsupportedError
 from ...expressions.nodes import as_power, brief, name_of, rational_in
 from ...fields.factored import Factored
 from ...protocols import Flat, Formula
+from ..thresholds import GUARD_PRECISION
 from .elements import Element
 from .gammas import Gamma
 from .powers import Geometric
+from .reader import Reading
 
 # Where the arguments of these have balls and the value has none, it is not finite.
 _UNBOUNDED = {
@@ -38,8 +39,8 @@ def may_be_infinite(formula: Formula) -> bool:
         return True
     if (name_of(formula), len(operands)) in _UNBOUNDED:
         point = sample_points([formula])[0]
-        if enclosure(formula, 256, point) is None and all(
-            enclosure(operand, 256, point) is not None for operand in operands
+        if enclosure(formula, GUARD_PRECISION, point) is None and all(
+            enclosure(operand, GUARD_PRECISION, point) is not None for operand in operands
         ):
             return True
     return any(map(may_be_infinite, operands))
@@ -54,7 +55,7 @@ def check_finite(formulas: Iterable[Formula]) -> None:
         )
 
 
-def essential_polynomials(reading: Any) -> list[Flat]:
+def essential_polynomials(reading: Reading) -> list[Flat]:
     """Those of the matrices and of the vector, apart from constant factors of its entries."""
     rows = [row for matrix in reading.module.matrices.values() for row in matrix.values()]
     entries = [p for c in reading.vector.values() for p in c.split().factors]
@@ -67,11 +68,11 @@ def _undecided(question: str, reason: str) -> UnsupportedError:
     return UnsupportedError(f"whether {question} cannot be decided, since {reason}")
 
 
-def check_independent(reading: Any, indices: Iterable[int], question: str) -> None:
+def check_independent(reading: Reading, indices: Iterable[int], question: str) -> None:
     """Refuse to answer "no" if constants may be related, or these basis functions alike."""
-    context, seen = reading.context, dict[Any, int]()
+    context, seen = reading.context, dict[Hashable, int]()
     constants = context.constants
-    if constants.possibly_dependent([context.ring.gen(i) for i in range(context.ring.ngens())]):
+    if constants.possibly_dependent(context.ring.gens()):
         if atoms := constants.possibly_dependent(essential_polynomials(reading)):
             raise _undecided(question, related(atoms))
         for p in {p for c in reading.vector.values() for p in c.split().factors}:
@@ -91,25 +92,25 @@ def check_independent(reading: Any, indices: Iterable[int], question: str) -> No
             raise _undecided(question, reason)
 
 
-def _likeness(reading: Any, index: int) -> Any:
+def _likeness(reading: Reading, index: int) -> Hashable:
     """Equal for two basis functions whose quotient shifts as a rational function does."""
     context, monomial = reading.context, reading.basis[index]
     rows = [reading.module.matrices[generator][index] for generator in reading.generators]
     is_term = all(row.keys() <= {index} for row in rows) and len(context.shifts) == len(rows)
     part = tuple(item for item in monomial if is_term or isinstance(item[0], Gamma | Geometric))
-    key: list[Any] = [tuple(item for item in monomial if item not in part)]
+    key: list[Hashable] = [tuple(item for item in monomial if item not in part)]
     for shift in context.shifts:
         image = Element(context.ring, {part: Factored(context.ring.one())}).image(shift)
         if image.terms.keys() != {part}:
             return index
-        ratio, classes = image.terms[part].split(), Counter[Any]()
+        ratio, classes = image.terms[part].split(), Counter[Flat]()
         for p, exponent in ratio.factors.items():
             classes[shift.orbit_of(p)[0] if p.degree(shift.variable) > 0 else p] += exponent
         key += [ratio.numerator, frozenset(item for item in classes.items() if item[1])]
     return tuple(key)
 
 
-def check_pole(reading: Any, vector: Vector, pole: Flat, question: str) -> None:
+def check_pole(reading: Reading, vector: Vector, pole: Flat, question: str) -> None:
     """Refuse to answer "no" if the terms with the highest power of this pole may cancel there."""
     order = max(c.poles().get(pole, 0) for c in vector.values())
     scale = Factored(pole.parent().one(), {pole: order})
@@ -126,12 +127,12 @@ def check_pole(reading: Any, vector: Vector, pole: Flat, question: str) -> None:
     point = dict(sample_points([total, equation])[0])
     point |= {str(shift.variable): 23 for shift in context.shifts}
     # Some relations, such as the parity of orthogonal polynomials, hold only at integers.
-    balls = (enclosure(total, 256, point | {str(k): i}) for i in (7, 10, 12))
+    balls = (enclosure(total, GUARD_PRECISION, point | {str(k): i}) for i in (7, 10, 12))
     if all(ball is not None and ball.contains_zero() for ball in balls):
         raise _undecided(question, f"{brief(total)} may be zero at the integers")
     if is_nonzero:
         return
     roots = root_balls(equation.expand().list(k), point) or []
-    balls = (enclosure(total, 256, point | {str(k): root}) for root in roots)
+    balls = (enclosure(total, GUARD_PRECISION, point | {str(k): root}) for root in roots)
     if all(ball is None or ball.contains_zero() for ball in balls):
         raise _undecided(question, f"{brief(total)} may be zero where {brief(equation)} is")

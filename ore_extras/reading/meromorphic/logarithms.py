@@ -1,9 +1,8 @@
 """Exponentials of logarithms and of the inverse circular and hyperbolic functions, which are powers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 from sage.all import SR
-from sage.structure.element import Expression
 
 from ...constants.atoms import linear_parts
 from ...constants.keys import key_of
@@ -33,7 +32,7 @@ def split_logarithms(
     """Pairs (logarithm or inverse function, its multiplier), and the rest of the exponent."""
     if not _has_logarithm(exponent):
         return [], exponent
-    pairs, rest = dict[object, tuple[Expression, Expression]](), SR.zero()
+    pairs, rest = dict[Hashable, tuple[Formula, Formula]](), SR.zero()
     for _, (multiple, monomial) in linear_parts(exponent):
         factors = monomial.operands() if is_product(monomial) else [monomial]
         found = [f for f in factors if _is_logarithm(f) and is_wanted(f)]

@@ -1,8 +1,6 @@
 """The factors ``b^k``, ``exp(u)``, ``b^e`` and roots of polynomials."""
 
-from typing import Any
-
-from sage.all import QQ, SR, ZZ, exp, log
+from sage.all import QQ, SR, exp, log
 
 from ...algebra.generators import Generator
 from ...constants.principal import check_off_cut, principal_power, safe_argument
@@ -10,13 +8,13 @@ from ...errors import InputError
 from ...expressions.affine import Form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
 from ...limits import check_limit
-from ...protocols import Formula
+from ...protocols import Formula, Rational
 from .context import Context, Unreadable
-from .elements import Element, Factor
+from .elements import Element, Factor, PlainFactor
 from .logarithms import logarithm_of
 
 
-class Geometric(Factor):
+class Geometric(Factor[Element]):
     """``b^k`` for a shifted variable ``k``. Its "power" is the base ``b``."""
 
     def __init__(self, context: Context, shift: Generator) -> None:
@@ -42,13 +40,13 @@ class Geometric(Factor):
         return self.to_the(power) * power.image(derivation) / power * self.shift.variable
 
 
-class Exponential(Factor):
+class Exponential(Factor[Element]):
     """``exp(u)``. Its "power" is ``u``, of which the first one met stands for all ``u + constant``."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.ring)
         self.context = context
-        self._known: dict[Any, list[Element]] = {}
+        self._known: dict[tuple[Element, ...], list[Element]] = {}
         self.of(context.one * 0)
 
     def of(self, exponent: Element) -> Element:
@@ -78,7 +76,7 @@ class Exponential(Factor):
         return self.to_the(power) * power.image(derivation)
 
 
-class Radical(Factor):
+class Radical(Factor[Element]):
     """``base^e``. Whole multiples of 1 and of the shifted variables are taken out of ``e``."""
 
     def __init__(self, powers: "Powers", base: Element, written: Formula) -> None:
@@ -126,7 +124,7 @@ class InverseExponential(Radical):
         return exp(multiplier * safe_argument(self.function), hold=True)
 
 
-class Root(Factor):
+class Root(PlainFactor):
     """A root of the squarefree polynomial with these coefficients."""
 
     def __init__(self, symbol: Formula, coefficients: list[Element]) -> None:
@@ -157,7 +155,7 @@ class Root(Factor):
     def is_algebraic(self, power: int) -> bool:
         return True
 
-    def formula(self, power: int) -> Any:
+    def formula(self, power: int) -> Formula:
         return self.symbol**power
 
     def _own_shift(self, shift: Generator) -> Element:
@@ -179,7 +177,6 @@ class Powers:
         self._inverses: dict[tuple[str, Element], InverseExponential] = {}
 
     def power(self, base: Formula, exponent: Element) -> Element:
-        """For a formula ``base``."""
         context = self.context
         if not exponent.is_algebraic():
             raise Unreadable("its exponent must be an algebraic function")
@@ -227,7 +224,7 @@ class Powers:
         self.radicals.append(Radical(self, value, base))
         return self.radicals[-1].of(exponent)
 
-    def _positive_ratio(self, first: Element, second: Element) -> Any:
+    def _positive_ratio(self, first: Element, second: Element) -> Rational | None:
         """Only a positive factor leaves a power of a product on every branch."""
         if first.terms.keys() != second.terms.keys():
             return None
@@ -250,7 +247,7 @@ class Powers:
                 check_limit("degree", abs(number), f"the exponent of {brief(base)}")
             if is_natural:
                 return context.rational(exp(safe_argument(written)))
-            if context.number(power) not in ZZ:
+            if context.integer(power) is None:
                 check_off_cut(base)
             return context.rational(principal_power(base, written))
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, islice, product
-from typing import Any
 
 from sage.all import SR, ZZ, exp, log
 
@@ -14,6 +13,7 @@ from ...constants.domain import Domain, MissingConstant, NotRationalError, as_fo
 from ...constants.keys import key_of
 from ...constants.policy import reduced_domain
 from ...errors import InputError, InputTypeError, PoleError, UnsupportedError
+from ...expressions.affine import Form
 from ...expressions.nodes import (
     as_power,
     brief,
@@ -24,9 +24,12 @@ from ...expressions.nodes import (
     rational_in,
     variable_name,
 )
+from ...fields.factored import Factored
 from ...functions.lookup import check_parameters, record_of
+from ...invariants import has_rules
 from ...limits import check_limit
 from ...protocols import Formula, Rational
+from ..thresholds import MOST_SPELLINGS
 from .context import DEGENERATE, Context, Unreadable
 from .elements import Element, Monomial, NotInvertible
 from .gammas import Gammas
@@ -43,7 +46,7 @@ class _FunctionReader(Context):
         self,
         domain: Domain,
         generators: Sequence[Generator],
-        units: dict[Any, Rational],
+        units: dict[Form, Rational],
         joins_waves: bool,
     ) -> None:
         super().__init__(domain, generators)
@@ -193,22 +196,32 @@ def _is_rational(formula: Formula) -> bool:
     return formula.is_symbol() or rational_in(formula) is not None
 
 
+@has_rules
 @dataclass(frozen=True)
 class Reading:
-    """The formula is ``sum(vector[i] * basis[i])``, and ``module`` has the action on the basis."""
+    """
+    The formula is ``sum(vector[i] * basis[i])``, and ``module`` has the action on the basis.
+
+    The monomials of the basis are distinct, and the vector has no zero entries. A pair
+    ``(scale, formula)`` in ``spellings[i]`` says that this formula is ``scale * basis[i]``.
+    """
 
     context: Context
     module: Module
     vector: Vector
     basis: list[Monomial]
-    spellings: dict[int, tuple[Any, Formula]]
+    spellings: dict[int, tuple[Factored, Formula]]
+
+    def _check_rules(self) -> None:
+        assert len(set(self.basis)) == len(self.basis) and all(self.vector.values())
+        assert {*self.vector, *self.spellings} <= set(range(len(self.basis)))
 
     @property
     def generators(self) -> list[Generator]:
         return self.context.generators
 
-    def terms(self, vector: Vector) -> list[tuple[Any, Formula]]:
-        """Pairs (``Factored``, formula) whose products add up to the vector."""
+    def terms(self, vector: Vector) -> list[tuple[Factored, Formula]]:
+        """Pairs whose products add up to the vector."""
         pairs = []
         for index, coefficient in vector.items():
             if index in self.spellings:
@@ -224,9 +237,9 @@ class Reading:
 
 
 def read_function(
-    formula: Any,
+    formula: object,
     generators: Sequence[Generator],
-    root_of: Mapping[Any, Formula] | None = None,
+    root_of: object = None,
     spell: bool = False,
 ) -> Reading:
     """
@@ -239,8 +252,8 @@ def read_function(
         raise InputTypeError(f"root_of must be a dictionary such as {{y: P}}, not {brief(root_of)}")
     formula = as_formula(formula)
     roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
-    symbols = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
-    values, units = list(symbols), dict[Any, Any]()
+    values = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
+    units: dict[Form, Rational] = {}
     while True:
         domain = reduced_domain(values, [g.name for g in generators])
         reader = _FunctionReader(domain, generators, units, joins_waves=not spell)
@@ -310,7 +323,7 @@ def _kernels(formula: Formula, names: set[str]) -> list[Formula]:
             return list(
                 {key_of(kernel): kernel for choice in choices for kernel in choice}.values()
             )
-        return [SR.one().mul(*factors) for factors in islice(product(*choices), 100)]
+        return [SR.one().mul(*factors) for factors in islice(product(*choices), MOST_SPELLINGS)]
     power = as_power(formula)
     if power and formula.operator() is not exp and power[1].is_numeric() and power[1].is_integer():
         return [kernel ** power[1] for kernel in _kernels(power[0], names)]

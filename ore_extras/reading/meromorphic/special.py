@@ -1,9 +1,9 @@
 """Special functions as factors. Of those whose indices differ by integers, a few are kept."""
 
 from collections import Counter
-from typing import Any
+from collections.abc import Hashable
 
-from sage.all import SR, ZZ
+from sage.all import SR
 
 from ...algebra.generators import Generator
 from ...errors import UnsupportedError
@@ -11,12 +11,13 @@ from ...expressions.nodes import brief
 from ...functions.record import SpecialFunction
 from ...limits import check_limit
 from ...protocols import Formula
+from ..thresholds import MOST_DEGENERATIONS, WARM_UP_STRIDE
 from .context import DEGENERATE, Context, Unreadable
 from .degenerate import Degenerate
-from .elements import Element, Factor
+from .elements import Element, PlainFactor
 
 
-class Special(Factor):
+class Special(PlainFactor):
     def __init__(self, context: Context, record: SpecialFunction, operands: list[Formula]) -> None:
         super().__init__(context.ring)
         self.context, self.record, self.operands = context, record, operands
@@ -41,10 +42,10 @@ class Special(Factor):
 class Specials:
     def __init__(self, context: Context) -> None:
         self.context = context
-        self._origins: dict[Any, list[int]] = {}
-        self._degenerate = Counter[Any]()
-        self._first: dict[Any, Special] = {}
-        self._known: dict[Any, Element] = {}
+        self._origins: dict[Hashable, list[int]] = {}
+        self._degenerate = Counter[Hashable]()
+        self._first: dict[Hashable, Special] = {}
+        self._known: dict[Hashable, Element] = {}
         self._ladders: dict[int, Degenerate] = {}
 
     def of(self, record: SpecialFunction, operands: list[Formula]) -> Element:
@@ -55,17 +56,17 @@ class Specials:
         values = [context.read(operand) for operand in operands]
         if record.derivative:
             context.argument(values[-1])
-        if (rule := record.values.get(context.number(values[-1]))) is not None:
-            return context.read(SR(rule(*operands[:-1])))
+        if (point := context.integer(values[-1])) is not None and point in record.values:
+            return context.read(SR(record.values[point](*operands[:-1])))
         forms = [context.family(values[place]) for place in places]
         if record.is_sequence:
             form, offset = context.linear(values[0])
             if form.denominator > 1 or not (
-                context.number(offset) in ZZ or context.write(offset).variables()
+                context.integer(offset) is not None or context.write(offset).variables()
             ):
                 raise Unreadable("the index of a sequence must be an integer")
         if record.ladder:
-            if values[-1] == -1 and 1 in record.values and context.integer_slopes(values[0]):
+            if point == -1 and 1 in record.values and context.integer_slopes(values[0]):
                 n, *parameters, z = operands  # a polynomial, which is reflected at 0
                 return context.read((-1) ** n) * self.of(record, [n, *reversed(parameters), -z])
             ladder = self._ladders.setdefault(
@@ -84,7 +85,7 @@ class Specials:
             except ZeroDivisionError:  # the rule degenerates at these constant indices
                 value = None
                 self._degenerate[family] += any(form.slopes for (form, _), _ in forms)
-                if self._degenerate[family] > 8:
+                if self._degenerate[family] > MOST_DEGENERATIONS:
                     first = brief(self._first[family].formula(1))
                     raise UnsupportedError(f"{first} is not supported: {DEGENERATE}") from None
             value = Special(context, record, operands).to_the(1) if value is None else value
@@ -120,5 +121,5 @@ class Specials:
 
     def _warm_up(self, record: SpecialFunction, path: list[list[Formula]]) -> None:
         """Far indices are reached in a loop, and not by deep recursion."""
-        for operands in path[::8]:
+        for operands in path[::WARM_UP_STRIDE]:
             self.of(record, operands)

@@ -1,26 +1,36 @@
 """Reads a summand as a combination of products of binomials and powers."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from sage.all import SR, ZZ
 
 from ...constants.keys import key_of
 from ...expressions.affine import Form, split_form
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ...invariants import has_rules
 from ...limits import check_limit
 from ...protocols import Formula
 
 
+@has_rules
 @dataclass(frozen=True)
 class BinomialTerm:
-    """A polynomial in the indices, times binomials, times powers of constants."""
+    """
+    A polynomial in the indices, times binomials, times powers of constants.
+
+    The binomials are sorted. All the forms have integer coefficients, and an exponent has no constant.
+    """
 
     coefficient: Formula
     binomials: tuple[tuple[Form, Form], ...] = ()
     powers: tuple[tuple[Formula, Form], ...] = ()
+
+    def _check_rules(self) -> None:
+        assert list(self.binomials) == sorted(self.binomials)
+        assert all(form.denominator == 1 for pair in self.binomials for form in pair)
+        assert all(form.denominator == 1 and not form.constant for _, form in self.powers)
 
     def __mul__(self, other: "BinomialTerm") -> "BinomialTerm":
         return BinomialTerm(
@@ -95,7 +105,7 @@ def _product(parts: list[list[BinomialTerm]]) -> list[BinomialTerm]:
 
 
 def _merged(terms: list[BinomialTerm]) -> list[BinomialTerm]:
-    merged: dict[Any, BinomialTerm] = {}
+    merged: dict[Hashable, BinomialTerm] = {}
     for term in terms:
         powers = Counter((key_of(base), form) for base, form in term.powers)
         key = term.binomials, frozenset(powers.items())

@@ -1,8 +1,7 @@
 """Splits a formula with ``abs``, ``floor``, ``max_symbolic`` and the like into plain cases."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from sage.all import QQ, SR, ZZ
 
@@ -30,7 +29,7 @@ def cases(formula: Formula, scope: Scope) -> Iterator[Scope]:
             yield from cases(formula, chosen.where(*conditions))
 
 
-def _innermost(formula: Formula, scope: Scope, hidden: Collection[str]) -> Any:
+def _innermost(formula: Formula, scope: Scope, hidden: Collection[str]) -> Formula | None:
     """One such node that has no open one below it, and no index of a sum inside the scope."""
     head, operands = name_of(formula), formula.operands()
     parts = [(operand, hidden) for operand in operands]
@@ -49,7 +48,7 @@ def _innermost(formula: Formula, scope: Scope, hidden: Collection[str]) -> Any:
     return None
 
 
-def _branches(node: Formula, scope: Scope) -> list[tuple[FormulaLike, Conditions]]:
+def _branches(node: Formula, scope: Scope) -> Sequence[tuple[FormulaLike, Conditions]]:
     head, operands = name_of(node), node.operands()
     if head in ("min", "max"):
         sign, branches = 1 if head == "max" else -1, []
@@ -82,7 +81,7 @@ def _signs(node: Formula, scope: Scope) -> list[tuple[Formula, Conditions]]:
     for factor in factored.operands() if is_product(factored) else [factored]:
         base, exponent = as_power(factor) or (factor, SR.one())
         if rational_in(exponent) is None or rational_in(exponent) not in ZZ:
-            base, exponent = factor, 1
+            base, exponent = factor, SR.one()
         form = scope.fraction(base, node)[0]
         if ZZ(exponent) % 2:
             sides = ((1, form), (-1, ~form))

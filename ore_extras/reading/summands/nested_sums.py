@@ -1,7 +1,6 @@
 """Held sums, multiplied out into multiple sums."""
 
 from itertools import product
-from typing import Any
 
 from sage.all import SR, ZZ, prod
 
@@ -11,7 +10,7 @@ from ...fields.numbers import unused_name
 from ...protocols import Formula
 
 # A summand, and its ranges from the outermost in.
-MultipleSum = tuple[Any, list[tuple[Any, Any, Any]]]
+MultipleSum = tuple[Formula, list[tuple[Formula, Formula, Formula]]]
 
 
 def has_sum(formula: Formula) -> bool:
@@ -21,7 +20,7 @@ def has_sum(formula: Formula) -> bool:
 def factors_of(formula: Formula) -> list[Formula]:
     """The factors of a product or a natural power; else the formula alone."""
     power = as_power(formula)
-    exponent = power and rational_in(power[1])
+    exponent = rational_in(power[1]) if power else None
     if power and exponent and exponent in ZZ and exponent > 1:
         return [power[0]] * int(exponent)
     return formula.operands() if is_product(formula) else [formula]

@@ -9,16 +9,19 @@ from sage.all import SR
 from ...constants.keys import key_of
 from ...expressions.affine import Form
 from ...expressions.polyhedra import Conditions, tidy
+from ...invariants import has_rules
 from ...protocols import Formula
+from ..thresholds import FEWEST_COLLECTED
 from .tabulated import Tabulated
 
 ZERO, ONE = SR.zero(), SR.one()
 
 
+@has_rules
 @dataclass(frozen=True)
 class Product:
     """
-    A rational ``coefficient`` times the other factors, summed over the variables ``summed``.
+    A rational ``coefficient`` times the other factors, summed over the distinct variables ``summed``.
 
     ``powers`` are pairs (base, variable). A triple ``(form, rest, e)`` in ``gammas`` is the power
     ``e`` of ``gamma(form)`` if ``rest`` is zero, and else of ``gamma(rest + form)/gamma(rest)``.
@@ -30,6 +33,9 @@ class Product:
     gammas: tuple[tuple[Form, Formula, int], ...] = ()
     values: tuple[tuple[Tabulated, Form], ...] = ()
     summed: tuple[str, ...] = ()
+
+    def _check_rules(self) -> None:
+        assert len(set(self.summed)) == len(self.summed)
 
     def __mul__(self, other: "Product") -> "Product":
         return Product(
@@ -61,7 +67,7 @@ def _multiset(items: Iterable[Hashable]) -> Hashable:
 
 def collected(products: list[Product]) -> list[Product]:
     """With like ones added, so that a power of a sum stays small. Infinite sums must not cancel."""
-    if len(products) < 4 or any(p.summed for p in products):
+    if len(products) < FEWEST_COLLECTED or any(p.summed for p in products):
         return products
     groups: dict[Hashable, Product] = {}
     for p in products:

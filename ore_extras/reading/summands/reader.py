@@ -7,7 +7,6 @@ negative, and absent where it is zero. The places where the summand is undefined
 """
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from sage.all import SR, ZZ, factorial, gamma, prod
 from sage.functions.other import symbolic_sum
@@ -35,6 +34,7 @@ from ...functions.lookup import check_parameters, record_of
 from ...functions.record import AtIntegers, SpecialFunction
 from ...limits import check_limit
 from ...protocols import Formula
+from ..thresholds import COST_OF_PRODUCT
 from .cases import PIECEWISE, cases, end_condition
 from .gammas import GammaPower, take_quotients
 from .products import ONE, ZERO, Product, collected, factorials, sign_power
@@ -51,7 +51,7 @@ class UndefinedPlace:
 
     formula: Formula
     scope: Scope
-    divisor: Any = None
+    divisor: Formula | None = None
 
 
 @dataclass
@@ -83,7 +83,7 @@ class SummandReader:
         head, operands, power = name_of(formula), formula.operands(), as_power(formula)
         if is_product(formula):
             return self._product(operands, exponent, scope)
-        if power and _is_integer(power[1]) and name_of(formula) != "exp":
+        if power and _is_integer(power[1]) and head != "exp":
             return self._power(power[0], exponent * int(ZZ(power[1])), scope)
         if not is_sum(formula):
             for argument in operands[2:] if head in RANGED else operands:
@@ -145,7 +145,8 @@ class SummandReader:
     def _multiplied(self, factors: list[list[Product]], scope: Scope) -> list[Product]:
         total = [Product()]
         for factor in factors:
-            check_limit("terms", 100 * len(total) * len(factor), "the size of the expanded summand")
+            work = COST_OF_PRODUCT * len(total) * len(factor)
+            check_limit("terms", work, "the size of the expanded summand")
             total = [a * b for a in total for b in factor]
             if any(b.conditions for b in factor):
                 total = [product for product in total if scope.allows(*product.conditions)]

@@ -4,7 +4,6 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 from sage.all import SR
-from sage.structure.element import Element
 
 from ...constants.keys import key_of
 from ...constants.principal import is_off_branch
@@ -66,5 +65,5 @@ def tabulate(
     return Tabulated(key, backward, coefficients, source, value, seeds)
 
 
-def _plain(formula: Formula) -> Element:
+def _plain(formula: Formula) -> object:
     return formula.pyobject() if formula.is_numeric() else formula
