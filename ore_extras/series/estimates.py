@@ -5,13 +5,12 @@ The variable is put as a function of ``s``, which is positive and tends to 0. Wh
 raises ``UndecidedSign``, and ``Imprecise`` asks for a longer expansion.
 """
 
-import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
 from itertools import accumulate
-from operator import add, mul
-from typing import Any, NamedTuple
+from operator import add, mul, pow
+from typing import NamedTuple
 
 from sage.all import QQ, SR, ZZ, I, exp, factorial, infinity, log, pi, prod
 
@@ -26,12 +25,13 @@ from ..functions.rules import Rule
 from ..protocols import Formula, FormulaLike
 from .expansions import Expansion, ExponentialPart, SymbolicSeries
 from .signs import Signs, UndecidedSign, is_polynomial
-from .truncated import Imprecise, Series
+from .truncated import Imprecise, Monomial, Order
 
 ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
 REAL, IMAGINARY = 0, 1
 # The rules of the records are applied to this, so that Sage cannot rewrite them on a wrong branch.
 _ARGUMENT = SR.symbol()
+_ZERO = SR.zero()
 
 
 def is_finite(formula: Formula) -> bool:
@@ -40,7 +40,7 @@ def is_finite(formula: Formula) -> bool:
     return not formula.is_infinity() and not formula.is_trivially_equal(SR(float("nan")))
 
 
-def finite(evaluate: Callable[[], Any]) -> Formula:
+def finite(evaluate: Callable[[], FormulaLike]) -> Formula:
     try:
         value = SR(evaluate())
     except (ValueError, ArithmeticError, RuntimeError, TypeError):
@@ -58,10 +58,8 @@ def derivative(formula: Formula, variable: Formula) -> Formula:
     if is_sum(formula):
         return SR.zero().add(*(derivative(term, variable) for term in operands))
     if is_product(formula):
-        return sum(
-            derivative(factor, variable).mul(*operands[:i], *operands[i + 1 :])
-            for i, factor in enumerate(operands)
-        )
+        slopes = enumerate(derivative(factor, variable) for factor in operands)
+        return SR.zero().add(*(f.mul(*operands[:i], *operands[i + 1 :]) for i, f in slopes))
     if formula.operator() is exp:
         return formula * derivative(operands[0], variable)
     if (power := as_power(formula)) and not power[1].has(variable):
@@ -76,7 +74,7 @@ class _VariableValue(NamedTuple):
     """The value of the one variable, and the axis on which it stays, if it is known to."""
 
     variable: Formula
-    series: Series
+    series: SymbolicSeries
     axis: int | None
 
 
@@ -92,10 +90,12 @@ class Neighbourhood:
     def expansion(self, formula: Formula) -> Expansion:
         return self._of(formula, self._own)
 
-    def _series(self, terms: dict[Any, FormulaLike], order: Any = infinity) -> Series:
+    def _series(
+        self, terms: Mapping[Monomial, FormulaLike], order: Order = infinity
+    ) -> SymbolicSeries:
         return SymbolicSeries({}, infinity, self.span)._with(terms, order)
 
-    def _bounded(self, power: Any = 0) -> Expansion:
+    def _bounded(self, power: Formula | None = _ZERO) -> Expansion:
         return Expansion.of([ExponentialPart({}, power, self._series({}, QQ.zero()))])
 
     def _of(self, formula: Formula, scope: _VariableValue) -> Expansion:
@@ -120,7 +120,7 @@ class Neighbourhood:
             return self._bounded(self._leading(operands[0], scope).valuation * operands[1])
         return self._of_function(formula, scope)
 
-    def _of_polynomial(self, formula: Formula, scope: _VariableValue) -> Series | None:
+    def _of_polynomial(self, formula: Formula, scope: _VariableValue) -> SymbolicSeries | None:
         """Exactly, so that a zero of high order costs no precision."""
         x = scope.variable
         if scope is not self._own or not is_sum(formula) or not is_polynomial(formula, x):
@@ -128,16 +128,16 @@ class Neighbourhood:
         local = formula.subs({x: self._point}).expand().coefficients(self._s)
         return self._series({(QQ(e), 0): c for c, e in local})
 
-    def _plain(self, formula: Formula, scope: _VariableValue) -> Series:
+    def _plain(self, formula: Formula, scope: _VariableValue) -> SymbolicSeries:
         parts = self._of(formula, scope).parts
         if not all(part.is_plain for part in parts):
             raise UndecidedSign
         return parts[0].series if parts else self._series({})
 
-    def _leading(self, formula: Formula, scope: _VariableValue) -> Series:
+    def _leading(self, formula: Formula, scope: _VariableValue) -> SymbolicSeries:
         return self._stripped(self._plain(formula, scope))
 
-    def _stripped(self, series: Series) -> Series:
+    def _stripped(self, series: SymbolicSeries) -> SymbolicSeries:
         """So that the first term is not zero and has no logarithm."""
         for monomial in sorted(series.terms, key=lambda m: (m[0], -m[1])):
             if not self.signs.is_zero(series.terms[monomial]):
@@ -154,7 +154,7 @@ class Neighbourhood:
             (a for a in (REAL, IMAGINARY) if self.signs.sign(I ** (1 - a) * value) == 0), None
         )
 
-    def _common_axis(self, series: Series) -> int | None:
+    def _common_axis(self, series: SymbolicSeries) -> int | None:
         axes = set(map(self._axis_of_constant, series.terms.values()))
         return axes.pop() if len(axes) == 1 else None
 
@@ -180,7 +180,9 @@ class Neighbourhood:
         sign = self.signs.sign(_first(self._leading(power[0], scope)))
         return REAL if sign == 1 else IMAGINARY if sign == -1 and 2 * exponent in ZZ else None
 
-    def _is_below_cut(self, series: Series, formula: Formula, scope: _VariableValue) -> bool:
+    def _is_below_cut(
+        self, series: SymbolicSeries, formula: Formula, scope: _VariableValue
+    ) -> bool:
         """Whether it comes to the negative axis from below, where the logarithm jumps."""
         leading, signs = _first(series), self.signs
         if signs.sign(leading) == 1 or signs.is_off_real_axis(leading):
@@ -269,8 +271,10 @@ class Neighbourhood:
             raise Imprecise
         powers = series.without(*large).into(_by_ratio(lambda k: QQ((1, k + 1))))
         polar = {e: c for (e, _), c in large.items() if e}
-        scale = exp(safe_argument(large.get(ONE, SR.zero())))
-        return Expansion.of([ExponentialPart(polar, large.get(LOGARITHM, 0), powers.scaled(scale))])
+        scale = exp(safe_argument(large.get(ONE, _ZERO)))
+        return Expansion.of(
+            [ExponentialPart(polar, large.get(LOGARITHM, _ZERO), powers.scaled(scale))]
+        )
 
     def _of_function(self, formula: Formula, scope: _VariableValue) -> Expansion:
         name, (*indices, argument) = name_of(formula), formula.operands()
@@ -297,12 +301,12 @@ class Neighbourhood:
         behaviour: Behaviour,
         indices: list[Formula],
         inner: _VariableValue,
-        applies: Callable[[Any], bool],
+        applies: Callable[[FormulaLike | Far], bool],
     ) -> Expansion | None:
         for place, rule, condition, _ in behaviour.forms:
             if applies(place) and condition(self.signs, *indices):
                 with suppress(UndecidedSign):
-                    return self._of(finite(lambda r=rule: r(*indices, _ARGUMENT)), inner)  # type: ignore[misc]
+                    return self._of(finite(partial(rule, *indices, _ARGUMENT)), inner)
         return None
 
     def _at_infinity(
@@ -325,11 +329,11 @@ class Neighbourhood:
 
     def _at_point(self, formula: Formula, behaviour: Behaviour, inner: _VariableValue) -> Expansion:
         indices, signs = formula.operands()[:-1], self.signs
-        centre, small = inner.series.terms.get(ONE, SR.zero()), inner.series.without(ONE)
+        centre, small = inner.series.terms.get(ONE, _ZERO), inner.series.without(ONE)
         if name_of(formula) == "hypergeometric" and signs.is_zero(centre):
             return Expansion.plain(small.into(self._hypergeometric_terms(*indices)))
 
-        def is_centre(place: Any) -> bool:
+        def is_centre(place: FormulaLike | Far) -> bool:
             return not isinstance(place, Far) and signs.is_zero(centre - place)
 
         if (found := self._by_forms(behaviour, indices, inner, is_centre)) is not None:
@@ -352,7 +356,7 @@ class Neighbourhood:
         if signs.is_off_real_axis(along):
             return False
 
-        def side(end: Any) -> int | None:
+        def side(end: Order) -> int | None:
             if abs(end) == infinity:
                 return 1 if end < 0 else -1
             return signs.sign(along - end)
@@ -363,28 +367,30 @@ class Neighbourhood:
         return True if (1, -1) in sides and signs.sign(I * along) == 0 else None
 
     def _taylor_series(
-        self, spell: Rule, formula: Formula, centre: Formula, small: Series
-    ) -> Series:
+        self, spell: Rule, formula: Formula, centre: Formula, small: SymbolicSeries
+    ) -> SymbolicSeries:
         *indices, _ = formula.operands()
         if name_of(formula) == "hypergeometric":
-            indices = [group.operands() for group in indices]
+            indices = [group.operands() for group in indices]  # type: ignore[misc]
+
+        def value(slope: Formula) -> Formula:
+            return finite(lambda: _value_at(spell(slope), centre))
 
         def coefficients(count: int) -> list[Formula]:
             first = formula.operator()(*indices, _ARGUMENT, hold=True)
             slopes = accumulate(
                 range(count - 1), lambda f, _: derivative(f, _ARGUMENT), initial=first
             )
-            return [
-                finite(lambda f=f: _value_at(spell(f), centre)) / factorial(k)  # type: ignore[misc]
-                for k, f in enumerate(slopes)
-            ]
+            return [value(f) / factorial(k) for k, f in enumerate(slopes)]
 
         try:
             return small.into(coefficients)
         except UndecidedSign:  # the rule for the derivative has a pole here
             return self._series({ONE: coefficients(1)[0]}, small.valuation)
 
-    def _hypergeometric_terms(self, upper: Formula, lower: Formula) -> Callable[[int], list[Any]]:
+    def _hypergeometric_terms(
+        self, upper: Formula, lower: Formula
+    ) -> Callable[[int], list[Formula]]:
         tops, bottoms = upper.operands(), lower.operands()
 
         def ratio(k: int) -> FormulaLike:
@@ -408,7 +414,7 @@ def _value_at(formula: Formula, point: Formula) -> Formula:
         return point if formula.has(_ARGUMENT) else formula
     operands = [_value_at(operand, point) for operand in formula.operands()]
     if name_of(formula) in ("", "exp", "hypergeometric"):
-        if formula.operator() is operator.pow:
+        if formula.operator() is pow:
             return principal_power(*operands)
         return (
             formula.subs({_ARGUMENT: point}) if name_of(formula) else formula.operator()(*operands)
@@ -425,16 +431,16 @@ def _value_at(formula: Formula, point: Formula) -> Formula:
     return value if all(ball is None or ball.contains_zero() for ball in balls) else held
 
 
-def _first(series: Series) -> Formula:
+def _first(series: SymbolicSeries) -> Formula:
     return series.terms[series.valuation, 0]
 
 
-def _rest(series: Series) -> Series:
+def _rest(series: SymbolicSeries) -> SymbolicSeries:
     """The ``h`` for which the series is its first term times ``1 + h``."""
     return series.scaled(1 / _first(series), -series.valuation).without(ONE)
 
 
-def _by_ratio(ratio: Callable[[int], Any]) -> Callable[[int], list[Any]]:
+def _by_ratio(ratio: Callable[[int], FormulaLike]) -> Callable[[int], list[Formula]]:
     def following(c: Formula, k: int) -> Formula:
         return c if c.is_trivial_zero() else c * ratio(k)
 

@@ -1,22 +1,23 @@
 """Sums of truncated series in a small positive ``s``, each times an exponential and a power."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import QQ, SR, infinity
 
 from ..constants.keys import key_of
 from ..expressions.nodes import rational_in
+from ..invariants import has_rules
 from ..protocols import Formula, FormulaLike, Rational
 from .signs import terms_in
-from .truncated import Monomial, Series
+from .truncated import Monomial, Order, Series
 
 
-class SymbolicSeries(Series):
+class SymbolicSeries(Series[Formula]):
     """Its coefficients are formulas, and may be zero in disguise."""
 
-    def _with(self, terms: dict[Monomial, FormulaLike], order: Any) -> "SymbolicSeries":
+    def _with(self, terms: Mapping[Monomial, FormulaLike], order: Order) -> "SymbolicSeries":
         kept = {m: SR(c) for m, c in terms.items() if m[0] < order and not SR(c).is_trivial_zero()}
         return SymbolicSeries(kept, order, self.span)
 
@@ -30,8 +31,8 @@ class ExponentialPart(NamedTuple):
     """
 
     polar: dict[Rational, Formula]
-    power: Formula
-    series: Series
+    power: Formula | None
+    series: SymbolicSeries
 
     @property
     def is_plain(self) -> bool:
@@ -54,16 +55,22 @@ class ExponentialPart(NamedTuple):
         )
 
     def times(self, other: "ExponentialPart") -> "ExponentialPart":
-        polar = {e: self.polar.get(e, 0) + other.polar.get(e, 0) for e in self.polar | other.polar}
+        polar = self.polar | {e: c + self.polar.get(e, 0) for e, c in other.polar.items()}
         power = None if self.power is None or other.power is None else self.power + other.power
         return ExponentialPart(polar, power, self.series * other.series)
 
 
+@has_rules
 @dataclass(frozen=True)
 class Expansion:
-    """The sum of its parts, which are of different kinds."""
+    """The sum of its parts, which are of different kinds. None is exactly zero."""
 
     parts: tuple[ExponentialPart, ...]
+
+    def _check_rules(self) -> None:
+        assert len({part.kind() for part in self.parts}) == len(self.parts)
+        assert all(part.series.valuation != infinity for part in self.parts)
+        assert all(e < 0 for part in self.parts for e in part.polar)
 
     @classmethod
     def of(cls, parts: Iterable[ExponentialPart]) -> "Expansion":
@@ -75,7 +82,7 @@ class Expansion:
         return cls(tuple(p for p in kinds.values() if p.series.valuation != infinity))
 
     @classmethod
-    def plain(cls, series: Series) -> "Expansion":
+    def plain(cls, series: SymbolicSeries) -> "Expansion":
         return cls.of([ExponentialPart({}, SR.zero(), series)])
 
     def __add__(self, other: "Expansion") -> "Expansion":

@@ -1,7 +1,7 @@
 """One-sided limits of D-finite formulas. What their expansions leave open is an error."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import SR, ZZ, I, cos, exp, factorial, gamma, infinity, sin, unsigned_infinity
 
@@ -12,24 +12,23 @@ from ..expressions.nodes import brief, is_product, is_sum, number_in, rational_i
 from ..fields.numbers import write_number
 from ..protocols import Formula, FormulaLike, Rational
 from .estimates import ONE, Neighbourhood, is_finite
-from .expansions import Expansion, ExponentialPart
+from .expansions import ExponentialPart
 from .signs import Signs, UndecidedSign, factors_in, terms_in
+from .thresholds import MOST_EXPANSIONS, ZERO_TEST_TERMS
 from .truncated import Imprecise
 
-_ATTEMPTS = 6
 
-
-def as_bound(bound: Any) -> Formula:
+def as_bound(bound: object) -> Formula:
     for sign in (1, -1):
         if bound is sign * infinity or (isinstance(bound, float) and bound == sign * float("inf")):
             return SR(sign * infinity)
-    bound = SR(bound) if bound is unsigned_infinity else as_formula(bound)
-    if bound.is_positive_infinity() or bound.is_negative_infinity():
-        return bound
-    if not is_finite(bound):
-        raise InputError(f"a bound must be finite, or plus or minus infinity, not {bound}")
-    refuse_floats(bound)
-    return _with_written_numbers(bound)
+    end = SR(bound) if bound is unsigned_infinity else as_formula(bound)
+    if end.is_positive_infinity() or end.is_negative_infinity():
+        return end
+    if not is_finite(end):
+        raise InputError(f"a bound must be finite, or plus or minus infinity, not {end}")
+    refuse_floats(end)
+    return _with_written_numbers(end)
 
 
 def _with_written_numbers(formula: Formula) -> Formula:
@@ -46,7 +45,7 @@ class Approach(NamedTuple):
 
     place: Formula
     direction: Formula
-    origin: Any = 0
+    origin: FormulaLike = 0
 
     @classmethod
     def of_bound(cls, bound: Formula, other: Formula, signs: Signs) -> "Approach":
@@ -70,7 +69,7 @@ def limit_at(
     x: Formula,
     approach: Approach,
     signs: Signs,
-    slope: Callable[[], Any] | None = None,
+    slope: Callable[[], Formula] | None = None,
 ) -> Formula:
     """If the derivative that ``slope`` gives is integrable, no term needs to be proved to cancel."""
 
@@ -103,7 +102,7 @@ def _limit(
 ) -> Formula:
     """With ``is_small``, it must tend to zero like a power."""
     span, last = 1, None
-    for _ in range(_ATTEMPTS):
+    for _ in range(MOST_EXPANSIONS):
         try:
             expansion = Neighbourhood(x, approach.point(), signs, span).expansion(formula)
         except Imprecise:
@@ -113,7 +112,7 @@ def _limit(
         value = sum((_limit_of_terms(part, signs, converges) for part in parts), SR.zero())
         if is_small and not zero_test(value):
             raise UndecidedSign
-        if not (missing := _missing_terms(Expansion(tuple(parts)), signs)):
+        if not (missing := _missing_terms(parts, signs)):
             return value
         if (orders := [part.series.order for part in parts]) == last:
             break
@@ -146,10 +145,10 @@ def _limit_of_terms(
     return value
 
 
-def _missing_terms(expansion: Expansion, signs: Signs) -> int:
+def _missing_terms(parts: list[ExponentialPart], signs: Signs) -> int:
     """About how many more terms would make the errors tend to zero."""
     missing = 0
-    for part in expansion.parts:
+    for part in parts:
         if (order := part.series.order) != infinity and not _is_small(part, order, signs):
             missing = max(missing, 1, 1 - int(order.floor()))
     return missing
@@ -175,7 +174,7 @@ def tidy(formula: Formula, signs: Signs) -> Formula:
             formula = formula.subs({found: exp(real) * (cos(angle) + sign * I * sin(angle))})
     for found in formula.find(abs(wild)):
         inner = found.operands()[0]
-        if not signs.has_index(inner) and signs.is_real(inner) and (sign := signs.sign(inner) or 0):
+        if not signs.has_index(inner) and signs.is_real(inner) and (sign := signs.sign(inner)):
             formula = formula.subs({found: sign * inner})
     for found in formula.find(factorial(wild)):
         # Only the gamma function has a reciprocal at the negative integers.
@@ -184,7 +183,7 @@ def tidy(formula: Formula, signs: Signs) -> Formula:
             formula = formula.subs({found: gamma(argument + 1)})
     formula = _with_simple_signs(formula, signs)
     expanded = _with_simple_signs(formula.expand(), signs)
-    if zero_test(expanded) if len(terms_in(expanded)) < 200 else False:
+    if len(terms_in(expanded)) < ZERO_TEST_TERMS and zero_test(expanded):
         return SR.zero()
     return min(formula, expanded, key=lambda candidate: len(str(candidate)))
 

@@ -1,7 +1,7 @@
 """What can be proved about the signs of constants. Variables are real, and meet the assumptions."""
 
 import operator
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -23,10 +23,8 @@ from ..expressions.nodes import (
 from ..fields.numbers import embed, write_number
 from ..functions.lookup import behaviour_of
 from ..limits import limits
-from ..protocols import Ball, Formula, FormulaLike
-
-# A sign may set in so many indices after the first.
-_LATEST_START = 64
+from ..protocols import Formula, FormulaLike, Nested, Number
+from .thresholds import LATEST_START, SIGN_DEPTH
 
 
 class UndecidedSign(Exception):
@@ -48,11 +46,11 @@ class Inequality(NamedTuple):
 
 
 def terms_in(formula: Formula) -> list[Formula]:
-    return list(formula.operands()) if is_sum(formula) else [formula]
+    return formula.operands() if is_sum(formula) else [formula]
 
 
 def factors_in(formula: Formula) -> list[Formula]:
-    return list(formula.operands()) if is_product(formula) else [formula]
+    return formula.operands() if is_product(formula) else [formula]
 
 
 def is_polynomial(formula: Formula, x: Formula) -> bool:
@@ -81,7 +79,7 @@ def _assumed() -> Iterator[Inequality]:
             yield Inequality(value, order in (operator.gt, operator.lt))
 
 
-def _rational_polynomial(formula: Formula) -> Any:
+def _rational_polynomial(formula: Formula) -> Nested | None:
     """In ``QQ[x]``, if it is a polynomial in one variable; else ``None``."""
     variables = formula.variables()
     if len(variables) != 1 or not is_polynomial(formula, variables[0]):
@@ -97,9 +95,9 @@ class Signs:
     What is found holds for each index except those that have been added to ``exceptions``.
     """
 
-    def __init__(self, index: Any = None) -> None:
-        self.index, self.exceptions = index, set[int]()
-        self.unreal = set[str]()
+    def __init__(self, index: Formula | None = None) -> None:
+        self.index: Any = index  # mypy cannot follow that has_index() rules out None
+        self.exceptions, self.unreal = set[int](), set[str]()
         self.facts = list(_assumed())
         self._known: dict[Hashable, Sign | None] = {}
         self.facts += [] if index is None else [Inequality(index, False)]
@@ -120,7 +118,7 @@ class Signs:
     def has_index(self, value: Formula) -> bool:
         return self.index is not None and bool(value.has(self.index))
 
-    def allows(self, values: dict[Formula, Any]) -> bool:
+    def allows(self, values: Mapping[Formula, Number | int]) -> bool:
         """Unless the assumptions rule out these numbers for some variables."""
         for value, is_strict in self.facts:
             if value.variables() and all(v in values for v in value.variables()):
@@ -179,10 +177,9 @@ class Signs:
         """Natural numbers among which are the roots of the polynomial, for generic variables."""
         names = sorted(set().union(*(names_in(c) for c, _ in parts)))
         point = {name: QQ((37 + 11 * i, 101)) for i, name in enumerate(names)}
-        balls: dict[int, Ball] = {
-            e: enclosure(c, PRECISIONS[1], point) for c, e in parts if not zero_test(c)
-        }
-        if any(ball is None for ball in balls.values()):
+        nonzero = {e: enclosure(c, PRECISIONS[1], point) for c, e in parts if not zero_test(c)}
+        balls = {e: ball for e, ball in nonzero.items() if ball is not None}
+        if len(balls) < len(nonzero):
             raise UndecidedSign
         *lower, degree = sorted(balls)
         if balls[degree].contains_zero():
@@ -240,9 +237,8 @@ class Signs:
                 return (-base) ** exponent * exp(-I * SR.pi() * exponent)
         return conjugate(value, hold=True)
 
-    def real_part(self, value: FormulaLike) -> Formula:
+    def real_part(self, value: Formula) -> Formula | None:
         """``None`` where it is not evident."""
-        value = SR(value)
         if self.is_real(value):
             return value
         total = SR.zero()
@@ -262,14 +258,14 @@ class Signs:
         return SR.zero() if zero_test(half) else real_part(number, hold=True)
 
     def is_off_real_axis(self, value: Formula) -> bool:
-        height = self.real_part(I * value)
+        height = self.real_part(SR(I * value))
         return height is not None and not self.has_index(height) and zero_test(height) is False
 
     def sign(self, value: FormulaLike) -> int | None:
         """Of the real part."""
-        if (real := self.real_part(value)) is None:
+        if (real := self.real_part(SR(value))) is None:
             return None
-        found = self._sign(real, 3)
+        found = self._sign(real, SIGN_DEPTH)
         if found and found.is_strict:
             return found.sign
         if self.has_index(real):
@@ -286,7 +282,7 @@ class Signs:
         first = next(m for m in count() if m > limits.order or self.allows({n: m}))
         if not (sign := self.sign(real.leading_coefficient(n))):
             return None
-        for start in range(first, first + _LATEST_START):
+        for start in range(first, first + LATEST_START):
             constant, *others = real.subs({n: n + start}).expand().list(n)
             if self.sign(constant) == sign and all(self.sign(c) in (0, sign) for c in others):
                 self.exceptions.update(range(first, start))

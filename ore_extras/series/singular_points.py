@@ -25,11 +25,13 @@ from ..fields.numbers import embed, unused_name, write_number
 from ..fields.polynomials import factor_flat
 from ..functions.behaviour import NEGATIVE_AXIS, Cut
 from ..functions.lookup import behaviour_of
+from ..invariants import has_rules
 from ..limits import check_limit
-from ..protocols import Ball, Flat, Formula, FormulaLike, Rational
+from ..protocols import Ball, Flat, Formula, Number, Rational
 from .signs import Signs, is_polynomial
+from .thresholds import COMPLEX_SAMPLES, MOST_BALLS, MOST_DRAWS, REAL_SAMPLES, SHORTEST_INTERVAL
 
-Values = dict[Any, Any]
+Values = dict[Formula, Number]
 # Free of what is assumed about the variable of integration.
 _PARAMETER = SR.symbol()
 
@@ -68,7 +70,7 @@ def obstacles_in(
         yield from obstacles_in(operand, x, signs, is_outer)
 
 
-def explicit_roots(coefficients: Sequence[FormulaLike]) -> list[Formula] | None:
+def explicit_roots(coefficients: Sequence[Formula]) -> list[Formula] | None:
     """Of an irreducible polynomial, if there are formulas for them."""
     if len(coefficients) == 2:
         return [(-coefficients[0] / coefficients[1]).normalize()]
@@ -78,18 +80,23 @@ def explicit_roots(coefficients: Sequence[FormulaLike]) -> list[Formula] | None:
     return None
 
 
+@has_rules
 @dataclass(frozen=True)
 class Locus:
     """
     The roots, in the parameter of the path, at which the ``obstacle`` may be met.
 
-    With ``is_touching`` the argument has a multiple root there, as under the root in ``sqrt(u^2)``.
+    Their polynomial, with these ``coefficients``, is not constant. With ``is_touching`` the argument
+    has a multiple root there, as under the root in ``sqrt(u^2)``.
     """
 
     coefficients: list[Formula]
     obstacle: Obstacle
     is_crossing: bool
     is_touching: bool
+
+    def _check_rules(self) -> None:
+        assert len(self.coefficients) > 1 and not self.coefficients[-1].is_trivial_zero()
 
 
 class Path:
@@ -175,14 +182,17 @@ class Path:
     def misses(self, locus: Locus, values: Values | None = None) -> bool:
         """Whether balls prove that the path is clear of it, at these values of the variables."""
         point = {str(v): c for v, c in (values or {}).items()}
-        balls: list[Ball] = [enclosure(c, PRECISIONS[0], point) for c in locus.coefficients]
-        if any(ball is None for ball in balls):
+        found = (enclosure(c, PRECISIONS[0], point) for c in locus.coefficients)
+        balls = [ball for ball in found if ball is not None]
+        if len(balls) < len(locus.coefficients):
             return False
         if values and locus.is_crossing and all(ball.contains_zero() for ball in balls):
             return True  # at such values the argument runs along the cut
         if balls[-1].contains_zero():
             return False
-        radius: Ball = 1 + sum(abs(ball / balls[-1]) for ball in balls[:-1])
+        radius = sum(
+            (abs(ball / balls[-1]) for ball in balls[:-1]), balls[-1].real().parent().one()
+        )
         ends = []
         for end in self.ends:
             if end.is_infinity():
@@ -241,12 +251,16 @@ class Path:
         formulas = [self.origin, self.direction, *self.poles, *(c.obstacle.argument for c in loci)]
         variables = {v for formula in formulas for v in formula.variables()}
         variables = (variables - {self.x}).union(*map(self.variables, loci))
-        samples = list(islice(filter(self.signs.allows, _samples(variables, self.signs)), 60))
+        samples = list(
+            islice(filter(self.signs.allows, _samples(variables, self.signs)), REAL_SAMPLES)
+        )
         if self.signs.unreal or all(c.obstacle.is_pole or self._is_translation(c) for c in loci):
             fixed = [*self.bounds, *(fact.value for fact in self.signs.facts)]
             free = set().union(*map(self.variables, loci))
             free.difference_update(*(formula.variables() for formula in fixed))
-            unreal = [s | {v: s[v] * (1 + I) for v in free} for s in samples[:5] if free]
+            unreal = [
+                s | {v: s[v] * (1 + I) for v in free} for s in samples[:COMPLEX_SAMPLES] if free
+            ]
             samples = [*unreal, *samples] if self.signs.unreal else [*samples, *unreal]
         return next((s for s in samples if all(self.misses(locus, s) for locus in loci)), None)
 
@@ -255,19 +269,19 @@ class Path:
         return rational_in(locus.obstacle.argument.derivative(self.x)) is not None
 
 
-def _algebraic(constant: Formula) -> Any:
+def _algebraic(constant: Formula) -> Number | None:
     return embed(number_in(constant)) if constant.is_numeric() else as_algebraic(constant)
 
 
-def _everywhere(is_clear: Callable[[Any], bool], field: Any, low: Any, high: Any) -> bool:
+def _everywhere(is_clear: Callable[[Ball], bool], field: Any, low: Any, high: Any) -> bool:
     """Whether bisection covers the interval with balls that are clear."""
     reals, pending = field.base_ring(), [(low, high)]
-    for _ in range(2000):
+    for _ in range(MOST_BALLS):
         if not pending:
             return True
         low, high = pending.pop()
         if not is_clear(field(reals(low).union(reals(high)))):
-            if high - low < 1e-12:
+            if high - low < SHORTEST_INTERVAL:
                 return False
             pending += [(low, (low + high) / 2), ((low + high) / 2, high)]
     return False
@@ -288,19 +302,19 @@ def _samples(variables: set[Formula], signs: Signs) -> Iterator[Values]:
         value = generator.choice(edges) + generator.choice((1, -1)) * size
         return abs(value.floor()) if signs.has_index(variable) else value
 
-    for _ in range(3000):
+    for _ in range(MOST_DRAWS):
         yield {variable: draw(variable) for variable in sorted(variables, key=str)}
 
 
 def _equations(
     z: Formula, obstacle: Obstacle, u: Formula, signs: Signs
-) -> Iterator[tuple[list[Any], bool, bool]]:
+) -> Iterator[tuple[list[Formula], bool, bool]]:
     """
     The coefficients of irreducible polynomials in ``u``, each with its flags for a ``Locus``.
 
     Where ``z`` crosses the axis of the cut, it and its conjugate are distinct branches that meet.
     """
-    taken, radicals = names_in(z) | {str(u)}, list[tuple[Any, Any]]()
+    taken, radicals = names_in(z) | {str(u)}, list[tuple[Formula, Formula]]()
 
     def fresh(name: str) -> Formula:
         taken.add(name := unused_name(name, taken))
@@ -340,7 +354,7 @@ def _equations(
             raise UnsupportedError(f"cannot find the singular points of {brief(z)}")
         return [p for p, _ in factor_flat(result) if p.degree(value) > 0]
 
-    def factors(polynomials: Iterable[Any]) -> Iterator[tuple[list[Formula], int]]:
+    def factors(polynomials: Iterable[Flat]) -> Iterator[tuple[list[Formula], int]]:
         for p, e in dict(pair for q in polynomials for pair in factor_flat(q)).items():
             if p.degree(x) > 0:
                 yield [domain.write(p.coefficient({x: k})) for k in range(p.degree(x) + 1)], e
