@@ -7,16 +7,13 @@ an array of residues, with a row for each coefficient.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
 
 import numpy
 from sage.all import ZZ, binomial, falling_factorial
 
 from ..modular import kernels
-from ..protocols import Constant, Nested
+from ..protocols import Array, Constant, Nested
 from . import approximants
-
-Array = Any
 
 
 class Ansatz(ABC):
@@ -30,14 +27,14 @@ class Ansatz(ABC):
         """The shifts, derivatives or powers."""
 
     @abstractmethod
-    def fits(self, equation: Sequence[Any], terms: Sequence[Any], first: int) -> bool:
+    def fits(self, equation: Sequence[Nested], terms: Sequence[Constant], first: int) -> bool:
         """Whether every condition holds that later terms have no part in."""
 
     def weights(self, equation: Array, first: int, count: int, prime: int) -> list[Array]:
         """For a linear one: the values of the coefficients of the recurrence of the terms."""
         raise NotImplementedError
 
-    def with_pole(self, equation: Sequence[Any], pole: int) -> list[Any]:
+    def with_pole(self, equation: Sequence[Nested], pole: int) -> list[Nested]:
         """For a series ``f``: its equation, from that of ``x^pole * f``."""
         raise NotImplementedError
 
@@ -69,7 +66,7 @@ class DifferentialAnsatz(Ansatz):
             rows.append(kernels.scale(rows[-1][None, 1:], factors, prime)[0])
         return numpy.array([row[: len(rows[-1])] for row in rows])
 
-    def fits(self, equation: Sequence[Nested], terms: Sequence[Any], first: int) -> bool:
+    def fits(self, equation: Sequence[Nested], terms: Sequence[Constant], first: int) -> bool:
         ring = equation[-1].parent()
         # The next term first shows this much earlier, or later, than its index.
         precision = len(terms) - max(i - c.valuation() for i, c in enumerate(equation) if c)
@@ -91,7 +88,9 @@ class DifferentialAnsatz(Ansatz):
     def with_pole(self, equation: Sequence[Nested], pole: int) -> list[Nested]:
         order = len(equation) - 1
         return [  # Leibniz's rule
-            sum(
+            equation[-1]
+            .parent()
+            .sum(
                 c.shift(order - k) * binomial(j + k, k) * falling_factorial(ZZ(pole), k)
                 for k, c in enumerate(equation[j:])
             )
@@ -108,7 +107,7 @@ class AlgebraicAnsatz(Ansatz):
             rows.append(approximants.series_product(rows[-1], terms, prime))
         return numpy.array(rows)
 
-    def fits(self, equation: Sequence[Nested], terms: Sequence[Any], first: int) -> bool:
+    def fits(self, equation: Sequence[Nested], terms: Sequence[Constant], first: int) -> bool:
         series, count = equation[-1].parent()(list(terms)), len(terms)
         # A change of the later terms is multiplied by the derivative with respect to the series.
         slope = _value([i * c for i, c in enumerate(equation)][1:], series, count)

@@ -23,10 +23,11 @@ from ..modular import Unlucky, kernels
 from ..modular.interpolation import PrimeField
 from ..modular.primes import fingerprint, primes
 from ..modular.reconstruction import reconstruct_slices
-from ..protocols import Constant, Field, Nested, NestedRing
+from ..protocols import Array, Constant, Field, Nested, NestedRing
 from . import approximants
 from .ansatz import Ansatz, DifferentialAnsatz, RecurrenceAnsatz
-from .search import Array, Sample, Stage, cheapest, find_any, find_least, run
+from .search import Sample, Stage, cheapest, find_any, find_least, run
+from .thresholds import KEPT_PRIMES
 
 
 class _TermArrays:
@@ -37,7 +38,7 @@ class _TermArrays:
     here many large terms are evaluated at few points.
     """
 
-    def __init__(self, values: Iterable[Constant], constants: Field) -> None:
+    def __init__(self, values: Iterable[Any], constants: Field) -> None:
         self.integers: list[int] = []
         self.reduced: dict[int, Array] = {}
         has_parameters, has_root = bool(parameter_names(constants)), numbers_of(constants) is not QQ
@@ -61,7 +62,7 @@ class _TermArrays:
     def __call__(self, prime: int, point: Sequence[float]) -> Array:
         if (values := self.reduced.get(prime)) is None:
             values = numpy.array([[integer % prime for integer in self.integers]], dtype=float)
-            self.reduced = {**dict(list(self.reduced.items())[-7:]), prime: values}
+            self.reduced = {**dict(list(self.reduced.items())[-KEPT_PRIMES:]), prime: values}
         for exponents, coordinate in zip(self.exponents, point):
             powers = kernels.powers(1, coordinate, exponents.max() + 1, prime)
             values = kernels.scale(values, powers[exponents], prime)
@@ -132,7 +133,7 @@ def guess_equation(
             "order", order, "the order up to which the terms must be searched", "give order="
         )
         return None
-    stage = cheapest(sample, (len(found[0]) - 1, found[0].shape[1] - 1, len(terms)))
+    stage = cheapest(sample, found[0], (len(found[0]) - 1, found[0].shape[1] - 1, len(terms)))
     least = find_least(sample, found, degree)
     if least is None:
         plans = [[stage]]

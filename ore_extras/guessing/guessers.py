@@ -18,7 +18,9 @@ from .equations import guess_equation
 from .term_lists import from_index_zero, read_terms
 
 
-def guess_recurrence(terms: Any, order: Any = None, degree: Any = None, name: Any = None) -> Any:
+def guess_recurrence(
+    terms: object, order: object = None, degree: object = None, name: object = None
+) -> Any:
     """
     A recurrence that the ``terms`` satisfy, or ``None`` if they support none.
 
@@ -35,14 +37,16 @@ def guess_recurrence(terms: Any, order: Any = None, degree: Any = None, name: An
     - ``order``, ``degree`` -- bounds on the search
     - ``name`` -- the variable; by default ``n``, or ``n_`` if that is a parameter
 
-    OUTPUT: an operator that is checked exactly on all the terms. For later ones it is a guess.
+    OUTPUT:
+
+    An operator that is checked exactly on all the terms, or ``None``. For later terms it is a guess.
 
     ALGORITHM:
 
-    The search is modulo a random prime. The terms must overdetermine a recurrence: it meets at
-    least three more conditions than it has free coefficients, and the last three terms do not
-    break a pattern of the others. Of the recurrences that then follow, the one of least order is
-    returned, even if it is too large to be seen in the terms directly.
+    Approximant bases [BL1994]_ modulo a random prime [Kau2009]_. The terms must overdetermine a
+    recurrence: it meets at least three more conditions than it has free coefficients, and the last
+    three terms do not break a pattern of the others. Of the recurrences that then follow, the one of
+    least order is returned, even if it is too large to be seen in the terms directly.
 
     EXAMPLES::
 
@@ -57,17 +61,31 @@ def guess_recurrence(terms: Any, order: Any = None, degree: Any = None, name: An
         True
     """
     equation = _guess(RecurrenceAnsatz(), terms, order, degree, name, "n")
-    return equation and make_operator(Equation.of(Shift, equation))
+    return make_operator(Equation.of(Shift, equation)) if equation else None
 
 
 def guess_differential_equation(
-    terms: Any, order: Any = None, degree: Any = None, name: Any = None
+    terms: object, order: object = None, degree: object = None, name: object = None
 ) -> Any:
     """
     A differential operator for the series with these first coefficients, or ``None``.
 
-    The term of index ``i`` is the coefficient of ``x^i``, and ``i`` may be negative. The variable is
-    by default ``x``; the rest is as for :func:`guess_recurrence`.
+    INPUT:
+
+    - ``terms`` -- as for :func:`guess_recurrence`. The term of index ``i`` is the coefficient of
+      ``x^i``, and ``i`` may be negative.
+    - ``order``, ``degree`` -- bounds on the search
+    - ``name`` -- the variable; by default ``x``, or ``x_`` if that is a parameter
+
+    OUTPUT:
+
+    An operator that is checked exactly on all the terms, or ``None``. For later terms it is a guess.
+
+    ALGORITHM:
+
+    Approximant bases [BL1994]_ of the derivatives of the series, modulo a random prime [Kau2009]_.
+    The terms must overdetermine the equation, and its order is lowered, as in
+    :func:`guess_recurrence`.
 
     EXAMPLES::
 
@@ -76,17 +94,30 @@ def guess_differential_equation(
         x*Dx^2 + Dx - 1
     """
     equation = _guess(DifferentialAnsatz(), terms, order, degree, name, "x")
-    return equation and make_operator(Equation.of(Derivation, equation))
+    return make_operator(Equation.of(Derivation, equation)) if equation else None
 
 
 def guess_algebraic_equation(
-    terms: Any, order: Any = None, degree: Any = None, name: Any = None
+    terms: object, order: object = None, degree: object = None, name: object = None
 ) -> Any:
     """
     An irreducible polynomial ``P(x, y)`` that the series ``y(x)`` is a root of, or ``None``.
 
-    ``order`` bounds the degree in ``y``, and ``degree`` that in ``x``. The rest is as for
-    :func:`guess_differential_equation`.
+    INPUT:
+
+    - ``terms``, ``name`` -- as for :func:`guess_differential_equation`
+    - ``order`` -- a bound on the degree in ``y``
+    - ``degree`` -- a bound on the degree in ``x``
+
+    OUTPUT:
+
+    A polynomial that is checked exactly on all the terms, or ``None``. For later terms it is a guess.
+
+    ALGORITHM:
+
+    Approximant bases [BL1994]_ of the powers of the series, modulo a random prime [Kau2009]_. The
+    terms must overdetermine the polynomial, as in :func:`guess_recurrence`. One that factors is
+    taken for an accident of the data, and gives ``None``.
 
     EXAMPLES::
 
@@ -104,10 +135,10 @@ def guess_algebraic_equation(
 
 
 def _guess(
-    ansatz: Ansatz, terms: Any, order: Any, degree: Any, name: Any, default: str
+    ansatz: Ansatz, terms: object, order: object, degree: object, name: object, default: str
 ) -> list[Nested] | None:
-    order, degree = [None if b is None else as_index(b, "a bound") for b in (order, degree)]
-    if min(order or 0, degree or 0) < 0:
+    bounds = [None if b is None else as_index(b, "a bound") for b in (order, degree)]
+    if any(bound and bound < 0 for bound in bounds):
         raise InputError("the bounds on the order and the degree must not be negative")
     first, values = read_terms(terms)
     if ansatz.is_series:
@@ -123,7 +154,7 @@ def _guess(
         ring, values = nested_ring(domain.ring), [read_constant(domain, v) for v in values]
     if not values:
         return None
-    equation = guess_equation(ansatz, values, 0 if ansatz.is_series else first, ring, order, degree)
+    equation = guess_equation(ansatz, values, 0 if ansatz.is_series else first, ring, *bounds)
     if equation and ansatz.is_series and first:
         equation = ansatz.with_pole(equation, -first)
         common = min(c.valuation() for c in equation)

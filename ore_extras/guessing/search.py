@@ -1,5 +1,5 @@
 """
-Guessing modulo one prime, with values for the parameters (Kauers 2009).
+Guessing modulo one prime, with values for the parameters [Kau2009]_.
 
 An equation of high order and low degree needs the fewest terms. Once one is found, it gives as many
 more terms as the equation of least order needs. Here an equation is an array of residues, with a row
@@ -14,14 +14,10 @@ import numpy
 from sage.all import PolynomialRing, Zmod
 
 from ..modular import Unlucky, kernels
+from ..protocols import Array
 from . import approximants
-from .ansatz import Ansatz, Array
-
-# A guess must meet this many more conditions than it has free coefficients. As many last terms
-# must not break a pattern of the others.
-MARGIN = 3
-# From so few terms, every guess is compared with the simpler ones of higher order.
-FEW_TERMS = 100
+from .ansatz import Ansatz
+from .thresholds import FEW_TERMS, MARGIN, SHORTEST_DESCENT, SHORTEST_SEARCH, SPARE_TERMS
 
 # The order, the degree, and the number of terms from which an equation is found.
 Stage = tuple[int, int, int]
@@ -138,7 +134,8 @@ def run(sample: Sample, equation: Array, stages: Sequence[Stage]) -> Array:
 
 def _shapes(sample: Sample, total: int, most_order: int) -> Iterator[tuple[int, int]]:
     """Pairs (order, count): cheap ones first, and in the end the best order for every degree."""
-    counts = [total >> shift for shift in range(total.bit_length(), 0, -1) if total >> shift >= 24]
+    halves = (total >> shift for shift in range(total.bit_length(), 0, -1))
+    counts = [count for count in halves if count >= SHORTEST_SEARCH]
     for count in [*counts, total]:
         order, tried = 0, set()
         while order <= most_order and sample.degree_for(order, count) >= 0:
@@ -235,8 +232,8 @@ def find_least(sample: Sample, found: list[Array], most_degree: float) -> Stage 
     while (order := len(found[0]) - 1) > 1:
         # Of several independent equations, a combination has smaller order.
         promised = max(map(len, found)) - len(found)
-        enough = 2 * (order + 1) * (found[0].shape[1] + 1) + 20
-        counts = [enough >> shift for shift in (4, 2) if enough >> shift >= 100] + [enough]
+        enough = 2 * (order + 1) * (found[0].shape[1] + 1) + SPARE_TERMS
+        counts = [c for c in (enough // 16, enough // 4) if c >= SHORTEST_DESCENT] + [enough]
         if promised < order:
             ceiling = 2 * (promised + 2) * sum(equation.shape[1] for equation in found)
             counts += [enough << shift for shift in range(1, (ceiling // enough).bit_length() + 1)]
@@ -249,15 +246,15 @@ def find_least(sample: Sample, found: list[Array], most_degree: float) -> Stage 
             break
         found = smaller
         stage = len(found[0]) - 1, found[0].shape[1] - 1, count
-    return stage and cheapest(sample, stage)
+    return stage and cheapest(sample, known, stage)
 
 
-def cheapest(sample: Sample, stage: Stage) -> Stage:
+def cheapest(sample: Sample, known: Array, stage: Stage) -> Stage:
     """The stage with fewer terms, if those give the same equation."""
     order, degree, count = stage
     short = order, degree, (order + 1) * (degree + 2) + 2 * MARGIN
     if short[2] < count:
         with suppress(Unlucky):
-            difference = run(sample, None, [short]) - run(sample, None, [stage])
+            difference = run(sample, known, [short]) - run(sample, known, [stage])
             return stage if numpy.fmod(difference, sample.prime).any() else short
     return stage

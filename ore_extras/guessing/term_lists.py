@@ -3,11 +3,11 @@
 import codecs
 import os
 import re
-from collections.abc import ItemsView, Iterable, Mapping, Set
+from collections.abc import ItemsView, Iterable, Mapping, Sequence, Set
 from io import TextIOBase
 from itertools import islice, pairwise, takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from cypari2.gen import Gen
 from sage.all import ZZ, infinity
@@ -21,10 +21,11 @@ from sage.sets.set import Set_object
 from ..errors import InputError, InputTypeError
 from ..expressions.nodes import as_element, as_index, brief
 from ..limits import check_limit, limits
-from ..protocols import Rational
+from ..protocols import Rational, RingElement
 
+_Term = TypeVar("_Term")
 # The index of the first term, and the terms.
-Run = tuple[int, list[Any]]
+Run = tuple[int, list[_Term]]
 
 _NUMBER = re.compile(r"([+-]?[0-9]+)(?:/([0-9]+))?")
 _THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}(,[0-9]{3})+")
@@ -40,7 +41,7 @@ _OEIS_LABELS = re.compile(
 )
 
 
-def read_terms(terms: Any) -> Run:
+def read_terms(terms: object) -> Run[RingElement]:
     """The index of the first term, and the terms as Sage elements."""
     if isinstance(terms, os.PathLike):
         terms = _text_of_file(Path(terms))
@@ -56,13 +57,13 @@ def read_terms(terms: Any) -> Run:
     return first, [_number(v.strip()) if isinstance(v, str) else as_element(v) for v in values]
 
 
-def from_index_zero(first: int, values: list[Any]) -> Run:
+def from_index_zero(first: int, values: list[_Term]) -> Run[_Term]:
     """The coefficients of a series, with the zeros before a positive first index."""
     check_limit("degree", first + len(values), "the precision of the series")
     return min(first, 0), [ZZ.zero()] * max(first, 0) + values
 
 
-def _from_series(series: Any) -> Run | None:
+def _from_series(series: Any) -> Run[object] | None:
     if isinstance(series, Gen) and series.type() == "t_SER":
         return from_index_zero(int(series.valuation(series.variable())), list(series.Vec()))
     if not isinstance(series, PowerSeries | LaurentSeries | LaurentPolynomial_univariate):
@@ -77,7 +78,7 @@ def _from_series(series: Any) -> Run | None:
     return int(first), [series[i] for i in range(first, end)]
 
 
-def _from_iterable(terms: Any) -> Run:
+def _from_iterable(terms: Any) -> Run[object]:
     if getattr(terms, "_is_endless", False) or type(terms).__name__.startswith("Lazy"):
         raise InputTypeError("give finitely many terms, as in u[:50]")
     if isinstance(terms, Set | Set_object):
@@ -102,7 +103,7 @@ def _from_iterable(terms: Any) -> Run:
     return 0, values
 
 
-def _from_pairs(pairs: Iterable[Any]) -> Run:
+def _from_pairs(pairs: Iterable[Sequence[object]]) -> Run[object]:
     indexed = [(as_index(index, "the index of a term"), term) for index, term in pairs]
     indexed.sort(key=lambda pair: pair[0])
     for (index, _), (following, _) in pairwise(indexed):
@@ -123,7 +124,7 @@ def _text_of_file(path: Path) -> str:
     return data.decode("utf-16" if is_wide else "utf-8", errors="replace")
 
 
-def _from_text(text: str) -> Run:
+def _from_text(text: str) -> Run[object]:
     """A list of numbers, or a table of indices and terms such as a b-file."""
     text = "\n".join(line.partition("#")[0] for line in text.translate(_SPELLINGS).splitlines())
     offset = _OEIS_OFFSET.search(text)
