@@ -21,7 +21,7 @@ from sage.sets.set import Set_object
 from ..errors import InputError, InputTypeError
 from ..expressions.nodes import as_element, as_index, brief
 from ..limits import check_limit, limits
-from ..protocols import Rational, RingElement
+from ..protocols import Rational
 
 _Term = TypeVar("_Term")
 # The index of the first term, and the terms.
@@ -41,7 +41,7 @@ _OEIS_LABELS = re.compile(
 )
 
 
-def read_terms(terms: object) -> Run[RingElement]:
+def read_terms(terms: object) -> Run[Any]:
     """The index of the first term, and the terms as Sage elements."""
     if isinstance(terms, os.PathLike):
         terms = _text_of_file(Path(terms))

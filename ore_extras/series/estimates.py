@@ -301,7 +301,7 @@ class Neighbourhood:
         behaviour: Behaviour,
         indices: list[Formula],
         inner: _VariableValue,
-        applies: Callable[[FormulaLike | Far], bool],
+        applies: Callable[[Formula | int | Far], bool],
     ) -> Expansion | None:
         for place, rule, condition, _ in behaviour.forms:
             if applies(place) and condition(self.signs, *indices):
@@ -333,7 +333,7 @@ class Neighbourhood:
         if name_of(formula) == "hypergeometric" and signs.is_zero(centre):
             return Expansion.plain(small.into(self._hypergeometric_terms(*indices)))
 
-        def is_centre(place: FormulaLike | Far) -> bool:
+        def is_centre(place: Formula | int | Far) -> bool:
             return not isinstance(place, Far) and signs.is_zero(centre - place)
 
         if (found := self._by_forms(behaviour, indices, inner, is_centre)) is not None:

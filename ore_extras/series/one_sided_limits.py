@@ -174,8 +174,8 @@ def tidy(formula: Formula, signs: Signs) -> Formula:
             formula = formula.subs({found: exp(real) * (cos(angle) + sign * I * sin(angle))})
     for found in formula.find(abs(wild)):
         inner = found.operands()[0]
-        if not signs.has_index(inner) and signs.is_real(inner) and (sign := signs.sign(inner)):
-            formula = formula.subs({found: sign * inner})
+        if not signs.has_index(inner) and signs.is_real(inner) and (side := signs.sign(inner)):
+            formula = formula.subs({found: side * inner})
     for found in formula.find(factorial(wild)):
         # Only the gamma function has a reciprocal at the negative integers.
         argument = found.operands()[0]

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from sage.all import AA, QQ, SR, ZZ, I, QQbar, sgn, sqrt
 
 from ..constants.atoms import as_algebraic
-from ..constants.balls import enclosure
+from ..constants.balls import Point, enclosure
 from ..constants.domain import Domain
 from ..constants.keys import key_of
 from ..constants.principal import as_principal_power
@@ -219,12 +219,12 @@ class Path:
             return False
         return self._is_harmless(locus, ball.parent()(ball.real().add_error(2.0**-60)), {})
 
-    def _is_harmless(self, locus: Locus, box: Ball, point: dict[str, Rational]) -> bool:
+    def _is_harmless(self, locus: Locus, box: Ball, point: Point) -> bool:
         """Whether a root in this ball would not matter."""
-        x = enclosure(self.at(self.x), PRECISIONS[0], point | {str(self.x): box})
+        x = enclosure(self.at(self.x), PRECISIONS[0], {**point, str(self.x): box})
         if x is None:
             return False
-        point, (argument, points, cut, is_mild, _) = point | {str(self.x): x}, locus.obstacle
+        point, (argument, points, cut, is_mild, _) = {**point, str(self.x): x}, locus.obstacle
 
         def excludes_zero(formula: Formula) -> bool:
             ball = enclosure(formula, PRECISIONS[0], point)

@@ -87,10 +87,11 @@ class Series(Generic[_Coefficient]):
             raise Imprecise
         count = 1 if self.valuation == infinity else int((self.span / self.valuation).ceil()) + 1
         first, *others = coefficients(count)
-        bound = count * self.valuation
-        total, power = self.monomial(first, 0, self.span), self
+        bound, power = count * self.valuation, self
+        total = self.monomial(first, 0, self.span)
         for c in others:
-            total, power = total + power.scaled(c), power.times(self, bound)
+            total += power.scaled(c)
+            power = power.times(self, bound)
         return total._with(total.terms, min(total.order, bound))
 
     def derivative(self) -> Self:
