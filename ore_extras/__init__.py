@@ -24,7 +24,7 @@ from .errors import (
 )
 from .guessing import *  # noqa: F403
 from .hosts import OreAlgebra
-from .hosts.methods import attach_methods as _attach_methods
+from .hosts.methods import attach_method as _attach_method
 from .identities import *  # noqa: F403
 from .limits import limits
 from .objects import *  # noqa: F403
@@ -59,7 +59,7 @@ def _publish(name: str) -> None:
         function = globals()[name] = _calls.guarded(value)
         function.__module__ = __name__  # where pickle looks for it
         if list(_inspect.signature(function).parameters)[:1] == ["L"]:
-            _attach_methods([function])
+            _attach_method(function)
 
 
 for _name in __all__:

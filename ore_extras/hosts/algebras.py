@@ -1,8 +1,9 @@
 """Chooses the host and builds its algebra."""
 
 import importlib
+from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from types import ModuleType
 
 from sage.all import AA, QQbar
 
@@ -10,6 +11,7 @@ from ..algebra.equation import Equation
 from ..algebra.generators import BY_LETTER, Generator
 from ..constants.domain import Domain
 from ..errors import InputError, UnsupportedError
+from ..protocols import CoefficientRing, OperatorAlgebra, OreOperator, Ring
 from .coefficients import polynomial_ring_of
 from .sage_host import sage_algebra
 
@@ -17,7 +19,7 @@ HOSTS = ("ore_algebra", "sage")
 
 
 @cache
-def ore_algebra_module() -> Any:
+def ore_algebra_module() -> ModuleType | None:
     try:
         return importlib.import_module("ore_algebra")
     except ImportError:
@@ -25,8 +27,12 @@ def ore_algebra_module() -> Any:
 
 
 def OreAlgebra(
-    R: Any, name: str | None = None, *, names: Any = None, host: str | None = None
-) -> Any:
+    R: CoefficientRing,
+    name: str | None = None,
+    *,
+    names: Iterable[str] | None = None,
+    host: str | None = None,
+) -> OperatorAlgebra:
     """
     The algebra of recurrence or differential operators with coefficients in ``R``.
 
@@ -35,8 +41,16 @@ def OreAlgebra(
     - ``R`` -- ``K[v]`` or ``K(v)``, where ``K`` is ``ZZ``, ``QQ``, a number field, ``QQbar``, or
       polynomials or rational functions in parameters over these
     - ``name`` -- ``"S" + v`` for the shift or ``"D" + v`` for the derivation
+    - ``names`` -- the name in a tuple, as ``A.<Sn> = OreAlgebra(R)`` passes it
     - ``host`` -- ``"ore_algebra"`` for that package's own algebra, or ``"sage"`` for one built on
       Sage's Ore polynomials; by default the first, if it is installed and takes ``R``
+
+    OUTPUT: an algebra of that host
+
+    ALGORITHM:
+
+    The generator is given to the host by its rule ``d*f = sigma(f)*d + delta(f)``. Equal arguments
+    give the same algebra.
 
     EXAMPLES::
 
@@ -61,7 +75,7 @@ def OreAlgebra(
 
 
 @cache
-def _algebra(ring: Any, generator: Generator, host: str | None) -> Any:
+def _algebra(ring: CoefficientRing, generator: Generator, host: str | None) -> OperatorAlgebra:
     name = str(generator)
     if name in Domain([], rings=[ring]).generators:
         raise InputError(
@@ -77,11 +91,11 @@ def _algebra(ring: Any, generator: Generator, host: str | None) -> Any:
     return sage_algebra(ring, generator.letter, name)
 
 
-def _ore_algebra(ring: Any, generator: Generator) -> Any:
+def _ore_algebra(ring: CoefficientRing, generator: Generator) -> OperatorAlgebra:
     module = ore_algebra_module()
     if module is None:
         raise UnsupportedError("ore_algebra cannot be imported; install it, or use host='sage'")
-    numbers = ring
+    numbers: Ring[object] = ring
     while numbers.base_ring() is not numbers and numbers is not QQbar:
         numbers = numbers.base_ring()
     if numbers is QQbar or numbers is AA:
@@ -95,6 +109,6 @@ def _ore_algebra(ring: Any, generator: Generator) -> Any:
         raise UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'") from error
 
 
-def make_operator(equation: Equation, host: str | None = None) -> Any:
+def make_operator(equation: Equation, host: str | None = None) -> OreOperator:
     """The equation as an operator, by default of the default host."""
     return _algebra(equation.ring, equation.generator, host)(list(equation.coefficients))

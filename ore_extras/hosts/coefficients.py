@@ -19,10 +19,10 @@ from ..constants.values import Constants
 from ..errors import InputTypeError
 from ..fields.numbers import embed
 from ..fields.polynomials import constant_field, convert, nested_ring, numbers_of, parameter_names
-from ..protocols import Field, Nested, NestedRing
+from ..protocols import CoefficientRing, Nested, NestedFraction, NestedRing, Ring
 
 
-def polynomial_ring_of(ring: Any) -> NestedRing:
+def polynomial_ring_of(ring: object) -> NestedRing:
     """``K[v]`` for ``K[v]`` or ``K(v)``."""
     polynomials = ring.ring() if isinstance(ring, FractionField_generic) else ring
     if not isinstance(polynomials, Parent) or not isinstance(polynomials.an_element(), Polynomial):
@@ -34,22 +34,30 @@ def polynomial_ring_of(ring: Any) -> NestedRing:
 
 
 def read_coefficients(
-    user_ring: Parent, coefficients: list[Element], others: list[Element], reduced: bool = False
-) -> tuple[list[Element], list[Element], Constants]:
-    """Both lists in one ring ``K[v]`` or ``K(v)``, and the constants that its parameters stand for."""
+    user_ring: CoefficientRing,
+    coefficients: Sequence[object],
+    others: Sequence[object],
+    reduced: bool = False,
+) -> tuple[list[Any], list[NestedFraction], Constants]:
+    """
+    Both lists in one ring, and the constants that its parameters stand for.
+
+    That ring is ``K(v)``, or may be ``K[v]`` if there are no ``others``.
+    """
     ring = _ring_as_it_is(polynomial_ring_of(user_ring))
-    values, constants = coefficients + others, Constants()
-    if ring is not None and all(_coerces(value, ring.fraction_field()) for value in others):
+    given, constants = [*coefficients, *others], Constants()
+    values: list[Any]
+    if ring is not None and all(_coerces(value, ring) for value in others):
         target = ring if not others and not user_ring.is_field() else ring.fraction_field()
-        values = [target(value) for value in values]
+        values = [target(value) for value in given]
     else:
-        domain = Domain(values, [user_ring.variable_name()], [user_ring], reduced)
+        domain = Domain(given, [user_ring.variable_name()], [user_ring], reduced)
         ring, constants = nested_ring(domain.ring), Constants.of(domain)
-        values = [domain.read_nested(value, ring) for value in values]
+        values = [domain.read_nested(value, ring) for value in given]
     return values[: len(coefficients)], values[len(coefficients) :], constants
 
 
-def written(f: Element, ours: Parent, user_ring: Parent) -> Element:
+def written(f: Any, ours: NestedRing, user_ring: CoefficientRing) -> Any:
     """A constant, polynomial or fraction of ``ours``, over the user's constants if they can hold it."""
     ring = _output_ring(ours, user_ring)
     if ring is ours:
@@ -66,7 +74,7 @@ def written(f: Element, ours: Parent, user_ring: Parent) -> Element:
     return ring([field(convert(c, field, number_map)) for c in f.list()])
 
 
-def written_equation(equation: Equation, user_ring: Parent) -> Equation:
+def written_equation(equation: Equation, user_ring: CoefficientRing) -> Equation:
     """With coefficients in the user's ring, where that can hold them."""
     coefficients = [written(c, equation.ring, user_ring) for c in equation.coefficients]
     if equation.ring is not user_ring:
@@ -74,11 +82,11 @@ def written_equation(equation: Equation, user_ring: Parent) -> Equation:
             converted = [convert(c, user_ring) for c in coefficients]
             if all(c.parent() is user_ring for c in converted):
                 coefficients = converted
-    return Equation.of(equation.generator, tuple(coefficients))
+    return Equation.of(equation.generator, coefficients)
 
 
-def _output_ring(ours: Parent, user_ring: Parent) -> Parent:
-    numbers = polynomial_ring_of(user_ring)
+def _output_ring(ours: NestedRing, user_ring: CoefficientRing) -> NestedRing:
+    numbers: Ring[object] = polynomial_ring_of(user_ring)
     while numbers.base_ring() is not numbers and not _is_numbers(numbers):
         numbers = numbers.base_ring()
     our_numbers = numbers_of(ours.base_ring())
@@ -91,11 +99,11 @@ def _output_ring(ours: Parent, user_ring: Parent) -> Parent:
     return ours
 
 
-def _is_numbers(ring: Any) -> bool:
+def _is_numbers(ring: object) -> bool:
     return ring is QQbar or ring is AA or isinstance(ring, NumberField)
 
 
-def _ring_as_it_is(polynomials: NestedRing) -> Any:
+def _ring_as_it_is(polynomials: NestedRing) -> NestedRing | None:
     """``K[v]``, if the constants need no more than their fractions; else ``None``."""
     constants = polynomials.base_ring()
     if constants is ZZ:
@@ -106,14 +114,15 @@ def _ring_as_it_is(polynomials: NestedRing) -> Any:
     return polynomials if constants is constant_field(numbers, parameter_names(constants)) else None
 
 
-def _coerces(value: Any, field: Field) -> bool:
+def _coerces(value: object, ring: NestedRing) -> bool:
+    """Whether the value lies in the fractions of ``ring`` as it is."""
     if type(value) is int:
         return True
     if not isinstance(value, Element) or isinstance(value, Expression):
         return False
     # A fraction field claims a coercion from every number field, so its ring is asked.
     source = value.parent().ring() if isinstance(value, FractionFieldElement) else value.parent()
-    return bool(field.ring().has_coerce_map_from(source))
+    return ring.has_coerce_map_from(source)
 
 
 def cleared(values: Sequence[Any]) -> tuple[list[Nested], Nested]:

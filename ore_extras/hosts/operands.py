@@ -4,32 +4,35 @@ import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import comb
-from typing import Any
+from typing import TypeGuard, TypeVar
 
 from sage.all import stirling_number2
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
-from sage.structure.element import Element
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, require
 from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief
-from ..protocols import Nested, NestedFraction
-from .algebras import make_operator
+from ..invariants import has_rules
+from ..protocols import CoefficientRing, Nested, NestedFraction, OreOperator, RingElement
+from .algebras import HOSTS, make_operator
 from .coefficients import cleared, polynomial_ring_of, read_coefficients, written, written_equation
 from .sage_host import Algebra
 
 # The coefficient of the standard generator's power ``j`` in the power ``i`` of another, given ``v``.
-_Weight = Callable[[Element, int, int], Element]
+_Weight = Callable[[Nested, int, int], Nested | int]
+_Value = TypeVar("_Value", bound=RingElement)
 
 
+@has_rules
 @dataclass(frozen=True)
 class Operand:
     """
     An operator ``L`` as ``equation = multiplier * L``.
 
-    ``others`` are the values that were read with it, in the fraction field of ``equation.ring``.
+    The ``multiplier`` is a nonzero element of ``equation.ring``. ``others`` are the values that were
+    read with ``L``, in the fraction field of that ring.
     ``constants`` has the values, such as ``pi``, that some of its parameters stand for.
     """
 
@@ -38,13 +41,19 @@ class Operand:
     others: tuple[NestedFraction, ...]
     constants: Constants
     host: str
-    user_ring: Any
+    user_ring: CoefficientRing
 
-    def write(self, f: Any) -> Any:
+    def _check_rules(self) -> None:
+        ring = self.equation.ring
+        assert self.multiplier and self.multiplier.parent() is ring
+        assert all(f.parent() is ring.fraction_field() for f in self.others)
+        assert self.host in HOSTS
+
+    def write(self, f: _Value) -> _Value:
         """A constant, polynomial or fraction over the user's constants, where they can hold it."""
         return written(f, self.equation.ring, self.user_ring)
 
-    def operator(self, equation: Equation) -> Any:
+    def operator(self, equation: Equation) -> OreOperator:
         """An operator in the host of ``L``, and in its algebra where that can hold it."""
         if equation.ring is self.equation.ring:
             equation = written_equation(equation, self.user_ring)
@@ -52,7 +61,10 @@ class Operand:
 
 
 def read_operator(
-    L: Any, kind: type[Generator] | None = None, others: Iterable[Any] = (), reduced: bool = False
+    L: object,
+    kind: type[Generator] | None = None,
+    others: Iterable[object] = (),
+    reduced: bool = False,
 ) -> Operand:
     """
     Read a nonzero operator, of this ``kind`` if one is given.
@@ -60,6 +72,7 @@ def read_operator(
     The ``others`` are numbers, ring elements or formulas that are rational in its variable. They may
     bring constants and parameters of their own, which are ``reduced`` as in a ``Domain``.
     """
+    L = _as_operator(L)
     host, generator, weight = _identify(L)
     if kind is not None:
         try:
@@ -71,7 +84,7 @@ def read_operator(
     user_ring = L.base_ring()
     if not any(L.list()):
         raise InputError("the operator is zero, so every function is a solution")
-    own, values, constants = read_coefficients(user_ring, list(L.list()), list(others), reduced)
+    own, values, constants = read_coefficients(user_ring, L.list(), list(others), reduced)
     own, multiplier = cleared(own)
     if weight:
         v, count = own[0].parent().gen(), len(own)
@@ -81,14 +94,14 @@ def read_operator(
     )
 
 
-def is_operator(value: Any) -> bool:
+def is_operator(value: object) -> TypeGuard[OreOperator]:
     module = sys.modules.get("ore_algebra.ore_operator")
     return isinstance(value, OrePolynomial) or bool(
         module and isinstance(value, module.OreOperator)
     )
 
 
-def generator_name(operator: Any) -> str:
+def generator_name(operator: OreOperator) -> str:
     """``"S" + v`` or ``"D" + v`` for the generator of an algebra."""
     _, generator, weight = _identify(operator)
     if weight or operator != operator.parent().gen():
@@ -98,21 +111,24 @@ def generator_name(operator: Any) -> str:
     return str(generator)
 
 
-def _identify(L: Any) -> tuple[str, Generator, _Weight | None]:
+def _as_operator(L: object) -> OreOperator:
+    if is_operator(L):
+        return L
+    raise InputTypeError(f"expected a recurrence or differential operator, not {brief(repr(L))}")
+
+
+def _identify(L: OreOperator) -> tuple[str, Generator, _Weight | None]:
     """The host, the standard generator, and the way to it if that of ``L`` is another."""
-    if not is_operator(L):
-        raise InputTypeError(
-            f"expected a recurrence or differential operator, not {brief(repr(L))}"
-        )
     algebra = L.parent()
     if isinstance(algebra, Algebra):
         return "sage", algebra._generator, None
     v = algebra.base_ring()(polynomial_ring_of(algebra.base_ring()).gen())
     if algebra.ngens() == 1:
         host = "sage" if isinstance(L, OrePolynomial) else "ore_algebra"
-        parameters = [algebra.base_ring()(g) for g in v.parent().base_ring().gens()]
+        constants = v.parent().base_ring().gens_dict_recursive()
+        parameters = [algebra.base_ring()(g) for g in constants.values()]
         # ore_algebra also has the forward difference and Euler's derivation.
-        rules: list[tuple[list[Element], type[Generator], _Weight | None]] = [
+        rules: list[tuple[list[object], type[Generator], _Weight | None]] = [
             ([0, v + 1], Shift, None),
             ([1, v], Derivation, None),
             ([1, v + 1], Shift, lambda _, i, j: comb(i, j) * (-1) ** (i - j)),

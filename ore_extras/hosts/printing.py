@@ -1,22 +1,24 @@
 """Operators as text, in full or briefly."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 from sage.all import QQ, latex
 
 from ..algebra.equation import Equation
+from ..protocols import RingElement
 
 # Characters of an operator that a result object shows.
 BRIEF = 400
 
 
-def operator_text(coefficients: Sequence[Any], generator: str) -> str:
-    return _write(coefficients, str, lambda i: f"{generator}^{i}" if i > 1 else generator, "*")
+def operator_text(coefficients: Sequence[RingElement], generator: str) -> str:
+    return combination_text(_terms(coefficients, lambda i: generator + f"^{i}" * (i > 1)))
 
 
-def operator_latex(coefficients: Sequence[Any], generator: str) -> str:
-    return _write(coefficients, latex, lambda i: generator + f"^{{{i}}}" * (i > 1), " ")
+def operator_latex(coefficients: Sequence[RingElement], generator: str) -> str:
+    return combination_text(
+        _terms(coefficients, lambda i: generator + f"^{{{i}}}" * (i > 1)), in_latex=True
+    )
 
 
 def brief_text(equation: Equation) -> str:
@@ -44,19 +46,24 @@ def _is_surely_long(equation: Equation) -> bool:
     return equation.ring.base_ring() is QQ and any(c.height().nbits() > 4 * BRIEF for c in numbers)
 
 
-def _write(coefficients: Sequence[Any], write: Any, power: Any, times: str) -> str:
-    brackets = "({})" if write is str else r"\left({}\right)"
-    terms = []
-    for order, coefficient in reversed(list(enumerate(coefficients))):
-        if not coefficient:
-            continue
+def _terms(
+    coefficients: Sequence[RingElement], power: Callable[[int], str]
+) -> list[tuple[RingElement, str]]:
+    return [(c, power(i) if i else "") for i, c in enumerate(coefficients) if c][::-1]
+
+
+def combination_text(terms: Iterable[tuple[object, str]], in_latex: bool = False) -> str:
+    """A sum of coefficients, each times a text. The empty text stands for 1."""
+    write, brackets, times = (latex, r"\left({}\right)", " ") if in_latex else (str, "({})", "*")
+    parts = []
+    for coefficient, factor in terms:
         text = str(write(coefficient))
-        if order and text in ("1", "-1"):
-            text = text[:-1] + power(order)
-        elif order:
-            text = (brackets.format(text) if _is_sum(text) else text) + times + power(order)
-        terms.append(text)
-    return " + ".join(terms).replace(" + -", " - ") or "0"
+        if factor and text in ("1", "-1"):
+            text = text[:-1]
+        elif factor:
+            text = (brackets.format(text) if _is_sum(text) else text) + times
+        parts.append(text + factor)
+    return " + ".join(parts).replace(" + -", " - ") or "0"
 
 
 def _is_sum(text: str) -> bool:

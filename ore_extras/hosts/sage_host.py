@@ -10,7 +10,7 @@ from sage.symbolic.ring import SymbolicRing
 
 from ..algebra.generators import BY_LETTER, Generator
 from ..calls import uninterruptible
-from ..protocols import Nested, NestedFraction, NestedRing
+from ..protocols import CoefficientRing, Nested, NestedFraction
 from ..storage import reduction, restorer
 from .sage_operator import Operator
 
@@ -22,7 +22,7 @@ class _Delta:
         self.generator = generator
 
     @uninterruptible
-    def __call__(self, f: NestedFraction) -> NestedFraction:
+    def __call__(self, f: Nested | NestedFraction) -> Nested | NestedFraction:
         return self.generator.delta(f) or f.parent().zero()
 
 
@@ -35,7 +35,7 @@ class _AlgebraFunctor(ConstructionFunctor):
         super().__init__(Rings(), Rings())
         self.key = letter, name, variable
 
-    def _apply_functor(self, ring: Any) -> Any:
+    def _apply_functor(self, ring: CoefficientRing) -> "Algebra":
         letter, name, variable = self.key
         if isinstance(ring, SymbolicRing) or ring.ngens() != 1 or ring.variable_name() != variable:
             raise TypeError(f"the coefficients of {name} must have the main variable {variable}")
@@ -53,7 +53,7 @@ class Algebra(OrePolynomialRing):
 
     Element = Operator
 
-    def __init__(self, ring: Any, letter: str, name: str) -> None:
+    def __init__(self, ring: CoefficientRing, letter: str, name: str) -> None:
         self._generator = BY_LETTER[letter].on(ring)
         image = self._generator.sigma(ring.gen())
         sigma = ring.hom([image], check=False) if image != ring.gen() else None
@@ -65,27 +65,26 @@ class Algebra(OrePolynomialRing):
     def _latex_(self) -> str:
         return rf"{self.base_ring()._latex_()}\langle {self.gen()._latex_()} \rangle"
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduction(
             "algebra", (self.base_ring(), self._generator.letter, self.variable_name())
         )
 
-    def construction(self) -> tuple[Any, Any]:
+    def construction(self) -> tuple[_AlgebraFunctor, CoefficientRing]:
         ring = self.base_ring()
-        return _AlgebraFunctor(
-            self._generator.letter, self.variable_name(), ring.variable_name()
-        ), ring
+        key = self._generator.letter, self.variable_name(), ring.variable_name()
+        return _AlgebraFunctor(*key), ring
 
-    def change_ring(self, ring: Any) -> Any:
+    def change_ring(self, ring: CoefficientRing) -> "Algebra":
         return sage_algebra(ring, self._generator.letter, self.variable_name())
 
-    def _coerce_map_from_(self, other: Any) -> Any:
+    def _coerce_map_from_(self, other: object) -> bool:
         if isinstance(other, Algebra):
             same = other.construction()[0] == self.construction()[0]
             return same and self.base_ring().has_coerce_map_from(other.base_ring())
         return self.base_ring().has_coerce_map_from(other)
 
-    def _element_constructor_(self, value: Any = 0, *args: Any, **keywords: Any) -> Any:
+    def _element_constructor_(self, value: Any = 0, *args: object, **keywords: object) -> Operator:
         ring = self.base_ring()
         if isinstance(value, str):
             from sage.misc.sage_eval import sage_eval
@@ -102,10 +101,12 @@ class Algebra(OrePolynomialRing):
 
 @restorer("algebra")
 @cache
-def sage_algebra(ring: Any, letter: str, name: str) -> Any:
+def sage_algebra(ring: CoefficientRing, letter: str, name: str) -> Algebra:
     return Algebra(ring, letter, name)
 
 
 @restorer("operator")
-def _restore_operator(ring: NestedRing, letter: str, name: str, coefficients: list[Nested]) -> Any:
+def _restore_operator(
+    ring: CoefficientRing, letter: str, name: str, coefficients: list[Nested | NestedFraction]
+) -> Operator:
     return sage_algebra(ring, letter, name)(coefficients)

@@ -1,6 +1,6 @@
 """The operators of the Sage host. Their interface is that of ore_algebra."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from numbers import Rational
 from typing import Any
 
@@ -18,6 +18,7 @@ from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
 from ..expressions.nodes import as_element, brief
 from ..fields.evaluation import value_at
+from ..protocols import Integer, RingElement
 from ..storage import reduction
 from .coefficients import cleared, read_coefficients, written_equation
 from .printing import operator_latex, operator_text
@@ -35,7 +36,7 @@ class Operator(OrePolynomial_generic_dense):
         x*Dx^2 + (-x^2 + 2)*Dx - x
     """
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         algebra = self.parent()
         state = algebra.base_ring(), algebra._generator.letter, algebra.variable_name(), self.list()
         return reduction("operator", state)
@@ -53,12 +54,14 @@ class Operator(OrePolynomial_generic_dense):
         algebra, left, right = self.parent(), self.list(), other.list()
         return algebra(algebra._generator.product(left, right) if left and right else [])
 
-    def _lmul_(self, scalar: Any) -> "Operator":
+    def _lmul_(self, scalar: RingElement) -> "Operator":
         return self._mul_(self.parent()(scalar))
 
-    def order(self) -> Any:
+    def order(self) -> Integer:
         """
-        The highest power of the generator; -1 for the zero operator.
+        The highest power of the generator.
+
+        OUTPUT: an integer; -1 for the zero operator
 
         EXAMPLES::
 
@@ -69,9 +72,20 @@ class Operator(OrePolynomial_generic_dense):
         """
         return ZZ(len(self.list()) - 1)
 
-    def __call__(self, f: Any) -> Any:
+    def __call__(self, f: Any) -> object:
         """
-        The action on a polynomial, a fraction, a power series or a formula.
+        The action on a function.
+
+        INPUT:
+
+        - ``f`` -- a polynomial, a fraction, a formula, or for a differential operator a power series
+
+        OUTPUT: a formula or a series, if ``f`` is one; else an element of a ring that holds both
+        ``f`` and the coefficients
+
+        ALGORITHM:
+
+        The generator is applied to ``f`` again and again, and the results are combined.
 
         EXAMPLES::
 
@@ -105,9 +119,19 @@ class Operator(OrePolynomial_generic_dense):
             total += coefficient * f
         return total
 
-    def quo_rem(self, other: Any) -> tuple[Any, Any]:
+    def quo_rem(self, other: object) -> tuple["Operator", "Operator"]:
         """
-        ``(Q, R)`` with ``self == Q*other + R`` and ``R`` of lower order than ``other``.
+        Division with remainder, on the right.
+
+        INPUT:
+
+        - ``other`` -- a nonzero operator
+
+        OUTPUT: ``(Q, R)`` with ``self == Q*other + R`` and ``R`` of lower order than ``other``
+
+        ALGORITHM:
+
+        Long division, over the fractions of the coefficients.
 
         EXAMPLES::
 
@@ -130,13 +154,13 @@ class Operator(OrePolynomial_generic_dense):
 
     right_quo_rem = quo_rem
 
-    def __floordiv__(self, other: Any) -> Any:
+    def __floordiv__(self, other: object) -> "Operator":
         return self.quo_rem(other)[0]
 
-    def __mod__(self, other: Any) -> Any:
+    def __mod__(self, other: object) -> "Operator":
         return self.quo_rem(other)[1]
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: object) -> "Operator":
         if isinstance(other, Operator):
             quotient, remainder = self.quo_rem(other)
             if remainder:
@@ -146,9 +170,19 @@ class Operator(OrePolynomial_generic_dense):
             raise PoleError("division of an operator by zero")
         return self * ~divisor
 
-    def gcrd(self, *others: Any) -> Any:
+    def gcrd(self, *others: object) -> "Operator":
         """
-        The greatest common right divisor, without content.
+        The greatest common right divisor.
+
+        INPUT:
+
+        - ``others`` -- operators, or one list of them
+
+        OUTPUT: an operator; without content, if at least two of the given ones are not zero
+
+        ALGORITHM:
+
+        Euclid's algorithm, without fractions.
 
         EXAMPLES::
 
@@ -160,9 +194,20 @@ class Operator(OrePolynomial_generic_dense):
         nonzero = [operator for operator in self._with(others) if operator]
         return _combine(closure.gcrd, nonzero) if nonzero else self
 
-    def lclm(self, *others: Any) -> Any:
+    def lclm(self, *others: object) -> "Operator":
         """
-        The least common left multiple, without content.
+        The least common left multiple.
+
+        INPUT:
+
+        - ``others`` -- operators, or one list of them
+
+        OUTPUT: an operator without content; zero if one of the given ones is zero
+
+        ALGORITHM:
+
+        For two operators at a time, a linear relation among the remainders of the left multiples of
+        one on division by the other.
 
         EXAMPLES::
 
@@ -174,9 +219,20 @@ class Operator(OrePolynomial_generic_dense):
         operators = self._with(others)
         return _combine(closure.lclm, operators) if all(operators) else operators[0].parent().zero()
 
-    def symmetric_product(self, other: Any) -> Any:
+    def symmetric_product(self, other: object) -> "Operator":
         """
         The least operator for the products of the solutions of two operators.
+
+        INPUT:
+
+        - ``other`` -- an operator
+
+        OUTPUT: an operator; zero if one of the two is zero
+
+        ALGORITHM:
+
+        The first linear relation among the shifts or derivatives of a product of two generic
+        solutions [Sta1980]_, [SZ1994]_.
 
         EXAMPLES::
 
@@ -190,9 +246,15 @@ class Operator(OrePolynomial_generic_dense):
             return operators[0].parent().zero()
         return _combine(closure.symmetric_product, operators)
 
-    def adjoint(self) -> Any:
+    def adjoint(self) -> "Operator":
         """
         The image under the involution that reverses products: ``Dx -> -Dx``, or ``n -> -n``.
+
+        OUTPUT: an operator of the same algebra
+
+        ALGORITHM:
+
+        Horner's rule, with the coefficients on the right.
 
         EXAMPLES::
 
@@ -208,7 +270,8 @@ class Operator(OrePolynomial_generic_dense):
             total = d * total + value_at(c, v)
         return total
 
-    def _with(self, others: Any) -> list[Any]:
+    def _with(self, others: Sequence[object]) -> list["Operator"]:
+        """This and the others, in one algebra."""
         if len(others) == 1 and isinstance(others[0], list | tuple):
             others = others[0]
         try:
@@ -220,11 +283,11 @@ class Operator(OrePolynomial_generic_dense):
         return [algebra(operator) for operator in (self, *others)]
 
 
-def _with_foreign_numbers(name: str) -> Callable[[Operator, Any], Any]:
+def _with_foreign_numbers(name: str) -> Callable[[Operator, object], object]:
     """Sage's coercion fails on the numbers of gmpy2 and on Python's fractions."""
     inherited = getattr(OrePolynomial_generic_dense, name)
 
-    def method(self: Operator, other: Any) -> Any:
+    def method(self: Operator, other: object) -> object:
         if isinstance(other, Expression):
             raise InputTypeError(
                 f"the coefficients of {self.parent().gen()} lie in {self.base_ring()}, but "
@@ -241,9 +304,7 @@ for _name in ("add", "radd", "sub", "rsub", "mul", "rmul"):
     setattr(Operator, f"__{_name}__", _with_foreign_numbers(f"__{_name}__"))
 # These divide in Sage's own way. Their guard voids a result that has ignored an interrupt.
 for _name in dir(OrePolynomial_generic_dense):
-    if _name.startswith(("left_", "right_", "is_left_", "is_right_")) and _name not in vars(
-        Operator
-    ):
+    if _name.removeprefix("is_").startswith(("left_", "right_")) and _name not in vars(Operator):
         setattr(Operator, _name, guarded(getattr(OrePolynomial_generic_dense, _name)))
 
 

@@ -21,7 +21,7 @@ from sage.all import (
     sqrt,
 )
 
-from ore_extras import InputError, OreAlgebra, OreExtrasError
+from ore_extras import InputError, OreAlgebra, OreExtrasError, UnsupportedError
 from ore_extras.hosts import read_operator
 
 ROOT_TWO = QuadraticField(2, "s")
@@ -99,6 +99,16 @@ def test_other_generators():
     x = QQ["x"].gen()
     euler = OrePolynomialRing(x.parent(), x * x.parent().derivation(), "T").gen()
     assert read_operator(euler**2 - 1).equation.coefficients == (-1, x, x**2)
+
+
+def test_a_generator_that_moves_an_inner_parameter_is_no_shift():
+    inner = QQ["a"]
+    outer, a = inner["b"], inner.gen()
+    ring = outer["n"]
+    moved = outer.hom([outer.gen()], base_map=inner.hom([a + 1], codomain=outer), codomain=outer)
+    sigma = ring.hom([ring.gen() + 1], base_map=ring.coerce_map_from(outer) * moved, codomain=ring)
+    with pytest.raises(UnsupportedError, match="must be the shift"):
+        read_operator(OrePolynomialRing(ring, sigma, "Sn").gen() - a)
 
 
 @pytest.mark.parametrize(
