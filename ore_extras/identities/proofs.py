@@ -9,12 +9,14 @@ from sage.structure.sage_object import SageObject
 from ..algebra.equation import Equation
 from ..constants.values import Constants
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import as_index, brief, is_sum, variable_name
+from ..expressions.nodes import as_index, brief, variable_name
 from ..fields.numbers import unused_name
 from ..fields.polynomials import factor_flat, flatten, parameter_names, scale_to_integers
+from ..hosts.printing import combination_text
+from ..invariants import has_rules
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
-from ..protocols import Formula, Nested
+from ..protocols import CoefficientRing, Constant, Formula, Integer, Nested, OreOperator
 from ..sequences.comparison import compare
 from ..sequences.parameters import check_differ_at_integers
 from ..sequences.presentation import Presentation
@@ -23,6 +25,7 @@ from ..storage import reduction, restorer
 _SHOWN_TERMS, _SHOWN_WIDTH = 12, 600
 
 
+@has_rules
 class Proof(SageObject):
     """
     The outcome of :func:`prove_identity`: true or false, and it prints the argument.
@@ -49,7 +52,8 @@ class Proof(SageObject):
         generic: Sequence[str] = (),
     ) -> None:
         """
-        A false identity has no equation, and ``compared`` has the one pair that differs.
+        A false identity has no equation, and ``compared`` has the one pair that differs. A true
+        one has the common terms there. No index, ``valid`` included, is before ``start``.
 
         A true one may fail at special values of the parameters ``generic``, and a false one may
         hold at special values of any.
@@ -61,12 +65,18 @@ class Proof(SageObject):
         self._name, self._start, self._equation, self._valid = name, start, equation, valid
         self._compared, self._presentation = compared, presentation
 
+    def _check_rules(self) -> None:
+        assert all(index >= self._start for index in self._compared)
+        assert self._equation is None or self._valid >= self._start
+
     def __bool__(self) -> bool:
         return self._equation is not None
 
-    def counterexample(self) -> Any:
+    def counterexample(self) -> Integer | None:
         """
-        The first index at which the two sides differ; ``None`` if the identity is true.
+        The first index at which the two sides differ.
+
+        OUTPUT: an integer; ``None`` if the identity is true
 
         EXAMPLES::
 
@@ -79,9 +89,11 @@ class Proof(SageObject):
         """
         return None if self else ZZ(min(self._compared))
 
-    def operator(self) -> Any:
+    def operator(self) -> OreOperator | None:
         """
-        The recurrence of both sides, from :meth:`valid_from` on; ``None`` if the identity is false.
+        The recurrence of both sides, from :meth:`valid_from` on.
+
+        OUTPUT: an operator; ``None`` if the identity is false
 
         EXAMPLES::
 
@@ -90,11 +102,13 @@ class Proof(SageObject):
             sage: prove_identity(sum(binomial(n, k), k, 0, n, hold=True), 2^n, n).operator()
             Sn - 2
         """
-        return self._equation and self._presentation.operator(self._equation)
+        return self._presentation.operator(self._equation) if self._equation else None
 
-    def valid_from(self) -> Any:
+    def valid_from(self) -> Integer | None:
         """
-        The index from which both sides satisfy :meth:`operator`; ``None`` if the identity is false.
+        The index from which both sides satisfy :meth:`operator`.
+
+        OUTPUT: an integer; ``None`` if the identity is false
 
         EXAMPLES::
 
@@ -105,9 +119,11 @@ class Proof(SageObject):
         """
         return ZZ(self._valid) if self else None
 
-    def indices(self) -> list[Any]:
+    def indices(self) -> list[Integer]:
         """
         The indices of the terms on which the outcome rests.
+
+        OUTPUT: a list of integers
 
         EXAMPLES::
 
@@ -118,7 +134,7 @@ class Proof(SageObject):
         """
         return [ZZ(index) for index in self._compared]
 
-    def _formula(self, value: Any) -> Formula:
+    def _formula(self, value: Constant | Nested) -> Formula:
         return self._presentation.constants.write(value)
 
     def _factored(self, polynomial: Nested) -> Formula:
@@ -131,10 +147,8 @@ class Proof(SageObject):
 
     def _parts(self) -> list[tuple[Formula, Formula]]:
         """The coefficients and arguments in the recurrence, from the highest down."""
-        n, coefficients = (
-            SR.symbol(self._name),
-            self._equation.coefficients if self._equation else (),
-        )
+        assert self._equation
+        n, coefficients = SR.symbol(self._name), self._equation.coefficients
         own = SR.symbol(coefficients[0].variable_name())
         pairs = [(self._factored(c).subs({own: n}), n + i) for i, c in enumerate(coefficients) if c]
         return pairs[::-1]
@@ -155,7 +169,7 @@ class Proof(SageObject):
             return f"False: at {n} = {index} the left side is {left} and the right side is {right}."
         parts = self._parts()
         u = unused_name("u", [n, *(str(v) for c, _ in parts for v in c.variables())])
-        left = _written(parts, str, lambda i: f"{u}({i})", "({})", "*")
+        left = combination_text((c, f"{u}({i})") for c, i in parts)
         if len(left) > _SHOWN_WIDTH:
             left = f"{left[: _SHOWN_WIDTH // 2]} ... (all of it is operator())"
         text = f"True for all {n} >= {self._start}. Both sides satisfy\n    {left} = 0\n"
@@ -165,9 +179,7 @@ class Proof(SageObject):
         shown = list(self._compared.items())[:_SHOWN_TERMS]
         more = len(self._compared) - len(shown)
         names = ", ".join(f"{u}({i})" for i, _ in shown) + (f" and {more} more" if more else "")
-        values = ", ".join(brief(self._formula(v), 60) for _, v in shown) + (
-            ", ..." if more else ""
-        )
+        values = ", ".join(brief(self._formula(v), 60) for _, v in shown) + ", ..." * bool(more)
         return f"{text} from those before it, except {names},\nand there both sides are {values}."
 
     def _latex_(self) -> str:
@@ -179,14 +191,11 @@ class Proof(SageObject):
             values = [latex(self._formula(value)) for value in pair]
             sides = rf"\colon {values[0]} \neq {values[1]}" if len(str(pair)) < _SHOWN_WIDTH else ""
             return rf"\text{{False at }} {n} = {index}{sides}{generic}"
-        left = _written(
-            self._parts(), latex, lambda i: f"u_{{{latex(i)}}}", r"\left({}\right)", " "
-        )
+        left = combination_text(((c, f"u_{{{latex(i)}}}") for c, i in self._parts()), in_latex=True)
         left = left if len(left) < 3 * _SHOWN_WIDTH else rf"L\,u_{{{n}}}"
         indices = [str(i) for i in self._compared]
-        indices = (
-            indices if len(indices) <= _SHOWN_TERMS else [*indices[:3], r"\ldots", indices[-1]]
-        )
+        if len(indices) > _SHOWN_TERMS:
+            indices = [*indices[:3], r"\ldots", indices[-1]]
         rows = [
             rf"\text{{True for all }} {n} \geq {self._start}{generic}\text{{: both sides satisfy}}",
             rf"{left} = 0 \quad ({n} \geq {self._valid})",
@@ -194,24 +203,10 @@ class Proof(SageObject):
         ]
         return r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         data = self._name, self._start, self._equation, self._valid, self._compared
-        presentation = (
-            self._presentation.constants,
-            self._presentation.host,
-            self._presentation.user_ring,
-        )
-        return reduction("proof", (*data, *presentation, self._generic))
-
-
-def _written(
-    parts: list[tuple[Formula, Formula]], write: Any, term: Any, brackets: str, times: str
-) -> str:
-    texts = []
-    for c, index in parts:
-        factor = brackets.format(write(c)) if is_sum(c) else str(write(c))
-        texts.append((factor[:-1] if factor in ("1", "-1") else factor + times) + term(index))
-    return " + ".join(texts).replace(" + -", " - ")
+        shown = self._presentation
+        return reduction("proof", (*data, shown.constants, shown.host, shown.user_ring, self._generic))
 
 
 @restorer("proof")
@@ -223,27 +218,32 @@ def _restore(
     compared: dict[int, Any],
     atoms: dict[str, Formula],
     host: str | None,
-    user_ring: Any,
+    user_ring: CoefficientRing | None,
     generic: Sequence[str] = (),
 ) -> Proof:
-    return Proof(
-        name,
-        start,
-        equation,
-        valid,
-        compared,
-        Presentation(Constants(atoms), host, user_ring),
-        generic,
-    )
+    presentation = Presentation(Constants(atoms), host, user_ring)
+    return Proof(name, start, equation, valid, compared, presentation, generic)
 
 
-def prove_identity(left: Any, right: Any, n: Formula, start: Any = None) -> Proof:
+def prove_identity(left: object, right: object, n: object, start: object = None) -> Proof:
     """
     Decide whether two formulas or sequences agree for all ``n >= start``.
 
-    The formulas are those of :func:`as_sequence`. ``start`` is by default 0, or the first index that
-    both sequences have. Other variables are generic parameters, and the outcome says so where it
-    rests on that. An assumption that one is an integer is honoured or refused.
+    Other variables are generic parameters, and the outcome says so where it rests on that. An
+    assumption that one is an integer is honoured or refused.
+
+    INPUT:
+
+    - ``left``, ``right`` -- sequences, or formulas that :func:`as_sequence` takes
+    - ``n`` -- the index
+    - ``start`` -- by default 0, or the first index that both sequences have
+
+    OUTPUT: a :class:`Proof`, which is true or false
+
+    ALGORITHM:
+
+    Each side gets a proved recurrence, and both satisfy a common left multiple of the two. They are
+    equal if they agree in the terms that this leaves open [PWZ1996]_.
 
     EXAMPLES::
 
@@ -259,10 +259,8 @@ def prove_identity(left: Any, right: Any, n: Formula, start: Any = None) -> Proo
         False: at n = 2 the left side is a^2 + 2*a + 1 and the right side is 2*a + 1.
         This is for generic a; at special values, such as integers, the identity may hold.
     """
-    name, sequences = (
-        variable_name(n),
-        [u for u in (left, right) if isinstance(u, PRecursiveSequence)],
-    )
+    name = variable_name(n)
+    sequences = [u for u in (left, right) if isinstance(u, PRecursiveSequence)]
     first = max((u._terms.start for u in sequences), default=0)
     first = first if start is None else as_index(start, "start")
     left, right = (read_sequence(side, name, first)._data for side in (left, right))

@@ -1,8 +1,8 @@
 """The sequence that a recurrence, its right side and initial values define."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 from sage.all import QQ, PolynomialRing
 from sage.structure.element import Expression
@@ -24,7 +24,7 @@ from ..hosts.coefficients import cleared
 from ..limits import check_limit
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
-from ..protocols import Constant, Formula, Nested
+from ..protocols import Constant, Formula, Nested, NestedFraction
 from ..reading.meromorphic.independence import check_finite
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation, embedding
@@ -32,10 +32,11 @@ from ..sequences.recurrence import Recurrence
 from ..sequences.terms import Terms
 from ..sums.special_values import zero_caveats
 from ..sums.summation import formula_terms
+from .thresholds import EXPLAINED_INDEX
 from .typed_recurrences import read_initial, read_typed, with_polynomial_binomials
 
 
-def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRecursiveSequence:
+def solve_recurrence(L: object, initial: object, rhs: object = 0, start: object = 0) -> PRecursiveSequence:
     """
     The sequence from the index ``start`` on that satisfies ``L(u) = rhs`` and begins with ``initial``.
 
@@ -47,6 +48,14 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
       later term open, give a dictionary by index, or equations such as ``u(5) == 1``.
     - ``rhs`` -- a formula that :func:`as_sequence` takes, or a sequence. A typed equation may
       also hold terms such as ``F(n)`` of known sequences.
+    - ``start`` -- the first index
+
+    OUTPUT: a :class:`PRecursiveSequence`
+
+    ALGORITHM:
+
+    The recurrence is unrolled past its singular indices, and the given terms are checked on the way.
+    A recurrence of the right side, applied to the equation, makes it homogeneous [Sta1980]_.
 
     EXAMPLES::
 
@@ -72,7 +81,7 @@ def solve_recurrence(L: Any, initial: Any, rhs: Any = 0, start: Any = 0) -> PRec
     start = as_index(start, "start")
     is_typed = isinstance(L, Expression)
     given = read_initial(initial, start, L if is_typed else None)
-    coefficients: list[Any] = []
+    coefficients: list[Formula] = []
     if is_typed:
         n, coefficients, side, lowest = read_typed(L)
         side += rhs(n) if isinstance(rhs, PRecursiveSequence) else as_formula(rhs)
@@ -127,7 +136,7 @@ class _RightSide:
     caveats: Caveats = NO_CAVEATS
 
 
-def _right_side(rhs: Any, name: str, start: int, excused: list[int]) -> _RightSide:
+def _right_side(rhs: object, name: str, start: int, excused: list[int]) -> _RightSide:
     """It may have poles at the ``excused`` indices, where the next term is given."""
     if isinstance(rhs, PRecursiveSequence):
         return _RightSide(read_sequence(rhs, name, None), caveats=rhs._data.caveats)
@@ -158,7 +167,7 @@ def _is_pole(formula: Formula, name: str, index: int) -> bool:
     return False
 
 
-def _typed_equation(fractions: Any) -> tuple[Equation, Nested]:
+def _typed_equation(fractions: Sequence[NestedFraction]) -> tuple[Equation, Nested]:
     if not any(fractions):
         raise InputError("the unknown function cancels from the recurrence")
     coefficients, common = cleared(fractions)
@@ -187,7 +196,7 @@ class _Inhomogeneous:
         self.undefined = {n for n in integer_roots(multiplier) if n >= start}
         if side is not None:
             self.undefined.update(n for n in range(start, side.start) if n not in early)
-        self.known: list[Any] = []
+        self.known: list[Constant] = []
 
     def solved(self) -> Terms:
         start, order = self.start, self.recurrence.order
@@ -198,13 +207,13 @@ class _Inhomogeneous:
             )
         for n in sorted({*self.recurrence.singular, *self.undefined}):
             if n + order not in self.given:
-                if n - start < 1000:
+                if n - start < EXPLAINED_INDEX:
                     self._check_solvable(n)
                 raise InputError(
                     f"the recurrence leaves the term of index {n + order} open; give it with the "
                     f"initial values, as in {{{start}: ..., {n + order}: ...}}, or start later"
                 )
-        self._term(max(self.given, default=start - 1))
+        self._unroll(max(self.given, default=start - 1))
         valid = max([start, *(n + 1 for n in self.undefined)])
         if self.side is None:
             return Terms(Recurrence(self.recurrence.equation, valid), start, self._term)
@@ -214,7 +223,7 @@ class _Inhomogeneous:
         combined = side.recurrence.after(self.recurrence.equation)
         return Terms(Recurrence(combined.equation, max(valid, combined.valid)), start, self._term)
 
-    def _excess(self, n: int, last: Any) -> Constant:
+    def _excess(self, n: int, last: Constant | int) -> Constant:
         """The left side less the right at ``n``, with this as the last term."""
         window = [*self.known[n - self.start : n - self.start + self.recurrence.order], last]
         left = self.recurrence.residual(n, window)
@@ -225,7 +234,7 @@ class _Inhomogeneous:
         return constants(left)
 
     def _check_solvable(self, n: int) -> None:
-        self._term(n + self.recurrence.order - 1)
+        self._unroll(n + self.recurrence.order - 1)
         if n not in self.undefined and self.presentation.constants.is_nonzero(self._excess(n, 0)):
             raise InputError(
                 f"no term of index {n + self.recurrence.order} satisfies the recurrence with these "
@@ -233,6 +242,10 @@ class _Inhomogeneous:
             )
 
     def _term(self, index: int) -> Constant:
+        self._unroll(index)
+        return self.known[index - self.start]
+
+    def _unroll(self, index: int) -> None:
         check_limit("dispersion", index - self.start, "the distance to the last singular index")
         order, leading = self.recurrence.order, self.recurrence.equation.coefficients[-1]
         for i in range(self.start + len(self.known), index + 1):
@@ -248,4 +261,3 @@ class _Inhomogeneous:
                     "if it holds only later, pass a later start"
                 )
             self.known.append(self.given[i])
-        return self.known[index - self.start] if index >= self.start else None

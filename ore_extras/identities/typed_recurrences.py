@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Iterable, Mapping, Set
-from typing import Any
 
 from sage.all import SR, ZZ, binomial, prod
 from sage.structure.element import Expression, Vector
@@ -33,13 +32,17 @@ def _unknowns(formula: Formula) -> set[str]:
     return {found.operator().name() for found in _applications(formula)}
 
 
-def _offset(application: Formula, n: Formula | None) -> int:
+def _offset(application: Formula, n: Formula) -> int:
     arguments = application.operands()
-    if n is not None and len(arguments) == 1:
+    if len(arguments) == 1:
         offset = (arguments[0] - n).expand()
         if offset.is_numeric() and offset in ZZ:
-            return int(offset)
-    raise UnsupportedError(
+            return int(ZZ(offset))
+    raise _not_an_offset(application)
+
+
+def _not_an_offset(application: Formula) -> UnsupportedError:
+    return UnsupportedError(
         f"the argument in {brief(application)} must be the index plus an integer, as in u(n - 1)"
     )
 
@@ -50,7 +53,7 @@ def _linear_parts(formula: Formula, n: Formula) -> dict[int | None, Formula] | N
         return {_offset(formula, n): SR.one()}
     if not _applications(formula):
         return {None: formula}
-    operands, total = formula.operands(), dict[int | None, Expression]()
+    operands, total = formula.operands(), dict[int | None, Formula]()
     if is_product(formula):
         factor = prod((f for f in operands if not _applications(f)), SR.one())
         operands = [f for f in operands if _applications(f)]
@@ -77,7 +80,8 @@ def read_typed(relation: Formula) -> tuple[Formula, list[Formula], Formula, int]
         raise InputError(
             f"{brief(relation)} must have exactly one unknown function, made by function('u')"
         )
-    n = next((v for found in applications for v in found.variables()), None)
+    if (n := next((v for found in applications for v in found.variables()), None)) is None:
+        raise _not_an_offset(applications[0])
     offsets = [_offset(found, n) for found in applications]
     check_limit("order", max(offsets) - min(offsets), "the order of the recurrence")
     parts = _linear_parts(formula, n) or _linear_parts(formula.expand(), n)
@@ -106,7 +110,7 @@ def _sides(relation: Formula) -> tuple[Formula, Formula]:
     raise InputError(f"an initial value is an equation such as u(0) == 1, not {brief(relation)}")
 
 
-def read_initial(initial: Any, start: int, equation: Formula | None = None) -> dict[int, Any]:
+def read_initial(initial: object, start: int, equation: Formula | None = None) -> dict[int, object]:
     """
     The given terms by index: from a list, a dictionary, or equations such as ``u(0) == 1``.
 

@@ -1,14 +1,11 @@
 """The sequences that solve a recurrence, and those of Taylor coefficients."""
 
-from typing import Any
-
 from ..algebra.generators import Shift
 from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import names_in, variable_name
 from ..fields.numbers import unused_name
 from ..hosts import read_operator
-from ..protocols import Formula
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
@@ -19,13 +16,23 @@ from ..solvers.spaces import SolutionSpace
 from .sequence import PRecursiveSequence
 
 
-def solve_sequences(L: Any) -> SolutionSpace:
+def solve_sequences(L: object) -> SolutionSpace:
     """
     The space of all sequences ``u(0), u(1), ...`` that satisfy the recurrence for every ``n >= 0``.
 
     Where the leading coefficient vanishes, the recurrence leaves a term free and puts a condition on
     the earlier ones. So the dimension can exceed the order. Denominators in ``L`` are cleared first.
-    The basis is in echelon form.
+
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence operator
+
+    OUTPUT: a :class:`SolutionSpace` of sequences, whose basis is in echelon form
+
+    ALGORITHM:
+
+    The recurrence is unrolled past its last singular index, with an unknown for each term that it
+    leaves free. The conditions at the singular indices are linear equations for these unknowns.
 
     EXAMPLES::
 
@@ -44,13 +51,25 @@ def solve_sequences(L: Any) -> SolutionSpace:
     return SolutionSpace(basis, origin)
 
 
-def taylor_coefficients(formula: Formula, t: Formula, n: Any = None) -> PRecursiveSequence:
+def taylor_coefficients(formula: object, t: object, n: object = None) -> PRecursiveSequence:
     """
     The coefficients at ``t = 0`` of a D-finite formula, with a proved recurrence.
 
     Functions take their principal values for a small positive ``t``, and parameters are taken to keep
-    them off their branch cuts. The index is called ``n``, unless another name is given or the formula
-    has a parameter of that name.
+    them off their branch cuts.
+
+    INPUT:
+
+    - ``formula`` -- a formula that has a power series at ``t = 0``
+    - ``t`` -- its variable
+    - ``n`` -- the name of the index; by default ``n``, unless the formula has a parameter of that name
+
+    OUTPUT: a :class:`PRecursiveSequence`
+
+    ALGORITHM:
+
+    Closure properties give a differential equation of the formula, and that a recurrence of its
+    coefficients [Sta1980]_, [SZ1994]_. The terms that it leaves open come from an exact expansion.
 
     EXAMPLES::
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, TypeAlias
 
 from sage.all import RDF, SR, ZZ, latex
 from sage.structure.element import Expression
@@ -18,7 +18,7 @@ from ..expressions.integer_parameters import check_caveats, integers_among
 from ..expressions.nodes import as_element, as_index, brief, names_in
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
-from ..protocols import Constant, Formula, FormulaLike
+from ..protocols import CoefficientRing, Constant, Formula, Integer, OreOperator
 from ..reading.meromorphic.independence import check_finite
 from ..sequences.closed_forms.result import ClosedForm, closed_form
 from ..sequences.comparison import compare
@@ -26,12 +26,15 @@ from ..sequences.data import SequenceData
 from ..sequences.parameters import check_differ_at_integers
 from ..sequences.presentation import Presentation, over_common_constants
 from ..sequences.recurrence import Recurrence
-from ..sequences.symbols import symbolic_function
+from ..sequences.symbols import SequenceFunction, symbolic_function
 from ..sequences.terms import Terms
 from ..storage import reduction, restorer
 from ..sums.methods import sequence_of
+from .thresholds import FAR_TERM, LONG_STEP
 
 SHOWN_TERMS, SHOWN_WIDTH = 8, 60
+# A term as the user gets it.
+_Term: TypeAlias = Constant | Formula
 
 
 class PRecursiveSequence(SageObject):
@@ -67,9 +70,11 @@ class PRecursiveSequence(SageObject):
     def __init__(self, data: SequenceData) -> None:
         self._data, self._terms, self._presentation = data, data.terms, data.presentation
 
-    def start(self) -> Any:
+    def start(self) -> Integer:
         """
         The index of the first term.
+
+        OUTPUT: an integer
 
         EXAMPLES::
 
@@ -80,12 +85,17 @@ class PRecursiveSequence(SageObject):
         """
         return ZZ(self._terms.start)
 
-    def operator(self) -> Any:
+    def operator(self) -> OreOperator:
         """
         A homogeneous recurrence that provably holds from :meth:`valid_from` on.
 
-        It has the least order that guessing and then proving finds. Order 0 means that the terms
-        end in zeros.
+        OUTPUT: an operator, of the least order that guessing and then proving finds. Order 0 means
+        that the terms end in zeros.
+
+        ALGORITHM:
+
+        A right factor of the known recurrence is guessed from the terms [Kau2009]_. Exact division
+        and finitely many terms prove that the sequence satisfies it.
 
         EXAMPLES::
 
@@ -97,9 +107,15 @@ class PRecursiveSequence(SageObject):
         """
         return self._presentation.operator(self._terms.least.recurrence.equation)
 
-    def valid_from(self) -> Any:
+    def valid_from(self) -> Integer:
         """
         The first index from which the recurrence :meth:`operator` holds.
+
+        OUTPUT: an integer
+
+        ALGORITHM:
+
+        The recurrence is tried on the terms, backwards from the index from which it is proved.
 
         EXAMPLES::
 
@@ -116,7 +132,12 @@ class PRecursiveSequence(SageObject):
         """
         The sequence as an interlacing of sums of hypergeometric terms, from some index on.
 
-        ``None`` means that there provably is none.
+        OUTPUT: a :class:`ClosedForm`, or ``None`` if there provably is none
+
+        ALGORITHM:
+
+        The hypergeometric solutions [Hoe1999]_ of the recurrences of the residue classes of the index
+        [HS1999]_ are fitted to the terms.
 
         EXAMPLES::
 
@@ -131,6 +152,12 @@ class PRecursiveSequence(SageObject):
         """
         The sequence whose term ``n`` is the sum of the terms up to and including ``n``.
 
+        OUTPUT: a :class:`PRecursiveSequence`
+
+        ALGORITHM:
+
+        The differences of the partial sums satisfy the recurrence of this sequence, shifted by 1.
+
         EXAMPLES::
 
             sage: from ore_extras import *
@@ -140,11 +167,20 @@ class PRecursiveSequence(SageObject):
         """
         return self._with(self._terms.partial_sums())
 
-    def shift(self, offset: Any = 1, start: Any = None) -> "PRecursiveSequence":
+    def shift(self, offset: object = 1, start: object = None) -> "PRecursiveSequence":
         """
         The sequence ``u[n + offset]``, from ``start`` on.
 
-        By default it starts where ``u`` does, or later if it has to.
+        INPUT:
+
+        - ``offset`` -- an integer
+        - ``start`` -- the first index; by default that of ``u``, or a later one if it has to be
+
+        OUTPUT: a :class:`PRecursiveSequence`
+
+        ALGORITHM:
+
+        The index is shifted in the recurrence and in the initial terms.
 
         EXAMPLES::
 
@@ -161,9 +197,16 @@ class PRecursiveSequence(SageObject):
         self._checked(first + offset)
         return self._with(self._terms.shifted(offset, first))
 
-    def plot(self, stop: Any = 30, **options: Any) -> Any:
+    def plot(self, stop: object = 30, **options: object) -> object:
         """
-        The terms before the index ``stop`` as points. The ``options`` are those of ``list_plot``.
+        The terms as points.
+
+        INPUT:
+
+        - ``stop`` -- the first index that is left out
+        - ``options`` -- those of ``list_plot``
+
+        OUTPUT: a graphics object
 
         EXAMPLES::
 
@@ -185,7 +228,7 @@ class PRecursiveSequence(SageObject):
             points.append((index, height))
         return list_plot(points, **options)
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: object) -> Any:
         if not isinstance(index, slice):
             index = self._checked(index)
             return self._written(self._source(index)[index])
@@ -196,16 +239,22 @@ class PRecursiveSequence(SageObject):
         high = self._checked(index.stop)
         if step <= 0:
             raise InputError(f"the step of a slice must be positive, not {step}")
-        if step > 100:
+        if step > LONG_STEP:
             return [self[i] for i in range(low, high, step)]
         return [self._written(term) for term in self._source(high).values(low, high)[::step]]
 
-    def __call__(self, index: FormulaLike) -> FormulaLike:
+    def __call__(self, index: object) -> _Term:
         """
         The term of a symbolic index, as a formula that can stand in a sum.
 
         The parameters of the sequence show as further arguments. None of them may be an index of
         that sum.
+
+        INPUT:
+
+        - ``index`` -- a formula or an integer
+
+        OUTPUT: a formula; for an integer, the term itself
 
         EXAMPLES::
 
@@ -221,35 +270,36 @@ class PRecursiveSequence(SageObject):
         return self._function(index, *self._function.parameters)
 
     @cached_property
-    def _function(self) -> Any:
+    def _function(self) -> SequenceFunction:
         return symbolic_function(self._terms, self._presentation, self._data.caveats)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[_Term]:
         return (self[i] for i in count(self._terms.start))
 
     def __len__(self) -> int:
         # Not a TypeError: list() would pass over that, and iterate until memory runs out.
         raise InputError("the sequence has no end; take a slice, as in u[:10]")
 
-    def __contains__(self, value: Any) -> bool:
+    def __contains__(self, value: object) -> bool:
         raise InputError("the sequence has no end; search a slice, as in u[:10]")
 
-    def _checked(self, index: Any) -> int:
+    def _checked(self, index: object) -> int:
         index = as_index(index)
         if index < self._terms.start:
             raise InputError(f"the sequence starts at the index {self._terms.start}, after {index}")
-        return int(index)
+        return index
 
     def _source(self, index: int) -> Terms:
-        return self._terms.least if index > self._terms.recurrence.settled + 1000 else self._terms
+        terms = self._terms
+        return terms.least if index > terms.recurrence.settled + FAR_TERM else terms
 
-    def _written(self, value: Constant) -> Any:
+    def _written(self, value: Constant) -> _Term:
         return self._presentation.term(value, self._terms.recurrence.equation)
 
     def _with(self, terms: Terms) -> "PRecursiveSequence":
         return PRecursiveSequence(self._data.with_terms(terms))
 
-    def _beside(self, other: Any, power: int = 1) -> tuple["PRecursiveSequence", Terms]:
+    def _beside(self, other: object, power: int = 1) -> tuple["PRecursiveSequence", Terms]:
         """This and a sequence, or a power of a formula, over the same constants."""
         if isinstance(other, PRecursiveSequence):
             own, others = self._data.beside(other._data)
@@ -275,11 +325,11 @@ class PRecursiveSequence(SageObject):
         right = Terms.rational(fraction.numerator(), fraction.denominator(), left.start)
         return PRecursiveSequence(SequenceData(left, presentation, self._data.caveats)), right
 
-    def __add__(self, other: Any) -> "PRecursiveSequence":
+    def __add__(self, other: object) -> "PRecursiveSequence":
         u, right = self._beside(other)
         return u._with(u._terms.plus(right))
 
-    def __mul__(self, other: Any) -> "PRecursiveSequence":
+    def __mul__(self, other: object) -> "PRecursiveSequence":
         u, right = self._beside(other)
         return u._with(u._terms.times(right))
 
@@ -288,14 +338,14 @@ class PRecursiveSequence(SageObject):
     def __neg__(self) -> "PRecursiveSequence":
         return self._with(self._terms.least.scaled(-1))
 
-    def __sub__(self, other: Any) -> "PRecursiveSequence":
+    def __sub__(self, other: object) -> "PRecursiveSequence":
         u, right = self._beside(other)
         return u._with(u._terms.plus(right.least.scaled(-1)))
 
-    def __rsub__(self, other: Any) -> "PRecursiveSequence":
+    def __rsub__(self, other: object) -> "PRecursiveSequence":
         return -self + other
 
-    def __truediv__(self, other: Any) -> "PRecursiveSequence":
+    def __truediv__(self, other: object) -> "PRecursiveSequence":
         if isinstance(other, PRecursiveSequence):
             raise InputTypeError(
                 "a quotient of sequences need not be P-recursive; multiply through"
@@ -303,7 +353,7 @@ class PRecursiveSequence(SageObject):
         u, right = self._beside(other, -1)
         return u._with(u._terms.times(right))
 
-    def __pow__(self, exponent: Any) -> "PRecursiveSequence":
+    def __pow__(self, exponent: object) -> "PRecursiveSequence":
         exponent = as_index(exponent, "the exponent of a sequence")
         if exponent < 0:
             raise InputError("a negative power of a sequence need not be P-recursive")
@@ -313,7 +363,7 @@ class PRecursiveSequence(SageObject):
             power = power.times(self._terms)
         return u._with(power)
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: object) -> bool:
         if not isinstance(other, PRecursiveSequence):
             try:
                 other = as_element(other)
@@ -338,8 +388,8 @@ class PRecursiveSequence(SageObject):
         )
         return True
 
-    def _shown(self) -> list[FormulaLike]:
-        shown: list[Any] = []
+    def _shown(self) -> list[_Term]:
+        shown = []
         for term in self:
             shown.append(term)
             if len(shown) == SHOWN_TERMS or len(str(shown)) > SHOWN_WIDTH:
@@ -348,10 +398,8 @@ class PRecursiveSequence(SageObject):
 
     def _repr_(self) -> str:
         text = ", ".join(brief(term, SHOWN_WIDTH) for term in self._shown())
-        start = self._terms.start
-        return f"Sequence {text}, ..." + (
-            f" from {self._terms.ring.gen()} = {start}" if start else ""
-        )
+        start, n = self._terms.start, self._terms.ring.gen()
+        return f"Sequence {text}, ..." + (f" from {n} = {start}" if start else "")
 
     def _latex_(self) -> str:
         parts = [latex(term) for term in self._shown() if len(str(term)) <= 4 * SHOWN_WIDTH]
@@ -359,7 +407,7 @@ class PRecursiveSequence(SageObject):
         text = ", ".join([*parts, r"\ldots"])
         return rf"\left({text}\right)_{{{index} \geq {self._terms.start}}}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         terms, presentation = self._terms.__dict__.get("least", self._terms), self._presentation
         data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
         caveats = plain_caveats(self._data.caveats)
@@ -377,12 +425,9 @@ def _restore(
     given: dict[int, Constant],
     atoms: dict[str, Formula],
     host: str | None,
-    user_ring: Any,
+    user_ring: CoefficientRing | None,
     caveats: Iterable[Any] = (),
 ) -> PRecursiveSequence:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
-    return PRecursiveSequence(
-        SequenceData(
-            terms, Presentation(Constants(atoms), host, user_ring), caveats_from_plain(caveats)
-        )
-    )
+    presentation = Presentation(Constants(atoms), host, user_ring)
+    return PRecursiveSequence(SequenceData(terms, presentation, caveats_from_plain(caveats)))

@@ -1,7 +1,5 @@
 """Sums and other formulas as sequences."""
 
-from typing import Any
-
 from sage.all import SR
 from sage.functions.other import symbolic_sum
 from sage.rings.infinity import AnInfinity
@@ -16,13 +14,12 @@ from ..sums.methods import sequence_of
 from .sequence import PRecursiveSequence
 
 
-def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursiveSequence:
+def definite_sum(summand: object, n: object, *ranges: object, start: object = 0) -> PRecursiveSequence:
     """
     A sum as a sequence in ``n``, with a proved recurrence.
 
     The proof accounts for boundary terms, for poles of the certificate, for binomials whose
-    arguments change sign and for ranges that are empty at first. Each telescoping relation is
-    checked in exact arithmetic.
+    arguments change sign and for ranges that are empty at first.
 
     INPUT:
 
@@ -35,11 +32,21 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
       parameters, and so not integers: ``binomial(k, m)`` is a quotient of gamma functions that is
       never zero. If ``m`` is assumed to be an integer, the answer holds at the integers that the
       assumptions allow, or it is refused.
+    - ``n`` -- the index of the sequence
     - ``ranges`` -- triples ``(k, lower, upper)``, from the outermost sum in. The bounds are linear
       in ``n`` and the outer indices, and may hold ``floor``, ``ceil``, ``min_symbolic`` and
       ``max_symbolic``. They may be infinite where all but finitely many terms vanish. An empty
       range gives 0.
     - ``start`` -- the first ``n``
+
+    OUTPUT: a :class:`PRecursiveSequence`
+
+    ALGORITHM:
+
+    The range is cut into polyhedra on each of which one formula gives the summand, and each piece is
+    telescoped by reduction [CHKL2015]_, [BS2024]_. Binomial sums that this does not reach, or with more
+    than two entangled indices, go through rational integrals [BLS2017]_. Each telescoping relation is
+    checked in exact arithmetic.
 
     EXAMPLES::
 
@@ -75,19 +82,30 @@ def definite_sum(summand: Any, n: Any, *ranges: Any, start: Any = 0) -> PRecursi
     return as_sequence(formula, name, start)
 
 
-def _read_range(triple: Any) -> tuple[str, Formula, Formula]:
+def _read_range(triple: object) -> tuple[str, Formula, Formula]:
     if not isinstance(triple, tuple | list) or len(triple) != 3:
         raise InputTypeError(f"a range is a triple (k, lower, upper), not {brief(triple)}")
     lower, upper = (SR(b) if isinstance(b, AnInfinity) else as_formula(b) for b in triple[1:])
     return variable_name(triple[0]), lower, upper
 
 
-def as_sequence(formula: Any, n: Any, start: Any = None) -> PRecursiveSequence:
+def as_sequence(formula: object, n: object, start: object = None) -> PRecursiveSequence:
     """
     The values of a formula at ``n = start, start + 1, ...``, with a proved recurrence.
 
-    The formula may hold all that a summand of :func:`definite_sum` may, and so also
-    ``sum(..., hold=True)``. By default it starts at 0, and a sequence where it does.
+    INPUT:
+
+    - ``formula`` -- a sequence, or a formula. That may hold all that a summand of
+      :func:`definite_sum` may, and so also ``sum(..., hold=True)``.
+    - ``n`` -- the index
+    - ``start`` -- the first ``n``; by default 0, and for a sequence its own start
+
+    OUTPUT: a :class:`PRecursiveSequence`
+
+    ALGORITHM:
+
+    The sums in the formula are treated as in :func:`definite_sum`. The recurrences of the parts are
+    combined by closure properties [Sta1980]_, [SZ1994]_.
 
     EXAMPLES::
 
@@ -108,7 +126,7 @@ def as_sequence(formula: Any, n: Any, start: Any = None) -> PRecursiveSequence:
     return sequence
 
 
-def read_sequence(value: Any, name: str, start: Any) -> PRecursiveSequence:
+def read_sequence(value: object, name: str, start: object) -> PRecursiveSequence:
     """A formula or a sequence, for which ``name`` is the index. The caveats are not checked."""
     first = 0 if start is None else as_index(start, "start")
     if not isinstance(value, PRecursiveSequence):

@@ -23,6 +23,7 @@ from ..protocols import Flat, FlatFraction
 from .index_terms import LineSum
 from .pieces import Body, Piece
 from .poles import UnknownZeros, zero_sets
+from .thresholds import POLE_MARGINS
 
 # The right side of a recurrence, as one sum for each modulus.
 RightSide = dict[int, LineSum]
@@ -142,7 +143,7 @@ def _poles_within(
     piece: Piece, polygon: Polygon, denominator: Flat
 ) -> tuple[Conditions, list[Conditions]]:
     """A smaller polygon, and lines that hold the zeros of the denominator there."""
-    for width in (0, 1, 2, 4, 8, 16, 32, 64):
+    for width in POLE_MARGINS:
         margin = tuple(f - width for f in (polygon.lower, polygon.upper, Form.variable(polygon.n)))
         try:
             return margin, zero_sets(piece.space, denominator, margin)

@@ -1,6 +1,6 @@
 """Pieces along a line: terms in the index alone, and their recurrences."""
 
-from typing import Any
+from collections.abc import Hashable
 
 from sage.all import lcm
 
@@ -8,7 +8,7 @@ from ..algebra.closure import least_annihilator
 from ..algebra.generators import Shift
 from ..expressions.affine import Form
 from ..limits import check_limit
-from ..protocols import Flat, Nested
+from ..protocols import Flat, FlatFraction, Nested
 from ..sequences.recurrence import Recurrence, sum_of
 from .pieces import Body, Piece, add_to, reduced, scaled, shifted
 from .space import Space
@@ -23,13 +23,13 @@ class LineSum:
 
     def __init__(self, space: Space, modulus: int = 1) -> None:
         self.space, self.modulus, self.valid = space, modulus, 0
-        self.terms: dict[Any, tuple[Piece, list[Body]]] = {}
+        self.terms: dict[Hashable, tuple[Piece, list[Body]]] = {}
 
     def require(self, form: Form) -> None:
         """Hold only where ``form >= 0``. It must grow with ``m``."""
         self.valid = max(self.valid, -(form.constant // form[self.space.index]))
 
-    def add(self, term: Piece, weight: Any = 1, residue: int = 0) -> None:
+    def add(self, term: Piece, weight: FlatFraction | int = 1, residue: int = 0) -> None:
         """The term must be inside its polyhedron for all ``m >= valid``."""
         space = self.space
         for monomial in term.body:
@@ -69,11 +69,9 @@ def _annihilator(like: Piece, bodies: list[Body]) -> list[Nested]:
 
     def in_n(polynomial: Flat, residue: int) -> Nested:
         (nested,) = space.to_nested([polynomial])
-        return (
-            nested
-            if modulus == 1
-            else space.nested(nested((space.nested.gen() - residue) / modulus))
-        )
+        if modulus == 1:
+            return nested
+        return space.nested(nested((space.nested.gen() - residue) / modulus))
 
     vector = [in_n(p, residue) for p, (residue, _) in zip(numerators, basis)]
     columns, denominators = [], []

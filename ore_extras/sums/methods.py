@@ -19,15 +19,16 @@ from ..reading.summands.nested_sums import MultipleSum, factors_of, multiple_sum
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
-from .binomial_sums import binomial_sum
+from .binomial_sums import binomial_sum, constants_in
 from .piece_recurrences import summed_terms
 from .piece_telescopers import Entangled
 from .summation import formula_terms, read_pieces
+from .thresholds import TELESCOPED_DEPTH
 
 
 def sequence_of(formula: Formula, name: str, start: int) -> SequenceData:
     with suppress(Entangled):
-        return formula_terms(formula, name, start, 2)
+        return formula_terms(formula, name, start, TELESCOPED_DEPTH)
     if is_sum(formula):
         return reduce(add, (sequence_of(term, name, start) for term in formula.operands()))
     if len(factors := factors_of(formula)) > 1:
@@ -54,16 +55,12 @@ def _binomial_sequence(part: MultipleSum, name: str, start: int) -> SequenceData
         return None
     for bounds in reversed(ranges):
         formula = symbolic_sum(formula, *bounds, hold=True)
-    constants = [
-        c for term in terms for c in (term.coefficient, *(base for base, _ in term.powers))
-    ]
+    constants = constants_in(terms)
     space, pieces, caveats = read_pieces(formula, name, start, constants=constants, names=indices)
     if (found := binomial_sum(summand, name, ranges, space.domain)) is None:
         return None
     total = summed_terms(space, pieces, Recurrence(*found).normalized(), start)
     sequence = SequenceData(total, Presentation(space.constants), caveats)
-    return (
-        sequence
-        if (outside - 1).is_trivial_zero()
-        else sequence * sequence_of(outside, name, start)
-    )
+    if (outside - 1).is_trivial_zero():
+        return sequence
+    return sequence * sequence_of(outside, name, start)

@@ -1,22 +1,19 @@
 """Removes an inner sum that depends on the outer variables through one linear form."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 from sage.all import ZZ, xgcd
 
 from ..expressions.affine import Form
 from ..expressions.polyhedra import bounds, eliminate, irredundant, is_empty, tidy
 from ..fields.polynomials import factor_flat
-from ..protocols import Flat
+from ..protocols import Flat, FlatFraction
 from ..sequences.terms import Terms
-from .pieces import Body, Piece, add_to
+from .pieces import Body, Monomial, Piece, add_to
 from .poles import UnknownZeros, first_zero
 from .tables import table_of_terms
-
-# An inner sum with at most this many terms is written out.
-_SHORT = 12
+from .thresholds import SHORT_SUM
 
 
 class Nesting:
@@ -24,14 +21,14 @@ class Nesting:
 
     def __init__(self, summation: Callable[[Piece, int], Terms]) -> None:
         self.summation = summation
-        self.tables: dict[Any, int] = {}
+        self.tables: dict[Hashable, int] = {}
 
     def simpler(self, piece: Piece) -> list[Piece] | None:
         """Pieces with the same sum and one summed variable less; ``None`` if none are found."""
         for name in reversed(piece.summed):
             for moved in _changes(piece, name):
                 low, high = bounds(moved.conditions, Form.variable(name))
-                if low is not None and high is not None and high - low < _SHORT:
+                if low is not None and high is not None and high - low < SHORT_SUM:
                     return list(_written_out(moved, name, range(low, high + 1)))
                 if (found := self._tabulated(moved, name)) is not None:
                     return found
@@ -106,7 +103,7 @@ def _section(piece: Piece, form: Form) -> dict[str, Form]:
     return {v: Form.variable(space.index) * weights.get(v, 0) for v in (space.index, *piece.summed)}
 
 
-def _separated(piece: Piece, name: str, form: Form) -> tuple[Piece, list[Any]] | None:
+def _separated(piece: Piece, name: str, form: Form) -> tuple[Piece, list[tuple[Monomial, FlatFraction, Piece]]] | None:
     """The outer piece without a body, and triples (outer monomial, coefficient, inner piece)."""
     space, index = piece.space, Form.variable(piece.space.index)
     section = _section(piece, form) | {name: Form.variable(space.names[1])}
@@ -148,21 +145,18 @@ def _separated(piece: Piece, name: str, form: Form) -> tuple[Piece, list[Any]] |
         if rest.denominator().degree(variable):
             return None
         for power in range(rest.numerator().degree(variable) + 1):
-            if weight := space.field(
-                rest.numerator().coefficient({variable: power}), rest.denominator()
-            ):
+            if top := rest.numerator().coefficient({variable: power}):
+                weight = space.field(top, rest.denominator())
                 body = {tuple(v for v in monomial if v[1][name]): own * variable**power}
-                inner = Piece(space, (), (space.names[1],), bases, gammas, body).substituted(
-                    section
-                )
-                inner = replace(inner, conditions=tidy([*conditions, *ends]))
+                inner = Piece(space, (), (space.names[1],), bases, gammas, body)
+                inner = replace(inner.substituted(section), conditions=tidy([*conditions, *ends]))
                 if _may_have_pole(inner, inner.body.values()) or _may_have_pole(outer, [weight]):
                     return None
                 parts.append((tuple(v for v in monomial if not v[1][name]), weight, inner))
     return outer, parts
 
 
-def _may_have_pole(piece: Piece, coefficients: Any) -> bool:
+def _may_have_pole(piece: Piece, coefficients: Iterable[FlatFraction]) -> bool:
     """A projection can hold points that the sum never reaches."""
     names = (piece.space.index, *piece.summed)
     try:

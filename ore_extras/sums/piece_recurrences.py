@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Shift
@@ -20,8 +19,7 @@ from .piece_telescopers import telescoping_relation
 from .pieces import Body, Monomial, Piece, merged
 from .space import Space
 from .stokes import Faces
-
-_NARROW = 20
+from .thresholds import NARROW_STRIP
 
 
 def summed_terms(
@@ -61,7 +59,7 @@ def untangled(pieces: Sequence[Piece]) -> list[Piece]:
 
 def recurrence_of(space: Space, pieces: Sequence[Piece], start: int) -> Recurrence:
     one, valid, recurrences = space.field.one(), start, []
-    groups: dict[tuple[Monomial, tuple[Any, ...]], RightSide] = {}
+    groups: dict[tuple[Monomial, tuple[FlatFraction, ...]], RightSide] = {}
     for whole in pieces:
         if (last := bounds(whole.conditions, Form.variable(space.index))[1]) is not None:
             valid = max(valid, last + 1)
@@ -89,7 +87,7 @@ def recurrence_of(space: Space, pieces: Sequence[Piece], start: int) -> Recurren
 
 def _single_relation(piece: Piece, polygon: Polygon) -> tuple[list[FlatFraction], Body | None]:
     """Between parallel lines none is needed, but it is faster if they are far apart."""
-    if polygon.width is None or polygon.width > _NARROW:
+    if polygon.width is None or polygon.width > NARROW_STRIP:
         try:
             operator, certificates = telescoping_relation(piece)
             return operator, certificates[polygon.k]

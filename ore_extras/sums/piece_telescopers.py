@@ -6,7 +6,7 @@ They are found modulo primes, by one reduction after another, and checked in exa
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TypeVar
 
 from ..algebra.generators import Generator, Shift
 from ..algebra.modules import Module, Vector, combination, lazy_matrices, operator_over
@@ -17,6 +17,8 @@ from ..telescoping.existence import no_telescoper, obstruction
 from ..telescoping.quotients import QuotientModule
 from .pieces import Body, Monomial, Piece, reduced, shifted
 from .space import Space
+
+_Entry = TypeVar("_Entry")
 
 
 class Entangled(Exception):
@@ -45,7 +47,7 @@ def _shape(monomial: Monomial) -> Monomial:
     return tuple(sorted((number, form.linear) for number, form in monomial))
 
 
-def _part(body: Mapping[Monomial, Any], shape: Monomial) -> dict[Monomial, Any]:
+def _part(body: Mapping[Monomial, _Entry], shape: Monomial) -> dict[Monomial, _Entry]:
     return {monomial: c for monomial, c in body.items() if _shape(monomial) == shape}
 
 

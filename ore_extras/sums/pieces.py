@@ -1,27 +1,36 @@
 """A summand on one polyhedron, where a single formula gives it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
-from typing import Any
+from typing import TypeVar
+
+from sage.all import ZZ
 
 from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.polyhedra import Conditions, points, tidy
 from ..fields.units import with_monic_denominator
+from ..invariants import has_rules
 from ..protocols import FlatFraction, Formula
 from ..reading.summands.products import Product
-from .space import Space
+from ..reading.summands.tabulated import Tabulated
+from .space import Lowered, Space
 from .tables import formulas_of, table_of_function
 
 # A product of values of tables, each as (number of the table, index), sorted.
 Monomial = tuple[tuple[int, Form], ...]
 # A linear combination of those, with nonzero coefficients in the field of the space.
-Body = dict[Monomial, Any]
+Body = dict[Monomial, FlatFraction]
+# The argument of a gamma function: an integer form, and the rest.
+Argument = tuple[Form, Lowered]
+
+_Key = TypeVar("_Key", bound=Hashable)
+_Value = TypeVar("_Value", FlatFraction, int)
 
 
-def add_to(total: dict[Any, Any], terms: Iterable[tuple[Any, FlatFraction]]) -> dict[Any, Any]:
+def add_to(total: dict[_Key, _Value], terms: Iterable[tuple[_Key, _Value]]) -> dict[_Key, _Value]:
     """Add to a dictionary of nonzero coefficients, in place."""
     for key, value in terms:
         total[key] = with_monic_denominator(total[key] + value) if key in total else value
@@ -30,10 +39,11 @@ def add_to(total: dict[Any, Any], terms: Iterable[tuple[Any, FlatFraction]]) -> 
     return total
 
 
-def scaled(body: Body, factor: Any) -> Iterable[tuple[Monomial, Any]]:
+def scaled(body: Body, factor: Lowered | int) -> Iterable[tuple[Monomial, FlatFraction]]:
     return ((monomial, c * factor) for monomial, c in body.items())
 
 
+@has_rules
 @dataclass(frozen=True, eq=False)
 class Piece:
     """
@@ -42,21 +52,30 @@ class Piece:
     The kernel is the product of ``base^name`` over ``bases``, and of ``space.gamma(rest, form)^e``
     over the items ``(form, rest): e`` of ``gammas``. At those integers it is finite and not zero,
     the body has no pole, and each table is read at an index that it has.
+
+    The summed names are distinct, and the index is none of them. No base, exponent or coefficient is
+    zero. The coefficients lie in the field of the space, and the monomials are sorted.
     """
 
     space: Space
     conditions: Conditions
     summed: tuple[str, ...]
-    bases: dict[str, Any]
-    gammas: dict[tuple[Form, Any], int]
+    bases: dict[str, Lowered]
+    gammas: dict[Argument, int]
     body: Body
 
+    def _check_rules(self) -> None:
+        assert len({self.space.index, *self.summed}) == 1 + len(self.summed)
+        assert all(self.bases.values()) and all(self.gammas.values())
+        assert all(c and c.parent() is self.space.field for c in self.body.values())
+        assert all(list(monomial) == sorted(monomial) for monomial in self.body)
+
     @property
-    def kernel(self) -> Any:
+    def kernel(self) -> Hashable:
         return frozenset(self.bases.items()), frozenset(self.gammas.items())
 
     @property
-    def kind(self) -> Any:
+    def kind(self) -> Hashable:
         """Equal for pieces whose kernels have a rational quotient that ``over`` can find."""
         gammas = add_to({}, (((form.linear, rest), e) for (form, rest), e in self.gammas.items()))
         return frozenset(self.bases.items()), frozenset(gammas.items())
@@ -73,7 +92,7 @@ class Piece:
     def substituted(self, images: Mapping[str, Form]) -> "Piece":
         """A substituted variable must stay inside the polyhedron; ``summed`` is left as it is."""
         space, factor = self.space, self.space.field.one()
-        bases: dict[str, Any] = {}
+        bases: dict[str, Lowered] = {}
         for name, base in self.bases.items():
             image = images.get(name, Form.variable(name))
             factor *= base**image.constant
@@ -97,8 +116,9 @@ class Piece:
         steps = [(key, key[0][name], e) for key, e in self.gammas.items()]
         return _gamma_quotient(self.space, steps) * self.bases.get(name, 1)
 
-    def value(self, index: int) -> Any:
-        space, total = self.space, 0
+    def value(self, index: int) -> Lowered | int:
+        space = self.space
+        total: Lowered | int = 0
         for point in points(self.conditions, self.summed, {space.index: index}):
             term = sum(
                 prod(
@@ -117,10 +137,10 @@ class Piece:
 
 
 def _gamma_quotient(
-    space: Space, steps: Iterable[tuple[tuple[Form, Any], int, int]]
+    space: Space, steps: Iterable[tuple[Argument, int, int]]
 ) -> FlatFraction:
     """The product of ``(gamma(rest + form + step)/gamma(rest + form))^e``."""
-    factors: dict[Any, int] = {}
+    factors: dict[Argument, int] = {}
     for (form, rest), step, e in steps:
         offsets, sign = (range(step), 1) if step > 0 else (range(step, 0), -1)
         add_to(factors, (((form + offset, rest), sign * e) for offset in offsets))
@@ -167,7 +187,7 @@ def shifted(space: Space, body: Body, name: str, ratio: FlatFraction) -> Body:
 
 
 def merged(pieces: Iterable[Piece]) -> list[Piece]:
-    groups: dict[Any, Piece] = {}
+    groups: dict[Hashable, Piece] = {}
     for piece in pieces:
         key = piece.conditions, piece.summed, piece.kernel
         add_to(groups.setdefault(key, replace(piece, body={})).body, piece.body.items())
@@ -184,14 +204,14 @@ def formulas_in(products: Iterable[Product]) -> list[Formula]:
 
 
 def pieces_of(space: Space, products: Iterable[Product], conditions: Conditions) -> list[Piece]:
-    tables: dict[Any, int] = {}
+    tables: dict[Tabulated, int] = {}
     pieces = []
 
-    def constant(formula: Formula) -> Any:
+    def constant(formula: Formula) -> Lowered:
         return space.lowered(space.domain.read(formula))
 
     for p in products:
-        bases: dict[str, Any] = {}
+        bases: dict[str, Lowered] = {}
         for base, name in p.powers:
             bases[name] = bases.get(name, 1) * constant(base)
             if not bases[name]:
@@ -199,11 +219,7 @@ def pieces_of(space: Space, products: Iterable[Product], conditions: Conditions)
         gammas = add_to({}, (((form, constant(rest)), e) for form, rest, e in p.gammas))
         for _, rest, _ in p.gammas:
             value = constant(rest)
-            if (
-                not rest.is_trivial_zero()
-                and value.parent() is space.domain.numbers
-                and value.is_integer()
-            ):
+            if not rest.is_trivial_zero() and value.parent() is space.domain.numbers and value in ZZ:
                 raise UnsupportedError(f"{rest} is an integer; write it as one")
         for function, _ in p.values:
             if function not in tables:

@@ -1,9 +1,8 @@
 """Decides where polynomials vanish at integer points, and so whether a sum meets a pole."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import reduce
 from itertools import islice, permutations, product
-from typing import Any
 
 from sage.all import QQ
 
@@ -15,16 +14,15 @@ from ..expressions.affine import Form
 from ..expressions.nodes import brief
 from ..expressions.polyhedra import NEVER, Conditions, bounds, eliminate, is_empty, points
 from ..fields.polynomials import factor_flat, is_integer_linear, multivariate_ring, terms_of
-from ..protocols import Flat
+from ..protocols import Flat, Rational
 from ..reading.meromorphic.independence import check_finite
 from ..reading.summands.products import Product
 from ..reading.summands.reader import UndefinedPlace
 from .pieces import formulas_in
 from .space import Space
+from .thresholds import ELIMINATION_ORDERS, SEARCHED_POINTS, SEARCHED_REACH
 
 Point = dict[str, int]
-# Where nothing is decided, this many points are searched for a pole before the sum is refused.
-_SEARCHED = 20000
 
 
 class UnknownZeros(Exception):
@@ -48,7 +46,7 @@ def zero_sets(space: Space, polynomial: Flat, conditions: Conditions) -> list[Co
 
 
 def _coordinates(space: Space, polynomial: Flat) -> list[Flat]:
-    count, rows = len(space.names), dict[Any, dict[Any, Any]]()
+    count, rows = len(space.names), dict[Hashable, dict[tuple[int, ...], Rational]]()
     for exponents, number in terms_of(polynomial):
         for place, rational in enumerate(number.list()):
             if rational:
@@ -97,7 +95,7 @@ def first_point(conditions: Conditions, names: Sequence[str]) -> Point | None:
     point = next(points(conditions, names, {}, slope * slope + slope + 1), None)
     if point is None and len(names) > 2:
         # Rounding shows more in some orders of elimination than in others.
-        orders = islice(permutations(names), 120)
+        orders = islice(permutations(names), ELIMINATION_ORDERS)
         if not any(reduce(eliminate, order, conditions) == (NEVER,) for order in orders):
             raise UnknownZeros
     return point
@@ -115,7 +113,7 @@ def first_zero(
                 raise UnknownZeros
             found += [point] if point else []
     except UnknownZeros:
-        for point in islice(points(conditions, names, {}, 100), _SEARCHED):
+        for point in islice(points(conditions, names, {}, SEARCHED_REACH), SEARCHED_POINTS):
             if not space.evaluated(fraction, point):
                 return point
         raise
@@ -155,7 +153,9 @@ def refuse_hidden_poles(
     """Those that show only at the values of the constants, as in ``1/(k - c)`` or ``gamma(k - c)``."""
     if not (constants := space.constants):
         return
-    for undefined in (undefined for undefined in undefined_places if undefined.divisor is not None):
+    for undefined in undefined_places:
+        if undefined.divisor is None:
+            continue
         divisor = space.domain.read(undefined.divisor).numerator()
         if may_hide_zero(divisor, space.names, undefined.scope.conditions, constants):
             raise UnsupportedError(

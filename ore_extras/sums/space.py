@@ -1,7 +1,7 @@
 """The one field in which all the parts of a sum are computed."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Protocol, TypeAlias
 
 from sage.all import QQ, ZZ, PolynomialRing
 
@@ -9,8 +9,23 @@ from ..constants.policy import independent_domain
 from ..constants.values import Constants
 from ..expressions.affine import Form
 from ..fields.polynomials import constant_field, convert, terms_of, unflatten
-from ..protocols import Constant, Flat, FlatFraction, Formula, Nested
+from ..protocols import Constant, Flat, FlatFraction, Formula, Nested, NestedRing
 from .substitution import substituted
+
+# An element of the field of a space, kept as a number or a polynomial where that is faster.
+Lowered: TypeAlias = Constant | Flat
+# Coordinates with respect to u(n), u(n + 1), ...; the key None stands for the constant 1.
+Coordinates = dict[int | None, FlatFraction]
+
+
+class TableOfValues(Protocol):
+    """What the users of a space need of a ``Table``."""
+
+    start: int
+    regular: int
+
+    def __getitem__(self, index: int) -> Lowered: ...
+    def reduced(self, offset: int) -> Coordinates: ...
 
 
 class Space:
@@ -27,17 +42,17 @@ class Space:
         self.names, self.index = tuple(names), names[0]
         self.parameters = self.ring.variable_names()[len(names) :]
         self.generators = dict(zip(self.ring.variable_names(), self.ring.gens()))
-        self.nested = PolynomialRing(
+        self.nested: NestedRing = PolynomialRing(
             constant_field(self.domain.numbers, self.parameters), self.index
         )
-        self.tables: list[Any] = []
-        self._rising: dict[Any, list[Any]] = {}
+        self.tables: list[TableOfValues] = []
+        self._rising: dict[tuple[Lowered, bool], list[Lowered]] = {}
 
     def polynomial(self, form: Form) -> Flat:
         return self.ring(form.at(self.generators))
 
-    def lowered(self, value: FlatFraction) -> Any:
-        """The same element of ``field`` as a number or a polynomial, if it is one."""
+    def lowered(self, value: FlatFraction) -> Lowered:
+        """An element of ``field`` as a number or a polynomial, if it is one."""
         numerator, denominator = value.numerator(), value.denominator()
         if not denominator.is_constant():
             return value
@@ -50,7 +65,7 @@ class Space:
             return value
         return self.field(substituted(numerator, images), substituted(denominator, images))
 
-    def evaluated(self, value: FlatFraction, point: Mapping[str, int]) -> Any:
+    def evaluated(self, value: FlatFraction, point: Mapping[str, int]) -> Lowered:
         """At integers for all the names that occur. A number, unless there are parameters."""
         numbers = self.domain.numbers
         values = [numbers(point.get(name, 0)) for name in self.names]
@@ -61,7 +76,7 @@ class Space:
             return numerator(*values) / denominator.constant_coefficient()
         return numerator(*values) / denominator(*values)
 
-    def gamma(self, rest: Any, integer: int) -> Any:
+    def gamma(self, rest: Lowered, integer: int) -> Lowered:
         """``gamma(integer)`` if ``rest`` is zero, and else ``gamma(rest + integer)/gamma(rest)``."""
         if not rest:
             return ZZ(integer - 1).factorial()
@@ -71,18 +86,19 @@ class Space:
             products.append(products[-1] * (rest + step))
         return products[integer] if integer >= 0 else ~products[-integer]
 
-    def to_constant(self, value: Any) -> Constant:
+    def to_constant(self, value: Lowered | int) -> Constant:
         """A value that is free of the names, in ``K``."""
+        fraction = self.field(value)
+        top, bottom = fraction.numerator(), fraction.denominator()
         if not self.parameters:
-            return self.lowered(self.field(value))
-        value = self.field(value)
-        numerator, denominator = self.to_nested([value.numerator(), value.denominator()])
+            return top.constant_coefficient() / bottom.constant_coefficient()
+        numerator, denominator = self.to_nested([top, bottom])
         return numerator[0] / denominator[0]
 
     def to_nested(self, polynomials: Iterable[Flat]) -> list[Nested]:
         return [unflatten(p, self.nested) if p else self.nested.zero() for p in polynomials]
 
-    def from_nested(self, value: Any) -> FlatFraction:
+    def from_nested(self, value: Nested | Constant) -> FlatFraction:
         return self.field(convert(value, self.ring))
 
     def cleared(self, values: Sequence[FlatFraction]) -> tuple[list[Flat], Flat]:

@@ -8,7 +8,6 @@ factors of the summand are continuous in the parameters.
 from collections.abc import Collection, Iterable
 
 from sage.all import QQ, SR, lcm
-from sage.rings.polynomial.multi_polynomial import MPolynomial
 
 from ..constants.values import Constants
 from ..expressions.affine import Form
@@ -16,7 +15,7 @@ from ..expressions.caveats import NO_CAVEATS, Caveat, Caveats, where_natural
 from ..expressions.nodes import brief, names_in
 from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat, terms_of
-from ..protocols import Formula
+from ..protocols import Flat, FlatFraction, Formula
 from ..reading.summands.gammas import matching
 from ..reading.summands.products import Product
 from ..reading.summands.reader import UndefinedPlace
@@ -31,7 +30,7 @@ def summand_caveats(
 ) -> Caveats:
     caveats = NO_CAVEATS
     for p in products:
-        classes: dict[object, list[tuple[Form, Formula, int]]] = {}
+        classes: dict[FlatFraction, list[tuple[Form, Formula, int]]] = {}
         for gamma in p.gammas:
             if gamma[1].variables():
                 classes.setdefault(space.domain.read(gamma[1]), []).append(gamma)
@@ -70,7 +69,7 @@ def _gamma_caveats(gammas: list[tuple[Form, Formula, int]], conditions: Conditio
 
 
 def zero_caveats(
-    polynomial: MPolynomial,
+    polynomial: Flat,
     indices: Collection[str],
     conditions: Conditions,
     constants: Constants,

@@ -19,13 +19,12 @@ from ..protocols import FlatFraction
 from .piece_telescopers import Entangled
 from .pieces import Body, Piece, add_to, reduced, scaled
 from .poles import UnknownZeros, zero_sets
+from .thresholds import NARROW_CELL
 
 # A piece, without the points at which one of the forms is zero.
 Part = tuple[Piece, frozenset[Form]]
 # The indices modulus*m + residue.
 Class = tuple[int, int]
-# A cell up to this width is taken hyperplane by hyperplane.
-_WIDTH = 50
 
 
 class Faces:
@@ -124,7 +123,8 @@ class Faces:
             else:
                 cuts[form.linear].add(-form.constant)
         for values in cuts.values():
-            values.update(*(range(a, b) for a, b in pairwise(sorted(values)) if b - a <= _WIDTH))
+            gaps = pairwise(sorted(values))
+            values.update(*(range(a, b) for a, b in gaps if b - a <= NARROW_CELL))
         return [(direction, sorted(values)) for direction, values in sorted(cuts.items())]
 
     def _cells(

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 
 from ..expressions.affine import Form
 from ..fields.polynomials import terms_of
 from ..modular.terms import from_terms
-from ..protocols import Flat, FlatRing, Nested
+from ..protocols import Flat, FlatRing, Integer, Nested
+from .thresholds import MANY_TERMS
 
-_LARGE = 40
+_Exponents = tuple[int, ...]
 _DENSE = PolynomialRing(ZZ, "w")
 
 
@@ -27,7 +27,7 @@ def substituted(polynomial: Flat, images: Mapping[str, Form]) -> Flat:
     if not present:
         return polynomial
     targets = {name for form in present.values() for name in form.names}
-    if len(targets) == 1 and ring.base_ring() is QQ and polynomial.number_of_terms() > _LARGE:
+    if len(targets) == 1 and ring.base_ring() is QQ and polynomial.number_of_terms() > MANY_TERMS:
         (target,) = targets
         if len(others := present.keys() - targets) <= 1:
             return _on_a_line(polynomial, present, target, next(iter(others), ""))
@@ -47,7 +47,7 @@ def _on_a_line(polynomial: Flat, images: Mapping[str, Form], target: str, other:
     )
     place = ring.variable_names().index(target)
     groups, denominator = _grouped(ring, polynomial, target, other)
-    terms: dict[tuple[int, ...], Any] = {}
+    terms: dict[_Exponents, Integer] = {}
     for exponents, rows in groups.items():
         total = _DENSE.zero()
         for row in reversed(rows):
@@ -61,15 +61,15 @@ def _on_a_line(polynomial: Flat, images: Mapping[str, Form], target: str, other:
 @lru_cache(maxsize=8)
 def _grouped(
     ring: FlatRing, polynomial: Flat, target: str, other: str
-) -> tuple[dict[Any, list[Nested]], Any]:
+) -> tuple[dict[_Exponents, list[Nested]], Integer]:
     """By the remaining exponents and by the power of ``other``, integer polynomials in ``target``."""
     names, denominator = ring.variable_names(), polynomial.denominator()
     first, second = names.index(target), names.index(other) if other else -1
-    groups: dict[Any, dict[int, dict[int, Any]]] = {}
+    groups: dict[_Exponents, dict[int, dict[int, Integer]]] = {}
     for exponents, c in terms_of(polynomial * denominator):
         rest = tuple(0 if i in (first, second) else e for i, e in enumerate(exponents))
         row = groups.setdefault(rest, {}).setdefault(exponents[second] if other else 0, {})
-        row[exponents[first]] = c.numerator()
+        row[exponents[first]] = ZZ(c)
     return {
         rest: [_DENSE(rows.get(e, 0)) for e in range(max(rows) + 1)]
         for rest, rows in groups.items()

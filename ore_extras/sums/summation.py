@@ -79,9 +79,7 @@ def read_pieces(
     if last is not None:
         scope = scope.where(-scope.indices[name] + last)
     products = [p for p in reader.read(formula, scope) if scope.allows(*p.conditions)]
-    divisors = [
-        undefined.divisor for undefined in reader.undefined_places if undefined.divisor is not None
-    ]
+    divisors = [place.divisor for place in reader.undefined_places if place.divisor is not None]
     space = Space([*formulas_in(products), *divisors, *constants], [name, *reader.names, *names])
     refuse_poles(space, reader.undefined_places)
     pieces = merged(filter(_is_present, pieces_of(space, products, scope.conditions)))

@@ -1,28 +1,27 @@
 """P-recursive factors of a summand: special functions, and inner sums."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from ..constants.hidden_zeros import may_hide_zero
 from ..constants.policy import related
 from ..errors import UnsupportedError
 from ..expressions.affine import Form
 from ..fields.units import with_monic_denominator
-from ..protocols import Constant, FlatFraction, Formula
+from ..invariants import has_rules
+from ..protocols import FlatFraction, Formula
 from ..reading.summands.tabulated import Tabulated
 from ..sequences.recurrence import past_roots
 from ..sequences.terms import Terms
-from .space import Space
-
-# Coordinates with respect to u(n), u(n + 1), ...; the key None stands for the constant 1.
-Coordinates = dict[int | None, Any]
+from .space import Coordinates, Lowered, Space
 
 
+@has_rules
 class Table:
     """
     A sequence from ``start`` on, with ``sum(coefficients[j] * u(n + j)) = source`` from ``valid`` on.
 
-    From ``regular`` on, that relation can be solved for its first and for its last term.
+    The first and the last coefficient are not zero, and from ``regular`` on they have no root. So the
+    relation can be solved for either end there. ``regular`` is not before ``start``.
     """
 
     def __init__(
@@ -30,21 +29,25 @@ class Table:
         space: Space,
         relation: Sequence[FlatFraction],
         valid: int,
-        value: Callable[[int], Any],
+        value: Callable[[int], Lowered],
         start: int = 0,
     ) -> None:
         self.space, self.number, self._value = space, len(space.tables), value
         self.start = start
         space.tables.append(self)
         *self.coefficients, self.source = map(space.field, space.cleared(relation)[0])
-        self.order, self._values = len(self.coefficients) - 1, dict[int, Any]()
+        self.order, self._values = len(self.coefficients) - 1, dict[int, Lowered]()
         ends = space.to_nested(self.coefficients[j].numerator() for j in (0, -1))
         self.regular = past_roots(ends[0], past_roots(ends[1], valid))
         self._reduced: dict[int, Coordinates] = {
             j: {j: space.field.one()} for j in range(self.order)
         }
 
-    def __getitem__(self, index: int) -> Any:
+    def _check_rules(self) -> None:
+        assert self.coefficients[0] and self.coefficients[-1]
+        assert self.regular >= self.start
+
+    def __getitem__(self, index: int) -> Lowered:
         if index not in self._values:
             self._values[index] = self.space.lowered(self.space.field(self._value(index)))
         return self._values[index]
@@ -93,10 +96,10 @@ def table_of_function(space: Space, function: Tabulated) -> Table:
         space.domain.read(c) for c in (*function.coefficients, function.source)
     ]
     order = len(coefficients) - 1
-    known = {i: space.domain.read(function.value(i)) for i in range(order)}
+    known: dict[int, Lowered] = {i: space.domain.read(function.value(i)) for i in range(order)}
     ends = [0, order - 1]
 
-    def value(index: int) -> Constant:
+    def value(index: int) -> Lowered:
         while index not in known:
             side = int(index >= 0)
             target = ends[side] + (1 if side else -1)

@@ -1,7 +1,5 @@
 """
-Multiple binomial sums, through the integrals of rational functions.
-
-Source: Bostan, Lairez and Salvy, "Multiple binomial sums", J. Symbolic Comput. 80 (2017).
+Multiple binomial sums, through the integrals of rational functions [BLS2017]_.
 
 At all integers, ``binomial(a, b)`` is the constant term of ``(1 + z)^a / z^b``. With a variable for
 each binomial, every sum is geometric, and the generating function is the constant term of a rational
@@ -9,6 +7,6 @@ function. Constant terms are taken in one field of iterated Laurent series, in w
 infinitely smaller than the variables, and each of these than the next.
 """
 
-from .recurrence import binomial_sum
+from .recurrence import binomial_sum, constants_in
 
-__all__ = ["binomial_sum"]
+__all__ = ["binomial_sum", "constants_in"]

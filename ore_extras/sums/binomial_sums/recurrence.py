@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from typing import Any
 
 from ...algebra.closure import lclm
 from ...algebra.conversions import coefficient_recurrence
@@ -18,14 +17,15 @@ from ...limits import check_limit
 from ...protocols import Flat, Formula
 from ...reading.summands.binomial_terms import BinomialTerm, binomial_terms, integer_form
 from ...telescoping.torus import TorusIntegral
-from .representation import GeometricTerm, Range, reversed_ranges
+from ..thresholds import COST_OF_A_VARIABLE
+from .representation import GeometricTerm, Powers, Range, reversed_ranges
 from .residues import reduced, variables_in
 
 logger = logging.getLogger(__name__)
 
 
 def binomial_sum(
-    summand: Formula, n: Any, ranges: Sequence[Sequence[Any]], domain: Domain | None = None
+    summand: Formula, n: object, ranges: Sequence[Sequence[object]], domain: Domain | None = None
 ) -> tuple[Equation, int] | None:
     """
     A recurrence of the sum, proved in exact arithmetic, and an index from which it holds.
@@ -41,8 +41,7 @@ def binomial_sum(
     terms, limits = binomial_terms(as_formula(summand), names), _read_ranges(ranges, names)
     if terms is None or limits is None:
         return None
-    constants = [c for term in terms for c in (term.coefficient, *(b for b, _ in term.powers))]
-    domain = domain or Domain(constants, names)
+    domain = domain or Domain(constants_in(terms), names)
     lengths, start = reversed_ranges(limits, names)
     count = max(1, max(len(term.binomials) for term in terms) + len(lengths))
     check_limit("order", count**2, "the square of the number of binomials in a term")
@@ -67,7 +66,12 @@ def binomial_sum(
     return coefficient_recurrence(lclm(*equations)), start
 
 
-def _read_ranges(ranges: Sequence[Sequence[Any]], names: list[str]) -> list[Range] | None:
+def constants_in(terms: Sequence[BinomialTerm]) -> list[Formula]:
+    """All that a domain must hold for these terms."""
+    return [c for term in terms for c in (term.coefficient, *(base for base, _ in term.powers))]
+
+
+def _read_ranges(ranges: Sequence[Sequence[object]], names: list[str]) -> list[Range] | None:
     limits = []
     for place, (_, *bounds) in enumerate(ranges, 1):
         lower, upper = (
@@ -84,7 +88,7 @@ def _simplest(fractions: list[Factored], count: int) -> list[Factored]:
     """The geometric reduction, for the better of two orders of the variables."""
 
     def cost(parts: list[Factored]) -> int:
-        return sum(8 ** len(variables_in(f, count)) * (1 + len(f.poles())) for f in parts)
+        return sum(COST_OF_A_VARIABLE ** len(variables_in(f, count)) * (1 + len(f.poles())) for f in parts)
 
     best = reduced(fractions, [count, *range(count)], count)
     if any(len(variables_in(f, count)) > 1 for f in best):
@@ -132,7 +136,7 @@ class _TermReader:
     def without_indices(self, f: Factored) -> Factored:
         return f.rearranged(self._plain, range(self._plain.ngens()))
 
-    def _powers(self, formula: Formula) -> dict[Flat, int]:
+    def _powers(self, formula: Formula) -> Powers:
         def widened(polynomial: Flat) -> Flat:
             zeros = (0,) * (self._count + 1)
             terms = terms_of(polynomial)

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from math import factorial, prod
-from typing import Any
 
 from ...expressions.affine import Form
 from ...expressions.polyhedra import bounds
 from ...fields.factored import Factored
+from ...invariants import has_rules
 from ...protocols import Flat, FlatRing
 
 Range = tuple[Form, Form]
 # A product of powers of polynomials.
-Powers = dict[Any, int]
+Powers = dict[Flat, int]
 
 
 def reversed_ranges(ranges: Sequence[Range], names: Sequence[str]) -> tuple[list[Form], int]:
@@ -34,16 +34,22 @@ def reversed_ranges(ranges: Sequence[Range], names: Sequence[str]) -> tuple[list
     return lengths, start
 
 
+@has_rules
 class GeometricTerm:
     """
     ``fraction`` times the product of ``ratios[i]^indices[i]``.
 
     The indices are generators of the ring, under their names in forms. They occur only in the numerator
-    of the fraction.
+    of the fraction, and each has one ratio.
     """
 
     def __init__(self, fraction: Factored, indices: dict[str, Flat], ratios: list[Powers]) -> None:
         self.fraction, self.indices, self.ratios = fraction, indices, ratios
+
+    def _check_rules(self) -> None:
+        assert len(self.ratios) == len(self.indices)
+        polynomials = [*self.fraction.factors, *(p for ratio in self.ratios for p in ratio)]
+        assert not any(p.degree(k) > 0 for p in polynomials for k in self.indices.values())
 
     def times_power(self, base: Powers, exponent: Form) -> "GeometricTerm":
         ratios = [

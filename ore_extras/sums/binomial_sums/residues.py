@@ -1,5 +1,6 @@
 """
-The geometric reduction: constant terms in single variables that are rational in the others.
+The geometric reduction: constant terms in single variables that are rational in the others
+[BLS2017]_.
 
 That is so where each factor of the denominator has only small roots or only large ones. The constant
 term is then the sum of the residues at the small roots, or the same after ``z -> 1/z``.
@@ -7,7 +8,6 @@ term is then the sum of the residues at the small roots, or the same after ``z -
 
 from collections.abc import Sequence
 from math import factorial
-from typing import Any
 
 from ...fields.factored import Factored
 from ...fields.polynomials import terms_of
@@ -43,7 +43,7 @@ def variables_in(f: Factored, count: int) -> list[int]:
 
 def _merged(fractions: list[Factored], count: int) -> list[Factored]:
     """Those that have the same poles in the torus are added up."""
-    groups: dict[Any, Factored] = {}
+    groups: dict[frozenset[Flat], Factored] = {}
     for f in fractions:
         poles = (q for q in f.poles() if any(q.degrees()[:count]) and q.number_of_terms() > 1)
         key = frozenset(poles)

@@ -1,0 +1,6 @@
+"""The numbers that choose how the terms of a sequence are computed."""
+
+# A slice with a longer step is computed term by term, without the terms in between.
+LONG_STEP = 100
+# For a term this far past the last singular index, the least recurrence is found first.
+FAR_TERM = 1000
