@@ -8,7 +8,6 @@ so the relations that can be seen in the structure (``4^a = (2^a)^2``) are used 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
 
 from sage.all import (
     QQ,
@@ -29,11 +28,21 @@ from sage.all import (
 
 from ..errors import PoleError
 from ..expressions.held import RANGED, substituted
-from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, number_in, rational_in
+from ..expressions.nodes import (
+    as_power,
+    brief,
+    is_product,
+    multiplicands,
+    name_of,
+    number_in,
+    rational_in,
+    summands,
+)
 from ..limits import check_limit
-from ..protocols import Formula, FormulaLike, Rational
+from ..protocols import Formula, FormulaLike, Integer, Number, Rational
 from .keys import GAUSSIAN, key_of
 from .principal import check_off_cut, principal_power, unwound
+from .thresholds import UNFACTORED_HEIGHT, UNFACTORED_ORDER
 
 ONE, PI, I_PI = key_of(1), key_of(pi), key_of(I * pi)
 
@@ -60,13 +69,13 @@ class Atom:
     def is_variable(self) -> bool:
         return self.is_plain and bool(self.base.is_symbol())
 
-    def power(self, rational: Any) -> Formula:
+    def power(self, rational: Rational | int) -> Formula:
         if self.base.operator() is exp:
             return exp(self.base.operands()[0] * self.exponent * rational)
         return self.base ** (self.exponent * rational)
 
 
-def as_algebraic(expression: Formula) -> Any:
+def as_algebraic(expression: Formula) -> Number | None:
     """The element of ``QQbar`` that a constant is written as, or ``None``."""
     if (degree := degree_bound(expression)) is None:
         return None
@@ -74,30 +83,31 @@ def as_algebraic(expression: Formula) -> Any:
     return _in_closure(Atom.of(expression))
 
 
-def degree_bound(expression: Formula) -> Any:
+def degree_bound(expression: Formula) -> Integer | None:
     """On the degree of a constant, if it is algebraic; ``None`` where it evidently need not be."""
-    degrees: dict[Hashable, Any] = {}
+    degrees: dict[Hashable, Integer] = {}
     if expression.variables() or not _may_be_algebraic(expression, degrees):
         return None
     return prod(degrees.values())
 
 
 @lru_cache(maxsize=1024)
-def _in_closure(constant: Atom) -> Any:
+def _in_closure(constant: Atom) -> Number | None:
     try:
         return QQbar(constant.base)
     except (TypeError, ValueError, NotImplementedError, AttributeError, ArithmeticError):
         return None
 
 
-def _may_be_algebraic(expression: Formula, degrees: dict[Hashable, Any]) -> bool:
+def _may_be_algebraic(expression: Formula, degrees: dict[Hashable, Integer]) -> bool:
     """Notes a bound on the degree of each root in it."""
     operands = expression.operands()
     if name_of(expression) in ("exp", "sin", "cos", "tan", "cot", "sec", "csc"):
         parts = linear_parts(operands[0])
         if len(parts) == 1 and parts[0][0] == (I_PI if name_of(expression) == "exp" else PI):
             order = 2 * parts[0][1][0].denominator()
-            degrees[PI] = max(degrees.get(PI, 1), euler_phi(order) if order < 10**9 else order)
+            degree = euler_phi(order) if order < UNFACTORED_ORDER else order
+            degrees[PI] = max(degrees.get(PI, degree), degree)
             return True
     elif power := as_power(expression):
         if (exponent := rational_in(power[1])) is None:
@@ -118,10 +128,11 @@ def _is_positive(constant: Formula) -> bool:
     return (rational_in(constant) or 0) > 0 or key_of(constant) == PI
 
 
-def _split_base(base: Formula) -> list[tuple[Formula, Any]]:
+def _split_base(base: Formula) -> list[tuple[Formula, Rational | int]]:
     """Pairs (factor, rational exponent), split as far as the principal logarithm allows."""
     if rational := rational_in(base):
-        primes = rational.factor() if rational.height() < 10**40 else [(abs(rational), 1)]
+        is_small = rational.height() < UNFACTORED_HEIGHT
+        primes = rational.factor() if is_small else [(abs(rational), 1)]
         return [(SR(p), e) for p, e in primes] + [(SR(-1), 1)] * bool(rational < 0)
     if is_product(base) and any(map(_is_positive, base.operands())):
         positive = [factor for factor in base.operands() if _is_positive(factor)]
@@ -129,11 +140,11 @@ def _split_base(base: Formula) -> list[tuple[Formula, Any]]:
         return [pair for factor in (*positive, rest) for pair in _split_base(factor)]
     if (power := as_power(base)) and _is_positive(base):
         inner = [(power[0], 1)] if base.operator() is exp else _split_base(power[0])
-        return [(factor, e * rational_in(power[1])) for factor, e in inner]
+        return [(factor, e * QQ(power[1])) for factor, e in inner]
     return [(base, 1)]
 
 
-def rewritten(expression: Formula) -> Any:
+def rewritten(expression: Formula) -> Formula | None:
     """A logarithm, a gamma value or a held sum in terms of simpler ones; ``None`` if it is simplest."""
     head, operands = expression.operator(), expression.operands()
     if head is None:
@@ -180,9 +191,9 @@ def _written_out(held: Formula) -> Formula | None:
 
 def linear_parts(expression: Formula) -> list[tuple[Hashable, tuple[Rational, Formula]]]:
     """The expanded expression as a sum of rational multiples: (key, (rational, monomial))."""
-    expression, parts = expression.expand(), []
-    for term in expression.operands() if is_sum(expression) else [expression]:
-        factors = term.operands() if is_product(term) else [term]
+    parts = []
+    for term in summands(expression.expand()):
+        factors = multiplicands(term)
         rest = SR(prod(f for f in factors if not f.is_numeric()))
         number = prod((number_in(f) for f in factors if f.is_numeric()), QQ.one())
         if number in QQ:
@@ -194,8 +205,8 @@ def linear_parts(expression: Formula) -> list[tuple[Hashable, tuple[Rational, Fo
     return [(key_of(rest), (QQ(rational), rest)) for rational, rest in parts if rational]
 
 
-def power_factors(expression: Formula) -> list[tuple[Any, Rational]]:
-    """The constant as a product of powers: pairs (an ``Atom`` or a formula, rational exponent)."""
+def power_factors(expression: Formula) -> list[tuple[Atom | Formula, Rational]]:
+    """The constant as a product of powers: pairs (factor, exponent)."""
     power = as_power(expression)
     if power is None:
         return [(Atom.of(expression), QQ.one())]
@@ -204,13 +215,12 @@ def power_factors(expression: Formula) -> list[tuple[Any, Rational]]:
         raise PoleError(
             f"{brief(expression)} is zero or infinite, as the sign of the exponent has it"
         )
-    bases, factors = [(unwound(simple), count) for simple, count in _split_base(base)], []
+    bases = [(unwound(simple), count) for simple, count in _split_base(base)]
+    factors: list[tuple[Atom | Formula, Rational]] = []
     for key, (multiple, monomial) in linear_parts(exponent):
         check_limit("degree", abs(multiple), f"the exponent in {brief(expression)}")
-        parts = monomial.operands() if is_product(monomial) else [monomial]
-        logarithms = [
-            part for part in parts if name_of(part) == "log" and len(part.operands()) == 1
-        ]
+        parts = multiplicands(monomial)
+        logarithms = [f for f in parts if name_of(f) == "log" and len(f.operands()) == 1]
         if expression.operator() is exp and len(logarithms) == 1:
             z, e = logarithms[0].operands()[0], multiple * monomial / logarithms[0]
             if rational_in(e) not in ZZ:

@@ -5,9 +5,9 @@ Only Arb computes here. Sage's own conversion falls back on floats for a functio
 """
 
 import operator
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Protocol, Self
 
 from sage.all import QQ, ZZ, ComplexBallField, RealBallField, prod
 from sage.rings.complex_arb import ComplexBall
@@ -17,64 +17,81 @@ from sage.symbolic.operators import FDerivativeOperator
 from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import is_product, is_sum, name_of, names_in, number_in, rational_in
 from ..fields.numbers import embed
-from ..protocols import Ball, Formula, Rational
+from ..protocols import Ball, Formula, Number, Rational, Ring
 from .keys import head_key
 
-Point = Mapping[str, Any]
+Point = Mapping[str, Number | Ball | int]
 
 
-def _pi(z: ComplexBall) -> ComplexBall:
+class _Complex(Ball, Protocol):
+    """A complex ball with the special functions of Arb."""
+
+    def parent(self) -> "_BallField": ...
+    def add_error(self, radius: Rational, /) -> Self: ...
+    def gamma(self) -> Self: ...
+    def rgamma(self) -> Self: ...
+    def psi(self) -> Self: ...
+    def zeta(self, start: Ball = ..., /) -> Self: ...
+    def hypergeometric(self, upper: Sequence[Ball], lower: Sequence[Ball], /) -> Self: ...
+
+
+class _BallField(Ring[_Complex], Protocol):
+    def pi(self) -> _Complex: ...
+    def precision(self) -> int: ...
+
+
+def _pi(z: _Complex) -> _Complex:
     return z.parent().pi()
 
 
-def _i(z: ComplexBall) -> ComplexBall:
+def _i(z: _Complex) -> _Complex:
     return z.parent().gen(0)
 
 
-def _blurred(z: ComplexBall) -> ComplexBall:
+def _blurred(z: _Complex) -> _Complex:
     """A ball on both sides of a cut, for the functions on whose cuts conventions differ."""
     return z.add_error(QQ(2) ** -z.parent().precision())
 
 
-def _inverse(name: str, exponent: int, z: ComplexBall) -> ComplexBall:
+def _inverse(name: str, exponent: int, z: _Complex) -> _Complex:
     return getattr(_blurred(z**exponent), name)()
 
 
-def _psi(order: ComplexBall, z: ComplexBall) -> ComplexBall:
+def _psi(order: _Complex, z: _Complex) -> _Complex:
     if order.is_zero():
         return z.psi()
     return -((-1) ** (ZZ(order) % 2)) * (order + 1).gamma() * (order + 1).zeta(z)
 
 
-def _harmonic(z: ComplexBall, s: ComplexBall | None = None) -> ComplexBall:
+def _harmonic(z: _Complex, s: _Complex | None = None) -> _Complex:
     if s is None or (s - 1).is_zero():
         return (z + 1).psi() - z.parent().one().psi()
     return s.zeta() - s.zeta(z + 1)
 
 
-def _struve(order: ComplexBall, z: ComplexBall, sign: int) -> ComplexBall:
+def _struve(order: _Complex, z: _Complex, sign: int) -> _Complex:
     field = z.parent()
     lower = [field(3) / 2, order + field(3) / 2]
     series = (sign * z**2 / 4).hypergeometric([field.one()], lower)
     return (z / 2) ** (order + 1) * series * lower[0].rgamma() * lower[1].rgamma()
 
 
-def _fresnel(z: ComplexBall, odd: int) -> ComplexBall:
+def _fresnel(z: _Complex, odd: int) -> _Complex:
     a, angle = z.parent()(1 + 2 * odd) / 4, _pi(z) * z**2 / 2
     return z * (angle / 3) ** odd * (-(angle**2) / 4).hypergeometric([a], [2 * a, a + 1])
 
 
-def _spherical(function: Callable[..., ComplexBall]) -> Callable[..., ComplexBall]:
+def _spherical(function: Callable[..., _Complex]) -> Callable[..., _Complex]:
     return lambda n, z: (_pi(z) / 2).sqrt() / z.sqrt() * function(z, n + QQ((1, 2)))
 
 
-def _real(z: ComplexBall) -> Ball:
+def _real(z: Ball) -> Ball:
     if not z.imag().is_zero():
         raise ValueError
     return z.real()
 
 
-def _method(name: str) -> Callable[..., ComplexBall]:
+def _method(name: str) -> Callable[..., _Complex]:
     """Arb's functions have their last argument first."""
     return lambda *arguments: getattr(arguments[-1], name)(*arguments[:-1])
 
@@ -87,7 +104,7 @@ _INVERSE = {"arcsin": "arccsc", "arccos": "arcsec", "arctan": "arccot"}
 _INVERSE |= {"arcsinh": "arccsch", "arccosh": "arcsech", "arctanh": "arccoth"}
 
 # A nonzero value at one point shows that a formula in these is nonzero almost everywhere.
-_MEROMORPHIC: dict[str, Any] = {
+_MEROMORPHIC: dict[str, Callable[..., Ball]] = {
     **{name: _method(name) for name in f"{_UNBRANCHED} airy_bi_prime".split()},
     "sec": lambda z: ~z.cos(),
     "csc": lambda z: ~z.sin(),
@@ -104,7 +121,7 @@ _MEROMORPHIC: dict[str, Any] = {
     "fresnel_sin": lambda z: _fresnel(z, 1),
     "fresnel_cos": lambda z: _fresnel(z, 0),
 }
-_FUNCTIONS: dict[str, Any] = {
+_FUNCTIONS: dict[str, Callable[..., Ball]] = {
     "log": lambda z, *base: z.log() / base[0].log() if base else z.log(),
     "gamma": lambda a, *z: a.gamma(*z),
     "gamma_inc_lower": lambda a, z: a.gamma() - a.gamma(z),
@@ -149,7 +166,7 @@ _FUNCTIONS |= _MEROMORPHIC
 _FUNCTIONS |= {name: _method(name) for name in f"{_POLYNOMIALS} {_BESSEL} {_BRANCHED}".split()}
 _FUNCTIONS |= {name: partial(_inverse, name, 1) for name in _INVERSE}
 _FUNCTIONS |= {other: partial(_inverse, name, -1) for name, other in _INVERSE.items()}
-_CONSTANTS: dict[str, Callable[[Any], Any]] = {
+_CONSTANTS: dict[str, Callable[..., Ball]] = {
     "pi": lambda reals: reals.pi(),
     "euler_gamma": lambda reals: reals.euler_constant(),
     "catalan": lambda reals: reals.catalan_constant(),
@@ -158,13 +175,13 @@ _CONSTANTS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def is_arbitrary(head: Any) -> bool:
+def is_arbitrary(head: object) -> bool:
     """Whether this is a function of which nothing is known but the name. A sequence has a ``record``."""
     head = head.function() if isinstance(head, FDerivativeOperator) else head
     return isinstance(head, SymbolicFunction) and not hasattr(head, "record")
 
 
-def enclosure(formula: Formula, precision: int, point: Point | None = None) -> ComplexBall | None:
+def enclosure(formula: Formula, precision: int, point: Point | None = None) -> Ball | None:
     """
     A finite ball around the value, with numbers from ``point`` for the variables; or ``None``.
 
@@ -217,7 +234,7 @@ def _is_meromorphic(formula: Formula) -> bool:
 
 def _assumed_value(name: str, fraction: Rational) -> Rational:
     """This fraction of the way between the rational bounds that are assumed for a variable."""
-    lower, upper = list[Any](), list[Any]()
+    lower, upper = list[Rational](), list[Rational]()
     for difference, order in assumed_relations():
         if names_in(difference) == {name}:
             v = difference.variables()[0]
@@ -226,11 +243,11 @@ def _assumed_value(name: str, fraction: Rational) -> Rational:
                 is_above = (order in (operator.gt, operator.ge)) == (slope > 0)
                 if order is not operator.ne:
                     (lower if is_above else upper).append(bound)
-    low = max(lower, default=min(upper, default=1) - 1)
+    low = max(lower, default=min(upper, default=QQ.one()) - 1)
     return low + fraction * (min(upper, default=low + 1) - low)
 
 
-def sample_points(formulas: Iterable[Formula], attempt: int = 0) -> list[Point]:
+def sample_points(formulas: Iterable[Formula], attempt: int = 0) -> list[dict[str, Rational]]:
     """
     Values for the variables, first small positive ones.
 

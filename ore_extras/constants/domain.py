@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from functools import reduce
+from operator import add, mul
+from typing import Any, Literal, TypeAlias
 
 from sage.all import AA, QQ, SR, ZZ, InfinityRing, QQbar, UnsignedInfinityRing, exp, lcm
 from sage.rings.fraction_field import FractionField_generic
@@ -17,6 +19,7 @@ from ..expressions.nodes import (
     as_element,
     as_power,
     brief,
+    integer_in,
     is_product,
     is_sum,
     names_in,
@@ -34,14 +37,37 @@ from ..fields.numbers import (
 from ..fields.polynomials import convert, multivariate_ring, nested_ring, terms_of, unflatten
 from ..fields.products import checked_power
 from ..limits import check_limit
-from ..protocols import Constant, Flat, FlatFraction, Formula, FormulaLike, NestedFraction, Number
+from ..protocols import (
+    Constant,
+    Field,
+    Flat,
+    FlatFraction,
+    Formula,
+    Integer,
+    NestedFraction,
+    NestedRing,
+    Number,
+    Rational,
+    Ring,
+    RingElement,
+)
 from .atoms import Atom, as_algebraic, power_factors, rewritten
 from .relations import rewritings
 
+# A value as it is written. A power keeps its formula for error messages.
+_Tree: TypeAlias = (
+    tuple[Literal["name"], str]
+    | tuple[Literal["element"], RingElement]
+    | tuple[Literal["atom"], Atom, Rational]
+    | tuple[Literal["power"], "_Tree", Integer, Formula]
+    | tuple[Literal["sum"], list["_Tree"]]
+    | tuple[Literal["product"], list["_Tree"]]
+)
 
-def as_formula(value: Any, atoms: Mapping[str, Formula] | None = None) -> Formula:
+
+def as_formula(given: object, atoms: Mapping[str, Formula] | None = None) -> Formula:
     """Any input as a symbolic expression. ``atoms`` has the values of some variables."""
-    value = as_element(value)
+    value = as_element(given)
     if isinstance(value, Expression):
         if value.is_relational():
             raise InputTypeError(f"expected a formula, not the relation {brief(value)}")
@@ -68,7 +94,7 @@ def _without_negative_powers(value: Any) -> Any:
     return value.parent().polynomial_ring().fraction_field()(value)
 
 
-def _ring_of(value: Any) -> Any:
+def _ring_of(value: Any) -> Ring[RingElement]:
     if not hasattr(value.parent(), "characteristic") or not value.parent().is_commutative():
         raise InputTypeError(f"expected a number or a formula, not {brief(value)}")
     if isinstance(value, PowerSeries | Matrix) or value.parent() is InfinityRing:
@@ -97,20 +123,20 @@ class Domain:
 
     def __init__(
         self,
-        values: Iterable[Any],
+        values: Iterable[object],
         variables: Sequence[str] = (),
-        rings: Iterable[Any] = (),
+        rings: Iterable[Ring[RingElement]] = (),
         reduced: bool = False,
         keeps_gamma_values: bool = False,
     ) -> None:
         self.variables = tuple(variables)
         self._names = set(variables)
-        self._fields: dict[Any, None] = {}
-        self._algebraics: dict[Algebraic, Any] = {}  # with the formula for each, if there is one
-        self._roots: dict[Atom, Any] = {}
+        self._fields: dict[Field, None] = {}
+        self._algebraics: dict[Algebraic, Formula | None] = {}
+        self._roots: dict[Atom, Integer] = {}
         for ring in rings:
             self._scan_ring(ring)
-        self._rewritings: dict[Atom, Any] = {}
+        self._rewritings: dict[Atom, Formula] = {}
         values = list(values)
         while True:
             self._trees = {id(value): (value, self._parse(value)) for value in values}
@@ -143,12 +169,12 @@ class Domain:
             if atom.is_variable:
                 self.generators[atom.text] = self.generators[name] ** self._roots[atom]
 
-    def read(self, value: Any) -> FlatFraction:
+    def read(self, value: object) -> FlatFraction:
         """One of the values, or another made of the same constants, in ``field``."""
         return self.field(self._evaluate(self._tree(value)))
 
-    def read_factors(self, value: Any) -> list[tuple[Flat, int]]:
-        """The same as a product of powers of polynomials, split as far as it is written."""
+    def read_factors(self, value: object) -> list[tuple[Flat, int]]:
+        """A value as a product of powers of polynomials, split as far as it is written."""
         factors, pending = [], [(self._tree(value), 1)]
         while pending:
             tree, exponent = pending.pop()
@@ -163,12 +189,12 @@ class Domain:
                 factors += [(part.numerator(), exponent), (part.denominator(), -exponent)]
         return [(p, e) for p, e in factors if not p.is_one()]
 
-    def read_nested(self, value: Any, ring: Any = None) -> NestedFraction:
-        """The same in the fraction field of ``ring``, by default ``K[first variable]``."""
+    def read_nested(self, value: object, ring: NestedRing | None = None) -> NestedFraction:
+        """A value in the fraction field of ``ring``, by default ``K[first variable]``."""
         ring, fraction = ring or nested_ring(self.ring), self.read(value)
         return unflatten(fraction.numerator(), ring) / unflatten(fraction.denominator(), ring)
 
-    def write(self, value: Any) -> Formula:
+    def write(self, value: object) -> Formula:
         """A polynomial or fraction in these variables, flat or nested, as a formula."""
         return as_formula(value, self.atoms)
 
@@ -182,7 +208,7 @@ class Domain:
         ]
         return self.read({_name_for(formula): formula for formula in formulas}[name])
 
-    def _tree(self, value: Any) -> Any:
+    def _tree(self, value: object) -> _Tree:
         if known := self._trees.get(id(value)):
             return known[1]
         if isinstance(value, Expression):
@@ -201,7 +227,7 @@ class Domain:
         for operand in formula.operands():
             self._check_rational(operand)
 
-    def _contents(self) -> Any:
+    def _contents(self) -> tuple[int, int, int, dict[Atom, Integer]]:
         return len(self._names), len(self._fields), len(self._algebraics), dict(self._roots)
 
     def _name(self, atom: Atom) -> str:
@@ -210,7 +236,7 @@ class Domain:
         self.atoms[name] = formula
         return name
 
-    def _scan_ring(self, ring: Any) -> Any:
+    def _scan_ring(self, ring: Any) -> Ring[Number]:
         """Note the variables and the number field of a nested ring, and return its numbers."""
         while True:
             if isinstance(ring, FractionField_generic):
@@ -225,8 +251,8 @@ class Domain:
             self._fields[ring.fraction_field()] = None
         return ring
 
-    def _parse(self, value: Any) -> Any:
-        value = as_element(value)
+    def _parse(self, given: object) -> _Tree:
+        value = as_element(given)
         if isinstance(value, Expression):
             return self._parse_formula(as_formula(value))
         value = _without_negative_powers(value)
@@ -237,7 +263,7 @@ class Domain:
                     self._algebraics.setdefault(Algebraic(number), None)
         return "element", value
 
-    def _parse_formula(self, formula: Formula) -> Any:
+    def _parse_formula(self, formula: Formula) -> _Tree:
         if formula.is_symbol():
             self._names.add(str(formula))
             return "name", str(formula)
@@ -245,16 +271,15 @@ class Domain:
             return self._parse(number_in(formula))
         if is_sum(formula) or is_product(formula):
             parts = [self._parse_formula(part) for part in formula.operands()]
-            return "sum" if is_sum(formula) else "product", parts
+            return ("sum", parts) if is_sum(formula) else ("product", parts)
         power = as_power(formula)
-        exponent = power and rational_in(power[1])
-        if power and exponent and exponent in ZZ and formula.operator() is not exp:
+        if power and (exponent := integer_in(power[1])) and formula.operator() is not exp:
             check_limit("exponent", abs(exponent), f"the exponent in {brief(formula)}")
-            return "power", self._parse_formula(power[0]), ZZ(exponent), formula
+            return "power", self._parse_formula(power[0]), exponent, formula
         self._check_rational(formula)
         return self._parse_constant(formula)
 
-    def _parse_constant(self, formula: Formula) -> Any:
+    def _parse_constant(self, formula: Formula) -> _Tree:
         refuse_floats(formula)
         if (simpler := rewritten(formula)) is not None:
             return self._parse_formula(simpler)
@@ -262,7 +287,7 @@ class Domain:
             if number not in QQ and self._algebraics.get(Algebraic(number)) is None:
                 self._algebraics[Algebraic(number)] = formula
             return self._parse(number)
-        parts: list[Any] = []
+        parts: list[_Tree] = []
         for factor, exponent in power_factors(formula):
             if isinstance(factor, Atom) and factor in self._rewritings and exponent in ZZ:
                 simpler = self._parse_formula(self._rewritings[factor])
@@ -276,25 +301,23 @@ class Domain:
                 parts.append(("power", self._parse_formula(factor), ZZ(exponent), formula))
         return "product", parts
 
-    def _evaluate(self, tree: Any) -> Any:
-        kind = tree[0]
-        if kind == "name":
+    def _evaluate(self, tree: _Tree) -> Flat | FlatFraction:
+        if tree[0] == "name":
             return self.generators[tree[1]]
-        if kind == "element":
+        if tree[0] == "element":
             return self._read_element(tree[1])
-        if kind == "atom":
+        if tree[0] == "atom":
             return self.generators[self._atom_names[tree[1]]] ** ZZ(tree[2] * self._roots[tree[1]])
-        if kind == "power":
-            _, base, exponent, formula = tree
-            if not (base := self._evaluate(base)) and exponent < 0:
+        if tree[0] == "power":
+            _, inner, exponent, formula = tree
+            if not (base := self._evaluate(inner)) and exponent < 0:
                 raise PoleError(f"{brief(formula)} divides by zero")
             return checked_power(base, exponent, lambda: brief(formula))
-        total = self.ring.zero() if kind == "sum" else self.ring.one()
-        for part in tree[1]:
-            total = total + self._evaluate(part) if kind == "sum" else total * self._evaluate(part)
-        return total
+        if tree[0] == "sum":
+            return reduce(add, map(self._evaluate, tree[1]), self.ring.zero())
+        return reduce(mul, map(self._evaluate, tree[1]), self.ring.one())
 
-    def _read_element(self, value: Any) -> Any:
+    def _read_element(self, value: RingElement) -> Flat | FlatFraction:
         if value.parent() is ZZ or value.parent() is QQ:
             return self.ring(value)
         has_variables = isinstance(value, Polynomial | MPolynomial | FractionFieldElement)
@@ -333,6 +356,6 @@ def as_constant(fraction: NestedFraction, refusal: str = "{} is not a constant")
     return numerator[0] / denominator[0]
 
 
-def read_constant(domain: Domain, value: FormulaLike) -> Constant:
+def read_constant(domain: Domain, value: object) -> Constant:
     """A value that is free of the first variable, in the constants of that variable's ring."""
     return as_constant(domain.read_nested(value))

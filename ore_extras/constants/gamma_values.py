@@ -7,26 +7,26 @@ multiplication formula. Rohrlich's conjecture says that there are no other relat
 
 from collections.abc import Collection
 from functools import lru_cache
-from typing import Any
 
 from sage.all import QQ, SR, ZZ, gamma, lcm, matrix, pi, prod, sin, vector
+from sage.structure.element import Matrix
 
-from ..protocols import Formula, Rational
+from ..protocols import Formula, Integer, Rational
+from .thresholds import LARGEST_GAMMA_DENOMINATOR
 
-LARGEST_DENOMINATOR = 360
+# A product, by the exponents of pi, under 1; of primes; and of ``sin(pi*z)``, under ``z < 1``.
+_Product = dict[Rational | int, Rational | int]
 
 
 @lru_cache(maxsize=16)
-def _relations(size: int) -> tuple[Any, list[dict[Any, Rational]]]:
-    """
-    Rows of exponents for the ``gamma(j/size)``, and for each the value of that product.
-
-    A value has the exponents of pi, under 1; of primes; and of ``sin(pi*z)``, under ``z < 1``.
-    """
+def _relations(size: int) -> tuple[Matrix, list[_Product]]:
+    """Rows of exponents for the ``gamma(j/size)``, and for each the value of that product."""
     rows, values, half = [], [], QQ((1, 2))
 
-    def add(exponents: list[tuple[Rational, int]], *factors: tuple[Any, Any]) -> None:
-        row, value = [0] * size, dict[Any, Any]()
+    def add(
+        exponents: list[tuple[Rational, int]], *factors: tuple[Rational | int, Rational | int]
+    ) -> None:
+        row, value = [0] * size, _Product()
         for z, e in exponents:
             row[ZZ(z * size) % size] += e
         for base, e in factors:
@@ -45,14 +45,14 @@ def _relations(size: int) -> tuple[Any, list[dict[Any, Rational]]]:
     return everything.matrix_from_rows(kept), [values[i] for i in kept]
 
 
-def _simplicity(z: Rational) -> tuple[Any, Any]:
+def _simplicity(z: Rational) -> tuple[Integer, Integer]:
     return z.denominator(), z.numerator()
 
 
-def _system(arguments: list[Rational]) -> tuple[Any, list[dict[Any, Rational]]] | None:
+def _system(arguments: list[Rational]) -> tuple[Matrix, list[_Product]] | None:
     """The relations, and then a row for each argument; ``None`` if they are too many."""
     size = int(lcm([2, *(z.denominator() for z in arguments)]))
-    if size > LARGEST_DENOMINATOR:
+    if size > LARGEST_GAMMA_DENOMINATOR:
         return None
     relations, values = _relations(size)
     units = [[int(j == z * size) for j in range(size)] for z in arguments]
@@ -77,7 +77,7 @@ def by_simpler_values(arguments: Collection[Rational]) -> dict[Rational, Formula
     basis = system.matrix_from_rows(kept)
     for i, z in enumerate(ordered, len(values)):
         if i not in kept:
-            weights, exponents = basis.solve_left(vector(system[i])), dict[Any, Any]()
+            weights, exponents = basis.solve_left(vector(system[i])), _Product()
             for weight, value in zip(weights, values):
                 for base, e in value.items():
                     exponents[base] = exponents.get(base, 0) + weight * e
@@ -89,5 +89,5 @@ def by_simpler_values(arguments: Collection[Rational]) -> dict[Rational, Formula
     return formulas
 
 
-def _factor(base: Any) -> Formula:
+def _factor(base: Rational | int) -> Formula:
     return SR(pi if base == 1 else sin(pi * base) if base < 1 else base)

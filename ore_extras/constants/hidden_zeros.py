@@ -7,20 +7,20 @@ A field takes ``arctan(1/2)`` and ``pi`` for independent parameters, and does no
 from collections.abc import Collection, Sequence
 
 from sage.all import QQ, SR, lcm
-from sage.rings.polynomial.multi_polynomial import MPolynomial
 
 from ..expressions.affine import Form
 from ..expressions.polyhedra import Conditions, is_empty
 from ..fields.polynomials import factor_flat, is_integer_linear
-from ..protocols import Formula
+from ..protocols import Flat, Formula
 from .balls import enclosure, sample_points
 from .polynomials import root_balls
+from .thresholds import PRECISIONS
 from .values import Constants
 from .zero import zero_test
 
 
 def may_hide_zero(
-    polynomial: MPolynomial, indices: Collection[str], conditions: Conditions, constants: Constants
+    polynomial: Flat, indices: Collection[str], conditions: Conditions, constants: Constants
 ) -> bool:
     """Whether the constants may give a flat polynomial another zero at indices that meet these."""
     if not constants.possibly_dependent([polynomial]):
@@ -39,9 +39,7 @@ def may_hide_zero(
     return False
 
 
-def may_hide_integer(
-    formula: Formula, polynomials: list[MPolynomial], constants: Constants
-) -> bool:
+def may_hide_integer(formula: Formula, polynomials: list[Flat], constants: Constants) -> bool:
     """Whether a constant, which is the quotient of these flat polynomials, may be an integer."""
     return bool(constants.possibly_dependent(polynomials)) and _may_have_root(
         Form.variable("z"), [-formula, SR.one()], ()
@@ -49,7 +47,7 @@ def may_hide_integer(
 
 
 def _along_its_form(
-    factor: MPolynomial, present: list[MPolynomial], constants: Constants
+    factor: Flat, present: list[Flat], constants: Constants
 ) -> tuple[Form, list[Formula]]:
     """The integer form, and the coefficients of the factor as a polynomial in that."""
     first = present[0]
@@ -74,7 +72,7 @@ def _may_have_root(form: Form, coefficients: Sequence[Formula], conditions: Cond
                 return True
             root = int(z.real().mid().round())
             if not is_empty([*conditions, form - root, -form + root]) and _may_be_zero(
-                sum(c * root**e for e, c in enumerate(coefficients))
+                sum((c * root**e for e, c in enumerate(coefficients)), SR.zero())
             ):
                 return True
     return False
@@ -82,5 +80,5 @@ def _may_have_root(form: Form, coefficients: Sequence[Formula], conditions: Cond
 
 def _may_be_zero(constant: Formula) -> bool:
     """A constant of which there are no balls stays generic."""
-    has_balls = enclosure(constant, 128, sample_points([constant])[0]) is not None
+    has_balls = enclosure(constant, PRECISIONS[0], sample_points([constant])[0]) is not None
     return has_balls and zero_test(constant) is not False

@@ -1,8 +1,7 @@
 """Formulas as dictionary keys. Their text does not determine them, and ``==`` starts a proof."""
 
 from collections import Counter
-from collections.abc import Hashable
-from typing import Any, cast
+from collections.abc import Hashable, Sequence
 
 from sage.all import AA, QQ, SR, ZZ, I, QQbar
 from sage.rings.number_field.number_field_base import NumberField
@@ -10,12 +9,12 @@ from sage.structure.element import Expression, parent
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..fields.numbers import Algebraic, embed
-from ..protocols import Formula, Number
+from ..protocols import Formula, FormulaLike, Number
 
 GAUSSIAN = SR(I).pyobject().parent()
 
 
-def key_of(formula: Any) -> Hashable:
+def key_of(formula: FormulaLike | Sequence[FormulaLike]) -> Hashable:
     """
     Equal for formulas with the same tree: numbers by value, functions by identity.
 
@@ -23,19 +22,18 @@ def key_of(formula: Any) -> Hashable:
     """
     if isinstance(formula, list | tuple):
         return tuple, *map(key_of, formula)
-    if not isinstance(formula, Expression):
-        formula = SR(formula)
-    head = formula.operator()
+    node = formula if isinstance(formula, Expression) else SR(formula)
+    head = node.operator()
     if head is None:
-        if formula.is_symbol():
-            return "variable", str(formula)
-        if formula.is_numeric() and not formula.is_infinity():
-            return _number_key(formula.pyobject())
-        return "constant", str(formula)
-    operands = map(key_of, formula.operands())
+        if node.is_symbol():
+            return "variable", str(node)
+        if node.is_numeric() and not node.is_infinity():
+            return _number_key(node.pyobject())
+        return "constant", str(node)
+    operands = map(key_of, node.operands())
     if head is add_vararg or head is mul_vararg:
         return head, frozenset(Counter(operands).items())
-    return head_key(formula), *operands
+    return head_key(node), *operands
 
 
 def head_key(formula: Formula) -> Hashable:
@@ -43,7 +41,7 @@ def head_key(formula: Formula) -> Hashable:
     head = formula.operator()
     if isinstance(head, FDerivativeOperator):
         return head.function(), tuple(sorted(head.parameter_set()))
-    return cast(Hashable, head)
+    return head
 
 
 def _number_key(number: Number) -> Hashable:

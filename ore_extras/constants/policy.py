@@ -8,7 +8,6 @@ transcendental. The rest are *possibly dependent*.
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any
 
 from sage.all import QQ, SR, ZZ, exp, golden_ratio, log2, matrix
 
@@ -16,6 +15,7 @@ from ..errors import LimitError
 from ..expressions.nodes import (
     as_power,
     brief,
+    integer_in,
     is_product,
     is_sum,
     name_of,
@@ -23,13 +23,14 @@ from ..expressions.nodes import (
     number_in,
     rational_in,
 )
-from ..protocols import Formula
+from ..protocols import Formula, Rational
 from .atoms import as_algebraic
 from .balls import enclosure, is_arbitrary, sample_points
 from .domain import Domain
 from .gamma_values import are_dependent
 from .keys import GAUSSIAN, key_of
 from .relations import IN_EXPONENTIALS, IN_GAMMAS
+from .thresholds import FINE_PRECISION
 
 _RELATED_NAMES = {key_of(golden_ratio), key_of(log2)}
 _LOGARITHMS = {"log", *(f"arc{name}" for name in IN_EXPONENTIALS)}
@@ -50,7 +51,7 @@ _OF_GENERIC_ORDER = {
 }
 
 
-def independent_domain(values: Iterable[Any], variables: Sequence[str]) -> Domain:
+def independent_domain(values: Iterable[object], variables: Sequence[str]) -> Domain:
     """A domain with the constants as they are written, unless a known relation joins them."""
     domain = Domain(values := list(values), variables)
     if are_related(domain.atoms.values()):
@@ -58,7 +59,7 @@ def independent_domain(values: Iterable[Any], variables: Sequence[str]) -> Domai
     return domain
 
 
-def reduced_domain(values: Iterable[Any], variables: Sequence[str]) -> Domain:
+def reduced_domain(values: Iterable[object], variables: Sequence[str]) -> Domain:
     """A reduced domain. Gamma values, whose relations need roots, stay unless they are related."""
     domain = Domain(values := list(values), variables, reduced=True, keeps_gamma_values=True)
     constants = domain.atoms.values()
@@ -129,7 +130,7 @@ def _radicand(constant: Formula) -> Formula:
     return power[0] if power and rational_in(power[1]) is not None else constant
 
 
-def _gamma_argument(constant: Formula) -> Any:
+def _gamma_argument(constant: Formula) -> Rational | None:
     """The rational number of which this is the gamma value, or ``None``."""
     is_gamma = name_of(constant) == "gamma" and len(constant.operands()) == 1
     return rational_in(constant.operands()[0]) if is_gamma else None
@@ -142,7 +143,7 @@ def _is_standard(constant: Formula) -> bool:
     if _gamma_argument(constant) is not None:
         return True
     if name == "zeta":
-        return (s := rational_in(operands[0])) in ZZ and s > 1 and s % 2 == 1
+        return (s := integer_in(operands[0])) is not None and s > 1 and s % 2 == 1
     if name == "log":
         return len(operands) == 1 and _is_prime(operands[0])
     if name in IN_GAMMAS or (name, len(operands)) == ("gamma", 1):
@@ -224,7 +225,7 @@ def _is_irrational(number: Formula) -> bool:
 
 
 def _excludes(number: Formula, value: int) -> bool:
-    ball = enclosure(SR(number - value), 256)
+    ball = enclosure(SR(number - value), FINE_PRECISION)
     return ball is not None and not ball.contains_zero()
 
 
@@ -233,6 +234,6 @@ def varies(formula: Formula) -> bool:
     verdicts = []
     for point in sample_points([formula]):
         moved = {name: c + QQ((1, 10**6 + i)) for i, (name, c) in enumerate(point.items())}
-        first, second = enclosure(formula, 256, point), enclosure(formula, 256, moved)
+        first, second = (enclosure(formula, FINE_PRECISION, p) for p in (point, moved))
         verdicts.append(None if first is None or second is None else not first.overlaps(second))
     return verdicts[0] is True and False not in verdicts

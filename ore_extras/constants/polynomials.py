@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from sage.all import SR, ComplexBallField
-from sage.rings.complex_arb import ComplexBall
 
 from ..expressions.nodes import as_power, rational_in
 from ..fields.polynomials import (
@@ -15,20 +14,23 @@ from ..fields.polynomials import (
     unflatten,
 )
 from ..modular.terms import from_terms
-from ..protocols import Formula, Nested
+from ..protocols import Ball, FormulaLike, Nested
 from .balls import Point, enclosure
+from .thresholds import FINE_PRECISION
 from .values import Constants
 
 
-def root_balls(coefficients: Sequence[Formula], point: Point) -> list[ComplexBall] | None:
+def root_balls(coefficients: Sequence[FormulaLike], point: Point) -> list[Ball] | None:
     """Balls around all the roots of the polynomial with these coefficients, or ``None``."""
-    balls = [ball for c in coefficients if (ball := enclosure(SR(c), 256, point)) is not None]
+    balls = [
+        ball for c in coefficients if (ball := enclosure(SR(c), FINE_PRECISION, point)) is not None
+    ]
     if len(balls) < len(coefficients) or balls[-1].contains_zero():
         return None
     if len(balls) <= 2:
         return [-ball / balls[-1] for ball in balls[:-1]]
     try:
-        return list(ComplexBallField(256)["z"](balls).roots(multiplicities=False))
+        return list(ComplexBallField(FINE_PRECISION)["z"](balls).roots(multiplicities=False))
     except ValueError:
         return None
 

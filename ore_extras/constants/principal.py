@@ -5,16 +5,25 @@ from collections.abc import Callable
 
 from sage import all as sage
 from sage.all import SR, ZZ, exp, log
-from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
 from ..expressions.assumed import assumed_relations
-from ..expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ..expressions.nodes import (
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    names_in,
+    rational_in,
+)
 from ..protocols import Formula
 from .balls import Point, enclosure, sample_points
+from .thresholds import FINE_PRECISION, PRECISIONS
 
 # Sage writes exp(2*arccosh(z)), sin(arcsec(z)) and their like with roots that fail for a negative z.
-_SAFER: dict[str, Callable[[Expression], Expression]] = {
+_SAFER: dict[str, Callable[[Formula], Formula]] = {
     "arccosh": lambda z: log(z + (z - 1).sqrt() * (z + 1).sqrt()),
     "arcsech": lambda z: _SAFER["arccosh"](1 / z),
     "arcsec": lambda z: sage.arccos(1 / z),
@@ -33,11 +42,11 @@ def safe_argument(formula: Formula) -> Formula:
 
 def unwound(base: Formula) -> Formula:
     """Sage takes ``exp(w)^e`` for ``exp(w*e)``. So such a factor is rewritten where that may fail."""
-    factors = base.operands() if is_product(base) else [base]
+    factors = multiplicands(base)
     is_alone = sum((rational_in(factor) or 0) <= 0 for factor in factors) == 1
 
     def is_safe(w: Formula) -> bool:
-        balls = [enclosure(w, 128, p) for p in _allowed_points([w]) or sample_points([w])]
+        balls = [enclosure(w, PRECISIONS[0], p) for p in _allowed_points([w]) or sample_points([w])]
         if is_alone and not w.variables():
             return all(ball is not None and abs(ball.imag()) < 3 for ball in balls)
         return all(ball is not None and ball.imag().is_zero() for ball in balls)
@@ -56,7 +65,7 @@ def principal_power(base: Formula, exponent: Formula) -> Formula:
     if number in ZZ or base.operator() is None:
         return base**exponent
     base = unwound(base)
-    factors = [f for f in (base.operands() if is_product(base) else [base]) if not f.is_numeric()]
+    factors = [f for f in multiplicands(base) if not f.is_numeric()]
     power = as_power(factors[0]) if len(factors) == 1 else None
     value, held = base**exponent, exp(exponent * log(base), hold=True)
     if number is None:
@@ -67,7 +76,7 @@ def principal_power(base: Formula, exponent: Formula) -> Formula:
             return held
     elif is_kept or not any(is_off_branch(value, held, p) for p in _allowed_points([held])):
         return value
-    if (ball := enclosure(base, 256)) is not None:
+    if (ball := enclosure(base, FINE_PRECISION)) is not None:
         if ball.real() < 0 and ball.imag().is_zero():
             value = (-1) ** exponent * (-base) ** exponent
         is_decided = ball.real() > 0 or ball.imag().is_zero() or not ball.imag().contains_zero()
@@ -81,9 +90,9 @@ def principal_power(base: Formula, exponent: Formula) -> Formula:
 def check_off_cut(base: Formula) -> None:
     """Parameters under a root count as off the cut. Refuse assumptions under which that matters."""
     assumed = {v for value, _ in assumed_relations() for v in names_in(value)}
-    powers = map(as_power, base.operands() if is_product(base) else [base])
+    powers = map(as_power, multiplicands(base))
     if assumed & names_in(base) and any(p and (rational_in(p[1]) or 0) < 0 for p in powers):
-        balls = [enclosure(base, 128, point) for point in _allowed_points([base.sqrt()])]
+        balls = [enclosure(base, PRECISIONS[0], point) for point in _allowed_points([base.sqrt()])]
         if balls and all(b is not None and b.real() < 0 and b.imag().is_zero() for b in balls):
             raise UnsupportedError(
                 f"{brief(base)} is negative under the assumptions, where Sage takes its roots on "
@@ -95,7 +104,9 @@ def _allowed_points(formulas: list[Formula]) -> list[Point]:
     """The sample points that break no assumption, since Sage's rules use these."""
 
     def is_allowed(point: Point) -> bool:
-        balls = ((enclosure(value, 128, point), order) for value, order in assumed_relations())
+        balls = (
+            (enclosure(value, PRECISIONS[0], point), order) for value, order in assumed_relations()
+        )
         return all(ball is None or order(ball.real().mid(), 0) for ball, order in balls)
 
     return list(filter(is_allowed, sample_points(formulas)))
@@ -119,5 +130,5 @@ def as_principal_power(formula: Formula) -> tuple[Formula, Formula] | None:
 
 def is_off_branch(value: Formula, held: Formula, point: Point | None = None) -> bool:
     """Whether Sage's value of a held function is another number, as for ``bessel_J(1/2, -2)``."""
-    first, second = enclosure(value, 128, point), enclosure(held, 128, point)
+    first, second = (enclosure(formula, PRECISIONS[0], point) for formula in (value, held))
     return first is not None and second is not None and not first.overlaps(second)

@@ -2,20 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable
-from typing import Any
 
 from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, gcd, pi, prod, sin
 
-from ..expressions.nodes import brief, name_of, rational_in
+from ..expressions.nodes import brief, integer_in, name_of, rational_in
 from ..limits import check_limit
-from ..protocols import Formula
+from ..protocols import Formula, Integer
 from .atoms import I_PI, ONE, Atom, degree_bound, linear_parts
 from .balls import is_arbitrary
 from .gamma_values import by_simpler_values
 from .keys import key_of
-
-# Past this, the field that a relation between gamma values needs costs more than it is worth.
-HIGHEST_DEGREE = 48
+from .thresholds import HIGHEST_GAMMA_FIELD_DEGREE, MOST_GAUSS_FACTORS
 
 # In terms of p = exp(z) and q = exp(-z); for the circular functions, z is I times the argument.
 _CIRCULAR = {
@@ -82,20 +79,20 @@ def _gamma_quotients(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     for atom in (atom for atom in kin if name_of(atom.base) != "gamma"):
         name, (p, q) = name_of(atom.base), atom.base.operands()
         top, lower = (p + 1, [q, p - q]) if name == "binomial" else (p + q, [p - 1, q - 1])
-        counts = [c for c in (rational_in(z.expand()) for z in lower) if c in ZZ]
+        counts = [c for c in (integer_in(z.expand()) for z in lower) if c is not None]
         top_number = rational_in(top.expand())
         if counts and (name == "binomial" or min(counts) >= 0):
             check_limit("dispersion", counts[0], f"the number of factors in {brief(atom.base)}")
-            value = _binomial(top - 1 if name == "binomial" else top - 2, ZZ(counts[0]))
+            value = _binomial(top - 1 if name == "binomial" else top - 2, counts[0])
             found[atom] = value if name == "binomial" else 1 / (value * (top - 1))
-        elif counts or (top_number in ZZ and top_number <= 0):
+        elif counts or (top_number is not None and top_number in ZZ and top_number <= 0):
             continue
         elif len(kin) > 1 or (top_number is not None and len(atoms) > 1):
             found[atom] = IN_GAMMAS[name](p, q)
     return found
 
 
-def _binomial(top: Formula, count: Any) -> Formula:
+def _binomial(top: Formula, count: Integer) -> Formula:
     if count < 0:
         return SR.zero()
     return prod((top - j for j in range(count)), SR.one()) / factorial(count)
@@ -104,8 +101,9 @@ def _binomial(top: Formula, count: Any) -> Formula:
 def _gamma_values(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     gammas = [atom for atom in atoms if atom.is_plain and name_of(atom.base) == "gamma"]
     values = {rational_in(g.base.operands()[0]): g for g in gammas if len(g.base.operands()) == 1}
-    formulas = by_simpler_values(values.keys() - {None})
-    is_cheap = degree_bound(sum(formulas.values(), SR.zero())) <= HIGHEST_DEGREE
+    formulas = by_simpler_values([z for z in values if z is not None])
+    degree = degree_bound(sum(formulas.values(), SR.zero()))
+    is_cheap = degree is not None and degree <= HIGHEST_GAMMA_FIELD_DEGREE
     return {values[z]: formula for z, formula in formulas.items()} if is_cheap else {}
 
 
@@ -131,7 +129,7 @@ def _gammas(atoms: Collection[Atom]) -> dict[Atom, Formula]:
                 # Sage makes the sine 0 for a variable that is assumed to be an integer.
                 if not (sine := sin((pi * z).expand())).is_trivial_zero():
                     found[atom] = pi / (sine * gamma(1 - z))
-            elif 1 < (size := ZZ(abs(slope) / gcd(slopes))) <= 100:
+            elif 1 < (size := ZZ(abs(slope) / gcd(slopes))) <= MOST_GAUSS_FACTORS:
                 scale = (2 * pi) ** ((1 - size) / 2) * size ** (z - QQ((1, 2)))
                 found[atom] = scale * prod(gamma((z + j) / size) for j in range(size))
     return found

@@ -2,23 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
 from sage.all import matrix
-from sage.structure.element import Expression
 
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, names_in
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names, terms_of
 from ..modular.terms import from_terms
-from ..protocols import Constant, Field, Flat, Formula, FormulaLike, Nested, Polynomial
+from ..protocols import Constant, Field, Flat, Formula, FormulaLike, Nested
 from .domain import Domain, as_formula
 from .keys import key_of
 from .policy import count_as_independent, related, varies
 from .zero import seems_zero, zero_test
 
 
-class Constants(Mapping[str, Expression]):
+class Constants(Mapping[str, Formula]):
     """
     The values of the *atoms*: the parameters that stand for constants such as ``pi`` or ``2^a``.
 
@@ -52,7 +50,7 @@ class Constants(Mapping[str, Expression]):
     def _key(self) -> Hashable:
         return frozenset((name, key_of(value)) for name, value in self._atoms.items())
 
-    def write(self, value: Any) -> Formula:
+    def write(self, value: object) -> Formula:
         """A number, a polynomial or a fraction, flat or nested, as a formula."""
         return as_formula(value, self._atoms)
 
@@ -85,7 +83,7 @@ class Constants(Mapping[str, Expression]):
         moving = next((i for i, row in enumerate(jacobian) if row), None)
         return moving is None or (varies(self.write(quotients[moving])) and jacobian.rank() == 1)
 
-    def zero_test(self, polynomial: Polynomial) -> bool | None:
+    def zero_test(self, polynomial: Flat) -> bool | None:
         """Whether a flat polynomial is proved zero or proved nonzero; ``None`` if it is neither."""
         if not polynomial or not any(str(v) in self._atoms for v in polynomial.variables()):
             return not polynomial
@@ -119,7 +117,7 @@ class Constants(Mapping[str, Expression]):
             if self.may_vanish(p) and (atoms := self.possibly_dependent([p])):
                 raise UnsupportedError(f"a divisor may be zero, since {related(atoms)}")
 
-    def _coefficients(self, polynomial: Polynomial) -> list[Formula]:
+    def _coefficients(self, polynomial: Flat) -> list[Formula]:
         """
         The flat polynomial vanishes exactly if all these do. The shortest come first.
 

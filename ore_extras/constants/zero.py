@@ -5,15 +5,14 @@ Zero is proved by the relations that a ``Domain`` knows, and nonzero by balls or
 rational functions. Variables are generic.
 """
 
-from sage.all import SR
+from sage.all import SR, N
 
 from ..errors import LimitError, PoleError
-from ..expressions.nodes import as_power, is_product, is_sum, name_of, number_in, rational_in
+from ..expressions.nodes import as_power, is_product, name_of, number_in, rational_in, summands
 from ..protocols import Formula, FormulaLike
 from .balls import enclosure, sample_points
 from .domain import Domain, as_formula
-
-PRECISIONS = (128, 1024, 8192)
+from .thresholds import CANCELLED_DIGITS, FLOAT_PRECISION, PRECISIONS, ROOT_EXPANSIONS
 
 
 def zero_test(constant: FormulaLike) -> bool | None:
@@ -42,14 +41,12 @@ def seems_zero(formula: Formula) -> bool:
     if (verdict := zero_test(formula)) is not None:
         return verdict
     point = sample_points([formula])[0]
-    if enclosure(formula, 128, point) is not None:
+    if enclosure(formula, PRECISIONS[0], point) is not None:
         return True
     values = {SR.symbol(name): c for name, c in point.items()}
     try:
-        terms = [
-            t.subs(values).n(250) for t in (formula.operands() if is_sum(formula) else [formula])
-        ]
-        return bool(abs(sum(terms)) <= sum(map(abs, terms)) / 10**40)
+        terms = [N(term.subs(values), FLOAT_PRECISION) for term in summands(formula)]
+        return bool(abs(sum(terms)) <= sum(map(abs, terms)) / 10**CANCELLED_DIGITS)
     except ZeroDivisionError:
         return True
     except (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError):
@@ -67,7 +64,7 @@ def _excludes_zero(formula: Formula, attempt: int) -> bool:
 
 def _by_relations(formula: Formula) -> bool | None:
     # A root of a sum is a parameter like any other, so its powers are expanded until none is left.
-    for _ in range(4):
+    for _ in range(ROOT_EXPANSIONS):
         domain = Domain([formula], reduced=True)
         value = domain.read(formula)
         if not value:

@@ -2,26 +2,35 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from math import gcd, lcm
-from typing import Any, SupportsInt
+from typing import Any, SupportsInt, TypeVar, overload
 
 from sage.all import QQ, SR
 
-from ..protocols import Formula
-from .nodes import is_sum, names_in, rational_in
+from ..invariants import has_rules
+from ..protocols import Formula, RingElement
+from .nodes import names_in, rational_in, summands
+
+_Value = TypeVar("_Value", bound=RingElement | Formula)
 
 
+@has_rules
 @dataclass(frozen=True, order=True, slots=True)
 class Form:
     """
-    ``constant + sum(slope * variable)``. The slopes are nonzero, and sorted by name.
+    ``constant + sum(slope * variable)``. The slopes are nonzero, and sorted by their distinct names.
 
-    Whole numbers are Python's, for speed, and the others Sage's rationals. A form that stands for the
-    condition ``form >= 0`` on integer points has only whole ones.
+    Whole numbers are Python's, for speed, and the others Sage's rationals, though all are annotated
+    as ``int``. A form that stands for the condition ``form >= 0`` on integer points has only whole ones.
     """
 
     slopes: tuple[tuple[str, int], ...] = ()
     constant: int = 0
+
+    def _check_rules(self) -> None:
+        assert all(slope for _, slope in self.slopes)
+        assert all(a < b for (a, _), (b, _) in pairwise(self.slopes))
 
     @classmethod
     def of(cls, slopes: Mapping[str, SupportsInt], constant: SupportsInt = 0) -> "Form":
@@ -85,7 +94,11 @@ class Form:
     def formula(self) -> Formula:
         return SR(self.at({name: SR.symbol(name) for name in self.names}))
 
-    def at(self, point: Mapping[str, Any]) -> Any:
+    @overload
+    def at(self, point: Mapping[str, int]) -> int: ...
+    @overload
+    def at(self, point: Mapping[str, _Value]) -> _Value | int: ...
+    def at(self, point: Mapping[str, Any]) -> object:
         return sum([slope * point[name] for name, slope in self.slopes], self.constant)
 
     def substituted(self, images: Mapping[str, "Form"]) -> "Form":
@@ -126,12 +139,11 @@ def split_form(formula: Formula, names: Collection[str]) -> tuple[Form, Formula]
     """The formula as a form plus a rest that has none of the names and no rational term."""
     if (parts := affine_parts(formula, names)) is None:
         return None
-    slopes, offset = {name: rational_in(slope) for name, slope in parts[0].items()}, parts[1]
-    if any(slope is None for slope in slopes.values()):
+    given, offset = parts
+    slopes = {name: c for name, slope in given.items() if (c := rational_in(slope)) is not None}
+    if len(slopes) < len(given):
         return None
-    constant = sum(
-        filter(None, map(rational_in, offset.operands() if is_sum(offset) else [offset]))
-    )
+    constant = sum(filter(None, map(rational_in, summands(offset))))
     return Form.of(slopes, constant), offset - constant
 
 

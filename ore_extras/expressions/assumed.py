@@ -24,5 +24,5 @@ def _exact(formula: Formula) -> Formula:
         return SR(RR(formula.pyobject()).exact_rational())
     head, operands = formula.operator(), [*map(_exact, formula.operands())]
     if head is tuple:
-        return tuple(operands)
+        return SR._force_pyobject(tuple(operands))
     return head(*operands) if operands else formula

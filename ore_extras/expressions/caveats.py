@@ -5,17 +5,20 @@ from dataclasses import dataclass
 
 from sage.all import SR
 
+from ..invariants import has_rules
 from ..protocols import Formula
 from .affine import Form, read_form
-from .nodes import is_sum, names_in
+from .nodes import names_in, summands
 from .polyhedra import Conditions, is_empty, tidy
 
 
+@has_rules
 @dataclass(frozen=True, order=True)
 class Caveat:
     """
     ``cause`` happens only where all the ``names`` are integers that meet the ``conditions``,
-    for some integer values of their other variables.
+    for some integer values of their other variables. There is at least one name, and the conditions
+    have whole coefficients.
 
     If the caveat ``is_mild``, the result is still right there as a limit, but its formulas cannot
     be evaluated.
@@ -26,9 +29,13 @@ class Caveat:
     cause: str
     is_mild: bool = False
 
+    def _check_rules(self) -> None:
+        assert self.names and all(form.denominator == 1 for form in self.conditions)
+
 
 Caveats = frozenset[Caveat]
 NO_CAVEATS: Caveats = frozenset()
+PlainCaveat = tuple[tuple[str, ...], list[tuple[tuple[tuple[str, int], ...], int]], str, bool]
 
 
 def where_natural(
@@ -68,12 +75,11 @@ def where_natural(
 
 def _mixed_names(formula: Formula) -> set[str]:
     """The variables that share a term with another."""
-    formula = formula.expand()
-    terms = map(names_in, formula.operands() if is_sum(formula) else [formula])
+    terms = map(names_in, summands(formula.expand()))
     return {name for names in terms if len(names) > 1 for name in names}
 
 
-def plain_caveats(caveats: Caveats) -> list[tuple[object, ...]]:
+def plain_caveats(caveats: Caveats) -> list[PlainCaveat]:
     """For storage."""
     return [
         (c.names, [(f.slopes, f.constant) for f in c.conditions], c.cause, c.is_mild)
@@ -81,11 +87,7 @@ def plain_caveats(caveats: Caveats) -> list[tuple[object, ...]]:
     ]
 
 
-def caveats_from_plain(
-    data: Iterable[
-        tuple[tuple[str, ...], list[tuple[tuple[tuple[str, int], ...], int]], str, bool]
-    ],
-) -> Caveats:
+def caveats_from_plain(data: Iterable[PlainCaveat]) -> Caveats:
     return frozenset(
         Caveat(names, tuple(Form(*form) for form in forms), cause, is_mild)
         for names, forms, cause, is_mild in data

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from sage.all import SR
 from sage.symbolic.function import Function
 
-from ..protocols import Formula
+from ..protocols import Formula, FormulaLike
 from .nodes import is_product, is_sum, name_of, names_in
 
 RANGED = ("sum", "product")
 
 
-def substituted(formula: Formula, images: Sequence[tuple[Formula, Formula]]) -> Formula:
+def substituted(formula: Formula, images: Sequence[tuple[Formula, FormulaLike]]) -> Formula:
     """With each image for its variable or subformula, all at once. No image has a bound index."""
     for old, new in images:
         if formula.is_trivially_equal(old):

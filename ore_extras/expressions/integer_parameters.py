@@ -2,22 +2,23 @@
 
 import operator
 import random
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import islice
 
 from sage.all import SR, ZZ, assumptions
-from sage.structure.element import Expression
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ..errors import UnsupportedError
 from ..protocols import Formula
 from .affine import Form, read_form
+from .assumed import assumed_relations
 from .caveats import Caveats
 from .nodes import names_in, rational_in
 from .polyhedra import Conditions, is_empty, points, project
+from .thresholds import SAMPLE_ATTEMPTS
 
 _PARITIES = {"even": 0, "odd": 1}
-_SAMPLES = 60
+_Relation = tuple[Formula, Callable[..., object]]
 
 
 def _declared(feature: str) -> set[str]:
@@ -30,25 +31,29 @@ def integers_among(names: Iterable[str]) -> list[str]:
     return sorted(name for name in names if name in declared or SR.symbol(name).is_integer())
 
 
-def _relations() -> list[Formula]:
+def _are_integers(names: Collection[str]) -> bool:
+    return len(integers_among(names)) == len(names)
+
+
+def _relations() -> list[_Relation]:
     """The assumed relations among integers alone."""
-    relations = [a for a in assumptions() if isinstance(a, Expression)]
-    return [a for a in relations if len(integers_among(names_in(a))) == len(names_in(a))]
+    return [relation for relation in assumed_relations() if _are_integers(names_in(relation[0]))]
 
 
 def _assumed_conditions() -> Conditions:
     """The linear ones."""
     conditions: list[Form] = []
-    for relation in _relations():
-        if fraction := read_form(relation.lhs() - relation.rhs()):
+    for difference, order in _relations():
+        if fraction := read_form(difference):
             form = fraction.numerator
-            conditions += {
+            by_order: dict[object, list[Form]] = {
                 operator.ge: [form],
                 operator.gt: [form - 1],
                 operator.le: [-form],
                 operator.lt: [~form],
                 operator.eq: [form, -form],
-            }.get(relation.operator(), [])
+            }
+            conditions += by_order.get(order, [])
     return tuple(conditions)
 
 
@@ -71,7 +76,7 @@ def check_caveats(caveats: Caveats, mild_too: bool = False) -> None:
     for caveat in sorted(caveats):
         if (
             (mild_too or not caveat.is_mild)
-            and len(integers_among(caveat.names)) == len(caveat.names)
+            and _are_integers(caveat.names)
             and not is_empty(_allowed(caveat.conditions))
         ):
             raise refusal(caveat.names, caveat.cause)
@@ -88,8 +93,8 @@ def refusal(names: Collection[str], cause: str) -> UnsupportedError:
 def sample_values(names: Collection[str]) -> Iterator[dict[Formula, Formula]]:
     """Some values of these integer parameters that meet all the assumptions."""
     conditions, relations, source = _allowed(), _relations(), random.Random(0)
-    others = {name for relation in relations for name in names_in(relation)}
-    for attempt in range(_SAMPLES):
+    others = {name for difference, _ in relations for name in names_in(difference)}
+    for attempt in range(SAMPLE_ATTEMPTS):
         point = _some_point(conditions, sorted({*names, *others}), 3 + attempt**2 // 4, source)
         if point is None:
             continue
@@ -112,9 +117,10 @@ def _some_point(
     return point
 
 
-def _holds(relation: Formula, values: dict[Formula, Formula]) -> bool:
+def _holds(relation: _Relation, values: dict[Formula, Formula]) -> bool:
+    difference, order = relation
     try:
-        difference = rational_in((relation.lhs() - relation.rhs()).subs(values))
+        number = rational_in(difference.subs(values))
     except (ValueError, ArithmeticError, RuntimeError):
         return False
-    return difference is not None and bool(relation.operator()(difference, 0))
+    return number is not None and bool(order(number, 0))

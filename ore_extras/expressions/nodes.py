@@ -1,9 +1,10 @@
 """The top node of a symbolic expression."""
 
+import numbers
 import operator
 import sys
+from collections.abc import Container
 from contextlib import suppress
-from numbers import Complex, Integral, Rational
 from typing import Any
 
 from cypari2.gen import Gen
@@ -13,10 +14,10 @@ from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..errors import InputTypeError
-from ..protocols import Formula, Number
+from ..protocols import Formula, Integer, Number, Rational
 
 
-def as_element(value: Any) -> Any:
+def as_element(value: object) -> Any:
     """
     A Sage element for a number of Python, NumPy, SymPy, gmpy2 or PARI.
 
@@ -24,16 +25,16 @@ def as_element(value: Any) -> Any:
     """
     if isinstance(value, Element):
         return SR(value) if isinstance(value, Expression) and value.parent() is not SR else value
-    if isinstance(value, Integral):
+    if isinstance(value, numbers.Integral):
         return ZZ(int(value))
-    if isinstance(value, Rational):
+    if isinstance(value, numbers.Rational):
         return QQ((int(value.numerator), int(value.denominator)))
     kind = value.type() if isinstance(value, Gen) else None
     if kind in ("t_INT", "t_FRAC"):
         return ZZ(value) if kind == "t_INT" else QQ(value)
     if kind == "t_COMPLEX":
-        return as_element(value.real()) + I * as_element(value.imag())
-    if isinstance(value, Complex) or kind == "t_REAL":
+        return as_element(Gen.real(value)) + I * as_element(Gen.imag(value))
+    if isinstance(value, numbers.Complex) or kind == "t_REAL":
         raise InputTypeError(f"numbers must be exact, but {value} is a float; write 3/2 for 1.5")
     if kind is None and hasattr(value, "__index__"):
         with suppress(TypeError):
@@ -58,12 +59,18 @@ def number_in(expression: Formula) -> Number:
     return number
 
 
-def rational_in(expression: Formula) -> Any:
+def rational_in(expression: Formula) -> Rational | None:
     """The rational number that the expression is written as, or ``None``."""
     if not expression.is_numeric():
         return None
     number = number_in(expression)
     return QQ(number) if number in QQ else None
+
+
+def integer_in(expression: Formula) -> Integer | None:
+    """The integer that the expression is written as, or ``None``."""
+    number = rational_in(expression)
+    return ZZ(number) if number in ZZ else None
 
 
 def is_sum(expression: Formula) -> bool:
@@ -72,6 +79,16 @@ def is_sum(expression: Formula) -> bool:
 
 def is_product(expression: Formula) -> bool:
     return expression.operator() is mul_vararg
+
+
+def summands(expression: Formula) -> list[Formula]:
+    """The terms of a sum; any other formula is its only term."""
+    return expression.operands() if is_sum(expression) else [expression]
+
+
+def multiplicands(expression: Formula) -> list[Formula]:
+    """The factors of a product; any other formula is its only factor."""
+    return expression.operands() if is_product(expression) else [expression]
 
 
 def name_of(expression: Formula) -> str:
@@ -91,7 +108,7 @@ def as_power(expression: Formula) -> tuple[Formula, Formula] | None:
     return None
 
 
-def variable_name(variable: Any) -> str:
+def variable_name(variable: object) -> str:
     """The name of a symbolic variable or a ring generator; a name as it is."""
     if isinstance(variable, Expression):
         if variable.is_symbol():
@@ -100,7 +117,7 @@ def variable_name(variable: Any) -> str:
         if variable.isidentifier():
             return variable
     elif isinstance(variable, Element):
-        names: Any = getattr(variable.parent(), "gens_dict_recursive", dict)()
+        names: Container[str] = getattr(variable.parent(), "gens_dict_recursive", dict)()
         if str(variable) in names and not hasattr(variable, "minpoly"):
             return str(variable)
     elif isinstance(variable, tuple | list) and len(variable) == 3:
@@ -116,13 +133,13 @@ def names_in(expression: Formula) -> set[str]:
     return {str(v) for v in expression.variables()}
 
 
-def brief(value: Any, width: int = 120) -> str:
+def brief(value: object, width: int = 120) -> str:
     """``value`` for an error message."""
     text = str(value)
     return text if len(text) <= width else text[: width - 4] + " ..."
 
 
-def as_index(value: Any, what: str = "an index") -> int:
+def as_index(value: object, what: str = "an index") -> int:
     """An integer of any type as Python's."""
     try:
         number = value if type(value) is int else as_element(value)

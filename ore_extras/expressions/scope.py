@@ -1,13 +1,13 @@
 """The integer variables that a part of a summand sees, and affine expressions in them."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from sage.all import QQ, SR, floor
 
 from ..errors import PoleError, UnsupportedError
+from ..invariants import has_rules
 from ..limits import check_limit
-from ..protocols import Formula
+from ..protocols import Formula, Integer
 from .affine import Form, affine_parts, split_form
 from .held import substituted
 from .nodes import brief, names_in
@@ -17,24 +17,29 @@ from .polyhedra import Conditions, is_empty, tidy
 class NeedsResidues(Exception):
     """The formula can be read only on each residue class of a variable."""
 
-    def __init__(self, name: str, modulus: Any) -> None:
+    def __init__(self, name: str, modulus: Integer | int) -> None:
         check_limit("exponent", modulus, "the number of residue classes of an index")
         self.name, self.modulus = name, int(modulus)
 
 
+@has_rules
 @dataclass(frozen=True)
 class Scope:
     """
     ``indices`` has each variable as the user wrote it, as a form in variables of unique ``names``.
 
-    ``conditions`` hold wherever this part of the summand is evaluated, and there each formula in
-    ``choices``, such as ``abs(k)``, has the value next to it.
+    The ``conditions``, in these names too, hold wherever this part of the summand is evaluated. There
+    each formula in ``choices``, such as ``abs(k)``, has the value next to it.
     """
 
     indices: dict[str, Form]
     names: tuple[str, ...]
     conditions: Conditions
     choices: tuple[tuple[Formula, Formula], ...] = ()
+
+    def _check_rules(self) -> None:
+        assert len(names := set(self.names)) == len(self.names)
+        assert all(form.names <= names for form in (*self.indices.values(), *self.conditions))
 
     def where(self, *conditions: Form) -> "Scope":
         return replace(self, conditions=tidy([*self.conditions, *conditions]))

@@ -1,8 +1,8 @@
 """Formulas as plain trees, for storage."""
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, cast
 
 import sage.all
 from sage.all import SR, infinity, unsigned_infinity
@@ -28,7 +28,7 @@ _OPERATIONS = {
 }
 
 
-def tree_of(formula: Formula, pack: Callable[[Any], Any]) -> Any:
+def tree_of(formula: Formula, pack: Callable[[object], object]) -> tuple[object, ...]:
     """``pack`` stores the numbers, and the functions that this package made."""
     head = formula.operator()
     if formula.is_symbol():
@@ -49,7 +49,7 @@ def tree_of(formula: Formula, pack: Callable[[Any], Any]) -> Any:
     return kind, operands, *details
 
 
-def _head_of(head: Any, pack: Callable[[Any], Any]) -> tuple[Any, ...]:
+def _head_of(head: Any, pack: Callable[[object], object]) -> tuple[object, ...]:
     if isinstance(head, FDerivativeOperator):
         return "derivative", _head_of(head.function(), pack), [*map(int, head.parameter_set())]
     if type(head).__module__.startswith("ore_extras"):
@@ -61,7 +61,7 @@ def _head_of(head: Any, pack: Callable[[Any], Any]) -> tuple[Any, ...]:
     return "unknown", head.name(), int(head.number_of_arguments()), typeset
 
 
-def formula_from_tree(tree: Any, unpack: Callable[[Any], Any]) -> Formula:
+def formula_from_tree(tree: Sequence[Any], unpack: Callable[[object], object]) -> Formula:
     kind, content = tree[:2]
     if kind == "symbol":
         return SR.symbol(content)
@@ -73,19 +73,19 @@ def formula_from_tree(tree: Any, unpack: Callable[[Any], Any]) -> Formula:
         return SR(constants_name_table[content])
     operands = [formula_from_tree(operand, unpack) for operand in content]
     if kind == "tuple":
-        return tuple(operands)
+        return SR._force_pyobject(tuple(operands))
     if kind in _OPERATIONS:
         return _OPERATIONS[kind](*operands)
     head = _function_from((kind, *tree[2:]), len(operands), unpack)
     return head(*operands, hold=True) if kind == "function" else SR(head(*operands))
 
 
-def _function_from(head: tuple[Any, ...], arity: int, unpack: Callable[[Any], Any]) -> Any:
+def _function_from(head: Sequence[Any], arity: int, unpack: Callable[[object], object]) -> Head:
     kind, content, *details = head
     if kind == "derivative":
         return FDerivativeOperator(_function_from(content, arity, unpack), details[0])
     if kind == "stored":
-        return unpack(content)
+        return cast(Head, unpack(content))
     if kind == "unknown":
         return function(content, **dict(zip(("nargs", "latex_name"), details)))
     return _builtin(content, arity)

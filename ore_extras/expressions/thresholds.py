@@ -1,0 +1,4 @@
+"""How long to try. No answer becomes wrong when one of these changes."""
+
+# The random points at which to look for values of integer parameters that meet the assumptions.
+SAMPLE_ATTEMPTS = 60
