@@ -290,8 +290,8 @@ class Domain:
         parts: list[_Tree] = []
         for factor, exponent in power_factors(formula):
             if isinstance(factor, Atom) and factor in self._rewritings and exponent in ZZ:
-                simpler = self._parse_formula(self._rewritings[factor])
-                parts.append(("power", simpler, ZZ(exponent), formula))
+                tree = self._parse_formula(self._rewritings[factor])
+                parts.append(("power", tree, ZZ(exponent), formula))
             elif isinstance(factor, Atom):
                 self._names |= {factor.text} if factor.is_variable else set()
                 check_limit("exponent", exponent.height(), f"the exponent in {brief(formula)}")

@@ -15,7 +15,8 @@ from ..protocols import Formula, Integer, Rational
 from .thresholds import LARGEST_GAMMA_DENOMINATOR
 
 # A product, by the exponents of pi, under 1; of primes; and of ``sin(pi*z)``, under ``z < 1``.
-_Product = dict[Rational | int, Rational | int]
+_Exact = Rational | int
+_Product = dict[_Exact, _Exact]
 
 
 @lru_cache(maxsize=16)
@@ -24,13 +25,13 @@ def _relations(size: int) -> tuple[Matrix, list[_Product]]:
     rows, values, half = [], [], QQ((1, 2))
 
     def add(
-        exponents: list[tuple[Rational, int]], *factors: tuple[Rational | int, Rational | int]
+        exponents: list[tuple[Rational, int]], *factors: tuple[_Exact, _Exact]
     ) -> None:
         row, value = [0] * size, _Product()
         for z, e in exponents:
             row[ZZ(z * size) % size] += e
-        for base, e in factors:
-            value[base] = value.get(base, 0) + e
+        for base, power in factors:
+            value[base] = value.get(base, 0) + power
         rows.append([0, *row[1:]])
         values.append(value)
 
@@ -89,5 +90,5 @@ def by_simpler_values(arguments: Collection[Rational]) -> dict[Rational, Formula
     return formulas
 
 
-def _factor(base: Rational | int) -> Formula:
+def _factor(base: _Exact) -> Formula:
     return SR(pi if base == 1 else sin(pi * base) if base < 1 else base)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import cast
 
 from sage.all import matrix
 
@@ -9,7 +10,7 @@ from ..errors import UnsupportedError
 from ..expressions.nodes import brief, names_in
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names, terms_of
 from ..modular.terms import from_terms
-from ..protocols import Constant, Field, Flat, Formula, FormulaLike, Nested
+from ..protocols import Constant, Field, Flat, FlatFraction, Formula, FormulaLike, Nested
 from .domain import Domain, as_formula
 from .keys import key_of
 from .policy import count_as_independent, related, varies
@@ -78,7 +79,7 @@ class Constants(Mapping[str, Formula]):
         if not self or not self.possibly_dependent(flatten(polynomials)[0]):
             return True
         unit = polynomials[-1].leading_coefficient()
-        quotients = [c / unit for p in polynomials for c in p.coefficients()]
+        quotients = [cast(FlatFraction, c / unit) for p in polynomials for c in p.coefficients()]
         jacobian = matrix([[c.derivative(v) for v in unit.parent().gens()] for c in quotients])
         moving = next((i for i, row in enumerate(jacobian) if row), None)
         return moving is None or (varies(self.write(quotients[moving])) and jacobian.rank() == 1)
@@ -98,9 +99,10 @@ class Constants(Mapping[str, Formula]):
         """The test of an element of the field, with an error where it is undecided."""
         if not value or not self:
             return bool(value)
-        if (verdict := self.zero_test(value.numerator())) is None:
+        numerator = cast(FlatFraction, value).numerator()
+        if (verdict := self.zero_test(numerator)) is None:
             raise UnsupportedError(
-                f"cannot decide whether the constant {brief(self.write(value.numerator()))} is zero, "
+                f"cannot decide whether the constant {brief(self.write(numerator))} is zero, "
                 "since the constants in it may be related; write the input with fewer"
             )
         return not verdict

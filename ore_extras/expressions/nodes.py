@@ -32,8 +32,8 @@ def as_element(value: object) -> Any:
     kind = value.type() if isinstance(value, Gen) else None
     if kind in ("t_INT", "t_FRAC"):
         return ZZ(value) if kind == "t_INT" else QQ(value)
-    if kind == "t_COMPLEX":
-        return as_element(Gen.real(value)) + I * as_element(Gen.imag(value))
+    if isinstance(value, Gen) and kind == "t_COMPLEX":
+        return as_element(value.real()) + I * as_element(value.imag())
     if isinstance(value, numbers.Complex) or kind == "t_REAL":
         raise InputTypeError(f"numbers must be exact, but {value} is a float; write 3/2 for 1.5")
     if kind is None and hasattr(value, "__index__"):

@@ -10,13 +10,12 @@ from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
 from sage.all import SR, ZZ, infinity
-from sage.rings.complex_arb import ComplexBall
-from sage.symbolic.function import Function
 from sage.symbolic.function_factory import function
 
+from ..invariants import has_rules
+from ..protocols import Ball, Formula, FormulaLike, Head
 from ..expressions.nodes import rational_in
-from ..protocols import Formula
-from .rules import Rule, Value
+from .rules import Rule
 
 # at_most(z, p) is bounded by |z|^p times a power of log|z|, and tempered(z) by some power of |z|.
 at_most, tempered = function("_at_most", nargs=2), function("_tempered", nargs=1)
@@ -91,20 +90,21 @@ class LocalForm(NamedTuple):
 class Cut(NamedTuple):
     """The multiples of 1 or of ``I`` that lie in these closed intervals."""
 
-    intervals: tuple[tuple[Value, Value], ...]
-    direction: Value = 1
+    intervals: tuple[tuple[FormulaLike, FormulaLike], ...]
+    direction: FormulaLike = 1
 
     def ends(self) -> list[Formula]:
-        ends = (end for interval in self.intervals for end in interval if abs(end) != infinity)
+        ends = (end for interval in self.intervals for end in interval if end not in (infinity, -infinity))
         return [SR(end * self.direction) for end in ends]
 
-    def may_meet(self, ball: ComplexBall) -> bool:
+    def may_meet(self, ball: Ball) -> bool:
         along = ball / ball.parent()(self.direction)
         low, high = along.real().lower(), along.real().upper()
         is_near = any(high >= start and low <= end for start, end in self.intervals)
         return is_near and bool(along.imag().contains_zero())
 
 
+@has_rules
 @dataclass(frozen=True)
 class Behaviour:
     """
@@ -115,6 +115,9 @@ class Behaviour:
     values on the cut are on another branch, and at the points ``polynomial_only`` they are right for
     integer degrees only. ``is_real`` and ``is_positive`` are said of its values at real operands. It
     has no values at all at the indices where it ``is_infinite``.
+
+    Only a function with a cut has ``inner_points``, the singular points inside it. An exact form is
+    at a finite point and has no condition, since Taylor series take it without asking.
     """
 
     cut: Cut | None = None
@@ -128,10 +131,15 @@ class Behaviour:
     polynomial_only: tuple[int, ...] = ()
     is_infinite: Callable[..., bool] = lambda *indices: False
 
+    def _check_rules(self) -> None:
+        assert self.cut or not self.inner_points
+        exact_forms = (form for form in self.forms if form.is_exact)
+        assert all(f.condition is always and not isinstance(f.place, Far) for f in exact_forms)
+
     def singular_points(self) -> list[Formula]:
         return [*self.cut.ends(), *map(SR, self.inner_points)] if self.cut else []
 
-    def exact_form(self, point: Value | None) -> Rule | None:
+    def exact_form(self, point: FormulaLike | None) -> Rule | None:
         return next((f.rule for f in self.forms if f.is_exact and f.place == point), None)
 
 
@@ -139,11 +147,11 @@ def exact(place: int, rule: Rule) -> LocalForm:
     return LocalForm(place, rule, is_exact=True)
 
 
-def growth(place: int | Far, power: Value, condition: Condition = always) -> LocalForm:
+def growth(place: int | Far, power: FormulaLike, condition: Condition = always) -> LocalForm:
     return LocalForm(place, lambda *operands: at_most(operands[-1], power), condition)
 
 
-def parity(head: Function, place: int | Far, condition: Condition, offset: int = 0) -> LocalForm:
+def parity(head: Head, place: int | Far, condition: Condition, offset: int = 0) -> LocalForm:
     """The function is even or odd like its first index plus the offset."""
 
     def rule(*operands: Formula) -> Formula:

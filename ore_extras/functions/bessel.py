@@ -5,10 +5,9 @@ from functools import partial
 from sage import all as sage
 from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.airy import airy_ai_simple, airy_bi_simple
-from sage.symbolic.function import Function
 
+from ..protocols import Formula, Head
 from ..expressions.nodes import rational_in
-from ..protocols import Formula
 from .behaviour import (
     NEGATIVE_AXIS,
     TEMPERED,
@@ -36,7 +35,7 @@ _DECAY = growth(Far.REAL, -HALF)
 
 
 def _bessel(
-    F: Function,
+    F: Head,
     *forms: LocalForm,
     slope: int = -1,
     sign: int = 1,
@@ -107,14 +106,14 @@ def _hankel_far(sign: int, n: Formula, z: Formula) -> Formula:
     return sqrt(2 / pi) / sqrt(z) * wave * _hankel_series(n, sign * I * z)
 
 
-def _hankel(function: Function, sign: int) -> SpecialFunction:
+def _hankel(function: Head, sign: int) -> SpecialFunction:
     near = LocalForm(0, lambda n, z: _J(n, z) + sign * I * _Y(n, z))
     return _bessel(
         function, near, LocalForm(Far.RIGHT_OR_VERTICAL, partial(_hankel_far, sign)), _DECAY
     )
 
 
-def _spherical(function: Function, cylinder: Rule, is_entire: Condition) -> SpecialFunction:
+def _spherical(function: Head, cylinder: Rule, is_entire: Condition) -> SpecialFunction:
     def rule(n: Formula, z: Formula) -> Formula:
         return sqrt(pi / 2) * cylinder(n + HALF, z) / sqrt(z)
 
@@ -123,7 +122,7 @@ def _spherical(function: Function, cylinder: Rule, is_entire: Condition) -> Spec
 
 
 def _airy(
-    function: Function, derivative: Rule, right: Rule, left: Rule, *others: LocalForm
+    function: Head, derivative: Rule, right: Rule, left: Rule, *others: LocalForm
 ) -> SpecialFunction:
     """The rules for each side take ``r``, which is ``z`` or ``-z``, and ``2/3 r^(3/2)``."""
     forms = (

@@ -5,10 +5,9 @@ from dataclasses import replace
 from sage import all as sage
 from sage.all import SR, I, exp, infinity, log, pi, sqrt
 from sage.functions.log import ln
-from sage.symbolic.function import Function
 
+from ..protocols import Formula, Head
 from ..constants.principal import principal_power
-from ..protocols import Formula
 from .behaviour import (
     NEGATIVE_AXIS,
     OUTER,
@@ -29,7 +28,7 @@ _INNER, _IMAGINARY_OUTER = Cut(((-1, 1),)), Cut(OUTER.intervals, I)
 
 
 def _wave(
-    function: Function,
+    function: Head,
     spelling: Rule,
     derivative: Rule,
     wave: int,
@@ -40,7 +39,7 @@ def _wave(
 
 
 def _inverse(
-    function: Function, derivative: Rule, logarithm: Logarithm, behaviour: Behaviour
+    function: Head, derivative: Rule, logarithm: Logarithm, behaviour: Behaviour
 ) -> SpecialFunction:
     """Unless the behaviour says otherwise, it is the principal logarithm of its exponential."""
     rule = behaviour.with_logarithms or (lambda z: log(logarithm.exponential(z)) / logarithm.unit)
@@ -51,9 +50,9 @@ def _inverse(
 
 
 def _with_reciprocal(
-    record: SpecialFunction, function: Function, cut: Cut, inner_point: int = 0
+    record: SpecialFunction, function: Head, cut: Cut, inner_point: int = 0
 ) -> list[SpecialFunction]:
-    """The record, and that of the ``function``, which is the same at ``1/z``."""
+    """The record, and that of the ``function``, which has its value at ``1/z``."""
     slope, logarithm, behaviour = record.derivative, record.logarithm, record.behaviour
     assert slope and logarithm and behaviour
     other = _inverse(

@@ -2,17 +2,17 @@
 
 from sage import all as sage
 from sage.all import SR, log, pi
-from sage.symbolic.function import Function
 
+from ..protocols import FormulaLike, Head
 from .behaviour import FROM_ONE, Behaviour, Far, LocalForm, at_most, exact, growth
 from .record import SpecialFunction
-from .rules import HALF, Rule, Value, series
+from .rules import HALF, Rule, series
 
 K, E = sage.elliptic_kc, sage.elliptic_ec
 
 
 def _complete(
-    function: Function, derivative: Rule, power: Value, near_one: Rule
+    function: Head, derivative: Rule, power: FormulaLike, near_one: Rule
 ) -> SpecialFunction:
     """It grows like ``m^power``. ``near_one`` takes ``1 - m`` and ``log(4/sqrt(1 - m))``."""
     forms = (

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from sage import all as sage
 from sage.all import ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.gamma import gamma_inc, gamma_inc_lower
-from sage.symbolic.function import Function
 
+from ..protocols import Formula, FormulaLike, Head
 from ..constants.principal import principal_power
 from ..expressions.nodes import rational_in
-from ..protocols import Formula
 from .behaviour import (
     NEGATIVE_AXIS,
     REAL_ENTIRE,
@@ -26,30 +25,30 @@ from .behaviour import (
     parity,
 )
 from .record import AtIntegers, SpecialFunction, homogeneous
-from .rules import HALF, Rule, Value, held, is_natural, series
+from .rules import HALF, Rule, held, is_natural, series
 
 _erf, _En = held(sage.erf), held(sage.exp_integral_e)
 _BOUNDED = growth(Far.REAL, 0)
 
 
-def _integral(function: Function, derivative: Rule, behaviour: Behaviour) -> SpecialFunction:
+def _integral(function: Head, derivative: Rule, behaviour: Behaviour) -> SpecialFunction:
     return SpecialFunction(function, derivative=derivative, is_integral=True, behaviour=behaviour)
 
 
-def _odd(function: Function, derivative: Rule, *forms: LocalForm) -> SpecialFunction:
+def _odd(function: Head, derivative: Rule, *forms: LocalForm) -> SpecialFunction:
     """An odd entire integral that is real on the real axis."""
     forms = forms[0], parity(function, Far.LEFT, always, 1), *forms[1:]
     return _integral(function, derivative, Behaviour(forms=forms, is_real=True))
 
 
-def _cut_integral(function: Function, derivative: Rule, *forms: LocalForm) -> SpecialFunction:
+def _cut_integral(function: Head, derivative: Rule, *forms: LocalForm) -> SpecialFunction:
     return SpecialFunction(
         function, derivative=derivative, behaviour=Behaviour(NEGATIVE_AXIS, forms)
     )
 
 
-def _incomplete_gamma(function: Function, sign: int, *forms: LocalForm) -> SpecialFunction:
-    def recurrence(a: Formula, z: Formula) -> Sequence[Value]:
+def _incomplete_gamma(function: Head, sign: int, *forms: LocalForm) -> SpecialFunction:
+    def recurrence(a: Formula, z: Formula) -> Sequence[FormulaLike]:
         return a, -1, sign * principal_power(z, a) * exp(-z)
 
     start, seeds = (1, ()) if sign == 1 else (None, (0,))

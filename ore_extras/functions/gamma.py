@@ -8,12 +8,10 @@ from sage.functions.gamma import gamma1, psi1, psi2
 from sage.functions.log import harmonic_m1, harmonic_number
 from sage.functions.other import binomial
 
-from ..protocols import Formula
-from .behaviour import (
-    REAL_ENTIRE,
-)
+from ..protocols import Formula, FormulaLike
+from .behaviour import REAL_ENTIRE
 from .record import AtIntegers, SpecialFunction
-from .rules import Value, held, is_natural
+from .rules import held, is_natural
 
 _gamma = held(gamma1)
 
@@ -31,7 +29,7 @@ def _beta(a: Formula, b: Formula) -> Formula:
     return _gamma(a) * _gamma(b) / _gamma(a + b)
 
 
-def _harmonic(z: Formula, m: Value = 1) -> Sequence[Value]:
+def _harmonic(z: Formula, m: FormulaLike = 1) -> Sequence[FormulaLike]:
     return -1, 1, (z + 1) ** -m
 
 

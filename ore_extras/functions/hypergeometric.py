@@ -6,8 +6,8 @@ from sage import all as sage
 from sage.all import ZZ, factorial, gamma, infinity, log
 from sage.functions.log import ln
 
-from ..limits import check_limit
 from ..protocols import Formula
+from ..limits import check_limit
 from .behaviour import (
     FROM_ONE,
     TEMPERED,

@@ -10,8 +10,6 @@ from dataclasses import dataclass
 
 from sage.all import SR, gegenbauer, gen_laguerre, jacobi_P
 
-from ..protocols import Formula
-from .rules import Value
 
 
 @dataclass(frozen=True)
@@ -27,8 +25,8 @@ class Ladder:
     unless one of the ``tops`` is a negative integer.
     """
 
-    equation: Callable[..., tuple[Value, Value, Value]]
-    moves: dict[tuple[int, ...], Callable[..., tuple[Value, Value, Value]]]
+    equation: Callable[..., tuple[FormulaLike, FormulaLike, FormulaLike]]
+    moves: dict[tuple[int, ...], Callable[..., tuple[FormulaLike, FormulaLike, FormulaLike]]]
     walls: Callable[..., list[Formula]]
     divisors: Callable[..., list[Formula]]
     slope: Callable[..., Formula]

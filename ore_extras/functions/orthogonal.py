@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from sage import all as sage
 from sage.all import SR, ZZ, factorial, gamma, infinity, log, pi, prod, sqrt
 from sage.functions.other import binomial
-from sage.symbolic.function import Function
 
+from ..protocols import Formula, FormulaLike, Head
 from ..errors import PoleError
 from ..expressions.nodes import rational_in
 from ..limits import check_limit
-from ..protocols import Formula
 from .behaviour import (
     OUTER,
     TEMPERED,
@@ -27,7 +26,7 @@ from .behaviour import (
 )
 from .ladders import GEGENBAUER, JACOBI, LAGUERRE
 from .record import AtIntegers, SpecialFunction
-from .rules import HALF, Rule, Value, held, series
+from .rules import HALF, Rule, held, series
 
 P, C, L, L0 = map(held, (sage.jacobi_P, sage.gegenbauer, sage.gen_laguerre, sage.laguerre))
 T, U, H, B = map(held, (sage.chebyshev_T, sage.chebyshev_U, sage.hermite, binomial))
@@ -45,7 +44,7 @@ def _on_interval(*forms: LocalForm, is_entire: Condition = if_natural) -> Behavi
     )
 
 
-def _chebyshev(F: Function, derivative: Rule, at_one: Rule, at_zero: Rule) -> SpecialFunction:
+def _chebyshev(F: Head, derivative: Rule, at_one: Rule, at_zero: Rule) -> SpecialFunction:
     forms = exact(1, at_one), exact(0, at_zero), parity(F, -1, if_natural)
     return SpecialFunction(
         F,
@@ -57,7 +56,7 @@ def _chebyshev(F: Function, derivative: Rule, at_one: Rule, at_zero: Rule) -> Sp
     )
 
 
-def _legendre(F: Function, at_integers: AtIntegers, behaviour: Behaviour) -> SpecialFunction:
+def _legendre(F: Head, at_integers: AtIntegers, behaviour: Behaviour) -> SpecialFunction:
     return SpecialFunction(
         F,
         2,
@@ -152,7 +151,7 @@ def _jacobi_steps(place: int) -> tuple[Rule, Rule]:
     return up, down
 
 
-def _laguerre_recurrence(n: Formula, a: Value, z: Formula) -> Sequence[Value]:
+def _laguerre_recurrence(n: Formula, a: FormulaLike, z: Formula) -> Sequence[FormulaLike]:
     return n + a + 1, z - 2 * n - a - 3, n + 2, 0
 
 

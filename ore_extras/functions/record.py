@@ -4,13 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sage.symbolic.function import Function
 
+from ..protocols import Formula, FormulaLike, Head
 from ..expressions.caveats import NO_CAVEATS, Caveats
-from ..protocols import Formula
 from .behaviour import Behaviour
 from .ladders import Ladder
-from .rules import Relation, Rule, Spelling, Value
+from .rules import Relation, Rule, Spelling
 
 
 class Logarithm(NamedTuple):
@@ -80,7 +79,7 @@ class SpecialFunction:
     function that ``is_sequence`` has no values between the integers, and relations that no rule shows.
     """
 
-    function: Function
+    function: Head
     arity: int = 1
     spelling: Spelling | None = None
     derivative: Rule | None = None
@@ -108,7 +107,7 @@ class SpecialFunction:
 def homogeneous(relation: Relation, ratio: Rule) -> Relation:
     """Of the next order, for a relation in the first operand whose right side has this ratio."""
 
-    def rule(n: Formula, *others: Formula) -> Sequence[Value]:
+    def rule(n: Formula, *others: Formula) -> Sequence[FormulaLike]:
         here, after, r = relation(n, *others)[:-1], relation(n + 1, *others)[:-1], ratio(n, *others)
         return [*(b - r * a for a, b in zip([*here, 0], [0, *after])), 0]
 

@@ -8,25 +8,22 @@ a float, or takes another branch, as for ``bessel_J(1/2, z)`` at a negative ``z`
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeAlias
 
 from sage.all import QQ, ZZ, hypergeometric
-from sage.structure.element import Expression
-from sage.symbolic.function import Function
 
-from ..protocols import Formula
+from ..protocols import Formula, FormulaLike, Head
 
-Value: TypeAlias = Expression | int
-Rule = Callable[..., Expression]
+
+Rule = Callable[..., Formula]
 # Another formula for the function, or None at operands for which there is none.
-Spelling = Callable[..., Expression | None]
+Spelling = Callable[..., Formula | None]
 # (c0, ..., cr, b) for sum(ci * F(index + i)) = b.
-Relation = Callable[..., Sequence[Value]]
+Relation = Callable[..., Sequence[FormulaLike]]
 
 HALF = QQ((1, 2))
 
 
-def held(function: Function) -> Rule:
+def held(function: Head) -> Rule:
     return partial(function, hold=True)
 
 
