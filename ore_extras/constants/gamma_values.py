@@ -24,9 +24,7 @@ def _relations(size: int) -> tuple[Matrix, list[_Product]]:
     """Rows of exponents for the ``gamma(j/size)``, and for each the value of that product."""
     rows, values, half = [], [], QQ((1, 2))
 
-    def add(
-        exponents: list[tuple[Rational, int]], *factors: tuple[_Exact, _Exact]
-    ) -> None:
+    def add(exponents: list[tuple[Rational, int]], *factors: tuple[_Exact, _Exact]) -> None:
         row, value = [0] * size, _Product()
         for z, e in exponents:
             row[ZZ(z * size) % size] += e

@@ -12,9 +12,9 @@ from typing import NamedTuple, Protocol
 from sage.all import SR, ZZ, infinity
 from sage.symbolic.function_factory import function
 
+from ..expressions.nodes import rational_in
 from ..invariants import has_rules
 from ..protocols import Ball, Formula, FormulaLike, Head
-from ..expressions.nodes import rational_in
 from .rules import Rule
 
 # at_most(z, p) is bounded by |z|^p times a power of log|z|, and tempered(z) by some power of |z|.
@@ -94,7 +94,12 @@ class Cut(NamedTuple):
     direction: FormulaLike = 1
 
     def ends(self) -> list[Formula]:
-        ends = (end for interval in self.intervals for end in interval if end not in (infinity, -infinity))
+        ends = (
+            end
+            for interval in self.intervals
+            for end in interval
+            if end not in (infinity, -infinity)
+        )
         return [SR(end * self.direction) for end in ends]
 
     def may_meet(self, ball: Ball) -> bool:

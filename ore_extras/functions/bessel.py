@@ -6,8 +6,8 @@ from sage import all as sage
 from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.airy import airy_ai_simple, airy_bi_simple
 
+from ..expressions.nodes import integer_in
 from ..protocols import Formula, Head
-from ..expressions.nodes import rational_in
 from .behaviour import (
     NEGATIVE_AXIS,
     TEMPERED,
@@ -59,7 +59,7 @@ def _first_kind(sign: int) -> LocalForm:
     """At 0, of ``I`` for the sign 1 and of ``J`` for -1."""
 
     def rule(n: Formula, z: Formula) -> Formula:
-        if rational_in(n) is not None and n in ZZ and ZZ(n) < 0:
+        if (integer_in(n) or 0) < 0:
             return ZZ(sign) ** ZZ(n) * rule(-n, z)
         return (z / 2) ** n / gamma(n + 1) * series([], [n + 1], sign * z**2 / 4)
 

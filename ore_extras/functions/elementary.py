@@ -6,8 +6,8 @@ from sage import all as sage
 from sage.all import SR, I, exp, infinity, log, pi, sqrt
 from sage.functions.log import ln
 
-from ..protocols import Formula, Head
 from ..constants.principal import principal_power
+from ..protocols import Formula, Head
 from .behaviour import (
     NEGATIVE_AXIS,
     OUTER,

@@ -6,9 +6,9 @@ from sage import all as sage
 from sage.all import ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.gamma import gamma_inc, gamma_inc_lower
 
-from ..protocols import Formula, FormulaLike, Head
 from ..constants.principal import principal_power
 from ..expressions.nodes import rational_in
+from ..protocols import Formula, FormulaLike, Head
 from .behaviour import (
     NEGATIVE_AXIS,
     REAL_ENTIRE,

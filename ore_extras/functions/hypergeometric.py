@@ -3,11 +3,11 @@
 from functools import partial
 
 from sage import all as sage
-from sage.all import ZZ, factorial, gamma, infinity, log
+from sage.all import SR, ZZ, factorial, gamma, infinity, log
 from sage.functions.log import ln
 
-from ..protocols import Formula
 from ..limits import check_limit
+from ..protocols import Formula, FormulaLike
 from .behaviour import (
     FROM_ONE,
     TEMPERED,
@@ -43,11 +43,11 @@ def _has_gauss_sum(facts: Facts, upper: Formula, lower: Formula) -> bool:
     return (len(tops), len(bottoms)) == (2, 1) and facts.sign(bottoms[0] - sum(tops)) == 1
 
 
-def _polylog_at_zero(s: Formula, z: Formula) -> Formula:
+def _polylog_at_zero(s: FormulaLike, z: Formula) -> Formula:
     return z * series([1] * (ZZ(s) + 1), [2] * ZZ(s), z)
 
 
-def _polylog_at_one(s: Formula, z: Formula) -> Formula:
+def _polylog_at_one(s: FormulaLike, z: Formula) -> Formula:
     return -log(1 - z) if ZZ(s) == 1 else sage.zeta(s) + at_most(1 - z, 1)
 
 
@@ -55,10 +55,8 @@ def _rational_polylog(s: Formula, z: Formula) -> Formula | None:
     if not is_natural(-s):
         return None
     check_limit("exponent", count := -ZZ(s), "the order of a polylogarithm")
-    return sum(
-        factorial(j) * sage.stirling_number2(count + 1, j + 1) * (z / (1 - z)) ** (j + 1)
-        for j in range(count + 1)
-    )
+    weights = (factorial(j) * sage.stirling_number2(count + 1, j + 1) for j in range(count + 1))
+    return sum((c * (z / (1 - z)) ** j for j, c in enumerate(weights, 1)), SR.zero())
 
 
 def _polylog(*order: int) -> Behaviour:

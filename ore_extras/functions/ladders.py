@@ -10,19 +10,23 @@ from dataclasses import dataclass
 
 from sage.all import SR, gegenbauer, gen_laguerre, jacobi_P
 
+from ..invariants import has_rules
+from ..protocols import Formula, FormulaLike
 
 
+@has_rules
 @dataclass(frozen=True)
 class Ladder:
     """
     The rules take the indices and then the argument ``z``.
 
     ``equation`` gives ``(c, u, v)`` with ``c F'' = u F + v F'``, and ``moves[step]`` gives them for
-    ``c F(indices + step)``. The first move raises the degree and divides by nothing else. Each ``c``
-    is a product of the linear forms ``walls`` plus integers. The rules of a record fail where one of
-    the ``divisors`` is an integer, or one of the ``parameters`` an integer up to 0. ``slope`` is ``F'``
-    as a formula, without a lower degree. A polynomial has the form that it has for generic parameters
-    unless one of the ``tops`` is a negative integer.
+    ``c F(indices + step)``. Each step has one entry for each index. The first move raises the degree
+    by 1 and divides by nothing else. Each ``c`` is a product of the linear forms ``walls`` plus
+    integers. The rules of a record fail where one of the ``divisors`` is an integer, or one of the
+    ``parameters`` an integer up to 0. ``slope`` is ``F'`` as a formula, without a lower degree. A
+    polynomial has the form that it has for generic parameters unless one of the ``tops`` is a negative
+    integer.
     """
 
     equation: Callable[..., tuple[FormulaLike, FormulaLike, FormulaLike]]
@@ -33,12 +37,17 @@ class Ladder:
     tops: Callable[..., list[Formula]]
     parameters: Callable[..., list[Formula]] = lambda *_: []
 
+    def _check_rules(self) -> None:
+        first = next(iter(self.moves))
+        assert first[0] == 1 and all(len(step) == len(first) for step in self.moves)
+
     def polynomial(self, degree: int, *others: Formula) -> Formula:
         """Written out, also at the parameters for which Sage fails."""
         *parameters, argument = others
         (step, move), z, value = next(iter(self.moves.items())), SR.symbol(), SR.one()
+        indices: list[FormulaLike] = [degree, *parameters]
         for left in range(degree, 0, -1):
-            c, u, v = move(*(i - left * s for i, s in zip((degree, *parameters), step)), z)
+            c, u, v = move(*(i - left * s for i, s in zip(indices, step)), z)
             value = ((u * value + v * value.derivative(z)) / c).expand()
         return value.subs({z: argument})
 

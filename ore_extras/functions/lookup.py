@@ -1,8 +1,8 @@
 """Finds the record of the function at the top of a formula."""
 
-from ..protocols import Formula
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, name_of, names_in
+from ..protocols import Formula
 from . import bessel, elementary, elliptic, exponential_integrals, gamma, hypergeometric, orthogonal
 from .behaviour import Behaviour
 from .record import SpecialFunction

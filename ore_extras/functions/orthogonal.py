@@ -6,10 +6,10 @@ from sage import all as sage
 from sage.all import SR, ZZ, factorial, gamma, infinity, log, pi, prod, sqrt
 from sage.functions.other import binomial
 
-from ..protocols import Formula, FormulaLike, Head
 from ..errors import PoleError
-from ..expressions.nodes import rational_in
+from ..expressions.nodes import integer_in
 from ..limits import check_limit
+from ..protocols import Formula, FormulaLike, Head, Integer
 from .behaviour import (
     OUTER,
     TEMPERED,
@@ -83,24 +83,24 @@ def _legendre_q_at_one(n: Formula, z: Formula) -> Formula:
 
 def _orthogonal(n: Formula, a: Formula, upper: list[Formula], z: Formula) -> Formula:
     """``binomial(n + a, n) * F(-n, *upper; a + 1; z)``, or its limit in ``a``."""
-    degree, order = rational_in(n), rational_in(a)
+    degree, order = integer_in(n), integer_in(a)
 
     def term(k: int) -> Formula:
         return (-z) ** k / factorial(k) * prod(c + j for c in upper for j in range(k))
 
-    if degree in ZZ and degree >= 0:
+    if degree is not None and degree >= 0:
         check_limit("degree", degree, "the degree of an orthogonal polynomial")
-        return sum(_binomial(n + a, degree - k) * term(k) for k in range(int(degree) + 1))
-    if degree in ZZ and order != 0:
+        terms = (_binomial(n + a, degree - k) * term(k) for k in range(degree + 1))
+        return sum(terms, SR.zero())
+    if degree is not None and order != 0:
         return SR.zero()  # as in Sage, where only laguerre(-n, z) is something else
-    if order in ZZ:
+    if order is not None:
         check_limit("dispersion", abs(order), "the parameter of an orthogonal function")
-    if order in ZZ and order < 0:
-        return term(int(-order)) * series([-n - a, *(c - a for c in upper)], [1 - a], z)
-    if order in ZZ:
+        if order < 0:
+            return term(int(-order)) * series([-n - a, *(c - a for c in upper)], [1 - a], z)
         scale = _binomial(n + a, order)
     elif n.is_numeric() and a.is_numeric():  # Sage's binomial crashes on two fractions
-        if rational_in(n + a) in ZZ and ZZ(n + a) < 0:
+        if (integer_in(n + a) or 0) < 0:
             raise PoleError(f"the function of degree {n} with the parameter {a} is infinite")
         scale = gamma(n + a + 1) / (gamma(n + 1) * gamma(a + 1))
     else:
@@ -108,7 +108,7 @@ def _orthogonal(n: Formula, a: Formula, upper: list[Formula], z: Formula) -> For
     return scale * series([-n, *upper], [a + 1], z)
 
 
-def _binomial(top: Formula, count: int) -> Formula:
+def _binomial(top: Formula, count: Integer) -> Formula:
     return SR(prod(top - j for j in range(int(count)))) / factorial(count)
 
 
@@ -120,7 +120,7 @@ def _jacobi_term(j: Formula, n: Formula, a: Formula, b: Formula, z: Formula) -> 
     return B(n + a, n - j) * B(n + b, j) * ((z - 1) / 2) ** j * ((z + 1) / 2) ** (n - j)
 
 
-def _jacobi_recurrence(n: Formula, a: Formula, b: Formula, z: Formula) -> Sequence[Formula]:
+def _jacobi_recurrence(n: Formula, a: Formula, b: Formula, z: Formula) -> Sequence[FormulaLike]:
     s = 2 * n + a + b
     middle = -(s + 3) * ((s + 2) * (s + 4) * z + a**2 - b**2)
     return (

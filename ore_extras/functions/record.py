@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-
-from ..protocols import Formula, FormulaLike, Head
 from ..expressions.caveats import NO_CAVEATS, Caveats
+from ..invariants import has_rules
+from ..protocols import Formula, FormulaLike, Head
 from .behaviour import Behaviour
 from .ladders import Ladder
 from .rules import Relation, Rule, Spelling
@@ -55,6 +55,7 @@ class AtIntegers:
     caveats: Caveats = NO_CAVEATS
 
 
+@has_rules
 @dataclass(frozen=True, eq=False)
 class SpecialFunction:
     """
@@ -77,6 +78,9 @@ class SpecialFunction:
     What a user defines has a record too, in the attribute ``record`` of its symbolic function. The
     rules hold only while the operands at the places in ``fixed`` are these symbols, and constant. A
     function that ``is_sequence`` has no values between the integers, and relations that no rule shows.
+
+    The places in ``index``, ``steps`` and ``fixed`` are those of operands. What is said of a derivative
+    by ``is_integral``, ``wave`` or ``logarithm`` needs the ``derivative``.
     """
 
     function: Head
@@ -96,6 +100,10 @@ class SpecialFunction:
     behaviour: Behaviour | None = None
     fixed: Mapping[int, Formula] = field(default_factory=dict)
     is_sequence: bool = False
+
+    def _check_rules(self) -> None:
+        assert all(0 <= place < self.arity for place in (self.index, *self.steps, *self.fixed))
+        assert self.derivative or not (self.is_integral or self.wave or self.logarithm)
 
     def held(self, *operands: Formula) -> Formula:
         return self.function(*operands, hold=True)

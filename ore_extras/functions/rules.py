@@ -13,7 +13,6 @@ from sage.all import QQ, ZZ, hypergeometric
 
 from ..protocols import Formula, FormulaLike, Head
 
-
 Rule = Callable[..., Formula]
 # Another formula for the function, or None at operands for which there is none.
 Spelling = Callable[..., Formula | None]

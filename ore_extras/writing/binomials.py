@@ -7,8 +7,7 @@ from itertools import product
 from sage.all import QQ, ZZ
 
 from ..protocols import Rational
-
-MOST_CANDIDATES = 8
+from .thresholds import MOST_BINOMIAL_MOVES
 
 # The slope and the offset of an argument.
 Line = tuple[int, int]
@@ -53,4 +52,4 @@ def _candidates(exponents: Mapping[Rational, int], line: Line) -> list[int]:
             for side in (-1, 1):
                 if exponents.get(r + side, 0) != e:
                     steps.add(int(r * line[0]) + (side > 0) - line[1])
-    return [0, *sorted(steps, key=lambda step: (-abs(step), step))[:MOST_CANDIDATES]]
+    return [0, *sorted(steps, key=lambda step: (-abs(step), step))[:MOST_BINOMIAL_MOVES]]

@@ -1,9 +1,9 @@
 """Writes constants and polynomials over an extension, for one value of its generator."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
-from sage.all import CC, QQ, SR, I, PolynomialRing, QQbar, exp, pi, prod
+from sage.all import CC, QQ, SR, ZZ, I, PolynomialRing, QQbar, exp, pi, prod
 
 from ..constants.domain import as_formula
 from ..constants.values import Constants
@@ -12,7 +12,7 @@ from ..expressions.nodes import brief, is_sum, rational_in
 from ..fields.extensions import Extension
 from ..fields.numbers import embed, write_number
 from ..fields.polynomials import numbers_of, parameter_names, primitive, terms_of
-from ..protocols import Constant, Field, Formula, FormulaLike, Nested, Number, Polynomial
+from ..protocols import Constant, Field, Flat, FlatFraction, Formula, Integer, Nested, Number
 from .radicals import root_formulas
 
 
@@ -30,30 +30,34 @@ def complex_roots(polynomial: Nested) -> list[Number]:
 
 
 class Writer:
-    """Writes elements of an extension, whose generator is ``root``: a formula or an algebraic number."""
+    """
+    Writes elements of an extension, for one value ``root`` of its generator.
 
-    def __init__(self, extension: Extension, root: FormulaLike, constants: Constants) -> None:
+    That is an element of ``QQbar`` over an embedded field. Otherwise it is a formula, or ``None`` where
+    no formula has it.
+    """
+
+    def __init__(self, extension: Extension, root: Any, constants: Constants) -> None:
         self.extension, self.root, self.constants = extension, root, constants
 
     @classmethod
     def conjugates(cls, extension: Extension, constants: Constants) -> list["Writer"]:
-        """One for each value of the generator. That is ``None`` where no formula has it."""
+        """One for each value of the generator."""
         minimal, base = extension.minimal, extension.base
         if extension.degree == 1:
             return [cls(extension, SR.zero(), constants)]
         if is_embedded(base):
-            roots = complex_roots(minimal)
-        else:
-            plain = cls(Extension.trivial(base, minimal.variable_name()), SR.zero(), constants)
-            roots = plain.roots(minimal) or [None] * extension.degree
+            return [cls(extension, root, constants) for root in complex_roots(minimal)]
+        plain = cls(Extension.trivial(base, minimal.variable_name()), SR.zero(), constants)
+        roots = plain.roots(minimal) or [None] * extension.degree
         return [cls(extension, root, constants) for root in roots]
 
-    def number(self, constant: Number) -> Number:
+    def number(self, constant: Constant) -> Number:
         """An element of an extension of an embedded field, in ``QQbar``."""
         first, *others = map(embed, self.extension.coordinates(constant))
         return first + sum(c * self.root**i for i, c in enumerate(others, 1) if c)
 
-    def constant(self, constant: Any) -> Formula:
+    def constant(self, constant: Constant) -> Formula:
         coordinates = self.extension.coordinates(self.extension.field(constant))
         if not any(coordinates[1:]):
             return self._factored(coordinates[0])
@@ -75,11 +79,10 @@ class Writer:
     def _factored(self, constant: Constant) -> Formula:
         if not parameter_names(constant.parent()):
             return self.constants.write(constant)
-        return self._factored_polynomial(constant.numerator()) / self._factored_polynomial(
-            constant.denominator()
-        )
+        top, bottom = map(self._factored_polynomial, _parts(constant))
+        return top / bottom
 
-    def _factored_polynomial(self, polynomial: Polynomial) -> Formula:
+    def _factored_polynomial(self, polynomial: Flat) -> Formula:
         if polynomial.degree() < 2 or polynomial.base_ring() is not QQ:
             return self.constants.write(polynomial)
         factors = [(p * p.denominator(), e) for p, e in polynomial.factor()]
@@ -97,14 +100,14 @@ class Writer:
         total = sum(parts, SR.zero())
         return total.expand() if is_sum(n) else total
 
-    def power(self, base: Any, n: Formula) -> Formula:
+    def power(self, base: Constant, n: Formula) -> Formula:
         """``base^n``, where ``n`` is a linear formula that takes integer values."""
         formula = self.constant(base)
         if (rational := rational_in(formula)) is None:
             return formula**n
-        if rational.numerator().abs() > 1 and n.is_symbol():
+        if abs(rational.numerator()) > 1 and n.is_symbol():
             return formula**n
-        size, sign = rational.abs(), SR(-1) ** n if rational < 0 else SR.one()
+        size, sign = abs(rational), SR(-1) ** n if rational < 0 else SR.one()
         if size == 1:
             return sign
         size, exponent = (~size, -n) if size.numerator() == 1 else (size, n)
@@ -113,12 +116,12 @@ class Writer:
             return sign * SR(size.nth_root(modulus)) ** (exponent * modulus)
         return sign * SR(size) ** exponent if exponent is not n else formula**n
 
-    def split_power(self, constant: Any, base: Any) -> tuple[Any, int]:
+    def split_power(self, constant: Constant, base: Constant) -> tuple[Constant, int]:
         """``(c, j)`` with ``constant = c * base^j``, for a ``c`` as simple as can be."""
         steps = 0
         if self.extension.degree == 1 and numbers_of(self.extension.base) is QQ:
             for bit in reversed(range(int(_size(constant)).bit_length().bit_length())):
-                if (int(_size(base)).bit_length() - 1) << bit > int(_size(constant)).bit_length():
+                if (_size(base).nbits() - 1) << bit > _size(constant).nbits():
                     continue
                 for step in (2**bit, -(2**bit)) if _size(base) > 1 else ():
                     smaller = constant / base**step
@@ -131,7 +134,7 @@ class Writer:
         field = constant.parent()
         if not constant or not parameter_names(field) or numbers_of(field) is not QQ:
             return False
-        top, bottom = (max(terms_of(p))[1] for p in (constant.numerator(), constant.denominator()))
+        top, bottom = (max(terms_of(p))[1] for p in _parts(constant))
         return bool(top * bottom < 0)
 
     def roots(self, polynomial: Nested) -> list[Formula] | None:
@@ -146,10 +149,17 @@ class Writer:
         return root_formulas(coefficients)
 
 
-def _size(constant: Constant) -> Any:
+def _parts(constant: Constant) -> tuple[Flat, Flat]:
+    """The numerator and the denominator, over a field that has parameters."""
+    fraction = cast(FlatFraction, constant)
+    return fraction.numerator(), fraction.denominator()
+
+
+def _size(constant: Constant) -> Integer:
     """A measure that multiplies unless a product cancels."""
-    top, bottom = constant.numerator(), constant.denominator()
-    return abs(top * bottom) if constant.parent() is QQ else 2 ** (top.degree() + bottom.degree())
+    if constant.parent() is QQ:
+        return abs(prod(QQ(constant).as_integer_ratio()))
+    return ZZ(2) ** sum(p.degree() for p in _parts(constant))
 
 
 @lru_cache(maxsize=256)

@@ -4,24 +4,21 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from math import gcd
-from typing import Any
 
 from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
 
 from ..algebra.local import split_power
-from ..expressions.nodes import is_product, names_in
+from ..expressions.nodes import multiplicands, names_in
 from ..fields.extensions import factor_over, rational_coordinate
 from ..fields.fraction_free import FractionFreeRing
 from ..fields.numbers import unused_name
 from ..fields.polynomials import parameter_names
+from ..invariants import has_rules
 from ..limits import check_limit
 from ..protocols import Constant, Formula, Nested, Rational
 from .binomials import best_steps
 from .constants import Writer
-
-# Longer products of consecutive factors stay quotients of gamma functions.
-LONGEST_PRODUCT = 1000
-HIGHEST_FACTORED_DEGREE = 500
+from .thresholds import HIGHEST_FACTORED_DEGREE, LONGEST_PRODUCT, SLOPE_PER_GAMMA
 
 
 @dataclass
@@ -29,39 +26,43 @@ class _GammaFactor:
     """``gamma(slope*n + offset)^sign``."""
 
     slope: int
-    offset: Any
+    offset: Constant
     sign: int
 
 
+@has_rules
 class TermWriter:
     """
     The term ``polynomial(n) * h(n)``, where ``h`` has the ratio ``base * prod(q(n - k)^e)``.
 
     The product is over the ``chains`` of a monic ``q`` and its jumps ``{k: e}``. The polynomial is
     not zero. All lie over one field.
+
+    It is kept as a power of the nonzero base times powers of monic polynomials, gammas of positive slopes,
+    binomials and products. The lower argument of a binomial has integer coefficients.
     """
 
     def __init__(
         self,
-        base: Any,
+        base: Constant,
         chains: Sequence[tuple[Nested, dict[int, int]]],
         polynomial: Nested,
         uses_gauss: bool = True,
     ) -> None:
         self.ring, self.base = polynomial.parent(), base
         self._source, self._uses_gauss = (base, chains, polynomial), uses_gauss
-        self._powers: list[list[Any]] = []
+        self._powers: list[tuple[Nested, int]] = []
         self._gammas: list[_GammaFactor] = []
-        self._products: list[tuple[Any, int]] = []
-        self._binomials: list[tuple[Any, Any, int]] = []
+        self._products: list[tuple[Nested, int]] = []
+        self._binomials: list[tuple[Nested, Nested, int]] = []
         self._form = FractionFreeRing(self.ring, self.ring)
         for q, jumps in chains:
             for factor, _ in factor_over(q):
                 self._add_chain(factor, jumps)
-        for entry in self._powers:
-            if entry[1] < 0:
-                multiplicity, polynomial = split_power(polynomial, entry[0])
-                entry[1] += multiplicity
+        for i, (factor, exponent) in enumerate(self._powers):
+            if exponent < 0:
+                multiplicity, polynomial = split_power(polynomial, factor)
+                self._powers[i] = factor, exponent + multiplicity
         is_small = polynomial.degree() <= HIGHEST_FACTORED_DEGREE
         for factor, exponent in factor_over(polynomial) if is_small else [(polynomial.monic(), 1)]:
             self._multiply(factor, exponent)
@@ -74,12 +75,17 @@ class TermWriter:
             self._absorb(item)
         self._pair_binomials()
 
+    def _check_rules(self) -> None:
+        assert self.base and all(p.leading_coefficient() == 1 for p, _ in self._powers)
+        assert all(g.slope > 0 and abs(g.sign) == 1 for g in self._gammas)
+        assert all(_integer(c) is not None for _, lower, _ in self._binomials for c in lower)
+
     def _multiply(self, factor: Nested, exponent: int) -> None:
-        for entry in self._powers:
-            if entry[0] == factor:
-                entry[1] += exponent
+        for i, (known, e) in enumerate(self._powers):
+            if known == factor:
+                self._powers[i] = known, e + exponent
                 return
-        self._powers.append([factor, exponent])
+        self._powers.append((factor, exponent))
 
     def _add_chain(self, q: Nested, jumps: dict[int, int]) -> None:
         """Cancel the closest opposite jumps into products, and keep the others as gammas."""
@@ -117,13 +123,13 @@ class TermWriter:
         if not matches:
             self._gammas.append(_GammaFactor(1, offset, -sign))
             return
-        item = min(matches, key=lambda g: abs(_integer(offset - g.offset)))
-        self._move(item, _integer(offset - item.offset))
+        item, distance = min(matches, key=lambda match: abs(match[1]))
+        self._move(item, distance)
         self._gammas.remove(item)
 
-    def _matches(self, offset: Constant, sign: int) -> list[_GammaFactor]:
+    def _matches(self, offset: Constant, sign: int) -> list[tuple[_GammaFactor, int]]:
         return [
-            g
+            (g, distance)
             for g in self._gammas
             if (g.slope, g.sign) == (1, sign)
             and (distance := _integer(offset - g.offset)) is not None
@@ -149,7 +155,7 @@ class TermWriter:
         field, rational = self.ring.base_ring(), rational_coordinate(item.offset)
         if item.offset == rational:
             slope = int(rational.denominator())
-            if 1 < slope <= 8 * len(self._gammas) and all(
+            if 1 < slope <= SLOPE_PER_GAMMA * len(self._gammas) and all(
                 self._matches(field(QQ((j, slope))), item.sign)
                 for j in range(1, slope)
                 if gcd(j, slope) == 1
@@ -165,7 +171,7 @@ class TermWriter:
     def _absorb(self, item: _GammaFactor) -> None:
         """Move a gamma as long as that takes a factor from the rational part."""
 
-        def exponent(offset: Any) -> int:
+        def exponent(offset: Constant) -> int:
             factor = self.ring.gen() + offset / item.slope
             return next((e for p, e in self._powers if p == factor), 0) * item.sign
 
@@ -207,17 +213,17 @@ class TermWriter:
     def with_shifted_binomials(self) -> "TermWriter | None":
         """A multiple of the term with fewer linear factors, if other binomials allow that."""
         term = copy(self)
-        term._powers, term._binomials = [list(entry) for entry in self._powers], []
+        term._powers, term._binomials = list(self._powers), []
         for upper, lower, sign in self._binomials:
             if _integer(upper[0]) is not None:
-                top, left = ((_integer(p[1]), _integer(p[0])) for p in (upper, lower))
+                top, left = ((_whole(p[1]), _whole(p[0])) for p in (upper, lower))
                 u, j = best_steps(term._linear_factors(), top, left, sign)
                 for p, steps, e in (
                     (upper, u, sign),
                     (lower, j, -sign),
                     (upper - lower, u - j, -sign),
                 ):
-                    term._move(_GammaFactor(_integer(p[1]), p[0] + 1, e), steps)
+                    term._move(_GammaFactor(_whole(p[1]), p[0] + 1, e), steps)
                 upper, lower = upper + u, lower + j
             term._binomials.append((upper, lower, sign))
         return None if term._binomials == self._binomials else term
@@ -238,7 +244,7 @@ class TermWriter:
         )
         return max([index, *bounds])
 
-    def value(self, index: int) -> Any:
+    def value(self, index: int) -> Constant:
         """
         The value of ``formula_times(writer, index, 1)``, in the field.
 
@@ -259,16 +265,15 @@ class TermWriter:
         """The term at ``n``, without a constant factor."""
         formula, _, base = self._written(writer, n, False)
         formula *= writer.power(base, n)
-        factors = formula.operands() if is_product(formula) else [formula]
-        return prod((factor for factor in factors if factor.has(n)), SR.one())
+        return prod((factor for factor in multiplicands(formula) if factor.has(n)), SR.one())
 
-    def formula_times(self, writer: Writer, n: Formula, constant: Any) -> Formula:
+    def formula_times(self, writer: Writer, n: Formula, constant: Constant) -> Formula:
         """The term at ``n``, scaled so that its values lie in the field, times a constant."""
         formula, excess, base = self._written(writer, n, True)
         constant, steps = writer.split_power(constant / excess, base)
         return writer.constant(constant) * writer.power(base, n + steps) * formula
 
-    def _written(self, writer: Writer, n: Formula, is_scaled: bool) -> tuple[Formula, Any, Any]:
+    def _written(self, writer: Writer, n: Formula, is_scaled: bool) -> tuple[Formula, Constant, Constant]:
         """The formula but for its power, the constant that it has gained, and the base."""
         base, parts, excess = self.base, [], self.ring.base_ring().one()
         for p, exponent in self._powers:
@@ -278,7 +283,7 @@ class TermWriter:
                 excess *= cleared.leading_coefficient() ** exponent
         for upper, lower, sign in self._binomials:
             if lower[0] == 0 and writer.looks_negative(upper[0] - rational_coordinate(upper[0])):
-                upper, base = lower - upper - 1, base * (-1) ** _integer(lower[1])
+                upper, base = lower - upper - 1, base * (-1) ** _whole(lower[1])
             arguments = (writer.polynomial(p, n).expand() for p in (upper, lower))
             parts.append(binomial(*arguments, hold=True) ** sign)
         parts += [_gamma(writer, n, item, is_scaled) ** item.sign for item in self._gammas]
@@ -299,10 +304,16 @@ def _sign(integer: int) -> int:
     return 1 if integer > 0 else -1
 
 
-def _integer(constant: Any) -> Any:
-    """The constant as an ``int``, or ``None``."""
+def _integer(constant: Constant) -> int | None:
     rational = rational_coordinate(constant)
     return int(rational) if rational.denominator() == 1 and constant == rational else None
+
+
+def _whole(constant: Constant) -> int:
+    """A constant that is known to be an integer."""
+    integer = _integer(constant)
+    assert integer is not None
+    return integer
 
 
 def _start(offset: Constant) -> Constant:
@@ -313,7 +324,7 @@ def _start(offset: Constant) -> Constant:
 
 def _rising(start: Constant, end: Constant) -> Constant:
     """``gamma(end)/gamma(start)``."""
-    steps, one = _integer(end - start), start.parent().one()
+    steps, one = _whole(end - start), start.parent().one()
     check_limit("degree", abs(steps), "the argument of a factorial in a constant")
     if steps < 0:
         return ~_rising(end, start)
@@ -323,9 +334,9 @@ def _rising(start: Constant, end: Constant) -> Constant:
 
 
 def _binomial(upper: Constant, lower: Constant) -> Constant:
-    if _integer(lower) < 0:
+    if (count := _whole(lower)) < 0:
         return lower.parent().zero()
-    return _rising(upper - lower + 1, upper + 1) / ZZ(_integer(lower)).factorial()
+    return _rising(upper - lower + 1, upper + 1) / ZZ(count).factorial()
 
 
 def _product(writer: Writer, q: Nested, n: Formula, is_scaled: bool) -> Formula:
