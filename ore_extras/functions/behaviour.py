@@ -94,13 +94,8 @@ class Cut(NamedTuple):
     direction: FormulaLike = 1
 
     def ends(self) -> list[Formula]:
-        ends = (
-            end
-            for interval in self.intervals
-            for end in interval
-            if end not in (infinity, -infinity)
-        )
-        return [SR(end * self.direction) for end in ends]
+        ends = (end for interval in self.intervals for end in interval)
+        return [SR(end * self.direction) for end in ends if end not in (infinity, -infinity)]
 
     def may_meet(self, ball: Ball) -> bool:
         along = ball / ball.parent()(self.direction)

@@ -21,7 +21,7 @@ from .behaviour import (
     growth,
 )
 from .record import SpecialFunction
-from .rules import is_natural, series
+from .rules import Rule, is_natural, series
 
 
 def _terminates(facts: Facts, upper: Formula, lower: Formula) -> bool:
@@ -60,7 +60,8 @@ def _rational_polylog(s: Formula, z: Formula) -> Formula | None:
 
 
 def _polylog(*order: int) -> Behaviour:
-    zero, one = (partial(rule, *order) for rule in (_polylog_at_zero, _polylog_at_one))
+    rules: list[Rule] = [_polylog_at_zero, _polylog_at_one]
+    zero, one = (partial(rule, *order) for rule in rules)
     return Behaviour(FROM_ONE, (exact(0, zero), LocalForm(1, one), growth(Far.ANY, 0)))
 
 

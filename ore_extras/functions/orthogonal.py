@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sage import all as sage
-from sage.all import SR, ZZ, factorial, gamma, infinity, log, pi, prod, sqrt
+from sage.all import SR, factorial, gamma, infinity, log, pi, prod, sqrt
 from sage.functions.other import binomial
 
 from ..errors import PoleError

@@ -1,5 +1,6 @@
 """Writes constants and polynomials over an extension, for one value of its generator."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, cast
 
@@ -12,7 +13,17 @@ from ..expressions.nodes import brief, is_sum, rational_in
 from ..fields.extensions import Extension
 from ..fields.numbers import embed, write_number
 from ..fields.polynomials import numbers_of, parameter_names, primitive, terms_of
-from ..protocols import Constant, Field, Flat, FlatFraction, Formula, Integer, Nested, Number
+from ..protocols import (
+    Constant,
+    Field,
+    Flat,
+    FlatFraction,
+    Formula,
+    Integer,
+    Nested,
+    Number,
+    Rational,
+)
 from .radicals import root_formulas
 
 
@@ -21,7 +32,7 @@ def is_embedded(field: Field) -> bool:
     return field is QQ or (not parameter_names(field) and field.coerce_embedding() is not None)
 
 
-def complex_roots(polynomial: Nested) -> list[Number]:
+def complex_roots(polynomial: Nested) -> Sequence[Number]:
     """The roots in ``QQbar`` of an irreducible polynomial over an embedded field or ``QQbar``."""
     if polynomial.base_ring() is not QQ:
         coefficients = [c if c.parent() is QQbar else embed(c) for c in polynomial.list()]
@@ -49,7 +60,7 @@ class Writer:
         if is_embedded(base):
             return [cls(extension, root, constants) for root in complex_roots(minimal)]
         plain = cls(Extension.trivial(base, minimal.variable_name()), SR.zero(), constants)
-        roots = plain.roots(minimal) or [None] * extension.degree
+        roots: Sequence[Formula | None] = plain.roots(minimal) or [None] * extension.degree
         return [cls(extension, root, constants) for root in roots]
 
     def number(self, constant: Constant) -> Number:
@@ -158,7 +169,8 @@ def _parts(constant: Constant) -> tuple[Flat, Flat]:
 def _size(constant: Constant) -> Integer:
     """A measure that multiplies unless a product cancels."""
     if constant.parent() is QQ:
-        return abs(prod(QQ(constant).as_integer_ratio()))
+        rational = cast(Rational, constant)
+        return abs(rational.numerator() * rational.denominator())
     return ZZ(2) ** sum(p.degree() for p in _parts(constant))
 
 
@@ -171,4 +183,4 @@ def _written_number(number: Number) -> Formula:
         return formula
     halves = period or minimal.degree()
     angle = QQ(((CC(number).arg() * halves / CC.pi().real()).round(), halves))
-    return SR(abs(minimal[0])) ** QQ((1, minimal.degree())) * exp(I * pi * angle)
+    return SR(abs(QQ(minimal[0]))) ** QQ((1, minimal.degree())) * exp(I * pi * angle)

@@ -38,8 +38,8 @@ class TermWriter:
     The product is over the ``chains`` of a monic ``q`` and its jumps ``{k: e}``. The polynomial is
     not zero. All lie over one field.
 
-    It is kept as a power of the nonzero base times powers of monic polynomials, gammas of positive slopes,
-    binomials and products. The lower argument of a binomial has integer coefficients.
+    It is kept as a power of the nonzero base times powers of monic polynomials, gammas of positive
+    slopes, binomials and products. The lower argument of a binomial has integer coefficients.
     """
 
     def __init__(
@@ -273,7 +273,9 @@ class TermWriter:
         constant, steps = writer.split_power(constant / excess, base)
         return writer.constant(constant) * writer.power(base, n + steps) * formula
 
-    def _written(self, writer: Writer, n: Formula, is_scaled: bool) -> tuple[Formula, Constant, Constant]:
+    def _written(
+        self, writer: Writer, n: Formula, is_scaled: bool
+    ) -> tuple[Formula, Constant, Constant]:
         """The formula but for its power, the constant that it has gained, and the base."""
         base, parts, excess = self.base, [], self.ring.base_ring().one()
         for p, exponent in self._powers:
