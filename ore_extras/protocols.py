@@ -268,7 +268,7 @@ class Formula(Protocol):
 
 
 # What Sage turns into a formula without being asked.
-FormulaLike: TypeAlias = "Formula | Number | int"
+FormulaLike: TypeAlias = Formula | Number | int
 
 _Element = TypeVar("_Element", covariant=True)
 
