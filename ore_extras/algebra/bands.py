@@ -2,19 +2,25 @@
 An operator as a banded matrix.
 
 It is banded on the powers ``x^k`` if it is differential, and on the falling factorials or the
-binomials if it is a recurrence (Abramov, Bronstein and Petkovšek, "On polynomial solutions of
-linear operator equations", 1995).
+binomials if it is a recurrence [ABP1995]_.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import comb
-from typing import Any
+from typing import TypeVar
 
 from ..fields.fraction_free import FractionFreeRing
-from ..protocols import Polynomial
-from .generators import Derivation, Generator, Shift, look_up
+from ..invariants import has_rules
+from ..protocols import (
+    Polynomial,
+)
+from .generators import Derivation, Generator, OperatorCoefficient, Shift, look_up
+
+_Coefficient = TypeVar("_Coefficient", bound=OperatorCoefficient)
 
 
+@has_rules
 @dataclass(frozen=True)
 class Band:
     """
@@ -28,11 +34,15 @@ class Band:
     top: int
     diagonals: list[Polynomial]
 
+    def _check_rules(self) -> None:
+        assert self.diagonals[0] and self.diagonals[-1]
+        assert all(p.parent() is self.form.ring for p in self.diagonals)
+
 
 def band_of(
     generator: Generator,
     form: FractionFreeRing,
-    coefficients: list[Polynomial],
+    coefficients: Sequence[Polynomial],
     binomial: bool = False,
 ) -> Band:
     """The band; for a recurrence on the falling factorials, or else on the ``binomial`` basis."""
@@ -40,7 +50,7 @@ def band_of(
         generator,
         {Shift: _binomial_parts if binomial else _falling_parts, Derivation: _power_parts},
     )
-    rows: dict[int, Any] = {}
+    rows: dict[int, Polynomial] = {}
     for i, c in enumerate(in_lowering_generator(generator, coefficients)):
         for j, part in enumerate(parts_of(form, c, i)):
             rows[j - i] = rows[j - i] + part if j - i in rows else part
@@ -49,14 +59,14 @@ def band_of(
     return Band(form, span[0], [rows.get(offset, form.zero) for offset in span])
 
 
-def sequence_band(form: FractionFreeRing, coefficients: list[Polynomial]) -> Band:
+def sequence_band(form: FractionFreeRing, coefficients: Sequence[Polynomial]) -> Band:
     """The band of a recurrence on the sequences that have a single 1."""
     lowest = next(i for i, c in enumerate(coefficients) if c)
     return Band(form, -lowest, [form.shift(c, -i) for i, c in enumerate(coefficients)][lowest:])
 
 
 def leading_diagonal(
-    generator: Generator, form: FractionFreeRing, coefficients: list[Polynomial]
+    generator: Generator, form: FractionFreeRing, coefficients: Sequence[Polynomial]
 ) -> tuple[int, Polynomial]:
     """The ``top`` and the first diagonal of the band, without the others."""
     terms = in_lowering_generator(generator, coefficients)
@@ -69,7 +79,9 @@ def leading_diagonal(
     return top, total
 
 
-def in_lowering_generator(generator: Generator, coefficients: list[Any]) -> list[Any]:
+def in_lowering_generator(
+    generator: Generator, coefficients: Sequence[_Coefficient]
+) -> Sequence[_Coefficient]:
     """The coefficients in the powers of ``d - d(1)``, which lowers degrees: ``S - 1``, or ``D``."""
     if not generator.at_one:
         return coefficients
@@ -81,7 +93,7 @@ def in_lowering_generator(generator: Generator, coefficients: list[Any]) -> list
 
 def _divided_differences(form: FractionFreeRing, polynomial: Polynomial) -> list[Polynomial]:
     """The ``j``-th differences over ``j!``."""
-    parts: list[Any] = []
+    parts: list[Polynomial] = []
     while polynomial:
         parts.append(polynomial)
         polynomial = form.divided(form.shift(polynomial) - polynomial, len(parts))

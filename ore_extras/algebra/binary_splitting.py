@@ -1,31 +1,37 @@
 """
-Many steps of a recurrence at once, by binary splitting (Chudnovsky and Chudnovsky 1988).
+Many steps of a recurrence at once, by binary splitting [CC1988]_.
 
 A step is a matrix over a ring, with one denominator. No fraction is reduced on the way.
 """
 
 from collections.abc import Callable, Sequence
 from operator import mul
+from typing import Any, Protocol, Self
 
 from sage.all import QQ, ZZ, MatrixSpace, lcm
 from sage.rings.polynomial.multi_polynomial import MPolynomial
-from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.structure.element import Element, Matrix
 
+from ..fields.fraction_free import Scalar
 from ..fields.polynomials import flatten, parameter_names, scale_to_integers, unflatten
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of, splitting_forecast
 from ..limits import check_limit
-from ..protocols import Constant
+from ..protocols import (
+    Constant,
+    Nested,
+)
 from .equation import Equation
+from .thresholds import BLOCK_DEGREE, FEWEST_BLOCKS, REUSED_BLOCKS
 
-Step = tuple[Matrix, Element]
+
+class _StepMatrix(Protocol):
+    def __mul__(self, other: Self, /) -> Self: ...
+    def __pow__(self, exponent: int, /) -> Self: ...
+    def rows(self) -> Sequence[Sequence[Scalar]]: ...
+
+
+Step = tuple[_StepMatrix, Scalar]
 # Each window has as many consecutive terms as the order, in the direction of the steps.
-Windows = list[list[Element]]
-
-# The entries of a block of steps are polynomials of about this degree in its first index.
-_BLOCK_DEGREE = 128
-# For so many blocks it pays to expand those polynomials. Without FLINT, that takes far longer.
-_REUSED_BLOCKS = 32
+Windows = list[list[Scalar]]
 
 
 def product_of_steps(step: Callable[[int], Step], count: int, forecast: Forecast) -> Step:
@@ -59,8 +65,8 @@ def _power_of_step(step: Step, count: int, forecast: Forecast) -> Step:
 
 
 def unroll(
-    polynomials: Sequence[Polynomial], first: int, steps: int, windows: Windows, what: str
-) -> tuple[Windows, Element]:
+    polynomials: Sequence[Nested], first: int, steps: int, windows: Windows, what: str
+) -> tuple[Windows, Scalar]:
     """
     The windows ``steps`` later, and their denominator.
 
@@ -69,21 +75,21 @@ def unroll(
     """
     n, order = polynomials[0].parent().gen(), len(polynomials) - 1
     ring, degree = n.base_ring(), max(p.degree() for p in polynomials)
-    length = max(1, _BLOCK_DEGREE // (1 + degree))
+    length = max(1, BLOCK_DEGREE // (1 + degree))
     # Products of dense polynomials in several variables are too slow for splitting to pay.
-    if isinstance(ring.one(), MPolynomial) or steps < 4 * length:
+    if isinstance(ring.one(), MPolynomial) or steps < FEWEST_BLOCKS * length:
         return _walk(polynomials, range(first, first + steps), windows, what)
     # The odd steps come first, while the terms are small.
     (blocks, odd), space = divmod(int(steps), int(length)), MatrixSpace(ring, order)
     windows, denominator = _walk(polynomials, range(first, first + odd), windows, what)
     identity = [[ring(int(i == j)) for j in range(order)] for i in range(order)]
 
-    def entries_from(start: Element) -> list[Element]:
+    def entries_from(start: Scalar | Nested) -> list[Scalar]:
         """Those of the matrix of a block, and last its denominator."""
         columns, leading = _walk(polynomials, [start + i for i in range(length)], identity, what)
         return [*(entry for row in zip(*columns) for entry in row), leading]
 
-    is_reused = degree and blocks >= _REUSED_BLOCKS * (1 if ring is ZZ else degree**2)
+    is_reused = degree and blocks >= REUSED_BLOCKS * (1 if ring is ZZ else degree**2)
     generic = [n.parent()(entry) for entry in entries_from(n)] if is_reused else []
 
     def block(number: int) -> Step:
@@ -102,8 +108,8 @@ def unroll(
 
 
 def _walk(
-    polynomials: Sequence[Polynomial], indices: Sequence[Element], windows: Windows, what: str
-) -> tuple[Windows, Element]:
+    polynomials: Sequence[Nested], indices: Sequence[Any], windows: Windows, what: str
+) -> tuple[Windows, Scalar]:
     """One step at each of the ``indices``."""
     denominator, forecast = polynomials[0].base_ring().one(), Forecast(len(indices), 1, what)
     for done, n in enumerate(indices):

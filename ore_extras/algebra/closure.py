@@ -1,5 +1,5 @@
 """
-Products, divisors and closure properties of equations over one ring, without fractions.
+Products, divisors and closure properties of equations over one ring, without fractions [SZ1994]_.
 
 The zero operator is ``None``. For recurrences, the results of :func:`lclm`,
 :func:`symmetric_product` and :func:`image_equation` hold at every index from which the given
@@ -10,7 +10,6 @@ hold from some index on.
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import tee
-from typing import Any
 
 from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
 from ..fields.polynomials import scale_to_integers
@@ -20,8 +19,8 @@ from ..protocols import Nested, Polynomial
 from .equation import Equation
 from .generators import Derivation, Generator, Shift, look_up
 
-Polynomials = list[Any]
-SparseMatrix = list[list[tuple[int, Any]]]
+Polynomials = list[Polynomial]
+SparseMatrix = list[list[tuple[int, Polynomial]]]
 
 
 def normalized(equation: Equation) -> Equation:
@@ -48,12 +47,12 @@ def right_divide(
     (a, a_scale), (b, b_scale) = form.lift(dividend.coefficients), form.lift(divisor.coefficients)
     multiplier, quotient, remainder = _divide(generator, form, a, b)
     multiplier, *entries = form.cancel([multiplier, *quotient, *remainder])
-    quotient = [form.lower(c) * b_scale for c in entries[: len(quotient)]]
-    remainder = [form.lower(c) for c in entries[len(quotient) :]]
+    left = [form.lower(c) * b_scale for c in entries[: len(quotient)]]
+    rest = [form.lower(c) for c in entries[len(quotient) :]]
     return (
         form.lower(multiplier) * a_scale,
-        Equation.of(generator, quotient) if any(quotient) else None,
-        Equation.of(generator, remainder) if any(remainder) else None,
+        Equation.of(generator, left) if any(left) else None,
+        Equation.of(generator, rest) if any(rest) else None,
     )
 
 
@@ -233,7 +232,7 @@ def _orbit(
 
 
 def _first_relation(
-    form: FractionFreeRing, fractions: Iterable[tuple[Polynomials, Any]]
+    form: FractionFreeRing, fractions: Iterable[tuple[Polynomials, Polynomial]]
 ) -> Polynomials:
     """The first linear relation among an endless supply of vectors with denominators."""
     ours, copies = tee(fractions)

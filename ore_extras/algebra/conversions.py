@@ -1,15 +1,16 @@
 """Between the equation of a series and the recurrence of its coefficients."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from sage.all import PolynomialRing, srange
 
 from ..fields.evaluation import value_at
-from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
-from ..protocols import NestedRing, Polynomial
+from ..fields.fraction_free import FractionFreeRing, Scalar, fraction_free_ring
+from ..protocols import Constant, NestedRing, Polynomial
 from .bands import band_of
 from .equation import Equation
 from .generators import Derivation, Shift
+from .thresholds import FEW_FALLING_FACTORIALS
 
 
 def coefficient_recurrence(equation: Equation, name: str | None = None) -> Equation:
@@ -41,7 +42,7 @@ def generating_equation(recurrence: Equation, name: str | None = None) -> Equati
     for k in range(1, order + 1):
         if any(value_at(c, -k) for c in recurrence.coefficients[k:]):
             coefficients = [c * (form.variable + k) for c in coefficients]
-    rows: dict[int, dict[int, Any]] = {}
+    rows: dict[int, dict[int, Constant]] = {}
     for i, coefficient in enumerate(coefficients):
         euler = form.lower(form.shift(coefficient, -i))
         for j, c in enumerate(falling_coefficients(euler.list())):
@@ -54,7 +55,7 @@ def generating_equation(recurrence: Equation, name: str | None = None) -> Equati
     )
 
 
-def falling_coefficients(monomial_coefficients: list[Any]) -> list[Any]:
+def falling_coefficients(monomial_coefficients: Sequence[Scalar]) -> list[Scalar]:
     """The coefficients of a polynomial in the falling factorials."""
     coefficients = list(monomial_coefficients)
     for node in range(1, len(coefficients)):
@@ -63,22 +64,20 @@ def falling_coefficients(monomial_coefficients: list[Any]) -> list[Any]:
     return coefficients
 
 
-def from_falling_coefficients(form: FractionFreeRing, scalars: list[Any]) -> Polynomial:
+def from_falling_coefficients(form: FractionFreeRing, scalars: Sequence[Scalar]) -> Polynomial:
     """The polynomial with these coefficients in the falling factorials, by divide and conquer."""
 
-    def convert(low: int, high: int, needs_product: bool) -> tuple[Polynomial, Any]:
-        if high - low > 24:
+    def convert(low: int, high: int, needs_product: bool) -> tuple[Polynomial, Polynomial]:
+        if high - low > FEW_FALLING_FACTORIALS:
             middle = (low + high) // 2
-            (head, left), (tail, right) = (
-                convert(low, middle, True),
-                convert(middle, high, needs_product),
-            )
-            return head + left * tail, left * right if needs_product else None
+            head, left = convert(low, middle, True)
+            tail, right = convert(middle, high, needs_product)
+            return head + left * tail, left * right if needs_product else form.one
         nodes = [form.variable - k for k in srange(low, high)]
         total = form.zero
         for node, scalar in zip(reversed(nodes), reversed(scalars[low:high])):
             total = total * node + scalar
-        return total, form.product(nodes) if needs_product else None
+        return total, form.product(nodes) if needs_product else form.one
 
     return convert(0, len(scalars), False)[0]
 

@@ -5,6 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..invariants import has_rules
+from ..protocols import (
+    Nested,
+    NestedFraction,
+    NestedRing,
+)
 from .generators import Generator
 
 
@@ -16,11 +21,11 @@ class Equation:
 
     The coefficients lie in one ring ``K[v]``, on whose variable the generator acts, and the last is
     not zero. ``K`` is ``QQ``, an absolute number field, or the fraction field of a polynomial ring
-    over one of these.
+    over one of these. Only on the way to a host may the coefficients be fractions, in ``K(v)``.
     """
 
     generator: Generator
-    coefficients: tuple[Any, ...]
+    coefficients: tuple[Nested, ...]
 
     def _check_rules(self) -> None:
         assert self.coefficients[-1] and self.ring.ngens() == 1
@@ -28,15 +33,17 @@ class Equation:
         assert self.generator.variable == self.ring.gen()
 
     @classmethod
-    def of(cls, like: Generator | type[Generator], coefficients: Iterable[Any]) -> "Equation":
+    def of(
+        cls, like: Generator | type[Generator], coefficients: Iterable[Nested | NestedFraction]
+    ) -> "Equation":
         """In a generator ``like`` this. The coefficients may end in zeros, but are not all zero."""
-        kept = list(coefficients)
+        kept: list[Any] = list(coefficients)
         while not kept[-1]:
             kept.pop()
         return cls(like.on(kept[-1].parent()), tuple(kept))
 
     @property
-    def ring(self) -> Any:
+    def ring(self) -> NestedRing:
         return self.coefficients[-1].parent()
 
     @property
@@ -48,7 +55,7 @@ class Equation:
         return max(int(c.degree()) for c in self.coefficients)
 
     def __call__(self, f: Any) -> Any:
-        """The action on a polynomial or a fraction of ``ring``."""
+        """The action on a polynomial, a fraction or a series of ``ring``."""
         total = self.coefficients[0] * f
         for coefficient in self.coefficients[1:]:
             f = self.generator(f)

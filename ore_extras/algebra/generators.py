@@ -9,14 +9,29 @@ by :func:`look_up`, which refuses a class that it has no entry for. Nothing else
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Literal, Protocol, Self, TypeVar
 
 from sage.all import SR
 
 from ..errors import UnsupportedError
 from ..fields.shifts import shift_position, shifted
-from ..protocols import Polynomial
+from ..protocols import (
+    Polynomial,
+    Ring,
+)
 
+
+class OperatorCoefficient(Protocol):
+    """A polynomial or a fraction, in any of their forms."""
+
+    def __bool__(self) -> bool: ...
+    def __neg__(self) -> Self: ...
+    def __add__(self, other: Self, /) -> Self: ...
+    def __mul__(self, other: Self | int, /) -> Self: ...
+
+
+_Coefficient = TypeVar("_Coefficient", bound=OperatorCoefficient)
+_Polynomial = TypeVar("_Polynomial", bound=Polynomial)
 _Entry = TypeVar("_Entry")
 _Function = TypeVar("_Function")
 
@@ -47,11 +62,11 @@ class Generator(ABC):
         return cls(SR.symbol(name), name)
 
     @classmethod
-    def on(cls, ring: Any) -> "Generator":
+    def on(cls, ring: Ring[object]) -> "Generator":
         """The one that acts on the first variable of a ring, and is named after it."""
         return _on_first_variable(cls, ring)
 
-    def at(self, variable: Any) -> Self:
+    def at(self, variable: object) -> Self:
         """This generator in another ring, where it acts on ``variable``."""
         return type(self)(variable, self.name)
 
@@ -66,33 +81,35 @@ class Generator(ABC):
 
     def __call__(self, f: _Function) -> _Function:
         """The action on a function."""
-        return self.sigma(f) if self.at_one else self.delta(f)
+        return self.sigma(f) if self.at_one else self.delta(f)  # type: ignore[return-value]
 
     @abstractmethod
     def sigma(self, f: _Function, steps: int = 1) -> _Function:
         """The endomorphism, or a power of it."""
 
     @abstractmethod
-    def delta(self, f: Any) -> Any:
+    def delta(self, f: _Function) -> _Function | Literal[0]:
         """The skew derivation. It may give the integer 0."""
 
     @abstractmethod
-    def position(self, polynomial: Any) -> int:
+    def position(self, polynomial: Polynomial) -> int:
         """The place of a polynomial that has the variable in its orbit under ``sigma``."""
 
     @abstractmethod
-    def adjoint(self, operator: Sequence[_Function]) -> list[_Function]:
+    def adjoint(self, operator: Sequence[_Coefficient]) -> list[_Coefficient]:
         """
         The operator ``M`` whose image holds the ``R`` for which ``R*g`` telescopes, where ``g`` is
         annihilated by ``operator``. Both are lists of coefficients.
         """
 
-    def orbit_of(self, polynomial: _Function) -> tuple[_Function, int]:
+    def orbit_of(self, polynomial: _Polynomial) -> tuple[_Polynomial, int]:
         """``(q, j)`` with ``polynomial = sigma^j(q)``, where its whole orbit gives the same ``q``."""
         position = self.position(polynomial)
         return self.sigma(polynomial, -position), position
 
-    def product(self, left: Sequence[Any], right: Sequence[Any]) -> list[Any]:
+    def product(
+        self, left: Sequence[_Coefficient], right: Sequence[_Coefficient]
+    ) -> list[_Coefficient]:
         """The coefficients of ``left * right``. Neither list is empty."""
         total = [right[0] * 0] * (len(left) + len(right) - 1)
         for i, coefficient in enumerate(left):
@@ -102,7 +119,7 @@ class Generator(ABC):
                     total[j] += coefficient * c
         return total
 
-    def times(self, operator: Sequence[Any]) -> list[Any]:
+    def times(self, operator: Sequence[_Coefficient]) -> list[_Coefficient]:
         """The coefficients of ``d * operator``."""
         product = [operator[0] * 0, *(c and self.sigma(c) for c in operator)]
         for i, coefficient in enumerate(operator):
@@ -120,13 +137,13 @@ class Shift(Generator):
     def sigma(self, f: _Function, steps: int = 1) -> _Function:
         return shifted(f, self.variable, steps)
 
-    def delta(self, f: Any) -> Any:
+    def delta(self, f: object) -> Literal[0]:
         return 0
 
     def position(self, polynomial: Polynomial) -> int:
         return shift_position(polynomial, self.variable)
 
-    def adjoint(self, operator: Sequence[_Function]) -> list[_Function]:
+    def adjoint(self, operator: Sequence[_Coefficient]) -> list[_Coefficient]:
         order = len(operator) - 1
         return [self.sigma(operator[order - j], j - order) for j in range(order + 1)]
 
@@ -143,10 +160,10 @@ class Derivation(Generator):
     def delta(self, f: Any) -> Any:
         return f.derivative(self.variable)
 
-    def position(self, polynomial: Any) -> int:
+    def position(self, polynomial: Polynomial) -> int:
         return 0
 
-    def adjoint(self, operator: Sequence[Any]) -> list[Any]:
+    def adjoint(self, operator: Sequence[_Coefficient]) -> list[_Coefficient]:
         result = [operator[-1]]
         for coefficient in reversed(operator[:-1]):
             result = [-c for c in self.times(result)]
@@ -158,7 +175,7 @@ BY_LETTER: dict[str, type[Generator]] = {kind.letter: kind for kind in (Shift, D
 
 
 @lru_cache(maxsize=512)
-def _on_first_variable(kind: type[Generator], ring: Any) -> Generator:
+def _on_first_variable(kind: type[Generator], ring: Ring[object]) -> Generator:
     return kind(ring.gen(0), ring.variable_names()[0])
 
 

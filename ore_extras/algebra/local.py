@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import Any
 
 from ..fields.evaluation import value_at
 from ..fields.extensions import integer_roots_over
@@ -11,6 +10,7 @@ from ..protocols import Constant, Nested, Polynomial
 from .bands import leading_diagonal
 from .equation import Equation
 from .generators import Derivation, Shift
+from .thresholds import DEGREE_FOR_HINTS
 
 Positions = dict[int, int]
 
@@ -88,7 +88,7 @@ def integer_exponents(
     terms = remainders(form, terms, irreducible)
     fallings = [form.product(form.variable - j for j in range(i)) for i in orders]
     coordinates = [
-        sum(form.coefficient(term, e) * falling for term, falling in zip(terms, fallings))
+        sum((form.coefficient(t, e) * falling for t, falling in zip(terms, fallings)), form.zero)
         for e in range(form.degree(irreducible))
     ]
     return offset, integer_roots_over(form.lower(form.gcd(coordinates)))
@@ -103,11 +103,13 @@ def shift_classes(
     A class is a polynomial ``q`` with, for each of the polynomials, the multiplicity of
     ``q(v - k)`` in it by position ``k``. So roots lie further right at higher positions.
     """
-    factorizations: list[list[tuple[Any, int]]] = []
+    factorizations: list[list[tuple[Polynomial, int]]] = []
     for polynomial in polynomials:
-        known = [p for factors in factorizations for p, _ in factors if form.degree(p) > 2]
+        known = [
+            p for factors in factorizations for p, _ in factors if form.degree(p) > DEGREE_FOR_HINTS
+        ]
         factorizations.append(_factor_with_hints(form, polynomial, known))
-    classes: list[tuple[Any, list[Positions]]] = []
+    classes: list[tuple[Polynomial, list[Positions]]] = []
     for index, factors in enumerate(factorizations):
         for factor, multiplicity in factors:
             base, position = Shift.on(form.ring).orbit_of(factor)

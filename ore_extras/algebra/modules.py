@@ -6,32 +6,35 @@ of one module can be sorted. The coefficients lie over one flat ring, whose vari
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial, reduce
 from operator import ge, mul
-from typing import Any
 
 from ..fields.dependence import Dependence, suits_modular, used_ring
 from ..fields.factored import Factored, over_common_factors, total
 from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
 from ..limits import check_limit
+from ..modular.tape import Recorded
 from ..modular.terms import by_names
-from ..protocols import FlatRing, Nested
+from ..protocols import (
+    FlatRing,
+    Nested,
+)
 from .generators import Generator
-from .relation_search import RecordedVector, recorded_relation
+from .relation_search import recorded_relation
+from .thresholds import LARGE_DIMENSION
 
-Vector = dict[Any, Factored]
+Vector = dict[Hashable, Factored]
 # The rows of a matrix, by key.
-Images = Mapping[Any, Vector]
+Images = Mapping[Hashable, Vector]
 # The powers of some generators, in a monomial.
 Exponents = tuple[int, ...]
+# What a vector is multiplied by. ``None`` stands for zero.
+Multiplier = Factored | int | None
 
-# Below this dimension elimination finds a relation faster than interpolation.
-_LARGE_DIMENSION = 5
 
-
-def collect(terms: Iterable[tuple[Any, Factored]]) -> Vector:
+def collect(terms: Iterable[tuple[Hashable, Factored]]) -> Vector:
     """The vector that is the sum of these multiples of basis functions."""
     grouped = defaultdict(list)
     for index, coefficient in terms:
@@ -40,7 +43,7 @@ def collect(terms: Iterable[tuple[Any, Factored]]) -> Vector:
     return {index: coefficient for index, coefficient in sums if coefficient}
 
 
-def combination(coefficients: Iterable[Any], vectors: Iterable[Vector]) -> Vector:
+def combination(coefficients: Iterable[Multiplier], vectors: Iterable[Vector]) -> Vector:
     return collect(
         (index, entry * c) for c, v in zip(coefficients, vectors) if c for index, entry in v.items()
     )
@@ -60,13 +63,13 @@ def operator_over(ring: FlatRing, coefficients: Sequence[Nested]) -> list[Factor
 
 
 class _LazyMatrix(Images):
-    def __init__(self, image: Callable[[Any], Vector]) -> None:
+    def __init__(self, image: Callable[[Hashable], Vector]) -> None:
         self._image = cache(image)
 
-    def __getitem__(self, key: Any) -> Vector:
+    def __getitem__(self, key: Hashable) -> Vector:
         return self._image(key)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Hashable]:
         raise TypeError("a lazy basis cannot be listed; take the module that a vector reaches")
 
     def __len__(self) -> int:
@@ -74,7 +77,7 @@ class _LazyMatrix(Images):
 
 
 def lazy_matrices(
-    generators: Iterable[Generator], image: Callable[[Generator, Any], Vector]
+    generators: Iterable[Generator], image: Callable[[Generator, Hashable], Vector]
 ) -> dict[Generator, Images]:
     """For a basis that may be infinite. Each row is computed when it is first needed."""
     return {generator: _LazyMatrix(partial(image, generator)) for generator in generators}
@@ -110,7 +113,7 @@ class Module:
             vector = self.apply(generator, vector)
 
     def apply_operator(
-        self, generator: Generator, operator: Sequence[Any], vector: Vector
+        self, generator: Generator, operator: Sequence[Multiplier], vector: Vector
     ) -> Vector:
         return combination(operator, self.orbit(generator, vector))
 
@@ -148,19 +151,19 @@ class Module:
         rows = [vector, *matrix.values()]
         data = [p for row in rows for c in row.values() for p in c.polynomials()]
         ring = used_ring(generator.variable, data)
-        if len(matrix) < _LARGE_DIMENSION or not suits_modular(ring):
+        if len(matrix) < LARGE_DIMENSION or not suits_modular(ring):
             return None
 
         def search(image: OnTape) -> list[Nested]:
             embed, tape = cache(image), image.tape
 
-            def value(c: Factored) -> Any:
+            def value(c: Factored) -> Recorded:
                 powers = (
                     (embed(p) if e > 0 else ~embed(p)) ** abs(e) for p, e in c.factors.items()
                 )
                 return reduce(mul, powers, embed(c.numerator))
 
-            def recorded(row: Vector) -> RecordedVector:
+            def recorded(row: Vector) -> dict[Hashable, Recorded]:
                 return {key: value(c) for key, c in row.items()}
 
             return recorded_relation(
@@ -174,7 +177,7 @@ class Module:
     def reached_by(self, vector: Vector) -> "Module":
         """On the basis functions that the generators reach from the vector. Its basis is not lazy."""
         basis, seen = list(vector), set(vector)
-        matrices = {generator: dict[Any, Vector]() for generator in self.matrices}
+        matrices = {generator: dict[Hashable, Vector]() for generator in self.matrices}
         for key in basis:
             check_limit("order", len(basis), "the dimension of the space of functions")
             for generator, matrix in matrices.items():
@@ -186,19 +189,19 @@ class Module:
     def is_diagonal(self, generator: Generator) -> bool:
         return all(row.keys() <= {key} for key, row in self.matrices[generator].items())
 
-    def split(self, vector: Vector) -> list[tuple[list[Any], Vector]]:
+    def split(self, vector: Vector) -> list[tuple[list[Hashable], Vector]]:
         """The blocks of the basis that no generator connects, each with its part of the vector."""
         blocks = {index: {index} for index in next(iter(self.matrices.values()))}
         for matrix in self.matrices.values():
             for index, row in matrix.items():
                 merged = blocks[index].union(*(blocks[j] for j in row))
                 blocks.update(dict.fromkeys(merged, merged))
-        parts: dict[Any, Vector] = {}
+        parts: dict[Hashable, Vector] = {}
         for index, coefficient in vector.items():
             parts.setdefault(min(blocks[index]), {})[index] = coefficient
         return [(sorted(blocks[first]), part) for first, part in parts.items()]
 
-    def restricted(self, places: dict[Any, int]) -> "Module":
+    def restricted(self, places: Mapping[Hashable, int]) -> "Module":
         """To a block, whose indices become these places."""
         return Module(
             {
@@ -210,7 +213,7 @@ class Module:
 
 class Span:
     """
-    The space that a vector and its images span, found as in the algorithm FGLM.
+    The space that a vector and its images span, found as in [FGLM1993]_.
 
     Monomials in the generators are taken in increasing degrevlex order, without the multiples of any
     that gave a relation. ``staircase`` has those whose images are the basis. Each of the ``relations``
@@ -265,7 +268,7 @@ def module_of_equation(
     """
     *lower, leading = equation
     inverse, one = -(leading**-1), Factored(leading.ring.one())
-    companion: dict[Any, Vector] = {i - 1: {i: one} for i in range(1, len(lower))}
+    companion: dict[Hashable, Vector] = {i - 1: {i: one} for i in range(1, len(lower))}
     if lower:
         companion[len(lower) - 1] = collect((j, c * inverse) for j, c in enumerate(lower))
     matrices, orbit = {generator: companion}, Module({generator: companion}).orbit

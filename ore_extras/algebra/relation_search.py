@@ -7,37 +7,36 @@ the matrix is the image of the basis function ``i``. The variable of ``d`` is th
 
 import logging
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+from typing import TypeVar
 
 from sage.all import QQ, ZZ, PolynomialRing
 
-from ..fields.polynomials import (
-    nested_from_terms,
-    nested_ring,
-    scale_to_integers,
-    unflatten,
-)
+from ..fields.polynomials import nested_from_terms, nested_ring, scale_to_integers, unflatten
 from ..limits import check_limit
 from ..modular import BlackBox
 from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationSlicer, OrderExceeded, ShiftSlicer
 from ..modular.tape import Recorded, Tape
 from ..modular.terms import from_terms
-from ..protocols import FlatRing, Nested
+from ..protocols import (
+    FlatRing,
+    Nested,
+)
 from .generators import Derivation, Generator, Shift, look_up
+from .thresholds import FIRST_DEPTH
 
 logger = logging.getLogger(__name__)
 
-RecordedVector = Mapping[Any, Recorded]
+_Key = TypeVar("_Key", bound=Hashable)
 
 
 def recorded_relation(
     tape: Tape,
-    vector: RecordedVector,
-    image: Callable[[Any], RecordedVector],
+    vector: Mapping[_Key, Recorded],
+    image: Callable[[_Key], Mapping[_Key, Recorded]],
     generator: Generator,
     ring: FlatRing,
-    depth: int = 8,
+    depth: int = FIRST_DEPTH,
 ) -> list[Nested]:
     """
     :func:`least_relation` for a matrix whose rows ``image`` records on demand.
@@ -45,7 +44,7 @@ def recorded_relation(
     The basis need not stop growing, although the span of the vector does. After ``depth`` steps the
     matrix is right as far as that many images need it. The depth is doubled until that is enough.
     """
-    rows: dict[Hashable, RecordedVector] = {}
+    rows: dict[_Key, Mapping[_Key, Recorded]] = {}
     frontier, steps, zero = list(vector), 0, tape(0)
     while True:
         while frontier and steps < depth:

@@ -6,30 +6,37 @@ point, and a relation is interpolated modulo primes and then checked exactly.
 """
 
 import random
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeVar
 
+from ..modular import BlackBox
 from ..modular.interrupts import Unlucky
 from ..modular.reconstruction import reconstruct
-from ..protocols import Flat, FlatRing
-from .elimination import Echelon, common_denominator
+from ..protocols import (
+    Flat,
+    FlatFraction,
+    FlatRing,
+    Number,
+)
+from .elimination import Echelon, cleared_row
 from .images import OnTape, with_tape
 from .polynomials import multivariate_ring
 from .products import product
+from .thresholds import (
+    LARGE_ROW,
+    LARGEST_MODULAR_FIELD,
+    MOST_INTERPOLATED_VARIABLES,
+    MOST_MODULAR_PARAMETERS,
+)
 
-# Dense interpolation takes time exponential in the number of parameters, and few primes split
-# completely in a large field. Past these, exact arithmetic is used.
-_MOST_PARAMETERS = 6
-_LARGEST_FIELD = 8
-# Elimination is faster until a row has this many terms, and with more variables than these.
-_LARGE_ROW = 200
-_MOST_VARIABLES = 3
+_Key = TypeVar("_Key", bound=Hashable)
+_Row = dict[Hashable, Flat]
 
 
 def suits_modular(ring: FlatRing) -> bool:
     numbers = ring.base_ring()
-    is_small = numbers.degree() <= _LARGEST_FIELD or numbers.is_galois()
-    return ring.ngens() <= 1 + _MOST_PARAMETERS and is_small
+    is_small = numbers.degree() <= LARGEST_MODULAR_FIELD or numbers.is_galois()
+    return ring.ngens() <= 1 + MOST_MODULAR_PARAMETERS and is_small
 
 
 def used_ring(variable: Flat, data: Sequence[Flat], *absent: Flat) -> FlatRing:
@@ -46,8 +53,8 @@ class Dependence:
 
     def __init__(self, ring: FlatRing) -> None:
         self.ring, self._echelon = ring, Echelon(ring)
-        self._kept: list[tuple[dict[Any, Any], Any]] = []
-        self._at_point: list[tuple[Any, dict[Any, Any]]] = []
+        self._kept: list[tuple[_Row, Flat]] = []
+        self._at_point: list[tuple[Hashable, dict[Hashable, Number]]] = []
         generator = random.Random(0)
         self._point = [ring.base_ring()(generator.randrange(100, 10**4)) for _ in ring.gens()]
         self._interpolates = True
@@ -55,11 +62,10 @@ class Dependence:
     def __len__(self) -> int:
         return len(self._kept)
 
-    def add(self, vector: Mapping[Any, Any], keep: bool = True) -> list[Flat] | None:
-        numerators, denominator = list(vector.values()), self.ring.one()
-        if any(entry.parent() is not self.ring for entry in numerators):
-            numerators, denominator = common_denominator(numerators, self.ring)
-        row = {key: p for key, p in zip(vector, numerators) if p}
+    def add(
+        self, vector: Mapping[_Key, Flat | FlatFraction], keep: bool = True
+    ) -> list[Flat] | None:
+        row, denominator = cleared_row(vector, self.ring)
         try:
             relation = self._by_interpolation(row, keep)
         except Unlucky:
@@ -71,15 +77,15 @@ class Dependence:
         self._kept += [(row, denominator)] if keep else []
         return None
 
-    def _by_interpolation(self, row: dict[Any, Flat], keep: bool) -> list[Flat] | None:
+    def _by_interpolation(self, row: _Row, keep: bool) -> list[Flat] | None:
         """Raises ``Unlucky`` to leave the row to elimination."""
-        if not (self._interpolates and row and len(self) > 1 and self._echelon.size > _LARGE_ROW):
+        if not (self._interpolates and row and len(self) > 1 and self._echelon.size > LARGE_ROW):
             raise Unlucky
         self._interpolates = False  # unless all goes well
         rows = [*(known for known, _ in self._kept), row]
         data = [p for known in rows for p in known.values()]
         ring = used_ring(self.ring.gen(0), data)
-        if ring.ngens() > _MOST_VARIABLES or not suits_modular(ring):
+        if ring.ngens() > MOST_INTERPOLATED_VARIABLES or not suits_modular(ring):
             raise Unlucky
         if not all(self._is_independent(known, True) for known in rows[len(self._at_point) : -1]):
             raise Unlucky
@@ -95,7 +101,7 @@ class Dependence:
         self._interpolates = True
         return relation
 
-    def _is_independent(self, row: dict[Any, Flat], keep: bool) -> bool:
+    def _is_independent(self, row: _Row, keep: bool) -> bool:
         values = {key: p(*self._point) for key, p in row.items()}
         for pivot, reducer in self._at_point:
             if scale := values.get(pivot):
@@ -107,7 +113,7 @@ class Dependence:
         return bool(places)
 
 
-def _solving(image: OnTape, rows: list[dict[Any, Flat]], pivots: list[Any]) -> Any:
+def _solving(image: OnTape, rows: list[_Row], pivots: list[Hashable]) -> BlackBox:
     """The black box of the relation whose last coefficient is 1. The leading minors are not zero."""
     tape, size = image.tape, len(pivots)
     system = [[image(row[key]) if key in row else tape(0) for row in rows] for key in pivots]

@@ -6,23 +6,34 @@ stale values in that graph, and every later value is wrong.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar, overload
 
 from sage.all import QQ, ZZ
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.polynomial_zmod_flint import Polynomial_zmod_flint
 
+from ..protocols import (
+    Constant,
+    Nested,
+    NestedFraction,
+    RingElement,
+)
 
-def horner(coefficients: Sequence[Any], point: Any, zero: Any, modulus: Any = None) -> Any:
+_Value = TypeVar("_Value", bound=RingElement)
+
+
+def horner(coefficients: Sequence[RingElement], point: RingElement | int, zero: _Value) -> _Value:
     """The value for these coefficients, lowest first."""
-    total = zero
+    total: Any = zero  # Sage finds the ring of each product and sum
     for coefficient in reversed(coefficients):
         total = total * point + coefficient
-        if modulus is not None:
-            total %= modulus
     return total
 
 
+@overload
+def value_at(function: Nested | NestedFraction, point: Constant | int) -> Constant: ...
+@overload
+def value_at(function: Nested, point: _Value) -> _Value: ...
 def value_at(function: Any, point: Any) -> Any:
     """The value of a polynomial or a fraction, which keeps no trace of it."""
     if isinstance(function, FractionFieldElement):

@@ -2,21 +2,29 @@
 Algebraic extensions of a field of constants.
 
 An extension of a field of numbers is an absolute number field. One of ``k(parameters)`` is a
-quotient ``k(parameters)[z]/(m)``, where polynomials are factored by norms (Trager, "Algebraic
-factoring and rational function integration", 1976). Neither has an embedding.
+quotient ``k(parameters)[z]/(m)``, where polynomials are factored by norms [Tra1976]_. Neither has an
+embedding.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import Any
+from operator import mul
+from typing import Any, TypeVar
 
 from sage.all import QQ, NumberField, PolynomialRing, matrix, vector
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 
+from ..invariants import has_rules
 from ..limits import check_limit
-from ..protocols import Constant, Field, Nested, Number, Rational
+from ..protocols import (
+    Constant,
+    Field,
+    Nested,
+    Rational,
+    RingElement,
+)
 from .evaluation import horner
 from .polynomials import (
     factor,
@@ -30,12 +38,14 @@ from .polynomials import (
     unflatten,
 )
 
+_Value = TypeVar("_Value", bound=RingElement)
 
-def is_quotient(field: Any) -> bool:
+
+def is_quotient(field: object) -> bool:
     return isinstance(field, PolynomialQuotientRing_generic)
 
 
-def rational_coordinate(constant: Any) -> Rational:
+def rational_coordinate(constant: Constant) -> Rational:
     """A rational number that depends on the constant alone, and grows by 1 when that does."""
     return rational_part(constant.lift()[0] if is_quotient(constant.parent()) else constant)
 
@@ -60,15 +70,21 @@ def factor_over(polynomial: Nested) -> list[tuple[Nested, int]]:
     step, norms = _squarefree_norm(radical)
     if len(norms) == 1:
         return [(radical, polynomial.degree() // radical.degree())]
-    factors = [
-        radical.gcd(_evaluate(n.list(), v + step * generator, radical)).monic() for n in norms
-    ]
+    factors = [radical.gcd(_value_modulo(n, v + step * generator, radical)).monic() for n in norms]
     return [(p, int(polynomial.valuation(p))) for p in factors]
 
 
-def _evaluate(coefficients: Sequence[Any], point: Any, modulus: Any = None) -> Any:
+def _evaluate(coefficients: Sequence[RingElement], point: _Value) -> _Value:
     home = point.parent()
-    return horner([home(c) for c in coefficients], point, home.zero(), modulus)
+    return horner([home(c) for c in coefficients], point, home.zero())
+
+
+def _value_modulo(polynomial: Nested, point: Nested, modulus: Nested) -> Nested:
+    ring = point.parent()
+    total = ring.zero()
+    for coefficient in reversed(polynomial.list()):
+        total = (total * point + ring(coefficient)) % modulus
+    return total
 
 
 def _squarefree_norm(polynomial: Nested) -> tuple[int, list[Nested]]:
@@ -91,19 +107,27 @@ def _squarefree_norm(polynomial: Nested) -> tuple[int, list[Nested]]:
     return step, [p for p, _ in factors]
 
 
+@has_rules
 @dataclass(frozen=True, eq=False)
 class Extension:
     """
     The ``field`` that its ``generator`` generates over ``base``, where it is a root of ``minimal``.
 
-    If ``base`` is a number field, ``image`` is the image of its generator.
+    ``minimal`` is monic and irreducible over ``base``, and linear just if ``field`` is ``base``. In a
+    proper extension of a number field, ``image`` is the image of the generator of ``base``.
     """
 
     base: Field
-    field: Any
-    generator: Any
+    field: Field
+    generator: Constant
     minimal: Nested
-    image: Any = None
+    image: Constant | None = None
+
+    def _check_rules(self) -> None:
+        assert self.minimal.base_ring() is self.base and self.minimal.leading_coefficient() == 1
+        assert (self.degree == 1) == (self.field is self.base)
+        assert self.generator.parent() is self.field
+        assert self.image is None or self.image.parent() is self.field
 
     @classmethod
     def trivial(cls, base: Field, name: str) -> "Extension":
@@ -131,7 +155,7 @@ class Extension:
     def degree(self) -> int:
         return int(self.minimal.degree())
 
-    def include(self, constant: Constant) -> Any:
+    def include(self, constant: Constant) -> Constant:
         """An element of ``base`` in ``field``."""
         if self.image is None:
             return self.field(constant)
@@ -143,28 +167,26 @@ class Extension:
         ring = PolynomialRing(self.field, polynomial.variable_name())
         return ring([self.include(c) for c in polynomial.list()])
 
-    def element(self, coordinates: Iterable[Constant], generator: Any = None) -> Any:
+    def element(
+        self, coordinates: Iterable[Constant], generator: Constant | None = None
+    ) -> Constant:
         """The combination of the powers of the generator, or of another element of ``field``."""
         point = self.generator if generator is None else generator
         return _evaluate([self.include(c) for c in coordinates], point)
 
-    def coordinates(self, element: Any) -> list[Constant]:
+    def coordinates(self, element: Constant) -> list[Constant]:
         """In ``base``, on the powers of the generator."""
         if self.degree == 1:
             return [element]
         if self.image is None:
             return list(element.list())
-        rationals, size = (
-            (vector(QQ, element.list()) * self._from_absolute).list(),
-            self.base.degree(),
-        )
+        rationals = (vector(QQ, element.list()) * self._from_absolute).list()
+        size = self.base.degree()
         return [self.base(rationals[i : i + size]) for i in range(0, len(rationals), size)]
 
-    def trace(self, element: Any) -> Constant:
+    def trace(self, element: Constant) -> Constant:
         """The sum of the conjugates, in ``base``."""
-        return sum(
-            c * power_sum for c, power_sum in zip(self.coordinates(element), self._power_sums)
-        )
+        return sum(map(mul, self.coordinates(element), self._power_sums), self.base.zero())
 
     @cached_property
     def _power_sums(self) -> list[Constant]:
@@ -176,6 +198,7 @@ class Extension:
 
     @cached_property
     def _from_absolute(self) -> Any:
+        assert self.image is not None
         products = [
             self.generator**i * self.image**j
             for i in range(self.degree)
@@ -183,7 +206,7 @@ class Extension:
         ]
         return ~matrix(QQ, [p.list() for p in products])
 
-    def adjoin(self, irreducible: Nested) -> tuple["Extension", Any, Any]:
+    def adjoin(self, irreducible: Nested) -> tuple["Extension", Constant, Constant]:
         """A larger extension of ``base``, with the image of our generator and a root in it."""
         ring = self.minimal.parent()
         if self.degree == 1:
@@ -210,21 +233,19 @@ class Extension:
         image = larger.element(old)
         return larger, image, larger.generator - step * image
 
-    def moved(self, polynomial: Nested, larger: "Extension", image: Any) -> Nested:
+    def moved(self, polynomial: Nested, larger: "Extension", image: Constant) -> Nested:
         """A polynomial over a larger extension, where our generator is ``image``."""
         coefficients = [larger.element(self.coordinates(c), image) for c in polynomial.list()]
         return polynomial.parent().change_ring(larger.field)(coefficients)
 
-    def subfield(self, elements: Sequence[Any]) -> tuple[Nested, list[list[Constant]]]:
+    def subfield(self, elements: Sequence[Constant]) -> tuple[Nested, list[list[Constant]]]:
         """
         The minimal polynomial of a generator of the field of these elements, and their coordinates.
 
         Conjugate lists of elements give equal results.
         """
-        ring, targets = (
-            self.minimal.parent(),
-            matrix(self.base, list(map(self.coordinates, elements))),
-        )
+        ring = self.minimal.parent()
+        targets = matrix(self.base, list(map(self.coordinates, elements)))
         combinations = (_evaluate(elements, self.field(weight)) for weight in count(1))
         for generator in (x for part in (elements, combinations) for x in part):
             powers = matrix(
@@ -239,7 +260,7 @@ class Extension:
         return ring.gen() ** degree - ring(relation.list()), [row.list() for row in rows]
 
 
-def _absolute_field(minimal: Nested) -> tuple[Field, Number, Number]:
+def _absolute_field(minimal: Nested) -> tuple[Field, Constant, Constant]:
     """
     The absolute field of a root over a number field, the old generator in it, and the root.
 
@@ -250,7 +271,7 @@ def _absolute_field(minimal: Nested) -> tuple[Field, Number, Number]:
     outer = PolynomialRing(QQ, name)
     v, degree = minimal.parent().gen(), minimal.degree() * base.degree()
 
-    def flat(element: Nested) -> list[Rational]:
+    def flat(element: Nested) -> list[Constant]:
         return [q for c in element.padded_list(minimal.degree()) for q in c.list()]
 
     for step in count(0):

@@ -1,10 +1,16 @@
 """Rational functions over a flat ring that keep their known factors."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from ..modular.terms import by_names
-from ..protocols import Flat, FlatFraction, FlatRing
+from ..protocols import (
+    Constant,
+    Flat,
+    FlatFraction,
+    FlatRing,
+    Integer,
+    NestedFraction,
+)
 from .polynomials import factor_flat, terms_of
 from .products import checked_power, product
 from .shifts import shifted
@@ -27,7 +33,7 @@ class Factored:
 
     __slots__ = ("factors", "numerator")
 
-    def __init__(self, numerator: Any, factors: dict[Any, int] | None = None) -> None:
+    def __init__(self, numerator: Flat, factors: Mapping[Flat, int] | None = None) -> None:
         self.numerator = numerator
         self.factors = {p: e for p, e in factors.items() if e} if factors and numerator else {}
 
@@ -61,7 +67,7 @@ class Factored:
         return cls(numerator, {p: e for p, e in factors.items() if e < 0})
 
     @classmethod
-    def of_fraction(cls, fraction: Any, ring: FlatRing) -> "Factored":
+    def of_fraction(cls, fraction: FlatFraction | NestedFraction, ring: FlatRing) -> "Factored":
         """From one of Sage's fractions, whose variables the flat ring has."""
         return cls(ring(fraction.numerator())) / cls(ring(fraction.denominator()))
 
@@ -86,7 +92,7 @@ class Factored:
     def __sub__(self, other: "Factored") -> "Factored":
         return self + -other
 
-    def __mul__(self, other: Any) -> "Factored":
+    def __mul__(self, other: "Factored | Flat | Constant | int") -> "Factored":
         if not isinstance(other, Factored):
             return Factored(self.numerator * other, self.factors)
         factors = dict(self.factors)
@@ -97,7 +103,7 @@ class Factored:
     def __truediv__(self, other: "Factored") -> "Factored":
         return self * other**-1
 
-    def __pow__(self, exponent: int) -> "Factored":
+    def __pow__(self, exponent: int | Integer) -> "Factored":
         base = self.split() if exponent < 0 or exponent > 1 else self
         factors = {p: e * int(exponent) for p, e in base.factors.items()}
         if exponent < 0:
@@ -134,13 +140,13 @@ class Factored:
     def bottom(self) -> Flat:
         return _product(self.ring.one(), ((p, -e) for p, e in self.factors.items() if e < 0))
 
-    def poles(self) -> dict[Any, int]:
+    def poles(self) -> dict[Flat, int]:
         return {p: -e for p, e in self.factors.items() if e < 0}
 
     def fraction(self) -> FlatFraction:
         return self.ring.fraction_field()(self.top(), self.bottom())
 
-    def key(self) -> Any:
+    def key(self) -> Hashable:
         """Equal for equal functions, and hashable."""
         lowest = self.cancelled()
         return lowest.top(), frozenset(lowest.poles().items())
@@ -177,7 +183,7 @@ class Factored:
         return Factored(moved(self.numerator), {moved(p): e for p, e in self.factors.items()})
 
 
-def _divided(polynomial: Flat, divisor: Flat) -> Any:
+def _divided(polynomial: Flat, divisor: Flat) -> Flat | None:
     """The exact quotient of a nonzero polynomial, or ``None``."""
     if polynomial.is_constant() or not divisor.divides(polynomial):
         return None
@@ -188,7 +194,7 @@ def _power(polynomial: Flat, exponent: int) -> Flat:
     return checked_power(polynomial, exponent, lambda: "the numerator")
 
 
-def _product(start: Flat, powers: Iterable[tuple[Any, int]]) -> Flat:
+def _product(start: Flat, powers: Iterable[tuple[Flat, int]]) -> Flat:
     cofactor = start.parent().one()
     for p, e in powers:
         cofactor *= p if e == 1 else p**e

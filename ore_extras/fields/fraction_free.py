@@ -1,82 +1,104 @@
 """The ring in which to compute with polynomials of ``K[v]`` without fractions."""
 
+# Each subclass takes only the polynomials of its own ring.
+# mypy: disable-error-code="override"
+
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import TypeAlias, cast
 
 from sage.all import QQ, ZZ, PolynomialRing, lcm, prod, srange
 
-from ..protocols import Flat, Nested, NestedFraction, NestedRing, Number, Polynomial, Rational
+from ..protocols import (
+    Constant,
+    Flat,
+    Integer,
+    Nested,
+    NestedFraction,
+    NestedRing,
+    Polynomial,
+    Ring,
+    RingOfPolynomials,
+)
 from .extensions import factor_over
-from .polynomials import factor_flat, flat_ring, flatten, parameter_names, primitive_flat, unflatten
+from .polynomials import (
+    coprime_fraction,
+    factor_flat,
+    flat_ring,
+    flatten,
+    parameter_names,
+    primitive_flat,
+    unflatten,
+)
 from .shifts import shifted
+from .thresholds import SHORT_POLYNOMIAL
+
+# A coefficient in ``v``. It is a number, or a flat polynomial in the parameters that is used like one.
+Scalar: TypeAlias = Constant
 
 
 class FractionFreeRing:
-    """
-    ``K[v]`` itself, for a field with no cheaper form; the subclasses are the others.
+    """``K[v]`` itself, for a field with no cheaper form; the subclasses are the others."""
 
-    A *scalar* is a coefficient in ``v`` of an element of ``ring``.
-    """
-
-    def __init__(self, outer: NestedRing, ring: Any) -> None:
+    def __init__(self, outer: NestedRing, ring: RingOfPolynomials[Polynomial]) -> None:
         self.outer, self.ring, self.variable = outer, ring, ring.gen(0)
         self.zero, self.one = ring.zero(), ring.one()
-        self.scalars = ring if ring.ngens() > 1 else ring.base_ring()
+        self.scalars = cast(Ring[Scalar], ring) if ring.ngens() > 1 else ring.base_ring()
 
-    def lift(self, polynomials: Sequence[Nested]) -> tuple[list[Nested], Any]:
+    def lift(self, polynomials: Sequence[Nested]) -> tuple[list[Polynomial], Constant]:
         """The images of ``c * p`` for these ``p`` in ``K[v]``, and that common ``c`` in ``K``."""
         return list(polynomials), self.outer.base_ring().one()
 
-    def lower(self, polynomial: Nested) -> Nested:
+    def lower(self, polynomial: Polynomial) -> Nested:
         """Back in ``K[v]``."""
         return self.outer(polynomial)
 
-    def shift(self, polynomial: Polynomial, steps: Any = 1) -> Polynomial:
+    def shift(self, polynomial: Polynomial, steps: int = 1) -> Polynomial:
         return shifted(polynomial, self.variable, steps)
 
-    def derivative(self, polynomial: Nested) -> Nested:
+    def derivative(self, polynomial: Polynomial) -> Polynomial:
         return polynomial.derivative()
 
-    def degree(self, polynomial: Nested) -> int:
+    def degree(self, polynomial: Polynomial) -> int:
         return int(polynomial.degree())
 
     def divided(self, polynomial: Polynomial, integer: int) -> Polynomial:
         """The quotient by an integer that divides."""
         return polynomial * ~self.ring.base_ring()(integer)
 
-    def coefficients(self, polynomial: Nested) -> list[Any]:
+    def coefficients(self, polynomial: Polynomial) -> list[Scalar]:
         """The scalars that are its coefficients, lowest first."""
-        return polynomial.list()
+        return polynomial.list()  # type: ignore[attr-defined]
 
-    def coefficient(self, polynomial: Nested, degree: int) -> Any:
-        return polynomial[degree]
+    def coefficient(self, polynomial: Polynomial, degree: int) -> Scalar:
+        return polynomial[degree]  # type: ignore[index]
 
-    def assemble(self, scalars: list[Any]) -> Nested:
+    def assemble(self, scalars: Sequence[Scalar]) -> Polynomial:
         """The polynomial with these coefficients."""
         return self.ring(scalars)
 
-    def values(self, polynomial: Nested, count: int) -> list[Number]:
+    def values(self, polynomial: Polynomial, count: int) -> list[Scalar]:
         """The scalars that it takes at ``0, ..., count - 1``."""
-        return list(map(polynomial, srange(count))) if polynomial else [self.scalars.zero()] * count
+        if not polynomial:
+            return [self.scalars.zero()] * count
+        return list(map(polynomial, srange(count)))  # type: ignore[call-overload]
 
-    def constant(self, scalar: Any) -> Any:
+    def constant(self, scalar: Scalar | Polynomial | int) -> Constant:
         """A scalar, or a polynomial of degree 0, in ``K``."""
         return self.lower(self.ring(scalar))[0]
 
-    def quotient(self, numerator: Number, denominator: Number) -> tuple[Number, Any]:
+    def quotient(self, numerator: Scalar, denominator: Scalar) -> tuple[Scalar, Scalar | int]:
         """A quotient of scalars in lowest terms."""
         return numerator / denominator, 1
 
     def fraction(self, numerator: Polynomial, denominator: Polynomial) -> NestedFraction:
         """A quotient of polynomials in ``K(v)``, without a gcd in ``K[v]``."""
         top, bottom = map(self.lower, self.cancel([numerator, denominator]))
-        unit, field = ~bottom.leading_coefficient(), self.outer.fraction_field()
-        return field._element_class(field, top * unit, bottom * unit, coerce=False, reduce=False)
+        return coprime_fraction(top, bottom)
 
-    def factor(self, polynomial: Nested) -> list[tuple[Nested, int]]:
+    def factor(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
         """The irreducible factors that have ``v``, each scaled in a way that shifts respect."""
-        return factor_over(polynomial)
+        return list(factor_over(self.lower(polynomial)))
 
     def product(self, polynomials: Iterable[Polynomial]) -> Polynomial:
         return prod(list(polynomials), self.one)
@@ -90,28 +112,28 @@ class FractionFreeRing:
             common = common.gcd(polynomial)
         return common
 
-    def cancel(self, polynomials: Sequence[Nested]) -> list[Nested]:
+    def cancel(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         """Polynomials that are not all zero, divided by their gcd and scaled to be small."""
-        common = self.gcd(polynomials).monic()
-        common *= next(p for p in reversed(polynomials) if p).leading_coefficient()
+        last = next(p for p in reversed(polynomials) if p)
+        common = self.lower(self.gcd(polynomials)).monic() * self.lower(last).leading_coefficient()
         return [p // common for p in polynomials]
 
 
 class _OverIntegers(FractionFreeRing):
     """``ZZ[v]``, for ``QQ[v]``."""
 
-    def lift(self, polynomials: Sequence[Nested]) -> tuple[list[Nested], Rational]:
+    def lift(self, polynomials: Sequence[Nested]) -> tuple[list[Polynomial], Constant]:
         common = lcm([p.denominator() for p in polynomials])
         scaled = polynomials if common == 1 else [p * common for p in polynomials]
-        # numerator() looks its ring up each time, which takes longer than a short list.
-        return [p.numerator() if p.degree() > 40 else self.ring(p.list()) for p in scaled], QQ(
-            common
-        )
+        lifted = [
+            p.numerator() if p.degree() > SHORT_POLYNOMIAL else self.ring(p.list()) for p in scaled
+        ]
+        return lifted, QQ(common)
 
     def divided(self, polynomial: Nested, integer: int) -> Nested:
         return polynomial // ZZ(integer)
 
-    def quotient(self, numerator: Any, denominator: Any) -> tuple[Any, Any]:
+    def quotient(self, numerator: Integer, denominator: Integer) -> tuple[Integer, Integer]:
         common = numerator.gcd(denominator)
         common = common if denominator > 0 else -common
         return numerator // common, denominator // common
@@ -124,7 +146,7 @@ class _OverIntegers(FractionFreeRing):
         pairs = [(primitive, 1)] if primitive.degree() == 1 else primitive.factor()
         return [(p if p.leading_coefficient() > 0 else -p, int(e)) for p, e in pairs]
 
-    def cancel(self, polynomials: Sequence[Nested]) -> list[Nested]:
+    def cancel(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         common = self.gcd(polynomials)
         return list(polynomials) if common.is_one() else [p // common for p in polynomials]
 
@@ -132,7 +154,10 @@ class _OverIntegers(FractionFreeRing):
 class _WithParameters(FractionFreeRing):
     """``k[v, parameters]``, for ``k(parameters)[v]``."""
 
-    def lift(self, polynomials: Sequence[Nested]) -> tuple[list[Flat], Any]:
+    variable: Flat
+    zero: Flat
+
+    def lift(self, polynomials: Sequence[Nested]) -> tuple[list[Flat], Constant]:
         return flatten(polynomials)
 
     def lower(self, polynomial: Flat) -> Nested:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import count
 from random import Random
-from typing import Any, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 from sage.all import GF, QQ, ZZ, PolynomialRing
 from sage.rings.polynomial.multi_polynomial import MPolynomial
@@ -18,17 +18,32 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from ..modular import Unlucky
 from ..modular.primes import primes
 from ..modular.recording import record
-from ..protocols import Field, Flat, FlatRing, Nested, Number
+from ..modular.tape import Program, Recorded, Tape
+from ..protocols import (
+    Constant,
+    Field,
+    Flat,
+    FlatRing,
+    Nested,
+)
 from .extensions import is_quotient
 from .fraction_free import FractionFreeRing
 from .polynomials import numbers_of, parameter_names, terms_of
 
 _Image = TypeVar("_Image")
+_Scalar = TypeVar("_Scalar", bound="_Summable")
+_Polynomial = TypeVar("_Polynomial")
 # A numerator and a denominator, in one flat ring.
-Function = tuple[Any, Any]
+Function = tuple[Flat, Flat]
 
 
-class Specialization:
+class _Summable(Protocol):
+    def __add__(self, other: Self, /) -> Self: ...
+    def __mul__(self, other: Self, /) -> Self: ...
+    def __pow__(self, exponent: int, /) -> Self: ...
+
+
+class Specialization(Generic[_Scalar, _Polynomial]):
     """
     The homomorphism that takes variables, by name, to the scalars in ``point``.
 
@@ -36,12 +51,18 @@ class Specialization:
     ``root`` is the image of the generator of the numbers.
     """
 
-    def __init__(self, scalar: Any, ring: Any, point: Mapping[str, Any], root: Any = None) -> None:
+    def __init__(
+        self,
+        scalar: Callable[[Any], _Scalar],
+        ring: Callable[[Any], _Polynomial],
+        point: Mapping[str, _Scalar],
+        root: _Scalar | None = None,
+    ) -> None:
         self._scalar, self.ring, self._point, self.root = scalar, ring, point, root
         self._zero, self._one = scalar(0), scalar(1)
-        self._monomials: dict[tuple[tuple[str, ...], tuple[int, ...]], Any] = {}
+        self._monomials: dict[tuple[tuple[str, ...], tuple[int, ...]], _Scalar] = {}
 
-    def __call__(self, value: Any) -> Any:
+    def __call__(self, value: Constant | Flat | Nested) -> _Scalar:
         """A number, or a polynomial in the variables of the point."""
         if not isinstance(value, Polynomial | MPolynomial):
             return self._number(value)
@@ -50,24 +71,22 @@ class Specialization:
             total += self._monomial(names, exponents) * self._number(number)
         return total
 
-    def polynomial(self, polynomial: Any) -> Any:
+    def polynomial(self, polynomial: Flat | Nested) -> _Polynomial:
         """A flat or nested polynomial, in which the first variable stays."""
         if isinstance(polynomial, Polynomial):
             return self.ring([self(c) for c in polynomial.list()])
         coefficients = [self._zero] * (polynomial.degrees()[0] + 1)
         names = polynomial.parent().variable_names()[1:]
-        for exponents, number in terms_of(polynomial):
-            coefficients[exponents[0]] += self._monomial(names, exponents[1:]) * self._number(
-                number
-            )
+        for e, number in terms_of(polynomial):
+            coefficients[e[0]] += self._monomial(names, e[1:]) * self._number(number)
         return self.ring(coefficients)
 
-    def _number(self, number: Number) -> Any:
+    def _number(self, number: Constant) -> _Scalar:
         if (parent := number.parent()) is QQ or parent is ZZ:
             return self._scalar(number)
         return self.ring(number.list())(self.root)
 
-    def _monomial(self, names: tuple[str, ...], exponents: tuple[int, ...]) -> Any:
+    def _monomial(self, names: tuple[str, ...], exponents: tuple[int, ...]) -> _Scalar:
         if (known := self._monomials.get((names, exponents))) is None:
             known = self._monomial(names[1:], exponents[1:]) if any(exponents[1:]) else self._one
             if exponents and exponents[0]:
@@ -86,7 +105,7 @@ def _prime_form(seed: str) -> FractionFreeRing:
 _prime_form(" 0").shift(_prime_form(" 0").variable)
 
 
-class Residues(Specialization):
+class Residues(Specialization[Constant, Nested]):
     """To a prime field, at a random point, from the part of a field of constants that has no pole."""
 
     def __init__(self, constants: Field, seed: str) -> None:
@@ -95,17 +114,17 @@ class Residues(Specialization):
         field, source, numbers = self.form.scalars, Random(f"point {seed}"), numbers_of(base)
         point = {name: field(source.getrandbits(60)) for name in parameter_names(base)}
         self.spare = field(source.getrandbits(60))  # one more random value, for the variable
-        super().__init__(field, self.form.ring, point)
+        super().__init__(field, self.form.outer, point)
         self.root = None if numbers is QQ else self._root(numbers.polynomial())
         self._root_of_modulus = self._root(constants.modulus()) if is_quotient(constants) else None
 
-    def _root(self, polynomial: Nested) -> Any:
+    def _root(self, polynomial: Nested) -> Constant:
         roots = self.polynomial(polynomial).roots(multiplicities=False)
         if not roots:
             raise ZeroDivisionError("the field has no place of degree 1 here")
         return min(roots)
 
-    def __call__(self, value: Any) -> Any:
+    def __call__(self, value: Any) -> Constant:
         """A constant or a scalar. Raises ``ZeroDivisionError`` at a pole."""
         parent = value.parent()
         if parent is ZZ or parent is QQ:
@@ -127,10 +146,10 @@ def images(constants: Field, job: Callable[[Residues], _Image], seed: str = "") 
         yield image
 
 
-class OnTape(Specialization):
+class OnTape(Specialization[Recorded, Recorded]):
     """To the scalars of a ``tape`` whose inputs are the variables of the flat ``ring``."""
 
-    def __init__(self, tape: Any, ring: FlatRing) -> None:
+    def __init__(self, tape: Tape, ring: FlatRing) -> None:
         super().__init__(tape, tape, dict(zip(ring.variable_names(), tape.inputs)), tape.inputs[-1])
         self.tape = tape
 
@@ -140,10 +159,10 @@ def with_tape(run: Callable[[OnTape], _Image], ring: FlatRing, data: Sequence[Fl
     return record(lambda tape: run(OnTape(tape, ring)), ring.ngens(), ring.base_ring(), data)
 
 
-def black_box(functions: Sequence[Function], ring: FlatRing) -> Any:
+def black_box(functions: Sequence[Function], ring: FlatRing) -> Program:
     """Evaluates these functions of the variables of the flat ``ring`` modulo any prime."""
 
-    def run(image: OnTape) -> Any:
+    def run(image: OnTape) -> Program:
         known = cache(image)
         if not all(known(bottom) for _, bottom in functions):
             raise Unlucky

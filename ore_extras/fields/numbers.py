@@ -12,7 +12,13 @@ from sage.rings.qqbar import number_field_elements_from_algebraics
 
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..limits import check_limit, limits
-from ..protocols import Field, Formula, Number, Rational
+from ..protocols import (
+    Constant,
+    Field,
+    Formula,
+    Number,
+    Rational,
+)
 
 
 def check_numbers(ring: Any) -> None:
@@ -48,13 +54,15 @@ class Algebraic:
     def __hash__(self) -> int:
         return hash(tuple(self.number.minpoly()))
 
-    def __eq__(self, other: Any) -> bool:
-        return self.number is other.number or bool(self.number == other.number)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Algebraic) and (
+            self.number is other.number or bool(self.number == other.number)
+        )
 
 
 def common_field(
     fields: Collection[Field], algebraics: Iterable[Number], taken: Collection[str]
-) -> tuple[Field, Callable[[Any], Any]]:
+) -> tuple[Field, Callable[[Number], Constant]]:
     """
     An absolute number field that holds these fields and elements of ``QQbar``, and the map to it.
 
@@ -72,7 +80,7 @@ def common_field(
     by_field = dict(zip(fields, images))
     by_value = dict(zip(irrational, images[len(generators) :]))
 
-    def to_field(number: Number) -> Number:
+    def to_field(number: Number) -> Constant:
         if _is_algebraic(number):
             return field(QQ(number)) if number in QQ else by_value[Algebraic(number)]
         if number.parent() in by_field:
@@ -82,7 +90,7 @@ def common_field(
     return field, to_field
 
 
-def _is_algebraic(number: Number) -> bool:
+def _is_algebraic(number: Constant) -> bool:
     return number.parent() is QQbar or number.parent() is AA
 
 
@@ -122,7 +130,7 @@ def _check_degree(numbers: list[Number]) -> None:
             field = number_field_elements_from_algebraics(numbers[:count], minimal=True)[0]
 
 
-def embed(number: Number) -> Number:
+def embed(number: Constant) -> Number:
     """An element of a number field in ``QQbar``."""
     if number in QQ:
         return QQbar(QQ(number))
@@ -138,7 +146,7 @@ def embed(number: Number) -> Number:
     return QQbar(number.polynomial()(min(roots, key=lambda r: abs(CC(r) - CC(field.gen())))))
 
 
-_spellings: WeakKeyDictionary[Any, "_Spelling"] = WeakKeyDictionary()
+_spellings: WeakKeyDictionary[Field, "_Spelling"] = WeakKeyDictionary()
 
 
 def note_spellings(field: Field, pairs: list[tuple[Number, Formula]]) -> None:
@@ -152,7 +160,7 @@ class _Spelling:
         self.pairs, self.formulas = pairs, [SR.one()]
         self.inverse: Any = None
 
-    def write(self, number: Number) -> Formula:
+    def write(self, number: Number) -> Formula | None:
         """In a basis of products of the formulas and of I; ``None`` if they span too little."""
         field = number.parent()
         if self.inverse is None:
@@ -174,7 +182,7 @@ class _Spelling:
         return SR.zero().add(*map(mul, number.vector() * self.inverse, self.formulas))
 
 
-def write_number(number: Number) -> Formula:
+def write_number(number: Constant) -> Formula:
     """A number as a formula: with radicals where it is quadratic or the root of a rational."""
     if number.parent() is QQ or number in QQ:
         return SR(QQ(number))

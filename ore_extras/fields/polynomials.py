@@ -7,9 +7,9 @@ A field of constants ``K`` is a field of numbers ``k`` (``QQ`` or an absolute nu
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache, reduce
-from typing import Any
+from typing import Any, TypeVar, overload
 
 from sage.all import QQ, ZZ, PolynomialRing, gcd, lcm, pari
 from sage.rings.fraction_field import FractionField_generic
@@ -17,6 +17,7 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 
+from .. import protocols
 from ..modular.terms import from_terms
 from ..protocols import (
     Constant,
@@ -28,20 +29,27 @@ from ..protocols import (
     NestedRing,
     Number,
     Rational,
+    Ring,
+    RingElement,
 )
+from .thresholds import DEGREE_FOR_MODULAR_ROOTS
+
+_Polynomial = TypeVar("_Polynomial", bound=protocols.Polynomial)
+# The exponents and the coefficient.
+Term = tuple[tuple[int, ...], Constant]
 
 
-def numbers_of(field: Any) -> Any:
+def numbers_of(field: Field) -> Field:
     """The field ``k`` of ``K = k(parameters)``."""
     return field.base_ring() if isinstance(field, FractionField_generic) else field
 
 
-def parameter_names(field: Any) -> tuple[str, ...]:
+def parameter_names(field: Ring[object]) -> tuple[str, ...]:
     return field.variable_names() if isinstance(field, FractionField_generic) else ()
 
 
 @lru_cache(maxsize=256)
-def constant_field(numbers: Any, names: tuple[str, ...]) -> Any:
+def constant_field(numbers: Field, names: tuple[str, ...]) -> Field:
     return PolynomialRing(numbers, names).fraction_field() if names else numbers
 
 
@@ -65,8 +73,12 @@ def nested_ring(flat: FlatRing, variable: str | None = None) -> NestedRing:
     return PolynomialRing(constant_field(flat.base_ring(), others), variable)
 
 
-def terms_of(polynomial: Any) -> Iterable[tuple[tuple[int, ...], Any]]:
-    """The pairs (exponents, coefficient) of a polynomial in one or several variables."""
+@overload
+def terms_of(polynomial: Flat) -> Iterable[tuple[tuple[int, ...], Number]]: ...
+@overload
+def terms_of(polynomial: protocols.Polynomial) -> Iterable[Term]: ...
+def terms_of(polynomial: Any) -> Iterable[Term]:
+    """The terms of a polynomial in one or several variables."""
     if isinstance(polynomial, Polynomial):
         return (((e,), c) for e, c in enumerate(polynomial.list()) if c)
     return zip(polynomial.exponents(as_ETuples=False), polynomial.coefficients())
@@ -105,13 +117,13 @@ def unflatten(polynomial: Flat, ring: NestedRing) -> Nested:
     )
 
 
-def nested_from_terms(terms: Iterable[tuple[tuple[int, ...], Any]], ring: NestedRing) -> Nested:
+def nested_from_terms(terms: Iterable[Term], ring: NestedRing) -> Nested:
     """The polynomial in ``K[v]`` whose flat form has these terms."""
-    field, rows = ring.base_ring(), defaultdict[int, dict[Any, Any]](dict)
+    field, rows = ring.base_ring(), defaultdict[int, dict[tuple[int, ...], Constant]](dict)
     for exponents, number in terms:
         rows[exponents[0]][exponents[1:]] = number
 
-    def constant(row: dict[Any, Number]) -> Constant | int:
+    def constant(row: dict[tuple[int, ...], Constant]) -> Constant | int:
         if not parameter_names(field):
             return row.get((), 0)
         if isinstance(field.ring().gen(), MPolynomial):
@@ -123,15 +135,23 @@ def nested_from_terms(terms: Iterable[tuple[tuple[int, ...], Any]], ring: Nested
 
 def nested_fraction(top: Flat, bottom: Flat, ring: NestedRing) -> NestedFraction:
     """A quotient of flat polynomials in ``K(v)``. Sage's own gcd there is Euclid's, and very slow."""
-    common, field = top.gcd(bottom), ring.fraction_field()
-    top, bottom = (unflatten(p // common, ring) if p else ring.zero() for p in (top, bottom))
-    if not parameter_names(ring.base_ring()):
-        return top / bottom
-    scale = ~bottom.leading_coefficient()
-    return field._element_class(field, top * scale, bottom * scale, coerce=False, reduce=False)
+    common = top.gcd(bottom)
+    above, below = (unflatten(p // common, ring) if p else ring.zero() for p in (top, bottom))
+    return coprime_fraction(above, below) if parameter_names(ring.base_ring()) else above / below
 
 
-def convert(value: Any, target: Any, number_map: Any = None) -> Any:
+def coprime_fraction(top: Nested, bottom: Nested) -> NestedFraction:
+    """The quotient of coprime polynomials, without a gcd."""
+    field: Any = top.parent().fraction_field()
+    unit = ~bottom.leading_coefficient()
+    return field._element_class(field, top * unit, bottom * unit, coerce=False, reduce=False)
+
+
+def convert(
+    value: RingElement,
+    target: Ring[RingElement],
+    number_map: Callable[[Number], object] | None = None,
+) -> Any:
     """
     A nested polynomial or fraction in the ring ``target``, with variables matched by name.
 
@@ -159,7 +179,7 @@ def convert(value: Any, target: Any, number_map: Any = None) -> Any:
 
 
 @lru_cache(maxsize=256)
-def _generators(ring: Any) -> dict[str, Any]:
+def _generators(ring: Ring[RingElement]) -> dict[str, RingElement]:
     return {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
 
 
@@ -200,12 +220,15 @@ def integer_roots(polynomial: Nested) -> list[int]:
         polynomial = _rational_content(flat)
     if polynomial.degree() <= 1:
         roots = [-polynomial[0] / polynomial[1]] if polynomial.degree() == 1 else []
-    elif polynomial.degree() < 8 or (roots := _small_integer_roots(polynomial)) is None:
+    elif (
+        polynomial.degree() < DEGREE_FOR_MODULAR_ROOTS
+        or (roots := _small_integer_roots(polynomial)) is None
+    ):
         roots = polynomial.roots(multiplicities=False)
     return sorted(int(root) for root in roots if root.denominator() == 1)
 
 
-def _small_integer_roots(polynomial: Nested) -> Any:
+def _small_integer_roots(polynomial: Nested) -> list[Rational] | None:
     """Without factoring, modulo a prime above twice Fujiwara's bound; ``None`` if that is large."""
     integral = polynomial.numerator()
     *lower, leading = coefficients = (integral // integral.content()).list()
@@ -218,7 +241,7 @@ def _small_integer_roots(polynomial: Nested) -> Any:
 
 def _rational_content(flat: Flat) -> Nested:
     """The largest factor over ``QQ`` that has only the first variable."""
-    rows: dict[Any, dict[int, Any]] = {}
+    rows: dict[Hashable, dict[int, Rational]] = {}
     for exponents, number in terms_of(flat):
         for place, rational in enumerate(number.list()):
             if rational:
@@ -234,8 +257,8 @@ def rational_part(constant: Constant) -> Rational:
     return QQ(constant.list()[0])
 
 
-def rational_part_of_quotient(numerator: Any, denominator: Any) -> Rational:
-    """The same for a quotient of polynomials. Adding the denominator to the numerator adds 1."""
+def rational_part_of_quotient(numerator: _Polynomial, denominator: _Polynomial) -> Rational:
+    """:func:`rational_part` of a quotient. Adding the denominator to the numerator adds 1."""
     exponents, leading = max(terms_of(denominator), key=lambda term: term[0])
     matching = dict(terms_of(numerator)).get(exponents)
     return rational_part(matching / leading) if matching else QQ.zero()
@@ -251,7 +274,7 @@ def primitive_flat(polynomials: Sequence[Flat]) -> list[Flat]:
     return scale_to_integers([p // common for p in polynomials])
 
 
-def scale_to_integers(polynomials: Sequence[Any]) -> list[Any]:
+def scale_to_integers(polynomials: Sequence[_Polynomial]) -> list[_Polynomial]:
     """The multiple with coprime integer coordinates whose last entry starts with a positive one."""
     last = next(p for p in reversed(polynomials) if p)
     unit = ~max(terms_of(last), key=lambda term: term[0])[1]

@@ -3,29 +3,34 @@
 from collections.abc import Callable
 from math import comb, prod
 from operator import mul
-from typing import Any
+from typing import TypeVar
 
 from sage.all import QQ, ZZ, PolynomialRing
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 
 from ..limits import check_limit
 from ..modular.terms import from_terms
+from ..protocols import (
+    Flat,
+    FlatFraction,
+    Integer,
+)
 from .polynomials import terms_of
+from .thresholds import KRONECKER_OVERHEAD, LARGE_PRODUCT, SMALL_EXPONENT
 
 _DENSE = PolynomialRing(ZZ, "w")
-# Converting one term costs as much as this many products of two terms.
-_OVERHEAD = 40
+_Base = TypeVar("_Base", Flat, FlatFraction)
 
 
-def product(first: Any, second: Any) -> Any:
+def product(first: Flat, second: Flat) -> Flat:
     """By Kronecker's substitution where that pays, since Singular's products are quadratic."""
     if not isinstance(first, MPolynomial) or first.is_constant() or second.is_constant():
         return first * second
     ring, work = first.parent(), first.number_of_terms() * second.number_of_terms()
-    if work < 10**4 or ring.base_ring() is not QQ:
+    if work < LARGE_PRODUCT or ring.base_ring() is not QQ:
         return first * second
     lengths = [a + b + 1 for a, b in zip(first.degrees(), second.degrees())]
-    if work < _OVERHEAD * prod(lengths):
+    if work < KRONECKER_OVERHEAD * prod(lengths):
         return first * second
     strides = [prod(lengths[:i]) for i in range(len(lengths))]
     dense, denominator = _DENSE.one(), ZZ.one()
@@ -41,10 +46,10 @@ def product(first: Any, second: Any) -> Any:
     return from_terms(ring, found) * ~denominator
 
 
-def checked_power(base: Any, exponent: int, what: Callable[[], str]) -> Any:
+def checked_power(base: _Base, exponent: int | Integer, what: Callable[[], str]) -> _Base:
     """The power of a polynomial or fraction, unless it would have too many terms."""
     height = abs(int(exponent))
-    for part in (base.numerator(), base.denominator()) if height > 3 else ():
+    for part in (base.numerator(), base.denominator()) if height > SMALL_EXPONENT else ():
         if isinstance(part, MPolynomial) and (terms := part.number_of_terms()) > 1:
             count = len(part.variables())
             dense = comb(height * int(part.total_degree()) + count, count)

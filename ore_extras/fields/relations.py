@@ -1,19 +1,20 @@
 """Linear relations among vectors of polynomials, without fractions."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 from ..protocols import Polynomial
-from .fraction_free import FractionFreeRing
+from .fraction_free import FractionFreeRing, Scalar
 
 
-def relations(form: FractionFreeRing, vectors: Iterable[list[Any]]) -> Iterator[list[Polynomial]]:
+def relations(
+    form: FractionFreeRing, vectors: Iterable[Sequence[Polynomial]]
+) -> Iterator[list[Polynomial]]:
     """
     For each vector that depends on the earlier ones, a relation that ends at its place.
 
     Together they are a basis of all relations. Each is zero where the others end.
     """
-    echelon: list[tuple[int, list[Any]]] = []
+    echelon: list[tuple[int, list[Polynomial]]] = []
     for count, vector in enumerate(vectors):
         size = len(vector)
         row = [*vector, *[form.zero] * count, form.one]
@@ -26,9 +27,11 @@ def relations(form: FractionFreeRing, vectors: Iterable[list[Any]]) -> Iterator[
             yield row[size:]
 
 
-def all_relations(form: FractionFreeRing, vectors: Sequence[list[Any]]) -> list[list[Any]]:
+def all_relations(
+    form: FractionFreeRing, vectors: Sequence[Sequence[Scalar | Polynomial]]
+) -> list[list[Scalar]]:
     """
-    The same relations among finitely many vectors of scalars, as scalars.
+    The relations of :func:`relations` among finitely many vectors of scalars, as scalars.
 
     It takes one coordinate after another, the smallest first. Those that add no condition then cost
     little, which matters with several parameters.

@@ -7,13 +7,12 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 
+from .. import protocols
 from ..protocols import Flat, Nested, NestedFraction
 from .evaluation import value_at
 from .extensions import rational_coordinate
 from .polynomials import rational_part_of_quotient
-
-# From this many terms on, Horner's rule beats Singular's substitution.
-_MANY_TERMS = 30
+from .thresholds import TERMS_FOR_HORNER
 
 
 @singledispatch
@@ -37,7 +36,7 @@ def _shifted_flat(f: Flat, variable: Flat, steps: int = 1) -> Flat:
         return f
     if f.total_degree() == 1:
         return f + f.monomial_coefficient(variable) * steps
-    if f.number_of_terms() < _MANY_TERMS:
+    if f.number_of_terms() < TERMS_FOR_HORNER:
         return f.parent()(f.subs({variable: variable + steps}))
     result, image = f.parent().zero(), variable + steps
     for power in range(f.degree(variable), -1, -1):
@@ -46,12 +45,14 @@ def _shifted_flat(f: Flat, variable: Flat, steps: int = 1) -> Flat:
 
 
 @shifted.register(FractionFieldElement)
-def _shifted_fraction(f: NestedFraction, variable: Any, steps: int = 1) -> NestedFraction:
+def _shifted_fraction(
+    f: NestedFraction, variable: Nested | NestedFraction, steps: int = 1
+) -> NestedFraction:
     variable = variable.numerator() if isinstance(variable, FractionFieldElement) else variable
     return shifted(f.numerator(), variable, steps) / shifted(f.denominator(), variable, steps)
 
 
-def shift_position(polynomial: Any, variable: Any) -> int:
+def shift_position(polynomial: Any, variable: protocols.Polynomial) -> int:
     """An integer that grows by 1 when a polynomial that has the variable is shifted."""
     if isinstance(polynomial, Polynomial):
         degree = polynomial.degree()

@@ -7,7 +7,6 @@ not. So a long computation measures its values as it goes, and stops when their 
 
 from collections.abc import Iterable, Sequence
 from math import log2
-from typing import Any
 
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer import Integer
@@ -15,22 +14,19 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.rational import Rational
 
+from .. import protocols
 from ..limits import check_limit, limits
-from ..protocols import Constant
+from .thresholds import TRUSTED_DOUBLINGS, TRUSTED_SHARE
 
 # The steps after which values are measured: two in each doubling.
 CHECKPOINTS = frozenset(factor << shift for factor in (2, 3) for shift in range(4, 64))
 # The bytes of a number beside its digits.
 _OVERHEAD = 56
-# Growth is not trusted to go on until this share of the limit is used,
-_TRUSTED_SHARE = 1 / 1000
-# and to stay faster than linear for more than this many doublings of the steps.
-_TRUSTED_DOUBLINGS = 2
 # The peak of a product of polynomials, over its degree times the size of its largest coefficient.
 _PRODUCT_COPIES = 4
 
 
-def size_of(value: Any) -> int:
+def size_of(value: object) -> int:
     """About the bytes of a constant or a polynomial, or of a list or a matrix of them."""
     if isinstance(value, Integer):
         return _OVERHEAD + int(value.nbits()) // 8
@@ -45,8 +41,8 @@ def size_of(value: Any) -> int:
     return size_of(value.list()) if hasattr(value, "list") else _OVERHEAD
 
 
-def size_of_first(values: Sequence[Any], count: int) -> int:
-    """That of the first ``count`` values, from four runs of them."""
+def size_of_first(values: Sequence[object], count: int) -> int:
+    """The size of the first ``count`` values, from four runs of them."""
     length = 1 + count // 64
     middles = (count * part // 8 for part in (1, 3, 5, 7))
     sample = [value for middle in middles for value in values[middle : middle + length]]
@@ -64,10 +60,10 @@ class Forecast:
         """Refuse to go on, if the values have this ``size`` after ``done`` steps."""
         peak = self._sizes[done] = max(size, 1) * self._copies
         earlier = max((steps for steps in self._sizes if 2 * steps <= done), default=0)
-        if earlier and peak > limits.memory * _TRUSTED_SHARE:
+        if earlier and peak > limits.memory * TRUSTED_SHARE:
             exponent = max(0, log2(peak / self._sizes[earlier]) / log2(done / earlier))
             doublings = max(0, log2(self._steps) - log2(done))
-            near = min(doublings, _TRUSTED_DOUBLINGS)
+            near = min(doublings, TRUSTED_DOUBLINGS)
             peak *= 2 ** min(exponent * near + min(exponent, 1) * (doublings - near), 100)
         check_limit(
             "memory", int(peak), f"the estimated size in bytes of {self._what}", self._advice
@@ -80,14 +76,14 @@ def splitting_forecast(steps: int, order: int, what: str) -> Forecast:
     return Forecast(steps, 3.5 + 17 / (order * order + 1), what)
 
 
-def check_list(values: Sequence[Constant], count: int, copies: float, what: str) -> None:
+def check_list(values: Sequence[object], count: int, copies: float, what: str) -> None:
     """Refuse to lengthen the list to ``count`` values if they would not fit."""
     forecast = Forecast(count, copies, what)
     for done in (len(values) // 2, len(values)):
         forecast.check(done, size_of_first(values, done))
 
 
-def check_product(powers: Iterable[tuple[Any, int]], what: str) -> None:
+def check_product(powers: Iterable[tuple[protocols.Polynomial, int]], what: str) -> None:
     """Refuse to expand a product of powers of polynomials, if it would not fit."""
     degree, bits = 0, 0.0
     for polynomial, exponent in powers:
@@ -97,7 +93,7 @@ def check_product(powers: Iterable[tuple[Any, int]], what: str) -> None:
     check_limit("memory", int(size), f"the estimated size in bytes of {what}")
 
 
-def _norm(value: Any) -> int:
+def _norm(value: object) -> int:
     """The sum of the heights of the rational numbers in it."""
     if isinstance(value, Integer | Rational):
         return int(Rational(value).height()) if value else 0

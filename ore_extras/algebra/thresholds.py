@@ -1,0 +1,18 @@
+"""The numbers that choose between methods for equations and modules."""
+
+# Below this dimension, elimination finds a relation faster than interpolation.
+LARGE_DIMENSION = 5
+# The steps from a vector for which the rows of a matrix are recorded at first.
+FIRST_DEPTH = 8
+
+# The entries of a block of steps are polynomials of about this degree in its first index.
+BLOCK_DEGREE = 128
+# Binary splitting pays from this many blocks on,
+FEWEST_BLOCKS = 4
+# and expanding those polynomials from this many. Without FLINT, that takes far longer.
+REUSED_BLOCKS = 32
+
+# Up to this many falling factorials, Horner's rule is faster than divide and conquer.
+FEW_FALLING_FACTORIALS = 24
+# Above this degree, the near shifts of a known factor are tried before factoring.
+DEGREE_FOR_HINTS = 2

@@ -1,0 +1,28 @@
+"""The numbers that choose between methods for polynomials, and those that forecasts of memory trust."""
+
+# Interpolation takes time exponential in the parameters, so past this many it is not used,
+MOST_MODULAR_PARAMETERS = 6
+# nor past this degree of a field that is not Galois, in which few primes split completely.
+LARGEST_MODULAR_FIELD = 8
+# Elimination finds a relation faster than interpolation until a row has this many terms,
+LARGE_ROW = 200
+# and with more variables than these.
+MOST_INTERPOLATED_VARIABLES = 3
+
+# Kronecker's substitution is considered from this many products of two terms on,
+LARGE_PRODUCT = 10**4
+# and converting one of its terms costs as much as this many.
+KRONECKER_OVERHEAD = 40
+# The size of a power is not estimated up to this exponent.
+SMALL_EXPONENT = 3
+# From this many terms on, Horner's rule shifts faster than Singular's substitution.
+TERMS_FOR_HORNER = 30
+# Up to this degree, a list of coefficients gives a polynomial over ZZ faster than numerator().
+SHORT_POLYNOMIAL = 40
+# From this degree on, integer roots are found faster modulo a prime than by factoring.
+DEGREE_FOR_MODULAR_ROOTS = 8
+
+# Growth is not trusted to go on until this share of the memory limit is used,
+TRUSTED_SHARE = 1 / 1000
+# nor to stay faster than linear for more than this many doublings of the steps.
+TRUSTED_DOUBLINGS = 2
