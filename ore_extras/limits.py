@@ -5,6 +5,7 @@ from math import inf
 from typing import Any
 
 from .errors import InputError, InputTypeError, LimitError
+from .protocols import Rational
 
 
 @dataclass(slots=True)
@@ -44,7 +45,7 @@ class Limits:
     candidates: float = 10**7
     memory: float = 4 * 10**9
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if name not in self.__dataclass_fields__:
             known = ", ".join(self.__dataclass_fields__)
             raise AttributeError(f"there is no limit called {name}; the limits are {known}")
@@ -69,7 +70,7 @@ def _as_bound(name: str, value: Any) -> float:
 limits = Limits()
 
 
-def check_limit(name: str, size: Any, what: str, advice: str = "") -> None:
+def check_limit(name: str, size: float | Rational, what: str, advice: str = "") -> None:
     """Refuse a ``size`` above the limit called ``name``; ``what`` says what has that size."""
     bound = getattr(limits, name)
     if size > bound:

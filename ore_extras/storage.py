@@ -42,11 +42,13 @@ from .expressions.trees import formula_from_tree, tree_of
 from .fields.numbers import embed
 from .fields.polynomials import terms_of
 from .protocols import Field, Nested, Number, Rational
+from collections.abc import Sequence
+from .protocols import Constant
 
 # Version 2 adds entries at the ends of some tuples. Their defaults are the migration.
 VERSION = 2
-_restorers: dict[str, Callable[..., Any]] = {}
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+_restorers: dict[str, Callable[..., object]] = {}
+_Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 def restorer(tag: str) -> Callable[[_Function], _Function]:
@@ -59,19 +61,19 @@ def restorer(tag: str) -> Callable[[_Function], _Function]:
     return register
 
 
-def reduction(tag: str, state: tuple[Any, ...]) -> tuple[Any, ...]:
+def reduction(tag: str, state: tuple[object, ...]) -> tuple[object, ...]:
     """What ``__reduce__`` returns. ``state`` has the arguments of the restorer."""
     return restore, (tag, VERSION, _pack(state))
 
 
 @guarded
-def restore(tag: str, version: int, data: Any) -> Any:
+def restore(tag: str, version: int, data: object) -> object:
     if version > VERSION or tag not in _restorers:
         raise UnsupportedError(f"this {tag} was stored by a later ore_extras; upgrade to open it")
     return _restorers[tag](*_unpack(data))
 
 
-def _pack(value: Any) -> Any:
+def _pack(value: Any) -> object:
     if value is None or type(value) in (bool, int, str):
         return value
     if type(value) in (tuple, list):
@@ -91,7 +93,7 @@ def _pack(value: Any) -> Any:
     raise TypeError(f"no stored form for {type(value)}")
 
 
-def _unpack(data: Any) -> Any:
+def _unpack(data: object) -> Any:
     if not isinstance(data, tuple):
         return data
     kind = data[0]
@@ -110,7 +112,7 @@ def _unpack(data: Any) -> Any:
 _NAMED_RINGS = {"ZZ": ZZ, "QQ": QQ, "AA": AA, "QQbar": QQbar, "SR": SR}
 
 
-def _pack_ring(ring: Any) -> Any:
+def _pack_ring(ring: Any) -> object:
     for name, known in _NAMED_RINGS.items():
         if ring is known:
             return name
@@ -157,7 +159,7 @@ def _unpack_ring(data: Any) -> Any:
 
 
 def _number_field(
-    polynomial: Nested, name: str, latex_name: str, root: Any, is_exact: bool
+    polynomial: Nested, name: str, latex_name: str, root: Number | None, is_exact: bool
 ) -> Field:
     """Sage tells apart fields that are embedded by an algebraic number and by an approximation."""
     if root is None or is_exact:
@@ -170,11 +172,11 @@ def _number_field(
         polynomial,
         name,
         latex_name=latex_name,
-        embedding=(AA(root) if root in AA else root).n(1000),
+        embedding=(AA if root in AA else QQbar)(root).n(1000),
     )
 
 
-def _pack_element(value: Any) -> Any:
+def _pack_element(value: Any) -> object:
     ring = value.parent()
     if ring is ZZ:
         return int(value)
@@ -217,11 +219,11 @@ def _unpack_element(data: Any, ring: Any) -> Any:
     return ring([_unpack_element(c, base) for c in data])
 
 
-def _pack_algebraic(number: Number) -> Any:
+def _pack_algebraic(number: Number) -> object:
     coefficients = number.minpoly().list()
     return [_pack_element(c) for c in coefficients], _sorted_roots(coefficients).index(number)
 
 
-def _sorted_roots(coefficients: list[Rational]) -> list[Number]:
+def _sorted_roots(coefficients: Sequence[Constant]) -> list[Number]:
     """By real part, then by imaginary part."""
     return sorted(PolynomialRing(QQ, "x")(coefficients).roots(QQbar, multiplicities=False))

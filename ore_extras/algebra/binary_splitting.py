@@ -108,7 +108,7 @@ def unroll(
 
 
 def _walk(
-    polynomials: Sequence[Nested], indices: Sequence[Any], windows: Windows, what: str
+    polynomials: Sequence[Any], indices: Sequence[Scalar | Nested | int], windows: Windows, what: str
 ) -> tuple[Windows, Scalar]:
     """One step at each of the ``indices``."""
     denominator, forecast = polynomials[0].base_ring().one(), Forecast(len(indices), 1, what)
@@ -121,11 +121,9 @@ def _walk(
     return windows, denominator
 
 
-def advance(
-    equation: Equation, first: int, window: Sequence[Constant], steps: int
-) -> list[Constant]:
+def advance(equation: Equation, first: int, window: Sequence[Any], steps: int) -> list[Constant]:
     """From the terms at ``first`` and after, those ``steps`` later. No index may be singular."""
-    field = equation.ring.base_ring()
+    field: Any = equation.ring.base_ring()
     if not any(window):
         return list(window)
     flat = scale_to_integers(flatten(equation.coefficients)[0])

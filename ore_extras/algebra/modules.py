@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial, reduce
 from operator import ge, mul
+from typing import Any
 
 from ..fields.dependence import Dependence, suits_modular, used_ring
 from ..fields.factored import Factored, over_common_factors, total
@@ -191,7 +192,9 @@ class Module:
 
     def split(self, vector: Vector) -> list[tuple[list[Hashable], Vector]]:
         """The blocks of the basis that no generator connects, each with its part of the vector."""
-        blocks = {index: {index} for index in next(iter(self.matrices.values()))}
+        blocks: dict[Hashable, set[Any]] = {
+            index: {index} for index in next(iter(self.matrices.values()))
+        }
         for matrix in self.matrices.values():
             for index, row in matrix.items():
                 merged = blocks[index].union(*(blocks[j] for j in row))

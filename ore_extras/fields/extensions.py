@@ -45,9 +45,14 @@ def is_quotient(field: object) -> bool:
     return isinstance(field, PolynomialQuotientRing_generic)
 
 
+def _lift(element: Any) -> Nested:
+    """An element of a quotient, as a polynomial in its generator."""
+    return element.lift()
+
+
 def rational_coordinate(constant: Constant) -> Rational:
     """A rational number that depends on the constant alone, and grows by 1 when that does."""
-    return rational_part(constant.lift()[0] if is_quotient(constant.parent()) else constant)
+    return rational_part(_lift(constant)[0] if is_quotient(constant.parent()) else constant)
 
 
 def integer_roots_over(polynomial: Nested) -> list[int]:
@@ -56,7 +61,7 @@ def integer_roots_over(polynomial: Nested) -> list[int]:
     if not is_quotient(field):
         return integer_roots(polynomial)
     ring = PolynomialRing(field.base_ring(), polynomial.variable_name())
-    first = ring([c.lift()[0] for c in polynomial.monic().list()])
+    first = ring([_lift(c)[0] for c in polynomial.monic().list()])
     return [root for root in integer_roots(first) if not polynomial(field(root))]
 
 
@@ -89,7 +94,8 @@ def _value_modulo(polynomial: Nested, point: Nested, modulus: Nested) -> Nested:
 
 def _squarefree_norm(polynomial: Nested) -> tuple[int, list[Nested]]:
     """An ``s`` for which the norm of ``polynomial(v - s*z)`` is squarefree, and its factors."""
-    modulus = polynomial.base_ring().modulus()
+    field: Any = polynomial.base_ring()
+    modulus = field.modulus()
     base, name = modulus.base_ring(), polynomial.variable_name()
     ring = multivariate_ring(
         numbers_of(base), (name, modulus.variable_name(), *parameter_names(base))
@@ -97,7 +103,7 @@ def _squarefree_norm(polynomial: Nested) -> tuple[int, list[Nested]]:
     v, z = ring.gens()[:2]
     *rows, minimal = [
         ring({(0, *e): c for e, c in terms_of(p)})
-        for p in flatten([*(c.lift() for c in polynomial.list()), modulus])[0]
+        for p in flatten([*map(_lift, polynomial.list()), modulus])[0]
     ]
     for step in count(1):
         norm = minimal.resultant(_evaluate(rows, v - step * z), z)
@@ -155,7 +161,7 @@ class Extension:
     def degree(self) -> int:
         return int(self.minimal.degree())
 
-    def include(self, constant: Constant) -> Constant:
+    def include(self, constant: Any) -> Constant:
         """An element of ``base`` in ``field``."""
         if self.image is None:
             return self.field(constant)
@@ -174,7 +180,7 @@ class Extension:
         point = self.generator if generator is None else generator
         return _evaluate([self.include(c) for c in coordinates], point)
 
-    def coordinates(self, element: Constant) -> list[Constant]:
+    def coordinates(self, element: Any) -> list[Constant]:
         """In ``base``, on the powers of the generator."""
         if self.degree == 1:
             return [element]
@@ -198,9 +204,9 @@ class Extension:
 
     @cached_property
     def _from_absolute(self) -> Any:
-        assert self.image is not None
+        image: Any = self.image
         products = [
-            self.generator**i * self.image**j
+            image**j * self.generator**i
             for i in range(self.degree)
             for j in range(self.base.degree())
         ]
@@ -271,7 +277,7 @@ def _absolute_field(minimal: Nested) -> tuple[Field, Constant, Constant]:
     outer = PolynomialRing(QQ, name)
     v, degree = minimal.parent().gen(), minimal.degree() * base.degree()
 
-    def flat(element: Nested) -> list[Constant]:
+    def flat(element: Any) -> list[Rational]:
         return [q for c in element.padded_list(minimal.degree()) for q in c.list()]
 
     for step in count(0):

@@ -5,7 +5,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 from sage.all import QQ, ZZ, PolynomialRing, lcm, prod, srange
 
@@ -43,7 +43,7 @@ class FractionFreeRing:
     def __init__(self, outer: NestedRing, ring: RingOfPolynomials[Polynomial]) -> None:
         self.outer, self.ring, self.variable = outer, ring, ring.gen(0)
         self.zero, self.one = ring.zero(), ring.one()
-        self.scalars = cast(Ring[Scalar], ring) if ring.ngens() > 1 else ring.base_ring()
+        self.scalars = cast("Ring[Scalar]", ring) if ring.ngens() > 1 else ring.base_ring()
 
     def lift(self, polynomials: Sequence[Nested]) -> tuple[list[Polynomial], Constant]:
         """The images of ``c * p`` for these ``p`` in ``K[v]``, and that common ``c`` in ``K``."""
@@ -138,7 +138,7 @@ class _OverIntegers(FractionFreeRing):
         common = common if denominator > 0 else -common
         return numerator // common, denominator // common
 
-    def factor(self, polynomial: Nested) -> list[tuple[Nested, int]]:
+    def factor(self, polynomial: Any) -> list[tuple[Nested, int]]:
         if polynomial.degree() < 1:
             return []
         # Sage would also factor the content, which may be a large integer.

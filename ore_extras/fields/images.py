@@ -25,6 +25,7 @@ from ..protocols import (
     Flat,
     FlatRing,
     Nested,
+    Number,
 )
 from .extensions import is_quotient
 from .fraction_free import FractionFreeRing
@@ -62,7 +63,7 @@ class Specialization(Generic[_Scalar, _Polynomial]):
         self._zero, self._one = scalar(0), scalar(1)
         self._monomials: dict[tuple[tuple[str, ...], tuple[int, ...]], _Scalar] = {}
 
-    def __call__(self, value: Constant | Flat | Nested) -> _Scalar:
+    def __call__(self, value: Any) -> _Scalar:
         """A number, or a polynomial in the variables of the point."""
         if not isinstance(value, Polynomial | MPolynomial):
             return self._number(value)
@@ -71,7 +72,7 @@ class Specialization(Generic[_Scalar, _Polynomial]):
             total += self._monomial(names, exponents) * self._number(number)
         return total
 
-    def polynomial(self, polynomial: Flat | Nested) -> _Polynomial:
+    def polynomial(self, polynomial: Any) -> _Polynomial:
         """A flat or nested polynomial, in which the first variable stays."""
         if isinstance(polynomial, Polynomial):
             return self.ring([self(c) for c in polynomial.list()])
@@ -81,10 +82,11 @@ class Specialization(Generic[_Scalar, _Polynomial]):
             coefficients[e[0]] += self._monomial(names, e[1:]) * self._number(number)
         return self.ring(coefficients)
 
-    def _number(self, number: Constant) -> _Scalar:
+    def _number(self, number: Number) -> _Scalar:
         if (parent := number.parent()) is QQ or parent is ZZ:
             return self._scalar(number)
-        return self.ring(number.list())(self.root)
+        polynomial: Any = self.ring(number.list())
+        return polynomial(self.root)
 
     def _monomial(self, names: tuple[str, ...], exponents: tuple[int, ...]) -> _Scalar:
         if (known := self._monomials.get((names, exponents))) is None:
@@ -108,7 +110,7 @@ _prime_form(" 0").shift(_prime_form(" 0").variable)
 class Residues(Specialization[Constant, Nested]):
     """To a prime field, at a random point, from the part of a field of constants that has no pole."""
 
-    def __init__(self, constants: Field, seed: str) -> None:
+    def __init__(self, constants: Any, seed: str) -> None:
         self.form = _prime_form(seed)
         base = constants.base_ring() if is_quotient(constants) else constants
         field, source, numbers = self.form.scalars, Random(f"point {seed}"), numbers_of(base)
@@ -116,10 +118,11 @@ class Residues(Specialization[Constant, Nested]):
         self.spare = field(source.getrandbits(60))  # one more random value, for the variable
         super().__init__(field, self.form.outer, point)
         self.root = None if numbers is QQ else self._root(numbers.polynomial())
-        self._root_of_modulus = self._root(constants.modulus()) if is_quotient(constants) else None
+        if is_quotient(constants):
+            self._root_of_modulus = self._root(constants.modulus())
 
     def _root(self, polynomial: Nested) -> Constant:
-        roots = self.polynomial(polynomial).roots(multiplicities=False)
+        roots: Any = self.polynomial(polynomial).roots(multiplicities=False)
         if not roots:
             raise ZeroDivisionError("the field has no place of degree 1 here")
         return min(roots)

@@ -1,12 +1,12 @@
 """One field for all the numbers of an input."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import lru_cache
 from operator import mul
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from sage.all import AA, CC, QQ, SR, ZZ, I, NumberField, QQbar, QuadraticField, matrix, prod
+from sage.all import AA, CC, QQ, SR, ZZ, I, NumberField, QQbar, QuadraticField, matrix, parent, prod
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.qqbar import number_field_elements_from_algebraics
 
@@ -70,7 +70,7 @@ def common_field(
     """
     irrational = list(dict.fromkeys(Algebraic(a) for a in algebraics if a not in QQ))
     if not irrational and len(fields) <= 1:
-        field = next(iter(fields), QQ)
+        field: Any = next(iter(fields), QQ)
         if field.is_absolute():
             return field, lambda number: field(QQ(number) if _is_algebraic(number) else number)
         absolute = field.absolute_field(unused_name("alpha", taken))
@@ -130,7 +130,7 @@ def _check_degree(numbers: list[Number]) -> None:
             field = number_field_elements_from_algebraics(numbers[:count], minimal=True)[0]
 
 
-def embed(number: Constant) -> Number:
+def embed(number: Any) -> Number:
     """An element of a number field in ``QQbar``."""
     if number in QQ:
         return QQbar(QQ(number))
@@ -156,17 +156,17 @@ def note_spellings(field: Field, pairs: list[tuple[Number, Formula]]) -> None:
 
 
 class _Spelling:
-    def __init__(self, pairs: list[tuple[list[Rational], Formula]]) -> None:
+    def __init__(self, pairs: list[tuple[Sequence[Rational], Formula]]) -> None:
         self.pairs, self.formulas = pairs, [SR.one()]
         self.inverse: Any = None
 
     def write(self, number: Number) -> Formula | None:
         """In a basis of products of the formulas and of I; ``None`` if they span too little."""
-        field = number.parent()
+        field: Any = number.parent()
         if self.inverse is None:
             pairs = [(field(coordinates), formula) for coordinates, formula in self.pairs]
             roots = QQ["x"]([1, 0, 1]).roots(field, multiplicities=False)
-            pairs[:0] = [(root, SR(I)) for root in roots if embed(root).imag() > 0]
+            pairs[:0] = [(r, SR(I)) for r in roots if embed(r).imag() > 0]  # type: ignore[operator]
             basis, formulas = [field.one()], [SR.one()]
             for index, known in enumerate(basis):
                 for element, formula in pairs:
@@ -182,7 +182,7 @@ class _Spelling:
         return SR.zero().add(*map(mul, number.vector() * self.inverse, self.formulas))
 
 
-def write_number(number: Constant) -> Formula:
+def write_number(number: Any) -> Formula:
     """A number as a formula: with radicals where it is quadratic or the root of a rational."""
     if number.parent() is QQ or number in QQ:
         return SR(QQ(number))
@@ -195,7 +195,7 @@ def write_number(number: Constant) -> Formula:
     ) is not None:
         return spelled
     generator = _write_generator(number.parent())
-    if generator.is_numeric() and generator.pyobject().parent() is QQbar:
+    if generator.is_numeric() and parent(generator.pyobject()) is QQbar:
         return _write_algebraic(embed(number))
     return sum((c * generator**i for i, c in enumerate(number.list())), SR.zero()).expand()
 

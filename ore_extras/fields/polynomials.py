@@ -86,11 +86,12 @@ def terms_of(polynomial: Any) -> Iterable[Term]:
 
 def flatten(polynomials: Sequence[Nested]) -> tuple[list[Flat], Constant]:
     """The flat forms of ``c * p`` for these ``p`` in ``K[v]``, and that common ``c`` in ``K``."""
-    ring = polynomials[0].parent()
+    ring: Any = polynomials[0].parent()
     field, flat = ring.base_ring(), flat_ring(ring)
     if not parameter_names(field):
         return [from_terms(flat, list(terms_of(p))) for p in polynomials], field.one()
-    denominators = {c.denominator() for p in polynomials for c in p.list()}
+    rows: list[Any] = [p.list() for p in polynomials]
+    denominators = {c.denominator() for row in rows for c in row}
     common = reduce(lambda a, b: a.lcm(b), denominators, field.ring().one())
     cofactors = {d: common // d for d in denominators}
     return [
@@ -98,11 +99,11 @@ def flatten(polynomials: Sequence[Nested]) -> tuple[list[Flat], Constant]:
             flat,
             [
                 ((degree, *exponents), number)
-                for degree, c in enumerate(p.list())
+                for degree, c in enumerate(row)
                 for exponents, number in terms_of(c.numerator() * cofactors[c.denominator()])
             ],
         )
-        for p in polynomials
+        for row in rows
     ], field(common)
 
 
@@ -119,7 +120,8 @@ def unflatten(polynomial: Flat, ring: NestedRing) -> Nested:
 
 def nested_from_terms(terms: Iterable[Term], ring: NestedRing) -> Nested:
     """The polynomial in ``K[v]`` whose flat form has these terms."""
-    field, rows = ring.base_ring(), defaultdict[int, dict[tuple[int, ...], Constant]](dict)
+    field: Any = ring.base_ring()
+    rows = defaultdict[int, dict[tuple[int, ...], Constant]](dict)
     for exponents, number in terms:
         rows[exponents[0]][exponents[1:]] = number
 
@@ -218,6 +220,7 @@ def integer_roots(polynomial: Nested) -> list[int]:
     if polynomial.base_ring() is not QQ:
         (flat,), _ = flatten([polynomial])
         polynomial = _rational_content(flat)
+    roots: Any
     if polynomial.degree() <= 1:
         roots = [-polynomial[0] / polynomial[1]] if polynomial.degree() == 1 else []
     elif (
@@ -230,7 +233,7 @@ def integer_roots(polynomial: Nested) -> list[int]:
 
 def _small_integer_roots(polynomial: Nested) -> list[Rational] | None:
     """Without factoring, modulo a prime above twice Fujiwara's bound; ``None`` if that is large."""
-    integral = polynomial.numerator()
+    integral: Any = polynomial.numerator()
     *lower, leading = coefficients = (integral // integral.content()).list()
     sizes = [(c.nbits() - leading.nbits()) // i for i, c in enumerate(reversed(lower), 1) if c]
     if (bits := max([0, *sizes]) + 4) > 63:
@@ -250,7 +253,7 @@ def _rational_content(flat: Flat) -> Nested:
     return gcd([ring(row) for row in rows.values()])
 
 
-def rational_part(constant: Constant) -> Rational:
+def rational_part(constant: Any) -> Rational:
     """A rational number that depends on the constant alone, and grows by 1 when that does."""
     if isinstance(constant, FractionFieldElement):
         return rational_part_of_quotient(constant.numerator(), constant.denominator())
@@ -277,11 +280,12 @@ def primitive_flat(polynomials: Sequence[Flat]) -> list[Flat]:
 def scale_to_integers(polynomials: Sequence[_Polynomial]) -> list[_Polynomial]:
     """The multiple with coprime integer coordinates whose last entry starts with a positive one."""
     last = next(p for p in reversed(polynomials) if p)
-    unit = ~max(terms_of(last), key=lambda term: term[0])[1]
+    unit: Any = ~max(terms_of(last), key=lambda term: term[0])[1]
+    rationals: list[Any]
     if last.base_ring() is QQ:
         rationals, scale = [c for p in polynomials for c in p.coefficients()], unit.sign()
     else:
-        rationals = [q for p in polynomials for c in p.coefficients() for q in (c * unit).list()]
+        rationals = [q for p in polynomials for c in p.coefficients() for q in (unit * c).list()]
         scale = unit
     scale *= ZZ(lcm([q.denominator() for q in rationals])) / gcd([q.numerator() for q in rationals])
     return [p * scale for p in polynomials]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from math import comb, prod
 from operator import mul
-from typing import TypeVar
 
 from sage.all import QQ, ZZ, PolynomialRing
 from sage.rings.polynomial.multi_polynomial import MPolynomial
@@ -12,14 +11,13 @@ from ..limits import check_limit
 from ..modular.terms import from_terms
 from ..protocols import (
     Flat,
-    FlatFraction,
     Integer,
 )
 from .polynomials import terms_of
 from .thresholds import KRONECKER_OVERHEAD, LARGE_PRODUCT, SMALL_EXPONENT
+from typing import Any
 
 _DENSE = PolynomialRing(ZZ, "w")
-_Base = TypeVar("_Base", Flat, FlatFraction)
 
 
 def product(first: Flat, second: Flat) -> Flat:
@@ -46,7 +44,7 @@ def product(first: Flat, second: Flat) -> Flat:
     return from_terms(ring, found) * ~denominator
 
 
-def checked_power(base: _Base, exponent: int | Integer, what: Callable[[], str]) -> _Base:
+def checked_power(base: Any, exponent: int | Integer, what: Callable[[], str]) -> Any:
     """The power of a polynomial or fraction, unless it would have too many terms."""
     height = abs(int(exponent))
     for part in (base.numerator(), base.denominator()) if height > SMALL_EXPONENT else ():
