@@ -7,7 +7,7 @@ and place of ``restore``, the tags and the meaning of the data are kept for good
 new version, and a migration in ``restore``.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from sage.all import (
@@ -41,9 +41,7 @@ from .errors import UnsupportedError
 from .expressions.trees import formula_from_tree, tree_of
 from .fields.numbers import embed
 from .fields.polynomials import terms_of
-from .protocols import Field, Nested, Number, Rational
-from collections.abc import Sequence
-from .protocols import Constant
+from .protocols import Constant, Field, Nested, Number
 
 # Version 2 adds entries at the ends of some tuples. Their defaults are the migration.
 VERSION = 2

@@ -108,7 +108,10 @@ def unroll(
 
 
 def _walk(
-    polynomials: Sequence[Any], indices: Sequence[Scalar | Nested | int], windows: Windows, what: str
+    polynomials: Sequence[Nested],
+    indices: Sequence[Any],
+    windows: list[Any],
+    what: str,
 ) -> tuple[Windows, Scalar]:
     """One step at each of the ``indices``."""
     denominator, forecast = polynomials[0].base_ring().one(), Forecast(len(indices), 1, what)

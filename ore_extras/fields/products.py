@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import comb, prod
 from operator import mul
+from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 from sage.rings.polynomial.multi_polynomial import MPolynomial
@@ -15,7 +16,6 @@ from ..protocols import (
 )
 from .polynomials import terms_of
 from .thresholds import KRONECKER_OVERHEAD, LARGE_PRODUCT, SMALL_EXPONENT
-from typing import Any
 
 _DENSE = PolynomialRing(ZZ, "w")
 
