@@ -206,7 +206,9 @@ class Proof(SageObject):
     def __reduce__(self) -> tuple[object, ...]:
         data = self._name, self._start, self._equation, self._valid, self._compared
         shown = self._presentation
-        return reduction("proof", (*data, shown.constants, shown.host, shown.user_ring, self._generic))
+        return reduction(
+            "proof", (*data, shown.constants, shown.host, shown.user_ring, self._generic)
+        )
 
 
 @restorer("proof")

@@ -36,7 +36,9 @@ from .thresholds import EXPLAINED_INDEX
 from .typed_recurrences import read_initial, read_typed, with_polynomial_binomials
 
 
-def solve_recurrence(L: object, initial: object, rhs: object = 0, start: object = 0) -> PRecursiveSequence:
+def solve_recurrence(
+    L: object, initial: object, rhs: object = 0, start: object = 0
+) -> PRecursiveSequence:
     """
     The sequence from the index ``start`` on that satisfies ``L(u) = rhs`` and begins with ``initial``.
 
@@ -79,13 +81,13 @@ def solve_recurrence(L: object, initial: object, rhs: object = 0, start: object 
         2^n - 1
     """
     start = as_index(start, "start")
-    is_typed = isinstance(L, Expression)
-    given = read_initial(initial, start, L if is_typed else None)
+    relation: Formula | None = L if isinstance(L, Expression) else None
+    is_typed, given = relation is not None, read_initial(initial, start, relation)
     coefficients: list[Formula] = []
-    if is_typed:
-        n, coefficients, side, lowest = read_typed(L)
-        side += rhs(n) if isinstance(rhs, PRecursiveSequence) else as_formula(rhs)
-        *coefficients, rhs = (substituted(f, [(n, n - lowest)]) for f in (*coefficients, side))
+    if relation is not None:
+        n, coefficients, rest, lowest = read_typed(relation)
+        rest += as_formula(rhs(n) if isinstance(rhs, PRecursiveSequence) else rhs)
+        *coefficients, rhs = (substituted(f, [(n, n - lowest)]) for f in (*coefficients, rest))
         coefficients = [with_polynomial_binomials(c, n, start) for c in coefficients]
         L = OreAlgebra(PolynomialRing(QQ, str(n)), f"S{n}", host="sage").gen()
     plain = read_operator(L, Shift)
@@ -104,7 +106,7 @@ def solve_recurrence(L: object, initial: object, rhs: object = 0, start: object 
         equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
     refusal = "the initial value {} depends on the index"
     constants = iter([as_constant(value, refusal) for value in operand.others[len(coefficients) :]])
-    given, early = ({i: next(constants) for i in known} for known in (given, source.early))
+    first, early = ({i: next(constants) for i in known} for known in (given, source.early))
     presentation = Presentation(operand.constants) if is_typed else Presentation.of(operand)
     side = None
     if right is not None:
@@ -113,7 +115,7 @@ def solve_recurrence(L: object, initial: object, rhs: object = 0, start: object 
         )
     caveats = source.caveats | _singular_caveats(equation, multiplier, start, presentation)
     check_caveats(caveats, mild_too=True)
-    problem = _Inhomogeneous(equation, multiplier, early, side, start, given, presentation)
+    problem = _Inhomogeneous(equation, multiplier, early, side, start, first, presentation)
     return PRecursiveSequence(SequenceData(problem.solved(), presentation, caveats))
 
 

@@ -31,8 +31,8 @@ def solve_sequences(L: object) -> SolutionSpace:
 
     ALGORITHM:
 
-    The recurrence is unrolled past its last singular index, with an unknown for each term that it
-    leaves free. The conditions at the singular indices are linear equations for these unknowns.
+    A basis is carried from one singular index to the next by binary splitting [CC1988]_. At each, the
+    condition is imposed by elimination, and a solution for the free term is added.
 
     EXAMPLES::
 

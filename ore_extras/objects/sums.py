@@ -14,7 +14,9 @@ from ..sums.methods import sequence_of
 from .sequence import PRecursiveSequence
 
 
-def definite_sum(summand: object, n: object, *ranges: object, start: object = 0) -> PRecursiveSequence:
+def definite_sum(
+    summand: object, n: object, *ranges: object, start: object = 0
+) -> PRecursiveSequence:
     """
     A sum as a sequence in ``n``, with a proved recurrence.
 

@@ -103,7 +103,9 @@ def _section(piece: Piece, form: Form) -> dict[str, Form]:
     return {v: Form.variable(space.index) * weights.get(v, 0) for v in (space.index, *piece.summed)}
 
 
-def _separated(piece: Piece, name: str, form: Form) -> tuple[Piece, list[tuple[Monomial, FlatFraction, Piece]]] | None:
+def _separated(
+    piece: Piece, name: str, form: Form
+) -> tuple[Piece, list[tuple[Monomial, FlatFraction, Piece]]] | None:
     """The outer piece without a body, and triples (outer monomial, coefficient, inner piece)."""
     space, index = piece.space, Form.variable(piece.space.index)
     section = _section(piece, form) | {name: Form.variable(space.names[1])}

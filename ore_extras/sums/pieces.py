@@ -127,7 +127,7 @@ class Piece:
                 )
                 for monomial, c in self.body.items()
             )
-            parts = [1, 1]
+            parts: list[Lowered] = [ZZ.one(), ZZ.one()]
             for (form, rest), e in self.gammas.items():
                 parts[e < 0] *= space.gamma(rest, form.at(point)) ** abs(e)
             for name, base in self.bases.items():
@@ -136,9 +136,7 @@ class Piece:
         return total
 
 
-def _gamma_quotient(
-    space: Space, steps: Iterable[tuple[Argument, int, int]]
-) -> FlatFraction:
+def _gamma_quotient(space: Space, steps: Iterable[tuple[Argument, int, int]]) -> FlatFraction:
     """The product of ``(gamma(rest + form + step)/gamma(rest + form))^e``."""
     factors: dict[Argument, int] = {}
     for (form, rest), step, e in steps:
@@ -219,7 +217,11 @@ def pieces_of(space: Space, products: Iterable[Product], conditions: Conditions)
         gammas = add_to({}, (((form, constant(rest)), e) for form, rest, e in p.gammas))
         for _, rest, _ in p.gammas:
             value = constant(rest)
-            if not rest.is_trivial_zero() and value.parent() is space.domain.numbers and value in ZZ:
+            if (
+                not rest.is_trivial_zero()
+                and value.parent() is space.domain.numbers
+                and value in ZZ
+            ):
                 raise UnsupportedError(f"{rest} is an integer; write it as one")
         for function, _ in p.values:
             if function not in tables:

@@ -68,7 +68,7 @@ class Space:
     def evaluated(self, value: FlatFraction, point: Mapping[str, int]) -> Lowered:
         """At integers for all the names that occur. A number, unless there are parameters."""
         numbers = self.domain.numbers
-        values = [numbers(point.get(name, 0)) for name in self.names]
+        values: Sequence[Lowered] = [numbers(point.get(name, 0)) for name in self.names]
         if self.parameters:
             values = [*map(self.ring, values), *self.ring.gens()[len(values) :]]
         numerator, denominator = value.numerator(), value.denominator()

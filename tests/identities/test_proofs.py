@@ -3,6 +3,7 @@ import pickle
 import pytest
 from sage.all import (
     SR,
+    I,
     binomial,
     chebyshev_U,
     cos,
@@ -95,3 +96,9 @@ def test_printing_and_pickling(right):
     copy = pickle.loads(pickle.dumps(proof))
     assert (repr(copy), latex(copy), bool(copy)) == (repr(proof), latex(proof), bool(proof))
     assert r"\pi" in latex(proof)
+
+
+def test_a_complex_coefficient_is_printed_in_brackets():
+    proof = prove_identity((1 + I) ** n, (1 + I) ** n, n)
+    assert "u(n + 1) + (-I - 1)*u(n) = 0" in str(proof)
+    assert r"\left(-i - 1\right) u_{n}" in latex(proof)

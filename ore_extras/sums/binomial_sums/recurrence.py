@@ -88,7 +88,9 @@ def _simplest(fractions: list[Factored], count: int) -> list[Factored]:
     """The geometric reduction, for the better of two orders of the variables."""
 
     def cost(parts: list[Factored]) -> int:
-        return sum(COST_OF_A_VARIABLE ** len(variables_in(f, count)) * (1 + len(f.poles())) for f in parts)
+        return sum(
+            COST_OF_A_VARIABLE ** len(variables_in(f, count)) * (1 + len(f.poles())) for f in parts
+        )
 
     best = reduced(fractions, [count, *range(count)], count)
     if any(len(variables_in(f, count)) > 1 for f in best):
