@@ -62,7 +62,8 @@ def principal_power(base: Formula, exponent: Formula) -> Formula:
     """Sage writes ``(1/z)^(1/3)`` as ``z^(-1/3)``, which is another number for a negative ``z``."""
     base, exponent = SR(base), SR(exponent)
     number = rational_in(exponent)
-    if number in ZZ or base.operator() is None:
+    # A negative number is not safe either: Sage takes (-8)^(2/3) for 4.
+    if number in ZZ or (base.operator() is None and (rational_in(base) or 0) >= 0):
         return base**exponent
     base = unwound(base)
     factors = [f for f in multiplicands(base) if not f.is_numeric()]
