@@ -134,7 +134,7 @@ def _composed_sum(parts: list[tuple[list[Flat], int]], degree: int, flat: FlatRi
     The roots are scaled to be integral. The sum of ``exp(root * u)`` over them turns sums of roots
     into products of series in ``u``, and subsets into elementary symmetric functions.
     """
-    ring = flat
+    ring: Any = flat
     if flat.ngens() == 2:  # products of dense polynomials are far faster in one variable
         ring = PolynomialRing(flat.base_ring(), flat.variable_names()[1])
         parts = [([ring(c) for c in coefficients], count) for coefficients, count in parts]
@@ -154,7 +154,7 @@ def _composed_sum(parts: list[tuple[list[Flat], int]], degree: int, flat: FlatRi
             symmetric.append(newton * ~flat.base_ring()(k))
         total = _product(total, symmetric[-1], degree)
     sums = [total[j] * factorial(j) for j in range(degree + 1)]
-    monic = [ring.one()]
+    monic: list[Any] = [ring.one()]
     for k in range(1, degree + 1):
         monic.append(-sum((sums[i] * monic[k - i] for i in range(1, k + 1)), ring.zero()) / k)
     result = [c * scale ** (degree - k) for k, c in enumerate(monic)]
@@ -170,7 +170,9 @@ def _product(a: Any, b: Any, degree: int) -> Any:
     return a.parent()([sum(a[i] * b[k - i] for i in range(k + 1)) for k in range(degree + 1)])
 
 
-def _power_sums(coefficients: Sequence[Polynomial], scale: Polynomial, last: int) -> list[Polynomial]:
+def _power_sums(
+    coefficients: Sequence[Polynomial], scale: Polynomial, last: int
+) -> list[Polynomial]:
     """Those of the roots times ``scale``, which the leading coefficient divides."""
     degree = len(coefficients) - 1
     monic = [c * scale**k // coefficients[-1] for k, c in enumerate(reversed(coefficients))]

@@ -32,7 +32,9 @@ def diagonal_terms(
     degrees = exponents.sum(axis=1)
     layers = np.split(np.argsort(degrees), np.cumsum(np.bincount(degrees))[:-1])
 
-    def scaled(terms: Terms, unit: Constant | int) -> list[tuple[IntegerArray, NDArray[np.object_]]]:
+    def scaled(
+        terms: Terms, unit: Constant | int
+    ) -> list[tuple[IntegerArray, NDArray[np.object_]]]:
         inside = ((m, c * unit * scale ** sum(m)) for m, c in terms.items() if max(m) < count)
         return [(np.array(m), _wrapped(c, field)) for m, c in inside]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 from sage.all import SR, latex
 from sage.structure.sage_object import SageObject
@@ -50,9 +49,7 @@ class PeriodSeries(SageObject):
         True
     """
 
-    def __init__(
-        self, source: Source, constants: Constants, known: Found | None = None
-    ) -> None:
+    def __init__(self, source: Source, constants: Constants, known: Found | None = None) -> None:
         self._source, self._constants = source, constants
         self._fraction = source.integrand()
         self._integral = TorusIntegral(self._fraction, source.count, known=known)

@@ -56,7 +56,9 @@ class Source:
         raised = {(*map(sum, zip(e, shifts)), *e[self.count :]): c for e, c in terms.items()}
         return self.ring(raised), shifts
 
-    def _times_monomial(self, numerator: Flat, powers: dict[Flat, int], exponents: Sequence[int]) -> Factored:
+    def _times_monomial(
+        self, numerator: Flat, powers: dict[Flat, int], exponents: Sequence[int]
+    ) -> Factored:
         for x, exponent in zip(self.ring.gens(), exponents):
             numerator *= x ** max(exponent, 0)
             powers[x] = max(-exponent, 0)

@@ -1,7 +1,5 @@
 """``annihilator`` and ``annihilator_of_root``."""
 
-from typing import Any
-
 from sage.all import SR
 
 from ..algebra.equation import Equation

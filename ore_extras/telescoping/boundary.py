@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
 
 from sage.all import SR, integrate, sgn
 
@@ -24,7 +23,11 @@ from .problems import Problem
 
 
 def boundary_terms(
-    problem: Problem, telescoper: Sequence[Factored], antiderivative: Vector, lower: object, upper: object
+    problem: Problem,
+    telescoper: Sequence[Factored],
+    antiderivative: Vector,
+    lower: object,
+    upper: object,
 ) -> Formula:
     """The antiderivative between the bounds, with Leibniz's terms and the exceptional indices."""
     x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from operator import pow as power_of
-from typing import Any
 
 from sage.all import ZZ, exp, kronecker_delta
 

@@ -9,7 +9,6 @@ classes, or to ever higher orders, so no operator cancels it.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 from sage.all import QQ
 

@@ -1,7 +1,5 @@
 """Indefinite sums of hypergeometric terms, after [Gos1978]_."""
 
-from typing import Any
-
 from ..algebra.generators import Shift
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, variable_name

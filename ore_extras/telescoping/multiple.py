@@ -1,12 +1,10 @@
 """Telescopers of multiple integrals of rational functions."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from sage.all import prod
 from sage.structure.element import Element
 
-from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, require
 from ..constants.policy import reduced_domain
 from ..constants.values import Constants
@@ -95,7 +93,11 @@ class MultipleRelation:
 
 @restorer("multiple relation")
 def _restore(
-    numerator: Flat, poles: list[tuple[Flat, int]], count: int, atoms: dict[str, Formula], known: Found
+    numerator: Flat,
+    poles: list[tuple[Flat, int]],
+    count: int,
+    atoms: dict[str, Formula],
+    known: Found,
 ) -> MultipleRelation:
     return MultipleRelation(Factored.over(numerator, poles), count, Constants(atoms), known)
 

@@ -9,7 +9,6 @@ from ..algebra.equation import Equation
 from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, look_up
 from ..algebra.modules import Module, Vector, combination, module_of_equation
 from ..constants.domain import as_formula
-from ..constants.policy import related
 from ..constants.values import Constants
 from ..errors import InputError, NoTelescoperError, UnsupportedError
 from ..expressions.nodes import variable_name
@@ -76,17 +75,14 @@ class Problem:
 
     def _check_pole(self, pole: Flat, vector: Vector) -> None:
         """Raise if the function need not have the pole that the vector has."""
-        if atoms := self.constants.possibly_dependent(pole.parent().gens()):
-            raise UnsupportedError(
-                f"whether a telescoper exists cannot be decided, since {related(atoms)}"
-            )
 
-    def named(self, name: str) -> Flat | FlatFraction:
+    def named(self, name: str) -> FlatFraction:
         """What a variable of the telescoper stands for."""
-        return self.inner.variable.parent().gens_dict()[name]
+        ring = self.inner.variable.parent()
+        return ring.fraction_field()(ring.gens_dict()[name])
 
     def has_possibly_dependent_constants(self) -> bool:
-        return bool(self.constants.possibly_dependent(self.inner.variable.parent().gens()))
+        return False
 
     def check_existence(self) -> None:
         # An integrand always has a telescoper.
@@ -119,8 +115,9 @@ class FormulaProblem(Problem):
         return self.reading.context.domain.named(name)
 
     def has_possibly_dependent_constants(self) -> bool:
-        return super().has_possibly_dependent_constants() and bool(
-            self.constants.possibly_dependent(essential_polynomials(self.reading))
+        everything = self.constants.possibly_dependent(self.reading.context.ring.gens())
+        return bool(
+            everything and self.constants.possibly_dependent(essential_polynomials(self.reading))
         )
 
 

@@ -8,11 +8,11 @@ quotients of quotients.
 from collections import UserDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import cast
 
 from ..algebra.generators import Generator
 from ..algebra.modules import Module, Vector, collect, combination, lazy_matrices
-from ..algebra.relation_search import recorded_relation
+from ..algebra.relation_search import RecordedVector, recorded_relation
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.factored import Factored
 from ..fields.polynomials import multivariate_ring
@@ -65,7 +65,9 @@ class QuotientModule(Module):
         """
         operator = [c.in_ring(self._flat) for c in operator]
         lifted = {d: self._lifted(vector) for d, vector in (known or {}).items()}
-        terms: dict[Generator, list[tuple[Hashable, Factored]]] = {d: [] for d in (*lifted, self.inner)}
+        terms: dict[Generator, list[tuple[Hashable, Factored]]] = {
+            d: [] for d in (*lifted, self.inner)
+        }
         for number, block in enumerate(self.blocks):
             parts = {d: vectors[number] for d, vectors in lifted.items()}
             rest = block.module.apply_operator(generator, operator, block.start)
@@ -91,8 +93,9 @@ class QuotientModule(Module):
 
         def search(recording: Recording) -> list[Nested]:
             reducers = [block.reducer(recording) for block in self.blocks]
-            image = partial(_image, reducers, outer)
-            return recorded_relation(recording.tape, _reduced(reducers, starts), image, outer, ring)
+            start = cast(RecordedVector, _reduced(reducers, starts))
+            image = cast(Callable[[Key], RecordedVector], partial(_image, reducers, outer))
+            return recorded_relation(recording.tape, start, image, outer, ring)
 
         return recorded(search, self._flat, ring, data)
 

@@ -5,8 +5,6 @@ For each order in turn they look for a rational solution of one equation with a 
 side. They are slower than reduction, and exact.
 """
 
-from typing import Any
-
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..errors import UnsupportedError

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation

@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import QQ, QQbar, QuadraticField, prod
+from sage.all import QQ, SR, QQbar, QuadraticField, arctan, log, pi, prod
 
-from ore_extras import LimitError, OreAlgebra, hermite_reduce
+from ore_extras import LimitError, OreAlgebra, UnsupportedError, hermite_reduce
 
 v = QQ["v"].gen()
 FACTORS = [v, v + 1, v - 2, v + 3, 2 * v + 1, v**2 + 1, v**2 + 2 * v + 2]
@@ -46,3 +46,31 @@ def test_constants(field, kind):
 def test_distant_pole():
     with pytest.raises(LimitError, match="dispersion"):
         (OreAlgebra(v.parent(), "Sv").gen() - 1).hermite_reduce(1 / (v + 10**9))
+
+
+V, QUARTER = SR.symbol("v"), arctan(QQ((1, 2))) + arctan(QQ((1, 3)))  # which is pi/4
+D, S = (OreAlgebra(v.parent(), name).gen() for name in ("Dv", "Sv"))
+
+
+@pytest.mark.parametrize(
+    "L, f",
+    [
+        (D, (QUARTER - pi / 4) / V),
+        (D, 1 / (V - QUARTER) / (V - pi / 4)),
+        (D, 1 / ((QUARTER - pi / 4) * V + 1) ** 2),
+        (S - 1, 1 / (V + QUARTER) - 1 / (V + 1 + pi / 4)),
+    ],
+)
+def test_images_that_constants_hide_are_refused(L, f):
+    with pytest.raises(UnsupportedError, match="may be related"):
+        hermite_reduce(L, f)
+
+
+def test_known_relations_of_constants_are_used():
+    assert hermite_reduce(D, 1 / (V - log(6)) / (V - log(2) - log(3)))[1] == 0
+    assert hermite_reduce(D, (log(6) - log(2) - log(3)) / V)[1] == 0
+
+
+def test_constants_that_may_be_related_where_that_does_not_matter():
+    assert hermite_reduce(D, 1 / (V - QUARTER - pi) ** 2)[1] == 0
+    assert hermite_reduce(D, (QUARTER + pi) / V)[1] != 0
