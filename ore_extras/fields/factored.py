@@ -26,9 +26,6 @@ class Factored:
 
     Sums, products and derivatives bring in no positive exponent. So where the input has none, as
     after :meth:`of`, ``numerator`` stays the whole numerator.
-
-    Partial fractions use only products and :meth:`poles`, with a numerator in their own arithmetic
-    and a ``Pole`` for each ``p``.
     """
 
     __slots__ = ("factors", "numerator")
