@@ -29,7 +29,7 @@ from .balls import enclosure, is_arbitrary, sample_points
 from .domain import Domain
 from .gamma_values import are_dependent
 from .keys import GAUSSIAN, key_of
-from .relations import IN_EXPONENTIALS, IN_GAMMAS
+from .relations import IN_EXPONENTIALS, IN_GAMMAS, may_meet_gauss
 from .thresholds import FINE_PRECISION
 
 _RELATED_NAMES = {key_of(golden_ratio), key_of(log2)}
@@ -110,6 +110,8 @@ def _are_independent(atoms: list[Formula], variables: set[str]) -> bool:
     bases = [_radicand(atom) for atom in atoms]
     if are_dependent([z for z in map(_gamma_argument, bases) if z is not None]):
         return False
+    if may_meet_gauss(bases):  # a domain leaves those that would split into too many
+        return False
     for atom, base in zip(atoms, bases):
         if _is_standard(atom):
             continue
@@ -146,6 +148,8 @@ def _is_standard(constant: Formula) -> bool:
         return (s := integer_in(operands[0])) is not None and s > 1 and s % 2 == 1
     if name == "log":
         return len(operands) == 1 and _is_prime(operands[0])
+    if name == "beta" and (integer_in((sum(operands, SR.zero()) - 1).expand()) or 0) < 0:
+        return False  # beta(a, -a) is zero
     if name in IN_GAMMAS or (name, len(operands)) == ("gamma", 1):
         return bool(names_in(constant)) and all(map(_is_polynomial, operands))
     if name in ("exp", *IN_EXPONENTIALS) or is_arbitrary(head):

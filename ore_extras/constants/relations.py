@@ -1,13 +1,13 @@
 """Uses up the known relations between constants, those of Euler and Gauss, by rewriting."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 
 from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, gcd, pi, prod, sin
 
 from ..expressions.nodes import brief, integer_in, name_of, rational_in
 from ..limits import check_limit
-from ..protocols import Formula, Integer
+from ..protocols import Formula, Integer, Rational
 from .atoms import I_PI, ONE, Atom, degree_bound, linear_parts
 from .balls import is_arbitrary
 from .gamma_values import by_simpler_values
@@ -107,16 +107,31 @@ def _gamma_values(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     return {values[z]: formula for z, formula in formulas.items()} if is_cheap else {}
 
 
+def _line_of(z: Formula) -> tuple[Hashable, Rational] | None:
+    """The direction of an argument up to a rational, and its slope; ``None`` for a rational."""
+    if not (parts := {key: part for key, part in linear_parts(z) if key != ONE}):
+        return None
+    slope = min(parts.values(), key=lambda part: str(part[1]))[0]
+    return frozenset((key, c / slope) for key, (c, _) in parts.items()), slope
+
+
+def may_meet_gauss(constants: Iterable[Formula]) -> bool:
+    """Whether Gauss's formula may join some gammas among these. That takes three, of two slopes."""
+    lines = defaultdict(list)
+    for c in constants:
+        if name_of(c) == "gamma" and len(z := c.operands()) == 1 and (along := _line_of(z[0])):
+            lines[along[0]].append(abs(along[1]))
+    return any(len(slopes) > 2 and len(set(slopes)) > 1 for slopes in lines.values())
+
+
 def _gammas(atoms: Collection[Atom]) -> dict[Atom, Formula]:
     """Arguments that are multiples of one another, up to a rational, get the same slope."""
     lines, rationals, found = defaultdict(list), {}, {}
     for atom in atoms:
         if atom.is_plain and name_of(atom.base) == "gamma" and len(atom.base.operands()) == 1:
             z = atom.base.operands()[0]
-            if parts := {key: part for key, part in linear_parts(z) if key != ONE}:
-                slope = min(parts.values(), key=lambda part: str(part[1]))[0]
-                line = frozenset((key, c / slope) for key, (c, _) in parts.items())
-                lines[line].append((atom, z, slope))
+            if along := _line_of(z):
+                lines[along[0]].append((atom, z, along[1]))
             else:
                 rationals[QQ(z)] = atom
     for z, atom in rationals.items():

@@ -99,9 +99,18 @@ def test_unknown_ones(one):
 
 
 @pytest.mark.parametrize(
+    "zero", [(KNOWN_ONES[2] - 1) * gamma(a / 101), beta(a, -a), beta(a, -a - 2)], ids=str
+)
+def test_a_relation_that_is_not_used_leaves_constants_possibly_dependent(zero):
+    for term in (k * (1 + zero) ** k, 1 / k - (1 + zero) / (k + 1)):
+        with pytest.raises(UnsupportedError, match="related"):
+            gosper(term, k)
+
+
+@pytest.mark.parametrize(
     "c",
     [zeta(3) * pi, gamma(THIRD) + gamma(2 * THIRD), arctan(HALF), a * bessel_J(0, a), sin(a) + cos(a),
-     a + sqrt(a**2 - 1), 2 ** sqrt(2)],
+     a + sqrt(a**2 - 1), 2 ** sqrt(2), gamma(a) + gamma(101 * a), beta(a, 1 - a)],
     ids=str,
 )  # fmt: skip
 def test_none_stays_none(c):
