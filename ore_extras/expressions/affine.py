@@ -109,7 +109,7 @@ class Form:
         return total
 
     def tightened(self) -> "Form":
-        """The same condition on integer points, with coprime slopes."""
+        """An equivalent condition on integer points, with coprime slopes."""
         common = gcd(*(slope for _, slope in self.slopes))
         if common <= 1:
             return self
