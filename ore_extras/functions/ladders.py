@@ -31,7 +31,7 @@ class Ladder:
 
     equation: Callable[..., tuple[FormulaLike, FormulaLike, FormulaLike]]
     moves: dict[tuple[int, ...], Callable[..., tuple[FormulaLike, FormulaLike, FormulaLike]]]
-    walls: Callable[..., list[Formula]]
+    walls: Callable[..., list[int]]
     divisors: Callable[..., list[Formula]]
     slope: Callable[..., Formula]
     tops: Callable[..., list[Formula]]
