@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial, reduce
 from operator import ge, mul
-from typing import Any
+from typing import Any, TypeVar
 
 from ..fields.dependence import Dependence, suits_modular, used_ring
 from ..fields.factored import Factored, over_common_factors, total
@@ -31,11 +31,12 @@ Vector = dict[Hashable, Factored]
 Images = Mapping[Hashable, Vector]
 # The powers of some generators, in a monomial.
 Exponents = tuple[int, ...]
+_Key = TypeVar("_Key", bound=Hashable)
 # What a vector is multiplied by. ``None`` stands for zero.
 Multiplier = Factored | int | None
 
 
-def collect(terms: Iterable[tuple[Hashable, Factored]]) -> Vector:
+def collect(terms: Iterable[tuple[_Key, Factored]]) -> dict[_Key, Factored]:
     """The vector that is the sum of these multiples of basis functions."""
     grouped = defaultdict(list)
     for index, coefficient in terms:
