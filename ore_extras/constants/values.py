@@ -10,7 +10,7 @@ from ..errors import UnsupportedError
 from ..expressions.nodes import brief, names_in
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names, terms_of
 from ..modular.terms import from_terms
-from ..protocols import Constant, Field, Flat, FlatFraction, Formula, FormulaLike, Nested
+from ..protocols import Constant, Field, Flat, FlatFraction, Formula, Nested
 from .domain import Domain, as_formula
 from .keys import key_of
 from .policy import count_as_independent, related, varies
@@ -55,7 +55,7 @@ class Constants(Mapping[str, Formula]):
         """A number, a polynomial or a fraction, flat or nested, as a formula."""
         return as_formula(value, self._atoms)
 
-    def generators(self, field: Field) -> list[FormulaLike]:
+    def generators(self, field: Field) -> list[Constant | Formula]:
         """Values for a ``Domain`` that generate this field of constants: a number, then parameters."""
         parameters = field.gens() if parameter_names(field) else ()
         return [numbers_of(field).gen(), *map(self.write, parameters)]

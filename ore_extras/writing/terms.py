@@ -10,7 +10,7 @@ from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
 from ..algebra.local import split_power
 from ..expressions.nodes import multiplicands, names_in
 from ..fields.extensions import factor_over, rational_coordinate
-from ..fields.fraction_free import FractionFreeRing
+from ..fields.shifts import shifted
 from ..fields.numbers import unused_name
 from ..fields.polynomials import parameter_names
 from ..invariants import has_rules
@@ -55,7 +55,6 @@ class TermWriter:
         self._gammas: list[_GammaFactor] = []
         self._products: list[tuple[Nested, int]] = []
         self._binomials: list[tuple[Nested, Nested, int]] = []
-        self._form = FractionFreeRing(self.ring, self.ring)
         for q, jumps in chains:
             for factor, _ in factor_over(q):
                 self._add_chain(factor, jumps)
@@ -101,14 +100,14 @@ class TermWriter:
             left[low] -= exponent
             left[high] += exponent
             for k in range(low + 1, high + 1):
-                self._multiply(self._form.shift(q, -k), exponent)
+                self._multiply(shifted(q, self.ring.gen(), -k), exponent)
         for k, exponent in left.items():
             if q.degree() == 1:
                 self._gammas += [
                     _GammaFactor(1, q[0] - k, _sign(exponent)) for _ in range(abs(exponent))
                 ]
             elif exponent:
-                self._products.append((self._form.shift(q, -k), exponent))
+                self._products.append((shifted(q, self.ring.gen(), -k), exponent))
 
     def _move(self, item: _GammaFactor, steps: int) -> None:
         """Add to the offset of a gamma, and make up for it in the rational part."""
