@@ -14,8 +14,6 @@ from collections.abc import Sequence
 from itertools import count
 
 from sage.all import matrix, prod, vector
-from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.structure.element import FieldElement
 
 from ..algebra.closure import product
 from ..algebra.equation import Equation
@@ -23,6 +21,7 @@ from ..algebra.generators import Shift
 from ..fields.evaluation import value_at
 from ..fields.polynomials import integer_roots
 from ..limits import check_limit
+from ..protocols import Constant, Nested
 from .terms import Terms
 
 
@@ -52,24 +51,24 @@ class _Germs:
             "the distance to the last singular index",
         )
 
-    def _at(self, polynomial: Polynomial, index: int) -> Polynomial:
+    def _at(self, polynomial: Nested, index: int) -> Nested:
         return self.terms.ring(value_at(polynomial, self.n + index))
 
-    def _quotient(self, top: Polynomial, bottom: Polynomial) -> Polynomial:
+    def _quotient(self, top: Nested, bottom: Nested) -> Nested:
         """Without its polar part."""
         pole = bottom.valuation()
         inverse = bottom.shift(-pole).inverse_series_trunc(self.precision)
         return (top.shift(-pole) * inverse).truncate(self.precision)
 
-    def wanted(self) -> list[FieldElement]:
+    def wanted(self) -> list[Constant]:
         """What ``unrolled`` gives for series that have no poles, and the right constant terms."""
         return [
             c
             for i, pole in self.exceptions.items()
-            for c in (*[0] * pole, self.terms[i + self.order])
+            for c in (*[self.terms.field.zero()] * pole, self.terms[i + self.order])
         ]
 
-    def unrolled(self, first: Sequence[Polynomial], numerator: Polynomial) -> list[FieldElement]:
+    def unrolled(self, first: Sequence[Nested], numerator: Nested) -> list[Constant]:
         """At each exception, what would make a pole, and the constant term. It is linear."""
         window, found = list(first), []
         for i in range(self.terms.start, max(self.exceptions) + 1):

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-
-from sage.structure.element import Element
+from typing import Any, cast
 
 from ..constants.values import Constants
 from ..constants.zero import zero_test
 from ..expressions.integer_parameters import integers_among, refusal, sample_values
 from ..expressions.nodes import brief
 from ..fields.polynomials import parameter_names
+from ..protocols import Constant, FlatFraction
 from .presentation import Presentation
 from .terms import Terms
 
 
-def _generators_in(constants: Iterable[Element]) -> set[str]:
+def _generators_in(constants: Iterable[Any]) -> set[str]:
     return {
         str(v)
         for c in constants
@@ -33,7 +33,7 @@ def parameters_of(terms: Terms, constants: Constants) -> list[str]:
 
 
 def check_differ_at_integers(
-    pairs: Sequence[tuple[Element, Element]], presentation: Presentation
+    pairs: Sequence[tuple[Constant, Constant]], presentation: Presentation
 ) -> None:
     """
     Refuse unless the constants of some pair differ at values that the assumptions allow.
@@ -49,10 +49,11 @@ def check_differ_at_integers(
         with suppress(ValueError, ArithmeticError, RuntimeError):
             if any(atom.subs(values).is_infinity() for atom in atoms):
                 continue
-            for left, right in pairs:
+            # With parameters, the constants are fractions.
+            for left, right in cast(Sequence[tuple[FlatFraction, FlatFraction]], pairs):
                 parts = (left - right).numerator(), left.denominator(), right.denominator()
                 numbers = (presentation.constants.write(p).subs(values) for p in parts)
                 if all(zero_test(number) is False for number in numbers):
                     return
-    left, right = (brief(presentation.constants.write(c), 60) for c in pairs[0])
-    raise refusal(names, f"{left} and {right} may be equal there")
+    first, second = (brief(presentation.constants.write(c), 60) for c in pairs[0])
+    raise refusal(names, f"{first} and {second} may be equal there")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from sage.all import QQ, ZZ
 
@@ -14,11 +14,22 @@ from ..constants.polynomials import with_plain_variables
 from ..constants.values import Constants
 from ..errors import InputError, UnsupportedError
 from ..expressions.affine import Form
-from ..expressions.nodes import brief, names_in
-from ..fields.polynomials import flatten, nested_ring, terms_of
+from ..expressions.nodes import brief
+from ..fields.polynomials import flatten, nested_ring, parameter_names, terms_of
 from ..hosts import Operand, make_operator
 from ..invariants import has_rules
-from ..protocols import Constant, FormulaLike, Nested, NestedFraction, Number, Polynomial
+from ..protocols import (
+    CoefficientRing,
+    Constant,
+    Formula,
+    FormulaLike,
+    Nested,
+    NestedFraction,
+    OreOperator,
+    Polynomial,
+    Rational,
+)
+from .terms import Terms
 
 
 @has_rules
@@ -31,7 +42,7 @@ class Presentation:
 
     constants: Constants = field(default_factory=Constants)
     host: str | None = None
-    user_ring: Any = None
+    user_ring: CoefficientRing | None = None
 
     def _check_rules(self) -> None:
         assert (self.host is None) == (self.user_ring is None)
@@ -40,22 +51,23 @@ class Presentation:
     def of(cls, operand: Operand) -> "Presentation":
         return cls(operand.constants, operand.host, operand.user_ring)
 
-    def term(self, value: Constant, equation: Equation) -> Any:
+    def term(self, value: Constant, equation: Equation) -> Constant | Formula:
         if value.parent() is QQ:
-            return value.numerator() if value.denominator() == 1 else value
+            rational = cast(Rational, value)
+            return rational.numerator() if rational.denominator() == 1 else value
         if self.host is None or self.constants:
             return self.constants.write(value)
         return self._operand(equation).write(value)
 
-    def operator(self, equation: Equation) -> Any:
+    def operator(self, equation: Equation) -> OreOperator:
         if self.host is None:
             coefficients = with_plain_variables(equation.coefficients, self.constants)
             return make_operator(Equation.of(equation.generator, tuple(coefficients)))
         return self._operand(equation).operator(equation)
 
     def _operand(self, equation: Equation) -> Operand:
-        one = equation.ring.one()
-        return Operand(equation, one, (), self.constants, str(self.host), self.user_ring)
+        assert self.host and self.user_ring is not None
+        return Operand(equation, equation.ring.one(), (), self.constants, self.host, self.user_ring)
 
     def check_singular_indices(self, leading: Nested, first: int) -> None:
         """Refuse a leading coefficient that the constants may give another root from ``first`` on."""
@@ -70,16 +82,16 @@ class Presentation:
 
 
 def embedding(
-    generators: Sequence[FormulaLike], read: Callable[[Any], Any]
-) -> Callable[[Any], Any]:
+    generators: Sequence[FormulaLike], read: Callable[[FormulaLike], Constant]
+) -> Callable[[Any], Constant]:
     """The map on a field of constants that takes each of its ``generators`` to ``read`` of it."""
     root, *parameters = [read(g) for g in generators]
     target = root.parent()
 
-    def number(value: Number) -> Constant:
+    def number(value: Any) -> Constant:
         return target(value if value.parent() is QQ else value.polynomial()(root))
 
-    def polynomial(value: Polynomial) -> Any:
+    def polynomial(value: Polynomial) -> Constant:
         total = target.zero()
         for exponents, coefficient in terms_of(value):
             part = number(coefficient)
@@ -94,8 +106,10 @@ def embedding(
 
 
 def over_common_constants(
-    sequences: Sequence[tuple[Any, Presentation]], others: Iterable[Any] = (), reduced: bool = False
-) -> tuple[list[Any], Presentation, list[NestedFraction]]:
+    sequences: Sequence[tuple[Terms, Presentation]],
+    others: Iterable[object] = (),
+    reduced: bool = False,
+) -> tuple[list[Terms], Presentation, list[NestedFraction]]:
     """
     The ``Terms`` over one ring, in the variable of the first, and their common presentation.
 
@@ -115,9 +129,9 @@ def over_common_constants(
             [first.ring.fraction_field()(v) for v in others],
         )
     name = first.ring.variable_name()
-    generators = [s.constants.generators(u.field) for u, s in sequences]
-    if any(name in names_in(p) for values in generators for p in values[1:]):
+    if any(name in s.constants.variables_of(parameter_names(u.field)) for u, s in sequences):
         raise InputError(f"{name} is the index of one sequence and a parameter of another")
+    generators = [s.constants.generators(u.field) for u, s in sequences]
     everything = [*(g for values in generators for g in values), *others]
     domain = (
         Domain(everything, [name], reduced=True)

@@ -3,14 +3,13 @@
 from collections.abc import Hashable
 from functools import cached_property
 from itertools import count
-from typing import Any
 
 from sage.all import SR, ZZ, prod
 from sage.symbolic.function import SymbolicFunction
 
 from ..algebra.equation import Equation
 from ..constants.values import Constants
-from ..expressions.caveats import Caveats, caveats_from_plain, plain_caveats
+from ..expressions.caveats import Caveats, PlainCaveat, caveats_from_plain, plain_caveats
 from ..functions.record import AtIntegers, SpecialFunction
 from ..protocols import Constant, Formula, FormulaLike
 from ..storage import reduction, restorer
@@ -48,9 +47,9 @@ class SequenceFunction(SymbolicFunction):
         )
 
     def _eval_(self, index: FormulaLike, *values: FormulaLike) -> Formula | None:
-        if not (SR(index).is_numeric() and index in ZZ and index >= self._terms.start):
+        if not (SR(index).is_numeric() and index in ZZ and ZZ(index) >= self._terms.start):
             return None
-        term = self._constants.write(self._terms[int(index)])
+        term = self._constants.write(self._terms[int(ZZ(index))])
         return term.subs(dict(zip(self.parameters, values))) if values else term
 
     @cached_property
@@ -70,18 +69,18 @@ class SequenceFunction(SymbolicFunction):
         )
         return [*polynomials, SR.zero()]
 
-    def _maxima_init_(self, _: Any = None) -> str:
+    def _maxima_init_(self, _: object = None) -> str:
         return f"'{self.name()}"
 
     def _fricas_init_(self) -> str:
         return f'operator("{self.name()}")'
 
-    def _sympy_(self) -> Any:
+    def _sympy_(self) -> object:
         from sympy import Function
 
         return Function(self.name())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         terms = self._terms
         data = terms.recurrence.equation, terms.recurrence.valid, terms.start, terms.given
         return reduction(
@@ -116,7 +115,7 @@ def _restore(
     start: int,
     given: dict[int, Constant],
     atoms: dict[str, Formula],
-    caveats: list[Any],
+    caveats: list[PlainCaveat],
 ) -> SequenceFunction:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
     return _function_of(terms, Constants(atoms), caveats_from_plain(caveats))

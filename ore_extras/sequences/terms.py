@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 from sage.all import QQ
 
@@ -30,7 +29,9 @@ class Terms:
     These are ``given``, in that order and in ``field``. The recurrence is not claimed before ``start``.
     """
 
-    def __init__(self, recurrence: Recurrence, start: int, term: Callable[[int], Any]) -> None:
+    def __init__(
+        self, recurrence: Recurrence, start: int, term: Callable[[int], Constant | int]
+    ) -> None:
         if recurrence.valid < start:
             recurrence = recurrence.holding_from(start)
         self.recurrence, self.start = recurrence, int(start)
@@ -43,7 +44,7 @@ class Terms:
         ]
         self.given = {i: self.field(term(i)) for i in indices}
         self._known = [self.given[i] for i in range(start, recurrence.valid + order)]
-        self._far: tuple[int, list[Any]] | None = None
+        self._far: tuple[int, list[Constant]] | None = None
 
     def _check_rules(self) -> None:
         assert self.start <= self.recurrence.valid
@@ -149,13 +150,13 @@ class Terms:
             return None
         return claim.normalized()
 
-    def mapped(self, ring: NestedRing, image: Callable[[Any], Any]) -> "Terms":
+    def mapped(self, ring: NestedRing, image: Callable[[Constant], Constant]) -> "Terms":
         """Over ``ring``, where ``image`` embeds these constants in those of ``ring``."""
         coefficients = [ring([image(a) for a in c]) for c in self.recurrence.equation.coefficients]
         recurrence = Recurrence.of(coefficients, self.recurrence.valid)
         return Terms(recurrence, self.start, lambda i: image(self[i]))
 
-    def scaled(self, constant: Any) -> "Terms":
+    def scaled(self, constant: Constant | int) -> "Terms":
         return Terms(self.recurrence, self.start, lambda i: constant * self[i])
 
     def shifted(self, offset: int, start: int) -> "Terms":

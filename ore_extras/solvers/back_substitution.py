@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..fields.fraction_free import FractionFreeRing
+from ..fields.fraction_free import FractionFreeRing, Scalar
 from ..fields.relations import all_relations
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of
 from ..protocols import Polynomial
 
-Table = list[list[Any]]
+Table = list[list[Scalar]]
+# The unknowns, and the weights of the right sides.
+Solution = tuple[list[Scalar], list[Scalar]]
 # A solution is copied so often on its way to the user.
 _COPIES = 4
 
@@ -18,14 +20,14 @@ _COPIES = 4
 class _Column:
     """The unknowns that follow from one free choice, and the rows that they fail, times ``scale``."""
 
-    unknowns: list[Any]
-    scale: Any
-    failures: dict[int, Any]
+    unknowns: list[Scalar]
+    scale: Scalar
+    failures: dict[int, Scalar]
 
 
 def solve_banded(
-    form: FractionFreeRing, table: Table, top: int, rights: Sequence[list[Any]]
-) -> list[tuple[list[Any], list[Any]]]:
+    form: FractionFreeRing, table: Table, top: int, rights: Sequence[list[Scalar]]
+) -> list[Solution]:
     """
     A basis of the scalars ``(y, c)`` for which the system takes ``y`` to ``sum(c[j] * rights[j])``.
 
@@ -41,7 +43,7 @@ def solve_banded(
 
 def solve_triangular(
     form: FractionFreeRing, images: Sequence[Polynomial], top: int, rights: Sequence[Polynomial]
-) -> list[tuple[list[Any], list[Any]]]:
+) -> list[Solution]:
     """Such a basis, where the unknown ``k`` has the image ``images[k]`` of degree up to ``k + top``."""
     zero, one = form.scalars.zero(), form.scalars.one()
     leads = [form.coefficient(p, k + top) if k + top >= 0 else zero for k, p in enumerate(images)]
@@ -62,9 +64,7 @@ def solve_triangular(
     return _combinations(form, columns, len(starts))
 
 
-def _combinations(
-    form: FractionFreeRing, columns: list[_Column], free: int
-) -> list[tuple[list[Any], list[Any]]]:
+def _combinations(form: FractionFreeRing, columns: list[_Column], free: int) -> list[Solution]:
     """Those that fail no row. The first ``free`` columns have no right side."""
     zero = form.scalars.zero()
     rows = sorted({k for column in columns for k in column.failures}, reverse=True)
@@ -83,7 +83,12 @@ def _combinations(
 
 
 def _descend(
-    form: FractionFreeRing, table: Table, top: int, seed: int | None, right: list[Any], copies: int
+    form: FractionFreeRing,
+    table: Table,
+    top: int,
+    seed: int | None,
+    right: list[Scalar],
+    copies: int,
 ) -> _Column:
     zero, scale, quotient = form.scalars.zero(), form.scalars.one(), form.quotient
     size, width, leads = len(table[0]), len(table) - 1, table[0]
@@ -93,7 +98,9 @@ def _descend(
     y = [zero] * (max(size, reach) + width + max(top, 0))
     if seed is not None:
         y[seed] = scale
-    factors, failures = {}, {}
+    factors = {}
+    # Scalars with factors are integers or flat polynomials, which have an exact division.
+    failures: dict[int, tuple[Scalar, Any]] = {}
     start = int(reach if seed is None else seed)
     forecast = Forecast(start + top, copies, "the coefficients of a solution")
     for k in range(start - 1, -top - 1, -1):
@@ -119,8 +126,8 @@ def _descend(
     # An unknown has missed the factors that came after it left the band.
     missed = None
     for j in range(width + 1, size) if factors else ():
-        if (factor := factors.get(j - width - 1)) is not None:
-            missed = factor if missed is None else missed * factor
+        if (late := factors.get(j - width - 1)) is not None:
+            missed = late if missed is None else missed * late
         if missed is not None:
             y[j] *= missed
     rescaled = {k: t * (scale // then) if factors else t for k, (t, then) in failures.items()}

@@ -9,15 +9,13 @@ modulo a prime [BCS2005]_.
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from operator import mul
-from typing import Any
 
 from sage.all import PolynomialRing
-from sage.structure.element import Element
 
 from ..algebra.bands import Band
 from ..algebra.binary_splitting import Windows, unroll
 from ..fields.evaluation import horner
-from ..fields.fraction_free import FractionFreeRing
+from ..fields.fraction_free import FractionFreeRing, Scalar
 from ..fields.images import Residues, images
 from ..fields.numbers import unused_name
 from ..fields.relations import all_relations
@@ -27,23 +25,27 @@ from ..modular.primes import fingerprint
 from ..protocols import Polynomial
 from .thresholds import CONFIRMING_PRIMES, SHORT_GAP
 
+# A basis of solutions, each as its scalars at the free indices and at the right sides.
+Kernel = list[list[Scalar]]
+
 
 def free_indices(roots: Sequence[int], top: int) -> list[int]:
     """The unknowns that no row determines: those at the roots, and those before the first row."""
     return sorted({*roots, *range(-top)})
 
 
-def exact_kernel(band: Band, free: Sequence[int], rights: Sequence[list[Any]] = ()) -> list[Any]:
-    """A basis of the solutions, each as its scalars at the free indices and at the right sides."""
+def exact_kernel(
+    band: Band, free: Sequence[int], rights: Sequence[Sequence[Scalar]] = ()
+) -> Kernel:
     return all_relations(band.form, _failures(band, free, rights))
 
 
-def modular_kernels(band: Band, free: Sequence[int]) -> Iterator[list[Any]]:
+def modular_kernels(band: Band, free: Sequence[int]) -> Iterator[Kernel]:
     """The kernels modulo several primes. Each is at least as large, and nearly always equal."""
     check_limit("steps", free[-1], "the bound on the degree of a solution")
 
-    def job(residues: Residues) -> list[Any]:
-        diagonals = [residues.polynomial(diagonal) for diagonal in band.diagonals]
+    def job(residues: Residues) -> Kernel:
+        diagonals: list[Polynomial] = [residues.polynomial(diagonal) for diagonal in band.diagonals]
         if not diagonals[0]:
             raise ZeroDivisionError("the indicial equation vanishes")
         return exact_kernel(Band(residues.form, band.top, diagonals), free)
@@ -53,7 +55,7 @@ def modular_kernels(band: Band, free: Sequence[int]) -> Iterator[list[Any]]:
     return islice(images(band.form.outer.base_ring(), job, seed), CONFIRMING_PRIMES)
 
 
-def certain_kernel(band: Band, free: Sequence[int]) -> list[Any]:
+def certain_kernel(band: Band, free: Sequence[int]) -> Kernel:
     """The exact kernel, without the exact steps that a prime shows to be of no use."""
     if not (kernel := next(modular_kernels(band, free))):
         return []
@@ -64,7 +66,9 @@ def certain_kernel(band: Band, free: Sequence[int]) -> list[Any]:
     return exact if len(exact) == len(kernel) else exact_kernel(band, free)
 
 
-def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> list[list[Any]]:
+def _failures(
+    band: Band, free: Sequence[int], rights: Sequence[Sequence[Scalar]]
+) -> list[list[Scalar]]:
     """For each free index and right side, what it leaves in the rows that determine nothing."""
     form, top = band.form, band.top
     zero, scale, width = form.scalars.zero(), form.scalars.one(), max(len(band.diagonals) - 1, 1)
@@ -72,9 +76,10 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
     steps += [form.zero] * (width + 1 - len(steps))
     lists = [form.coefficients(step) for step in steps]
     reach = max([0, *(len(right) - top for right in rights)])
-    sides: list[list[Any]] = [[]] * len(free) + list(rights)
+    sides: list[Sequence[Scalar]] = [[] for _ in free]
+    sides += rights
     windows = [[zero] * width for _ in sides]
-    failures: list[list[Any]] = [[] for _ in sides]
+    failures: list[list[Scalar]] = [[] for _ in sides]
     k = max([reach - 1, *free])
     while k >= -top:
         stop = max([reach - 1, -top - 1, *(index for index in free if index <= k)])
@@ -98,7 +103,7 @@ def _failures(band: Band, free: Sequence[int], rights: Sequence[list[Any]]) -> l
 
 def transfer(
     form: FractionFreeRing, steps: list[Polynomial], high: int, low: int, windows: Windows
-) -> tuple[Windows, Element]:
+) -> tuple[Windows, Scalar]:
     """
     Takes windows ``y[high + 1], y[high + 2], ...`` to ``y[low + 1], ...``, with one denominator.
 
@@ -109,8 +114,8 @@ def transfer(
     downwards = [ring(form.coefficients(step))(high - ring.gen()) for step in steps]
     if prime := int(scalars.characteristic()):
         rows = [[int(c) for c in step.list()] for step in downwards]
-        entries, factor = companion_product(rows, high - low, prime)
-        return [[sum(map(mul, w, row)) for row in entries] for w in windows], scalars(factor)
+        entries, residue = companion_product(rows, high - low, prime)
+        return [[sum(map(mul, w, row)) for row in entries] for w in windows], scalars(residue)
     check_limit("terms", high - low, "the number of exact steps of a recurrence")
     windows, factor = unroll(
         downwards[::-1],

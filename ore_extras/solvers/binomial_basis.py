@@ -7,7 +7,7 @@ from typing import Any
 from sage.all import QQ, ZZ, PolynomialRing, QQbar, matrix, vector
 from sage.structure.sage_object import SageObject
 
-from ..algebra.bands import band_of
+from ..algebra.bands import Band, band_of
 from ..algebra.conversions import from_falling_coefficients
 from ..algebra.equation import Equation
 from ..algebra.generators import Shift
@@ -24,9 +24,9 @@ from ..fields.units import with_monic_denominator
 from ..invariants import has_rules
 from ..limits import check_limit, limits
 from ..modular.primes import fingerprint
-from ..protocols import Constant, Nested, Rational
+from ..protocols import Constant, Field, Formula, Integer, Nested, Polynomial
 from ..storage import reduction, restorer
-from .band_kernels import certain_kernel, free_indices, modular_kernels, transfer
+from .band_kernels import Kernel, certain_kernel, free_indices, modular_kernels, transfer
 from .polynomial import check_expansion
 from .thresholds import MOST_INITIAL_VALUES, MOST_PRIMES_FOR_WEIGHTS, SHORT_GAP
 
@@ -48,7 +48,12 @@ class BinomialPolynomial(SageObject):
     """
 
     def __init__(
-        self, degree: int, steps: list[Nested], seeds: dict[int, Any], sign: int, constants: Any
+        self,
+        degree: int,
+        steps: list[Nested],
+        seeds: dict[int, Constant],
+        sign: int,
+        constants: Field,
     ) -> None:
         # With y(sign*k) = c(k), sum(steps[i](j) * y(j + i)) = 0 gives each y(j) that is not a seed.
         # The sign is 1 or -1. There is a seed, and two or more steps in one ring, the first not zero.
@@ -60,7 +65,7 @@ class BinomialPolynomial(SageObject):
         assert len(self._steps) > 1 and self._steps[0]
         assert all(step.parent() is self._steps[0].parent() for step in self._steps)
 
-    def degree(self) -> Any:
+    def degree(self) -> Integer:
         """
         The degree.
 
@@ -75,7 +80,7 @@ class BinomialPolynomial(SageObject):
         """
         return ZZ(self._degree)
 
-    def coefficient(self, k: Any) -> Rational:
+    def coefficient(self, k: object) -> Constant:
         """
         The coefficient of ``binomial(n, k)``.
 
@@ -99,9 +104,9 @@ class BinomialPolynomial(SageObject):
         """
         if as_element(k) not in ZZ:
             raise InputTypeError(f"the index of a coefficient must be an integer, not {k}")
-        k = int(k)
-        is_inside = 0 <= k <= self._degree
-        return self._written(self._coefficients(k, k)[0] if is_inside else self._field().zero())
+        if not 0 <= (index := int(as_element(k))) <= self._degree:
+            return self._written(self._field().zero())
+        return self._written(self._coefficients(index, index)[0])
 
     def polynomial(self) -> Nested:
         """
@@ -133,7 +138,7 @@ class BinomialPolynomial(SageObject):
         written = [self._written(c) for c in polynomial.list()]
         return PolynomialRing(self._constants, ring.variable_name())(written)
 
-    def __call__(self, point: Any) -> Constant:
+    def __call__(self, point: object) -> Constant | Polynomial | Formula:
         """
         The value at a point.
 
@@ -156,17 +161,17 @@ class BinomialPolynomial(SageObject):
             sage: p(3), p(1/2)
             (15, 35/128)
         """
-        point = as_element(point)
-        if point not in ZZ or ZZ(point) < 0:
-            return self.polynomial()(point)
-        point, total, weight = ZZ(point), self._field().zero(), ZZ.one()
-        count = int(min(point, self._degree))
+        element = as_element(point)
+        if element not in ZZ or ZZ(element) < 0:
+            return self.polynomial()(element)
+        m, total, weight = ZZ(element), self._field().zero(), ZZ.one()
+        count = int(min(m, self._degree))
         check_limit("degree", count, "the number of coefficients in this value")
         for k, c in enumerate(self._coefficients(0, count)):
-            total, weight = total + c * weight, weight * (point - k) // (k + 1)
+            total, weight = total + c * weight, weight * (m - k) // (k + 1)
         return self._written(total)
 
-    def _field(self) -> Any:
+    def _field(self) -> Field:
         return self._steps[0].base_ring()
 
     def _written(self, constant: Constant) -> Constant:
@@ -176,7 +181,7 @@ class BinomialPolynomial(SageObject):
         is_algebraic = QQbar.has_coerce_map_from(numbers) and not hasattr(numbers, "is_absolute")
         return self._constants(convert(constant, self._constants, embed if is_algebraic else None))
 
-    def _coefficients(self, first: int, last: int) -> list[Any]:
+    def _coefficients(self, first: int, last: int) -> list[Constant]:
         low, high = sorted((self._sign * first, self._sign * last))
         for root in integer_roots(self._steps[0]) if self._sign < 0 else ():
             if low <= root < min(self._seeds):
@@ -192,10 +197,8 @@ class BinomialPolynomial(SageObject):
                 lifted, common = form.lift([form.outer(y) for y in window])
                 scalars = [form.coefficient(y, 0) for y in lifted]
                 (scalars,), scale = transfer(form, form.lift(self._steps)[0], j, stop, [scalars])
-                j, window = (
-                    stop,
-                    [form.constant(y) / (form.constant(scale) * common) for y in scalars],
-                )
+                unit = form.constant(scale) * common
+                j, window = stop, [form.constant(y) / unit for y in scalars]
                 continue
             if (value := self._seeds.get(j)) is None:
                 pairs = zip(self._steps[1:], window)
@@ -215,7 +218,7 @@ class BinomialPolynomial(SageObject):
             rf"\sum_{{k=0}}^{{{self._degree}}} c_k \binom{{{self._steps[0].variable_name()}}}{{k}}"
         )
 
-    def _state(self) -> tuple[Any, ...]:
+    def _state(self) -> tuple[object, ...]:
         return self._degree, self._steps, self._seeds, self._sign, self._constants
 
     def __eq__(self, other: object) -> bool:
@@ -224,11 +227,13 @@ class BinomialPolynomial(SageObject):
     def __hash__(self) -> int:
         return self._degree
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduction("binomial polynomial", self._state())
 
 
-def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[BinomialPolynomial]:
+def binomial_solutions(
+    equation: Equation, constants: Field, proof: bool
+) -> list[BinomialPolynomial]:
     """A basis of the polynomial solutions, which will give their values in ``constants``."""
     form = fraction_free_ring(equation.ring)
     band = band_of(Shift.on(form.ring), form, form.lift(equation.coefficients)[0], binomial=True)
@@ -265,14 +270,14 @@ def binomial_solutions(equation: Equation, constants: Any, proof: bool) -> list[
 
 
 def _likely_combination(
-    starts: list[list[Rational]], degree: int, steps: list[Nested], seeds: dict[int, Rational]
-) -> list[Rational] | None:
+    starts: list[list[Constant]], degree: int, steps: list[Nested], seeds: dict[int, Constant]
+) -> list[Constant] | None:
     """The first coefficients of a multiple of a solution, if two primes agree on small weights."""
     pivots = [next(k for k, c in enumerate(start) if c) for start in starts]
 
     def job(residues: Residues) -> list[Any]:
         reduced = {k: residues(c) for k, c in seeds.items()}
-        image = BinomialPolynomial(degree, list(map(residues.polynomial, steps)), reduced, 1, None)
+        image = BinomialPolynomial(degree, list(map(residues.polynomial, steps)), reduced, 1, QQ)
         coefficients = image._coefficients(0, pivots[-1])
         unit = next(filter(None, coefficients), coefficients[0])
         return [coefficients[k] / unit for k in pivots]
@@ -289,7 +294,7 @@ def _likely_combination(
     return None
 
 
-def _kernel_of_unit_vectors(band: Any, free: list[int]) -> list[Any] | None:
+def _kernel_of_unit_vectors(band: Band, free: list[int]) -> Kernel | None:
     """The kernel, if several primes agree that each solution has a single nonzero seed."""
     lengths: list[list[int]] = []
     for kernel in modular_kernels(band, free):

@@ -7,16 +7,18 @@ For differential equations they are Liouville's [Lio1833]_, from the indicial eq
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import TypeVar
 
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..algebra.local import Positions, integer_exponents, shift_classes
 from ..fields.fraction_free import FractionFreeRing
 from ..fields.sizes import check_product
 from ..limits import check_limit
-from ..protocols import Nested, Polynomial
+from ..protocols import Polynomial
 
-Chain = tuple[Any, Positions]
+_Polynomial = TypeVar("_Polynomial", bound=Polynomial)
+# An irreducible ``q``, and the jumps of the valuations at its shifts.
+Chain = tuple[_Polynomial, Positions]
 
 
 def without_low_zeros(
@@ -61,7 +63,7 @@ def valuation_jumps(
 
 def abramov_chains(
     form: FractionFreeRing, coefficients: Sequence[Polynomial], denominator: Polynomial
-) -> list[Chain]:
+) -> list[Chain[Polynomial]]:
     """The jumps of the bound on each class with poles. The lowest coefficient is not 0."""
     order = len(coefficients) - 1
     classes = shift_classes(form, [coefficients[0], coefficients[-1], denominator])
@@ -71,7 +73,9 @@ def abramov_chains(
     return [(q, jumps) for q, jumps in chains if jumps]
 
 
-def chain_ratio(form: FractionFreeRing, chains: Sequence[Chain]) -> tuple[Polynomial, Polynomial]:
+def chain_ratio(
+    form: FractionFreeRing, chains: Sequence[Chain[Polynomial]]
+) -> tuple[Polynomial, Polynomial]:
     """The numerator and denominator of ``h(v+1)/h(v)``, for the term with these valuations."""
     powers = [(form.shift(q, -k), e) for q, jumps in chains for k, e in jumps.items()]
     return (
@@ -90,7 +94,7 @@ def chain_runs(jumps: Positions) -> list[tuple[range, int]]:
     return runs
 
 
-def chain_denominator(form: FractionFreeRing, chains: Sequence[Chain]) -> Polynomial:
+def chain_denominator(form: FractionFreeRing, chains: Sequence[Chain[Polynomial]]) -> Polynomial:
     runs = [(q, run, -valuation) for q, jumps in chains for run, valuation in chain_runs(jumps)]
     for _, jumps in chains:
         check_limit("dispersion", max(jumps) - min(jumps), "the distance between two poles")
@@ -135,7 +139,9 @@ def universal_denominator(
     return bound(form, coefficients)
 
 
-def _liouville_denominator(form: FractionFreeRing, coefficients: Sequence[Nested]) -> Nested:
+def _liouville_denominator(
+    form: FractionFreeRing, coefficients: Sequence[Polynomial]
+) -> Polynomial:
     return power_denominator(form, liouville_powers(form, coefficients, form.zero))
 
 

@@ -1,7 +1,6 @@
 """The public functions that give the bounds, local data and other forms behind the solvers."""
 
 from functools import partial
-from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
 from sage.rings.fraction_field_element import FractionFieldElement
@@ -19,14 +18,14 @@ from ..fields.fraction_free import fraction_free_ring
 from ..fields.numbers import unused_name
 from ..fields.polynomials import integer_roots, numbers_of, parameter_names
 from ..hosts import Operand, OreAlgebra, read_operator
-from ..protocols import Constant, Nested
+from ..protocols import Constant, Integer, Nested, OreOperator
 from .denominators import universal_denominator
 from .gosper_form import may_hide_shift, normal_form
 from .points import constant_point, is_infinity
 from .related_sides import solved
 
 
-def indicial_equation(L: Any, point: Any = 0) -> Nested:
+def indicial_equation(L: object, point: object = 0) -> Nested:
     """
     The monic polynomial whose roots are the exponents at a point, or the degrees at ``infinity``.
 
@@ -59,7 +58,7 @@ def indicial_equation(L: Any, point: Any = 0) -> Nested:
     return operand.write(indicial_at_point(operand.equation, constant_point(operand.others[0])))
 
 
-def polynomial_degree_bound(L: Any) -> Any:
+def polynomial_degree_bound(L: object) -> Integer:
     """
     The largest natural root of the indicial equation at infinity, or -1 if there is none.
 
@@ -81,7 +80,7 @@ def polynomial_degree_bound(L: Any) -> Any:
     return ZZ(max([-1, *integer_roots(indicial_at_infinity(read_operator(L).equation))]))
 
 
-def abramov_denominator(L: Any) -> Nested:
+def abramov_denominator(L: object) -> Nested:
     """
     Abramov's monic multiple of the denominator of every rational solution of a recurrence.
 
@@ -106,7 +105,7 @@ def abramov_denominator(L: Any) -> Nested:
     return _denominator(read_operator(L, Shift))
 
 
-def liouville_denominator(L: Any) -> Nested:
+def liouville_denominator(L: object) -> Nested:
     """
     Liouville's monic multiple of the denominator of every rational solution of a differential equation.
 
@@ -137,7 +136,7 @@ def _denominator(operand: Operand) -> Nested:
     return operand.write(form.lower(bound).monic())
 
 
-def binomial_basis_recurrence(L: Any) -> Any:
+def binomial_basis_recurrence(L: object) -> OreOperator:
     """
     The recurrence of the ``c(k)`` in a solution ``sum(c(k) * binomial(n, k))`` of a recurrence.
 
@@ -163,7 +162,7 @@ def binomial_basis_recurrence(L: Any) -> Any:
     return operand.operator(coefficient_recurrence(operand.equation))
 
 
-def to_recurrence(L: Any, variable: Any = None) -> Any:
+def to_recurrence(L: object, variable: object = None) -> OreOperator:
     """
     The recurrence of the coefficients of the series that a differential operator annihilates.
 
@@ -191,7 +190,7 @@ def to_recurrence(L: Any, variable: Any = None) -> Any:
     return _renamed_operator(operand, coefficient_recurrence(operand.equation), name)
 
 
-def to_differential(L: Any, variable: Any = None) -> Any:
+def to_differential(L: object, variable: object = None) -> OreOperator:
     """
     A differential operator that annihilates ``sum(u(n) * x^n)`` whenever ``L(u) = 0`` for ``n >= 0``.
 
@@ -220,7 +219,7 @@ def to_differential(L: Any, variable: Any = None) -> Any:
     return _renamed_operator(operand, generating_equation(operand.equation), name)
 
 
-def _new_variable(operand: Operand, variable: Any, default: str) -> str:
+def _new_variable(operand: Operand, variable: object, default: str) -> str:
     field = operand.equation.ring.base_ring()
     numbers = numbers_of(field)
     taken = {*parameter_names(field), *(() if numbers is QQ else numbers.variable_names())}
@@ -231,7 +230,7 @@ def _new_variable(operand: Operand, variable: Any, default: str) -> str:
     return name
 
 
-def _renamed_operator(operand: Operand, equation: Equation, name: str) -> Any:
+def _renamed_operator(operand: Operand, equation: Equation, name: str) -> OreOperator:
     written = [operand.write(c) for c in equation.coefficients]
     ring = PolynomialRing(written[0].base_ring(), name)
     host = "sage" if operand.host == "sage" else None
@@ -240,7 +239,9 @@ def _renamed_operator(operand: Operand, equation: Equation, name: str) -> Any:
     )
 
 
-def gosper_petkovsek_form(r: Any, variable: Any = None) -> tuple[Constant, Nested, Nested, Nested]:
+def gosper_petkovsek_form(
+    r: object, variable: object = None
+) -> tuple[Constant, Nested, Nested, Nested]:
     """
     The ``(Z, A, B, C)`` with ``r = Z * A(n)/B(n) * C(n+1)/C(n)``, for a rational function ``r``.
 

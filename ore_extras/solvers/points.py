@@ -1,7 +1,5 @@
 """The points at which users ask for local data."""
 
-from typing import Any
-
 from sage.rings.infinity import InfinityElement
 from sage.structure.element import Expression
 
@@ -9,7 +7,7 @@ from ..constants.domain import as_constant
 from ..protocols import Constant, NestedFraction
 
 
-def is_infinity(point: Any) -> bool:
+def is_infinity(point: object) -> bool:
     return isinstance(point, InfinityElement) or (
         isinstance(point, Expression) and point.is_infinity()
     )

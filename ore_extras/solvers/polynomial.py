@@ -4,25 +4,28 @@ Polynomial solutions and solutions of finite support, by the banded recurrence o
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypeVar
 
 from ..algebra.bands import Band, band_of, leading_diagonal, sequence_band
 from ..algebra.conversions import falling_coefficients, from_falling_coefficients
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..algebra.local import natural_roots
-from ..fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ..fields.fraction_free import FractionFreeRing, Scalar, fraction_free_ring
 from ..fields.images import Residues, images
 from ..limits import check_limit
-from ..protocols import Constant, Polynomial
+from ..protocols import Constant, Nested, NestedFraction, Polynomial
 from .back_substitution import solve_banded, solve_triangular
-from .band_kernels import certain_kernel, exact_kernel, free_indices, modular_kernels
+from .band_kernels import Kernel, certain_kernel, exact_kernel, free_indices, modular_kernels
 from .thresholds import LARGE_DEGREE
 
-Pair = tuple[Any, tuple[Any, ...]]
+_Solution = TypeVar("_Solution")
+# A solution, and the weights of the right sides that it solves for.
+Pair = tuple[_Solution, tuple[Constant, ...]]
+Sides = Sequence[Nested | NestedFraction]
 
 
-def polynomial_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> list[Pair]:
+def polynomial_solutions(equation: Equation, right_sides: Sides = ()) -> list[Pair[Nested]]:
     """
     A basis of the pairs ``(y, c)`` with ``y`` in ``K[v]`` and ``equation(y) = sum(c[j] * b[j])``.
 
@@ -32,15 +35,15 @@ def polynomial_solutions(equation: Equation, right_sides: Sequence[Any] = ()) ->
     form, coefficients, numerators, denominator = lifted_problem(equation, right_sides)
     coefficients = [c * denominator for c in coefficients]
     pairs = []
-    for y, constants in solve_lifted(equation.generator, form, coefficients, numerators):
-        y, constants = form.lower(y), [form.constant(c) for c in constants]
+    for lifted, scalars in solve_lifted(equation.generator, form, coefficients, numerators):
+        y, constants = form.lower(lifted), [form.constant(c) for c in scalars]
         unit = ~next(filter(None, reversed(constants)), y.leading_coefficient())
         pairs.append((y * unit, tuple(c * unit for c in constants)))
     return pairs
 
 
 def lifted_problem(
-    equation: Equation, right_sides: Sequence[Any]
+    equation: Equation, right_sides: Sides
 ) -> tuple[FractionFreeRing, list[Polynomial], list[Polynomial], Polynomial]:
     """The integral form, and in it the coefficients and the right sides over one denominator."""
     ring, form = equation.ring, fraction_free_ring(equation.ring)
@@ -48,10 +51,9 @@ def lifted_problem(
     fractions, common = [], form.one
     for side in right_sides:
         is_fraction = hasattr(side, "parent") and side.parent() is ring.fraction_field()
-        top, bottom = (
-            (side.numerator(), side.denominator()) if is_fraction else (ring(side), ring.one())
-        )
-        top, bottom = form.lift([top if scale == 1 else top * scale, bottom])[0]
+        parts = (side.numerator(), side.denominator()) if is_fraction else (side, 1)
+        above, below = map(ring, parts)
+        top, bottom = form.lift([above if scale == 1 else above * scale, below])[0]
         fractions.append((top, bottom))
         common *= bottom // bottom.gcd(common)
     return form, coefficients, [top * (common // bottom) for top, bottom in fractions], common
@@ -62,7 +64,7 @@ def solve_lifted(
     form: FractionFreeRing,
     coefficients: list[Polynomial],
     rights: Sequence[Polynomial] = (),
-) -> list[tuple[Polynomial, list[Any]]]:
+) -> list[tuple[Polynomial, list[Scalar]]]:
     """The pairs of a polynomial and scalars, for a problem in an integral form."""
     top, indicial = leading_diagonal(generator, form, coefficients)
     free = natural_roots(form, indicial)
@@ -90,10 +92,10 @@ def _kernel_modulo_prime(
     rights: Sequence[Polynomial],
     top: int,
     free: list[int],
-) -> list[Any]:
+) -> Kernel:
     check_limit("steps", max(free, default=0), "the bound on the degree of a solution")
 
-    def job(residues: Residues) -> list[Any]:
+    def job(residues: Residues) -> Kernel:
         reduced = [residues.polynomial(c) for c in coefficients]
         if not any(reduced) or (band := band_of(generator, residues.form, reduced)).top != top:
             raise ZeroDivisionError("the indicial equation vanishes")
@@ -114,7 +116,7 @@ def solve_up_to(
     rights: Sequence[Polynomial],
     top: int,
     bound: int,
-) -> list[tuple[Polynomial, list[Any]]]:
+) -> list[tuple[Polynomial, list[Scalar]]]:
     """Those of degree up to the bound, where ``top`` is that of the band."""
     is_falling = _has_falling_basis(generator)
     if is_falling and bound <= max(map(form.degree, coefficients)):

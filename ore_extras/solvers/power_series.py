@@ -1,21 +1,19 @@
 """Power series solutions at 0, at an ordinary or a singular point."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from ..algebra.bands import band_of
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
 from ..algebra.local import natural_roots
 from ..errors import InputError
 from ..limits import check_limit
+from ..protocols import Nested
 from .back_substitution import solve_banded
-from .polynomial import Pair, lifted_problem
+from .polynomial import Pair, Sides, lifted_problem
 
 
 def series_solutions(
-    equation: Equation, precision: int, right_sides: Sequence[Any] = (), known: int | None = None
-) -> tuple[list[Pair], int]:
+    equation: Equation, precision: int, right_sides: Sides = (), known: int | None = None
+) -> tuple[list[Pair[Nested]], int]:
     """
     A basis of the pairs of a truncated series and constants, and the precision of the series.
 

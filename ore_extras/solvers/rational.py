@@ -1,12 +1,12 @@
 """Rational solutions: a bound on the denominator, then polynomial solutions for the numerator."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from ..algebra.equation import Equation
-from ..algebra.generators import Derivation, Generator, Shift, look_up
+from ..algebra.generators import Derivation, Shift, look_up
 from ..fields.fraction_free import FractionFreeRing
-from ..protocols import Constant, Polynomial
+from ..protocols import NestedFraction, Polynomial
 from .denominators import (
     abramov_chains,
     chain_denominator,
@@ -15,10 +15,13 @@ from .denominators import (
     power_denominator,
     without_low_zeros,
 )
-from .polynomial import Pair, lifted_problem, solve_lifted
+from .polynomial import Pair, Sides, lifted_problem, solve_lifted
+
+# Whether there are poles, what multiplies them out, and the twisted equation with its multiplier.
+_Bound = tuple[bool, Callable[[], Polynomial], list[Polynomial], Polynomial]
 
 
-def rational_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> list[Pair]:
+def rational_solutions(equation: Equation, right_sides: Sides = ()) -> list[Pair[NestedFraction]]:
     """
     A basis of the pairs ``(y, c)`` with ``y`` in ``K(v)`` and ``equation(y) = sum(c[j] * b[j])``.
 
@@ -29,52 +32,46 @@ def rational_solutions(equation: Equation, right_sides: Sequence[Any] = ()) -> l
     if equation.generator.is_invertible:
         coefficients, lowest = without_low_zeros(form, coefficients)
         *rights, common = (form.shift(p, -lowest) for p in (*rights, common))
-    bound, expand = look_up(equation.generator, _DENOMINATORS)
-    poles, twisted, multiplier = bound(form, coefficients, common if rights else None)
+    bound = look_up(equation.generator, {Shift: _by_abramov, Derivation: _by_liouville})
+    has_poles, expand, twisted, multiplier = bound(form, coefficients, common if rights else None)
     # Without right sides the denominator, which may be huge, is not needed unless a solution exists.
-    denominator = expand(form, poles) if rights else None
+    denominator = None
     if rights:
+        denominator = expand()
         multiplier, common = form.cancel([multiplier * denominator, common])
         *twisted, multiplier = form.cancel([*twisted, multiplier])
         twisted, rights = [c * common for c in twisted], [right * multiplier for right in rights]
-    elif poles:
+    elif has_poles:
         twisted = form.cancel(twisted)
     pairs = []
     for y, constants in solve_lifted(equation.generator, form, twisted, rights):
-        denominator = denominator or expand(form, poles)
+        denominator = denominator or expand()
         unit = next(filter(None, reversed(constants)), None)
         if unit is None:
             bottom = denominator * form.coefficient(y, form.degree(y))
-            y, unit = y * form.coefficient(denominator, form.degree(denominator)), form.one
+            y *= form.coefficient(denominator, form.degree(denominator))
+            unit = form.scalars.one()
         else:
             bottom = denominator * unit
-        pairs.append((form.fraction(y, bottom), tuple(_ratio(form, c, unit) for c in constants)))
+        weights = tuple(form.constant(c) / form.constant(unit) for c in constants)
+        pairs.append((form.fraction(y, bottom), weights))
     return pairs
 
 
 def _by_abramov(
-    form: FractionFreeRing, coefficients: list[Polynomial], right_poles: Any
-) -> tuple[Any, ...]:
+    form: FractionFreeRing, coefficients: list[Polynomial], right_poles: Polynomial | None
+) -> _Bound:
     chains = abramov_chains(form, coefficients, right_poles or form.one)
-    return chains, *twisted_recurrence(form, coefficients, *chain_ratio(form, chains))
+    twisted = twisted_recurrence(form, coefficients, *chain_ratio(form, chains))
+    return bool(chains), partial(chain_denominator, form, chains), *twisted
 
 
 def _by_liouville(
-    form: FractionFreeRing, coefficients: list[Polynomial], right_poles: Any
-) -> tuple[Any, ...]:
+    form: FractionFreeRing, coefficients: list[Polynomial], right_poles: Polynomial | None
+) -> _Bound:
     powers = liouville_powers(form, coefficients, right_poles or form.zero)
-    return powers, *_twisted_differential(form, coefficients, powers)
-
-
-# What gives the poles with the equation of the numerator, and what multiplies the poles out.
-_DENOMINATORS: dict[type[Generator], tuple[Any, Any]] = {
-    Shift: (_by_abramov, chain_denominator),
-    Derivation: (_by_liouville, power_denominator),
-}
-
-
-def _ratio(form: FractionFreeRing, numerator: Any, denominator: Any) -> Constant:
-    return form.constant(numerator) / form.constant(denominator)
+    twisted = _twisted_differential(form, coefficients, powers)
+    return bool(powers), partial(power_denominator, form, powers), *twisted
 
 
 def twisted_recurrence(

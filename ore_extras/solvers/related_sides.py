@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from sage.all import matrix
 
@@ -14,12 +15,13 @@ from ..modular.terms import from_terms
 from ..protocols import Flat, Formula, NestedFraction
 from .polynomial import Pair
 
-Solver = Callable[[Operand], list[Pair]]
+_Solution = TypeVar("_Solution")
+Solver = Callable[[Operand], list[Pair[_Solution]]]
 
 
 def solved(
-    read: Callable[[bool], Operand], solve: Solver, count: int
-) -> tuple[Operand, list[Pair]]:
+    read: Callable[[bool], Operand], solve: Solver[_Solution], count: int
+) -> tuple[Operand, list[Pair[_Solution]]]:
     """
     The operand, and all the solutions for its first ``count`` others as right sides.
 
@@ -43,7 +45,7 @@ def solved(
     return (plain, pairs) if is_finite and len(found) == len(pairs) else (reduced, found)
 
 
-def _rank(pairs: list[Pair]) -> int:
+def _rank(pairs: Sequence[Pair[object]]) -> int:
     return int(matrix([constants for _, constants in pairs]).rank()) if pairs else 0
 
 
@@ -57,7 +59,7 @@ def _polynomials(operand: Operand, fractions: Sequence[NestedFraction]) -> list[
     return [*flatten(operand.equation.coefficients)[0], *(p for f in fractions for p in _parts(f))]
 
 
-def _divisors(operand: Operand, pairs: list[Pair], count: int) -> list[Flat]:
+def _divisors(operand: Operand, pairs: Sequence[Pair[object]], count: int) -> list[Flat]:
     field = operand.equation.ring.fraction_field()
     values = [*operand.others, *(f for y, constants in pairs for f in (y, *constants))]
     critical = [operand.equation.coefficients[-1], *(f.denominator() for f in operand.others)]
@@ -65,7 +67,7 @@ def _divisors(operand: Operand, pairs: list[Pair], count: int) -> list[Flat]:
     return [_parts(field(f))[1] for f in values] + [_parts(field(c))[0] for c in at_points if c]
 
 
-def _check_complete(operand: Operand, solve: Solver, count: int) -> None:
+def _check_complete(operand: Operand, solve: Solver[_Solution], count: int) -> None:
     """
     Refuse unless the values of the constants allow no more solutions.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from cypari2.gen import Gen
 from sage.all import ZZ, PowerSeriesRing, infinity
@@ -15,21 +15,22 @@ from ..algebra.local import inverted
 from ..errors import InputError, InputTypeError
 from ..expressions.nodes import as_element, brief
 from ..hosts import Operand, read_operator
-from ..protocols import Nested
+from ..protocols import Nested, NestedRing
 from .binomial_basis import binomial_solutions
 from .hypergeometric.search import hypergeometric_families
 from .hypergeometric.terms import HypergeometricTerm, terms_of_families
 from .points import constant_point, is_infinity
-from .polynomial import Pair, finite_support_solutions, has_solution, polynomial_solutions
+from .polynomial import Pair, Sides, finite_support_solutions, has_solution, polynomial_solutions
 from .power_series import series_solutions
 from .rational import rational_solutions
 from .related_sides import solved
 from .spaces import SolutionSpace
 
 ALGORITHMS = ("van_hoeij", "petkovsek")
+_Solution = TypeVar("_Solution")
 
 
-def solve_polynomial(L: Any, rhs: Any = None) -> SolutionSpace:
+def solve_polynomial(L: object, rhs: object = None) -> SolutionSpace:
     """
     The polynomial solutions of ``L(y) = rhs``, for a recurrence or a differential operator.
 
@@ -62,7 +63,7 @@ def solve_polynomial(L: Any, rhs: Any = None) -> SolutionSpace:
     return _space(operand, pairs, operand.write, operand.equation.ring.zero(), rhs, is_list)
 
 
-def solve_rational(L: Any, rhs: Any = None) -> SolutionSpace:
+def solve_rational(L: object, rhs: object = None) -> SolutionSpace:
     """
     The rational solutions of ``L(y) = rhs``, for a recurrence or a differential operator.
 
@@ -94,7 +95,9 @@ def solve_rational(L: Any, rhs: Any = None) -> SolutionSpace:
     return _space(operand, pairs, operand.write, zero, rhs, is_list)
 
 
-def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> SolutionSpace:
+def solve_series(
+    L: object, precision: object, point: object = 0, rhs: object = None
+) -> SolutionSpace:
     """
     The power series solutions of ``L(y) = rhs`` at an ordinary or a singular point.
 
@@ -128,27 +131,27 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
         sage: (x*Dx - 50).solve_series(10).basis()
         [x^50 + O(x^51)]
     """
-    if as_element(precision) not in ZZ or precision < 0:
+    if as_element(precision) not in ZZ or (count := int(ZZ(as_element(precision)))) < 0:
         raise InputError(f"the precision must be a natural number, not {brief(precision)}")
     sides, is_list = _right_sides(rhs)
     at_infinity = is_infinity(point)
     truncated = [b for b in sides if isinstance(b, PowerSeries) and b.prec() is not infinity]
     known = min((int(b.prec()) for b in truncated), default=None)
     sides = [b.polynomial() if isinstance(b, PowerSeries) else b for b in sides]
-    shown: dict[Any, int] = {}
+    shown: dict[NestedRing, int] = {}
 
-    def solutions(operand: Operand) -> list[Pair]:
+    def solutions(operand: Operand) -> list[Pair[Nested]]:
         name = operand.equation.ring.variable_name()
         if any(b.parent().variable_names() != (name,) for b in truncated):
             raise InputError(f"a right side that is a power series must be one in {name}")
-        pairs, reached = _series(operand, at_infinity, int(precision), known)
+        pairs, reached = _series(operand, at_infinity, count, known)
         shown.setdefault(operand.equation.ring, reached)
         return pairs
 
     read = partial(read_operator, L, Derivation, [*sides, 0 if at_infinity else point])
     operand, pairs = solved(read, solutions, len(sides))
 
-    def write(polynomial: Nested) -> Any:
+    def write(polynomial: Nested) -> PowerSeries:
         written = operand.write(polynomial)
         return PowerSeriesRing(written.base_ring(), written.variable_name())(
             written, shown[operand.equation.ring]
@@ -159,7 +162,7 @@ def solve_series(L: Any, precision: Any, point: Any = 0, rhs: Any = None) -> Sol
 
 def _series(
     operand: Operand, at_infinity: bool, precision: int, known: int | None
-) -> tuple[list[Pair], int]:
+) -> tuple[list[Pair[Nested]], int]:
     """The last of the operand's others is the point. The right sides are ``known`` to this order."""
     equation, v = operand.equation, operand.equation.ring.gen()
     rights = [b * operand.multiplier for b in operand.others[:-1]]
@@ -174,7 +177,7 @@ def _series(
     return series_solutions(equation, precision, rights, known)
 
 
-def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
+def solve_binomial_basis(L: object, proof: bool = False) -> SolutionSpace:
     """
     The polynomial solutions of a recurrence, as :class:`BinomialPolynomial`: not written out.
 
@@ -206,7 +209,7 @@ def solve_binomial_basis(L: Any, proof: bool = False) -> SolutionSpace:
     return SolutionSpace(binomial_solutions(operand.equation, constants, proof), constants.zero())
 
 
-def has_polynomial_solution(L: Any, proof: bool = False) -> bool:
+def has_polynomial_solution(L: object, proof: bool = False) -> bool:
     """
     Whether a recurrence or differential operator has a nonzero polynomial solution.
 
@@ -236,7 +239,7 @@ def has_polynomial_solution(L: Any, proof: bool = False) -> bool:
     return has_solution(read_operator(L).equation, proof)
 
 
-def solve_finite_support(L: Any) -> SolutionSpace:
+def solve_finite_support(L: object) -> SolutionSpace:
     """
     The sequences on ``n >= 0`` that satisfy a recurrence and are 0 from some index on.
 
@@ -264,7 +267,7 @@ def solve_finite_support(L: Any) -> SolutionSpace:
 
 
 def solve_hypergeometric(
-    L: Any, algorithm: str = "van_hoeij", extend: bool = True
+    L: object, algorithm: str = "van_hoeij", extend: bool = True
 ) -> list[HypergeometricTerm]:
     """
     Independent hypergeometric terms that span all such solutions of a recurrence.
@@ -310,7 +313,7 @@ def solve_hypergeometric(
     return terms_of_families(families, operand)
 
 
-def _right_sides(rhs: Any) -> tuple[list[Any], bool]:
+def _right_sides(rhs: Any) -> tuple[list[object], bool]:
     """The right sides, and whether they came as a list."""
     if rhs is None:
         return [], False
@@ -325,17 +328,22 @@ def _right_sides(rhs: Any) -> tuple[list[Any], bool]:
 
 
 def _solved(
-    L: Any, sides: list[Any], solve: Callable[[Equation, list[Any]], list[Pair]]
-) -> tuple[Operand, list[Pair]]:
-    def solutions(operand: Operand) -> list[Pair]:
+    L: object, sides: list[object], solve: Callable[[Equation, Sides], list[Pair[_Solution]]]
+) -> tuple[Operand, list[Pair[_Solution]]]:
+    def solutions(operand: Operand) -> list[Pair[_Solution]]:
         return solve(operand.equation, [b * operand.multiplier for b in operand.others])
 
     return solved(partial(read_operator, L, None, sides), solutions, len(sides))
 
 
 def _space(
-    operand: Operand, pairs: list[Pair], write: Any, zero: Any, rhs: Any, is_list: bool
+    operand: Operand,
+    pairs: list[Pair[_Solution]],
+    write: Callable[[_Solution], object],
+    zero: _Solution,
+    rhs: object,
+    is_list: bool,
 ) -> SolutionSpace:
-    pairs = [(write(y), tuple(map(operand.write, constants))) for y, constants in pairs]
-    basis = [y for y, constants in pairs if not any(constants)]
-    return SolutionSpace(basis, write(zero), None if rhs is None else pairs, is_list)
+    written = [(write(y), tuple(map(operand.write, constants))) for y, constants in pairs]
+    basis = [y for y, constants in written if not any(constants)]
+    return SolutionSpace(basis, write(zero), None if rhs is None else written, is_list)

@@ -1,7 +1,6 @@
 """The space of solutions of a linear equation."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 from sage.all import ZZ, latex
 from sage.structure.sage_object import SageObject
@@ -9,7 +8,7 @@ from sage.structure.sage_object import SageObject
 from ..errors import InputError
 from ..expressions.nodes import brief
 from ..invariants import has_rules
-from ..protocols import Constant
+from ..protocols import Constant, Integer
 from ..storage import reduction, restorer
 
 SHOWN = 6
@@ -37,9 +36,9 @@ class SolutionSpace(SageObject):
 
     def __init__(
         self,
-        basis: Iterable[Any],
-        zero: Any = 0,
-        pairs: Sequence[tuple[Any, tuple[Constant, ...]]] | None = None,
+        basis: Iterable[object],
+        zero: object = 0,
+        pairs: Sequence[tuple[object, tuple[Constant, ...]]] | None = None,
         is_parametrized: bool = False,
     ) -> None:
         self._basis, self._zero, self._is_parametrized = list(basis), zero, is_parametrized
@@ -49,7 +48,7 @@ class SolutionSpace(SageObject):
         counts = {len(constants) for _, constants in self._pairs or ()}
         assert len(counts) <= 1 if self._is_parametrized else counts <= {1}
 
-    def basis(self) -> list[Any]:
+    def basis(self) -> list[object]:
         """
         A basis of the solutions of the homogeneous equation.
 
@@ -64,7 +63,7 @@ class SolutionSpace(SageObject):
         """
         return list(self._basis)
 
-    def dimension(self) -> Any:
+    def dimension(self) -> Integer:
         """
         The dimension of the solutions of the homogeneous equation.
 
@@ -79,7 +78,7 @@ class SolutionSpace(SageObject):
         """
         return ZZ(len(self._basis))
 
-    def particular(self) -> Any:
+    def particular(self) -> object:
         """
         One solution, or ``None`` if there is provably none.
 
@@ -103,7 +102,7 @@ class SolutionSpace(SageObject):
             return self._zero
         return next((y for y, (constant,) in self._pairs if constant), None)
 
-    def parametrized(self) -> list[tuple[Any, tuple[Constant, ...]]]:
+    def parametrized(self) -> list[tuple[object, tuple[Constant, ...]]]:
         """
         A basis of the pairs ``(y, (c0, c1, ...))`` with ``L(y) = c0*b0 + c1*b1 + ...``.
 
@@ -118,7 +117,7 @@ class SolutionSpace(SageObject):
         """
         return [(y, ()) for y in self._basis] if self._pairs is None else list(self._pairs)
 
-    def _text(self, write: Any, word: str, dots: str, absent: str) -> str:
+    def _text(self, write: Callable[[object], str], word: str, dots: str, absent: str) -> str:
         items = self.parametrized() if self._is_parametrized else self._basis
         shown = [write(item) for item in items[:SHOWN]] + [dots] * (len(items) > SHOWN)
         span = f"{word}({', '.join(shown)})"
@@ -132,7 +131,7 @@ class SolutionSpace(SageObject):
         return self._text(brief, "span", "...", "no solution; the homogeneous equation has ")
 
     def _latex_(self) -> str:
-        def write(item: Any) -> str:
+        def write(item: object) -> str:
             return str(latex(item)) if len(str(item)) <= 1000 else r"\ldots"
 
         absent = r"\text{no solution; the homogeneous equation has }"
@@ -144,8 +143,8 @@ class SolutionSpace(SageObject):
     def __hash__(self) -> int:
         return len(self._basis)
 
-    def _state(self) -> tuple[Any, ...]:
+    def _state(self) -> tuple[object, ...]:
         return self._basis, self._zero, self._pairs, self._is_parametrized
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduction("solution space", self._state())

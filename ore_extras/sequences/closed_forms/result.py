@@ -1,7 +1,7 @@
 """The closed form of a sequence, as users see it."""
 
+from collections.abc import Hashable
 from contextlib import suppress
-from typing import Any
 
 from sage.all import SR, ZZ, latex
 from sage.structure.sage_object import SageObject
@@ -12,7 +12,7 @@ from ...errors import InputError, UnsupportedError
 from ...expressions.nodes import as_index, brief
 from ...fields.polynomials import flat_ring
 from ...invariants import has_rules
-from ...protocols import Formula
+from ...protocols import Formula, Integer, Ring
 from ...reading.meromorphic.independence import may_be_infinite
 from ...storage import reduction, restorer
 from ..presentation import Presentation, over_common_constants
@@ -50,7 +50,7 @@ class ClosedForm(SageObject):
     def _check_rules(self) -> None:
         assert self._formulas and self._start <= self._valid
 
-    def modulus(self) -> Any:
+    def modulus(self) -> Integer:
         """
         The number of formulas that are interlaced.
 
@@ -65,7 +65,7 @@ class ClosedForm(SageObject):
         """
         return ZZ(len(self._formulas))
 
-    def expression(self, residue: Any = 0) -> Formula:
+    def expression(self, residue: object = 0) -> Formula:
         """
         The formula in ``n`` for the indices with this residue modulo :meth:`modulus`.
 
@@ -85,7 +85,7 @@ class ClosedForm(SageObject):
         """
         return self._formulas[as_index(residue, "the residue") % len(self._formulas)]
 
-    def valid_from(self) -> Any:
+    def valid_from(self) -> Integer:
         """
         The first index from which the formulas give the terms.
 
@@ -100,7 +100,7 @@ class ClosedForm(SageObject):
         """
         return ZZ(self._valid)
 
-    def _symbolic_(self, ring: Any) -> Any:
+    def _symbolic_(self, ring: Ring[Formula]) -> Formula:
         if len(self._formulas) > 1:
             raise InputError("the closed form has several cases; take one with expression(residue)")
         return ring(self._formulas[0])
@@ -131,10 +131,10 @@ class ClosedForm(SageObject):
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> Hashable:
         return key_of(self._formulas), self._name, self._valid
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduction("closed form", (self._formulas, self._name, self._valid, self._start))
 
 

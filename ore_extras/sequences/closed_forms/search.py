@@ -9,7 +9,6 @@ factor ``Z^m - c`` into an edge of the Newton polygon at infinity, so one modulu
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import lcm
-from typing import Any
 
 from sage.all import SR, divisors, matrix, prod, vector
 
@@ -38,14 +37,14 @@ class ConjugateSum:
 
     extension: Extension
     term: TermWriter
-    constant: Any
+    constant: Constant
 
     def value(self, index: int) -> Constant:
         return self.extension.trace(self.constant * self.term.value(index))
 
     def formula(self, n: Formula, constants: Constants) -> Formula:
         writers = Writer.conjugates(self.extension, constants)
-        return sum(self.term.formula_times(writer, n, self.constant) for writer in writers)
+        return sum((self.term.formula_times(w, n, self.constant) for w in writers), SR.zero())
 
 
 @dataclass(frozen=True)
@@ -175,7 +174,7 @@ def _shifted(family: Family, offset: Constant) -> Family:
     return Family(family.extension, family.base, chains, [p(moved) for p in family.polynomials])
 
 
-def _term_values(family: Family, first: int, count: int) -> list[Any]:
+def _term_values(family: Family, first: int, count: int) -> list[Constant]:
     field, values = family.extension.field, [family.extension.field.one()]
     for index in range(first, first + count - 1):
         powers = (q(field(index - k)) ** e for q, jumps in family.chains for k, e in jumps.items())

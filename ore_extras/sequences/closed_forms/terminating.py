@@ -1,13 +1,11 @@
 """Writes a sequence that ends in zeros with binomials, which say more than that it ends."""
 
-from typing import Any
-
 from sage.all import SR, ZZ, binomial, prod
 
 from ...fields.fraction_free import fraction_free_ring
 from ...fields.polynomials import integer_roots
 from ...fields.relations import all_relations
-from ...protocols import Constant, Formula, Nested, NestedRing
+from ...protocols import Constant, Formula, Integer, Nested, NestedRing
 from ..presentation import Presentation
 from ..recurrence import Recurrence
 from ..terms import Terms
@@ -68,5 +66,5 @@ def _guessed_recurrence(
     return None
 
 
-def _binomials(tops: list[Any], index: int) -> Any:
+def _binomials(tops: list[Integer], index: int) -> Integer:
     return prod(top.binomial(index) for top in tops)

@@ -1,8 +1,6 @@
 """The Taylor coefficients of a D-finite formula: its recurrence, and exact first terms."""
 
-from typing import Any
-
-from sage.all import ZZ, PolynomialRing
+from sage.all import QQ, ZZ, PolynomialRing
 
 from ...algebra.bands import band_of
 from ...algebra.conversions import coefficient_recurrence
@@ -29,7 +27,7 @@ def taylor_sequence(formula: Formula, name: str, index: str) -> SequenceData:
     """The coefficients of the powers of the variable ``name``, as a sequence in ``index``."""
     equation, generators = differential_equation(formula, name)
     # Whatever is no power series, and each term that the recurrence leaves open, starts at an exponent.
-    last = max([0, *_rational_exponents(equation)])
+    last = max([QQ.zero(), *_rational_exponents(equation)])
     expansion, series = _expanded(formula, name, index, generators, last)
     for (exponent, logarithms), c in sorted(series.terms.items(), key=lambda term: term[0]):
         if (
@@ -45,7 +43,9 @@ def taylor_sequence(formula: Formula, name: str, index: str) -> SequenceData:
         check_finite(expansion.presentation.constants.write(c) for c in series.terms.values())
     # With zeros before it, the sequence satisfies the recurrence at every index.
     padded = Terms(
-        Recurrence(recurrence.equation, -order), -order, lambda i: series.terms.get((i, 0), zero)
+        Recurrence(recurrence.equation, -order),
+        -order,
+        lambda i: series.terms.get((QQ(i), 0), zero),
     )
     return SequenceData(Terms(recurrence, 0, padded.__getitem__), expansion.presentation)
 
@@ -60,7 +60,7 @@ def _rational_exponents(equation: Equation) -> list[Rational]:
 
 
 def _expanded(
-    formula: Formula, name: str, index: str, generators: list[FormulaLike], last: Any
+    formula: Formula, name: str, index: str, generators: list[FormulaLike], last: Rational
 ) -> tuple[TaylorExpander, Series]:
     """The series past the exponent ``last``, over constants that include the generators."""
     constants, span = {key_of(as_formula(g)): g for g in generators}, FIRST_SPAN

@@ -6,8 +6,7 @@ from itertools import accumulate
 from operator import add, mul
 from typing import Any
 
-from sage import all as sage
-from sage.all import QQ, SR, ZZ, exp, factorial, log
+from sage.all import QQ, SR, ZZ, PolynomialRing, exp, factorial, log
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
@@ -70,10 +69,8 @@ class TaylorExpander:
     ) -> None:
         self.name, self.constants, self.span = name, constants, span
         self.domain = Domain(list(constants.values()), [index])
-        self.presentation, self.one = (
-            Presentation(Constants.of(self.domain)),
-            read_constant(self.domain, ZZ.one()),
-        )
+        self.presentation = Presentation(Constants.of(self.domain))
+        self.one = read_constant(self.domain, ZZ.one())
 
     def constant(self, value: FormulaLike) -> Constant:
         formula = as_formula(value)
@@ -107,7 +104,7 @@ class TaylorExpander:
         return self._function(formula)
 
     def _written(self, constant: Constant) -> Formula:
-        return Constants.of(self.domain).write(constant)
+        return self.presentation.constants.write(constant)
 
     def _leading(self, series: Series, formula: Formula) -> tuple[Constant, Rational, Series]:
         """``(c, e, h)`` with ``series = c * t^e * (1 + h)``."""
@@ -158,7 +155,7 @@ class TaylorExpander:
         binomials = self._by_ratio(lambda k: (a - k) / (k + 1))
         return small.into(binomials).scaled(scale, valuation * (rational or 0))
 
-    def _by_ratio(self, ratio: Callable[[int], Any]) -> Callable[[int], list[Any]]:
+    def _by_ratio(self, ratio: Callable[[int], Constant]) -> Callable[[int], list[Constant]]:
         def following(c: Constant, k: int) -> Constant:
             return c and c * ratio(k)
 
@@ -194,11 +191,8 @@ class TaylorExpander:
         return rest + Series.monomial(self.one * valuation, 0, self.span, logarithms=1)
 
     def _function(self, formula: Formula) -> Series:
-        name, record, (*indices, argument) = (
-            name_of(formula),
-            record_of(formula),
-            formula.operands(),
-        )
+        name, record = name_of(formula), record_of(formula)
+        *indices, argument = formula.operands()
         # Sines and cosines keep their constants real, which exponentials would not.
         if (
             record
@@ -260,14 +254,14 @@ class TaylorExpander:
 
     def _at_ordinary_point(
         self, formula: Formula, record: SpecialFunction, centre: Formula
-    ) -> Callable[[int], list[Any]]:
+    ) -> Callable[[int], list[Constant]]:
         """The coefficients of a function, from its equation and its first derivatives."""
         t = SR.symbol(self.name)
-        head, (*indices, _) = formula.operator(), formula.operands()
-        indices = [i.operands() if head.name() == "hypergeometric" else i for i in indices]
+        head, (*given, _) = formula.operator(), formula.operands()
+        indices: list[Any] = [i.operands() if head.name() == "hypergeometric" else i for i in given]
         local = head(*indices, centre + t, hold=True)
         equation, generators = differential_equation(local, self.name)
-        ring = sage.PolynomialRing(self.one.parent(), self.domain.variables[0])
+        ring = PolynomialRing(self.one.parent(), self.domain.variables[0])
         equation = self.mapped(equation, generators, ring)
         valuations = [y.valuation() for y, _ in series_solutions(equation, 1)[0]]
         if len(valuations) < equation.order:

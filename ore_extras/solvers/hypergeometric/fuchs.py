@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import lcm, prod
 from random import Random
-from typing import Any
+from typing import Any, TypeVar
 
 from sage.all import QQ
 
@@ -20,8 +20,9 @@ from ...limits import check_limit
 from ...protocols import Rational
 from ..thresholds import LONGEST_LIST_OF_SUMS
 
+_Label = TypeVar("_Label", bound=int | tuple[int, ...])
 # A degree, the projection of a second coefficient, and a label.
-Option = tuple[int, Any, Any]
+Option = tuple[int, Rational, _Label]
 
 
 def projection(constant: Any) -> Rational:
@@ -49,8 +50,8 @@ def moment(jumps: Positions) -> int:
 
 
 def matching_choices(
-    options: Sequence[Sequence[Option]], slope: int, exponents: Sequence[Rational]
-) -> list[tuple[int, tuple[Any, ...]]]:
+    options: Sequence[Sequence[Option[_Label]]], slope: int, exponents: Sequence[Rational]
+) -> list[tuple[int, tuple[_Label, ...]]]:
     """
     The choices of one label from each list that fit the slope and one of the projected exponents.
 
@@ -73,7 +74,7 @@ def matching_choices(
     table = defaultdict(list)
     for degree, value, labels in _sums(tabled):
         table[degree, value % unit].append((value, labels))
-    found: dict[tuple[Any, ...], int] = {}
+    found: dict[tuple[_Label, ...], int] = {}
     targets = [int(exponent * unit) for exponent in exponents]
     for degree, value, labels in _sums(streamed):
         for target in targets:
@@ -93,7 +94,9 @@ def check_candidates(count: int, size: int, what: str) -> None:
     check_limit("memory", count * size, f"the estimated size in bytes of the {what}")
 
 
-def _sums(options: list[list[Option]]) -> Iterator[tuple[int, int, tuple[Any, ...]]]:
+def _sums(
+    options: list[list[tuple[int, int, _Label]]],
+) -> Iterator[tuple[int, int, tuple[_Label, ...]]]:
     if len(options) < 2:
         yield from ((d, v, (label,)) for d, v, label in options[0]) if options else [(0, 0, ())]
         return

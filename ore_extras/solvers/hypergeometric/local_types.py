@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import prod
+from operator import mul
 from typing import Any
 
 from sage.all import QQ
@@ -25,6 +26,9 @@ from ..thresholds import (
     PARAMETRIC_WALK_PER_COEFFICIENT,
     WALK_SWELL,
 )
+
+# The form, the coefficients and the class in which to find valuations.
+_Walk = tuple[FractionFreeRing, Sequence[Polynomial], Polynomial]
 
 
 @has_rules
@@ -103,8 +107,8 @@ class Singularities:
 
         return next(images(self._form.outer.base_ring(), job)) if self._are_many else None
 
-    def _places(self, problem: Callable[[Any, int], Any]) -> list[Place]:
-        """``problem`` gives the form, coefficients and class in which to walk, or ``None``."""
+    def _places(self, problem: Callable[[Polynomial, int], _Walk | None]) -> list[Place]:
+        """``problem`` gives the walk for a class and its length, or ``None`` if it does not pay."""
         order, places = len(self._coefficients) - 1, []
         for q, (trailing, leading) in self._classes:
             low, high = -sum(leading.values()), sum(trailing.values())
@@ -123,7 +127,7 @@ class Singularities:
 
 
 def _pruned_options(
-    problem: tuple[FractionFreeRing, Sequence[Polynomial], Polynomial],
+    problem: _Walk,
     span: range,
     trailing: Positions,
     leading: Positions,
@@ -135,20 +139,21 @@ def _pruned_options(
         local = form.outer.gen() - form.lower(q).monic()[0]
         coefficients = form.lift([form.lower(c)(local) for c in coefficients])[0]
 
-        def reduce(entries: list[Polynomial]) -> list[Polynomial]:
+        # Linear classes are walked only without parameters, so these are in one variable.
+        def reduce(entries: list[Any]) -> list[Polynomial]:
             return [entry.truncate(precision) for entry in entries]
 
-        def valuation(entry: Polynomial) -> int:
+        def valuation(entry: Any) -> int:
             return int(entry.valuation())
     else:
         modulus = q**precision
         highest = WALK_SWELL * max(map(form.degree, [modulus, *coefficients]))
 
-        def reduce(entries: list[Polynomial]) -> list[Polynomial]:
+        def reduce(entries: list[Any]) -> list[Polynomial]:
             is_large = max(map(form.degree, entries)) > highest
             return remainders(form, entries, modulus) if is_large else entries
 
-        def valuation(entry: Polynomial) -> int:
+        def valuation(entry: Any) -> int:
             return split_power(entry, q)[0]
 
     def bounds(steps: list[list[Polynomial]], roots: list[int]) -> list[int]:
@@ -161,9 +166,8 @@ def _pruned_options(
 
     steps = [reduce([form.shift(c, k) for c in coefficients]) for k in span]
     left = bounds(steps, [leading.get(k, 0) for k in span])
-    right = bounds([step[::-1] for step in steps[::-1]], [trailing.get(k, 0) for k in span][::-1])[
-        ::-1
-    ]
+    backwards = [step[::-1] for step in reversed(steps)]
+    right = bounds(backwards, [trailing.get(k, 0) for k in reversed(span)])[::-1]
     options = {}
     for growth in range(min(left[-order:]), 1 - min(right[:order])):
         values = [0, *(max(a, growth + b) for a, b in zip(left, right)), growth]
@@ -173,13 +177,15 @@ def _pruned_options(
 
 
 def _walk(
-    form: FractionFreeRing, steps: list[list[Polynomial]], reduce: Any
+    form: FractionFreeRing,
+    steps: list[list[Polynomial]],
+    reduce: Callable[[list[Polynomial]], list[Polynomial]],
 ) -> Iterator[list[Polynomial]]:
     """The next term of each basic solution, times all leading coefficients so far, step by step."""
     order = len(steps[0]) - 1
     entries = [form.one if i == j else form.zero for i in range(order) for j in range(order)]
     for *lower, leading in steps:
-        row = [-sum(c * y for c, y in zip(lower, entries[j::order])) for j in range(order)]
+        row = [-sum(map(mul, lower, entries[j::order]), form.zero) for j in range(order)]
         entries = reduce([*(leading * y for y in entries[order:]), *row])
         yield entries[-order:]
 

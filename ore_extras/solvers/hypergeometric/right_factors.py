@@ -8,6 +8,7 @@ from ...algebra.closure import lclm, least_annihilator
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
 from ...fields.fraction_free import fraction_free_ring
+from ...fields.polynomials import coprime_fraction
 from ...protocols import Nested, NestedFraction
 from .search import Family
 
@@ -26,12 +27,6 @@ def family_ratio(family: Family, polynomial: Nested) -> NestedFraction:
     denominator = lifted * form.product(p**-e for p, e in parts if e < 0)
     numerator, denominator = (form.lower(p).monic() for p in form.cancel([numerator, denominator]))
     return coprime_fraction(numerator * family.base, denominator)
-
-
-def coprime_fraction(numerator: Nested, denominator: Nested) -> NestedFraction:
-    """The quotient of coprime polynomials."""
-    field = numerator.parent().fraction_field()
-    return field._element_class(field, numerator, denominator, coerce=False, reduce=False)
 
 
 def family_equation(family: Family) -> Equation:

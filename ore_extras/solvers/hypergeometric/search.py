@@ -8,9 +8,8 @@ Petkovšek's [Pet1992]_ takes ``A`` and ``B`` among the divisors of the extreme 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from sage.all import prod
+from sage.all import PolynomialRing, prod
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
@@ -20,7 +19,7 @@ from ...fields.images import images
 from ...fields.numbers import unused_name
 from ...fields.polynomials import numbers_of, parameter_names
 from ...invariants import has_rules
-from ...protocols import Nested
+from ...protocols import Constant, Nested
 from ..denominators import Chain, chain_ratio, without_low_zeros
 from ..polynomial import solve_lifted
 from ..rational import twisted_recurrence
@@ -29,6 +28,9 @@ from .fuchs import matching_choices, moment, projection
 from .local_types import Place, Singularities, edges, exponent_equation
 from .sieve import Sieve
 from .singular_roots import averaged_choices, place_to_split
+
+# For each factor of a type, the place that it comes from, its growth and its degree.
+_Shape = list[tuple[int, int, int]]
 
 
 @has_rules
@@ -43,8 +45,8 @@ class Family:
     """
 
     extension: Extension
-    base: Any
-    chains: list[Chain]
+    base: Constant
+    chains: list[Chain[Nested]]
     polynomials: list[Nested]
 
     def _check_rules(self) -> None:
@@ -68,7 +70,7 @@ def hypergeometric_families(
         *parameter_names(field),
         *numbers_of(field).variable_names(),
     }
-    constants = Extension.trivial(field, unused_name("alpha", taken)).minimal.parent()
+    constants = PolynomialRing(field, unused_name("alpha", taken))
     lowered = [form.lower(c) for c in coefficients]
     families, singularities = [], Singularities(form, coefficients, is_pruned)
     for slope, edge in edges(form, coefficients):
@@ -124,10 +126,8 @@ def _search(
             break
         # The field of a solution holds its exponent, whose root may well be enough.
         roots = [*(p for p, _ in factor_over(exponents) if p.degree() > 1), place.polynomial]
-        smaller, (extension, image, _) = (
-            extension,
-            extension.adjoin(min(roots, key=lambda p: p.degree())),
-        )
+        smaller = extension
+        extension, image, _ = smaller.adjoin(min(roots, key=lambda p: p.degree()))
         base = extension.element(smaller.coordinates(base), image)
         exponents = smaller.moved(exponents, extension, image)
         places = [Place(smaller.moved(p.polynomial, extension, image), p.options) for p in places]
@@ -148,12 +148,12 @@ def _split(place: Place) -> list[Place]:
     return [Place(p, place.options) for p, _ in factor_over(place.polynomial)]
 
 
-def _chains(places: Sequence[Place], growths: Sequence[int]) -> list[Chain]:
+def _chains(places: Sequence[Place], growths: Sequence[int]) -> list[Chain[Nested]]:
     return [(p.polynomial, p.options[e]) for p, e in zip(places, growths) if p.options[e]]
 
 
 def _rational_types(
-    coefficients: list[Nested], base: Any, places: list[Place], slope: int, exponents: Nested
+    coefficients: list[Nested], base: Constant, places: list[Place], slope: int, exponents: Nested
 ) -> Iterator[tuple[tuple[int, ...], list[Nested]]]:
     """The growths at the places, and the polynomials, of the solutions over the field at hand."""
     options = []
@@ -168,19 +168,23 @@ def _rational_types(
         )
     roots = [projection(-p[0]) for p, _ in factor_over(exponents) if p.degree() == 1]
     missing = exponents.degree()
-    choices: Any = matching_choices(options, slope, roots) if roots else []
+    choices = matching_choices(options, slope, roots) if roots else []
+    sieve = None
     if len(choices) > FEW_CANDIDATES:
         problem = [c * base**i for i, c in enumerate(coefficients)], places, slope, choices[-1][0]
         sieve = next(images(base.parent(), lambda residues: Sieve(residues, *problem)))
-        choices = (choice for choice in choices if sieve.may_solve(*choice))
-    for _, growths in choices:
+    for excess, growths in choices:
+        if sieve and not sieve.may_solve(excess, growths):
+            continue
         if polynomials := _multipliers(coefficients, base, _chains(places, growths)):
             yield growths, polynomials
             if not (missing := missing - len(polynomials)):
                 return
 
 
-def _multipliers(coefficients: list[Nested], base: Any, chains: list[Chain]) -> list[Nested]:
+def _multipliers(
+    coefficients: list[Nested], base: Constant, chains: list[Chain[Nested]]
+) -> list[Nested]:
     """A basis of the polynomials whose products with a term are solutions."""
     ring = coefficients[0].parent()
     form = fraction_free_ring(ring)
@@ -198,8 +202,8 @@ def _multipliers(coefficients: list[Nested], base: Any, chains: list[Chain]) -> 
 
 
 def _least_field(
-    extension: Extension, base: Any, labels: list[tuple[int, int]], places: list[Place]
-) -> tuple[Any, Nested, Any]:
+    extension: Extension, base: Constant, labels: list[tuple[int, int]], places: list[Place]
+) -> tuple[_Shape, Nested, list[list[Constant]]]:
     """A type over the least field that holds it, in a form that its conjugates share."""
     groups = {
         label: prod(place.polynomial for other, place in zip(labels, places) if other == label)
@@ -211,7 +215,11 @@ def _least_field(
 
 
 def _rebuilt(
-    coefficients: list[Nested], places: list[Place], shape: Any, minimal: Nested, coordinates: Any
+    coefficients: list[Nested],
+    places: list[Place],
+    shape: _Shape,
+    minimal: Nested,
+    coordinates: list[list[Constant]],
 ) -> Family:
     extension = Extension.by_root(minimal)
     equation = [extension.include_polynomial(c) for c in coefficients]

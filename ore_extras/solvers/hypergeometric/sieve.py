@@ -7,12 +7,11 @@ once. Divided by the candidate's term it must be a polynomial, so the series of 
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 from ...algebra.local import Positions
 from ...fields.images import Residues
 from ...fields.relations import all_relations
-from ...protocols import Nested
+from ...protocols import Constant, Nested
 from ..thresholds import HIGHEST_SIEVED_DEGREE, MOST_KEPT_SERIES, SPARE_SIEVED_TERMS
 from .local_types import Place
 
@@ -28,8 +27,8 @@ class Sieve:
         slope: int,
         degree: int,
     ) -> None:
-        self._ring, self._order = residues.ring, len(coefficients) - 1
-        self._form = residues.form
+        self._form, self._ring = residues.form, residues.form.outer
+        self._order = len(coefficients) - 1
         self._size = min(degree, HIGHEST_SIEVED_DEGREE) + self._order + SPARE_SIEVED_TERMS
         self._precision = self._size + self._order + 1
         highest = max(c.degree() + i * slope for i, c in enumerate(coefficients) if c)
@@ -56,7 +55,7 @@ class Sieve:
         half = len(growths) // 2
         (a, left), (b, right) = self._part(0, growths[:half]), self._part(half, growths[half:])
         inverse = left._mul_trunc_(right, self._size)
-        echelon: list[tuple[int, Any]] = []
+        echelon: list[tuple[int, Nested]] = []
         for solution in self._solutions(degree - a - b):
             tail = solution._mul_trunc_(inverse, self._size) >> (degree + 1)
             for place, earlier in echelon:
@@ -72,14 +71,14 @@ class Sieve:
     def _times(self, a: Nested, b: Nested) -> Nested:
         return a._mul_trunc_(b, self._precision)
 
-    def _binomial(self, scale: int, exponent: Any) -> Nested:
+    def _binomial(self, scale: int, exponent: Constant | int) -> Nested:
         """``(1 + scale*t)^exponent``."""
         coefficients = [self._ring.base_ring().one()]
         for k in range(self._precision):
             coefficients.append(coefficients[-1] * scale * (exponent - k) / (k + 1))
         return self._ring(coefficients)
 
-    def _inverse_term(self, q: Nested, jumps: Positions) -> tuple[Any, Nested]:
+    def _inverse_term(self, q: Nested, jumps: Positions) -> tuple[Constant, Nested]:
         """``(d, G)``, where ``n^d * G(t)`` is one over the term, but for its power of ``gamma(n)``."""
         ratio = self._ring.one()
         for k, exponent in jumps.items():
@@ -87,14 +86,14 @@ class Sieve:
             factor = factor.inverse_series_trunc(self._precision) if exponent > 0 else factor
             ratio = self._times(ratio, factor.power_trunc(abs(exponent), self._precision))
         shifted, step = self._binomial(1, ratio[1]), self._binomial(1, -1)
-        residual, coefficients = shifted - ratio, [1]
+        residual, coefficients = shifted - ratio, [self._ring.base_ring().one()]
         for j in range(1, self._size):
             shifted = self._times(shifted, step)
             coefficients.append(residual[j + 1] / j)
             residual += ((shifted - ratio) << j) * coefficients[-1]
         return ratio[1], self._ring(coefficients)
 
-    def _find_part(self, first: int, growths: tuple[int, ...]) -> tuple[Any, Nested]:
+    def _find_part(self, first: int, growths: tuple[int, ...]) -> tuple[Constant, Nested]:
         """``(d, G)`` for the product of the terms of the places from ``first`` on."""
         if not growths:
             return self._ring.base_ring().zero(), self._ring.one()
@@ -104,7 +103,7 @@ class Sieve:
         )
         return a + b, head._mul_trunc_(last, self._size)
 
-    def _find_solutions(self, exponent: Any) -> list[Nested]:
+    def _find_solutions(self, exponent: Constant) -> list[Nested]:
         """A basis of a space that holds the first terms of every ``F`` for this ``d``."""
         terms = [self._times(c, self._binomial(i, exponent)) for i, c in enumerate(self._heads)]
         steps, columns = [self._binomial(i, -1) for i in range(self._order + 1)], []

@@ -10,9 +10,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain, combinations_with_replacement, product
 from math import comb, gcd, prod
-from typing import Any
 
-from sage.all import GF, PolynomialRing
+from sage.all import GF, QQ, PolynomialRing
 
 from ...algebra.bands import leading_diagonal
 from ...algebra.generators import Shift
@@ -44,12 +43,12 @@ def averaged_choices(
         degree = polynomial.degree()
         return -projection(extension.trace(polynomial[degree - 1])) / (degree * extension.degree)
 
-    options: list[list[Option]] = []
+    options: list[list[Option[tuple[int, ...]]]] = []
     for place in places:
         root = mean(place.polynomial)
         shares = {e: -e * root - moment(jumps) for e, jumps in place.options.items()}
         multisets = _multisets(place, conjugates)
-        options.append([(sum(es), sum(shares[e] for e in es), es) for es in multisets])
+        options.append([(sum(es), sum((shares[e] for e in es), QQ.zero()), es) for es in multisets])
     means = {mean(p) for p, _ in factor_over(exponents)}
     return sorted(choice for d in means for choice in matching_choices(options, slope, [d]))
 
@@ -105,7 +104,9 @@ def place_to_split(
     return None
 
 
-def _distributions(place: Place, reduced: Nested) -> dict[tuple[int, ...], list[list[Chain]]]:
+def _distributions(
+    place: Place, reduced: Nested
+) -> dict[tuple[int, ...], list[list[Chain[Nested]]]]:
     """The ways to give a growth to each factor of a reduced place, by their multisets."""
     factors = [f for f, e in reduced.factor() for _ in range(e)] if place.can_split else [reduced]
     check_candidates(len(place.options) ** len(factors), 100 + 72 * len(factors), "local types")
@@ -124,7 +125,11 @@ def _ring_over_extension(ring: NestedRing, degree: int) -> NestedRing:
 
 
 def _has_solution(
-    ring: NestedRing, coefficients: list[Nested], exponents: Nested, chains: Any, bound: int
+    ring: NestedRing,
+    coefficients: list[Nested],
+    exponents: Nested,
+    chains: list[Chain[Nested]],
+    bound: int,
 ) -> bool:
     """Whether a multiple of this term by a polynomial of degree up to the bound may be a solution."""
     second = sum(

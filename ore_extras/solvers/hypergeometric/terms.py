@@ -11,15 +11,18 @@ from ...errors import UnsupportedError
 from ...expressions.nodes import brief
 from ...fields.extensions import Extension, factor_over, is_quotient
 from ...fields.numbers import embed, unused_name
-from ...fields.polynomials import numbers_of, parameter_names
+from ...fields.polynomials import coprime_fraction, numbers_of, parameter_names
 from ...hosts import Operand
-from ...protocols import Formula, Nested, NestedFraction, Number
+from ...protocols import Constant, Field, Formula, Nested, NestedFraction
 from ...storage import reduction, restorer
 from ...writing.constants import Writer, is_embedded
 from ...writing.terms import TermWriter
 from ..thresholds import LARGEST_FACTORED_DISCRIMINANT, LARGEST_SPLITTING_FIELD
-from .right_factors import coprime_fraction, family_ratio
+from .right_factors import family_ratio
 from .search import Family
+
+# A conjugate of a generator, and the map from the constants to its field.
+_Root = tuple[Constant, Callable[[Constant], Constant]]
 
 
 class HypergeometricTerm(SageObject):
@@ -34,8 +37,9 @@ class HypergeometricTerm(SageObject):
         binomial(2*n, n)/(n + 1)
     """
 
-    def __init__(self, ratio: NestedFraction, write: Callable[[], Any]) -> None:
-        self._ratio, self._write, self._expression = ratio, write, None
+    def __init__(self, ratio: NestedFraction, write: Callable[[], Formula]) -> None:
+        self._ratio, self._write = ratio, write
+        self._expression: Formula | None = None
 
     def ratio(self) -> NestedFraction:
         """
@@ -79,7 +83,7 @@ class HypergeometricTerm(SageObject):
             self._expression = self._write()
         return self._expression
 
-    def _formula(self) -> Formula:
+    def _formula(self) -> Formula | None:
         try:
             return self.expression()
         except UnsupportedError:
@@ -101,9 +105,9 @@ class HypergeometricTerm(SageObject):
     def __hash__(self) -> int:
         return hash((self._ratio.numerator().degree(), self._ratio.denominator().degree()))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        field, ratio = self._ratio.parent().base_ring(), self._ratio
-        if not is_quotient(field):
+    def __reduce__(self) -> tuple[object, ...]:
+        ratio: Any = self._ratio  # its constants may be residues of polynomials
+        if not is_quotient(field := ratio.parent().base_ring()):
             return reduction("hypergeometric term", (ratio, self._formula()))
         parts = [[c.list() for c in p.list()] for p in (ratio.numerator(), ratio.denominator())]
         name = ratio.parent().variable_name()
@@ -111,7 +115,9 @@ class HypergeometricTerm(SageObject):
 
 
 @restorer("hypergeometric term")
-def _restore_term(ratio: Any, formula: Formula) -> HypergeometricTerm:
+def _restore_term(
+    ratio: NestedFraction | tuple[Nested, str, list[list[list[Constant]]]], formula: Formula | None
+) -> HypergeometricTerm:
     if isinstance(ratio, tuple):
         modulus, name, parts = ratio
         extension = Extension.by_root(modulus)
@@ -151,28 +157,35 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
     return terms
 
 
-def _writing(family: Family, polynomial: Nested, writer: Writer, name: str) -> Callable[[], Any]:
+def _writing(
+    family: Family, polynomial: Nested, writer: Writer, name: str
+) -> Callable[[], Formula]:
     return lambda: TermWriter(family.base, family.chains, polynomial).formula(
         writer, SR.symbol(name)
     )
 
 
 def _conjugate(
-    ratio: NestedFraction, extension: Extension, root: Any, include: Callable[[Any], Any]
+    ratio: NestedFraction,
+    extension: Extension,
+    root: Constant,
+    include: Callable[[Constant], Constant],
 ) -> NestedFraction:
     ring = PolynomialRing(root.parent(), ratio.parent().variable_name())
 
-    def image(constant: Any) -> Any:
-        return sum(include(c) * root**i for i, c in enumerate(extension.coordinates(constant)))
+    def image(constant: Constant) -> Constant:
+        parts = (include(c) * root**i for i, c in enumerate(extension.coordinates(constant)))
+        return sum(parts, root.parent().zero())
 
     return coprime_fraction(
         *(ring([image(c) for c in p.list()]) for p in (ratio.numerator(), ratio.denominator()))
     )
 
 
-def _embedded_root(writer: Writer, operand: Operand) -> tuple[Number, Callable[[Any], Any]]:
-    """The writer's root in an embedded field, and the map from the constants to that field."""
-    extension, root = writer.extension, writer.root
+def _embedded_root(writer: Writer, operand: Operand) -> _Root:
+    """The writer's root, in an embedded field."""
+    extension: Any = writer.extension  # of fields of numbers, with all their methods
+    root = writer.root
     minimal, users = extension.minimal, operand.write(operand.equation.ring.one()).base_ring()
     if users is QQbar or users is AA:
         return root, embed
@@ -195,7 +208,7 @@ def _embedded_root(writer: Writer, operand: Operand) -> tuple[Number, Callable[[
     return -minimal[1] / 2 + (half if is_upper else -half), field
 
 
-def _abstract_roots(extensions: Sequence[Extension], variable: str) -> list[list[tuple[Any, Any]]]:
+def _abstract_roots(extensions: Sequence[Extension], variable: str) -> list[list[_Root]]:
     """For each extension, the conjugates of its generator, in one field for all if that is small."""
     if not extensions:
         return []
@@ -219,12 +232,10 @@ def _abstract_roots(extensions: Sequence[Extension], variable: str) -> list[list
     return [[(field(common.coordinates(-p[0])), field) for p in group] for group in groups]
 
 
-def _separate_roots(extensions: Sequence[Extension], variable: str) -> list[list[tuple[Any, Any]]]:
+def _separate_roots(extensions: Sequence[Extension], variable: str) -> list[list[_Root]]:
     first, base = extensions[0].minimal, extensions[0].base
-    taken, copies = (
-        {variable, *parameter_names(base), *numbers_of(base).variable_names()},
-        [],
-    )
+    taken = {variable, *parameter_names(base), *numbers_of(base).variable_names()}
+    copies: list[list[_Root]] = []
     for extension in extensions:
         fields = []
         for _ in range(extension.degree):
@@ -235,7 +246,7 @@ def _separate_roots(extensions: Sequence[Extension], variable: str) -> list[list
     return copies
 
 
-def _over_base(minimal: Nested) -> Any:
+def _over_base(minimal: Nested) -> Field:
     """The field of a root, built so that the base coerces into it."""
     base = minimal.base_ring()
     if parameter_names(base):
