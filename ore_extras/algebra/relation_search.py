@@ -28,6 +28,7 @@ from .thresholds import FIRST_DEPTH
 logger = logging.getLogger(__name__)
 
 _Key = TypeVar("_Key", bound=Hashable)
+RecordedVector = Mapping[Hashable, Recorded]
 
 
 def recorded_relation(
