@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from operator import add, mul
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, cast
 
 from sage.all import AA, QQ, SR, ZZ, InfinityRing, QQbar, UnsignedInfinityRing, exp, lcm
 from sage.rings.fraction_field import FractionField_generic
@@ -156,9 +156,10 @@ class Domain:
         self.numbers, self._number_map = common_field(
             list(self._fields), [a.number for a in self._algebraics], names
         )
+        written = [(a, f) for a, f in self._algebraics.items() if f is not None]
         note_spellings(
             self.numbers,
-            [(self._number_map(a.number), f) for a, f in self._algebraics.items() if f is not None],
+            [(cast(Number, self._number_map(a.number)), f) for a, f in written],
         )
         if unfit := [name for name in names if not name[0].isalpha()]:
             raise InputError(f"the name {unfit[0]} must start with a letter, as in Sage's rings")

@@ -146,7 +146,7 @@ class Writer:
         if not constant or not parameter_names(field) or numbers_of(field) is not QQ:
             return False
         top, bottom = (max(terms_of(p))[1] for p in _parts(constant))
-        return bool(QQ(top * bottom) < 0)
+        return bool(cast(Rational, top * bottom) < 0)
 
     def roots(self, polynomial: Nested) -> list[Formula] | None:
         """Formulas for the roots of a monic irreducible polynomial, or ``None``."""

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from math import gcd
+from typing import cast
 
 from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
 
 from ..algebra.local import split_power
 from ..expressions.nodes import multiplicands, names_in
 from ..fields.extensions import factor_over, rational_coordinate
-from ..fields.shifts import shifted
 from ..fields.numbers import unused_name
 from ..fields.polynomials import parameter_names
+from ..fields.shifts import shifted
 from ..invariants import has_rules
 from ..limits import check_limit
 from ..protocols import Constant, Formula, Nested, Rational
@@ -60,7 +61,8 @@ class TermWriter:
                 self._add_chain(factor, jumps)
         for i, (factor, exponent) in enumerate(self._powers):
             if exponent < 0:
-                multiplicity, polynomial = split_power(polynomial, factor)
+                multiplicity, cofactor = split_power(polynomial, factor)
+                polynomial = cast(Nested, cofactor)
                 self._powers[i] = factor, exponent + multiplicity
         is_small = polynomial.degree() <= HIGHEST_FACTORED_DEGREE
         for factor, exponent in factor_over(polynomial) if is_small else [(polynomial.monic(), 1)]:
