@@ -22,7 +22,6 @@ from ..protocols import (
     CoefficientRing,
     Constant,
     Formula,
-    FormulaLike,
     Nested,
     NestedFraction,
     OreOperator,
@@ -82,7 +81,7 @@ class Presentation:
 
 
 def embedding(
-    generators: Sequence[FormulaLike], read: Callable[[FormulaLike], Constant]
+    generators: Sequence[Constant | Formula], read: Callable[[Constant | Formula], Constant]
 ) -> Callable[[Any], Constant]:
     """The map on a field of constants that takes each of its ``generators`` to ``read`` of it."""
     root, *parameters = [read(g) for g in generators]

@@ -13,7 +13,7 @@ from ...expressions.nodes import brief
 from ...fields.fraction_free import fraction_free_ring
 from ...fields.polynomials import factor, rational_part
 from ...limits import check_limit
-from ...protocols import Formula, FormulaLike, Rational
+from ...protocols import Constant, Formula, Rational
 from ...reading.meromorphic.independence import check_finite
 from ...series.truncated import Imprecise, Series
 from ..data import SequenceData
@@ -60,7 +60,7 @@ def _rational_exponents(equation: Equation) -> list[Rational]:
 
 
 def _expanded(
-    formula: Formula, name: str, index: str, generators: list[FormulaLike], last: Rational
+    formula: Formula, name: str, index: str, generators: list[Constant | Formula], last: Rational
 ) -> tuple[TaylorExpander, Series]:
     """The series past the exponent ``last``, over constants that include the generators."""
     constants, span = {key_of(as_formula(g)): g for g in generators}, FIRST_SPAN

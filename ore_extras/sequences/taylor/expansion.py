@@ -19,7 +19,7 @@ from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, n
 from ...functions.behaviour import NEGATIVE_AXIS, Cut
 from ...functions.lookup import record_of
 from ...functions.record import SpecialFunction
-from ...protocols import Constant, Formula, FormulaLike, NestedRing, Rational
+from ...protocols import Constant, Formula, NestedRing, Rational
 from ...reading.meromorphic.reader import read_function
 from ...series.truncated import Imprecise, Series
 from ...solvers.power_series import series_solutions
@@ -34,7 +34,7 @@ class NewConstant(Exception):
     """The field of constants must also hold the arguments."""
 
 
-def differential_equation(formula: Formula, name: str) -> tuple[Equation, list[FormulaLike]]:
+def differential_equation(formula: Formula, name: str) -> tuple[Equation, list[Constant | Formula]]:
     """An equation of the formula, and the values that generate its constants."""
     reading = read_function(formula, [Derivation.named(name)])
     equation = least_equation(reading)
@@ -65,14 +65,14 @@ class TaylorExpander:
     """Series over the field of the ``constants``, with about ``span`` terms each."""
 
     def __init__(
-        self, name: str, index: str, constants: dict[Hashable, FormulaLike], span: int
+        self, name: str, index: str, constants: dict[Hashable, Constant | Formula], span: int
     ) -> None:
         self.name, self.constants, self.span = name, constants, span
         self.domain = Domain(list(constants.values()), [index])
         self.presentation = Presentation(Constants.of(self.domain))
         self.one = read_constant(self.domain, ZZ.one())
 
-    def constant(self, value: FormulaLike) -> Constant:
+    def constant(self, value: Constant | Formula) -> Constant:
         formula = as_formula(value)
         if (rational := rational_in(formula)) is not None:
             return self.one * rational
@@ -81,7 +81,7 @@ class TaylorExpander:
         return read_constant(self.domain, self.constants[key])
 
     def mapped(
-        self, equation: Equation, generators: list[FormulaLike], ring: NestedRing
+        self, equation: Equation, generators: list[Constant | Formula], ring: NestedRing
     ) -> Equation:
         image = embedding(generators, self.constant)
         return Equation.of(
