@@ -6,7 +6,7 @@ from ..fields.factored import Factored
 from ..fields.numbers import unused_name
 from ..fields.polynomials import constant_field, multivariate_ring, terms_of
 from ..invariants import has_rules
-from ..protocols import Constant, Flat, FlatRing
+from ..protocols import Constant, Flat, FlatRing, Number
 from .expansion import Terms, constant_terms_of_powers, diagonal_terms
 
 
@@ -50,7 +50,7 @@ class Source:
             terms[key] = terms.get(key, 0) + value
         return terms
 
-    def _cleared(self, terms: Terms) -> tuple[Flat, list[int]]:
+    def _cleared(self, terms: dict[tuple[int, ...], Number]) -> tuple[Flat, list[int]]:
         """A Laurent polynomial times the least monomial that makes it one of ``ring``, and that."""
         shifts = [-min(e[i] for e in terms) if terms else 0 for i in range(self.count)]
         raised = {(*map(sum, zip(e, shifts)), *e[self.count :]): c for e, c in terms.items()}

@@ -9,11 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import convert, nested_ring, unflatten
-from ..protocols import Flat, FlatFraction, FlatRing, NestedRing
+from ..modular import BlackBox
+from ..modular.tape import Recorded
+from ..protocols import Constant, Flat, FlatFraction, FlatRing, NestedRing
 
 _Result = TypeVar("_Result")
 
@@ -92,7 +94,7 @@ class Exact(Arithmetic):
     @staticmethod
     def fractions(scalars: Sequence[Coefficient], ring: FlatRing) -> list[FlatFraction]:
         """Scalars in the fraction field of a flat ring."""
-        return [ring.fraction_field()(convert(scalar, ring)) for scalar in scalars]
+        return [ring.fraction_field()(convert(c, ring)) for c in cast(Sequence[Constant], scalars)]
 
 
 class Recording(Arithmetic):
@@ -101,6 +103,9 @@ class Recording(Arithmetic):
     def __init__(self, flat: FlatRing, image: OnTape) -> None:
         self.tape = image.tape
         super().__init__(flat, self.tape, image.polynomial)
+
+    def compile(self, scalars: list[Coefficient]) -> BlackBox:
+        return self.tape.compile(cast(list[Recorded], scalars))
 
 
 def recorded(

@@ -7,6 +7,7 @@ at infinity. A row of coordinates is stored as a polynomial, so that its operati
 """
 
 from collections.abc import Iterable
+from typing import cast
 
 from ..algebra.modules import Images
 from ..fields.factored import Factored
@@ -18,7 +19,7 @@ from .pole_bounds import Bound, Matrix, pole_bound
 
 
 def cleared_system(matrix: Images, one: Factored) -> tuple[Factored, Matrix]:
-    """``(q, B)`` such that the image of ``q g`` is ``q g' + g B``, with polynomial entries."""
+    """For keys 0, 1, ...: polynomial ``(q, B)`` such that the image of ``q g`` is ``q g' + g B``."""
     poles: dict[Flat, int] = {}
     for entry in (entry for row in matrix.values() for entry in row.values()):
         poles |= {p: max(order, poles.get(p, 0)) for p, order in entry.poles().items()}
@@ -26,7 +27,7 @@ def cleared_system(matrix: Images, one: Factored) -> tuple[Factored, Matrix]:
     slope, zero = q.top().derivative(one.ring.gen(0)), one.ring.zero()
     cleared = {(i, j): (q * entry).top() for i, row in matrix.items() for j, entry in row.items()}
     cleared |= {(i, i): cleared.get((i, i), zero) + slope for i in matrix}
-    return q, {place: entry for place, entry in cleared.items() if entry}
+    return q, cast(Matrix, {place: entry for place, entry in cleared.items() if entry})
 
 
 class _RowsByDegree:

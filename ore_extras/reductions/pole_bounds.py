@@ -6,7 +6,7 @@ with random values of the parameters. Unlucky ones could only make a telescoper'
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import gcd
 
@@ -116,6 +116,6 @@ def _eliminate(equations: list[_Equation], gain: int) -> Bound:
             equation = {key: c // contents[-1] for key, c in equation.items() if c}
     pivots = [equation[0, row] for row, (equation, _) in triangle.items()]
     delay = max(delay for _, delay in triangle.values())
-    factors: dict[Any, None] = dict.fromkeys(p.monic() for p in pivots + contents if p.degree() > 0)
+    factors = dict.fromkeys(p.monic() for p in pivots + contents if p.degree() > 0)
     orders = [int(delay - root) for p in factors for root in p.roots(multiplicities=False)]
     return Bound(max((order for order in orders if order < SMALL_RESIDUE), default=0), gain + delay)

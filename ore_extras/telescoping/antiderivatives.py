@@ -83,7 +83,8 @@ def _without_weight(
     if not isinstance(block, Cyclic) or block.order != 1:
         return None
     ring = problem.inner.variable.parent()
-    reducer, echelon, kept = block.reducer(Exact(ring)), Echelon(ring), []
+    reducer, echelon = block.reducer(Exact(ring)), Echelon(ring)
+    kept: list[tuple[Vector, Formula]] = []
 
     def relation(vector: Vector) -> list[Flat] | None:
         remainder = reducer.reduce(vector)
@@ -151,7 +152,7 @@ def _known_integrals(
             yield one, -weight * exp(z) * (x - a) * exp_integral_e(-powers[0], z, hold=True)
         elif zero_test(powers[0] - powers[1]) and (whole := rational_in(powers[0] + HALF)) in ZZ:
             z = (2 * x - sum(roots)) / (roots[1] - a)
-            multiple = Factored(slope.bottom()) ** -int(whole)
+            multiple = Factored(slope.bottom()) ** -int(ZZ(whole))
             yield multiple, weight * write(multiple) * sqrt(1 - z**2) * arcsin(z) / z.derivative(x)
         else:
             z, alpha, beta = (x - a) / (roots[1] - a), powers[0] + 1, powers[1]

@@ -10,6 +10,7 @@ its antiderivative or antidifference. ``in_origin`` takes a vector to the module
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 from ..algebra.generators import Generator
 from ..algebra.modules import Module, Vector, collect, module_of_equation, without_denominators
@@ -107,7 +108,7 @@ class _Part:
         return [entry for row in rows for entry in row.values()]
 
     def in_origin(self, vector: Vector, origin: Module) -> Vector:
-        return {self.indices[place]: c for place, c in vector.items()}
+        return {self.indices[place]: c for place, c in by_place(vector).items()}
 
 
 class System(_Part):
@@ -145,6 +146,11 @@ class DiagonalSystem(_Part):
 Block = Cyclic | System | DiagonalSystem
 
 
+def by_place(vector: Vector) -> dict[int, Factored]:
+    """A vector of a block's module, whose keys are 0, 1, ..."""
+    return cast(dict[int, Factored], vector)
+
+
 def first_order(row: Vector, one: Factored) -> list[Factored]:
     """The equation of a basis function whose image is this multiple of it."""
     return without_denominators([-next(iter(row.values()), one * 0), one])
@@ -160,7 +166,7 @@ class _Reducer:
         return {component: Factored(power, {pole.flat: -key[1]} if pole else {})}
 
     def _embedded(self, vector: Vector) -> dict[int, Embedded]:
-        return {index: self.fractions.embed(c) for index, c in vector.items()}
+        return {index: self.fractions.embed(c) for index, c in by_place(vector).items()}
 
     def _coefficient(self, outer: Generator, key: Key) -> Embedded:
         """The outer ``sigma`` of the rational function that the key stands for."""
@@ -238,7 +244,7 @@ class _DiagonalReducer:
         self.module, self.terms = block.module, [term.reducer(arithmetic) for term in block.terms]
 
     def reduce(self, vector: Vector) -> Remainder:
-        remainders = ((i, self.terms[i].reduce({0: c})) for i, c in vector.items())
+        remainders = ((i, self.terms[i].reduce({0: c})) for i, c in by_place(vector).items())
         return {(*key, i): c for i, remainder in remainders for key, c in remainder.items()}
 
     def lift(self, key: Key) -> Vector:

@@ -23,7 +23,8 @@ def blocks_of(module: Module, inner: Generator, vector: Vector) -> list[Block]:
 def _block(module: Module, inner: Generator, indices: Sequence[Hashable], part: Vector) -> Block:
     if len(indices) > 1:
         places = {index: place for place, index in enumerate(indices)}
-        own, start = module.restricted(places), {places[index]: c for index, c in part.items()}
+        own = module.restricted(places)
+        start: Vector = {places[index]: c for index, c in part.items()}
         # With one other generator a block holds only what its part generates, so that the certificate
         # is an operator. With more, a further quotient would suffer from the poles of a cyclic vector.
         if len(module.others(inner)) > 1 and own.is_diagonal(inner):
@@ -67,7 +68,7 @@ def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
         ((index, start),) = target.items()
         g, rows = {index: one}, {d: matrix[index] for d, matrix in module.matrices.items()}
         if all(row.keys() <= {index} for row in rows.values()):
-            actions = {d: dict(enumerate(rows[d].values())) for d in others}
+            actions: dict[Generator, Vector] = {d: dict(enumerate(rows[d].values())) for d in others}
             return Cyclic(inner, first_order(rows[inner], one), actions, {0: start}, g)
     else:
         # A rational factor need not become part of the equation.

@@ -9,7 +9,7 @@ from ..fields.factored import Factored
 from ..modular.reconstruction import reconstruct
 from ..protocols import Flat
 from ..reductions.arithmetic import Arithmetic, Coefficient, Exact, Recording, recorded
-from .blocks import Block, Cyclic, DiagonalSystem, System
+from .blocks import Block, Cyclic, DiagonalSystem, System, by_place
 
 
 def find_antiderivative(block: Block, vector: Vector) -> Vector | None:
@@ -17,7 +17,7 @@ def find_antiderivative(block: Block, vector: Vector) -> Vector | None:
     if not vector:
         return {}
     if isinstance(block, DiagonalSystem):
-        found = {i: find_antiderivative(block.terms[i], {0: c}) for i, c in vector.items()}
+        found = {i: find_antiderivative(block.terms[i], {0: c}) for i, c in by_place(vector).items()}
         return None if None in found.values() else {i: v[0] for i, v in found.items() if v}
     preimages = _preimages(block, vector)
     return None if preimages is None else block.antiderivative(vector, preimages)
@@ -45,7 +45,7 @@ def _preimages(block: Cyclic | System, vector: Vector) -> list[Factored] | None:
 
     def by_recording(recording: Recording) -> list[Factored] | None:
         return reduced(
-            recording, lambda scalars: reconstruct(recording.tape.compile(scalars), ring)
+            recording, lambda scalars: reconstruct(recording.compile(scalars), ring)
         )
 
     if suits_modular(ring):

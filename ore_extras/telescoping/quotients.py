@@ -12,11 +12,12 @@ from typing import cast
 
 from ..algebra.generators import Generator
 from ..algebra.modules import Module, Vector, collect, combination, lazy_matrices
-from ..algebra.relation_search import RecordedVector, recorded_relation
+from ..algebra.relation_search import recorded_relation
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.factored import Factored
 from ..fields.polynomials import multivariate_ring
-from ..protocols import FlatRing, Nested
+from ..modular.tape import Recorded
+from ..protocols import FlatFraction, FlatRing, Nested
 from ..reductions.arithmetic import Exact, Recording, recorded
 from ..reductions.normal_form import Remainder
 from ..reductions.partial_fractions import Key
@@ -93,8 +94,8 @@ class QuotientModule(Module):
 
         def search(recording: Recording) -> list[Nested]:
             reducers = [block.reducer(recording) for block in self.blocks]
-            start = cast(RecordedVector, _reduced(reducers, starts))
-            image = cast(Callable[[Key], RecordedVector], partial(_image, reducers, outer))
+            start = cast(dict[Key, Recorded], _reduced(reducers, starts))
+            image = cast(Callable[[Key], dict[Key, Recorded]], partial(_image, reducers, outer))
             return recorded_relation(recording.tape, start, image, outer, ring)
 
         return recorded(search, self._flat, ring, data)
@@ -107,16 +108,17 @@ class QuotientModule(Module):
     def _coordinates(self) -> Vector:
         return self._factored(_reduced(self._reducers, self._starts))
 
-    def _row(self, generator: Generator, key: Key) -> Vector:
-        return self._factored(_image(self._reducers, self._source.own(generator), key))
+    def _row(self, generator: Generator, key: Hashable) -> Vector:
+        return self._factored(_image(self._reducers, self._source.own(generator), cast(Key, key)))
 
     def _factored(self, remainder: Remainder) -> Vector:
-        return {key: Factored.of_fraction(c, self._ring) for key, c in remainder.items()}
+        exact = cast(dict[Key, FlatFraction], remainder)
+        return {key: Factored.of_fraction(c, self._ring) for key, c in exact.items()}
 
     def _lifted(self, vector: Vector) -> list[Vector]:
         """For each block a vector of its module. Together they have this class."""
         terms: list[list[tuple[Hashable, Factored]]] = [[] for _ in self.blocks]
-        for key, c in _over(self._flat, vector).items():
+        for key, c in cast(dict[Key, Factored], _over(self._flat, vector)).items():
             terms[key[0]] += ((i, c * f) for i, f in self._reducers[key[0]].lift(key[1:]).items())
         return [collect(pairs) for pairs in terms]
 
