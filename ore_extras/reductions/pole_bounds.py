@@ -8,7 +8,7 @@ with random values of the parameters. Unlucky ones could only make a telescoper'
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sage.all import gcd
+from sage.all import ZZ, gcd
 
 from ..fields.images import Residues, images
 from ..fields.polynomials import nested_ring
@@ -117,5 +117,5 @@ def _eliminate(equations: list[_Equation], gain: int) -> Bound:
     pivots = [equation[0, row] for row, (equation, _) in triangle.items()]
     delay = max(delay for _, delay in triangle.values())
     factors = dict.fromkeys(p.monic() for p in pivots + contents if p.degree() > 0)
-    orders = [int(delay - root) for p in factors for root in p.roots(multiplicities=False)]
+    orders = [int(ZZ(delay - root)) for p in factors for root in p.roots(multiplicities=False)]
     return Bound(max((order for order in orders if order < SMALL_RESIDUE), default=0), gain + delay)

@@ -147,7 +147,7 @@ Block = Cyclic | System | DiagonalSystem
 
 
 def by_place(vector: Vector) -> dict[int, Factored]:
-    """A vector of a block's module, whose keys are 0, 1, ..."""
+    """For a vector of a block or of a reading, whose keys are 0, 1, ..."""
     return cast(dict[int, Factored], vector)
 
 

@@ -68,7 +68,9 @@ def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
         ((index, start),) = target.items()
         g, rows = {index: one}, {d: matrix[index] for d, matrix in module.matrices.items()}
         if all(row.keys() <= {index} for row in rows.values()):
-            actions: dict[Generator, Vector] = {d: dict(enumerate(rows[d].values())) for d in others}
+            actions: dict[Generator, Vector] = {
+                d: dict(enumerate(rows[d].values())) for d in others
+            }
             return Cyclic(inner, first_order(rows[inner], one), actions, {0: start}, g)
     else:
         # A rational factor need not become part of the equation.

@@ -9,6 +9,7 @@ from ..protocols import Formula
 from ..reading.meromorphic.independence import check_independent
 from ..reading.meromorphic.reader import read_function
 from ..solvers.rational import rational_solutions
+from .blocks import by_place
 from .second_generation import gosper_equation, nested
 
 
@@ -76,7 +77,7 @@ def gosper(term: object, k: object) -> Formula | None:
         pairs = rational_solutions(equation, [unflatten(coefficient.numerator, ring) * scale])
         solution = next((ring.fraction_field()(y) / c for y, (c,) in pairs if c), None)
         if solution is None:
-            check_independent(reading, reading.vector, "the term is a difference")
+            check_independent(reading, by_place(reading.vector), "the term is a difference")
             return None
         top, bottom = flatten([solution.numerator(), solution.denominator()])[0]
         antidifference[index] = Factored(top).split() * known / Factored(bottom)

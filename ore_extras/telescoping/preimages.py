@@ -17,7 +17,9 @@ def find_antiderivative(block: Block, vector: Vector) -> Vector | None:
     if not vector:
         return {}
     if isinstance(block, DiagonalSystem):
-        found = {i: find_antiderivative(block.terms[i], {0: c}) for i, c in by_place(vector).items()}
+        found = {
+            i: find_antiderivative(block.terms[i], {0: c}) for i, c in by_place(vector).items()
+        }
         return None if None in found.values() else {i: v[0] for i, v in found.items() if v}
     preimages = _preimages(block, vector)
     return None if preimages is None else block.antiderivative(vector, preimages)
@@ -44,9 +46,7 @@ def _preimages(block: Cyclic | System, vector: Vector) -> list[Factored] | None:
         return found
 
     def by_recording(recording: Recording) -> list[Factored] | None:
-        return reduced(
-            recording, lambda scalars: reconstruct(recording.compile(scalars), ring)
-        )
+        return reduced(recording, lambda scalars: reconstruct(recording.compile(scalars), ring))
 
     if suits_modular(ring):
         return recorded(by_recording, flat, ring, data)
