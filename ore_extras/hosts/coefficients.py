@@ -1,6 +1,6 @@
 """Brings the coefficients of an operator from the user's ring to ours, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import reduce
 from typing import Any
@@ -19,7 +19,7 @@ from ..constants.values import Constants
 from ..errors import InputTypeError
 from ..fields.numbers import embed
 from ..fields.polynomials import constant_field, convert, nested_ring, numbers_of, parameter_names
-from ..protocols import CoefficientRing, Nested, NestedFraction, NestedRing, Ring
+from ..protocols import CoefficientRing, Constant, Nested, NestedFraction, NestedRing, Number, Ring
 
 
 def polynomial_ring_of(ring: object) -> NestedRing:
@@ -68,6 +68,7 @@ def written(f: Any, ours: NestedRing, user_ring: CoefficientRing) -> Any:
         return written(f.numerator(), ours, user_ring) / written(f.denominator(), ours, user_ring)
     field = ring.base_ring()
     numbers = numbers_of(field)
+    number_map: Callable[[Number], Constant] | None
     number_map = embed if numbers is QQbar or numbers is AA else None
     if number_map is None and not numbers.is_absolute():
         number_map = numbers_of(ours.base_ring()).structure()[0]

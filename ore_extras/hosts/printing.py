@@ -43,7 +43,8 @@ def _is_surely_long(equation: Equation) -> bool:
     numbers = [c for polynomial in equation.coefficients for c in polynomial.coefficients()]
     if len(numbers) > BRIEF:
         return True
-    return equation.ring.base_ring() is QQ and any(c.height().nbits() > 4 * BRIEF for c in numbers)
+    is_rational = equation.ring.base_ring() is QQ
+    return is_rational and any(QQ(c).height().nbits() > 4 * BRIEF for c in numbers)
 
 
 def _terms(

@@ -16,7 +16,7 @@ from ..hosts.printing import combination_text
 from ..invariants import has_rules
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
-from ..protocols import CoefficientRing, Constant, Formula, Integer, Nested, OreOperator
+from ..protocols import CoefficientRing, Constant, Flat, Formula, Integer, Nested, OreOperator
 from ..sequences.comparison import compare
 from ..sequences.parameters import check_differ_at_integers
 from ..sequences.presentation import Presentation
@@ -134,7 +134,7 @@ class Proof(SageObject):
         """
         return [ZZ(index) for index in self._compared]
 
-    def _formula(self, value: Constant | Nested) -> Formula:
+    def _formula(self, value: Constant | Flat | Nested) -> Formula:
         return self._presentation.constants.write(value)
 
     def _factored(self, polynomial: Nested) -> Formula:

@@ -13,7 +13,7 @@ from ..algebra.equation import Equation
 from ..constants.domain import as_formula
 from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, PoleError
-from ..expressions.caveats import caveats_from_plain, plain_caveats
+from ..expressions.caveats import PlainCaveat, caveats_from_plain, plain_caveats
 from ..expressions.integer_parameters import check_caveats, integers_among
 from ..expressions.nodes import as_element, as_index, brief, names_in
 from ..fields.polynomials import integer_roots
@@ -426,7 +426,7 @@ def _restore(
     atoms: dict[str, Formula],
     host: str | None,
     user_ring: CoefficientRing | None,
-    caveats: Iterable[Any] = (),
+    caveats: Iterable[PlainCaveat] = (),
 ) -> PRecursiveSequence:
     terms = Terms(Recurrence(equation, valid), start, given.__getitem__)
     presentation = Presentation(Constants(atoms), host, user_ring)

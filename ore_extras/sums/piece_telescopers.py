@@ -4,9 +4,9 @@ Telescoping relations for a piece: ``sum(c[i] F(n + i))`` is a sum of difference
 They are found modulo primes, by one reduction after another, and checked in exact arithmetic.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from ..algebra.generators import Generator, Shift
 from ..algebra.modules import Module, Vector, combination, lazy_matrices, operator_over
@@ -18,6 +18,8 @@ from ..telescoping.quotients import QuotientModule
 from .pieces import Body, Monomial, Piece, reduced, shifted
 from .space import Space
 
+# A monomial, which a module knows only as a key.
+_Key: TypeAlias = Any
 _Entry = TypeVar("_Entry")
 
 
@@ -29,6 +31,10 @@ def _vector(space: Space, body: Body) -> Vector:
     return {monomial: Factored.of_fraction(c, space.ring) for monomial, c in body.items()}
 
 
+def _body(vector: Mapping[_Key, Factored]) -> Body:
+    return {monomial: c.fraction() for monomial, c in vector.items()}
+
+
 def _module(piece: Piece, vector: Vector) -> Module:
     """A monomial stands for its product with the kernel. The first generator shifts the index."""
     space = piece.space
@@ -36,18 +42,18 @@ def _module(piece: Piece, vector: Vector) -> Module:
         Shift(space.generators[name]): piece.ratio(name) for name in (space.index, *piece.summed)
     }
 
-    def image(d: Generator, monomial: Monomial) -> Vector:
+    def image(d: Generator, monomial: _Key) -> Vector:
         body = shifted(space, {monomial: space.field.one()}, d.name, ratios[d])
         return {key: c.split() for key, c in _vector(space, body).items()}
 
     return Module(lazy_matrices(ratios, image)).reached_by(vector)
 
 
-def _shape(monomial: Monomial) -> Monomial:
+def _shape(monomial: _Key) -> Monomial:
     return tuple(sorted((number, form.linear) for number, form in monomial))
 
 
-def _part(body: Mapping[Monomial, _Entry], shape: Monomial) -> dict[Monomial, _Entry]:
+def _part(body: Mapping[Hashable, _Entry], shape: Monomial) -> dict[Hashable, _Entry]:
     return {monomial: c for monomial, c in body.items() if _shape(monomial) == shape}
 
 
@@ -78,10 +84,7 @@ def telescoping_relation(piece: Piece) -> tuple[list[FlatFraction], dict[str, Bo
             certificates[d] = combination([1, 1], [earlier, part])
         if _part(remainder, shape):
             raise ArithmeticError("a certificate is wrong; please report this as a bug")
-    return [c.fraction() for c in operator], {
-        d.name: {monomial: c.fraction() for monomial, c in certificate.items()}
-        for d, certificate in certificates.items()
-    }
+    return [c.fraction() for c in operator], {d.name: _body(w) for d, w in certificates.items()}
 
 
 def _relation(

@@ -80,9 +80,9 @@ def _has_one_sign(polynomial: Flat, conditions: Conditions) -> bool:
         images.append(low + v if low is not None else v if high is None else high - v)
         unbounded += [place] * (low is None and high is None)
     moved = ring(polynomial(*images))
-    constant = moved.constant_coefficient()
+    constant = QQ(moved.constant_coefficient())
     return all(
-        c * constant > 0 and not any(e[i] % 2 for i in unbounded) for e, c in terms_of(moved)
+        constant * c > 0 and not any(e[i] % 2 for i in unbounded) for e, c in terms_of(moved)
     )
 
 
