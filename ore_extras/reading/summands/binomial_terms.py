@@ -12,6 +12,7 @@ from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, n
 from ...invariants import has_rules
 from ...limits import check_limit
 from ...protocols import Formula
+from .products import constant_power
 
 
 @has_rules
@@ -82,7 +83,8 @@ def _power(base: Formula, exponent: Formula, indices: Sequence[str]) -> list[Bin
         if split is None or base.is_trivial_zero():
             return None
         form, rest = split
-        return [BinomialTerm(base ** (rest + form.constant), (), ((base, form.linear),))]
+        scale = constant_power(base, rest + form.constant)
+        return [BinomialTerm(scale, (), ((base, form.linear),))]
     count, terms = rational_in(exponent), binomial_terms(base, indices)
     if terms is None or count is None or count not in ZZ:
         return None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from sage.all import SR
 
 from ...constants.keys import key_of
+from ...constants.principal import principal_power
 from ...expressions.affine import Form
 from ...expressions.polyhedra import Conditions, tidy
 from ...invariants import has_rules
@@ -46,6 +47,11 @@ class Product:
             self.values + other.values,
             self.summed + other.summed,
         )
+
+
+def constant_power(base: Formula, exponent: Formula) -> Formula:
+    """On the principal branch. A base with parameters counts as off the cut."""
+    return base**exponent if base.variables() else principal_power(base, exponent)
 
 
 def sign_power(form: Form, exponent: int) -> Product:

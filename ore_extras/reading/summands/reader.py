@@ -37,7 +37,7 @@ from ...protocols import Formula
 from ..thresholds import COST_OF_PRODUCT
 from .cases import PIECEWISE, cases, end_condition
 from .gammas import GammaPower, take_quotients
-from .products import ONE, ZERO, Product, collected, factorials, sign_power
+from .products import ONE, ZERO, Product, collected, constant_power, factorials, sign_power
 from .tabulated import Tabulated, tabulate
 
 _GAMMAS = {"gamma": 0, "factorial": 1}
@@ -241,8 +241,8 @@ class SummandReader:
             )
         if any(rational_in(s) not in ZZ for s in (found[1], *found[0].values())):
             check_off_cut(base)
-        powers = tuple((base ** safe_argument(s), v) for v, s in found[0].items())
-        return [Product(base ** safe_argument(found[1]), powers=powers)]
+        powers = tuple((constant_power(base, safe_argument(s)), v) for v, s in found[0].items())
+        return [Product(constant_power(base, safe_argument(found[1])), powers=powers)]
 
     def _function(
         self, formula: Formula, record: SpecialFunction, integers: AtIntegers, scope: Scope
