@@ -1,7 +1,5 @@
 """Equations from the first terms of a sequence."""
 
-from typing import Any
-
 from sage.all import QQ, ZZ, PolynomialRing
 
 from ..algebra.equation import Equation
@@ -12,7 +10,7 @@ from ..expressions.nodes import as_index, variable_name
 from ..fields.numbers import unused_name
 from ..fields.polynomials import convert, flatten, multivariate_ring, nested_ring, parameter_names
 from ..hosts import make_operator
-from ..protocols import Nested
+from ..protocols import Nested, OreOperator, Polynomial
 from .ansatz import AlgebraicAnsatz, Ansatz, DifferentialAnsatz, RecurrenceAnsatz
 from .equations import guess_equation
 from .term_lists import from_index_zero, read_terms
@@ -20,7 +18,7 @@ from .term_lists import from_index_zero, read_terms
 
 def guess_recurrence(
     terms: object, order: object = None, degree: object = None, name: object = None
-) -> Any:
+) -> OreOperator | None:
     """
     A recurrence that the ``terms`` satisfy, or ``None`` if they support none.
 
@@ -66,7 +64,7 @@ def guess_recurrence(
 
 def guess_differential_equation(
     terms: object, order: object = None, degree: object = None, name: object = None
-) -> Any:
+) -> OreOperator | None:
     """
     A differential operator for the series with these first coefficients, or ``None``.
 
@@ -99,7 +97,7 @@ def guess_differential_equation(
 
 def guess_algebraic_equation(
     terms: object, order: object = None, degree: object = None, name: object = None
-) -> Any:
+) -> Polynomial | None:
     """
     An irreducible polynomial ``P(x, y)`` that the series ``y(x)`` is a root of, or ``None``.
 

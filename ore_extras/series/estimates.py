@@ -17,8 +17,9 @@ from sage.all import QQ, SR, ZZ, I, exp, factorial, infinity, log, pi, prod
 from ..constants.balls import enclosure, sample_points
 from ..constants.domain import refuse_floats
 from ..constants.principal import as_principal_power, principal_power, safe_argument
-from ..constants.zero import PRECISIONS, zero_test
-from ..expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
+from ..constants.thresholds import PRECISIONS
+from ..constants.zero import zero_test
+from ..expressions.nodes import as_power, integer_in, is_product, is_sum, name_of, rational_in
 from ..functions.behaviour import Behaviour, Cut, Far, at_most, tempered
 from ..functions.lookup import record_of
 from ..functions.rules import Rule
@@ -223,9 +224,9 @@ class Neighbourhood:
         return sign * principal_power(-top, exponent) / bottom**exponent
 
     def _of_power(self, base: Formula, exponent: Formula, scope: _VariableValue) -> Expansion:
-        if (rational := rational_in(exponent)) in ZZ and rational > 0:
+        if (count := integer_in(exponent) or 0) > 0:
             result = factor = self._of(base, scope)
-            for bit in ZZ(rational).binary()[1:]:
+            for bit in bin(count)[3:]:
                 result = result * result * factor if bit == "1" else result * result
             return result
         series = self._leading(base, scope)

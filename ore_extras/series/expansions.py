@@ -7,10 +7,9 @@ from typing import NamedTuple
 from sage.all import QQ, SR, infinity
 
 from ..constants.keys import key_of
-from ..expressions.nodes import rational_in
+from ..expressions.nodes import rational_in, summands
 from ..invariants import has_rules
 from ..protocols import Formula, FormulaLike, Rational
-from .signs import terms_in
 from .truncated import Monomial, Order, Series
 
 
@@ -49,7 +48,7 @@ class ExponentialPart(NamedTuple):
         if self.power is None:
             return ExponentialPart(polar, None, self.series._with({}, QQ.zero()))
         power = SR(self.power).expand()
-        shift = sum((rational_in(term) or 0 for term in terms_in(power)), QQ.zero())
+        shift = sum((rational_in(term) or 0 for term in summands(power)), QQ.zero())
         return ExponentialPart(
             polar, power - shift, self.series.scaled(1, shift) if shift else self.series
         )

@@ -8,12 +8,20 @@ from sage.all import SR, ZZ, I, cos, exp, factorial, gamma, infinity, sin, unsig
 from ..constants.domain import as_formula, refuse_floats
 from ..constants.zero import zero_test
 from ..errors import InputError, UnsupportedError
-from ..expressions.nodes import brief, is_product, is_sum, number_in, rational_in
+from ..expressions.nodes import (
+    brief,
+    is_product,
+    is_sum,
+    multiplicands,
+    number_in,
+    rational_in,
+    summands,
+)
 from ..fields.numbers import write_number
 from ..protocols import Formula, FormulaLike, Rational
 from .estimates import ONE, Neighbourhood, is_finite
 from .expansions import ExponentialPart
-from .signs import Signs, UndecidedSign, factors_in, terms_in
+from .signs import Signs, UndecidedSign
 from .thresholds import MOST_EXPANSIONS, ZERO_TEST_TERMS
 from .truncated import Imprecise
 
@@ -183,13 +191,13 @@ def tidy(formula: Formula, signs: Signs) -> Formula:
             formula = formula.subs({found: gamma(argument + 1)})
     formula = _with_simple_signs(formula, signs)
     expanded = _with_simple_signs(formula.expand(), signs)
-    if len(terms_in(expanded)) < ZERO_TEST_TERMS and zero_test(expanded):
+    if len(summands(expanded)) < ZERO_TEST_TERMS and zero_test(expanded):
         return SR.zero()
     return min(formula, expanded, key=lambda candidate: len(str(candidate)))
 
 
 def _without_imaginary_terms(exponent: Formula) -> Formula:
     def is_imaginary(term: Formula) -> bool:
-        return any(f.is_numeric() and f.real_part().is_trivial_zero() for f in factors_in(term))
+        return any(f.is_numeric() and f.real_part().is_trivial_zero() for f in multiplicands(term))
 
-    return SR.zero().add(*(term for term in terms_in(exponent) if not is_imaginary(term)))
+    return SR.zero().add(*(term for term in summands(exponent) if not is_imaginary(term)))

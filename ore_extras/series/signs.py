@@ -5,20 +5,36 @@ from collections.abc import Hashable, Iterator, Mapping
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
-from sage.all import AA, QQ, SR, ZZ, I, QQbar, conjugate, exp, log, prod, real_part
+from sage.all import (
+    AA,
+    QQ,
+    SR,
+    ComplexBallField,
+    I,
+    QQbar,
+    conjugate,
+    exp,
+    log,
+    prod,
+    real_part,
+)
 
 from ..constants.balls import enclosure
 from ..constants.keys import key_of
-from ..constants.zero import PRECISIONS, zero_test
+from ..constants.thresholds import PRECISIONS
+from ..constants.zero import zero_test
 from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import (
     as_power,
+    integer_in,
     is_product,
     is_sum,
+    multiplicands,
     name_of,
     names_in,
     number_in,
     rational_in,
+    summands,
 )
 from ..fields.numbers import embed, write_number
 from ..functions.lookup import behaviour_of
@@ -45,14 +61,6 @@ class Inequality(NamedTuple):
     is_strict: bool
 
 
-def terms_in(formula: Formula) -> list[Formula]:
-    return formula.operands() if is_sum(formula) else [formula]
-
-
-def factors_in(formula: Formula) -> list[Formula]:
-    return formula.operands() if is_product(formula) else [formula]
-
-
 def is_polynomial(formula: Formula, x: Formula) -> bool:
     """Sage's own test takes ``x^n`` for one if ``n`` is assumed to be natural."""
     if not formula.has(x) or formula.is_symbol():
@@ -60,13 +68,12 @@ def is_polynomial(formula: Formula, x: Formula) -> bool:
     if is_sum(formula) or is_product(formula):
         return all(is_polynomial(operand, x) for operand in formula.operands())
     power = as_power(formula)
-    exponent = rational_in(power[1]) if power else None
-    return bool(power and exponent in ZZ and ZZ(exponent) > 0 and is_polynomial(power[0], x))
+    return bool(power and (integer_in(power[1]) or 0) > 0 and is_polynomial(power[0], x))
 
 
 def _split(term: Formula) -> tuple[Formula, Formula]:
     """The product of the factors without variables, and that of the others."""
-    factors = factors_in(term)
+    factors = multiplicands(term)
     number = SR.one().mul(*(factor for factor in factors if not factor.variables()))
     return number, SR.one().mul(*(factor for factor in factors if factor.variables()))
 
@@ -136,7 +143,7 @@ class Signs:
         return slope, (value - slope * self.index).expand()
 
     def is_integer(self, value: Formula) -> bool:
-        return all(rational_in(c) in ZZ for c in self._line(value))
+        return all(integer_in(c) is not None for c in self._line(value))
 
     def is_natural(self, value: Formula) -> bool:
         return self.is_integer(value) and self.sign(value + 1) == 1
@@ -185,7 +192,8 @@ class Signs:
         if balls[degree].contains_zero():
             raise UndecidedSign
         bound = 1 + sum(int(abs(balls[e] / balls[degree]).upper().ceil()) for e in lower)
-        field, found, pending = balls[degree].parent(), set(), [(0, bound)]
+        field = ComplexBallField(PRECISIONS[1])
+        found, pending = set(), [(0, bound)]
         while pending:
             low, high = pending.pop()
             box = field(field.base_ring()(low).union(high))
@@ -242,7 +250,7 @@ class Signs:
         if self.is_real(value):
             return value
         total = SR.zero()
-        for number, rest in map(_split, terms_in(value.expand())):
+        for number, rest in map(_split, summands(value.expand())):
             if self.is_real(rest):
                 total += rest * self._real_part_of_number(number)
             elif zero_test(number * rest + self.conjugate(number * rest)) is not True:
@@ -332,10 +340,10 @@ class Signs:
         if name == "gamma" and len(operands) == 1:
             return Sign(1, True) if self._sign(operands[0], depth) == (1, True) else None
         if power := as_power(value):
-            base, exponent = self._sign(power[0], depth), rational_in(power[1])
-            if exponent in ZZ and ZZ(exponent) % 2 == 0:
+            base, exponent = self._sign(power[0], depth), integer_in(power[1])
+            if exponent is not None and exponent % 2 == 0:
                 return Sign(1, bool(base and base.sign and base.is_strict))
-            return base if base and (exponent in ZZ or base.sign == 1) else None
+            return base if base and (exponent is not None or base.sign == 1) else None
         return None
 
     def _by_roots(self, value: Formula, depth: int) -> Sign | None:
@@ -357,9 +365,9 @@ class Signs:
 
     def _by_facts(self, value: Formula, depth: int) -> Sign | None:
         """By taking away a multiple of an assumption that removes a term."""
-        weak, terms = None, [_split(term) for term in terms_in(value.expand())]
+        weak, terms = None, [_split(term) for term in summands(value.expand())]
         for fact in self.facts if depth else []:
-            for number, rest in map(_split, terms_in(fact.value)):
+            for number, rest in map(_split, summands(fact.value)):
                 own = sum(c for c, monomial in terms if (monomial - rest).is_trivial_zero())
                 if not rest.variables() or not (scale := self._sign_of_number(SR(own) / number)):
                     continue

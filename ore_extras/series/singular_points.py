@@ -11,14 +11,15 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 from typing import Any, NamedTuple
 
-from sage.all import AA, QQ, SR, ZZ, I, QQbar, sgn, sqrt
+from sage.all import AA, QQ, SR, ZZ, I, PolynomialRing, QQbar, sgn, sqrt
 
 from ..constants.atoms import as_algebraic
 from ..constants.balls import Point, enclosure
 from ..constants.domain import Domain
 from ..constants.keys import key_of
 from ..constants.principal import as_principal_power
-from ..constants.zero import PRECISIONS, zero_test
+from ..constants.thresholds import PRECISIONS
+from ..constants.zero import zero_test
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, is_product, is_sum, names_in, number_in, rational_in
 from ..fields.numbers import embed, unused_name, write_number
@@ -125,7 +126,7 @@ class Path:
 
     def loci(self, obstacles: Iterable[Obstacle]) -> Iterator[Locus]:
         distinct: dict[Hashable, Obstacle] = {
-            (key_of([o.argument, o.points]), id(o.cut), o.is_mild, o.is_pole): o for o in obstacles
+            (key_of([o.argument, *o.points]), id(o.cut), o.is_mild, o.is_pole): o for o in obstacles
         }
         for obstacle in distinct.values():
             z = obstacle.argument.subs({self.x: self.at(_PARAMETER)})
@@ -201,7 +202,7 @@ class Path:
                 return False
             else:
                 ends.append(ball.real())
-        polynomial = balls[-1].parent()["u"](balls)
+        polynomial = PolynomialRing(balls[-1].parent(), "u")(balls)
         slope = polynomial.derivative()
 
         def is_clear(box: Ball) -> bool:

@@ -86,12 +86,10 @@ class Series(Generic[_Coefficient]):
         if self.valuation <= 0:
             raise Imprecise
         count = 1 if self.valuation == infinity else int((self.span / self.valuation).ceil()) + 1
-        first, *others = coefficients(count)
-        bound, power = count * self.valuation, self
-        total = self.monomial(first, 0, self.span)
-        for c in others:
-            total += power.scaled(c)
-            power = power.times(self, bound)
+        outer, bound = coefficients(count), count * self.valuation
+        total, power = self.monomial(outer[0], 0, self.span), self
+        for c in outer[1:]:
+            total, power = total + power.scaled(c), power.times(self, bound)
         return total._with(total.terms, min(total.order, bound))
 
     def derivative(self) -> Self:

@@ -28,7 +28,7 @@ BROKEN = {
     "zero power": lambda: Element(ring, {((f, 0),): one}),
     "unsorted factors": lambda: Element(ring, {((g, 1), (f, 1)): one}),
     "repeated factor": lambda: Element(ring, {((f, 1), (f, 1)): one}),
-    "repeated monomial": lambda: replace(r := reading(), basis=r.basis * 2),
+    "repeated monomial": lambda: replace(reading(), basis=dict.fromkeys(range(3), ())),
     "zero entry": lambda: replace(reading(), vector={0: Factored(ring.zero())}),
     "entry outside the basis": lambda: replace(reading(), vector={9: one}),
     "variable summed twice": lambda: Product(summed=("k",)) * Product(summed=("k",)),

@@ -135,9 +135,10 @@ class Context:
 def write_rational(rational: Factored, constants: Constants) -> Formula:
     """In factors, each with integer coefficients."""
     scale, result = rational.ring.base_ring().one(), SR.one()
-    for p, exponent in [(rational.numerator, 1), *rational.factors.items()]:
-        if rational.ring.base_ring() is QQ and p:
-            content = p.content() * p.lc().sign()
+    is_over_rationals = rational.ring.base_ring() is QQ
+    for p, exponent in rational.powers():
+        if is_over_rationals and p:
+            content = p.content() * QQ(p.lc()).sign()
             p, scale = p / content, scale * content**exponent
         result *= constants.write(p) ** exponent
     return as_formula(scale) * result

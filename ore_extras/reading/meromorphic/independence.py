@@ -7,7 +7,7 @@ An answer holds in spite of such a relation, unless it divides by zero. "There i
 from collections import Counter
 from collections.abc import Hashable, Iterable
 
-from sage.all import SR
+from sage.all import SR, ZZ
 
 from ...algebra.modules import Vector
 from ...constants.balls import enclosure, sample_points
@@ -68,9 +68,9 @@ def _undecided(question: str, reason: str) -> UnsupportedError:
     return UnsupportedError(f"whether {question} cannot be decided, since {reason}")
 
 
-def check_independent(reading: Reading, indices: Iterable[int], question: str) -> None:
+def check_independent(reading: Reading, indices: Iterable[Hashable], question: str) -> None:
     """Refuse to answer "no" if constants may be related, or these basis functions alike."""
-    context, seen = reading.context, dict[Hashable, int]()
+    context, seen = reading.context, dict[Hashable, Hashable]()
     constants = context.constants
     if constants.possibly_dependent(context.ring.gens()):
         if atoms := constants.possibly_dependent(essential_polynomials(reading)):
@@ -92,7 +92,7 @@ def check_independent(reading: Reading, indices: Iterable[int], question: str) -
             raise _undecided(question, reason)
 
 
-def _likeness(reading: Reading, index: int) -> Hashable:
+def _likeness(reading: Reading, index: Hashable) -> Hashable:
     """Equal for two basis functions whose quotient shifts as a rational function does."""
     context, monomial = reading.context, reading.basis[index]
     rows = [reading.module.matrices[generator][index] for generator in reading.generators]
@@ -124,8 +124,8 @@ def check_pole(reading: Reading, vector: Vector, pole: Flat, question: str) -> N
     terms = [context.write_rational(c) * f for c, f in reading.terms(residue)]
     k, equation = context.domain.write(context.ring.gen(0)), context.domain.write(pole)
     total = SR.zero().add(*terms)
-    point = dict(sample_points([total, equation])[0])
-    point |= {str(shift.variable): 23 for shift in context.shifts}
+    point = sample_points([total, equation])[0]
+    point = point | {str(shift.variable): ZZ(23) for shift in context.shifts}
     # Some relations, such as the parity of orthogonal polynomials, hold only at integers.
     balls = (enclosure(total, GUARD_PRECISION, point | {str(k): i}) for i in (7, 10, 12))
     if all(ball is not None and ball.contains_zero() for ball in balls):

@@ -6,7 +6,7 @@ from sage.all import SR
 
 from ...constants.atoms import linear_parts
 from ...constants.keys import key_of
-from ...expressions.nodes import is_product
+from ...expressions.nodes import multiplicands
 from ...functions.lookup import record_of
 from ...functions.record import Logarithm
 from ...protocols import Formula
@@ -34,8 +34,7 @@ def split_logarithms(
         return [], exponent
     pairs, rest = dict[Hashable, tuple[Formula, Formula]](), SR.zero()
     for _, (multiple, monomial) in linear_parts(exponent):
-        factors = monomial.operands() if is_product(monomial) else [monomial]
-        found = [f for f in factors if _is_logarithm(f) and is_wanted(f)]
+        found = [f for f in multiplicands(monomial) if _is_logarithm(f) and is_wanted(f)]
         if len(found) == 1:
             function, known = pairs.get(key_of(found[0]), (found[0], 0))
             pairs[key_of(function)] = function, known + multiple * monomial / function

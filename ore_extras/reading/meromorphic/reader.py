@@ -1,11 +1,12 @@
 """Reads a formula as a vector in a space of functions on which given shifts and derivations act."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, islice, product
+from typing import Any, cast
 
-from sage.all import SR, ZZ, exp, log
+from sage.all import SR, exp, log
 
 from ...algebra.generators import Generator
 from ...algebra.modules import Module, Vector, lazy_matrices
@@ -17,6 +18,7 @@ from ...expressions.affine import Form
 from ...expressions.nodes import (
     as_power,
     brief,
+    integer_in,
     is_product,
     is_sum,
     name_of,
@@ -118,7 +120,7 @@ class _FunctionReader(Context):
         return self._read_function(formula)
 
     def _power(self, base: Formula, exponent: Formula, formula: Formula) -> Element:
-        if (number := rational_in(exponent)) is None or number not in ZZ:
+        if (number := integer_in(exponent)) is None:
             return self.powers.power(base, self.read(exponent))
         check_limit("exponent", abs(number), f"the exponent in {brief(formula)}")
         return self.read(base) ** int(number)
@@ -157,7 +159,7 @@ class _FunctionReader(Context):
         unit, _, is_of_sine = logarithm_of(function)
         step = unit * (2 if is_of_sine and names_in(z) else 1)
         slopes = (self.shifted(multiplier, shift) - multiplier for shift in self.shifts)
-        return all(rational_in((slope / step).expand()) in ZZ for slope in slopes)
+        return all(integer_in((slope / step).expand()) is not None for slope in slopes)
 
     def _read_function(self, formula: Formula) -> Element:
         name, operands, record = name_of(formula), formula.operands(), record_of(formula)
@@ -192,7 +194,7 @@ def _is_rational(formula: Formula) -> bool:
     if is_sum(formula) or is_product(formula):
         return all(map(_is_rational, formula.operands()))
     if formula.operator() is not exp and (power := as_power(formula)):
-        return rational_in(power[1]) in ZZ and _is_rational(power[0])
+        return integer_in(power[1]) is not None and _is_rational(power[0])
     return formula.is_symbol() or rational_in(formula) is not None
 
 
@@ -209,12 +211,12 @@ class Reading:
     context: Context
     module: Module
     vector: Vector
-    basis: list[Monomial]
-    spellings: dict[int, tuple[Factored, Formula]]
+    basis: dict[Hashable, Monomial]
+    spellings: dict[Hashable, tuple[Factored, Formula]]
 
     def _check_rules(self) -> None:
-        assert len(set(self.basis)) == len(self.basis) and all(self.vector.values())
-        assert {*self.vector, *self.spellings} <= set(range(len(self.basis)))
+        assert len(set(self.basis.values())) == len(self.basis) and all(self.vector.values())
+        assert {*self.vector, *self.spellings} <= self.basis.keys()
 
     @property
     def generators(self) -> list[Generator]:
@@ -282,23 +284,24 @@ def _in_order(roots: dict[str, Formula]) -> list[str]:
 
 
 def _closure(reader: _FunctionReader, element: Element, kernels: list[Formula]) -> Reading:
-    def image(generator: Generator, monomial: Monomial) -> Vector:
-        return Element(reader.ring, {monomial: reader.one.terms[()]}).image(generator).terms
+    def image(generator: Generator, monomial: Any) -> Vector:
+        element = Element(reader.ring, {monomial: reader.one.terms[()]})
+        return cast(Vector, element.image(generator).terms)
 
-    module = Module(lazy_matrices(reader.generators, image)).reached_by(element.terms)
-    basis = list(module.matrices[reader.generators[0]])
-    places = {monomial: index for index, monomial in enumerate(basis)}
+    module = Module(lazy_matrices(reader.generators, image)).reached_by(cast(Vector, element.terms))
+    basis = cast(list[Monomial], list(module.matrices[reader.generators[0]]))
+    places: dict[Hashable, int] = {monomial: index for index, monomial in enumerate(basis)}
     _check_commutation(reader, basis)
-    spellings = {}
+    spellings: dict[Hashable, tuple[Factored, Formula]] = {}
     for kernel in reversed(kernels):
         terms = reader.read(kernel).terms
         if len(terms) == 1 and (monomial := next(iter(terms))) and monomial in places:
             spellings[places[monomial]] = terms[monomial], kernel
-    vector = {places[monomial]: c for monomial, c in element.terms.items()}
+    vector: Vector = {places[monomial]: c for monomial, c in element.terms.items()}
     rows = [vector, *(row for matrix in module.matrices.values() for row in matrix.values())]
     poles = (p for row in rows for c in row.values() for p in c.poles())
     reader.constants.check_divisors(poles)
-    return Reading(reader, module.restricted(places), vector, basis, spellings)
+    return Reading(reader, module.restricted(places), vector, dict(enumerate(basis)), spellings)
 
 
 def _check_commutation(reader: _FunctionReader, basis: list[Monomial]) -> None:

@@ -4,11 +4,19 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from sage.all import SR, ZZ
+from sage.all import SR
 
 from ...constants.keys import key_of
 from ...expressions.affine import Form, split_form
-from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ...expressions.nodes import (
+    as_power,
+    brief,
+    integer_in,
+    is_product,
+    is_sum,
+    name_of,
+    names_in,
+)
 from ...invariants import has_rules
 from ...limits import check_limit
 from ...protocols import Formula
@@ -85,8 +93,8 @@ def _power(base: Formula, exponent: Formula, indices: Sequence[str]) -> list[Bin
         form, rest = split
         scale = constant_power(base, rest + form.constant)
         return [BinomialTerm(scale, (), ((base, form.linear),))]
-    count, terms = rational_in(exponent), binomial_terms(base, indices)
-    if terms is None or count is None or count not in ZZ:
+    count, terms = integer_in(exponent), binomial_terms(base, indices)
+    if terms is None or count is None:
         return None
     check_limit("exponent", abs(count), f"the exponent of {brief(base)}")
     if count < 0:

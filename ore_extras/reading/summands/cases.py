@@ -8,7 +8,14 @@ from sage.all import QQ, SR, ZZ
 from ...errors import InputError
 from ...expressions.affine import Form
 from ...expressions.held import RANGED
-from ...expressions.nodes import as_power, brief, is_product, name_of, names_in, rational_in
+from ...expressions.nodes import (
+    as_power,
+    brief,
+    integer_in,
+    multiplicands,
+    name_of,
+    names_in,
+)
 from ...expressions.polyhedra import Conditions
 from ...expressions.scope import NeedsResidues, Scope
 from ...protocols import Formula, FormulaLike
@@ -78,9 +85,9 @@ def _signs(node: Formula, scope: Scope) -> list[tuple[Formula, Conditions]]:
     argument = node.operands()[0]
     branches: list[tuple[Formula, Conditions]] = [(argument, ())]
     factored = argument.factor() if argument.is_rational_expression() else argument
-    for factor in factored.operands() if is_product(factored) else [factored]:
+    for factor in multiplicands(factored):
         base, exponent = as_power(factor) or (factor, SR.one())
-        if rational_in(exponent) is None or rational_in(exponent) not in ZZ:
+        if integer_in(exponent) is None:
             base, exponent = factor, SR.one()
         form = scope.fraction(base, node)[0]
         if ZZ(exponent) % 2:

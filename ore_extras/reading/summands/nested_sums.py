@@ -2,10 +2,16 @@
 
 from itertools import product
 
-from sage.all import SR, ZZ, prod
+from sage.all import SR, prod
 
 from ...expressions.held import substituted
-from ...expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
+from ...expressions.nodes import (
+    as_power,
+    integer_in,
+    is_sum,
+    multiplicands,
+    name_of,
+)
 from ...fields.numbers import unused_name
 from ...protocols import Formula
 
@@ -20,10 +26,9 @@ def has_sum(formula: Formula) -> bool:
 def factors_of(formula: Formula) -> list[Formula]:
     """The factors of a product or a natural power; else the formula alone."""
     power = as_power(formula)
-    exponent = rational_in(power[1]) if power else None
-    if power and exponent and exponent in ZZ and exponent > 1:
-        return [power[0]] * int(exponent)
-    return formula.operands() if is_product(formula) else [formula]
+    if power and (exponent := integer_in(power[1]) or 0) > 1:
+        return [power[0]] * exponent
+    return multiplicands(formula)
 
 
 def multiple_sums(formula: Formula, taken: set[str]) -> list[MultipleSum]:

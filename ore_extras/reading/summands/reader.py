@@ -20,11 +20,13 @@ from ...expressions.held import RANGED, substituted
 from ...expressions.nodes import (
     as_power,
     brief,
+    integer_in,
     is_product,
     is_sum,
     name_of,
     names_in,
     rational_in,
+    summands,
     variable_name,
 )
 from ...expressions.polyhedra import Conditions
@@ -236,10 +238,9 @@ class SummandReader:
                 f"{', '.join(scope.indices)}"
             )
         for name, size in (("dispersion", found[1]), *(("exponent", s) for s in found[0].values())):
-            check_limit(
-                name, abs(rational_in(size) or 0), f"a number in the exponent of {brief(formula)}"
-            )
-        if any(rational_in(s) not in ZZ for s in (found[1], *found[0].values())):
+            if number := rational_in(size):
+                check_limit(name, abs(number), f"a number in the exponent of {brief(formula)}")
+        if not all(map(_is_integer, (found[1], *found[0].values()))):
             check_off_cut(base)
         powers = tuple((constant_power(base, safe_argument(s)), v) for v, s in found[0].items())
         return [Product(constant_power(base, safe_argument(found[1])), powers=powers)]
@@ -389,8 +390,7 @@ def _spelling(
 
 
 def _is_integer(formula: Formula) -> bool:
-    rational = rational_in(formula)
-    return rational is not None and rational in ZZ
+    return integer_in(formula) is not None
 
 
 def _is_rational(formula: Formula, scope: Scope) -> bool:
@@ -411,7 +411,7 @@ def _without_even_terms(exponent: Formula, scope: Scope) -> tuple[Formula, Scope
     scope = Scope(
         {name: Form.variable(name) for name in scope.names}, scope.names, scope.conditions
     )
-    for term in exponent.operands() if is_sum(exponent) else [exponent]:
+    for term in summands(exponent):
         present = sorted(names_in(term).intersection(scope.names))
         symbols = [SR.symbol(name) for name in present]
         if scope.affine(term) is None and all(term.is_polynomial(v) for v in symbols):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import cast
 
 from sage.all import SR
 
@@ -10,7 +11,7 @@ from ...constants.principal import is_off_branch
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
 from ...functions.record import SpecialFunction
-from ...protocols import Formula
+from ...protocols import Formula, FormulaLike
 
 
 @dataclass(frozen=True)
@@ -65,5 +66,5 @@ def tabulate(
     return Tabulated(key, backward, coefficients, source, value, seeds)
 
 
-def _plain(formula: Formula) -> object:
-    return formula.pyobject() if formula.is_numeric() else formula
+def _plain(formula: Formula) -> FormulaLike:
+    return cast(FormulaLike, formula.pyobject()) if formula.is_numeric() else formula
