@@ -111,7 +111,7 @@ def _power_parts(form: FractionFreeRing, coefficient: Polynomial, power: int) ->
 
 
 def _falling_parts(form: FractionFreeRing, coefficient: Polynomial, power: int) -> list[Polynomial]:
-    """Those of ``coefficient * (S - 1)^power`` of the falling factorial of length ``k``."""
+    """The coordinates of ``coefficient * (S - 1)^power`` of the falling factorial of length ``k``."""
     falling = _falling(form, power)
     return [falling * p for p in _divided_differences(form, form.shift(coefficient, -power))]
 

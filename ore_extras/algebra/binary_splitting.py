@@ -85,7 +85,7 @@ def unroll(
     identity = [[ring(int(i == j)) for j in range(order)] for i in range(order)]
 
     def entries_from(start: Scalar | Nested) -> list[Scalar]:
-        """Those of the matrix of a block, and last its denominator."""
+        """The entries of the matrix of a block, and last its denominator."""
         columns, leading = _walk(polynomials, [start + i for i in range(length)], identity, what)
         return [*(entry for row in zip(*columns) for entry in row), leading]
 

@@ -15,6 +15,7 @@ from ..fields.dependence import Dependence, suits_modular, used_ring
 from ..fields.factored import Factored, over_common_factors, total
 from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
+from ..invariants import has_rules
 from ..limits import check_limit
 from ..modular.tape import Recorded
 from ..modular.terms import by_names
@@ -26,6 +27,7 @@ from .generators import Generator
 from .relation_search import recorded_relation
 from .thresholds import LARGE_DIMENSION
 
+_Key = TypeVar("_Key", bound=Hashable)
 Vector = dict[Hashable, Factored]
 # The rows of a matrix, by key.
 Images = Mapping[Hashable, Vector]
@@ -85,9 +87,10 @@ def lazy_matrices(
     return {generator: _LazyMatrix(partial(image, generator)) for generator in generators}
 
 
+@has_rules
 class Module:
     """
-    ``matrices[generator][key]`` is the image of a basis function.
+    ``matrices[generator][key]`` is the image of a basis function, and has no zero entry.
 
     The generators here act on the ring of the coefficients. A caller may name one from any ring.
     """
@@ -95,6 +98,12 @@ class Module:
     def __init__(self, matrices: Mapping[Generator, Images]) -> None:
         self.matrices = matrices
         self._own = {generator: generator for generator in matrices}
+
+    def _check_rules(self) -> None:
+        for generator, matrix in self.matrices.items():
+            rows = matrix.values() if isinstance(matrix, dict) else ()  # lazy ones stay so
+            ring = generator.variable.parent()
+            assert all(c and c.ring is ring for row in rows for c in row.values())
 
     def own(self, generator: Generator) -> Generator:
         """The equal generator that acts on the coefficients."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
+from ..invariants import has_rules
 from ..modular.terms import by_names
 from ..protocols import (
     Constant,
@@ -16,6 +17,7 @@ from .products import checked_power, product
 from .shifts import shifted
 
 
+@has_rules
 class Factored:
     """
     ``numerator * prod(p^e for p, e in factors.items())``.
@@ -33,6 +35,9 @@ class Factored:
     def __init__(self, numerator: Flat, factors: Mapping[Flat, int] | None = None) -> None:
         self.numerator = numerator
         self.factors = {p: e for p, e in factors.items() if e} if factors and numerator else {}
+
+    def _check_rules(self) -> None:
+        assert all(p.parent() is self.ring for p in self.factors)
 
     @classmethod
     def factored(cls, polynomial: Flat) -> "Factored":

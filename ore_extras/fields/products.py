@@ -1,6 +1,6 @@
 """Products and powers of flat polynomials that may be large."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import comb, prod
 from operator import mul
 from typing import Any
@@ -22,7 +22,7 @@ _DENSE = PolynomialRing(ZZ, "w")
 
 def product(first: Flat, second: Flat) -> Flat:
     """By Kronecker's substitution where that pays, since Singular's products are quadratic."""
-    if not isinstance(first, MPolynomial) or first.is_constant() or second.is_constant():
+    if first.is_constant() or second.is_constant():
         return first * second
     ring, work = first.parent(), first.number_of_terms() * second.number_of_terms()
     if work < LARGE_PRODUCT or ring.base_ring() is not QQ:
@@ -34,7 +34,8 @@ def product(first: Flat, second: Flat) -> Flat:
     dense, denominator = _DENSE.one(), ZZ.one()
     for factor in (first, second):
         scale = factor.denominator()
-        terms = {sum(map(mul, e, strides)): c.numerator() for e, c in terms_of(factor * scale)}
+        rationals: Iterable[tuple[tuple[int, ...], Any]] = terms_of(factor * scale)
+        terms = {sum(map(mul, e, strides)): c.numerator() for e, c in rationals}
         dense, denominator = dense * _DENSE(terms), denominator * scale
     found = [
         (tuple(place // stride % length for stride, length in zip(strides, lengths)), c)
