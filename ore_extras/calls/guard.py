@@ -25,6 +25,8 @@ def guarded(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
                 return function(*own, **keywords)  # type: ignore[arg-type, call-arg]
         finally:
             pari.setrand(pari_state)
+            # A traceback would keep it, and PARI objects must not be collected within a call of Sage.
+            del pari_state
 
     @wraps(function)
     def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:

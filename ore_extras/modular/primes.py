@@ -66,9 +66,9 @@ def primes(seed: int | str, numbers: Field = QQ) -> Iterator[Prime]:
         if polynomial is None:
             yield Prime(candidate)
             continue
-        roots = pari(polynomial.list()).Polrev().polrootsmod(candidate).lift()
+        roots = tuple(map(int, pari(polynomial.list()).Polrev().polrootsmod(candidate).lift()))
         if len(roots) == polynomial.degree():
-            yield Prime(candidate, tuple(map(int, roots)))
+            yield Prime(candidate, roots)
 
 
 def root_of_unity(order: int, prime: int) -> int:

@@ -239,3 +239,11 @@ def test_a_generator_draws_on_the_stream_of_the_session():
 
 def test_public_functions_pickle():
     assert pickle.loads(pickle.dumps(ore_extras.gosper)) is ore_extras.gosper
+
+
+def test_a_traceback_holds_nothing_on_the_stack_of_pari():
+    """The collector could free it within a later call of Sage, which then raises SystemError."""
+    with pytest.raises(TypeError) as caught:
+        ore_extras.solve_polynomial("Sn - 1")
+    held = [value for entry in caught.traceback for value in entry.locals.values()]
+    assert not any(isinstance(value, type(pari(0))) for value in held)
