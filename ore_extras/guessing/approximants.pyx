@@ -2,7 +2,7 @@
 """
 The kernels of guessing modulo a prime.
 
-Approximant and interpolant bases are built one condition at a time (Beckermann and Labahn 1994).
+Approximant and interpolant bases are built one condition at a time [BL1994]_.
 """
 
 from libc.string cimport memmove
