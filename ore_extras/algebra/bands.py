@@ -12,9 +12,7 @@ from typing import TypeVar
 
 from ..fields.fraction_free import FractionFreeRing
 from ..invariants import has_rules
-from ..protocols import (
-    Polynomial,
-)
+from ..protocols import Polynomial
 from .generators import Derivation, Generator, OperatorCoefficient, Shift, look_up
 
 _Coefficient = TypeVar("_Coefficient", bound=OperatorCoefficient)

@@ -15,10 +15,7 @@ from ..fields.fraction_free import Scalar
 from ..fields.polynomials import flatten, parameter_names, scale_to_integers, unflatten
 from ..fields.sizes import CHECKPOINTS, Forecast, size_of, splitting_forecast
 from ..limits import check_limit
-from ..protocols import (
-    Constant,
-    Nested,
-)
+from ..protocols import Constant, Nested
 from .equation import Equation
 from .thresholds import BLOCK_DEGREE, FEWEST_BLOCKS, REUSED_BLOCKS
 

@@ -5,11 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..invariants import has_rules
-from ..protocols import (
-    Nested,
-    NestedFraction,
-    NestedRing,
-)
+from ..protocols import Nested, NestedFraction, NestedRing
 from .generators import Generator
 
 

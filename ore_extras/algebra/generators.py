@@ -15,10 +15,7 @@ from sage.all import SR
 
 from ..errors import UnsupportedError
 from ..fields.shifts import shift_position, shifted
-from ..protocols import (
-    Polynomial,
-    Ring,
-)
+from ..protocols import Polynomial, Ring
 
 
 class OperatorCoefficient(Protocol):

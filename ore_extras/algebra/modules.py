@@ -19,10 +19,7 @@ from ..invariants import has_rules
 from ..limits import check_limit
 from ..modular.tape import Recorded
 from ..modular.terms import by_names
-from ..protocols import (
-    FlatRing,
-    Nested,
-)
+from ..protocols import FlatRing, Nested
 from .generators import Generator
 from .relation_search import recorded_relation
 from .thresholds import LARGE_DIMENSION
@@ -33,7 +30,6 @@ Vector = dict[Hashable, Factored]
 Images = Mapping[Hashable, Vector]
 # The powers of some generators, in a monomial.
 Exponents = tuple[int, ...]
-_Key = TypeVar("_Key", bound=Hashable)
 # What a vector is multiplied by. ``None`` stands for zero.
 Multiplier = Factored | int | None
 

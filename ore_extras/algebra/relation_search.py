@@ -18,17 +18,13 @@ from ..modular.reconstruction import reconstruct_slices
 from ..modular.relations import DerivationSlicer, OrderExceeded, ShiftSlicer
 from ..modular.tape import Recorded, Tape
 from ..modular.terms import from_terms
-from ..protocols import (
-    FlatRing,
-    Nested,
-)
+from ..protocols import FlatRing, Nested
 from .generators import Derivation, Generator, Shift, look_up
 from .thresholds import FIRST_DEPTH
 
 logger = logging.getLogger(__name__)
 
 _Key = TypeVar("_Key", bound=Hashable)
-RecordedVector = Mapping[Hashable, Recorded]
 
 
 def recorded_relation(

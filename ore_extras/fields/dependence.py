@@ -12,12 +12,7 @@ from typing import TypeVar
 from ..modular import BlackBox
 from ..modular.interrupts import Unlucky
 from ..modular.reconstruction import reconstruct
-from ..protocols import (
-    Flat,
-    FlatFraction,
-    FlatRing,
-    Number,
-)
+from ..protocols import Flat, FlatFraction, FlatRing, Number
 from .elimination import Echelon, cleared_row
 from .images import OnTape, with_tape
 from .polynomials import multivariate_ring

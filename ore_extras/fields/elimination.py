@@ -3,12 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from ..protocols import (
-    Constant,
-    Flat,
-    FlatFraction,
-    FlatRing,
-)
+from ..protocols import Constant, Flat, FlatFraction, FlatRing
 from .products import product
 
 _Key = TypeVar("_Key", bound=Hashable)

@@ -12,12 +12,7 @@ from sage.all import QQ, ZZ
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.polynomial_zmod_flint import Polynomial_zmod_flint
 
-from ..protocols import (
-    Constant,
-    Nested,
-    NestedFraction,
-    RingElement,
-)
+from ..protocols import Constant, Nested, NestedFraction, RingElement
 
 _Value = TypeVar("_Value", bound=RingElement)
 

@@ -18,13 +18,7 @@ from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRin
 
 from ..invariants import has_rules
 from ..limits import check_limit
-from ..protocols import (
-    Constant,
-    Field,
-    Nested,
-    Rational,
-    RingElement,
-)
+from ..protocols import Constant, Field, Nested, Rational, RingElement
 from .evaluation import horner
 from .polynomials import (
     factor,

@@ -4,14 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from ..invariants import has_rules
 from ..modular.terms import by_names
-from ..protocols import (
-    Constant,
-    Flat,
-    FlatFraction,
-    FlatRing,
-    Integer,
-    NestedFraction,
-)
+from ..protocols import Constant, Flat, FlatFraction, FlatRing, Integer, NestedFraction
 from .polynomials import factor_flat, terms_of
 from .products import checked_power, product
 from .shifts import shifted

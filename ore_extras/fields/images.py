@@ -19,14 +19,7 @@ from ..modular import Unlucky
 from ..modular.primes import primes
 from ..modular.recording import record
 from ..modular.tape import Program, Recorded, Tape
-from ..protocols import (
-    Constant,
-    Field,
-    Flat,
-    FlatRing,
-    Nested,
-    Number,
-)
+from ..protocols import Constant, Field, Flat, FlatRing, Nested, Number
 from .extensions import is_quotient
 from .fraction_free import FractionFreeRing
 from .polynomials import numbers_of, parameter_names, terms_of

@@ -12,13 +12,7 @@ from sage.rings.qqbar import number_field_elements_from_algebraics
 
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..limits import check_limit, limits
-from ..protocols import (
-    Constant,
-    Field,
-    Formula,
-    Number,
-    Rational,
-)
+from ..protocols import Constant, Field, Formula, Number, Rational
 
 
 def check_numbers(ring: Any) -> None:

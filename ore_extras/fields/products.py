@@ -10,10 +10,7 @@ from sage.rings.polynomial.multi_polynomial import MPolynomial
 
 from ..limits import check_limit
 from ..modular.terms import from_terms
-from ..protocols import (
-    Flat,
-    Integer,
-)
+from ..protocols import Flat, Integer
 from .polynomials import terms_of
 from .thresholds import KRONECKER_OVERHEAD, LARGE_PRODUCT, SMALL_EXPONENT
 
