@@ -1,19 +1,15 @@
-"""The rules of the package's structure, and what it promises about its public names."""
+"""The rules of the package's structure."""
 
 import ast
-import inspect
 import re
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
 
 import pytest
-import sage.all
+from sources import MODULES, imports_of, nodes_in, planted
 
-import ore_extras
 from ore_extras.algebra.generators import BY_LETTER
 
-PACKAGE = Path(ore_extras.__file__).parent
 # Each may import only those before it.
 LAYERS = """
     protocols invariants
@@ -21,43 +17,6 @@ LAYERS = """
     storage hosts solvers series reductions telescoping guessing sequences sums objects periods
     identities __init__
 """.split()  # noqa: SIM905
-
-
-def nodes_in(source):
-    return list(ast.walk(ast.parse(source)))
-
-
-def source_of(path):
-    """Of a Cython file, only the imports and the names of its classes."""
-    text = path.read_text()
-    if path.suffix == ".py":
-        return text
-    imports = re.findall(r"(?m)^ *(from \S+ import (?:\([^)]*\)|.*)|import .*)", text)
-    classes = re.findall(r"(?m)^(?:cdef )?class (\w+)", text)
-    return "\n".join([*imports, *(f"class {name}: ..." for name in classes)])
-
-
-# All the nodes of each module, by a path such as "hosts/__init__".
-MODULES = {
-    path.relative_to(PACKAGE).with_suffix("").as_posix(): nodes_in(source_of(path))
-    for path in sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pyx")])
-}
-
-
-def planted(**sources):
-    return {name: nodes_in(source) for name, source in sources.items()}
-
-
-def imports_of(module, nodes):
-    """Absolute names, each as a list of parts. Those in functions and under conditions count too."""
-    package = ["ore_extras", *module.split("/")[:-1]]
-    for node in nodes:
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            start = package[: len(package) + 1 - node.level] if node.level else []
-            middle = node.module.split(".") if node.module else []
-            yield from ([*start, *middle, alias.name] for alias in node.names)
 
 
 def import_graph(modules):
@@ -218,13 +177,3 @@ def homonyms(modules):
 def test_no_class_name_has_two_meanings():
     assert not homonyms(MODULES)
     assert homonyms(planted(a="class Row: ...", b="class _Row: ...")) == {"Row": ["a", "b"]}
-
-
-@pytest.mark.parametrize("name", ore_extras.__all__)
-def test_public_name(name):
-    value = getattr(ore_extras, name)
-    assert not hasattr(sage.all, name)
-    assert "sage: " in value.__doc__
-    if inspect.isclass(value):
-        methods = [member for key, member in vars(value).items() if not key.startswith("_")]
-        assert all("sage: " in (method.__doc__ or "") for method in methods)
