@@ -109,7 +109,7 @@ METHODS = {
     f"{cls.__name__}.{name}": member
     for cls in [*filter(inspect.isclass, PUBLIC.values()), Operator]
     for name, member in vars(cls).items()
-    if not name.startswith("_")
+    if not name.startswith("_") and inspect.unwrap(member).__qualname__.startswith(cls.__name__)
 }
 
 

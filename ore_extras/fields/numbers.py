@@ -6,7 +6,20 @@ from operator import mul
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from sage.all import AA, CC, QQ, SR, ZZ, I, NumberField, QQbar, QuadraticField, matrix, parent, prod
+from sage.all import (
+    AA,
+    QQ,
+    SR,
+    ZZ,
+    ComplexField,
+    I,
+    NumberField,
+    QQbar,
+    QuadraticField,
+    matrix,
+    parent,
+    prod,
+)
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.qqbar import number_field_elements_from_algebraics
 
@@ -129,15 +142,42 @@ def embed(number: Any) -> Number:
     if number in QQ:
         return QQbar(QQ(number))
     field = number.parent()
+    is_embedded = (
+        not _is_algebraic(number) and field.is_absolute() and field.coerce_embedding() is not None
+    )
     if QQbar.has_coerce_map_from(field):
+        if is_embedded:
+            _check_embedding(field)
         return QQbar(number)
-    if not field.is_absolute() or field.coerce_embedding() is None:
+    if not is_embedded:
         raise InputError(
             f"{field} has no embedding in the complex numbers, so {number} has no one value; "
             "create the field with embedding=..."
         )
     roots = field.polynomial().roots(QQbar, multiplicities=False)
-    return QQbar(number.polynomial()(min(roots, key=lambda r: abs(CC(r) - CC(field.gen())))))
+    return QQbar(number.polynomial()(next(r for r in roots if _is_generator(r, field))))
+
+
+@lru_cache(maxsize=64)
+def _check_embedding(field: Field) -> None:
+    """On the way to ``QQbar``, Sage can mistake the generator for a root close to it."""
+    if not _is_generator(QQbar(field.gen()), field):
+        raise InputError(
+            f"Sage gives the generator of {field} two values, since the roots lie so close; "
+            "create the field with an element of QQbar as its embedding"
+        )
+
+
+def _is_generator(root: Number, field: Any) -> bool:
+    """Whether the field's embedding picks this root, by Mahler's bound on the distance of roots."""
+    image = field.coerce_embedding()(field.gen())
+    if _is_algebraic(image):
+        return root == image
+    polynomial = field.polynomial().numerator()
+    size = ZZ(polynomial.degree() ** 2 * max(map(abs, polynomial)))
+    bits = polynomial.degree() * size.nbits()
+    numbers = ComplexField(2 * bits + 64)
+    return bool(abs(numbers(root) - numbers(image)) < ZZ(2) ** (-bits - 1))
 
 
 _spellings: WeakKeyDictionary[Field, "_Spelling"] = WeakKeyDictionary()

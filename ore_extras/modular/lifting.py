@@ -9,6 +9,7 @@ give the common factor, and then Chinese remainders give the rest. A fresh prime
 import logging
 from collections.abc import Hashable
 from contextlib import closing
+from copy import copy
 from math import prod
 
 import numpy
@@ -67,7 +68,8 @@ class _Group:
         self.residues: list[Array] = []
         generator = numpy.random.Generator(numpy.random.SFC64(size))
         self.weights = numpy.floor(generator.random((min(size, PROBES), size)) * 15) + 1
-        self.basis = pari.matid(len(self.weights) + 1)
+        # A copy lies on PARI's heap. On its stack, one that a traceback keeps breaks a later call.
+        self.basis = copy(pari.matid(len(self.weights) + 1))
         self.pending: list[tuple[int, list[int]]] = []
         self.candidate: list[int] = []
 
@@ -105,7 +107,7 @@ class _Group:
         probes = [sum(c * row[i] for c, (_, row) in zip(lifts, self.pending)) for i in range(size)]
         direction = (self.basis.matadjoint() * pari(probes).Col()) % modulus
         basis = self.basis * direction.Mat().mathnfmodid(modulus)
-        self.basis = basis * basis.qflll()
+        self.basis = copy(basis * basis.qflll())
         self.candidate = [int(entry) for entry in self.basis[0]]
         self.pending = []
 

@@ -1,7 +1,8 @@
 """The branch cuts of Sage's functions. On one, the value at the centre does not fix the series."""
 
 from ...constants.balls import enclosure
-from ...constants.zero import PRECISIONS, zero_test
+from ...constants.thresholds import PRECISIONS
+from ...constants.zero import zero_test
 from ...expressions.nodes import as_power, is_product, is_sum, rational_in
 from ...functions.behaviour import Cut
 from ...functions.lookup import behaviour_of
