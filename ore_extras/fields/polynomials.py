@@ -135,6 +135,12 @@ def nested_from_terms(terms: Iterable[Term], ring: NestedRing) -> Nested:
     return ring([constant(rows[degree]) for degree in range(1 + max(rows, default=0))])
 
 
+def flat_parts(fraction: NestedFraction) -> list[Flat]:
+    """The numerator and denominator, flat and coprime."""
+    top, bottom = flatten([fraction.numerator(), fraction.denominator()])[0]
+    return [p // top.gcd(bottom) for p in (top, bottom)]
+
+
 def nested_fraction(top: Flat, bottom: Flat, ring: NestedRing) -> NestedFraction:
     """A quotient of flat polynomials in ``K(v)``. Sage's own gcd there is Euclid's, and very slow."""
     common = top.gcd(bottom)

@@ -7,9 +7,9 @@ from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..constants.policy import related
 from ..errors import UnsupportedError
 from ..fields.factored import Factored
-from ..fields.polynomials import flatten
+from ..fields.polynomials import flat_parts, flatten
 from ..hosts import Operand, read_operator
-from ..protocols import Flat, Nested, NestedFraction
+from ..protocols import Nested, NestedFraction
 from .arithmetic import Arithmetic, Exact
 from .differential import DifferentialNormalForm
 from .normal_form import NormalForm, Preimage
@@ -78,19 +78,14 @@ def _holds_at_the_constants(operand: Operand, g: NestedFraction, r: NestedFracti
         flatten([*coefficients, operand.multiplier, f.numerator(), f.denominator()])[0]
     ):
         return True
-    if any(constants.may_vanish(_lowest_terms(h)[1]) for h in (f, g, r)):
+    if any(constants.may_vanish(flat_parts(h)[1]) for h in (f, g, r)):
         return False
     # The reduction is linear, so constants that only the numerator has cannot change its course.
     bottom = (f * operand.multiplier).denominator().monic()
     return not r or (
         constants.are_generic([*coefficients, bottom])
-        and constants.zero_test(_lowest_terms(r)[0]) is False
+        and constants.zero_test(flat_parts(r)[0]) is False
     )
-
-
-def _lowest_terms(f: NestedFraction) -> list[Flat]:
-    top, bottom = flatten([f.numerator(), f.denominator()])[0]
-    return [p // top.gcd(bottom) for p in (top, bottom)]
 
 
 def _reduce(operand: Operand) -> tuple[NestedFraction, NestedFraction]:

@@ -9,7 +9,7 @@ from sage.all import matrix
 
 from ..constants.policy import related
 from ..errors import UnsupportedError
-from ..fields.polynomials import flatten, terms_of, unflatten
+from ..fields.polynomials import flat_parts, flatten, terms_of, unflatten
 from ..hosts import Operand
 from ..modular.terms import from_terms
 from ..protocols import Flat, Formula, NestedFraction
@@ -49,14 +49,11 @@ def _rank(pairs: Sequence[Pair[object]]) -> int:
     return int(matrix([constants for _, constants in pairs]).rank()) if pairs else 0
 
 
-def _parts(fraction: NestedFraction) -> list[Flat]:
-    """The numerator and denominator, flat and coprime."""
-    top, bottom = flatten([fraction.numerator(), fraction.denominator()])[0]
-    return [p // top.gcd(bottom) for p in (top, bottom)]
-
-
 def _polynomials(operand: Operand, fractions: Sequence[NestedFraction]) -> list[Flat]:
-    return [*flatten(operand.equation.coefficients)[0], *(p for f in fractions for p in _parts(f))]
+    return [
+        *flatten(operand.equation.coefficients)[0],
+        *(p for f in fractions for p in flat_parts(f)),
+    ]
 
 
 def _divisors(operand: Operand, pairs: Sequence[Pair[object]], count: int) -> list[Flat]:
@@ -64,7 +61,9 @@ def _divisors(operand: Operand, pairs: Sequence[Pair[object]], count: int) -> li
     values = [*operand.others, *(f for y, constants in pairs for f in (y, *constants))]
     critical = [operand.equation.coefficients[-1], *(f.denominator() for f in operand.others)]
     at_points = (p(point) for point in operand.others[count:] for p in critical)
-    return [_parts(field(f))[1] for f in values] + [_parts(field(c))[0] for c in at_points if c]
+    return [flat_parts(field(f))[1] for f in values] + [
+        flat_parts(field(c))[0] for c in at_points if c
+    ]
 
 
 def _check_complete(operand: Operand, solve: Solver[_Solution], count: int) -> None:
@@ -75,7 +74,7 @@ def _check_complete(operand: Operand, solve: Solver[_Solution], count: int) -> N
     are known. So it is enough that the conditions on the combinations keep their rank.
     """
     ring, constants = operand.equation.ring, operand.constants
-    sides, rest = list(map(_parts, operand.others[:count])), operand.others[count:]
+    sides, rest = list(map(flat_parts, operand.others[:count])), operand.others[count:]
     fixed = [*_polynomials(operand, rest), *(bottom for _, bottom in sides)]
     flat, kept = fixed[0].parent(), {str(v) for p in fixed for v in p.variables()}
     is_split = [name in constants and name not in kept for name in flat.variable_names()]
