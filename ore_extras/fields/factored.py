@@ -196,9 +196,6 @@ def _product(start: Flat, powers: Iterable[tuple[Flat, int]]) -> Flat:
     return product(start, cofactor)
 
 
-shifted.register(Factored, Factored.shifted)
-
-
 def over_common_factors(terms: list[Factored]) -> tuple[list[Flat], dict[Flat, int]]:
     """The polynomials that are left when the factors that all terms share are taken out."""
     present = [term for term in terms if term]

@@ -1,11 +1,11 @@
 """Integer shifts of polynomials and fractions, nested or flat."""
 
-from functools import singledispatch
 from typing import Any
 
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.structure.element import Element
 
 from .. import protocols
 from ..protocols import Flat, Nested, NestedFraction
@@ -15,13 +15,20 @@ from .polynomials import rational_part_of_quotient
 from .thresholds import TERMS_FOR_HORNER
 
 
-@singledispatch
 def shifted(f: Any, variable: Any, steps: int = 1) -> Any:
-    """``f(variable + steps)``. Other classes of functions register their own way."""
-    return f.subs({variable: variable + steps})
+    """``f(variable + steps)``. A ``Factored`` has its own way."""
+    # singledispatch would take 10 ms over each of Sage's classes.
+    if isinstance(f, Polynomial):
+        return _shifted_nested(f, variable, steps)
+    if isinstance(f, MPolynomial):
+        return _shifted_flat(f, variable, steps)
+    if isinstance(f, FractionFieldElement):
+        return _shifted_fraction(f, variable, steps)
+    if isinstance(f, Element):
+        return f.subs({variable: variable + steps})
+    return f.shifted(variable, steps)
 
 
-@shifted.register(Polynomial)
 def _shifted_nested(f: Nested, variable: Nested, steps: int = 1) -> Nested:
     if not steps:
         return f
@@ -30,7 +37,6 @@ def _shifted_nested(f: Nested, variable: Nested, steps: int = 1) -> Nested:
     return value_at(f, f.parent().gen() + steps) if f.degree() > 0 else f
 
 
-@shifted.register(MPolynomial)
 def _shifted_flat(f: Flat, variable: Flat, steps: int = 1) -> Flat:
     if not steps or f.degree(variable) < 1:
         return f
@@ -44,7 +50,6 @@ def _shifted_flat(f: Flat, variable: Flat, steps: int = 1) -> Flat:
     return result
 
 
-@shifted.register(FractionFieldElement)
 def _shifted_fraction(
     f: NestedFraction, variable: Nested | NestedFraction, steps: int = 1
 ) -> NestedFraction:

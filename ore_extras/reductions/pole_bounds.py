@@ -14,7 +14,7 @@ from ..fields.images import Residues, images
 from ..fields.polynomials import nested_ring
 from ..limits import check_limit, limits
 from ..modular.primes import seed_of
-from ..protocols import Constant, Flat, FlatRing, Nested
+from ..protocols import Constant, Flat, Nested
 from .thresholds import SMALL_RESIDUE
 
 # The sparse matrix of flat polynomials in ``x``.
@@ -31,15 +31,20 @@ class Bound(NamedTuple):
         return max(self.least, order + self.excess)
 
 
-def specializations(flat: FlatRing, data: list[Flat]) -> Iterator[Residues]:
-    """Maps to the polynomials in ``x`` modulo a prime that keep the degrees of these flat ones."""
+def specializations(leading: Flat, matrix: Matrix, others: list[Flat]) -> Iterator[Residues]:
+    """
+    Maps to the polynomials in ``x`` modulo a prime that keep the degrees of all these flat ones.
+
+    The primes depend on the system alone, since Sage takes a millisecond to make each new ring.
+    """
+    system = [leading, *matrix.values()]
 
     def job(residues: Residues) -> Residues:
-        if any(residues.polynomial(p).degree() != p.degrees()[0] for p in data):
+        if any(residues.polynomial(p).degree() != p.degrees()[0] for p in (*system, *others)):
             raise ZeroDivisionError("a leading coefficient vanishes")
         return residues
 
-    return images(nested_ring(flat).base_ring(), job, str(seed_of(data)))
+    return images(nested_ring(leading.parent()).base_ring(), job, str(seed_of(system)))
 
 
 def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Flat | None) -> Bound:
@@ -49,8 +54,7 @@ def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Flat | None) -> B
     At infinity, where ``pole`` is ``None``, the order of the pole is the degree.
     """
     found = []
-    data = [leading, *matrix.values(), *([] if pole is None else [pole])]
-    for residues in specializations(leading.parent(), data):
+    for residues in specializations(leading, matrix, [] if pole is None else [pole]):
         specialize = residues.polynomial
         roots = [None] if pole is None else specialize(pole).roots(multiplicities=False)
         if roots:

@@ -39,8 +39,8 @@ def _is_generated(system: System) -> bool:
     """Whether the images of the start span everything at a random point, which proves that they do."""
     one, size = Factored(system.inner.variable.parent().one()), system.order
     scale, cleared = cleared_system(system.module.matrices[system.inner], one)
-    data = [scale.top(), *cleared.values(), *(c.numerator for c in system.start.values())]
-    residues = next(specializations(one.ring, data))
+    numerators = [c.numerator for c in system.start.values()]
+    residues = next(specializations(scale.top(), cleared, numerators))
     specialize = residues.polynomial
     leading = specialize(scale.top())
     entries = {place: specialize(p) for place, p in cleared.items()}

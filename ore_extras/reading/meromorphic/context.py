@@ -1,12 +1,13 @@
 """What all the factors of one formula share: the domain, the generators, and ways in and out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import reduce
 
 from sage.all import QQ, SR
 
 from ...algebra.generators import Derivation, Generator, Shift, look_up
 from ...constants.domain import Domain, as_formula
+from ...constants.keys import key_of
 from ...constants.values import Constants
 from ...expressions.affine import Form
 from ...fields.factored import Factored
@@ -32,12 +33,21 @@ class Context:
             look_up(generator, {Shift: self.shifts, Derivation: self.derivations}).append(generator)
         self.names = {g.name for g in generators}  # of all that is not constant
         self.one = Element.of(Factored(self.ring.one()))
+        self._leaves: dict[Hashable, Element] = {}
 
     def read(self, formula: Formula) -> Element:
         raise NotImplementedError
 
     def rational(self, formula: Formula) -> Element:
         """A formula that is rational in the variables."""
+        if formula.operator() is not None:
+            return self._rational(formula)
+        # The rules of special functions name the same numbers and variables again and again.
+        if (key := key_of(formula)) not in self._leaves:
+            self._leaves[key] = self._rational(formula)
+        return self._leaves[key]
+
+    def _rational(self, formula: Formula) -> Element:
         result = Factored(self.ring.one())
         for polynomial, exponent in self.domain.read_factors(formula):
             is_linear = polynomial.total_degree() == 1
@@ -77,6 +87,8 @@ class Context:
 
     def separate(self, element: Element) -> tuple[list[Element], Element]:
         """The constant slope for each shifted variable, and the rest, which has none of them."""
+        if self.is_constant(element):
+            return [Element(self.ring, {}) for _ in self.shifts], element
         slopes = [element.image(shift) - element for shift in self.shifts]
         for slope, shift in zip(slopes, self.shifts):
             if not self.is_constant(slope):

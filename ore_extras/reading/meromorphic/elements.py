@@ -128,7 +128,9 @@ class Element:
 
     def rational(self) -> Factored | None:
         """The element as a rational function, if it is one."""
-        return self.terms.get((), Factored(self.ring.zero())) if self.terms.keys() <= {()} else None
+        if not self.terms:
+            return Factored(self.ring.zero())
+        return self.terms.get(()) if len(self.terms) == 1 else None
 
     def is_algebraic(self) -> bool:
         return all(f.is_algebraic(power) for monomial in self.terms for f, power in monomial)
