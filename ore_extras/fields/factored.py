@@ -89,7 +89,8 @@ class Factored:
 
     def __mul__(self, other: "Factored | Flat | Constant | int") -> "Factored":
         if not isinstance(other, Factored):
-            return Factored(self.numerator * other, self.factors)
+            is_one = type(other) is int and other == 1
+            return self if is_one else Factored(self.numerator * other, self.factors)
         factors = dict(self.factors)
         for p, e in other.factors.items():
             factors[p] = factors.get(p, 0) + e
@@ -112,6 +113,8 @@ class Factored:
         return Factored.factored(self.numerator) * Factored(self.ring.one(), self.factors)
 
     def cancelled(self) -> "Factored":
+        if not self.factors or self.numerator.is_constant():
+            return self
         numerator, factors = self.numerator, dict(self.factors)
         for p in factors:
             while factors[p] < 0 and (rest := _divided(numerator, p)) is not None:
