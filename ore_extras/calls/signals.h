@@ -6,15 +6,26 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/time.h>
+#include <time.h>
 
 #define GRACE_SECONDS 1
+/* A held signal asks again at each tick. Asking at each step of the interpreter would slow it so much
+   that the grace runs out, and under a profiler it would make no step at all. */
+#define TICK_MICROSECONDS 1000
 /* Never sent. Its Python handler is how a held signal gets the attention of the interpreter. */
 #define REMINDER SIGURG
 
 static volatile sig_atomic_t is_holding, held_signal, has_passed;
 static struct sigaction outer_interrupt, outer_alarm;
 static struct itimerval outer_timer;
+static struct timespec arrival;
 static pthread_t holder;
+
+static double seconds_held(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (now.tv_sec - arrival.tv_sec) + (now.tv_nsec - arrival.tv_nsec) / 1e9;
+}
 
 static void both_signals(sigset_t *set) {
     sigemptyset(set);
@@ -30,7 +41,7 @@ static void hand_back(void) {
         sigset_t pending;
         int ignored;
         setitimer(ITIMER_REAL, &outer_timer, NULL);
-        /* The grace may have ended just now. */
+        /* A tick may have come just now. */
         sigpending(&pending);
         if (sigismember(&pending, SIGALRM)) {
             sigemptyset(&pending);
@@ -52,11 +63,14 @@ static void on_signal(int number) {
     if (!pthread_equal(pthread_self(), holder)) {
         pthread_kill(holder, number);
     } else if (!held_signal) {
-        struct itimerval grace = {{0, 0}, {GRACE_SECONDS, 0}};
+        struct itimerval ticks = {{0, TICK_MICROSECONDS}, {0, TICK_MICROSECONDS}};
         held_signal = number;
-        setitimer(ITIMER_REAL, &grace, &outer_timer);
+        clock_gettime(CLOCK_MONOTONIC, &arrival);
+        setitimer(ITIMER_REAL, &ticks, &outer_timer);
         PyErr_SetInterruptEx(REMINDER);
-    } else if (number == SIGALRM) {
+    } else if (seconds_held() < GRACE_SECONDS) {
+        PyErr_SetInterruptEx(REMINDER);
+    } else {
         hand_back();
     }
     errno = outer_errno;
@@ -79,6 +93,11 @@ static void hold_signals(void) {
 
 static void release_signals(void) {
     sigset_t both, mask;
+    if (held_signal) {
+        /* A tick that this thread blocks would go to another. */
+        struct itimerval stopped = {{0, 0}, {0, 0}};
+        setitimer(ITIMER_REAL, &stopped, NULL);
+    }
     both_signals(&both);
     pthread_sigmask(SIG_BLOCK, &both, &mask);
     if (!is_holding) {
@@ -92,7 +111,5 @@ static void release_signals(void) {
 }
 
 static int is_half_of_grace_over(void) {
-    struct itimerval left;
-    getitimer(ITIMER_REAL, &left);
-    return left.it_value.tv_sec + left.it_value.tv_usec / 1e6 < GRACE_SECONDS / 2.0;
+    return seconds_held() > GRACE_SECONDS / 2.0;
 }

@@ -12,7 +12,10 @@ import signal
 import sys
 import threading
 
+import cysignals.signals
+
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.pycapsule cimport PyCapsule_GetPointer
 
 cdef extern from "signals.h":
     int REMINDER, held_signal, has_passed
@@ -20,7 +23,11 @@ cdef extern from "signals.h":
     void release_signals()
     bint is_half_of_grace_over()
     int Py_AddPendingCall(int (*)(void *) except -1, void *)
-    int PyErr_SetInterruptEx(int)
+
+# The depth of sig_on(), with which the state of cysignals begins. Its headers are not there at build time.
+cdef int *sig_on_count = <int *> PyCapsule_GetPointer(
+    cysignals.signals.__pyx_capi__["cysigs"], "cysigs_t"
+)
 
 _CARELESS = ("sage", "ore_algebra", "importlib")
 
@@ -35,6 +42,8 @@ uninterruptible = set()
 
 
 cdef bint is_safe(frame) except -1:
+    if sig_on_count[0] > 0:  # the signal would jump out of the interpreter, and break it
+        return False
     is_patient = not is_half_of_grace_over()
     if is_patient and not frame.f_globals.get("__name__", "").startswith("ore_extras."):
         return False
@@ -50,8 +59,6 @@ cdef int deliver_if_safe(void *unused) except -1:
     if held_signal and is_safe(sys._getframe()):
         release_signals()
         return PyErr_CheckSignals()
-    if held_signal:
-        PyErr_SetInterruptEx(REMINDER)
     return 0
 
 

@@ -6,6 +6,7 @@ import pickle
 import random
 import signal
 import sys
+import textwrap
 import time
 from concurrent.futures import ThreadPoolExecutor
 from types import FunctionType, ModuleType
@@ -16,6 +17,7 @@ from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 from cysignals.pysignals import changesignal
 from sage.all import QQ, ZZ, pari, randint, set_random_seed
 from sage.repl.preparse import preparse
+from sage.rings.integer import GCD_list
 from sage.rings.polynomial.polynomial_element import Polynomial
 
 import ore_extras
@@ -172,6 +174,25 @@ def test_a_signal_waits_for_the_c_library():
     with pytest.raises(AlarmInterrupt):
         work()
     assert finished
+
+
+def test_a_signal_does_not_jump_out_of_python_code():
+    """Sage reads each item twice, and the second time between ``sig_on`` and ``sig_off``."""
+    scope = {"__name__": "ore_extras.planted", "os": os, "signal": signal}
+    scope |= {"read": [], "finished": []}
+    source = """
+        class Numbers(list):
+            def __getitem__(self, i):
+                read.append(i)
+                if read.count(2) == 2 and i == 2:
+                    os.kill(os.getpid(), signal.SIGINT)
+                    finished.append(sum(j for j in range(1000)))
+                return list.__getitem__(self, i)
+    """
+    exec(textwrap.dedent(source), scope)
+    with pytest.raises(KeyboardInterrupt):
+        guarded(GCD_list)(scope["Numbers"]([ZZ(6)] * 4))
+    assert scope["finished"]
 
 
 @pytest.mark.filterwarnings("ignore:cypari2 leaked")
