@@ -55,11 +55,24 @@ cdef bint is_safe(frame) except -1:
     return True
 
 
-cdef int deliver_if_safe(void *unused) except -1:
-    if held_signal and is_safe(sys._getframe()):
-        release_signals()
+cdef int deliver() except -1:
+    """
+    Raises a new exception in place of that of cysignals.
+
+    While that one lives, Sage fears a jump, and collects all garbage for each integer that it frees.
+    """
+    release_signals()
+    try:
         return PyErr_CheckSignals()
-    return 0
+    except KeyboardInterrupt as error:
+        kind = type(error)
+        if kind not in (KeyboardInterrupt, cysignals.signals.AlarmInterrupt):
+            raise
+    raise kind
+
+
+cdef int deliver_if_safe(void *unused) except -1:
+    return deliver() if held_signal and is_safe(sys._getframe()) else 0
 
 
 def _remind(number, frame):
@@ -105,7 +118,6 @@ def call_holding_signals(function, arguments, keywords):
         return function(*arguments, **keywords)
     finally:
         error, lost, caller, sys.unraisablehook = lost, None, None, outer_hook
-        release_signals()
-        PyErr_CheckSignals()
+        deliver()
         if error is not None:
             raise error

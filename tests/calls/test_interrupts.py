@@ -195,6 +195,14 @@ def test_a_signal_does_not_jump_out_of_python_code():
     assert scope["finished"]
 
 
+def test_an_interrupt_that_is_kept_starts_no_collections():
+    with pytest.raises(KeyboardInterrupt) as kept:
+        guarded(os.kill)(os.getpid(), signal.SIGINT)
+    before = gc.get_stats()[2]["collections"]
+    assert all(ZZ(2) ** (100 + i) for i in range(5))
+    assert gc.get_stats()[2]["collections"] == before, kept
+
+
 @pytest.mark.filterwarnings("ignore:cypari2 leaked")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGALRM])
 def test_a_signal_does_not_wait_for_ever(number):
