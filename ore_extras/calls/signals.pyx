@@ -24,7 +24,7 @@ cdef extern from "signals.h":
     bint is_half_of_grace_over()
     int Py_AddPendingCall(int (*)(void *) except -1, void *)
 
-# The depth of sig_on(), with which the state of cysignals begins. Its headers are not there at build time.
+# The depth of sig_on() is the first field of cysignals' state. A build has no headers of cysignals.
 cdef int *sig_on_count = <int *> PyCapsule_GetPointer(
     cysignals.signals.__pyx_capi__["cysigs"], "cysigs_t"
 )
@@ -59,7 +59,7 @@ cdef int deliver() except -1:
     """
     Raises a new exception in place of that of cysignals.
 
-    While that one lives, Sage fears a jump, and collects all garbage for each integer that it frees.
+    While that one lives, Sage fears a jump, and collects all garbage for each integer it frees.
     """
     release_signals()
     try:
