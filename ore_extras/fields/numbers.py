@@ -143,7 +143,9 @@ def embed(number: Any) -> Number:
         return QQbar(QQ(number))
     field = number.parent()
     is_embedded = (
-        not _is_algebraic(number) and field.is_absolute() and field.coerce_embedding() is not None
+        isinstance(field, NumberFieldBase)
+        and field.is_absolute()
+        and field.coerce_embedding() is not None
     )
     if QQbar.has_coerce_map_from(field):
         if is_embedded:

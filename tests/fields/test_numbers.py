@@ -7,6 +7,7 @@ from sage.all import (
     RR,
     ComplexField,
     CyclotomicField,
+    GaussianIntegers,
     NumberField,
     QQbar,
     QuadraticField,
@@ -55,3 +56,7 @@ def test_close_roots_are_not_mixed_up(root):
 def test_ordinary_embeddings(field):
     value = ComplexField(200)(field.coerce_embedding()(field.gen()))
     assert abs(embed(field.gen()).n(200) / value - 1) < 1e-50
+
+
+def test_an_element_of_an_order():
+    assert embed(GaussianIntegers().gen(1)) == QQbar.gen()
