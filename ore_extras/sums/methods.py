@@ -12,7 +12,7 @@ from sage.all import SR, prod
 from sage.functions.other import symbolic_sum
 
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, is_product, is_sum, name_of, names_in
+from ..expressions.nodes import brief, is_sum, multiplicands, name_of, names_in
 from ..protocols import Formula
 from ..reading.summands.binomial_terms import binomial_terms
 from ..reading.summands.nested_sums import MultipleSum, factors_of, multiple_sums
@@ -48,7 +48,7 @@ def sequence_of(formula: Formula, name: str, start: int) -> SequenceData:
 
 def _binomial_sequence(part: MultipleSum, name: str, start: int) -> SequenceData | None:
     (summand, ranges), indices = part, [str(bounds[0]) for bounds in part[1]]
-    factors = summand.operands() if is_product(summand) else [summand]
+    factors = multiplicands(summand)
     outside = SR(prod(f for f in factors if names_in(f).isdisjoint(indices)))
     formula = summand = SR(prod(f for f in factors if not names_in(f).isdisjoint(indices)))
     if (terms := binomial_terms(summand, [name, *indices])) is None:
