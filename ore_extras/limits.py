@@ -21,6 +21,7 @@ class Limits:
     - ``order``: of an operator, and the dimension of a space of functions or normal forms.
     - ``field_degree``: of a number field that has to be built.
     - ``candidates``: that a search for hypergeometric solutions has to try.
+    - ``digits``: of a numerical value, and of the working precision that it takes.
     - ``memory``: the estimated bytes of one answer, or of one recorded reduction.
 
     EXAMPLES::
@@ -44,6 +45,7 @@ class Limits:
     field_degree: float = 200
     candidates: float = 10**7
     memory: float = 4 * 10**9
+    digits: float = 10**6
 
     def __setattr__(self, name: str, value: object) -> None:
         if name not in self.__dataclass_fields__:

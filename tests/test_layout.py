@@ -14,8 +14,8 @@ from ore_extras.algebra.generators import BY_LETTER
 LAYERS = """
     protocols invariants
     errors limits options calls modular fields expressions constants algebra functions reading writing
-    storage hosts solvers series reductions telescoping guessing sequences sums objects periods
-    identities __init__
+    storage hosts solvers series reductions telescoping guessing sequences analytic sums objects
+    periods identities __init__
 """.split()  # noqa: SIM905
 
 

@@ -1,0 +1,1 @@
+"""D-finite functions as plain data, their analytic continuation, and asymptotics."""
