@@ -35,24 +35,32 @@ def generating_equation(recurrence: Equation, name: str | None = None) -> Equati
 
     It holds for every ``u`` that satisfies the recurrence for all ``n >= 0``.
     """
+    coefficients = recurrence.coefficients
+    # These factors make the recurrence true at the negative indices too.
+    for k in range(1, recurrence.order + 1):
+        if any(value_at(c, -k) for c in recurrence.coefficients[k:]):
+            coefficients = tuple(c * (recurrence.ring.gen() + k) for c in coefficients)
+    operator = residual_operator(Equation.of(Shift, coefficients), name).coefficients
+    lowest = min(c.valuation() for c in operator if c)
+    return Equation.of(Derivation, [c >> lowest for c in operator])
+
+
+def residual_operator(recurrence: Equation, name: str | None = None) -> Equation:
+    """
+    The differential operator that takes ``sum(u(n) * x^n)`` to ``sum(r(n) * x^(n + order))``.
+
+    Here ``r(n)`` is the left side of the recurrence at ``n``, for any ``u`` and all integers ``n``.
+    """
     form = fraction_free_ring(recurrence.ring)
     coefficients, scale = form.lift(recurrence.coefficients)
     order, ring = recurrence.order, _renamed(recurrence.ring, name)
-    # These factors make the recurrence true at the negative indices too.
-    for k in range(1, order + 1):
-        if any(value_at(c, -k) for c in recurrence.coefficients[k:]):
-            coefficients = [c * (form.variable + k) for c in coefficients]
     rows: dict[int, dict[int, Constant]] = {}
     for i, coefficient in enumerate(coefficients):
         euler = form.lower(form.shift(coefficient, -i))
         for j, c in enumerate(falling_coefficients(euler.list())):
             if c:
                 rows.setdefault(j, {})[order - i + j] = c / scale
-    lowest = min(min(row) for row in rows.values())
-    return Equation.of(
-        Derivation,
-        [ring({e - lowest: c for e, c in rows.get(j, {}).items()}) for j in range(max(rows) + 1)],
-    )
+    return Equation.of(Derivation, [ring(rows.get(j, {})) for j in range(max(rows) + 1)])
 
 
 def falling_coefficients(monomial_coefficients: Sequence[Scalar]) -> list[Scalar]:
