@@ -18,3 +18,5 @@ LARGEST_GAMMA_DENOMINATOR = 360
 HIGHEST_GAMMA_FIELD_DEGREE = 48
 # The most factors into which Gauss's multiplication formula splits a gamma function.
 MOST_GAUSS_FACTORS = 100
+# The bits at which the isolation of roots starts, and those that a ball has beyond what is asked.
+FIRST_ROOT_PRECISION, SPARE_BITS = 64, 32

@@ -1,9 +1,9 @@
 """
 Algebraic extensions of a field of constants.
 
-An extension of a field of numbers is an absolute number field. One of ``k(parameters)`` is a
-quotient ``k(parameters)[z]/(m)``, where polynomials are factored by norms [Tra1976]_. Neither has an
-embedding.
+An extension of a field of numbers is an absolute number field. One of ``k(parameters)``, or of an
+extension of it, is a quotient ``k(parameters)[z]/(m)``, where polynomials are factored by norms
+[Tra1976]_. Neither has an embedding.
 """
 
 from collections.abc import Iterable, Sequence
@@ -114,7 +114,7 @@ class Extension:
     The ``field`` that its ``generator`` generates over ``base``, where it is a root of ``minimal``.
 
     ``minimal`` is monic and irreducible over ``base``, and linear just if ``field`` is ``base``. In a
-    proper extension of a number field, ``image`` is the image of the generator of ``base``.
+    proper extension of a number field or a quotient, ``image`` is that of the generator of ``base``.
     """
 
     base: Field
@@ -180,9 +180,9 @@ class Extension:
             return [element]
         if self.image is None:
             return list(element.list())
-        rationals = (vector(QQ, element.list()) * self._from_absolute).list()
+        flat = (vector(self.base.base_ring(), element.list()) * self._from_absolute).list()
         size = self.base.degree()
-        return [self.base(rationals[i : i + size]) for i in range(0, len(rationals), size)]
+        return [self.base(flat[i : i + size]) for i in range(0, len(flat), size)]
 
     def trace(self, element: Constant) -> Constant:
         """The sum of the conjugates, in ``base``."""
@@ -204,7 +204,7 @@ class Extension:
             for i in range(self.degree)
             for j in range(self.base.degree())
         ]
-        return ~matrix(QQ, [p.list() for p in products])
+        return ~matrix(self.base.base_ring(), [p.list() for p in products])
 
     def adjoin(self, irreducible: Nested) -> tuple["Extension", Constant, Constant]:
         """A larger extension of ``base``, with the image of our generator and a root in it."""
@@ -262,23 +262,23 @@ class Extension:
 
 def _absolute_field(minimal: Nested) -> tuple[Field, Constant, Constant]:
     """
-    The absolute field of a root over a number field, the old generator in it, and the root.
+    The absolute field of a root over an extension, the old generator in it, and the root.
 
     Sage's ``absolute_field`` with its maps takes 20 times as long in degree 32. Over a cubic field whose
     discriminant is hard to factor it had not finished after 8 s, where this takes 0.01 s.
     """
     base, name = minimal.base_ring(), minimal.variable_name()
-    outer = PolynomialRing(QQ, name)
+    outer = PolynomialRing(ground := base.base_ring(), name)
     v, degree = minimal.parent().gen(), minimal.degree() * base.degree()
 
-    def flat(element: Any) -> list[Rational]:
+    def flat(element: Any) -> list[Constant]:
         return [q for c in element.padded_list(minimal.degree()) for q in c.list()]
 
     for step in count(0):
         *rows, last = [flat((v + step * base.gen()) ** i % minimal) for i in range(degree + 1)]
-        if (basis := matrix(QQ, rows)).rank() == degree:
+        if (basis := matrix(ground, rows)).rank() == degree:
             break
-    relation, old = basis.solve_left(matrix(QQ, [last, flat(v.parent()(base.gen()))])).rows()
-    field = NumberField(outer.gen() ** degree - outer(relation.list()), name, check=False)
+    relation, old = basis.solve_left(matrix(ground, [last, flat(v.parent()(base.gen()))])).rows()
+    field = Extension.by_root(outer.gen() ** degree - outer(relation.list())).field
     image = field(old.list())
     return field, image, field.gen() - step * image

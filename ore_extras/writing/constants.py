@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, cast
 
-from sage.all import CC, QQ, SR, ZZ, I, PolynomialRing, QQbar, exp, pi, prod
+from sage.all import CC, QQ, SR, ZZ, I, PolynomialRing, QQbar, exp, pi
 
-from ..constants.domain import as_formula
+from ..constants.embedded import is_embedded
+from ..constants.radicals import in_radicals, root_formulas, write_factored
 from ..constants.values import Constants
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, is_sum, rational_in
@@ -15,7 +16,6 @@ from ..fields.numbers import embed, write_number
 from ..fields.polynomials import numbers_of, parameter_names, primitive, terms_of
 from ..protocols import (
     Constant,
-    Field,
     Flat,
     FlatFraction,
     Formula,
@@ -24,12 +24,6 @@ from ..protocols import (
     Number,
     Rational,
 )
-from .radicals import root_formulas
-
-
-def is_embedded(field: Field) -> bool:
-    """Whether this is a field of numbers that lies in the complex numbers."""
-    return field is QQ or (not parameter_names(field) and field.coerce_embedding() is not None)
 
 
 def complex_roots(polynomial: Nested) -> Sequence[Number]:
@@ -79,26 +73,10 @@ class Writer:
         root = self.root
         if root.parent() is QQbar and (root := _written_number(root)).is_numeric():
             return write_number(self.number(constant))
-        if self.extension.degree == 2:
-            middle = -self.extension.minimal[1] / 2
-            radical = (root - self._factored(middle)).normalize()
-            rest = self._factored(coordinates[0] + coordinates[1] * middle)
-            return rest + self._factored(coordinates[1]) * radical
-        total = sum((self._factored(c) * root**i for i, c in enumerate(coordinates)), SR.zero())
-        return total if total.variables() else total.expand()
+        return in_radicals(self.extension, self.extension.field(constant), root, self._factored)
 
     def _factored(self, constant: Constant) -> Formula:
-        if not parameter_names(constant.parent()):
-            return self.constants.write(constant)
-        top, bottom = map(self._factored_polynomial, _parts(constant))
-        return top / bottom
-
-    def _factored_polynomial(self, polynomial: Flat) -> Formula:
-        if polynomial.degree() < 2 or polynomial.base_ring() is not QQ:
-            return self.constants.write(polynomial)
-        factors = [(p * p.denominator(), e) for p, e in polynomial.factor()]
-        unit = polynomial // prod(p**e for p, e in factors)
-        return prod((self.constants.write(p) ** e for p, e in factors), as_formula(unit))
+        return write_factored(constant, self.constants)
 
     def cleared(self, polynomial: Nested) -> Nested:
         """A multiple of a monic polynomial that has no denominators, where that is simple."""

@@ -7,6 +7,7 @@ from typing import Any
 from sage.all import AA, QQ, SR, NumberField, PolynomialRing, QQbar, QuadraticField, latex
 from sage.structure.sage_object import SageObject
 
+from ...constants.embedded import is_embedded
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
 from ...fields.extensions import Extension, factor_over, is_quotient
@@ -15,7 +16,7 @@ from ...fields.polynomials import coprime_fraction, numbers_of, parameter_names
 from ...hosts import Operand
 from ...protocols import Constant, Field, Formula, Nested, NestedFraction
 from ...storage import reduction, restorer
-from ...writing.constants import Writer, is_embedded
+from ...writing.constants import Writer
 from ...writing.terms import TermWriter
 from ..thresholds import LARGEST_FACTORED_DISCRIMINANT, LARGEST_SPLITTING_FIELD
 from .right_factors import family_ratio

@@ -1,15 +1,59 @@
 """
-The roots of polynomials with parameters, by radicals.
+The roots of polynomials, and the elements of extensions, in radicals.
 
 Sage's ``roots`` over ``SR`` asks Maxima, which takes 2 s to start, and on which no answer may rest.
 """
 
+from collections.abc import Callable
 from math import gcd
+from typing import cast
 
-from sage.all import QQ, SR, exp, pi, prod
+from sage.all import QQ, SR, QQbar, exp, parent, pi, prod
 
-from ..constants.domain import Domain
-from ..protocols import Formula
+from ..fields.extensions import Extension
+from ..fields.polynomials import parameter_names
+from ..protocols import Constant, Flat, FlatFraction, Formula
+from .domain import Domain, as_formula
+from .values import Constants
+
+
+def write_factored(constant: Constant, constants: Constants) -> Formula:
+    """An element of a field of constants, with its numerator and its denominator in factors."""
+    if not parameter_names(constant.parent()):
+        return constants.write(constant)
+    fraction = cast(FlatFraction, constant)
+    top, bottom = fraction.numerator(), fraction.denominator()
+    return _factored(top, constants) / _factored(bottom, constants)
+
+
+def _factored(polynomial: Flat, constants: Constants) -> Formula:
+    if polynomial.degree() < 2 or polynomial.base_ring() is not QQ:
+        return constants.write(polynomial)
+    factors = [(p * p.denominator(), e) for p, e in polynomial.factor()]
+    unit = polynomial // prod(p**e for p, e in factors)
+    return prod((constants.write(p) ** e for p, e in factors), as_formula(unit))
+
+
+def in_radicals(
+    extension: Extension, element: Constant, root: Formula, write: Callable[[Constant], Formula]
+) -> Formula:
+    """An element where the generator is ``root``. The function writes those of the base."""
+    coordinates = extension.coordinates(element)
+    if extension.degree == 2:
+        middle = -extension.minimal[1] / 2
+        radical = root - write(middle)
+        radical = radical.normalize() if radical.variables() else radical.expand()
+        rest = write(coordinates[0] + coordinates[1] * middle)
+        return rest + write(coordinates[1]) * radical
+    total = sum((write(c) * root**i for i, c in enumerate(coordinates)), SR.zero())
+    return total if total.variables() else total.expand()
+
+
+def has_short_roots(coefficients: list[Formula]) -> bool:
+    """Whether this is a polynomial of degree at most 2 in a power, with coefficients in radicals."""
+    used = [i for i, c in enumerate(coefficients) if not c.is_trivial_zero()]
+    is_opaque = any(c.is_numeric() and parent(c.pyobject()) is QQbar for c in coefficients)
+    return not is_opaque and used[-1] <= 2 * gcd(*used)
 
 
 def root_formulas(coefficients: list[Formula]) -> list[Formula] | None:
