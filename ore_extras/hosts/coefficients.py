@@ -47,7 +47,8 @@ def read_coefficients(
     ring = _ring_as_it_is(polynomial_ring_of(user_ring))
     given, constants = [*coefficients, *others], Constants()
     values: list[Any]
-    if ring is not None and all(_coerces(value, ring) for value in others):
+    is_typed = isinstance(coefficients[0], Expression)
+    if ring is not None and not is_typed and all(_coerces(value, ring) for value in others):
         target = ring if not others and not user_ring.is_field() else ring.fraction_field()
         values = [target(value) for value in given]
     else:

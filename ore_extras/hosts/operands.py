@@ -1,4 +1,4 @@
-"""Reads an operator of any host as an equation, and writes results back in its terms."""
+"""Reads an operator of any host, or a typed equation, and writes results back in its terms."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -6,19 +6,23 @@ from dataclasses import dataclass
 from math import comb
 from typing import TypeGuard, TypeVar
 
-from sage.all import stirling_number2
+from sage.all import QQ, PolynomialRing, stirling_number2
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, Generator, Shift, require
+from ..constants.policy import related
 from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief
+from ..fields.polynomials import flatten, numbers_of
 from ..invariants import has_rules
-from ..protocols import CoefficientRing, Nested, NestedFraction, OreOperator, RingElement
-from .algebras import HOSTS, make_operator
+from ..protocols import CoefficientRing, Formula, Nested, NestedFraction, OreOperator, RingElement
+from ..reading.meromorphic.independence import check_finite
+from .algebras import HOSTS, make_operator, ore_algebra_module
 from .coefficients import cleared, polynomial_ring_of, read_coefficients, written, written_equation
 from .sage_host import Algebra
+from .typed import TypedOperator, typed_operator
 
 # The coefficient of the standard generator's power ``j`` in the power ``i`` of another, given ``v``.
 _Weight = Callable[[Nested, int, int], Nested | int]
@@ -34,6 +38,7 @@ class Operand:
     The ``multiplier`` is a nonzero element of ``equation.ring``. ``others`` are the values that were
     read with ``L``, in the fraction field of that ring.
     ``constants`` has the values, such as ``pi``, that some of its parameters stand for.
+    If ``L`` was a typed equation, ``unknown`` is the name of its function.
     """
 
     equation: Equation
@@ -42,6 +47,7 @@ class Operand:
     constants: Constants
     host: str
     user_ring: CoefficientRing
+    unknown: str | None = None
 
     def _check_rules(self) -> None:
         ring = self.equation.ring
@@ -52,6 +58,17 @@ class Operand:
     def write(self, f: _Value) -> _Value:
         """A constant, polynomial or fraction over the user's constants, where they can hold it."""
         return written(f, self.equation.ring, self.user_ring)
+
+    @property
+    def shows_formulas(self) -> bool:
+        """Whether ``L`` was typed, and a ring would have mere names for some of the constants."""
+        if self.unknown is None:
+            return False
+        return bool(self.constants) or numbers_of(self.equation.ring.base_ring()) is not QQ
+
+    def show(self, f: _Value) -> _Value | Formula:
+        """A constant, polynomial or fraction as a result."""
+        return self.constants.write(f) if self.shows_formulas else self.write(f)
 
     def operator(self, equation: Equation) -> OreOperator:
         """An operator in the host of ``L``, and in its algebra where that can hold it."""
@@ -65,13 +82,25 @@ def read_operator(
     kind: type[Generator] | None = None,
     others: Iterable[object] = (),
     reduced: bool = False,
+    generic: bool = True,
 ) -> Operand:
     """
     Read a nonzero operator, of this ``kind`` if one is given.
 
     The ``others`` are numbers, ring elements or formulas that are rational in its variable. They may
     bring constants and parameters of their own, which are ``reduced`` as in a ``Domain``.
+
+    A typed equation must be homogeneous; see :func:`with_sides`. The constants in its coefficients
+    are ``generic``, as the parameters of an operator are, unless the caller tests them itself.
     """
+    if (typed := typed_operator(L, kind)) is not None:
+        if not typed.is_homogeneous:
+            raise InputError(
+                f"this function takes a homogeneous equation, but {brief(typed.right)} is a right "
+                "side; leave it out, or use solve_recurrence or solve_differential"
+            )
+        read = _generic_operand if generic else _typed_operand
+        return read(typed, list(others), reduced)
     L = _as_operator(L)
     host, generator, weight = _identify(L)
     if kind is not None:
@@ -91,6 +120,38 @@ def read_operator(
         own = [sum(own[i] * weight(v, i, j) for i in range(j, count)) for j in range(count)]
     return Operand(
         Equation.of(generator, own), multiplier, tuple(values), constants, host, user_ring
+    )
+
+
+def _typed_operand(typed: TypedOperator, others: list[object], reduced: bool) -> Operand:
+    user_ring = PolynomialRing(QQ, typed.generator.name)
+    own, values, constants = read_coefficients(user_ring, typed.coefficients, others, reduced)
+    check_finite(typed.coefficients if constants else ())
+    if not any(own):
+        raise InputError("the unknown function cancels from the equation")
+    own, multiplier = cleared(own)
+    host = "sage" if ore_algebra_module() is None else "ore_algebra"
+    equation = Equation.of(typed.generator, own)
+    return Operand(equation, multiplier, tuple(values), constants, host, user_ring, typed.unknown)
+
+
+def _generic_operand(typed: TypedOperator, others: list[object], reduced: bool) -> Operand:
+    """The constants stay as they are written, unless those of the coefficients may be related."""
+    for is_reduced in dict.fromkeys([reduced, True]):
+        operand = _typed_operand(typed, others, is_reduced)
+        coefficients, constants = operand.equation.coefficients, operand.constants
+        if not constants:
+            return operand
+        *_, leading, multiplier = flats = flatten([*coefficients, operand.multiplier])[0]
+        if not (atoms := constants.possibly_dependent(flats)):
+            return operand
+    if constants.are_generic([operand.multiplier, *coefficients]) and all(
+        constants.zero_test(p) is False for p in (leading, multiplier)
+    ):
+        return operand
+    raise UnsupportedError(
+        f"the answer depends on the constants in the coefficients, and {related(atoms)}, or with "
+        "a variable for each"
     )
 
 
@@ -114,7 +175,10 @@ def generator_name(operator: OreOperator) -> str:
 def _as_operator(L: object) -> OreOperator:
     if is_operator(L):
         return L
-    raise InputTypeError(f"expected a recurrence or differential operator, not {brief(repr(L))}")
+    raise InputTypeError(
+        "expected a recurrence or differential operator, or one equation in an unknown function, "
+        f"not {brief(repr(L))}"
+    )
 
 
 def _identify(L: OreOperator) -> tuple[str, Generator, _Weight | None]:

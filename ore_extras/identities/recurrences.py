@@ -1,10 +1,8 @@
 """The sequence that a recurrence, its right side and initial values define."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from sage.all import QQ, PolynomialRing
 from sage.structure.element import Expression
 
 from ..algebra.equation import Equation
@@ -13,18 +11,16 @@ from ..constants.domain import as_constant, as_formula
 from ..errors import InputError, PoleError
 from ..expressions.affine import Form
 from ..expressions.caveats import NO_CAVEATS, Caveats
-from ..expressions.held import substituted
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index
 from ..fields.evaluation import value_at
 from ..fields.polynomials import flatten, integer_roots
 from ..fields.units import with_monic_denominator
-from ..hosts import OreAlgebra, read_operator
-from ..hosts.coefficients import cleared
+from ..hosts import TypedOperator, read_operator
 from ..limits import check_limit
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
-from ..protocols import Constant, Formula, Nested, NestedFraction
+from ..protocols import Constant, Formula, Nested
 from ..reading.meromorphic.independence import check_finite
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation, embedding
@@ -32,8 +28,8 @@ from ..sequences.recurrence import Recurrence
 from ..sequences.terms import Terms
 from ..sums.special_values import zero_caveats
 from ..sums.summation import formula_terms
+from .initial_values import read_initial
 from .thresholds import EXPLAINED_INDEX
-from .typed_recurrences import read_initial, read_typed, with_polynomial_binomials
 
 
 def solve_recurrence(
@@ -81,33 +77,28 @@ def solve_recurrence(
         2^n - 1
     """
     start = as_index(start, "start")
-    relation: Formula | None = L if isinstance(L, Expression) else None
-    is_typed, given = relation is not None, read_initial(initial, start, relation)
-    coefficients: list[Formula] = []
-    if relation is not None:
-        n, coefficients, rest, lowest = read_typed(relation)
-        rest += as_formula(rhs(n) if isinstance(rhs, PRecursiveSequence) else rhs)
-        *coefficients, rhs = (substituted(f, [(n, n - lowest)]) for f in (*coefficients, rest))
-        coefficients = [with_polynomial_binomials(c, n, start) for c in coefficients]
-        L = OreAlgebra(PolynomialRing(QQ, str(n)), f"S{n}", host="sage").gen()
-    plain = read_operator(L, Shift)
-    name = plain.equation.ring.variable_name()
-    order = len(coefficients) - 1 if is_typed else plain.equation.order
+    if isinstance(L, Expression):
+        typed = TypedOperator.of(L, Shift, start)
+        n, given = typed.generator.variable, read_initial(initial, start, typed.unknown)
+        further = rhs(n) if isinstance(rhs, PRecursiveSequence) else rhs
+        L, rhs = typed.left(), typed.right + as_formula(typed.side(further))
+        name, order = typed.generator.name, len(typed.coefficients) - 1
+    else:
+        given, plain = read_initial(initial, start), read_operator(L, Shift).equation
+        name, order = plain.ring.variable_name(), plain.order
     source = _right_side(rhs, name, start, [i - order for i in sorted(given) if i - order >= start])
     right = source.tail
     generators = (
         [] if right is None else right._presentation.constants.generators(right._terms.field)
     )
-    values = [*coefficients, *given.values(), *source.early.values(), *generators]
-    operand = read_operator(L, Shift, values)
+    values = [*given.values(), *source.early.values(), *generators]
+    operand = read_operator(L, Shift, values, generic=False)
     check_finite(map(as_formula, values) if operand.constants else ())
     equation, multiplier = operand.equation, operand.multiplier
-    if is_typed:
-        equation, multiplier = _typed_equation(operand.others[: len(coefficients)])
     refusal = "the initial value {} depends on the index"
-    constants = iter([as_constant(value, refusal) for value in operand.others[len(coefficients) :]])
+    constants = iter([as_constant(value, refusal) for value in operand.others])
     first, early = ({i: next(constants) for i in known} for known in (given, source.early))
-    presentation = Presentation(operand.constants) if is_typed else Presentation.of(operand)
+    presentation = Presentation.of(operand)
     side = None
     if right is not None:
         side = right._terms.least.mapped(
@@ -167,13 +158,6 @@ def _is_pole(formula: Formula, name: str, index: int) -> bool:
     except PoleError:
         return True
     return False
-
-
-def _typed_equation(fractions: Sequence[NestedFraction]) -> tuple[Equation, Nested]:
-    if not any(fractions):
-        raise InputError("the unknown function cancels from the recurrence")
-    coefficients, common = cleared(fractions)
-    return Equation.of(Shift, coefficients), common
 
 
 class _Inhomogeneous:

@@ -48,6 +48,8 @@ class Presentation:
 
     @classmethod
     def of(cls, operand: Operand) -> "Presentation":
+        if operand.unknown is not None:
+            return cls(operand.constants)
         return cls(operand.constants, operand.host, operand.user_ring)
 
     def term(self, value: Constant, equation: Equation) -> Constant | Formula:

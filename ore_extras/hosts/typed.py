@@ -1,0 +1,110 @@
+"""An equation as typed, in the place of an operator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import cast
+
+from sage.all import SR
+
+from ..algebra.generators import Generator
+from ..constants.domain import as_formula
+from ..errors import InputError
+from ..expressions.held import substituted
+from ..expressions.nodes import brief
+from ..invariants import has_rules
+from ..limits import check_limit
+from ..protocols import Formula
+from ..reading.typed_equations import (
+    is_typed,
+    read_equations,
+    unknowns_in,
+    with_polynomial_binomials,
+)
+
+
+@has_rules
+@dataclass(frozen=True)
+class TypedOperator:
+    """
+    The equation ``sum(coefficients[i] * generator^i)(unknown) = right``, in formulas.
+
+    It is the one that was typed, with ``n + lag`` for its index ``n``. There is a coefficient, and
+    only a recurrence has a lag.
+    """
+
+    generator: Generator
+    unknown: str
+    coefficients: tuple[Formula, ...]
+    right: Formula
+    lag: int = 0
+
+    def _check_rules(self) -> None:
+        assert self.coefficients and (self.generator.is_invertible or not self.lag)
+
+    @classmethod
+    def of(
+        cls, relation: Formula, kind: type[Generator] | None = None, start: int | None = None
+    ) -> "TypedOperator":
+        """
+        The index is shifted until no term lies before it.
+
+        For a recurrence that is to hold from a ``start`` on, its lowest term is then at the index.
+        """
+        if len(unknowns := unknowns_in([relation])) != 1:
+            raise InputError(
+                f"{brief(relation)} must have exactly one unknown function, made by function('u')"
+            )
+        generator, (linear,) = read_equations([relation], kind)
+        if not (powers := [power for _, power in linear.terms]):
+            raise InputError("the unknown function cancels from the equation")
+        lag = max(0, -min(powers)) if start is None else -min(powers)
+        check_limit("order", max(powers) + lag, "the order of the equation")
+        linear = linear.shifted(generator.variable, lag) if lag else linear
+        coefficients = (
+            with_polynomial_binomials(
+                linear.terms.get((unknowns[0], i), SR.zero()), generator.variable, start or 0
+            )
+            for i in range(max(powers) + lag + 1)
+        )
+        return cls(generator, unknowns[0], tuple(coefficients), linear.right, lag)
+
+    @property
+    def is_homogeneous(self) -> bool:
+        return self.right.is_trivial_zero() or self.right.expand().is_trivial_zero()
+
+    def left(self) -> "TypedOperator":
+        return replace(self, right=SR.zero())
+
+    def side(self, value: object) -> object:
+        """A right side of the equation as it was typed, for this one."""
+        if not self.lag:
+            return value
+        n = self.generator.variable
+        return substituted(as_formula(value), [(n, n + self.lag)])
+
+
+def typed_operator(L: object, kind: type[Generator] | None = None) -> TypedOperator | None:
+    """``None`` for anything but an equation as typed."""
+    if isinstance(L, TypedOperator):
+        return L
+    return TypedOperator.of(cast(Formula, L), kind) if is_typed(L) else None
+
+
+def with_sides(
+    L: object, sides: Sequence[object], is_list: bool = False, kind: type[Generator] | None = None
+) -> tuple[object, list[object]]:
+    """
+    The operator and the right sides. That of a typed equation is added to the one, if any, given.
+
+    If the ``sides`` came as a list, each has a constant factor of its own, and none can take it.
+    """
+    if (typed := typed_operator(L, kind)) is None:
+        return L, list(sides)
+    moved = [typed.side(side) for side in sides]
+    if typed.is_homogeneous:
+        return typed.left(), moved
+    if is_list:
+        raise InputError(
+            "the equation has a right side beside the list of them; put it in the list"
+        )
+    return typed.left(), [sum(map(as_formula, moved), typed.right)]
