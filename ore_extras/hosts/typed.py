@@ -59,7 +59,7 @@ class TypedOperator:
             raise InputError("the unknown function cancels from the equation")
         lag = max(0, -min(powers)) if start is None else -min(powers)
         check_limit("order", max(powers) + lag, "the order of the equation")
-        linear = linear.shifted(generator.variable, lag) if lag else linear
+        linear = linear.shifted(generator.variable, lag) if generator.is_invertible else linear
         coefficients = (
             with_polynomial_binomials(
                 linear.terms.get((unknowns[0], i), SR.zero()), generator.variable, start or 0

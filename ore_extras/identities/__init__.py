@@ -1,6 +1,7 @@
-"""Proofs of identities, and recurrences as people type them."""
+"""Proofs of identities, and the sequences and functions that initial values define."""
 
+from .differential import solve_differential
 from .proofs import Proof, prove_identity
 from .recurrences import solve_recurrence
 
-__all__ = ["Proof", "prove_identity", "solve_recurrence"]
+__all__ = ["Proof", "prove_identity", "solve_differential", "solve_recurrence"]

@@ -104,13 +104,13 @@ def solve_recurrence(
         side = right._terms.least.mapped(
             equation.ring, embedding(generators, lambda _: next(constants))
         )
-    caveats = source.caveats | _singular_caveats(equation, multiplier, start, presentation)
+    caveats = source.caveats | singular_caveats(equation, multiplier, start, presentation)
     check_caveats(caveats, mild_too=True)
     problem = _Inhomogeneous(equation, multiplier, early, side, start, first, presentation)
     return PRecursiveSequence(SequenceData(problem.solved(), presentation, caveats))
 
 
-def _singular_caveats(
+def singular_caveats(
     equation: Equation, multiplier: Nested, start: int, presentation: Presentation
 ) -> Caveats:
     """For the singular indices that the generic constants do not show."""
