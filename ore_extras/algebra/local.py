@@ -22,10 +22,18 @@ def indicial_at_infinity(equation: Equation) -> Nested:
     return form.lower(leading_diagonal(equation.generator, form, coefficients)[1]).monic()
 
 
+def moved(equation: Equation, offset: Constant) -> Equation:
+    """The equation of ``y(v + offset)``."""
+    if not offset:
+        return equation
+    image = equation.ring.gen() + offset
+    return Equation.of(equation.generator, [value_at(c, image) for c in equation.coefficients])
+
+
 def indicial_at_point(equation: Equation, point: Constant) -> Nested:
     """The monic polynomial whose roots are the exponents of a differential equation at a point."""
     v = equation.ring.gen()
-    local = [value_at(c, v + point) for c in equation.coefficients]
+    local = moved(equation, point).coefficients
     lowest = min(c.valuation() - i for i, c in enumerate(local) if c)
     total = equation.ring.zero()
     for i, c in reversed(list(enumerate(local))):
