@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from sage.all import QQ, ZZ
 
@@ -24,6 +24,7 @@ from ..protocols import (
     Formula,
     Nested,
     NestedFraction,
+    NestedRing,
     OreOperator,
     Polynomial,
     Rational,
@@ -106,43 +107,59 @@ def embedding(
     return lambda value: polynomial(value.numerator()) / polynomial(value.denominator())
 
 
-def over_common_constants(
-    sequences: Sequence[tuple[Terms, Presentation]],
+class CommonConstants(NamedTuple):
+    """The ``images`` embed each field of constants in that of ``ring``. Alike fields have none."""
+
+    ring: NestedRing
+    images: list[Callable[[Constant], Constant]]
+    presentation: Presentation
+    fractions: list[NestedFraction]
+
+
+def common_constants(
+    rings: Sequence[tuple[NestedRing, Presentation]],
     others: Iterable[object] = (),
     reduced: bool = False,
-) -> tuple[list[Terms], Presentation, list[NestedFraction]]:
+) -> CommonConstants:
     """
-    The ``Terms`` over one ring, in the variable of the first, and their common presentation.
+    One ring for all, in the variable of the first, which must be a parameter of none.
 
     The ``others`` are values that are rational in that variable; they come back as fractions.
     Related constants are written with fewer; with ``reduced``, all known relations are used.
     """
-    (first, presentation), others = sequences[0], list(others)
-    are_alike = all(
-        u.ring is first.ring and s.constants == presentation.constants for u, s in sequences
-    )
+    (first, presentation), others = rings[0], list(others)
+    are_alike = all(ring is first and s.constants == presentation.constants for ring, s in rings)
     are_rational = all(getattr(value, "parent", object)() in (ZZ, QQ) for value in others)
-    must_reduce = reduced or (len(sequences) > 1 and are_related(presentation.constants.values()))
+    must_reduce = reduced or (len(rings) > 1 and are_related(presentation.constants.values()))
     if are_alike and are_rational and not must_reduce:
-        return (
-            [u for u, _ in sequences],
-            presentation,
-            [first.ring.fraction_field()(v) for v in others],
-        )
-    name = first.ring.variable_name()
-    if any(name in s.constants.variables_of(parameter_names(u.field)) for u, s in sequences):
-        raise InputError(f"{name} is the index of one sequence and a parameter of another")
-    generators = [s.constants.generators(u.field) for u, s in sequences]
+        return CommonConstants(first, [], presentation, [first.fraction_field()(v) for v in others])
+    name = first.variable_name()
+    generators = [s.constants.generators(ring.base_ring()) for ring, s in rings]
     everything = [*(g for values in generators for g in values), *others]
     domain = (
         Domain(everything, [name], reduced=True)
         if reduced
         else independent_domain(everything, [name])
     )
-    ring = nested_ring(domain.ring)
-    mapped = [
-        u.mapped(ring, embedding(values, lambda g: read_constant(domain, g)))
-        for (u, _), values in zip(sequences, generators)
-    ]
-    presentation = Presentation(Constants.of(domain), presentation.host, presentation.user_ring)
-    return mapped, presentation, [domain.read_nested(value) for value in others]
+    return CommonConstants(
+        nested_ring(domain.ring),
+        [embedding(values, lambda g: read_constant(domain, g)) for values in generators],
+        Presentation(Constants.of(domain), presentation.host, presentation.user_ring),
+        [domain.read_nested(value) for value in others],
+    )
+
+
+def over_common_constants(
+    sequences: Sequence[tuple[Terms, Presentation]],
+    others: Iterable[object] = (),
+    reduced: bool = False,
+) -> tuple[list[Terms], Presentation, list[NestedFraction]]:
+    """The ``Terms`` over the ring of :func:`common_constants`, its presentation and its fractions."""
+    name = sequences[0][0].ring.variable_name()
+    if any(name in s.constants.variables_of(parameter_names(u.field)) for u, s in sequences):
+        raise InputError(f"{name} is the index of one sequence and a parameter of another")
+    common = common_constants([(u.ring, s) for u, s in sequences], others, reduced)
+    terms = [u for u, _ in sequences]
+    if common.images:
+        terms = [u.mapped(common.ring, image) for u, image in zip(terms, common.images)]
+    return terms, common.presentation, common.fractions
