@@ -243,18 +243,21 @@ def read_function(
     generators: Sequence[Generator],
     root_of: object = None,
     spell: bool = False,
+    constants: Sequence[object] = (),
 ) -> Reading:
     """
     Read a formula as a function on which these generators act.
 
     With ``spell``, results are written with the formula's own factors where that is possible, and
-    ``cos(n*arccos(a))`` stays a sum of two hypergeometric terms.
+    ``cos(n*arccos(a))`` stays a sum of two hypergeometric terms. The domain also holds the
+    ``constants``.
     """
     if root_of is not None and not isinstance(root_of, Mapping):
         raise InputTypeError(f"root_of must be a dictionary such as {{y: P}}, not {brief(root_of)}")
     formula = as_formula(formula)
     roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
-    values = [v for f in (formula, *roots.values()) for v in f.variables() if str(v) not in roots]
+    variables = (v for f in (formula, *roots.values()) for v in f.variables())
+    values = [*(v for v in variables if str(v) not in roots), *constants]
     units: dict[Form, Rational] = {}
     while True:
         domain = reduced_domain(values, [g.name for g in generators])
