@@ -4,12 +4,13 @@ from sage.all import SR
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
-from ..algebra.modules import operator_over
+from ..algebra.modules import Module, Vector, operator_over
 from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..hosts import make_operator
 from ..protocols import OreOperator
+from ..reading.meromorphic.context import Context
 from ..reading.meromorphic.reader import Reading, read_function
 from .single import in_least_ring
 from .telescopers import read_name
@@ -17,10 +18,15 @@ from .telescopers import read_name
 
 def least_equation(reading: Reading) -> Equation:
     """The least equation of the function, in the first generator of the reading."""
-    generator = reading.generators[0]
-    (relation,) = reading.module.relations(reading.vector, [generator])
-    coefficients, constants = list(relation.values()), reading.context.constants
-    constants.check_divisors([operator_over(reading.context.ring, coefficients[-1:])[0].top()])
+    return equation_of(reading.module, reading.vector, reading.context)
+
+
+def equation_of(module: Module, vector: Vector, context: Context) -> Equation:
+    """The least equation of a vector over the ring of the context, in its first generator."""
+    generator = context.generators[0]
+    (relation,) = module.relations(vector, [generator])
+    coefficients, constants = list(relation.values()), context.constants
+    constants.check_divisors([operator_over(context.ring, coefficients[-1:])[0].top()])
     return in_least_ring(generator, coefficients, constants)
 
 
