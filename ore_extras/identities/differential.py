@@ -24,6 +24,7 @@ from ..solvers.power_series import series_solutions
 from .families import Jet, SolutionFamily
 from .initial_problems import InitialInput, InitialProblem
 from .initial_values import read_conditions
+from .systems import system_solver
 
 _Result = TypeVar("_Result")
 
@@ -66,6 +67,8 @@ def solve_differential(
         sage: (Dx^2 + 1).solve_differential([0, 1]).coefficients()
         Sequence 0, 1, 0, -1/6, 0, 1/120, 0, -1/5040, ...
     """
+    if isinstance(L, list | tuple):
+        return _with_fewer_constants(system_solver(L, initial, point, rhs))
     return _with_fewer_constants(_single(L, initial, point, rhs))
 
 

@@ -89,11 +89,11 @@ def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
             if coordinates is not None:
                 return Cyclic(inner, _tidy([*span.relations[0].values()]), actions, coordinates, g)
             outside = target
-        g, span = _enlarged(module, inner, g, span, outside, source)
+        g, span = enlarged(module, inner, g, span, outside, source)
         coordinates = None
 
 
-def _enlarged(
+def enlarged(
     module: Module,
     inner: Generator,
     g: Vector,
