@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from cypari2.gen import Gen
-from sage.all import ZZ, PowerSeriesRing, infinity
+from sage.all import SR, ZZ, PowerSeriesRing, infinity
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Element, Vector
 
@@ -14,7 +14,7 @@ from ..algebra.generators import Derivation, Shift
 from ..algebra.local import inverted
 from ..errors import InputError, InputTypeError
 from ..expressions.nodes import as_element, brief
-from ..hosts import Operand, read_operator
+from ..hosts import Operand, read_operator, with_sides
 from ..protocols import Nested, NestedRing
 from .binomial_basis import binomial_solutions
 from .hypergeometric.search import hypergeometric_families
@@ -36,7 +36,7 @@ def solve_polynomial(L: object, rhs: object = None) -> SolutionSpace:
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence or differential operator
+    - ``L`` -- a nonzero recurrence or differential operator, or an equation (see :ref:`typed`)
     - ``rhs`` -- (optional) a rational function, or a list of them for a parametrized equation
 
     OUTPUT: a :class:`SolutionSpace` of polynomials
@@ -57,10 +57,14 @@ def solve_polynomial(L: object, rhs: object = None) -> SolutionSpace:
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: ((1 - x^2)*Dx^2 - 2*x*Dx + 12).solve_polynomial().basis()
         [x^3 - 3/5*x]
+        sage: n, u = var("n"), function("u")
+        sage: solve_polynomial(u(n) == u(n - 1) + pi*n)
+        1/2*pi*n^2 + 1/2*pi*n + span(1)
     """
     sides, is_list = _right_sides(rhs)
+    L, sides = with_sides(L, sides, is_list)
     operand, pairs = _solved(L, sides, polynomial_solutions)
-    return _space(operand, pairs, operand.write, operand.equation.ring.zero(), rhs, is_list)
+    return _space(operand, pairs, operand.show, operand.equation.ring.zero(), sides, is_list)
 
 
 def solve_rational(L: object, rhs: object = None) -> SolutionSpace:
@@ -69,7 +73,7 @@ def solve_rational(L: object, rhs: object = None) -> SolutionSpace:
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence or differential operator
+    - ``L`` -- a nonzero recurrence or differential operator, or an equation (see :ref:`typed`)
     - ``rhs`` -- (optional) a rational function, or a list of them for a parametrized equation
 
     OUTPUT: a :class:`SolutionSpace` of rational functions
@@ -90,9 +94,10 @@ def solve_rational(L: object, rhs: object = None) -> SolutionSpace:
         [(x + 1)/(x - 1)]
     """
     sides, is_list = _right_sides(rhs)
+    L, sides = with_sides(L, sides, is_list)
     operand, pairs = _solved(L, sides, rational_solutions)
     zero = operand.equation.ring.fraction_field().zero()
-    return _space(operand, pairs, operand.write, zero, rhs, is_list)
+    return _space(operand, pairs, operand.show, zero, sides, is_list)
 
 
 def solve_series(
@@ -103,7 +108,7 @@ def solve_series(
 
     INPUT:
 
-    - ``L`` -- a nonzero differential operator
+    - ``L`` -- a nonzero differential operator, or an equation (see :ref:`typed`)
     - ``precision`` -- a natural number; it is raised until each element of the basis shows its leading
       term
     - ``point`` -- (default: 0) a constant, which may be algebraic, or ``infinity``
@@ -138,6 +143,7 @@ def solve_series(
     truncated = [b for b in sides if isinstance(b, PowerSeries) and b.prec() is not infinity]
     known = min((int(b.prec()) for b in truncated), default=None)
     sides = [b.polynomial() if isinstance(b, PowerSeries) else b for b in sides]
+    L, sides = with_sides(L, sides, is_list, Derivation)
     shown: dict[NestedRing, int] = {}
 
     def solutions(operand: Operand) -> list[Pair[Nested]]:
@@ -152,12 +158,16 @@ def solve_series(
     operand, pairs = solved(read, solutions, len(sides))
 
     def write(polynomial: Nested) -> PowerSeries:
+        if operand.shows_formulas:
+            formulas = [operand.show(c) for c in polynomial.list()]
+            series = PowerSeriesRing(SR, polynomial.variable_name())
+            return series(formulas, shown[operand.equation.ring])
         written = operand.write(polynomial)
         return PowerSeriesRing(written.base_ring(), written.variable_name())(
             written, shown[operand.equation.ring]
         )
 
-    return _space(operand, pairs, write, operand.equation.ring.zero(), rhs, is_list)
+    return _space(operand, pairs, write, operand.equation.ring.zero(), sides, is_list)
 
 
 def _series(
@@ -183,7 +193,7 @@ def solve_binomial_basis(L: object, proof: bool = False) -> SolutionSpace:
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence operator
+    - ``L`` -- a nonzero recurrence operator, or a homogeneous equation (see :ref:`typed`)
     - ``proof`` -- (default: ``False``) whether each solution must be certain
 
     OUTPUT:
@@ -215,7 +225,8 @@ def has_polynomial_solution(L: object, proof: bool = False) -> bool:
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence or differential operator
+    - ``L`` -- a nonzero recurrence or differential operator, or an equation (see :ref:`typed`). With
+      a right side, this is as slow as :func:`solve_polynomial`.
     - ``proof`` -- (default: ``False``) whether ``True`` must be certain
 
     OUTPUT:
@@ -236,7 +247,11 @@ def has_polynomial_solution(L: object, proof: bool = False) -> bool:
         sage: ((x^3 - 3*x^2 + 2*x)*Dx^2 + (x^2 + 1)*Dx + 1 - 10^12*x).has_polynomial_solution()
         False
     """
-    return has_solution(read_operator(L).equation, proof)
+    L, sides = with_sides(L, [])
+    if not sides:
+        return has_solution(read_operator(L).equation, proof)
+    pairs = _solved(L, sides, polynomial_solutions)[1]
+    return any(c for _, (c,) in pairs) and any(y for y, _ in pairs)
 
 
 def solve_finite_support(L: object) -> SolutionSpace:
@@ -245,7 +260,8 @@ def solve_finite_support(L: object) -> SolutionSpace:
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence operator, whose denominators are cleared first
+    - ``L`` -- a nonzero recurrence operator, or a homogeneous equation (see :ref:`typed`). Its
+      denominators are cleared first.
 
     OUTPUT: a :class:`SolutionSpace` of lists, each of which ends at its last nonzero term
 
@@ -263,7 +279,7 @@ def solve_finite_support(L: object) -> SolutionSpace:
     """
     operand = read_operator(L, Shift)
     solutions = finite_support_solutions(operand.equation)
-    return SolutionSpace(([operand.write(term) for term in terms] for terms in solutions), [])
+    return SolutionSpace(([operand.show(term) for term in terms] for terms in solutions), [])
 
 
 def solve_hypergeometric(
@@ -274,7 +290,7 @@ def solve_hypergeometric(
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence operator
+    - ``L`` -- a nonzero recurrence operator, or a homogeneous equation (see :ref:`typed`)
     - ``algorithm`` -- ``"van_hoeij"`` (default) or ``"petkovsek"``
     - ``extend`` -- (default: ``True``) whether algebraic constants are adjoined, and every conjugate is
       listed; otherwise only terms with a ratio over the constants of ``L`` are
@@ -341,9 +357,9 @@ def _space(
     pairs: list[Pair[_Solution]],
     write: Callable[[_Solution], object],
     zero: _Solution,
-    rhs: object,
+    sides: list[object],
     is_list: bool,
 ) -> SolutionSpace:
-    written = [(write(y), tuple(map(operand.write, constants))) for y, constants in pairs]
-    basis = [y for y, constants in written if not any(constants)]
-    return SolutionSpace(basis, write(zero), None if rhs is None else written, is_list)
+    written = [(write(y), tuple(map(operand.show, constants))) for y, constants in pairs]
+    basis = [y for (y, _), (_, constants) in zip(written, pairs) if not any(constants)]
+    return SolutionSpace(basis, write(zero), written if sides or is_list else None, is_list)
