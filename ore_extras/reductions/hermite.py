@@ -8,8 +8,8 @@ from ..constants.policy import related
 from ..errors import UnsupportedError
 from ..fields.factored import Factored
 from ..fields.polynomials import flat_parts, flatten
-from ..hosts import Operand, read_operator
-from ..protocols import Nested, NestedFraction
+from ..hosts import Operand, read_operator, typed_operator
+from ..protocols import Formula, Nested, NestedFraction
 from .arithmetic import Arithmetic, Exact
 from .differential import DifferentialNormalForm
 from .normal_form import NormalForm, Preimage
@@ -28,13 +28,14 @@ def normal_form(
     return form(arithmetic, operator, keeps_preimages, canonical)
 
 
-def hermite_reduce(L: object, f: object) -> tuple[NestedFraction, NestedFraction]:
+def hermite_reduce(L: object, f: object) -> tuple[NestedFraction | Formula, ...]:
     """
     Reduce a rational function modulo the image of an operator.
 
     INPUT:
 
-    - ``L`` -- a nonzero differential or recurrence operator
+    - ``L`` -- a nonzero differential or recurrence operator, or a homogeneous equation, whose left side
+      less its right is the operator (see :ref:`typed`)
     - ``f`` -- a rational function of its variable
 
     OUTPUT:
@@ -60,12 +61,17 @@ def hermite_reduce(L: object, f: object) -> tuple[NestedFraction, NestedFraction
         sage: (Sn - 1).hermite_reduce(1/(n + 1))
         (1/n, 1/n)
     """
+    lag = 0
+    if (typed := typed_operator(L)) is not None:
+        L, f, lag = typed, typed.side(f), typed.lag
     # The constants stay as they are written, unless that may hide an image or divide by zero.
     for reduced in (False, True):
         operand = read_operator(L, others=[f], reduced=reduced)
         g, r = _reduce(operand)
         if _holds_at_the_constants(operand, g, r):
-            return operand.write(g), operand.write(r)
+            return operand.show(g), operand.show(
+                operand.equation.generator.sigma(r, -lag) if lag else r
+            )
     raise UnsupportedError(
         f"the normal form cannot be decided, since {related(operand.constants.values())}"
     )

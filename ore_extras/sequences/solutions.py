@@ -1,8 +1,12 @@
 """All the sequences that satisfy a recurrence, singular indices included."""
 
-from sage.all import matrix
+from collections.abc import Sequence
+
+from sage.all import matrix, prod, vector
 
 from ..algebra.binary_splitting import advance
+from ..algebra.equation import Equation
+from ..protocols import Constant
 from .recurrence import Recurrence
 from .terms import Terms
 
@@ -31,3 +35,32 @@ def sequence_basis(recurrence: Recurrence) -> list[Terms]:
     return [
         Terms(recurrence, recurrence.valid, dict(zip(indices, row)).__getitem__) for row in echelon
     ]
+
+
+def particular_sequence(equation: Equation, side: Terms, basis: Sequence[Terms]) -> Terms | None:
+    """
+    The solution of ``equation(u) = side`` from 0 on that is 0 wherever one of the ``basis`` begins.
+
+    The side starts at 0, and the basis is that of the homogeneous equation. ``None`` if there is none.
+    """
+    own, n = Recurrence(equation, 0), equation.ring.gen()
+    combined = side.recurrence.after(equation)
+    early = prod((n - i for i in range(combined.valid)), equation.ring.one())
+    recurrence = Recurrence.of([early * c for c in combined.equation.coefficients], 0)
+    # The image of each satisfies the recurrence of the side, so the given terms of that decide.
+    candidates, zeros = sequence_basis(recurrence), [u.first_nonzero() for u in basis]
+    rows = [
+        [own.residual(i, u.values(i, i + own.order + 1)) for i in side.given]
+        + [u[i] for i in zeros if i is not None]
+        for u in candidates
+    ]
+    target = vector(side.field, [*side.given.values(), *[0] * len(zeros)])
+    try:
+        weights = matrix(side.field, len(rows), len(target), rows).solve_left(target)
+    except ValueError:
+        return None
+
+    def term(index: int) -> Constant:
+        return sum((c * u[index] for c, u in zip(weights, candidates) if c), side.field.zero())
+
+    return Terms(recurrence, 0, term)

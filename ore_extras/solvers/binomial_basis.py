@@ -1,10 +1,11 @@
 """Polynomial solutions of a recurrence, kept as the recurrence of their coefficients [BCCS2006]_."""
 
+from collections.abc import Mapping
 from itertools import islice
 from math import comb
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, QQbar, matrix, vector
+from sage.all import QQ, SR, ZZ, PolynomialRing, QQbar, matrix, vector
 from sage.structure.sage_object import SageObject
 
 from ..algebra.bands import Band, band_of
@@ -12,6 +13,8 @@ from ..algebra.conversions import from_falling_coefficients
 from ..algebra.equation import Equation
 from ..algebra.generators import Shift
 from ..algebra.local import natural_roots
+from ..constants.domain import as_formula
+from ..constants.values import Constants
 from ..errors import InputTypeError, UnsupportedError
 from ..expressions.nodes import as_element
 from ..fields.evaluation import value_at
@@ -54,11 +57,13 @@ class BinomialPolynomial(SageObject):
         seeds: dict[int, Constant],
         sign: int,
         constants: Field,
+        atoms: Mapping[str, Formula] | None = None,
     ) -> None:
         # With y(sign*k) = c(k), sum(steps[i](j) * y(j + i)) = 0 gives each y(j) that is not a seed.
         # The sign is 1 or -1. There is a seed, and two or more steps in one ring, the first not zero.
         self._degree, self._steps, self._seeds, self._sign = degree, steps, seeds, sign
-        self._constants = constants
+        # With atoms, even none, its values are shown as formulas.
+        self._constants, self._atoms = constants, None if atoms is None else dict(atoms)
 
     def _check_rules(self) -> None:
         assert self._sign in (1, -1) and self._seeds
@@ -80,7 +85,7 @@ class BinomialPolynomial(SageObject):
         """
         return ZZ(self._degree)
 
-    def coefficient(self, k: object) -> Constant:
+    def coefficient(self, k: object) -> Constant | Formula:
         """
         The coefficient of ``binomial(n, k)``.
 
@@ -108,7 +113,7 @@ class BinomialPolynomial(SageObject):
             return self._written(self._field().zero())
         return self._written(self._coefficients(index, index)[0])
 
-    def polynomial(self) -> Nested:
+    def polynomial(self) -> Nested | Formula:
         """
         The polynomial written out.
 
@@ -133,6 +138,8 @@ class BinomialPolynomial(SageObject):
         form = fraction_free_ring(ring)
         (lifted,), scale = form.lift([ring(falling)])
         polynomial = form.lower(from_falling_coefficients(form, form.coefficients(lifted))) * ~scale
+        if self._atoms is not None:
+            return as_formula(polynomial, self._atoms)
         if self._constants is self._field():
             return polynomial
         written = [self._written(c) for c in polynomial.list()]
@@ -163,7 +170,10 @@ class BinomialPolynomial(SageObject):
         """
         element = as_element(point)
         if element not in ZZ or ZZ(element) < 0:
-            return self.polynomial()(element)
+            polynomial: Any = self.polynomial()
+            if self._atoms is None:
+                return polynomial(element)
+            return polynomial.subs({SR.symbol(self._steps[0].variable_name()): as_formula(element)})
         m, total, weight = ZZ(element), self._field().zero(), ZZ.one()
         count = int(min(m, self._degree))
         check_limit("degree", count, "the number of coefficients in this value")
@@ -174,7 +184,9 @@ class BinomialPolynomial(SageObject):
     def _field(self) -> Field:
         return self._steps[0].base_ring()
 
-    def _written(self, constant: Constant) -> Constant:
+    def _written(self, constant: Constant) -> Constant | Formula:
+        if self._atoms is not None:
+            return as_formula(constant, self._atoms)
         if self._constants is self._field():
             return constant
         numbers = numbers_of(self._constants)
@@ -219,7 +231,8 @@ class BinomialPolynomial(SageObject):
         )
 
     def _state(self) -> tuple[object, ...]:
-        return self._degree, self._steps, self._seeds, self._sign, self._constants
+        atoms = [] if self._atoms is None else [Constants(self._atoms)]
+        return self._degree, self._steps, self._seeds, self._sign, self._constants, *atoms
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BinomialPolynomial) and self._state() == other._state()
@@ -232,7 +245,7 @@ class BinomialPolynomial(SageObject):
 
 
 def binomial_solutions(
-    equation: Equation, constants: Field, proof: bool
+    equation: Equation, constants: Field, proof: bool, atoms: Constants | None = None
 ) -> list[BinomialPolynomial]:
     """A basis of the polynomial solutions, which will give their values in ``constants``."""
     form = fraction_free_ring(equation.ring)
@@ -263,9 +276,9 @@ def binomial_solutions(
             and (degree > limits.degree or free[-1] <= limits.degree)
         ):
             seeds = {-k: c for k, c in enumerate(initial)}
-            solutions.append(BinomialPolynomial(degree, up, seeds, -1, constants))
+            solutions.append(BinomialPolynomial(degree, up, seeds, -1, constants, atoms))
         else:
-            solutions.append(BinomialPolynomial(degree, down, seeds, 1, constants))
+            solutions.append(BinomialPolynomial(degree, down, seeds, 1, constants, atoms))
     return solutions
 
 

@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from sage.all import QQ, ZZ, PolynomialRing
+from sage.all import QQ, SR, ZZ, PolynomialRing
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.symbolic.function_factory import function
 
 from ..algebra.conversions import coefficient_recurrence, generating_equation
 from ..algebra.equation import Equation
@@ -18,20 +19,21 @@ from ..fields.fraction_free import fraction_free_ring
 from ..fields.numbers import unused_name
 from ..fields.polynomials import integer_roots, numbers_of, parameter_names
 from ..hosts import Operand, OreAlgebra, read_operator
-from ..protocols import Constant, Integer, Nested, OreOperator
+from ..protocols import Constant, Formula, Integer, Nested, OreOperator
 from .denominators import universal_denominator
 from .gosper_form import may_hide_shift, normal_form
 from .points import constant_point, is_infinity
 from .related_sides import solved
 
 
-def indicial_equation(L: object, point: object = 0) -> Nested:
+def indicial_equation(L: object, point: object = 0) -> Nested | Formula:
     """
     The monic polynomial whose roots are the exponents at a point, or the degrees at ``infinity``.
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence or differential operator
+    - ``L`` -- a nonzero recurrence or differential operator, or a homogeneous equation
+      (see :ref:`typed`)
     - ``point`` -- (default: 0) a constant, which may be algebraic, or ``infinity``; a recurrence has an
       indicial equation only at ``infinity``
 
@@ -51,11 +53,11 @@ def indicial_equation(L: object, point: object = 0) -> Nested:
     """
     if is_infinity(point):
         operand = read_operator(L)
-        return operand.write(indicial_at_infinity(operand.equation))
+        return operand.show(indicial_at_infinity(operand.equation))
     operand, _ = solved(partial(read_operator, L, None, [point]), lambda _: [], 0)
     refusal = InputError("a recurrence has an indicial equation only at the point infinity")
     require(operand.equation.generator, Derivation, refusal)
-    return operand.write(indicial_at_point(operand.equation, constant_point(operand.others[0])))
+    return operand.show(indicial_at_point(operand.equation, constant_point(operand.others[0])))
 
 
 def polynomial_degree_bound(L: object) -> Integer:
@@ -64,7 +66,8 @@ def polynomial_degree_bound(L: object) -> Integer:
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence or differential operator
+    - ``L`` -- a nonzero recurrence or differential operator, or a homogeneous equation
+      (see :ref:`typed`)
 
     OUTPUT: an integer, which the degree of no polynomial solution exceeds
 
@@ -80,13 +83,13 @@ def polynomial_degree_bound(L: object) -> Integer:
     return ZZ(max([-1, *integer_roots(indicial_at_infinity(read_operator(L).equation))]))
 
 
-def abramov_denominator(L: object) -> Nested:
+def abramov_denominator(L: object) -> Nested | Formula:
     """
     Abramov's monic multiple of the denominator of every rational solution of a recurrence.
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence operator
+    - ``L`` -- a nonzero recurrence operator, or a homogeneous equation (see :ref:`typed`)
 
     OUTPUT: a polynomial
 
@@ -105,13 +108,13 @@ def abramov_denominator(L: object) -> Nested:
     return _denominator(read_operator(L, Shift))
 
 
-def liouville_denominator(L: object) -> Nested:
+def liouville_denominator(L: object) -> Nested | Formula:
     """
     Liouville's monic multiple of the denominator of every rational solution of a differential equation.
 
     INPUT:
 
-    - ``L`` -- a nonzero differential operator
+    - ``L`` -- a nonzero differential operator, or a homogeneous equation (see :ref:`typed`)
 
     OUTPUT: a polynomial
 
@@ -130,19 +133,19 @@ def liouville_denominator(L: object) -> Nested:
     return _denominator(read_operator(L, Derivation))
 
 
-def _denominator(operand: Operand) -> Nested:
+def _denominator(operand: Operand) -> Nested | Formula:
     equation, form = operand.equation, fraction_free_ring(operand.equation.ring)
     bound = universal_denominator(equation.generator, form, form.lift(equation.coefficients)[0])
-    return operand.write(form.lower(bound).monic())
+    return operand.show(form.lower(bound).monic())
 
 
-def binomial_basis_recurrence(L: object) -> OreOperator:
+def binomial_basis_recurrence(L: object) -> OreOperator | Formula:
     """
     The recurrence of the ``c(k)`` in a solution ``sum(c(k) * binomial(n, k))`` of a recurrence.
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence operator
+    - ``L`` -- a nonzero recurrence operator, or a homogeneous equation (see :ref:`typed`)
 
     OUTPUT: an operator in the algebra of ``L``, whose lowest term has order 0
 
@@ -159,16 +162,19 @@ def binomial_basis_recurrence(L: object) -> OreOperator:
         n*Sn + n - 100
     """
     operand = read_operator(L, Shift)
-    return operand.operator(coefficient_recurrence(operand.equation))
+    recurrence = coefficient_recurrence(operand.equation)
+    if operand.shows_formulas:
+        return _as_typed(operand, recurrence, recurrence.generator.name)
+    return operand.operator(recurrence)
 
 
-def to_recurrence(L: object, variable: object = None) -> OreOperator:
+def to_recurrence(L: object, variable: object = None) -> OreOperator | Formula:
     """
     The recurrence of the coefficients of the series that a differential operator annihilates.
 
     INPUT:
 
-    - ``L`` -- a nonzero differential operator
+    - ``L`` -- a nonzero differential operator, or a homogeneous equation (see :ref:`typed`)
     - ``variable`` -- (optional) the index; by default ``n``, unless that is a parameter of ``L``
 
     OUTPUT:
@@ -184,19 +190,22 @@ def to_recurrence(L: object, variable: object = None) -> OreOperator:
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
         sage: ((1 - 4*x)*Dx - 2).to_recurrence()
         (n + 1)*Sn - 4*n - 2
+        sage: x, f = var("x"), function("f")
+        sage: to_recurrence(diff(f(x), x) == pi*f(x))
+        (n + 1)*f(n + 1) - pi*f(n) == 0
     """
     operand = read_operator(L, Derivation)
     name = _new_variable(operand, variable, "n")
     return _renamed_operator(operand, coefficient_recurrence(operand.equation), name)
 
 
-def to_differential(L: object, variable: object = None) -> OreOperator:
+def to_differential(L: object, variable: object = None) -> OreOperator | Formula:
     """
     A differential operator that annihilates ``sum(u(n) * x^n)`` whenever ``L(u) = 0`` for ``n >= 0``.
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence operator
+    - ``L`` -- a nonzero recurrence operator, or a homogeneous equation (see :ref:`typed`)
     - ``variable`` -- (optional) that of the series; by default ``x``, unless that is a parameter of
       ``L``
 
@@ -223,6 +232,7 @@ def _new_variable(operand: Operand, variable: object, default: str) -> str:
     field = operand.equation.ring.base_ring()
     numbers = numbers_of(field)
     taken = {*parameter_names(field), *(() if numbers is QQ else numbers.variable_names())}
+    taken.update(operand.constants.variables_of(parameter_names(field)))
     if variable is None:
         return unused_name(default, taken)
     if (name := variable_name(variable)) in taken:
@@ -230,7 +240,20 @@ def _new_variable(operand: Operand, variable: object, default: str) -> str:
     return name
 
 
-def _renamed_operator(operand: Operand, equation: Equation, name: str) -> OreOperator:
+def _as_typed(operand: Operand, equation: Equation, name: str) -> Formula:
+    """An operator cannot hold constants such as ``pi``. Its equation in the user's unknown can."""
+    generator = equation.generator.named(name)
+    v, image = generator.variable, function(operand.unknown)(generator.variable)
+    total = SR.zero()
+    for coefficient in equation.coefficients:
+        terms = (operand.constants.write(c) * v**e for e, c in enumerate(coefficient))
+        total, image = total + SR.zero().add(*terms) * image, generator(image)
+    return total == 0
+
+
+def _renamed_operator(operand: Operand, equation: Equation, name: str) -> OreOperator | Formula:
+    if operand.shows_formulas:
+        return _as_typed(operand, equation, name)
     written = [operand.write(c) for c in equation.coefficients]
     ring = PolynomialRing(written[0].base_ring(), name)
     host = "sage" if operand.host == "sage" else None

@@ -1,15 +1,15 @@
 """``telescope_integral``, ``telescope_sum`` and ``telescope``."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 from sage.all import QQ
 
 from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift
 from ..errors import InputError, InputTypeError, UnsupportedError
-from ..expressions.nodes import brief, variable_name
-from ..hosts import generator_name, is_operator, read_operator
-from ..protocols import OreOperator
+from ..expressions.nodes import brief, names_in, variable_name
+from ..hosts import Operand, generator_name, is_operator, read_operator, typed_operator
+from ..protocols import Formula
 from .multiple import telescope_multiple
 from .problems import EquationProblem, FormulaProblem, Problem
 from .result import Telescoping
@@ -150,11 +150,11 @@ def telescope(L: object, name: object, action: object) -> Telescoping:
 
     INPUT:
 
-    - ``L`` -- an operator with ``L f = 0``. This integrates if it is differential, and sums if it is a
-      recurrence.
+    - ``L`` -- an operator with ``L f = 0``, or that equation (see :ref:`typed`). This integrates if it is
+      differential, and sums if it is a recurrence.
     - ``name`` -- ``"Dt"``, ``"Sn"`` or such a generator, in another variable
-    - ``action`` -- the operator, of the algebra of ``L``, as which ``name`` acts on ``f``. It is
-      checked to be compatible with ``L``.
+    - ``action`` -- the operator, of the algebra of ``L``, as which ``name`` acts on ``f``, or the image
+      as a formula such as ``x/t*diff(f(x), x)``. It is checked to be compatible with ``L``.
 
     OUTPUT:
 
@@ -176,15 +176,36 @@ def telescope(L: object, name: object, action: object) -> Telescoping:
     operand = read_operator(L)
     inner = operand.equation.generator
     outer = read_name(name, [inner.name])
-    algebra = cast(OreOperator, L).parent()
-    if is_operator(action) and action.parent().variable_names() != algebra.variable_names():
-        raise InputTypeError(f"the action must be an operator in {algebra.gen()}, not {action}")
-    if is_operator(action) and action:
-        other = read_operator(action, type(inner))
-        operand = read_operator(
-            L, others=[other.write(c / other.multiplier) for c in other.equation.coefficients]
+    operand = read_operator(L, others=_action_coefficients(L, operand, action))
+    if atoms := [c for c in operand.constants.values() if outer.name in names_in(c)]:
+        raise UnsupportedError(
+            f"the equation and the action must be rational in {outer.name}, unlike {brief(atoms[0])}"
         )
-    else:
-        operand = read_operator(L, others=[0 if is_operator(action) else action])
     host = "sage" if operand.host == "sage" else None
     return solve(EquationProblem(operand.equation, outer, operand.others, host, operand.constants))
+
+
+def _action_coefficients(L: object, operand: Operand, action: object) -> Sequence[object]:
+    inner = operand.equation.generator
+    if (typed := typed_operator(action, type(inner))) is not None:
+        is_alike = typed.generator == inner and operand.unknown in (None, typed.unknown)
+        if (
+            not is_alike
+            or typed.lag
+            or not typed.is_homogeneous
+            or cast(Formula, action).is_relational()
+        ):
+            raise InputError(
+                f"the action must be a combination of {operand.unknown or typed.unknown}({inner.name}) "
+                f"and its images under powers of {inner}, not {brief(action)}"
+            )
+        return typed.coefficients
+    if not is_operator(action):
+        return [action]
+    names = L.parent().variable_names() if is_operator(L) else (str(inner),)
+    if action.parent().variable_names() != names:
+        raise InputTypeError(f"the action must be an operator in {names[0]}, not {action}")
+    if not action:
+        return [0]
+    other = read_operator(action, type(inner))
+    return [other.write(c / other.multiplier) for c in other.equation.coefficients]

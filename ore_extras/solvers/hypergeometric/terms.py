@@ -38,15 +38,20 @@ class HypergeometricTerm(SageObject):
         binomial(2*n, n)/(n + 1)
     """
 
-    def __init__(self, ratio: NestedFraction, write: Callable[[], Formula]) -> None:
-        self._ratio, self._write = ratio, write
+    def __init__(
+        self, ratio: NestedFraction, write: Callable[[], Formula], shown: Formula | None = None
+    ) -> None:
+        self._ratio, self._write, self._shown = ratio, write, shown
         self._expression: Formula | None = None
 
-    def ratio(self) -> NestedFraction:
+    def ratio(self) -> NestedFraction | Formula:
         """
         The fraction ``u(n+1)/u(n)``.
 
-        OUTPUT: a rational function, over a field that holds the algebraic constants of the term
+        OUTPUT:
+
+        A rational function, over a field that holds the algebraic constants of the term. It is a
+        formula if the equation was typed with constants such as ``pi``.
 
         EXAMPLES::
 
@@ -55,7 +60,7 @@ class HypergeometricTerm(SageObject):
             sage: [term.ratio() for term in (Sn^2 - 2).solve_hypergeometric()]
             [sqrt2, -sqrt2]
         """
-        return self._ratio
+        return self._ratio if self._shown is None else self._shown
 
     def expression(self) -> Formula:
         """
@@ -108,16 +113,19 @@ class HypergeometricTerm(SageObject):
 
     def __reduce__(self) -> tuple[object, ...]:
         ratio: Any = self._ratio  # its constants may be residues of polynomials
+        formulas = [self._formula(), *([] if self._shown is None else [self._shown])]
         if not is_quotient(field := ratio.parent().base_ring()):
-            return reduction("hypergeometric term", (ratio, self._formula()))
+            return reduction("hypergeometric term", (ratio, *formulas))
         parts = [[c.list() for c in p.list()] for p in (ratio.numerator(), ratio.denominator())]
         name = ratio.parent().variable_name()
-        return reduction("hypergeometric term", ((field.modulus(), name, parts), self._formula()))
+        return reduction("hypergeometric term", ((field.modulus(), name, parts), *formulas))
 
 
 @restorer("hypergeometric term")
 def _restore_term(
-    ratio: NestedFraction | tuple[Nested, str, list[list[list[Constant]]]], formula: Formula | None
+    ratio: NestedFraction | tuple[Nested, str, list[list[list[Constant]]]],
+    formula: Formula | None,
+    shown: Formula | None = None,
 ) -> HypergeometricTerm:
     if isinstance(ratio, tuple):
         modulus, name, parts = ratio
@@ -130,7 +138,7 @@ def _restore_term(
             raise UnsupportedError("no formula is known for the algebraic constants of this term")
         return formula
 
-    return HypergeometricTerm(ratio, write)
+    return HypergeometricTerm(ratio, write, shown)
 
 
 def terms_of_families(families: Sequence[Family], operand: Operand) -> list[HypergeometricTerm]:
@@ -153,9 +161,20 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
                     roots[extension][i] if extension in roots else _embedded_root(writer, operand)
                 )
                 images = [_conjugate(ratio, extension, root, include) for ratio in ratios]
-            for polynomial, ratio in zip(family.polynomials, images):
-                terms.append(HypergeometricTerm(ratio, _writing(family, polynomial, writer, name)))
+            for polynomial, ratio, image in zip(family.polynomials, ratios, images):
+                write = _writing(family, polynomial, writer, name)
+                shown = _shown_ratio(ratio, writer, name) if operand.shows_formulas else None
+                terms.append(HypergeometricTerm(image, write, shown))
     return terms
+
+
+def _shown_ratio(ratio: NestedFraction, writer: Writer, name: str) -> Formula | None:
+    with suppress(UnsupportedError):
+        top, bottom = (
+            writer.polynomial(p, SR.symbol(name)) for p in (ratio.numerator(), ratio.denominator())
+        )
+        return top / bottom
+    return None
 
 
 def _writing(
