@@ -216,7 +216,9 @@ def solve_binomial_basis(L: object, proof: bool = False) -> SolutionSpace:
     """
     operand = read_operator(L, Shift)
     constants = operand.write(operand.equation.ring.one()).base_ring()
-    return SolutionSpace(binomial_solutions(operand.equation, constants, proof), constants.zero())
+    atoms = operand.constants if operand.shows_formulas else None
+    basis = binomial_solutions(operand.equation, constants, proof, atoms)
+    return SolutionSpace(basis, constants.zero() if atoms is None else SR.zero())
 
 
 def has_polynomial_solution(L: object, proof: bool = False) -> bool:
