@@ -1,19 +1,25 @@
 """The sequences that solve a recurrence, and those of Taylor coefficients."""
 
+from sage.all import QQ
+
 from ..algebra.generators import Shift
-from ..constants.domain import as_formula
-from ..errors import InputError
+from ..constants.domain import as_constant, as_formula
+from ..constants.policy import related
+from ..errors import InputError, UnsupportedError
+from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import names_in, variable_name
 from ..fields.numbers import unused_name
-from ..hosts import read_operator
+from ..fields.polynomials import flatten
+from ..hosts import read_operator, with_sides
 from ..sequences.data import SequenceData
-from ..sequences.presentation import Presentation
+from ..sequences.presentation import Presentation, embedding
 from ..sequences.recurrence import Recurrence
-from ..sequences.solutions import sequence_basis
+from ..sequences.solutions import particular_sequence, sequence_basis
 from ..sequences.taylor.coefficients import taylor_sequence
 from ..sequences.terms import Terms
 from ..solvers.spaces import SolutionSpace
 from .sequence import PRecursiveSequence
+from .sums import read_sequence
 
 
 def solve_sequences(L: object) -> SolutionSpace:
@@ -25,7 +31,8 @@ def solve_sequences(L: object) -> SolutionSpace:
 
     INPUT:
 
-    - ``L`` -- a nonzero recurrence operator
+    - ``L`` -- a nonzero recurrence operator, or an equation (see :ref:`typed`), whose right side may be
+      any formula that :func:`as_sequence` takes
 
     OUTPUT: a :class:`SolutionSpace` of sequences, whose basis is in echelon form
 
@@ -42,13 +49,44 @@ def solve_sequences(L: object) -> SolutionSpace:
         [[1, 0, 1, 1, 2, 3], [0, 1, 1, 2, 3, 5]]
         sage: [u[:6] for u in solve_sequences((n - 2)*Sn - (n - 1)).basis()]
         [[1, 1/2, 0, 0, 0, 0], [0, 0, 0, 1, 2, 3]]
+        sage: n, u = var("n"), function("u")
+        sage: solve_sequences(u(n + 1) == n*u(n) + 1).particular()
+        Sequence 0, 1, 2, 5, 16, 65, 326, 1957, ...
     """
+    L, sides = with_sides(L, [], kind=Shift)
+    if sides:
+        return _affine_space(L, sides[0])
     operand = read_operator(L, Shift)
     presentation, ring = Presentation.of(operand), operand.equation.ring
     zero = Terms.rational(ring.zero(), ring.one(), 0)
     terms = [zero, *sequence_basis(Recurrence(operand.equation, 0))]
     origin, *basis = (PRecursiveSequence(SequenceData(u, presentation)) for u in terms)
     return SolutionSpace(basis, origin)
+
+
+def _affine_space(L: object, right: object) -> SolutionSpace:
+    plain = read_operator(L, Shift)
+    formula = plain.constants.write(plain.multiplier) * as_formula(right)
+    source = read_sequence(formula, plain.equation.generator.name, 0)._data
+    check_caveats(source.caveats)
+    generators = source.presentation.constants.generators(source.terms.field)
+    operand = read_operator(L, Shift, generators)
+    images, ring = map(as_constant, operand.others), operand.equation.ring
+    side = source.terms.least.mapped(ring, embedding(generators, lambda _: next(images)))
+    basis = sequence_basis(recurrence := Recurrence(operand.equation, 0))
+    # Only a singular index puts a condition on the right side.
+    if recurrence.singular:
+        first = side.values(0, recurrence.settled)
+        flats = flatten([*operand.equation.coefficients, ring(first)])[0]
+        if atoms := operand.constants.possibly_dependent(flats):
+            raise UnsupportedError(f"the solutions cannot be decided, since {related(atoms)}")
+    particular = particular_sequence(operand.equation, side, basis)
+    data = SequenceData(side.scaled(0), Presentation.of(operand), source.caveats)
+    sequences = [PRecursiveSequence(data.with_terms(u)) for u in basis]
+    pairs = [(u, (QQ.zero(),)) for u in sequences]
+    if particular is not None:
+        pairs.append((PRecursiveSequence(data.with_terms(particular)), (QQ.one(),)))
+    return SolutionSpace(sequences, PRecursiveSequence(data), pairs)
 
 
 def taylor_coefficients(formula: object, t: object, n: object = None) -> PRecursiveSequence:
