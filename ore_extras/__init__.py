@@ -12,7 +12,7 @@ except ImportError as _error:
     ) from _error
 
 from . import calls as _calls
-from . import guessing, identities, objects, periods, solvers, telescoping
+from . import guessing, identities, objects, periods, series, solvers, telescoping
 from .errors import (
     InputError,
     InputTypeError,
@@ -30,6 +30,7 @@ from .limits import limits
 from .objects import *  # noqa: F403
 from .options import options
 from .periods import *  # noqa: F403
+from .series import *  # noqa: F403
 from .solvers import *  # noqa: F403
 from .telescoping import *  # noqa: F403
 
@@ -47,7 +48,7 @@ __all__ = [
     "limits",
     "options",
 ]
-__all__ += solvers.__all__ + telescoping.__all__ + objects.__all__
+__all__ += solvers.__all__ + series.__all__ + telescoping.__all__ + objects.__all__
 __all__ += guessing.__all__ + periods.__all__ + identities.__all__
 
 

@@ -20,7 +20,7 @@ from ..hosts.coefficients import cleared
 from ..objects.function import DFiniteFunction
 from ..protocols import Constant, Formula, Nested
 from ..sequences.presentation import Presentation
-from ..solvers.power_series import series_solutions
+from ..series.local import series_solutions
 from .families import Jet, SolutionFamily
 from .initial_problems import InitialInput, InitialProblem
 from .initial_values import read_conditions

@@ -32,7 +32,7 @@ from ..reading.typed_equations import (
     unknowns_in,
 )
 from ..sequences.presentation import Presentation
-from ..solvers.power_series import series_solutions
+from ..series.local import series_solutions
 from ..telescoping.cyclic import enlarged
 from .families import Constraint, Jet, SolutionFamily
 from .initial_problems import InitialInput, InitialProblem

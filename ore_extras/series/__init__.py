@@ -1,1 +1,5 @@
-"""Local expansions of formulas, and the limits and signs that they show."""
+"""Local solutions of equations, local expansions of formulas, and their limits and signs."""
+
+from .solving import solve_series
+
+__all__ = ["solve_series"]

@@ -1,4 +1,4 @@
-"""Polynomial, rational, series and hypergeometric solutions."""
+"""Polynomial, rational and hypergeometric solutions."""
 
 from .binomial_basis import BinomialPolynomial
 from .hypergeometric.terms import HypergeometricTerm
@@ -19,7 +19,6 @@ from .solving import (
     solve_hypergeometric,
     solve_polynomial,
     solve_rational,
-    solve_series,
 )
 from .spaces import SolutionSpace
 
@@ -39,7 +38,6 @@ __all__ = [
     "solve_hypergeometric",
     "solve_polynomial",
     "solve_rational",
-    "solve_series",
     "to_differential",
     "to_recurrence",
 ]

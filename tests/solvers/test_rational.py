@@ -11,10 +11,10 @@ from sage.all import QQ, PolynomialRing, binomial, lcm, matrix, prod
 from ore_extras.algebra import closure
 from ore_extras.algebra.equation import Equation
 from ore_extras.algebra.generators import Derivation, Shift
+from ore_extras.series.local import series_solutions
 from ore_extras.solvers import polynomial
 from ore_extras.solvers.binomial_basis import binomial_solutions
 from ore_extras.solvers.gosper_form import normal_form
-from ore_extras.solvers.power_series import series_solutions
 from ore_extras.solvers.rational import rational_solutions
 
 seeds = given(seed=st.integers(0, 10**9))

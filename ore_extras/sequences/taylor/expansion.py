@@ -21,8 +21,8 @@ from ...functions.lookup import record_of
 from ...functions.record import SpecialFunction
 from ...protocols import Constant, Formula, NestedRing, Rational
 from ...reading.meromorphic.reader import read_function
+from ...series.local import series_solutions
 from ...series.truncated import Imprecise, Series
-from ...solvers.power_series import series_solutions
 from ...telescoping.annihilators import least_equation
 from ..presentation import Presentation, embedding
 from .cuts import is_end_of_cut, is_on_cut, is_plainly_real

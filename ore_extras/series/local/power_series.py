@@ -1,14 +1,14 @@
 """Power series solutions at 0, at an ordinary or a singular point."""
 
-from ..algebra.bands import band_of
-from ..algebra.equation import Equation
-from ..algebra.generators import Derivation
-from ..algebra.local import natural_roots
-from ..errors import InputError
-from ..limits import check_limit
-from ..protocols import Nested
-from .back_substitution import solve_banded
-from .polynomial import Pair, Sides, lifted_problem
+from ...algebra.bands import band_of
+from ...algebra.equation import Equation
+from ...algebra.generators import Derivation
+from ...algebra.local import natural_roots
+from ...errors import InputError
+from ...limits import check_limit
+from ...protocols import Nested
+from ...solvers.polynomial import Pair, Sides, lifted_problem
+from .regular_part import polynomial_weights, solve_regular_part
 
 
 def series_solutions(
@@ -28,18 +28,11 @@ def series_solutions(
     rows = max(size + bottom, 0)
     if known is not None and known + form.lower(common).valuation() < rows:
         raise InputError(f"the right side has precision {known}, but {rows} terms of it are needed")
-    # The sweep runs from the last unknown down, so the unknowns and the rows are reversed.
-    table = [form.values(diagonal, size)[::-1] for diagonal in reversed(band.diagonals)]
     zeros = [form.scalars.zero()] * rows
-    sides = [(form.coefficients(right) + zeros)[:rows][::-1] for right in rights]
-    pairs, shown = [], precision
-    for y, constants in solve_banded(form, table, 0, sides):
-        series = form.lower(form.assemble([form.scalars.zero()] * (size - len(y)) + y[::-1]))
-        constants = [form.constant(c) for c in constants]
-        if not any(constants):
-            shown = max(shown, size - len(y) + 1)
-        unit = ~next(filter(None, reversed(constants)), form.constant(y[-1] if y else 1))
-        pairs.append((series * unit, tuple(c * unit for c in constants)))
-    homogeneous = [pair for pair in pairs if not any(pair[1])]
-    pairs = homogeneous[::-1] + pairs[len(homogeneous) :]
+    sides = [(form.coefficients(right) + zeros)[:rows] for right in rights]
+    weights = polynomial_weights(form, band.diagonals[::-1], size, 1)
+    pairs = solve_regular_part(form, weights, {}, sides)
+    shown = max(
+        [precision, *(int(y.valuation()) + 1 for y, constants in pairs if not any(constants))]
+    )
     return [(series.truncate(shown), constants) for series, constants in pairs], shown
