@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -12,6 +12,7 @@ from ..algebra.closure import lclm, normalized, product, right_divide
 from ..algebra.conversions import coefficient_recurrence, residual_operator
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, require
+from ..algebra.local import moved
 from ..errors import InputError, UnsupportedError
 from ..expressions.caveats import NO_CAVEATS, Caveats
 from ..expressions.nodes import brief
@@ -21,10 +22,11 @@ from ..fields.polynomials import flatten, parameter_names, terms_of, unflatten
 from ..guessing.equations import guess_factor
 from ..invariants import has_rules
 from ..modular.terms import from_terms
-from ..protocols import Constant, Field, Nested
+from ..protocols import Constant, Field, Formula, Nested
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
+from ..sequences.taylor.coefficients import series_terms
 from ..sequences.terms import Terms
 
 # The coefficient of each power of ``x - point``.
@@ -40,7 +42,7 @@ class FunctionData:
     The point is ordinary or singular, and the series may diverge. ``given`` has its coefficients at the
     exponents of the equation that are natural numbers, in increasing order; the equation gives all the
     others. These and the point lie in the constants of the equation. The series holds for generic
-    parameters, and the ``caveats`` tell where it may fail.
+    parameters, and the ``caveats`` tell where it may fail. If a ``formula`` is known, this is its series.
     """
 
     equation: Equation
@@ -48,6 +50,7 @@ class FunctionData:
     given: dict[int, Constant]
     presentation: Presentation
     caveats: Caveats = NO_CAVEATS
+    formula: Formula | None = None
 
     def _check_rules(self) -> None:
         require(self.equation.generator, Derivation, AssertionError())
@@ -78,12 +81,16 @@ class FunctionData:
         """That of the variable."""
         return self.equation.generator.name
 
+    @property
+    def parameters(self) -> list[str]:
+        """The user's variables in its constants, also those inside constants like ``2^a``."""
+        return self.presentation.constants.variables_of(parameter_names(self.field))
+
     @cached_property
     def terms(self) -> Terms:
         """The coefficients, from the index 0. The index has a name that no parameter has."""
         recurrence = _recurrence(self.equation, self.point, self.presentation)
-        padded = Terms(recurrence, recurrence.valid, lambda i: self.given.get(i, 0))
-        return Terms(recurrence, 0, padded.__getitem__)
+        return series_terms(recurrence.equation, self.given.__getitem__)
 
     def first(self, count: int) -> list[Constant]:
         """The first coefficients. As many as the order cost nothing at an ordinary point."""
@@ -101,6 +108,9 @@ class FunctionData:
         """Another function at this point, over the same constants."""
         return FunctionData.of(equation, self.point, term, self.presentation, self.caveats)
 
+    def with_formula(self, formula: Formula | None) -> "FunctionData":
+        return replace(self, formula=formula)
+
     @cached_property
     def least(self) -> "FunctionData":
         """
@@ -113,7 +123,9 @@ class FunctionData:
             equation = Equation.of(Derivation, [self.equation.ring.one()])
         else:
             equation = self._proved(self._guessed()) or normalized(self.equation)
-        least = self if equation == self.equation else self.with_series(equation, self.term)
+        least = self
+        if equation != self.equation:
+            least = self.with_series(equation, self.term).with_formula(self.formula)
         least.__dict__["least"] = least
         return least
 
@@ -136,7 +148,7 @@ class FunctionData:
         if not parameter_names(self.field):
             return [self]
         ring = self.equation.ring
-        fixed = _names_in([*normalized(self.equation).coefficients, ring.gen() - self.point])
+        fixed = generators_in([*normalized(self.equation).coefficients, ring.gen() - self.point])
         (flat,), _ = flatten([ring(list(self.given.values()))])
         is_free = [name not in fixed for name in flat.parent().variable_names()]
         groups = defaultdict(list)
@@ -165,16 +177,9 @@ class FunctionData:
         return None if any(claim.residual(*window) for window in windows) else factor
 
 
-def _names_in(polynomials: Sequence[Nested]) -> set[str]:
+def generators_in(polynomials: Sequence[Nested]) -> set[str]:
+    """The variable and the parameters that occur, apart from those of a common denominator."""
     return {str(v) for p in flatten(polynomials)[0] for v in p.variables()}
-
-
-def moved(equation: Equation, offset: Constant) -> Equation:
-    """The differential equation of ``f(x + offset)``."""
-    if not offset:
-        return equation
-    image = equation.ring.gen() + offset
-    return Equation.of(Derivation, [value_at(c, image) for c in equation.coefficients])
 
 
 def open_indices(equation: Equation, point: Constant, presentation: Presentation) -> Iterable[int]:
@@ -194,7 +199,10 @@ def open_indices(equation: Equation, point: Constant, presentation: Presentation
 def _recurrence(equation: Equation, point: Constant, presentation: Presentation) -> Recurrence:
     """That of the Taylor coefficients, with zeros before them. It gives each from the index 0 on."""
     field = equation.ring.base_ring()
-    taken = {*field.variable_names(), *presentation.constants.variables_of(parameter_names(field))}
+    taken = {
+        *field.gens_dict_recursive(),
+        *presentation.constants.variables_of(parameter_names(field)),
+    }
     recurrence = coefficient_recurrence(moved(equation, point), unused_name("n", taken))
     return Recurrence(recurrence, -recurrence.order)
 

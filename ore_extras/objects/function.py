@@ -1,22 +1,373 @@
 """The public class of D-finite functions."""
 
+from collections.abc import Iterable, Mapping
+from operator import eq
+
+from sage.all import QQ, SR, PowerSeriesRing
+from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
+from ..algebra.equation import Equation
+from ..analytic import closure, operands
 from ..analytic.data import FunctionData
-from ..protocols import OreOperator
+from ..analytic.formulas import composed, formula_data, read_centre
+from ..analytic.printing import first_terms
+from ..analytic.specialization import specialized
+from ..constants.domain import as_formula
+from ..constants.values import Constants
+from ..errors import InputError, InputTypeError
+from ..expressions.caveats import PlainCaveat, caveats_from_plain, plain_caveats
+from ..expressions.nodes import as_element, as_index, brief, variable_name
+from ..fields.numbers import unused_name
+from ..fields.polynomials import numbers_of
+from ..limits import check_limit
+from ..protocols import CoefficientRing, Constant, Formula, OreOperator, RingElement
 from ..sequences.data import SequenceData
+from ..sequences.presentation import Presentation
+from ..storage import reduction, restorer
+from .classes import public
 from .sequence import PRecursiveSequence
 
 
 class DFiniteFunction(SageObject):
-    """A power series that satisfies a linear differential equation with polynomial coefficients."""
+    """
+    A power series that satisfies a linear differential equation with polynomial coefficients.
+
+    It is a series at its :meth:`point`, and may diverge. Functions can be added, subtracted,
+    multiplied and raised to powers, also with constants and D-finite formulas. They can be divided by
+    algebraic formulas and by anything with an equation of order 1, if the quotient is a power series.
+    ``==`` is decided, with a proof, and whatever the variables of two functions are called.
+    Parameters are generic; an assumption that one is an integer is honoured or refused.
+
+    Two operands must have one point. But a function that was made from formulas is expanded anew at
+    another point, if the straight line to that meets no branch cut of them.
+
+    Functions come from :func:`solve_differential`, :func:`as_function`,
+    :meth:`PRecursiveSequence.generating_function` and :meth:`PeriodSeries.function`.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: x = var("x")
+        sage: S, C = as_function(sin(x), x), as_function(cos(x), x); S
+        Function x - 1/6*x^3 + 1/120*x^5 - 1/5040*x^7 + 1/362880*x^9 + ...
+        sage: S^2 + C^2 == 1, 2*S*C == sin(2*x), S == C
+        (True, True, False)
+        sage: (S/x).operator()
+        x*Dx^2 + 2*Dx + x
+    """
+
+    __array_ufunc__ = None
 
     def __init__(self, data: FunctionData) -> None:
         self._data = data
 
+    def point(self) -> Constant | Formula:
+        """
+        The point at which the function is a power series.
+
+        OUTPUT: a constant
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: as_function(log(x), x, 1).point()
+            1
+        """
+        return self._written(self._data.point)
+
     def operator(self) -> OreOperator:
+        """
+        A homogeneous differential operator that provably annihilates the function.
+
+        OUTPUT: an operator, of the least order that guessing and then proving finds. It gets no
+        parameter that only the initial values have. The zero function has the operator 1.
+
+        ALGORITHM:
+
+        A right factor of the known operator is guessed from the coefficients [Kau2009]_. Exact
+        division and finitely many coefficients prove that it annihilates the function.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: F = as_function(cosh(x), x)
+            sage: F.operator(), (F + F.derivative()).operator()
+            (Dx^2 - 1, Dx - 1)
+        """
         return self._data.presentation.operator(self._data.least.equation)
 
     def coefficients(self) -> PRecursiveSequence:
+        """
+        The sequence of the Taylor coefficients at :meth:`point`.
+
+        OUTPUT: a :class:`PRecursiveSequence` that starts at the index 0
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: as_function(1/sqrt(1 - 4*x), x).coefficients().closed_form()
+            binomial(2*n, n)
+        """
         data = self._data.least
         return PRecursiveSequence(SequenceData(data.terms, data.presentation, data.caveats))
+
+    def series(self, precision: object = 20) -> RingElement:
+        """
+        The first terms of the Taylor series.
+
+        INPUT:
+
+        - ``precision`` -- the first exponent that is left out
+
+        OUTPUT: a power series of Sage. At a point other than 0, its variable is ``h``, and stands for
+        the distance from the point.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: as_function(exp(x), x).series(4)
+            1 + x + 1/2*x^2 + 1/6*x^3 + O(x^4)
+            sage: as_function(log(x), x, 1).series(4)
+            h - 1/2*h^2 + 1/3*h^3 + O(h^4)
+        """
+        data, precision = self._data, as_index(precision, "the precision")
+        if precision < 0:
+            raise InputError(f"the precision must not be negative, but is {precision}")
+        check_limit("degree", precision, "the precision of a series")
+        presentation, terms = data.presentation, data.first(precision)
+        name = unused_name("h", data.parameters) if data.point else data.name
+        if not presentation.constants and numbers_of(data.field) is QQ:
+            return PowerSeriesRing(data.field, name)(terms, precision)
+        is_symbolic = presentation.host is None or presentation.constants
+        ring = SR if is_symbolic else self._written(data.field.one()).parent()
+        return PowerSeriesRing(ring, name)([ring(self._written(c)) for c in terms], precision)
+
+    def derivative(self, order: object = 1) -> "DFiniteFunction":
+        """
+        The derivative.
+
+        INPUT:
+
+        - ``order`` -- how often to differentiate
+
+        OUTPUT: a :class:`DFiniteFunction`
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: as_function(arctan(x), x).derivative() == 1/(1 + x^2)
+            True
+        """
+        order = as_index(order, "the order of a derivative")
+        if order < 0:
+            raise InputError(f"the order of a derivative must not be negative, but is {order}")
+        check_limit("order", order, "the order of a derivative")
+        return DFiniteFunction(closure.derivative(self._data.least, order))
+
+    def integral(self) -> "DFiniteFunction":
+        """
+        The antiderivative that is zero at :meth:`point`.
+
+        OUTPUT: a :class:`DFiniteFunction`
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: as_function(exp(-x^2), x).integral() == sqrt(pi)/2*erf(x)
+            True
+        """
+        return DFiniteFunction(closure.integral(self._data.least))
+
+    def compose(self, g: object, point: object = None) -> "DFiniteFunction":
+        """
+        This function of an algebraic function.
+
+        INPUT:
+
+        - ``g`` -- a rational function, or a formula with radicals, which have their principal values
+          just right of ``point``. If it lacks the variable of this function, its own takes that place.
+        - ``point`` -- where the result is a power series; ``g`` must take it to :meth:`point`. By
+          default it is :meth:`point` itself, or else 0.
+
+        OUTPUT: a :class:`DFiniteFunction`
+
+        ALGORITHM:
+
+        The chain rule acts on the derivatives of this function at ``g``, times the radicals of ``g``.
+        The equation is the first linear relation in that space [Sta1980]_.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: as_function(cos(x), x).compose(sqrt(x))
+            Function 1 - 1/2*x + 1/24*x^2 - 1/720*x^3 + 1/40320*x^4 + ...
+            sage: K = as_function(elliptic_kc(x), x)
+            sage: K.compose(x/(x - 1)) == sqrt(1 - x)*K
+            True
+            sage: K.compose(1 - x, point=1).point()
+            1
+        """
+        if isinstance(g, DFiniteFunction):
+            raise InputTypeError("the inner function must be algebraic, and given as a formula")
+        return DFiniteFunction(composed(self._data, as_formula(g), point))
+
+    def subs(self, *given: object, **values: object) -> "DFiniteFunction":
+        """
+        The function with values for some of its parameters.
+
+        INPUT:
+
+        - ``given`` -- dictionaries, or equations such as ``a == 2``
+        - ``values`` -- exact constants, or formulas in parameters, by name
+
+        OUTPUT: the :class:`DFiniteFunction` whose coefficients are those of this one at the values
+
+        ALGORITHM:
+
+        The values are put into the equation, and into the coefficients that it then leaves open. A
+        recurrence shows that no other coefficient has a pole. Where that fails, a function that was
+        made from formulas is made anew from them, and any other is refused.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: a = var("a")
+            sage: as_function((1 + x)^a, x).subs(a=1/2)^2 == 1 + x
+            True
+            sage: as_function(sin(a*x)/a, x).subs(a=0) == x
+            True
+        """
+        pairs = [pair for item in (*given, values) for pair in _assignments(item)]
+        read = {variable_name(name): as_formula(value) for name, value in pairs}
+        if len(read) < len(pairs):
+            raise InputError("a parameter is given two values")
+        return DFiniteFunction(specialized(self._data, read))
+
+    def _written(self, value: Constant) -> Constant | Formula:
+        return self._data.presentation.term(value, self._data.equation)
+
+    def __add__(self, other: object) -> "DFiniteFunction":
+        return DFiniteFunction(operands.added(self._data, _plain(other)))
+
+    def __mul__(self, other: object) -> "DFiniteFunction":
+        return DFiniteFunction(operands.multiplied(self._data, _plain(other)))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "DFiniteFunction":
+        return self * -1
+
+    def __sub__(self, other: object) -> "DFiniteFunction":
+        return DFiniteFunction(operands.added(self._data, _plain(other), -1))
+
+    def __rsub__(self, other: object) -> "DFiniteFunction":
+        return -self + other
+
+    def __truediv__(self, other: object) -> "DFiniteFunction":
+        return DFiniteFunction(operands.multiplied(self._data, _plain(other), -1))
+
+    def __rtruediv__(self, other: object) -> "DFiniteFunction":
+        return DFiniteFunction(operands.divided_into(self._data, other))
+
+    def __pow__(self, exponent: object) -> "DFiniteFunction":
+        exponent = as_index(exponent, "the exponent of a function")
+        check_limit("exponent", abs(exponent), "the exponent of a function")
+        return DFiniteFunction(operands.raised(self._data, exponent))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, DFiniteFunction | float | complex):
+            try:
+                other = as_element(other)
+            except InputTypeError:
+                return NotImplemented
+        return operands.are_equal(self._data, _plain(other))
+
+    def __bool__(self) -> bool:
+        return not operands.are_equal(self._data, 0)
+
+    def _repr_(self) -> str:
+        return f"Function {first_terms(self._data)}"
+
+    def _latex_(self) -> str:
+        return first_terms(self._data, in_latex=True)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        f = self._data.__dict__.get("least", self._data)
+        shown = f.presentation.constants, f.presentation.host, f.presentation.user_ring
+        return reduction(
+            "function", (f.equation, f.point, f.given, *shown, plain_caveats(f.caveats), f.formula)
+        )
+
+
+public.register(FunctionData, DFiniteFunction)
+
+
+@restorer("function")
+def _restore(
+    equation: Equation,
+    point: Constant,
+    given: dict[int, Constant],
+    atoms: dict[str, Formula],
+    host: str | None,
+    user_ring: CoefficientRing | None,
+    caveats: Iterable[PlainCaveat],
+    formula: Formula | None,
+) -> DFiniteFunction:
+    presentation = Presentation(Constants(atoms), host, user_ring)
+    return DFiniteFunction(
+        FunctionData(equation, point, given, presentation, caveats_from_plain(caveats), formula)
+    )
+
+
+def _plain(operand: object) -> object:
+    return operand._data if isinstance(operand, DFiniteFunction) else operand
+
+
+def _assignments(given: object) -> list[tuple[object, object]]:
+    if isinstance(given, Mapping):
+        return list(given.items())
+    if isinstance(given, list | tuple):
+        return [pair for item in given for pair in _assignments(item)]
+    if isinstance(given, Expression) and given.operator() is eq:
+        return [(given.lhs(), given.rhs())]
+    raise InputTypeError(f"expected a dictionary or an equation such as a == 2, not {brief(given)}")
+
+
+def as_function(formula: object, x: object, point: object = 0) -> DFiniteFunction:
+    """
+    A D-finite formula as a :class:`DFiniteFunction`.
+
+    Functions take their principal values just to the right of the point, and parameters are taken to
+    keep them off their branch cuts.
+
+    INPUT:
+
+    - ``formula`` -- a formula that has a power series at the point
+    - ``x`` -- its variable
+    - ``point`` -- an exact constant
+
+    OUTPUT: a :class:`DFiniteFunction`
+
+    ALGORITHM:
+
+    Closure properties give a differential equation of the formula [Sta1980]_, [SZ1994]_. The
+    coefficients that it leaves open come from an exact expansion.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: x = var("x")
+        sage: F = as_function((1 - sqrt(1 - 4*x))/(2*x), x); F
+        Function 1 + x + 2*x^2 + 5*x^3 + 14*x^4 + ...
+        sage: F == 1 + x*F^2
+        True
+        sage: as_function(sin(x), x, pi/2)
+        Function 1 - 1/8*(pi - 2*x)^2 + ...
+        sage: as_function(log(x), x)
+        Traceback (most recent call last):
+        ...
+        InputError: log(x) has no power series at x = 0...
+    """
+    name = variable_name(x)
+    return DFiniteFunction(formula_data(as_formula(formula), name, read_centre(point, name)))

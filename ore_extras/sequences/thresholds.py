@@ -14,3 +14,5 @@ HIGHEST_GUESSED_DEGREE = 6
 FIRST_SPAN = 2
 # A point on a branch cut is tested at so many of the precisions of the zero test.
 PRECISIONS_AT_A_CUT = 2
+# A segment is proved to avoid a branch cut in pieces of at least this share of its length.
+SHORTEST_PIECE = 2**-16

@@ -1,4 +1,4 @@
-"""Expands a formula at ``t = 0`` in exact arithmetic, from its structure."""
+"""Expands a formula at a point in exact arithmetic, from its structure."""
 
 from collections.abc import Callable, Hashable
 from functools import reduce
@@ -10,9 +10,9 @@ from sage.all import QQ, SR, ZZ, PolynomialRing, exp, factorial, log
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
-from ...constants.domain import Domain, as_formula, read_constant, refuse_floats
+from ...constants.domain import Domain, as_formula, read_constant
 from ...constants.keys import key_of
-from ...constants.principal import is_off_branch, principal_power, safe_argument
+from ...constants.principal import principal_power, safe_argument
 from ...constants.values import Constants
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
@@ -26,6 +26,7 @@ from ...series.truncated import Imprecise, Series
 from ...telescoping.annihilators import least_equation
 from ..presentation import Presentation, embedding
 from .cuts import is_end_of_cut, is_on_cut, is_plainly_real
+from .substitution import with_values
 
 ONE, LOGARITHM = (QQ.zero(), 0), (QQ.zero(), 1)
 
@@ -41,33 +42,19 @@ def differential_equation(formula: Formula, name: str) -> tuple[Equation, list[C
     return equation, reading.context.constants.generators(equation.ring.base_ring())
 
 
-def _at_zero(formula: Formula, t: Formula) -> Formula:
-    """A function stays held where Sage would fail, give a float, or leave the principal branch."""
-    if is_sum(formula) or is_product(formula):
-        return formula.operator()(*(_at_zero(operand, t) for operand in formula.operands()))
-    record = record_of(formula)
-    try:
-        refuse_floats(value := formula.subs({t: 0}))
-    except (RuntimeError, TypeError, ValueError):
-        if record is None:
-            raise
-    else:
-        if record is None or not is_off_branch(value, record.held(*_operands_at_zero(formula, t))):
-            return value
-    return record.held(*_operands_at_zero(formula, t))
-
-
-def _operands_at_zero(formula: Formula, t: Formula) -> list[Formula]:
-    return [operand.subs({t: 0}) for operand in formula.operands()]
-
-
 class TaylorExpander:
-    """Series over the field of the ``constants``, with about ``span`` terms each."""
+    """Series in ``name - point``, over the field of the ``constants``, with about ``span`` terms."""
 
     def __init__(
-        self, name: str, index: str, constants: dict[Hashable, Constant | Formula], span: int
+        self,
+        name: str,
+        index: str,
+        constants: dict[Hashable, Constant | Formula],
+        span: int,
+        point: Formula,
     ) -> None:
         self.name, self.constants, self.span = name, constants, span
+        self.point, self._place = point, f"{name} = {brief(point)}"
         self.domain = Domain(list(constants.values()), [index])
         self.presentation = Presentation(Constants.of(self.domain))
         self.one = read_constant(self.domain, ZZ.one())
@@ -92,7 +79,8 @@ class TaylorExpander:
         if self.name not in names_in(formula):
             return Series.monomial(self.constant(formula), 0, self.span)
         if formula.is_symbol():
-            return Series.monomial(self.one, 1, self.span)
+            centre = Series.monomial(self.constant(self.point), 0, self.span)
+            return centre + Series.monomial(self.one, 1, self.span)
         if is_sum(formula) or is_product(formula):
             return reduce(add if is_sum(formula) else mul, map(self.of, formula.operands()))
         if power := as_power(formula):
@@ -119,7 +107,7 @@ class TaylorExpander:
         return c, exponent, series.scaled(~c, -exponent).without(ONE)
 
     def _singular(self, formula: Formula) -> Exception:
-        return InputError(f"{brief(formula)} has no power series at {self.name} = 0")
+        return InputError(f"{brief(formula)} has no power series at {self._place}")
 
     def _check_cut(
         self,
@@ -130,11 +118,18 @@ class TaylorExpander:
         is_inverse: bool = False,
     ) -> None:
         """On a cut Sage takes the limit from one side, and a real argument stays with that."""
-        if is_on_cut(cut, point) and (is_inverse or not is_plainly_real(argument, self.name)):
+        if is_on_cut(cut, point) and (is_inverse or not self._is_real(argument)):
             raise UnsupportedError(
                 f"cannot expand {brief(formula)}, whose argument is on a branch cut near "
-                f"{self.name} = 0; write it so that it is not"
+                f"{self._place}; write it so that it is not"
             )
+
+    def _is_real(self, formula: Formula) -> bool:
+        """Just to the right of the point."""
+        if not self.point.is_trivial_zero():
+            image = SR.symbol(self.name) + self.point
+            formula = with_values(formula, {self.name: image}, self.name)
+        return is_plainly_real(formula, self.name)
 
     def _power(self, base: Formula, exponent: Formula, formula: Formula) -> Series:
         series, rational = self.of(base), rational_in(exponent)
@@ -168,7 +163,7 @@ class TaylorExpander:
             raise Imprecise
         if small.valuation <= 0:
             raise UnsupportedError(
-                f"cannot expand {brief(formula)}, whose argument is infinite at {self.name} = 0"
+                f"cannot expand {brief(formula)}, whose argument is infinite at {self._place}"
             )
         return self._written(series.terms.get(ONE, 0 * self.one)), small
 
@@ -266,7 +261,7 @@ class TaylorExpander:
         valuations = [y.valuation() for y, _ in series_solutions(equation, 1)[0]]
         if len(valuations) < equation.order:
             raise UnsupportedError(
-                f"cannot expand {brief(formula)} at {self.name} = 0, where its equation is singular"
+                f"cannot expand {brief(formula)} at {self._place}, where its equation is singular"
             )
         slope = (
             record.derivative(*indices, centre + t) if record.derivative else local.derivative(t)
@@ -275,7 +270,8 @@ class TaylorExpander:
             slope.derivative(t, k - 1) if k > 1 else (local, slope)[k] for k in valuations
         )
         initial = [
-            self.constant(_at_zero(f, t) / factorial(k)) for f, k in zip(derivatives, valuations)
+            self.constant(with_values(f, {self.name: SR.zero()}) / factorial(k))
+            for f, k in zip(derivatives, valuations)
         ]
 
         def coefficients(count: int) -> list[Constant]:
