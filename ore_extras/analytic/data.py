@@ -42,7 +42,8 @@ class FunctionData:
     The point is ordinary or singular, and the series may diverge. ``given`` has its coefficients at the
     exponents of the equation that are natural numbers, in increasing order; the equation gives all the
     others. These and the point lie in the constants of the equation. The series holds for generic
-    parameters, and the ``caveats`` tell where it may fail. If a ``formula`` is known, this is its series.
+    parameters, and the ``caveats`` tell where it may fail. If a ``formula`` is known, this is its
+    series.
     """
 
     equation: Equation

@@ -1,35 +1,25 @@
 """The public class of series that are periods."""
 
-from collections.abc import Callable
 from functools import cached_property
 
-from sage.all import SR, latex
 from sage.structure.sage_object import SageObject
 
-from ..algebra.closure import right_divide
-from ..algebra.conversions import coefficient_recurrence
-from ..algebra.equation import Equation
-from ..algebra.generators import Derivation
+from ..analytic.data import FunctionData, open_indices
+from ..analytic.printing import first_terms
 from ..constants.values import Constants
 from ..errors import InputError, LimitError, UnsupportedError
 from ..expressions.nodes import variable_name
 from ..fields.factored import Factored
-from ..fields.numbers import unused_name
-from ..fields.polynomials import integer_roots, multivariate_ring, scale_to_integers, terms_of
-from ..guessing.equations import guess_factor
+from ..fields.polynomials import multivariate_ring, scale_to_integers, terms_of
 from ..hosts import make_operator
+from ..objects.function import DFiniteFunction
 from ..objects.sequence import PRecursiveSequence
 from ..protocols import Flat, Formula, OreOperator
-from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
-from ..sequences.recurrence import Recurrence
-from ..sequences.terms import Terms
 from ..storage import reduction, restorer
 from ..telescoping.torus import Found, TorusIntegral
 from .algebraic import residue_sum_polynomial
 from .sources import SOURCES, Source
-
-SHOWN_TERMS, SHOWN_WIDTH = 5, 60
 
 
 class PeriodSeries(SageObject):
@@ -90,7 +80,7 @@ class PeriodSeries(SageObject):
             sage: diagonal((x - y)/(1 - x - y)).operator()
             1
         """
-        return make_operator(self._least)
+        return make_operator(self._data.least.equation)
 
     def coefficients(self) -> PRecursiveSequence:
         """
@@ -112,12 +102,22 @@ class PeriodSeries(SageObject):
             sage: u[30]
             18252025766941
         """
-        recurrence = Recurrence(self._recurrence(self._least), 0)
-        return PRecursiveSequence(
-            SequenceData(
-                Terms(recurrence, 0, self._terms.__getitem__), Presentation(self._constants)
-            )
-        )
+        return self.function().coefficients()
+
+    def function(self) -> DFiniteFunction:
+        """
+        The series as a function, which can be evaluated, combined and compared.
+
+        OUTPUT: a :class:`DFiniteFunction` at the point 0
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: x, y, t = var("x y t")
+            sage: diagonal(1/(1 - x - y)).function() == 1/sqrt(1 - 4*t)
+            True
+        """
+        return DFiniteFunction(self._data)
 
     def algebraic_equation(self, name: object = "y") -> Flat:
         """
@@ -154,7 +154,7 @@ class PeriodSeries(SageObject):
         if name in others:
             raise InputError(f"the series has {name} as a variable; give another with name=...")
         ring = self._integral.equation.ring
-        found = residue_sum_polynomial(self._fraction, lambda n: self._terms.values(0, n), ring)
+        found = residue_sum_polynomial(self._fraction, self._data.first, ring)
         (found,) = scale_to_integers([found])
         named = multivariate_ring(found.base_ring(), (others[0], name, *others[1:]))
         return named({(e[1], e[0], *e[2:]): c for e, c in terms_of(found)})
@@ -179,60 +179,24 @@ class PeriodSeries(SageObject):
         """
         return self._integral.certifier.verify()
 
-    def _recurrence(self, equation: Equation) -> Equation:
-        """It holds at all integers, with zeros for the terms of negative index."""
-        taken = equation.ring.gens_dict_recursive().keys() - {self._source.name}
-        return coefficient_recurrence(equation, unused_name("n", taken))
-
     @cached_property
-    def _terms(self) -> Terms:
-        equation = self._recurrence(self._integral.equation)
-        order = equation.order
-        count = max([-order - 1, *integer_roots(equation.coefficients[-1])]) + order + 1
-        first = self._source.first_terms(count) if count else []
-        return Terms(Recurrence(equation, -order), -order, lambda i: first[i] if i >= 0 else 0)
+    def _data(self) -> FunctionData:
+        equation, presentation = self._integral.equation, Presentation(self._constants)
+        indices = list(open_indices(equation, equation.ring.base_ring().zero(), presentation))
+        first = self._source.first_terms(indices[-1] + 1) if indices else []
+        return FunctionData.of(equation, 0, first.__getitem__, presentation)
 
-    @cached_property
-    def _least(self) -> Equation:
-        known, terms = self._integral.equation, self._terms
-        if terms.first_nonzero() is None:
-            return Equation.of(Derivation, (known.ring.one(),))
-        count = max(terms.given) + 1
-        factor = guess_factor(known, terms.values(0, count + known.order + known.degree))
-        if factor is None or right_divide(known, factor)[2] is not None:
-            return known
-        # The quotient annihilates factor(series). So the first term at which the recurrence of the
-        # factor fails is an exponent of the telescoper, and there is none from count on.
-        claim = Recurrence(self._recurrence(factor), 0)
-        padded = [0] * claim.order + terms.values(0, count)
-        fails = any(claim.residual(i - claim.order, padded[i:]) for i in range(count))
-        return known if fails else factor
-
-    def _shown(self) -> list[Formula]:
-        """The first few nonzero terms."""
-        t, shown = SR.symbol(self._source.name), []
+    def _shown(self, in_latex: bool) -> str:
         try:
-            first = self._terms.first_nonzero()
+            return first_terms(self._data, in_latex)
         except LimitError:
-            return []
-        if first is None:
-            return [SR.zero()]
-        for n, c in enumerate(self._terms.values(first, first + 4 * SHOWN_TERMS), first):
-            if c:
-                shown.append(self._constants.write(c) * t**n)
-            if len(str(shown)) > SHOWN_WIDTH:
-                return shown[:-1]
-        return shown
-
-    def _joined(self, write: Callable[[Formula], object], dots: str) -> str:
-        parts = [str(write(term)) for term in self._shown()[:SHOWN_TERMS]]
-        return " + ".join(parts if parts == ["0"] else [*parts, dots]).replace("+ -", "- ")
+            return r"\cdots" if in_latex else "..."
 
     def _repr_(self) -> str:
-        return "Series " + self._joined(str, "...")
+        return f"Series {self._shown(in_latex=False)}"
 
     def _latex_(self) -> str:
-        return self._joined(latex, r"\cdots")
+        return self._shown(in_latex=True)
 
     def __reduce__(self) -> tuple[object, ...]:
         source, f = self._source, self._source.f

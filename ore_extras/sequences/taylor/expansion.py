@@ -43,7 +43,7 @@ def differential_equation(formula: Formula, name: str) -> tuple[Equation, list[C
 
 
 class TaylorExpander:
-    """Series in ``name - point``, over the field of the ``constants``, with about ``span`` terms."""
+    """Series in ``name - point``, over the field of the ``constants``, of about ``span`` terms."""
 
     def __init__(
         self,
