@@ -6,30 +6,29 @@ from itertools import count
 from typing import Any, TypeAlias
 
 from sage.all import RDF, SR, ZZ, latex
-from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
+from ..analytic.data import generating_data
 from ..constants.domain import as_formula
 from ..constants.values import Constants
-from ..errors import InputError, InputTypeError, PoleError
+from ..errors import InputError, InputTypeError
 from ..expressions.caveats import PlainCaveat, caveats_from_plain, plain_caveats
-from ..expressions.integer_parameters import check_caveats, integers_among
-from ..expressions.nodes import as_element, as_index, brief, names_in
-from ..fields.polynomials import integer_roots
+from ..expressions.integer_parameters import check_caveats
+from ..expressions.nodes import as_element, as_index, brief, variable_name
 from ..limits import check_limit
 from ..protocols import CoefficientRing, Constant, Formula, Integer, OreOperator
-from ..reading.meromorphic.independence import check_finite
 from ..sequences.closed_forms.result import ClosedForm, closed_form
 from ..sequences.comparison import compare
 from ..sequences.data import SequenceData
 from ..sequences.parameters import check_differ_at_integers
-from ..sequences.presentation import Presentation, over_common_constants
+from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
 from ..sequences.symbols import SequenceFunction, symbolic_function
 from ..sequences.terms import Terms
 from ..storage import reduction, restorer
-from ..sums.methods import sequence_of
+from .classes import public
+from .sequence_operands import beside
 from .thresholds import FAR_TERM, LONG_STEP
 
 SHOWN_TERMS, SHOWN_WIDTH = 8, 60
@@ -197,6 +196,33 @@ class PRecursiveSequence(SageObject):
         self._checked(first + offset)
         return self._with(self._terms.shifted(offset, first))
 
+    def generating_function(self, x: object = "x", exponential: bool = False) -> SageObject:
+        """
+        The sum of ``u[n]*x^n`` over the indices of the sequence, none of which may be negative.
+
+        INPUT:
+
+        - ``x`` -- a variable or a name
+        - ``exponential`` -- whether to divide each term by ``factorial(n)``
+
+        OUTPUT: a :class:`DFiniteFunction` at the point 0; its series may diverge
+
+        ALGORITHM:
+
+        The recurrence is a differential operator that takes the series to a polynomial [Sta1980]_.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: n, x = var("n x")
+            sage: u = as_sequence(2^n, n)
+            sage: u.generating_function() == 1/(1 - 2*x)
+            True
+            sage: u.generating_function(x, exponential=True) == exp(2*x)
+            True
+        """
+        return public(generating_data(self._data, variable_name(x), bool(exponential)))
+
     def plot(self, stop: object = 30, **options: object) -> object:
         """
         The terms as points.
@@ -301,29 +327,9 @@ class PRecursiveSequence(SageObject):
 
     def _beside(self, other: object, power: int = 1) -> tuple["PRecursiveSequence", Terms]:
         """This and a sequence, or a power of a formula, over the same constants."""
-        if isinstance(other, PRecursiveSequence):
-            own, others = self._data.beside(other._data)
-            return PRecursiveSequence(own), others.terms
-        other, name = as_element(other), self._terms.ring.variable_name()
-        if power < 0 and integers_among(names_in(as_formula(other))):
-            other = as_formula(other)  # whose reader looks for poles at the allowed integers
-        if isinstance(other, Expression) and name in names_in(other):
-            return self._beside(
-                PRecursiveSequence(sequence_of(other**power, name, self._terms.start))
-            )
-        check_caveats(self._data.caveats)
-        pair = self._terms, self._presentation
-        (left,), presentation, (fraction,) = over_common_constants([pair], [other])
-        if power < 0 and not fraction:
-            raise PoleError("division of a sequence by zero")
-        fraction **= power
-        if isinstance(other, Expression):
-            check_finite([other, other**power])
-        for root in integer_roots(fraction.denominator()):
-            if root >= left.start:
-                raise PoleError(f"{brief(fraction)} has a pole at {left.ring.gen()} = {root}")
-        right = Terms.rational(fraction.numerator(), fraction.denominator(), left.start)
-        return PRecursiveSequence(SequenceData(left, presentation, self._data.caveats)), right
+        plain = other._data if isinstance(other, PRecursiveSequence) else other
+        own, terms = beside(self._data, plain, power)
+        return PRecursiveSequence(own), terms
 
     def __add__(self, other: object) -> "PRecursiveSequence":
         u, right = self._beside(other)
