@@ -1,17 +1,21 @@
 """
-The sequences that users hold, and the public functions that make them.
+The sequences and functions that users hold, and the public functions that make them.
 
-The layers below take and return plain ``SequenceData``. So a method here may call on any of them.
+The layers below take and return plain ``SequenceData`` and ``FunctionData``. So a method here may call
+on any of them.
 """
 
 from ..sequences.closed_forms.result import ClosedForm
 from .constructors import solve_sequences, taylor_coefficients
+from .function import DFiniteFunction, as_function
 from .sequence import PRecursiveSequence
 from .sums import as_sequence, definite_sum
 
 __all__ = [
     "ClosedForm",
+    "DFiniteFunction",
     "PRecursiveSequence",
+    "as_function",
     "as_sequence",
     "definite_sum",
     "solve_sequences",
