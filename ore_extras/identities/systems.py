@@ -11,7 +11,7 @@ from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
 from ..algebra.modules import Span, Vector, collect, without_denominators
 from ..algebra.systems import LinearSystem
-from ..analytic.data import moved, open_indices
+from ..analytic.data import open_indices
 from ..constants.domain import Domain
 from ..constants.policy import related
 from ..constants.values import Constants
@@ -145,18 +145,17 @@ def _family(system: LinearSystem, problem: InitialProblem, count: int) -> Soluti
     span = _cyclic_span(system, vectors)
     local = partial(_local, ring, problem.point)
     relation = [c.top() for c in without_denominators(list(span.relations[0].values()))]
-    quotients = [_quotient(span.coordinates(vector) or {}, span) for vector in vectors]
-    quotients = [(list(map(local, tops)), local(bottom)) for tops, bottom in quotients]
-    depths = [int(bottom.valuation()) for _, bottom in quotients]
-    equation = moved(Equation.of(Derivation, [unflatten(p, ring) for p in relation]), problem.point)
+    quotients = [list(map(local, _quotient(span, vector))) for vector in vectors]
+    depths = [int(bottom.valuation()) for *_, bottom in quotients]
+    equation = Equation.of(Derivation, map(local, relation))
     basis, _ = series_solutions(equation, count + max(depths) + equation.order)
-    inverses = [(q >> v).inverse_series_trunc(count + v) for (_, q), v in zip(quotients, depths)]
+    inverses = [(q >> v).inverse_series_trunc(count + v) for (*_, q), v in zip(quotients, depths)]
 
     def jet(series: Nested) -> Jet:
         derivatives, found = [series], dict[Place, Constant]()
         while len(derivatives) < equation.order:
             derivatives.append(derivatives[-1].derivative())
-        for name, (tops, _), inverse, v in zip(names, quotients, inverses, depths):
+        for name, (*tops, _), inverse, v in zip(names, quotients, inverses, depths):
             top = sum((p._mul_trunc_(y, count + v) for p, y in zip(tops, derivatives)), ring.zero())
             laurent = top._mul_trunc_(inverse, count + v)
             found |= {(name, i): laurent[i + v] for i in range(-v, count)}
@@ -183,12 +182,12 @@ def _cyclic_span(system: LinearSystem, vectors: Sequence[Vector]) -> Span:
     return span
 
 
-def _quotient(coordinates: Vector, span: Span) -> tuple[list[Flat], Flat]:
-    """The numerators of the coordinates, and their denominator."""
+def _quotient(span: Span, vector: Vector) -> list[Flat]:
+    """The numerators of the coordinates of a vector, and last their denominator."""
+    coordinates = span.coordinates(vector) or {}
     zero, one = Factored(span.ring.zero()), Factored(span.ring.one())
     entries = [coordinates.get(i, zero) for i in range(len(span.staircase))]
-    *tops, bottom = (c.top() for c in without_denominators([*entries, one]))
-    return tops, bottom
+    return [c.top() for c in without_denominators([*entries, one])]
 
 
 def _local(ring: NestedRing, point: Constant, polynomial: Flat) -> Nested:

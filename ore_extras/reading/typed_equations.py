@@ -13,7 +13,7 @@ from sage.symbolic.operators import FDerivativeOperator
 from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.held import substituted
-from ..expressions.nodes import brief, is_product, is_sum, name_of
+from ..expressions.nodes import brief, integer_in, is_product, is_sum, name_of
 from ..functions.lookup import record_of
 from ..invariants import has_rules
 from ..limits import check_limit
@@ -134,10 +134,11 @@ def _is_ranged_over(formula: Formula) -> bool:
 
 def _offset(application: Formula, variable: Formula) -> int:
     arguments = application.operands()
-    if len(arguments) == 1:
-        offset = (arguments[0] - variable).expand()
-        if offset.is_numeric() and offset.is_exact() and offset in ZZ:
-            return int(ZZ(offset))
+    if (
+        len(arguments) == 1
+        and (offset := integer_in((arguments[0] - variable).expand())) is not None
+    ):
+        return int(offset)
     raise _bad_argument(application, variable)
 
 

@@ -150,8 +150,8 @@ def telescope(L: object, name: object, action: object) -> Telescoping:
 
     INPUT:
 
-    - ``L`` -- an operator with ``L f = 0``, or that equation (see :ref:`typed`). This integrates if it is
-      differential, and sums if it is a recurrence.
+    - ``L`` -- an operator with ``L f = 0``, or that equation (see :ref:`typed`). This integrates if it
+      is differential, and sums if it is a recurrence.
     - ``name`` -- ``"Dt"``, ``"Sn"`` or such a generator, in another variable
     - ``action`` -- the operator, of the algebra of ``L``, as which ``name`` acts on ``f``, or the image
       as a formula such as ``x/t*diff(f(x), x)``. It is checked to be compatible with ``L``.
