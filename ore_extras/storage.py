@@ -15,14 +15,19 @@ from sage.all import (
     QQ,
     SR,
     ZZ,
+    ComplexBallField,
+    ComplexField,
     CyclotomicField,
     NumberField,
     PolynomialRing,
     PowerSeriesRing,
     QQbar,
     QuadraticField,
+    RealField,
 )
 from sage.all import infinity as INFINITY
+from sage.rings.complex_arb import ComplexBall
+from sage.rings.complex_mpfr import ComplexNumber
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.number_field.number_field import NumberField_cyclotomic
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
@@ -30,6 +35,7 @@ from sage.rings.number_field.order import Order
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.power_series_ring_element import PowerSeries
+from sage.rings.real_mpfr import RealNumber
 from sage.structure.element import Element
 from sage.structure.parent import Parent
 
@@ -84,6 +90,8 @@ def _pack(value: Any) -> object:
         return ("infinity",)
     if type(value).__module__.startswith("ore_extras"):
         return "stored", value
+    if isinstance(value, RealNumber | ComplexNumber | ComplexBall):
+        return _pack_inexact(value)
     if isinstance(value, Parent):
         return "ring", _pack_ring(value)
     if isinstance(value, Element):
@@ -103,8 +111,29 @@ def _unpack(data: object) -> Any:
         return INFINITY
     if kind == "stored":
         return data[1]
+    if kind in ("float", "complex float", "ball"):
+        return _unpack_inexact(*data)
     ring = _unpack_ring(data[1])
     return ring if kind == "ring" else _unpack_element(data[2], ring)
+
+
+def _pack_inexact(value: Any) -> object:
+    """Its kind, its precision, and finite floats, each as a whole mantissa and an exponent."""
+    kind, parts = "float", [value]
+    if isinstance(value, ComplexNumber):
+        kind, parts = "complex float", [value.real(), value.imag()]
+    elif isinstance(value, ComplexBall):
+        kind, parts = "ball", [x for p in (value.real(), value.imag()) for x in (p.mid(), p.rad())]
+    triples = (part.sign_mantissa_exponent() for part in parts)
+    return kind, int(value.parent().precision()), [(int(s * m), int(e)) for s, m, e in triples]
+
+
+def _unpack_inexact(kind: str, bits: int, pairs: Sequence[tuple[int, int]]) -> object:
+    parts = [RealField(max(bits, m.bit_length()))(m) << e for m, e in pairs]
+    if kind == "ball":
+        balls = ComplexBallField(bits)
+        return balls(*(balls.base_ring()(parts[i]).add_error(parts[i + 1]) for i in (0, 2)))
+    return RealField(bits)(*parts) if kind == "float" else ComplexField(bits)(*parts)
 
 
 _NAMED_RINGS = {"ZZ": ZZ, "QQ": QQ, "AA": AA, "QQbar": QQbar, "SR": SR}
