@@ -9,6 +9,7 @@ from sage.structure.element import Expression
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
 from ..analytic.data import FunctionData, TaylorTerm
+from ..analytic.formulas import are_one_point, centre_of, continued, power_series_data, read_centre
 from ..constants.domain import as_constant, as_formula
 from ..errors import InputError, UnsupportedError
 from ..expressions.caveats import NO_CAVEATS
@@ -50,15 +51,23 @@ class InitialInput:
 
     def __init__(self, name: str, initial: InitialConditions, point: object) -> None:
         self.name, self.initial, self.forcings = name, initial, list[Forcing]()
-        point = _plain(point)
+        point, points = _plain(point), [*map(_plain, initial.points)]
         is_default = isinstance(point, int | Integer | Rational) and not point
-        self.points = [*map(_plain, initial.points)]
-        self.points += [] if is_default and self.points else [point]
-        if any(map(is_infinity, self.points)):
+        self.point, *others = points if is_default and points else [*points, point]
+        if any(map(is_infinity, [self.point, *others])):
             raise UnsupportedError(
                 "the point of initial values must be finite; solve_generalized_series gives the "
                 "solutions at infinity"
             )
+        for other in others:
+            if not are_one_point(self._centre(), read_centre(other, name)):
+                raise InputError(
+                    f"there are initial values at {brief(self.point)} and at {brief(other)}; give "
+                    "all at one point"
+                )
+
+    def _centre(self) -> Formula:
+        return read_centre(self.point, self.name)
 
     def add_sides(
         self, row: int, sides: Iterable[object], multiplier: Callable[[], Formula]
@@ -71,21 +80,33 @@ class InitialInput:
         formula = SR.zero()
         for side in sides:
             if isinstance(side, DFiniteFunction):
-                self.forcings.append(Forcing(row, side._data))
+                self.forcings.append(Forcing(row, self._at_the_point(side._data)))
             else:
                 formula += as_formula(side)
         if is_typed(formula):
             raise InputError(f"the right side {brief(formula)} has an unknown function")
         if not formula.is_trivial_zero():
             scale = multiplier()
-            self.forcings.append(Forcing(row, self._series_of(scale * formula), scale))
+            if (data := power_series_data(scale * formula, self.name, self._centre())) is None:
+                raise InputError(
+                    f"no solution is a power series at {brief(self.point)}, since the right side "
+                    f"{brief(formula)} is too singular there"
+                )
+            self.forcings.append(Forcing(row, data, scale))
 
-    def _series_of(self, formula: Formula) -> FunctionData:
-        raise UnsupportedError("a right side must be a D-finite function")
+    def _at_the_point(self, side: FunctionData) -> FunctionData:
+        if are_one_point(centre := centre_of(side), self._centre()):
+            return side
+        if (there := continued(side, self._centre())) is None:
+            raise InputError(
+                f"the initial values are at {brief(self.point)}, but the right side is a function "
+                f"at {brief(centre)}"
+            )
+        return there
 
     def values(self) -> list[object]:
         """What has to be read with the coefficients."""
-        values = list(self.points)
+        values = [self.point]
         for condition in self.initial.conditions:
             values += map(_plain, [*condition.weights.values(), condition.value])
         for forcing in self.forcings:
@@ -116,13 +137,7 @@ class InitialProblem:
         self.ring, self.presentation, self.constants = ring, presentation, presentation.constants
         self.unknowns, values = given.initial.unknowns, iter(fractions)
         check_finite(map(as_formula, given.values()) if self.constants else ())
-        self.point, *others = (
-            as_constant(next(values), "the point must be a constant, not {}") for _ in given.points
-        )
-        for other in others:
-            self._check_point(
-                other, "there are initial values at {} and at {}; give all at one point"
-            )
+        self.point = as_constant(next(values), "the point must be a finite constant, not {}")
         refusal = f"the initial value {{}} depends on the variable {given.name}"
         self.constraints = []
         for condition in given.initial.conditions:
@@ -134,18 +149,9 @@ class InitialProblem:
         self.sides = [self._side(forcing, values) for forcing in given.forcings]
         self.caveats = NO_CAVEATS.union(*(forcing.data.caveats for forcing in given.forcings))
 
-    def _check_point(self, other: Constant, refusal: str) -> None:
-        if self.constants.is_nonzero(other - self.point):
-            texts = (brief(self.constants.write(c)) for c in (self.point, other))
-            raise InputError(refusal.format(*texts))
-
     def _side(self, forcing: Forcing, values: Iterator[NestedFraction]) -> KnownSide:
         data, refusal = forcing.data, "{} is the variable, and a parameter of the right side"
         image = embedding(_generators(data), lambda _: as_constant(next(values), refusal))
-        self._check_point(
-            image(data.point),
-            "the initial values are at {}, but the right side is a function at {}",
-        )
         coefficients = [self.ring([image(a) for a in c]) for c in data.equation.coefficients]
         mapped = FunctionData.of(
             Equation.of(Derivation, coefficients),
