@@ -1,22 +1,30 @@
 """The public functions that solve an equation in series."""
 
+from contextlib import suppress
 from functools import partial
 
 from sage.all import SR, ZZ, PowerSeriesRing, infinity
 from sage.rings.power_series_ring_element import PowerSeries
 
-from ..algebra.generators import Derivation
+from ..algebra.generators import Derivation, Shift, look_up
 from ..algebra.local import inverted, moved
-from ..errors import InputError
+from ..constants.embedded import EmbeddedField
+from ..constants.policy import related
+from ..errors import InputError, UnsupportedError
+from ..expressions.integer_parameters import check_caveats, integers_among
 from ..expressions.nodes import as_element, brief
+from ..fields.polynomials import flat_parts, flatten
 from ..hosts import Operand, read_operator, with_sides
-from ..protocols import Nested, NestedRing
+from ..limits import check_limit
+from ..protocols import Flat, Formula, Nested, NestedRing
 from ..solvers.points import constant_point, is_infinity
 from ..solvers.polynomial import Pair
 from ..solvers.related_sides import solved
 from ..solvers.solving import right_sides_of, space_of
 from ..solvers.spaces import SolutionSpace
-from .local import series_solutions
+from .generalized import GeneralizedSeries, written_series
+from .local import local_solutions, series_solutions
+from .local.genericity import Genericity
 
 
 def solve_series(
@@ -104,3 +112,124 @@ def _series(
         rights = [b(v + origin) for b in rights]
     known = None if known is None else int(known + operand.multiplier.valuation())
     return series_solutions(equation, precision, rights, known)
+
+
+def solve_generalized_series(
+    L: object, order: object, point: object = 0
+) -> list[GeneralizedSeries]:
+    """
+    A basis of the formal solutions: of a differential equation at any point, or of a recurrence at
+    infinity.
+
+    INPUT:
+
+    - ``L`` -- a nonzero recurrence or differential operator, or a homogeneous equation (see
+      :ref:`typed`)
+    - ``order`` -- a positive integer; each solution has the relative error ``O(t^order)``, up to
+      logarithms, where ``t`` is ``x - point``, or ``1/x`` or ``1/n`` at infinity
+    - ``point`` -- (default: 0) a constant, which may be algebraic, or ``infinity``. For a recurrence
+      the default stands for ``infinity``.
+
+    OUTPUT:
+
+    A list of :class:`GeneralizedSeries`, the largest first where that does not depend on a parameter.
+    There are as many as the order of ``L``, less one for each lowest coefficient of a recurrence that
+    is zero.
+
+    If the exponent ``e`` has the multiplicity ``m``, there is a solution for each monomial
+    ``t^e * log(t)^k`` with ``k < m``. It has the coefficient 1 there, and 0 at the monomials of the
+    others that have its exponential part. For a recurrence, ``log(n)`` takes the place of ``log(t)``.
+    Equal exponential parts are sorted by the real part of ``e``, its imaginary part, and falling ``k``.
+
+    If the basis may fail at special values of some parameters, it prints their names. If ``assume``
+    makes them integers and allows such a value, the call is refused.
+
+    ALGORITHM:
+
+    Newton polygons give the exponential parts term by term [Fab1885]_, [BT1933]_. The series, with
+    their logarithms, solve a banded system [Fro1873]_. Conjugate solutions are computed once.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: (x*Dx^2 + Dx + x).solve_generalized_series(4)
+        [log(x) - 1/4*x^2*log(x) + 1/4*x^2 + O(x^4*log(x)), 1 - 1/4*x^2 + O(x^4)]
+        sage: ((x - 1)^2*Dx - x).solve_generalized_series(3, point=1)
+        [(x - 1)*e^(-1/(x - 1))*(1 + O((x - 1)^3))]
+
+    The harmonic numbers and the numbers of involutions are combinations of these::
+
+        sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
+        sage: ((n + 2)*Sn^2 - (2*n + 3)*Sn + n + 1).solve_generalized_series(3)
+        [log(n) + 1/2/n - 1/12/n^2 + O(n^(-3)), 1 + O(n^(-3))]
+        sage: (Sn^2 - Sn - (n + 1)).solve_generalized_series(1)[0]
+        n^(1/4)*e^sqrt(n)*sqrt(gamma(n))*(1 + 7/24/sqrt(n) + O(1/n))
+
+    With a parameter::
+
+        sage: x, a = var("x a"); f = function("f")(x)
+        sage: solve_generalized_series(x*diff(f, x, 2) + a*diff(f, x) == f, 2)
+        [1 + x/a + O(x^2) for generic a, x^(-a + 1)*(1 - x/(a - 2) + O(x^2)) for generic a]
+    """
+    if as_element(order) not in ZZ or (count := int(ZZ(as_element(order)))) < 1:
+        raise InputError(f"the order must be a positive integer, not {brief(order)}")
+    check_limit("degree", count, "the order of a series")
+    read = partial(read_operator, L, None, [] if is_infinity(point) else [point], generic=False)
+    # Constants stay as they are written, unless a relation between them could matter.
+    with suppress(_MayBeRelated):
+        return _generalized_series(read(reduced=False), count)
+    try:
+        return _generalized_series(read(reduced=True), count)
+    except _MayBeRelated as error:
+        raise UnsupportedError(
+            f"the form of the solutions cannot be decided, since {error}"
+        ) from None
+
+
+class _MayBeRelated(Exception):
+    """Some atoms could be related in a way that changes the solutions."""
+
+
+def _doubts(operand: Operand) -> tuple[list[Formula], list[Flat]]:
+    """The atoms that may be related, and the polynomials of the input that must not be zero."""
+    if not operand.constants:
+        return [], []
+    *_, leading, multiplier = flats = flatten([*operand.equation.coefficients, operand.multiplier])[
+        0
+    ]
+    points = [flat_parts(f) for f in operand.others]
+    atoms = operand.constants.possibly_dependent([*flats, *(p for parts in points for p in parts)])
+    return atoms, [leading, multiplier, *(bottom for _, bottom in points)]
+
+
+def _generalized_series(operand: Operand, order: int) -> list[GeneralizedSeries]:
+    """The operand's other is the point, unless that is infinite."""
+    equation, constants = operand.equation, operand.constants
+    is_recurrence = look_up(equation.generator, {Shift: True, Derivation: False})
+    origin = constant_point(operand.others[0]) if operand.others else None
+    if is_recurrence and origin:
+        raise InputError(
+            "a recurrence has generalized series only at infinity, "
+            f"not at {brief(constants.write(origin))}; leave out the point"
+        )
+    origin = None if is_recurrence else origin
+    field = EmbeddedField.of(equation.ring.base_ring(), constants)
+    atoms, divisors = _doubts(operand)
+    try:
+        basis = local_solutions(
+            equation, field, infinity if origin is None else origin, order, False
+        )
+        genericity = Genericity.of(basis)
+    except UnsupportedError as error:
+        raise (_MayBeRelated(related(atoms)) if atoms else error) from None
+    if atoms and (any(map(constants.may_vanish, divisors)) or not genericity.is_proved()):
+        raise _MayBeRelated(related(atoms))
+    if integers_among(genericity.variables):
+        check_caveats(genericity.caveats())
+    name, written = equation.ring.variable_name(), None if origin is None else field.write(origin)
+    signs = [(-1) ** y.log_power if is_recurrence else 1 for y in basis]
+    return [
+        written_series(y, name, written, order, sign, genericity.variables)
+        for y, sign in zip(basis, signs)
+    ]

@@ -18,3 +18,5 @@ COMPLEX_SAMPLES = 5
 MOST_BALLS = 2000
 # It also gives up at an interval that is shorter than this.
 SHORTEST_INTERVAL = 1e-12
+# A generalized series prints its terms until they have taken so many characters.
+PRINTED_CHARACTERS = 400

@@ -148,14 +148,13 @@ def _regular_solutions(
     branch = branch.dividing_by(indicial.leading_coefficient())
     for minimal, multiplicities in _exponent_classes(indicial, q).items():
         own, extension = branch.at_root(minimal)
-        included = extension.include_polynomial(indicial)
         for run in _runs(sorted(multiplicities), None if shows_logarithms else q * order):
             first = (extension.generator + run[0]) / q
             near = {k - run[0]: multiplicities[k] for k in run}
             for offset, terms in _frobenius(own.operator, first, near, q * order):
                 exponent, prefactor = first + QQ((offset, q)), own.operator.prefactor
                 for field in own.fields:
-                    yield FormalSolution(field, prefactor, exponent, terms, included, own.divisors)
+                    yield FormalSolution(field, prefactor, exponent, terms, own.divisors)
 
 
 def _exponent_classes(indicial: Nested, q: int) -> dict[Nested, dict[int, int]]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cmp_to_key
 from typing import Any
 
-from sage.all import QQ, lcm
+from sage.all import QQ, SR, exp, gamma, lcm
 
 from ...constants.embedded import EmbeddedField
 from ...fields.extensions import rational_coordinate
 from ...invariants import has_rules
-from ...protocols import Constant, Nested, Rational
+from ...protocols import Constant, Formula, Rational
 from .thresholds import SORTING_PRECISION
 
 
@@ -40,6 +40,12 @@ class Prefactor:
         powers = [self.gamma_power, *(s for s, _ in self.exponential)]
         return int(lcm([s.denominator() for s in powers]))
 
+    def formula(self, field: EmbeddedField, variable: Formula, sign: int = 1) -> Formula:
+        """In a variable that is ``1/t``, or with the sign -1 is ``t``."""
+        parts = (field.write(c) * variable ** (sign * s) for s, c in self.exponential)
+        power = SR.one() if self.base == 1 else field.write(self.base) ** variable
+        return gamma(variable) ** self.gamma_power * power * exp(SR.zero().add(*parts))
+
     def mapped(self, include: Callable[[Constant], Constant]) -> "Prefactor":
         exponential = tuple((s, include(c)) for s, c in self.exponential)
         return replace(self, base=include(self.base), exponential=exponential)
@@ -56,15 +62,13 @@ class FormalSolution:
     of ``log(t)^log_power`` alone. Conjugate solutions share their lists, which must not be changed.
 
     The solution, and its place in a basis, stay right at all values of the parameters at which none of
-    the ``divisors`` is zero, and the ``indicial`` polynomial has no further root among the
-    ``exponent + j/ramification``.
+    the ``divisors`` is zero, and no further exponent falls on an ``exponent + j/ramification``.
     """
 
     field: EmbeddedField
     prefactor: Prefactor
     exponent: Constant
     terms: list[list[Constant]]
-    indicial: Nested
     divisors: tuple[Constant, ...]
 
     def _check_rules(self) -> None:
