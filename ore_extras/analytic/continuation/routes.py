@@ -1,0 +1,324 @@
+"""
+Replaces a polygon by short legs between simple points.
+
+Each stop stands for a point of the polygon, which lies within half its reach. The next stop and its
+point lie within that reach, where the disc has no singular point. So the legs can be deformed into the
+polygon. Where that passes close to a regular singular point, they go through the series there.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import floor, inf, log2, pi
+from statistics import median
+
+from sage.all import QQ
+
+from ...errors import InputError, UnsupportedError
+from ...limits import check_limit
+from ...protocols import Ball, Rational
+from .discs import Disc
+from .legs import Leg, OrdinaryLeg, ReversedLeg, SingularLeg
+from .locations import Location, difference, principal_angle, rounded
+from .magnitudes import angle, balls_of, least, most, spread
+from .segments import Segment
+from .singular_points import LocalSeries, SingularPoint, SingularPoints
+from .thresholds import (
+    BURST_SHARE,
+    GROWTH_PER_BIT,
+    KEPT_BITS,
+    LEAST_GROWTH,
+    NEAR_BITS,
+    PLANNING_BITS,
+    SIMPLE_BITS,
+    STALLED_BITS,
+    STEPS_BEFORE_ESTIMATE,
+    TERMS_PER_STEP,
+)
+
+# A point of the polygon, to a given error.
+_OnPath = Callable[[float], Ball]
+
+
+class BlockedPath(InputError):
+    """A singular point lies on the path."""
+
+
+@dataclass(frozen=True)
+class _Stop:
+    disc: Disc
+    reach: float
+
+    def distance(self, ball: Ball) -> float:
+        """The logarithm of a bound on it."""
+        centre = self.disc.centre.within(self.reach - KEPT_BITS)
+        field = balls_of(max(centre.parent().precision(), ball.parent().precision()))
+        return most(field(ball) - field(centre))
+
+
+class Route:
+    """
+    The ``legs`` along a polygon, for results of some ``bits``. ``start`` and ``end`` are the singular
+    points at its ends, if there are any.
+
+    ``solutions(start)`` stand for the basis there. With ``is_principal``, logarithms at the ends are the
+    principal ones on the first and the last segment.
+    """
+
+    def __init__(
+        self,
+        points: SingularPoints,
+        vertices: Sequence[Location],
+        bits: int,
+        is_principal: bool,
+        solutions: Callable[[SingularPoint], Sequence[LocalSeries]] | None = None,
+    ) -> None:
+        self._points, self._bits, self._is_principal = points, bits, is_principal
+        self._growth = max(LEAST_GROWTH, GROWTH_PER_BIT * bits)
+        self._extent = max(0, *(z.size for z in vertices)) + 3
+        self._first_solutions = solutions
+        self.legs: list[Leg] = []
+        singular = [points.at(z) for z in vertices]
+        self.start, self.end = singular[0], singular[-1]
+        pairs = zip(pairwise(vertices), pairwise(singular))
+        segments = [(Segment(*ends), a, b) for ends, (a, b) in pairs if a is None or a is not b]
+        for _, point, _ in segments[1:]:
+            if point and not point.is_apparent:
+                raise _through(point)
+        for point in (self.start, self.end) if segments else ():
+            if point and not point.is_regular:
+                raise UnsupportedError(
+                    f"the path has an end at {point.location}, an irregular singular point of the "
+                    "equation, where its series need not converge"
+                )
+        stop = None if self.start else self._departure(vertices[0])
+        for number, (segment, a, b) in enumerate(segments):
+            stop = self._follow(segment, stop, a, b, number == len(segments) - 1)
+        if stop:
+            self.legs += self._approach(stop, vertices[-1])
+
+    def _stop_at(self, centre: Location, lost: int = 0) -> _Stop:
+        disc = Disc(self._points.equation, centre, lost=lost)
+        return _Stop(disc, min(disc.reach(self._growth), self._extent))
+
+    def _around(self, point: SingularPoint) -> _Stop:
+        return _Stop(point.disc, min(point.disc.reach(self._growth), self._extent))
+
+    def _stop_near(self, on_path: _OnPath, last: _Stop, grid: int, vertex: Location | None) -> _Stop:
+        """In the reach of the last, on the coarsest grid that will do, or at a simple ``vertex``."""
+        if vertex and _is_simple(vertex, grid):
+            return self._stop_at(vertex, last.disc.lost)
+        while True:
+            ball = on_path(grid - KEPT_BITS)
+            if spread(ball) > grid:
+                raise InputError(
+                    f"the ball {ball} on the path is too wide so near a singular point of the "
+                    "equation; give the point more exactly"
+                )
+            centre = rounded(ball, grid)
+            if last.distance(centre.within(last.reach - KEPT_BITS)) < last.reach:
+                stop = self._stop_at(centre, last.disc.lost)
+                if stop.distance(ball) < stop.reach - 1 - _ROOM:
+                    return stop
+            grid -= 2
+
+    def _leg(self, last: _Stop, target: Location) -> list[Leg]:
+        if target.exact and target.exact == last.disc.centre.exact:
+            return []
+        size = last.distance(target.within(last.reach - KEPT_BITS))
+        if size < last.reach - KEPT_BITS / 2:
+            size = most(difference(target, last.disc.centre, last.reach - self._bits))
+        return [OrdinaryLeg(last.disc, target, max(size, last.reach - self._bits))]
+
+    def _departure(self, vertex: Location) -> _Stop:
+        """From an ordinary point."""
+        middle = vertex
+        if vertex.is_wide:
+            ball = vertex.ball(PLANNING_BITS)
+            middle = rounded(ball, floor(spread(ball)) - KEPT_BITS)
+        stop = self._stop_at(middle)
+        if _is_simple(vertex, floor(stop.reach) - 3):
+            return stop
+        stop = self._stop_near(vertex.within, stop, floor(stop.reach) - 3, None)
+        self.legs.append(ReversedLeg(self._approach(stop, vertex)))
+        return stop
+
+    def _approach(self, stop: _Stop, vertex: Location) -> list[Leg]:
+        """To the point for which a stop stands, by steps that double the bits [CC1990]_."""
+        legs, scale, places = [], floor(stop.reach), 2 * SIMPLE_BITS
+        while not _is_simple(vertex, scale - places // 2):
+            if places > BURST_SHARE * self._bits:
+                return legs + self._leg(stop, vertex.inexact())
+            if vertex.is_wide and spread(vertex.ball(PLANNING_BITS)) > scale - places - 2:
+                break
+            nearer = self._stop_near(vertex.within, stop, scale - places, None)
+            legs += self._leg(stop, nearer.disc.centre)
+            stop, places = nearer, 2 * places
+        return legs + self._leg(stop, vertex)
+
+    def _follow(
+        self,
+        segment: Segment,
+        stop: _Stop | None,
+        start: SingularPoint | None,
+        end: SingularPoint | None,
+        is_last: bool,
+    ) -> _Stop | None:
+        """The stop for the end of the segment, unless that is singular."""
+        share = QQ.zero()
+        if start:
+            stop, share = self._leave(segment, start, self._end_angle(start, segment.end))
+        assert stop
+        # The singular points to go through, each with the argument of the offsets from it.
+        ahead: dict[SingularPoint, Callable[[Ball], float]] = {}
+        if end:
+            ahead[end] = self._end_angle(end, segment.start)
+        first, first_share, count, has_looked = stop, share, len(self.legs), False
+        while True:
+            here = segment.at(share, stop.reach - KEPT_BITS)
+            if point := next((p for p in ahead if self._is_inside(p, stop, here)), None):
+                argument = ahead.pop(point)
+                self.legs.append(ReversedLeg([self._singular_leg(point, stop, here, argument)]))
+                if point is end:
+                    return None
+                stop, share = self._leave(segment, point, argument)
+                continue
+            if share == 1:
+                return stop
+            steps = len(self.legs) - count
+            if not has_looked and (
+                stop.reach < segment.length - STALLED_BITS or steps >= STEPS_BEFORE_ESTIMATE
+            ):
+                has_looked = True
+                if found := self._obstacles(segment, (start, end)):
+                    ahead |= found
+                    stop, share = first, first_share
+                    del self.legs[count:]
+                    continue
+            if steps == STEPS_BEFORE_ESTIMATE:
+                self._check_length(segment, share)
+            _check_steps(len(self.legs))
+            stop, share = self._advance(segment, stop, share, here, is_last)
+
+    def _advance(
+        self, segment: Segment, stop: _Stop, share: Rational, here: Ball, is_last: bool
+    ) -> tuple[_Stop, Rational]:
+        end = segment.end
+        distance = stop.distance(end.within(stop.reach - KEPT_BITS)) - stop.reach
+        grid = floor(stop.reach) - 2
+        if distance < -1 - _ROOM or (distance < -_ROOM and is_last and _is_simple(end, grid)):
+            return stop, QQ.one()
+        if distance < -_ROOM:
+            share = QQ.one()
+        else:
+            room = _STRIDE - 2 ** (stop.distance(here) - stop.reach)
+            share = segment.further(share, stop.reach + log2(room))
+            if stop.distance(segment.at(share, stop.reach - KEPT_BITS)) > stop.reach - _ROOM:
+                raise InputError("a ball on the path is too wide; give the point more exactly")
+        vertex = end if share == 1 else None
+        following = self._stop_near(lambda error: segment.at(share, error), stop, grid, vertex)
+        self.legs += self._leg(stop, following.disc.centre)
+        return following, share
+
+    def _end_angle(self, point: SingularPoint, other: Location) -> Callable[[Ball], float]:
+        if self._is_principal and not point.is_apparent:
+            principal = principal_angle(point.location, other)
+            return lambda _: principal
+        return angle
+
+    def _obstacles(
+        self, segment: Segment, ends: Sequence[SingularPoint | None]
+    ) -> dict[SingularPoint, Callable[[Ball], float]]:
+        """The regular singular points close to the segment. One on it must be apparent."""
+        found = {}
+        everything = self._points.all()
+        for point in (p for p in everything if p not in ends):
+            side = segment.side(point.location)
+            if side is None and not point.is_apparent:
+                raise _through(point)
+            ball = point.location.ball(PLANNING_BITS)
+            others = (p.location.ball(PLANNING_BITS) for p in everything if p is not point)
+            room = min([most(other - ball) for other in others], default=self._extent)
+            if side is None or (
+                self._is_near(segment, point, room)
+                and point.is_regular
+                and self._is_near(segment, point, self._around(point).reach)
+            ):
+                found[point] = lambda offset, side=side or 1: segment.argument(offset, side)
+        return found
+
+    def _is_near(self, segment: Segment, point: SingularPoint, reach: float) -> bool:
+        error = reach - NEAR_BITS - KEPT_BITS
+        foot, ball = segment.at(segment.foot(point.location, error), error), point.location.within(error)
+        field = balls_of(max(segment.size, point.location.size) - error)
+        return most(field(foot) - field(ball)) < reach - NEAR_BITS
+
+    def _is_inside(self, point: SingularPoint, stop: _Stop, here: Ball) -> bool:
+        around = self._around(point)
+        balls = here, stop.disc.centre.within(around.reach - KEPT_BITS)
+        return all(around.distance(ball) < around.reach - _ROOM for ball in balls)
+
+    def _leave(
+        self, segment: Segment, point: SingularPoint, argument: Callable[[Ball], float]
+    ) -> tuple[_Stop, Rational]:
+        """From a singular point on or near the segment, to a stop further along."""
+        around = self._around(point)
+        foot = segment.foot(point.location, around.reach - KEPT_BITS)
+        share = segment.further(foot, around.reach + log2(_STRIDE - 2**-NEAR_BITS))
+        offset = Segment(point.location, segment.end).length if share == 1 else around.reach - 1
+        if around.distance(segment.at(share, around.reach - KEPT_BITS)) > around.reach - _ROOM:
+            raise InputError("a ball on the path is too wide; give the point more exactly")
+        stop = self._stop_near(
+            lambda error: segment.at(share, error),
+            around,
+            floor(offset) - 3,
+            segment.end if share == 1 else None,
+        )
+        here = segment.at(share, stop.reach - KEPT_BITS)
+        self.legs.append(self._singular_leg(point, stop, here, argument))
+        return stop, share
+
+    def _singular_leg(
+        self, point: SingularPoint, stop: _Stop, here: Ball, argument: Callable[[Ball], float]
+    ) -> SingularLeg:
+        """The stop is nearer to ``here`` than to the point, so they lie in about one direction from it."""
+        error, target = stop.reach - KEPT_BITS, stop.disc.centre
+        offset = difference(target, point.location, error)
+        field = offset.parent()
+        turns = round(argument(field(here) - field(point.location.within(error))) / (pi / 2))
+        is_first = self._first_solutions and not self.legs and point is self.start
+        solutions = self._first_solutions(point) if self._first_solutions and is_first else point.solutions
+        return SingularLeg(solutions, target, most(offset), turns)
+
+    def _check_length(self, segment: Segment, share: Rational) -> None:
+        """Half of the rest takes steps that are no longer than the median one."""
+        reaches = []
+        for part in range(1, 18, 2):
+            ball = segment.at(share + (1 - share) * QQ((part, 18)), segment.length - PLANNING_BITS)
+            centre = rounded(ball, floor(segment.length) - 2 * KEPT_BITS)
+            reaches.append(inf if self._points.at(centre) else self._stop_at(centre).reach)
+        rest = segment.length + least(balls_of(PLANNING_BITS)(1 - share)) - 1
+        _check_steps(2 ** min(rest - median(reaches), 100))
+
+
+# The share of the reach by which a stop's point moves on, and the bits kept for rounding errors.
+_STRIDE, _ROOM = 0.9, 2.0**-6
+
+
+def _is_simple(vertex: Location, grid: int) -> bool:
+    if not vertex.exact:
+        return False
+    bits = max(part.denominator().nbits() for part in vertex.exact)
+    return bits <= 2 * max(0, -grid) + SIMPLE_BITS
+
+
+def _check_steps(steps: float) -> None:
+    what = "the estimated number of terms to sum along the path"
+    check_limit("terms", int(steps * TERMS_PER_STEP), what, "take a shorter one")
+
+
+def _through(point: SingularPoint) -> InputError:
+    return BlockedPath(
+        f"the path passes through {point.location}, a singular point of the equation, or too near "
+        "it to tell the side; give a path around it"
+    )

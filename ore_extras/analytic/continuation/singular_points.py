@@ -1,0 +1,218 @@
+"""The singular points of an equation, and the values of their local solutions near them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial
+
+from sage.all import QQ, ZZ, PolynomialRing
+
+from ...algebra.equation import Equation
+from ...algebra.local import indicial_at_point
+from ...constants.embedded import EmbeddedField
+from ...constants.isolation import IsolatedRoots, check_precision
+from ...constants.zero import zero_test
+from ...errors import InputError, UnsupportedError
+from ...fields.evaluation import horner, value_at
+from ...fields.extensions import factor_over, rational_coordinate
+from ...protocols import Ball, Constant, Nested
+from ...series.local import FormalSolution, is_regular, local_solutions
+from .discs import RATIONALS, Disc, NumericalEquation
+from .locations import GAUSSIAN, Location
+from .magnitudes import SLACK, most
+from .majorants import Exponents
+from .summation import Expansion
+from .thresholds import PLANNING_BITS, SEPARATING_BITS
+
+
+class SingularPoint:
+    """The root at ``index`` of an irreducible ``factor`` of the leading coefficient."""
+
+    def __init__(self, factor: "_Factor", index: int) -> None:
+        self.equation, self._factor, self._index = factor.equation, factor, index
+
+    @cached_property
+    def location(self) -> Location:
+        """Its field is built only when it is asked for, since that may be large."""
+        if self._factor.polynomial.degree() == 1:
+            return Location.of(*self.element)
+        return Location(
+            lambda bits: self._factor.roots.refined(self._index, bits),
+            lambda: self.element[0].write(self.element[1]),
+        )
+
+    @cached_property
+    def element(self) -> tuple[EmbeddedField, Constant]:
+        return self._factor.elements[self._index]
+
+    @cached_property
+    def _local_equation(self) -> Equation:
+        exact, field = self.equation.exact, self.element[0]
+        return Equation.of(exact.generator, map(field.include_polynomial, exact.coefficients))
+
+    @cached_property
+    def is_regular(self) -> bool:
+        return is_regular(self._local_equation, *self.element)
+
+    @cached_property
+    def disc(self) -> Disc:
+        """For a regular point."""
+        return Disc(self.equation, Location.of(*self.element), self._factor.multiplicity)
+
+    @cached_property
+    def basis(self) -> list[FormalSolution]:
+        """For a regular point."""
+        return local_solutions(self._local_equation, *self.element, 1)
+
+    @cached_property
+    def is_apparent(self) -> bool:
+        """Whether all solutions are analytic here."""
+        return self.is_regular and all(
+            len(y.terms[0]) == 1 and (e := rational_coordinate(y.exponent)) == y.exponent and e in ZZ and e >= 0
+            for y in self.basis
+        )
+
+    @cached_property
+    def _real_parts(self) -> list[float]:
+        """Upper bounds on those of the exponents."""
+        field, point = self.element
+        roots = field.roots(indicial_at_point(self._local_equation, point))
+        balls = [f.ball(e, PLANNING_BITS) for f, e, count in roots for _ in range(count)]
+        return sorted(float(ball.real().upper()) for ball in balls)
+
+    def series(
+        self, field: EmbeddedField, exponent: Constant | int, head: "Head"
+    ) -> "LocalSeries":
+        """The solution of this exponent, which lies in ``field``, with these first terms."""
+        depth, ball = len(head.terms[0]), field.ball(exponent, PLANNING_BITS)
+        size = 2 ** (most(ball) + SLACK) + (depth > 1)
+        margin = SLACK * (1 + size / 2**40) + (depth > 1) - float(ball.real().lower())
+        gaps = [part + abs(part) / 2**50 + margin for part in self._real_parts]
+        return LocalSeries(Expansion(self.disc, field, Exponents(size, gaps), exponent, depth), head)
+
+    @cached_property
+    def solutions(self) -> list["LocalSeries"]:
+        return [self.series(y.field, y.exponent, Head(y.field, y.terms)) for y in self.basis]
+
+
+@dataclass(frozen=True)
+class Head:
+    """The first terms of a series, past all exponents. ``terms[j][k]`` multiplies ``log(t)^k``."""
+
+    field: EmbeddedField
+    terms: Sequence[Sequence[Constant]]
+
+
+@dataclass(frozen=True)
+class LocalSeries:
+    """A solution at a regular singular point."""
+
+    expansion: Expansion
+    head: Head
+
+    def derivatives(self, target: Location, step: Ball, turns: int, count: int) -> list[Ball]:
+        """
+        The first Taylor coefficients at a target, which is the ``step`` away.
+
+        The logarithm takes the argument of the step that is nearest to so many right angles.
+        """
+        field, expansion, depth = step.parent(), self.expansion, self.expansion.depth
+        bits, ring = field.precision(), PolynomialRing(field, "z")
+        head = [
+            [self.head.field.ball(row[k], bits) * factorial(k) for k in reversed(range(depth))]
+            for row in self.head.terms
+        ]
+        (sums,) = expansion.sums([head], target, step, count)
+        if not expansion.exponent and depth == 1:
+            return [total for (total,) in sums]
+        quarter = field(0, 1)
+        logarithm = (step * (-quarter) ** (turns % 4)).log() + quarter * field.pi() * turns / 2
+        exponent = field(expansion.numbers.ball(expansion.exponent, bits))
+        power = (exponent * logarithm).exp()
+        # The Taylor coefficients of t^(exponent + z), as polynomials in z.
+        factors = [ring([power * logarithm**k / factorial(k) for k in range(depth)])]
+        for k in range(1, count):
+            factors.append(factors[-1]._mul_trunc_(ring([exponent - k + 1, 1]), depth) / (step * k))
+        return [
+            sum((factors[k - i] * ring(sums[i]))[depth - 1] for i in range(k + 1))
+            for k in range(count)
+        ]
+
+
+class _Factor:
+    """An irreducible factor of the leading coefficient."""
+
+    def __init__(self, equation: NumericalEquation, polynomial: Nested, multiplicity: int) -> None:
+        self.equation, self.polynomial, self.multiplicity = equation, polynomial, multiplicity
+        self.points = [SingularPoint(self, index) for index in range(polynomial.degree())]
+
+    def _balls(self, bits: int) -> list[Ball]:
+        return [self.equation.numbers.ball(c, bits) for c in self.polynomial.list()]
+
+    @cached_property
+    def roots(self) -> IsolatedRoots:
+        return IsolatedRoots(self._balls, SEPARATING_BITS if self.equation.has_atoms else None)
+
+    @cached_property
+    def elements(self) -> dict[int, tuple[EmbeddedField, Constant]]:
+        numbers = self.equation.numbers
+        extension = numbers.extension_by(self.polynomial)
+        root = extension.generator
+        return {self._index_of(Location.of(f, root)): (f, root) for f in numbers.conjugates(extension)}
+
+    def _index_of(self, root: Location) -> int:
+        bits = PLANNING_BITS
+        while len(self.points) > 1:
+            if (index := self.roots.index_of(root.ball(bits))) is not None:
+                return index
+            check_precision(bits := 2 * bits)
+        return 0
+
+    def point_at(self, location: Location) -> SingularPoint | None:
+        """Decided, or an error."""
+        numbers, polynomial = self.equation.numbers, self.polynomial
+        ball = location.ball(PLANNING_BITS)
+        if not horner(self._balls(PLANNING_BITS), ball, ball.parent().zero()).contains_zero():
+            return None
+        if location.is_wide:
+            raise InputError(
+                f"the ball {location} on the path is too near a singular point of the equation; "
+                "give the point exactly"
+            )
+        verdict = None
+        if location.exact and numbers is RATIONALS:
+            verdict = not value_at(polynomial, GAUSSIAN(list(location.exact)))
+        elif location.element and numbers.field in (QQ, location.element[0].ground):
+            field, c = location.element
+            value = value_at(field.include_polynomial(polynomial), c)
+            verdict = None if value and field.generators_in(value) else not value
+        if verdict is None:
+            written = [numbers.write(c) for c in polynomial.list()]
+            verdict = zero_test(sum(c * location.formula**k for k, c in enumerate(written)))
+        if verdict is None:
+            raise UnsupportedError(
+                f"cannot decide whether {location} is a singular point of the equation; "
+                "write it more simply"
+            )
+        return self.points[self._index_of(location)] if verdict else None
+
+
+class SingularPoints:
+    """Those of one equation. Its leading coefficient is factored only if a path comes near one."""
+
+    def __init__(self, equation: NumericalEquation) -> None:
+        self.equation = equation
+
+    @cached_property
+    def _factors(self) -> list[_Factor]:
+        leading = self.equation.exact.coefficients[-1]
+        return [_Factor(self.equation, *pair) for pair in factor_over(leading)]
+
+    def all(self) -> list[SingularPoint]:
+        return [point for factor in self._factors for point in factor.points]
+
+    def at(self, location: Location) -> SingularPoint | None:
+        leading = self.equation.in_balls(PLANNING_BITS)[-1]
+        if not leading(location.ball(PLANNING_BITS)).contains_zero():
+            return None
+        return next(filter(None, (factor.point_at(location) for factor in self._factors)), None)
