@@ -13,6 +13,7 @@ except ImportError as _error:
 
 from . import calls as _calls
 from . import guessing, identities, objects, periods, series, solvers, telescoping
+from .analytic.transition import transition_matrix
 from .errors import (
     InputError,
     InputTypeError,
@@ -47,6 +48,7 @@ __all__ = [
     "UnsupportedError",
     "limits",
     "options",
+    "transition_matrix",
 ]
 __all__ += solvers.__all__ + series.__all__ + telescoping.__all__ + objects.__all__
 __all__ += guessing.__all__ + periods.__all__ + identities.__all__

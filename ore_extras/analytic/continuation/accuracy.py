@@ -51,7 +51,9 @@ def refined(
                 field = ComplexBallField(wanted + 6)
                 return [field(ball).round() for ball in balls]
         bits, before = bits + (ceil(more) + 2 * KEPT_BITS if more < inf else bits), widest
-        check_limit("digits", int((bits - first) / _BITS_PER_DIGIT), "the number of digits that cancel")
+        check_limit(
+            "digits", int((bits - first) / _BITS_PER_DIGIT), "the number of digits that cancel"
+        )
 
 
 def _missing(ball: Ball, wanted: int, floor: float, bits: int) -> float:

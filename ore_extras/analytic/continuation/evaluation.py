@@ -26,7 +26,7 @@ from .discs import NumericalEquation
 from .legs import Column, Journey, combination, identity
 from .locations import Location, imaginary_sign, read_point
 from .magnitudes import TooWide, balls_of
-from .routes import BlockedPath, Route
+from .routes import BlockedPathError, Route
 from .singular_points import Head, LocalSeries, SingularPoint, SingularPoints
 from .thresholds import DECAY_BITS, DECAY_STEPS, PLANNING_BITS, PLOT_DIGITS
 
@@ -86,7 +86,9 @@ class _Germ:
 
     def _own_coordinate(self, y: FormalSolution, bits: int) -> Ball | int:
         index = next((i for i in self.data.given if i == y.exponent), None)
-        return 0 if index is None or y.log_power else self.numbers.ball(self.data.given[index], bits)
+        return (
+            0 if index is None or y.log_power else self.numbers.ball(self.data.given[index], bits)
+        )
 
 
 def _under_least_equation(data: FunctionData, compute: Callable[[_Germ], _Result]) -> _Result:
@@ -132,7 +134,9 @@ def _value(germ: _Germ, vertices: list[Location], sign: int, digits: int) -> Bal
     own = None if sign else germ.points.at(germ.location)
     stays = own and all(germ.points.at(z) is own for z in vertices)
     is_wide = any(z.is_wide for z in vertices)
-    ball, *doubtful = refined(at_own_point if stays else compute, digits, is_wide, lambda: germ.decay)
+    ball, *doubtful = refined(
+        at_own_point if stays else compute, digits, is_wide, lambda: germ.decay
+    )
     if doubtful:
         raise UnsupportedError(
             f"cannot decide whether the function has a limit at {limit.place}: the solutions that "
@@ -173,7 +177,13 @@ class _FarPoint:
         last = vertices[-1] if vertices else germ.location
         sizes = [0, last.size, *(point.location.size for point in germ.points.all())]
         jump = sign * QQ(2) ** (ceil(max(sizes)) + 2)
-        far = Location(lambda bits: last.ball(bits) + jump, lambda: last.formula + jump, None, None, last.is_wide)
+        far = Location(
+            lambda bits: last.ball(bits) + jump,
+            lambda: last.formula + jump,
+            None,
+            None,
+            last.is_wide,
+        )
         if last.exact:
             far = Location.gaussian(last.exact[0] + jump, last.exact[1])
         self._germ, self._vertices, self._near = germ, [*vertices, far, read_point(jump)], ~jump
@@ -223,9 +233,16 @@ def values_along(data: FunctionData, abscissas: Sequence[Rational]) -> list[Ball
         return [_value_or_none(data, x) for x in abscissas]
     found: dict[Rational, Ball | None] = {}
     middle = germ.location.ball(PLANNING_BITS).real().mid().exact_rational()
-    for side in (sorted(x for x in abscissas if x >= middle), sorted((x for x in abscissas if x < middle), reverse=True)):
+    for side in (
+        sorted(x for x in abscissas if x >= middle),
+        sorted((x for x in abscissas if x < middle), reverse=True),
+    ):
         ordinary = [x for x in side if not germ.points.at(read_point(x))]
-        balls = refined(lambda bits, xs=ordinary: _chain(germ, xs, bits), PLOT_DIGITS) if ordinary else []
+        balls = (
+            refined(lambda bits, xs=ordinary: _chain(germ, xs, bits), PLOT_DIGITS)
+            if ordinary
+            else []
+        )
         found |= {x: _real(ball) if germ.is_real else ball for x, ball in zip(ordinary, balls)}
         found |= {x: _value_or_none(data, x) for x in side if x not in ordinary}
     return [found.get(x) for x in abscissas]
@@ -234,7 +251,7 @@ def values_along(data: FunctionData, abscissas: Sequence[Rational]) -> list[Ball
 def _value_or_none(data: FunctionData, x: Rational) -> Ball | None:
     try:
         return value(data, x, PLOT_DIGITS)
-    except (BlockedPath, PoleError):
+    except (BlockedPathError, PoleError):
         return None
 
 
@@ -242,11 +259,13 @@ def _chain(germ: _Germ, abscissas: Sequence[Rational], bits: int) -> list[Ball]:
     """The values at ordinary points in turn, as far as the path is free."""
     vertices, values = list(map(read_point, abscissas)), []
     bits += len(vertices)  # for the balls, which each matrix widens
-    with suppress(BlockedPath):
+    with suppress(BlockedPathError):
         column = germ.continued(vertices[:1], bits, germ.order)[1]
         values.append(column[0])
         for pair in pairwise(vertices):
-            journey = Journey(Route(germ.points, pair, bits, False).legs, germ.order, bits, germ.order)
+            journey = Journey(
+                Route(germ.points, pair, bits, False).legs, germ.order, bits, germ.order
+            )
             images = journey.apply(identity(germ.order, journey.bits), germ.order)
             column = combination(images, column)
             values.append(column[0])

@@ -53,7 +53,10 @@ def fixed_point_sums(
         errors = [log_sum([old + error, new + 1]) + log2(steps.depth) for old, new in gains]
         results.append(
             [
-                [widened(c, error, is_real) << -shift for c in sums[k * steps.depth :][: steps.depth]]
+                [
+                    widened(c, error, is_real) << -shift
+                    for c in sums[k * steps.depth :][: steps.depth]
+                ]
                 for k, error in enumerate(errors)
             ]
         )

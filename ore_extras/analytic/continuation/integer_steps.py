@@ -37,7 +37,9 @@ class Coordinates:
     def of(self, c: Any) -> list[Rational]:
         if self.degree == 1:
             return [c]
-        return c.list() if self._scale == 1 else [q / self._scale**b for b, q in enumerate(c.list())]
+        return (
+            c.list() if self._scale == 1 else [q / self._scale**b for b, q in enumerate(c.list())]
+        )
 
     def multiples(self, c: Constant) -> list[list[Rational]]:
         """The coordinates of its products with the basis."""
@@ -153,7 +155,9 @@ def _with_logarithms(
     """
     ring = PolynomialRing(exponent.parent(), "n")
     n, series = ring.gen(), []
-    fallings = [prod((n + exponent - k for k in range(i)), ring.one()) for i in range(len(diagonals[0]))]
+    fallings = [
+        prod((n + exponent - k for k in range(i)), ring.one()) for i in range(len(diagonals[0]))
+    ]
     for diagonal in diagonals:
         polynomial = sum((falling * c for falling, c in zip(fallings, diagonal)), ring.zero())
         series.append([polynomial.derivative(n, k) / factorial(k) for k in range(depth)])

@@ -144,7 +144,10 @@ class Journey:
                 else:
                     length, images = 1, leg.apply(identity(self.order, self.bits), kept, self.bits)
                     while products and products[-1][0] == length:
-                        length, images = 2 * length, [combination(images, c) for c in products.pop()[1]]
+                        length, images = (
+                            2 * length,
+                            [combination(images, c) for c in products.pop()[1]],
+                        )
                     products.append((length, images))
                 progress.advance()
         for _, images in products:

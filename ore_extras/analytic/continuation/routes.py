@@ -40,7 +40,7 @@ from .thresholds import (
 _OnPath = Callable[[float], Ball]
 
 
-class BlockedPath(InputError):
+class BlockedPathError(InputError):
     """A singular point lies on the path."""
 
 
@@ -104,7 +104,9 @@ class Route:
     def _around(self, point: SingularPoint) -> _Stop:
         return _Stop(point.disc, min(point.disc.reach(self._growth), self._extent))
 
-    def _stop_near(self, on_path: _OnPath, last: _Stop, grid: int, vertex: Location | None) -> _Stop:
+    def _stop_near(
+        self, on_path: _OnPath, last: _Stop, grid: int, vertex: Location | None
+    ) -> _Stop:
         """In the reach of the last, on the coarsest grid that will do, or at a simple ``vertex``."""
         if vertex and _is_simple(vertex, grid):
             return self._stop_at(vertex, last.disc.lost)
@@ -249,7 +251,10 @@ class Route:
 
     def _is_near(self, segment: Segment, point: SingularPoint, reach: float) -> bool:
         error = reach - NEAR_BITS - KEPT_BITS
-        foot, ball = segment.at(segment.foot(point.location, error), error), point.location.within(error)
+        foot, ball = (
+            segment.at(segment.foot(point.location, error), error),
+            point.location.within(error),
+        )
         field = balls_of(max(segment.size, point.location.size) - error)
         return most(field(foot) - field(ball)) < reach - NEAR_BITS
 
@@ -287,7 +292,9 @@ class Route:
         field = offset.parent()
         turns = round(argument(field(here) - field(point.location.within(error))) / (pi / 2))
         is_first = self._first_solutions and not self.legs and point is self.start
-        solutions = self._first_solutions(point) if self._first_solutions and is_first else point.solutions
+        solutions = (
+            self._first_solutions(point) if self._first_solutions and is_first else point.solutions
+        )
         return SingularLeg(solutions, target, most(offset), turns)
 
     def _check_length(self, segment: Segment, share: Rational) -> None:
@@ -318,7 +325,7 @@ def _check_steps(steps: float) -> None:
 
 
 def _through(point: SingularPoint) -> InputError:
-    return BlockedPath(
+    return BlockedPathError(
         f"the path passes through {point.location}, a singular point of the equation, or too near "
         "it to tell the side; give a path around it"
     )

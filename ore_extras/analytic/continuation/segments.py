@@ -44,7 +44,9 @@ class Segment:
         """The share that is on by nearly ``2^distance``, and not past the end."""
         if (size := distance - self.length) >= 0:
             return QQ.one()
-        return min(QQ.one(), share + int(64 * 2 ** (size - floor(size))) * QQ(2) ** (floor(size) - 6))
+        return min(
+            QQ.one(), share + int(64 * 2 ** (size - floor(size))) * QQ(2) ** (floor(size) - 6)
+        )
 
     def foot(self, point: Location, error: float) -> Rational:
         """The share of the point on it that is nearest to another, to about ``2^error``."""

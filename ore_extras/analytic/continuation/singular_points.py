@@ -68,7 +68,10 @@ class SingularPoint:
     def is_apparent(self) -> bool:
         """Whether all solutions are analytic here."""
         return self.is_regular and all(
-            len(y.terms[0]) == 1 and (e := rational_coordinate(y.exponent)) == y.exponent and e in ZZ and e >= 0
+            len(y.terms[0]) == 1
+            and (e := rational_coordinate(y.exponent)) == y.exponent
+            and e in ZZ
+            and e >= 0
             for y in self.basis
         )
 
@@ -80,15 +83,15 @@ class SingularPoint:
         balls = [f.ball(e, PLANNING_BITS) for f, e, count in roots for _ in range(count)]
         return sorted(float(ball.real().upper()) for ball in balls)
 
-    def series(
-        self, field: EmbeddedField, exponent: Constant | int, head: "Head"
-    ) -> "LocalSeries":
+    def series(self, field: EmbeddedField, exponent: Constant | int, head: "Head") -> "LocalSeries":
         """The solution of this exponent, which lies in ``field``, with these first terms."""
         depth, ball = len(head.terms[0]), field.ball(exponent, PLANNING_BITS)
         size = 2 ** (most(ball) + SLACK) + (depth > 1)
         margin = SLACK * (1 + size / 2**40) + (depth > 1) - float(ball.real().lower())
         gaps = [part + abs(part) / 2**50 + margin for part in self._real_parts]
-        return LocalSeries(Expansion(self.disc, field, Exponents(size, gaps), exponent, depth), head)
+        return LocalSeries(
+            Expansion(self.disc, field, Exponents(size, gaps), exponent, depth), head
+        )
 
     @cached_property
     def solutions(self) -> list["LocalSeries"]:
@@ -158,7 +161,9 @@ class _Factor:
         numbers = self.equation.numbers
         extension = numbers.extension_by(self.polynomial)
         root = extension.generator
-        return {self._index_of(Location.of(f, root)): (f, root) for f in numbers.conjugates(extension)}
+        return {
+            self._index_of(Location.of(f, root)): (f, root) for f in numbers.conjugates(extension)
+        }
 
     def _index_of(self, root: Location) -> int:
         bits = PLANNING_BITS

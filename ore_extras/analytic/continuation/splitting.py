@@ -144,7 +144,10 @@ def _applied(rows: list[list[Term]], unit: Ball, window: list[Term]) -> list[Ter
     window = [[field(c) * unit for c in term] for term in window]
     return [
         [
-            sum((a[i] * b[k - i] for a, b in zip(window, column) for i in range(k + 1)), field.zero())
+            sum(
+                (a[i] * b[k - i] for a, b in zip(window, column) for i in range(k + 1)),
+                field.zero(),
+            )
             for k in range(depth)
         ]
         for column in zip(*rows)

@@ -59,7 +59,9 @@ class Expansion:
         majorant = Majorant(self.disc.sizes, most(scale), self.exponents)
         check_limit("terms", majorant.settled, "the number of terms of a local series")
         # A derivative is divided by a power of the step, and the sums have about so many terms.
-        bits = field.precision() + (count - 1) * max(0, -most(scale)) + count * log2(field.precision())
+        bits = (
+            field.precision() + (count - 1) * max(0, -most(scale)) + count * log2(field.precision())
+        )
         tolerances = [max(norm_of(terms) - bits, -_NO_TERM) for terms in series]
         steps = self._integer_steps(target, field.precision()) if is_sharp else None
         if not self.disc.lags:
@@ -110,9 +112,14 @@ class Expansion:
         """In balls, until the terms are negligible; without a majorant, until its weights hold."""
         field, depth = scale.parent(), self.depth
         leading, *diagonals = self._diagonals(scale)
-        exponent, ring = field(self.numbers.ball(self.exponent, field.precision())), leading.parent()
+        exponent, ring = (
+            field(self.numbers.ball(self.exponent, field.precision())),
+            leading.parent(),
+        )
         # With logarithms a term is a polynomial in z, and else a number, which is faster.
-        wrap, unwrap = (ring, lambda p: p.padded_list(depth)) if depth > 1 else (_only, lambda c: [c])
+        wrap, unwrap = (
+            (ring, lambda p: p.padded_list(depth)) if depth > 1 else (_only, lambda c: [c])
+        )
         start, zero = ring([exponent, 1]) if depth > 1 else exponent, wrap([field.zero()])
         times = (lambda a, b: a._mul_trunc_(b, depth)) if depth > 1 else mul
         at = (lambda p, z: p.compose_trunc(z, depth)) if depth > 1 else (lambda p, z: p(z))
@@ -127,13 +134,17 @@ class Expansion:
                 factors = [(j, at(diagonal, points[m - j])) for j, diagonal in lags if j <= m]
                 unit = invert(at(leading, points[m]))
                 for column in columns:
-                    column.append(times(sum([times(c, column[m - j]) for j, c in factors], zero), unit))
+                    column.append(
+                        times(sum([times(c, column[m - j]) for j, c in factors], zero), unit)
+                    )
             for terms, column in zip(series, columns):
                 terms += map(unwrap, column[n:])
             missing = max(norm_of(self._window(s)) - t for s, t in zip(series, tolerances))
             if missing == inf:
                 raise TooWide
-            if last == inf:  # The terms themselves are negligible by then, even if their balls are not.
+            if (
+                last == inf
+            ):  # The terms themselves are negligible by then, even if their balls are not.
                 last = stop + missing / log2(MARGIN)
             if majorant is None or missing <= 0 or stop >= last:
                 return
@@ -144,7 +155,11 @@ class Expansion:
         field: BallField = scale.parent()
         rows, ring = self.disc.rows(field.precision()), PolynomialRing(field, "z")
         factors = (ring([-k, 1]) for k in range(len(rows) - 1))
-        fallings, diagonals, unit = list(accumulate(factors, mul, initial=ring.one())), [], field.one()
+        fallings, diagonals, unit = (
+            list(accumulate(factors, mul, initial=ring.one())),
+            [],
+            field.one(),
+        )
         for j in range(self.disc.lags + 1):
             parts = (f * (row[j] * unit) for f, row in zip(fallings, rows) if j < len(row))
             diagonals.append(sum(parts, ring.zero()))
@@ -166,7 +181,9 @@ def _sums_of(terms: Sequence[Term], count: int, point: Ball | None = None) -> li
     for coefficients in map(list, zip(*terms)):
         for k in range(min(count, len(terms) - 1)):
             for n in range(len(terms) - 2, k - 1, -1):
-                coefficients[n] += coefficients[n + 1] if point is None else point * coefficients[n + 1]
+                coefficients[n] += (
+                    coefficients[n + 1] if point is None else point * coefficients[n + 1]
+                )
         columns.append([*coefficients, *[field.zero()] * count][:count])
     return list(map(list, zip(*columns)))
 
