@@ -20,6 +20,7 @@ from . import closure
 from .data import FunctionData
 from .formulas import (
     are_one_point,
+    as_kin_of,
     centre_of,
     continued,
     laurent_data,
@@ -47,7 +48,7 @@ def multiplied(f: FunctionData, other: object, exponent: int = 1) -> FunctionDat
 
 def divided_into(f: FunctionData, numerator: object) -> FunctionData:
     """``numerator / f``"""
-    inverse, steps = closure.reciprocal(f.least)
+    inverse, steps = _reciprocal(f)
     total = closure.lowered(multiplied(inverse, numerator), steps)
     return total.with_formula(_formula(f, numerator, lambda a, b: b / a))
 
@@ -84,6 +85,14 @@ def _formula(
     return None if second is None else combine(f.formula, second)
 
 
+def _reciprocal(f: FunctionData) -> tuple[FunctionData, int]:
+    """``(g, k)`` with ``1/f = g/(x - point)^k``. A formula may show that ``f`` is algebraic."""
+    if f.least.equation.order <= 1 or f.formula is None or closure.valuation(f) is None:
+        return closure.reciprocal(f.least)
+    inverse, steps = laurent_data(1 / f.formula, f.name, centre_of(f))
+    return as_kin_of(f, inverse), steps
+
+
 def _beside(f: FunctionData, other: object, exponent: int) -> _WithPole:
     """``f`` and ``other^exponent``, under their least equations."""
     if isinstance(other, FunctionData):
@@ -92,8 +101,9 @@ def _beside(f: FunctionData, other: object, exponent: int) -> _WithPole:
                 f"one function is in {f.name} and the other in {other.name}; give them one "
                 f"variable, as with G.compose({f.name})"
             )
-        left, right = _together(f.least, other.least)
-        return (left, right, 0) if exponent > 0 else (left, *closure.reciprocal(right))
+        f, right = _at_one_point(f, other)
+        right, steps = (right, 0) if exponent > 0 else _reciprocal(right)
+        return *_together(f.least, right.least), steps
     try:
         return _beside_fraction(f.least, other, exponent)
     except NotRationalError:
@@ -129,6 +139,8 @@ def _together(f: FunctionData, g: FunctionData) -> Pair:
 
 
 def _at_one_point(f: FunctionData, g: FunctionData) -> Pair:
+    if not f.point and not g.point:
+        return f, g
     first, second = centre_of(f), centre_of(g)
     if are_one_point(first, second):
         return f, g

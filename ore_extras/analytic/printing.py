@@ -32,7 +32,7 @@ def first_terms(f: FunctionData, in_latex: bool = False) -> str:
     else:
         # Sage would multiply out 2*(x - 1), so a symbol stands for the difference until it is text.
         t = SR.symbol(unused_name("zzz", f.parameters))
-        step = str(write(x - f.presentation.constants.write(f.point)))
+        step = f"{write(x)} + {write(f.presentation.constants.write(-f.point))}"
         step = rf"\left({step}\right)" if in_latex else f"({step})"
         parts = [str(write(term)).replace(str(write(t)), step) for term in _shown(f, t)]
     dots = r"\cdots" if in_latex else "..."

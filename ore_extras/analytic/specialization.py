@@ -42,15 +42,23 @@ def specialized(f: FunctionData, values: Values) -> FunctionData:
         refuse_floats(value)
         if value.is_infinity():
             raise InputError(f"the value of {name} must be finite")
-    caveats, formula = _remaining(f.caveats, values), None
-    if f.formula is not None:
-        formula = _finite_value(f.formula, values, f.name)
+    if not (values := {name: values[name] for name in values if name in _names(f)}):
+        return f
+    caveats = _remaining(f.caveats, values)
     try:
-        return _Specialization(f.least, values).function(caveats).with_formula(formula)
+        # It keeps no formula: at special values, that can differ from the limit of its series.
+        return _Specialization(f.least, values).function(caveats)
     except (PoleError, UnsupportedError):
+        formula = None if f.formula is None else _finite_value(f.formula, values, f.name)
         if formula is None or (point := _finite_value(centre_of(f), values)) is None:
             raise
     return as_kin_of(f, formula_data(formula, f.name, point))
+
+
+def _names(f: FunctionData) -> set[str]:
+    """A parameter may have cancelled from the series, and still be in its formula or a caveat."""
+    written = set() if f.formula is None else names_in(f.formula)
+    return {*f.parameters, *written, *(name for caveat in f.caveats for name in caveat.names)}
 
 
 def _listed(values: Values) -> str:
