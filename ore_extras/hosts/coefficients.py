@@ -79,7 +79,8 @@ def written(f: Any, ours: NestedRing, user_ring: CoefficientRing) -> Any:
 def written_equation(equation: Equation, user_ring: CoefficientRing) -> Equation:
     """With coefficients in the user's ring, where that can hold them."""
     coefficients = [written(c, equation.ring, user_ring) for c in equation.coefficients]
-    if equation.ring is not user_ring:
+    name = polynomial_ring_of(user_ring).variable_name()
+    if equation.ring is not user_ring and equation.generator.name == name:
         with suppress(TypeError, ValueError, ArithmeticError, KeyError):
             converted = [convert(c, user_ring) for c in coefficients]
             if all(c.parent() is user_ring for c in converted):
