@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from sage.all import SR
+from sage.structure.element import Expression
 
 from ..algebra.generators import Generator
 from ..constants.domain import as_formula
@@ -100,6 +101,8 @@ def with_sides(
     """
     if (typed := typed_operator(L, kind)) is None:
         return L, list(sides)
+    if any(isinstance(b, Expression) and typed.unknown in unknowns_in([b]) for b in sides):
+        raise InputError(f"rhs has the unknown function {typed.unknown}")
     moved = [typed.side(side) for side in sides]
     if typed.is_homogeneous:
         return typed.left(), moved

@@ -1,16 +1,17 @@
 """The function that a differential equation, its right side and initial values define."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from sage.structure.element import Expression
+from sage.structure.element import Expression, Vector
 
 from ..algebra.closure import lclm, normalized, product, symmetric_product
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
 from ..algebra.local import indicial_at_point
-from ..analytic.data import moved, open_indices
+from ..analytic.data import moved
 from ..constants.policy import related
 from ..errors import UnsupportedError
 from ..fields.evaluation import value_at
@@ -37,8 +38,8 @@ def solve_differential(
 
     INPUT:
 
-    - ``L`` -- a differential operator, a linear equation in an unknown function, or a list of such
-      equations in several
+    - ``L`` -- a differential operator, an equation (see :ref:`typed`), or a list of equations in several
+      unknown functions
     - ``initial`` -- a list of the value and the first derivatives at the point, a dictionary of them by
       order, or linear conditions such as ``f(0) == 1`` and ``diff(f(x), x)(x=0) == 2``. They are exact
       constants, and must fix one power series. Further ones are checked. A system takes conditions.
@@ -64,20 +65,39 @@ def solve_differential(
 
         sage: from ore_extras import *
         sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
-        sage: (Dx^2 + 1).solve_differential([0, 1]).coefficients()
-        Sequence 0, 1, 0, -1/6, 0, 1/120, 0, -1/5040, ...
+        sage: (Dx^2 + 1).solve_differential([0, 1])
+        Function x - 1/6*x^3 + 1/120*x^5 - 1/5040*x^7 + 1/362880*x^9 + ...
+
+    At a singular point, other derivatives are left open::
+
+        sage: L = x^2*Dx^2 + x*Dx + x^2 - 4
+        sage: L.solve_differential([0, 0])
+        Traceback (most recent call last):
+        ...
+        InputError: ...the equation leaves the derivative of order 2 at 0 open...
+        sage: L.solve_differential({2: 1/4}) == as_function(bessel_J(2, var("x")), "x")
+        True
+
+    An equation as typed, and a system::
+
+        sage: x, f, g = var("x"), function("f"), function("g")
+        sage: solve_differential(diff(f(x), x) == f(x)/x + 1, [f(1) == 0])
+        Function (x - 1) + 1/2*(x - 1)^2 - 1/6*(x - 1)^3 + 1/12*(x - 1)^4 - 1/20*(x - 1)^5 + ...
+        sage: system = [diff(f(x), x) == x*g(x), diff(g(x), x) == -x*f(x)]
+        sage: F, G = solve_differential(system, [f(0) == 0, g(0) == 1])
+        sage: F.operator(), G == as_function(cos(x^2/2), x)
+        (x*Dx^2 - Dx + x^3, True)
     """
-    if isinstance(L, list | tuple):
-        return _with_fewer_constants(system_solver(L, initial, point, rhs))
+    if isinstance(L, list | tuple | Vector):
+        return _with_fewer_constants(system_solver(list(L), initial, point, rhs))
     return _with_fewer_constants(_single(L, initial, point, rhs))
 
 
 def _with_fewer_constants(solve: Callable[[bool], _Result]) -> _Result:
     """The constants stay as they are written, unless their relations leave something undecided."""
-    try:
+    with suppress(UnsupportedError):
         return solve(False)
-    except UnsupportedError:
-        return solve(True)
+    return solve(True)
 
 
 def _single(
@@ -115,7 +135,8 @@ def _solved(L: object, given: InitialInput, reduced: bool) -> DFiniteFunction:
         equation = Equation.of(Derivation, [c * common for c in equation.coefficients])
         parts = [_times(side.data.equation, p) for side, p in zip(problem.sides, factors)]
         homogeneous = normalized(product(lclm(*parts), equation))
-    indices = open_indices(homogeneous, problem.point, problem.presentation)
+    # These include the exponents of the equation itself.
+    indices = problem.open_indices(homogeneous)
     jet = problem.chosen(
         _family(problem, equation, factors, max([problem.last_order, *indices]) + 1)
     )
@@ -151,8 +172,6 @@ def _family(
 ) -> SolutionFamily:
     """All the power series that the equation takes to the sum of the sides, each times its factor."""
     ring, local, (unknown,) = equation.ring, moved(equation, problem.point), problem.unknowns
-    # Its own exponents must not hide among the constants either.
-    count = max([count - 1, *open_indices(equation, problem.point, problem.presentation)]) + 1
     right = ring.zero()
     for side, factor in zip(problem.sides, factors):
         series = ring(side.data.first(count + equation.degree))

@@ -1,14 +1,16 @@
 """What a differential equation and a system share: the point, the conditions and the right sides."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sage.all import SR, ZZ, Integer, Rational
 from sage.structure.element import Expression
 
+from ..algebra.conversions import coefficient_recurrence
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
-from ..analytic.data import FunctionData, TaylorTerm
+from ..algebra.local import moved
+from ..analytic.data import FunctionData, TaylorTerm, open_indices
 from ..analytic.formulas import are_one_point, centre_of, continued, power_series_data, read_centre
 from ..constants.domain import as_constant, as_formula
 from ..errors import InputError, UnsupportedError
@@ -81,7 +83,7 @@ class InitialInput:
         for side in sides:
             if isinstance(side, DFiniteFunction):
                 self.forcings.append(Forcing(row, self._at_the_point(side._data)))
-            else:
+            elif side is not None:
                 formula += as_formula(side)
         if is_typed(formula):
             raise InputError(f"the right side {brief(formula)} has an unknown function")
@@ -178,13 +180,16 @@ class InitialProblem:
             f"no solution is a power series at {self.point_text}, whatever the initial values are"
         )
 
+    def open_indices(self, equation: Equation) -> Iterable[int]:
+        """The terms that an equation leaves open. Where parameters can add one, that is a caveat."""
+        indices = open_indices(equation, self.point, self.presentation)
+        is_singular = not value_at(equation.coefficients[-1], self.point)
+        if is_singular and parameter_names(self.ring.base_ring()):
+            recurrence, one = coefficient_recurrence(moved(equation, self.point)), self.ring.one()
+            self.caveats |= singular_caveats(recurrence, one, -recurrence.order, self.presentation)
+        check_caveats(self.caveats, mild_too=True)
+        return indices
+
     def function(self, equation: Equation, term: TaylorTerm) -> DFiniteFunction:
-        """One of the results."""
         data = FunctionData.of(equation, self.point, term, self.presentation, self.caveats)
-        if parameter_names(data.field) and not value_at(equation.coefficients[-1], self.point):
-            recurrence, one = data.terms.recurrence.equation, data.terms.ring.one()
-            caveats = singular_caveats(recurrence, one, -recurrence.order, self.presentation)
-            data = replace(data, caveats=data.caveats | caveats)
-        if data.caveats:
-            check_caveats(data.caveats, mild_too=True)
         return DFiniteFunction(data)

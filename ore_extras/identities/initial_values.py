@@ -86,7 +86,7 @@ def read_conditions(initial: object, unknowns: Sequence[str] = ()) -> InitialCon
 
     Without ``unknowns`` there is one, of any name. They come back in the order of their first mention.
     """
-    items = _items(initial, 0)
+    items = _items([initial] if is_typed(initial) else initial, 0)
     relations = [_relation(key, value) for key, value in items]
     typed = [relation for relation in relations if relation is not None]
     unknowns = unknowns or unknowns_in(typed[:1])[:1] or ["f"]

@@ -40,7 +40,7 @@ def solve_recurrence(
 
     INPUT:
 
-    - ``L`` -- a recurrence operator, or a linear equation in an unknown function. It must hold
+    - ``L`` -- a recurrence operator, or an equation (see :ref:`typed`). It must hold
       wherever it has only terms from ``start`` on, and its coefficients and right side are defined.
     - ``initial`` -- a list of the first terms. Further ones are checked. Where the recurrence leaves a
       later term open, give a dictionary by index, or equations such as ``u(5) == 1``.

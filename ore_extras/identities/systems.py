@@ -6,12 +6,12 @@ from functools import partial
 
 from sage.all import SR
 from sage.structure.element import Expression
+from sage.structure.element import Vector as SageVector
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
 from ..algebra.modules import Span, Vector, collect, without_denominators
 from ..algebra.systems import LinearSystem
-from ..analytic.data import open_indices
 from ..constants.domain import Domain
 from ..constants.policy import related
 from ..constants.values import Constants
@@ -60,9 +60,10 @@ def system_solver(
 
 
 def _sides(rhs: object, count: int) -> Sequence[object]:
-    if isinstance(rhs, list | tuple) and len(rhs) == count:
-        return rhs
-    if count == 1 or str(rhs) == "0":
+    if isinstance(rhs, list | tuple | SageVector):
+        if len(rhs) == count:
+            return list(rhs)
+    elif count == 1 or rhs is None or str(rhs) == "0":
         return [rhs] * count
     raise InputError(f"rhs must be a list of {count} right sides, one for each equation")
 
@@ -91,7 +92,7 @@ def _solved(
             f"it has fewer independent equations than its {count} unknown functions"
         )
     uncoupled = system.uncoupled(range(len(problem.sides), len(problem.sides) + count), ring)
-    needed = [i for e in uncoupled for i in open_indices(e, problem.point, problem.presentation)]
+    needed = [i for e in uncoupled for i in problem.open_indices(e)]
     needed += [i for side in problem.sides for i in side.data.given]
     jet = problem.chosen(_family(system, problem, max([problem.last_order, *needed]) + 1))
     return tuple(

@@ -298,6 +298,8 @@ def test_bad_equations(equation, words):
 def test_bad_calls():
     with pytest.raises(InputError, match="put it in the list"):
         solve_polynomial(f(x + 1) == f(x) + 1, [x])
+    with pytest.raises(InputError, match="rhs has the unknown"):
+        solve_polynomial(f(x + 1) == f(x), f(0))
     with pytest.raises(InputTypeError, match="differential operator"):
         solve_series(f(x + 1) == f(x), 3)
     with pytest.raises(InputTypeError, match="recurrence operator"):

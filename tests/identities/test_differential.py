@@ -26,6 +26,7 @@ from sage.all import (
     pi,
     sin,
     sqrt,
+    vector,
 )
 
 from ore_extras import OreAlgebra, OreExtrasError, as_function, solve_differential
@@ -111,7 +112,7 @@ def test_planted_series_at_singular_points(seed):
         (diff(f(x), x, 2) == f(x), iter([Fraction(1, 2), SR(HALF)]), exp(x) / 2),
         (Df == f(x), [1, sin(1) ** 2 + cos(1) ** 2], exp(x)),
         (Df == 2**a * f(x) + exp(2**a * x), [0], x * exp(2**a * x)),
-        (Df == ONE * f(x), [1], exp(x)),
+        (Df == ONE * f(x), f(0) == 1, exp(x)),
         (x * Df == (sin(1) ** 2 + cos(1) ** 2) * f(x), [0, 1], x),
         ((1 - x) * f(x) == 1, [], 1 / (1 - x)),
     ],
@@ -146,8 +147,9 @@ def test_an_exponent_that_may_be_an_integer():
     assert is_zero(solve_differential(equation, [1]).coefficients()[1] - 1 / a)
     assume(a, "integer")
     try:
-        with pytest.raises(OreExtrasError, match="integer"):
-            solve_differential(equation, [1])
+        for equations in (equation, x * Df == a * f(x), [x * Df == g(x), g(x) == a * f(x)]):
+            with pytest.raises(OreExtrasError, match="integer"):
+                solve_differential(equations, [f(0) == 1])
     finally:
         forget()
 
@@ -300,5 +302,8 @@ def test_right_sides_and_points_of_a_system():
     sides = [as_function(exp(x), x, pi), x]
     found = solve_differential([Df == g(x) + 1, Dg == f(x)], [f(pi) == 1, g(pi) == a], rhs=sides)
     check([Df == g(x) + 1 + exp(x), Dg == f(x) + x], found, pi)
+    left = vector([Df, Dg]) - matrix([[0, x], [1, 1]]) * vector([f(x), g(x)])
+    found = solve_differential(left, [f(0) == 1, g(0) == 2], rhs=vector([x, 0]))
+    check([left[0] == x, left[1] == 0], found, 0)
     equations = [Df == cos(1) * f(x) - sin(1) * g(x), Dg == sin(1) * f(x) + cos(1) * g(x)]
     check(equations, solve_differential(equations, [f(0) == 1, g(0) == 0]), 0)

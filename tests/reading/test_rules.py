@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from sage.all import QQ, SR, exp, sin
+from sage.all import QQ, SR, exp, function, sin
 
 from ore_extras.algebra.generators import Derivation
 from ore_extras.expressions.affine import Form
@@ -12,6 +12,7 @@ from ore_extras.reading.meromorphic.elements import Element, PlainFactor
 from ore_extras.reading.meromorphic.reader import read_function
 from ore_extras.reading.summands.binomial_terms import BinomialTerm
 from ore_extras.reading.summands.products import Product
+from ore_extras.reading.typed_equations import LinearRelation
 
 ring = QQ["x, a"]
 one, f, g = Factored(ring.one()), PlainFactor(ring), PlainFactor(ring)
@@ -32,6 +33,7 @@ BROKEN = {
     "zero entry": lambda: replace(reading(), vector={0: Factored(ring.zero())}),
     "entry outside the basis": lambda: replace(reading(), vector={9: one}),
     "variable summed twice": lambda: Product(summed=("k",)) * Product(summed=("k",)),
+    "unknown on the right side": lambda: LinearRelation({}, function("u")(x)),
     "unsorted binomials": lambda: BinomialTerm(x, ((n, k), (k, n))),
     "fractional binomial": lambda: BinomialTerm(x, ((n * QQ((1, 2)), k),)),
     "constant in an exponent": lambda: BinomialTerm(x, (), ((x, k + 1),)),
