@@ -74,6 +74,19 @@ CALLS = {
     ),
     "taylor": ("f = exp(2^(1/3)*t)*sqrt(1 + t)", "taylor_coefficients(f, t)[:4]"),
     "guess": ("terms = [binomial(3*i, i) + 2^i for i in range(50)]", "guess_recurrence(terms)"),
+    "typed equation": (
+        "u = function('u'); L = n*u(n) == (n + 2)*u(n - 1) + pi",
+        "solve_rational(L), solve_sequences(L)",
+    ),
+    "differential equation": (
+        "L, side = X*Dx^2 + Dx + A*X^4, exp(x)",
+        "L.solve_differential([1], 0, side).coefficients()[:6]",
+    ),
+    "system": (
+        "f, g = function('f'), function('g'); first = [f(0) == 1];"
+        "L = [x*diff(f(x), x) == g(x), diff(g(x), x) == x^4*f(x) + a]",
+        "[F.coefficients()[:7] for F in solve_differential(L, first)]",
+    ),
     "storage": ("u = as_sequence(a^n + n, n)", "loads(dumps(u))[:4]"),
 }
 
