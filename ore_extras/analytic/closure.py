@@ -25,6 +25,7 @@ from ..limits import check_limit
 from ..protocols import Constant, Nested, NestedFraction
 from ..sequences.thresholds import GLANCED_TERMS
 from .data import FunctionData, open_indices
+from .shrinking import over_own_constants
 
 
 def _truncated(f: FunctionData, count: int) -> Nested:
@@ -64,7 +65,7 @@ def plus(f: FunctionData, g: FunctionData) -> FunctionData:
 def _common_equation(f: FunctionData, g: FunctionData) -> Equation:
     if f.equation == g.equation or not g.equation.order:
         return f.equation
-    return lclm(f.equation, g.equation) if f.equation.order else g.equation
+    return over_own_constants(lclm, f.equation, g.equation) if f.equation.order else g.equation
 
 
 def times(f: FunctionData, g: FunctionData) -> FunctionData:
@@ -73,7 +74,7 @@ def times(f: FunctionData, g: FunctionData) -> FunctionData:
             return scaled(other, constant.term(0))
     return _solution(
         f,
-        symmetric_product(f.equation, g.equation),
+        over_own_constants(symmetric_product, f.equation, g.equation),
         lambda count: _truncated(f, count)._mul_trunc_(_truncated(g, count), count),
     )
 
@@ -84,7 +85,7 @@ def power(f: FunctionData, exponent: int) -> FunctionData:
         return f.with_series(_derivation(f), lambda _: 1)
     if exponent == 1 or not f.equation.order:
         return f
-    equation = _symmetric_power(f.equation, exponent)
+    equation = over_own_constants(lambda own: _symmetric_power(own, exponent), f.equation)
     return _solution(f, equation, lambda count: _truncated(f, count).power_trunc(exponent, count))
 
 
@@ -110,9 +111,8 @@ def derivative(f: FunctionData, order: int) -> FunctionData:
     if not f.equation.order or not order:
         return f
     ring = f.equation.ring
-    equation = image_equation(
-        f.equation, Equation.of(Derivation, [ring.zero()] * order + [ring.one()])
-    )
+    operator = Equation.of(Derivation, [ring.zero()] * order + [ring.one()])
+    equation = over_own_constants(image_equation, f.equation, operator)
     return f.with_series(equation, lambda i: f.term(i + order) * perm(i + order, order))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
-from sage.all import PolynomialRing, factorial, matrix, prod
+from sage.all import QQ, PolynomialRing, factorial, matrix, prod
 
 from ..algebra.closure import lclm, normalized, product, right_divide
 from ..algebra.conversions import coefficient_recurrence, residual_operator
@@ -21,6 +21,7 @@ from ..fields.numbers import unused_name
 from ..fields.polynomials import flatten, parameter_names, terms_of, unflatten
 from ..guessing.equations import guess_factor
 from ..invariants import has_rules
+from ..limits import check_limit
 from ..modular.terms import from_terms
 from ..protocols import Constant, Field, Formula, Nested
 from ..sequences.data import SequenceData
@@ -28,6 +29,7 @@ from ..sequences.presentation import Presentation
 from ..sequences.recurrence import Recurrence
 from ..sequences.taylor.coefficients import series_terms
 from ..sequences.terms import Terms
+from .shrinking import over_own_constants, shrunk, widened
 
 # The coefficient of each power of ``x - point``.
 TaylorTerm = Callable[[int], Constant | int]
@@ -138,37 +140,39 @@ class FunctionData:
         local, count = moved(known, self.point), max(self.given) + 1 + known.order + known.degree
         factors = []
         for part in parts:
-            if (factor := guess_factor(local, part.first(count))) is None:
+            (values,), coefficients = shrunk([known.ring(part)], local.coefficients)
+            equation, given = (
+                Equation.of(Derivation, coefficients),
+                dict(zip(self.given, values.padded_list(len(part)))),
+            )
+            small = FunctionData(equation, 0 * values[0], given, Presentation())
+            if (factor := guess_factor(equation, small.first(count))) is None:
                 return None
-            factors.append(factor)
-        common = lclm(*factors)
+            factors.append(widened(factor, known.ring))
+        common = over_own_constants(lclm, *factors)
         return normalized(moved(common, -self.point)) if common.order < known.order else None
 
-    def _parts(self) -> list["FunctionData"]:
-        """A basis of its coefficients in those parameters that neither equation nor point has."""
-        if not parameter_names(self.field):
-            return [self]
-        ring = self.equation.ring
+    def _parts(self) -> list[Sequence[Constant]]:
+        """A basis of the coefficients of ``given`` in the parameters that equation and point lack."""
+        ring, values = self.equation.ring, list(self.given.values())
+        if self.field is QQ:
+            return [values]
         fixed = generators_in([*normalized(self.equation).coefficients, ring.gen() - self.point])
-        (flat,), _ = flatten([ring(list(self.given.values()))])
+        (flat,), _ = flatten([ring(values)])
         is_free = [name not in fixed for name in flat.parent().variable_names()]
         groups = defaultdict(list)
         for exponents, c in terms_of(flat):
             outer = tuple(e * flag for e, flag in zip(exponents, is_free))
             groups[outer].append((tuple(e - f for e, f in zip(exponents, outer)), c))
-        rows = [
-            unflatten(from_terms(flat.parent(), group), ring).padded_list(len(self.given))
-            for group in groups.values()
-        ]
-        if len(rows) > 1:
-            rows = [row for row in matrix(self.field, rows).echelon_form() if row]
-        return [
-            FunctionData(self.equation, self.point, dict(zip(self.given, row)), self.presentation)
-            for row in rows
-        ]
+        parts = (unflatten(from_terms(flat.parent(), group), ring) for group in groups.values())
+        echelon = matrix(self.field, [p.padded_list(len(self.given)) for p in parts]).echelon_form()
+        return [list(row) for row in echelon if row]
 
     def _proved(self, factor: Equation | None) -> Equation | None:
-        if factor is None or right_divide(self.equation, factor)[2] is not None:
+        if factor is None:
+            return None
+        pair = shrunk(self.equation.coefficients, factor.coefficients)
+        if right_divide(*(Equation.of(Derivation, c) for c in pair))[2] is not None:
             return None
         # The quotient annihilates factor(series). So the first term at which the recurrence of the
         # factor fails is an exponent of the known equation, and there is none from count on.
@@ -199,26 +203,27 @@ def open_indices(equation: Equation, point: Constant, presentation: Presentation
 
 def _recurrence(equation: Equation, point: Constant, presentation: Presentation) -> Recurrence:
     """That of the Taylor coefficients, with zeros before them. It gives each from the index 0 on."""
-    field = equation.ring.base_ring()
-    taken = {
-        *field.gens_dict_recursive(),
-        *presentation.constants.variables_of(parameter_names(field)),
-    }
-    recurrence = coefficient_recurrence(moved(equation, point), unused_name("n", taken))
+    index = unused_name("n", _taken_names(equation.ring.base_ring(), presentation))
+    recurrence = coefficient_recurrence(moved(equation, point), index)
     return Recurrence(recurrence, -recurrence.order)
+
+
+def _taken_names(field: Field, presentation: Presentation) -> set[str]:
+    parameters = presentation.constants.variables_of(parameter_names(field))
+    return {*field.gens_dict_recursive(), *parameters}
 
 
 def generating_data(sequence: SequenceData, name: str, exponential: bool = False) -> FunctionData:
     """``sum(u(n) * x^n)``, or with ``u(n)/n!``, under its least equation. ``x`` has this name."""
     terms, presentation = sequence.terms, sequence.presentation
-    parameters = parameter_names(terms.field)
-    if name in (*parameters, *presentation.constants.variables_of(parameters)):
+    if name in _taken_names(terms.field, presentation):
         raise InputError(f"{name} is a parameter of the sequence; give the variable another name")
     if terms.start < 0:
         raise InputError(
             f"the sequence starts at the index {terms.start}, so its generating function is no "
             "power series; take u.shift(0, start=0), or shift it"
         )
+    check_limit("degree", terms.start, "the first exponent of the generating function")
     terms = _over_factorials(terms.least) if exponential else terms.least
     recurrence, order, start = terms.recurrence, terms.recurrence.order, terms.start
     equation = residual_operator(recurrence.equation, name)

@@ -19,7 +19,7 @@ def _shown(f: FunctionData, t: Formula) -> list[Formula]:
         if c := f.term(n):
             shown.append(f.presentation.constants.write(c) * t**n)
         if len(str(shown)) > SHOWN_WIDTH:
-            return shown[:-1]
+            return shown[:-1] or shown[: len(str(shown)) <= 4 * SHOWN_WIDTH]
         if len(shown) == SHOWN_TERMS:
             break
     return shown

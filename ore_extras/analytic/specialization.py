@@ -1,6 +1,7 @@
 """Puts values for parameters into the Taylor coefficients of a function."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import cast
 
 from sage.all import SR
@@ -45,13 +46,27 @@ def specialized(f: FunctionData, values: Values) -> FunctionData:
     if not (values := {name: values[name] for name in values if name in _names(f)}):
         return f
     caveats = _remaining(f.caveats, values)
+    # A constant such as sqrt(1/a) is written for a generic a, off its cut. The formula knows better.
+    atoms = f.presentation.constants.values()
+    if any(names_in(atom) & values.keys() for atom in atoms):
+        with suppress(PoleError, UnsupportedError):
+            if anew := _made_anew(f, values):
+                return anew
     try:
         # It keeps no formula: at special values, that can differ from the limit of its series.
         return _Specialization(f.least, values).function(caveats)
     except (PoleError, UnsupportedError):
-        formula = None if f.formula is None else _finite_value(f.formula, values, f.name)
-        if formula is None or (point := _finite_value(centre_of(f), values)) is None:
-            raise
+        if anew := _made_anew(f, values):
+            return anew
+        raise
+
+
+def _made_anew(f: FunctionData, values: Values) -> FunctionData | None:
+    if f.formula is None:
+        return None
+    formula, point = (_finite_value(g, values, f.name) for g in (f.formula, centre_of(f)))
+    if formula is None or point is None:
+        return None
     return as_kin_of(f, formula_data(formula, f.name, point))
 
 
