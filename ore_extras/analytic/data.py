@@ -141,10 +141,8 @@ class FunctionData:
         factors = []
         for part in parts:
             (values,), coefficients = shrunk([known.ring(part)], local.coefficients)
-            equation, given = (
-                Equation.of(Derivation, coefficients),
-                dict(zip(self.given, values.padded_list(len(part)))),
-            )
+            equation = Equation.of(Derivation, coefficients)
+            given = dict(zip(self.given, values.padded_list(len(part))))
             small = FunctionData(equation, 0 * values[0], given, Presentation())
             if (factor := guess_factor(equation, small.first(count))) is None:
                 return None

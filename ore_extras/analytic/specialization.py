@@ -34,7 +34,7 @@ Values = Mapping[str, Formula]
 
 
 def specialized(f: FunctionData, values: Values) -> FunctionData:
-    """Where the coefficients cannot be shown to have values, those of its formula are taken."""
+    """Where the coefficients cannot be shown to have values, the values go into its formula."""
     for name, value in values.items():
         if name == f.name or f.name in names_in(value):
             raise InputError(

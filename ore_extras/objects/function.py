@@ -8,7 +8,7 @@ from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
-from ..analytic import closure, operands
+from ..analytic import closure, continuation, operands
 from ..analytic.data import FunctionData
 from ..analytic.formulas import composed, formula_data, read_centre
 from ..analytic.printing import first_terms
@@ -21,11 +21,12 @@ from ..expressions.nodes import as_element, as_index, brief, variable_name
 from ..fields.numbers import unused_name
 from ..fields.polynomials import numbers_of
 from ..limits import check_limit
-from ..protocols import CoefficientRing, Constant, Formula, OreOperator, RingElement
+from ..protocols import Ball, CoefficientRing, Constant, Formula, OreOperator, RingElement
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
 from .classes import public
+from .curves import curve
 from .sequence import PRecursiveSequence
 
 
@@ -227,7 +228,8 @@ class DFiniteFunction(SageObject):
 
         The values are put into the equation, and into the coefficients that it then leaves open. A
         recurrence shows that no other coefficient has a pole. Where that fails, a function that was
-        made from formulas is made anew from them, and any other is refused.
+        made from formulas is made anew from them, and any other is refused. The formulas also serve
+        where a parameter stands inside a constant such as ``sqrt(a)``.
 
         EXAMPLES::
 
@@ -243,6 +245,59 @@ class DFiniteFunction(SageObject):
         if len(read) < len(pairs):
             raise InputError("a parameter is given two values")
         return DFiniteFunction(specialized(self._data, read))
+
+    def value(self, z: object, digits: object = 15, path: object = None) -> Ball:
+        """
+        The value of the analytic continuation at a point, with a proved error bound.
+
+        The continuation goes from :meth:`point` along the straight line, or through the vertices of
+        ``path``. It passes a singular point at which all solutions of :meth:`operator` are analytic.
+        At a regular singular end the value is the limit.
+
+        INPUT:
+
+        - ``z`` -- a number, a constant formula, a ball, or a float, which stands for exactly the
+          number that it is; or ``oo`` or ``-oo``
+        - ``digits`` -- the number of significant digits
+        - ``path`` -- a list of the points between :meth:`point` and ``z``
+
+        OUTPUT: a ball of ``ComplexBallField`` that holds the value. It has the digits, unless it still
+        holds 0 at the radius ``10^-(digits + 300)``, or the input is a wider ball.
+
+        ALGORITHM:
+
+        Local series are summed in steps along the path, at high precision by binary splitting
+        [CC1990]_. Majorant series bound their tails [Mez2019]_.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: F = as_function(log(1 + x), x)
+            sage: F.value(1, 30).overlaps(ComplexBallField(200)(2).log())
+            True
+            sage: F.value(0, path=[-1 + I, -2, -1 - I]).imag().mid().n(digits=10)
+            6.283185307
+        """
+        return continuation.value(self._data, z, digits, path)
+
+    def plot(self, a: object, b: object, **options: object) -> object:
+        """
+        The graph of a real function, as far as the straight line from :meth:`point` continues it.
+
+        INPUT:
+
+        - ``a``, ``b`` -- the real ends of the interval
+        - ``options`` -- ``plot_points``, and those of ``line``
+
+        OUTPUT: a graphics object
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: as_function(airy_ai(x), x).plot(-10, 2, color="red")
+            Graphics object consisting of 1 graphics primitive
+        """
+        return curve(self._data, a, b, options)
 
     def _written(self, value: Constant) -> Constant | Formula:
         return self._data.presentation.term(value, self._data.equation)
