@@ -7,7 +7,7 @@ from typing import cast
 from sage.all import SR
 from sage.structure.element import Expression
 
-from ..algebra.generators import Generator
+from ..algebra.generators import Generator, require
 from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.held import substituted
@@ -87,6 +87,7 @@ class TypedOperator:
 def typed_operator(L: object, kind: type[Generator] | None = None) -> TypedOperator | None:
     """``None`` for anything but an equation as typed."""
     if isinstance(L, TypedOperator):
+        require(L.generator, kind or type(L.generator))
         return L
     return TypedOperator.of(cast(Formula, L), kind) if is_typed(L) else None
 

@@ -131,7 +131,7 @@ def _solved(L: object, given: InitialInput, reduced: bool) -> DFiniteFunction:
     factors: list[Nested] = []
     homogeneous = equation
     if problem.sides:
-        factors, common = cleared([~side.scale * operand.multiplier for side in problem.sides])
+        factors, common = cleared([side.scale**-1 * operand.multiplier for side in problem.sides])
         equation = Equation.of(Derivation, [c * common for c in equation.coefficients])
         parts = [_times(side.data.equation, p) for side, p in zip(problem.sides, factors)]
         homogeneous = normalized(product(lclm(*parts), equation))

@@ -8,7 +8,7 @@ from sage.structure.sage_object import SageObject
 from ..errors import InputError
 from ..expressions.nodes import brief
 from ..invariants import has_rules
-from ..protocols import Constant, Integer
+from ..protocols import Constant, Formula, Integer
 from ..storage import reduction, restorer
 
 SHOWN = 6
@@ -38,7 +38,7 @@ class SolutionSpace(SageObject):
         self,
         basis: Iterable[object],
         zero: object = 0,
-        pairs: Sequence[tuple[object, tuple[Constant, ...]]] | None = None,
+        pairs: Sequence[tuple[object, tuple[Constant | Formula, ...]]] | None = None,
         is_parametrized: bool = False,
     ) -> None:
         self._basis, self._zero, self._is_parametrized = list(basis), zero, is_parametrized
@@ -102,7 +102,7 @@ class SolutionSpace(SageObject):
             return self._zero
         return next((y for y, (constant,) in self._pairs if constant), None)
 
-    def parametrized(self) -> list[tuple[object, tuple[Constant, ...]]]:
+    def parametrized(self) -> list[tuple[object, tuple[Constant | Formula, ...]]]:
         """
         A basis of the pairs ``(y, (c0, c1, ...))`` with ``L(y) = c0*b0 + c1*b1 + ...``.
 
