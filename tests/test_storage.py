@@ -57,6 +57,10 @@ def fibonacci():
     return operator("Sn", lambda n, _: [-1, -1, 1])
 
 
+def typed_recurrence():
+    return (n + 2**a) * function("u")(n + 1) == (n + 2**a + 1) * function("u")(n)
+
+
 OBJECTS = {
     "algebra": lambda: fibonacci().parent(),
     "operator": lambda: operator("Dx", lambda x, c: [c * x, 1 / c], QuadraticField(2, "s")),
@@ -85,6 +89,8 @@ OBJECTS = {
     "closed-form": lambda: fibonacci().solve_recurrence([0, 1]).closed_form(),
     "proof": lambda: oe.prove_identity(oe.definite_sum(binomial(n, k), n, (k, 0, n)), 2**n, n),
     "refutation": lambda: oe.prove_identity(n**2, 2**n, n, start=4),
+    "typed-term": lambda: oe.solve_hypergeometric(typed_recurrence())[0],
+    "typed-binomial-basis": lambda: oe.solve_binomial_basis(typed_recurrence()),
     "generic-sum": lambda: oe.definite_sum(1 / (k - a), n, (k, 0, n)),
     "generic-proof": lambda: oe.prove_identity((n**2 - a**2) / (n - a), n + a, n),
     "symbolic-terms": lambda: oe.as_sequence(fibonacci().solve_recurrence([0, 1])(t) * 0**n, n),
