@@ -101,18 +101,16 @@ def composed(f: FunctionData, inner: Formula, point: object) -> FunctionData:
     centre = centre_of(f)
     annihilator = _composed_equation(f.least, inner, name)
     starts = [centre, SR.zero()] if point is None else [read_centre(point, name)]
-    images = [(start, _limit(inner, name, start)) for start in starts]
-    finite = [(start, image) for start, image in images if image is not None]
-    for start, image in finite:
-        if are_one_point(image, centre):
+    images = []
+    for start in starts:
+        images.append(image := _limit(inner, name, start))
+        if image is not None and are_one_point(image, centre):
             return _composed(f.least, inner, annihilator, start)
-    for start, image in finite:
-        if there := continued(f.least, image):
-            return _composed(there, inner, _composed_equation(there, inner, name), start)
-    start, image = images[0]
+    if (image := images[0]) is not None and (there := continued(f, image)):
+        return _composed(there, inner, _composed_equation(there.least, inner, name), starts[0])
     raise InputError(
         f"the function is a series at {brief(centre)}, but {brief(inner)} is "
-        f"{'infinite' if image is None else brief(image)} at {name} = {brief(start)}; "
+        f"{'infinite' if image is None else brief(image)} at {name} = {brief(starts[0])}; "
         f"give a point=... at which it is {brief(centre)}"
     )
 

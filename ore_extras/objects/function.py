@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from operator import eq
 
-from sage.all import QQ, SR, PowerSeriesRing
+from sage.all import QQ, SR, PowerSeriesRing, parent
 from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
@@ -141,7 +141,7 @@ class DFiniteFunction(SageObject):
         if not presentation.constants and numbers_of(data.field) is QQ:
             return PowerSeriesRing(data.field, name)(terms, precision)
         is_symbolic = presentation.host is None or presentation.constants
-        ring = SR if is_symbolic else self._written(data.field.one()).parent()
+        ring = SR if is_symbolic else parent(self._written(data.field.one()))
         return PowerSeriesRing(ring, name)([ring(self._written(c)) for c in terms], precision)
 
     def derivative(self, order: object = 1) -> "DFiniteFunction":
@@ -189,7 +189,8 @@ class DFiniteFunction(SageObject):
         - ``g`` -- a rational function, or a formula with radicals, which have their principal values
           just right of ``point``. If it lacks the variable of this function, its own takes that place.
         - ``point`` -- where the result is a power series; ``g`` must take it to :meth:`point`. By
-          default it is :meth:`point` itself, or else 0.
+          default it is :meth:`point` itself, or else 0. A function that was made from formulas is
+          expanded anew if need be.
 
         OUTPUT: a :class:`DFiniteFunction`
 
