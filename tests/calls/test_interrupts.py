@@ -87,6 +87,11 @@ CALLS = {
         "L = [x*diff(f(x), x) == g(x), diff(g(x), x) == x^4*f(x) + a]",
         "[F.coefficients()[:7] for F in solve_differential(L, first)]",
     ),
+    "functions": (
+        "F, G = as_function(sqrt(a + x), x), as_function(sin(x), x); g = x/(1 - x)",
+        "(F*G + G^2).compose(g).subs(a=4).series(6), (F*G).integral() == G, (G/F).operator()",
+    ),
+    "generating function": ("u = as_sequence(a^n + n^4, n)", "u.generating_function().operator()"),
     "storage": ("u = as_sequence(a^n + n, n)", "loads(dumps(u))[:4]"),
 }
 
