@@ -93,6 +93,11 @@ OBJECTS = {
     "typed-binomial-basis": lambda: oe.solve_binomial_basis(typed_recurrence()),
     "generic-sum": lambda: oe.definite_sum(1 / (k - a), n, (k, 0, n)),
     "generic-proof": lambda: oe.prove_identity((n**2 - a**2) / (n - a), n + a, n),
+    "function": lambda: oe.as_function(sqrt(a + x) * airy_ai(x - 1), x, 1),
+    "singular-function": lambda: operator("Dx", lambda x, _: [x, 1, x]).solve_differential(
+        [sqrt(2)]
+    ),
+    "generic-function": lambda: oe.definite_sum(1 / (k - a), n, (k, 0, n)).generating_function(),
     "symbolic-terms": lambda: oe.as_sequence(fibonacci().solve_recurrence([0, 1])(t) * 0**n, n),
 }
 
@@ -106,8 +111,11 @@ def contents(value):
     found = {"text": repr(value), "latex": str(latex(value))}
     if isinstance(value, oe.PRecursiveSequence):
         found["terms"] = str(value[:12])
+    if isinstance(value, oe.DFiniteFunction):
+        parts = value.point(), value.operator(), value.series(4), value._data.formula
+        return found | {"parts": contents(parts), "caveats": str(sorted(value._data.caveats))}
     for name in [name for name in vars(type(value)) if not name.startswith("_")]:
-        if name not in ("plot", "shift", "partial_sums", "right_hand_side"):
+        if name not in ("plot", "shift", "partial_sums", "generating_function", "right_hand_side"):
             try:
                 found[name] = contents(getattr(value, name)(*[2] * (name == "coefficient")))
             except oe.OreExtrasError as error:
