@@ -1,5 +1,6 @@
 """An equation as the continuation sees it, and the discs in which its local series are summed."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from math import inf
 from typing import TypeVar
@@ -88,13 +89,15 @@ class Disc:
     def _shifted(self, bits: int) -> list[list[Ball]]:
         polynomials = self.equation.in_balls(bits)
         ring = polynomials[-1].parent()
-        image, zero = ring([self.centre.ball(bits), 1]), ring.base_ring().zero()
+        image, zero = ring([self.centre.ball(bits), 1]), balls_of(bits).zero()
         return self.aligned([p(image).list() for p in polynomials], zero)
 
-    def aligned(self, shifted: list[list[_Entry]], zero: _Entry) -> list[list[_Entry]]:
+    def aligned(self, shifted: Sequence[Sequence[_Entry]], zero: _Entry) -> list[list[_Entry]]:
         """A multiple of the ``a[i][j]``, from the coefficients of the equation at the centre."""
         offsets = (self.equation.order - i - self.multiplicity for i in range(len(shifted)))
-        rows = [[zero] * k + row[max(0, -k) :] if row else [] for k, row in zip(offsets, shifted)]
+        rows = [
+            [*[zero] * k, *row[max(0, -k) :]] if row else [] for k, row in zip(offsets, shifted)
+        ]
         return [row or [zero] for row in rows]
 
     def rows(self, bits: int) -> list[list[Ball]]:

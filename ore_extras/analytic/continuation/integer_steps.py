@@ -21,7 +21,7 @@ from .thresholds import PLANNING_BITS
 
 
 class Coordinates:
-    """Of a number field, on the powers of an algebraic integer. It holds ``i`` unless that is ``None``."""
+    """Of a number field, on the powers of an algebraic integer. The field may hold ``i``."""
 
     def __init__(self, numbers: EmbeddedField, i: Constant | None = None) -> None:
         field: Any = numbers.field
@@ -105,7 +105,7 @@ def integer_steps(
     denominator, *irrational = zip(*map(coordinates.of, leading))
     if any(map(any, irrational)):
         return None
-    entries, degree = [], coordinates.degree
+    entries, degree = list[tuple[int, int, int, Any]](), coordinates.degree
     for lag, by_power in enumerate(parts, 1):
         for power, polynomial in enumerate(by_power):
             while polynomial and not polynomial[-1]:
@@ -117,10 +117,12 @@ def integer_steps(
                     if any(rationals)
                     for k in range(depth - power)
                 ]
-    common = lcm(list({q.denominator() for *_, p in [(denominator,), *entries] for q in p}))
+    common = lcm(
+        list({q.denominator() for p in (denominator, *(e[3] for e in entries)) for q in p})
+    )
     kernel = SummingRecurrence(
         [q * common for q in denominator],
-        [(*places, [q * common for q in rationals]) for *places, rationals in entries],
+        [(j, a, b, [q * common for q in rationals]) for j, a, b, rationals in entries],
         disc.lags,
         depth * degree,
     )
@@ -149,7 +151,7 @@ def _with_logarithms(
     diagonals: Sequence[Sequence[Constant]], exponent: Constant, depth: int
 ) -> tuple[list[Constant], list[list[list[Constant]]]]:
     """
-    ``q``, and for each lag ``j`` the coefficients in ``z`` of ``q(n) * b[j](e + n - j + z)/b[0](e + n + z)``.
+    ``q``, and for each ``j`` the coefficients in ``z`` of ``q(n) * b[j](e + n - j + z)/b[0](e + n + z)``.
 
     The ``b[j]`` are given in the falling factorials. So are the results, in ``n`` and in ``n - j``.
     """
@@ -168,5 +170,5 @@ def _with_logarithms(
     for lag, numerator in enumerate(series[1:], 1):
         moved = [value_at(p, n + lag) for p in inverse]
         products = (sum(numerator[i] * moved[k - i] for i in range(k + 1)) for k in range(depth))
-        parts.append([falling_coefficients(p.list()) for p in products])
+        parts.append([falling_coefficients(ring(p).list()) for p in products])
     return falling_coefficients((first[0] ** depth).list()), parts

@@ -54,7 +54,7 @@ class OrdinaryLeg:
 
 @dataclass(frozen=True)
 class SingularLeg:
-    """From the coordinates on ``solutions`` at a singular point, whose logarithm has so many ``turns``."""
+    """From the coordinates on ``solutions`` at a singular point, with ``turns`` for the logarithm."""
 
     solutions: Sequence[LocalSeries]
     target: Location
@@ -121,7 +121,7 @@ def identity(order: int, bits: int) -> list[Column]:
 
 
 class Journey:
-    """Legs in a row, for an equation of some ``order``, and the precision that gives ``bits`` at the end."""
+    """Legs in a row, and the working precision that should leave ``bits`` at the end."""
 
     def __init__(self, legs: Sequence[Leg], order: int, bits: int, columns: int) -> None:
         self.legs, self.order = legs, order

@@ -20,10 +20,10 @@ from ...constants.embedded import EmbeddedField
 from ...constants.isolation import check_precision
 from ...constants.zero import zero_test
 from ...errors import InputError, InputTypeError, UnsupportedError
-from ...expressions.nodes import brief, names_in
+from ...expressions.nodes import brief, names_in, number_in
 from ...fields.extensions import rational_coordinate
 from ...fields.numbers import embed
-from ...protocols import Ball, Constant, Formula, Rational
+from ...protocols import Ball, Constant, Formula, Number, Rational
 from .magnitudes import angle, balls_of, least, most, spread
 from .thresholds import KEPT_BITS, PLANNING_BITS, SEPARATING_BITS, SEPARATING_HEIGHTS
 
@@ -63,9 +63,8 @@ class Location:
     def of(cls, field: EmbeddedField, c: Constant) -> "Location":
         if c == (rational := rational_coordinate(c)):
             return cls.gaussian(rational, QQ.zero())
-        if c.parent() is field.field and field.height == 0 and not field.generators_in(c):
-            if (known := _as_gaussian(field.write(c))) is not None:
-                return known
+        if not field.height and not field.generators_in(c) and (z := _as_gaussian(field.number(c))):
+            return z
         return cls(lambda bits: field.ball(c, bits), lambda: field.write(c), element=(field, c))
 
     def inexact(self) -> "Location":
@@ -178,7 +177,7 @@ def read_point(given: object) -> Location:
         raise InputError(f"the point {brief(formula)} has the variable {min(names)}; give a number")
     if formula.is_infinity():
         raise InputError("this point must be finite")
-    if (known := _as_gaussian(formula)) is not None:
+    if formula.is_numeric() and (known := _as_gaussian(number_in(formula))):
         return known
 
     def enclose(bits: int) -> Ball:
@@ -188,10 +187,7 @@ def read_point(given: object) -> Location:
     return Location(enclose, lambda: formula)
 
 
-def _as_gaussian(formula: Formula) -> Location | None:
-    if not formula.is_numeric():
-        return None
-    number: Any = formula.pyobject()
+def _as_gaussian(number: Number) -> Location | None:
     if number in QQ:
         return Location.gaussian(QQ(number), QQ.zero())
     if number.parent() is GAUSSIAN:
@@ -220,10 +216,9 @@ def _without_floats(given: Any) -> Formula:
         if given.operator() is tuple:
             return SR._force_pyobject(tuple(map(_without_floats, parts)))
         return given.operator()(*map(_without_floats, parts))
-    is_element = isinstance(given, Element)
-    if not isinstance(given, numbers.Complex) or isinstance(given, numbers.Rational):
-        return as_formula(given)
-    if is_element and given.parent().is_exact():
+    is_element, is_number = isinstance(given, Element), isinstance(given, numbers.Complex)
+    is_rational = isinstance(given, numbers.Rational)
+    if not is_number or is_rational or (is_element and given.parent().is_exact()):
         return as_formula(given)
     parts = (given.real(), given.imag()) if is_element else (given.real, given.imag)
     return SR(_exact_float(parts[0]) + I * _exact_float(parts[1]))

@@ -2,9 +2,9 @@ r"""
 How far a local series may be summed, and bounds on its tail and on the growth of errors.
 
 At an ordinary or a regular singular point, an operator of order ``r`` is a multiple of
-``sum(a[i][j] * t^j * ff(t*Dt, i))``, where ``ff`` is the falling factorial and ``a[r][0] = 1``. A solution
-is the last coefficient in ``z`` of ``sum(U[n] * t^(e + n + z))``, where ``U[n]`` is a polynomial modulo a
-power of ``z``; that power is above the first only where there are logarithms. Then
+``sum(a[i][j] * t^j * ff(t*Dt, i))``, where ``ff`` is the falling factorial and ``a[r][0] = 1``.
+A solution is the last coefficient in ``z`` of ``sum(U[n] * t^(e + n + z))``, where ``U[n]`` is a
+polynomial modulo a power of ``z``. That power is above the first only where there are logarithms. Then
 
     sum(b[j](e + n - j + z) * U[n - j]) = 0,    with    b[j](m) = sum(a[i][j] * ff(m, i)).
 
@@ -133,8 +133,8 @@ class Majorant:
         """
         What errors of the terms add to the sums of ``binomial(n, k) * U[n] * h^n`` over ``n >= first``.
 
-        For each ``k`` below the ``count``, the logarithms of two bounds: for errors up to 1 in the window
-        before ``first``, and for a new error up to 1 at each index before ``stop``.
+        For each ``k`` below the ``count``, the logarithms of two bounds: for errors up to 1 in the
+        window before ``first``, and for a new error up to 1 at each index before ``stop``.
         """
         settled = max(self.settled, first)
         stop, peak = max(stop, settled), self._peak(first, settled)

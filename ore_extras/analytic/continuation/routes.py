@@ -8,6 +8,7 @@ polygon. Where that passes close to a regular singular point, they go through th
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from math import floor, inf, log2, pi
 from statistics import median
@@ -38,6 +39,8 @@ from .thresholds import (
 
 # A point of the polygon, to a given error.
 _OnPath = Callable[[float], Ball]
+# The argument of an offset from a singular point to the polygon, on the right sheet.
+_Argument = Callable[[Ball], float]
 
 
 class BlockedPathError(InputError):
@@ -147,7 +150,7 @@ class Route:
 
     def _approach(self, stop: _Stop, vertex: Location) -> list[Leg]:
         """To the point for which a stop stands, by steps that double the bits [CC1990]_."""
-        legs, scale, places = [], floor(stop.reach), 2 * SIMPLE_BITS
+        legs, scale, places = list[Leg](), floor(stop.reach), 2 * SIMPLE_BITS
         while not _is_simple(vertex, scale - places // 2):
             if places > BURST_SHARE * self._bits:
                 return legs + self._leg(stop, vertex.inexact())
@@ -172,7 +175,7 @@ class Route:
             stop, share = self._leave(segment, start, self._end_angle(start, segment.end))
         assert stop
         # The singular points to go through, each with the argument of the offsets from it.
-        ahead: dict[SingularPoint, Callable[[Ball], float]] = {}
+        ahead: dict[SingularPoint, _Argument] = {}
         if end:
             ahead[end] = self._end_angle(end, segment.start)
         first, first_share, count, has_looked = stop, share, len(self.legs), False
@@ -222,7 +225,7 @@ class Route:
         self.legs += self._leg(stop, following.disc.centre)
         return following, share
 
-    def _end_angle(self, point: SingularPoint, other: Location) -> Callable[[Ball], float]:
+    def _end_angle(self, point: SingularPoint, other: Location) -> _Argument:
         if self._is_principal and not point.is_apparent:
             principal = principal_angle(point.location, other)
             return lambda _: principal
@@ -230,9 +233,9 @@ class Route:
 
     def _obstacles(
         self, segment: Segment, ends: Sequence[SingularPoint | None]
-    ) -> dict[SingularPoint, Callable[[Ball], float]]:
+    ) -> dict[SingularPoint, _Argument]:
         """The regular singular points close to the segment. One on it must be apparent."""
-        found = {}
+        found: dict[SingularPoint, _Argument] = {}
         everything = self._points.all()
         for point in (p for p in everything if p not in ends):
             side = segment.side(point.location)
@@ -246,7 +249,7 @@ class Route:
                 and point.is_regular
                 and self._is_near(segment, point, self._around(point).reach)
             ):
-                found[point] = lambda offset, side=side or 1: segment.argument(offset, side)
+                found[point] = partial(segment.argument, side=side or 1)
         return found
 
     def _is_near(self, segment: Segment, point: SingularPoint, reach: float) -> bool:
@@ -264,7 +267,7 @@ class Route:
         return all(around.distance(ball) < around.reach - _ROOM for ball in balls)
 
     def _leave(
-        self, segment: Segment, point: SingularPoint, argument: Callable[[Ball], float]
+        self, segment: Segment, point: SingularPoint, argument: _Argument
     ) -> tuple[_Stop, Rational]:
         """From a singular point on or near the segment, to a stop further along."""
         around = self._around(point)
@@ -284,9 +287,9 @@ class Route:
         return stop, share
 
     def _singular_leg(
-        self, point: SingularPoint, stop: _Stop, here: Ball, argument: Callable[[Ball], float]
+        self, point: SingularPoint, stop: _Stop, here: Ball, argument: _Argument
     ) -> SingularLeg:
-        """The stop is nearer to ``here`` than to the point, so they lie in about one direction from it."""
+        """The stop and ``here`` are so close that they lie in about one direction from the point."""
         error, target = stop.reach - KEPT_BITS, stop.disc.centre
         offset = difference(target, point.location, error)
         field = offset.parent()

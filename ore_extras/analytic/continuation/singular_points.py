@@ -13,7 +13,7 @@ from ...constants.embedded import EmbeddedField
 from ...constants.isolation import IsolatedRoots, check_precision
 from ...constants.zero import zero_test
 from ...errors import InputError, UnsupportedError
-from ...fields.evaluation import horner, value_at
+from ...fields.evaluation import value_at
 from ...fields.extensions import factor_over, rational_coordinate
 from ...protocols import Ball, Constant, Nested
 from ...series.local import FormalSolution, is_regular, local_solutions
@@ -137,7 +137,7 @@ class LocalSeries:
         for k in range(1, count):
             factors.append(factors[-1]._mul_trunc_(ring([exponent - k + 1, 1]), depth) / (step * k))
         return [
-            sum((factors[k - i] * ring(sums[i]))[depth - 1] for i in range(k + 1))
+            sum((factors[k - i] * ring(sums[i]) for i in range(k + 1)), ring.zero())[depth - 1]
             for k in range(count)
         ]
 
@@ -177,7 +177,7 @@ class _Factor:
         """Decided, or an error."""
         numbers, polynomial = self.equation.numbers, self.polynomial
         ball = location.ball(PLANNING_BITS)
-        if not horner(self._balls(PLANNING_BITS), ball, ball.parent().zero()).contains_zero():
+        if not PolynomialRing(ball.parent(), "z")(self._balls(PLANNING_BITS))(ball).contains_zero():
             return None
         if location.is_wide:
             raise InputError(
