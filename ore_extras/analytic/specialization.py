@@ -54,7 +54,7 @@ def specialized(f: FunctionData, values: Values) -> FunctionData:
                 return anew
     try:
         # It keeps no formula: at special values, that can differ from the limit of its series.
-        return _Specialization(f.least, values).function(caveats)
+        return _ParameterMap(f.least, values).function(caveats)
     except (PoleError, UnsupportedError):
         if anew := _made_anew(f, values):
             return anew
@@ -94,7 +94,7 @@ def _finite_value(formula: Formula, values: Values, variable: str = "") -> Formu
     return None if after is None and before is not None else value
 
 
-class _Specialization:
+class _ParameterMap:
     """The map from the constants of ``f`` to those that they become."""
 
     def __init__(self, f: FunctionData, values: Values) -> None:
