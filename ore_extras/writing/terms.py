@@ -31,6 +31,21 @@ class _GammaFactor:
     sign: int
 
 
+@dataclass(frozen=True)
+class TermFactors:
+    """
+    The factors of a term beside the power of its base, each with its exponent last.
+
+    They are monic polynomials, ``gamma(slope*n + offset)``, gamma at constants, and the products
+    ``q(0) * ... * q(n - 1)`` for monic ``q``.
+    """
+
+    powers: list[tuple[Nested, int]]
+    gammas: list[tuple[int, Constant, int]]
+    constant_gammas: list[tuple[Constant, int]]
+    products: list[tuple[Nested, int]]
+
+
 @has_rules
 class TermWriter:
     """
@@ -261,6 +276,28 @@ class TermWriter:
         ]
         parts += [prod((q(one * j) for j in range(index)), one) ** e for q, e in self._products]
         return prod(parts, self.base**index)
+
+    def factors(self) -> TermFactors:
+        """Those of ``value``, at large indices."""
+        gammas = [(g.slope, g.offset, g.sign) for g in self._gammas]
+        constants = [(_start(g.offset), -g.sign) for g in self._gammas]
+        for upper, lower, sign in self._binomials:
+            for p, e in ((upper, sign), (lower, -sign), (upper - lower, -sign)):
+                if p[1]:
+                    gammas.append((_whole(p[1]), p[0] + 1, e))
+                else:
+                    constants.append((p[0] + 1, e))
+        return TermFactors(self._powers, gammas, constants, self._products)
+
+    def ratio(self) -> tuple[Nested, Nested]:
+        """The numerator and the denominator of the quotient of consecutive values."""
+        base, chains, polynomial = self._source
+        n = self.ring.gen()
+        powers = [(shifted(q, n, -k), e) for q, jumps in chains for k, e in jumps.items()]
+        return (
+            prod((p**e for p, e in powers if e > 0), shifted(polynomial, n, 1) * base),
+            prod((p**-e for p, e in powers if e < 0), polynomial),
+        )
 
     def formula(self, writer: Writer, n: Formula) -> Formula:
         """The term at ``n``, without a constant factor."""

@@ -66,8 +66,8 @@ class Section:
         return Section(parts, first)
 
 
-def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[Formula], int] | None:
-    """A formula for each residue of the index, and the first index from which they hold."""
+def find_sections(terms: Terms, presentation: Presentation) -> tuple[list[Section], int] | None:
+    """The terms for each residue of the index, and the first index from which they hold."""
     equation = terms.recurrence.equation
     families = hypergeometric_families(equation)
 
@@ -93,6 +93,14 @@ def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[For
         plain = [section.rewritten(TermWriter.with_plain_gammas) for section in sections]
         if (other := _first_valid(terms, plain)) < valid:
             sections, valid = plain, other
+    return sections, valid
+
+
+def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[Formula], int] | None:
+    """A formula for each residue of the index, and the first index from which they hold."""
+    if (found := find_sections(terms, presentation)) is None:
+        return None
+    sections, valid = found
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
     formulas = [
         sum(

@@ -1,0 +1,1 @@
+"""The asymptotic expansions of P-recursive sequences."""

@@ -1,0 +1,123 @@
+"""The exact constants of a sequence that has a closed form, from Stirling's formula."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+from sage.all import QQ, SR, gamma, pi, prod
+
+from ...algebra.equation import Equation
+from ...algebra.generators import Shift
+from ...constants.embedded import EmbeddedField
+from ...errors import UnsupportedError
+from ...expressions.integer_parameters import integers_among, refusal
+from ...expressions.nodes import brief, names_in
+from ...fields.evaluation import value_at
+from ...protocols import Constant, Formula, Nested
+from ...sequences.closed_forms.search import ConjugateSum, Section
+from ...series.signs import Signs
+from .growth import Growth, growths
+from .quantities import Quantity, are_equal, rational_difference
+
+
+class ClosedTerm:
+    """
+    One conjugate of a ``part``, taken at ``k = (n - residue)/modulus`` on that residue class.
+
+    It is the mean, over the roots ``base`` of ``base^modulus = rate``, of
+    ``constant * gamma(n)^power * base^(n - residue) * n^exponent * (1 + O(1/n))``.
+    """
+
+    def __init__(
+        self, part: ConjugateSum, field: EmbeddedField, modulus: int, residue: int
+    ) -> None:
+        self._part, self._field, self._factors = part, field, part.term.factors()
+        self.modulus, self.residue = modulus, residue
+        gammas = self._factors.gammas
+        slope = sum(s * e for s, _, e in gammas)
+        slope += sum(q.degree() * e for q, e in self._factors.products)
+        self.power = QQ((slope, modulus))
+        scale = prod((QQ(s) ** (s * e) for s, _, e in gammas), QQ(modulus) ** -slope)
+        self._rate = part.term.base * scale
+        self.rate = Quantity.of(field, self._rate)
+
+    def series(self, order: int) -> Growth:
+        """The formal solution that it is a multiple of, with the base 1."""
+        top, bottom = self._part.term.ratio()
+        ring = top.parent()
+        k = (ring.gen() - self.residue) * ring(QQ((1, self.modulus)))
+        between = [ring.zero()] * (self.modulus - 1)
+        coefficients = [-value_at(top, k), *between, value_at(bottom, k) * self._rate]
+        found = growths(Equation.of(Shift, coefficients), self._field, order)
+        return next(solution for solution in found if solution.base_element == 1)
+
+    @cached_property
+    def constant(self) -> Formula:
+        """
+        ``gamma(s*n + b)`` is ``gamma(n)^s * (2*pi)^((1 - s)/2) * s^(s*n + b - 1/2)`` times a power of
+        ``n``, to the first order.
+        """
+        factors, modulus, write = self._factors, self.modulus, self._field.write
+        degree = sum(p.degree() * e for p, e in factors.powers)
+        parts = [write(self._part.constant / QQ(modulus) ** degree)]
+        gammas = [(QQ((s, modulus)), write(offset), e) for s, offset, e in factors.gammas]
+        parts += [self._gamma(self._field, c) ** e for c, e in factors.constant_gammas]
+        for q, e in factors.products:
+            mean = write(q[q.degree() - 1] / q.degree())
+            gammas.append((QQ((1, modulus)), mean, e * q.degree()))
+            parts += [value**-e for value in self._gammas_at_roots(q)]
+        halves = sum((e * (1 - slope) / 2 for slope, _, e in gammas), QQ.zero())
+        exponents = defaultdict(SR.zero, {2: SR(halves)})
+        for slope, offset, e in gammas:
+            for prime, count in slope.factor():
+                exponents[int(prime)] += count * e * (offset - QQ((1, 2)))
+        parts += [SR(prime) ** exponent.expand() for prime, exponent in exponents.items()]
+        return prod(parts, SR(pi) ** halves)
+
+    def _gammas_at_roots(self, q: Nested) -> Iterator[Formula]:
+        for field, root, multiplicity in self._field.roots(q):
+            yield self._gamma(field, -root) ** multiplicity
+
+    @staticmethod
+    def _gamma(field: EmbeddedField, c: Constant) -> Formula:
+        argument = field.write(c).expand()
+        names = names_in(argument)
+        is_safe = not names or Signs().sign(argument) == 1
+        if not is_safe and len(integers_among(names)) == len(names):
+            raise refusal(sorted(names), f"gamma({brief(argument)}) may be infinite")
+        if not names and Quantity.of(field, c).ball(64).contains_zero():
+            raise UnsupportedError(f"cannot decide whether gamma({brief(argument)}) is finite")
+        # Sage evaluates the gamma function of a number of QQbar in floats.
+        return gamma(argument, hold=argument not in QQ)
+
+
+class ClosedConstants:
+    """The constants of the formal solutions in the sequence that has these ``sections``."""
+
+    def __init__(self, sections: list[Section], ground: EmbeddedField) -> None:
+        self._terms = [
+            ClosedTerm(part, field, len(sections), residue)
+            for residue, section in enumerate(sections)
+            for part in section.parts
+            for field in ground.conjugates(part.extension)
+        ]
+
+    def formula(self, solution: Growth) -> Formula:
+        parts = []
+        for term in self._terms:
+            if solution.logs or solution.exponential or term.power != solution.power:
+                continue
+            if not are_equal(term.rate, solution.base_to(term.modulus)):
+                continue
+            series = term.series(0)
+            depth = rational_difference(series.exponent, solution.exponent, 1)
+            if depth is None or depth < 0:
+                continue
+            series = term.series(int(depth)) if depth else series
+            turn = solution.base_to(-term.residue).formula / term.modulus
+            parts += [
+                term.constant * turn * series.field.write(c)
+                for drop, _, c in series.monomials()
+                if drop == depth
+            ]
+        return parts[0] if len(parts) == 1 else sum(parts, SR.zero()).expand()
