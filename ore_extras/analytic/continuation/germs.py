@@ -58,7 +58,7 @@ class Germ:
         if route.start and not route.legs:
             return route, [field(self._own_coordinate(y, bits)) for y in route.start.basis]
         given = [1] if route.start else self.data.first(self.order)
-        column = [field(self.numbers.ball(c, journey.bits)) for c in given]
+        column = [field(self.numbers.ball(c, field.precision())) for c in given]
         return route, journey.apply([column], self.order if route.end else count)[0]
 
     def _own_coordinate(self, y: FormalSolution, bits: int) -> Ball | int:

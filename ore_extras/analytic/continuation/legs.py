@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import Any, Protocol
 
 from sage.all import MatrixSpace
@@ -48,7 +49,7 @@ class OrdinaryLeg:
     def apply(self, columns: Sequence[Column], count: int, bits: int) -> list[Column]:
         step = step_between(self.disc.centre, self.target, self.size, bits)
         heads = [[[c] for c in column] for column in columns]
-        sums = Expansion.ordinary(self.disc).sums(heads, self.target, step, count)
+        sums = Expansion.ordinary(self.disc).sums(heads, self.target, step, count, bits)
         return [[total for (total,) in column] for column in sums]
 
 
@@ -67,7 +68,7 @@ class SingularLeg:
 
     def apply(self, columns: Sequence[Column], count: int, bits: int) -> list[Column]:
         step = step_between(self.solutions[0].expansion.disc.centre, self.target, self.size, bits)
-        values = [y.derivatives(self.target, step, self.turns, count) for y in self.solutions]
+        values = [y.derivatives(self.target, step, self.turns, count, bits) for y in self.solutions]
         return [combination(values, column) for column in columns]
 
 
@@ -130,17 +131,20 @@ class Journey:
         # Each leg widens the balls that it is given. A balanced product of matrices does so far less.
         alone = bits + 2 * max(losses, default=0) + (2 + order) * len(legs).bit_length()
         self._multiplies = columns * (bits + self.loss) > order * alone + MATRIX_BITS
-        self.bits = balls_of(alone if self._multiplies else bits + self.loss).precision()
+        self.bits = ceil(alone if self._multiplies else bits + self.loss)
+        self._losses = losses
 
     def apply(self, columns: list[Column], count: int) -> list[Column]:
         """The columns have the precision ``bits``."""
         # The products of the latest legs, each with the number of its legs.
         products: list[tuple[int, list[Column]]] = []
+        bits: float = self.bits
         with Progress("continuation", total=len(self.legs)) as progress:
             for done, leg in enumerate(self.legs, 1):
                 kept = count if done == len(self.legs) else self.order
                 if not self._multiplies or done == 1:
-                    columns = leg.apply(columns, kept, self.bits)
+                    columns = leg.apply(columns, kept, ceil(bits))
+                    bits -= self._losses[done - 1]
                 else:
                     length, images = 1, leg.apply(identity(self.order, self.bits), kept, self.bits)
                     while products and products[-1][0] == length:

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import inf, isfinite, pi
 from typing import Any
 
-from sage.all import QQ, SR, ComplexBallField, I, QQbar, RealBallField
+from sage.all import QQ, SR, ZZ, ComplexBallField, I, QQbar, RealBallField
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.complex_interval import ComplexIntervalFieldElement
 from sage.rings.real_arb import RealBall
@@ -172,6 +172,9 @@ def read_point(given: object) -> Location:
         given = RealBallField(given.precision())(given)
     if isinstance(given, RealBall | ComplexBall | ComplexIntervalFieldElement):
         return _read_ball(ComplexBallField(given.parent().precision())(given))
+    number = given.pyobject() if isinstance(given, Expression) and given.is_numeric() else given
+    if isinstance(number, Element) and number.parent() in (ZZ, QQ, GAUSSIAN):
+        return Location.gaussian(*GAUSSIAN(number).list())
     formula = _without_floats(given)
     if names := names_in(formula):
         raise InputError(f"the point {brief(formula)} has the variable {min(names)}; give a number")
@@ -190,8 +193,6 @@ def read_point(given: object) -> Location:
 def _as_gaussian(number: Number) -> Location | None:
     if number in QQ:
         return Location.gaussian(QQ(number), QQ.zero())
-    if number.parent() is GAUSSIAN:
-        return Location.gaussian(*number.list())
     number = embed(number)
     if number.degree() == 2 and all(part in QQ for part in (number.real(), number.imag())):
         return Location.gaussian(QQ(number.real()), QQ(number.imag()))

@@ -20,10 +20,15 @@ class TooWide(ArithmeticError):
     """The balls are too wide to go on with. A higher precision mends that."""
 
 
+@lru_cache(maxsize=256)
+def _balls_of(bits: int) -> BallField:
+    grain = max(64, 1 << bits.bit_length() - 2) if bits < 2**11 else 1 << bits.bit_length() - 6
+    return ComplexBallField(-(-bits // grain) * grain)
+
+
 def balls_of(bits: float) -> BallField:
     """With at least these bits. Each new precision costs Sage a millisecond, so there are few."""
-    grain = max(64, 1 << max(0, ceil(bits).bit_length() - 6))
-    return ComplexBallField(max(1, ceil(bits / grain)) * grain)
+    return _balls_of(ceil(bits) if bits > 64 else 64)
 
 
 def log_sum(logarithms: Sequence[float]) -> float:

@@ -113,24 +113,24 @@ class LocalSeries:
     expansion: Expansion
     head: Head
 
-    def derivatives(self, target: Location, step: Ball, turns: int, count: int) -> list[Ball]:
+    def derivatives(self, target: Location, step: Ball, turns: int, count: int, bits: int) -> list[Ball]:
         """
         The first Taylor coefficients at a target, which is the ``step`` away.
 
         The logarithm takes the argument of the step that is nearest to so many right angles.
         """
         field, expansion, depth = step.parent(), self.expansion, self.expansion.depth
-        bits, ring = field.precision(), PolynomialRing(field, "z")
+        ring = PolynomialRing(field, "z")
         head = [
-            [self.head.field.ball(row[k], bits) * factorial(k) for k in reversed(range(depth))]
+            [field(self.head.field.ball(row[k], field.precision())) * factorial(k) for k in reversed(range(depth))]
             for row in self.head.terms
         ]
-        (sums,) = expansion.sums([head], target, step, count)
+        (sums,) = expansion.sums([head], target, step, count, bits)
         if not expansion.exponent and depth == 1:
             return [total for (total,) in sums]
         quarter = field(0, 1)
         logarithm = (step * (-quarter) ** (turns % 4)).log() + quarter * field.pi() * turns / 2
-        exponent = field(expansion.numbers.ball(expansion.exponent, bits))
+        exponent = field(expansion.numbers.ball(expansion.exponent, field.precision()))
         power = (exponent * logarithm).exp()
         # The Taylor coefficients of t^(exponent + z), as polynomials in z.
         factors = [ring([power * logarithm**k / factorial(k) for k in range(depth)])]

@@ -42,7 +42,7 @@ class Expansion:
         return cls(disc, disc.equation.numbers, Exponents(0, range(disc.equation.order)))
 
     def sums(
-        self, heads: Sequence[Sequence[Term]], target: Location, step: Ball, count: int
+        self, heads: Sequence[Sequence[Term]], target: Location, step: Ball, count: int, bits: int
     ) -> list[list[Term]]:
         """
         For each series, the sums of ``binomial(n, k) * U[n] * h^(n - k)`` for ``k < count``.
@@ -59,11 +59,9 @@ class Expansion:
         majorant = Majorant(self.disc.sizes, most(scale), self.exponents)
         check_limit("terms", majorant.settled, "the number of terms of a local series")
         # A derivative is divided by a power of the step, and the sums have about so many terms.
-        bits = (
-            field.precision() + (count - 1) * max(0, -most(scale)) + count * log2(field.precision())
-        )
-        tolerances = [max(norm_of(terms) - bits, -_NO_TERM) for terms in series]
-        steps = self._integer_steps(target, field.precision()) if is_sharp else None
+        places = bits + (count - 1) * max(0, -most(scale)) + count * log2(bits)
+        tolerances = [max(norm_of(terms) - places, -_NO_TERM) for terms in series]
+        steps = self._integer_steps(target, bits) if is_sharp else None
         if not self.disc.lags:
             sums = [_sums_of(terms, count, None if is_sharp else step / scale) for terms in series]
         elif steps is None:
@@ -75,7 +73,7 @@ class Expansion:
                 size = norm_of(self._window(terms))
                 sums.append([[widened(c, size + t) for c in s] for s, t in zip(totals, tails)])
         else:
-            is_plain = steps.coordinates.sign and field.precision() < SPLITTING_BITS
+            is_plain = steps.coordinates.sign and bits < SPLITTING_BITS
             if is_plain and len(series[0]) < self.exponents.first:
                 self._unroll(series, scale, None, tolerances)
             method = fixed_point_sums if is_plain else split_sums
