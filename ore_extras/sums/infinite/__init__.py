@@ -1,0 +1,1 @@
+"""Infinite sums: whether they converge, their digits and their formulas."""
