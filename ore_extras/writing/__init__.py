@@ -1,1 +1,5 @@
 """Writes terms and constants as formulas."""
+
+from .tidying import tidy
+
+__all__ = ["tidy"]

@@ -1,20 +1,23 @@
 """The closed form of a sequence, as users see it."""
 
+import warnings
 from collections.abc import Hashable
 from contextlib import suppress
+from functools import cached_property
 
 from sage.all import SR, ZZ, latex
 from sage.structure.sage_object import SageObject
 
 from ...constants.keys import key_of
 from ...constants.policy import related
-from ...errors import InputError, UnsupportedError
+from ...errors import UnsupportedError
 from ...expressions.nodes import as_index, brief
 from ...fields.polynomials import flat_ring
 from ...invariants import has_rules
 from ...protocols import Formula, Integer, Ring
 from ...reading.meromorphic.independence import may_be_infinite
 from ...storage import reduction, restorer
+from ...writing.periodic import interlaced
 from ..presentation import Presentation, over_common_constants
 from ..terms import Terms
 from .search import find_closed_form
@@ -28,6 +31,8 @@ SHOWN_WIDTH = 1000
 class ClosedForm(SageObject):
     """
     A sequence as a sum of hypergeometric terms on each residue class of its index.
+
+    In a nested form, the terms are multiplied by harmonic numbers and held sums.
 
     It has one or more formulas, which hold from the first index of the sequence or from a later one.
     It prints as the formula, with any condition.
@@ -65,13 +70,38 @@ class ClosedForm(SageObject):
         """
         return ZZ(len(self._formulas))
 
-    def expression(self, residue: object = 0) -> Formula:
+    def formula(self) -> Formula:
+        """
+        One formula in ``n`` for all residues.
+
+        OUTPUT: a symbolic expression, which gives the terms from :meth:`valid_from` on
+
+        ALGORITHM:
+
+        The weights of a term on the residue classes are written with cosines and sines, by a discrete
+        Fourier transform. A factor that has no value on another class takes a rounded index.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: x = var("x")
+            sage: taylor_coefficients(sin(x), x).closed_form().formula()
+            sin(1/2*pi*n)/factorial(n)
+        """
+        return self._joined
+
+    @cached_property
+    def _joined(self) -> Formula:
+        return interlaced(self._formulas, SR.symbol(self._name), self._valid)
+
+    def expression(self, residue: object = None) -> Formula:
         """
         The formula in ``n`` for the indices with this residue modulo :meth:`modulus`.
 
         INPUT:
 
-        - ``residue`` -- (default: 0) an integer
+        - ``residue`` -- an integer. Without it the residue is 0, with a warning if there are others;
+          :meth:`formula` holds for all.
 
         OUTPUT: a symbolic expression, which gives the terms from :meth:`valid_from` on
 
@@ -83,7 +113,14 @@ class ClosedForm(SageObject):
             sage: form.expression(0), form.expression(1)
             (0, (-1)^(1/2*n - 1/2)/n)
         """
-        return self._formulas[as_index(residue, "the residue") % len(self._formulas)]
+        modulus = len(self._formulas)
+        if residue is None and modulus > 1:
+            warnings.warn(
+                f"this expression holds only for {self._name} = 0 mod {modulus}; "
+                "use formula() for all indices, or expression(residue)",
+                stacklevel=4,  # past the guard of public calls
+            )
+        return self._formulas[0 if residue is None else as_index(residue, "the residue") % modulus]
 
     def valid_from(self) -> Integer:
         """
@@ -101,9 +138,7 @@ class ClosedForm(SageObject):
         return ZZ(self._valid)
 
     def _symbolic_(self, ring: Ring[Formula]) -> Formula:
-        if len(self._formulas) > 1:
-            raise InputError("the closed form has several cases; take one with expression(residue)")
-        return ring(self._formulas[0])
+        return ring(self.formula())
 
     def _repr_(self) -> str:
         n, modulus = self._name, len(self._formulas)
