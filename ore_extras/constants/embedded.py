@@ -15,7 +15,7 @@ from ..invariants import has_rules
 from ..protocols import Ball, Constant, Field, Formula, Nested, Number, Polynomial
 from .balls import enclosure
 from .isolation import IsolatedRoots, check_precision
-from .radicals import has_short_roots, in_radicals, root_formulas, write_factored
+from .radicals import has_short_roots, in_radicals, polar_roots, root_formulas, write_factored
 from .thresholds import PRECISIONS, SPARE_BITS
 from .values import Constants
 
@@ -112,7 +112,10 @@ class EmbeddedField:
 
     def has_value(self, c: Constant) -> bool:
         """Whether an element is one complex number, of which there are balls."""
-        return is_embedded(numbers_of(self.ground)) and not self.variables_in(c)
+        if not is_embedded(numbers_of(self.ground)) or self.variables_in(c):
+            return False
+        atoms = (self.constants[name] for name in self.generators_in(c))
+        return all(enclosure(atom, PRECISIONS[0]) is not None for atom in atoms)
 
     def ball(self, c: Constant | int, bits: int) -> Ball:
         """
@@ -179,11 +182,9 @@ class EmbeddedField:
     def _root_number(self) -> Number:
         assert self._conjugates
         ball: Any = self._conjugates.isolated.balls[self.index]
-        # Sage wants a margin around the root, and the other roots are further off than this.
-        wide = ball.add_error(
-            ball.rad() + abs(ball).upper() * 2.0 ** (4 - ball.parent().precision())
-        )
-        interval = ComplexIntervalField(ball.parent().precision())(wide)
+        # The other roots lie far outside this margin.
+        wide = ComplexBallField(bits := 2 * ball.parent().precision())(ball).add_error(ball.rad())
+        interval = ComplexIntervalField(bits)(wide)
         polynomial = self._conjugates.over_algebraic_numbers
         if ball.imag().is_zero():
             real = polynomial if polynomial.base_ring() is QQ else polynomial.change_ring(AA)
@@ -229,12 +230,14 @@ class _Conjugates:
     @cached_property
     def formulas(self) -> list[Formula] | None:
         """The roots in radicals, or ``None`` if they are better written as numbers of ``QQbar``."""
+        if not is_embedded(numbers := numbers_of(self.below.ground)):
+            embed(numbers.gen())  # refuses: its elements do not mix with radicals
         written = [self.below.write(c) for c in self._coefficients]
         has_values = all(map(self.below.has_value, self._coefficients))
         is_algebraic = has_values and not self._has_generators
-        if is_algebraic and not has_short_roots(written):
-            return None
-        formulas = root_formulas(written)
+        formulas = polar_roots(self.extension.minimal)
+        if formulas is None and (not is_algebraic or has_short_roots(written)):
+            formulas = root_formulas(written)
         if formulas and has_values:
             formulas = self._sorted(formulas)
         if formulas or is_algebraic:

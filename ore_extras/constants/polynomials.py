@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sage.all import SR, ComplexBallField
+from sage.all import SR
 
 from ..expressions.nodes import as_power, rational_in
 from ..fields.polynomials import (
@@ -16,6 +16,7 @@ from ..fields.polynomials import (
 from ..modular.terms import from_terms
 from ..protocols import Ball, FormulaLike, Nested
 from .balls import Point, enclosure
+from .isolation import isolated_roots
 from .thresholds import FINE_PRECISION
 from .values import Constants
 
@@ -29,10 +30,7 @@ def root_balls(coefficients: Sequence[FormulaLike], point: Point) -> list[Ball] 
         return None
     if len(balls) <= 2:
         return [-ball / balls[-1] for ball in balls[:-1]]
-    try:
-        return list(ComplexBallField(FINE_PRECISION)["z"](balls).roots(multiplicities=False))
-    except ValueError:
-        return None
+    return isolated_roots(balls)
 
 
 def roots_of_variables(constants: Constants) -> dict[str, tuple[str, int]]:

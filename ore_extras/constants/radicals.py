@@ -8,11 +8,11 @@ from collections.abc import Callable
 from math import gcd
 from typing import cast
 
-from sage.all import QQ, SR, QQbar, exp, parent, pi, prod
+from sage.all import QQ, SR, I, QQbar, exp, parent, pi, prod
 
 from ..fields.extensions import Extension
 from ..fields.polynomials import parameter_names
-from ..protocols import Constant, Flat, FlatFraction, Formula
+from ..protocols import Constant, Flat, FlatFraction, Formula, Nested, Rational
 from .domain import Domain, as_formula
 from .values import Constants
 
@@ -47,6 +47,21 @@ def in_radicals(
         return rest + write(coordinates[1]) * radical
     total = sum((write(c) * root**i for i, c in enumerate(coordinates)), SR.zero())
     return total if total.variables() else total.expand()
+
+
+def polar_roots(minimal: Nested) -> list[Formula] | None:
+    """The roots of unity or of a rational number, for a monic irreducible polynomial past degree 2."""
+    if (degree := minimal.degree()) < 3 or minimal.base_ring() is not QQ:
+        return None
+    constant = cast(Rational, minimal[0])
+    if period := minimal.is_cyclotomic(certificate=True):
+        parts, steps = period, [2 * j for j in range(period) if gcd(j, period) == 1]
+    elif minimal.number_of_terms() == 2:
+        parts, steps = degree, [2 * j + int(constant > 0) for j in range(degree)]
+    else:
+        return None
+    size = SR(abs(constant)) ** QQ((1, degree))
+    return [size * exp(I * pi * (j - 2 * parts if j > parts else j) / parts) for j in steps]
 
 
 def has_short_roots(coefficients: list[Formula]) -> bool:

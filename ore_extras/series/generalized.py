@@ -10,7 +10,7 @@ from ..constants.zero import zero_test
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief
 from ..invariants import has_rules
-from ..protocols import Formula, Integer
+from ..protocols import Constant, Formula, Integer
 from ..storage import reduction, restorer
 from .local import FormalSolution
 from .thresholds import PRINTED_CHARACTERS
@@ -249,16 +249,22 @@ class GeneralizedSeries(SageObject):
 
 
 def written_series(
-    y: FormalSolution, name: str, point: Formula | None, order: int, sign: int, generic: list[str]
+    y: FormalSolution,
+    write: Callable[[Constant], Formula],
+    name: str,
+    point: Formula | None,
+    order: int,
+    sign: int,
+    generic: list[str],
 ) -> GeneralizedSeries:
     """``sign * y`` at the point, or with ``None`` at infinity. It must reach this order."""
     count, variable = order * y.ramification, SR.symbol(name)
     width = 1 + max(k for row in y.terms[:count] for k, c in enumerate(row) if c)
-    rows = [[y.field.write(c * sign) for c in row[:width]] for row in y.terms[:count]]
+    rows = [[write(c * sign) for c in row[:width]] for row in y.terms[:count]]
     # Every later term is smaller by a power of t, whatever its logarithms.
     logarithms = max((k for k, c in enumerate(y.terms[count]) if c), default=0)
-    exponential = y.prefactor.formula(y.field, variable, 1 if point is None else -1)
-    exponent = y.field.write(y.exponent)
+    exponential = y.prefactor.formula(write, variable, 1 if point is None else -1)
+    exponent = write(y.exponent)
     return GeneralizedSeries(
         name, point, exponential, exponent, y.ramification, rows, logarithms, generic
     )

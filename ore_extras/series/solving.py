@@ -1,5 +1,6 @@
 """The public functions that solve an equation in series."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -8,15 +9,15 @@ from sage.rings.power_series_ring_element import PowerSeries
 
 from ..algebra.generators import Derivation, Shift, look_up
 from ..algebra.local import inverted, moved
-from ..constants.embedded import EmbeddedField
+from ..constants.embedded import EmbeddedField, is_embedded
 from ..constants.policy import related
 from ..errors import InputError, UnsupportedError
 from ..expressions.integer_parameters import check_caveats, integers_among
 from ..expressions.nodes import as_element, brief
-from ..fields.polynomials import flat_parts, flatten
+from ..fields.polynomials import flat_parts, flatten, numbers_of
 from ..hosts import Operand, read_operator, with_sides
 from ..limits import check_limit
-from ..protocols import Flat, Formula, Nested, NestedRing
+from ..protocols import Constant, Flat, Formula, Nested, NestedRing
 from ..solvers.points import constant_point, is_infinity
 from ..solvers.polynomial import Pair
 from ..solvers.related_sides import solved
@@ -227,9 +228,15 @@ def _generalized_series(operand: Operand, order: int) -> list[GeneralizedSeries]
         raise _MayBeRelated(related(atoms))
     if integers_among(genericity.variables):
         check_caveats(genericity.caveats())
-    name, written = equation.ring.variable_name(), None if origin is None else field.write(origin)
+
+    def writer(home: EmbeddedField) -> Callable[[Constant], Formula]:
+        if home is not field or is_embedded(numbers_of(field.ground)):
+            return home.write
+        return lambda c: constants.write(operand.write(c))  # in the user's own generators
+
+    name, point = equation.ring.variable_name(), None if origin is None else writer(field)(origin)
     signs = [(-1) ** y.log_power if is_recurrence else 1 for y in basis]
     return [
-        written_series(y, name, written, order, sign, genericity.variables)
+        written_series(y, writer(y.field), name, point, order, sign, genericity.variables)
         for y, sign in zip(basis, signs)
     ]

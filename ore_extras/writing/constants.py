@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, cast
 
-from sage.all import CC, QQ, SR, ZZ, I, PolynomialRing, QQbar, exp, pi
+from sage.all import CC, QQ, SR, ZZ, PolynomialRing, QQbar
 
 from ..constants.embedded import is_embedded
-from ..constants.radicals import in_radicals, root_formulas, write_factored
+from ..constants.radicals import in_radicals, polar_roots, root_formulas, write_factored
 from ..constants.values import Constants
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, is_sum, rational_in
@@ -155,10 +155,7 @@ def _size(constant: Constant) -> Integer:
 @lru_cache(maxsize=256)
 def _written_number(number: Number) -> Formula:
     """As ``write_number`` does, but in polar form for a root of unity or of a rational."""
-    formula, minimal = write_number(number), number.minpoly()
-    period = minimal.is_cyclotomic(certificate=True)
-    if not formula.is_numeric() or not (period or minimal.number_of_terms() == 2):
+    formula = write_number(number)
+    if not formula.is_numeric() or not (roots := polar_roots(number.minpoly())):
         return formula
-    halves = period or minimal.degree()
-    angle = QQ(((CC(number).arg() * halves / CC.pi().real()).round(), halves))
-    return SR(abs(QQ(minimal[0]))) ** QQ((1, minimal.degree())) * exp(I * pi * angle)
+    return min(roots, key=lambda root: abs(CC(root) - CC(number)))

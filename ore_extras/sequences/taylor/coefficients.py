@@ -5,20 +5,17 @@ from typing import NamedTuple
 
 from sage.all import QQ, SR, ZZ, PolynomialRing
 
-from ...algebra.bands import band_of
 from ...algebra.conversions import coefficient_recurrence
 from ...algebra.equation import Equation
-from ...algebra.generators import Derivation
 from ...algebra.local import moved
 from ...constants.domain import as_formula
 from ...constants.keys import key_of
 from ...errors import InputError
 from ...expressions.nodes import brief
-from ...fields.fraction_free import fraction_free_ring
-from ...fields.polynomials import factor, rational_part
 from ...limits import check_limit
-from ...protocols import Constant, Formula, Rational
+from ...protocols import Constant, Formula
 from ...reading.meromorphic.independence import check_finite
+from ...series.local import rational_exponents
 from ...series.truncated import Imprecise, Monomial, Series
 from ..data import SequenceData
 from ..presentation import Presentation
@@ -113,18 +110,7 @@ def expanded(
         ring, centre = PolynomialRing(expansion.one.parent(), index), expansion.constant(point)
         equation = expansion.mapped(known, generators, ring)
         if last is None:
-            last = max([QQ.zero(), *_rational_exponents(moved(equation, centre))])
+            last = max([QQ.zero(), *rational_exponents(moved(equation, centre))])
         if series.order > last:
             return ExpandedSolution(equation, centre, series, expansion.presentation)
         span += int((last - series.order).floor()) + 1
-
-
-def _rational_exponents(equation: Equation) -> list[Rational]:
-    if equation.coefficients[-1][0]:
-        return [QQ(equation.order - 1)]
-    form = fraction_free_ring(equation.ring)
-    indicial = band_of(
-        Derivation.on(form.ring), form, form.lift(equation.coefficients)[0]
-    ).diagonals[-1]
-    roots = [-p[0] for p, _ in factor(form.lower(indicial)) if p.degree() == 1]
-    return [rational_part(root) for root in roots if root == rational_part(root)]

@@ -12,8 +12,10 @@ from ...algebra.local import moved
 from ...fields.evaluation import value_at
 from ...fields.extensions import Extension
 from ...fields.fraction_free import FractionFreeRing, fraction_free_ring
+from ...fields.polynomials import factor, rational_part
 from ...limits import check_limit
 from ...protocols import Constant, Nested, Rational
+from .arithmetic import scalar_form
 from .operators import LocalOperator, Points
 from .regular_part import Weights, polynomial_weights
 from .solutions import Prefactor
@@ -87,7 +89,16 @@ class LocalDifferential(LocalOperator):
     def weights(
         self, exponent: Constant, size: int, width: int
     ) -> tuple[FractionFreeRing, Weights]:
-        form = fraction_free_ring(self.ring)
+        form = scalar_form(self.ring)
         exponents = self.ring([exponent, QQ((1, self.prefactor.ramification))])
         diagonals = form.lift([value_at(p, exponents) for p in self._diagonals[:size]])[0]
         return form, polynomial_weights(form, diagonals, size, width)
+
+
+def rational_exponents(equation: Equation) -> list[Rational]:
+    """The rational exponents at 0 of the solutions that have no exponential part."""
+    if equation.coefficients[-1][0]:
+        return [QQ(e) for e in range(equation.order)]
+    indicial = LocalDifferential.at(equation, equation.ring.base_ring().zero()).indicial()
+    roots = [-p[0] for p, _ in factor(indicial) if p.degree() == 1]
+    return [rational_part(root) for root in roots if root == rational_part(root)]

@@ -69,8 +69,9 @@ def _distinct(formulas: Iterator[Formula]) -> list[Formula]:
 def _gaps(basis: Sequence[FormalSolution]) -> Iterator[Formula]:
     """The differences of exponents, in steps, that may have a parameter or an atom."""
     branches = defaultdict[Hashable, list[FormalSolution]](list)
+    variable = SR.symbol()
     for y in basis:
-        branches[key_of(y.prefactor.formula(y.field, SR.symbol("t")))].append(y)
+        branches[key_of(y.prefactor.formula(y.field.write, variable))].append(y)
     for y, z in (pair for branch in branches.values() for pair in permutations(branch, 2)):
         if y.field is z.field:
             if y.field.generators_in(gap := y.exponent - z.exponent):
@@ -92,7 +93,7 @@ def _factors(formula: Formula) -> Iterator[Formula]:
         if power := as_power(factor):
             yield from _factors(power[0])
         elif len(variables) == 1 and factor.is_polynomial(v := variables[0]):
-            coefficients = [rational_in(c) for c in factor.expand().list(v)]
+            coefficients = [rational_in(SR(c)) for c in factor.expand().list(v)]
             if any(c is None for c in coefficients):
                 yield factor
             else:

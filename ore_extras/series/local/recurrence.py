@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from functools import cached_property
 from math import comb
 from operator import add
-from typing import Any
 
 from sage.all import QQ, ZZ
 
@@ -17,9 +16,9 @@ from ...algebra.equation import Equation
 from ...fields.extensions import Extension
 from ...fields.fraction_free import FractionFreeRing, Scalar, fraction_free_ring
 from ...fields.sizes import size_of
-from ...fields.units import with_monic_denominator
 from ...limits import check_limit
-from ...protocols import Constant, Nested, NestedRing, Rational
+from ...protocols import Constant, Nested, Rational
+from .arithmetic import binomial_series, exponential_series, scalar_form, times
 from .operators import LocalOperator, Points
 from .regular_part import Weights
 from .solutions import Prefactor
@@ -66,7 +65,7 @@ class LocalRecurrence(LocalOperator):
         """The coefficients after the prefactor, in ``s = t^(1/q)``. The least valuation is 0."""
         ring, q, power = self.ring, self.prefactor.ramification, self.prefactor.gamma_power
         degrees = {i: c.degree() + i * power for i, c in self._coefficients.items()}
-        series, rising = {}, ring.one()
+        series, rising = {}, (rationals := ring.change_ring(QQ)).one()
         for i in range(max(degrees) + 1):
             if (
                 i in degrees
@@ -74,10 +73,14 @@ class LocalRecurrence(LocalOperator):
             ):
                 own = ring({q * j: c for j, c in enumerate(self._coefficients[i].list()[::-1])})
                 growth = self._growth(i, precision - start)
-                product = own._mul_trunc_(rising._mul_trunc_(growth, precision), precision - start)
+                product = times(
+                    own, times(ring(rising.list()), growth, precision), precision - start
+                )
                 series[i] = product.shift(start) * self.prefactor.base**i
             if i and power:
-                rising = rising._mul_trunc_(_binomial(ring, i, power, q, precision), precision)
+                rising = times(
+                    rising, binomial_series(rationals, i, power, q, precision), precision
+                )
         return series
 
     def _growth(self, steps: int, precision: int) -> Nested:
@@ -85,15 +88,17 @@ class LocalRecurrence(LocalOperator):
         q, difference = self.prefactor.ramification, self.ring.zero()
         for s, c in self.prefactor.exponential if steps else ():
             pole = int(q * s)
-            difference += (_binomial(self.ring, steps, s, q, precision + pole) - 1).shift(-pole) * c
-        return _exponential(difference, precision)
+            difference += (binomial_series(self.ring, steps, s, q, precision + pole) - 1).shift(
+                -pole
+            ) * c
+        return exponential_series(difference, precision)
 
     @cached_property
     def _points(self) -> Points:
         """
-        Those of the ``(-n)^i * (S - 1)^i``, up to the first whose coefficient in ``S - 1`` is a unit.
+        Those of the ``(-n)^i * (S - 1)^i``, up to the first with a unit before ``(S - 1)^i``.
 
-        That lies at the height ``i``. No point further up or to the right is on an edge flatter than 1.
+        That has the height ``i``. No point above it or to its right is on an edge flatter than 1.
         """
         q, leading = self.prefactor.ramification, self._series(1)
 
@@ -127,25 +132,25 @@ class LocalRecurrence(LocalOperator):
     def weights(
         self, exponent: Constant, size: int, width: int
     ) -> tuple[FractionFreeRing, Weights]:
-        ring, q, form = self.ring, self.prefactor.ramification, fraction_free_ring(self.ring)
+        ring, q, form = self.ring, self.prefactor.ramification, scalar_form(self.ring)
         check_limit("terms", (size * width) ** 2, "the number of products in a formal solution")
         precision = size + (skipped := int(q * self._valuation))
         # By the shift, the residue of the index, and the Taylor coefficient.
         images: dict[tuple[int, int, int], Nested] = {}
         for i, c in self._series(precision).items():
-            c = c._mul_trunc_(_binomial(ring, i, -exponent, q, precision), precision)
+            c = times(c, binomial_series(ring, i, -exponent, q, precision), precision)
             logarithm = ring({q * j: QQ(((-i) ** j, q * j)) for j in range(1, precision // q + 1)})
             for residue in range(min(q, size)):
-                image = c._mul_trunc_(
-                    _binomial(ring, i, -QQ((residue, q)), q, precision), precision
+                image = times(
+                    c, binomial_series(ring, i, -QQ((residue, q)), q, precision), precision
                 )
                 for m in range(width):
-                    image = image._mul_trunc_(logarithm * QQ((1, m)), precision) if m else image
+                    image = times(image, logarithm * QQ((1, m)), precision) if m else image
                     images[i, residue, m] = image
         zeros = [form.scalars.zero()] * precision
         lifted = form.lift(list(images.values()))[0]
         lists = {key: (form.coefficients(p) + zeros)[:precision] for key, p in zip(images, lifted)}
-        largest = max(size_of(values[-q:]) // q for values in lists.values())
+        largest = max(size_of(values[-q:]) // q for key, values in lists.items() if not key[1])
         check_limit("memory", size**2 * width * largest, "the estimated size in bytes of a series")
         weights = []
         for m in range(width):
@@ -166,28 +171,3 @@ def _divide(values: list[Scalar], steps: int, q: int, precision: int) -> None:
     factor = ZZ(steps)
     for j in range(q, precision) if steps else ():
         values[j] -= values[j - q] * factor if steps > 1 else values[j - q]
-
-
-def _binomial(ring: NestedRing, steps: int, power: Constant, q: int, precision: int) -> Nested:
-    """``(1 + steps*s^q)^power``"""
-    term, terms = power.parent().one(), {}
-    for j in range(0, -(-precision // q)):
-        terms[q * j] = term
-        if not (term := with_monic_denominator(term * (power - j) * QQ((steps, j + 1)))):
-            break
-    return ring(terms)
-
-
-def _exponential(series: Any, precision: int) -> Nested:
-    """Of a series without a constant term."""
-    ring = series.parent()
-    if not series:
-        return ring.one()
-    if ring.base_ring() is QQ:
-        return series._exp_series(precision)
-    slopes = [(j, c * j) for j, c in enumerate(series.list()) if c]
-    terms = [ring.base_ring().one()]
-    for k in range(1, precision):
-        total = sum((c * terms[k - j] for j, c in slopes if j <= k), 0 * terms[0])
-        terms.append(with_monic_denominator(total * QQ((1, k))))
-    return ring(terms)

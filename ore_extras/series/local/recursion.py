@@ -19,9 +19,9 @@ from ...constants.embedded import EmbeddedField
 from ...fields.evaluation import value_at
 from ...fields.extensions import Extension, factor_over
 from ...fields.polynomials import parameter_names
-from ...fields.units import with_monic_denominator
 from ...limits import check_limit
 from ...protocols import Constant, Nested
+from .arithmetic import tidied
 from .differential import LocalDifferential
 from .operators import Edge, LocalOperator, edges_of
 from .recurrence import LocalRecurrence
@@ -197,7 +197,7 @@ def _frobenius(
         for power in range(width):
             scale = QQ((factorial(own) * q**own, factorial(power) * q**power))
             column = values[width - 1 - power :: width]
-            columns.append([with_monic_denominator(c if scale == 1 else c * scale) for c in column])
+            columns.append([tidied(c if scale == 1 else c * scale) for c in column])
         while not any(columns[-1]):
             columns.pop()
         yield offset, [list(row) for row in zip(*columns)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cmp_to_key
+from itertools import pairwise
 from typing import Any
 
 from sage.all import QQ, SR, exp, gamma, lcm
@@ -29,8 +30,8 @@ class Prefactor:
     exponential: tuple[tuple[Rational, Constant], ...] = ()
 
     def _check_rules(self) -> None:
-        degrees = [s for s, _ in self.exponential]
-        assert all(a > b for a, b in zip(degrees, [*degrees[1:], 0]))
+        degrees = [*(s for s, _ in self.exponential), QQ.zero()]
+        assert all(a > b for a, b in pairwise(degrees))
         assert self.base and all(
             c and c.parent() is self.base.parent() for _, c in self.exponential
         )
@@ -40,10 +41,12 @@ class Prefactor:
         powers = [self.gamma_power, *(s for s, _ in self.exponential)]
         return int(lcm([s.denominator() for s in powers]))
 
-    def formula(self, field: EmbeddedField, variable: Formula, sign: int = 1) -> Formula:
+    def formula(
+        self, write: Callable[[Constant], Formula], variable: Formula, sign: int = 1
+    ) -> Formula:
         """In a variable that is ``1/t``, or with the sign -1 is ``t``."""
-        parts = (field.write(c) * variable ** (sign * s) for s, c in self.exponential)
-        power = SR.one() if self.base == 1 else field.write(self.base) ** variable
+        parts = (write(c) * variable ** (sign * s) for s, c in self.exponential)
+        power = SR.one() if self.base == 1 else write(self.base) ** variable
         return gamma(variable) ** self.gamma_power * power * exp(SR.zero().add(*parts))
 
     def mapped(self, include: Callable[[Constant], Constant]) -> "Prefactor":
@@ -95,8 +98,7 @@ def largest_first(solutions: Sequence[FormalSolution]) -> list[FormalSolution]:
     if len(solutions) < 2:
         return list(solutions)
     degrees = sorted({s for y in solutions for s, _ in y.prefactor.exponential}, reverse=True)
-    keys = [(_sorting_key(y, degrees), y) for y in solutions]
-    return [y for _, y in sorted(keys, key=cmp_to_key(lambda a, b: _compare(a[0], b[0])))]
+    return sorted(solutions, key=lambda y: cmp_to_key(_compare)(_sorting_key(y, degrees)))
 
 
 def _sorting_key(y: FormalSolution, degrees: Sequence[Rational]) -> list[Any]:
