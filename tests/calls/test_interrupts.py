@@ -59,6 +59,10 @@ CALLS = {
         "L = (X^4 + A)*Dx^2 + X^5; f = K[['x']]([1, 2], 9)",
         "L.solve_series(8).basis(), L.indicial_equation(1), L(f)",
     ),
+    "generalized series": (
+        "L = (X*Dx)^2 + X - A; M = (N + 1)*Sn^2 - N*Sn - N",
+        "L.solve_generalized_series(2), M.solve_generalized_series(2)",
+    ),
     "binomial basis": (
         "p, = (Sn - N^2 - A).lclm(N*Sn - N - 9).solve_binomial_basis().basis()",
         "p(7), p.polynomial()",
