@@ -69,6 +69,9 @@ OBJECTS = {
         "Sn", lambda n, a: [-n - a, n + a + 2], QQ["a"]
     ).solve_rational([1, n]),
     "series": lambda: operator("Dx", lambda x, _: [x, 1, x]).solve_series(6),
+    "generalized-series": lambda: operator(
+        "Dx", lambda x, a: [x - a, 0, (x - 1) ** 3], QQ["a"]
+    ).solve_generalized_series(1, 1)[0],
     "sequences": lambda: operator("Sn", lambda n, _: [n + 1, n - 2]).solve_sequences(),
     "finite-support": lambda: operator("Sn", lambda n, _: [n - 3, n]).solve_finite_support(),
     "binomial-basis": lambda: operator("Sn", lambda n, _: [-n - 10**6, n]).solve_binomial_basis(),
