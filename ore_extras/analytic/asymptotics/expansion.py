@@ -35,6 +35,7 @@ from ..continuation import refined
 from .fitting import FarFit
 from .growth import (
     Growth,
+    are_conjugate,
     compare_within_level,
     grouped,
     growths,
@@ -104,8 +105,9 @@ class Expansion:
     The sequence at the indices ``residue`` modulo ``modulus`` is the sum of the ``levels``.
 
     There is none if it ends in zeros, and more than one only where parameters decide which is the
-    largest. These ``variables`` are generic, and meet the ``conditions``. The ``doubts`` say what is not proved. Where the dominant terms may cancel on some residue
-    class, ``classes`` has the expansions on all.
+    largest. These ``variables`` are generic, and meet the ``conditions``. The ``doubts`` say what is not
+    proved. Where the dominant terms may cancel on some residue class, ``classes`` has an expansion
+    for each.
     """
 
     modulus: int
@@ -124,23 +126,28 @@ class Expansion:
 FITTED = "fitted to far terms"
 
 
-def expand(data: SequenceData, order: int, digits: int) -> Expansion:
-    """To the relative order ``order``, with balls of these digits."""
+def expand(data: SequenceData, order: int, digits: int, proof: bool | None = None) -> Expansion:
+    """
+    To the relative order ``order``, with balls of these digits.
+
+    ``proof`` says whether singularity analysis is used where it applies; by default, if that is quick.
+    """
     check_caveats(data.caveats)
     terms, presentation = data.terms.least, data.presentation
     if presentation.constants.possibly_dependent(flat_ring(terms.ring).gens()):
         (terms,), presentation, _ = over_common_constants([(terms, presentation)], reduced=True)
     data = SequenceData(terms.least, presentation, data.caveats)
-    return _Expander(data, order, max(digits, FEWEST_DIGITS) + SPARE_DIGITS).expansion(1, 0)
+    return _Expander(data, order, max(digits, FEWEST_DIGITS) + SPARE_DIGITS, proof).expansion(1, 0)
 
 
 class _Expander:
     """For a sequence under its least recurrence."""
 
-    def __init__(self, data: SequenceData, order: int, digits: int) -> None:
+    def __init__(self, data: SequenceData, order: int, digits: int, proof: bool | None) -> None:
         self._data, self._terms, self._order, self._digits = data, data.terms, order, digits
         self._ground = EmbeddedField.of(data.terms.field, data.presentation.constants)
-        self._fit = FarFit(self._terms, self._ground, order)
+        self._fit, self._proof = FarFit(self._terms, self._ground, order), proof
+        self._balls: dict[Growth, Ball] = {}
 
     def expansion(self, modulus: int, residue: int) -> Expansion:
         """The sequence is zero outside this residue class."""
@@ -168,7 +175,7 @@ class _Expander:
         if modulus < (finer := lcm(modulus, *periods)) <= MOST_CLASSES:
             for part in range(residue, finer, modulus):
                 masked = self._data.with_terms(_on_class(self._terms, finer, part))
-                expander = _Expander(masked, self._order, self._digits)
+                expander = _Expander(masked, self._order, self._digits, self._proof)
                 result.classes.append(expander.expansion(finer, part))
         return result
 
@@ -232,6 +239,8 @@ class _Expander:
             contribution = self._contribution(solution, weights[solution], is_leading, doubts)
             if contribution and contribution.may_be_zero and is_leading:
                 doubts.append(self._doubt(contribution))
+                if self._proof:
+                    raise UnsupportedError(f"the expansion cannot be proved, since {doubts[-1]}")
             elif contribution:
                 found.append(contribution)
         if not found:
@@ -268,13 +277,32 @@ class _Expander:
                 f"cannot decide whether the constant {brief(formula)} is finite and not zero; "
                 f"put in a value for {self._variables[0]}"
             )
-        source = self._analysis if self._analysis.applies_to(solution) else self._fit
-        if source is self._fit:
-            doubts.append(FITTED)
-        ball = self._settled(lambda bits: source.ball(solution, bits) * weight, is_leading)
+        source = self._source(solution, doubts)
+        mirrored = (
+            b for g, b in self._balls.items() if self._is_real and are_conjugate(g, solution)
+        )
+        if (known := next(mirrored, None)) is not None:
+            ball = known.conjugate()
+        else:
+            ball = self._settled(lambda bits: source.ball(solution, bits) * weight, is_leading)
+            self._balls[solution] = ball
         if ball.is_zero():
             return None
         return Contribution(solution, None, self._real_if_known(ball, solution))
+
+    def _source(self, solution: Growth, doubts: list[str]) -> SingularityAnalysis | FarFit:
+        if self._proof is False or not self._analysis.applies_to(solution):
+            if self._proof:
+                raise UnsupportedError(
+                    "the constants cannot be proved, since the generating function has an irregular "
+                    "singular point that matters; leave out proof=True to have them fitted"
+                )
+            doubts.append(FITTED)
+        elif self._proof or self._analysis.is_quick:
+            return self._analysis
+        else:
+            doubts.append(f"{FITTED}, since a proof would take long; see proof=True")
+        return self._fit
 
     def _real_if_known(self, ball: Ball, solution: Growth) -> Ball:
         parts = solution.base, solution.exponent, *solution.exponential.values()
@@ -378,7 +406,7 @@ def _may_vanish(orbit: Sequence[tuple[Contribution, Any]], index: int) -> bool:
 
 
 def _on_class(terms: Terms, modulus: int, residue: int) -> Terms:
-    """From some index on, the sequence on a residue class and zero elsewhere, with a least recurrence."""
+    """From some index on, the sequence on a residue class and 0 elsewhere, with a least recurrence."""
     start = -((residue - terms.recurrence.settled) // modulus)
     recurrence = Recurrence(
         section_equation(terms.recurrence.shifted(residue).equation, modulus), start

@@ -101,6 +101,14 @@ def have_equal_exponentials(a: Growth, b: Growth) -> bool:
     return a.power == b.power and all(are_equal(*pair) for pair in exponential_pairs(a, b))
 
 
+def are_conjugate(a: Growth, b: Growth) -> bool:
+    """For solutions without variables."""
+    pairs = [(a.base, b.base), (a.exponent, b.exponent), *exponential_pairs(a, b)]
+    return (a.power, a.logs) == (b.power, b.logs) and all(
+        are_equal(p, q.conjugate) for p, q in pairs
+    )
+
+
 def offset_between(a: Growth, b: Growth) -> Rational | None:
     """The difference of their exponents, if the two may have monomials in common."""
     if not have_equal_exponentials(a, b) or not are_equal(a.base, b.base):

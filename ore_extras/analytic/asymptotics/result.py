@@ -8,8 +8,8 @@ from sage.all import QQ, SR, ZZ, cos, latex, pi
 from sage.structure.sage_object import SageObject
 
 from ...constants.keys import key_of
-from ...errors import InputError
-from ...expressions.nodes import as_index, is_sum, names_in
+from ...errors import InputError, InputTypeError
+from ...expressions.nodes import as_index, brief, is_sum, names_in
 from ...invariants import has_rules
 from ...limits import check_limit
 from ...protocols import Ball, Formula, Integer, Ring
@@ -52,7 +52,7 @@ class Asymptotics(SageObject):
 
     What it prints is what it claims: the error is the common factor times the ``O``-term. Where the
     terms oscillate, that is relative to their amplitude. Where the dominant terms cancel on a residue
-    class of the index, each class has its own expansion. Anything that is not proved follows in brackets.
+    class of the index, each class has its own expansion. What is not proved follows in brackets.
 
     EXAMPLES::
 
@@ -256,13 +256,15 @@ def _constants_of(expansion: Expansion) -> _Constants:
     return [SR(c.formula) if c.ball is None else c.ball for c in contributions]
 
 
-def asymptotics(data: SequenceData, order: object, digits: object) -> Asymptotics:
+def asymptotics(data: SequenceData, order: object, digits: object, proof: object) -> Asymptotics:
     """All of ``PRecursiveSequence.asymptotics``; it reads its arguments."""
     order, digits = as_index(order, "the order"), read_digits(digits)
     if order < 1:
         raise InputError(f"the order of an asymptotic expansion must be positive, not {order}")
+    if not (proof is None or isinstance(proof, bool)):
+        raise InputTypeError(f"proof must be True, False or None, not {brief(proof)}")
     check_limit("order", order, "the order of an asymptotic expansion")
-    whole, name = expand(data, order, digits), data.terms.ring.variable_name()
+    whole, name = expand(data, order, digits, proof), data.terms.ring.variable_name()
     cases, n = [], SR.symbol(name)
     for leaf in sorted(whole.leaves(), key=lambda leaf: leaf.residue):
         writers = (LevelWriter(level, n, order, digits, leaf.is_real) for level in leaf.levels)

@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from math import gcd
 
 from sage.all import QQ, SR, gamma, pi, prod
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
 from ...constants.embedded import EmbeddedField
-from ...errors import UnsupportedError
+from ...expressions.affine import read_form
 from ...expressions.integer_parameters import integers_among, refusal
-from ...expressions.nodes import brief, names_in
+from ...expressions.nodes import brief, name_of, names_in
 from ...fields.evaluation import value_at
 from ...protocols import Constant, Formula, Nested
 from ...sequences.closed_forms.search import ConjugateSum, Section
@@ -81,12 +82,6 @@ class ClosedTerm:
     @staticmethod
     def _gamma(field: EmbeddedField, c: Constant) -> Formula:
         argument = field.write(c).expand()
-        names = names_in(argument)
-        is_safe = not names or Signs().sign(argument) == 1
-        if not is_safe and len(integers_among(names)) == len(names):
-            raise refusal(sorted(names), f"gamma({brief(argument)}) may be infinite")
-        if not names and Quantity.of(field, c).ball(64).contains_zero():
-            raise UnsupportedError(f"cannot decide whether gamma({brief(argument)}) is finite")
         # Sage evaluates the gamma function of a number of QQbar in floats.
         return gamma(argument, hold=argument not in QQ)
 
@@ -120,4 +115,24 @@ class ClosedConstants:
                 for drop, _, c in series.monomials()
                 if drop == depth
             ]
-        return parts[0] if len(parts) == 1 else sum(parts, SR.zero()).expand()
+        total = parts[0] if len(parts) == 1 else sum(parts, SR.zero()).expand()
+        _check_integers(total)
+        return total
+
+
+def _check_integers(formula: Formula) -> None:
+    """Refuse a gamma function that has a pole at integers which the assumptions allow."""
+    names = names_in(formula)
+    if name_of(formula) == "gamma" and names and len(integers_among(names)) == len(names):
+        argument = formula.operands()[0]
+        if _may_be_whole(argument) and not Signs().is_positive(argument):
+            raise refusal(sorted(names), f"{brief(formula)} may be infinite")
+    for operand in formula.operands():
+        _check_integers(operand)
+
+
+def _may_be_whole(argument: Formula) -> bool:
+    if (fraction := read_form(argument)) is None:
+        return True
+    form = fraction.numerator
+    return form.constant % gcd(fraction.denominator, *dict(form.slopes).values()) == 0

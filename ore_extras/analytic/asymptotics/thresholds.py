@@ -1,4 +1,4 @@
-"""The choice of methods, and how long to try. No proved answer becomes wrong when one of these changes."""
+"""The choice of methods, and how long to try. No proved answer becomes wrong when one changes."""
 
 # The bits at which two numbers are first compared, and at which angles and paths are chosen.
 FIRST_PRECISION, ROUGH_PRECISION = 64, 256
@@ -21,5 +21,6 @@ BITS_PER_POWER, NEAREST_INDEX = 9, 100
 FAR_INDEX, MOST_DOUBLINGS = 40000, 3
 # The radius of a fitted constant, over the difference between the fits at two indices.
 FIT_MARGIN = 4
-# Up to this order, the equation of a generating function is replaced by its least one.
-HIGHEST_REDUCED_ORDER = 16
+# Unless a proof is asked for, constants are fitted past this sum of the order and the degree of the
+# recurrence, and past this order of the equation of the generating function.
+LARGEST_QUICK_RECURRENCE, HIGHEST_QUICK_ORDER = 40, 20

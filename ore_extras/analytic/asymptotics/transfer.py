@@ -11,19 +11,18 @@ from typing import Any
 
 from sage.all import QQ, ComplexBallField, ComplexField, I, bernoulli_polynomial, factorial, prod
 
-from ...algebra.conversions import generating_equation
 from ...fields.numbers import unused_name
-from ...fields.polynomials import primitive
+from ...fields.polynomials import parameter_names, primitive
 from ...protocols import Ball, Rational
 from ...sequences.data import SequenceData
 from ...sequences.recurrence import Recurrence
 from ...sequences.terms import Terms
 from ...series.local import FormalSolution, local_solutions
 from ..continuation import Location, connection, read_point
-from ..data import FunctionData
+from ..data import FunctionData, generating_data
 from .growth import Growth, grouped
 from .quantities import Quantity, are_equal, compare_moduli, rational_difference
-from .thresholds import HIGHEST_REDUCED_ORDER, ROUGH_PRECISION
+from .thresholds import HIGHEST_QUICK_ORDER, LARGEST_QUICK_RECURRENCE, ROUGH_PRECISION
 
 # Where a path may turn on its way to a singular point, in multiples of that point.
 _DETOURS = [complex(0.53, sign * height) for height in (0.19, 0.29, 0.41) for sign in (1, -1)]
@@ -68,10 +67,20 @@ class SingularityAnalysis:
 
         weighted = [c * weight(i) for i, c in enumerate(recurrence.equation.coefficients)]
         divided = Terms(Recurrence.of(primitive(weighted), 0), 0, term)
-        name = unused_name("x", terms.field.variable_names())
-        equation = generating_equation(divided.recurrence.equation, name)
-        function = FunctionData.of(equation, 0, divided.__getitem__, self._data.presentation)
-        return function.least if equation.order <= HIGHEST_REDUCED_ORDER else function
+        parameters = parameter_names(terms.field)
+        taken = {
+            *terms.field.variable_names(),
+            *self._data.presentation.constants.variables_of(parameters),
+        }
+        return generating_data(self._data.with_terms(divided), unused_name("x", taken))
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether the equation of the generating function is small."""
+        equation = self._data.terms.recurrence.equation
+        if equation.order + equation.degree > LARGEST_QUICK_RECURRENCE:
+            return False
+        return self._function.equation.order <= HIGHEST_QUICK_ORDER
 
     def ball(self, solution: Growth, bits: int) -> Ball:
         """
@@ -122,9 +131,8 @@ class SingularityAnalysis:
             # A last segment near the horizontal would put the logarithm on its cut.
             slant = abs((vertex - end).imag() / end) * 8
             distances = (
-                min(
-                    _distance(z, 0 * end, vertex) / abs(z), _distance(z, vertex, end) / abs(z - end)
-                )
+                _distance(z, *segment) / abs(z - foot)
+                for segment, foot in (((0 * end, vertex), 0), ((vertex, end), end))
                 for z in nearer
                 if z != end
             )
@@ -160,7 +168,7 @@ def coefficient_of(local: FormalSolution, depth: int, logs: int, first: int, bra
     ratio = _gamma_ratio(-exponent - first, 1 - first, depth, length)
     series = [front._mul_trunc_(c, length) for c in ratio]
     total = balls.zero()
-    for i, row in enumerate(rows):
+    for row in rows:
         for k, c in enumerate(row[logs:]):
             if c:
                 total += local.field.ball(c, bits) * factorial(k + logs) * series[-1][k]

@@ -58,7 +58,7 @@ class Display:
 
 
 class LevelWriter:
-    """A *wave* is the sum of the terms that differ only by rational powers of ``n`` and by logarithms."""
+    """A *wave* holds the terms that differ only by rational powers of ``n`` and by logarithms."""
 
     def __init__(self, level: Level, n: Formula, order: int, digits: int, is_real: bool) -> None:
         self._level, self._n, self._order = level, n, order
