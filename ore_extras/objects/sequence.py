@@ -5,10 +5,11 @@ from functools import cached_property
 from itertools import count
 from typing import Any, TypeAlias
 
-from sage.all import RDF, SR, ZZ, latex
+from sage.all import SR, ZZ, latex
 from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
+from ..analytic.asymptotics import Asymptotics, asymptotics
 from ..analytic.data import generating_data
 from ..constants.domain import as_formula
 from ..constants.values import Constants
@@ -29,6 +30,7 @@ from ..sequences.terms import Terms
 from ..storage import reduction, restorer
 from .classes import public
 from .sequence_operands import beside
+from .sequence_plots import plot_of
 from .thresholds import FAR_TERM, LONG_STEP
 
 SHOWN_TERMS, SHOWN_WIDTH = 8, 60
@@ -147,6 +149,37 @@ class PRecursiveSequence(SageObject):
         """
         return closed_form(self._terms, self._presentation)
 
+    def asymptotics(
+        self, order: object = 1, digits: object = 15, proof: object = None
+    ) -> Asymptotics:
+        """
+        The growth of the terms, with every term that is dominant or above the error.
+
+        INPUT:
+
+        - ``order`` -- a positive integer; the relative error is ``O(n^-order)``, up to logarithms
+        - ``digits`` -- those of the constants
+        - ``proof`` -- ``True`` for a proved expansion or an error; ``False`` to fit those constants
+          that are not known exactly. By default they are proved where that is possible and quick.
+
+        OUTPUT: an :class:`Asymptotics`. With parameters, the sequence must have a closed form.
+
+        ALGORITHM:
+
+        The shape is that of the formal solutions of the least recurrence [BT1933]_. A closed form
+        gives the constants exactly, by Stirling's formula. If the generating function, over a power of
+        the factorial, has regular dominant singular points, they are proved by connection coefficients
+        and singularity analysis [FO1990]_ [DMM2023]_. Otherwise they are fitted to far terms.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: n, k = var("n k")
+            sage: definite_sum(binomial(n, k)^2*binomial(n + k, k)^2, n, (k, 0, n)).asymptotics()
+            0.220043767112643*(12*sqrt(2) + 17)^n/n^(3/2)*(1 + O(1/n))
+        """
+        return asymptotics(self._data, order, digits, proof)
+
     def partial_sums(self) -> "PRecursiveSequence":
         """
         The sequence whose term ``n`` is the sum of the terms up to and including ``n``.
@@ -223,13 +256,14 @@ class PRecursiveSequence(SageObject):
         """
         return public(generating_data(self._data, variable_name(x), bool(exponential)))
 
-    def plot(self, stop: object = 30, **options: object) -> object:
+    def plot(self, stop: object = 30, asymptotics: object = False, **options: object) -> object:
         """
         The terms as points.
 
         INPUT:
 
         - ``stop`` -- the first index that is left out
+        - ``asymptotics`` -- ``True`` or an :class:`Asymptotics`, to draw that as a line beside them
         - ``options`` -- those of ``list_plot``
 
         OUTPUT: a graphics object
@@ -240,19 +274,11 @@ class PRecursiveSequence(SageObject):
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: solve_sequences(Sn - 2).basis()[0].plot(10, scale="semilogy")
             Graphics object consisting of 1 graphics primitive
+            sage: solve_sequences((n + 1)*Sn - n - 3).basis()[0].plot(10, asymptotics=True)
+            Graphics object consisting of 2 graphics primitives
         """
-        from sage.plot.plot import list_plot
-
-        points = []
-        for index, term in enumerate(self[:stop], self._terms.start):
-            try:
-                height = RDF(as_formula(term))
-            except (TypeError, ValueError):
-                raise InputError(f"only real terms can be plotted, not {brief(term)}") from None
-            if height.is_infinity():
-                raise InputError(f"the term of index {index} is too large to plot; stop before it")
-            points.append((index, height))
-        return list_plot(points, **options)
+        growth = self.asymptotics() if asymptotics is True else asymptotics
+        return plot_of(dict(enumerate(self[:stop], self._terms.start)), growth, options)
 
     def __getitem__(self, index: object) -> Any:
         if not isinstance(index, slice):
