@@ -5,6 +5,7 @@ The layers below take and return plain ``SequenceData`` and ``FunctionData``. So
 on any of them.
 """
 
+from ..analytic.asymptotics import Asymptotics
 from ..sequences.closed_forms.result import ClosedForm
 from .constructors import solve_sequences, taylor_coefficients
 from .function import DFiniteFunction, as_function
@@ -12,6 +13,7 @@ from .sequence import PRecursiveSequence
 from .sums import as_sequence, definite_sum
 
 __all__ = [
+    "Asymptotics",
     "ClosedForm",
     "DFiniteFunction",
     "PRecursiveSequence",
