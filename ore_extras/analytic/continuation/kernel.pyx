@@ -62,8 +62,8 @@ cdef class SummingRecurrence:
 
     def exact(self, long first, long stop, long count):
         """
-        The product ``Q`` of the ``q(n)`` for ``first <= n < stop``, and what these steps make of each
-        window that has only a ``Q`` at the start of one vector: the last windows, and their sums.
+        What the steps from ``first`` to before ``stop`` make of each window that has only a 1, at
+        the start of one vector: the least common denominator, the last windows, and their sums.
         """
         cdef Integers table = self._differences(first, 1), product = Integers(1)
         cdef long c, i
@@ -71,18 +71,26 @@ cdef class SummingRecurrence:
         for _ in range(stop - first):
             mpz_mul(product.at, product.at, table.at)
             self._advance(table, 1)
-        cdef Integers terms = self._terms(self.lags), sums = Integers(self.lags * count * self.width)
+        cdef Integers terms = self._terms(self.lags)
+        cdef Integers sums = Integers(self.lags * count * self.width)
         for c in range(self.lags):
             mpz_mul_si(self._term(terms, c, c), product.at, 1)
         self._unroll(terms, sums, self.lags, count, first, stop)
-        windows = [
-            [
-                get(self._term(terms, c, stop - first + i // self.width) + i % self.width)
-                for i in range(self.lags * self.width)
-            ]
-            for c in range(self.lags)
-        ]
-        return get(product.at), windows, _rows(sums, self.lags)
+        cdef long length = self.lags * self.width
+        cdef Integers windows = Integers(self.lags * length), content = Integers(1)
+        for c in range(self.lags):
+            for i in range(length):
+                term = self._term(terms, c, stop - first + i // self.width)
+                mpz_mul_si(windows.at + c * length + i, term + i % self.width, 1)
+        # At an ordinary point the terms need one factorial, not as many as the order.
+        cdef Integers values
+        for values in (product, sums, windows):
+            for i in range(values.length):
+                mpz_gcd(content.at, content.at, values.at + i)
+        for values in (product, sums, windows):
+            for i in range(values.length):
+                mpz_divexact(values.at + i, values.at + i, content.at)
+        return get(product.at), _rows(windows, self.lags), _rows(sums, self.lags)
 
     cdef Integers _terms(self, long columns):
         return Integers(columns * (self.lags + 1) * self.width)

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 from math import ceil, inf, log, log2
 
-from sage.all import ComplexBallField
+from sage.all import ComplexBallField, RealBallField
 
 from ...protocols import Ball, BallField
 
 SLACK = 2.0**-10
 _TINY, _HUGE = 1e-300, 1e300
+_COARSE = RealBallField(64)
 
 
 class TooWide(ArithmeticError):
@@ -40,7 +41,7 @@ def _logarithm(size: Ball) -> float:
     """Of an exact real ball."""
     if not size.is_finite():
         return inf
-    return -inf if size.is_zero() else float(size.log().mid()) / log(2)
+    return -inf if size.is_zero() else float(_COARSE(size).log().mid()) / log(2)
 
 
 def most(ball: Ball) -> float:

@@ -102,14 +102,15 @@ def split_sums(
         return missing
 
     n, missing, rate = first, bits_to_gain(), 0.0
+    term_bits = max(steps.kernel.exact(n + 1000, n + 1001, 0)[0].bit_length(), 8)
     with Progress("series", "bits", ceil(max(missing, 1))) as progress:
         while missing > -inf and (missing > 0 or n < majorant.settled):
             bits = min(field.precision(), ceil(max(missing, 0)) + 2 * PLANNING_BITS)
-            term_bits = max(steps.kernel.exact(n + bits, n + bits + 1, 0)[0].bit_length(), 8)
-            length = BLOCK_SHARE * bits // term_bits + 1
+            length = int(BLOCK_SHARE * bits / term_bits) + 1
             if rate > 0:
                 length = min(length, max(ceil(missing / rate) + lags, majorant.settled - n))
-            block, n = _block(steps, n, length, LEAF_BITS // term_bits + 1, count)
+            block, length = _block(steps, n, length, int(LEAF_BITS / term_bits) + 1, count)
+            n, term_bits = n + length, max(block.denominator.nbits() / length, 8)
             rows, unit = block.in_balls(bits), ~balls_of(bits)(block.denominator)
             images = [_applied(rows, unit, window) for window in windows]
             windows = [image[:lags] for image in images]
@@ -128,7 +129,7 @@ def split_sums(
 
 
 def _block(steps: IntegerSteps, first: int, length: int, leaf: int, count: int) -> tuple[Any, int]:
-    """Of about this length, and the index after it."""
+    """Of about this length, and its exact one."""
     leaves = 1 << (length // leaf).bit_length()
     leaf = -(-length // leaves)
 
@@ -136,7 +137,7 @@ def _block(steps: IntegerSteps, first: int, length: int, leaf: int, count: int) 
         return _Block.of(steps, first + number * leaf, first + (number + 1) * leaf, count), 1
 
     forecast = splitting_forecast(leaves, steps.kernel.lags, "the sum of a series")
-    return product_of_steps(step, leaves, forecast)[0], first + leaves * leaf
+    return product_of_steps(step, leaves, forecast)[0], leaves * leaf
 
 
 def _applied(rows: list[list[Term]], unit: Ball, window: list[Term]) -> list[Term]:

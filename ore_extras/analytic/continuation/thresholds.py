@@ -1,9 +1,9 @@
 """The choice of methods, and how long to try. No answer becomes wrong when one of these changes."""
 
 # A series is summed only so far out that its majorant still converges at this multiple of the step,
-MARGIN = 1.25
+MARGIN = 1.125
 # and the terms of the leading coefficient add up to this share of its first there.
-LEADING_SHARE = 0.8
+LEADING_SHARE = 0.85
 # Solutions may grow by about e to this power in a step; at a high precision, by a share of its bits.
 LEAST_GROWTH, GROWTH_PER_BIT = 32, 1 / 32
 # The bits of the balls with which a path is planned, and those that they must keep.
@@ -21,7 +21,7 @@ BURST_SHARE = 1 / 16
 # From these bits on, series are summed by binary splitting: over QQ or QQ[i], and over other fields.
 SPLITTING_BITS, SPLITTING_BITS_IN_A_FIELD = 100_000, 6000
 # The bits of the denominator of a leaf of the splitting; those of a block, over the precision.
-LEAF_BITS, BLOCK_SHARE = 4096, 2
+LEAF_BITS, BLOCK_SHARE = 2048, 1
 # A step counts as this many terms against their limit. After so many steps, the rest is estimated.
 TERMS_PER_STEP, STEPS_BEFORE_ESTIMATE = 300, 64
 # Matrices are multiplied if carrying one solution would lose these bits more than they cost.
