@@ -13,7 +13,7 @@ from .legs import Column, Journey
 from .locations import Location
 from .magnitudes import balls_of
 from .routes import Route
-from .singular_points import Head, LocalSeries, SingularPoint, SingularPoints
+from .singular_points import FirstTerms, LocalSeries, SingularPoint, SingularPoints
 from .thresholds import DECAY_BITS, DECAY_STEPS, PLANNING_BITS
 
 
@@ -45,7 +45,7 @@ class Germ:
 
     def _series(self, point: SingularPoint) -> list[LocalSeries]:
         terms = self.data.first(max(self.data.given) + 1)
-        return [point.series(point.element[0], 0, Head(self.numbers, [[c] for c in terms]))]
+        return [point.series(point.element[0], 0, FirstTerms(self.numbers, [[c] for c in terms]))]
 
     def continued(
         self, vertices: Sequence[Location], bits: int, count: int, is_principal: bool = False

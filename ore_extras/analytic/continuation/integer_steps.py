@@ -30,13 +30,15 @@ class Coordinates:
         self._scale = minimal.denominator() if minimal else ZZ.one()
         self._generator = field.gen() * self._scale
         # Whether the coordinates are the real and the imaginary part, up to this sign.
-        self.sign = 1 if self.degree == 1 else 0
-        if minimal and minimal.list() == [1, 0, 1]:
+        self.sign = 1 if self.degree == 1 or field is GAUSSIAN else 0
+        if not self.sign and minimal and minimal.list() == [1, 0, 1]:
             self.sign = 1 if numbers.ball(field.gen(), PLANNING_BITS).imag() > 0 else -1
 
     def of(self, c: Any) -> list[Rational]:
         if self.degree == 1:
             return [c]
+        if c.parent() is GAUSSIAN:
+            return list(c.parts())
         return (
             c.list() if self._scale == 1 else [q / self._scale**b for b, q in enumerate(c.list())]
         )
@@ -151,7 +153,7 @@ def _with_logarithms(
     diagonals: Sequence[Sequence[Constant]], exponent: Constant, depth: int
 ) -> tuple[list[Constant], list[list[list[Constant]]]]:
     """
-    ``q``, and for each ``j`` the coefficients in ``z`` of ``q(n) * b[j](e + n - j + z)/b[0](e + n + z)``.
+    ``q``, and for each ``j`` the series in ``z`` of ``q(n) * b[j](e + n - j + z)/b[0](e + n + z)``.
 
     The ``b[j]`` are given in the falling factorials. So are the results, in ``n`` and in ``n - j``.
     """

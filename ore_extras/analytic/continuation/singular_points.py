@@ -28,7 +28,7 @@ from .thresholds import PLANNING_BITS, SEPARATING_BITS
 class SingularPoint:
     """The root at ``index`` of an irreducible ``factor`` of the leading coefficient."""
 
-    def __init__(self, factor: "_Factor", index: int) -> None:
+    def __init__(self, factor: "_LeadingFactor", index: int) -> None:
         self.equation, self._factor, self._index = factor.equation, factor, index
 
     @cached_property
@@ -83,7 +83,7 @@ class SingularPoint:
         balls = [f.ball(e, PLANNING_BITS) for f, e, count in roots for _ in range(count)]
         return sorted(float(ball.real().upper()) for ball in balls)
 
-    def series(self, field: EmbeddedField, exponent: Constant | int, head: "Head") -> "LocalSeries":
+    def series(self, field: EmbeddedField, exponent: Constant | int, head: "FirstTerms") -> "LocalSeries":
         """The solution of this exponent, which lies in ``field``, with these first terms."""
         depth, ball = len(head.terms[0]), field.ball(exponent, PLANNING_BITS)
         size = 2 ** (most(ball) + SLACK) + (depth > 1)
@@ -95,11 +95,11 @@ class SingularPoint:
 
     @cached_property
     def solutions(self) -> list["LocalSeries"]:
-        return [self.series(y.field, y.exponent, Head(y.field, y.terms)) for y in self.basis]
+        return [self.series(y.field, y.exponent, FirstTerms(y.field, y.terms)) for y in self.basis]
 
 
 @dataclass(frozen=True)
-class Head:
+class FirstTerms:
     """The first terms of a series, past all exponents. ``terms[j][k]`` multiplies ``log(t)^k``."""
 
     field: EmbeddedField
@@ -111,7 +111,7 @@ class LocalSeries:
     """A solution at a regular singular point."""
 
     expansion: Expansion
-    head: Head
+    head: FirstTerms
 
     def derivatives(self, target: Location, step: Ball, turns: int, count: int, bits: int) -> list[Ball]:
         """
@@ -142,7 +142,7 @@ class LocalSeries:
         ]
 
 
-class _Factor:
+class _LeadingFactor:
     """An irreducible factor of the leading coefficient."""
 
     def __init__(self, equation: NumericalEquation, polynomial: Nested, multiplicity: int) -> None:
@@ -209,9 +209,9 @@ class SingularPoints:
         self.equation = equation
 
     @cached_property
-    def _factors(self) -> list[_Factor]:
+    def _factors(self) -> list[_LeadingFactor]:
         leading = self.equation.exact.coefficients[-1]
-        return [_Factor(self.equation, *pair) for pair in factor_over(leading)]
+        return [_LeadingFactor(self.equation, *pair) for pair in factor_over(leading)]
 
     def all(self) -> list[SingularPoint]:
         return [point for factor in self._factors for point in factor.points]

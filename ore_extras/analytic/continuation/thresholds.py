@@ -18,8 +18,9 @@ NEAR_BITS = 4
 SIMPLE_BITS = 16
 # Bit-burst steps end at this share of the precision; one step in balls does the rest.
 BURST_SHARE = 1 / 16
-# From these bits on, series are summed by binary splitting: over QQ or QQ[i], and over other fields.
-SPLITTING_BITS, SPLITTING_BITS_IN_A_FIELD = 100_000, 6000
+# From these bits on, series are summed by binary splitting: over QQ, with four times as many over QQ[i],
+# and over other fields, where the alternative is a loop in balls.
+SPLITTING_BITS, SPLITTING_BITS_IN_A_FIELD = 25_000, 6000
 # The bits of the denominator of a leaf of the splitting; those of a block, over the precision.
 LEAF_BITS, BLOCK_SHARE = 2048, 1
 # A step counts as this many terms against their limit. After so many steps, the rest is estimated.
