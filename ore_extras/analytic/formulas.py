@@ -24,7 +24,7 @@ from ..sequences.taylor.coefficients import (
     expanded_formula,
 )
 from ..sequences.taylor.cuts import is_meromorphic_between
-from ..sequences.taylor.expansion import ONE, NewConstant, TaylorExpander
+from ..sequences.taylor.expansion import ONE, NewConstant, TaylorExpander, as_argument
 from ..series.truncated import Imprecise, Series
 from ..solvers.points import is_infinity
 from ..telescoping.annihilators import equation_of
@@ -40,7 +40,7 @@ def read_centre(given: object, name: str) -> Formula:
 
 
 def centre_of(f: FunctionData) -> Formula:
-    return f.presentation.constants.write(f.point)
+    return as_argument(f.point, f.presentation.constants)
 
 
 def are_one_point(first: Formula, second: Formula) -> bool:
@@ -136,7 +136,7 @@ def _limit(inner: Formula, name: str, point: Formula) -> Formula | None:
     found = expanded_formula(inner, name, name, point)
     if any(exponent < 0 for exponent, _ in found.singular_monomials()):
         return None
-    return found.presentation.constants.write(found.term(0))
+    return as_argument(found.term(0), found.presentation.constants)
 
 
 def _composed(

@@ -273,3 +273,12 @@ def test_printing():
     assert str(sage.latex(as_function(x + 1, x, -1))) == r"\left(x + 1\right) + \cdots"
     assert str(as_function(0, x)) == "Function 0"
     assert len(str(as_function(sage.hypergeometric([a, t], [k], 10**20 * x), x))) < 120
+
+
+def test_a_number_whose_spelling_changes_on_the_way():
+    F = as_function(cos(a * x), x, sqrt(2)) + 2**x - (x + 4) ** a
+    formula = cos(a * x) + 2**x - (x + 4) ** a
+    inner = a * (x - sqrt(2)) + sqrt(2)
+    assert F.compose(inner) == formula.subs({x: inner})
+    point = I * sqrt(2) / 2
+    assert as_function(exp(x), x, point) * (x + I) == exp(x) * (x + I)

@@ -100,15 +100,15 @@ def expanded(
         check_limit("dispersion", span, f"the number of terms needed to expand {label}")
         expansion = TaylorExpander(known.generator.name, index, constants, span, point)
         try:
-            series = expand(expansion)
+            series, centre = expand(expansion), expansion.constant(point)
+            # A generator can be new too: a later domain may spell the same number differently.
+            equation = expansion.mapped(known, generators, PolynomialRing(centre.parent(), index))
         except NewConstant as missing:
             constants |= {key_of(as_formula(c)): c for c in missing.args}
             continue
         except Imprecise:
             span *= 2
             continue
-        ring, centre = PolynomialRing(expansion.one.parent(), index), expansion.constant(point)
-        equation = expansion.mapped(known, generators, ring)
         if last is None:
             last = max([QQ.zero(), *rational_exponents(moved(equation, centre))])
         if series.order > last:

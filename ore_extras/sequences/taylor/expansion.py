@@ -10,12 +10,15 @@ from sage.all import QQ, SR, ZZ, PolynomialRing, exp, factorial, log
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
+from ...constants.atoms import as_algebraic
 from ...constants.domain import Domain, as_formula, read_constant
 from ...constants.keys import key_of
 from ...constants.principal import principal_power, safe_argument
 from ...constants.values import Constants
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ...fields.numbers import common_field, write_number
+from ...fields.polynomials import numbers_of
 from ...functions.behaviour import NEGATIVE_AXIS, Cut
 from ...functions.lookup import record_of
 from ...functions.record import SpecialFunction
@@ -40,6 +43,20 @@ def differential_equation(formula: Formula, name: str) -> tuple[Equation, list[C
     reading = read_function(formula, [Derivation.named(name)])
     equation = least_equation(reading)
     return equation, reading.context.constants.generators(equation.ring.base_ring())
+
+
+def as_argument(constant: Constant, constants: Constants) -> Formula:
+    """
+    A quadratic number is written as in its own field, whatever larger one holds it.
+
+    No relation is known between the values of a function at two spellings of one number.
+    """
+    formula = constants.write(constant)
+    if numbers_of(constant.parent()).degree() <= 2:
+        return formula
+    if (number := as_algebraic(formula)) is None or number.degree() != 2:
+        return formula
+    return write_number(common_field([], [number], ())[1](number))
 
 
 class TaylorExpander:
@@ -92,7 +109,7 @@ class TaylorExpander:
         return self._function(formula)
 
     def _written(self, constant: Constant) -> Formula:
-        return self.presentation.constants.write(constant)
+        return as_argument(constant, self.presentation.constants)
 
     def _leading(self, series: Series, formula: Formula) -> tuple[Constant, Rational, Series]:
         """``(c, e, h)`` with ``series = c * t^e * (1 + h)``."""
