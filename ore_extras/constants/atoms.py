@@ -38,6 +38,7 @@ from ..expressions.nodes import (
     rational_in,
     summands,
 )
+from ..expressions.sealed import is_sealed
 from ..limits import check_limit
 from ..protocols import Formula, FormulaLike, Integer, Number, Rational
 from .keys import GAUSSIAN, key_of
@@ -154,6 +155,8 @@ def rewritten(expression: Formula) -> Formula | None:
         parts = _split_base(operands[0])
         if len(parts) != 1 or parts[0][1] != 1:
             return sum((e * log(factor) for factor, e in parts), SR.zero())
+    elif is_sealed(expression):
+        return operands[0]
     elif name_of(expression) in RANGED:
         return _written_out(expression)
     elif head is factorial:

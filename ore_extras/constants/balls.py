@@ -16,6 +16,7 @@ from sage.symbolic.operators import FDerivativeOperator
 
 from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import is_product, is_sum, name_of, names_in, number_in, rational_in
+from ..expressions.sealed import is_sealed
 from ..fields.numbers import embed
 from ..protocols import Ball, Formula, Number, Rational, Ring
 from .keys import head_key
@@ -205,6 +206,8 @@ def enclosure(formula: Formula, precision: int, point: Point | None = None) -> B
             return sum(operands) if is_sum(node) else prod(operands)
         if head is tuple:
             return operands
+        if is_sealed(node):
+            return operands[0]
         if head is operator.pow:
             return operands[0] ** operands[1]
         if is_arbitrary(head) and point is not None:

@@ -14,6 +14,7 @@ from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ..errors import UnsupportedError
 from ..protocols import Formula, Head
+from .sealed import is_sealed
 
 _OPERATIONS = {
     "sum": add_vararg,
@@ -30,6 +31,8 @@ _OPERATIONS = {
 
 def tree_of(formula: Formula, pack: Callable[[object], object]) -> tuple[object, ...]:
     """``pack`` stores the numbers, and the functions that this package made."""
+    if is_sealed(formula):
+        return tree_of(formula.operands()[0], pack)
     head = formula.operator()
     if formula.is_symbol():
         return "symbol", str(formula)

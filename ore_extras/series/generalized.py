@@ -9,6 +9,7 @@ from ..constants.keys import key_of
 from ..constants.zero import zero_test
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief
+from ..expressions.sealed import sealed
 from ..invariants import has_rules
 from ..protocols import Constant, Formula, Integer
 from ..storage import reduction, restorer
@@ -64,7 +65,8 @@ class GeneralizedSeries(SageObject):
 
         OUTPUT:
 
-        A symbolic expression, whose powers and logarithms are principal values.
+        A symbolic expression, whose powers and logarithms are principal values. Numbers of ``QQbar``
+        are held in it, since Sage can crash as it differentiates a formula that has bare ones.
 
         EXAMPLES::
 
@@ -73,8 +75,8 @@ class GeneralizedSeries(SageObject):
             sage: (x^2*Dx^2 + x*Dx + x - 2).solve_generalized_series(2)[1].expression()
             -1/7*(x*(2*sqrt(2) - 1) - 7)*x^sqrt(2)
         """
-        base = self._base()
-        return self._leading_factor(base) * SR.zero().add(*self._terms(base))
+        base = sealed(self._base())
+        return self._leading_factor(base, sealed) * SR.zero().add(*self._terms(base, sealed))
 
     def local_variable(self) -> Formula:
         """
@@ -177,17 +179,17 @@ class GeneralizedSeries(SageObject):
         """``t``, or ``1/t`` at infinity."""
         return SR.symbol(self._name) - (0 if self._point is None else self._point)
 
-    def _leading_factor(self, base: Formula) -> Formula:
-        exponential = self._exponential.subs({SR.symbol(self._name): base})
-        return exponential * base ** (self._sign * self._exponent)
+    def _leading_factor(self, base: Formula, seal: Callable[[Formula], Formula] = SR) -> Formula:
+        exponential = seal(self._exponential).subs({SR.symbol(self._name): base})
+        return exponential * base ** seal(self._sign * self._exponent)
 
-    def _terms(self, base: Formula) -> Iterator[Formula]:
+    def _terms(self, base: Formula, seal: Callable[[Formula], Formula] = SR) -> Iterator[Formula]:
         """From the largest down."""
         logarithm = self._sign * log(base)
         for j, row in enumerate(self._rows):
             for k, c in reversed(list(enumerate(row))):
                 if not c.is_trivial_zero():
-                    yield c * base ** (ZZ(self._sign * j) / self._ramification) * logarithm**k
+                    yield seal(c) * base ** (ZZ(self._sign * j) / self._ramification) * logarithm**k
 
     def _text(self, write: Callable[[Formula], str], signs: Sequence[str]) -> str:
         left, right, times, dots = signs

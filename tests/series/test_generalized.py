@@ -32,6 +32,7 @@ from ore_extras import (
     LimitError,
     OreAlgebra,
     UnsupportedError,
+    as_sequence,
     solve_generalized_series,
 )
 from ore_extras.constants.balls import enclosure
@@ -72,6 +73,8 @@ VALUES = [{"a": QQ((3, 7)), "b": QQ((-5, 3))}, {"a": QQbar(-2 - I / 3), "b": QQb
         ([2 * x, 0, 0, 1], infinity),
         ([-x, 0, 0, 0, 0, 1], infinity),
         ([x + 1, -x, 1 / x, 1], infinity),
+        ([x - 1, 0, 3 * x**2, x**3], 0),
+        ([x - 1, -x, 3 * x**2, x**3, x**4], 0),
         ([x, 0, (2 * x + 1) ** 3], QQ((-1, 2))),
         ([x, 1 + x**2, (x**2 + 1) ** 3], -I),
         ([x, 0, (x**2 - 2) ** 2], -sqrt(2)),
@@ -220,6 +223,12 @@ def test_related_constants():
     ]:
         with pytest.raises(UnsupportedError, match="may be related"):
             solve_generalized_series(equation, 2, point)
+
+
+def test_formulas_with_numbers_of_qqbar_are_read_again():
+    y = ((X * Dx) ** 3 - X * Dx - 1 + X).solve_generalized_series(2)[2]
+    value, (one,), (slope,) = y.expression().subs({x: 1}), *y.coefficients()
+    assert QQbar(loads(dumps(as_sequence(value * n, n)))[1]) == QQbar(one + slope)
 
 
 def test_constants_without_balls():
