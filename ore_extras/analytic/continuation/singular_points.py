@@ -83,7 +83,9 @@ class SingularPoint:
         balls = [f.ball(e, PLANNING_BITS) for f, e, count in roots for _ in range(count)]
         return sorted(float(ball.real().upper()) for ball in balls)
 
-    def series(self, field: EmbeddedField, exponent: Constant | int, head: "FirstTerms") -> "LocalSeries":
+    def series(
+        self, field: EmbeddedField, exponent: Constant | int, head: "FirstTerms"
+    ) -> "LocalSeries":
         """The solution of this exponent, which lies in ``field``, with these first terms."""
         depth, ball = len(head.terms[0]), field.ball(exponent, PLANNING_BITS)
         size = 2 ** (most(ball) + SLACK) + (depth > 1)
@@ -113,7 +115,9 @@ class LocalSeries:
     expansion: Expansion
     head: FirstTerms
 
-    def derivatives(self, target: Location, step: Ball, turns: int, count: int, bits: int) -> list[Ball]:
+    def derivatives(
+        self, target: Location, step: Ball, turns: int, count: int, bits: int
+    ) -> list[Ball]:
         """
         The first Taylor coefficients at a target, which is the ``step`` away.
 
@@ -122,7 +126,10 @@ class LocalSeries:
         field, expansion, depth = step.parent(), self.expansion, self.expansion.depth
         ring = PolynomialRing(field, "z")
         head = [
-            [field(self.head.field.ball(row[k], field.precision())) * factorial(k) for k in reversed(range(depth))]
+            [
+                field(self.head.field.ball(row[k], field.precision())) * factorial(k)
+                for k in reversed(range(depth))
+            ]
             for row in self.head.terms
         ]
         (sums,) = expansion.sums([head], target, step, count, bits)

@@ -73,7 +73,9 @@ class Expansion:
                 size = norm_of(self._window(terms))
                 sums.append([[widened(c, size + t) for c in s] for s, t in zip(totals, tails)])
         else:
-            is_plain = steps.coordinates.sign and bits < SPLITTING_BITS * steps.coordinates.degree**2
+            is_plain = (
+                steps.coordinates.sign and bits < SPLITTING_BITS * steps.coordinates.degree**2
+            )
             if is_plain and len(series[0]) < self.exponents.first:
                 self._unroll(series, scale, None, tolerances)
             method = fixed_point_sums if is_plain else split_sums
