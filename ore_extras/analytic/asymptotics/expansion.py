@@ -5,9 +5,9 @@ The formal solutions of its least recurrence are taken by falling size, until on
 not zero. The constants come from a closed form, from singularity analysis, or else from a fit.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import ceil, lcm, log2
 from typing import Any
@@ -48,6 +48,7 @@ from .quantities import Quantity, are_equal, compare_real_parts
 from .stirling import ClosedConstants
 from .thresholds import (
     DIGITS_PER_DATUM,
+    FEW_CLASSES,
     FEWEST_DIGITS,
     FIRST_PRECISION,
     MOST_CLASSES,
@@ -124,6 +125,8 @@ class Expansion:
 
 
 FITTED = "fitted to far terms"
+# Terms, each with the turn of its base from that of the first.
+_Orbit = list[tuple[Contribution, Any]]
 
 
 def expand(data: SequenceData, order: int, digits: int, proof: bool | None = None) -> Expansion:
@@ -133,11 +136,22 @@ def expand(data: SequenceData, order: int, digits: int, proof: bool | None = Non
     ``proof`` says whether singularity analysis is used where it applies; by default, if that is quick.
     """
     check_caveats(data.caveats)
-    terms, presentation = data.terms.least, data.presentation
-    if presentation.constants.possibly_dependent(flat_ring(terms.ring).gens()):
-        (terms,), presentation, _ = over_common_constants([(terms, presentation)], reduced=True)
-    data = SequenceData(terms.least, presentation, data.caveats)
-    return _Expander(data, order, max(digits, FEWEST_DIGITS) + SPARE_DIGITS, proof).expansion(1, 0)
+    terms, constants = data.terms.least, data.presentation.constants
+
+    def expanded(sequence: SequenceData) -> Expansion:
+        kept = max(digits, FEWEST_DIGITS) + SPARE_DIGITS
+        return _Expander(sequence, order, kept, proof).expansion(1, 0)
+
+    if not constants.possibly_dependent(flat_ring(terms.ring).gens()):
+        return expanded(data.with_terms(terms))
+    # With the constants as they are written, unless their relations may matter.
+    if constants.are_generic(terms.recurrence.equation.coefficients):
+        with suppress(UnsupportedError):
+            found = expanded(data.with_terms(terms))
+            if not any(part.doubts for part in (found, *found.leaves())):
+                return found
+    (terms,), presentation, _ = over_common_constants([(terms, data.presentation)], reduced=True)
+    return expanded(SequenceData(terms.least, presentation, data.caveats))
 
 
 class _Expander:
@@ -171,13 +185,31 @@ class _Expander:
             raise UnsupportedError(
                 "no constant of the sequence can be told from 0; the constants in it may be related"
             )
-        periods = [_cancelling_period(level, modulus, residue) for level in result.levels]
-        if modulus < (finer := lcm(modulus, *periods)) <= MOST_CLASSES:
-            for part in range(residue, finer, modulus):
-                masked = self._data.with_terms(_on_class(self._terms, finer, part))
-                expander = _Expander(masked, self._order, self._digits, self._proof)
-                result.classes.append(expander.expansion(finer, part))
+        result.classes = self._classes(result)
         return result
+
+    def _classes(self, whole: Expansion) -> list[Expansion]:
+        """There are none unless the dominant terms may cancel on some residue class."""
+        found = [orbits for level in whole.levels if (orbits := _orbits(level))]
+        turns = (turn for orbits in found for orbit in orbits for _, turn in orbit)
+        modulus = lcm(whole.modulus, *(int(turn.denominator()) for turn in turns))
+        if not whole.modulus < modulus <= MOST_CLASSES:
+            return []
+        residues = range(whole.residue, modulus, whole.modulus)
+        doubtful = [r for r in residues if any(all(_may_vanish(o, r) for o in os) for os in found)]
+        if not doubtful:
+            return []
+        # A class reads better by itself, but one formula reads better than many.
+        apart = doubtful if len(residues) - len(doubtful) > FEW_CLASSES else residues
+
+        def on_class(residue: int) -> Expansion:
+            if residue not in apart:
+                return replace(whole, modulus=modulus, residue=residue)
+            masked = self._data.with_terms(_on_class(self._terms, modulus, residue))
+            expander = _Expander(masked, self._order, self._digits, self._proof)
+            return expander.expansion(modulus, residue)
+
+        return list(map(on_class, residues))
 
     @cached_property
     def _numbers(self) -> list[Constant]:
@@ -320,9 +352,10 @@ class _Expander:
 
         def compute(bits: int) -> list[Ball]:
             ball = ball_at(bits)
-            if ball.contains_zero() and not ball.is_zero() and bits < high:
-                ball = ball_at(2 * bits)
-                ball = ball_at(high + bits) if ball.contains_zero() else ball
+            last = high + bits
+            while ball.contains_zero() and not ball.is_zero() and bits < high:
+                bits = 3 * bits if 6 * bits < last else last
+                ball = ball_at(bits)
             return [ball * scale]
 
         return refined(compute, self._digits)[0] / scale
@@ -377,8 +410,8 @@ def _representatives(solutions: list[Growth], modulus: int) -> dict[Growth, Any]
     return weights
 
 
-def _cancelling_period(level: Level, modulus: int, residue: int) -> int:
-    """A modulus at some class of which, within this one, the dominant terms may cancel; or 1."""
+def _orbits(level: Level) -> list[_Orbit]:
+    """The dominant terms in groups that differ by roots of unity; none if some term is alone."""
     by_growth = {contribution.growth: contribution for contribution in level.dominant}
 
     def may_cancel(a: Growth, b: Growth) -> bool:
@@ -387,16 +420,11 @@ def _cancelling_period(level: Level, modulus: int, residue: int) -> int:
 
     orbits = grouped(list(by_growth), may_cancel)
     if any(len(orbit) == 1 for orbit in orbits):
-        return 1
-    turns = [[(by_growth[g], turn_between(g, orbit[0])) for g in orbit] for orbit in orbits]
-    period = lcm(modulus, *(int(turn.denominator()) for orbit in turns for _, turn in orbit))
-    if period > MOST_CLASSES:
-        return 1
-    classes = range(residue, period, modulus)
-    return period if any(all(_may_vanish(orbit, r) for orbit in turns) for r in classes) else 1
+        return []
+    return [[(by_growth[g], turn_between(g, orbit[0])) for g in orbit] for orbit in orbits]
 
 
-def _may_vanish(orbit: Sequence[tuple[Contribution, Any]], index: int) -> bool:
+def _may_vanish(orbit: _Orbit, index: int) -> bool:
     """The sum of the constants, each times a root of unity to the power ``index``."""
     if any(contribution.ball is None for contribution, _ in orbit):
         total = sum(c.formula * exp(2 * pi * I * turn * index) for c, turn in orbit)

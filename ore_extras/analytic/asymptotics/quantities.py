@@ -17,7 +17,7 @@ from ...constants.embedded import EmbeddedField
 from ...constants.isolation import check_precision
 from ...constants.zero import zero_test
 from ...errors import UnsupportedError
-from ...expressions.nodes import brief, names_in
+from ...expressions.nodes import brief, is_product, is_sum, names_in, rational_in
 from ...fields.evaluation import horner
 from ...fields.numbers import write_number
 from ...fields.polynomials import parameter_names
@@ -57,7 +57,7 @@ class Quantity:
 
         return cls(
             lambda bits: home.ball(element, bits),
-            lambda: home.write(element),
+            lambda: without_negative_radicands(home.write(element)),
             polynomial,
             home.variables_in(element),
         )
@@ -142,6 +142,18 @@ class Quantity:
         return self.ball(FIRST_PRECISION).imag().is_zero() or are_equal(self, self.conjugate)
 
 
+def without_negative_radicands(formula: Formula) -> Formula:
+    """With ``I*sqrt(2)`` for ``sqrt(-2)``, so that imaginary parts can cancel."""
+    head, operands = formula.operator(), formula.operands()
+    if head is operator.pow:
+        base, exponent = map(rational_in, operands)
+        if base is not None and base < 0 and exponent is not None and exponent.denominator() == 2:
+            return SR(I) ** (2 * exponent) * SR(-base) ** exponent
+    elif not (is_sum(formula) or is_product(formula)):
+        return formula
+    return head(*map(without_negative_radicands, operands))
+
+
 def write_real(value: Quantity) -> Formula:
     """
     A real quantity, with radicals where they are short.
@@ -162,7 +174,7 @@ def write_real(value: Quantity) -> Formula:
     (minimal,) = factors
     if minimal.degree() == 1:
         return SR(-minimal[0] / minimal[1])
-    number = AA.polynomial_root(minimal, RealIntervalField(bits)(ball))
+    number = QQbar(AA.polynomial_root(minimal, RealIntervalField(bits)(ball)))
     is_biquadratic = minimal.degree() == 4 and not minimal[1] and not minimal[3]
     is_short = minimal.degree() == 2 or minimal.number_of_terms() == 2 or is_biquadratic
     return write_number(number) if is_short else SR(number)

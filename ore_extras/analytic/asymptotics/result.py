@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from math import lcm
 from typing import NamedTuple
 
-from sage.all import QQ, SR, ZZ, cos, latex, pi
+from sage.all import SR, ZZ, floor, latex
 from sage.structure.sage_object import SageObject
 
 from ...constants.keys import key_of
@@ -26,10 +26,10 @@ _PlainDisplay = tuple[Formula, list[Formula], Formula]
 
 
 class _Case(NamedTuple):
-    """At the indices ``residue`` modulo ``modulus``, the sequence is the sum of the ``displays``."""
+    """At the indices with these ``residues``, the sequence is the sum of the ``displays``."""
 
     modulus: int
-    residue: int
+    residues: list[int]
     displays: list[_PlainDisplay]
     constants: _Constants
 
@@ -38,10 +38,14 @@ class _Case(NamedTuple):
         return SR.zero().add(*(Display(*display).formula for display in self.displays))
 
     def indicator(self, n: Formula) -> Formula:
-        """1 at its indices, and 0 at the others."""
-        m, distance = self.modulus, n - self.residue
-        waves = [2 * cos(2 * pi * QQ((j, m)) * distance) for j in range(1, (m + 1) // 2)]
-        return sum(waves, 1 + (m + 1) % 2 * (-1) ** self.residue * SR(-1) ** n) / m
+        """1 at its indices and 0 at the others, in a form that Sage evaluates exactly."""
+        m = self.modulus
+        if m == 2:
+            return (1 + (-1) ** self.residues[0] * SR(-1) ** n) / 2
+        others = [r for r in range(m) if r not in self.residues]
+        fewer = min(self.residues, others, key=len)
+        total = SR.zero().add(*(floor((n - r) / m) - floor((n - r - 1) / m) for r in fewer))
+        return 1 - total if fewer is others else total
 
 
 @has_rules
@@ -69,7 +73,7 @@ class Asymptotics(SageObject):
     def __init__(
         self,
         name: str,
-        cases: Sequence[tuple[int, int, list[_PlainDisplay], _Constants]],
+        cases: Sequence[tuple[int, list[int], list[_PlainDisplay], _Constants]],
         constants: _Constants,
         conditions: list[Formula],
         generic: list[str],
@@ -80,7 +84,7 @@ class Asymptotics(SageObject):
 
     def _check_rules(self) -> None:
         for index in range(self.modulus()):
-            assert sum(index % case.modulus == case.residue for case in self._cases) == 1
+            assert sum(index % case.modulus in case.residues for case in self._cases) == 1
 
     def expression(self, residue: object = None) -> Formula:
         """
@@ -173,7 +177,7 @@ class Asymptotics(SageObject):
 
     def _case(self, residue: object) -> _Case:
         index = as_index(residue, "the residue")
-        return next(case for case in self._cases if index % case.modulus == case.residue)
+        return next(case for case in self._cases if index % case.modulus in case.residues)
 
     def _symbolic_(self, ring: Ring[Formula]) -> Formula:
         return ring(self.expression())
@@ -183,9 +187,9 @@ class Asymptotics(SageObject):
         for case in self._cases:
             text = " + ".join(map(self._text, case.displays)).replace("+ -", "- ") or "0"
             if case.modulus == 2:
-                text += f" for {('even', 'odd')[case.residue]} {n}"
+                text += f" for {('even', 'odd')[case.residues[0]]} {n}"
             elif case.modulus > 2:
-                text += f" for {n} = {case.residue} mod {case.modulus}"
+                text += f" for {n} = {_listed(case.residues)} mod {case.modulus}"
             texts.append(text)
         wanted = [f"generic {', '.join(self._generic)}"] * bool(self._generic)
         wanted += map(str, self._conditions)
@@ -199,7 +203,7 @@ class Asymptotics(SageObject):
         factor, summands, error = display
         top, bottom = error.numerator_denominator()
         inner = " + ".join([*_shown(summands, str, "..."), f"O({top}/{bottom})"])
-        if factor.is_trivially_equal(1):
+        if _is_one(factor):
             return inner
         return f"({factor})*({inner})" if is_sum(factor) else f"{factor}*({inner})"
 
@@ -207,7 +211,7 @@ class Asymptotics(SageObject):
         n, rows = latex(SR.symbol(self._name)), []
         for case in self._cases:
             text = " + ".join(map(self._typeset, case.displays)).replace("+ -", "- ") or "0"
-            rows.append(rf"{text} & {n} \equiv {case.residue} \pmod{{{case.modulus}}}")
+            rows.append(rf"{text} & {n} \equiv {_listed(case.residues)} \pmod{{{case.modulus}}}")
         if len(rows) > 1:
             text = r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
         remarks = [rf"{latex(SR.symbol(name))} \text{{ generic}}" for name in self._generic]
@@ -219,7 +223,7 @@ class Asymptotics(SageObject):
         factor, summands, error = display
         parts = _shown(summands, lambda summand: str(latex(summand)), r"\cdots")
         inner = " + ".join([*parts, rf"O\left({latex(error)}\right)"])
-        if factor.is_trivially_equal(1):
+        if _is_one(factor):
             return inner
         front = rf"\left({latex(factor)}\right)" if is_sum(factor) else str(latex(factor))
         return rf"{front} \left({inner}\right)"
@@ -233,13 +237,22 @@ class Asymptotics(SageObject):
     def _key(self) -> Hashable:
         displays = (display for case in self._cases for display in case.displays)
         formulas = [f for factor, summands, error in displays for f in (factor, *summands, error)]
-        classes = tuple((case.modulus, case.residue, len(case.displays)) for case in self._cases)
+        classes = tuple((case.modulus, *case.residues) for case in self._cases)
         return classes, key_of([*formulas, *self._conditions]), self.is_proved()
 
     def __reduce__(self) -> tuple[object, ...]:
         remarks = self._conditions, self._generic, self._doubts
         cases = [tuple(case) for case in self._cases]
         return reduction("asymptotics", (self._name, cases, self._constants, *remarks))
+
+
+def _listed(residues: list[int]) -> str:
+    return ", ".join(map(str, residues))
+
+
+def _is_one(factor: Formula) -> bool:
+    """A float is shown, since it may stand for a number near 1."""
+    return factor.is_trivially_equal(1) and factor.is_exact()
 
 
 def _shown(summands: list[Formula], write: Callable[[Formula], str], dots: str) -> list[str]:
@@ -265,16 +278,19 @@ def asymptotics(data: SequenceData, order: object, digits: object, proof: object
         raise InputTypeError(f"proof must be True, False or None, not {brief(proof)}")
     check_limit("order", order, "the order of an asymptotic expansion")
     whole, name = expand(data, order, digits, proof), data.terms.ring.variable_name()
-    cases, n = [], SR.symbol(name)
+    cases, n = dict[int, _Case](), SR.symbol(name)
     for leaf in sorted(whole.leaves(), key=lambda leaf: leaf.residue):
+        # Classes that have one formula share their list of levels.
+        if case := cases.get(id(leaf.levels)):
+            case.residues.append(leaf.residue)
+            continue
         writers = (LevelWriter(level, n, order, digits, leaf.is_real) for level in leaf.levels)
-        displays = [writer.display() for writer in writers]
-        plain = [(d.factor, d.summands, d.error) for d in displays]
-        cases.append((leaf.modulus, leaf.residue, plain, _constants_of(leaf)))
+        displays = [(d.factor, d.summands, d.error) for d in map(LevelWriter.display, writers)]
+        cases[id(leaf.levels)] = _Case(leaf.modulus, [leaf.residue], displays, _constants_of(leaf))
     parts = [whole, *whole.leaves()]
     conditions = {key_of([c]): c for part in parts for c in part.conditions}
     doubts = dict.fromkeys(doubt for part in parts for doubt in part.doubts)
     generic = whole.variables
     return Asymptotics(
-        name, cases, _constants_of(whole), [*conditions.values()], generic, [*doubts]
+        name, [*cases.values()], _constants_of(whole), [*conditions.values()], generic, [*doubts]
     )

@@ -9,8 +9,8 @@ SPARE_DIGITS, FEWEST_DIGITS = 3, 15
 # A constant is taken for 0 if it holds 0 to this many digits more than were asked for,
 # and this many more for each digit of the data of the sequence.
 ZERO_DIGITS, DIGITS_PER_DATUM = 300, 3
-# The most residue classes that are expanded one by one.
-MOST_CLASSES = 30
+# The most residue classes that are told apart, and the most without cancellation that get own formulas.
+MOST_CLASSES, FEW_CLASSES = 60, 2
 # An angle is written as a multiple of pi if that has at most this denominator.
 LARGEST_ANGLE_DENOMINATOR = 1000
 # Beside a numerical constant, the coefficients of a series stay exact in fields up to this degree.

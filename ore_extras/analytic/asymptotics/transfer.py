@@ -11,15 +11,16 @@ from typing import Any
 
 from sage.all import QQ, ComplexBallField, ComplexField, I, bernoulli_polynomial, factorial, prod
 
+from ...algebra.conversions import generating_equation
 from ...fields.numbers import unused_name
-from ...fields.polynomials import parameter_names, primitive
+from ...fields.polynomials import primitive
 from ...protocols import Ball, Rational
 from ...sequences.data import SequenceData
 from ...sequences.recurrence import Recurrence
 from ...sequences.terms import Terms
 from ...series.local import FormalSolution, local_solutions
 from ..continuation import Location, connection, read_point
-from ..data import FunctionData, generating_data
+from ..data import FunctionData
 from .growth import Growth, grouped
 from .quantities import Quantity, are_equal, compare_moduli, rational_difference
 from .thresholds import HIGHEST_QUICK_ORDER, LARGEST_QUICK_RECURRENCE, ROUGH_PRECISION
@@ -67,12 +68,10 @@ class SingularityAnalysis:
 
         weighted = [c * weight(i) for i, c in enumerate(recurrence.equation.coefficients)]
         divided = Terms(Recurrence.of(primitive(weighted), 0), 0, term)
-        parameters = parameter_names(terms.field)
-        taken = {
-            *terms.field.variable_names(),
-            *self._data.presentation.constants.variables_of(parameters),
-        }
-        return generating_data(self._data.with_terms(divided), unused_name("x", taken))
+        # Unlike that of generating_data, this equation has none of the constants of the terms.
+        name = unused_name("x", terms.field.variable_names())
+        equation = generating_equation(divided.recurrence.equation, name)
+        return FunctionData.of(equation, 0, divided.__getitem__, self._data.presentation).least
 
     @property
     def is_quick(self) -> bool:

@@ -24,7 +24,7 @@ from ...constants.embedded import EmbeddedField
 from ...constants.zero import zero_test
 from ...expressions.nodes import multiplicands, name_of, number_in
 from ...fields.polynomials import numbers_of
-from ...protocols import Formula, Rational
+from ...protocols import Constant, Formula, Rational
 from ...series.signs import Signs
 from .expansion import Contribution, Level
 from .growth import ZERO, Growth, exponential_pairs, grouped, offset_between, scale_formula
@@ -36,6 +36,7 @@ from .quantities import (
     difference,
     imaginary_sign,
     quotient,
+    without_negative_radicands,
     write_real,
 )
 from .thresholds import FIRST_PRECISION, HIGHEST_WRITTEN_DEGREE
@@ -91,7 +92,7 @@ class LevelWriter:
         self._exponent = (
             first.exponent.formula if self._has_exponent else _real_part(first.exponent)
         )
-        self._has_cosines = is_real and not any(g.base.variables for g in heads)
+        self._is_real = is_real
 
     def display(self) -> Display:
         n, first = self._n, self._first
@@ -132,12 +133,9 @@ class LevelWriter:
             _degree(field) <= HIGHEST_WRITTEN_DEGREE and _has_radicals(field)
         )
 
-        def written(c: Any) -> Formula:
-            return (
-                field.write(c)
-                if is_short or c == 1
-                else self._number(field.ball(c, 2 * self._bits))
-            )
+        def written(c: Constant) -> Formula:
+            value = Quantity.of(field, c)
+            return value.formula if is_short or c == 1 else self._number(value.ball(2 * self._bits))
 
         monomials = sorted(self._monomials(growth), key=lambda m: (m[0], -m[1]))
         return [written(c) * log(n) ** k / n**drop for drop, k, c in monomials]
@@ -148,20 +146,21 @@ class LevelWriter:
             contribution, offset = self._kept[growth], offset_between(wave[0], growth)
             assert offset is not None
             for drop, k, c in self._monomials(growth):
+                value = Quantity.of(growth.field, c)
                 if self._is_exact:
-                    sums[drop + offset, k] += contribution.formula * growth.field.write(c)
+                    sums[drop + offset, k] += contribution.formula * value.formula
                 else:
-                    sums[drop + offset, k] += contribution.ball * growth.field.ball(
-                        c, 2 * self._bits
-                    )
+                    sums[drop + offset, k] += contribution.ball * value.ball(2 * self._bits)
         return sums
 
     def _coefficient(self, value: Any) -> Formula:
         if not self._is_exact:
             return self._number(value)
-        if zero_test(formula := SR(value)) is True:
+        if zero_test(formula := without_negative_radicands(SR(value))) is True:
             return SR.zero()
-        return min(formula, formula.expand(), key=lambda f: len(str(f)))
+        if (number := Quantity.written(formula)).polynomial is not None and number.is_real:
+            return min(formula.expand(), write_real(number), key=_weight)
+        return min(formula, formula.expand(), key=_weight)
 
     def _summands(self) -> Iterator[tuple[tuple[float, int], Formula]]:
         """Each after a key by which the larger come first."""
@@ -198,7 +197,9 @@ class LevelWriter:
         ]
 
     def _partner(self, wave: list[Growth]) -> list[Growth] | None:
-        """The conjugate wave, if that is another."""
+        """The conjugate wave, if that is another, and cosines would have real coefficients."""
+        if wave[0].base.variables:
+            return None
 
         def is_conjugate(a: Growth, b: Growth) -> bool:
             pairs = [(a.base, b.base), *exponential_pairs(a, b)]
@@ -208,8 +209,16 @@ class LevelWriter:
                 is_alike = are_equal(a.exponent, b.exponent.conjugate)
             return is_alike and all(are_equal(p, q.conjugate) for p, q in pairs)
 
-        others = (w for w in self._waves if w is not wave and self._has_cosines)
-        return next((w for w in others if is_conjugate(wave[0], w[0])), None)
+        others = (w for w in self._waves if w is not wave)
+        partner = next((w for w in others if is_conjugate(wave[0], w[0])), None)
+        if partner is None or self._is_real:
+            return partner
+        own, other = self._kept[wave[0]].ball, self._kept[partner[0]].ball
+        return (
+            partner
+            if own is not None and other is not None and own.overlaps(other.conjugate())
+            else None
+        )
 
     def _fall(self, head: Growth) -> Formula:
         """The real part of its exponent less that of the first."""
@@ -270,6 +279,11 @@ def _has_radicals(field: EmbeddedField) -> bool:
     return is_named(field.write(field.field(numbers_of(field.field).gen())))
 
 
+def _weight(formula: Formula) -> tuple[bool, int]:
+    """Real formulas are plainer than complex ones, and then short than long."""
+    return "I" in (text := str(formula)), len(text)
+
+
 def _degree(field: EmbeddedField) -> int:
     return _degree(field.below) * field.extension.degree if field.below and field.extension else 1
 
@@ -298,8 +312,8 @@ def _modulus(value: Quantity) -> Formula:
         return SR.one()
     if value.is_real:
         return value.formula * (compare_real_parts(value, ZERO) or 1)
-    if (norm := write_real(value.norm)).is_numeric() and number_in(norm).parent() is AA:
-        return SR(number_in(norm).sqrt())
+    if (norm := write_real(value.norm)).is_numeric() and number_in(norm).parent() is QQbar:
+        return SR(QQbar(number_in(norm).real().sqrt()))
     return norm.sqrt()
 
 
