@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache, reduce
 from typing import Any, TypeVar, overload
 
-from sage.all import QQ, ZZ, PolynomialRing, gcd, lcm, pari
+from sage.all import QQ, ZZ, Factorization, PolynomialRing, gcd, lcm, pari
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.multi_polynomial import MPolynomial
@@ -214,9 +214,19 @@ def factor(polynomial: Nested) -> list[tuple[Nested, int]]:
     if polynomial.degree() <= 1:
         return [(polynomial.monic(), 1)] if polynomial.degree() == 1 else []
     if not parameter_names(ring.base_ring()):
-        return [(p.monic(), int(e)) for p, e in polynomial.factor()]
+        return _factor_over_numbers(polynomial.monic())
     (flat,), _ = flatten([polynomial])
     return [(unflatten(p, ring).monic(), e) for p, e in factor_flat(flat) if p.degrees()[0] > 0]
+
+
+def _factor_over_numbers(monic: Nested) -> list[tuple[Nested, int]]:
+    """PARI first studies the number field, for seconds if it is large. Rational roots need no study."""
+    if monic.base_ring() is not QQ and all(c in QQ for c in monic):
+        factors = monic.change_ring(QQ).factor()
+        if all(p.degree() == 1 for p, _ in factors):
+            in_order = Factorization([(monic.parent()(p.monic()), e) for p, e in factors])
+            return [(p, int(e)) for p, e in in_order]
+    return [(p.monic(), int(e)) for p, e in monic.factor()]
 
 
 def integer_roots(polynomial: Nested) -> list[int]:

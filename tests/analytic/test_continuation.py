@@ -84,7 +84,7 @@ def method(request):
             patch.setattr(summation, "SPLITTING_BITS", 0)
             patch.setattr(summation, "SPLITTING_BITS_IN_A_FIELD", 0)
         if request.param == "balls":
-            patch.setattr(summation.Expansion, "_integer_steps", lambda *_: None)
+            patch.setattr(summation.DiscSeries, "_integer_steps", lambda *_: None)
         if request.param == "matrices":
             patch.setattr(legs, "MATRIX_BITS", -(10**9))
         yield

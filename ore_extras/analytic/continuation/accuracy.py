@@ -1,17 +1,20 @@
 """Raises the working precision until balls have the digits that were asked for."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from math import ceil, inf, log2
+from typing import TypeVar
 
 from sage.all import ComplexBallField
 
-from ...errors import InputError
+from ...errors import InputError, UnsupportedError
 from ...expressions.nodes import as_index
 from ...limits import check_limit
 from ...protocols import Ball
 from .magnitudes import TooWide, least, most, spread
-from .thresholds import KEPT_BITS, ZERO_DIGITS
+from .thresholds import HOPELESS_BITS, KEPT_BITS, PLANNING_BITS, ZERO_DIGITS
 
+_Result = TypeVar("_Result")
 _BITS_PER_DIGIT = log2(10)
 
 
@@ -36,24 +39,31 @@ def refined(
     ``is_wide``, they may be only as narrow as it lets them be.
     """
     wanted = ceil(digits * _BITS_PER_DIGIT) + 3
-    bits = first = wanted + KEPT_BITS // 2
-    before = inf
+    bits, before = wanted + KEPT_BITS // 2, inf
     while True:
-        try:
-            balls = compute(bits)
-        except TooWide:
-            more = widest = inf
-        else:
-            floor = -wanted - max(ZERO_DIGITS * _BITS_PER_DIGIT, decay())
-            more = max([_missing(ball, wanted, floor, bits) for ball in balls], default=0)
-            widest = sum(spread(ball) for ball in balls if not ball.is_exact())
-            if more <= 0 or (is_wide and before - 1 < widest < inf):
-                field = ComplexBallField(wanted + 6)
-                return [field(ball).round() for ball in balls]
-        bits, before = bits + (ceil(more) + 2 * KEPT_BITS if more < inf else bits), widest
-        check_limit(
-            "digits", int((bits - first) / _BITS_PER_DIGIT), "the number of digits that cancel"
-        )
+        balls = persistently(compute, bits)
+        floor = -wanted - max(ZERO_DIGITS * _BITS_PER_DIGIT, decay())
+        more = max([_missing(ball, wanted, floor, bits) for ball in balls], default=0)
+        widths = sum(spread(ball) for ball in balls if not ball.is_exact())
+        if more <= 0 or (is_wide and before - 1 < widths < inf):
+            field = ComplexBallField(wanted + 6)
+            return [field(ball).round() for ball in balls]
+        bits, before = bits + (ceil(more) + 2 * KEPT_BITS if more < inf else bits), widths
+        cancelled = int((bits - wanted) / _BITS_PER_DIGIT)
+        check_limit("digits", cancelled, "the number of digits that cancel")
+
+
+def persistently(compute: Callable[[int], _Result], bits: int) -> _Result:
+    """At these bits, or at more if the balls on the way get too wide."""
+    spare = 0
+    while spare <= HOPELESS_BITS:
+        with suppress(TooWide):
+            return compute(bits + spare)
+        spare = 2 * spare or PLANNING_BITS
+    raise UnsupportedError(
+        "a divisor stays a ball around zero, so the constants of the equation may be related; "
+        "write the input with fewer"
+    )
 
 
 def _missing(ball: Ball, wanted: int, floor: float, bits: int) -> float:

@@ -6,7 +6,6 @@ from typing import TypeVar
 from sage.all import SR
 
 from ...algebra.equation import Equation
-from ...constants.isolation import check_precision
 from ...constants.values import Constants
 from ...errors import InputError, InputTypeError, OreExtrasError, UnsupportedError
 from ...expressions.nodes import brief
@@ -14,13 +13,13 @@ from ...protocols import Ball
 from ...series.local import FormalSolution
 from ...solvers.points import is_infinity
 from ..data import FunctionData
-from .accuracy import read_digits, refined
+from .accuracy import persistently, read_digits, refined
 from .discs import NumericalEquation
 from .germs import Germ, are_real, real_part
 from .legs import Column, Journey, identity
 from .limits import FarPoint, Limit
 from .locations import Location, read_point
-from .magnitudes import TooWide, balls_of
+from .magnitudes import balls_of
 from .routes import Route
 from .singular_points import SingularPoints
 
@@ -96,14 +95,11 @@ def connection(
     The logarithm is the principal one on the last segment. The balls may be wider than ``bits``.
     """
     germ = Germ(data)
-    while True:
-        try:
-            route, column = germ.continued(vertices, bits, germ.order, is_principal=True)
-        except TooWide:
-            check_precision(bits := 2 * bits)
-            continue
-        assert route.end
-        return route.end.basis, column
+    route, column = persistently(
+        lambda more: germ.continued(vertices, more, germ.order, True), bits
+    )
+    assert route.end
+    return route.end.basis, column
 
 
 def transition(

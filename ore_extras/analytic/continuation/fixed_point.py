@@ -2,13 +2,10 @@
 
 from math import ceil, inf, log2
 
-from ...protocols import Ball
 from .integer_steps import IntegerSteps
-from .magnitudes import TooWide, log_sum, most, spread, widened
+from .magnitudes import TooWide, log_sum, spread, widened
 from .majorants import Majorant
-
-# The coefficients in ``z`` of a term, or of a sum of terms.
-Term = list[Ball]
+from .terms import Term
 
 
 def fixed_point_sums(
@@ -61,8 +58,3 @@ def fixed_point_sums(
             ]
         )
     return results
-
-
-def norm_of(window: list[Term]) -> float:
-    """The logarithm of a bound on the norms of these terms."""
-    return max([most(c) for term in window for c in term]) + log2(len(window[0]))

@@ -45,7 +45,7 @@ class Germ:
 
     def _series(self, point: SingularPoint) -> list[LocalSeries]:
         terms = self.data.first(max(self.data.given) + 1)
-        return [point.series(point.element[0], 0, FirstTerms(self.numbers, [[c] for c in terms]))]
+        return [point.solution(point.element[0], 0, FirstTerms(self.numbers, [[c] for c in terms]))]
 
     def continued(
         self, vertices: Sequence[Location], bits: int, count: int, is_principal: bool = False

@@ -14,7 +14,7 @@ from .locations import Location
 from .magnitudes import TooWide, balls_of, most
 from .majorants import expected_growth
 from .singular_points import LocalSeries
-from .summation import Expansion, step_between
+from .summation import DiscSeries, step_between
 from .thresholds import MATRIX_BITS
 
 # The coordinates of one solution.
@@ -49,7 +49,7 @@ class OrdinaryLeg:
     def apply(self, columns: Sequence[Column], count: int, bits: int) -> list[Column]:
         step = step_between(self.disc.centre, self.target, self.size, bits)
         heads = [[[c] for c in column] for column in columns]
-        sums = Expansion.ordinary(self.disc).sums(heads, self.target, step, count, bits)
+        sums = DiscSeries.ordinary(self.disc).sums(heads, self.target, step, count, bits)
         return [[total for (total,) in column] for column in sums]
 
 
@@ -64,10 +64,10 @@ class SingularLeg:
 
     @property
     def loss(self) -> float:
-        return _loss(self.solutions[0].expansion.disc, self.size)
+        return _loss(self.solutions[0].series.disc, self.size)
 
     def apply(self, columns: Sequence[Column], count: int, bits: int) -> list[Column]:
-        step = step_between(self.solutions[0].expansion.disc.centre, self.target, self.size, bits)
+        step = step_between(self.solutions[0].series.disc.centre, self.target, self.size, bits)
         values = [y.derivatives(self.target, step, self.turns, count, bits) for y in self.solutions]
         return [combination(values, column) for column in columns]
 

@@ -253,13 +253,14 @@ class Route:
         return found
 
     def _is_near(self, segment: Segment, point: SingularPoint, reach: float) -> bool:
-        error = reach - NEAR_BITS - KEPT_BITS
+        near = reach - NEAR_BITS * point.degree
+        error = near - KEPT_BITS
         foot, ball = (
             segment.at(segment.foot(point.location, error), error),
             point.location.within(error),
         )
         field = balls_of(max(segment.size, point.location.size) - error)
-        return most(field(foot) - field(ball)) < reach - NEAR_BITS
+        return most(field(foot) - field(ball)) < near
 
     def _is_inside(self, point: SingularPoint, stop: _Stop, here: Ball) -> bool:
         around = self._around(point)

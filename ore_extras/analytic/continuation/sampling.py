@@ -28,8 +28,9 @@ def values_along(data: FunctionData, abscissas: Sequence[Rational]) -> list[Ball
     for side in ([x for x in ordinary if x >= middle], [x for x in ordinary[::-1] if x < middle]):
         balls = refined(partial(_chain, germ, side), PLOT_DIGITS) if side else []
         found |= dict(zip(side, map(real_part, balls) if germ.is_real else balls))
-    with suppress(UnsupportedError):
-        found |= {x: _value_or_none(data, x) for x in singular}
+    for x in singular:
+        with suppress(UnsupportedError):  # where the limit is unknown
+            found[x] = _value_or_none(data, x)
     return [found.get(x) for x in abscissas]
 
 

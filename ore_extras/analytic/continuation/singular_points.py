@@ -1,7 +1,7 @@
 """The singular points of an equation, and the values of their local solutions near them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import factorial
 
@@ -15,13 +15,13 @@ from ...constants.zero import zero_test
 from ...errors import InputError, UnsupportedError
 from ...fields.evaluation import value_at
 from ...fields.extensions import factor_over, rational_coordinate
-from ...protocols import Ball, Constant, Nested
+from ...protocols import Ball, Constant, Nested, Rational
 from ...series.local import FormalSolution, is_regular, local_solutions
 from .discs import RATIONALS, Disc, NumericalEquation
 from .locations import GAUSSIAN, Location
 from .magnitudes import SLACK, most
 from .majorants import Exponents
-from .summation import Expansion
+from .summation import DiscSeries
 from .thresholds import PLANNING_BITS, SEPARATING_BITS
 
 
@@ -30,11 +30,12 @@ class SingularPoint:
 
     def __init__(self, factor: "_LeadingFactor", index: int) -> None:
         self.equation, self._factor, self._index = factor.equation, factor, index
+        self.degree = int(factor.polynomial.degree())
 
     @cached_property
     def location(self) -> Location:
         """Its field is built only when it is asked for, since that may be large."""
-        if self._factor.polynomial.degree() == 1:
+        if self.degree == 1:
             return Location.of(*self.element)
         return Location(
             lambda bits: self._factor.roots.refined(self._index, bits),
@@ -45,14 +46,9 @@ class SingularPoint:
     def element(self) -> tuple[EmbeddedField, Constant]:
         return self._factor.elements[self._index]
 
-    @cached_property
-    def _local_equation(self) -> Equation:
-        exact, field = self.equation.exact, self.element[0]
-        return Equation.of(exact.generator, map(field.include_polynomial, exact.coefficients))
-
-    @cached_property
+    @property
     def is_regular(self) -> bool:
-        return is_regular(self._local_equation, *self.element)
+        return self._factor.is_regular
 
     @cached_property
     def disc(self) -> Disc:
@@ -62,28 +58,27 @@ class SingularPoint:
     @cached_property
     def basis(self) -> list[FormalSolution]:
         """For a regular point."""
-        return local_solutions(self._local_equation, *self.element, 1)
+        factor, field = self._factor, self.element[0]
+        if factor.rational_basis is None:
+            return local_solutions(factor.local_equation, *self.element, 1)
+        return [replace(y, field=field) for y in factor.rational_basis]
 
     @cached_property
     def is_apparent(self) -> bool:
         """Whether all solutions are analytic here."""
-        return self.is_regular and all(
-            len(y.terms[0]) == 1
-            and (e := rational_coordinate(y.exponent)) == y.exponent
-            and e in ZZ
-            and e >= 0
-            for y in self.basis
-        )
+        exponents = self._factor.rational_exponents if self.is_regular else None
+        if exponents is None or not all(e in ZZ and e >= 0 for e in exponents):
+            return False
+        return all(len(y.terms[0]) == 1 for y in self.basis)
 
     @cached_property
     def _real_parts(self) -> list[float]:
         """Upper bounds on those of the exponents."""
-        field, point = self.element
-        roots = field.roots(indicial_at_point(self._local_equation, point))
+        roots = self.element[0].roots(self._factor.indicial)
         balls = [f.ball(e, PLANNING_BITS) for f, e, count in roots for _ in range(count)]
         return sorted(float(ball.real().upper()) for ball in balls)
 
-    def series(
+    def solution(
         self, field: EmbeddedField, exponent: Constant | int, head: "FirstTerms"
     ) -> "LocalSeries":
         """The solution of this exponent, which lies in ``field``, with these first terms."""
@@ -92,12 +87,14 @@ class SingularPoint:
         margin = SLACK * (1 + size / 2**40) + (depth > 1) - float(ball.real().lower())
         gaps = [part + abs(part) / 2**50 + margin for part in self._real_parts]
         return LocalSeries(
-            Expansion(self.disc, field, Exponents(size, gaps), exponent, depth), head
+            DiscSeries(self.disc, field, Exponents(size, gaps), exponent, depth), head
         )
 
     @cached_property
     def solutions(self) -> list["LocalSeries"]:
-        return [self.series(y.field, y.exponent, FirstTerms(y.field, y.terms)) for y in self.basis]
+        return [
+            self.solution(y.field, y.exponent, FirstTerms(y.field, y.terms)) for y in self.basis
+        ]
 
 
 @dataclass(frozen=True)
@@ -112,7 +109,7 @@ class FirstTerms:
 class LocalSeries:
     """A solution at a regular singular point."""
 
-    expansion: Expansion
+    series: DiscSeries
     head: FirstTerms
 
     def derivatives(
@@ -123,7 +120,7 @@ class LocalSeries:
 
         The logarithm takes the argument of the step that is nearest to so many right angles.
         """
-        field, expansion, depth = step.parent(), self.expansion, self.expansion.depth
+        field, series, depth = step.parent(), self.series, self.series.depth
         ring = PolynomialRing(field, "z")
         head = [
             [
@@ -132,12 +129,12 @@ class LocalSeries:
             ]
             for row in self.head.terms
         ]
-        (sums,) = expansion.sums([head], target, step, count, bits)
-        if not expansion.exponent and depth == 1:
+        (sums,) = series.sums([head], target, step, count, bits)
+        if not series.exponent and depth == 1:
             return [total for (total,) in sums]
         quarter = field(0, 1)
         logarithm = (step * (-quarter) ** (turns % 4)).log() + quarter * field.pi() * turns / 2
-        exponent = field(expansion.numbers.ball(expansion.exponent, field.precision()))
+        exponent = field(series.numbers.ball(series.exponent, field.precision()))
         power = (exponent * logarithm).exp()
         # The Taylor coefficients of t^(exponent + z), as polynomials in z.
         factors = [ring([power * logarithm**k / factorial(k) for k in range(depth)])]
@@ -172,6 +169,35 @@ class _LeadingFactor:
             self._index_of(Location.of(f, root)): (f, root) for f in numbers.conjugates(extension)
         }
 
+    # What follows is the same for all the roots, which share their field.
+
+    @cached_property
+    def local_equation(self) -> Equation:
+        exact, field = self.equation.exact, self.elements[0][0]
+        return Equation.of(exact.generator, map(field.include_polynomial, exact.coefficients))
+
+    @cached_property
+    def is_regular(self) -> bool:
+        return is_regular(self.local_equation, *self.elements[0])
+
+    @cached_property
+    def indicial(self) -> Nested:
+        return indicial_at_point(self.local_equation, self.elements[0][1])
+
+    @cached_property
+    def rational_exponents(self) -> list[Rational] | None:
+        """``None`` unless all are rational."""
+        factors = [p for p, _ in factor_over(self.indicial)]
+        exponents = [-rational_coordinate(p[0]) for p in factors]
+        return exponents if all(p.list() == [-e, 1] for p, e in zip(factors, exponents)) else None
+
+    @cached_property
+    def rational_basis(self) -> list[FormalSolution] | None:
+        """At the first root. Other exponents would give each root another order."""
+        if self.rational_exponents is None:
+            return None
+        return local_solutions(self.local_equation, *self.elements[0], 1)
+
     def _index_of(self, root: Location) -> int:
         bits = PLANNING_BITS
         while len(self.points) > 1:
@@ -184,7 +210,8 @@ class _LeadingFactor:
         """Decided, or an error."""
         numbers, polynomial = self.equation.numbers, self.polynomial
         ball = location.ball(PLANNING_BITS)
-        if not PolynomialRing(ball.parent(), "z")(self._balls(PLANNING_BITS))(ball).contains_zero():
+        in_balls = PolynomialRing(ball.parent(), "z")(self._balls(PLANNING_BITS))
+        if not in_balls(ball).contains_zero():
             return None
         if location.is_wide:
             raise InputError(

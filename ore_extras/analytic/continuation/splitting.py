@@ -14,10 +14,10 @@ from ...algebra.binary_splitting import product_of_steps
 from ...fields.sizes import splitting_forecast
 from ...modular.progress import Progress
 from ...protocols import Ball, Integer
-from .fixed_point import Term, norm_of
 from .integer_steps import IntegerSteps
-from .magnitudes import TooWide, balls_of, widened
+from .magnitudes import TooWide, balls_of
 from .majorants import Majorant
+from .terms import Term, added, norm_of, with_tails
 from .thresholds import BLOCK_SHARE, LEAF_BITS, PLANNING_BITS
 
 
@@ -114,18 +114,13 @@ def split_sums(
             rows, unit = block.in_balls(bits), ~balls_of(bits)(block.denominator)
             images = [_applied(rows, unit, window) for window in windows]
             windows = [image[:lags] for image in images]
-            for total, image in zip(totals, images):
-                total[:] = [
-                    [a + field(b) for a, b in zip(*pair)] for pair in zip(total, image[lags:])
-                ]
+            totals = [added(total, image[lags:]) for total, image in zip(totals, images)]
             gained = missing - (missing := bits_to_gain())
             rate = gained / length
             progress.advance(int(max(0, min(gained, bits))))
-    tails = [majorant.tail(max(n, majorant.settled), k) for k in range(count)]
-    return [
-        [[widened(c, norm_of(window) + tail) for c in term] for term, tail in zip(total, tails)]
-        for total, window in zip(totals, windows)
-    ]
+    # Only windows of exact zeros end before the majorant is settled.
+    stop = max(n, majorant.settled)
+    return [with_tails(total, window, majorant, stop) for total, window in zip(totals, windows)]
 
 
 def _block(steps: IntegerSteps, first: int, length: int, leaf: int, count: int) -> tuple[Any, int]:

@@ -13,17 +13,27 @@ from ...constants.embedded import EmbeddedField
 from ...limits import check_limit
 from ...protocols import Ball, BallField, Constant
 from .discs import Disc
-from .fixed_point import Term, fixed_point_sums, norm_of
+from .fixed_point import fixed_point_sums
 from .integer_steps import IntegerSteps, coordinates_in, integer_steps
 from .locations import Location, difference
-from .magnitudes import TooWide, balls_of, least, most, spread, widened
+from .magnitudes import TooWide, balls_of, least, most, spread
 from .majorants import Exponents, Majorant
 from .splitting import split_sums
-from .thresholds import KEPT_BITS, MARGIN, SPLITTING_BITS, SPLITTING_BITS_IN_A_FIELD
+from .terms import Term, added, norm_of, with_tails
+from .thresholds import (
+    KEPT_BITS,
+    MARGIN,
+    SPLITTING_BITS,
+    SPLITTING_BITS_IN_A_FIELD,
+    SPLITTING_POWER,
+)
+
+# That of a series which is zero.
+_LEAST_TOLERANCE = -(2.0**40)
 
 
 @dataclass(frozen=True)
-class Expansion:
+class DiscSeries:
     """
     The series ``sum(U[n] * t^(exponent + n + z))`` in a disc, modulo ``z^depth``; see :mod:`.majorants`.
 
@@ -38,7 +48,7 @@ class Expansion:
     depth: int = 1
 
     @classmethod
-    def ordinary(cls, disc: Disc) -> "Expansion":
+    def ordinary(cls, disc: Disc) -> "DiscSeries":
         return cls(disc, disc.equation.numbers, Exponents(0, range(disc.equation.order)))
 
     def sums(
@@ -51,39 +61,37 @@ class Expansion:
         ``h = target - centre``, within the reach of the disc, and within half of it if its ball is wide.
         """
         field = step.parent()
-        is_sharp = spread(step) < least(step) - KEPT_BITS
+        if step.is_zero():
+            return [
+                [*map(list, head), *[[field.zero()] * self.depth] * count][:count] for head in heads
+            ]
         # The terms are scaled by the step, since powers of a complex ball widen it.
-        scale = step if is_sharp else field.one() << ceil(max(most(step), -field.precision()))
+        is_sharp = spread(step) < least(step) - KEPT_BITS
+        scale = step if is_sharp else field.one() << ceil(most(step))
         powers = list(accumulate([scale] * (len(heads[0]) - 1), mul, initial=field.one()))
         series = [[[field(c) * p for c in term] for term, p in zip(head, powers)] for head in heads]
         majorant = Majorant(self.disc.sizes, most(scale), self.exponents)
         check_limit("terms", majorant.settled, "the number of terms of a local series")
         # A derivative is divided by a power of the step, and the sums have about so many terms.
         places = bits + (count - 1) * max(0, -most(scale)) + count * log2(bits)
-        tolerances = [max(norm_of(terms) - places, -_NO_TERM) for terms in series]
-        steps = self._integer_steps(target, bits) if is_sharp else None
+        tolerances = [max(norm_of(terms) - places, _LEAST_TOLERANCE) for terms in series]
+        point = None if is_sharp else step / scale
         if not self.disc.lags:
-            sums = [_sums_of(terms, count, None if is_sharp else step / scale) for terms in series]
-        elif steps is None:
-            self._unroll(series, scale, majorant, tolerances)
-            tails = [majorant.tail(len(series[0]), k) for k in range(count)]
-            sums = []
-            for terms in series:
-                totals = _sums_of(terms, count, None if is_sharp else step / scale)
-                size = norm_of(self._window(terms))
-                sums.append([[widened(c, size + t) for c in s] for s, t in zip(totals, tails)])
-        else:
-            is_plain = (
-                steps.coordinates.sign and bits < SPLITTING_BITS * steps.coordinates.degree**2
-            )
+            sums = [_sums_of(terms, count, point) for terms in series]
+        elif is_sharp and (steps := self._integer_steps(target, bits)):
+            entries = self.disc.lags * (self.disc.lags + count)
+            is_plain = steps.coordinates.sign and bits < SPLITTING_BITS * entries
             if is_plain and len(series[0]) < self.exponents.first:
                 self._unroll(series, scale, None, tolerances)
             method = fixed_point_sums if is_plain else split_sums
             windows = list(map(self._window, series))
             rests = method(steps, majorant, windows, tolerances, len(series[0]), count)
+            sums = [added(_sums_of(terms, count), rest) for terms, rest in zip(series, rests)]
+        else:
+            self._unroll(series, scale, majorant, tolerances)
             sums = [
-                [[a + b for a, b in zip(*pair)] for pair in zip(_sums_of(terms, count), rest)]
-                for terms, rest in zip(series, rests)
+                with_tails(_sums_of(terms, count, point), self._window(terms), majorant, len(terms))
+                for terms in series
             ]
         units = list(accumulate([~scale] * (count - 1), mul, initial=field.one()))
         return [[[c * unit for c in s] for s, unit in zip(column, units)] for column in sums]
@@ -94,11 +102,13 @@ class Expansion:
 
     def _integer_steps(self, target: Location, bits: int) -> IntegerSteps | None:
         centre = self.disc.centre
-        if not target.exact or self.disc.equation.has_atoms or not self.disc.lags:
+        if not target.exact or self.disc.equation.has_atoms:
             return None
         needs_i = bool(target.exact[1] or (centre.exact and centre.exact[1]))
-        if bits < SPLITTING_BITS_IN_A_FIELD and not coordinates_in(self.numbers, False).sign:
-            return None
+        if not (own := coordinates_in(self.numbers, False)).sign:
+            integers = self.disc.lags * own.degree * (1 + needs_i)
+            if bits < SPLITTING_BITS_IN_A_FIELD * integers**SPLITTING_POWER:
+                return None
         coordinates = coordinates_in(self.numbers, needs_i)
         return integer_steps(self.disc, coordinates, self.exponent, self.depth, target.exact)
 
@@ -165,10 +175,6 @@ class Expansion:
             diagonals.append(sum(parts, ring.zero()))
             unit *= scale if j else -scale
         return diagonals
-
-
-# The tolerance of a series that is zero.
-_NO_TERM = 2.0**40
 
 
 def _only(term: Term) -> Ball:
