@@ -16,6 +16,7 @@ from sage.symbolic.operators import FDerivativeOperator
 
 from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import is_product, is_sum, name_of, names_in, number_in, rational_in
+from ..expressions.sealed import is_sealed
 from ..fields.numbers import embed
 from ..protocols import Ball, Formula, Number, Rational, Ring
 from .keys import head_key
@@ -26,7 +27,7 @@ Point = Mapping[str, Number | Ball | int]
 class _Complex(Ball, Protocol):
     """A complex ball with the special functions of Arb."""
 
-    def parent(self) -> "_BallField": ...
+    def parent(self) -> "_ComplexField": ...
     def sqrt(self) -> Self: ...
     def gamma(self) -> Self: ...
     def rgamma(self) -> Self: ...
@@ -36,7 +37,7 @@ class _Complex(Ball, Protocol):
     def hypergeometric(self, upper: Sequence[Ball], lower: Sequence[Ball], /) -> Self: ...
 
 
-class _BallField(Ring[_Complex], Protocol):
+class _ComplexField(Ring[_Complex], Protocol):
     def pi(self) -> _Complex: ...
     def precision(self) -> int: ...
 
@@ -205,6 +206,8 @@ def enclosure(formula: Formula, precision: int, point: Point | None = None) -> B
             return sum(operands) if is_sum(node) else prod(operands)
         if head is tuple:
             return operands
+        if is_sealed(node):
+            return operands[0]
         if head is operator.pow:
             return operands[0] ** operands[1]
         if is_arbitrary(head) and point is not None:
