@@ -41,3 +41,13 @@ def substituted(formula: Formula, images: Sequence[tuple[Formula, FormulaLike]])
     # A binomial with a number below is a polynomial at all integers.
     deciding = operands[1:] if name == "binomial" else operands
     return SR(head(*operands, hold=any(operand.variables() for operand in deciding)))
+
+
+def unbound_names(formula: Formula) -> set[str]:
+    """Its variables, without the indices of the sums and products in it."""
+    if formula.is_symbol():
+        return {str(formula)}
+    parts = [unbound_names(operand) for operand in formula.operands()]
+    if name_of(formula) in RANGED:
+        parts[:2] = [parts[0] - parts[1]]
+    return set().union(*parts)

@@ -122,7 +122,9 @@ def variable_name(variable: object) -> str:
             return str(variable)
     elif isinstance(variable, tuple | list) and len(variable) == 3:
         raise InputTypeError(
-            f"{variable!r} is not a variable; bounds go to definite_sum or to right_hand_side"
+            f"{variable!r} is not a variable; give {variable[0]} alone, and the bounds to "
+            f"right_hand_side({variable[1]}, {variable[2]}) of the result; for a sum, call "
+            f"evaluate_sum(f, {tuple(variable)}) or definite_sum(f, n, {tuple(variable)})"
         )
     raise InputTypeError(
         f"{variable!r} is not a variable; give a symbolic variable, a ring generator or a name"

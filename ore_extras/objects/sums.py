@@ -1,16 +1,12 @@
 """Sums and other formulas as sequences."""
 
-from sage.all import SR
-from sage.functions.other import symbolic_sum
-from sage.rings.infinity import AnInfinity
-
 from ..constants.domain import as_formula
-from ..errors import InputError, InputTypeError
+from ..errors import InputError
 from ..expressions.integer_parameters import check_caveats
-from ..expressions.nodes import as_index, brief, names_in, variable_name
-from ..protocols import Formula
+from ..expressions.nodes import as_index, variable_name
 from ..sequences.parameters import parameters_of
 from ..sums.methods import sequence_of
+from ..sums.ranges import check_sequence_call, held_sum, read_ranges
 from .sequence import PRecursiveSequence
 
 
@@ -68,27 +64,11 @@ def definite_sum(
         ...
         PoleError: 1/(k - 3) is infinite or undefined at k = 3 (for n = 3)...
     """
+    check_sequence_call(n, ranges)
     formula, name = as_formula(summand), variable_name(n)
     if not ranges:
         raise InputError("give at least one range (k, lower, upper), or use as_sequence")
-    inner: set[str] = set()
-    for variable, lower, upper in map(_read_range, reversed(ranges)):
-        if variable in inner or variable == name:
-            raise InputError(f"{variable} is used as an index twice")
-        inner.add(variable)
-        if clash := (names_in(lower) | names_in(upper)) & inner:
-            raise InputError(
-                f"the bounds of {variable} depend on {min(clash)}; give the outermost range first"
-            )
-        formula = symbolic_sum(formula, SR.symbol(variable), lower, upper, hold=True)
-    return as_sequence(formula, name, start)
-
-
-def _read_range(triple: object) -> tuple[str, Formula, Formula]:
-    if not isinstance(triple, tuple | list) or len(triple) != 3:
-        raise InputTypeError(f"a range is a triple (k, lower, upper), not {brief(triple)}")
-    lower, upper = (SR(b) if isinstance(b, AnInfinity) else as_formula(b) for b in triple[1:])
-    return variable_name(triple[0]), lower, upper
+    return as_sequence(held_sum(formula, read_ranges(ranges, name)), name, start)
 
 
 def as_sequence(formula: object, n: object, start: object = None) -> PRecursiveSequence:

@@ -20,3 +20,5 @@ SEARCHED_REACH = 100
 MANY_TERMS = 40
 # Each further variable is taken to make a rational integral this many times as costly.
 COST_OF_A_VARIABLE = 8
+# The working precision is doubled this often for a formula that has no finite ball.
+BALL_ATTEMPTS = 5

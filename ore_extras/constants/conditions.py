@@ -1,0 +1,125 @@
+"""Relations on variables: whether they hold at a point, and how they are written."""
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from sage.all import SR, latex
+
+from ..expressions.affine import Form, read_form
+from ..expressions.held import unbound_names
+from ..expressions.nodes import as_power, is_product, name_of, names_in, rational_in
+from ..protocols import Formula
+from .balls import Point, enclosure
+from .keys import key_of
+from .thresholds import PRECISIONS
+from .zero import zero_test
+
+_SIGNS: dict[object, tuple[str, str]] = {
+    operator.le: ("<=", r"\leq"),
+    operator.lt: ("<", "<"),
+}
+_MIRRORED: dict[object, Callable[..., Any]] = {operator.ge: operator.le, operator.gt: operator.lt}
+
+
+def compares(order: Any, difference: Formula, balls: Point) -> bool | None:
+    """Whether ``order(difference, 0)`` holds, with balls for the variables; ``None`` if unknown."""
+    if (number := rational_in(difference)) is not None:
+        return bool(order(number, 0))
+    for precision in PRECISIONS:
+        ball = enclosure(difference, precision, balls)
+        if ball is not None and not ball.contains_zero():
+            if order in (operator.eq, operator.ne):
+                return order is operator.ne
+            if ball.imag().is_zero():
+                return bool(order(1 if ball.real() > 0 else -1, 0))
+    return bool(order(0, 0)) if not difference.variables() and zero_test(difference) else None
+
+
+def relation_of(form: Form, order: Callable[..., Any] = operator.ge) -> Formula:
+    """``order(form, 0)``, for ``>=`` or ``!=``, without minus signs on the variables."""
+    above = Form(tuple(pair for pair in form.slopes if pair[1] > 0))
+    below = above - form.linear
+    if not below.slopes:
+        return order(above.formula(), SR(-form.constant))
+    mirrored = _MIRRORED.get(order, order)
+    return mirrored(below.formula(), (above + form.constant).formula())
+
+
+def nonzero_divisors(formula: Formula, known: Iterable[str] = ()) -> list[Formula]:
+    """The relations that it does not divide by zero, but for divisors in the ``known`` names alone."""
+    names, found = set(known), {}
+
+    def visit(node: Formula, is_divisor: bool) -> None:
+        if names_in(node) <= names:
+            return
+        if power := as_power(node):
+            is_inverted = is_divisor or _looks_negative(power[1])
+            visit(power[0], is_inverted)
+            visit(power[1], False)
+            return
+        if is_divisor and not is_product(node) and (relation := _nonzero(node)) is not None:
+            found[key_of(relation)] = relation
+        for operand in node.operands():
+            visit(operand, is_divisor and is_product(node))
+
+    visit(formula, False)
+    bound = names_in(formula) - unbound_names(formula)
+    return sorted((r for r in found.values() if names_in(r).isdisjoint(bound)), key=str)
+
+
+def _looks_negative(exponent: Formula) -> bool:
+    if (number := rational_in(exponent)) is not None:
+        return bool(number < 0)
+    form = read_form(exponent)
+    return form is not None and all(slope < 0 for _, slope in form.slopes)
+
+
+def _nonzero(divisor: Formula) -> Formula | None:
+    if name_of(divisor) in ("gamma", "factorial"):
+        return None
+    if (form := read_form(divisor)) is not None and len(form.slopes) == 1:
+        ((name, slope),) = form.slopes
+        return operator.ne(SR.symbol(name), SR(-form.constant) / slope)
+    return operator.ne(divisor, SR.zero())
+
+
+def conditions_text(conditions: Sequence[Formula], in_latex: bool = False) -> str:
+    """With inequalities joined, as in ``0 <= m <= n``."""
+    write = (lambda formula: str(latex(formula))) if in_latex else str
+    texts, pending = [], list(conditions)
+    while pending:
+        first = pending.pop(0)
+        chain = [link] if (link := _increasing(first)) else []
+        while chain and (found := _next_link(chain, pending)):
+            place, link, is_after = found
+            del pending[place]
+            chain = [*chain, link] if is_after else [link, *chain]
+        if len(chain) < 2:
+            texts.append(write(first))
+        else:
+            steps = (f" {_SIGNS[order][in_latex]} {write(upper)}" for _, order, upper in chain)
+            texts.append(write(chain[0][0]) + "".join(steps))
+    return (r",\ " if in_latex else ", ").join(texts)
+
+
+_Link = tuple[Formula, object, Formula]
+
+
+def _increasing(relation: Formula) -> _Link | None:
+    order = relation.operator()
+    if order in _MIRRORED:
+        return relation.rhs(), _MIRRORED[order], relation.lhs()
+    return (relation.lhs(), order, relation.rhs()) if order in _SIGNS else None
+
+
+def _next_link(chain: list[_Link], pending: list[Formula]) -> tuple[int, _Link, bool] | None:
+    for place, link in enumerate(map(_increasing, pending)):
+        if link is not None:
+            for own, other, is_after in (
+                (chain[-1][2], link[0], True),
+                (chain[0][0], link[2], False),
+            ):
+                if own.variables() and own.is_trivially_equal(other):
+                    return place, link, is_after
+    return None

@@ -1,0 +1,99 @@
+"""The values of sums."""
+
+from collections.abc import Mapping, Sequence
+
+from ..constants.balls import Point
+from ..constants.domain import as_formula, refuse_floats
+from ..errors import InputError, UnsupportedError
+from ..expressions.held import unbound_names
+from ..expressions.nodes import brief, integer_in
+from ..protocols import Ball, Formula
+from ..storage import reduction, restorer
+from ..sums.finite.direct import count_terms
+from ..sums.finite.evaluation import finite_sum, finite_value
+from ..sums.finite.thresholds import ADDED_NUMBERS
+from ..sums.outcome import Range
+from ..sums.ranges import held_sum, names_in_bounds, ranges_of_call
+from ..sums.specialization import specialized_sum
+from .evaluation import Evaluation
+
+
+@restorer("posed sum")
+class PosedSum:
+    """A sum as an :class:`Evaluation` keeps it."""
+
+    def __init__(self, summand: Formula, ranges: Sequence[Range]) -> None:
+        self._summand, self._ranges = summand, list(ranges)
+        self.is_infinite = any(end.is_infinity() for bounds in ranges for end in bounds[1:])
+
+    def held(self) -> Formula:
+        return held_sum(self._summand, self._ranges)
+
+    def names(self) -> set[str]:
+        return unbound_names(self.held())
+
+    def is_quick(self, point: Mapping[str, Formula]) -> bool:
+        self._check_integers(point)
+        return not self.is_infinite and count_terms(self._ranges, point) <= ADDED_NUMBERS
+
+    def value(self, point: Mapping[str, Formula], balls: Point, digits: int) -> Ball:
+        self._check_integers(point)
+        if not self.is_infinite:
+            return finite_value(self._summand, self._ranges, point, balls, digits)
+        if balls:
+            raise UnsupportedError(
+                f"without a formula that holds on the whole ball, {min(balls)} needs an exact value"
+            )
+        return _infinite_value(*specialized_sum(self._summand, self._ranges, point), digits)
+
+    def _check_integers(self, point: Mapping[str, Formula]) -> None:
+        for name in sorted(names_in_bounds(self._ranges)):
+            if name not in point or integer_in(point[name]) is None:
+                given = brief(point.get(name, "a ball"))
+                raise InputError(f"{name} is in a bound, so it must be an integer, not {given}")
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return reduction("posed sum", (self._summand, self._ranges))
+
+
+def _infinite_value(summand: Formula, ranges: Sequence[Range], digits: int) -> Ball:
+    raise UnsupportedError("infinite sums are not supported")
+
+
+def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
+    """
+    The value of a sum: a proved formula with its conditions where one is found, and proved digits.
+
+    INPUT:
+
+    - ``summand`` -- a formula. A formula for the sum is sought if it is made as for
+      :func:`definite_sum`.
+    - ``ranges`` -- triples ``(k, lower, upper)``, from the outermost sum in; or ``k, lower, upper`` as
+      for Sage's ``sum``. The bounds are infinite, or linear in the outer indices and in any other
+      variables. An empty range gives 0.
+
+    A variable in a bound is an integer, and so is one that is assumed to be. The others are generic.
+
+    OUTPUT: an :class:`Evaluation`
+
+    ALGORITHM:
+
+    With one integer variable, the sum gets a proved recurrence as in :func:`definite_sum`, and that is
+    solved in closed form [PWZ1996]_.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: n, m, k, j, x = var("n m k j x")
+        sage: evaluate_sum(binomial(n, k)*x^k, k, 0, n)
+        (x + 1)^n for n >= 0
+        sage: evaluate_sum(binomial(10, k)*j, (k, 0, 10), (j, 0, k))
+        16640
+    """
+    formula, triples = as_formula(summand), ranges_of_call(ranges)
+    problem = PosedSum(formula, triples)
+    for part in (formula, *(end for bounds in triples for end in bounds[1:])):
+        refuse_floats(part)
+    if problem.is_infinite:
+        raise UnsupportedError("infinite sums are not supported")
+    return Evaluation(finite_sum(formula, triples), problem)

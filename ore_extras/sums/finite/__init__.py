@@ -1,0 +1,1 @@
+"""Formulas and exact values of finite sums."""
