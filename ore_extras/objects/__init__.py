@@ -8,18 +8,22 @@ on any of them.
 from ..analytic.asymptotics import Asymptotics
 from ..sequences.closed_forms.result import ClosedForm
 from .constructors import solve_sequences, taylor_coefficients
+from .evaluation import Evaluation
 from .function import DFiniteFunction, as_function
 from .sequence import PRecursiveSequence
+from .sum_values import evaluate_sum
 from .sums import as_sequence, definite_sum
 
 __all__ = [
     "Asymptotics",
     "ClosedForm",
     "DFiniteFunction",
+    "Evaluation",
     "PRecursiveSequence",
     "as_function",
     "as_sequence",
     "definite_sum",
+    "evaluate_sum",
     "solve_sequences",
     "taylor_coefficients",
 ]
