@@ -8,3 +8,23 @@ HIGHEST_FACTORED_DEGREE = 500
 SLOPE_PER_GAMMA = 8
 # The moves that are tried for each of the three gammas of a binomial.
 MOST_BINOMIAL_MOVES = 8
+# A formula is not multiplied out if that may give more terms.
+MOST_EXPANDED_TERMS = 2000
+# Nor is it factored if its numerator and its denominator have more terms, or a higher degree.
+MOST_FACTORED_TERMS, HIGHEST_REARRANGED_DEGREE = 300, 60
+# So many consecutive factors may become a binomial.
+SHORTEST_RUN = 4
+# A quotient of gamma functions is written out up to so many factors.
+LONGEST_RISING_FACTORIAL = 4
+# Shorter formulas are sought for algebraic numbers up to these degrees.
+HIGHEST_RADICAL_DEGREE, HIGHEST_CYCLOTOMIC_DEGREE = 16, 48
+# An angle is tried as a multiple of pi up to this denominator.
+LARGEST_ANGLE_DENOMINATOR = 240
+# The bits of the balls that tell signs and suggest angles.
+SIGN_PRECISION = 128
+# Periodic weights are written with cosines up to this period.
+LONGEST_COSINE_PERIOD = 24
+# In the choice between formulas, each of these counts as so many more characters.
+PENALTIES = {"gamma(": 12, "floor(": 4}
+# So does a binomial of half an integer, for which there is one of integers.
+PENALTY_OF_HALVES = 8

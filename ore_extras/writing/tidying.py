@@ -1,11 +1,175 @@
 """Rewrites a formula as a mathematician writes it."""
 
-from sage.all import SR
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 
+from sage.all import SR, I, cos, exp, factorial, log, pi, prod, sin
+
+from ..constants.atoms import I_PI, linear_parts, rewritten
+from ..constants.domain import Domain
+from ..constants.keys import key_of
+from ..errors import OreExtrasError
+from ..expressions.affine import read_form
+from ..expressions.nodes import (
+    as_power,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    rational_in,
+    summands,
+)
 from ..protocols import Formula, FormulaLike
+from .leaves import expanded, factored, leaves_of, shortest, whole_power, with_leaves
+from .numbers import short_constant
+from .products import integer_power, short_product
+from .thresholds import LONGEST_RISING_FACTORIAL
+from .waves import has_imaginary, hyperbolic_forms, real_forms
 
 
-def tidy(formula: FormulaLike) -> Formula:
-    """A formula that is equal wherever this one has a value."""
+def tidy(formula: FormulaLike, integers: Collection[str] = ()) -> Formula:
+    """
+    A short formula that is equal wherever this one has a value, and real if it can be.
+
+    The variables are any complex numbers, but for those that are named in ``integers``.
+    """
     given = SR(formula)
-    return given if given.variables() else min(given, given.expand(), key=lambda f: len(str(f)))
+    if given.operator() is None or not given.is_exact() or given.is_relational():
+        return given
+    # A formula with a float or an infinity in it, or past a limit, stays as it is.
+    with suppress(OreExtrasError):
+        plain = as_real(with_leaves(given, lambda leaf: _plain_leaf(leaf, integers)))
+        return shortest(*(_with_short_products(form) for form in _arrangements(plain)))
+    return given
+
+
+def as_real(formula: Formula) -> Formula:
+    """Without imaginary numbers if it is real, and with hyperbolic functions if that is shorter."""
+    if has_imaginary(formula):
+        forms = real_forms(formula) or [with_leaves(formula, _reduced_turn)]
+        formula = shortest(*map(_with_short_products, forms))
+    if has_imaginary(formula):
+        return formula
+    return shortest(formula, *map(_with_short_products, hyperbolic_forms(formula)))
+
+
+def with_integer_powers(formula: Formula, integers: Collection[str]) -> Formula:
+    """With ``exp(n*x)`` for ``exp(x)^n``."""
+    return with_leaves(formula, lambda leaf: _integer_power(leaf, integers))
+
+
+def _is_integer(formula: Formula, integers: Collection[str]) -> bool:
+    form = read_form(formula, integers) if integers else None
+    return form is not None and form.denominator == 1
+
+
+def _integer_power(leaf: Formula, integers: Collection[str]) -> Formula:
+    power = None if name_of(leaf) == "exp" else as_power(leaf)
+    return integer_power(*power) if power and _is_integer(power[1], integers) else leaf
+
+
+def _plain_leaf(leaf: Formula, integers: Collection[str]) -> Formula:
+    name, operands = name_of(leaf), leaf.operands()
+    if name == "gamma" and len(operands) == 1 and _is_natural(operands[0] - 1, integers):
+        return factorial(operands[0] - 1)
+    if name == "log" and len(operands) == 1 and not leaf.variables():
+        return shortest(leaf, log(tidy(operands[0])))
+    return _integer_power(leaf, integers)
+
+
+def _is_natural(formula: Formula, integers: Collection[str]) -> bool:
+    """Sage has no ``1/factorial(-1)``, so an assumption must show it."""
+    return _is_integer(formula, integers) and bool((formula + 1).is_positive())
+
+
+def _reduced_turn(leaf: Formula) -> Formula:
+    """With the multiple of ``I*pi`` in an exponential between -1 and 1."""
+    if name_of(leaf) != "exp":
+        return leaf
+    turn = dict(linear_parts(leaf.operands()[0])).get(I_PI, (None,))[0]
+    if turn is None or -1 < turn <= 1:
+        return leaf
+    return exp(expanded(leaf.operands()[0] - 2 * I * pi * ((turn - 1) / 2).ceil()))
+
+
+def _with_short_products(formula: Formula) -> Formula:
+    if is_sum(formula):
+        return SR.zero().add(*map(_with_short_products, formula.operands()))
+    if not is_product(formula):
+        return formula
+    powers = map(whole_power, formula.operands())
+    return short_product(SR.one().mul(*(_with_short_products(base) ** e for base, e in powers)))
+
+
+def _arrangements(formula: Formula) -> Iterator[Formula]:
+    yield formula
+    if not formula.variables():
+        yield from _constants(formula)
+        return
+    yield factored(formula)
+    yield _by_functions(formula)
+    if is_sum(formula):
+        yield SR.zero().add(*(shortest(term, factored(term)) for term in formula.operands()))
+
+
+def _by_functions(formula: Formula) -> Formula:
+    """As a sum over the products of functions of the variables, each with a short coefficient."""
+    groups: dict[object, tuple[Formula, list[Formula]]] = {}
+    for term in summands(expanded(formula)):
+        parts = defaultdict(list)
+        for factor in multiplicands(term):
+            varying = [leaf for leaf in leaves_of(factor) if leaf.variables()]
+            parts[all(leaf.is_symbol() for leaf in varying)].append(factor)
+        rest = short_product(SR.one().mul(*parts[False]))
+        groups.setdefault(key_of(rest), (rest, []))[1].append(SR.one().mul(*parts[True]))
+    total = SR.zero()
+    for rest, terms in groups.values():
+        c = SR.zero().add(*terms)
+        total += rest * (shortest(c, factored(c)) if c.variables() else shortest(*_constants(c)))
+    return total
+
+
+def _constants(formula: Formula) -> Iterator[Formula]:
+    """A sum of terms comes first: that is how constants are known."""
+    plain = short_constant(expanded(with_leaves(formula, _simpler_constant)))
+    yield plain
+    yield _with_joined_logarithms(plain)
+    yield short_constant(formula)
+    leaves = leaves_of(plain)
+    if any(whole_power(f)[1] < 0 for term in summands(plain) for f in multiplicands(term)):
+        yield factored(plain)
+    if len({key_of(leaf) for leaf in leaves if name_of(leaf) == "gamma"}) > 1:
+        domain = Domain([plain], reduced=True)
+        related = as_real(domain.write(domain.read(plain)))
+        if has_imaginary(plain) or not has_imaginary(related):
+            yield short_constant(related)
+
+
+def _simpler_constant(leaf: Formula) -> Formula:
+    """Logarithms of primes, gamma between 0 and 1, and circular functions of small angles."""
+    name, operands = name_of(leaf), leaf.operands()
+    if name == "gamma" and abs(rational_in(operands[0]) or 0) > LONGEST_RISING_FACTORIAL**2:
+        return leaf
+    if name in ("sin", "cos") and rational_in(operands[0] / pi) is not None:
+        return {"sin": sin, "cos": cos}[name](operands[0])
+    simpler = rewritten(leaf) if name in ("log", "gamma") else None
+    return leaf if simpler is None else simpler
+
+
+def _with_joined_logarithms(formula: Formula) -> Formula:
+    """Those of rationals, where they have one coefficient up to its sign."""
+    groups, rest = defaultdict(list), []
+    for term in summands(formula):
+        factors = multiplicands(term)
+        weight = prod(filter(None, map(rational_in, factors)))
+        leaf = term / weight
+        number = rational_in(leaf.operands()[0]) if name_of(leaf) == "log" else None
+        if number is not None and number > 0 and len(leaf.operands()) == 1:
+            groups[abs(weight)].append(number if weight > 0 else ~number)
+        else:
+            rest.append(term)
+    for weight, numbers in groups.items():
+        number = prod(numbers)
+        rest.append(weight * log(SR(number)) if number > 1 else -weight * log(SR(~number)))
+    return SR.zero().add(*rest)
