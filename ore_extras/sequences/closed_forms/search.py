@@ -83,7 +83,7 @@ def find_sections(terms: Terms, presentation: Presentation) -> tuple[list[Sectio
             return None
         sections = next(filter(None, map(over, map(int, divisors(largest)[1:-1]))), sections)
     elif not _is_rational(sections):
-        moduli = (int(m) for m in divisors(_deciding_modulus(equation, []))[1:] if m <= FEW_CASES)
+        moduli = (int(m) for m in divisors(deciding_modulus(equation, []))[1:] if m <= FEW_CASES)
         sections = next(filter(_is_rational, filter(None, map(over, moduli))), sections)
     valid = _first_valid(terms, sections)
     shorter = [section.rewritten(TermWriter.with_shifted_binomials) for section in sections]
@@ -116,7 +116,7 @@ def _is_rational(sections: list[Section]) -> bool:
     return all(part.extension.degree == 1 for section in sections for part in section.parts)
 
 
-def _deciding_modulus(equation: Equation, families: list[Family]) -> int:
+def deciding_modulus(equation: Equation, families: list[Family]) -> int:
     """A multiple of the dimensions of those simple modules that are not among these solutions."""
     form, modulus = fraction_free_ring(equation.ring), 1
     for slope, edge in edges(form, form.lift(equation.coefficients)[0]):
@@ -134,7 +134,7 @@ def _deciding_modulus(equation: Equation, families: list[Family]) -> int:
 
 def _least_deciding_modulus(equation: Equation, families: list[Family]) -> int:
     """That multiple once all terms have been divided out, which leaves the other modules alone."""
-    while (modulus := _deciding_modulus(equation, families)) > 1 and families:
+    while (modulus := deciding_modulus(equation, families)) > 1 and families:
         equation = image_equation(equation, lclm(*map(family_equation, families)))
         families = hypergeometric_families(equation)
     return modulus

@@ -1,0 +1,1 @@
+"""Sequences as nested indefinite sums, and the limits of these."""

@@ -1,0 +1,275 @@
+"""Hypergeometric terms up to rational factors, and their reduction modulo differences [CHKL2015]_."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+from sage.all import PolynomialRing, prod
+
+from ....algebra.generators import Shift
+from ....fields.evaluation import value_at
+from ....fields.extensions import Extension, factor_over, integer_roots_over, is_quotient, rational_coordinate
+from ....fields.factored import Factored
+from ....fields.fraction_free import fraction_free_ring
+from ....fields.polynomials import (
+    flat_ring,
+    flatten,
+    multivariate_ring,
+    nested_from_terms,
+    numbers_of,
+    parameter_names,
+    terms_of,
+)
+from ....fields.shifts import shifted
+from ....fields.units import with_monic_denominator
+from ....limits import check_limit
+from ....protocols import Constant, Flat, Nested, NestedFraction, NestedRing, Rational
+from ....reductions.arithmetic import Arithmetic, Dense, Exact
+from ....reductions.partial_fractions import Embedded, Key, Parts
+from ....reductions.recurrence import RecurrenceNormalForm
+from ....solvers.denominators import Chain
+
+
+@dataclass(eq=False)
+class TermKind:
+    """
+    The term ``base^n * prod(q(0) * ... * q(n - 1))^e``, over the pairs ``(q, e)`` of ``exponents``.
+
+    Each ``q`` stands for its shift class, and has no natural root. So the term is never zero for
+    ``n >= 0``, and no two kinds have a rational quotient. Kinds are compared by identity.
+    """
+
+    number: int
+    base: Constant
+    exponents: list[tuple[Nested, int]]
+    _values: dict[int, Constant] = field(default_factory=dict)
+
+    def value(self, index: int) -> Constant:
+        if index not in self._values:
+            one = self.base.parent().one()
+            products = (
+                prod([value_at(q, one * j) for j in range(index)], one) ** e
+                for q, e in self.exponents
+            )
+            self._values[index] = with_monic_denominator(prod(products, self.base**index))
+        return self._values[index]
+
+
+@dataclass(frozen=True, eq=False)
+class Letter:
+    """
+    The term of a kind times ``n^degree/pole^order``, which is the ``fraction``.
+
+    Letters are a basis of the hypergeometric terms modulo differences, and have values for ``n > 0``.
+    """
+
+    number: int
+    kind: TermKind
+    fraction: NestedFraction
+    pole: Nested
+    order: int
+    degree: int
+
+    @cached_property
+    def offset(self) -> Rational | None:
+        """The rational ``c``, with ``0 <= c < 1``, if the letter is ``base^n/(n + c)^order``."""
+        if self.kind.exponents or self.pole.degree() != 1:
+            return None
+        offset = rational_coordinate(self.pole[0])
+        return offset if offset == self.pole[0] else None
+
+    @property
+    def slope(self) -> int:
+        """The least ``m`` for which a harmonic number at ``m*n`` has this letter, or 0."""
+        return 0 if self.offset is None or self.kind.base != 1 else int(self.offset.denominator())
+
+
+class Term(NamedTuple):
+    """The term of a kind times a rational function."""
+
+    kind: TermKind
+    fraction: NestedFraction
+
+
+class TermKinds:
+    """The kinds and letters that have come up, and rational functions, over one field."""
+
+    def __init__(self, extension: Extension, name: str) -> None:
+        self.extension, self.field = extension, extension.field
+        self.ring: NestedRing = PolynomialRing(self.field, name)
+        self._form = fraction_free_ring(self.ring)
+        self._fractions = cast(NestedRing, self._form.ring).fraction_field()
+        self.one = self._fractions.one()
+        self._orbits: list[Nested] = []
+        self._kinds = defaultdict[frozenset[tuple[int, int]], list[TermKind]](list)
+        self._exponents: dict[TermKind, dict[int, int]] = {}
+        self._products: dict[tuple[TermKind, TermKind, int], TermKind] = {}
+        self._ratios: dict[TermKind, NestedFraction] = {}
+        self._normal_forms: dict[TermKind, RecurrenceNormalForm] = {}
+        self._letters: dict[tuple[TermKind, Key], Letter] = {}
+        self.rational = self.power(self.field.one())
+
+    def fraction(
+        self, top: Nested | Constant | int, bottom: Nested | Constant | int = 1
+    ) -> NestedFraction:
+        """A quotient, in the form in which gcds are fast."""
+        return self._fractions(*self._form.lift([self.ring(top), self.ring(bottom)])[0])
+
+    def parts(self, fraction: NestedFraction) -> tuple[Nested, Nested]:
+        return self._form.lower(fraction.numerator()), self._form.lower(fraction.denominator())
+
+    def degrees(self, fraction: NestedFraction) -> tuple[int, int]:
+        return self._form.degree(fraction.numerator()), self._form.degree(fraction.denominator())
+
+    def poles(self, fraction: NestedFraction) -> list[tuple[Nested, int]]:
+        """The monic irreducible factors of the denominator."""
+        factors = self._form.factor(fraction.denominator())
+        return [(self._form.lower(p).monic(), e) for p, e in factors]
+
+    def common_factor(self, fractions: list[NestedFraction]) -> NestedFraction:
+        """The quotient of the monic gcds of the numerators and of the denominators."""
+        parts = [f.numerator() for f in fractions], [f.denominator() for f in fractions]
+        return self.fraction(*(self._form.lower(self._form.gcd(p)).monic() for p in parts))
+
+    def shifted(self, fraction: NestedFraction, steps: int = 1) -> NestedFraction:
+        parts = fraction.numerator(), fraction.denominator()
+        return self._fractions(*(self._form.shift(p, steps) for p in parts))
+
+    def value(self, fraction: NestedFraction, index: int) -> Constant:
+        top, bottom = (value_at(p, self.field(index)) for p in self.parts(fraction))
+        return with_monic_denominator(top / bottom)
+
+    def past_poles(self, fractions: Iterable[NestedFraction]) -> int:
+        """A natural number from which on they all have values."""
+        bottoms = (self._form.lower(f.denominator()) for f in fractions)
+        return max([0, *(root + 1 for p in bottoms for root in integer_roots_over(p))])
+
+    def power(self, base: Constant) -> TermKind:
+        return self._kind(base, {})
+
+    def _kind(self, base: Constant, exponents: dict[int, int]) -> TermKind:
+        exponents = {i: e for i, e in exponents.items() if e}
+        # Equal fractions in several parameters need not have equal hashes.
+        alike = self._kinds[frozenset(exponents.items())]
+        if (kind := next((kind for kind in alike if kind.base == base), None)) is None:
+            pairs = [(self._orbits[i], e) for i, e in exponents.items()]
+            kind = TermKind(len(self._exponents), with_monic_denominator(base), pairs)
+            self._exponents[kind] = exponents
+            alike.append(kind)
+        return kind
+
+    def times(self, left: TermKind, right: TermKind, exponent: int = 1) -> TermKind:
+        """``left * right^exponent``."""
+        if (key := (left, right, exponent)) not in self._products:
+            exponents = Counter(self._exponents[left])
+            exponents.update({i: e * exponent for i, e in self._exponents[right].items()})
+            self._products[key] = self._kind(left.base * right.base**exponent, exponents)
+        return self._products[key]
+
+    def ratio(self, kind: TermKind) -> NestedFraction:
+        """The quotient of consecutive values."""
+        if kind not in self._ratios:
+            powers = (self.fraction(q) ** e for q, e in kind.exponents)
+            self._ratios[kind] = prod(powers, self.fraction(kind.base))
+        return self._ratios[kind]
+
+    def next_term(self, term: Term) -> Term:
+        return Term(term.kind, self.shifted(term.fraction) * self.ratio(term.kind))
+
+    def term(self, base: Constant, chains: Iterable[Chain[Nested]]) -> Term:
+        """One with the ratio ``base * prod(q(n - k)^e)``, over the jumps ``{k: e}`` of each ``q``."""
+        n, exponents, powers = self.ring.gen(), Counter[int](), Counter[tuple[int, int]]()
+        for polynomial, jumps in chains:
+            for factor, multiplicity in factor_over(polynomial):
+                q, position = Shift.on(self.ring).orbit_of(factor)
+                q, position = (n + 1, position - 1) if q == n else (q, position)
+                self._orbits += [] if q in self._orbits else [q]
+                orbit = self._orbits.index(q)
+                for k, e in jumps.items():
+                    steps, e = position - k, e * multiplicity
+                    check_limit("dispersion", abs(steps), "the distance between two singularities")
+                    exponents[orbit] += e
+                    powers.update({(orbit, j): e for j in range(steps)})
+                    powers.update({(orbit, j): -e for j in range(steps, 0)})
+        factors = [(shifted(self._orbits[i], n, j), e) for (i, j), e in powers.items() if e]
+        top, bottom = (prod([p ** (s * e) for p, e in factors if s * e > 0]) for s in (1, -1))
+        return Term(self._kind(base, exponents), self.fraction(top, bottom))
+
+    def reduced(self, term: Term) -> tuple[Term, list[tuple[Letter, Constant]]]:
+        """A term ``g`` and letters with weights, which add up to ``term(n) - g(n + 1) + g(n)``."""
+        form = self._normal_form(term.kind)
+        poles = {form.fractions.pole(self._flat_pole(p)): e for p, e in self.poles(term.fraction)}
+        top, bottom = self.parts(term.fraction)
+        units = (pole.prime[pole.degree] ** e for pole, e in poles.items())
+        top *= prod(units, ~bottom.leading_coefficient())
+        parts = Parts(form.arithmetic.zero)
+        form.fractions.add(parts, Embedded(cast(Dense, top), poles))
+        remainder, preimage = form.reduce(parts)
+        found = form.parts_of(preimage).quotient()
+        below = prod([pole.power(order) for pole, order in found.poles.items()])
+        above = cast(Nested, -form.coefficients[0] * found.numerator)
+        letters = []
+        for key, weight in remainder.items():
+            pole = form.fractions.pole_of(key)
+            prime = self.ring.one() if pole is None else cast(Nested, pole.prime)
+            unit = prime.leading_coefficient() ** key[1]
+            letters.append((self._letter(term.kind, key, prime), cast(Constant, weight) / unit))
+        return Term(term.kind, self.fraction(above, below)), letters
+
+    def _letter(self, kind: TermKind, key: Key, prime: Nested) -> Letter:
+        if (kind, key) not in self._letters:
+            pole, (_, order, degree) = prime.monic(), key
+            fraction = self.fraction(self.ring.gen() ** degree, pole**order)
+            letter = Letter(len(self._letters), kind, fraction, pole, order, degree)
+            self._letters[kind, key] = letter
+        return self._letters[kind, key]
+
+    def _normal_form(self, kind: TermKind) -> RecurrenceNormalForm:
+        """For a ratio ``a/b``, the difference of ``b(n - 1)*y(n)`` is ``a*y(n + 1) - b(n - 1)*y(n)``."""
+        if kind not in self._normal_forms:
+            arithmetic, scale = self._arithmetic, kind.base
+            powers = [(self._flat_pole(q), e) for q, e in kind.exponents]
+            for p, e in powers:
+                scale /= cast(Nested, arithmetic.embed(p)).leading_coefficient() ** e
+            top, bottom = self._flatten([self.ring(scale), self.ring.one()])
+            a = Factored(top, {p: e for p, e in powers if e > 0})
+            b = Factored(bottom, {p: -e for p, e in powers if e < 0})
+            operator = [-b.shifted(arithmetic.flat.gen(0), -1), a]
+            self._normal_forms[kind] = RecurrenceNormalForm(arithmetic, operator, True, True)
+        return self._normal_forms[kind]
+
+    def _flat_pole(self, monic: Nested) -> Flat:
+        (flat,) = self._flatten([monic])
+        return flat / flat.lc()
+
+    def _flatten(self, polynomials: list[Nested]) -> list[Flat]:
+        """A common multiple. The generator of a quotient is the second variable."""
+        if not is_quotient(self.field):
+            return flatten(polynomials)[0]
+        lift = self.extension.minimal.parent()
+        rows = [[lift(self.extension.coordinates(c)) for c in p.list()] for p in polynomials]
+        flats = iter(flatten([c for row in rows for c in row])[0])
+        return [
+            self._arithmetic.flat(
+                {(i, *e): c for i in range(len(row)) for e, c in terms_of(next(flats))}
+            )
+            for row in rows
+        ]
+
+    @cached_property
+    def _arithmetic(self) -> Arithmetic:
+        if not is_quotient(self.field):
+            return Exact(flat_ring(self.ring), self.ring)
+        base, minimal = self.extension.base, self.extension.minimal
+        names = self.ring.variable_name(), minimal.variable_name(), *parameter_names(base)
+
+        def embed(flat: Flat) -> Nested:
+            rows = defaultdict[int, list[Any]](list)
+            for exponents, c in terms_of(flat):
+                rows[exponents[0]].append((exponents[1:], c))
+            lifts = (nested_from_terms(rows[i], minimal.parent()) for i in range(max(rows) + 1))
+            return self.ring([self.field(lift) for lift in lifts])
+
+        return Arithmetic(multivariate_ring(numbers_of(base), names), self.ring, embed)

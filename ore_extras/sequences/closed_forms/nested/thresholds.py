@@ -1,0 +1,13 @@
+"""How hard to try for a short formula, or for a limit. No answer becomes wrong when one changes."""
+
+# What a harmonic number weighs, and a held sum beside its summand. A linear factor weighs 1.
+WEIGHT_OF_A_NAME = 8
+WEIGHT_OF_A_SUM = 10
+# The upper bound of a sum, and the argument of a harmonic number, are tried with these shifts.
+SHIFTS = (0, 1, -1)
+# A sum is tried from so many of the indices after its first.
+LATER_STARTS = 2
+# The relations among iterated integrals are solved for at most so many unknowns.
+MOST_WORDS = 350
+# And for at most so many products of named values.
+MOST_PRODUCTS = 1500
