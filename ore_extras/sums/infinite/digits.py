@@ -1,0 +1,224 @@
+"""
+Proved digits of a series that is known to converge.
+
+It is the value of the generating function of its terms; on the circle of convergence that is Abel's
+theorem. There the solutions without a limit are absent, so the value is one connection coefficient.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from sage.all import QQ, SR, ComplexField, I, exp
+
+from ...algebra.conversions import generating_equation
+from ...analytic.continuation import Location, read_point
+from ...analytic.continuation.germs import Germ, are_real, real_part
+from ...analytic.continuation.magnitudes import balls_of
+from ...analytic.continuation.routes import BlockedPathError
+from ...analytic.data import FunctionData
+from ...constants.embedded import EmbeddedField
+from ...constants.keys import key_of
+from ...constants.principal import safe_argument
+from ...errors import OreExtrasError, UnsupportedError
+from ...expressions.affine import affine_parts
+from ...expressions.nodes import as_power, brief, integer_in, is_product, is_sum, name_of, rational_in
+from ...fields.evaluation import horner
+from ...fields.numbers import unused_name
+from ...limits import check_limit
+from ...protocols import Ball, Formula
+from ...reading.summands.products import constant_power
+from ...sequences.data import SequenceData
+from ...series.signs import Signs
+from .conditions import is_inside, summable_where
+from .convergence import convergence_conditions
+from .parameters import Parameters
+from .rays import Ray
+from .sizes import sizes_of
+from .slow_factors import Addend, AnalyticFactor, analytic_factor, is_rational
+from .tails import AnalyticSeries, DecayingSeries
+from .thresholds import GUARD_BITS, SIMPLE_RATIO_BITS
+
+# A ball around a number, which shrinks as the working precision in bits grows.
+Enclosure = Callable[[int], Ball]
+# A ratio, and what its powers multiply.
+Wave = tuple[Formula, Formula]
+
+_ONE = SR.one()
+# The weights of exp(w*z) and of exp(-w*z) in a function of z, and w.
+_EXPONENTIALS = {
+    "sin": (-I / 2, I / 2, I),
+    "cos": (_ONE / 2, _ONE / 2, I),
+    "sinh": (_ONE / 2, -_ONE / 2, _ONE),
+    "cosh": (_ONE / 2, _ONE / 2, _ONE),
+}
+# Where a path may turn inside the circle, in multiples of its end.
+_DETOURS = (complex(0.5, 0.31), complex(0.47, -0.37), complex(0.57, 0.23))
+
+
+def total_of(parts: Sequence[Enclosure]) -> Enclosure:
+    return lambda bits: sum((balls_of(bits)(part(bits)) for part in parts), balls_of(bits).zero())
+
+
+def ray_value(ray: Ray) -> Enclosure:
+    """It has no parameters, and converges."""
+    if ray.data is not None and all(size.power <= 0 for size in sizes_of(ray.data)):
+        value = _recursive_value(ray)
+    else:
+        value = _split_value(ray)
+    is_real = Signs(ray.index).is_real(ray.summand)
+    return (lambda bits: real_part(value(bits))) if is_real else value
+
+
+def _recursive_value(ray: Ray) -> Enclosure:
+    assert ray.data is not None
+    waves = waves_of(ray.summand, ray.index, False)
+    if not all(ratio.is_trivially_equal(1) for ratio, _ in waves):
+        with suppress(OreExtrasError):
+            parts = [(ray.read(cofactor), ratio) for ratio, cofactor in waves]
+            sizes = (size.times_ratio(ratio) for data, ratio in parts for size in sizes_of(data))
+            if len(parts) == 1 or summable_where(list(sizes), Parameters()) is not None:
+                return total_of([_PowerSeries(*part) for part in parts])
+    return _PowerSeries(ray.data, _ONE)
+
+
+def _split_value(ray: Ray) -> Enclosure:
+    """Addends of rational cofactors may diverge, since what is left out of them cancels."""
+    k, parts = ray.index, list[Enclosure]()
+    if not any(addend.factors for addend in ray.addends):
+        raise _no_bound(ray.summand)
+    for addend in ray.addends:
+        waves = waves_of(addend.cofactor, k, True)
+        analytic = [f for f in addend.factors if isinstance(f, AnalyticFactor)]
+        if len(analytic) == len(addend.factors) and all(is_rational(c, k) for _, c in waves):
+            for ratio, cofactor in waves:
+                if not (rational := analytic_factor(cofactor, _ONE, k)).base.is_zero:
+                    parts.append(AnalyticSeries(ray, ratio, [rational, *analytic]))
+        elif not addend.factors:
+            own = Ray(addend.cofactor, k, ray.start)
+            _check_part(own, ray)
+            parts.append(ray_value(own))
+        elif is_inside(sizes_of(regular := ray.read(addend.regular)), Parameters()):
+            parts.append(DecayingSeries(ray, addend, regular))
+        else:
+            raise _no_bound(ray.summand)
+    return total_of(parts)
+
+
+def _check_part(part: Ray, whole: Ray) -> None:
+    try:
+        convergence_conditions([part], Parameters())
+    except OreExtrasError:
+        raise _no_bound(whole.summand) from None
+
+
+def _no_bound(summand: Formula) -> UnsupportedError:
+    return UnsupportedError(
+        f"the sum of {brief(summand)} converges, but no bound on its tail is known, and so no digits"
+    )
+
+
+def waves_of(formula: Formula, k: Formula, takes_all: bool) -> list[Wave]:
+    """It is the sum of the ``ratio^k * cofactor``. Simple rational ratios stay in, unless it ``takes_all``."""
+
+    def power(base: Formula, exponent: Formula) -> Wave | None:
+        if base.has(k) or base.is_trivial_zero() or not (line := affine_parts(exponent, [str(k)])):
+            return None
+        parts = line[0].get(str(k), SR.zero()), line[1]
+        ratio, front = (constant_power(base, safe_argument(part)) for part in parts)
+        number = rational_in(ratio)
+        is_simple = number is not None and number.height().nbits() <= SIMPLE_RATIO_BITS
+        return None if is_simple and not takes_all else (ratio, front)
+
+    def split(node: Formula) -> list[Wave]:
+        operands, name, pair = node.operands(), name_of(node), as_power(node)
+        if not node.has(k):
+            return [(_ONE, node)]
+        if is_sum(node):
+            return _gathered(wave for operand in operands for wave in split(operand))
+        if is_product(node):
+            return _product(map(split, operands))
+        if name in _EXPONENTIALS:
+            plus, minus, unit = _EXPONENTIALS[name]
+            argument = unit * safe_argument(operands[0])
+            return split(plus * exp(argument) + minus * exp(-argument))
+        if pair and (wave := power(*pair)):
+            return [wave]
+        if pair and name != "exp" and (count := integer_in(pair[1])) is not None:
+            if len(waves := split(pair[0])) == 1:
+                return [(waves[0][0] ** count, waves[0][1] ** count)]
+            if count > 0:
+                return _product([waves] * int(count))
+        return [(_ONE, node)]
+
+    return split(formula)
+
+
+def _gathered(waves: Iterable[Wave]) -> list[Wave]:
+    groups: dict[Hashable, Wave] = {}
+    for ratio, cofactor in waves:
+        key = key_of(ratio)
+        groups[key] = ratio, cofactor + groups[key][1] if key in groups else cofactor
+    return list(groups.values())
+
+
+def _product(factors: Iterable[list[Wave]]) -> list[Wave]:
+    total = [(_ONE, _ONE)]
+    for waves in factors:
+        check_limit("order", len(total) * len(waves), "the number of terms of the summand")
+        total = _gathered((z * w, f * g) for z, f in total for w, g in waves)
+    return total
+
+
+class _PowerSeries:
+    """The sum of the terms of the ``data`` times the powers of a ``ratio``, which converges."""
+
+    def __init__(self, data: SequenceData, ratio: Formula) -> None:
+        self._data, self._terms, self._end = data, data.terms.least, read_point(ratio)
+        self._numbers = EmbeddedField.of(self._terms.field, data.presentation.constants)
+        self._first = self._terms.recurrence.settled
+        self._head = self._terms.values(self._terms.start, self._first)
+        self._paths = [[self._end], *([self._turn(share), self._end] for share in _DETOURS)]
+
+    def _turn(self, share: complex) -> Location:
+        middle = ComplexField(12)(self._end.ball(64).mid()) * ComplexField(12)(share)
+        return Location.gaussian(*(QQ(part.exact_rational()) for part in middle))
+
+    @cached_property
+    def _germ(self) -> Germ:
+        """Of the generating function of the terms from ``first`` on."""
+        terms, first, presentation = self._terms, self._first, self._data.presentation
+        name = unused_name("x", terms.field.variable_names())
+        equation = generating_equation(terms.recurrence.shifted(first).equation, name)
+        return Germ(FunctionData.of(equation, 0, lambda i: terms[first + i], presentation))
+
+    def __call__(self, bits: int) -> Ball:
+        field = balls_of(bits + GUARD_BITS)
+        z, tail = field(self._end.ball(field.precision())), field(self._tail(bits))
+        head = [self._numbers.ball(term, field.precision()) for term in self._head]
+        return horner([*head, tail], z, field.zero()) * z**self._terms.start
+
+    def _tail(self, bits: int) -> Ball | int:
+        if not self._terms.recurrence.order or not any(self._germ.data.given.values()):
+            return 0
+        germ = self._germ
+        if (point := germ.points.at(self._end)) and not point.is_regular:
+            raise UnsupportedError(
+                "the sum converges, but its terms may have a factor like exp(c*sqrt(k)), for which no "
+                "bound on the tail is known, and so no digits"
+            )
+        while True:
+            try:
+                route, column = germ.continued(self._paths[0], bits, 1)
+                break
+            except BlockedPathError:
+                # The function is analytic in the disc, whatever its equation does.
+                if len(self._paths) == 1:
+                    raise
+                self._paths = self._paths[1:]
+        if route.end:
+            pairs = zip(route.end.basis, column)
+            column = [c for y, c in pairs if not y.exponent and not y.log_power]
+        if not column:
+            return 0
+        return real_part(column[0]) if germ.is_real and are_real([self._end]) else column[0]

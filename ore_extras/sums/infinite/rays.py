@@ -1,0 +1,118 @@
+"""A summand from an integer to infinity, P-recursive or not, and how to cut a range into such."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from sage.all import SR
+
+from ...errors import InputError, PoleError, UnsupportedError
+from ...expressions.affine import read_form
+from ...expressions.caveats import NO_CAVEATS, Caveats
+from ...expressions.held import substituted
+from ...expressions.nodes import brief, names_in
+from ...protocols import Formula, FormulaLike
+from ...sequences.data import SequenceData
+from ...series.signs import Signs
+from ..methods import sequence_of
+from ..outcome import Range
+from ..summation import formula_terms
+from .slow_factors import Addend, AnalyticFactor, addends_of
+
+
+@dataclass(frozen=True, eq=False)
+class Ray:
+    """
+    The ``summand`` at ``index = start, start + 1, ...``
+
+    If it ``is_mirrored``, the user's index has the other sign.
+    """
+
+    summand: Formula
+    index: Formula
+    start: int
+    is_mirrored: bool = False
+
+    @property
+    def names(self) -> set[str]:
+        """Those of its parameters."""
+        return free_names(self.summand) - {str(self.index)}
+
+    def at(self, point: Mapping[str, FormulaLike]) -> "Ray":
+        images = [(SR.symbol(name), value) for name, value in point.items()]
+        return replace(self, summand=substituted(self.summand, images))
+
+    def read(self, formula: Formula, start: int | None = None) -> SequenceData:
+        """The values of a formula along the ray, or from a later start."""
+        name, start = str(self.index), self.start if start is None else start
+        try:
+            return sequence_of(formula, name, start)
+        except PoleError:
+            if self.is_mirrored:  # for a message in the user's index
+                original = substituted(formula, [(self.index, -self.index)])
+                formula_terms(original, name, start, None, modulus=-1)
+            raise
+
+    @cached_property
+    def addends(self) -> list[Addend]:
+        return addends_of(self.summand, self.index)
+
+    @cached_property
+    def _analytic(self) -> list[AnalyticFactor]:
+        factors = (factor for addend in self.addends for factor in addend.factors)
+        return [factor for factor in factors if isinstance(factor, AnalyticFactor)]
+
+    @cached_property
+    def data(self) -> SequenceData | None:
+        """``None`` if it has powers or logarithms of the index that no recurrence gives."""
+        return None if self._analytic else self.read(self.summand)
+
+    @cached_property
+    def caveats(self) -> Caveats:
+        """An error if there is a pole for all parameters."""
+        if self.data is not None:
+            return self.data.caveats
+        caveats = NO_CAVEATS
+        for factor in self._analytic:
+            caveats |= self.read(factor.base.formula).caveats
+            if factor.power is None or factor.power.variables() or Signs().sign(factor.power) != 1:
+                try:
+                    caveats |= self.read(1 / factor.base.formula).caveats
+                except PoleError as error:
+                    place = str(error).partition(" is infinite or undefined")[2]
+                    raise PoleError(f"{brief(factor.formula)} is infinite or undefined{place}") from None
+        for addend in self.addends:
+            others = (f.formula for f in addend.factors if not isinstance(f, AnalyticFactor))
+            for formula in addend.cofactor, *others:
+                caveats |= self.read(formula).caveats
+        return caveats
+
+
+def free_names(formula: Formula) -> set[str]:
+    """Without the indices of held sums and products."""
+    return {str(v) for v in formula.free_variables()}
+
+
+def rays_of(summand: Formula, bounds: Range) -> list[Ray]:
+    """One, or two for a two-sided sum. A bound with variables is moved into the summand."""
+    k, lower, upper = bounds
+    if not lower.is_negative_infinity():
+        return [] if lower.is_infinity() or not upper.is_positive_infinity() else [_ray(summand, k, lower)]
+    if upper.is_negative_infinity():
+        return []
+    last = SR(-1) if upper.is_infinity() else upper
+    mirrored = replace(_ray(substituted(summand, [(k, -k)]), k, -last), is_mirrored=True)
+    return [Ray(summand, k, 0), mirrored] if upper.is_infinity() else [mirrored]
+
+
+def _ray(summand: Formula, k: Formula, first: Formula) -> Ray:
+    form = read_form(first)
+    if form is None or form.denominator > 1:
+        kind = UnsupportedError if names_in(first) else InputError
+        raise kind(
+            f"the finite bound of an infinite sum over {k} must be an integer, or linear in integer "
+            f"variables with integer coefficients; {brief(first)} is not"
+        )
+    if not form.slopes:
+        return Ray(summand, k, form.constant)
+    return Ray(substituted(summand, [(k, k + first)]), k, 0)

@@ -1,0 +1,352 @@
+"""
+Factors of a summand that grow like a power of the index, and that no recurrence shows to do so.
+
+Some are not P-recursive, such as ``k^-s`` and ``log(k)``. Others are a minimal solution of their
+recurrence, such as ``bessel_J(k, x)``, once a hypergeometric ``front`` is divided out.
+"""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, bernoulli, binomial, euler_gamma, exp, factorial, gamma, log, pi, zeta
+
+from ...constants.balls import enclosure
+from ...constants.keys import key_of
+from ...constants.policy import independent_domain
+from ...errors import UnsupportedError
+from ...expressions.affine import split_form
+from ...expressions.held import RANGED
+from ...expressions.nodes import as_power, brief, integer_in, is_product, is_sum, name_of, rational_in, summands
+from ...limits import check_limit
+from ...protocols import Ball, Formula
+from .thresholds import EXPANDED_TERMS, POINT_BITS
+
+_ONE, _ZERO = SR.one(), SR.zero()
+# Past the radius of a rational function, the logarithm of its quotient by its first term is below this.
+_LOG_BOUND = ZZ(3) / 5
+
+
+def ball_of(number: Formula, bits: int) -> Any:
+    if (ball := enclosure(number, bits)) is None:
+        raise UnsupportedError(f"cannot compute the digits of {brief(number)}")
+    return ball
+
+
+def is_rational(formula: Formula, k: Formula) -> bool:
+    if not formula.has(k) or formula.is_symbol():
+        return True
+    if is_sum(formula) or is_product(formula):
+        return all(is_rational(operand, k) for operand in formula.operands())
+    power = as_power(formula)
+    return bool(power and integer_in(power[1]) is not None and is_rational(power[0], k))
+
+
+class NearInfinity:
+    """A rational function as ``lead * k^degree * top(1/k)/bottom(1/k)``, where both begin with 1."""
+
+    def __init__(self, formula: Formula, k: Formula) -> None:
+        domain = independent_domain([formula], [str(k)])
+        fraction = domain.read_nested(formula)
+        top, bottom = fraction.numerator(), fraction.denominator()
+        self.formula, self.is_zero = formula, not top
+        self.degree = int(top.degree() - bottom.degree())
+        self.lead = domain.write(top.leading_coefficient() / bottom.leading_coefficient())
+        parts = [p.monic().reverse() if p else p for p in (top, bottom)]
+        self.top, self.bottom = ([domain.write(c) for c in p.list()] for p in parts)
+        # The power of 1/k with which the quotient of the two differs from 1; 0 if it is 1.
+        self.gap = int((parts[0] - parts[1]).valuation()) if parts[0] != parts[1] else 0
+
+    @cached_property
+    def radius(self) -> int:
+        """Where ``abs(k)`` is at least this, ``top`` and ``bottom`` lie within 1/4 of 1."""
+        sizes = (
+            float((abs(ball_of(c, POINT_BITS)).above_abs() ** (1 / ZZ(j))).upper())
+            for part in (self.top, self.bottom)
+            for j, c in enumerate(part)
+            if j and not c.is_trivial_zero()
+        )
+        size = 5.001 * max(sizes, default=0)
+        check_limit("terms", size, f"the number of terms before {brief(self.formula)} settles")
+        return max(1, ceil(size))
+
+    def logarithm(self, ring: Any, length: int) -> Any:
+        """That of ``top/bottom``, as a series in ``1/k`` over balls."""
+        bits = ring.base_ring().precision()
+        top, bottom = (ring([ball_of(c, bits) for c in part]) for part in (self.top, self.bottom))
+        return top._log_series(length) - bottom._log_series(length)
+
+    def lead_ball(self, bits: int) -> Any:
+        """Principal powers and logarithms split into those of ``lead`` and of the rest."""
+        if not (ball := ball_of(self.lead, bits)).real() > 0:
+            raise UnsupportedError(
+                f"{brief(self.formula)} does not end in the right half-plane, so no digits are "
+                "found for its powers and its logarithm; take out its sign"
+            )
+        return ball
+
+
+@dataclass(frozen=True, eq=False)
+class SlowFactor:
+    """
+    The ``formula`` over the ``front`` is ``c * k^exponent * log(k)^logs`` and smaller such terms.
+
+    If it ``is_sharp``, then ``c`` is not zero.
+    """
+
+    formula: Formula
+    exponent: Formula
+    logs: int = 0
+    front: Formula = _ONE
+    is_sharp: bool = True
+
+    def bound(self, bits: int) -> tuple[int, Ball, int]:
+        """``(first, c, d)``: the formula over the front is at most ``c * k^d`` from ``first`` on."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AnalyticFactor(SlowFactor):
+    """
+    A ``power`` of a rational function ``base``, or without one its logarithm.
+
+    Its bound holds at the complex ``k`` of a modulus from ``first`` on and an argument up to pi/6.
+    """
+
+    base: NearInfinity
+    power: Formula | None
+
+    @property
+    def scale(self) -> Formula:
+        """It is ``k`` to this power times a series in ``1/k`` and ``log(k)``."""
+        return _ZERO if self.power is None else self.power * self.base.degree
+
+    def constant(self, bits: int) -> Any:
+        """The power or the logarithm of ``base.lead``."""
+        if self.power is None:
+            return self.base.lead_ball(bits).log()
+        if (exponent := integer_in(self.power)) is not None:
+            return ball_of(self.base.lead, bits) ** exponent
+        return self.base.lead_ball(bits) ** ball_of(self.power, bits)
+
+    def series(self, ring: Any, length: int) -> list[Any]:
+        """The coefficients of the powers of ``log(k)``, as series in ``1/k``."""
+        bits, logarithm = ring.base_ring().precision(), self.base.logarithm(ring, length)
+        if self.power is None:
+            return [logarithm + self.constant(bits), ring(self.base.degree)][: 1 + self.logs]
+        return [(logarithm * ball_of(self.power, bits))._exp_series(length) * self.constant(bits)]
+
+    def series_bound(self, bits: int) -> Ball:
+        """On the sum of the moduli of these series, past the radius."""
+        if self.power is None:
+            return abs(self.constant(bits)) + _LOG_BOUND + abs(self.base.degree)
+        return abs(self.constant(bits)) * (abs(ball_of(self.power, bits)) * _LOG_BOUND).exp()
+
+    def bound(self, bits: int) -> tuple[int, Ball, int]:
+        scale = ball_of(self.scale, bits)
+        degree = max(0, int(scale.real().upper().ceil())) + self.logs
+        return max(2, self.base.radius), self.series_bound(bits) * abs(scale.imag()).exp(), degree
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ConfluentFactor(SlowFactor):
+    """
+    It is ``constant * front`` times a series whose terms fall by half at each step, at least, once
+    ``slope*k + rest`` has a real part of at least 1 and at least ``reach``.
+    """
+
+    slope: int
+    rest: Formula
+    reach: Formula
+    constant: Formula
+
+    def bound(self, bits: int) -> tuple[int, Ball, int]:
+        needed = abs(ball_of(self.reach, bits)) + 1 - ball_of(self.rest, bits).real()
+        first = max(1, int((needed / self.slope).upper().ceil()))
+        return first, 2 * abs(ball_of(self.constant, bits)), 0
+
+
+def analytic_factor(base: Formula, power: Formula | None, k: Formula) -> AnalyticFactor:
+    near = NearInfinity(base, k)
+    if power is not None:
+        return AnalyticFactor(base**power, (power * near.degree).expand(), base=near, power=power)
+    is_small = not near.degree and (near.lead - 1).is_trivial_zero()
+    exponent = SR(-near.gap if is_small else 0)
+    # A logarithm of a constant that is 1 in disguise would be smaller.
+    is_sharp = bool(near.degree or (is_small and near.gap) or near.lead.is_numeric())
+    return AnalyticFactor(
+        log(base), exponent, int(near.degree != 0), is_sharp=is_sharp, base=near, power=None
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Addend:
+    """The product of a ``cofactor`` that may be P-recursive, and of the slow ``factors``."""
+
+    cofactor: Formula
+    factors: tuple[SlowFactor, ...] = ()
+
+    @property
+    def regular(self) -> Formula:
+        """All but what grows like a power of the index."""
+        return self.cofactor.mul(*(factor.front for factor in self.factors))
+
+    @property
+    def exponent(self) -> Formula:
+        return _ZERO.add(*(factor.exponent for factor in self.factors))
+
+    @property
+    def logs(self) -> int:
+        return sum(factor.logs for factor in self.factors)
+
+
+def addends_of(summand: Formula, k: Formula, is_expanded: bool = False) -> list[Addend]:
+    """
+    They add up to the summand, and no two have the same slow factors.
+
+    If it ``is_expanded``, powers, logarithms, ``psi`` and harmonic numbers are replaced by their first
+    terms and a small rest. Then only ``k^s`` and ``log(k)`` are sharp, and all holds for ``k >= 1``.
+    """
+
+    def split(formula: Formula) -> list[Addend]:
+        if is_rational(formula, k) or name_of(formula) in RANGED:
+            return [Addend(formula)]
+        base, exponent = _as_power_of(formula, k)
+        count = integer_in(exponent)
+        if count is None and base.has(k) and is_rational(base, k) and not exponent.has(k):
+            return read(analytic_factor(base, exponent, k), formula)
+        if name_of(formula) == "log" and len(formula.operands()) == 1:
+            if is_rational(argument := formula.operands()[0], k):
+                return read(analytic_factor(argument, None, k), formula)
+        if found := _confluent(formula, k) or (is_expanded and _polygamma(formula, k)):
+            return found
+        if is_sum(formula) or is_product(formula):
+            parts = [split(operand) for operand in formula.operands()]
+        elif count is not None and count > 1:
+            check_limit("exponent", count, f"the exponent of {brief(formula)}")
+            parts = [split(base)] * int(count)
+        else:
+            parts = []
+        if not any(addend.factors for part in parts for addend in part):
+            return [Addend(formula)]
+        return _gathered(a for part in parts for a in part) if is_sum(formula) else _times(parts)
+
+    def read(factor: AnalyticFactor, formula: Formula) -> list[Addend]:
+        if factor.base.is_zero:
+            return [Addend(formula)]
+        return _expansion(factor, k) if is_expanded else [Addend(_ONE, (factor,))]
+
+    return split(summand)
+
+
+def _as_power_of(formula: Formula, k: Formula) -> tuple[Formula, Formula]:
+    """Sage may write ``k^-s`` as ``1/k^s``."""
+    if not (power := as_power(formula)):
+        return formula, _ONE
+    inner = as_power(power[0])
+    if inner and integer_in(power[1]) is not None and not inner[1].has(k):
+        return inner[0], inner[1] * power[1]
+    return power
+
+
+def _gathered(addends: Iterable[Addend]) -> list[Addend]:
+    groups: dict[Hashable, Addend] = {}
+    for addend in addends:
+        factors = sorted(addend.factors, key=lambda factor: str(factor.formula))
+        key = key_of([factor.formula for factor in factors])
+        before = groups[key].cofactor if key in groups else _ZERO
+        groups[key] = Addend(before + addend.cofactor, tuple(factors))
+    return list(groups.values())
+
+
+def _times(parts: Iterable[list[Addend]]) -> list[Addend]:
+    total = [Addend(_ONE)]
+    for part in parts:
+        check_limit("order", len(total) * len(part), "the number of terms of the summand")
+        total = _gathered(
+            Addend(a.cofactor * b.cofactor, a.factors + b.factors) for a in total for b in part
+        )
+    return total
+
+
+def _line(argument: Formula, k: Formula) -> tuple[int, Formula] | None:
+    """Its slope and its offset."""
+    found = split_form(argument, [str(k)])
+    return found and (found[0][str(k)], found[1] + found[0].constant)
+
+
+def _confluent(formula: Formula, k: Formula) -> list[Addend] | None:
+    """For the functions whose power series in ``x`` are also their expansions in their order."""
+    name, operands = name_of(formula), formula.operands()
+    if name not in ("bessel_J", "bessel_I", "spherical_bessel_J", "gamma_inc_lower"):
+        return None
+    order, x = operands
+    if x.has(k) or not (line := _line(order, k)) or line[0] not in ZZ:
+        return None
+    slope, rest = line
+    if slope < 0:
+        if name not in ("bessel_J", "bessel_I") or integer_in(rest) is None:
+            return None
+        mirrored = _confluent(formula.operator()(-order, x, hold=True), k) or []
+        return _times([mirrored, [Addend(SR(-1) ** order if name == "bessel_J" else _ONE)]])
+    if name == "gamma_inc_lower":
+        exponent, front, reach = -_ONE, x ** (slope * k), 2 * x
+        constant = exp(rest * log(x) - x, hold=True)
+    else:
+        is_spherical = name == "spherical_bessel_J"
+        front = (x / 2) ** (slope * k) / gamma(order + 1 + ZZ(is_spherical) / 2)
+        exponent, reach = _ZERO, x**2 / 2
+        constant = exp(rest * log(x / 2), hold=True) * (SR(pi).sqrt() / 2) ** int(is_spherical)
+    factor = _ConfluentFactor(
+        formula, exponent, front=front, slope=slope, rest=rest, reach=reach, constant=constant
+    )
+    return [Addend(_ONE, (factor,))]
+
+
+def _rest(formula: Formula, exponent: Formula | int) -> Addend:
+    """What the first terms of this formula leave."""
+    return Addend(_ONE, (SlowFactor(exp(formula, hold=True), SR(exponent), is_sharp=False),))
+
+
+def _expansion(factor: AnalyticFactor, k: Formula) -> list[Addend]:
+    base, power = factor.base, factor.power
+    small = base.formula / (base.lead * k**base.degree) - 1 if base.gap else _ZERO
+    rests = [_rest(factor.formula, factor.scale - EXPANDED_TERMS * base.gap)] if base.gap else []
+    if power is None:
+        head = log(base.lead) - sum((-small) ** j / j for j in range(1, EXPANDED_TERMS))
+        logarithm = [Addend(SR(base.degree), (SlowFactor(log(k), _ZERO, 1),))] if base.degree else []
+        return [Addend(head), *logarithm, *rests]
+    if not (base.lead.is_numeric() and base.lead.is_real() and base.lead > 0):
+        return [Addend(_ONE, (factor,))]
+    head = 1 + sum(binomial(power, j) * small**j for j in range(1, EXPANDED_TERMS))
+    scale = factor.scale.expand()
+    whole = sum(filter(None, map(rational_in, summands(scale))), QQ.zero()).floor()
+    pure = () if (scale - whole).is_trivial_zero() else (SlowFactor(k ** (scale - whole), scale - whole),)
+    return [Addend(base.lead**power * head * k**whole, pure), *rests]
+
+
+def _polygamma(formula: Formula, k: Formula) -> list[Addend] | None:
+    """Stirling's series."""
+    name, operands = name_of(formula), formula.operands()
+    if name == "psi":
+        order, z = integer_in(operands[0]) if len(operands) > 1 else ZZ.zero(), operands[-1]
+    elif name == "harmonic_number":
+        order, z = integer_in(operands[1] - 1) if len(operands) > 1 else ZZ.zero(), operands[0] + 1
+    else:
+        return None
+    if order is None or order < 0 or not (line := _line(z, k)) or line[0] <= 0:
+        return None
+    # The Hurwitz zeta function at order + 1, without its pole. Its argument is never zero here.
+    head = z**-order / order if order else _ZERO
+    for j in range(1, EXPANDED_TERMS + 1):
+        weight = (-1) ** j * bernoulli(j) * factorial(order + j - 1) / factorial(j)
+        head += weight / factorial(order) / z ** (order + j)
+    addends = [Addend(head), _rest(formula, -order - EXPANDED_TERMS - 1)]
+    if not order:
+        addends += _times([[Addend(-_ONE)], _expansion(analytic_factor(z, None, k), k)])
+    if name == "psi":
+        return _times([[Addend(SR(-((-1) ** order) * factorial(order)))], addends])
+    limit = Addend(SR(zeta(order + 1) if order else euler_gamma))
+    return _gathered([limit, *_times([[Addend(-_ONE)], addends])])

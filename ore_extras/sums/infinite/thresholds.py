@@ -1,0 +1,20 @@
+"""The numbers that choose between methods for infinite sums, or say how long to try."""
+
+# This many points are tried to find one that meets the assumptions and the conditions.
+SAMPLED_POINTS = 200
+# The precision, in bits, at which relations are tested at a point.
+POINT_BITS = 128
+# Powers, logarithms and harmonic numbers are expanded to this many terms, to see what cancels.
+EXPANDED_TERMS = 3
+# A formula is compared with this many digits of its series.
+CHECKED_DIGITS = 12
+# It is not compared if the recurrence of the terms has a larger order times degree.
+CHECKED_SIZE = 60
+# A rational ratio with more bits is taken out of the equation, into the point.
+SIMPLE_RATIO_BITS = 64
+# A tail is bounded from blocks of at most 2^this steps of its recurrence.
+BLOCK_DOUBLINGS = 24
+# The first number of terms that are added before a tail is bounded.
+FIRST_TERMS = 16
+# The bits that are carried beyond those that are asked for.
+GUARD_BITS = 32
