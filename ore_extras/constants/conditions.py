@@ -46,6 +46,12 @@ def relation_of(form: Form, order: Callable[..., Any] = operator.ge) -> Formula:
     return mirrored(below.formula(), (above + form.constant).formula())
 
 
+def relations_of(region: Iterable[Form], names: Sequence[str]) -> list[Formula]:
+    """The conditions on single variables first, in the order of the names."""
+    ordered = sorted(region, key=lambda f: (len(f.slopes), [-abs(s) for s in f.slopes_of(names)], f))
+    return [relation_of(form) for form in ordered]
+
+
 def nonzero_divisors(formula: Formula, known: Iterable[str] = ()) -> list[Formula]:
     """The relations that it does not divide by zero, but for divisors in the ``known`` names alone."""
     names, found = set(known), {}

@@ -40,10 +40,14 @@ def _relations() -> list[_Relation]:
     return [relation for relation in assumed_relations() if _are_integers(names_in(relation[0]))]
 
 
-def _assumed_conditions() -> Conditions:
-    """The linear ones."""
+def assumed_among(names: Collection[str]) -> Conditions:
+    """The assumed linear relations among these variables, which are integers."""
+    return _linear([r for r in assumed_relations() if names_in(r[0]) <= set(names)])
+
+
+def _linear(relations: Iterable[_Relation]) -> Conditions:
     conditions: list[Form] = []
-    for difference, order in _relations():
+    for difference, order in relations:
         if fraction := read_form(difference):
             form = fraction.numerator
             by_order: dict[object, list[Form]] = {
@@ -68,7 +72,7 @@ def _parities() -> dict[str, Form]:
 
 def _allowed(conditions: Iterable[Form] = ()) -> Conditions:
     halves = _parities()
-    return tuple(form.substituted(halves) for form in (*conditions, *_assumed_conditions()))
+    return tuple(form.substituted(halves) for form in (*conditions, *_linear(_relations())))
 
 
 def check_caveats(caveats: Caveats, mild_too: bool = False) -> None:

@@ -121,10 +121,11 @@ def variable_name(variable: object) -> str:
         if str(variable) in names and not hasattr(variable, "minpoly"):
             return str(variable)
     elif isinstance(variable, tuple | list) and len(variable) == 3:
+        triple = str(tuple(variable)).replace("+Infinity", "oo").replace("Infinity", "oo")
         raise InputTypeError(
-            f"{variable!r} is not a variable; give {variable[0]} alone, and the bounds to "
-            f"right_hand_side({variable[1]}, {variable[2]}) of the result; for a sum, call "
-            f"evaluate_sum(f, {tuple(variable)}) or definite_sum(f, n, {tuple(variable)})"
+            f"{triple} is not a variable; give {variable[0]} alone. For a sum with its bounds, call "
+            f"evaluate_sum(f, {triple}) or definite_sum(f, n, {triple}); the bounds of an integral "
+            "go to right_hand_side"
         )
     raise InputTypeError(
         f"{variable!r} is not a variable; give a symbolic variable, a ring generator or a name"

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import ppl
 
+from ..limits import check_limit
 from .affine import Form
 
 Conditions = tuple[Form, ...]
@@ -50,11 +51,7 @@ def is_empty(conditions: Sequence[Form]) -> bool:
 
 def irredundant(conditions: Sequence[Form]) -> Conditions:
     """Some of the given conditions. PPL would rewrite them by the equations that they imply."""
-    kept = list(tidy(conditions))
-    for form in list(kept):
-        if is_empty([~form, *(other for other in kept if other is not form)]):
-            kept.remove(form)
-    return tuple(kept)
+    return essential(conditions, ())
 
 
 def bounds(conditions: Sequence[Form], form: Form) -> tuple[int | None, int | None]:
@@ -111,3 +108,71 @@ def points(
 
     if names or all(form.at(fixed) >= 0 for form in systems[0]):
         yield from walk(0, dict(fixed))
+
+
+def solved(
+    equation: Form, names: tuple[str, ...], images: dict[str, Form]
+) -> tuple[str, dict[str, Form]]:
+    """
+    One of the names, and the integer solutions in the others, by Euclid's algorithm.
+
+    The slopes of the names must be coprime.
+    """
+    images = images | {name: Form.variable(name) for name in names}
+    while True:
+        name, *others = sorted(
+            (v for v in reversed(names) if equation[v]), key=lambda v: abs(equation[v])
+        )
+        variable, slope = Form.variable(name), equation[name]
+        if abs(slope) == 1:
+            step = {name: variable - equation * slope}
+        else:
+            step = {name: variable - Form.of({v: equation[v] // slope for v in others})}
+        images = {v: form.substituted(step) for v, form in images.items()}
+        if abs(slope) == 1:
+            return name, images
+        equation = equation.substituted(step)
+
+
+def shadow(conditions: Sequence[Form], names: Iterable[str]) -> Conditions:
+    """Conditions without these names, which hold wherever some values of them meet the given ones."""
+    conditions = tidy(conditions)
+    for name in names:
+        conditions = eliminate(conditions, name)
+    return conditions
+
+
+def essential(conditions: Sequence[Form], known: Sequence[Form]) -> Conditions:
+    """Some of the conditions, which imply the others where the ``known`` ones hold."""
+    kept = list(tidy(conditions))
+    for form in list(kept):
+        if is_empty([~form, *known, *(other for other in kept if other is not form)]):
+            kept.remove(form)
+    return tuple(kept)
+
+
+def sides_of(conditions: Conditions, forms: Iterable[Form]) -> list[Conditions]:
+    """Disjoint polyhedra that hold the points at which none of the forms is zero."""
+    cells = [conditions]
+    for form in forms:
+        cells = [tidy([*cell, side]) for cell in cells for side in (form - 1, ~form)]
+        cells = [cell for cell in cells if not is_empty(cell)]
+    return cells
+
+
+def layers(outer: Sequence[Form], inner: Sequence[Form]) -> list[tuple[Conditions, Form]]:
+    """
+    The points of ``outer`` that are not in ``inner``, as disjoint parts on hyperplanes ``form = 0``.
+
+    Each inner condition must be parallel to an outer one.
+    """
+    parts, kept = [], tidy(outer)
+    if kept == (NEVER,):
+        return []
+    offsets = {form.slopes: form.constant for form in kept}
+    for form in tidy(inner):
+        depth = offsets[form.slopes] - form.constant
+        check_limit("dispersion", depth, "the number of hyperplanes along a side of the range")
+        parts += [(kept, form + step) for step in range(1, depth + 1)]
+        kept = tidy([*kept, form])
+    return parts

@@ -8,17 +8,12 @@ from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
 from ..constants.values import Constants
-from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import as_index, brief, variable_name
+from ..expressions.nodes import brief
 from ..fields.numbers import unused_name
 from ..fields.polynomials import factor_flat, flatten, parameter_names, scale_to_integers
 from ..hosts.printing import combination_text
 from ..invariants import has_rules
-from ..objects.sequence import PRecursiveSequence
-from ..objects.sums import read_sequence
 from ..protocols import CoefficientRing, Constant, Flat, Formula, Integer, Nested, OreOperator
-from ..sequences.comparison import compare
-from ..sequences.parameters import check_differ_at_integers
 from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
 
@@ -72,11 +67,12 @@ class Proof(SageObject):
     def __bool__(self) -> bool:
         return self._equation is not None
 
-    def counterexample(self) -> Integer | None:
+    def counterexample(self) -> Integer | tuple[Integer, ...] | None:
         """
         The first index at which the two sides differ.
 
-        OUTPUT: an integer; ``None`` if the identity is true
+        OUTPUT: an integer; ``None`` if the identity is true. For a list of variables it is a tuple:
+        among those with the least sum, the first in lexicographic order.
 
         EXAMPLES::
 
@@ -182,10 +178,12 @@ class Proof(SageObject):
         values = ", ".join(brief(self._formula(v), 60) for _, v in shown) + ", ..." * bool(more)
         return f"{text} from those before it, except {names},\nand there both sides are {values}."
 
-    def _latex_(self) -> str:
-        n = latex(SR.symbol(self._name))
+    def _generic_in_latex(self) -> str:
         names = ", ".join(latex(SR.symbol(name)) for name in self._generic)
-        generic = rf" \quad \text{{(for generic }} {names}\text{{)}}" if names else ""
+        return rf" \quad \text{{(for generic }} {names}\text{{)}}" if names else ""
+
+    def _latex_(self) -> str:
+        n, generic = latex(SR.symbol(self._name)), self._generic_in_latex()
         if not self:
             ((index, pair),) = self._compared.items()
             values = [latex(self._formula(value)) for value in pair]
@@ -225,55 +223,3 @@ def _restore(
 ) -> Proof:
     presentation = Presentation(Constants(atoms), host, user_ring)
     return Proof(name, start, equation, valid, compared, presentation, generic)
-
-
-def prove_identity(left: object, right: object, n: object, start: object = None) -> Proof:
-    """
-    Decide whether two formulas or sequences agree for all ``n >= start``.
-
-    Other variables are generic parameters, and the outcome says so where it rests on that. An
-    assumption that one is an integer is honoured or refused.
-
-    INPUT:
-
-    - ``left``, ``right`` -- sequences, or formulas that :func:`as_sequence` takes
-    - ``n`` -- the index
-    - ``start`` -- by default 0, or the first index that both sequences have
-
-    OUTPUT: a :class:`Proof`, which is true or false
-
-    ALGORITHM:
-
-    Each side gets a proved recurrence, and both satisfy a common left multiple of the two. They are
-    equal if they agree in the terms that this leaves open [PWZ1996]_.
-
-    EXAMPLES::
-
-        sage: from ore_extras import *
-        sage: n, k, a, b = var("n k a b")
-        sage: left = definite_sum(binomial(a, k)*binomial(b, n - k), n, (k, 0, n))
-        sage: bool(prove_identity(left, binomial(a + b, n), n))
-        True
-        sage: left = sum(binomial(n, k)*(1 + binomial(k, 25)), k, 0, n, hold=True)
-        sage: prove_identity(left, 2^n, n).counterexample()
-        25
-        sage: prove_identity((1 + a)^n, 1 + n*a, n)
-        False: at n = 2 the left side is a^2 + 2*a + 1 and the right side is 2*a + 1.
-        This is for generic a; at special values, such as integers, the identity may hold.
-    """
-    name = variable_name(n)
-    sequences = [u for u in (left, right) if isinstance(u, PRecursiveSequence)]
-    first = max((u._terms.start for u in sequences), default=0)
-    first = first if start is None else as_index(start, "start")
-    left, right = (read_sequence(side, name, first)._data for side in (left, right))
-    left, right = left.beside(right)
-    u, v, presentation, caveats = left.terms, right.terms, left.presentation, left.caveats
-    found = compare(u, v, presentation, first)
-    if isinstance(found, int):
-        check_differ_at_integers([(u[found], v[found])], presentation)
-        return Proof(name, first, None, 0, {found: (u[found], v[found])}, presentation)
-    names = {name for caveat in caveats if not caveat.is_mild for name in caveat.names}
-    generic, recurrence = sorted(names.difference(integers_among(names))), found.recurrence
-    return Proof(
-        name, first, recurrence.equation, recurrence.valid, found.given, presentation, generic
-    )

@@ -35,11 +35,11 @@ def _body(vector: Mapping[_Key, Factored]) -> Body:
     return {monomial: c.fraction() for monomial, c in vector.items()}
 
 
-def _module(piece: Piece, vector: Vector) -> Module:
-    """A monomial stands for its product with the kernel. The first generator shifts the index."""
+def _module(piece: Piece, vector: Vector, index: str) -> Module:
+    """A monomial stands for its product with the kernel. The first generator shifts ``index``."""
     space = piece.space
     ratios: dict[Generator, FlatFraction] = {
-        Shift(space.generators[name]): piece.ratio(name) for name in (space.index, *piece.summed)
+        Shift(space.generators[name]): piece.ratio(name) for name in (index, *piece.summed)
     }
 
     def image(d: Generator, monomial: _Key) -> Vector:
@@ -57,16 +57,18 @@ def _part(body: Mapping[Hashable, _Entry], shape: Monomial) -> dict[Hashable, _E
     return {monomial: c for monomial, c in body.items() if _shape(monomial) == shape}
 
 
-def telescoping_relation(piece: Piece) -> tuple[list[FlatFraction], dict[str, Body]]:
+def telescoping_relation(
+    piece: Piece, name: str | None = None
+) -> tuple[list[FlatFraction], dict[str, Body]]:
     """
-    The operator, and a certificate for each summed variable.
+    The operator in ``name``, by default the index, and a certificate for each summed variable.
 
     Products of tables are treated from the longest down, since a shift leaves only shorter ones
     behind. So a sum with harmonic numbers needs only hypergeometric telescoping.
     """
     space = piece.space
     remainder = _vector(space, reduced(space, piece.body))
-    module, operator = _module(piece, remainder), [Factored(space.ring.one())]
+    module, operator = _module(piece, remainder, name or space.index), [Factored(space.ring.one())]
     index, *summed = module.matrices
     certificates = {d: Vector() for d in summed}
     while remainder:
@@ -94,6 +96,9 @@ def _relation(
     index, *summed = module.matrices
     if not vector:
         return [Factored(space.ring.one())], {}
+    if not summed:
+        (relation,) = module.relations(vector, [index])
+        return operator_over(space.ring, list(relation.values())), {}
     if len(summed) == 1:
         _check_existence(space, module, summed[0], index, vector)
         quotient = QuotientModule(module, summed[0], vector)

@@ -117,9 +117,13 @@ class Piece:
         return _gamma_quotient(self.space, steps) * self.bases.get(name, 1)
 
     def value(self, index: int) -> Lowered | int:
+        return self.value_at({self.space.index: index})
+
+    def value_at(self, free: Mapping[str, int]) -> Lowered | int:
+        """Where the variables that are not summed have these values."""
         space = self.space
         total: Lowered | int = 0
-        for point in points(self.conditions, self.summed, {space.index: index}):
+        for point in points(self.conditions, self.summed, free):
             term = sum(
                 prod(
                     (space.tables[t][form.at(point)] for t, form in monomial),

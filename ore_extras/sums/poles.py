@@ -12,7 +12,8 @@ from ..constants.policy import related
 from ..errors import PoleError, UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.nodes import brief
-from ..expressions.polyhedra import NEVER, Conditions, bounds, eliminate, is_empty, points
+from ..expressions.polyhedra import NEVER, Conditions, eliminate, is_empty, points
+from ..expressions.signs import strict_sign
 from ..fields.polynomials import factor_flat, is_integer_linear, multivariate_ring, terms_of
 from ..protocols import Flat, Rational
 from ..reading.meromorphic.independence import check_finite
@@ -61,7 +62,7 @@ def _rational_zeros(
     for factor, _ in factor_flat(polynomial):
         if (form := space.form_of(factor)) is not None:
             systems.append((form,))
-        elif is_integer_linear(factor, factor.variables()) or _has_one_sign(factor, conditions):
+        elif is_integer_linear(factor, factor.variables()) or strict_sign(factor, conditions):
             continue
         elif factor.is_homogeneous() and len(factor.variables()) == 2:
             systems.append(tuple(Form.variable(str(v)) for v in factor.variables()))
@@ -70,28 +71,12 @@ def _rational_zeros(
     return systems
 
 
-def _has_one_sign(polynomial: Flat, conditions: Conditions) -> bool:
-    """A sufficient test: as a polynomial in natural numbers and squares, it has one sign."""
-    ring, images, unbounded = polynomial.parent(), [], []
-    for place, v in enumerate(ring.gens()):
-        low, high = bounds(conditions, Form.variable(str(v)))
-        if low is not None and low < 0 and not any(e[place] % 2 for e, _ in terms_of(polynomial)):
-            low = high = None
-        images.append(low + v if low is not None else v if high is None else high - v)
-        unbounded += [place] * (low is None and high is None)
-    moved = ring(polynomial(*images))
-    constant = QQ(moved.constant_coefficient())
-    return all(
-        constant * c > 0 and not any(e[i] % 2 for i in unbounded) for e, c in terms_of(moved)
-    )
-
-
 def first_point(conditions: Conditions, names: Sequence[str]) -> Point | None:
     """The first integer point that meets the conditions, or ``None``."""
     if is_empty(conditions):
         return None
     # In the plane, gaps between two lines that open at all are wider than 1 after slope^2 steps.
-    slope = max(abs(s) for form in conditions for _, s in form.slopes)
+    slope = max((abs(s) for form in conditions for _, s in form.slopes), default=0)
     point = next(points(conditions, names, {}, slope * slope + slope + 1), None)
     if point is None and len(names) > 2:
         # Rounding shows more in some orders of elimination than in others.
@@ -120,7 +105,10 @@ def first_zero(
     return min(found, key=lambda point: [point[name] for name in names], default=None)
 
 
-def refuse_poles(space: Space, undefined_places: Iterable[UndefinedPlace]) -> None:
+def first_pole(
+    space: Space, undefined_places: Iterable[UndefinedPlace]
+) -> tuple[Point, UndefinedPlace] | None:
+    """A point in the names of a scope, and what is undefined there."""
     found = []
     for undefined in undefined_places:
         conditions, names = undefined.scope.conditions, undefined.scope.names
@@ -134,13 +122,21 @@ def refuse_poles(space: Space, undefined_places: Iterable[UndefinedPlace]) -> No
                 f"cannot decide whether {brief(undefined.formula)} has a pole at integers in the range"
             ) from None
         if point is not None:
-            found.append(([form.at(point) for form in undefined.scope.indices.values()], undefined))
-    if found:
-        values, undefined = min(found, key=lambda pair: pair[0])
-        index, *inner = (
-            f"{name} = {value}" for name, value in zip(undefined.scope.indices, values)
-        )
-        place = f"{', '.join(inner)} (for {index})" if inner else index
+            found.append((point, undefined))
+    return min(
+        found,
+        key=lambda pair: [f.at(pair[0]) for f in pair[1].scope.indices.values()],
+        default=None,
+    )
+
+
+def refuse_poles(space: Space, undefined_places: Iterable[UndefinedPlace], free: int = 1) -> None:
+    """The first ``free`` variables are not summed."""
+    if found := first_pole(space, undefined_places):
+        point, undefined = found
+        values = [f"{name} = {form.at(point)}" for name, form in undefined.scope.indices.items()]
+        outer, inner = ", ".join(values[:free]), ", ".join(values[free:])
+        place = f"{inner} (for {outer})" if inner else outer
         raise PoleError(
             f"{brief(undefined.formula)} is infinite or undefined at {place}; "
             f"leave that out of the range, or give a later start"

@@ -14,7 +14,7 @@ from itertools import pairwise
 from math import gcd
 
 from ..expressions.affine import Form
-from ..expressions.polyhedra import Conditions, bounds, tidy
+from ..expressions.polyhedra import Conditions, bounds, solved, tidy
 from ..protocols import FlatFraction
 from .piece_telescopers import Entangled
 from .pieces import Body, Piece, add_to, reduced, scaled
@@ -155,7 +155,7 @@ class Faces:
         stride = gcd(*(equation[name] for name in piece.summed))
         offset = -equation.constant * pow(equation[index], -1, stride) % stride
         images = {index: self.n * stride + offset}
-        gone, images = _solved(equation.substituted(images).tightened(), piece.summed, images)
+        gone, images = solved(equation.substituted(images).tightened(), piece.summed, images)
         # With the same names in the same order, more slices are alike.
         kept = dict(zip((name for name in piece.summed if name != gone), self.space.names[1:]))
         renaming = {old: Form.variable(new) for old, new in kept.items()}
@@ -171,23 +171,3 @@ class Faces:
         ends = self._ends(tuple(form.substituted(images) for form in piece.conditions))
         self._class = own
         return ends
-
-
-def _solved(
-    equation: Form, names: tuple[str, ...], images: dict[str, Form]
-) -> tuple[str, dict[str, Form]]:
-    """One of the names, and the integer solutions in the others, by Euclid's algorithm."""
-    images = images | {name: Form.variable(name) for name in names}
-    while True:
-        name, *others = sorted(
-            (v for v in reversed(names) if equation[v]), key=lambda v: abs(equation[v])
-        )
-        variable, slope = Form.variable(name), equation[name]
-        if abs(slope) == 1:
-            step = {name: variable - equation * slope}
-        else:
-            step = {name: variable - Form.of({v: equation[v] // slope for v in others})}
-        images = {v: form.substituted(step) for v, form in images.items()}
-        if abs(slope) == 1:
-            return name, images
-        equation = equation.substituted(step)

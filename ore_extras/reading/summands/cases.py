@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from sage.all import QQ, SR, ZZ
 
-from ...errors import InputError
+from ...constants.domain import Domain, NotRationalError
+from ...errors import InputError, UnsupportedError
 from ...expressions.affine import Form
 from ...expressions.held import RANGED
 from ...expressions.nodes import (
@@ -18,7 +19,8 @@ from ...expressions.nodes import (
 )
 from ...expressions.polyhedra import Conditions
 from ...expressions.scope import NeedsResidues, Scope
-from ...protocols import Formula, FormulaLike
+from ...expressions.signs import Sides, signed_parts
+from ...protocols import Flat, Formula, FormulaLike
 
 ROUNDINGS = ("floor", "ceil")
 PIECEWISE = (*ROUNDINGS, "abs", "min", "max", "sgn", "unit_step", "kronecker_delta")
@@ -81,7 +83,7 @@ def _branches(node: Formula, scope: Scope) -> Sequence[tuple[FormulaLike, Condit
 
 
 def _signs(node: Formula, scope: Scope) -> list[tuple[Formula, Conditions]]:
-    """For the absolute value of a product of linear factors."""
+    """For the absolute value of a product whose factors change their signs on hyperplanes only."""
     argument = node.operands()[0]
     branches: list[tuple[Formula, Conditions]] = [(argument, ())]
     factored = argument.factor() if argument.is_rational_expression() else argument
@@ -89,11 +91,32 @@ def _signs(node: Formula, scope: Scope) -> list[tuple[Formula, Conditions]]:
         base, exponent = as_power(factor) or (factor, SR.one())
         if integer_in(exponent) is None:
             base, exponent = factor, SR.one()
-        form = scope.fraction(base, node)[0]
+        if (polynomial := _nonlinear(base, scope)) is None:
+            form = scope.fraction(base, node)[0]
+            sides: Sides | None = [(1, (form,)), (-1, (~form,))]
+        else:
+            sides = signed_parts(polynomial, scope.conditions)
         if ZZ(exponent) % 2:
-            sides = ((1, form), (-1, ~form))
-            branches = [(s * value, (*known, c)) for value, known in branches for s, c in sides]
+            if sides is None:
+                raise UnsupportedError(
+                    f"in {brief(node)}, the sign of {brief(base)} is not known in the range"
+                )
+            branches = [(s * value, known + c) for value, known in branches for s, c in sides]
     return branches
+
+
+def _nonlinear(formula: Formula, scope: Scope) -> Flat | None:
+    """A polynomial in the indices alone, over the rationals, unless it is linear."""
+    renamed = scope.renamed(formula)
+    if scope.affine(formula) is not None or not names_in(renamed) <= set(scope.names):
+        return None
+    try:
+        domain = Domain([renamed], scope.names)
+    except NotRationalError:
+        return None
+    fraction = domain.read(renamed)
+    is_rational = domain.numbers is QQ and not domain.atoms
+    return fraction.numerator() * fraction.denominator() if is_rational else None
 
 
 def end_condition(index: Form, end: Formula, sign: int, scope: Scope, whole: Formula) -> Conditions:
