@@ -1,7 +1,7 @@
 """The closed form of a sequence, as users see it."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cached_property
 
@@ -173,17 +173,21 @@ class ClosedForm(SageObject):
         return reduction("closed form", (self._formulas, self._name, self._valid, self._start))
 
 
-def closed_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
+def closed_form(
+    terms: Terms,
+    presentation: Presentation,
+    find: Callable[[Terms, Presentation], ClosedForm | None] | None = None,
+) -> ClosedForm | None:
     """With the constants as they are written, if that gives a formula that has a value."""
-    terms = terms.least
+    terms, find = terms.least, find or _formal_form
     if not presentation.constants.possibly_dependent(flat_ring(terms.ring).gens()):
-        return _formal_form(terms, presentation)
+        return find(terms, presentation)
     with suppress(ZeroDivisionError):
-        if _is_finite(form := _formal_form(terms, presentation)):
+        if _is_finite(form := find(terms, presentation)):
             return form
     (terms,), presentation, _ = over_common_constants([(terms, presentation)], reduced=True)
     with suppress(ZeroDivisionError):
-        if _is_finite(form := _formal_form(terms.least, presentation)):
+        if _is_finite(form := find(terms.least, presentation)):
             return form
         # The terms in a closed form would solve the recurrence, so only its constants matter.
         if form is None and presentation.constants.are_generic(
