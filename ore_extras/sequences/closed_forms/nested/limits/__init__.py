@@ -1,0 +1,1 @@
+"""The limits of nested sums: multiple zeta values and polylogarithms."""
