@@ -1,10 +1,12 @@
 """The shortest of a few formulas for a Liouvillian sequence, and the index from which it holds."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from sage.all import SR, divisors
 
+from ....errors import UnsupportedError
 from ....fields.polynomials import parameter_names
 from ....limits import check_limit
 from ....protocols import Formula
@@ -12,6 +14,7 @@ from ....writing.constants import Writer
 from ...presentation import Presentation
 from ...terms import Terms
 from ...thresholds import FEW_CASES
+from ..result import ClosedForm, closed_form
 from ..search import deciding_modulus
 from .basis import LyndonBasis, Rank
 from .factors import Factorization, factored_sections, sections_over
@@ -27,8 +30,16 @@ class _Candidate(NamedTuple):
     formula: Formula
 
 
-def find_nested_form(terms: Terms, presentation: Presentation) -> tuple[list[Formula], int] | None:
-    """A formula for each residue of the index, and the first index from which they hold."""
+def nested_closed_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
+    """The plain closed form if there is one. ``None`` says that the sequence is not Liouvillian."""
+    # Related constants may leave that open, and not this.
+    with suppress(UnsupportedError):
+        if (plain := closed_form(terms, presentation)) is not None:
+            return plain
+    return closed_form(terms, presentation, _formal_form)
+
+
+def _formal_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     if (sections := factored_sections(terms, presentation)) is None:
         return None
     if len(sections) == 1 and not sections[0].is_rational():
@@ -36,7 +47,8 @@ def find_nested_form(terms: Terms, presentation: Presentation) -> tuple[list[For
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
     forms = [_best_form(s, presentation, (n - j) / modulus) for j, s in enumerate(sections)]
     failures = (modulus * (form.valid - 1) + j for j, form in enumerate(forms))
-    return [form.formula for form in forms], max(terms.start, max(failures) + 1)
+    formulas, valid = [form.formula for form in forms], max(terms.start, max(failures) + 1)
+    return ClosedForm(formulas, terms.ring.variable_name(), valid, terms.start)
 
 
 def _rational_sections(terms: Terms, presentation: Presentation) -> list[Factorization] | None:
@@ -71,7 +83,7 @@ def _best_form(section: Factorization, presentation: Presentation, n: Formula) -
             try:
                 if spelling.value(valid - 1) != kinds.extension.include(terms[valid - 1]):
                     break
-            except ZeroDivisionError:
+            except ArithmeticError:
                 break
             valid -= 1
         formula = spelling.formula(writer, n, taken)

@@ -31,7 +31,7 @@ class WrittenSum(IndefiniteSum, ABC):
 
     @abstractmethod
     def value(self, index: int) -> Constant:
-        """That of the formula. Raises ``ZeroDivisionError`` where that has none."""
+        """That of the formula. Raises an ``ArithmeticError`` where that has none."""
 
     @abstractmethod
     def formula(self, writer: Writer, n: Formula, taken: frozenset[str]) -> Formula:

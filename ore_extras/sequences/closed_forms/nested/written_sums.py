@@ -77,7 +77,7 @@ class HeldSummand:
         self.first = max(self.spelling.first, sums.first(self.total, combination))
         self._values: dict[int, Constant] = {}
         self.lowest = self.first
-        with suppress(ZeroDivisionError):
+        with suppress(ArithmeticError):
             while self.lowest > floor:
                 self.value(self.lowest - 1)
                 self.lowest -= 1
