@@ -19,6 +19,7 @@ from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_element, as_index, brief, variable_name
 from ..limits import check_limit
 from ..protocols import CoefficientRing, Constant, Formula, Integer, OreOperator
+from ..sequences.closed_forms.nested import nested_closed_form
 from ..sequences.closed_forms.result import ClosedForm, closed_form
 from ..sequences.comparison import compare
 from ..sequences.data import SequenceData
@@ -129,16 +130,23 @@ class PRecursiveSequence(SageObject):
         """
         return ZZ(self._terms.least.recurrence.valid)
 
-    def closed_form(self) -> ClosedForm | None:
+    def closed_form(self, nested: bool = False) -> ClosedForm | None:
         """
         The sequence as an interlacing of sums of hypergeometric terms, from some index on.
+
+        INPUT:
+
+        - ``nested`` -- whether to allow products and nested indefinite sums of such terms too, that is
+          all Liouvillian sequences. Harmonic numbers are written by name, and other sums stay held.
 
         OUTPUT: a :class:`ClosedForm`, or ``None`` if there provably is none
 
         ALGORITHM:
 
         The hypergeometric solutions [Hoe1999]_ of the recurrences of the residue classes of the index
-        [HS1999]_ are fitted to the terms.
+        [HS1999]_ are fitted to the terms. For nested sums they are divided out for as long as there are
+        any [AP1994]_. The summands are reduced [CHKL2015]_, so that what can be summed is summed, and
+        the sums are written as polynomials in independent ones [Hof2000]_.
 
         EXAMPLES::
 
@@ -146,8 +154,16 @@ class PRecursiveSequence(SageObject):
             sage: R.<n> = QQ[]; A.<Sn> = OreAlgebra(R)
             sage: solve_sequences(Sn - (n + 1)).basis()[0].closed_form()
             factorial(n)
+            sage: n, k = var("n k")
+            sage: u = definite_sum(harmonic_number(k), n, (k, 1, n))
+            sage: u.closed_form() is None, u.closed_form(nested=True)
+            (True, (n + 1)*harmonic_number(n) - n)
+            sage: definite_sum(binomial(n, k)*(-1)^k*factorial(n - k), n, (k, 0, n)).closed_form(True)
+            factorial(n)*sum((-1)^k/factorial(k), k, 0, n)
+            sage: definite_sum(binomial(n, k)^3, n, (k, 0, n)).closed_form(nested=True) is None
+            True
         """
-        return closed_form(self._terms, self._presentation)
+        return (nested_closed_form if nested else closed_form)(self._terms, self._presentation)
 
     def asymptotics(
         self, order: object = 1, digits: object = 15, proof: object = None
