@@ -1,14 +1,18 @@
 """Indefinite sums of hypergeometric terms, after [Gos1978]_."""
 
+from sage.all import QQ, SR
+
 from ..algebra.generators import Shift
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, variable_name
+from ..expressions.nodes import brief, summands, variable_name
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten, nested_ring, unflatten
 from ..protocols import Formula
 from ..reading.meromorphic.independence import check_independent
 from ..reading.meromorphic.reader import read_function
 from ..solvers.rational import rational_solutions
+from ..writing.products import with_short_runs
+from ..writing.tidying import as_real, with_integer_powers
 from .blocks import by_place
 from .second_generation import gosper_equation, nested
 
@@ -46,6 +50,8 @@ def gosper(term: object, k: object) -> Formula | None:
         factorial(k)
         sage: gosper((-1)^k*binomial(n, k), k)
         -(-1)^k*k*binomial(n, k)/n
+        sage: gosper(cos(k), k)
+        1/2*sin(k - 1/2)/sin(1/2)
         sage: gosper(binomial(n, k), k) is None
         True
 
@@ -83,4 +89,7 @@ def gosper(term: object, k: object) -> Formula | None:
         antidifference[index] = Factored(top).split() * known / Factored(bottom)
     poles = (p for c in antidifference.values() for p in c.poles())
     reading.context.constants.check_divisors(poles)
-    return reading.write(antidifference)
+    formula = SR.zero().add(*map(with_short_runs, summands(reading.write(antidifference))))
+    if reading.context.constants or flat.base_ring() is not QQ:
+        return as_real(with_integer_powers(formula, [name]))
+    return formula

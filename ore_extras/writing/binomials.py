@@ -1,55 +1,66 @@
-"""Chooses the arguments of a binomial that leave the fewest linear factors beside it."""
+"""Chooses the arguments of a binomial or a gamma that leave the fewest linear factors beside it."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
 from sage.all import QQ, ZZ
 
 from ..protocols import Rational
 from .thresholds import MOST_BINOMIAL_MOVES
 
-# The slope and the offset of an argument.
-Line = tuple[int, int]
+# The factor ``n + c + r``: a number for the irrational part ``c``, and the rational ``r``.
+Root = tuple[int, Rational]
 
 
-def best_steps(
-    exponents: Mapping[Rational, int], upper: Line, lower: Line, sign: int
-) -> tuple[int, int]:
+class Argument(NamedTuple):
+    """That of ``gamma(slope*(n + c) + offset)^exponent``, where ``kind`` is the number of ``c``."""
+
+    kind: int
+    slope: int
+    offset: Rational
+    exponent: int
+
+
+def best_steps(exponents: Mapping[Root, int], gammas: Sequence[Argument]) -> list[int]:
     """
-    What to add to the arguments of ``binomial(upper, lower)^sign``.
+    What to add to one gamma, or to the three of a binomial, of which the top comes first.
 
-    Beside it stands the product of ``(n + r)^exponents[r]``.
+    Beside them stands the product of the factors with these exponents.
     """
-    top, left = (upper[0], upper[1] + 1), (lower[0], lower[1] + 1)
-    right = upper[0] - lower[0], upper[1] - lower[1] + 1
-    tops, lefts, rights = (_candidates(exponents, line) for line in (top, left, right))
-    pairs = {*product(tops, lefts)}
-    pairs |= {(u, u - r) for u, r in product(tops, rights)}
-    pairs |= {(j + r, j) for j, r in product(lefts, rights)}
+    options = [_candidates(exponents, argument) for argument in gammas]
+    choices: set[tuple[int, ...]] = {(step,) for step in options[0]}
+    if len(gammas) > 1:
+        tops, lefts, rights = options
+        choices = {(u, j, u - j) for u, j in product(tops, lefts)}
+        choices |= {(u, u - r, r) for u, r in product(tops, rights)}
+        choices |= {(j + r, j, r) for j, r in product(lefts, rights)}
 
-    def cost(pair: tuple[int, int]) -> tuple[int, int, tuple[int, int]]:
-        (u, j), found = pair, Counter(exponents)
-        for line, steps, e in ((top, u, sign), (left, j, -sign), (right, u - j, -sign)):
-            for r, gain in _factors_of_move(line, steps):
-                found[r] += gain * e
-        return sum(map(abs, found.values())), abs(u) + abs(j), pair
+    def cost(choice: tuple[int, ...]) -> tuple[int, int, tuple[int, ...]]:
+        found = Counter(exponents)
+        for argument, steps in zip(gammas, choice):
+            for root, gain in _factors_of_move(argument, steps):
+                found[root] += gain * argument.exponent
+        return sum(map(abs, found.values())), sum(map(abs, choice[:2])), choice
 
-    return min(pairs, key=cost)
+    return list(min(choices, key=cost))
 
 
-def _factors_of_move(line: Line, steps: int) -> list[tuple[Rational, int]]:
-    """Pairs ``(r, e)``: ``gamma(line)/gamma(line + steps)`` is a multiple of ``prod((n + r)^e)``."""
+def _factors_of_move(argument: Argument, steps: int) -> list[tuple[Root, int]]:
+    """Those of ``gamma(argument)/gamma(argument + steps)``, with their exponents."""
+    kind, slope, offset, _ = argument
     places, e = (range(steps), -1) if steps > 0 else (range(steps, 0), 1)
-    return [(QQ((line[1] + j, line[0])), e) for j in places]
+    return [((kind, QQ(offset + j) / slope), e) for j in places if slope]
 
 
-def _candidates(exponents: Mapping[Rational, int], line: Line) -> list[int]:
+def _candidates(exponents: Mapping[Root, int], argument: Argument) -> list[int]:
     """The steps that take a gamma to an end of a run of factors, the longest first."""
     steps = set()
-    for r, e in exponents.items():
-        if r * line[0] in ZZ:
+    for (kind, r), e in exponents.items():
+        distance = r * argument.slope - argument.offset
+        if argument.slope and kind == argument.kind and distance in ZZ:
             for side in (-1, 1):
-                if exponents.get(r + side, 0) != e:
-                    steps.add(int(r * line[0]) + (side > 0) - line[1])
+                if exponents.get((kind, r + side), 0) != e:
+                    steps.add(int(distance) + (side * argument.slope > 0))
     return [0, *sorted(steps, key=lambda step: (-abs(step), step))[:MOST_BINOMIAL_MOVES]]

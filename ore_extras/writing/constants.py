@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, cast
 
-from sage.all import CC, QQ, SR, ZZ, PolynomialRing, QQbar
+from sage.all import CC, QQ, SR, ZZ, PolynomialRing, QQbar, parent
 
 from ..constants.embedded import is_embedded
 from ..constants.radicals import in_radicals, polar_roots, root_formulas, write_factored
 from ..constants.values import Constants
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, is_sum, rational_in
+from ..expressions.nodes import brief, is_sum, multiplicands, rational_in
 from ..fields.extensions import Extension
 from ..fields.numbers import embed, write_number
 from ..fields.polynomials import numbers_of, parameter_names, primitive, terms_of
@@ -24,6 +24,9 @@ from ..protocols import (
     Number,
     Rational,
 )
+from .leaves import whole_power
+from .numbers import with_reduced_turns
+from .products import integer_power
 
 
 def complex_roots(polynomial: Nested) -> Sequence[Number]:
@@ -38,8 +41,8 @@ class Writer:
     """
     Writes elements of an extension, for one value ``root`` of its generator.
 
-    That is an element of ``QQbar`` over an embedded field. Otherwise it is a formula, or ``None`` where
-    no formula has it.
+    That is an element of ``QQbar`` over an embedded field, or a formula, or ``None`` where no formula
+    has it.
     """
 
     def __init__(self, extension: Extension, root: Any, constants: Constants) -> None:
@@ -73,7 +76,8 @@ class Writer:
         root = self.root
         if root.parent() is QQbar and (root := _written_number(root)).is_numeric():
             return write_number(self.number(constant))
-        return in_radicals(self.extension, self.extension.field(constant), root, self._factored)
+        element = self.extension.field(constant)
+        return with_reduced_turns(in_radicals(self.extension, element, root, self._factored))
 
     def _factored(self, constant: Constant) -> Formula:
         return write_factored(constant, self.constants)
@@ -91,19 +95,7 @@ class Writer:
 
     def power(self, base: Constant, n: Formula) -> Formula:
         """``base^n``, where ``n`` is a linear formula that takes integer values."""
-        formula = self.constant(base)
-        if (rational := rational_in(formula)) is None:
-            return formula**n
-        if abs(rational.numerator()) > 1 and n.is_symbol():
-            return formula**n
-        size, sign = abs(rational), SR(-1) ** n if rational < 0 else SR.one()
-        if size == 1:
-            return sign
-        size, exponent = (~size, -n) if size.numerator() == 1 else (size, n)
-        modulus = QQ(n.derivative(n.variables()[0])).denominator()
-        if modulus > 1 and size.is_nth_power(modulus):
-            return sign * SR(size.nth_root(modulus)) ** (exponent * modulus)
-        return sign * SR(size) ** exponent if exponent is not n else formula**n
+        return _power(self.constant(base), n)
 
     def split_power(self, constant: Constant, base: Constant) -> tuple[Constant, int]:
         """``(c, j)`` with ``constant = c * base^j``, for a ``c`` as simple as can be."""
@@ -128,7 +120,8 @@ class Writer:
 
     def roots(self, polynomial: Nested) -> list[Formula] | None:
         """Formulas for the roots of a monic irreducible polynomial, or ``None``."""
-        if is_embedded(self.extension.base):
+        is_number = self.extension.degree == 1 or parent(self.root) is QQbar
+        if is_embedded(self.extension.base) and is_number:
             numbers = PolynomialRing(QQbar, "z")([self.number(c) for c in polynomial.list()])
             return [write_number(root) for root in complex_roots(numbers)]
         coefficients = [self.constant(c) for c in polynomial.list()]
@@ -136,6 +129,36 @@ class Writer:
             rationals = PolynomialRing(QQ, "z")([QQ(c) for c in coefficients])
             return [write_number(root) for root in complex_roots(rationals)]
         return root_formulas(coefficients)
+
+
+def _power(base: Formula, n: Formula) -> Formula:
+    modulus = QQ(n.derivative(n.variables()[0])).denominator()
+    if (rational := rational_in(base)) is not None:
+        return _rational_power(rational, n, modulus)
+    if modulus == 1:
+        return integer_power(base, n)
+    own, rest = [], []
+    for factor in multiplicands(base):
+        inner, exponent = whole_power(factor)
+        if (rational := rational_in(factor)) is not None:
+            own.append(_rational_power(rational, n, modulus))
+        elif exponent % modulus:
+            rest.append(factor)
+        else:
+            own.append(integer_power(inner, n * exponent))
+    return integer_power(SR.one().mul(*rest), n).mul(*own)
+
+
+def _rational_power(base: Rational, n: Formula, modulus: Integer) -> Formula:
+    if abs(base.numerator()) > 1 and n.is_symbol():
+        return SR(base) ** n
+    size, sign = abs(base), SR(-1) ** n if base < 0 else SR.one()
+    if size == 1:
+        return sign
+    size, exponent = (~size, -n) if size.numerator() == 1 else (size, n)
+    if modulus > 1 and size.is_nth_power(modulus):
+        return sign * SR(size.nth_root(modulus)) ** (exponent * modulus)
+    return sign * SR(size) ** exponent if exponent is not n else SR(base) ** n
 
 
 def _parts(constant: Constant) -> tuple[Flat, Flat]:

@@ -15,6 +15,7 @@ from sage.all import (
     cos,
     cot,
     euler_phi,
+    exp,
     parent,
     pari,
     pi,
@@ -22,7 +23,7 @@ from sage.all import (
     tan,
 )
 
-from ..constants.atoms import as_algebraic, degree_bound
+from ..constants.atoms import I_PI, as_algebraic, degree_bound, linear_parts
 from ..constants.keys import GAUSSIAN, key_of
 from ..expressions.nodes import (
     as_power,
@@ -36,7 +37,7 @@ from ..expressions.nodes import (
 )
 from ..fields.numbers import write_number
 from ..protocols import Formula, Number, Rational
-from .leaves import expanded, factored, leaves_of, shortest, whole_power
+from .leaves import expanded, factored, leaves_of, shortest, whole_power, with_leaves
 from .thresholds import HIGHEST_CYCLOTOMIC_DEGREE, HIGHEST_RADICAL_DEGREE, SIGN_PRECISION
 
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
@@ -47,6 +48,20 @@ def is_opaque(formula: Formula) -> bool:
     if formula.is_numeric():
         return parent(formula.pyobject()) in (QQbar, AA)
     return any(map(is_opaque, formula.operands()))
+
+
+def with_reduced_turns(formula: Formula) -> Formula:
+    """With the multiple of ``I*pi`` in each exponential between -1 and 1."""
+    return with_leaves(formula, _reduced_turn)
+
+
+def _reduced_turn(leaf: Formula) -> Formula:
+    if name_of(leaf) != "exp":
+        return leaf
+    turn = dict(linear_parts(leaf.operands()[0])).get(I_PI, (None,))[0]
+    if turn is None or -1 < turn <= 1:
+        return leaf
+    return exp(expanded(leaf.operands()[0] - 2 * I * pi * ((turn - 1) / 2).ceil()))
 
 
 def short_constant(formula: Formula) -> Formula:

@@ -29,7 +29,7 @@ _QUOTIENTS = {
 
 
 def integer_power(base: Formula, exponent: Formula) -> Formula:
-    """For an exponent that is an integer. Exponentials and imaginary numbers get their own powers."""
+    """For an integer exponent. Exponentials and imaginary numbers get their own powers."""
     if has_imaginary(base) and base.variables():
         base = factored(base)
     own, rest = [], []
@@ -40,14 +40,14 @@ def integer_power(base: Formula, exponent: Formula) -> Formula:
             own.append(factor**exponent)
         else:
             rest.append(factor)
-    return (SR.one().mul(*rest) ** exponent).mul(*own)
+    return SR.one().mul(*own, SR.one().mul(*rest) ** exponent)
 
 
 def short_product(formula: Formula) -> Formula:
     if not is_product(formula):
         return formula
     rules: list[Callable[[Formula], Formula]]
-    rules = [_with_joined_powers, _with_joined_waves, _with_rising_factorials, with_binomial_runs]
+    rules = [_with_joined_powers, _with_joined_waves, _with_rising_factorials, _with_binomials]
     for rule in rules:
         formula = shortest(formula, rule(formula))
     return formula
@@ -66,6 +66,10 @@ def _with_joined_powers(formula: Formula) -> Formula:
             number *= rational
         else:
             rest.append(factor)
+    for inner, times in map(whole_power, list(rest)):
+        if key_of(inner) in exponents:
+            exponents[key_of(inner)].append(SR(times))
+            rest.append(inner**-times)
     for base, *parts in exponents.values():
         exponent = expanded(SR.zero().add(*parts))
         if rational_in(base) == -1 and number < 0 and _offset(exponent) % 2:
@@ -120,14 +124,21 @@ def _with_rising_factorials(formula: Formula) -> Formula:
     return formula
 
 
-def with_binomial_runs(formula: Formula) -> Formula:
-    """``x*(x - 1)*...*(x - k + 1)`` is ``factorial(k)*binomial(x, k)``, which Sage gives for all ``x``."""
-    if len(factors := multiplicands(formula)) < SHORTEST_RUN:
-        return formula
+def with_short_runs(formula: Formula) -> Formula:
+    """With binomials for long runs of linear factors."""
+    return (
+        formula
+        if len(multiplicands(formula)) < SHORTEST_RUN
+        else shortest(formula, _with_binomials(formula))
+    )
+
+
+def _with_binomials(formula: Formula) -> Formula:
+    """``x*(x - 1)*...*(x - k + 1)`` is ``factorial(k)*binomial(x, k)`` for all ``x``."""
     # By the terms with variables, the exponent of each factor that adds a rational to them.
     lines: dict[Hashable, tuple[Formula, Counter[Rational]]] = {}
     rest = []
-    for base, e in map(whole_power, factors):
+    for base, e in map(whole_power, multiplicands(formula)):
         offset = QQ(sum(filter(None, map(rational_in, summands(base)))))
         line = base - offset
         if line.variables() and not any(map(name_of, summands(line))):
@@ -139,9 +150,8 @@ def with_binomial_runs(formula: Formula) -> Formula:
             while (run := _longest_run(exponents, sign))[1] >= SHORTEST_RUN:
                 top, count = run
                 exponents.subtract(dict.fromkeys((top - j for j in range(count)), sign))
-                rest.append(
-                    (binomial(line + top, count, hold=True) * ZZ(count).factorial()) ** sign
-                )
+                falling = binomial(line + top, count, hold=True) * ZZ(count).factorial()
+                rest.append(falling**sign)
         rest += [(line + offset) ** e for offset, e in exponents.items()]
     return SR.one().mul(*rest)
 

@@ -1,9 +1,9 @@
 """Writes hypergeometric terms as a mathematician does: powers, factorials and binomials first."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from math import gcd
+from math import gcd, inf
 from typing import cast
 
 from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
@@ -16,14 +16,15 @@ from ..fields.polynomials import parameter_names
 from ..fields.shifts import shifted
 from ..invariants import has_rules
 from ..limits import check_limit
-from ..protocols import Constant, Formula, Nested, Rational
-from .binomials import best_steps
+from ..protocols import Constant, Formula, Nested
+from .binomials import Argument, Root, best_steps
 from .constants import Writer
+from .products import with_short_runs
 from .thresholds import HIGHEST_FACTORED_DEGREE, LONGEST_PRODUCT, SLOPE_PER_GAMMA
 
 
 @dataclass
-class _GammaFactor:
+class GammaFactor:
     """``gamma(slope*n + offset)^sign``."""
 
     slope: int
@@ -52,7 +53,7 @@ class TermWriter:
     The term ``polynomial(n) * h(n)``, where ``h`` has the ratio ``base * prod(q(n - k)^e)``.
 
     The product is over the ``chains`` of a monic ``q`` and its jumps ``{k: e}``. The polynomial is
-    not zero. All lie over one field.
+    not zero. All lie over one field. Gauss's formula makes only gammas of at least ``least_slope``.
 
     It is kept as a power of the nonzero base times powers of monic polynomials, gammas of positive
     slopes, binomials and products. The lower argument of a binomial has integer coefficients.
@@ -63,12 +64,12 @@ class TermWriter:
         base: Constant,
         chains: Sequence[tuple[Nested, dict[int, int]]],
         polynomial: Nested,
-        uses_gauss: bool = True,
+        least_slope: float = 2,
     ) -> None:
         self.ring, self.base = polynomial.parent(), base
-        self._source, self._uses_gauss = (base, chains, polynomial), uses_gauss
+        self._source, self._least_slope = (base, chains, polynomial), least_slope
         self._powers: list[tuple[Nested, int]] = []
-        self._gammas: list[_GammaFactor] = []
+        self._gammas: list[GammaFactor] = []
         self._products: list[tuple[Nested, int]] = []
         self._binomials: list[tuple[Nested, Nested, int]] = []
         for q, jumps in chains:
@@ -84,7 +85,7 @@ class TermWriter:
             self._multiply(factor, exponent)
         self._group()
         for item in self._gammas:
-            if _integer(item.offset) is None:
+            if as_integer(item.offset) is None:
                 self._absorb(item)
         self._pair_binomials()
         for item in self._gammas:
@@ -94,7 +95,7 @@ class TermWriter:
     def _check_rules(self) -> None:
         assert self.base and all(p.leading_coefficient() == 1 for p, _ in self._powers)
         assert all(g.slope > 0 and abs(g.sign) == 1 for g in self._gammas)
-        assert all(_integer(c) is not None for _, lower, _ in self._binomials for c in lower)
+        assert all(as_integer(c) is not None for _, lower, _ in self._binomials for c in lower)
 
     def _multiply(self, factor: Nested, exponent: int) -> None:
         for i, (known, e) in enumerate(self._powers):
@@ -121,12 +122,12 @@ class TermWriter:
         for k, exponent in left.items():
             if q.degree() == 1:
                 self._gammas += [
-                    _GammaFactor(1, q[0] - k, _sign(exponent)) for _ in range(abs(exponent))
+                    GammaFactor(1, q[0] - k, _sign(exponent)) for _ in range(abs(exponent))
                 ]
             elif exponent:
                 self._products.append((shifted(q, self.ring.gen(), -k), exponent))
 
-    def _move(self, item: _GammaFactor, steps: int) -> None:
+    def _move(self, item: GammaFactor, steps: int) -> None:
         """Add to the offset of a gamma, and make up for it in the rational part."""
         for j in range(steps) if steps > 0 else range(steps, 0):
             factor = self.ring.gen() + (item.offset + j) / item.slope
@@ -137,18 +138,18 @@ class TermWriter:
         """Divide by ``gamma(n + offset)^sign``, which a gamma of its class cancels if there is one."""
         matches = self._matches(offset, sign)
         if not matches:
-            self._gammas.append(_GammaFactor(1, offset, -sign))
+            self._gammas.append(GammaFactor(1, offset, -sign))
             return
         item, distance = min(matches, key=lambda match: abs(match[1]))
         self._move(item, distance)
         self._gammas.remove(item)
 
-    def _matches(self, offset: Constant, sign: int) -> list[tuple[_GammaFactor, int]]:
+    def _matches(self, offset: Constant, sign: int) -> list[tuple[GammaFactor, int]]:
         return [
             (g, distance)
             for g in self._gammas
             if (g.slope, g.sign) == (1, sign)
-            and (distance := _integer(offset - g.offset)) is not None
+            and (distance := as_integer(offset - g.offset)) is not None
             and abs(distance) <= LONGEST_PRODUCT
         ]
 
@@ -158,20 +159,20 @@ class TermWriter:
             slope, start, sign = max(groups, key=lambda group: group[0])
             for j in range(slope):
                 self._take(start + QQ((j, slope)), sign)
-            self._gammas.append(_GammaFactor(slope, start * slope, sign))
+            self._gammas.append(GammaFactor(slope, start * slope, sign))
             self.base /= ZZ(slope) ** (slope * sign)
         for item in self._gammas:
-            offset = _integer(item.offset)
+            offset = as_integer(item.offset)
             if offset is not None and abs(offset) <= LONGEST_PRODUCT:
                 self._move(item, 1 - offset)
 
-    def _groups_of(self, item: _GammaFactor) -> list[tuple[int, Constant, int]]:
-        if item.slope > 1 or not self._uses_gauss:
+    def _groups_of(self, item: GammaFactor) -> list[tuple[int, Constant, int]]:
+        if item.slope > 1:
             return []
         field, rational = self.ring.base_ring(), rational_coordinate(item.offset)
         if item.offset == rational:
             slope = int(rational.denominator())
-            if 1 < slope <= SLOPE_PER_GAMMA * len(self._gammas) and all(
+            if self._least_slope <= slope <= SLOPE_PER_GAMMA * len(self._gammas) and all(
                 self._matches(field(QQ((j, slope))), item.sign)
                 for j in range(1, slope)
                 if gcd(j, slope) == 1
@@ -181,10 +182,11 @@ class TermWriter:
         return [
             (slope, item.offset, item.sign)
             for slope in range(2, len(self._gammas) + 1)
-            if all(self._matches(item.offset + QQ((j, slope)), item.sign) for j in range(1, slope))
+            if slope >= self._least_slope
+            and all(self._matches(item.offset + QQ((j, slope)), item.sign) for j in range(1, slope))
         ]
 
-    def _absorb(self, item: _GammaFactor) -> None:
+    def _absorb(self, item: GammaFactor) -> None:
         """Move a gamma as long as that takes a factor from the rational part."""
 
         def exponent(offset: Constant) -> int:
@@ -206,8 +208,8 @@ class TermWriter:
             for item in found:
                 self._gammas.remove(item)
 
-    def _binomial_of(self, top: _GammaFactor) -> list[_GammaFactor]:
-        below = [g for g in self._gammas if g.sign != top.sign and _integer(g.offset) is not None]
+    def _binomial_of(self, top: GammaFactor) -> list[GammaFactor]:
+        below = [g for g in self._gammas if g.sign != top.sign and as_integer(g.offset) is not None]
         below.sort(key=lambda g: g.slope)
         if top.offset != rational_coordinate(top.offset):
             below = [g for g in below if g.slope == top.slope and g.offset == 1]
@@ -222,38 +224,60 @@ class TermWriter:
                     return [top, first, second]
         return []
 
-    def with_plain_gammas(self) -> "TermWriter":
+    def with_plain_gammas(self, least_slope: float = inf) -> "TermWriter":
         """A multiple of the term in which ``gamma(n + 1/2)`` has not become factorials."""
-        return TermWriter(*self._source, uses_gauss=False)
+        return TermWriter(*self._source, least_slope)
+
+    def with_rational_part(self, powers: list[tuple[Nested, int]]) -> "TermWriter":
+        """To be written: its gammas, binomials and products, times these powers and no other."""
+        term = copy(self)
+        term._powers, term.base = powers, self.base.parent().one()
+        return term
 
     def with_shifted_binomials(self) -> "TermWriter | None":
         """A multiple of the term with fewer linear factors, if other binomials allow that."""
         term = copy(self)
-        term._powers, term._binomials = list(self._powers), []
-        for upper, lower, sign in self._binomials:
-            if _integer(upper[0]) is not None:
-                top, left = ((_whole(p[1]), _whole(p[0])) for p in (upper, lower))
-                u, j = best_steps(term._linear_factors(), top, left, sign)
-                for p, steps, e in (
-                    (upper, u, sign),
-                    (lower, j, -sign),
-                    (upper - lower, u - j, -sign),
-                ):
-                    term._move(_GammaFactor(_whole(p[1]), p[0] + 1, e), steps)
-                upper, lower = upper + u, lower + j
-            term._binomials.append((upper, lower, sign))
+        term._powers, term._binomials = list(self._powers), list(self._binomials)
+        term._shift_binomials(lambda upper: as_integer(upper[0]) is not None)
         return None if term._binomials == self._binomials else term
 
-    def _linear_factors(self) -> dict[Rational, int]:
-        """The exponent of each factor ``n + r`` with a rational ``r``."""
-        linear = ((p[0], e) for p, e in self._powers if e and p.degree() == 1)
-        return {rational_coordinate(r): e for r, e in linear if r == rational_coordinate(r)}
+    def _shift_binomials(self, is_wanted: Callable[[Nested], bool]) -> None:
+        for i, (upper, lower, sign) in enumerate(self._binomials):
+            if is_wanted(upper):
+                gammas = self._gammas_of(upper, lower, sign)
+                steps = self._best_steps(gammas)
+                for item, count in zip(gammas, steps):
+                    if item.slope:
+                        self._move(item, count)
+                self._binomials[i] = upper + steps[0], lower + steps[1], sign
+
+    @staticmethod
+    def _gammas_of(upper: Nested, lower: Nested, sign: int) -> list[GammaFactor]:
+        """Those of a binomial, with slopes of any sign."""
+        parts = (upper, sign), (lower, -sign), (upper - lower, -sign)
+        return [GammaFactor(_whole(p[1]), p[0] + 1, e) for p, e in parts]
+
+    def _best_steps(self, gammas: Sequence[GammaFactor]) -> list[int]:
+        kinds: list[Constant] = []
+
+        def root(constant: Constant) -> Root:
+            rational = rational_coordinate(constant)
+            if constant - rational not in kinds:
+                kinds.append(constant - rational)
+            return kinds.index(constant - rational), rational
+
+        exponents = {root(p[0]): e for p, e in self._powers if e and p.degree() == 1}
+        arguments = []
+        for g in gammas:
+            kind, rational = root(g.offset / (g.slope or 1))
+            arguments.append(Argument(kind, g.slope, rational * g.slope, g.sign))
+        return best_steps(exponents, arguments)
 
     def past_zeros(self, index: int) -> int:
         """An index, at least ``index``, from which no linear factor and no binomial is zero."""
         factors = [p for p, e in self._powers if e]
         for upper, lower, _ in self._binomials:
-            factors += [lower + 1, upper - lower + 1] if _integer(upper[0]) is not None else []
+            factors += [lower + 1, upper - lower + 1] if as_integer(upper[0]) is not None else []
         roots = (-p[0] / p[1] for p in factors if p.degree() == 1)
         bounds = (
             int(rational_coordinate(r).floor()) + 1 for r in roots if r == rational_coordinate(r)
@@ -281,12 +305,11 @@ class TermWriter:
         """Those of ``value``, at large indices."""
         gammas = [(g.slope, g.offset, g.sign) for g in self._gammas]
         constants = [(_start(g.offset), -g.sign) for g in self._gammas]
-        for upper, lower, sign in self._binomials:
-            for p, e in ((upper, sign), (lower, -sign), (upper - lower, -sign)):
-                if p[1]:
-                    gammas.append((_whole(p[1]), p[0] + 1, e))
-                else:
-                    constants.append((p[0] + 1, e))
+        for g in (g for parts in self._binomials for g in self._gammas_of(*parts)):
+            if g.slope:
+                gammas.append((g.slope, g.offset, g.sign))
+            else:
+                constants.append((g.offset, g.sign))
         return TermFactors(self._powers, gammas, constants, self._products)
 
     def ratio(self) -> tuple[Nested, Nested]:
@@ -302,7 +325,7 @@ class TermWriter:
     def formula(self, writer: Writer, n: Formula) -> Formula:
         """The term at ``n``, without a constant factor."""
         formula, _, base = self._written(writer, n, False)
-        formula *= writer.power(base, n)
+        formula = with_short_runs(formula) * writer.power(base, n)
         return prod((factor for factor in multiplicands(formula) if factor.has(n)), SR.one())
 
     def formula_times(self, writer: Writer, n: Formula, constant: Constant) -> Formula:
@@ -331,9 +354,9 @@ class TermWriter:
         return prod(parts, SR.one()), excess, base
 
 
-def _gamma(writer: Writer, n: Formula, item: _GammaFactor, is_scaled: bool) -> Formula:
+def _gamma(writer: Writer, n: Formula, item: GammaFactor, is_scaled: bool) -> Formula:
     argument = (item.slope * n + writer.constant(item.offset)).expand()
-    if _integer(item.offset) is not None:
+    if as_integer(item.offset) is not None:
         return factorial(argument - 1)
     return gamma(argument, hold=True) / (
         gamma(writer.constant(_start(item.offset)).expand(), hold=True) if is_scaled else 1
@@ -344,14 +367,14 @@ def _sign(integer: int) -> int:
     return 1 if integer > 0 else -1
 
 
-def _integer(constant: Constant) -> int | None:
+def as_integer(constant: Constant) -> int | None:
     rational = rational_coordinate(constant)
     return int(rational) if rational.denominator() == 1 and constant == rational else None
 
 
 def _whole(constant: Constant) -> int:
     """A constant that is known to be an integer."""
-    integer = _integer(constant)
+    integer = as_integer(constant)
     assert integer is not None
     return integer
 

@@ -28,3 +28,9 @@ LONGEST_COSINE_PERIOD = 24
 PENALTIES = {"gamma(": 12, "floor(": 4}
 # So does a binomial of half an integer, for which there is one of integers.
 PENALTY_OF_HALVES = 8
+# So many ways to join the gammas of a term into binomials are tried, and so many are written.
+MOST_PAIRINGS, MOST_WRITTEN_SPELLINGS = 12, 4
+# A sum over roots counts as so many times its length, against one in radicals.
+WEIGHT_OF_ROOT_SUM = 3
+# So many times a term is multiplied and divided by a factorial, to give binomials.
+MOST_PADDINGS = 3

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
-from sage.all import SR, I, cos, exp, factorial, log, pi, prod, sin
+from sage.all import SR, cos, factorial, log, pi, prod, sin
 
-from ..constants.atoms import I_PI, linear_parts, rewritten
+from ..constants.atoms import rewritten
 from ..constants.domain import Domain
 from ..constants.keys import key_of
 from ..errors import OreExtrasError
@@ -22,7 +22,7 @@ from ..expressions.nodes import (
 )
 from ..protocols import Formula, FormulaLike
 from .leaves import expanded, factored, leaves_of, shortest, whole_power, with_leaves
-from .numbers import short_constant
+from .numbers import short_constant, with_reduced_turns
 from .products import integer_power, short_product
 from .thresholds import LONGEST_RISING_FACTORIAL
 from .waves import has_imaginary, hyperbolic_forms, real_forms
@@ -47,10 +47,9 @@ def tidy(formula: FormulaLike, integers: Collection[str] = ()) -> Formula:
 def as_real(formula: Formula) -> Formula:
     """Without imaginary numbers if it is real, and with hyperbolic functions if that is shorter."""
     if has_imaginary(formula):
-        forms = real_forms(formula) or [with_leaves(formula, _reduced_turn)]
-        formula = shortest(*map(_with_short_products, forms))
-    if has_imaginary(formula):
-        return formula
+        forms = real_forms(formula) or [with_reduced_turns(formula)]
+        if has_imaginary(formula := shortest(*map(_with_short_products, forms))):
+            return formula
     return shortest(formula, *map(_with_short_products, hyperbolic_forms(formula)))
 
 
@@ -81,16 +80,6 @@ def _plain_leaf(leaf: Formula, integers: Collection[str]) -> Formula:
 def _is_natural(formula: Formula, integers: Collection[str]) -> bool:
     """Sage has no ``1/factorial(-1)``, so an assumption must show it."""
     return _is_integer(formula, integers) and bool((formula + 1).is_positive())
-
-
-def _reduced_turn(leaf: Formula) -> Formula:
-    """With the multiple of ``I*pi`` in an exponential between -1 and 1."""
-    if name_of(leaf) != "exp":
-        return leaf
-    turn = dict(linear_parts(leaf.operands()[0])).get(I_PI, (None,))[0]
-    if turn is None or -1 < turn <= 1:
-        return leaf
-    return exp(expanded(leaf.operands()[0] - 2 * I * pi * ((turn - 1) / 2).ceil()))
 
 
 def _with_short_products(formula: Formula) -> Formula:

@@ -20,10 +20,12 @@ from sage.all import (
     exp,
     gcd,
     log,
+    parent,
     pi,
     sin,
     sinh,
 )
+from sage.rings.number_field.number_field_base import NumberField
 
 from ..constants.atoms import PI, linear_parts
 from ..constants.balls import enclosure
@@ -40,7 +42,7 @@ from ..expressions.nodes import (
 )
 from ..fields.numbers import embed, write_number
 from ..fields.polynomials import terms_of
-from ..protocols import Flat, Formula, Rational
+from ..protocols import Flat, Formula, Number, Rational
 from .leaves import (
     Leaves,
     are_costly,
@@ -68,18 +70,18 @@ class _NotSplit(Exception):
 def has_imaginary(formula: Formula) -> bool:
     """Whether it shows a number that is not real. Variables do not count."""
     if formula.is_numeric():
-        number = number_in(formula)
-        is_embedded = number.parent() is QQbar or number.parent().coerce_embedding() is not None
-        return number not in QQ and is_embedded and bool(_number(formula).imag())
+        ring = parent(formula.pyobject())
+        is_embedded = isinstance(ring, NumberField) and ring.coerce_embedding() is not None
+        return (ring is QQbar or is_embedded) and bool(_number(formula).imag())
     power = as_power(formula)
     if power and _is_root(power[1]) and not power[0].variables() and _sign(power[0]) == -1:
         return True
     return any(map(has_imaginary, formula.operands()))
 
 
-def _number(formula: Formula) -> Rational:
+def _number(formula: Formula) -> Number:
     number = number_in(formula)
-    return number if number.parent() in (GAUSSIAN, QQbar) else embed(number)  # type: ignore[return-value]
+    return number if number.parent() in (GAUSSIAN, QQbar) else embed(number)
 
 
 def _is_root(exponent: Formula) -> bool:
@@ -134,6 +136,8 @@ def real_forms(formula: Formula) -> list[Formula]:
 
 def hyperbolic_forms(formula: Formula) -> list[Formula]:
     """Formulas with hyperbolic functions for the exponentials of one that is real."""
+    if not formula.has(exp(SR.wild())):
+        return []
     count = sum(name_of(leaf) == "exp" for leaf in leaves_of(formula))
     return _forms(formula, True) if count > 1 else []
 

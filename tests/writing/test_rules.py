@@ -3,7 +3,7 @@
 import pytest
 from sage.all import QQ
 
-from ore_extras.writing.terms import TermWriter, _GammaFactor
+from ore_extras.writing.terms import TermWriter, GammaFactor
 
 n = QQ["n"].gen()
 
@@ -17,7 +17,7 @@ def with_parts(**parts):
 BROKEN = {
     "zero base": lambda: TermWriter(QQ(0), [], n),
     "factor that is not monic": lambda: with_parts(_powers=[(2 * n, 1)]),
-    "falling gamma": lambda: with_parts(_gammas=[_GammaFactor(-1, QQ(1), 1)]),
+    "falling gamma": lambda: with_parts(_gammas=[GammaFactor(-1, QQ(1), 1)]),
     "fraction below in a binomial": lambda: with_parts(_binomials=[(n, n / 2, 1)]),
 }
 

@@ -17,7 +17,10 @@ from ...invariants import has_rules
 from ...protocols import Formula, Integer, Ring
 from ...reading.meromorphic.independence import may_be_infinite
 from ...storage import reduction, restorer
+from ...writing.defined import ResidueClass, is_closed
+from ...writing.leaves import length
 from ...writing.periodic import interlaced
+from ...writing.waves import has_imaginary
 from ..presentation import Presentation, over_common_constants
 from ..terms import Terms
 from .search import find_closed_form
@@ -49,8 +52,33 @@ class ClosedForm(SageObject):
         2^n for n >= 1
     """
 
-    def __init__(self, formulas: list[Formula], name: str, valid: int, start: int) -> None:
+    def __init__(
+        self,
+        formulas: list[Formula],
+        name: str,
+        valid: int,
+        start: int,
+        given: Formula | None = None,
+    ) -> None:
         self._formulas, self._name, self._valid, self._start = formulas, name, valid, start
+        self._given = given
+
+    def _beside(self, given: Formula | None) -> "ClosedForm":
+        """With the formula that the sequence came from, which is shown if it is closed and shorter."""
+        return ClosedForm(self._formulas, self._name, self._valid, self._start, given)
+
+    def _or_given(self, formula: Formula, with_floors: bool) -> Formula:
+        given, indices = self._given, ResidueClass(SR.symbol(self._name), self._valid)
+        if given is None or not is_closed(given, indices.n, with_floors):
+            return formula
+        is_better = length(given) < length(formula) and has_imaginary(given) <= has_imaginary(
+            formula
+        )
+        return given if is_better and indices.has_values(given) else formula
+
+    @cached_property
+    def _cases(self) -> list[Formula]:
+        return self._formulas if self._formulas[1:] else [self._or_given(self._formulas[0], False)]
 
     def _check_rules(self) -> None:
         assert self._formulas and self._start <= self._valid
@@ -92,7 +120,7 @@ class ClosedForm(SageObject):
 
     @cached_property
     def _joined(self) -> Formula:
-        return interlaced(self._formulas, SR.symbol(self._name), self._valid)
+        return self._or_given(interlaced(self._formulas, SR.symbol(self._name), self._valid), True)
 
     def expression(self, residue: object = None) -> Formula:
         """
@@ -120,7 +148,7 @@ class ClosedForm(SageObject):
                 "use formula() for all indices, or expression(residue)",
                 stacklevel=4,  # past the guard of public calls
             )
-        return self._formulas[0 if residue is None else as_index(residue, "the residue") % modulus]
+        return self._cases[0 if residue is None else as_index(residue, "the residue") % modulus]
 
     def valid_from(self) -> Integer:
         """
@@ -142,7 +170,7 @@ class ClosedForm(SageObject):
 
     def _repr_(self) -> str:
         n, modulus = self._name, len(self._formulas)
-        texts = [brief(formula, SHOWN_WIDTH // modulus + 100) for formula in self._formulas]
+        texts = [brief(formula, SHOWN_WIDTH // modulus + 100) for formula in self._cases]
         bound = f" >= {self._valid}" if self._valid > self._start else ""
         if modulus == 1:
             return texts[0] + f" for {n}{bound}" * bool(bound)
@@ -153,7 +181,7 @@ class ClosedForm(SageObject):
 
     def _latex_(self) -> str:
         n, modulus = latex(SR.symbol(self._name)), len(self._formulas)
-        texts = [str(latex(f)) if len(str(f)) <= SHOWN_WIDTH else r"\ldots" for f in self._formulas]
+        texts = [str(latex(f)) if len(str(f)) <= SHOWN_WIDTH else r"\ldots" for f in self._cases]
         bound = rf" \quad ({n} \geq {self._valid})" if self._valid > self._start else ""
         if modulus == 1:
             return texts[0] + bound
@@ -170,7 +198,9 @@ class ClosedForm(SageObject):
         return key_of(self._formulas), self._name, self._valid
 
     def __reduce__(self) -> tuple[object, ...]:
-        return reduction("closed form", (self._formulas, self._name, self._valid, self._start))
+        data = self._formulas, self._name, self._valid, self._start
+        is_used = self._given is not None and is_closed(self._given, SR.symbol(self._name), True)
+        return reduction("closed form", (*data, *[self._given] * is_used))
 
 
 def closed_form(

@@ -17,6 +17,7 @@ from ...hosts import Operand
 from ...protocols import Constant, Field, Formula, Nested, NestedFraction
 from ...storage import reduction, restorer
 from ...writing.constants import Writer
+from ...writing.spellings import shortest_spelling
 from ...writing.terms import TermWriter
 from ..thresholds import LARGEST_FACTORED_DISCRIMINANT, LARGEST_SPLITTING_FIELD
 from .right_factors import family_ratio
@@ -180,9 +181,12 @@ def _shown_ratio(ratio: NestedFraction, writer: Writer, name: str) -> Formula | 
 def _writing(
     family: Family, polynomial: Nested, writer: Writer, name: str
 ) -> Callable[[], Formula]:
-    return lambda: TermWriter(family.base, family.chains, polynomial).formula(
-        writer, SR.symbol(name)
-    )
+    def write() -> Formula:
+        term, n = TermWriter(family.base, family.chains, polynomial), SR.symbol(name)
+        term, _ = shortest_spelling(term, lambda other, _: other.formula(writer, n), None)
+        return term.formula(writer, n)
+
+    return write
 
 
 def _conjugate(

@@ -1,0 +1,123 @@
+"""Writes the sum of the conjugates of a hypergeometric term."""
+
+from sage.all import SR, I, cos, cosh, exp
+
+from ...constants.radicals import has_short_roots, polar_roots
+from ...constants.values import Constants
+from ...expressions.held import substituted
+from ...expressions.nodes import as_power, name_of
+from ...fields.extensions import Extension
+from ...protocols import Constant, Formula, Nested
+from ...writing.constants import Writer
+from ...writing.leaves import factored, length, shortest, with_leaves
+from ...writing.numbers import is_opaque
+from ...writing.products import integer_power, short_product, with_short_runs
+from ...writing.spellings import shortest_spelling
+from ...writing.terms import TermWriter
+from ...writing.thresholds import WEIGHT_OF_ROOT_SUM
+from ...writing.tidying import as_real
+from ...writing.waves import has_imaginary
+from .root_sums import residue_sum
+
+
+def conjugate_sum(
+    extension: Extension,
+    term: TermWriter,
+    constant: Constant,
+    n: Formula,
+    constants: Constants,
+    first: int,
+) -> Formula:
+    """The sum of the conjugates of ``constant * term``, for the values of ``n`` from ``first`` on."""
+    sample = Writer(extension, SR.symbol("z"), constants)
+    term, scale = shortest_spelling(
+        term, lambda other, c: with_short_runs(other.formula_times(sample, n, c * constant)), first
+    )
+    constant *= scale
+    held = _over_roots(sample, term, constant, n) if extension.degree > 2 else None
+    if held is not None and not _has_short_roots(sample):
+        return held
+    writers = Writer.conjugates(extension, constants)
+    explicit = SR.zero().add(
+        *(with_short_runs(term.formula_times(w, n, constant)) for w in writers)
+    )
+    if not n.is_symbol():
+        explicit = short_product(explicit)
+    if held is not None and is_opaque(explicit):
+        return held
+    if extension.degree == 2 and constants:
+        circular = as_real(_without_root(explicit, n))
+        explicit = explicit if has_imaginary(circular) else shortest(circular, explicit)
+    explicit = as_real(explicit) if extension.degree > 1 else explicit
+    if held is not None and length(explicit) > WEIGHT_OF_ROOT_SUM * length(held):
+        return held
+    return explicit
+
+
+def _without_root(formula: Formula, n: Formula) -> Formula:
+    """
+    With exponentials for ``cos(t)`` and ``sqrt(cos(t)^2 - 1)``, or for their hyperbolic twins.
+
+    The sum of two conjugates is the same for both signs of the root. Its powers are integer ones.
+    """
+    waves = [wave for f in (cos, cosh) for wave in formula.find(f(SR.wild()))]
+    wave = next((wave for wave in waves if formula.has((wave**2 - 1).sqrt())), None)
+    if wave is None:
+        return formula
+    turn = exp(wave.operands()[0] * (I if name_of(wave) == "cos" else 1))
+    images = [((wave**2 - 1).sqrt(), (turn - 1 / turn) / 2), (wave, (turn + 1 / turn) / 2)]
+
+    def image(leaf: Formula) -> Formula:
+        power = None if name_of(leaf) == "exp" else as_power(leaf)
+        if power and power[1].has(*n.variables()) and power[0].has(wave):
+            return integer_power(factored(substituted(power[0], images)), power[1])
+        return substituted(leaf, images)
+
+    return with_leaves(formula, image)
+
+
+def _has_short_roots(writer: Writer) -> bool:
+    """Whether they may be written with square roots, or in polar form."""
+    minimal = writer.extension.minimal
+    coefficients = [writer.constants.write(c) for c in minimal.list()]
+    return has_short_roots(coefficients) or polar_roots(minimal) is not None
+
+
+def _over_roots(writer: Writer, term: TermWriter, constant: Constant, n: Formula) -> Formula | None:
+    """With the roots left unnamed. ``None`` if a gamma function or a product depends on them."""
+    extension, factors = writer.extension, term.factors()
+
+    def is_fixed(*values: Constant) -> bool:
+        return not any(any(extension.coordinates(c)[1:]) for c in values)
+
+    arguments = [offset for _, offset, _ in factors.gammas]
+    if not is_fixed(*arguments, *(c for q, _ in factors.products for c in q)):
+        return None
+    kept, inner = [], term.ring(constant)
+    for p, e in (pair for pair in factors.powers if pair[1]):
+        if is_fixed(*p):
+            kept.append((p, e))
+        elif e > 0:
+            inner *= p**e
+        elif p.degree() > 1:
+            return None
+        else:
+            norm = term.ring([*map(extension.include, extension.subfield([-p[0]])[0])])
+            inner *= (norm // p) ** -e
+            kept.append((norm, e))
+    minimal = extension.subfield([term.base])[0]
+    sums = (
+        n**j * _power_sum(writer, minimal, term.base, c, n) for j, c in enumerate(inner.list()) if c
+    )
+    outside = term.with_rational_part(kept).formula_times(writer, n, extension.field.one())
+    return with_short_runs(outside) * SR.zero().add(*sums)
+
+
+def _power_sum(writer: Writer, minimal: Nested, base: Constant, c: Constant, n: Formula) -> Formula:
+    """The sum of the conjugates of ``c*base^n``, where ``minimal`` is the polynomial of the base."""
+    extension, degree = writer.extension, minimal.degree()
+    traces = [extension.trace(c * base**i) for i in range(degree)]
+    if degree == 1:
+        return writer.constant(extension.include(traces[0])) * writer.power(base, n)
+    numerator = (minimal * minimal.parent()(traces[::-1])) >> degree
+    return residue_sum(numerator, minimal, writer.constants, n)

@@ -1,0 +1,236 @@
+"""Searches the ways to write a hypergeometric term for the shortest that has the same values."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, islice
+
+from sage.all import QQ
+
+from ..fields.extensions import rational_coordinate
+from ..protocols import Constant, Formula, Nested
+from .leaves import length
+from .terms import GammaFactor, TermWriter, as_integer
+from .thresholds import (
+    LONGEST_PRODUCT,
+    MOST_PADDINGS,
+    MOST_PAIRINGS,
+    MOST_WRITTEN_SPELLINGS,
+    PENALTY_OF_HALVES,
+)
+
+
+def shortest_spelling(
+    term: TermWriter, write: Callable[[TermWriter, Constant], Formula], first: int | None
+) -> tuple[TermWriter, Constant]:
+    """
+    Another term, and the constant times which it is this one.
+
+    That holds at each index from ``first`` on, or at all, at which this one has a value. The function
+    writes a multiple of a term.
+    """
+    one, own = term.base.parent().one(), _Draft(term)
+    drafts: list[_Draft] = []
+    for draft in sorted(_drafts(term), key=_Draft.estimate):
+        is_new = not any(draft.is_like(other) for other in (own, *drafts))
+        if is_new and draft.estimate() <= own.estimate() and len(drafts) < MOST_WRITTEN_SPELLINGS:
+            drafts.append(draft)
+    if not drafts:
+        return term, one
+    best, least = (term, one), length(write(term, one)) + own.penalty()
+    for draft in drafts:
+        low, high = zip(own.irregular_indices(), draft.irregular_indices())
+        low, high = min(low) if first is None else first, max(*high, first or 0)
+        if high - low > LONGEST_PRODUCT:
+            continue
+        scale = term.value(high) / draft.value(high)
+        size = length(write(draft, scale)) + draft.penalty()
+        if size < least and all(_agrees(own, draft, scale, i) for i in range(low, high)):
+            best, least = (draft, scale), size
+    return best
+
+
+def _agrees(old: "_Draft", new: "_Draft", scale: Constant, index: int) -> bool:
+    try:
+        value = old.value(index)
+    except ZeroDivisionError:
+        return True
+    with suppress(ZeroDivisionError):
+        return bool(value == scale * new.value(index))
+    return False
+
+
+def _drafts(term: TermWriter) -> Iterator["_Draft"]:
+    groupings = [_Draft(term).unpaired()]
+    slopes = {g.slope for g in groupings[0].gammas}
+    if len(groupings[0].gammas) == 1 == max(slopes) and not term.factors().powers:
+        return
+    if max(slopes, default=1) > 1:
+        groupings.append(_Draft(term.with_plain_gammas()).unpaired())
+    if 2 in slopes and max(slopes) > 2:
+        groupings.append(_Draft(term.with_plain_gammas(3)).unpaired())
+    for draft in groupings if slopes else ():
+        for paired in (draft, *islice(draft.pairings(), MOST_PAIRINGS)):
+            # Factorials give way only to the likes of binomial(1/2, n).
+            if (moved := paired.with_best_moves()).fractions() <= groupings[0].fractions():
+                yield moved
+
+
+class _Draft(TermWriter):
+    """A term whose factors are being rearranged. The top of a binomial may have any slope."""
+
+    _paddings = 0
+
+    def __init__(self, term: TermWriter) -> None:
+        vars(self).update(vars(term))
+        self._powers, self._binomials = list(term._powers), list(term._binomials)
+        self._gammas = [replace(g) for g in term._gammas]
+
+    @property
+    def gammas(self) -> list[GammaFactor]:
+        return self._gammas
+
+    def value(self, index: int) -> Constant:
+        """Where both arguments of a binomial are negative integers, Sage has two values for it."""
+        for upper, lower, _ in self._binomials:
+            if all((as_integer(p(self.ring.base_ring()(index))) or 0) < 0 for p in (upper, lower)):
+                raise ZeroDivisionError
+        return super().value(index)
+
+    def unpaired(self) -> "_Draft":
+        """With gammas for the binomials."""
+        draft = _Draft(self)
+        draft._binomials = []
+        draft._gammas += [g for b in self._binomials for g in self._gammas_of(*b) if g.slope]
+        return draft
+
+    def pairings(self) -> Iterator["_Draft"]:
+        """The ways to form as many binomials as there can be."""
+        options = [*self._fractional_pairings()] or [*self._integer_pairings()]
+        distinct = [d for i, d in enumerate(options) if not any(map(d.is_like, options[:i]))]
+        for draft in distinct:
+            yield from draft.pairings()
+        if not distinct and self._binomials:
+            yield self
+        if not distinct and (padded := self._with_factorials()):
+            yield from padded.pairings()
+
+    def _split(self) -> tuple[list[GammaFactor], list[GammaFactor]]:
+        """The factorials, and the other gammas."""
+        whole = [g for g in self._gammas if as_integer(g.offset) is not None]
+        return whole, [g for g in self._gammas if as_integer(g.offset) is None]
+
+    def _with_factorials(self) -> "_Draft | None":
+        """A quotient of two gammas is one of binomials, and a trinomial is a product of them."""
+        whole, others = self._split()
+        pairs = combinations(others, 2)
+        slopes = [g.slope for g, h in pairs if g.slope == h.slope and g.sign != h.sign]
+        for top in whole:
+            triples = combinations((g.slope for g in whole if g.sign != top.sign), 3)
+            slopes += [top.slope - min(triple) for triple in triples if sum(triple) == top.slope]
+        if not slopes or self._paddings >= MOST_PADDINGS:
+            return None
+        draft, one = _Draft(self), self.ring.base_ring().one()
+        draft._gammas += [GammaFactor(slopes[0], one, sign) for sign in (1, -1)]
+        draft._paddings += 1
+        return draft
+
+    def _integer_pairings(self) -> Iterator["_Draft"]:
+        whole = self._split()[0]
+        for top in whole:
+            for left, right in combinations((g for g in whole if g.sign != top.sign), 2):
+                if left.slope + right.slope == top.slope:
+                    yield from self._joined(top, *sorted((left, right), key=lambda g: g.slope))
+
+    def _fractional_pairings(self) -> Iterator["_Draft"]:
+        whole, others = self._split()
+        for top in others:
+            for left in (g for g in whole if g.sign != top.sign):
+                if not (slope := top.slope - left.slope):
+                    yield from self._joined(top, left, None)
+                for right in (g for g in others if g is not top and g.slope == abs(slope)):
+                    if right.sign * slope * top.sign < 0:
+                        yield from self._joined(top, left, right)
+
+    def _joined(
+        self, top: GammaFactor, left: GammaFactor, right: GammaFactor | None
+    ) -> Iterator["_Draft"]:
+        """With the binomial of these gammas, if their offsets allow it."""
+        draft, n = _Draft(self), self.ring.gen()
+        for g in filter(None, (top, left, right)):
+            draft._gammas.remove(g)
+        if right is not None:
+            offset = top.offset - left.offset + 1
+            if top.slope < left.slope:
+                # Euler's reflection formula.
+                offset, draft.base = 1 - offset, draft.base * (-1) ** right.slope
+            steps = as_integer(offset - right.offset)
+            if steps is None or abs(steps) > LONGEST_PRODUCT:
+                return
+            draft._move(replace(right), steps)
+        upper, lower = (g.slope * n + g.offset - 1 for g in (top, left))
+        draft._binomials.append((upper, lower, top.sign))
+        yield draft
+
+    def with_best_moves(self) -> "_Draft":
+        """Twice over, since a move can clear the way for another."""
+        draft = _Draft(self)
+        for _ in range(2):
+            draft._shift_binomials(lambda _: True)
+            for g in sorted(draft._gammas, key=lambda g: -g.slope):
+                draft._move(g, *draft._best_steps([g]))
+        draft._choose_signs()
+        return draft
+
+    def _choose_signs(self) -> None:
+        """``binomial(x, k)`` is ``(-1)^k*binomial(k - x - 1, k)``."""
+        for clears_sign in (False, True):
+            for i, (upper, lower, sign) in enumerate(self._binomials):
+                other, turn = lower - upper - 1, (-1) ** int(QQ(lower[1]))
+                if as_integer(upper[0]) is not None:
+                    continue
+                if clears_sign:
+                    is_better = turn < 0 and _is_negative(self.base)
+                else:
+                    is_better = _awkwardness(other) < _awkwardness(upper)
+                if is_better:
+                    self.base, self._binomials[i] = self.base * turn, (other, lower, sign)
+
+    def fractions(self) -> int:
+        """The number of gammas, and of binomials with the index on top, that are no factorials."""
+        tops = (upper for upper, _, _ in self._binomials if upper[1])
+        return len(self._split()[1]) + sum(as_integer(upper[0]) is None for upper in tops)
+
+    def estimate(self) -> int:
+        """Of the length."""
+        linear = sum(8 * p.degree() for p, e in self._powers if e)
+        whole, others = self._split()
+        size = linear + 14 * len(whole) + 40 * len(others) + 18 * len(self._binomials)
+        return size + 4 * (self.base != 1) + 6 * _is_negative(self.base) + self.penalty()
+
+    def penalty(self) -> int:
+        tops = (upper[0] for upper, _, _ in self._binomials)
+        halves = (as_integer(c) is None and as_integer(2 * c) is not None for c in tops)
+        return PENALTY_OF_HALVES * sum(halves)
+
+    def is_like(self, other: "_Draft") -> bool:
+        pairs = (self._gammas, other._gammas), (self._binomials, other._binomials)
+        return all(
+            len(own) == len(others) and all(own.count(x) == others.count(x) for x in own)
+            for own, others in pairs
+        )
+
+    def irregular_indices(self) -> tuple[int, int]:
+        """Bounds outside which no argument and no linear factor changes its sign."""
+        gammas = [*self._gammas, *(g for b in self._binomials for g in self._gammas_of(*b))]
+        roots = [-rational_coordinate(g.offset) / g.slope for g in gammas if g.slope]
+        roots += [-rational_coordinate(p[0]) for p, e in self._powers if e and p.degree() == 1]
+        return int(min(roots).floor()) - 1, max(0, int(max(roots).floor()) + 2)
+
+
+def _is_negative(constant: Constant) -> bool:
+    return bool(constant == rational_coordinate(constant) and rational_coordinate(constant) < 0)
+
+
+def _awkwardness(upper: Nested) -> int:
+    return bool(upper[1]) + _is_negative(upper[1])
