@@ -23,12 +23,13 @@ from ...protocols import Constant, Formula
 from ...solvers.hypergeometric.local_types import edges
 from ...solvers.hypergeometric.right_factors import family_equation
 from ...solvers.hypergeometric.search import Family, hypergeometric_families
-from ...writing.constants import Writer
 from ...writing.terms import TermWriter
+from ...writing.tidying import as_real
 from ..presentation import Presentation
 from ..recurrence import past_roots
 from ..terms import Terms
 from ..thresholds import FEW_CASES
+from .conjugates import conjugate_sum
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,8 @@ class ConjugateSum:
     def value(self, index: int) -> Constant:
         return self.extension.trace(self.constant * self.term.value(index))
 
-    def formula(self, n: Formula, constants: Constants) -> Formula:
-        writers = Writer.conjugates(self.extension, constants)
-        return sum((self.term.formula_times(w, n, self.constant) for w in writers), SR.zero())
+    def formula(self, n: Formula, constants: Constants, first: int) -> Formula:
+        return conjugate_sum(self.extension, self.term, self.constant, n, constants, first)
 
 
 @dataclass(frozen=True)
@@ -102,13 +102,11 @@ def find_closed_form(terms: Terms, presentation: Presentation) -> tuple[list[For
         return None
     sections, valid = found
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
-    formulas = [
-        sum(
-            (part.formula((n - j) / modulus, presentation.constants) for part in section.parts),
-            SR.zero(),
-        )
-        for j, section in enumerate(sections)
-    ]
+    formulas = []
+    for j, section in enumerate(sections):
+        k, first = (n - j) / modulus, -((j - valid) // modulus)
+        parts = (part.formula(k, presentation.constants, first) for part in section.parts)
+        formulas.append(as_real(sum(parts, SR.zero())))
     return formulas, valid
 
 
