@@ -7,6 +7,7 @@ on any of them.
 
 from ..analytic.asymptotics import Asymptotics
 from ..sequences.closed_forms.result import ClosedForm
+from ..sequences.closed_forms.root_sums import root_sum
 from .constructors import solve_sequences, taylor_coefficients
 from .evaluation import Evaluation
 from .function import DFiniteFunction, as_function
@@ -24,6 +25,7 @@ __all__ = [
     "as_sequence",
     "definite_sum",
     "evaluate_sum",
+    "root_sum",
     "solve_sequences",
     "taylor_coefficients",
 ]
