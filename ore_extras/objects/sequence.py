@@ -68,6 +68,8 @@ class PRecursiveSequence(SageObject):
 
     __array_ufunc__ = None
     _is_endless = True
+    # What it was read from.
+    _formula: Formula | None = None
 
     def __init__(self, data: SequenceData) -> None:
         self._data, self._terms, self._presentation = data, data.terms, data.presentation
@@ -163,7 +165,8 @@ class PRecursiveSequence(SageObject):
             sage: definite_sum(binomial(n, k)^3, n, (k, 0, n)).closed_form(nested=True) is None
             True
         """
-        return (nested_closed_form if nested else closed_form)(self._terms, self._presentation)
+        form = (nested_closed_form if nested else closed_form)(self._terms, self._presentation)
+        return form and form._beside(self._formula)
 
     def asymptotics(
         self, order: object = 1, digits: object = 15, proof: object = None
