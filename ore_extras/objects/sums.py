@@ -112,7 +112,9 @@ def read_sequence(value: object, name: str, start: object) -> PRecursiveSequence
     """A formula or a sequence, for which ``name`` is the index. The caveats are not checked."""
     first = 0 if start is None else as_index(start, "start")
     if not isinstance(value, PRecursiveSequence):
-        return PRecursiveSequence(sequence_of(as_formula(value), name, first))
+        sequence = PRecursiveSequence(sequence_of(formula := as_formula(value), name, first))
+        sequence._formula = formula
+        return sequence
     if name in parameters_of(value._terms, value._presentation.constants):
         raise InputError(
             f"{name} is both the index and a parameter of the sequence in "
