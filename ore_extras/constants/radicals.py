@@ -50,11 +50,12 @@ def in_radicals(
 
 
 def polar_roots(minimal: Nested) -> list[Formula] | None:
-    """The roots of unity or of a rational number, for a monic irreducible polynomial past degree 2."""
+    """Multiples of roots of unity, for a monic irreducible polynomial past degree 2."""
     if (degree := minimal.degree()) < 3 or minimal.base_ring() is not QQ:
         return None
     constant = cast(Rational, minimal[0])
-    if period := minimal.is_cyclotomic(certificate=True):
+    scale = abs(constant).nth_root(degree) if abs(constant).is_nth_power(degree) else 1
+    if period := minimal(minimal.parent().gen() * scale).monic().is_cyclotomic(certificate=True):
         parts, steps = period, [2 * j for j in range(period) if gcd(j, period) == 1]
     elif minimal.number_of_terms() == 2:
         parts, steps = degree, [2 * j + int(constant > 0) for j in range(degree)]
