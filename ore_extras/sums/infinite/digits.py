@@ -32,6 +32,8 @@ from ...sequences.data import SequenceData
 from ...series.signs import Signs
 from .conditions import is_inside, summable_where
 from .convergence import convergence_conditions
+from .convergent import Enclosure
+from .waves import waves_of
 from .parameters import Parameters
 from .rays import Ray
 from .sizes import sizes_of
@@ -39,19 +41,7 @@ from .slow_factors import Addend, AnalyticFactor, analytic_factor, is_rational
 from .tails import AnalyticSeries, DecayingSeries
 from .thresholds import GUARD_BITS, SIMPLE_RATIO_BITS
 
-# A ball around a number, which shrinks as the working precision in bits grows.
-Enclosure = Callable[[int], Ball]
-# A ratio, and what its powers multiply.
-Wave = tuple[Formula, Formula]
-
 _ONE = SR.one()
-# The weights of exp(w*z) and of exp(-w*z) in a function of z, and w.
-_EXPONENTIALS = {
-    "sin": (-I / 2, I / 2, I),
-    "cos": (_ONE / 2, _ONE / 2, I),
-    "sinh": (_ONE / 2, -_ONE / 2, _ONE),
-    "cosh": (_ONE / 2, _ONE / 2, _ONE),
-}
 # Where a path may turn inside the circle, in multiples of its end.
 _DETOURS = (complex(0.5, 0.31), complex(0.47, -0.37), complex(0.57, 0.23))
 
@@ -116,58 +106,6 @@ def _no_bound(summand: Formula) -> UnsupportedError:
     return UnsupportedError(
         f"the sum of {brief(summand)} converges, but no bound on its tail is known, and so no digits"
     )
-
-
-def waves_of(formula: Formula, k: Formula, takes_all: bool) -> list[Wave]:
-    """It is the sum of the ``ratio^k * cofactor``. Simple rational ratios stay in, unless it ``takes_all``."""
-
-    def power(base: Formula, exponent: Formula) -> Wave | None:
-        if base.has(k) or base.is_trivial_zero() or not (line := affine_parts(exponent, [str(k)])):
-            return None
-        parts = line[0].get(str(k), SR.zero()), line[1]
-        ratio, front = (constant_power(base, safe_argument(part)) for part in parts)
-        number = rational_in(ratio)
-        is_simple = number is not None and number.height().nbits() <= SIMPLE_RATIO_BITS
-        return None if is_simple and not takes_all else (ratio, front)
-
-    def split(node: Formula) -> list[Wave]:
-        operands, name, pair = node.operands(), name_of(node), as_power(node)
-        if not node.has(k):
-            return [(_ONE, node)]
-        if is_sum(node):
-            return _gathered(wave for operand in operands for wave in split(operand))
-        if is_product(node):
-            return _product(map(split, operands))
-        if name in _EXPONENTIALS:
-            plus, minus, unit = _EXPONENTIALS[name]
-            argument = unit * safe_argument(operands[0])
-            return split(plus * exp(argument) + minus * exp(-argument))
-        if pair and (wave := power(*pair)):
-            return [wave]
-        if pair and name != "exp" and (count := integer_in(pair[1])) is not None:
-            if len(waves := split(pair[0])) == 1:
-                return [(waves[0][0] ** count, waves[0][1] ** count)]
-            if count > 0:
-                return _product([waves] * int(count))
-        return [(_ONE, node)]
-
-    return split(formula)
-
-
-def _gathered(waves: Iterable[Wave]) -> list[Wave]:
-    groups: dict[Hashable, Wave] = {}
-    for ratio, cofactor in waves:
-        key = key_of(ratio)
-        groups[key] = ratio, cofactor + groups[key][1] if key in groups else cofactor
-    return list(groups.values())
-
-
-def _product(factors: Iterable[list[Wave]]) -> list[Wave]:
-    total = [(_ONE, _ONE)]
-    for waves in factors:
-        check_limit("order", len(total) * len(waves), "the number of terms of the summand")
-        total = _gathered((z * w, f * g) for z, f in total for w, g in waves)
-    return total
 
 
 class _PowerSeries:

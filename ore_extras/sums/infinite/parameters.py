@@ -5,7 +5,7 @@ import random
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
-from sage.all import QQ, SR, I, assumptions, imag_part, real_part
+from sage.all import QQ, SR, I, assumptions, exp, imag_part, real_part
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ...constants.balls import enclosure
@@ -24,6 +24,7 @@ from ...expressions.nodes import (
     rational_in,
     summands,
 )
+from ...expressions.polyhedra import Conditions
 from ...protocols import Formula, Rational
 from ...series.signs import Inequality, Sign, Signs
 from ...series.thresholds import SIGN_DEPTH
@@ -84,6 +85,11 @@ class Parameters:
         """Whether a relation has one of these variables."""
         return any(names_in(difference).intersection(names) for difference, _ in self._relations)
 
+    def forms(self, integers: Iterable[str]) -> Conditions:
+        """The linear inequalities that are known in these integers alone."""
+        forms = (read_form(fact.value, set(integers)) for fact in self._facts)
+        return tuple(form.numerator for form in forms if form)
+
     def _learn(self, value: Formula, is_strict: bool) -> None:
         names = names_in(value)
         if is_strict and len(self.integers_in(names)) == len(names) and (form := read_form(value)):
@@ -127,6 +133,8 @@ class Parameters:
     def _modulus_symbol(self, value: Formula) -> Formula:
         if not value.variables():
             return abs(value)
+        if name_of(value) == "exp":
+            return exp(self._in_real_symbols(written(self.real_terms(value.operands()[0]))))
         if found := self.sign(value):
             return found.sign * self._in_real_symbols(value)
         return self._symbol("abs", min(value, -value, key=lambda v: str(v).count("-")))
@@ -196,8 +204,11 @@ class Parameters:
                 return order is operator.eq
         if (found := self.sign(value)) and (found.is_strict or not found.sign):
             return not found.sign
-        size = self.sign(abs(value))
-        return False if size and size.sign and size.is_strict else None
+        number = SR.zero().add(*(term for term in summands(value) if not term.variables()))
+        rest = value - number
+        measures = [] if self.is_real(value) else [written(self.real_terms(value))]
+        signs = map(self.sign, [*measures, rest.abs(hold=True) - abs(number)])
+        return False if any(s and s.sign and s.is_strict for s in signs) else None
 
     def open_among(self, relations: Iterable[Formula]) -> list[Formula] | None:
         """Each once, without those that are implied; ``None`` if one cannot hold."""
@@ -205,6 +216,15 @@ class Parameters:
         if any(verdict is False for _, verdict in verdicts):
             return None
         return [relation for relation, verdict in verdicts if verdict is None]
+
+    def essential(self, relations: Sequence[Formula]) -> list[Formula]:
+        """Without those that follow from the others."""
+        kept = list({key_of(relation): relation for relation in relations}.values())
+        for relation in reversed(kept):
+            others = [other for other in kept if other is not relation]
+            if self.given(others).decide(relation):
+                kept = others
+        return kept
 
     def points(self, names: Iterable[str]) -> Iterator[Point]:
         """Rational values of these variables that meet all the relations; none of them special."""

@@ -9,7 +9,7 @@ from sage.all import SR
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.caveats import NO_CAVEATS, Caveats
-from ...expressions.held import substituted
+from ...expressions.held import substituted, unbound_names
 from ...expressions.nodes import brief, names_in
 from ...protocols import Formula, FormulaLike
 from ...sequences.data import SequenceData
@@ -36,7 +36,7 @@ class Ray:
     @property
     def names(self) -> set[str]:
         """Those of its parameters."""
-        return free_names(self.summand) - {str(self.index)}
+        return unbound_names(self.summand) - {str(self.index)}
 
     def at(self, point: Mapping[str, FormulaLike]) -> "Ray":
         images = [(SR.symbol(name), value) for name, value in point.items()]
@@ -86,11 +86,6 @@ class Ray:
             for formula in addend.cofactor, *others:
                 caveats |= self.read(formula).caveats
         return caveats
-
-
-def free_names(formula: Formula) -> set[str]:
-    """Without the indices of held sums and products."""
-    return {str(v) for v in formula.free_variables()}
 
 
 def rays_of(summand: Formula, bounds: Range) -> list[Ray]:

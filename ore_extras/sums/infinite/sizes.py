@@ -96,7 +96,7 @@ def leading_sizes(data: SequenceData) -> tuple[list[Size], list[Size] | None]:
     except OreExtrasError:
         return [], None
     found = [c for level in expansion.levels for c in level.contributions]
-    is_fitted = FITTED in expansion.doubts
+    is_fitted = any(FITTED in doubt for doubt in expansion.doubts)
     present = [c for c in found if not c.may_be_zero and (c.formula is not None or not is_fitted)]
     is_covered = not expansion.doubts and not expansion.variables
     cover = [Size.of(c.growth) for c in found] if is_covered else None

@@ -6,8 +6,8 @@ SAMPLED_POINTS = 200
 POINT_BITS = 128
 # Powers, logarithms and harmonic numbers are expanded to this many terms, to see what cancels.
 EXPANDED_TERMS = 3
-# A formula is compared with this many digits of its series.
-CHECKED_DIGITS = 12
+# A formula is compared with its series at this precision in bits.
+CHECKED_BITS = 48
 # It is not compared if the recurrence of the terms has a larger order times degree.
 CHECKED_SIZE = 60
 # A rational ratio with more bits is taken out of the equation, into the point.
@@ -16,5 +16,11 @@ SIMPLE_RATIO_BITS = 64
 BLOCK_DOUBLINGS = 24
 # The first number of terms that are added before a tail is bounded.
 FIRST_TERMS = 16
+# At most this many terms are written out, or series added one by one before a formula is sought.
+WRITTEN_TERMS = 12
+# So many first terms of an outer sum may be exceptions to the formula of its inner series.
+PEELED_TERMS = 2
+# A ratio is tried as a root of unity up to this order.
+LARGEST_PERIOD = 12
 # The bits that are carried beyond those that are asked for.
 GUARD_BITS = 32

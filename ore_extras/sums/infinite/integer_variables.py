@@ -1,0 +1,103 @@
+"""What changes where parameters are integers: series may terminate, and caveats become conditions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+
+from sage.all import SR, floor
+
+from ...constants.conditions import relation_of
+from ...errors import UnsupportedError
+from ...expressions.affine import Form, read_form
+from ...expressions.caveats import Caveat, Caveats
+from ...expressions.integer_parameters import refusal
+from ...expressions.nodes import as_power, name_of, names_in, rational_in
+from ...expressions.polyhedra import Conditions, eliminate, irredundant, is_empty
+from ...expressions.scope import NeedsResidues, Scope
+from ...protocols import Formula
+from ...reading.summands.reader import SummandReader
+from ..outcome import Range
+from ..poles import refuse_poles
+from ..space import Space
+
+
+def finite_range(
+    summand: Formula, bounds: Range, integers: Sequence[str], known: Conditions
+) -> Range | None:
+    """Outside it all terms are zero, at the integers that meet the known conditions; or ``None``."""
+    k, *ends = bounds
+    names, index = (*integers, str(k)), Form.variable(str(k))
+    sides = [None if end.is_infinity() else read_form(end, integers) for end in ends]
+    given = [((index - side) * sign).numerator for side, sign in zip(sides, (1, -1)) if side]
+    scope = Scope({name: Form.variable(name) for name in names}, names, (*known, *given))
+    reader = SummandReader(str(k), names_in(summand) | set(names))
+    try:
+        products = [p for p in reader.read(summand, scope) if scope.allows(*p.conditions)]
+    except (NeedsResidues, UnsupportedError):
+        return None
+    kept = []
+    for place, sign in enumerate((1, -1)):
+        if ends[place].is_infinity():
+            forms = {f for p in products for f in p.conditions if f[str(k)] * sign > 0}
+            tight = (
+                form
+                for form in sorted(forms, key=lambda form: (len(form.slopes), form))
+                if form.names <= set(names)
+                and not any(scope.allows(*p.conditions, ~form) for p in products)
+            )
+            if (form := next(tight, None)) is None:
+                return None
+            slope = abs(form[str(k)])
+            reach = (form - index * form[str(k)]).formula()
+            ends[place] = -sign * (reach if slope == 1 else floor(reach / slope))
+            kept.append(form)
+    places = [
+        replace(place, scope=place.scope.where(~form))
+        for place in reader.undefined_places
+        for form in kept
+        if place.scope.allows(~form)
+    ]
+    divisors = [place.divisor for place in places if place.divisor is not None]
+    refuse_poles(Space(divisors, [*names, *reader.names]), places)
+    return k, SR(ends[0]), SR(ends[1])
+
+
+def avoided(
+    caveats: Caveats, integers: Sequence[str], known: Conditions
+) -> tuple[list[Formula], Caveats]:
+    """
+    Conditions on the integers that avoid the caveats which concern them alone, and the other caveats.
+
+    Large integers are kept before small ones. A mild caveat that cannot be avoided stays.
+    """
+    chosen, others = list[Form](), set[Caveat]()
+    for caveat in sorted(caveats, key=lambda caveat: (caveat.is_mild, caveat)):
+        if not set(caveat.names) <= set(integers):
+            others.add(caveat)
+            continue
+        hidden = sorted({name for form in caveat.conditions for name in form.names} - {*integers})
+        forms = reduce(eliminate, hidden, caveat.conditions)
+        if is_empty([*forms, *known, *chosen]):
+            continue
+        ways = [~form for form in forms if not is_empty([~form, *known, *chosen])]
+        if ways:
+            chosen.append(min(ways, key=lambda f: (sum(s < 0 for _, s in f.slopes), -f.constant)))
+        elif caveat.is_mild:
+            others.add(caveat)
+        else:
+            raise refusal(caveat.names, caveat.cause)
+    return [relation_of(form) for form in irredundant(chosen)], frozenset(others)
+
+
+def off_gamma_poles(formula: Formula, integers: Sequence[str]) -> Iterator[Formula]:
+    """The relations that keep its gamma functions of integers finite."""
+    power, name = as_power(formula), name_of(formula)
+    if power and (rational_in(power[1]) or 0) < 0 and name_of(power[0]) in ("gamma", "factorial"):
+        return
+    operands = formula.operands()
+    is_plain = name == "psi" or (name in ("gamma", "factorial") and len(operands) == 1)
+    if is_plain and (form := read_form(operands[-1], integers)):
+        if form.slopes and form.denominator == 1:
+            yield relation_of(form - int(name != "factorial"))
+    for operand in operands:
+        yield from off_gamma_poles(operand, integers)

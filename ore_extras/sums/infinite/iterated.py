@@ -1,0 +1,206 @@
+"""
+Sums over several indices, of which some run to infinity. They are taken from the innermost out.
+
+An inner series is replaced by its formula. Without one, the indices of a double series change places if
+it converges absolutely.
+"""
+
+import operator
+from collections.abc import Sequence
+from contextlib import suppress
+
+from sage.all import SR, infinity
+
+from ...errors import InputError, OreExtrasError, UnsupportedError
+from ...expressions.affine import Form, read_form
+from ...expressions.caveats import Caveat, Caveats
+from ...expressions.held import substituted, unbound_names
+from ...expressions.nodes import as_power, brief, integer_in, multiplicands, name_of, names_in
+from ...limits import check_limit
+from ...protocols import Formula
+from ..finite.evaluation import finite_sum, finite_value
+from ..outcome import Range
+from ..ranges import held_sum
+from .convergence import DivergenceError
+from .convergent import Convergent, Found, joined
+from .integer_variables import finite_range
+from .parameters import Parameters
+from .single import single_sum
+from .thresholds import PEELED_TERMS, WRITTEN_TERMS
+
+
+def _is_infinite(bounds: Range) -> bool:
+    return bounds[1].is_infinity() or bounds[2].is_infinity()
+
+
+def iterated_sum(
+    summand: Formula, ranges: Sequence[Range], parameters: Parameters, peeled: int = 0
+) -> Convergent:
+    """The first term of the outermost sum has been taken off ``peeled`` times."""
+    if not any(map(_is_infinite, ranges)):
+        return _finite(summand, ranges)
+    outer, *inner = ranges
+    if not any(map(_is_infinite, inner)):
+        return _outermost(summand, ranges, parameters)
+    j, lower, upper = outer
+    first, last = (None if end.is_infinity() else integer_in(end) for end in (lower, upper))
+
+    def term(index: int) -> Convergent:
+        images = [(j, SR(index))]
+        own = [(k, *(substituted(end, images) for end in ends)) for k, *ends in inner]
+        return iterated_sum(substituted(summand, images), own, parameters)
+
+    def term_by_term() -> Convergent:
+        check_limit("dispersion", last - first, f"the number of series to add over {j}")
+        terms = [term(index) for index in range(first, last + 1)]
+        return joined(operator.add, terms or [_finite(SR.zero(), [outer])])
+
+    is_numeric = first is not None and last is not None
+    if is_numeric and last - first < WRITTEN_TERMS:
+        return term_by_term()
+    if factors := _separated(summand, ranges):
+        with suppress(DivergenceError):  # the other factor may be zero
+            return joined(operator.mul, [iterated_sum(*pair, parameters) for pair in factors])
+    inside = parameters.given(_relations(outer), [str(j)])
+    with suppress(UnsupportedError):
+        series = iterated_sum(summand, inner, inside)
+        if found := series.formula():
+            conditions = inside.essential([*series.conditions, *found[1]])
+            if not any(c.has(j) for c in conditions):
+                total = iterated_sum(found[0], [outer], parameters.given(conditions))
+                return total.under(conditions, _without(series.caveats, str(j)))
+            if first is not None and not is_numeric and upper.is_infinity() and peeled < PEELED_TERMS:
+                rest = [(j, lower + 1, upper), *inner]
+                parts = [term(first), iterated_sum(summand, rest, parameters, peeled + 1)]
+                return joined(operator.add, parts)
+    if is_numeric:
+        return term_by_term()
+    if total := _rearranged(summand, ranges, parameters):
+        return total
+    raise UnsupportedError(
+        f"cannot decide whether {brief(held_sum(summand, ranges))} converges: its inner series has no "
+        "formula that can be summed, and it is not proved to converge absolutely"
+    )
+
+
+def _relations(bounds: Range) -> list[Formula]:
+    k, lower, upper = bounds
+    pairs = ((operator.ge, lower), (operator.le, upper))
+    return [order(k, end) for order, end in pairs if not end.is_infinity()]
+
+
+def _without(caveats: Caveats, index: str) -> Caveats:
+    """For any value of the index."""
+    return frozenset(
+        Caveat(tuple(name for name in c.names if name != index), (), c.cause, c.is_mild)
+        if index in c.names
+        else c
+        for c in caveats
+    )
+
+
+def _finite(summand: Formula, ranges: Sequence[Range]) -> Convergent:
+    outcome = finite_sum(summand, ranges)
+    return Convergent(
+        lambda: None if outcome.formula is None else (outcome.formula, ()),
+        lambda: lambda bits: finite_value(summand, ranges, {}, {}, bits // 3 + 1),
+        outcome.conditions,
+        outcome.caveats,
+        lambda: outcome.equation,
+    )
+
+
+def _outermost(summand: Formula, ranges: Sequence[Range], parameters: Parameters) -> Convergent:
+    """Only the first range is infinite."""
+    outer, *inner = ranges
+    whole = held_sum(summand, inner)
+    integers = parameters.integers_in(unbound_names(held_sum(summand, ranges)))
+    known = parameters.forms(integers)
+    if integers and (bounds := finite_range(whole, outer, integers, known)):
+        return _finite(summand, [bounds, *inner])
+    try:
+        return single_sum(whole, outer, parameters)
+    except (DivergenceError, UnsupportedError):
+        natural = (*known, *map(Form.variable, integers))
+        if integers and (bounds := finite_range(whole, outer, integers, natural)):
+            wanted = parameters.open_among(SR.symbol(name) >= 0 for name in integers)
+            if wanted is not None:
+                return _finite(summand, [bounds, *inner]).under(wanted)
+        if inner and (found := _inner_formula(summand, ranges, parameters)):
+            return single_sum(found[0], outer, parameters.given(found[1])).under(found[1])
+        raise
+
+
+def _inner_formula(summand: Formula, ranges: Sequence[Range], parameters: Parameters) -> Found | None:
+    """Of the finite sums inside, for all values of the first index."""
+    k = ranges[0][0]
+    with suppress(OreExtrasError):
+        outcome = finite_sum(summand, ranges[1:])
+        left = parameters.given(_relations(ranges[0]), [str(k)]).open_among(outcome.conditions)
+        if outcome.formula is not None and left is not None and not outcome.caveats:
+            return None if any(c.has(k) for c in left) else (outcome.formula, tuple(left))
+    return None
+
+
+def _separated(summand: Formula, ranges: Sequence[Range]) -> list[tuple[Formula, list[Range]]] | None:
+    """As the product of the outermost sum and the others."""
+    outer, *inner = ranges
+    indices = {str(bounds[0]) for bounds in inner}
+    own = [f for f in multiplicands(summand) if unbound_names(f).isdisjoint(indices)]
+    rest = SR.one().mul(*(f for f in multiplicands(summand) if unbound_names(f) & indices))
+    if str(outer[0]) in unbound_names(held_sum(rest, inner)):
+        return None
+    return [(SR.one().mul(*own), [outer]), (rest, inner)]
+
+
+def _rearranged(
+    summand: Formula, ranges: Sequence[Range], parameters: Parameters
+) -> Convergent | None:
+    """A double series as a series of finite sums, by the theorems of Tonelli and Fubini."""
+    if len(ranges) != 2 or not all(bounds[2].is_positive_infinity() for bounds in ranges):
+        return None
+    (j, first, _), (k, lower, _) = ranges
+    if first.is_infinity() or lower.is_infinity() or integer_in(first) is None:
+        return None
+    if (line := read_form(lower, [str(j)])) is None or line.denominator > 1:
+        return None
+    inside = parameters.given([j >= first, k >= lower], [str(j), str(k)])
+    if (majorant := _modulus(summand, {str(j), str(k)}, inside)) is None:
+        return None
+    # The new k is j plus the distance of the old one from its bound.
+    images = [(k, k + (line[str(j)] - 1) * j + line.constant)]
+    swapped = [(k, first, SR(infinity)), (j, first, k)]
+    if majorant.is_trivially_equal(summand):
+        return _outermost(substituted(summand, images), swapped, parameters)
+    try:
+        absolute = _outermost(substituted(majorant, images), swapped, parameters)
+    except InputError:
+        return None
+    known = parameters.given(absolute.conditions)
+    return _outermost(substituted(summand, images), swapped, known).under(absolute.conditions)
+
+
+def _modulus(formula: Formula, indices: set[str], inside: Parameters) -> Formula | None:
+    """A constant multiple of its modulus."""
+    factors = []
+    for factor in multiplicands(formula):
+        power = as_power(factor)
+        while power and integer_in(power[1]) is not None and (inner := as_power(power[0])):
+            power = inner[0], inner[1] * power[1]
+        if names_in(factor).isdisjoint(indices) or _has_one_sign(factor, inside):
+            factors.append(factor)
+        elif power and names_in(power[0]).isdisjoint(indices) and inside.is_real(power[1]):
+            factors.append(abs(power[0]) ** power[1])
+        else:
+            return None
+    return SR.one().mul(*factors)
+
+
+def _has_one_sign(factor: Formula, inside: Parameters) -> bool:
+    if (power := as_power(factor)) and integer_in(power[1]) is not None:
+        return _has_one_sign(power[0], inside)
+    if name_of(factor) in ("factorial", "binomial", "harmonic_number"):
+        forms = (read_form(operand, inside.integers) for operand in factor.operands())
+        is_whole = all(form and form.denominator == 1 for form in forms)
+        return is_whole and bool(inside.decide(factor.operands()[0] >= 0))
+    return inside.sign(factor) is not None
