@@ -12,7 +12,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cmp_to_key
 
-from sage.all import QQ, SR, I, exp, gcd, log, pi
+from sage.all import QQ, SR, I, QQbar, exp, gcd, log, pi
 
 from ...analytic.asymptotics.quantities import (
     Quantity,
@@ -25,6 +25,7 @@ from ...constants.keys import key_of
 from ...constants.zero import zero_test
 from ...errors import UnsupportedError
 from ...expressions.nodes import as_power, brief, is_sum, multiplicands, rational_in, summands
+from ...fields.numbers import write_number
 from ...protocols import Formula, Rational
 from .parameters import Parameters, RealTerm, rational_power, written
 from .sizes import ONE, ZERO, Size
@@ -238,7 +239,7 @@ class _Solver:
                     return []
         if len(str(1 / rest)) < len(str(rest)):
             rest, number = 1 / rest, 1 / number
-        return [rest != 1 / number]
+        return [rest != _plain(1 / number)]
 
     def _below(self, exponent: Quantity, bound: Rational) -> _Border | bool:
         """That its real part is."""
@@ -317,6 +318,14 @@ def _collected(formula: Formula) -> Formula:
 def _oriented(formula: Formula) -> Formula:
     """It or its negative."""
     return min(formula, -formula, key=lambda f: (str(f).startswith("-"), str(f)))
+
+
+def _plain(number: Formula) -> Formula:
+    """With no radical in a denominator, if that is no longer."""
+    value = Quantity.written(number)
+    if number.is_numeric() or value.polynomial is None or value.polynomial.degree() > 2:
+        return number
+    return min(write_number(QQbar(number)), number, key=lambda f: len(str(f)))
 
 
 def _modulus(number: Formula) -> Formula:

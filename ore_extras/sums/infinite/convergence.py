@@ -10,18 +10,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from sage.all import SR
-
 from ...analytic.asymptotics.quantities import are_equal, compare_real_parts
 from ...errors import InputError, OreExtrasError, UnsupportedError
 from ...expressions.held import RANGED
-from ...expressions.nodes import as_power, brief, is_product, is_sum, name_of, names_in, rational_in
+from ...expressions.nodes import as_power, brief, name_of, names_in, rational_in
 from ...fields.polynomials import factor
 from ...functions.lookup import record_of
 from ...protocols import Formula
 from ...sequences.data import SequenceData
 from .conditions import divisors_in, is_inside, summable_where
 from .parameters import Parameters
+from .positivity import stays_large
 from .rays import Ray
 from .sizes import Size, is_endless, leading_sizes, sizes_of
 from .slow_factors import Addend, NearInfinity, addends_of, is_rational
@@ -138,6 +137,8 @@ class _Judge:
 
     def diverges(self) -> bool:
         """After ``cover``."""
+        if self.ray.data is not None and stays_large(self.ray.data.terms.least):
+            return True
         return any(self._diverges(r, deep) for deep in (False, True) for r in self._seen)
 
     def _diverges(self, reading: _Reading, with_constants: bool) -> bool:
@@ -151,14 +152,18 @@ class _Judge:
             if len(wild) == len(strand.sizes) and strand.is_present:
                 return True
             if with_constants and (wild or not others) and self._where(strand.sizes) is None:
-                present = [size for size in strand.leading[0] if not others or self._where([size]) is None]
+                present = [
+                    size for size in strand.leading[0] if not others or self._where([size]) is None
+                ]
                 if self._where(present) is None:
                     return True
         return False
 
     def present(self) -> list[Size]:
         """After ``cover``: sizes whose constants are proved not to be zero."""
-        return [size for reading in self._seen if len(reading) == 1 for size in reading[0].leading[0]]
+        return [
+            size for reading in self._seen if len(reading) == 1 for size in reading[0].leading[0]
+        ]
 
     def leading_coefficients(self, cover: list[Size], known: Parameters) -> list[Formula]:
         """Where one is zero, a divisor has a lower degree, and the terms are larger."""
@@ -237,7 +242,9 @@ def _refusal(judges: Sequence[_Judge], parameters: Parameters) -> OreExtrasError
         except DivergenceError:
             place = ", ".join(f"{name} = {value}" for name, value in point.items())
             kind = DivergenceError if parameters.integers_in(names) else UnsupportedError
-            return kind(f"{subject} diverges at {place}, and no values are found at which it converges")
+            return kind(
+                f"{subject} diverges at {place}, and no values are found at which it converges"
+            )
         except OreExtrasError:
             pass
     return UnsupportedError(

@@ -5,11 +5,12 @@ It is the value of the generating function of its terms; on the circle of conver
 theorem. There the solutions without a limit are absent, so the value is one connection coefficient.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+import operator
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from sage.all import QQ, SR, ComplexField, I, exp
+from sage.all import QQ, SR, ComplexField
 
 from ...algebra.conversions import generating_equation
 from ...analytic.continuation import Location, read_point
@@ -17,31 +18,47 @@ from ...analytic.continuation.germs import Germ, are_real, real_part
 from ...analytic.continuation.magnitudes import balls_of
 from ...analytic.continuation.routes import BlockedPathError
 from ...analytic.data import FunctionData
+from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
-from ...constants.keys import key_of
-from ...constants.principal import safe_argument
 from ...errors import OreExtrasError, UnsupportedError
-from ...expressions.affine import affine_parts
-from ...expressions.nodes import as_power, brief, integer_in, is_product, is_sum, name_of, rational_in
+from ...expressions.affine import read_form
+from ...expressions.held import RANGED
+from ...expressions.nodes import (
+    brief,
+    is_product,
+    is_sum,
+    name_of,
+)
 from ...fields.evaluation import horner
 from ...fields.numbers import unused_name
-from ...limits import check_limit
 from ...protocols import Ball, Formula
-from ...reading.summands.products import constant_power
 from ...sequences.data import SequenceData
-from ...series.signs import Signs
 from .conditions import is_inside, summable_where
 from .convergence import convergence_conditions
 from .convergent import Enclosure
-from .waves import waves_of
 from .parameters import Parameters
 from .rays import Ray
 from .sizes import sizes_of
-from .slow_factors import Addend, AnalyticFactor, analytic_factor, is_rational
+from .slow_factors import AnalyticFactor, analytic_factor, is_rational
 from .tails import AnalyticSeries, DecayingSeries
-from .thresholds import GUARD_BITS, SIMPLE_RATIO_BITS
+from .thresholds import GUARD_BITS, POINT_BITS
+from .waves import waves_of
 
 _ONE = SR.one()
+# Real at real arguments; those that are branched, for an integer order or a positive argument.
+_REAL = (
+    "exp",
+    "sin",
+    "cos",
+    "sinh",
+    "cosh",
+    "factorial",
+    "binomial",
+    "harmonic_number",
+    "psi",
+    "abs",
+)
+_BRANCHED = ("log", "bessel_J", "bessel_I", "gamma_inc_lower", "spherical_bessel_J")
 # Where a path may turn inside the circle, in multiples of its end.
 _DETOURS = (complex(0.5, 0.31), complex(0.47, -0.37), complex(0.57, 0.23))
 
@@ -56,8 +73,30 @@ def ray_value(ray: Ray) -> Enclosure:
         value = _recursive_value(ray)
     else:
         value = _split_value(ray)
-    is_real = Signs(ray.index).is_real(ray.summand)
+    k = ray.index
+    is_real = _is_real(ray.summand, k, Parameters([str(k)], [k >= ray.start]))
     return (lambda bits: real_part(value(bits))) if is_real else value
+
+
+def _is_real(formula: Formula, k: Formula, known: Parameters) -> bool:
+    if not formula.has(k):
+        ball = enclosure(formula, POINT_BITS)
+        return ball is not None and ball.imag().is_zero()
+    name, operands = name_of(formula), formula.operands()
+    if name in RANGED or not all(_is_real(operand, k, known) for operand in operands):
+        return False
+    if name in _BRANCHED or formula.operator() is operator.pow:
+        argument, *order = operands[::-1] if name else operands
+        form = read_form(order[0]) if order else None
+        is_whole = form is not None and form.denominator == 1
+        return is_whole or bool(known.decide(argument >= 0))
+    return (
+        not operands
+        or is_sum(formula)
+        or is_product(formula)
+        or name in _REAL
+        or (name == "gamma" and len(operands) == 1)
+    )
 
 
 def _recursive_value(ray: Ray) -> Enclosure:

@@ -96,8 +96,8 @@ def off_gamma_poles(formula: Formula, integers: Sequence[str]) -> Iterator[Formu
         return
     operands = formula.operands()
     is_plain = name == "psi" or (name in ("gamma", "factorial") and len(operands) == 1)
-    if is_plain and (form := read_form(operands[-1], integers)):
-        if form.slopes and form.denominator == 1:
-            yield relation_of(form - int(name != "factorial"))
+    form = read_form(operands[-1], integers) if is_plain else None
+    if form and form.slopes and form.denominator == 1:
+        yield relation_of(form - int(name != "factorial"))
     for operand in operands:
         yield from off_gamma_poles(operand, integers)

@@ -21,6 +21,7 @@ from ...protocols import Formula
 from ..finite.evaluation import finite_sum, finite_value
 from ..outcome import Range
 from ..ranges import held_sum
+from ..specialization import specialized_sum
 from .convergence import DivergenceError
 from .convergent import Convergent, Found, joined
 from .integer_variables import finite_range
@@ -46,9 +47,7 @@ def iterated_sum(
     first, last = (None if end.is_infinity() else integer_in(end) for end in (lower, upper))
 
     def term(index: int) -> Convergent:
-        images = [(j, SR(index))]
-        own = [(k, *(substituted(end, images) for end in ends)) for k, *ends in inner]
-        return iterated_sum(substituted(summand, images), own, parameters)
+        return iterated_sum(*specialized_sum(summand, inner, {str(j): SR(index)}), parameters)
 
     def term_by_term() -> Convergent:
         check_limit("dispersion", last - first, f"the number of series to add over {j}")
@@ -69,7 +68,12 @@ def iterated_sum(
             if not any(c.has(j) for c in conditions):
                 total = iterated_sum(found[0], [outer], parameters.given(conditions))
                 return total.under(conditions, _without(series.caveats, str(j)))
-            if first is not None and not is_numeric and upper.is_infinity() and peeled < PEELED_TERMS:
+            if (
+                first is not None
+                and not is_numeric
+                and upper.is_infinity()
+                and peeled < PEELED_TERMS
+            ):
                 rest = [(j, lower + 1, upper), *inner]
                 parts = [term(first), iterated_sum(summand, rest, parameters, peeled + 1)]
                 return joined(operator.add, parts)
@@ -131,7 +135,9 @@ def _outermost(summand: Formula, ranges: Sequence[Range], parameters: Parameters
         raise
 
 
-def _inner_formula(summand: Formula, ranges: Sequence[Range], parameters: Parameters) -> Found | None:
+def _inner_formula(
+    summand: Formula, ranges: Sequence[Range], parameters: Parameters
+) -> Found | None:
     """Of the finite sums inside, for all values of the first index."""
     k = ranges[0][0]
     with suppress(OreExtrasError):
@@ -142,7 +148,9 @@ def _inner_formula(summand: Formula, ranges: Sequence[Range], parameters: Parame
     return None
 
 
-def _separated(summand: Formula, ranges: Sequence[Range]) -> list[tuple[Formula, list[Range]]] | None:
+def _separated(
+    summand: Formula, ranges: Sequence[Range]
+) -> list[tuple[Formula, list[Range]]] | None:
     """As the product of the outermost sum and the others."""
     outer, *inner = ranges
     indices = {str(bounds[0]) for bounds in inner}

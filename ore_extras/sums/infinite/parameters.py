@@ -59,7 +59,10 @@ class Parameters:
 
     def __init__(self, integers: Iterable[str] = (), known: Sequence[Formula] = ()) -> None:
         self.integers, self.known = frozenset(integers), tuple(known)
-        self._relations = [*assumed_relations(), *((r.lhs() - r.rhs(), r.operator()) for r in known)]
+        self._relations = [
+            *assumed_relations(),
+            *((r.lhs() - r.rhs(), r.operator()) for r in known),
+        ]
         declared = [a for a in assumptions() if isinstance(a, GenericDeclaration)]
         self._kinds = {(str(a._var), a._assumption) for a in declared}
         self._reals = {name for name, kind in self._kinds if kind in _REAL_KINDS} | self.integers
@@ -278,10 +281,10 @@ def _real_part(number: Formula) -> Formula:
 
 def rational_power(formula: Formula) -> tuple[Formula, Rational]:
     """A base, and a rational exponent that may be 1."""
-    if formula.operator() is operator.pow and (power := as_power(formula)):
-        if (exponent := rational_in(power[1])) is not None:
-            base, inner = rational_power(power[0])
-            return base, inner * exponent
+    power = as_power(formula) if formula.operator() is operator.pow else None
+    if power and (exponent := rational_in(power[1])) is not None:
+        base, inner = rational_power(power[0])
+        return base, inner * exponent
     return formula, QQ.one()
 
 

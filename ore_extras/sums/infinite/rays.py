@@ -16,6 +16,7 @@ from ...sequences.data import SequenceData
 from ...series.signs import Signs
 from ..methods import sequence_of
 from ..outcome import Range
+from ..specialization import specialized
 from ..summation import formula_terms
 from .slow_factors import Addend, AnalyticFactor, addends_of
 
@@ -39,8 +40,8 @@ class Ray:
         return unbound_names(self.summand) - {str(self.index)}
 
     def at(self, point: Mapping[str, FormulaLike]) -> "Ray":
-        images = [(SR.symbol(name), value) for name, value in point.items()]
-        return replace(self, summand=substituted(self.summand, images))
+        values = {name: SR(value) for name, value in point.items()}
+        return replace(self, summand=specialized(self.summand, values))
 
     def read(self, formula: Formula, start: int | None = None) -> SequenceData:
         """The values of a formula along the ray, or from a later start."""
@@ -80,7 +81,9 @@ class Ray:
                     caveats |= self.read(1 / factor.base.formula).caveats
                 except PoleError as error:
                     place = str(error).partition(" is infinite or undefined")[2]
-                    raise PoleError(f"{brief(factor.formula)} is infinite or undefined{place}") from None
+                    raise PoleError(
+                        f"{brief(factor.formula)} is infinite or undefined{place}"
+                    ) from None
         for addend in self.addends:
             others = (f.formula for f in addend.factors if not isinstance(f, AnalyticFactor))
             for formula in addend.cofactor, *others:
@@ -92,7 +95,11 @@ def rays_of(summand: Formula, bounds: Range) -> list[Ray]:
     """One, or two for a two-sided sum. A bound with variables is moved into the summand."""
     k, lower, upper = bounds
     if not lower.is_negative_infinity():
-        return [] if lower.is_infinity() or not upper.is_positive_infinity() else [_ray(summand, k, lower)]
+        return (
+            []
+            if lower.is_infinity() or not upper.is_positive_infinity()
+            else [_ray(summand, k, lower)]
+        )
     if upper.is_negative_infinity():
         return []
     last = SR(-1) if upper.is_infinity() else upper

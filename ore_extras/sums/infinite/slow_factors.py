@@ -8,10 +8,23 @@ recurrence, such as ``bessel_J(k, x)``, once a hypergeometric ``front`` is divid
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from math import ceil
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, bernoulli, binomial, euler_gamma, exp, factorial, gamma, log, pi, zeta
+from sage.all import (
+    QQ,
+    SR,
+    ZZ,
+    bernoulli,
+    euler_gamma,
+    exp,
+    factorial,
+    gamma,
+    log,
+    pi,
+    zeta,
+)
 
 from ...constants.balls import enclosure
 from ...constants.keys import key_of
@@ -19,7 +32,16 @@ from ...constants.policy import independent_domain
 from ...errors import UnsupportedError
 from ...expressions.affine import split_form
 from ...expressions.held import RANGED
-from ...expressions.nodes import as_power, brief, integer_in, is_product, is_sum, name_of, rational_in, summands
+from ...expressions.nodes import (
+    as_power,
+    brief,
+    integer_in,
+    is_product,
+    is_sum,
+    name_of,
+    rational_in,
+    summands,
+)
 from ...limits import check_limit
 from ...protocols import Ball, Formula
 from .thresholds import EXPANDED_TERMS, POINT_BITS
@@ -217,9 +239,9 @@ def addends_of(summand: Formula, k: Formula, is_expanded: bool = False) -> list[
         count = integer_in(exponent)
         if count is None and base.has(k) and is_rational(base, k) and not exponent.has(k):
             return read(analytic_factor(base, exponent, k), formula)
-        if name_of(formula) == "log" and len(formula.operands()) == 1:
-            if is_rational(argument := formula.operands()[0], k):
-                return read(analytic_factor(argument, None, k), formula)
+        argument, *others = formula.operands()
+        if name_of(formula) == "log" and not others and is_rational(argument, k):
+            return read(analytic_factor(argument, None, k), formula)
         if found := _confluent(formula, k) or (is_expanded and _polygamma(formula, k)):
             return found
         if is_sum(formula) or is_product(formula):
@@ -316,14 +338,23 @@ def _expansion(factor: AnalyticFactor, k: Formula) -> list[Addend]:
     rests = [_rest(factor.formula, factor.scale - EXPANDED_TERMS * base.gap)] if base.gap else []
     if power is None:
         head = log(base.lead) - sum((-small) ** j / j for j in range(1, EXPANDED_TERMS))
-        logarithm = [Addend(SR(base.degree), (SlowFactor(log(k), _ZERO, 1),))] if base.degree else []
+        logarithm = (
+            [Addend(SR(base.degree), (SlowFactor(log(k), _ZERO, 1),))] if base.degree else []
+        )
         return [Addend(head), *logarithm, *rests]
     if not (base.lead.is_numeric() and base.lead.is_real() and base.lead > 0):
         return [Addend(_ONE, (factor,))]
-    head = 1 + sum(binomial(power, j) * small**j for j in range(1, EXPANDED_TERMS))
+    terms = accumulate(
+        range(EXPANDED_TERMS - 1), lambda t, j: t * small * (power - j) / (j + 1), initial=_ONE
+    )
+    head = _ZERO.add(*terms)
     scale = factor.scale.expand()
     whole = sum(filter(None, map(rational_in, summands(scale))), QQ.zero()).floor()
-    pure = () if (scale - whole).is_trivial_zero() else (SlowFactor(k ** (scale - whole), scale - whole),)
+    pure = (
+        ()
+        if (scale - whole).is_trivial_zero()
+        else (SlowFactor(k ** (scale - whole), scale - whole),)
+    )
     return [Addend(base.lead**power * head * k**whole, pure), *rests]
 
 

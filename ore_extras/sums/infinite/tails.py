@@ -1,6 +1,7 @@
 """Series with slow factors: their first terms are added, and their tails have proved bounds."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import ceil, log2, prod
 from typing import Any
 
@@ -10,7 +11,7 @@ from ...analytic.asymptotics.quantities import (
     Quantity,
     are_equal,
     compare_moduli,
-    compare_real_parts,
+    rational_difference,
 )
 from ...analytic.continuation.magnitudes import TooWide, balls_of, least, most, widened
 from ...constants.balls import enclosure
@@ -44,7 +45,7 @@ def _joint_bound(factors: Sequence[SlowFactor]) -> tuple[int, Any, int]:
 
 
 class DecayingSeries:
-    """Of an addend, where all solutions of the recurrence of its ``regular`` part decay geometrically."""
+    """Of an addend whose ``regular`` part has only solutions that decay geometrically."""
 
     def __init__(self, ray: Ray, addend: Addend, regular: SequenceData) -> None:
         self._ray, self._factors, self._regular = ray, addend.factors, regular.terms.least
@@ -103,15 +104,20 @@ class AnalyticSeries:
     """
     Of ``ratio^k`` times analytic ``factors``.
 
-    If it diverges, this is its Abel sum, or at the ratio 1 it lacks the powers of ``k`` that diverge.
+    If it diverges, this is its Abel sum, or at the ratio 1 the constant term of its partial sums. Both
+    are linear, and agree with the sum where there is one.
     """
 
     def __init__(self, ray: Ray, ratio: Formula, factors: Sequence[AnalyticFactor]) -> None:
         self._ray, self._ratio, self._factors = ray, ratio, factors
         if compare_moduli(Quantity.written(ratio), ONE) == 1:
-            raise UnsupportedError(f"parts of {brief(ray.summand)} grow, and cancel; write it without")
+            raise UnsupportedError(
+                f"parts of {brief(ray.summand)} grow, and cancel; write it without"
+            )
         self._is_one = are_equal(Quantity.written(ratio), ONE)
         self._scale = SR.zero().add(*(factor.scale for factor in factors)).expand()
+        # The term of the expansion in 1/k that goes with 1/k itself.
+        self._pole = rational_difference(Quantity.written(self._scale + 1), ZERO, 1)
 
     def __call__(self, bits: int) -> Ball:
         bits += GUARD_BITS
@@ -125,14 +131,16 @@ class AnalyticSeries:
         ]
 
     def _by_zeta_values(self, bits: int) -> Ball:
-        """The tail is expanded in powers of ``k`` and ``log(k)``, with Cauchy's bound on what is left."""
+        """The tail is expanded in powers of ``k`` and ``log(k)``, with Cauchy's bound on the rest."""
         field, factors, start = balls_of(bits), self._factors, self._ray.start
         radius, logs = max(f.base.radius for f in factors), sum(f.logs for f in factors)
         first, scale = max(3 * radius + bits // 2, start), ball_of(self._scale, field.precision())
         degree = int(scale.real().upper().ceil()) + logs
         bound = prod(f.series_bound(POINT_BITS) for f in factors) * 2 * (1 + first)
         bound *= ZZ(first) ** degree
-        length = max(degree + 2, ceil((bits + max(most(field(bound)), 0)) / log2(first / radius)), 1)
+        length = max(
+            degree + 2, ceil((bits + max(most(field(bound)), 0)) / log2(first / radius)), 1
+        )
         ring = PolynomialRing(field, "t")
         series = [ring.one()]
         for parts in (factor.series(ring, length) for factor in factors):
@@ -146,10 +154,10 @@ class AnalyticSeries:
             ]
         total = sum(self._values(start, first, field.precision()), field.zero())
         for j in range(length):
-            if j < degree + 2 and compare_real_parts(Quantity.written(self._scale + 1 - j), ZERO) != -1:
-                continue
             if not all(part[j].is_zero() for part in series):
-                zetas = ring([j - scale, -1])._zeta_series(len(series), field(first))
+                is_pole = j == self._pole
+                argument = ring([1 if is_pole else j - scale, -1])
+                zetas = argument._zeta_series(len(series), field(first), deflate=is_pole)
                 total += sum(part[j] * zetas[m] * factorial(m) for m, part in enumerate(series))
         return widened(total, most(field(bound * (ZZ(radius) / first) ** length)))
 
@@ -181,5 +189,5 @@ class AnalyticSeries:
         differences = values[-count:]
         for j in range(count):
             total += z ** (first + j) / (1 - z) ** (j + 1) * differences[0]
-            differences = [b - a for a, b in zip(differences, differences[1:])]
+            differences = [b - a for a, b in pairwise(differences)]
         return widened(total, size)

@@ -24,3 +24,5 @@ PEELED_TERMS = 2
 LARGEST_PERIOD = 12
 # The bits that are carried beyond those that are asked for.
 GUARD_BITS = 32
+# An induction on the signs of differences is tried from this far past the last singular index.
+INDUCTION_STARTS = (1, 16, 256)

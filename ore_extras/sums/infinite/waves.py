@@ -27,7 +27,7 @@ _EXPONENTIALS = {
 
 
 def waves_of(formula: Formula, k: Formula, takes_all: bool) -> list[Wave]:
-    """It is the sum of the ``ratio^k * cofactor``. Simple rational ratios stay in, unless it ``takes_all``."""
+    """It is the sum of the ``ratio^k * cofactor``. Simple rationals stay in, unless it ``takes_all``."""
 
     def power(base: Formula, exponent: Formula) -> Wave | None:
         if base.has(k) or base.is_trivial_zero() or not (line := affine_parts(exponent, [str(k)])):
@@ -76,5 +76,3 @@ def _product(factors: Iterable[list[Wave]]) -> list[Wave]:
         check_limit("order", len(total) * len(waves), "the number of terms of the summand")
         total = _gathered((z * w, f * g) for z, f in total for w, g in waves)
     return total
-
-

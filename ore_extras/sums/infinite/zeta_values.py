@@ -32,14 +32,18 @@ def zeta_formula(addend: Addend, k: Formula, start: int) -> Found | None:
             logs += 1
         else:
             return None
-    if any(not zero_test(a - shifts[0]) for a in shifts) or (integer_in(s) is not None and not logs):
+    if any(not zero_test(a - shifts[0]) for a in shifts) or (
+        integer_in(s) is not None and not logs
+    ):
         return None
     conditions = list[Formula]()
     for ratio, cofactor in waves_of(addend.cofactor, k, True):
         if (powers := _laurent_terms(cofactor, k, shifts[0])) is None:
             return None
         for j, c in powers:
-            if (part := _lerch(ratio, (s - j).expand(), shifts[0], start, logs, conditions)) is None:
+            if (
+                part := _lerch(ratio, (s - j).expand(), shifts[0], start, logs, conditions)
+            ) is None:
                 return None
             total += c * front * part
     return total, tuple(conditions)
@@ -79,7 +83,11 @@ def _lerch(
     elif logs or not period or (period > 2 and is_whole):
         return None
     indices = range(min(first, start), max(first, start))
-    terms = (z**k * SR(k + a) ** -s * log(k + a) ** logs for k in indices if not (k + a).is_trivial_zero())
+    terms = (
+        z**k * SR(k + a) ** -s * log(k + a) ** logs
+        for k in indices
+        if not (k + a).is_trivial_zero()
+    )
     head = SR.zero().add(*terms) * (1 if start < first else -1)
     if logs:
         return head + (-1) ** logs * zetaderiv(logs, s)
