@@ -12,6 +12,7 @@ from ..storage import reduction, restorer
 from ..sums.finite.direct import count_terms
 from ..sums.finite.evaluation import finite_sum, finite_value
 from ..sums.finite.thresholds import ADDED_NUMBERS
+from ..sums.infinite import infinite_sum, infinite_value
 from ..sums.outcome import Range
 from ..sums.ranges import held_sum, names_in_bounds, ranges_of_call
 from ..sums.specialization import specialized_sum
@@ -44,7 +45,7 @@ class PosedSum:
             raise UnsupportedError(
                 f"without a formula that holds on the whole ball, {min(balls)} needs an exact value"
             )
-        return _infinite_value(*specialized_sum(self._summand, self._ranges, point), digits)
+        return infinite_value(*specialized_sum(self._summand, self._ranges, point), digits)
 
     def _check_integers(self, point: Mapping[str, Formula]) -> None:
         for name in sorted(names_in_bounds(self._ranges)):
@@ -54,10 +55,6 @@ class PosedSum:
 
     def __reduce__(self) -> tuple[object, ...]:
         return reduction("posed sum", (self._summand, self._ranges))
-
-
-def _infinite_value(summand: Formula, ranges: Sequence[Range], digits: int) -> Ball:
-    raise UnsupportedError("infinite sums are not supported")
 
 
 def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
@@ -95,5 +92,5 @@ def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
     for part in (formula, *(end for bounds in triples for end in bounds[1:])):
         refuse_floats(part)
     if problem.is_infinite:
-        raise UnsupportedError("infinite sums are not supported")
+        return Evaluation(infinite_sum(formula, triples), problem)
     return Evaluation(finite_sum(formula, triples), problem)
