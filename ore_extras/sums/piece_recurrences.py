@@ -76,13 +76,13 @@ def recurrence_of(space: Space, pieces: Sequence[Piece], start: int) -> Recurren
                 valid = max(valid, add_boundary_terms(right, piece, polygon, operator, certificate))
     for (outside, operator_key), right in groups.items():
         parts = [total.recurrence() for total in right.values()]
-        recurrence = _with_right_side(space, operator_key, parts, valid)
+        recurrence = with_right_side(space, operator_key, parts, valid)
         if outside:
             factor = LineSum(space)
             factor.add(Piece(space, (), (), {}, {}, {outside: one}))
             recurrence = recurrence.normalized().times(factor.recurrence())
         recurrences.append(recurrence)
-    return _with_right_side(space, [one], recurrences, valid).normalized()
+    return with_right_side(space, [one], recurrences, valid).normalized()
 
 
 def _single_relation(piece: Piece, polygon: Polygon) -> tuple[list[FlatFraction], Body | None]:
@@ -97,7 +97,7 @@ def _single_relation(piece: Piece, polygon: Polygon) -> tuple[list[FlatFraction]
     return [piece.space.field.one()], None
 
 
-def _with_right_side(
+def with_right_side(
     space: Space, operator: Sequence[FlatFraction], parts: list[Recurrence], valid: int
 ) -> Recurrence:
     """For ``u``, if from ``valid`` on ``operator(u)`` is a sum of solutions of the parts."""
@@ -114,7 +114,7 @@ def _multiple_recurrence(piece: Piece) -> Recurrence:
         late = Form.variable(space.index) - first
         pieces = untangled([replace(p, conditions=tidy([*p.conditions, late])) for p in pieces])
         parts.append(_least(space, pieces, first).spread(modulus, residue))
-    return _with_right_side(space, operator, parts, faces.valid)
+    return with_right_side(space, operator, parts, faces.valid)
 
 
 def _least(space: Space, pieces: Sequence[Piece], start: int) -> Recurrence:
