@@ -71,8 +71,9 @@ def read_pieces(
     last: int | None = None,
     constants: Sequence[Formula] = (),
     names: Sequence[str] = (),
+    is_finite: bool = True,
 ) -> tuple[Space, list[Piece], Caveats]:
-    """The formula as finite sums, or an error if it has a pole or is an infinite one."""
+    """The formula as sums; an error if it has a pole, or an infinite one where it ``is_finite``."""
     index, reader = Form.variable(name), SummandReader(name, names_in(formula) | {name, *names})
     check_limit("exponent", modulus, "the number of residue classes of the index")
     scope = Scope({name: index * modulus + residue}, (name,), (index - start,))
@@ -82,7 +83,8 @@ def read_pieces(
     divisors = [place.divisor for place in reader.undefined_places if place.divisor is not None]
     space = Space([*formulas_in(products), *divisors, *constants], [name, *reader.names, *names])
     refuse_poles(space, reader.undefined_places)
-    pieces = merged(filter(_is_present, pieces_of(space, products, scope.conditions)))
+    pieces = pieces_of(space, products, scope.conditions)
+    pieces = merged(filter(_is_present, pieces) if is_finite else pieces)
     refuse_hidden_poles(space, products, reader.undefined_places)
     caveats = summand_caveats(space, products, reader.undefined_places, scope.conditions)
     return space, pieces, reader.caveats | caveats
