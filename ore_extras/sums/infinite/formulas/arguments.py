@@ -1,0 +1,123 @@
+"""The argument of a power series as a formula: its sign, its roots and its angle."""
+
+from sage.all import CC, QQ, SR, I, QQbar, arccos, cos, exp, log, parent, pi, sin
+
+from ....constants.atoms import as_algebraic, degree_bound
+from ....constants.balls import enclosure, sample_points
+from ....constants.embedded import EmbeddedField
+from ....constants.principal import is_off_branch
+from ....constants.thresholds import PRECISIONS
+from ....errors import UnsupportedError
+from ....expressions.nodes import (
+    as_power,
+    brief,
+    integer_in,
+    is_sum,
+    multiplicands,
+    name_of,
+    number_in,
+)
+from ....fields.extensions import rational_coordinate
+from ....fields.numbers import write_number
+from ....protocols import Constant, Formula, Number, Rational
+from ....writing.waves import has_imaginary, parts_of
+from .thresholds import HIGHEST_COLLECTED_DEGREE
+
+
+def written(home: EmbeddedField, constant: Constant | int) -> Formula:
+    formula = home.write(constant)
+    is_opaque = formula.is_numeric() and parent(formula.pyobject()) is QQbar
+    return write_number(number_in(formula)) if is_opaque else formula
+
+
+def as_fraction(constant: Constant) -> Rational | None:
+    number = rational_coordinate(constant)
+    return number if constant == number else None
+
+
+def small_algebraic(formula: Formula) -> Number | None:
+    """The number in ``QQbar`` that a formula is, if exact arithmetic with it is cheap."""
+    degree = degree_bound(formula)
+    return None if degree is None or degree > HIGHEST_COLLECTED_DEGREE else as_algebraic(formula)
+
+
+def sign_of(constant: Formula) -> int | None:
+    """That of a real number that is not zero; ``None`` for any other formula."""
+    ball = None if constant.variables() else enclosure(constant, PRECISIONS[0])
+    if ball is None or not ball.imag().is_zero() or ball.contains_zero():
+        return None
+    return 1 if ball.real() > 0 else -1
+
+
+def looks_negative(formula: Formula) -> bool:
+    """Whether it is negative for small positive variables. That only chooses between spellings."""
+    point = {str(v): QQ((1, 1009 + 700 * i)) for i, v in enumerate(formula.variables())}
+    ball = enclosure(formula, PRECISIONS[0], point)
+    return ball is not None and ball.imag().contains_zero() and ball.real() < 0
+
+
+def signed_root(z: Formula, degree: int) -> tuple[int, Formula]:
+    """A sign and a ``w`` with ``z = sign * w^degree``. It is any of the roots."""
+    sign, root = 1, SR.one()
+    for factor in multiplicands(z):
+        base, exponent = as_power(factor) or (factor, SR.one())
+        if (count := integer_in(exponent)) is not None:
+            if looks_negative(base):
+                base, sign = -base, sign * (-1) ** (int(count) % 2)
+            if degree > 1 and is_sum(base) and (number := small_algebraic(base)) is not None:
+                denested = write_number(number.nth_root(degree))
+                if not denested.is_numeric():
+                    root *= denested**count
+                    continue
+        root *= exp(exponent / degree) if name_of(factor) == "exp" else base ** (exponent / degree)
+    return sign, root
+
+
+def power_of(base: Formula, exponent: Formula) -> Formula:
+    """The principal power. It is refused where Sage would rewrite it onto another branch."""
+    value = base**exponent
+    if integer_in(exponent) is None and base.operator() is not None:
+        held = exp(exponent * log(base, hold=True), hold=True)
+        has_turn = any(name_of(f) == "exp" and has_imaginary(f) for f in multiplicands(base))
+        if has_turn or any(is_off_branch(value, held, p) for p in sample_points([held])):
+            raise UnsupportedError(f"cannot write a principal power of {brief(base)}")
+    return value
+
+
+def _turns(number: Number) -> Rational | None:
+    period = number.minpoly().is_cyclotomic(certificate=True)
+    if not period:
+        return None
+    return QQ(((CC(number).arg() * period / (2 * CC.pi().real())).round() % period, period))
+
+
+def angle_of_number(number: Number) -> Formula | None:
+    """The angle in ``[0, 2*pi)`` of an element of ``QQbar``, if that is on the unit circle."""
+    if abs(abs(complex(number)) - 1) > 1e-9:
+        return None
+    if (turns := _turns(number)) is not None:
+        return 2 * pi * SR(turns)
+    if number.norm() != 1:
+        return None
+    angle = arccos(write_number(number.real()))
+    return angle if number.imag() > 0 else 2 * pi - angle
+
+
+def angle_of(z: Formula) -> Formula | None:
+    """A formula without imaginary numbers for which ``z = exp(I*angle)`` is an identity."""
+    angle, rest = SR.zero(), SR.one()
+    for factor in multiplicands(z):
+        if name_of(factor) != "exp":
+            rest *= factor
+        elif (parts := parts_of(factor.operands()[0])) and parts[0].is_trivial_zero():
+            angle += parts[1]
+        else:
+            return None
+    number = small_algebraic(rest)
+    offset = None if number is None else angle_of_number(number)
+    return None if offset is None else angle + offset
+
+
+def turned(angle: Formula) -> Formula:
+    """``exp(I*angle)``, with cosine and sine."""
+    return cos(angle) + I * sin(angle)

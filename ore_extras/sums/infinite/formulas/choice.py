@@ -1,0 +1,122 @@
+"""Chooses the method for a series, and brings its answer into shape."""
+
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+
+from sage.all import SR
+
+from ....errors import LimitError, PoleError, UnsupportedError
+from ....expressions.held import substituted
+from ....expressions.nodes import names_in
+from ....protocols import Formula
+from ....sequences.closed_forms.nested import limit_of
+from ....sequences.data import SequenceData
+from ....writing import tidy
+from ....writing.leaves import length
+from ..parameters import Parameters
+from ..series import OneSidedSeries
+from .arguments import written
+from .collecting import collected
+from .contiguity import reduced_sum
+from .exceptions import further_conditions
+from .generating import generated_sum
+from .lerch import lerch_sum
+from .parts import SplitSeries, split_series
+from .rational import RationalSeries, pole_chains
+from .real_values import with_real_values
+from .unnamed import hypergeometric_sum, may_diverge
+
+# A formula, and the conditions under which it holds beside those of convergence.
+Answer = tuple[Formula, tuple[Formula, ...]]
+_Draft = tuple[Formula, list[Formula]]
+# A method that meets one of these has no answer. A pole is one of the formula, not of the series.
+_FAILURES = (LimitError, PoleError, UnsupportedError)
+
+
+def series_formula(series: OneSidedSeries) -> Answer | None:
+    """The sum of a series that converges under its conditions, or ``None`` if no formula is found."""
+    parameters = Parameters(series.integers, series.conditions)
+
+    def answer(method: Callable[[], _Draft | None]) -> Answer | None:
+        with suppress(*_FAILURES):
+            if draft := method():
+                return _finished(draft, series.summand, [series.data], parameters)
+        return None
+
+    split = None
+    with suppress(*_FAILURES):
+        split = split_series(series.data)
+    if split is None:
+        methods = [lambda: generated_sum(series, parameters), lambda: _nested_sum(series)]
+        return next(filter(None, map(answer, methods)), None)
+    found = [answer(lambda: _sum_of_parts([split], parameters))]
+    # Conjugate parts may add up to something simpler, as the powers in chebyshev_T do.
+    if any(part.extension.degree > 1 for part in split.parts) and _has_variables(series):
+        found.append(answer(lambda: generated_sum(series, parameters)))
+    return min(filter(None, found), key=lambda pair: length(pair[0]), default=None)
+
+
+def _has_variables(series: OneSidedSeries) -> bool:
+    return bool(names_in(series.summand) - {str(series.index)})
+
+
+def _nested_sum(series: OneSidedSeries) -> _Draft | None:
+    data = series.data
+    formula = limit_of(data.terms.partial_sums(), data.presentation)
+    return None if formula is None else (formula, [])
+
+
+def two_sided_formula(
+    summand: Formula,
+    index: Formula,
+    conditions: Sequence[Formula] = (),
+    integers: Collection[str] = (),
+) -> Answer | None:
+    """
+    The sum over all integers, if both halves are rational functions times powers; else ``None``.
+
+    It must converge under the conditions. The halves of each partial fraction join to a residue of
+    the cotangent or its kin.
+    """
+    parameters = Parameters(integers, conditions)
+    with suppress(*_FAILURES):
+        mirrored = substituted(summand, [(index, -index)])
+        halves = [OneSidedSeries.of(f, index, i).data for i, f in enumerate((summand, mirrored))]
+        splits = [split for split in map(split_series, halves) if split]
+        parts = [part for split in splits for part in split.parts]
+        if len(splits) == 2 and all(pole_chains(part) is not None for part in parts):
+            draft = _sum_of_parts(splits, parameters)
+            return draft and _finished(draft, summand, halves, parameters)
+    return None
+
+
+def _sum_of_parts(splits: Sequence[SplitSeries], parameters: Parameters) -> _Draft | None:
+    total, lerch_terms = SR.zero(), []
+    for ground, head, parts in splits:
+        rational = RationalSeries(ground)
+        for part in parts:
+            if (chains := pole_chains(part)) is not None:
+                rational.add(part, chains)
+                continue
+            for home in ground.conjugates(part.extension):
+                if (value := reduced_sum(part, home)) is None:
+                    if len(parts) > 1 and may_diverge(part, home):
+                        return None
+                    value = hypergeometric_sum(part, home)
+                total += value
+        total += written(ground, head + rational.constant) + rational.hurwitz_values()
+        lerch_terms += rational.lerch_terms
+    names = {name for term in lerch_terms for name in names_in(term.offset)}
+    value, conditions = lerch_sum(lerch_terms, parameters.integers_in(names))
+    return total + value, conditions
+
+
+def _finished(
+    draft: _Draft, summand: Formula, sequences: Sequence[SequenceData], parameters: Parameters
+) -> Answer:
+    formula, conditions = draft
+    conditions = [relation for relation in conditions if not parameters.decide(relation)]
+    formula = collected(with_real_values(formula, summand))
+    formula = tidy(formula, parameters.integers_in(names_in(formula)))
+    further = further_conditions(formula, sequences, parameters.given(conditions))
+    return formula, (*conditions, *further)

@@ -1,0 +1,160 @@
+"""Collects the terms of a sum, and moves rational factors into its powers and gamma functions."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from itertools import product
+
+from sage.all import QQ, SR, gamma, prod
+
+from ....constants.domain import Domain
+from ....constants.keys import key_of
+from ....constants.radicals import write_factored
+from ....constants.values import Constants
+from ....expressions.nodes import (
+    as_power,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    rational_in,
+    summands,
+)
+from ....limits import check_limit
+from ....protocols import FlatFraction, Formula, Rational
+from ....writing.leaves import leaves_of, whole_power
+
+
+@dataclass
+class _Monomial:
+    """A product of ``base^exponent``, of ``gamma(argument)^count``, and of the ``rest``."""
+
+    powers: list[tuple[Formula, Formula]]
+    gammas: list[tuple[Formula, int]]
+    rest: Formula
+    coefficients: list[Formula]
+
+
+def collected(formula: Formula) -> Formula:
+    """An equal formula for generic variables."""
+    if not formula.variables():
+        return formula
+    monomials: dict[Hashable, _Monomial] = {}
+    for factors in _products(formula):
+        found = _monomial(factors)
+        key = frozenset(map(key_of, found.powers)), frozenset(map(key_of, found.gammas))
+        known = monomials.setdefault((key, key_of(found.rest)), found)
+        if known is not found:
+            known.coefficients += found.coefficients
+    return SR.zero().add(*map(_absorbed, monomials.values()))
+
+
+def _is_plain(formula: Formula) -> bool:
+    """Whether it is rational in the variables and their exponentials."""
+    return all(
+        leaf.is_symbol()
+        or (leaf.is_numeric() and rational_in(leaf.real_part()) is not None and _is_gaussian(leaf))
+        or (name_of(leaf) == "exp" and _is_monomial(leaf.operands()[0]))
+        for leaf in leaves_of(formula)
+    )
+
+
+def _is_gaussian(number: Formula) -> bool:
+    return rational_in(number.imag_part()) is not None
+
+
+def _is_monomial(formula: Formula) -> bool:
+    return bool(formula.variables()) and not any(
+        is_sum(whole_power(factor)[0]) for factor in multiplicands(formula)
+    )
+
+
+def _products(formula: Formula) -> Iterator[list[Formula]]:
+    """The terms, each as its factors. Sums of plain terms stay whole."""
+    if is_product(formula):
+        for parts in product(*(list(_products(factor)) for factor in formula.operands())):
+            yield [factor for part in parts for factor in part]
+    elif is_sum(formula) and not _is_plain(formula):
+        for term in formula.operands():
+            yield from _products(term)
+    else:
+        yield [formula]
+
+
+def _fractional(formula: Formula) -> tuple[Formula, int]:
+    """It is the first, whose rational term lies in ``[0, 1)``, plus the integer."""
+    formula = formula.expand()
+    steps = int(QQ(sum(filter(None, map(rational_in, summands(formula))))).floor())
+    check_limit("dispersion", abs(steps), "the shift in a power or a gamma function")
+    return formula - steps, steps
+
+
+def _monomial(factors: list[Formula]) -> _Monomial:
+    coefficient, rest = SR.one(), SR.one()
+    exponents: dict[Hashable, list[Formula]] = {}
+    gammas: dict[Hashable, tuple[Formula, int]] = {}
+    for factor in factors:
+        leaf, count = whole_power(factor)
+        power = None if name_of(leaf) == "exp" else as_power(leaf)
+        if _is_plain(factor):
+            coefficient *= factor
+        elif not leaf.variables():
+            rest *= factor
+        elif name_of(leaf) == "gamma" and len(leaf.operands()) == 1 and _is_plain(*leaf.operands()):
+            x, steps = _fractional(*leaf.operands())
+            between = SR.one().mul(*(x + j for j in range(min(steps, 0), max(steps, 0))))
+            coefficient *= between ** (count if steps > 0 else -count)
+            gammas[key_of(x)] = x, count + gammas.get(key_of(x), (x, 0))[1]
+        elif power and _is_plain(power[0]):
+            for base, times in _bases(power[0]):
+                exponents.setdefault(key_of(base), [base]).append(power[1] * count * times)
+        else:
+            rest *= factor
+    powers = []
+    for base, *parts in exponents.values():
+        exponent, steps = _fractional(SR.zero().add(*parts))
+        coefficient *= base**steps
+        powers += [] if exponent.is_trivial_zero() else [(base, exponent)]
+    return _Monomial(powers, [pair for pair in gammas.values() if pair[1]], rest, [coefficient])
+
+
+def _bases(base: Formula) -> list[tuple[Formula, int]]:
+    """The primes of a positive rational factor have principal powers of their own."""
+    number: Rational = abs(QQ(prod(filter(None, map(rational_in, multiplicands(base))))))
+    rest = base / number
+    if number.height() > 2**64 or whole_power(rest)[1] != 1:
+        return [(base, 1)]
+    primes = [(SR(p), e) for p, e in number.factor()]
+    return primes if rational_in(rest) == 1 else [*primes, (rest, 1)]
+
+
+def _size(fraction: FlatFraction) -> int:
+    return int(fraction.numerator().total_degree() + 2 * fraction.denominator().total_degree())
+
+
+def _absorbed(monomial: _Monomial) -> Formula:
+    lines = [*(base for base, _ in monomial.powers), *(x for x, _ in monomial.gammas)]
+    domain = Domain([*monomial.coefficients, *lines])
+    value = sum(map(domain.read, monomial.coefficients), domain.field.zero())
+    if not value:
+        return SR.zero()
+    factors = []
+    for base, exponent in monomial.powers:
+        for sign in (1, -1):
+            while _size(smaller := value / domain.read(base) ** sign) < _size(value):
+                value, exponent = smaller, exponent + sign
+        factors.append(base**exponent)
+    for x, count in monomial.gammas:
+        for sign in [1 if count > 0 else -1] * abs(count):
+            value, steps = _moved(value, domain.read(x), sign)
+            factors.append(gamma(x + steps) ** sign)
+    return write_factored(value, Constants.of(domain)).mul(monomial.rest, *factors)
+
+
+def _moved(value: FlatFraction, x: FlatFraction, sign: int) -> tuple[FlatFraction, int]:
+    """The product of the value and ``gamma(x)^sign``, with ``gamma(x + steps)``."""
+    steps = 0
+    while _size(smaller := value / (x + steps) ** sign) < _size(value):
+        value, steps = smaller, steps + 1
+    while _size(smaller := value * (x + steps - 1) ** sign) < _size(value):
+        value, steps = smaller, steps - 1
+    return value, steps

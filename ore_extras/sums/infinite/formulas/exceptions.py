@@ -1,0 +1,175 @@
+"""The points at which a series converges but its formula has no value."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from sage.all import SR, pi
+
+from ....constants.domain import Domain
+from ....constants.keys import key_of
+from ....constants.zero import zero_test
+from ....errors import OreExtrasError, UnsupportedError
+from ....expressions.nodes import (
+    as_power,
+    brief,
+    is_sum,
+    multiplicands,
+    name_of,
+    names_in,
+    rational_in,
+    summands,
+)
+from ....fields.evaluation import value_at
+from ....protocols import Formula
+from ....sequences.data import SequenceData
+from ....writing.leaves import factored, whole_power
+from ..conditions import is_inside
+from ..parameters import Parameters
+from ..sizes import sizes_of
+from .generating import characteristic
+
+# What is zero where a function is infinite. That can only be on the circle of convergence.
+_ON_CIRCLE = {
+    "log": lambda z: z,
+    "arctanh": lambda z: 1 - z**2,
+    "arctan": lambda z: 1 + z**2,
+    "elliptic_kc": lambda z: 1 - z,
+}
+_INFINITE_AT_ZERO = ("exp_integral_e1", "cos_integral", "cosh_integral")
+
+
+def further_conditions(
+    formula: Formula, sequences: Sequence[SequenceData], parameters: Parameters
+) -> list[Formula]:
+    """
+    Those under which the formula for the sum of the sequences has a value, beyond the known ones.
+
+    The poles of gamma, psi and the cotangent are left to generic parameters, unless these are integers.
+    """
+    return _Exceptions(sequences, parameters).of(formula)
+
+
+class _Exceptions:
+    def __init__(self, sequences: Sequence[SequenceData], parameters: Parameters) -> None:
+        self._sequences, self._parameters = sequences, parameters
+
+    def of(self, formula: Formula) -> list[Formula]:
+        relations = list(self._whole_arguments(formula))
+        for divisor in {key_of(d): d for d in self._divisors(formula)}.values():
+            if not divisor.variables():
+                if zero_test(divisor) is not False:
+                    raise UnsupportedError(f"cannot decide whether {brief(divisor)} is zero")
+                continue
+            relations += [_is_not_zero(p) for p in _factors(divisor) if not self._is_excluded(p)]
+        kept = []
+        for relation in {key_of(r.lhs() - r.rhs()): r for r in relations}.values():
+            if (verdict := self._parameters.decide(relation)) is False:
+                raise UnsupportedError(f"the formula {brief(formula)} has no value")
+            kept += [] if verdict else [relation]
+        return sorted(kept, key=str)
+
+    @cached_property
+    def _is_inside(self) -> bool:
+        with suppress(OreExtrasError):
+            return all(is_inside(sizes_of(data), self._parameters) for data in self._sequences)
+        return False
+
+    def _divisors(self, formula: Formula) -> Iterator[Formula]:
+        name, operands = name_of(formula), formula.operands()
+        if name in _ON_CIRCLE:
+            if formula.variables() and self._is_inside:
+                return
+            yield _ON_CIRCLE[name](operands[0])
+        elif name in _INFINITE_AT_ZERO:
+            yield operands[0]
+        elif name != "exp" and (power := as_power(formula)):
+            base, exponent = power
+            if (number := rational_in(exponent)) is not None:
+                yield from [base] if number < 0 else []
+            elif base.variables() and not self._is_natural(exponent):
+                yield base
+        for operand in operands:
+            yield from self._divisors(operand)
+
+    def _are_integers(self, formula: Formula) -> bool:
+        names = names_in(formula)
+        return bool(names) and len(self._parameters.integers_in(names)) == len(names)
+
+    def _is_natural(self, exponent: Formula) -> bool:
+        return self._are_integers(exponent) and bool(self._parameters.decide(exponent >= 0))
+
+    def _whole_arguments(self, formula: Formula) -> Iterator[Formula]:
+        """That integer variables keep away from the poles of gamma and its kin."""
+        leaf, count = whole_power(formula)
+        name, operands, arguments = name_of(leaf), leaf.operands(), []
+        if name == "psi" or (name == "gamma" and count > 0):
+            arguments = operands[-1:]
+        elif name in ("factorial", "harmonic_number"):
+            arguments = [operands[0] + 1]
+        elif name == "gamma_inc_lower":
+            arguments = operands[:1]
+        elif name == "hypergeometric":
+            arguments = operands[1].operands()
+        for x in filter(self._are_integers, arguments):
+            offset = sum(filter(None, map(rational_in, summands(x))))
+            slopes = [rational_in(x.derivative(v)) for v in x.variables()]
+            if (
+                None in slopes
+                or any(c.denominator() > 1 for c in slopes)
+                or SR(offset).is_integer()
+            ):
+                yield x - offset > -offset
+        for operand in operands:
+            yield from self._whole_arguments(operand)
+
+    def _is_excluded(self, divisor: Formula) -> bool:
+        """Whether the known conditions keep it from zero."""
+        for v in divisor.variables():
+            slope = divisor.derivative(v)
+            if not slope.variables() and zero_test(slope) is False:
+                point = {v: (v - divisor / slope).expand()}
+                for relation in self._parameters.known:
+                    with suppress(ArithmeticError, ValueError):
+                        if Parameters().decide(relation.subs(point)) is False:
+                            return True
+        return any(_meets_circle(divisor, data) for data in self._sequences) and self._is_inside
+
+
+def _meets_circle(divisor: Formula, data: SequenceData) -> bool:
+    """Whether the terms have the base 1 or -1 wherever the divisor is zero."""
+    polynomial = characteristic(data.terms.least.recurrence.equation)
+    edge = data.presentation.constants.write(value_at(polynomial, 1) * value_at(polynomial, -1))
+    if not names_in(divisor) <= names_in(edge):
+        return False
+    domain = Domain([edge, divisor], reduced=True)
+    return bool(domain.read(divisor).numerator().divides(domain.read(edge).numerator()))
+
+
+def _factors(divisor: Formula) -> Iterator[Formula]:
+    """Those that have variables and zeros, other than the periodic poles of the series."""
+    for base, count in map(whole_power, multiplicands(factored(divisor))):
+        name, power = name_of(base), as_power(base)
+        if count < 0 or not base.variables() or name in ("exp", "gamma", "factorial"):
+            continue
+        if power:
+            yield from _factors(power[0])
+        elif not (base.has(pi) and not base.is_rational_expression()) and not _has_real_part(base):
+            yield base
+
+
+def _has_real_part(formula: Formula) -> bool:
+    """Whether it is a positive number plus a principal square root."""
+    if not is_sum(formula) or len(formula.operands()) != 2:
+        return False
+    root, number = sorted(formula.operands(), key=lambda term: term.is_numeric())
+    power = as_power(root)
+    return bool(power and (rational_in(number) or 0) > 0 and rational_in(2 * power[1]) == 1)
+
+
+def _is_not_zero(divisor: Formula) -> Formula:
+    divisor = min(divisor, -divisor, key=lambda f: str(f).startswith("-"))
+    number = SR.zero().add(*(term for term in summands(divisor) if not term.variables()))
+    rest = divisor - number
+    scale = SR.one().mul(*(factor for factor in multiplicands(rest) if not factor.variables()))
+    return rest / scale != -number / scale

@@ -1,0 +1,118 @@
+"""Sums a series as the value at 1 of its generating function, found from its differential equation."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from sage.all import SR
+
+from ....algebra.equation import Equation
+from ....analytic.data import FunctionData, generating_data
+from ....constants.embedded import EmbeddedField
+from ....constants.thresholds import PRECISIONS
+from ....fields.numbers import unused_name
+from ....protocols import Formula, Nested
+from ....series.estimates import finite
+from ....series.one_sided_limits import Approach, limit_at
+from ....series.signs import Signs, UndecidedSign
+from ..conditions import summable_where
+from ..parameters import Parameters
+from ..series import OneSidedSeries
+from ..sizes import sizes_of
+from .hyperexponential import FirstOrderFactor, first_order_factors
+from .iterated import IteratedIntegrals, IteratedSum, NoPrimitive
+from .primitives import PrimitiveWriter
+from .thresholds import HIGHEST_SOLVED_ORDER, SPARE_TERMS
+
+
+class DiscFormula(NamedTuple):
+    """It holds from 0 for as long as no linear factor of the ``units`` leaves the right half-plane."""
+
+    formula: Formula
+    units: set[Nested]
+
+
+def function_formula(data: FunctionData) -> DiscFormula | None:
+    """
+    A power series at 0 as a formula in its variable, or ``None`` if none is found.
+
+    The equation is split into factors of the first order, and each is undone by one integration.
+    """
+    equation = data.equation
+    if equation.order > HIGHEST_SOLVED_ORDER or (factors := first_order_factors(equation)) is None:
+        return None
+    with suppress(NoPrimitive):
+        for spare in SPARE_TERMS:
+            integrals = IteratedIntegrals(equation.ring, count := equation.order + spare)
+            if (terms := _integrated(data, factors, integrals, count)) is not None:
+                writer = PrimitiveWriter(
+                    integrals, data.presentation.constants, SR.symbol(data.name)
+                )
+                return DiscFormula(writer.write(terms), writer.units)
+    return None
+
+
+def _integrated(
+    data: FunctionData, factors: list[FirstOrderFactor], integrals: IteratedIntegrals, count: int
+) -> IteratedSum | None:
+    """``None`` if so many terms do not give the constants of integration."""
+    ring, one = integrals.series_ring, integrals.one
+    images = [ring(data.first(count)).add_bigoh(count)]
+    for factor in factors[:-1]:
+        low, high = map(ring, factor.equation.coefficients)
+        images.append(low * images[-1] + high * images[-1].derivative())
+    terms: IteratedSum = {}
+    for factor, image in zip(factors[::-1], images[::-1]):
+        exponential, multiplier = factor.exponential, factor.multiplier
+        scaled = multiplier * factor.equation.coefficients[1]
+        terms = integrals.primitive(integrals.product(terms, exponential, scaled, -1))
+        gap = image / integrals.expanded(exponential, multiplier) - integrals.series(terms)
+        if gap.prec() <= 0:
+            return None
+        if constant := terms.pop((one, ()), 0 * multiplier) + gap[0]:
+            terms[one, ()] = constant
+        terms = integrals.product(terms, exponential, multiplier)
+    return terms
+
+
+def generated_sum(
+    series: OneSidedSeries, parameters: Parameters
+) -> tuple[Formula, list[Formula]] | None:
+    """With the conditions under which the branches are those of the disc."""
+    data, taken = series.data, {str(v) for v in series.summand.variables()}
+    taken |= {*data.terms.field.gens_dict_recursive(), str(series.index)}
+    # The powers of the variable are best left to match the index.
+    if not 0 <= series.start <= SPARE_TERMS[1]:
+        data = data.with_terms(data.terms.shifted(series.start, 0))
+    function = generating_data(data, unused_name("s", taken))
+    if (found := function_formula(function)) is None:
+        return None
+    ground, conditions = EmbeddedField.of(function.field, data.presentation.constants), []
+    if doubtful := [p for p in found.units if not _is_safe(p, ground)]:
+        equation = data.terms.least.recurrence.equation
+        if any(not _divides_edge(p, equation) for p in doubtful):
+            return None
+        if (needed := summable_where(sizes_of(data), Parameters(series.integers))) is None:
+            return None
+        conditions = [relation for relation in needed if not parameters.decide(relation)]
+    s = SR.symbol(function.name)
+    with suppress(UndecidedSign):
+        return finite(lambda: found.formula.subs({s: 1})), conditions
+    # By Abel's theorem the sum is the limit.
+    return limit_at(found.formula, s, Approach(SR.one(), SR(-1)), Signs()), conditions
+
+
+def _is_safe(unit: Nested, ground: EmbeddedField) -> bool:
+    """Whether its linear factors are proved to stay in the right half-plane between 0 and 1."""
+    if not all(map(ground.has_value, unit.list())):
+        return False
+    rates = ground.roots(unit.reverse())
+    return all(rate == 1 or home.ball(rate, PRECISIONS[0]).real() < 1 for home, rate, _ in rates)
+
+
+def characteristic(equation: Equation) -> Nested:
+    """Its roots other than 0 are the bases of the solutions that grow like powers."""
+    return equation.ring([c[equation.degree] for c in equation.coefficients])
+
+
+def _divides_edge(unit: Nested, equation: Equation) -> bool:
+    return not characteristic(equation) % equation.ring(unit.reverse().list())

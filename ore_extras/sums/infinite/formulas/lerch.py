@@ -1,0 +1,184 @@
+"""Writes the sums of ``z^k/(k + offset)^order`` with psi, logarithms and circular functions."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from sage.all import (
+    QQ,
+    SR,
+    ZZ,
+    I,
+    arctan,
+    arctanh,
+    bernoulli_polynomial,
+    cos,
+    euler_gamma,
+    factorial,
+    harmonic_number,
+    hypergeometric,
+    log,
+    pi,
+    polylog,
+    sin,
+    zeta,
+)
+
+from ....constants.zero import zero_test
+from ....expressions.affine import read_form
+from ....expressions.nodes import integer_in, names_in, rational_in
+from ....fields.numbers import unused_name
+from ....limits import check_limit
+from ....protocols import Formula, Rational
+from ....writing.waves import has_imaginary
+from .arguments import signed_root, turned
+from .periods import principal_angle
+from .polygamma import hurwitz, two_sided_hurwitz
+from .thresholds import LARGEST_LOGARITHM_DENOMINATOR, LONGEST_PERIOD
+
+
+@dataclass(frozen=True)
+class LerchTerm:
+    """
+    ``weight * sum(z^k/(k + offset)^order)`` for ``k >= 0``; for the offset 1, times ``z`` as well.
+
+    A rational offset lies in ``(0, 1]``. If the ``angle`` is known, ``z`` is ``exp(I*angle)``.
+    """
+
+    weight: Formula
+    z: Formula
+    angle: Formula | None
+    order: int
+    offset: Formula
+
+    @property
+    def turns(self) -> Rational | None:
+        """The angle over ``2*pi``, for a root of unity."""
+        return None if self.angle is None else rational_in(self.angle / (2 * pi))
+
+    def shifted_to(self, offset: Formula) -> tuple["LerchTerm", Formula]:
+        """A term with an offset that differs by an integer, and what is left over."""
+        steps = int(ZZ((self.offset - offset).expand()))
+        check_limit("dispersion", abs(steps), "the distance between two poles")
+        weight, indices = self.weight / self.z**steps, range(min(steps, 0), max(steps, 0))
+        between = SR.zero().add(*(self.z**i / (offset + i) ** self.order for i in indices))
+        rest = weight * between * (-1 if steps > 0 else 1)
+        return replace(self, weight=weight, offset=offset), rest
+
+
+def lerch_sum(
+    terms: Sequence[LerchTerm], integers: Collection[str]
+) -> tuple[Formula, list[Formula]]:
+    """The sum of the terms, and the range of the angles in which it holds."""
+    pending, total = _merged(terms)
+    conditions: list[Formula] = []
+    while pending:
+        term = pending.pop()
+        for i, other in enumerate(pending):
+            if (found := _reflected(term, other, integers)) is not None:
+                total, conditions = total + found[0], conditions + found[1]
+                del pending[i]
+                break
+        else:
+            total += term.weight * _one_sided(term, integers)
+    return total, conditions
+
+
+def _merged(terms: Sequence[LerchTerm]) -> tuple[list[LerchTerm], Formula]:
+    """One term for those whose offsets differ by integers, and what is left over."""
+    kept, total = list[LerchTerm](), SR.zero()
+    for term in terms:
+        for i, other in enumerate(kept):
+            steps = integer_in((term.offset - other.offset).expand())
+            if steps is not None and term.order == other.order and zero_test(term.z - other.z):
+                low, high = (other, term) if steps > 0 else (term, other)
+                moved, rest = high.shifted_to(low.offset)
+                kept[i], total = replace(low, weight=low.weight + moved.weight), total + rest
+                break
+        else:
+            kept.append(term)
+    return [term for term in kept if not zero_test(term.weight)], total
+
+
+def _reflected(
+    term: LerchTerm, other: LerchTerm, integers: Collection[str]
+) -> tuple[Formula, list[Formula]] | None:
+    """The sum of two terms, if they are the halves of a two-sided series."""
+    if term.angle is None or other.angle is None or term.order != other.order:
+        return None
+    turns = integer_in(((term.angle + other.angle) / (2 * pi)).expand())
+    if turns is None or integer_in((term.offset + other.offset).expand()) is None:
+        return None
+    if _is_whole(term.offset, integers):
+        return None
+    order, is_polylog = term.order, rational_in(term.offset) == 1
+    moved, rest = (other, SR.zero()) if is_polylog else other.shifted_to(1 - term.offset)
+    if not zero_test(moved.weight * (1 if is_polylog else term.z) - term.weight * (-1) ** order):
+        return None
+    if term.turns is not None and 2 * term.turns in ZZ:
+        sign = 1 if term.turns in ZZ else -1
+        return rest + term.weight * two_sided_hurwitz(order, term.offset, sign), []
+    if (found := principal_angle(term.angle, is_closed=order > 1)) is None:
+        return None
+    angle, conditions = found
+    if is_polylog:
+        value = -((2 * pi * I) ** order) * bernoulli_polynomial(angle / (2 * pi), order)
+        return term.weight * value / factorial(order), conditions
+    x = SR.symbol(unused_name("x", names_in(angle)))
+    value = (pi * turned(x * (pi - angle)) / sin(pi * x)).derivative(x, order - 1)
+    value = value.subs({x: term.offset}) * (-1) ** (order - 1) / factorial(order - 1)
+    return rest + term.weight * value, conditions
+
+
+def _is_whole(offset: Formula, integers: Collection[str]) -> bool:
+    """Whether it has variables, and is an integer for each of their values."""
+    form = read_form(offset) if offset.variables() and names_in(offset) <= set(integers) else None
+    return form is not None and form.denominator == 1
+
+
+def _one_sided(term: LerchTerm, integers: Collection[str]) -> Formula:
+    order, offset, z, turns = term.order, term.offset, term.z, term.turns
+    fraction = rational_in(offset)
+    if fraction == 1:
+        return _polylogarithm(order, z)
+    if turns is not None and turns in ZZ and _is_whole(offset, integers):
+        if order == 1:
+            return euler_gamma - harmonic_number(offset - 1)
+        return zeta(order) - harmonic_number(offset - 1, order)
+    if turns is not None and (period := int(turns.denominator())) <= LONGEST_PERIOD:
+        parts = (
+            turned(2 * pi * turns * r) * hurwitz(order, ((offset + r) / period).expand())
+            for r in range(period)
+        )
+        return SR.zero().add(*parts) / period**order
+    if fraction is not None and fraction.denominator() <= LARGEST_LOGARITHM_DENOMINATOR:
+        value = _multisection(order, z, int(fraction.numerator()), int(fraction.denominator()))
+        if value is not None:
+            return value
+    return hypergeometric([1, *[offset] * order], [offset + 1] * order, z) / offset**order
+
+
+def _polylogarithm(order: int, z: Formula) -> Formula:
+    return -log(1 - z) if order == 1 else polylog(order, z)
+
+
+def _multisection(order: int, z: Formula, p: int, q: int) -> Formula | None:
+    """For the offset ``p/q``, from the polylogarithms at the roots of ``z``. Any root will do."""
+    sign, w = signed_root(z, q)
+    angles = [pi * QQ((2 * j + (sign < 0), q)) for j in range(q)]
+    if order == 1 and not has_imaginary(w):
+        if q == 2:
+            return 2 * (arctanh(w) if sign > 0 else arctan(w)) / w
+        # Each 1 - w*exp(I*angle) lies in the right half-plane, for a complex w too.
+        parts = [
+            -cos(p * a) * log(1 - w * cos(a))
+            if sin(a).is_trivial_zero()
+            else 2 * sin(p * a) * arctan(w * sin(a) / (1 - w * cos(a)))
+            - cos(p * a) * log((1 - 2 * w * cos(a) + w**2).expand())
+            for a in angles
+            if QQ(a / pi) <= 1
+        ]
+        return SR.zero().add(*parts) / w**p
+    if q > 2 or (sign < 0 and w.variables() and not has_imaginary(w)):
+        return None
+    parts = [turned(-p * a) * _polylogarithm(order, turned(a) * w) for a in angles]
+    return SR.zero().add(*parts) * q ** (order - 1) / w**p

@@ -1,0 +1,137 @@
+"""Splits a series into a finite sum and series of hypergeometric terms."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sage.all import prod
+
+from ....constants.embedded import EmbeddedField
+from ....fields.evaluation import value_at
+from ....fields.extensions import Extension, integer_roots_over
+from ....fields.polynomials import coprime_fraction
+from ....invariants import has_rules
+from ....limits import check_limit
+from ....protocols import Constant, Nested, NestedFraction
+from ....sequences.closed_forms.search import find_sections
+from ....sequences.data import SequenceData
+from ....sequences.recurrence import past_roots
+from ....sequences.terms import Terms
+from ....solvers.gosper_form import normal_form
+from ....solvers.hypergeometric.right_factors import family_ratio
+from ....solvers.hypergeometric.search import Family
+
+
+@has_rules
+@dataclass(frozen=True)
+class SeriesPart:
+    """
+    The terms ``polynomial(k) * h(k)`` for ``k >= 0``, and their conjugates over the constants.
+
+    Here ``h(0)`` is 1, and ``h`` has the ratio ``base * above/below``. These two are monic and
+    have no natural root. All lie over the field of the ``extension``.
+    """
+
+    extension: Extension
+    polynomial: Nested
+    base: Constant
+    above: Nested
+    below: Nested
+
+    def _check_rules(self) -> None:
+        for p in (self.above, self.below):
+            assert p.leading_coefficient() == 1 and p.base_ring() is self.extension.field
+            assert all(root < 0 for root in integer_roots_over(p))
+
+    def ratio_at(self, k: int) -> Constant:
+        """That of ``h``."""
+        return self.base * value_at(self.above, k) / value_at(self.below, k)
+
+    def term(self, k: int) -> Constant:
+        return prod(map(self.ratio_at, range(k)), value_at(self.polynomial, k))
+
+    def moved(self, steps: int) -> "SeriesPart":
+        """The terms from the index ``steps`` on, which may be negative."""
+        if not steps:
+            return self
+        k, one = self.above.parent().gen() + steps, self.extension.field.one()
+        scale = prod(map(self.ratio_at, range(min(steps, 0), max(steps, 0))), one)
+        polynomial = value_at(self.polynomial, k) * (scale if steps > 0 else ~scale)
+        above, below = value_at(self.above, k), value_at(self.below, k)
+        return replace(self, polynomial=polynomial, above=above, below=below)
+
+    @property
+    def extends_back(self) -> bool:
+        return bool(value_at(self.above, -1) and value_at(self.below, -1))
+
+
+class SplitSeries(NamedTuple):
+    """Its partial sums are the ``head`` plus those of the parts, all up to the same index."""
+
+    ground: EmbeddedField
+    head: Constant
+    parts: list[SeriesPart]
+
+
+class _Ray(NamedTuple):
+    """A part whose index 0 is the index ``first`` of the terms with this residue."""
+
+    residue: int
+    first: int
+    part: SeriesPart
+
+
+def split_series(data: SequenceData) -> SplitSeries | None:
+    """``None`` if the terms are no interlacing of sums of hypergeometric terms."""
+    terms = data.terms.least
+    ground = EmbeddedField.of(terms.field, data.presentation.constants)
+    recurrence = terms.recurrence
+    if recurrence.order <= 1:
+        modulus, first = 1, past_roots(recurrence.equation.coefficients[0], recurrence.settled)
+        rays = [_only_ray(terms, first)] if recurrence.order and terms[first] else []
+    elif found := find_sections(terms, data.presentation):
+        sections = found[0]
+        modulus, first, rays = len(sections), max(s.first for s in sections), []
+        for residue, section in enumerate(sections):
+            for each in section.parts:
+                base, chains, polynomial = each.term._source
+                ratio = family_ratio(Family(each.extension, base, chains, [polynomial]), polynomial)
+                ray = _unscaled_ray(residue, first, each.extension, ratio)
+                k = _first_nonzero(ray.part)
+                value = each.constant * each.term.value(ray.first + k)
+                rays.append(_scaled(ray, value / ray.part.term(k)))
+    else:
+        return None
+    first = max([first, -(-terms.start // modulus), *(ray.first for ray in rays)])
+    check_limit("dispersion", modulus * first - terms.start, "the number of irregular terms")
+    parts = [ray.part.moved(first - ray.first) for ray in rays]
+    while modulus * (first - 1) >= terms.start and all(part.extends_back for part in parts):
+        earlier, values = [part.moved(-1) for part in parts], [terms.field.zero()] * modulus
+        for ray, part in zip(rays, earlier):
+            values[ray.residue] += part.extension.trace(part.polynomial[0])
+        if values != terms.values(modulus * (first - 1), modulus * first):
+            break
+        parts, first = earlier, first - 1
+    head = sum(terms.values(terms.start, modulus * first), terms.field.zero())
+    return SplitSeries(ground, head, parts)
+
+
+def _only_ray(terms: Terms, first: int) -> _Ray:
+    low, high = terms.recurrence.equation.coefficients
+    ray = _unscaled_ray(0, first, Extension.trivial(terms.field, "z"), coprime_fraction(-low, high))
+    k = _first_nonzero(ray.part)
+    return _scaled(ray, terms[ray.first + k] / ray.part.term(k))
+
+
+def _unscaled_ray(residue: int, first: int, extension: Extension, ratio: NestedFraction) -> _Ray:
+    base, *polynomials = normal_form(ratio)
+    first = max([first, *(root + 1 for p in polynomials[:2] for root in integer_roots_over(p))])
+    above, below, polynomial = (value_at(p, p.parent().gen() + first) for p in polynomials)
+    return _Ray(residue, first, SeriesPart(extension, polynomial, base, above, below))
+
+
+def _first_nonzero(part: SeriesPart) -> int:
+    return next(k for k in range(part.polynomial.degree() + 1) if value_at(part.polynomial, k))
+
+
+def _scaled(ray: _Ray, factor: Constant) -> _Ray:
+    return ray._replace(part=replace(ray.part, polynomial=ray.part.polynomial * factor))

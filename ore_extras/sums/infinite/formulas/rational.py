@@ -1,0 +1,154 @@
+"""Series of a rational function times a power: partial fractions give values of Lerch's function."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sage.all import QQ, SR
+
+from ....constants.embedded import EmbeddedField
+from ....fields.evaluation import value_at
+from ....fields.extensions import Extension, factor_over, rational_coordinate
+from ....limits import check_limit
+from ....protocols import Constant, Formula, Nested, Rational
+from .arguments import angle_of, angle_of_number, as_fraction, written
+from .lerch import LerchTerm
+from .parts import SeriesPart
+from .polygamma import hurwitz_combination
+
+# The roots of unity whose sums with their conjugates are rational.
+_PLAIN_PERIODS = (1, 2, 3, 4, 6)
+
+
+class _Chain(NamedTuple):
+    """The polynomial ``prime(k + j)`` divides a denominator ``orders[j]`` times."""
+
+    prime: Nested
+    orders: dict[int, int]
+
+
+def pole_chains(part: SeriesPart) -> list[_Chain] | None:
+    """The denominator of which ``above/below`` is the ratio; ``None`` if there is no such thing."""
+    if part.above.degree() != part.below.degree():
+        return None
+    k, jumps = part.above.parent().gen(), list[tuple[Nested, defaultdict[int, int]]]()
+    for sign, polynomial in ((1, part.above), (-1, part.below)):
+        for p, multiplicity in factor_over(polynomial):
+            place = int(rational_coordinate(p[p.degree() - 1] / p.degree()).ceil()) - 1
+            prime = value_at(p, k - place)
+            if not any(prime == known for known, _ in jumps):
+                jumps.append((prime, defaultdict(int)))
+            next(j for known, j in jumps if known == prime)[place] += sign * multiplicity
+    if any(sum(j.values()) for _, j in jumps):
+        return None
+    chains = []
+    for prime, j in jumps:
+        check_limit("dispersion", max(j) - min(j), "the distance between two poles")
+        orders = {i: sum(e for at, e in j.items() if at <= i) for i in range(min(j), max(j))}
+        chains.append(_Chain(prime, {i: order for i, order in orders.items() if order}))
+    return chains
+
+
+class RationalSeries:
+    """
+    Adds up parts whose terms are rational multiples of powers.
+
+    Where a base is 1, a part counts with the constant term in the expansion of its partial sums. So
+    the total is right whenever the sum of the parts converges.
+    """
+
+    def __init__(self, ground: EmbeddedField) -> None:
+        self.ground, self.constant = ground, ground.field.zero()
+        self.lerch_terms: list[LerchTerm] = []
+        self._hurwitz: dict[int, dict[Rational, Constant]] = defaultdict(dict)
+
+    def add(self, part: SeriesPart, chains: list[_Chain]) -> None:
+        k = part.above.parent().gen()
+        bottom = k**0
+        for prime, orders in chains:
+            for j, order in orders.items():
+                bottom *= value_at(prime, k + j) ** order
+        top = part.polynomial * bottom[0]
+        if part.base != 1 and (whole := top // bottom):
+            self.constant += part.extension.trace(_geometric_sum(whole, part.base))
+        for chain in chains:
+            self._add_chain(part, top, bottom, chain)
+
+    def hurwitz_values(self) -> Formula:
+        """What comes from rational poles beside roots of unity."""
+        total = SR.zero()
+        for order, weights in self._hurwitz.items():
+            if formulas := {x: written(self.ground, c) for x, c in weights.items() if c}:
+                total += hurwitz_combination(order, formulas)
+        return total
+
+    def _add_chain(self, part: SeriesPart, top: Nested, bottom: Nested, chain: _Chain) -> None:
+        homes = self.ground.conjugates(part.extension)
+        extension = homes[0].extension_by(chain.prime)
+        fraction = as_fraction(chain.prime[0]) if extension.degree == 1 else None
+        # The leftmost pole is one of the series, so it brings in no singularity.
+        least = min(chain.orders) if fraction is None else 0
+        z, offset = extension.include(part.base), least - extension.generator
+        top, bottom = extension.include_polynomial(top), extension.include_polynomial(bottom)
+        weights: dict[int, Constant] = defaultdict(extension.field.zero)
+        for j, multiplicity in chain.orders.items():
+            steps = j - least
+            check_limit("dispersion", abs(steps), "the distance of a pole from the first index")
+            polar = _polar_part(top, bottom, -offset - steps, multiplicity)
+            for order, c in enumerate(polar, 1):
+                weights[order] += c / z**steps
+                indices = range(min(steps, 0), max(steps, 0))
+                between = sum(z ** (i - steps) / (offset + i) ** order for i in indices if c)
+                correction = extension.trace(c * between * (-1 if steps > 0 else 1))
+                self.constant += part.extension.trace(correction)
+        period = next((m for m in _PLAIN_PERIODS if part.base**m == 1), None)
+        for order, c in ((order, c) for order, c in weights.items() if c):
+            if fraction is None or period is None:
+                self.lerch_terms += _conjugate_terms(homes, extension, c, z, order, offset)
+                continue
+            for r in range(period):
+                x, known = (fraction + r) / period, self._hurwitz[order]
+                known[x] = part.extension.trace(c * z**r / period**order) + known.get(x, 0)
+
+
+def _geometric_sum(polynomial: Nested, z: Constant) -> Constant:
+    """The sum of ``polynomial(k) * z^k``, from the differences of the polynomial at 0."""
+    values = [value_at(polynomial, i) for i in range(polynomial.degree() + 1)]
+    differences = []
+    while values:
+        differences.append(values[0])
+        values = [b - a for a, b in zip(values, values[1:])]
+    return value_at(polynomial.parent()(differences), z / (1 - z)) / (1 - z)
+
+
+def _polar_part(top: Nested, bottom: Nested, pole: Constant, order: int) -> list[Constant]:
+    """The coefficients of ``1/(k - pole)``, ``1/(k - pole)^2``, ... in a quotient."""
+    above, below = _expansion(top, pole, order), _expansion(bottom, pole, 2 * order)[order:]
+    quotient: list[Constant] = []
+    for c in above:
+        quotient.append((c - sum(a * b for a, b in zip(below[1:], quotient[::-1]))) / below[0])
+    return quotient[::-1]
+
+
+def _expansion(polynomial: Nested, point: Constant, count: int) -> list[Constant]:
+    coefficients = []
+    for i in range(1, count + 1):
+        coefficients.append(value_at(polynomial, point))
+        polynomial = polynomial.derivative() * QQ((1, i))
+    return coefficients
+
+
+def _conjugate_terms(
+    homes: list[EmbeddedField],
+    extension: Extension,
+    weight: Constant,
+    z: Constant,
+    order: int,
+    offset: Constant,
+) -> Iterator[LerchTerm]:
+    for home in (top for below in homes for top in below.conjugates(extension)):
+        base = written(home, z)
+        is_number = home.has_value(z) and not home.generators_in(z)
+        angle = angle_of_number(home.number(z)) if is_number else angle_of(base)
+        factor = written(home, weight / z if offset == 1 else weight)
+        yield LerchTerm(factor, base, angle, order, written(home, offset))

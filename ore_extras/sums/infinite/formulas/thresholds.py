@@ -1,0 +1,26 @@
+"""The numbers that choose between methods, or say how long to try."""
+
+# Values of psi at fractions are related to each other up to this common denominator.
+LARGEST_PSI_DENOMINATOR = 120
+# A power series with poles at fractions is written with logarithms up to this denominator.
+LARGEST_LOGARITHM_DENOMINATOR = 8
+# A series with the powers of a root of unity is split into so many values of psi at most.
+LONGEST_PERIOD = 12
+# The roots of a polynomial become parameters of a series in a field of at most this degree.
+HIGHEST_SPLITTING_DEGREE = 4
+# A summand is reduced to so many known series at once, the nearest first.
+MOST_BASE_SERIES = 8
+# A theorem is moved by at most so many steps to parameters at which it holds.
+MOST_RAISING_STEPS = 64
+# The algebraic numbers of a formula are brought into one field up to this degree.
+HIGHEST_COLLECTED_DEGREE = 16
+# A polynomial in a formula is factored if it has at most so many terms.
+MOST_FACTORED_TERMS = 200
+# So many choices of exponents are tried for a first-order factor of a differential equation.
+MOST_EXPONENT_CHOICES = 24
+# A differential equation is solved up to this order.
+HIGHEST_SOLVED_ORDER = 6
+# The constants of integration are sought with so many terms beyond the order.
+SPARE_TERMS = (2, 8, 32, 128)
+# Iterated integrals are written with polylogarithms up to this weight.
+HIGHEST_WEIGHT = 4
