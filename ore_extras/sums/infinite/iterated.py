@@ -67,7 +67,7 @@ def iterated_sum(
             conditions = inside.essential([*series.conditions, *found[1]])
             if not any(c.has(j) for c in conditions):
                 total = iterated_sum(found[0], [outer], parameters.given(conditions))
-                return total.under(conditions, _without(series.caveats, str(j)))
+                return total.under(conditions, without_index(series.caveats, str(j)))
             if (
                 first is not None
                 and not is_numeric
@@ -93,7 +93,7 @@ def _relations(bounds: Range) -> list[Formula]:
     return [order(k, end) for order, end in pairs if not end.is_infinity()]
 
 
-def _without(caveats: Caveats, index: str) -> Caveats:
+def without_index(caveats: Caveats, index: str) -> Caveats:
     """For any value of the index."""
     return frozenset(
         Caveat(tuple(name for name in c.names if name != index), (), c.cause, c.is_mild)

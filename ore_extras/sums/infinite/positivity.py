@@ -5,6 +5,7 @@ from math import comb
 from sage.all import QQ, prod
 
 from ...fields.evaluation import value_at
+from ...fields.extensions import rational_coordinate
 from ...protocols import Nested, Rational
 from ...sequences.terms import Terms
 from .thresholds import INDUCTION_STARTS
@@ -12,8 +13,13 @@ from .thresholds import INDUCTION_STARTS
 
 def stays_large(terms: Terms) -> bool:
     """Whether ``k * u(k)`` or ``(-1)^k * u(k)`` is proved to move away from zero in the end."""
-    if terms.field is not QQ or not terms.recurrence.order:
+    numbers = [
+        *terms.given.values(),
+        *(c for p in terms.recurrence.equation.coefficients for c in p),
+    ]
+    if not terms.recurrence.order or any(c != rational_coordinate(c) for c in numbers):
         return False
+    terms = terms.mapped(QQ["k"], rational_coordinate)
     k, coefficients = terms.ring.gen(), terms.recurrence.equation.coefficients
     clearing = prod(k + i for i in range(len(coefficients)))
     weighted = [c * (clearing // (k + i)) for i, c in enumerate(coefficients)]

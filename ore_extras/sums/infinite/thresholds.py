@@ -26,3 +26,5 @@ LARGEST_PERIOD = 12
 GUARD_BITS = 32
 # An induction on the signs of differences is tried from this far past the last singular index.
 INDUCTION_STARTS = (1, 16, 256)
+# So many first indices of a sequence of series may need their own proofs of convergence.
+LATEST_CONVERGENCE = 32
