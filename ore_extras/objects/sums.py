@@ -5,7 +5,7 @@ from ..errors import InputError
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index, variable_name
 from ..sequences.parameters import parameters_of
-from ..sums.methods import sequence_of
+from ..sums.infinite import sequence_with_series
 from ..sums.ranges import check_sequence_call, held_sum, read_ranges
 from .sequence import PRecursiveSequence
 
@@ -33,8 +33,8 @@ def definite_sum(
     - ``n`` -- the index of the sequence
     - ``ranges`` -- triples ``(k, lower, upper)``, from the outermost sum in. The bounds are linear
       in ``n`` and the outer indices, and may hold ``floor``, ``ceil``, ``min_symbolic`` and
-      ``max_symbolic``. They may be infinite where all but finitely many terms vanish. An empty
-      range gives 0.
+      ``max_symbolic``. They may be infinite: the sum must then converge for each ``n``, under the
+      assumptions on the parameters, and the first sums must have formulas. An empty range gives 0.
     - ``start`` -- the first ``n``
 
     OUTPUT: a :class:`PRecursiveSequence`
@@ -59,6 +59,8 @@ def definite_sum(
         True
         sage: definite_sum(binomial(n - k, k), n, (k, 0, floor(n/2)))
         Sequence 1, 1, 2, 3, 5, 8, 13, 21, ...
+        sage: definite_sum(binomial(n + k, k)/2^k, n, (k, 0, oo))
+        Sequence 2, 4, 8, 16, 32, 64, 128, 256, ...
         sage: definite_sum(binomial(n, k)/(k - 3), n, (k, 0, n))
         Traceback (most recent call last):
         ...
@@ -112,7 +114,9 @@ def read_sequence(value: object, name: str, start: object) -> PRecursiveSequence
     """A formula or a sequence, for which ``name`` is the index. The caveats are not checked."""
     first = 0 if start is None else as_index(start, "start")
     if not isinstance(value, PRecursiveSequence):
-        sequence = PRecursiveSequence(sequence_of(formula := as_formula(value), name, first))
+        sequence = PRecursiveSequence(
+            sequence_with_series(formula := as_formula(value), name, first)
+        )
         sequence._formula = formula
         return sequence
     if name in parameters_of(value._terms, value._presentation.constants):
