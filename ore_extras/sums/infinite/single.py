@@ -22,6 +22,7 @@ from ..outcome import Range
 from .convergence import convergence_conditions
 from .convergent import Convergent, Enclosure, Found
 from .digits import ray_value, total_of
+from .formulas import series_formula, two_sided_formula
 from .integer_variables import avoided, off_gamma_poles
 from .parameters import Parameters
 from .rays import Ray, rays_of
@@ -29,11 +30,6 @@ from .series import OneSidedSeries
 from .thresholds import CHECKED_BITS, CHECKED_SIZE, POINT_BITS
 from .waves import waves_of
 from .zeta_values import zeta_formula
-
-try:
-    from .formulas import series_formula, two_sided_formula
-except ImportError:
-    series_formula = two_sided_formula = lambda *_: None
 
 
 def single_sum(summand: Formula, bounds: Range, parameters: Parameters) -> Convergent:
