@@ -239,7 +239,7 @@ def _first_valid(terms: Terms, sections: list[Section]) -> int:
         try:
             if sum(part.value(k) for part in sections[residue].parts) != terms[index - 1]:
                 break
-        except ZeroDivisionError:
+        except ArithmeticError:  # what an extension of a field with parameters raises for 1/0
             break
         index -= 1
     return int(index)

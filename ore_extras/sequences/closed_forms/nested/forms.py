@@ -1,16 +1,22 @@
 """The shortest of a few formulas for a Liouvillian sequence, and the index from which it holds."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from sage.all import SR, divisors
 
+from ....constants.radicals import has_short_roots, polar_roots
 from ....errors import UnsupportedError
+from ....expressions.nodes import name_of
+from ....fields.extensions import Extension
 from ....fields.polynomials import parameter_names
 from ....limits import check_limit
 from ....protocols import Formula
 from ....writing.constants import Writer
+from ....writing.leaves import shortest
+from ....writing.tidying import as_real
+from ....writing.waves import has_imaginary
 from ...presentation import Presentation
 from ...terms import Terms
 from ...thresholds import FEW_CASES
@@ -19,9 +25,11 @@ from ..search import deciding_modulus
 from .basis import LyndonBasis, Rank
 from .factors import Factorization, factored_sections, sections_over
 from .kinds import Letter
+from .root_terms import RootTerms, over_roots
 from .shortening import Shortener
 from .solution import solved
-from .spelling import Spelling
+from .spelling import Notation, Spelling
+from .words import Combination
 
 
 class _Candidate(NamedTuple):
@@ -45,7 +53,9 @@ def _formal_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     if len(sections) == 1 and not sections[0].is_rational():
         sections = _rational_sections(terms, presentation) or sections
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
-    forms = [_best_form(s, presentation, (n - j) / modulus) for j, s in enumerate(sections)]
+    forms = [
+        _SectionWriter(s, presentation, (n - j) / modulus).best() for j, s in enumerate(sections)
+    ]
     failures = (modulus * (form.valid - 1) + j for j, form in enumerate(forms))
     formulas, valid = [form.formula for form in forms], max(terms.start, max(failures) + 1)
     return ClosedForm(formulas, terms.ring.variable_name(), valid, terms.start)
@@ -68,39 +78,73 @@ def _light_first(letter: Letter) -> Rank:
     return tuple(-r for r in _heavy_first(letter))
 
 
-def _best_form(section: Factorization, presentation: Presentation, n: Formula) -> _Candidate:
-    terms, solution = section.terms, solved(section)
-    sums, kinds = solution.sums, solution.sums.kinds
-    writer = Writer.conjugates(kinds.extension, presentation.constants)[0]
-    names = presentation.constants.variables_of(parameter_names(terms.field))
-    taken = frozenset([terms.ring.variable_name(), *names])
-    starts = {terms.start, terms.start + 1, terms.recurrence.valid + 1, 0, 1}
+class _SectionWriter:
+    """Writes the solution for one residue class, at a linear formula ``n``."""
 
-    def candidate(spelling: Spelling) -> _Candidate:
-        valid = max(solution.first, sums.first(solution.combination), spelling.first, terms.start)
-        check_limit("dispersion", valid - terms.start, "the distance to the last singular index")
-        while valid > terms.start:
-            try:
-                if spelling.value(valid - 1) != kinds.extension.include(terms[valid - 1]):
+    def __init__(self, section: Factorization, presentation: Presentation, n: Formula) -> None:
+        self._section, self._terms, self._n = section, section.terms, n
+        self._solution, self._constants = solved(section), presentation.constants
+        self._sums, self._kinds = self._solution.sums, self._solution.sums.kinds
+        names = self._constants.variables_of(parameter_names(self._terms.field))
+        self._taken = frozenset([self._terms.ring.variable_name(), *names])
+
+    def best(self) -> _Candidate:
+        combination, extension = self._solution.combination, self._kinds.extension
+        families = (family for layer in self._section.layers for family in layer.families)
+        if not all(self._has_plain_roots(family.extension) for family in families):
+            writer = Writer(extension, None, self._constants)
+            shortener = self._shortener(LyndonBasis(self._sums, _heavy_first), writer, False)
+            if (split := over_roots(shortener, combination)) is not None:
+                return self._best(writer, split[0], [split[1]])
+        return self._best(Writer.conjugates(extension, self._constants)[0], combination, [])
+
+    def _has_plain_roots(self, extension: Extension) -> bool:
+        if extension.degree <= 2 or polar_roots(extension.minimal) is not None:
+            return True
+        return has_short_roots([self._constants.write(c) for c in extension.minimal.list()])
+
+    def _shortener(self, basis: LyndonBasis, writer: Writer, may_lower: bool) -> Shortener:
+        start = self._terms.start
+        starts = {start, start + 1, self._terms.recurrence.valid + 1, 0, 1}
+        return Shortener(basis, writer, min(0, start), starts, may_lower)
+
+    def _best(self, writer: Writer, combination: Combination, more: list[RootTerms]) -> _Candidate:
+        is_mixed = any(len(set(word)) > 1 for _, word in combination)
+        found = []
+        for rank in (_heavy_first, _light_first)[: 1 + is_mixed]:
+            polynomial = (basis := LyndonBasis(self._sums, rank)).polynomial(combination)
+            # A lower argument may have no value at the first index.
+            for may_lower in (True, False):
+                short = self._shortener(basis, writer, may_lower).shortened(polynomial)
+                shares_kinds = len({kind for kind, _ in short}) < len(short)
+                for is_factored in (False, True)[: 1 + shares_kinds]:
+                    spelling = Spelling(self._kinds, short, is_factored)
+                    found.append(self._candidate(writer, [spelling, *more]))
+                if min(c.valid for c in found) == self._terms.start:
                     break
-            except ArithmeticError:
-                break
-            valid -= 1
-        formula = spelling.formula(writer, n, taken)
-        return _Candidate(valid, len(str(formula)), formula)
+        return min(found, key=lambda c: c[:2])
 
-    def candidates(basis: LyndonBasis) -> Iterator[_Candidate]:
-        polynomial = basis.polynomial(solution.combination)
-        for may_lower_arguments in (True, False):
-            shortener = Shortener(basis, writer, min(0, terms.start), starts, may_lower_arguments)
-            short = shortener.shortened(polynomial)
-            is_alone = len({kind for kind, _ in short}) == len(short)
-            found = [candidate(Spelling(kinds, short, flag)) for flag in (False, True)[: 2 - is_alone]]
-            yield from found
-            if min(c.valid for c in found) == terms.start:
-                return
+    def _candidate(self, writer: Writer, parts: Sequence[Spelling | RootTerms]) -> _Candidate:
+        def written(is_real: bool) -> Formula:
+            notation = Notation(writer, self._taken, is_real)
+            return SR.zero().add(*(part.formula(notation, self._n) for part in parts))
 
-    found = list(candidates(LyndonBasis(sums, _heavy_first)))
-    if any(len(set(word)) > 1 for _, word in solution.combination):
-        found += candidates(LyndonBasis(sums, _light_first))
-    return min(found, key=lambda c: c[:2])
+        formula = written(False)
+        if has_imaginary(formula) and not has_imaginary(real := as_real(written(True))):
+            formula = real
+        if any(name_of(atom) == "harmonic_number" for atom in self._constants.values()):
+            formula = shortest(formula, formula.expand())
+        return _Candidate(self._first_valid(parts), len(str(formula)), formula)
+
+    def _first_valid(self, parts: Sequence[Spelling | RootTerms]) -> int:
+        """Before the index from which the formula is proved, the terms are compared."""
+        terms, solution, include = self._terms, self._solution, self._kinds.extension.include
+        firsts = solution.first, self._sums.first(solution.combination), terms.start
+        valid = max(*firsts, *(part.first for part in parts))
+        check_limit("dispersion", valid - terms.start, "the distance to the last singular index")
+        with suppress(ArithmeticError):
+            while valid > terms.start and include(terms[valid - 1]) == sum(
+                part.value(valid - 1) for part in parts
+            ):
+                valid -= 1
+        return valid

@@ -10,7 +10,13 @@ from sage.all import PolynomialRing, prod
 
 from ....algebra.generators import Shift
 from ....fields.evaluation import value_at
-from ....fields.extensions import Extension, factor_over, integer_roots_over, is_quotient, rational_coordinate
+from ....fields.extensions import (
+    Extension,
+    factor_over,
+    integer_roots_over,
+    is_quotient,
+    rational_coordinate,
+)
 from ....fields.factored import Factored
 from ....fields.fraction_free import fraction_free_ring
 from ....fields.polynomials import (
@@ -44,17 +50,19 @@ class TermKind:
     number: int
     base: Constant
     exponents: list[tuple[Nested, int]]
-    _values: dict[int, Constant] = field(default_factory=dict)
+    _values: list[Constant] = field(default_factory=list)
 
     def value(self, index: int) -> Constant:
-        if index not in self._values:
-            one = self.base.parent().one()
-            products = (
-                prod([value_at(q, one * j) for j in range(index)], one) ** e
-                for q, e in self.exponents
+        """At a natural number."""
+        values, numbers = self._values, self.base.parent()
+        if not self.exponents:
+            return self.base**index
+        while (k := len(values) - 1) < index:
+            ratio = prod(
+                (value_at(q, numbers(max(k, 0))) ** e for q, e in self.exponents), self.base
             )
-            self._values[index] = with_monic_denominator(prod(products, self.base**index))
-        return self._values[index]
+            values.append(with_monic_denominator(values[k] * ratio) if values else numbers.one())
+        return values[index]
 
 
 @dataclass(frozen=True, eq=False)

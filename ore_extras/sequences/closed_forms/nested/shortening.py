@@ -15,7 +15,7 @@ from ....writing.constants import Writer
 from .basis import LyndonBasis, LyndonSum, power_product
 from .kinds import Term
 from .spelling import IndefiniteSum, PowerProduct, SumPolynomial, WrittenSum
-from .thresholds import LATER_STARTS, SHIFTS
+from .thresholds import LATER_STARTS, LONGEST_SHIFT, SHIFTS
 from .words import difference, gather
 from .written_sums import HarmonicSum, HeldSum, HeldSummand, weight_of
 
@@ -58,7 +58,9 @@ class Shortener:
             best = self._best(polynomial, old, self._candidates(polynomial, old))
             if isinstance(held := best.new, HeldSum):
                 lowers = {*range(held.lower + 1, held.lower + LATER_STARTS + 1), *self._starts}
-                later = (HeldSum(held.summand, i, held.shift) for i in sorted(lowers) if i > held.lower)
+                later = (
+                    HeldSum(held.summand, i, held.shift) for i in sorted(lowers) if i > held.lower
+                )
                 best = self._best(polynomial, old, [held, *later])
             polynomial = best.polynomial
         return polynomial
@@ -83,7 +85,9 @@ class Shortener:
         letter = old.word[0]
         if len(old.word) == 1 and letter.slope:
             alike = [s for s in _unwritten(polynomial) if len(s.word) == 1]
-            count = sum((s.word[0].slope, s.word[0].order) == (letter.slope, letter.order) for s in alike)
+            count = sum(
+                (s.word[0].slope, s.word[0].order) == (letter.slope, letter.order) for s in alike
+            )
             # A harmonic number at m*n has the denominators of all the residues.
             if count == euler_phi(letter.slope):
                 for offset in self._offsets(polynomial, letter.slope):
@@ -94,8 +98,8 @@ class Shortener:
         others, terms = self._neighbours(polynomial, old)
         if others:
             summands.append(self._summand(self._differences(old, others)))
+        shifts = self._shifts(terms)
         for summand in summands:
-            shifts = [shift for shift in SHIFTS if shift >= 0 or self._may_lower_arguments]
             yield from (HeldSum(summand, summand.lowest, shift) for shift in shifts)
         if terms:
             # Of summands that differ by a difference, the reduced one need not be the plainest.
@@ -104,14 +108,24 @@ class Shortener:
             if size <= max(most, 1) and count <= many:
                 yield HeldSum(summand := self._summand(whole), summand.lowest, 0)
 
+    def _shifts(self, terms: SumPolynomial) -> list[int]:
+        """Small ones, and those that would account for the terms beside a sum."""
+        offsets = self._offsets(terms, 1)
+        shifts = [*SHIFTS, *offsets, *(offset - 1 for offset in offsets if offset < 0)]
+        for (kind, _), fraction in terms.items():
+            for sign in (1, -1):
+                if size := sum(q.degree() * max(sign * e, 0) for q, e in kind.exponents):
+                    shifts.append(sign * (self.kinds.degrees(fraction)[0] // size + (sign < 0)))
+        least = -LONGEST_SHIFT if self._may_lower_arguments else 0
+        return [shift for shift in dict.fromkeys(shifts) if least <= shift <= LONGEST_SHIFT]
+
     def _offsets(self, polynomial: SumPolynomial, slope: int) -> list[int]:
         """Small ones, and those at which a run of poles ends."""
         poles = (p for f in polynomial.values() for p, _ in self.kinds.poles(f) if p.degree() == 1)
         rationals = (p[0] for p in poles if p[0] == rational_coordinate(p[0]))
         places = {int(c) for r in rationals if (c := slope * rational_coordinate(r)) in ZZ}
         ends = {c - i for c in places if not {c - 1, c + 1} <= places for i in (0, 1)}
-        offsets = dict.fromkeys([0, *sorted(ends, key=lambda c: (abs(c), -c))])
-        offsets |= dict.fromkeys([1] if places or slope > 1 else SHIFTS[:2])
+        offsets = sorted({0, 1, *ends}, key=lambda c: (abs(c), -c))
         return [offset for offset in offsets if offset >= 0 or self._may_lower_arguments]
 
     def _harmonic(self, *key: int) -> HarmonicSum:
@@ -158,7 +172,9 @@ class Shortener:
     def _differences(self, old: IndefiniteSum, beside: SumPolynomial) -> SumPolynomial:
         """The summand of the sum and what is beside it."""
         total = gather(self.basis.combination(beside), old.combination.items())
-        return self.shortened(self.basis.polynomial(difference(total, self.sums.shifted(total, -1))))
+        return self.shortened(
+            self.basis.polynomial(difference(total, self.sums.shifted(total, -1)))
+        )
 
     def _size(self, summand: SumPolynomial) -> tuple[int, int]:
         """Its degrees, and the most sums in a term."""

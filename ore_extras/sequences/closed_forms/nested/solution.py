@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ....errors import UnsupportedError
+from ....expressions.nodes import brief
 from ....fields.extensions import Extension, factor_over
 from ....protocols import Constant, Nested, NestedFraction
 from ....solvers.hypergeometric.search import Family
 from .factors import Factorization, image_values
 from .kinds import Term, TermKinds
+from .thresholds import LARGEST_FIELD_OF_ROOTS
 from .words import Combination, WordSums, difference
 
 
@@ -41,7 +44,9 @@ def solved(factorization: Factorization) -> NestedSolution:
             quotient = difference(sums.summed(side), side)
             poles = kinds.past_poles([term.fraction, term.fraction**-1])
             first = max(first, poles, sums.first(side, quotient))
-            values = list(map(common.include, image_values(terms, layers[:depth], first, place + 1)))
+            values = list(
+                map(common.include, image_values(terms, layers[:depth], first, place + 1))
+            )
             value = _image(kinds, ratios[:place], first, values)
             value /= term.kind.value(first) * kinds.value(term.fraction, first)
             combination = sums.scaled(sums.with_value(quotient, first, value), term)
@@ -52,7 +57,13 @@ def _splitting_field(extensions: Sequence[Extension]) -> Extension:
     common = Extension.trivial(extensions[0].base, extensions[0].minimal.variable_name())
     for extension in extensions:
         while unsplit := [p for p in _factors(common, extension) if p.degree() > 1]:
-            common = common.adjoin(min(unsplit, key=lambda p: p.degree()))[0]
+            smallest = min(unsplit, key=lambda p: p.degree())
+            if common.degree * smallest.degree() > LARGEST_FIELD_OF_ROOTS:
+                raise UnsupportedError(
+                    f"the sequence has a nested closed form, but the roots of {brief(extension.minimal)} "
+                    f"in it need a field of degree above {LARGEST_FIELD_OF_ROOTS}"
+                )
+            common = common.adjoin(smallest)[0]
     return common
 
 

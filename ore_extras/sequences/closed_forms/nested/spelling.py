@@ -2,19 +2,37 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias, cast
 
 from sage.all import SR, prod
 
 from ....fields.extensions import rational_coordinate
+from ....fields.numbers import unused_name
 from ....fields.units import with_monic_denominator
 from ....protocols import Constant, Formula, NestedFraction
 from ....writing.constants import Writer
 from ....writing.terms import TermWriter
 from .kinds import Term, TermKind, TermKinds
 from .words import Combination
+
+INDEX_NAMES = "kjlm"
+
+
+@dataclass(frozen=True)
+class Notation:
+    """Indices avoid the ``taken`` names. With ``is_real``, summands are split into real parts."""
+
+    writer: Writer
+    taken: frozenset[str]
+    is_real: bool = False
+
+    def with_index(self) -> tuple["Notation", Formula]:
+        """For inside a sum, and its index."""
+        free = (name for name in INDEX_NAMES if name not in self.taken)
+        name = next(free, unused_name("k", self.taken))
+        return replace(self, taken=self.taken | {name}), SR.symbol(name)
 
 
 class IndefiniteSum:
@@ -34,8 +52,8 @@ class WrittenSum(IndefiniteSum, ABC):
         """That of the formula. Raises an ``ArithmeticError`` where that has none."""
 
     @abstractmethod
-    def formula(self, writer: Writer, n: Formula, taken: frozenset[str]) -> Formula:
-        """With indices whose names are not ``taken``."""
+    def formula(self, notation: Notation, n: Formula) -> Formula:
+        """At a linear formula ``n``."""
 
 
 # Pairs of a sum and its positive exponent.
@@ -47,7 +65,7 @@ _Powers: TypeAlias = frozenset[tuple[WrittenSum, int]]
 
 
 @dataclass(frozen=True)
-class _Multiple:
+class TermMultiple:
     """``constant * term``, which has the values that it stands for from ``first`` on."""
 
     term: TermWriter
@@ -55,7 +73,7 @@ class _Multiple:
     first: int
 
     @classmethod
-    def of(cls, kinds: TermKinds, term: Term) -> "_Multiple":
+    def of(cls, kinds: TermKinds, term: Term) -> "TermMultiple":
         chains = [(q, {0: e}) for q, e in term.kind.exponents]
         chains += [(p, {0: e, -1: -e}) for p, e in kinds.poles(term.fraction)]
         written = TermWriter(term.kind.base, chains, kinds.parts(term.fraction)[0])
@@ -84,7 +102,7 @@ class Spelling:
     """
     A polynomial in written sums, which has its values from ``first`` on.
 
-    With ``is_factored``, the terms of one kind share a factor. Otherwise each stands alone.
+    With ``is_factored``, the terms of one kind share a factor. Otherwise those with the same sums do.
     """
 
     def __init__(self, kinds: TermKinds, polynomial: SumPolynomial, is_factored: bool) -> None:
@@ -93,19 +111,21 @@ class Spelling:
         for key in sorted(polynomial, key=lambda key: -sum(s.weight * e for s, e in key[1])):
             groups[key[0] if is_factored else key].append((key[0], cast(_Powers, key[1])))
         # For each group its factor, and the rational multiples of power products beside it.
-        self._groups: list[tuple[_Multiple, list[tuple[_Multiple | None, _Powers]]]] = []
+        self._groups: list[tuple[TermMultiple, list[tuple[TermMultiple | None, _Powers]]]] = []
         for keys in groups.values():
             (kind, leading), fractions = keys[0], [polynomial[key] for key in keys]
             if len(keys) == 1:
-                self._groups.append((_Multiple.of(kinds, Term(kind, *fractions)), [(None, leading)]))
+                self._groups.append(
+                    (TermMultiple.of(kinds, Term(kind, *fractions)), [(None, leading)])
+                )
                 continue
             common = kinds.common_factor(fractions)
             top, bottom = (p.leading_coefficient() for p in kinds.parts(fractions[0]))
             if top / bottom != rational_coordinate(top / bottom):
                 common *= kinds.fraction(top, bottom)
-            parts = [_Multiple.of(kinds, Term(kinds.rational, f / common)) for f in fractions]
+            parts = [TermMultiple.of(kinds, Term(kinds.rational, f / common)) for f in fractions]
             inside = [(part, key[1]) for part, key in zip(parts, keys)]
-            self._groups.append((_Multiple.of(kinds, Term(kind, common)), list(inside)))
+            self._groups.append((TermMultiple.of(kinds, Term(kind, common)), list(inside)))
 
     @cached_property
     def first(self) -> int:
@@ -130,15 +150,15 @@ class Spelling:
             total = with_monic_denominator(total + factor.value(index) * sum(values, self._zero))
         return total
 
-    def formula(self, writer: Writer, n: Formula, taken: frozenset[str]) -> Formula:
-        total = SR.zero()
+    def formula(self, notation: Notation, n: Formula) -> Formula:
+        def times(factor: Formula, powers: _Powers) -> Formula:
+            return factor.mul(*(s.formula(notation, n) ** e for s, e in powers))
+
+        writer = notation.writer
+        total, coefficients = SR.zero(), defaultdict[_Powers, Formula](SR.zero)
         for factor, inside in self._groups:
-            formulas = (
-                prod(
-                    (s.formula(writer, n, taken) ** e for s, e in powers),
-                    part.formula(writer, n) if part else SR.one(),
-                )
-                for part, powers in inside
-            )
-            total += factor.formula(writer, n) * sum(formulas, SR.zero())
-        return total
+            if parts := [times(part.formula(writer, n), powers) for part, powers in inside if part]:
+                total += factor.formula(writer, n) * SR.zero().add(*parts)
+            else:
+                coefficients[inside[0][1]] += factor.formula(writer, n)
+        return total.add(*(times(c, powers) for powers, c in coefficients.items()))

@@ -1,10 +1,13 @@
 """How hard to try for a short formula, or for a limit. No answer becomes wrong when one changes."""
 
+# A form is refused if its algebraic numbers need a field of higher degree. 120 takes minutes.
+LARGEST_FIELD_OF_ROOTS = 48
 # What a harmonic number weighs, and a held sum beside its summand. A linear factor weighs 1.
 WEIGHT_OF_A_NAME = 8
 WEIGHT_OF_A_SUM = 10
-# The upper bound of a sum, and the argument of a harmonic number, are tried with these shifts.
+# The upper bound of a sum is tried with these shifts, and with likely ones up to this length.
 SHIFTS = (0, 1, -1)
+LONGEST_SHIFT = 50
 # A sum is tried from so many of the indices after its first.
 LATER_STARTS = 2
 # The relations among iterated integrals are solved for at most so many unknowns.

@@ -50,7 +50,9 @@ class WordSums:
         self, terms: Mapping[tuple[TermKind, _Key], NestedFraction], term: Term | Letter
     ) -> dict[tuple[TermKind, _Key], NestedFraction]:
         times = self.kinds.times
-        return {(times(kind, term.kind), key): f * term.fraction for (kind, key), f in terms.items()}
+        return {
+            (times(kind, term.kind), key): f * term.fraction for (kind, key), f in terms.items()
+        }
 
     def first(self, *combinations: Combination) -> int:
         """The index from which they have values."""

@@ -1,20 +1,21 @@
 """Harmonic numbers, and held sums."""
 
 from contextlib import suppress
+from functools import cached_property
 
-from sage.all import QQ, SR, harmonic_number
+from sage.all import QQ, SR, I, harmonic_number
 from sage.functions.other import symbolic_sum
 
-from ....fields.numbers import unused_name
+from ....expressions.nodes import multiplicands
+from ....fields.polynomials import numbers_of, parameter_names
 from ....fields.units import with_monic_denominator
 from ....protocols import Constant, Formula
 from ....writing.constants import Writer
+from ....writing.waves import parts_of
 from .kinds import Term, TermKinds
-from .spelling import Spelling, SumPolynomial, WrittenSum
+from .spelling import Notation, Spelling, SumPolynomial, WrittenSum
 from .thresholds import WEIGHT_OF_A_NAME, WEIGHT_OF_A_SUM
 from .words import Combination, WordSums
-
-INDEX_NAMES = "kjilm"
 
 
 def weight_of(kinds: TermKinds, polynomial: SumPolynomial) -> int:
@@ -22,7 +23,8 @@ def weight_of(kinds: TermKinds, polynomial: SumPolynomial) -> int:
     total = 0
     for (kind, powers), fraction in polynomial.items():
         above, below = kinds.degrees(fraction)
-        total += 1 + above + 2 * below + sum(s.weight for s, _ in powers)
+        total += 1 + max(above + 1, fraction.numerator().number_of_terms()) + 2 * below
+        total += (fraction.denominator().number_of_terms() > 1) + sum(s.weight for s, _ in powers)
         total += (kind is not kinds.rational) + 3 * len(kind.exponents)
     return total
 
@@ -36,7 +38,7 @@ class HarmonicSum(WrittenSum):
 
     def __init__(self, sums: WordSums, slope: int, offset: int, order: int) -> None:
         self._slope, self._offset, self._order, self._kinds = slope, offset, order, sums.kinds
-        self.weight = WEIGHT_OF_A_NAME + bool(offset)
+        self.weight, self._values = WEIGHT_OF_A_NAME + bool(offset), [QQ.zero()]
         top = slope * sums.kinds.ring.gen() + offset
         first, *others = (sums.kinds.fraction(1, (top - j) ** order) for j in range(slope))
         summand: Combination = {(sums.kinds.rational, ()): sum(others, first)}
@@ -47,9 +49,11 @@ class HarmonicSum(WrittenSum):
     def value(self, index: int) -> Constant:
         if (top := self._slope * index + self._offset) < 0:
             raise ZeroDivisionError
-        return self._kinds.field(QQ.sum(QQ((1, k**self._order)) for k in range(1, top + 1)))
+        while (k := len(self._values)) <= top:
+            self._values.append(self._values[-1] + QQ((1, k**self._order)))
+        return self._kinds.field(self._values[top])
 
-    def formula(self, writer: Writer, n: Formula, taken: frozenset[str]) -> Formula:
+    def formula(self, notation: Notation, n: Formula) -> Formula:
         return _harmonic(self._slope * n + self._offset, self._order)
 
 
@@ -76,6 +80,7 @@ class HeldSummand:
         self.total = sums.summed(combination)
         self.first = max(self.spelling.first, sums.first(self.total, combination))
         self._values: dict[int, Constant] = {}
+        self._partial_sums = [kinds.field.zero()]
         self.lowest = self.first
         with suppress(ArithmeticError):
             while self.lowest > floor:
@@ -89,6 +94,13 @@ class HeldSummand:
             self._values[index] = self.spelling.value(index)
         return self._values[index]
 
+    def sum_to(self, last: int) -> Constant:
+        """From the lowest index, to one that is at least the one before that."""
+        sums = self._partial_sums
+        while (k := self.lowest + len(sums) - 1) <= last:
+            sums.append(with_monic_denominator(sums[-1] + self.value(k)))
+        return sums[last - self.lowest + 1]
+
 
 class HeldSum(WrittenSum):
     """The sum from ``lower`` to ``n + shift``. An empty range gives 0."""
@@ -101,13 +113,49 @@ class HeldSum(WrittenSum):
         self.combination = sums.with_value(total, self.first, self.value(self.first))
 
     def value(self, index: int) -> Constant:
-        total = self.summand.sums.kinds.field.zero()
-        for k in range(self.lower, index + self.shift + 1):
-            total = with_monic_denominator(total + self.summand.value(k))
-        return total
+        if self._power and index + self.shift < self.lower - 1:
+            raise ZeroDivisionError
+        last = max(index + self.shift, self.lower - 1)
+        return self.summand.sum_to(last) - self.summand.sum_to(self.lower - 1)
 
-    def formula(self, writer: Writer, n: Formula, taken: frozenset[str]) -> Formula:
-        name = next((name for name in INDEX_NAMES if name not in taken), unused_name("k", taken))
-        k = SR.symbol(name)
-        summand = self.summand.spelling.formula(writer, k, taken | {name})
-        return symbolic_sum(summand, k, self.lower, (n + self.shift).expand(), hold=True)
+    def formula(self, notation: Notation, n: Formula) -> Formula:
+        upper = (n + self.shift).expand()
+        if (named := self._named(notation.writer, upper)) is not None:
+            return named
+        inside, k = notation.with_index()
+        summand = self.summand.spelling.formula(inside, k)
+        # Conjugate summands have the same parts, so their imaginary ones can cancel.
+        real, imaginary = (notation.is_real and parts_of(summand)) or (summand, SR.zero())
+        return held_sum(real, k, self.lower, upper) + I * held_sum(imaginary, k, self.lower, upper)
+
+    @cached_property
+    def _power(self) -> tuple[Constant, int, Constant] | None:
+        """``(a, s, c)`` if the summand is ``c/(n + a)^s``, where ``a`` has a parameter."""
+        kinds = self.summand.sums.kinds
+        ((kind, powers), fraction), *others = self.summand.polynomial.items()
+        if others or powers or kind is not kinds.rational or kinds.degrees(fraction)[0]:
+            return None
+        (pole, order), *more = kinds.poles(fraction) or [(kinds.ring.one(), 0)]
+        if more or pole.degree() != 1 or not parameter_names(kinds.field):
+            return None
+        top, bottom = (p.leading_coefficient() for p in kinds.parts(fraction))
+        return (pole[0], order, top / bottom) if pole[0] not in numbers_of(kinds.field) else None
+
+    def _named(self, writer: Writer, upper: Formula) -> Formula | None:
+        if self._power is None:
+            return None
+        offset, order, c = self._power
+        ends = [i + writer.constant(offset) for i in (upper, self.lower - 1)]
+        if writer.looks_negative(offset):
+            # Counted backwards, the formula has values at large integers in place of the parameter.
+            ends, c = [-end - 1 for end in ends], -c * (-1) ** order
+        last, before = (_harmonic(end, order) for end in ends)
+        return writer.constant(c) * (last - before)
+
+
+def held_sum(summand: Formula, k: Formula, lower: int, upper: Formula) -> Formula:
+    """With its constant factors outside."""
+    outside = SR.one().mul(*(f for f in multiplicands(summand) if not f.has(k)))
+    if outside.is_trivial_zero():
+        return outside
+    return outside * symbolic_sum(summand / outside, k, lower, upper, hold=True)

@@ -11,6 +11,7 @@ from .....constants.atoms import as_algebraic
 from .....constants.balls import enclosure
 from .....constants.zero import zero_test
 from .....errors import LimitError, UnsupportedError
+from .....expressions.nodes import rational_in
 from .....fields.polynomials import flat_ring
 from .....protocols import Constant, Formula, NestedFraction
 from .....reading.meromorphic.independence import may_be_infinite
@@ -39,7 +40,7 @@ def limit_of(terms: Terms, presentation: Presentation) -> Formula | None:
     With parameters, it holds wherever the sequence converges and the formula has a value, unless the
     base of a power such as ``x^n`` is 1 there and the sequence jumps.
     """
-    with suppress(UnsupportedError, LimitError, ZeroDivisionError):
+    with suppress(UnsupportedError, LimitError, ArithmeticError):
         if (sections := factored_sections(terms.least, presentation)) is None:
             return None
         formula = _limit(solved(sections[0]), presentation)
@@ -52,7 +53,10 @@ def _limit(solution: NestedSolution, presentation: Presentation) -> Formula | No
     kinds, offsets = solution.sums.kinds, [a.offset for _, w in solution.combination for a in w]
     if any(offset is None for offset in offsets):
         return None
-    writer, combination = Writer.conjugates(kinds.extension, presentation.constants)[0], Combination()
+    writer, combination = (
+        Writer.conjugates(kinds.extension, presentation.constants)[0],
+        Combination(),
+    )
     for (kind, word), fraction in solution.combination.items():
         if not kind.exponents:
             combination[kind, word] = fraction
@@ -98,7 +102,7 @@ def _tends_to_zero(
     sizes = {_size(writer.constant(other.base)) for other in path_of(kinds, kind, word)}
     above, below = kinds.degrees(fraction)
     power = writer.constant(sum(q[q.degree() - 1] * e for q, e in kind.exponents) + above - below)
-    return sizes == {-1} or (sizes <= {-1, 0} and power in QQ and QQ(power) < 0)
+    return sizes == {-1} or (sizes <= {-1, 0} and (rational_in(power) or 0) < 0)
 
 
 def _is_bounded(path: Sequence[Constant], writer: Writer) -> bool:

@@ -21,7 +21,7 @@ from .shuffles import (
     polylog_words,
     products_of_weight,
 )
-from .zeta_values import reflected, zeta_formula
+from .zeta_values import alternating_zeta, reflected, zeta_formula
 
 
 class _Polylog(NamedTuple):
@@ -92,7 +92,7 @@ def polylog_value(order: int, z: Constant, write: Callable[[Constant], Formula])
         # Sage would keep log(1/2).
         return log(write(~(1 - z))) if z in QQ and QQ(z) > 0 else -log(write(1 - z))
     if z**2 == 1:
-        return SR(zeta(order)) * (1 if z == 1 else QQ(2) ** (1 - order) - 1)
+        return SR(zeta(order)) if z == 1 else alternating_zeta(order)
     if 2 * z == 1 and order < 4:
         words = reflected((*[0] * (order - 1), 0.5))
         found = zeta_formula({word: QQ(c) for word, c in words.items()})

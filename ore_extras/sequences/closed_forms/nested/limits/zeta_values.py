@@ -43,6 +43,11 @@ _CAYLEY: dict[complex, Forms] = {
 }
 
 
+def alternating_zeta(order: int) -> Formula:
+    """``polylog(order, -1)``: with the even terms twice, it is ``zeta(order)`` with its sign changed."""
+    return SR(zeta(order)) * (QQ(2) ** (1 - order) - 1)
+
+
 def reflected(word: IntegralWord) -> Integrals:
     """A word in 0, 1 and 1/2, as one in 0, 1 and -1."""
     return multiplied_out([_REFLECTION[y] for y in reversed(word)])
@@ -87,8 +92,6 @@ def convergent_words(level: int, weight: int, depth: int) -> list[IntegralWord]:
 def zeta_table(level: int, weight: int, depth: int) -> IntegralTable[Formula]:
     words = convergent_words(level, weight, depth)
     products = products_of_weight(list(_constants(level, weight, depth)), weight, depth)
-    # One power of pi is enough.
-    products = (p for p in products if sum(v.name.has(pi) and v.weight > 1 for v in p) < 2)
     return IntegralTable(words, _relations(level, weight, depth), products)
 
 
@@ -97,6 +100,9 @@ def _constants(level: int, weight: int, depth: int) -> Iterator[NamedValue[Formu
         yield NamedValue(SR(zeta(order)), order, polylog_words(order, 1, 0))
     if level > 1:
         yield NamedValue(log(SR(2)), 1, {(-1,): -1})
+    # Among few signs, the relations do not show what these do in a product.
+    for order in range(2, weight) if level > 1 and depth < weight else ():
+        yield NamedValue(alternating_zeta(order), order, polylog_words(order, -1, 0))
     if level > 2:
         yield NamedValue(I * pi / 2, 1, {(1j,): 1, (-1j,): -1})
         yield NamedValue(2 * I * catalan, 2, {(0, 1j): 1, (0, -1j): -1})
