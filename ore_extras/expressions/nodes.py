@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from cypari2.gen import Gen
-from sage.all import QQ, RDF, SR, ZZ, I, exp
+from sage.all import QQ, RDF, SR, ZZ, I, exp, pi
 from sage.structure.element import Element, Expression
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -106,6 +106,15 @@ def as_power(expression: Formula) -> tuple[Formula, Formula] | None:
     if head is exp:
         return exp(SR.one()), expression.operands()[0]
     return None
+
+
+def reduced_turn(expression: Formula) -> Formula:
+    """An exponential with its multiple of ``I*pi`` between -1 and 1; anything else as it is."""
+    if expression.operator() is not exp:
+        return expression
+    (argument,) = expression.operands()
+    turn = QQ(sum(filter(None, (rational_in(term / (I * pi)) for term in summands(argument)))))
+    return expression if -1 < turn <= 1 else exp(argument - 2 * I * pi * ((turn - 1) / 2).ceil())
 
 
 def variable_name(variable: object) -> str:
