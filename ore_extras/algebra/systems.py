@@ -24,7 +24,7 @@ class LinearSystem:
 
     That is a Gröbner basis, so lower terms than these are a basis of the functions that a solution
     generates. An unknown that leads no equation is ``free``: the system does not determine it.
-    The generator acts on the ring of the coefficients.
+    The generator acts on the ring of the coefficients. All that has been divided by is in ``pivots``.
     """
 
     def __init__(self, generator: Generator, count: int, equations: Iterable[Vector]) -> None:
@@ -32,13 +32,19 @@ class LinearSystem:
         self._operators = Module(lazy_matrices([generator], lambda _, key: self._raised(key)))
         # For each unknown, its equation with the leading coefficient 1, and the multiples so far.
         self._multiples: dict[int, list[Vector]] = {}
+        self.pivots: list[Factored] = []
         pending = sorted(filter(None, equations), key=_leader, reverse=True)
         while pending:
             if equation := self._reduced(pending.pop()):
                 leader = _leader(equation)
+                self.pivots.append(equation[leader])
                 pending += self._multiples.pop(leader[1], [])[:1]
                 self._multiples[leader[1]] = [combination([equation[leader] ** -1], [equation])]
         self.free = [j for j in range(count) if j not in self._multiples]
+
+    @property
+    def equations(self) -> list[Vector]:
+        return [self._multiples[j][0] for j in sorted(self._multiples)]
 
     def _raised(self, key: Hashable) -> Vector:
         power, unknown = cast(_Key, key)

@@ -89,11 +89,11 @@ def solve_differential(
         (x*Dx^2 - Dx + x^3, True)
     """
     if isinstance(L, list | tuple | Vector):
-        return _with_fewer_constants(system_solver(list(L), initial, point, rhs))
-    return _with_fewer_constants(_single(L, initial, point, rhs))
+        return with_fewer_constants(system_solver(list(L), initial, point, rhs))
+    return with_fewer_constants(_single(L, initial, point, rhs))
 
 
-def _with_fewer_constants(solve: Callable[[bool], _Result]) -> _Result:
+def with_fewer_constants(solve: Callable[[bool], _Result]) -> _Result:
     """The constants stay as they are written, unless their relations leave something undecided."""
     with suppress(UnsupportedError):
         return solve(False)

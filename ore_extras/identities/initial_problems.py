@@ -26,8 +26,8 @@ from ..reading.typed_equations import is_typed
 from ..sequences.presentation import Presentation, embedding
 from ..solvers.points import is_infinity
 from .families import Constraint, Jet, SolutionFamily
+from .inhomogeneous import singular_caveats
 from .initial_values import InitialConditions
-from .recurrences import singular_caveats
 
 
 @dataclass(frozen=True)

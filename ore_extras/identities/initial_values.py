@@ -2,10 +2,12 @@
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 from sage.all import SR
 from sage.structure.element import Expression, Vector
+from sage.symbolic.function_factory import function
 
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, UnsupportedError
@@ -35,40 +37,94 @@ def _items(initial: object, start: int) -> list[tuple[object, object]]:
     return list(initial.items() if isinstance(initial, Mapping) else enumerate(initial, start))
 
 
-def _sides(relation: Formula) -> tuple[Formula, Formula]:
-    """The term and its value, for an equation such as ``u(0) == 1``."""
-    for term, value in (relation.operands(), relation.operands()[::-1]):
-        if relation.operator() is operator.eq and unknown_of(term):
-            return term, value
-    raise InputError(f"an initial value is an equation such as u(0) == 1, not {brief(relation)}")
-
-
-def read_initial(initial: object, start: int, unknown: str | None = None) -> dict[int, object]:
-    """The given terms by index: from a list, a dictionary, or equations such as ``u(0) == 1``."""
-    given = {}
-    for key, value in _items(initial, start):
-        if isinstance(value, Expression) and value.is_relational():
-            key, value = _sides(value)
-        if isinstance(key, Expression) and (name := unknown_of(key)):
-            unknown = unknown or name
-            if name != unknown or derivatives_in(key) or len(key.operands()) != 1:
-                raise InputError(f"{brief(key)} is not a term of the sequence {unknown}")
-            key = key.operands()[0]
-        index = as_index(key, "the index of an initial value")
-        if index < start:
-            raise InputError(f"there is an initial value at the index {index}; pass start={index}")
-        if index in given:
-            raise InputError(f"there are two initial values at the index {index}")
-        given[index] = value
-    return given
-
-
 @dataclass(frozen=True)
 class Condition:
     """The derivatives at these places, each times its weight, add up to the ``value``."""
 
     weights: Mapping[Place, object]
     value: object
+
+
+@dataclass(frozen=True)
+class TermConditions:
+    """The values of some ``terms`` of the ``unknowns``, by name and index, and ``others``."""
+
+    unknowns: Sequence[str]
+    terms: Mapping[Place, object]
+    others: Sequence[Condition]
+
+    def values(self) -> list[object]:
+        """What has to be read with the coefficients."""
+        linear = (value for c in self.others for value in (*c.weights.values(), c.value))
+        return [*self.terms.values(), *linear]
+
+    def indices(self) -> list[int]:
+        return [i for places in (self.terms, *(c.weights for c in self.others)) for _, i in places]
+
+    def with_terms(self, terms: Mapping[Place, object]) -> "TermConditions":
+        return replace(self, terms={**self.terms, **terms})
+
+
+def read_term_conditions(
+    initial: object, start: int, unknowns: Sequence[str] = ()
+) -> TermConditions:
+    """
+    From terms in a list or by index, or from equations such as ``u(0) == 1`` and ``u(0) == u(9)``.
+
+    Without ``unknowns`` there is one, of any name. They come back in the order of their first mention.
+    """
+    is_single = isinstance(initial, Expression) and initial.is_relational()
+    items = _items(() if initial is None else [initial] if is_single else initial, start)
+    named = (_left_side(value) if _is_relation(value) else key for key, value in items)
+    unknowns = unknowns or unknowns_in([SR(f) for f in named if is_typed(f)][:1])[:1] or ["u"]
+    mentioned: list[str] = []
+
+    def place(key: object) -> Place:
+        name = unknown_of(key) if isinstance(key, Expression) else None
+        if name and isinstance(key, Expression):
+            if name not in unknowns or derivatives_in(key) or len(key.operands()) != 1:
+                raise InputError(
+                    f"{brief(key)} is not a term of the sequence {' or '.join(unknowns)}"
+                )
+            key = key.operands()[0]
+        elif len(unknowns) > 1:
+            raise InputError(
+                f"the values of a system are conditions such as {unknowns[0]}({start}) == 1"
+            )
+        if (index := as_index(key, "the index of an initial value")) < start:
+            raise InputError(f"there is an initial value at the index {index}; pass start={index}")
+        mentioned.append(name or unknowns[0])
+        return mentioned[-1], index
+
+    def is_known(value: object) -> bool:
+        return not isinstance(value, Expression) or set(unknowns).isdisjoint(unknowns_in([value]))
+
+    terms, others = dict[Place, object](), []
+    for key, value in items:
+        if _is_relation(value):
+            if value.operator() is not operator.eq or not is_typed(value):
+                raise InputError(f"a value is an equation such as u(0) == 1, not {brief(value)}")
+            is_mirrored = is_known(value.lhs()) and not is_known(value.rhs())
+            key, value = value.operands()[:: -1 if is_mirrored or not is_typed(value.lhs()) else 1]
+        if is_known(value) and (not is_typed(key) or unknown_of(SR(key))):
+            if (where := place(key)) in terms:
+                raise InputError(f"there are two initial values at the index {where[1]}")
+            terms[where] = value
+        else:
+            left = SR(key) if is_typed(key) else function(place(key)[0])(key)
+            for side in (left, as_formula(value)):
+                mentioned += unknowns_in([side])
+            linear = read_relation(left - as_formula(value), place)
+            others.append(Condition(linear.terms, linear.right))
+    return TermConditions(list(dict.fromkeys([*mentioned, *unknowns])), terms, others)
+
+
+def _is_relation(value: object) -> TypeGuard[Formula]:
+    return isinstance(value, Expression) and bool(value.is_relational())
+
+
+def _left_side(relation: Formula) -> Formula:
+    return relation.lhs() if is_typed(relation.lhs()) else relation.rhs()
 
 
 @dataclass(frozen=True)

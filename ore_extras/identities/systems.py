@@ -9,7 +9,7 @@ from sage.structure.element import Expression
 from sage.structure.element import Vector as SageVector
 
 from ..algebra.equation import Equation
-from ..algebra.generators import Derivation
+from ..algebra.generators import Derivation, Generator
 from ..algebra.modules import Span, Vector, collect, without_denominators
 from ..algebra.systems import LinearSystem
 from ..constants.domain import Domain
@@ -43,6 +43,14 @@ def system_solver(
     equations: Sequence[object], initial: object, point: object, rhs: object
 ) -> Callable[[bool], tuple[DFiniteFunction, ...]]:
     """Reads the input. The solver is told whether to write its constants with fewer."""
+    generator, rows = read_equations(relations := typed_relations(equations), Derivation)
+    given = InitialInput(generator.name, read_conditions(initial, unknowns_in(relations)), point)
+    for i, (row, side) in enumerate(zip(rows, right_sides(rhs, len(rows)))):
+        given.add_sides(i, [row.right, side], partial(_multiplier, row, generator.name))
+    return partial(_solved, rows, given)
+
+
+def typed_relations(equations: Sequence[object]) -> list[Formula]:
     if not equations:
         raise InputError("the list of equations is empty")
     relations: list[Formula] = []
@@ -52,14 +60,10 @@ def system_solver(
                 f"each equation of a system must have an unknown function, unlike {brief(equation)}"
             )
         relations.append(equation)
-    generator, rows = read_equations(relations, Derivation)
-    given = InitialInput(generator.name, read_conditions(initial, unknowns_in(relations)), point)
-    for i, (row, side) in enumerate(zip(rows, _sides(rhs, len(rows)))):
-        given.add_sides(i, [row.right, side], partial(_multiplier, row, generator.name))
-    return partial(_solved, rows, given)
+    return relations
 
 
-def _sides(rhs: object, count: int) -> Sequence[object]:
+def right_sides(rhs: object, count: int) -> Sequence[object]:
     if isinstance(rhs, list | tuple | SageVector):
         if len(rhs) == count:
             return list(rhs)
@@ -84,13 +88,8 @@ def _solved(
     problem = InitialProblem(given, map(domain.read_nested, values), ring, Presentation(constants))
     count = len(problem.unknowns)
     equations = _homogeneous(rows, problem, domain)
-    _check_generic(equations, problem)
-    system = LinearSystem(Derivation.on(domain.ring), len(problem.sides) + count, equations)
-    if system.free:
-        raise InputError(
-            f"the system does not determine {problem.unknowns[system.free[0] - len(problem.sides)]}: "
-            f"it has fewer independent equations than its {count} unknown functions"
-        )
+    check_generic(equations, constants, flatten([ring.gen() - problem.point])[0])
+    system = determined_system(Derivation.on(domain.ring), _names(problem), count, equations)
     uncoupled = system.uncoupled(range(len(problem.sides), len(problem.sides) + count), ring)
     needed = [i for e in uncoupled for i in problem.open_indices(e)]
     needed += [i for side in problem.sides for i in side.data.given]
@@ -99,6 +98,19 @@ def _solved(
         problem.function(equation, partial(_term, jet, name))
         for name, equation in zip(problem.unknowns, uncoupled)
     )
+
+
+def determined_system(
+    generator: Generator, names: Sequence[str], count: int, equations: Sequence[Vector]
+) -> LinearSystem:
+    """The last ``count`` of the unknowns with these names are the user's."""
+    system = LinearSystem(generator, len(names), equations)
+    if system.free:
+        raise InputError(
+            f"the system does not determine {names[system.free[0]]}: "
+            f"it has fewer independent equations than its {count} unknown functions"
+        )
+    return system
 
 
 def _term(jet: Jet, name: str, index: int) -> Constant:
@@ -126,11 +138,12 @@ def _homogeneous(
     return [collect(row) for row in terms]
 
 
-def _check_generic(equations: Sequence[Vector], problem: InitialProblem) -> None:
-    """Elimination takes the constants of the equations and of the point for independent."""
+def check_generic(
+    equations: Sequence[Vector], constants: Constants, others: Sequence[Flat]
+) -> None:
+    """Elimination takes the constants of the equations and of these others for independent."""
     flats: list[Flat] = [p for row in equations for c in row.values() for p in c.polynomials()]
-    flats += flatten([problem.ring.gen() - problem.point])[0]
-    if atoms := problem.constants.possibly_dependent(flats):
+    if atoms := constants.possibly_dependent([*flats, *others]):
         raise UnsupportedError(f"the system cannot be uncoupled, since {related(atoms)}")
 
 
