@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sage.all import QQ, ZZ
 
 from ..protocols import Rational
-from .thresholds import MOST_BINOMIAL_MOVES
+from .thresholds import LONGEST_PRODUCT, MOST_BINOMIAL_MOVES
 
 # The factor ``n + c + r``: a number for the irrational part ``c``, and the rational ``r``.
 Root = tuple[int, Rational]
@@ -59,7 +59,8 @@ def _candidates(exponents: Mapping[Root, int], argument: Argument) -> list[int]:
     steps = set()
     for (kind, r), e in exponents.items():
         distance = r * argument.slope - argument.offset
-        if argument.slope and kind == argument.kind and distance in ZZ:
+        is_near = distance in ZZ and abs(distance) <= LONGEST_PRODUCT
+        if argument.slope and kind == argument.kind and is_near:
             for side in (-1, 1):
                 if exponents.get((kind, r + side), 0) != e:
                     steps.add(int(distance) + (side * argument.slope > 0))

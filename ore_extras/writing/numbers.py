@@ -15,7 +15,6 @@ from sage.all import (
     cos,
     cot,
     euler_phi,
-    exp,
     parent,
     pari,
     pi,
@@ -23,7 +22,7 @@ from sage.all import (
     tan,
 )
 
-from ..constants.atoms import I_PI, as_algebraic, degree_bound, linear_parts
+from ..constants.atoms import as_algebraic, degree_bound
 from ..constants.keys import GAUSSIAN, key_of
 from ..expressions.nodes import (
     as_power,
@@ -33,6 +32,7 @@ from ..expressions.nodes import (
     name_of,
     number_in,
     rational_in,
+    reduced_turn,
     summands,
 )
 from ..fields.numbers import write_number
@@ -52,16 +52,7 @@ def is_opaque(formula: Formula) -> bool:
 
 def with_reduced_turns(formula: Formula) -> Formula:
     """With the multiple of ``I*pi`` in each exponential between -1 and 1."""
-    return with_leaves(formula, _reduced_turn)
-
-
-def _reduced_turn(leaf: Formula) -> Formula:
-    if name_of(leaf) != "exp":
-        return leaf
-    turn = dict(linear_parts(leaf.operands()[0])).get(I_PI, (None,))[0]
-    if turn is None or -1 < turn <= 1:
-        return leaf
-    return exp(expanded(leaf.operands()[0] - 2 * I * pi * ((turn - 1) / 2).ceil()))
+    return with_leaves(formula, reduced_turn)
 
 
 def short_constant(formula: Formula) -> Formula:

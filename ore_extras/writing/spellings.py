@@ -39,9 +39,9 @@ def shortest_spelling(
         return term, one
     best, least = (term, one), length(write(term, one)) + own.penalty()
     for draft in drafts:
-        low, high = zip(own.irregular_indices(), draft.irregular_indices())
-        low, high = min(low) if first is None else first, max(*high, first or 0)
-        if high - low > LONGEST_PRODUCT:
+        ends = [*own.irregular_indices(), *draft.irregular_indices()]
+        low, high = min(ends) if first is None else first, max(ends)
+        if max(map(abs, [*ends, min(low, 0)])) > LONGEST_PRODUCT:
             continue
         scale = term.value(high) / draft.value(high)
         size = length(write(draft, scale)) + draft.penalty()
@@ -214,11 +214,8 @@ class _Draft(TermWriter):
         return PENALTY_OF_HALVES * sum(halves)
 
     def is_like(self, other: "_Draft") -> bool:
-        pairs = (self._gammas, other._gammas), (self._binomials, other._binomials)
-        return all(
-            len(own) == len(others) and all(own.count(x) == others.count(x) for x in own)
-            for own, others in pairs
-        )
+        own, others = ([*draft._gammas, *draft._binomials] for draft in (self, other))
+        return len(own) == len(others) and all(own.count(x) == others.count(x) for x in own)
 
     def irregular_indices(self) -> tuple[int, int]:
         """Bounds outside which no argument and no linear factor changes its sign."""

@@ -34,3 +34,5 @@ MOST_PAIRINGS, MOST_WRITTEN_SPELLINGS = 12, 4
 WEIGHT_OF_ROOT_SUM = 3
 # So many times a term is multiplied and divided by a factorial, to give binomials.
 MOST_PADDINGS = 3
+# Up to this size, the argument of a value of gamma is brought between 0 and 1.
+LARGEST_REDUCED_GAMMA = 16

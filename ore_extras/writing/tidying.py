@@ -24,7 +24,7 @@ from ..protocols import Formula, FormulaLike
 from .leaves import expanded, factored, leaves_of, shortest, whole_power, with_leaves
 from .numbers import short_constant, with_reduced_turns
 from .products import integer_power, short_product
-from .thresholds import LONGEST_RISING_FACTORIAL
+from .thresholds import LARGEST_REDUCED_GAMMA
 from .waves import has_imaginary, hyperbolic_forms, real_forms
 
 
@@ -138,7 +138,7 @@ def _constants(formula: Formula) -> Iterator[Formula]:
 def _simpler_constant(leaf: Formula) -> Formula:
     """Logarithms of primes, gamma between 0 and 1, and circular functions of small angles."""
     name, operands = name_of(leaf), leaf.operands()
-    if name == "gamma" and abs(rational_in(operands[0]) or 0) > LONGEST_RISING_FACTORIAL**2:
+    if name == "gamma" and abs(float(rational_in(operands[0]) or 0)) > LARGEST_REDUCED_GAMMA:
         return leaf
     if name in ("sin", "cos") and rational_in(operands[0] / pi) is not None:
         return {"sin": sin, "cos": cos}[name](operands[0])

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing, latex, power_mod
 
@@ -95,7 +96,7 @@ def _summed_term(term: Formula, z: Formula, polynomial: Formula) -> Formula:
         return SR.zero()
     if not exponent.is_trivial_zero() and not constants.is_nonzero(monic[0]):
         raise UnsupportedError(f"{z}^({exponent}) is not summed over the root 0; divide that out")
-    if not constants.is_nonzero(monic.resultant(fraction.denominator())):
+    if not constants.is_nonzero(cast(Constant, monic.resultant(fraction.denominator()))):
         raise PoleError(f"{brief(weight)} is infinite at a root of {brief(polynomial)}")
     inverse = fraction.denominator().inverse_mod(monic)
     numerator = fraction.numerator() * inverse * monic.derivative() % monic
