@@ -3,11 +3,12 @@
 from sage.structure.element import Expression
 
 from ..constants.domain import as_formula
-from ..errors import PoleError
+from ..errors import PoleError, UnsupportedError
 from ..expressions.integer_parameters import check_caveats, integers_among
 from ..expressions.nodes import as_element, brief, names_in
 from ..fields.polynomials import integer_roots
 from ..reading.meromorphic.independence import check_finite
+from ..reading.typed_equations import applications
 from ..sequences.data import SequenceData
 from ..sequences.presentation import over_common_constants
 from ..sequences.terms import Terms
@@ -23,6 +24,11 @@ def beside(u: SequenceData, other: object, power: int = 1) -> tuple[SequenceData
     if power < 0 and integers_among(names_in(as_formula(other))):
         other = as_formula(other)  # whose reader looks for poles at the allowed integers
     if isinstance(other, Expression) and name in names_in(other):
+        if any(name in names_in(found) for found in applications(other)):
+            raise UnsupportedError(
+                f"{brief(other)} has an unknown function; in an equation, write a known sequence F "
+                f"as F({name})"
+            )
         return beside(u, sequence_of(other**power, name, u.terms.start))
     check_caveats(u.caveats)
     (left,), presentation, (fraction,) = over_common_constants([(u.terms, u.presentation)], [other])
