@@ -14,7 +14,7 @@ from ..sums.finite.evaluation import finite_sum, finite_value
 from ..sums.finite.thresholds import ADDED_NUMBERS
 from ..sums.infinite import infinite_sum, infinite_value
 from ..sums.outcome import Range
-from ..sums.ranges import held_sum, names_in_bounds, ranges_of_call
+from ..sums.ranges import bounding_names, held_sum, ranges_of_call
 from ..sums.specialization import specialized_sum
 from .evaluation import Evaluation
 
@@ -48,7 +48,7 @@ class PosedSum:
         return infinite_value(*specialized_sum(self._summand, self._ranges, point), digits)
 
     def _check_integers(self, point: Mapping[str, Formula]) -> None:
-        for name in sorted(names_in_bounds(self._ranges)):
+        for name in sorted(bounding_names(self.held())):
             if name not in point or integer_in(point[name]) is None:
                 given = brief(point.get(name, "a ball"))
                 raise InputError(f"{name} is in a bound, so it must be an integer, not {given}")

@@ -116,6 +116,12 @@ class Piece:
         steps = [(key, key[0][name], e) for key, e in self.gammas.items()]
         return _gamma_quotient(self.space, steps) * self.bases.get(name, 1)
 
+    def entanglement(self, name: str) -> int:
+        """Of a variable with the summed ones. The least tends to give the recurrence of least order."""
+        forms = [form for form, _ in self.gammas]
+        forms += [form for monomial in self.body for _, form in monomial]
+        return sum(abs(f[name]) for f in forms if any(f.slopes_of(self.summed)) or not self.summed)
+
     def value(self, index: int) -> Lowered | int:
         return self.value_at({self.space.index: index})
 
@@ -194,6 +200,17 @@ def merged(pieces: Iterable[Piece]) -> list[Piece]:
         key = piece.conditions, piece.summed, piece.kernel
         add_to(groups.setdefault(key, replace(piece, body={})).body, piece.body.items())
     return [piece for piece in groups.values() if piece.body]
+
+
+def combined(pieces: Iterable[Piece]) -> list[Piece]:
+    """With those of one kind on one polyhedron added."""
+    totals: dict[Hashable, Piece] = {}
+    for piece in pieces:
+        like = totals.setdefault(
+            (piece.conditions, piece.summed, piece.kind), replace(piece, body={})
+        )
+        add_to(like.body, scaled(piece.body, piece.over(like)))
+    return [piece for piece in totals.values() if piece.body]
 
 
 def formulas_in(products: Iterable[Product]) -> list[Formula]:

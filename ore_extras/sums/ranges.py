@@ -7,8 +7,8 @@ from sage.functions.other import symbolic_sum
 
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError
-from ..expressions.held import unbound_names
-from ..expressions.nodes import brief, names_in, variable_name
+from ..expressions.held import RANGED, unbound_names
+from ..expressions.nodes import brief, name_of, names_in, variable_name
 from ..fields.numbers import unused_name
 from ..protocols import Formula
 from .outcome import Range
@@ -40,9 +40,13 @@ def held_sum(summand: Formula, ranges: Sequence[Range]) -> Formula:
     return summand
 
 
-def names_in_bounds(ranges: Sequence[Range]) -> set[str]:
-    """The free variables there, which are integers."""
-    return unbound_names(held_sum(SR.one(), ranges))
+def bounding_names(formula: Formula) -> set[str]:
+    """The free variables in the bounds of the sums and products in it."""
+    parts = [bounding_names(operand) for operand in formula.operands()]
+    if name_of(formula) in RANGED:
+        _, index, lower, upper = formula.operands()
+        return parts[0] - {str(index)} | unbound_names(lower) | unbound_names(upper)
+    return set().union(*parts)
 
 
 def is_range(value: object) -> bool:

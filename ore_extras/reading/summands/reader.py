@@ -343,6 +343,7 @@ class SummandReader:
             [-substituted(factor, [(variable, SR.symbol(self.index) + lower)]), ONE],
             ZERO,
             lambda i: SR(prod(factor.subs({variable: lower + j}) for j in range(i))),
+            lambda i: formula.operator()(factor, variable, lower, lower + i - 1, hold=True),
         )
         return [Product(conditions=(length,), values=((table, length),)), Product(ONE, (~length,))]
 

@@ -20,6 +20,7 @@ class Tabulated:
     The sequence ``value(i)``, with a recurrence in the variable ``index`` for all ``i >= 0``.
 
     With ``backward``, it is ``value(-1 - i)`` instead, and the recurrence holds for every ``i``.
+    ``written`` gives the formula of a term of the sequence.
     """
 
     key: Hashable
@@ -27,6 +28,7 @@ class Tabulated:
     coefficients: list[Formula] = field(compare=False)
     source: Formula = field(compare=False)
     value: Callable[[int], Formula] = field(compare=False)
+    written: Callable[[Formula], Formula] = field(compare=False)
     seeds: tuple[int, ...] = field(compare=False, default=())
 
 
@@ -61,9 +63,12 @@ def tabulate(
                 f"Sage has no value for {brief(formula)} at {offset + i}"
             ) from None
 
+    def written(i: Formula) -> Formula:
+        return SR(formula.operator()((offset + (-1 - i if backward else i)), *arguments, hold=True))
+
     key = record, *map(key_of, (offset, *arguments))
     seeds = tuple(i - start for i in integers.seeds if is_integer)
-    return Tabulated(key, backward, coefficients, source, value, seeds)
+    return Tabulated(key, backward, coefficients, source, value, written, seeds)
 
 
 def _plain(formula: Formula) -> FormulaLike:

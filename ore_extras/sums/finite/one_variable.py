@@ -11,17 +11,20 @@ from ...expressions.held import unbound_names
 from ...expressions.integer_parameters import check_caveats
 from ...expressions.nodes import name_of
 from ...fields.numbers import unused_name
+from ...functions.lookup import record_of
 from ...protocols import Formula
-from ...sequences.closed_forms.result import closed_form
+from ...sequences.closed_forms.nested.forms import nested_closed_form
 from ...sequences.data import SequenceData
 from ..methods import sequence_of
 from ..outcome import Outcome
+
+_NESTED = ("harmonic_number", "psi")
 
 
 def formula_of(data: SequenceData) -> tuple[Formula, int] | None:
     """A closed form, and the index from which it holds."""
     with suppress(UnsupportedError, LimitError):
-        if (form := closed_form(data.terms, data.presentation)) is not None:
+        if (form := nested_closed_form(data.terms, data.presentation)) is not None:
             return form.formula(), int(form.valid_from())
     return None
 
@@ -48,3 +51,11 @@ def _weight(formula: Formula, name: str) -> tuple[bool, int]:
         return is_definite, depth
     body, _, *ends = formula.operands()
     return is_definite or name in unbound_names(body), depth + any(end.variables() for end in ends)
+
+
+def has_tables(formula: Formula) -> bool:
+    """Whether it has a special function or a sequence that no closed form would be written with."""
+    record = record_of(formula)
+    if record and record.at_integers and record.recurrence and name_of(formula) not in _NESTED:
+        return True
+    return any(map(has_tables, formula.operands()))

@@ -12,12 +12,35 @@ LARGE_NUMBER = 200
 LARGEST_MULTIPLE = 6
 NEARBY = 12
 # An exact value is written only up to this many bits.
-WRITTEN_BITS = 10**8
+WRITTEN_BITS = 10**7
+# Factorials and binomials stay held past this size, and other functions past this index.
+HELD_FACTORIAL = 10**5
+HELD_INDEX = 10**4
 # A sequence of sums starts at 0 if its range begins to have terms by this index.
 LATE_START = 20
 # So often is a region cut back from the points at which a formula fails.
 CUTS = 8
-# So many directions are tried in which the integer variables may grow.
+# A formula is sought in so many parts of a region.
 DIRECTIONS = 6
-# Parameters that are meant as integers are tried from 0 to below this.
+# Parameters that are meant as integers are tried from 0 to this, less their number.
 TRIED_NATURALS = 4
+# Those parts are found among so many directions in which the variables may grow.
+TRIED_DIRECTIONS = 400
+# A sample point is about this many times as far out as the corners of its region.
+FAR = 1000
+# A side of a region is moved out by at most this much, unless it can be dropped.
+RELAXATIONS = 3
+# Formulas are compared with a sum at so many points, this far along an unbounded variable, and
+# with coordinates up to this size.
+GLANCED_POINTS = 16
+GLANCED_REACH = 3
+GLANCED_SIZE = 40
+# To be wrong at one of these points counts as much as so many characters in a formula.
+COST_OF_A_FAILURE = 8
+# A sequence of sums that has poles at first is tried from so many starts.
+LATER_STARTS = 3
+# The argument of a factorial or an exponent is moved by at most this much.
+LONGEST_MOVE = 20
+# So many ways to group factorials into binomials are tried, and so many formulas are kept.
+GROUPINGS = 8
+SPELLINGS = 6

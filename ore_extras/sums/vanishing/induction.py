@@ -1,12 +1,12 @@
 """
 Decides a claim by induction on its variables and on its pieces.
 
-An operator in one variable takes a sum with the most indices to sums with fewer, or a term to zero. The
-total vanishes exactly if its image does, and it does on the hyperplanes where the recurrence starts or is
-singular. Each of these claims follows from the first, so a point where one fails refutes it.
+An operator in one variable takes a sum with the most indices to sums with fewer, or a term to zero.
+The total vanishes exactly if its image does, and it does on the hyperplanes where the recurrence starts
+or is singular. Each of these claims follows from the first, so a point where one fails refutes it.
 """
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, count, islice, product
@@ -18,7 +18,7 @@ from ...expressions.polyhedra import essential, irredundant, is_empty, layers, p
 from ...fields.polynomials import factor_flat
 from ...protocols import Flat
 from ..piece_telescopers import Entangled
-from ..pieces import Piece, add_to, merged, reduced, scaled
+from ..pieces import combined, merged, reduced
 from ..poles import Point
 from .claims import (
     Claim,
@@ -70,7 +70,9 @@ class _Induction:
             return _first(self.decide(claim.where(side)) for side in (cut, ~cut))
         if residues := _needed_residues(claim):
             return _first(self._pulled(claim.substituted(i, claim.names), i) for i in residues)
-        claim = replace(claim, region=irredundant(claim.region), pieces=_combined(claim, False))
+        claim = replace(
+            claim, region=irredundant(claim.region), pieces=tuple(combined(claim.pieces))
+        )
         if any(piece.summed for piece in claim.pieces):
             return self._by_recurrence(claim)
         return self._terms(claim) if claim.pieces else None
@@ -93,9 +95,10 @@ class _Induction:
             if (point := self._on_each(claim.where(*conditions), [equation])) is not None:
                 return point
         claim = claim.where(*needs)
-        if is_empty(claim.region) or not (pieces := _combined(claim, True)):
+        pieces = combined(replace(p, body=reduced(claim.space, p.body)) for p in claim.pieces)
+        if is_empty(claim.region) or not pieces:
             return None
-        claim = replace(claim, pieces=pieces)
+        claim = replace(claim, pieces=tuple(pieces))
         return _searched(claim, GLANCED_POINTS, 1) or self._by_recurrence(claim)
 
     def _by_recurrence(self, claim: Claim) -> Point | None:
@@ -151,17 +154,6 @@ def _needed_residues(claim: Claim) -> list[Images]:
     return []
 
 
-def _combined(claim: Claim, reduces_tables: bool) -> tuple[Piece, ...]:
-    """With the pieces of one kind on one polyhedron added."""
-    totals: dict[Hashable, Piece] = {}
-    for piece in claim.pieces:
-        key = piece.conditions, piece.summed, piece.kind
-        like = totals.setdefault(key, replace(piece, body={}))
-        body = reduced(claim.space, piece.body) if reduces_tables else piece.body
-        add_to(like.body, scaled(body, piece.over(like)))
-    return tuple(piece for piece in totals.values() if piece.body)
-
-
 def _height(claim: Claim) -> Form:
     """A form that is natural on the region, and has every variable. The induction goes up it."""
     height = Form()
@@ -182,7 +174,7 @@ def _steps(claim: Claim, height: Form) -> tuple[list[Step], list[Form]]:
     piece = max(claim.pieces, key=lambda piece: len(piece.summed))
     steps, singular, obscure = [], [], list[Flat]()
     refusal = Undecided("no way is known to telescope a multiple sum in it")
-    for name in sorted(claim.names, key=lambda name: _dependence(piece, name)):
+    for name in sorted(claim.names, key=piece.entanglement):
         try:
             step = Step.of(piece, name)
         except (Entangled, UnsupportedError) as error:
@@ -221,10 +213,3 @@ def _eliminated(claim: Claim, known: list[Flat], new: Flat) -> Iterator[Flat]:
                     yield resultant
         known += found
         latest = found
-
-
-def _dependence(piece: Piece, name: str) -> int:
-    """How much a variable is entangled with the summed ones. The least gives the lowest order."""
-    forms = [form for form, _ in piece.gammas]
-    forms += [form for monomial in piece.body for _, form in monomial]
-    return sum(abs(form[name]) for form in forms if stride_of(piece, form) or not piece.summed)

@@ -1,0 +1,181 @@
+"""A finite sum with several integer variables: a candidate, and the region on which it is proved."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from ...constants.conditions import relations_of
+from ...errors import LimitError, OreExtrasError, UnsupportedError
+from ...expressions.affine import Form
+from ...expressions.caveats import NO_CAVEATS, Caveats
+from ...expressions.held import unbound_names
+from ...expressions.integer_parameters import check_caveats
+from ...expressions.polyhedra import Conditions, irredundant, is_empty, points, tidy
+from ...protocols import Formula
+from ...writing.leaves import length
+from ..outcome import Outcome
+from ..poles import Point
+from ..vanishing.claims import Undecided
+from ..vanishing.formulas import (
+    ClassReading,
+    caveats_of,
+    nonzero_point,
+    read_classes,
+    refuse_undefined,
+    undefined_point,
+)
+from .candidates import candidate
+from .comparison import Comparison, factorials_in
+from .regions import defined_around, holds_at, samples
+from .spellings import spellings
+from .thresholds import (
+    COST_OF_A_FAILURE,
+    CUTS,
+    DIRECTIONS,
+    GLANCED_POINTS,
+    GLANCED_REACH,
+    RELAXATIONS,
+)
+
+
+def region_outcome(
+    held: Formula, names: Sequence[str], natural: Conditions, point: Point | None = None
+) -> Outcome:
+    """With a ``point``, the region holds it, and need not be large."""
+    readings = read_classes(held, names, natural)
+    chambers, zero, is_defined, has_failed = list[Conditions](), None, False, False
+    for sample in samples(natural, names) if point is None else [point]:
+        if any(holds_at(chamber, sample) for chamber in chambers) or len(chambers) >= DIRECTIONS:
+            continue
+        if (defined := defined_around(readings, sample)) is None:
+            continue
+        is_defined, region = True, (*defined, *natural)
+        if len(readings) > 1:
+            break
+        formula, chamber = candidate(readings[0].products, sample, region)
+        chambers.append((*chamber, *defined))
+        found = (
+            None if formula is None else _proved(held, formula, sample, (*chamber, *region), point)
+        )
+        if found is None:
+            has_failed = True
+        elif not found.formula.is_trivial_zero():
+            return found.outcome()
+        elif zero is None:
+            zero = found
+    if not is_defined:
+        refuse_undefined(readings)
+    # That a sum is zero on one part of its region is no formula for it.
+    return Outcome(None, integers=tuple(names)) if zero is None or has_failed else zero.outcome()
+
+
+def _proved(
+    held: Formula, raw: Formula, sample: Point, region: Conditions, point: Point | None
+) -> "_Identity | None":
+    names = tuple(sample)
+    largest = max(map(abs, sample.values()))
+    others = sorted(unbound_names(raw).difference(names))
+    signs = sample | {name: 100 * (i + 1) * largest for i, name in enumerate(others)}
+    formulas = spellings(raw, signs, names)
+    comparison = Comparison(held)
+    if len(formulas) > 1 and point is None:
+        formulas = _by_reach(formulas, comparison, list(_near_points(region, names, RELAXATIONS)))
+    for formula in formulas[:2]:
+        identity = _Identity(held, formula, sample, list(region), comparison)
+        with suppress(Undecided, UnsupportedError, LimitError):
+            if identity.narrow():
+                if point is None:
+                    identity.widen()
+                return identity
+    return None
+
+
+def _near_points(region: Sequence[Form], names: Sequence[str], slack: int = 0) -> Iterator[Point]:
+    """Near the corner of the region, and that far outside its sides that have several variables."""
+    wider = [form + slack * (len(form.slopes) > 1) for form in region]
+    return islice(points(wider, names, {}, GLANCED_REACH), GLANCED_POINTS)
+
+
+def _by_reach(formulas: list[Formula], comparison: Comparison, tried: list[Point]) -> list[Formula]:
+    """The first that is right at all these points comes first, or else the one that is at most."""
+    ranked = []
+    for place, formula in enumerate(formulas):
+        failures = sum(comparison.differs(formula, tried))
+        if not failures:
+            return [formula, *formulas[:place], *formulas[place + 1 :]]
+        ranked.append((failures * COST_OF_A_FAILURE + length(formula), place))
+    return [formulas[place] for _, place in sorted(ranked)]
+
+
+@dataclass
+class _Identity:
+    """Of a sum and a formula. The ``region`` holds the ``sample``; its most natural sides come last."""
+
+    held: Formula
+    formula: Formula
+    sample: Point
+    region: list[Form]
+    comparison: Comparison
+    caveats: Caveats = NO_CAVEATS
+
+    def outcome(self) -> Outcome:
+        names = tuple(self.sample)
+        conditions = relations_of(irredundant(self.region), names)
+        return Outcome(self.formula, tuple(conditions), None, self.caveats, names)
+
+    def _readings(self, region: Sequence[Form]) -> list[ClassReading]:
+        parts = factorials_in(self.formula)
+        return read_classes(self.held - self.formula, tuple(self.sample), tidy(region), parts)
+
+    def _failure(self, readings: list[ClassReading]) -> Point | None:
+        """A point where either side has no value in Sage, or where they differ."""
+        if (point := undefined_point(readings) or nonzero_point(readings)) is None:
+            check_caveats(caveats := caveats_of(readings), mild_too=True)
+            self.caveats |= caveats
+        return point
+
+    def narrow(self) -> bool:
+        """Until the identity is proved, if that leaves the sample."""
+        readings = self._readings(self.region)
+        if (defined := defined_around(readings, self.sample)) is None:
+            return False
+        if defined:
+            self.region = [*defined, *self.region]
+            readings = self._readings(self.region)
+        for _ in range(CUTS):
+            if (point := self._failure(readings)) is None:
+                return True
+            nearest = min(self.region, key=lambda f: (f.at(point), len(f.slopes)), default=None)
+            if nearest is None or (cut := nearest - nearest.at(point) - 1).at(self.sample) < 0:
+                return False
+            self.region.insert(0, cut)
+            readings = self._readings(self.region)
+        return False
+
+    def widen(self) -> None:
+        """Each side is dropped if it can be, and else moved out a little; not below zero, though."""
+        for form in list(self.region):
+            others = list(self.region)
+            others.remove(form)
+            if self._holds([*others, ~form]):
+                self.region = others
+                continue
+            for _ in range(RELAXATIONS):
+                if len(form.slopes) == 1 and form.constant >= 0:
+                    break
+                if not self._holds([*others, form + 1, ~form]):
+                    break
+                form += 1
+                self.region = [*others, form]
+
+    def _holds(self, region: list[Form]) -> bool:
+        if is_empty(region):
+            return True
+        tried = list(_near_points(region, tuple(self.sample)))
+        if any(self.comparison.differs(self.formula, tried, True)):
+            return False
+        try:
+            return self._failure(self._readings(region)) is None
+        except (Undecided, OreExtrasError):
+            return False
