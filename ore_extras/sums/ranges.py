@@ -40,6 +40,11 @@ def held_sum(summand: Formula, ranges: Sequence[Range]) -> Formula:
     return summand
 
 
+def names_in_bounds(ranges: Sequence[Range]) -> set[str]:
+    """The free variables there, which are integers."""
+    return bounding_names(held_sum(SR.one(), ranges))
+
+
 def bounding_names(formula: Formula) -> set[str]:
     """The free variables in the bounds of the sums and products in it."""
     parts = [bounding_names(operand) for operand in formula.operands()]
