@@ -6,6 +6,7 @@ from itertools import islice
 
 from sage.all import SR, integrate, sgn
 
+from .. import writing
 from ..algebra.generators import Derivation, Shift, look_up
 from ..algebra.modules import Vector
 from ..constants.zero import zero_test
@@ -52,7 +53,7 @@ def boundary_terms(
     orbit = list(islice(problem.module.orbit(problem.outer, problem.vector), len(telescoper)))
     images = [written(vector) for vector in orbit]
     relation = _Identity(x, t, written(antiderivative), coefficients, images, signs)
-    total = tidy(relation.between(bounds), signs)
+    total = writing.tidy(tidy(relation.between(bounds), signs))
     if not is_shift:
         return total
 

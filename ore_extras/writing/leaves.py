@@ -34,7 +34,7 @@ def shortest(*formulas: Formula | None) -> Formula:
 def whole_power(formula: Formula) -> tuple[Formula, int]:
     """The base and the exponent of an integer power; any other formula is its first power."""
     power = None if name_of(formula) == "exp" else as_power(formula)
-    if power and power[1].is_exact() and (exponent := integer_in(power[1])) is not None:
+    if power and (exponent := integer_in(power[1])) is not None:
         return power[0], int(exponent)
     return formula, 1
 

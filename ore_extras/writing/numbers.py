@@ -15,6 +15,7 @@ from sage.all import (
     cos,
     cot,
     euler_phi,
+    gcd,
     parent,
     pari,
     pi,
@@ -24,6 +25,7 @@ from sage.all import (
 
 from ..constants.atoms import as_algebraic, degree_bound
 from ..constants.keys import GAUSSIAN, key_of
+from ..constants.thresholds import UNFACTORED_HEIGHT
 from ..expressions.nodes import (
     as_power,
     is_product,
@@ -100,7 +102,23 @@ def _short_number(formula: Formula) -> Formula:
         return shortest(formula, factored(formula))
     number = as_algebraic(formula)
     written = None if number is None else write_number(number)
-    return shortest(formula, None if written is None or is_opaque(written) else written)
+    if written is None or is_opaque(written):
+        return formula
+    return shortest(formula, with_leaves(written, _without_squares))
+
+
+def _without_squares(leaf: Formula) -> Formula:
+    """A square root, with its square factor taken out."""
+    power = as_power(leaf)
+    if not (power and rational_in(2 * power[1]) == 1):
+        return leaf
+    radicand = with_leaves(power[0], _without_squares)
+    terms = (filter(None, map(rational_in, multiplicands(term))) for term in summands(radicand))
+    content = QQ(gcd([QQ(prod(numbers)) for numbers in terms]))
+    if content.height() > UNFACTORED_HEIGHT:
+        return leaf
+    square = content / content.squarefree_part()
+    return square.sqrt() * expanded(radicand / square).sqrt()
 
 
 def _in_circle(formula: Formula) -> Iterator[Formula]:

@@ -32,15 +32,14 @@ def integer_power(base: Formula, exponent: Formula) -> Formula:
     """For an integer exponent. Exponentials and imaginary numbers get their own powers."""
     if has_imaginary(base) and base.variables():
         base = factored(base)
-    own, rest = [], []
+    waves, numbers, rest = [], [], []
     for factor in multiplicands(base):
         if name_of(factor) == "exp":
-            own.append(exp(expanded(factor.operands()[0] * exponent)))
-        elif base.variables() and not factor.variables() and has_imaginary(factor):
-            own.append(factor**exponent)
+            waves.append(exp(expanded(factor.operands()[0] * exponent)))
         else:
-            rest.append(factor)
-    return SR.one().mul(*own, SR.one().mul(*rest) ** exponent)
+            (rest if factor.variables() else numbers).append(factor)
+    groups = [numbers, rest] if any(map(has_imaginary, numbers)) else [numbers + rest]
+    return SR.one().mul(*waves, *(SR.one().mul(*group) ** exponent for group in groups))
 
 
 def short_product(formula: Formula) -> Formula:

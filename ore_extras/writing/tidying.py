@@ -7,9 +7,9 @@ from contextlib import suppress
 from sage.all import SR, cos, factorial, log, pi, prod, sin
 
 from ..constants.atoms import rewritten
-from ..constants.domain import Domain
+from ..constants.domain import Domain, refuse_floats
 from ..constants.keys import key_of
-from ..errors import OreExtrasError
+from ..errors import LimitError, OreExtrasError
 from ..expressions.affine import read_form
 from ..expressions.nodes import (
     as_power,
@@ -35,10 +35,11 @@ def tidy(formula: FormulaLike, integers: Collection[str] = ()) -> Formula:
     The variables are any complex numbers, but for those that are named in ``integers``.
     """
     given = SR(formula)
-    if given.operator() is None or not given.is_exact() or given.is_relational():
+    if given.operator() is None or given.is_relational():
         return given
     # A formula with a float or an infinity in it, or past a limit, stays as it is.
     with suppress(OreExtrasError):
+        refuse_floats(given)
         plain = as_real(with_leaves(given, lambda leaf: _plain_leaf(leaf, integers)))
         return shortest(*(_with_short_products(form) for form in _arrangements(plain)))
     return given
@@ -46,11 +47,13 @@ def tidy(formula: FormulaLike, integers: Collection[str] = ()) -> Formula:
 
 def as_real(formula: Formula) -> Formula:
     """Without imaginary numbers if it is real, and with hyperbolic functions if that is shorter."""
-    if has_imaginary(formula):
-        forms = real_forms(formula) or [with_reduced_turns(formula)]
-        if has_imaginary(formula := shortest(*map(_with_short_products, forms))):
-            return formula
-    return shortest(formula, *map(_with_short_products, hyperbolic_forms(formula)))
+    with suppress(LimitError):
+        if has_imaginary(formula):
+            forms = real_forms(formula) or [with_reduced_turns(formula)]
+            if has_imaginary(formula := shortest(*map(_with_short_products, forms))):
+                return formula
+        return shortest(formula, *map(_with_short_products, hyperbolic_forms(formula)))
+    return formula
 
 
 def with_integer_powers(formula: Formula, integers: Collection[str]) -> Formula:

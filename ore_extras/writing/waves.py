@@ -6,6 +6,7 @@ Only Euler's formula is used, so the results hold for complex values of the vari
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from sage.all import (
@@ -150,10 +151,13 @@ def _forms(formula: Formula, is_hyperbolic: bool) -> list[Formula]:
             return []
         if not waves.has_angles:
             return [real]
-        other, imaginary = waves.parts(True)
     except _NotSplit:
         return []
-    return [real, other] if imaginary.is_trivial_zero() else [real]
+    with suppress(_NotSplit):
+        other, imaginary = waves.parts(True)
+        if imaginary.is_trivial_zero():
+            return [real, other]
+    return [real]
 
 
 def _angles_below(term: Formula) -> Hashable:

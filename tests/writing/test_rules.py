@@ -3,7 +3,7 @@
 import pytest
 from sage.all import QQ
 
-from ore_extras.writing.terms import TermWriter, GammaFactor
+from ore_extras.writing.terms import GammaFactor, TermWriter
 
 n = QQ["n"].gen()
 

@@ -1,12 +1,13 @@
 """Writes the sum of the conjugates of a hypergeometric term."""
 
-from sage.all import SR, I, cos, cosh, exp
+from sage.all import QQ, SR, I, cos, cosh, exp
 
 from ...constants.radicals import has_short_roots, polar_roots
 from ...constants.values import Constants
 from ...expressions.held import substituted
 from ...expressions.nodes import as_power, name_of
 from ...fields.extensions import Extension
+from ...fields.polynomials import numbers_of
 from ...protocols import Constant, Formula, Nested
 from ...writing.constants import Writer
 from ...writing.leaves import factored, length, shortest, with_leaves
@@ -30,9 +31,14 @@ def conjugate_sum(
 ) -> Formula:
     """The sum of the conjugates of ``constant * term``, for the values of ``n`` from ``first`` on."""
     sample = Writer(extension, SR.symbol("z"), constants)
-    term, scale = shortest_spelling(
-        term, lambda other, c: with_short_runs(other.formula_times(sample, n, c * constant)), first
-    )
+
+    def write(other: TermWriter, scale: Constant) -> Formula:
+        if numbers_of(extension.base) is not QQ:
+            # Conjugate terms come here one by one, and must be spelled alike.
+            return other.with_rational_part(other.factors().powers).formula(sample, n)
+        return with_short_runs(other.formula_times(sample, n, scale * constant))
+
+    term, scale = shortest_spelling(term, write, first)
     constant *= scale
     held = _over_roots(sample, term, constant, n) if extension.degree > 2 else None
     if held is not None and not _has_short_roots(sample):
