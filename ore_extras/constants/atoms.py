@@ -10,11 +10,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from sage.all import (
+    AA,
     QQ,
     SR,
     ZZ,
     I,
     QQbar,
+    arccos,
+    arctan,
     euler_phi,
     exp,
     factorial,
@@ -159,6 +162,8 @@ def rewritten(expression: Formula) -> Formula | None:
         return operands[0]
     elif name_of(expression) in RANGED:
         return _written_out(expression)
+    elif head is exp:
+        return _without_angle(operands[0])
     elif head is factorial:
         return gamma(operands[0] + 1)
     elif name_of(expression) == "gamma" and len(operands) == 1:
@@ -175,6 +180,26 @@ def rewritten(expression: Formula) -> Formula | None:
             if offset > 0:
                 return gamma(start) * SR(rising_factorial(start, offset))
             return gamma(start) / SR(rising_factorial(operands[0], -offset))
+    return None
+
+
+def _without_angle(exponent: Formula) -> Formula | None:
+    """``exp(I*t)`` is algebraic if ``t`` is the arctangent or the arccosine of a real algebraic number."""
+    if not any(exponent.has(f(SR.wild())) for f in (arctan, arccos)):
+        return None
+    for _, (multiple, monomial) in linear_parts(exponent):
+        angle = monomial / I
+        if name_of(angle) in ("arctan", "arccos") and multiple in ZZ:
+            (c,) = angle.operands()
+            if (number := as_algebraic(c)) is None or number.imag():
+                continue
+            if name_of(angle) == "arctan":
+                turn = (1 + I * c) / (1 + c**2).expand().sqrt()
+            elif abs(AA(number)) < 1:
+                turn = c + I * (1 - c**2).expand().sqrt()
+            else:
+                continue
+            return turn**multiple * exp((exponent - multiple * monomial).expand())
     return None
 
 
