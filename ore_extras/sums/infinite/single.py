@@ -73,7 +73,9 @@ def _value(rays: Sequence[Ray]) -> Enclosure:
 
 def _formula(summand: Formula, rays: Sequence[Ray], known: Parameters) -> Found | None:
     is_two_sided = len(rays) == 2 and rays[0].data is not None
-    if is_two_sided and (found := two_sided_formula(summand, rays[0].index)):
+    if is_two_sided and (
+        found := two_sided_formula(summand, rays[0].index, known.known, known.integers)
+    ):
         return found
     parts = []
     for ray in rays:
