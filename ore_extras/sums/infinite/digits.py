@@ -8,27 +8,25 @@ theorem. There the solutions without a limit are absent, so the value is one con
 import operator
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
+from math import log2
 
 from sage.all import QQ, SR, ComplexField
 
 from ...algebra.conversions import generating_equation
 from ...analytic.continuation import Location, read_point
 from ...analytic.continuation.germs import Germ, are_real, real_part
-from ...analytic.continuation.magnitudes import balls_of
+from ...analytic.continuation.magnitudes import balls_of, most
 from ...analytic.continuation.routes import BlockedPathError
 from ...analytic.data import FunctionData
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
+from ...constants.policy import independent_domain
 from ...errors import OreExtrasError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.held import RANGED
-from ...expressions.nodes import (
-    brief,
-    is_product,
-    is_sum,
-    name_of,
-)
+from ...expressions.nodes import brief, is_product, is_sum, multiplicands, name_of
 from ...fields.evaluation import horner
 from ...fields.numbers import unused_name
 from ...protocols import Ball, Formula
@@ -38,26 +36,21 @@ from .convergence import convergence_conditions
 from .convergent import Enclosure
 from .parameters import Parameters
 from .rays import Ray
-from .sizes import sizes_of
-from .slow_factors import AnalyticFactor, analytic_factor, is_rational
+from .sizes import Size, sizes_of
+from .slow_factors import Addend, AnalyticFactor, analytic_factor, ball_of, is_rational
 from .tails import AnalyticSeries, DecayingSeries
-from .thresholds import GUARD_BITS, POINT_BITS
+from .thresholds import (
+    GUARD_BITS,
+    HIGHEST_CONTINUED_ORDER,
+    LARGEST_CONTINUED_EXPONENT,
+    POINT_BITS,
+    SLOWEST_DECAY,
+)
 from .waves import waves_of
 
 _ONE = SR.one()
 # Real at real arguments; those that are branched, for an integer order or a positive argument.
-_REAL = (
-    "exp",
-    "sin",
-    "cos",
-    "sinh",
-    "cosh",
-    "factorial",
-    "binomial",
-    "harmonic_number",
-    "psi",
-    "abs",
-)
+_REAL = ("exp", "sin", "cos", "sinh", "cosh", "factorial", "binomial", "harmonic_number", "psi")
 _BRANCHED = ("log", "bessel_J", "bessel_I", "gamma_inc_lower", "spherical_bessel_J")
 # Where a path may turn inside the circle, in multiples of its end.
 _DETOURS = (complex(0.5, 0.31), complex(0.47, -0.37), complex(0.57, 0.23))
@@ -99,39 +92,108 @@ def _is_real(formula: Formula, k: Formula, known: Parameters) -> bool:
     )
 
 
+def is_hard(data: SequenceData) -> bool:
+    """Whether its generating function has an equation of a high order, or large exponents."""
+    equation = data.terms.least.recurrence.equation
+    if equation.degree > HIGHEST_CONTINUED_ORDER:
+        return True
+    numbers = EmbeddedField.of(data.terms.field, data.presentation.constants)
+    monic = (c.monic() for c in equation.coefficients if c)
+    return any(
+        most(numbers.ball(c, POINT_BITS)) > j * log2(LARGEST_CONTINUED_EXPONENT)
+        for p in monic
+        for j, c in enumerate(reversed(p.list()))
+        if j
+    )
+
+
 def _recursive_value(ray: Ray) -> Enclosure:
+    """Constant factors and ratios are taken out, so that the equations have plain numbers."""
     assert ray.data is not None
     waves = waves_of(ray.summand, ray.index, False)
-    if not all(ratio.is_trivially_equal(1) for ratio, _ in waves):
+    is_slow = is_hard(ray.data) and not _is_fast(sizes_of(ray.data))
+    if is_slow and (parts := _analytic_parts(ray, Addend(ray.summand))):
+        return total_of(parts)
+    if len(waves) > 1 or not waves[0][0].is_trivially_equal(1) or ray.data.presentation.constants:
         with suppress(OreExtrasError):
-            parts = [(ray.read(cofactor), ratio) for ratio, cofactor in waves]
-            sizes = (size.times_ratio(ratio) for data, ratio in parts for size in sizes_of(data))
-            if len(parts) == 1 or summable_where(list(sizes), Parameters()) is not None:
-                return total_of([_PowerSeries(*part) for part in parts])
-    return _PowerSeries(ray.data, _ONE)
+            parts, sizes = [], list[Size]()
+            for ratio, cofactor in waves:
+                factors = multiplicands(cofactor)
+                front = _ONE.mul(*(f for f in factors if not f.variables()))
+                data = ray.read(_ONE.mul(*(f for f in factors if f.variables())))
+                sizes += (own := [size.times_ratio(ratio) for size in sizes_of(data)])
+                parts.append(_scaled(_power_series(data, ratio, own), front))
+            if summable_where(sizes, Parameters()) is not None or len(parts) == 1:
+                return total_of(parts)
+    return _power_series(ray.data, _ONE, sizes_of(ray.data))
+
+
+def _scaled(value: Enclosure, front: Formula) -> Enclosure:
+    return lambda bits: value(bits) * ball_of(front, bits + GUARD_BITS)
+
+
+def _is_fast(sizes: list[Size]) -> bool:
+    margin = SR(SLOWEST_DECAY) / (SLOWEST_DECAY - 1)
+    return is_inside([size.times_ratio(margin) for size in sizes], Parameters())
+
+
+def _power_series(data: SequenceData, ratio: Formula, sizes: list[Size]) -> Enclosure:
+    if is_hard(data) and not data.presentation.constants and _is_fast(sizes):
+        return DecayingSeries(data, data, ratio=ratio)
+    return _PowerSeries(data, ratio)
 
 
 def _split_value(ray: Ray) -> Enclosure:
-    """Addends of rational cofactors may diverge, since what is left out of them cancels."""
-    k, parts = ray.index, list[Enclosure]()
     if not any(addend.factors for addend in ray.addends):
         raise _no_bound(ray.summand)
+    parts = list[Enclosure]()
     for addend in ray.addends:
-        waves = waves_of(addend.cofactor, k, True)
-        analytic = [f for f in addend.factors if isinstance(f, AnalyticFactor)]
-        if len(analytic) == len(addend.factors) and all(is_rational(c, k) for _, c in waves):
-            for ratio, cofactor in waves:
-                if not (rational := analytic_factor(cofactor, _ONE, k)).base.is_zero:
-                    parts.append(AnalyticSeries(ray, ratio, [rational, *analytic]))
+        regular = ray.read(addend.regular)
+        if addend.factors and _is_fast(sizes_of(regular)):
+            parts.append(DecayingSeries(ray.read(addend.cofactor), regular, addend.factors))
+        elif (own := _analytic_parts(ray, addend)) is not None:
+            parts += own
         elif not addend.factors:
-            own = Ray(addend.cofactor, k, ray.start)
-            _check_part(own, ray)
-            parts.append(ray_value(own))
-        elif is_inside(sizes_of(regular := ray.read(addend.regular)), Parameters()):
-            parts.append(DecayingSeries(ray, addend, regular))
+            _check_part(part := Ray(addend.cofactor, ray.index, ray.start), ray)
+            parts.append(ray_value(part))
+        elif is_inside(sizes_of(regular), Parameters()):
+            parts.append(DecayingSeries(ray.read(addend.cofactor), regular, addend.factors))
         else:
             raise _no_bound(ray.summand)
     return total_of(parts)
+
+
+def _analytic_parts(ray: Ray, addend: Addend) -> list[Enclosure] | None:
+    """For a cofactor that is rational but for ratios. They may diverge, if the whole does not."""
+    k, waves = ray.index, waves_of(addend.cofactor, ray.index, True)
+    factors = [factor for factor in addend.factors if isinstance(factor, AnalyticFactor)]
+    if len(factors) < len(addend.factors) or not all(is_rational(c, k) for _, c in waves):
+        return None
+    parts = list[Enclosure]()
+    for ratio, cofactor in waves:
+        for fraction in [cofactor] if factors else _partial_fractions(cofactor, k):
+            if not (rational := analytic_factor(fraction, _ONE, k)).base.is_zero:
+                parts.append(_centred(ray, ratio, [*factors, rational]))
+    return parts
+
+
+def _partial_fractions(formula: Formula, k: Formula) -> list[Formula]:
+    domain = independent_domain([formula], [str(k)])
+    whole, parts = domain.read_nested(formula).partial_fraction_decomposition(False)
+    return [domain.write(part) for part in (whole, *parts)]
+
+
+def _centred(ray: Ray, ratio: Formula, factors: list[AnalyticFactor]) -> Enclosure:
+    """With the index counted from among the roots, which moves no constant term if the terms decay."""
+    k, scale = ray.index, SR.zero().add(*(factor.scale for factor in factors))
+    parts = (part for f in factors for part in (f.base.bottom, f.base.top) if len(part) > 1)
+    if (part := next(parts, None)) and ball_of(scale, POINT_BITS).real() < 0:
+        shift = (ball_of(part[1], POINT_BITS).real() / (len(part) - 1)).mid().round()
+        moved = [analytic_factor(f.base.formula.subs({k: k - shift}), f.power, k) for f in factors]
+        if max(f.base.radius for f in moved) < max(f.base.radius for f in factors):
+            series = AnalyticSeries(replace(ray, start=ray.start + int(shift)), ratio, moved)
+            return lambda bits: series(bits) * ball_of(ratio, bits + POINT_BITS) ** -shift
+    return AnalyticSeries(ray, ratio, factors)
 
 
 def _check_part(part: Ray, whole: Ray) -> None:

@@ -9,6 +9,7 @@ from sage.all import QQ, SR, I, assumptions, exp, imag_part, real_part
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ...constants.balls import enclosure
+from ...constants.conditions import relation_of
 from ...constants.keys import key_of
 from ...constants.zero import zero_test
 from ...expressions.affine import read_form
@@ -54,7 +55,8 @@ class Parameters:
     """
     They meet the user's assumptions and the ``known`` relations. Those named in ``integers`` are whole.
 
-    A variable is real if it is declared so, or if an inequality has it outside ``abs`` and the like.
+    A variable is real if it is declared so, or if an assumed inequality has it outside ``abs``,
+    ``real_part`` and ``imag_part``.
     """
 
     def __init__(self, integers: Iterable[str] = (), known: Sequence[Formula] = ()) -> None:
@@ -66,8 +68,11 @@ class Parameters:
         declared = [a for a in assumptions() if isinstance(a, GenericDeclaration)]
         self._kinds = {(str(a._var), a._assumption) for a in declared}
         self._reals = {name for name, kind in self._kinds if kind in _REAL_KINDS} | self.integers
-        for difference, order in self._relations:
+        for difference, order in assumed_relations():
             self._reals |= set(_bare_names(difference)) if order in _ORDERS else set()
+        for difference, order in self._relations:
+            if order is operator.eq and name_of(difference) == "imag_part":
+                self._reals |= {str(v) for v in difference.operands() if v.is_symbol()}
         self._symbols: dict[Hashable, Formula] = {}
         self._facts: list[Inequality] = []
         for difference, order in self._relations:
@@ -203,7 +208,8 @@ class Parameters:
             return zero_test(value)
         for other, order in self._relations:
             ratio = (value / other).normalize() if names_in(other) == names_in(value) else value
-            if order not in _ORDERS and not ratio.variables() and zero_test(ratio) is False:
+            is_unit = all(not f.variables() or name_of(f) == "exp" for f in multiplicands(ratio))
+            if order not in _ORDERS and is_unit and zero_test(ratio) is False:
                 return order is operator.eq
         if (found := self.sign(value)) and (found.is_strict or not found.sign):
             return not found.sign
@@ -223,7 +229,13 @@ class Parameters:
     def essential(self, relations: Sequence[Formula]) -> list[Formula]:
         """Without those that follow from the others."""
         kept = list({key_of(relation): relation for relation in relations}.values())
-        for relation in reversed(kept):
+        for relation in [r for r in kept if r.operator() is operator.ne]:
+            # For integers, n >= 0 and n != 0 are n >= 1.
+            names, form = names_in(relation), read_form(relation.lhs() - relation.rhs())
+            if form and len(self.integers_in(names)) == len(names):
+                sides, known = (form.numerator, -form.numerator), self.given(kept)
+                kept += [relation_of(s - 1) for s in sides if known.decide(s.formula() >= 0)]
+        for relation in list(reversed(kept)):
             others = [other for other in kept if other is not relation]
             if self.given(others).decide(relation):
                 kept = others

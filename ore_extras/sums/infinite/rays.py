@@ -1,11 +1,12 @@
 """A summand from an integer to infinity, P-recursive or not, and how to cut a range into such."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sage.all import SR
 
+from ...constants.keys import key_of
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.caveats import NO_CAVEATS, Caveats
@@ -47,12 +48,18 @@ class Ray:
         """The values of a formula along the ray, or from a later start."""
         name, start = str(self.index), self.start if start is None else start
         try:
-            return sequence_of(formula, name, start)
+            if (key := (key_of(formula), start)) not in self._known:
+                self._known[key] = sequence_of(formula, name, start)
+            return self._known[key]
         except PoleError:
             if self.is_mirrored:  # for a message in the user's index
                 original = substituted(formula, [(self.index, -self.index)])
                 formula_terms(original, name, start, None, modulus=-1)
             raise
+
+    @cached_property
+    def _known(self) -> dict[Hashable, SequenceData]:
+        return {}
 
     @cached_property
     def addends(self) -> list[Addend]:

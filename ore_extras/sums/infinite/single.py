@@ -21,7 +21,7 @@ from ..finite.direct import exact_value
 from ..outcome import Range
 from .convergence import convergence_conditions
 from .convergent import Convergent, Enclosure, Found
-from .digits import ray_value, total_of
+from .digits import is_hard, ray_value, total_of
 from .formulas import series_formula, two_sided_formula
 from .integer_variables import avoided, off_gamma_poles
 from .parameters import Parameters
@@ -136,11 +136,13 @@ def _agrees(formula: Formula, rays: Sequence[Ray], names: set[str], known: Param
         except OreExtrasError as error:
             return not isinstance(error, PoleError)
         return True
-    equations = [ray.data.terms.least.recurrence.equation for ray in rays if ray.data is not None]
-    if any(equation.order * equation.degree > CHECKED_SIZE for equation in equations):
-        return True
     with suppress(OreExtrasError):
-        enclose = _value([ray.at(point) for ray in rays] if point else rays)
+        rays = [ray.at(point) for ray in rays] if point else rays
+        for data in filter(None, (ray.data for ray in rays)):
+            equation = data.terms.least.recurrence.equation
+            if is_hard(data) or equation.order * equation.degree > CHECKED_SIZE:
+                return True
+        enclose = _value(rays)
         if not claimed.overlaps(persistently(enclose, CHECKED_BITS)):
             raise RuntimeError("a formula differs from its series; please report this as a bug")
     return True

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 from sage.all import infinity
 
@@ -48,7 +49,15 @@ class Size:
         return replace(self, logs=self.logs + logs)
 
     def times_ratio(self, ratio: Formula) -> "Size":
-        return replace(self, base=Quantity.written(self.base.formula * ratio))
+        """For a number."""
+        if ratio.is_trivially_equal(1):
+            return self
+        base, factor = self.base, Quantity.written(ratio)
+        product = cache(lambda: Quantity.written(base.formula * ratio))
+        parts = lambda: product().formula, lambda: product().polynomial, base.variables
+        return replace(
+            self, base=Quantity(lambda bits: base.ball(bits) * factor.ball(bits), *parts)
+        )
 
 
 def solution_sizes(equation: Equation, constants: Constants) -> list[Size]:
@@ -67,6 +76,7 @@ def solution_sizes(equation: Equation, constants: Constants) -> list[Size]:
     return [Size.of(Growth(y, place)) for place, y in enumerate(basis)]
 
 
+@lru_cache(maxsize=16)
 def sizes_of(data: SequenceData) -> list[Size]:
     return solution_sizes(data.terms.least.recurrence.equation, data.presentation.constants)
 

@@ -22,7 +22,6 @@ from sage.all import (
     factorial,
     gamma,
     log,
-    pi,
     zeta,
 )
 
@@ -175,8 +174,8 @@ class AnalyticFactor(SlowFactor):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _ConfluentFactor(SlowFactor):
     """
-    It is ``constant * front`` times a series whose terms fall by half at each step, at least, once
-    ``slope*k + rest`` has a real part of at least 1 and at least ``reach``.
+    It is at most ``constant * front`` where the order ``slope*k + rest`` has a real part of at least
+    ``1 + abs(reach)``. There an exponential or a geometric series bounds its power series.
     """
 
     slope: int
@@ -187,7 +186,7 @@ class _ConfluentFactor(SlowFactor):
     def bound(self, bits: int) -> tuple[int, Ball, int]:
         needed = abs(ball_of(self.reach, bits)) + 1 - ball_of(self.rest, bits).real()
         first = max(1, int((needed / self.slope).upper().ceil()))
-        return first, 2 * abs(ball_of(self.constant, bits)), 0
+        return first, abs(ball_of(self.constant, bits)), 0
 
 
 def analytic_factor(base: Formula, power: Formula | None, k: Formula) -> AnalyticFactor:
@@ -315,12 +314,12 @@ def _confluent(formula: Formula, k: Formula) -> list[Addend] | None:
         return _times([mirrored, [Addend(SR(-1) ** order if name == "bessel_J" else _ONE)]])
     if name == "gamma_inc_lower":
         exponent, front, reach = -_ONE, x ** (slope * k), 2 * x
-        constant = exp(rest * log(x) - x, hold=True)
+        constant = 2 * exp(rest * log(x) - x, hold=True)
     else:
         is_spherical = name == "spherical_bessel_J"
         front = (x / 2) ** (slope * k) / gamma(order + 1 + ZZ(is_spherical) / 2)
-        exponent, reach = _ZERO, x**2 / 2
-        constant = exp(rest * log(x / 2), hold=True) * (SR(pi).sqrt() / 2) ** int(is_spherical)
+        exponent, reach = _ZERO, x
+        constant = exp(rest * log(x / 2) + abs(x) / 4, hold=True)
     factor = _ConfluentFactor(
         formula, exponent, front=front, slope=slope, rest=rest, reach=reach, constant=constant
     )

@@ -1,11 +1,12 @@
 """Series with slow factors: their first terms are added, and their tails have proved bounds."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-from math import ceil, log2, prod
+from functools import reduce
+from itertools import accumulate, pairwise
+from math import ceil, inf, log2, prod
 from typing import Any
 
-from sage.all import SR, ZZ, PolynomialRing, factorial, matrix
+from sage.all import SR, ZZ, PolynomialRing, factorial
 
 from ...analytic.asymptotics.quantities import (
     Quantity,
@@ -18,21 +19,24 @@ from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
+from ...fields.evaluation import value_at
 from ...limits import check_limit
 from ...protocols import Ball, Formula
 from ...sequences.data import SequenceData
 from .rays import Ray
-from .sizes import ONE, ZERO
-from .slow_factors import Addend, AnalyticFactor, SlowFactor, ball_of
-from .thresholds import BLOCK_DOUBLINGS, FIRST_TERMS, GUARD_BITS, POINT_BITS
+from .sizes import ONE, ZERO, sizes_of
+from .slow_factors import AnalyticFactor, SlowFactor, ball_of
+from .thresholds import FIRST_TERMS, GUARD_BITS, POINT_BITS
+
+_ONE = SR.one()
 
 
 def _check_count(count: float) -> None:
     check_limit("terms", count, "the number of terms to add before the tail is small")
 
 
-def _value_at(factor: SlowFactor, k: Formula, index: int, bits: int) -> Any:
-    if (ball := enclosure(factor.formula, bits, {str(k): index})) is None:
+def _value_at(factor: SlowFactor, k: str, index: int, bits: int) -> Any:
+    if (ball := enclosure(factor.formula, bits, {k: index})) is None:
         if bits > GUARD_BITS * POINT_BITS:
             raise UnsupportedError(f"cannot compute {brief(factor.formula)} at {k} = {index}")
         raise TooWide
@@ -40,64 +44,96 @@ def _value_at(factor: SlowFactor, k: Formula, index: int, bits: int) -> Any:
 
 
 def _joint_bound(factors: Sequence[SlowFactor]) -> tuple[int, Any, int]:
-    firsts, constants, degrees = zip(*(factor.bound(POINT_BITS) for factor in factors))
+    bounds = [(1, ball_of(_ONE, POINT_BITS).real(), 0), *(f.bound(POINT_BITS) for f in factors)]
+    firsts, constants, degrees = zip(*bounds)
     return max(firsts), prod(constants), sum(degrees)
 
 
 class DecayingSeries:
-    """Of an addend whose ``regular`` part has only solutions that decay geometrically."""
+    """
+    Of ``ratio^k`` times a ``cofactor`` and slow ``factors``.
 
-    def __init__(self, ray: Ray, addend: Addend, regular: SequenceData) -> None:
-        self._ray, self._factors, self._regular = ray, addend.factors, regular.terms.least
-        cofactor = ray.read(addend.cofactor)
-        self._cofactor = cofactor.terms.least
+    The ``regular`` sequence is the cofactor times their fronts. With the ratio, all the solutions of
+    its recurrence decay geometrically.
+    """
+
+    def __init__(
+        self,
+        cofactor: SequenceData,
+        regular: SequenceData,
+        factors: Sequence[SlowFactor] = (),
+        ratio: Formula = _ONE,
+    ) -> None:
+        self._cofactor, self._regular = cofactor.terms.least, regular.terms.least
+        self._factors, self._ratio, self._sizes = factors, ratio, sizes_of(regular)
         self._own, self._numbers = (
             EmbeddedField.of(data.terms.field, data.presentation.constants)
             for data in (cofactor, regular)
         )
 
     def __call__(self, bits: int) -> Ball:
-        ray, field = self._ray, balls_of(bits + GUARD_BITS)
-        first = max(_joint_bound(self._factors)[0], ray.start, self._regular.recurrence.settled)
-        count = FIRST_TERMS
+        terms, field = self._cofactor, balls_of(bits + GUARD_BITS)
+        first = max(_joint_bound(self._factors)[0], self._regular.recurrence.settled)
+        count, precision = FIRST_TERMS, field.precision()
         while (error := self._tail(first + count)) > -bits:
-            _check_count(first - ray.start + (count := count + count // 2))
-        total, precision = field.zero(), field.precision()
-        for index, term in enumerate(self._cofactor.values(ray.start, first + count), ray.start):
+            _check_count(first - terms.start + (count := count + count // 2))
+        if not self._factors and self._ratio.is_trivially_equal(1):
+            total = terms.partial_sums()[first + count - 1]
+            return widened(field(self._own.ball(total, precision)), error)
+        total, z, k = field.zero(), ball_of(self._ratio, precision), terms.ring.variable_name()
+        for index, term in enumerate(terms.values(terms.start, first + count), terms.start):
             if term:
-                slow = (_value_at(f, ray.index, index, precision) for f in self._factors)
-                total += prod(slow, start=field(self._own.ball(term, precision)))
+                slow = (_value_at(factor, k, index, precision) for factor in self._factors)
+                total += prod(slow, start=z**index * self._own.ball(term, precision))
         return widened(total, error)
 
     def _tail(self, first: int) -> float:
         """
         The logarithm of a bound on the terms from ``first`` on.
 
-        One matrix of balls holds all the later steps of the recurrence, each with the growth of the
-        slow factors. So its powers hold their products, and one of these is a contraction.
+        Let ``v[0]`` be the sequence, and ``v[i + 1]`` be ``(S - b[i]) v[i]/gap``, where the ``b`` are near the
+        bases of the solutions. Then each late step shrinks the largest ``v[i]`` by a fixed factor.
         """
         equation, field = self._regular.recurrence.equation, balls_of(POINT_BITS)
         if not (order := equation.order):
-            return -float("inf")
+            return -inf
         _, constant, degree = _joint_bound(self._factors)
-        inverse = field(field.base_ring().zero().union(1 / ZZ(first)))
-        *lower, leading = (
-            PolynomialRing(field, "t")(
-                [self._numbers.ball(c[j], POINT_BITS) for j in range(equation.degree, -1, -1)]
-            )(inverse)
-            for c in equation.coefficients
-        )
-        rows = [[int(j == i + 1) for j in range(order)] for i in range(order - 1)]
-        step = matrix(field, [*rows, [-c / leading for c in lower]]) * (field(degree) / first).exp()
-        size = constant * ZZ(first) ** degree
-        for _ in range(BLOCK_DOUBLINGS):
-            norm = sum(abs(entry) for entry in step.list())
-            if 2 * norm < 1:
-                window = (self._regular[first + i] for i in range(order))
-                size *= 2 * sum(abs(self._numbers.ball(term, POINT_BITS)) for term in window)
-                return most(field(size))
-            size, step = size * (1 + norm), step * step
-        return float("inf")
+        ring, modulus = PolynomialRing(field, "t"), abs(ball_of(self._ratio, POINT_BITS))
+        bases = [field(0 if s.power else s.base.ball(POINT_BITS).mid()) for s in self._sizes]
+        largest = reduce(lambda a, b: a.max(b), map(abs, bases))
+        gap = ((1 / modulus - largest) / 2).squash()
+        moved = (value_at(c, equation.ring.gen() + first) for c in equation.coefficients)
+        rest = [ring([self._numbers.ball(a, POINT_BITS) for a in c]) for c in moved]
+        leading, rate = rest[-1], abs(bases[-1])
+        for i, base in enumerate(bases):
+            *quotient, remainder = accumulate(reversed(rest), lambda q, c, b=base: q * b + c)
+            if (bound := _most_of(remainder, leading)) is None:
+                return inf
+            rest, rate = quotient[::-1], rate + bound * gap ** (i + 1 - order)
+        rate = rate.max(largest + gap) * modulus * (field(degree) / first).exp().real()
+        if not (gap > 0 and rate < 1):
+            return inf
+        window = [
+            self._numbers.ball(u, POINT_BITS) for u in self._regular.values(first, first + order)
+        ]
+        size = 0
+        for base in bases:
+            size += abs(window[0])
+            window = [(later - base * u) / gap for u, later in pairwise(window)]
+        return most(field(size * constant * ZZ(first) ** degree * modulus**first / (1 - rate)))
+
+
+def _most_of(top: Any, bottom: Any) -> Any:
+    """
+    A bound on their quotient at all positive arguments, or ``None``. The top has no higher degree.
+
+    Over a denominator with positive coefficients, it is a mean of the quotients of the coefficients.
+    """
+    conjugate = bottom.map_coefficients(lambda c: c.conjugate())
+    top, weights = top * conjugate, [c.real() for c in bottom * conjugate]
+    if not all(weight > 0 for weight in weights):
+        return None
+    return reduce(lambda a, b: a.max(b), (abs(top[j]) / weight for j, weight in enumerate(weights)))
 
 
 class AnalyticSeries:
@@ -126,7 +162,7 @@ class AnalyticSeries:
     def _values(self, low: int, high: int, bits: int) -> list[Any]:
         _check_count(high - low)
         return [
-            prod(_value_at(factor, self._ray.index, index, bits) for factor in self._factors)
+            prod(_value_at(factor, str(self._ray.index), index, bits) for factor in self._factors)
             for index in range(low, high)
         ]
 

@@ -9,11 +9,9 @@ EXPANDED_TERMS = 3
 # A formula is compared with its series at this precision in bits.
 CHECKED_BITS = 48
 # It is not compared if the recurrence of the terms has a larger order times degree.
-CHECKED_SIZE = 60
+CHECKED_SIZE = 20
 # A rational ratio with more bits is taken out of the equation, into the point.
 SIMPLE_RATIO_BITS = 64
-# A tail is bounded from blocks of at most 2^this steps of its recurrence.
-BLOCK_DOUBLINGS = 24
 # The first number of terms that are added before a tail is bounded.
 FIRST_TERMS = 16
 # At most this many terms are written out, or series added one by one before a formula is sought.
@@ -28,3 +26,8 @@ GUARD_BITS = 32
 INDUCTION_STARTS = (1, 16, 256)
 # So many first indices of a sequence of series may need their own proofs of convergence.
 LATEST_CONVERGENCE = 32
+# Past this order or this size of its exponents, a differential equation is not continued if there is
+# another way.
+HIGHEST_CONTINUED_ORDER, LARGEST_CONTINUED_EXPONENT = 8, 200
+# Terms are added one by one if they fall by a factor e within this many.
+SLOWEST_DECAY = 100
