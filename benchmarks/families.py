@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, bessel_J, binomial, exp, prod
+from sage.all import QQ, RR, SR, ZZ, I, QQbar, bessel_J, binomial, exp, pi, polylog, prod
 
 import ore_extras
 
@@ -127,6 +127,54 @@ def far_term(index: int) -> Callable[[], Any]:
     return lambda: f"{ZZ(apery[index]).ndigits()} digits"
 
 
+def with_two_singular_points(host: str) -> Any:
+    v = QQ["x"].gen()
+    coefficients = [-(v - 5) * (v - 6), (v + 3) * (v + 4), (v - 1) * (v - 2)]
+    return ore_extras.OreAlgebra(v.parent(), "Dx", host=host)(coefficients)
+
+
+def continuation(digits: int) -> Callable[[], Any]:
+    L = with_two_singular_points("sage")
+    return lambda: L.solve_differential([1, -1]).value(3 - I, digits)
+
+
+def continuation_by_ore_algebra(digits: int) -> Callable[[], Any]:
+    """Its error is an absolute one, and the value has nine digits before the point."""
+    L, path = with_two_singular_points("ore_algebra"), [0, QQbar(3 - I)]
+    return lambda: L.numerical_solution([1, -1], path, RR(10) ** (8 - digits))
+
+
+def limit_at_a_singular_point(digits: int) -> Callable[[], Any]:
+    F = ore_extras.as_function(polylog(3, x), x)
+    return lambda: F.value(1, digits)
+
+
+def at_a_transcendental_point(digits: int) -> Callable[[], Any]:
+    F = ore_extras.as_function(bessel_J(0, x), x)
+    return lambda: F.value(pi, digits)
+
+
+def apery_operator(host: str) -> Any:
+    v = QQ["n"].gen()
+    return recurrence([(v + 1) ** 3, -(2 * v + 3) * (17 * v**2 + 51 * v + 39), (v + 2) ** 3], host)
+
+
+def growth(digits: int) -> Callable[[], Any]:
+    L = apery_operator("sage")
+    return lambda: L.solve_recurrence([1, 5]).asymptotics(digits=digits).constants()[0]
+
+
+def growth_by_ore_algebra(digits: int) -> Callable[[], Any]:
+    """It also bounds the error at each index."""
+    from ore_algebra.analytic.singularity_analysis import bound_coefficients
+
+    v = QQ["x"].gen()
+    L = ore_extras.OreAlgebra(v.parent(), "Dx", host="ore_algebra")(
+        [v - 5, 7 * v**2 - 112 * v + 1, 3 * v * (2 * v**2 - 51 * v + 1), v**2 * (v**2 - 34 * v + 1)]
+    )
+    return lambda: bound_coefficients(L, [1, 5], order=1, prec=10 * digits // 3 + 4)
+
+
 def solving(make: Any, method: str, host: str, finish: Any = lambda result: result) -> Contestant:
     def prepare(size: int) -> Callable[[], Any]:
         solve = getattr(make(size, host), method)
@@ -202,5 +250,31 @@ FAMILIES = {
         10**4,
         (10**6, 10**7, 10**8, 10**9, 10**10),
         solving(with_polynomial_solution, "has_polynomial_solution", "sage"),
+    ),
+    "continuation": Family(
+        "A value past two singular points, by digits",
+        10,
+        (15, 100, 1000, 10000, 30000, 100000),
+        continuation,
+        {"ore_algebra": continuation_by_ore_algebra},
+    ),
+    "limit": Family(
+        "The limit of polylog(3, x) at 1, by digits",
+        10,
+        (1000, 10000, 30000, 100000),
+        limit_at_a_singular_point,
+    ),
+    "burst": Family(
+        "bessel_J(0, x) at pi, by digits",
+        10,
+        (1000, 10000, 30000, 100000),
+        at_a_transcendental_point,
+    ),
+    "growth": Family(
+        "The proved constant in the growth of Apéry's numbers, by digits",
+        10,
+        (15, 500, 5000),
+        growth,
+        {"ore_algebra": growth_by_ore_algebra},
     ),
 }

@@ -24,6 +24,8 @@ class Measurement(NamedTuple):
 def describe(answer: Any) -> str:
     if isinstance(answer, list):
         return f"{len(answer)} solution{'s' * (len(answer) != 1)}"
+    if hasattr(answer, "rad"):
+        return "a ball"
     if not hasattr(answer, "lclm"):
         return "a closed form" if hasattr(answer, "expression") else str(answer)[:20]
     degree = max(c.degree() for c in answer.list())

@@ -42,6 +42,7 @@ CASES = {
     "terms": [
         lambda: oe.diagonal(1 / (1 + (x + y + z + t + n + 1) ** 1000)),
         lambda: oe.as_sequence(n, n)[: 10**10],
+        lambda: (Dm**2 + 1).transition_matrix([0, 10**14]),
     ],
     "steps": [lambda: ((m**3 + 2) * Dm**2 + m**2 * Dm + 1 - 10**30 * m).has_polynomial_solution()],
     "order": [
@@ -54,6 +55,10 @@ CASES = {
     ],
     "candidates": [
         lambda: (MANY_FACTORS(-m) * Sm**2 + Sm + MANY_FACTORS).solve_hypergeometric("petkovsek"),
+    ],
+    "digits": [
+        lambda: oe.as_function(exp(x), x).value(1, 10**12),
+        lambda: Dm.transition_matrix([0, 1], 10**7),
     ],
     "memory": [
         lambda: oe.as_sequence(factorial(n) ** 400, n)[9 * 10**6],

@@ -96,6 +96,15 @@ CALLS = {
         "(F*G + G^2).compose(g).subs(a=4).series(6), (F*G).integral() == G, (G/F).operator()",
     ),
     "generating function": ("u = as_sequence(a^n + n^4, n)", "u.generating_function().operator()"),
+    "value": (
+        "F, G = as_function(dilog(x)*exp(x), x), as_function(erf(sqrt(2)*x), x)",
+        "F.value(1, 50), F.value(3, path=[I]), G.value(pi, 3000)",
+    ),
+    "transition matrix": (
+        "z = QQ['z'].gen(); Dz = OreAlgebra(QQ['z'], 'Dz', host='sage').gen();"
+        "L = (z^5 - 2)*Dz^2 + Dz + 1",
+        "L.transition_matrix([0, 2^(1/5)])",
+    ),
     "storage": ("u = as_sequence(a^n + n, n)", "loads(dumps(u))[:4]"),
 }
 
