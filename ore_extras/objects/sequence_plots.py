@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from sage.all import CDF, RDF, SR
+from sage.all import CDF, RDF, SR, N
 
 from ..analytic.asymptotics import Asymptotics
 from ..constants.domain import as_formula
@@ -39,6 +39,6 @@ def plot_of(terms: Mapping[int, object], growth: object, options: Mapping[str, o
             f"the parameter {min(parameters)} has no value, so there is no line to draw"
         )
     # Between the integers, a power of a negative number is not real.
-    heights = ((i, CDF(formula.subs({n: i}).n(_PLOT_BITS)).real()) for i in terms if i > 0)
+    heights = ((i, CDF(N(formula.subs({n: i}), _PLOT_BITS)).real()) for i in terms if i > 0)
     curve = [(i, height) for i, height in heights if not height.is_infinity()]
     return line(curve, color="red", zorder=-1) + list_plot(points, **options)

@@ -12,7 +12,7 @@ from functools import cached_property
 from math import ceil, lcm, log2
 from typing import Any
 
-from sage.all import QQ, SR, I, exp, pi
+from sage.all import QQ, SR, ComplexBallField, I, exp, pi
 
 from ...algebra.closure import section_equation
 from ...constants.balls import enclosure
@@ -32,6 +32,7 @@ from ...sequences.recurrence import Recurrence
 from ...sequences.terms import Terms
 from ...series.signs import Signs
 from ..continuation import refined
+from ..continuation.magnitudes import most
 from .fitting import FarFit
 from .growth import (
     Growth,
@@ -170,15 +171,15 @@ class _Expander:
             return result
         if self._variables and not self._closed:
             raise InputError(
-                f"the parameter {self._variables[0]} has no value, and the sequence has no closed "
-                "form from which its constants would follow; put in a value for it"
+                f"the parameter {self._variables[0]} has no value, and no closed form is known "
+                "from which the constants would follow; put in a value for it"
             )
         weights = _representatives(self._solutions, modulus)
         for solutions in levels(list(weights)):
             firsts = (level.contributions[0].growth for level in result.levels)
             verdicts = [hides(first, solutions[0], self._order) for first in firsts]
             if reasons := [verdict for verdict in verdicts if verdict is not None]:
-                result.conditions += min(reasons, key=len)
+                result.conditions += reasons[0] if all(reasons) else []
             elif level := self._level(solutions, weights, result.doubts):
                 result.levels.append(level)
         if not result.levels and result.doubts:
@@ -285,7 +286,7 @@ class _Expander:
             for drop, k, _ in solution.monomials()
             if k and compare_real_parts(solution.exponent, edge.plus(drop)) == 0
         )
-        return Level(found, max([found[0].growth.logs, *logs]))
+        return Level(found, max(logs, default=0))
 
     def _edge(self, found: list[Contribution]) -> Quantity:
         """The exponent of the error term."""
@@ -299,11 +300,11 @@ class _Expander:
         if formula is not None and not may_be_infinite(formula):
             if (is_zero := zero_test(formula)) is True:
                 return None
-            if formula.variables() and is_zero is False:
-                return Contribution(solution, formula, None)
             if enclosure(formula, FIRST_PRECISION) is not None:
                 ball = self._settled(Quantity.written(formula).ball, is_leading)
                 return Contribution(solution, formula, self._real_if_known(ball, solution))
+            if is_zero is False:
+                return Contribution(solution, formula, None)
         if self._variables:
             raise UnsupportedError(
                 f"cannot decide whether the constant {brief(formula)} is finite and not zero; "
@@ -377,12 +378,13 @@ class _Expander:
         for atom in self._data.presentation.constants.values():
             total += 4 * len(str(atom))
             if (ball := enclosure(atom, FIRST_PRECISION)) is not None and ball.is_nonzero():
-                total += abs(int(abs(ball).upper().log2()))
+                total += abs(int(most(ball)))
         return total
 
     def _doubt(self, contribution: Contribution) -> str:
         n, ball = SR.symbol(self._terms.ring.variable_name()), contribution.ball
-        size = abs(ball).upper().log10().ceil()
+        assert ball is not None
+        size = ceil(most(ball) / log2(10))
         term = brief(contribution.growth.first_term(n), 80)
         return f"the constant of {term} is below 10^{size} and taken to be 0"
 
@@ -395,7 +397,7 @@ def _representatives(solutions: list[Growth], modulus: int) -> dict[Growth, Any]
     """
     if modulus == 1:
         return dict.fromkeys(solutions, QQ.one())
-    weights = {}
+    weights = dict[Growth, Any]()
     for orbit in grouped(solutions, lambda a, b: are_equal(a.base_to(modulus), b.base_to(modulus))):
         bases = grouped(orbit, lambda a, b: are_equal(a.base, b.base))
         if orbit[0].base.variables:
@@ -429,8 +431,9 @@ def _may_vanish(orbit: _Orbit, index: int) -> bool:
     if any(contribution.ball is None for contribution, _ in orbit):
         total = sum(c.formula * exp(2 * pi * I * turn * index) for c, turn in orbit)
         return zero_test(SR(total)) is not False
-    balls = orbit[0][0].ball.parent()
-    return sum(c.ball * balls(2 * turn * index).exppii() for c, turn in orbit).contains_zero()
+    balls = ComplexBallField(FIRST_PRECISION)
+    parts = (balls(c.ball) * balls(2 * turn * index).exppii() for c, turn in orbit)
+    return bool(sum(parts, balls.zero()).contains_zero())
 
 
 def _on_class(terms: Terms, modulus: int, residue: int) -> Terms:

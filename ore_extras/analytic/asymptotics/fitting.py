@@ -14,6 +14,7 @@ from ...fields.polynomials import parameter_names
 from ...limits import check_limit
 from ...protocols import Ball
 from ...sequences.terms import Terms
+from ..continuation.magnitudes import most
 from .growth import Growth, growths
 from .thresholds import (
     BITS_PER_POWER,
@@ -92,7 +93,7 @@ class FarFit:
         while working < hopeless:
             ring = PolynomialRing(ComplexBallField(working), "n")
             polynomials = [ring([ball(c, working) for c in p]) for p in equation.coefficients]
-            start = [ball(term, working) for term in terms.values(first, first + order)]
+            start: list[Any] = [ball(term, working) for term in terms.values(first, first + order)]
             (window,), scale = unroll(polynomials, first, index - first, [start], "the far terms")
             values: list[Any] = [term / scale for term in window]
             if max(v.rad() for v in values) * 2**bits < max(abs(v).lower() for v in values):
@@ -108,8 +109,7 @@ def _reach(solution: Growth, length: int, bits: int) -> int:
     height = 0.0
     for drop, _, c in solution.monomials():
         if drop >= length - 2 - length // 8:
-            size = abs(solution.field.ball(c, 16)).upper().log2()
-            height = max(height, float((size + bits) / drop))
+            height = max(height, (most(solution.field.ball(c, 16)) + bits) / float(drop))
     return 2 ** int(height) * ceil(8 * 2 ** (height % 1)) // 8
 
 
@@ -118,7 +118,7 @@ class _BallSeries:
 
     def __init__(self, solution: Growth, bits: int) -> None:
         self._solution, self._balls = solution, ComplexBallField(bits)
-        self._columns: dict[int, list[Ball]] = {}
+        self._columns: dict[int, list[Any]] = {}
         for drop, k, c in solution.monomials():
             column = self._columns.setdefault(k, [])
             column += [self._balls.zero()] * (int(drop * solution.ramification) - len(column))

@@ -188,7 +188,7 @@ def hides(a: Growth, b: Growth, order: int) -> list[Formula] | None:
         gap = (a.exponent.formula - b.exponent.formula).expand()
         if Signs().sign(gap - order) != 1:
             return None
-        return [(gap if Signs().is_real(gap) else real_part(gap)) > order]
+        return [SR(gap if Signs().is_real(gap) else real_part(gap)) > order]
     if Signs().sign((a.base.norm.formula - b.base.norm.formula).expand()) != 1:
         return None
     return [SR(abs(a.base.formula)) > abs(b.base.formula)]

@@ -135,6 +135,12 @@ class Quantity:
         )
 
     @cached_property
+    def modulus(self) -> "Quantity":
+        return self.norm._derived(
+            lambda z: z.parent()(z.real().sqrt()), lambda f: f.expand().sqrt(), lambda p: p(_X**2)
+        )
+
+    @cached_property
     def is_real(self) -> bool:
         """Whether this is one real number."""
         if self.variables:
@@ -180,7 +186,7 @@ def write_real(value: Quantity) -> Formula:
     return write_number(number) if is_short else SR(number)
 
 
-def _value(polynomial: Nested, ball: Ball) -> Ball:
+def _value(polynomial: Nested, ball: Any) -> Ball:
     balls = ball.parent()
     return horner([balls(c) for c in polynomial.list()], ball, balls.zero())
 
@@ -203,7 +209,8 @@ def _difference(a: Quantity, b: Quantity) -> Ball | None:
             if slope is None:
                 common = a.polynomial * b.polynomial
                 slope = (common // common.gcd(common.derivative())).derivative()
-            if _value(slope, a.ball(bits).add_error(abs(gap).upper())).is_nonzero():
+            middle: Any = a.ball(bits)
+            if _value(slope, middle.add_error(abs(gap).upper())).is_nonzero():
                 break
         elif bits == FIRST_PRECISION and zero_test((a.formula - b.formula).expand()):
             break

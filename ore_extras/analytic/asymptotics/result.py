@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from math import lcm
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage.all import SR, ZZ, floor, latex
 from sage.structure.sage_object import SageObject
 
 from ...constants.keys import key_of
-from ...errors import InputError, InputTypeError
+from ...errors import InputError, InputTypeError, UnsupportedError
 from ...expressions.nodes import as_index, brief, is_sum, names_in
 from ...invariants import has_rules
 from ...limits import check_limit
@@ -20,8 +20,8 @@ from .expansion import Expansion, expand
 from .writer import Display, LevelWriter
 
 SHOWN_WIDTH = 300
-# A constant that has parameters is kept as its formula.
-_Constants = list[Ball | Formula]
+# Balls; a constant that has none is kept as its formula.
+_Constants = list[Any]
 _PlainDisplay = tuple[Formula, list[Formula], Formula]
 
 
@@ -134,13 +134,14 @@ class Asymptotics(SageObject):
             (True, 0.577215664901533)
         """
         found = self._constants if residue is None else self._case(residue).constants
-        for constant in found:
-            if constant.parent() is SR:  # type: ignore[union-attr]
+        for formula in (SR(constant) for constant in found if constant.parent() is SR):
+            if names := names_in(formula):
                 raise InputError(
-                    f"the parameter {min(names_in(SR(constant)))} has no value, so the constants "
-                    "have no balls; expression() shows them"
+                    f"the parameter {min(names)} has no value, so the constants have no balls; "
+                    "expression() shows them"
                 )
-        return list(found)  # type: ignore[arg-type]
+            raise UnsupportedError(f"no ball is known for {brief(formula)}; expression() shows it")
+        return list(found)
 
     def modulus(self) -> Integer:
         """
@@ -278,15 +279,16 @@ def asymptotics(data: SequenceData, order: object, digits: object, proof: object
         raise InputTypeError(f"proof must be True, False or None, not {brief(proof)}")
     check_limit("order", order, "the order of an asymptotic expansion")
     whole, name = expand(data, order, digits, proof), data.terms.ring.variable_name()
-    cases, n = dict[int, _Case](), SR.symbol(name)
+    cases, n = dict[Hashable, _Case](), SR.symbol(name)
     for leaf in sorted(whole.leaves(), key=lambda leaf: leaf.residue):
         # Classes that have one formula share their list of levels.
-        if case := cases.get(id(leaf.levels)):
+        key = leaf.modulus, id(leaf.levels) if leaf.levels else None
+        if case := cases.get(key):
             case.residues.append(leaf.residue)
             continue
         writers = (LevelWriter(level, n, order, digits, leaf.is_real) for level in leaf.levels)
         displays = [(d.factor, d.summands, d.error) for d in map(LevelWriter.display, writers)]
-        cases[id(leaf.levels)] = _Case(leaf.modulus, [leaf.residue], displays, _constants_of(leaf))
+        cases[key] = _Case(leaf.modulus, [leaf.residue], displays, _constants_of(leaf))
     parts = [whole, *whole.leaves()]
     conditions = {key_of([c]): c for part in parts for c in part.conditions}
     doubts = dict.fromkeys(doubt for part in parts for doubt in part.doubts)

@@ -22,5 +22,5 @@ FAR_INDEX, MOST_DOUBLINGS = 40000, 3
 # The radius of a fitted constant, over the difference between the fits at two indices.
 FIT_MARGIN = 4
 # Unless a proof is asked for, constants are fitted past this sum of the order and the degree of the
-# recurrence, and past this order of the equation of the generating function.
-LARGEST_QUICK_RECURRENCE, HIGHEST_QUICK_ORDER = 40, 20
+# recurrence, this order of the equation of the generating function, and these bits of an exponent.
+LARGEST_QUICK_RECURRENCE, HIGHEST_QUICK_ORDER, QUICK_EXPONENT_BITS = 40, 20, 9

@@ -20,10 +20,16 @@ from ...sequences.recurrence import Recurrence
 from ...sequences.terms import Terms
 from ...series.local import FormalSolution, local_solutions
 from ..continuation import Location, connection, read_point
+from ..continuation.magnitudes import most
 from ..data import FunctionData
 from .growth import Growth, grouped
 from .quantities import Quantity, are_equal, compare_moduli, rational_difference
-from .thresholds import HIGHEST_QUICK_ORDER, LARGEST_QUICK_RECURRENCE, ROUGH_PRECISION
+from .thresholds import (
+    HIGHEST_QUICK_ORDER,
+    LARGEST_QUICK_RECURRENCE,
+    QUICK_EXPONENT_BITS,
+    ROUGH_PRECISION,
+)
 
 # Where a path may turn on its way to a singular point, in multiples of that point.
 _DETOURS = [complex(0.53, sign * height) for height in (0.19, 0.29, 0.41) for sign in (1, -1)]
@@ -75,9 +81,13 @@ class SingularityAnalysis:
 
     @property
     def is_quick(self) -> bool:
-        """Whether the equation of the generating function is small."""
+        """Whether the equation of the generating function is small, and so are its exponents."""
         equation = self._data.terms.recurrence.equation
         if equation.order + equation.degree > LARGEST_QUICK_RECURRENCE:
+            return False
+        if any(
+            most(g.exponent.ball(ROUGH_PRECISION)) > QUICK_EXPONENT_BITS for g in self._solutions
+        ):
             return False
         return self._function.equation.order <= HIGHEST_QUICK_ORDER
 

@@ -144,13 +144,12 @@ class LevelWriter:
         sums: _Coefficients = defaultdict(int)
         for growth in wave:
             contribution, offset = self._kept[growth], offset_between(wave[0], growth)
+            constant: Any = contribution.formula if self._is_exact else contribution.ball
             assert offset is not None
             for drop, k, c in self._monomials(growth):
                 value = Quantity.of(growth.field, c)
-                if self._is_exact:
-                    sums[drop + offset, k] += contribution.formula * value.formula
-                else:
-                    sums[drop + offset, k] += contribution.ball * value.ball(2 * self._bits)
+                own = value.formula if self._is_exact else value.ball(2 * self._bits)
+                sums[drop + offset, k] += constant * own
         return sums
 
     def _coefficient(self, value: Any) -> Formula:
@@ -214,11 +213,8 @@ class LevelWriter:
         if partner is None or self._is_real:
             return partner
         own, other = self._kept[wave[0]].ball, self._kept[partner[0]].ball
-        return (
-            partner
-            if own is not None and other is not None and own.overlaps(other.conjugate())
-            else None
-        )
+        is_real = own is not None and other is not None and own.overlaps(other.conjugate())
+        return partner if is_real else None
 
     def _fall(self, head: Growth) -> Formula:
         """The real part of its exponent less that of the first."""
@@ -312,9 +308,7 @@ def _modulus(value: Quantity) -> Formula:
         return SR.one()
     if value.is_real:
         return value.formula * (compare_real_parts(value, ZERO) or 1)
-    if (norm := write_real(value.norm)).is_numeric() and number_in(norm).parent() is QQbar:
-        return SR(QQbar(number_in(norm).real().sqrt()))
-    return norm.sqrt()
+    return write_real(value.modulus)
 
 
 def _argument(growth: Growth) -> Formula:
