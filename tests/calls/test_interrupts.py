@@ -105,6 +105,10 @@ CALLS = {
         "L = (z^5 - 2)*Dz^2 + Dz + 1",
         "L.transition_matrix([0, 2^(1/5)])",
     ),
+    "asymptotics": (
+        "u, v = as_sequence(legendre_P(n, 3), n), as_sequence(2^n + (-2)^n + a, n)",
+        "u.asymptotics(2), u.asymptotics(proof=False), v.asymptotics()",
+    ),
     "storage": ("u = as_sequence(a^n + n, n)", "loads(dumps(u))[:4]"),
 }
 
