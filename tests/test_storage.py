@@ -90,6 +90,10 @@ OBJECTS = {
         {0: 0, 21: 1}
     ),
     "closed-form": lambda: fibonacci().solve_recurrence([0, 1]).closed_form(),
+    "asymptotics": lambda: oe.as_sequence(
+        harmonic_number(n) * (1 + (-1) ** n) + 1, n
+    ).asymptotics(),
+    "generic-asymptotics": lambda: oe.as_sequence(a**n + 2**n, n).asymptotics(),
     "proof": lambda: oe.prove_identity(oe.definite_sum(binomial(n, k), n, (k, 0, n)), 2**n, n),
     "refutation": lambda: oe.prove_identity(n**2, 2**n, n, start=4),
     "typed-term": lambda: oe.solve_hypergeometric(typed_recurrence())[0],
