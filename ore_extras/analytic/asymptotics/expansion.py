@@ -102,7 +102,7 @@ class Level:
 
 
 @dataclass
-class Expansion:
+class DominantTerms:
     """
     The sequence at the indices ``residue`` modulo ``modulus`` is the sum of the ``levels``.
 
@@ -119,9 +119,9 @@ class Expansion:
     levels: list[Level] = field(default_factory=list)
     conditions: list[Formula] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    classes: list["Expansion"] = field(default_factory=list)
+    classes: list["DominantTerms"] = field(default_factory=list)
 
-    def leaves(self) -> list["Expansion"]:
+    def leaves(self) -> list["DominantTerms"]:
         return [leaf for part in self.classes for leaf in part.leaves()] or [self]
 
 
@@ -130,7 +130,7 @@ FITTED = "fitted to far terms"
 _Orbit = list[tuple[Contribution, Any]]
 
 
-def expand(data: SequenceData, order: int, digits: int, proof: bool | None = None) -> Expansion:
+def expand(data: SequenceData, order: int, digits: int, proof: bool | None = None) -> DominantTerms:
     """
     To the relative order ``order``, with balls of these digits.
 
@@ -139,7 +139,7 @@ def expand(data: SequenceData, order: int, digits: int, proof: bool | None = Non
     check_caveats(data.caveats)
     terms, constants = data.terms.least, data.presentation.constants
 
-    def expanded(sequence: SequenceData) -> Expansion:
+    def expanded(sequence: SequenceData) -> DominantTerms:
         kept = max(digits, FEWEST_DIGITS) + SPARE_DIGITS
         return _Expander(sequence, order, kept, proof).expansion(1, 0)
 
@@ -164,9 +164,9 @@ class _Expander:
         self._fit, self._proof = FarFit(self._terms, self._ground, order), proof
         self._balls: dict[Growth, Ball] = {}
 
-    def expansion(self, modulus: int, residue: int) -> Expansion:
+    def expansion(self, modulus: int, residue: int) -> DominantTerms:
         """The sequence is zero outside this residue class."""
-        result = Expansion(modulus, residue, self._is_real, self._variables)
+        result = DominantTerms(modulus, residue, self._is_real, self._variables)
         if not self._terms.recurrence.order:
             return result
         if self._variables and not self._closed:
@@ -189,7 +189,7 @@ class _Expander:
         result.classes = self._classes(result)
         return result
 
-    def _classes(self, whole: Expansion) -> list[Expansion]:
+    def _classes(self, whole: DominantTerms) -> list[DominantTerms]:
         """There are none unless the dominant terms may cancel on some residue class."""
         found = [orbits for level in whole.levels if (orbits := _orbits(level))]
         turns = (turn for orbits in found for orbit in orbits for _, turn in orbit)
@@ -203,7 +203,7 @@ class _Expander:
         # A class reads better by itself, but one formula reads better than many.
         apart = doubtful if len(residues) - len(doubtful) > FEW_CLASSES else residues
 
-        def on_class(residue: int) -> Expansion:
+        def on_class(residue: int) -> DominantTerms:
             if residue not in apart:
                 return replace(whole, modulus=modulus, residue=residue)
             masked = self._data.with_terms(_on_class(self._terms, modulus, residue))

@@ -16,7 +16,7 @@ from ...protocols import Ball, Formula, Integer, Ring
 from ...sequences.data import SequenceData
 from ...storage import reduction, restorer
 from ..continuation import read_digits
-from .expansion import Expansion, expand
+from .expansion import DominantTerms, expand
 from .writer import Display, LevelWriter
 
 SHOWN_WIDTH = 300
@@ -265,7 +265,7 @@ def _shown(summands: list[Formula], write: Callable[[Formula], str], dots: str) 
     return list(map(write, summands))
 
 
-def _constants_of(expansion: Expansion) -> _Constants:
+def _constants_of(expansion: DominantTerms) -> _Constants:
     contributions = (c for level in expansion.levels for c in level.contributions)
     return [SR(c.formula) if c.ball is None else c.ball for c in contributions]
 
