@@ -129,7 +129,8 @@ def _pack_inexact(value: Any) -> object:
 
 
 def _unpack_inexact(kind: str, bits: int, pairs: Sequence[tuple[int, int]]) -> object:
-    parts = [RealField(max(bits, m.bit_length()))(m) << e for m, e in pairs]
+    reals = RealField(max(bits, *(m.bit_length() for m, _ in pairs)))
+    parts = [reals(m) * reals(2) ** e for m, e in pairs]
     if kind == "ball":
         balls = ComplexBallField(bits)
         return balls(*(balls.base_ring()(parts[i]).add_error(parts[i + 1]) for i in (0, 2)))
