@@ -113,6 +113,8 @@ def contents(value):
     """All that the object's methods tell, as text."""
     if isinstance(value, list | tuple):
         return [contents(item) for item in value]
+    if type(value).__name__ == "ComplexBall":
+        return str(value.mid().n(40))  # its radius depends on the method
     if type(value).__name__ not in oe.__all__:
         return str(value)
     found = {"text": repr(value), "latex": str(latex(value))}
