@@ -187,6 +187,20 @@ def test_a_tiny_dominant_part_is_seen(proof):
     assert holds(constant, read("10^-400*(1 + sqrt(2))^2/(2^(9/4)*pi^(3/2))"), 15)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "legendre_P(n, 1/pi)",
+        "solve_recurrence((n + 1)*f(n + 3) + pi*n*f(n + 1) + (n + 2)*f(n) == 0, [1, 1, 0])",
+    ],
+)
+def test_conjugate_bases_that_are_transcendental(text):
+    u = sequence(text, f=sage.all.function("f"))
+    found = u.asymptotics(6)
+    check_far_terms(u, found, index=50, bound=1e-6)
+    assert found.is_proved() and "cos(" in repr(found)
+
+
 def test_a_tiny_constant_is_not_zero():
     constants = sequence("H(n)*factorial(n)*gamma(1/2)/gamma(n + 401/2)").asymptotics().constants()
     assert holds(constants[0], read("sqrt(pi)"), 15)

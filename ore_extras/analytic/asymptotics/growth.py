@@ -8,6 +8,7 @@ from sage.all import QQ, SR, ZZ, exp, factorial, infinity, log, real_part
 
 from ...algebra.equation import Equation
 from ...constants.embedded import EmbeddedField
+from ...expressions.nodes import rational_in, summands
 from ...protocols import Constant, Formula, Rational
 from ...series.local import FormalSolution, local_solutions
 from ...series.signs import Signs
@@ -188,7 +189,9 @@ def hides(a: Growth, b: Growth, order: int) -> list[Formula] | None:
         gap = (a.exponent.formula - b.exponent.formula).expand()
         if Signs().sign(gap - order) != 1:
             return None
-        return [SR(gap if Signs().is_real(gap) else real_part(gap)) > order]
+        number = sum((part for part in summands(gap) if rational_in(part) is not None), SR.zero())
+        rest = gap - number
+        return [SR(rest if Signs().is_real(rest) else real_part(rest)) > order - number]
     if Signs().sign((a.base.norm.formula - b.base.norm.formula).expand()) != 1:
         return None
     return [SR(abs(a.base.formula)) > abs(b.base.formula)]

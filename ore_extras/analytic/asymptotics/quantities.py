@@ -7,7 +7,7 @@ injective on a ball around both. That needs no field that holds them both.
 
 import operator
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from sage.all import AA, QQ, SR, ComplexBallField, I, PolynomialRing, QQbar, RealIntervalField
@@ -20,7 +20,7 @@ from ...errors import UnsupportedError
 from ...expressions.nodes import brief, is_product, is_sum, names_in, rational_in
 from ...fields.evaluation import horner
 from ...fields.numbers import write_number
-from ...fields.polynomials import parameter_names
+from ...fields.polynomials import numbers_of, parameter_names
 from ...protocols import Ball, Constant, Formula, Nested, Number, Rational
 from ...series.signs import Signs
 from .thresholds import FIRST_PRECISION, LAST_PRECISION, ROUGH_PRECISION
@@ -44,6 +44,9 @@ class Quantity:
     ) -> None:
         self.ball, self.variables = cache(ball), variables
         self._formula, self._polynomial = formula, polynomial
+        # The element of a field that it is, or else the quantity of which it is the conjugate.
+        self.source: tuple[EmbeddedField, Constant] | None = None
+        self.mirror: Quantity | None = None
 
     @classmethod
     def of(cls, field: EmbeddedField, c: Constant | int) -> "Quantity":
@@ -55,12 +58,15 @@ class Quantity:
             number: Any = home.number(element) if parameter_names(home.ground) else element
             return _X.parent()(number.minpoly().list())
 
-        return cls(
-            lambda bits: home.ball(element, bits),
-            lambda: without_negative_radicands(home.write(element)),
-            polynomial,
-            home.variables_in(element),
-        )
+        def formula() -> Formula:
+            if home.has_value(element) and quantity._hides_being_real():
+                return write_real(quantity)
+            return without_negative_radicands(home.write(element))
+
+        ball = partial(home.ball, element)
+        quantity = cls(ball, formula, polynomial, home.variables_in(element))
+        quantity.source = home, element
+        return quantity
 
     @classmethod
     def written(cls, value: Formula | Rational | int) -> "Quantity":
@@ -98,11 +104,15 @@ class Quantity:
         )
 
     def plus(self, shift: Rational | int) -> "Quantity":
+        if self.source:
+            return Quantity.of(self.source[0], self.source[1] + self.source[0].include(shift))
         return self._derived(lambda z: z + shift, lambda f: f + shift, lambda p: p(_X - shift))
 
     @cached_property
     def conjugate(self) -> "Quantity":
-        return self._derived(lambda z: z.conjugate(), lambda f: Signs().conjugate(f), lambda p: p)
+        image = self._derived(lambda z: z.conjugate(), lambda f: Signs().conjugate(f), lambda p: p)
+        image.mirror = self
+        return image
 
     @cached_property
     def real(self) -> "Quantity":
@@ -140,6 +150,13 @@ class Quantity:
             lambda z: z.parent()(z.real().sqrt()), lambda f: f.expand().sqrt(), lambda p: p(_X**2)
         )
 
+    def _hides_being_real(self) -> bool:
+        """Whether it is a real algebraic number in a field that is not real."""
+        height = self.ball(FIRST_PRECISION).imag()
+        if height.is_zero() or height.is_nonzero():
+            return False
+        return self.polynomial is not None and self.is_real
+
     @cached_property
     def is_real(self) -> bool:
         """Whether this is one real number."""
@@ -152,9 +169,11 @@ def without_negative_radicands(formula: Formula) -> Formula:
     """With ``I*sqrt(2)`` for ``sqrt(-2)``, so that imaginary parts can cancel."""
     head, operands = formula.operator(), formula.operands()
     if head is operator.pow:
-        base, exponent = map(rational_in, operands)
-        if base is not None and base < 0 and exponent is not None and exponent.denominator() == 2:
-            return SR(I) ** (2 * exponent) * SR(-base) ** exponent
+        base, exponent = operands[0], rational_in(operands[1])
+        is_root = exponent is not None and exponent.denominator() == 2
+        ball = enclosure(base, FIRST_PRECISION) if is_root else None
+        if ball is not None and ball.imag().is_zero() and ball.real() < 0:
+            return SR(I) ** (2 * operands[1]) * (-base) ** operands[1]
     elif not (is_sum(formula) or is_product(formula)):
         return formula
     return head(*map(without_negative_radicands, operands))
@@ -199,6 +218,47 @@ def _algebraic_number(formula: Formula) -> Number | None:
         return None
 
 
+def _are_one_element(a: Quantity, b: Quantity) -> bool:
+    if not (a.source and b.source):
+        return False
+    (left, c), (right, d) = a.source, b.source
+    if left.field is not right.field or c != d:
+        return False
+    while left.below and right.below and left.index == right.index:
+        left, right = left.below, right.below
+    return not left.below and not right.below
+
+
+def _are_mirror_images(a: Quantity, b: Quantity) -> bool:
+    """Whether they are one element of conjugate fields. That needs no relation between constants."""
+    if not (a.source and b.source) or a.variables or b.variables:
+        return False
+    (left, c), (right, d) = a.source, b.source
+    if left.field is not right.field or c != d:
+        return False
+    if not a.ball(FIRST_PRECISION).conjugate().overlaps(b.ball(FIRST_PRECISION)):
+        return False
+    names = left.generators_in(c)
+    while left.below and right.below and (extension := right.extension):
+        if not left.has_value(extension.generator):
+            return False
+        names |= left.generators_in(extension.generator)
+        image = left.ball(extension.generator, FIRST_PRECISION).conjugate()
+        roots = (
+            f.ball(extension.generator, FIRST_PRECISION) for f in right.below.conjugates(extension)
+        )
+        if [index for index, root in enumerate(roots) if root.overlaps(image)] != [right.index]:
+            return False
+        left, right = left.below, right.below
+    values = [enclosure(left.constants[name], FIRST_PRECISION) for name in names]
+    values.append(left.ball(left.field(numbers_of(left.field).gen()), FIRST_PRECISION))
+    return all(ball is not None and ball.imag().is_zero() for ball in values)
+
+
+def _are_twins(a: Quantity, b: Quantity) -> bool:
+    return _are_one_element(a, b) or _are_mirror_images(a, b)
+
+
 def _difference(a: Quantity, b: Quantity) -> Ball | None:
     """A ball for ``a - b`` that excludes 0, or ``None`` if the two numbers are equal."""
     bits, slope = FIRST_PRECISION, None
@@ -229,7 +289,11 @@ def _undecided(a: Quantity, b: Quantity) -> UnsupportedError:
 
 def are_equal(a: Quantity, b: Quantity) -> bool:
     """For generic variables."""
+    if _are_one_element(a, b):
+        return True
     if not a.variables and not b.variables:
+        if b.mirror and _are_mirror_images(a, b.mirror):
+            return True
         return _difference(a, b) is None
     if (verdict := zero_test(a.formula - b.formula)) is None:
         raise _undecided(a, b)
@@ -256,14 +320,14 @@ def compare_real_parts(a: Quantity, b: Quantity) -> int | None:
     """The sign of ``Re(a - b)``, or ``None`` if it depends on variables."""
     if a.variables or b.variables:
         a, b = difference(a, b), Quantity.written(0)
-    return None if a.variables else _sign(a.real, b.real)
+    return None if a.variables else 0 if _are_twins(a, b) else _sign(a.real, b.real)
 
 
 def compare_moduli(a: Quantity, b: Quantity) -> int | None:
     """The sign of ``|a| - |b|`` for nonzero quantities, or ``None`` if it depends on variables."""
     if a.variables or b.variables:
         a, b = quotient(a, b), Quantity.written(1)
-    return None if a.variables else _sign(a.norm, b.norm)
+    return None if a.variables else 0 if _are_twins(a, b) else _sign(a.norm, b.norm)
 
 
 def imaginary_sign(a: Quantity) -> int:

@@ -19,7 +19,8 @@ from ..continuation import read_digits
 from .expansion import DominantTerms, expand
 from .writer import Display, LevelWriter
 
-SHOWN_WIDTH = 300
+# The characters of a sum, and of one formula.
+SHOWN_WIDTH, WIDEST_FORMULA = 300, 1000
 # Balls; a constant that has none is kept as its formula.
 _Constants = list[Any]
 _PlainDisplay = tuple[Formula, list[Formula], Formula]
@@ -203,10 +204,10 @@ class Asymptotics(SageObject):
     def _text(self, display: _PlainDisplay) -> str:
         factor, summands, error = display
         top, bottom = error.numerator_denominator()
-        inner = " + ".join([*_shown(summands, str, "..."), f"O({top}/{bottom})"])
+        inner = " + ".join([*_shown(summands, _plain, "..."), f"O({top}/{bottom})"])
         if _is_one(factor):
             return inner
-        return f"({factor})*({inner})" if is_sum(factor) else f"{factor}*({inner})"
+        return f"({_plain(factor)})*({inner})" if is_sum(factor) else f"{_plain(factor)}*({inner})"
 
     def _latex_(self) -> str:
         n, rows = latex(SR.symbol(self._name)), []
@@ -222,11 +223,12 @@ class Asymptotics(SageObject):
 
     def _typeset(self, display: _PlainDisplay) -> str:
         factor, summands, error = display
-        parts = _shown(summands, lambda summand: str(latex(summand)), r"\cdots")
+        parts = _shown(summands, _typeset_formula, r"\cdots")
         inner = " + ".join([*parts, rf"O\left({latex(error)}\right)"])
         if _is_one(factor):
             return inner
-        front = rf"\left({latex(factor)}\right)" if is_sum(factor) else str(latex(factor))
+        front = _typeset_formula(factor)
+        front = rf"\left({front}\right)" if is_sum(factor) else front
         return rf"{front} \left({inner}\right)"
 
     def __eq__(self, other: object) -> bool:
@@ -245,6 +247,14 @@ class Asymptotics(SageObject):
         remarks = self._conditions, self._generic, self._doubts
         cases = [tuple(case) for case in self._cases]
         return reduction("asymptotics", (self._name, cases, self._constants, *remarks))
+
+
+def _plain(formula: Formula) -> str:
+    return brief(formula, WIDEST_FORMULA)
+
+
+def _typeset_formula(formula: Formula) -> str:
+    return str(latex(formula)) if len(str(formula)) <= WIDEST_FORMULA else r"\ldots"
 
 
 def _listed(residues: list[int]) -> str:

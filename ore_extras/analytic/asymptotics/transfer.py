@@ -48,7 +48,8 @@ class SingularityAnalysis:
         self._solutions = [solution for solution in solutions if solution.power == self._power]
         self._first = max(0, data.terms.recurrence.settled)
         self._points = grouped(self._solutions, lambda a, b: are_equal(a.base, b.base))
-        self._known: dict[tuple[int, int], tuple[list[FormalSolution], list[Ball]]] = {}
+        self._known: dict[tuple[int, int], list[Ball]] = {}
+        self._bases: dict[tuple[int, int], list[FormalSolution]] = {}
 
     def applies_to(self, solution: Growth) -> bool:
         """Whether the origin is regular, and so is each singular point as near as this solution's."""
@@ -102,8 +103,8 @@ class SingularityAnalysis:
         if (point.place, bits) not in self._known:
             end = Location.of(point.field, ~point.base_element)
             vertices = [read_point(turn[0] + I * turn[1]), end] if turn else [end]
-            self._known[point.place, bits] = connection(self._function, vertices, bits)
-        basis, coordinates = self._known[point.place, bits]
+            self._known[point.place, bits] = connection(self._function, vertices, bits)[1]
+        basis, coordinates = self._basis(point, 0), self._known[point.place, bits]
         balls = ComplexBallField(bits)
         base = point.base.ball(bits)
         base = balls(base.real()) if point.base.is_real else base
@@ -118,11 +119,19 @@ class SingularityAnalysis:
             if depth is None or depth < 0 or coordinate.is_zero():
                 continue
             if len(local.terms) <= depth:
-                where = point.field, ~point.base_element
-                local = local_solutions(self._function.equation, *where, int(depth))[place]
+                local = self._basis(point, int(depth))[place]
             transferred = coefficient_of(local, int(depth), solution.logs, self._first, branch)
             total += balls(coordinate) * transferred
         return total / base**self._first / balls(self._first + 1).gamma() ** int(self._power)
+
+    def _basis(self, point: Growth, order: int) -> list[FormalSolution]:
+        """The canonical one, over the field of the base, in which its exponents can be compared."""
+        if (point.place, order) not in self._bases:
+            where = point.field, ~point.base_element
+            self._bases[point.place, order] = local_solutions(
+                self._function.equation, *where, order
+            )
+        return self._bases[point.place, order]
 
     def _turn(self, point: Growth) -> tuple[Rational, Rational] | None:
         """A vertex that keeps the path to ``1/point.base`` off the nearer singular points, if any."""

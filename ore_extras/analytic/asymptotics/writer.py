@@ -14,6 +14,7 @@ from sage.all import (
     QQbar,
     RealField,
     arccos,
+    arg,
     cos,
     log,
     pi,
@@ -316,6 +317,8 @@ def _argument(growth: Growth) -> Formula:
     if growth.angle is not None:
         return SR(pi) * growth.angle
     base = growth.base
+    if base.formula.is_numeric() and number_in(base.formula).parent() is QQbar:
+        return arg(base.formula, hold=True)
     turns = [f for f in multiplicands(base.formula) if name_of(f) == "exp"]
     if len(turns) == 1 and Signs().is_positive(base.formula / turns[0]):
         return _imaginary_part(Quantity.written(turns[0].operands()[0]))
