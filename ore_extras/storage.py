@@ -8,10 +8,12 @@ new version, and a migration in ``restore``.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cmp_to_key
 from typing import Any, TypeVar
 
 from sage.all import (
     AA,
+    CIF,
     QQ,
     SR,
     ZZ,
@@ -254,4 +256,14 @@ def _pack_algebraic(number: Number) -> object:
 
 def _sorted_roots(coefficients: Sequence[Constant]) -> list[Number]:
     """By real part, then by imaginary part."""
-    return sorted(PolynomialRing(QQ, "x")(coefficients).roots(QQbar, multiplicities=False))
+    roots = PolynomialRing(QQ, "x")(coefficients).roots(QQbar, multiplicities=False)
+    boxes = [CIF(root) for root in roots]
+
+    def compare(i: int, j: int) -> int:
+        # Sage finds all the roots again to see that two conjugates have one real part.
+        mirror = boxes[i].conjugate()
+        is_pair = mirror.overlaps(boxes[j]) and sum(map(mirror.overlaps, boxes)) == 1
+        is_less = boxes[i].imag() < 0 if is_pair else roots[i] < roots[j]
+        return -1 if is_less else 1
+
+    return [roots[i] for i in sorted(range(len(roots)), key=cmp_to_key(compare))]
