@@ -173,7 +173,7 @@ def without_negative_radicands(formula: Formula) -> Formula:
         is_root = exponent is not None and exponent.denominator() == 2
         ball = enclosure(base, FIRST_PRECISION) if is_root else None
         if ball is not None and ball.imag().is_zero() and ball.real() < 0:
-            return SR(I) ** (2 * operands[1]) * (-base) ** operands[1]
+            return (I * (-base).sqrt()) ** (2 * operands[1])
     elif not (is_sum(formula) or is_product(formula)):
         return formula
     return head(*map(without_negative_radicands, operands))

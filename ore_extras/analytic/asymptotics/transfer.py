@@ -12,6 +12,7 @@ from typing import Any
 from sage.all import QQ, ComplexBallField, ComplexField, I, bernoulli_polynomial, factorial, prod
 
 from ...algebra.conversions import generating_equation
+from ...constants.isolation import check_precision
 from ...fields.numbers import unused_name
 from ...fields.polynomials import primitive
 from ...protocols import Ball, Rational
@@ -25,6 +26,7 @@ from ..data import FunctionData
 from .growth import Growth, grouped
 from .quantities import Quantity, are_equal, compare_moduli, rational_difference
 from .thresholds import (
+    FIRST_PRECISION,
     HIGHEST_QUICK_ORDER,
     LARGEST_QUICK_RECURRENCE,
     QUICK_EXPONENT_BITS,
@@ -48,7 +50,7 @@ class SingularityAnalysis:
         self._solutions = [solution for solution in solutions if solution.power == self._power]
         self._first = max(0, data.terms.recurrence.settled)
         self._points = grouped(self._solutions, lambda a, b: are_equal(a.base, b.base))
-        self._known: dict[tuple[int, int], list[Ball]] = {}
+        self._known: dict[tuple[int, int], tuple[list[FormalSolution], list[Ball]]] = {}
         self._bases: dict[tuple[int, int], list[FormalSolution]] = {}
 
     def applies_to(self, solution: Growth) -> bool:
@@ -103,8 +105,8 @@ class SingularityAnalysis:
         if (point.place, bits) not in self._known:
             end = Location.of(point.field, ~point.base_element)
             vertices = [read_point(turn[0] + I * turn[1]), end] if turn else [end]
-            self._known[point.place, bits] = connection(self._function, vertices, bits)[1]
-        basis, coordinates = self._basis(point, 0), self._known[point.place, bits]
+            self._known[point.place, bits] = connection(self._function, vertices, bits)
+        basis, coordinates = self._known[point.place, bits]
         balls = ComplexBallField(bits)
         base = point.base.ball(bits)
         base = balls(base.real()) if point.base.is_real else base
@@ -114,12 +116,13 @@ class SingularityAnalysis:
         # The solution, over factorial(n)^power, has the exponent -1 - wanted.
         target = solution.exponent.plus(1 - self._power)
         total = balls.zero()
-        for place, (local, coordinate) in enumerate(zip(basis, coordinates, strict=True)):
+        for reached, coordinate in zip(basis, coordinates, strict=True):
+            local = _counterpart(reached, self._basis(point, 0))
             depth = rational_difference(Quantity.of(local.field, -local.exponent), target, 1)
             if depth is None or depth < 0 or coordinate.is_zero():
                 continue
             if len(local.terms) <= depth:
-                local = self._basis(point, int(depth))[place]
+                local = _counterpart(reached, self._basis(point, int(depth)))
             transferred = coefficient_of(local, int(depth), solution.logs, self._first, branch)
             total += balls(coordinate) * transferred
         return total / base**self._first / balls(self._first + 1).gamma() ** int(self._power)
@@ -161,6 +164,16 @@ class SingularityAnalysis:
             key=lambda z: clearance(numbers(z)),
         )
         return best.real().exact_rational(), best.imag().exact_rational()
+
+
+def _counterpart(local: FormalSolution, basis: list[FormalSolution]) -> FormalSolution:
+    """The same solution, in the canonical basis over another field."""
+    found, bits = [y for y in basis if y.log_power == local.log_power], FIRST_PRECISION
+    while len(found) > 1:
+        exponent = local.field.ball(local.exponent, bits)
+        found = [y for y in found if y.field.ball(y.exponent, bits).overlaps(exponent)]
+        check_precision(bits := 4 * bits)
+    return found[0]
 
 
 def _distance(z: Any, start: Any, end: Any) -> Any:
