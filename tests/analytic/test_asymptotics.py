@@ -82,6 +82,8 @@ PROVED = [
     "taylor_coefficients(log(1 - x)^2*sqrt(1 - x) + log(1 + x)*(1 + x)^3, x)",
     "taylor_coefficients(arctan(x)*exp(x), x)",
     "((m + 1)*Sn^2 - m*Sn + 3*m + 1).solve_recurrence([1, 2])",
+    # Over the Gaussian numbers, the bases lie in different extensions with one absolute field.
+    "((m + 1)*Sn^2 + (m - 1)*(Sn - 1)).solve_recurrence([1, 2])*cos(pi*n/2)",
 ]
 FITTED = [
     "(Sn^2 - Sn - m - 1).solve_recurrence([1, 1])",
@@ -97,7 +99,7 @@ def test_far_terms(text):
     found = u.asymptotics(8, digits=25)
     check_far_terms(u, found)
     assert found.is_proved() == (text not in FITTED) == ("fitted" not in repr(found))
-    assert "I" in text or "I" not in str(found.expression()) or "m^2 - 1" in text
+    assert "I" in text or "I" not in str(found.expression()) or "m^2 - 1" in text or "^5" in text
     assert repr(copy := pickle.loads(pickle.dumps(found))) == repr(found)
     assert latex(copy) == latex(found)
     assert all(c.overlaps(d) for c, d in zip(copy.constants(), found.constants(), strict=True))

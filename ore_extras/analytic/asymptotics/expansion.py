@@ -46,7 +46,7 @@ from .growth import (
     turn_between,
 )
 from .quantities import Quantity, are_equal, compare_real_parts
-from .stirling import ClosedConstants
+from .stirling import ClosedConstants, may_have_closed_form
 from .thresholds import (
     DIGITS_PER_DATUM,
     FEW_CLASSES,
@@ -244,9 +244,8 @@ class _Expander:
     def _closed(self) -> ClosedConstants | None:
         if self._variables:
             return self._searched()
-        # All solutions of the least recurrence of a closed form are closed forms.
-        if not any(solution.logs or solution.exponential for solution in self._solutions):
-            with suppress(LimitError, UnsupportedError):
+        with suppress(LimitError, UnsupportedError):
+            if may_have_closed_form(self._terms.recurrence.equation, self._solutions):
                 return self._searched()
         return None
 

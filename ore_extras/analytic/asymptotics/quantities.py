@@ -171,9 +171,12 @@ def without_negative_radicands(formula: Formula) -> Formula:
     if head is operator.pow:
         base, exponent = operands[0], rational_in(operands[1])
         is_root = exponent is not None and exponent.denominator() == 2
+        if (rational := rational_in(base)) is not None:
+            # Sage takes no squares out of a rational that it holds as a Gaussian number.
+            base = operands[0] = SR(rational)
         ball = enclosure(base, FIRST_PRECISION) if is_root else None
         if ball is not None and ball.imag().is_zero() and ball.real() < 0:
-            return (I * (-base).sqrt()) ** (2 * operands[1])
+            return SR(I) ** (2 * operands[1]) * (-base) ** operands[1]
     elif not (is_sum(formula) or is_product(formula)):
         return formula
     return head(*map(without_negative_radicands, operands))
@@ -218,11 +221,22 @@ def _algebraic_number(formula: Formula) -> Number | None:
         return None
 
 
+def _are_conjugate_fields(left: EmbeddedField, right: EmbeddedField) -> bool:
+    """Different extensions may have one absolute field, so their polynomials are compared too."""
+    if left.field is not right.field or left.height != right.height:
+        return False
+    if not (left.below and right.below and left.extension and right.extension):
+        return True
+    return _are_conjugate_fields(left.below, right.below) and (
+        left.extension.minimal.list() == right.extension.minimal.list()
+    )
+
+
 def _are_one_element(a: Quantity, b: Quantity) -> bool:
     if not (a.source and b.source):
         return False
     (left, c), (right, d) = a.source, b.source
-    if left.field is not right.field or c != d:
+    if not _are_conjugate_fields(left, right) or c != d:
         return False
     while left.below and right.below and left.index == right.index:
         left, right = left.below, right.below
@@ -234,7 +248,7 @@ def _are_mirror_images(a: Quantity, b: Quantity) -> bool:
     if not (a.source and b.source) or a.variables or b.variables:
         return False
     (left, c), (right, d) = a.source, b.source
-    if left.field is not right.field or c != d:
+    if not _are_conjugate_fields(left, right) or c != d:
         return False
     if not a.ball(FIRST_PRECISION).conjugate().overlaps(b.ball(FIRST_PRECISION)):
         return False

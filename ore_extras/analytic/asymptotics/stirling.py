@@ -17,8 +17,9 @@ from ...fields.evaluation import value_at
 from ...protocols import Constant, Formula, Nested
 from ...sequences.closed_forms.search import ConjugateSum, Section
 from ...series.signs import Signs
-from .growth import Growth, growths
-from .quantities import Quantity, are_equal, rational_difference
+from ...solvers.hypergeometric.search import hypergeometric_families
+from .growth import Growth, growths, turn_between
+from .quantities import Quantity, are_equal, compare_moduli, rational_difference
 
 
 class ClosedTerm:
@@ -84,6 +85,28 @@ class ClosedTerm:
         argument = field.write(c).expand()
         # Sage evaluates the gamma function of a number of QQbar in floats.
         return gamma(argument, hold=argument not in QQ)
+
+
+def may_have_closed_form(equation: Equation, solutions: list[Growth]) -> bool:
+    """
+    A quick test for a least recurrence, all of whose solutions would be closed forms.
+
+    Those that are not hypergeometric are interlaced, and then come with all their turns by some
+    root of unity.
+    """
+    if any(solution.logs or solution.exponential for solution in solutions):
+        return False
+
+    def is_turned(a: Growth) -> bool:
+        alike = (b for b in solutions if b.power == a.power and are_equal(a.exponent, b.exponent))
+        turns = {turn_between(b, a) for b in alike if compare_moduli(a.base, b.base) == 0}
+        return any(all(QQ((j, m)) in turns for j in range(m)) for m in range(2, len(turns) + 1))
+
+    turned = sum(map(is_turned, solutions))
+    if turned in (0, len(solutions)):
+        return True
+    families = hypergeometric_families(equation)
+    return turned + sum(len(f.polynomials) * f.extension.degree for f in families) >= len(solutions)
 
 
 class ClosedConstants:

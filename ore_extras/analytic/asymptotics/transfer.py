@@ -167,7 +167,7 @@ class SingularityAnalysis:
 
 
 def _counterpart(local: FormalSolution, basis: list[FormalSolution]) -> FormalSolution:
-    """The same solution, in the canonical basis over another field."""
+    """A solution as it stands in the canonical basis over another field."""
     found, bits = [y for y in basis if y.log_power == local.log_power], FIRST_PRECISION
     while len(found) > 1:
         exponent = local.field.ball(local.exponent, bits)

@@ -312,12 +312,17 @@ def _modulus(value: Quantity) -> Formula:
     return write_real(value.modulus)
 
 
+def _has_low_degree(value: Quantity) -> bool:
+    return value.polynomial is None or value.polynomial.degree() <= HIGHEST_WRITTEN_DEGREE
+
+
 def _argument(growth: Growth) -> Formula:
     """Of a base that is not real, up to multiples of ``2*pi``."""
     if growth.angle is not None:
         return SR(pi) * growth.angle
     base = growth.base
-    if base.formula.is_numeric() and number_in(base.formula).parent() is QQbar:
+    if base.formula.is_numeric() and not _has_low_degree(base):
+        # Its cosine would have a far higher degree.
         return arg(base.formula, hold=True)
     turns = [f for f in multiplicands(base.formula) if name_of(f) == "exp"]
     if len(turns) == 1 and Signs().is_positive(base.formula / turns[0]):
