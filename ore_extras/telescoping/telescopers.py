@@ -6,8 +6,11 @@ from typing import cast
 from sage.all import QQ
 
 from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift
+from ..constants.values import Constants
+from ..constants.zero import zero_test
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief, names_in, variable_name
+from ..fields.polynomials import flatten
 from ..hosts import Operand, generator_name, is_operator, read_operator, typed_operator
 from ..protocols import Formula
 from .multiple import telescope_multiple
@@ -154,7 +157,8 @@ def telescope(L: object, name: object, action: object) -> Telescoping:
       is differential, and sums if it is a recurrence.
     - ``name`` -- ``"Dt"``, ``"Sn"`` or such a generator, in another variable
     - ``action`` -- the operator, of the algebra of ``L``, as which ``name`` acts on ``f``, or the image
-      as a formula such as ``x/t*diff(f(x), x)``. It is checked to be compatible with ``L``.
+      as a formula such as ``x/t*diff(f(x), x)``. It is checked to be compatible with ``L``. A
+      constant such as ``exp(t)`` may hold the other variable if the telescoper has the order 0 or 1.
 
     OUTPUT:
 
@@ -177,12 +181,29 @@ def telescope(L: object, name: object, action: object) -> Telescoping:
     inner = operand.equation.generator
     outer = read_name(name, [inner.name])
     operand = read_operator(L, others=_action_coefficients(L, operand, action))
-    if atoms := [c for c in operand.constants.values() if outer.name in names_in(c)]:
+    constants, host = operand.constants, "sage" if operand.host == "sage" else None
+    varying = {name: c for name, c in constants.items() if outer.name in names_in(c)}
+    present = {str(v) for p in flatten(operand.equation.coefficients)[0] for v in p.variables()}
+    if atoms := [c for name, c in varying.items() if name in present]:
         raise UnsupportedError(
-            f"the equation and the action must be rational in {outer.name}, unlike {brief(atoms[0])}"
+            f"the equation must be rational in {outer.name}, but it depends on {brief(atoms[0])}"
         )
-    host = "sage" if operand.host == "sage" else None
-    return solve(EquationProblem(operand.equation, outer, operand.others, host, operand.constants))
+    found = solve(EquationProblem(operand.equation, outer, operand.others, host, constants))
+    # The algorithm takes atoms for constants. Only a second power of the generator reaches them.
+    if varying and len(found.telescoper().list()) > 2 and not _is_periodic(operand, outer):
+        raise UnsupportedError(
+            f"for a telescoper past the order 1 the action must be rational in {outer.name}, unlike "
+            f"{brief(next(iter(varying.values())))}"
+        )
+    return found
+
+
+def _is_periodic(operand: Operand, outer: Generator) -> bool:
+    """Whether a shift of the atoms alone leaves the action as it is."""
+    if not outer.is_invertible:
+        return False
+    shifted = Constants({name: outer(c) for name, c in operand.constants.items()})
+    return all(zero_test(shifted.write(c) - operand.constants.write(c)) for c in operand.others)
 
 
 def _action_coefficients(L: object, operand: Operand, action: object) -> Sequence[object]:

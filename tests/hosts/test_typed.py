@@ -253,6 +253,24 @@ def test_related_constants():
             call(x * f(x + 1) == (x + one) * f(x))
 
 
+def test_an_action_with_a_constant_in_the_outer_variable():
+    def telescoper(L, name, action):
+        return str(telescope(L, name, action).telescoper())
+
+    # The integrals of exp(e^t - t*x^2) and of x^t*exp(-x), the latter times 2^(t*(t - 1)/2).
+    gaussian, gamma = diff(f(x), x) == -2 * t * x * f(x), x * diff(f(x), x) == (t - x) * f(x)
+    assert telescoper(gaussian, "Dt", exp(t) - x**2) == "2*t*Dt - 2*e_to_t*t + 1"
+    assert telescoper(gamma, "St", x * 2**t) == "St - c_2_to_t*t - c_2_to_t"
+    # That of x^t*exp(-x^2) needs two shifts, of which the second changes the constant.
+    moments = x * diff(f(x), x) == (t - 2 * x**2) * f(x)
+    for factor in 2**t, (-1) ** t:
+        with pytest.raises(OreExtrasError, match="past the order 1"):
+            telescope(moments, "St", x * factor)
+    assert telescope(moments, "St", x * exp(2 * pi * I * t)).telescoper().order() == 2
+    with pytest.raises(OreExtrasError, match="past the order 1"):
+        telescope(diff(f(x), x) == (t - 3 * x**2) * f(x), "Dt", x + exp(t))
+
+
 def test_a_typed_action():
     L = x * diff(f(x), x, 2) + diff(f(x), x) + t**2 * x * f(x)
     assert str(telescope(L, "Dt", x / t * diff(f(x), x)).telescoper()) == "t*Dt + 1"
