@@ -136,6 +136,7 @@ def _square_root(formula: Formula) -> Formula:
     factors = [
         (p / p.content(), sign * e)
         for sign, part in ((1, top), (-1, bottom))
+        if not part.is_constant()  # Sage would give the primes of a number
         for p, e in part.factor()
     ]
     numbers = top.lc() / bottom.lc() / prod((p.lc() ** e for p, e in factors), QQ.one())
