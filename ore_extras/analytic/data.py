@@ -33,6 +33,7 @@ from .shrinking import over_own_constants, shrunk, widened
 
 # The coefficient of each power of ``x - point``.
 TaylorTerm = Callable[[int], Constant | int]
+_Parts = list[Sequence[Constant]]
 
 
 @has_rules
@@ -122,20 +123,29 @@ class FunctionData:
         No parameter enters the equation that only the terms have. That would lower the order at the
         price of apparent singular points, and remove no true one.
         """
-        if not any(self.given.values()):
-            equation = Equation.of(Derivation, [self.equation.ring.one()])
-        else:
-            equation = self._proved(self._guessed()) or normalized(self.equation)
-        least = self
-        if equation != self.equation:
-            least = self.with_series(equation, self.term).with_formula(self.formula)
+        least = self._reduced(self._parts)
         least.__dict__["least"] = least
         return least
 
-    def _guessed(self) -> Equation | None:
-        """A likely equation of lower order."""
+    def least_with_parameters(self) -> "FunctionData":
+        """As ``least``, but any parameter may enter the equation."""
+        return self._reduced(lambda: [list(self.given.values())])
+
+    def _reduced(self, parts: Callable[[], _Parts]) -> "FunctionData":
+        equation = self.equation
+        if not any(self.given.values()):
+            equation = Equation.of(Derivation, [equation.ring.one()])
+        else:
+            guessed = self._guessed(parts()) if equation.order > 1 else None
+            equation = self._proved(guessed) or normalized(equation)
+        if equation == self.equation:
+            return self
+        return self.with_series(equation, self.term).with_formula(self.formula)
+
+    def _guessed(self, parts: _Parts) -> Equation | None:
+        """A likely equation of lower order, for all the solutions with these open terms."""
         known = self.equation
-        if known.order <= 1 or len(parts := self._parts()) == known.order:
+        if len(parts) == known.order:
             return None
         local, count = moved(known, self.point), max(self.given) + 1 + known.order + known.degree
         factors = []
@@ -150,7 +160,7 @@ class FunctionData:
         common = over_own_constants(lclm, *factors)
         return normalized(moved(common, -self.point)) if common.order < known.order else None
 
-    def _parts(self) -> list[Sequence[Constant]]:
+    def _parts(self) -> _Parts:
         """A basis of the coefficients of ``given`` in the parameters that equation and point lack."""
         ring, values = self.equation.ring, list(self.given.values())
         if self.field is QQ:

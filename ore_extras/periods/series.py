@@ -1,5 +1,6 @@
 """The public class of series that are periods."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from sage.structure.sage_object import SageObject
@@ -15,6 +16,7 @@ from ..hosts import make_operator
 from ..objects.function import DFiniteFunction
 from ..objects.sequence import PRecursiveSequence
 from ..protocols import Flat, Formula, OreOperator
+from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
 from ..telescoping.torus import Found, TorusIntegral
@@ -80,7 +82,7 @@ class PeriodSeries(SageObject):
             sage: diagonal((x - y)/(1 - x - y)).operator()
             1
         """
-        return make_operator(self._data.least.equation)
+        return make_operator(self._least.equation)
 
     def coefficients(self) -> PRecursiveSequence:
         """
@@ -102,7 +104,7 @@ class PeriodSeries(SageObject):
             sage: u[30]
             18252025766941
         """
-        return self.function().coefficients()
+        return PRecursiveSequence(SequenceData(self._least.terms, self._least.presentation))
 
     def function(self) -> DFiniteFunction:
         """
@@ -117,7 +119,7 @@ class PeriodSeries(SageObject):
             sage: diagonal(1/(1 - x - y)).function() == 1/sqrt(1 - 4*t)
             True
         """
-        return DFiniteFunction(self._data)
+        return DFiniteFunction(self._data.with_series(self._data.equation, self._data.term))
 
     def algebraic_equation(self, name: object = "y") -> Flat:
         """
@@ -180,11 +182,20 @@ class PeriodSeries(SageObject):
         return self._integral.certifier.verify()
 
     @cached_property
-    def _data(self) -> FunctionData:
-        equation, presentation = self._integral.equation, Presentation(self._constants)
+    def _generic(self) -> FunctionData:
+        """For independent constants. Its terms and equations stay right where these are related."""
+        equation, presentation = self._integral.equation, Presentation()
         indices = list(open_indices(equation, equation.ring.base_ring().zero(), presentation))
         first = self._source.first_terms(indices[-1] + 1) if indices else []
         return FunctionData.of(equation, 0, first.__getitem__, presentation)
+
+    @cached_property
+    def _data(self) -> FunctionData:
+        return replace(self._generic, presentation=Presentation(self._constants))
+
+    @cached_property
+    def _least(self) -> FunctionData:
+        return replace(self._generic.least_with_parameters(), presentation=self._data.presentation)
 
     def _shown(self, in_latex: bool) -> str:
         try:
