@@ -24,6 +24,7 @@ from ..fields.evaluation import value_at
 from ..limits import check_limit
 from ..protocols import Constant, Nested, NestedFraction
 from ..sequences.thresholds import GLANCED_TERMS
+from .contiguity import vanishes_by_recurrences
 from .data import FunctionData, open_indices
 from .shrinking import over_own_constants
 
@@ -175,7 +176,13 @@ def first_difference(f: FunctionData, g: FunctionData) -> int | None:
     """
 
     def differs(i: int) -> bool:
-        return f.presentation.constants.is_nonzero(f.term(i) - g.term(i))
+        constants, difference = f.presentation.constants, f.term(i) - g.term(i)
+        try:
+            return constants.is_nonzero(difference)
+        except UnsupportedError:
+            if vanishes_by_recurrences(constants.write(difference)):
+                return False
+            raise
 
     if (index := next(filter(differs, range(GLANCED_TERMS)), None)) is not None:
         return index

@@ -1,6 +1,7 @@
 """Brings a function and a second operand to one point and one field of constants."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from sage.structure.element import Expression
@@ -8,7 +9,7 @@ from sage.structure.element import Expression
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
 from ..constants.domain import NotRationalError, as_formula
-from ..errors import InputError, PoleError
+from ..errors import InputError, PoleError, UnsupportedError
 from ..expressions.caveats import Caveats
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_element, brief
@@ -68,7 +69,11 @@ def are_equal(f: FunctionData, other: object) -> bool:
             other = power_series_data(as_formula(other), f.name, centre_of(f))
             return other is not None and are_equal(f, other)
         if steps:
-            return False
+            # The pole may be there only because the constants are taken for independent.
+            first = closure.valuation(right)
+            if first is not None and first < steps:
+                return False
+            right = closure.lowered(right, steps)
     else:
         left, right = _together(f, other)
     if (index := closure.first_difference(left, right)) is not None:
@@ -88,7 +93,7 @@ def _formula(
 def _reciprocal(f: FunctionData) -> tuple[FunctionData, int]:
     """``(g, k)`` with ``1/f = g/(x - point)^k``. A formula may show that ``f`` is algebraic."""
     if f.least.equation.order <= 1 or f.formula is None or closure.valuation(f) is None:
-        return closure.reciprocal(f.least)
+        return closure.reciprocal(f.least.least_with_parameters())
     inverse, steps = laurent_data(1 / f.formula, f.name, centre_of(f))
     return as_kin_of(f, inverse), steps
 
@@ -144,8 +149,9 @@ def _at_one_point(f: FunctionData, g: FunctionData) -> Pair:
     first, second = centre_of(f), centre_of(g)
     if are_one_point(first, second):
         return f, g
-    if there := continued(g, first):
-        return f, there
+    with suppress(InputError, UnsupportedError):  # it may have a pole there
+        if there := continued(g, first):
+            return f, there
     if there := continued(f, second):
         return there, g
     raise InputError(

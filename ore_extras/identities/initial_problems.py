@@ -153,6 +153,11 @@ class InitialProblem:
 
     def _side(self, forcing: Forcing, values: Iterator[NestedFraction]) -> KnownSide:
         data, refusal = forcing.data, "{} is the variable, and a parameter of the right side"
+        if data.name in self.constants.variables_of(parameter_names(self.ring.base_ring())):
+            raise InputError(
+                f"{data.name} is the variable of the right side, and a parameter of the problem; "
+                f"take rhs.compose({self.ring.gen()})"
+            )
         image = embedding(_generators(data), lambda _: as_constant(next(values), refusal))
         coefficients = [self.ring([image(a) for a in c]) for c in data.equation.coefficients]
         mapped = FunctionData.of(

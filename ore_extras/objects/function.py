@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from operator import eq
+from typing import cast
 
-from sage.all import QQ, SR, PowerSeriesRing, parent
+from sage.all import QQ, SR, PowerSeriesRing, lcm, parent
 from sage.structure.element import Expression
 from sage.structure.sage_object import SageObject
 
@@ -20,10 +21,12 @@ from ..expressions.caveats import PlainCaveat, caveats_from_plain, plain_caveats
 from ..expressions.nodes import as_element, as_index, brief, variable_name
 from ..fields.numbers import unused_name
 from ..fields.polynomials import numbers_of
+from ..hosts import is_operator
 from ..limits import check_limit
-from ..protocols import Ball, CoefficientRing, Constant, Formula, OreOperator, RingElement
+from ..protocols import Ball, CoefficientRing, Constant, Formula, OreOperator, Rational, RingElement
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
+from ..solvers.points import is_infinity
 from ..storage import reduction, restorer
 from .classes import public
 from .curves import curve
@@ -138,19 +141,24 @@ class DFiniteFunction(SageObject):
         check_limit("degree", precision, "the precision of a series")
         presentation, terms = data.presentation, data.first(precision)
         name = unused_name("h", data.parameters) if data.point else data.name
+        if data.field is QQ:
+            # Given fractions, Sage rescales the whole polynomial for each new denominator.
+            common = lcm([cast(Rational, c).denominator() for c in terms])
+            return PowerSeriesRing(QQ, name)([c * common for c in terms], precision) / common
         if not presentation.constants and numbers_of(data.field) is QQ:
             return PowerSeriesRing(data.field, name)(terms, precision)
         is_symbolic = presentation.host is None or presentation.constants
         ring = SR if is_symbolic else parent(self._written(data.field.one()))
         return PowerSeriesRing(ring, name)([ring(self._written(c)) for c in terms], precision)
 
-    def derivative(self, order: object = 1) -> "DFiniteFunction":
+    def derivative(self, *given: object, order: object = 1) -> "DFiniteFunction":
         """
         The derivative.
 
         INPUT:
 
-        - ``order`` -- how often to differentiate
+        - ``given`` -- the variable, the order, or both, as in ``diff(F, x, 2)``
+        - ``order`` -- how often to differentiate, if ``given`` does not say
 
         OUTPUT: a :class:`DFiniteFunction`
 
@@ -160,15 +168,23 @@ class DFiniteFunction(SageObject):
             sage: as_function(arctan(x), x).derivative() == 1/(1 + x^2)
             True
         """
-        order = as_index(order, "the order of a derivative")
+        if given and str(given[0]) == self._data.name:
+            given = given[1:]
+        if len(given) > 1:
+            raise InputError(f"expected the variable {self._data.name} and an order, not {given}")
+        order = as_index(given[0] if given else order, "the order of a derivative")
         if order < 0:
             raise InputError(f"the order of a derivative must not be negative, but is {order}")
         check_limit("order", order, "the order of a derivative")
         return DFiniteFunction(closure.derivative(self._data.least, order))
 
-    def integral(self) -> "DFiniteFunction":
+    def integral(self, x: object = None) -> "DFiniteFunction":
         """
         The antiderivative that is zero at :meth:`point`.
+
+        INPUT:
+
+        - ``x`` -- (optional) the variable of the function
 
         OUTPUT: a :class:`DFiniteFunction`
 
@@ -178,6 +194,8 @@ class DFiniteFunction(SageObject):
             sage: as_function(exp(-x^2), x).integral() == sqrt(pi)/2*erf(x)
             True
         """
+        if x is not None and variable_name(x) != self._data.name:
+            raise InputError(f"the variable of the function is {self._data.name}, not {brief(x)}")
         return DFiniteFunction(closure.integral(self._data.least))
 
     def compose(self, g: object, point: object = None) -> "DFiniteFunction":
@@ -332,6 +350,8 @@ class DFiniteFunction(SageObject):
         return DFiniteFunction(operands.raised(self._data, exponent))
 
     def __eq__(self, other: object) -> bool:
+        if is_operator(other) or is_infinity(other):
+            return False
         if not isinstance(other, DFiniteFunction | float | complex):
             try:
                 other = as_element(other)
