@@ -103,7 +103,7 @@ def may_have_closed_form(equation: Equation, solutions: list[Growth]) -> bool:
         return any(all(QQ((j, m)) in turns for j in range(m)) for m in range(2, len(turns) + 1))
 
     turned = sum(map(is_turned, solutions))
-    if turned in (0, len(solutions)):
+    if turned == len(solutions):
         return True
     families = hypergeometric_families(equation)
     return turned + sum(len(f.polynomials) * f.extension.degree for f in families) >= len(solutions)
