@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from math import lcm
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sage.all import SR, ZZ, floor, latex
 from sage.structure.sage_object import SageObject
 
 from ...constants.keys import key_of
-from ...errors import InputError, InputTypeError
+from ...errors import InputError, InputTypeError, UnsupportedError
 from ...expressions.nodes import as_index, brief, is_sum, names_in
 from ...invariants import has_rules
 from ...limits import check_limit
@@ -16,12 +16,13 @@ from ...protocols import Ball, Formula, Integer, Ring
 from ...sequences.data import SequenceData
 from ...storage import reduction, restorer
 from ..continuation import read_digits
-from .expansion import Expansion, expand
+from .expansion import DominantTerms, expand
 from .writer import Display, LevelWriter
 
-SHOWN_WIDTH = 300
-# A constant that has parameters is kept as its formula.
-_Constants = list[Ball | Formula]
+# The characters of a sum, and of one formula.
+SHOWN_WIDTH, WIDEST_FORMULA = 300, 1000
+# Balls; a constant that has none is kept as its formula.
+_Constants = list[Any]
 _PlainDisplay = tuple[Formula, list[Formula], Formula]
 
 
@@ -134,13 +135,14 @@ class Asymptotics(SageObject):
             (True, 0.577215664901533)
         """
         found = self._constants if residue is None else self._case(residue).constants
-        for constant in found:
-            if constant.parent() is SR:  # type: ignore[union-attr]
+        for formula in (SR(constant) for constant in found if constant.parent() is SR):
+            if names := names_in(formula):
                 raise InputError(
-                    f"the parameter {min(names_in(SR(constant)))} has no value, so the constants "
-                    "have no balls; expression() shows them"
+                    f"the parameter {min(names)} has no value, so the constants have no balls; "
+                    "expression() shows them"
                 )
-        return list(found)  # type: ignore[arg-type]
+            raise UnsupportedError(f"no ball is known for {brief(formula)}; expression() shows it")
+        return list(found)
 
     def modulus(self) -> Integer:
         """
@@ -202,10 +204,10 @@ class Asymptotics(SageObject):
     def _text(self, display: _PlainDisplay) -> str:
         factor, summands, error = display
         top, bottom = error.numerator_denominator()
-        inner = " + ".join([*_shown(summands, str, "..."), f"O({top}/{bottom})"])
+        inner = " + ".join([*_shown(summands, _plain, "..."), f"O({top}/{bottom})"])
         if _is_one(factor):
             return inner
-        return f"({factor})*({inner})" if is_sum(factor) else f"{factor}*({inner})"
+        return f"({_plain(factor)})*({inner})" if is_sum(factor) else f"{_plain(factor)}*({inner})"
 
     def _latex_(self) -> str:
         n, rows = latex(SR.symbol(self._name)), []
@@ -221,11 +223,12 @@ class Asymptotics(SageObject):
 
     def _typeset(self, display: _PlainDisplay) -> str:
         factor, summands, error = display
-        parts = _shown(summands, lambda summand: str(latex(summand)), r"\cdots")
+        parts = _shown(summands, _typeset_formula, r"\cdots")
         inner = " + ".join([*parts, rf"O\left({latex(error)}\right)"])
         if _is_one(factor):
             return inner
-        front = rf"\left({latex(factor)}\right)" if is_sum(factor) else str(latex(factor))
+        front = _typeset_formula(factor)
+        front = rf"\left({front}\right)" if is_sum(factor) else front
         return rf"{front} \left({inner}\right)"
 
     def __eq__(self, other: object) -> bool:
@@ -246,6 +249,14 @@ class Asymptotics(SageObject):
         return reduction("asymptotics", (self._name, cases, self._constants, *remarks))
 
 
+def _plain(formula: Formula) -> str:
+    return brief(formula, WIDEST_FORMULA)
+
+
+def _typeset_formula(formula: Formula) -> str:
+    return str(latex(formula)) if len(str(formula)) <= WIDEST_FORMULA else r"\ldots"
+
+
 def _listed(residues: list[int]) -> str:
     return ", ".join(map(str, residues))
 
@@ -264,7 +275,7 @@ def _shown(summands: list[Formula], write: Callable[[Formula], str], dots: str) 
     return list(map(write, summands))
 
 
-def _constants_of(expansion: Expansion) -> _Constants:
+def _constants_of(expansion: DominantTerms) -> _Constants:
     contributions = (c for level in expansion.levels for c in level.contributions)
     return [SR(c.formula) if c.ball is None else c.ball for c in contributions]
 
@@ -278,15 +289,16 @@ def asymptotics(data: SequenceData, order: object, digits: object, proof: object
         raise InputTypeError(f"proof must be True, False or None, not {brief(proof)}")
     check_limit("order", order, "the order of an asymptotic expansion")
     whole, name = expand(data, order, digits, proof), data.terms.ring.variable_name()
-    cases, n = dict[int, _Case](), SR.symbol(name)
+    cases, n = dict[Hashable, _Case](), SR.symbol(name)
     for leaf in sorted(whole.leaves(), key=lambda leaf: leaf.residue):
         # Classes that have one formula share their list of levels.
-        if case := cases.get(id(leaf.levels)):
+        key = leaf.modulus, id(leaf.levels) if leaf.levels else None
+        if case := cases.get(key):
             case.residues.append(leaf.residue)
             continue
         writers = (LevelWriter(level, n, order, digits, leaf.is_real) for level in leaf.levels)
         displays = [(d.factor, d.summands, d.error) for d in map(LevelWriter.display, writers)]
-        cases[id(leaf.levels)] = _Case(leaf.modulus, [leaf.residue], displays, _constants_of(leaf))
+        cases[key] = _Case(leaf.modulus, [leaf.residue], displays, _constants_of(leaf))
     parts = [whole, *whole.leaves()]
     conditions = {key_of([c]): c for part in parts for c in part.conditions}
     doubts = dict.fromkeys(doubt for part in parts for doubt in part.doubts)

@@ -12,6 +12,7 @@ from typing import Any
 from sage.all import QQ, ComplexBallField, ComplexField, I, bernoulli_polynomial, factorial, prod
 
 from ...algebra.conversions import generating_equation
+from ...constants.isolation import check_precision
 from ...fields.numbers import unused_name
 from ...fields.polynomials import primitive
 from ...protocols import Ball, Rational
@@ -20,10 +21,17 @@ from ...sequences.recurrence import Recurrence
 from ...sequences.terms import Terms
 from ...series.local import FormalSolution, local_solutions
 from ..continuation import Location, connection, read_point
+from ..continuation.magnitudes import most
 from ..data import FunctionData
 from .growth import Growth, grouped
 from .quantities import Quantity, are_equal, compare_moduli, rational_difference
-from .thresholds import HIGHEST_QUICK_ORDER, LARGEST_QUICK_RECURRENCE, ROUGH_PRECISION
+from .thresholds import (
+    FIRST_PRECISION,
+    HIGHEST_QUICK_ORDER,
+    LARGEST_QUICK_RECURRENCE,
+    QUICK_EXPONENT_BITS,
+    ROUGH_PRECISION,
+)
 
 # Where a path may turn on its way to a singular point, in multiples of that point.
 _DETOURS = [complex(0.53, sign * height) for height in (0.19, 0.29, 0.41) for sign in (1, -1)]
@@ -43,6 +51,7 @@ class SingularityAnalysis:
         self._first = max(0, data.terms.recurrence.settled)
         self._points = grouped(self._solutions, lambda a, b: are_equal(a.base, b.base))
         self._known: dict[tuple[int, int], tuple[list[FormalSolution], list[Ball]]] = {}
+        self._bases: dict[tuple[int, int], list[FormalSolution]] = {}
 
     def applies_to(self, solution: Growth) -> bool:
         """Whether the origin is regular, and so is each singular point as near as this solution's."""
@@ -75,9 +84,13 @@ class SingularityAnalysis:
 
     @property
     def is_quick(self) -> bool:
-        """Whether the equation of the generating function is small."""
+        """Whether the equation of the generating function is small, and so are its exponents."""
         equation = self._data.terms.recurrence.equation
         if equation.order + equation.degree > LARGEST_QUICK_RECURRENCE:
+            return False
+        if any(
+            most(g.exponent.ball(ROUGH_PRECISION)) > QUICK_EXPONENT_BITS for g in self._solutions
+        ):
             return False
         return self._function.equation.order <= HIGHEST_QUICK_ORDER
 
@@ -103,16 +116,25 @@ class SingularityAnalysis:
         # The solution, over factorial(n)^power, has the exponent -1 - wanted.
         target = solution.exponent.plus(1 - self._power)
         total = balls.zero()
-        for place, (local, coordinate) in enumerate(zip(basis, coordinates, strict=True)):
+        for reached, coordinate in zip(basis, coordinates, strict=True):
+            local = _counterpart(reached, self._basis(point, 0))
             depth = rational_difference(Quantity.of(local.field, -local.exponent), target, 1)
             if depth is None or depth < 0 or coordinate.is_zero():
                 continue
             if len(local.terms) <= depth:
-                where = point.field, ~point.base_element
-                local = local_solutions(self._function.equation, *where, int(depth))[place]
+                local = _counterpart(reached, self._basis(point, int(depth)))
             transferred = coefficient_of(local, int(depth), solution.logs, self._first, branch)
             total += balls(coordinate) * transferred
         return total / base**self._first / balls(self._first + 1).gamma() ** int(self._power)
+
+    def _basis(self, point: Growth, order: int) -> list[FormalSolution]:
+        """The canonical one, over the field of the base, in which its exponents can be compared."""
+        if (point.place, order) not in self._bases:
+            where = point.field, ~point.base_element
+            self._bases[point.place, order] = local_solutions(
+                self._function.equation, *where, order
+            )
+        return self._bases[point.place, order]
 
     def _turn(self, point: Growth) -> tuple[Rational, Rational] | None:
         """A vertex that keeps the path to ``1/point.base`` off the nearer singular points, if any."""
@@ -142,6 +164,16 @@ class SingularityAnalysis:
             key=lambda z: clearance(numbers(z)),
         )
         return best.real().exact_rational(), best.imag().exact_rational()
+
+
+def _counterpart(local: FormalSolution, basis: list[FormalSolution]) -> FormalSolution:
+    """A solution as it stands in the canonical basis over another field."""
+    found, bits = [y for y in basis if y.log_power == local.log_power], FIRST_PRECISION
+    while len(found) > 1:
+        exponent = local.field.ball(local.exponent, bits)
+        found = [y for y in found if y.field.ball(y.exponent, bits).overlaps(exponent)]
+        check_precision(bits := 4 * bits)
+    return found[0]
 
 
 def _distance(z: Any, start: Any, end: Any) -> Any:

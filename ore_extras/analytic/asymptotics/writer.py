@@ -14,6 +14,7 @@ from sage.all import (
     QQbar,
     RealField,
     arccos,
+    arg,
     cos,
     log,
     pi,
@@ -144,13 +145,12 @@ class LevelWriter:
         sums: _Coefficients = defaultdict(int)
         for growth in wave:
             contribution, offset = self._kept[growth], offset_between(wave[0], growth)
+            constant: Any = contribution.formula if self._is_exact else contribution.ball
             assert offset is not None
             for drop, k, c in self._monomials(growth):
                 value = Quantity.of(growth.field, c)
-                if self._is_exact:
-                    sums[drop + offset, k] += contribution.formula * value.formula
-                else:
-                    sums[drop + offset, k] += contribution.ball * value.ball(2 * self._bits)
+                own = value.formula if self._is_exact else value.ball(2 * self._bits)
+                sums[drop + offset, k] += constant * own
         return sums
 
     def _coefficient(self, value: Any) -> Formula:
@@ -214,11 +214,8 @@ class LevelWriter:
         if partner is None or self._is_real:
             return partner
         own, other = self._kept[wave[0]].ball, self._kept[partner[0]].ball
-        return (
-            partner
-            if own is not None and other is not None and own.overlaps(other.conjugate())
-            else None
-        )
+        is_real = own is not None and other is not None and own.overlaps(other.conjugate())
+        return partner if is_real else None
 
     def _fall(self, head: Growth) -> Formula:
         """The real part of its exponent less that of the first."""
@@ -312,9 +309,11 @@ def _modulus(value: Quantity) -> Formula:
         return SR.one()
     if value.is_real:
         return value.formula * (compare_real_parts(value, ZERO) or 1)
-    if (norm := write_real(value.norm)).is_numeric() and number_in(norm).parent() is QQbar:
-        return SR(QQbar(number_in(norm).real().sqrt()))
-    return norm.sqrt()
+    return write_real(value.modulus)
+
+
+def _has_low_degree(value: Quantity) -> bool:
+    return value.polynomial is None or value.polynomial.degree() <= HIGHEST_WRITTEN_DEGREE
 
 
 def _argument(growth: Growth) -> Formula:
@@ -322,6 +321,9 @@ def _argument(growth: Growth) -> Formula:
     if growth.angle is not None:
         return SR(pi) * growth.angle
     base = growth.base
+    if base.formula.is_numeric() and not _has_low_degree(base):
+        # Its cosine would have a far higher degree.
+        return arg(base.formula, hold=True)
     turns = [f for f in multiplicands(base.formula) if name_of(f) == "exp"]
     if len(turns) == 1 and Signs().is_positive(base.formula / turns[0]):
         return _imaginary_part(Quantity.written(turns[0].operands()[0]))
