@@ -57,9 +57,13 @@ class Family:
 
 
 def hypergeometric_families(
-    equation: Equation, is_pruned: bool = True, extend: bool = True
+    equation: Equation, is_pruned: bool = True, extend: bool = True, is_complete: bool = True
 ) -> list[Family]:
-    """One family for each class of conjugates; without ``extend``, only those that need no root."""
+    """
+    One family for each class of conjugates; without ``extend``, only those that need no root.
+
+    Unless the search ``is_complete``, it may miss some.
+    """
     form, field = fraction_free_ring(equation.ring), equation.ring.base_ring()
     coefficients = without_low_zeros(form, form.lift(equation.coefficients)[0])[0]
     if len(coefficients) == 1:
@@ -87,7 +91,8 @@ def hypergeometric_families(
             likely = singularities.likely_places
             found = [] if likely is None else _search(lowered, likely, *problem, False)
             # No more solutions have this Z than it has exponents; short of that, nothing is certain.
-            if sum(len(family.polynomials) for family in found) < exponents.degree():
+            is_short = sum(len(family.polynomials) for family in found) < exponents.degree()
+            if is_short and (is_complete or not found):
                 found = _search(lowered, singularities.places, *problem, extend)
             families += found
     return families
