@@ -148,6 +148,7 @@ def are_costly(polynomials: Iterable[Flat]) -> bool:
     return any(
         p.number_of_terms() > MOST_FACTORED_TERMS or p.degree() > HIGHEST_REARRANGED_DEGREE
         for p in polynomials
+        if p.number_of_terms() > 1
     )
 
 

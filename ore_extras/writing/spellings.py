@@ -1,15 +1,18 @@
 """Searches the ways to write a hypergeometric term for the shortest that has the same values."""
 
-from collections.abc import Callable, Iterator
+import operator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, islice
 
 from sage.all import QQ
 
+from ..constants.keys import key_of
+from ..expressions.nodes import multiplicands, name_of, names_in
 from ..fields.extensions import rational_coordinate
 from ..protocols import Constant, Formula, Nested
-from .leaves import length
+from .leaves import length, whole_power
 from .terms import GammaFactor, TermWriter, as_integer
 from .thresholds import (
     LONGEST_PRODUCT,
@@ -26,8 +29,8 @@ def shortest_spelling(
     """
     Another term, and the constant times which it is this one.
 
-    That holds at each index from ``first`` on, or at all, at which this one has a value. The function
-    writes a multiple of a term.
+    That holds at each index from ``first`` on, or at all, at which this one has a value. It has no
+    new poles in the parameters. The function writes a multiple of a term.
     """
     one, own = term.base.parent().one(), _Draft(term)
     drafts: list[_Draft] = []
@@ -37,17 +40,28 @@ def shortest_spelling(
             drafts.append(draft)
     if not drafts:
         return term, one
-    best, least = (term, one), length(write(term, one)) + own.penalty()
+    old, name = write(term, one), term.ring.variable_name()
+    best, least = (term, one), length(old) + own.penalty()
     for draft in drafts:
         ends = [*own.irregular_indices(), *draft.irregular_indices()]
         low, high = min(ends) if first is None else first, max(ends)
         if max(map(abs, [*ends, min(low, 0)])) > LONGEST_PRODUCT:
             continue
         scale = term.value(high) / draft.value(high)
-        size = length(write(draft, scale)) + draft.penalty()
-        if size < least and all(_agrees(own, draft, scale, i) for i in range(low, high)):
+        size = length(new := write(draft, scale)) + draft.penalty()
+        is_better = size < least and _poles(new, name) <= _poles(old, name)
+        if is_better and all(_agrees(own, draft, scale, i) for i in range(low, high)):
             best, least = (draft, scale), size
     return best
+
+
+def _poles(formula: Formula, index: str) -> set[Hashable]:
+    """The factors that make it infinite at some values of the parameters. All gammas count as one."""
+    found: set[Hashable] = set()
+    for base, exponent in map(whole_power, multiplicands(formula)):
+        if names_in(base) - {index} and (exponent < 0 or name_of(base) == "gamma"):
+            found.add("gamma" if name_of(base) in ("gamma", "binomial") else key_of(base))
+    return found
 
 
 def _agrees(old: "_Draft", new: "_Draft", scale: Constant, index: int) -> bool:
@@ -71,8 +85,8 @@ def _drafts(term: TermWriter) -> Iterator["_Draft"]:
         groupings.append(_Draft(term.with_plain_gammas(3)).unpaired())
     for draft in groupings if slopes else ():
         for paired in (draft, *islice(draft.pairings(), MOST_PAIRINGS)):
-            # Factorials give way only to the likes of binomial(1/2, n).
-            if (moved := paired.with_best_moves()).fractions() <= groupings[0].fractions():
+            moved = paired.with_best_moves()
+            if all(map(operator.le, moved.fractions(), groupings[0].fractions())):
                 yield moved
 
 
@@ -125,6 +139,7 @@ class _Draft(TermWriter):
         whole, others = self._split()
         pairs = combinations(others, 2)
         slopes = [g.slope for g, h in pairs if g.slope == h.slope and g.sign != h.sign]
+        slopes += [g.slope for g in others if whole]
         for top in whole:
             triples = combinations((g.slope for g in whole if g.sign != top.sign), 3)
             slopes += [top.slope - min(triple) for triple in triples if sum(triple) == top.slope]
@@ -196,10 +211,18 @@ class _Draft(TermWriter):
                 if is_better:
                     self.base, self._binomials[i] = self.base * turn, (other, lower, sign)
 
-    def fractions(self) -> int:
-        """The number of gammas, and of binomials with the index on top, that are no factorials."""
-        tops = (upper for upper, _, _ in self._binomials if upper[1])
-        return len(self._split()[1]) + sum(as_integer(upper[0]) is None for upper in tops)
+    def fractions(self) -> tuple[int, int]:
+        """
+        Its gammas and binomials with parameters, and those with fractions.
+
+        The likes of ``binomial(1/2, n)`` do not count.
+        """
+        offsets = [g.offset for g in self._gammas]
+        for upper, _, sign in self._binomials:
+            if upper[1] or sign < 0 or upper[0] != rational_coordinate(upper[0]):
+                offsets.append(upper[0])
+        rational = [c for c in offsets if c == rational_coordinate(c)]
+        return len(offsets) - len(rational), sum(as_integer(c) is None for c in rational)
 
     def estimate(self) -> int:
         """Of the length."""

@@ -142,6 +142,11 @@ def test_cosines_of_any_angle_read_back(coefficients):
     assert sequence == checked_formula(sequence)
 
 
+def test_a_shorter_formula_has_no_new_pole():
+    formula = checked_formula(as_sequence(binomial(a, n) / (n + 1) / (n + 2), n) * 1)
+    assert formula.subs(a=-1, n=2) == QQ(1) / 12
+
+
 def test_an_expression_without_a_residue_warns():
     form = taylor_coefficients(cos(x), x).closed_form()
     with pytest.warns(UserWarning, match="formula"):

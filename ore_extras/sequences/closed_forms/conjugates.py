@@ -5,12 +5,12 @@ from sage.all import QQ, SR, I, cos, cosh, exp
 from ...constants.radicals import has_short_roots, polar_roots
 from ...constants.values import Constants
 from ...expressions.held import substituted
-from ...expressions.nodes import as_power, name_of
+from ...expressions.nodes import as_power, multiplicands, name_of
 from ...fields.extensions import Extension
 from ...fields.polynomials import numbers_of
 from ...protocols import Constant, Formula, Nested
 from ...writing.constants import Writer
-from ...writing.leaves import factored, length, shortest, with_leaves
+from ...writing.leaves import factored, length, shortest, whole_power, with_leaves
 from ...writing.numbers import is_opaque
 from ...writing.products import integer_power, short_product, with_short_runs
 from ...writing.spellings import shortest_spelling
@@ -33,10 +33,12 @@ def conjugate_sum(
     sample = Writer(extension, SR.symbol("z"), constants)
 
     def write(other: TermWriter, scale: Constant) -> Formula:
-        if numbers_of(extension.base) is not QQ:
-            # Conjugate terms come here one by one, and must be spelled alike.
-            return other.with_rational_part(other.factors().powers).formula(sample, n)
-        return with_short_runs(other.formula_times(sample, n, scale * constant))
+        if numbers_of(extension.base) is QQ:
+            return with_short_runs(other.formula_times(sample, n, scale * constant))
+        # Conjugate terms come here one by one, and must be spelled alike.
+        powers = map(whole_power, multiplicands(sample.constant(scale * constant)))
+        poles = (base**e for base, e in powers if e < 0 and base.variables())
+        return other.with_rational_part(other.factors().powers).formula(sample, n).mul(*poles)
 
     term, scale = shortest_spelling(term, write, first)
     constant *= scale
