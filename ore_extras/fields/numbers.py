@@ -185,15 +185,21 @@ def _is_generator(root: Number, field: Any) -> bool:
 _spellings: WeakKeyDictionary[Field, "_Spelling"] = WeakKeyDictionary()
 
 
-def note_spellings(field: Field, pairs: list[tuple[Number, Formula]]) -> None:
-    """Let the elements of a field be written with these pairs (element, formula) from now on."""
+def note_spellings(
+    field: Field, pairs: list[tuple[Number, Formula]], reduce: Callable[[Formula], Formula] = SR
+) -> None:
+    """Let its elements be written with these pairs (element, formula), and their reduced products."""
     if pairs and field.degree() > 2:
-        _spellings[field] = _Spelling([(number.list(), formula) for number, formula in pairs])
+        _spellings[field] = _Spelling(
+            [(number.list(), formula) for number, formula in pairs], reduce
+        )
 
 
 class _Spelling:
-    def __init__(self, pairs: list[tuple[Sequence[Rational], Formula]]) -> None:
-        self.pairs, self.formulas = pairs, [SR.one()]
+    def __init__(
+        self, pairs: list[tuple[Sequence[Rational], Formula]], reduce: Callable[[Formula], Formula]
+    ) -> None:
+        self.pairs, self.formulas, self.reduce = pairs, [SR.one()], reduce
         self.inverse: Any = None
 
     def write(self, number: Number) -> Formula | None:
@@ -208,7 +214,7 @@ class _Spelling:
                 for element, formula in pairs:
                     if matrix([b.list() for b in (*basis, known * element)]).rank() > len(basis):
                         basis.append(known * element)
-                        formulas.append(formulas[index] * formula)
+                        formulas.append(self.reduce(formulas[index] * formula))
             self.formulas = formulas
             self.inverse = (
                 ~matrix([b.list() for b in basis]) if len(basis) == field.degree() else ()
