@@ -25,6 +25,7 @@ from ..expressions.nodes import (
     names_in,
     number_in,
     rational_in,
+    reduced_turn,
 )
 from ..fields.numbers import (
     Algebraic,
@@ -160,6 +161,7 @@ class Domain:
         note_spellings(
             self.numbers,
             [(cast(Number, self._number_map(a.number)), f) for a, f in written],
+            reduced_turn,
         )
         if unfit := [name for name in names if not name[0].isalpha()]:
             raise InputError(f"the name {unfit[0]} must start with a letter, as in Sage's rings")
