@@ -56,7 +56,10 @@ def _blurred(z: _Complex) -> _Complex:
 
 
 def _inverse(name: str, exponent: int, z: _Complex) -> _Complex:
-    return getattr(_blurred(z**exponent), name)()
+    argument = z**exponent
+    value = getattr(argument, name)()
+    is_real = argument.imag().is_zero() and value.imag().is_zero()  # and so off the cuts
+    return value if is_real else getattr(_blurred(argument), name)()
 
 
 def _psi(order: _Complex, z: _Complex) -> _Complex:

@@ -68,7 +68,9 @@ LECTURE = (x - 1) * (x - 2) * D**2 + (x + 3) * (x + 4) * D - (x - 5) * (x - 6)
 
 rationals = st.builds(lambda p, q: QQ((p, q)), st.integers(-12, 12), st.integers(1, 5))
 gaussians = st.tuples(rationals, rationals).map(lambda z: z[0] + I * z[1])
-points = st.one_of(rationals, gaussians, gaussians.map(lambda z: z * sqrt(2)), rationals.map(exp))
+points = st.one_of(
+    rationals, gaussians, gaussians.map(lambda z: z * sqrt(2)), rationals.map(lambda q: exp(q / 3))
+)
 
 
 def holds(ball, reference, digits):

@@ -12,7 +12,7 @@ from ...expressions.nodes import as_index
 from ...limits import check_limit
 from ...protocols import Ball
 from .magnitudes import TooWide, least, most, spread
-from .thresholds import HOPELESS_BITS, KEPT_BITS, PLANNING_BITS, ZERO_DIGITS
+from .thresholds import HOPELESS_BITS, KEPT_BITS, PLANNING_BITS, SEPARATING_BITS, ZERO_DIGITS
 
 _Result = TypeVar("_Result")
 _BITS_PER_DIGIT = log2(10)
@@ -39,16 +39,26 @@ def refined(
     ``is_wide``, they may be only as narrow as it lets them be.
     """
     wanted = ceil(digits * _BITS_PER_DIGIT) + 3
-    bits, before = wanted + KEPT_BITS // 2, inf
+    bits, narrowest = wanted + KEPT_BITS // 2, dict[int, float]()
+    # The precisions in a row that narrowed no ball in need. One may be an accident of rounding.
+    idle: list[int] = []
     while True:
         balls = persistently(compute, bits)
         floor = -wanted - max(ZERO_DIGITS * _BITS_PER_DIGIT, decay())
-        more = max([_missing(ball, wanted, floor, bits) for ball in balls], default=0)
-        widths = sum(spread(ball) for ball in balls if not ball.is_exact())
-        if more <= 0 or (is_wide and before - 1 < widths < inf):
+        missing = [_missing(ball, wanted, floor, bits) for ball in balls]
+        radii = {i: spread(ball) for i, ball in enumerate(balls) if missing[i] > 0}
+        gains = {i: r for i, r in radii.items() if r == inf or r < narrowest.get(i, inf) - 1}
+        narrowest, idle = narrowest | gains, [] if gains else [*idle, bits]
+        if not radii or (is_wide and len(idle) > 1):
             field = ComplexBallField(wanted + 6)
             return [field(ball).round() for ball in balls]
-        bits, before = bits + (ceil(more) + 2 * KEPT_BITS if more < inf else bits), widths
+        if idle and bits - idle[0] > SEPARATING_BITS:
+            raise UnsupportedError(
+                "a higher precision gives no more digits, since a constant lies on a branch cut or "
+                "at a jump; write it more simply"
+            )
+        more = max(missing)
+        bits += bits if idle or more == inf else ceil(more) + 2 * KEPT_BITS
         cancelled = int((bits - wanted) / _BITS_PER_DIGIT)
         check_limit("digits", cancelled, "the number of digits that cancel")
 

@@ -13,9 +13,9 @@ from ...constants.isolation import check_precision
 from ...constants.values import Constants
 from ...errors import UnsupportedError
 from ...fields.polynomials import parameter_names, rational_part
-from ...protocols import Ball, BallPolynomial
+from ...protocols import Ball, BallPolynomial, Constant
 from .locations import Location
-from .magnitudes import balls_of, least, most, spread
+from .magnitudes import balls_of, in_range, least, most, spread
 from .majorants import Sizes, free_reach, growth_reach
 from .thresholds import KEPT_BITS, PLANNING_BITS, SEPARATING_BITS
 
@@ -46,9 +46,12 @@ class NumericalEquation:
         if bits not in self._in_balls:
             field = balls_of(bits)
             ring, is_rational = PolynomialRing(field, "z"), self.numbers is RATIONALS
+
+            def ball(c: Constant) -> Ball:
+                return field(c if is_rational else in_range(self.numbers.ball(c, bits)))
+
             self._in_balls[bits] = [
-                ring([field(c if is_rational else self.numbers.ball(c, bits)) for c in p.list()])
-                for p in self.exact.coefficients
+                ring(list(map(ball, p.list()))) for p in self.exact.coefficients
             ]
         return self._in_balls[bits]
 

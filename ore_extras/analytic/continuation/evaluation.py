@@ -74,7 +74,7 @@ def _value(germ: Germ, vertices: list[Location], sign: int, digits: int) -> Ball
 
     own = None if sign else germ.points.at(germ.location)
     stays = own and all(germ.points.at(z) is own for z in vertices)
-    is_wide = any(z.is_wide for z in vertices)
+    is_wide = not sign and vertices[-1].is_wide
     ball, *doubtful = refined(
         at_own_point if stays else compute, digits, is_wide, lambda: germ.decay
     )
@@ -111,9 +111,10 @@ def transition(
     is_real &= not any(point and not point.is_apparent for point in map(points.at, vertices))
 
     def compute(bits: int) -> list[Ball]:
-        journey = Journey(Route(points, vertices, bits, True).legs, order, bits, order)
+        legs = Route(points, vertices, bits, True).legs
+        journey = Journey(legs, order, bits, order, vertices[0].is_wide)
         return [c for column in journey.apply(identity(order, journey.bits), order) for c in column]
 
-    balls = refined(compute, digits, any(z.is_wide for z in vertices)) if order else []
+    balls = refined(compute, digits, vertices[0].is_wide or vertices[-1].is_wide) if order else []
     balls = list(map(real_part, balls)) if is_real else balls
     return [balls[i * order : (i + 1) * order] for i in range(order)]

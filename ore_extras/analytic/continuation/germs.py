@@ -11,7 +11,7 @@ from ..data import FunctionData
 from .discs import NumericalEquation
 from .legs import Column, Journey
 from .locations import Location
-from .magnitudes import balls_of
+from .magnitudes import balls_of, in_range
 from .routes import Route
 from .singular_points import FirstTerms, LocalSeries, SingularPoint, SingularPoints
 from .thresholds import DECAY_BITS, DECAY_STEPS, PLANNING_BITS
@@ -34,13 +34,13 @@ class Germ:
         self.data, self.numbers = data, EmbeddedField.of(data.field, constants)
         self.points = SingularPoints(NumericalEquation(data.equation, constants))
         self.location, self.order = Location.of(self.numbers, data.point), data.equation.order
+        self._given = [in_range(self.numbers.ball(c, PLANNING_BITS)) for c in data.given.values()]
         # The bits by which solutions may have fallen on the latest path.
         self.decay = 0.0
 
     @cached_property
     def is_real(self) -> bool:
-        given = (self.numbers.ball(c, PLANNING_BITS) for c in self.data.given.values())
-        is_real = self.points.equation.is_real and all(c.imag().is_zero() for c in given)
+        is_real = self.points.equation.is_real and all(c.imag().is_zero() for c in self._given)
         return is_real and are_real([self.location])
 
     def _series(self, point: SingularPoint) -> list[LocalSeries]:

@@ -122,15 +122,21 @@ def identity(order: int, bits: int) -> list[Column]:
 
 
 class Journey:
-    """Legs in a row, and the working precision that should leave ``bits`` at the end."""
+    """
+    Legs in a row, and the working precision that should leave ``bits`` at the end.
 
-    def __init__(self, legs: Sequence[Leg], order: int, bits: int, columns: int) -> None:
+    If the first leg ``is_wide``, no precision makes up for what the others lose.
+    """
+
+    def __init__(
+        self, legs: Sequence[Leg], order: int, bits: int, columns: int, is_wide: bool = False
+    ) -> None:
         self.legs, self.order = legs, order
         losses = [leg.loss for leg in legs]
         self.loss = sum(losses)
         # Each leg widens the balls that it is given. A balanced product of matrices does so far less.
         alone = bits + 2 * max(losses, default=0) + (2 + order) * len(legs).bit_length()
-        self._multiplies = columns * (bits + self.loss) > order * alone + MATRIX_BITS
+        self._multiplies = is_wide or columns * (bits + self.loss) > order * alone + MATRIX_BITS
         self.bits = ceil(alone if self._multiplies else bits + self.loss)
         self._losses = losses
 

@@ -16,6 +16,7 @@ from .locations import Location, imaginary_sign, read_point
 from .magnitudes import balls_of
 from .routes import Route
 from .singular_points import SingularPoints
+from .thresholds import PLANNING_BITS
 
 _ORIGIN = Location.gaussian(QQ.zero(), QQ.zero())
 
@@ -41,6 +42,11 @@ class Limit:
 
 def _tends_to_zero(y: FormalSolution) -> bool:
     exponent = Location.of(y.field, y.exponent)
+    if y.exponent and exponent.ball(PLANNING_BITS).contains_zero():
+        raise UnsupportedError(
+            "the limit depends on an exponent that may be zero, since the constants of the equation "
+            "may be related; write the input with fewer"
+        )
     turned = Location(lambda bits: exponent.ball(bits) * I, lambda: I * exponent.formula)
     return imaginary_sign(_ORIGIN, turned) > 0
 
@@ -52,16 +58,8 @@ class FarPoint:
         last = vertices[-1] if vertices else germ.location
         sizes = [0, last.size, *(point.location.size for point in germ.points.all())]
         jump = sign * QQ(2) ** (ceil(max(sizes)) + 2)
-        far = Location(
-            lambda bits: last.ball(bits) + jump,
-            lambda: last.formula + jump,
-            None,
-            None,
-            last.is_wide,
-        )
-        if last.exact:
-            far = Location.gaussian(last.exact[0] + jump, last.exact[1])
-        self._germ, self._vertices, self._near = germ, [*vertices, far, read_point(jump)], ~jump
+        self._germ, self._near = germ, ~jump
+        self._vertices = [*vertices, last.shifted(jump), read_point(jump)]
         equation = germ.points.equation
         self._points = SingularPoints(
             NumericalEquation(inverted(equation.exact), equation.numbers.constants)

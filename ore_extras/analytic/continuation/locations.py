@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from math import inf, isfinite, pi
+from math import inf, isfinite, log2, pi
 from typing import Any
 
 from sage.all import QQ, SR, ZZ, ComplexBallField, I, QQbar, RealBallField
@@ -23,8 +23,9 @@ from ...errors import InputError, InputTypeError, UnsupportedError
 from ...expressions.nodes import brief, names_in, number_in
 from ...fields.extensions import rational_coordinate
 from ...fields.numbers import embed
+from ...limits import check_limit
 from ...protocols import Ball, Constant, Formula, Number, Rational
-from .magnitudes import angle, balls_of, least, most, spread
+from .magnitudes import angle, balls_of, in_range, least, most, spread
 from .thresholds import KEPT_BITS, PLANNING_BITS, SEPARATING_BITS, SEPARATING_HEIGHTS
 
 # The real and the imaginary part.
@@ -36,7 +37,8 @@ class Location:
     """
     ``enclose(bits)`` holds it, and shrinks to it as the working precision grows, unless it ``is_wide``.
 
-    It may also be known as an ``exact`` Gaussian rational, or as the ``element`` of a field.
+    It may also be known as an ``exact`` Gaussian rational, or as the ``element`` of a field. A wide one
+    stands for all the points of a ball, of which ``middle`` is an exact one.
     """
 
     def __init__(
@@ -45,10 +47,11 @@ class Location:
         write: Callable[[], Formula],
         exact: Gaussian | None = None,
         element: tuple[EmbeddedField, Constant] | None = None,
-        is_wide: bool = False,
+        middle: "Location | None" = None,
     ) -> None:
         self._enclose, self._write = enclose, write
-        self.exact, self.element, self.is_wide = exact, element, is_wide
+        self.exact, self.element = exact, element
+        self.middle, self.is_wide = middle or self, middle is not None
         self._balls: dict[int, Ball] = {}
 
     @classmethod
@@ -69,20 +72,30 @@ class Location:
 
     def inexact(self) -> "Location":
         """This point, of which only balls are to be used."""
-        return Location(self._enclose, self._write, is_wide=self.is_wide)
+        return Location(self._enclose, self._write)
+
+    def shifted(self, jump: Rational) -> "Location":
+        if self.exact:
+            return Location.gaussian(self.exact[0] + jump, self.exact[1])
+        middle = self.middle.shifted(jump) if self.is_wide else None
+        return Location(lambda b: self.ball(b) + jump, lambda: self.formula + jump, middle=middle)
 
     @cached_property
     def formula(self) -> Formula:
         return self._write()
 
     def __str__(self) -> str:
-        return brief(self.ball(PLANNING_BITS) if self.is_wide else self.formula, 60)
+        if not self.is_wide:
+            with suppress(UnsupportedError):  # a root may have no formula
+                return brief(self.formula, 60)
+        return brief(self.ball(PLANNING_BITS), 60)
 
     def ball(self, bits: float) -> Ball:
         """At this working precision or a little more."""
         field = balls_of(bits)
         if (ball := self._balls.get(field.precision())) is None:
-            ball = self._balls[field.precision()] = field(self._enclose(field.precision()))
+            ball = field(self._enclose(field.precision()))
+            self._balls[field.precision()] = ball if self.exact or self._balls else in_range(ball)
         return ball
 
     @cached_property
@@ -91,12 +104,13 @@ class Location:
         bits = PLANNING_BITS
         while (size := most(self.ball(bits))) == inf:
             bits = self._more(bits)
+        _check_places(max(size, 0))
         return size
 
     @cached_property
     def height(self) -> int:
-        """The bits of an exact point."""
-        return max(part.height().nbits() for part in self.exact) if self.exact else 0
+        """The bits of an exact point, or of the middle of a ball."""
+        return max((part.height().nbits() for part in self.middle.exact or ()), default=0)
 
     def within(self, error: float) -> Ball:
         """A ball with a radius below ``2^error``, unless the point is wide."""
@@ -114,8 +128,13 @@ class Location:
         return 2 * spare
 
 
+def _check_places(bits: float) -> None:
+    check_limit("digits", int(bits / log2(10)), "the number of digits of a point of the path")
+
+
 def rounded(ball: Ball, grid: int) -> Location:
     """The nearest Gaussian multiple of ``2^grid``."""
+    _check_places(-grid)
     scaled, unit = ball << -grid, QQ(2) ** grid
     return Location.gaussian(scaled.real().mid().round() * unit, scaled.imag().mid().round() * unit)
 
@@ -148,11 +167,10 @@ def imaginary_sign(start: Location, end: Location) -> int:
         part = (end.ball(bits) - start.ball(bits)).imag()
         if part.is_zero() or part.is_nonzero():
             return 0 if part.is_zero() else 1 if part > 0 else -1
-    if not (start.is_wide or end.is_wide):
-        with suppress(TypeError, ValueError, NotImplementedError):
-            return int((QQbar(end.formula) - QQbar(start.formula)).imag().sign())
-        if zero_test((end.formula - start.formula).imag_part()):
-            return 0
+    with suppress(TypeError, ValueError, NotImplementedError):
+        return int((QQbar(end.formula) - QQbar(start.formula)).imag().sign())
+    if zero_test((end.formula - start.formula).imag_part()):
+        return 0
     raise UnsupportedError(f"cannot decide whether {start} and {end} have one imaginary part")
 
 
@@ -168,11 +186,11 @@ def read_point(given: object) -> Location:
     """A number, a constant formula, a ball, or a float, which stands for exactly the number it is."""
     if isinstance(given, Location):
         return given
-    if isinstance(given, RealIntervalFieldElement):
-        given = RealBallField(given.precision())(given)
-    if isinstance(given, RealBall | ComplexBall | ComplexIntervalFieldElement):
-        return _read_ball(ComplexBallField(given.parent().precision())(given))
     number = given.pyobject() if isinstance(given, Expression) and given.is_numeric() else given
+    if isinstance(number, RealIntervalFieldElement):
+        number = RealBallField(number.precision())(number)
+    if isinstance(number, RealBall | ComplexBall | ComplexIntervalFieldElement):
+        return _read_ball(ComplexBallField(number.parent().precision())(number))
     if isinstance(number, Element) and number.parent() in (ZZ, QQ, GAUSSIAN):
         return Location.gaussian(*GAUSSIAN(number).list())
     formula = _without_floats(given)
@@ -200,11 +218,12 @@ def _as_gaussian(number: Number) -> Location | None:
 
 
 def _read_ball(ball: Ball) -> Location:
-    if most(ball) == inf:
+    if most(in_range(ball)) == inf:
         raise InputError(f"the point {ball} is not finite")
-    if ball.is_exact():
-        return Location.gaussian(*(p.mid().exact_rational() for p in (ball.real(), ball.imag())))
-    return Location(lambda _: ball, lambda: SR(ball), is_wide=True)
+    parts = [part.mid() for part in (ball.real(), ball.imag())]
+    _check_places(max((abs(most(ball.parent()(part))) for part in parts if part), default=0))
+    middle = Location.gaussian(*(part.exact_rational() for part in parts))
+    return middle if ball.is_exact() else Location(lambda _: ball, lambda: SR(ball), middle=middle)
 
 
 def _without_floats(given: Any) -> Formula:
@@ -217,12 +236,17 @@ def _without_floats(given: Any) -> Formula:
         if given.operator() is tuple:
             return SR._force_pyobject(tuple(map(_without_floats, parts)))
         return given.operator()(*map(_without_floats, parts))
-    is_element, is_number = isinstance(given, Element), isinstance(given, numbers.Complex)
-    is_rational = isinstance(given, numbers.Rational)
+    is_element, is_rational = isinstance(given, Element), isinstance(given, numbers.Rational)
+    # Under Sage 9.5, mpmath does not register its numbers.
+    is_number = isinstance(given, numbers.Complex) or "mpmath" in type(given).__module__
     if not is_number or is_rational or (is_element and given.parent().is_exact()):
         return as_formula(given)
-    parts = (given.real(), given.imag()) if is_element else (given.real, given.imag)
-    return SR(_exact_float(parts[0]) + I * _exact_float(parts[1]))
+    # What can be called, like mpmath's pi, has a value for each precision.
+    if is_element or not callable(given):
+        with suppress(AttributeError, NotImplementedError):
+            parts = (given.real(), given.imag()) if is_element else (given.real, given.imag)
+            return SR(_exact_float(parts[0]) + I * _exact_float(parts[1]))
+    raise InputTypeError(f"cannot tell which number {brief(given)} is; give a formula or a ball")
 
 
 def _is_exact(formula: Formula) -> bool:
@@ -235,10 +259,8 @@ def _is_exact(formula: Formula) -> bool:
 def _exact_float(number: Any) -> Rational:
     if hasattr(number, "exact_rational") and not (number.is_NaN() or number.is_infinity()):
         return number.exact_rational()
-    if hasattr(number, "man_exp") and number - number == 0:  # mpmath's
+    if hasattr(number, "man") and number - number == 0:  # mpmath's
         return QQ(int(number.man)) * QQ(2) ** int(number.exp) * (-1 if number < 0 else 1)
     if not isfinite(number):
         raise InputError(f"the point {number} is not finite")
-    if not hasattr(number, "as_integer_ratio"):
-        raise InputTypeError(f"cannot tell which number {brief(number)} is")
     return QQ(tuple(map(int, number.as_integer_ratio())))

@@ -1,20 +1,24 @@
 """
-The sizes of balls as binary logarithms, in floats, which no size overflows.
+The sizes of balls as binary logarithms, in floats.
 
-Their rounding errors are far below ``SLACK``, which each bound that rests on them adds.
+Their rounding errors are far below ``SLACK``, which each bound that rests on them adds. That holds
+because logarithms past ``LARGEST`` are refused.
 """
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import ceil, inf, log, log2
+from math import ceil, hypot, inf, log, log2
+from typing import Any
 
 from sage.all import ComplexBallField, RealBallField
 
+from ...errors import UnsupportedError
 from ...protocols import Ball, BallField
 
-SLACK = 2.0**-10
+SLACK, LARGEST = 2.0**-10, 2.0**36
 _TINY, _HUGE = 1e-300, 1e300
 _COARSE = RealBallField(64)
+_GREATEST = _COARSE.one() << int(LARGEST)
 
 
 class TooWide(ArithmeticError):
@@ -37,22 +41,47 @@ def log_sum(logarithms: Sequence[float]) -> float:
     return top + log2(sum([2.0 ** (size - top) for size in logarithms])) if abs(top) < inf else top
 
 
+def _out_of_range() -> UnsupportedError:
+    return UnsupportedError(
+        "a number on the way is too large or too small: its exponent has more than ten digits"
+    )
+
+
+def in_range(ball: Ball) -> Ball:
+    """For what a user gave, since Arb aborts on turning a number into floats that MPFR cannot hold."""
+    parts: list[Any] = [ball.real(), ball.imag()]
+    for size in (s for part in parts for s in (abs(part.squash()), part.rad_as_ball())):
+        if size.is_finite() and (size > _GREATEST or 0 < size < ~_GREATEST):
+            raise _out_of_range()
+    return ball
+
+
+def _floats(ball: Ball) -> tuple[float, float]:
+    """The modulus of the midpoint, and the radius."""
+    middle = complex(ball)
+    return hypot(middle.real, middle.imag), float(ball.rad())
+
+
 def _logarithm(size: Ball) -> float:
     """Of an exact real ball."""
     if not size.is_finite():
         return inf
-    return -inf if size.is_zero() else float(_COARSE(size).log().mid()) / log(2)
+    if size.is_zero():
+        return -inf
+    if abs(logarithm := float(_COARSE(size).log().mid()) / log(2)) > LARGEST:
+        raise _out_of_range()
+    return logarithm
 
 
 def most(ball: Ball) -> float:
     """Of the largest modulus in a complex ball."""
-    size = abs(complex(ball)) + float(ball.rad())
+    size = sum(_floats(ball))
     return log2(size) if _TINY < size < _HUGE else _logarithm(ball.above_abs())
 
 
 def least(ball: Ball) -> float:
     """Of the least modulus in a complex ball."""
-    middle, radius = abs(complex(ball)), float(ball.rad())
+    middle, radius = _floats(ball)
     if _TINY < middle < _HUGE and 2 * radius < middle:
         return log2(middle - radius)
     return _logarithm(ball.below_abs()) if most(ball) < inf else -inf
@@ -60,10 +89,10 @@ def least(ball: Ball) -> float:
 
 def spread(ball: Ball) -> float:
     """Of the radius of a complex ball."""
-    radius = ball.rad()
-    if _TINY < float(radius) < _HUGE:
-        return log2(float(radius))
-    return float(radius.log2()) if radius else -inf
+    if _TINY < (size := _floats(ball)[1]) < _HUGE:
+        return log2(size)
+    # The logarithm in the 30 bits of a radius would be too coarse.
+    return _logarithm(_COARSE(ball.rad()))
 
 
 def angle(ball: Ball) -> float:

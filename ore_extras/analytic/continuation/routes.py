@@ -4,6 +4,8 @@ Replaces a polygon by short legs between simple points.
 Each stop stands for a point of the polygon, which lies within half its reach. The next stop and its
 point lie within that reach, where the disc has no singular point. So the legs can be deformed into the
 polygon. Where that passes close to a regular singular point, they go through the series there.
+
+A ball is replaced by its middle; see :mod:`.obstacles`. At an end, one more leg joins the two.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,13 +17,14 @@ from statistics import median
 
 from sage.all import QQ
 
-from ...errors import InputError, UnsupportedError
+from ...errors import UnsupportedError
 from ...limits import check_limit
 from ...protocols import Ball, Rational
 from .discs import Disc
-from .legs import Leg, OrdinaryLeg, ReversedLeg, SingularLeg
+from .legs import Leg, OrdinaryLeg, ReversedLeg, SingularLeg, identity
 from .locations import Location, difference, principal_angle, rounded
-from .magnitudes import angle, balls_of, least, most, spread
+from .magnitudes import TooWide, angle, balls_of, least, most
+from .obstacles import check_balls, through, too_wide
 from .segments import Segment
 from .singular_points import LocalSeries, SingularPoint, SingularPoints
 from .thresholds import (
@@ -43,10 +46,6 @@ _OnPath = Callable[[float], Ball]
 _Argument = Callable[[Ball], float]
 
 
-class BlockedPathError(InputError):
-    """A singular point lies on the path."""
-
-
 @dataclass(frozen=True)
 class _Stop:
     disc: Disc
@@ -57,6 +56,9 @@ class _Stop:
         centre = self.disc.centre.within(self.reach - KEPT_BITS)
         field = balls_of(max(centre.parent().precision(), ball.parent().precision()))
         return most(field(ball) - field(centre))
+
+    def stands_for(self, ball: Ball) -> bool:
+        return self.distance(ball) < self.reach - 1 - _ROOM
 
 
 class Route:
@@ -81,24 +83,84 @@ class Route:
         self._extent = max(0, *(z.size for z in vertices)) + 3
         self._first_solutions = solutions
         self.legs: list[Leg] = []
+        first, last = vertices[0], vertices[-1]
+        self.start, self.end = points.at(first), points.at(last)
+        hub = self._hub(vertices) if last.is_wide and not is_principal else None
+        if hub and not hub.is_apparent:
+            vertices = [first]
+        check_balls(points, vertices, is_principal)
+        if first.is_wide:
+            self.legs.append(self._from_ball(first))
+        spread_out = self._to_ball(last) if last.is_wide and not hub else []
+        vertices = [z.middle for z in vertices]
         singular = [points.at(z) for z in vertices]
-        self.start, self.end = singular[0], singular[-1]
+        if hub:
+            vertices, singular = [*vertices, hub.location], [*singular, hub]
+        self._trace(vertices, singular)
+        if hub:
+            size = self._around(hub).distance(self._seen_from(hub, last))
+            spread_out = [SingularLeg(self._own(hub) or hub.power_series, last, size, 0)]
+        self.legs += spread_out
+
+    def _trace(
+        self, vertices: Sequence[Location], singular: Sequence[SingularPoint | None]
+    ) -> None:
+        """The legs along a polygon without balls."""
         pairs = zip(pairwise(vertices), pairwise(singular))
         segments = [(Segment(*ends), a, b) for ends, (a, b) in pairs if a is None or a is not b]
         for _, point, _ in segments[1:]:
             if point and not point.is_apparent:
-                raise _through(point)
-        for point in (self.start, self.end) if segments else ():
+                raise through(point)
+        for point in (singular[0], singular[-1]) if segments else ():
             if point and not point.is_regular:
                 raise UnsupportedError(
                     f"the path has an end at {point.location}, an irregular singular point of the "
                     "equation, where its series need not converge"
                 )
-        stop = None if self.start else self._departure(vertices[0])
+        stop = None if singular[0] else self._departure(vertices[0])
         for number, (segment, a, b) in enumerate(segments):
             stop = self._follow(segment, stop, a, b, number == len(segments) - 1)
         if stop:
             self.legs += self._approach(stop, vertices[-1])
+
+    def _hub(self, vertices: Sequence[Location]) -> SingularPoint | None:
+        """The singular point whose power series serve a last ball that has no disc of its own."""
+        if self._stop_for(last := vertices[-1]):
+            return None
+        own = self.start if self._first_solutions and len(vertices) == 2 else None
+        for point in self._points.all():
+            is_analytic = point.is_regular if point is own else point.is_apparent
+            if is_analytic and self._around(point).stands_for(self._seen_from(point, last)):
+                return point
+        return None
+
+    def _seen_from(self, point: SingularPoint, ball: Location) -> Ball:
+        return ball.within(self._around(point).reach - KEPT_BITS)
+
+    def _stop_for(self, ball: Location) -> _Stop | None:
+        if self._points.at(ball.middle):
+            return None
+        stop = self._stop_at(ball.middle)
+        return stop if stop.stands_for(ball.within(stop.reach - KEPT_BITS)) else None
+
+    def _to_ball(self, ball: Location) -> list[Leg]:
+        """From its middle, since a longer step would widen it more than the solutions do."""
+        if not (stop := self._stop_for(ball)):
+            raise too_wide(ball)
+        return self._leg(stop, ball)
+
+    def _from_ball(self, ball: Location) -> Leg:
+        leg, order = ReversedLeg(self._to_ball(ball)), self._points.equation.order
+        try:  # No precision helps if the ball is the cause.
+            leg.apply(identity(order, PLANNING_BITS * order), order, PLANNING_BITS * order)
+        except TooWide:
+            raise too_wide(ball) from None
+        return leg
+
+    def _own(self, point: SingularPoint) -> Sequence[LocalSeries]:
+        """The solutions that were given for the start, if the first leg leaves it."""
+        is_first = point is self.start and not self.legs
+        return self._first_solutions(point) if self._first_solutions and is_first else []
 
     def _stop_at(self, centre: Location, lost: int = 0) -> _Stop:
         disc = Disc(self._points.equation, centre, lost=lost)
@@ -115,15 +177,10 @@ class Route:
             return self._stop_at(vertex, last.disc.lost)
         while True:
             ball = on_path(grid - KEPT_BITS)
-            if spread(ball) > grid:
-                raise InputError(
-                    f"the ball {ball} on the path is too wide so near a singular point of the "
-                    "equation; give the point more exactly"
-                )
             centre = rounded(ball, grid)
             if last.distance(centre.within(last.reach - KEPT_BITS)) < last.reach:
                 stop = self._stop_at(centre, last.disc.lost)
-                if stop.distance(ball) < stop.reach - 1 - _ROOM:
+                if stop.stands_for(ball):
                     return stop
             grid -= 2
 
@@ -137,11 +194,7 @@ class Route:
 
     def _departure(self, vertex: Location) -> _Stop:
         """From an ordinary point."""
-        middle = vertex
-        if vertex.is_wide:
-            ball = vertex.ball(PLANNING_BITS)
-            middle = rounded(ball, floor(spread(ball)) - KEPT_BITS)
-        stop = self._stop_at(middle)
+        stop = self._stop_at(vertex)
         if _is_simple(vertex, floor(stop.reach) - 3):
             return stop
         stop = self._stop_near(vertex.within, stop, floor(stop.reach) - 3, None)
@@ -154,8 +207,6 @@ class Route:
         while not _is_simple(vertex, scale - places // 2):
             if places > BURST_SHARE * self._bits:
                 return legs + self._leg(stop, vertex.inexact())
-            if vertex.is_wide and spread(vertex.ball(PLANNING_BITS)) > scale - places - 2:
-                break
             nearer = self._stop_near(vertex.within, stop, scale - places, None)
             legs += self._leg(stop, nearer.disc.centre)
             stop, places = nearer, 2 * places
@@ -200,9 +251,9 @@ class Route:
                     stop, share = first, first_share
                     del self.legs[count:]
                     continue
-            if steps == STEPS_BEFORE_ESTIMATE:
+            if steps >= STEPS_BEFORE_ESTIMATE and steps.bit_count() == 1:
                 self._check_length(segment, share)
-            _check_steps(len(self.legs))
+            check_steps(len(self.legs))
             stop, share = self._advance(segment, stop, share, here, is_last)
 
     def _advance(
@@ -218,8 +269,7 @@ class Route:
         else:
             room = _STRIDE - 2 ** (stop.distance(here) - stop.reach)
             share = segment.further(share, stop.reach + log2(room))
-            if stop.distance(segment.at(share, stop.reach - KEPT_BITS)) > stop.reach - _ROOM:
-                raise InputError("a ball on the path is too wide; give the point more exactly")
+            assert stop.distance(segment.at(share, stop.reach - KEPT_BITS)) < stop.reach - _ROOM
         vertex = end if share == 1 else None
         following = self._stop_near(lambda error: segment.at(share, error), stop, grid, vertex)
         self.legs += self._leg(stop, following.disc.centre)
@@ -240,7 +290,7 @@ class Route:
         for point in (p for p in everything if p not in ends):
             side = segment.side(point.location)
             if side is None and not point.is_apparent:
-                raise _through(point)
+                raise through(point)
             ball = point.location.ball(PLANNING_BITS)
             others = (p.location.ball(PLANNING_BITS) for p in everything if p is not point)
             room = min([most(other - ball) for other in others], default=self._extent)
@@ -275,8 +325,7 @@ class Route:
         foot = segment.foot(point.location, around.reach - KEPT_BITS)
         share = segment.further(foot, around.reach + log2(_STRIDE - 2**-NEAR_BITS))
         offset = Segment(point.location, segment.end).length if share == 1 else around.reach - 1
-        if around.distance(segment.at(share, around.reach - KEPT_BITS)) > around.reach - _ROOM:
-            raise InputError("a ball on the path is too wide; give the point more exactly")
+        assert around.distance(segment.at(share, around.reach - KEPT_BITS)) < around.reach - _ROOM
         stop = self._stop_near(
             lambda error: segment.at(share, error),
             around,
@@ -295,11 +344,7 @@ class Route:
         offset = difference(target, point.location, error)
         field = offset.parent()
         turns = round(argument(field(here) - field(point.location.within(error))) / (pi / 2))
-        is_first = self._first_solutions and not self.legs and point is self.start
-        solutions = (
-            self._first_solutions(point) if self._first_solutions and is_first else point.solutions
-        )
-        return SingularLeg(solutions, target, most(offset), turns)
+        return SingularLeg(self._own(point) or point.solutions, target, most(offset), turns)
 
     def _check_length(self, segment: Segment, share: Rational) -> None:
         """Half of the rest takes steps that are no longer than the median one."""
@@ -309,7 +354,7 @@ class Route:
             centre = rounded(ball, floor(segment.length) - 2 * KEPT_BITS)
             reaches.append(inf if self._points.at(centre) else self._stop_at(centre).reach)
         rest = segment.length + least(balls_of(PLANNING_BITS)(1 - share)) - 1
-        _check_steps(2 ** min(rest - median(reaches), 100))
+        check_steps(2 ** min(rest - median(reaches), 100))
 
 
 # The share of the reach by which a stop's point moves on, and the bits kept for rounding errors.
@@ -323,13 +368,6 @@ def _is_simple(vertex: Location, grid: int) -> bool:
     return bits <= 2 * max(0, -grid) + SIMPLE_BITS
 
 
-def _check_steps(steps: float) -> None:
+def check_steps(steps: float) -> None:
     what = "the estimated number of terms to sum along the path"
     check_limit("terms", int(steps * TERMS_PER_STEP), what, "take a shorter one")
-
-
-def _through(point: SingularPoint) -> InputError:
-    return BlockedPathError(
-        f"the path passes through {point.location}, a singular point of the equation, or too near "
-        "it to tell the side; give a path around it"
-    )

@@ -12,9 +12,15 @@ from .accuracy import refined
 from .evaluation import value
 from .germs import Germ, are_real, real_part
 from .legs import Journey, combination, identity
-from .locations import read_point
-from .routes import BlockedPathError, Route
-from .thresholds import PLANNING_BITS, PLOT_DIGITS
+from .locations import Location, read_point
+from .magnitudes import most
+from .obstacles import BlockedPathError
+from .routes import Route, check_steps
+from .segments import Segment
+from .thresholds import PLANNING_BITS, PLOT_DIGITS, PLOT_GAP_BITS
+
+# To leave a point and to reach the next takes so many, however near it is.
+_LEGS_OF_A_POINT = 3
 
 
 def values_along(data: FunctionData, abscissas: Sequence[Rational]) -> list[Ball | None]:
@@ -42,17 +48,35 @@ def _value_or_none(data: FunctionData, x: Rational) -> Ball | None:
 
 
 def _chain(germ: Germ, abscissas: Sequence[Rational], bits: int) -> list[Ball]:
-    """The values at ordinary points in turn, as far as the way is free and not too long."""
+    """The values at ordinary points in turn, as far as the way is free."""
     vertices, order = list(map(read_point, abscissas)), germ.order
     bits += len(vertices)  # each matrix widens the balls
     try:
         column = germ.continued(vertices[:1], bits, order)[1]
     except BlockedPathError:
         return []
+    # All routes come first, so that too long a way is refused before any series is summed.
+    routes, steps = list[Route](), 0
+    for pair in pairwise(vertices):
+        try:
+            route = Route(germ.points, pair, bits, False)
+            check_steps(steps := steps + len(route.legs) - _LEGS_OF_A_POINT)
+        except BlockedPathError:
+            break
+        except LimitError:
+            if _is_beside_a_singular_point(germ, *pair):
+                break
+            raise
+        routes.append(route)
     values = [column[0]]
-    with suppress(BlockedPathError, LimitError):
-        for pair in pairwise(vertices):
-            journey = Journey(Route(germ.points, pair, bits, False).legs, order, bits, order)
-            column = combination(journey.apply(identity(order, journey.bits), order), column)
-            values.append(column[0])
+    for route in routes:
+        journey = Journey(route.legs, order, bits, order)
+        column = combination(journey.apply(identity(order, journey.bits), order), column)
+        values.append(column[0])
     return values
+
+
+def _is_beside_a_singular_point(germ: Germ, start: Location, end: Location) -> bool:
+    """There a gap hides only a little of the graph."""
+    offsets = (p.location.ball(PLANNING_BITS) - end.ball(PLANNING_BITS) for p in germ.points.all())
+    return any(most(z) < Segment(start, end).length + PLOT_GAP_BITS for z in offsets)

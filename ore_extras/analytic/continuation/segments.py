@@ -1,5 +1,6 @@
 """A segment of a path, and on which side of it a singular point lies."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from math import floor
 
@@ -19,7 +20,7 @@ class Segment:
         self.size = max(start.size, end.size)
 
     def at(self, share: Rational, error: float) -> Ball:
-        """To about ``2^error``, unless an end is wide."""
+        """To about ``2^error``."""
         if share in (0, 1):
             return (self.end if share else self.start).within(error)
         field = balls_of(self.size - error + 8)
@@ -62,10 +63,7 @@ class Segment:
 
         ``None`` if it is on the segment, or too near to tell.
         """
-        for bits in precisions(self.start, self.end, point):
-            start, end, ball = (z.ball(bits) for z in (self.start, self.end, point))
-            turn = (end - start).conjugate()
-            early, late = (ball - start) * turn, (end - ball) * turn
+        for early, late in self._offsets(point):
             if (height := early.imag()).is_nonzero():
                 return 1 if height > 0 else -1
             if any(16 * abs(z.imag()) < -z.real() for z in (early, late)):
@@ -73,6 +71,22 @@ class Segment:
             if height.is_zero() and early.real() > 0 and late.real() > 0:
                 break
         return None
+
+    def misses(self, point: Location) -> bool:
+        """Whether it is proved to, wherever in their balls its ends lie."""
+        # A short segment may have no direction.
+        start, end, ball = (z.ball(PLANNING_BITS + z.height) for z in (self.start, self.end, point))
+        return abs(ball - start) > abs(end - start) or any(
+            early.imag().is_nonzero() or early.real() < 0 or late.real() < 0
+            for early, late in self._offsets(point)
+        )
+
+    def _offsets(self, point: Location) -> Iterator[tuple[Ball, Ball]]:
+        """From the start to a point and from that to the end, turned with the segment to the right."""
+        for bits in precisions(self.start, self.end, point):
+            start, end, ball = (z.ball(bits) for z in (self.start, self.end, point))
+            turn = (end - start).conjugate()
+            yield (ball - start) * turn, (end - ball) * turn
 
     def argument(self, offset: Ball, side: int) -> float:
         """That of an ``offset`` from a point on this side to the segment. It is continuous along it."""

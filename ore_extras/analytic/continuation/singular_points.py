@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import factorial
+from math import factorial, log2
 
 from sage.all import QQ, ZZ, PolynomialRing
 
@@ -12,14 +12,14 @@ from ...algebra.local import indicial_at_point
 from ...constants.embedded import EmbeddedField
 from ...constants.isolation import IsolatedRoots, check_precision
 from ...constants.zero import zero_test
-from ...errors import InputError, UnsupportedError
+from ...errors import UnsupportedError
 from ...fields.evaluation import value_at
 from ...fields.extensions import factor_over, rational_coordinate
 from ...protocols import Ball, Constant, Nested, Rational
 from ...series.local import FormalSolution, is_regular, local_solutions
 from .discs import RATIONALS, Disc, NumericalEquation
 from .locations import GAUSSIAN, Location
-from .magnitudes import SLACK, most
+from .magnitudes import LARGEST, SLACK, most
 from .majorants import Exponents
 from .summation import DiscSeries
 from .thresholds import PLANNING_BITS, SEPARATING_BITS
@@ -76,16 +76,22 @@ class SingularPoint:
         """Upper bounds on those of the exponents."""
         roots = self.element[0].roots(self._factor.indicial)
         balls = [f.ball(e, PLANNING_BITS) for f, e, count in roots for _ in range(count)]
+        if max(map(most, balls)) > log2(LARGEST):
+            raise UnsupportedError(f"an exponent of the equation at {self.location} is too large")
         return sorted(float(ball.real().upper()) for ball in balls)
 
     def solution(
         self, field: EmbeddedField, exponent: Constant | int, head: "FirstTerms"
     ) -> "LocalSeries":
         """The solution of this exponent, which lies in ``field``, with these first terms."""
-        depth, ball = len(head.terms[0]), field.ball(exponent, PLANNING_BITS)
+        depth, ball, parts = (
+            len(head.terms[0]),
+            field.ball(exponent, PLANNING_BITS),
+            self._real_parts,
+        )
         size = 2 ** (most(ball) + SLACK) + (depth > 1)
         margin = SLACK * (1 + size / 2**40) + (depth > 1) - float(ball.real().lower())
-        gaps = [part + abs(part) / 2**50 + margin for part in self._real_parts]
+        gaps = [part + abs(part) / 2**50 + margin for part in parts]
         return LocalSeries(
             DiscSeries(self.disc, field, Exponents(size, gaps), exponent, depth), head
         )
@@ -95,6 +101,13 @@ class SingularPoint:
         return [
             self.solution(y.field, y.exponent, FirstTerms(y.field, y.terms)) for y in self.basis
         ]
+
+    @cached_property
+    def power_series(self) -> list["LocalSeries"]:
+        """The ``solutions`` at an apparent point. They have values also on a ball around it."""
+        zeros = ([[0 * y.exponent]] * int(rational_coordinate(y.exponent)) for y in self.basis)
+        heads = (FirstTerms(y.field, row + y.terms) for y, row in zip(self.basis, zeros))
+        return [self.solution(head.field, 0, head) for head in heads]
 
 
 @dataclass(frozen=True)
@@ -213,11 +226,6 @@ class _LeadingFactor:
         in_balls = PolynomialRing(ball.parent(), "z")(self._balls(PLANNING_BITS))
         if not in_balls(ball).contains_zero():
             return None
-        if location.is_wide:
-            raise InputError(
-                f"the ball {location} on the path is too near a singular point of the equation; "
-                "give the point exactly"
-            )
         verdict = None
         if location.exact and numbers is RATIONALS:
             verdict = not value_at(polynomial, GAUSSIAN(list(location.exact)))
@@ -251,7 +259,8 @@ class SingularPoints:
         return [point for factor in self._factors for point in factor.points]
 
     def at(self, location: Location) -> SingularPoint | None:
+        """A ball is none of them, even if it holds one."""
         leading = self.equation.in_balls(PLANNING_BITS)[-1]
-        if not leading(location.ball(PLANNING_BITS)).contains_zero():
+        if location.is_wide or not leading(location.ball(PLANNING_BITS)).contains_zero():
             return None
         return next(filter(None, (factor.point_at(location) for factor in self._factors)), None)

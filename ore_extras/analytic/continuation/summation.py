@@ -16,7 +16,7 @@ from .discs import Disc
 from .fixed_point import fixed_point_sums
 from .integer_steps import IntegerSteps, coordinates_in, integer_steps
 from .locations import Location, difference
-from .magnitudes import TooWide, balls_of, least, most, spread
+from .magnitudes import LARGEST, TooWide, balls_of, least, most, spread
 from .majorants import Exponents, Majorant
 from .splitting import split_sums
 from .terms import Term, added, norm_of, with_tails
@@ -28,8 +28,8 @@ from .thresholds import (
     SPLITTING_POWER,
 )
 
-# That of a series which is zero.
-_LEAST_TOLERANCE = -(2.0**40)
+# It sets the tolerance of a series that is zero.
+_SIZE_OF_ZERO = -LARGEST / 2
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class DiscSeries:
         check_limit("terms", majorant.settled, "the number of terms of a local series")
         # A derivative is divided by a power of the step, and the sums have about so many terms.
         places = bits + (count - 1) * max(0, -most(scale)) + count * log2(bits)
-        tolerances = [max(norm_of(terms) - places, _LEAST_TOLERANCE) for terms in series]
+        tolerances = [(n if n > -inf else _SIZE_OF_ZERO) - places for n in map(norm_of, series)]
         point = None if is_sharp else step / scale
         if not self.disc.lags:
             sums = [_sums_of(terms, count, point) for terms in series]
@@ -152,9 +152,8 @@ class DiscSeries:
             missing = max(norm_of(self._window(s)) - t for s, t in zip(series, tolerances))
             if missing == inf:
                 raise TooWide
-            if (
-                last == inf
-            ):  # The terms themselves are negligible by then, even if their balls are not.
+            if last == inf:
+                # The terms themselves are negligible by then, even if their balls are not.
                 last = stop + missing / log2(MARGIN)
             if majorant is None or missing <= 0 or stop >= last:
                 return

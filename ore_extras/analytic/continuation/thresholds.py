@@ -25,7 +25,7 @@ SPLITTING_BITS = 5000
 SPLITTING_BITS_IN_A_FIELD, SPLITTING_POWER = 500, 1.25
 # The bits of the denominator of a leaf of the splitting; those of a block, over the precision.
 LEAF_BITS, BLOCK_SHARE = 2048, 1
-# A step counts as this many terms against their limit. After so many steps, the rest is estimated.
+# A step counts as this many terms against their limit. From so many on, the rest is estimated.
 TERMS_PER_STEP, STEPS_BEFORE_ESTIMATE = 300, 64
 # Matrices are multiplied if carrying one solution would lose these bits more than they cost.
 MATRIX_BITS = 256
@@ -37,3 +37,5 @@ ZERO_DIGITS = 300
 DECAY_BITS, DECAY_STEPS = 2**15, 256
 # The digits of the values of a plot.
 PLOT_DIGITS = 6
+# It may leave out points that cost too much, within 2 to this power of its spacings of a singular one.
+PLOT_GAP_BITS = 3
