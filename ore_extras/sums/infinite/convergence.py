@@ -228,7 +228,7 @@ def _refusal(judges: Sequence[_Judge], parameters: Parameters) -> OreExtrasError
     rays = [judge.ray for judge in judges]
     names = sorted(set().union(*(ray.names for ray in rays)))
     subject = f"the sum over {rays[0].index}"
-    if not parameters.integers_in(names):
+    if not parameters.may_be_special(names):
         culprits = [judge.ray for judge in judges if judge.diverges()]
         present = [size for judge in judges for size in judge.present()] if not culprits else []
         if culprits or summable_where(present, parameters) is None:

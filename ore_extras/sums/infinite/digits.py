@@ -121,11 +121,11 @@ def _recursive_value(ray: Ray) -> Enclosure:
                 factors = multiplicands(cofactor)
                 front = _ONE.mul(*(f for f in factors if not f.variables()))
                 data = ray.read(_ONE.mul(*(f for f in factors if f.variables())))
-                sizes += (own := [size.times_ratio(ratio) for size in sizes_of(data)])
-                parts.append(_scaled(_power_series(data, ratio, own), front))
+                sizes += [size.times_ratio(ratio) for size in sizes_of(data)]
+                parts.append(_scaled(_power_series(data, ratio), front))
             if summable_where(sizes, Parameters()) is not None or len(parts) == 1:
                 return total_of(parts)
-    return _power_series(ray.data, _ONE, sizes_of(ray.data))
+    return _power_series(ray.data, _ONE)
 
 
 def _scaled(value: Enclosure, front: Formula) -> Enclosure:
@@ -137,8 +137,14 @@ def _is_fast(sizes: list[Size]) -> bool:
     return is_inside([size.times_ratio(margin) for size in sizes], Parameters())
 
 
-def _power_series(data: SequenceData, ratio: Formula, sizes: list[Size]) -> Enclosure:
-    if is_hard(data) and not data.presentation.constants and _is_fast(sizes):
+def is_added(data: SequenceData, ratio: Formula = _ONE) -> bool:
+    """Whether its series at this ratio is added term by term."""
+    is_plain = is_hard(data) and not data.presentation.constants
+    return is_plain and _is_fast([size.times_ratio(ratio) for size in sizes_of(data)])
+
+
+def _power_series(data: SequenceData, ratio: Formula) -> Enclosure:
+    if is_added(data, ratio):
         return DecayingSeries(data, data, ratio=ratio)
     return _PowerSeries(data, ratio)
 

@@ -1,13 +1,14 @@
 """What changes where parameters are integers: series may terminate, and caveats become conditions."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 
 from sage.all import SR, floor
 
 from ...constants.conditions import relation_of
-from ...errors import UnsupportedError
+from ...errors import PoleError, UnsupportedError
 from ...expressions.affine import Form, read_form
 from ...expressions.caveats import Caveat, Caveats
 from ...expressions.integer_parameters import refusal
@@ -15,16 +16,17 @@ from ...expressions.nodes import as_power, name_of, names_in, rational_in
 from ...expressions.polyhedra import Conditions, eliminate, irredundant, is_empty
 from ...expressions.scope import NeedsResidues, Scope
 from ...protocols import Formula
-from ...reading.summands.reader import SummandReader
+from ...reading.summands.products import Product
+from ...reading.summands.reader import SummandReader, UndefinedPlace
 from ..outcome import Range
 from ..poles import refuse_poles
 from ..space import Space
 
 
-def finite_range(
+def _read(
     summand: Formula, bounds: Range, integers: Sequence[str], known: Conditions
-) -> Range | None:
-    """Outside it all terms are zero, at the integers that meet the known conditions; or ``None``."""
+) -> tuple[SummandReader, Scope, list[Product]] | None:
+    """With the integers as further indices."""
     k, *ends = bounds
     names, index = (*integers, str(k)), Form.variable(str(k))
     sides = [None if end.is_infinity() else read_form(end, integers) for end in ends]
@@ -32,9 +34,28 @@ def finite_range(
     scope = Scope({name: Form.variable(name) for name in names}, names, (*known, *given))
     reader = SummandReader(str(k), names_in(summand) | set(names))
     try:
-        products = [p for p in reader.read(summand, scope) if scope.allows(*p.conditions)]
+        return (
+            reader,
+            scope,
+            [p for p in reader.read(summand, scope) if scope.allows(*p.conditions)],
+        )
     except (NeedsResidues, UnsupportedError):
         return None
+
+
+def _refuse_poles(reader: SummandReader, scope: Scope, places: Sequence[UndefinedPlace]) -> None:
+    divisors = [place.divisor for place in places if place.divisor is not None]
+    refuse_poles(Space(divisors, [*scope.names, *reader.names]), places)
+
+
+def finite_range(
+    summand: Formula, bounds: Range, integers: Sequence[str], known: Conditions
+) -> Range | None:
+    """Outside it all terms are zero, at the integers that meet the known conditions; or ``None``."""
+    if (reading := _read(summand, bounds, integers, known)) is None:
+        return None
+    (reader, scope, products), (k, *ends) = reading, bounds
+    names, index = scope.names, Form.variable(str(k))
     kept = []
     for place, sign in enumerate((1, -1)):
         if ends[place].is_infinity():
@@ -57,9 +78,36 @@ def finite_range(
         for form in kept
         if place.scope.allows(~form)
     ]
-    divisors = [place.divisor for place in places if place.divisor is not None]
-    refuse_poles(Space(divisors, [*names, *reader.names]), places)
+    _refuse_poles(reader, scope, places)
     return k, SR(ends[0]), SR(ends[1])
+
+
+def avoided_in_sum(
+    summand: Formula, bounds: Range, caveats: Caveats, integers: Sequence[str], known: Conditions
+) -> tuple[list[Formula], Caveats]:
+    """As ``avoided``. Where a caveat only says that a divisor may have zeros, they are sought."""
+    vague = {
+        c for c in caveats if set(c.names) <= set(integers) and c.cause.endswith("have a pole")
+    }
+
+    def without_poles(lowest: int | None) -> tuple[list[Formula], Caveats] | None:
+        forms = [] if lowest is None else [Form.variable(name) - lowest for name in integers]
+        narrower = (*known, *forms)
+        if not vague or is_empty(narrower):
+            return None
+        with suppress(PoleError, UnsupportedError):
+            if reading := _read(summand, bounds, integers, narrower):
+                _refuse_poles(*reading[:2], reading[0].undefined_places)
+                conditions, others = avoided(caveats - vague, integers, narrower)
+                return [*map(relation_of, forms), *conditions], others
+        return None
+
+    try:
+        return without_poles(None) or avoided(caveats, integers, known)
+    except UnsupportedError:
+        if found := without_poles(0) or without_poles(1):
+            return found
+        raise
 
 
 def avoided(

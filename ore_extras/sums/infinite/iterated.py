@@ -16,6 +16,7 @@ from ...expressions.affine import Form, read_form
 from ...expressions.caveats import Caveat, Caveats
 from ...expressions.held import substituted, unbound_names
 from ...expressions.nodes import as_power, brief, integer_in, multiplicands, name_of, names_in
+from ...fields.numbers import unused_name
 from ...limits import check_limit
 from ...protocols import Formula
 from ..finite.evaluation import finite_sum, finite_value
@@ -24,7 +25,7 @@ from ..ranges import held_sum
 from ..specialization import specialized_sum
 from .convergence import DivergenceError
 from .convergent import Convergent, Found, joined
-from .integer_variables import finite_range
+from .integer_variables import avoided, finite_range
 from .parameters import Parameters
 from .single import single_sum
 from .thresholds import PEELED_TERMS, WRITTEN_TERMS
@@ -34,12 +35,32 @@ def _is_infinite(bounds: Range) -> bool:
     return bounds[1].is_infinity() or bounds[2].is_infinity()
 
 
+def has_series(formula: Formula) -> bool:
+    operands = formula.operands()
+    is_series = name_of(formula) == "sum" and any(end.is_infinity() for end in operands[2:])
+    return is_series or any(map(has_series, operands))
+
+
+def _unnested(summand: Formula, ranges: Sequence[Range]) -> tuple[Formula, Sequence[Range]]:
+    """With a range for each held series that is a factor."""
+    factors = multiplicands(summand)
+    for place, factor in enumerate(factors):
+        if name_of(factor) == "sum" and has_series(factor):
+            body, index, lower, upper = factor.operands()
+            taken = names_in(held_sum(summand, ranges))
+            new = SR.symbol(unused_name(str(index), taken))
+            inner = substituted(body, [(index, new)]).mul(*factors[:place], *factors[place + 1 :])
+            return _unnested(inner, [*ranges, (new, lower, upper)])
+    return summand, ranges
+
+
 def iterated_sum(
     summand: Formula, ranges: Sequence[Range], parameters: Parameters, peeled: int = 0
 ) -> Convergent:
     """The first term of the outermost sum has been taken off ``peeled`` times."""
+    summand, ranges = _unnested(summand, ranges)
     if not any(map(_is_infinite, ranges)):
-        return _finite(summand, ranges)
+        return _finite(summand, ranges, parameters)
     outer, *inner = ranges
     if not any(map(_is_infinite, inner)):
         return _outermost(summand, ranges, parameters)
@@ -52,7 +73,7 @@ def iterated_sum(
     def term_by_term() -> Convergent:
         check_limit("dispersion", last - first, f"the number of series to add over {j}")
         terms = [term(index) for index in range(first, last + 1)]
-        return joined(operator.add, terms or [_finite(SR.zero(), [outer])])
+        return joined(operator.add, terms or [_finite(SR.zero(), [outer], parameters)])
 
     is_numeric = first is not None and last is not None
     if is_numeric and last - first < WRITTEN_TERMS:
@@ -103,13 +124,15 @@ def without_index(caveats: Caveats, index: str) -> Caveats:
     )
 
 
-def _finite(summand: Formula, ranges: Sequence[Range]) -> Convergent:
+def _finite(summand: Formula, ranges: Sequence[Range], parameters: Parameters) -> Convergent:
     outcome = finite_sum(summand, ranges)
+    integers = parameters.integers_in(unbound_names(held_sum(summand, ranges)))
+    conditions, caveats = avoided(outcome.caveats, integers, parameters.forms(integers))
     return Convergent(
         lambda: None if outcome.formula is None else (outcome.formula, ()),
         lambda: lambda bits: finite_value(summand, ranges, {}, {}, bits // 3 + 1),
-        outcome.conditions,
-        outcome.caveats,
+        (*outcome.conditions, *conditions),
+        caveats,
         lambda: outcome.equation,
     )
 
@@ -121,7 +144,7 @@ def _outermost(summand: Formula, ranges: Sequence[Range], parameters: Parameters
     integers = parameters.integers_in(unbound_names(held_sum(summand, ranges)))
     known = parameters.forms(integers)
     if integers and (bounds := finite_range(whole, outer, integers, known)):
-        return _finite(summand, [bounds, *inner])
+        return _finite(summand, [bounds, *inner], parameters)
     try:
         return single_sum(whole, outer, parameters)
     except (DivergenceError, UnsupportedError):
@@ -129,7 +152,7 @@ def _outermost(summand: Formula, ranges: Sequence[Range], parameters: Parameters
         if integers and (bounds := finite_range(whole, outer, integers, natural)):
             wanted = parameters.open_among(SR.symbol(name) >= 0 for name in integers)
             if wanted is not None:
-                return _finite(summand, [bounds, *inner]).under(wanted)
+                return _finite(summand, [bounds, *inner], parameters.given(wanted)).under(wanted)
         if inner and (found := _inner_formula(summand, ranges, parameters)):
             return single_sum(found[0], outer, parameters.given(found[1])).under(found[1])
         raise

@@ -93,6 +93,12 @@ class Parameters:
         """Whether a relation has one of these variables."""
         return any(names_in(difference).intersection(names) for difference, _ in self._relations)
 
+    def may_be_special(self, names: Iterable[str]) -> bool:
+        """Whether one of these is an integer, or bound by an equation, and so not generic."""
+        equations = (d for d, order in self._relations if order is operator.eq)
+        tied = {name for difference in equations for name in _bare_names(difference)}
+        return bool(self.integers_in(names := set(names)) or names & tied)
+
     def forms(self, integers: Iterable[str]) -> Conditions:
         """The linear inequalities that are known in these integers alone."""
         forms = (read_form(fact.value, set(integers)) for fact in self._facts)

@@ -11,7 +11,7 @@ from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.caveats import NO_CAVEATS, Caveats
 from ...expressions.held import substituted, unbound_names
-from ...expressions.nodes import brief, names_in
+from ...expressions.nodes import brief, names_in, rational_in
 from ...protocols import Formula, FormulaLike
 from ...sequences.data import SequenceData
 from ...series.signs import Signs
@@ -101,20 +101,21 @@ class Ray:
 def rays_of(summand: Formula, bounds: Range) -> list[Ray]:
     """One, or two for a two-sided sum. A bound with variables is moved into the summand."""
     k, lower, upper = bounds
-    if not lower.is_negative_infinity():
-        return (
-            []
-            if lower.is_infinity() or not upper.is_positive_infinity()
-            else [_ray(summand, k, lower)]
-        )
-    if upper.is_negative_infinity():
+    for end in lower, upper:
+        if end.is_infinity() and not (end.is_positive_infinity() or end.is_negative_infinity()):
+            raise InputError(f"an infinite bound of {k} must be oo or -oo, not {end}")
+    if lower.is_positive_infinity() or upper.is_negative_infinity():
         return []
+    if not lower.is_infinity():
+        return [_ray(summand, k, lower)]
     last = SR(-1) if upper.is_infinity() else upper
     mirrored = replace(_ray(substituted(summand, [(k, -k)]), k, -last), is_mirrored=True)
     return [Ray(summand, k, 0), mirrored] if upper.is_infinity() else [mirrored]
 
 
 def _ray(summand: Formula, k: Formula, first: Formula) -> Ray:
+    if (number := rational_in(first)) is not None:
+        return Ray(summand, k, int(number.ceil()))
     form = read_form(first)
     if form is None or form.denominator > 1:
         kind = UnsupportedError if names_in(first) else InputError
@@ -122,6 +123,4 @@ def _ray(summand: Formula, k: Formula, first: Formula) -> Ray:
             f"the finite bound of an infinite sum over {k} must be an integer, or linear in integer "
             f"variables with integer coefficients; {brief(first)} is not"
         )
-    if not form.slopes:
-        return Ray(summand, k, form.constant)
     return Ray(substituted(summand, [(k, k + first)]), k, 0)

@@ -11,6 +11,7 @@ from ...analytic.continuation.accuracy import persistently
 from ...constants.domain import as_constant
 from ...constants.embedded import EmbeddedField
 from ...errors import OreExtrasError, UnsupportedError
+from ...expressions.caveats import NO_CAVEATS
 from ...expressions.held import substituted, unbound_names
 from ...expressions.nodes import as_power, brief, integer_in, is_product, is_sum, name_of
 from ...expressions.scope import NeedsResidues
@@ -18,6 +19,7 @@ from ...limits import check_limit
 from ...protocols import Formula
 from ...sequences.data import SequenceData
 from ...sequences.presentation import Presentation, over_common_constants
+from ...sequences.recurrence import sum_of
 from ...sequences.terms import Terms
 from ..methods import sequence_of
 from ..outcome import Range
@@ -26,7 +28,7 @@ from ..specialization import specialized_sum
 from ..summation import read_pieces
 from .convergence import DivergenceError
 from .convergent import Convergent
-from .iterated import iterated_sum, without_index
+from .iterated import has_series, iterated_sum, without_index
 from .parameters import Parameters
 from .recurrences import MayDiverge, series_recurrence
 from .thresholds import CHECKED_BITS
@@ -40,7 +42,7 @@ def sequence_with_series(formula: Formula, name: str, start: int) -> SequenceDat
         power = as_power(formula)
         count = integer_in(power[1]) if power else None
         is_split = is_sum(formula) or is_product(formula) or (count or 0) > 0
-        if not _has_series(formula) or not (is_split or name_of(formula) == "sum"):
+        if not has_series(formula) or not (is_split or name_of(formula) == "sum"):
             raise
     if power and count:
         check_limit("exponent", count, f"the exponent of {brief(formula)}")
@@ -55,17 +57,12 @@ def sequence_with_series(formula: Formula, name: str, start: int) -> SequenceDat
     return _SeriesFamily(formula, ranges, name, start).sequence()
 
 
-def _has_series(formula: Formula) -> bool:
-    operands = formula.operands()
-    is_series = name_of(formula) == "sum" and any(end.is_infinity() for end in operands[2:])
-    return is_series or any(map(_has_series, operands))
-
-
 class _SeriesFamily:
     """One infinite sum for each value of the variable ``name``, from ``start`` on."""
 
     def __init__(self, summand: Formula, ranges: Sequence[Range], name: str, start: int) -> None:
         self._summand, self._ranges, self._name, self._start = summand, ranges, name, start
+        self._held = held_sum(summand, ranges)
         if others := names_in_bounds(ranges) - {name}:
             raise UnsupportedError(
                 f"the bounds of a sequence of sums may depend on {name}, but not on {min(others)}; "
@@ -73,21 +70,14 @@ class _SeriesFamily:
             )
 
     def sequence(self) -> SequenceData:
-        refusal = UnsupportedError(
-            f"no recurrence is known for {brief(held_sum(self._summand, self._ranges))}"
-        )
-        if len(self._ranges) == 1 and self._name in unbound_names(
-            held_sum(self._summand, self._ranges)
-        ):
+        refusal = self._no_recurrence()
+        if len(self._ranges) == 1 and self._name in unbound_names(self._held):
             try:
-                if (found := self._telescoped()) is not None:
-                    return found
+                return self._telescoped()
             except MayDiverge as doubt:
                 refusal = self._refusal(doubt)
             except UnsupportedError as error:
                 refusal = error
-            except NeedsResidues:
-                pass
         self._term(self._start)  # for its errors
         if (found := self._from_formula()) is None:
             raise refusal
@@ -135,30 +125,53 @@ class _SeriesFamily:
         """The same, as sums to ``oo`` from finite bounds."""
         ((k, lower, upper),), summand, end = self._ranges, self._summand, SR(infinity)
         if not lower.is_negative_infinity():
-            return held_sum(summand, self._ranges)
+            return self._held
         last = SR(-1) if upper.is_infinity() else upper
         mirrored = held_sum(substituted(summand, [(k, -k)]), [(k, -last, end)])
         return (
             mirrored + held_sum(summand, [(k, SR.zero(), end)]) if upper.is_infinity() else mirrored
         )
 
-    def _telescoped(self) -> SequenceData | None:
-        start = self._start
-        space, pieces, caveats = read_pieces(self._halves(), self._name, start, is_finite=False)
-        if any(len(piece.summed) > 1 for piece in pieces):
-            return None
-        recurrence = series_recurrence(space, pieces, start)
-        check_limit("dispersion", recurrence.settled - start, "the last singular index of the sum")
-        blank = Terms(recurrence, start, lambda _: 0)
-        first = {index: self._term(index) for index in blank.given}
+    def _recurrence(self, start: int, modulus: int = 1, residue: int = 0) -> SequenceData:
+        """Zeros, under a recurrence of the sums at the indices ``modulus*n + residue``."""
+        try:
+            space, pieces, caveats = read_pieces(
+                self._halves(), self._name, start, modulus, residue, is_finite=False
+            )
+            if any(len(piece.summed) > 1 for piece in pieces):
+                raise self._no_recurrence()
+            blank = Terms(series_recurrence(space, pieces, start), start, lambda _: 0)
+            return SequenceData(blank, Presentation(space.constants), caveats)
+        except MayDiverge as doubt:
+            raise MayDiverge(modulus * doubt.index + residue, doubt.conditions) from None
+        except NeedsResidues as need:
+            count = need.modulus
+        classes = [
+            self._recurrence(-((r - start) // count), modulus * count, residue + modulus * r)
+            for r in range(count)
+        ]
+        parts, presentation, _ = over_common_constants([(u.terms, u.presentation) for u in classes])
+        recurrence = sum_of([u.recurrence.spread(count, r) for r, u in enumerate(parts)])
+        # Each class has its first sums, whose convergence is still to be shown.
+        valid = max(recurrence.valid, *(count * u.recurrence.valid for u in parts))
+        blank = Terms(recurrence.holding_from(valid), start, lambda _: 0)
+        return SequenceData(blank, presentation, NO_CAVEATS.union(*(u.caveats for u in classes)))
+
+    def _no_recurrence(self) -> UnsupportedError:
+        return UnsupportedError(f"no recurrence is known for {brief(self._held)}")
+
+    def _telescoped(self) -> SequenceData:
+        start, known = self._start, self._recurrence(self._start)
+        distance = known.terms.recurrence.settled - start
+        check_limit("dispersion", distance, "the last singular index of the sum")
+        first = {index: self._term(index) for index in known.terms.given}
         (blank,), presentation, values = over_common_constants(
-            [(blank, Presentation(space.constants))], [formula for formula, _ in first.values()]
+            [(known.terms, known.presentation)], [formula for formula, _ in first.values()]
         )
-        terms = Terms(
-            blank.recurrence, start, dict(zip(first, map(as_constant, values))).__getitem__
-        )
+        given = dict(zip(first, map(as_constant, values)))
+        caveats = known.caveats.union(*(series.caveats for _, series in first.values()))
         data = SequenceData(
-            terms, presentation, caveats.union(*(s.caveats for _, s in first.values()))
+            Terms(blank.recurrence, start, given.__getitem__), presentation, caveats
         )
         self._check(data)
         return data
@@ -166,7 +179,7 @@ class _SeriesFamily:
     def _check(self, data: SequenceData) -> None:
         """A guard, and no part of the proof: the first term that the recurrence gives, in digits."""
         terms = data.terms
-        if unbound_names(held_sum(self._summand, self._ranges)) == {self._name}:
+        if unbound_names(self._held) == {self._name}:
             index = terms.recurrence.settled + terms.recurrence.order
             numbers = EmbeddedField.of(terms.field, data.presentation.constants)
             with suppress(OreExtrasError):
@@ -180,7 +193,7 @@ class _SeriesFamily:
         parameters = Parameters([self._name], [SR.symbol(self._name) >= self._start])
         with suppress(UnsupportedError):
             series = iterated_sum(self._summand, self._ranges, parameters)
-            if (found := series.formula()) and not _has_series(found[0]):
+            if (found := series.formula()) and not has_series(found[0]):
                 left = parameters.essential([*series.conditions, *found[1]])
                 if all(c.operator() is ne and not c.has(SR.symbol(self._name)) for c in left):
                     data = sequence_of(found[0], self._name, self._start)

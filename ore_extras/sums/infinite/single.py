@@ -21,9 +21,9 @@ from ..finite.direct import exact_value
 from ..outcome import Range
 from .convergence import convergence_conditions
 from .convergent import Convergent, Enclosure, Found
-from .digits import is_hard, ray_value, total_of
+from .digits import is_added, is_hard, ray_value, total_of
 from .formulas import series_formula, two_sided_formula
-from .integer_variables import avoided, off_gamma_poles
+from .integer_variables import avoided_in_sum, off_gamma_poles
 from .parameters import Parameters
 from .rays import Ray, rays_of
 from .series import OneSidedSeries
@@ -37,7 +37,9 @@ def single_sum(summand: Formula, bounds: Range, parameters: Parameters) -> Conve
     names = set().union(*(ray.names for ray in rays))
     integers = parameters.integers_in(names)
     caveats = NO_CAVEATS.union(*(ray.caveats for ray in rays))
-    conditions, caveats = avoided(caveats, integers, parameters.forms(integers))
+    conditions, caveats = avoided_in_sum(
+        summand, bounds, caveats, integers, parameters.forms(integers)
+    )
     known = parameters.given(conditions, integers)
     conditions += convergence_conditions(rays, known)
     known = parameters.given(conditions, integers)
@@ -54,7 +56,11 @@ def single_sum(summand: Formula, bounds: Range, parameters: Parameters) -> Conve
             if read_form(relation.lhs()) or names_in(relation) <= set(integers)
         ]
         further = known.open_among([*found[1], *off_gamma_poles(found[0], integers), *divisors])
-        if further is None or not _agrees(found[0], rays, names, known.given(further)):
+        if further is None or not _agrees(found[0], rays, names, narrower := known.given(further)):
+            return None
+        if any(names_in(c) <= set(integers) for c in further) and not any(
+            narrower.points(integers)
+        ):
             return None
         return found[0], tuple(further)
 
@@ -140,7 +146,8 @@ def _agrees(formula: Formula, rays: Sequence[Ray], names: set[str], known: Param
         rays = [ray.at(point) for ray in rays] if point else rays
         for data in filter(None, (ray.data for ray in rays)):
             equation = data.terms.least.recurrence.equation
-            if is_hard(data) or equation.order * equation.degree > CHECKED_SIZE:
+            is_large = equation.order * equation.degree > CHECKED_SIZE
+            if not is_added(data) and (is_large or is_hard(data)):
                 return True
         enclose = _value(rays)
         if not claimed.overlaps(persistently(enclose, CHECKED_BITS)):

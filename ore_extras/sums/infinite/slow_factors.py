@@ -333,6 +333,8 @@ def _rest(formula: Formula, exponent: Formula | int) -> Addend:
 
 def _expansion(factor: AnalyticFactor, k: Formula) -> list[Addend]:
     base, power = factor.base, factor.power
+    if (rational_in(base.lead) or 0) <= 0:  # the branches might differ
+        return [Addend(_ONE, (factor,))]
     small = base.formula / (base.lead * k**base.degree) - 1 if base.gap else _ZERO
     rests = [_rest(factor.formula, factor.scale - EXPANDED_TERMS * base.gap)] if base.gap else []
     if power is None:
@@ -341,8 +343,6 @@ def _expansion(factor: AnalyticFactor, k: Formula) -> list[Addend]:
             [Addend(SR(base.degree), (SlowFactor(log(k), _ZERO, 1),))] if base.degree else []
         )
         return [Addend(head), *logarithm, *rests]
-    if not (base.lead.is_numeric() and base.lead.is_real() and base.lead > 0):
-        return [Addend(_ONE, (factor,))]
     terms = accumulate(
         range(EXPANDED_TERMS - 1), lambda t, j: t * small * (power - j) / (j + 1), initial=_ONE
     )

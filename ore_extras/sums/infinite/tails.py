@@ -91,8 +91,8 @@ class DecayingSeries:
         """
         The logarithm of a bound on the terms from ``first`` on.
 
-        Let ``v[0]`` be the sequence, and ``v[i + 1]`` be ``(S - b[i]) v[i]/gap``, where the ``b`` are near the
-        bases of the solutions. Then each late step shrinks the largest ``v[i]`` by a fixed factor.
+        Let ``v[0]`` be the sequence, and ``v[i + 1]`` be ``(S - b[i]) v[i]/gap``, where the ``b``
+        are near the bases of the solutions. Each late step shrinks the largest ``v[i]`` by a factor.
         """
         equation, field = self._regular.recurrence.equation, balls_of(POINT_BITS)
         if not (order := equation.order):
