@@ -1,7 +1,7 @@
 """
 Decides whether a sequence is d'Alembertian, or an interlacing of such sequences.
 
-Dividing out all hypergeometric solutions for as long as there are any gives the right factor that has
+Dividing out hypergeometric solutions for as long as there are any gives the right factor that has
 all d'Alembertian solutions [AP1994]_. So the recurrence need not be the least one. The other simple
 factors of a Liouvillian sequence split on the residue classes of their dimension [HS1999]_. Each shows
 in the Newton polygon at infinity wherever it stands in the product, so one modulus decides.
@@ -92,7 +92,8 @@ def _section(terms: Terms, modulus: int, residue: int) -> Terms:
 def _factored(terms: Terms, presentation: Presentation) -> Factorization | Equation:
     """Or else the recurrence, without hypergeometric solutions, of what is left of the terms."""
     rest, layers = terms.recurrence, list[Layer]()
-    while rest.order and (families := hypergeometric_families(rest.equation)):
+    # Any solutions will do, and it takes far longer to prove that there are no more.
+    while rest.order and (families := hypergeometric_families(rest.equation, is_complete=False)):
         if sum(len(f.polynomials) * f.extension.degree for f in families) == rest.order:
             return Factorization(terms, [*layers, Layer(rest.equation, families)], rest.valid)
         layers.append(Layer(lclm(*map(family_equation, families)), families))

@@ -10,7 +10,7 @@ from ....constants.radicals import has_short_roots, polar_roots
 from ....errors import UnsupportedError
 from ....expressions.nodes import name_of
 from ....fields.extensions import Extension
-from ....fields.polynomials import parameter_names
+from ....fields.polynomials import flat_ring, parameter_names
 from ....limits import check_limit
 from ....protocols import Formula
 from ....writing.constants import Writer
@@ -27,7 +27,7 @@ from .factors import Factorization, factored_sections, sections_over
 from .kinds import Letter
 from .root_terms import RootTerms, over_roots
 from .shortening import Shortener
-from .solution import solved
+from .solution import NestedSolution, solved
 from .spelling import Notation, Spelling
 from .words import Combination
 
@@ -40,21 +40,27 @@ class _Candidate(NamedTuple):
 
 def nested_closed_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     """The plain closed form if there is one. ``None`` says that the sequence is not Liouvillian."""
-    # Related constants may leave that open, and not this.
-    with suppress(UnsupportedError):
-        if (plain := closed_form(terms, presentation)) is not None:
-            return plain
     return closed_form(terms, presentation, _formal_form)
 
 
 def _formal_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     if (sections := factored_sections(terms, presentation)) is None:
         return None
+    # Sums are independent over the terms, so a solution with one has no plain form.
+    is_quick = all(s.is_rational() for s in sections) and any(len(s.layers) > 1 for s in sections)
+    solutions = list(map(solved, sections)) if is_quick else []
+    has_sum = any(word for solution in solutions for _, word in solution.combination)
+    if not has_sum or presentation.constants.possibly_dependent(flat_ring(terms.ring).gens()):
+        # Related constants may leave this question open, and not the other.
+        with suppress(UnsupportedError):
+            if (plain := closed_form(terms, presentation)) is not None:
+                return plain
     if len(sections) == 1 and not sections[0].is_rational():
         sections = _rational_sections(terms, presentation) or sections
     modulus, n = len(sections), SR.symbol(terms.ring.variable_name())
     forms = [
-        _SectionWriter(s, presentation, (n - j) / modulus).best() for j, s in enumerate(sections)
+        _SectionWriter(section, solution, presentation, (n - j) / modulus).best()
+        for j, (section, solution) in enumerate(zip(sections, solutions or map(solved, sections)))
     ]
     failures = (modulus * (form.valid - 1) + j for j, form in enumerate(forms))
     formulas, valid = [form.formula for form in forms], max(terms.start, max(failures) + 1)
@@ -81,9 +87,9 @@ def _light_first(letter: Letter) -> Rank:
 class _SectionWriter:
     """Writes the solution for one residue class, at a linear formula ``n``."""
 
-    def __init__(self, section: Factorization, presentation: Presentation, n: Formula) -> None:
+    def __init__(self, section: Factorization, solution: NestedSolution, presentation: Presentation, n: Formula) -> None:
         self._section, self._terms, self._n = section, section.terms, n
-        self._solution, self._constants = solved(section), presentation.constants
+        self._solution, self._constants = solution, presentation.constants
         self._sums, self._kinds = self._solution.sums, self._solution.sums.kinds
         names = self._constants.variables_of(parameter_names(self._terms.field))
         self._taken = frozenset([self._terms.ring.variable_name(), *names])

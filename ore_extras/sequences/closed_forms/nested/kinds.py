@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from sage.all import PolynomialRing, prod
 
+from ....algebra.equation import Equation
 from ....algebra.generators import Shift
 from ....fields.evaluation import value_at
 from ....fields.extensions import (
@@ -20,6 +21,7 @@ from ....fields.extensions import (
 from ....fields.factored import Factored
 from ....fields.fraction_free import fraction_free_ring
 from ....fields.polynomials import (
+    coprime_fraction,
     flat_ring,
     flatten,
     multivariate_ring,
@@ -36,6 +38,8 @@ from ....reductions.arithmetic import Arithmetic, Dense, Exact
 from ....reductions.partial_fractions import Embedded, Key, Parts
 from ....reductions.recurrence import RecurrenceNormalForm
 from ....solvers.denominators import Chain
+from ....solvers.rational import rational_solutions
+from .thresholds import DEGREE_OF_SMALL_POLES
 
 
 @dataclass(eq=False)
@@ -101,6 +105,9 @@ class Term(NamedTuple):
     fraction: NestedFraction
 
 
+_Reduced = tuple[Term, list[tuple[Letter, Constant]]]
+
+
 class TermKinds:
     """The kinds and letters that have come up, and rational functions, over one field."""
 
@@ -111,6 +118,7 @@ class TermKinds:
         self._fractions = cast(NestedRing, self._form.ring).fraction_field()
         self.one = self._fractions.one()
         self._orbits: list[Nested] = []
+        self._poles: dict[Nested, list[tuple[Nested, int]]] = {}
         self._kinds = defaultdict[frozenset[tuple[int, int]], list[TermKind]](list)
         self._exponents: dict[TermKind, dict[int, int]] = {}
         self._products: dict[tuple[TermKind, TermKind, int], TermKind] = {}
@@ -123,7 +131,10 @@ class TermKinds:
         self, top: Nested | Constant | int, bottom: Nested | Constant | int = 1
     ) -> NestedFraction:
         """A quotient, in the form in which gcds are fast."""
-        return self._fractions(*self._form.lift([self.ring(top), self.ring(bottom)])[0])
+        parts = [self.ring(top), self.ring(bottom)]
+        if len(parameter_names(self.field)) > 1:
+            parts = [self.ring([*map(with_monic_denominator, p.list())]) for p in parts]
+        return with_monic_denominator(self._fractions(*self._form.lift(parts)[0]))
 
     def parts(self, fraction: NestedFraction) -> tuple[Nested, Nested]:
         return self._form.lower(fraction.numerator()), self._form.lower(fraction.denominator())
@@ -133,8 +144,10 @@ class TermKinds:
 
     def poles(self, fraction: NestedFraction) -> list[tuple[Nested, int]]:
         """The monic irreducible factors of the denominator."""
-        factors = self._form.factor(fraction.denominator())
-        return [(self._form.lower(p).monic(), e) for p, e in factors]
+        if (bottom := fraction.denominator()) not in self._poles:
+            factors = self._form.factor(bottom)
+            self._poles[bottom] = [(self._form.lower(p).monic(), e) for p, e in factors]
+        return self._poles[bottom]
 
     def common_factor(self, fractions: list[NestedFraction]) -> NestedFraction:
         """The quotient of the monic gcds of the numerators and of the denominators."""
@@ -205,8 +218,38 @@ class TermKinds:
         top, bottom = (prod([p ** (s * e) for p, e in factors if s * e > 0]) for s in (1, -1))
         return Term(self._kind(base, exponents), self.fraction(top, bottom))
 
-    def reduced(self, term: Term) -> tuple[Term, list[tuple[Letter, Constant]]]:
+    def reduced(self, term: Term) -> _Reduced:
         """A term ``g`` and letters with weights, which add up to ``term(n) - g(n + 1) + g(n)``."""
+        return self._without_large_poles(term) or self._by_normal_form(term)
+
+    def _without_large_poles(self, term: Term) -> _Reduced | None:
+        """
+        If only the letters of its small poles are left, as is usual, a rational solution gives it.
+
+        With parameters, that is much faster than partial fractions at apparent singularities.
+        """
+        poles = self.poles(term.fraction) if parameter_names(self.field) else []
+        small = [(p, e) for p, e in poles if p.degree() <= DEGREE_OF_SMALL_POLES]
+        if len(small) == len(poles):
+            return None
+        n, coefficients = self.ring.gen(), self._normal_form(term.kind).coefficients
+        above, below = self.degrees(term.fraction)
+        degree = max(above - below, *(c.degree() for c in coefficients))
+        pieces = [self.fraction(n**i) for i in range(degree + 1)]
+        for p, e in small:
+            pieces += [self.fraction(n**i, p**s) for s in range(1, e + 1) for i in range(p.degree())]
+        reduced = (self._by_normal_form(Term(term.kind, piece))[1] for piece in pieces)
+        letters = list(dict.fromkeys(letter for pairs in reduced for letter, _ in pairs))
+        sides = [coprime_fraction(*self.parts(t.fraction)) for t in [*letters, term]]
+        equation = Equation.of(Shift, cast(list[Nested], coefficients))
+        for y, (*weights, own) in rational_solutions(equation, sides):
+            if own:
+                top = -equation.coefficients[0] * y.numerator()
+                pairs = [(letter, -c) for letter, c in zip(letters, weights) if c]
+                return Term(term.kind, self.fraction(top, y.denominator())), pairs
+        return None
+
+    def _by_normal_form(self, term: Term) -> _Reduced:
         form = self._normal_form(term.kind)
         poles = {form.fractions.pole(self._flat_pole(p)): e for p, e in self.poles(term.fraction)}
         top, bottom = self.parts(term.fraction)
@@ -215,16 +258,24 @@ class TermKinds:
         parts = Parts(form.arithmetic.zero)
         form.fractions.add(parts, Embedded(cast(Dense, top), poles))
         remainder, preimage = form.reduce(parts)
-        found = form.parts_of(preimage).quotient()
-        below = prod([pole.power(order) for pole, order in found.poles.items()])
-        above = cast(Nested, -form.coefficients[0] * found.numerator)
+        found = form.parts_of(preimage)
+        pieces = [(a, pole.power(order)) for pole, (a, order) in found.polar.items()]
+        pieces.append((found.polynomial, form.arithmetic.one))
+        total = self._sum([self.fraction(*cast(tuple[Nested, Nested], pair)) for pair in pieces])
+        total *= self.fraction(cast(Nested, -form.coefficients[0]))
         letters = []
         for key, weight in remainder.items():
             pole = form.fractions.pole_of(key)
             prime = self.ring.one() if pole is None else cast(Nested, pole.prime)
             unit = prime.leading_coefficient() ** key[1]
             letters.append((self._letter(term.kind, key, prime), cast(Constant, weight) / unit))
-        return Term(term.kind, self.fraction(above, below)), letters
+        return Term(term.kind, total), letters
+
+    def _sum(self, fractions: list[NestedFraction]) -> NestedFraction:
+        """Halves are added first, which keeps most terms small."""
+        if (half := len(fractions) // 2) == 0:
+            return fractions[0]
+        return with_monic_denominator(self._sum(fractions[:half]) + self._sum(fractions[half:]))
 
     def _letter(self, kind: TermKind, key: Key, prime: Nested) -> Letter:
         if (kind, key) not in self._letters:

@@ -13,7 +13,7 @@ from sage.all import SR
 
 from ....protocols import Constant, Formula, Nested
 from ..root_sums import residue_sum
-from .kinds import Letter, Term, TermKind, TermKinds
+from .kinds import Term, TermKind, TermKinds
 from .shortening import Shortener
 from .spelling import Notation, Spelling, TermMultiple
 from .words import Combination, Word, WordSums
@@ -136,7 +136,7 @@ def _add_terms(
     z, extension = next(b for b in bases if not _are_fixed(kinds, [b])), kinds.extension
     minimal = extension.subfield([z])[0]
 
-    def level(term: Term | Letter) -> _Level | None:
+    def level(term: Term) -> _Level | None:
         exponents = (e for e in (0, 1, -1) if _are_fixed(kinds, [term.kind.base / z**e]))
         if (e := next(exponents, None)) is None:
             return None
@@ -144,7 +144,7 @@ def _add_terms(
 
     for degree, c in enumerate(top.list()):
         outer = Term(kind, kinds.fraction(kinds.ring.gen() ** degree, bottom.monic()))
-        levels = list(filter(None, map(level, (outer, *word[:length]))))
+        levels = list(filter(None, map(level, [outer, *(Term(a.kind, a.fraction) for a in word[:length])])))
         if len(levels) <= length:
             return False
         traces = [extension.trace(c * z**i) / extension.degree for i in range(minimal.degree())]

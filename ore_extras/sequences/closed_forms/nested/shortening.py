@@ -8,9 +8,9 @@ the choices change only the length.
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, cast
 
-from sage.all import ZZ, euler_phi
+from sage.all import euler_phi
 
-from ....fields.extensions import rational_coordinate
+from ....fields.extensions import integer_roots_over
 from ....writing.constants import Writer
 from .basis import LyndonBasis, LyndonSum, power_product
 from .kinds import Term
@@ -121,9 +121,9 @@ class Shortener:
 
     def _offsets(self, polynomial: SumPolynomial, slope: int) -> list[int]:
         """Small ones, and those at which a run of poles ends."""
-        poles = (p for f in polynomial.values() for p, _ in self.kinds.poles(f) if p.degree() == 1)
-        rationals = (p[0] for p in poles if p[0] == rational_coordinate(p[0]))
-        places = {int(c) for r in rationals if (c := slope * rational_coordinate(r)) in ZZ}
+        n = self.kinds.ring.gen()
+        bottoms = (self.kinds.parts(f)[1](n / slope) for f in polynomial.values())
+        places = {-root for bottom in bottoms for root in integer_roots_over(bottom)}
         ends = {c - i for c in places if not {c - 1, c + 1} <= places for i in (0, 1)}
         offsets = sorted({0, 1, *ends}, key=lambda c: (abs(c), -c))
         return [offset for offset in offsets if offset >= 0 or self._may_lower_arguments]

@@ -60,8 +60,9 @@ def _splitting_field(extensions: Sequence[Extension]) -> Extension:
             smallest = min(unsplit, key=lambda p: p.degree())
             if common.degree * smallest.degree() > LARGEST_FIELD_OF_ROOTS:
                 raise UnsupportedError(
-                    f"the sequence has a nested closed form, but the roots of {brief(extension.minimal)} "
-                    f"in it need a field of degree above {LARGEST_FIELD_OF_ROOTS}"
+                    "the sequence has a nested closed form, but the roots of "
+                    f"{brief(extension.minimal)} in it need a field of degree "
+                    f"above {LARGEST_FIELD_OF_ROOTS}"
                 )
             common = common.adjoin(smallest)[0]
     return common

@@ -2,6 +2,8 @@
 
 # A form is refused if its algebraic numbers need a field of higher degree. 120 takes minutes.
 LARGEST_FIELD_OF_ROOTS = 48
+# With parameters, a pole of higher degree is first taken to be an apparent singularity.
+DEGREE_OF_SMALL_POLES = 2
 # What a harmonic number weighs, and a held sum beside its summand. A linear factor weighs 1.
 WEIGHT_OF_A_NAME = 8
 WEIGHT_OF_A_SUM = 10

@@ -25,7 +25,7 @@ def gather(
     """Add the terms to the total, and return it."""
     for key, fraction in terms:
         if fraction := total.pop(key) + fraction if key in total else fraction:
-            total[key] = fraction
+            total[key] = with_monic_denominator(fraction)
     return total
 
 

@@ -101,7 +101,8 @@ def _tends_to_zero(
         return slope < 0
     sizes = {_size(writer.constant(other.base)) for other in path_of(kinds, kind, word)}
     above, below = kinds.degrees(fraction)
-    power = writer.constant(sum(q[q.degree() - 1] * e for q, e in kind.exponents) + above - below)
+    offsets = (q[q.degree() - 1] * e for q, e in kind.exponents)
+    power = writer.constant(sum(offsets, kinds.field(above - below)))
     return sizes == {-1} or (sizes <= {-1, 0} and (rational_in(power) or 0) < 0)
 
 

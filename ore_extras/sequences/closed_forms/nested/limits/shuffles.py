@@ -19,7 +19,7 @@ from sage.all import QQ, matrix
 from .....protocols import Constant, Rational
 
 _Base = TypeVar("_Base", bound=Hashable)
-_Name = TypeVar("_Name", bound=Hashable)
+_Name = TypeVar("_Name")
 IntegralWord: TypeAlias = tuple[complex, ...]
 # An integer combination of words, or of letters.
 Integrals: TypeAlias = Mapping[IntegralWord, int]
@@ -109,7 +109,9 @@ class IntegralTable(Generic[_Name]):
         self._count, self._products = len(words), list(products)[::-1]
         for factors in self._products:
             columns[factors] = len(columns)
-            rows.append({**reduce(shuffle, (f.words for f in factors), {(): 1}), factors: -1})
+            one: Integrals = {(): 1}
+            integrals = reduce(shuffle, (factor.words for factor in factors), one)
+            rows.append(dict([*integrals.items(), (factors, -1)]))
         rows = [row for row in rows if all(key in columns for key, c in row.items() if c)]
         entries = {(i, columns[k]): c for i, row in enumerate(rows) for k, c in row.items() if c}
         echelon = matrix(QQ, len(rows), len(columns), entries, sparse=False).echelon_form()
