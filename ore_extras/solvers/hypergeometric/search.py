@@ -62,7 +62,7 @@ def hypergeometric_families(
     """
     One family for each class of conjugates; without ``extend``, only those that need no root.
 
-    Unless the search ``is_complete``, it may miss some.
+    Unless the search ``is_complete``, it may miss some, but not all.
     """
     form, field = fraction_free_ring(equation.ring), equation.ring.base_ring()
     coefficients = without_low_zeros(form, form.lift(equation.coefficients)[0])[0]
@@ -92,9 +92,11 @@ def hypergeometric_families(
             found = [] if likely is None else _search(lowered, likely, *problem, False)
             # No more solutions have this Z than it has exponents; short of that, nothing is certain.
             is_short = sum(len(family.polynomials) for family in found) < exponents.degree()
-            if is_short and (is_complete or not found):
+            if is_short and (is_complete or likely is None):
                 found = _search(lowered, singularities.places, *problem, extend)
             families += found
+    if not (is_complete or families or singularities.likely_places is None):
+        return hypergeometric_families(equation, is_pruned, extend)
     return families
 
 
