@@ -18,7 +18,7 @@ from ...algebra.conversions import generating_equation
 from ...analytic.continuation import Location, read_point
 from ...analytic.continuation.germs import Germ, are_real, real_part
 from ...analytic.continuation.magnitudes import balls_of, most
-from ...analytic.continuation.routes import BlockedPathError
+from ...analytic.continuation.obstacles import BlockedPathError
 from ...analytic.data import FunctionData
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
