@@ -1,14 +1,16 @@
 """Relations on variables: whether they hold at a point, and how they are written."""
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 from sage.all import SR, latex
 
 from ..expressions.affine import Form, read_form
 from ..expressions.held import unbound_names
+from ..expressions.integer_parameters import linear_conditions
 from ..expressions.nodes import as_power, is_product, name_of, names_in, rational_in
+from ..expressions.polyhedra import Conditions, is_empty
 from ..protocols import Formula
 from .balls import Point, enclosure
 from .keys import key_of
@@ -48,46 +50,62 @@ def relation_of(form: Form, order: Callable[..., Any] = operator.ge) -> Formula:
 
 def relations_of(region: Iterable[Form], names: Sequence[str]) -> list[Formula]:
     """The conditions on single variables first, in the order of the names."""
-    ordered = sorted(region, key=lambda f: (len(f.slopes), [-abs(s) for s in f.slopes_of(names)], f))
+    ordered = sorted(
+        region, key=lambda f: (len(f.slopes), [-abs(s) for s in f.slopes_of(names)], f)
+    )
     return [relation_of(form) for form in ordered]
 
 
-def nonzero_divisors(formula: Formula, known: Iterable[str] = ()) -> list[Formula]:
-    """The relations that it does not divide by zero, but for divisors in the ``known`` names alone."""
-    names, found = set(known), {}
+def region_of(relations: Iterable[Formula], names: Collection[str]) -> Conditions:
+    """Those that are linear in these integer variables."""
+    pairs = ((c.lhs() - c.rhs(), c.operator()) for c in relations)
+    return linear_conditions(pair for pair in pairs if names_in(pair[0]) <= set(names))
+
+
+def nonzero_divisors(
+    formula: Formula, integers: Collection[str] = (), region: Conditions = ()
+) -> list[Formula]:
+    """
+    The relations that say that it does not divide by zero.
+
+    The ``integers`` meet the region, and a divisor that has no other variable is not looked at.
+    """
+    free, found = unbound_names(formula), {}
+
+    def may_be_negative(exponent: Formula) -> bool:
+        if (number := rational_in(exponent)) is not None:
+            return bool(number < 0)
+        if (form := read_form(exponent)) is None:
+            return False
+        if form.names <= set(integers):
+            return not is_empty([*region, ~form.numerator])
+        return all(slope < 0 for _, slope in form.slopes)
 
     def visit(node: Formula, is_divisor: bool) -> None:
-        if names_in(node) <= names:
+        if names_in(node) <= set(integers):
             return
         if power := as_power(node):
-            is_inverted = is_divisor or _looks_negative(power[1])
-            visit(power[0], is_inverted)
+            visit(power[0], is_divisor or may_be_negative(power[1]))
             visit(power[1], False)
             return
-        if is_divisor and not is_product(node) and (relation := _nonzero(node)) is not None:
+        is_factor = not is_product(node) and name_of(node) not in ("gamma", "factorial")
+        if is_divisor and is_factor and names_in(node) <= free:
+            relation = _nonzero(node)
             found[key_of(relation)] = relation
         for operand in node.operands():
             visit(operand, is_divisor and is_product(node))
 
     visit(formula, False)
-    bound = names_in(formula) - unbound_names(formula)
-    return sorted((r for r in found.values() if names_in(r).isdisjoint(bound)), key=str)
+    return sorted(found.values(), key=str)
 
 
-def _looks_negative(exponent: Formula) -> bool:
-    if (number := rational_in(exponent)) is not None:
-        return bool(number < 0)
-    form = read_form(exponent)
-    return form is not None and all(slope < 0 for _, slope in form.slopes)
-
-
-def _nonzero(divisor: Formula) -> Formula | None:
-    if name_of(divisor) in ("gamma", "factorial"):
-        return None
-    if (form := read_form(divisor)) is not None and len(form.slopes) == 1:
-        ((name, slope),) = form.slopes
-        return operator.ne(SR.symbol(name), SR(-form.constant) / slope)
-    return operator.ne(divisor, SR.zero())
+def _nonzero(divisor: Formula) -> Formula:
+    if (form := read_form(divisor)) is None or not form.slopes:
+        return operator.ne(divisor, SR.zero())
+    if len(form.slopes) > 1:
+        return relation_of(form.numerator * (1 if form.slopes[0][1] < 0 else -1), operator.ne)
+    ((name, slope),) = form.slopes
+    return operator.ne(SR.symbol(name), SR(-form.constant) / slope)
 
 
 def conditions_text(conditions: Sequence[Formula], in_latex: bool = False) -> str:

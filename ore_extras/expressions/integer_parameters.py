@@ -42,10 +42,11 @@ def _relations() -> list[_Relation]:
 
 def assumed_among(names: Collection[str]) -> Conditions:
     """The assumed linear relations among these variables, which are integers."""
-    return _linear([r for r in assumed_relations() if names_in(r[0]) <= set(names)])
+    return linear_conditions([r for r in assumed_relations() if names_in(r[0]) <= set(names)])
 
 
-def _linear(relations: Iterable[_Relation]) -> Conditions:
+def linear_conditions(relations: Iterable[_Relation]) -> Conditions:
+    """For relations between integers, each as a difference and its comparison with 0."""
     conditions: list[Form] = []
     for difference, order in relations:
         if fraction := read_form(difference):
@@ -72,7 +73,9 @@ def _parities() -> dict[str, Form]:
 
 def _allowed(conditions: Iterable[Form] = ()) -> Conditions:
     halves = _parities()
-    return tuple(form.substituted(halves) for form in (*conditions, *_linear(_relations())))
+    return tuple(
+        form.substituted(halves) for form in (*conditions, *linear_conditions(_relations()))
+    )
 
 
 def check_caveats(caveats: Caveats, mild_too: bool = False) -> None:

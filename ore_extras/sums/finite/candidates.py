@@ -7,13 +7,15 @@ the parts that have terms at the sample are kept.
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
 from sage.all import SR
 
 from ...errors import PoleError, UnsupportedError
-from ...expressions.affine import Form
+from ...expressions.affine import Form, read_form
+from ...expressions.held import unbound_names
 from ...expressions.nodes import names_in
 from ...expressions.polyhedra import Conditions, essential, is_empty, shadow, tidy
 from ...expressions.scope import NeedsResidues, Scope
@@ -21,8 +23,8 @@ from ...protocols import Formula
 from ...reading.summands.products import Product
 from ...reading.summands.reader import SummandReader
 from ..poles import Point
-from .regions import at_point, inner_point
-from .slabs import Slab, written
+from .regions import at_point, holds_at, inner_point
+from .slabs import Found, Slab, as_difference, written
 from .spellings import spellings
 from .thresholds import WRITTEN_TERMS
 
@@ -43,6 +45,21 @@ def candidate(
         except (NoCandidate, NeedsResidues, PoleError, UnsupportedError):
             continue
     return None, search.chamber
+
+
+def plain_candidate(held: Formula, sample: Point, region: Conditions) -> Found | None:
+    """For a single sum whose summand has no other integer variable, without taking that apart."""
+    summand, index, *ends = held.operands()
+    lower, upper = (read_form(sign * (index - end)) for end, sign in zip(ends, (1, -1)))
+    if lower is None or upper is None or not unbound_names(summand).isdisjoint(sample):
+        return None
+    sides = lower.numerator, upper.numerator
+    slab = Slab((Product(summand),), str(index), *sides, tuple(sample), region)
+    with suppress(PoleError, UnsupportedError):
+        if (found := as_difference(slab)) is not None:
+            conditions = (*shadow(sides, [str(index)]), *found[0][1])
+            return (found[0][0], conditions) if holds_at(conditions, sample) else None
+    return None
 
 
 class _ChamberSearch:

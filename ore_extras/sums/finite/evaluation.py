@@ -1,60 +1,85 @@
 """Chooses how a finite sum is evaluated, by its integer variables."""
 
 import operator
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from sage.all import SR, floor
 
 from ...constants.balls import Point as Balls
-from ...constants.conditions import compares, nonzero_divisors
+from ...constants.conditions import compares, nonzero_divisors, region_of, relations_of
+from ...constants.keys import key_of
 from ...errors import LimitError, PoleError, UnsupportedError
-from ...expressions.affine import Form
+from ...expressions.affine import read_form
 from ...expressions.held import unbound_names
 from ...expressions.integer_parameters import integers_among
 from ...expressions.nodes import brief, multiplicands, names_in
-from ...expressions.polyhedra import Conditions, bounds
+from ...expressions.polyhedra import essential, irredundant, is_empty, sides_of
 from ...limits import check_limit
 from ...protocols import Ball, Formula
 from ...reading.summands.nested_sums import has_sum
+from ...writing import tidy
+from ...writing.leaves import shortest
 from ..digits import digits_of, has_arbitrary
 from ..methods import sequence_of
 from ..outcome import Outcome, Range
 from ..poles import Point
 from ..ranges import bounding_names, held_sum
 from ..specialization import specialized_sum
-from ..vanishing.formulas import read_classes
 from .direct import count_terms, exact_value
 from .large_numbers import generalizations, written_at
 from .naturals import meant_as_naturals, right_at_naturals
-from .one_variable import has_tables, sequence_outcome
-from .regions import at_point, defined_around, inner_point, natural_region, samples
+from .one_variable import has_tables, natural_outcome
+from .regions import at_point, inner_point, natural_region, with_terms
 from .several_variables import region_outcome
-from .thresholds import ADDED_NUMBERS, COST_OF_A_TERM, LATE_START, WRITTEN_TERMS
+from .stand_ins import StandIns
+from .thresholds import ADDED_NUMBERS, COST_OF_A_TERM, WRITTEN_TERMS
 
 
 def finite_sum(summand: Formula, ranges: Sequence[Range]) -> Outcome:
     held = held_sum(summand, ranges)
-    if bounding_names(held):
-        found = _with_variables(summand, ranges)
-    else:
-        found = _with_numbers(summand, ranges)
+    found = (_with_variables if bounding_names(held) else _with_numbers)(summand, ranges)
     if found.formula is None:
         if has_arbitrary(held):
             raise UnsupportedError(
                 f"no formula was found for {brief(held)}, and a function in it has no values"
             )
         return found
-    divisors = nonzero_divisors(found.formula, found.integers)
+    return _with_short_conditions(_with_divisors(found, held))
+
+
+def _with_divisors(found: Outcome, held: Formula) -> Outcome:
+    assert found.formula is not None
+    region = region_of(found.conditions, found.integers)
+    divisors = (
+        c for f in (found.formula, held) for c in nonzero_divisors(f, found.integers, region)
+    )
     return replace(found, conditions=(*found.conditions, *divisors))
 
 
-def _with_variables(summand: Formula, ranges: Sequence[Range]) -> Outcome:
+def _with_short_conditions(found: Outcome) -> Outcome:
+    """Without those that the linear ones on the integers imply."""
+    region, others = region_of(found.conditions, found.integers), {}
+    for condition in found.conditions:
+        form = read_form(condition.lhs() - condition.rhs(), found.integers)
+        if form is None:
+            others[key_of(condition)] = condition
+        elif condition.operator() is operator.ne:
+            sides = sides_of(region, [form.numerator])
+            if len(sides) == 1:
+                region = sides[0]
+            elif not is_empty([*region, form.numerator, -form.numerator]) or not sides:
+                others[key_of(condition)] = condition
+    linear = relations_of(irredundant(region), found.integers)
+    return replace(found, conditions=(*linear, *others.values()))
+
+
+def _with_variables(summand: Formula, ranges: Sequence[Range], more: Iterable[str] = ()) -> Outcome:
+    """Those in the bounds are integers, and so are the ``more``."""
     held = held_sum(summand, ranges)
-    bounding = sorted(bounding_names(held))
+    bounding = sorted({*bounding_names(held), *more})
     names = sorted({*bounding, *integers_among(unbound_names(held))})
-    failed = Outcome(None, integers=tuple(bounding))
     try:
         return _of_integers(summand, ranges, names)
     except LimitError:
@@ -67,57 +92,64 @@ def _with_variables(summand: Formula, ranges: Sequence[Range]) -> Outcome:
     with suppress(UnsupportedError):
         if names != bounding:
             return _of_integers(summand, ranges, bounding)
+    found = _with_stand_ins(summand, ranges, names) or _with_outer_factor(summand, ranges)
+    return found or Outcome(None, integers=tuple(bounding))
+
+
+def _with_stand_ins(summand: Formula, ranges: Sequence[Range], names: list[str]) -> Outcome | None:
+    """``None`` if there are none, or if they lead to no formula."""
+    plain = StandIns(summand, ranges, names)
+    if not plain.images:
+        return None
+    kept = unbound_names(plain.summand).intersection(names)
+    if (found := _with_variables(plain.summand, plain.ranges, kept)).formula is None:
+        return None
+    conditions = relations_of(plain.needs, names)
+    try:
+        for c in _with_divisors(found, held_sum(plain.summand, plain.ranges)).conditions:
+            conditions.append(c.operator()(*map(plain.restored, c.operands())))
+        formula = plain.restored(found.formula)
+    except (ArithmeticError, RuntimeError, ValueError):  # it has a pole at all these values
+        return None
+    formula = shortest(formula, tidy(formula, names))
+    return Outcome(formula, tuple(conditions), None, found.caveats, tuple(names))
+
+
+def _with_outer_factor(summand: Formula, ranges: Sequence[Range]) -> Outcome | None:
+    """A factor without an index may be any function. It need have no value where the range is empty."""
     indices = {str(index) for index, _, _ in ranges}
     outside = SR.one().mul(*(f for f in multiplicands(summand) if names_in(f).isdisjoint(indices)))
-    if (
-        outside.variables()
-        and (inner := _with_variables(summand / outside, ranges)).formula is not None
-    ):
-        divisors = nonzero_divisors(outside) if names_in(outside) <= set(inner.integers) else []
-        return replace(
-            inner, formula=outside * inner.formula, conditions=(*inner.conditions, *divisors)
-        )
-    return failed
+    if not outside.variables():
+        return None
+    inner = _with_variables(summand / outside, ranges)
+    if inner.formula is None:
+        return None
+    region = region_of(inner.conditions, inner.integers)
+    needed = relations_of(essential(with_terms(ranges), region), inner.integers)
+    conditions = (*inner.conditions, *needed, *nonzero_divisors(outside))
+    return replace(inner, formula=outside * inner.formula, conditions=conditions)
 
 
 def _of_integers(summand: Formula, ranges: Sequence[Range], names: list[str]) -> Outcome:
     held, region = held_sum(summand, ranges), natural_region(ranges, names)
-    found = _one_variable(held, names[0], region) if len(names) == 1 else None
-    is_right = found is None
+    naturals = meant_as_naturals(held, names)
+    found = natural_outcome(held, names[0], region) if len(names) == 1 else None
     if found is None:
         found = region_outcome(held, names, region)
     elif found.formula is None and has_tables(held):
         with suppress(UnsupportedError):
-            other = region_outcome(held, names, region)
-            found, is_right = (found, False) if other.formula is None else (other, True)
-    if not (naturals := meant_as_naturals(held, names)):
-        return found
-    if found.formula is not None:
-        if is_right or (better := right_at_naturals(held, found, _start_of(found))) is not None:
-            return found if is_right else better
-    return _at_naturals(held, ranges, names, naturals) or found
-
-
-def _start_of(found: Outcome) -> int:
-    return int(found.conditions[0].rhs())
-
-
-def _one_variable(held: Formula, name: str, region: Conditions) -> Outcome | None:
-    """``None`` unless the natural region has all large values."""
-    first, last = bounds(region, n := Form.variable(name))
-    if first is None or last is not None:
-        return None
-    first = min([first, *(-form.constant for form in region if form.constant > 0)])
-    try:
-        return sequence_outcome(held, name, min(first, 0) if first <= LATE_START else first - 1)
-    except PoleError:
-        readings = read_classes(held, [name], (n - first + (first > 0),))
-        if (defined := defined_around(readings, next(samples(region, [name])))) is None:
-            raise
-        later = bounds([*defined, n - first + (first > 0)], n)
-        if later[0] is None or later[1] is not None:
-            raise
-    return sequence_outcome(held, name, later[0])
+            found = (
+                other
+                if (other := region_outcome(held, names, region)).formula is not None
+                else found
+            )
+    elif found.formula is not None and naturals:
+        return (
+            right_at_naturals(held, found) or _at_naturals(held, ranges, names, naturals) or found
+        )
+    if found.formula is None and naturals:
+        return _at_naturals(held, ranges, names, naturals) or found
+    return found
 
 
 def _at_naturals(
@@ -126,7 +158,7 @@ def _at_naturals(
     """With the condition that these parameters are integers."""
     with suppress(UnsupportedError, LimitError, PoleError):
         everything = [*names, *naturals]
-        found = region_outcome(held, everything, natural_region(ranges, everything))
+        found = region_outcome(held, everything, natural_region(ranges, everything), is_strict=True)
         if found.formula is not None:
             whole = (operator.eq(m, floor(m)) for m in map(SR.symbol, naturals))
             return replace(found, conditions=(*found.conditions, *whole))
@@ -152,7 +184,7 @@ def _general_formulas(
         held, everything = held_sum(general, moved), [*point, *names]
         region = natural_region(moved, everything)
         with suppress(UnsupportedError, LimitError, PoleError):
-            found = _one_variable(held, everything[0], region) if len(everything) == 1 else None
+            found = natural_outcome(held, everything[0], region) if len(everything) == 1 else None
             if found is None:
                 own = inner_point(at_point(region, point), names)
                 found = (
@@ -194,8 +226,10 @@ def _far_term(summand: Formula, ranges: Sequence[Range]) -> Formula | None:
     for general, moved, point in generalizations(summand, ranges):
         if len(point) == 1 and not unbound_names(held_sum(summand, ranges)):
             ((name, index),) = point.items()
-            with suppress(UnsupportedError, PoleError):
+            data = None
+            with suppress(UnsupportedError, LimitError, PoleError):
                 data = sequence_of(held_sum(general, moved), name, 0)
+            if data is not None:
                 return data.presentation.constants.write(data.terms.least[index])
     return None
 

@@ -33,7 +33,7 @@ def generalizations(summand: Formula, ranges: Sequence[Range]) -> Iterator[Gener
     """With variables for the large numbers: everywhere, in the bounds, and in the upper ones."""
     sizes = [abs(c) for _, *ends in ranges for end in ends if (c := _offset(end)) is not None]
     least, seen = min(max(sizes, default=LARGE_NUMBER), LARGE_NUMBER), set()
-    for reach in (2, 1, 0):
+    for reach in (2,) if _has_large_factorial(summand) else (2, 1, 0):
         names = _Variables(names_in(held_sum(summand, ranges)), max(least, 1))
         for size in sorted(sizes) if reach else ():
             names.image(size)
@@ -44,6 +44,16 @@ def generalizations(summand: Formula, ranges: Sequence[Range]) -> Iterator[Gener
         if point and (text := str(held)) not in seen:
             seen.add(text)
             yield general, moved, point
+
+
+def _has_large_factorial(formula: Formula) -> bool:
+    """As a constant, it would give a sequence of sums that many initial terms."""
+    operands = formula.operands()
+    if name_of(formula) in _FACTORIALS and any(
+        abs(_offset(x) or 0) >= LARGE_NUMBER for x in operands
+    ):
+        return True
+    return any(map(_has_large_factorial, operands))
 
 
 def _offset(formula: Formula) -> int | None:
@@ -66,7 +76,7 @@ class _Variables:
                 return multiple * SR.symbol(name) + rest
         if abs(number) < self.least or (self.point and abs(number) < LARGE_NUMBER):
             return SR(number)
-        self.point[unused_name("N", {*self.taken, *self.point})] = abs(number)
+        self.point[unused_name("large", {*self.taken, *self.point})] = abs(number)
         return self.image(number)
 
     def replaced(self, formula: Formula, is_argument: bool = True) -> Formula:

@@ -6,39 +6,69 @@ from contextlib import suppress
 from sage.all import SR
 from sage.symbolic.function_factory import function
 
-from ...errors import LimitError, UnsupportedError
+from ...errors import LimitError, PoleError, UnsupportedError
+from ...expressions.affine import Form
 from ...expressions.held import unbound_names
 from ...expressions.integer_parameters import check_caveats
 from ...expressions.nodes import name_of
+from ...expressions.polyhedra import Conditions, bounds
 from ...fields.numbers import unused_name
 from ...functions.lookup import record_of
 from ...protocols import Formula
+from ...reading.summands.nested_sums import has_sum
 from ...sequences.closed_forms.nested.forms import nested_closed_form
+from ...sequences.closed_forms.result import closed_form
 from ...sequences.data import SequenceData
+from ...writing import tidy
+from ...writing.leaves import shortest
 from ..methods import sequence_of
 from ..outcome import Outcome
+from ..vanishing.formulas import read_classes
+from .regions import defined_around, samples
+from .thresholds import LATE_START
 
 _NESTED = ("harmonic_number", "psi")
 
 
-def formula_of(data: SequenceData) -> tuple[Formula, int] | None:
+def formula_of(data: SequenceData, is_nested: bool = True) -> tuple[Formula, int] | None:
     """A closed form, and the index from which it holds."""
     with suppress(UnsupportedError, LimitError):
-        if (form := nested_closed_form(data.terms, data.presentation)) is not None:
+        find = nested_closed_form if is_nested else closed_form
+        if (form := find(data.terms, data.presentation)) is not None:
             return form.formula(), int(form.valid_from())
     return None
 
 
-def sequence_outcome(held: Formula, name: str, start: int) -> Outcome:
+def natural_outcome(held: Formula, name: str, region: Conditions) -> Outcome | None:
+    """From the first natural index on, or past the poles; ``None`` unless the region is such a ray."""
+    first, last = bounds(region, n := Form.variable(name))
+    if first is None or last is not None:
+        return None
+    first = min([first, *(-form.constant for form in region if form.constant > 0)])
+    start = min(first, 0) if first <= LATE_START else first - 1
+    try:
+        return _outcome_from(held, name, start)
+    except PoleError:
+        readings = read_classes(held, [name], (n - start,))
+        if (defined := defined_around(readings, next(samples(region, [name])))) is None:
+            raise
+        later, last = bounds([*defined, n - start], n)
+        if later is None or last is not None:
+            raise
+    return _outcome_from(held, name, later)
+
+
+def _outcome_from(held: Formula, name: str, start: int) -> Outcome:
     """For a formula with held sums, from ``start`` on."""
     data, n = sequence_of(held, name, start), SR.symbol(name)
     check_caveats(data.caveats, mild_too=True)
     if (found := formula_of(data)) is not None and _weight(found[0], name) < _weight(held, name):
-        return Outcome(found[0], (operator.ge(n, found[1]),), None, data.caveats, (name,))
+        formula = found[0] if has_sum(found[0]) else shortest(found[0], tidy(found[0], [name]))
+        return Outcome(formula, (operator.ge(n, found[1]),), None, data.caveats, (name,))
     recurrence = data.terms.least.recurrence
     u = function(unused_name("u", unbound_names(held)), nargs=1)
     write = data.presentation.constants.write
-    left = sum(write(c) * u(n + i) for i, c in enumerate(recurrence.equation.coefficients))
+    left = sum(tidy(write(c)) * u(n + i) for i, c in enumerate(recurrence.equation.coefficients))
     conditions = (operator.ge(n, recurrence.valid),)
     return Outcome(None, conditions, operator.eq(SR(left), 0), data.caveats, (name,))
 

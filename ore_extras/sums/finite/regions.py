@@ -78,7 +78,7 @@ def samples(region: Conditions, names: Sequence[str]) -> Iterator[Point]:
 
 
 def defined_around(readings: Sequence[ClassReading], sample: Point) -> list[Form] | None:
-    """Conditions that hold at the sample and keep off the undefined places; ``None`` if there are none."""
+    """Conditions that hold at the sample and keep off all undefined places, or ``None``."""
     found = []
     for reading in readings:
         indices = reading.scope.indices

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ...constants.conditions import relations_of
-from ...errors import LimitError, OreExtrasError, UnsupportedError
+from ...errors import LimitError, OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import Form
 from ...expressions.caveats import NO_CAVEATS, Caveats
 from ...expressions.held import unbound_names
@@ -25,8 +25,9 @@ from ..vanishing.formulas import (
     refuse_undefined,
     undefined_point,
 )
-from .candidates import candidate
+from .candidates import candidate, plain_candidate
 from .comparison import Comparison, factorials_in
+from .naturals import meant_as_naturals
 from .regions import defined_around, holds_at, samples
 from .spellings import spellings
 from .thresholds import (
@@ -40,55 +41,81 @@ from .thresholds import (
 
 
 def region_outcome(
-    held: Formula, names: Sequence[str], natural: Conditions, point: Point | None = None
+    held: Formula,
+    names: Sequence[str],
+    natural: Conditions,
+    point: Point | None = None,
+    is_strict: bool = False,
 ) -> Outcome:
-    """With a ``point``, the region holds it, and need not be large."""
-    readings = read_classes(held, names, natural)
-    chambers, zero, is_defined, has_failed = list[Conditions](), None, False, False
+    """
+    With a ``point``, the region holds it, and need not be large.
+
+    If it ``is_strict``, there is no formula unless each part of the natural region has one.
+    """
+    readings, failure = read_classes(held, names, natural), Outcome(None, integers=tuple(names))
+    covered: list[Conditions] = []
+    found: list[_Identity | None] = []
     for sample in samples(natural, names) if point is None else [point]:
-        if any(holds_at(chamber, sample) for chamber in chambers) or len(chambers) >= DIRECTIONS:
+        if any(holds_at(region, sample) for region in covered) or len(found) >= DIRECTIONS:
             continue
         if (defined := defined_around(readings, sample)) is None:
             continue
-        is_defined, region = True, (*defined, *natural)
-        if len(readings) > 1:
-            break
-        formula, chamber = candidate(readings[0].products, sample, region)
-        chambers.append((*chamber, *defined))
-        found = (
-            None if formula is None else _proved(held, formula, sample, (*chamber, *region), point)
-        )
-        if found is None:
-            has_failed = True
-        elif not found.formula.is_trivial_zero():
-            return found.outcome()
-        elif zero is None:
-            zero = found
-    if not is_defined:
+        region, identity = (*defined, *natural), None
+        for formula, chamber in _candidates(held, readings, sample, region):
+            covered.append((*chamber, *defined))
+            if formula is not None:
+                identity = _proved(held, formula, sample, (*chamber, *region), point is None)
+            if identity is not None:
+                covered.append(tuple(identity.region))
+                break
+        found.append(identity)
+        if identity is None and is_strict:
+            return failure
+        if identity is not None and not identity.formula.is_trivial_zero() and not is_strict:
+            return identity.outcome()
+    if not found:
         refuse_undefined(readings)
     # That a sum is zero on one part of its region is no formula for it.
-    return Outcome(None, integers=tuple(names)) if zero is None or has_failed else zero.outcome()
+    if not found or None in found:
+        return failure
+    return min(filter(None, found), key=lambda i: i.formula.is_trivial_zero()).outcome()
+
+
+def _candidates(
+    held: Formula, readings: Sequence[ClassReading], sample: Point, region: Conditions
+) -> Iterator[tuple[Formula | None, Conditions]]:
+    products = readings[0].products
+    if len(products) > 1 and (plain := plain_candidate(held, sample, region)) is not None:
+        yield plain
+    if len(readings) == 1:
+        yield candidate(products, sample, region)
 
 
 def _proved(
-    held: Formula, raw: Formula, sample: Point, region: Conditions, point: Point | None
+    held: Formula, raw: Formula, sample: Point, region: Conditions, widens: bool
 ) -> "_Identity | None":
-    names = tuple(sample)
+    names, comparison = tuple(sample), Comparison(held)
     largest = max(map(abs, sample.values()))
     others = sorted(unbound_names(raw).difference(names))
     signs = sample | {name: 100 * (i + 1) * largest for i, name in enumerate(others)}
-    formulas = spellings(raw, signs, names)
-    comparison = Comparison(held)
-    if len(formulas) > 1 and point is None:
-        formulas = _by_reach(formulas, comparison, list(_near_points(region, names, RELAXATIONS)))
-    for formula in formulas[:2]:
-        identity = _Identity(held, formula, sample, list(region), comparison)
-        with suppress(Undecided, UnsupportedError, LimitError):
-            if identity.narrow():
-                if point is None:
-                    identity.widen()
-                return identity
+    with suppress(UnsupportedError, LimitError, PoleError, ZeroDivisionError):
+        formulas = spellings(raw, signs, names, meant_as_naturals(held, names))
+        if len(formulas) > 1 and widens:
+            formulas = _by_reach(formulas, comparison, [*_near_points(region, names, RELAXATIONS)])
+        for formula in formulas[:2]:
+            identity = _Identity(held, formula, sample, _distinct(region), comparison)
+            with suppress(Undecided, UnsupportedError):
+                if identity.narrow():
+                    if widens:
+                        identity.widen()
+                    return identity
     return None
+
+
+def _distinct(region: Conditions) -> list[Form]:
+    """The tightest condition of each direction, at the place of the last."""
+    places = {form.tightened().slopes: place for place, form in enumerate(region)}
+    return sorted(tidy(region), key=lambda form: places.get(form.slopes, 0))
 
 
 def _near_points(region: Sequence[Form], names: Sequence[str], slack: int = 0) -> Iterator[Point]:
@@ -108,7 +135,7 @@ def _by_reach(formulas: list[Formula], comparison: Comparison, tried: list[Point
     return [formulas[place] for _, place in sorted(ranked)]
 
 
-@dataclass
+@dataclass(eq=False)
 class _Identity:
     """Of a sum and a formula. The ``region`` holds the ``sample``; its most natural sides come last."""
 
@@ -155,19 +182,24 @@ class _Identity:
 
     def widen(self) -> None:
         """Each side is dropped if it can be, and else moved out a little; not below zero, though."""
-        for form in list(self.region):
-            others = list(self.region)
-            others.remove(form)
+        pending = _distinct(tuple(self.region))
+        self.region = list(pending)
+        # A side that others imply may come to matter once those have moved.
+        while (form := next(filter(self._matters, pending), None)) is not None:
+            pending.remove(form)
+            others = [other for other in self.region if other != form]
             if self._holds([*others, ~form]):
                 self.region = others
                 continue
             for _ in range(RELAXATIONS):
-                if len(form.slopes) == 1 and form.constant >= 0:
-                    break
-                if not self._holds([*others, form + 1, ~form]):
+                is_natural = len(form.slopes) == 1 and form.slopes[0][1] > 0 and form.constant >= 0
+                if is_natural or not self._holds([*others, form + 1, ~form]):
                     break
                 form += 1
                 self.region = [*others, form]
+
+    def _matters(self, form: Form) -> bool:
+        return not is_empty([~form, *(other for other in self.region if other != form)])
 
     def _holds(self, region: list[Form]) -> bool:
         if is_empty(region):

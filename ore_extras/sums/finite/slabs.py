@@ -10,7 +10,7 @@ from sage.functions.other import symbolic_sum
 
 from ...errors import PoleError, UnsupportedError
 from ...expressions.affine import Form, split_form
-from ...expressions.held import substituted
+from ...expressions.held import substituted, unbound_names
 from ...expressions.nodes import is_sum, multiplicands, name_of, names_in, summands
 from ...expressions.polyhedra import Conditions, bounds
 from ...fields.numbers import unused_name
@@ -18,13 +18,21 @@ from ...protocols import Formula
 from ...reading.summands.nested_sums import has_sum
 from ...reading.summands.products import Product
 from ...reading.summands.tabulated import Tabulated
-from ...writing.leaves import factored, whole_power
+from ...sequences.data import SequenceData
+from ...writing.leaves import factored, shortest, whole_power
 from ..methods import sequence_of
 from ..piece_telescopers import telescoping_relation
-from ..pieces import Piece, combined, formulas_in, pieces_of
+from ..pieces import Body, Piece, combined, formulas_in, pieces_of, reduced, substituted_body
 from ..space import Space
+from ..specialization import specialized
 from .one_variable import formula_of
-from .thresholds import LATER_STARTS, WRITTEN_TERMS
+from .thresholds import (
+    LATER_STARTS,
+    SCREENING_FRACTIONS,
+    SCREENING_INTEGERS,
+    UNSCREENED_ORDER,
+    WRITTEN_TERMS,
+)
 
 # A formula, and where it holds.
 Found = tuple[Formula, Conditions]
@@ -84,7 +92,7 @@ class Slab:
         width = self.lower + self.upper
         if self.is_plain and not width.slopes and width.constant < WRITTEN_TERMS:
             return [(self.terms_from(self.end(self.lower), width.constant + 1), ())]
-        routes: list[Callable[[Slab], list[Found] | None]] = [_telescoped, _indefinite, _definite]
+        routes: list[Callable[[Slab], list[Found] | None]] = [_telescoped, as_difference, _definite]
         for route in routes:
             with suppress(PoleError, UnsupportedError, ZeroDivisionError):
                 if (found := route(self)) is not None:
@@ -107,22 +115,27 @@ def _telescoped(slab: Slab) -> list[Found] | None:
         if len(operator) > 1:
             return None
         body = {monomial: c / operator[0] for monomial, c in certificates[slab.index].items()}
-        antidifference = _written_piece(replace(piece, body=body), tables)
-        total += at(antidifference, {slab.index: last + 1}) - at(
-            antidifference, {slab.index: first}
-        )
+        for end, sign in ((last + 1, 1), (first, -1)):
+            total += sign * _written_at(replace(piece, body=body), tables, {slab.index: end})
     return [(total, ())]
 
 
-def _written_piece(piece: Piece, tables: Sequence[Tabulated]) -> Formula:
-    write = piece.space.constants.write
+def _written_at(piece: Piece, tables: Sequence[Tabulated], images: dict[str, Form]) -> Formula:
+    """The tables are read at the indices that give the shortest formula."""
+    space, write = piece.space, piece.space.constants.write
     powers = tuple((write(base), name) for name, base in piece.bases.items())
     gammas = tuple((form, write(rest), e) for (form, rest), e in piece.gammas.items())
-    parts = (
-        Product(factored(write(c)), (), powers, gammas, tuple((tables[t], f) for t, f in monomial))
-        for monomial, c in piece.body.items()
-    )
-    return SR.zero().add(*map(written, parts))
+
+    def formula(body: Body) -> Formula:
+        parts = (
+            Product(factored(write(c)), values=tuple((tables[t], form) for t, form in monomial))
+            for monomial, c in body.items()
+        )
+        return SR.zero().add(*map(written, parts))
+
+    body = substituted_body(space, piece.body, images)
+    kernel = at(written(Product(powers=powers, gammas=gammas)), images)
+    return kernel * shortest(formula(body), formula(reduced(space, body)))
 
 
 def _arguments(slab: Slab) -> list[Form] | None:
@@ -144,11 +157,33 @@ def _partial_sums(
 ) -> tuple[Formula, int] | None:
     """A formula without sums in ``n``, and the index from which it holds."""
     held = symbolic_sum(term, SR.symbol(index), first, upper, hold=True)
-    found = formula_of(sequence_of(held, n, start))
-    return None if found is None or has_sum(found[0]) else found
+    factors = [whole_power(f) for part in summands(term) for f in multiplicands(part)]
+    has_gammas = any(name_of(base) == "gamma" and index in names_in(base) for base, _ in factors)
+    is_nested = (
+        any(
+            index in names_in(base) and name_of(base) != "gamma" and (e < 0 or name_of(base))
+            for base, e in factors
+        )
+        or not has_gammas
+    )
+
+    def closed(data: SequenceData) -> tuple[Formula, int] | None:
+        found = formula_of(data, is_nested)
+        return None if found is None or has_sum(found[0]) else found
+
+    parameters = sorted(unbound_names(held) - {n})
+    data = sequence_of(held, n, start)
+    if parameters and data.terms.least.recurrence.order > UNSCREENED_ORDER:
+        # Most such searches fail, and they do so much faster with numbers for the parameters.
+        sizes = SCREENING_FRACTIONS if has_gammas else SCREENING_INTEGERS
+        numbers = {name: SR(QQ(size)) for name, size in zip(parameters, sizes)}
+        with suppress(PoleError):
+            if closed(sequence_of(specialized(held, numbers), n, start)) is None:
+                return None
+    return closed(data)
 
 
-def _indefinite(slab: Slab) -> list[Found] | None:
+def as_difference(slab: Slab) -> list[Found] | None:
     """As a difference of two partial sums, if only a shift ties the index to the other variables."""
     k, arguments = Form.variable(slab.index), _arguments(slab)
     shifts = {(form.linear * ~QQ(form[slab.index]) - k) for form in arguments or ()}

@@ -12,10 +12,10 @@ from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod
 
 from ...constants.keys import key_of
 from ...expressions.affine import Form, read_form
-from ...expressions.nodes import multiplicands, rational_in
+from ...expressions.nodes import as_power, is_product, is_sum, multiplicands, name_of, rational_in
 from ...protocols import Formula, Rational
 from ...writing import tidy
-from ...writing.leaves import factored, length, shortest, whole_power
+from ...writing.leaves import length, shortest, whole_power
 from ..poles import Point
 from .factorial_terms import FactorialTerm, is_whole, like_terms, moves
 from .thresholds import GROUPINGS, LONGEST_MOVE, SPELLINGS
@@ -26,19 +26,44 @@ _Group = tuple[tuple[Form, ...], int]
 _Factors = Counter[Form]
 
 
-def spellings(formula: Formula, sample: Point, integers: Collection[str]) -> list[Formula]:
-    """The shortest first. The ``sample`` has positive values for what is meant to be positive."""
-    choices = [_of_term(term, integers) for term in like_terms(formula, sample, integers)]
-    sums = (SR.zero().add(*terms) for terms in islice(product(*choices), SPELLINGS))
-    found = {key_of(total): total for total in (_gathered(total, len(choices)) for total in sums)}
-    return sorted(found.values(), key=length)
+def spellings(
+    formula: Formula, sample: Point, integers: Collection[str], naturals: Collection[str] = ()
+) -> list[Formula]:
+    """
+    The shortest first. The ``sample`` has positive values for what is meant to be positive.
+
+    The parameters called ``naturals`` get factorials, and not gamma functions.
+    """
+    terms = like_terms(formula, sample, integers)
+    choices = [_of_term(term, integers, {*integers, *naturals}) for term in terms]
+    sums = [SR.zero().add(*parts) for parts in islice(product(*choices), SPELLINGS)]
+    if not any(term.factorials for term in terms):
+        return [_joined(shortest(*(tidy(total, integers) for total in (formula, *sums))))]
+    gathered = (
+        shortest(total, tidy(total, integers)) if len(terms) > 1 else total for total in sums
+    )
+    return sorted({key_of(total): total for total in map(_joined, gathered)}.values(), key=length)
 
 
-def _gathered(total: Formula, count: int) -> Formula:
-    return shortest(total, factored(total)) if count > 1 else total
+def _joined(formula: Formula) -> Formula:
+    """With ``x^(n + 1)`` for ``x*x^n``, though that is longer."""
+    if is_sum(formula):
+        return SR.zero().add(*map(_joined, formula.operands()))
+    if not is_product(formula):
+        return formula
+    factors = [whole_power(factor) for factor in formula.operands()]
+    for leaf, e in factors:
+        if (power := as_power(leaf)) and not name_of(leaf) and power[1].variables():
+            for base, steps in factors:
+                if base.variables() and _same(base, power[0]):
+                    rest = formula / leaf**e / base**steps
+                    return _joined(rest * base ** (power[1] * e + steps))
+    return SR.one().mul(*(_joined(base) ** e for base, e in factors))
 
 
-def _of_term(term: FactorialTerm, integers: Collection[str]) -> list[Formula]:
+def _of_term(
+    term: FactorialTerm, integers: Collection[str], counted: Collection[str]
+) -> list[Formula]:
     coefficient, factors = SR.one(), _Factors()
     for factor in multiplicands(term.coefficient):
         base, e = whole_power(factor)
@@ -46,29 +71,24 @@ def _of_term(term: FactorialTerm, integers: Collection[str]) -> list[Formula]:
         if form is not None and form.slopes:
             factors[_monic(form)] += e
             coefficient *= QQ(form.slopes[0][1]) ** e
+        elif is_sum(base) and term.factorials:
+            coefficient *= tidy(base, integers) ** e
         else:
             coefficient *= factor
     singles = [(form, 1 if e > 0 else -1) for form, e in term.factorials for _ in range(abs(e))]
+    alone: list[_Group] = [((form,), e) for form, e in singles]
     found = {}
-    for groups in [
-        *islice(_groupings(singles, integers), GROUPINGS),
-        [((f,), e) for f, e in singles],
-    ]:
+    for groups in [*islice(_groupings(singles, integers), GROUPINGS), alone]:
         for avoids_poles in (False, True):
             moved, left, scale = _best_moves(groups, factors, avoids_poles)
-            rational = (coefficient * scale).mul(
-                *(_linear(form, e) for form, e in left.items() if e)
-            )
-            for parts in islice(product(*(_written(g, integers) for g in moved)), SPELLINGS):
-                formula = _with_powers(rational, term.powers).mul(*parts)
+            linear = (_linear(form, e) for form, e in left.items() if e)
+            rest = _with_powers((coefficient * scale).mul(*linear), term.powers)
+            for parts in islice(
+                product(*(_written(g, integers, counted) for g in moved)), SPELLINGS
+            ):
+                formula = rest.mul(*parts)
                 found[key_of(formula)] = formula
-    if not singles:
-        return [shortest(formula, tidy(formula, integers)) for formula in found.values()]
-    return sorted(found.values(), key=_cost)[:SPELLINGS]
-
-
-def _cost(formula: Formula) -> int:
-    return length(formula) + 8 * str(formula).count("factorial")
+    return sorted(found.values(), key=length)[:SPELLINGS]
 
 
 def _monic(form: Form) -> Form:
@@ -174,10 +194,10 @@ def _moved(
     return (tuple(form + step for form, step in zip(forms, steps)), e), left, gain
 
 
-def _written(group: _Group, integers: Collection[str]) -> list[Formula]:
+def _written(group: _Group, integers: Collection[str], counted: Collection[str]) -> list[Formula]:
     (top, *bottoms), e = group
     if not bottoms:
-        is_factorial = is_whole(top, integers)
+        is_factorial = is_whole(top, counted)
         return [(factorial(top.formula()) if is_factorial else gamma((top + 1).formula())) ** e]
     whole = [form for form in bottoms if is_whole(form, integers)] or bottoms
     return [binomial(top.formula(), form.formula(), hold=True) ** e for form in sorted(set(whole))]

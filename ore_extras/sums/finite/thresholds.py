@@ -44,3 +44,7 @@ LONGEST_MOVE = 20
 # So many ways to group factorials into binomials are tried, and so many formulas are kept.
 GROUPINGS = 8
 SPELLINGS = 6
+# Past this order, a closed form with parameters is sought only if there is one at these values of them.
+UNSCREENED_ORDER = 2
+SCREENING_INTEGERS = (5, 13, 23, 37, 53)
+SCREENING_FRACTIONS = ((3, 101), (7, 103), (12, 107), (20, 109), (31, 113))
