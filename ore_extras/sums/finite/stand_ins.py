@@ -64,7 +64,10 @@ class StandIns:
         if turns == Form():
             return leaf
         quarters = int(2 * turns.constant) + (name_of(leaf) == "cos")
-        sign = Form.of({name: slope % 2 for name, slope in turns.slopes}, quarters // 2 % 2)
+        halves = quarters // 2
+        if str(rest).startswith("-"):
+            rest, halves = -rest, halves + 1 - quarters % 2
+        sign = Form.of({name: slope % 2 for name, slope in turns.slopes}, halves % 2)
         return SR(-1) ** sign.formula() * (cos if quarters % 2 else sin)(rest)
 
     def _new(self, image: Formula) -> Formula:
