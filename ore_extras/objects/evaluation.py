@@ -137,8 +137,9 @@ class Evaluation(SageObject):
             return ball
         try:
             return self._problem.value(exact, balls, count)
-        except (UnsupportedError, LimitError):
-            is_special = any(
+        except (UnsupportedError, LimitError) as error:
+            # A sum that is too long to add up may have a pole that its formula has lost.
+            is_special = (isinstance(error, LimitError) and is_generic and not balls) or any(
                 all(name not in exact or exact[name].is_numeric() for name in caveat.names)
                 and not any(balls[name].imag().is_nonzero() for name in balls.keys() & caveat.names)
                 for caveat in self._outcome.caveats
