@@ -40,6 +40,10 @@ CALLS = {
         "(u.partial_sums() + u).operator()",
     ),
     "closed form": ("u = as_sequence(a^n*(n^4 + 1) + fibonacci(5)*2^n, n)", "u.closed_form()"),
+    "nested form": (
+        "u = definite_sum(a^k*harmonic_number(k), n, (k, 1, n))",
+        "u.closed_form(nested=True)",
+    ),
     "sequence in a sum": (
         "F = ((N^4 + 1)*Sn - A).solve_recurrence([1])",
         "definite_sum(F(k), n, (k, 0, n))[:4]",
