@@ -10,7 +10,7 @@ from ....constants.radicals import has_short_roots, polar_roots
 from ....errors import UnsupportedError
 from ....expressions.nodes import name_of
 from ....fields.extensions import Extension
-from ....fields.polynomials import flat_ring, parameter_names
+from ....fields.polynomials import flatten, parameter_names
 from ....limits import check_limit
 from ....protocols import Formula
 from ....writing.constants import Writer
@@ -49,8 +49,8 @@ def _formal_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     # Sums are independent over the terms, so a solution with one has no plain form.
     is_quick = all(s.is_rational() for s in sections) and any(len(s.layers) > 1 for s in sections)
     solutions = list(map(solved, sections)) if is_quick else []
-    has_sum = any(word for solution in solutions for _, word in solution.combination)
-    if not has_sum or presentation.constants.possibly_dependent(flat_ring(terms.ring).gens()):
+    is_generic = presentation.constants.are_generic(terms.recurrence.equation.coefficients)
+    if not (is_generic and any(_has_sum(solution, presentation) for solution in solutions)):
         # Related constants may leave this question open, and not the other.
         with suppress(UnsupportedError):
             if (plain := closed_form(terms, presentation)) is not None:
@@ -65,6 +65,13 @@ def _formal_form(terms: Terms, presentation: Presentation) -> ClosedForm | None:
     failures = (modulus * (form.valid - 1) + j for j, form in enumerate(forms))
     formulas, valid = [form.formula for form in forms], max(terms.start, max(failures) + 1)
     return ClosedForm(formulas, terms.ring.variable_name(), valid, terms.start)
+
+
+def _has_sum(solution: NestedSolution, presentation: Presentation) -> bool:
+    """Whether it is proved that one is left at the values of the constants."""
+    kinds, constants = solution.sums.kinds, presentation.constants
+    tops = (kinds.parts(f)[0] for (_, word), f in solution.combination.items() if word)
+    return any(constants.zero_test(flatten([top])[0][0]) is False for top in tops)
 
 
 def _rational_sections(terms: Terms, presentation: Presentation) -> list[Factorization] | None:
@@ -87,7 +94,13 @@ def _light_first(letter: Letter) -> Rank:
 class _SectionWriter:
     """Writes the solution for one residue class, at a linear formula ``n``."""
 
-    def __init__(self, section: Factorization, solution: NestedSolution, presentation: Presentation, n: Formula) -> None:
+    def __init__(
+        self,
+        section: Factorization,
+        solution: NestedSolution,
+        presentation: Presentation,
+        n: Formula,
+    ) -> None:
         self._section, self._terms, self._n = section, section.terms, n
         self._solution, self._constants = solution, presentation.constants
         self._sums, self._kinds = self._solution.sums, self._solution.sums.kinds

@@ -237,7 +237,9 @@ class TermKinds:
         degree = max(above - below, *(c.degree() for c in coefficients))
         pieces = [self.fraction(n**i) for i in range(degree + 1)]
         for p, e in small:
-            pieces += [self.fraction(n**i, p**s) for s in range(1, e + 1) for i in range(p.degree())]
+            pieces += [
+                self.fraction(n**i, p**s) for s in range(1, e + 1) for i in range(p.degree())
+            ]
         reduced = (self._by_normal_form(Term(term.kind, piece))[1] for piece in pieces)
         letters = list(dict.fromkeys(letter for pairs in reduced for letter, _ in pairs))
         sides = [coprime_fraction(*self.parts(t.fraction)) for t in [*letters, term]]

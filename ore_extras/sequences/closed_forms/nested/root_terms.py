@@ -144,7 +144,9 @@ def _add_terms(
 
     for degree, c in enumerate(top.list()):
         outer = Term(kind, kinds.fraction(kinds.ring.gen() ** degree, bottom.monic()))
-        levels = list(filter(None, map(level, [outer, *(Term(a.kind, a.fraction) for a in word[:length])])))
+        levels = list(
+            filter(None, map(level, [outer, *(Term(a.kind, a.fraction) for a in word[:length])]))
+        )
         if len(levels) <= length:
             return False
         traces = [extension.trace(c * z**i) / extension.degree for i in range(minimal.degree())]
