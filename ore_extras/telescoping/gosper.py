@@ -1,6 +1,6 @@
 """Indefinite sums of hypergeometric terms, after [Gos1978]_."""
 
-from sage.all import QQ, SR
+from sage.all import QQ, SR, exp
 
 from ..algebra.generators import Shift
 from ..errors import UnsupportedError
@@ -90,6 +90,6 @@ def gosper(term: object, k: object) -> Formula | None:
     poles = (p for c in antidifference.values() for p in c.poles())
     reading.context.constants.check_divisors(poles)
     formula = SR.zero().add(*map(with_short_runs, summands(reading.write(antidifference))))
-    if reading.context.constants or flat.base_ring() is not QQ:
+    if flat.base_ring() is not QQ or formula.has(exp(SR.wild())):
         return as_real(with_integer_powers(formula, [name]))
     return formula

@@ -13,7 +13,8 @@ from ..fields.polynomials import multivariate_ring
 from ..protocols import Flat, FlatFraction, Formula
 from .thresholds import (
     HIGHEST_REARRANGED_DEGREE,
-    MOST_EXPANDED_TERMS,
+    LARGEST_EXPANSION,
+    LARGEST_IN_A_RING,
     MOST_FACTORED_TERMS,
     PENALTIES,
 )
@@ -27,7 +28,8 @@ def length(formula: Formula) -> int:
 
 def shortest(*formulas: Formula | None) -> Formula:
     """The first of those that are equally short."""
-    known = [f for f in formulas if f is not None]
+    first, *others = (f for f in formulas if f is not None)
+    known = [first, *(f for f in others if not f.is_trivially_equal(first))]
     return known[0] if len(known) == 1 else min(known, key=length)
 
 
@@ -55,9 +57,18 @@ def leaves_of(formula: Formula) -> list[Formula]:
     return [formula] if exponent == 1 else leaves_of(base)
 
 
-def is_small(formula: Formula) -> bool:
-    """Whether it is cheap to multiply out over a common denominator."""
-    return sum(_sizes(formula)) <= MOST_EXPANDED_TERMS
+def is_small(formula: Formula, is_sparse: bool = False) -> bool:
+    """Whether it is cheap to multiply out over a common denominator, or to do so in a ring."""
+    terms, degree = LARGEST_IN_A_RING if is_sparse else LARGEST_EXPANSION
+    return _degree(formula) <= degree and sum(_sizes(formula)) <= terms
+
+
+def _degree(formula: Formula) -> int:
+    if is_sum(formula) or is_product(formula):
+        degrees = [*map(_degree, formula.operands())]
+        return max(degrees) if is_sum(formula) else sum(degrees)
+    base, exponent = whole_power(formula)
+    return 1 if exponent == 1 else abs(exponent) * _degree(base)
 
 
 def _sizes(formula: Formula) -> tuple[int, int]:
@@ -71,8 +82,8 @@ def _sizes(formula: Formula) -> tuple[int, int]:
     base, exponent = whole_power(formula)
     if exponent == 1:
         return 1, 1
-    e = min(abs(exponent), MOST_EXPANDED_TERMS)
-    top, bottom = (comb(min(size, MOST_EXPANDED_TERMS) + e - 1, e) for size in _sizes(base))
+    e = abs(exponent)
+    top, bottom = (comb(min(size, LARGEST_IN_A_RING[0]) + e - 1, e) for size in _sizes(base))
     return (top, bottom) if exponent > 0 else (bottom, top)
 
 

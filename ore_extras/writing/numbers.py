@@ -40,7 +40,12 @@ from ..expressions.nodes import (
 from ..fields.numbers import write_number
 from ..protocols import Formula, Number, Rational
 from .leaves import expanded, factored, leaves_of, shortest, whole_power, with_leaves
-from .thresholds import HIGHEST_CYCLOTOMIC_DEGREE, HIGHEST_RADICAL_DEGREE, SIGN_PRECISION
+from .thresholds import (
+    HIGHEST_CYCLOTOMIC_DEGREE,
+    HIGHEST_RADICAL_DEGREE,
+    LONGEST_RADICAND,
+    SIGN_PRECISION,
+)
 
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 
@@ -98,7 +103,8 @@ def _short_number(formula: Formula) -> Formula:
     is_nested = any(not leaf.operands()[0].is_numeric() for leaf in leaves)
     if not (has_divisor or (len(leaves) > 1 and (is_nested or not is_sum(formula)))):
         return formula
-    if (degree_bound(formula) or 0) > HIGHEST_RADICAL_DEGREE:
+    is_long = any(len(str(leaf.operands()[0])) > LONGEST_RADICAND for leaf in leaves)
+    if is_long or (degree_bound(formula) or 0) > HIGHEST_RADICAL_DEGREE:
         return shortest(formula, factored(formula))
     number = as_algebraic(formula)
     written = None if number is None else write_number(number)

@@ -41,7 +41,8 @@ def _common_formulas(
     keys = [key_of(formula) for formula in formulas]
     for formula, own in zip(formulas, classes):
         for candidate in _rounded(formula, own):
-            if all(key_of(c.without_floors(candidate)) == key for c, key in zip(classes, keys)):
+            is_common = all(key_of(c.without_floors(candidate)) == k for c, k in zip(classes, keys))
+            if is_common and all(c.has_values(candidate) for c in classes):
                 yield candidate
 
 

@@ -43,7 +43,7 @@ def integer_power(base: Formula, exponent: Formula) -> Formula:
 
 
 def short_product(formula: Formula) -> Formula:
-    if not is_product(formula):
+    if not is_product(formula) or not any(f.operands() for f in formula.operands()):
         return formula
     rules: list[Callable[[Formula], Formula]]
     rules = [_with_joined_powers, _with_joined_waves, _with_rising_factorials, _with_binomials]

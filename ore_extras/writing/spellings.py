@@ -33,6 +33,8 @@ def shortest_spelling(
     new poles in the parameters. The function writes a multiple of a term.
     """
     one, own = term.base.parent().one(), _Draft(term)
+    if own.is_plain():
+        return term, one
     drafts: list[_Draft] = []
     for draft in sorted(_drafts(term), key=_Draft.estimate):
         is_new = not any(draft.is_like(other) for other in (own, *drafts))
@@ -77,8 +79,6 @@ def _agrees(old: "_Draft", new: "_Draft", scale: Constant, index: int) -> bool:
 def _drafts(term: TermWriter) -> Iterator["_Draft"]:
     groupings = [_Draft(term).unpaired()]
     slopes = {g.slope for g in groupings[0].gammas}
-    if len(groupings[0].gammas) == 1 == max(slopes) and not term.factors().powers:
-        return
     if max(slopes, default=1) > 1:
         groupings.append(_Draft(term.with_plain_gammas()).unpaired())
     if 2 in slopes and max(slopes) > 2:
@@ -110,6 +110,12 @@ class _Draft(TermWriter):
             if all((as_integer(p(self.ring.base_ring()(index))) or 0) < 0 for p in (upper, lower)):
                 raise ZeroDivisionError
         return super().value(index)
+
+    def is_plain(self) -> bool:
+        """Whether it has no linear factor, no sign and at most one gamma to get rid of."""
+        if any(e and p.degree() == 1 for p, e in self._powers) or _is_negative(self.base):
+            return False
+        return len(self._gammas) < 2 and not self._split()[1]
 
     def unpaired(self) -> "_Draft":
         """With gammas for the binomials."""
@@ -191,6 +197,8 @@ class _Draft(TermWriter):
         """Twice over, since a move can clear the way for another."""
         draft = _Draft(self)
         for _ in range(2):
+            if not any(e for _, e in draft._powers):
+                break
             draft._shift_binomials(lambda _: True)
             for g in sorted(draft._gammas, key=lambda g: -g.slope):
                 draft._move(g, *draft._best_steps([g]))

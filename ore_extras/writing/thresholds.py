@@ -8,8 +8,8 @@ HIGHEST_FACTORED_DEGREE = 500
 SLOPE_PER_GAMMA = 8
 # The moves that are tried for each of the three gammas of a binomial.
 MOST_BINOMIAL_MOVES = 8
-# A formula is not multiplied out if that may give more terms.
-MOST_EXPANDED_TERMS = 2000
+# A formula is not multiplied out past so many terms or this degree: as a formula, and in a ring.
+LARGEST_EXPANSION, LARGEST_IN_A_RING = (2000, 100), (10**5, 10**4)
 # Nor is it factored if its numerator and its denominator have more terms, or a higher degree.
 MOST_FACTORED_TERMS, HIGHEST_REARRANGED_DEGREE = 300, 60
 # So many consecutive factors may become a binomial.
@@ -29,10 +29,14 @@ PENALTIES = {"gamma(": 12, "floor(": 4}
 # So does a binomial of half an integer, for which there is one of integers.
 PENALTY_OF_HALVES = 8
 # So many ways to join the gammas of a term into binomials are tried, and so many are written.
-MOST_PAIRINGS, MOST_WRITTEN_SPELLINGS = 12, 4
+MOST_PAIRINGS, MOST_WRITTEN_SPELLINGS = 6, 4
 # A sum over roots counts as so many times its length, against one in radicals.
 WEIGHT_OF_ROOT_SUM = 3
 # So many times a term is multiplied and divided by a factorial, to give binomials.
 MOST_PADDINGS = 3
 # Up to this size, the argument of a value of gamma is brought between 0 and 1.
 LARGEST_REDUCED_GAMMA = 16
+# Roots of unity always get cosines up to the first degree. Past the second, roots are never named.
+HIGHEST_COSINE_DEGREE, HIGHEST_NAMED_DEGREE = 4, 8
+# The field of an algebraic number is built only if its radicands have at most so many characters.
+LONGEST_RADICAND = 30

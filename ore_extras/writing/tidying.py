@@ -37,8 +37,8 @@ def tidy(formula: FormulaLike, integers: Collection[str] = ()) -> Formula:
     given = SR(formula)
     if given.operator() is None or given.is_relational():
         return given
-    # A formula with a float or an infinity in it, or past a limit, stays as it is.
-    with suppress(OreExtrasError):
+    # A formula with a float in it, without a value or past a limit stays as it is.
+    with suppress(OreExtrasError, ZeroDivisionError):
         refuse_floats(given)
         plain = as_real(with_leaves(given, lambda leaf: _plain_leaf(leaf, integers)))
         return shortest(*(_with_short_products(form) for form in _arrangements(plain)))

@@ -207,13 +207,15 @@ class _Waves:
     def __init__(self, formula: Formula, is_hyperbolic: bool) -> None:
         self._is_hyperbolic, self._angles = is_hyperbolic, dict[Hashable, _Angle]()
         # Each leaf is a factor times the exponential of an angle.
-        self._split = {key_of(leaf): self._factor_and_angle(leaf) for leaf in leaves_of(formula)}
+        distinct = {key_of(leaf): leaf for leaf in leaves_of(formula)}
+        self._split = {key: self._factor_and_angle(leaf) for key, leaf in distinct.items()}
         for _, angle in self._split.values():
             for key, (multiple, monomial) in linear_parts(angle):
                 known = self._angles.setdefault(key, _Angle(monomial, SR.symbol(), multiple))
                 known.step = gcd(known.step, multiple)
-        rational = with_leaves(formula, self._image)
-        if not is_small(rational):
+        images = {key: self._image(*parts) for key, parts in self._split.items()}
+        rational = with_leaves(formula, lambda leaf: images[key_of(leaf)])
+        if not is_small(rational, is_sparse=True):
             raise _NotSplit
         self._leaves = Leaves(rational)
         places = {key_of(leaf): i for i, leaf in enumerate(self._leaves.formulas)}
@@ -250,8 +252,7 @@ class _Waves:
         phase = SR(pi) * dict(linear_parts(angle)).get(PI, (0,))[0]
         return factor * (cos(phase) + I * sin(phase)), angle - phase
 
-    def _image(self, leaf: Formula) -> Formula:
-        factor, angle = self._split[key_of(leaf)]
+    def _image(self, factor: Formula, angle: Formula) -> Formula:
         for key, (multiple, _) in linear_parts(angle):
             factor *= self._angles[key].symbol ** (multiple / self._angles[key].step)
         return factor

@@ -45,9 +45,9 @@ POINT = {a: QQ(-17) / 7, x: QQ(41) / 11}
 THIRD, HALF = QQ(1) / 3, QQ(1) / 2
 
 
-def checked_formula(sequence, term=None, count=13):
+def checked_formula(sequence, term=None, count=13, nested=False):
     """It is real, and Sage finds the terms from it."""
-    form = sequence.closed_form()
+    form = sequence.closed_form(nested)
     formula, first = form.formula(), form.valid_from()
     assert not has_imaginary(formula) and "?" not in str(formula), formula
     for i in range(first, first + count):
@@ -140,6 +140,11 @@ def test_cosines_of_any_angle_read_back(coefficients):
         u(n + 2) + coefficients[1] * u(n + 1) + coefficients[0] * u(n), [1, 3]
     )
     assert sequence == checked_formula(sequence)
+
+
+@pytest.mark.parametrize("function", [arctan(x) ** 2, arctan(x) * log(1 + x**2)], ids=str)
+def test_one_formula_for_interlaced_nested_sums(function):
+    checked_formula(taylor_coefficients(function, x), nested=True)
 
 
 def test_a_shorter_formula_has_no_new_pole():

@@ -107,7 +107,7 @@ def test_values_at_special_points_stay():
 
 
 @pytest.mark.parametrize(
-    "formula", [1.5 * x + x**2, SR(infinity), (1 + x + a) ** 900, x > 0], ids=str
+    "formula", [1.5 * x + x**2, SR(infinity), (1 + x + a) ** 900, x**10**9 + x, x > 0], ids=str
 )
 def test_what_cannot_be_tidied_stays(formula):
     assert str(tidy(formula)) == str(formula)

@@ -15,7 +15,7 @@ from ...writing.numbers import is_opaque
 from ...writing.products import integer_power, short_product, with_short_runs
 from ...writing.spellings import shortest_spelling
 from ...writing.terms import TermWriter
-from ...writing.thresholds import WEIGHT_OF_ROOT_SUM
+from ...writing.thresholds import HIGHEST_COSINE_DEGREE, HIGHEST_NAMED_DEGREE, WEIGHT_OF_ROOT_SUM
 from ...writing.tidying import as_real
 from ...writing.waves import has_imaginary
 from .root_sums import residue_sum
@@ -42,9 +42,12 @@ def conjugate_sum(
 
     term, scale = shortest_spelling(term, write, first)
     constant *= scale
-    held = _over_roots(sample, term, constant, n) if extension.degree > 2 else None
-    if held is not None and not _has_short_roots(sample):
-        return held
+    is_polar = polar_roots(extension.minimal) is not None
+    is_named = extension.degree <= (HIGHEST_COSINE_DEGREE if is_polar else 2)
+    if (held := None if is_named else _over_roots(sample, term, constant, n)) is not None:
+        is_short = is_polar or has_short_roots([*map(constants.write, extension.minimal.list())])
+        if not is_short or extension.degree > HIGHEST_NAMED_DEGREE:
+            return held
     writers = Writer.conjugates(extension, constants)
     explicit = SR.zero().add(
         *(with_short_runs(term.formula_times(w, n, constant)) for w in writers)
@@ -82,13 +85,6 @@ def _without_root(formula: Formula, n: Formula) -> Formula:
         return substituted(leaf, images)
 
     return with_leaves(formula, image)
-
-
-def _has_short_roots(writer: Writer) -> bool:
-    """Whether they may be written with square roots, or in polar form."""
-    minimal = writer.extension.minimal
-    coefficients = [writer.constants.write(c) for c in minimal.list()]
-    return has_short_roots(coefficients) or polar_roots(minimal) is not None
 
 
 def _over_roots(writer: Writer, term: TermWriter, constant: Constant, n: Formula) -> Formula | None:

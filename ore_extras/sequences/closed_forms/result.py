@@ -38,7 +38,8 @@ class ClosedForm(SageObject):
     In a nested form, the terms are multiplied by harmonic numbers and held sums.
 
     It has one or more formulas, which hold from the first index of the sequence or from a later one.
-    It prints as the formula, with any condition.
+    It prints as the formula, with any condition. Conjugate roots give cosines, and roots that have no
+    short formulas a :func:`root_sum`.
 
     EXAMPLES::
 
