@@ -12,7 +12,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cmp_to_key
 
-from sage.all import QQ, SR, I, QQbar, exp, gcd, log, pi
+from sage.all import QQ, SR, QQbar, exp, gcd, log
 
 from ...analytic.asymptotics.quantities import (
     Quantity,
@@ -196,7 +196,7 @@ class _Solver:
             place = self._below(size.exponent, steepest - 1)
             if place is True or (place and self._parameters.decide(place.relation(True))):
                 return
-            demands.relations += self._is_not_one(size.base.formula)
+            demands.relations.append(self._is_not_one(size.base.formula))
         if (place := self._below(size.exponent, steepest - 1 if is_one else QQ.zero())) is False:
             raise _NeverSummable
         demands.borders += [] if place is True else [place]
@@ -228,18 +228,13 @@ class _Solver:
         found = self._parameters.sign(base.formula)
         return found and found.sign > 0
 
-    def _is_not_one(self, base: Formula) -> list[Formula]:
+    def _is_not_one(self, base: Formula) -> Formula:
         factors = multiplicands(_collected(base))
         number = SR.one().mul(*(f for f in factors if not f.variables()))
         rest = SR.one().mul(*(f for f in factors if f.variables()))
-        if rest.operator() is exp and number.is_trivially_equal(1):
-            angle = (rest.operands()[0] / I).expand()
-            for turn in angle, -angle:
-                if all(map(self._parameters.decide, (turn > 0, turn < 2 * pi))):
-                    return []
         if len(str(1 / rest)) < len(str(rest)):
             rest, number = 1 / rest, 1 / number
-        return [rest != _plain(1 / number)]
+        return rest != _plain(1 / number)
 
     def _below(self, exponent: Quantity, bound: Rational) -> _Border | bool:
         """That its real part is."""

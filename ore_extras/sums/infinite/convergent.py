@@ -33,7 +33,7 @@ class Convergent:
 
 
 def joined(operation: Callable[[Any, Any], Any], parts: Sequence[Convergent]) -> Convergent:
-    """The sum or the product of some."""
+    """Their sum, difference or product."""
 
     def formula() -> Found | None:
         found = []

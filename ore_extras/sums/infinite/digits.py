@@ -94,9 +94,10 @@ def _is_real(formula: Formula, k: Formula, known: Parameters) -> bool:
 
 def is_hard(data: SequenceData) -> bool:
     """Whether its generating function has an equation of a high order, or large exponents."""
-    equation = data.terms.least.recurrence.equation
-    if equation.degree > HIGHEST_CONTINUED_ORDER:
+    recurrence = data.terms.least.recurrence
+    if recurrence.equation.degree > HIGHEST_CONTINUED_ORDER:
         return True
+    equation = recurrence.shifted(recurrence.settled).equation
     numbers = EmbeddedField.of(data.terms.field, data.presentation.constants)
     monic = (c.monic() for c in equation.coefficients if c)
     return any(

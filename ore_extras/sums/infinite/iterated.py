@@ -9,13 +9,13 @@ import operator
 from collections.abc import Sequence
 from contextlib import suppress
 
-from sage.all import SR, infinity
+from sage.all import SR
 
-from ...errors import InputError, OreExtrasError, UnsupportedError
+from ...errors import OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import Form, read_form
 from ...expressions.caveats import Caveat, Caveats
 from ...expressions.held import substituted, unbound_names
-from ...expressions.nodes import as_power, brief, integer_in, multiplicands, name_of, names_in
+from ...expressions.nodes import brief, integer_in, multiplicands, name_of, names_in
 from ...fields.numbers import unused_name
 from ...limits import check_limit
 from ...protocols import Formula
@@ -27,6 +27,7 @@ from .convergence import DivergenceError
 from .convergent import Convergent, Found, joined
 from .integer_variables import avoided, finite_range
 from .parameters import Parameters
+from .rearranging import by_diagonals, majorant_of
 from .single import single_sum
 from .thresholds import PEELED_TERMS, WRITTEN_TERMS
 
@@ -57,7 +58,7 @@ def _unnested(summand: Formula, ranges: Sequence[Range]) -> tuple[Formula, Seque
 def iterated_sum(
     summand: Formula, ranges: Sequence[Range], parameters: Parameters, peeled: int = 0
 ) -> Convergent:
-    """The first term of the outermost sum has been taken off ``peeled`` times."""
+    """Up to ``peeled`` first terms have been taken off; then the indices are not swapped."""
     summand, ranges = _unnested(summand, ranges)
     if not any(map(_is_infinite, ranges)):
         return _finite(summand, ranges, parameters)
@@ -87,21 +88,22 @@ def iterated_sum(
         if found := series.formula():
             conditions = inside.essential([*series.conditions, *found[1]])
             if not any(c.has(j) for c in conditions):
-                total = iterated_sum(found[0], [outer], parameters.given(conditions))
-                return total.under(conditions, without_index(series.caveats, str(j)))
-            if (
-                first is not None
-                and not is_numeric
-                and upper.is_infinity()
-                and peeled < PEELED_TERMS
-            ):
+                # Where the formula does not hold, the whole may still converge.
+                is_narrow = any(c.operator() is not operator.ne for c in found[1])
+                with suppress(*[DivergenceError] * is_narrow):
+                    whole = iterated_sum(found[0], [outer], parameters.given(conditions))
+                    return whole.under(conditions, without_index(series.caveats, str(j)))
+            elif first is not None and upper.is_positive_infinity() and peeled < PEELED_TERMS:
                 rest = [(j, lower + 1, upper), *inner]
                 parts = [term(first), iterated_sum(summand, rest, parameters, peeled + 1)]
                 return joined(operator.add, parts)
     if is_numeric:
         return term_by_term()
-    if total := _rearranged(summand, ranges, parameters):
+    if total := _rearranged(summand, ranges, parameters, not peeled):
         return total
+    if first is not None and upper.is_positive_infinity():
+        with suppress(UnsupportedError):
+            term(first)  # for its errors
     raise UnsupportedError(
         f"cannot decide whether {brief(held_sum(summand, ranges))} converges: its inner series has no "
         "formula that can be summed, and it is not proved to converge absolutely"
@@ -147,7 +149,7 @@ def _outermost(summand: Formula, ranges: Sequence[Range], parameters: Parameters
         return _finite(summand, [bounds, *inner], parameters)
     try:
         return single_sum(whole, outer, parameters)
-    except (DivergenceError, UnsupportedError):
+    except (DivergenceError, UnsupportedError) as error:
         natural = (*known, *map(Form.variable, integers))
         if integers and (bounds := finite_range(whole, outer, integers, natural)):
             wanted = parameters.open_among(SR.symbol(name) >= 0 for name in integers)
@@ -155,7 +157,27 @@ def _outermost(summand: Formula, ranges: Sequence[Range], parameters: Parameters
                 return _finite(summand, [bounds, *inner], parameters.given(wanted)).under(wanted)
         if inner and (found := _inner_formula(summand, ranges, parameters)):
             return single_sum(found[0], outer, parameters.given(found[1])).under(found[1])
+        if isinstance(error, UnsupportedError) and (
+            total := _less_head(summand, ranges, parameters)
+        ):
+            return total
         raise
+
+
+def _less_head(
+    summand: Formula, ranges: Sequence[Range], parameters: Parameters
+) -> Convergent | None:
+    """For a lower bound with variables: the series from 0 or 1 on, minus a finite sum."""
+    (k, lower, upper), *inner = ranges
+    form = read_form(lower) if lower.variables() else None
+    for first in map(SR, (0, 1) if form and form.denominator == 1 else ()):
+        if (needed := parameters.open_among([lower >= first])) is not None:
+            with suppress(PoleError, UnsupportedError, DivergenceError):
+                known = parameters.given(needed)
+                whole = _outermost(summand, [(k, first, upper), *inner], known)
+                head = _finite(summand, [(k, first, lower - 1), *inner], known)
+                return joined(operator.sub, [whole, head]).under(needed)
+    return None
 
 
 def _inner_formula(
@@ -185,53 +207,19 @@ def _separated(
 
 
 def _rearranged(
-    summand: Formula, ranges: Sequence[Range], parameters: Parameters
+    summand: Formula, ranges: Sequence[Range], parameters: Parameters, may_swap: bool
 ) -> Convergent | None:
-    """A double series as a series of finite sums, by the theorems of Tonelli and Fubini."""
-    if len(ranges) != 2 or not all(bounds[2].is_positive_infinity() for bounds in ranges):
+    if (majorant := majorant_of(summand, ranges, parameters)) is None:
         return None
-    (j, first, _), (k, lower, _) = ranges
-    if first.is_infinity() or lower.is_infinity() or integer_in(first) is None:
-        return None
-    if (line := read_form(lower, [str(j)])) is None or line.denominator > 1:
-        return None
-    inside = parameters.given([j >= first, k >= lower], [str(j), str(k)])
-    if (majorant := _modulus(summand, {str(j), str(k)}, inside)) is None:
-        return None
-    # The new k is j plus the distance of the old one from its bound.
-    images = [(k, k + (line[str(j)] - 1) * j + line.constant)]
-    swapped = [(k, first, SR(infinity)), (j, first, k)]
-    if majorant.is_trivially_equal(summand):
-        return _outermost(substituted(summand, images), swapped, parameters)
-    try:
-        absolute = _outermost(substituted(majorant, images), swapped, parameters)
-    except InputError:
-        return None
-    known = parameters.given(absolute.conditions)
-    return _outermost(substituted(summand, images), swapped, known).under(absolute.conditions)
-
-
-def _modulus(formula: Formula, indices: set[str], inside: Parameters) -> Formula | None:
-    """A constant multiple of its modulus."""
-    factors = []
-    for factor in multiplicands(formula):
-        power = as_power(factor)
-        while power and integer_in(power[1]) is not None and (inner := as_power(power[0])):
-            power = inner[0], inner[1] * power[1]
-        if names_in(factor).isdisjoint(indices) or _has_one_sign(factor, inside):
-            factors.append(factor)
-        elif power and names_in(power[0]).isdisjoint(indices) and inside.is_real(power[1]):
-            factors.append(abs(power[0]) ** power[1])
-        else:
-            return None
-    return SR.one().mul(*factors)
-
-
-def _has_one_sign(factor: Formula, inside: Parameters) -> bool:
-    if (power := as_power(factor)) and integer_in(power[1]) is not None:
-        return _has_one_sign(power[0], inside)
-    if name_of(factor) in ("factorial", "binomial", "harmonic_number"):
-        forms = (read_form(operand, inside.integers) for operand in factor.operands())
-        is_whole = all(form and form.denominator == 1 for form in forms)
-        return is_whole and bool(inside.decide(factor.operands()[0] >= 0))
-    return inside.sign(factor) is not None
+    has_one_sign = majorant.is_trivially_equal(summand)
+    with suppress(UnsupportedError):
+        if has_one_sign:
+            return _outermost(*by_diagonals(summand, ranges), parameters)
+        with suppress(DivergenceError):
+            absolute = _outermost(*by_diagonals(majorant, ranges), parameters).conditions
+            known = parameters.given(absolute)
+            return _outermost(*by_diagonals(summand, ranges), known).under(absolute)
+    if has_one_sign and may_swap and len(ranges) == 2 and not ranges[1][1].variables():
+        with suppress(UnsupportedError):
+            return iterated_sum(summand, ranges[::-1], parameters, PEELED_TERMS)
+    return None

@@ -5,7 +5,7 @@ import random
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
-from sage.all import QQ, SR, I, assumptions, exp, imag_part, real_part
+from sage.all import QQ, SR, I, assumptions, exp, imag_part, pi, real_part
 from sage.symbolic.assumptions import GenericDeclaration
 
 from ...constants.balls import enclosure
@@ -75,12 +75,17 @@ class Parameters:
                 self._reals |= {str(v) for v in difference.operands() if v.is_symbol()}
         self._symbols: dict[Hashable, Formula] = {}
         self._facts: list[Inequality] = []
+        self._values: dict[Formula, Formula] = {}
         for difference, order in self._relations:
             if order in _ORDERS:
                 self._learn(difference * _ORDERS[order][0], _ORDERS[order][1])
             elif order is operator.eq and self.is_real(difference):
                 self._learn(difference, False)
                 self._learn(-difference, False)
+                form = read_form(self._in_real_symbols(difference))
+                if form and len(form.slopes) == 1:
+                    ((name, slope),) = form.slopes
+                    self._values[SR.symbol(name)] = SR(-form.constant) / slope
 
     def given(self, relations: Iterable[Formula], integers: Iterable[str] = ()) -> "Parameters":
         return Parameters(self.integers.union(integers), (*self.known, *relations))
@@ -164,6 +169,8 @@ class Parameters:
     def sign(self, value: Formula) -> Sign | None:
         """``None`` unless it is real, and of one sign."""
         plain = self._in_real_symbols(value)
+        with suppress(ArithmeticError, ValueError):  # a pole at the values that equations give
+            plain = plain.subs(self._values) if self._values else plain
         found = self._signs(plain).of(plain)
         if found and found.is_strict:
             return found
@@ -212,15 +219,20 @@ class Parameters:
     def _is_zero(self, value: Formula) -> bool | None:
         if not value.variables():
             return zero_test(value)
-        for other, order in self._relations:
-            ratio = (value / other).normalize() if names_in(other) == names_in(value) else value
-            is_unit = all(not f.variables() or name_of(f) == "exp" for f in multiplicands(ratio))
-            if order not in _ORDERS and is_unit and zero_test(ratio) is False:
-                return order is operator.eq
-        if (found := self.sign(value)) and (found.is_strict or not found.sign):
-            return not found.sign
         number = SR.zero().add(*(term for term in summands(value) if not term.variables()))
         rest = value - number
+        spellings = [value] if number.is_trivial_zero() else [value, 1 / rest + 1 / number]
+        for other, order in self._relations:
+            if order not in _ORDERS and names_in(other) == names_in(value):
+                ratios = ((spelling / other).normalize() for spelling in spellings)
+                if any(not ratio.variables() and zero_test(ratio) is False for ratio in ratios):
+                    return order is operator.eq
+        if (found := self.sign(value)) and (found.is_strict or not found.sign):
+            return not found.sign
+        if name_of(turn := -rest / number if len(spellings) > 1 else rest) == "exp":
+            angle = (turn.operands()[0] / I).expand()
+            if any(self.decide(a > 0) and self.decide(a < 2 * pi) for a in (angle, -angle)):
+                return False
         measures = [] if self.is_real(value) else [written(self.real_terms(value))]
         signs = map(self.sign, [*measures, rest.abs(hold=True) - abs(number)])
         return False if any(s and s.sign and s.is_strict for s in signs) else None

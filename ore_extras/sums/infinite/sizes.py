@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from sage.all import infinity
 
 from ...algebra.equation import Equation
+from ...algebra.generators import Shift
 from ...analytic.asymptotics.expansion import FITTED, expand
 from ...analytic.asymptotics.growth import Growth
 from ...analytic.asymptotics.quantities import Quantity
@@ -20,6 +21,7 @@ from ...protocols import Formula, Rational
 from ...sequences.data import SequenceData
 from ...sequences.recurrence import past_roots
 from ...series.local import local_solutions
+from ...telescoping.single import in_least_ring
 
 ZERO, ONE = Quantity.written(0), Quantity.written(1)
 
@@ -64,6 +66,7 @@ def solution_sizes(equation: Equation, constants: Constants) -> list[Size]:
     """From some index on, each solution is a combination of sequences of these sizes."""
     if not equation.order:
         return []
+    equation = in_least_ring(Shift, equation.coefficients)
     field = EmbeddedField.of(equation.ring.base_ring(), constants)
     basis = local_solutions(equation, field, infinity, 0, shows_logarithms=False)
     for y in basis if constants else ():
@@ -103,7 +106,7 @@ def leading_sizes(data: SequenceData) -> tuple[list[Size], list[Size] | None]:
     """
     try:
         expansion = expand(SequenceData(data.terms, data.presentation), 1, 1)
-    except OreExtrasError:
+    except (OreExtrasError, NotImplementedError):
         return [], None
     found = [c for level in expansion.levels for c in level.contributions]
     is_fitted = any(FITTED in doubt for doubt in expansion.doubts)
