@@ -40,6 +40,16 @@ CALLS = {
         "(u.partial_sums() + u).operator()",
     ),
     "closed form": ("u = as_sequence(a^n*(n^4 + 1) + fibonacci(5)*2^n, n)", "u.closed_form()"),
+    "one formula": (
+        "u = as_sequence(sin(pi*n/2)*binomial(1/3, n), n)*1",
+        "u.closed_form().formula()",
+    ),
+    "sum over roots": ("u = (Sn^3 - A*Sn - 1).solve_recurrence([0, 0, 1])", "u.closed_form()"),
+    "system of recurrences": (
+        "u, v = function('u'), function('v'); L = [u(n + 1) == n*v(n) + a, v(n + 1) == u(n) + v(n)]; "
+        "values = [u(3) == 1, v(0) == 2]",
+        "solve_recurrence(L, values)[0][:6]",
+    ),
     "nested form": (
         "u = definite_sum(a^k*harmonic_number(k), n, (k, 1, n))",
         "u.closed_form(nested=True)",
