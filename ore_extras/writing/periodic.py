@@ -24,12 +24,12 @@ def interlaced(formulas: Sequence[Formula], n: Formula, first: int) -> Formula:
     if (modulus := len(formulas)) == 1:
         return formulas[0]
     classes = [ResidueClass(n, first, modulus, j) for j in range(modulus)]
-    groups: dict[Hashable, _Group] = {}
+    groups: dict[Hashable, _AlikeTerms] = {}
     for formula, residues in zip(formulas, classes):
         for term in summands(formula):
             if not term.is_trivial_zero():
                 split = _SplitTerm(term, residues)
-                groups.setdefault(split.key(), _Group(split)).add(split)
+                groups.setdefault(split.key(), _AlikeTerms(split)).add(split)
     weighted = SR.zero().add(*(group.formula(classes) for group in groups.values()))
     return shortest(weighted, *_common_formulas(formulas, classes))
 
@@ -111,7 +111,7 @@ class _SplitTerm:
 
 
 @dataclass
-class _Group:
+class _AlikeTerms:
     """Multiples of the ``model`` without its weight and sign, by the index modulo twice the modulus."""
 
     model: _SplitTerm
