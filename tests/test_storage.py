@@ -94,6 +94,10 @@ OBJECTS = {
         harmonic_number(n) * (1 + (-1) ** n) + 1, n
     ).asymptotics(),
     "generic-asymptotics": lambda: oe.as_sequence(a**n + 2**n, n).asymptotics(),
+    "root-sum": lambda: oe.taylor_coefficients(1 / (1 - a * x - x**3), x).closed_form(),
+    "given-form": lambda: oe.as_sequence(
+        binomial(2 * n, n) + binomial(2 * n, n - 5), n
+    ).closed_form(),
     "proof": lambda: oe.prove_identity(oe.definite_sum(binomial(n, k), n, (k, 0, n)), 2**n, n),
     "refutation": lambda: oe.prove_identity(n**2, 2**n, n, start=4),
     "typed-term": lambda: oe.solve_hypergeometric(typed_recurrence())[0],
