@@ -1,12 +1,12 @@
 """The argument of a power series as a formula: its sign, its roots and its angle."""
 
-from sage.all import CC, QQ, SR, I, QQbar, arccos, cos, exp, log, parent, pi, sin
+from sage.all import CC, QQ, SR, I, arccos, exp, log, pi
 
 from ....constants.atoms import as_algebraic, degree_bound
 from ....constants.balls import enclosure, sample_points
 from ....constants.embedded import EmbeddedField
 from ....constants.principal import is_off_branch
-from ....constants.thresholds import PRECISIONS
+from ....constants.thresholds import PRECISIONS, UNFACTORED_HEIGHT
 from ....errors import UnsupportedError
 from ....expressions.nodes import (
     as_power,
@@ -16,18 +16,40 @@ from ....expressions.nodes import (
     multiplicands,
     name_of,
     number_in,
+    rational_in,
 )
 from ....fields.extensions import rational_coordinate
 from ....fields.numbers import write_number
 from ....protocols import Constant, Formula, Number, Rational
+from ....writing.leaves import with_leaves
+from ....writing.numbers import is_opaque
 from ....writing.waves import has_imaginary, parts_of
-from .thresholds import HIGHEST_COLLECTED_DEGREE
+from .thresholds import HIGHEST_COMPARED_DEGREE, HIGHEST_SPLITTING_DEGREE
 
 
 def written(home: EmbeddedField, constant: Constant | int) -> Formula:
+    """With radicals for the parts of a number, if it has no short formula of its own."""
     formula = home.write(constant)
-    is_opaque = formula.is_numeric() and parent(formula.pyobject()) is QQbar
-    return write_number(number_in(formula)) if is_opaque else formula
+    if formula.is_numeric() and is_opaque(formula):
+        number = number_in(formula)
+        if number.minpoly().degree() > HIGHEST_SPLITTING_DEGREE:
+            return formula
+        p, q = (write_number(abs(x)) * x.sign() for x in (number.real(), number.imag()))
+        if is_opaque(p) or is_opaque(q):
+            return formula
+        formula = p + I * q
+    return formula if formula.variables() else with_leaves(formula, plain_root)
+
+
+def plain_root(leaf: Formula) -> Formula:
+    """A root of a fraction by those of its primes, and with ``I`` for ``sqrt(-1)``."""
+    base, exponent = map(rational_in, as_power(leaf) or (leaf, SR.one()))
+    if not base or not exponent or base.height() >= UNFACTORED_HEIGHT:
+        return leaf
+    if exponent.is_integer() or (base < 0 and exponent.denominator() > 2):
+        return leaf
+    sign = I ** exponent.numerator() if base < 0 else 1
+    return SR(sign).mul(*(SR(p) ** (e * exponent) for p, e in base.factor()))
 
 
 def as_fraction(constant: Constant) -> Rational | None:
@@ -38,7 +60,7 @@ def as_fraction(constant: Constant) -> Rational | None:
 def small_algebraic(formula: Formula) -> Number | None:
     """The number in ``QQbar`` that a formula is, if exact arithmetic with it is cheap."""
     degree = degree_bound(formula)
-    return None if degree is None or degree > HIGHEST_COLLECTED_DEGREE else as_algebraic(formula)
+    return None if degree is None or degree > HIGHEST_COMPARED_DEGREE else as_algebraic(formula)
 
 
 def sign_of(constant: Formula) -> int | None:
@@ -64,6 +86,11 @@ def signed_root(z: Formula, degree: int) -> tuple[int, Formula]:
         if (count := integer_in(exponent)) is not None:
             if looks_negative(base):
                 base, sign = -base, sign * (-1) ** (int(count) % 2)
+            if (
+                fraction := rational_in(base)
+            ) is not None and fraction.height() < UNFACTORED_HEIGHT:
+                root *= SR.one().mul(*(SR(p) ** QQ((e, degree)) for p, e in fraction.factor()))
+                continue
             if degree > 1 and is_sum(base) and (number := small_algebraic(base)) is not None:
                 denested = write_number(number.nth_root(degree))
                 if not denested.is_numeric():
@@ -116,8 +143,3 @@ def angle_of(z: Formula) -> Formula | None:
     number = small_algebraic(rest)
     offset = None if number is None else angle_of_number(number)
     return None if offset is None else angle + offset
-
-
-def turned(angle: Formula) -> Formula:
-    """``exp(I*angle)``, with cosine and sine."""
-    return cos(angle) + I * sin(angle)

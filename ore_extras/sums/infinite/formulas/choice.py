@@ -16,10 +16,12 @@ from ....writing.leaves import length
 from ..parameters import Parameters
 from ..series import OneSidedSeries
 from .arguments import written
+from .bessel_sums import bessel_sum
 from .collecting import collected
 from .contiguity import reduced_sum
 from .exceptions import further_conditions
-from .generating import generated_sum
+from .generating import generated_sum, without_exponential
+from .inverse_functions import with_joined_inverses
 from .lerch import lerch_sum
 from .parts import SplitSeries, split_series
 from .rational import RationalSeries, pole_chains
@@ -48,11 +50,16 @@ def series_formula(series: OneSidedSeries) -> Answer | None:
         split = split_series(series.data)
     if split is None:
         methods = [lambda: generated_sum(series, parameters), lambda: _nested_sum(series)]
-        return next(filter(None, map(answer, methods)), None)
+        # Euler sums know the relations between their values.
+        ordered = methods if _has_variables(series) else methods[::-1]
+        ordered.append(lambda: _exponential_multiple(series, parameters))
+        return next(filter(None, map(answer, ordered)), None)
     found = [answer(lambda: _sum_of_parts([split], parameters))]
     # Conjugate parts may add up to something simpler, as the powers in chebyshev_T do.
     if any(part.extension.degree > 1 for part in split.parts) and _has_variables(series):
         found.append(answer(lambda: generated_sum(series, parameters)))
+    if len(split.parts) == 1 and found[0] and str(found[0][0]).count("hypergeometric(") > 1:
+        found.append(answer(lambda: _unnamed_sum(split)))
     return min(filter(None, found), key=lambda pair: length(pair[0]), default=None)
 
 
@@ -66,6 +73,13 @@ def _nested_sum(series: OneSidedSeries) -> _Draft | None:
     return None if formula is None else (formula, [])
 
 
+def _exponential_multiple(series: OneSidedSeries, parameters: Parameters) -> _Draft | None:
+    for factor, data in without_exponential(series):
+        if (split := split_series(data)) and (draft := _sum_of_parts([split], parameters)):
+            return factor * draft[0], draft[1]
+    return None
+
+
 def two_sided_formula(
     summand: Formula,
     index: Formula,
@@ -73,13 +87,15 @@ def two_sided_formula(
     integers: Collection[str] = (),
 ) -> Answer | None:
     """
-    The sum over all integers, if both halves are rational functions times powers; else ``None``.
+    The sum over all integers, if it is no mere sum of its halves; else ``None``.
 
-    It must converge under the conditions. The halves of each partial fraction join to a residue of
-    the cotangent or its kin.
+    It must converge under the conditions. For rational functions times powers, the halves of each
+    partial fraction join to a residue of the cotangent or its kin.
     """
     parameters = Parameters(integers, conditions)
     with suppress(*_FAILURES):
+        if (formula := bessel_sum(summand, index)) is not None:
+            return _finished((formula, []), summand, [], parameters)
         mirrored = substituted(summand, [(index, -index)])
         halves = [OneSidedSeries.of(f, index, i).data for i, f in enumerate((summand, mirrored))]
         splits = [split for split in map(split_series, halves) if split]
@@ -111,12 +127,20 @@ def _sum_of_parts(splits: Sequence[SplitSeries], parameters: Parameters) -> _Dra
     return total + value, conditions
 
 
+def _unnamed_sum(split: SplitSeries) -> _Draft:
+    """For one part, without partial fractions."""
+    ground, head, (part,) = split
+    values = (hypergeometric_sum(part, home) for home in ground.conjugates(part.extension))
+    return written(ground, head).add(*values), []
+
+
 def _finished(
     draft: _Draft, summand: Formula, sequences: Sequence[SequenceData], parameters: Parameters
 ) -> Answer:
     formula, conditions = draft
     conditions = [relation for relation in conditions if not parameters.decide(relation)]
-    formula = collected(with_real_values(formula, summand))
+    formula = with_real_values(formula, summand)
+    formula = collected(formula) if formula.variables() else with_joined_inverses(formula)
     formula = tidy(formula, parameters.integers_in(names_in(formula)))
     further = further_conditions(formula, sequences, parameters.given(conditions))
     return formula, (*conditions, *further)

@@ -4,11 +4,12 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from sage.all import QQ, SR, gamma, prod
+from sage.all import QQ, SR, gamma
 
 from ....constants.domain import Domain
 from ....constants.keys import key_of
 from ....constants.radicals import write_factored
+from ....constants.thresholds import UNFACTORED_HEIGHT
 from ....constants.values import Constants
 from ....expressions.nodes import (
     as_power,
@@ -36,8 +37,6 @@ class _Monomial:
 
 def collected(formula: Formula) -> Formula:
     """An equal formula for generic variables."""
-    if not formula.variables():
-        return formula
     monomials: dict[Hashable, _Monomial] = {}
     for factors in _products(formula):
         found = _monomial(factors)
@@ -104,8 +103,8 @@ def _monomial(factors: list[Formula]) -> _Monomial:
             between = SR.one().mul(*(x + j for j in range(min(steps, 0), max(steps, 0))))
             coefficient *= between ** (count if steps > 0 else -count)
             gammas[key_of(x)] = x, count + gammas.get(key_of(x), (x, 0))[1]
-        elif power and _is_plain(power[0]):
-            for base, times in _bases(power[0]):
+        elif power and (bases := _bases(power[0])):
+            for base, times in bases:
                 exponents.setdefault(key_of(base), [base]).append(power[1] * count * times)
         else:
             rest *= factor
@@ -117,14 +116,34 @@ def _monomial(factors: list[Formula]) -> _Monomial:
     return _Monomial(powers, [pair for pair in gammas.values() if pair[1]], rest, [coefficient])
 
 
-def _bases(base: Formula) -> list[tuple[Formula, int]]:
-    """The primes of a positive rational factor have principal powers of their own."""
-    number: Rational = abs(QQ(prod(filter(None, map(rational_in, multiplicands(base))))))
-    rest = base / number
-    if number.height() > 2**64 or whole_power(rest)[1] != 1:
-        return [(base, 1)]
-    primes = [(SR(p), e) for p, e in number.factor()]
-    return primes if rational_in(rest) == 1 else [*primes, (rest, 1)]
+def _bases(base: Formula) -> list[tuple[Formula, Rational | int]]:
+    """
+    Plain formulas with exponents, whose logarithms add up to that of the base; or else none.
+
+    Positive numbers can be split off, and a root can be undone.
+    """
+    bases, others = list[tuple[Formula, Rational | int]](), []
+    for factor in multiplicands(base):
+        number, exponent = map(rational_in, as_power(factor) or (factor, SR.one()))
+        if (
+            number
+            and exponent
+            and number.height() < UNFACTORED_HEIGHT
+            and (number > 0 or exponent == 1)
+        ):
+            bases += [(SR(p), e * exponent) for p, e in number.factor()]
+            others += [SR(-1)] * (number < 0)
+        else:
+            others.append(factor)
+    rest = SR.one().mul(*others)
+    if not others:
+        return bases
+    if _is_plain(rest):
+        # Sage would take the power of a power on another branch.
+        return [*bases, (rest, 1)] if whole_power(rest)[1] == 1 else [(base, 1)] * _is_plain(base)
+    inner, exponent = as_power(rest) or (rest, SR.one())
+    is_root = 0 < (rational_in(exponent) or 0) < 1 and whole_power(inner)[1] == 1
+    return [*bases, (inner, QQ(exponent))] if is_root and _is_plain(inner) else []
 
 
 def _size(fraction: FlatFraction) -> int:

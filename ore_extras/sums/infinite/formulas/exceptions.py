@@ -1,10 +1,11 @@
 """The points at which a series converges but its formula has no value."""
 
+import operator
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from sage.all import SR, pi
+from sage.all import SR, pi, real_part
 
 from ....constants.domain import Domain
 from ....constants.keys import key_of
@@ -27,7 +28,7 @@ from ....writing.leaves import factored, whole_power
 from ..conditions import is_inside
 from ..parameters import Parameters
 from ..sizes import sizes_of
-from .generating import characteristic
+from .hyperexponential import characteristic
 
 # What is zero where a function is infinite. That can only be on the circle of convergence.
 _ON_CIRCLE = {
@@ -78,11 +79,16 @@ class _Exceptions:
     def _divisors(self, formula: Formula) -> Iterator[Formula]:
         name, operands = name_of(formula), formula.operands()
         if name in _ON_CIRCLE:
-            if formula.variables() and self._is_inside:
-                return
-            yield _ON_CIRCLE[name](operands[0])
-        elif name in _INFINITE_AT_ZERO:
+            if not (formula.variables() and self._is_inside):
+                yield _ON_CIRCLE[name](operands[0])
+            return
+        if name in _INFINITE_AT_ZERO:
             yield operands[0]
+        elif name == "hypergeometric":
+            upper, lower, z = operands[0].operands(), operands[1].operands(), operands[2]
+            if len(upper) > len(lower) and z.variables() and not self._is_inside:
+                excess = real_part(SR.zero().add(*lower) - SR.zero().add(*upper), hold=True)
+                yield from [] if self._parameters.decide(excess > 0) else [1 - z]
         elif name != "exp" and (power := as_power(formula)):
             base, exponent = power
             if (number := rational_in(exponent)) is not None:
@@ -133,17 +139,28 @@ class _Exceptions:
                     with suppress(ArithmeticError, ValueError):
                         if Parameters().decide(relation.subs(point)) is False:
                             return True
-        return any(_meets_circle(divisor, data) for data in self._sequences) and self._is_inside
+        unequal = [r.lhs() - r.rhs() for r in self._parameters.known if r.operator() is operator.ne]
+        if _implies_zero(divisor, SR.one().mul(*unequal)):
+            return True
+        edges = map(_edge, self._sequences)
+        return _implies_zero(divisor, SR.one().mul(*edges)) and self._is_inside
 
 
-def _meets_circle(divisor: Formula, data: SequenceData) -> bool:
-    """Whether the terms have the base 1 or -1 wherever the divisor is zero."""
+def _edge(data: SequenceData) -> Formula:
+    """It is zero where the terms have the base 1 or -1."""
     polynomial = characteristic(data.terms.least.recurrence.equation)
-    edge = data.presentation.constants.write(value_at(polynomial, 1) * value_at(polynomial, -1))
-    if not names_in(divisor) <= names_in(edge):
+    return data.presentation.constants.write(value_at(polynomial, 1) * value_at(polynomial, -1))
+
+
+def _implies_zero(divisor: Formula, other: Formula) -> bool:
+    """Whether the other is proved to be zero wherever the divisor is."""
+    if not names_in(divisor) <= names_in(other):
         return False
-    domain = Domain([edge, divisor], reduced=True)
-    return bool(domain.read(divisor).numerator().divides(domain.read(edge).numerator()))
+    domain = Domain([divisor, other], reduced=True)
+    rest, known = (domain.read(formula).numerator() for formula in (divisor, other))
+    while rest and not (common := rest.gcd(known)).is_constant():
+        rest //= common
+    return rest.is_constant()
 
 
 def _factors(divisor: Formula) -> Iterator[Formula]:
@@ -163,8 +180,10 @@ def _has_real_part(formula: Formula) -> bool:
     if not is_sum(formula) or len(formula.operands()) != 2:
         return False
     root, number = sorted(formula.operands(), key=lambda term: term.is_numeric())
+    *scales, root = sorted(multiplicands(root), key=lambda factor: not factor.is_numeric())
     power = as_power(root)
-    return bool(power and (rational_in(number) or 0) > 0 and rational_in(2 * power[1]) == 1)
+    is_positive = all((rational_in(c) or 0) > 0 for c in (number, *scales))
+    return bool(is_positive and power and rational_in(2 * power[1]) == 1)
 
 
 def _is_not_zero(divisor: Formula) -> Formula:

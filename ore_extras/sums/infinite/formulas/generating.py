@@ -1,16 +1,22 @@
 """Sums a series as the value at 1 of its generating function, found from its differential equation."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
-from sage.all import SR
+from sage.all import SR, exp, factorial
 
+from ....algebra.closure import symmetric_product
 from ....algebra.equation import Equation
+from ....algebra.generators import Derivation
 from ....analytic.data import FunctionData, generating_data
 from ....constants.embedded import EmbeddedField
 from ....constants.thresholds import PRECISIONS
+from ....expressions.nodes import names_in
 from ....fields.numbers import unused_name
-from ....protocols import Formula, Nested
+from ....protocols import Constant, Formula, Nested
+from ....sequences.data import SequenceData
 from ....series.estimates import finite
 from ....series.one_sided_limits import Approach, limit_at
 from ....series.signs import Signs, UndecidedSign
@@ -18,10 +24,10 @@ from ..conditions import summable_where
 from ..parameters import Parameters
 from ..series import OneSidedSeries
 from ..sizes import sizes_of
-from .hyperexponential import FirstOrderFactor, first_order_factors
+from .hyperexponential import FirstOrderFactor, characteristic, first_order_factors, linear_roots
 from .iterated import IteratedIntegrals, IteratedSum, NoPrimitive
 from .primitives import PrimitiveWriter
-from .thresholds import HIGHEST_SOLVED_ORDER, SPARE_TERMS
+from .thresholds import HIGHEST_SOLVED_ORDER, LATEST_KEPT_START, SPARE_TERMS
 
 
 class DiscFormula(NamedTuple):
@@ -74,16 +80,52 @@ def _integrated(
     return terms
 
 
+@lru_cache(maxsize=1)
+def _generating_function(series: OneSidedSeries) -> FunctionData:
+    """Its value at 1 is the sum."""
+    data, taken = series.data, names_in(series.summand) | {str(series.index)}
+    # The equation is simplest where the exponents are the indices.
+    if not 0 <= series.start <= LATEST_KEPT_START:
+        data = data.with_terms(data.terms.shifted(series.start, 0))
+    return generating_data(
+        data, unused_name("s", {*taken, *data.terms.field.gens_dict_recursive()})
+    )
+
+
+def without_exponential(series: OneSidedSeries) -> Iterator[tuple[Formula, SequenceData]]:
+    """
+    Factors ``exp(c)``, each with a convergent series whose sum is the rest.
+
+    The generating function must be entire. Then so is its quotient by ``exp(c*s)``, whose
+    coefficients are hypergeometric if ``c`` is a rate of growth at infinity, or the mean of these.
+    """
+    function = _generating_function(series)
+    equation, rates = function.equation, characteristic(function.equation)
+    if (
+        equation.coefficients[-1].number_of_terms() > 1
+        or not 1 < equation.order <= HIGHEST_SOLVED_ORDER
+    ):
+        return
+    if rates.degree() < equation.order:
+        return
+    mean = -rates[equation.order - 1] / (rates[equation.order] * equation.order)
+    for c in filter(None, dict.fromkeys([mean, *linear_roots(rates)])):
+
+        def term(n: int, c: Constant = c) -> Constant:
+            return sum(function.term(n - j) * (-c) ** j / factorial(j) for j in range(n + 1))
+
+        inverse = Equation.of(Derivation, [equation.ring(c), equation.ring.one()])
+        quotient = function.with_series(symmetric_product(equation, inverse), term)
+        if sum(map(bool, quotient.terms.least.recurrence.equation.coefficients)) <= 2:
+            factor = exp(function.presentation.constants.write(c))
+            yield factor, series.data.with_terms(quotient.terms)
+
+
 def generated_sum(
     series: OneSidedSeries, parameters: Parameters
 ) -> tuple[Formula, list[Formula]] | None:
     """With the conditions under which the branches are those of the disc."""
-    data, taken = series.data, {str(v) for v in series.summand.variables()}
-    taken |= {*data.terms.field.gens_dict_recursive(), str(series.index)}
-    # The powers of the variable are best left to match the index.
-    if not 0 <= series.start <= SPARE_TERMS[1]:
-        data = data.with_terms(data.terms.shifted(series.start, 0))
-    function = generating_data(data, unused_name("s", taken))
+    data, function = series.data, _generating_function(series)
     if (found := function_formula(function)) is None:
         return None
     ground, conditions = EmbeddedField.of(function.field, data.presentation.constants), []
@@ -107,11 +149,6 @@ def _is_safe(unit: Nested, ground: EmbeddedField) -> bool:
         return False
     rates = ground.roots(unit.reverse())
     return all(rate == 1 or home.ball(rate, PRECISIONS[0]).real() < 1 for home, rate, _ in rates)
-
-
-def characteristic(equation: Equation) -> Nested:
-    """Its roots other than 0 are the bases of the solutions that grow like powers."""
-    return equation.ring([c[equation.degree] for c in equation.coefficients])
 
 
 def _divides_edge(unit: Nested, equation: Equation) -> bool:

@@ -119,11 +119,11 @@ def _candidates(equation: Equation) -> Iterator[Exponential]:
     choices = {}
     for p in unit_factors(leading):
         if p.degree() == 1:
-            exponents = _roots(indicial_at_point(equation, -1 / p[1]))
+            exponents = linear_roots(indicial_at_point(equation, -1 / p[1]))
             choices[p] = list(dict.fromkeys(e - rational_part(e).ceil() for e in exponents))
         elif p.degree() == 2:
             choices[p] = [field.zero(), field(QQ((-1, 2)))]
-    rates = _roots(ring([c[equation.degree] for c in equation.coefficients]))
+    rates = linear_roots(characteristic(equation))
     if wronskian := _with_slope(-below / leading):
         yield wronskian[0]
     for rate, *exponents in product(rates or [field.zero()], *choices.values()):
@@ -131,7 +131,13 @@ def _candidates(equation: Equation) -> Iterator[Exponential]:
             yield Exponential.of(dict(zip(choices, exponents)), s * rate)[0]
 
 
-def _roots(polynomial: Nested) -> list[Constant]:
+def characteristic(equation: Equation) -> Nested:
+    """Its roots are the ``c`` of the solutions that grow like ``exp(c*s)``, or in a shift like ``c^k``."""
+    return equation.ring([c[equation.degree] for c in equation.coefficients])
+
+
+def linear_roots(polynomial: Nested) -> list[Constant]:
+    """Those that lie in its field."""
     return [-p[0] for p, _ in factor(polynomial) if p.degree() == 1]
 
 

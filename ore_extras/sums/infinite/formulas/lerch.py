@@ -13,6 +13,7 @@ from sage.all import (
     bernoulli_polynomial,
     cos,
     euler_gamma,
+    exp,
     factorial,
     harmonic_number,
     hypergeometric,
@@ -25,12 +26,13 @@ from sage.all import (
 
 from ....constants.zero import zero_test
 from ....expressions.affine import read_form
-from ....expressions.nodes import integer_in, names_in, rational_in
-from ....fields.numbers import unused_name
+from ....expressions.nodes import integer_in, names_in, rational_in, summands
 from ....limits import check_limit
 from ....protocols import Formula, Rational
 from ....writing.waves import has_imaginary
-from .arguments import signed_root, turned
+from .arguments import signed_root
+from .base_series import HALF
+from .circular import turned
 from .periods import principal_angle
 from .polygamma import hurwitz, two_sided_hurwitz
 from .thresholds import LARGEST_LOGARITHM_DENOMINATOR, LONGEST_PERIOD
@@ -41,7 +43,8 @@ class LerchTerm:
     """
     ``weight * sum(z^k/(k + offset)^order)`` for ``k >= 0``; for the offset 1, times ``z`` as well.
 
-    A rational offset lies in ``(0, 1]``. If the ``angle`` is known, ``z`` is ``exp(I*angle)``.
+    A rational offset lies in ``(0, 1]``, unless ``z`` is 1 or -1. If the ``angle`` is known, ``z`` is
+    ``exp(I*angle)``. A term ``is_absolute`` if it comes from a series that converges absolutely there.
     """
 
     weight: Formula
@@ -49,6 +52,7 @@ class LerchTerm:
     angle: Formula | None
     order: int
     offset: Formula
+    is_absolute: bool = False
 
     @property
     def turns(self) -> Rational | None:
@@ -89,10 +93,14 @@ def _merged(terms: Sequence[LerchTerm]) -> tuple[list[LerchTerm], Formula]:
     for term in terms:
         for i, other in enumerate(kept):
             steps = integer_in((term.offset - other.offset).expand())
-            if steps is not None and term.order == other.order and zero_test(term.z - other.z):
+            if steps is None or (steps and rational_in(term.offset) is not None):
+                continue
+            if term.order == other.order and zero_test(term.z - other.z):
                 low, high = (other, term) if steps > 0 else (term, other)
                 moved, rest = high.shifted_to(low.offset)
-                kept[i], total = replace(low, weight=low.weight + moved.weight), total + rest
+                is_absolute = low.is_absolute and high.is_absolute
+                kept[i] = replace(low, weight=low.weight + moved.weight, is_absolute=is_absolute)
+                total += rest
                 break
         else:
             kept.append(term)
@@ -108,7 +116,9 @@ def _reflected(
     turns = integer_in(((term.angle + other.angle) / (2 * pi)).expand())
     if turns is None or integer_in((term.offset + other.offset).expand()) is None:
         return None
-    if _is_whole(term.offset, integers):
+    if _is_whole(term.offset, integers) or any(
+        (rational_in(t.offset) or 0) > 1 for t in (term, other)
+    ):
         return None
     order, is_polylog = term.order, rational_in(term.offset) == 1
     moved, rest = (other, SR.zero()) if is_polylog else other.shifted_to(1 - term.offset)
@@ -117,15 +127,21 @@ def _reflected(
     if term.turns is not None and 2 * term.turns in ZZ:
         sign = 1 if term.turns in ZZ else -1
         return rest + term.weight * two_sided_hurwitz(order, term.offset, sign), []
-    if (found := principal_angle(term.angle, is_closed=order > 1)) is None:
+    is_continuous = order > 1 or (term.is_absolute and other.is_absolute)
+    if (found := principal_angle(term.angle, is_continuous)) is None:
         return None
     angle, conditions = found
     if is_polylog:
         value = -((2 * pi * I) ** order) * bernoulli_polynomial(angle / (2 * pi), order)
         return term.weight * value / factorial(order), conditions
-    x = SR.symbol(unused_name("x", names_in(angle)))
-    value = (pi * turned(x * (pi - angle)) / sin(pi * x)).derivative(x, order - 1)
-    value = value.subs({x: term.offset}) * (-1) ** (order - 1) / factorial(order - 1)
+    # With the offset moved near 0, the exponentials of conjugate poles are conjugate.
+    steps = int((QQ(sum(filter(None, map(rational_in, summands(term.offset))))) - HALF).ceil())
+    offset, phase = term.offset - steps, I * (pi - angle)
+    parts = (
+        (-phase) ** j / factorial(j) * two_sided_hurwitz(order - j, offset, -1)
+        for j in range(order)
+    )
+    value = exp((phase * offset).expand()) * SR.zero().add(*parts) / term.z**steps
     return rest + term.weight * value, conditions
 
 
@@ -170,13 +186,15 @@ def _multisection(order: int, z: Formula, p: int, q: int) -> Formula | None:
             return 2 * (arctanh(w) if sign > 0 else arctan(w)) / w
         # Each 1 - w*exp(I*angle) lies in the right half-plane, for a complex w too.
         parts = [
-            -cos(p * a) * log(1 - w * cos(a))
-            if sin(a).is_trivial_zero()
-            else 2 * sin(p * a) * arctan(w * sin(a) / (1 - w * cos(a)))
+            2 * sin(p * a) * arctan(w * sin(a) / (1 - w * cos(a)))
             - cos(p * a) * log((1 - 2 * w * cos(a) + w**2).expand())
             for a in angles
-            if QQ(a / pi) <= 1
+            if 0 < QQ(a / pi) < 1
         ]
+        if q % 2:
+            parts.append(-(sign**p) * log(1 - sign * w))
+        elif sign > 0:
+            parts.append(2 * arctanh(w))
         return SR.zero().add(*parts) / w**p
     if q > 2 or (sign < 0 and w.variables() and not has_imaginary(w)):
         return None

@@ -13,7 +13,6 @@ from sage.all import (
     SR,
     ZZ,
     catalan,
-    cot,
     euler_gamma,
     factorial,
     kronecker,
@@ -23,21 +22,22 @@ from sage.all import (
     pari,
     pi,
     psi,
-    sin,
     zeta,
 )
 
 from ....expressions.nodes import name_of, rational_in, summands
 from ....limits import check_limit
 from ....protocols import Formula, Rational
+from .circular import cosecant, cotangent
 from .thresholds import LARGEST_PSI_DENOMINATOR
 
 
 def hurwitz(order: int, offset: Formula) -> Formula:
     """The sum of ``1/(k + offset)^order`` for ``k >= 0``; for the order 1, less its logarithm."""
-    if order == 1:
-        return -psi(offset)
-    return psi(order - 1, offset) * (-1) ** order / factorial(order - 1)
+    # Sage would write out the terms between a fraction and 1.
+    is_far = (rational_in(offset) or 0) > 1
+    value = psi(offset, hold=is_far) if order == 1 else psi(order - 1, offset, hold=is_far)
+    return value * (-1) ** order / factorial(order - 1)
 
 
 def two_sided_hurwitz(order: int, offset: Formula, sign: int = 1) -> Formula:
@@ -49,10 +49,11 @@ def two_sided_hurwitz(order: int, offset: Formula, sign: int = 1) -> Formula:
         polynomial = (polynomial.derivative() * (1 + c**2) + polynomial * c * (sign < 0)) / step
     angle = (pi * offset).expand()
     if sign < 0:
-        return pi**order * _at(polynomial.list(), cot(angle)) / sin(angle)
+        return pi**order * _at(polynomial.list(), cotangent(angle)) * cosecant(angle)
     if order % 2 == 0 and rational_in(offset) is None:
-        return pi**order * _at((polynomial // (1 + c**2)).list(), cot(angle)) / sin(angle) ** 2
-    return pi**order * _at(polynomial.list(), cot(angle))
+        polynomial //= 1 + c**2
+        return pi**order * _at(polynomial.list(), cotangent(angle)) * cosecant(angle) ** 2
+    return pi**order * _at(polynomial.list(), cotangent(angle))
 
 
 def _at(coefficients: list[Rational], point: Formula) -> Formula:
@@ -128,7 +129,7 @@ def _known_combinations(order: int, size: int) -> list[tuple[list[tuple[Rational
     for d in ZZ(size).divisors()[1:] if order == 1 else ():
         if pari(d).isfundamental():
             weights = [(QQ((j, d)), kronecker(d, j)) for j in range(1, d)]
-            _, x, y = map(ZZ, pari(d).quadunit())
+            x, y = ZZ(pari(d).quadunit().real()), ZZ(pari(d).quadunit().imag())
             unit = (x + y * (d % 4 + SR(d).sqrt()) / 2).expand()
             known.append((weights, 2 * ZZ(pari(d).qfbclassno()) * SR(d).sqrt() * log(unit)))
     return known + [([(x, 1)], hurwitz(order, SR(x))) for x in offsets]

@@ -7,16 +7,25 @@ units ``u`` and ``v``, the principal polylogarithms of ``1 - u/v`` are analytic 
 Products of these are expanded in words by shuffling, and linear algebra does the rest.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import permutations
-from typing import NamedTuple
+from functools import reduce
+from itertools import chain, count, permutations, product
+from typing import NamedTuple, cast
 
-from sage.all import QQ, SR, arctan, arctanh, erf, erfi, exp, log, matrix, pi, polylog
+from sage.all import QQ, SR, arctan, arctanh, erf, erfi, exp, log, pi, polylog
 
 from ....constants.radicals import write_factored
 from ....constants.values import Constants
 from ....protocols import Constant, Formula, Nested, NestedFraction, Rational
+from ....sequences.closed_forms.nested.limits.shuffles import (
+    Forms,
+    IntegralTable,
+    NamedValue,
+    multiplied_out,
+    products_of_weight,
+    shuffle,
+)
 from ....writing.leaves import factored
 from .arguments import signed_root
 from .base_series import HALF
@@ -25,15 +34,8 @@ from .iterated import IteratedIntegrals, IteratedSum, Letter, NoPrimitive, Word,
 from .special import entire_exponential_integral
 from .thresholds import HIGHEST_WEIGHT
 
-_Words = Mapping[Word, Rational]
-_Letters = dict[Letter, Rational]
-
-
-class _Named(NamedTuple):
-    """A formula, and the combination of words of one length whose integral it is."""
-
-    formula: Formula
-    words: _Words
+# The weight of each letter in a derivative.
+_Letters = dict[Letter, Rational | int]
 
 
 class _Unit(NamedTuple):
@@ -88,18 +90,20 @@ class PrimitiveWriter:
         if weight <= 1:
             return [(self._letter(w[0]) if w else SR.one(), c) for w, c in words.items()]
         letters = list(dict.fromkeys(letter for word in words for letter in word))
-        named = self._products(letters, weight)
-        columns = list(dict.fromkeys([*words, *(w for each in named for w in each.words)]))
-        system = matrix(QQ, [[each.words.get(w, 0) for w in columns] for each in named])
-        kept = system.pivot_rows()
-        basis = system.matrix_from_rows(kept)
-        pivots, zero = basis.pivots(), self._integrals.ring.fraction_field().zero()
-        inverse = ~basis.matrix_from_columns(pivots)
-        target = [words.get(w, zero) for w in columns]
-        weights = [_dot([target[i] for i in pivots], column) for column in inverse.columns()]
-        if any(_dot(weights, column) != c for column, c in zip(basis.columns(), target)):
+        places: dict[Letter, int] = defaultdict(count().__next__)
+        named = [
+            NamedValue(formula, len(forms), multiplied_out([_numbered(f, places) for f in forms]))
+            for formula, forms in self._functions(letters, weight)
+        ]
+        target = {tuple(places[letter] for letter in word): c for word, c in words.items()}
+        products = list(
+            products_of_weight(named, weight, weight if weight <= HIGHEST_WEIGHT else 1)
+        )
+        spans = (reduce(shuffle, (value.words for value in values)) for values in products)
+        columns = list(dict.fromkeys(chain(target, *spans)))
+        if (found := IntegralTable(columns, [], products).reduced(target)) is None:
             raise NoPrimitive
-        return [(named[i].formula, c) for i, c in zip(kept, weights) if c]
+        return [(SR.one().mul(*formulas), c) for formulas, c in found]
 
     def _letter(self, letter: Letter) -> Formula:
         """Its integral."""
@@ -132,38 +136,18 @@ class PrimitiveWriter:
         sign, w = signed_root(self._constant(square), 2)
         return (arctanh if sign > 0 else arctan)(w * x) / w
 
-    def _products(self, letters: Sequence[Letter], weight: int) -> list[_Named]:
-        """Those of a weight, with the lightest functions first."""
-        zero = self._integrals.zero_letter
-        named = [_Named(self._letter(a), {(a,): QQ.one()}) for a in letters if a != zero]
-        weights = [1] * len(named)
-        for order in range(2, weight + 1):
-            found = list(self._polylogarithms(letters, order, weight <= HIGHEST_WEIGHT))
-            named, weights = named + found, weights + [order] * len(found)
-
-        def products(left: int, count: int) -> Iterator[_Named]:
-            if not left:
-                yield _Named(SR.one(), {(): QQ.one()})
-            for i in (i for i in range(count) if weights[i] <= left):
-                if weights[i] == weight or weight <= HIGHEST_WEIGHT:
-                    for rest in products(left - weights[i], i + 1):
-                        words = _shuffled(named[i].words, rest.words)
-                        yield _Named(named[i].formula * rest.formula, words)
-
-        if not (found := list(products(weight, len(named)))):
-            raise NoPrimitive
-        return found
-
-    def _polylogarithms(
-        self, letters: Sequence[Letter], order: int, with_quotients: bool
-    ) -> Iterator[_Named]:
-        for units, difference in self._families(letters):
-            pairs = sorted(permutations(units, 2), key=lambda pair: bool(pair[1].letters))
-            for u, v in pairs if with_quotients else pairs[: len(units) - 1]:
-                words = _prefixed(_added(u.letters, v.letters, -1), {(): QQ.one()})
-                for _ in range(order - 1):
-                    words = _prefixed(_added(difference, v.letters, 1), words)
-                yield _Named(polylog(order, factored(1 - u.formula / v.formula)), words)
+    def _functions(
+        self, letters: Sequence[Letter], weight: int
+    ) -> Iterator[tuple[Formula, list[_Letters]]]:
+        """Up to a weight and the lightest first, each with the forms whose iterated integral it is."""
+        yield from (
+            (self._letter(a), [{a: 1}]) for a in letters if a != self._integrals.zero_letter
+        )
+        for order, (units, difference) in product(range(2, weight + 1), self._families(letters)):
+            for u, v in sorted(permutations(units, 2), key=lambda pair: bool(pair[1].letters)):
+                outer, inner = _added(difference, v.letters, 1), _added(u.letters, v.letters, -1)
+                value = polylog(order, factored(1 - u.formula / v.formula))
+                yield value, [*[outer] * (order - 1), inner]
 
     def _families(self, letters: Sequence[Letter]) -> Iterator[tuple[list[_Unit], _Letters]]:
         """Units whose differences are proportional, and the logarithmic derivative of these."""
@@ -181,30 +165,9 @@ class PrimitiveWriter:
                 yield [one, mean, root], {zero: QQ.one(), letter: HALF}
 
 
-def _dot(fractions: Sequence[NestedFraction], numbers: Sequence[Rational]) -> NestedFraction:
-    return sum((f * c for f, c in zip(fractions, numbers) if c and f), fractions[0] * 0)
-
-
 def _added(first: _Letters, second: _Letters, sign: int) -> _Letters:
-    return {a: first.get(a, QQ.zero()) + sign * second.get(a, 0) for a in (*first, *second)}
+    return {a: first.get(a, 0) + sign * second.get(a, 0) for a in (*first, *second)}
 
 
-def _prefixed(letters: _Letters, words: _Words) -> _Words:
-    return {(a, *word): c * d for a, c in letters.items() for word, d in words.items() if c}
-
-
-def _shuffled(first: _Words, second: _Words) -> _Words:
-    total: dict[Word, Rational] = defaultdict(QQ.zero)
-    for left, c in first.items():
-        for right, d in second.items():
-            for word, count in Counter(_shuffles(left, right)).items():
-                total[word] += c * d * count
-    return total
-
-
-def _shuffles(left: Word, right: Word) -> Iterator[Word]:
-    if not left or not right:
-        yield left + right
-        return
-    yield from ((left[0], *rest) for rest in _shuffles(left[1:], right))
-    yield from ((right[0], *rest) for rest in _shuffles(left, right[1:]))
+def _numbered(form: _Letters, places: Mapping[Letter, int]) -> Forms:
+    return cast(Forms, {places[letter]: c for letter, c in form.items() if c})

@@ -1,20 +1,25 @@
 """Series of a rational function times a power: partial fractions give values of Lerch's function."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
-from sage.all import QQ, SR
+from sage.all import QQ, SR, pi
 
 from ....constants.embedded import EmbeddedField
 from ....fields.evaluation import value_at
 from ....fields.extensions import Extension, factor_over, rational_coordinate
 from ....limits import check_limit
 from ....protocols import Constant, Formula, Nested, Rational
-from .arguments import angle_of, angle_of_number, as_fraction, written
+from ....writing.leaves import expanded
+from .arguments import angle_of, angle_of_number, as_fraction, signed_root, written
+from .circular import turned
 from .lerch import LerchTerm
 from .parts import SeriesPart
 from .polygamma import hurwitz_combination
+from .thresholds import FARTHEST_MOVED_POLE
 
 # The roots of unity whose sums with their conjugates are rational.
 _PLAIN_PERIODS = (1, 2, 3, 4, 6)
@@ -86,7 +91,10 @@ class RationalSeries:
         homes = self.ground.conjugates(part.extension)
         extension = homes[0].extension_by(chain.prime)
         fraction = as_fraction(chain.prime[0]) if extension.degree == 1 else None
-        # The leftmost pole is one of the series, so it brings in no singularity.
+        period = next((m for m in _PLAIN_PERIODS if part.base**m == 1), None)
+        if period in (1, 2) and min(chain.orders) > FARTHEST_MOVED_POLE:
+            fraction = None
+        # The nearest pole is one of the series, so it brings in no singularity.
         least = min(chain.orders) if fraction is None else 0
         z, offset = extension.include(part.base), least - extension.generator
         top, bottom = extension.include_polynomial(top), extension.include_polynomial(bottom)
@@ -101,10 +109,17 @@ class RationalSeries:
                 between = sum(z ** (i - steps) / (offset + i) ** order for i in indices if c)
                 correction = extension.trace(c * between * (-1 if steps > 0 else 1))
                 self.constant += part.extension.trace(correction)
-        period = next((m for m in _PLAIN_PERIODS if part.base**m == 1), None)
+        is_absolute = bottom.degree() > top.degree() + 1
         for order, c in ((order, c) for order, c in weights.items() if c):
             if fraction is None or period is None:
-                self.lerch_terms += _conjugate_terms(homes, extension, c, z, order, offset)
+                # A polylogarithm starts with the first power.
+                weight = c / z if offset == 1 else c
+                for home in homes:
+                    base, angle = _base_and_angle(home, part.base)
+                    self.lerch_terms += (
+                        LerchTerm(write(weight), base, angle, order, write(offset), is_absolute)
+                        for write in _conjugate_writers(home, extension)
+                    )
                 continue
             for r in range(period):
                 x, known = (fraction + r) / period, self._hurwitz[order]
@@ -117,7 +132,7 @@ def _geometric_sum(polynomial: Nested, z: Constant) -> Constant:
     differences = []
     while values:
         differences.append(values[0])
-        values = [b - a for a, b in zip(values, values[1:])]
+        values = [b - a for a, b in pairwise(values)]
     return value_at(polynomial.parent()(differences), z / (1 - z)) / (1 - z)
 
 
@@ -138,17 +153,27 @@ def _expansion(polynomial: Nested, point: Constant, count: int) -> list[Constant
     return coefficients
 
 
-def _conjugate_terms(
-    homes: list[EmbeddedField],
-    extension: Extension,
-    weight: Constant,
-    z: Constant,
-    order: int,
-    offset: Constant,
-) -> Iterator[LerchTerm]:
-    for home in (top for below in homes for top in below.conjugates(extension)):
-        base = written(home, z)
-        is_number = home.has_value(z) and not home.generators_in(z)
-        angle = angle_of_number(home.number(z)) if is_number else angle_of(base)
-        factor = written(home, weight / z if offset == 1 else weight)
-        yield LerchTerm(factor, base, angle, order, written(home, offset))
+def _base_and_angle(home: EmbeddedField, z: Constant) -> tuple[Formula, Formula | None]:
+    base, is_number = written(home, z), home.has_value(z) and not home.generators_in(z)
+    return base, angle_of_number(home.number(z)) if is_number else angle_of(base)
+
+
+def _conjugate_writers(
+    home: EmbeddedField, extension: Extension
+) -> list[Callable[[Constant], Formula]]:
+    """One for each value of the generator. The roots of a shifted binomial get their polar form."""
+    degree, minimal = extension.degree, extension.minimal
+    k = minimal.parent().gen() - minimal[degree - 1] / degree
+    centred = value_at(minimal, k)
+    if degree == 1 or centred.number_of_terms() > 2:
+        return [partial(written, field) for field in home.conjugates(extension)]
+    sign, radius = signed_root(written(home, -centred[0]), degree)
+
+    def write(angle: Formula, c: Constant) -> Formula:
+        coordinates = value_at(minimal.parent()(extension.coordinates(c)), k).list()
+        parts = (
+            written(home, a) * radius**i * turned(i * angle) for i, a in enumerate(coordinates)
+        )
+        return expanded(SR.zero().add(*parts))
+
+    return [partial(write, pi * QQ((2 * j + (sign < 0), degree))) for j in range(degree)]

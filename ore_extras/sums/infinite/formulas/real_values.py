@@ -1,23 +1,23 @@
 """Splits the values of functions at conjugate points, so that their imaginary parts cancel."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 
-from sage.all import I, arctan, cos, imag_part, log, pi, real_part
+from sage.all import I, arctan, exp, hypergeometric, imag_part, log, pi, real_part
 
-from ....constants.balls import enclosure
 from ....constants.keys import key_of
-from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....expressions.nodes import as_power, integer_in, name_of, rational_in
-from ....fields.numbers import write_number
 from ....protocols import Formula
 from ....writing import tidy
-from ....writing.leaves import leaves_of, shortest, with_leaves
-from ....writing.waves import has_imaginary, parts_of
-from .arguments import angle_of, angle_of_number, sign_of, small_algebraic, turned
+from ....writing.leaves import leaves_of, with_leaves
+from ....writing.numbers import is_opaque
+from ....writing.waves import Parts, has_imaginary, parts_of
+from .arguments import angle_of, looks_negative, plain_root, sign_of, small_algebraic
+from .circular import cosine, sine, turned
+from .inverse_functions import reduced_inverse
 from .periods import principal_angle
 
-# They are real on the positive axis near 0, and have no cut off the real axis.
+# They take conjugate values at conjugate points, and have no cut off the real axis.
 _SYMMETRIC = ("psi", "polylog", "dilog", "gamma")
 
 
@@ -28,8 +28,8 @@ def with_real_values(formula: Formula, summand: Formula) -> Formula:
     What is under a logarithm or a power in it must lie in the right half-plane, unless it is
     constant, or a part of the summand, or has no conjugate beside it.
     """
-    formula = with_leaves(formula, _reduced_angle)
-    if not has_imaginary(formula):
+    formula = with_leaves(formula, _reduced)
+    if not has_imaginary(formula) or is_opaque(formula):
         return formula
     own = set(map(key_of, _nodes(summand)))
     units = [u for leaf in leaves_of(formula) if (u := _unit_of(leaf)) is not None]
@@ -37,7 +37,7 @@ def with_real_values(formula: Formula, summand: Formula) -> Formula:
 
     def image(leaf: Formula) -> Formula:
         if (u := _unit_of(leaf)) is None:
-            return leaf if has_imaginary(summand) else _split_constant(leaf)
+            return leaf if leaf.variables() or has_imaginary(summand) else _split_constant(leaf)
         if (parts := splits.get(key_of(u))) is None:
             return leaf
         p, q = parts
@@ -56,6 +56,19 @@ def with_real_values(formula: Formula, summand: Formula) -> Formula:
     return with_leaves(formula, image)
 
 
+def _reduced(leaf: Formula) -> Formula:
+    name = name_of(leaf)
+    if name in ("log", "arctan", "arctanh") and not leaf.variables():
+        leaf = leaf.operator()(*(with_leaves(x, plain_root) for x in leaf.operands()))
+    if name not in ("sin", "cos", "sinh", "cosh", "erf", "erfi"):
+        return with_leaves(reduced_inverse(leaf), plain_root)
+    x = with_leaves(leaf.operands()[0], reduced_inverse)
+    if name in ("sin", "cos"):
+        return (sine if name == "sin" else cosine)(x)
+    sign = -1 if looks_negative(x) else 1
+    return leaf.operator()(sign * x) * (1 if name == "cosh" else sign)
+
+
 def _nodes(formula: Formula) -> Iterator[Formula]:
     yield formula
     for operand in formula.operands():
@@ -72,17 +85,18 @@ def _unit_of(leaf: Formula) -> Formula | None:
     return power[0] if leaf.variables() or small_algebraic(leaf) is None else None
 
 
-def _polar(u: Formula, p: Formula, q: Formula) -> tuple[Formula, Formula]:
+def _polar(u: Formula, p: Formula, q: Formula) -> Parts:
     """The square of the modulus, and the argument."""
-    if not u.variables() and (angle := angle_of((1 - u).expand())) is not None:
-        if found := principal_angle(angle, True):
-            return 2 - 2 * cos(found[0]), (found[0] - pi) / 2
+    angle = None if u.variables() else angle_of((1 - u).expand())
+    if angle is not None and (found := principal_angle(angle, True)):
+        return tidy(2 - 2 * cosine(found[0])), (found[0] - pi) / 2
     norm = p**2 + q**2
-    if found := parts_of((u * _conjugated(u)).expand()):
-        norm = found[0] if zero_test(found[0] - norm) else norm
+    # In this product the exponentials cancel, where their squares would need Pythagoras.
+    if (parts := parts_of((u * _conjugated(u)).expand())) and zero_test(parts[0] - norm):
+        norm = parts[0]
     slope = tidy(q / p)
-    sign = -1 if str(slope).startswith("-") else 1
-    return tidy(norm), sign * _reduced_angle(arctan(sign * slope))
+    sign = -1 if looks_negative(slope) else 1
+    return tidy(norm), sign * reduced_inverse(arctan(sign * slope))
 
 
 def _conjugated(formula: Formula) -> Formula:
@@ -93,46 +107,33 @@ def _conjugated(formula: Formula) -> Formula:
 
 
 def _split_constant(leaf: Formula) -> Formula:
-    """A value at a point that is not real, by its parts at the point in the upper half-plane."""
-    if name_of(leaf) not in _SYMMETRIC or leaf.variables():
+    """A value that is not real, by the parts of it or of its conjugate, whichever comes first."""
+    name, operands = name_of(leaf), leaf.operands()
+    if name == "hypergeometric":
+        upper, lower, z = operands[0].operands(), operands[1].operands(), operands[2]
+        if (found := _oriented([z, *upper, *lower])) is None:
+            return leaf
+        sign, (z, *parameters) = found
+        value = hypergeometric(parameters[: len(upper)], parameters[len(upper) :], z)
+    elif name in _SYMMETRIC and (found := _oriented(operands[-1:])) is not None:
+        if any(rational_in(order) is None for order in operands[:-1]):
+            return leaf
+        sign, value = found[0], leaf.operator()(*operands[:-1], *found[1])
+    else:
         return leaf
-    *first, z = leaf.operands()
-    ball, parts = enclosure(z, PRECISIONS[0]), parts_of(z)
-    if parts is None or ball is None or ball.imag().contains_zero():
-        return leaf
-    if any(rational_in(order) is None for order in first):
-        return leaf
-    sign = 1 if ball.imag() > 0 else -1
-    upper = (parts[0] + sign * I * parts[1]).expand()
-    if (angle := angle_of(z)) is not None:
-        upper = shortest(upper, z if sign > 0 else 1 / z)
-    value = leaf.operator()(*first, upper)
     return real_part(value, hold=True) + sign * I * imag_part(value, hold=True)
 
 
-# The exponential of each inverse function, or of I times it.
-_EXPONENTIALS: dict[str, Callable[[Formula], Formula]] = {
-    "arcsin": lambda w: I * w + (1 - w**2).sqrt(),
-    "arctan": lambda w: (1 + I * w) / (1 + w**2).sqrt(),
-    "arcsinh": lambda w: w + (1 + w**2).sqrt(),
-}
-
-
-def _reduced_angle(leaf: Formula) -> Formula:
-    """An inverse function at a real algebraic number, as a multiple of pi or a short logarithm."""
-    name = name_of(leaf)
-    if name not in _EXPONENTIALS:
-        if name in ("sin", "cos") and not leaf.variables():
-            return leaf.operator()(with_leaves(leaf.operands()[0], _reduced_angle))
-        return leaf
-    (w,) = leaf.operands()
-    if sign_of(w) is None or (name == "arcsin" and sign_of(1 - w**2) != 1):
-        return leaf
-    if (
-        number := small_algebraic(_EXPONENTIALS[name](abs(w) if w.is_numeric() else w * sign_of(w)))
-    ) is None:
-        return leaf
-    if name == "arcsinh":
-        return sign_of(w) * log(write_number(number)) if number.minpoly().degree() <= 2 else leaf
-    angle = angle_of_number(number)
-    return leaf if angle is None or rational_in(angle / pi) is None else sign_of(w) * angle
+def _oriented(numbers: Sequence[Formula]) -> tuple[int, list[Formula]] | None:
+    """They with 1, or their conjugates with -1, so that the first that is not real lies above."""
+    splits = [parts for parts in map(parts_of, numbers) if parts]
+    sign = next(filter(None, (sign_of(q) for _, q in splits)), None)
+    if len(splits) < len(numbers) or sign is None:
+        return None
+    spelled = []
+    for z, (p, q) in zip(numbers, splits):
+        if name_of(z) == "exp" and (angle := angle_of(z)) is not None:
+            spelled.append(exp(I * sign * angle))
+        else:
+            spelled.append((p + sign * I * q).expand())
+    return sign, spelled

@@ -1,12 +1,12 @@
 """
-The classical summation theorems [Bai1935]_.
+The classical summation theorems [Bai1935]_, and a few single series.
 
 They are written so that a gamma function above has a pole only where the series has one or diverges.
 """
 
 from collections.abc import Iterable
 
-from sage.all import SR, gamma, pi
+from sage.all import SR, catalan, gamma, pi, zeta
 
 from ....expressions.nodes import integer_in
 from ....protocols import Formula
@@ -150,4 +150,10 @@ THEOREMS = (
         raising=(-1, 0),
         point=1,
     ),
+    # The integrals of elliptic_kc(x^2) and of x/sin(x).
+    BaseSeries(lambda: ([HALF] * 3, [1, 1, 3 * HALF]), lambda _: 4 * catalan / pi, point=1),
+    BaseSeries(lambda: ([HALF, 1], [3 * HALF] * 2), lambda _: 2 * SR(catalan), point=1),
+    # Those of Apéry and of Comtet [vdP1979]_.
+    BaseSeries(lambda: ([1] * 3, [2, 2, 3 * HALF]), lambda _: 4 * zeta(3) / 5, point=-(HALF**2)),
+    BaseSeries(lambda: ([1] * 4, [2, 2, 2, 3 * HALF]), lambda _: 17 * pi**4 / 1620, point=HALF**2),
 )

@@ -12,10 +12,8 @@ HIGHEST_SPLITTING_DEGREE = 4
 MOST_BASE_SERIES = 8
 # A theorem is moved by at most so many steps to parameters at which it holds.
 MOST_RAISING_STEPS = 64
-# The algebraic numbers of a formula are brought into one field up to this degree.
-HIGHEST_COLLECTED_DEGREE = 16
-# A polynomial in a formula is factored if it has at most so many terms.
-MOST_FACTORED_TERMS = 200
+# Algebraic numbers are compared exactly up to this degree.
+HIGHEST_COMPARED_DEGREE = 32
 # So many choices of exponents are tried for a first-order factor of a differential equation.
 MOST_EXPONENT_CHOICES = 24
 # A differential equation is solved up to this order.
@@ -24,3 +22,9 @@ HIGHEST_SOLVED_ORDER = 6
 SPARE_TERMS = (2, 8, 32, 128)
 # Iterated integrals are written with polylogarithms up to this weight.
 HIGHEST_WEIGHT = 4
+# Logarithms and arctangents of numbers are added up if their weights are at most this.
+HIGHEST_JOINED_POWER = 16
+# A pole further than this from the first index stays in the argument of psi.
+FARTHEST_MOVED_POLE = 50
+# A generating function keeps the exponents of a series that starts at most here.
+LATEST_KEPT_START = 8
