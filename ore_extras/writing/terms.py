@@ -353,6 +353,11 @@ class TermWriter:
         parts += [_product(writer, q, n, is_scaled) ** exponent for q, exponent in self._products]
         return prod(parts, SR.one()), excess, base
 
+    @property
+    def source(self) -> tuple[Constant, Sequence[tuple[Nested, dict[int, int]]], Nested]:
+        """The base, the chains and the polynomial that it was made from."""
+        return self._source
+
 
 def _gamma(writer: Writer, n: Formula, item: GammaFactor, is_scaled: bool) -> Formula:
     argument = (item.slope * n + writer.constant(item.offset)).expand()
