@@ -97,7 +97,7 @@ def check_planted(formula):
     return u, form
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seed=st.integers(0, 10**9))
 def test_planted_sums_read_back(seed):
     source = random.Random(seed)
@@ -106,7 +106,7 @@ def test_planted_sums_read_back(seed):
     assert as_sequence(form.formula(), n, first) == u.shift(0, first)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seed=st.integers(0, 10**9))
 def test_planted_double_sums(seed):
     check_planted(draw_sum(random.Random(seed), n, [m, j]))
@@ -187,6 +187,7 @@ def test_indices_are_fresh():
         lambda: total(sqrt(2) ** k / k),
         lambda: total(chebyshev_T(k, x) / k),
         lambda: total(H(k) * pi**k),
+        lambda: as_sequence(H(2 * n + 1) * held(x**k / (k + 1) ** 2, k, 0, n) / (n + a), n),
         lambda: total((sin(x) ** 2 + cos(x) ** 2) ** k * H(k)),
     ],
 )

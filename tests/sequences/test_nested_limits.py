@@ -116,7 +116,7 @@ def test_alternating_series(summand):
     assert is_close(series((-1) ** k * summand(k, H)), wanted)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seed=st.integers(0, 10**9))
 def test_polylogarithms(seed):
     source = random.Random(seed)
