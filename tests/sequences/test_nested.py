@@ -208,7 +208,8 @@ def test_too_many_roots_are_refused():
         (lambda: taylor_coefficients(arctan(x) ** 2, x), 2),
         (lambda: sequence(["-n - 1", 0, 1], [1, 1]).partial_sums(), 2),
         (lambda: sequence(["-n - 1", 0, 0, 1], [1, 0, 2]) * H(n), 3),
-        (lambda: sequence(["-n - 1", 0, 0, 1], [1, 0, 0]) + sequence(["-n - 1", 0, 1], [1, 0]) + H(n), 6),
+        (lambda: sequence(["-n - 1", 0, 0, 1], [1, 0, 0]) + sequence(["-n - 1", 0, 1], [1, 0])
+         + H(n), 6),
     ],
 )  # fmt: skip
 def test_interlacings(make, modulus):

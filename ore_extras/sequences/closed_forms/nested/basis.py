@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 
 from ....protocols import NestedFraction
-from .kinds import Letter, Term
+from .kinds import SumLetter, Term
 from .spelling import IndefiniteSum, PowerProduct, SumPolynomial
 from .thresholds import WEIGHT_OF_A_NAME
 from .words import Combination, Word, WordSums, difference, gather
@@ -36,7 +36,7 @@ def power_product(*factors: Iterable[tuple[IndefiniteSum, int]]) -> PowerProduct
 class LyndonBasis:
     """For an order of the letters. One of the least ``rank`` in a Lyndon word stands first."""
 
-    def __init__(self, sums: WordSums, rank: Callable[[Letter], Rank]) -> None:
+    def __init__(self, sums: WordSums, rank: Callable[[SumLetter], Rank]) -> None:
         self.sums, self.kinds, self._rank = sums, sums.kinds, rank
         self._generators: dict[Word, LyndonSum] = {}
         self._products: dict[PowerProduct, Combination] = {frozenset(): sums.of_word(())}

@@ -24,11 +24,11 @@ from ..result import ClosedForm, closed_form
 from ..search import deciding_modulus
 from .basis import LyndonBasis, Rank
 from .factors import Factorization, factored_sections, sections_over
-from .kinds import Letter
+from .kinds import SumLetter
 from .root_terms import RootTerms, over_roots
 from .shortening import Shortener
 from .solution import NestedSolution, solved
-from .spelling import Notation, Spelling
+from .spelling import Notation, SumSpelling
 from .words import Combination
 
 
@@ -82,12 +82,12 @@ def _rational_sections(terms: Terms, presentation: Presentation) -> list[Factori
     return None
 
 
-def _heavy_first(letter: Letter) -> Rank:
+def _heavy_first(letter: SumLetter) -> Rank:
     """With this, the sums that have names are the inner ones."""
     return bool(letter.slope), -letter.order, -letter.slope, letter.number
 
 
-def _light_first(letter: Letter) -> Rank:
+def _light_first(letter: SumLetter) -> Rank:
     return tuple(-r for r in _heavy_first(letter))
 
 
@@ -137,13 +137,13 @@ class _SectionWriter:
                 short = self._shortener(basis, writer, may_lower).shortened(polynomial)
                 shares_kinds = len({kind for kind, _ in short}) < len(short)
                 for is_factored in (False, True)[: 1 + shares_kinds]:
-                    spelling = Spelling(self._kinds, short, is_factored)
+                    spelling = SumSpelling(self._kinds, short, is_factored)
                     found.append(self._candidate(writer, [spelling, *more]))
                 if min(c.valid for c in found) == self._terms.start:
                     break
         return min(found, key=lambda c: c[:2])
 
-    def _candidate(self, writer: Writer, parts: Sequence[Spelling | RootTerms]) -> _Candidate:
+    def _candidate(self, writer: Writer, parts: Sequence[SumSpelling | RootTerms]) -> _Candidate:
         def written(is_real: bool) -> Formula:
             notation = Notation(writer, self._taken, is_real)
             return SR.zero().add(*(part.formula(notation, self._n) for part in parts))
@@ -155,7 +155,7 @@ class _SectionWriter:
             formula = shortest(formula, formula.expand())
         return _Candidate(self._first_valid(parts), len(str(formula)), formula)
 
-    def _first_valid(self, parts: Sequence[Spelling | RootTerms]) -> int:
+    def _first_valid(self, parts: Sequence[SumSpelling | RootTerms]) -> int:
         """Before the index from which the formula is proved, the terms are compared."""
         terms, solution, include = self._terms, self._solution, self._kinds.extension.include
         firsts = solution.first, self._sums.first(solution.combination), terms.start

@@ -70,7 +70,7 @@ class TermKind:
 
 
 @dataclass(frozen=True, eq=False)
-class Letter:
+class SumLetter:
     """
     The term of a kind times ``n^degree/pole^order``, which is the ``fraction``.
 
@@ -105,7 +105,7 @@ class Term(NamedTuple):
     fraction: NestedFraction
 
 
-_Reduced = tuple[Term, list[tuple[Letter, Constant]]]
+_Reduced = tuple[Term, list[tuple[SumLetter, Constant]]]
 
 
 class TermKinds:
@@ -124,7 +124,7 @@ class TermKinds:
         self._products: dict[tuple[TermKind, TermKind, int], TermKind] = {}
         self._ratios: dict[TermKind, NestedFraction] = {}
         self._normal_forms: dict[TermKind, RecurrenceNormalForm] = {}
-        self._letters: dict[tuple[TermKind, Key], Letter] = {}
+        self._letters: dict[tuple[TermKind, Key], SumLetter] = {}
         self.rational = self.power(self.field.one())
 
     def fraction(
@@ -242,7 +242,8 @@ class TermKinds:
             ]
         reduced = (self._by_normal_form(Term(term.kind, piece))[1] for piece in pieces)
         letters = list(dict.fromkeys(letter for pairs in reduced for letter, _ in pairs))
-        sides = [coprime_fraction(*self.parts(t.fraction)) for t in [*letters, term]]
+        fractions = [*(letter.fraction for letter in letters), term.fraction]
+        sides = [coprime_fraction(*self.parts(fraction)) for fraction in fractions]
         equation = Equation.of(Shift, cast(list[Nested], coefficients))
         for y, (*weights, own) in rational_solutions(equation, sides):
             if own:
@@ -279,11 +280,11 @@ class TermKinds:
             return fractions[0]
         return with_monic_denominator(self._sum(fractions[:half]) + self._sum(fractions[half:]))
 
-    def _letter(self, kind: TermKind, key: Key, prime: Nested) -> Letter:
+    def _letter(self, kind: TermKind, key: Key, prime: Nested) -> SumLetter:
         if (kind, key) not in self._letters:
             pole, (_, order, degree) = prime.monic(), key
             fraction = self.fraction(self.ring.gen() ** degree, pole**order)
-            letter = Letter(len(self._letters), kind, fraction, pole, order, degree)
+            letter = SumLetter(len(self._letters), kind, fraction, pole, order, degree)
             self._letters[kind, key] = letter
         return self._letters[kind, key]
 

@@ -15,12 +15,12 @@ from ....protocols import Constant, Formula, Nested
 from ..root_sums import residue_sum
 from .kinds import Term, TermKind, TermKinds
 from .shortening import Shortener
-from .spelling import Notation, Spelling, TermMultiple
+from .spelling import Notation, SumSpelling, TermMultiple
 from .words import Combination, Word, WordSums
 from .written_sums import held_sum
 
 
-class _Level(NamedTuple):
+class _IndexFactor(NamedTuple):
     """A factor at one index: a term without algebraic numbers, times ``z`` to a multiple of it."""
 
     term: Term
@@ -31,7 +31,7 @@ class _Level(NamedTuple):
 class _RootTerm:
     """The ``traces`` are those of the weight times the first powers of a root of ``minimal``."""
 
-    levels: list[_Level]
+    levels: list[_IndexFactor]
     inner: Word
     minimal: Nested
     traces: list[Constant]
@@ -41,7 +41,7 @@ class RootTerms:
     """The formula of a combination, which has its values from ``first`` on."""
 
     def __init__(
-        self, sums: WordSums, combination: Combination, terms: list[tuple[_RootTerm, Spelling]]
+        self, sums: WordSums, combination: Combination, terms: list[tuple[_RootTerm, SumSpelling]]
     ) -> None:
         self._sums, self._combination = sums, combination
         self._terms = [
@@ -110,7 +110,7 @@ def over_roots(
     pairs = []
     for term in found:
         inner = shortener.shortened(shortener.basis.polynomial(shortener.sums.of_word(term.inner)))
-        pairs.append((term, Spelling(kinds, inner, False)))
+        pairs.append((term, SumSpelling(kinds, inner, False)))
     written = RootTerms(shortener.sums, others, pairs)
     try:
         return (plain, written) if written.has_values() else None
@@ -136,11 +136,11 @@ def _add_terms(
     z, extension = next(b for b in bases if not _are_fixed(kinds, [b])), kinds.extension
     minimal = extension.subfield([z])[0]
 
-    def level(term: Term) -> _Level | None:
+    def level(term: Term) -> _IndexFactor | None:
         exponents = (e for e in (0, 1, -1) if _are_fixed(kinds, [term.kind.base / z**e]))
         if (e := next(exponents, None)) is None:
             return None
-        return _Level(Term(kinds.times(term.kind, kinds.power(z), -e), term.fraction), e)
+        return _IndexFactor(Term(kinds.times(term.kind, kinds.power(z), -e), term.fraction), e)
 
     for degree, c in enumerate(top.list()):
         outer = Term(kind, kinds.fraction(kinds.ring.gen() ** degree, bottom.monic()))

@@ -125,7 +125,7 @@ class Shortener:
         bottoms = (self.kinds.parts(f)[1](n / slope) for f in polynomial.values())
         places = {-root for bottom in bottoms for root in integer_roots_over(bottom)}
         ends = {c - i for c in places if not {c - 1, c + 1} <= places for i in (0, 1)}
-        offsets = sorted({0, 1, *ends}, key=lambda c: (abs(c), -c))
+        offsets = sorted({*range(max(slope, 2)), *ends}, key=lambda c: (abs(c), -c))
         return [offset for offset in offsets if offset >= 0 or self._may_lower_arguments]
 
     def _harmonic(self, *key: int) -> HarmonicSum:

@@ -98,7 +98,7 @@ class TermMultiple:
         return prod(units, self.constant)
 
 
-class Spelling:
+class SumSpelling:
     """
     A polynomial in written sums, which has its values from ``first`` on.
 

@@ -11,10 +11,10 @@ from typing import TypeAlias, TypeVar
 
 from ....fields.units import with_monic_denominator
 from ....protocols import Constant, NestedFraction
-from .kinds import Letter, Term, TermKind, TermKinds
+from .kinds import SumLetter, Term, TermKind, TermKinds
 
 _Key = TypeVar("_Key", bound=Hashable)
-Word: TypeAlias = tuple[Letter, ...]
+Word: TypeAlias = tuple[SumLetter, ...]
 # The rational factor of each product of a kind and a word. None of them is zero.
 Combination: TypeAlias = dict[tuple[TermKind, Word], NestedFraction]
 
@@ -47,7 +47,7 @@ class WordSums:
         return {(self.kinds.rational, word): self.kinds.one}
 
     def scaled(
-        self, terms: Mapping[tuple[TermKind, _Key], NestedFraction], term: Term | Letter
+        self, terms: Mapping[tuple[TermKind, _Key], NestedFraction], term: Term | SumLetter
     ) -> dict[tuple[TermKind, _Key], NestedFraction]:
         times = self.kinds.times
         return {

@@ -13,7 +13,7 @@ from ....protocols import Constant, Formula
 from ....writing.constants import Writer
 from ....writing.waves import parts_of
 from .kinds import Term, TermKinds
-from .spelling import Notation, Spelling, SumPolynomial, WrittenSum
+from .spelling import Notation, SumPolynomial, SumSpelling, WrittenSum
 from .thresholds import WEIGHT_OF_A_NAME, WEIGHT_OF_A_SUM
 from .words import Combination, WordSums
 
@@ -73,10 +73,10 @@ class HeldSummand:
         floor: int,
     ) -> None:
         kinds, self.sums = sums.kinds, sums
-        unit = Spelling(kinds, polynomial, True).unit(writer)
+        unit = SumSpelling(kinds, polynomial, True).unit(writer)
         scale = Term(kinds.rational, kinds.fraction(1, unit))
         self.polynomial, combination = (sums.scaled(p, scale) for p in (polynomial, combination))
-        self.spelling = Spelling(kinds, self.polynomial, True)
+        self.spelling = SumSpelling(kinds, self.polynomial, True)
         self.total = sums.summed(combination)
         self.first = max(self.spelling.first, sums.first(self.total, combination))
         self._values: dict[int, Constant] = {}
