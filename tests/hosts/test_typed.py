@@ -94,7 +94,9 @@ def outcomes(name, equations):
     """The results for the first kind of generator that the function takes, and the next."""
     solve = getattr(ore_extras, name)
     _, *parameters = inspect.signature(solve).parameters.values()
-    arguments = {p.name: ARGUMENTS[p.name] for p in parameters if p.default is p.empty}
+    # Without initial values, the parameters are named after the unknown.
+    needed = [p.name for p in parameters if p.default is p.empty or p.name == "initial"]
+    arguments = {key: ARGUMENTS[key] for key in needed}
     found = []
     for letter, coefficients in COEFFICIENTS.items():
         try:
