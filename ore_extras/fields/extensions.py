@@ -13,7 +13,7 @@ from itertools import count
 from operator import mul
 from typing import Any, TypeVar
 
-from sage.all import QQ, NumberField, PolynomialRing, matrix, vector
+from sage.all import QQ, Fields, NumberField, PolynomialRing, matrix, vector
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 
 from ..invariants import has_rules
@@ -144,6 +144,8 @@ class Extension:
         check_limit("field_degree", degree, "the degree of a field of algebraic constants")
         if parameter_names(base):
             field = minimal.parent().quotient(minimal, name)
+            if numbers_of(base) is not QQ:  # Sage cannot tell there that it is a field
+                field._refine_category_(Fields())
             return cls(base, field, field.gen(), minimal)
         if base is QQ:
             field = NumberField(minimal, name, check=False)

@@ -22,6 +22,7 @@ from .conditions import divisors_in, is_inside, summable_where
 from .parameters import Parameters
 from .positivity import stays_large
 from .rays import Ray
+from .remainders import remainder_addends
 from .sizes import Size, is_endless, leading_sizes, sizes_of
 from .slow_factors import Addend, NearInfinity, addends_of, is_rational
 
@@ -63,16 +64,22 @@ class _Strand:
 _Reading = list[_Strand]
 
 
-def _readings(ray: Ray) -> Iterator[_Reading]:
+def _readings(ray: Ray, parameters: Parameters) -> Iterator[_Reading]:
     """Each later one sees better which solutions are absent, or what cancels among slow factors."""
     if ray.data is not None:
         yield [_Strand(ray.data, Addend(ray.summand))]
     if any(addend.factors for addend in ray.addends):
         yield [_Strand(ray.read(addend.regular), addend) for addend in ray.addends]
-    if ray.data is None or _has_function(ray.summand, ("psi", "harmonic_number")):
+    if ray.data is None or _has_function(ray.summand, ("psi", "harmonic_number", "sum")):
+        k, start, reading = ray.index, max(ray.start, 1), None
         with suppress(OreExtrasError):
-            addends, start = addends_of(ray.summand, ray.index, True), max(ray.start, 1)
-            yield [_Strand(ray.read(addend.regular, start), addend) for addend in addends]
+            addends = addends_of(
+                ray.summand, k, lambda held: remainder_addends(held, k, parameters)
+            )
+            if any(addend.factors for addend in addends):
+                reading = [_Strand(ray.read(addend.regular, start), addend) for addend in addends]
+        if reading:
+            yield reading
 
 
 def _has_function(formula: Formula, names: Sequence[str]) -> bool:
@@ -113,7 +120,7 @@ class _Judge:
     def cover(self) -> list[Size] | None:
         """Sizes that cover its terms, and that some parameters make summable."""
         best, is_minimal = None, self._has_minimal_solution()
-        for reading in _readings(self.ray):
+        for reading in _readings(self.ray, self._parameters):
             self._seen.append(reading)
             sizes = [size for strand in reading for size in strand.sizes]
             if (found := self._where(sizes)) is not None:

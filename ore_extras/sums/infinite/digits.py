@@ -9,7 +9,7 @@ import operator
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import log2
 
 from sage.all import QQ, SR, ComplexField
@@ -23,7 +23,7 @@ from ...analytic.data import FunctionData
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
 from ...constants.policy import independent_domain
-from ...errors import OreExtrasError, UnsupportedError
+from ...errors import OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.held import RANGED
 from ...expressions.nodes import brief, is_product, is_sum, multiplicands, name_of
@@ -40,6 +40,7 @@ from .sizes import Size, sizes_of
 from .slow_factors import Addend, AnalyticFactor, analytic_factor, ball_of, is_rational
 from .tails import AnalyticSeries, DecayingSeries
 from .thresholds import (
+    EARLIEST_STARTS,
     GUARD_BITS,
     HIGHEST_CONTINUED_ORDER,
     LARGEST_CONTINUED_EXPONENT,
@@ -115,6 +116,8 @@ def _recursive_value(ray: Ray) -> Enclosure:
     is_slow = is_hard(ray.data) and not _is_fast(sizes_of(ray.data))
     if is_slow and (parts := _analytic_parts(ray, Addend(ray.summand))):
         return total_of(parts)
+    if is_slow and ray.start > LARGEST_CONTINUED_EXPONENT and (value := _from_earlier(ray)):
+        return value
     if len(waves) > 1 or not waves[0][0].is_trivially_equal(1) or ray.data.presentation.constants:
         with suppress(OreExtrasError):
             parts, sizes = [], list[Size]()
@@ -127,6 +130,17 @@ def _recursive_value(ray: Ray) -> Enclosure:
             if summable_where(sizes, Parameters()) is not None or len(parts) == 1:
                 return total_of(parts)
     return _power_series(ray.data, _ONE)
+
+
+def _from_earlier(ray: Ray) -> Enclosure | None:
+    """The series from a small index, minus its first terms. A late start gives large exponents."""
+    for start in range(EARLIEST_STARTS):
+        with suppress(PoleError):
+            data = (longer := replace(ray, start=start)).read(ray.summand)
+            numbers = EmbeddedField.of(data.terms.field, data.presentation.constants)
+            whole, head = _recursive_value(longer), data.terms.partial_sums()[ray.start - 1]
+            return total_of([whole, partial(numbers.ball, -head)])
+    return None
 
 
 def _scaled(value: Enclosure, front: Formula) -> Enclosure:

@@ -5,7 +5,7 @@ Some are not P-recursive, such as ``k^-s`` and ``log(k)``. Others are a minimal 
 recurrence, such as ``bessel_J(k, x)``, once a hypergeometric ``front`` is divided out.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -223,17 +223,21 @@ class Addend:
         return sum(factor.logs for factor in self.factors)
 
 
-def addends_of(summand: Formula, k: Formula, is_expanded: bool = False) -> list[Addend]:
+def addends_of(
+    summand: Formula, k: Formula, expand: Callable[[Formula], list[Addend] | None] | None = None
+) -> list[Addend]:
     """
     They add up to the summand, and no two have the same slow factors.
 
-    If it ``is_expanded``, powers, logarithms, ``psi`` and harmonic numbers are replaced by their first
-    terms and a small rest. Then only ``k^s`` and ``log(k)`` are sharp, and all holds for ``k >= 1``.
+    With a way to ``expand`` held sums, also powers, logarithms, ``psi`` and harmonic numbers are
+    replaced by their first terms and a small rest. All that holds for large ``k`` only.
     """
+    is_expanded = expand is not None
 
     def split(formula: Formula) -> list[Addend]:
         if is_rational(formula, k) or name_of(formula) in RANGED:
-            return [Addend(formula)]
+            is_partial_sum = name_of(formula) == "sum" and formula.has(k)
+            return (expand and is_partial_sum and expand(formula)) or [Addend(formula)]
         base, exponent = _as_power_of(formula, k)
         count = integer_in(exponent)
         if count is None and base.has(k) and is_rational(base, k) and not exponent.has(k):

@@ -75,7 +75,8 @@ class DecayingSeries:
         terms, field = self._cofactor, balls_of(bits + GUARD_BITS)
         first = max(_joint_bound(self._factors)[0], self._regular.recurrence.settled)
         count, precision = FIRST_TERMS, field.precision()
-        while (error := self._tail(first + count)) > -bits:
+        target = min(self._scale(first), 0) - bits
+        while (error := self._tail(first + count)) > target:
             _check_count(first - terms.start + (count := count + count // 2))
         if not self._factors and self._ratio.is_trivially_equal(1):
             total = terms.partial_sums()[first + count - 1]
@@ -86,6 +87,14 @@ class DecayingSeries:
                 slow = (_value_at(factor, k, index, precision) for factor in self._factors)
                 total += prod(slow, start=z**index * self._own.ball(term, precision))
         return widened(total, error)
+
+    def _scale(self, first: int) -> float:
+        """The logarithm of the size of some early terms, which may all be tiny."""
+        terms, z = self._regular, ball_of(self._ratio, POINT_BITS)
+        early = enumerate(terms.values(terms.start, first + terms.recurrence.order), terms.start)
+        return max(
+            (most(self._numbers.ball(u, POINT_BITS) * z**i) for i, u in early if u), default=0
+        )
 
     def _tail(self, first: int) -> float:
         """

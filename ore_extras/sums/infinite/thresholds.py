@@ -31,3 +31,5 @@ LATEST_CONVERGENCE = 32
 HIGHEST_CONTINUED_ORDER, LARGEST_CONTINUED_EXPONENT = 8, 200
 # Terms are added one by one if they fall by a factor e within this many.
 SLOWEST_DECAY = 100
+# So many small indices are tried as the start of a series that starts late.
+EARLIEST_STARTS = 3
