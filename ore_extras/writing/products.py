@@ -32,7 +32,7 @@ def integer_power(base: Formula, exponent: Formula) -> Formula:
     """For an integer exponent. Exponentials and imaginary numbers get their own powers."""
     if has_imaginary(base) and base.variables():
         base = factored(base)
-    waves, numbers, rest = [], [], []
+    waves, numbers, rest = (list[Formula]() for _ in range(3))
     for factor in multiplicands(base):
         if name_of(factor) == "exp":
             waves.append(exp(expanded(factor.operands()[0] * exponent)))

@@ -181,8 +181,8 @@ def polar(constant: Formula) -> Parts | None:
         return imaginary * height, SR(pi) * height / 2
     ball = enclosure(constant, SIGN_PRECISION)
     assert ball is not None
-    turn = (ball.log().imag() / ball.parent().pi().real()).mid()
-    turn = turn.nearby_rational(max_denominator=LARGEST_ANGLE_DENOMINATOR)
+    digits = (ball.log().imag() / ball.parent().pi().real()).mid()
+    turn = digits.nearby_rational(max_denominator=LARGEST_ANGLE_DENOMINATOR)
     modulus = short_constant(short_constant(real**2 + imaginary**2).sqrt())
     angle = SR(pi) * turn
     if _is_zero(short_constant(imaginary * cos(angle) - real * sin(angle))):

@@ -52,7 +52,7 @@ def conjugate_sum(
     explicit = SR.zero().add(
         *(with_short_runs(term.formula_times(w, n, constant)) for w in writers)
     )
-    if not n.is_symbol():
+    if constants or not n.is_symbol():
         explicit = short_product(explicit)
     if held is not None and is_opaque(explicit):
         return held
