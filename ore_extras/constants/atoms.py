@@ -184,7 +184,7 @@ def rewritten(expression: Formula) -> Formula | None:
 
 
 def _without_angle(exponent: Formula) -> Formula | None:
-    """``exp(I*t)`` is algebraic if ``t`` is the arctangent or the arccosine of a real algebraic number."""
+    """``exp(I*t)`` is algebraic for the arctangent or arccosine ``t`` of a real algebraic number."""
     if not any(exponent.has(f(SR.wild())) for f in (arctan, arccos)):
         return None
     for _, (multiple, monomial) in linear_parts(exponent):
