@@ -21,7 +21,7 @@ from ....expressions.nodes import (
 from ....fields.extensions import rational_coordinate
 from ....fields.numbers import write_number
 from ....protocols import Constant, Formula, Number, Rational
-from ....writing.leaves import with_leaves
+from ....writing.leaves import expanded, factored, length, shortest, with_leaves
 from ....writing.numbers import is_opaque
 from ....writing.waves import has_imaginary, parts_of
 from .thresholds import HIGHEST_COMPARED_DEGREE, HIGHEST_SPLITTING_DEGREE
@@ -80,24 +80,41 @@ def looks_negative(formula: Formula) -> bool:
 
 def signed_root(z: Formula, degree: int) -> tuple[int, Formula]:
     """A sign and a ``w`` with ``z = sign * w^degree``. It is any of the roots."""
-    sign, root = 1, SR.one()
+    sign, root, radicand = 1, SR.one(), SR.one()
     for factor in multiplicands(z):
         base, exponent = as_power(factor) or (factor, SR.one())
-        if (count := integer_in(exponent)) is not None:
-            if looks_negative(base):
-                base, sign = -base, sign * (-1) ** (int(count) % 2)
-            if (
-                fraction := rational_in(base)
-            ) is not None and fraction.height() < UNFACTORED_HEIGHT:
-                root *= SR.one().mul(*(SR(p) ** QQ((e, degree)) for p, e in fraction.factor()))
-                continue
-            if degree > 1 and is_sum(base) and (number := small_algebraic(base)) is not None:
-                denested = write_number(number.nth_root(degree))
-                if not denested.is_numeric():
-                    root *= denested**count
-                    continue
-        root *= exp(exponent / degree) if name_of(factor) == "exp" else base ** (exponent / degree)
-    return sign, root
+        if (count := integer_in(exponent)) is not None and looks_negative(base):
+            base, sign = -base, sign * (-1) ** (int(count) % 2)
+        if name_of(factor) == "exp":
+            root *= exp(exponent / degree)
+        elif count is not None and base.variables() and count % degree:
+            radicand *= base**count
+        elif (
+            count is not None and is_sum(base) and (denested := _denested(base, degree)) is not None
+        ):
+            root *= denested**count
+        else:
+            root *= base ** (exponent / degree)
+    radical = shortest(radicand, expanded(radicand)) ** QQ((1, degree))
+    return sign, with_leaves(root, plain_root) * radical
+
+
+def _denested(constant: Formula, degree: int) -> Formula | None:
+    if (number := small_algebraic(constant)) is None:
+        return None
+    formula = write_number(number.nth_root(degree))
+    return None if is_opaque(formula) else formula
+
+
+def unit_power(z: Formula, exponent: Formula | Rational) -> Formula:
+    """``(1 - z)^exponent``, where that base lies in the right half-plane."""
+    base = shortest(1 - z, expanded(1 - z), factored(1 - z))
+    inverse = expanded(factored(1 / base))
+    return (
+        inverse**-exponent
+        if base.variables() and length(inverse) < length(base)
+        else base**exponent
+    )
 
 
 def power_of(base: Formula, exponent: Formula) -> Formula:

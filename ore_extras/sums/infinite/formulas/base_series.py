@@ -23,7 +23,8 @@ class BaseSeries:
     The letters of ``sources`` say whether each free parameter is sought among the upper (``u``) or
     the lower (``l``) ones of a summand. Adding the ``neighbours`` to them gives contiguous series,
     and so do the first ``derivatives`` in ``z``. Adding ``raising`` often enough makes the series
-    defined and convergent.
+    defined and convergent. If it ``is_logarithmic``, its partial sums grow like a logarithm, and
+    the value is the constant beside that.
     """
 
     parameters: Callable[..., tuple[Sequence[Any], Sequence[Any]]]
@@ -33,3 +34,4 @@ class BaseSeries:
     raising: tuple[int, ...] = ()
     derivatives: int = 0
     point: Rational | int | None = None
+    is_logarithmic: bool = False

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from sage.all import SR
 
-from ....errors import LimitError, PoleError, UnsupportedError
+from ....errors import LimitError, OreExtrasError, PoleError, UnsupportedError
 from ....expressions.held import substituted
-from ....expressions.nodes import names_in
+from ....expressions.nodes import is_sum, names_in
 from ....protocols import Formula
 from ....sequences.closed_forms.nested import limit_of
 from ....sequences.data import SequenceData
 from ....writing import tidy
-from ....writing.leaves import length
+from ....writing.leaves import expanded, length
+from ..convergence import convergence_conditions
 from ..parameters import Parameters
+from ..rays import Ray
 from ..series import OneSidedSeries
 from .arguments import written
 from .bessel_sums import bessel_sum
@@ -42,7 +45,7 @@ def series_formula(series: OneSidedSeries) -> Answer | None:
     def answer(method: Callable[[], _Draft | None]) -> Answer | None:
         with suppress(*_FAILURES):
             if draft := method():
-                return _finished(draft, series.summand, [series.data], parameters)
+                return _finished(draft, [series.data], parameters)
         return None
 
     split = None
@@ -51,14 +54,15 @@ def series_formula(series: OneSidedSeries) -> Answer | None:
     if split is None:
         methods = [lambda: generated_sum(series, parameters), lambda: _nested_sum(series)]
         # Euler sums know the relations between their values.
-        ordered = methods if _has_variables(series) else methods[::-1]
-        ordered.append(lambda: _exponential_multiple(series, parameters))
-        return next(filter(None, map(answer, ordered)), None)
+        methods = methods if _has_variables(series) else methods[::-1]
+        methods.append(lambda: _exponential_multiple(series, parameters))
+        methods.append(lambda: _term_by_term(series, parameters))
+        return next(filter(None, map(answer, methods)), None)
     found = [answer(lambda: _sum_of_parts([split], parameters))]
     # Conjugate parts may add up to something simpler, as the powers in chebyshev_T do.
     if any(part.extension.degree > 1 for part in split.parts) and _has_variables(series):
         found.append(answer(lambda: generated_sum(series, parameters)))
-    if len(split.parts) == 1 and found[0] and str(found[0][0]).count("hypergeometric(") > 1:
+    if len(split.parts) == 1 and (not found[0] or str(found[0][0]).count("hypergeometric(") > 1):
         found.append(answer(lambda: _unnamed_sum(split)))
     return min(filter(None, found), key=lambda pair: length(pair[0]), default=None)
 
@@ -80,6 +84,27 @@ def _exponential_multiple(series: OneSidedSeries, parameters: Parameters) -> _Dr
     return None
 
 
+def _term_by_term(series: OneSidedSeries, parameters: Parameters) -> _Draft | None:
+    """Where the series of each term of the summand converges."""
+    if not is_sum(summand := expanded(series.summand)):
+        return None
+    total, conditions = SR.zero(), list[Formula]()
+    for term in summand.operands():
+        ray = Ray(term, series.index, series.start)
+        try:
+            conditions += convergence_conditions([ray], parameters.given(conditions))
+        except OreExtrasError:
+            return None
+        if ray.data is None:
+            return None
+        known = (*series.conditions, *conditions)
+        own = replace(series, summand=term, data=ray.data, conditions=known)
+        if (found := series_formula(own)) is None:
+            return None
+        total, conditions = total + found[0], [*conditions, *found[1]]
+    return total, conditions
+
+
 def two_sided_formula(
     summand: Formula,
     index: Formula,
@@ -95,14 +120,14 @@ def two_sided_formula(
     parameters = Parameters(integers, conditions)
     with suppress(*_FAILURES):
         if (formula := bessel_sum(summand, index)) is not None:
-            return _finished((formula, []), summand, [], parameters)
+            return _finished((formula, []), [], parameters)
         mirrored = substituted(summand, [(index, -index)])
         halves = [OneSidedSeries.of(f, index, i).data for i, f in enumerate((summand, mirrored))]
         splits = [split for split in map(split_series, halves) if split]
         parts = [part for split in splits for part in split.parts]
         if len(splits) == 2 and all(pole_chains(part) is not None for part in parts):
             draft = _sum_of_parts(splits, parameters)
-            return draft and _finished(draft, summand, halves, parameters)
+            return draft and _finished(draft, halves, parameters)
     return None
 
 
@@ -116,7 +141,7 @@ def _sum_of_parts(splits: Sequence[SplitSeries], parameters: Parameters) -> _Dra
                 continue
             for home in ground.conjugates(part.extension):
                 if (value := reduced_sum(part, home)) is None:
-                    if len(parts) > 1 and may_diverge(part, home):
+                    if len(parts) > 1 and may_diverge(part, home, parameters):
                         return None
                     value = hypergeometric_sum(part, home)
                 total += value
@@ -134,12 +159,10 @@ def _unnamed_sum(split: SplitSeries) -> _Draft:
     return written(ground, head).add(*values), []
 
 
-def _finished(
-    draft: _Draft, summand: Formula, sequences: Sequence[SequenceData], parameters: Parameters
-) -> Answer:
+def _finished(draft: _Draft, sequences: Sequence[SequenceData], parameters: Parameters) -> Answer:
     formula, conditions = draft
     conditions = [relation for relation in conditions if not parameters.decide(relation)]
-    formula = with_real_values(formula, summand)
+    formula = with_real_values(formula, sequences)
     formula = collected(formula) if formula.variables() else with_joined_inverses(formula)
     formula = tidy(formula, parameters.integers_in(names_in(formula)))
     further = further_conditions(formula, sequences, parameters.given(conditions))

@@ -23,6 +23,7 @@ from ....expressions.nodes import (
 from ....limits import check_limit
 from ....protocols import FlatFraction, Formula, Rational
 from ....writing.leaves import leaves_of, whole_power
+from .arguments import power_of
 
 
 @dataclass
@@ -161,7 +162,7 @@ def _absorbed(monomial: _Monomial) -> Formula:
         for sign in (1, -1):
             while _size(smaller := value / domain.read(base) ** sign) < _size(value):
                 value, exponent = smaller, exponent + sign
-        factors.append(base**exponent)
+        factors.append(base**exponent if whole_power(base)[1] == 1 else power_of(base, exponent))
     for x, count in monomial.gammas:
         for sign in [1 if count > 0 else -1] * abs(count):
             value, steps = _moved(value, domain.read(x), sign)

@@ -216,7 +216,7 @@ class _Reduction:
         """Whether the series has infinitely many terms, all finite, and the value holds for it."""
         if any(_is_integer(c) and rational_coordinate(c) <= 0 for c in (*upper, *lower)):
             return False
-        if not self.is_at_one:
+        if not self.is_at_one or source.is_logarithmic:
             return True
         excess = as_fraction(sum(lower, self.home.field(-1)) - sum(upper))
         return source.point is not None if excess is None else bool(excess > 0)

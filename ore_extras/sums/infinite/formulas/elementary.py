@@ -11,7 +11,7 @@ from functools import partial
 from sage.all import QQ, SR, arcsin, arcsinh, arctan, cos, cosh, exp, factorial, log, pi, sin, sinh
 
 from ....protocols import Formula
-from .arguments import signed_root
+from .arguments import signed_root, unit_power
 from .base_series import HALF, BaseSeries
 
 
@@ -28,7 +28,7 @@ def by_sign(
 
 
 def root(z: Formula) -> Formula:
-    return (1 - z).sqrt()
+    return unit_power(z, HALF)
 
 
 def _section_of_exp(modulus: int, residue: int, z: Formula) -> Formula:
@@ -62,7 +62,7 @@ def _both(value: Callable[..., Formula]) -> Callable[..., Formula | None]:
 ELEMENTARY = (
     BaseSeries(lambda: ([], [1]), exp),
     *(_section(modulus, r) for modulus in (2, 3, 4, 5, 6) for r in range(modulus)),
-    BaseSeries(lambda a: ([a], [1]), lambda z, a: (1 - z) ** -a, "u"),
+    BaseSeries(lambda a: ([a], [1]), lambda z, a: unit_power(z, -a), "u"),
     BaseSeries(lambda: ([1, 3 * HALF], [2, 2]), lambda z: -4 * log((1 + root(z)) / 2) / z),
     BaseSeries(lambda: ([HALF, HALF], [1, 3 * HALF]), _both(lambda z, w, t, s, c: t / w)),
     BaseSeries(lambda: ([1], [3 * HALF]), _both(lambda z, w, t, s, c: t / (w * root(z)))),

@@ -79,7 +79,8 @@ class _Exceptions:
     def _divisors(self, formula: Formula) -> Iterator[Formula]:
         name, operands = name_of(formula), formula.operands()
         if name in _ON_CIRCLE:
-            if not (formula.variables() and self._is_inside):
+            is_unit = name != "log" or is_sum(operands[0])
+            if not (is_unit and formula.variables() and self._is_inside):
                 yield _ON_CIRCLE[name](operands[0])
             return
         if name in _INFINITE_AT_ZERO:

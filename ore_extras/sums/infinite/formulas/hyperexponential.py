@@ -132,7 +132,7 @@ def _candidates(equation: Equation) -> Iterator[Exponential]:
 
 
 def characteristic(equation: Equation) -> Nested:
-    """Its roots are the ``c`` of the solutions that grow like ``exp(c*s)``, or in a shift like ``c^k``."""
+    """Its roots are the ``c`` of the solutions that grow like ``exp(c*s)``, or like ``c^k``."""
     return equation.ring([c[equation.degree] for c in equation.coefficients])
 
 

@@ -93,7 +93,7 @@ def split_series(data: SequenceData) -> SplitSeries | None:
         modulus, first, rays = len(sections), max(s.first for s in sections), []
         for residue, section in enumerate(sections):
             for each in section.parts:
-                base, chains, polynomial = each.term._source
+                base, chains, polynomial = each.term.source
                 ratio = family_ratio(Family(each.extension, base, chains, [polynomial]), polynomial)
                 ray = _unscaled_ray(residue, first, each.extension, ratio)
                 k = _first_nonzero(ray.part)

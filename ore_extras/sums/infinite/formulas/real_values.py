@@ -1,46 +1,47 @@
 """Splits the values of functions at conjugate points, so that their imaginary parts cancel."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from sage.all import I, arctan, exp, hypergeometric, imag_part, log, pi, real_part
 
+from ....constants.domain import as_formula
 from ....constants.keys import key_of
 from ....constants.zero import zero_test
 from ....expressions.nodes import as_power, integer_in, name_of, rational_in
 from ....protocols import Formula
+from ....sequences.data import SequenceData
 from ....writing import tidy
 from ....writing.leaves import leaves_of, with_leaves
 from ....writing.numbers import is_opaque
 from ....writing.waves import Parts, has_imaginary, parts_of
 from .arguments import angle_of, looks_negative, plain_root, sign_of, small_algebraic
 from .circular import cosine, sine, turned
+from .hyperexponential import characteristic, linear_roots
 from .inverse_functions import reduced_inverse
 from .periods import principal_angle
+from .thresholds import LARGEST_LOGARITHM_DENOMINATOR
 
 # They take conjugate values at conjugate points, and have no cut off the real axis.
 _SYMMETRIC = ("psi", "polylog", "dilog", "gamma")
 
 
-def with_real_values(formula: Formula, summand: Formula) -> Formula:
-    """
-    An equal formula for the sum of a series.
-
-    What is under a logarithm or a power in it must lie in the right half-plane, unless it is
-    constant, or a part of the summand, or has no conjugate beside it.
-    """
+def with_real_values(formula: Formula, sequences: Sequence[SequenceData]) -> Formula:
+    """An equal formula for the sum of these sequences, which converges."""
     formula = with_leaves(formula, _reduced)
     if not has_imaginary(formula) or is_opaque(formula):
         return formula
-    own = set(map(key_of, _nodes(summand)))
     units = [u for leaf in leaves_of(formula) if (u := _unit_of(leaf)) is not None]
-    splits = {key_of(u): parts_of(u) for u in units if key_of(u) not in own and has_imaginary(u)}
+    splits = {
+        key_of(u): parts_of(u)
+        for u in units
+        if has_imaginary(u) and (not u.variables() or _is_near_one(u, sequences))
+    }
 
     def image(leaf: Formula) -> Formula:
-        if (u := _unit_of(leaf)) is None:
-            return leaf if leaf.variables() or has_imaginary(summand) else _split_constant(leaf)
-        if (parts := splits.get(key_of(u))) is None:
+        if (u := _unit_of(leaf)) is None or (parts := splits.get(key_of(u))) is None:
             return leaf
         p, q = parts
+        # With complex variables, both p + I*q and p - I*q must lie in the right half-plane.
         if u.variables():
             others = filter(None, splits.values())
             if not any(zero_test(p - a) and zero_test(q + b) for a, b in others):
@@ -53,7 +54,30 @@ def with_real_values(formula: Formula, summand: Formula) -> Formula:
         exponent = leaf.operands()[1]
         return norm ** (exponent / 2) * turned(exponent * angle)
 
-    return with_leaves(formula, image)
+    formula = with_leaves(formula, image)
+    if formula.variables():
+        return formula
+    split = with_leaves(formula, _split_constant)
+    if (parts := parts_of(split)) is None:
+        return formula
+    is_real = (bool(sequences) and all(map(_is_real, sequences))) or zero_test(parts[1])
+    return parts[0] if is_real else formula
+
+
+def _is_real(data: SequenceData) -> bool:
+    generators = data.presentation.constants.generators(data.terms.field)
+    return all(sign_of(as_formula(generator)) for generator in generators)
+
+
+def _is_near_one(u: Formula, sequences: Sequence[SequenceData]) -> bool:
+    """Whether ``1 - u`` is a root of a base of the terms or of its negative, and so in the disc."""
+    for data in sequences:
+        for z in linear_roots(characteristic(data.terms.least.recurrence.equation)):
+            square = data.presentation.constants.write(z) ** 2
+            degrees = range(1, LARGEST_LOGARITHM_DENOMINATOR + 1)
+            if any(zero_test((1 - u) ** (2 * q) - square) for q in degrees):
+                return True
+    return False
 
 
 def _reduced(leaf: Formula) -> Formula:
@@ -67,12 +91,6 @@ def _reduced(leaf: Formula) -> Formula:
         return (sine if name == "sin" else cosine)(x)
     sign = -1 if looks_negative(x) else 1
     return leaf.operator()(sign * x) * (1 if name == "cosh" else sign)
-
-
-def _nodes(formula: Formula) -> Iterator[Formula]:
-    yield formula
-    for operand in formula.operands():
-        yield from _nodes(operand)
 
 
 def _unit_of(leaf: Formula) -> Formula | None:

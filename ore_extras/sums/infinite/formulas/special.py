@@ -12,23 +12,30 @@ from sage.all import QQ, SR, erf, erfi, euler_gamma, exp, gamma, log, pi, polylo
 
 from ....expressions.nodes import as_power, multiplicands, rational_in
 from ....protocols import Formula
-from .arguments import looks_negative, power_of, sign_of, signed_root
+from ..parameters import Parameters
+from .arguments import looks_negative, power_of, signed_root, unit_power
 from .base_series import HALF, BaseSeries
 from .elementary import by_sign, root
 
 _THIRD, _QUARTER, _ROOT_PI = QQ((1, 3)), QQ((1, 4)), SR(pi).sqrt()
 
 
+def _sign(z: Formula) -> int | None:
+    """If it is real and not zero, under the assumptions."""
+    found = Parameters().sign(z)
+    return found.sign if found and found.is_strict else None
+
+
 def entire_exponential_integral(z: Formula) -> Formula:
     """``sum(z^k/(k*k!))``. Off the real axis, ``Ei`` and ``log`` do not jump together."""
-    if sign := sign_of(z):
+    if sign := _sign(z):
         return sage.Ei(z) - log(sign * z) - euler_gamma
     return -sage.exp_integral_e1(-z) - log(-z) - euler_gamma
 
 
 def _lower_gamma(a: Formula, z: Formula) -> Formula | None:
     """``a * z^-a * gamma_inc_lower(a, z)``, unless that has numbers that are not real."""
-    if sign_of(z) == -1 or _is_half_integer(a) or _is_half_integer(a + HALF):
+    if _sign(z) == -1 or _is_half_integer(a) or _is_half_integer(a + HALF):
         return None
     return a * power_of(z, -a) * sage.gamma_inc_lower(a, z)
 
@@ -169,7 +176,7 @@ SPECIAL = (
     ),
     BaseSeries(
         lambda: ([_QUARTER, 3 * _QUARTER], [1, 1]),
-        lambda z: _elliptic((1 - 1 / root(z)) / 2) * (1 - z) ** -_QUARTER,
+        lambda z: _elliptic((1 - 1 / root(z)) / 2) * unit_power(z, -_QUARTER),
         derivatives=1,
     ),
     BaseSeries(

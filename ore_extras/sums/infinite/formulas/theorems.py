@@ -6,7 +6,7 @@ They are written so that a gamma function above has a pole only where the series
 
 from collections.abc import Iterable
 
-from sage.all import SR, catalan, gamma, pi, zeta
+from sage.all import SR, catalan, euler_gamma, gamma, pi, zeta
 
 from ....expressions.nodes import integer_in
 from ....protocols import Formula
@@ -76,6 +76,11 @@ def _dougall_limit(_: Formula, a: Formula, b: Formula, c: Formula) -> Formula:
 def _gauss_derivative(_: Formula, a: Formula, c: Formula) -> Formula:
     """Gauss's theorem, differentiated where an upper parameter is 0."""
     return (c - 1) / (a - 1) * (digamma(c - 1) - digamma(c - a))
+
+
+def _gauss_constant(_: Formula, a: Formula, b: Formula) -> Formula:
+    """Ramanujan's constant term where Gauss's series just diverges."""
+    return -gamma_quotient([a + b], [a, b]) * (euler_gamma + digamma(a) + digamma(b))
 
 
 def _beta_derivative(_: Formula, a: Formula, c: Formula) -> Formula:
@@ -149,6 +154,14 @@ THEOREMS = (
         "uu",
         raising=(-1, 0),
         point=1,
+    ),
+    BaseSeries(
+        lambda a, b: ([a, b], [1, a + b]),
+        _gauss_constant,
+        "uu",
+        raising=(1, 0),
+        point=1,
+        is_logarithmic=True,
     ),
     # The integrals of elliptic_kc(x^2) and of x/sin(x).
     BaseSeries(lambda: ([HALF] * 3, [1, 1, 3 * HALF]), lambda _: 4 * catalan / pi, point=1),

@@ -1,22 +1,23 @@
 """Writes a series of hypergeometric terms with Sage's ``hypergeometric``."""
 
-from sage.all import SR, hypergeometric
+from sage.all import SR, hypergeometric, real_part
 
 from ....algebra.conversions import falling_coefficients
 from ....constants.embedded import EmbeddedField
 from ....fields.extensions import factor_over, rational_coordinate
 from ....protocols import Formula, Nested
-from .arguments import sign_of, written
+from ..parameters import Parameters
+from .arguments import written
 from .parts import SeriesPart
 
 
-def may_diverge(part: SeriesPart, home: EmbeddedField) -> bool:
+def may_diverge(part: SeriesPart, home: EmbeddedField, parameters: Parameters) -> bool:
     """Whether the terms may fall like a power of the index that is too small."""
     degree = part.above.degree()
     if part.base != 1 or degree != part.below.degree():
         return False
     excess = part.below[degree - 1] - part.above[degree - 1] - part.polynomial.degree() - 1
-    return sign_of(written(home, excess)) != 1
+    return not parameters.decide(real_part(written(home, excess), hold=True) > 0)
 
 
 def hypergeometric_sum(part: SeriesPart, home: EmbeddedField) -> Formula:
