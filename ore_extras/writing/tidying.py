@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
-from sage.all import SR, cos, factorial, log, pi, prod, sin
+from sage.all import SR, cos, exp, factorial, log, pi, prod, sin, sinh
 
 from ..constants.atoms import rewritten
 from ..constants.domain import Domain, refuse_floats
@@ -85,9 +85,20 @@ def _is_natural(formula: Formula, integers: Collection[str]) -> bool:
     return _is_integer(formula, integers) and bool((formula + 1).is_positive())
 
 
+def _as_exponential(formula: Formula) -> Formula:
+    """If it is ``cosh(x)`` plus or minus ``sinh(x)``."""
+    terms = summands(formula)
+    for term in terms if len(terms) == 2 else ():
+        for x in term.operands() if name_of(term) == "cosh" else ():
+            for sign in (1, -1):
+                if (formula - term - sign * sinh(x)).is_trivial_zero():
+                    return exp(sign * x)
+    return formula
+
+
 def _with_short_products(formula: Formula) -> Formula:
     if is_sum(formula):
-        return SR.zero().add(*map(_with_short_products, formula.operands()))
+        return _as_exponential(SR.zero().add(*map(_with_short_products, formula.operands())))
     if not is_product(formula):
         return formula
     powers = map(whole_power, formula.operands())
