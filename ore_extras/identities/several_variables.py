@@ -1,13 +1,14 @@
 """Identities in several integer variables."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from sage.all import SR, ZZ, latex
 
 from ..constants.conditions import conditions_text, relations_of
 from ..constants.domain import as_formula
-from ..errors import InputError, UnsupportedError
+from ..errors import InputError, OreExtrasError, UnsupportedError
 from ..expressions.affine import Form
 from ..expressions.held import unbound_names
 from ..expressions.integer_parameters import assumed_among, check_caveats, integers_among
@@ -18,6 +19,7 @@ from ..protocols import Constant, Formula, Integer
 from ..sequences.parameters import check_differ_at_integers
 from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
+from ..sums.finite.direct import exact_value
 from ..sums.poles import Point
 from ..sums.vanishing.claims import Undecided
 from ..sums.vanishing.formulas import ClassReading, caveats_of, read_classes, refuse_undefined
@@ -107,7 +109,7 @@ def prove_everywhere(
         )
     difference, presentation = _value(readings, point)
     check_differ_at_integers([(difference, difference.parent().zero())], presentation)
-    values = [shown.constants.write(c) for c, shown in (_value(side, point) for side in alone)]
+    values = [_shown(side, own, point) for side, own in zip(sides, alone)]
     generic = sorted(set().union(*map(unbound_names, values)))
     return ProofOnRegion(conditions, {name: int(point[name]) for name in names}, values, generic)
 
@@ -135,3 +137,11 @@ def _region(names: Sequence[str], start: object) -> Conditions:
 def _value(readings: Sequence[ClassReading], point: Point) -> tuple[Constant, Presentation]:
     reading, own = next((r, own) for r in readings if (own := r.own(point)) is not None)
     return reading.claim().total(own), Presentation(reading.space.constants)
+
+
+def _shown(side: Formula, readings: Sequence[ClassReading], point: Point) -> Formula:
+    """As the side is written, if that can be evaluated."""
+    with suppress(OreExtrasError):
+        return exact_value(side, point)
+    value, presentation = _value(readings, point)
+    return presentation.constants.write(value)

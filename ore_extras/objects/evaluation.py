@@ -126,7 +126,7 @@ class Evaluation(SageObject):
             sage: n, k, x = var("n k x")
             sage: geometric = evaluate_sum(x^k, (k, 0, n))
             sage: geometric.value(n=9, x=2), geometric.value(n=9, x=1)
-            (1023.000000000000000, 10.00000000000000000)
+            (1023.000000000000..., 10.00000000000000...)
         """
         count = read_digits(digits)
         exact, balls = self._read(point, 8 * count + 100)
@@ -204,32 +204,24 @@ class Evaluation(SageObject):
         return None
 
     def _repr_(self) -> str:
-        formula, equation, remarks = (
-            self._outcome.formula,
-            self._outcome.equation,
-            self._remarks(False),
-        )
-        if formula is not None:
-            return brief(formula, _SHOWN_WIDTH) + remarks
+        found, remarks = self._outcome, self._remarks(False)
+        if found.formula is not None:
+            return brief(found.formula, _SHOWN_WIDTH) + remarks
         if (ball := self._first_digits()) is not None:
             return f"{ball} (no formula found)"
-        if equation is not None:
-            return f"No formula found; it satisfies {brief(equation, _SHOWN_WIDTH)}{remarks}"
+        if found.equation is not None:
+            return f"No formula found; it satisfies {brief(found.equation, _SHOWN_WIDTH)}{remarks}"
         exists = f", which has a value{remarks}" if remarks else ""
         return f"No formula found for {brief(self._problem.held(), _SHOWN_WIDTH)}{exists}"
 
     def _latex_(self) -> str:
-        formula, equation, remarks = (
-            self._outcome.formula,
-            self._outcome.equation,
-            self._remarks(True),
-        )
-        if formula is not None:
-            return _typeset(formula) + remarks
+        found, remarks = self._outcome, self._remarks(True)
+        if found.formula is not None:
+            return _typeset(found.formula) + remarks
         if (ball := self._first_digits()) is not None:
-            return rf"{latex(ball.mid().n(digits=_SHOWN_DIGITS))}\ldots \quad \text{{(no formula found)}}"
-        if equation is not None:
-            return rf"\text{{No formula found; it satisfies }} {_typeset(equation)}{remarks}"
+            return rf"\texttt{{{ball}}} \quad \text{{(no formula found)}}"
+        if found.equation is not None:
+            return rf"\text{{No formula found; it satisfies }} {_typeset(found.equation)}{remarks}"
         return rf"\text{{No formula found for }} {_typeset(self._problem.held())}{remarks}"
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -14,7 +14,7 @@ from ..sums.finite.evaluation import finite_sum, finite_value
 from ..sums.finite.thresholds import ADDED_NUMBERS
 from ..sums.infinite import infinite_sum, infinite_value
 from ..sums.outcome import Range
-from ..sums.ranges import bounding_names, held_sum, ranges_of_call
+from ..sums.ranges import bounding_names, held_sum, ranges_of_call, with_inner_series
 from ..sums.specialization import specialized_sum
 from .evaluation import Evaluation
 
@@ -69,14 +69,22 @@ def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
       for Sage's ``sum``. The bounds are infinite, or linear in the outer indices and in any other
       variables. An empty range gives 0.
 
-    A variable in a bound is an integer, and so is one that is assumed to be. The others are generic.
+    A variable in a bound is an integer, and so is one that is assumed to be. The others are generic:
+    the conditions exclude the values at which the formula divides by zero, and the result says if it
+    may fail at integers. Where a parameter such as ``m`` in ``binomial(k, m)`` has a usable formula
+    only as an integer, that becomes a condition.
 
-    OUTPUT: an :class:`Evaluation`
+    With several integer variables, the formula is proved at every integer point of the region that the
+    conditions state. Where different formulas hold on different regions, ``assume`` chooses among them.
+
+    OUTPUT: an :class:`Evaluation`. A pole in the range is an error, and so is divergence.
 
     ALGORITHM:
 
     With one integer variable, the sum gets a proved recurrence as in :func:`definite_sum`, and that is
-    solved in closed form [PWZ1996]_.
+    solved in closed form [PWZ1996]_. With several, this gives a candidate for generic values of all but
+    one, which is proved as by :func:`prove_identity` on as large a region as can be [WZ1992]_. Large
+    numbers in the bounds are first replaced by variables.
 
     EXAMPLES::
 
@@ -84,10 +92,18 @@ def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
         sage: n, m, k, j, x = var("n m k j x")
         sage: evaluate_sum(binomial(n, k)*x^k, k, 0, n)
         (x + 1)^n for n >= 0
-        sage: evaluate_sum(binomial(10, k)*j, (k, 0, 10), (j, 0, k))
-        16640
+        sage: evaluate_sum(1/k, (k, m, n))
+        -harmonic_number(m - 1) + harmonic_number(n) for 1 <= m <= n + 1
+        sage: evaluate_sum(binomial(j + k, k), (j, 0, m), (k, 0, n))
+        binomial(m + n + 2, m + 1) - 1 for m >= 0, n >= 0
+        sage: evaluate_sum(k^2, (k, 1, 10^9))
+        333333333833333333500000000
+        sage: evaluate_sum(1/(k^2*binomial(2*k, k)), (k, 1, oo))
+        1/18*pi^2
+        sage: evaluate_sum(binomial(n, k)^3, (k, 0, n)).value(n=1000)
+        [4.52...e+899 +/- ...]
     """
-    formula, triples = as_formula(summand), ranges_of_call(ranges)
+    formula, triples = with_inner_series(as_formula(summand), ranges_of_call(ranges))
     problem = PosedSum(formula, triples)
     for part in (formula, *(end for bounds in triples for end in bounds[1:])):
         refuse_floats(part)

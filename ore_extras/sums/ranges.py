@@ -8,7 +8,7 @@ from sage.functions.other import symbolic_sum
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError
 from ..expressions.held import RANGED, unbound_names
-from ..expressions.nodes import brief, name_of, names_in, variable_name
+from ..expressions.nodes import brief, multiplicands, name_of, names_in, variable_name
 from ..fields.numbers import unused_name
 from ..protocols import Formula
 from .outcome import Range
@@ -38,6 +38,16 @@ def held_sum(summand: Formula, ranges: Sequence[Range]) -> Formula:
     for bounds in reversed(ranges):
         summand = symbolic_sum(summand, *bounds, hold=True)
     return summand
+
+
+def with_inner_series(summand: Formula, ranges: Sequence[Range]) -> tuple[Formula, list[Range]]:
+    """A held infinite sum that is a factor of the summand becomes one more range."""
+    for factor in multiplicands(summand):
+        if name_of(factor) == "sum" and any(end.is_infinity() for end in factor.operands()[2:]):
+            term, index, lower, upper = factor.operands()
+            if str(index) not in names_in(held_sum(rest := summand / factor, ranges)):
+                return with_inner_series(rest * term, [*ranges, (index, lower, upper)])
+    return summand, list(ranges)
 
 
 def names_in_bounds(ranges: Sequence[Range]) -> set[str]:

@@ -12,7 +12,6 @@ from typing import Any, TypeAlias
 from sage.all import QQ, SR, ZZ, binomial, gamma, prod
 from sage.symbolic.function import Function
 
-from ...constants.principal import is_off_branch
 from ...constants.zero import seems_zero, zero_test
 from ...errors import InputError, OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import Form, split_form
@@ -197,21 +196,19 @@ def _gamma(z: _Value) -> _Value | None:
 
 def _function(formula: Formula, operands: list[_Value]) -> _Value:
     head, record = formula.operator(), record_of(formula)
-    if record and (integers := record.at_integers) and _is_whole(index := operands[record.index]):
+    if not isinstance(head, Function):
+        return _finite(SR(head(*map(SR, operands))))
+    if record and (integers := record.at_integers) and record.recurrence:
+        # Between the integers, Sage may give a float, ask Maxima, or leave the principal branch.
+        if not _is_whole(index := operands[record.index]):
+            return SR(head(*map(SR, operands), hold=True))
         if integers.start is not None and index < integers.start:
             raise ZeroDivisionError
         check_limit("terms", abs(index), f"the index of {brief(formula)}")
         if integers.value:
             return _finite(SR(integers.value(*map(SR, operands))))
-    if not isinstance(head, Function):
-        return _finite(SR(head(*map(SR, operands))))
     value = SR(head(*(ZZ(v) if _is_whole(v) else v for v in operands)))
-    if value.is_infinity():
-        raise ZeroDivisionError
-    if record and record.at_integers and not _is_whole(operands[record.index]):
-        held = SR(head(*map(SR, operands), hold=True))
-        value = held if is_off_branch(value, held) else value
-    is_float = value.is_numeric() and not value.is_exact()
+    is_float = not value.is_infinity() and value.is_numeric() and not value.is_exact()
     return SR(head(*map(SR, operands), hold=True)) if is_float else _finite(value)
 
 

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from sage.all import SR, floor
 
@@ -11,7 +12,7 @@ from ...constants.balls import Point as Balls
 from ...constants.conditions import compares, nonzero_divisors, region_of, relations_of
 from ...constants.keys import key_of
 from ...errors import LimitError, PoleError, UnsupportedError
-from ...expressions.affine import read_form
+from ...expressions.affine import Form, read_form
 from ...expressions.held import unbound_names
 from ...expressions.integer_parameters import integers_among
 from ...expressions.nodes import brief, multiplicands, names_in
@@ -24,9 +25,10 @@ from ...writing.leaves import shortest
 from ..digits import digits_of, has_arbitrary
 from ..methods import sequence_of
 from ..outcome import Outcome, Range
-from ..poles import Point
+from ..poles import Point, first_pole
 from ..ranges import bounding_names, held_sum
 from ..specialization import specialized_sum
+from ..vanishing.formulas import read_classes
 from .direct import count_terms, exact_value
 from .large_numbers import generalizations, written_at
 from .naturals import meant_as_naturals, right_at_naturals
@@ -93,6 +95,8 @@ def _with_variables(summand: Formula, ranges: Sequence[Range], more: Iterable[st
         if names != bounding:
             return _of_integers(summand, ranges, bounding)
     found = _with_stand_ins(summand, ranges, names) or _with_outer_factor(summand, ranges)
+    if found is None and (naturals := meant_as_naturals(held, names)):
+        found = _at_naturals(held, ranges, names, naturals)
     return found or Outcome(None, integers=tuple(bounding))
 
 
@@ -213,12 +217,28 @@ def _with_numbers(summand: Formula, ranges: Sequence[Range]) -> Outcome:
             return found
         if count > ADDED_NUMBERS and (value := _far_term(summand, ranges)) is not None:
             return Outcome(value)
-    return Outcome(_added_up(held, count))
+    return Outcome(_added_up(summand, ranges, {}))
 
 
-def _added_up(held: Formula, count: int) -> Formula:
-    check_limit("terms", COST_OF_A_TERM * count, "the work of adding up the terms")
-    return exact_value(held, {})
+def _added_up(summand: Formula, ranges: Sequence[Range], point: Mapping[str, Formula]) -> Formula:
+    try:
+        work = COST_OF_A_TERM * count_terms(ranges, point)
+        check_limit("terms", work, "the work of adding up the terms")
+    except LimitError:
+        _refuse_far_pole(*specialized_sum(summand, ranges, point))
+        raise
+    return exact_value(held_sum(summand, ranges), point)
+
+
+def _refuse_far_pole(summand: Formula, ranges: Sequence[Range]) -> None:
+    """A higher limit would not help a sum that has one."""
+    for general, moved, point in islice(generalizations(summand, ranges), 1):
+        sides = [(Form.variable(name) - c) * sign for name, c in point.items() for sign in (1, -1)]
+        with suppress(UnsupportedError, LimitError):
+            for reading in read_classes(held_sum(general, moved), list(point), tuple(sides)):
+                if found := first_pole(reading.space, reading.reader.undefined_places):
+                    indices = found[1].scope.indices
+                    exact_value(summand, {name: f.at(found[0]) for name, f in indices.items()})
 
 
 def _far_term(summand: Formula, ranges: Sequence[Range]) -> Formula | None:
@@ -242,8 +262,7 @@ def finite_value(
     digits: int,
 ) -> Ball:
     """The ``point`` has the variables of the bounds."""
-    held, count = held_sum(summand, ranges), count_terms(ranges, point)
-    if count > ADDED_NUMBERS:
+    if count_terms(ranges, point) > ADDED_NUMBERS:
         term, ends = specialized_sum(summand, ranges, point)
         for found, numbers in () if balls else _general_formulas(term, ends, []):
             assert found.formula is not None
@@ -253,5 +272,4 @@ def finite_value(
                     return digits_of(found.formula, exact, {}, digits)
         if (value := _far_term(term, ends)) is not None:
             return digits_of(value, {}, {}, digits)
-    check_limit("terms", COST_OF_A_TERM * count, "the work of adding up the terms")
-    return digits_of(exact_value(held, point), {}, balls, digits)
+    return digits_of(_added_up(summand, ranges, point), {}, balls, digits)

@@ -12,6 +12,7 @@ from ...expressions.held import unbound_names
 from ...expressions.nodes import name_of
 from ...expressions.polyhedra import Conditions, points
 from ...protocols import Formula
+from ...reading.summands.cases import PIECEWISE
 from ...reading.summands.nested_sums import has_sum
 from ...writing.leaves import length
 from ..outcome import Outcome
@@ -23,8 +24,8 @@ from .thresholds import FAR, GLANCED_POINTS, TRIED_NATURALS
 
 
 def _counting_forms(formula: Formula) -> Iterator[list[Form]]:
-    """The arguments of each binomial and each factorial, if they have whole coefficients."""
-    if name_of(formula) in ("binomial", "factorial"):
+    """The arguments of each binomial, factorial, ``abs`` and the like, if they have whole slopes."""
+    if name_of(formula) in ("binomial", "factorial", *PIECEWISE):
         forms = [read_form(operand) for operand in formula.operands()]
         if all(form is not None and form.denominator == 1 for form in forms):
             yield [form for form in forms if form is not None]

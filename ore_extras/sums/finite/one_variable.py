@@ -25,7 +25,7 @@ from ..methods import sequence_of
 from ..outcome import Outcome
 from ..vanishing.formulas import read_classes
 from .regions import defined_around, samples
-from .thresholds import LATE_START
+from .thresholds import LATE_START, LONGER_WITH_SUMS
 
 _NESTED = ("harmonic_number", "psi")
 
@@ -62,7 +62,7 @@ def _outcome_from(held: Formula, name: str, start: int) -> Outcome:
     """For a formula with held sums, from ``start`` on."""
     data, n = sequence_of(held, name, start), SR.symbol(name)
     check_caveats(data.caveats, mild_too=True)
-    if (found := formula_of(data)) is not None and _weight(found[0], name) < _weight(held, name):
+    if (found := formula_of(data)) is not None and _is_simpler(found[0], held, name):
         formula = found[0] if has_sum(found[0]) else shortest(found[0], tidy(found[0], [name]))
         return Outcome(formula, (operator.ge(n, found[1]),), None, data.caveats, (name,))
     recurrence = data.terms.least.recurrence
@@ -71,6 +71,12 @@ def _outcome_from(held: Formula, name: str, start: int) -> Outcome:
     left = sum(tidy(write(c)) * u(n + i) for i, c in enumerate(recurrence.equation.coefficients))
     conditions = (operator.ge(n, recurrence.valid),)
     return Outcome(None, conditions, operator.eq(SR(left), 0), data.caveats, (name,))
+
+
+def _is_simpler(formula: Formula, held: Formula, name: str) -> bool:
+    """A formula that still has sums must have easier ones than the problem, and not be much longer."""
+    is_short = not has_sum(formula) or len(str(formula)) <= LONGER_WITH_SUMS * len(str(held))
+    return is_short and _weight(formula, name) < _weight(held, name)
 
 
 def _weight(formula: Formula, name: str) -> tuple[bool, int]:

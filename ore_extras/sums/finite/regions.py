@@ -66,11 +66,12 @@ def samples(region: Conditions, names: Sequence[str]) -> Iterator[Point]:
     scale = FAR * max([1, *(abs(form.constant) for form in region)])
     close = [scale * (101 + 13 * i + i * i) for i in range(len(names))]
     apart = [scale * (101 * 7**i + i) for i in range(len(names))]
+    ranks = {name: rank for rank, name in enumerate(sorted(names))}  # m <= n comes first
     tried = (
-        {name: sign * size for name, sign, size in zip(names, signs, sizes)}
+        {name: signs[ranks[name]] * sizes[ranks[name]] for name in names}
         for signs in product((1, -1), repeat=len(names))
-        for row in ((close, apart) if len(names) > 1 else (close,))
-        for sizes in permutations(row[::-1])
+        for row in ((apart, close) if len(names) > 1 else (close,))
+        for sizes in permutations(row)
     )
     yield from (point for point in islice(tried, TRIED_DIRECTIONS) if holds_at(region, point))
     if (point := inner_point(region, names)) is not None:

@@ -7,10 +7,11 @@ from itertools import islice
 
 from ...constants.conditions import relations_of
 from ...errors import LimitError, OreExtrasError, PoleError, UnsupportedError
-from ...expressions.affine import Form
+from ...expressions.affine import Form, read_form
 from ...expressions.caveats import NO_CAVEATS, Caveats
 from ...expressions.held import unbound_names
 from ...expressions.integer_parameters import check_caveats
+from ...expressions.nodes import name_of
 from ...expressions.polyhedra import Conditions, irredundant, is_empty, points, tidy
 from ...protocols import Formula
 from ...writing.leaves import length
@@ -55,7 +56,8 @@ def region_outcome(
     readings, failure = read_classes(held, names, natural), Outcome(None, integers=tuple(names))
     covered: list[Conditions] = []
     found: list[_Identity | None] = []
-    for sample in samples(natural, names) if point is None else [point]:
+    tried = samples(natural, names) if point is None else [point]
+    for sample in sorted(tried, key=lambda sample: _negatives(held, sample)):
         if any(holds_at(region, sample) for region in covered) or len(found) >= DIRECTIONS:
             continue
         if (defined := defined_around(readings, sample)) is None:
@@ -79,6 +81,16 @@ def region_outcome(
     if not found or None in found:
         return failure
     return min(filter(None, found), key=lambda i: i.formula.is_trivial_zero()).outcome()
+
+
+def _negatives(held: Formula, sample: Point) -> int:
+    """How many variables and lower bounds are negative there. The fewer, the more natural."""
+    count = sum(value < 0 for value in sample.values())
+    while name_of(held) == "sum":
+        held, _, lower, _ = held.operands()
+        form = None if lower.is_infinity() else read_form(lower, sample)
+        count += form is not None and form.linear.at(sample) < 0
+    return count
 
 
 def _candidates(

@@ -158,14 +158,10 @@ def _partial_sums(
     """A formula without sums in ``n``, and the index from which it holds."""
     held = symbolic_sum(term, SR.symbol(index), first, upper, hold=True)
     factors = [whole_power(f) for part in summands(term) for f in multiplicands(part)]
-    has_gammas = any(name_of(base) == "gamma" and index in names_in(base) for base, _ in factors)
-    is_nested = (
-        any(
-            index in names_in(base) and name_of(base) != "gamma" and (e < 0 or name_of(base))
-            for base, e in factors
-        )
-        or not has_gammas
-    )
+    inside = [(name_of(base), e) for base, e in factors if index in names_in(base)]
+    has_gammas = any(name == "gamma" for name, _ in inside)
+    has_tables = any(name not in ("", "exp", "gamma") for name, _ in inside)
+    is_nested = has_tables or not has_gammas or any(e < 0 and not name for name, e in inside)
 
     def closed(data: SequenceData) -> tuple[Formula, int] | None:
         found = formula_of(data, is_nested)
@@ -173,7 +169,8 @@ def _partial_sums(
 
     parameters = sorted(unbound_names(held) - {n})
     data = sequence_of(held, n, start)
-    if parameters and data.terms.least.recurrence.order > UNSCREENED_ORDER:
+    is_screened = parameters and not (has_gammas and has_tables)
+    if is_screened and data.terms.least.recurrence.order > UNSCREENED_ORDER:
         # Most such searches fail, and they do so much faster with numbers for the parameters.
         sizes = SCREENING_FRACTIONS if has_gammas else SCREENING_INTEGERS
         numbers = {name: SR(QQ(size)) for name, size in zip(parameters, sizes)}
@@ -193,12 +190,15 @@ def as_difference(slab: Slab) -> list[Found] | None:
         or (shift := min(shifts, default=Form())).denominator > 1
     ):
         return None
-    term = at(slab.term, {slab.index: k - shift})
+    first, final = bounds((*slab.context, slab.lower, slab.upper), k + shift)
+    sides, sign = (slab.upper, slab.lower + 1), 1
+    if first is None and final is not None:
+        first, sides, sign = -final, (slab.lower, slab.upper + 1), -1
+    term, first = at(slab.term, {slab.index: k * sign - shift}), first or 0
     n = unused_name("n", {*names_in(term), *slab.names, slab.index})
-    first = bounds((*slab.context, slab.lower, slab.upper), k + shift)[0] or 0
     if (found := _partial_sums(term, slab.index, SR.symbol(n), first, n, first - 1)) is None:
         return None
-    last, before = slab.end(slab.upper) + shift, slab.end(slab.lower + 1) + shift
+    last, before = ((slab.end(side) + shift) * sign for side in sides)
     ends = [e.formula() if e.denominator == 1 else floor(e.formula()) for e in (last, before)]
     high, low = (substituted(found[0], [(SR.symbol(n), end)]) for end in ends)
     if not before.slopes and floor(before.constant) < found[1]:
