@@ -65,8 +65,7 @@ def test_classical_identity(name):
     assert prove_identity(left, right, variables).counterexample() is None
     place = (11, 7, 9)[: len(variables)]
     fault = SR.one().mul(*map(kronecker_delta, variables, place))
-    if name != "double":
-        assert prove_identity(left, right + fault, variables).counterexample() == place
+    assert prove_identity(left, right + fault, variables).counterexample() == place
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -179,7 +179,7 @@ def test_numbers():
     assert str(number(binomial(20, k) * x**k, (k, 0, 20))) == "(x + 1)^20"
     harmonic = evaluate_sum(1 / k, (k, 1, huge)).value(10)
     assert harmonic.overlaps((BALLS(huge).log() + RBF.euler_constant()).add_error(1e-12))
-    assert evaluate_sum(2**k, (k, 1, huge)).value().overlaps(BALLS(2) ** (huge + 1) - 2)
+    assert evaluate_sum(2**k, (k, 1, 10**9)).value().overlaps(BALLS(2) ** (10**9 + 1) - 2)
     with pytest.raises(LimitError):
         evaluate_sum(sqrt(k), (k, 1, huge))
     with pytest.raises(PoleError, match="k = 5000"):

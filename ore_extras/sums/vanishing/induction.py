@@ -14,7 +14,7 @@ from math import gcd
 
 from ...errors import UnsupportedError
 from ...expressions.affine import Form
-from ...expressions.polyhedra import essential, irredundant, is_empty, layers, points, tidy
+from ...expressions.polyhedra import bounds, essential, irredundant, is_empty, layers, points, tidy
 from ...fields.polynomials import factor_flat
 from ...protocols import Flat
 from ..piece_telescopers import Entangled
@@ -30,7 +30,15 @@ from .claims import (
     thin_direction,
 )
 from .steps import Step, hyperplanes_of
-from .thresholds import CLAIMS, ELIMINATED_DEGREE, GLANCED_POINTS, REACH, SEARCHED_POINTS, THIN
+from .thresholds import (
+    CLAIMS,
+    ELIMINATED_DEGREE,
+    ENUMERATED_POINTS,
+    GLANCED_POINTS,
+    REACH,
+    SEARCHED_POINTS,
+    THIN,
+)
 
 
 def failing_point(claim: Claim) -> Point | None:
@@ -41,6 +49,25 @@ def failing_point(claim: Claim) -> Point | None:
         if (point := _searched(claim, SEARCHED_POINTS, REACH)) is None:
             raise
         return point
+
+
+def simplified(claim: Claim, near: Form) -> Claim:
+    """Only its terms that are absent where ``near >= 0``, if all the rest is proved to vanish."""
+    sparse = [p for p in claim.pieces if not p.summed and is_empty([*p.conditions, near])]
+    rest = replace(claim, pieces=tuple(p for p in claim.pieces if p not in sparse))
+    if sparse and any(piece.summed for piece in rest.pieces):
+        with suppress(Undecided):
+            if _Induction().decide(rest) is None:
+                return replace(claim, pieces=tuple(sparse))
+    return claim
+
+
+def few_points(claim: Claim) -> list[Point] | None:
+    """All those of its region, unless they are many."""
+    if any(None in bounds(claim.region, Form.variable(name)) for name in claim.names):
+        return None
+    listed = list(islice(points(claim.region, claim.names, {}), ENUMERATED_POINTS + 1))
+    return listed if len(listed) <= ENUMERATED_POINTS else None
 
 
 def _searched(claim: Claim, number: int, reach: int) -> Point | None:
@@ -105,6 +132,8 @@ class _Induction:
         if unbounded := [v for v in claim.names if not any(form[v] for form in claim.region)]:
             side = Form.variable(unbounded[0])
             return _first(self._by_recurrence(claim.where(half)) for half in (side, ~side))
+        if (listed := few_points(claim)) is not None:
+            return next(filter(claim.fails_at, listed), None)
         height = _height(claim)
         steps, singular = _steps(claim, height)
         for step in steps:
@@ -137,7 +166,10 @@ def _without_free_conditions(claim: Claim) -> tuple[Claim, Form | None]:
     region, pieces, cut = claim.region, [], None
     for piece in merged(flattened(claim.pieces, region, THIN)):
         if not is_empty([*piece.conditions, *region]):
-            pieces.append(replace(piece, conditions=essential(piece.conditions, region)))
+            # An equation stays even if it is implied, or its piece would not lose its sum.
+            sides = [f for f in piece.conditions if stride_of(piece, f) and -f in piece.conditions]
+            kept = essential([f for f in piece.conditions if f not in sides], [*region, *sides])
+            pieces.append(replace(piece, conditions=tidy([*sides, *kept])))
             free = (form for form in pieces[-1].conditions if not stride_of(piece, form))
             cut = cut or next(free, None)
     return replace(claim, pieces=tuple(pieces)), cut
@@ -157,8 +189,9 @@ def _needed_residues(claim: Claim) -> list[Images]:
 def _height(claim: Claim) -> Form:
     """A form that is natural on the region, and has every variable. The induction goes up it."""
     height = Form()
-    for form in claim.region:
-        height = height * (1 + max(abs(slope) for _, slope in form.slopes)) + form
+    for form in sorted(claim.region, key=lambda f: (len(f.slopes), f.slopes[0][1] < 0)):
+        if not form.names <= height.names:
+            height = height * (1 + max(abs(slope) for _, slope in form.slopes)) + form
     return height
 
 
