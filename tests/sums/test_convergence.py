@@ -5,23 +5,15 @@ from itertools import product
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage import all as sage
 from sage.all import QQ, SR, I, assume, forget, gamma, oo, prod
-from sage.repl.preparse import preparse
+from summands import NAMES, hold_at, read
 
 from ore_extras import InputError, PoleError, UnsupportedError, evaluate_sum
 from ore_extras.sums.infinite.convergence import convergence_conditions
 from ore_extras.sums.infinite.parameters import Parameters
 from ore_extras.sums.infinite.rays import rays_of
 
-NAMES = {name: SR.symbol(name) for name in "k j m n x t a b c s".split()}  # noqa: SIM905
 k, x = NAMES["k"], NAMES["x"]
-SHORT = {"H": sage.harmonic_number, "rf": sage.rising_factorial}
-
-
-def read(text):
-    held = {"held": lambda *parts: sage.sum(*parts, hold=True)}
-    return eval(preparse(text), vars(sage) | NAMES | SHORT | held)
 
 
 @pytest.fixture(autouse=True)
@@ -32,10 +24,6 @@ def _without_assumptions():
 
 def conditions_of(summand, lower=1):
     return convergence_conditions(rays_of(SR(summand), (k, SR(lower), SR(oo))), Parameters())
-
-
-def hold_at(conditions, point):
-    return all(bool(c.subs({NAMES[v]: value for v, value in point.items()})) for c in conditions)
 
 
 @pytest.mark.parametrize(
@@ -179,7 +167,9 @@ OFFSETS = st.sampled_from([QQ((p, q)) for p, q in product(range(1, 8), (1, 2, 3)
 @given(st.lists(st.tuples(OFFSETS, OFFSETS), min_size=1, max_size=2), OFFSETS, st.booleans())
 def test_against_the_test_of_gauss(pairs, radius, is_mirrored):
     radius *= -1 if is_mirrored else 1
-    conditions = conditions_of(prod(gamma(k + a) / gamma(k + b) for a, b in pairs) * (x / radius) ** k)
+    conditions = conditions_of(
+        prod(gamma(k + a) / gamma(k + b) for a, b in pairs) * (x / radius) ** k
+    )
     exponent = sum(a - b for a, b in pairs)
     truths = {QQ((99, 100)): True, 1: exponent < -1, -1: exponent < 0, I: exponent < 0}
     for share, is_convergent in (truths | {QQ((-101, 100)): False}).items():

@@ -6,8 +6,8 @@ import random
 import pytest
 from mpmath import mp
 from numerical import compiled
-from sage.all import QQ, SR, assume, binomial, factorial, forget, harmonic_number, oo
-from test_convergence import NAMES, hold_at, read
+from sage.all import QQ, SR, ZZ, assume, binomial, factorial, forget, harmonic_number, oo
+from summands import NAMES, hold_at, read
 
 from ore_extras import InputError, UnsupportedError, definite_sum, evaluate_sum
 from ore_extras.sums.infinite import infinite_value
@@ -76,7 +76,8 @@ def test_many_digits():
 
 def test_late_start():
     check(value_of(1 / (k + 10**5) ** 2), mp.psi(1, 100001))
-    check(value_of(harmonic_number(k) / k**2, 300), 2 * mp.zeta(3) - added(read("H(k)/k^2"), range(1, 300)))
+    euler = harmonic_number(k) / k**2
+    check(value_of(euler, 300), 2 * mp.zeta(3) - added(euler, range(1, 300)))
     check(value_of(1 / (k * 2**k), 5000), added(1 / (k * 2**k), range(5000, 5150)))
 
 
@@ -191,7 +192,7 @@ def test_random_sequences_of_series(seed):
 
 def test_sequences_of_slow_series():
     u = definite_sum(1 / (k * (k + n)), n, (k, 1, oo))
-    assert u[0] == read("pi^2/6") and u[1:9] == [harmonic_number(i) / i for i in range(1, 9)]
+    assert u[0] == read("pi^2/6") and u[1:9] == [harmonic_number(ZZ(i)) / i for i in range(1, 9)]
     u = definite_sum(1 / binomial(n + k, k), n, (k, 0, oo), start=2)
     assert u[2:9] == [QQ((i, i - 1)) for i in range(2, 9)]
     u = definite_sum(read("2^(-abs(k) - abs(n - k))"), n, (k, -oo, oo))
