@@ -15,30 +15,37 @@ from ....expressions.nodes import (
     is_sum,
     multiplicands,
     name_of,
-    number_in,
     rational_in,
 )
 from ....fields.extensions import rational_coordinate
 from ....fields.numbers import write_number
 from ....protocols import Constant, Formula, Number, Rational
-from ....writing.leaves import expanded, factored, length, shortest, with_leaves
+from ....writing.leaves import expanded, factored, leaves_of, length, shortest, with_leaves
 from ....writing.numbers import is_opaque
 from ....writing.waves import has_imaginary, parts_of
 from .thresholds import HIGHEST_COMPARED_DEGREE, HIGHEST_SPLITTING_DEGREE
 
 
-def written(home: EmbeddedField, constant: Constant | int) -> Formula:
+def written(home: EmbeddedField, constant: Constant) -> Formula:
     """With radicals for the parts of a number, if it has no short formula of its own."""
     formula = home.write(constant)
-    if formula.is_numeric() and is_opaque(formula):
-        number = number_in(formula)
-        if number.minpoly().degree() > HIGHEST_SPLITTING_DEGREE:
-            return formula
-        p, q = (write_number(abs(x)) * x.sign() for x in (number.real(), number.imag()))
-        if is_opaque(p) or is_opaque(q):
-            return formula
-        formula = p + I * q
-    return formula if formula.variables() else with_leaves(formula, plain_root)
+    if formula.variables():
+        return formula
+    if (
+        any(map(_is_tangled, leaves_of(formula)))
+        and home.has_value(constant)
+        and not home.generators_in(constant)
+    ):
+        number = home.number(constant)
+        if number.minpoly().degree() <= HIGHEST_SPLITTING_DEGREE:
+            p, q = (write_number(abs(x)) * x.sign() for x in (number.real(), number.imag()))
+            formula = formula if is_opaque(p) or is_opaque(q) else p + I * q
+    return with_leaves(formula, plain_root)
+
+
+def _is_tangled(leaf: Formula) -> bool:
+    """Whether it prints as digits, or has an imaginary number under a root."""
+    return is_opaque(leaf) or any(map(has_imaginary, leaf.operands()))
 
 
 def plain_root(leaf: Formula) -> Formula:
@@ -144,7 +151,7 @@ def angle_of_number(number: Number) -> Formula | None:
     if number.norm() != 1:
         return None
     angle = arccos(write_number(number.real()))
-    return angle if number.imag() > 0 else 2 * pi - angle
+    return angle if number.imag().sign() > 0 else 2 * pi - angle
 
 
 def angle_of(z: Formula) -> Formula | None:

@@ -14,10 +14,10 @@ from ....sequences.closed_forms.nested import limit_of
 from ....sequences.data import SequenceData
 from ....writing import tidy
 from ....writing.leaves import expanded, length
-from ..convergence import convergence_conditions
+from ..conditions import summable_where
 from ..parameters import Parameters
-from ..rays import Ray
 from ..series import OneSidedSeries
+from ..sizes import sizes_of
 from .arguments import written
 from .bessel_sums import bessel_sum
 from .collecting import collected
@@ -90,15 +90,15 @@ def _term_by_term(series: OneSidedSeries, parameters: Parameters) -> _Draft | No
         return None
     total, conditions = SR.zero(), list[Formula]()
     for term in summand.operands():
-        ray = Ray(term, series.index, series.start)
         try:
-            conditions += convergence_conditions([ray], parameters.given(conditions))
+            data = OneSidedSeries.of(term, series.index, series.start).data
         except OreExtrasError:
             return None
-        if ray.data is None:
+        if (needed := summable_where(sizes_of(data), parameters.given(conditions), True)) is None:
             return None
+        conditions += needed
         known = (*series.conditions, *conditions)
-        own = replace(series, summand=term, data=ray.data, conditions=known)
+        own = replace(series, summand=term, data=data, conditions=known)
         if (found := series_formula(own)) is None:
             return None
         total, conditions = total + found[0], [*conditions, *found[1]]

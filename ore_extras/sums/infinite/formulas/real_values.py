@@ -1,8 +1,8 @@
 """Splits the values of functions at conjugate points, so that their imaginary parts cancel."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
-from sage.all import I, arctan, exp, hypergeometric, imag_part, log, pi, real_part
+from sage.all import SR, I, arctan, exp, hypergeometric, imag_part, log, pi, real_part
 
 from ....constants.domain import as_formula
 from ....constants.keys import key_of
@@ -22,7 +22,7 @@ from .periods import principal_angle
 from .thresholds import LARGEST_LOGARITHM_DENOMINATOR
 
 # They take conjugate values at conjugate points, and have no cut off the real axis.
-_SYMMETRIC = ("psi", "polylog", "dilog", "gamma")
+_SYMMETRIC = ("psi", "polylog", "dilog", "gamma", "bessel_I", "bessel_J", "erf", "erfi")
 
 
 def with_real_values(formula: Formula, sequences: Sequence[SequenceData]) -> Formula:
@@ -55,13 +55,26 @@ def with_real_values(formula: Formula, sequences: Sequence[SequenceData]) -> For
         return norm ** (exponent / 2) * turned(exponent * angle)
 
     formula = with_leaves(formula, image)
-    if formula.variables():
+    return formula if formula.variables() else _real_constant(formula, sequences)
+
+
+def _real_constant(formula: Formula, sequences: Sequence[SequenceData]) -> Formula:
+    """Its real part, if it is real."""
+    symbols: dict[Hashable, tuple[Formula, Formula]] = {}
+
+    def shielded(leaf: Formula) -> Formula:
+        """A variable counts as real."""
+        if name_of(leaf) not in ("real_part", "imag_part"):
+            return leaf
+        return symbols.setdefault(key_of(leaf), (SR.symbol(f"part{len(symbols)}"), leaf))[0]
+
+    parts = parts_of(with_leaves(with_leaves(formula, _split_constant), shielded))
+    if parts is None or is_opaque(parts[0]):
         return formula
-    split = with_leaves(formula, _split_constant)
-    if (parts := parts_of(split)) is None:
+    if not (sequences and all(map(_is_real, sequences))) and not zero_test(parts[1]):
         return formula
-    is_real = (bool(sequences) and all(map(_is_real, sequences))) or zero_test(parts[1])
-    return parts[0] if is_real else formula
+    values = {str(symbol): leaf for symbol, leaf in symbols.values()}
+    return with_leaves(parts[0], lambda leaf: values[str(leaf)] if leaf.is_symbol() else leaf)
 
 
 def _is_real(data: SequenceData) -> bool:
