@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...errors import UnsupportedError
 from ...expressions.affine import Form
 from ...expressions.caveats import NO_CAVEATS, Caveats
-from ...expressions.nodes import names_in
+from ...expressions.nodes import names_in, summands
 from ...expressions.polyhedra import Conditions, shadow, tidy
 from ...expressions.scope import NeedsResidues, Scope
 from ...limits import check_limit
@@ -65,7 +65,9 @@ def read_classes(
             continue
         reader = SummandReader(names[0], names_in(formula).union(names))
         try:
-            products = [p for p in reader.read(formula, scope) if scope.allows(*p.conditions)]
+            # Term by term, so that the cases of one do not cut the others.
+            read = (p for term in summands(formula) for p in reader.read(term, scope))
+            products = [p for p in read if scope.allows(*p.conditions)]
             for part in defined:
                 reader.read(part, scope)
         except NeedsResidues as need:
