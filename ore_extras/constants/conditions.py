@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
-from sage.all import SR, latex
+from sage.all import SR, cos, cosh, latex, sin, sinh
 
 from ..expressions.affine import Form, read_form
 from ..expressions.held import unbound_names
@@ -21,6 +21,8 @@ _SIGNS: dict[object, tuple[str, str]] = {
     operator.le: ("<=", r"\leq"),
     operator.lt: ("<", "<"),
 }
+_HIDDEN_DIVISORS = {"tan": cos, "sec": cos, "cot": sin, "csc": sin}
+_HIDDEN_DIVISORS |= {"tanh": cosh, "sech": cosh, "coth": sinh, "csch": sinh}
 _MIRRORED: dict[object, Callable[..., Any]] = {operator.ge: operator.le, operator.gt: operator.lt}
 
 
@@ -92,6 +94,8 @@ def nonzero_divisors(
         if is_divisor and is_factor and names_in(node) <= free:
             relation = _nonzero(node)
             found[key_of(relation)] = relation
+        if divisor := _HIDDEN_DIVISORS.get(name_of(node)):
+            visit(divisor(*node.operands()), True)
         for operand in node.operands():
             visit(operand, is_divisor and is_product(node))
 

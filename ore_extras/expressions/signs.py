@@ -89,7 +89,7 @@ def _between_roots(polynomial: Flat) -> Sides:
     form = Form.of(ratios).numerator
     line = polynomial.subs(dict.fromkeys(others, polynomial.parent().zero()))
     z = PolynomialRing(QQ, "z").gen()
-    along = sum(
+    along = z.parent().sum(
         QQ(line.coefficient({first: e})) * (z / form[str(first)]) ** e
         for e in range(line.degree(first) + 1)
     )

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any, TypeAlias
 
-from sage.all import QQ, SR, ZZ, binomial, gamma, prod
+from sage.all import QQ, SR, ZZ, binomial, ceil, floor, gamma, prod
 from sage.symbolic.function import Function
 
 from ...constants.zero import seems_zero, zero_test
@@ -233,7 +233,7 @@ def _product(formula: Formula) -> _Evaluator:
     def evaluate(point: _Point) -> _Value:
         values = [other(point) for other in others]
         places = [argument(point) for argument in arguments]
-        found = [_gamma(z) for z in places]
+        found: list[_Value] = [_gamma(z) for z in places]
         if any(value is None for value in found):
             return _multiplied([*values, *_at_poles(formula, gammas, places, point)])
         return _multiplied([*values, *(value**e for value, (_, e) in zip(found, gammas))])
@@ -278,7 +278,10 @@ def _end(evaluate: _Evaluator, bound: Formula, point: _Point) -> _Value:
         return QQ(value)
     if value.is_infinity() or value.variables():
         raise UnsupportedError(f"a sum or product up to {brief(bound)} cannot be written out")
-    raise InputError(f"the bound {brief(value)} is not a rational number; round it with floor")
+    try:  # only the nearest integers matter
+        return (ZZ(floor(value)) + ZZ(ceil(value))) / 2
+    except (TypeError, ValueError):
+        raise InputError(f"the bound {brief(value)} is not known to be a real number") from None
 
 
 def _ranged(formula: Formula) -> _Evaluator:

@@ -98,13 +98,11 @@ class _Variables:
 def written_at(formula: Formula, point: Point) -> Formula | None:
     """With functions of huge numbers held; ``None`` if it has a power that is too large to write."""
     if not _is_huge(formula, point):
-        return (
-            exact_value(formula, point)
-            if names_in(formula) <= point.keys()
-            else specialized(formula, point)
-        )
-    parts = [written_at(operand, point) for operand in formula.operands()]
-    if any(part is None for part in parts) or (as_power(formula) and _is_huge_node(formula, point)):
+        numbers = {name: SR(value) for name, value in point.items()}
+        return (exact_value if names_in(formula) <= point.keys() else specialized)(formula, numbers)
+    found = [written_at(operand, point) for operand in formula.operands()]
+    parts = [part for part in found if part is not None]
+    if len(parts) < len(found) or (as_power(formula) and _is_huge_node(formula, point)):
         return None
     head = formula.operator()
     return SR(head(*parts, hold=True) if name_of(formula) else head(*parts))
@@ -119,7 +117,7 @@ def _is_huge(formula: Formula, point: Point) -> bool:
 def _is_huge_node(formula: Formula, point: Point) -> bool:
     def size(part: Formula) -> int:
         is_known = names_in(part) <= point.keys() and not _is_huge(part, point)
-        return abs(rational_in(exact_value(part, point)) or 0) if is_known else 0
+        return abs(int(rational_in(exact_value(part, point)) or 0)) if is_known else 0
 
     name = name_of(formula)
     if name != "exp" and (power := as_power(formula)):
@@ -132,7 +130,6 @@ def _is_huge_node(formula: Formula, point: Point) -> bool:
             min(size(bottom[0]), size(top - bottom[0]) or size(bottom[0])) if bottom else size(top)
         )
         return count > (HELD_FACTORIAL if names_in(formula) <= point.keys() else HELD_INDEX)
-    record = record_of(formula)
-    return (
-        bool(record and record.at_integers) and size(formula.operands()[record.index]) > HELD_INDEX
-    )
+    if (record := record_of(formula)) is None or record.at_integers is None:
+        return False
+    return size(formula.operands()[record.index]) > HELD_INDEX

@@ -234,7 +234,7 @@ def _definite(slab: Slab) -> list[Found] | None:
         return None
     if found is None:
         return None
-    parts = [(at(outside * found[0], {n: length}), (length - found[1],))]
+    parts: list[Found] = [(at(outside * found[0], {n: length}), (length - found[1],))]
     for value in range(least or 0, min(found[1], (least or 0) + WRITTEN_TERMS)):
         count = int(floor(upper.at({n: value}))) + 1
         terms = (at(slab.term, {slab.index: origin + sign * j}) for j in range(count))

@@ -129,7 +129,7 @@ def _groupings(
 ) -> Iterator[list[_Group]]:
     """The ways to form as many binomials as there can be."""
     triples = {
-        (top, *sorted((left, right)), e)
+        (top, min(left, right), max(left, right), e)
         for top, e in singles
         for (left, a), (right, b) in combinations(singles, 2)
         if a == b == -e

@@ -205,7 +205,7 @@ def _steps(claim: Claim, height: Form) -> tuple[list[Step], list[Form]]:
     """Recurrences, and hyperplanes outside which one of them gives the total at its highest point."""
     space = claim.space
     piece = max(claim.pieces, key=lambda piece: len(piece.summed))
-    steps, singular, obscure = [], [], list[Flat]()
+    steps, singular, obscure = list[Step](), list[Form](), list[Flat]()
     refusal = Undecided("no way is known to telescope a multiple sum in it")
     for name in sorted(claim.names, key=piece.entanglement):
         try:
