@@ -62,6 +62,15 @@ CALLS = {
         "left, right = sum(k*sqrt(2)^k, k, 0, n, hold=True), 2^(n/2)",
         "prove_identity(left, right, n)",
     ),
+    "finite sum": ("f = binomial(k, t)", "evaluate_sum(f, (k, t, n))"),
+    "value of a sum": (
+        "E = evaluate_sum(x^k, (k, 0, n))",
+        "E.value(n=20, x=1/3), E.value(n=10^6, x=1)",
+    ),
+    "proof in two variables": (
+        "left, right = sum(binomial(k, t), k, 0, n, hold=True), binomial(n + 1, t + 1)",
+        "prove_identity(left, right, [n, t])",
+    ),
     "shift product": ("p = N^4 + A; L = (Sn + p)^3", "L*L*p, L.adjoint(), L(p)"),
     "derivation product": ("L = (Dx + X^4 + A)^3; M = Dx - X", "L*L, L.lclm(M)"),
     "division": ("L = (Dx + 1/X)^2; M = Dx - A/(X + 1)", "L.left_quo_rem(M), L % M"),
