@@ -23,6 +23,8 @@ class TableOfValues(Protocol):
 
     start: int
     regular: int
+    coefficients: list[FlatFraction]
+    source: FlatFraction
 
     def __getitem__(self, index: int) -> Lowered: ...
     def reduced(self, offset: int) -> Coordinates: ...
