@@ -20,7 +20,7 @@ from ...sequences.closed_forms.nested.forms import nested_closed_form
 from ...sequences.closed_forms.result import closed_form
 from ...sequences.data import SequenceData
 from ...writing import tidy
-from ...writing.leaves import shortest
+from ...writing.leaves import factored, shortest
 from ..methods import sequence_of
 from ..outcome import Outcome
 from ..vanishing.formulas import read_classes
@@ -68,7 +68,9 @@ def _outcome_from(held: Formula, name: str, start: int) -> Outcome:
     recurrence = data.terms.least.recurrence
     u = function(unused_name("u", unbound_names(held)), nargs=1)
     write = data.presentation.constants.write
-    left = sum(tidy(write(c)) * u(n + i) for i, c in enumerate(recurrence.equation.coefficients))
+    left = sum(
+        factored(write(c)) * u(n + i) for i, c in enumerate(recurrence.equation.coefficients)
+    )
     conditions = (operator.ge(n, recurrence.valid),)
     return Outcome(None, conditions, operator.eq(SR(left), 0), data.caveats, (name,))
 

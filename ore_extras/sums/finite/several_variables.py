@@ -55,7 +55,7 @@ def region_outcome(
     """
     readings, failure = read_classes(held, names, natural), Outcome(None, integers=tuple(names))
     covered: list[Conditions] = []
-    found: list[_Identity | None] = []
+    found: list[_Equality | None] = []
     tried = samples(natural, names) if point is None else [point]
     for sample in sorted(tried, key=lambda sample: _negatives(held, sample)):
         if any(holds_at(region, sample) for region in covered) or len(found) >= DIRECTIONS:
@@ -105,7 +105,7 @@ def _candidates(
 
 def _proved(
     held: Formula, raw: Formula, sample: Point, region: Conditions, widens: bool
-) -> "_Identity | None":
+) -> "_Equality | None":
     names, comparison = tuple(sample), Comparison(held)
     largest = max(map(abs, sample.values()))
     others = sorted(unbound_names(raw).difference(names))
@@ -115,7 +115,7 @@ def _proved(
         if len(formulas) > 1 and widens:
             formulas = _by_reach(formulas, comparison, [*_near_points(region, names, RELAXATIONS)])
         for formula in formulas[:2]:
-            identity = _Identity(held, formula, sample, _distinct(region), comparison)
+            identity = _Equality(held, formula, sample, _distinct(region), comparison)
             with suppress(Undecided, UnsupportedError):
                 if identity.narrow():
                     if widens:
@@ -148,7 +148,7 @@ def _by_reach(formulas: list[Formula], comparison: Comparison, tried: list[Point
 
 
 @dataclass(eq=False)
-class _Identity:
+class _Equality:
     """Of a sum and a formula. The ``region`` holds the ``sample``; its most natural sides come last."""
 
     held: Formula

@@ -39,10 +39,9 @@ def spellings(
     sums = [SR.zero().add(*parts) for parts in islice(product(*choices), SPELLINGS)]
     if not any(term.factorials for term in terms):
         return [_joined(shortest(*(tidy(total, integers) for total in (formula, *sums))))]
-    gathered = (
-        shortest(total, tidy(total, integers)) if len(terms) > 1 else total for total in sums
-    )
-    return sorted({key_of(total): total for total in map(_joined, gathered)}.values(), key=length)
+    if len(terms) > 1:
+        sums[0] = _joined(shortest(sums[0], tidy(sums[0], integers)))
+    return sorted({key_of(total): total for total in sums}.values(), key=length)
 
 
 def _joined(formula: Formula) -> Formula:

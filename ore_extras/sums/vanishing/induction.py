@@ -126,7 +126,10 @@ class _Induction:
         if is_empty(claim.region) or not pieces:
             return None
         claim = replace(claim, pieces=tuple(pieces))
-        return _searched(claim, GLANCED_POINTS, 1) or self._by_recurrence(claim)
+        # Terms that do not cancel are seldom zero, but for the corner and the sides.
+        inside = claim.where(*(form - (i + 2) ** 2 for i, form in enumerate(claim.region)))
+        found = _first(_searched(part, GLANCED_POINTS, 1) for part in (claim, inside))
+        return found or self._by_recurrence(claim)
 
     def _by_recurrence(self, claim: Claim) -> Point | None:
         if unbounded := [v for v in claim.names if not any(form[v] for form in claim.region)]:
