@@ -96,6 +96,8 @@ KNOWN = {
     "square bound": (k, [(k, 1, n**2)], lambda n: True, None),
     "variable base": (binomial(n, k) * n**k, [(k, 0, n)], lambda n: n >= 1, (n + 1) ** n),
     "variable angle": (sin(k * pi / n), [(k, 1, n - 1)], lambda n: n >= 1, None),
+    "variable slope": (2 ** (k * m), [(k, m, n)], lambda m, n: 1 <= m <= n, None),
+    "constant top": (binomial(4, k) * binomial(k, m), [(k, m, 4)], lambda m: True, None),
     "outer factor": (k / n**n, [(k, 1, n)], lambda n: n >= 1, None),
 }
 

@@ -38,6 +38,7 @@ from .thresholds import (
     GLANCED_POINTS,
     GLANCED_REACH,
     RELAXATIONS,
+    STRICT_FAILURES,
 )
 
 
@@ -51,7 +52,8 @@ def region_outcome(
     """
     With a ``point``, the region holds it, and need not be large.
 
-    If it ``is_strict``, there is no formula unless each part of the natural region has one.
+    If it ``is_strict``, a formula that lacks a variable counts only if each part of the natural region
+    has one. So ``2^n`` is none for the sum of ``binomial(n, k)`` up to ``m``.
     """
     readings, failure = read_classes(held, names, natural), Outcome(None, integers=tuple(names))
     covered: list[Conditions] = []
@@ -71,10 +73,12 @@ def region_outcome(
                 covered.append(tuple(identity.region))
                 break
         found.append(identity)
-        if identity is None and is_strict:
-            return failure
-        if identity is not None and not identity.formula.is_trivial_zero() and not is_strict:
-            return identity.outcome()
+        if identity is None:
+            if is_strict and found.count(None) >= STRICT_FAILURES:
+                return failure
+        elif not identity.formula.is_trivial_zero():
+            if not is_strict or unbound_names(identity.formula).issuperset(names):
+                return identity.outcome()
     if not found:
         refuse_undefined(readings)
     # That a sum is zero on one part of its region is no formula for it.

@@ -18,7 +18,7 @@ from ...writing import tidy
 from ...writing.leaves import length, shortest, whole_power
 from ..poles import Point
 from .factorial_terms import FactorialTerm, is_whole, like_terms, moves
-from .thresholds import GROUPINGS, LONGEST_MOVE, SPELLINGS
+from .thresholds import GROUPINGS, LARGE_NUMBER, LONGEST_MOVE, SPELLINGS
 
 # The arguments of one factorial, or of the top and the two bottoms of a binomial; and the exponent.
 _Group = tuple[tuple[Form, ...], int]
@@ -80,8 +80,9 @@ def _of_term(
     for groups in [*islice(_groupings(singles, integers), GROUPINGS), alone]:
         for avoids_poles in (False, True):
             moved, left, scale = _best_moves(groups, factors, avoids_poles)
+            moved, tops = _with_constant_tops(moved)
             linear = (_linear(form, e) for form, e in left.items() if e)
-            rest = _with_powers((coefficient * scale).mul(*linear), term.powers)
+            rest = _with_powers((coefficient * scale / tops).mul(*linear), term.powers)
             for parts in islice(
                 product(*(_written(g, integers, counted) for g in moved)), SPELLINGS
             ):
@@ -191,6 +192,19 @@ def _moved(
             left[Form(first.slopes) + factor.constant / slope] -= sign * own
             gain /= slope ** (sign * own)
     return (tuple(form + step for form, step in zip(forms, steps)), e), left, gain
+
+
+def _with_constant_tops(groups: list[_Group]) -> tuple[list[_Group], Rational]:
+    """With binomials like ``binomial(10, m)``, and the factorials of their tops that this brings in."""
+    for first, second in combinations((g for g in groups if len(g[0]) == 1), 2):
+        (left,), (right,), e = first[0], second[0], -first[1]
+        top = left + right
+        if first[1] == second[1] and is_whole(top, ()) and 0 <= top.constant <= LARGE_NUMBER:
+            rest, tops = _with_constant_tops(
+                [g for g in groups if g is not first and g is not second]
+            )
+            return [((top, left, right), e), *rest], tops * QQ(factorial(top.constant)) ** e
+    return groups, QQ.one()
 
 
 def _written(group: _Group, integers: Collection[str], counted: Collection[str]) -> list[Formula]:

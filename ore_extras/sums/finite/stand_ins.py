@@ -100,6 +100,9 @@ class StandIns:
         if name in _ENTIRE and affine_parts(operands[0], {*self._indices, *self._integers}) is None:
             return [(formula, formula.operator()(self._generic(operands[0])))]
         if not name and as_power(formula) and names_in(operands[0]).isdisjoint(self._indices):
+            if affine_parts(operands[1], {*self._indices, *self._integers}) is None:
+                is_nonzero = bool(rational_in(operands[0]))
+                return [(formula, operands[0] ** self._generic(operands[1]))] if is_nonzero else []
             form = read_form(operands[1], {*self._indices, *self._integers})
             is_whole = form is not None and form.denominator == 1
             return [(formula, self._generic(operands[0]) ** operands[1])] if is_whole else []

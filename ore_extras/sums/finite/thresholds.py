@@ -50,3 +50,5 @@ SCREENING_INTEGERS = (5, 13, 23, 37, 53)
 SCREENING_FRACTIONS = ((3, 101), (7, 103), (12, 107), (20, 109), (31, 113))
 # A formula that has sums left may be this many times as long as the problem.
 LONGER_WITH_SUMS = 3
+# Parameters are no longer tried as integers once so many parts of their region have no formula.
+STRICT_FAILURES = 3
