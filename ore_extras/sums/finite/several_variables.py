@@ -76,9 +76,10 @@ def region_outcome(
         if identity is None:
             if is_strict and found.count(None) >= STRICT_FAILURES:
                 return failure
-        elif not identity.formula.is_trivial_zero():
-            if not is_strict or unbound_names(identity.formula).issuperset(names):
-                return identity.outcome()
+            continue
+        is_general = not is_strict or unbound_names(identity.formula).issuperset(names)
+        if is_general and not identity.formula.is_trivial_zero():
+            return identity.outcome()
     if not found:
         refuse_undefined(readings)
     # That a sum is zero on one part of its region is no formula for it.
