@@ -1,5 +1,6 @@
 """Formulas as rational functions of their leaves, between which no relation is used."""
 
+import operator
 from collections.abc import Callable, Hashable, Iterable
 from math import comb, prod
 
@@ -19,6 +20,8 @@ from .thresholds import (
     PENALTIES,
 )
 
+_WITH_POLES = ("gamma", "psi", "zeta", "tan", "cot", "tanh", "coth", "sec", "csc", "sech", "csch")
+
 
 def length(formula: Formula) -> int:
     """What the writers make small."""
@@ -33,9 +36,14 @@ def shortest(*formulas: Formula | None) -> Formula:
     return known[0] if len(known) == 1 else min(known, key=length)
 
 
+def power_parts(formula: Formula) -> tuple[Formula, Formula] | None:
+    """The base and the exponent of a power that is no exponential."""
+    return as_power(formula) if formula.operator() is operator.pow else None
+
+
 def whole_power(formula: Formula) -> tuple[Formula, int]:
     """The base and the exponent of an integer power; any other formula is its first power."""
-    power = None if name_of(formula) == "exp" else as_power(formula)
+    power = power_parts(formula)
     if power and (exponent := integer_in(power[1])) is not None:
         return power[0], int(exponent)
     return formula, 1
@@ -91,7 +99,7 @@ class Leaves:
     """
     A ring over ``QQ`` with a variable for each leaf of a formula, and the first for ``I``.
 
-    The reciprocal of a gamma function is a leaf of its own, since it has values at the poles.
+    The reciprocal of a function with poles is a leaf of its own, since it has values there.
     """
 
     def __init__(self, formula: Formula) -> None:
@@ -133,7 +141,7 @@ class Leaves:
             if is_sum(node) or is_product(node):
                 return (add if is_sum(node) else multiply)([*map(value, node.operands())])
             base, exponent = whole_power(node)
-            if exponent < 0 and name_of(base) == "gamma":
+            if exponent < 0 and _may_be_at_pole(base):
                 return power(leaf(1 / base), -exponent)
             return leaf(node) if exponent == 1 else power(value(base), exponent)
 
@@ -147,6 +155,10 @@ class Leaves:
         if are_costly([self.value.numerator(), self.value.denominator()]):
             return None
         return write_factored(self.value, self._constants)
+
+
+def _may_be_at_pole(leaf: Formula) -> bool:
+    return name_of(leaf) == "gamma" or (name_of(leaf) in _WITH_POLES and bool(leaf.variables()))
 
 
 def _is_gaussian(number: Formula) -> bool:

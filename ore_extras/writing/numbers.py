@@ -39,7 +39,7 @@ from ..expressions.nodes import (
 )
 from ..fields.numbers import write_number
 from ..protocols import Formula, Number, Rational
-from .leaves import expanded, factored, leaves_of, shortest, whole_power, with_leaves
+from .leaves import expanded, factored, leaves_of, power_parts, shortest, whole_power, with_leaves
 from .thresholds import (
     HIGHEST_CYCLOTOMIC_DEGREE,
     HIGHEST_RADICAL_DEGREE,
@@ -81,7 +81,7 @@ def short_constant(formula: Formula) -> Formula:
 
 def _is_algebraic(formula: Formula) -> bool:
     def is_leaf(leaf: Formula) -> bool:
-        if power := None if name_of(leaf) == "exp" else as_power(leaf):
+        if power := power_parts(leaf):
             return rational_in(power[1]) is not None and _is_algebraic(power[0])
         return leaf.is_numeric() or _turn(leaf) is not None
 

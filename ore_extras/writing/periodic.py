@@ -10,10 +10,10 @@ from ..constants.keys import key_of
 from ..constants.thresholds import UNFACTORED_HEIGHT
 from ..expressions.affine import Form, read_form
 from ..expressions.held import substituted
-from ..expressions.nodes import as_power, is_sum, multiplicands, name_of, rational_in, summands
+from ..expressions.nodes import is_sum, multiplicands, rational_in, summands
 from ..protocols import Formula, Rational
 from .defined import ResidueClass
-from .leaves import expanded, factored, shortest, whole_power
+from .leaves import expanded, factored, power_parts, shortest, whole_power
 from .numbers import short_constant
 from .products import short_product
 from .thresholds import LONGEST_COSINE_PERIOD
@@ -90,7 +90,7 @@ class _SplitTerm:
 
     def _add_power(self, factor: Formula) -> bool:
         inner, times = whole_power(factor)
-        power = None if name_of(inner) == "exp" else as_power(inner)
+        power = power_parts(inner)
         base = rational_in(power[0]) if power else None
         if not (power and base) or base.height() > UNFACTORED_HEIGHT:
             return False

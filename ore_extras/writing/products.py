@@ -1,13 +1,12 @@
 """Shortens one product. Each rule keeps its value wherever it has one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 
 from sage.all import QQ, SR, ZZ, binomial, cos, cosh, cot, coth, exp, prod, sin, sinh, tan, tanh
 
 from ..constants.keys import key_of
 from ..expressions.nodes import (
-    as_power,
     integer_in,
     is_product,
     multiplicands,
@@ -16,7 +15,7 @@ from ..expressions.nodes import (
     summands,
 )
 from ..protocols import Formula, Rational
-from .leaves import expanded, factored, shortest, whole_power
+from .leaves import expanded, factored, power_parts, shortest, whole_power
 from .thresholds import LONGEST_RISING_FACTORIAL, SHORTEST_RUN
 from .waves import has_imaginary
 
@@ -45,11 +44,15 @@ def integer_power(base: Formula, exponent: Formula) -> Formula:
 def short_product(formula: Formula) -> Formula:
     if not is_product(formula) or not any(f.operands() for f in formula.operands()):
         return formula
-    rules: list[Callable[[Formula], Formula]]
-    rules = [_with_joined_powers, _with_joined_waves, _with_rising_factorials, _with_binomials]
-    for rule in rules:
-        formula = shortest(formula, rule(formula))
-    return formula
+    bases = [whole_power(factor)[0] for factor in formula.operands()]
+    names = [*map(name_of, bases)]
+    if any(map(power_parts, bases)):
+        formula = shortest(formula, _with_joined_powers(formula))
+    if sum(name in _QUOTIENTS for name in names) > 1:
+        formula = shortest(formula, _with_joined_waves(formula))
+    if sum(name in ("gamma", "factorial") for name in names) > 1:
+        formula = shortest(formula, _with_rising_factorials(formula))
+    return with_short_runs(formula)
 
 
 def _with_joined_powers(formula: Formula) -> Formula:
@@ -58,7 +61,7 @@ def _with_joined_powers(formula: Formula) -> Formula:
     number, rest = QQ.one(), []
     for factor in multiplicands(formula):
         inner, times = whole_power(factor)
-        power = None if name_of(inner) == "exp" else as_power(inner)
+        power = power_parts(inner)
         if power and power[1].variables():
             exponents.setdefault(key_of(power[0]), [power[0]]).append(power[1] * times)
         elif (rational := rational_in(factor)) is not None:

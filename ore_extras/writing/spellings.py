@@ -1,9 +1,9 @@
 """Searches the ways to write a hypergeometric term for the shortest that has the same values."""
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from itertools import combinations, islice
 
 from sage.all import QQ
@@ -11,6 +11,7 @@ from sage.all import QQ
 from ..constants.keys import key_of
 from ..expressions.nodes import multiplicands, name_of, names_in
 from ..fields.extensions import rational_coordinate
+from ..fields.polynomials import parameter_names
 from ..protocols import Constant, Formula, Nested
 from .leaves import length, whole_power
 from .terms import GammaFactor, TermWriter, as_integer
@@ -30,15 +31,15 @@ def shortest_spelling(
     Another term, and the constant times which it is this one.
 
     That holds at each index from ``first`` on, or at all, at which this one has a value. It has no
-    new poles in the parameters. The function writes a multiple of a term.
+    new poles in the parameters. The function writes a multiple of a term. Without ``first`` that has
+    no constant factor, so the constant must be neither zero nor infinite at any parameters.
     """
     one, own = term.base.parent().one(), _Draft(term)
     if own.is_plain():
         return term, one
-    drafts: list[_Draft] = []
-    for draft in sorted(_drafts(term), key=_Draft.estimate):
-        is_new = not any(draft.is_like(other) for other in (own, *drafts))
-        if is_new and draft.estimate() <= own.estimate() and len(drafts) < MOST_WRITTEN_SPELLINGS:
+    drafts, seen, bound = list[_Draft](), {own.key()}, own.estimate()
+    for size, draft in sorted(((d.estimate(), d) for d in _drafts(term)), key=lambda pair: pair[0]):
+        if size <= bound and len(drafts) < MOST_WRITTEN_SPELLINGS and _is_new(draft, seen):
             drafts.append(draft)
     if not drafts:
         return term, one
@@ -50,19 +51,36 @@ def shortest_spelling(
         if max(map(abs, [*ends, min(low, 0)])) > LONGEST_PRODUCT:
             continue
         scale = term.value(high) / draft.value(high)
+        if first is None and not _is_numerical_multiple(own, draft, scale):
+            continue
         size = length(new := write(draft, scale)) + draft.penalty()
         is_better = size < least and _poles(new, name) <= _poles(old, name)
-        if is_better and all(_agrees(own, draft, scale, i) for i in range(low, high)):
+        if is_better and all(_agrees(own, draft, scale, i) for i in range(low, high + 1)):
             best, least = (draft, scale), size
     return best
 
 
+def _is_new(draft: "_Draft", seen: set[Hashable]) -> bool:
+    count = len(seen)
+    seen.add(draft.key())
+    return len(seen) > count
+
+
+def _is_numerical_multiple(old: "_Draft", new: "_Draft", scale: Constant) -> bool:
+    """A binomial with a parameter is no such multiple of its gammas."""
+    if not parameter_names(scale.parent()):
+        return True
+    own, others = ([g for g in d.gammas if not _is_rational(g.offset)] for d in (old, new))
+    is_kept = all(own.count(g) == others.count(g) for g in (*own, *others))
+    return is_kept and _is_rational(scale)
+
+
 def _poles(formula: Formula, index: str) -> set[Hashable]:
-    """The factors that make it infinite at some values of the parameters. All gammas count as one."""
+    """The rational factors that make it infinite at some values of the parameters."""
     found: set[Hashable] = set()
     for base, exponent in map(whole_power, multiplicands(formula)):
-        if names_in(base) - {index} and (exponent < 0 or name_of(base) == "gamma"):
-            found.add("gamma" if name_of(base) in ("gamma", "binomial") else key_of(base))
+        if names_in(base) - {index} and exponent < 0 and name_of(base) not in ("gamma", "binomial"):
+            found.add(key_of(base))
     return found
 
 
@@ -72,8 +90,30 @@ def _agrees(old: "_Draft", new: "_Draft", scale: Constant, index: int) -> bool:
     except ZeroDivisionError:
         return True
     with suppress(ZeroDivisionError):
-        return bool(value == scale * new.value(index))
+        return bool(value == scale * new.value(index)) and _has_no_new_poles(old, new, index)
     return False
+
+
+def _has_no_new_poles(old: "_Draft", new: "_Draft", index: int) -> bool:
+    """Whether the gammas and binomials have values at all parameters at which the old ones do."""
+    if not parameter_names(old.ring.base_ring()):
+        return True
+    (divisors, arguments), (new_divisors, new_arguments) = old.hazards(index), new.hazards(index)
+
+    def is_known(x: Constant, is_argument: bool) -> bool:
+        """Whether an old hazard occurs if ``x`` is 0, or if it is any pole of gamma."""
+        if not is_argument and any(_is_rational(x / divisor) for divisor in divisors):
+            return True
+        for c in arguments:
+            slope = (c - rational_coordinate(c)) / (x - rational_coordinate(x))
+            is_fit = (as_integer(slope) or 0) > 0 if is_argument else _is_rational(slope)
+            if is_fit and (rest := as_integer(c - slope * x)) is not None and rest <= 0:
+                return True
+        return False
+
+    return all(is_known(x, False) for x in new_divisors) and all(
+        is_known(x, True) for x in new_arguments
+    )
 
 
 def _drafts(term: TermWriter) -> Iterator["_Draft"]:
@@ -83,10 +123,11 @@ def _drafts(term: TermWriter) -> Iterator["_Draft"]:
         groupings.append(_Draft(term.with_plain_gammas()).unpaired())
     if 2 in slopes and max(slopes) > 2:
         groupings.append(_Draft(term.with_plain_gammas(3)).unpaired())
-    for draft in groupings if slopes else ():
-        for paired in (draft, *islice(draft.pairings(), MOST_PAIRINGS)):
+    seen, bounds = set[Hashable](), groupings[0].fractions()
+    for draft in (grouping for grouping in groupings if slopes and _is_new(grouping, seen)):
+        for paired in (draft, *islice(draft.pairings(seen), MOST_PAIRINGS)):
             moved = paired.with_best_moves()
-            if all(map(operator.le, moved.fractions(), groupings[0].fractions())):
+            if all(map(operator.le, moved.fractions(), bounds)):
                 yield moved
 
 
@@ -98,7 +139,7 @@ class _Draft(TermWriter):
     def __init__(self, term: TermWriter) -> None:
         vars(self).update(vars(term))
         self._powers, self._binomials = list(term._powers), list(term._binomials)
-        self._gammas = [replace(g) for g in term._gammas]
+        self._gammas = [GammaFactor(g.slope, g.offset, g.sign) for g in term._gammas]
 
     @property
     def gammas(self) -> list[GammaFactor]:
@@ -110,6 +151,19 @@ class _Draft(TermWriter):
             if all((as_integer(p(self.ring.base_ring()(index))) or 0) < 0 for p in (upper, lower)):
                 raise ZeroDivisionError
         return super().value(index)
+
+    def hazards(self, index: int) -> tuple[list[Constant], list[Constant]]:
+        """The divisors with parameters at an index, and such arguments of gamma in the numerator."""
+        at = self.ring.base_ring()(index)
+        divisors = [p(at) for p, e in self._powers if e < 0]
+        for upper, lower, sign in self._binomials:
+            count = as_integer(lower(at)) or 0
+            divisors += [upper(at) - j for j in range(count if sign < 0 else 0)]
+        arguments = [g.offset + g.slope * at * (g.sign > 0) for g in self._gammas]
+        return (
+            [x for x in divisors if not _is_rational(x)],
+            [x for x in arguments if not _is_rational(x)],
+        )
 
     def is_plain(self) -> bool:
         """Whether it has no linear factor, no sign and at most one gamma to get rid of."""
@@ -124,21 +178,23 @@ class _Draft(TermWriter):
         draft._gammas += [g for b in self._binomials for g in self._gammas_of(*b) if g.slope]
         return draft
 
-    def pairings(self) -> Iterator["_Draft"]:
-        """The ways to form as many binomials as there can be."""
+    def pairings(self, seen: set[Hashable]) -> Iterator["_Draft"]:
+        """The ways to form as many binomials as there can be, past no draft that has been seen."""
         options = [*self._fractional_pairings()] or [*self._integer_pairings()]
-        distinct = [d for i, d in enumerate(options) if not any(map(d.is_like, options[:i]))]
-        for draft in distinct:
-            yield from draft.pairings()
-        if not distinct and self._binomials:
+        for draft in options:
+            if _is_new(draft, seen):
+                yield from draft.pairings(seen)
+        if not options and self._binomials:
             yield self
-        if not distinct and (padded := self._with_factorials()):
-            yield from padded.pairings()
+        if not options and (padded := self._with_factorials()):
+            yield from padded.pairings(seen)
 
     def _split(self) -> tuple[list[GammaFactor], list[GammaFactor]]:
         """The factorials, and the other gammas."""
-        whole = [g for g in self._gammas if as_integer(g.offset) is not None]
-        return whole, [g for g in self._gammas if as_integer(g.offset) is None]
+        whole, others = list[GammaFactor](), list[GammaFactor]()
+        for g in self._gammas:
+            (others if as_integer(g.offset) is None else whole).append(g)
+        return whole, others
 
     def _with_factorials(self) -> "_Draft | None":
         """A quotient of two gammas is one of binomials, and a trinomial is a product of them."""
@@ -157,10 +213,15 @@ class _Draft(TermWriter):
         return draft
 
     def _integer_pairings(self) -> Iterator["_Draft"]:
-        whole = self._split()[0]
+        whole, seen = self._split()[0], set()
         for top in whole:
             for left, right in combinations((g for g in whole if g.sign != top.sign), 2):
-                if left.slope + right.slope == top.slope:
+                if left.slope + right.slope != top.slope:
+                    continue
+                if (
+                    key := tuple((g.slope, g.offset, g.sign) for g in (top, left, right))
+                ) not in seen:
+                    seen.add(key)
                     yield from self._joined(top, *sorted((left, right), key=lambda g: g.slope))
 
     def _fractional_pairings(self) -> Iterator["_Draft"]:
@@ -188,7 +249,7 @@ class _Draft(TermWriter):
             steps = as_integer(offset - right.offset)
             if steps is None or abs(steps) > LONGEST_PRODUCT:
                 return
-            draft._move(replace(right), steps)
+            draft._move(GammaFactor(right.slope, right.offset, right.sign), steps)
         upper, lower = (g.slope * n + g.offset - 1 for g in (top, left))
         draft._binomials.append((upper, lower, top.sign))
         yield draft
@@ -227,9 +288,9 @@ class _Draft(TermWriter):
         """
         offsets = [g.offset for g in self._gammas]
         for upper, _, sign in self._binomials:
-            if upper[1] or sign < 0 or upper[0] != rational_coordinate(upper[0]):
+            if upper[1] or sign < 0 or not _is_rational(upper[0]):
                 offsets.append(upper[0])
-        rational = [c for c in offsets if c == rational_coordinate(c)]
+        rational = [c for c in offsets if _is_rational(c)]
         return len(offsets) - len(rational), sum(as_integer(c) is None for c in rational)
 
     def estimate(self) -> int:
@@ -244,9 +305,9 @@ class _Draft(TermWriter):
         halves = (as_integer(c) is None and as_integer(2 * c) is not None for c in tops)
         return PENALTY_OF_HALVES * sum(halves)
 
-    def is_like(self, other: "_Draft") -> bool:
-        own, others = ([*draft._gammas, *draft._binomials] for draft in (self, other))
-        return len(own) == len(others) and all(own.count(x) == others.count(x) for x in own)
+    def key(self) -> Hashable:
+        gammas = [(g.slope, g.offset, g.sign) for g in self._gammas]
+        return frozenset(Counter(gammas).items()), frozenset(Counter(self._binomials).items())
 
     def irregular_indices(self) -> tuple[int, int]:
         """Bounds outside which no argument and no linear factor changes its sign."""
@@ -256,8 +317,12 @@ class _Draft(TermWriter):
         return int(min(roots).floor()) - 1, max(0, int(max(roots).floor()) + 2)
 
 
+def _is_rational(constant: Constant) -> bool:
+    return bool(constant == rational_coordinate(constant))
+
+
 def _is_negative(constant: Constant) -> bool:
-    return bool(constant == rational_coordinate(constant) and rational_coordinate(constant) < 0)
+    return _is_rational(constant) and bool(rational_coordinate(constant) < 0)
 
 
 def _awkwardness(upper: Nested) -> int:

@@ -12,7 +12,6 @@ from ..constants.keys import key_of
 from ..errors import LimitError, OreExtrasError
 from ..expressions.affine import read_form
 from ..expressions.nodes import (
-    as_power,
     is_product,
     is_sum,
     multiplicands,
@@ -21,7 +20,7 @@ from ..expressions.nodes import (
     summands,
 )
 from ..protocols import Formula, FormulaLike
-from .leaves import expanded, factored, leaves_of, shortest, whole_power, with_leaves
+from .leaves import expanded, factored, leaves_of, power_parts, shortest, whole_power, with_leaves
 from .numbers import short_constant, with_reduced_turns
 from .products import integer_power, short_product
 from .thresholds import LARGEST_REDUCED_GAMMA
@@ -67,7 +66,7 @@ def _is_integer(formula: Formula, integers: Collection[str]) -> bool:
 
 
 def _integer_power(leaf: Formula, integers: Collection[str]) -> Formula:
-    power = None if name_of(leaf) == "exp" else as_power(leaf)
+    power = power_parts(leaf)
     return integer_power(*power) if power and _is_integer(power[1], integers) else leaf
 
 

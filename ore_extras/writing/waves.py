@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from sage.all import (
     QQ,
@@ -149,7 +150,7 @@ def _forms(formula: Formula, is_hyperbolic: bool) -> list[Formula]:
         real, imaginary = waves.parts(False)
         if not imaginary.is_trivial_zero():
             return []
-        if not waves.has_angles:
+        if not waves.has_factors():
             return [real]
     except _NotSplit:
         return []
@@ -207,14 +208,16 @@ class _Waves:
     def __init__(self, formula: Formula, is_hyperbolic: bool) -> None:
         self._is_hyperbolic, self._angles = is_hyperbolic, dict[Hashable, _Angle]()
         # Each leaf is a factor times the exponential of an angle.
-        distinct = {key_of(leaf): leaf for leaf in leaves_of(formula)}
+        distinct = {key_of(leaf): leaf for leaf in leaves_of(formula) if rational_in(leaf) is None}
         self._split = {key: self._factor_and_angle(leaf) for key, leaf in distinct.items()}
         for _, angle in self._split.values():
             for key, (multiple, monomial) in linear_parts(angle):
                 known = self._angles.setdefault(key, _Angle(monomial, SR.symbol(), multiple))
                 known.step = gcd(known.step, multiple)
         images = {key: self._image(*parts) for key, parts in self._split.items()}
-        rational = with_leaves(formula, lambda leaf: images[key_of(leaf)])
+        rational = with_leaves(
+            formula, lambda leaf: images[key_of(leaf)] if rational_in(leaf) is None else leaf
+        )
         if not is_small(rational, is_sparse=True):
             raise _NotSplit
         self._leaves = Leaves(rational)
@@ -223,7 +226,17 @@ class _Waves:
         # The sign of a frequency is that of the angle with the most variables.
         present.sort(key=lambda a: (-len(a.formula.variables()), str(a.formula)))
         self._places = {places[key_of(a.symbol)]: a.formula * a.step for a in present}
-        self.has_angles = bool(present)
+
+    @cached_property
+    def _turning_factors(self) -> list[tuple[Flat, int]]:
+        """Those of the numerator that hold an exponential, where they are cheap to find."""
+        top = self._leaves.value.numerator()
+        if not (top and self._places) or are_costly([top]):
+            return []
+        return [(p, e) for p, e in top.factor() if self._turns(p)]
+
+    def has_factors(self) -> bool:
+        return bool(self._turning_factors)
 
     def _factor_and_angle(self, leaf: Formula) -> Parts:
         if self._is_hyperbolic:
@@ -261,13 +274,13 @@ class _Waves:
         """As sums of waves over a real denominator, or with real factors pulled out of them."""
         value, ring = self._leaves.value, self._leaves.ring
         top, bottom = value.numerator(), value.denominator()
-        if are_costly([bottom, *[top] * pulls_factors]):
+        if are_costly([bottom]):
             raise _NotSplit
         if not top:
             return SR.zero(), SR.zero()
         outside, shift = SR.one(), (QQ.zero(),) * len(self._places)
         factors = [(p, -e) for p, e in bottom.factor()]
-        factors += [(p, e) for p, e in top.factor() if self._turns(p)] if pulls_factors else []
+        factors += self._turning_factors if pulls_factors else []
         for p, e in factors:
             top, bottom = (top // p**e, bottom) if e > 0 else (top, bottom // p**-e)
         top *= ~QQ(bottom)
@@ -361,8 +374,13 @@ def _short(formula: Formula) -> Formula:
 
 def _collected(waves: Sequence[Parts], outside: Formula) -> Formula:
     """The sum of the waves, times a factor that may cancel against their coefficients."""
-    apart = SR.zero().add(*(wave * _short(c * outside) for wave, c in waves))
     if len(waves) < 2:
-        return apart
-    together = SR.zero().add(*(wave * _short(c) for wave, c in waves)) * outside
+        return SR.zero().add(*(wave * _short(c * outside) for wave, c in waves))
+    terms = [wave * _short(c) for wave, c in waves]
+    together = SR.zero().add(*terms) * outside
+    own = {key_of(leaf) for leaf in leaves_of(outside) if not leaf.is_numeric()}
+    if any(key_of(leaf) in own for _, c in waves for leaf in leaves_of(c) if not leaf.is_numeric()):
+        apart = SR.zero().add(*(wave * _short(c * outside) for wave, c in waves))
+    else:
+        apart = SR.zero().add(*(term * outside for term in terms))
     return shortest(apart, together, factored(together))

@@ -10,11 +10,14 @@ from hypothesis import strategies as st
 from sage.all import (
     QQ,
     SR,
+    ComplexField,
+    I,
     QQbar,
     arcsin,
     arctan,
     binomial,
     cos,
+    cosh,
     exp,
     factorial,
     floor,
@@ -25,6 +28,7 @@ from sage.all import (
     prod,
     sage_eval,
     sin,
+    sinh,
     sqrt,
 )
 
@@ -225,3 +229,56 @@ def test_sums_over_roots_as_typed(polynomial):
 def test_bad_sums_over_roots(summand, polynomial, words):
     with pytest.raises(OreExtrasError, match=words):
         root_sum(summand, z, polynomial)
+
+
+@pytest.mark.parametrize("trace", [1, 2 * cosh(x)])
+def test_a_root_among_the_constants_keeps_its_sign(trace):
+    sequence = solve_recurrence(u(n + 2) == trace * u(n + 1) - u(n), [0, sqrt(cosh(x) ** 2 - 1)])
+    fibonacci = solve_recurrence(u(n + 2) == u(n + 1) + u(n), [0, sqrt(cosh(x) ** 2 - 1)])
+    for found in (sequence, fibonacci):
+        assert abs(found.closed_form().formula().subs(n=1, x=-1).n() - sinh(1).n()) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("ratio", "value"),
+    [
+        ((a + n + 1) / (n + 2), 0),
+        (4 * (n + 2 - a) * (n + x) / (n + 1), 2),
+        ((n + THIRD) / ((n + a + 1) * (n + 1)), -1),
+        ((a + n + 1) / ((n + 3) * (n + 8 * THIRD)), 0),
+    ],
+)
+def test_a_solution_stays_one_at_integer_parameters(ratio, value):
+    (term,) = solve_hypergeometric(u(n + 1) == ratio * u(n))
+    first, second = (term.expression().subs(n=i).subs({a: value, x: THIRD}).n() for i in (4, 5))
+    assert first and abs(second / first - ratio.subs(n=4, a=value, x=THIRD)) < 1e-12
+
+
+def test_a_closed_form_gets_no_new_divisor():
+    ratio = -4 * (2 * n + 5) * (2 * n + 3 + 2 * a) / ((n + 2) * (n + a + 1) * (2 * n + 7 + 2 * a))
+    sequence = solve_recurrence(u(n + 1) == ratio * (n + 1) / (2 * n + 2 * a + 3) * u(n), [a])
+    formula = sequence.closed_form().formula()
+    for i in range(3):
+        assert formula.subs(a=-HALF).subs(n=i) == SR(sequence[i]).subs(a=-HALF)
+
+
+@pytest.mark.parametrize("weight", [n, n * z + 1, 1 / (n + 1), (z**n - 1) / (z - 1)])
+def test_a_sum_over_roots_is_a_sequence_in_its_exponent(weight):
+    roots = QQ["z"]([-1, -1, 0, 1]).roots(ComplexField(100), multiplicities=False)
+    sequence = as_sequence(root_sum(weight * z**n, z, z**3 - z - 1), n)
+    for i in range(8):
+        assert abs(sum((weight * z**n).subs(n=i).subs(z=r) for r in roots) - sequence[i]) < 1e-20
+
+
+def test_a_sum_over_roots_takes_values_for_its_parameters():
+    sequence = solve_recurrence(u(n + 3) == a * u(n + 1) + u(n), [0, 1, 0])
+    for value in (3, 2, sqrt(2), x**2):
+        special = as_sequence(sequence.closed_form().formula().subs(a=value), n)
+        assert special == solve_recurrence(u(n + 3) == value * u(n + 1) + u(n), [0, 1, 0])
+    assert root_sum(z**n, z, z**2 - 2 * a * z + 1).subs(a=1).subs(n=HALF).n() == 2
+
+
+@pytest.mark.parametrize("size", [THIRD, QQ(7) / 11, 3])
+def test_a_negative_root_has_its_principal_power(size):
+    found = root_sum(sqrt(z), z, (z + size) * (z - I - THIRD)).n()
+    assert abs(found - (sqrt(-size) + sqrt(I + THIRD)).n()) < 1e-12

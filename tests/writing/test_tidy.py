@@ -20,6 +20,8 @@ from sage.all import (
     prod,
     sin,
     sqrt,
+    tan,
+    zeta,
 )
 
 from ore_extras import gosper
@@ -124,3 +126,9 @@ def test_indefinite_sums(term):
     assert not has_imaginary(found) and len(str(found)) < 90
     for i in range(-3, 9):
         assert_equal_at(found.subs(k=i + 1) - found.subs(k=i), term.subs(k=i), {a: -3, x: 4 + I})
+
+
+@pytest.mark.parametrize(("function", "pole"), [(zeta, 1), (tan, pi / 2), (gamma, -2)])
+def test_the_reciprocal_of_a_function_keeps_its_zeros(function, pole):
+    formula = (x**2 + x / function(x)) / (x + x**2 / function(x))
+    assert_equal_at(pole, tidy(formula), {x: pole})

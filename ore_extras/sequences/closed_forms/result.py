@@ -103,7 +103,8 @@ class ClosedForm(SageObject):
         """
         One formula in ``n`` for all residues.
 
-        OUTPUT: a symbolic expression, which gives the terms from :meth:`valid_from` on
+        OUTPUT: a symbolic expression, which gives the terms from :meth:`valid_from` on. At special
+        values of the parameters it can lack a value where :meth:`expression` has one.
 
         ALGORITHM:
 

@@ -1,6 +1,7 @@
 """Sums over the roots of a polynomial, as formulas that keep the polynomial and name no root."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import cast
@@ -8,14 +9,14 @@ from typing import cast
 from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing, latex, power_mod
 
 from ...constants.domain import Domain, NotRationalError, as_formula
+from ...constants.keys import key_of
 from ...constants.values import Constants
-from ...errors import InputError, PoleError, UnsupportedError
+from ...errors import InputError, LimitError, OreExtrasError, PoleError, UnsupportedError
 from ...expressions.caveats import NO_CAVEATS
 from ...expressions.nodes import (
-    as_power,
     brief,
+    is_sum,
     multiplicands,
-    name_of,
     names_in,
     summands,
     variable_name,
@@ -26,7 +27,15 @@ from ...functions.record import AtIntegers
 from ...limits import check_limit
 from ...protocols import Constant, Formula, FormulaLike, Nested
 from ...storage import reduction, restorer
-from ...writing.leaves import factored, length, whole_power
+from ...writing.leaves import (
+    expanded,
+    factored,
+    is_small,
+    leaves_of,
+    length,
+    power_parts,
+    whole_power,
+)
 from ..recurrence import Recurrence
 from ..symbols import SequenceFunction
 from ..terms import Terms
@@ -68,18 +77,44 @@ def root_sum(summand: object, z: object, polynomial: object) -> Formula:
         -79/29
     """
     name, modulus = variable_name(z), as_formula(polynomial)
-    terms = summands(as_formula(summand))
-    return SR.zero().add(*(_summed_term(term, SR.symbol(name), modulus) for term in terms))
+    symbol, formula = SR.symbol(name), as_formula(summand)
+    exponents = (_exponent(leaf, symbol) for leaf in leaves_of(formula))
+    indices = {index for e in exponents if e is not None for index in names_in(e)}
+    terms = _terms(formula, symbol, indices)
+    return SR.zero().add(*(_summed_term(term, symbol, modulus, indices) for term in terms))
 
 
-def _summed_term(term: Formula, z: Formula, polynomial: Formula) -> Formula:
+def _exponent(leaf: Formula, z: Formula) -> Formula | None:
+    """The ``e`` of ``z^e``, if it is free of ``z``."""
+    power = power_parts(leaf)
+    return power[1] if power and power[0].is_trivially_equal(z) and not power[1].has(z) else None
+
+
+def _terms(formula: Formula, z: Formula, indices: set[str]) -> list[Formula]:
+    """Multiplied out as far as sums hold powers of ``z``, or both ``z`` and their ``indices``."""
+    if is_sum(formula):
+        return [term for operand in formula.operands() for term in _terms(operand, z, indices)]
+    for factor in multiplicands(formula):
+        base, times = whole_power(factor)
+        has_power = any(_exponent(leaf, z) is not None for leaf in leaves_of(base))
+        if is_sum(base) and times > 0 and base.has(z) and (has_power or names_in(base) & indices):
+            if not is_small(factor):
+                raise LimitError(f"{brief(factor)} is too large to multiply out")
+            rest = formula / factor
+            return _terms(
+                SR.zero().add(*(rest * t for t in summands(expanded(factor)))), z, indices
+            )
+    return [formula]
+
+
+def _summed_term(term: Formula, z: Formula, polynomial: Formula, indices: set[str]) -> Formula:
+    """The ``indices`` stay out of the function where they can, so that it is a sequence in them."""
     outside, weight, exponent = SR.one(), SR.one(), SR.zero()
     for factor in multiplicands(term):
         inner, times = whole_power(factor)
-        power = None if name_of(inner) == "exp" else as_power(inner)
-        if power and power[0].is_trivially_equal(z) and not power[1].has(z):
-            exponent += power[1] * times
-        elif factor.has(z) or factor.is_rational_expression():
+        if (power := _exponent(inner, z)) is not None:
+            exponent += power * times
+        elif factor.has(z) or (factor.is_rational_expression() and not names_in(factor) & indices):
             weight *= factor
         else:
             outside *= factor
@@ -150,9 +185,33 @@ class RootSum(SequenceFunction):
         return remainder[polynomial.degree() - 1]
 
     def _eval_(self, index: FormulaLike, *values: FormulaLike) -> Formula | None:
-        if not (SR(index).is_numeric() and index in ZZ):
+        if SR(index).is_numeric() and index in ZZ:
+            return self._at(self._constants.write(self._value(int(ZZ(index)))), values)
+        if key_of(values) != key_of(self.parameters):
+            with suppress(OreExtrasError, ZeroDivisionError, ValueError):
+                return self._specialized(SR(index), values)
+        return None
+
+    def _specialized(self, index: Formula, values: tuple[FormulaLike, ...]) -> Formula | None:
+        """As a function of its own, which can be read as a sequence. Roots must stay simple."""
+        taken = {name for value in values for name in names_in(SR(value))}
+        if taken & names_in(index):
             return None
-        return self._at(self._constants.write(self._value(int(ZZ(index)))), values)
+        z = SR.symbol(unused_name("z", taken))
+        top, bottom = (
+            SR.zero().add(*(c * z**e for e, c in enumerate(self._coefficients(p, values))))
+            for p in (self._numerator, self._polynomial)
+        )
+        domain = Domain([top, bottom], [str(z)])
+        fraction, constants = domain.read_nested(top / bottom), Constants.of(domain)
+        numerator, polynomial = fraction.numerator(), fraction.denominator()
+        numerator, polynomial = numerator * ~polynomial.leading_coefficient(), polynomial.monic()
+        if numerator and not constants.is_nonzero(polynomial[0] * polynomial.discriminant()):
+            return None
+        return residue_sum(numerator, polynomial, constants, index)
+
+    def _coefficients(self, polynomial: Nested, values: tuple[FormulaLike, ...]) -> list[Formula]:
+        return [self._at(self._constants.write(c), values) for c in polynomial.list()]
 
     def _at(self, formula: Formula, values: tuple[FormulaLike, ...]) -> Formula:
         return formula.subs(dict(zip(self.parameters, values))) if values else formula
@@ -161,10 +220,12 @@ class RootSum(SequenceFunction):
         bits = getattr(options.get("parent"), "precision", lambda: 53)()
         floats = ComplexField(2 * bits + 64)
         numerator, polynomial = (
-            floats["z"]([floats(self._at(self._constants.write(c), values)) for c in p.list()])
+            floats["z"]([*map(floats, self._coefficients(p, values))])
             for p in (self._numerator, self._polynomial)
         )
         slope, roots = polynomial.derivative(), polynomial.roots(multiplicities=False)
+        # Rounding must not move a negative root across the cut of the power.
+        roots = [floats(z.real()) if abs(z.imag()) << (bits + 32) < abs(z) else z for z in roots]
         return ComplexField(bits)(sum(numerator(z) / slope(z) * z ** floats(index) for z in roots))
 
     @cached_property
