@@ -4,7 +4,7 @@ from sage.all import QQ, SR, exp
 
 from ..algebra.generators import Shift
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, summands, variable_name
+from ..expressions.nodes import brief, names_in, summands, variable_name
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten, nested_ring, unflatten
 from ..protocols import Formula
@@ -13,6 +13,7 @@ from ..reading.meromorphic.reader import read_function
 from ..solvers.rational import rational_solutions
 from ..writing.products import with_short_runs
 from ..writing.tidying import as_real, with_integer_powers
+from ..writing.waves import has_imaginary
 from .blocks import by_place
 from .second_generation import gosper_equation, nested
 
@@ -91,5 +92,8 @@ def gosper(term: object, k: object) -> Formula | None:
     reading.context.constants.check_divisors(poles)
     formula = SR.zero().add(*map(with_short_runs, summands(reading.write(antidifference))))
     if flat.base_ring() is not QQ or formula.has(exp(SR.wild())):
-        return as_real(with_integer_powers(formula, [name]))
+        formula = with_integer_powers(formula, [name])
+        waves = [power for power in formula.find(exp(SR.wild())) if name in names_in(power)]
+        # One real exponential has no partner for a hyperbolic function.
+        return as_real(formula) if len(waves) > 1 or has_imaginary(formula) else formula
     return formula
