@@ -38,6 +38,7 @@ MPMATH = {
     "laguerre": lambda m, z: mp.laguerre(m, 0, z), "jacobi_P": mp.jacobi, "binomial": _binomial,
     "harmonic_number": _harmonic, "psi": lambda *o: mp.psi(*(0, *o)[-2:]), "abs": abs,
     "sgn": mp.sign, "kronecker_delta": lambda i, j: int(i == j), "conjugate": mp.conj,
+    "struve_H": mp.struveh, "struve_L": mp.struvel, "real_part": mp.re, "imag_part": mp.im,
     "hypergeometric": mp.hyper, "hypergeometric_M": mp.hyp1f1,
 }  # fmt: skip
 
