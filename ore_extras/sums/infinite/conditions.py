@@ -8,7 +8,7 @@ base is 1, and then ``1 - p``, with ``p = 0`` if there is no such factor.
 
 import operator
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cmp_to_key
 
@@ -30,11 +30,15 @@ from ...protocols import Formula, Rational
 from .parameters import Parameters, RealTerm, rational_power, written
 from .sizes import ONE, ZERO, Size
 
-_RELATIONS = {
+_RELATIONS: dict[tuple[int, bool], Callable[..., Formula]] = {
     (1, True): operator.lt,
     (1, False): operator.le,
     (-1, True): operator.gt,
     (-1, False): operator.ge,
+}
+_MIRRORED: dict[object, Callable[..., Formula]] = {
+    operator.lt: operator.gt,
+    operator.le: operator.ge,
 }
 
 
@@ -101,7 +105,7 @@ class _Solver:
                 raise _NeverSummable
             if size.power < 0:
                 if size.base.variables:
-                    demands.relations += [d != 0 for d in divisors_in(size.base.formula)]
+                    demands.relations += [operator.ne(d, 0) for d in divisors_in(size.base.formula)]
             elif isinstance(place := self.place_of(size.base), _Border):
                 groups[key_of(place.measure)].append((place, size))
             elif place > 0:
@@ -127,12 +131,11 @@ class _Solver:
         if left.operator() is abs(SR.wild()).operator() and self._parameters.is_real(
             inner := left.operands()[0]
         ):
-            mirror = {operator.lt: operator.gt, operator.le: operator.ge}
             found = self._parameters.sign(inner)
             if found and found.sign > 0:
                 return [order(inner, relation.rhs())]
-            if found and order in mirror:
-                return [mirror[order](inner, -relation.rhs())]
+            if found and order in _MIRRORED:
+                return [_MIRRORED[order](inner, -relation.rhs())]
         return [relation]
 
     def _ring(self, group: list[tuple[_Border, Size]], demands: _Demands) -> list[Formula]:
@@ -147,7 +150,7 @@ class _Solver:
                 continue
             sizes = [s for b, s in group if b.side == end.side and not _compare(b.value, end.value)]
             if not width or is_inside is False:
-                relations.append(end.measure == end.value)
+                relations.append(operator.eq(end.measure, end.value))
                 for size in sizes:
                     self._on_circle(size, demands)
                     demands.relations += self._apart(size)
@@ -183,7 +186,7 @@ class _Solver:
                     top, bottom = ratio.numerator_denominator()
                     gap = (top - bottom).expand()
                     factors = (rational_power(f)[0] for f in multiplicands(gap) if f.variables())
-                    relations += [_oriented(f) != 0 for f in factors]
+                    relations += [operator.ne(_oriented(f), 0) for f in factors]
         return relations
 
     def _on_circle(self, size: Size, demands: _Demands) -> None:
@@ -212,13 +215,13 @@ class _Solver:
             if not any(zero_test(c.formula + other) for other in others):
                 demands.borders.append(place)
                 return True
-            demands.relations.append(place.measure == place.value)
+            demands.relations.append(operator.eq(place.measure, place.value))
         elif place > 0:
             raise _NeverSummable
         elif place < 0:
             return True
         factors = (rational_power(f)[0] for f in multiplicands(c.formula) if f.variables())
-        demands.relations += [_oriented(f) != 0 for f in factors]
+        demands.relations += [operator.ne(_oriented(f), 0) for f in factors]
         return False
 
     def _is_one(self, base: Quantity) -> bool | None:
@@ -234,7 +237,7 @@ class _Solver:
         rest = SR.one().mul(*(f for f in factors if f.variables()))
         if len(str(1 / rest)) < len(str(rest)):
             rest, number = 1 / rest, 1 / number
-        return rest != _plain(1 / number)
+        return operator.ne(rest, _plain(1 / number))
 
     def _below(self, exponent: Quantity, bound: Rational) -> _Border | bool:
         """That its real part is."""
@@ -343,6 +346,9 @@ def _compare(left: Formula, right: Formula) -> int:
 
 def _tightest(borders: Sequence[_Border]) -> list[_Border]:
     """For one measure: the least upper one and then the greatest lower one, as far as there are any."""
-    by_value = cmp_to_key(lambda a, b: _compare(a.value, b.value) * a.side)
+
+    def compare(a: _Border, b: _Border) -> int:
+        return _compare(a.value, b.value) * a.side
+
     sides = ([border for border in borders if border.side == side] for side in (1, -1))
-    return [min(own, key=by_value) for own in sides if own]
+    return [min(own, key=cmp_to_key(compare)) for own in sides if own]

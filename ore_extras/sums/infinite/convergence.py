@@ -5,6 +5,7 @@ It does if all the sizes that can occur in its terms are summable. It diverges i
 summable has a constant that is proved not to be zero, since sequences of different sizes cannot cancel.
 """
 
+import operator
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -98,12 +99,12 @@ def convergence_conditions(rays: Sequence[Ray], parameters: Parameters) -> list[
         if found is not None:
             known = parameters.given(found) if found else parameters
             kept = [
-                leading != 0
+                operator.ne(leading, 0)
                 for judge, cover in zip(judges, covers)
                 for leading in judge.leading_coefficients(cover or [], known)
             ]
-            if (kept := known.open_among(kept)) is not None:
-                return [*found, *kept]
+            if (further := known.open_among(kept)) is not None:
+                return [*found, *further]
     raise _refusal(judges, parameters)
 
 
@@ -213,7 +214,7 @@ def _divisors(formula: Formula, indices: list[Formula]) -> Iterator[tuple[Formul
         yield from _divisors(formula.operands()[0], [*indices, formula.operands()[1]])
         return
     power, operands = as_power(formula), formula.operands()
-    is_divisor = power and (rational_in(power[1]) is None or rational_in(power[1]) < 0)
+    is_divisor = power and (rational_in(power[1]) or -1) < 0
     if (is_divisor or name_of(formula) == "log") and operands:
         base = power[0] if power else operands[0]
         for index in indices:

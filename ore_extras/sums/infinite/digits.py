@@ -6,7 +6,7 @@ theorem. There the solutions without a limit are absent, so the value is one con
 """
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -19,7 +19,7 @@ from ...analytic.continuation import Location, read_point
 from ...analytic.continuation.germs import Germ, are_real, real_part
 from ...analytic.continuation.magnitudes import balls_of, most
 from ...analytic.continuation.obstacles import BlockedPathError
-from ...analytic.data import FunctionData
+from ...analytic.data import FunctionData, generators_in
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
 from ...constants.policy import independent_domain
@@ -27,7 +27,6 @@ from ...errors import OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.held import RANGED
 from ...expressions.nodes import brief, is_product, is_sum, multiplicands, name_of
-from ...fields.evaluation import horner
 from ...fields.numbers import unused_name
 from ...protocols import Ball, Formula
 from ...sequences.data import SequenceData
@@ -154,7 +153,8 @@ def _is_fast(sizes: list[Size]) -> bool:
 
 def is_added(data: SequenceData, ratio: Formula = _ONE) -> bool:
     """Whether its series at this ratio is added term by term."""
-    is_plain = is_hard(data) and not data.presentation.constants
+    atoms = generators_in(data.terms.least.recurrence.equation.coefficients)
+    is_plain = atoms.isdisjoint(data.presentation.constants) and is_hard(data)
     return is_plain and _is_fast([size.times_ratio(ratio) for size in sizes_of(data)])
 
 
@@ -169,19 +169,28 @@ def _split_value(ray: Ray) -> Enclosure:
         raise _no_bound(ray.summand)
     parts = list[Enclosure]()
     for addend in ray.addends:
-        regular = ray.read(addend.regular)
-        if addend.factors and _is_fast(sizes_of(regular)):
-            parts.append(DecayingSeries(ray.read(addend.cofactor), regular, addend.factors))
-        elif (own := _analytic_parts(ray, addend)) is not None:
+        own = _decaying_parts(ray, addend, _is_fast) if addend.factors else None
+        if (own := own or _analytic_parts(ray, addend)) is not None:
             parts += own
         elif not addend.factors:
             _check_part(part := Ray(addend.cofactor, ray.index, ray.start), ray)
             parts.append(ray_value(part))
-        elif is_inside(sizes_of(regular), Parameters()):
-            parts.append(DecayingSeries(ray.read(addend.cofactor), regular, addend.factors))
+        elif own := _decaying_parts(ray, addend, lambda sizes: is_inside(sizes, Parameters())):
+            parts += own
         else:
             raise _no_bound(ray.summand)
     return total_of(parts)
+
+
+def _decaying_parts(
+    ray: Ray, addend: Addend, decays: Callable[[list[Size]], bool]
+) -> list[Enclosure] | None:
+    for waves in waves_of(addend.cofactor, ray.index, False), [(_ONE, addend.cofactor)]:
+        regulars = [ray.read(replace(addend, cofactor=cofactor).regular) for _, cofactor in waves]
+        pairs = list(zip(waves, regulars))
+        if decays([size.times_ratio(z) for (z, _), data in pairs for size in sizes_of(data)]):
+            return [DecayingSeries(ray.read(c), data, addend.factors, z) for (z, c), data in pairs]
+    return None
 
 
 def _analytic_parts(ray: Ray, addend: Addend) -> list[Enclosure] | None:
@@ -256,7 +265,8 @@ class _PowerSeries:
         field = balls_of(bits + GUARD_BITS)
         z, tail = field(self._end.ball(field.precision())), field(self._tail(bits))
         head = [self._numbers.ball(term, field.precision()) for term in self._head]
-        return horner([*head, tail], z, field.zero()) * z**self._terms.start
+        terms = enumerate([*head, tail], self._terms.start)
+        return sum((z**index * term for index, term in terms), field.zero())
 
     def _tail(self, bits: int) -> Ball | int:
         if not self._terms.recurrence.order or not any(self._germ.data.given.values()):

@@ -36,6 +36,11 @@ def _is_infinite(bounds: Range) -> bool:
     return bounds[1].is_infinity() or bounds[2].is_infinity()
 
 
+def _integer_end(end: Formula) -> int | None:
+    number = None if end.is_infinity() else integer_in(end)
+    return None if number is None else int(number)
+
+
 def has_series(formula: Formula) -> bool:
     operands = formula.operands()
     is_series = name_of(formula) == "sum" and any(end.is_infinity() for end in operands[2:])
@@ -66,19 +71,19 @@ def iterated_sum(
     if not any(map(_is_infinite, inner)):
         return _outermost(summand, ranges, parameters)
     j, lower, upper = outer
-    first, last = (None if end.is_infinity() else integer_in(end) for end in (lower, upper))
+    first, last = map(_integer_end, (lower, upper))
 
     def term(index: int) -> Convergent:
         return iterated_sum(*specialized_sum(summand, inner, {str(j): SR(index)}), parameters)
 
-    def term_by_term() -> Convergent:
-        check_limit("dispersion", last - first, f"the number of series to add over {j}")
-        terms = [term(index) for index in range(first, last + 1)]
+    def term_by_term(indices: range) -> Convergent:
+        check_limit("dispersion", indices.stop - indices.start, f"the number of series over {j}")
+        terms = list(map(term, indices))
         return joined(operator.add, terms or [_finite(SR.zero(), [outer], parameters)])
 
-    is_numeric = first is not None and last is not None
-    if is_numeric and last - first < WRITTEN_TERMS:
-        return term_by_term()
+    numeric = None if first is None or last is None else range(first, last + 1)
+    if numeric is not None and not numeric[WRITTEN_TERMS:]:
+        return term_by_term(numeric)
     if factors := _separated(summand, ranges):
         with suppress(DivergenceError):  # the other factor may be zero
             return joined(operator.mul, [iterated_sum(*pair, parameters) for pair in factors])
@@ -97,8 +102,8 @@ def iterated_sum(
                 rest = [(j, lower + 1, upper), *inner]
                 parts = [term(first), iterated_sum(summand, rest, parameters, peeled + 1)]
                 return joined(operator.add, parts)
-    if is_numeric:
-        return term_by_term()
+    if numeric is not None:
+        return term_by_term(numeric)
     if total := _rearranged(summand, ranges, parameters, not peeled):
         return total
     if first is not None and upper.is_positive_infinity():
@@ -112,8 +117,7 @@ def iterated_sum(
 
 def _relations(bounds: Range) -> list[Formula]:
     k, lower, upper = bounds
-    pairs = ((operator.ge, lower), (operator.le, upper))
-    return [order(k, end) for order, end in pairs if not end.is_infinity()]
+    return [relation for relation in (k >= lower, k <= upper) if not relation.rhs().is_infinity()]
 
 
 def without_index(caveats: Caveats, index: str) -> Caveats:

@@ -61,15 +61,15 @@ class Parameters:
 
     def __init__(self, integers: Iterable[str] = (), known: Sequence[Formula] = ()) -> None:
         self.integers, self.known = frozenset(integers), tuple(known)
-        self._relations = [
+        self._relations: list[tuple[Formula, object]] = [
             *assumed_relations(),
             *((r.lhs() - r.rhs(), r.operator()) for r in known),
         ]
         declared = [a for a in assumptions() if isinstance(a, GenericDeclaration)]
         self._kinds = {(str(a._var), a._assumption) for a in declared}
         self._reals = {name for name, kind in self._kinds if kind in _REAL_KINDS} | self.integers
-        for difference, order in assumed_relations():
-            self._reals |= set(_bare_names(difference)) if order in _ORDERS else set()
+        inequalities = (d for d, order in assumed_relations() if order in _ORDERS)
+        self._reals |= {name for d in inequalities for name in _bare_names(d)}
         for difference, order in self._relations:
             if order is operator.eq and name_of(difference) == "imag_part":
                 self._reals |= {str(v) for v in difference.operands() if v.is_symbol()}

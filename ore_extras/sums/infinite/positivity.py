@@ -1,12 +1,13 @@
 """Proves divergence by induction on the signs of differences, where no constant is known."""
 
 from math import comb
+from typing import Any
 
 from sage.all import QQ, prod
 
 from ...fields.evaluation import value_at
 from ...fields.extensions import rational_coordinate
-from ...protocols import Nested, Rational
+from ...protocols import Nested
 from ...sequences.terms import Terms
 from .thresholds import INDUCTION_STARTS
 
@@ -33,7 +34,7 @@ def stays_large(terms: Terms) -> bool:
     return False
 
 
-def _grows(coefficients: list[Nested], first: int, window: list[Rational]) -> bool:
+def _grows(coefficients: list[Nested], first: int, window: list[Any]) -> bool:
     """
     For the solution with these terms from ``first`` on.
 
@@ -47,8 +48,8 @@ def _grows(coefficients: list[Nested], first: int, window: list[Rational]) -> bo
     if not differences[0] or any(d * differences[0] < 0 for d in differences):
         return False
     *lower, leading = (
-        value_at(sum(c * comb(j, i) for j, c in enumerate(coefficients)), moved)
+        value_at(moved.parent().sum(c * comb(j, i) for j, c in enumerate(coefficients)), moved)
         for i in range(order + 1)
     )
     weights = [*(-c for c in lower[:-1]), leading - lower[-1], leading]
-    return bool(leading[0]) and all(c * leading[0] >= 0 for weight in weights for c in weight)
+    return bool(leading[0]) and all(QQ(c * leading[0]) >= 0 for weight in weights for c in weight)

@@ -96,12 +96,12 @@ def _first_convergent(piece: Piece, first: int) -> int:
     space, sizes = piece.space, list(_sizes(piece))
     for index, parameters in _later(space, _past_falling_degrees(piece, first)):
         if (found := summable_where(sizes, parameters, any(piece.body))) is None:
-            raise MayDiverge(index, [])
-        if not any(space.index in names_in(condition) for condition in found):
             break
-    if needed := [c for c in found if c.operator() is not ne]:
-        raise MayDiverge(index, needed)
-    return index
+        if not any(space.index in names_in(condition) for condition in found):
+            if needed := [c for c in found if c.operator() is not ne]:
+                raise MayDiverge(index, needed)
+            return index
+    raise MayDiverge(index, [])
 
 
 def _limit_recurrence(certificate: Piece, first: int) -> Recurrence:

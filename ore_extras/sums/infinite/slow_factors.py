@@ -372,6 +372,7 @@ def _polygamma(formula: Formula, k: Formula) -> list[Addend] | None:
         return None
     if order is None or order < 0 or not (line := _line(z, k)) or line[0] <= 0:
         return None
+    order = ZZ(order)
     # The Hurwitz zeta function at order + 1, without its pole. Its argument is never zero here.
     head = z**-order / order if order else _ZERO
     for j in range(1, EXPANDED_TERMS + 1):

@@ -1,7 +1,7 @@
 """Series with slow factors: their first terms are added, and their tails have proved bounds."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import accumulate, pairwise
 from math import ceil, inf, log2, prod
 from typing import Any
@@ -79,8 +79,8 @@ class DecayingSeries:
         while (error := self._tail(first + count)) > target:
             _check_count(first - terms.start + (count := count + count // 2))
         if not self._factors and self._ratio.is_trivially_equal(1):
-            total = terms.partial_sums()[first + count - 1]
-            return widened(field(self._own.ball(total, precision)), error)
+            head = terms.partial_sums()[first + count - 1]
+            return widened(field(self._own.ball(head, precision)), error)
         total, z, k = field.zero(), ball_of(self._ratio, precision), terms.ring.variable_name()
         for index, term in enumerate(terms.values(terms.start, first + count), terms.start):
             if term:
@@ -115,7 +115,7 @@ class DecayingSeries:
         rest = [ring([self._numbers.ball(a, POINT_BITS) for a in c]) for c in moved]
         leading, rate = rest[-1], abs(bases[-1])
         for i, base in enumerate(bases):
-            *quotient, remainder = accumulate(reversed(rest), lambda q, c, b=base: q * b + c)
+            *quotient, remainder = accumulate(reversed(rest), partial(_horner_step, base))
             if (bound := _most_of(remainder, leading)) is None:
                 return inf
             rest, rate = quotient[::-1], rate + bound * gap ** (i + 1 - order)
@@ -125,11 +125,15 @@ class DecayingSeries:
         window = [
             self._numbers.ball(u, POINT_BITS) for u in self._regular.values(first, first + order)
         ]
-        size = 0
+        size = abs(field.zero())
         for base in bases:
             size += abs(window[0])
             window = [(later - base * u) / gap for u, later in pairwise(window)]
         return most(field(size * constant * ZZ(first) ** degree * modulus**first / (1 - rate)))
+
+
+def _horner_step(point: Ball, total: Any, coefficient: Any) -> Any:
+    return total * point + coefficient
 
 
 def _most_of(top: Any, bottom: Any) -> Any:

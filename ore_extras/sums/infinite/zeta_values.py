@@ -1,6 +1,7 @@
 """The sums of ``z^k * (k + a)^-s`` times Laurent polynomials in ``k + a``, where ``s`` is no integer."""
 
 from math import ceil
+from operator import ne
 
 from sage.all import QQ, SR, ZZ, hurwitz_zeta, log, polylog, zeta, zetaderiv
 
@@ -73,7 +74,7 @@ def _lerch(
     if (logs and (period != 1 or not is_whole)) or s.is_trivially_equal(1):
         return None
     if period == 1 or (period and (period == 2 or not is_whole)):
-        conditions += [s != 1] if s.variables() else []
+        conditions += [ne(s, 1)] if s.variables() else []
     elif not is_whole:
         return None
     number, first = rational_in(a), start
