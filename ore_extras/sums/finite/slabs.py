@@ -9,9 +9,9 @@ from sage.all import QQ, SR, floor, gamma
 from sage.functions.other import symbolic_sum
 
 from ...errors import PoleError, UnsupportedError
-from ...expressions.affine import Form, split_form
+from ...expressions.affine import Form, read_form, split_form
 from ...expressions.held import substituted, unbound_names
-from ...expressions.nodes import is_sum, multiplicands, name_of, names_in, summands
+from ...expressions.nodes import as_power, is_sum, multiplicands, name_of, names_in, summands
 from ...expressions.polyhedra import Conditions, bounds
 from ...fields.numbers import unused_name
 from ...protocols import Formula
@@ -19,7 +19,7 @@ from ...reading.summands.nested_sums import has_sum
 from ...reading.summands.products import Product
 from ...reading.summands.tabulated import Tabulated
 from ...sequences.data import SequenceData
-from ...writing.leaves import factored, shortest, whole_power
+from ...writing.leaves import factored, shortest, whole_power, with_leaves
 from ..methods import sequence_of
 from ..piece_telescopers import telescoping_relation
 from ..pieces import Body, Piece, combined, formulas_in, pieces_of, reduced, substituted_body
@@ -175,9 +175,18 @@ def _partial_sums(
         sizes = SCREENING_FRACTIONS if has_gammas else SCREENING_INTEGERS
         numbers = {name: SR(QQ(size)) for name, size in zip(parameters, sizes)}
         with suppress(PoleError):
-            if closed(sequence_of(specialized(held, numbers), n, start)) is None:
+            plain = with_leaves(term, lambda leaf: _without_offset(leaf, parameters))
+            screened = symbolic_sum(specialized(plain, numbers), *held.operands()[1:], hold=True)
+            if closed(sequence_of(screened, n, start)) is None:
                 return None
     return closed(data)
+
+
+def _without_offset(leaf: Formula, parameters: Sequence[str]) -> Formula:
+    """Fractions in the exponent of a power would bring a number field of high degree."""
+    if name_of(leaf) or not (power := as_power(leaf)) or read_form(power[1]) is None:
+        return leaf
+    return power[0] ** at(power[1], dict.fromkeys(parameters, Form()))
 
 
 def as_difference(slab: Slab) -> list[Found] | None:
