@@ -39,6 +39,6 @@ LARGEST_REDUCED_GAMMA = 16
 # Roots of unity always get cosines up to the first degree. Past the second, roots are never named.
 HIGHEST_COSINE_DEGREE, HIGHEST_NAMED_DEGREE = 4, 8
 # Between these degrees, cosines are tried only for weights with so few distinct coordinates.
-MOST_DISTINCT_COORDINATES = 3
+MOST_DISTINCT_COORDINATES = 2
 # The field of an algebraic number is built only if its radicands have at most so many characters.
 LONGEST_RADICAND = 30
