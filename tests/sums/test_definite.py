@@ -174,9 +174,11 @@ def test_sequences_in_a_summand():
 def test_infinite_ranges_with_finite_support():
     assert definite_sum(binomial(n, k), n, (k, -Infinity, Infinity)) == 2**n
     assert definite_sum(n * binomial(n - 1, k), n, (k, 0, Infinity)) == n * 2 ** (n - 1)
-    for summand in (binomial(n - 1, k), 1 / factorial(k), binomial(a, k), (-1) ** floor(k / 2)):
-        with pytest.raises(UnsupportedError, match="infinite"):
+    for summand in (binomial(n - 1, k), (-1) ** floor(k / 2)):
+        with pytest.raises(InputError, match="diverges"):
             definite_sum(summand, n, (k, 0, Infinity))
+    with pytest.raises(UnsupportedError, match="infinite"):
+        definite_sum(binomial(a, k), n, (k, 0, Infinity))
 
 
 @pytest.mark.parametrize(

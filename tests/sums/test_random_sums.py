@@ -31,7 +31,7 @@ from sage.all import (
     rising_factorial,
 )
 
-from ore_extras import PoleError, UnsupportedError, definite_sum
+from ore_extras import InputError, PoleError, UnsupportedError, definite_sum
 
 n, k, j, a = SR.var("n k j a")
 A = QQ(37) / 11
@@ -205,6 +205,9 @@ def check(family, seed):
     def term(i, far=FAR):
         return brute_force(factors, ranges, {"n": ZZ(i)}, 6 * i + far)
 
+    def has_endless_terms():
+        return any(len({term(i, FAR + extra) for extra in range(9)}) > 1 for i in range(12))
+
     try:
         u = definite_sum(
             summand, n, *[(name, low.formula, high.formula) for name, low, high in ranges]
@@ -213,9 +216,12 @@ def check(family, seed):
         with pytest.raises(ZeroDivisionError):
             term(int(str(error).split("(for n = ")[1].split(")")[0]))
         return "pole"
-    except UnsupportedError as error:
-        assert "infinitely many" in str(error)
-        assert any(len({term(i, FAR + extra) for extra in range(9)}) > 1 for i in range(12))
+    except (InputError, UnsupportedError):
+        assert has_endless_terms()
+        return "infinite"
+    # A convergent series is none of the finite sums that brute force gives.
+    ends = (SR(end.formula) for bounds in ranges for end in bounds[1:])
+    if any(end.is_infinity() for end in ends) and has_endless_terms():
         return "infinite"
     operator, first = u.operator(), u.valid_from()
     coefficients = [[specialized(SR(str(c))) for c in p.list()] for p in operator.list()]

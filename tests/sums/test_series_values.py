@@ -38,7 +38,7 @@ def value_of(summand, lower=1, digits=30):
 
 def added(summand, indices, **point):
     term, point = compiled(summand), {name: number(value) for name, value in point.items()}
-    return mp.fsum(term(point | {"k": mp.mpf(i)}) for i in indices)
+    return sum(term(point | {"k": mp.mpf(i)}) for i in indices)
 
 
 @pytest.mark.parametrize(

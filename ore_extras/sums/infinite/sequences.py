@@ -122,7 +122,7 @@ class _SeriesFamily:
         )
 
     def _halves(self) -> Formula:
-        """The same, as sums to ``oo`` from finite bounds."""
+        """The sum as one or two that run from a finite bound to ``oo``."""
         ((k, lower, upper),), summand, end = self._ranges, self._summand, SR(infinity)
         if not lower.is_negative_infinity():
             return self._held
