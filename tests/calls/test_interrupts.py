@@ -67,6 +67,12 @@ CALLS = {
         "E = evaluate_sum(x^k, (k, 0, n))",
         "E.value(n=20, x=1/3), E.value(n=10^6, x=1)",
     ),
+    "infinite sum": ("f = binomial(2*k, k)*x^k/(k + 1)", "evaluate_sum(f, (k, 0, oo))"),
+    "value of a series": (
+        "E = evaluate_sum(x^k/k^a, (k, 1, oo))",
+        "E.value(x=-1, a=2), E.value(x=1/2, a=1/2), E.value(x=1, a=3/2)",
+    ),
+    "sequence of series": ("f = binomial(n + k, k)/3^k", "definite_sum(f, n, (k, 1, oo))[:4]"),
     "proof in two variables": (
         "left, right = sum(binomial(k, t), k, 0, n, hold=True), binomial(n + 1, t + 1)",
         "prove_identity(left, right, [n, t])",
