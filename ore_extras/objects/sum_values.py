@@ -86,6 +86,10 @@ def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
     one, which is proved as by :func:`prove_identity` on as large a region as can be [WZ1992]_. Large
     numbers in the bounds are first replaced by variables.
 
+    The formal solutions [BT1933]_ of the recurrence of the terms of a series decide its convergence.
+    Its digits are the value of their generating function [Mez2019]_, by Abel's theorem also on its
+    circle.
+
     EXAMPLES::
 
         sage: from ore_extras import *
