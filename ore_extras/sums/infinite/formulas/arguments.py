@@ -1,12 +1,16 @@
 """The argument of a power series as a formula: its sign, its roots and its angle."""
 
+from typing import cast
+
 from sage.all import CC, QQ, SR, I, arccos, exp, log, pi
 
 from ....constants.atoms import as_algebraic, degree_bound
 from ....constants.balls import enclosure, sample_points
 from ....constants.embedded import EmbeddedField
 from ....constants.principal import is_off_branch
+from ....constants.radicals import write_factored
 from ....constants.thresholds import PRECISIONS, UNFACTORED_HEIGHT
+from ....constants.values import Constants
 from ....errors import UnsupportedError
 from ....expressions.nodes import (
     as_power,
@@ -19,8 +23,17 @@ from ....expressions.nodes import (
 )
 from ....fields.extensions import rational_coordinate
 from ....fields.numbers import write_number
-from ....protocols import Constant, Formula, Number, Rational
-from ....writing.leaves import expanded, factored, leaves_of, length, shortest, with_leaves
+from ....fields.polynomials import parameter_names
+from ....protocols import Constant, FlatFraction, Formula, Number, Rational
+from ....writing.leaves import (
+    are_costly,
+    expanded,
+    factored,
+    leaves_of,
+    length,
+    shortest,
+    with_leaves,
+)
 from ....writing.numbers import is_opaque
 from ....writing.waves import has_imaginary, parts_of
 from .thresholds import HIGHEST_COMPARED_DEGREE, HIGHEST_SPLITTING_DEGREE
@@ -28,19 +41,31 @@ from .thresholds import HIGHEST_COMPARED_DEGREE, HIGHEST_SPLITTING_DEGREE
 
 def written(home: EmbeddedField, constant: Constant) -> Formula:
     """With radicals for the parts of a number, if it has no short formula of its own."""
-    formula = home.write(constant)
+    if (lowest := home.lowest(constant))[0].below is None:
+        formula = short_fraction(lowest[1], home.constants)
+    else:
+        formula = home.write(constant)
     if formula.variables():
         return formula
-    if (
-        any(map(_is_tangled, leaves_of(formula)))
-        and home.has_value(constant)
-        and not home.generators_in(constant)
-    ):
-        number = home.number(constant)
-        if number.minpoly().degree() <= HIGHEST_SPLITTING_DEGREE:
-            p, q = (write_number(abs(x)) * x.sign() for x in (number.real(), number.imag()))
-            formula = formula if is_opaque(p) or is_opaque(q) else p + I * q
+    is_algebraic = home.has_value(constant) and not home.generators_in(constant)
+    if is_algebraic and any(map(_is_tangled, leaves_of(formula))):
+        minimal = (number := home.number(constant)).minpoly()
+        if (degree := minimal.degree()) <= HIGHEST_SPLITTING_DEGREE:
+            mean = QQ(-minimal[degree - 1] / degree)
+            parts = (number - mean).real(), number.imag()
+            p, q = (write_number(abs(x)) * x.sign() for x in parts)
+            formula = formula if is_opaque(p) or is_opaque(q) else mean + p + I * q
     return with_leaves(formula, plain_root)
+
+
+def short_fraction(constant: Constant, constants: Constants) -> Formula:
+    """In factors, where that is cheap."""
+    fraction = cast(FlatFraction, constant)
+    if parameter_names(constant.parent()) and are_costly(
+        [fraction.numerator(), fraction.denominator()]
+    ):
+        return constants.write(constant)
+    return write_factored(constant, constants)
 
 
 def _is_tangled(leaf: Formula) -> bool:
@@ -50,7 +75,10 @@ def _is_tangled(leaf: Formula) -> bool:
 
 def plain_root(leaf: Formula) -> Formula:
     """A root of a fraction by those of its primes, and with ``I`` for ``sqrt(-1)``."""
-    base, exponent = map(rational_in, as_power(leaf) or (leaf, SR.one()))
+    inner, power = as_power(leaf) or (leaf, SR.one())
+    if is_sum(inner) and not leaf.variables():
+        return expanded(with_leaves(inner, plain_root)) ** power
+    base, exponent = rational_in(inner), rational_in(power)
     if not base or not exponent or base.height() >= UNFACTORED_HEIGHT:
         return leaf
     if exponent.is_integer() or (base < 0 and exponent.denominator() > 2):

@@ -20,7 +20,7 @@ def bessel_sum(summand: Formula, k: Formula) -> Formula | None:
         return None
     order, x = functions[0].operands()
     slope, offset = integer_in(order.derivative(k)), integer_in(order.subs({k: 0}))
-    if slope not in (1, -1) or offset is None or x.has(k):
+    if not slope or abs(slope) > 1 or offset is None or x.has(k):
         return None
     t, total = SR.symbol(unused_name("t", names_in(summand))), SR.zero()
     generating = exp(x * (t + _SIGNS[name_of(functions[0])] / t) / 2) / t**offset

@@ -8,7 +8,6 @@ from sage.all import QQ, SR, gamma
 
 from ....constants.domain import Domain
 from ....constants.keys import key_of
-from ....constants.radicals import write_factored
 from ....constants.thresholds import UNFACTORED_HEIGHT
 from ....constants.values import Constants
 from ....expressions.nodes import (
@@ -23,7 +22,7 @@ from ....expressions.nodes import (
 from ....limits import check_limit
 from ....protocols import FlatFraction, Formula, Rational
 from ....writing.leaves import leaves_of, whole_power
-from .arguments import power_of
+from .arguments import power_of, short_fraction
 
 
 @dataclass
@@ -142,9 +141,9 @@ def _bases(base: Formula) -> list[tuple[Formula, Rational | int]]:
     if _is_plain(rest):
         # Sage would take the power of a power on another branch.
         return [*bases, (rest, 1)] if whole_power(rest)[1] == 1 else [(base, 1)] * _is_plain(base)
-    inner, exponent = as_power(rest) or (rest, SR.one())
-    is_root = 0 < (rational_in(exponent) or 0) < 1 and whole_power(inner)[1] == 1
-    return [*bases, (inner, QQ(exponent))] if is_root and _is_plain(inner) else []
+    inner, fraction = as_power(rest) or (rest, SR.one())
+    is_root = 0 < (rational_in(fraction) or 0) < 1 and whole_power(inner)[1] == 1
+    return [*bases, (inner, QQ(fraction))] if is_root and _is_plain(inner) else []
 
 
 def _size(fraction: FlatFraction) -> int:
@@ -167,7 +166,7 @@ def _absorbed(monomial: _Monomial) -> Formula:
         for sign in [1 if count > 0 else -1] * abs(count):
             value, steps = _moved(value, domain.read(x), sign)
             factors.append(gamma(x + steps) ** sign)
-    return write_factored(value, Constants.of(domain)).mul(monomial.rest, *factors)
+    return short_fraction(value, Constants.of(domain)).mul(monomial.rest, *factors)
 
 
 def _moved(value: FlatFraction, x: FlatFraction, sign: int) -> tuple[FlatFraction, int]:

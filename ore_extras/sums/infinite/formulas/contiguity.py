@@ -8,9 +8,9 @@ sum if it converges, and is analytic in the parameters, as the theorems are.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import permutations, product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from sage.all import QQ, SR, prod
 
@@ -22,7 +22,6 @@ from ....errors import UnsupportedError
 from ....fields.evaluation import value_at
 from ....fields.extensions import factor_over, rational_coordinate
 from ....fields.polynomials import coprime_fraction
-from ....limits import check_limit
 from ....protocols import Constant, Formula, NestedFraction
 from ....series.estimates import is_finite
 from ....solvers.rational import rational_solutions
@@ -32,7 +31,12 @@ from .elementary import ELEMENTARY
 from .parts import SeriesPart
 from .special import SPECIAL
 from .theorems import THEOREMS, gamma_quotient
-from .thresholds import HIGHEST_SPLITTING_DEGREE, MOST_BASE_SERIES, MOST_RAISING_STEPS
+from .thresholds import (
+    FARTHEST_BASE_SERIES,
+    HIGHEST_SPLITTING_DEGREE,
+    MOST_BASE_SERIES,
+    MOST_RAISING_STEPS,
+)
 
 _Parameters = list[Constant]
 
@@ -138,13 +142,13 @@ class _Reduction:
 
     def known_series(self, family: Sequence[BaseSeries]) -> list[_Known]:
         """Those of the family whose terms are rational multiples of ours, the nearest first."""
-        matches = {}
+        matches: dict[Hashable, _Match] = {}
         for match in (m for source in family for m in self._matches(source)):
             key = tuple(frozenset(Counter(side).items()) for side in (match.upper, match.lower))
             matches.setdefault((key, match.source), match)
-        known = []
+        known: list[_Known] = []
         for match in sorted(matches.values(), key=self._distance):
-            if (value := self._value(match)) is not None:
+            if self._is_near(match) and (value := self._value(match)) is not None:
                 multiplier = self._multiplier(match)
                 if all(multiplier != other for other, _ in known):
                     known.append(_Known(multiplier, value))
@@ -235,10 +239,18 @@ class _Reduction:
         """That of a function whose parameters are fixed is 0: it is named in its usual form."""
         return sum(abs(d) for _, d in self._steps(match, self._origin())) if match.free else 0
 
+    def _is_near(self, match: _Match) -> bool:
+        """Each step that a parameter or a pole moves adds a term to the answer."""
+        moves = [abs(d) for _, d in self._steps(match)]
+        for pole in Counter(map(_class_of, self.upper)) - Counter(map(_class_of, match.upper)):
+            own = [c for c in (*self.upper, *self.lower) if _class_of(c) == pole]
+            places = [*map(rational_coordinate, own)]
+            moves.append(int(max(places) - min(places)))
+        return max(moves) <= FARTHEST_BASE_SERIES
+
     def _multiplier(self, match: _Match) -> NestedFraction:
         k, exponents = self.above.parent().gen(), Counter[Constant]()
         for y, d in self._steps(match):
-            check_limit("dispersion", abs(d), "the distance from a known series")
             for j in range(min(d, 0), max(d, 0)):
                 exponents[y + j] += 1 if d > 0 else -1
         top, bottom = (
@@ -254,7 +266,9 @@ class _Reduction:
                 value = match.source.value(z, *free)
             else:
                 x, count = SR.symbol("z"), match.derivative
-                value = match.source.value(x, *free).derivative(x, count).subs({x: z})
+                value = (
+                    cast(Formula, match.source.value(x, *free)).derivative(x, count).subs({x: z})
+                )
                 for j in range(1, count + 1):
                     scale = prod(b - j for b in match.lower[1:]) / prod(a - j for a in match.upper)
                     value *= self._write(scale)

@@ -11,6 +11,7 @@ from ....constants.domain import Domain
 from ....constants.keys import key_of
 from ....constants.zero import zero_test
 from ....errors import OreExtrasError, UnsupportedError
+from ....expressions.affine import read_form
 from ....expressions.nodes import (
     as_power,
     brief,
@@ -104,7 +105,7 @@ class _Exceptions:
         return bool(names) and len(self._parameters.integers_in(names)) == len(names)
 
     def _is_natural(self, exponent: Formula) -> bool:
-        return self._are_integers(exponent) and bool(self._parameters.decide(exponent >= 0))
+        return self._are_integers(exponent) and bool(self._parameters.decide(SR(exponent) >= 0))
 
     def _whole_arguments(self, formula: Formula) -> Iterator[Formula]:
         """That integer variables keep away from the poles of gamma and its kin."""
@@ -120,13 +121,10 @@ class _Exceptions:
             arguments = operands[1].operands()
         for x in filter(self._are_integers, arguments):
             offset = sum(filter(None, map(rational_in, summands(x))))
-            slopes = [rational_in(x.derivative(v)) for v in x.variables()]
-            if (
-                None in slopes
-                or any(c.denominator() > 1 for c in slopes)
-                or SR(offset).is_integer()
-            ):
-                yield x - offset > -offset
+            # Integers plus a fraction are no poles.
+            form = read_form(x - offset)
+            if form is None or form.denominator > 1 or SR(offset).is_integer():
+                yield SR(x - offset) > -offset
         for operand in operands:
             yield from self._whole_arguments(operand)
 

@@ -112,7 +112,8 @@ def without_exponential(series: OneSidedSeries) -> Iterator[tuple[Formula, Seque
     for c in filter(None, dict.fromkeys([mean, *linear_roots(rates)])):
 
         def term(n: int, c: Constant = c) -> Constant:
-            return sum(function.term(n - j) * (-c) ** j / factorial(j) for j in range(n + 1))
+            parts = (function.term(n - j) * (-c) ** j / factorial(j) for j in range(n + 1))
+            return function.field.sum(parts)
 
         inverse = Equation.of(Derivation, [equation.ring(c), equation.ring.one()])
         quotient = function.with_series(symmetric_product(equation, inverse), term)

@@ -51,7 +51,8 @@ class Exponential:
     @cached_property
     def slope(self) -> NestedFraction:
         """The logarithmic derivative."""
-        return sum((p.derivative() * e / p for p, e in self.powers), self.exponent.derivative())
+        parts = [p.derivative() * e / p for p, e in self.powers]
+        return self.exponent.parent().sum([*parts, self.exponent.derivative()])
 
     def times(self, other: "Exponential", sign: int = 1) -> tuple["Exponential", NestedFraction]:
         """Its product with the other to the power ``sign``."""
@@ -116,7 +117,7 @@ def _candidates(equation: Equation) -> Iterator[Exponential]:
     ring, (*_, below, leading) = equation.ring, equation.coefficients
     field, s = ring.base_ring(), ring.fraction_field().gen()
     yield Exponential.one(ring)
-    choices = {}
+    choices: dict[Nested, list[Constant]] = {}
     for p in unit_factors(leading):
         if p.degree() == 1:
             exponents = linear_roots(indicial_at_point(equation, -1 / p[1]))
@@ -147,8 +148,8 @@ def _with_slope(slope: NestedFraction) -> tuple[Exponential, NestedFraction] | N
     s, primes = ring.gen(), unit_factors(slope.denominator())
     derivative = Equation.of(Derivation, [ring.zero(), ring.one()])
     sides = [*(p.derivative() / p for p in (s, *primes)), slope]
-    exponent, (order, *weights, last) = rational_solutions(derivative, sides)[-1]
-    order = as_fraction(-order)
+    exponent, (lowest, *weights, last) = rational_solutions(derivative, sides)[-1]
+    order = as_fraction(-lowest)
     if not last or order is None or not order.is_integer() or not exponent.denominator()[0]:
         return None
     powers = {p: -e for p, e in zip(primes, weights)}

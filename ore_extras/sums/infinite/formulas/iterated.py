@@ -70,7 +70,8 @@ class IteratedIntegrals:
     def primitive(self, terms: IteratedSum) -> IteratedSum:
         """An integral, for a sum that has no residue at 0. The logarithms of ``s`` cancel in it."""
         zero = self.ring.fraction_field().zero
-        pending, result = defaultdict(zero, terms), defaultdict(zero)
+        pending = defaultdict(zero, terms)
+        result: IteratedSum = defaultdict(zero)
         while pending:
             exponential, word = key = max(pending, key=lambda key: len(key[1]))
             if not (fraction := pending.pop(key)):

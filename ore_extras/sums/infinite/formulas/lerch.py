@@ -1,6 +1,7 @@
 """Writes the sums of ``z^k/(k + offset)^order`` with psi, logarithms and circular functions."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from sage.all import (
@@ -24,10 +25,11 @@ from sage.all import (
     zeta,
 )
 
+from ....constants.atoms import as_algebraic
 from ....constants.zero import zero_test
+from ....errors import LimitError
 from ....expressions.affine import read_form
 from ....expressions.nodes import integer_in, names_in, rational_in, summands
-from ....limits import check_limit
 from ....protocols import Formula, Rational
 from ....writing.waves import has_imaginary
 from .arguments import signed_root
@@ -35,7 +37,7 @@ from .base_series import HALF
 from .circular import turned
 from .periods import principal_angle
 from .polygamma import hurwitz, two_sided_hurwitz
-from .thresholds import LARGEST_LOGARITHM_DENOMINATOR, LONGEST_PERIOD
+from .thresholds import FARTHEST_MOVED_POLE, LARGEST_LOGARITHM_DENOMINATOR, LONGEST_PERIOD
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class LerchTerm:
     """
     ``weight * sum(z^k/(k + offset)^order)`` for ``k >= 0``; for the offset 1, times ``z`` as well.
 
-    A rational offset lies in ``(0, 1]``, unless ``z`` is 1 or -1. If the ``angle`` is known, ``z`` is
+    A rational offset lies in ``(0, 1]``, unless it is large. If the ``angle`` is known, ``z`` is
     ``exp(I*angle)``. A term ``is_absolute`` if it comes from a series that converges absolutely there.
     """
 
@@ -62,7 +64,6 @@ class LerchTerm:
     def shifted_to(self, offset: Formula) -> tuple["LerchTerm", Formula]:
         """A term with an offset that differs by an integer, and what is left over."""
         steps = int(ZZ((self.offset - offset).expand()))
-        check_limit("dispersion", abs(steps), "the distance between two poles")
         weight, indices = self.weight / self.z**steps, range(min(steps, 0), max(steps, 0))
         between = SR.zero().add(*(self.z**i / (offset + i) ** self.order for i in indices))
         rest = weight * between * (-1 if steps > 0 else 1)
@@ -73,18 +74,22 @@ def lerch_sum(
     terms: Sequence[LerchTerm], integers: Collection[str]
 ) -> tuple[Formula, list[Formula]]:
     """The sum of the terms, and the range of the angles in which it holds."""
-    pending, total = _merged(terms)
+    (pending, rest), total = _merged(terms), SR.zero()
     conditions: list[Formula] = []
     while pending:
         term = pending.pop()
         for i, other in enumerate(pending):
             if (found := _reflected(term, other, integers)) is not None:
-                total, conditions = total + found[0], conditions + found[1]
+                total, rest, conditions = total + found[0], rest + found[1], conditions + found[2]
                 del pending[i]
                 break
         else:
             total += term.weight * _one_sided(term, integers)
-    return total, conditions
+    # The terms that conjugate poles leave over add up to a simpler number.
+    with suppress(LimitError):
+        if not rest.is_numeric() and (number := as_algebraic(rest)) is not None and number in QQ:
+            rest = SR(QQ(number))
+    return total + rest, conditions
 
 
 def _merged(terms: Sequence[LerchTerm]) -> tuple[list[LerchTerm], Formula]:
@@ -93,7 +98,9 @@ def _merged(terms: Sequence[LerchTerm]) -> tuple[list[LerchTerm], Formula]:
     for term in terms:
         for i, other in enumerate(kept):
             steps = integer_in((term.offset - other.offset).expand())
-            if steps is None or (steps and rational_in(term.offset) is not None):
+            if steps is None or abs(steps) > (
+                FARTHEST_MOVED_POLE if rational_in(term.offset) is None else 0
+            ):
                 continue
             if term.order == other.order and zero_test(term.z - other.z):
                 low, high = (other, term) if steps > 0 else (term, other)
@@ -109,12 +116,13 @@ def _merged(terms: Sequence[LerchTerm]) -> tuple[list[LerchTerm], Formula]:
 
 def _reflected(
     term: LerchTerm, other: LerchTerm, integers: Collection[str]
-) -> tuple[Formula, list[Formula]] | None:
-    """The sum of two terms, if they are the halves of a two-sided series."""
+) -> tuple[Formula, Formula, list[Formula]] | None:
+    """If two terms are the halves of a two-sided series: its sum, what is left over, and conditions."""
     if term.angle is None or other.angle is None or term.order != other.order:
         return None
     turns = integer_in(((term.angle + other.angle) / (2 * pi)).expand())
-    if turns is None or integer_in((term.offset + other.offset).expand()) is None:
+    gap = integer_in((term.offset + other.offset).expand())
+    if turns is None or gap is None or abs(gap) > 2 * FARTHEST_MOVED_POLE:
         return None
     if _is_whole(term.offset, integers) or any(
         (rational_in(t.offset) or 0) > 1 for t in (term, other)
@@ -126,14 +134,14 @@ def _reflected(
         return None
     if term.turns is not None and 2 * term.turns in ZZ:
         sign = 1 if term.turns in ZZ else -1
-        return rest + term.weight * two_sided_hurwitz(order, term.offset, sign), []
+        return term.weight * two_sided_hurwitz(order, term.offset, sign), rest, []
     is_continuous = order > 1 or (term.is_absolute and other.is_absolute)
     if (found := principal_angle(term.angle, is_continuous)) is None:
         return None
     angle, conditions = found
     if is_polylog:
         value = -((2 * pi * I) ** order) * bernoulli_polynomial(angle / (2 * pi), order)
-        return term.weight * value / factorial(order), conditions
+        return term.weight * value / factorial(order), rest, conditions
     # With the offset moved near 0, the exponentials of conjugate poles are conjugate.
     steps = int((QQ(sum(filter(None, map(rational_in, summands(term.offset))))) - HALF).ceil())
     offset, phase = term.offset - steps, I * (pi - angle)
@@ -142,7 +150,7 @@ def _reflected(
         for j in range(order)
     )
     value = exp((phase * offset).expand()) * SR.zero().add(*parts) / term.z**steps
-    return rest + term.weight * value, conditions
+    return term.weight * value, rest, conditions
 
 
 def _is_whole(offset: Formula, integers: Collection[str]) -> bool:
@@ -166,7 +174,11 @@ def _one_sided(term: LerchTerm, integers: Collection[str]) -> Formula:
             for r in range(period)
         )
         return SR.zero().add(*parts) / period**order
-    if fraction is not None and fraction.denominator() <= LARGEST_LOGARITHM_DENOMINATOR:
+    if (
+        fraction is not None
+        and fraction < 1
+        and fraction.denominator() <= LARGEST_LOGARITHM_DENOMINATOR
+    ):
         value = _multisection(order, z, int(fraction.numerator()), int(fraction.denominator()))
         if value is not None:
             return value

@@ -1,22 +1,25 @@
 """Splits a series into a finite sum and series of hypergeometric terms."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 from sage.all import prod
 
+from ....algebra.local import shift_classes
 from ....constants.embedded import EmbeddedField
 from ....fields.evaluation import value_at
 from ....fields.extensions import Extension, integer_roots_over
+from ....fields.fraction_free import fraction_free_ring
 from ....fields.polynomials import coprime_fraction
 from ....invariants import has_rules
 from ....limits import check_limit
-from ....protocols import Constant, Nested, NestedFraction
+from ....protocols import Constant, Nested, NestedFraction, Polynomial
 from ....sequences.closed_forms.search import find_sections
 from ....sequences.data import SequenceData
 from ....sequences.recurrence import past_roots
 from ....sequences.terms import Terms
-from ....solvers.gosper_form import normal_form
 from ....solvers.hypergeometric.right_factors import family_ratio
 from ....solvers.hypergeometric.search import Family
 
@@ -94,7 +97,9 @@ def split_series(data: SequenceData) -> SplitSeries | None:
         for residue, section in enumerate(sections):
             for each in section.parts:
                 base, chains, polynomial = each.term.source
-                ratio = family_ratio(Family(each.extension, base, chains, [polynomial]), polynomial)
+                ratio = family_ratio(
+                    Family(each.extension, base, [*chains], [polynomial]), polynomial
+                )
                 ray = _unscaled_ray(residue, first, each.extension, ratio)
                 k = _first_nonzero(ray.part)
                 value = each.constant * each.term.value(ray.first + k)
@@ -123,10 +128,38 @@ def _only_ray(terms: Terms, first: int) -> _Ray:
 
 
 def _unscaled_ray(residue: int, first: int, extension: Extension, ratio: NestedFraction) -> _Ray:
-    base, *polynomials = normal_form(ratio)
+    base = ratio.numerator().leading_coefficient() / ratio.denominator().leading_coefficient()
+    polynomials = _without_polynomial(ratio)
     first = max([first, *(root + 1 for p in polynomials[:2] for root in integer_roots_over(p))])
     above, below, polynomial = (value_at(p, p.parent().gen() + first) for p in polynomials)
     return _Ray(residue, first, SeriesPart(extension, polynomial, base, above, below))
+
+
+def _without_polynomial(ratio: NestedFraction) -> list[Nested]:
+    """
+    Monic ``A``, ``B`` and ``C`` such that the ratio is a multiple of ``A/B * C(k + 1)/C(k)``.
+
+    The nearest zeros and poles are paired first. In Gosper's form, ``C`` would span two far poles.
+    """
+    form = fraction_free_ring(ratio.numerator().parent())
+    sides: list[list[Polynomial]] = [[], [], []]
+    for q, counts in shift_classes(form, form.lift([ratio.numerator(), ratio.denominator()])[0]):
+        zeros, poles = map(Counter, counts)
+        for zero, pole in sorted(
+            product(zeros, poles), key=lambda p: (abs(p[0] - p[1]), p[0] > p[1])
+        ):
+            count = min(zeros[zero], poles[pole])
+            zeros[zero] -= count
+            poles[pole] -= count
+            if zero > pole:
+                sides[0] += [form.shift(q, -zero)] * count
+                sides[1] += [form.shift(q, -pole)] * count
+            elif count:
+                check_limit("dispersion", pole - zero, "the distance between a zero and a pole")
+                sides[2] += [form.shift(q, -j) for j in range(zero + 1, pole + 1)] * count
+        for side, left in zip(sides, (zeros, poles)):
+            side += [form.shift(q, -j) for j in left.elements()]
+    return [form.lower(form.product(side)).monic() for side in sides]
 
 
 def _first_nonzero(part: SeriesPart) -> int:

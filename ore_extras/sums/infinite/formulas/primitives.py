@@ -15,19 +15,19 @@ from typing import NamedTuple, cast
 
 from sage.all import QQ, SR, arctan, arctanh, erf, erfi, exp, log, pi, polylog
 
-from ....constants.radicals import write_factored
 from ....constants.values import Constants
 from ....protocols import Constant, Formula, Nested, NestedFraction, Rational
 from ....sequences.closed_forms.nested.limits.shuffles import (
     Forms,
     IntegralTable,
+    IntegralWord,
     NamedValue,
     multiplied_out,
     products_of_weight,
     shuffle,
 )
 from ....writing.leaves import factored
-from .arguments import signed_root
+from .arguments import short_fraction, signed_root
 from .base_series import HALF
 from .hyperexponential import Exponential
 from .iterated import IteratedIntegrals, IteratedSum, Letter, NoPrimitive, Word, radicand_of
@@ -64,7 +64,7 @@ class PrimitiveWriter:
         return SR.zero().add(*parts)
 
     def _constant(self, c: Constant) -> Formula:
-        return write_factored(c, self._constants)
+        return short_fraction(c, self._constants)
 
     def _polynomial(self, p: Nested) -> Formula:
         return SR.zero().add(*(self._constants.write(c) * self._s**i for i, c in enumerate(p)))
@@ -95,7 +95,9 @@ class PrimitiveWriter:
             NamedValue(formula, len(forms), multiplied_out([_numbered(f, places) for f in forms]))
             for formula, forms in self._functions(letters, weight)
         ]
-        target = {tuple(places[letter] for letter in word): c for word, c in words.items()}
+        target: dict[IntegralWord, Constant] = {
+            tuple(places[letter] for letter in word): cast(Constant, c) for word, c in words.items()
+        }
         products = list(
             products_of_weight(named, weight, weight if weight <= HIGHEST_WEIGHT else 1)
         )
@@ -103,7 +105,7 @@ class PrimitiveWriter:
         columns = list(dict.fromkeys(chain(target, *spans)))
         if (found := IntegralTable(columns, [], products).reduced(target)) is None:
             raise NoPrimitive
-        return [(SR.one().mul(*formulas), c) for formulas, c in found]
+        return [(SR.one().mul(*formulas), cast(NestedFraction, c)) for formulas, c in found]
 
     def _letter(self, letter: Letter) -> Formula:
         """Its integral."""
@@ -141,7 +143,9 @@ class PrimitiveWriter:
     ) -> Iterator[tuple[Formula, list[_Letters]]]:
         """Up to a weight and the lightest first, each with the forms whose iterated integral it is."""
         yield from (
-            (self._letter(a), [{a: 1}]) for a in letters if a != self._integrals.zero_letter
+            (self._letter(a), [_Letters({a: 1})])
+            for a in letters
+            if a != self._integrals.zero_letter
         )
         for order, (units, difference) in product(range(2, weight + 1), self._families(letters)):
             for u, v in sorted(permutations(units, 2), key=lambda pair: bool(pair[1].letters)):
@@ -159,8 +163,8 @@ class PrimitiveWriter:
                 linear += [_Unit(self._unit(p), {letter: QQ.one()})] if p.degree() == 1 else []
         yield linear, {zero: QQ.one()}
         for letter in letters:
-            if (p := radicand_of(letter.exponential)) is not None and p.degree() == 1:
-                root = _Unit(self._unit(p).sqrt(), {integrals.unit_letter(p): HALF})
+            if (line := radicand_of(letter.exponential)) is not None and line.degree() == 1:
+                root = _Unit(self._unit(line).sqrt(), {integrals.unit_letter(line): HALF})
                 mean = _Unit((1 + root.formula) / 2, {letter: HALF})
                 yield [one, mean, root], {zero: QQ.one(), letter: HALF}
 

@@ -19,7 +19,7 @@ from .circular import turned
 from .lerch import LerchTerm
 from .parts import SeriesPart
 from .polygamma import hurwitz_combination
-from .thresholds import FARTHEST_MOVED_POLE
+from .thresholds import FARTHEST_MOVED_POLE, FARTHEST_PLAIN_POLE
 
 # The roots of unity whose sums with their conjugates are rational.
 _PLAIN_PERIODS = (1, 2, 3, 4, 6)
@@ -48,9 +48,12 @@ def pole_chains(part: SeriesPart) -> list[_Chain] | None:
         return None
     chains = []
     for prime, j in jumps:
-        check_limit("dispersion", max(j) - min(j), "the distance between two poles")
-        orders = {i: sum(e for at, e in j.items() if at <= i) for i in range(min(j), max(j))}
-        chains.append(_Chain(prime, {i: order for i, order in orders.items() if order}))
+        orders, order = dict[int, int](), 0
+        for low, high in pairwise(sorted(j)):
+            if order := order + j[low]:
+                check_limit("dispersion", high - low, "the number of consecutive poles")
+                orders |= dict.fromkeys(range(low, high), order)
+        chains.append(_Chain(prime, orders))
     return chains
 
 
@@ -77,7 +80,11 @@ class RationalSeries:
         if part.base != 1 and (whole := top // bottom):
             self.constant += part.extension.trace(_geometric_sum(whole, part.base))
         for chain in chains:
-            self._add_chain(part, top, bottom, chain)
+            # Between rational poles lie rational numbers; other terms would stay apart.
+            is_plain = part.base**2 == 1 and chain.prime.degree() == 1
+            is_plain = is_plain and as_fraction(chain.prime[0]) is not None
+            for piece in _clusters(chain, FARTHEST_PLAIN_POLE if is_plain else FARTHEST_MOVED_POLE):
+                self._add_chain(part, top, bottom, piece)
 
     def hurwitz_values(self) -> Formula:
         """What comes from rational poles beside roots of unity."""
@@ -92,7 +99,7 @@ class RationalSeries:
         extension = homes[0].extension_by(chain.prime)
         fraction = as_fraction(chain.prime[0]) if extension.degree == 1 else None
         period = next((m for m in _PLAIN_PERIODS if part.base**m == 1), None)
-        if period in (1, 2) and min(chain.orders) > FARTHEST_MOVED_POLE:
+        if min(chain.orders) > FARTHEST_MOVED_POLE:
             fraction = None
         # The nearest pole is one of the series, so it brings in no singularity.
         least = min(chain.orders) if fraction is None else 0
@@ -124,6 +131,16 @@ class RationalSeries:
             for r in range(period):
                 x, known = (fraction + r) / period, self._hurwitz[order]
                 known[x] = part.extension.trace(c * z**r / period**order) + known.get(x, 0)
+
+
+def _clusters(chain: _Chain, gap: int) -> list[_Chain]:
+    """Split where two poles are more than so far apart."""
+    pieces: list[_Chain] = []
+    for j in sorted(chain.orders):
+        if not pieces or j - max(pieces[-1].orders) > gap:
+            pieces.append(_Chain(chain.prime, {}))
+        pieces[-1].orders[j] = chain.orders[j]
+    return pieces
 
 
 def _geometric_sum(polynomial: Nested, z: Constant) -> Constant:

@@ -97,7 +97,9 @@ def _airy(thirds: int) -> BaseSeries:
     return BaseSeries(lambda: ([], [1, thirds * _THIRD]), value)
 
 
-def _fresnel(function: Callable[..., Formula], scale: Formula, power: int) -> Callable[..., object]:
+def _fresnel(
+    function: Callable[..., Formula], scale: Formula, power: int
+) -> Callable[..., Formula | None]:
     def value(z: Formula) -> Formula | None:
         sign, v = signed_root(z, 4)
         u = 2 * v / _ROOT_PI

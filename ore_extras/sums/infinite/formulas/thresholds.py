@@ -28,3 +28,7 @@ HIGHEST_JOINED_POWER = 16
 FARTHEST_MOVED_POLE = 50
 # A generating function keeps the exponents of a series that starts at most here.
 LATEST_KEPT_START = 8
+# A summand is reduced to a known series only if its parameters move by at most so many steps.
+FARTHEST_BASE_SERIES = 60
+# Rational poles of a rational summand share one value of psi if they are at most this far apart.
+FARTHEST_PLAIN_POLE = 1000
