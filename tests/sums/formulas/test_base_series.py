@@ -3,7 +3,7 @@
 import pytest
 from mpmath import mp
 from numerical import compiled
-from sage.all import QQ, SR, prod, rising_factorial
+from sage.all import QQ, SR, hypergeometric
 
 from ore_extras import OreExtrasError, taylor_coefficients
 from ore_extras.sums.infinite.formulas.elementary import ELEMENTARY
@@ -49,19 +49,20 @@ def test_function_on_its_whole_disc(base):
     assert checked
 
 
-@pytest.mark.parametrize("base", ELEMENTARY[:1] + ELEMENTARY[21:], ids=label)
-def test_elementary_function_exactly(base):
-    """Its proved recurrence and its first terms are those of the series."""
+# The package has no equation of Struve's functions and no series of exp_integral_e1, and it takes
+# long to compare a product of Bessel functions.
+INEXACT = {"[]/[3/2,a]", "[1]/[2,2]", "[1/2*a+1/2*b,1/2*a+1/2*b-1/2]/[1,a,b,a+b-1]"}
+
+
+@pytest.mark.parametrize("base", [f for f in FUNCTIONS if label(f) not in INEXACT], ids=label)
+def test_function_exactly(base):
+    """Sequences are compared by their proved recurrences and their first terms."""
     free = FREE[: len(base.sources)]
     upper, lower = base.parameters(*free)
-    coefficients = taylor_coefficients(base.value(-(x**2), *map(SR, free)).subs({x: x}), x)
-    count = 12 + 2 * coefficients.operator().order()
-    for k in range(count):
-        term = prod(rising_factorial(a, k) for a in upper) / prod(
-            rising_factorial(b, k) for b in lower
-        )
-        assert abs(number(coefficients[2 * k]) - number((-1) ** k * term)) < 1e-12
-        assert coefficients[2 * k + 1] == 0
+    # This power of the variable has the roots that the formula takes.
+    z = -(x ** (2 if free else max(2, *(QQ(c).denominator() for c in (*upper, *lower)))))
+    value, series = base.value(z, *map(SR, free)), hypergeometric([*upper, 1], lower, z)
+    assert taylor_coefficients(value, x) == taylor_coefficients(series, x)
 
 
 @pytest.mark.parametrize("base", THEOREMS, ids=label)

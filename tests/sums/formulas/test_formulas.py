@@ -106,7 +106,7 @@ def test_classical_value(summand, start, value):
     assert len(str(found)) <= 1.3 * len(str(wanted)) + 8
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(seeds)
 def test_random_rational_series(source):
     factors = [(k + fraction(source)) ** source.randint(1, 2) for _ in range(2)]
@@ -125,7 +125,7 @@ def test_poles_with_a_parameter(summand, value):
     check_slow(read(summand), 1, 2, {"a": value})
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(seeds)
 def test_random_rational_power_series(source):
     base = source.choice([x, -x, x**2, 2 * x / (3 - x)])

@@ -21,7 +21,7 @@ from ....constants.zero import zero_test
 from ....errors import UnsupportedError
 from ....fields.evaluation import value_at
 from ....fields.extensions import factor_over, rational_coordinate
-from ....fields.polynomials import coprime_fraction
+from ....fields.polynomials import coprime_fraction, parameter_names
 from ....protocols import Constant, Formula, NestedFraction
 from ....series.estimates import is_finite
 from ....solvers.rational import rational_solutions
@@ -33,6 +33,7 @@ from .special import SPECIAL
 from .theorems import THEOREMS, gamma_quotient
 from .thresholds import (
     FARTHEST_BASE_SERIES,
+    FARTHEST_BASE_SERIES_WITH_VARIABLES,
     HIGHEST_SPLITTING_DEGREE,
     MOST_BASE_SERIES,
     MOST_RAISING_STEPS,
@@ -246,6 +247,8 @@ class _Reduction:
             own = [c for c in (*self.upper, *self.lower) if _class_of(c) == pole]
             places = [*map(rational_coordinate, own)]
             moves.append(int(max(places) - min(places)))
+        if parameter_names(self.home.ground):
+            return max(moves) <= FARTHEST_BASE_SERIES_WITH_VARIABLES
         return max(moves) <= FARTHEST_BASE_SERIES
 
     def _multiplier(self, match: _Match) -> NestedFraction:

@@ -20,7 +20,7 @@ from .thresholds import MOST_EXPONENT_CHOICES
 
 
 @dataclass(frozen=True)
-class Exponential:
+class ExponentialFactor:
     """
     ``exp(exponent) * prod(p^e)`` for the ``powers`` ``(p, e)``, as a power series that starts with 1.
 
@@ -34,14 +34,14 @@ class Exponential:
     @classmethod
     def of(
         cls, powers: dict[Nested, Constant], exponent: NestedFraction
-    ) -> tuple["Exponential", NestedFraction]:
+    ) -> tuple["ExponentialFactor", NestedFraction]:
         """For any exponents, with a rational factor."""
         whole = {p: rational_part(e).ceil() for p, e in powers.items()}
         kept = frozenset((p, e - whole[p]) for p, e in powers.items() if e != whole[p])
         return cls(kept, exponent), prod((p**n for p, n in whole.items()), exponent.parent().one())
 
     @classmethod
-    def one(cls, ring: NestedRing) -> "Exponential":
+    def one(cls, ring: NestedRing) -> "ExponentialFactor":
         return cls(frozenset(), ring.fraction_field().zero())
 
     @property
@@ -54,19 +54,21 @@ class Exponential:
         parts = [p.derivative() * e / p for p, e in self.powers]
         return self.exponent.parent().sum([*parts, self.exponent.derivative()])
 
-    def times(self, other: "Exponential", sign: int = 1) -> tuple["Exponential", NestedFraction]:
+    def times(
+        self, other: "ExponentialFactor", sign: int = 1
+    ) -> tuple["ExponentialFactor", NestedFraction]:
         """Its product with the other to the power ``sign``."""
         powers = dict(self.powers)
         for p, e in other.powers:
             powers[p] = e * sign + powers.get(p, 0)
-        return Exponential.of(powers, self.exponent + other.exponent * sign)
+        return ExponentialFactor.of(powers, self.exponent + other.exponent * sign)
 
 
 @dataclass(frozen=True)
 class FirstOrderFactor:
     """The operator ``scale * (D - slope)`` that annihilates ``multiplier * exponential``."""
 
-    exponential: Exponential
+    exponential: ExponentialFactor
     multiplier: NestedFraction
 
     @cached_property
@@ -113,10 +115,10 @@ def _solutions(equation: Equation) -> Iterator[FirstOrderFactor]:
             yield FirstOrderFactor(candidate, y)
 
 
-def _candidates(equation: Equation) -> Iterator[Exponential]:
+def _candidates(equation: Equation) -> Iterator[ExponentialFactor]:
     ring, (*_, below, leading) = equation.ring, equation.coefficients
     field, s = ring.base_ring(), ring.fraction_field().gen()
-    yield Exponential.one(ring)
+    yield ExponentialFactor.one(ring)
     choices: dict[Nested, list[Constant]] = {}
     for p in unit_factors(leading):
         if p.degree() == 1:
@@ -129,7 +131,7 @@ def _candidates(equation: Equation) -> Iterator[Exponential]:
         yield wronskian[0]
     for rate, *exponents in product(rates or [field.zero()], *choices.values()):
         if rate or any(exponents):
-            yield Exponential.of(dict(zip(choices, exponents)), s * rate)[0]
+            yield ExponentialFactor.of(dict(zip(choices, exponents)), s * rate)[0]
 
 
 def characteristic(equation: Equation) -> Nested:
@@ -142,7 +144,7 @@ def linear_roots(polynomial: Nested) -> list[Constant]:
     return [-p[0] for p, _ in factor(polynomial) if p.degree() == 1]
 
 
-def _with_slope(slope: NestedFraction) -> tuple[Exponential, NestedFraction] | None:
+def _with_slope(slope: NestedFraction) -> tuple[ExponentialFactor, NestedFraction] | None:
     """A function with this logarithmic derivative, if it is meromorphic at 0."""
     ring = slope.denominator().parent()
     s, primes = ring.gen(), unit_factors(slope.denominator())
@@ -153,5 +155,5 @@ def _with_slope(slope: NestedFraction) -> tuple[Exponential, NestedFraction] | N
     if not last or order is None or not order.is_integer() or not exponent.denominator()[0]:
         return None
     powers = {p: -e for p, e in zip(primes, weights)}
-    exponential, multiplier = Exponential.of(powers, exponent - value_at(exponent, 0))
+    exponential, multiplier = ExponentialFactor.of(powers, exponent - value_at(exponent, 0))
     return exponential, multiplier * s ** int(order)

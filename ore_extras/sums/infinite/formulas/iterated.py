@@ -14,7 +14,7 @@ from ....algebra.equation import Equation
 from ....algebra.generators import Derivation
 from ....protocols import LaurentSeries, Nested, NestedFraction, NestedRing
 from ....solvers.rational import rational_solutions
-from .hyperexponential import Exponential, unit_factors
+from .hyperexponential import ExponentialFactor, unit_factors
 
 
 class NoPrimitive(Exception):
@@ -25,17 +25,17 @@ class NoPrimitive(Exception):
 class Letter:
     """The function ``exponential * fraction``; if that ``is_lowered``, less ``1/s``."""
 
-    exponential: Exponential
+    exponential: ExponentialFactor
     fraction: NestedFraction
     is_lowered: bool = False
 
 
 Word = tuple[Letter, ...]
 # The coefficient of each product of an exponential and the integral of a word.
-IteratedSum = dict[tuple[Exponential, Word], NestedFraction]
+IteratedSum = dict[tuple[ExponentialFactor, Word], NestedFraction]
 
 
-def radicand_of(exponential: Exponential) -> Nested | None:
+def radicand_of(exponential: ExponentialFactor) -> Nested | None:
     """The ``p`` of degree 1 or 2 for which it is ``1/sqrt(p)``."""
     if exponential.exponent or any(2 * e != -1 for _, e in exponential.powers):
         return None
@@ -47,10 +47,10 @@ class IteratedIntegrals:
     """Integrates sums of iterated integrals, and expands them to so many terms."""
 
     def __init__(self, ring: NestedRing, precision: int) -> None:
-        self.ring, self.one, self._precision = ring, Exponential.one(ring), precision
+        self.ring, self.one, self._precision = ring, ExponentialFactor.one(ring), precision
         self.zero_letter = Letter(self.one, ~ring.fraction_field().gen())
         self.series_ring = LaurentSeriesRing(ring.base_ring(), ring.variable_name(), precision)
-        self._exponentials: dict[Exponential, LaurentSeries] = {}
+        self._exponentials: dict[ExponentialFactor, LaurentSeries] = {}
         self._words: dict[Word, LaurentSeries] = {(): self.series_ring.one()}
 
     def unit_letter(self, unit: Nested) -> Letter:
@@ -58,7 +58,11 @@ class IteratedIntegrals:
         return Letter(self.one, -unit.derivative() / unit)
 
     def product(
-        self, terms: IteratedSum, exponential: Exponential, fraction: NestedFraction, sign: int = 1
+        self,
+        terms: IteratedSum,
+        exponential: ExponentialFactor,
+        fraction: NestedFraction,
+        sign: int = 1,
     ) -> IteratedSum:
         """With ``(exponential * fraction)^sign``."""
         result = {}
@@ -78,9 +82,9 @@ class IteratedIntegrals:
                 continue
             y, letters = self._reduced(exponential, fraction)
             result[key] += y
-            for letter, c in letters:
-                if word or letter != self.zero_letter:
-                    result[self.one, (letter, *word)] += c
+            for outer, c in letters:
+                if word or outer != self.zero_letter:
+                    result[self.one, (outer, *word)] += c
             if word and y:  # by parts
                 first, rest = word[0], word[1:]
                 combined, extra = exponential.times(first.exponential)
@@ -90,7 +94,7 @@ class IteratedIntegrals:
         return {key: c for key, c in result.items() if c}
 
     def _reduced(
-        self, exponential: Exponential, fraction: NestedFraction
+        self, exponential: ExponentialFactor, fraction: NestedFraction
     ) -> tuple[NestedFraction, list[tuple[Letter, NestedFraction]]]:
         """The product is the derivative of ``exponential * y`` plus a combination of letters."""
         letters, slope = self._letters(exponential, fraction), exponential.slope
@@ -104,7 +108,7 @@ class IteratedIntegrals:
         used = [(letter, y.parent()(-c)) for letter, c in zip(letters, weights) if c]
         return y, used + [(self.zero_letter, c) for letter, c in used if letter.is_lowered]
 
-    def _letters(self, exponential: Exponential, fraction: NestedFraction) -> list[Letter]:
+    def _letters(self, exponential: ExponentialFactor, fraction: NestedFraction) -> list[Letter]:
         if exponential.is_one:
             units = [p for p in unit_factors(fraction.denominator()) if p.degree() <= 2]
             arcs = [Letter(self.one, ~p) for p in units if p.degree() == 2]
@@ -125,7 +129,7 @@ class IteratedIntegrals:
         )
         return sum(parts, self.series_ring.zero())
 
-    def expanded(self, exponential: Exponential, fraction: NestedFraction) -> LaurentSeries:
+    def expanded(self, exponential: ExponentialFactor, fraction: NestedFraction) -> LaurentSeries:
         if exponential not in self._exponentials:
             slope, terms = self._fraction_series(exponential.slope), [self.ring.base_ring().one()]
             for n in range(1, self._precision):

@@ -98,9 +98,8 @@ def _merged(terms: Sequence[LerchTerm]) -> tuple[list[LerchTerm], Formula]:
     for term in terms:
         for i, other in enumerate(kept):
             steps = integer_in((term.offset - other.offset).expand())
-            if steps is None or abs(steps) > (
-                FARTHEST_MOVED_POLE if rational_in(term.offset) is None else 0
-            ):
+            reach = FARTHEST_MOVED_POLE if rational_in(term.offset) is None else 0
+            if steps is None or abs(steps) > reach:
                 continue
             if term.order == other.order and zero_test(term.z - other.z):
                 low, high = (other, term) if steps > 0 else (term, other)

@@ -75,7 +75,7 @@ class SplitSeries(NamedTuple):
     parts: list[SeriesPart]
 
 
-class _Ray(NamedTuple):
+class _Placed(NamedTuple):
     """A part whose index 0 is the index ``first`` of the terms with this residue."""
 
     residue: int
@@ -90,29 +90,29 @@ def split_series(data: SequenceData) -> SplitSeries | None:
     recurrence = terms.recurrence
     if recurrence.order <= 1:
         modulus, first = 1, past_roots(recurrence.equation.coefficients[0], recurrence.settled)
-        rays = [_only_ray(terms, first)] if recurrence.order and terms[first] else []
+        placed = [_only_part(terms, first)] if recurrence.order and terms[first] else []
     elif found := find_sections(terms, data.presentation):
         sections = found[0]
-        modulus, first, rays = len(sections), max(s.first for s in sections), []
+        modulus, first, placed = len(sections), max(s.first for s in sections), []
         for residue, section in enumerate(sections):
             for each in section.parts:
                 base, chains, polynomial = each.term.source
                 ratio = family_ratio(
                     Family(each.extension, base, [*chains], [polynomial]), polynomial
                 )
-                ray = _unscaled_ray(residue, first, each.extension, ratio)
-                k = _first_nonzero(ray.part)
-                value = each.constant * each.term.value(ray.first + k)
-                rays.append(_scaled(ray, value / ray.part.term(k)))
+                item = _unscaled(residue, first, each.extension, ratio)
+                k = _first_nonzero(item.part)
+                value = each.constant * each.term.value(item.first + k)
+                placed.append(_scaled(item, value / item.part.term(k)))
     else:
         return None
-    first = max([first, -(-terms.start // modulus), *(ray.first for ray in rays)])
+    first = max([first, -(-terms.start // modulus), *(item.first for item in placed)])
     check_limit("dispersion", modulus * first - terms.start, "the number of irregular terms")
-    parts = [ray.part.moved(first - ray.first) for ray in rays]
+    parts = [item.part.moved(first - item.first) for item in placed]
     while modulus * (first - 1) >= terms.start and all(part.extends_back for part in parts):
         earlier, values = [part.moved(-1) for part in parts], [terms.field.zero()] * modulus
-        for ray, part in zip(rays, earlier):
-            values[ray.residue] += part.extension.trace(part.polynomial[0])
+        for item, part in zip(placed, earlier):
+            values[item.residue] += part.extension.trace(part.polynomial[0])
         if values != terms.values(modulus * (first - 1), modulus * first):
             break
         parts, first = earlier, first - 1
@@ -120,19 +120,19 @@ def split_series(data: SequenceData) -> SplitSeries | None:
     return SplitSeries(ground, head, parts)
 
 
-def _only_ray(terms: Terms, first: int) -> _Ray:
+def _only_part(terms: Terms, first: int) -> _Placed:
     low, high = terms.recurrence.equation.coefficients
-    ray = _unscaled_ray(0, first, Extension.trivial(terms.field, "z"), coprime_fraction(-low, high))
-    k = _first_nonzero(ray.part)
-    return _scaled(ray, terms[ray.first + k] / ray.part.term(k))
+    item = _unscaled(0, first, Extension.trivial(terms.field, "z"), coprime_fraction(-low, high))
+    k = _first_nonzero(item.part)
+    return _scaled(item, terms[item.first + k] / item.part.term(k))
 
 
-def _unscaled_ray(residue: int, first: int, extension: Extension, ratio: NestedFraction) -> _Ray:
+def _unscaled(residue: int, first: int, extension: Extension, ratio: NestedFraction) -> _Placed:
     base = ratio.numerator().leading_coefficient() / ratio.denominator().leading_coefficient()
     polynomials = _without_polynomial(ratio)
     first = max([first, *(root + 1 for p in polynomials[:2] for root in integer_roots_over(p))])
     above, below, polynomial = (value_at(p, p.parent().gen() + first) for p in polynomials)
-    return _Ray(residue, first, SeriesPart(extension, polynomial, base, above, below))
+    return _Placed(residue, first, SeriesPart(extension, polynomial, base, above, below))
 
 
 def _without_polynomial(ratio: NestedFraction) -> list[Nested]:
@@ -166,5 +166,5 @@ def _first_nonzero(part: SeriesPart) -> int:
     return next(k for k in range(part.polynomial.degree() + 1) if value_at(part.polynomial, k))
 
 
-def _scaled(ray: _Ray, factor: Constant) -> _Ray:
-    return ray._replace(part=replace(ray.part, polynomial=ray.part.polynomial * factor))
+def _scaled(item: _Placed, factor: Constant) -> _Placed:
+    return item._replace(part=replace(item.part, polynomial=item.part.polynomial * factor))

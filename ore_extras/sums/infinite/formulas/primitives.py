@@ -29,7 +29,7 @@ from ....sequences.closed_forms.nested.limits.shuffles import (
 from ....writing.leaves import factored
 from .arguments import short_fraction, signed_root
 from .base_series import HALF
-from .hyperexponential import Exponential
+from .hyperexponential import ExponentialFactor
 from .iterated import IteratedIntegrals, IteratedSum, Letter, NoPrimitive, Word, radicand_of
 from .special import entire_exponential_integral
 from .thresholds import HIGHEST_WEIGHT
@@ -53,7 +53,7 @@ class PrimitiveWriter:
         self.units: set[Nested] = set()
 
     def write(self, terms: IteratedSum) -> Formula:
-        groups: dict[tuple[Exponential, int], dict[Word, NestedFraction]] = defaultdict(dict)
+        groups: dict[tuple[ExponentialFactor, int], dict[Word, NestedFraction]] = defaultdict(dict)
         for (exponential, word), c in terms.items():
             groups[exponential, len(word)][word] = c
         parts = (
@@ -78,7 +78,7 @@ class PrimitiveWriter:
         self.units.add(p)
         return self._polynomial(p)
 
-    def _exponential(self, exponential: Exponential) -> Formula:
+    def _exponential(self, exponential: ExponentialFactor) -> Formula:
         if (radicand := radicand_of(exponential)) is not None:
             return 1 / self._unit(radicand).sqrt()
         powers = (self._unit(p) ** self._constants.write(e) for p, e in exponential.powers)
@@ -112,7 +112,7 @@ class PrimitiveWriter:
         s, exponential = self._s, letter.exponential
         if exponential.is_one:
             p = letter.fraction.denominator() / letter.fraction.denominator()[0]
-            if letter == self._integrals.unit_letter(p):
+            if letter.fraction == self._integrals.unit_letter(p).fraction:
                 return -log(self._unit(p))
             self._unit(p)
             # It is the logarithm of the quotient of the two linear factors.
@@ -158,7 +158,7 @@ class PrimitiveWriter:
         integrals, one = self._integrals, _Unit(SR.one(), {})
         zero, linear = integrals.zero_letter, [one]
         for letter in letters:
-            if letter.exponential.is_one and letter != zero:
+            if letter.exponential.is_one and letter.fraction != zero.fraction:
                 p = letter.fraction.denominator() / letter.fraction.denominator()[0]
                 linear += [_Unit(self._unit(p), {letter: QQ.one()})] if p.degree() == 1 else []
         yield linear, {zero: QQ.one()}

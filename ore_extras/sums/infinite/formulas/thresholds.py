@@ -30,5 +30,6 @@ FARTHEST_MOVED_POLE = 50
 LATEST_KEPT_START = 8
 # A summand is reduced to a known series only if its parameters move by at most so many steps.
 FARTHEST_BASE_SERIES = 60
+FARTHEST_BASE_SERIES_WITH_VARIABLES = 16
 # Rational poles of a rational summand share one value of psi if they are at most this far apart.
 FARTHEST_PLAIN_POLE = 1000
