@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
-from sage.all import QQ, RR, SR, ZZ, I, QQbar, bessel_J, binomial, exp, pi, polylog, prod
+from sage.all import QQ, RR, SR, ZZ, I, QQbar, bessel_J, binomial, exp, infinity, pi, polylog, prod
 
 import ore_extras
 
@@ -154,6 +154,11 @@ def at_a_transcendental_point(digits: int) -> Callable[[], Any]:
     return lambda: F.value(pi, digits)
 
 
+def digits_of_a_series(digits: int) -> Callable[[], Any]:
+    summand = 1 / ((k**2 + 1) * binomial(3 * k, k))
+    return lambda: ore_extras.evaluate_sum(summand, (k, 0, infinity)).value(digits)
+
+
 def apery_operator(host: str) -> Any:
     v = QQ["n"].gen()
     return recurrence([(v + 1) ** 3, -(2 * v + 3) * (17 * v**2 + 51 * v + 39), (v + 2) ** 3], host)
@@ -276,5 +281,11 @@ FAMILIES = {
         (15, 500, 5000),
         growth,
         {"ore_algebra": growth_by_ore_algebra},
+    ),
+    "series": Family(
+        "The sum of 1/((k^2+1) binomial(3k,k)), by digits",
+        10,
+        (2000, 20000, 100000),
+        digits_of_a_series,
     ),
 }

@@ -4,7 +4,9 @@ import os
 import resource
 import signal
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from multiprocessing import Pipe
 from typing import Any, NamedTuple
 
@@ -33,7 +35,9 @@ def describe(answer: Any) -> str:
     return f"order {answer.order()}, degree {degree}, {digits} digits"
 
 
-def _in_child(contestant: Contestant, warm_up: int, size: int, gigabytes: float) -> Measurement:
+def _in_child(
+    contestant: Contestant, warm_up: int, size: int, gigabytes: float, judge: Callable[[Any], str]
+) -> Measurement:
     resource.setrlimit(resource.RLIMIT_DATA, (int(gigabytes * 1e9),) * 2)
     try:
         contestant(warm_up)()  # pays for lazy imports
@@ -47,17 +51,15 @@ def _in_child(contestant: Contestant, warm_up: int, size: int, gigabytes: float)
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
-    return Measurement(seconds, max(peaks) // 1000, describe(answer))
+    return Measurement(seconds, max(peaks) // 1000, judge(answer))
 
 
-def _once(
-    contestant: Contestant, warm_up: int, size: int, seconds: float, gigabytes: float
-) -> Measurement:
+def _once(run: Callable[[], Measurement], seconds: float) -> Measurement:
     reader, writer = Pipe(duplex=False)
     if not (process := os.fork()):
         try:
             os.setpgid(0, 0)
-            writer.send(_in_child(contestant, warm_up, size, gigabytes))
+            writer.send(run())
         except Exception as error:
             writer.send(Measurement(None, 0, f"failed ({type(error).__name__})"))
         finally:
@@ -76,10 +78,16 @@ def _once(
 
 
 def measure(
-    contestant: Contestant, warm_up: int, size: int, seconds: float, gigabytes: float
+    contestant: Contestant,
+    warm_up: int,
+    size: int,
+    seconds: float,
+    gigabytes: float,
+    judge: Callable[[Any], str] = describe,
 ) -> Measurement:
     """The best of three runs; or one run, if that takes over a second."""
-    runs = [_once(contestant, warm_up, size, seconds, gigabytes)]
+    run = partial(_in_child, contestant, warm_up, size, gigabytes, judge)
+    runs = [_once(run, seconds)]
     if runs[0].seconds is not None and runs[0].seconds < 1:
-        runs += [_once(contestant, warm_up, size, seconds, gigabytes) for _ in range(2)]
-    return min(runs, key=lambda run: run.seconds or float("inf"))
+        runs += [_once(run, seconds) for _ in range(2)]
+    return min(runs, key=lambda each: each.seconds or float("inf"))
