@@ -13,10 +13,10 @@ cdef double CHUNK = 2e7
 
 cdef class SummingRecurrence:
     """
-    ``q(n) * u[n][target] = sum(p(n - lag) * u[n - lag][source])``, for vectors of ``width`` integers.
+    ``q(n) * u[n][target] = sum(p(n - lag) * u[n - lag][source])``, on ``width`` integers.
 
-    The sum is over the ``entries``, each of which is ``(lag, target, source, p)``. The polynomials are
-    lists of their coefficients in the falling factorials.
+    The sum is over the ``entries``, each of which is ``(lag, target, source, p)``. The polynomials
+    are lists of their coefficients in the falling factorials.
 
     A *window* lists the last ``lags`` vectors in a row, the oldest first. Its *sums* list those of
     ``binomial(n, k) * u[n]`` over the new terms, for each ``k`` below a ``count``.
