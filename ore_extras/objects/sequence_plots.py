@@ -1,16 +1,48 @@
 """Draws the terms of a sequence, and its asymptotics beside them."""
 
+from cmath import isinf
 from collections.abc import Mapping
 
-from sage.all import CDF, RDF, SR, N
+from sage.all import CDF, SR, N
 
 from ..analytic.asymptotics import Asymptotics
+from ..constants.balls import enclosure
 from ..constants.domain import as_formula
+from ..constants.isolation import check_precision
 from ..errors import InputError, InputTypeError
 from ..expressions.nodes import brief, names_in
+from ..protocols import Formula
 
 # Exact parts of an expansion may cancel.
 _PLOT_BITS = 200
+# An imaginary part this small beside the real one may come from rounding.
+_UNSEEN = 2.0**-48
+
+
+def _value(term: Formula) -> complex:
+    """The parts of a term may cancel to any number of digits."""
+    bits = _PLOT_BITS
+    while (ball := enclosure(term, bits)) is not None:
+        value = complex(CDF(ball.mid()))
+        # A radius that is too small for a float is 0.
+        if float(ball.rad()) <= abs(value) * _UNSEEN / 32:
+            return value
+        check_precision(bits := 4 * bits)
+    return complex(N(term, _PLOT_BITS))
+
+
+def _height(index: int, term: Formula) -> float:
+    if parameters := names_in(term):
+        raise InputError(f"the parameter {min(parameters)} has no value, so there is no plot")
+    try:
+        value = _value(term)
+    except (TypeError, ValueError):
+        raise InputError(f"the term {brief(term)} has no numerical value to plot") from None
+    if isinf(value):
+        raise InputError(f"the term of index {index} is too large to plot; stop before it")
+    if abs(value.imag) > abs(value.real) * _UNSEEN:
+        raise InputError(f"only real terms can be plotted, not {brief(term)}")
+    return value.real
 
 
 def plot_of(terms: Mapping[int, object], growth: object, options: Mapping[str, object]) -> object:
@@ -18,15 +50,7 @@ def plot_of(terms: Mapping[int, object], growth: object, options: Mapping[str, o
     from sage.plot.line import line
     from sage.plot.plot import list_plot
 
-    points = []
-    for index, term in terms.items():
-        try:
-            height = RDF(as_formula(term))
-        except (TypeError, ValueError):
-            raise InputError(f"only real terms can be plotted, not {brief(term)}") from None
-        if height.is_infinity():
-            raise InputError(f"the term of index {index} is too large to plot; stop before it")
-        points.append((index, height))
+    points = [(index, _height(index, as_formula(term))) for index, term in terms.items()]
     if growth is False:
         return list_plot(points, **options)
     if not isinstance(growth, Asymptotics):
