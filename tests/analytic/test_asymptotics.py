@@ -65,6 +65,7 @@ EXACT = [
     "(Sn^5 + 2*Sn^4 + 17).solve_recurrence([1, 2, 3, 1, 1])*n",
     "chebyshev_U(n, 1/3)",
     "legendre_P(n, 0)",
+    "((m^2 - 3*m + 5)*Sn - m^2 - 6*m - 11).solve_recurrence([1])",
     "I^n/(n + 1) + 1/(n + 2)",
     "2^n*(1 + 2*cos(2*pi*n/3)) + 1 + (-1)^n",
     "2^n*sin(pi*n/7) + 1",
@@ -76,6 +77,7 @@ PROVED = [
     "H(n)^2*binomial(2*n, n)",
     "H(n)*(1 + (-1)^n) + 1/(n + 1)",
     "legendre_P(n, 1/3)",
+    "legendre_P(n, 1/2)*(1 + (-1)^n)",
     "legendre_P(n, 5/4) + (-2)^n/(n + 1)",
     "definite_sum(factorial(k), n, (k, 0, n))",
     "definite_sum((-1)^k/k^3, n, (k, 1, n))",
@@ -99,7 +101,7 @@ def test_far_terms(text):
     found = u.asymptotics(8, digits=25)
     check_far_terms(u, found)
     assert found.is_proved() == (text not in FITTED) == ("fitted" not in repr(found))
-    assert "I" in text or "I" not in str(found.expression()) or "m^2 - 1" in text or "^5" in text
+    assert "I" in text or "I" not in str(found.expression()) or "^5" in text
     assert repr(copy := pickle.loads(pickle.dumps(found))) == repr(found)
     assert latex(copy) == latex(found)
     assert all(c.overlaps(d) for c, d in zip(copy.constants(), found.constants(), strict=True))
@@ -154,6 +156,12 @@ def test_known_constants(text, constants):
         ("pi^n + (-pi)^n + 3^n", "2*pi^n*(1 + O(1/n)) for even n; 3^n*(1 + O(1/n)) for odd n"),
         ("n*cos(n) + 1", "n*(cos(n) + O(1/n))"),
         ("binomial(5, n)", "0"),
+        ("binomial(n, floor(n/2))", "sqrt(2)*2^n/(sqrt(pi)*sqrt(n))*(1 + O(1/n))"),
+        (
+            "(m^2*Sn + 2*m*Sn + Sn - m^2 - 1).solve_recurrence([1])",
+            "sinh(pi)/(pi*n^2)*(1 + O(1/n))",
+        ),
+        ("taylor_coefficients(1/(1 - x^7), x)", "1 + O(1/n) for n = 0 mod 7; 0 otherwise"),
         ("(sin(1)^2 + cos(1)^2 - 1)*legendre_P(n, 3) + n", "n*(1 + O(1/n))"),
         ("(1 + 10^-40)^n + n^2*(-1)^n", f"({10**40 + 1}/{10**40})^n*(1 + O(1/n))"),
         ("5^n + (3 + 4*I)^n", "5^n*(1 + (4/5*I + 3/5)^n + O(1/n))"),
@@ -201,6 +209,38 @@ def test_conjugate_bases_that_are_transcendental(text):
     found = u.asymptotics(6)
     check_far_terms(u, found, index=50, bound=1e-6)
     assert found.is_proved() and "cos(" in repr(found)
+
+
+def test_a_small_coefficient_has_its_digits():
+    formula = sequence("legendre_P(n, 10^-10)").asymptotics().expression()
+    angle = read("arccos(1/10^10)")
+    found = formula.coefficient(sage.all.sin(n * angle))(n=1)
+    wanted = read("sqrt(2/(pi*sin(t)))*sin(pi/4 - t/2)", t=angle).n(200)
+    assert abs(found / wanted - 1) < 1e-15
+
+
+@pytest.mark.parametrize("text", ["definite_sum(sin(k), n, (k, 0, n))", "legendre_P(n, cos(1))"])
+def test_real_form_with_an_angle(text):
+    u = sequence(text)
+    found = u.asymptotics(6)
+    check_far_terms(u, found, index=30, bound=1e-6)
+    assert "cos(n)" in repr(found) and "I" not in repr(found)
+
+
+def test_constants_that_only_the_terms_have():
+    # Q_n is a multiple of P_n plus a solution that tends to 0.
+    (found,), (plain,) = (sequence(f"legendre_{c}(n, 3)").asymptotics().constants() for c in "QP")
+    term, other = (N(sequence(f"legendre_{c}(n, 3)")[30], 300) for c in "QP")
+    assert abs((found / plain).mid() - term / other) < 1e-14
+
+
+def test_algebraic_numbers_can_be_differentiated():
+    formula = (
+        sequence("taylor_coefficients(1/(1 - x - x^2 - x^3)^2, x)").asymptotics(2).expression()
+    )
+    values = [N(formula(n=9 + QQ(i) / 10**9), 300) for i in (-1, 0, 1)]
+    second = (values[0] - 2 * values[1] + values[2]) * 10**18
+    assert abs(N(formula.diff(n, 2)(n=9), 300) / second - 1) < 1e-15
 
 
 def test_a_tiny_constant_is_not_zero():
@@ -260,6 +300,9 @@ def test_assumptions():
             oe.UnsupportedError,
             "irregular",
         ),
+        ("as_sequence(a*n, n).plot()", oe.InputError, "parameter a"),
+        ("as_sequence(I^n, n).plot()", oe.InputError, "real terms"),
+        ("as_sequence(factorial(n), n).plot(200)", oe.InputError, "index 171"),
         ("as_sequence(n, n).plot(asymptotics=3)", oe.InputTypeError, "Asymptotics"),
     ],
 )
@@ -272,6 +315,12 @@ def test_plot():
     u = sequence("(-1)^n*binomial(2*n, n)")
     curve, points = u.plot(20, asymptotics=u.asymptotics(3))
     assert list(curve)[-1] == pytest.approx(list(points)[-1], rel=1e-5)
+
+
+def test_plot_of_terms_whose_parts_cancel():
+    (points,) = sequence("definite_sum(1/factorial(k), n, (k, 0, n)) - e").plot(100)
+    tail = sum(1 / QQ(sage.all.factorial(i)) for i in range(100, 120))
+    assert list(points)[-1][1] / float(tail) == pytest.approx(-1)
 
 
 def test_broken_rules_are_noticed():

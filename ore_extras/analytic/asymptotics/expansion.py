@@ -171,8 +171,8 @@ class _Expander:
             return result
         if self._variables and not self._closed:
             raise InputError(
-                f"the parameter {self._variables[0]} has no value, and no closed form is known "
-                "from which the constants would follow; put in a value for it"
+                f"the parameter {self._variables[0]} has no value, and the constants follow only "
+                "from a closed form in hypergeometric terms; put in a value for it"
             )
         weights = _representatives(self._solutions, modulus)
         for solutions in levels(list(weights)):
@@ -200,6 +200,12 @@ class _Expander:
         doubtful = [r for r in residues if any(all(_may_vanish(o, r) for o in os) for os in found)]
         if not doubtful:
             return []
+        periods = (
+            p for p in range(2 * whole.modulus, modulus + 1, whole.modulus) if not modulus % p
+        )
+        modulus = next(p for p in periods if all((r + p) % modulus in doubtful for r in doubtful))
+        residues = range(whole.residue, modulus, whole.modulus)
+        doubtful = [r for r in doubtful if r < modulus]
         # A class reads better by itself, but one formula reads better than many.
         apart = doubtful if len(residues) - len(doubtful) > FEW_CLASSES else residues
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, cmp_to_key
 from math import lcm
 
-from sage.all import QQ, SR, ZZ, exp, factorial, infinity, log, real_part
+from sage.all import QQ, SR, ZZ, PolynomialRing, exp, factorial, infinity, log, real_part
 
 from ...algebra.equation import Equation
 from ...constants.embedded import EmbeddedField
 from ...expressions.nodes import rational_in, summands
+from ...fields.polynomials import rational_part
 from ...protocols import Constant, Formula, Rational
 from ...series.local import FormalSolution, local_solutions
 from ...series.signs import Signs
@@ -47,6 +48,7 @@ class Growth:
         self.exponent = Quantity.of(self.field, -solution.exponent)
         self.ramification = int(solution.ramification)
         self.logs = solution.log_power
+        self._powers = {1: self.base}
 
     def monomials(self) -> Iterator[tuple[Rational, int, Constant]]:
         """``(d, k, c)`` for each known term ``c * n^(exponent - d) * log(n)^k``, by rising ``d``."""
@@ -61,7 +63,9 @@ class Growth:
         return scale * log(n) ** self.logs
 
     def base_to(self, exponent: int) -> Quantity:
-        return Quantity.of(self.field, self.base_element**exponent)
+        if exponent not in self._powers:
+            self._powers[exponent] = Quantity.of(self.field, self.base_element**exponent)
+        return self._powers[exponent]
 
     @cached_property
     def angle(self) -> Rational | None:
@@ -86,8 +90,20 @@ def scale_formula(
     return factorial(n) ** power * geometric * stretched * n ** (exponent - power).expand()
 
 
+def over_rationals(equation: Equation) -> Equation | None:
+    """The equation without the constants that only the terms need, if it has none of its own."""
+    unit = equation.coefficients[-1].leading_coefficient()
+    rows = [[c / unit for c in p] for p in equation.coefficients]
+    if any(c != rational_part(c) for row in rows for c in row):
+        return None
+    ring = PolynomialRing(QQ, equation.ring.variable_name())
+    return Equation.of(equation.generator, [ring(list(map(rational_part, row))) for row in rows])
+
+
 def growths(equation: Equation, field: EmbeddedField, order: int) -> list[Growth]:
     """A basis, to this relative order. The place of a solution does not depend on the order."""
+    if not field.below and field.field is not QQ and (plain := over_rationals(equation)):
+        equation, field = plain, EmbeddedField.of(QQ, field.constants)
     solutions = local_solutions(equation, field, infinity, order)
     return [Growth(solution, place) for place, solution in enumerate(solutions)]
 
@@ -125,18 +141,25 @@ def turn_between(a: Growth, b: Growth) -> Rational | None:
         ball = ratio.ball(ROUGH_PRECISION)
     else:
         ball = a.base.ball(ROUGH_PRECISION) / b.base.ball(ROUGH_PRECISION)
-    turn = nearest_fraction(angle_of(ball) / 2, LARGEST_ANGLE_DENOMINATOR)
-    if turn is None or not (abs(ball) - 1).contains_zero():
+    if not (abs(ball) - 1).contains_zero():
+        return None
+    if (turn := nearest_fraction(angle_of(ball) / 2, LARGEST_ANGLE_DENOMINATOR)) is None:
         return None
     period = int(turn.denominator())
     return turn - turn.floor() if are_equal(a.base_to(period), b.base_to(period)) else None
+
+
+def compare_bases(a: Growth, b: Growth) -> int | None:
+    """By their moduli. Those have a far higher degree than a power that the bases share."""
+    is_turned = not (a.base.variables or b.base.variables) and turn_between(a, b) is not None
+    return 0 if is_turned else compare_moduli(a.base, b.base)
 
 
 def compare_rates(a: Growth, b: Growth) -> int | None:
     """0 if their quotient stays between powers of ``n``; ``None`` if variables decide."""
     if a.power != b.power:
         return 1 if a.power > b.power else -1
-    if (sign := compare_moduli(a.base, b.base)) != 0:
+    if (sign := compare_bases(a, b)) != 0:
         return sign
     signs = (compare_real_parts(*pair) for pair in exponential_pairs(a, b))
     return next((sign for sign in signs if sign != 0), 0)

@@ -1,7 +1,7 @@
 """The asymptotics of a sequence, as users see them."""
 
 from collections.abc import Callable, Hashable, Sequence
-from math import lcm
+from math import ceil, lcm, log10
 from typing import Any, NamedTuple
 
 from sage.all import SR, ZZ, floor, latex
@@ -10,6 +10,7 @@ from sage.structure.sage_object import SageObject
 from ...constants.keys import key_of
 from ...errors import InputError, InputTypeError, UnsupportedError
 from ...expressions.nodes import as_index, brief, is_sum, names_in
+from ...expressions.sealed import sealed
 from ...invariants import has_rules
 from ...limits import check_limit
 from ...protocols import Ball, Formula, Integer, Ring
@@ -17,10 +18,12 @@ from ...sequences.data import SequenceData
 from ...storage import reduction, restorer
 from ..continuation import read_digits
 from .expansion import DominantTerms, expand
+from .thresholds import FEWEST_DIGITS, SPARE_DIGITS
 from .writer import Display, LevelWriter
 
 # The characters of a sum, and of one formula.
 SHOWN_WIDTH, WIDEST_FORMULA = 300, 1000
+LISTED_RESIDUES = 4
 # Balls; a constant that has none is kept as its formula.
 _Constants = list[Any]
 _PlainDisplay = tuple[Formula, list[Formula], Formula]
@@ -36,7 +39,7 @@ class _Case(NamedTuple):
 
     @property
     def formula(self) -> Formula:
-        return SR.zero().add(*(Display(*display).formula for display in self.displays))
+        return sealed(SR.zero().add(*(Display(*display).formula for display in self.displays)))
 
     def indicator(self, n: Formula) -> Formula:
         """1 at its indices and 0 at the others, in a form that Sage evaluates exactly."""
@@ -184,11 +187,19 @@ class Asymptotics(SageObject):
     def _symbolic_(self, ring: Ring[Formula]) -> Formula:
         return ring(self.expression())
 
+    def _listing(self) -> list[tuple[_Case, bool]]:
+        """Each case, and whether it comes last and stands for too many residues to list."""
+        rest = max(self._cases, key=lambda case: len(case.residues))
+        is_long = len(rest.residues) > LISTED_RESIDUES
+        return sorted(((c, is_long and c is rest) for c in self._cases), key=lambda pair: pair[1])
+
     def _repr_(self) -> str:
         n, texts = self._name, []
-        for case in self._cases:
+        for case, is_rest in self._listing():
             text = " + ".join(map(self._text, case.displays)).replace("+ -", "- ") or "0"
-            if case.modulus == 2:
+            if is_rest:
+                text += " otherwise"
+            elif case.modulus == 2:
                 text += f" for {('even', 'odd')[case.residues[0]]} {n}"
             elif case.modulus > 2:
                 text += f" for {n} = {_listed(case.residues)} mod {case.modulus}"
@@ -211,9 +222,10 @@ class Asymptotics(SageObject):
 
     def _latex_(self) -> str:
         n, rows = latex(SR.symbol(self._name)), []
-        for case in self._cases:
+        for case, is_rest in self._listing():
             text = " + ".join(map(self._typeset, case.displays)).replace("+ -", "- ") or "0"
-            rows.append(rf"{text} & {n} \equiv {_listed(case.residues)} \pmod{{{case.modulus}}}")
+            where = rf"{n} \equiv {_listed(case.residues)} \pmod{{{case.modulus}}}"
+            rows.append(f"{text} & " + (r"\text{otherwise}" if is_rest else where))
         if len(rows) > 1:
             text = r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
         remarks = [rf"{latex(SR.symbol(name))} \text{{ generic}}" for name in self._generic]
@@ -280,6 +292,22 @@ def _constants_of(expansion: DominantTerms) -> _Constants:
     return [SR(c.formula) if c.ball is None else c.ball for c in contributions]
 
 
+def _written(whole: DominantTerms, n: Formula, order: int, digits: int) -> tuple[list[_Case], int]:
+    """The cases, and the most bits that a float in them lacks."""
+    cases, missing_bits = dict[Hashable, _Case](), 0
+    for leaf in sorted(whole.leaves(), key=lambda leaf: leaf.residue):
+        # Classes that have one formula share their list of levels.
+        key = leaf.modulus, id(leaf.levels) if leaf.levels else None
+        if case := cases.get(key):
+            case.residues.append(leaf.residue)
+            continue
+        writers = [LevelWriter(level, n, order, digits, leaf.is_real) for level in leaf.levels]
+        displays = [(d.factor, d.summands, d.error) for d in map(LevelWriter.display, writers)]
+        cases[key] = _Case(leaf.modulus, [leaf.residue], displays, _constants_of(leaf))
+        missing_bits = max([missing_bits, *(writer.missing_bits for writer in writers)])
+    return [*cases.values()], missing_bits
+
+
 def asymptotics(data: SequenceData, order: object, digits: object, proof: object) -> Asymptotics:
     """All of ``PRecursiveSequence.asymptotics``; it reads its arguments."""
     order, digits = as_index(order, "the order"), read_digits(digits)
@@ -288,21 +316,17 @@ def asymptotics(data: SequenceData, order: object, digits: object, proof: object
     if not (proof is None or isinstance(proof, bool)):
         raise InputTypeError(f"proof must be True, False or None, not {brief(proof)}")
     check_limit("order", order, "the order of an asymptotic expansion")
-    whole, name = expand(data, order, digits, proof), data.terms.ring.variable_name()
-    cases, n = dict[Hashable, _Case](), SR.symbol(name)
-    for leaf in sorted(whole.leaves(), key=lambda leaf: leaf.residue):
-        # Classes that have one formula share their list of levels.
-        key = leaf.modulus, id(leaf.levels) if leaf.levels else None
-        if case := cases.get(key):
-            case.residues.append(leaf.residue)
-            continue
-        writers = (LevelWriter(level, n, order, digits, leaf.is_real) for level in leaf.levels)
-        displays = [(d.factor, d.summands, d.error) for d in map(LevelWriter.display, writers)]
-        cases[key] = _Case(leaf.modulus, [leaf.residue], displays, _constants_of(leaf))
+    name, working = data.terms.ring.variable_name(), digits
+    while True:
+        whole = expand(data, order, working, proof)
+        cases, missing_bits = _written(whole, SR.symbol(name), order, digits)
+        if not missing_bits:
+            break
+        working = max(working, FEWEST_DIGITS) + ceil(missing_bits * log10(2)) + SPARE_DIGITS
     parts = [whole, *whole.leaves()]
     conditions = {key_of([c]): c for part in parts for c in part.conditions}
     doubts = dict.fromkeys(doubt for part in parts for doubt in part.doubts)
     generic = whole.variables
     return Asymptotics(
-        name, [*cases.values()], _constants_of(whole), [*conditions.values()], generic, [*doubts]
+        name, cases, _constants_of(whole), [*conditions.values()], generic, [*doubts]
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from math import gcd
 
-from sage.all import QQ, SR, gamma, pi, prod
+from sage.all import QQ, SR, cosh, frac, gamma, pi, prod, sinh
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
@@ -14,12 +14,12 @@ from ...expressions.affine import read_form
 from ...expressions.integer_parameters import integers_among, refusal
 from ...expressions.nodes import brief, name_of, names_in
 from ...fields.evaluation import value_at
-from ...protocols import Constant, Formula, Nested
+from ...protocols import Constant, Formula, Nested, Rational
 from ...sequences.closed_forms.search import ConjugateSum, Section
 from ...series.signs import Signs
 from ...solvers.hypergeometric.search import hypergeometric_families
-from .growth import Growth, growths, turn_between
-from .quantities import Quantity, are_equal, compare_moduli, rational_difference
+from .growth import ZERO, Growth, grouped, growths, turn_between
+from .quantities import Quantity, are_equal, imaginary_sign, rational_difference, write_real
 
 
 class ClosedTerm:
@@ -77,8 +77,14 @@ class ClosedTerm:
         return prod(parts, SR(pi) ** halves)
 
     def _gammas_at_roots(self, q: Nested) -> Iterator[Formula]:
+        is_real = all(Quantity.of(self._field, c).is_real for c in q)
         for field, root, multiplicity in self._field.roots(q):
-            yield self._gamma(field, -root) ** multiplicity
+            z = Quantity.of(field, -root)
+            is_paired = is_real and z.polynomial is not None and not z.is_real
+            if not is_paired or (x := rational_difference(z.real, ZERO, 2)) is None:
+                yield self._gamma(field, -root) ** multiplicity
+            elif imaginary_sign(z) > 0:
+                yield _gamma_norm(x, write_real(z.imaginary)) ** multiplicity
 
     @staticmethod
     def _gamma(field: EmbeddedField, c: Constant) -> Formula:
@@ -87,22 +93,40 @@ class ClosedTerm:
         return gamma(argument, hold=argument not in QQ)
 
 
+def _gamma_norm(x: Rational, y: Formula) -> Formula:
+    """``gamma(x + I*y) * gamma(x - I*y)``, for an integer ``2*x``."""
+    start, steps = frac(x), int(x.floor())
+    first = SR(pi) / (cosh(pi * y) if start else y * sinh(pi * y))
+    norms = ((y**2 + (start + i) ** 2).expand() for i in range(min(steps, 0), max(steps, 0)))
+    return first * prod(norms, SR.one()) ** (1 if steps > 0 else -1)
+
+
 def may_have_closed_form(equation: Equation, solutions: list[Growth]) -> bool:
     """
     A quick test for a least recurrence, all of whose solutions would be closed forms.
 
     Those that are not hypergeometric are interlaced, and then come with all their turns by some
-    root of unity.
+    root of unity, up to whole powers of ``n``.
     """
     if any(solution.logs or solution.exponential for solution in solutions):
         return False
 
-    def is_turned(a: Growth) -> bool:
-        alike = (b for b in solutions if b.power == a.power and are_equal(a.exponent, b.exponent))
-        turns = {turn_between(b, a) for b in alike if compare_moduli(a.base, b.base) == 0}
-        return any(all(QQ((j, m)) in turns for j in range(m)) for m in range(2, len(turns) + 1))
+    def are_alike(a: Growth, b: Growth) -> bool:
+        if a.power != b.power or turn_between(a, b) is None:
+            return False
+        return rational_difference(a.exponent, b.exponent, 1) is not None
 
-    turned = sum(map(is_turned, solutions))
+    turned = 0
+    for group in grouped(solutions, are_alike):
+        turns = [turn_between(solution, group[0]) or QQ.zero() for solution in group]
+        present = set(turns)
+        turned += sum(
+            any(
+                all(frac(turn + QQ((j, m))) in present for j in range(m))
+                for m in range(2, len(present) + 1)
+            )
+            for turn in turns
+        )
     if turned == len(solutions):
         return True
     families = hypergeometric_families(equation)

@@ -15,6 +15,8 @@ MOST_CLASSES, FEW_CLASSES = 60, 2
 LARGEST_ANGLE_DENOMINATOR = 1000
 # Beside a numerical constant, the coefficients of a series stay exact in fields up to this degree.
 HIGHEST_WRITTEN_DEGREE = 4
+# Several exact terms are added up exactly in fields up to this degree.
+HIGHEST_EXACT_DEGREE = 12
 # A fit takes one more power of 1/n for this many bits, and starts at this index or later.
 BITS_PER_POWER, NEAREST_INDEX = 9, 100
 # Past this index a fit doubles the length of its series, at most this often.

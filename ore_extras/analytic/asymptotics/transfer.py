@@ -23,8 +23,8 @@ from ...series.local import FormalSolution, local_solutions
 from ..continuation import Location, connection, read_point
 from ..continuation.magnitudes import most
 from ..data import FunctionData
-from .growth import Growth, grouped
-from .quantities import Quantity, are_equal, compare_moduli, rational_difference
+from .growth import Growth, compare_bases, grouped, over_rationals
+from .quantities import Quantity, are_equal, rational_difference
 from .thresholds import (
     FIRST_PRECISION,
     HIGHEST_QUICK_ORDER,
@@ -58,8 +58,7 @@ class SingularityAnalysis:
         if solution.power != self._power or not self._power.is_integer():
             return False
         return not any(
-            other.exponential and compare_moduli(other.base, solution.base) == 0
-            for other in self._solutions
+            other.exponential and compare_bases(other, solution) == 0 for other in self._solutions
         )
 
     @cached_property
@@ -130,10 +129,9 @@ class SingularityAnalysis:
     def _basis(self, point: Growth, order: int) -> list[FormalSolution]:
         """The canonical one, over the field of the base, in which its exponents can be compared."""
         if (point.place, order) not in self._bases:
-            where = point.field, ~point.base_element
-            self._bases[point.place, order] = local_solutions(
-                self._function.equation, *where, order
-            )
+            equation, where = self._function.equation, (point.field, ~point.base_element)
+            equation = over_rationals(equation) or equation
+            self._bases[point.place, order] = local_solutions(equation, *where, order)
         return self._bases[point.place, order]
 
     def _turn(self, point: Growth) -> tuple[Rational, Rational] | None:
@@ -144,7 +142,7 @@ class SingularityAnalysis:
             return ~numbers(solution.base.ball(ROUGH_PRECISION).mid())
 
         end, firsts = place(point), [group[0] for group in self._points]
-        nearer = [place(g) for g in firsts if compare_moduli(g.base, point.base) == 1]
+        nearer = [place(g) for g in firsts if compare_bases(g, point) == 1]
         if not nearer:
             return None
 

@@ -16,6 +16,7 @@ from sage.all import (
     arccos,
     arg,
     cos,
+    exp,
     log,
     pi,
     sin,
@@ -40,7 +41,7 @@ from .quantities import (
     without_negative_radicands,
     write_real,
 )
-from .thresholds import FIRST_PRECISION, HIGHEST_WRITTEN_DEGREE
+from .thresholds import FIRST_PRECISION, HIGHEST_EXACT_DEGREE, HIGHEST_WRITTEN_DEGREE
 
 # By the fall of the exponent and the power of the logarithm: formulas, or else balls.
 _Coefficients = dict[tuple[Rational, int], Any]
@@ -60,7 +61,11 @@ class Display:
 
 
 class LevelWriter:
-    """A *wave* holds the terms that differ only by rational powers of ``n`` and by logarithms."""
+    """
+    A *wave* holds the terms that differ only by rational powers of ``n`` and by logarithms.
+
+    A float may be a small part of a ball, or a difference; ``missing_bits`` are those that it lacks.
+    """
 
     def __init__(self, level: Level, n: Formula, order: int, digits: int, is_real: bool) -> None:
         self._level, self._n, self._order = level, n, order
@@ -68,7 +73,8 @@ class LevelWriter:
         self._kept = {c.growth: c for c in level.contributions if not c.may_be_zero}
         # Sums of conjugates in QQbar would print like floats, and take Sage very long.
         self._is_exact = any(c.ball is None for c in self._kept.values()) or all(
-            c.formula is not None and (len(self._kept) == 1 or _has_radicals(g.field))
+            c.formula is not None
+            and (len(self._kept) == 1 or _has_radicals(g.field, HIGHEST_EXACT_DEGREE))
             for g, c in self._kept.items()
         )
         self._waves = grouped(list(self._kept), lambda a, b: offset_between(a, b) is not None)
@@ -93,7 +99,7 @@ class LevelWriter:
         self._exponent = (
             first.exponent.formula if self._has_exponent else _real_part(first.exponent)
         )
-        self._is_real = is_real
+        self._is_real, self.missing_bits = is_real, 0
 
     def display(self) -> Display:
         n, first = self._n, self._first
@@ -113,7 +119,10 @@ class LevelWriter:
 
     def _number(self, ball: Any) -> Formula:
         """A part that the ball does not tell from 0 is left out."""
-        real, imaginary = (0 if p.contains_zero() else p.mid() for p in (ball.real(), ball.imag()))
+        parts = ball.real(), ball.imag()
+        lacking = (self._bits - part.accuracy() for part in parts if not part.contains_zero())
+        self.missing_bits = max([self.missing_bits, *lacking])
+        real, imaginary = (0 if part.contains_zero() else part.mid() for part in parts)
         if imaginary:
             return SR(ComplexField(self._bits)(real, imaginary))
         return SR(RealField(self._bits)(real)) if real else SR.zero()
@@ -130,9 +139,7 @@ class LevelWriter:
 
     def _series(self, growth: Growth) -> list[Formula]:
         n, field = self._n, growth.field
-        is_short = self._is_exact or (
-            _degree(field) <= HIGHEST_WRITTEN_DEGREE and _has_radicals(field)
-        )
+        is_short = self._is_exact or _has_radicals(field, HIGHEST_WRITTEN_DEGREE)
 
         def written(c: Constant) -> Formula:
             value = Quantity.of(field, c)
@@ -160,7 +167,10 @@ class LevelWriter:
             return SR.zero()
         if (number := Quantity.written(formula)).polynomial is not None and number.is_real:
             return min(formula.expand(), write_real(number), key=_weight)
-        return min(formula, formula.expand(), key=_weight)
+        forms = [formula, formula.expand()]
+        if self._is_real and not number.variables and (plain := _with_cosines(formula)) is not None:
+            forms.append(plain)
+        return min(forms, key=_weight)
 
     def _summands(self) -> Iterator[tuple[tuple[float, int], Formula]]:
         """Each after a key by which the larger come first."""
@@ -263,8 +273,30 @@ class LevelWriter:
         return scale_formula(n, 0, turn, exponential, exponent)
 
 
-def _has_radicals(field: EmbeddedField) -> bool:
-    """Whether its numbers are written without those of ``QQbar``."""
+def _with_cosines(number: Formula) -> Formula | None:
+    """A real number that is rational in complex exponentials, written without them."""
+    signs, waves = Signs(), {}
+    if not number.has(exp(SR.wild())):
+        return None
+    top, bottom = number.numerator_denominator()
+    mirror = signs.conjugate(bottom)
+    parts = [(part * mirror).expand() for part in (top, bottom)]
+    for wave in (wave for part in parts for wave in part.find(exp(SR.wild()))):
+        x, y = (signs.real_part(unit * wave.operands()[0]) for unit in (1, -I))
+        if x is None or y is None:
+            return None
+        waves[wave] = exp(x) * (cos(y) + I * sin(y))
+    above, below = (signs.real_part(part.subs(waves)) for part in parts)
+    if above is None or below is None:
+        return None
+    plain = (above / below).normalize()
+    return plain if zero_test(plain - number) is True else None
+
+
+def _has_radicals(field: EmbeddedField, degree: int) -> bool:
+    """Whether it has at most this degree, and its numbers are written without those of ``QQbar``."""
+    if _degree(field) > degree:
+        return False
 
     def is_named(formula: Formula) -> bool:
         if formula.is_numeric():
@@ -272,7 +304,8 @@ def _has_radicals(field: EmbeddedField) -> bool:
         return all(map(is_named, formula.operands()))
 
     if field.below and field.extension:
-        return _has_radicals(field.below) and is_named(field.write(field.extension.generator))
+        is_short = _has_radicals(field.below, degree)
+        return is_short and is_named(field.write(field.extension.generator))
     return is_named(field.write(field.field(numbers_of(field.field).gen())))
 
 
@@ -327,4 +360,9 @@ def _argument(growth: Growth) -> Formula:
     turns = [f for f in multiplicands(base.formula) if name_of(f) == "exp"]
     if len(turns) == 1 and Signs().is_positive(base.formula / turns[0]):
         return _imaginary_part(Quantity.written(turns[0].operands()[0]))
-    return imaginary_sign(base) * arccos((_real_part(base) / _modulus(base)).expand())
+    cosine = (_real_part(base) / _modulus(base)).expand()
+    if name_of(cosine) == "cos":
+        (angle,), signs = cosine.operands(), Signs()
+        if signs.is_real(angle) and signs.is_positive(sin(angle)):
+            return imaginary_sign(base) * angle
+    return imaginary_sign(base) * arccos(cosine)
