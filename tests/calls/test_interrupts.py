@@ -68,6 +68,8 @@ CALLS = {
         "E.value(n=20, x=1/3), E.value(n=10^6, x=1)",
     ),
     "infinite sum": ("f = binomial(2*k, k)*x^k/(k + 1)", "evaluate_sum(f, (k, 0, oo))"),
+    "series by psi": ("f = cos(k*x)/(k^2 + a^2) + 1/(5*k + 1)^2", "evaluate_sum(f, (k, 0, oo))"),
+    "series by its equation": ("f = harmonic_number(k)*x^k/(k + 1)", "evaluate_sum(f, (k, 0, oo))"),
     "value of a series": (
         "E = evaluate_sum(x^k/k^a, (k, 1, oo))",
         "E.value(x=-1, a=2), E.value(x=1/2, a=1/2), E.value(x=1, a=3/2)",
