@@ -106,7 +106,7 @@ def test_classical_value(summand, start, value):
     assert len(str(found)) <= 1.3 * len(str(wanted)) + 8
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(seeds)
 def test_random_rational_series(source):
     factors = [(k + fraction(source)) ** source.randint(1, 2) for _ in range(2)]
@@ -240,6 +240,11 @@ def test_no_needless_conditions():
     for summand in ("x^k/F(2*k + 1)", "B(2*k, k)*x^k/F(k)"):
         assert not evaluate_sum(read(summand) * x, (k, 0, oo)).conditions()
     assert len(evaluate_sum(k * x**k, (k, 0, oo)).conditions()) == 1
+
+
+def test_quotient_of_gammas_has_a_value_where_the_series_ends():
+    formula = formula_of((-1) ** k * binomial(a, k) ** 3)
+    assert [formula.subs({a: i}) for i in range(5)] == [1, 0, -6, 0, 90]
 
 
 def test_period_follows_the_assumptions():

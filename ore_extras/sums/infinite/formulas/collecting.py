@@ -162,10 +162,17 @@ def _absorbed(monomial: _Monomial) -> Formula:
             while _size(smaller := value / domain.read(base) ** sign) < _size(value):
                 value, exponent = smaller, exponent + sign
         factors.append(base**exponent if whole_power(base)[1] == 1 else power_of(base, exponent))
+    arguments: dict[int, list[FlatFraction]] = {1: [], -1: []}
     for x, count in monomial.gammas:
         for sign in [1 if count > 0 else -1] * abs(count):
             value, steps = _moved(value, domain.read(x), sign)
-            factors.append(gamma(x + steps) ** sign)
+            arguments[sign].append(domain.read(x) + steps)
+    above, below = arguments[1], arguments[-1]
+    # Where proportional arguments are 0, the quotient of their gammas has a limit but no value.
+    for i, j in product(range(len(above)), range(len(below))):
+        if not _size(ratio := below[j] / above[i]):
+            value, above[i], below[j] = value * ratio, above[i] + 1, below[j] + 1
+    factors += [gamma(domain.write(x).expand()) ** e for e, side in arguments.items() for x in side]
     return short_fraction(value, Constants.of(domain)).mul(monomial.rest, *factors)
 
 
