@@ -52,6 +52,7 @@ class TermConditions:
     unknowns: Sequence[str]
     terms: Mapping[Place, object]
     others: Sequence[Condition]
+    are_left_out: bool
 
     def values(self) -> list[object]:
         """What has to be read with the coefficients."""
@@ -62,7 +63,7 @@ class TermConditions:
         return [i for places in (self.terms, *(c.weights for c in self.others)) for _, i in places]
 
     def with_terms(self, terms: Mapping[Place, object]) -> "TermConditions":
-        return replace(self, terms={**self.terms, **terms})
+        return replace(self, terms={**self.terms, **terms}, are_left_out=False)
 
 
 def read_term_conditions(
@@ -116,7 +117,7 @@ def read_term_conditions(
                 mentioned += unknowns_in([side])
             linear = read_relation(left - as_formula(value), place)
             others.append(Condition(linear.terms, linear.right))
-    return TermConditions(list(dict.fromkeys([*mentioned, *unknowns])), terms, others)
+    return TermConditions(list(dict.fromkeys([*mentioned, *unknowns])), terms, others, initial is None)
 
 
 def _is_relation(value: object) -> TypeGuard[Formula]:

@@ -91,8 +91,7 @@ def _solved(
         caveats |= singular_caveats(Equation.of(Shift, [p]), ring.one(), start, presentation)
     check_caveats(caveats, mild_too=True)
     system.reach(max([system.settled, *conditions.indices()]))
-    order = max(power for left in lefts for _, power in left)
-    if parameters := system.family.choose(constraints, conditions, order):
+    if parameters := system.family.choose(constraints, conditions):
         return _solved(name, lefts, sources, conditions.with_terms(parameters), start, reduced)
     return tuple(
         PRecursiveSequence(

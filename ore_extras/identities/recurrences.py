@@ -4,6 +4,7 @@ from sage.structure.element import Expression, Vector
 
 from ..algebra.generators import Shift
 from ..constants.domain import as_formula
+from ..errors import InputError
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index
 from ..hosts import TypedOperator, read_operator
@@ -18,7 +19,7 @@ from .term_families import TermFamily, constraints_of, reading_constants
 
 
 def solve_recurrence(
-    L: object, initial: object = (), rhs: object = 0, start: object = 0
+    L: object, initial: object = None, rhs: object = 0, start: object = 0
 ) -> PRecursiveSequence | tuple[PRecursiveSequence, ...]:
     """
     The sequence from ``start`` on that satisfies ``L(u) = rhs`` and has the ``initial`` values.
@@ -30,8 +31,7 @@ def solve_recurrence(
       coefficients and right side are defined.
     - ``initial`` -- a list of the first terms, a dictionary of terms by index, or linear conditions such
       as ``u(5) == 1`` and ``u(0) == 2*u(9)``. Further ones are checked. A system takes conditions.
-      Without any, each open term is a parameter, named as ``u0``. If only some of the first terms are
-      given, the others are. Any other values must fix one solution.
+      They must fix one solution. If ``initial`` is left out, each open term is a parameter, named as ``u0``.
     - ``rhs`` -- a formula that :func:`as_sequence` takes, or a sequence; for a system, a list with one
       for each equation. A typed equation may also hold terms such as ``F(n)`` of known sequences.
     - ``start`` -- the first index
@@ -92,8 +92,19 @@ def solve_recurrence(
     else:
         conditions, plain = read_term_conditions(initial, start), read_operator(L, Shift).equation
         name, order = plain.ring.variable_name(), plain.order
+    _check_count(conditions, start, order)
     excused = [i - order for _, i in sorted(conditions.terms) if i - order >= start]
     return _solved(L, read_right_side(rhs, name, start, excused), conditions, start)
+
+
+def _check_count(conditions: TermConditions, start: int, order: int) -> None:
+    """The solutions have at least as many dimensions as the order, wherever the values are given."""
+    if not (conditions.are_left_out or conditions.others) and len(conditions.terms) < order:
+        missing = min(set(range(start, start + order)).difference(conditions.indices()))
+        raise InputError(
+            f"a recurrence of order {order} needs as many initial values, from the index "
+            f"{start} on, but the term of index {missing} is not given"
+        )
 
 
 def _solved(
@@ -117,7 +128,7 @@ def _solved(
     first = range(start, start + equation.order)
     later = [n + equation.order for n in problem.irregular]
     # Then the terms follow one by one, up to an error at an open one.
-    is_direct = not conditions.others and all(i in given for i in first)
+    is_direct = not (conditions.others or conditions.are_left_out) and all(i in given for i in first)
     if not (is_direct and all(i in given or i > max(given, default=i) for i in later)):
         family = TermFamily([unknown], start, equation.ring, operand.constants)
         last = max([start - 1, *first, *later, *conditions.indices()])
@@ -125,7 +136,7 @@ def _solved(
         for n in range(start, last - equation.order + 1):
             family.impose(problem.relation(n, unknown))
         family.open_to(last)
-        if parameters := family.choose(constraints, conditions, equation.order):
+        if parameters := family.choose(constraints, conditions):
             return _solved(L, source, conditions.with_terms(parameters), start)
         problem.given = {i: family.origin[unknown, i] for i in (*first, *later)}
     return PRecursiveSequence(SequenceData(problem.solved(), presentation, caveats))

@@ -90,25 +90,18 @@ class TermFamily(SolutionFamily):
         self._reached = max(self._reached, last)
 
     def choose(
-        self, constraints: Sequence[Constraint], conditions: TermConditions, order: int
+        self, constraints: Sequence[Constraint], conditions: TermConditions
     ) -> dict[Place, Formula]:
-        """
-        Keep the one solution that meets the constraints, or else return parameters for the open terms.
-
-        Those serve without conditions, and for the first ``order`` terms if no others have any.
-        """
+        """Keep the one solution that meets the constraints. If they are left out, return parameters."""
         for constraint in constraints:
             if not self.restrict(constraint):
                 raise self._contradiction(constraint, conditions)
-        free, end = self._free_places(), self._start + order
-        is_early = not conditions.others and max(conditions.indices(), default=end) < end
-        for place in free if constraints else ():
-            if place[1] >= end or not is_early:
-                name, index = max(free, key=lambda p: p[1]) if is_early else place
-                raise InputError(
-                    f"the given values fix several solutions: {self._subject} leaves the term of index "
-                    f"{index} open; give it too, as in {name}({index}) == ..., or start later"
-                )
+        if (free := self._free_places()) and not conditions.are_left_out:
+            name, index = free[0]
+            raise InputError(
+                f"the initial values fix several solutions: {self._subject} leaves the term of index "
+                f"{index} open; give it too, as in {name}({index}) == ..., or start later"
+            )
         return self._parameters(free)
 
     def _free_places(self) -> list[Place]:

@@ -58,7 +58,7 @@ def test_random_problems(seed):
 
     def solved(conditions):
         typed = [sum(c * unknowns[j](i) for (j, i), c in w.items()) == b for w, b in conditions]
-        found = solve_recurrence(equations if count > 1 else equations[0], typed)
+        found = solve_recurrence(equations if count > 1 else equations[0], typed or None)
         found = found if count > 1 else (found,)
         return found[::-1] if conditions and min(conditions[0][0])[0] else found
 
@@ -92,7 +92,7 @@ def test_random_problems(seed):
 
 
 def test_names_of_parameters(host):
-    assert str(solve_recurrence(v(n + 2) == v(n), [7])[:3]) == "[7, v1, 7]"
+    assert str(solve_recurrence(v(n + 2) == v(n))[:3]) == "[v0, v1, v0]"
     assert str(solve_recurrence(u(n + 1) == SR.var("u0") * u(n))[:2]) == "[u0_, u0*u0_]"
     assert str(solve_recurrence(u(n + 1) == u(n), start=-1)[0]) == "u_minus_1"
     ring = QQ["n"]
@@ -120,8 +120,12 @@ def test_a_system_with_known_sequences():
     [
         (u(n + 2) == -u(n), {0: 0, 4: 1}, r"u\(4\) must be 0"),
         (u(n + 2) == -u(n), {0: 0, 4: 0}, "several.*index 1 open"),
-        (u(n + 2) == u(n), {10: 1}, "several"),
-        ((n - 4) * u(n + 2) == n * u(n), [1], "index 6 open"),
+        (u(n + 2) == u(n), {10: 1}, "index 0 is not given"),
+        (u(n + 2) == u(n), [u(0) == u(1)], "several"),
+        (u(n + 1) == u(n), [], "index 0 is not given"),
+        ((n - 10**9) * u(n + 2) == u(n), [1], "index 1 is not given"),
+        ([u(n + 1) == v(n), v(n + 1) == u(n)], [u(0) == 1], r"several.*v\(0\)"),
+        ((n - 4) * u(n + 2) == n * u(n), [0, 1], "index 6 open"),
         (u(n + 1) == n * u(n), {1: 1}, "start=1"),
         (u(n + 1) == u(n), {10**9: 1}, "limit"),
         (u(n + 1) == u(n), [u(a) == 1], "integer"),

@@ -121,6 +121,7 @@ def test_linear_once_expanded():
 @pytest.mark.parametrize(
     ("equation", "initial", "words"),
     [
+        (u(n + 2) == u(n), [1], "order 2 needs as many initial"),
         (u(n + 1) == 2 * u(n), [1, 3], "contradict"),
         ((n - 2) * u(n + 1) == u(n), [1], "no term of index 3"),
         ((n - 2) * u(n + 1) == u(n), [0], "index 3 open"),
