@@ -1,7 +1,7 @@
 """Reads the initial values of sequences and of functions."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import TypeGuard
 
@@ -61,6 +61,12 @@ class TermConditions:
 
     def indices(self) -> list[int]:
         return [i for places in (self.terms, *(c.weights for c in self.others)) for _, i in places]
+
+    def giving(self, places: Collection[Place], start: int) -> list[int]:
+        """The indices at which an equation with these shifted terms has a last one that is given."""
+        last = max(step for _, step in places)
+        given = (i - last for name, i in self.terms if (name, last) in places)
+        return sorted({n for n in given if n >= start})
 
     def with_terms(self, terms: Mapping[Place, object]) -> "TermConditions":
         return replace(self, terms={**self.terms, **terms}, are_left_out=False)

@@ -48,7 +48,10 @@ def solve_system(
     n, unknowns = cast(Formula, generator.variable), unknowns_in(relations)
     conditions = read_term_conditions(initial, start, unknowns)
     rows = [_from_index(*pair, n) for pair in zip(typed, right_sides(rhs, len(typed)))]
-    sources = [read_right_side(row.right, generator.name, start, []) for row in rows]
+    sources = [
+        read_right_side(row.right, generator.name, start, conditions.giving(row.terms, start))
+        for row in rows
+    ]
     lefts = [
         {place: with_polynomial_binomials(c, n, start) for place, c in row.terms.items()}
         for row in rows
@@ -84,7 +87,7 @@ def _solved(
     check_finite([*coefficients, *map(as_formula, values)] if presentation.constants else ())
     constants = reading_constants(map(domain.read_nested, values))
     constraints = constraints_of(conditions, constants)
-    sides = [source.over(ring, constants)[1] for source in sources]
+    sides = [source.over(ring, constants) for source in sources]
     system = _UnrolledSystem(domain, lefts, sides, conditions.unknowns, start)
     caveats = NO_CAVEATS.union(*(source.caveats for source in sources))
     for p in system.divisors:
@@ -115,18 +118,19 @@ class _UnrolledSystem:
         self,
         domain: Domain,
         lefts: Sequence[Mapping[Place, Formula]],
-        sides: Sequence[Terms | None],
+        sides: Sequence[tuple[Mapping[int, Constant], Terms | None]],
         unknowns: Sequence[str],
         start: int,
     ) -> None:
         flat, constants = domain.ring, Constants.of(domain)
         self._ring: NestedRing = nested_ring(flat)
-        self._sides = {f"#{i}": side for i, side in enumerate(sides) if side is not None}
+        self._sides = {f"#{i}": tail for i, (_, tail) in enumerate(sides) if tail is not None}
+        self._early = {f"#{i}": early for i, (early, _) in enumerate(sides)}
         self._names = [*self._sides, *unknowns]
         number, typed = self._names.index, list[Vector]()
         for i, left in enumerate(lefts):
             terms = {place: Factored.of_fraction(domain.read(c), flat) for place, c in left.items()}
-            terms |= {(f"#{i}", 0): -Factored(flat.one())} if sides[i] is not None else {}
+            terms |= {(f"#{i}", 0): -Factored(flat.one())} if f"#{i}" in self._sides else {}
             typed.append(collect(((power, number(name)), c) for (name, power), c in terms.items()))
         equations: list[Vector] = list(typed)
         for name, side in self._sides.items():
@@ -160,15 +164,18 @@ class _UnrolledSystem:
         }
 
     def _relation(self, row: _Row, n: int) -> Constraint | None:
-        """``None`` where a coefficient has a pole."""
+        """``None`` where a coefficient or a right side has a pole."""
         at, weights, value = self._ring.base_ring()(n), {}, self._ring.base_ring().zero()
         for (name, power), (top, bottom) in row.items():
             if not (divisor := value_at(bottom, at)):
                 return None
             weights[name, n + power] = weight = value_at(top, at) / divisor
             if name in self._sides:
-                value -= weight * self._sides[name][n + power]
-                weights[name, n + power] = 0 * weight
+                tail, early, i = self._sides[name], self._early[name], n + power
+                if i < tail.start and i not in early:
+                    return None
+                value -= weight * (early[i] if i in early else tail[i])
+                weights[name, i] = 0 * weight
         return Constraint(weights, value)
 
     def reach(self, last: int) -> None:

@@ -93,7 +93,7 @@ def solve_recurrence(
         conditions, plain = read_term_conditions(initial, start), read_operator(L, Shift).equation
         name, order = plain.ring.variable_name(), plain.order
     _check_count(conditions, start, order)
-    excused = [i - order for _, i in sorted(conditions.terms) if i - order >= start]
+    excused = conditions.giving([(conditions.unknowns[0], order)], start)
     return _solved(L, read_right_side(rhs, name, start, excused), conditions, start)
 
 

@@ -115,6 +115,18 @@ def test_a_system_with_known_sequences():
     assert U[2] == pi and U.shift(1) == V + G.shift(1) and V.shift(1) == U - V + G
 
 
+def test_a_system_whose_right_side_has_no_value_at_a_given_term():
+    F = solve_recurrence(u(n + 2) == u(n + 1) + u(n), [0, 1])
+    U, V = solve_recurrence([u(n + 1) == F(n), v(n + 1) == u(n) + v(n)], {u(0): 7, v(0): 0})
+    assert list(U[:6]) == [7, 0, 1, 1, 2, 3] and V[30] == 7 + sum(F[:29])
+    equations = [u(n + 1) == v(n) + 1 / (n - 3), v(n + 1) == u(n)]
+    U, V = solve_recurrence(equations, {u(0): 1, v(0): 1, u(4): 9})
+    assert U[4] == 9 and V.shift(1) == U
+    assert all(U[i + 1] == V[i] + QQ(1) / (i - 3) for i in range(20) if i != 3)
+    with pytest.raises(InputError, match="index 4 open"):
+        solve_recurrence(equations, {u(0): 1, v(0): 1, v(4): V[4]})
+
+
 @pytest.mark.parametrize(
     ("equations", "initial", "words"),
     [
