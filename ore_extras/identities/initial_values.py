@@ -123,7 +123,9 @@ def read_term_conditions(
                 mentioned += unknowns_in([side])
             linear = read_relation(left - as_formula(value), place)
             others.append(Condition(linear.terms, linear.right))
-    return TermConditions(list(dict.fromkeys([*mentioned, *unknowns])), terms, others, initial is None)
+    return TermConditions(
+        list(dict.fromkeys([*mentioned, *unknowns])), terms, others, initial is None
+    )
 
 
 def _is_relation(value: object) -> TypeGuard[Formula]:

@@ -31,7 +31,8 @@ def solve_recurrence(
       coefficients and right side are defined.
     - ``initial`` -- a list of the first terms, a dictionary of terms by index, or linear conditions such
       as ``u(5) == 1`` and ``u(0) == 2*u(9)``. Further ones are checked. A system takes conditions.
-      They must fix one solution. If ``initial`` is left out, each open term is a parameter, named as ``u0``.
+      They must fix one solution. If ``initial`` is left out, each open term is a parameter, named
+      as ``u0``.
     - ``rhs`` -- a formula that :func:`as_sequence` takes, or a sequence; for a system, a list with one
       for each equation. A typed equation may also hold terms such as ``F(n)`` of known sequences.
     - ``start`` -- the first index
@@ -128,7 +129,9 @@ def _solved(
     first = range(start, start + equation.order)
     later = [n + equation.order for n in problem.irregular]
     # Then the terms follow one by one, up to an error at an open one.
-    is_direct = not (conditions.others or conditions.are_left_out) and all(i in given for i in first)
+    is_direct = not (conditions.others or conditions.are_left_out) and all(
+        i in given for i in first
+    )
     if not (is_direct and all(i in given or i > max(given, default=i) for i in later)):
         family = TermFamily([unknown], start, equation.ring, operand.constants)
         last = max([start - 1, *first, *later, *conditions.indices()])

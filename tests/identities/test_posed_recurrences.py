@@ -123,7 +123,7 @@ def test_a_system_whose_right_side_has_no_value_at_a_given_term():
     U, V = solve_recurrence(equations, {u(0): 1, v(0): 1, u(4): 9})
     assert U[4] == 9 and V.shift(1) == U
     assert all(U[i + 1] == V[i] + QQ(1) / (i - 3) for i in range(20) if i != 3)
-    with pytest.raises(InputError, match="index 4 open"):
+    with pytest.raises(OreExtrasError, match="undefined at n = 3"):
         solve_recurrence(equations, {u(0): 1, v(0): 1, v(4): V[4]})
 
 

@@ -6,7 +6,7 @@ import mpmath
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import QQ, SR, binomial, catalan, factorial, log, pi, zeta
+from sage.all import QQ, SR, I, binomial, catalan, factorial, log, pi, zeta
 from sage.all import harmonic_number as H
 from sage.functions.other import symbolic_sum
 
@@ -167,3 +167,22 @@ def test_divergent_parts_cancel(formula, expected):
 )
 def test_unknown_limits(summand):
     assert series(summand) is None
+
+
+@pytest.mark.parametrize(
+    ("summand", "base", "points"),
+    [
+        (k * H(3 * k), QQ(2) / 3, [0]),
+        (H(3 * k) / k**2, QQ(-1) / 2, [0]),
+        (H(4 * k) / k, QQ(-1) / 2, [0]),
+        (H(3 * k) / k, x, [QQ(-1) / 2, (I - 1) / 3]),
+        (symbolic_sum((-1) ** j / (2 * j + 1), j, 0, k, hold=True) / k, x, [I / 2, -I / 2]),
+    ],
+    ids=str,
+)
+def test_roots_of_the_base_are_radicals(summand, base, points):
+    formula, terms = series(summand * base**k), as_sequence(summand, k, 1)[1:120]
+    assert "?" not in str(formula)
+    for at in points:
+        wanted = mpmath.polyval([*map(float, terms[::-1]), 0], complex(SR(base).subs(x=at)))
+        assert is_close(formula.subs(x=at), wanted)

@@ -101,16 +101,17 @@ class _SectionWriter:
         presentation: Presentation,
         n: Formula,
     ) -> None:
-        self._section, self._terms, self._n = section, section.terms, n
+        self._terms, self._n = section.terms, n
         self._solution, self._constants = solution, presentation.constants
         self._sums, self._kinds = self._solution.sums, self._solution.sums.kinds
         names = self._constants.variables_of(parameter_names(self._terms.field))
         self._taken = frozenset([self._terms.ring.variable_name(), *names])
+        families = (family for layer in section.layers for family in layer.families)
+        self._is_plain = all(self._has_plain_roots(family.extension) for family in families)
 
     def best(self) -> _Candidate:
         combination, extension = self._solution.combination, self._kinds.extension
-        families = (family for layer in self._section.layers for family in layer.families)
-        if not all(self._has_plain_roots(family.extension) for family in families):
+        if not self._is_plain:
             writer = Writer(extension, None, self._constants)
             shortener = self._shortener(LyndonBasis(self._sums, _heavy_first), writer, False)
             if (split := over_roots(shortener, combination)) is not None:
@@ -149,7 +150,13 @@ class _SectionWriter:
             return SR.zero().add(*(part.formula(notation, self._n) for part in parts))
 
         formula = written(False)
-        if has_imaginary(formula) and not has_imaginary(real := as_real(written(True))):
+        # The real parts of roots that have no formulas are slow to find, and no shorter.
+        has_parts = self._is_plain or writer.root is None
+        if (
+            has_parts
+            and has_imaginary(formula)
+            and not has_imaginary(real := as_real(written(True)))
+        ):
             formula = real
         if any(name_of(atom) == "harmonic_number" for atom in self._constants.values()):
             formula = shortest(formula, formula.expand())

@@ -16,7 +16,7 @@ LATER_STARTS = 2
 MOST_WORDS = 350
 # And for at most so many products of named values.
 MOST_PRODUCTS = 1500
-# Limits are sought for denominators m*k + j up to this m.
+# Limits are sought for denominators m*k + j up to this m, which is at most 4.
 LARGEST_SPREAD = 4
 # And for powers x^(j*k) of a parameter up to this j.
 HIGHEST_POWER = 6

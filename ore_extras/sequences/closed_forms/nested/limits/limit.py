@@ -1,8 +1,9 @@
 """The limit of a convergent Liouvillian sequence, as a formula."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from math import lcm
 
 from sage.all import QQ, SR, I
@@ -31,6 +32,7 @@ from .zeta_values import SIGNS, reflected, zeta_formula
 
 # The letters of an integral, with ``None`` for ``dt/t``.
 _Letters = tuple[TermKind | None, ...]
+_Write = Callable[[Constant], Formula]
 
 
 def limit_of(terms: Terms, presentation: Presentation) -> Formula | None:
@@ -53,22 +55,20 @@ def _limit(solution: NestedSolution, presentation: Presentation) -> Formula | No
     kinds, offsets = solution.sums.kinds, [a.offset for _, w in solution.combination for a in w]
     if any(offset is None for offset in offsets):
         return None
-    writer, combination = (
-        Writer.conjugates(kinds.extension, presentation.constants)[0],
-        Combination(),
-    )
+    writer = Writer.conjugates(kinds.extension, presentation.constants)[0]
+    write, combination = cache(writer.constant), Combination()
     for (kind, word), fraction in solution.combination.items():
         if not kind.exponents:
             combination[kind, word] = fraction
-        elif not _tends_to_zero(kinds, writer, kind, fraction, word):
+        elif not _tends_to_zero(kinds, write, kind, fraction, word):
             return None
     if (modulus := lcm(*(int(c.denominator()) for c in offsets if c))) > LARGEST_SPREAD:
         return None
     if modulus > 1:
-        kinds, combination = spread(solution.sums, combination, modulus)
-        writer = Writer.conjugates(kinds.extension, presentation.constants)[0]
+        kinds, combination, field = spread(solution.sums, combination, modulus, writer)
+        write = cache(field.write)
     paths = {tuple(path_of(kinds, kind, word)) for kind, word in combination}
-    if not all(_is_bounded([kind.base for kind in path], writer) for path in paths):
+    if not all(_is_bounded([kind.base for kind in path], write) for path in paths):
         return None
     by_weight = defaultdict[int, dict[_Letters, Constant]](dict)
     for series, c in constant_term(kinds, combination).items():
@@ -76,10 +76,10 @@ def _limit(solution: NestedSolution, presentation: Presentation) -> Formula | No
         by_weight[len(letters)][letters] = c
     products = []
     for integrals in by_weight.values():
-        if (found := _products(integrals, writer)) is None:
+        if (found := _products(integrals, write)) is None:
             return None
         products += found
-    total = sum((f * writer.constant(c) for f, c in products), SR.zero())
+    total = sum((f * write(c) for f, c in products), SR.zero())
     return total if total.variables() else total.expand()
 
 
@@ -94,26 +94,26 @@ def _size(constant: Formula) -> int | None:
 
 
 def _tends_to_zero(
-    kinds: TermKinds, writer: Writer, kind: TermKind, fraction: NestedFraction, word: Word
+    kinds: TermKinds, write: _Write, kind: TermKind, fraction: NestedFraction, word: Word
 ) -> bool:
     """Whether that is proved, for a term with gamma functions times a sum that has none."""
     if slope := sum(q.degree() * e for q, e in kind.exponents):
         return slope < 0
-    sizes = {_size(writer.constant(other.base)) for other in path_of(kinds, kind, word)}
+    sizes = {_size(write(other.base)) for other in path_of(kinds, kind, word)}
     above, below = kinds.degrees(fraction)
     offsets = (q[q.degree() - 1] * e for q, e in kind.exponents)
-    power = writer.constant(sum(offsets, kinds.field(above - below)))
+    power = write(sum(offsets, kinds.field(above - below)))
     return sizes == {-1} or (sizes <= {-1, 0} and (rational_in(power) or 0) < 0)
 
 
-def _is_bounded(path: Sequence[Constant], writer: Writer) -> bool:
+def _is_bounded(path: Sequence[Constant], write: _Write) -> bool:
     """
     Whether these bases lie in the unit disc wherever the sequence converges.
 
     Of parameters this is known if the path goes from roots of unity to powers of one ``x``, up to such
     roots. The powers of ``x`` then have an asymptotic expansion that is not zero.
     """
-    formulas = [writer.constant(y) for y in path]
+    formulas = [write(y) for y in path]
     if any(y != 1 and zero_test(f - 1) is not False for y, f in zip(path, formulas)):
         return False
     place = next((i for i, f in enumerate(formulas) if f.variables()), len(path))
@@ -135,28 +135,29 @@ def _letters(kinds: TermKinds, series: NestedSeries) -> _Letters:
     return tuple(letters)
 
 
-def _number(kind: TermKind | None, writer: Writer) -> complex | None:
+def _number(kind: TermKind | None, write: _Write) -> complex | None:
     """For the letters of multiple zeta values, and for 1/2."""
     if kind is None:
         return 0
     if kind.base**2 == -1:
-        return 1j if zero_test(writer.constant(kind.base) - I) else -1j
+        signs = (s for s in (1, -1) if zero_test(write(kind.base) - s * I))
+        return next((s * 1j for s in signs), None)
     return next((y for y in (1, -1, 0.5) if kind.base == QQ(y)), None)
 
 
 def _products(
-    integrals: dict[_Letters, Constant], writer: Writer
+    integrals: dict[_Letters, Constant], write: _Write
 ) -> list[tuple[Formula, Constant]] | None:
     """For integrals of one weight: products of named values, with their coefficients."""
     products, values = list[tuple[Formula, Constant]](), list[TermKind]()
     zetas, others = dict[IntegralWord, Constant](), dict[IntegralWord, Constant]()
     for letters, c in integrals.items():
-        numbers = [_number(kind, writer) for kind in letters]
+        numbers = [_number(kind, write) for kind in letters]
         word, bases = tuple(y for y in numbers if y is not None), list(filter(None, letters))
         if not letters:
             products.append((SR.one(), c))
         elif len(bases) == 1 and numbers[-1] not in SIGNS[2:]:
-            products.append((polylog_value(len(letters), bases[0].base, writer.constant), c))
+            products.append((polylog_value(len(letters), bases[0].base, write), c))
         elif set(numbers) <= {0, *SIGNS} or set(numbers) <= {0, 1, 0.5}:
             for image, sign in (reflected(word) if 0.5 in word else {word: 1}).items():
                 zetas[image] = c * sign + zetas.get(image, 0)
@@ -165,7 +166,7 @@ def _products(
             others[tuple(values.index(kind) + 1 if kind else 0 for kind in letters)] = c
     found = [
         zeta_formula(zetas) if zetas else [],
-        polylog_formula(others, [k.base for k in values], writer.constant) if others else [],
+        polylog_formula(others, [k.base for k in values], write) if others else [],
     ]
     if any(part is None for part in found):
         return None

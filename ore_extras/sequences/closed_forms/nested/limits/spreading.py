@@ -1,17 +1,19 @@
 """Sums with denominators such as ``2*k + 1``, as sums over all integers with roots of unity."""
 
-from collections.abc import Callable
 from functools import cache
 
-from sage.all import PolynomialRing
+from sage.all import QQ
 
-from .....fields.extensions import Extension, factor_over
-from .....protocols import Constant, NestedFraction
+from .....protocols import NestedFraction
+from .....writing.constants import Writer
 from ..kinds import Term, TermKind, TermKinds
 from ..words import Combination, Word, WordSums, gather
+from .roots import FieldOfRoots
 
 
-def spread(sums: WordSums, combination: Combination, modulus: int) -> tuple[TermKinds, Combination]:
+def spread(
+    sums: WordSums, combination: Combination, modulus: int, writer: Writer
+) -> tuple[TermKinds, Combination, FieldOfRoots]:
     """
     One that has these values at the multiples of the modulus. Its kinds are powers, as those given.
 
@@ -20,19 +22,19 @@ def spread(sums: WordSums, combination: Combination, modulus: int) -> tuple[Term
     """
     old = sums.kinds
     used = {kind for kind, _ in combination} | {a.kind for _, word in combination for a in word}
-    bases = [old.field.one(), *(kind.base for kind in sorted(used, key=lambda kind: kind.number))]
-    extension, embed = _with_roots(old.extension, bases, modulus)
-    new = WordSums(kinds := TermKinds(extension, old.ring.variable_name()))
-    n = kinds.ring.gen()
-
-    @cache
-    def roots(kind: TermKind) -> list[TermKind]:
-        return [kinds.power(-p[0]) for p, _ in factor_over(n**modulus - embed(kind.base))]
+    used_kinds = sorted(used, key=lambda kind: (kind.base not in QQ, kind.number))
+    field = FieldOfRoots(writer, [kind.base for kind in used_kinds], modulus)
+    new = WordSums(kinds := TermKinds(field.extension, old.ring.variable_name()))
+    n, embed = kinds.ring.gen(), field.embed
+    roots = {
+        kind: [kinds.power(root * field.unity**i) for i in range(modulus)]
+        for kind, root in zip(used_kinds, field.roots)
+    }
 
     def on_multiples(kind: TermKind, fraction: NestedFraction, word: Word) -> Combination:
         parts = (kinds.ring([embed(c) for c in p.list()])(n / modulus) for p in old.parts(fraction))
         stretched, total = kinds.fraction(*parts), Combination()
-        for root in roots(kind):
+        for root in roots[kind]:
             gather(total, new.scaled(image(word), Term(root, stretched)).items())
         return total
 
@@ -47,25 +49,4 @@ def spread(sums: WordSums, combination: Combination, modulus: int) -> tuple[Term
     total = Combination()
     for (kind, word), fraction in combination.items():
         gather(total, on_multiples(kind, fraction, word).items())
-    return kinds, total
-
-
-def _with_roots(
-    extension: Extension, bases: list[Constant], modulus: int
-) -> tuple[Extension, Callable[[Constant], Constant]]:
-    """A field that has all roots of this degree of the bases, and the embedding in it."""
-    larger, image = extension, extension.generator
-
-    def embed(constant: Constant) -> Constant:
-        return larger.element(extension.coordinates(constant), image)
-
-    for base in bases:
-        while True:
-            z = PolynomialRing(larger.field, extension.minimal.variable_name() + "_root").gen()
-            factors = [p for p, _ in factor_over(z**modulus - embed(base)) if p.degree() > 1]
-            if not factors:
-                break
-            smaller = larger
-            larger, generator, _ = smaller.adjoin(min(factors, key=lambda p: p.degree()))
-            image = larger.element(smaller.coordinates(image), generator)
-    return larger, embed
+    return kinds, total, field
