@@ -15,6 +15,7 @@ from . import calls as _calls
 from . import guessing, identities, objects, periods, series, solvers, telescoping
 from .analytic.transition import transition_matrix
 from .errors import (
+    DivergenceError,
     InputError,
     InputTypeError,
     LimitError,
@@ -38,6 +39,7 @@ from .telescoping import *  # noqa: F403
 __version__ = "0.1.0"
 
 __all__ = [
+    "DivergenceError",
     "InputError",
     "InputTypeError",
     "LimitError",

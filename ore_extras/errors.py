@@ -28,6 +28,21 @@ class InputError(OreExtrasError, ValueError):
     """
 
 
+class DivergenceError(InputError):
+    """
+    A sum is proved to diverge.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: k = var("k")
+        sage: evaluate_sum(1/k, (k, 1, oo))
+        Traceback (most recent call last):
+        ...
+        DivergenceError: the sum over k diverges
+    """
+
+
 class InputTypeError(OreExtrasError, TypeError):
     """
     An argument is the wrong kind of object.

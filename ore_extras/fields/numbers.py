@@ -23,7 +23,7 @@ from sage.all import (
 from sage.rings.number_field.number_field_base import NumberField as NumberFieldBase
 from sage.rings.qqbar import number_field_elements_from_algebraics
 
-from ..errors import InputError, InputTypeError, UnsupportedError
+from ..errors import InputError, InputTypeError, LimitError, UnsupportedError
 from ..limits import check_limit, limits
 from ..protocols import Constant, Field, Formula, Number, Rational
 
@@ -107,7 +107,7 @@ def _generated_field(
 ) -> tuple[Field, list[Number]]:
     numbers = [key.number for key in keys]
     _check_degree(numbers)
-    plain, images, inclusion = number_field_elements_from_algebraics(list(numbers), minimal=True)
+    plain, images, inclusion = _least_field(numbers)
     if plain is QQ:
         return QQ, list(images)
     generator = QQbar(inclusion(plain.gen()))
@@ -123,6 +123,13 @@ def _generated_field(
     return field, [field(plain(number).polynomial()(image)) for number in images]
 
 
+def _least_field(numbers: list[Number]) -> tuple[Field, list[Number], Callable[[Number], Number]]:
+    try:
+        return number_field_elements_from_algebraics(numbers, minimal=True)
+    except RecursionError:  # Sage nests its check of the embedding as deep as the degree
+        raise LimitError("the field of constants has too high a degree for Sage") from None
+
+
 def _check_degree(numbers: list[Number]) -> None:
     """Before the field is built."""
     if prod(number.degree() for number in numbers) <= limits.field_degree:
@@ -134,7 +141,7 @@ def _check_degree(numbers: list[Number]) -> None:
             "field_degree", field.degree() * relative, "the degree of the field of constants"
         )
         if count < len(numbers):
-            field = number_field_elements_from_algebraics(numbers[:count], minimal=True)[0]
+            field = _least_field(numbers[:count])[0]
 
 
 def embed(number: Any) -> Number:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple, cast
 
 from sage.all import QQ, ZZ
@@ -14,7 +15,7 @@ from ..constants.polynomials import with_plain_variables
 from ..constants.values import Constants
 from ..errors import InputError, UnsupportedError
 from ..expressions.affine import Form
-from ..expressions.nodes import brief
+from ..expressions.nodes import brief, name_of
 from ..fields.polynomials import flatten, nested_ring, parameter_names, terms_of
 from ..hosts import Operand, make_operator
 from ..invariants import has_rules
@@ -29,7 +30,10 @@ from ..protocols import (
     Polynomial,
     Rational,
 )
+from ..writing.leaves import leaves_of, shortest
+from ..writing.waves import has_imaginary, real_forms
 from .terms import Terms
+from .thresholds import MOST_LEAVES_OF_A_REAL_TERM
 
 
 @has_rules
@@ -58,8 +62,15 @@ class Presentation:
             rational = cast(Rational, value)
             return rational.numerator() if rational.denominator() == 1 else value
         if self.host is None or self.constants:
-            return self.constants.write(value)
+            formula = self.constants.write(value)
+            is_short = self._has_waves and len(leaves_of(formula)) <= MOST_LEAVES_OF_A_REAL_TERM
+            return shortest(*real_forms(formula) or [formula]) if is_short else formula
         return self._operand(equation).write(value)
+
+    @cached_property
+    def _has_waves(self) -> bool:
+        """Whether sines and cosines may have been read as exponentials."""
+        return any(name_of(c) == "exp" and has_imaginary(c) for c in self.constants.values())
 
     def operator(self, equation: Equation) -> OreOperator:
         if self.host is None:

@@ -16,3 +16,5 @@ FIRST_SPAN = 2
 PRECISIONS_AT_A_CUT = 2
 # A segment is proved to avoid a branch cut in pieces of at least this share of its length.
 SHORTEST_PIECE = 2**-16
+# A term with more leaves keeps its exponentials, since cosines take ten times as long to write.
+MOST_LEAVES_OF_A_REAL_TERM = 60

@@ -195,3 +195,7 @@ def test_plot():
     assert list(as_sequence(n**2, n).plot(3)[0]) == [(0, 0), (1, 1), (2, 4)]
     with pytest.raises(InputError, match="real"):
         as_sequence(a**n, n).plot()
+
+
+def test_terms_have_the_cosines_of_the_input():
+    assert str(as_sequence(cos(n * a) / (n + 1), n)[:3]) == "[1, 1/2*cos(a), 1/3*cos(2*a)]"

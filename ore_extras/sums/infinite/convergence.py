@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...analytic.asymptotics.quantities import are_equal, compare_real_parts
-from ...errors import InputError, OreExtrasError, UnsupportedError
+from ...errors import DivergenceError, OreExtrasError, UnsupportedError
 from ...expressions.held import RANGED
 from ...expressions.nodes import as_power, brief, name_of, names_in, rational_in
 from ...fields.polynomials import factor
@@ -26,10 +26,6 @@ from .rays import Ray
 from .remainders import remainder_addends
 from .sizes import Size, is_endless, leading_sizes, sizes_of
 from .slow_factors import Addend, NearInfinity, addends_of, is_rational
-
-
-class DivergenceError(InputError):
-    """A series is proved to diverge."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from sage.all import SR
 
-from ...errors import OreExtrasError, PoleError, UnsupportedError
+from ...errors import DivergenceError, OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import Form, read_form
 from ...expressions.caveats import Caveat, Caveats
 from ...expressions.held import substituted, unbound_names
@@ -23,7 +23,6 @@ from ..finite.evaluation import finite_sum, finite_value
 from ..outcome import Range
 from ..ranges import held_sum
 from ..specialization import specialized_sum
-from .convergence import DivergenceError
 from .convergent import Convergent, Found, joined
 from .integer_variables import avoided, finite_range
 from .parameters import Parameters

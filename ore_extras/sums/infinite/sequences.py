@@ -10,7 +10,7 @@ from sage.all import SR, infinity
 from ...analytic.continuation.accuracy import persistently
 from ...constants.domain import as_constant
 from ...constants.embedded import EmbeddedField
-from ...errors import OreExtrasError, UnsupportedError
+from ...errors import DivergenceError, OreExtrasError, UnsupportedError
 from ...expressions.caveats import NO_CAVEATS
 from ...expressions.held import substituted, unbound_names
 from ...expressions.nodes import as_power, brief, integer_in, is_product, is_sum, name_of
@@ -26,12 +26,15 @@ from ..outcome import Range
 from ..ranges import held_sum, names_in_bounds
 from ..specialization import specialized_sum
 from ..summation import read_pieces
-from .convergence import DivergenceError
 from .convergent import Convergent
 from .iterated import has_series, iterated_sum, without_index
 from .parameters import Parameters
 from .recurrences import MayDiverge, series_recurrence
 from .thresholds import CHECKED_BITS
+
+
+class DivergentSequenceError(DivergenceError, UnsupportedError):
+    """Programs may catch either: the first release refused all infinite series as unsupported."""
 
 
 def sequence_with_series(formula: Formula, name: str, start: int) -> SequenceData:
@@ -54,7 +57,10 @@ def sequence_with_series(formula: Formula, name: str, start: int) -> SequenceDat
     while name_of(formula) == "sum":
         formula, *bounds = formula.operands()
         ranges.append((bounds[0], bounds[1], bounds[2]))
-    return _SeriesFamily(formula, ranges, name, start).sequence()
+    try:
+        return _SeriesFamily(formula, ranges, name, start).sequence()
+    except DivergenceError as error:
+        raise DivergentSequenceError(*error.args) from None
 
 
 class _SeriesFamily:
