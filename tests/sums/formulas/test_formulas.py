@@ -204,6 +204,7 @@ def test_contiguous_theorem(upper, lower, z, is_symbolic):
         "laguerre(k, x)*t^k/F(k)",
         "H(k)*t^k/(k + 1)^2",
         "H(k)^2*t^k",
+        "hermite(k, x)*cos(k*pi/2)*t^k/F(k)",
         "H(k)*t^k/F(k)",
         "B(2*k, k)*H(k + 1)*(t/4)^k/(k + 1)",
         "H(k)*t^k + t^k/F(k)^2",

@@ -48,7 +48,7 @@ def written(home: EmbeddedField, constant: Constant) -> Formula:
     if formula.variables():
         return formula
     is_algebraic = home.has_value(constant) and not home.generators_in(constant)
-    if is_algebraic and any(map(_is_tangled, leaves_of(formula))):
+    if is_algebraic and any(map(is_tangled, leaves_of(formula))):
         minimal = (number := home.number(constant)).minpoly()
         if (degree := minimal.degree()) <= HIGHEST_SPLITTING_DEGREE:
             mean = QQ(-minimal[degree - 1] / degree)
@@ -68,7 +68,7 @@ def short_fraction(constant: Constant, constants: Constants) -> Formula:
     return write_factored(constant, constants)
 
 
-def _is_tangled(leaf: Formula) -> bool:
+def is_tangled(leaf: Formula) -> bool:
     """Whether it prints as digits, or has an imaginary number under a root."""
     return is_opaque(leaf) or any(map(has_imaginary, leaf.operands()))
 

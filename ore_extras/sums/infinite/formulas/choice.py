@@ -8,7 +8,7 @@ from sage.all import SR
 
 from ....errors import LimitError, OreExtrasError, PoleError, UnsupportedError
 from ....expressions.held import substituted
-from ....expressions.nodes import is_sum, names_in
+from ....expressions.nodes import names_in, summands
 from ....protocols import Formula
 from ....sequences.closed_forms.nested import limit_of
 from ....sequences.data import SequenceData
@@ -18,6 +18,7 @@ from ..conditions import summable_where
 from ..parameters import Parameters
 from ..series import OneSidedSeries
 from ..sizes import sizes_of
+from ..waves import waves_of
 from .arguments import written
 from .bessel_sums import bessel_sum
 from .collecting import collected
@@ -86,10 +87,12 @@ def _exponential_multiple(series: OneSidedSeries, parameters: Parameters) -> _Dr
 
 def _term_by_term(series: OneSidedSeries, parameters: Parameters) -> _Draft | None:
     """Where the series of each term of the summand converges."""
-    if not is_sum(summand := expanded(series.summand)):
+    waves = waves_of(series.summand, series.index, False)
+    terms = [ratio**series.index * cofactor for ratio, cofactor in waves]
+    if len(terms) < 2 and len(terms := summands(expanded(series.summand))) < 2:
         return None
     total, conditions = SR.zero(), list[Formula]()
-    for term in summand.operands():
+    for term in terms:
         try:
             data = OneSidedSeries.of(term, series.index, series.start).data
         except OreExtrasError:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from sage.all import SR, pi, real_part
+from sage.all import SR, cos, pi, real_part
 
 from ....constants.domain import Domain
 from ....constants.keys import key_of
@@ -25,7 +25,7 @@ from ....expressions.nodes import (
 from ....fields.evaluation import value_at
 from ....protocols import Formula
 from ....sequences.data import SequenceData
-from ....writing.leaves import factored, whole_power
+from ....writing.leaves import expanded, factored, leaves_of, shortest, whole_power
 from ..conditions import is_inside
 from ..parameters import Parameters
 from ..sizes import sizes_of
@@ -66,7 +66,9 @@ class _Exceptions:
             relations += [_is_not_zero(p) for p in _factors(divisor) if not self._is_excluded(p)]
         kept = []
         for relation in {key_of(r.lhs() - r.rhs()): r for r in relations}.values():
-            if (verdict := self._parameters.decide(relation)) is False:
+            # Signs are slow to find for waves, and seldom fixed.
+            is_wave = any(name_of(leaf) in ("sin", "cos") for leaf in leaves_of(relation.lhs()))
+            if (verdict := None if is_wave else self._parameters.decide(relation)) is False:
                 raise UnsupportedError(f"the formula {brief(formula)} has no value")
             kept += [] if verdict else [relation]
         return sorted(kept, key=str)
@@ -165,6 +167,7 @@ def _implies_zero(divisor: Formula, other: Formula) -> bool:
 def _factors(divisor: Formula) -> Iterator[Formula]:
     """Those that have variables and zeros, other than the periodic poles of the series."""
     for base, count in map(whole_power, multiplicands(factored(divisor))):
+        base = _without_squared_sines(base)
         name, power = name_of(base), as_power(base)
         if count < 0 or not base.variables() or name in ("exp", "gamma", "factorial"):
             continue
@@ -172,6 +175,12 @@ def _factors(divisor: Formula) -> Iterator[Formula]:
             yield from _factors(power[0])
         elif not (base.has(pi) and not base.is_rational_expression()) and not _has_real_part(base):
             yield base
+
+
+def _without_squared_sines(formula: Formula) -> Formula:
+    sines = [leaf for leaf in leaves_of(formula) if name_of(leaf) == "sin"]
+    images = {sine**2: 1 - cos(*sine.operands()) ** 2 for sine in sines}
+    return shortest(formula, expanded(formula.subs(images))) if images else formula
 
 
 def _has_real_part(formula: Formula) -> bool:

@@ -14,7 +14,7 @@ from ....writing import tidy
 from ....writing.leaves import leaves_of, with_leaves
 from ....writing.numbers import is_opaque
 from ....writing.waves import Parts, has_imaginary, parts_of
-from .arguments import angle_of, looks_negative, plain_root, sign_of, small_algebraic
+from .arguments import angle_of, is_tangled, looks_negative, plain_root, sign_of, small_algebraic
 from .circular import cosine, sine, turned
 from .hyperexponential import characteristic, linear_roots
 from .inverse_functions import reduced_inverse
@@ -31,6 +31,9 @@ def with_real_values(formula: Formula, sequences: Sequence[SequenceData]) -> For
     if not has_imaginary(formula) or is_opaque(formula):
         return formula
     units = [u for leaf in leaves_of(formula) if (u := _unit_of(leaf)) is not None]
+    # The parts of roots of complex numbers are long.
+    if any(is_tangled(f) and name_of(f) != "exp" for u in units for f in leaves_of(u)):
+        return formula
     splits = {
         key_of(u): parts_of(u)
         for u in units
