@@ -216,3 +216,25 @@ def test_sequences_that_are_refused():
         definite_sum(binomial(n + k, k) * x**k, n, (k, 0, oo))
     assume(abs(x) < 1)
     assert definite_sum(binomial(n + k, k) * x**k, n, (k, 0, oo)) == (1 - x) ** (-n - 1)
+
+
+@pytest.mark.parametrize("is_assumed", [False, True])
+@pytest.mark.parametrize(
+    "summand",
+    [
+        binomial(k, m) * x**k,
+        binomial(k, m) * x**k / factorial(k),
+        binomial(2 * k, k + m) * x**k,
+        binomial(k + 2, m) * k * x**k,
+    ],
+)
+def test_terms_that_start_with_zeros(summand, is_assumed):
+    if is_assumed:
+        assume(m, "integer")
+    found, checked = evaluate_sum(summand, (k, 0, oo)), 0
+    for point in ({"m": ZZ(i), "x": QQ("-1/11")} for i in range(-2, 6)):
+        if hold_at(found.conditions(), point):
+            formula = found.expression().subs(**point)
+            assert abs(number(formula) - added(summand, range(90), **point)) < 1e-25
+            checked += 1
+    assert checked >= 4

@@ -1,12 +1,23 @@
 """The formula and the digits of a sum in which some bound is infinite."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sage.all import SR, floor, real_part
 
 from ...analytic.continuation import refined
+from ...errors import OreExtrasError
+from ...expressions.affine import Form, read_form
 from ...expressions.held import unbound_names
+from ...expressions.nodes import names_in
 from ...protocols import Ball, Formula
+from ..finite.naturals import meant_as_naturals
 from ..outcome import Outcome, Range
 from ..ranges import held_sum, names_in_bounds
+from .formulas.exceptions import arguments_with_poles
+from .integer_variables import narrower_range
 from .iterated import iterated_sum
 from .parameters import Parameters
 
@@ -14,12 +25,61 @@ from .parameters import Parameters
 def infinite_sum(summand: Formula, ranges: Sequence[Range]) -> Outcome:
     """An error if it diverges, has a pole, or is not proved to converge."""
     parameters = Parameters(names_in_bounds(ranges))
-    total = iterated_sum(summand, ranges, parameters)
+    found = _outcome(summand, ranges, parameters)
+    naturals = meant_as_naturals(held_sum(summand, ranges), ())
+    singular = _singular_arguments(found, naturals)
+    is_narrow = any(names_in(c) <= {*naturals} & {*found.integers} for c in found.conditions)
+    if len(ranges) == 1 and naturals and (singular or is_narrow or found.formula is None):
+        with suppress(OreExtrasError):
+            if later := _from_first_term(summand, ranges[0], parameters, naturals):
+                return later
+    # Beside the reciprocal of a gamma function, Sage would take such a pole for 0.
+    fractional = {str(x): operator.ne(x, floor(x)) for x in singular}
+    return replace(found, conditions=(*found.conditions, *fractional.values()))
+
+
+def _outcome(
+    summand: Formula, ranges: Sequence[Range], parameters: Parameters, given: Sequence[Formula] = ()
+) -> Outcome:
+    total = iterated_sum(summand, ranges, parameters.given(given)).under(given)
     integers = tuple(parameters.integers_in(unbound_names(held_sum(summand, ranges))))
     if (found := total.formula()) is None:
         return Outcome(None, total.conditions, total.equation(), total.caveats, integers)
     conditions = parameters.essential([*total.conditions, *found[1]])
     return Outcome(found[0], tuple(conditions), None, total.caveats, integers)
+
+
+def _singular_arguments(found: Outcome, naturals: Collection[str]) -> list[Formula]:
+    """Those in its formula that meet poles as one of these grows, whatever the conditions say."""
+    known, singular = Parameters(found.integers, found.conditions), []
+    for x in [] if found.formula is None else arguments_with_poles(found.formula):
+        form = read_form(x, naturals)
+        is_falling = form and form.denominator == 1 and any(c < 0 for _, c in form.slopes)
+        if is_falling and not known.decide(real_part(x, hold=True) > 0):
+            singular.append(x)
+    return singular
+
+
+def _from_first_term(
+    summand: Formula, bounds: Range, parameters: Parameters, naturals: Sequence[str]
+) -> Outcome | None:
+    """At natural numbers, where the terms start with zeros, as those of ``binomial(k, m)`` do."""
+    (_, lower, upper), wider = bounds, parameters.given([], naturals)
+    integers = wider.integers_in(unbound_names(held_sum(summand, [bounds])))
+    known = (*wider.forms(integers), *map(Form.variable, naturals))
+    if not upper.is_infinity() or not (
+        later := narrower_range(summand, bounds, integers, known, [True, False])
+    ):
+        return None
+    wanted = [SR.symbol(name) >= 0 for name in naturals]
+    wanted += [] if lower.is_infinity() else [later[1] >= lower]
+    if (given := wider.open_among(wanted)) is None:
+        return None
+    if (found := _outcome(summand, [later], wider, given)).formula is None:
+        return None
+    generic = sorted(set(naturals).difference(parameters.integers_in(naturals)))
+    whole = (operator.eq(m, floor(m)) for m in map(SR.symbol, generic))
+    return replace(found, conditions=(*found.conditions, *whole))
 
 
 def infinite_value(summand: Formula, ranges: Sequence[Range], digits: int) -> Ball:

@@ -52,22 +52,39 @@ def finite_range(
     summand: Formula, bounds: Range, integers: Sequence[str], known: Conditions
 ) -> Range | None:
     """Outside it all terms are zero, at the integers that meet the known conditions; or ``None``."""
+    return narrower_range(summand, bounds, integers, known, [e.is_infinity() for e in bounds[1:]])
+
+
+def narrower_range(
+    summand: Formula,
+    bounds: Range,
+    integers: Sequence[str],
+    known: Conditions,
+    are_sought: Sequence[bool],
+) -> Range | None:
+    """With new ends for those sought. A finite one gets variables, and may move either way."""
     if (reading := _read(summand, bounds, integers, known)) is None:
         return None
     (reader, scope, products), (k, *ends) = reading, bounds
     names, index = scope.names, Form.variable(str(k))
     kept = []
+
+    def is_looser(form: Form, other: Form) -> bool:
+        return scope.allows(form, ~other) and not scope.allows(other, ~form)
+
     for place, sign in enumerate((1, -1)):
-        if ends[place].is_infinity():
-            forms = {f for p in products for f in p.conditions if f[str(k)] * sign > 0}
+        if are_sought[place]:
+            sides = {f for p in products for f in p.conditions if f[str(k)] * sign > 0}
             tight = (
                 form
-                for form in sorted(forms, key=lambda form: (len(form.slopes), form))
+                for form in sorted(sides, key=lambda form: (len(form.slopes), form))
                 if form.names <= set(names)
+                and (ends[place].is_infinity() or len(form.slopes) > 1)
                 and not any(scope.allows(*p.conditions, ~form) for p in products)
             )
-            if (form := next(tight, None)) is None:
+            if not (forms := list(tight)):
                 return None
+            form = next((f for f in forms if not any(is_looser(f, g) for g in forms)), forms[0])
             slope = abs(form[str(k)])
             reach = (form - index * form[str(k)]).formula()
             ends[place] = -sign * (reach if slope == 1 else floor(reach / slope))

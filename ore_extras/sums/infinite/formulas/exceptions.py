@@ -52,6 +52,21 @@ def further_conditions(
     return _Exceptions(sequences, parameters).of(formula)
 
 
+def arguments_with_poles(formula: Formula) -> list[Formula]:
+    """It has no value where one of these is 0 or a negative integer."""
+    leaf, count = whole_power(formula)
+    name, operands, arguments = name_of(leaf), leaf.operands(), []
+    if name == "psi" or (name == "gamma" and count > 0):
+        arguments = operands[-1:]
+    elif name in ("factorial", "harmonic_number"):
+        arguments = [operands[0] + 1]
+    elif name == "gamma_inc_lower":
+        arguments = operands[:1]
+    elif name == "hypergeometric":
+        arguments = operands[1].operands()
+    return [*arguments, *(x for operand in operands for x in arguments_with_poles(operand))]
+
+
 class _Exceptions:
     def __init__(self, sequences: Sequence[SequenceData], parameters: Parameters) -> None:
         self._sequences, self._parameters = sequences, parameters
@@ -111,24 +126,12 @@ class _Exceptions:
 
     def _whole_arguments(self, formula: Formula) -> Iterator[Formula]:
         """That integer variables keep away from the poles of gamma and its kin."""
-        leaf, count = whole_power(formula)
-        name, operands, arguments = name_of(leaf), leaf.operands(), []
-        if name == "psi" or (name == "gamma" and count > 0):
-            arguments = operands[-1:]
-        elif name in ("factorial", "harmonic_number"):
-            arguments = [operands[0] + 1]
-        elif name == "gamma_inc_lower":
-            arguments = operands[:1]
-        elif name == "hypergeometric":
-            arguments = operands[1].operands()
-        for x in filter(self._are_integers, arguments):
+        for x in filter(self._are_integers, arguments_with_poles(formula)):
             offset = sum(filter(None, map(rational_in, summands(x))))
             # Integers plus a fraction are no poles.
             form = read_form(x - offset)
             if form is None or form.denominator > 1 or SR(offset).is_integer():
                 yield SR(x - offset) > -offset
-        for operand in operands:
-            yield from self._whole_arguments(operand)
 
     def _is_excluded(self, divisor: Formula) -> bool:
         """Whether the known conditions keep it from zero."""

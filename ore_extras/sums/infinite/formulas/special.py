@@ -37,7 +37,7 @@ def _lower_gamma(a: Formula, z: Formula) -> Formula | None:
     """``a * z^-a * gamma_inc_lower(a, z)``, unless that has numbers that are not real."""
     if _sign(z) == -1 or _is_half_integer(a) or _is_half_integer(a + HALF):
         return None
-    return a * power_of(z, -a) * sage.gamma_inc_lower(a, z)
+    return a * power_of(z, -a) * sage.gamma_inc_lower(a, z, hold=bool(a.variables()))
 
 
 def _is_half_integer(order: Formula) -> bool:
