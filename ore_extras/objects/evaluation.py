@@ -3,9 +3,10 @@
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Protocol
+from typing import Protocol, cast
 
 from sage.all import SR, latex
+from sage.structure.element import Element
 from sage.structure.sage_object import SageObject
 
 from ..analytic.continuation.accuracy import read_digits
@@ -177,6 +178,14 @@ class Evaluation(SageObject):
 
     def _symbolic_(self, ring: object) -> Formula:
         return self.expression()
+
+    def __eq__(self, other: object) -> bool:
+        """With a number or a formula, it is Sage's relation for the expression."""
+        if isinstance(other, int | Element):
+            return cast(bool, self.expression() == other)
+        return self is other
+
+    __hash__ = object.__hash__
 
     def _remarks(self, in_latex: bool) -> str:
         """The conditions, and the variables that must be integers or generic."""

@@ -84,7 +84,9 @@ def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
     With one integer variable, the sum gets a proved recurrence as in :func:`definite_sum`, and that is
     solved in closed form [PWZ1996]_. With several, this gives a candidate for generic values of all but
     one, which is proved as by :func:`prove_identity` on as large a region as can be [WZ1992]_. Large
-    numbers in the bounds are first replaced by variables.
+    numbers in the bounds are first replaced by variables. A single sum that has no such formula is taken
+    term by term: shifts of one term cancel, and logarithms and powers of linear forms give factorials,
+    harmonic numbers and ``psi``.
 
     The formal solutions [BT1933]_ of the recurrence of the terms of a series decide its convergence.
     Its digits are the value of their generating function [Mez2019]_, by Abel's theorem also on its
@@ -100,6 +102,8 @@ def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
         -harmonic_number(m - 1) + harmonic_number(n) for 1 <= m <= n + 1
         sage: evaluate_sum(binomial(j + k, k), (j, 0, m), (k, 0, n))
         binomial(m + n + 2, m + 1) - 1 for m >= 0, n >= 0
+        sage: evaluate_sum(log(1 + 1/k), (k, 1, n))
+        log(n + 1) for n >= 1
         sage: evaluate_sum(k^2, (k, 1, 10^9))
         333333333833333333500000000
         sage: evaluate_sum(1/(k^2*binomial(2*k, k)), (k, 1, oo))

@@ -183,7 +183,7 @@ def test_numbers():
     assert harmonic.overlaps((BALLS(huge).log() + RBF.euler_constant()).add_error(1e-12))
     assert evaluate_sum(2**k, (k, 1, 10**9)).value().overlaps(BALLS(2) ** (10**9 + 1) - 2)
     with pytest.raises(LimitError):
-        evaluate_sum(sqrt(k), (k, 1, huge))
+        evaluate_sum(sqrt(k**2 + 1), (k, 1, huge))
     with pytest.raises(PoleError, match="k = 5000"):
         evaluate_sum(1 / (k - 5000), (k, 1, huge))
 

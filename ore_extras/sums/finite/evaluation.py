@@ -15,13 +15,13 @@ from ...errors import LimitError, PoleError, UnsupportedError
 from ...expressions.affine import Form, read_form
 from ...expressions.held import unbound_names
 from ...expressions.integer_parameters import integers_among
-from ...expressions.nodes import brief, multiplicands, names_in
-from ...expressions.polyhedra import essential, irredundant, is_empty, sides_of
+from ...expressions.nodes import brief, integer_in, multiplicands, name_of, names_in, summands
+from ...expressions.polyhedra import Conditions, essential, irredundant, is_empty, sides_of
 from ...limits import check_limit
 from ...protocols import Ball, Formula
 from ...reading.summands.nested_sums import has_sum
 from ...writing import tidy
-from ...writing.leaves import shortest
+from ...writing.leaves import leaves_of, shortest
 from ..digits import digits_of, has_arbitrary
 from ..methods import sequence_of
 from ..outcome import Outcome, Range
@@ -29,19 +29,22 @@ from ..poles import Point, first_pole
 from ..ranges import bounding_names, held_sum
 from ..specialization import specialized_sum
 from ..vanishing.formulas import read_classes
-from .direct import count_terms, exact_value
+from .comparison import factorials_in
+from .direct import count_terms, exact_value, gamma_power
 from .large_numbers import generalizations, written_at
 from .naturals import meant_as_naturals, right_at_naturals
 from .one_variable import has_tables, natural_outcome
+from .positivity import as_linear
 from .regions import at_point, inner_point, natural_region, with_terms
 from .several_variables import region_outcome
 from .stand_ins import StandIns
-from .thresholds import ADDED_NUMBERS, COST_OF_A_TERM, WRITTEN_TERMS
+from .term_by_term import term_by_term
+from .thresholds import ADDED_NUMBERS, COST_OF_A_TERM, MANY_TERMS, WRITTEN_TERMS
 
 
 def finite_sum(summand: Formula, ranges: Sequence[Range]) -> Outcome:
     held = held_sum(summand, ranges)
-    found = (_with_variables if bounding_names(held) else _with_numbers)(summand, ranges)
+    found = _with_rules(summand, ranges) if bounding_names(held) else _with_numbers(summand, ranges)
     if found.formula is None:
         if has_arbitrary(held):
             raise UnsupportedError(
@@ -49,6 +52,41 @@ def finite_sum(summand: Formula, ranges: Sequence[Range]) -> Outcome:
             )
         return found
     return _with_short_conditions(_with_divisors(found, held))
+
+
+def _with_rules(summand: Formula, ranges: Sequence[Range]) -> Outcome:
+    """Term by term, if it has no formula as a whole."""
+    if (outside := _lone_gammas(summand, ranges)).variables():
+        found = _with_rules(summand / outside, ranges)
+        if found.formula is not None:
+            return replace(found, formula=outside * found.formula)
+    found = _with_variables(summand, ranges)
+    if len(ranges) > 1 or (found.formula is not None and not has_sum(found.formula)):
+        return found
+    names = sorted(bounding_names(held_sum(summand, ranges)))
+    with suppress(UnsupportedError, LimitError, PoleError):
+        found = _by_terms(summand, ranges, names) or found
+    index, lower, _ = ranges[0]
+    if found.formula is None and integer_in(lower) is not None:
+        with suppress(UnsupportedError, LimitError):  # a pole at the first term is an error
+            exact_value(summand, {str(index): lower})
+    return found
+
+
+def _lone_gammas(summand: Formula, ranges: Sequence[Range]) -> Formula:
+    """Factors like ``gamma(x + 1)``, which as ``x*gamma(x)`` would lose its value at 0."""
+    taken = names_in(held_sum(SR.one(), ranges)).union(integers_among(names_in(summand)))
+    lone = SR.one()
+    for factor in multiplicands(summand):
+        if (power := gamma_power(factor)) and name_of(power[0]) == "gamma":
+            others = map(names_in, factorials_in(summand / factor))
+            lone *= factor if names_in(factor).isdisjoint(taken.union(*others)) else 1
+    return lone
+
+
+def _by_terms(summand: Formula, ranges: Sequence[Range], names: list[str]) -> Outcome | None:
+    found = term_by_term(summand, ranges[0], names, lambda rest: _with_variables(rest, ranges))
+    return None if found is None or found.formula is None or has_sum(found.formula) else found
 
 
 def _with_divisors(found: Outcome, held: Formula) -> Outcome:
@@ -66,7 +104,11 @@ def _with_short_conditions(found: Outcome) -> Outcome:
     for condition in found.conditions:
         form = read_form(condition.lhs() - condition.rhs(), found.integers)
         if form is None:
-            others[key_of(condition)] = condition
+            parts = as_linear(condition, region, found.integers)
+            if parts is not None and len(parts) == 1:
+                region += parts[0]
+            else:
+                others[key_of(condition)] = condition
         elif condition.operator() is operator.ne:
             sides = sides_of(region, [form.numerator])
             if len(sides) == 1:
@@ -77,13 +119,15 @@ def _with_short_conditions(found: Outcome) -> Outcome:
     return replace(found, conditions=(*linear, *others.values()))
 
 
-def _with_variables(summand: Formula, ranges: Sequence[Range], more: Iterable[str] = ()) -> Outcome:
-    """Those in the bounds are integers, and so are the ``more``."""
+def _with_variables(
+    summand: Formula, ranges: Sequence[Range], more: Iterable[str] = (), likely: Conditions = ()
+) -> Outcome:
+    """Those in the bounds are integers, and so are the ``more``. It starts from what is ``likely``."""
     held = held_sum(summand, ranges)
     bounding = sorted({*bounding_names(held), *more})
     names = sorted({*bounding, *integers_among(unbound_names(held))})
     try:
-        return _of_integers(summand, ranges, names)
+        return _of_integers(summand, ranges, names, likely)
     except LimitError:
         if (found := _generalized(summand, ranges, names)) is None:
             raise
@@ -106,7 +150,16 @@ def _with_stand_ins(summand: Formula, ranges: Sequence[Range], names: list[str])
     if not plain.images:
         return None
     kept = unbound_names(plain.summand).intersection(names)
-    if (found := _with_variables(plain.summand, plain.ranges, kept)).formula is None:
+    try:
+        found = _with_variables(plain.summand, plain.ranges, kept, plain.likely)
+    except PoleError:  # the new variables may never have the values at which it lies
+        with suppress(UnsupportedError, LimitError):
+            for size in range(1, WRITTEN_TERMS):
+                point = dict.fromkeys(names, SR(size))
+                if count_terms(ranges, point) <= ADDED_NUMBERS:
+                    exact_value(held_sum(summand, ranges), point)
+        return None
+    if found.formula is None:
         return None
     conditions = relations_of(plain.needs, names)
     try:
@@ -122,7 +175,9 @@ def _with_stand_ins(summand: Formula, ranges: Sequence[Range], names: list[str])
 def _with_outer_factor(summand: Formula, ranges: Sequence[Range]) -> Outcome | None:
     """A factor without an index may be any function. It need have no value where the range is empty."""
     indices = {str(index) for index, _, _ in ranges}
-    outside = SR.one().mul(*(f for f in multiplicands(summand) if names_in(f).isdisjoint(indices)))
+    free = [f for f in multiplicands(summand) if names_in(f).isdisjoint(indices)]
+    # Factorials stay inside, where their poles are found.
+    outside = SR.one().mul(*(f for f in free if not _is_linear_factorial(f)))
     if not outside.variables():
         return None
     inner = _with_variables(summand / outside, ranges)
@@ -130,12 +185,24 @@ def _with_outer_factor(summand: Formula, ranges: Sequence[Range]) -> Outcome | N
         return None
     region = region_of(inner.conditions, inner.integers)
     needed = relations_of(essential(with_terms(ranges), region), inner.integers)
-    conditions = (*inner.conditions, *needed, *nonzero_divisors(outside))
+    logarithms = (leaf.operands()[0] for leaf in leaves_of(outside) if name_of(leaf) == "log")
+    divisors = (c for f in (outside, *(1 / x for x in logarithms)) for c in nonzero_divisors(f))
+    conditions = (*inner.conditions, *needed, *divisors)
     return replace(inner, formula=outside * inner.formula, conditions=conditions)
 
 
-def _of_integers(summand: Formula, ranges: Sequence[Range], names: list[str]) -> Outcome:
+def _is_linear_factorial(factor: Formula) -> bool:
+    power = gamma_power(factor)
+    return power is not None and read_form(power[0].operands()[0]) is not None
+
+
+def _of_integers(
+    summand: Formula, ranges: Sequence[Range], names: list[str], likely: Conditions = ()
+) -> Outcome:
     held, region = held_sum(summand, ranges), natural_region(ranges, names)
+    for form in likely:
+        if form.names <= set(names) and not is_empty([*region, form - 1]):
+            region += (form,)
     naturals = meant_as_naturals(held, names)
     found = natural_outcome(held, names[0], region) if len(names) == 1 else None
     if found is None:
@@ -148,9 +215,10 @@ def _of_integers(summand: Formula, ranges: Sequence[Range], names: list[str]) ->
                 else found
             )
     elif found.formula is not None and naturals:
-        return (
-            right_at_naturals(held, found) or _at_naturals(held, ranges, names, naturals) or found
-        )
+        better = right_at_naturals(held, found) or _at_naturals(held, ranges, names, naturals)
+        # Another sum, which fails at the values that are meant, is no answer.
+        is_useless = has_sum(found.formula) and factorials_in(found.formula)
+        return better or (Outcome(None, integers=tuple(names)) if is_useless else found)
     if found.formula is None and naturals:
         return _at_naturals(held, ranges, names, naturals) or found
     return found
@@ -196,6 +264,11 @@ def _general_formulas(
                 )
             if found is not None and found.formula is not None and not has_sum(found.formula):
                 yield found, point
+                continue
+        with suppress(UnsupportedError, LimitError, PoleError):
+            is_long = len(moved) == 1 and max(point.values()) > MANY_TERMS
+            if is_long and (found := _by_terms(general, moved, everything)) is not None:
+                yield found, point
 
 
 def _conditions_at(conditions: Sequence[Formula], point: Point) -> tuple[Formula, ...] | None:
@@ -217,7 +290,12 @@ def _with_numbers(summand: Formula, ranges: Sequence[Range]) -> Outcome:
             return found
         if count > ADDED_NUMBERS and (value := _far_term(summand, ranges)) is not None:
             return Outcome(value)
-    return Outcome(_added_up(summand, ranges, {}))
+    total = _added_up(summand, ranges, {})
+    if WRITTEN_TERMS < count <= ADDED_NUMBERS and len(summands(total)) > WRITTEN_TERMS:
+        found = None if unbound_names(held) else _generalized(summand, ranges, [])
+        if found is not None and found.formula is not None:
+            total = shortest(total, found.formula)
+    return Outcome(total)
 
 
 def _added_up(summand: Formula, ranges: Sequence[Range], point: Mapping[str, Formula]) -> Formula:

@@ -45,6 +45,12 @@ def is_whole(form: Form, integers: Collection[str]) -> bool:
     return form.denominator == 1 and form.names <= set(integers)
 
 
+def sign_power(exponent: Form) -> Formula:
+    """``(-1)^exponent`` for whole values, with the even part of the exponent left out."""
+    odd = Form.of({name: slope % 2 for name, slope in exponent.slopes}, exponent.constant % 2)
+    return SR(-1) ** odd.formula()
+
+
 def like_terms(formula: Formula, sample: Point, integers: Collection[str]) -> list[FactorialTerm]:
     """
     Equal to the formula for generic values, and as a limit at the integers near the sample.

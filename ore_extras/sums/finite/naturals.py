@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, product
+from itertools import islice, permutations, product
 
 from ...constants.conditions import nonzero_divisors, region_of
 from ...errors import OreExtrasError
 from ...expressions.affine import Form, read_form
 from ...expressions.held import unbound_names
-from ...expressions.nodes import name_of
+from ...expressions.nodes import multiplicands, name_of
 from ...expressions.polyhedra import Conditions, points
 from ...protocols import Formula
 from ...reading.summands.cases import PIECEWISE
@@ -19,6 +19,7 @@ from ..outcome import Outcome
 from ..vanishing.claims import Undecided
 from ..vanishing.formulas import nonzero_point, read_classes, undefined_point
 from .comparison import Comparison, factorials_in
+from .direct import gamma_power
 from .spellings import spellings
 from .thresholds import FAR, GLANCED_POINTS, TRIED_NATURALS
 
@@ -34,8 +35,22 @@ def _counting_forms(formula: Formula) -> Iterator[list[Form]]:
 
 
 def meant_as_naturals(held: Formula, integers: Collection[str]) -> list[str]:
+    parameters = unbound_names(held).difference(integers)
     names = {name for forms in _counting_forms(held) for form in forms for name in form.names}
-    return sorted(names.intersection(unbound_names(held)).difference(integers))
+    return sorted(parameters.intersection([*names, *_lengths(held, parameters)]))
+
+
+def _lengths(formula: Formula, parameters: set[str]) -> Iterator[str]:
+    """As ``m`` in ``falling_factorial(k, m)``, which Sage writes with two gamma functions."""
+    powers = filter(None, map(gamma_power, multiplicands(formula)))
+    gammas = [(read_form(g.operands()[0]), e) for g, e in powers if name_of(g) == "gamma"]
+    for (plain, e), (other, f) in permutations(gammas, 2):
+        if plain is None or other is None or e * f > 0 or plain.names & parameters:
+            continue
+        if (step := other - plain).denominator == 1 and step.names <= parameters:
+            yield from step.names
+    for operand in formula.operands():
+        yield from _lengths(operand, parameters)
 
 
 def right_at_naturals(held: Formula, found: Outcome) -> Outcome | None:

@@ -187,13 +187,20 @@ class _Equality:
         if defined:
             self.region = [*defined, *self.region]
             readings = self._readings(self.region)
+        moved: set[Form] = set()
         for _ in range(CUTS):
             if (point := self._failure(readings)) is None:
                 return True
-            nearest = min(self.region, key=lambda f: (f.at(point), len(f.slopes)), default=None)
+            # Failures along a diagonal would push one side for ever.
+            nearest = min(
+                self.region,
+                key=lambda f: (f.at(point), f.linear in moved, len(f.slopes)),
+                default=None,
+            )
             if nearest is None or (cut := nearest - nearest.at(point) - 1).at(self.sample) < 0:
                 return False
             self.region.insert(0, cut)
+            moved.add(cut.linear)
             readings = self._readings(self.region)
         return False
 

@@ -1,14 +1,17 @@
 """New variables for the parts of a sum that keep it from being P-recursive in its integer variables."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from itertools import product
 
 from sage.all import SR, ZZ, ceil, cos, floor, pi, sin
 
+from ...errors import InputError, OreExtrasError
 from ...expressions.affine import Form, affine_parts, read_form
 from ...expressions.held import RANGED, substituted
 from ...expressions.nodes import (
     as_power,
+    brief,
     integer_in,
     is_product,
     is_sum,
@@ -24,8 +27,10 @@ from ...reading.summands.cases import ROUNDINGS
 from ...writing.leaves import expanded, leaves_of, whole_power, with_leaves
 from ..outcome import Range
 from ..ranges import held_sum
-
-_ENTIRE = ("exp", "sin", "cos", "sinh", "cosh")
+from .direct import exact_value
+from .factorial_terms import sign_power
+from .positivity import ENTIRE
+from .thresholds import GLANCED_SIZE
 
 
 class StandIns:
@@ -33,7 +38,8 @@ class StandIns:
     The ``summand`` and the ``ranges`` become the given ones with the ``images`` put in.
 
     An integer variable stands for a bound like ``n^2``, which is whole where the ``needs`` hold. A
-    parameter stands for ``n`` in ``n^k`` or in ``sin(k/n)``: a term is continuous in it.
+    parameter stands for ``n`` in ``n^k`` or in ``sin(k/n)``: a term is continuous in it. The
+    conditions that are ``likely`` order the new bounds and their variables as at a large point.
     """
 
     def __init__(
@@ -43,7 +49,7 @@ class StandIns:
         self._indices = {str(bounds[0]) for bounds in ranges}
         self._copies: dict[str, Formula] = {}
         self.images: list[tuple[Formula, Formula]] = []
-        self.needs = Conditions()
+        self.needs = self.likely = Conditions()
         self.ranges = [(k, self._linear(a, ceil), self._linear(b, floor)) for k, a, b in ranges]
         self.summand = substituted(summand, self._replacements(summand))
 
@@ -67,8 +73,7 @@ class StandIns:
         halves = quarters // 2
         if str(rest).startswith("-"):
             rest, halves = -rest, halves + 1 - quarters % 2
-        sign = Form.of({name: slope % 2 for name, slope in turns.slopes}, halves % 2)
-        return SR(-1) ** sign.formula() * (cos if quarters % 2 else sin)(rest)
+        return sign_power(turns.linear + halves) * (cos if quarters % 2 else sin)(rest)
 
     def _new(self, image: Formula) -> Formula:
         self._taken.add(name := unused_name("other", self._taken))
@@ -78,7 +83,16 @@ class StandIns:
     def _linear(self, end: Formula, rounded: Callable[[Formula], Formula]) -> Formula:
         if read_form(end) is not None or not names_in(end).isdisjoint(self._indices):
             return end
-        return self._new(end if self._is_whole(end) or _has_whole_values(end) else rounded(end))
+        if any(x.is_numeric() and not x.is_real() for x in _numbers(end)):
+            raise InputError(f"the bound {brief(end)} is not known to be a real number")
+        whole = end if self._is_whole(end) or _has_whole_values(end) else rounded(end)
+        new = self._new(whole)
+        with suppress(OreExtrasError):
+            value = integer_in(exact_value(whole, dict.fromkeys(names_in(end), GLANCED_SIZE)))
+            for name in sorted(names_in(end)) if value is not None else ():
+                excess = Form.variable(str(new)) - Form.variable(name)
+                self.likely += (excess if (value or 0) >= GLANCED_SIZE else -excess,)
+        return new
 
     def _is_whole(self, formula: Formula) -> bool:
         name, operands = name_of(formula), formula.operands()
@@ -97,7 +111,7 @@ class StandIns:
         name, operands = name_of(formula), formula.operands()
         if name in RANGED or names_in(formula).isdisjoint(self._indices):
             return []
-        if name in _ENTIRE and affine_parts(operands[0], {*self._indices, *self._integers}) is None:
+        if name in ENTIRE and affine_parts(operands[0], {*self._indices, *self._integers}) is None:
             return [(formula, formula.operator()(self._generic(operands[0])))]
         if not name and as_power(formula) and names_in(operands[0]).isdisjoint(self._indices):
             if affine_parts(operands[1], {*self._indices, *self._integers}) is None:
@@ -118,6 +132,14 @@ class StandIns:
             if name not in self._copies:
                 self._copies[name] = self._new(SR.symbol(name))
         return substituted(formula, [(SR.symbol(name), self._copies[name]) for name in present])
+
+
+def _numbers(formula: Formula) -> list[Formula]:
+    """Its terms, if it is a polynomial, with 1 for the variables."""
+    variables = formula.variables()
+    if not all(formula.is_polynomial(v) for v in variables):
+        return []
+    return [term.subs(dict.fromkeys(variables, 1)) for term in summands(formula.expand())]
 
 
 def _has_whole_values(formula: Formula) -> bool:

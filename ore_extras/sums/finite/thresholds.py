@@ -52,3 +52,5 @@ SCREENING_FRACTIONS = ((3, 101), (7, 103), (12, 107), (20, 109), (31, 113))
 LONGER_WITH_SUMS = 3
 # Parameters are no longer tried as integers once so many parts of their region have no formula.
 STRICT_FAILURES = 3
+# From this size of its bounds on, a sum of numbers may be written with log(factorial(n)) or psi.
+MANY_TERMS = 10**5
