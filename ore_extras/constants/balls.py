@@ -178,12 +178,14 @@ _CONSTANTS: dict[str, Callable[..., Ball]] = {
     "log2": lambda reals: reals(2).log(),
     "golden_ratio": lambda reals: (1 + reals(5).sqrt()) / 2,
 }
+# The attributes of a sequence, and of a sum over roots.
+_KNOWN = "record", "terms"
 
 
 def is_arbitrary(head: object) -> bool:
-    """Whether this is a function of which nothing is known but the name. A sequence has a ``record``."""
+    """Whether this is a function of which nothing is known but the name."""
     head = head.function() if isinstance(head, FDerivativeOperator) else head
-    return isinstance(head, SymbolicFunction) and not hasattr(head, "record")
+    return isinstance(head, SymbolicFunction) and not any(map(partial(hasattr, head), _KNOWN))
 
 
 def enclosure(formula: Formula, precision: int, point: Point | None = None) -> Ball | None:
@@ -213,6 +215,10 @@ def enclosure(formula: Formula, precision: int, point: Point | None = None) -> B
             return operands[0]
         if head is operator.pow:
             return operands[0] ** operands[1]
+        if isinstance(head, SymbolicFunction) and hasattr(head, "terms"):
+            summand, places, names = head.terms()
+            given = dict(zip(names, operands))
+            return sum(field(_or_fail(enclosure(summand, precision, p | given))) for p in places)
         if is_arbitrary(head) and point is not None:
             seed = heads.setdefault(head_key(node), len(heads)) + 2
             return sum(((z * i / 7 + seed).sin() for i, z in enumerate(operands, 3)), field(seed))
@@ -223,6 +229,12 @@ def enclosure(formula: Formula, precision: int, point: Point | None = None) -> B
     except (ArithmeticError, AttributeError, KeyError, NotImplementedError, TypeError, ValueError):
         return None
     return ball if ball.real().is_finite() and ball.imag().is_finite() else None
+
+
+def _or_fail(ball: Ball | None) -> Ball:
+    if ball is None:
+        raise ValueError
+    return ball
 
 
 def _is_meromorphic(formula: Formula) -> bool:

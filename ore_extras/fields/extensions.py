@@ -145,7 +145,7 @@ class Extension:
         if parameter_names(base):
             field = minimal.parent().quotient(minimal, name)
             if numbers_of(base) is not QQ:  # Sage cannot tell there that it is a field
-                field._refine_category_(Fields())
+                field._refine_category_(Fields())  # type: ignore[attr-defined]
             return cls(base, field, field.gen(), minimal)
         if base is QQ:
             field = NumberField(minimal, name, check=False)

@@ -123,7 +123,8 @@ def _generated_field(
     return field, [field(plain(number).polynomial()(image)) for number in images]
 
 
-def _least_field(numbers: list[Number]) -> tuple[Field, list[Number], Callable[[Number], Number]]:
+def _least_field(numbers: list[Number]) -> Any:
+    """The field, the numbers in it, and its embedding."""
     try:
         return number_field_elements_from_algebraics(numbers, minimal=True)
     except RecursionError:  # Sage nests its check of the embedding as deep as the degree

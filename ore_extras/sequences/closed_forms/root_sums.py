@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import cast
 
-from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing, latex, power_mod
+from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing, power_mod
 
 from ...constants.domain import Domain, NotRationalError, as_formula
 from ...constants.keys import key_of
@@ -39,6 +39,7 @@ from ...writing.leaves import (
 from ..recurrence import Recurrence
 from ..symbols import SequenceFunction
 from ..terms import Terms
+from .function_root_sums import function_root_sum, root_sum_latex, root_sum_text
 
 _functions: dict[Hashable, "RootSum"] = {}
 
@@ -52,7 +53,8 @@ def root_sum(summand: object, z: object, polynomial: object) -> Formula:
 
     INPUT:
 
-    - ``summand`` -- a sum of terms ``r*z^e``, where ``r`` is rational in ``z`` and ``e`` is free of it
+    - ``summand`` -- a sum of terms ``r*z^e``, where ``r`` is rational in ``z`` and ``e`` is free of it.
+      If the polynomial has rational coefficients it may be any formula, and then stays held.
     - ``z`` -- a variable
     - ``polynomial`` -- a nonzero polynomial in ``z``, with exact coefficients
 
@@ -78,6 +80,9 @@ def root_sum(summand: object, z: object, polynomial: object) -> Formula:
     """
     name, modulus = variable_name(z), as_formula(polynomial)
     symbol, formula = SR.symbol(name), as_formula(summand)
+    functions = (leaf for leaf in leaves_of(formula) if leaf.operands() and leaf.has(symbol))
+    if any(_exponent(leaf, symbol) is None for leaf in functions):
+        return function_root_sum(formula, symbol, modulus)
     exponents = (_exponent(leaf, symbol) for leaf in leaves_of(formula))
     indices = {index for e in exponents if e is not None for index in names_in(e)}
     terms = _terms(formula, symbol, indices)
@@ -253,11 +258,10 @@ class RootSum(SequenceFunction):
         return [weight.subs(images) * z ** (SR(index) + steps), z, polynomial.subs(images)]
 
     def _print_(self, *arguments: FormulaLike) -> str:
-        return f"root_sum({', '.join(map(str, self._parts(*arguments)))})"
+        return root_sum_text(self._parts(*arguments))
 
     def _print_latex_(self, *arguments: FormulaLike) -> str:
-        summand, z, polynomial = map(latex, self._parts(*arguments))
-        return rf"\left(\sum_{{{z} \,:\, {polynomial} = 0}} {summand}\right)"
+        return root_sum_latex(self._parts(*arguments))
 
     def __reduce__(self) -> tuple[object, ...]:
         return reduction("root sum", (self._numerator, self._polynomial, self._constants))

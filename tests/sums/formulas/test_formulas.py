@@ -11,7 +11,8 @@ from numerical import compiled
 from sage.all import QQ, SR, I, assuming, binomial, cos, factorial, oo, pi, prod, sage_eval, sin
 from sage.all import rising_factorial as rf
 
-from ore_extras import evaluate_sum
+from ore_extras import evaluate_sum, root_sum
+from ore_extras.constants.balls import enclosure
 from ore_extras.constants.zero import zero_test
 from ore_extras.fields.extensions import Extension
 from ore_extras.sums.infinite.formulas.parts import SeriesPart
@@ -273,3 +274,30 @@ def test_rules_of_a_part():
     for below in (ring.gen() - 2, 2 * ring.gen() + 1):
         with pytest.raises(AssertionError):
             SeriesPart(extension, one, QQ.one(), one, below)
+
+
+@pytest.mark.parametrize(
+    ("text", "lower"),
+    [
+        ("1/(k^3 + k + 1)", 0),
+        ("(-1)^k*k/(k^3 + 4*k^2 + 2)^2", 5),
+        ("1/(k^5 - k + 3)", -oo),
+        ("1/((k^3 + k + 1)*(k + a))", 0),
+    ],
+)
+def test_poles_without_radicals_give_sums_over_roots(text, lower):
+    summand, point = read(text), {a: QQ("2/7")}
+    formula = formula_of(summand, lower)
+    assert "root_sum" in str(formula) and "?" not in str(formula)
+    typed = sage_eval(str(formula), locals=NAMES | {"z": SR.symbol("z"), "root_sum": root_sum})
+    with mp.workdps(30):
+        term = terms_of(summand, {"a": mp.mpf(2) / 7})[0]
+        wanted = mp.nsum(lambda i: term(int(i)), [-mp.inf if lower == -oo else lower, mp.inf])
+        for f in (formula, typed):
+            assert abs(complex(f.subs(point).n()) - wanted) < 1e-12
+            assert abs(complex(enclosure(f, 80, {"a": point[a]}).mid()) - wanted) < 1e-12
+
+
+def test_derivative_of_a_sum_over_roots():
+    total = root_sum(sage.log(x - t), t, (t**3 + t + 1) ** 2 * (t - 2))
+    assert abs(total.derivative(x)(x=3).n() - (2 * 28 / 31 + 1)) < 1e-12

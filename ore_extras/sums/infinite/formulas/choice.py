@@ -31,6 +31,7 @@ from .parts import SplitSeries, split_series
 from .rational import RationalSeries, pole_chains
 from .real_values import with_real_values
 from .unnamed import hypergeometric_sum, may_diverge
+from .unnamed_roots import UnnamedRoots
 
 # A formula, and the conditions under which it holds beside those of convergence.
 Answer = tuple[Formula, tuple[Formula, ...]]
@@ -135,9 +136,9 @@ def two_sided_formula(
 
 
 def _sum_of_parts(splits: Sequence[SplitSeries], parameters: Parameters) -> _Draft | None:
-    total, lerch_terms = SR.zero(), []
+    total, lerch_terms, unnamed = SR.zero(), [], UnnamedRoots([s.ground for s in splits])
     for ground, head, parts in splits:
-        rational = RationalSeries(ground)
+        rational = RationalSeries(ground, unnamed)
         for part in parts:
             if (chains := pole_chains(part)) is not None:
                 rational.add(part, chains)
@@ -152,7 +153,7 @@ def _sum_of_parts(splits: Sequence[SplitSeries], parameters: Parameters) -> _Dra
         lerch_terms += rational.lerch_terms
     names = {name for term in lerch_terms for name in names_in(term.offset)}
     value, conditions = lerch_sum(lerch_terms, parameters.integers_in(names))
-    return total + value, conditions
+    return total + value + unnamed.total(), conditions
 
 
 def _unnamed_sum(split: SplitSeries) -> _Draft:

@@ -1,7 +1,6 @@
 """Series of a rational function times a power: partial fractions give values of Lerch's function."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,6 +19,7 @@ from .lerch import LerchTerm
 from .parts import SeriesPart
 from .polygamma import hurwitz_combination
 from .thresholds import FARTHEST_MOVED_POLE, FARTHEST_PLAIN_POLE
+from .unnamed_roots import UnnamedRoots, Write
 
 # The roots of unity whose sums with their conjugates are rational.
 _PLAIN_PERIODS = (1, 2, 3, 4, 6)
@@ -65,8 +65,8 @@ class RationalSeries:
     the total is right whenever the sum of the parts converges.
     """
 
-    def __init__(self, ground: EmbeddedField) -> None:
-        self.ground, self.constant = ground, ground.field.zero()
+    def __init__(self, ground: EmbeddedField, unnamed: UnnamedRoots) -> None:
+        self.ground, self.constant, self._unnamed = ground, ground.field.zero(), unnamed
         self.lerch_terms: list[LerchTerm] = []
         self._hurwitz: dict[int, dict[Rational, Constant]] = defaultdict(dict)
 
@@ -116,12 +116,20 @@ class RationalSeries:
                 between = sum(z ** (i - steps) / (offset + i) ** order for i in indices if c)
                 correction = extension.trace(c * between * (-1 if steps > 0 else 1))
                 self.constant += part.extension.trace(correction)
+        # Either the base or the poles may be irrational.
+        proper = [own for own in (part.extension, extension) if own.degree > 1]
+        # A variable in the base would need conditions that the held sum hides.
+        is_fit = len(proper) == 1 and not written(homes[0], part.base).variables()
+        roots = proper[0] if is_fit and self._unnamed.takes(self.ground, *proper) else None
         is_absolute = bottom.degree() > top.degree() + 1
         for order, c in ((order, c) for order, c in weights.items() if c):
             if fraction is None or period is None:
                 # A polylogarithm starts with the first power.
                 weight = c / z if offset == 1 else c
-                for home in homes:
+                term = partial(_unnamed_term, weight, z, order, offset, is_absolute)
+                if roots is not None:
+                    self._unnamed.add(self.ground, roots, term)
+                for home in homes if roots is None else ():
                     base, angle = _base_and_angle(home, part.base)
                     self.lerch_terms += (
                         LerchTerm(write(weight), base, angle, order, write(offset), is_absolute)
@@ -131,6 +139,19 @@ class RationalSeries:
             for r in range(period):
                 x, known = (fraction + r) / period, self._hurwitz[order]
                 known[x] = part.extension.trace(c * z**r / period**order) + known.get(x, 0)
+
+
+def _unnamed_term(
+    weight: Constant,
+    z: Constant,
+    order: int,
+    offset: Constant,
+    is_absolute: bool,
+    write: Write,
+) -> LerchTerm:
+    base = write(z)
+    angle = None if base.variables() else angle_of(base)
+    return LerchTerm(write(weight), base, angle, order, write(offset), is_absolute)
 
 
 def _clusters(chain: _Chain, gap: int) -> list[_Chain]:
@@ -175,9 +196,7 @@ def _base_and_angle(home: EmbeddedField, z: Constant) -> tuple[Formula, Formula 
     return base, angle_of_number(home.number(z)) if is_number else angle_of(base)
 
 
-def _conjugate_writers(
-    home: EmbeddedField, extension: Extension
-) -> list[Callable[[Constant], Formula]]:
+def _conjugate_writers(home: EmbeddedField, extension: Extension) -> list[Write]:
     """One for each value of the generator. The roots of a shifted binomial get their polar form."""
     degree, minimal = extension.degree, extension.minimal
     k = minimal.parent().gen() - minimal[degree - 1] / degree
