@@ -2,13 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable
+from itertools import permutations
 
-from sage.all import QQ, SR, ZZ, binomial, cos, cosh, cot, coth, exp, prod, sin, sinh, tan, tanh
+from sage.all import QQ, SR, ZZ, I, binomial, cos, cosh, cot, coth, exp, prod, sin, sinh, tan, tanh
 
 from ..constants.keys import key_of
 from ..expressions.nodes import (
     integer_in,
     is_product,
+    is_sum,
     multiplicands,
     name_of,
     rational_in,
@@ -17,7 +19,7 @@ from ..expressions.nodes import (
 from ..protocols import Formula, Rational
 from .leaves import expanded, factored, power_parts, shortest, whole_power
 from .thresholds import LONGEST_RISING_FACTORIAL, SHORTEST_RUN
-from .waves import has_imaginary
+from .waves import has_imaginary, parts_of
 
 _QUOTIENTS = {
     "sin": (cos, tan),
@@ -31,6 +33,7 @@ def integer_power(base: Formula, exponent: Formula) -> Formula:
     """For an integer exponent. Exponentials and imaginary numbers get their own powers."""
     if has_imaginary(base) and base.variables():
         base = factored(base)
+    base = SR.one().mul(*(_balanced(f) ** e for f, e in map(whole_power, multiplicands(base))))
     waves, numbers, rest = (list[Formula]() for _ in range(3))
     for factor in multiplicands(base):
         if name_of(factor) == "exp":
@@ -39,6 +42,20 @@ def integer_power(base: Formula, exponent: Formula) -> Formula:
             (rest if factor.variables() else numbers).append(factor)
     groups = [numbers, rest] if any(map(has_imaginary, numbers)) else [numbers + rest]
     return SR.one().mul(*waves, *(SR.one().mul(*group) ** exponent for group in groups))
+
+
+def _balanced(factor: Formula) -> Formula:
+    """``1 + exp(I*x)`` is ``2*cos(x/2)*exp(I*x/2)``, and likewise for a difference."""
+    if not is_sum(factor) or len(factor.operands()) != 2 or not has_imaginary(factor):
+        return factor
+    for first, second in permutations(factor.operands()):
+        for sign in (1, -1):
+            ratio = sign * second / first
+            parts = parts_of(ratio.operands()[0]) if name_of(ratio) == "exp" else None
+            if parts and parts[0].is_trivial_zero() and not str(parts[1]).startswith("-"):
+                half = parts[1] / 2
+                return first * exp(I * half) * 2 * (cos(half) if sign > 0 else -I * sin(half))
+    return factor
 
 
 def short_product(formula: Formula) -> Formula:

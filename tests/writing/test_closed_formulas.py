@@ -284,3 +284,8 @@ def test_a_sum_over_roots_takes_values_for_its_parameters():
 def test_a_negative_root_has_its_principal_power(size):
     found = root_sum(sqrt(z), z, (z + size) * (z - I - THIRD)).n()
     assert abs(found - (sqrt(-size) + sqrt(I + THIRD)).n()) < 1e-12
+
+
+@pytest.mark.parametrize("wave", [cos(k * x), (-1) ** k * sin(k * x + a), k * sin(2 * k)])
+def test_binomial_sums_of_waves(wave):
+    checked_formula(definite_sum(binomial(n, k) * wave, n, (k, 0, n)), count=7)

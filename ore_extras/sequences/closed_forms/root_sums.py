@@ -211,7 +211,10 @@ class RootSum(SequenceFunction):
         fraction, constants = domain.read_nested(top / bottom), Constants.of(domain)
         numerator, polynomial = fraction.numerator(), fraction.denominator()
         numerator, polynomial = numerator * ~polynomial.leading_coefficient(), polynomial.monic()
-        if numerator and not constants.is_nonzero(polynomial[0] * polynomial.discriminant()):
+        # PARI's discriminant fails for a parameter that is called x.
+        if numerator and not constants.is_nonzero(
+            polynomial[0] * polynomial.sylvester_matrix(polynomial.derivative()).det()
+        ):
             return None
         return residue_sum(numerator, polynomial, constants, index)
 
