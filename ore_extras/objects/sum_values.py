@@ -15,7 +15,6 @@ from ..sums.finite.thresholds import ADDED_NUMBERS
 from ..sums.infinite import infinite_sum, infinite_value
 from ..sums.outcome import Range
 from ..sums.ranges import bounding_names, held_sum, ranges_of_call, with_inner_series
-from ..sums.specialization import specialized_sum
 from .evaluation import Evaluation
 
 
@@ -45,7 +44,7 @@ class PosedSum:
             raise UnsupportedError(
                 f"without a formula that holds on the whole ball, {min(balls)} needs an exact value"
             )
-        return infinite_value(*specialized_sum(self._summand, self._ranges, point), digits)
+        return infinite_value(self._summand, self._ranges, digits, point)
 
     def _check_integers(self, point: Mapping[str, Formula]) -> None:
         for name in sorted(bounding_names(self.held())):

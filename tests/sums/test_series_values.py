@@ -9,7 +9,7 @@ from numerical import compiled
 from sage.all import QQ, SR, ZZ, assume, binomial, factorial, forget, harmonic_number, oo
 from summands import NAMES, hold_at, read
 
-from ore_extras import InputError, UnsupportedError, definite_sum, evaluate_sum
+from ore_extras import InputError, PoleError, UnsupportedError, definite_sum, evaluate_sum
 from ore_extras.sums.infinite import infinite_value
 
 k, j, m, n, x = (NAMES[name] for name in "kjmnx")
@@ -82,9 +82,80 @@ def test_late_start():
 
 
 def test_no_digits_without_a_bound():
-    for summand in "laguerre(k, 1)/k", "H(k)/k^(3/2)":
+    for summand in "laguerre(k, 1)/k", "legendre_P(k, 1/3)/sqrt(k)":
         with pytest.raises(UnsupportedError, match="converges, but"):
             value_of(read(summand))
+
+
+@pytest.mark.parametrize(
+    ("term", "limit"),
+    [
+        ("H(k)/sqrt(k)", "0"),
+        ("H(2*k, 2)*k^(-1/6) + psi(2, k + 1/3)*log(k)*k", "0"),
+        ("(-1)^k*psi(3*k + I)/k^(1/3)", "0"),
+        ("binomial(2*k, k)/4^k*sqrt(k)", "1/sqrt(pi)"),
+        ("binomial(1/2, k)*log(k)", "0"),
+        ("gamma(k + I)/factorial(k)*k^(1 - I)", "1"),
+    ],
+)
+def test_series_with_stirling_factors(term, limit):
+    term = read(term)
+    reference = number(term.subs({k: 1})) - number(read(limit))
+    check(value_of(term - term.subs({k: k + 1})), reference)
+
+
+def test_slow_series_from_a_negative_start():
+    summand = read("binomial(2*k, k)/4^k/(k + 5)^(3/2)")
+    assert value_of(summand, -3).overlaps(value_of(summand, 0))
+
+
+def test_powers_near_the_negative_axis():
+    check(value_of(read("(-k)^(-3/2)")), mp.j * mp.zeta(1.5))
+    # Lipschitz's formula
+    reference = (-2j * mp.pi) ** 1.5 / mp.gamma(1.5) * mp.polylog(-0.5, mp.exp(-2 * mp.pi))
+    check(value_of(read("(k + I)^(-3/2)"), -oo), reference)
+    check(value_of(read("(k - I)^(-3/2)"), -oo), mp.conj(reference))
+
+
+def test_confluent_factors_at_special_arguments():
+    terms = (mp.hyp1f1(i, i + 1, 2) * (-2) ** i / i / 3**i for i in range(1, 170))
+    check(value_of(read("gamma_inc_lower(k, -2)/3^k")), sum(terms))
+    terms = (mp.besselj(i, -3 + 1j) * 2**i for i in range(1, 60))
+    check(value_of(read("bessel_J(k, I - 3)*2^k")), sum(terms))
+    assert evaluate_sum(read("bessel_J(k, x)*2^k"), (k, 0, oo)).value(x=0) == 1
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        "k/(k + a)",
+        "a/sqrt(k + a)",
+        "a*log(k + a)",
+        "a*gamma(k + a)/factorial(k)",
+        "held(j/(j + a), j, 0, k)",
+    ],
+)
+def test_poles_that_cancel_at_a_point(factor):
+    series = evaluate_sum(read(factor) / 2**k, (k, 0, oo))
+    with pytest.raises(PoleError, match="for a = 0"):
+        series.value(a=0)
+
+
+def test_cancelled_pole_outside_the_range():
+    check(evaluate_sum(read("k/(k + a)/2^k"), (k, 1, oo)).value(30, a=0), 1)
+
+
+@pytest.mark.parametrize(
+    ("summand", "lower", "needed"),
+    [
+        ("x^k/a/sqrt(k^2 + 1)", 0, "a != 0"),
+        ("x^k/sqrt(k^2 + 1)", -1, "x != 0"),
+        ("(x^k - t^k)/(x - t)", 0, "t != x"),
+        ("k^s/2^k", 0, "real_part(s) > 0"),
+    ],
+)
+def test_conditions_keep_the_terms_finite(summand, lower, needed):
+    assert needed in map(str, evaluate_sum(read(summand), (k, lower, oo)).conditions())
 
 
 FACTORS = (
@@ -142,7 +213,8 @@ def test_series_that_terminate_at_integers():
     assert str(result.conditions()) == "[n >= 0]"
     assert [result.expression().subs(n=i) for i in range(4)] == [1, 4, 16, 64]
     assume(n >= 0)
-    assert evaluate_sum(binomial(n, k) * x**k, k, -oo, oo).conditions() == []
+    assert evaluate_sum(binomial(n, k) * x**k, k, 0, oo).conditions() == []
+    assert str(evaluate_sum(binomial(n, k) * x**k, k, -oo, oo).conditions()) == "[x != 0]"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from math import log2
 
 from sage.all import QQ, SR, ComplexField
@@ -23,7 +23,7 @@ from ...analytic.data import FunctionData, generators_in
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
 from ...constants.policy import independent_domain
-from ...errors import OreExtrasError, PoleError, UnsupportedError
+from ...errors import LimitError, OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.held import RANGED
 from ...expressions.nodes import brief, is_product, is_sum, multiplicands, name_of
@@ -37,12 +37,15 @@ from .parameters import Parameters
 from .rays import Ray
 from .sizes import Size, sizes_of
 from .slow_factors import Addend, AnalyticFactor, analytic_factor, ball_of, is_rational
+from .stirling import stirling_terms
 from .tails import AnalyticSeries, DecayingSeries
 from .thresholds import (
     EARLIEST_STARTS,
+    EXPANDED_BITS,
     GUARD_BITS,
     HIGHEST_CONTINUED_ORDER,
     LARGEST_CONTINUED_EXPONENT,
+    LOWEST_EXPANDED_ORDER,
     POINT_BITS,
     SLOWEST_DECAY,
 )
@@ -63,7 +66,7 @@ def total_of(parts: Sequence[Enclosure]) -> Enclosure:
 def ray_value(ray: Ray) -> Enclosure:
     """It has no parameters, and converges."""
     if ray.data is not None and all(size.power <= 0 for size in sizes_of(ray.data)):
-        value = _recursive_value(ray)
+        value = _quicker_value(ray)
     else:
         value = _split_value(ray)
     k = ray.index
@@ -106,6 +109,23 @@ def is_hard(data: SequenceData) -> bool:
         for j, c in enumerate(reversed(p.list()))
         if j
     )
+
+
+def _quicker_value(ray: Ray) -> Enclosure:
+    """Stirling's series costs more with the digits, and a continuation with the order."""
+    assert ray.data is not None
+    order, recursive = ray.data.terms.least.recurrence.order, cache(lambda: _recursive_value(ray))
+    if order < LOWEST_EXPANDED_ORDER or _is_fast(sizes_of(ray.data)):
+        return recursive()
+    expanded = cache(lambda: _stirling_parts(ray, Addend(ray.summand)))
+
+    def value(bits: int) -> Ball:
+        with suppress(LimitError, UnsupportedError):
+            if bits <= EXPANDED_BITS * order**2 and (parts := expanded()):
+                return total_of(parts)(bits)
+        return recursive()(bits)
+
+    return value
 
 
 def _recursive_value(ray: Ray) -> Enclosure:
@@ -172,10 +192,11 @@ def _split_value(ray: Ray) -> Enclosure:
         own = _decaying_parts(ray, addend, _is_fast) if addend.factors else None
         if (own := own or _analytic_parts(ray, addend)) is not None:
             parts += own
-        elif not addend.factors:
-            _check_part(part := Ray(addend.cofactor, ray.index, ray.start), ray)
+        elif not addend.factors and _converges(part := replace(ray, summand=addend.cofactor)):
             parts.append(ray_value(part))
-        elif own := _decaying_parts(ray, addend, lambda sizes: is_inside(sizes, Parameters())):
+        elif own := _stirling_parts(ray, addend) or _decaying_parts(
+            ray, addend, lambda sizes: is_inside(sizes, Parameters())
+        ):
             parts += own
         else:
             raise _no_bound(ray.summand)
@@ -185,7 +206,7 @@ def _split_value(ray: Ray) -> Enclosure:
 def _decaying_parts(
     ray: Ray, addend: Addend, decays: Callable[[list[Size]], bool]
 ) -> list[Enclosure] | None:
-    for waves in waves_of(addend.cofactor, ray.index, False), [(_ONE, addend.cofactor)]:
+    for waves in waves_of(addend.cofactor, ray.index, True), [(_ONE, addend.cofactor)]:
         regulars = [ray.read(replace(addend, cofactor=cofactor).regular) for _, cofactor in waves]
         pairs = list(zip(waves, regulars))
         if decays([size.times_ratio(z) for (z, _), data in pairs for size in sizes_of(data)]):
@@ -204,6 +225,19 @@ def _analytic_parts(ray: Ray, addend: Addend) -> list[Enclosure] | None:
         for fraction in [cofactor] if factors else _partial_fractions(cofactor, k):
             if not (rational := analytic_factor(fraction, _ONE, k)).base.is_zero:
                 parts.append(_centred(ray, ratio, [*factors, rational]))
+    return parts
+
+
+def _stirling_parts(ray: Ray, addend: Addend) -> list[Enclosure] | None:
+    """For a cofactor with harmonic numbers, ``psi`` or quotients of factorials. They may diverge."""
+    k, parts = ray.index, list[Enclosure]()
+    factors = [factor for factor in addend.factors if isinstance(factor, AnalyticFactor)]
+    for ratio, cofactor in waves_of(addend.cofactor, k, True):
+        if len(factors) < len(addend.factors) or (terms := stirling_terms(cofactor, k)) is None:
+            return None
+        for own, fraction, others in terms:
+            if not (rational := analytic_factor(fraction, _ONE, k)).base.is_zero:
+                parts.append(AnalyticSeries(ray, ratio * own, [*factors, rational, *others]))
     return parts
 
 
@@ -226,11 +260,12 @@ def _centred(ray: Ray, ratio: Formula, factors: list[AnalyticFactor]) -> Enclosu
     return AnalyticSeries(ray, ratio, factors)
 
 
-def _check_part(part: Ray, whole: Ray) -> None:
+def _converges(part: Ray) -> bool:
     try:
         convergence_conditions([part], Parameters())
     except OreExtrasError:
-        raise _no_bound(whole.summand) from None
+        return False
+    return True
 
 
 def _no_bound(summand: Formula) -> UnsupportedError:

@@ -1,7 +1,7 @@
 """The formula and the digits of a sum in which some bound is infinite."""
 
 import operator
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -20,6 +20,7 @@ from .formulas.exceptions import arguments_with_poles
 from .integer_variables import narrower_range
 from .iterated import iterated_sum
 from .parameters import Parameters
+from .special_points import defined_where, specialized_series
 
 
 def infinite_sum(summand: Formula, ranges: Sequence[Range]) -> Outcome:
@@ -43,9 +44,10 @@ def _outcome(
 ) -> Outcome:
     total = iterated_sum(summand, ranges, parameters.given(given)).under(given)
     integers = tuple(parameters.integers_in(unbound_names(held_sum(summand, ranges))))
-    if (found := total.formula()) is None:
-        return Outcome(None, total.conditions, total.equation(), total.caveats, integers)
-    conditions = parameters.essential([*total.conditions, *found[1]])
+    found, defined = total.formula(), defined_where(summand, ranges)
+    conditions = parameters.essential([*total.conditions, *(found[1] if found else ()), *defined])
+    if found is None:
+        return Outcome(None, tuple(conditions), total.equation(), total.caveats, integers)
     return Outcome(found[0], tuple(conditions), None, total.caveats, integers)
 
 
@@ -82,7 +84,14 @@ def _from_first_term(
     return replace(found, conditions=(*found.conditions, *whole))
 
 
-def infinite_value(summand: Formula, ranges: Sequence[Range], digits: int) -> Ball:
-    """It has no free variables."""
+def infinite_value(
+    summand: Formula,
+    ranges: Sequence[Range],
+    digits: int,
+    point: Mapping[str, Formula] | None = None,
+) -> Ball:
+    """The point has a number for each free variable."""
+    if point:
+        summand, ranges = specialized_series(summand, ranges, point)
     enclose = iterated_sum(summand, ranges, Parameters()).value()
     return refined(lambda bits: [enclose(bits)], digits)[0]

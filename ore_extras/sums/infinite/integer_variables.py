@@ -48,6 +48,12 @@ def _refuse_poles(reader: SummandReader, scope: Scope, places: Sequence[Undefine
     refuse_poles(Space(divisors, [*scope.names, *reader.names]), places)
 
 
+def refuse_poles_in(summand: Formula, bounds: Range) -> None:
+    """As far as it can be read."""
+    if reading := _read(summand, bounds, (), ()):
+        _refuse_poles(*reading[:2], reading[0].undefined_places)
+
+
 def finite_range(
     summand: Formula, bounds: Range, integers: Sequence[str], known: Conditions
 ) -> Range | None:

@@ -22,12 +22,12 @@ from ...protocols import Formula
 from ..finite.evaluation import finite_sum, finite_value
 from ..outcome import Range
 from ..ranges import held_sum
-from ..specialization import specialized_sum
 from .convergent import Convergent, Found, joined
 from .integer_variables import avoided, finite_range
 from .parameters import Parameters
 from .rearranging import by_diagonals, majorant_of
 from .single import single_sum
+from .special_points import range_relations, specialized_series
 from .thresholds import PEELED_TERMS, WRITTEN_TERMS
 
 
@@ -73,7 +73,7 @@ def iterated_sum(
     first, last = map(_integer_end, (lower, upper))
 
     def term(index: int) -> Convergent:
-        return iterated_sum(*specialized_sum(summand, inner, {str(j): SR(index)}), parameters)
+        return iterated_sum(*specialized_series(summand, inner, {str(j): SR(index)}), parameters)
 
     def term_by_term(indices: range) -> Convergent:
         check_limit("dispersion", indices.stop - indices.start, f"the number of series over {j}")
@@ -86,7 +86,7 @@ def iterated_sum(
     if factors := _separated(summand, ranges):
         with suppress(DivergenceError):  # the other factor may be zero
             return joined(operator.mul, [iterated_sum(*pair, parameters) for pair in factors])
-    inside = parameters.given(_relations(outer), [str(j)])
+    inside = parameters.given(range_relations(outer), [str(j)])
     with suppress(UnsupportedError):
         series = iterated_sum(summand, inner, inside)
         if found := series.formula():
@@ -112,11 +112,6 @@ def iterated_sum(
         f"cannot decide whether {brief(held_sum(summand, ranges))} converges: its inner series has no "
         "formula that can be summed, and it is not proved to converge absolutely"
     )
-
-
-def _relations(bounds: Range) -> list[Formula]:
-    k, lower, upper = bounds
-    return [relation for relation in (k >= lower, k <= upper) if not relation.rhs().is_infinity()]
 
 
 def without_index(caveats: Caveats, index: str) -> Caveats:
@@ -190,7 +185,7 @@ def _inner_formula(
     k = ranges[0][0]
     with suppress(OreExtrasError):
         outcome = finite_sum(summand, ranges[1:])
-        left = parameters.given(_relations(ranges[0]), [str(k)]).open_among(outcome.conditions)
+        left = parameters.given(range_relations(ranges[0]), [str(k)]).open_among(outcome.conditions)
         if outcome.formula is not None and left is not None and not outcome.caveats:
             return None if any(c.has(k) for c in left) else (outcome.formula, tuple(left))
     return None

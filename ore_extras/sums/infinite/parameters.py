@@ -201,6 +201,10 @@ class Parameters:
         terms = (term for term in totals.values() if not zero_test(term[0]))
         return sorted(terms, key=lambda term: (term[1], str(term[2])))
 
+    def right_half(self, value: Formula) -> Formula:
+        """The relation that says that its real part is positive."""
+        return written(self.real_terms(value)) > 0
+
     def decide(self, relation: Formula) -> bool | None:
         """Whether it holds at all the values that are allowed, or at none; else ``None``."""
         difference, order = relation.lhs() - relation.rhs(), relation.operator()

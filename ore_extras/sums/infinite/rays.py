@@ -14,11 +14,11 @@ from ...expressions.held import substituted, unbound_names
 from ...expressions.nodes import brief, names_in, rational_in
 from ...protocols import Formula, FormulaLike
 from ...sequences.data import SequenceData
-from ...series.signs import Signs
 from ..methods import sequence_of
 from ..outcome import Range
 from ..specialization import specialized
 from ..summation import formula_terms
+from .parameters import Parameters
 from .slow_factors import Addend, AnalyticFactor, addends_of
 
 
@@ -75,22 +75,37 @@ class Ray:
         """``None`` if it has powers or logarithms of the index that no recurrence gives."""
         return None if self._analytic else self.read(self.summand)
 
+    def _pole_at_zero(self, factor: AnalyticFactor) -> PoleError | None:
+        """If its base is zero on the ray."""
+        self.read(factor.base.formula)
+        try:
+            self.read(1 / factor.base.formula)
+        except PoleError as error:
+            place = str(error).partition(" is infinite or undefined")[2]
+            return PoleError(f"{brief(factor.formula)} is infinite or undefined{place}")
+        return None
+
+    @cached_property
+    def powers_of_zero(self) -> list[tuple[Formula, PoleError]]:
+        """The exponents with variables whose bases have zeros, each with the error if it is small."""
+        powers = (
+            (f.power, f) for f in self._analytic if f.power is not None and f.power.variables()
+        )
+        return [(power, pole) for power, f in powers if (pole := self._pole_at_zero(f))]
+
     @cached_property
     def caveats(self) -> Caveats:
         """An error if there is a pole for all parameters."""
         if self.data is not None:
             return self.data.caveats
-        caveats = NO_CAVEATS
+        caveats, known = NO_CAVEATS, Parameters()
         for factor in self._analytic:
             caveats |= self.read(factor.base.formula).caveats
-            if factor.power is None or factor.power.variables() or Signs().sign(factor.power) != 1:
-                try:
+            if factor.power is None or not known.decide(known.right_half(factor.power)):
+                if not (pole := self._pole_at_zero(factor)):
                     caveats |= self.read(1 / factor.base.formula).caveats
-                except PoleError as error:
-                    place = str(error).partition(" is infinite or undefined")[2]
-                    raise PoleError(
-                        f"{brief(factor.formula)} is infinite or undefined{place}"
-                    ) from None
+                elif factor.power is None or not factor.power.variables():
+                    raise pole
         for addend in self.addends:
             others = (f.formula for f in addend.factors if not isinstance(f, AnalyticFactor))
             for formula in addend.cofactor, *others:

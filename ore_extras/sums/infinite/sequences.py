@@ -24,12 +24,12 @@ from ...sequences.terms import Terms
 from ..methods import sequence_of
 from ..outcome import Range
 from ..ranges import held_sum, names_in_bounds
-from ..specialization import specialized_sum
 from ..summation import read_pieces
 from .convergent import Convergent
 from .iterated import has_series, iterated_sum, without_index
 from .parameters import Parameters
 from .recurrences import MayDiverge, series_recurrence
+from .special_points import specialized_series
 from .thresholds import CHECKED_BITS
 
 
@@ -92,7 +92,9 @@ class _SeriesFamily:
     def _at(self, index: int) -> Convergent:
         point = {self._name: SR(index)}
         try:
-            return iterated_sum(*specialized_sum(self._summand, self._ranges, point), Parameters())
+            return iterated_sum(
+                *specialized_series(self._summand, self._ranges, point), Parameters()
+            )
         except DivergenceError as error:
             raise DivergenceError(f"for {self._name} = {index}, {error}") from None
 

@@ -19,7 +19,7 @@ from ...protocols import Formula
 from ...writing import tidy
 from ..finite.direct import exact_value
 from ..outcome import Range
-from .convergence import convergence_conditions
+from .convergence import DivergenceError, convergence_conditions
 from .convergent import Convergent, Enclosure, Found
 from .digits import is_added, is_hard, ray_value, total_of
 from .formulas import series_formula, two_sided_formula
@@ -41,7 +41,7 @@ def single_sum(summand: Formula, bounds: Range, parameters: Parameters) -> Conve
         summand, bounds, caveats, integers, parameters.forms(integers)
     )
     known = parameters.given(conditions, integers)
-    conditions += convergence_conditions(rays, known)
+    conditions += _conditions(rays, known)
     known = parameters.given(conditions, integers)
     # At these integers the terms are limits of the generic ones, of which the formulas know nothing.
     mild = {caveat for caveat in caveats if set(caveat.names) <= set(integers)}
@@ -71,6 +71,17 @@ def single_sum(summand: Formula, bounds: Range, parameters: Parameters) -> Conve
         caveats - mild,
         lambda: _equation(rays[0]) if len(rays) == 1 else None,
     )
+
+
+def _conditions(rays: Sequence[Ray], known: Parameters) -> list[Formula]:
+    """Under which the terms are finite where a base is zero, and have a sum."""
+    if not (powers := [pair for ray in rays for pair in ray.powers_of_zero]):
+        return convergence_conditions(rays, known)
+    needed = known.open_among(known.right_half(power) for power, _ in powers)
+    with suppress(*[DivergenceError] * bool(needed)):
+        if needed is not None:
+            return [*needed, *convergence_conditions(rays, known.given(needed))]
+    raise powers[0][1]
 
 
 def _value(rays: Sequence[Ray]) -> Enclosure:

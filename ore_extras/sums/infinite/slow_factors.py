@@ -8,7 +8,7 @@ recurrence, such as ``bessel_J(k, x)``, once a hypergeometric ``front`` is divid
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, dropwhile
 from math import ceil
 from typing import Any
 
@@ -25,11 +25,12 @@ from sage.all import (
     zeta,
 )
 
+from ...analytic.continuation.magnitudes import balls_of
 from ...constants.balls import enclosure
 from ...constants.keys import key_of
 from ...constants.policy import independent_domain
 from ...errors import UnsupportedError
-from ...expressions.affine import split_form
+from ...expressions.affine import Form, read_form, split_form
 from ...expressions.held import RANGED
 from ...expressions.nodes import (
     as_power,
@@ -43,7 +44,7 @@ from ...expressions.nodes import (
 )
 from ...limits import check_limit
 from ...protocols import Ball, Formula
-from .thresholds import EXPANDED_TERMS, POINT_BITS
+from .thresholds import EXPANDED_TERMS, KEPT_VALUES, POINT_BITS, TRIED_DIVISORS
 
 _ONE, _ZERO = SR.one(), SR.zero()
 # Past the radius of a rational function, the logarithm of its quotient by its first term is below this.
@@ -99,14 +100,37 @@ class NearInfinity:
         top, bottom = (ring([ball_of(c, bits) for c in part]) for part in (self.top, self.bottom))
         return top._log_series(length) - bottom._log_series(length)
 
-    def lead_ball(self, bits: int) -> Any:
-        """Principal powers and logarithms split into those of ``lead`` and of the rest."""
-        if not (ball := ball_of(self.lead, bits)).real() > 0:
+    @cached_property
+    def branch(self) -> tuple[int, bool]:
+        """
+        From this real ``k`` on, its principal logarithm is that of its first term plus ``logarithm``.
+
+        Second comes whether it nears the cut from below, so that ``lead`` has the argument ``-pi``.
+        """
+        if (lead := ball_of(self.lead, POINT_BITS)).real() > 0:
+            return self.radius, False
+        ring = lead.parent()["t"]
+        top, bottom = ([ball_of(c, POINT_BITS) for c in part] for part in (self.top, self.bottom))
+        product = lead * ring(top) * ring([c.conjugate() for c in bottom])
+        # Past the roots of its imaginary part, it does not cross the cut.
+        parts = list(dropwhile(lambda c: c.is_zero(), (c.imag() for c in product)))
+        if parts and not parts[0].is_nonzero():
             raise UnsupportedError(
-                f"{brief(self.formula)} does not end in the right half-plane, so no digits are "
-                "found for its powers and its logarithm; take out its sign"
+                f"cannot decide on which side of the negative axis {brief(self.formula)} ends, so no "
+                "digits are found for its powers and its logarithm; take out its sign"
             )
-        return ball
+        sizes = (
+            float((abs(c / parts[0]).above_abs() ** (1 / ZZ(j))).upper())
+            for j, c in enumerate(parts)
+            if j and not c.is_zero()
+        )
+        size = 2.001 * max(sizes, default=0)
+        check_limit("terms", size, f"the number of terms before {brief(self.formula)} settles")
+        return max(self.radius, ceil(size)), bool(parts and lead.imag().is_zero() and parts[0] < 0)
+
+    def log_of_lead(self, bits: int) -> Any:
+        logarithm = ball_of(self.lead, bits).log()
+        return logarithm.conjugate() if self.branch[1] else logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,59 +147,119 @@ class SlowFactor:
     front: Formula = _ONE
     is_sharp: bool = True
 
+    def value(self, k: str, index: int, bits: int) -> Ball | None:
+        return enclosure(self.formula, bits, {k: index})
+
     def bound(self, bits: int) -> tuple[int, Ball, int]:
         """``(first, c, d)``: the formula over the front is at most ``c * k^d`` from ``first`` on."""
         raise NotImplementedError
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class AnalyticFactor(SlowFactor):
+@dataclass(frozen=True, eq=False)
+class ExpandedFactor(SlowFactor):
     """
-    A ``power`` of a rational function ``base``, or without one its logarithm.
+    It is ``k^scale`` times a polynomial in ``log(k)`` whose coefficients have series in ``1/k``.
 
     Its bound holds at the complex ``k`` of a modulus from ``first`` on and an argument up to pi/6.
     """
+
+    @property
+    def scale(self) -> Formula:
+        return _ZERO
+
+    def radius(self, length: int) -> int:
+        """
+        Past it, these first terms are those of a series that converges, and is within ``series_bound``.
+
+        At a real ``k``, that differs from the true one by at most ``(radius/k)^length`` times the bound.
+        """
+        raise NotImplementedError
+
+    def series(self, ring: Any, length: int) -> list[Any]:
+        """The coefficients of the powers of ``log(k)``, as series in ``1/k``."""
+        raise NotImplementedError
+
+    def series_bound(self, bits: int) -> Any:
+        """On the sum of the moduli of these series, past the radius."""
+        raise NotImplementedError
+
+    def bound(self, bits: int) -> tuple[int, Ball, int]:
+        scale = ball_of(self.scale, bits)
+        degree = max(0, int(scale.real().upper().ceil())) + self.logs
+        return max(2, self.radius(0)), self.series_bound(bits) * abs(scale.imag()).exp(), degree
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AnalyticFactor(ExpandedFactor):
+    """A ``power`` of a rational function ``base``, or without one its logarithm."""
 
     base: NearInfinity
     power: Formula | None
 
     @property
     def scale(self) -> Formula:
-        """It is ``k`` to this power times a series in ``1/k`` and ``log(k)``."""
         return _ZERO if self.power is None else self.power * self.base.degree
+
+    def radius(self, length: int) -> int:
+        is_whole = self.power is not None and integer_in(self.power) is not None
+        return self.base.radius if is_whole else self.base.branch[0]
+
+    @cached_property
+    def _line(self) -> Form | None:
+        """The base, if it is linear with whole coefficients."""
+        form = read_form(self.base.formula)
+        return form if form and form.denominator == 1 else None
+
+    @cached_property
+    def _known(self) -> dict[int, Any]:
+        return {}
+
+    def _at_base(self, number: int, bits: int) -> Any:
+        """From its values at the factors of this positive base."""
+        known = self._known.get(number)
+        if known is None or known.parent().precision() < bits:
+            if (p := int(ZZ(number).trial_division(TRIED_DIVISORS))) < number:
+                left, right = self._at_base(p, bits), self._at_base(number // p, bits)
+                known = left + right if self.power is None else left * right
+            elif self.power is None:
+                known = balls_of(bits)(number).log()
+            else:
+                known = balls_of(bits)(number) ** ball_of(self.power, bits)
+            if number < KEPT_VALUES:
+                self._known[number] = known
+        return known
+
+    def value(self, k: str, index: int, bits: int) -> Ball | None:
+        if self._line and (number := int(self._line.at({k: index}))) > 0:
+            return self._at_base(number, bits)
+        return super().value(k, index, bits)
 
     def constant(self, bits: int) -> Any:
         """The power or the logarithm of ``base.lead``."""
         if self.power is None:
-            return self.base.lead_ball(bits).log()
+            return self.base.log_of_lead(bits)
         if (exponent := integer_in(self.power)) is not None:
             return ball_of(self.base.lead, bits) ** exponent
-        return self.base.lead_ball(bits) ** ball_of(self.power, bits)
+        return (self.base.log_of_lead(bits) * ball_of(self.power, bits)).exp()
 
     def series(self, ring: Any, length: int) -> list[Any]:
-        """The coefficients of the powers of ``log(k)``, as series in ``1/k``."""
         bits, logarithm = ring.base_ring().precision(), self.base.logarithm(ring, length)
         if self.power is None:
             return [logarithm + self.constant(bits), ring(self.base.degree)][: 1 + self.logs]
         return [(logarithm * ball_of(self.power, bits))._exp_series(length) * self.constant(bits)]
 
-    def series_bound(self, bits: int) -> Ball:
-        """On the sum of the moduli of these series, past the radius."""
+    def series_bound(self, bits: int) -> Any:
         if self.power is None:
             return abs(self.constant(bits)) + _LOG_BOUND + abs(self.base.degree)
         return abs(self.constant(bits)) * (abs(ball_of(self.power, bits)) * _LOG_BOUND).exp()
-
-    def bound(self, bits: int) -> tuple[int, Ball, int]:
-        scale = ball_of(self.scale, bits)
-        degree = max(0, int(scale.real().upper().ceil())) + self.logs
-        return max(2, self.base.radius), self.series_bound(bits) * abs(scale.imag()).exp(), degree
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _ConfluentFactor(SlowFactor):
     """
-    It is at most ``constant * front`` where the order ``slope*k + rest`` has a real part of at least
-    ``1 + abs(reach)``. There an exponential or a geometric series bounds its power series.
+    It is at most ``constant * exp(abs(reach)/4) * front`` where the order ``slope*k + rest`` has
+    a real part of at least ``1 + abs(reach)``. There an exponential or a geometric series bounds its
+    power series.
     """
 
     slope: int
@@ -184,9 +268,10 @@ class _ConfluentFactor(SlowFactor):
     constant: Formula
 
     def bound(self, bits: int) -> tuple[int, Ball, int]:
-        needed = abs(ball_of(self.reach, bits)) + 1 - ball_of(self.rest, bits).real()
+        reach = abs(ball_of(self.reach, bits))
+        needed = reach + 1 - ball_of(self.rest, bits).real()
         first = max(1, int((needed / self.slope).upper().ceil()))
-        return first, abs(ball_of(self.constant, bits)), 0
+        return first, abs(ball_of(self.constant, bits)) * (reach / 4).exp(), 0
 
 
 def analytic_factor(base: Formula, power: Formula | None, k: Formula) -> AnalyticFactor:
@@ -296,7 +381,7 @@ def _times(parts: Iterable[list[Addend]]) -> list[Addend]:
     return total
 
 
-def _line(argument: Formula, k: Formula) -> tuple[int, Formula] | None:
+def line_of(argument: Formula, k: Formula) -> tuple[int, Formula] | None:
     """Its slope and its offset."""
     found = split_form(argument, [str(k)])
     return found and (found[0][str(k)], found[1] + found[0].constant)
@@ -308,7 +393,7 @@ def _confluent(formula: Formula, k: Formula) -> list[Addend] | None:
     if name not in ("bessel_J", "bessel_I", "spherical_bessel_J", "gamma_inc_lower"):
         return None
     order, x = operands
-    if x.has(k) or not (line := _line(order, k)) or line[0] not in ZZ:
+    if x.has(k) or x.is_trivial_zero() or not (line := line_of(order, k)) or line[0] not in ZZ:
         return None
     slope, rest = line
     if slope < 0:
@@ -323,7 +408,7 @@ def _confluent(formula: Formula, k: Formula) -> list[Addend] | None:
         is_spherical = name == "spherical_bessel_J"
         front = (x / 2) ** (slope * k) / gamma(order + 1 + ZZ(is_spherical) / 2)
         exponent, reach = _ZERO, x
-        constant = exp(rest * log(x / 2) + abs(x) / 4, hold=True)
+        constant = exp(rest * log(x / 2), hold=True)
     factor = _ConfluentFactor(
         formula, exponent, front=front, slope=slope, rest=rest, reach=reach, constant=constant
     )
@@ -361,8 +446,8 @@ def _expansion(factor: AnalyticFactor, k: Formula) -> list[Addend]:
     return [Addend(base.lead**power * head * k**whole, pure), *rests]
 
 
-def _polygamma(formula: Formula, k: Formula) -> list[Addend] | None:
-    """Stirling's series."""
+def polygamma_of(formula: Formula, k: Formula) -> tuple[int, Formula] | None:
+    """The order and the growing argument of the ``psi`` that it is, up to constants."""
     name, operands = name_of(formula), formula.operands()
     if name == "psi":
         order, z = integer_in(operands[0]) if len(operands) > 1 else ZZ.zero(), operands[-1]
@@ -370,9 +455,16 @@ def _polygamma(formula: Formula, k: Formula) -> list[Addend] | None:
         order, z = integer_in(operands[1] - 1) if len(operands) > 1 else ZZ.zero(), operands[0] + 1
     else:
         return None
-    if order is None or order < 0 or not (line := _line(z, k)) or line[0] <= 0:
+    if order is None or order < 0 or not (line := line_of(z, k)) or line[0] <= 0:
         return None
-    order = ZZ(order)
+    return int(order), z
+
+
+def _polygamma(formula: Formula, k: Formula) -> list[Addend] | None:
+    """Stirling's series."""
+    if not (found := polygamma_of(formula, k)):
+        return None
+    order, z = ZZ(found[0]), found[1]
     # The Hurwitz zeta function at order + 1, without its pole. Its argument is never zero here.
     head = z**-order / order if order else _ZERO
     for j in range(1, EXPANDED_TERMS + 1):
@@ -381,7 +473,7 @@ def _polygamma(formula: Formula, k: Formula) -> list[Addend] | None:
     addends = [Addend(head), _rest(formula, -order - EXPANDED_TERMS - 1)]
     if not order:
         addends += _times([[Addend(-_ONE)], _expansion(analytic_factor(z, None, k), k)])
-    if name == "psi":
+    if name_of(formula) == "psi":
         return _times([[Addend(SR(-((-1) ** order) * factorial(order)))], addends])
     limit = Addend(SR(zeta(order + 1) if order else euler_gamma))
     return _gathered([limit, *_times([[Addend(-_ONE)], addends])])

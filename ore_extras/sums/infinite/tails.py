@@ -14,7 +14,7 @@ from ...analytic.asymptotics.quantities import (
     compare_moduli,
     rational_difference,
 )
-from ...analytic.continuation.magnitudes import TooWide, balls_of, least, most, widened
+from ...analytic.continuation.magnitudes import TooWide, balls_of, least, most, spread, widened
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
 from ...errors import UnsupportedError
@@ -23,10 +23,11 @@ from ...fields.evaluation import value_at
 from ...limits import check_limit
 from ...protocols import Ball, Formula
 from ...sequences.data import SequenceData
+from ..finite.direct import exact_value
 from .rays import Ray
 from .sizes import ONE, ZERO, sizes_of
-from .slow_factors import AnalyticFactor, SlowFactor, ball_of
-from .thresholds import FIRST_TERMS, GUARD_BITS, POINT_BITS
+from .slow_factors import ExpandedFactor, SlowFactor, ball_of
+from .thresholds import BLOCK_ATTEMPTS, BLOCK_TERMS, FIRST_TERMS, GUARD_BITS, POINT_BITS
 
 _ONE = SR.one()
 
@@ -36,7 +37,10 @@ def _check_count(count: float) -> None:
 
 
 def _value_at(factor: SlowFactor, k: str, index: int, bits: int) -> Any:
-    if (ball := enclosure(factor.formula, bits, {k: index})) is None:
+    ball = factor.value(k, index, bits)
+    if ball is None:  # as at a pole of gamma in a denominator
+        ball = enclosure(exact_value(factor.formula, {k: SR(index)}), bits)
+    if ball is None:
         if bits > GUARD_BITS * POINT_BITS:
             raise UnsupportedError(f"cannot compute {brief(factor.formula)} at {k} = {index}")
         raise TooWide
@@ -81,12 +85,31 @@ class DecayingSeries:
         if not self._factors and self._ratio.is_trivially_equal(1):
             head = terms.partial_sums()[first + count - 1]
             return widened(field(self._own.ball(head, precision)), error)
-        total, z, k = field.zero(), ball_of(self._ratio, precision), terms.ring.variable_name()
-        for index, term in enumerate(terms.values(terms.start, first + count), terms.start):
-            if term:
-                slow = (_value_at(factor, k, index, precision) for factor in self._factors)
-                total += prod(slow, start=z**index * self._own.ball(term, precision))
+        total, needed = field.zero(), precision
+        for low in range(terms.start, first + count, BLOCK_TERMS):
+            # Small terms need few bits, unless digits cancel in them.
+            indices = range(low, min(low + BLOCK_TERMS, first + count))
+            part = self._block(indices, needed)
+            for _ in range(BLOCK_ATTEMPTS):
+                if (missing := spread(part) - target) <= 0:
+                    break
+                part = self._block(indices, needed + ceil(missing) + GUARD_BITS)
+                needed += ceil(missing)
+            total += field(part)
+            needed = ceil(max(most(part) - target, 0)) + 2 * GUARD_BITS
         return widened(total, error)
+
+    def _block(self, indices: range, bits: int) -> Ball:
+        """The sum of these terms."""
+        field, k = balls_of(bits), self._cofactor.ring.variable_name()
+        total, z, bits = field.zero(), ball_of(self._ratio, field.precision()), field.precision()
+        terms = self._cofactor.values(indices.start, indices.stop)
+        for index, term in zip(reversed(indices), reversed(terms)):
+            total *= z
+            if term:
+                slow = (_value_at(factor, k, index, bits) for factor in self._factors)
+                total += prod(slow, start=self._own.ball(term, bits))
+        return total * z**indices.start
 
     def _scale(self, first: int) -> float:
         """The logarithm of the size of some early terms, which may all be tiny."""
@@ -151,13 +174,13 @@ def _most_of(top: Any, bottom: Any) -> Any:
 
 class AnalyticSeries:
     """
-    Of ``ratio^k`` times analytic ``factors``.
+    Of ``ratio^k`` times ``factors`` that have expansions.
 
     If it diverges, this is its Abel sum, or at the ratio 1 the constant term of its partial sums. Both
     are linear, and agree with the sum where there is one.
     """
 
-    def __init__(self, ray: Ray, ratio: Formula, factors: Sequence[AnalyticFactor]) -> None:
+    def __init__(self, ray: Ray, ratio: Formula, factors: Sequence[ExpandedFactor]) -> None:
         self._ray, self._ratio, self._factors = ray, ratio, factors
         if compare_moduli(Quantity.written(ratio), ONE) == 1:
             raise UnsupportedError(
@@ -182,14 +205,18 @@ class AnalyticSeries:
     def _by_zeta_values(self, bits: int) -> Ball:
         """The tail is expanded in powers of ``k`` and ``log(k)``, with Cauchy's bound on the rest."""
         field, factors, start = balls_of(bits), self._factors, self._ray.start
-        radius, logs = max(f.base.radius for f in factors), sum(f.logs for f in factors)
-        first, scale = max(3 * radius + bits // 2, start), ball_of(self._scale, field.precision())
-        degree = int(scale.real().upper().ceil()) + logs
-        bound = prod(f.series_bound(POINT_BITS) for f in factors) * 2 * (1 + first)
-        bound *= ZZ(first) ** degree
-        length = max(
-            degree + 2, ceil((bits + max(most(field(bound)), 0)) / log2(first / radius)), 1
-        )
+        scale = ball_of(self._scale, field.precision())
+        degree = int(scale.real().upper().ceil()) + sum(f.logs for f in factors)
+        # One share is for the terms that are dropped, and one for each series that is asymptotic.
+        constant = prod(f.series_bound(POINT_BITS) for f in factors) * (2 + len(factors))
+        length, needed = 0, max(degree + 2, 1)
+        while length < needed:
+            length = needed
+            radius = max(f.radius(length) for f in factors)
+            first = max(3 * radius + bits // 2, start)
+            bound = constant * (1 + first) * ZZ(first) ** degree
+            needed = ceil((bits + max(most(field(bound)), 0)) / log2(first / radius))
+        _check_count(first - start)
         ring = PolynomialRing(field, "t")
         series = [ring.one()]
         for parts in (factor.series(ring, length) for factor in factors):

@@ -14,6 +14,11 @@ CHECKED_SIZE = 20
 SIMPLE_RATIO_BITS = 64
 # The first number of terms that are added before a tail is bounded.
 FIRST_TERMS = 16
+# So many terms are added at one precision, which is raised at most so often.
+BLOCK_TERMS, BLOCK_ATTEMPTS = 64, 3
+# From this order of the recurrence on, a slow series is summed by Stirling's series if it can be, up to
+# these bits times the square of the order.
+LOWEST_EXPANDED_ORDER, EXPANDED_BITS = 4, 25
 # At most this many terms are written out, or series added one by one before a formula is sought.
 WRITTEN_TERMS = 12
 # So many first terms of an outer sum may be exceptions to the formula of its inner series.
@@ -33,3 +38,6 @@ HIGHEST_CONTINUED_ORDER, LARGEST_CONTINUED_EXPONENT = 8, 200
 SLOWEST_DECAY = 100
 # So many small indices are tried as the start of a series that starts late.
 EARLIEST_STARTS = 3
+# The logarithm or a power of an integer comes from those of its factors. These are sought up to the
+# first number, and their values are kept up to the second.
+TRIED_DIVISORS, KEPT_VALUES = 200, 20000
