@@ -159,8 +159,8 @@ class Flat(Polynomial, Protocol):
 class Nested(Polynomial, Protocol):
     """A polynomial of ``K[v]``, over a field of constants ``K``."""
 
-    @overload
     def sylvester_matrix(self, other: Self, /) -> Any: ...
+    @overload
     def __truediv__(self, other: Nested, /) -> NestedFraction: ...
     @overload
     def __truediv__(self, other: Constant | int, /) -> Nested: ...

@@ -13,6 +13,7 @@ from ..sums.finite.direct import count_terms
 from ..sums.finite.evaluation import finite_sum, finite_value
 from ..sums.finite.thresholds import ADDED_NUMBERS
 from ..sums.infinite import infinite_sum, infinite_value
+from ..sums.infinite.special_points import specialized_series
 from ..sums.outcome import Range
 from ..sums.ranges import bounding_names, held_sum, ranges_of_call, with_inner_series
 from .evaluation import Evaluation
@@ -39,6 +40,8 @@ class PosedSum:
     def value(self, point: Mapping[str, Formula], balls: Point, digits: int) -> Ball:
         self._check_integers(point)
         if not self.is_infinite:
+            if not balls and not self.is_quick(point):
+                specialized_series(self._summand, self._ranges, point)  # for its errors
             return finite_value(self._summand, self._ranges, point, balls, digits)
         if balls:
             raise UnsupportedError(

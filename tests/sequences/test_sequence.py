@@ -193,8 +193,10 @@ def test_printing_is_brief():
 
 def test_plot():
     assert list(as_sequence(n**2, n).plot(3)[0]) == [(0, 0), (1, 1), (2, 4)]
-    with pytest.raises(InputError, match="real"):
+    with pytest.raises(InputError, match="parameter a"):
         as_sequence(a**n, n).plot()
+    with pytest.raises(InputError, match="real"):
+        as_sequence(I**n, n).plot()
 
 
 def test_terms_have_the_cosines_of_the_input():

@@ -237,3 +237,9 @@ def test_wrong_form(call, advice):
 def test_wrong_point(point):
     with pytest.raises(InputError):
         evaluate_sum(k, (k, 0, n)).value(**point)
+
+
+@pytest.mark.parametrize("last", [3, 10**7])
+def test_a_pole_that_cancels_at_the_point(last):
+    with pytest.raises(PoleError):
+        evaluate_sum(k / (k + x), (k, 0, n)).value(n=last, x=0)

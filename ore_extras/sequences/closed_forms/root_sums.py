@@ -4,7 +4,6 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
 
 from sage.all import QQ, SR, ZZ, ComplexField, PolynomialRing, power_mod
 
@@ -136,7 +135,7 @@ def _summed_term(term: Formula, z: Formula, polynomial: Formula, indices: set[st
         return SR.zero()
     if not exponent.is_trivial_zero() and not constants.is_nonzero(monic[0]):
         raise UnsupportedError(f"{z}^({exponent}) is not summed over the root 0; divide that out")
-    if not constants.is_nonzero(cast(Constant, monic.resultant(fraction.denominator()))):
+    if not constants.is_nonzero(_resultant(monic, fraction.denominator())):
         raise PoleError(f"{brief(weight)} is infinite at a root of {brief(polynomial)}")
     inverse = fraction.denominator().inverse_mod(monic)
     numerator = fraction.numerator() * inverse * monic.derivative() % monic
@@ -145,6 +144,11 @@ def _summed_term(term: Formula, z: Formula, polynomial: Formula, indices: set[st
     # The sum of the residues is the same without the multiple roots.
     repeated = monic.gcd(monic.derivative()).monic()
     return outside * residue_sum(numerator // repeated, monic // repeated, constants, exponent)
+
+
+def _resultant(first: Nested, second: Nested) -> Constant:
+    """Sage's own goes through PARI, which fails on parameters before Sage tries this."""
+    return first.sylvester_matrix(second).det()
 
 
 def residue_sum(
@@ -211,10 +215,8 @@ class RootSum(SequenceFunction):
         fraction, constants = domain.read_nested(top / bottom), Constants.of(domain)
         numerator, polynomial = fraction.numerator(), fraction.denominator()
         numerator, polynomial = numerator * ~polynomial.leading_coefficient(), polynomial.monic()
-        # PARI's discriminant fails for a parameter that is called x.
-        if numerator and not constants.is_nonzero(
-            polynomial[0] * polynomial.sylvester_matrix(polynomial.derivative()).det()
-        ):
+        product = polynomial[0] * _resultant(polynomial, polynomial.derivative())
+        if numerator and not constants.is_nonzero(product):
             return None
         return residue_sum(numerator, polynomial, constants, index)
 
