@@ -196,7 +196,7 @@ def test_plot():
     with pytest.raises(InputError, match="parameter a"):
         as_sequence(a**n, n).plot()
     with pytest.raises(InputError, match="real"):
-        as_sequence(I**n, n).plot()
+        as_sequence(SR(-1).sqrt() ** n, n).plot()
 
 
 def test_terms_have_the_cosines_of_the_input():
