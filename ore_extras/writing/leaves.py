@@ -32,7 +32,8 @@ def length(formula: Formula) -> int:
 def shortest(*formulas: Formula | None) -> Formula:
     """The first of those that are equally short."""
     first, *others = (f for f in formulas if f is not None)
-    known = [first, *(f for f in others if not f.is_trivially_equal(first))]
+    # Sage's comparison of formulas can fail in PARI where it meets two algebraic numbers.
+    known = [first, *(f for f in others if f is not first)]
     return known[0] if len(known) == 1 else min(known, key=length)
 
 

@@ -42,6 +42,7 @@ from ..protocols import Formula, Number, Rational
 from .leaves import expanded, factored, leaves_of, power_parts, shortest, whole_power, with_leaves
 from .thresholds import (
     HIGHEST_CYCLOTOMIC_DEGREE,
+    HIGHEST_DEEP_DEGREE,
     HIGHEST_RADICAL_DEGREE,
     LONGEST_RADICAND,
     SIGN_PRECISION,
@@ -104,13 +105,20 @@ def _short_number(formula: Formula) -> Formula:
     if not (has_divisor or (len(leaves) > 1 and (is_nested or not is_sum(formula)))):
         return formula
     is_long = any(len(str(leaf.operands()[0])) > LONGEST_RADICAND for leaf in leaves)
-    if is_long or (degree_bound(formula) or 0) > HIGHEST_RADICAL_DEGREE:
+    highest = HIGHEST_DEEP_DEGREE if any(map(_is_deep_root, leaves)) else HIGHEST_RADICAL_DEGREE
+    if is_long or (degree_bound(formula) or 0) > highest:
         return shortest(formula, factored(formula))
     number = as_algebraic(formula)
     written = None if number is None else write_number(number)
     if written is None or is_opaque(written):
         return formula
     return shortest(formula, with_leaves(written, _without_squares))
+
+
+def _is_deep_root(leaf: Formula) -> bool:
+    """Whether it is a root of a sum, and no square root."""
+    base, exponent = leaf.operands()
+    return is_sum(base) and QQ(exponent).denominator() > 2
 
 
 def _without_squares(leaf: Formula) -> Formula:

@@ -18,6 +18,8 @@ SHORTEST_RUN = 4
 LONGEST_RISING_FACTORIAL = 4
 # Shorter formulas are sought for algebraic numbers up to these degrees.
 HIGHEST_RADICAL_DEGREE, HIGHEST_CYCLOTOMIC_DEGREE = 16, 48
+# With a higher root of a sum, the field is slow to build and seldom gives a shorter formula.
+HIGHEST_DEEP_DEGREE = 8
 # An angle is tried as a multiple of pi up to this denominator.
 LARGEST_ANGLE_DENOMINATOR = 240
 # The bits of the balls that tell signs and suggest angles.

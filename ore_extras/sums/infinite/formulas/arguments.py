@@ -2,12 +2,12 @@
 
 from typing import cast
 
-from sage.all import CC, QQ, SR, I, arccos, exp, log, pi
+from sage.all import CC, QQ, SR, I, arccos, cosh, exp, log, pi, sinh
 
 from ....constants.atoms import as_algebraic, degree_bound
 from ....constants.balls import enclosure, sample_points
 from ....constants.embedded import EmbeddedField
-from ....constants.principal import is_off_branch
+from ....constants.principal import is_off_branch, safe_argument, unwound
 from ....constants.radicals import write_factored
 from ....constants.thresholds import PRECISIONS, UNFACTORED_HEIGHT
 from ....constants.values import Constants
@@ -145,25 +145,38 @@ def unit_power(z: Formula, exponent: Formula | Rational) -> Formula:
     """``(1 - z)^exponent``, where that base lies in the right half-plane."""
     base = shortest(1 - z, expanded(1 - z), factored(1 - z))
     inverse = expanded(factored(1 / base))
-    return (
-        inverse**-exponent
-        if base.variables() and length(inverse) < length(base)
-        else base**exponent
-    )
+    if base.variables() and length(inverse) < length(base):
+        return right_power(inverse, -exponent)
+    return right_power(base, exponent)
+
+
+def right_power(base: Formula, exponent: Formula | Rational) -> Formula:
+    """The principal power of a base in the right half-plane."""
+    return (base if integer_in(SR(exponent)) is not None else _without_turns(base)) ** exponent
+
+
+def _without_turns(base: Formula) -> Formula:
+    """Sage takes ``exp(w)^e`` for ``exp(w*e)``, and a variable in ``w`` may be complex."""
+    factors = [*multiplicands(base)]
+    for i, factor in enumerate(factors):
+        if name_of(factor) == "exp" and factor.variables():
+            w = safe_argument(factor.operands()[0])
+            factors[i] = factor if w.is_real() else cosh(w) + sinh(w)
+    return unwound(SR.one().mul(*factors))
 
 
 def power_of(base: Formula, exponent: Formula) -> Formula:
     """The principal power. It is refused where Sage would rewrite it onto another branch."""
-    value = base**exponent
+    value = right_power(base, exponent)
     if integer_in(exponent) is None and base.operator() is not None:
         held = exp(exponent * log(base, hold=True), hold=True)
-        has_turn = any(name_of(f) == "exp" and has_imaginary(f) for f in multiplicands(base))
-        if has_turn or any(is_off_branch(value, held, p) for p in sample_points([held])):
+        if any(is_off_branch(value, held, p) for p in sample_points([held])):
             raise UnsupportedError(f"cannot write a principal power of {brief(base)}")
     return value
 
 
-def _turns(number: Number) -> Rational | None:
+def turns_of(number: Number) -> Rational | None:
+    """The angle over ``2*pi``, in ``[0, 1)``, of a root of unity."""
     period = number.minpoly().is_cyclotomic(certificate=True)
     if not period:
         return None
@@ -174,7 +187,7 @@ def angle_of_number(number: Number) -> Formula | None:
     """The angle in ``[0, 2*pi)`` of an element of ``QQbar``, if that is on the unit circle."""
     if abs(abs(complex(number)) - 1) > 1e-9:
         return None
-    if (turns := _turns(number)) is not None:
+    if (turns := turns_of(number)) is not None:
         return 2 * pi * SR(turns)
     if number.norm() != 1:
         return None

@@ -1,10 +1,11 @@
 """Collects the terms of a sum, and moves rational factors into its powers and gamma functions."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from sage.all import QQ, SR, gamma
+from sage.all import QQ, SR, gamma, pi
 
 from ....constants.domain import Domain
 from ....constants.keys import key_of
@@ -23,6 +24,7 @@ from ....limits import check_limit
 from ....protocols import FlatFraction, Formula, Rational
 from ....writing.leaves import leaves_of, whole_power
 from .arguments import power_of, short_fraction
+from .base_series import HALF
 
 
 @dataclass
@@ -39,7 +41,7 @@ def collected(formula: Formula) -> Formula:
     """An equal formula for generic variables."""
     monomials: dict[Hashable, _Monomial] = {}
     for factors in _products(formula):
-        found = _monomial(factors)
+        found = _monomial(_duplicated(factors))
         key = frozenset(map(key_of, found.powers)), frozenset(map(key_of, found.gammas))
         known = monomials.setdefault((key, key_of(found.rest)), found)
         if known is not found:
@@ -87,6 +89,28 @@ def _fractional(formula: Formula) -> tuple[Formula, int]:
     return formula - steps, steps
 
 
+def _is_plain_gamma(leaf: Formula) -> bool:
+    return name_of(leaf) == "gamma" and len(leaf.operands()) == 1 and _is_plain(*leaf.operands())
+
+
+def _duplicated(factors: list[Formula]) -> list[Formula]:
+    """With Legendre's two factors for ``gamma(2*x)``, where both of them cancel."""
+    powers = [*map(whole_power, factors)]
+    gammas = {i: p for i, p in enumerate(powers) if _is_plain_gamma(p[0]) and p[0].variables()}
+    counts = Counter[Hashable]()
+    for leaf, count in gammas.values():
+        counts[key_of(_fractional(*leaf.operands())[0])] += count
+    result = list(factors)
+    for i, (leaf, count) in gammas.items():
+        x = (leaf.operands()[0] / 2).expand()
+        keys = [key_of(_fractional(y)[0]) for y in (x, x + HALF)]
+        if all(counts[key] * count <= -(count**2) for key in keys):
+            counts.update(dict.fromkeys(keys, count))
+            result[i] = 2 ** ((2 * x - 1) * count)
+            result += [gamma(x) ** count, gamma(x + HALF) ** count, pi ** (-count * HALF)]
+    return result
+
+
 def _monomial(factors: list[Formula]) -> _Monomial:
     coefficient, rest = SR.one(), SR.one()
     exponents: dict[Hashable, list[Formula]] = {}
@@ -98,7 +122,7 @@ def _monomial(factors: list[Formula]) -> _Monomial:
             coefficient *= factor
         elif not leaf.variables():
             rest *= factor
-        elif name_of(leaf) == "gamma" and len(leaf.operands()) == 1 and _is_plain(*leaf.operands()):
+        elif _is_plain_gamma(leaf):
             x, steps = _fractional(*leaf.operands())
             between = SR.one().mul(*(x + j for j in range(min(steps, 0), max(steps, 0))))
             coefficient *= between ** (count if steps > 0 else -count)

@@ -70,17 +70,19 @@ ELEMENTARY = (
     BaseSeries(
         lambda a: ([a, a + HALF], [1, HALF]),
         by_sign(
-            lambda w, a: ((1 + w) ** (-2 * a) + (1 - w) ** (-2 * a)) / 2,
-            lambda w, a: cos(2 * a * arctan(w)) * (1 + w**2) ** -a,
+            lambda w, a: (unit_power(-w, -2 * a) + unit_power(w, -2 * a)) / 2,
+            lambda w, a: cos(2 * a * arctan(w)) * unit_power(-(w**2), -a),
         ),
         "u",
     ),
     BaseSeries(
         lambda a: ([a, a + HALF], [1, 3 * HALF]),
         by_sign(
-            lambda w, a: ((1 + w) ** (1 - 2 * a) - (1 - w) ** (1 - 2 * a)) / (2 * w * (1 - 2 * a)),
             lambda w, a: (
-                sin((2 * a - 1) * arctan(w)) * (1 + w**2) ** (HALF - a) / (w * (2 * a - 1))
+                (unit_power(-w, 1 - 2 * a) - unit_power(w, 1 - 2 * a)) / (2 * w * (1 - 2 * a))
+            ),
+            lambda w, a: (
+                sin((2 * a - 1) * arctan(w)) * unit_power(-(w**2), HALF - a) / (w * (2 * a - 1))
             ),
         ),
         "u",

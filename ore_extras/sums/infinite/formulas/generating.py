@@ -20,10 +20,12 @@ from ....sequences.data import SequenceData
 from ....series.estimates import finite
 from ....series.one_sided_limits import Approach, limit_at
 from ....series.signs import Signs, UndecidedSign
+from ....writing.leaves import power_parts
 from ..conditions import summable_where
 from ..parameters import Parameters
 from ..series import OneSidedSeries
 from ..sizes import sizes_of
+from .arguments import right_power
 from .hyperexponential import FirstOrderFactor, characteristic, first_order_factors, linear_roots
 from .iterated import IteratedIntegrals, IteratedSum, NoPrimitive
 from .primitives import PrimitiveWriter
@@ -139,9 +141,17 @@ def generated_sum(
         conditions = [relation for relation in needed if not parameters.decide(relation)]
     s = SR.symbol(function.name)
     with suppress(UndecidedSign):
-        return finite(lambda: found.formula.subs({s: 1})), conditions
+        return finite(lambda: _at_one(found.formula, s)), conditions
     # By Abel's theorem the sum is the limit.
     return limit_at(found.formula, s, Approach(SR.one(), SR(-1)), Signs()), conditions
+
+
+def _at_one(formula: Formula, s: Formula) -> Formula:
+    """The bases of its powers are units, of which Sage must not leave the principal branch."""
+    if formula.operator() is None or not formula.has(s):
+        return formula.subs({s: 1})
+    operands = [_at_one(operand, s) for operand in formula.operands()]
+    return right_power(*operands) if power_parts(formula) else formula.operator()(*operands)
 
 
 def _is_safe(unit: Nested, ground: EmbeddedField) -> bool:

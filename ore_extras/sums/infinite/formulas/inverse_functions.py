@@ -7,12 +7,12 @@ from sage.all import QQ, SR, ZZ, I, QQbar, gcd, log, pi, prod
 
 from ....constants.balls import enclosure
 from ....constants.keys import key_of
-from ....constants.thresholds import PRECISIONS
 from ....expressions.nodes import multiplicands, name_of, rational_in, summands
 from ....fields.numbers import write_number
 from ....protocols import Formula, Number, Rational
 from ....writing.leaves import expanded
-from .arguments import angle_of_number, sign_of, small_algebraic
+from ....writing.thresholds import LARGEST_ANGLE_DENOMINATOR, SIGN_PRECISION
+from .arguments import sign_of, small_algebraic, turns_of
 from .thresholds import HIGHEST_JOINED_POWER
 
 # The exponential of a function; for a circular one, that of 2*I times it.
@@ -39,13 +39,13 @@ def _exponential(leaf: Formula) -> Number | None:
 
 def _multiple_of_pi(angle: Formula, exponential: Number) -> Formula | None:
     """The real angle, if ``exp(2*I*angle)``, which is given, is a root of unity."""
-    double = angle_of_number(exponential)
-    if double is None or rational_in(double / pi) is None:
+    if (ball := enclosure(angle / pi, SIGN_PRECISION)) is None or not ball.rad() < 0.25:
         return None
-    ball = enclosure((angle - double / 2) / pi + QQ((1, 2)), PRECISIONS[0])
-    if ball is None or not ball.real().floor().is_exact():
+    # Digits suggest the multiple, since exact arithmetic is slow to refute one.
+    turns = ball.real().mid().nearby_rational(max_denominator=LARGEST_ANGLE_DENOMINATOR)
+    if not (ball - turns).contains_zero():
         return None
-    return double / 2 + pi * ZZ(ball.real().floor())
+    return pi * SR(turns) if turns_of(exponential) == turns - turns.floor() else None
 
 
 def reduced_inverse(leaf: Formula) -> Formula:

@@ -35,10 +35,11 @@ def with_real_values(formula: Formula, sequences: Sequence[SequenceData]) -> For
     if any(is_tangled(f) and name_of(f) != "exp" for u in units for f in leaves_of(u)):
         return formula
     splits = {
-        key_of(u): parts_of(u)
-        for u in units
+        key: parts_of(u)
+        for key, u in {key_of(u): u for u in units}.items()
         if has_imaginary(u) and (not u.variables() or _is_near_one(u, sequences))
     }
+    polars: dict[Hashable, Parts] = {}
 
     def image(leaf: Formula) -> Formula:
         if (u := _unit_of(leaf)) is None or (parts := splits.get(key_of(u))) is None:
@@ -51,7 +52,9 @@ def with_real_values(formula: Formula, sequences: Sequence[SequenceData]) -> For
                 return leaf
         elif sign_of(p) != 1:
             return leaf
-        norm, angle = _polar(u, p, q)
+        if key_of(u) not in polars:
+            polars[key_of(u)] = _polar(u, p, q)
+        norm, angle = polars[key_of(u)]
         if name_of(leaf) == "log":
             return log(norm) / 2 + I * angle
         exponent = leaf.operands()[1]
