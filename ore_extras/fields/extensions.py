@@ -31,6 +31,7 @@ from .polynomials import (
     terms_of,
     unflatten,
 )
+from .units import monic_gcd
 
 _Value = TypeVar("_Value", bound=RingElement)
 
@@ -146,6 +147,8 @@ class Extension:
             field = minimal.parent().quotient(minimal, name)
             if numbers_of(base) is not QQ:  # Sage cannot tell there that it is a field
                 field._refine_category_(Fields())  # type: ignore[attr-defined]
+            if len(parameter_names(base)) > 1:  # the remainders in Sage's own gcd swell
+                field._gcd_univariate_polynomial = monic_gcd  # type: ignore[attr-defined]
             return cls(base, field, field.gen(), minimal)
         if base is QQ:
             field = NumberField(minimal, name, check=False)

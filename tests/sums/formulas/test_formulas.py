@@ -16,6 +16,7 @@ from ore_extras.constants.balls import enclosure
 from ore_extras.constants.zero import zero_test
 from ore_extras.fields.extensions import Extension
 from ore_extras.sums.infinite.formulas.parts import SeriesPart
+from ore_extras.writing.leaves import shortest
 
 NAMES = {name: SR.symbol(name) for name in "kxyatbcdn"}
 k, x, y, a, t, b, c, d, n = NAMES.values()
@@ -44,7 +45,7 @@ def check_fast(summand, start=0, points=({},), count=110, is_named=True):
     with mp.workdps(40):
         for point in points:
             term, values = terms_of(summand, point)
-            wanted = mp.fsum(map(term, range(start, start + count)))
+            wanted = mp.fsum([*map(term, range(start, start + count))])
             assert abs(compiled(formula)(values) - wanted) < 1e-13 * (1 + abs(wanted)), (
                 formula,
                 point,
@@ -95,6 +96,8 @@ def polynomial(source, degree):
         ("(-1)^k*(4*k + 1)*B(2*k, k)^3/64^k", 0, "2/pi"),
         ("B(a, k)*B(b, k)", 0, "gamma(a + b + 1)/(gamma(a + 1)*gamma(b + 1))"),
         ("(-1)^k*(x/2)^(2*k + a)/(F(k)*gamma(k + a + 1))", 0, "bessel_J(a, x)"),
+        ("B(a, 2*k)", 0, "2^(a - 1)"),
+        ("k*B(a, 2*k)", 0, "a*2^(a - 3)"),
         ("cos(k*x)/F(k)", 0, "exp(cos(x))*cos(sin(x))"),
         ("B(2*k, k)*H(k)/(4^k*(k + 1))", 0, "4*log(2)"),
         ("k^2*bessel_J(k, x)", -oo, "x^2"),
@@ -266,6 +269,43 @@ def test_powers_stay_on_their_branch(base):
 def test_series_without_a_short_name(summand):
     formula = check_fast(read(summand), points=[{"x": -0.4}], is_named=False)
     assert len(str(formula)) < 500
+
+
+@pytest.mark.parametrize(
+    "summand",
+    [
+        "(exp(x) - 1)^k*B(1/2, k)",
+        "(exp(x) - 1)^(2*k)*B(1/3, 2*k)",
+        "(1 - exp(x))^k*B(2*k, k)*H(k)/4^k",
+        "exp(k*x)/(F(k)*gamma(k + 1/3))",
+        "(-1)^k*exp(k*x)/(F(k)*(k + 1/3))",
+    ],
+)
+def test_powers_of_exponentials_stay_on_their_branch(summand):
+    check_fast(read(summand), points=[{"x": z} for z in (0.3, 6.5j, 0.1 - 6j)])
+    assert "cosh" not in str(evaluate_sum(read(summand), (k, 0, oo)).conditions())
+
+
+def test_power_of_the_exponential_of_a_real_variable():
+    with assuming(x < 0):
+        formula = formula_of(read("(exp(x) - 1)^k*B(1/2, k)"))
+    assert formula.is_trivially_equal(sage.exp(x / 2))
+
+
+def test_sums_with_roots_of_high_degree():
+    check_fast(read("(2/3)^k*k*H(3*k)"), count=150)
+
+
+def test_conjugate_bases_with_two_parameters():
+    summand = read("chebyshev_T(k, a)*H(k, 2)*x^k")
+    point = {a: QQ((1, 3)), x: QQ((1, 5))}
+    wanted = sum(summand.subs(point).subs({k: i}) for i in range(1, 30))
+    assert abs((formula_of(summand, 1).subs(point) - wanted).n()) < 1e-12
+
+
+def test_shortest_of_equal_algebraic_numbers():
+    first, second = (SR(field(2) ** QQ((1, 5))) for field in (sage.QQbar, sage.AA))
+    assert shortest(first, second) is first
 
 
 def test_rules_of_a_part():

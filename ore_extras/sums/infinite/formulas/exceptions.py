@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from sage.all import SR, cos, pi, real_part
+from sage.all import SR, I, cos, exp, pi, real_part
 
 from ....constants.domain import Domain
 from ....constants.keys import key_of
@@ -174,10 +174,20 @@ def _factors(divisor: Formula) -> Iterator[Formula]:
         name, power = name_of(base), as_power(base)
         if count < 0 or not base.variables() or name in ("exp", "gamma", "factorial"):
             continue
+        if _is_exponential(base):
+            continue
         if power:
             yield from _factors(power[0])
         elif not (base.has(pi) and not base.is_rational_expression()) and not _has_real_part(base):
             yield base
+
+
+def _is_exponential(formula: Formula) -> bool:
+    """Whether it is one by Euler's formula."""
+    units = {"cosh": SR.one(), "cos": SR(I)}
+    waves = [term for term in summands(formula) if name_of(term) in units]
+    exponents = (units[name_of(wave)] * wave.operands()[0] for wave in waves)
+    return any(zero_test(formula - exp(sign * w)) for w in exponents for sign in (1, -1))
 
 
 def _without_squared_sines(formula: Formula) -> Formula:

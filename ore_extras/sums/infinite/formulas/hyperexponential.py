@@ -79,7 +79,7 @@ class FirstOrderFactor:
 
 def unit_factors(polynomial: Nested) -> list[Nested]:
     """The irreducible factors that are not zero at 0, scaled to be 1 there."""
-    return [p / p[0] for p, _ in factor(polynomial) if p[0]]
+    return [p * ~p[0] for p, _ in factor(polynomial) if p[0]]
 
 
 def first_order_factors(equation: Equation) -> list[FirstOrderFactor] | None:

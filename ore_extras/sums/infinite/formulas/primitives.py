@@ -111,7 +111,7 @@ class PrimitiveWriter:
         """Its integral."""
         s, exponential = self._s, letter.exponential
         if exponential.is_one:
-            p = letter.fraction.denominator() / letter.fraction.denominator()[0]
+            p = letter.fraction.denominator() * ~letter.fraction.denominator()[0]
             if letter.fraction == self._integrals.unit_letter(p).fraction:
                 return -log(self._unit(p))
             self._unit(p)
@@ -125,7 +125,7 @@ class PrimitiveWriter:
                 return -2 * log((1 + root) / 2)
             # The square of the mean of the roots of the two linear factors.
             return -log((1 + self._constant(radicand[1] / 2) * s + root) / 2)
-        exponent = exponential.exponent.numerator() / exponential.exponent.denominator()[0]
+        exponent = exponential.exponent.numerator() * ~exponential.exponent.denominator()[0]
         if letter.is_lowered:
             return entire_exponential_integral(self._polynomial(exponent))
         sign, w = signed_root(self._constant(exponent[2]), 2)
@@ -159,7 +159,7 @@ class PrimitiveWriter:
         zero, linear = integrals.zero_letter, [one]
         for letter in letters:
             if letter.exponential.is_one and letter.fraction != zero.fraction:
-                p = letter.fraction.denominator() / letter.fraction.denominator()[0]
+                p = letter.fraction.denominator() * ~letter.fraction.denominator()[0]
                 linear += [_Unit(self._unit(p), {letter: QQ.one()})] if p.degree() == 1 else []
         yield linear, {zero: QQ.one()}
         for letter in letters:
