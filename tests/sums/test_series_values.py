@@ -310,3 +310,10 @@ def test_terms_that_start_with_zeros(summand, is_assumed):
             assert abs(number(formula) - added(summand, range(90), **point)) < 1e-25
             checked += 1
     assert checked >= 4
+
+
+def test_conditions_leave_out_a_pole_that_sage_would_hide():
+    summand = x**k / (factorial(k + m) * factorial(2 * k) * (k + 3) ** 2)
+    conditions = evaluate_sum(summand, (k, 0, oo)).conditions()
+    verdicts = [all(bool(c.subs(m=i, x=QQ("1/2"))) for c in conditions) for i in (-2, -1, 0, 3)]
+    assert verdicts == [False, False, True, True]

@@ -5,14 +5,16 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from sage.all import SR, floor, real_part
+from sage.all import SR, floor, gamma
 
 from ...analytic.continuation import refined
+from ...constants.keys import key_of
 from ...errors import OreExtrasError
 from ...expressions.affine import Form, read_form
 from ...expressions.held import unbound_names
-from ...expressions.nodes import names_in
+from ...expressions.nodes import integer_in, multiplicands, name_of, names_in, summands
 from ...protocols import Ball, Formula
+from ...writing.leaves import expanded, whole_power
 from ..finite.naturals import meant_as_naturals
 from ..outcome import Outcome, Range
 from ..ranges import held_sum, names_in_bounds
@@ -34,9 +36,23 @@ def infinite_sum(summand: Formula, ranges: Sequence[Range]) -> Outcome:
         with suppress(OreExtrasError):
             if later := _from_first_term(summand, ranges[0], parameters, naturals):
                 return later
-    # Beside the reciprocal of a gamma function, Sage would take such a pole for 0.
-    fractional = {str(x): operator.ne(x, floor(x)) for x in singular}
-    return replace(found, conditions=(*found.conditions, *fractional.values()))
+    return replace(found, conditions=(*found.conditions, *_off_hidden_poles(found)))
+
+
+def _off_hidden_poles(found: Outcome) -> list[Formula]:
+    """Sage takes ``hypergeometric([], [a], x)/gamma(a)`` for 0 at a pole, where the sum is not."""
+    known, conditions = Parameters(found.integers, found.conditions), {}
+    for term in [] if found.formula is None else summands(expanded(found.formula)):
+        powers = [whole_power(factor) for factor in multiplicands(term)]
+        below = [base.operands()[0] for base, e in powers if e < 0 and name_of(base) == "gamma"]
+        held = (
+            base for base, _ in powers if name_of(base) in ("hypergeometric", "gamma_inc_lower")
+        )
+        for x in (x for base in held for x in arguments_with_poles(base) if x.variables()):
+            is_hidden = any(integer_in((x - y).expand()) is not None for y in below)
+            if is_hidden and not known.decide(known.right_half(x)):
+                conditions[key_of(x)] = operator.ne(1 / gamma(x), 0)
+    return [*conditions.values()]
 
 
 def _outcome(
@@ -57,7 +73,7 @@ def _singular_arguments(found: Outcome, naturals: Collection[str]) -> list[Formu
     for x in [] if found.formula is None else arguments_with_poles(found.formula):
         form = read_form(x, naturals)
         is_falling = form and form.denominator == 1 and any(c < 0 for _, c in form.slopes)
-        if is_falling and not known.decide(real_part(x, hold=True) > 0):
+        if is_falling and not known.decide(known.right_half(x)):
             singular.append(x)
     return singular
 
