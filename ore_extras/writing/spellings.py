@@ -226,7 +226,9 @@ class _Draft(TermWriter):
 
     def _fractional_pairings(self) -> Iterator["_Draft"]:
         whole, others = self._split()
-        for top in others:
+        # Past radicals a root may be a number of QQbar, of which Sage 9.5 takes no binomial.
+        is_plain = getattr(self.ring.base_ring(), "absolute_degree", lambda: 1)() <= 2
+        for top in (g for g in others if is_plain or _is_rational(g.offset)):
             for left in (g for g in whole if g.sign != top.sign):
                 if not (slope := top.slope - left.slope):
                     yield from self._joined(top, left, None)
