@@ -23,6 +23,7 @@ from ..sums.finite.direct import exact_value
 from ..sums.outcome import Outcome
 
 _SHOWN_WIDTH, _SHOWN_DIGITS = 1000, 15
+_SLOW_FUNCTIONS = "hypergeometric", "polylog", "root_sum"
 
 
 class Evaluated(Protocol):
@@ -133,7 +134,7 @@ class Evaluation(SageObject):
         exact, balls = self._read(point, 8 * count + 100)
         # At special values of generic parameters, a formula may have a value that the problem has not.
         is_generic = not self._problem.names() <= set(self._outcome.integers)
-        is_afresh = is_generic or self._problem.is_quick(exact)
+        is_afresh = is_generic or self._problem.is_quick(exact) or self._has_slow_function()
         if not is_afresh and (ball := self._from_formula(exact, balls, count)) is not None:
             return ball
         try:
@@ -148,6 +149,11 @@ class Evaluation(SageObject):
             if is_special or (ball := self._from_formula(exact, balls, count)) is None:
                 raise
             return ball
+
+    def _has_slow_function(self) -> bool:
+        """Arb takes far longer for many digits of these than their series does."""
+        formula = self._outcome.formula
+        return formula is not None and any(f"{name}(" in str(formula) for name in _SLOW_FUNCTIONS)
 
     def _read(
         self, point: Mapping[str, object], bits: int
