@@ -92,7 +92,9 @@ def evaluate_sum(summand: object, *ranges: object) -> Evaluation:
 
     The formal solutions [BT1933]_ of the recurrence of the terms of a series decide its convergence.
     Its digits are the value of their generating function [Mez2019]_, by Abel's theorem also on its
-    circle.
+    circle. Hypergeometric terms are reduced to the classical theorems [Bai1935]_ and to series such as
+    Apéry's [vdP1979]_, and Euler sums by the relations between their two products [IKZ2006]_ and
+    their integrals [BBBL2001]_. Nested sums are reduced to a basis [AS2018]_.
 
     EXAMPLES::
 
