@@ -24,7 +24,7 @@ assert ore_extras.__file__.startswith(sys.prefix), ore_extras.__file__
 test = doctest.DocTestParser().get_doctest(sys.stdin.read(), globals(), "README", "README", 0)
 for example in test.examples:
     example.source = preparse(example.source) + "\\n"
-failed, tried = doctest.DocTestRunner().run(test)
+failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
 sys.exit(failed or not tried)
 """
 
