@@ -30,9 +30,7 @@ def infinite_sum(summand: Formula, ranges: Sequence[Range]) -> Outcome:
     parameters = Parameters(names_in_bounds(ranges))
     found = _outcome(summand, ranges, parameters)
     naturals = meant_as_naturals(held_sum(summand, ranges), ())
-    singular = _singular_arguments(found, naturals)
-    is_narrow = any(names_in(c) <= {*naturals} & {*found.integers} for c in found.conditions)
-    if len(ranges) == 1 and naturals and (singular or is_narrow or found.formula is None):
+    if len(ranges) == 1 and naturals and _fails_at_naturals(found, naturals):
         with suppress(OreExtrasError):
             if later := _from_first_term(summand, ranges[0], parameters, naturals):
                 return later
@@ -67,15 +65,18 @@ def _outcome(
     return Outcome(found[0], tuple(conditions), None, total.caveats, integers)
 
 
-def _singular_arguments(found: Outcome, naturals: Collection[str]) -> list[Formula]:
-    """Those in its formula that meet poles as one of these grows, whatever the conditions say."""
-    known, singular = Parameters(found.integers, found.conditions), []
-    for x in [] if found.formula is None else arguments_with_poles(found.formula):
+def _fails_at_naturals(found: Outcome, naturals: Collection[str]) -> bool:
+    """Whether it has no formula, restricts these, or meets poles as one of them grows."""
+    integers = {*naturals} & {*found.integers}
+    if found.formula is None or any(names_in(c) <= integers for c in found.conditions):
+        return True
+    known = Parameters(found.integers, found.conditions)
+    for x in arguments_with_poles(found.formula):
         form = read_form(x, naturals)
         is_falling = form and form.denominator == 1 and any(c < 0 for _, c in form.slopes)
         if is_falling and not known.decide(known.right_half(x)):
-            singular.append(x)
-    return singular
+            return True
+    return False
 
 
 def _from_first_term(

@@ -25,6 +25,7 @@ from ....fields.polynomials import coprime_fraction, parameter_names
 from ....protocols import Constant, Formula, NestedFraction
 from ....series.estimates import is_finite
 from ....solvers.rational import rational_solutions
+from ....writing.terms import as_integer
 from .arguments import as_fraction, written
 from .base_series import BaseSeries
 from .elementary import ELEMENTARY
@@ -74,7 +75,7 @@ def reduced_sum(part: SeriesPart, home: EmbeddedField) -> Formula | None:
 
 
 def _is_integer(constant: Constant) -> bool:
-    return (number := as_fraction(constant)) is not None and number.is_integer()
+    return as_integer(constant) is not None
 
 
 def _class_of(parameter: Constant) -> Constant:
