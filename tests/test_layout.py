@@ -14,7 +14,8 @@ from ore_extras.algebra.generators import BY_LETTER
 LAYERS = """
     protocols invariants
     errors limits options calls modular fields expressions constants algebra functions reading writing
-    storage hosts solvers series reductions telescoping guessing sequences analytic sums objects
+    storage hosts solvers series reductions telescoping guessing sequences analytic solutions sums
+    integrals objects
     periods identities __init__
 """.split()  # noqa: SIM905
 

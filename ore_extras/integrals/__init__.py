@@ -1,0 +1,1 @@
+"""Definite integrals: whether they converge, their digits and their formulas."""

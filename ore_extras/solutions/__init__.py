@@ -1,0 +1,1 @@
+"""Solutions of differential equations as formulas, and antiderivatives in named functions."""
