@@ -30,7 +30,7 @@ class InputError(OreExtrasError, ValueError):
 
 class DivergenceError(InputError):
     """
-    A sum is proved to diverge.
+    A sum or an integral is proved to diverge.
 
     EXAMPLES::
 

@@ -11,6 +11,7 @@ from ..sequences.closed_forms.root_sums import root_sum
 from .constructors import solve_sequences, taylor_coefficients
 from .evaluation import Evaluation
 from .function import DFiniteFunction, as_function
+from .integral_values import evaluate_integral
 from .sequence import PRecursiveSequence
 from .sum_values import evaluate_sum
 from .sums import as_sequence, definite_sum
@@ -24,6 +25,7 @@ __all__ = [
     "as_function",
     "as_sequence",
     "definite_sum",
+    "evaluate_integral",
     "evaluate_sum",
     "root_sum",
     "solve_sequences",

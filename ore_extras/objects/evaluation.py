@@ -23,7 +23,7 @@ from ..sums.finite.direct import exact_value
 from ..sums.outcome import Outcome
 
 _SHOWN_WIDTH, _SHOWN_DIGITS = 1000, 15
-_SLOW_FUNCTIONS = "hypergeometric", "polylog", "root_sum"
+_SLOW_FUNCTIONS = "hypergeometric", "polylog"
 
 
 class Evaluated(Protocol):
@@ -43,10 +43,10 @@ class Evaluated(Protocol):
 
 class Evaluation(SageObject):
     """
-    The value of a sum: a proved formula with its conditions if one was found, and digits.
+    The value of a sum or an integral: a proved formula with its conditions if one was found, and digits.
 
-    It comes from :func:`evaluate_sum`. Without a formula it prints the equation that it found, or its
-    first digits.
+    It comes from :func:`evaluate_sum` or :func:`evaluate_integral`. Without a formula it prints the
+    equation that it found, or its first digits.
 
     EXAMPLES::
 
@@ -134,7 +134,8 @@ class Evaluation(SageObject):
         exact, balls = self._read(point, 8 * count + 100)
         # At special values of generic parameters, a formula may have a value that the problem has not.
         is_generic = not self._problem.names() <= set(self._outcome.integers)
-        is_afresh = is_generic or self._problem.is_quick(exact) or self._has_slow_function()
+        is_slow = self._outcome.formula is not None and _has_slow_function(self._outcome.formula)
+        is_afresh = is_generic or self._problem.is_quick(exact) or is_slow
         if not is_afresh and (ball := self._from_formula(exact, balls, count)) is not None:
             return ball
         try:
@@ -149,11 +150,6 @@ class Evaluation(SageObject):
             if is_special or (ball := self._from_formula(exact, balls, count)) is None:
                 raise
             return ball
-
-    def _has_slow_function(self) -> bool:
-        """Arb takes far longer for many digits of these than their series does."""
-        formula = self._outcome.formula
-        return formula is not None and any(f"{name}(" in str(formula) for name in _SLOW_FUNCTIONS)
 
     def _read(
         self, point: Mapping[str, object], bits: int
@@ -243,6 +239,13 @@ class Evaluation(SageObject):
         found = self._outcome
         data = found.formula, found.conditions, found.equation, plain_caveats(found.caveats)
         return reduction("evaluation", (*data, found.integers, self._problem))
+
+
+def _has_slow_function(formula: Formula) -> bool:
+    """Arb takes far longer for many digits of these than their series does."""
+    # A sum over roots is the only function with terms.
+    is_slow = name_of(formula) in _SLOW_FUNCTIONS or hasattr(formula.operator(), "terms")
+    return is_slow or any(map(_has_slow_function, formula.operands()))
 
 
 def _asks_for_integer(condition: Formula) -> bool:

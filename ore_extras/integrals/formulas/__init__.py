@@ -1,0 +1,1 @@
+"""The methods that find the formula of a convergent integral."""
