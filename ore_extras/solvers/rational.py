@@ -70,7 +70,7 @@ def _by_liouville(
     form: FractionFreeRing, coefficients: list[Polynomial], right_poles: Polynomial | None
 ) -> _Bound:
     powers = liouville_powers(form, coefficients, right_poles or form.zero)
-    twisted = _twisted_differential(form, coefficients, powers)
+    twisted = _over_powers(form, coefficients, powers)
     return bool(powers), partial(power_denominator, form, powers), *twisted
 
 
@@ -89,18 +89,25 @@ def twisted_recurrence(
     return [c * (a * b) for c, a, b in zip(coefficients, rising, reversed(falling))], falling[-1]
 
 
-def _twisted_differential(
+def _over_powers(
     form: FractionFreeRing,
     coefficients: Sequence[Polynomial],
     powers: Sequence[tuple[Polynomial, int]],
 ) -> tuple[list[Polynomial], Polynomial]:
-    """The coefficients of ``m/h * L * h`` for ``h = 1/prod(p^e)``, and the polynomial ``m``."""
+    """For ``h = 1/prod(p^e)``."""
     radical = form.product(p for p, _ in powers)
     slope = sum((-e * form.derivative(p) * (radical // p) for p, e in powers), form.zero)
+    return twisted_differential(form, coefficients, slope, radical)
+
+
+def twisted_differential(
+    form: FractionFreeRing, coefficients: Sequence[Polynomial], top: Polynomial, bottom: Polynomial
+) -> tuple[list[Polynomial], Polynomial]:
+    """The coefficients of ``m/h * L * h`` where ``h'/h = top/bottom``, and the polynomial ``m``."""
     total, power = [coefficients[0]], [form.one]
     for i, coefficient in enumerate(coefficients[1:]):
-        weight = slope - i * form.derivative(radical)
+        weight = top - i * form.derivative(bottom)
         derived = Derivation.on(form.ring).times(power)
-        power = [radical * a + weight * b for a, b in zip(derived, [*power, form.zero])]
-        total = [radical * a + coefficient * b for a, b in zip([*total, form.zero], power)]
-    return total, radical ** (len(coefficients) - 1)
+        power = [bottom * a + weight * b for a, b in zip(derived, [*power, form.zero])]
+        total = [bottom * a + coefficient * b for a, b in zip([*total, form.zero], power)]
+    return total, bottom ** (len(coefficients) - 1)

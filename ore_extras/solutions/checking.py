@@ -1,0 +1,97 @@
+"""The exact check that a formula solves a differential equation."""
+
+from collections.abc import Hashable
+from contextlib import suppress
+
+from sage.all import SR
+
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation
+from ..algebra.modules import Vector
+from ..constants.domain import MissingConstant
+from ..constants.keys import key_of
+from ..constants.values import Constants
+from ..constants.zero import zero_test
+from ..errors import OreExtrasError
+from ..expressions.nodes import name_of
+from ..protocols import Formula, FormulaLike
+from ..reading.meromorphic.reader import Reading, read_function
+from ..writing.leaves import leaves_of, with_leaves
+
+
+def is_solution(
+    equation: Equation, constants: Constants, formula: Formula, rhs: FormulaLike = 0
+) -> bool:
+    """
+    Whether ``equation(formula) = rhs`` is proved, for generic parameters and on every branch.
+
+    ``False`` proves nothing. Held integrals may stand for any antiderivatives.
+    """
+    name = equation.generator.name
+    if SR(rhs).is_trivial_zero() and not has_integral(formula):
+        with suppress(OreExtrasError, MissingConstant):
+            if _is_annihilated(equation, constants, formula):
+                return True
+    residual = -SR(rhs)
+    for i, c in enumerate(equation.coefficients):
+        formula = formula.derivative(SR.symbol(name)) if i else formula
+        residual += constants.write(c) * formula
+    return vanishes(residual, name)
+
+
+def vanishes(formula: Formula, name: str) -> bool:
+    """Whether a function of this variable is proved to be zero."""
+    if (plain := Masked(formula).formula).is_trivial_zero():
+        return True
+    with suppress(OreExtrasError):
+        reading = read_function(plain, [Derivation.named(name)])
+        if _is_zero(reading, reading.vector):
+            return True
+    with suppress(OreExtrasError):
+        return zero_test(plain) is True
+    return False
+
+
+def has_integral(formula: Formula) -> bool:
+    return any(name_of(leaf) == "integrate" for leaf in leaves_of(formula))
+
+
+class Masked:
+    """The ``formula`` has variables for the outermost held integrals, which Sage would evaluate."""
+
+    def __init__(self, formula: Formula) -> None:
+        self._symbols: dict[Hashable, Formula] = {}
+        self._integrals: dict[str, Formula] = {}
+        self._taken = [str(v) for v in formula.variables()]
+        self.formula = with_leaves(formula, self._mask) if has_integral(formula) else formula
+
+    def _mask(self, leaf: Formula) -> Formula:
+        if name_of(leaf) != "integrate":
+            return leaf
+        if (key := key_of(leaf)) not in self._symbols:
+            name = max(["integral", *self._taken], key=len) + f"_{len(self._symbols)}"
+            self._symbols[key], self._integrals[name] = SR.symbol(name), leaf
+        return self._symbols[key]
+
+    def restored(self, formula: Formula) -> Formula:
+        """Another formula in the same variables, with the integrals."""
+        if not self._integrals:
+            return formula
+        return with_leaves(
+            formula, lambda leaf: self._integrals.get(str(leaf), leaf) if leaf.is_symbol() else leaf
+        )
+
+
+def _is_annihilated(equation: Equation, constants: Constants, formula: Formula) -> bool:
+    """By the action on its module, where derivatives do not swell."""
+    generator = Derivation.named(equation.generator.name)
+    values = constants.generators(equation.ring.base_ring())
+    reading = read_function(formula, [generator], constants=values)
+    operator = [
+        reading.context.rational(constants.write(c)).rational() for c in equation.coefficients
+    ]
+    return _is_zero(reading, reading.module.apply_operator(generator, operator, reading.vector))
+
+
+def _is_zero(reading: Reading, vector: Vector) -> bool:
+    return all(reading.context.constants.zero_test(c.top()) for c in vector.values())
