@@ -30,6 +30,7 @@ from ...expressions.nodes import brief, is_product, is_sum, multiplicands, name_
 from ...fields.numbers import unused_name
 from ...protocols import Ball, Formula
 from ...sequences.data import SequenceData
+from .by_parts import by_parts
 from .conditions import is_inside, summable_where
 from .convergence import convergence_conditions
 from .convergent import Enclosure
@@ -54,9 +55,14 @@ from .waves import waves_of
 _ONE = SR.one()
 # Real at real arguments; those that are branched, for an integer order or a positive argument.
 _REAL = ("exp", "sin", "cos", "sinh", "cosh", "factorial", "binomial", "harmonic_number", "psi")
-_BRANCHED = ("log", "bessel_J", "bessel_I", "gamma_inc_lower", "spherical_bessel_J")
+_BRANCHED: tuple[str, ...] = ("log", "bessel_J", "bessel_I", "gamma_inc_lower", "spherical_bessel_J", "legendre_P")
+_BRANCHED += ("laguerre", "hermite", "chebyshev_T", "chebyshev_U")
 # Where a path may turn inside the circle, in multiples of its end.
 _DETOURS = (complex(0.5, 0.31), complex(0.47, -0.37), complex(0.57, 0.23))
+
+
+class _UnboundedTail(Exception):
+    """The quicker methods know no bound on it."""
 
 
 def total_of(parts: Sequence[Enclosure]) -> Enclosure:
@@ -65,10 +71,20 @@ def total_of(parts: Sequence[Enclosure]) -> Enclosure:
 
 def ray_value(ray: Ray) -> Enclosure:
     """It has no parameters, and converges."""
-    if ray.data is not None and all(size.power <= 0 for size in sizes_of(ray.data)):
-        value = _quicker_value(ray)
-    else:
-        value = _split_value(ray)
+    is_whole = ray.data is not None and all(size.power <= 0 for size in sizes_of(ray.data))
+    plain = cache(lambda: (_quicker_value if is_whole else _split_value)(ray))
+    slow = cache(lambda: by_parts(ray))
+
+    def value(bits: int) -> Ball:
+        with suppress(_UnboundedTail):
+            return plain()(bits)
+        if (parts := slow()) is None:
+            raise UnsupportedError(
+                f"the sum of {brief(ray.summand)} converges, but no bound on its tail is known, and "
+                "so no digits"
+            )
+        return total_of(parts)(bits)
+
     k = ray.index
     is_real = _is_real(ray.summand, k, Parameters([str(k)], [k >= ray.start]))
     return (lambda bits: real_part(value(bits))) if is_real else value
@@ -186,7 +202,7 @@ def _power_series(data: SequenceData, ratio: Formula) -> Enclosure:
 
 def _split_value(ray: Ray) -> Enclosure:
     if not any(addend.factors for addend in ray.addends):
-        raise _no_bound(ray.summand)
+        raise _UnboundedTail
     parts = list[Enclosure]()
     for addend in ray.addends:
         own = _decaying_parts(ray, addend, _is_fast) if addend.factors else None
@@ -199,7 +215,7 @@ def _split_value(ray: Ray) -> Enclosure:
         ):
             parts += own
         else:
-            raise _no_bound(ray.summand)
+            raise _UnboundedTail
     return total_of(parts)
 
 
@@ -268,12 +284,6 @@ def _converges(part: Ray) -> bool:
     return True
 
 
-def _no_bound(summand: Formula) -> UnsupportedError:
-    return UnsupportedError(
-        f"the sum of {brief(summand)} converges, but no bound on its tail is known, and so no digits"
-    )
-
-
 class _PowerSeries:
     """The sum of the terms of the ``data`` times the powers of a ``ratio``, which converges."""
 
@@ -308,10 +318,7 @@ class _PowerSeries:
             return 0
         germ = self._germ
         if (point := germ.points.at(self._end)) and not point.is_regular:
-            raise UnsupportedError(
-                "the sum converges, but its terms may have a factor like exp(c*sqrt(k)), for which no "
-                "bound on the tail is known, and so no digits"
-            )
+            raise _UnboundedTail
         while True:
             try:
                 route, column = germ.continued(self._paths[0], bits, 1)

@@ -32,7 +32,7 @@ from .thresholds import BLOCK_ATTEMPTS, BLOCK_TERMS, FIRST_TERMS, GUARD_BITS, PO
 _ONE = SR.one()
 
 
-def _check_count(count: float) -> None:
+def check_count(count: float) -> None:
     check_limit("terms", count, "the number of terms to add before the tail is small")
 
 
@@ -47,10 +47,47 @@ def _value_at(factor: SlowFactor, k: str, index: int, bits: int) -> Any:
     return ball
 
 
-def _joint_bound(factors: Sequence[SlowFactor]) -> tuple[int, Any, int]:
+def joint_bound(factors: Sequence[SlowFactor]) -> tuple[int, Any, int]:
     bounds = [(1, ball_of(_ONE, POINT_BITS).real(), 0), *(f.bound(POINT_BITS) for f in factors)]
     firsts, constants, degrees = zip(*bounds)
     return max(firsts), prod(constants), sum(degrees)
+
+
+def joint_series(factors: Sequence[ExpandedFactor], ring: Any, length: int) -> list[Any]:
+    """Of their product, for each power of ``log(k)``."""
+    series = [ring.one()]
+    for parts in (factor.series(ring, length) for factor in factors):
+        series = [
+            sum(
+                a._mul_trunc_(parts[m - i], length)
+                for i, a in enumerate(series)
+                if 0 <= m - i < len(parts)
+            )
+            for m in range(len(series) + len(parts) - 1)
+        ]
+    return series
+
+
+def weighted_sum(
+    cofactor: SequenceData,
+    factors: Sequence[SlowFactor],
+    indices: range,
+    bits: int,
+    ratio: Formula = _ONE,
+) -> Any:
+    """Of ``ratio^k`` times the cofactor and the factors."""
+    terms, field = cofactor.terms.least, balls_of(bits)
+    numbers = EmbeddedField.of(terms.field, cofactor.presentation.constants)
+    k, bits = terms.ring.variable_name(), field.precision()
+    if not factors and ratio.is_trivially_equal(1) and indices.start == terms.start < indices.stop:
+        return field(numbers.ball(terms.partial_sums()[indices.stop - 1], bits))
+    total, z = field.zero(), ball_of(ratio, bits)
+    for index, term in zip(reversed(indices), reversed(terms.values(indices.start, indices.stop))):
+        total *= z
+        if term:
+            slow = (_value_at(factor, k, index, bits) for factor in factors)
+            total += prod(slow, start=numbers.ball(term, bits))
+    return total * z**indices.start
 
 
 class DecayingSeries:
@@ -68,23 +105,19 @@ class DecayingSeries:
         factors: Sequence[SlowFactor] = (),
         ratio: Formula = _ONE,
     ) -> None:
-        self._cofactor, self._regular = cofactor.terms.least, regular.terms.least
+        self._cofactor, self._regular = cofactor, regular.terms.least
         self._factors, self._ratio, self._sizes = factors, ratio, sizes_of(regular)
-        self._own, self._numbers = (
-            EmbeddedField.of(data.terms.field, data.presentation.constants)
-            for data in (cofactor, regular)
-        )
+        self._numbers = EmbeddedField.of(regular.terms.field, regular.presentation.constants)
 
     def __call__(self, bits: int) -> Ball:
-        terms, field = self._cofactor, balls_of(bits + GUARD_BITS)
-        first = max(_joint_bound(self._factors)[0], self._regular.recurrence.settled)
+        terms, field = self._cofactor.terms.least, balls_of(bits + GUARD_BITS)
+        first = max(joint_bound(self._factors)[0], self._regular.recurrence.settled)
         count, precision = FIRST_TERMS, field.precision()
         target = min(self._scale(first), 0) - bits
         while (error := self._tail(first + count)) > target:
-            _check_count(first - terms.start + (count := count + count // 2))
+            check_count(first - terms.start + (count := count + count // 2))
         if not self._factors and self._ratio.is_trivially_equal(1):
-            head = terms.partial_sums()[first + count - 1]
-            return widened(field(self._own.ball(head, precision)), error)
+            return widened(self._block(range(terms.start, first + count), precision), error)
         total, needed = field.zero(), precision
         for low in range(terms.start, first + count, BLOCK_TERMS):
             # Small terms need few bits, unless digits cancel in them.
@@ -100,16 +133,7 @@ class DecayingSeries:
         return widened(total, error)
 
     def _block(self, indices: range, bits: int) -> Ball:
-        """The sum of these terms."""
-        field, k = balls_of(bits), self._cofactor.ring.variable_name()
-        total, z, bits = field.zero(), ball_of(self._ratio, field.precision()), field.precision()
-        terms = self._cofactor.values(indices.start, indices.stop)
-        for index, term in zip(reversed(indices), reversed(terms)):
-            total *= z
-            if term:
-                slow = (_value_at(factor, k, index, bits) for factor in self._factors)
-                total += prod(slow, start=self._own.ball(term, bits))
-        return total * z**indices.start
+        return weighted_sum(self._cofactor, self._factors, indices, bits, self._ratio)
 
     def _scale(self, first: int) -> float:
         """The logarithm of the size of some early terms, which may all be tiny."""
@@ -129,7 +153,7 @@ class DecayingSeries:
         equation, field = self._regular.recurrence.equation, balls_of(POINT_BITS)
         if not (order := equation.order):
             return -inf
-        _, constant, degree = _joint_bound(self._factors)
+        _, constant, degree = joint_bound(self._factors)
         ring, modulus = PolynomialRing(field, "t"), abs(ball_of(self._ratio, POINT_BITS))
         bases = [field(0 if s.power else s.base.ball(POINT_BITS).mid()) for s in self._sizes]
         largest = reduce(lambda a, b: a.max(b), map(abs, bases))
@@ -196,7 +220,7 @@ class AnalyticSeries:
         return self._by_zeta_values(bits) if self._is_one else self._by_differences(bits)
 
     def _values(self, low: int, high: int, bits: int) -> list[Any]:
-        _check_count(high - low)
+        check_count(high - low)
         return [
             prod(_value_at(factor, str(self._ray.index), index, bits) for factor in self._factors)
             for index in range(low, high)
@@ -216,18 +240,9 @@ class AnalyticSeries:
             first = max(3 * radius + bits // 2, start)
             bound = constant * (1 + first) * ZZ(first) ** degree
             needed = ceil((bits + max(most(field(bound)), 0)) / log2(first / radius))
-        _check_count(first - start)
+        check_count(first - start)
         ring = PolynomialRing(field, "t")
-        series = [ring.one()]
-        for parts in (factor.series(ring, length) for factor in factors):
-            series = [
-                sum(
-                    a._mul_trunc_(parts[m - i], length)
-                    for i, a in enumerate(series)
-                    if 0 <= m - i < len(parts)
-                )
-                for m in range(len(series) + len(parts) - 1)
-            ]
+        series = joint_series(factors, ring, length)
         total = sum(self._values(start, first, field.precision()), field.zero())
         for j in range(length):
             if not all(part[j].is_zero() for part in series):
@@ -244,11 +259,11 @@ class AnalyticSeries:
         A difference of order ``j`` at ``k`` is at most ``j! * (2/k)^j`` times the largest value within
         ``k/2`` of a later point.
         """
-        start, (radius, constant, degree) = self._ray.start, _joint_bound(self._factors)
+        start, (radius, constant, degree) = self._ray.start, joint_bound(self._factors)
         z = ball_of(self._ratio, bits + POINT_BITS)
         if (loss := max(0.0, most(z) - least(1 - z))) > bits:
             raise TooWide
-        _check_count(2 ** min(loss, 64))
+        check_count(2 ** min(loss, 64))
         count = bits // 3 + 2 * degree + 2
         first = max(2 * radius, start, ceil(6 * count * 2**loss))
         while True:
@@ -256,7 +271,7 @@ class AnalyticSeries:
             error *= ZZ(first) ** (degree - count) * abs(z / (1 - z)) ** count * abs(z) ** first
             if (size := most(z.parent()(error))) < -bits:
                 break
-            _check_count(first := 2 * first)
+            check_count(first := 2 * first)
         field = balls_of(bits + count * (1 + loss) + log2(first))
         z = ball_of(self._ratio, field.precision())
         values = self._values(start, first + count, field.precision())

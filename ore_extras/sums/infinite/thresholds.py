@@ -41,3 +41,7 @@ EARLIEST_STARTS = 3
 # The logarithm or a power of an integer comes from those of its factors. These are sought up to the
 # first number, and their values are kept up to the second.
 TRIED_DIVISORS, KEPT_VALUES = 200, 20000
+# A slow tail is summed by parts from this multiple of the radius of its expansion on.
+RADII_BEFORE_TAIL = 3
+# The growth of all solutions of a recurrence is bounded at this precision, with so many Taylor terms.
+FRAME_BITS, FRAME_TERMS = 256, 4
