@@ -46,30 +46,46 @@ def boundary_terms(
     if _are_equal(*bounds):
         return SR.zero()
 
-    def written(vector: Vector) -> Formula:
-        return SR.zero().add(*(problem.write_rational(c) * f for c, f in problem.terms(vector)))
-
-    signs, coefficients = Signs(t if is_shift else None), [*map(problem.write_rational, telescoper)]
-    orbit = list(islice(problem.module.orbit(problem.outer, problem.vector), len(telescoper)))
-    images = [written(vector) for vector in orbit]
-    relation = _Identity(x, t, written(antiderivative), coefficients, images, signs)
-    total = writing.tidy(tidy(relation.between(bounds), signs))
+    signs = Signs(t if is_shift else None)
+    total = generic_terms(problem, telescoper, antiderivative, bounds, signs)
     if not is_shift:
         return total
 
     def value_at(index: int) -> Formula:
-        formula = problem.formula
+        formula, coefficients = problem.formula, map(problem.write_rational, telescoper)
         terms = (
             c.subs({t: index}) * at_index(formula, t, index + i) for i, c in enumerate(coefficients)
         )
         return _integral(finite(lambda: sum(terms)), x, t, bounds)
 
-    matrices = [row for matrix in problem.module.matrices.values() for row in matrix.values()]
-    for vector in [antiderivative, *orbit, *matrices]:
-        except_poles(written(vector), signs)
-    except_poles(problem.formula, signs)
-    except_poles(total, signs)
     return with_values(total, value_at, signs)
+
+
+def generic_terms(
+    problem: Problem,
+    telescoper: Sequence[Factored],
+    antiderivative: Vector,
+    bounds: Sequence[Formula],
+    signs: Signs,
+) -> Formula:
+    """They hold at each index of the signs but those that this adds to their exceptions."""
+    x, t = (SR.symbol(str(generator.variable)) for generator in (problem.inner, problem.outer))
+
+    def written(vector: Vector) -> Formula:
+        return SR.zero().add(*(problem.write_rational(c) * f for c, f in problem.terms(vector)))
+
+    coefficients = [*map(problem.write_rational, telescoper)]
+    orbit = list(islice(problem.module.orbit(problem.outer, problem.vector), len(telescoper)))
+    images = [written(vector) for vector in orbit]
+    relation = _Identity(x, t, written(antiderivative), coefficients, images, signs)
+    total = writing.tidy(tidy(relation.between(bounds), signs))
+    if signs.index is not None:
+        matrices = [row for matrix in problem.module.matrices.values() for row in matrix.values()]
+        for vector in [antiderivative, *orbit, *matrices]:
+            except_poles(written(vector), signs)
+        except_poles(problem.formula, signs)
+        except_poles(total, signs)
+    return total
 
 
 def _are_equal(first: Formula, second: Formula) -> bool:
