@@ -44,6 +44,11 @@ def _check_algorithm(algorithm: object, other: str) -> None:
 
 
 def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
+    relation = least_relation_of(problem, algorithm)
+    return Telescoping(relation.telescoper, relation, problem.host)
+
+
+def least_relation_of(problem: Problem, algorithm: str = "reduction") -> SingleRelation:
     problem.check_existence()
     if not problem.vector:
         coefficients = [QQ[str(problem.outer.variable)].one()]
@@ -55,7 +60,7 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
     relation = SingleRelation(problem, telescoper)
     if problem.has_possibly_dependent_constants():
         relation.check_denominators()
-    return Telescoping(telescoper, relation, problem.host)
+    return relation
 
 
 def telescope_integral(
