@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sage.all import SR, ZZ, I, cos, exp, factorial, gamma, infinity, sin, unsigned_infinity
+from sage.all import SR, I, cos, exp, factorial, gamma, infinity, sin, unsigned_infinity
 
 from ..constants.domain import as_formula, refuse_floats
 from ..constants.zero import zero_test
 from ..errors import InputError, UnsupportedError
+from ..expressions.affine import read_form
 from ..expressions.nodes import (
     brief,
     is_product,
@@ -163,11 +164,11 @@ def _missing_terms(parts: list[ExponentialPart], signs: Signs) -> int:
 
 
 def _with_simple_signs(formula: Formula, signs: Signs) -> Formula:
-    """With each integer power of -1 written with the index itself, or without it."""
+    """With each integer power of -1 written with the integers themselves, or without them."""
     for found in formula.find((-1) ** SR.wild()):
-        if signs.has_index(exponent := found.operands()[1].expand()) and signs.is_integer(exponent):
-            constant, slope = (ZZ(c) % 2 for c in exponent.list(signs.index))
-            formula = formula.subs({found: (-1) ** constant * (-1) ** (slope * signs.index)})
+        if signs.is_integer(exponent := found.operands()[1]) and (form := read_form(exponent)):
+            odd = ((-1) ** SR.symbol(name) for name, slope in form.slopes if slope % 2)
+            formula = formula.subs({found: SR(-1 if form.constant % 2 else 1).mul(*odd)})
     return formula
 
 
