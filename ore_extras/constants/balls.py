@@ -178,8 +178,8 @@ _CONSTANTS: dict[str, Callable[..., Ball]] = {
     "log2": lambda reals: reals(2).log(),
     "golden_ratio": lambda reals: (1 + reals(5).sqrt()) / 2,
 }
-# The attributes of a sequence, and of a sum over roots.
-_KNOWN = "record", "terms"
+# The attributes of a sequence, of a sum over roots, and of an integral.
+_KNOWN = "record", "terms", "ball"
 
 
 def is_arbitrary(head: object) -> bool:
@@ -206,6 +206,8 @@ def enclosure(formula: Formula, precision: int, point: Point | None = None) -> B
             return field(QQ(number) if number in QQ else embed(number))
         if head is None:
             return field(_CONSTANTS[str(node)](RealBallField(precision)))
+        if isinstance(head, SymbolicFunction) and hasattr(head, "ball"):
+            return field(head.ball(node.operands(), point or {}, precision))
         operands = [value(operand) for operand in node.operands()]
         if is_sum(node) or is_product(node):
             return sum(operands) if is_sum(node) else prod(operands)
