@@ -71,7 +71,7 @@ def derivative(formula: Formula, variable: Formula) -> Formula:
     return formula.derivative(variable)
 
 
-class _VariableValue(NamedTuple):
+class VariableValue(NamedTuple):
     """The value of the one variable, and the axis on which it stays, if it is known to."""
 
     variable: Formula
@@ -86,7 +86,7 @@ class Neighbourhood:
         self.signs, self.span, self._s = signs, span, SR.symbol()
         self._point = sum(c * self._s**e for e, c in point.items())
         series = self._series({(QQ(e), 0): c for e, c in point.items()})
-        self._own = _VariableValue(x, series, self._common_axis(series))
+        self._own = VariableValue(x, series, self._common_axis(series))
 
     def expansion(self, formula: Formula) -> Expansion:
         return self._of(formula, self._own)
@@ -99,7 +99,7 @@ class Neighbourhood:
     def _bounded(self, power: Formula | None = _ZERO) -> Expansion:
         return Expansion.of([ExponentialPart({}, power, self._series({}, QQ.zero()))])
 
-    def _of(self, formula: Formula, scope: _VariableValue) -> Expansion:
+    def _of(self, formula: Formula, scope: VariableValue) -> Expansion:
         if not formula.has(scope.variable):
             return Expansion.plain(self._series({ONE: formula}))
         if formula.is_symbol():
@@ -121,7 +121,7 @@ class Neighbourhood:
             return self._bounded(self._leading(operands[0], scope).valuation * operands[1])
         return self._of_function(formula, scope)
 
-    def _of_polynomial(self, formula: Formula, scope: _VariableValue) -> SymbolicSeries | None:
+    def _of_polynomial(self, formula: Formula, scope: VariableValue) -> SymbolicSeries | None:
         """Exactly, so that a zero of high order costs no precision."""
         x = scope.variable
         if scope is not self._own or not is_sum(formula) or not is_polynomial(formula, x):
@@ -129,13 +129,13 @@ class Neighbourhood:
         local = formula.subs({x: self._point}).expand().coefficients(self._s)
         return self._series({(QQ(e), 0): c for c, e in local})
 
-    def _plain(self, formula: Formula, scope: _VariableValue) -> SymbolicSeries:
+    def _plain(self, formula: Formula, scope: VariableValue) -> SymbolicSeries:
         parts = self._of(formula, scope).parts
         if not all(part.is_plain for part in parts):
             raise UndecidedSign
         return parts[0].series if parts else self._series({})
 
-    def _leading(self, formula: Formula, scope: _VariableValue) -> SymbolicSeries:
+    def _leading(self, formula: Formula, scope: VariableValue) -> SymbolicSeries:
         return self._stripped(self._plain(formula, scope))
 
     def _stripped(self, series: SymbolicSeries) -> SymbolicSeries:
@@ -159,7 +159,7 @@ class Neighbourhood:
         axes = set(map(self._axis_of_constant, series.terms.values()))
         return axes.pop() if len(axes) == 1 else None
 
-    def _axis(self, formula: Formula, scope: _VariableValue) -> int | None:
+    def _axis(self, formula: Formula, scope: VariableValue) -> int | None:
         """The axis on which an algebraic function evidently stays."""
         if not formula.has(scope.variable):
             return self._axis_of_constant(formula)
@@ -181,9 +181,7 @@ class Neighbourhood:
         sign = self.signs.sign(_first(self._leading(power[0], scope)))
         return REAL if sign == 1 else IMAGINARY if sign == -1 and 2 * exponent in ZZ else None
 
-    def _is_below_cut(
-        self, series: SymbolicSeries, formula: Formula, scope: _VariableValue
-    ) -> bool:
+    def _is_below_cut(self, series: SymbolicSeries, formula: Formula, scope: VariableValue) -> bool:
         """Whether it comes to the negative axis from below, where the logarithm jumps."""
         leading, signs = _first(series), self.signs
         if signs.sign(leading) == 1 or signs.is_off_real_axis(leading):
@@ -223,7 +221,7 @@ class Neighbourhood:
         sign = (-1) ** exponent if rational_in(exponent) is not None else exp(I * pi * exponent)
         return sign * principal_power(-top, exponent) / bottom**exponent
 
-    def _of_power(self, base: Formula, exponent: Formula, scope: _VariableValue) -> Expansion:
+    def _of_power(self, base: Formula, exponent: Formula, scope: VariableValue) -> Expansion:
         if (count := integer_in(exponent) or 0) > 0:
             result = factor = self._of(base, scope)
             for bit in bin(count)[3:]:
@@ -241,7 +239,7 @@ class Neighbourhood:
             [ExponentialPart({}, series.valuation * exponent, binomials.scaled(scale))]
         )
 
-    def _of_logarithm(self, argument: Formula, scope: _VariableValue) -> Expansion:
+    def _of_logarithm(self, argument: Formula, scope: VariableValue) -> Expansion:
         series = self._leading(argument, scope)
         try:
             turns = self._is_below_cut(series, argument, scope)
@@ -255,7 +253,7 @@ class Neighbourhood:
         )
         return Expansion.plain(rest + self._series({LOGARITHM: series.valuation}))
 
-    def _of_exponential(self, exponent: Formula, scope: _VariableValue) -> Expansion:
+    def _of_exponential(self, exponent: Formula, scope: VariableValue) -> Expansion:
         series = self._plain(exponent, scope)
         large = {m: c for m, c in series.terms.items() if m[0] <= 0}
         if any(j and (e, j) != LOGARITHM for e, j in large):
@@ -277,7 +275,7 @@ class Neighbourhood:
             [ExponentialPart(polar, large.get(LOGARITHM, _ZERO), powers.scaled(scale))]
         )
 
-    def _of_function(self, formula: Formula, scope: _VariableValue) -> Expansion:
+    def _of_function(self, formula: Formula, scope: VariableValue) -> Expansion:
         name, (*indices, argument) = name_of(formula), formula.operands()
         if name == "log" and not indices:
             return self._of_logarithm(argument, scope)
@@ -287,7 +285,7 @@ class Neighbourhood:
         behaviour = record.behaviour if record else None
         if behaviour is None or any(index.has(scope.variable) for index in indices):
             raise UndecidedSign
-        inner = _VariableValue(_ARGUMENT, self._plain(argument, scope), self._axis(argument, scope))
+        inner = VariableValue(_ARGUMENT, self._plain(argument, scope), self._axis(argument, scope))
         series = inner.series
         for monomial in sorted(m for m in series.terms if m[0] <= 0 and m != ONE):
             if not self.signs.is_zero(series.terms[monomial]):
@@ -301,7 +299,7 @@ class Neighbourhood:
         self,
         behaviour: Behaviour,
         indices: list[Formula],
-        inner: _VariableValue,
+        inner: VariableValue,
         applies: Callable[[Formula | int | Far], bool],
     ) -> Expansion | None:
         for place, rule, condition, _ in behaviour.forms:
@@ -311,7 +309,7 @@ class Neighbourhood:
         return None
 
     def _at_infinity(
-        self, behaviour: Behaviour, indices: list[Formula], inner: _VariableValue
+        self, behaviour: Behaviour, indices: list[Formula], inner: VariableValue
     ) -> Expansion:
         side, is_real = self.signs.sign(_first(self._stripped(inner.series))), inner.axis == REAL
         ways = {
@@ -328,7 +326,7 @@ class Neighbourhood:
             raise UndecidedSign
         return found
 
-    def _at_point(self, formula: Formula, behaviour: Behaviour, inner: _VariableValue) -> Expansion:
+    def _at_point(self, formula: Formula, behaviour: Behaviour, inner: VariableValue) -> Expansion:
         indices, signs = formula.operands()[:-1], self.signs
         centre, small = inner.series.terms.get(ONE, _ZERO), inner.series.without(ONE)
         if name_of(formula) == "hypergeometric" and signs.is_zero(centre):
