@@ -212,7 +212,7 @@ class Path:
             return not polynomial(box).contains_zero() or self._is_harmless(locus, box, point)
 
         low, high = min(end.lower() for end in ends), max(end.upper() for end in ends)
-        return _everywhere(is_clear, balls[-1].parent(), low, high)
+        return everywhere(is_clear, balls[-1].parent(), low, high)
 
     def is_harmless_at(self, locus: Locus, u: Formula) -> bool:
         ball = enclosure(u, PRECISIONS[0])
@@ -274,7 +274,7 @@ def _algebraic(constant: Formula) -> Number | None:
     return embed(number_in(constant)) if constant.is_numeric() else as_algebraic(constant)
 
 
-def _everywhere(is_clear: Callable[[Ball], bool], field: Any, low: Any, high: Any) -> bool:
+def everywhere(is_clear: Callable[[Ball], bool], field: Any, low: Any, high: Any) -> bool:
     """Whether bisection covers the interval with balls that are clear."""
     reals, pending = field.base_ring(), [(low, high)]
     for _ in range(MOST_BALLS):
