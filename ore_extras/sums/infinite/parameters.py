@@ -87,6 +87,11 @@ class Parameters:
                     ((name, slope),) = form.slopes
                     self._values[SR.symbol(name)] = SR(-form.constant) / slope
 
+    @property
+    def facts(self) -> list[Inequality]:
+        """The inequalities, for ``Signs``."""
+        return [*self._facts]
+
     def given(self, relations: Iterable[Formula], integers: Iterable[str] = ()) -> "Parameters":
         return Parameters(self.integers.union(integers), (*self.known, *relations))
 
