@@ -20,6 +20,7 @@ from ....sequences.data import SequenceData
 from ....series.estimates import finite
 from ....series.one_sided_limits import Approach, limit_at
 from ....series.signs import Signs, UndecidedSign
+from ....solutions.primitives.by_parts import NoPrimitive, scaled
 from ....writing.leaves import power_parts
 from ..conditions import summable_where
 from ..parameters import Parameters
@@ -27,7 +28,7 @@ from ..series import OneSidedSeries
 from ..sizes import sizes_of
 from .arguments import right_power
 from .hyperexponential import FirstOrderFactor, characteristic, first_order_factors, linear_roots
-from .iterated import IteratedIntegrals, IteratedSum, NoPrimitive
+from .iterated import IteratedIntegrals, IteratedSum
 from .primitives import PrimitiveWriter
 from .thresholds import HIGHEST_SOLVED_ORDER, LATEST_KEPT_START, SPARE_TERMS
 
@@ -71,14 +72,14 @@ def _integrated(
     terms: IteratedSum = {}
     for factor, image in zip(factors[::-1], images[::-1]):
         exponential, multiplier = factor.exponential, factor.multiplier
-        scaled = multiplier * factor.equation.coefficients[1]
-        terms = integrals.primitive(integrals.product(terms, exponential, scaled, -1))
+        leading = multiplier * factor.equation.coefficients[1]
+        terms = integrals.primitive(scaled(terms, exponential, leading, -1))
         gap = image / integrals.expanded(exponential, multiplier) - integrals.series(terms)
         if gap.prec() <= 0:
             return None
         if constant := terms.pop((one, ()), 0 * multiplier) + gap[0]:
             terms[one, ()] = constant
-        terms = integrals.product(terms, exponential, multiplier)
+        terms = scaled(terms, exponential, multiplier)
     return terms
 
 

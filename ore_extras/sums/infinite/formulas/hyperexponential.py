@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product
 
-from sage.all import QQ, prod
+from sage.all import QQ
 
 from ....algebra.closure import right_divide, symmetric_product
 from ....algebra.equation import Equation
@@ -13,55 +13,11 @@ from ....algebra.generators import Derivation
 from ....algebra.local import indicial_at_point
 from ....fields.evaluation import value_at
 from ....fields.polynomials import factor, rational_part
-from ....protocols import Constant, Nested, NestedFraction, NestedRing
+from ....protocols import Constant, Nested, NestedFraction
+from ....solutions.primitives.by_parts import ExponentialFactor
 from ....solvers.rational import rational_solutions
 from .arguments import as_fraction
 from .thresholds import MOST_EXPONENT_CHOICES
-
-
-@dataclass(frozen=True)
-class ExponentialFactor:
-    """
-    ``exp(exponent) * prod(p^e)`` for the ``powers`` ``(p, e)``, as a power series that starts with 1.
-
-    Each ``p`` is irreducible and is 1 at 0, and each ``e`` is not 0 and has its rational part in
-    ``(-1, 0]``. So two of these differ by no rational factor.
-    """
-
-    powers: frozenset[tuple[Nested, Constant]]
-    exponent: NestedFraction
-
-    @classmethod
-    def of(
-        cls, powers: dict[Nested, Constant], exponent: NestedFraction
-    ) -> tuple["ExponentialFactor", NestedFraction]:
-        """For any exponents, with a rational factor."""
-        whole = {p: rational_part(e).ceil() for p, e in powers.items()}
-        kept = frozenset((p, e - whole[p]) for p, e in powers.items() if e != whole[p])
-        return cls(kept, exponent), prod((p**n for p, n in whole.items()), exponent.parent().one())
-
-    @classmethod
-    def one(cls, ring: NestedRing) -> "ExponentialFactor":
-        return cls(frozenset(), ring.fraction_field().zero())
-
-    @property
-    def is_one(self) -> bool:
-        return not self.powers and not self.exponent
-
-    @cached_property
-    def slope(self) -> NestedFraction:
-        """The logarithmic derivative."""
-        parts = [p.derivative() * e / p for p, e in self.powers]
-        return self.exponent.parent().sum([*parts, self.exponent.derivative()])
-
-    def times(
-        self, other: "ExponentialFactor", sign: int = 1
-    ) -> tuple["ExponentialFactor", NestedFraction]:
-        """Its product with the other to the power ``sign``."""
-        powers = dict(self.powers)
-        for p, e in other.powers:
-            powers[p] = e * sign + powers.get(p, 0)
-        return ExponentialFactor.of(powers, self.exponent + other.exponent * sign)
 
 
 @dataclass(frozen=True)

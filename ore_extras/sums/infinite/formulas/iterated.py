@@ -5,34 +5,14 @@ The integral of a word is that of its first letter times the integral of the res
 never ends a word, and all others are power series. So each integral is one that starts with 0.
 """
 
-from collections import defaultdict
-from dataclasses import dataclass
-
 from sage.all import QQ, LaurentSeriesRing, prod
 
-from ....algebra.equation import Equation
-from ....algebra.generators import Derivation
 from ....protocols import LaurentSeries, Nested, NestedFraction, NestedRing
-from ....solvers.rational import rational_solutions
-from .hyperexponential import ExponentialFactor, unit_factors
-
-
-class NoPrimitive(Exception):
-    """An integral is not among those that have names."""
-
-
-@dataclass(frozen=True)
-class Letter:
-    """The function ``exponential * fraction``; if that ``is_lowered``, less ``1/s``."""
-
-    exponential: ExponentialFactor
-    fraction: NestedFraction
-    is_lowered: bool = False
-
+from ....solutions.primitives.by_parts import ByParts, ExponentialFactor, Letter, Terms, gathered
+from .hyperexponential import unit_factors
 
 Word = tuple[Letter, ...]
-# The coefficient of each product of an exponential and the integral of a word.
-IteratedSum = dict[tuple[ExponentialFactor, Word], NestedFraction]
+IteratedSum = Terms[Word]
 
 
 def radicand_of(exponential: ExponentialFactor) -> Nested | None:
@@ -43,11 +23,12 @@ def radicand_of(exponential: ExponentialFactor) -> Nested | None:
     return radicand if exponential.powers and radicand.degree() <= 2 else None
 
 
-class IteratedIntegrals:
+class IteratedIntegrals(ByParts[Word]):
     """Integrates sums of iterated integrals, and expands them to so many terms."""
 
     def __init__(self, ring: NestedRing, precision: int) -> None:
-        self.ring, self.one, self._precision = ring, ExponentialFactor.one(ring), precision
+        super().__init__(ring)
+        self._precision = precision
         self.zero_letter = Letter(self.one, ~ring.fraction_field().gen())
         self.series_ring = LaurentSeriesRing(ring.base_ring(), ring.variable_name(), precision)
         self._exponentials: dict[ExponentialFactor, LaurentSeries] = {}
@@ -57,58 +38,25 @@ class IteratedIntegrals:
         """Its integral is ``-log(unit)``."""
         return Letter(self.one, -unit.derivative() / unit)
 
-    def product(
-        self,
-        terms: IteratedSum,
-        exponential: ExponentialFactor,
-        fraction: NestedFraction,
-        sign: int = 1,
-    ) -> IteratedSum:
-        """With ``(exponential * fraction)^sign``."""
-        result = {}
-        for (own, word), c in terms.items():
-            combined, extra = own.times(exponential, sign)
-            result[combined, word] = c * extra * fraction**sign
-        return result
+    def weight(self, key: Word) -> int:
+        return len(key)
+
+    def slope(self, key: Word) -> IteratedSum:
+        if not key:
+            return {}
+        lowering = {(self.one, key[1:]): -self.zero_letter.fraction} if key[0].is_lowered else {}
+        return {(key[0].exponential, key[1:]): key[0].fraction, **lowering}
 
     def primitive(self, terms: IteratedSum) -> IteratedSum:
         """An integral, for a sum that has no residue at 0. The logarithms of ``s`` cancel in it."""
-        zero = self.ring.fraction_field().zero
-        pending = defaultdict(zero, terms)
-        result: IteratedSum = defaultdict(zero)
-        while pending:
-            exponential, word = key = max(pending, key=lambda key: len(key[1]))
-            if not (fraction := pending.pop(key)):
-                continue
-            y, letters = self._reduced(exponential, fraction)
-            result[key] += y
-            for outer, c in letters:
-                if word or outer != self.zero_letter:
-                    result[self.one, (outer, *word)] += c
-            if word and y:  # by parts
-                first, rest = word[0], word[1:]
-                combined, extra = exponential.times(first.exponential)
-                pending[combined, rest] -= y * extra * first.fraction
-                if first.is_lowered:
-                    pending[exponential, rest] += y * self.zero_letter.fraction
-        return {key: c for key, c in result.items() if c}
+        result, remainder = self.split(terms)
+        for (letter, word), c in remainder.items():
+            outer = [letter, *[self.zero_letter] * letter.is_lowered]
+            words = [(a, *word) for a in outer if word or a != self.zero_letter]
+            gathered((((self.one, longer), c) for longer in words), result)
+        return result
 
-    def _reduced(
-        self, exponential: ExponentialFactor, fraction: NestedFraction
-    ) -> tuple[NestedFraction, list[tuple[Letter, NestedFraction]]]:
-        """The product is the derivative of ``exponential * y`` plus a combination of letters."""
-        letters, slope = self._letters(exponential, fraction), exponential.slope
-        bottom = slope.denominator()
-        equation = Equation.of(Derivation, [slope.numerator(), bottom])
-        sides = [*(letter.fraction * bottom for letter in letters), fraction * bottom]
-        pairs = rational_solutions(equation, sides)
-        if not pairs or not pairs[-1][1][-1]:
-            raise NoPrimitive
-        y, weights = pairs[-1]
-        used = [(letter, y.parent()(-c)) for letter, c in zip(letters, weights) if c]
-        return y, used + [(self.zero_letter, c) for letter, c in used if letter.is_lowered]
-
-    def _letters(self, exponential: ExponentialFactor, fraction: NestedFraction) -> list[Letter]:
+    def letters(self, exponential: ExponentialFactor, fraction: NestedFraction) -> list[Letter]:
         if exponential.is_one:
             units = [p for p in unit_factors(fraction.denominator()) if p.degree() <= 2]
             arcs = [Letter(self.one, ~p) for p in units if p.degree() == 2]

@@ -26,11 +26,11 @@ from ....sequences.closed_forms.nested.limits.shuffles import (
     products_of_weight,
     shuffle,
 )
+from ....solutions.primitives.by_parts import ExponentialFactor, Letter, NoPrimitive
 from ....writing.leaves import factored
 from .arguments import short_fraction, signed_root
 from .base_series import HALF
-from .hyperexponential import ExponentialFactor
-from .iterated import IteratedIntegrals, IteratedSum, Letter, NoPrimitive, Word, radicand_of
+from .iterated import IteratedIntegrals, IteratedSum, Word, radicand_of
 from .special import entire_exponential_integral
 from .thresholds import HIGHEST_WEIGHT
 

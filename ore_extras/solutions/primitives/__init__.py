@@ -1,0 +1,5 @@
+"""Antiderivatives in named functions."""
+
+from .search import primitive
+
+__all__ = ["primitive"]
