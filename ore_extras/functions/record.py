@@ -1,12 +1,13 @@
 """The record of all that is known of one function. Its rules take the operands of the function."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ..expressions.caveats import NO_CAVEATS, Caveats
 from ..invariants import has_rules
 from ..protocols import Formula, FormulaLike, Head
+from .barnes import BarnesRule
 from .behaviour import Behaviour
 from .ladders import Ladder
 from .rules import Relation, Rule, Spelling
@@ -74,6 +75,7 @@ class SpecialFunction:
     - ``logarithm``: for ``log`` and the inverse circular and hyperbolic functions.
 
     ``at_integers`` has the values at integers, and ``behaviour`` the cut, local series and growth.
+    ``barnes`` gives its Mellin transform.
 
     What a user defines has a record too, in the attribute ``record`` of its symbolic function. The
     rules hold only while the operands at the places in ``fixed`` are these symbols, and constant. A
@@ -100,6 +102,7 @@ class SpecialFunction:
     behaviour: Behaviour | None = None
     fixed: Mapping[int, Formula] = field(default_factory=dict)
     is_sequence: bool = False
+    barnes: BarnesRule | None = None
 
     def _check_rules(self) -> None:
         assert all(0 <= place < self.arity for place in (self.index, *self.steps, *self.fixed))
@@ -120,3 +123,10 @@ def homogeneous(relation: Relation, ratio: Rule) -> Relation:
         return [*(b - r * a for a, b in zip([*here, 0], [0, *after])), 0]
 
     return rule
+
+
+def with_barnes(
+    records: Sequence[SpecialFunction], rules: Mapping[Head, BarnesRule]
+) -> list[SpecialFunction]:
+    """The records, of which those of these functions have the rule as their ``barnes``."""
+    return [replace(r, barnes=rules[r.function]) if r.function in rules else r for r in records]
