@@ -7,7 +7,8 @@ from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.airy import airy_ai_simple, airy_bi_simple
 
 from ..expressions.nodes import integer_in
-from ..protocols import Formula, Head
+from ..protocols import Formula, FormulaLike, Head
+from .barnes import BarnesForm, barnes_form, series_form
 from .behaviour import (
     NEGATIVE_AXIS,
     TEMPERED,
@@ -26,7 +27,7 @@ from .behaviour import (
     never,
     parity,
 )
-from .record import AtIntegers, SpecialFunction
+from .record import AtIntegers, SpecialFunction, with_barnes
 from .rules import HALF, Rule, held, series
 
 _THIRD = QQ((1, 3))
@@ -202,3 +203,33 @@ RECORDS = [
         lambda r, w: r / sqrt(SR(3)) * (_J(2 * _THIRD, w) + _J(-2 * _THIRD, w)),
     ),
 ]
+
+
+def _first_kind_form(sign: int, n: Formula, z: Formula) -> BarnesForm:
+    return series_form(z, [], [n + 1], sign * HALF**2, 2).times(2**-n, n).times_gammas([], [n + 1])
+
+
+def _second_kind_form(n: Formula, z: Formula, *offsets: Formula) -> BarnesForm:
+    """Each offset divides the transform by two gamma functions, whose product is a cosecant."""
+    right = [1 - c for c in offsets]
+    return barnes_form(z, ([n / 2, -n / 2], offsets), ([], right), HALF**2, 2)
+
+
+def _airy_form(offset: FormulaLike, z: Formula) -> BarnesForm:
+    return barnes_form(z, ([0, offset], []), scale=_THIRD**2, degree=3).times(1 / (2 * pi))
+
+
+RECORDS = with_barnes(
+    RECORDS,
+    {
+        sage.bessel_J: lambda n, z: [_first_kind_form(-1, n, z)],
+        sage.bessel_I: lambda n, z: [_first_kind_form(1, n, z)],
+        sage.bessel_Y: lambda n, z: [_second_kind_form(n, z, -(n + 1) / 2)],
+        sage.bessel_K: lambda n, z: [_second_kind_form(n, z).times(HALF)],
+        sage.spherical_bessel_J: lambda n, z: [
+            _first_kind_form(-1, n + HALF, z).times(sqrt(pi / 2), -HALF)
+        ],
+        airy_ai_simple: lambda z: [_airy_form(_THIRD, z).times(SR(3) ** (-_THIRD / 2))],
+        sage.airy_ai_prime: lambda z: [_airy_form(2 * _THIRD, z).times(-(SR(3) ** (_THIRD / 2)))],
+    },
+)
