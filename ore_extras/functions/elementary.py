@@ -8,6 +8,7 @@ from sage.functions.log import ln
 
 from ..constants.principal import principal_power
 from ..protocols import Formula, Head
+from .barnes import series_form
 from .behaviour import (
     NEGATIVE_AXIS,
     OUTER,
@@ -19,8 +20,8 @@ from .behaviour import (
     always,
     parity,
 )
-from .record import Logarithm, SpecialFunction
-from .rules import Rule, held
+from .record import Logarithm, SpecialFunction, with_barnes
+from .rules import HALF, Rule, held
 
 _exp = held(exp)
 _POSITIVE = Behaviour(is_real=True, is_positive=True)
@@ -140,3 +141,17 @@ RECORDS = [
     *_with_reciprocal(_ARCCOSH, sage.arcsech, Cut(((-infinity, 0), (1, infinity))), -1),
     *_with_reciprocal(_ARCTANH, sage.arccoth, _INNER),
 ]
+RECORDS = with_barnes(
+    RECORDS,
+    {
+        exp: lambda z: [series_form(z, [], [])],
+        sage.cos: lambda z: [series_form(z, [], [HALF], -(HALF**2), 2)],
+        sage.sin: lambda z: [series_form(z, [], [3 * HALF], -(HALF**2), 2).times(1, 1)],
+        ln: lambda z: [series_form(z - 1, [1, 1], [2], -1).times(1, 1)],
+        sage.arctan: lambda z: [series_form(z, [HALF, 1], [3 * HALF], -1, 2).times(1, 1)],
+        sage.arccot: lambda z: [series_form(1 / z, [HALF, 1], [3 * HALF], -1, 2).times(1, 1)],
+        sage.arctanh: lambda z: [series_form(z, [HALF, 1], [3 * HALF], 1, 2).times(1, 1)],
+        sage.arcsin: lambda z: [series_form(z, [HALF, HALF], [3 * HALF], 1, 2).times(1, 1)],
+        sage.arcsinh: lambda z: [series_form(z, [HALF, HALF], [3 * HALF], -1, 2).times(1, 1)],
+    },
+)
