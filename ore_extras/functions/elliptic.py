@@ -4,8 +4,9 @@ from sage import all as sage
 from sage.all import SR, log, pi
 
 from ..protocols import FormulaLike, Head
+from .barnes import gauss_forms
 from .behaviour import FROM_ONE, Behaviour, Far, LocalForm, at_most, exact, growth
-from .record import SpecialFunction
+from .record import SpecialFunction, with_barnes
 from .rules import HALF, Rule, series
 
 K, E = sage.elliptic_kc, sage.elliptic_ec
@@ -32,3 +33,10 @@ RECORDS = [
     ),
     _complete(E, lambda m: (E(m) - K(m)) / (2 * m), HALF, lambda c, L: 1 + c / 2 * (L - HALF)),
 ]
+RECORDS = with_barnes(
+    RECORDS,
+    {
+        K: lambda m: [form.times(pi / 2) for form in gauss_forms(HALF, HALF, 1, m)],
+        E: lambda m: [form.times(pi / 2) for form in gauss_forms(-HALF, HALF, 1, m)],
+    },
+)
