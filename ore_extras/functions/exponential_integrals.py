@@ -9,6 +9,7 @@ from sage.functions.gamma import gamma_inc, gamma_inc_lower
 from ..constants.principal import principal_power
 from ..expressions.nodes import rational_in
 from ..protocols import Formula, FormulaLike, Head
+from .barnes import BarnesForm, barnes_form, series_form
 from .behaviour import (
     NEGATIVE_AXIS,
     REAL_ENTIRE,
@@ -24,7 +25,7 @@ from .behaviour import (
     if_numeral,
     parity,
 )
-from .record import AtIntegers, SpecialFunction, homogeneous
+from .record import AtIntegers, SpecialFunction, homogeneous, with_barnes
 from .rules import HALF, Rule, held, is_natural, series
 
 _erf, _En = held(sage.erf), held(sage.exp_integral_e)
@@ -198,3 +199,41 @@ RECORDS = [
         LocalForm(Far.ANY, lambda a, z: gamma(a) - _upper_gamma(a, z)),
     ),
 ]
+
+
+def _error_form(sign: int, z: Formula) -> BarnesForm:
+    return series_form(z, [HALF], [3 * HALF], sign, 2).times(2 / sqrt(pi), 1)
+
+
+def _sine_form(sign: int, z: Formula) -> BarnesForm:
+    return series_form(z, [HALF], [3 * HALF, 3 * HALF], sign * HALF**2, 2).times(1, 1)
+
+
+def _fresnel_form(odd: int, z: Formula) -> BarnesForm:
+    a = (HALF + odd) / 2
+    return series_form(z, [a], [2 * a, a + 1], -(pi**2) / 16, 4).times((pi / 6) ** odd, 4 * a)
+
+
+def _upper_gamma_form(a: FormulaLike, z: Formula, degree: int = 1) -> BarnesForm:
+    return barnes_form(z, ([0, a], [1]), degree=degree)
+
+
+RECORDS = with_barnes(
+    RECORDS,
+    {
+        sage.erf: lambda z: [_error_form(-1, z)],
+        sage.erfi: lambda z: [_error_form(1, z)],
+        sage.erfc: lambda z: [_upper_gamma_form(HALF, z, 2).times(1 / sqrt(pi))],
+        sage.fresnel_cos: lambda z: [_fresnel_form(0, z)],
+        sage.fresnel_sin: lambda z: [_fresnel_form(1, z)],
+        sage.sin_integral: lambda z: [_sine_form(-1, z)],
+        sage.sinh_integral: lambda z: [_sine_form(1, z)],
+        sage.cos_integral: lambda z: [
+            barnes_form(z, ([0, 0], [1]), ([], [HALF]), HALF**2, 2).times(-sqrt(pi) / 2)
+        ],
+        sage.Ei: lambda z: [_upper_gamma_form(0, -z).times(-1)],
+        sage.exp_integral_e: lambda n, z: [barnes_form(z, ([0, n - 1], [n]))],
+        gamma_inc: lambda a, z: [_upper_gamma_form(a, z)],
+        gamma_inc_lower: lambda a, z: [series_form(z, [a], [a + 1], -1).times(1 / a, a)],
+    },
+)
