@@ -8,6 +8,7 @@ from sage.functions.log import ln
 
 from ..limits import check_limit
 from ..protocols import Formula, FormulaLike
+from .barnes import BarnesForm, gauss_forms, series_form
 from .behaviour import (
     FROM_ONE,
     TEMPERED,
@@ -20,7 +21,7 @@ from .behaviour import (
     exact,
     growth,
 )
-from .record import SpecialFunction
+from .record import SpecialFunction, with_barnes
 from .rules import Rule, is_natural, series
 
 
@@ -65,13 +66,30 @@ def _polylog(*order: int) -> Behaviour:
     return Behaviour(FROM_ONE, (exact(0, zero), LocalForm(1, one), growth(Far.ANY, 0)))
 
 
+def _series_forms(upper: Formula, lower: Formula, z: Formula) -> list[BarnesForm]:
+    tops, bottoms = upper.operands(), lower.operands()
+    if (len(tops), len(bottoms)) == (2, 1):
+        return gauss_forms(tops[0], tops[1], bottoms[0], z)
+    return [series_form(z, tops, bottoms)]
+
+
+def _polylog_forms(s: Formula, z: Formula) -> list[BarnesForm]:
+    if not is_natural(s - 1):
+        return []
+    check_limit("exponent", ZZ(s), "the order of a polylogarithm")
+    return [series_form(z, [1] * (ZZ(s) + 1), [2] * ZZ(s)).times(1, 1)]
+
+
 _FORMS = (
     LocalForm(1, _gauss, _has_gauss_sum),
     LocalForm(Far.ANY, TEMPERED.rule, _terminates),
     LocalForm(Far.REAL, TEMPERED.rule, lambda facts, a, b: len(a.operands()) > len(b.operands())),
 )
 SERIES = SpecialFunction(
-    sage.hypergeometric, 3, behaviour=Behaviour(FROM_ONE, _FORMS, _is_entire_series)
+    sage.hypergeometric,
+    3,
+    behaviour=Behaviour(FROM_ONE, _FORMS, _is_entire_series),
+    barnes=_series_forms,
 )
 # A series that diverges stands for the function of which it is the asymptotic expansion.
 DIVERGENT_SERIES = SpecialFunction(
@@ -93,3 +111,6 @@ RECORDS = [
         behaviour=_polylog(),
     ),
 ]
+RECORDS = with_barnes(
+    RECORDS, {sage.dilog: partial(_polylog_forms, SR(2)), sage.polylog: _polylog_forms}
+)
