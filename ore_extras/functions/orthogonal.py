@@ -10,6 +10,7 @@ from ..errors import PoleError
 from ..expressions.nodes import integer_in
 from ..limits import check_limit
 from ..protocols import Formula, FormulaLike, Head, Integer
+from .barnes import BarnesForm, barnes_form, series_form
 from .behaviour import (
     OUTER,
     TEMPERED,
@@ -25,7 +26,7 @@ from .behaviour import (
     parity,
 )
 from .ladders import GEGENBAUER, JACOBI, LAGUERRE
-from .record import AtIntegers, SpecialFunction
+from .record import AtIntegers, SpecialFunction, with_barnes
 from .rules import HALF, Rule, held, series
 
 P, C, L, L0 = map(held, (sage.jacobi_P, sage.gegenbauer, sage.gen_laguerre, sage.laguerre))
@@ -268,3 +269,35 @@ RECORDS = [
         ),
     ),
 ]
+
+
+def _jacobi_form(n: Formula, a: FormulaLike, b: FormulaLike, z: Formula) -> BarnesForm:
+    """Of the multiple that is 1 at 1."""
+    return series_form(1 - z, [-n, n + a + b + 1], [a + 1], HALF)
+
+
+def _times_binomial(form: BarnesForm, n: Formula, a: Formula) -> BarnesForm:
+    """Times ``binomial(n + a, n)``. At negative integer degrees conventions differ."""
+    return form.times_gammas([n + a + 1], [n + 1, a + 1])._replace(positives=(n + 1,))
+
+
+def _hermite_form(n: Formula, z: Formula) -> BarnesForm:
+    form = barnes_form(z, ([0, HALF], []), ([-n / 2], []), degree=2)
+    return form.times(2**n).times_gammas([], [-n / 2, (1 - n) / 2])
+
+
+RECORDS = with_barnes(
+    RECORDS,
+    {
+        sage.legendre_P: lambda n, z: [_jacobi_form(n, 0, 0, z)],
+        sage.chebyshev_T: lambda n, z: [_jacobi_form(n, -HALF, -HALF, z)],
+        sage.chebyshev_U: lambda n, z: [_jacobi_form(n, HALF, HALF, z).times(n + 1)],
+        sage.gegenbauer: lambda n, a, z: [
+            _times_binomial(_jacobi_form(n, a - HALF, a - HALF, z), n, 2 * a - 1)
+        ],
+        sage.jacobi_P: lambda n, a, b, z: [_times_binomial(_jacobi_form(n, a, b, z), n, a)],
+        sage.laguerre: lambda n, z: [series_form(z, [-n], [1])],
+        sage.gen_laguerre: lambda n, a, z: [_times_binomial(series_form(z, [-n], [a + 1]), n, a)],
+        sage.hermite: lambda n, z: [_hermite_form(n, z)],
+    },
+)
