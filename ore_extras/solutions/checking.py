@@ -14,6 +14,7 @@ from ..constants.values import Constants
 from ..constants.zero import zero_test
 from ..errors import OreExtrasError
 from ..expressions.nodes import name_of
+from ..fields.factored import Factored
 from ..protocols import Formula, FormulaLike
 from ..reading.meromorphic.reader import Reading, read_function
 from ..writing.leaves import leaves_of, with_leaves
@@ -82,15 +83,21 @@ class Masked:
         )
 
 
+def read_beside(
+    equation: Equation, constants: Constants, formula: Formula
+) -> tuple[Reading, list[Factored | None]]:
+    """The formula, and the coefficients of the equation in its ring."""
+    values = constants.generators(equation.ring.base_ring())
+    reading = read_function(formula, [Derivation.named(equation.generator.name)], constants=values)
+    coefficients = map(constants.write, equation.coefficients)
+    return reading, [reading.context.rational(c).rational() for c in coefficients]
+
+
 def _is_annihilated(equation: Equation, constants: Constants, formula: Formula) -> bool:
     """By the action on its module, where derivatives do not swell."""
-    generator = Derivation.named(equation.generator.name)
-    values = constants.generators(equation.ring.base_ring())
-    reading = read_function(formula, [generator], constants=values)
-    operator = [
-        reading.context.rational(constants.write(c)).rational() for c in equation.coefficients
-    ]
-    return _is_zero(reading, reading.module.apply_operator(generator, operator, reading.vector))
+    reading, operator = read_beside(equation, constants, formula)
+    image = reading.module.apply_operator(reading.generators[0], operator, reading.vector)
+    return _is_zero(reading, image)
 
 
 def _is_zero(reading: Reading, vector: Vector) -> bool:

@@ -14,6 +14,10 @@ from ..storage import reduction, restorer
 SHOWN = 6
 
 
+def typeset(item: object) -> str:
+    return str(latex(item)) if len(str(item)) <= 1000 else r"\ldots"
+
+
 @has_rules
 @restorer("solution space")
 class SolutionSpace(SageObject):
@@ -98,9 +102,10 @@ class SolutionSpace(SageObject):
         """
         if self._is_parametrized:
             raise InputError("the right side is a list, so use parametrized() and not particular()")
-        if self._pairs is None:
-            return self._zero
-        return next((y for y, (constant,) in self._pairs if constant), None)
+        return self._zero if self._pairs is None else self._found()
+
+    def _found(self) -> object:
+        return next((y for y, (constant,) in self._pairs or () if constant), None)
 
     def parametrized(self) -> list[tuple[object, tuple[Constant | Formula, ...]]]:
         """
@@ -123,7 +128,7 @@ class SolutionSpace(SageObject):
         span = f"{word}({', '.join(shown)})"
         if self._pairs is None or self._is_parametrized:
             return span
-        if (particular := self.particular()) is None:
+        if (particular := self._found()) is None:
             return absent + span
         return f"{write(particular)} + {span}" if items else write(particular)
 
@@ -131,11 +136,8 @@ class SolutionSpace(SageObject):
         return self._text(brief, "span", "...", "no solution; the homogeneous equation has ")
 
     def _latex_(self) -> str:
-        def write(item: object) -> str:
-            return str(latex(item)) if len(str(item)) <= 1000 else r"\ldots"
-
         absent = r"\text{no solution; the homogeneous equation has }"
-        return self._text(write, r"\operatorname{span}", r"\ldots", absent)
+        return self._text(typeset, r"\operatorname{span}", r"\ldots", absent)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SolutionSpace) and self._state() == other._state()

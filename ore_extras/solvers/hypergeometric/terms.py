@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from sage.all import AA, QQ, SR, NumberField, PolynomialRing, QQbar, QuadraticField, latex
 from sage.structure.sage_object import SageObject
 
+from ...calls import guard_methods
 from ...constants.embedded import is_embedded
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
@@ -25,9 +27,71 @@ from .search import Family
 
 # A conjugate of a generator, and the map from the constants to its field.
 _Root = tuple[Constant, Callable[[Constant], Constant]]
+_Term = TypeVar("_Term", bound="FirstOrderTerm")
+_Family = TypeVar("_Family", bound="_AnyFamily")
 
 
-class HypergeometricTerm(SageObject):
+class _AnyFamily(Protocol):
+    @property
+    def extension(self) -> Extension: ...
+    @property
+    def polynomials(self) -> list[Nested]: ...
+
+
+class FirstOrderTerm(SageObject):
+    """A solution ``y``, up to a constant factor, that the generator multiplies by the ``ratio``."""
+
+    _tag: ClassVar[str]
+
+    def __init__(
+        self, ratio: NestedFraction, write: Callable[[], Formula], shown: Formula | None = None
+    ) -> None:
+        self._ratio, self._write, self._shown = ratio, write, shown
+        self._expression: Formula | None = None
+
+    def _describe(self) -> tuple[str, str]:
+        """As text and in LaTeX, where it has no formula."""
+        raise NotImplementedError
+
+    def _written(self) -> Formula:
+        if self._expression is None:
+            self._expression = self._write()
+        return self._expression
+
+    def _formula(self) -> Formula | None:
+        try:
+            return self._written()
+        except UnsupportedError:
+            return None
+
+    def _repr_(self) -> str:
+        formula = self._formula()
+        return brief(self._describe()[0] if formula is None else formula, 400)
+
+    def _latex_(self) -> str:
+        formula = self._formula()
+        return self._describe()[1] if formula is None else str(latex(formula))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and bool(self._ratio == other._ratio)
+
+    def __hash__(self) -> int:
+        return hash((self._ratio.numerator().degree(), self._ratio.denominator().degree()))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        ratio: Any = self._ratio  # its constants may be residues of polynomials
+        formulas = [self._formula(), *([] if self._shown is None else [self._shown])]
+        if not is_quotient(field := ratio.parent().base_ring()):
+            return reduction(self._tag, (ratio, *formulas))
+        parts = [[c.list() for c in p.list()] for p in (ratio.numerator(), ratio.denominator())]
+        name = ratio.parent().variable_name()
+        return reduction(self._tag, ((field.modulus(), name, parts), *formulas))
+
+
+guard_methods(FirstOrderTerm)
+
+
+class HypergeometricTerm(FirstOrderTerm):
     """
     A sequence, up to a constant factor, whose ratio ``u(n+1)/u(n)`` is a rational function.
 
@@ -39,11 +103,7 @@ class HypergeometricTerm(SageObject):
         binomial(2*n, n)/(n + 1)
     """
 
-    def __init__(
-        self, ratio: NestedFraction, write: Callable[[], Formula], shown: Formula | None = None
-    ) -> None:
-        self._ratio, self._write, self._shown = ratio, write, shown
-        self._expression: Formula | None = None
+    _tag = "hypergeometric term"
 
     def ratio(self) -> NestedFraction | Formula:
         """
@@ -86,48 +146,18 @@ class HypergeometricTerm(SageObject):
             sage: (Sn - (n + 1/3)).solve_hypergeometric()[0].expression()
             gamma(n + 1/3)
         """
-        if self._expression is None:
-            self._expression = self._write()
-        return self._expression
+        return self._written()
 
-    def _formula(self) -> Formula | None:
-        try:
-            return self.expression()
-        except UnsupportedError:
-            return None
-
-    def _repr_(self) -> str:
-        formula = self._formula()
-        return brief(f"term with ratio {self._ratio}" if formula is None else formula, 400)
-
-    def _latex_(self) -> str:
-        formula = self._formula()
-        return (
-            rf"\prod\left({latex(self._ratio)}\right)" if formula is None else str(latex(formula))
-        )
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, HypergeometricTerm) and bool(self._ratio == other._ratio)
-
-    def __hash__(self) -> int:
-        return hash((self._ratio.numerator().degree(), self._ratio.denominator().degree()))
-
-    def __reduce__(self) -> tuple[object, ...]:
-        ratio: Any = self._ratio  # its constants may be residues of polynomials
-        formulas = [self._formula(), *([] if self._shown is None else [self._shown])]
-        if not is_quotient(field := ratio.parent().base_ring()):
-            return reduction("hypergeometric term", (ratio, *formulas))
-        parts = [[c.list() for c in p.list()] for p in (ratio.numerator(), ratio.denominator())]
-        name = ratio.parent().variable_name()
-        return reduction("hypergeometric term", ((field.modulus(), name, parts), *formulas))
+    def _describe(self) -> tuple[str, str]:
+        return f"term with ratio {self._ratio}", rf"\prod\left({latex(self._ratio)}\right)"
 
 
-@restorer("hypergeometric term")
-def _restore_term(
+def restore_term(
+    kind: type[_Term],
     ratio: NestedFraction | tuple[Nested, str, list[list[list[Constant]]]],
     formula: Formula | None,
     shown: Formula | None = None,
-) -> HypergeometricTerm:
+) -> _Term:
     if isinstance(ratio, tuple):
         modulus, name, parts = ratio
         extension = Extension.by_root(modulus)
@@ -139,10 +169,25 @@ def _restore_term(
             raise UnsupportedError("no formula is known for the algebraic constants of this term")
         return formula
 
-    return HypergeometricTerm(ratio, write, shown)
+    return kind(ratio, write, shown)
+
+
+restorer("hypergeometric term")(partial(restore_term, HypergeometricTerm))
 
 
 def terms_of_families(families: Sequence[Family], operand: Operand) -> list[HypergeometricTerm]:
+    return conjugate_terms(
+        HypergeometricTerm, families, operand, family_ratio, hypergeometric_formula
+    )
+
+
+def conjugate_terms(
+    kind: type[_Term],
+    families: Sequence[_Family],
+    operand: Operand,
+    ratio_of: Callable[[_Family, Nested], NestedFraction],
+    formula_of: Callable[[_Family, Nested, Writer], Formula],
+) -> list[_Term]:
     """All the solutions, over fields into which the constants of the user's operator coerce."""
     name, terms = operand.equation.ring.variable_name(), []
     abstract = [
@@ -153,7 +198,7 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
     roots = dict(zip(abstract, _abstract_roots(abstract, name)))
     for family in families:
         extension = family.extension
-        ratios = [family_ratio(family, polynomial) for polynomial in family.polynomials]
+        ratios = [ratio_of(family, polynomial) for polynomial in family.polynomials]
         for i, writer in enumerate(Writer.conjugates(extension, operand.constants)):
             if extension.degree == 1:
                 images = [operand.write(ratio) for ratio in ratios]
@@ -163,9 +208,9 @@ def terms_of_families(families: Sequence[Family], operand: Operand) -> list[Hype
                 )
                 images = [_conjugate(ratio, extension, root, include) for ratio in ratios]
             for polynomial, ratio, image in zip(family.polynomials, ratios, images):
-                write = _writing(family, polynomial, writer, name)
+                write = partial(formula_of, family, polynomial, writer)
                 shown = _shown_ratio(ratio, writer, name) if operand.shows_formulas else None
-                terms.append(HypergeometricTerm(image, write, shown))
+                terms.append(kind(image, write, shown))
     return terms
 
 
@@ -178,15 +223,11 @@ def _shown_ratio(ratio: NestedFraction, writer: Writer, name: str) -> Formula | 
     return None
 
 
-def _writing(
-    family: Family, polynomial: Nested, writer: Writer, name: str
-) -> Callable[[], Formula]:
-    def write() -> Formula:
-        term, n = TermWriter(family.base, family.chains, polynomial), SR.symbol(name)
-        term, _ = shortest_spelling(term, lambda other, _: other.formula(writer, n), None)
-        return term.formula(writer, n)
-
-    return write
+def hypergeometric_formula(family: Family, polynomial: Nested, writer: Writer) -> Formula:
+    term = TermWriter(family.base, family.chains, polynomial)
+    n = SR.symbol(polynomial.variable_name())
+    term, _ = shortest_spelling(term, lambda other, _: other.formula(writer, n), None)
+    return term.formula(writer, n)
 
 
 def _conjugate(

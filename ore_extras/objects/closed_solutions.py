@@ -1,0 +1,121 @@
+"""``solve_closed_form``, for differential equations and recurrences."""
+
+from contextlib import suppress
+
+from sage.all import SR
+
+from ..algebra.generators import Derivation, Shift, look_up
+from ..constants.domain import as_constant, as_formula, refuse_floats
+from ..errors import InputTypeError, PoleError
+from ..expressions.held import unbound_names
+from ..expressions.nodes import brief
+from ..fields.polynomials import flatten, parameter_names
+from ..hosts import Operand, read_operator, with_sides
+from ..protocols import Formula
+from ..sequences.presentation import embedding
+from ..sequences.recurrence import Recurrence
+from ..solutions.basis import ClosedSolver
+from ..solutions.recurrences import recurrence_basis, recurrence_particular
+from ..solutions.spaces import ClosedSolutionSpace
+from ..solutions.thresholds import STARTS_OF_A_RIGHT_SIDE
+from ..solvers.solving import right_sides_of
+from .sequence import PRecursiveSequence
+from .sums import read_sequence
+
+# The basis, a particular solution, and the dimension of all solutions.
+_Found = tuple[list[Formula], Formula | None, int]
+
+
+def solve_closed_form(L: object, rhs: object = None) -> ClosedSolutionSpace:
+    """
+    The solutions of ``L(y) = rhs`` as formulas, for a differential equation or a recurrence.
+
+    INPUT:
+
+    - ``L`` -- a nonzero differential or recurrence operator, or an equation (see :ref:`typed`)
+    - ``rhs`` -- (optional) a formula; for a recurrence, a sequence or a formula that
+      :func:`as_sequence` takes
+
+    OUTPUT:
+
+    A :class:`ClosedSolutionSpace`, for generic parameters. Integrals and sums that have no name stay
+    held. The formulas for a recurrence hold from some index on; for exact first terms, take the
+    ``closed_form`` of :func:`solve_recurrence`.
+
+    ALGORITHM:
+
+    Hyperexponential [CH2004]_ or hypergeometric [Hoe1999]_ solutions are divided out for as long as
+    there are any [AP1994]_. What is left of a recurrence is split on residue classes [HS1999]_, and
+    what is left of a differential equation is compared with those of the special functions. A right side
+    is solved for by an ansatz in its own functions, or by variation of constants.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: R.<x> = QQ[]; A.<Dx> = OreAlgebra(R)
+        sage: (Dx^3 - 4*Dx^2 + 13*Dx).solve_closed_form()
+        span(1, cos(3*x)*e^(2*x), e^(2*x)*sin(3*x))
+        sage: (Dx^2 + 2*x*Dx).solve_closed_form()
+        span(1, erf(x))
+        sage: x, f = var("x"), function("f")
+        sage: solve_closed_form(diff(f(x), x, 2) + f(x) == sin(x)).general()
+        C1*cos(x) - 1/2*x*cos(x) + C2*sin(x)
+
+    Recurrences::
+
+        sage: n, u = var("n"), function("u")
+        sage: solve_closed_form(u(n + 1) == 2*u(n) + n)
+        -n - 1 + span(2^n)
+        sage: solve_closed_form((n + 2)*u(n + 2) == (2*n + 3)*u(n + 1) - (n + 1)*u(n))
+        span(1, harmonic_number(n))
+    """
+    sides, is_list = right_sides_of(rhs) if not isinstance(rhs, PRecursiveSequence) else ([], False)
+    if is_list:
+        raise InputTypeError(f"the right side must be one formula, not {brief(rhs)}")
+    if isinstance(rhs, PRecursiveSequence):
+        name = read_operator(with_sides(L, [], kind=Shift)[0], Shift).equation.generator.name
+        sides = [rhs(SR.symbol(name))]
+    L, sides = with_sides(L, [*map(as_formula, sides)])
+    operand, right = read_operator(L), SR.zero().add(*sides)
+    refuse_floats(right)
+    equation, constants = operand.equation, operand.constants
+    solve = look_up(equation.generator, {Derivation: _differential, Shift: _recurrence})
+    found = solve(L, operand, constants.write(operand.multiplier) * right)
+    names = unbound_names(right)
+    if parameter_names(equation.ring.base_ring()):
+        flats = flatten([*equation.coefficients, operand.multiplier])[0]
+        names.update(constants.variables_of(str(v) for p in flats for v in p.variables()))
+    return ClosedSolutionSpace(*found, sorted(names - {equation.generator.name}))
+
+
+def _differential(L: object, operand: Operand, right: Formula) -> _Found:
+    solver = ClosedSolver(operand.equation, operand.constants)
+    particular = right if right.is_trivial_zero() else solver.particular(right, solver.basis)
+    return solver.basis, particular, operand.equation.order
+
+
+def _recurrence(L: object, operand: Operand, right: Formula) -> _Found:
+    equation = Recurrence(operand.equation, 0).normalized().equation
+    basis = recurrence_basis(equation, operand.constants)
+    if right.is_trivial_zero():
+        return basis, right, equation.order
+    source = _right_side(right, equation.generator.name)._data
+    generators = source.presentation.constants.generators(source.terms.field)
+    common = read_operator(L, Shift, generators)
+    images = map(as_constant, common.others)
+    side = source.terms.least.mapped(
+        common.equation.ring, embedding(generators, lambda _: next(images))
+    )
+    return (
+        basis,
+        recurrence_particular(common.equation, common.constants, basis, side),
+        equation.order,
+    )
+
+
+def _right_side(right: Formula, name: str) -> PRecursiveSequence:
+    """From an index past its poles."""
+    for start in STARTS_OF_A_RIGHT_SIDE[:-1]:
+        with suppress(PoleError):
+            return read_sequence(right, name, start)
+    return read_sequence(right, name, STARTS_OF_A_RIGHT_SIDE[-1])

@@ -1,0 +1,165 @@
+"""
+Bases and particular solutions of differential equations, as formulas.
+
+The operator is split into factors. A solution of one of them is a right side for those to its right,
+and these are solved by an ansatz or by variation of constants [AP1994]_.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from sage.all import SR, log
+from sage.symbolic.integration.integral import indefinite_integral
+
+from ..algebra.closure import normalized
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation
+from ..algebra.local import indicial_at_point
+from ..constants.values import Constants
+from ..errors import OreExtrasError
+from ..expressions.nodes import summands
+from ..fields.polynomials import primitive as primitive_polynomials
+from ..protocols import Formula
+from ..writing import tidy
+from ..writing.leaves import shortest
+from .ansatz import solution_by_ansatz
+from .checking import Masked, has_integral, is_solution
+from .combinations import (
+    linear_form,
+    plain_multiple,
+    simplified,
+    with_logarithms,
+    without_multiples,
+)
+from .factors import SolvedFactor, solved_factors
+from .primitives import primitive
+
+
+def closed_basis(equation: Equation, constants: Constants) -> list[Formula]:
+    """Independent solutions, perhaps fewer than the order. They may hold integrals."""
+    return ClosedSolver(equation, constants).basis
+
+
+def particular_solution(
+    equation: Equation, constants: Constants, basis: Sequence[Formula], rhs: Formula
+) -> Formula | None:
+    """One for ``equation(y) = rhs``, without needless multiples of the ``basis``, if any is found."""
+    return ClosedSolver(equation, constants).particular(rhs, basis)
+
+
+class ClosedSolver:
+    def __init__(self, equation: Equation, constants: Constants) -> None:
+        self.equation, self.constants, self._name = equation, constants, equation.generator.name
+        self._factors = solved_factors(equation, constants)
+
+    @cached_property
+    def basis(self) -> list[Formula]:
+        if self._factors[1:] and (basis := _euler_basis(self.equation, self.constants)):
+            return basis
+        basis = list[Formula]()
+        for i, factor in enumerate(self._factors):
+            for z in factor.basis:
+                if not i:
+                    basis.append(
+                        shortest(z, tidy(plain_multiple(z, self._name))) if factor.families else z
+                    )
+                elif (y := self._through(self._factors[:i], z, basis)) is not None:
+                    basis.append(_tidied(plain_multiple(y, self._name)))
+        return basis
+
+    def particular(self, rhs: Formula, basis: Sequence[Formula]) -> Formula | None:
+        whole = SolvedFactor(self.equation, self.equation.ring.one(), self.constants)
+        if self._factors[1:] and (y := self._through([whole], rhs, basis)) is not None:
+            return y
+        return self._through(self._factors, rhs, basis)
+
+    def _through(
+        self, factors: Sequence[SolvedFactor], z: Formula, basis: Sequence[Formula]
+    ) -> Formula | None:
+        """A function that the product of these factors takes to ``z``."""
+        for factor in reversed(factors):
+            if (y := _preimage(factor, self.constants.write(factor.multiplier) * z)) is None:
+                return None
+            z = without_multiples(y, factor.basis, self._name)
+        return _tidied(without_multiples(z, basis, self._name))
+
+
+def _euler_basis(equation: Equation, constants: Constants) -> list[Formula] | None:
+    """Euler's equation has constant coefficients in ``log(x - point)``, which spares the integrals."""
+    coefficients, order = normalized(equation).coefficients, equation.order
+    leading, x = coefficients[-1].monic(), SR.symbol(equation.generator.name)
+    if leading.degree() < 1:
+        return None
+    base = equation.ring.gen() + leading[leading.degree() - 1] / leading.degree()
+    powers = (base ** max(0, leading.degree() - order + i) for i in range(order + 1))
+    for i, (c, power) in enumerate(zip(coefficients, powers)):
+        if c and (c.monic() != power or leading.degree() + i < order):
+            return None
+    steady = Equation.of(
+        Derivation, map(equation.ring, indicial_at_point(equation, -base[0]).list())
+    )
+    images = [(x, log(constants.write(primitive_polynomials([base, base**0])[0])))]
+    return [with_logarithms(y, images, x) for y in closed_basis(steady, constants)]
+
+
+def _tidied(formula: Formula) -> Formula:
+    masked = Masked(formula)
+    return masked.restored(tidy(masked.formula))
+
+
+def _preimage(factor: SolvedFactor, z: Formula) -> Formula | None:
+    """A solution of the factor's equation for the right side ``z``."""
+    equation, constants, x = (
+        factor.equation,
+        factor.constants,
+        SR.symbol(factor.equation.generator.name),
+    )
+    if not equation.order:
+        return z / constants.write(equation.coefficients[0])
+    if (y := _by_ansatz(factor, z)) is not None:
+        return y
+    if factor.duals is None:
+        return None
+    # The parts that need no integrals are shorter without them.
+    found, rest = SR.zero(), SR.zero()
+    for part in summands(z):
+        y = _by_ansatz(factor, part) if part is not z else None
+        found, rest = (found, rest + part) if y is None else (found + y, rest)
+    varied = SR.zero().add(
+        *(y * _integral(w * rest, x) for y, w in zip(factor.basis, factor.duals))
+    )
+    y = simplified(varied, x)
+    # The reader knows no Wronskian of special functions, and needs a large field for large families.
+    return found + (
+        y if not factor.is_checkable or is_solution(equation, constants, y, rest) else varied
+    )
+
+
+def _by_ansatz(factor: SolvedFactor, z: Formula) -> Formula | None:
+    with suppress(OreExtrasError):
+        if (
+            not has_integral(z)
+            and (y := solution_by_ansatz(factor.equation, factor.constants, z)) is not None
+        ):
+            return y if is_solution(factor.equation, factor.constants, y, z) else None
+    return None
+
+
+def _integral(integrand: Formula, x: Formula) -> Formula:
+    """By name as far as it has one, and else held."""
+    if (named := _named_integral(integrand, x)) is not None:
+        return named
+    form = linear_form(simplified(integrand, x), str(x))
+    parts = [(c, f, _named_integral(f, x) if len(form) > 1 else None) for c, f in form.values()]
+    total = SR.zero().add(*(c * named for c, _, named in parts if named is not None))
+    rest = [(c, f) for c, f, named in parts if named is None]
+    if len(rest) > 1:
+        rest = [(SR.one(), _tidied(SR.zero().add(*(c * f for c, f in rest))))]
+    return total.add(*(c * indefinite_integral(f, x, hold=True) for c, f in rest))
+
+
+def _named_integral(integrand: Formula, x: Formula) -> Formula | None:
+    with suppress(OreExtrasError):
+        return None if has_integral(integrand) else primitive(integrand, x)
+    return None

@@ -1,0 +1,116 @@
+"""Writes a differential operator as a product of factors whose solutions have formulas."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..algebra.closure import lclm, normalized, right_divide
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation
+from ..constants.values import Constants
+from ..errors import UnsupportedError
+from ..protocols import Formula, Nested
+from .checking import is_solution
+from .hyperexponential.families import ExponentialFamily, twisted_by
+from .hyperexponential.formulas import family_formulas
+from .hyperexponential.search import exponential_families
+from .thresholds import HIGHEST_CHECKED_DEGREE
+from .wronskians import dual_basis
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedFactor:
+    """
+    The operator ``equation/multiplier``.
+
+    Its solutions are spanned by the ``families``, or by the ``special`` formulas, or are not known.
+    """
+
+    equation: Equation
+    multiplier: Nested
+    constants: Constants
+    families: Sequence[ExponentialFamily] = ()
+    special: Sequence[Formula] = ()
+
+    @property
+    def is_solved(self) -> bool:
+        return bool(self.families or self.special)
+
+    @property
+    def is_checkable(self) -> bool:
+        """Whether the reader can confirm a variation of its constants."""
+        degrees = [family.extension.degree for family in self.families]
+        return bool(degrees) and max(degrees) <= HIGHEST_CHECKED_DEGREE
+
+    @cached_property
+    def basis(self) -> list[Formula]:
+        formulas = list(self.special)
+        for family in self.families:
+            with suppress(UnsupportedError):  # roots with parameters may have no formula
+                found = family_formulas(family, self.constants, family.polynomials)
+                # The family was solved for exactly. To read its formulas back takes a far larger field.
+                is_large = family.extension.degree > HIGHEST_CHECKED_DEGREE
+                formulas += [
+                    y for y in found if is_large or is_solution(self.equation, self.constants, y)
+                ]
+        return formulas
+
+    @cached_property
+    def duals(self) -> list[Formula] | None:
+        """With them, ``sum(basis[i]*integral(duals[i]*z))`` solves ``equation(y) = z``."""
+        if len(self.basis) < self.equation.order:
+            return None
+        if self.special:
+            return dual_basis(self.equation, self.constants, self.special)
+        return [
+            w
+            for family in self.families
+            for w in family_formulas(family, self.constants, family.duals(self.equation), -1)
+        ]
+
+
+def solved_factors(equation: Equation, constants: Constants) -> list[SolvedFactor]:
+    """Those whose product the equation is, from the right."""
+    whole = SolvedFactor(equation, equation.ring.one(), constants)
+    families = exponential_families(equation)
+    if sum(family.dimension for family in families) == equation.order:
+        return [replace(whole, families=families)]
+    factors = [whole]
+    if families:
+        right = lclm(*(family.equation() for family in families))
+        factors = _with_quotient(
+            equation, [replace(whole, equation=right, families=families)], right
+        )
+        if all(factor.is_solved for factor in factors):
+            return factors
+    # A quotient has apparent singularities, which hide the special functions. A right factor need not.
+    if equation.order > 2 and (right := _beside_left_factor(equation)) is not None:
+        inner = solved_factors(right, constants)
+        if not families or all(factor.is_solved for factor in inner):
+            return _with_quotient(equation, inner, right)
+    return factors
+
+
+def _with_quotient(
+    equation: Equation, factors: list[SolvedFactor], right: Equation
+) -> list[SolvedFactor]:
+    """The ``factors`` are those of a ``right`` factor of the equation."""
+    multiplier, quotient, remainder = right_divide(equation, right)
+    assert quotient is not None and remainder is None
+    *others, last = solved_factors(quotient, factors[0].constants)
+    return [*factors, *others, replace(last, multiplier=last.multiplier * multiplier)]
+
+
+def _beside_left_factor(equation: Equation) -> Equation | None:
+    """The right factor that the hyperexponential solutions of the adjoint leave, if it is proper."""
+    families = exponential_families(adjoint := _adjoint(equation))
+    if not 0 < sum(family.dimension for family in families) < equation.order:
+        return None
+    multiplier, quotient, _ = right_divide(adjoint, lclm(*(f.equation() for f in families)))
+    assert quotient is not None
+    return normalized(twisted_by(_adjoint(quotient), -multiplier.derivative(), multiplier)[0])
+
+
+def _adjoint(equation: Equation) -> Equation:
+    return Equation.of(Derivation, equation.generator.adjoint(equation.coefficients))

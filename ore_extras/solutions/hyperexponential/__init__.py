@@ -1,0 +1,1 @@
+"""The solutions of a differential equation whose logarithmic derivative is a rational function."""

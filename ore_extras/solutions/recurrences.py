@@ -1,0 +1,138 @@
+"""
+The Liouvillian solutions of a recurrence, as formulas that hold from some index on.
+
+Hypergeometric solutions and their interlacings are divided out for as long as there are any [AP1994]_,
+[HS1999]_. The solutions of that right factor are sequences, whose closed forms are known to exist.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from sage.all import SR, matrix, vector
+
+from ..algebra.closure import gcrd, image_equation, lclm, normalized, product, section_equation
+from ..algebra.equation import Equation
+from ..algebra.generators import Shift
+from ..constants.values import Constants
+from ..limits import check_limit
+from ..protocols import Formula
+from ..sequences.closed_forms.nested import nested_closed_form
+from ..sequences.closed_forms.search import deciding_modulus
+from ..sequences.presentation import Presentation
+from ..sequences.recurrence import Recurrence, past_roots
+from ..sequences.terms import Terms
+from ..solvers.hypergeometric.right_factors import family_equation
+from ..solvers.hypergeometric.search import Family, hypergeometric_families
+from ..solvers.hypergeometric.terms import hypergeometric_formula
+from ..writing import tidy
+from ..writing.constants import Writer
+from ..writing.leaves import shortest
+from ..writing.waves import has_imaginary
+from .combinations import plain_multiple, without_multiples
+
+
+def recurrence_basis(equation: Equation, constants: Constants) -> list[Formula]:
+    """For a recurrence whose lowest coefficient is not zero."""
+    basis, name, known = list[Formula](), equation.generator.name, 0
+    for factor, families in _right_factors(equation):
+        if families and not known:
+            for family in families:
+                basis += _family_formulas(family, constants)
+        else:
+            for y in _new_solutions(factor, known, constants):
+                basis.append(_plain(y, basis, name))
+        known = factor.order
+    return basis
+
+
+def recurrence_particular(
+    equation: Equation, constants: Constants, basis: Sequence[Formula], side: Terms
+) -> Formula | None:
+    """A Liouvillian solution of ``equation(u) = side``; ``None`` if there is none."""
+    outer = side.recurrence.normalized()
+    if not outer.order:
+        return SR.zero()
+    homogeneous = Recurrence(product(outer.equation, equation), outer.valid).normalized()
+    for factor, _ in _right_factors(homogeneous.equation):
+        if (terms := _fitted(equation, side, outer, factor)) is not None and (
+            y := _formula(terms, constants)
+        ) is not None:
+            return tidy(
+                without_multiples(y, basis, equation.generator.name), [equation.generator.name]
+            )
+    return None
+
+
+def _fitted(equation: Equation, side: Terms, outer: Recurrence, factor: Equation) -> Terms | None:
+    """The images of the factor's solutions satisfy the ``outer`` recurrence, so a few values decide."""
+    first = _first_regular(factor, max(outer.settled, side.start, 0))
+    units, own = [_unit(factor, first, i) for i in range(factor.order)], Recurrence(equation, first)
+    indices = range(first, first + outer.order)
+    rows = [[own.residual(n, u.values(n, n + own.order + 1)) for n in indices] for u in units]
+    try:
+        weights = matrix(side.field, rows).solve_left(
+            vector(side.field, [side[n] for n in indices])
+        )
+    except ValueError:
+        return None
+    return Terms(Recurrence(factor, first), first, lambda n: weights[n - first])
+
+
+def _right_factors(equation: Equation) -> Iterator[tuple[Equation, list[Family]]]:
+    """Ever larger ones, each with the hypergeometric solutions of its quotient by the one before."""
+    rest, factor = equation, Equation.of(Shift, [equation.ring.one()])
+    while rest.order:
+        families = hypergeometric_families(rest)
+        layer = lclm(*map(family_equation, families)) if families else _interlaced_factor(rest)
+        if not layer.order:
+            return
+        rest, factor = image_equation(rest, layer), product(layer, factor)
+        yield normalized(factor if rest.order else equation), families
+
+
+def _interlaced_factor(equation: Equation) -> Equation:
+    """Of the solutions that are sums of hypergeometric terms on each residue class."""
+    modulus = deciding_modulus(equation, [])
+    check_limit("order", modulus, "the modulus of a possible closed form")
+    families = hypergeometric_families(section_equation(equation, modulus)) if modulus > 1 else []
+    if not families:
+        return Equation.of(Shift, [equation.ring.one()])
+    section = Recurrence(lclm(*map(family_equation, families)), 0)
+    return gcrd(equation, section.spread(modulus, 0).equation)
+
+
+def _family_formulas(family: Family, constants: Constants) -> list[Formula]:
+    """Complex conjugates, and roots that have no short formulas, are written together."""
+    if family.extension.degree <= 2:
+        writers = Writer.conjugates(family.extension, constants)
+        terms = [hypergeometric_formula(family, p, w) for w in writers for p in family.polynomials]
+        if family.extension.degree == 1 or not any(map(has_imaginary, terms)):
+            return terms
+    basis, equation = list[Formula](), family_equation(family)
+    for y in reversed(_new_solutions(equation, 0, constants)):
+        basis.append(_plain(y, basis, equation.generator.name))
+    return basis[::-1]
+
+
+def _new_solutions(equation: Equation, known: int, constants: Constants) -> list[Formula]:
+    """They start with zeros, as no other solution of a right factor of the order ``known`` does."""
+    first = _first_regular(equation, 0)
+    found = (_formula(_unit(equation, first, i), constants) for i in range(known, equation.order))
+    return [y for y in found if y is not None]
+
+
+def _first_regular(equation: Equation, index: int) -> int:
+    return past_roots(equation.coefficients[0], past_roots(equation.coefficients[-1], index))
+
+
+def _unit(equation: Equation, first: int, place: int) -> Terms:
+    return Terms(Recurrence(equation, first), first, lambda n: int(n == first + place))
+
+
+def _formula(terms: Terms, constants: Constants) -> Formula | None:
+    form = nested_closed_form(terms, Presentation(constants))
+    return None if form is None else form.formula()
+
+
+def _plain(formula: Formula, basis: Sequence[Formula], name: str) -> Formula:
+    plain = plain_multiple(without_multiples(formula, basis, name), name)
+    return shortest(plain, tidy(plain, [name]))

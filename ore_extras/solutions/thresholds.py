@@ -1,0 +1,8 @@
+"""The numbers that choose between methods. No answer becomes wrong when one of these changes."""
+
+# The formulas of a family over a larger field are not read back, but rest on its exact solving alone.
+HIGHEST_CHECKED_DEGREE = 2
+# So many coefficients of a solution are tried as its scale, or as the one to cancel.
+MOST_SCALES = 4
+# The right side of a recurrence is read from the first of these indices that lies past its poles.
+STARTS_OF_A_RIGHT_SIDE = (0, 1, 2, 4, 16, 128, 1024)
