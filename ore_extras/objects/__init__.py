@@ -8,6 +8,9 @@ on any of them.
 from ..analytic.asymptotics import Asymptotics
 from ..sequences.closed_forms.result import ClosedForm
 from ..sequences.closed_forms.root_sums import root_sum
+from ..solutions.hyperexponential.terms import HyperexponentialTerm, solve_hyperexponential
+from ..solutions.spaces import ClosedSolutionSpace
+from .closed_solutions import solve_closed_form
 from .constructors import solve_sequences, taylor_coefficients
 from .evaluation import Evaluation
 from .function import DFiniteFunction, as_function
@@ -19,8 +22,10 @@ from .sums import as_sequence, definite_sum
 __all__ = [
     "Asymptotics",
     "ClosedForm",
+    "ClosedSolutionSpace",
     "DFiniteFunction",
     "Evaluation",
+    "HyperexponentialTerm",
     "PRecursiveSequence",
     "as_function",
     "as_sequence",
@@ -28,6 +33,8 @@ __all__ = [
     "evaluate_integral",
     "evaluate_sum",
     "root_sum",
+    "solve_closed_form",
+    "solve_hyperexponential",
     "solve_sequences",
     "taylor_coefficients",
 ]
