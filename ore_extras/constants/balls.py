@@ -182,6 +182,16 @@ _CONSTANTS: dict[str, Callable[..., Ball]] = {
 _KNOWN = "record", "terms", "ball"
 
 
+def ball_function(name: str) -> Callable[..., Ball] | None:
+    """The function of this name on complex balls, with its operands in the order of Sage."""
+    return _FUNCTIONS.get(name)
+
+
+def has_only_poles(name: str) -> bool:
+    """Whether the function of this name is known to be meromorphic in the whole plane."""
+    return name in _MEROMORPHIC
+
+
 def is_arbitrary(head: object) -> bool:
     """Whether this is a function of which nothing is known but the name."""
     head = head.function() if isinstance(head, FDerivativeOperator) else head
