@@ -1,17 +1,43 @@
 """Where an integral converges, and the pieces of its range."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
-from sage.all import SR, imag_part
+from sage.all import SR
 
+from ..errors import DivergenceError, InputError, UnsupportedError
+from ..expressions.affine import read_form
+from ..expressions.assumed import assumed_relations
+from ..expressions.held import substituted
 from ..expressions.integer_parameters import integers_among
+from ..expressions.nodes import brief, name_of
+from ..fields.numbers import unused_name
 from ..protocols import Formula
-from .ends import end_terms
+from ..series.signs import UndecidedSign
+from ..sums.infinite.parameters import Parameters
+from .cases import Case, CaseSigns, Hopeless, realness
+from .conditions import Success, comparison, simplest, widest
+from .ends import End
 from .integral import Integral
-from .substitutions import standard_forms
+from .kernels import nodes_with, without_tangents
+from .pieces import analytic_pieces, triples
+from .substitutions import at_quarter_periods, monotone_forms
+from .thresholds import MOST_CASES
 
-__all__ = ["ConvergentPieces", "convergent_pieces", "end_terms", "standard_forms"]
+# Their first operand is a degree.
+_POLYNOMIALS = [
+    "legendre_P",
+    "chebyshev_T",
+    "chebyshev_U",
+    "gegenbauer",
+    "jacobi_P",
+    "hermite",
+    "laguerre",
+    "gen_laguerre",
+]
 
 
 class ConvergentPieces(NamedTuple):
@@ -19,6 +45,13 @@ class ConvergentPieces(NamedTuple):
 
     integrals: list[Integral]
     conditions: tuple[Formula, ...]
+
+
+def degrees_in(f: Formula, x: Formula) -> list[Formula]:
+    """Those of its orthogonal polynomials that are meant as natural numbers."""
+    degrees = (node.operands()[0] for node in nodes_with(f, x) if name_of(node) in _POLYNOMIALS)
+    forms = ((degree, read_form(degree)) for degree in degrees if not degree.has(x))
+    return [degree for degree, form in forms if form and form.slopes and form.denominator == 1]
 
 
 def convergent_pieces(
@@ -29,8 +62,176 @@ def convergent_pieces(
     known: Sequence[Formula] = (),
     integers: Sequence[str] = (),
 ) -> ConvergentPieces:
-    """The conditions are those beyond the ``known``. An error if it is not proved to converge."""
-    names = Integral(f, x, lower, upper).names()
-    real = tuple(imag_part(SR.symbol(name), hold=True) == 0 for name in sorted(names))
+    """
+    The conditions are those beyond the ``known``, and take the parameters to be real.
+
+    It is an error if the integral is not proved to converge. The variable of the pieces is another
+    one if something is assumed about ``x``.
+    """
+    posed = Integral(f, x, lower, upper)
+    names = posed.names()
     whole = tuple(sorted({*integers, *integers_among(names)}))
-    return ConvergentPieces([Integral(f, x, lower, upper, (*real, *known), whole)], ())
+    given = (*realness(names), *known)
+    signs = _with_equations(Parameters(whole, given))
+    for end in (lower, upper):
+        if not end.is_infinity() and not end.variables() and not signs.is_real(end):
+            raise InputError(f"the bounds of an integral must be real, but {brief(end)} is not")
+    u = _free_variable(x, names)
+    f = without_tangents(f if u is x else substituted(f, [(x, u)]), u)
+    cutting = partial(analytic_pieces, f, u, lower, upper)
+    pieces = widest(cutting, signs)
+    conditions = pieces and _at_all_ends(pieces, u, signs)
+    if pieces is None or conditions is None:
+        raise _refusal(posed, Integral(f, u, lower, upper), signs, pieces is None)
+    found = (
+        Integral(g, u, p, q, (*given, *conditions), whole) for g, p, q in triples(pieces.formulas)
+    )
+    parts = [part for integral in found for part in at_quarter_periods(integral)]
+    return ConvergentPieces(parts, tuple(conditions))
+
+
+def _free_variable(x: Formula, taken: set[str]) -> Formula:
+    while x.is_real() or Parameters().is_real(x) or Parameters().concerns([str(x)]):
+        x = SR.symbol(unused_name(f"{x}_", taken))
+    return x
+
+
+def _with_equations(known: Parameters) -> CaseSigns:
+    """With the images of the variables for which the assumed equations can be solved."""
+    signs = CaseSigns(known)
+    for value, order in assumed_relations():
+        if order is operator.eq and (image := signs.solution(signs.at(value))):
+            signs = CaseSigns(known, [*signs.images, image])
+    return signs
+
+
+def _at_all_ends(pieces: Success, x: Formula, signs: CaseSigns) -> list[Formula] | None:
+    conditions: list[Formula] | None = list(pieces.conditions)
+    for piece in triples(pieces.formulas):
+        for side in (-1, 1):
+            if conditions is None:
+                return None
+            found = widest(partial(_converges, x, piece, side), signs.given(conditions))
+            if found is None:
+                return None
+            if found.conditions:
+                conditions = simplest([*conditions, *found.conditions], signs)
+    return conditions
+
+
+def _views(
+    x: Formula, piece: Sequence[Formula], side: int, signs: CaseSigns
+) -> Iterator[tuple[Formula, End]]:
+    """The integrand at that end; and then in other variables, in which it may have an expansion."""
+    f, lower, upper = map(signs.at, piece)
+    yield f, End(x, upper if side > 0 else lower, side)
+    for form, direction in monotone_forms(f, x, lower, upper, signs):
+        own = side * direction
+        yield form.integrand, End(x, form.upper if own > 0 else form.lower, own)
+
+
+def _converges(x: Formula, piece: Sequence[Formula], side: int, signs: CaseSigns) -> Success:
+    """A stage."""
+    for f, end in _views(x, piece, side, signs):
+        try:
+            demands = end.demands(f, signs)
+        except Hopeless:
+            raise
+        except UndecidedSign:
+            continue
+        relations = [_is_positive(margin, signs) for margin in demands]
+        if (conditions := simplest(relations, signs)) is None:
+            raise Hopeless
+        return Success(conditions)
+    raise UndecidedSign
+
+
+def _is_positive(margin: Formula, signs: CaseSigns) -> Formula:
+    """A relation without denominators, and with one factor."""
+    sign, unknown = signs.open_factors(margin)
+    if len(unknown) != 1 or not unknown[0][1]:
+        signs.side(margin)
+        return margin > 0
+    return sign * unknown[0][0] > 0
+
+
+class _Refutation:
+    """A proof that in each case some end diverges, but for those in which the ``exceptions`` are 0."""
+
+    def __init__(self, integral: Integral) -> None:
+        self._integral, self._runs = integral, 0
+        self.places, self.exceptions = list[Formula](), list[Formula]()
+
+    def holds(self, signs: CaseSigns) -> bool:
+        self._runs += 1
+        try:
+            return self._runs <= MOST_CASES and signs.run(self._stage)
+        except UndecidedSign:
+            return False
+        except Case as raised:
+            case = raised
+        for order in case.orders:
+            if (branch := signs.branch(order, case.value)) and not self.holds(branch):
+                if order is not operator.eq:
+                    return False
+                self.exceptions.append(case.value)
+        return True
+
+    def _stage(self, signs: CaseSigns) -> bool:
+        own, x = self._integral, self._integral.variable
+        try:
+            pieces = [
+                *triples(analytic_pieces(own.integrand, x, own.lower, own.upper, signs).formulas)
+            ]
+        except UndecidedSign:
+            pieces = self._first_piece(signs)
+        cases = []
+        for piece in pieces:
+            for side in (-1, 1):
+                try:
+                    if self._diverges(piece, side, signs):
+                        self.places.append(piece[1 if side < 0 else 2])
+                        return True
+                except Case as case:
+                    cases.append(case)
+        raise cases[0] if cases else UndecidedSign
+
+    def _first_piece(self, signs: CaseSigns) -> list[tuple[Formula, Formula, Formula]]:
+        """Of an infinite range, which may have infinitely many."""
+        own = self._integral
+        if own.lower.is_infinity() == own.upper.is_infinity():
+            raise UndecidedSign
+        start, far = sorted((own.lower, own.upper), key=lambda end: end.is_infinity())
+        stop = start + (7 if far.is_positive_infinity() else -7)
+        return [*triples(analytic_pieces(own.integrand, own.variable, start, stop, signs).formulas)]
+
+    def _diverges(self, piece: Sequence[Formula], side: int, signs: CaseSigns) -> bool:
+        for f, end in _views(self._integral.variable, piece, side, signs):
+            with suppress(UndecidedSign):
+                if end.diverges(f, signs):
+                    return True
+                for margin in end.demands(f, signs):
+                    raise Case(margin, (operator.gt, operator.le))
+                break
+        return False
+
+
+def _refusal(posed: Integral, plain: Integral, signs: CaseSigns, is_uncut: bool) -> Exception:
+    x, proof = posed.variable, _Refutation(plain)
+    if proof.holds(signs):
+        places = " or at ".join(dict.fromkeys(f"{x} = {brief(p, 40)}" for p in proof.places))
+        equations = (comparison(operator.eq, value, signs.known) for value in proof.exceptions)
+        unless = " or ".join(dict.fromkeys(map(str, equations)))
+        return DivergenceError(
+            f"the integral over {x} diverges at {places}"
+            + f", unless perhaps {unless}" * bool(unless)
+        )
+    advice = "; assume() may help" * bool(posed.names())
+    if is_uncut:
+        return UnsupportedError(
+            f"cannot find the points of the range at which {brief(posed.integrand)} is undefined or "
+            f"not analytic, or there are infinitely many{advice}"
+        )
+    return UnsupportedError(
+        f"cannot decide whether the integral of {brief(posed.integrand)} converges{advice}"
+    )

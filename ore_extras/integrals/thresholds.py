@@ -2,3 +2,21 @@
 
 # A method may ask for simpler integrals, and their methods again, to this depth.
 NESTED_INTEGRALS = 2
+# One stage of a proof of convergence or divergence is run in at most so many cases.
+MOST_CASES = 60
+# Of these, so many may go to the border of a region, such as t == 0 for exp(-t*x).
+CASES_ON_A_BORDER = 7
+# Conditions are ranked by how many of so many points meet them.
+WEIGHED_POINTS = 45
+# At one of them, a float below this may stand for zero.
+TOLERANCE = 1e-9
+# The lengths of the expansions at an end, in the order in which they are tried.
+SPANS = (1, 2, 4, 8)
+# The zeros of a function are sought between those of at most so many derivatives.
+MOST_DERIVATIVES = 3
+# So many substitutions may follow one another.
+MOST_SUBSTITUTIONS = 2
+# Of the substitutions for sines and cosines, so many are kept.
+CIRCULAR_FORMS = 3
+# A formula is checked against so many digits of its integral.
+GUARD_DIGITS = 6

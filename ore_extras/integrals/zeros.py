@@ -1,0 +1,303 @@
+"""
+The zeros of a real function on an open interval on which it is analytic.
+
+Between two zeros of its derivative it is monotone, so its signs there tell whether it has one.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cmp_to_key
+from itertools import count, pairwise
+from typing import NamedTuple
+
+from sage.all import AA, QQ, SR, ComplexBallField, QQbar, arctan, exp, infinity, log, pi, prod, sqrt
+
+from ..constants.atoms import as_algebraic
+from ..constants.balls import enclosure
+from ..constants.principal import as_principal_power
+from ..constants.thresholds import PRECISIONS
+from ..expressions.held import substituted
+from ..expressions.nodes import (
+    integer_in,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    rational_in,
+    summands,
+)
+from ..fields.numbers import write_number
+from ..limits import check_limit
+from ..protocols import Ball, Formula
+from ..series.estimates import derivative, finite
+from ..series.signs import UndecidedSign, is_polynomial
+from ..series.singular_points import everywhere
+from ..writing.leaves import factored, whole_power
+from .cases import CaseSigns
+from .ends import End
+from .kernels import (
+    CIRCULAR,
+    COSINE,
+    EXPONENTIAL,
+    SINE,
+    common_unit,
+    in_sine_and_cosine,
+    line_of,
+    nodes_with,
+    slopes_in,
+)
+from .thresholds import MOST_DERIVATIVES
+
+# Where it is real, each of these is zero at that argument alone, and increases.
+_ONLY_ZERO = {
+    "log": 1,
+    **dict.fromkeys(["sinh", "arcsin", "arctan", "arcsinh", "arctanh", "erf", "erfi"], 0),
+}
+_INFINITY = SR(infinity)
+
+
+class Stretch(NamedTuple):
+    """The points ``lower < x < upper``. The functions that it is asked about are real there."""
+
+    x: Formula
+    lower: Formula
+    upper: Formula
+    signs: CaseSigns
+
+    def between(self, lower: Formula, upper: Formula) -> "Stretch":
+        return self._replace(lower=lower, upper=upper)
+
+    def compare(self, first: Formula, second: Formula) -> int:
+        if first.is_infinity() or second.is_infinity():
+            ranks = [p.is_positive_infinity() - p.is_negative_infinity() for p in (first, second)]
+            return (ranks[0] > ranks[1]) - (ranks[0] < ranks[1])
+        return self.signs.side(first - second)
+
+    def contains(self, point: Formula) -> bool:
+        return self.compare(point, self.lower) > 0 and self.compare(self.upper, point) > 0
+
+    def ordered(self, points: Iterable[Formula]) -> list[Formula]:
+        """Each once."""
+        found = sorted(points, key=cmp_to_key(self.compare))
+        return [*found[:1], *(q for p, q in pairwise(found) if self.compare(p, q))]
+
+    def value(self, g: Formula, point: Formula) -> Formula:
+        return finite(lambda: g.subs({self.x: point}))
+
+    def sign(self, g: Formula) -> int:
+        """Of a function without zeros."""
+        if not g.has(self.x):
+            return self.signs.side(g)
+        if is_product(g):
+            return int(prod(map(self.sign, g.operands())))
+        base, exponent = whole_power(g)
+        if exponent != 1:
+            return self.sign(base) if exponent % 2 else 1
+        if self._is_plainly_positive(g):
+            return 1
+        ends = [end for end in (self.lower, self.upper) if not end.is_infinity()]
+        for end in ends if _is_entire(g, self.x) else ():
+            if sign := self.signs.known_sign(self.value(g, end)):
+                return sign
+        inside = sum(ends, SR.zero()) / 2 if len(ends) != 1 else ends[0] + self._outwards()
+        return self.signs.side(self.value(g, inside))
+
+    def _outwards(self) -> int:
+        return 1 if self.upper.is_infinity() else -1
+
+    def _is_plainly_positive(self, g: Formula) -> bool:
+        if not g.has(self.x):
+            return self.signs.is_real(g) and self.signs.known_sign(g) == 1
+        if is_sum(g) or is_product(g):
+            return all(map(self._is_plainly_positive, g.operands()))
+        if g.is_symbol():
+            found = None if self.lower.is_infinity() else self.signs.weak_sign(self.lower)
+            return found is not None and found.sign >= 0
+        if power := as_principal_power(g):
+            return self._is_plainly_positive(power[0]) and self.signs.is_real(power[1])
+        return name_of(g) in ("exp", "cosh") and self.signs.is_real(g.operands()[0])
+
+    def zeros(self, g: Formula, depth: int = MOST_DERIVATIVES) -> list[Formula]:
+        """In increasing order. Factors without ``x`` are left to the caller."""
+        name, x = name_of(g), self.x
+        if not g.has(x) or (name in ("exp", "cosh") and self.signs.is_real(g.operands()[0])):
+            return []
+        if is_product(g):
+            return self.ordered(p for f in g.operands() for p in self.zeros(f, depth))
+        if power := as_principal_power(g):
+            # Other bases than those of natural powers have none, where the power is analytic.
+            is_natural = self.signs.is_integer(power[1]) and (integer_in(power[1]) or 1) > 0
+            return self.zeros(power[0], depth) if is_natural else []
+        if self._is_plainly_positive(g):
+            return []
+        if name in _ONLY_ZERO:
+            return self.zeros(g.operands()[0] - _ONLY_ZERO[name], depth)
+        if name in CIRCULAR and (line := line_of(g.operands()[0], x)):
+            return self._multiples_of_pi(line[0], line[1] + (pi / 2 if name == "cos" else 0))
+        if is_sum(g) and not is_sum(split := factored(g)):
+            return self.zeros(split, depth)
+        if is_polynomial(g, x) and None not in (
+            numbers := [*map(rational_in, _coefficients(g, x))]
+        ):
+            return self._of_rational_polynomial(numbers)
+        methods = [self._by_tangent, lambda g: self._by_derivative(g, depth), self._by_balls]
+        if len(g.variables()) > 1:
+            methods[:2] = methods[1::-1]
+        for method in methods:
+            with suppress(UndecidedSign):
+                return method(g)
+        raise UndecidedSign
+
+    def _of_rational_polynomial(self, coefficients: list[object]) -> list[Formula]:
+        if not (polynomial := QQ["x"](coefficients)):
+            raise UndecidedSign
+        roots = polynomial.roots(AA, multiplicities=False)
+        return [write_number(root) for root in roots if self._contains_number(root)]
+
+    def _contains_number(self, root: object) -> bool:
+        ends = [end if end.is_infinity() else rational_in(end) for end in (self.lower, self.upper)]
+        if any(end is None for end in ends):
+            return self.contains(write_number(root))
+        low, high = (None if isinstance(end, type(self.x)) else end for end in ends)
+        return (low is None or bool(low < root)) and (high is None or bool(root < high))
+
+    def _multiples_of_pi(self, slope: Formula, offset: Formula) -> list[Formula]:
+        """Where ``slope * x + offset`` is one."""
+        if self.lower.is_infinity() or self.upper.is_infinity():
+            raise UndecidedSign
+        turns = [((slope * end + offset) / pi).expand() for end in (self.lower, self.upper)]
+        first, last = sorted(turns, key=lambda turn: len(turn.variables()))
+        if (start := enclosure(first, PRECISIONS[0])) is None:
+            raise UndecidedSign
+        if not (step := self.signs.side(last - first)):
+            raise UndecidedSign
+        found: list[Formula] = []
+        for k in count(int(start.real().mid().round()) - step, step):
+            if self.signs.side(last - k) != step:
+                break
+            if found and last.variables():
+                raise UndecidedSign
+            check_limit("exponent", len(found), "the number of pieces of the range")
+            if self.signs.side(k - first) == step:
+                found.append(((k * pi - offset) / slope).expand())
+        return found if (first is turns[0]) else found[::-1]
+
+    def _by_derivative(self, g: Formula, depth: int) -> list[Formula]:
+        if not depth and not is_polynomial(g, self.x):
+            raise UndecidedSign
+        # The rules for derivatives bring apparent poles, which the numerator is free of.
+        slope = factored(derivative(g, self.x))
+        if any(whole_power(f)[1] < 0 and f.has(self.x) for f in _inner_factors(slope)):
+            raise UndecidedSign
+        turns = self.zeros(slope, max(depth - 1, 0))
+        sides = [
+            self._sign_at_end(g, -1),
+            *(self.signs.side(self.value(g, point)) for point in turns),
+            self._sign_at_end(g, 1),
+        ]
+        if not any(sides):
+            raise UndecidedSign
+        found = []
+        for (start, before), (stop, after) in pairwise(
+            zip([self.lower, *turns, self.upper], sides)
+        ):
+            if before * after < 0:
+                found.append(self.between(start, stop)._root(g, after))
+            elif not after and stop is not self.upper:
+                found.append(stop)
+        return found
+
+    def _sign_at_end(self, g: Formula, side: int) -> int:
+        """Of the value there, or else close to it."""
+        place = self.upper if side > 0 else self.lower
+        if not place.is_infinity() and _is_entire(g, self.x):
+            return self.signs.side(self.value(g, place))
+        return End(self.x, place, side).sign(g, self.signs)
+
+    def _root(self, g: Formula, growth: int) -> Formula:
+        """Of a function that is monotone, and changes to the sign ``growth``."""
+        x = self.x
+        if is_polynomial(g, x) and len(coefficients := _coefficients(g, x)) <= 3:
+            c, b, *leading = coefficients
+            if not leading or self.signs.is_zero(a := leading[0]):
+                return factored(-c / b)
+            if b.is_trivial_zero():
+                return self.sign(x) * sqrt(factored(-c / a))
+            return (-b + growth * sqrt((b**2 - 4 * a * c).expand())) / (2 * a)
+        terms = [term for term in summands(g) if term.has(x)]
+        factors = [f for f in multiplicands(terms[0]) if f.has(x)]
+        if len(terms) > 1 or len(factors) > 1:
+            raise UndecidedSign
+        scale, inner = terms[0] / factors[0], factors[0].operands()[0]
+        level, growth = (terms[0] - g) / scale, growth * self.signs.side(scale)
+        if name_of(factors[0]) in ("exp", "log"):
+            return self._root(inner - (log if name_of(factors[0]) == "exp" else exp)(level), growth)
+        power = as_principal_power(factors[0])
+        if not power or power[1].has(x) or self.zeros(power[0]) or self.sign(power[0]) < 0:
+            raise UndecidedSign
+        return self._root(power[0] - level ** (1 / power[1]), growth * self.signs.side(power[1]))
+
+    def _by_tangent(self, g: Formula) -> list[Formula]:
+        """For a function of the sine and the cosine, by the tangent of half the angle."""
+        x = self.x
+        frequency = common_unit(slopes_in(nodes_with(g, x), x, CIRCULAR))
+        if frequency is None or (plain := in_sine_and_cosine(g, x, frequency)).has(x):
+            raise UndecidedSign
+        if not (sign := self.signs.side(frequency)):
+            raise UndecidedSign
+        images = [(SINE, 2 * sign * x / (1 + x**2)), (COSINE, (1 - x**2) / (1 + x**2))]
+        if not all(is_polynomial(plain, symbol) for symbol, _ in images):
+            raise UndecidedSign
+        rational = factored(substituted(plain, images))
+        if any(self.signs.is_zero(f) for f in multiplicands(rational) if not f.has(x)):
+            raise UndecidedSign
+        halves = [*map(_angle, self.between(-_INFINITY, _INFINITY).zeros(rational))]
+        halves += [pi / 2] if self.signs.is_zero(plain.subs({SINE: 0, COSINE: -1})) else []
+        found = (self._multiples_of_pi(sign * frequency / 2, -half) for half in halves)
+        return self.ordered(point for points in found for point in points)
+
+    def _by_balls(self, g: Formula) -> list[Formula]:
+        """None, if bisection proves that for the closed interval."""
+
+        def is_clear(box: Ball) -> bool:
+            ball = enclosure(g, PRECISIONS[0], {str(self.x): box})
+            return ball is not None and not ball.contains_zero()
+
+        if len(g.variables()) > 1 or self.lower.is_infinity() or self.upper.is_infinity():
+            raise UndecidedSign
+        low, high = (enclosure(end, PRECISIONS[0]) for end in (self.lower, self.upper))
+        field = ComplexBallField(PRECISIONS[0])
+        if low is None or high is None:
+            raise UndecidedSign
+        if not everywhere(is_clear, field, low.real().lower(), high.real().upper()):
+            raise UndecidedSign
+        return []
+
+
+def _coefficients(polynomial: Formula, x: Formula) -> list[Formula]:
+    return [*map(SR, polynomial.expand().list(x))]
+
+
+def _inner_factors(formula: Formula) -> list[Formula]:
+    """Those of the terms of the sums among its factors."""
+    bases = (whole_power(factor)[0] for factor in multiplicands(formula))
+    return [f for base in bases if is_sum(base) for t in base.operands() for f in multiplicands(t)]
+
+
+def _is_entire(g: Formula, x: Formula) -> bool:
+    if is_polynomial(g, x):
+        return True
+    base, exponent = whole_power(g)
+    is_plain = is_sum(base) or is_product(base) or name_of(base) in (*CIRCULAR, *EXPONENTIAL)
+    return is_plain and exponent > 0 and all(_is_entire(o, x) for o in base.operands())
+
+
+def _angle(tangent: Formula) -> Formula:
+    """As a multiple of pi, if it is a rational one."""
+    if not tangent.variables():
+        number = rational_in(tangent) if tangent.is_numeric() else as_algebraic(tangent)
+        if number is not None:
+            turn = ((1 + QQbar.gen() * number) / (1 - QQbar.gen() * number)).rational_argument()
+            if turn is not None:
+                return turn * pi
+    return arctan(tangent)
