@@ -1,0 +1,91 @@
+"""Mellin transforms of exponentials over powers of ``1 - exp(-r*x)`` or ``1 + exp(-r*x)``."""
+
+from sage.all import (
+    QQ,
+    SR,
+    bernoulli_polynomial,
+    exp,
+    factorial,
+    gamma,
+    hurwitz_zeta,
+    log,
+    pi,
+    zeta,
+)
+
+from ....expressions.nodes import integer_in, rational_in
+from ....protocols import Formula
+from ....sums.infinite.formulas.polygamma import hurwitz
+from ....sums.infinite.parameters import written
+from .demands import Demands, NoTransform
+from .quotients import GammaQuotient
+from .terms import Atom, AtomKind, Products, X
+from .thresholds import HIGHEST_EXPANDED_POWER
+
+_DECAY, _LOGARITHM = Atom(AtomKind.EXPONENTIAL), Atom(AtomKind.LOGARITHM)
+_KINDS = AtomKind.VARIABLE, AtomKind.LOGARITHM, AtomKind.EXPONENTIAL, AtomKind.GEOMETRIC
+
+
+def dirichlet_value(terms: Products, small: Formula, demands: Demands) -> Formula:
+    """The constant term of their integral from 0 to infinity, with a factor ``x^small``."""
+    total, unknowns = SR.zero(), list[Formula]()
+    for term in terms:
+        (atom, e), *others = term.of_kind(AtomKind.GEOMETRIC)
+        order, sign = -(integer_in(e) or 0), -(integer_in(atom.scale) or 0)
+        rate, s = -term.exponent(_DECAY), term.exponent(X) + 1
+        if others or abs(sign) != 1 or not 0 < order <= HIGHEST_EXPANDED_POWER:
+            raise NoTransform
+        if not term.has_only(*_KINDS) or len(term.of_kind(_DECAY.kind)) > (
+            not rate.is_trivial_zero()
+        ):
+            raise NoTransform
+        # A power of x alone has the transform 0.
+        first, period = int(rate.is_trivial_zero()), 1 if sign > 0 else 2
+        real = written(demands.parameters.real_terms(rate))
+        if real.is_trivial_zero() and not first:
+            raise NoTransform
+        demands.require_positive(real + first * atom.degree)
+        step, weight = period * atom.degree, SR.zero()
+        orders = [(small, int(term.exponent(_LOGARITHM)))]
+        if s.variables():
+            for pole in range(1, order + 1) if sign > 0 else ():
+                demands.require_nonzero(s - pole)
+            demands.require_regular(s)
+        quotient = GammaQuotient.of([(s + small, 1)], [(step, -s - small)])
+        y = SR.symbol("mellin_y")
+        for j in range(first, first + period):
+            # The coefficient of exp(-step*y*x) is a polynomial in y.
+            offset, k = (rate / step + QQ((j, period))).expand(), period * y - rate / atom.degree
+            polynomial = SR.one().mul(*(k + i for i in range(1, order))) / factorial(order - 1)
+            for c, d in polynomial.expand().coefficients(y):
+                for part in _hurwitz_parts(s - d, offset, small, unknowns):
+                    value = quotient.laurent(orders, demands, part)
+                    total += term.coefficient * sign**j * c * value
+    if any(total.expand().has(unknown) for unknown in unknowns):
+        raise NoTransform
+    return total
+
+
+def _hurwitz_parts(
+    s: Formula, c: Formula, small: Formula, unknowns: list[Formula]
+) -> list[Formula]:
+    """They add up to ``hurwitz_zeta(s + small, c)``. Two new unknowns stand for its later terms."""
+    n = integer_in(s)
+    if n is None:
+        half = {QQ.one(): 1, QQ((1, 2)): 2**s - 1}
+        steps = max(0, int((rational_in(c) or QQ.one()).ceil()) - 1)
+        factor = half.get(rational_in(c - steps))
+        head = SR.zero().add(*((c - j) ** -s for j in range(1, steps + 1)))
+        parts = [(hurwitz_zeta(s, c - steps) if factor is None else factor * zeta(s)) - head]
+    elif n > 0:
+        parts = [hurwitz(int(n), c), *([1 / small] if n == 1 else [])]
+    else:
+        parts = [SR(bernoulli_polynomial(c, 1 - n)) / (n - 1)]
+        parts += (
+            [small * (log(gamma(c)) - log(2 * pi) / 2)]
+            if n == 0 and not c.has(SR(-1).sqrt())
+            else []
+        )
+    size, rate = (SR.symbol(f"mellin_u{len(unknowns) + i}") for i in (0, 1))
+    unknowns += [size, rate]
+    return [*parts, size * small ** (len(parts) if n == 0 else 1) * exp(rate * small)]

@@ -1,0 +1,192 @@
+"""Names a series of residues, and continues its formula along the negative axis."""
+
+import operator
+from collections.abc import Sequence
+
+from sage import all as sage
+from sage.all import SR, I, gamma, hypergeometric, infinity, log, pi
+
+from ....constants.principal import principal_power
+from ....expressions.nodes import integer_in, is_product, is_sum, name_of, rational_in
+from ....functions.lookup import behaviour_of
+from ....protocols import Formula
+from ....sums.infinite.formulas.choice import series_formula
+from ....sums.infinite.parameters import Parameters
+from ....sums.infinite.series import OneSidedSeries
+from ....writing.leaves import factored, shortest
+from .demands import Demands, NoTransform
+from .quotients import netted
+from .thresholds import FARTHEST_STEP
+
+INDEX, _ROOT = SR.symbol("mellin_k"), SR.symbol("mellin_v")
+# Rising factorials of these, to these powers.
+Rising = Sequence[tuple[Formula, int]]
+
+
+def sides(rising: Rising) -> tuple[list[Formula], list[Formula]]:
+    """The upper and the lower parameters of the series, without that of the factorial."""
+    pairs = netted([*rising, (SR.one(), 1)])
+    upper, lower = ([c for c, count in pairs for _ in range(sign * count)] for sign in (1, -1))
+    return sorted(upper, key=str), sorted(lower, key=str)
+
+
+def terminates(rising: Rising, demands: Demands) -> bool:
+    return any(n > 0 and demands.is_integer(c) and demands.holds(c <= 0) for c, n in rising)
+
+
+def series_value(
+    rising: Rising, z: Formula, demands: Demands, weight: Formula = SR.one()
+) -> Formula:
+    """
+    The sum of ``weight * z^k`` times the rising factorials, or its continuation to any ``z < 1``.
+
+    The weight grows like a power of ``log(k)`` at most. At ``z = 1`` the series is required to converge.
+    """
+    if z.is_trivial_zero():
+        return weight.subs({INDEX: 0})
+    is_entire = sum(count for _, count in rising) < 0
+    is_weighted = weight.has(INDEX)
+    excess = SR.zero().add(*(-count * (c - 1) for c, count in rising)) - 1
+    term = weight.mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
+    if integer_in(z) == 1 and not is_entire:
+        demands.require(excess > 0)
+    if not z.variables() and (
+        is_entire
+        or demands.holds(z**2 < 1)
+        or (integer_in(z**2) == 1 and demands.holds(2 * excess + 1 > z))
+    ):
+        value = _summed(term * z**INDEX, demands.parameters.known)
+    else:
+        value = _continued(term, z, is_entire, demands)
+    if value is not None and (is_weighted or str(value).count("hypergeometric") < 2):
+        return value
+    if is_weighted:
+        raise NoTransform
+    return weight * hypergeometric(*sides(rising), z)
+
+
+def _summed(term: Formula, known: Sequence[Formula]) -> Formula | None:
+    """Its divisors are left to the caller, since they may cancel."""
+    series = OneSidedSeries.of(term, INDEX, 0)
+    answer = series_formula(OneSidedSeries(term, INDEX, 0, series.data, tuple(known)))
+    if answer and all(relation.operator() is operator.ne for relation in answer[1]):
+        return answer[0]
+    return None
+
+
+def _continued(term: Formula, z: Formula, is_entire: bool, demands: Demands) -> Formula | None:
+    sign = demands.sign(z)
+    argument = sign * _ROOT**2 if sign else _ROOT
+    known = [] if is_entire else [_ROOT.abs(hold=True) < 1]
+    if (formula := _summed(term * argument**INDEX, known)) is None:
+        return None
+    if not is_entire and not demands.holds(z**2 < 1):
+        # A polynomial is also continued past 1.
+        halves = [] if sign else [_ROOT < 0]
+        halves += [_ROOT > 0] if sign == -1 or not demands.holds(z < 1) else []
+        real = demands.parameters.given([_ROOT.imag_part(hold=True) == 0])
+        if not all(_is_meromorphic(formula, real.given([half])) for half in halves):
+            return None
+    return with_root(formula, demands.power(sign * z, SR(1) / 2) if sign else z, demands)
+
+
+def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
+    """In the root, on the half-line that the parameters allow."""
+    operands = formula.operands()
+    if not formula.has(_ROOT) or not operands:
+        return True
+    if not all(_is_meromorphic(operand, parameters) for operand in operands):
+        return False
+    if formula.operator() is operator.pow:
+        if Demands(parameters).is_integer(operands[1]):
+            return True
+        return any(parameters.decide(side * operands[0] > 0) for side in (1, -1))
+    if is_sum(formula) or is_product(formula):
+        return True
+    if name_of(formula) == "hypergeometric":
+        tops = [(c, 1) for c in operands[0].operands()]
+        if terminates(tops, Demands(parameters)):
+            return True
+    if (behaviour := behaviour_of(formula)) is None:
+        return False
+    if behaviour.cut is None:
+        return True
+    along = operands[-1] / behaviour.cut.direction
+    if any(parameters.decide(side * I * along > 0) for side in (1, -1)):
+        return True
+    return all(
+        (low != -infinity and parameters.decide(along < low))
+        or (high != infinity and parameters.decide(along > high))
+        for low, high in behaviour.cut.intervals
+    )
+
+
+def with_root(formula: Formula, root: Formula, demands: Demands) -> Formula | None:
+    """With principal values; ``None`` if it would have powers of negative numbers."""
+
+    def image(node: Formula) -> Formula:
+        if not node.has(_ROOT) or node.is_symbol():
+            return node.subs({_ROOT: root})
+        head, name = node.operator(), name_of(node)
+        *others, last = map(image, node.operands())
+        if head is operator.pow and integer_in(last) is None:
+            if (sign := demands.sign(others[0])) == -1:
+                raise NoTransform
+            return demands.power(others[0], last) if sign else principal_power(others[0], last)
+        if name:
+            last = shortest(last, factored(last))
+        if name in ("log", "exp_integral_e1") and demands.sign(last) == -1:
+            return log(-last) + I * pi if name == "log" else -sage.Ei(-last) - I * pi
+        if name == "log" and demands.sign(last) == 1:
+            return demands.logarithm(last)
+        return head(*others, last)
+
+    try:
+        return image(formula)
+    except NoTransform:
+        return None
+
+
+def tricomi(a: Formula, b: Formula, z: Formula, demands: Demands) -> Formula:
+    """``hypergeometric_U(a, b, z)`` for a positive ``z``, by the lightest function that gives it."""
+    w = _ROOT**2
+
+    def slope(formula: Formula, order: int = 1) -> Formula:
+        for _ in range(order):
+            formula = formula.derivative(_ROOT) / (2 * _ROOT)
+        return formula
+
+    value = None
+    for c, d, factor in ((a, b, 1), (a - b + 1, 2 - b, _ROOT ** (2 - 2 * b))):
+        c, d = c.expand(), d.expand()
+        if value is None and (n := integer_in(c)) is not None and abs(n) <= FARTHEST_STEP:
+            if n <= 0:
+                value = factor * (-1) ** n * sage.factorial(-n) * sage.gen_laguerre(-n, d - 1, w)
+            else:
+                first = sage.exp(w) * _ROOT ** (2 * (n - d)) * _upper_gamma(d - n, w)
+                value = factor * (-1) ** (n - 1) * slope(first, int(n) - 1) / sage.factorial(n - 1)
+    n = integer_in((b - 2 * a).expand())
+    if value is None and n is not None and abs(n) <= FARTHEST_STEP:
+        c = a + min(n, 0)
+        order = (c - SR(1) / 2).expand()
+        value = sage.bessel_K(-order if str(order).startswith("-") else order, w / 2)
+        value *= sage.exp(w / 2) * _ROOT ** (-2 * order) / SR(pi).sqrt()
+        for j in range(abs(n)):
+            value = value - slope(value) if n > 0 else -slope(value) / (c + j)
+    if value is None or (value := with_root(value, demands.power(z, SR(1) / 2), demands)) is None:
+        return sage.hypergeometric_U(a.expand(), b.expand(), z)
+    return value
+
+
+def _upper_gamma(a: Formula, w: Formula) -> Formula:
+    """For the square ``w`` of the root, and by the error function or ``E1`` where they give it."""
+    number = rational_in(a := a.expand())
+    if number is None or number.denominator() > 2 or abs(number) > FARTHEST_STEP:
+        return gamma(a, w)
+    if number == 0:
+        return sage.exp_integral_e1(w)
+    if 2 * number == 1:
+        return SR(pi).sqrt() * sage.erfc(_ROOT)
+    if number < 0:
+        return (_upper_gamma(a + 1, w) - _ROOT ** (2 * a) * sage.exp(-w)) / a
+    return (a - 1) * _upper_gamma(a - 1, w) + _ROOT ** (2 * a - 2) * sage.exp(-w)

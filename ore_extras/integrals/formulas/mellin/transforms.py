@@ -1,0 +1,216 @@
+"""
+The integral of one product of atoms, by its Mellin transform or by Parseval's formula.
+
+Each term has a factor ``x^e``, and on ``(0, 1)`` perhaps ``(1 - x^r)^d``. Its integral is continued
+meromorphically in ``e`` and ``d``, each end from where it converges [BH1975]_. For the sum of the
+terms that is the integral itself near ``e = d = 0``, so the constant terms there add up to it. Powers
+of logarithms are derivatives in ``e`` and ``d``.
+"""
+
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+from sage.all import SR
+from sage.functions.log import ln
+
+from ....constants.keys import key_of
+from ....expressions.nodes import integer_in
+from ....functions.barnes import BarnesForm, series_form
+from ....protocols import Formula
+from ....writing.leaves import factored
+from .contours import S, barnes_value, closed_quotient, regular_value, with_unit_slopes
+from .demands import Demands, NoTransform
+from .dirichlet import dirichlet_value
+from .quotients import GammaQuotient
+from .terms import Atom, AtomKind, Product, ProductReader, Products, X, added, product_of
+
+_SMALL, _EXPONENT = SR.symbol("mellin_e"), SR.symbol("mellin_a")
+_LOGARITHM = Atom(AtomKind.LOGARITHM)
+
+
+class _Factor(NamedTuple):
+    """
+    A function of ``scale * x^degree``, by its Mellin transform in ``S``.
+
+    For a power series, the ``surplus`` is the number of upper parameters less that of the lower.
+    """
+
+    transform: GammaQuotient
+    scale: Formula
+    degree: Formula
+    surplus: int | None = None
+
+    @classmethod
+    def of(cls, form: BarnesForm, c: Formula, r: Formula, demands: Demands) -> "_Factor":
+        if not demands.parameters.is_real(c):
+            raise NoTransform
+        if demands.sign(r) != -1:
+            demands.require_positive(r)
+        demands.require_nonzero(r)
+        gammas = ((offset + slope * S / r, count) for offset, slope, count in form.gammas)
+        powers = [(c, -S / r), (r * (demands.sign(r) or 1), -1)]
+        surplus = sum(count for _, slope, count in form.gammas if slope < 0)
+        return cls(GammaQuotient.of(gammas, powers), c, r, surplus if form.is_series else None)
+
+    def dominates(self, series: "_Factor", demands: Demands) -> bool:
+        """Whether it vanishes, or decays exponentially, where the argument of the series is large."""
+        slopes = (x.coefficient(S) * series.degree for x, _ in self.transform.gammas if x.has(S))
+        return all(demands.sign(factored(slope)) == 1 for slope in slopes)
+
+    def require_tempered(self, demands: Demands) -> None:
+        if self.surplus is not None and self.surplus < -1:
+            raise NoTransform
+        demands.require_positive(self.scale)
+
+
+def products_value(
+    terms: Products, is_cut: bool, reader: ProductReader, demands: Demands
+) -> Formula:
+    """The integral of their sum, which converges, from 0 to infinity or else to 1."""
+    sums = [term for term in terms if term.of_kind(AtomKind.GEOMETRIC)]
+    if sums and is_cut:
+        raise NoTransform
+    others = (term for term in terms if not term.of_kind(AtomKind.GEOMETRIC))
+    plain = added(new for term in others for new in reader.with_functions(term))
+    plain = added(new for term in plain for new in _separated(term, is_cut))
+    # All are read before any is evaluated, so that a failure comes early.
+    plans = [_Plan(term, is_cut, reader, demands) for term in plain]
+    if len({key_of(degree) for plan in plans for degree in plan.regulated}) > 1:
+        raise NoTransform
+    total = SR.zero().add(*(plan.value() for plan in plans))
+    return total + dirichlet_value(sums, _SMALL, demands) if sums else total
+
+
+def _is_edge(atom: Atom) -> bool:
+    return integer_in(atom.scale) == -1
+
+
+def _separated(term: Product, is_cut: bool) -> Products:
+    """With fewer binomials, by partial fractions, or by joining ``1 - y`` and ``1 + y``."""
+    for (first, e), (second, f) in permutations(term.of_kind(AtomKind.BINOMIAL), 2):
+        a, b = first.scale, second.scale
+        if not first.degree.is_trivially_equal(second.degree):
+            continue
+        if all((integer_in(n) or 0) < 0 for n in (e, f)) and not (
+            _is_edge(first) or _is_edge(second)
+        ):
+            gap = factored(a - b)
+            halves = term.times(a / gap, (second, 1)), term.times(-b / gap, (first, 1))
+            return added(new for half in halves for new in _separated(half, is_cut))
+        count = integer_in((e - f).expand())
+        if (a + b).expand().is_trivial_zero() and count is not None and 0 <= count <= 8:
+            both = first._replace(scale=-(a**2), degree=2 * first.degree)
+            line = [Product(SR.one()), Product(a, ((X, first.degree),))]
+            joined = term.times(1, (first, -e), (second, -f), (both, f))
+            return product_of(_separated(joined, is_cut), *[line] * int(count))
+    return [term]
+
+
+class _Plan:
+    """The one or two ``factors`` of a term, and the degrees of the binomials that are ``regulated``."""
+
+    def __init__(
+        self, term: Product, is_cut: bool, reader: ProductReader, demands: Demands
+    ) -> None:
+        self._demands, self.regulated = demands, list[Formula]()
+        self._orders: list[tuple[Formula, int]] = []
+        atoms = [
+            a._replace(kind=AtomKind.BINOMIAL) for a, _ in term.of_kind(AtomKind.BINOMIAL_LOGARITHM)
+        ]
+        atoms += [atom for atom, _ in term.of_kind(AtomKind.BINOMIAL)]
+        edges = [atom for atom in atoms if _is_edge(atom)] if is_cut else []
+        edge = max(
+            edges,
+            key=lambda a: (not term.exponent(a).is_trivial_zero(), str(a.degree)),
+            default=None,
+        )
+        self._factors: list[_Factor] = []
+        cut = None
+        for atom in {atom.key(): atom for atom in atoms}.values():
+            logarithm = atom._replace(kind=AtomKind.BINOMIAL_LOGARITHM)
+            e, order = term.exponent(atom), int(term.exponent(logarithm))
+            is_edge = edge is not None and atom.key() == edge.key()
+            if order == 1 and e.is_trivial_zero() and not is_edge:
+                function = reader.known(ln, _EXPONENT, atom.scale, atom.degree)
+                term = term.times(function.coefficient, *function.powers)
+                continue
+            is_pole = is_edge and (integer_in(e) or 0) < 0
+            if is_edge and e.variables():
+                demands.require_regular(e + 1)
+            if is_edge and (is_pole or (order and len(atoms) > 1)):
+                self.regulated.append(atom.degree)
+            if order or is_pole:
+                self._orders.append((small := SR.symbol(f"mellin_d{len(self._orders)}"), order))
+                e += small
+            if is_edge:
+                cut = e, atom.degree
+            else:
+                form = series_form(_EXPONENT, [-e], [], -1)
+                self._factors.append(_Factor.of(form, atom.scale, atom.degree, demands))
+        for atom, count in term.of_kind(AtomKind.FUNCTION):
+            assert atom.form
+            self._factors += [_Factor.of(atom.form, atom.scale, atom.degree, demands)] * int(count)
+        while len(self._factors) + is_cut > 2:
+            self._join()
+        if is_cut:
+            degrees = [f.degree * (demands.sign(f.degree) or 1) for f in self._factors]
+            e, r = cut or (SR.zero(), (*degrees, SR.one())[0])
+            form = BarnesForm(_EXPONENT, ((0, 1, 1), (e + 1, 1, -1), (e + 1, 0, 1)))
+            self._factors.insert(0, _Factor.of(form, SR.one(), r, demands))
+        self._orders.append((_SMALL, int(term.exponent(_LOGARITHM))))
+        self._coefficient, self._point = term.coefficient, term.exponent(X) + 1 + _SMALL
+
+    def _join(self) -> None:
+        """Two factors become one, if the transform of their product is a gamma quotient."""
+        for i, j in combinations(range(len(self._factors)), 2) if len(self._factors) < 5 else ():
+            demands, first = self._demands.copy(), self._factors[i]
+            try:
+                integrand = _parseval(first, self._factors[j], _EXPONENT, demands)
+            except NoTransform:
+                continue
+            if closed := closed_quotient(integrand, demands):
+                self._demands.adopt(demands)
+                self._factors[i] = _Factor(closed.at({_EXPONENT: S}), SR.one(), first.degree)
+                del self._factors[j]
+                return
+        raise NoTransform
+
+    def value(self) -> Formula:
+        demands, orders = self._demands, self._orders
+        if not self._factors:
+            return SR.zero()
+        if len(self._factors) == 1:
+            self._factors[0].require_tempered(demands)
+            transform = self._factors[0].transform.at({S: self._point})
+            return self._coefficient * regular_value(transform, orders, demands)
+        integrand = _parseval(self._factors[0], self._factors[1], self._point, demands)
+        return self._coefficient * barnes_value(integrand, orders, demands)
+
+
+def _parseval(first: _Factor, second: _Factor, point: Formula, demands: Demands) -> GammaQuotient:
+    """
+    The integrand of the Barnes integral that is the transform of their product at the point.
+
+    Both must grow like powers at most. Or else one is a power series, of any argument, that can be
+    integrated term by term against the other; then its poles are the only ones to the left.
+    """
+    pairs = sorted(
+        [(first, second), (second, first)], key=lambda pair: demands.sign(pair[0].scale) != 1
+    )
+    for weight, series in pairs:
+        is_signed = series.surplus is not None and not (
+            series.surplus >= -1 and demands.sign(series.scale) == 1
+        )
+        if is_signed and weight.dominates(series, demands):
+            weight.require_tempered(demands)
+            sign = demands.sign(series.degree) or 1
+            integrand = series.transform.at({S: sign * S}) * weight.transform.at(
+                {S: point - sign * S}
+            )
+            integrand = with_unit_slopes(integrand, demands)
+            left, right = (sum(count for _, count in integrand.side(S, e)) for e in (1, -1))
+            if left >= right:
+                return integrand
+    for factor in (first, second):
+        factor.require_tempered(demands)
+    return with_unit_slopes(second.transform * first.transform.at({S: point - S}), demands)
