@@ -1,0 +1,135 @@
+"""
+The signs on which a formula rests.
+
+One that is not known is taken as it is at a sample point, and becomes a further condition.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from copy import copy
+from typing import TypeVar
+
+from sage.all import SR, I
+
+from ....constants.balls import Point, enclosure
+from ....constants.thresholds import PRECISIONS
+from ....constants.zero import zero_test
+from ....expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
+from ....functions.lookup import behaviour_of
+from ....protocols import Formula, FormulaLike
+from ....series.signs import Signs, UndecidedSign
+from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
+from ....sums.infinite.formulas.real_values import with_real_values
+from ....writing import tidy
+from ....writing.leaves import factored, whole_power
+from ...integral import Answer, Integral
+
+_Result = TypeVar("_Result")
+
+
+class Premises(Signs):
+    """Its answers hold at all the points that meet the ``conditions``, and not only at generic ones."""
+
+    def __init__(self, integral: Integral) -> None:
+        super().__init__()
+        self.known, self.conditions = integral.parameters(), list[Formula]()
+        names = integral.names()
+        if (point := next(self.known.points(names), None) if names else {}) is None:
+            raise UndecidedSign
+        self.point: Point = point
+
+    def _record(self, relation: Formula) -> None:
+        self.known, self.conditions = self.known.given([relation]), [*self.conditions, relation]
+
+    def sampled(self, value: Formula) -> int:
+        """The sign of the real part at the point."""
+        for bits in PRECISIONS[:2]:
+            if (ball := enclosure(value, bits, self.point)) is not None and ball.real().is_nonzero():
+                return 1 if ball.real() > 0 else -1
+        raise UndecidedSign
+
+    def sign(self, value: FormulaLike) -> int:
+        if (real := self.real_part(SR(value))) is None:
+            raise UndecidedSign
+        if not real.variables():
+            return 0 if zero_test(real) else self.sampled(real)
+        if (found := self.known.sign(real)) and found.is_strict:
+            return found.sign
+        if zero_test(real):
+            return 0
+        real = factored(real)
+        base, count = whole_power(real)
+        if is_product(real) and all(map(self.is_real, real.operands())):
+            for factor in real.operands():
+                self.sign(factor)
+        elif count != 1 and self.is_real(base):
+            self.sign(base) if count % 2 else self.exclude_zero(base)
+        elif not ((power := as_power(real)) and self.is_real(power[1]) and self.is_positive(power[0])):
+            self._record(real * self.sampled(real) > 0)
+        return self.sampled(real)
+
+    def is_at_least_zero(self, value: Formula) -> bool:
+        """Without a further condition."""
+        found = self.known.sign(value)
+        return bool(found and found.sign >= 0)
+
+    def exclude_zero(self, value: Formula) -> None:
+        if not value.variables():
+            if zero_test(value) is not False:
+                raise UndecidedSign
+        elif self.known.decide(value != 0) is not True:  # type: ignore[arg-type]
+            value = factored(value)
+            if is_product(value) or (power := as_power(value)):
+                for factor in value.operands() if is_product(value) else power[:1]:  # type: ignore[index]
+                    self.exclude_zero(factor)
+            elif self.known.decide(value != 0) is not True:  # type: ignore[arg-type]
+                ball = enclosure(value, PRECISIONS[0], self.point)
+                if ball is None or ball.contains_zero():
+                    raise UndecidedSign
+                self._record(min(value, -value, key=lambda v: len(str(v))) != 0)  # type: ignore[arg-type]
+
+    def is_zero(self, value: Formula) -> bool:
+        if zero_test(value):
+            return True
+        self.exclude_zero(value)
+        return False
+
+    def is_off_real_axis(self, value: Formula) -> bool:
+        height = self.real_part(SR(I * value))
+        return height is not None and not self.is_zero(height)
+
+    def exclude_poles(self, formula: Formula, x: Formula | None = None) -> None:
+        """Those of its parts that are free of ``x``."""
+        for divisor in _divisors(formula):
+            if x is None or not divisor.has(x):
+                self.exclude_zero(divisor)
+
+    def least_demanding(self, *proofs: Callable[[], _Result]) -> _Result:
+        """The result of the first among those that need the fewest further conditions."""
+        start, outcomes = (self.known, self.conditions), []
+        for proof in proofs:
+            with suppress(UndecidedSign):
+                outcomes.append((proof(), self.known, self.conditions))
+                if self.conditions is start[1]:
+                    break
+            self.known, self.conditions = start
+        if not outcomes:
+            raise UndecidedSign
+        result, self.known, self.conditions = min(outcomes, key=lambda outcome: len(outcome[2]))
+        return result
+
+    def answer(self, value: Formula) -> Answer:
+        value = with_real_values(value, [])
+        value = tidy(value if value.variables() else with_joined_inverses(value))
+        self.exclude_poles(value)
+        return value, tuple(self.conditions)
+
+
+def _divisors(formula: Formula) -> Iterator[Formula]:
+    """The inner ones come first."""
+    for operand in formula.operands():
+        yield from _divisors(operand)
+    if name_of(formula) == "log":
+        yield formula.operands()[0]
+    elif name_of(formula) != "exp" and (power := as_power(formula)) and (rational_in(power[1]) or -1) < 0:
+        yield power[0]
