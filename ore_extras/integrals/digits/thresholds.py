@@ -1,0 +1,38 @@
+"""The choice of methods, and how long to try. No answer becomes wrong when one of these changes."""
+
+# The working precision has these bits more than the goal, and is doubled at most so often.
+SPARE_BITS, DOUBLINGS = 48, 3
+# The errors of the many pieces of a range may add up to these bits more than that of one.
+PIECE_BITS = 8
+# The evaluations that a quadrature may take, and as many more for the square of its bits.
+EVALUATIONS, EVALUATIONS_PER_SQUARE = 100_000, 1
+# Where the integrand has no finite ball that is narrower than the range by these bits, a simple
+# number within a few bits of it may be a removable singularity. A range is cut at most so often.
+TROUBLE_BITS, GUESSING_BITS, CUTS = 14, 7, 40
+# A ball is wide if its radius is above 2 to the minus this power.
+WIDE_BITS = 24
+# Arb's own enclosures of a special function are good up to this modulus of a wide argument.
+SMALL_ARGUMENT = 1
+# From these bits on, Taylor polynomials are quicker than Arb's special functions.
+TAYLOR_BITS = 900
+# They serve on a disc that is smaller than that of their bound by these bits.
+TAYLOR_SHRINKING = 3
+# A disc is halved at most so often to get a bound on it.
+HALVINGS = 60
+# The terms of an expansion at an end: at least these, and these for each bit. Where it converges,
+# those past the first so many bits count less.
+LEAST_TERMS, TERMS_PER_BIT, CHEAP_BITS, FEWER_TERMS = 12, 1 / 3, 300, 1 / 16
+# The powers that are taken of a small quantity which is no power series, and of an exponential one.
+MIXED_POWERS, EXPONENTIAL_POWERS = 8, 3
+# Fractional powers become whole by a change of variable up to this index.
+RAMIFICATION = 12
+# How often an expansion is tried nearer to the end, and with twice the terms.
+APPROACHES, LENGTHENINGS = 9, 4
+# An expansion serves at a distance of at least 2 to the minus this multiple of the bits.
+DEEPEST = 12
+# The rate of decay that is claimed for a function that falls faster than any exponential.
+FASTEST_RATE = 10**6
+# The special functions whose equations are remembered.
+KEPT_EQUATIONS = 256
+# A value of the integrand sets the goal only if its logarithm is below this in modulus.
+LARGEST_BITS = 2**28
