@@ -1,0 +1,1 @@
+"""Integrals that depend on an integer, as sequences with proved recurrences."""

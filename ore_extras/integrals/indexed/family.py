@@ -1,0 +1,240 @@
+"""The integrals for each integer from some start on, as a sequence."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import reduce
+from operator import add
+
+from sage.all import SR
+
+from ...algebra.equation import Equation
+from ...algebra.generators import Shift
+from ...constants.domain import as_constant
+from ...errors import DivergenceError, OreExtrasError, PoleError, UnsupportedError
+from ...expressions.held import substituted
+from ...expressions.nodes import brief, names_in
+from ...fields.evaluation import value_at
+from ...fields.numbers import unused_name
+from ...limits import check_limit
+from ...protocols import Constant, Formula
+from ...sequences.data import SequenceData
+from ...sequences.presentation import over_common_constants
+from ...sequences.terms import Terms
+from ...sums.finite.direct import exact_value
+from ...sums.infinite.parameters import Parameters
+from ...sums.methods import sequence_of
+from ..convergence import convergent_pieces
+from ..integral import Answer, Evaluate, Integral
+from ..substitutions import standard_forms
+from .relations import IndexRelation, index_relation
+from .thresholds import FARTHEST_DIVERGENCE, MOST_SET_APART
+from .waves import in_cosines
+
+# The exact value of a convergent integral. Without one it raises an error.
+FirstTerm = Callable[[Integral], Answer]
+
+
+def fresh_symbol(name: str, posed: Integral) -> Formula:
+    """One of which nothing is assumed, neither by the user nor in the conditions."""
+    taken, known = {str(posed.variable), *posed.names()}, posed.parameters()
+    while known.concerns([name := unused_name(name, taken)]) or known.integers_in([name]):
+        taken.add(name)
+    return SR.symbol(name)
+
+
+def with_images(posed: Integral, images: Sequence[tuple[Formula, Formula]]) -> Integral:
+    """In other integers, and without the conditions on the old ones. It need not converge."""
+    f, lower, upper = (substituted(p, images) for p in (posed.integrand, posed.lower, posed.upper))
+    old, new = {str(v) for v, _ in images}, {name for _, c in images for name in names_in(c)}
+    conditions = tuple(c for c in posed.conditions if not names_in(c) & old)
+    integers = tuple(sorted({*posed.integers} - old | new))
+    return Integral(f, posed.variable, lower, upper, conditions, integers)
+
+
+class IntegralFamily:
+    """
+    The ``posed`` integral, which need not converge, for ``n = start, start + 1, ...``
+
+    The sequence is proved for generic real parameters under the ``conditions``, which grow as it is
+    found. They are free of ``n``.
+    """
+
+    def __init__(self, posed: Integral, n: Formula, start: int, first_term: FirstTerm) -> None:
+        self._posed, self._n, self._start, self._first_term = posed, n, start, first_term
+        self._index, self.conditions = fresh_symbol(f"{n}_", posed), list[Formula]()
+
+    def sequence(self) -> SequenceData:
+        later, pieces = self._convergent_tail()
+        early = [self._value(index) for index in range(self._start, later)]
+        parts = [part for piece in pieces for part in self._of_piece(piece, later)]
+        tail = reduce(add, parts) if parts else sequence_of(SR.zero(), str(self._n), later)
+        return self._joined(early, tail)
+
+    def from_formula(self, evaluate: Evaluate) -> SequenceData | None:
+        """Without telescoping, from a formula in the index."""
+        (later, pieces), index, total = self._convergent_tail(), self._index, SR.zero()
+        needed = list[Formula]()
+        for piece in pieces:
+            if (answer := evaluate(piece)) is None:
+                return None
+            total, needed = total + answer[0], [*needed, *answer[1]]
+        self.conditions += [c for c in needed if not c.has(index)]
+        for skipped in range(MOST_SET_APART):
+            known = self._posed.parameters().given([*self.conditions, index >= skipped], [str(index)])
+            if known.open_among(needed) == []:
+                formula = substituted(total, [(index, self._n - later)])
+                tail = sequence_of(formula, str(self._n), later + skipped)
+                return self._joined([*map(self._value, range(self._start, later + skipped))], tail)
+        return None
+
+    def _joined(self, early: Sequence[Formula], tail: SequenceData) -> SequenceData:
+        later = tail.terms.start
+        if not early:
+            return tail
+        (terms,), presentation, values = over_common_constants(
+            [(tail.terms, tail.presentation)], early
+        )
+        given = dict(enumerate(map(as_constant, values), self._start))
+        whole = Terms(terms.recurrence, self._start, lambda i: given[i] if i < later else terms[i])
+        return SequenceData(whole, presentation, tail.caveats)
+
+    def _pieces(self, posed: Integral, *known: Formula) -> tuple[list[Integral], Sequence[Formula]]:
+        parts = posed.integrand, posed.variable, posed.lower, posed.upper
+        return convergent_pieces(*parts, (*posed.conditions, *self.conditions, *known), posed.integers)
+
+    def _convergent_tail(self) -> tuple[int, list[Integral]]:
+        """An index from which all converge, and their pieces, in a natural number past it."""
+        index, refusal = self._index, None
+        for later in range(self._start, self._start + MOST_SET_APART):
+            posed = with_images(self._posed, [(self._n, index + later)])
+            try:
+                pieces, conditions = self._pieces(posed, index >= 0)
+            except (DivergenceError, UnsupportedError) as error:
+                self._check(later)
+                if refusal is not None:
+                    break
+                refusal = error
+                continue
+            known = posed.parameters().given([*self.conditions, index >= 0])
+            first = known.open_among(_at(c, index, 0) for c in conditions)
+            if first is not None and known.given(first).open_among(conditions) == []:
+                self.conditions += first
+                own = (*posed.conditions, *self.conditions, index >= 0)
+                return later, [replace(piece, conditions=(*piece.conditions, *own)) for piece in pieces]
+            self._check(later)
+            if first is not None:
+                self._check_far(conditions, known.given(first), later)
+        reason = f": {refusal}".replace(str(index), str(self._n)) if refusal else ""
+        raise UnsupportedError(
+            f"the integrals are not proved to converge for all {self._n} >= {self._start}{reason}"
+        )
+
+    def _check_far(self, conditions: Sequence[Formula], known: Parameters, later: int) -> None:
+        """At the first index at which one of the conditions fails."""
+
+        def fails(step: int) -> bool:
+            return known.open_among(_at(c, self._index, step) for c in conditions) is None
+
+        low, high = 0, FARTHEST_DIVERGENCE
+        if fails(high):
+            while high - low > 1:
+                low, high = (low, middle) if fails(middle := (low + high) // 2) else (middle, high)
+            self._check(later + high)
+
+    def _check(self, index: int) -> None:
+        """An error that names the index, if the integral diverges there."""
+        with suppress(UnsupportedError):
+            self._pieces_at(index)
+
+    def _pieces_at(self, index: int) -> tuple[list[Integral], Sequence[Formula]]:
+        try:
+            return self._pieces(_specialized(self._posed, self._n, index))
+        except (DivergenceError, PoleError) as error:
+            raise type(error)(f"for {self._n} = {index}, {error}") from None
+
+    def _value(self, index: int) -> Formula:
+        pieces, conditions = self._pieces_at(index)
+        self.conditions += conditions
+        return SR.zero().add(*map(self._term, pieces))
+
+    def _term(self, integral: Integral) -> Formula:
+        if integral.integrand.is_trivial_zero():
+            return SR.zero()
+        known = (*integral.conditions, *self.conditions)
+        formula, conditions = self._first_term(replace(integral, conditions=known))
+        self.conditions += conditions
+        return formula
+
+    def _of_piece(self, piece: Integral, start: int) -> list[SequenceData]:
+        refusal: OreExtrasError | None = None
+        for parts in self._forms(piece):
+            try:
+                relations = [index_relation(part, self._index) for part in parts]
+            except UnsupportedError as error:
+                refusal = refusal or error
+                continue
+            # The first terms are easier, and plainer, in the variable that was given.
+            sources = parts if parts[1:] else [piece]
+            return [self._solved(*pair, start) for pair in zip(relations, sources)]
+        shown = brief(self._posed.integrand)
+        reason = str(refusal).replace(str(self._index), str(self._n))
+        raise UnsupportedError(f"no recurrence is proved for the integrals of {shown}: {reason}")
+
+    def _forms(self, piece: Integral) -> Iterator[list[Integral]]:
+        yield [piece]
+        if parts := in_cosines(piece, self._index):
+            yield parts
+        yield from ([form] for form in standard_forms(piece) if form is not piece)
+
+    def _solved(self, relation: IndexRelation, integral: Integral, start: int) -> SequenceData:
+        """Only the terms that the relation leaves open are integrated."""
+        index, n, order = self._index, self._n, len(relation.coefficients) - 1
+        self.conditions += relation.conditions
+        regular = max(relation.exceptions, default=-1) + 1
+        check_limit("dispersion", regular, "the last exceptional index of the integrals")
+        # At each of the first indices, the term if it is open, and else the side that gives it.
+        is_open = [i < order or i - order in relation.exceptions for i in range(regular + order)]
+        first = [
+            self._term(_specialized(integral, index, i))
+            if flag
+            else exact_value(relation.side, {str(index): i - order})
+            for i, flag in enumerate(is_open)
+        ]
+        *written, side = (
+            substituted(c, [(index, n - start)]) for c in (*relation.coefficients, relation.side)
+        )
+        right = sequence_of(side, str(n), start + regular)
+        (sides,), presentation, fractions = over_common_constants(
+            [(right.terms.least, right.presentation)], [*written, *first]
+        )
+        coefficients = [sides.ring(c) for c in fractions[: order + 1]]
+        given, terms = [*map(as_constant, fractions[order + 1 :])], list[Constant]()
+
+        def term(wanted: int) -> Constant:
+            for i in range(len(terms), wanted - start + 1):
+                value = given[i] if i < len(given) else sides[start + i - order]
+                if i >= len(given) or not is_open[i]:
+                    *lower, leading = (value_at(c, start + i - order) for c in coefficients)
+                    value = (value - sum(c * u for c, u in zip(lower, terms[i - order :]))) / leading
+                terms.append(value)
+            return terms[wanted - start]
+
+        recurrence = sides.recurrence.after(Equation.of(Shift, coefficients))
+        presentation.check_singular_indices(recurrence.equation.coefficients[-1], recurrence.valid)
+        return SequenceData(Terms(recurrence, start, term), presentation, right.caveats)
+
+
+def _at(relation: Formula, n: Formula, index: int) -> Formula:
+    sides = (substituted(side, [(n, index)]) for side in (relation.lhs(), relation.rhs()))
+    return relation.operator()(*sides)
+
+
+def _specialized(integral: Integral, n: Formula, index: int) -> Integral:
+    def value(part: Formula) -> Formula:
+        return exact_value(part, {str(n): index}) if part.has(n) else part
+
+    f, lower, upper = map(value, (integral.integrand, integral.lower, integral.upper))
+    conditions = tuple(c for c in integral.conditions if not c.has(n))
+    integers = tuple(name for name in integral.integers if name != str(n))
+    return Integral(f, integral.variable, lower, upper, conditions, integers)

@@ -1,0 +1,163 @@
+"""
+The recurrence that telescoping gives for integrals, with its boundary terms.
+
+The proof of the boundary terms takes some quantities for nonzero; these become conditions. Under them the
+integrals are continuous in the real parameters, so it is enough that the divisors of the certificate are
+not zero for generic values of those. For integer parameters they must be zero nowhere.
+"""
+
+import operator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from sage.all import SR
+
+from ...algebra.generators import Derivation, Shift
+from ...errors import UnsupportedError
+from ...expressions.affine import read_form, split_form
+from ...expressions.nodes import brief, multiplicands, names_in
+from ...fields.polynomials import factor_flat, terms_of
+from ...modular.terms import from_terms
+from ...protocols import Flat, Formula, FormulaLike
+from ...series.signs import Signs, UndecidedSign
+from ...series.thresholds import SIGN_DEPTH
+from ...telescoping.boundary import generic_terms
+from ...telescoping.problems import FormulaProblem
+from ...telescoping.telescopers import least_relation_of
+from ...writing.leaves import factored, whole_power
+from ..integral import Integral
+from .thresholds import MOST_SET_APART
+
+
+@dataclass(frozen=True, eq=False)
+class IndexRelation:
+    """
+    ``sum(c * u(n + i) for i, c in enumerate(coefficients)) == side`` under the further ``conditions``.
+
+    It holds, and gives its last term, at each natural ``n`` but the ``exceptions``.
+    """
+
+    coefficients: list[Formula]
+    side: Formula
+    exceptions: frozenset[int]
+    conditions: tuple[Formula, ...]
+
+
+class _NotingSigns(Signs):
+    """It knows the conditions and the integers of an integral, and notes what it takes for nonzero."""
+
+    def __init__(self, index: Formula, integral: Integral) -> None:
+        super().__init__(index)
+        self._integers, self.known = {*integral.integers}, integral.parameters()
+        self.facts, self.nonzero = [*self.known.facts], list[Formula]()
+
+    def with_unreal(self, names: set[str]) -> Signs:
+        raise UnsupportedError("the boundary terms depend on where the singular points lie")
+
+    def is_integer(self, value: Formula) -> bool:
+        form = read_form(SR(value), self._integers)
+        return form is not None and form.denominator == 1
+
+    def is_never_integer(self, value: Formula) -> bool:
+        if (split := split_form(SR(value), self._integers)) is None:
+            return False
+        scale = split[0].linear.denominator
+        return super().is_never_integer((split[1] + split[0].constant) * scale)
+
+    def is_zero(self, value: Formula) -> bool:
+        if not (verdict := super().is_zero(value)):
+            self.nonzero.append(value)
+        return verdict
+
+    def sign(self, value: FormulaLike) -> int | None:
+        found, real = super().sign(value), self.real_part(SR(value))
+        if found and real is not None and not self.has_index(real):
+            self.nonzero += [] if self._sign(real, SIGN_DEPTH) == (found, True) else [real]
+        return found
+
+
+def index_relation(integral: Integral, n: Formula) -> IndexRelation:
+    """For an integral that converges at each natural ``n``. An error if none is proved."""
+    x, bounds = integral.variable, (integral.lower, integral.upper)
+    if any(bound.has(n) for bound in bounds):
+        raise UnsupportedError("a bound or a singular point of the integrand depends on the index")
+    signs, reals = _NotingSigns(n, integral), integral.names().difference(integral.integers)
+    if signs.known.may_be_special(reals):
+        raise UnsupportedError("an assumed equation binds the parameters; put it into the integrand")
+    problem = FormulaProblem(integral.integrand, Derivation.named(str(x)), Shift.named(str(n)))
+    relation = least_relation_of(problem)
+    if (antiderivative := relation.antiderivative) is None or not relation.verify():
+        raise ArithmeticError("the telescoper has no certificate; please report this as a bug")
+    side = generic_terms(problem, relation.coefficients, antiderivative, bounds, signs)
+    coefficients = [problem.write_rational(c) for c in relation.coefficients]
+    try:
+        signs.except_zeros(coefficients[-1])
+    except UndecidedSign:
+        raise UnsupportedError(f"cannot find the natural zeros of {brief(coefficients[-1])}") from None
+    needed = [factor for value in signs.nonzero for factor in _factors(value)]
+    if any(bound.is_infinity() for bound in bounds):
+        # An integral that oscillates may jump where the recurrence does not give its last term.
+        needed += [factor for factor in _factors(coefficients[-1]) if not factor.has(n)]
+    if others := set(integral.integers) - {str(n)}:
+        module = problem.module
+        images = [*zip(coefficients, module.orbit(problem.outer, problem.vector))]
+        rows = [row for matrix in module.matrices.values() for row in matrix.values()]
+        vectors = [antiderivative, *(image for _, image in images), *rows]
+        poles = {p for vector in vectors for c in vector.values() for p in c.poles()}
+        for p in _primes([*poles, relation.coefficients[-1].top()]):
+            if names_in(problem.constants.write(p)) & others:
+                needed.append(_integer_content(p, problem, {str(n), *others}))
+        needed += [f for f in _divisors(side) if names_in(f) <= {str(n), *others}]
+    conditions = [_nonzero(value, signs) for value in needed if value.variables()]
+    kept = signs.known.open_among(c for c in conditions if c is not None)
+    if kept is None:
+        raise UnsupportedError("the certificate has a pole at the values that are assumed")
+    return IndexRelation(coefficients, side, frozenset(signs.exceptions), tuple(kept))
+
+
+def _primes(polynomials: Iterable[Flat]) -> set[Flat]:
+    return {p for polynomial in polynomials for p, _ in factor_flat(polynomial)}
+
+
+def _factors(value: Formula) -> list[Formula]:
+    powers = map(whole_power, multiplicands(factored(value)))
+    return [base for base, exponent in powers if exponent > 0]
+
+
+def _divisors(formula: Formula) -> Iterator[Formula]:
+    base, exponent = whole_power(formula)
+    if exponent < 0 and base.is_rational_expression():
+        yield from _factors(base)
+    for operand in formula.operands():
+        yield from _divisors(operand)
+
+
+def _integer_content(prime: Flat, problem: FormulaProblem, integers: set[str]) -> Formula:
+    """Its shortest coefficient in the variables that are no integers."""
+    ring, constants = prime.parent(), problem.constants
+    is_whole = [{*constants.variables_of([v])} <= integers for v in ring.variable_names()]
+    groups: dict[object, list[tuple[tuple[int, ...], object]]] = {}
+    for exponents, c in terms_of(prime):
+        own = tuple(e * flag for e, flag in zip(exponents, is_whole))
+        groups.setdefault(tuple(map(operator.sub, exponents, own)), []).append((own, c))
+    coefficients = (constants.write(from_terms(ring, group)) for group in groups.values())
+    return min(coefficients, key=lambda c: (len(c.variables()), len(str(c))))
+
+
+def _nonzero(value: Formula, signs: _NotingSigns) -> Formula | None:
+    """The condition that it is not zero. With the index in it, that must hold from some index on."""
+    n = signs.index
+    if not value.has(n):
+        return operator.ne(value, SR.zero())
+    if names_in(value) == {str(n)}:
+        try:
+            signs.except_zeros(value)
+            return None
+        except UndecidedSign:
+            pass
+    for first in range(MOST_SET_APART):
+        later = signs.known.given([n >= first])
+        if later.decide(operator.ne(value, SR.zero())):
+            signs.exceptions.update(range(first))
+            return None
+    raise UnsupportedError(f"the recurrence may fail where {brief(value)} is zero")

@@ -1,0 +1,89 @@
+"""Integrals, and formulas that have held integrals in them, as sequences."""
+
+import operator
+from collections.abc import Sequence
+from contextlib import suppress
+
+from sage.all import SR, imag_part
+
+from ..errors import UnsupportedError
+from ..expressions.held import substituted, unbound_names
+from ..expressions.integer_parameters import integers_among
+from ..expressions.nodes import brief, names_in
+from ..protocols import Formula
+from ..sequences.data import SequenceData
+from ..sequences.symbols import symbolic_function
+from ..series.one_sided_limits import as_bound
+from ..sums.infinite import sequence_with_series
+from ..sums.infinite.parameters import Parameters
+from .formulas.choice import integral_formula
+from .held import held_integral, integrals_in, parts_of
+from .indexed.family import IntegralFamily
+from .integral import Answer, Integral
+
+
+def sequence_with_integrals(formula: Formula, name: str, start: int) -> SequenceData:
+    """An integral in it may depend on ``name``, or on the index of a sum, which starts at 0 or later."""
+    found = {str(held): held for held in integrals_in(formula)}.values()
+    if not found:
+        return sequence_with_series(formula, name, start)
+    sealed = substituted(formula, [(held, held_integral(*parts_of(held))) for held in found])
+    indices, images = names_in(sealed) - unbound_names(sealed) | {name}, []
+    for held in found:
+        parts = parts_of(held)
+        own = sorted(Integral(*parts).names() & indices) or [name]
+        if own[1:]:
+            raise UnsupportedError(f"{brief(held)} depends on both {own[0]} and {own[1]}")
+        first = start if own == [name] else 0
+        data = integral_sequence(*parts[:2], *map(as_bound, parts[2:]), SR.symbol(own[0]), first)
+        if held.is_trivially_equal(formula):
+            return data
+        function = symbolic_function(data.terms, data.presentation, data.caveats)
+        images.append((held, function(SR.symbol(own[0]), *function.parameters)))
+    return sequence_with_series(substituted(formula, images), name, start)
+
+
+def integral_sequence(
+    f: Formula, x: Formula, lower: Formula, upper: Formula, n: Formula, start: int
+) -> SequenceData:
+    """The parameters are real and generic, and the assumptions must make all the integrals converge."""
+    names = sorted(Integral(f, x, lower, upper).names() - {str(n)})
+    real = tuple(imag_part(SR.symbol(name), hold=True) == 0 for name in names)
+    posed = Integral(f, x, lower, upper, real, (*integers_among(names), str(n)))
+    family = IntegralFamily(posed, n, start, _exact_value)
+    try:
+        data = family.sequence()
+    except UnsupportedError:
+        family = IntegralFamily(posed, n, start, _exact_value)
+        with suppress(UnsupportedError):
+            if data := family.from_formula(integral_formula):
+                _check_assumed(family.conditions, posed.parameters())
+                return data
+        raise
+    _check_assumed(family.conditions, posed.parameters())
+    return data
+
+
+def _unmet(conditions: Sequence[Formula], known: Parameters) -> list[Formula]:
+    """Those that generic values need not meet."""
+
+    def is_generic(c: Formula) -> bool:
+        return c.operator() is operator.ne and len(known.integers_in(names_in(c))) < len(names_in(c))
+
+    return [c for c in known.essential(conditions) if not is_generic(c)]
+
+
+def _check_assumed(conditions: Sequence[Formula], known: Parameters) -> None:
+    if listed := ", ".join(map(str, _unmet(conditions, known))):
+        raise UnsupportedError(
+            f"the integrals and their recurrence are proved only for {listed}; call "
+            f"assume({listed}) first, or use evaluate_integral"
+        )
+
+
+def _exact_value(integral: Integral) -> Answer:
+    """It stays held unless a formula holds wherever it converges."""
+    answer = integral_formula(integral)
+    if answer is not None and not _unmet(answer[1], integral.parameters()):
+        return answer
+    return held_integral(integral.integrand, integral.variable, integral.lower, integral.upper), ()
