@@ -9,6 +9,7 @@ not zero for generic values of those. For integer parameters they must be zero n
 import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import count
 
 from sage.all import SR
 
@@ -155,9 +156,12 @@ def _nonzero(value: Formula, signs: _NotingSigns) -> Formula | None:
             return None
         except UndecidedSign:
             pass
-    for first in range(MOST_SET_APART):
-        later = signs.known.given([n >= first])
-        if later.decide(operator.ne(value, SR.zero())):
-            signs.exceptions.update(range(first))
-            return None
-    raise UnsupportedError(f"the recurrence may fail where {brief(value)} is zero")
+
+    def holds_from(first: int) -> bool:
+        found = signs.known.given([n >= first]).sign(value)
+        return bool(found and found.sign and found.is_strict)
+
+    if not holds_from(MOST_SET_APART):
+        raise UnsupportedError(f"the recurrence may fail where {brief(value)} is zero")
+    signs.exceptions.update(range(next(filter(holds_from, count()))))
+    return None

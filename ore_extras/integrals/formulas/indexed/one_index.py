@@ -2,14 +2,15 @@
 
 import operator
 
-from sage.all import SR, gamma, kronecker_delta
+from sage.all import QQ, SR, gamma, kronecker_delta
+from sage.functions.other import binomial
 
 from ....constants.conditions import nonzero_divisors
 from ....constants.keys import key_of
 from ....errors import UnsupportedError
 from ....expressions.affine import Form, read_form
 from ....expressions.held import substituted, unbound_names
-from ....expressions.nodes import names_in
+from ....expressions.nodes import name_of, names_in
 from ....expressions.polyhedra import bounds
 from ....protocols import Formula
 from ....reading.summands.nested_sums import has_sum
@@ -19,9 +20,10 @@ from ....sums.infinite.formulas.exceptions import arguments_with_poles
 from ....sums.infinite.integer_variables import avoided
 from ....sums.infinite.parameters import Parameters
 from ....writing import tidy
-from ....writing.leaves import shortest
+from ....writing.leaves import length, shortest
 from ...indexed.family import IntegralFamily, fresh_symbol, with_images
 from ...integral import Answer, Evaluate, Integral
+from .gamma_forms import gamma_forms
 from .named import named_form
 
 
@@ -53,21 +55,27 @@ def _from(integral: Integral, n: Formula, start: int, evaluate: Evaluate) -> Ans
     family = IntegralFamily(integral, n, start, first_term)
     data = family.sequence()
     known = integral.parameters().given(family.conditions, [str(n)])
-    if found := formula_of(data):
-        (formula, valid), needed = found, ()
-    elif named := named_form(data, known):
-        (formula, needed), valid = named
-    else:
-        return None
-    if formula.is_trivial_zero():
-        formula, valid = _by_cases(data, n, valid), start
-    elif not has_sum(formula):
-        formula = shortest(formula, tidy(formula, sorted(known.integers)))
     safe, _ = avoided(data.caveats, integral.integers, known.forms(integral.integers))
-    conditions = [n >= valid, *family.conditions, *needed, *safe]
-    conditions += _defined_where(formula, known.given(conditions))
-    kept = integral.parameters().open_among(conditions)
-    return None if kept is None else (formula, tuple(kept))
+    answers = []
+    for (formula, needed), valid in _closed_forms(data, n, known):
+        # Other integers stay generic here, since the formula may have a value at none of them.
+        short = formula if has_sum(formula) else shortest(formula, tidy(formula, [str(n)]))
+        conditions = [n >= valid, *family.conditions, *needed, *safe]
+        conditions += _defined_where(short, known.given(conditions))
+        if (kept := integral.parameters().open_among(conditions)) is not None:
+            answers.append((short, tuple(kept)))
+    return min(answers, key=lambda answer: (len(answer[1]), length(answer[0])), default=None)
+
+
+def _closed_forms(data: SequenceData, n: Formula, known: Parameters) -> list[tuple[Answer, int]]:
+    """Each with the index from which it holds."""
+    least = data.terms.least.recurrence
+    if not least.order:
+        return [((_by_cases(data, n, least.settled), ()), data.terms.start)]
+    if found := formula_of(data):
+        others = [pair for pair in gamma_forms(data, known) if pair[1] <= found[1]]
+        return [((formula, ()), valid) for formula, valid in (found, *others)]
+    return [named] if (named := named_form(data, known)) else []
 
 
 def _by_cases(data: SequenceData, n: Formula, end: int) -> Formula:
@@ -78,13 +86,26 @@ def _by_cases(data: SequenceData, n: Formula, end: int) -> Formula:
 
 def _defined_where(formula: Formula, known: Parameters) -> list[Formula]:
     """It was found for generic parameters, and so holds wherever it is continuous."""
-    conditions = nonzero_divisors(formula)
-    for z in {key_of(z): z for z in arguments_with_poles(formula)}.values():
+    conditions = [c for c in nonzero_divisors(formula) if not _is_positive_binomial(c.lhs(), known)]
+    for z in {key_of(z): z for z in _gamma_arguments(formula, known)}.values():
         if not z.variables() or not names_in(z) <= unbound_names(formula) or known.decide(z > 0):
             continue
-        form = read_form(z, known.integers)
-        if form is None:
-            conditions.append(operator.ne(1 / gamma(z), 0))
-        elif (form.constant * form.linear.denominator) % 1 == 0:
+        if (form := read_form(z, known.integers)) is None:
+            conditions.append(operator.ne(z if known.decide(z > -1) else 1 / gamma(z), 0))
+        elif QQ(form.constant * form.linear.denominator).is_integer():
             conditions.append(z > 0)
     return [c for c in conditions if not known.decide(c)]
+
+
+def _gamma_arguments(formula: Formula, known: Parameters) -> list[Formula]:
+    """A binomial is a polynomial in its top only if its bottom is an integer."""
+    pairs = (b.operands() for b in formula.find(binomial(SR.wild(0), SR.wild(1), hold=True)))
+    tops = (top + 1 for top, bottom in pairs if not names_in(bottom) <= known.integers)
+    return [*arguments_with_poles(formula), *tops]
+
+
+def _is_positive_binomial(formula: Formula, known: Parameters) -> bool:
+    if name_of(formula) != "binomial":
+        return False
+    top, bottom = formula.operands()
+    return all(known.decide(z > -1) for z in (top, bottom, top - bottom))
