@@ -1,0 +1,138 @@
+"""Compares two sides near a point, by a differential equation and their first terms."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import reduce
+from operator import add, mul
+from typing import NamedTuple
+
+from sage.all import SR
+
+from ...analytic import closure
+from ...analytic.contiguity import vanishes_by_recurrences
+from ...analytic.formulas import centre_of
+from ...errors import InputError, PoleError, UnsupportedError
+from ...expressions.affine import affine_parts
+from ...expressions.held import substituted
+from ...expressions.nodes import as_power, brief, is_product, is_sum, multiplicands, name_of, names_in
+from ...integrals.held import parts_of
+from ...objects.function import DFiniteFunction, as_function
+from ...objects.sums import as_sequence
+from ...protocols import Formula
+from ...sequences.taylor.coefficients import expanded_formula
+from ...writing.leaves import whole_power
+from .intervals import Interval
+
+_Side = DFiniteFunction | Formula
+
+
+class Verdict(NamedTuple):
+    """For generic parameters."""
+
+    are_equal: bool
+    reason: str
+
+
+def _verdict(order: int, place: str, gap: Formula | None) -> Verdict:
+    if gap is not None:
+        return Verdict(False, f"at {place}, the expansion of their difference starts with {brief(gap)}")
+    if not order:
+        return Verdict(True, "the sides agree by the equations of their functions")
+    return Verdict(
+        True,
+        f"the difference of the sides solves a differential equation of order {order}, and at "
+        f"{place} it lacks the terms that this leaves open",
+    )
+
+
+def compare_formulas(difference: Formula, x: Formula, interval: Interval) -> Verdict:
+    """On an interval on which the difference is meromorphic, so that any germ decides."""
+    refusal: Exception | None = None
+    for centre, side in _centres(interval):
+        try:
+            return _compare_at(difference, x, centre, side)
+        except (InputError, PoleError, UnsupportedError) as error:
+            refusal = refusal or error
+    raise UnsupportedError(str(refusal))
+
+
+def _centres(interval: Interval) -> Iterator[tuple[Formula, int]]:
+    """Each with the side on which the interval lies. At the first, values tend to be simple."""
+    yield from [(SR.zero(), 1)] * interval.has(SR.zero())
+    ends = [(end, side) for end, side in zip(interval, (1, -1)) if not end.is_infinity()]
+    yield from sorted(ends, key=lambda pair: not pair[0].is_trivial_zero())
+    yield from ((SR(c), 1) for c in (1, -1, *interval.samples()[:1]) if interval.has(SR(c)))
+
+
+def _compare_at(difference: Formula, x: Formula, centre: Formula, side: int) -> Verdict:
+    moved = difference if side > 0 else substituted(difference, [(x, -x)])
+    found = expanded_formula(moved, str(x), str(x), side * centre)
+    constants, gap = found.presentation.constants, None
+    for (exponent, logarithms), c in sorted(found.series.terms.items(), key=lambda term: term[0]):
+        if not vanishes_by_recurrences(constants.write(c)) and constants.is_nonzero(c):
+            step = side * (x - centre)
+            gap = constants.write(c) * step**exponent * step.log() ** logarithms
+            break
+    return _verdict(found.equation.order, f"{x} = {centre}", gap)
+
+
+def compare_functions(left: _Side, right: _Side) -> tuple[Verdict, Formula]:
+    """With the point of the power series. At least one side is a function."""
+    difference = left - right if isinstance(left, DFiniteFunction) else -(right - left)
+    assert isinstance(difference, DFiniteFunction)
+    data, index = difference._data, closure.valuation(difference._data)
+    x, centre = SR.symbol(data.name), centre_of(data)
+    gap = None if index is None else data.presentation.constants.write(data.term(index)) * (x - centre) ** index
+    return _verdict(data.equation.order, f"{x} = {centre}", gap), centre
+
+
+def with_functions(formula: Formula, functions: Mapping[str, DFiniteFunction]) -> _Side:
+    """With these for their symbols."""
+    if names_in(formula).isdisjoint(functions):
+        return formula
+    if formula.is_symbol():
+        return functions[str(formula)]
+    base, exponent = whole_power(formula)
+    if exponent != 1:
+        return with_functions(base, functions) ** exponent
+    if not is_sum(formula) and not is_product(formula):
+        raise UnsupportedError("a series or an integral without a formula is inside another function")
+    parts = (with_functions(operand, functions) for operand in formula.operands())
+    ordered = sorted(parts, key=lambda part: not isinstance(part, DFiniteFunction))
+    return reduce(add if is_sum(formula) else mul, ordered)
+
+
+def as_power_series(held: Formula, x: Formula) -> tuple[DFiniteFunction, list[Formula]]:
+    """Near its point, with the formulas at whose singular points it may stop being analytic."""
+    if name_of(held) == "sum":
+        return _of_series(held, x)
+    f, t, lower, upper = parts_of(held)
+    if x is not t and f.has(x) or lower.has(x) or lower.is_infinity() or not upper.is_trivially_equal(x):
+        raise UnsupportedError(f"no formula and no power series is found for {brief(held)}")
+    slope = substituted(f, [(t, x)])
+    return as_function(slope, x, lower).integral(), [slope]
+
+
+def _of_series(held: Formula, x: Formula) -> tuple[DFiniteFunction, list[Formula]]:
+    """Of ``c(k)*z^k*scale``, where only ``z`` and the scale have the variable."""
+    summand, k, lower, upper = held.operands()
+    c = z = scale = SR.one()
+    for factor in multiplicands(summand):
+        power = as_power(factor)
+        split = affine_parts(power[1], [str(k)]) if power and not power[0].has(k) else None
+        if not factor.has(x):
+            c *= factor
+        elif not factor.has(k):
+            scale *= factor
+        elif power and split and (slope := split[0].get(str(k), SR.zero())).is_integer():
+            z, scale = z * power[0] ** slope, scale * power[0] ** split[1]
+        else:
+            z = SR.zero()
+    with suppress(InputError, TypeError):
+        if z.has(x) and upper.is_positive_infinity() and not lower.variables():
+            function = as_sequence(c, k, lower).shift(lower, 0).generating_function(x)
+            assert isinstance(function, DFiniteFunction)
+            slope = z.derivative(x)
+            centre = SR.zero() if slope.has(x) else (x - z / slope).expand()
+            return function.compose(z, centre) * (scale * z**lower), [z, scale]
+    raise UnsupportedError(f"no formula is found for {brief(held)}, and it is no power series in {x}")

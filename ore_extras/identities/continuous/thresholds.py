@@ -1,0 +1,8 @@
+"""The numbers that say how long to try for an identity in a real variable."""
+
+# The bits of the balls that seek a counterexample: at first, and where there is no proof.
+GLANCED_BITS, SEARCHED_BITS = 64, 640
+# So many values of the parameters are tried at each point.
+TRIED_PARAMETERS = 2
+# The line is cut into at most so many intervals.
+MOST_INTERVALS = 40
