@@ -1,31 +1,47 @@
-"""Decides identities in one or several integer variables."""
+"""Decides identities in one or several integer variables, or in a real one."""
 
+from sage.structure.element import Expression
+
+from ..errors import DivergenceError, InputError, PoleError, UnsupportedError
 from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import as_index, variable_name
+from ..integrals.held import integrals_in
+from ..objects.function import DFiniteFunction
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
 from ..sequences.comparison import compare
 from ..sequences.parameters import check_differ_at_integers
+from .continuous import is_interval, prove_on_line
 from .proofs import Proof
 from .several_variables import prove_everywhere
+
+# A variable of such a name is never taken for a real one, unless it comes with an interval.
+_INDEX_LETTERS = "ijklmn"
 
 
 def prove_identity(left: object, right: object, n: object, start: object = None) -> Proof:
     """
-    Decide whether two formulas or sequences agree for all ``n >= start``.
+    Decide whether two formulas or sequences agree for all ``n >= start``, or for all real values.
 
     Other variables are generic parameters, and the outcome says so where it rests on that. An
     assumption that one is an integer is honoured or refused.
 
     INPUT:
 
-    - ``left``, ``right`` -- sequences, or formulas that :func:`as_sequence` takes
+    - ``left``, ``right`` -- sequences, or formulas that :func:`as_sequence` takes. For a real variable
+      they are D-finite formulas, which may hold infinite sums and integrals (``hold=True``), or
+      functions.
     - ``n`` -- the index, or a list of several. The linear relations that are assumed between those in a
-      list restrict them.
+      list restrict them. Or ``(x, lower, upper)``, for all real ``x`` strictly between the two.
     - ``start`` -- by default 0, or the first index that both sequences have. For a list it is the least
       value of all the variables, or a list with one for each.
 
-    OUTPUT: a :class:`Proof`, which is true or false
+    A variable that stands alone is real if a side holds an integral or is no sequence in it, unless it
+    is assumed to be an integer, has a ``start``, or has a name that starts with a letter from ``i`` to
+    ``n``. The identity is then claimed where both sides converge and are off their branch cuts.
+
+    OUTPUT: a :class:`Proof`, which is true or false, and says where it holds. What is undecided is an
+    error.
 
     ALGORITHM:
 
@@ -35,6 +51,11 @@ def prove_identity(left: object, right: object, n: object, start: object = None)
     With several variables, a recurrence in one of them is proved on the whole region by creative
     telescoping [WZ1992]_. The hyperplanes on which it starts or is singular are identities in fewer
     variables. Where those cannot be found, the answer is an error.
+
+    For a real variable, series and integrals are replaced by their proved formulas, or else are taken as
+    power series. The line is cut where a side is singular. On each interval the difference of the sides
+    solves a differential equation, and is zero if its first terms at one point are [SZ1994]_. A disproof
+    rests on disjoint balls, or on such a term.
 
     EXAMPLES::
 
@@ -54,10 +75,42 @@ def prove_identity(left: object, right: object, n: object, start: object = None)
         True for all n >= 0, m >= 0, by induction on each variable.
         sage: prove_identity(binomial(n + m, m), 1 + n*m, [n, m]).counterexample()
         (2, 2)
+
+    With integrals, and in a real variable::
+
+        sage: x, t = var("x t")
+        sage: bool(prove_identity(integrate(x^n*exp(-x), x, 0, oo, hold=True), factorial(n), n))
+        True
+        sage: prove_identity(integrate(cos(x*t)/sqrt(1 - t^2), t, 0, 1, hold=True), pi/2*bessel_J(0, x), x)
+        True for all real x at which both sides are defined:
+        the proved formulas of the sides are the same.
+        sage: prove_identity(arctan(x) + arctan(1/x), pi/2, (x, 0, oo)).conditions()
+        [x > 0]
+        sage: prove_identity(arctan(x) + arctan(1/x), pi/2, x).counterexample() < 0
+        True
     """
+    if is_interval(n) or any(isinstance(side, DFiniteFunction) for side in (left, right)):
+        if start is not None:
+            raise InputError("a real variable has no start; give (x, lower, upper)")
+        return prove_on_line(left, right, n)
     if isinstance(n, list | tuple):
         return prove_everywhere(left, right, n, start)
-    name = variable_name(n)
+    name, sides = variable_name(n), (left, right)
+    is_index = start is not None or name[0] in _INDEX_LETTERS or integers_among([name])
+    if is_index or any(isinstance(side, PRecursiveSequence) for side in sides):
+        return _prove_for_index(left, right, name, start)
+    if any(isinstance(side, Expression) and [*integrals_in(side)] for side in sides):
+        return prove_on_line(left, right, n)
+    try:
+        return _prove_for_index(left, right, name, start)
+    except (DivergenceError, PoleError, UnsupportedError) as error:
+        try:
+            return prove_on_line(left, right, n)
+        except UnsupportedError as doubt:
+            raise type(error)(f"{doubt}; and if {name} is an index, {error}") from None
+
+
+def _prove_for_index(left: object, right: object, name: str, start: object) -> Proof:
     sequences = [u for u in (left, right) if isinstance(u, PRecursiveSequence)]
     first = max((u._terms.start for u in sequences), default=0)
     first = first if start is None else as_index(start, "start")

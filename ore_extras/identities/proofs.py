@@ -72,7 +72,8 @@ class Proof(SageObject):
         The first index at which the two sides differ.
 
         OUTPUT: an integer; ``None`` if the identity is true. For a list of variables it is a tuple:
-        among those with the least sum, the first in lexicographic order.
+        among those with the least sum, the first in lexicographic order. For a real variable it is some
+        rational number.
 
         EXAMPLES::
 
@@ -84,6 +85,21 @@ class Proof(SageObject):
             5
         """
         return None if self else ZZ(min(self._compared))
+
+    def conditions(self) -> list[Formula]:
+        """
+        The relations on the variables under which a true identity is proved.
+
+        OUTPUT: a list of symbolic relations, all of which must hold
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: k, x = var("k x")
+            sage: prove_identity(sum(x^k, k, 0, oo, hold=True), 1/(1 - x), x).conditions()
+            [abs(x) < 1]
+        """
+        return [SR.symbol(self._name) >= self._start]
 
     def operator(self) -> OreOperator | None:
         """

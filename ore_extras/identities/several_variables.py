@@ -49,6 +49,9 @@ class ProofOnRegion(Proof):
     def counterexample(self) -> tuple[Integer, ...] | None:
         return None if self._point is None else tuple(map(ZZ, self._point.values()))
 
+    def conditions(self) -> list[Formula]:
+        return list(self._conditions)
+
     def _refuse(self) -> NoReturn:
         raise UnsupportedError("a proof for a list of variables rests on many recurrences, not one")
 

@@ -4,8 +4,8 @@ from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.integer_parameters import check_caveats
 from ..expressions.nodes import as_index, variable_name
+from ..integrals.sequences import sequence_with_integrals
 from ..sequences.parameters import parameters_of
-from ..sums.infinite import sequence_with_series
 from ..sums.ranges import check_sequence_call, held_sum, read_ranges
 from .sequence import PRecursiveSequence
 
@@ -80,7 +80,8 @@ def as_sequence(formula: object, n: object, start: object = None) -> PRecursiveS
     INPUT:
 
     - ``formula`` -- a sequence, or a formula. That may hold all that a summand of
-      :func:`definite_sum` may, and so also ``sum(..., hold=True)``.
+      :func:`definite_sum` may, and so also ``sum(..., hold=True)``; and
+      ``integrate(..., hold=True)`` of what :func:`definite_integral` takes.
     - ``n`` -- the index
     - ``start`` -- the first ``n``; by default 0, and for a sequence its own start
 
@@ -115,7 +116,7 @@ def read_sequence(value: object, name: str, start: object) -> PRecursiveSequence
     first = 0 if start is None else as_index(start, "start")
     if not isinstance(value, PRecursiveSequence):
         sequence = PRecursiveSequence(
-            sequence_with_series(formula := as_formula(value), name, first)
+            sequence_with_integrals(formula := as_formula(value), name, first)
         )
         sequence._formula = formula
         return sequence

@@ -292,7 +292,8 @@ class _Claim:
 
     def _agree_at(self, point: Formula) -> bool:
         own = {str(self._x): point}
-        with suppress(OreExtrasError):
+        # At a pole, Sage raises any of these.
+        with suppress(OreExtrasError, ArithmeticError, RuntimeError, ValueError):
             if Parameters().open_among(_at(c, own) for c in self._conditions if c.has(self._x)) == []:
                 if point in QQ:
                     self._search(self._sides, [QQ(point)], GLANCED_BITS)
