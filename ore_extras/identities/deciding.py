@@ -5,7 +5,7 @@ from sage.structure.element import Expression
 from ..errors import DivergenceError, InputError, PoleError, UnsupportedError
 from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import as_index, variable_name
-from ..integrals.held import integrals_in
+from ..integrals.held import free_names, integrals_in
 from ..objects.function import DFiniteFunction
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
@@ -99,7 +99,8 @@ def prove_identity(left: object, right: object, n: object, start: object = None)
     is_index = start is not None or name[0] in _INDEX_LETTERS or integers_among([name])
     if is_index or any(isinstance(side, PRecursiveSequence) for side in sides):
         return _prove_for_index(left, right, name, start)
-    if any(isinstance(side, Expression) and [*integrals_in(side)] for side in sides):
+    held = (h for side in sides if isinstance(side, Expression) for h in integrals_in(side))
+    if any(name in free_names(integral) for integral in held):
         return prove_on_line(left, right, n)
     try:
         return _prove_for_index(left, right, name, start)

@@ -40,7 +40,15 @@ def parts_of(held: Formula) -> list[Formula]:
     return head.parts(*held.operands()) if isinstance(head, HeldIntegral) else held.operands()
 
 
+def free_names(held: Formula) -> set[str]:
+    f, x, lower, upper = parts_of(held)
+    return names_in(f) - {str(x)} | names_in(lower) | names_in(upper)
+
+
 def held_integral(f: Formula, x: Formula, lower: Formula, upper: Formula) -> Formula:
+    if lower.has(x) or upper.has(x):
+        t = SR.symbol(unused_name(str(x), names_in(f) | names_in(lower) | names_in(upper)))
+        f, x = substituted(f, [(x, t)]), t
     function = _function_of(f, x, lower, upper)
     return function(*function.parameters or [0])
 

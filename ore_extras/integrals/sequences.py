@@ -4,9 +4,9 @@ import operator
 from collections.abc import Sequence
 from contextlib import suppress
 
-from sage.all import SR, imag_part
+from sage.all import SR
 
-from ..errors import UnsupportedError
+from ..errors import InputTypeError, UnsupportedError
 from ..expressions.held import substituted, unbound_names
 from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import brief, names_in
@@ -16,8 +16,10 @@ from ..sequences.symbols import symbolic_function
 from ..series.one_sided_limits import as_bound
 from ..sums.infinite import sequence_with_series
 from ..sums.infinite.parameters import Parameters
+from .conditions import realness
+from .convergence import convergent_pieces
 from .formulas.choice import integral_formula
-from .held import held_integral, integrals_in, parts_of
+from .held import free_names, held_integral, integrals_in, parts_of
 from .indexed.family import IntegralFamily
 from .integral import Answer, Integral
 
@@ -30,12 +32,15 @@ def sequence_with_integrals(formula: Formula, name: str, start: int) -> Sequence
     sealed = substituted(formula, [(held, held_integral(*parts_of(held))) for held in found])
     indices, images = names_in(sealed) - unbound_names(sealed) | {name}, []
     for held in found:
-        parts = parts_of(held)
-        own = sorted(Integral(*parts).names() & indices) or [name]
+        f, x, *bounds = parts_of(held)
+        if not (own := sorted(free_names(held) & indices)):
+            with suppress(InputTypeError, UnsupportedError):  # it stays a constant like any other
+                images.append((held, _constant(f, x, *map(as_bound, bounds))))
+            continue
         if own[1:]:
             raise UnsupportedError(f"{brief(held)} depends on both {own[0]} and {own[1]}")
         first = start if own == [name] else 0
-        data = integral_sequence(*parts[:2], *map(as_bound, parts[2:]), SR.symbol(own[0]), first)
+        data = integral_sequence(f, x, *map(as_bound, bounds), SR.symbol(own[0]), first)
         if held.is_trivially_equal(formula):
             return data
         function = symbolic_function(data.terms, data.presentation, data.caveats)
@@ -48,8 +53,7 @@ def integral_sequence(
 ) -> SequenceData:
     """The parameters are real and generic, and the assumptions must make all the integrals converge."""
     names = sorted(Integral(f, x, lower, upper).names() - {str(n)})
-    real = tuple(imag_part(SR.symbol(name), hold=True) == 0 for name in names)
-    posed = Integral(f, x, lower, upper, real, (*integers_among(names), str(n)))
+    posed = Integral(f, x, lower, upper, (*realness(names),), (*integers_among(names), str(n)))
     family = IntegralFamily(posed, n, start, _exact_value)
     try:
         data = family.sequence()
@@ -62,6 +66,13 @@ def integral_sequence(
         raise
     _check_assumed(family.conditions, posed.parameters())
     return data
+
+
+def _constant(f: Formula, x: Formula, lower: Formula, upper: Formula) -> Formula:
+    known = Parameters((), realness(Integral(f, x, lower, upper).names()))
+    pieces, conditions = convergent_pieces(f, x, lower, upper)
+    _check_assumed(conditions, known)
+    return SR.zero().add(*(_exact_value(piece)[0] for piece in pieces))
 
 
 def _unmet(conditions: Sequence[Formula], known: Parameters) -> list[Formula]:

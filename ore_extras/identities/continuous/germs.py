@@ -107,7 +107,7 @@ def as_power_series(held: Formula, x: Formula) -> tuple[DFiniteFunction, list[Fo
     if name_of(held) == "sum":
         return _of_series(held, x)
     f, t, lower, upper = parts_of(held)
-    if x is not t and f.has(x) or lower.has(x) or lower.is_infinity() or not upper.is_trivially_equal(x):
+    if f.has(x) or lower.has(x) or lower.is_infinity() or not upper.is_trivially_equal(x):
         raise UnsupportedError(f"no formula and no power series is found for {brief(held)}")
     slope = substituted(f, [(t, x)])
     return as_function(slope, x, lower).integral(), [slope]

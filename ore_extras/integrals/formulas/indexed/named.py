@@ -15,6 +15,7 @@ from ....errors import PoleError, UnsupportedError
 from ....expressions.nodes import integer_in, multiplicands
 from ....fields.evaluation import value_at
 from ....functions.lookup import record_of
+from ....functions.rules import HALF
 from ....protocols import Formula, Head
 from ....sequences.comparison import compare
 from ....sequences.data import SequenceData
@@ -72,8 +73,12 @@ def _fitted(data: SequenceData, function: Formula, n: Formula) -> tuple[Formula,
     assert record and record.recurrence
     c0, c1, _ = recurrence.equation.coefficients
     start, write = past_roots(c0 * c1, recurrence.settled), data.presentation.constants.write
-    start = max(start, -(integer_in((function.operands()[0] - n).expand()) or 0))
-    own, (f0, f1, *_) = sequence_of(function, str(n), start), record.recurrence(*function.operands())
+    order = (function.operands()[0] - n).expand()
+    start = max(start, -(integer_in(order) or 0))
+    # Sage knows the elementary values at the orders -1/2 and 1/2 only.
+    seed = integer_in(-order - HALF)
+    own = sequence_of(function, str(n), start if seed is None else min(start, seed))
+    f0, f1, *_ = record.recurrence(*function.operands())
     first = write(data.terms[start]) / own.presentation.constants.write(own.terms[start])
     _, presentation, (ratio, scale) = over_common_constants(
         [(data.terms, data.presentation)], [write(c0) * f1 / (write(c1) * f0), factored(first)]

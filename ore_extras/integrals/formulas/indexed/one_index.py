@@ -16,6 +16,7 @@ from ....protocols import Formula
 from ....reading.summands.nested_sums import has_sum
 from ....sequences.data import SequenceData
 from ....sums.finite.one_variable import formula_of
+from ....sums.infinite.formulas.collecting import collected
 from ....sums.infinite.formulas.exceptions import arguments_with_poles
 from ....sums.infinite.integer_variables import avoided
 from ....sums.infinite.parameters import Parameters
@@ -74,6 +75,7 @@ def _closed_forms(data: SequenceData, n: Formula, known: Parameters) -> list[tup
         return [((_by_cases(data, n, least.settled), ()), data.terms.start)]
     if found := formula_of(data):
         others = [pair for pair in gamma_forms(data, known) if pair[1] <= found[1]]
+        others += [(collected(f), valid) for f, valid in (found, *others) if "gamma(" in str(f)]
         return [((formula, ()), valid) for formula, valid in (found, *others)]
     return [named] if (named := named_form(data, known)) else []
 
