@@ -99,7 +99,11 @@ class HeldIntegral(SymbolicFunction):
         if len(exact) < len(values):
             raise TypeError("the parameters of an integral must be real")
         ball = self._ball(exact, bits + 10)
-        return RealField(bits)(ball.real().mid()) if ball.imag().is_zero() else ComplexField(bits)(ball.mid())
+        return (
+            RealField(bits)(ball.real().mid())
+            if ball.imag().is_zero()
+            else ComplexField(bits)(ball.mid())
+        )
 
     def _print_(self, *values: FormulaLike) -> str:
         return f"integrate({', '.join(map(str, self.parts(*values)))})"

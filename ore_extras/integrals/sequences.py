@@ -79,7 +79,9 @@ def _unmet(conditions: Sequence[Formula], known: Parameters) -> list[Formula]:
     """Those that generic values need not meet."""
 
     def is_generic(c: Formula) -> bool:
-        return c.operator() is operator.ne and len(known.integers_in(names_in(c))) < len(names_in(c))
+        return c.operator() is operator.ne and len(known.integers_in(names_in(c))) < len(
+            names_in(c)
+        )
 
     return [c for c in known.essential(conditions) if not is_generic(c)]
 

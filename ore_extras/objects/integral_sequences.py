@@ -12,7 +12,9 @@ from .integral_values import read_integral
 from .sequence import PRecursiveSequence
 
 
-def definite_integral(f: object, n: object, *bounds: object, start: object = 0) -> PRecursiveSequence:
+def definite_integral(
+    f: object, n: object, *bounds: object, start: object = 0
+) -> PRecursiveSequence:
     """
     An integral as a sequence in ``n``, with a proved recurrence.
 
@@ -56,7 +58,13 @@ def definite_integral(f: object, n: object, *bounds: object, start: object = 0) 
         ...
         DivergenceError: for n = 4, ...
     """
-    given = [n] if is_range(n) else [(n, *bounds)] if len(bounds) == 2 and not is_range(bounds[0]) else []
+    given = (
+        [n]
+        if is_range(n)
+        else [(n, *bounds)]
+        if len(bounds) == 2 and not is_range(bounds[0])
+        else []
+    )
     if given or len(bounds) not in (1, 3):
         shown = shown_ranges(given) or "(x, 0, 1)"
         index = unused_name("n", [shown[1:].partition(",")[0]]) if given else n

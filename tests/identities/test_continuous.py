@@ -84,7 +84,9 @@ def test_an_identity_is_proved_and_a_change_is_found(name):
     left, right, inside, outside = TRUE[name]
     proof = prove_identity(left, right, x)
     assert proof and proof.counterexample() is None
-    assert [holds_at(proof, value) for value in inside + outside] == [v in inside for v in inside + outside]
+    assert [holds_at(proof, value) for value in inside + outside] == [
+        v in inside for v in inside + outside
+    ]
     assert not prove_identity(left, right + x**30 / 10**9, x)
 
 

@@ -58,7 +58,9 @@ def number(formula, point):
 def quadrature(f, lower, upper, point):
     g = compiled(exact_value(f, point))
     with mp.workdps(25):
-        ends = [mp.mpf(float(e)) if SR(e).is_infinity() else number(e, point) for e in (lower, upper)]
+        ends = [
+            mp.mpf(float(e)) if SR(e).is_infinity() else number(e, point) for e in (lower, upper)
+        ]
         inner = [c for c in (0, 1, 2, 4) if ends[0] < c < ends[1]]
         return mp.quad(lambda z: g({"x": z}), [ends[0], *inner, ends[1]])
 
@@ -145,7 +147,10 @@ def test_a_first_term_without_a_formula():
 
 
 def claims(result, point):
-    return all(bool(c.operator()(*(exact_value(s, point) for s in c.operands()))) for c in result.conditions())
+    return all(
+        bool(c.operator()(*(exact_value(s, point) for s in c.operands())))
+        for c in result.conditions()
+    )
 
 
 FORMULAS = [

@@ -79,13 +79,17 @@ def prove_on_line(left: object, right: object, given: object) -> ProofOnLine:
 
 def _read(side: object) -> Formula:
     refuse_floats(formula := as_formula(side))
-    formula = substituted(formula, [(h, held_integral(*parts_of(h))) for h in integrals_in(formula)])
+    formula = substituted(
+        formula, [(h, held_integral(*parts_of(h))) for h in integrals_in(formula)]
+    )
     if names := bounding_names(formula):
         raise UnsupportedError(f"{min(names)} is in a bound of a sum; take it for the index")
     return formula
 
 
-def _of_power_series(sides: Sequence[DFiniteFunction | Formula], x: Formula, generic: Iterable[str]) -> ProofOnLine:
+def _of_power_series(
+    sides: Sequence[DFiniteFunction | Formula], x: Formula, generic: Iterable[str]
+) -> ProofOnLine:
     names = set(generic)
 
     def converted(side: DFiniteFunction | Formula) -> DFiniteFunction | Formula:
@@ -118,12 +122,19 @@ class _Claim:
     """With ``keeps_off_cuts``, nothing is claimed where a function of the sides is on its branch cut."""
 
     def __init__(
-        self, left: Formula, right: Formula, x: Formula, given: Sequence[Formula], keeps_off_cuts: bool
+        self,
+        left: Formula,
+        right: Formula,
+        x: Formula,
+        given: Sequence[Formula],
+        keeps_off_cuts: bool,
     ) -> None:
         self._given_sides, self._x, self._keeps_off_cuts = (left, right), x, keeps_off_cuts
         names = unbound_names(left).union(unbound_names(right), *map(names_in, given))
         self._parameters = sorted(names - {str(x)})
-        assumed = [order(d, 0) for d, order in assumed_relations() if names_in(d) & {str(x), *names}]
+        assumed = [
+            order(d, 0) for d, order in assumed_relations() if names_in(d) & {str(x), *names}
+        ]
         self._known = [*realness([str(x), *self._parameters]), *given]
         self._sides = Sides.of(left, right, self._known)
         self._conditions = [*given, *assumed, *self._sides.convergence]
@@ -140,14 +151,18 @@ class _Claim:
         if self._doubts or not proved:
             return self._undecided()
         own = [c for c in self._conditions if names_in(c) != {str(self._x)}]
-        return self._true([*self._relations(proved), *own], ";\n".join(dict.fromkeys(self._reasons)))
+        return self._true(
+            [*self._relations(proved), *own], ";\n".join(dict.fromkeys(self._reasons))
+        )
 
     def _true(self, conditions: Sequence[Formula], reason: str) -> ProofOnLine:
         names = self._parameters if self._is_generic else sorted(self._sides.generic)
         generic = [name for name in names if not integers_among([name])]
         known = Parameters((), realness([str(self._x), *self._parameters]))
         kept = known.essential([c for c in conditions if not _is_assumed(c)])
-        return ProofOnLine(str(self._x), True, reason, [*filter(_is_assumed, conditions), *kept], generic)
+        return ProofOnLine(
+            str(self._x), True, reason, [*filter(_is_assumed, conditions), *kept], generic
+        )
 
     def _undecided(self) -> ProofOnLine:
         """Power series whose circle depends on the parameters are still compared as such."""
@@ -156,7 +171,9 @@ class _Claim:
             with suppress(InputError, UnsupportedError):
                 return _of_power_series(self._given_sides, self._x, self._parameters)
         cause = self._doubts[0] if self._doubts else "no real interval has values of both sides"
-        raise UnsupportedError(f"cannot decide the identity in the real variable {self._x}: {cause}")
+        raise UnsupportedError(
+            f"cannot decide the identity in the real variable {self._x}: {cause}"
+        )
 
     def _open(self, sides: Sides, relations: Sequence[Formula]) -> list[Formula] | None:
         """The conditions of the formulas that need not hold under these relations."""
@@ -192,7 +209,9 @@ class _Claim:
         if self._are_false(sides.further, samples[0]):
             sides = Sides.of(*self._given_sides, [*self._known, *self._conditions, *relations])
         kinks = [kink for side in (sides.left, sides.right) for kink in kinks_in(side, x)]
-        parts = split([*self._borders(sides.further), *zeros_as_obstacles(k.operands()[0] for k in kinks)])
+        parts = split(
+            [*self._borders(sides.further), *zeros_as_obstacles(k.operands()[0] for k in kinks)]
+        )
         if not parts[1:] and kinks:
             left, right = (without_kinks(side, x, samples[0]) for side in (sides.left, sides.right))
             yield from self._on(interval, replace(sides, left=left, right=right))
@@ -224,12 +243,17 @@ class _Claim:
         x, signs = self._x, Signs()
         own = [o for side in (sides.left, sides.right) for o in obstacles_in(side, x, signs)]
         inner = [part for _, held in sides.held for part in as_power_series(held, x)[1]]
-        return [*(o for o in own if not o.is_pole), *(o for f in inner for o in obstacles_in(f, x, signs))]
+        return [
+            *(o for o in own if not o.is_pole),
+            *(o for f in inner for o in obstacles_in(f, x, signs)),
+        ]
 
     def _is_left_out(self, point: Point) -> bool:
         if not self._keeps_off_cuts:
             return False
-        sides = (substituted(s, [(held, SR.symbol()) for held in held_in(s)]) for s in self._given_sides)
+        sides = (
+            substituted(s, [(held, SR.symbol()) for held in held_in(s)]) for s in self._given_sides
+        )
         return any(is_on_a_cut(side, self._x, point) for side in sides)
 
     def _by_germs(self, interval: Interval, sides: Sides) -> str:
@@ -255,13 +279,17 @@ class _Claim:
         if any(c.has(x) and names_in(c) != {str(x)} for c in sides.convergence):
             raise UnsupportedError("the range of convergence depends on the parameters")
         functions = {str(symbol): as_power_series(held, x)[0] for symbol, held in sides.held}
-        verdict, centre = compare_functions(*(with_functions(s, functions) for s in (sides.left, sides.right)))
+        verdict, centre = compare_functions(
+            *(with_functions(s, functions) for s in (sides.left, sides.right))
+        )
         points = [SR(function.point()) for function in functions.values()]
         if centre.variables() or not all(zero_test(point - centre) for point in points):
             raise UnsupportedError("the power series are not at one constant point")
         # Formulas are expanded on the right of the point.
         if not interval.has(centre) and order_of(interval.lower, centre):
-            raise UnsupportedError(f"the power series at {centre} does not reach past a singular point")
+            raise UnsupportedError(
+                f"the power series at {centre} does not reach past a singular point"
+            )
         return verdict
 
     def _search(self, sides: Sides, samples: Iterable[Rational], bits: int) -> None:
@@ -274,11 +302,23 @@ class _Claim:
                 if relations is None or any(not c.variables() for c in relations):
                     continue
                 known = Parameters((), relations)
-                for others in islice(known.points(self._parameters), TRIED_PARAMETERS if self._parameters else 1):
-                    balls = None if self._is_left_out(own | others) else sides.balls(own | others, bits)
+                for others in islice(
+                    known.points(self._parameters), TRIED_PARAMETERS if self._parameters else 1
+                ):
+                    balls = (
+                        None if self._is_left_out(own | others) else sides.balls(own | others, bits)
+                    )
                     if balls and not balls[0].overlaps(balls[1]):
                         shown = [*map(ComplexBallField(40), (*balls, balls[0] - balls[1]))]
-                        raise _Disproved(ProofOnLine(str(self._x), False, "", point=own | others, balls=[z.round() for z in shown]))
+                        raise _Disproved(
+                            ProofOnLine(
+                                str(self._x),
+                                False,
+                                "",
+                                point=own | others,
+                                balls=[z.round() for z in shown],
+                            )
+                        )
 
     def _relations(self, proved: Sequence[Interval]) -> list[Formula]:
         """They describe the union, with the points between its intervals at which the sides agree."""
@@ -294,11 +334,16 @@ class _Claim:
         own = {str(self._x): point}
         # At a pole, Sage raises any of these.
         with suppress(OreExtrasError, ArithmeticError, RuntimeError, ValueError):
-            if Parameters().open_among(_at(c, own) for c in self._conditions if c.has(self._x)) == []:
+            if (
+                Parameters().open_among(_at(c, own) for c in self._conditions if c.has(self._x))
+                == []
+            ):
                 if point in QQ:
                     self._search(self._sides, [QQ(point)], GLANCED_BITS)
                 given = (substituted(side, [(self._x, point)]) for side in self._given_sides)
-                sides = Sides.of(*given, [*self._known, *(c for c in self._conditions if not c.has(self._x))])
+                sides = Sides.of(
+                    *given, [*self._known, *(c for c in self._conditions if not c.has(self._x))]
+                )
                 return not sides.convergence and self._agree(sides, [])
         return False
 
@@ -314,7 +359,7 @@ def _is_assumed(relation: Formula) -> bool:
 def _smooth(values: Iterable[Formula], x: Formula) -> Iterator[Formula]:
     """Formulas without ``abs`` and ``real_part``, among whose zeros are those of the values."""
     for value in values:
-        value = value.subs({part: x for part in value.find(x.real_part(hold=True))})
+        value = value.subs(dict.fromkeys(value.find(x.real_part(hold=True)), x))
         if kink := next(([k] for k in kinks_in(value, x)), None):
             (z,) = kink[0].operands()
             yield from _smooth([z, *(substituted(value, [(kink[0], s * z)]) for s in (1, -1))], x)

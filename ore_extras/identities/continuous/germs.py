@@ -14,7 +14,15 @@ from ...analytic.formulas import centre_of
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.affine import affine_parts
 from ...expressions.held import substituted
-from ...expressions.nodes import as_power, brief, is_product, is_sum, multiplicands, name_of, names_in
+from ...expressions.nodes import (
+    as_power,
+    brief,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    names_in,
+)
 from ...integrals.held import parts_of
 from ...objects.function import DFiniteFunction, as_function
 from ...objects.sums import as_sequence
@@ -35,7 +43,9 @@ class Verdict(NamedTuple):
 
 def _verdict(order: int, place: str, gap: Formula | None) -> Verdict:
     if gap is not None:
-        return Verdict(False, f"at {place}, the expansion of their difference starts with {brief(gap)}")
+        return Verdict(
+            False, f"at {place}, the expansion of their difference starts with {brief(gap)}"
+        )
     if not order:
         return Verdict(True, "the sides agree by the equations of their functions")
     return Verdict(
@@ -82,7 +92,11 @@ def compare_functions(left: _Side, right: _Side) -> tuple[Verdict, Formula]:
     assert isinstance(difference, DFiniteFunction)
     data, index = difference._data, closure.valuation(difference._data)
     x, centre = SR.symbol(data.name), centre_of(data)
-    gap = None if index is None else data.presentation.constants.write(data.term(index)) * (x - centre) ** index
+    gap = (
+        None
+        if index is None
+        else data.presentation.constants.write(data.term(index)) * (x - centre) ** index
+    )
     return _verdict(data.equation.order, f"{x} = {centre}", gap), centre
 
 
@@ -96,7 +110,9 @@ def with_functions(formula: Formula, functions: Mapping[str, DFiniteFunction]) -
     if exponent != 1:
         return with_functions(base, functions) ** exponent
     if not is_sum(formula) and not is_product(formula):
-        raise UnsupportedError("a series or an integral without a formula is inside another function")
+        raise UnsupportedError(
+            "a series or an integral without a formula is inside another function"
+        )
     parts = (with_functions(operand, functions) for operand in formula.operands())
     ordered = sorted(parts, key=lambda part: not isinstance(part, DFiniteFunction))
     return reduce(add if is_sum(formula) else mul, ordered)
@@ -135,4 +151,6 @@ def _of_series(held: Formula, x: Formula) -> tuple[DFiniteFunction, list[Formula
             slope = z.derivative(x)
             centre = SR.zero() if slope.has(x) else (x - z / slope).expand()
             return function.compose(z, centre) * (scale * z**lower), [z, scale]
-    raise UnsupportedError(f"no formula is found for {brief(held)}, and it is no power series in {x}")
+    raise UnsupportedError(
+        f"no formula is found for {brief(held)}, and it is no power series in {x}"
+    )

@@ -99,7 +99,9 @@ def cut_points(obstacles: Sequence[Obstacle], x: Formula, interval: Interval) ->
                 f"cannot locate the points at which {brief(locus.obstacle.argument)} is singular or "
                 "meets a branch cut; put in numbers for its parameters"
             )
-        points += [u for u in roots if interval.has(u) and not any(zero_test(u - v) for v in points)]
+        points += [
+            u for u in roots if interval.has(u) and not any(zero_test(u - v) for v in points)
+        ]
     return sorted(points, key=cmp_to_key(order_of))
 
 

@@ -46,7 +46,9 @@ class ProofOnLine(Proof):
 
     def conditions(self) -> list[Formula]:
         if self._centre is not None:
-            raise UnsupportedError(f"the identity is proved near {self._name} = {self._centre} only")
+            raise UnsupportedError(
+                f"the identity is proved near {self._name} = {self._centre} only"
+            )
         return list(self._conditions)
 
     def _refuse(self) -> NoReturn:
@@ -92,4 +94,6 @@ class ProofOnLine(Proof):
 
     def __reduce__(self) -> tuple[object, ...]:
         claim = self._name, self._is_true, self._reason, self._conditions, self._generic
-        return reduction("proof in a real variable", (*claim, self._centre, self._point, self._balls))
+        return reduction(
+            "proof in a real variable", (*claim, self._centre, self._point, self._balls)
+        )

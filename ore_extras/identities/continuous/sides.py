@@ -13,7 +13,8 @@ from ...expressions.held import substituted
 from ...expressions.nodes import name_of
 from ...integrals.conditions import is_realness
 from ...integrals.convergence import convergent_pieces
-from ...integrals.evaluation import definite_outcome, definite_value
+from ...integrals.evaluation import definite_value
+from ...integrals.formulas.choice import integral_formula
 from ...integrals.held import integrals_in, parts_of
 from ...protocols import Ball, Formula
 from ...series.one_sided_limits import as_bound
@@ -26,9 +27,9 @@ from ...sums.infinite.special_points import defined_where
 
 def held_in(formula: Formula) -> Iterator[Formula]:
     """The outermost infinite sums and definite integrals."""
-    if name_of(formula) == "sum" and has_series(formula):
-        yield formula
-    elif any(held is formula for held in integrals_in(formula)):
+    if (name_of(formula) == "sum" and has_series(formula)) or any(
+        held is formula for held in integrals_in(formula)
+    ):
         yield formula
     else:
         for operand in formula.operands():
@@ -54,7 +55,9 @@ class Sides:
 
     @classmethod
     def of(cls, left: Formula, right: Formula, known: Sequence[Formula]) -> "Sides":
-        found: dict[Hashable, Formula] = {key_of(h): h for side in (left, right) for h in held_in(side)}
+        found: dict[Hashable, Formula] = {
+            key_of(h): h for side in (left, right) for h in held_in(side)
+        }
         sides, images = cls(left, right), []
         for held in found.values():
             known = (*known, *sides.convergence)
@@ -77,8 +80,12 @@ class Sides:
         """At a point at which all the conditions hold."""
         exact = {name: SR(value) for name, value in point.items()}
         with suppress(OreExtrasError):
-            values = {str(symbol): _value(held, exact, bits * 3 // 10) for symbol, held in self.held}
-            left, right = (enclosure(side, bits, point | values) for side in (self.left, self.right))
+            values = {
+                str(symbol): _value(held, exact, bits * 3 // 10) for symbol, held in self.held
+            }
+            left, right = (
+                enclosure(side, bits, point | values) for side in (self.left, self.right)
+            )
             return None if left is None or right is None else (left, right)
         return None
 
@@ -96,9 +103,10 @@ def _evaluated(
         return formula, conditions, further, generic
     f, x, *bounds = parts_of(held)
     lower, upper = map(as_bound, bounds)
-    conditions = convergent_pieces(f, x, lower, upper, known).conditions
-    outcome = definite_outcome(f, x, lower, upper, (*known, *conditions))
-    return outcome.formula, conditions, outcome.conditions, set()
+    pieces, conditions = convergent_pieces(f, x, lower, upper, known)
+    answers = [answer for piece in pieces if (answer := integral_formula(piece))]
+    formula = SR.zero().add(*(a[0] for a in answers)) if len(answers) == len(pieces) else None
+    return formula, conditions, [c for answer in answers for c in answer[1]], set()
 
 
 def _value(held: Formula, point: dict[str, Formula], digits: int) -> Ball:

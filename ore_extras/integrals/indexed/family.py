@@ -81,7 +81,9 @@ class IntegralFamily:
             total, needed = total + answer[0], [*needed, *answer[1]]
         self.conditions += [c for c in needed if not c.has(index)]
         for skipped in range(MOST_SET_APART):
-            known = self._posed.parameters().given([*self.conditions, index >= skipped], [str(index)])
+            known = self._posed.parameters().given(
+                [*self.conditions, index >= skipped], [str(index)]
+            )
             if known.open_among(needed) == []:
                 formula = substituted(total, [(index, self._n - later)])
                 tail = sequence_of(formula, str(self._n), later + skipped)
@@ -101,7 +103,9 @@ class IntegralFamily:
 
     def _pieces(self, posed: Integral, *known: Formula) -> tuple[list[Integral], Sequence[Formula]]:
         parts = posed.integrand, posed.variable, posed.lower, posed.upper
-        return convergent_pieces(*parts, (*posed.conditions, *self.conditions, *known), posed.integers)
+        return convergent_pieces(
+            *parts, (*posed.conditions, *self.conditions, *known), posed.integers
+        )
 
     def _convergent_tail(self) -> tuple[int, list[Integral]]:
         """An index from which all converge, and their pieces, in a natural number past it."""
@@ -121,7 +125,9 @@ class IntegralFamily:
             if first is not None and known.given(first).open_among(conditions) == []:
                 self.conditions += first
                 own = (*posed.conditions, *self.conditions, index >= 0)
-                return later, [replace(piece, conditions=(*piece.conditions, *own)) for piece in pieces]
+                return later, [
+                    replace(piece, conditions=(*piece.conditions, *own)) for piece in pieces
+                ]
             self._check(later)
             if first is not None:
                 self._check_far(conditions, known.given(first), later)
@@ -174,6 +180,7 @@ class IntegralFamily:
             except UnsupportedError as error:
                 refusal = refusal or error
                 continue
+            self.conditions += [c for part in parts for c in _further(part, piece)]
             # The first terms are easier, and plainer, in the variable that was given.
             sources = parts if parts[1:] else [piece]
             return [self._solved(*pair, start) for pair in zip(relations, sources)]
@@ -185,7 +192,9 @@ class IntegralFamily:
         yield [piece]
         if parts := in_cosines(piece, self._index):
             yield parts
-        yield from ([form] for form in standard_forms(piece) if form is not piece)
+        for form in standard_forms(piece):
+            if form is not piece and not any(c.has(self._index) for c in _further(form, piece)):
+                yield [form]
 
     def _solved(self, relation: IndexRelation, integral: Integral, start: int) -> SequenceData:
         """Only the terms that the relation leaves open are integrated."""
@@ -216,13 +225,20 @@ class IntegralFamily:
                 value = given[i] if i < len(given) else sides[start + i - order]
                 if i >= len(given) or not is_open[i]:
                     *lower, leading = (value_at(c, start + i - order) for c in coefficients)
-                    value = (value - sum(c * u for c, u in zip(lower, terms[i - order :]))) / leading
+                    value = (
+                        value - sum(c * u for c, u in zip(lower, terms[i - order :]))
+                    ) / leading
                 terms.append(value)
             return terms[wanted - start]
 
         recurrence = sides.recurrence.after(Equation.of(Shift, coefficients))
         presentation.check_singular_indices(recurrence.equation.coefficients[-1], recurrence.valid)
         return SequenceData(Terms(recurrence, start, term), presentation, right.caveats)
+
+
+def _further(form: Integral, integral: Integral) -> list[Formula]:
+    """The conditions that a substitution has added."""
+    return [c for c in form.conditions if all(c is not known for known in integral.conditions)]
 
 
 def _at(relation: Formula, n: Formula, index: int) -> Formula:

@@ -84,7 +84,9 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
         raise UnsupportedError("a bound or a singular point of the integrand depends on the index")
     signs, reals = _NotingSigns(n, integral), integral.names().difference(integral.integers)
     if signs.known.may_be_special(reals):
-        raise UnsupportedError("an assumed equation binds the parameters; put it into the integrand")
+        raise UnsupportedError(
+            "an assumed equation binds the parameters; put it into the integrand"
+        )
     problem = FormulaProblem(integral.integrand, Derivation.named(str(x)), Shift.named(str(n)))
     relation = least_relation_of(problem)
     if (antiderivative := relation.antiderivative) is None or not relation.verify():
@@ -94,7 +96,9 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
     try:
         signs.except_zeros(coefficients[-1])
     except UndecidedSign:
-        raise UnsupportedError(f"cannot find the natural zeros of {brief(coefficients[-1])}") from None
+        raise UnsupportedError(
+            f"cannot find the natural zeros of {brief(coefficients[-1])}"
+        ) from None
     needed = [factor for value in signs.nonzero for factor in _factors(value)]
     if any(bound.is_infinity() for bound in bounds):
         # An integral that oscillates may jump where the recurrence does not give its last term.

@@ -12,7 +12,9 @@ from .pairs import in_two_indices
 
 
 def by_index(integral: Integral, evaluate: Evaluate) -> Answer | None:
-    indices = [SR.symbol(name) for name in sorted(names_in(integral.integrand) & {*integral.integers})]
+    indices = [
+        SR.symbol(name) for name in sorted(names_in(integral.integrand) & {*integral.integers})
+    ]
     # What diverges here is an integral at other integers than those that were asked for.
     with suppress(DivergenceError, UnsupportedError):
         if len(indices) == 1:

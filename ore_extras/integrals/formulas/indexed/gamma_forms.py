@@ -32,7 +32,10 @@ def gamma_forms(data: SequenceData, known: Parameters) -> Iterator[tuple[Formula
     n, first = SR.symbol(terms.ring.variable_name()), past_roots(low, terms.recurrence.settled)
     tops, bottoms = ([write(p) / step for p, e in factor(c) for _ in range(e)] for c in (low, high))
     base = write(-low.leading_coefficient() / high.leading_coefficient())
-    base, common = factored(base * SR(step) ** (len(tops) - len(bottoms))), _quotients(tops, bottoms)
+    base, common = (
+        factored(base * SR(step) ** (len(tops) - len(bottoms))),
+        _quotients(tops, bottoms),
+    )
     # The reciprocal of gamma has no poles.
     later = known.given([n >= first])
     doubtful = [z for z in tops if not later.decide(z > 0)]

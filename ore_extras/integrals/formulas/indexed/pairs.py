@@ -44,7 +44,9 @@ def in_two_indices(integral: Integral, m: Formula, n: Formula, evaluate: Evaluat
     if low is not None and low == high:
         answer = _on_line(integral, *((n, m, low) if low >= 0 else (m, n, -low)), evaluate)
     else:
-        answer = _directly(integral, m, n, evaluate) or _by_wedges(integral, m, n, low, high, evaluate)
+        answer = _directly(integral, m, n, evaluate) or _by_wedges(
+            integral, m, n, low, high, evaluate
+        )
     return answer and (answer[0], (*naturals, *answer[1]))
 
 
@@ -59,7 +61,12 @@ def _directly(integral: Integral, m: Formula, n: Formula, evaluate: Evaluate) ->
 
 
 def _by_wedges(
-    integral: Integral, m: Formula, n: Formula, low: int | None, high: int | None, evaluate: Evaluate
+    integral: Integral,
+    m: Formula,
+    n: Formula,
+    low: int | None,
+    high: int | None,
+    evaluate: Evaluate,
 ) -> Answer | None:
     """The difference ``m - n`` is known to lie between ``low`` and ``high``."""
     sides = [(n, m, low, high), (m, n, high and -high, low and -low)]
@@ -110,7 +117,9 @@ def _wedge(
 
 
 def _bounds_below(relation: Formula) -> bool:
-    return relation.operator() is not operator.eq and bool(read_form(relation.lhs() - relation.rhs()))
+    return relation.operator() is not operator.eq and bool(
+        read_form(relation.lhs() - relation.rhs())
+    )
 
 
 def _widened(integral: Integral, wedge: _Wedge, least: int, evaluate: Evaluate) -> Answer:
@@ -120,8 +129,12 @@ def _widened(integral: Integral, wedge: _Wedge, least: int, evaluate: Evaluate) 
         while gap > least and (line := _on_line(integral, small, large, gap - 1, evaluate)):
             known = integral.parameters().given(answer[1])
             start = range_of(replace(integral, conditions=known.known), small)[0] or 0
-            gaps = sequence_of(line[0] - substituted(answer[0], [(large, small + gap - 1)]), str(small), start)
-            if known.open_among(line[1]) != [] or any(map(gaps.presentation.constants.is_nonzero, gaps.terms.given.values())):
+            gaps = sequence_of(
+                line[0] - substituted(answer[0], [(large, small + gap - 1)]), str(small), start
+            )
+            if known.open_among(line[1]) != [] or any(
+                map(gaps.presentation.constants.is_nonzero, gaps.terms.given.values())
+            ):
                 break
             gap -= 1
     return answer[0], (large >= small + gap, *answer[1])
