@@ -16,7 +16,7 @@ from ..sequences.symbols import symbolic_function
 from ..series.one_sided_limits import as_bound
 from ..sums.infinite import sequence_with_series
 from ..sums.infinite.parameters import Parameters
-from .conditions import realness
+from .cases import realness
 from .convergence import convergent_pieces
 from .formulas.choice import integral_formula
 from .held import free_names, held_integral, integrals_in, parts_of

@@ -20,7 +20,7 @@ from ...expressions.assumed import assumed_relations
 from ...expressions.held import substituted, unbound_names
 from ...expressions.integer_parameters import integers_among
 from ...expressions.nodes import brief, name_of, names_in, variable_name
-from ...integrals.conditions import realness
+from ...integrals.cases import realness
 from ...integrals.held import held_integral, integrals_in, parts_of
 from ...objects.function import DFiniteFunction
 from ...protocols import Formula, Rational

@@ -11,7 +11,7 @@ from ...constants.keys import key_of
 from ...errors import OreExtrasError
 from ...expressions.held import substituted
 from ...expressions.nodes import name_of
-from ...integrals.conditions import is_realness
+from ...integrals.cases import is_realness
 from ...integrals.convergence import convergent_pieces
 from ...integrals.evaluation import definite_value
 from ...integrals.formulas.choice import integral_formula
