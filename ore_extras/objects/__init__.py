@@ -14,6 +14,7 @@ from .closed_solutions import solve_closed_form
 from .constructors import solve_sequences, taylor_coefficients
 from .evaluation import Evaluation
 from .function import DFiniteFunction, as_function
+from .integral_sequences import definite_integral
 from .integral_values import evaluate_integral
 from .sequence import PRecursiveSequence
 from .sum_values import evaluate_sum
@@ -29,6 +30,7 @@ __all__ = [
     "PRecursiveSequence",
     "as_function",
     "as_sequence",
+    "definite_integral",
     "definite_sum",
     "evaluate_integral",
     "evaluate_sum",
