@@ -7,7 +7,7 @@ Only Arb computes here. Sage's own conversion falls back on floats for a functio
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar
 
 from sage.all import QQ, ZZ, ComplexBallField, RealBallField, prod
 from sage.rings.complex_arb import ComplexBall
@@ -19,8 +19,10 @@ from ..expressions.nodes import is_product, is_sum, name_of, names_in, number_in
 from ..expressions.sealed import is_sealed
 from ..fields.numbers import embed
 from ..protocols import Ball, Formula, Number, Rational, Ring
+from .isolation import isolated_roots
 from .keys import head_key
 
+_Found = TypeVar("_Found")
 Point = Mapping[str, Number | Ball | int]
 
 
@@ -29,6 +31,8 @@ class _Complex(Ball, Protocol):
 
     def parent(self) -> "_ComplexField": ...
     def sqrt(self) -> Self: ...
+    def contains_integer(self) -> bool: ...
+    def is_exact(self) -> bool: ...
     def gamma(self) -> Self: ...
     def rgamma(self) -> Self: ...
     def psi(self) -> Self: ...
@@ -72,6 +76,15 @@ def _harmonic(z: _Complex, s: _Complex | None = None) -> _Complex:
     if s is None or (s - 1).is_zero():
         return (z + 1).psi() - z.parent().one().psi()
     return s.zeta() - s.zeta(z + 1)
+
+
+def _hypergeometric(upper: list[_Complex], lower: list[_Complex], z: _Complex) -> _Complex:
+    """Arb's transformations of Gauss's function fail near integer differences that are not exact."""
+    if len(upper) == 2 and len(lower) == 1 and 100 * abs(z) < 99:
+        differences = upper[0] - upper[1], lower[0] - upper[0] - upper[1]
+        if any(d.contains_integer() and not d.is_exact() for d in differences):
+            upper, lower = [*upper, z.parent().one()], [*lower, z.parent().one()]
+    return z.hypergeometric(upper, lower)
 
 
 def _struve(order: _Complex, z: _Complex, sign: int) -> _Complex:
@@ -158,7 +171,7 @@ _FUNCTIONS: dict[str, Callable[..., Ball]] = {
     "spherical_bessel_Y": _spherical(ComplexBall.bessel_Y),
     "struve_H": lambda n, z: _struve(n, z, -1),
     "struve_L": lambda n, z: _struve(n, z, 1),
-    "hypergeometric": lambda upper, lower, z: z.hypergeometric(upper, lower),
+    "hypergeometric": _hypergeometric,
     "hypergeometric_M": lambda a, b, z: z.hypergeometric([a], [b]),
     "hypergeometric_U": _method("hypergeometric_U"),
     "abs": lambda z: z.parent()(abs(z)),
@@ -228,9 +241,13 @@ def enclosure(formula: Formula, precision: int, point: Point | None = None) -> B
         if head is operator.pow:
             return operands[0] ** operands[1]
         if isinstance(head, SymbolicFunction) and hasattr(head, "terms"):
-            summand, places, names = head.terms()
+            summand, z, coefficients, names = head.terms()
             given = dict(zip(names, operands))
-            return sum(field(_or_fail(enclosure(summand, precision, p | given))) for p in places)
+            balls = [field(_or_fail(enclosure(c, precision, given))) for c in coefficients]
+            places = [given | {z: root} for root in _or_fail(isolated_roots(balls))]
+            return sum(field(_or_fail(enclosure(summand, precision, p))) for p in places)
+        if isinstance(head, SymbolicFunction) and hasattr(head, "written_out"):
+            return value(head.written_out(*node.operands()))
         if is_arbitrary(head) and point is not None:
             seed = heads.setdefault(head_key(node), len(heads)) + 2
             return sum(((z * i / 7 + seed).sin() for i, z in enumerate(operands, 3)), field(seed))
@@ -243,10 +260,10 @@ def enclosure(formula: Formula, precision: int, point: Point | None = None) -> B
     return ball if ball.real().is_finite() and ball.imag().is_finite() else None
 
 
-def _or_fail(ball: Ball | None) -> Ball:
-    if ball is None:
+def _or_fail(found: _Found | None) -> _Found:
+    if found is None:
         raise ValueError
-    return ball
+    return found
 
 
 def _is_meromorphic(formula: Formula) -> bool:

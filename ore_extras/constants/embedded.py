@@ -8,7 +8,7 @@ from sage.all import AA, QQ, SR, ComplexBallField, ComplexIntervalField, Polynom
 from ..errors import InputError, UnsupportedError
 from ..expressions.nodes import brief
 from ..fields.evaluation import horner
-from ..fields.extensions import Extension, factor_over
+from ..fields.extensions import Extension, factor_over, rational_coordinate, rescaled
 from ..fields.numbers import embed, unused_name
 from ..fields.polynomials import numbers_of, parameter_names, terms_of
 from ..invariants import has_rules
@@ -87,6 +87,19 @@ class EmbeddedField:
             for index in range(extension.degree)
         ]
 
+    def unnamed(self, extension: Extension, root: Formula) -> "EmbeddedField":
+        """It stands for all the conjugates: its generator has no value, and is written as ``root``."""
+        shared = _Conjugates(self, extension)
+        shared.formulas, shared.is_unnamed = [root], True
+        return EmbeddedField(extension.field, self.constants, shared)
+
+    def _is_unnamed(self, c: Constant) -> bool:
+        home, c = self.lowest(c)
+        if not (conjugates := home._conjugates):
+            return False
+        parts = [*conjugates.extension.coordinates(c), *conjugates.extension.minimal.list()]
+        return conjugates.is_unnamed or any(map(conjugates.below._is_unnamed, parts))
+
     def lowest(self, c: Constant | int) -> tuple["EmbeddedField", Constant]:
         """The lowest field of the tower that holds an element, and the element in it."""
         if not self.below or not self.extension:
@@ -112,7 +125,7 @@ class EmbeddedField:
 
     def has_value(self, c: Constant) -> bool:
         """Whether an element is one complex number, of which there are balls."""
-        if not is_embedded(numbers_of(self.ground)) or self.variables_in(c):
+        if not is_embedded(numbers_of(self.ground)) or self.variables_in(c) or self._is_unnamed(c):
             return False
         atoms = (self.constants[name] for name in self.generators_in(c))
         return all(enclosure(atom, PRECISIONS[0]) is not None for atom in atoms)
@@ -207,7 +220,7 @@ class _Conjugates:
     """What the values of the generator of an ``extension`` have in common."""
 
     def __init__(self, below: EmbeddedField, extension: Extension) -> None:
-        self.below, self.extension = below, extension
+        self.below, self.extension, self.is_unnamed = below, extension, False
         self._coefficients = extension.minimal.list()
 
     @cached_property
@@ -236,7 +249,13 @@ class _Conjugates:
         has_values = all(map(self.below.has_value, self._coefficients))
         is_algebraic = has_values and not self._has_generators
         formulas = polar_roots(self.extension.minimal)
-        if formulas is None and (not is_algebraic or has_short_roots(written)):
+        scale, plain = rescaled(self.extension.minimal)
+        if scale != 1 and not has_short_roots(written):
+            rational = PolynomialRing(QQ, "z")([*map(rational_coordinate, plain.list())])
+            formulas = [
+                self.below.write(scale) * z for z in rational.roots(QQbar, multiplicities=False)
+            ]
+        elif formulas is None and (not is_algebraic or has_short_roots(written)):
             formulas = root_formulas(written)
         if formulas and has_values:
             formulas = self._sorted(formulas)

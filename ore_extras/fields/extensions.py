@@ -13,7 +13,7 @@ from itertools import count
 from operator import mul
 from typing import Any, TypeVar
 
-from sage.all import QQ, Fields, NumberField, PolynomialRing, matrix, vector
+from sage.all import QQ, Fields, NumberField, PolynomialRing, matrix, vector, xgcd
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 
 from ..invariants import has_rules
@@ -72,6 +72,23 @@ def factor_over(polynomial: Nested) -> list[tuple[Nested, int]]:
         return [(radical, polynomial.degree() // radical.degree())]
     factors = [radical.gcd(_value_modulo(n, v + step * generator, radical)).monic() for n in norms]
     return [(p, int(polynomial.valuation(p))) for p in factors]
+
+
+def rescaled(minimal: Nested) -> tuple[Constant, Nested]:
+    """A factor of all its roots that takes away its parameters, if there is one; and what is left."""
+    degree, field = minimal.degree(), minimal.base_ring()
+    if is_quotient(field) or not parameter_names(field):
+        return field.one(), minimal
+    scale: Any = field.one()
+    weight = 0
+    for i, c in enumerate(minimal.list()[:-1]):
+        if c:
+            weight, left, right = xgcd(weight, degree - i)
+            scale = scale**left * c**right
+    scale /= scale.numerator().lc() / scale.denominator().lc()
+    moved = minimal.parent()([c * scale ** (i - degree) for i, c in enumerate(minimal.list())])
+    is_rational = all(c == rational_part(c) for c in moved.list())
+    return (scale, moved) if is_rational else (field.one(), minimal)
 
 
 def _evaluate(coefficients: Sequence[RingElement], point: _Value) -> _Value:

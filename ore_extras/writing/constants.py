@@ -118,6 +118,10 @@ class Writer:
         top, bottom = (max(terms_of(p))[1] for p in _parts(constant))
         return bool(cast(Rational, top * bottom) < 0)
 
+    def product(self, polynomial: Nested, roots: list[Formula], n: Formula) -> Formula | None:
+        """That of the first ``n`` values of a monic irreducible polynomial, if not by its roots."""
+        return None
+
     def roots(self, polynomial: Nested) -> list[Formula] | None:
         """Formulas for the roots of a monic irreducible polynomial, or ``None``."""
         is_number = self.extension.degree == 1 or parent(self.root) is QQbar

@@ -412,6 +412,8 @@ def _product(writer: Writer, q: Nested, n: Formula, is_scaled: bool) -> Formula:
     if (roots := writer.roots(q)) is None:
         k = SR.symbol(unused_name("k", names_in(writer.polynomial(q, n))))
         return product(writer.polynomial(q, k), k, 0, n - 1, hold=True)
+    if (whole := writer.product(q, roots, n)) is not None:
+        return whole
     return prod(
         gamma(n - root, hold=True) / (gamma(-root, hold=True) if is_scaled else 1) for root in roots
     )

@@ -76,7 +76,7 @@ def has_imaginary(formula: Formula) -> bool:
         is_embedded = isinstance(ring, NumberField) and ring.coerce_embedding() is not None
         return (ring is QQbar or is_embedded) and bool(_number(formula).imag())
     power = as_power(formula)
-    if power and _is_root(power[1]) and not power[0].variables() and _sign(power[0]) == -1:
+    if power and _is_root(power[1]) and not power[0].variables() and sign_of(power[0]) == -1:
         return True
     return any(map(has_imaginary, formula.operands()))
 
@@ -90,11 +90,11 @@ def _is_root(exponent: Formula) -> bool:
     return (rational := rational_in(exponent)) is not None and not rational.is_integer()
 
 
-def _sign(constant: Formula) -> int | None:
+def sign_of(constant: Formula) -> int | None:
     """Of a constant that is proved real and not zero."""
     if (rational := rational_in(constant)) is not None:
         return int(rational.sign()) or None
-    ball = enclosure(constant, SIGN_PRECISION)
+    ball = None if constant.variables() else enclosure(constant, SIGN_PRECISION)
     if ball is None or not ball.imag().is_zero() or ball.contains_zero():
         return None
     return 1 if ball.real() > 0 else -1
@@ -173,7 +173,7 @@ def polar(constant: Formula) -> Parts | None:
     if constant.variables() or (parts := parts_of(constant)) is None:
         return None
     real, imaginary = parts
-    side, height = (0 if part.is_trivial_zero() else _sign(part) for part in parts)
+    side, height = (0 if part.is_trivial_zero() else sign_of(part) for part in parts)
     if side is None or height is None or not (side or height):
         return None
     if not height:
@@ -296,7 +296,7 @@ class _Waves:
                 continue
             if found is None:
                 conjugate = self._constant_conjugate(p)
-                if (found := self._balanced(p := p * conjugate)) is None or not _sign(found[0]):
+                if (found := self._balanced(p := p * conjugate)) is None or not sign_of(found[0]):
                     raise _NotSplit
                 top *= conjugate**-e
             outside *= found[0] ** e

@@ -81,12 +81,6 @@ def test_late_start():
     check(value_of(1 / (k * 2**k), 5000), added(1 / (k * 2**k), range(5000, 5150)))
 
 
-def test_no_digits_without_a_bound():
-    for summand in "laguerre(k, 1)/k", "legendre_P(k, 1/3)/sqrt(k)":
-        with pytest.raises(UnsupportedError, match="converges, but"):
-            value_of(read(summand))
-
-
 @pytest.mark.parametrize(
     ("term", "limit"),
     [

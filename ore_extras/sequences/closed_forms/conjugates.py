@@ -24,6 +24,7 @@ from ...writing.thresholds import (
 )
 from ...writing.tidying import as_real
 from ...writing.waves import has_imaginary
+from .products import ClosedFormWriter
 from .root_sums import residue_sum
 
 
@@ -36,7 +37,7 @@ def conjugate_sum(
     first: int,
 ) -> Formula:
     """The sum of the conjugates of ``constant * term``, for the values of ``n`` from ``first`` on."""
-    sample = Writer(extension, SR.symbol("z"), constants)
+    sample = ClosedFormWriter(extension, SR.symbol("z"), constants)
 
     def write(other: TermWriter, scale: Constant) -> Formula:
         if numbers_of(extension.base) is QQ:
@@ -56,7 +57,7 @@ def conjugate_sum(
             return held
         if is_polar and not constants and not _is_patterned(extension, constant):
             return held
-    writers = Writer.conjugates(extension, constants)
+    writers = ClosedFormWriter.conjugates(extension, constants)
     explicit = SR.zero().add(
         *(with_short_runs(term.formula_times(w, n, constant)) for w in writers)
     )

@@ -38,7 +38,7 @@ from ...writing.leaves import (
 from ..recurrence import Recurrence
 from ..symbols import SequenceFunction
 from ..terms import Terms
-from .function_root_sums import function_root_sum, root_sum_latex, root_sum_text
+from .function_root_sums import function_root_sum, near_axis, root_sum_latex, root_sum_text
 
 _functions: dict[Hashable, "RootSum"] = {}
 
@@ -53,7 +53,7 @@ def root_sum(summand: object, z: object, polynomial: object) -> Formula:
     INPUT:
 
     - ``summand`` -- a sum of terms ``r*z^e``, where ``r`` is rational in ``z`` and ``e`` is free of it.
-      If the polynomial has rational coefficients it may be any formula, and then stays held.
+      Any other formula stays held; then the polynomial must be squarefree or rational.
     - ``z`` -- a variable
     - ``polynomial`` -- a nonzero polynomial in ``z``, with exact coefficients
 
@@ -135,7 +135,7 @@ def _summed_term(term: Formula, z: Formula, polynomial: Formula, indices: set[st
         return SR.zero()
     if not exponent.is_trivial_zero() and not constants.is_nonzero(monic[0]):
         raise UnsupportedError(f"{z}^({exponent}) is not summed over the root 0; divide that out")
-    if not constants.is_nonzero(_resultant(monic, fraction.denominator())):
+    if not constants.is_nonzero(resultant(monic, fraction.denominator())):
         raise PoleError(f"{brief(weight)} is infinite at a root of {brief(polynomial)}")
     inverse = fraction.denominator().inverse_mod(monic)
     numerator = fraction.numerator() * inverse * monic.derivative() % monic
@@ -146,7 +146,7 @@ def _summed_term(term: Formula, z: Formula, polynomial: Formula, indices: set[st
     return outside * residue_sum(numerator // repeated, monic // repeated, constants, exponent)
 
 
-def _resultant(first: Nested, second: Nested) -> Constant:
+def resultant(first: Nested, second: Nested) -> Constant:
     """Sage's own goes through PARI, which fails on parameters before Sage tries this."""
     return first.sylvester_matrix(second).det()
 
@@ -215,7 +215,7 @@ class RootSum(SequenceFunction):
         fraction, constants = domain.read_nested(top / bottom), Constants.of(domain)
         numerator, polynomial = fraction.numerator(), fraction.denominator()
         numerator, polynomial = numerator * ~polynomial.leading_coefficient(), polynomial.monic()
-        product = polynomial[0] * _resultant(polynomial, polynomial.derivative())
+        product = polynomial[0] * resultant(polynomial, polynomial.derivative())
         if numerator and not constants.is_nonzero(product):
             return None
         return residue_sum(numerator, polynomial, constants, index)
@@ -234,8 +234,7 @@ class RootSum(SequenceFunction):
             for p in (self._numerator, self._polynomial)
         )
         slope, roots = polynomial.derivative(), polynomial.roots(multiplicities=False)
-        # Rounding must not move a negative root across the cut of the power.
-        roots = [floats(z.real()) if abs(z.imag()) << (bits + 32) < abs(z) else z for z in roots]
+        roots = [near_axis(z, bits) for z in roots]
         return ComplexField(bits)(sum(numerator(z) / slope(z) * z ** floats(index) for z in roots))
 
     @cached_property

@@ -122,7 +122,7 @@ class SeriesByParts:
             divisor = indicial(ring([exponent - n, 1])).shift(-root).inverse_series_trunc(width)
             row = ring([part[0] for part in residual[root:]])._mul_trunc_(divisor, width)
             rows.append([row[logs - i] for i in range(logs + 1)])
-            image = [sum(column).shift(-skipped) for column in zip(*images)]
+            image = [sum(column, ring.zero()).shift(-skipped) for column in zip(*images)]
             residual = [
                 (part - sum(image[e - i] * row[i] for i in range(e + 1))).shift(-1)
                 for e, part in enumerate(residual)

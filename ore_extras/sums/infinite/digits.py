@@ -39,7 +39,7 @@ from .rays import Ray
 from .sizes import Size, sizes_of
 from .slow_factors import Addend, AnalyticFactor, analytic_factor, ball_of, is_rational
 from .stirling import stirling_terms
-from .tails import AnalyticSeries, DecayingSeries
+from .tails import AnalyticSeries, DecayingSeries, UnboundedTail
 from .thresholds import (
     EARLIEST_STARTS,
     EXPANDED_BITS,
@@ -55,14 +55,10 @@ from .waves import waves_of
 _ONE = SR.one()
 # Real at real arguments; those that are branched, for an integer order or a positive argument.
 _REAL = ("exp", "sin", "cos", "sinh", "cosh", "factorial", "binomial", "harmonic_number", "psi")
-_BRANCHED: tuple[str, ...] = ("log", "bessel_J", "bessel_I", "gamma_inc_lower", "spherical_bessel_J", "legendre_P")
-_BRANCHED += ("laguerre", "hermite", "chebyshev_T", "chebyshev_U")
+_BRANCHED = {"log", "bessel_J", "bessel_I", "gamma_inc_lower", "spherical_bessel_J"}
+_BRANCHED |= {"legendre_P", "laguerre", "hermite", "chebyshev_T", "chebyshev_U"}
 # Where a path may turn inside the circle, in multiples of its end.
 _DETOURS = (complex(0.5, 0.31), complex(0.47, -0.37), complex(0.57, 0.23))
-
-
-class _UnboundedTail(Exception):
-    """The quicker methods know no bound on it."""
 
 
 def total_of(parts: Sequence[Enclosure]) -> Enclosure:
@@ -76,7 +72,7 @@ def ray_value(ray: Ray) -> Enclosure:
     slow = cache(lambda: by_parts(ray))
 
     def value(bits: int) -> Ball:
-        with suppress(_UnboundedTail):
+        with suppress(UnboundedTail):
             return plain()(bits)
         if (parts := slow()) is None:
             raise UnsupportedError(
@@ -202,7 +198,7 @@ def _power_series(data: SequenceData, ratio: Formula) -> Enclosure:
 
 def _split_value(ray: Ray) -> Enclosure:
     if not any(addend.factors for addend in ray.addends):
-        raise _UnboundedTail
+        raise UnboundedTail
     parts = list[Enclosure]()
     for addend in ray.addends:
         own = _decaying_parts(ray, addend, _is_fast) if addend.factors else None
@@ -215,7 +211,7 @@ def _split_value(ray: Ray) -> Enclosure:
         ):
             parts += own
         else:
-            raise _UnboundedTail
+            raise UnboundedTail
     return total_of(parts)
 
 
@@ -318,7 +314,7 @@ class _PowerSeries:
             return 0
         germ = self._germ
         if (point := germ.points.at(self._end)) and not point.is_regular:
-            raise _UnboundedTail
+            raise UnboundedTail
         while True:
             try:
                 route, column = germ.continued(self._paths[0], bits, 1)

@@ -13,7 +13,7 @@ from itertools import combinations
 from math import ceil, lcm
 from typing import Any
 
-from sage.all import QQ, ZZ, PolynomialRing, matrix
+from sage.all import QQ, ZZ, PolynomialRing, RealBallField, matrix
 
 from ...analytic.asymptotics.growth import Growth, growths
 from ...analytic.asymptotics.quantities import are_equal, compare_moduli, compare_real_parts
@@ -98,7 +98,7 @@ class PowerBound:
         self._ring = PolynomialRing(self._field, "s")
         rough = growths(self._equation, self._numbers, 0)
         closeness = sum((_closeness(*pair) for pair in combinations(rough, 2)), QQ.zero())
-        self._solutions = growths(self._equation, self._numbers, int(closeness.ceil()) + 1)
+        self._solutions = growths(self._equation, self._numbers, int(closeness.ceil()) + 2)
         self._root = lcm(*(y.ramification for y in rough))
         self._valuation = int(closeness * self._root)
         self._frame = [
@@ -125,16 +125,16 @@ class PowerBound:
 
     def _range(self, first: int) -> Any:
         """A ball with all the values of ``s`` from this index on."""
-        end = self._field.base()(first) ** QQ((-1, self._root))
+        end = RealBallField(FRAME_BITS)(first) ** QQ((-1, self._root))
         return self._field(end.union(end.parent().zero()))
 
     def _entry(self, y: Growth, steps: int) -> Any:
         ring, q = self._ring, self._root
-        length, s = self._valuation + q, ring.gen()
+        length, s = self._valuation + 2 * q, ring.gen()
         line, total = 1 + steps * s**q, ring.zero()
-        for drop, logs, c in y.monomials():
+        for drop, logs, weight in y.monomials():
             term = _power(line, y.exponent.ball(FRAME_BITS) - drop, length).shift(int(drop * q))
-            total += term * line._log_series(length) ** logs * y.field.ball(c, FRAME_BITS)
+            total += term * line._log_series(length) ** logs * y.field.ball(weight, FRAME_BITS)
         exponent = y.power * sum(((1 + i * s**q)._log_series(length) for i in range(steps)), 0 * s)
         for p, c in y.exponential.items():
             pole = int(p * q)
@@ -163,7 +163,7 @@ class PowerBound:
 
     def _defects(self, point: Any) -> tuple[_Table, Any]:
         """The numerators and the denominator of the ``O(1/k)``, as Taylor series at a point."""
-        q, degree = self._root, self._equation.coefficients[-1].degree()
+        q, degree = self._root, self._equation.degree
         length, s = self._valuation + q + FRAME_TERMS + 1, self._ring([point, 1])
         later = s * _power(1 + s**q, QQ((-1, q)), length)
         *others, leading = (

@@ -27,9 +27,20 @@ from ..finite.direct import exact_value
 from .rays import Ray
 from .sizes import ONE, ZERO, sizes_of
 from .slow_factors import ExpandedFactor, SlowFactor, ball_of
-from .thresholds import BLOCK_ATTEMPTS, BLOCK_TERMS, FIRST_TERMS, GUARD_BITS, POINT_BITS
+from .thresholds import (
+    BLOCK_ATTEMPTS,
+    BLOCK_TERMS,
+    FIRST_TERMS,
+    GUARD_BITS,
+    LATEST_DECAY,
+    POINT_BITS,
+)
 
 _ONE = SR.one()
+
+
+class UnboundedTail(Exception):
+    """The quicker methods know no bound on it, and leave it to summation by parts."""
 
 
 def check_count(count: float) -> None:
@@ -115,6 +126,8 @@ class DecayingSeries:
         count, precision = FIRST_TERMS, field.precision()
         target = min(self._scale(first), 0) - bits
         while (error := self._tail(first + count)) > target:
+            if error == inf and count > LATEST_DECAY and len(self._sizes) > 2:
+                raise UnboundedTail
             check_count(first - terms.start + (count := count + count // 2))
         if not self._factors and self._ratio.is_trivially_equal(1):
             return widened(self._block(range(terms.start, first + count), precision), error)

@@ -45,3 +45,5 @@ TRIED_DIVISORS, KEPT_VALUES = 200, 20000
 RADII_BEFORE_TAIL = 3
 # The growth of all solutions of a recurrence is bounded at this precision, with so many Taylor terms.
 FRAME_BITS, FRAME_TERMS = 256, 4
+# If a recurrence of a high order shows no decay within this many terms, they are summed by parts.
+LATEST_DECAY = 2000

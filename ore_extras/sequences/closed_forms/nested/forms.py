@@ -20,6 +20,7 @@ from ....writing.waves import has_imaginary
 from ...presentation import Presentation
 from ...terms import Terms
 from ...thresholds import FEW_CASES
+from ..products import ClosedFormWriter
 from ..result import ClosedForm, closed_form
 from ..search import deciding_modulus
 from .basis import LyndonBasis, Rank
@@ -112,11 +113,13 @@ class _SectionWriter:
     def best(self) -> _Candidate:
         combination, extension = self._solution.combination, self._kinds.extension
         if not self._is_plain:
-            writer = Writer(extension, None, self._constants)
+            writer = ClosedFormWriter(extension, None, self._constants)
             shortener = self._shortener(LyndonBasis(self._sums, _heavy_first), writer, False)
             if (split := over_roots(shortener, combination)) is not None:
                 return self._best(writer, split[0], [split[1]])
-        return self._best(Writer.conjugates(extension, self._constants)[0], combination, [])
+        return self._best(
+            ClosedFormWriter.conjugates(extension, self._constants)[0], combination, []
+        )
 
     def _has_plain_roots(self, extension: Extension) -> bool:
         if extension.degree <= 2 or polar_roots(extension.minimal) is not None:

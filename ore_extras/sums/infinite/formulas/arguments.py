@@ -98,14 +98,6 @@ def small_algebraic(formula: Formula) -> Number | None:
     return None if degree is None or degree > HIGHEST_COMPARED_DEGREE else as_algebraic(formula)
 
 
-def sign_of(constant: Formula) -> int | None:
-    """That of a real number that is not zero; ``None`` for any other formula."""
-    ball = None if constant.variables() else enclosure(constant, PRECISIONS[0])
-    if ball is None or not ball.imag().is_zero() or ball.contains_zero():
-        return None
-    return 1 if ball.real() > 0 else -1
-
-
 def looks_negative(formula: Formula) -> bool:
     """Whether it is negative for small positive variables. That only chooses between spellings."""
     point = {str(v): QQ((1, 1009 + 700 * i)) for i, v in enumerate(formula.variables())}

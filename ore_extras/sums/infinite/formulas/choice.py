@@ -14,6 +14,7 @@ from ....sequences.closed_forms.nested import limit_of
 from ....sequences.data import SequenceData
 from ....writing import tidy
 from ....writing.leaves import expanded, length
+from ....writing.numbers import is_opaque
 from ..conditions import summable_where
 from ..parameters import Parameters
 from ..series import OneSidedSeries
@@ -26,9 +27,9 @@ from .contiguity import reduced_sum
 from .exceptions import further_conditions
 from .generating import generated_sum, without_exponential
 from .inverse_functions import with_joined_inverses
-from .lerch import lerch_sum
+from .linear_recurrences import root_by_root
 from .parts import SplitSeries, split_series
-from .rational import RationalSeries, pole_chains
+from .rational import RationalSeries, over_unnamed_poles, pole_chains
 from .real_values import with_real_values
 from .unnamed import hypergeometric_sum, may_diverge
 from .unnamed_roots import UnnamedRoots
@@ -57,6 +58,7 @@ def series_formula(series: OneSidedSeries) -> Answer | None:
         methods = [lambda: generated_sum(series, parameters), lambda: _nested_sum(series)]
         # Euler sums know the relations between their values.
         methods = methods if _has_variables(series) else methods[::-1]
+        methods.insert(0, lambda: root_by_root(series, parameters, series_formula))
         methods.append(lambda: _exponential_multiple(series, parameters))
         methods.append(lambda: _term_by_term(series, parameters))
         return next(filter(None, map(answer, methods)), None)
@@ -66,7 +68,9 @@ def series_formula(series: OneSidedSeries) -> Answer | None:
         found.append(answer(lambda: generated_sum(series, parameters)))
     if len(split.parts) == 1 and (not found[0] or str(found[0][0]).count("hypergeometric(") > 1):
         found.append(answer(lambda: _unnamed_sum(split)))
-    return min(filter(None, found), key=lambda pair: length(pair[0]), default=None)
+    return min(
+        filter(None, found), key=lambda pair: (is_opaque(pair[0]), length(pair[0])), default=None
+    )
 
 
 def _has_variables(series: OneSidedSeries) -> bool:
@@ -136,31 +140,35 @@ def two_sided_formula(
 
 
 def _sum_of_parts(splits: Sequence[SplitSeries], parameters: Parameters) -> _Draft | None:
-    total, lerch_terms, unnamed = SR.zero(), [], UnnamedRoots([s.ground for s in splits])
+    unnamed = UnnamedRoots([split.ground for split in splits])
     for ground, head, parts in splits:
         rational = RationalSeries(ground, unnamed)
         for part in parts:
             if (chains := pole_chains(part)) is not None:
                 rational.add(part, chains)
                 continue
-            for home in ground.conjugates(part.extension):
-                if (value := reduced_sum(part, home)) is None:
-                    if len(parts) > 1 and may_diverge(part, home, parameters):
-                        return None
-                    value = hypergeometric_sum(part, home)
-                total += value
-        total += written(ground, head + rational.constant) + rational.hurwitz_values()
-        lerch_terms += rational.lerch_terms
-    names = {name for term in lerch_terms for name in names_in(term.offset)}
-    value, conditions = lerch_sum(lerch_terms, parameters.integers_in(names))
-    return total + value + unnamed.total(), conditions
+            for home in unnamed.conjugates(ground, part.extension):
+                pieces = over_unnamed_poles(part, home, unnamed)
+                if any(own is not part and may_diverge(own, f, parameters) for own, f in pieces):
+                    pieces = [(part, home)]
+                for piece, inner in pieces:
+                    if (value := reduced_sum(piece, inner)) is None:
+                        if len(parts) > 1 and may_diverge(piece, inner, parameters):
+                            return None
+                        value = hypergeometric_sum(piece, inner)
+                    unnamed.add(inner, value)
+        unnamed.add(ground, written(ground, head + rational.constant) + rational.hurwitz_values())
+    return unnamed.total(parameters)
 
 
 def _unnamed_sum(split: SplitSeries) -> _Draft:
     """For one part, without partial fractions."""
     ground, head, (part,) = split
-    values = (hypergeometric_sum(part, home) for home in ground.conjugates(part.extension))
-    return written(ground, head).add(*values), []
+    unnamed = UnnamedRoots([ground])
+    unnamed.add(ground, written(ground, head))
+    for home in unnamed.conjugates(ground, part.extension):
+        unnamed.add(home, hypergeometric_sum(part, home))
+    return unnamed.total(Parameters())
 
 
 def _finished(draft: _Draft, sequences: Sequence[SequenceData], parameters: Parameters) -> Answer:

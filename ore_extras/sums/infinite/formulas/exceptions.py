@@ -7,7 +7,7 @@ from functools import cached_property
 
 from sage.all import SR, I, cos, exp, pi, real_part
 
-from ....constants.domain import Domain
+from ....constants.domain import Domain, NotRationalError
 from ....constants.keys import key_of
 from ....constants.zero import zero_test
 from ....errors import OreExtrasError, UnsupportedError
@@ -24,6 +24,8 @@ from ....expressions.nodes import (
 )
 from ....fields.evaluation import value_at
 from ....protocols import Formula
+from ....sequences.closed_forms.function_root_sums import FunctionRootSum
+from ....sequences.closed_forms.root_sums import resultant
 from ....sequences.data import SequenceData
 from ....writing.leaves import expanded, factored, leaves_of, shortest, whole_power
 from ..conditions import is_inside
@@ -101,7 +103,14 @@ class _Exceptions:
             if not (is_unit and formula.variables() and self._is_inside):
                 yield _ON_CIRCLE[name](operands[0])
             return
-        if name in _INFINITE_AT_ZERO:
+        if isinstance(head := formula.operator(), FunctionRootSum):
+            summand, z, polynomial = head.parts(*operands)
+            for divisor in *self._divisors(summand), *self._divisors(polynomial):
+                if not divisor.has(z):
+                    yield divisor
+                elif len((divisor * polynomial).variables()) > 1:  # others were checked with it
+                    yield _norm(divisor, z, polynomial)
+        elif name in _INFINITE_AT_ZERO:
             yield operands[0]
         elif name == "hypergeometric":
             upper, lower, z = operands[0].operands(), operands[1].operands(), operands[2]
@@ -148,6 +157,21 @@ class _Exceptions:
             return True
         edges = map(_edge, self._sequences)
         return _implies_zero(divisor, SR.one().mul(*edges)) and self._is_inside
+
+
+def _norm(divisor: Formula, z: Formula, polynomial: Formula) -> Formula:
+    """It is zero wherever the divisor is at a root."""
+    if power := as_power(divisor):
+        return _norm(power[0], z, polynomial) if name_of(divisor) != "exp" else SR.one()
+    if name_of(divisor) in ("gamma", "factorial"):
+        return SR.one()
+    try:
+        domain = Domain([divisor, polynomial], [str(z)])
+    except NotRationalError:
+        raise UnsupportedError(f"cannot tell where {brief(divisor)} is zero") from None
+    return domain.write(
+        resultant(*(domain.read_nested(f).numerator() for f in (divisor, polynomial)))
+    )
 
 
 def _edge(data: SequenceData) -> Formula:

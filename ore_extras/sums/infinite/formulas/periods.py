@@ -6,7 +6,7 @@ from ....constants.balls import enclosure, sample_points
 from ....constants.thresholds import PRECISIONS
 from ....protocols import Formula
 from ....series.signs import Signs
-from .arguments import sign_of
+from ....writing.waves import sign_of
 
 
 def principal_angle(angle: Formula, is_closed: bool) -> tuple[Formula, list[Formula]] | None:

@@ -1,15 +1,18 @@
 """Series of a rational function times a power: partial fractions give values of Lerch's function."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from sage.all import QQ, SR, pi
+from sage.all import QQ, SR, pi, prod
 
 from ....constants.embedded import EmbeddedField
 from ....fields.evaluation import value_at
 from ....fields.extensions import Extension, factor_over, rational_coordinate
+from ....fields.polynomials import coprime_fraction
 from ....limits import check_limit
 from ....protocols import Constant, Formula, Nested, Rational
 from ....writing.leaves import expanded
@@ -19,8 +22,9 @@ from .lerch import LerchTerm
 from .parts import SeriesPart
 from .polygamma import hurwitz_combination
 from .thresholds import FARTHEST_MOVED_POLE, FARTHEST_PLAIN_POLE
-from .unnamed_roots import UnnamedRoots, Write
+from .unnamed_roots import UnnamedRoots
 
+Write = Callable[[Constant], Formula]
 # The roots of unity whose sums with their conjugates are rational.
 _PLAIN_PERIODS = (1, 2, 3, 4, 6)
 
@@ -36,6 +40,12 @@ def pole_chains(part: SeriesPart) -> list[_Chain] | None:
     """The denominator of which ``above/below`` is the ratio; ``None`` if there is no such thing."""
     if part.above.degree() != part.below.degree():
         return None
+    chains, is_whole = _chains(part)
+    return chains if is_whole else None
+
+
+def _chains(part: SeriesPart) -> tuple[list[_Chain], bool]:
+    """Those of the classes of factors that cancel in ``above/below``, and whether all do."""
     k, jumps = part.above.parent().gen(), list[tuple[Nested, defaultdict[int, int]]]()
     for sign, polynomial in ((1, part.above), (-1, part.below)):
         for p, multiplicity in factor_over(polynomial):
@@ -44,17 +54,52 @@ def pole_chains(part: SeriesPart) -> list[_Chain] | None:
             if not any(prime == known for known, _ in jumps):
                 jumps.append((prime, defaultdict(int)))
             next(j for known, j in jumps if known == prime)[place] += sign * multiplicity
-    if any(sum(j.values()) for _, j in jumps):
-        return None
     chains = []
-    for prime, j in jumps:
+    for prime, j in (pair for pair in jumps if not sum(pair[1].values())):
         orders, order = dict[int, int](), 0
         for low, high in pairwise(sorted(j)):
             if order := order + j[low]:
                 check_limit("dispersion", high - low, "the number of consecutive poles")
                 orders |= dict.fromkeys(range(low, high), order)
         chains.append(_Chain(prime, orders))
-    return chains
+    return chains, len(chains) == len(jumps)
+
+
+def _denominator(part: SeriesPart, chains: list[_Chain]) -> Nested:
+    k = part.above.parent().gen()
+    return prod((value_at(p, k + j) ** e for p, orders in chains for j, e in orders.items()), k**0)
+
+
+def over_unnamed_poles(
+    part: SeriesPart, home: EmbeddedField, unnamed: UnnamedRoots
+) -> list[tuple[SeriesPart, EmbeddedField]]:
+    """Its partial fractions at the poles that have no short radicals, and the rest."""
+    curved = (chain for chain in _chains(part)[0] if chain.prime.degree() > 2)
+    if not (chains := [c for c in curved if unnamed.takes(home, home.extension_by(c.prime))]):
+        return [(part, home)]
+    k, bottom = part.above.parent().gen(), _denominator(part, chains)
+    ratio = coprime_fraction(part.above * value_at(bottom, k + 1), part.below * bottom)
+    above, below, top = (
+        ratio.numerator().monic(),
+        ratio.denominator().monic(),
+        part.polynomial * bottom[0],
+    )
+    pieces = []
+    for prime, orders in chains:
+        extension = home.extension_by(prime)
+        (inner,), lift = unnamed.conjugates(home, extension), extension.include_polynomial
+        for j, multiplicity in orders.items():
+            line = lift(k) + (j - extension.generator)
+            for order, c in enumerate(
+                _polar_part(lift(top), lift(bottom), -line[0], multiplicity), 1
+            ):
+                sides = lift(above) * line**order, lift(below) * (line + 1) ** order
+                first = line.parent()(c / line[0] ** order)
+                pieces.append(
+                    (SeriesPart(extension, first, extension.include(part.base), *sides), inner)
+                )
+    pieces.append((replace(part, polynomial=top // bottom, above=above, below=below), home))
+    return [piece for piece in pieces if piece[0].polynomial]
 
 
 class RationalSeries:
@@ -67,15 +112,10 @@ class RationalSeries:
 
     def __init__(self, ground: EmbeddedField, unnamed: UnnamedRoots) -> None:
         self.ground, self.constant, self._unnamed = ground, ground.field.zero(), unnamed
-        self.lerch_terms: list[LerchTerm] = []
         self._hurwitz: dict[int, dict[Rational, Constant]] = defaultdict(dict)
 
     def add(self, part: SeriesPart, chains: list[_Chain]) -> None:
-        k = part.above.parent().gen()
-        bottom = k**0
-        for prime, orders in chains:
-            for j, order in orders.items():
-                bottom *= value_at(prime, k + j) ** order
+        bottom = _denominator(part, chains)
         top = part.polynomial * bottom[0]
         if part.base != 1 and (whole := top // bottom):
             self.constant += part.extension.trace(_geometric_sum(whole, part.base))
@@ -95,7 +135,7 @@ class RationalSeries:
         return total
 
     def _add_chain(self, part: SeriesPart, top: Nested, bottom: Nested, chain: _Chain) -> None:
-        homes = self.ground.conjugates(part.extension)
+        homes = self._unnamed.conjugates(self.ground, part.extension)
         extension = homes[0].extension_by(chain.prime)
         fraction = as_fraction(chain.prime[0]) if extension.degree == 1 else None
         period = next((m for m in _PLAIN_PERIODS if part.base**m == 1), None)
@@ -116,42 +156,29 @@ class RationalSeries:
                 between = sum(z ** (i - steps) / (offset + i) ** order for i in indices if c)
                 correction = extension.trace(c * between * (-1 if steps > 0 else 1))
                 self.constant += part.extension.trace(correction)
-        # Either the base or the poles may be irrational.
-        proper = [own for own in (part.extension, extension) if own.degree > 1]
-        # A variable in the base would need conditions that the held sum hides.
-        is_fit = len(proper) == 1 and not written(homes[0], part.base).variables()
-        roots = proper[0] if is_fit and self._unnamed.takes(self.ground, *proper) else None
         is_absolute = bottom.degree() > top.degree() + 1
         for order, c in ((order, c) for order, c in weights.items() if c):
             if fraction is None or period is None:
                 # A polylogarithm starts with the first power.
                 weight = c / z if offset == 1 else c
-                term = partial(_unnamed_term, weight, z, order, offset, is_absolute)
-                if roots is not None:
-                    self._unnamed.add(self.ground, roots, term)
-                for home in homes if roots is None else ():
+                for home in homes:
                     base, angle = _base_and_angle(home, part.base)
-                    self.lerch_terms += (
-                        LerchTerm(write(weight), base, angle, order, write(offset), is_absolute)
-                        for write in _conjugate_writers(home, extension)
-                    )
+                    for inner, write in self._writers(home, extension):
+                        term = LerchTerm(
+                            write(weight), base, angle, order, write(offset), is_absolute
+                        )
+                        self._unnamed.add(inner, term)
                 continue
             for r in range(period):
                 x, known = (fraction + r) / period, self._hurwitz[order]
                 known[x] = part.extension.trace(c * z**r / period**order) + known.get(x, 0)
 
-
-def _unnamed_term(
-    weight: Constant,
-    z: Constant,
-    order: int,
-    offset: Constant,
-    is_absolute: bool,
-    write: Write,
-) -> LerchTerm:
-    base = write(z)
-    angle = None if base.variables() else angle_of(base)
-    return LerchTerm(write(weight), base, angle, order, write(offset), is_absolute)
+    def _writers(
+        self, home: EmbeddedField, extension: Extension
+    ) -> list[tuple[EmbeddedField, Write]]:
+        if self._unnamed.takes(home, extension):
+            return [(f, partial(written, f)) for f in self._unnamed.conjugates(home, extension)]
+        return [(home, write) for write in _conjugate_writers(home, extension)]
 
 
 def _clusters(chain: _Chain, gap: int) -> list[_Chain]:

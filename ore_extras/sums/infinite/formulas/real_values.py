@@ -1,20 +1,24 @@
 """Splits the values of functions at conjugate points, so that their imaginary parts cancel."""
 
 from collections.abc import Hashable, Sequence
+from itertools import chain
 
 from sage.all import SR, I, arctan, exp, hypergeometric, imag_part, log, pi, real_part
 
+from ....constants.balls import enclosure
 from ....constants.domain import as_formula
 from ....constants.keys import key_of
+from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....expressions.nodes import as_power, integer_in, name_of, rational_in
 from ....protocols import Formula
+from ....sequences.closed_forms.function_root_sums import FunctionRootSum
 from ....sequences.data import SequenceData
 from ....writing import tidy
 from ....writing.leaves import leaves_of, with_leaves
 from ....writing.numbers import is_opaque
-from ....writing.waves import Parts, has_imaginary, parts_of
-from .arguments import angle_of, is_tangled, looks_negative, plain_root, sign_of, small_algebraic
+from ....writing.waves import Parts, has_imaginary, parts_of, sign_of
+from .arguments import angle_of, is_tangled, looks_negative, plain_root, small_algebraic
 from .circular import cosine, sine, turned
 from .hyperexponential import characteristic, linear_roots
 from .inverse_functions import reduced_inverse
@@ -75,12 +79,24 @@ def _real_constant(formula: Formula, sequences: Sequence[SequenceData]) -> Formu
         return symbols.setdefault(key_of(leaf), (SR.symbol(f"part{len(symbols)}"), leaf))[0]
 
     parts = parts_of(with_leaves(with_leaves(formula, _split_constant), shielded))
-    if parts is None or is_opaque(parts[0]):
+    if (
+        parts is None
+        or is_opaque(parts[0])
+        or any(map(_hides_imaginary, chain(*map(leaves_of, parts))))
+    ):
         return formula
     if not (sequences and all(map(_is_real, sequences))) and not zero_test(parts[1]):
         return formula
     values = {str(symbol): leaf for symbol, leaf in symbols.values()}
     return with_leaves(parts[0], lambda leaf: values[str(leaf)] if leaf.is_symbol() else leaf)
+
+
+def _hides_imaginary(leaf: Formula) -> bool:
+    """Whether it may not be real, though it shows no imaginary number, as ``arcsin(2)`` does not."""
+    if isinstance(leaf.operator(), FunctionRootSum):
+        return True
+    ball = enclosure(leaf, PRECISIONS[0])
+    return ball is not None and ball.imag().is_nonzero()
 
 
 def _is_real(data: SequenceData) -> bool:

@@ -1,79 +1,106 @@
-"""The terms of a series that belong to the roots of a polynomial without short radicals."""
+"""Adds up a series, some of whose terms go with the roots of polynomials without short radicals."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass, field
 
-from sage.all import QQ, SR, PolynomialRing
+from sage.all import QQ, SR
 
 from ....constants.embedded import EmbeddedField
-from ....expressions.nodes import multiplicands
+from ....constants.keys import key_of
+from ....constants.radicals import has_short_roots
+from ....expressions.nodes import multiplicands, names_in
 from ....fields.evaluation import value_at
-from ....fields.extensions import Extension
+from ....fields.extensions import Extension, rational_coordinate, rescaled
 from ....fields.numbers import unused_name, write_number
-from ....fields.polynomials import numbers_of, parameter_names
-from ....protocols import Constant, Formula, Nested
+from ....fields.polynomials import parameter_names
+from ....protocols import Formula, Nested
 from ....sequences.closed_forms.function_root_sums import function_root_sum
 from ....writing import tidy
-from ....writing.constants import complex_roots
 from ....writing.leaves import factored, shortest
 from ....writing.numbers import is_opaque
-from .arguments import as_fraction, written
+from ..parameters import Parameters
+from .arguments import written
 from .lerch import LerchTerm, lerch_sum
 
-Write = Callable[[Constant], Formula]
+
+@dataclass
+class _Share:
+    """What is summed over the ``roots``: pairs of a variable and its polynomial, the outermost first."""
+
+    roots: list[tuple[Formula, Formula]]
+    formula: Formula = field(default_factory=SR.zero)
+    lerch_terms: list[LerchTerm] = field(default_factory=list)
 
 
 class UnnamedRoots:
-    """Terms in one root for each polynomial. Polynomials with shifted or mirrored roots share it."""
+    """One field stands for all conjugates. Shifted and mirrored roots share a variable."""
 
-    def __init__(self, grounds: Collection[EmbeddedField]) -> None:
-        taken = {name for ground in grounds for name in parameter_names(ground.field)}
-        taken |= {name for g in grounds for name in g.constants.variables_of(g.constants)}
-        self._ring = PolynomialRing(QQ, unused_name("z", taken))
-        self._terms: dict[Nested, list[LerchTerm]] = defaultdict(list)
+    def __init__(self, grounds: Collection[EmbeddedField], names: Collection[str] = ()) -> None:
+        self._taken = {*names, *(name for g in grounds for name in parameter_names(g.field))}
+        self._taken |= {name for g in grounds for name in g.constants.variables_of(g.constants)}
+        self._plain, self._shares = _Share([]), dict[Hashable, _Share]()
+        self._owners: dict[EmbeddedField, _Share] = {}
 
-    def takes(self, ground: EmbeddedField, extension: Extension) -> bool:
-        """Whether its polynomial is rational, and some root would print as digits."""
-        coefficients = [*map(as_fraction, extension.minimal.list())]
-        if extension.degree < 3 or None in coefficients or numbers_of(ground.field) is not QQ:
+    def takes(self, below: EmbeddedField, extension: Extension) -> bool:
+        """Whether some root would print as digits, or need Cardano's formula."""
+        minimal = extension.minimal
+        if (degree := extension.degree) < 3:
             return False
-        roots = complex_roots(self._ring(coefficients))
-        return any(is_opaque(write_number(root)) for root in roots)
+        if all(below.has_value(c) and not below.generators_in(c) for c in minimal.list()):
+            roots = (home.number(extension.generator) for home in below.conjugates(extension))
+            return any(is_opaque(write_number(root)) for root in roots)
+        centred = value_at(minimal, minimal.parent().gen() - minimal[degree - 1] / degree)
+        return not has_short_roots([written(below, c) for c in centred.list()])
 
-    def add(
-        self, ground: EmbeddedField, extension: Extension, make: Callable[[Write], LerchTerm]
-    ) -> None:
-        """The term that is made with a writer of the elements of the extension."""
-        minimal, root = self._shared(self._ring([*map(as_fraction, extension.minimal.list())]))
-        z = SR(self._ring.gen())
+    def conjugates(self, below: EmbeddedField, extension: Extension) -> list[EmbeddedField]:
+        """What is added in each of these fields counts for all that it stands for."""
+        outer = self._owners.get(below, self._plain)
+        if not self.takes(below, extension):
+            homes = below.conjugates(extension)
+            self._owners |= dict.fromkeys(homes, outer)
+            return homes
+        z = SR.symbol(unused_name("w" if outer.roots else "z", self._taken))
+        scale, minimal = rescaled(extension.minimal)
+        degree = extension.degree
+        steps = int(QQ(rational_coordinate(minimal[degree - 1] / degree)).round())
+        choices = []
+        for sign in (1, -1):
+            for offset in steps, steps - 1, steps + 1:
+                moved = value_at(minimal, sign * minimal.parent().gen() - offset).monic()
+                roots = [*outer.roots, (z, _polynomial(below, moved, z))]
+                choices.append(
+                    (
+                        key_of([p for _, p in roots]),
+                        roots,
+                        written(below, scale) * (sign * z - offset),
+                    )
+                )
+        key, roots, root = next((c for c in choices if c[0] in self._shares), choices[0])
+        home = below.unnamed(extension, root)
+        self._owners[home] = self._shares.setdefault(key, _Share(roots))
+        return [home]
 
-        def write(c: Constant) -> Formula:
-            own = PolynomialRing(ground.field, "root")
-            moved = value_at(own(extension.coordinates(extension.field(c))), own(root.list()))
-            return SR.zero().add(
-                *(written(ground, a) * z**i for i, a in enumerate(own(moved).list()))
-            )
+    def add(self, home: EmbeddedField, term: Formula | LerchTerm) -> None:
+        share = self._owners.get(home, self._plain)
+        if isinstance(term, LerchTerm):
+            share.lerch_terms.append(term)
+        else:
+            share.formula += term
 
-        self._terms[minimal].append(make(write))
+    def total(self, parameters: Parameters) -> tuple[Formula, list[Formula]]:
+        """With the range of the angles in which it holds."""
+        total, conditions = SR.zero(), list[Formula]()
+        for share in self._plain, *self._shares.values():
+            names = {name for term in share.lerch_terms for name in names_in(term.offset)}
+            value, own = lerch_sum(share.lerch_terms, parameters.integers_in(names & self._taken))
+            value += share.formula
+            for z, polynomial in reversed(share.roots):
+                value = shortest(factored(value), *[tidy(value)] * (len(value.variables()) < 2))
+                inside = SR.one().mul(*(f for f in multiplicands(value) if f.has(z)))
+                value = value / inside * function_root_sum(inside, z, polynomial)
+            total, conditions = total + value, conditions + own
+        return total, conditions
 
-    def _shared(self, minimal: Nested) -> tuple[Nested, Nested]:
-        """A polynomial, and a root of the given one in terms of its root."""
-        z, degree = self._ring.gen(), minimal.degree()
-        for known in self._terms:
-            for sign in (1, -1):
-                root = z * sign + (known[degree - 1] * sign - minimal[degree - 1]) / degree
-                if value_at(minimal, root).monic() == known:
-                    return known, root
-        root = z - QQ(minimal[degree - 1] / degree).round()
-        return value_at(minimal, root), root
 
-    def total(self) -> Formula:
-        total, z = SR.zero(), SR(self._ring.gen())
-        for minimal, terms in self._terms.items():
-            value = lerch_sum(terms, ())[0]
-            value = (
-                factored(value) if value.variables()[1:] else shortest(tidy(value), factored(value))
-            )
-            inside = SR.one().mul(*(factor for factor in multiplicands(value) if factor.has(z)))
-            total += value / inside * function_root_sum(inside, z, SR(minimal))
-        return total
+def _polynomial(home: EmbeddedField, polynomial: Nested, z: Formula) -> Formula:
+    return SR.zero().add(*(written(home, c) * z**i for i, c in enumerate(polynomial.list())))
