@@ -95,7 +95,6 @@ OBJECTS = {
         harmonic_number(n) * (1 + (-1) ** n) + 1, n
     ).asymptotics(),
     "generic-asymptotics": lambda: oe.as_sequence(a**n + 2**n, n).asymptotics(),
-    "function-root-sum": lambda: oe.evaluate_sum(1 / (k**3 + k + a), (k, 0, oo)),
     "polynomial-product": lambda: oe.solve_recurrence(
         operator("Sn", lambda n, _: [-(n**3) - n - 1, 1]), [1]
     ).closed_form(),

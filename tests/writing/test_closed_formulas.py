@@ -218,7 +218,7 @@ def test_sums_over_roots_as_typed(polynomial):
 @pytest.mark.parametrize(
     ("summand", "polynomial", "words"),
     [
-        (sin(z), z**2 - n, "rational"),
+        (sin(z), (z - n) ** 2, "simple"),
         (sin(z) / (z**2 - 2), z**2 - 2, "finite"),
         (sin(z) / (z - 1), z**2 - 1, "finite"),
         (z**n, 1 / z, "polynomial"),

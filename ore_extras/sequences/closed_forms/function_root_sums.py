@@ -50,6 +50,7 @@ def function_root_sum(summand: Formula, z: Formula, polynomial: Formula) -> Form
 @restorer("function root sum")
 def _function_of(summand: Formula, name: str, coefficients: list[Formula]) -> "FunctionRootSum":
     """One function for the same data, so that a formula is equal to its stored copy."""
+    coefficients = [*map(SR, coefficients)]
     if (key := (key_of([summand, *coefficients]), name)) not in _functions:
         _functions[key] = FunctionRootSum(summand, SR.symbol(name), coefficients)
     return _functions[key]

@@ -159,7 +159,7 @@ class PowerBound:
             p * c.ball(FRAME_BITS) * span ** int(self._root * (max(real) - p))
             for p, c in real.items()
         )
-        return not real or bool(sum(parts).real() < 0)
+        return not real or bool(self._field(sum(parts)).real() < 0)
 
     def _defects(self, point: Any) -> tuple[_Table, Any]:
         """The numerators and the denominator of the ``O(1/k)``, as Taylor series at a point."""
