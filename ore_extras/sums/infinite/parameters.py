@@ -69,7 +69,7 @@ class Parameters:
         self._kinds = {(str(a._var), a._assumption) for a in declared}
         self._reals = {name for name, kind in self._kinds if kind in _REAL_KINDS} | self.integers
         inequalities = (d for d, order in assumed_relations() if order in _ORDERS)
-        self._reals |= {name for d in inequalities for name in _bare_names(d)}
+        self._reals |= {name for d in inequalities for name in bare_names(d)}
         for difference, order in self._relations:
             if order is operator.eq and name_of(difference) == "imag_part":
                 self._reals |= {str(v) for v in difference.operands() if v.is_symbol()}
@@ -106,7 +106,7 @@ class Parameters:
     def may_be_special(self, names: Iterable[str]) -> bool:
         """Whether one of these is an integer, or bound by an equation, and so not generic."""
         equations = (d for d, order in self._relations if order is operator.eq)
-        tied = {name for difference in equations for name in _bare_names(difference)}
+        tied = {name for difference in equations for name in bare_names(difference)}
         return bool(self.integers_in(names := set(names)) or names & tied)
 
     def forms(self, integers: Iterable[str]) -> Conditions:
@@ -302,12 +302,12 @@ def _holds(difference: Formula, order: object, point: Point) -> bool:
     return ball.real() * sign > 0 or (not is_strict and ball.is_zero())
 
 
-def _bare_names(formula: Formula) -> Iterator[str]:
+def bare_names(formula: Formula) -> Iterator[str]:
     if formula.is_symbol():
         yield str(formula)
     elif name_of(formula) not in _MEASURES:
         for operand in formula.operands():
-            yield from _bare_names(operand)
+            yield from bare_names(operand)
 
 
 def _real_part(number: Formula) -> Formula:
