@@ -14,7 +14,8 @@ from ...fields.evaluation import value_at
 from ...fields.polynomials import factor, flatten, scale_to_integers, unflatten
 from ...protocols import Constant, Formula, Nested, NestedFraction
 from ...writing.leaves import expanded, factored, shortest
-from ...writing.waves import parts_of
+from ...writing.products import short_product
+from ...writing.waves import has_imaginary, parts_of
 from .by_parts import ExponentialFactor, Letter, NoPrimitive
 from .reader import Reader
 from .thresholds import SPELLING_BITS
@@ -72,6 +73,8 @@ class Alphabet:
         if prime not in self._logarithms:
             (flat,) = scale_to_integers(flatten([prime])[0])
             multiple = self._write(unflatten(flat, self._reader.ring))
+            if has_imaginary(multiple) and prime[0]:  # as in the polylogarithms at 0
+                multiple = self._write(prime / prime[0])
             self._logarithms[prime] = log(self.positive(multiple)[1])
         return self._logarithms[prime]
 
@@ -120,6 +123,7 @@ class Alphabet:
         """Its derivative is that of ``z`` over ``1 - square*z^2``."""
         sign, w = self._signed_root(~square)
         z = _reduced(z / w)
+        w, z = (-w, _reduced(-z)) if str(z).startswith("-") else (w, z)
         if sign < 0:
             return w * sage.arctan(z)
         return w * sage.arctanh(1 / z if self.is_negative(1 - z**2) else z)
@@ -174,7 +178,7 @@ class Alphabet:
             else:
                 linear_roots(p, self._write)
         monomial = _as_monomial(exponent, [p for p, _ in core.powers])
-        for offset in dict.fromkeys(offsets + [monomial[0]] if monomial else offsets):
+        for offset in dict.fromkeys([*offsets, monomial[0]] if monomial else offsets):
             if not core.powers:
                 z = exponent - offset
                 yield slope / z, partial(self._exponential_integral, z, weight)
@@ -212,7 +216,8 @@ class Alphabet:
         size = self._steady(z, weight()) * self._reader.write_fraction(u)
         w = self._reader.write_fraction(-z)
         if 2 * order != 1:
-            return -size * w ** -self._write(order) * sage.gamma_inc(self._write(order), w)
+            a = self._write(order)
+            return -short_product(size * w**-a) * sage.gamma_inc(a, w)
         root = SR.one().mul(*(f for f in multiplicands(size) if f.has(self._reader.x)))
         if (rate := (-w / root**2).normalize()).has(self._reader.x):
             raise NoPrimitive

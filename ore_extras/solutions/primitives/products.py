@@ -13,11 +13,12 @@ from typing import NamedTuple
 from sage.all import SR, log, polylog
 
 from ...constants.balls import Point
-from ...expressions.nodes import name_of, summands
+from ...expressions.nodes import multiplicands, name_of, rational_in, summands
 from ...fields.elimination import Echelon
 from ...fields.polynomials import flat_parts, flat_ring, nested_fraction
 from ...protocols import Constant, Formula, Nested, NestedFraction
 from ...sequences.closed_forms.nested.limits.shuffles import NamedValue, products_of_weight
+from ...writing.leaves import expanded, factored, power_parts, shortest
 from .by_parts import ByParts, ExponentialFactor, Letter, NoPrimitive, Remainder, gathered
 from .letters import Alphabet, linear_roots
 from .reader import Function, Monomial, Reader
@@ -34,9 +35,10 @@ class Integrated(NamedTuple):
 class Integrator(ByParts[Monomial]):
     """Its names are real at the ``point``, where there is a choice."""
 
-    def __init__(self, reader: Reader, point: Point) -> None:
+    def __init__(self, reader: Reader, point: Point, has_polylogs: bool) -> None:
         super().__init__(reader.ring)
         self._reader, self.alphabet = reader, Alphabet(reader, point)
+        self._has_polylogs = has_polylogs
         self._in_logarithms = cache(self._as_logarithms)
 
     def weight(self, key: Monomial) -> int:
@@ -75,13 +77,16 @@ class Integrator(ByParts[Monomial]):
         for (letter, key), c in remainder.items():
             if name := self.alphabet.names[letter]:
                 scale = reader.write_fraction(c)
-                parts += [(scale * term, key) for term in summands(name())]
+                parts += [(_with_lowered_roots(scale * term), key) for term in summands(name())]
             elif key or not letter.exponential.is_one:
                 raise NoPrimitive
             else:
                 gathered([(letter.fraction.denominator(), letter.fraction * c)], fractions)
         terms = (c.mul(*(reader.leaves[i].formula for i in key)) for c, key in parts)
-        return Integrated(SR.zero().add(*terms), [*fractions.values()])
+        formula = SR.zero().add(*terms)
+        if not all(leaf.weight for leaf in reader.leaves):
+            formula = shortest(formula, expanded(formula))
+        return Integrated(formula, [*fractions.values()])
 
     def _lowered(
         self, remainder: Remainder[Monomial], heaviest: Monomial, is_plain: bool
@@ -153,12 +158,17 @@ class Integrator(ByParts[Monomial]):
             reader.write_fraction(c) * reader.leaves[i].formula for (_, (i,)), c in terms.items()
         )
         if not (rest := formula - SR.zero().add(*parts)).is_trivial_zero():
+            if len(terms) == 1 and name_of(other := formula - rest) == name_of(formula):
+                ratio = (formula.operands()[0] / other.operands()[0]).normalize()
+                rest = log(ratio) if (rational_in(ratio) or 0) > 0 else rest
             terms[self.one, (reader.place(rest, dict),)] = reader.unit
         return terms
 
     def _polylogarithms(self, target: Remainder[Monomial], weight: int) -> Iterator[int]:
         """Those of the input, and those that take 0, 1 and infinity at singular points."""
         reader = self._reader
+        if not self._has_polylogs:
+            raise NoPrimitive
         slopes = [pair for leaf in reader.leaves for pair in leaf.slope.items()]
         fractions = [c for (exponential, _), c in slopes if exponential.is_one]
         fractions += [letter.fraction for letter, _ in target if letter.exponential.is_one]
@@ -190,6 +200,14 @@ class Integrator(ByParts[Monomial]):
                 slope = {(self.one, (below,)): scale}
                 yield (below := reader.place(polylog(order, formula), slope.copy))
                 scale = z.derivative() / z
+
+
+def _with_lowered_roots(term: Formula) -> Formula:
+    """With ``1/sqrt(c)`` for ``sqrt(c)/c``, which Sage leaves if ``c`` is in factors."""
+    for root in multiplicands(term):
+        if (power := power_parts(root)) and power[0].variables() and rational_in(2 * power[1]) == 1:
+            term = shortest(term, factored(term / root * power[0]) / root)
+    return term
 
 
 def _cross_ratios(points: list[Constant], x: NestedFraction, weight: int) -> list[NestedFraction]:

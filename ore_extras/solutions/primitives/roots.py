@@ -53,40 +53,38 @@ class RootPart(NamedTuple):
         summand = residue * kernel(z, self.argument)
         return self.scale * function_root_sum(summand, z, write(prime).subs({x: z}))
 
-    def _roots(self) -> list[Formula] | None:
+    def _roots(self) -> tuple[Formula, list[Formula] | None]:
+        """A common factor, and the rest of each."""
         prime = self.fraction.denominator().monic()
         coefficients, n = [*map(self.reader.constants.write, prime)], prime.degree()
         if prime.number_of_terms() == 2:
             sign, size = self.alphabet.positive(coefficients[0])
-            return [_root(size, n) * exp(I * pi * (2 * j + int(sign > 0)) / n) for j in range(n)]
+            return _root(size, n), [exp(I * pi * (2 * j + int(sign > 0)) / n) for j in range(n)]
         if (roots := polar_roots(prime)) is None and has_short_roots(coefficients):
-            return _biquadratic_roots(coefficients, self.alphabet) or root_formulas(coefficients)
-        return roots
+            roots = _biquadratic_roots(coefficients, self.alphabet) or root_formulas(coefficients)
+        return SR.one(), roots
 
     def in_short_radicals(self) -> Formula | None:
         """By real logarithms and arctangents, if the roots have short real and imaginary parts."""
-        if (roots := self._roots()) is None:
-            return None
+        radius, roots = self._roots()
         x, positive, total = self.reader.x, self.alphabet.positive, SR.zero()
-        residue = [*map(self.reader.constants.write, self._residue())]
-        for root in roots:
-            value = SR.zero().add(*(c * root**i for i, c in enumerate(residue)))
-            place, weight = parts_of(root), parts_of(expanded(value))
-            if place is None or weight is None:
+        residue = [self.reader.constants.write(c) * radius**i for i, c in enumerate(self._residue())]
+        for root in roots or ():
+            place = parts_of(root)
+            if place is None or any(map(is_opaque, place := (_short(place[0]), _short(place[1])))):
                 return None
-            u, v, a, b = parts = [*map(_short, (*place, *weight))]
-            if any(map(is_opaque, parts)):
-                return None
+            (u, v), a, b = place, SR.zero(), SR.zero()
+            for c in reversed(residue):
+                a, b = expanded(a * u - b * v + c), expanded(a * v + b * u)
+            a, b = (shortest(part, _short(part)) for part in (a, b))
             if v.is_trivial_zero():
-                total += (a + I * b) * log(positive(x - u)[1])
+                total += a * log(positive(x - radius * u)[1])
                 continue
-            # The imaginary terms of conjugate roots cancel.
-            (sign, v), size = positive(v), log(x**2 - 2 * u * x + _short(u**2 + v**2)) / 2
-            angle = sign * arctan(_short((x - u) / v))
-            total += sum(
-                (expanded(c * f) for c in (a, I * b) for f in (size, I * angle)), SR.zero()
-            )
-        return self._at_argument(total)
+            # The terms a*angle and b*size of the two roots u + I*v and u - I*v cancel.
+            sign, height = positive(radius * v)
+            size = log(x**2 - 2 * radius * u * x + radius**2 * _short(u**2 + v**2)) / 2
+            total += a * size - sign * b * arctan(_short((x - radius * u) / height))
+        return self._at_argument(total) if roots else None
 
 
 def _root(formula: Formula, degree: int) -> Formula:

@@ -10,7 +10,7 @@ from sage.all import QQ, SR, log
 from ...constants.balls import Point, enclosure, sample_points
 from ...constants.keys import key_of
 from ...errors import OreExtrasError
-from ...expressions.nodes import is_sum, multiplicands, name_of, names_in, summands
+from ...expressions.nodes import is_sum, multiplicands, name_of, names_in
 from ...fields.numbers import unused_name
 from ...functions.lookup import behaviour_of
 from ...protocols import Formula
@@ -51,16 +51,14 @@ def primitive(formula: Formula, x: Formula) -> Formula | None:
     return None
 
 
-def find_primitive(formula: Formula, x: Formula, point: Point) -> Primitive:
+def find_primitive(formula: Formula, x: Formula, point: Point, has_polylogs: bool = True) -> Primitive:
     """Real at the point, where there is a choice. Its parts have no short radicals."""
     scale = SR.one().mul(*(f for f in multiplicands(formula) if not f.has(x)))
     inner = with_plain_roots(SR.one().mul(*(f for f in multiplicands(formula) if f.has(x))))
-    for total, parts in _drafts(inner, x, point, MOST_SUBSTITUTIONS):
+    for total, parts in _Search(x, point, has_polylogs).drafts(inner):
         slopes = (part.slope(x) for part in parts)
         if not _is_zero(derivative(total, x).add(-inner, *slopes), x):
             continue
-        if has_imaginary(total) and not has_imaginary(inner):
-            total = shortest(*real_forms(total) or [total])
         named = [part.in_short_radicals() for part in parts]
         rest = [p._replace(scale=scale * p.scale) for p, f in zip(parts, named) if f is None]
         return Primitive(scale * total.add(*(f for f in named if f is not None)), rest)
@@ -98,55 +96,59 @@ def _with_logarithms(formula: Formula, x: Formula) -> Formula:
     return replaced(formula, rule)
 
 
-def _drafts(formula: Formula, x: Formula, point: Point, depth: int) -> Iterator[Primitive]:
-    """Those without complex numbers or further roots come first."""
-    t = SR.symbol(unused_name("t", {*names_in(formula), *point}))
-    direct = partial(_integrated, formula, x, point)
-    attempts = [partial(direct, [])]
-    attempts += [
-        partial(_changed, c, formula, x, t, point, depth) for c in changes(formula, x, t) if depth
-    ]
-    if (other := _with_logarithms(formula, x)) is not formula:
-        attempts.append(partial(with_roots, partial(_integrated, other, x, point)))
-    for attempt in attempts:
-        try:
-            yield attempt()
-        except MissingRoot:
-            attempts.append(partial(with_roots, direct))
-        except UnknownFunction:
-            if (found := antiderivative_of(formula, x, t)) is not None:
-                yield Primitive(found, [])
-            return
-        except NoPrimitive:
-            continue
-    if any(is_sum(f) and not is_rational(f, x) for f in multiplicands(formula)):
-        terms = summands(formula if is_sum(formula) else expanded(formula))
-        with suppress(NoPrimitive):
-            pieces = [_first(term, x, point, depth) for term in terms if len(terms) > 1]
-            if pieces:
+class _Search(NamedTuple):
+    """In the variable ``x``, with at most ``depth`` changes of it."""
+
+    x: Formula
+    point: Point
+    has_polylogs: bool
+    depth: int = MOST_SUBSTITUTIONS
+
+    def drafts(self, formula: Formula) -> Iterator[Primitive]:
+        """Those without complex numbers or further roots come first."""
+        x, t = self.x, SR.symbol(unused_name("t", {*names_in(formula), *self.point}))
+        direct = partial(self._integrated, formula)
+        attempts: list[Callable[[], Primitive]] = [partial(direct, [])]
+        for change in changes(formula, x, t) if self.depth else ():
+            attempts.insert(0 if change.is_first else len(attempts), partial(self._changed, change, formula, t))
+        if self.has_polylogs and (other := _with_logarithms(formula, x)) is not formula:
+            attempts.append(partial(with_roots, partial(self._integrated, other)))
+        for attempt in attempts:
+            try:
+                yield attempt()
+            except MissingRoot:
+                attempts.append(partial(with_roots, direct))
+            except UnknownFunction:
+                if (found := antiderivative_of(formula, x, t)) is not None:
+                    yield Primitive(found, [])
+                return
+            except NoPrimitive:
+                continue
+        is_mixed = any(is_sum(f) and not is_rational(f, x) for f in multiplicands(formula))
+        if is_mixed and is_sum(whole := formula if is_sum(formula) else expanded(formula)):
+            with suppress(NoPrimitive):
+                pieces = [*map(self._first, whole.operands())]
                 total = SR.zero().add(*(piece.formula for piece in pieces))
                 yield Primitive(total, [part for piece in pieces for part in piece.parts])
 
+    def _first(self, formula: Formula) -> Primitive:
+        if (found := next(self.drafts(formula), None)) is None:
+            raise NoPrimitive
+        return found
 
-def _first(formula: Formula, x: Formula, point: Point, depth: int) -> Primitive:
-    if (found := next(_drafts(formula, x, point, depth), None)) is None:
-        raise NoPrimitive
-    return found
+    def _integrated(self, formula: Formula, roots: list[Formula]) -> Primitive:
+        reader = Reader(formula, self.x, roots)
+        integrator = Integrator(reader, self.point, self.has_polylogs)
+        total, fractions = integrator.integrate()
+        if has_imaginary(total) and not has_imaginary(formula):
+            total = shortest(*real_forms(total) or [total])
+        parts = [RootPart(f, reader, integrator.alphabet, self.x, SR.one()) for f in fractions]
+        return Primitive(total, parts)
 
-
-def _integrated(formula: Formula, x: Formula, point: Point, roots: list[Formula]) -> Primitive:
-    integrator = Integrator(reader := Reader(formula, x, roots), point)
-    total, fractions = integrator.integrate()
-    return Primitive(
-        total, [RootPart(f, reader, integrator.alphabet, x, SR.one()) for f in fractions]
-    )
-
-
-def _changed(
-    change: Change, formula: Formula, x: Formula, t: Formula, point: Point, depth: int
-) -> Primitive:
-    place = enclosure(change.new, SPELLING_BITS, point)
-    point = {**point, str(t): 0 if place is None else place}
-    total, parts = _first(with_plain_roots(change.integrand(formula, x, t)), t, point, depth - 1)
-    undone = [part._replace(argument=change.undone(part.argument, t)) for part in parts]
-    return Primitive(change.undone(total, t), undone)
+    def _changed(self, change: Change, formula: Formula, t: Formula) -> Primitive:
+        place = enclosure(change.new, SPELLING_BITS, self.point)
+        point = {**self.point, str(t): 0 if place is None else place}
+        inner = self._replace(x=t, point=point, depth=self.depth - 1)
+        total, parts = inner._first(with_plain_roots(change.integrand(formula, self.x, t)))
+        undone = [part._replace(argument=change.undone(part.argument, t)) for part in parts]
+        return Primitive(change.undone(total, t), undone)

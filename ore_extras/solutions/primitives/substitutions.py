@@ -23,12 +23,17 @@ _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 
 
 class Change(NamedTuple):
-    """The ``old`` variable in terms of the ``new``, and the reverse. The rules come before these."""
+    """
+    The ``old`` variable in terms of the ``new``, and the reverse. The rules come before these.
+
+    One that ``is_first`` gives a shorter answer than the integrand as it is.
+    """
 
     old: Formula
     new: Formula
     forward: _Rule
     backward: _Rule
+    is_first: bool = False
 
     def integrand(self, formula: Formula, x: Formula, t: Formula) -> Formula:
         return _moved(formula, self.forward, x, self.old) * factored(self.old.derivative(t))
@@ -91,12 +96,20 @@ def _radical(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
     below = factored(other.subs({x: old}))
 
     def forward(node: Formula) -> Formula | None:
+        if other.is_numeric() and node.is_trivially_equal(log(base)):
+            return n * log(t)
         e = _exponent_on(node, base)
         if e is not None and rational_in(e) is not None:
             return t ** (n * e) * below**e
         return None if (e := _exponent_on(node, other)) is None or e.has(x) else below**e
 
-    return Change(old, base ** ~QQ(n) / other ** ~QQ(n), forward, lambda _: None)
+    def backward(node: Formula) -> Formula | None:
+        return log(base) / n if other.is_numeric() and node.is_trivially_equal(log(t)) else None
+
+    # The reader would take such a divisor to its norm, which has further zeros.
+    divisors = (p for p, count in map(whole_power, nodes) if count < 0)
+    is_first = any(is_sum(p) and not is_rational(p, x) for p in divisors)
+    return Change(old, base ** ~QQ(n) / other ** ~QQ(n), forward, backward, is_first)
 
 
 def _power(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
@@ -117,7 +130,9 @@ def _power(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
             return t ** (e / k)
         return log(t) / k if node.is_trivially_equal(log(x)) else None
 
-    return Change(t ** ~QQ(k), x**k, forward, backward)
+    change = Change(t ** ~QQ(k), x**k, forward, backward)
+    is_first = is_rational(nodes[-1], x) and is_rational(change.integrand(nodes[-1], x, t), t)
+    return change._replace(is_first=is_first and any(p.degree(x) > 2 for p in sums))
 
 
 def _angle(nodes: list[Formula], x: Formula, names: list[str]) -> tuple[Formula, Formula] | None:

@@ -17,8 +17,12 @@ from .premises import Premises
 from .stretches import Stretch
 
 
-def by_antiderivative(integral: Integral, evaluate: Evaluate) -> Answer | None:
-    """The antiderivative is proved analytic inside the range, or on each side of 0."""
+def by_antiderivative(integral: Integral, evaluate: Evaluate, has_polylogs: bool = False) -> Answer | None:
+    """
+    The antiderivative is proved analytic inside the range, or on each side of 0.
+
+    By default it has no new polylogarithms, whose values the iterated integrals write better.
+    """
     f, x, lower, upper = integral.integrand, integral.variable, integral.lower, integral.upper
     with suppress(NoPrimitive, UndecidedSign):
         premises = Premises(integral)
@@ -27,19 +31,19 @@ def by_antiderivative(integral: Integral, evaluate: Evaluate) -> Answer | None:
             if any(not end.is_infinity() and premises.sign(end) != s for end, s in ((lower, -1), (upper, 1))):
                 raise UndecidedSign
             halves = (Stretch(premises, x, *ends) for ends in ((lower, SR.zero()), (SR.zero(), upper)))
-            return SR.zero().add(*(_increase(f, half) for half in halves))
+            return SR.zero().add(*(_increase(f, half, has_polylogs) for half in halves))
 
         try:
-            value = premises.least_demanding(partial(_increase, f, Stretch(premises, x, lower, upper)))
+            value = premises.least_demanding(partial(_increase, f, Stretch(premises, x, lower, upper), has_polylogs))
         except UndecidedSign:
             value = by_halves()
         return premises.answer(value)
     return None
 
 
-def _increase(f: Formula, stretch: Stretch) -> Formula:
+def _increase(f: Formula, stretch: Stretch, has_polylogs: bool) -> Formula:
     x, premises = stretch.x, stretch.premises
-    formula, parts = find_primitive(f, x, stretch.point)
+    formula, parts = find_primitive(f, x, stretch.point, has_polylogs)
     stretch.check_analytic(formula)
     value = stretch.limit(formula, 1) - stretch.limit(formula, 0)
     value += SR.zero().add(*(_over_roots(part, stretch) for part in parts))

@@ -24,10 +24,11 @@ from ....solutions.primitives.letters import square_root
 from ....solutions.primitives.reader import Reader, is_rational, nodes_with, replaced
 from ....solutions.primitives.search import with_roots
 from ....solutions.primitives.substitutions import radicals_among
-from ....writing.leaves import factored, power_parts, whole_power
+from ....writing.leaves import expanded, factored, power_parts, whole_power
 from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
 from .thresholds import HIGHEST_RADICAL, MOST_SCALES
+from .antiderivative import by_antiderivative
 from .hyperlogarithms import Hyperlogarithms
 from .premises import Premises
 from .stretches import Stretch
@@ -48,8 +49,14 @@ def by_iterated_integrals(integral: Integral, evaluate: Evaluate) -> Answer | No
         unit = Stretch(premises, t, SR.zero(), SR.one())
         for chart in _charts(integral.lower, integral.upper, _scales(nodes, x, premises), unit):
             with suppress(UndecidedSign):
-                return premises.answer(premises.least_demanding(partial(_value, f, x, chart, unit)))
-    return None
+                return premises.least_demanding(partial(_answer, f, x, chart, unit))
+    found = by_antiderivative(integral, evaluate, has_polylogs=True)
+    return found if found and _is_plain(found[0], f) else None
+
+
+def _is_plain(value: Formula, f: Formula) -> bool:
+    """Complex polylogarithms of parameters often hide a short formula, which other methods find."""
+    return not (value.variables() and has_imaginary(value)) or has_imaginary(f)
 
 
 def _is_iterated(node: Formula) -> bool:
@@ -93,7 +100,7 @@ def _charts(lower: Formula, upper: Formula, scales: list[Formula], unit: Stretch
             yield [lower + 2 * c * s / (1 - s**2)]
 
 
-def _value(f: Formula, x: Formula, chart: list[Formula], unit: Stretch) -> Formula:
+def _answer(f: Formula, x: Formula, chart: list[Formula], unit: Stretch) -> Answer:
     t = unit.x
     degree = lcm([n for _, n in radicals_among([*nodes_with(f, x)], x)])
     if degree > HIGHEST_RADICAL:
@@ -109,9 +116,12 @@ def _value(f: Formula, x: Formula, chart: list[Formula], unit: Stretch) -> Formu
         return Hyperlogarithms(Reader(SR.zero().add(*pieces), t, roots, spell), unit).value()
 
     try:
-        return with_roots(attempt)
+        value = with_roots(attempt)
     except (NoPrimitive, UnsupportedError):
         raise UndecidedSign from None
+    if not _is_plain(value := expanded(value), f):
+        raise UndecidedSign
+    return unit.premises.answer(value)
 
 
 def _pulled_back(f: Formula, x: Formula, image: Formula, unit: Stretch) -> Formula:

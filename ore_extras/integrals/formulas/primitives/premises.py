@@ -9,7 +9,7 @@ from contextlib import suppress
 from copy import copy
 from typing import TypeVar
 
-from sage.all import SR, I
+from sage.all import SR, I, log, pi
 
 from ....constants.balls import Point, enclosure
 from ....constants.thresholds import PRECISIONS
@@ -21,7 +21,7 @@ from ....series.signs import Signs, UndecidedSign
 from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.real_values import with_real_values
 from ....writing import tidy
-from ....writing.leaves import factored, whole_power
+from ....writing.leaves import factored, power_parts, whole_power, with_leaves
 from ...integral import Answer, Integral
 
 _Result = TypeVar("_Result")
@@ -118,8 +118,21 @@ class Premises(Signs):
         result, self.known, self.conditions = min(outcomes, key=lambda outcome: len(outcome[2]))
         return result
 
+    def _by_signs(self, leaf: Formula) -> Formula:
+        """Without logarithms of negative numbers, or roots of squares."""
+        if not leaf.variables():
+            return leaf
+        if name_of(leaf) == "log":
+            z = with_leaves(leaf.operands()[0], self._by_signs)
+            return log(-z) + I * pi if self.known.sign(z) == (-1, True) else log(z)
+        if power := power_parts(leaf):
+            base, count = whole_power(power[0])
+            if count == 2 and (found := self.known.sign(base)) and found.sign:
+                return (found.sign * base) ** (2 * power[1])
+        return leaf
+
     def answer(self, value: Formula) -> Answer:
-        value = with_real_values(value, [])
+        value = with_real_values(with_leaves(value, self._by_signs), [])
         value = tidy(value if value.variables() else with_joined_inverses(value))
         self.exclude_poles(value)
         return value, tuple(self.conditions)

@@ -11,13 +11,14 @@ from ....constants.keys import key_of
 from ....constants.principal import principal_power
 from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
+from ....errors import UnsupportedError
 from ....expressions.nodes import as_power, is_product, is_sum, multiplicands, name_of, rational_in, summands
 from ....functions.behaviour import NEGATIVE_AXIS
 from ....functions.lookup import behaviour_of
 from ....protocols import Formula
 from ....series.estimates import finite
 from ....series.one_sided_limits import Approach, limit_at
-from ....series.signs import UndecidedSign, is_polynomial
+from ....series.signs import Signs, UndecidedSign, is_polynomial
 from ....series.singular_points import Obstacle, obstacles_in
 from ....solutions.primitives.reader import is_rational, nodes_with
 from ....writing.leaves import expanded, factored, power_parts, whole_power
@@ -59,7 +60,7 @@ class Stretch:
         x = self.x
         if any(name_of(node) in ("tan", "tanh", "abs") for node in nodes_with(formula, x)):
             raise UndecidedSign  # their behaviour does not show their singular points
-        obstacles = {(key_of(o.argument), id(o.cut)): o for o in obstacles_in(formula, x, self.premises)}
+        obstacles = {(key_of(o.argument), id(o.cut)): o for o in obstacles_in(formula, x, Signs())}
         for obstacle in reversed(obstacles.values()):
             self._check_clear(obstacle)
 
@@ -198,7 +199,10 @@ class Stretch:
         if rest.is_trivial_zero():
             return total
         direction = 2 * side - 1 if end.is_infinity() else 1 - 2 * side
-        return total + limit_at(rest, self.x, Approach(end, SR(direction)), self.premises)
+        try:
+            return total + limit_at(rest, self.x, Approach(end, SR(direction)), self.premises)
+        except UnsupportedError:
+            raise UndecidedSign from None
 
     def _value(self, formula: Formula, end: Formula) -> Formula:
         """Where it is evidently continuous."""
