@@ -17,6 +17,8 @@ from ..expressions.nodes import name_of
 from ..fields.factored import Factored
 from ..protocols import Formula, FormulaLike
 from ..reading.meromorphic.reader import Reading, read_function
+from ..sequences.closed_forms.function_root_sums import FunctionRootSum
+from ..sequences.closed_forms.root_sums import root_sum
 from ..writing.leaves import leaves_of, with_leaves
 
 
@@ -42,7 +44,7 @@ def is_solution(
 
 def vanishes(formula: Formula, name: str) -> bool:
     """Whether a function of this variable is proved to be zero."""
-    if (plain := Masked(formula).formula).is_trivial_zero():
+    if (plain := with_leaves(Masked(formula).formula, _summed)).is_trivial_zero():
         return True
     with suppress(OreExtrasError):
         reading = read_function(plain, [Derivation.named(name)])
@@ -51,6 +53,15 @@ def vanishes(formula: Formula, name: str) -> bool:
     with suppress(OreExtrasError):
         return zero_test(plain) is True
     return False
+
+
+def _summed(leaf: Formula) -> Formula:
+    """The derivative of a sum of logarithms over roots stays held, but is a rational function."""
+    head = leaf.operator()
+    with suppress(OreExtrasError):
+        if isinstance(head, FunctionRootSum):
+            return root_sum(*head._parts(*leaf.operands()))
+    return leaf
 
 
 def has_integral(formula: Formula) -> bool:

@@ -17,7 +17,7 @@ from ..writing import tidy
 from ..writing.leaves import expanded, factored, length, power_parts, shortest, with_leaves
 from ..writing.waves import has_imaginary
 from .checking import Masked
-from .thresholds import MOST_SCALES
+from .thresholds import JOINED_LENGTH, MOST_SCALES
 
 # The pairs of a constant and a function, by the key of the function.
 LinearForm = dict[Hashable, tuple[Formula, Formula]]
@@ -80,12 +80,20 @@ def exponential(exponent: Formula, x: Formula) -> Formula:
     """With powers for the logarithms. The negative of the exponent gives exactly the reciprocal."""
     powers, rest = [], SR.zero()
     for c, function in linear_form(exponent, str(x)).values():
-        c = shortest(expanded(c), c)
         if name_of(function) == "log" and function.operands()[0].is_polynomial(x):
-            powers.append(function.operands()[0] ** c)
+            powers.append(function.operands()[0] ** shortest(expanded(c), c))
         else:
             rest += c * function
-    return exp(rest).mul(*powers)
+    return exp(collected(rest, x)).mul(*powers)
+
+
+def collected(formula: Formula, x: Formula) -> Formula:
+    """With one term for each function, or else as one fraction if that is much shorter."""
+    pairs = linear_form(formula, str(x)).values()
+    total = SR.zero().add(*(shortest(expanded(c), c) * f for c, f in pairs))
+    if len(pairs) > 1 and length(joined := factored(total)) < length(total) * JOINED_LENGTH:
+        return joined
+    return total
 
 
 def simplified(formula: Formula, x: Formula) -> Formula:

@@ -6,3 +6,7 @@ HIGHEST_CHECKED_DEGREE = 2
 MOST_SCALES = 4
 # The right side of a recurrence is read from the first of these indices that lies past its poles.
 STARTS_OF_A_RIGHT_SIDE = (0, 1, 2, 4, 16, 128, 1024)
+# Up to this order of the equation times that of its right side, an ansatz may couple its functions.
+LARGEST_COUPLED_ANSATZ = 9
+# An exponent is written as one fraction if that takes less than this share of its length.
+JOINED_LENGTH = 0.7

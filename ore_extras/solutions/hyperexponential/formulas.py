@@ -17,12 +17,14 @@ from ...fields.extensions import Extension, factor_over
 from ...protocols import Formula, Nested, NestedFraction, Number
 from ...writing.constants import Writer
 from ...writing.leaves import expanded, factored, shortest
-from ..combinations import exponential, linear_form
+from ..combinations import collected, exponential
 from ..primitives import primitive
+from ...fields.numbers import unused_name
+from ...fields.polynomials import parameter_names
+from ...sequences.closed_forms.root_sums import root_sum
+from .conjugates import looks_positive, written_roots
 from .families import ExponentialFamily, coordinates, over_constants, quotient
 
-# The real and imaginary parts of the powers of a generator.
-_Parts = tuple[list[Formula], list[Formula]]
 
 
 def term_formula(family: ExponentialFamily, polynomial: Nested, writer: Writer) -> Formula:
@@ -50,8 +52,10 @@ def family_formulas(
         for f in factors
     ]
     plain = Writer(Extension.trivial(extension.base, "z"), SR.zero(), constants)
+    if (roots := written_roots(extension, plain)) is None:
+        return _root_sums(family, fractions, constants, sign)
     formulas, integrals = [], list[Formula]()
-    for conjugate in _conjugates(extension, plain):
+    for conjugate in roots:
         if isinstance(conjugate, Writer):
             h = exponential(sign * _integral(family.top, family.bottom, conjugate), x)
             formulas += [_fraction(*f, conjugate) * h for f in fractions]
@@ -61,7 +65,7 @@ def family_formulas(
             for s in _components(extension, family.top, family.bottom)
         ]
         size, angle = (_dot(part, integrals) for part in conjugate)
-        h, angle = exponential(sign * size, x), _collected(angle, x)
+        h, angle = exponential(sign * size, x), collected(angle, x)
         cosine, sine = cos(angle), sign * sin(angle)
         for fraction in fractions:
             parts = [
@@ -76,12 +80,6 @@ def family_formulas(
     return formulas
 
 
-def _collected(formula: Formula, x: Formula) -> Formula:
-    return SR.zero().add(
-        *(shortest(expanded(c), c) * f for c, f in linear_form(formula, str(x)).values())
-    )
-
-
 def _dot(weights: Sequence[Formula], formulas: Sequence[Formula]) -> Formula:
     return SR.zero().add(*(c * f for c, f in zip(weights, formulas)))
 
@@ -91,58 +89,22 @@ def _components(extension: Extension, top: Nested, bottom: Nested) -> list[Neste
     return [quotient(part, bottom) for part in coordinates(extension, top)]
 
 
-def _conjugates(extension: Extension, plain: Writer) -> Iterator[Writer | _Parts]:
-    """A writer for each, but one entry for each pair of complex conjugates of a real polynomial."""
-    minimal = extension.minimal
-    if extension.degree == 2:
-        square = plain.constant(minimal[0] - minimal[1] ** 2 / 4)
-        if _looks_positive(square):
-            root, *_ = root_formulas([-square, SR.zero(), SR.one()]) or []
-            yield [SR.one(), plain.constant(-minimal[1] / 2)], [SR.zero(), root]
-            return
-    writers = Writer.conjugates(extension, plain.constants)
-    numbers = (as_algebraic(plain.constant(c)) for c in minimal.list())
-    if extension.degree <= 2 or any(c is None or c.imag() for c in numbers):
-        yield from writers
-        return
-    roots = [(w, QQbar(w.constant(extension.generator)).imag()) for w in writers]
-    yield from (w for w, height in roots if not height)
-    yield from (_parts(w) for w, height in roots if height > 0)
-
-
-def _looks_positive(constant: Formula) -> bool:
-    """Either answer gives solutions: this only chooses between cosines and exponentials."""
-    if (ball := None if constant.variables() else enclosure(constant, FINE_PRECISION)) is not None:
-        return bool(ball.real() > 0 and ball.imag().contains_zero())
-    if constant.is_positive() or constant.is_negative():
-        return bool(constant.is_positive())
-    terms = [t for part in constant.numerator_denominator(False) for t in summands(expanded(part))]
-    return len({str(term).startswith("-") for term in terms}) == 1
-
-
-def _parts(writer: Writer) -> _Parts:
-    extension = writer.extension
-    powers = (writer.constant(extension.generator**j) for j in range(extension.degree))
-    real, imaginary = zip(*map(_split, powers))
-    return [*real], [*imaginary]
-
-
-def _split(z: Formula) -> tuple[Formula, Formula]:
-    """Sage's own parts of an algebraic number, unless they are long or on another branch."""
-    number, parts = QQbar(z), list[Formula]()
-    for value, own in ((number.real(), z.real_part()), (number.imag(), z.imag_part())):
-        spellings = [] if re.search("abs|arctan|_part", str(own)) else [own]
-        if not z.is_numeric() and not (spellings and _is_near(own, value)):
-            minimal = [*map(SR, value.minpoly().list())]
-            spellings = (has_short_roots(minimal) and root_formulas(minimal)) or []
-            spellings = [f for f in spellings if _is_near(f, value)]
-        parts.append(spellings[0] if len(spellings) == 1 else SR(QQbar(value)))
-    return parts[0], parts[1]
-
-
-def _is_near(formula: Formula, value: Number) -> bool:
-    ball = enclosure(formula, FINE_PRECISION)
-    return ball is not None and bool(ball.overlaps(ball.parent()(value)))
+def _root_sums(
+    family: ExponentialFamily, fractions: list[tuple[Nested, Nested]], constants: Constants, sign: int
+) -> list[Formula]:
+    """The traces of the multiples by the powers of a root, or for the sign -1 by their dual basis."""
+    extension, x = family.extension, SR.symbol(family.top.variable_name())
+    minimal, root = extension.minimal, extension.generator
+    taken = {str(x), *constants.variables_of(parameter_names(extension.base))}
+    writer = Writer(extension, z := SR.symbol(unused_name("z", taken)), constants)
+    h = exponential(sign * _integral(family.top, family.bottom, writer), x)
+    weights = [root**k for k in range(extension.degree)]
+    if sign < 0:
+        own = extension.include_polynomial(minimal)
+        weights = (own // (own.parent().gen() - root) / own.derivative()(root)).list()
+    polynomial = SR.zero().add(*(QQ(c) * z**i for i, c in enumerate(minimal.list())))
+    terms = (_fraction(top * c, bottom, writer) * h for top, bottom in fractions for c in weights)
+    return [root_sum(term, z, polynomial) for term in terms]
 
 
 def _polynomial(polynomial: Nested, writer: Writer) -> Formula:
@@ -180,11 +142,11 @@ def _base(prime: Nested, writer: Writer) -> Nested:
 def _logarithms(top: Nested, residue: Nested, prime: Nested, writer: Writer) -> Formula:
     """The integral of ``top/prime``, whose residues at the roots differ."""
     x = SR.symbol(prime.variable_name())
-    with suppress(OreExtrasError):
-        if (
-            found := primitive(_polynomial(top, writer) / _polynomial(prime, writer), x)
-        ) is not None:
-            return found
+    # Two real roots give powers, where the integral would have an inverse hyperbolic function.
+    if prime.degree() > 2 or looks_positive(writer.constant(4 * prime[0] - prime[1] ** 2)):
+        with suppress(OreExtrasError):
+            if (found := primitive(_fraction(top, prime, writer), x)) is not None:
+                return found
     if (roots := writer.roots(prime)) is None:
         raise UnsupportedError(f"no formula is known for the roots of {brief(prime)}")
     return SR.zero().add(*(writer.polynomial(residue, z) * log(x - z) for z in roots))

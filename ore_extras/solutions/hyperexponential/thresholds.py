@@ -10,3 +10,5 @@ HIGHEST_SIEVED_DEGREE = 400
 SPARE_SIEVED_TERMS = 3
 # So many primes are asked whether a singular factor stays irreducible over small extensions.
 PRIMES_FOR_IRREDUCIBILITY = 20
+# Roots without radicals are split into real and imaginary parts up to this degree, which that squares.
+HIGHEST_SPLIT_DEGREE = 4

@@ -1,0 +1,95 @@
+"""How the roots of a polynomial are written, so that a real equation gets real solutions."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sage.all import QQ, SR, QQbar, cos, pi, sin
+
+from ...constants.atoms import as_algebraic
+from ...constants.balls import enclosure
+from ...constants.radicals import has_short_roots, root_formulas
+from ...constants.thresholds import FINE_PRECISION
+from ...expressions.nodes import multiplicands, summands
+from ...fields.extensions import Extension
+from ...protocols import Ball, Formula
+from ...writing.constants import Writer
+from ...writing.leaves import expanded, whole_power
+from .thresholds import HIGHEST_SPLIT_DEGREE
+
+
+class ConjugatePair(NamedTuple):
+    """The powers of two roots are ``real[j] + I*imaginary[j]`` and ``real[j] - I*imaginary[j]``."""
+
+    real: list[Formula]
+    imaginary: list[Formula]
+
+
+def written_roots(extension: Extension, plain: Writer) -> list[Writer | ConjugatePair] | None:
+    """``None`` where a sum over all the roots serves better. ``plain`` writes the base."""
+    minimal, degree = extension.minimal, extension.degree
+    if degree == 2 and looks_positive(square := plain.constant(minimal[0] - minimal[1] ** 2 / 4)):
+        height, *_ = root_formulas([-square, SR.zero(), SR.one()]) or []
+        return [ConjugatePair([SR.one(), plain.constant(-minimal[1] / 2)], [SR.zero(), height])]
+    if degree > 2 and minimal.number_of_terms() == 2:
+        return [*_polar(extension, plain)]
+    writers = Writer.conjugates(extension, plain.constants)
+    numbers = (as_algebraic(plain.constant(c)) for c in minimal.list())
+    if degree <= 2 or any(c is None or c.imag() for c in numbers):
+        return [*writers]
+    roots = [w.constant(extension.generator) for w in writers]
+    if degree > HIGHEST_SPLIT_DEGREE and roots[0].is_numeric():
+        return None if all(c in QQ for c in minimal.list()) else [*writers]
+    balls = (enclosure(root, FINE_PRECISION) for root in roots)
+    signs = [0 if b is None else int(b.imag() > 0) - int(b.imag() < 0) for b in balls]
+    if sum(signs):
+        return [*writers]
+    pairs = [_pair(w) for w, sign in zip(writers, signs) if sign > 0]
+    return [*(w for w, sign in zip(writers, signs) if not sign), *pairs]
+
+
+def looks_positive(constant: Formula) -> bool:
+    """Either answer gives solutions: this only chooses between cosines and exponentials."""
+    if (ball := None if constant.variables() else enclosure(constant, FINE_PRECISION)) is not None:
+        return bool(ball.real() > 0 and ball.imag().contains_zero())
+    if constant.is_positive() or (-constant).is_positive():
+        return bool(constant.is_positive())
+    terms = [t for part in constant.numerator_denominator(False) for t in summands(expanded(part))]
+    return len({str(term).startswith("-") for term in terms}) == 1
+
+
+def _polar(extension: Extension, plain: Writer) -> Iterator[Writer | ConjugatePair]:
+    """For ``z^d = c``. Any one root of ``c`` or of ``-c`` serves as their size."""
+    degree, power = extension.degree, plain.constant(-extension.minimal[0])
+    is_negative = looks_positive(-power)
+    factors = map(whole_power, multiplicands(-power if is_negative else power))
+    size = SR.one().mul(*(base ** QQ((e, degree)) for base, e in factors))
+    for k in range(is_negative, degree + 1, 2):
+        if k % degree == 0:
+            yield Writer(extension, -size if k else size, plain.constants)
+        else:
+            angles = [pi * QQ((j * k, degree)) for j in range(degree)]
+            yield ConjugatePair(*([size**j * f(t) for j, t in enumerate(angles)] for f in (cos, sin)))
+
+
+def _pair(writer: Writer) -> ConjugatePair:
+    extension = writer.extension
+    powers = [writer.constant(extension.generator**j) for j in range(extension.degree)]
+    return ConjugatePair(*([_part(z, name) for z in powers] for name in ("real", "imag")))
+
+
+def _part(z: Formula, name: str) -> Formula:
+    """Sage's own, unless that is long or on another branch."""
+    own, ball = getattr(z, f"{name}_part")(), getattr(enclosure(z, FINE_PRECISION), name)()
+    if not re.search("abs|arctan|_part", str(own)) and _is_near(own, ball):
+        return own
+    value = QQbar(getattr(QQbar(z), name)())
+    minimal = [*map(SR, value.minpoly().list())]
+    roots = (has_short_roots(minimal) and root_formulas(minimal)) or []
+    near = [root for root in roots if _is_near(root, ball)]
+    return near[0] if len(near) == 1 else SR(value)
+
+
+def _is_near(formula: Formula, value: Ball) -> bool:
+    ball = enclosure(formula, FINE_PRECISION)
+    return ball is not None and bool(ball.overlaps(ball.parent()(value)))
