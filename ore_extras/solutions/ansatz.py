@@ -54,7 +54,9 @@ class _ModuleAnsatz:
         return nested_fraction(c.top(), c.bottom(), self._ring) if c else zero
 
     def _factored(self, value: object) -> Factored:
-        top, bottom = (by_names(self._flat, p) for p in flat_parts(self._ring.fraction_field()(value)))
+        top, bottom = (
+            by_names(self._flat, p) for p in flat_parts(self._ring.fraction_field()(value))
+        )
         return Factored(top) / Factored.factored(bottom)
 
     def _image(self, y: Vector) -> Vector:

@@ -69,7 +69,9 @@ def _polar(extension: Extension, plain: Writer) -> Iterator[Writer | ConjugatePa
             yield Writer(extension, -size if k else size, plain.constants)
         else:
             angles = [pi * QQ((j * k, degree)) for j in range(degree)]
-            yield ConjugatePair(*([size**j * f(t) for j, t in enumerate(angles)] for f in (cos, sin)))
+            yield ConjugatePair(
+                *([size**j * f(t) for j, t in enumerate(angles)] for f in (cos, sin))
+            )
 
 
 def _pair(writer: Writer) -> ConjugatePair:
@@ -81,7 +83,7 @@ def _pair(writer: Writer) -> ConjugatePair:
 def _part(z: Formula, name: str) -> Formula:
     """Sage's own, unless that is long or on another branch."""
     own, ball = getattr(z, f"{name}_part")(), getattr(enclosure(z, FINE_PRECISION), name)()
-    if not re.search("abs|arctan|_part", str(own)) and _is_near(own, ball):
+    if not (z.is_numeric() or re.search("abs|arctan|_part", str(own))) and _is_near(own, ball):
         return own
     value = QQbar(getattr(QQbar(z), name)())
     minimal = [*map(SR, value.minpoly().list())]

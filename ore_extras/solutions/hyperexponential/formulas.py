@@ -1,30 +1,24 @@
 """Writes hyperexponential functions, with cosines and sines for pairs of complex conjugates."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
-from sage.all import QQ, SR, QQbar, cos, log, sin
+from sage.all import QQ, SR, cos, log, sin
 
-from ...constants.atoms import as_algebraic
-from ...constants.balls import enclosure
-from ...constants.radicals import has_short_roots, root_formulas
-from ...constants.thresholds import FINE_PRECISION
 from ...constants.values import Constants
 from ...errors import OreExtrasError, UnsupportedError
-from ...expressions.nodes import brief, rational_in, summands
+from ...expressions.nodes import brief, rational_in
 from ...fields.extensions import Extension, factor_over
-from ...protocols import Formula, Nested, NestedFraction, Number
-from ...writing.constants import Writer
-from ...writing.leaves import expanded, factored, shortest
-from ..combinations import collected, exponential
-from ..primitives import primitive
 from ...fields.numbers import unused_name
 from ...fields.polynomials import parameter_names
+from ...protocols import Formula, Nested, NestedFraction
 from ...sequences.closed_forms.root_sums import root_sum
+from ...writing.constants import Writer
+from ...writing.leaves import factored
+from ..combinations import collected, exponential
+from ..primitives import primitive
 from .conjugates import looks_positive, written_roots
 from .families import ExponentialFamily, coordinates, over_constants, quotient
-
 
 
 def term_formula(family: ExponentialFamily, polynomial: Nested, writer: Writer) -> Formula:
@@ -90,7 +84,10 @@ def _components(extension: Extension, top: Nested, bottom: Nested) -> list[Neste
 
 
 def _root_sums(
-    family: ExponentialFamily, fractions: list[tuple[Nested, Nested]], constants: Constants, sign: int
+    family: ExponentialFamily,
+    fractions: list[tuple[Nested, Nested]],
+    constants: Constants,
+    sign: int,
 ) -> list[Formula]:
     """The traces of the multiples by the powers of a root, or for the sign -1 by their dual basis."""
     extension, x = family.extension, SR.symbol(family.top.variable_name())
