@@ -7,9 +7,10 @@ from ...errors import LimitError, PoleError, UnsupportedError
 from ..integral import Answer, Evaluate, Integral
 from ..substitutions import standard_forms
 from ..thresholds import NESTED_INTEGRALS
+from .indexed import by_index
 
 # In the order in which they are tried.
-METHODS: list[Callable[[Integral, Evaluate], Answer | None]] = []
+METHODS: list[Callable[[Integral, Evaluate], Answer | None]] = [by_index]
 # A method that meets one of these has no answer. A pole is one of the formula, not of the integral.
 _FAILURES = (LimitError, PoleError, UnsupportedError)
 
