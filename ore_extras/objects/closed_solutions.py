@@ -6,9 +6,8 @@ from sage.all import SR
 
 from ..algebra.generators import Derivation, Shift, look_up
 from ..constants.domain import as_constant, as_formula, refuse_floats
-from ..errors import InputTypeError, PoleError
+from ..errors import InputError, PoleError
 from ..expressions.held import unbound_names
-from ..expressions.nodes import brief
 from ..fields.polynomials import flatten, parameter_names
 from ..hosts import Operand, read_operator, with_sides
 from ..protocols import Formula
@@ -18,7 +17,6 @@ from ..solutions.basis import ClosedSolver
 from ..solutions.recurrences import recurrence_basis, recurrence_particular
 from ..solutions.spaces import ClosedSolutionSpace
 from ..solutions.thresholds import STARTS_OF_A_RIGHT_SIDE
-from ..solvers.solving import right_sides_of
 from .sequence import PRecursiveSequence
 from .sums import read_sequence
 
@@ -69,15 +67,15 @@ def solve_closed_form(L: object, rhs: object = None) -> ClosedSolutionSpace:
         sage: solve_closed_form((n + 2)*u(n + 2) == (2*n + 3)*u(n + 1) - (n + 1)*u(n))
         span(1, harmonic_number(n))
     """
-    sides, is_list = right_sides_of(rhs) if not isinstance(rhs, PRecursiveSequence) else ([], False)
-    if is_list:
-        raise InputTypeError(f"the right side must be one formula, not {brief(rhs)}")
     if isinstance(rhs, PRecursiveSequence):
-        name = read_operator(with_sides(L, [], kind=Shift)[0], Shift).equation.generator.name
-        sides = [rhs(SR.symbol(name))]
-    L, sides = with_sides(L, [*map(as_formula, sides)])
+        plain = read_operator(with_sides(L, [], kind=Shift)[0], Shift)
+        rhs = rhs(SR.symbol(plain.equation.generator.name))
+    sides = [] if rhs is None else [as_formula(rhs)]
+    L, sides = with_sides(L, sides)
     operand, right = read_operator(L), SR.zero().add(*sides)
     refuse_floats(right)
+    if right.is_infinity():
+        raise InputError("the right side must be finite")
     equation, constants = operand.equation, operand.constants
     solve = look_up(equation.generator, {Derivation: _differential, Shift: _recurrence})
     found = solve(L, operand, constants.write(operand.multiplier) * right)

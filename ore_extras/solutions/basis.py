@@ -126,23 +126,19 @@ def _preimage(factor: SolvedFactor, z: Formula) -> Formula | None:
     for part in summands(z):
         y = _by_ansatz(factor, part) if part is not z else None
         found, rest = (found, rest + part) if y is None else (found + y, rest)
-    varied = SR.zero().add(
-        *(y * _integral(w * rest, x) for y, w in zip(factor.basis, factor.duals))
-    )
-    y = simplified(varied, x)
-    # The reader knows no Wronskian of special functions, and needs a large field for large families.
-    return found + (
-        y if not factor.is_checkable or is_solution(equation, constants, y, rest) else varied
-    )
+    for integral in (_integral, _held_integral):
+        parts = (y * integral(w * rest, x) for y, w in zip(factor.basis, factor.duals))
+        y = simplified(SR.zero().add(*parts), x)
+        if not factor.is_checkable or is_solution(equation, constants, y, rest):
+            return found + y
+    return None
 
 
 def _by_ansatz(factor: SolvedFactor, z: Formula) -> Formula | None:
     with suppress(OreExtrasError):
-        if (
-            not has_integral(z)
-            and (y := solution_by_ansatz(factor.equation, factor.constants, z)) is not None
-        ):
-            return y if is_solution(factor.equation, factor.constants, y, z) else None
+        y = None if has_integral(z) else solution_by_ansatz(factor.equation, factor.constants, z)
+        if y is not None and is_solution(factor.equation, factor.constants, y, z):
+            return y
     return None
 
 
@@ -156,7 +152,11 @@ def _integral(integrand: Formula, x: Formula) -> Formula:
     rest = [(c, f) for c, f, named in parts if named is None]
     if len(rest) > 1:
         rest = [(SR.one(), _tidied(SR.zero().add(*(c * f for c, f in rest))))]
-    return total.add(*(c * indefinite_integral(f, x, hold=True) for c, f in rest))
+    return total.add(*(c * _held_integral(f, x) for c, f in rest))
+
+
+def _held_integral(integrand: Formula, x: Formula) -> Formula:
+    return indefinite_integral(integrand, x, hold=True)
 
 
 def _named_integral(integrand: Formula, x: Formula) -> Formula | None:

@@ -39,7 +39,7 @@ class SolvedFactor:
 
     @property
     def is_checkable(self) -> bool:
-        """Whether the reader can confirm a variation of its constants."""
+        """The reader knows no Wronskian of special functions, and would need too large a field."""
         degrees = [family.extension.degree for family in self.families]
         return bool(degrees) and max(degrees) <= HIGHEST_CHECKED_DEGREE
 

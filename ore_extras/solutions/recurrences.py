@@ -6,6 +6,7 @@ Hypergeometric solutions and their interlacings are divided out for as long as t
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from sage.all import SR, matrix, vector
 
@@ -13,6 +14,7 @@ from ..algebra.closure import gcrd, image_equation, lclm, normalized, product, s
 from ..algebra.equation import Equation
 from ..algebra.generators import Shift
 from ..constants.values import Constants
+from ..errors import UnsupportedError
 from ..limits import check_limit
 from ..protocols import Formula
 from ..sequences.closed_forms.nested import nested_closed_form
@@ -32,33 +34,29 @@ from .combinations import plain_multiple, without_multiples
 
 def recurrence_basis(equation: Equation, constants: Constants) -> list[Formula]:
     """For a recurrence whose lowest coefficient is not zero."""
-    basis, name, known = list[Formula](), equation.generator.name, 0
+    basis, known = list[Formula](), _identity(equation)
     for factor, families in _right_factors(equation):
-        if families and not known:
-            for family in families:
-                basis += _family_formulas(family, constants)
+        if families and not known.order:
+            basis = [y for family in families for y in _family_formulas(family, constants)]
         else:
             for y in _new_solutions(factor, known, constants):
-                basis.append(_plain(y, basis, name))
-        known = factor.order
+                basis.append(_plain(y, basis, equation.generator.name))
+        known = factor
     return basis
 
 
 def recurrence_particular(
     equation: Equation, constants: Constants, basis: Sequence[Formula], side: Terms
 ) -> Formula | None:
-    """A Liouvillian solution of ``equation(u) = side``; ``None`` if there is none."""
+    """A Liouvillian solution of ``equation(u) = side``, if there is one that can be written."""
     outer = side.recurrence.normalized()
     if not outer.order:
         return SR.zero()
     homogeneous = Recurrence(product(outer.equation, equation), outer.valid).normalized()
     for factor, _ in _right_factors(homogeneous.equation):
-        if (terms := _fitted(equation, side, outer, factor)) is not None and (
-            y := _formula(terms, constants)
-        ) is not None:
-            return tidy(
-                without_multiples(y, basis, equation.generator.name), [equation.generator.name]
-            )
+        terms, name = _fitted(equation, side, outer, factor), equation.generator.name
+        if terms is not None and (y := _formula(terms, constants)) is not None:
+            return tidy(without_multiples(y, basis, name), [name])
     return None
 
 
@@ -79,7 +77,7 @@ def _fitted(equation: Equation, side: Terms, outer: Recurrence, factor: Equation
 
 def _right_factors(equation: Equation) -> Iterator[tuple[Equation, list[Family]]]:
     """Ever larger ones, each with the hypergeometric solutions of its quotient by the one before."""
-    rest, factor = equation, Equation.of(Shift, [equation.ring.one()])
+    rest, factor = equation, _identity(equation)
     while rest.order:
         families = hypergeometric_families(rest)
         layer = lclm(*map(family_equation, families)) if families else _interlaced_factor(rest)
@@ -95,7 +93,7 @@ def _interlaced_factor(equation: Equation) -> Equation:
     check_limit("order", modulus, "the modulus of a possible closed form")
     families = hypergeometric_families(section_equation(equation, modulus)) if modulus > 1 else []
     if not families:
-        return Equation.of(Shift, [equation.ring.one()])
+        return _identity(equation)
     section = Recurrence(lclm(*map(family_equation, families)), 0)
     return gcrd(equation, section.spread(modulus, 0).equation)
 
@@ -108,16 +106,20 @@ def _family_formulas(family: Family, constants: Constants) -> list[Formula]:
         if family.extension.degree == 1 or not any(map(has_imaginary, terms)):
             return terms
     basis, equation = list[Formula](), family_equation(family)
-    for y in reversed(_new_solutions(equation, 0, constants)):
+    for y in reversed(_new_solutions(equation, _identity(equation), constants)):
         basis.append(_plain(y, basis, equation.generator.name))
     return basis[::-1]
 
 
-def _new_solutions(equation: Equation, known: int, constants: Constants) -> list[Formula]:
-    """They start with zeros, as no other solution of a right factor of the order ``known`` does."""
-    first = _first_regular(equation, 0)
-    found = (_formula(_unit(equation, first, i), constants) for i in range(known, equation.order))
-    return [y for y in found if y is not None]
+def _new_solutions(equation: Equation, known: Equation, constants: Constants) -> list[Formula]:
+    """They start with more zeros than a solution of the ``known`` right factor can have in a row."""
+    first = _first_regular(equation, _first_regular(known, 0))
+    units = (_unit(equation, first, i) for i in range(known.order, equation.order))
+    return [y for y in (_formula(u, constants) for u in units) if y is not None]
+
+
+def _identity(like: Equation) -> Equation:
+    return Equation.of(Shift, [like.ring.one()])
 
 
 def _first_regular(equation: Equation, index: int) -> int:
@@ -129,8 +131,10 @@ def _unit(equation: Equation, first: int, place: int) -> Terms:
 
 
 def _formula(terms: Terms, constants: Constants) -> Formula | None:
-    form = nested_closed_form(terms, Presentation(constants))
-    return None if form is None else form.formula()
+    with suppress(UnsupportedError):
+        form = nested_closed_form(terms, Presentation(constants))
+        return None if form is None else form.formula()
+    return None
 
 
 def _plain(formula: Formula, basis: Sequence[Formula], name: str) -> Formula:
