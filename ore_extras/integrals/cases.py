@@ -48,7 +48,8 @@ def realness(names: Iterable[str]) -> list[Formula]:
 
 def is_realness(relation: Formula) -> bool:
     left = relation.lhs()
-    return name_of(left) == "imag_part" and left.operands()[0].is_symbol()
+    is_zero = relation.operator() is operator.eq and relation.rhs().is_trivial_zero()
+    return is_zero and name_of(left) == "imag_part" and left.operands()[0].is_symbol()
 
 
 def _coordinates(name: str, is_integer: bool) -> list[float]:

@@ -27,31 +27,12 @@ from .pieces import analytic_pieces, triples
 from .substitutions import at_quarter_periods, monotone_forms
 from .thresholds import MOST_CASES
 
-# Their first operand is a degree.
-_POLYNOMIALS = [
-    "legendre_P",
-    "chebyshev_T",
-    "chebyshev_U",
-    "gegenbauer",
-    "jacobi_P",
-    "hermite",
-    "laguerre",
-    "gen_laguerre",
-]
-
 
 class ConvergentPieces(NamedTuple):
     """Under the conditions, the integral is the sum of these. Signs are in the integrands."""
 
     integrals: list[Integral]
     conditions: tuple[Formula, ...]
-
-
-def degrees_in(f: Formula, x: Formula) -> list[Formula]:
-    """Those of its orthogonal polynomials that are meant as natural numbers."""
-    degrees = (node.operands()[0] for node in nodes_with(f, x) if name_of(node) in _POLYNOMIALS)
-    forms = ((degree, read_form(degree)) for degree in degrees if not degree.has(x))
-    return [degree for degree, form in forms if form and form.slopes and form.denominator == 1]
 
 
 def convergent_pieces(

@@ -18,5 +18,9 @@ MOST_DERIVATIVES = 3
 MOST_SUBSTITUTIONS = 2
 # Of the substitutions for sines and cosines, so many are kept.
 CIRCULAR_FORMS = 3
-# A formula is checked against so many digits of its integral.
-GUARD_DIGITS = 6
+# A formula is checked against so many bits of its integral.
+GUARD_BITS = 20
+# The quick methods are tried on so many forms of an integral, and the slow ones on so many.
+MOST_FORMS, FORMS_FOR_SLOW_METHODS = 6, 2
+# An integrand is taken term by term only if it has at most so many.
+MOST_TERMS = 12

@@ -16,6 +16,7 @@ from ..constants.conditions import compares, conditions_text
 from ..errors import InputError, LimitError, OreExtrasError, UnsupportedError
 from ..expressions.caveats import PlainCaveat, caveats_from_plain, plain_caveats
 from ..expressions.nodes import brief, integer_in, name_of
+from ..integrals.cases import is_realness
 from ..protocols import Ball, Formula
 from ..storage import reduction, restorer
 from ..sums.digits import digits_of
@@ -36,6 +37,9 @@ class Evaluated(Protocol):
 
     def is_quick(self, point: Mapping[str, Formula]) -> bool:
         """Whether it is better computed afresh there than from a formula."""
+
+    def assumed(self) -> Sequence[Formula]:
+        """The relations on which its formula rests, beside the conditions."""
 
     def value(self, point: Mapping[str, Formula], balls: Point, digits: int) -> Ball:
         """Afresh, where each variable has an exact number or a ball."""
@@ -173,7 +177,7 @@ class Evaluation(SageObject):
         with suppress(OreExtrasError):
             if all(
                 compares(c.operator(), exact_value(c.lhs() - c.rhs(), exact), balls)
-                for c in outcome.conditions
+                for c in (*outcome.conditions, *self._problem.assumed())
             ):
                 return digits_of(outcome.formula, exact, balls, digits)
         return None
@@ -190,13 +194,14 @@ class Evaluation(SageObject):
     __hash__ = object.__hash__
 
     def _remarks(self, in_latex: bool) -> str:
-        """The conditions, and the variables that must be integers or generic."""
+        """The conditions, and the variables that must be real, integers or generic."""
         whole = [str(c.lhs()) for c in self._outcome.conditions if _asks_for_integer(c)]
-        others = [c for c in self._outcome.conditions if not _asks_for_integer(c)]
+        real = [str(*c.lhs().operands()) for c in self._outcome.conditions if is_realness(c)]
+        others = [c for c in self._outcome.conditions if not (_asks_for_integer(c) or is_realness(c))]
         names = {name for caveat in self._outcome.caveats for name in caveat.names}
         generic = sorted(names.difference(self._outcome.integers))
         parts = [conditions_text(others, in_latex)] if others else []
-        for word, group in (("integer", whole), ("generic", generic)):
+        for word, group in (("real", real), ("integer", whole), ("generic", generic)):
             if group and in_latex:
                 parts.append(rf"\text{{{word} }} " + ", ".join(latex(SR.symbol(v)) for v in group))
             elif group:

@@ -8,6 +8,9 @@ from sage.symbolic.integration.integral import definite_integral
 from ..constants.balls import Point
 from ..constants.domain import as_formula, refuse_floats
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
+from ..expressions.assumed import assumed_relations
+from ..integrals.cases import realness
+from ..integrals.integral import Integral
 from ..expressions.nodes import brief, names_in, variable_name
 from ..integrals.evaluation import definite_outcome, definite_value
 from ..protocols import Ball, Formula
@@ -23,17 +26,20 @@ from .evaluation import Evaluation
 class PosedIntegral:
     """An integral as an :class:`Evaluation` keeps it."""
 
-    def __init__(self, f: Formula, x: Formula, lower: Formula, upper: Formula) -> None:
-        self._parts = f, x, lower, upper
+    def __init__(self, f: Formula, x: Formula, lower: Formula, upper: Formula, assumed: Sequence[Formula]) -> None:
+        self._parts, self._assumed = (f, x, lower, upper), list(assumed)
 
     def held(self) -> Formula:
         return definite_integral(*self._parts, hold=True)
 
     def names(self) -> set[str]:
-        return set().union(*map(names_in, self._parts)) - {str(self._parts[1])}
+        return Integral(*self._parts).names()
 
     def is_quick(self, point: Mapping[str, Formula]) -> bool:
         return False
+
+    def assumed(self) -> Sequence[Formula]:
+        return self._assumed
 
     def value(self, point: Mapping[str, Formula], balls: Point, digits: int) -> Ball:
         if balls:
@@ -41,11 +47,15 @@ class PosedIntegral:
                 f"without a formula that holds on the whole ball, {min(balls)} needs an exact value"
             )
         f, x, *bounds = self._parts
-        lower, upper = (b if b.is_infinity() else as_bound(exact_value(b, point)) for b in bounds)
-        return definite_value(exact_value(f, {**point, str(x): x}), x, lower, upper, digits)
+        try:
+            f, *bounds = (g if g.is_infinity() else exact_value(g, point) for g in (f, *bounds))
+        except PoleError:
+            place = ", ".join(f"{name} = {brief(c, 40)}" for name, c in sorted(point.items()))
+            raise PoleError(f"the integrand or a bound is undefined at {place}") from None
+        return definite_value(f, x, as_bound(bounds[0]), as_bound(bounds[1]), digits)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return reduction("posed integral", self._parts)
+        return reduction("posed integral", (*self._parts, self._assumed))
 
 
 def read_integral(f: object, bounds: Sequence[object]) -> tuple[Formula, Formula, Formula, Formula]:
@@ -86,21 +96,36 @@ def evaluate_integral(f: object, *bounds: object) -> Evaluation:
 
     INPUT:
 
-    - ``f`` -- a formula that is D-finite, or that a standard substitution makes so
-    - ``bounds`` -- a triple ``(x, lower, upper)``; or ``x, lower, upper`` as for Sage's ``integrate``
+    - ``f`` -- a D-finite formula, or one that becomes so when a sine, a tangent, an exponential, a
+      logarithm or a power of ``x`` is taken as the variable. It may have ``abs``, ``sgn`` and
+      ``heaviside``. Roots and logarithms have their principal values.
+    - ``bounds`` -- a triple ``(x, lower, upper)``; or ``x, lower, upper`` as for Sage's ``integrate``.
+      The bounds are real or infinite, in either order, and may have variables.
 
-    OUTPUT: an :class:`Evaluation`. Divergence is an error.
+    The integral is the improper one of Riemann: it must converge on each side of each singular point,
+    but need not converge absolutely. Parameters are real, and the degree of an orthogonal polynomial
+    is a natural number. The formula holds at every point that meets the conditions and the assumptions.
+    Where several cases are possible, the one with positive parameters is preferred, and ``assume``
+    chooses another.
+
+    OUTPUT: an :class:`Evaluation`. Divergence is an error, and it is another if that is undecided.
 
     ALGORITHM:
 
-    Creative telescoping [AZ1990]_.
+    The range is cut at the singular points, and asymptotic expansions decide the convergence at each
+    end, case by case in the parameters. The formula comes from an antiderivative, from Mellin
+    transforms, or from the equation that creative telescoping [AZ1990]_ gives in a parameter.
 
     EXAMPLES::
 
         sage: from ore_extras import *
-        sage: x = var("x")
-        sage: evaluate_integral(exp(-x), (x, 0, oo)).conditions()
-        []
+        sage: x, a, t = var("x a t")
+        sage: evaluate_integral(1/(x - 1)^2, (x, 0, 3))
+        Traceback (most recent call last):
+        ...
+        DivergenceError: the integral over x diverges at x = 1
     """
     parts = read_integral(f, bounds)
-    return Evaluation(definite_outcome(*parts), PosedIntegral(*parts))
+    names = Integral(*parts).names()
+    own = (order(value, 0) for value, order in assumed_relations() if names_in(value) <= names)
+    return Evaluation(definite_outcome(*parts), PosedIntegral(*parts, [*realness(names), *own]))

@@ -37,6 +37,9 @@ class PosedSum:
         self._check_integers(point)
         return not self.is_infinite and count_terms(self._ranges, point) <= ADDED_NUMBERS
 
+    def assumed(self) -> Sequence[Formula]:
+        return ()
+
     def value(self, point: Mapping[str, Formula], balls: Point, digits: int) -> Ball:
         self._check_integers(point)
         if not self.is_infinite:
