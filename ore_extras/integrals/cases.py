@@ -156,14 +156,14 @@ class CaseSigns(Signs):
         return not self.is_real(value) and bool(self.sign(I * value))
 
     @cached_property
-    def _relations(self) -> list[Formula]:
+    def relations(self) -> list[Formula]:
         assumed = (order(value, 0) for value, order in assumed_relations())
         return [r for r in (*self.known.known, *assumed) if not is_realness(r)]
 
     def support(self, relations: Sequence[Formula] | None = None) -> set[int]:
         """The sample points that meet these inequalities, by default the known ones."""
         found = set(range(WEIGHED_POINTS))
-        for relation in self._relations if relations is None else relations:
+        for relation in self.relations if relations is None else relations:
             if (order := relation.operator()) not in (operator.eq, operator.ne):
                 values = self._sampled(relation.lhs() - relation.rhs())
                 found = {i for i in found if order(values[i], 0)}
@@ -183,7 +183,7 @@ class CaseSigns(Signs):
 
     def _seems_to_change(self, real: Formula) -> bool:
         solved = {name for image in self.images for name in image}
-        equations = (r for r in self._relations if r.operator() is operator.eq)
+        equations = (r for r in self.relations if r.operator() is operator.eq)
         if names_in(real) & solved or any(not names_in(r) & solved for r in equations):
             return False
         values = [self._sampled(real)[i] for i in self.support()] if real.variables() else []
@@ -201,7 +201,7 @@ class CaseSigns(Signs):
 
     def _is_stated_zero(self, value: Formula) -> bool | None:
         """By a known equation or inequation for a multiple of it."""
-        for relation in self._relations:
+        for relation in self.relations:
             if relation.operator() in (operator.eq, operator.ne) and names_in(relation) == names_in(
                 value
             ):

@@ -9,11 +9,10 @@ from typing import NamedTuple
 from sage.all import SR
 
 from ..errors import DivergenceError, InputError, UnsupportedError
-from ..expressions.affine import read_form
 from ..expressions.assumed import assumed_relations
 from ..expressions.held import substituted
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import brief, name_of
+from ..expressions.nodes import brief
 from ..fields.numbers import unused_name
 from ..protocols import Formula
 from ..series.signs import UndecidedSign
@@ -22,7 +21,7 @@ from .cases import Case, CaseSigns, Hopeless, realness
 from .conditions import Success, comparison, simplest, widest
 from .ends import End
 from .integral import Integral
-from .kernels import nodes_with, without_tangents
+from .kernels import without_tangents
 from .pieces import analytic_pieces, triples
 from .substitutions import at_quarter_periods, monotone_forms
 from .thresholds import MOST_CASES

@@ -19,7 +19,7 @@ from ..series.signs import UndecidedSign
 from ..sums.infinite.parameters import Parameters, bare_names
 from ..sums.outcome import Outcome
 from ..writing import tidy
-from .cases import Case, CaseSigns, is_realness, realness
+from .cases import Case, CaseSigns, realness
 from .conditions import comparison, simplest
 from .convergence import convergent_pieces
 from .digits import integral_ball
@@ -30,7 +30,9 @@ from .pieces import analytic_pieces
 from .substitutions import standard_forms
 
 # Their first operand is a degree.
-_POLYNOMIALS = "legendre_P chebyshev_T chebyshev_U gegenbauer jacobi_P hermite laguerre gen_laguerre"
+_POLYNOMIALS = (
+    "legendre_P chebyshev_T chebyshev_U gegenbauer jacobi_P hermite laguerre gen_laguerre"
+)
 
 
 def definite_outcome(
@@ -72,16 +74,23 @@ def _sum_of(pieces: Sequence[Integral], signs: CaseSigns) -> tuple[Formula | Non
 def _in_any_order(
     posed: Integral, formula: Formula, conditions: list[Formula], signs: CaseSigns
 ) -> list[Formula]:
-    """Without ``lower < upper``, if both sides are analytic in a variable of a bound on the whole axis."""
+    """Without ``lower < upper``, if both sides are analytic on the axis in a variable of a bound."""
     if posed.lower.is_infinity() or posed.upper.is_infinity():
         return conditions
     width, axis = (posed.upper - posed.lower).expand(), (SR(-infinity), SR(infinity))
     order = key_of(comparison(operator.gt, width, signs.known))
     others = [condition for condition in conditions if key_of(condition) != order]
-    fixed = set(signs.known.integers).union(*map(names_in, [posed.integrand, *others]))
+    fixed = set(signs.known.integers).union(
+        *map(names_in, [posed.integrand, *others, *signs.relations])
+    )
     for v in width.variables() if len(others) < len(conditions) else ():
-        if str(v) not in fixed and not signs.known.concerns([str(v)]):
-            sides = (posed.integrand, posed.variable), (formula, v), (posed.lower, v), (posed.upper, v)
+        if str(v) not in fixed:
+            sides = (
+                (posed.integrand, posed.variable),
+                (formula, v),
+                (posed.lower, v),
+                (posed.upper, v),
+            )
             with suppress(Case, UndecidedSign, UnsupportedError):
                 wider = signs.given(others)
                 if all(len(analytic_pieces(*side, *axis, wider).formulas) == 3 for side in sides):

@@ -1,4 +1,4 @@
-"""Checks a formula against the digits of its integral. That guards against faults, and proves nothing."""
+"""Checks a formula against the digits of its integral. That is a guard, and no proof."""
 
 from contextlib import suppress
 from dataclasses import dataclass

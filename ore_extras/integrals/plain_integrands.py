@@ -52,7 +52,7 @@ class _Simplifier:
         name, power = name_of(node), as_principal_power(node)
         if power and power[0].has(self._x) and not self._signs.is_integer(power[1]):
             positive, rest = self._split(power[0])
-            powers = (principal_power(base, (e * power[1]).expand()) for base, e in positive)
+            powers = (_power(base, (e * power[1]).expand()) for base, e in positive)
             return principal_power(rest, power[1]).mul(*powers)
         if name == "log":
             positive, rest = self._split(node.operands()[0])
@@ -156,6 +156,12 @@ class _Simplifier:
         if name == "cos":
             return chebyshev_T(n, x, hold=True)
         return sqrt(1 - x**2) * chebyshev_U(n - 1, x, hold=True)
+
+
+def _power(positive: Formula, exponent: Formula) -> Formula:
+    if name_of(positive) == "exp":
+        return exp((positive.operands()[0] * exponent).expand())
+    return principal_power(positive, exponent)
 
 
 def _logarithm(positive: Formula) -> Formula:

@@ -24,3 +24,5 @@ GUARD_BITS = 20
 MOST_FORMS, FORMS_FOR_SLOW_METHODS = 6, 2
 # An integrand is taken term by term only if it has at most so many.
 MOST_TERMS = 12
+# No other method is tried after a formula of the first length, and no other form after the second.
+SHORT_FORMULA, LONG_FORMULA = 16, 70

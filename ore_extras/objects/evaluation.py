@@ -197,7 +197,9 @@ class Evaluation(SageObject):
         """The conditions, and the variables that must be real, integers or generic."""
         whole = [str(c.lhs()) for c in self._outcome.conditions if _asks_for_integer(c)]
         real = [str(*c.lhs().operands()) for c in self._outcome.conditions if is_realness(c)]
-        others = [c for c in self._outcome.conditions if not (_asks_for_integer(c) or is_realness(c))]
+        others = [
+            c for c in self._outcome.conditions if not (_asks_for_integer(c) or is_realness(c))
+        ]
         names = {name for caveat in self._outcome.caveats for name in caveat.names}
         generic = sorted(names.difference(self._outcome.integers))
         parts = [conditions_text(others, in_latex)] if others else []

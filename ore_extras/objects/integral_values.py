@@ -9,10 +9,10 @@ from ..constants.balls import Point
 from ..constants.domain import as_formula, refuse_floats
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
 from ..expressions.assumed import assumed_relations
-from ..integrals.cases import realness
-from ..integrals.integral import Integral
 from ..expressions.nodes import brief, names_in, variable_name
+from ..integrals.cases import realness
 from ..integrals.evaluation import definite_outcome, definite_value
+from ..integrals.integral import Integral
 from ..protocols import Ball, Formula
 from ..series.estimates import is_finite
 from ..series.one_sided_limits import as_bound
@@ -26,7 +26,9 @@ from .evaluation import Evaluation
 class PosedIntegral:
     """An integral as an :class:`Evaluation` keeps it."""
 
-    def __init__(self, f: Formula, x: Formula, lower: Formula, upper: Formula, assumed: Sequence[Formula]) -> None:
+    def __init__(
+        self, f: Formula, x: Formula, lower: Formula, upper: Formula, assumed: Sequence[Formula]
+    ) -> None:
         self._parts, self._assumed = (f, x, lower, upper), list(assumed)
 
     def held(self) -> Formula:
