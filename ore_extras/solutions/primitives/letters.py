@@ -36,7 +36,7 @@ def square_root(formula: Formula) -> Formula:
     return roots[0]
 
 
-def linear_roots(polynomial: Nested, write: Callable[[Constant], Formula]) -> list[Constant]:
+def all_roots(polynomial: Nested, write: Callable[[Constant], Formula]) -> list[Constant]:
     """All its roots, which must lie in its field."""
     primes = [p for p, _ in factor(polynomial)]
     if wide := next((p for p in primes if p.degree() > 1), None):
@@ -143,7 +143,7 @@ class Alphabet:
                 pairs = [(~value, tangent if radicand.degree() == 2 else radicand)]
             else:
                 c, b, a = (radicand[i] - self._x * p[i] for i in range(3))
-                members = (radicand - p * t for t in linear_roots(b**2 - 4 * a * c, self._write))
+                members = (radicand - p * t for t in all_roots(b**2 - 4 * a * c, self._write))
                 pairs = [
                     (q[2], self._x + q[1] / (2 * q[2])) if q[2] else (q[0], q**0) for q in members
                 ]
@@ -176,7 +176,7 @@ class Alphabet:
             if (value := top * bottom.inverse_mod(p) % p).degree() <= 0:
                 offsets.append(value[0])
             else:
-                linear_roots(p, self._write)
+                all_roots(p, self._write)
         monomial = _as_monomial(exponent, [p for p, _ in core.powers])
         for offset in dict.fromkeys([*offsets, monomial[0]] if monomial else offsets):
             if not core.powers:

@@ -20,7 +20,7 @@ from ...protocols import Constant, Formula, Nested, NestedFraction
 from ...sequences.closed_forms.nested.limits.shuffles import NamedValue, products_of_weight
 from ...writing.leaves import expanded, factored, power_parts, shortest
 from .by_parts import ByParts, ExponentialFactor, Letter, NoPrimitive, Remainder, gathered
-from .letters import Alphabet, linear_roots
+from .letters import Alphabet, all_roots
 from .reader import Function, Monomial, Reader
 from .thresholds import MOST_POLYLOG_POINTS, MOST_PRODUCTS
 
@@ -173,9 +173,7 @@ class Integrator(ByParts[Monomial]):
         fractions = [c for (exponential, _), c in slopes if exponential.is_one]
         fractions += [letter.fraction for letter, _ in target if letter.exponential.is_one]
         write = reader.constants.write
-        points = [
-            *dict.fromkeys(a for c in fractions for a in linear_roots(c.denominator(), write))
-        ]
+        points = [*dict.fromkeys(a for c in fractions for a in all_roots(c.denominator(), write))]
         if len(points) > MOST_POLYLOG_POINTS:
             raise NoPrimitive
         yield from (i for i, leaf in enumerate([*reader.leaves]) if leaf.weight > 1)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple, TypeAlias
 
-from sage.all import QQ, SR, exp, gcd, log, prod
+from sage.all import SR, exp, log
 
 from ...constants.domain import Domain
 from ...constants.keys import key_of
@@ -21,9 +21,7 @@ from ...expressions.nodes import (
     integer_in,
     is_product,
     is_sum,
-    multiplicands,
     name_of,
-    rational_in,
     summands,
 )
 from ...fields.polynomials import flat_parts, nested_ring
@@ -32,7 +30,8 @@ from ...protocols import Formula, Nested, NestedFraction
 from ...reading.meromorphic.logarithms import split_logarithms
 from ...series.estimates import derivative
 from ...series.signs import is_polynomial
-from ...writing.leaves import power_parts, whole_power
+from ...writing.leaves import whole_power
+from ..contents import without_contents
 from .by_parts import ExponentialFactor, NoPrimitive, Terms, gathered, scaled
 from .thresholds import HIGHEST_EXPANDED_POWER
 
@@ -58,15 +57,6 @@ class Leaf(NamedTuple):
     slope: Function
 
 
-def replaced(formula: Formula, rule: Callable[[Formula], Formula | None]) -> Formula:
-    """With images for the outermost nodes for which the rule has any."""
-    if (image := rule(formula)) is not None:
-        return image
-    old = formula.operands()
-    new = [replaced(operand, rule) for operand in old]
-    return formula if all(a is b for a, b in zip(old, new)) else formula.operator()(*new)
-
-
 def nodes_with(formula: Formula, x: Formula) -> Iterator[Formula]:
     """The inner ones come first."""
     if formula.has(x):
@@ -84,22 +74,6 @@ def is_rational(formula: Formula, x: Formula) -> bool:
     return count != 1 and is_rational(base, x)
 
 
-def with_plain_roots(formula: Formula) -> Formula:
-    """Each radicand that is a sum is multiplied out, and has coprime integers as its factors."""
-
-    def plain(node: Formula) -> Formula | None:
-        power = power_parts(node)
-        if not power or integer_in(power[1]) is not None or not is_sum(power[0]):
-            return None
-        if not is_sum(base := with_plain_roots(power[0]).expand()):
-            return None
-        numbers = (prod(filter(None, map(rational_in, multiplicands(t)))) for t in summands(base))
-        content = gcd([*map(QQ, numbers)])
-        return SR(content) ** power[1] * (base / content).expand() ** power[1]
-
-    return replaced(formula, plain)
-
-
 class Reader:
     """
     For one formula, whose ``terms`` it holds. Its field also has the ``constants``.
@@ -112,7 +86,7 @@ class Reader:
         formula: Formula,
         x: Formula,
         constants: Sequence[Formula] = (),
-        spell: Callable[[Formula], Formula] = with_plain_roots,
+        spell: Callable[[Formula], Formula] = without_contents,
     ) -> None:
         self.x, self._spell, self.leaves = x, spell, list[Leaf]()
         self._rationals: list[Formula] = []

@@ -68,7 +68,9 @@ class RootPart(NamedTuple):
         """By real logarithms and arctangents, if the roots have short real and imaginary parts."""
         radius, roots = self._roots()
         x, positive, total = self.reader.x, self.alphabet.positive, SR.zero()
-        residue = [self.reader.constants.write(c) * radius**i for i, c in enumerate(self._residue())]
+        residue = [
+            self.reader.constants.write(c) * radius**i for i, c in enumerate(self._residue())
+        ]
         for root in roots or ():
             place = parts_of(root)
             if place is None or any(map(is_opaque, place := (_short(place[0]), _short(place[1])))):

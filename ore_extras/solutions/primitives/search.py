@@ -19,10 +19,11 @@ from ...telescoping.antiderivatives import antiderivative_of
 from ...writing.leaves import expanded, shortest
 from ...writing.waves import has_imaginary, real_forms
 from ..checking import vanishes
+from ..contents import replaced, without_contents
 from .by_parts import NoPrimitive
 from .letters import MissingRoot
 from .products import Integrator
-from .reader import Reader, UnknownFunction, is_rational, replaced, with_plain_roots
+from .reader import Reader, UnknownFunction, is_rational
 from .roots import RootPart
 from .substitutions import Change, changes
 from .thresholds import MOST_ADDED_ROOTS, MOST_SUBSTITUTIONS, SPELLING_BITS
@@ -51,10 +52,12 @@ def primitive(formula: Formula, x: Formula) -> Formula | None:
     return None
 
 
-def find_primitive(formula: Formula, x: Formula, point: Point, has_polylogs: bool = True) -> Primitive:
+def find_primitive(
+    formula: Formula, x: Formula, point: Point, has_polylogs: bool = True
+) -> Primitive:
     """Real at the point, where there is a choice. Its parts have no short radicals."""
     scale = SR.one().mul(*(f for f in multiplicands(formula) if not f.has(x)))
-    inner = with_plain_roots(SR.one().mul(*(f for f in multiplicands(formula) if f.has(x))))
+    inner = without_contents(SR.one().mul(*(f for f in multiplicands(formula) if f.has(x))))
     for total, parts in _Search(x, point, has_polylogs).drafts(inner):
         slopes = (part.slope(x) for part in parts)
         if not _is_zero(derivative(total, x).add(-inner, *slopes), x):
@@ -79,9 +82,9 @@ def with_roots(attempt: Callable[[list[Formula]], _Result]) -> _Result:
 
 
 def _is_zero(formula: Formula, x: Formula) -> bool:
-    if vanishes(plain := with_plain_roots(formula), str(x)):
+    if vanishes(formula, str(x)):
         return True
-    return (other := _with_logarithms(plain, x)) is not plain and vanishes(other, str(x))
+    return (other := _with_logarithms(formula, x)) is not formula and vanishes(other, str(x))
 
 
 def _with_logarithms(formula: Formula, x: Formula) -> Formula:
@@ -110,7 +113,9 @@ class _Search(NamedTuple):
         direct = partial(self._integrated, formula)
         attempts: list[Callable[[], Primitive]] = [partial(direct, [])]
         for change in changes(formula, x, t) if self.depth else ():
-            attempts.insert(0 if change.is_first else len(attempts), partial(self._changed, change, formula, t))
+            attempts.insert(
+                0 if change.is_first else len(attempts), partial(self._changed, change, formula, t)
+            )
         if self.has_polylogs and (other := _with_logarithms(formula, x)) is not formula:
             attempts.append(partial(with_roots, partial(self._integrated, other)))
         for attempt in attempts:
@@ -149,6 +154,6 @@ class _Search(NamedTuple):
         place = enclosure(change.new, SPELLING_BITS, self.point)
         point = {**self.point, str(t): 0 if place is None else place}
         inner = self._replace(x=t, point=point, depth=self.depth - 1)
-        total, parts = inner._first(with_plain_roots(change.integrand(formula, self.x, t)))
+        total, parts = inner._first(without_contents(change.integrand(formula, self.x, t)))
         undone = [part._replace(argument=change.undone(part.argument, t)) for part in parts]
         return Primitive(change.undone(total, t), undone)

@@ -6,6 +6,7 @@ back puts each in its place again, and the result is checked.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from sage.all import QQ, SR, ZZ, arccos, cos, exp, gcd, lcm, log, pi, sin, sqrt
@@ -15,7 +16,8 @@ from ...constants.relations import IN_EXPONENTIALS
 from ...expressions.nodes import integer_in, is_sum, multiplicands, name_of, rational_in
 from ...protocols import Formula, Integer
 from ...writing.leaves import factored, power_parts, whole_power
-from .reader import is_rational, nodes_with, replaced
+from ..contents import replaced
+from .reader import is_rational, nodes_with
 from .thresholds import HIGHEST_EXPANDED_POWER
 
 _Rule = Callable[[Formula], Formula | None]
@@ -54,9 +56,8 @@ def _moved(formula: Formula, rule: _Rule, variable: Formula, value: Formula) -> 
 def changes(formula: Formula, x: Formula, t: Formula) -> Iterator[Change]:
     """Those that may help."""
     nodes = [*nodes_with(formula, x)]
-    for method in (_power, _radical, _exponential, _cosine, _logarithm):
-        if change := method(nodes, x, t):
-            yield change
+    methods = _power, _radical, _exponential, partial(_exponential, sign=-1), _cosine, _logarithm
+    return filter(None, (method(nodes, x, t) for method in methods))
 
 
 def radicals_among(nodes: list[Formula], x: Formula) -> list[tuple[Formula, Integer]]:
@@ -117,6 +118,9 @@ def _power(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
     sums = [node for node in nodes if is_sum(node) and is_rational(node, x)]
     factors = (f for node in sums for term in node.operands() for f in multiplicands(term))
     k = gcd([ZZ(e) for base, e in map(whole_power, factors) if base.is_trivially_equal(x)])
+    if is_plain := bool(k) and is_rational(nodes[-1], x):  # then it must stay rational
+        powers = map(whole_power, multiplicands(nodes[-1]))
+        k = gcd(k, 1 + sum(e for base, e in powers if base.is_trivially_equal(x)))
     if k < 2:
         return None
 
@@ -130,9 +134,8 @@ def _power(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
             return t ** (e / k)
         return log(t) / k if node.is_trivially_equal(log(x)) else None
 
-    change = Change(t ** ~QQ(k), x**k, forward, backward)
-    is_first = is_rational(nodes[-1], x) and is_rational(change.integrand(nodes[-1], x, t), t)
-    return change._replace(is_first=is_first and any(p.degree(x) > 2 for p in sums))
+    is_first = is_plain and any(p.degree(x) > 2 for p in sums)
+    return Change(t ** ~QQ(k), x**k, forward, backward, is_first)
 
 
 def _angle(nodes: list[Formula], x: Formula, names: list[str]) -> tuple[Formula, Formula] | None:
@@ -146,11 +149,11 @@ def _angle(nodes: list[Formula], x: Formula, names: list[str]) -> tuple[Formula,
     return arguments[0] * gcd(ratios), slope * gcd(ratios)
 
 
-def _exponential(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
+def _exponential(nodes: list[Formula], x: Formula, t: Formula, sign: int = 1) -> Change | None:
     names = ["exp", *(name for name in IN_EXPONENTIALS if name not in _CIRCULAR)]
     if (found := _angle(nodes, x, names)) is None:
         return None
-    line, slope = found
+    line, slope = (sign * part for part in found)
 
     def forward(node: Formula) -> Formula | None:
         if name_of(node) not in names:
@@ -217,4 +220,4 @@ def _logarithm(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
             return x**e * exp(node.operands()[0].subs({t: 0}))
         return None
 
-    return Change(exp(t), log(x), forward, backward)
+    return Change(exp(t), log(x), forward, backward, is_first=True)

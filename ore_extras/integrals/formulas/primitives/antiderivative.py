@@ -17,7 +17,9 @@ from .premises import Premises
 from .stretches import Stretch
 
 
-def by_antiderivative(integral: Integral, evaluate: Evaluate, has_polylogs: bool = False) -> Answer | None:
+def by_antiderivative(
+    integral: Integral, evaluate: Evaluate, has_polylogs: bool = False
+) -> Answer | None:
     """
     The antiderivative is proved analytic inside the range, or on each side of 0.
 
@@ -28,13 +30,20 @@ def by_antiderivative(integral: Integral, evaluate: Evaluate, has_polylogs: bool
         premises = Premises(integral)
 
         def by_halves() -> Formula:
-            if any(not end.is_infinity() and premises.sign(end) != s for end, s in ((lower, -1), (upper, 1))):
+            if any(
+                not end.is_infinity() and premises.sign(end) != s
+                for end, s in ((lower, -1), (upper, 1))
+            ):
                 raise UndecidedSign
-            halves = (Stretch(premises, x, *ends) for ends in ((lower, SR.zero()), (SR.zero(), upper)))
+            halves = (
+                Stretch(premises, x, *ends) for ends in ((lower, SR.zero()), (SR.zero(), upper))
+            )
             return SR.zero().add(*(_increase(f, half, has_polylogs) for half in halves))
 
         try:
-            value = premises.least_demanding(partial(_increase, f, Stretch(premises, x, lower, upper), has_polylogs))
+            value = premises.least_demanding(
+                partial(_increase, f, Stretch(premises, x, lower, upper), has_polylogs)
+            )
         except UndecidedSign:
             value = by_halves()
         return premises.answer(value)
@@ -55,7 +64,11 @@ def _increase(f: Formula, stretch: Stretch, has_polylogs: bool) -> Formula:
         top, bottom = f.numerator_denominator()
         stretch.sign(bottom)
         for end in stretch.ends:
-            edge = bottom.expand().leading_coefficient(x) if end.is_infinity() else bottom.subs({x: end})
+            edge = (
+                bottom.expand().leading_coefficient(x)
+                if end.is_infinity()
+                else bottom.subs({x: end})
+            )
             premises.exclude_zero(edge)
         premises.exclude_poles(top, x)
         premises.exclude_poles(reduced := factored(value))

@@ -20,11 +20,19 @@ from ....sequences.closed_forms.nested.limits.polylogarithms import polylog_form
 from ....sequences.closed_forms.nested.limits.shuffles import IntegralWord, shuffle
 from ....sequences.closed_forms.nested.limits.zeta_values import zeta_formula
 from ....series.signs import UndecidedSign
-from ....solutions.primitives.by_parts import ByParts, ExponentialFactor, Letter, NoPrimitive, Terms, gathered
-from ....solutions.primitives.letters import linear_roots
+from ....solutions.primitives.by_parts import (
+    ByParts,
+    ExponentialFactor,
+    Letter,
+    NoPrimitive,
+    Terms,
+    gathered,
+)
+from ....solutions.primitives.letters import all_roots
 from ....solutions.primitives.reader import Function, Monomial, Reader
-from .thresholds import MOST_WORDS
+from ....writing.waves import has_imaginary
 from .stretches import Stretch
+from .thresholds import MOST_WORDS
 
 # The leaves whose constant terms at 0 are factors, and a word in the places of the letters.
 _Key: TypeAlias = tuple[Monomial, IntegralWord]
@@ -53,20 +61,26 @@ class Hyperlogarithms(ByParts[_Key]):
 
     def letters(self, exponential: ExponentialFactor, fraction: NestedFraction) -> list[Letter]:
         write, premises = self._reader.constants.write, self._stretch.premises
-        rates = [~a if a else a for a in linear_roots(fraction.denominator(), write)]
+        rates = [~a if a else a for a in all_roots(fraction.denominator(), write)]
         for y in (y for y in rates if y not in self._rates):
             # Then 1 - y*t stays in the right half-plane, where principal values are the right ones.
             premises.exclude_poles(rate := self._reader.write_fraction(self._t**0 * y))
             if premises.sign(1 - rate) != 1:
                 raise UndecidedSign
             self._rates.append(y)
+            # Complex polylogarithms of parameters often hide a short formula that other methods find.
+            known = [*map(write, self._rates)]
+            if any(a.variables() for a in known) and any(map(has_imaginary, known)):
+                raise NoPrimitive
             self._forms.append(y / (1 - self._t * y))
         return [Letter(self.one, self._forms[self._rates.index(y)]) for y in rates]
 
     def _primitive(self, terms: Terms[_Key]) -> Terms[_Key]:
         total, remainder = self.split(terms)
         for (letter, (steady, word)), c in remainder.items():
-            gathered([((self.one, (steady, (self._forms.index(letter.fraction), *word))), c)], total)
+            gathered(
+                [((self.one, (steady, (self._forms.index(letter.fraction), *word))), c)], total
+            )
         return total
 
     def _in_words(self, function: Function) -> Terms[_Key]:
@@ -112,10 +126,15 @@ class Hyperlogarithms(ByParts[_Key]):
     def _laurent(self, fraction: NestedFraction, side: int, highest: int) -> dict[int, Constant]:
         """Its terms in the distance from an end, up to an exponent."""
         s = self.ring.gen()
-        top, bottom = (value_at(p, 1 - s) if side else p for p in (fraction.numerator(), fraction.denominator()))
+        top, bottom = (
+            value_at(p, 1 - s) if side else p
+            for p in (fraction.numerator(), fraction.denominator())
+        )
         order = bottom.valuation()
         inverse = (self.ring(bottom) >> order).inverse_series_trunc(highest + order + 2)
-        return {k - order: c for k, c in enumerate((top * inverse).list()[: highest + order + 1]) if c}
+        return {
+            k - order: c for k, c in enumerate((top * inverse).list()[: highest + order + 1]) if c
+        }
 
     def _expansion(self, word: IntegralWord, side: int, highest: int) -> _Expansion:
         total: _Expansion = defaultdict(int)  # type: ignore[arg-type]
@@ -123,14 +142,18 @@ class Hyperlogarithms(ByParts[_Key]):
             total[0, 0, word] = self._rates[_ONE]
         form = self._laurent(self._forms[cast(int, word[0])], side, highest - 1) if word else {}
         for (k, j, rest), c in self._expanded(word[1:], side, highest).items() if form else ():
-            for n, a in ((k + i + 1, c * a * (-1) ** side) for i, a in form.items() if k + i < highest):
+            for n, a in (
+                (k + i + 1, c * a * (-1) ** side) for i, a in form.items() if k + i < highest
+            ):
                 for i in range(j + 1) if n else ():
                     total[n, j - i, rest] += a * QQ(((-1) ** i * perm(j, i), n ** (i + 1)))
                 if not n:
                     total[0, j + 1, rest] += a / (j + 1)
         return total
 
-    def _large_terms(self, terms: Terms[_Key], side: int) -> dict[tuple[Monomial, IntegralWord, int, int], Constant]:
+    def _large_terms(
+        self, terms: Terms[_Key], side: int
+    ) -> dict[tuple[Monomial, IntegralWord, int, int], Constant]:
         """Those of the expansion at an end that do not tend to 0."""
         total: dict[tuple[Monomial, IntegralWord, int, int], Constant] = {}
         for (_, (steady, word)), fraction in terms.items():
@@ -170,7 +193,9 @@ class Hyperlogarithms(ByParts[_Key]):
             signs = (complex(self._written(y)) for y in rates)  # type: ignore[call-overload]
             found = zeta_formula(respelled(complex(round(z.real), round(z.imag)) for z in signs))
         if found is None:
-            found = polylog_formula(respelled(iter(range(1, len(places) + 1))), rates, self._written)
+            found = polylog_formula(
+                respelled(iter(range(1, len(places) + 1))), rates, self._written
+            )
         if found is None:
             raise NoPrimitive
         return found

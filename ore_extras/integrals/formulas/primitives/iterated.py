@@ -19,19 +19,20 @@ from ....functions.lookup import record_of
 from ....protocols import Formula
 from ....series.estimates import derivative
 from ....series.signs import UndecidedSign, is_polynomial
+from ....solutions.contents import replaced
 from ....solutions.primitives.by_parts import NoPrimitive
 from ....solutions.primitives.letters import square_root
-from ....solutions.primitives.reader import Reader, is_rational, nodes_with, replaced
+from ....solutions.primitives.reader import Reader, is_rational, nodes_with
 from ....solutions.primitives.search import with_roots
 from ....solutions.primitives.substitutions import radicals_among
 from ....writing.leaves import expanded, factored, power_parts, whole_power
 from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
-from .thresholds import HIGHEST_RADICAL, MOST_SCALES
 from .antiderivative import by_antiderivative
 from .hyperlogarithms import Hyperlogarithms
 from .premises import Premises
 from .stretches import Stretch
+from .thresholds import HIGHEST_RADICAL, MOST_SCALES
 
 
 def by_iterated_integrals(integral: Integral, evaluate: Evaluate) -> Answer | None:
@@ -50,13 +51,7 @@ def by_iterated_integrals(integral: Integral, evaluate: Evaluate) -> Answer | No
         for chart in _charts(integral.lower, integral.upper, _scales(nodes, x, premises), unit):
             with suppress(UndecidedSign):
                 return premises.least_demanding(partial(_answer, f, x, chart, unit))
-    found = by_antiderivative(integral, evaluate, has_polylogs=True)
-    return found if found and _is_plain(found[0], f) else None
-
-
-def _is_plain(value: Formula, f: Formula) -> bool:
-    """Complex polylogarithms of parameters often hide a short formula, which other methods find."""
-    return not (value.variables() and has_imaginary(value)) or has_imaginary(f)
+    return None if integral.names() else by_antiderivative(integral, evaluate, has_polylogs=True)
 
 
 def _is_iterated(node: Formula) -> bool:
@@ -77,17 +72,23 @@ def _scales(nodes: list[Formula], x: Formula, premises: Premises) -> list[Formul
     return [*{key_of(scale): scale for scale in [*found[:MOST_SCALES], SR.one()]}.values()]
 
 
-def _charts(lower: Formula, upper: Formula, scales: list[Formula], unit: Stretch) -> Iterator[list[Formula]]:
+def _charts(
+    lower: Formula, upper: Formula, scales: list[Formula], unit: Stretch
+) -> Iterator[list[Formula]]:
     """Lists of maps from the unit range, which are one to one and together cover the range."""
     s, premises, zero = unit.x, unit.premises, SR.zero()
     signs = [premises.known.sign(end) for end in (lower, upper) if not end.is_infinity()]
     sides = [side for side, end in ((-1, lower), (1, upper)) if not end.is_infinity()]
     if all(sign == (side, True) for sign, side in zip(signs, sides)):
-        for left, right in zip(_charts(zero, -lower, scales, unit), _charts(zero, upper, scales, unit)):
+        for left, right in zip(
+            _charts(zero, -lower, scales, unit), _charts(zero, upper, scales, unit)
+        ):
             yield [*(-piece for piece in left), *right]
     if lower.is_infinity():
         if not upper.is_infinity():
-            yield from ([-piece for piece in chart] for chart in _charts(-upper, -lower, scales, unit))
+            yield from (
+                [-piece for piece in chart] for chart in _charts(-upper, -lower, scales, unit)
+            )
     elif not upper.is_infinity():
         yield [lower + (upper - lower) * s]
     else:
@@ -107,7 +108,9 @@ def _answer(f: Formula, x: Formula, chart: list[Formula], unit: Stretch) -> Answ
         raise UndecidedSign
     covers = [t, t**degree, 1 - t**degree, 2 * t / (1 + t**2), 4 * t**2 / (1 + t**2) ** 2]
     pieces = [
-        unit.premises.least_demanding(*(partial(_pulled_back, f, x, piece.subs({t: c}), unit) for c in covers))
+        unit.premises.least_demanding(
+            *(partial(_pulled_back, f, x, piece.subs({t: c}), unit) for c in covers)
+        )
         for piece in chart
     ]
     spell = partial(_without_radicals, x=t, image=t, unit=unit)
@@ -116,12 +119,9 @@ def _answer(f: Formula, x: Formula, chart: list[Formula], unit: Stretch) -> Answ
         return Hyperlogarithms(Reader(SR.zero().add(*pieces), t, roots, spell), unit).value()
 
     try:
-        value = with_roots(attempt)
+        return unit.premises.answer(expanded(with_roots(attempt)))
     except (NoPrimitive, UnsupportedError):
         raise UndecidedSign from None
-    if not _is_plain(value := expanded(value), f):
-        raise UndecidedSign
-    return unit.premises.answer(value)
 
 
 def _pulled_back(f: Formula, x: Formula, image: Formula, unit: Stretch) -> Formula:

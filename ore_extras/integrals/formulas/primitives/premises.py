@@ -6,7 +6,6 @@ One that is not known is taken as it is at a sample point, and becomes a further
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from copy import copy
 from typing import TypeVar
 
 from sage.all import SR, I, log, pi
@@ -14,8 +13,7 @@ from sage.all import SR, I, log, pi
 from ....constants.balls import Point, enclosure
 from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
-from ....expressions.nodes import as_power, is_product, is_sum, name_of, rational_in
-from ....functions.lookup import behaviour_of
+from ....expressions.nodes import as_power, is_product, name_of, rational_in
 from ....protocols import Formula, FormulaLike
 from ....series.signs import Signs, UndecidedSign
 from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
@@ -44,7 +42,9 @@ class Premises(Signs):
     def sampled(self, value: Formula) -> int:
         """The sign of the real part at the point."""
         for bits in PRECISIONS[:2]:
-            if (ball := enclosure(value, bits, self.point)) is not None and ball.real().is_nonzero():
+            if (
+                ball := enclosure(value, bits, self.point)
+            ) is not None and ball.real().is_nonzero():
                 return 1 if ball.real() > 0 else -1
         raise UndecidedSign
 
@@ -64,7 +64,9 @@ class Premises(Signs):
                 self.sign(factor)
         elif count != 1 and self.is_real(base):
             self.sign(base) if count % 2 else self.exclude_zero(base)
-        elif not ((power := as_power(real)) and self.is_real(power[1]) and self.is_positive(power[0])):
+        elif not (
+            (power := as_power(real)) and self.is_real(power[1]) and self.is_positive(power[0])
+        ):
             self._record(real * self.sampled(real) > 0)
         return self.sampled(real)
 
@@ -93,6 +95,9 @@ class Premises(Signs):
             return True
         self.exclude_zero(value)
         return False
+
+    def is_never_integer(self, value: Formula) -> bool:
+        return not value.variables() and super().is_never_integer(value)
 
     def is_off_real_axis(self, value: Formula) -> bool:
         height = self.real_part(SR(I * value))
@@ -144,5 +149,9 @@ def _divisors(formula: Formula) -> Iterator[Formula]:
         yield from _divisors(operand)
     if name_of(formula) == "log":
         yield formula.operands()[0]
-    elif name_of(formula) != "exp" and (power := as_power(formula)) and (rational_in(power[1]) or -1) < 0:
+    elif (
+        name_of(formula) != "exp"
+        and (power := as_power(formula))
+        and (rational_in(power[1]) or -1) < 0
+    ):
         yield power[0]

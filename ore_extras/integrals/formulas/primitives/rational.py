@@ -20,8 +20,8 @@ from ....solutions.primitives.letters import square_root
 from ....solutions.primitives.reader import is_rational
 from ....writing.leaves import factored
 from ...integral import Answer, Evaluate, Integral
-from .thresholds import HIGHEST_HALF_DEGREE
 from .premises import Premises
+from .thresholds import HIGHEST_HALF_DEGREE
 
 
 def by_residues(integral: Integral, evaluate: Evaluate) -> Answer | None:
@@ -38,7 +38,11 @@ def by_residues(integral: Integral, evaluate: Evaluate) -> Answer | None:
     if any(bottom.list()[1::2]) or (halves == 1 and any(top.list()[1::2])):
         return None
     n, primes = bottom.degree() // 2, factor(bottom.parent()(bottom.list()[::2]))
-    if not 0 < n <= HIGHEST_HALF_DEGREE or top.degree() > 2 * n - 2 or any(p.degree() > 2 for p, _ in primes):
+    if (
+        not 0 < n <= HIGHEST_HALF_DEGREE
+        or top.degree() > 2 * n - 2
+        or any(p.degree() > 2 for p, _ in primes)
+    ):
         return None
     with suppress(UndecidedSign):
         premises, roots = Premises(integral), list[Formula]()
@@ -52,7 +56,9 @@ def by_residues(integral: Integral, evaluate: Evaluate) -> Answer | None:
             roots.append(positive_root(write_factored(p[0], constants)))
             if p.degree() == 2:
                 roots.append(positive_root(write_factored(p[1], constants) + 2 * roots[-1]))
-        weights = [write_factored(c / bottom.leading_coefficient(), constants) for c in top.list()[::2]]
+        weights = [
+            write_factored(c / bottom.leading_coefficient(), constants) for c in top.list()[::2]
+        ]
         moments = _moments([(p.degree(), times) for p, times in primes], roots)
         value = SR.zero().add(*(c * moment for c, moment in zip(weights, moments)))
         premises.exclude_poles(value)

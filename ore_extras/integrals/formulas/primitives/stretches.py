@@ -1,10 +1,9 @@
 """Proves that a formula is analytic on an open range, and takes its limits at the ends."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property, partial
 
-from sage.all import SR, ZZ, lcm, prod
+from sage.all import SR, lcm, prod
 
 from ....constants.balls import Point, enclosure
 from ....constants.keys import key_of
@@ -12,7 +11,15 @@ from ....constants.principal import principal_power
 from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....errors import UnsupportedError
-from ....expressions.nodes import as_power, is_product, is_sum, multiplicands, name_of, rational_in, summands
+from ....expressions.nodes import (
+    as_power,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    rational_in,
+    summands,
+)
 from ....functions.behaviour import NEGATIVE_AXIS
 from ....functions.lookup import behaviour_of
 from ....protocols import Formula
@@ -121,14 +128,21 @@ class Stretch:
         elif is_polynomial(value, x):
             premises.least_demanding(*self._for_polynomial(value * sign))
         else:
-            premises.least_demanding(partial(self._by_facts, value * sign), partial(self._by_terms, value))
+            premises.least_demanding(
+                partial(self._by_facts, value * sign), partial(self._by_terms, value)
+            )
         return sign
 
     def _by_facts(self, value: Formula) -> None:
         """That it is positive."""
         (lower, upper), x = self.ends, self.x
-        sides = [x - lower > 0] * (not lower.is_infinity()) + [upper - x > 0] * (not upper.is_infinity())
-        if self.premises.known.given([x.imag_part(hold=True) == 0, *sides]).decide(value > 0) is not True:  # type: ignore[call-arg, list-item]
+        sides = [x - lower > 0] * (not lower.is_infinity()) + [upper - x > 0] * (
+            not upper.is_infinity()
+        )
+        if (
+            self.premises.known.given([x.imag_part(hold=True) == 0, *sides]).decide(value > 0)
+            is not True
+        ):  # type: ignore[call-arg, list-item]
             raise UndecidedSign
 
     def _by_terms(self, value: Formula) -> None:
@@ -147,7 +161,10 @@ class Stretch:
             self.premises.sign(value.subs({self.x: self.inner}))
 
         def by_agreement() -> None:
-            if len({self.sign(term) for term in (plain, *others) if not term.is_trivial_zero()}) > 1:
+            if (
+                len({self.sign(term) for term in (plain, *others) if not term.is_trivial_zero()})
+                > 1
+            ):
                 raise UndecidedSign
 
         self.premises.least_demanding(by_agreement, by_norm)
@@ -164,7 +181,9 @@ class Stretch:
         def by_coefficients(top: Formula, bottom: Formula) -> None:
             """Descartes's rule, where ``top/bottom`` runs over the range for positive ``x``."""
             degree = len(coefficients) - 1
-            image = SR.zero().add(*(c * top**i * bottom ** (degree - i) for i, c in enumerate(coefficients)))
+            image = SR.zero().add(
+                *(c * top**i * bottom ** (degree - i) for i, c in enumerate(coefficients))
+            )
             own = [c for c in map(SR, image.expand().list(x)) if not zero_test(c)]
             positive(*(c for c in own if not premises.is_at_least_zero(c)))
             premises.least_demanding(*(partial(positive, c) for c in own))
@@ -180,9 +199,17 @@ class Stretch:
 
         one = SR.one()
         if lower.is_infinity() and upper.is_infinity():
-            proofs = [lambda: (positive(coefficients[0]), by_coefficients(x, one), by_coefficients(-x, one))]
+            proofs = [
+                lambda: (
+                    positive(coefficients[0]),
+                    by_coefficients(x, one),
+                    by_coefficients(-x, one),
+                )
+            ]
         elif lower.is_infinity() or upper.is_infinity():
-            proofs = [partial(by_coefficients, lower + x if upper.is_infinity() else upper - x, one)]
+            proofs = [
+                partial(by_coefficients, lower + x if upper.is_infinity() else upper - x, one)
+            ]
         else:
             proofs = [partial(by_coefficients, lower + upper * x, 1 + x)]
         proofs += [by_discriminant] * (len(coefficients) == 3)
@@ -212,10 +239,17 @@ class Stretch:
             raise UndecidedSign
         if formula.is_symbol():
             return end
-        values, name = [self._value(operand, end) for operand in formula.operands()], name_of(formula)
+        values, name = (
+            [self._value(operand, end) for operand in formula.operands()],
+            name_of(formula),
+        )
         if is_sum(formula):
             total = SR.zero().add(*values)
-            return SR.zero() if zero_test(total) else min(total, expanded(total), key=lambda f: len(str(f)))
+            return (
+                SR.zero()
+                if zero_test(total)
+                else min(total, expanded(total), key=lambda f: len(str(f)))
+            )
         if power_parts(formula):
             if (rational_in(values[1]) or 0) <= 0:
                 self.premises.exclude_zero(values[0])
