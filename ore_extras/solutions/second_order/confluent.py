@@ -1,0 +1,225 @@
+"""
+Airy, Bessel and Kummer functions of a rational function ``g``.
+
+Their invariants are ``c*g^(2*rank - 2) + k/g + (d^2 - 1)/(4*g^2)``, for the ranks 3/2, 1/2 and 1. The
+poles of ``g`` are the irregular points, and its zeros include the other true singular points. The
+remaining zeros, ``c`` and ``k`` come from the exponential part at one pole [HY2010]_.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice
+
+from sage import all as sage
+from sage.all import QQ, SR, ZZ, exp, prod
+
+from ...constants.radicals import write_factored
+from ...expressions.nodes import integer_in, rational_in
+from ...functions.rules import HALF
+from ...protocols import Constant, FlatFraction, Formula, Head, Nested, Rational
+from ...writing.leaves import shortest
+from .fibres import Difference, covers, differences_under, fibre_of, fibres_among, polynomial_of
+from .normal_form import NormalForm, Place, is_whole, root_in_field
+from .spelling import (
+    Model,
+    Solution,
+    Spellings,
+    any_root,
+    constants_of,
+    looks_negative,
+    may_be_integer,
+    may_end,
+    plain,
+    short,
+    split,
+    square_root,
+    written,
+    written_out,
+)
+from .thresholds import MOST_FIBRES
+
+AIRY, BESSEL, KUMMER = QQ((3, 2)), HALF, QQ.one()
+
+
+def confluent_models(form: NormalForm) -> Iterator[Iterator[Model]]:
+    """For one kind of function after another."""
+    poles = [place for place in form.places if not place.is_regular]
+    if not (rational := [place for place in poles if place.degree == 1]):
+        return
+    start = max(rational, key=lambda place: place.order)
+    for rank in (AIRY, BESSEL, KUMMER):
+        if all((place.order - 2) / (2 * rank) in ZZ for place in poles):
+            yield _models(form, rank, poles, start)
+
+
+def _power(series: Nested, exponent: Rational, precision: int) -> Nested:
+    """Of a series that begins with 1."""
+    terms = [series[0]]
+    for n in range(1, precision):
+        weighted = (series[k] * terms[n - k] * (exponent * k - n + k) for k in range(1, n + 1))
+        terms.append(sum(weighted) / n)
+    return series.parent()(terms)
+
+
+def _unit(series: Nested) -> Nested:
+    """Divided by its first term."""
+    shifted = series >> series.valuation()
+    return shifted / shifted[0]
+
+
+def _models(form: NormalForm, rank: Rational, poles: list[Place], start: Place) -> Iterator[Model]:
+    ring, x = form.ring, form.ring.gen()
+    orders = {place: int((place.order - 2) / (2 * rank)) for place in poles}
+    degree = sum(place.degree * m for place, m in orders.items())
+    bottom, m = polynomial_of(tuple(orders.items()), ring), orders[start]
+    point = 0 if start.is_infinity else -start.polynomial[0]
+
+    def local(p: Nested, size: int) -> Nested:
+        """A form of this degree, in a variable that is 0 at the start. Then the way back."""
+        return (p.reverse(size) if size else p) if start.is_infinity else p(x + point)
+
+    def back(p: Nested, size: int) -> Nested:
+        return local(p, size) if start.is_infinity else p(x - point)
+
+    # The square root of the invariant is the derivative of a multiple of g^rank, up to a simple pole.
+    top, below = start.top(x + point), start.bottom(x + point) >> start.order
+    slope = rank * m
+    known = int(slope.ceil())
+    quotient = _unit(top)._mul_trunc_(_unit(below).inverse_series_trunc(known + 1), known + 1)
+    root = _power(quotient, HALF, known + 1)
+    if rank == BESSEL and slope in ZZ:
+        residue = root_in_field(4 * root[known] ** 2 * top[0] / below[0])
+        if not is_whole(residue):
+            return
+    integral = ring([root[k] * (slope / (slope - k)) for k in range(known)])
+    numerator = _power(integral, ~rank, known) * _unit(local(bottom, degree))
+
+    zeros = [place for place in form.true_places if place.is_regular]
+    for hidden in [degree] if rank == AIRY else range(degree + 1):
+        visible = islice(fibres_among(zeros, degree - hidden), MOST_FIBRES)
+        for fibre in (fibre for fibre in visible if covers(zeros, fibre)):
+            seen = polynomial_of(fibre, ring)
+            rest = numerator * _unit(local(seen, degree - hidden)).inverse_series_trunc(known)
+            # At the hidden zeros the exponents differ by integers, so they are multiple.
+            indices = [n for n in range(hidden, 1, -1) if not hidden % n] if hidden else [1]
+            found = []
+            for n in [1] if rank == AIRY else indices:
+                h = _power(rest, QQ((1, n)), min(known, hidden // n + 1))
+                if not (h.power_trunc(n, known) - rest).truncate(known):
+                    found.append(seen * back(h, hidden // n) ** n)
+            for above in dict.fromkeys(found):
+                unit = local(above, degree)[0] / (local(bottom, degree) >> m)[0]
+                c = top[0] / below[0] / (m * m * unit ** int(2 * rank))
+                k = 2 * c * root[m] * unit if rank == KUMMER else c * 0
+                yield from _with_exponents(form, rank, (above, bottom, degree), c, k, m)
+
+
+def _with_exponents(
+    form: NormalForm,
+    rank: Rational,
+    change: tuple[Nested, Nested, int],
+    c: Constant,
+    k: Constant,
+    multiplicity: int,
+) -> Iterator[Model]:
+    above, bottom, degree = change
+    g, scale = form.flat(above, bottom), form.flat(c)
+    if rank == AIRY:
+        yield Model(form.pulled_back(scale * g, g), partial(_airy, form, g, c))
+        return
+    differences = differences_under(fibre_of(form, above, degree))
+
+    def pulled_back(far: FlatFraction, d: Difference) -> FlatFraction:
+        return form.pulled_back(far + form.flat(d.square - 1) / (4 * g * g), g)
+
+    if rank == BESSEL:
+        for d in (d.replaced(HALF) if d.is_small(2) else d for d in differences):
+            yield Model(pulled_back(scale / g, d), partial(_bessel, form, g, c, d))
+        return
+    # A gauge transformation also moves the exponents at the poles, by halves of integers.
+    speed = root_in_field(c) if differences else None
+    steps = sorted(range(-multiplicity, multiplicity), key=abs)
+    residues = [k] if speed is None else [k + speed * j / multiplicity for j in steps]
+    others = [d.neighbour() for d in differences if speed is None and d.value is not None]
+    for d in chain(differences, others):
+        for residue in residues:
+            solutions = partial(_kummer, form, g, c, residue, d)
+            yield Model(pulled_back(scale + form.flat(residue) / g, d), solutions)
+
+
+def _inverse_root_of_speed(form: NormalForm, g: FlatFraction) -> tuple[Formula, Rational]:
+    return written(form, form.derivative(g)), -HALF
+
+
+def _airy(form: NormalForm, g: FlatFraction, c: Constant) -> Spellings:
+    unit = split(form, g)[0]
+    if (root := root_in_field(c, 3)) is not None:
+        z = plain(form, g * form.flat(root))
+    else:
+        z = any_root(write_factored(c * unit**3, form.constants), 3) * plain(
+            form, g / form.flat(unit)
+        )
+    powers = [_inverse_root_of_speed(form, g)]
+    return [[Solution(powers, F(z))] for F in (sage.airy_ai, sage.airy_bi)]
+
+
+def _bessel(form: NormalForm, g: FlatFraction, c: Constant, d: Difference) -> Spellings:
+    field, (unit, factors) = constants_of(form), split(form, g)
+    sign = -1 if looks_negative(field.write(c * unit)) else 1
+    whole = prod((p ** int(e / 2) for p, e in factors), SR.one())
+    odd = prod((p ** (e - 2 * int(e / 2)) for p, e in factors), SR.one())
+    radical = square_root(4 * sign * c * unit, field) * whole * odd.sqrt()
+    z, n = shortest(radical, radical.expand()), square_root(d.square, field)
+    powers = [(written(form, g), HALF), _inverse_root_of_speed(form, g)]
+    if rational_in(n) == HALF:
+        powers.append((written(form, g), -HALF / 2))
+        functions = (exp(z), exp(-z)) if sign > 0 else (sage.cos(z), sage.sin(z))
+        return [[Solution(powers, F)] for F in functions]
+    # The derivative takes the neighbour whose order is nearer to 0.
+    step = 1 if looks_negative(n - 1) or n.is_symbol() else -1
+    rate = written(form, form.derivative(g) / g / 2)
+
+    def solution(F: Head, above: int, below: int) -> list[Solution]:
+        weight = rate * z * (above if step > 0 else below)
+        return [Solution(powers, F(n, z), (rate * step * n, weight, F(n + step, z)))]
+
+    if sign > 0:
+        return [solution(sage.bessel_I, 1, 1), solution(sage.bessel_K, -1, -1)]
+    return [solution(sage.bessel_J, -1, 1), solution(sage.bessel_Y, -1, 1)]
+
+
+def _kummer(
+    form: NormalForm, g: FlatFraction, c: Constant, k: Constant, d: Difference
+) -> Spellings:
+    field, unit = constants_of(form), split(form, g)[0]
+    speed, difference = square_root(4 * c * unit**2, field), square_root(d.square, field)
+    variable = plain(form, g / form.flat(unit))
+    # Dividing by the square keeps the radical out of the denominator.
+    shift = field.write(k / (4 * c * unit)) * speed
+    common = [_inverse_root_of_speed(form, g)]
+
+    def solution(sign: int, exponent: Formula, is_second: bool = False) -> list[Solution]:
+        a, b = short((1 + exponent) / 2 + sign * shift), short(1 + exponent)
+        z = sign * speed * variable
+        powers = [*common, (written(form, g), b / 2), (exp(z), -HALF)]
+        M = sage.hypergeometric_M(a, b, z)
+        if is_second:
+            return [Solution(powers, sage.hypergeometric_U(a, b, z), sibling=M)]
+        functions = [written_out(M, [a], [b], z)]
+        if (-a).is_symbol() and not may_be_integer(a):
+            is_plain = integer_in(b) == 1
+            functions.append(sage.laguerre(-a, z) if is_plain else sage.gen_laguerre(-a, b - 1, z))
+        return [Solution(powers, F) for F in functions]
+
+    def both(exponent: Formula) -> list[Solution]:
+        return solution(1, exponent) + solution(-1, exponent)
+
+    # M(a, b, z) and U(a, b, z) are independent unless M is a polynomial.
+    a, second = short((1 + difference) / 2 + shift), solution(1, difference, True)
+    if may_be_integer(difference):
+        if not may_end(a):
+            return [both(difference), second]
+        return [second if a.variables() else both(difference), solution(-1, difference, True)]
+    if not difference.variables() or may_end(a) or may_end(short(a - difference)):
+        return [both(-difference), both(difference)]
+    return [both(difference), second]
