@@ -20,6 +20,7 @@ from ..reading.meromorphic.reader import Reading, read_function
 from ..sequences.closed_forms.function_root_sums import FunctionRootSum
 from ..sequences.closed_forms.root_sums import root_sum
 from ..writing.leaves import leaves_of, with_leaves
+from .contents import without_contents
 
 
 def is_solution(
@@ -51,7 +52,10 @@ def vanishes(formula: Formula, name: str) -> bool:
         if _is_zero(reading, reading.vector):
             return True
     with suppress(OreExtrasError):
-        return zero_test(plain) is True
+        if zero_test(plain):
+            return True
+        other = without_contents(plain, in_logarithms=True)
+        return not other.is_trivially_equal(plain) and zero_test(other) is True
     return False
 
 
