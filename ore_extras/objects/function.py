@@ -26,6 +26,7 @@ from ..limits import check_limit
 from ..protocols import Ball, CoefficientRing, Constant, Formula, OreOperator, Rational, RingElement
 from ..sequences.data import SequenceData
 from ..sequences.presentation import Presentation
+from ..solutions.fitting import function_formula
 from ..solvers.points import is_infinity
 from ..storage import reduction, restorer
 from .classes import public
@@ -264,6 +265,37 @@ class DFiniteFunction(SageObject):
         if len(read) < len(pairs):
             raise InputError("a parameter is given two values")
         return DFiniteFunction(specialized(self._data, read))
+
+    def closed_form(self) -> Formula | None:
+        """
+        The function as a formula.
+
+        OUTPUT:
+
+        A formula in principal values that is proved to equal the function on both sides of
+        :meth:`point`, for real generic parameters. At the point itself it may have to be read as a limit.
+
+        ``None`` proves that the function is no sum of hyperexponential functions, and so not rational.
+        It says nothing of other formulas. Where not even this is decided, it is an
+        :class:`UnsupportedError`.
+
+        ALGORITHM:
+
+        The local expansions of the solutions that :func:`solve_closed_form` finds are matched with the
+        series. A solution is zero if it has no term at any exponent of the equation, so a partial basis
+        can be enough. A series whose coefficients have a recurrence of two terms is written with
+        ``hypergeometric`` if nothing plainer is found.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: x, n = var("x n"); f = function("f")
+            sage: solve_differential(diff(f(x), x, 2) == 2*x*diff(f(x), x) + 2*f(x), [0, 1]).closed_form()
+            1/2*sqrt(pi)*erf(x)*e^(x^2)
+            sage: as_sequence(binomial(2*n, n)/(n + 1), n).generating_function().closed_form()
+            -1/2*(sqrt(-4*x + 1) - 1)/x
+        """
+        return function_formula(self._data)
 
     def value(self, z: object, digits: object = 15, path: object = None) -> Ball:
         """

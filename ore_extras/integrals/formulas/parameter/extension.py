@@ -1,0 +1,119 @@
+"""Carries a formula past the edge of its cell: by parity, and by the value of the integral on the edge."""
+
+import operator
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sage.all import SR, sgn
+
+from ....constants.keys import key_of
+from ....constants.zero import zero_test
+from ....errors import UnsupportedError
+from ....expressions.held import substituted
+from ....expressions.nodes import integer_in, name_of, names_in
+from ....protocols import Formula
+from ....sequences.taylor.substitution import with_values
+from ....series.estimates import finite
+from ....series.signs import UndecidedSign, is_polynomial
+from ....sums.infinite.parameters import Parameters
+from ....writing.leaves import expanded
+from ...integral import Answer, Evaluate, Integral
+
+_EVEN = ("cos", "cosh", "abs")
+_ODD = ("sin", "sinh", "arcsin", "arcsinh", "arctan", "arctanh", "erf", "erfi", "sgn")
+_ODD += ("sin_integral", "sinh_integral", "fresnel_sin", "fresnel_cos")
+_PARITIES = dict.fromkeys(_EVEN, 0) | dict.fromkeys(_ODD, 1)
+
+
+def _mirrored(formula: Formula, v: Formula) -> Formula:
+    """At ``-v``, with the signs taken out of even and odd functions."""
+    if formula.is_symbol() or not formula.has(v):
+        return -formula if formula.has(v) else formula
+    operands, name = formula.operands(), name_of(formula)
+    images = [_mirrored(operand, v) for operand in operands]
+    parity = integer_in(operands[0]) if name in ("bessel_J", "bessel_I") else _PARITIES.get(name)
+    if parity is not None and expanded(operands[-1] + images[-1]).is_trivial_zero():
+        return (-1) ** (int(parity) % 2) * formula
+    return substituted(formula, [*zip(operands, images)])
+
+
+def _parity(formula: Formula, v: Formula) -> int | None:
+    image = _mirrored(formula, v)
+    return next((s for s in (1, -1) if expanded(image - s * formula).is_trivial_zero()), None)
+
+
+def extended(
+    integral: Integral, formula: Formula, conditions: Sequence[Formula], evaluate: Evaluate
+) -> Answer:
+    """The formula holds under these conditions, which are ``>``, ``<`` or ``!=``."""
+    parameters = integral.parameters()
+    for condition in [c for c in conditions if c.operator() is operator.gt]:
+        v, others = condition.lhs(), [c for c in conditions if key_of(c) != key_of(condition)]
+        is_free = v.is_symbol() and not integral.lower.has(v) and not integral.upper.has(v)
+        if is_free and condition.rhs().is_trivial_zero() and _is_symmetric(integral, condition):
+            if parity := _parity(integral.integrand, v):
+                if _parity(formula, v) != parity:
+                    formula = _at_modulus(formula, v) * (1 if parity == 1 else sgn(v))
+                conditions = [*(_relation_at_modulus(c, v) for c in others), v != 0]
+    conditions = parameters.essential(conditions)
+    for condition in list(conditions):
+        others = [c for c in conditions if c is not condition]
+        with suppress(UndecidedSign, UnsupportedError):
+            if _holds_on_edge(integral, formula, condition, others, evaluate):
+                closed = {operator.gt: operator.ge, operator.lt: operator.le}
+                order = closed.get(condition.operator())
+                conditions = others + ([order(condition.lhs(), condition.rhs())] if order else [])
+    return formula, tuple(parameters.essential(conditions))
+
+
+def _is_symmetric(integral: Integral, condition: Formula) -> bool:
+    """Whether it is open, and nothing is assumed of its variable: Sage rewrites formulas by that."""
+    return not Parameters().concerns(names_in(condition)) and not integral.parameters().decide(
+        condition
+    )
+
+
+def _at_modulus(formula: Formula, v: Formula) -> Formula:
+    if not formula.has(v) or _parity(formula, v) == 1:
+        return formula
+    if formula.is_symbol():
+        return abs(v)
+    return substituted(formula, [(o, _at_modulus(o, v)) for o in formula.operands()])
+
+
+def _relation_at_modulus(relation: Formula, v: Formula) -> Formula:
+    return relation.operator()(_at_modulus(relation.lhs(), v), _at_modulus(relation.rhs(), v))
+
+
+def _holds_on_edge(
+    integral: Integral,
+    formula: Formula,
+    condition: Formula,
+    others: Sequence[Formula],
+    evaluate: Evaluate,
+) -> bool:
+    """Where the two sides of a linear condition are equal."""
+    difference = expanded(condition.lhs() - condition.rhs())
+    lines = (
+        (v, difference.list(v)) for v in difference.variables() if is_polynomial(difference, v)
+    )
+    found = next(((v, -c[0] / c[1]) for v, c in lines if len(c) == 2 and c[1].is_numeric()), None)
+    if found is None or integral.lower.has(found[0]) or integral.upper.has(found[0]):
+        return False
+
+    def on_edge(value: Formula) -> Formula:
+        return finite(lambda: with_values(value, {str(found[0]): found[1]}))
+
+    value, integrand = on_edge(formula), on_edge(integral.integrand)
+    relations = [
+        c.operator()(on_edge(c.lhs()), on_edge(c.rhs())) for c in (*integral.conditions, *others)
+    ]
+    reals = [c for c in integral.conditions if c.operator() is operator.eq and not c.has(found[0])]
+    if (relations := Parameters(known=reals).open_among(relations)) is None:
+        return False
+    edge = replace(integral, integrand=integrand, conditions=(*reals, *relations))
+    answer = (SR.zero(), ()) if integrand.is_trivial_zero() else evaluate(edge)
+    if answer is None or not all(map(edge.parameters().decide, answer[1])):
+        return False
+    return bool(zero_test(answer[0] - value))

@@ -1,0 +1,175 @@
+"""Chooses the parameter, or brings one in, and says where the formula holds."""
+
+import operator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+
+from sage.all import QQ, SR
+from sage.symbolic.function_factory import function
+
+from ....constants.keys import key_of
+from ....errors import LimitError, PoleError, UnsupportedError
+from ....expressions.held import substituted
+from ....expressions.nodes import is_product, is_sum, name_of, names_in
+from ....fields.numbers import unused_name
+from ....protocols import Formula, Rational
+from ....series.one_sided_limits import Approach, tidy
+from ....series.signs import UndecidedSign
+from ....solutions.fitting.branches import rejoined
+from ....writing.leaves import factored, whole_power
+from ...integral import Answer, Evaluate, Integral
+from .cells import Cell, as_relation
+from .equation import ParameterProblem, Telescoped
+from .extension import extended
+from .regularity import divisors_of, finite_part
+from .thresholds import MOST_PARAMETERS, MOST_SCALINGS, SAMPLE_FACTORS
+
+_FAILURES = (UndecidedSign, LimitError, PoleError, UnsupportedError)
+# A new parameter is sampled here, so that no edge of its cell is likely to lie before 1.
+_BELOW_ONE = QQ((1008, 1009))
+
+
+def by_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
+    """By the differential equation in one of its parameters, or in one that scales a factor."""
+    if (sample := _sample_of(integral)) is None:
+        return None
+    f, x = integral.integrand, integral.variable
+    for t in _parameters_of(integral):
+        with suppress(*_FAILURES):
+            telescoped = Telescoped(f, x, t)
+            for point in _samples(integral, sample, t):
+                with suppress(UndecidedSign):
+                    problem = ParameterProblem(telescoped, (integral.lower, integral.upper), point)
+                    if (formula := problem.solution(evaluate)) is not None:
+                        cell = problem.cell
+                        return _answer(
+                            integral, formula, problem.smooth, cell.adopted, cell, evaluate
+                        )
+    t = SR.symbol(unused_name("scale", {*integral.names(), str(x)}))
+    for scaled in islice(_scalings(f, x, t), MOST_SCALINGS):
+        with suppress(*_FAILURES):
+            point = {**sample, str(t): _BELOW_ONE}
+            problem = ParameterProblem(
+                Telescoped(scaled, x, t), (integral.lower, integral.upper), point
+            )
+            if answer := _at_one(integral, problem, evaluate):
+                return answer
+    return None
+
+
+def parameter_equation(integral: Integral) -> Formula | None:
+    """A differential equation that holds under the conditions of the integral, for printing."""
+    if (sample := _sample_of(integral)) is None:
+        return None
+    for t in _parameters_of(integral):
+        with suppress(*_FAILURES):
+            telescoped = Telescoped(integral.integrand, integral.variable, t)
+            problem = ParameterProblem(telescoped, (integral.lower, integral.upper), sample)
+            side = problem.right_side
+            if all(map(integral.parameters().decide, problem.cell.relations())):
+                unknown = function(unused_name("u", integral.names()))(t)
+                terms = (
+                    c * unknown.derivative(t, i) for i, c in enumerate(telescoped.coefficients)
+                )
+                return SR.zero().add(*terms) == rejoined(side, problem.cell.is_positive)
+    return None
+
+
+def _sample_of(integral: Integral) -> dict[str, Rational] | None:
+    """``None`` unless the parameters range over an open set."""
+    parameters, names = integral.parameters(), integral.names()
+    return None if parameters.may_be_special(names) else next(parameters.points(names), None)
+
+
+def _samples(
+    integral: Integral, sample: Mapping[str, Rational], t: Formula
+) -> Iterator[Mapping[str, Rational]]:
+    for factor in SAMPLE_FACTORS:
+        point = {**sample, str(t): sample[str(t)] * factor}
+        if factor == 1 or _is_allowed(point, integral):
+            yield point
+
+
+def _is_allowed(point: Mapping[str, Rational], integral: Integral) -> bool:
+    cell = Cell(point, integral.variable, (integral.lower, integral.upper))
+    with suppress(UndecidedSign):
+        for condition in integral.conditions:
+            cell.require(condition)
+        return all(cell.sampled_sign(value) == 1 for value in cell.assumed)
+    return False
+
+
+def _parameters_of(integral: Integral) -> list[Formula]:
+    """Those that the bounds lack. One in an elementary function is likely to have a low order."""
+    f = integral.integrand
+    names = sorted(integral.names() - names_in(integral.lower) - names_in(integral.upper))
+    special = [g for g in _functions_in(f) if name_of(g).startswith(("bessel", "airy", "hyper"))]
+    ranked = sorted(map(SR.symbol, names), key=lambda t: sum(g.has(t) for g in special))
+    return ranked[:MOST_PARAMETERS]
+
+
+def _functions_in(formula: Formula) -> Iterator[Formula]:
+    """The outermost ones."""
+    base, exponent = whole_power(formula)
+    if is_sum(formula) or is_product(formula) or exponent != 1:
+        for operand in formula.operands() if exponent == 1 else [base]:
+            yield from _functions_in(operand)
+    elif name_of(formula):
+        yield formula
+
+
+def _scalings(f: Formula, x: Formula, t: Formula) -> Iterator[Formula]:
+    """With ``t*x`` for ``x`` in one function. First come those that have simpler derivatives."""
+    functions = {key_of(g): g for g in _functions_in(f) if g.has(x)}
+
+    def rank(g: Formula) -> tuple[int, str]:
+        name = name_of(g)
+        is_integral = name.startswith(("log", "arc", "erf", "Ei", "dilog")) or "integral" in name
+        return 0 if is_integral else 1 if name == "exp" else 2, str(g)
+
+    for g in sorted(functions.values(), key=rank):
+        z = g.operands()[-1]
+        inner = t * z if name_of(g) != "log" else factored(1 + t * (z - 1))
+        # The scale of a pure power under a logarithm brings nothing new.
+        if name_of(g) != "log" or is_sum(z) or is_sum(z.numerator()):
+            yield substituted(f, [(g, substituted(g, [(z, inner)]))])
+
+
+def _at_one(integral: Integral, problem: ParameterProblem, evaluate: Evaluate) -> Answer | None:
+    """The formula tends to the integral, which is analytic at 1."""
+    t, cell, one = problem.t, problem.cell, SR.one()
+    if not problem.is_smooth_at(one) or (formula := problem.solution(evaluate, one)) is None:
+        return None
+    lower, upper = problem.interval
+    if cell.compare(lower, one) != -1 or cell.compare(upper, one) == -1:
+        return None
+    value = finite_part(formula, t, Approach(one, -one), cell)
+    smooth = [positive.subs({t: 1}) for positive in problem.smooth]
+    free = [positive for positive in cell.adopted if not positive.has(t)]
+    return _answer(integral, value, smooth, [*smooth, *free], cell, evaluate)
+
+
+def _answer(
+    integral: Integral,
+    formula: Formula,
+    smooth: list[Formula],
+    proved: list[Formula],
+    cell: Cell,
+    evaluate: Evaluate,
+) -> Answer:
+    """
+    The formula holds at generic points where all of ``proved`` are positive.
+
+    By the identity theorem it holds on any connected set around these where both sides are analytic.
+    """
+    formula = rejoined(tidy(cell.plain(formula), cell), cell.is_positive)
+    for known in (smooth, [*proved, *(p for p in cell.adopted if names_in(p) <= integral.names())]):
+        wide = Cell(cell.sample, cell.x, cell.ends)
+        for positive in known:
+            wide.require_positive(positive)
+        poles = divisors_of(formula, wide)
+        if wide.is_convex():
+            break
+    conditions = [*wide.relations(), *(as_relation(p, operator.ne) for p in poles)]
+    return extended(integral, formula, conditions, evaluate)

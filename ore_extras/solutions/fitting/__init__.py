@@ -1,0 +1,5 @@
+"""Finds which of the closed solutions of its equation a function is."""
+
+from .functions import function_formula
+
+__all__ = ["function_formula"]

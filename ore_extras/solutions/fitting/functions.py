@@ -1,0 +1,179 @@
+"""A D-finite function as a formula."""
+
+from collections import Counter
+from contextlib import suppress
+from functools import cache
+
+from sage.all import QQ, SR, hypergeometric
+
+from ...algebra.local import indicial_at_point, moved
+from ...analytic.data import FunctionData
+from ...analytic.formulas import centre_of
+from ...errors import UnsupportedError
+from ...expressions.nodes import integer_in, multiplicands, name_of
+from ...fields.evaluation import value_at
+from ...fields.polynomials import factor
+from ...protocols import Constant, Formula, Nested
+from ...series.local import rational_exponents
+from ...series.one_sided_limits import Approach
+from ...series.signs import Signs, UndecidedSign
+from ...writing import tidy
+from ...writing.leaves import shortest
+from ..basis import closed_basis
+from .branches import rejoined, with_positive_bases
+from .matching import (
+    Coefficient,
+    GeneralSolution,
+    LocalData,
+    agrees,
+    expansions,
+    leading_parts,
+    narrowed,
+    terms_in,
+)
+
+
+def function_formula(data: FunctionData) -> Formula | None:
+    """
+    A formula that equals the function on both sides of its point.
+
+    ``None`` proves that it is no sum of hyperexponential functions. To give up is an error.
+    """
+    germ = _Germ(data.least)
+    if not any(germ.data.given.values()):
+        return SR.zero()
+    known = data.formula if data.formula is not None and germ.holds_on_left(data.formula) else None
+    try:
+        found, is_decided = germ.solved(), True
+    except (UndecidedSign, UnsupportedError):
+        found, is_decided = None, False
+    if found is not None or known is not None:
+        return shortest(known, found)
+    if (found := _hypergeometric_series(germ.data)) is not None or is_decided:
+        return found
+    raise UnsupportedError(
+        "no formula of the function was found, but it may have one; "
+        "solve_closed_form gives the solutions of its operator() that are known"
+    )
+
+
+class _Germ:
+    """A solution whose terms up to the exponent ``last`` are those of the series is the series."""
+
+    def __init__(self, data: FunctionData) -> None:
+        self.data, self.x, self.signs = data, SR.symbol(data.name), Signs()
+        self.right, self.left = (Approach(centre_of(data), SR(side)) for side in (1, -1))
+        self.last = SR(max([0, *rational_exponents(moved(data.equation, data.point))]))
+        self.is_regular = (
+            indicial_at_point(data.equation, data.point).degree() == data.equation.order
+        )
+
+    def solved(self) -> Formula | None:
+        """``None`` if it is proved to lie outside the span of the closed solutions."""
+        x, scale = self.x, cache(self._scale)
+        basis = []
+        for y in closed_basis(self.data.equation, self.data.presentation.constants):
+            factors = multiplicands(with_positive_bases(y, scale, self.signs))
+            if self._may_serve(y := SR.one().mul(*(f for f in factors if f.has(x)))):
+                basis.append(y)
+        general = GeneralSolution.of(SR.zero(), basis, x)
+        general = narrowed(general, self._local(self.right), self.last, self.signs)
+        if general.unknowns:
+            raise UndecidedSign
+        if not self._holds(general.formula, self.right):
+            return None
+        formula = rejoined(general.formula, self._is_unit)
+        if not self.holds_on_left(formula):
+            raise UndecidedSign
+        return formula
+
+    def holds_on_left(self, formula: Formula) -> bool:
+        with suppress(UndecidedSign, UnsupportedError):
+            return self._holds(formula, self.left)
+        return False
+
+    def _local(self, approach: Approach) -> LocalData:
+        def term(exponent: Formula, logarithms: int) -> Coefficient | None:
+            if logarithms or (k := integer_in(exponent)) is None or k < 0:
+                return None
+            write = self.data.presentation.constants.write
+            return lambda: write(self.data.term(int(k))) * approach.direction**k
+
+        return LocalData(approach, lambda _: True, term)
+
+    def _holds(self, formula: Formula, approach: Approach) -> bool:
+        """For a solution. Any term that it has is compared, and so is any that is given."""
+        x, signs, last = self.x, self.signs, self.last
+        parts = leading_parts(formula, x, approach, signs, lambda e: signs.sign(e - last) == 1)
+        if not all(part.is_plain for part in parts):
+            raise UndecidedSign
+        shown = {(QQ(e), j) for part in parts for e, j, _ in terms_in(part) if QQ(e) <= QQ(last)}
+        monomials = sorted(shown | {(QQ(last), 0)} | {(QQ(k), 0) for k in self.data.given})
+        return agrees(formula, x, self._local(approach), [(SR(e), j) for e, j in monomials], signs)
+
+    def _first_term(self, formula: Formula) -> tuple[Formula, int, Formula]:
+        for parts in expansions(formula, self.x, self.right, self.signs):
+            if len(parts) != 1 or not parts[0].is_plain:
+                break
+            for term in terms_in(parts[0]):
+                if not self.signs.is_zero(term[2]):
+                    return term
+        raise UndecidedSign
+
+    def _scale(self, factor: Formula) -> Formula | None:
+        with suppress(UndecidedSign):
+            _, logarithms, c = self._first_term(factor)
+            return c if not logarithms and self.signs.is_real(c) else None
+        return None
+
+    def _is_unit(self, base: Formula) -> bool:
+        with suppress(UndecidedSign):
+            e, j, c = self._first_term(base)
+            return e.is_trivial_zero() and not j and self.signs.is_positive(c)
+        return False
+
+    def _may_serve(self, solution: Formula) -> bool:
+        """Not with an irrational exponent, nor if its series may be only asymptotic."""
+        if not self.is_regular and self._has_infinite_argument(solution):
+            return False
+        parts = next(expansions(solution, self.x, self.right, self.signs))
+        return all(part.is_plain for part in parts)
+
+    def _has_infinite_argument(self, formula: Formula) -> bool:
+        operands = formula.operands()
+        if name_of(formula) not in ("", "log") and formula.has(self.x):
+            if self.signs.sign(self._first_term(operands[-1])[0]) == -1:
+                return True
+        return any(map(self._has_infinite_argument, operands))
+
+
+def _hypergeometric_series(data: FunctionData) -> Formula | None:
+    """If its coefficients have a recurrence of two terms, and it converges."""
+    terms, write = data.terms.least, data.presentation.constants.write
+    recurrence = terms.recurrence
+    coefficients, step = recurrence.equation.coefficients, recurrence.order
+    low, high = coefficients[0], coefficients[-1]
+    if not step or not low or any(coefficients[1:-1]) or low.degree() > high.degree():
+        return None
+    start = max([0, recurrence.valid, *(n + 1 for n in recurrence.singular)])
+    h, k = SR.symbol(data.name) - centre_of(data), recurrence.equation.ring.gen()
+    total = SR.zero().add(*(write(terms[n]) * h**n for n in range(start)))
+    for first in range(start, start + step):
+        if terms[first]:
+            top, bottom = (value_at(p, first + step * k) for p in (low, high))
+            ratio = -top.leading_coefficient() / bottom.leading_coefficient()
+            upper, lower = _offsets(top * (k + 1)), _offsets(bottom)
+            if upper is None or lower is None:
+                return None
+            indices = ([*map(write, own.elements())] for own in (upper - lower, lower - upper))
+            series = hypergeometric(*indices, write(ratio) * h**step, hold=True)
+            total += write(terms[first]) * h**first * series
+    return tidy(total)
+
+
+def _offsets(polynomial: Nested) -> Counter[Constant] | None:
+    """The negatives of its roots, if they lie in its field."""
+    factors = factor(polynomial)
+    if any(p.degree() > 1 for p, _ in factors):
+        return None
+    return Counter({p[0] / p[1]: int(m) for p, m in factors})

@@ -1,0 +1,6 @@
+"""The numbers that say how long to try for the constants of a solution."""
+
+# A solution is expanded at most so often at one point, each time to more terms.
+MOST_LENGTHENINGS = 5
+# No expansion of a solution has more terms than this.
+LONGEST_SPAN = 64
