@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from functools import cache
+from itertools import filterfalse
 
 from sage.all import QQ, SR, hypergeometric
 
@@ -20,6 +21,7 @@ from ...series.signs import Signs, UndecidedSign
 from ...writing import tidy
 from ...writing.leaves import shortest
 from ..basis import closed_basis
+from ..checking import has_integral
 from .branches import rejoined, with_positive_bases
 from .matching import (
     Coefficient,
@@ -72,7 +74,7 @@ class _Germ:
         """``None`` if it is proved to lie outside the span of the closed solutions."""
         x, scale = self.x, cache(self._scale)
         basis = []
-        for y in closed_basis(self.data.equation, self.data.presentation.constants):
+        for y in filterfalse(has_integral, closed_basis(self.data.equation, self.data.presentation.constants)):
             factors = multiplicands(with_positive_bases(y, scale, self.signs))
             if self._may_serve(y := SR.one().mul(*(f for f in factors if f.has(x)))):
                 basis.append(y)
@@ -141,9 +143,9 @@ class _Germ:
 
     def _has_infinite_argument(self, formula: Formula) -> bool:
         operands = formula.operands()
-        if name_of(formula) not in ("", "log") and formula.has(self.x):
-            if self.signs.sign(self._first_term(operands[-1])[0]) == -1:
-                return True
+        is_function = name_of(formula) not in ("", "log") and formula.has(self.x)
+        if is_function and self.signs.sign(self._first_term(operands[-1])[0]) == -1:
+            return True
         return any(map(self._has_infinite_argument, operands))
 
 

@@ -77,7 +77,7 @@ def decided_sign(value: Formula, signs: Signs) -> int:
 def growth_of(
     part: ExponentialPart, signs: Signs, other: ExponentialPart | None = None
 ) -> tuple[int, Rational]:
-    """Whether its exponential grows or decays, beside that of the other, and at which power of ``1/s``."""
+    """Whether its exponential grows or decays beside the other's, and at which power of ``1/s``."""
     theirs = other.polar if other else {}
     for e in sorted({*part.polar, *theirs}):
         if sign := decided_sign(part.polar.get(e, SR.zero()) - theirs.get(e, SR.zero()), signs):

@@ -19,6 +19,7 @@ from ....series.estimates import derivative
 from ....series.one_sided_limits import Approach, tidy
 from ....series.signs import UndecidedSign, is_polynomial
 from ....solutions.basis import closed_basis, particular_solution
+from ....solutions.checking import has_integral
 from ....solutions.fitting.matching import (
     GeneralSolution,
     LocalData,
@@ -74,7 +75,8 @@ class Telescoped:
     @cached_property
     def basis(self) -> list[Formula]:
         equation = self.relation.telescoper
-        return closed_basis(equation, self.problem.constants) if equation.order else []
+        found = closed_basis(equation, self.problem.constants) if equation.order else []
+        return [y for y in found if not has_integral(y)]
 
     def particular(self, side: Formula) -> Formula | None:
         if side.is_trivial_zero() or len(self.coefficients) == 1:
@@ -131,7 +133,7 @@ class ParameterProblem:
         No simpler integral is sought where ``t^2`` is ``avoided``.
         """
         cell, t, telescoped = self.cell, self.t, self.telescoped
-        if (particular := telescoped.particular(self.right_side)) is None:
+        if (particular := telescoped.particular(self.right_side)) is None or has_integral(particular):
             return None
         factors = (multiplicands(cell.plain(y)) for y in telescoped.basis)
         basis = [SR.one().mul(*(p for p in own if p.has(t))) for own in factors]

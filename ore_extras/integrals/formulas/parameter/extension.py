@@ -1,4 +1,4 @@
-"""Carries a formula past the edge of its cell: by parity, and by the value of the integral on the edge."""
+"""Carries a formula past the edge of its cell: by parity, and by the integral on the edge."""
 
 import operator
 from collections.abc import Sequence
@@ -51,11 +51,11 @@ def extended(
     for condition in [c for c in conditions if c.operator() is operator.gt]:
         v, others = condition.lhs(), [c for c in conditions if key_of(c) != key_of(condition)]
         is_free = v.is_symbol() and not integral.lower.has(v) and not integral.upper.has(v)
-        if is_free and condition.rhs().is_trivial_zero() and _is_symmetric(integral, condition):
-            if parity := _parity(integral.integrand, v):
-                if _parity(formula, v) != parity:
-                    formula = _at_modulus(formula, v) * (1 if parity == 1 else sgn(v))
-                conditions = [*(_relation_at_modulus(c, v) for c in others), v != 0]
+        is_free &= condition.rhs().is_trivial_zero() and _is_symmetric(integral, condition)
+        if is_free and (parity := _parity(integral.integrand, v)):
+            if _parity(formula, v) != parity:
+                formula = _at_modulus(formula, v) * (1 if parity == 1 else sgn(v))
+            conditions = [*(_relation_at_modulus(c, v) for c in others), v != 0]
     conditions = parameters.essential(conditions)
     for condition in list(conditions):
         others = [c for c in conditions if c is not condition]

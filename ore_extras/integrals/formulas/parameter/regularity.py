@@ -119,7 +119,7 @@ def weight_of(approach: Approach) -> int:
 def _lasting_parts(
     f: Formula, x: Formula, approach: Approach, offset: int, cell: Cell
 ) -> tuple[Parts, Parts]:
-    """All the parts, and those that do not decay. The errors of these, times ``s^offset``, tend to 0."""
+    """All parts, and those that do not decay, whose errors times ``s^offset`` tend to 0."""
     for parts in expansions(f, x, approach, cell, 2):
         lasting = [part for part in parts if growth_of(part, cell)[0] >= 0]
         if any(growth_of(part, cell)[0] for part in lasting):
