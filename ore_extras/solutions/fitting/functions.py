@@ -2,8 +2,6 @@
 
 from collections import Counter
 from contextlib import suppress
-from functools import cache
-from itertools import filterfalse
 
 from sage.all import QQ, SR, hypergeometric
 
@@ -22,6 +20,8 @@ from ...writing import tidy
 from ...writing.leaves import shortest
 from ..basis import closed_basis
 from ..checking import has_integral
+from ..hyperexponential.formulas import family_formulas
+from ..hyperexponential.search import exponential_families
 from .branches import rejoined, with_positive_bases
 from .matching import (
     Coefficient,
@@ -45,14 +45,17 @@ def function_formula(data: FunctionData) -> Formula | None:
     if not any(germ.data.given.values()):
         return SR.zero()
     known = data.formula if data.formula is not None and germ.holds_on_left(data.formula) else None
-    try:
-        found, is_decided = germ.solved(), True
-    except (UndecidedSign, UnsupportedError):
-        found, is_decided = None, False
+    equation, constants, found = germ.data.equation, data.presentation.constants, None
+    with suppress(UndecidedSign, UnsupportedError):
+        found = germ.combination_of([y for y in closed_basis(equation, constants) if not has_integral(y)])
     if found is not None or known is not None:
         return shortest(known, found)
-    if (found := _hypergeometric_series(germ.data)) is not None or is_decided:
+    if (found := _hypergeometric_series(germ.data)) is not None:
         return found
+    families = exponential_families(equation)
+    basis = [y for f in families for y in family_formulas(f, constants, f.polynomials)]
+    with suppress(UndecidedSign):
+        return germ.combination_of(basis)
     raise UnsupportedError(
         "no formula of the function was found, but it may have one; "
         "solve_closed_form gives the solutions of its operator() that are known"
@@ -70,11 +73,10 @@ class _Germ:
             indicial_at_point(data.equation, data.point).degree() == data.equation.order
         )
 
-    def solved(self) -> Formula | None:
-        """``None`` if it is proved to lie outside the span of the closed solutions."""
-        x, scale = self.x, cache(self._scale)
-        basis = []
-        for y in filterfalse(has_integral, closed_basis(self.data.equation, self.data.presentation.constants)):
+    def combination_of(self, solutions: list[Formula]) -> Formula | None:
+        """``None`` if it is proved to lie outside their span."""
+        x, scale, basis = self.x, self._scale, []
+        for y in solutions:
             factors = multiplicands(with_positive_bases(y, scale, self.signs))
             if self._may_serve(y := SR.one().mul(*(f for f in factors if f.has(x)))):
                 basis.append(y)
