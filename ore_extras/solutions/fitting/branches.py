@@ -7,6 +7,7 @@ from sage.all import SR, I, arctanh, exp, log, pi
 
 from ...constants.keys import key_of
 from ...constants.principal import as_principal_power, principal_power
+from ...expressions.held import substituted
 from ...expressions.nodes import integer_in, is_product, is_sum, multiplicands, name_of, summands
 from ...protocols import Formula
 from ...series.signs import Signs
@@ -46,6 +47,9 @@ def with_positive_bases(formula: Formula, scale: Scale, signs: Signs) -> Formula
             return formula
         turn, constant, factors = found
         return (I * pi * turn + log(constant)).add(*(m * log(p) for p, m in factors))
+    if name and len(operands) == 1:
+        terms = (shortest(term, factored(term)) for term in summands(operands[0]))
+        return substituted(formula, [(operands[0], SR.zero().add(*terms))])
     return formula
 
 

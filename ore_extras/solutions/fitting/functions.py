@@ -47,7 +47,9 @@ def function_formula(data: FunctionData) -> Formula | None:
     known = data.formula if data.formula is not None and germ.holds_on_left(data.formula) else None
     equation, constants, found = germ.data.equation, data.presentation.constants, None
     with suppress(UndecidedSign, UnsupportedError):
-        found = germ.combination_of([y for y in closed_basis(equation, constants) if not has_integral(y)])
+        found = germ.combination_of(
+            [y for y in closed_basis(equation, constants) if not has_integral(y)]
+        )
     if found is not None or known is not None:
         return shortest(known, found)
     if (found := _hypergeometric_series(germ.data)) is not None:

@@ -70,6 +70,10 @@ class Cell(Signs):
         values = (fact.value for fact in self.facts)
         return all(not f.derivative(v).variables() for f in values for v in f.variables())
 
+    def holds_at(self, point: Mapping[str, Rational]) -> bool:
+        balls = (enclosure(fact.value, PRECISIONS[0], point) for fact in self.facts)
+        return all(ball is not None and ball.real() > 0 for ball in balls)
+
     def sampled_sign(self, value: Formula) -> int:
         """Of the real part at the sample point; 0 if that is not decided. The cell stays as it is."""
         ball = enclosure(value, PRECISIONS[0], self.sample)
@@ -112,7 +116,7 @@ class Cell(Signs):
             return found.sign
         if not is_polynomial(factor, x):
             return None
-        coefficients = expanded(factor).list(x)
+        coefficients = coefficients_in(factor, x)
         if len(coefficients) == 3 and not coefficients[1].is_trivial_zero():
             c, b, a = coefficients
             if self.sampled_sign(b**2 - 4 * a * c) == -1 and self.sign(b**2 - 4 * a * c) == -1:
@@ -130,11 +134,11 @@ class Cell(Signs):
             top, bottom = upper - y if lower.is_infinity() else lower + y, SR.one()
         else:
             top, bottom = lower + upper * y, 1 + y
-        coefficients = expanded(polynomial).list(self.x)
+        coefficients = coefficients_in(polynomial, self.x)
         terms = (
             c * top**k * bottom ** (len(coefficients) - 1 - k) for k, c in enumerate(coefficients)
         )
-        images = SR.zero().add(*terms).expand().list(y)
+        images = coefficients_in(SR.zero().add(*terms), y)
         if len({self.sampled_sign(c) for c in images} - {0}) != 1:
             return None
         signs = {self.sign(c) for c in images} - {0}
@@ -215,7 +219,7 @@ class Cell(Signs):
         """Of an irreducible one; ``None`` if they have no formulas."""
         if not is_polynomial(polynomial, t) or not self.is_real(polynomial):
             return None
-        coefficients = expanded(polynomial).list(t)
+        coefficients = coefficients_in(polynomial, t)
         if len(coefficients) == 3:
             c, b, a = coefficients
             if decided_sign(b**2 - 4 * a * c, self) == -1:
@@ -252,3 +256,7 @@ def as_relation(value: Formula, order: Callable[..., Any] = operator.gt) -> Form
         below = -SR.zero().add(*(u for u in terms if u.variables()))
         return mirrored(below, expanded(value + below))
     return order(above, expanded(above - value))
+
+
+def coefficients_in(polynomial: Formula, variable: Formula) -> list[Formula]:
+    return [*map(SR, polynomial.expand().list(variable))]

@@ -32,7 +32,7 @@ from ....telescoping.single import SingleRelation
 from ....telescoping.telescopers import least_relation_of
 from ....writing.leaves import expanded, factored, whole_power
 from ...integral import Evaluate, Integral
-from .cells import Cell
+from .cells import Cell, coefficients_in
 from .expansions import scaling_data, special_values, taylor_data
 from .regularity import (
     approaches,
@@ -133,7 +133,9 @@ class ParameterProblem:
         No simpler integral is sought where ``t^2`` is ``avoided``.
         """
         cell, t, telescoped = self.cell, self.t, self.telescoped
-        if (particular := telescoped.particular(self.right_side)) is None or has_integral(particular):
+        if (particular := telescoped.particular(self.right_side)) is None or has_integral(
+            particular
+        ):
             return None
         factors = (multiplicands(cell.plain(y)) for y in telescoped.basis)
         basis = [SR.one().mul(*(p for p in own if p.has(t))) for own in factors]
@@ -205,7 +207,7 @@ class ParameterProblem:
         exponents = []
         for p, m in map(whole_power, multiplicands(factored(rows[(max if is_far else min)(rows)]))):
             if p.has(e):
-                if len(line := expanded(p).list(e)) != 2 or zero_test(line[1]) is not False:
+                if len(line := coefficients_in(p, e)) != 2 or zero_test(line[1]) is not False:
                     return None
                 exponents += [expanded(-line[0] / line[1])] * m
         return exponents if len(exponents) == len(self.telescoped.coefficients) - 1 else None

@@ -147,7 +147,7 @@ class _Convolution(NamedTuple):
         for e, j, c in (term for part in parts for term in terms_in(part)):
             if j >= logarithms and (e - exponent).expand().is_trivial_zero() and not zero_test(c):
                 total += c * binomial(j, logarithms) * log(self.w) ** (j - logarithms)
-        return total * self.g * self.w**exponent
+        return _with_plain_powers(total * self.g * self.w**exponent, self.cell.x)
 
     def swapped(self) -> "_Convolution":
         """On the half-line, ``s`` can be moved into the other factor if ``w`` is a power of ``x``."""
@@ -157,8 +157,15 @@ class _Convolution(NamedTuple):
             raise UndecidedSign
         if not lower.is_trivial_zero() or not upper.is_infinity():
             raise UndecidedSign
-        h = substituted(x * self.g, [(x, _U ** (-1 / q))])
-        return _Convolution(substituted(self.h, [(_U, self.w)]) / x, h, 1 / self.w, self.cell)
+        h = _with_plain_powers(substituted(x * self.g, [(x, _U ** (-1 / q))]), _U)
+        g = _with_plain_powers(substituted(self.h, [(_U, self.w)]), x)
+        return _Convolution(g / x, h, 1 / self.w, self.cell)
+
+
+def _with_plain_powers(formula: Formula, v: Formula) -> Formula:
+    """With the powers and logarithms of its powers multiplied out, since ``v`` is positive."""
+    p, e = SR.wild(0), SR.wild(1)
+    return formula.subs([(v**p) ** e == v ** (p * e), log(v**p) == p * log(v)])
 
 
 def _valuation(w: Formula, approach: Approach, cell: Cell) -> Rational:
@@ -221,7 +228,7 @@ def _data(terms: list[_Convolution], approach: Approach, integrate: Integrate) -
 def _convolutions(f: Formula, cell: Cell) -> list[_Convolution] | None:
     for w in _scales(f, cell):
         with suppress(UndecidedSign):
-            pairs = _separated(substituted(f, [(_S, _U / w)]), cell)
+            pairs = _separated(_with_plain_powers(substituted(f, [(_S, _U / w)]), cell.x), cell)
             return [_Convolution(g, h, w, cell) for g, h in pairs]
     return None
 

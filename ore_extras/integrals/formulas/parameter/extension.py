@@ -19,6 +19,7 @@ from ....series.signs import UndecidedSign, is_polynomial
 from ....sums.infinite.parameters import Parameters
 from ....writing.leaves import expanded
 from ...integral import Answer, Evaluate, Integral
+from .cells import coefficients_in
 
 _EVEN = ("cos", "cosh", "abs")
 _ODD = ("sin", "sinh", "arcsin", "arcsinh", "arctan", "arctanh", "erf", "erfi", "sgn")
@@ -96,7 +97,9 @@ def _holds_on_edge(
     """Where the two sides of a linear condition are equal."""
     difference = expanded(condition.lhs() - condition.rhs())
     lines = (
-        (v, difference.list(v)) for v in difference.variables() if is_polynomial(difference, v)
+        (v, coefficients_in(difference, v))
+        for v in difference.variables()
+        if is_polynomial(difference, v)
     )
     found = next(((v, -c[0] / c[1]) for v, c in lines if len(c) == 2 and c[1].is_numeric()), None)
     if found is None or integral.lower.has(found[0]) or integral.upper.has(found[0]):

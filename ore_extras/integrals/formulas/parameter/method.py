@@ -1,11 +1,11 @@
 """Chooses the parameter, or brings one in, and says where the formula holds."""
 
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 
-from sage.all import QQ, SR
+from sage.all import QQ, SR, log
 from sage.symbolic.function_factory import function
 
 from ....constants.keys import key_of
@@ -21,6 +21,7 @@ from ....writing.leaves import factored, whole_power
 from ...integral import Answer, Evaluate, Integral
 from .cells import Cell, as_relation
 from .equation import ParameterProblem, Telescoped
+from .expansions import arguments_in
 from .extension import extended
 from .regularity import divisors_of, finite_part
 from .thresholds import MOST_PARAMETERS, MOST_SCALINGS, SAMPLE_FACTORS
@@ -34,28 +35,64 @@ def by_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
     """By the differential equation in one of its parameters, or in one that scales a factor."""
     if (sample := _sample_of(integral)) is None:
         return None
-    f, x = integral.integrand, integral.variable
+    f, x, ends = integral.integrand, integral.variable, (integral.lower, integral.upper)
+    simpler, answers = _for_simpler_ones(integral, evaluate), list[Answer]()
     for t in _parameters_of(integral):
         with suppress(*_FAILURES):
-            telescoped = Telescoped(f, x, t)
-            for point in _samples(integral, sample, t):
-                with suppress(UndecidedSign):
-                    problem = ParameterProblem(telescoped, (integral.lower, integral.upper), point)
-                    if (formula := problem.solution(evaluate)) is not None:
-                        cell = problem.cell
-                        return _answer(
-                            integral, formula, problem.smooth, cell.adopted, cell, evaluate
-                        )
+            answers += islice(_answers(integral, Telescoped(f, x, t), sample, simpler), 1)
+        # Another parameter may give a formula that has no false cut.
+        if answers and not _restrictions(answers[-1]):
+            break
+    if answers:
+        return min(answers, key=_restrictions)
     t = SR.symbol(unused_name("scale", {*integral.names(), str(x)}))
     for scaled in islice(_scalings(f, x, t), MOST_SCALINGS):
         with suppress(*_FAILURES):
-            point = {**sample, str(t): _BELOW_ONE}
             problem = ParameterProblem(
-                Telescoped(scaled, x, t), (integral.lower, integral.upper), point
+                Telescoped(scaled, x, t), ends, {**sample, str(t): _BELOW_ONE}
             )
-            if answer := _at_one(integral, problem, evaluate):
+            if answer := _at_one(integral, problem, simpler):
                 return answer
     return None
+
+
+def _restrictions(answer: Answer) -> int:
+    return sum(condition.operator() is not operator.ne for condition in answer[1])
+
+
+def _for_simpler_ones(integral: Integral, evaluate: Evaluate) -> Evaluate:
+    """So that no search goes round in a circle, and none is made twice."""
+    known: dict[Hashable, Answer | None] = {}
+
+    def size(given: Integral) -> tuple[int, int]:
+        x = given.variable
+        f = given.integrand.subs({log(x): 1})
+        return len({key_of(z) for z in arguments_in(f) if z.has(x)}), len(given.names())
+
+    def value(other: Integral) -> Answer | None:
+        key = key_of([other.integrand, other.lower, other.upper, *other.conditions])
+        if key not in known:
+            known[key] = evaluate(other) if size(other) < size(integral) else None
+        return known[key]
+
+    return value
+
+
+def _answers(
+    integral: Integral, telescoped: Telescoped, sample: Mapping[str, Rational], evaluate: Evaluate
+) -> Iterator[Answer]:
+    """From the cells around several values of the parameter."""
+    t, last = telescoped.t, None
+    for factor in SAMPLE_FACTORS:
+        point = {**sample, str(t): sample[str(t)] * factor}
+        if last is None or (_is_allowed(point, integral) and not last.holds_at(point)):
+            with suppress(UndecidedSign):
+                problem = ParameterProblem(telescoped, (integral.lower, integral.upper), point)
+                last = cell = problem.cell
+                if (formula := problem.solution(evaluate)) is not None:
+                    yield _answer(integral, formula, problem.smooth, cell.adopted, cell, evaluate)
+        if last is None:
+            return
 
 
 def parameter_equation(integral: Integral) -> Formula | None:
@@ -82,21 +119,12 @@ def _sample_of(integral: Integral) -> dict[str, Rational] | None:
     return None if parameters.may_be_special(names) else next(parameters.points(names), None)
 
 
-def _samples(
-    integral: Integral, sample: Mapping[str, Rational], t: Formula
-) -> Iterator[Mapping[str, Rational]]:
-    for factor in SAMPLE_FACTORS:
-        point = {**sample, str(t): sample[str(t)] * factor}
-        if factor == 1 or _is_allowed(point, integral):
-            yield point
-
-
 def _is_allowed(point: Mapping[str, Rational], integral: Integral) -> bool:
     cell = Cell(point, integral.variable, (integral.lower, integral.upper))
     with suppress(UndecidedSign):
         for condition in integral.conditions:
             cell.require(condition)
-        return all(cell.sampled_sign(value) == 1 for value in cell.assumed)
+        return cell.holds_at(point)
     return False
 
 
