@@ -6,7 +6,7 @@ locally uniformly.
 """
 
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from itertools import pairwise
 from typing import Any
@@ -18,7 +18,7 @@ from ....constants.keys import key_of
 from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....expressions.held import substituted
-from ....expressions.nodes import multiplicands, name_of, names_in, summands
+from ....expressions.nodes import is_sum, multiplicands, name_of, names_in, summands
 from ....protocols import Formula, FormulaLike, Rational
 from ....series.signs import Inequality, Signs, UndecidedSign, is_polynomial
 from ....series.singular_points import explicit_roots
@@ -44,20 +44,21 @@ class Cell(Signs):
         sample: Mapping[str, Rational],
         x: Formula,
         ends: Range,
-        adopted: Iterable[Formula] = (),
     ) -> None:
         super().__init__()
         self.sample, self.x, self.ends, self.is_strict = sample, x, ends, False
         # What is assumed of other variables, or of a variable named like x, says nothing here.
         self.facts = [fact for fact in self.facts if names_in(fact.value) <= sample.keys()]
         self.assumed, self.adopted = [fact.value for fact in self.facts], list[Formula]()
-        for value in adopted:
-            self._adopt(value)
+        self._signs: dict[Hashable, int] = {}
 
     def _adopt(self, positive: Formula) -> None:
         self.adopted.append(positive := expanded(positive))
-        self.facts.append(Inequality(positive, True))
-        self._known.clear()
+        self._signs |= {key_of(positive): 1, key_of(expanded(-positive)): -1}
+        # Other facts would make each later sign slow.
+        if _is_linear(positive) or len(positive.variables()) == 1:
+            self.facts.append(Inequality(positive, True))
+            self._known.clear()
 
     def between(self, lower: Formula, upper: Formula) -> "Cell":
         """For another range. The two shrink together."""
@@ -67,11 +68,10 @@ class Cell(Signs):
 
     def is_convex(self) -> bool:
         """Whether it is evidently so. Then it is connected."""
-        values = (fact.value for fact in self.facts)
-        return all(not f.derivative(v).variables() for f in values for v in f.variables())
+        return all(map(_is_linear, [*self.assumed, *self.adopted]))
 
     def holds_at(self, point: Mapping[str, Rational]) -> bool:
-        balls = (enclosure(fact.value, PRECISIONS[0], point) for fact in self.facts)
+        balls = (enclosure(value, PRECISIONS[0], point) for value in (*self.assumed, *self.adopted))
         return all(ball is not None and ball.real() > 0 for ball in balls)
 
     def sampled_sign(self, value: Formula) -> int:
@@ -96,15 +96,27 @@ class Cell(Signs):
         return total
 
     def _sign_of_factor(self, factor: Formula) -> int | None:
-        found = self._sign(factor, CELL_SIGN_DEPTH)
+        if factor.has(self.x):
+            return self._proved_sign(factor) or self._sign_on_range(factor)
+        if (key := key_of(expanded(factor))) not in self._signs:
+            if not (sign := self.sampled_sign(factor)):
+                return 0 if zero_test(factor) else None
+            if not self._proved_sign(factor):
+                self._adopt(sign * factor)
+            self._signs[key] = sign
+        return self._signs[key]
+
+    def _proved_sign(self, value: Formula) -> int | None:
+        """From the facts, or as that of a quadratic without real roots."""
+        found = self._sign(value, CELL_SIGN_DEPTH if _is_linear(value) else 1)
         if found and found.is_strict:
             return found.sign
-        if factor.has(self.x):
-            return self._sign_on_range(factor)
-        if sign := self.sampled_sign(factor):
-            self._adopt(sign * factor)
-            return sign
-        return 0 if zero_test(factor) else None
+        for v in value.variables() if is_sum(value) else ():
+            if is_polynomial(value, v) and len(own := coefficients_in(value, v)) == 3:
+                c, b, a = own
+                if self._sign(factored(4 * a * c - b**2), 1) == (1, True):
+                    return self._proved_sign(a)
+        return None
 
     def _sign_on_range(self, factor: Formula) -> int | None:
         x, (lower, upper) = self.x, self.ends
@@ -260,3 +272,7 @@ def as_relation(value: Formula, order: Callable[..., Any] = operator.gt) -> Form
 
 def coefficients_in(polynomial: Formula, variable: Formula) -> list[Formula]:
     return [*map(SR, polynomial.expand().list(variable))]
+
+
+def _is_linear(value: Formula) -> bool:
+    return not any(value.derivative(v).variables() for v in value.variables())
