@@ -34,13 +34,14 @@ from ..thresholds import (
 )
 from .indexed import by_index
 from .mellin import by_mellin
+from .parameter import by_parameter
 from .primitives import by_antiderivative, by_iterated_integrals, by_residues
 
 Method: TypeAlias = Callable[[Integral, Evaluate], Answer | None]
 # In the order in which they are tried, until one has a plain answer without further conditions.
 METHODS: list[Method] = [by_residues, by_antiderivative, by_mellin, by_iterated_integrals]
 # These are tried only if those have no plain answer on any form.
-SLOW_METHODS: list[Method] = [by_index]
+SLOW_METHODS: list[Method] = [by_index, by_parameter]
 _HEAVY = "hypergeometric", "root_sum"
 # A method that meets one of these has no answer. A pole is one of the formula, not of the integral.
 _FAILURES = (LimitError, PoleError, UnsupportedError)
