@@ -6,21 +6,25 @@ The variable is ``S``, and the integral is divided by ``2*pi*I``. Each gamma fun
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from itertools import product
+from typing import TypeAlias
 
-from sage.all import QQ, SR, ZZ, bessel_K, exp, gamma, gcd, harmonic_number, psi
+from sage.all import QQ, SR, ZZ, bessel_K, exp, gamma, gcd, harmonic_number, prod, psi
 
 from ....expressions.nodes import integer_in, multiplicands, name_of, rational_in, summands
-from ....protocols import Formula, Rational
-from ....writing.leaves import factored, length, whole_power, with_leaves
-from .demands import Demands, NoTransform
+from ....protocols import Formula, FormulaLike
+from ....writing.leaves import factored, leaves_of, length, whole_power, with_leaves
+from .demands import Demands, NoTransform, minuses, rational_part
 from .quotients import GammaQuotient, Orders, at_zero, multiplied, netted, residue_class
-from .series import INDEX, series_value, sides, terminates, tricomi
+from .series import INDEX, excess_of, series_value, sides, terminates, tricomi
 from .thresholds import MOST_GAMMAS, MOST_SINGLE_RESIDUES
 
 S, _GAP = SR.symbol("mellin_s"), SR.symbol("mellin_gap")
+# The offsets and the counts of the gamma functions of one slope.
+_Side: TypeAlias = list[tuple[Formula, int]]
+_Method: TypeAlias = Callable[[GammaQuotient, Orders, Demands], Formula]
 
 
 def with_unit_slopes(integrand: GammaQuotient, demands: Demands) -> GammaQuotient:
@@ -43,60 +47,48 @@ def with_unit_slopes(integrand: GammaQuotient, demands: Demands) -> GammaQuotien
 
 def _merged(integrand: GammaQuotient) -> GammaQuotient:
     """With fewer gamma functions, if on each side their offsets are evenly spaced modulo 1."""
-    for n in (2, 3):
-        result = GammaQuotient.of(integrand.side(S, 0), integrand.powers)
-        for slope in (1, -1):
-            groups: dict[Hashable, list[tuple[Rational, Formula, int]]] = defaultdict(list)
-            for offset, count in integrand.side(S, slope):
-                key, number = residue_class(offset)
-                groups[key, _fraction(n * number)].append((number, offset, count))
-            for group in groups.values():
-                least, first, _ = min(group, key=lambda item: item[0])
-                counts, x = [0] * n, n * (first + slope * S)
-                for number, _, count in group:
-                    whole, j = divmod(int(n * (number - least)), n)
-                    counts[j] += count
-                    for y in (x + j + n * i for i in range(min(whole, MOST_GAMMAS))):
-                        result = result.times([(y + 1, count), (y, -count)], [(n, -count)])
-                    counts += [MOST_GAMMAS] * (whole > MOST_GAMMAS)
-                if len(set(counts)) > 1:
-                    break
-                result = result.times([(x, counts[0])], multiplied(x, n, -counts[0]).powers)
-            else:
-                continue
-            break
-        else:
-            if any(count for _, count in _classes(integrand.side(S, 1) + integrand.side(S, -1))):
-                return _merged(result.at({S: S / n}).times([], [(n, -1)]))
+    sides_of = {slope: integrand.side(S, slope) for slope in (1, -1)}
+    for n in (2, 3) if any(_total(g) for side in sides_of.values() for g in _groups(side)) else ():
+        parts = [_joined(g, n, slope) for slope, side in sides_of.items() for g in _groups(side, n)]
+        if all(parts):
+            constant = GammaQuotient.of(integrand.side(S, 0), [*integrand.powers, (n, -1)])
+            return _merged(prod(parts, constant).at({S: S / n}))
     return integrand
 
 
-def _fraction(number: Rational) -> Rational:
-    return number - number.floor()
+def _joined(group: _Side, n: int, slope: int) -> GammaQuotient | None:
+    """With the slope ``n`` or ``-n``, by the multiplication formula."""
+    first = group[0][0]
+    counts, x, result = [0] * n, n * (first + slope * S), GammaQuotient.of()
+    for offset, count in group:
+        whole, j = divmod(int(n * (offset - first).expand()), n)
+        if whole > MOST_GAMMAS:
+            return None
+        counts[j] += count
+        for y in (x + j + n * i for i in range(whole)):
+            result = result.times([(y + 1, count), (y, -count)], [(n, -count)])
+    if len(set(counts)) > 1:
+        return None
+    return result.times([(x, counts[0])], multiplied(x, n, -counts[0]).powers)
 
 
-def _classes(side: list[tuple[Formula, int]]) -> list[tuple[Formula, int]]:
-    """For the offsets modulo 1 that are above: the least there, and the sum of all counts."""
-    groups: dict[Hashable, list[tuple[Rational, Formula, int]]] = defaultdict(list)
-    for offset, count in side:
-        key, number = residue_class(offset)
-        groups[key, _fraction(number)].append((number, offset, count))
-    return [
-        (min(above, key=lambda item: item[0])[1], sum(count for _, _, count in group))
-        for group in groups.values()
-        if (above := [item for item in group if item[2] > 0])
-    ]
+def _groups(side: _Side, n: int = 1) -> list[_Side]:
+    """Of the offsets that are equal modulo ``1/n``, each from the least on."""
+    groups: dict[Hashable, _Side] = defaultdict(list)
+    for offset, count in sorted(side, key=lambda pair: rational_part(pair[0])):
+        groups[residue_class((n * offset).expand())].append((offset, count))
+    return [*groups.values()]
 
 
-def _above(side: list[tuple[Formula, int]], sign: int = 1) -> list[Formula]:
+def _above(side: _Side, sign: int = 1) -> list[Formula]:
     return [offset for offset, count in side for _ in range(sign * count)]
 
 
-def _total(side: list[tuple[Formula, int]]) -> int:
+def _total(side: _Side) -> int:
     return sum(count for _, count in side)
 
 
-def _rising(integrand: GammaQuotient, pole: Formula) -> list[tuple[Formula, int]]:
+def _rising(integrand: GammaQuotient, pole: Formula) -> _Side:
     """A step of ``k`` to the left multiplies it by these rising factorials and a power."""
     left = ((1 - offset - pole, -count) for offset, count in integrand.side(S, 1))
     right = ((offset - pole, count) for offset, count in integrand.side(S, -1))
@@ -134,12 +126,16 @@ def closed_quotient(integrand: GammaQuotient, demands: Demands) -> GammaQuotient
     return None
 
 
-def regular_value(quotient: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
+def _require_regular(arguments: Iterable[Formula], orders: Orders, demands: Demands) -> None:
     """A pole that a small variable meets at special parameters might not show in the formula."""
-    for x, count in quotient.gammas:
+    for x in arguments:
         start = at_zero(x, orders)
-        if count > 0 and start.variables() and not (x - start).is_trivial_zero():
+        if start.variables() and not (x - start).is_trivial_zero():
             demands.require_regular(start)
+
+
+def regular_value(quotient: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
+    _require_regular(_above([*quotient.gammas]), orders, demands)
     return quotient.laurent(orders, demands)
 
 
@@ -147,16 +143,12 @@ def barnes_value(integrand: GammaQuotient, orders: Orders, demands: Demands) -> 
     """
     The constant terms of these derivatives of the integral.
 
-    If the argument is not positive, the contour stands for the series of residues to the left.
+    If a base is not positive, the contour stands for the series of residues to the left.
     """
     if closed := closed_quotient(integrand, demands):
         return regular_value(closed, orders, demands)
-    constants = [x for x, count in integrand.side(S, 0) if count > 0]
-    pinches = [a + b for a, b in product(*(_above(integrand.side(S, e)) for e in (1, -1)))]
-    for x in (*constants, *pinches):
-        start = at_zero(x, orders)
-        if start.variables() and not (x - start).is_trivial_zero():
-            demands.require_regular(start)
+    constants, left, right = (_above(integrand.side(S, slope)) for slope in (0, 1, -1))
+    _require_regular([*constants, *(a + b for a, b in product(left, right))], orders, demands)
     head = SR.zero()
     if not any(order for _, order in orders) and not any(_is_pole(x, orders) for x in constants):
         while (offset := _pinching(integrand, orders)) is not None:
@@ -185,7 +177,7 @@ def _residue(
     pole: Formula,
     orders: Orders,
     demands: Demands,
-    weight: Formula = SR.one(),
+    weight: FormulaLike = 1,
 ) -> Formula:
     return integrand.at({S: pole + _GAP}).laurent([(_GAP, 0), *orders], demands, _GAP * weight)
 
@@ -209,12 +201,14 @@ def _best_value(integrand: GammaQuotient, orders: Orders, demands: Demands) -> F
     return value
 
 
-def _methods(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Iterator[tuple]:
+def _methods(
+    integrand: GammaQuotient, orders: Orders, demands: Demands
+) -> Iterator[tuple[_Method, GammaQuotient]]:
     if len(both := _turns(integrand, demands)) == 1:
         yield _residue_sum, integrand
         return
     both = [q for q in both if _total(q.side(S, 1)) >= _total(q.side(S, -1))]
-    both.sort(key=lambda q: sum(max(count, 0) for _, count in _classes(q.side(S, 1))))
+    both.sort(key=lambda q: sum(max(_total(group), 0) for group in _groups(q.side(S, 1))))
     if not orders:
         yield from ((_known_function, q) for q in both if len(_above(both[0].side(S, 1))) > 1)
     yield from ((_residue_sum, q) for q in both)
@@ -222,45 +216,52 @@ def _methods(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Iter
 
 def _require_below_one(z: Formula, demands: Demands) -> None:
     if not demands.holds(z < 1):
-        counts = [whole_power(f)[1] for f in multiplicands(z) if f.variables()]
-        demands.require_positive(
-            1 - (demands.power(z, 1 / SR(gcd(counts))) if counts and demands.sign(z) == 1 else z)
-        )
+        degree = gcd([whole_power(f)[1] for f in multiplicands(z) if f.variables()])
+        is_power = degree and demands.sign(z) == 1
+        demands.require_positive(1 - (demands.power(z, 1 / SR(degree)) if is_power else z))
 
 
 def _residue_sum(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
-    """Slater's theorem, with the terms at which gamma functions begin to have poles taken apart."""
+    """Slater's theorem. A series starts where all gamma functions have their final orders."""
     left, right = integrand.side(S, 1), integrand.side(S, -1)
     z, total = _argument(integrand, demands), SR.zero()
-    classes = _classes(left)
+    chains = [(-_above(group)[0], _total(group)) for group in _groups(left) if _above(group)]
     if _total(left) == _total(right):
-        ends = [terminates(_rising(integrand, -offset), demands) for offset, _ in classes]
-        if integer_in(z) == 1:  # The integral is continuous there if its integrand decays.
-            demands.require(SR(-sum(n * (c - 1) for c, n in _rising(integrand, SR.zero()))) > 1)
+        ends = (terminates(_rising(integrand, pole), demands) for pole, _ in chains)
+        if integer_in(z) == 1:  # The integral is continuous there if its integrand is integrable.
+            demands.require(at_zero(excess_of(_rising(integrand, SR.zero())), orders) > 0)
         elif not (_total(left) and all(ends)):
             _require_below_one(z, demands)
-    for offset, _ in classes:
-        starts = (integer_in(at_zero(c, orders)) for c, _ in _rising(integrand, -offset))
+    for pole, order in chains:
+        starts = (integer_in(at_zero(c, orders)) for c, _ in _rising(integrand, pole))
         count = max([0, *(1 - int(n) for n in starts if n is not None)])
         if count > MOST_SINGLE_RESIDUES:
             raise NoTransform
-        total = total.add(
-            *(_residue(integrand, -offset - k, orders, demands) for k in range(count))
-        )
-        pole, small = -offset - count, [(_GAP, 0), *orders]
-        rising = _rising(integrand, pole + _GAP)
-        starts_at = [(at_zero(c, small), n) for c, n in rising]
-        drift = SR.one().mul(
-            *(
-                (gamma(c + INDEX) * gamma(start) / (gamma(c) * gamma(start + INDEX))) ** n
-                for (c, n), (start, _) in zip(rising, starts_at)
-            )
-        )
-        for factor, weight in _weights(_residue(integrand, pole, orders, demands, drift)):
-            if _total(left) > _total(right) and "harmonic" in str(weight):
-                raise NoTransform
-            total += factor * series_value(netted(starts_at), z, demands, weight)
+        total = total.add(*(_residue(integrand, pole - k, orders, demands) for k in range(count)))
+        total += _chain_sum(integrand, pole - count, order, orders, demands)
     return total
+
+
+def _chain_sum(
+    integrand: GammaQuotient, pole: Formula, order: int, orders: Orders, demands: Demands
+) -> Formula:
+    """The residues at ``pole - k``, which are poles of this order."""
+    z, rising = _argument(integrand, demands), _rising(integrand, pole + _GAP)
+    starts = [(at_zero(c, [(_GAP, 0), *orders]), n) for c, n in rising]
+    drifts = (
+        (gamma(c + INDEX) * gamma(start) / (gamma(c) * gamma(start + INDEX))) ** n
+        for (c, n), (start, _) in zip(rising, starts)
+    )
+    parts = [*_weights(_residue(integrand, pole, orders, demands, SR.one().mul(*drifts)))]
+    if any("harmonic" in str(weight) or "psi" in str(weight) for _, weight in parts):
+        if order == 1 and integer_in(z) != 1:
+            value = series_value(_rising(integrand, pole), z, demands)
+            leaves = (f for f in leaves_of(value) if any(f.has(small) for small, _ in orders))
+            if all(name_of(leaf) in ("", "exp", "sin", "cos", "sinh", "cosh") for leaf in leaves):
+                return _residue(integrand, pole, orders, demands, value)
+        if _total(rising) or any("psi" in str(weight) for _, weight in parts):
+            raise NoTransform
+    return SR.zero().add(*(c * series_value(netted(starts), z, demands, w) for c, w in parts))
 
 
 def _weights(formula: Formula) -> Iterator[tuple[Formula, Formula]]:
@@ -273,10 +274,7 @@ def _weights(formula: Formula) -> Iterator[tuple[Formula, Formula]]:
     for term in summands(with_leaves(formula / constant, _by_harmonic_numbers).expand()):
         free = SR.one().mul(*(f for f in multiplicands(term) if not f.has(INDEX) and f.operands()))
         pairs.append((free, term / free))
-    for free, weight in netted(pairs):
-        if "psi" in str(weight):
-            raise NoTransform
-        yield constant * free, weight
+    yield from ((constant * free, weight) for free, weight in netted(pairs))
 
 
 def _by_harmonic_numbers(leaf: Formula) -> Formula:
@@ -285,7 +283,7 @@ def _by_harmonic_numbers(leaf: Formula) -> Formula:
     order, x = (SR.zero(), *leaf.operands())[-2:]
     if not x.has(INDEX):
         return leaf
-    steps, m = int(residue_class(x)[1].ceil()) - 1, int(order) + 1
+    steps, m = int(rational_part(x).ceil()) - 1, int(order) + 1
     start, scale = x - steps - INDEX, (-1) ** int(order) * gamma(order + 1)
     between = sum((start + INDEX + j) ** -m for j in range(min(steps, 0), max(steps, 0)))
     whole, double = (harmonic_number(j * INDEX, m) for j in (1, 2))
@@ -316,8 +314,8 @@ def _known_function(integrand: GammaQuotient, orders: Orders, demands: Demands) 
 
 
 def _without_polynomial(
-    side: list[tuple[Formula, int]],
-) -> tuple[list[tuple[Formula, int]], list[Formula]]:
+    side: _Side,
+) -> tuple[_Side, list[Formula]]:
     """What is left of a side, and the offsets of linear factors."""
     pairs = product(_above(side), _above(side, -1))
     gaps = [(int(n), a, b) for a, b in pairs if 0 < (n := integer_in(a - b) or 0) <= MOST_GAMMAS]
@@ -336,9 +334,9 @@ def _of_two_poles(
     z: Formula,
     demands: Demands,
 ) -> tuple[GammaQuotient, Formula]:
-    """For ``z^-S * gamma(b + S) * gamma(c + S)``, over ``gamma(below + S)`` or times ``gamma(beyond - S)``."""
+    """With the offsets ``b``, ``c`` and ``below`` on the left, and those ``beyond`` on the right."""
     if not below + beyond:
-        order = min((b - c).expand(), (c - b).expand(), key=lambda n: str(n).count("-"))
+        order = min((b - c).expand(), (c - b).expand(), key=minuses)
         value = 2 * bessel_K(order, 2 * demands.power(z, QQ((1, 2))))
         return GammaQuotient.of([], [(z, (b + c) / 2)]), value
     scale = GammaQuotient.of(((a + d, 1) for a, d in product(beyond, (b, c))), [(z, b)])
@@ -351,9 +349,7 @@ def _of_two_poles(
             return scale, SR.zero()
         _require_below_one(z, demands)
         scale = scale.times([], [(1 - z, lower - 1)])
-    if _is_pole(lower, []):
+    if any(_is_pole(a, []) for a in (*upper, lower)):
         raise NoTransform
     rising = netted([*((a, 1) for a in upper), (lower, -1), (SR.one(), -1)])
-    if any(_is_pole(a, []) for a in upper):
-        raise NoTransform
     return scale.times([(lower, -1)]), series_value(rising, factored(1 - z), demands)

@@ -2,7 +2,7 @@
 
 import operator
 
-from sage.all import QQ, SR, I, exp, log, pi, sin
+from sage.all import QQ, SR, I, log, pi, sin
 
 from ....constants.keys import key_of
 from ....constants.thresholds import UNFACTORED_HEIGHT
@@ -18,7 +18,7 @@ from ....expressions.nodes import (
     summands,
 )
 from ....functions.rules import HALF
-from ....protocols import Formula, FormulaLike
+from ....protocols import Formula, FormulaLike, Rational
 from ....sums.infinite.parameters import Parameters
 from ....writing.leaves import expanded, factored, shortest, whole_power
 from ....writing.waves import has_imaginary
@@ -77,9 +77,11 @@ class Demands:
                 turns = base.operands()[0] / pi + (HALF if name_of(base) == "cos" else 0)
                 self._require_none_of(turns.expand(), None, base != 0)
             else:
-                self.require(_compared(min(base, -base, key=_minuses), operator.ne))
+                self.require(_compared(min(base, -base, key=minuses), operator.ne))
 
     def require_positive(self, value: Formula) -> None:
+        if not self.parameters.is_real(value):
+            raise NoTransform
         sign, rest = 1, SR.one()
         for base, count in map(whole_power, multiplicands(factored(value))):
             if own := self.sign(base) if count % 2 else int(self.parameters.is_real(base)):
@@ -93,16 +95,15 @@ class Demands:
     def require_regular(self, argument: Formula) -> None:
         """That gamma has no pole there."""
         if not self.holds(argument > 0):
-            part = argument - sum(filter(None, map(integer_in, summands(argument))))
-            is_whole = self.is_integer(part)
-            wave = sin(expanded(pi * min(part, -part, key=_minuses)))
-            self._require_none_of(
-                argument, 0, _compared(argument, operator.gt) if is_whole else wave != 0
-            )
+            part = SR.zero().add(*(t for t in summands(argument) if not self.is_integer(t)))
+            is_whole = part.is_trivial_zero()
+            wave = sin(expanded(pi * min(part, -part, key=minuses)))
+            enough = _compared(argument, operator.gt) if is_whole else wave != 0
+            self._require_none_of(argument, 0, enough)
 
     def _require_none_of(self, value: Formula, last: int | None, enough: Formula) -> None:
         """That it is no integer up to the ``last``. If these are many, the relation is required."""
-        number = QQ(sum(filter(None, map(rational_in, summands(value)))))
+        number = rational_part(value)
         if self.is_integer(value - number) and not number.is_integer():
             return
         if has_imaginary(value) and self.holds((-I * value).real_part(hold=True) != 0):
@@ -144,7 +145,7 @@ class Demands:
             return sign * value
         if not self.parameters.is_real(value):
             raise NoTransform
-        return min(value, -value, key=_minuses).abs(hold=True)
+        return min(value, -value, key=minuses).abs(hold=True)
 
     def power(self, base: Formula, exponent: FormulaLike) -> Formula:
         """The base is positive, unless the exponent is an integer. No branch is left to Sage."""
@@ -154,17 +155,18 @@ class Demands:
         if self.sign(base) != 1:
             raise NoTransform
         powers = ((b, (e * exponent).expand()) for b, e in self._moduli(base))
-        return SR.one().mul(*(exp(e * b.operands()[0]) if _is_exp(b) else b**e for b, e in powers))
+        return SR.one().mul(*(b**e for b, e in powers))
 
     def logarithm(self, positive: Formula) -> Formula:
         return SR.zero().add(*(e * log(base) for base, e in self._moduli(positive)))
 
 
-def _is_exp(formula: Formula) -> bool:
-    return name_of(formula) == "exp"
+def rational_part(formula: Formula) -> Rational:
+    return QQ(sum(filter(None, map(rational_in, summands(formula)))))
 
 
-def _minuses(formula: Formula) -> tuple[int, bool]:
+def minuses(formula: Formula) -> tuple[int, bool]:
+    """It chooses between a formula and its negative."""
     return str(formula).count("-"), str(formula).startswith("-")
 
 

@@ -17,6 +17,7 @@ from ....expressions.nodes import integer_in, rational_in
 from ....protocols import Formula
 from ....sums.infinite.formulas.polygamma import hurwitz
 from ....sums.infinite.parameters import written
+from ....writing.waves import has_imaginary
 from .demands import Demands, NoTransform
 from .quotients import GammaQuotient
 from .terms import Atom, AtomKind, Products, X
@@ -45,7 +46,7 @@ def dirichlet_value(terms: Products, small: Formula, demands: Demands) -> Formul
         if real.is_trivial_zero() and not first:
             raise NoTransform
         demands.require_positive(real + first * atom.degree)
-        step, weight = period * atom.degree, SR.zero()
+        step = period * atom.degree
         orders = [(small, int(term.exponent(_LOGARITHM)))]
         if s.variables():
             for pole in range(1, order + 1) if sign > 0 else ():
@@ -82,9 +83,7 @@ def _hurwitz_parts(
     else:
         parts = [SR(bernoulli_polynomial(c, 1 - n)) / (n - 1)]
         parts += (
-            [small * (log(gamma(c)) - log(2 * pi) / 2)]
-            if n == 0 and not c.has(SR(-1).sqrt())
-            else []
+            [small * (log(gamma(c)) - log(2 * pi) / 2)] if n == 0 and not has_imaginary(c) else []
         )
     size, rate = (SR.symbol(f"mellin_u{len(unknowns) + i}") for i in (0, 1))
     unknowns += [size, rate]

@@ -7,10 +7,10 @@ from typing import TypeAlias, TypeVar
 from sage.all import QQ, SR, exp, factorial, gamma, pi
 
 from ....constants.keys import key_of
-from ....expressions.nodes import integer_in, multiplicands, rational_in, summands
-from ....protocols import Formula, FormulaLike, Rational
+from ....expressions.nodes import integer_in, multiplicands, summands
+from ....protocols import Formula, FormulaLike
 from ....writing.leaves import whole_power
-from .demands import Demands, NoTransform
+from .demands import Demands, NoTransform, rational_part
 from .thresholds import MOST_SINGLE_RESIDUES
 
 # Small variables, each with the order of the derivative that is wanted in it. Each is much smaller
@@ -28,10 +28,9 @@ def netted(pairs: Iterable[tuple[Formula, _Count]]) -> tuple[tuple[Formula, _Cou
     return tuple(pair for pair in totals.values() if not SR(pair[1]).is_trivial_zero())
 
 
-def residue_class(formula: Formula) -> tuple[Hashable, Rational]:
-    """A key for its terms that are not rational, and the sum of the others."""
-    number = QQ(sum(filter(None, map(rational_in, summands(formula)))))
-    return key_of(formula - number), number
+def residue_class(formula: Formula) -> Hashable:
+    """A key for an expanded formula modulo 1."""
+    return key_of(formula - rational_part(formula).floor())
 
 
 def at_zero(formula: Formula, orders: Orders) -> Formula:
@@ -87,7 +86,7 @@ class GammaQuotient:
         """
         The constant terms of these derivatives of its product with the weight, one after another.
 
-        A pole of the weight must be a power of one of the variables, as a factor.
+        A pole of the weight must be a power of one of the variables, in a term.
         """
         constant, varying = SR.one(), SR(weight)
         for argument, count in self.gammas:
@@ -108,8 +107,8 @@ class GammaQuotient:
             constant *= demands.power(base, start := at_zero(exponent, orders))
             if not (exponent - start).is_trivial_zero():
                 varying *= exp((exponent - start) * demands.logarithm(base))
-        for place, (small, order) in enumerate(orders):
-            terms = summands(varying.expand()) if place and varying.has(small) else [varying]
+        for small, order in orders:
+            terms = summands(varying.expand()) if varying.has(small) else [varying]
             varying = SR.zero().add(*(_constant_term(term, small, order) for term in terms))
         return constant * varying
 

@@ -3,20 +3,22 @@
 import operator
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from sage.all import SR, infinity
 
 from ....constants.zero import zero_test
 from ....errors import OreExtrasError
-from ....expressions.nodes import multiplicands, name_of, summands
+from ....expressions.nodes import multiplicands, summands
 from ....protocols import Formula, FormulaLike
 from ....series.estimates import is_finite
 from ....series.signs import is_polynomial
+from ....sums.infinite.parameters import written
 from ....writing.leaves import length
-from ....writing.waves import has_imaginary
 from ...convergence import convergent_pieces
 from ...integral import Answer, Evaluate, Integral
 from .demands import Demands
+from .series import at_point
 from .shaping import require_value, shaped
 from .terms import ONE, Product, ProductReader, Products, X, added, product_of
 from .thresholds import MOST_SPECIAL_VALUES
@@ -41,7 +43,7 @@ def mellin_transform(
     """
     The integral of ``x^(s - 1) * formula`` from 0 to infinity, for a real ``s``.
 
-    The conditions, beyond the ``known`` ones, hold its strip. An error if it is nowhere proved to converge.
+    The conditions, beyond the ``known`` ones, give its strip. An error if it has none.
     """
     pieces, conditions = convergent_pieces(
         x ** (s - 1) * formula, x, SR.zero(), SR(infinity), known
@@ -92,7 +94,7 @@ def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> Products:
 def _charts(integral: Integral) -> Iterator[_Chart]:
     a, b = integral.lower, integral.upper
     if a.is_infinity() and b.is_infinity():
-        for centre in (*_centres(integral.integrand, integral.variable), SR.zero()):
+        for centre in _centres(integral):
             yield [_line(centre, 1), _line(centre, -1)], ONE, False
     elif a.is_infinity() or b.is_infinity():
         end, sign = (b, -1) if a.is_infinity() else (a, 1)
@@ -112,19 +114,16 @@ def _charts(integral: Integral) -> Iterator[_Chart]:
             )
 
 
-def _centres(formula: Formula, x: Formula) -> list[Formula]:
-    """Those of the quadratics with a linear term in its exponentials and powers, if they are real."""
-    factors = multiplicands(summands(formula)[0])
-    inner = [
-        f.operands()[0]
-        for f in factors
-        if f.operands() and (name_of(f) or f.operator() is operator.pow)
-    ]
-    quadratics = (p.expand() for p in inner if is_polynomial(p, x))
-    centres = (
-        -p.coefficient(x, 1) / (2 * p.coefficient(x, 2)) for p in quadratics if p.degree(x) == 2
-    )
-    return [c for c in centres if not c.is_trivial_zero() and not has_imaginary(c)]
+def _centres(integral: Integral) -> Iterator[Formula]:
+    """Those of the quadratics in its factors that are real, and then 0."""
+    x = integral.variable
+    for factor in multiplicands(summands(integral.integrand)[0]):
+        for p in (p.expand() for p in factor.operands()[:1] if is_polynomial(p, x)):
+            if p.degree(x) == 2 and not p.coefficient(x, 1).is_trivial_zero():
+                centre = -p.coefficient(x, 1) / (2 * p.coefficient(x, 2))
+                real = written(integral.parameters().real_terms(centre))
+                yield from [real] if integral.parameters().is_real(real) else []
+    yield SR.zero()
 
 
 def _holds_without(
@@ -132,28 +131,20 @@ def _holds_without(
 ) -> bool:
     """Whether the formula is also right at the value of a parameter that the relation excludes."""
     difference = relation.lhs() - relation.rhs()
-    slopes = ((v, difference.derivative(v)) for v in difference.variables())
-    v, slope = next((pair for pair in slopes if pair[1].is_numeric()), (None, None))
+    v = next((v for v in difference.variables() if difference.derivative(v).is_numeric()), None)
     if relation.operator() is not operator.ne or v is None or str(v) in integral.integers:
         return False
-    point = {v: (v - difference / slope).expand()}
+    value = (v - difference / difference.derivative(v)).expand()
     with suppress(*_FAILURES):
-        claim, integrand, lower, upper = (
-            f.subs(point) for f in (formula, integral.integrand, integral.lower, integral.upper)
-        )
-        if not is_finite(claim) or not is_finite(integrand):
-            return False
-        known = [c.subs(point) for c in (*integral.conditions, *others)]
-        special = Integral(
-            integrand,
-            integral.variable,
-            lower,
-            upper,
-            tuple(c for c in known if c.variables()),
-            integral.integers,
-        )
+        known = [c.subs({v: value}) for c in (*integral.conditions, *others)]
+        special = replace(integral, conditions=tuple(c for c in known if c.variables()))
         demands = Demands(special.parameters())
+        claim, f, lower, upper = (
+            at_point(part, v, value, demands)
+            for part in (formula, integral.integrand, integral.lower, integral.upper)
+        )
         require_value(claim, demands)
-        answer = None if demands.conditions else _answer(special, depth)
-        return bool(answer and not answer[1] and zero_test(answer[0] - claim))
+        if is_finite(f) and not demands.conditions:
+            answer = _answer(replace(special, integrand=f, lower=lower, upper=upper), depth)
+            return bool(answer and not answer[1] and zero_test(answer[0] - claim))
     return False

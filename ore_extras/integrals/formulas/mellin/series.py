@@ -2,23 +2,32 @@
 
 import operator
 from collections.abc import Sequence
+from contextlib import suppress
 
 from sage import all as sage
-from sage.all import SR, I, gamma, hypergeometric, infinity, log, pi
+from sage.all import SR, I, gamma, hypergeometric, infinity, pi
 
 from ....constants.principal import principal_power
-from ....expressions.nodes import integer_in, is_product, is_sum, name_of, rational_in
+from ....expressions.nodes import (
+    integer_in,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    rational_in,
+)
 from ....functions.lookup import behaviour_of
+from ....functions.rules import HALF
 from ....protocols import Formula
 from ....sums.infinite.formulas.choice import series_formula
 from ....sums.infinite.parameters import Parameters
 from ....sums.infinite.series import OneSidedSeries
-from ....writing.leaves import factored, shortest
-from .demands import Demands, NoTransform
+from ....writing.leaves import expanded, factored, shortest
+from .demands import Demands, NoTransform, minuses
 from .quotients import netted
 from .thresholds import FARTHEST_STEP
 
-INDEX, _ROOT = SR.symbol("mellin_k"), SR.symbol("mellin_v")
+INDEX, _ROOT, _ONE = SR.symbol("mellin_k"), SR.symbol("mellin_v"), SR.one()
 # Rising factorials of these, to these powers.
 Rising = Sequence[tuple[Formula, int]]
 
@@ -34,26 +43,28 @@ def terminates(rising: Rising, demands: Demands) -> bool:
     return any(n > 0 and demands.is_integer(c) and demands.holds(c <= 0) for c, n in rising)
 
 
-def series_value(
-    rising: Rising, z: Formula, demands: Demands, weight: Formula = SR.one()
-) -> Formula:
+def excess_of(rising: Rising) -> Formula:
+    """With as many above as below, their product is about ``k^(-1 - excess)``."""
+    return SR.zero().add(*(-count * (c - 1) for c, count in rising)) - 1
+
+
+def series_value(rising: Rising, z: Formula, demands: Demands, weight: Formula = _ONE) -> Formula:
     """
     The sum of ``weight * z^k`` times the rising factorials, or its continuation to any ``z < 1``.
 
-    The weight grows like a power of ``log(k)`` at most. At ``z = 1`` the series is required to converge.
+    The weight grows like a power of ``log(k)`` at most. At ``z = 1`` the series must converge.
     """
     if z.is_trivial_zero():
         return weight.subs({INDEX: 0})
     is_entire = sum(count for _, count in rising) < 0
     is_weighted = weight.has(INDEX)
-    excess = SR.zero().add(*(-count * (c - 1) for c, count in rising)) - 1
+    excess = excess_of(rising)
     term = weight.mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
-    if integer_in(z) == 1 and not is_entire:
-        demands.require(excess > 0)
     if not z.variables() and (
         is_entire
         or demands.holds(z**2 < 1)
-        or (integer_in(z**2) == 1 and demands.holds(2 * excess + 1 > z))
+        or integer_in(z) == 1
+        or (integer_in(z) == -1 and demands.holds(excess > -1))
     ):
         value = _summed(term * z**INDEX, demands.parameters.known)
     else:
@@ -87,7 +98,10 @@ def _continued(term: Formula, z: Formula, is_entire: bool, demands: Demands) -> 
         real = demands.parameters.given([_ROOT.imag_part(hold=True) == 0])
         if not all(_is_meromorphic(formula, real.given([half])) for half in halves):
             return None
-    return with_root(formula, demands.power(sign * z, SR(1) / 2) if sign else z, demands)
+    with suppress(NoTransform):
+        root = demands.power(sign * z, HALF) if sign else z
+        return at_point(formula, _ROOT, root, demands)
+    return None
 
 
 def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
@@ -121,30 +135,26 @@ def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
     )
 
 
-def with_root(formula: Formula, root: Formula, demands: Demands) -> Formula | None:
-    """With principal values; ``None`` if it would have powers of negative numbers."""
-
-    def image(node: Formula) -> Formula:
-        if not node.has(_ROOT) or node.is_symbol():
-            return node.subs({_ROOT: root})
-        head, name = node.operator(), name_of(node)
-        *others, last = map(image, node.operands())
-        if head is operator.pow and integer_in(last) is None:
-            if (sign := demands.sign(others[0])) == -1:
-                raise NoTransform
-            return demands.power(others[0], last) if sign else principal_power(others[0], last)
-        if name:
-            last = shortest(last, factored(last))
-        if name in ("log", "exp_integral_e1") and demands.sign(last) == -1:
-            return log(-last) + I * pi if name == "log" else -sage.Ei(-last) - I * pi
-        if name == "log" and demands.sign(last) == 1:
-            return demands.logarithm(last)
-        return head(*others, last)
-
-    try:
-        return image(formula)
-    except NoTransform:
-        return None
+def at_point(node: Formula, v: Formula, value: Formula, demands: Demands) -> Formula:
+    """With a value for a variable, on principal branches. Roots of negative values are refused."""
+    if not node.has(v) or node.is_symbol():
+        return node.subs({v: value})
+    head, name = node.operator(), name_of(node)
+    *others, last = (at_point(operand, v, value, demands) for operand in node.operands())
+    if head is tuple:
+        return SR._force_pyobject((*others, last))
+    if head is operator.pow and integer_in(last) is None:
+        if (sign := demands.sign(others[0])) == -1:
+            raise NoTransform
+        return demands.power(others[0], last) if sign else principal_power(others[0], last)
+    last = shortest(last, expanded(last), factored(last)) if name else last
+    sign = demands.sign(last) if name in ("log", "exp_integral_e1") else None
+    if name == "log" and sign:
+        return demands.logarithm(last) + I * pi * (sign < 0)
+    if name == "sgn":
+        signs = ((f, demands.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
+        return SR.one().mul(*(sage.sgn(f) if own is None else own for f, own in signs))
+    return -sage.Ei(-last) - I * pi if sign == -1 else head(*others, last)
 
 
 def tricomi(a: Formula, b: Formula, z: Formula, demands: Demands) -> Formula:
@@ -168,14 +178,14 @@ def tricomi(a: Formula, b: Formula, z: Formula, demands: Demands) -> Formula:
     n = integer_in((b - 2 * a).expand())
     if value is None and n is not None and abs(n) <= FARTHEST_STEP:
         c = a + min(n, 0)
-        order = (c - SR(1) / 2).expand()
-        value = sage.bessel_K(-order if str(order).startswith("-") else order, w / 2)
+        order = (c - HALF).expand()
+        value = sage.bessel_K(min(order, -order, key=minuses), w / 2)
         value *= sage.exp(w / 2) * _ROOT ** (-2 * order) / SR(pi).sqrt()
         for j in range(abs(n)):
             value = value - slope(value) if n > 0 else -slope(value) / (c + j)
-    if value is None or (value := with_root(value, demands.power(z, SR(1) / 2), demands)) is None:
+    if value is None:
         return sage.hypergeometric_U(a.expand(), b.expand(), z)
-    return value
+    return at_point(value, _ROOT, demands.power(z, HALF), demands)
 
 
 def _upper_gamma(a: Formula, w: Formula) -> Formula:

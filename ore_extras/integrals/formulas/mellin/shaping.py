@@ -1,9 +1,10 @@
 """Brings a sum of residues into the shape of a table's formula, and finds where it has a value."""
 
 import operator
+from collections.abc import Hashable
 from itertools import permutations
 
-from sage.all import QQ, SR, factorial, gamma, pi, sgn, sin
+from sage.all import QQ, SR, exp, factorial, gamma, pi, sgn, sin
 
 from ....constants.keys import key_of
 from ....expressions.nodes import (
@@ -16,6 +17,7 @@ from ....expressions.nodes import (
     rational_in,
     summands,
 )
+from ....functions.rules import HALF
 from ....protocols import Formula
 from ....sums.infinite.formulas.circular import sine
 from ....sums.infinite.formulas.collecting import collected
@@ -23,13 +25,15 @@ from ....sums.infinite.formulas.exceptions import arguments_with_poles
 from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.polygamma import hurwitz, hurwitz_combination, two_sided_hurwitz
 from ....writing import tidy
-from ....writing.leaves import expanded, leaves_of, shortest, whole_power, with_leaves
-from .demands import Demands, NoTransform
+from ....writing.leaves import expanded, leaves_of, power_parts, shortest, whole_power, with_leaves
+from .demands import Demands, NoTransform, minuses, rational_part
 from .quotients import residue_class
-from .thresholds import MOST_SINGLE_RESIDUES
+from .thresholds import MOST_SINGLE_RESIDUES, MOST_UNNAMED_SERIES
 
 _ODD = "sin sinh tan tanh coth arctan arctanh arcsin arcsinh erf erfi sin_integral sinh_integral"
 _PARITIES = dict.fromkeys(_ODD.split(), 1) | {"cos": 0, "cosh": 0}
+# At 0 these are like a power, whose exponent is the first operand or more.
+_POWER_LIKE = "bessel_J", "bessel_I", "struve_H", "struve_L", "gamma", "gamma_inc_lower"
 # What is zero where a function is infinite.
 _SINGULAR = {
     **dict.fromkeys(("log", "Ei", "exp_integral_e1", "cos_integral"), lambda z: z),
@@ -45,14 +49,31 @@ def shaped(formula: Formula, demands: Demands) -> Formula:
     """An equal formula, as far as both have values. It is required to have one."""
     formula = _with_reduced_psi(formula)
     if formula.variables():
-        formula = SR.zero().add(*map(_reflected, summands(collected(formula))))
-        formula = _without_moduli(shortest(formula, collected(formula)))
+        formula = collected(with_leaves(formula, lambda leaf: _plain_root(leaf, demands)))
+        if any(name_of(leaf) == "cosh" for leaf in leaves_of(formula)):
+            formula = shortest(formula, with_leaves(formula, _by_exponentials).expand())
+        terms = [_reflected(term, demands) for term in summands(formula)]
+        formula = SR.zero().add(*terms)
+        formula = _without_moduli(shortest(formula, collected(formula)), demands)
     else:
         formula = with_joined_inverses(formula)
-    integers = demands.parameters.integers_in(names_in(formula))
-    formula = tidy(formula, integers)
+    formula = tidy(formula, demands.parameters.integers_in(names_in(formula)))
+    if str(formula).count("hypergeometric") > MOST_UNNAMED_SERIES:
+        raise NoTransform
     require_value(formula, demands)
     return formula
+
+
+def _plain_root(leaf: Formula, demands: Demands) -> Formula:
+    power = power_parts(leaf)
+    is_positive = power and is_sum(power[0]) and demands.sign(power[0]) == 1
+    return shortest(leaf, demands.power(*power)) if power and is_positive else leaf
+
+
+def _by_exponentials(leaf: Formula) -> Formula:
+    if name_of(leaf) not in ("cosh", "sinh"):
+        return leaf
+    return (exp(z := leaf.operands()[0]) + (1 if name_of(leaf) == "cosh" else -1) * exp(-z)) / 2
 
 
 def require_value(formula: Formula, demands: Demands) -> None:
@@ -64,8 +85,8 @@ def require_value(formula: Formula, demands: Demands) -> None:
             demands.require_nonzero(_SINGULAR[name](operands[-1]))
         elif name == "hurwitz_zeta":
             demands.require_nonzero(operands[0] - 1)
-        elif node.operator() is operator.pow:
-            base, exponent = operands
+        elif node.operator() is operator.pow or (name in _POWER_LIKE and len(operands) == 2):
+            base, exponent = operands[::-1] if name else operands
             is_natural = demands.is_integer(exponent) and demands.holds(exponent >= 0)
             if not is_natural and not demands.holds(exponent > 0):
                 demands.require_nonzero(base)
@@ -79,80 +100,75 @@ def require_value(formula: Formula, demands: Demands) -> None:
 
 def _with_reduced_psi(formula: Formula) -> Formula:
     """With one value in each class modulo 1 and up to the sign, and known values at fractions."""
-    known: dict[object, Formula] = {}
+    known: dict[Hashable, Formula] = {}
+
+    def reduced(order: int, x: Formula) -> Formula:
+        number = rational_in(x)
+        if number is None and residue_class(-x) in known:
+            return two_sided_hurwitz(order, x) - (-1) ** order * reduced(order, 1 - x)
+        start = known.setdefault(residue_class(x), x) if number is None else x + 1 - number.ceil()
+        if abs(steps := int(x - start)) > MOST_SINGLE_RESIDUES:
+            return hurwitz(order, x)
+        between = sum((start + j) ** -order for j in range(min(steps, 0), max(steps, 0)))
+        if number is None:
+            return hurwitz(order, start) - (between if steps > 0 else -between)
+        return hurwitz_combination(order, {QQ(start): SR.one()}) - (
+            between if steps > 0 else -between
+        )
 
     def image(leaf: Formula) -> Formula:
         if name_of(leaf) != "psi":
             return leaf
         n, x = (SR.zero(), *leaf.operands())[-2:]
-        order, x = int(n) + 1, x.expand()
-        scale, number = (-1) ** order * factorial(order - 1), rational_in(x)
-        if number is None and (mirror := known.get(_class_of(-x))) is not None:
-            rest = image(hurwitz(order, 1 - x) * scale) if mirror is not None else leaf
-            return scale * two_sided_hurwitz(order, x) - (-1) ** order * rest
-        start = known.setdefault(_class_of(x), x) if number is None else x + 1 - number.ceil()
-        if abs(steps := int(x - start)) > MOST_SINGLE_RESIDUES:
-            return leaf
-        between = sum((start + j) ** -order for j in range(min(steps, 0), max(steps, 0)))
-        value = (
-            hurwitz(order, start)
-            if number is None
-            else hurwitz_combination(order, {QQ(start): SR.one()})
-        )
-        return scale * (value - (between if steps > 0 else -between))
+        return -((-1) ** int(n)) * factorial(int(n)) * reduced(int(n) + 1, x.expand())
 
     if not any(name_of(leaf) == "psi" for leaf in leaves_of(formula)):
         return formula
-    reduced = expanded(with_leaves(formula, image))
-    return shortest(reduced, formula) if formula.variables() else reduced
+    plain = expanded(with_leaves(formula, image))
+    return shortest(plain, formula) if formula.variables() else plain
 
 
-def _class_of(x: Formula) -> object:
-    key, number = residue_class(x)
-    return key, number - number.floor()
-
-
-def _reflected(term: Formula) -> Formula:
-    """By Euler's reflection formula, and with Legendre's duplication formula after it."""
-    powers = map(whole_power, multiplicands(term))
+def _reflected(term: Formula, demands: Demands) -> Formula:
+    """By Euler's reflection formula and Legendre's duplication formula."""
     gammas = [
-        (f.operands()[0], e) for f, e in powers if name_of(f) == "gamma" and len(f.operands()) == 1
+        (x, e)
+        for f, e in map(whole_power, multiplicands(term))
+        for x in (f.operands() if name_of(f) == "gamma" and len(f.operands()) == 1 else ())
+        if x.variables()
     ]
-    for (x, e), (y, f) in permutations((pair for pair in gammas if pair[0].variables()), 2):
-        total, gap = rational_in((x + y).expand()), rational_in((y - x).expand())
-        if total is not None and e * f > 0 and total.is_integer() and _is_first(x, y):
+    for (x, e), (y, f) in permutations(sorted(gammas, key=lambda pair: minuses(pair[0])), 2):
+        total, sign = rational_in((x + y).expand()), 1 if e > 0 else -1
+        if e * f > 0 and rational_in((y - x).expand()) == HALF:
+            return _reflected(term * _duplication(x) ** sign, demands)
+        if total is None or abs(total) > 3 or demands.is_integer(2 * (x - rational_part(x))):
+            continue
+        if e * f > 0 and total.is_integer():
             rising = SR.one().mul(*(1 - x + j for j in range(int(total) - 1)))
             rising /= SR.one().mul(*(y + j for j in range(1 - int(total))))
-            ratio = pi * rising / (sine(expanded(pi * x)) * gamma(x) * gamma(y))
-            return _reflected(term * ratio ** (1 if e > 0 else -1))
-        if gap is not None and e * f > 0 and 2 * gap == 1:
-            ratio = (
-                2 ** (1 - 2 * x).expand()
-                * SR(pi).sqrt()
-                * gamma((2 * x).expand())
-                / (gamma(x) * gamma(y))
-            )
-            return _reflected(term * ratio ** (1 if e > 0 else -1))
-        if total is not None and e > 0 > f and 2 * total in (1, 3):
-            ratio = gamma(y) * gamma(1 - y) * sine(expanded(pi * y)) / pi
-            return shortest(term, collected(_reflected_once(term * ratio, x, 1 - y)))
+            one = _reflection(x) * rising * gamma(1 - x) / gamma(y)
+            return _reflected(term * one**sign, demands)
+        if e > 0 > f and 2 * total in (1, 3):
+            one = _duplication(x if total < 1 else 1 - y) * _reflection(y) ** -1
+            return shortest(term, collected(term * one))
     return term
 
 
-def _is_first(x: Formula, y: Formula) -> bool:
-    return str(x).count("-") <= str(y).count("-")
+def _reflection(x: Formula) -> Formula:
+    """It is 1."""
+    return pi / (sine(expanded(pi * x)) * gamma(x) * gamma(1 - x))
 
 
-def _reflected_once(term: Formula, x: Formula, y: Formula) -> Formula:
-    x = x if rational_in((y - x).expand()) == QQ((1, 2)) else y
-    double = 2 ** (1 - 2 * x).expand() * SR(pi).sqrt() * gamma((2 * x).expand())
-    return term * double / (gamma(x) * gamma(x + QQ((1, 2))))
+def _duplication(x: Formula) -> Formula:
+    """It is 1."""
+    return 2 ** (1 - 2 * x) * SR(pi).sqrt() * gamma(2 * x) / (gamma(x) * gamma(x + HALF))
 
 
-def _without_moduli(formula: Formula) -> Formula:
+def _without_moduli(formula: Formula, demands: Demands) -> Formula:
     """Those of real values, where the formula is even in them. A sign may be left."""
     for modulus in {key_of(m): m for m in formula.find(abs(SR.wild()))}.values():
         (inner,), size = modulus.operands(), SR.symbol("mellin_size")
+        if not demands.parameters.is_real(inner):
+            continue
         plain = formula.subs({modulus: size})
         parity = _parity(plain, size)
         if parity == 0:

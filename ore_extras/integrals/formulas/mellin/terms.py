@@ -23,8 +23,8 @@ from ....protocols import Formula, FormulaLike, Head
 from ....sums.infinite.parameters import written
 from ....writing.leaves import factored, whole_power
 from ....writing.waves import has_imaginary
-from .demands import Demands, NoTransform
-from .thresholds import HIGHEST_EXPANDED_POWER, HIGHEST_LOGARITHM, MOST_TERMS
+from .demands import Demands, NoTransform, minuses
+from .thresholds import HIGHEST_EXPANDED_POWER, MOST_TERMS
 
 
 class AtomKind(Enum):
@@ -145,14 +145,13 @@ class ProductReader:
         for form in record.barnes(*operands) if record.barnes else ():
             root = self.read(form.root)
             is_monomial = len(root) == 1 and root[0].powers and root[0].has_only(AtomKind.VARIABLE)
-            if is_monomial and not (record.spelling and self._is_not_positive(root[0].coefficient)):
-                return [self.function(form, root[0].coefficient, root[0].exponent(X))]
+            if is_monomial:
+                c, r = root[0].coefficient, root[0].exponent(X)
+                if form.is_series or not record.spelling or self._demands.holds(c > 0):
+                    return [self.function(form, c, r)]
         if (spelled := record.spelled(*operands)) is None:
             raise NoTransform
         return self.read(spelled)
-
-    def _is_not_positive(self, value: Formula) -> bool:
-        return not self._demands.holds(value > 0)
 
     def function(self, form: BarnesForm, c: Formula, r: Formula) -> Product:
         """With ``c*x^r`` for the root."""
@@ -210,7 +209,7 @@ class ProductReader:
             argument = product_of(self.read(exponent), self._logarithm(self._positive(base)))
             return [self._exponential(argument)]
         count = int(integer_in(exponent) or 0)
-        if 0 < count <= (HIGHEST_EXPANDED_POWER if is_sum(base) else HIGHEST_LOGARITHM):
+        if 0 < count <= (HIGHEST_EXPANDED_POWER if is_sum(base) else MOST_TERMS // 2):
             return product_of(*[self.read(base)] * count)
         return [self._raised(self._positive(base, integer_in(exponent) is None), exponent)]
 
@@ -250,9 +249,9 @@ class ProductReader:
             kind, r = AtomKind.GEOMETRIC, -r
         elif atom.kind is not AtomKind.VARIABLE:
             return None
-        if not self._demands.parameters.is_real(r):
+        if not all(map(self._demands.parameters.is_real, (r, ratio.coefficient))):
             return None
-        if (self._demands.sign(r) or (-1 if str(r).startswith("-") else 1)) < 0:
+        if (self._demands.sign(r) or (-1 if minuses(r) > minuses(-r) else 1)) < 0:
             first, r, ratio = second, -r, Product(1 / ratio.coefficient)
         self._demands.require_positive(r)
         self._demands.require_nonzero(first.coefficient)

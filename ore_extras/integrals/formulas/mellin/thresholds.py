@@ -16,3 +16,5 @@ MOST_LISTED_POLES = 4
 MOST_SPECIAL_VALUES = 2
 # Tricomi's function is reduced to a lighter one that is at most so many steps away.
 FARTHEST_STEP = 8
+# A formula with more hypergeometric series than this is no answer.
+MOST_UNNAMED_SERIES = 3

@@ -22,7 +22,8 @@ from .contours import S, barnes_value, closed_quotient, regular_value, with_unit
 from .demands import Demands, NoTransform
 from .dirichlet import dirichlet_value
 from .quotients import GammaQuotient
-from .terms import Atom, AtomKind, Product, ProductReader, Products, X, added, product_of
+from .terms import ONE, Atom, AtomKind, Product, ProductReader, Products, X, added, product_of
+from .thresholds import HIGHEST_EXPANDED_POWER, HIGHEST_LOGARITHM, MOST_TERMS
 
 _SMALL, _EXPONENT = SR.symbol("mellin_e"), SR.symbol("mellin_a")
 _LOGARITHM = Atom(AtomKind.LOGARITHM)
@@ -86,46 +87,45 @@ def _is_edge(atom: Atom) -> bool:
 
 
 def _separated(term: Product, is_cut: bool) -> Products:
-    """With fewer binomials, by partial fractions, or by joining ``1 - y`` and ``1 + y``."""
-    for (first, e), (second, f) in permutations(term.of_kind(AtomKind.BINOMIAL), 2):
+    """With fewer binomials: multiplied out, in partial fractions, or ``1 - y`` with ``1 + y``."""
+    binomials = term.of_kind(AtomKind.BINOMIAL)
+    for atom, e in binomials:
+        if (count := integer_in(e) or 0) > 0 and not (is_cut and _is_edge(atom)):
+            return _times_line(term.times(1, (atom, -e)), atom, int(count), is_cut)
+    for (first, e), (second, f) in permutations(binomials, 2):
         a, b = first.scale, second.scale
         if not first.degree.is_trivially_equal(second.degree):
             continue
-        if all((integer_in(n) or 0) < 0 for n in (e, f)) and not (
-            _is_edge(first) or _is_edge(second)
-        ):
+        count = integer_in((e - f).expand())
+        if (a + b).expand().is_trivial_zero() and count is not None and count >= 0:
+            both = first._replace(scale=-(a**2), degree=2 * first.degree)
+            joined = term.times(1, (first, -e), (second, -f), (both, f))
+            return _times_line(joined, first, int(count), is_cut)
+        if all(-HIGHEST_EXPANDED_POWER <= (integer_in(n) or 0) < 0 for n in (e, f)):
             gap = factored(a - b)
             halves = term.times(a / gap, (second, 1)), term.times(-b / gap, (first, 1))
             return added(new for half in halves for new in _separated(half, is_cut))
-        count = integer_in((e - f).expand())
-        if (a + b).expand().is_trivial_zero() and count is not None and 0 <= count <= 8:
-            both = first._replace(scale=-(a**2), degree=2 * first.degree)
-            line = [Product(SR.one()), Product(a, ((X, first.degree),))]
-            joined = term.times(1, (first, -e), (second, -f), (both, f))
-            return product_of(_separated(joined, is_cut), *[line] * int(count))
     return [term]
 
 
+def _times_line(term: Product, binomial: Atom, count: int, is_cut: bool) -> Products:
+    if count >= MOST_TERMS:
+        raise NoTransform
+    line = [ONE, ONE.times(binomial.scale, (X, binomial.degree))]
+    return product_of(_separated(term, is_cut), *[line] * count)
+
+
 class _Plan:
-    """The one or two ``factors`` of a term, and the degrees of the binomials that are ``regulated``."""
+    """The factors of a term, two at most. ``regulated`` has the ``r`` on which its value may depend."""
 
     def __init__(
         self, term: Product, is_cut: bool, reader: ProductReader, demands: Demands
     ) -> None:
         self._demands, self.regulated = demands, list[Formula]()
-        self._orders: list[tuple[Formula, int]] = []
-        atoms = [
-            a._replace(kind=AtomKind.BINOMIAL) for a, _ in term.of_kind(AtomKind.BINOMIAL_LOGARITHM)
-        ]
-        atoms += [atom for atom, _ in term.of_kind(AtomKind.BINOMIAL)]
-        edges = [atom for atom in atoms if _is_edge(atom)] if is_cut else []
-        edge = max(
-            edges,
-            key=lambda a: (not term.exponent(a).is_trivial_zero(), str(a.degree)),
-            default=None,
-        )
-        self._factors: list[_Factor] = []
-        cut = None
+        self._orders, self._factors = list[tuple[Formula, int]](), list[_Factor]()
+        pairs = term.of_kind(AtomKind.BINOMIAL) + term.of_kind(AtomKind.BINOMIAL_LOGARITHM)
+        atoms = [atom._replace(kind=AtomKind.BINOMIAL) for atom, _ in pairs]
+        edge, cut = next((atom for atom in atoms if is_cut and _is_edge(atom)), None), None
         for atom in {atom.key(): atom for atom in atoms}.values():
             logarithm = atom._replace(kind=AtomKind.BINOMIAL_LOGARITHM)
             e, order = term.exponent(atom), int(term.exponent(logarithm))
@@ -137,7 +137,9 @@ class _Plan:
             is_pole = is_edge and (integer_in(e) or 0) < 0
             if is_edge and e.variables():
                 demands.require_regular(e + 1)
-            if is_edge and (is_pole or (order and len(atoms) > 1)):
+            if is_edge and (
+                is_pole or (order and (len(atoms) > 1 or term.of_kind(AtomKind.FUNCTION)))
+            ):
                 self.regulated.append(atom.degree)
             if order or is_pole:
                 self._orders.append((small := SR.symbol(f"mellin_d{len(self._orders)}"), order))
@@ -158,6 +160,8 @@ class _Plan:
             form = BarnesForm(_EXPONENT, ((0, 1, 1), (e + 1, 1, -1), (e + 1, 0, 1)))
             self._factors.insert(0, _Factor.of(form, SR.one(), r, demands))
         self._orders.append((_SMALL, int(term.exponent(_LOGARITHM))))
+        if sum(order for _, order in self._orders) > HIGHEST_LOGARITHM:
+            raise NoTransform
         self._coefficient, self._point = term.coefficient, term.exponent(X) + 1 + _SMALL
 
     def _join(self) -> None:
@@ -194,6 +198,10 @@ def _parseval(first: _Factor, second: _Factor, point: Formula, demands: Demands)
     Both must grow like powers at most. Or else one is a power series, of any argument, that can be
     integrated term by term against the other; then its poles are the only ones to the left.
     """
+    # Such a zero stands against poles on both sides of the contour, as for a polynomial.
+    constants = (x for factor in (first, second) for x, _ in factor.transform.gammas)
+    if any((n := integer_in(x)) is not None and n <= 0 for x in constants):
+        raise NoTransform
     pairs = sorted(
         [(first, second), (second, first)], key=lambda pair: demands.sign(pair[0].scale) != 1
     )
