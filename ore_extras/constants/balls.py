@@ -175,6 +175,7 @@ _FUNCTIONS: dict[str, Callable[..., Ball]] = {
     "hypergeometric_M": lambda a, b, z: z.hypergeometric([a], [b]),
     "hypergeometric_U": _method("hypergeometric_U"),
     "abs": lambda z: z.parent()(abs(z)),
+    "sgn": lambda z: z if z.is_zero() else z.parent()(_real(z) / abs(_real(z))),
     "conjugate": _method("conjugate"),
     "real_part": lambda z: z.parent()(z.real()),
     "imag_part": lambda z: z.parent()(z.imag()),
