@@ -32,6 +32,8 @@ def compares(order: Any, difference: Formula, balls: Point) -> bool | None:
         return bool(order(number, 0))
     for precision in PRECISIONS:
         ball = enclosure(difference, precision, balls)
+        if ball is not None and ball.is_zero():
+            return bool(order(0, 0))
         if ball is not None and not ball.contains_zero():
             if order in (operator.eq, operator.ne):
                 return order is operator.ne
