@@ -133,8 +133,8 @@ def variable_name(variable: object) -> str:
         triple = str(tuple(variable)).replace("+Infinity", "oo").replace("Infinity", "oo")
         raise InputTypeError(
             f"{triple} is not a variable; give {variable[0]} alone. For a sum with its bounds, call "
-            f"evaluate_sum(f, {triple}) or definite_sum(f, n, {triple}); the bounds of an integral "
-            "go to right_hand_side"
+            f"evaluate_sum(f, {triple}) or definite_sum(f, n, {triple}); for an integral, "
+            f"evaluate_integral(f, {triple})"
         )
     raise InputTypeError(
         f"{variable!r} is not a variable; give a symbolic variable, a ring generator or a name"
