@@ -43,6 +43,23 @@ def _check_algorithm(algorithm: object, other: str) -> None:
         raise InputError(f"unknown algorithm {algorithm!r}; choose 'reduction' or {other!r}")
 
 
+def _refuse_bounds(name: object, x: object) -> None:
+    """A triple of variables is a multiple integral; any other triple is a range."""
+    triple = x[0] if isinstance(x, tuple | list) and len(x) == 1 else x
+    if not isinstance(triple, tuple | list) or len(triple) != 3:
+        return
+    if all(str(part).isidentifier() and str(part) not in ("pi", "Infinity") for part in triple):
+        return
+    generator, variable = read_name(name), triple[0]
+    bounds = ", ".join(map(brief, triple[1:])).replace("+Infinity", "oo").replace("Infinity", "oo")
+    sequence = f"for the sequence, definite_integral(f, {generator.name}, ({variable}, {bounds})); "
+    raise InputTypeError(
+        f"telescope_integral takes no bounds. For the value, call evaluate_integral(f, ({variable}, "
+        f"{bounds})); {sequence * generator.is_invertible}for the equation, telescope_integral("
+        f"{str(generator)!r}, f, {variable}) and its right_hand_side({bounds})"
+    )
+
+
 def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
     relation = least_relation_of(problem, algorithm)
     return Telescoping(relation.telescoper, relation, problem.host)
@@ -105,6 +122,7 @@ def telescope_integral(
         sage: telescope_integral("Dt", 1/(x^3 + y^3 + 1 - 3*t*x*y), [x, y]).telescoper()
         (t^3 - 1)*Dt^2 + 3*t^2*Dt + t
     """
+    _refuse_bounds(name, x if isinstance(algorithm, str) or root_of is None else (x, algorithm, root_of))
     _check_algorithm(algorithm, "almkvist_zeilberger")
     if isinstance(x, Iterable) and not isinstance(x, str) and not hasattr(x, "parent"):
         if algorithm != "reduction" or root_of:
