@@ -7,7 +7,7 @@ and these are solved by an ansatz or by variation of constants [AP1994]_.
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from sage.all import SR, log
 from sage.symbolic.integration.integral import indefinite_integral
@@ -34,6 +34,7 @@ from .combinations import (
 )
 from .factors import SolvedFactor, solved_factors
 from .primitives import primitive
+from .second_order import special_basis
 
 
 def closed_basis(equation: Equation, constants: Constants) -> list[Formula]:
@@ -61,12 +62,16 @@ class ClosedSolver:
         for i, factor in enumerate(self._factors):
             for z in factor.basis:
                 if not i:
-                    basis.append(
-                        shortest(z, tidy(plain_multiple(z, self._name))) if factor.families else z
-                    )
+                    basis.append(shortest(z, _tidied(plain_multiple(z, self._name))))
                 elif (y := self._through(self._factors[:i], z, basis)) is not None:
                     basis.append(_tidied(plain_multiple(y, self._name)))
-        return basis
+        is_plain = len(basis) == self.equation.order and not any(map(has_integral, basis))
+        if is_plain or not self._factors[1:]:
+            return basis
+        solve = partial(closed_basis, constants=self.constants)
+        special = special_basis(self.equation, self.constants, solve)
+        is_better = special and (len(special) > len(basis) or not any(map(has_integral, special)))
+        return special if special and is_better else basis
 
     def particular(self, rhs: Formula, basis: Sequence[Formula]) -> Formula | None:
         whole = SolvedFactor(self.equation, self.equation.ring.one(), self.constants)

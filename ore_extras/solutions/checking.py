@@ -64,7 +64,7 @@ def _summed(leaf: Formula) -> Formula:
     head = leaf.operator()
     with suppress(OreExtrasError):
         if isinstance(head, FunctionRootSum):
-            return root_sum(*head._parts(*leaf.operands()))
+            return root_sum(*head.parts(*leaf.operands()))
     return leaf
 
 

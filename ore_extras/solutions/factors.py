@@ -15,6 +15,7 @@ from .checking import is_solution
 from .hyperexponential.families import ExponentialFamily, twisted_by
 from .hyperexponential.formulas import family_formulas
 from .hyperexponential.search import exponential_families
+from .second_order import special_basis
 from .thresholds import HIGHEST_CHECKED_DEGREE
 from .wronskians import dual_basis
 
@@ -84,7 +85,9 @@ def solved_factors(equation: Equation, constants: Constants) -> list[SolvedFacto
         )
         if all(factor.is_solved for factor in factors):
             return factors
-    # A quotient has apparent singularities, which hide the special functions. A right factor need not.
+    elif special := special_basis(equation, constants):
+        return [replace(whole, special=special)]
+    # A quotient has apparent singularities, which may hide special functions. A right factor need not.
     if equation.order > 2 and (right := _beside_left_factor(equation)) is not None:
         inner = solved_factors(right, constants)
         if not families or all(factor.is_solved for factor in inner):

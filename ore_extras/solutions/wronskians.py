@@ -1,16 +1,23 @@
 """What variation of constants needs of a basis of special functions."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from sage.all import SR, pi
 
 from ..algebra.equation import Equation
 from ..constants.keys import key_of
 from ..constants.values import Constants
-from ..expressions.nodes import multiplicands, name_of
+from ..errors import OreExtrasError
+from ..expressions.nodes import is_sum, multiplicands, name_of
 from ..protocols import Formula
+from ..series.one_sided_limits import Approach, limit_at
+from ..series.signs import Signs
+from ..writing import tidy
 from ..writing.leaves import factored
 from .combinations import simplified
+from .hyperexponential.formulas import family_formulas
+from .hyperexponential.search import exponential_families
 
 # In the argument, for functions of one order.
 _WRONSKIANS = {
@@ -29,13 +36,20 @@ def dual_basis(
     x, (first, second) = SR.symbol(equation.generator.name), basis
     wronskian = _of_known_pair(first, second, x)
     if wronskian is None:
-        wronskian = simplified(_wronskian(first, second, x), x)
+        wronskian = simplified(first * second.derivative(x) - second * first.derivative(x), x)
+        if any(map(is_sum, multiplicands(wronskian))):
+            wronskian = _by_abel(equation, constants, wronskian, x)
     divisor = factored(wronskian * constants.write(equation.coefficients[-1]))
     return [-second / divisor, first / divisor]
 
 
-def _wronskian(first: Formula, second: Formula, x: Formula) -> Formula:
-    return first * second.derivative(x) - second * first.derivative(x)
+def _by_abel(equation: Equation, constants: Constants, wronskian: Formula, x: Formula) -> Formula:
+    """It is hyperexponential, and a limit at 0 may give its constant factor."""
+    (family,) = exponential_families(Equation.of(equation.generator, equation.coefficients[1:]))
+    with suppress(OreExtrasError):
+        (h,) = family_formulas(family, constants, family.polynomials)
+        return h * tidy(limit_at(wronskian / h, x, Approach(SR.zero(), SR.one()), Signs()))
+    return wronskian
 
 
 def _of_known_pair(first: Formula, second: Formula, x: Formula) -> Formula | None:

@@ -8,7 +8,7 @@ from sage.all import QQ, SR, QQbar, cos, pi, sin
 
 from ...constants.atoms import as_algebraic
 from ...constants.balls import enclosure
-from ...constants.radicals import has_short_roots, root_formulas
+from ...constants.radicals import has_short_roots, polar_roots, root_formulas
 from ...constants.thresholds import FINE_PRECISION
 from ...expressions.nodes import multiplicands, summands
 from ...fields.extensions import Extension
@@ -33,13 +33,18 @@ def written_roots(extension: Extension, plain: Writer) -> list[Writer | Conjugat
         return [ConjugatePair([SR.one(), plain.constant(-minimal[1] / 2)], [SR.zero(), height])]
     if degree > 2 and minimal.number_of_terms() == 2:
         return [*_polar(extension, plain)]
+    coefficients = [*map(plain.constant, minimal.list())]
+    numbers = [*map(as_algebraic, coefficients)]
+    if all(c is not None for c in numbers):
+        is_long = degree > HIGHEST_SPLIT_DEGREE and not polar_roots(minimal)
+    else:
+        is_long = degree > 2 and not has_short_roots(coefficients)
+    if is_long:
+        return None
     writers = Writer.conjugates(extension, plain.constants)
-    numbers = (as_algebraic(plain.constant(c)) for c in minimal.list())
     if degree <= 2 or any(c is None or c.imag() for c in numbers):
         return [*writers]
     roots = [w.constant(extension.generator) for w in writers]
-    if degree > HIGHEST_SPLIT_DEGREE and roots[0].is_numeric():
-        return None if all(c in QQ for c in minimal.list()) else [*writers]
     balls = (enclosure(root, FINE_PRECISION) for root in roots)
     signs = [0 if b is None else int(b.imag() > 0) - int(b.imag() < 0) for b in balls]
     if sum(signs):

@@ -99,7 +99,7 @@ def _root_sums(
     if sign < 0:
         own = extension.include_polynomial(minimal)
         weights = (own // (own.parent().gen() - root) / own.derivative()(root)).list()
-    polynomial = SR.zero().add(*(QQ(c) * z**i for i, c in enumerate(minimal.list())))
+    polynomial = SR.zero().add(*(constants.write(c) * z**i for i, c in enumerate(minimal.list())))
     terms = (_fraction(top * c, bottom, writer) * h for top, bottom in fractions for c in weights)
     return [root_sum(term, z, polynomial) for term in terms]
 

@@ -1,7 +1,7 @@
 """Tests modulo a prime, each of which can only exclude what provably does not exist."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import accumulate, islice
 from math import gcd
 
 from ...algebra.bands import band_of
@@ -18,20 +18,26 @@ def stays_irreducible(polynomial: Nested, bound: int) -> bool:
     """
     Whether it is proved to, over every extension of degree at most ``bound``.
 
-    Such a field is fixed by some power, up to the ``bound``, of each Frobenius element. A cycle of that
-    power lies in one factor, and each factor has at least ``1/bound`` of the roots.
+    Such a field is fixed by some power, up to the ``bound``, of each Frobenius element. So the roots of
+    a factor are a union of cycles of that power, and they are at least ``1/bound`` of all.
     """
     degree = int(polynomial.degree())
 
-    def longest_cycle(residues: Residues) -> int:
+    def union_sizes(residues: Residues) -> set[int]:
         factors = residues.polynomial(polynomial).factor()
         if any(e > 1 for _, e in factors):
             raise ZeroDivisionError("the prime is ramified")
-        lengths = [int(p.degree()) for p, _ in factors]
-        return min(max(n // gcd(n, j) for n in lengths) for j in range(1, bound + 1))
+        found = set[int]()
+        for j in range(1, bound + 1):
+            sizes = {0}
+            for n in (int(p.degree()) for p, _ in factors):
+                sizes = {size + part for size in sizes for part in range(0, n + 1, n // gcd(n, j))}
+            found |= sizes
+        return found
 
-    cycles = islice(images(polynomial.base_ring(), longest_cycle), PRIMES_FOR_IRREDUCIBILITY)
-    return degree > bound and any((degree - n) * bound < degree for n in cycles)
+    possible = set(range(-(-degree // bound), degree // 2 + 1))
+    sizes = islice(images(polynomial.base_ring(), union_sizes), PRIMES_FOR_IRREDUCIBILITY)
+    return degree > bound and not all(accumulate(sizes, set.intersection, initial=possible))
 
 
 def compatible_types(
