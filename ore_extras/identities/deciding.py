@@ -1,17 +1,17 @@
 """Decides identities in one or several integer variables, or in a real one."""
 
+from sage.all import SR
 from sage.structure.element import Expression
 
 from ..errors import DivergenceError, InputError, PoleError, UnsupportedError
 from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import as_index, variable_name
-from ..integrals.held import free_names, integrals_in
 from ..objects.function import DFiniteFunction
 from ..objects.sequence import PRecursiveSequence
 from ..objects.sums import read_sequence
 from ..sequences.comparison import compare
 from ..sequences.parameters import check_differ_at_integers
-from .continuous import is_interval, prove_on_line
+from .continuous import is_interval, is_plainly_real, prove_on_line
 from .proofs import Proof
 from .several_variables import prove_everywhere
 
@@ -36,9 +36,10 @@ def prove_identity(left: object, right: object, n: object, start: object = None)
     - ``start`` -- by default 0, or the first index that both sequences have. For a list it is the least
       value of all the variables, or a list with one for each.
 
-    A variable that stands alone is real if a side holds an integral or is no sequence in it, unless it
-    is assumed to be an integer, has a ``start``, or has a name that starts with a letter from ``i`` to
-    ``n``. The identity is then claimed where both sides converge and are off their branch cuts.
+    A variable that stands alone is real if it is in an integral or is that of a power series, or if a
+    side is no sequence in it. But it is an index if it is assumed to be an integer, has a ``start``, or
+    has a name that starts with a letter from ``i`` to ``n``. For a real one the identity is claimed
+    where both sides converge and, if no interval is given, are off their branch cuts.
 
     OUTPUT: a :class:`Proof`, which is true or false, and says where it holds. What is undecided is an
     error.
@@ -81,7 +82,8 @@ def prove_identity(left: object, right: object, n: object, start: object = None)
         sage: x, t = var("x t")
         sage: bool(prove_identity(integrate(x^n*exp(-x), x, 0, oo, hold=True), factorial(n), n))
         True
-        sage: prove_identity(integrate(cos(x*t)/sqrt(1 - t^2), t, 0, 1, hold=True), pi/2*bessel_J(0, x), x)
+        sage: poisson = integrate(cos(x*t)/sqrt(1 - t^2), t, 0, 1, hold=True)
+        sage: prove_identity(poisson, pi/2*bessel_J(0, x), x)
         True for all real x at which both sides are defined:
         the proved formulas of the sides are the same.
         sage: prove_identity(arctan(x) + arctan(1/x), pi/2, (x, 0, oo)).conditions()
@@ -99,8 +101,7 @@ def prove_identity(left: object, right: object, n: object, start: object = None)
     is_index = start is not None or name[0] in _INDEX_LETTERS or integers_among([name])
     if is_index or any(isinstance(side, PRecursiveSequence) for side in sides):
         return _prove_for_index(left, right, name, start)
-    held = (h for side in sides if isinstance(side, Expression) for h in integrals_in(side))
-    if any(name in free_names(integral) for integral in held):
+    if any(isinstance(s, Expression) and is_plainly_real(s, SR.symbol(name)) for s in sides):
         return prove_on_line(left, right, n)
     try:
         return _prove_for_index(left, right, name, start)

@@ -1,6 +1,6 @@
 """An integral without a formula, as an exact constant."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import count
 
 from sage.all import SR, ComplexField, RealField, latex
@@ -9,7 +9,7 @@ from sage.symbolic.integration.integral import definite_integral
 
 from ..constants.balls import Point
 from ..constants.keys import key_of
-from ..expressions.held import substituted
+from ..expressions.held import RANGED, substituted
 from ..expressions.nodes import name_of, names_in
 from ..fields.numbers import unused_name
 from ..protocols import Ball, Formula, FormulaLike
@@ -32,6 +32,19 @@ def integrals_in(formula: Formula) -> Iterator[Formula]:
     else:
         for operand in formula.operands():
             yield from integrals_in(operand)
+
+
+def with_integrals(formula: Formula, image: Callable[[Formula], Formula]) -> Formula:
+    """With an image for each of ``integrals_in``, also inside sums."""
+    if not (found := list(integrals_in(formula))):
+        return formula
+    if found[0] is formula:
+        return image(formula)
+    operands = formula.operands()
+    images = [with_integrals(operand, image) for operand in operands]
+    if name_of(formula) in RANGED:
+        return formula.operator()(*images, hold=True)
+    return substituted(formula, list(zip(operands, images)))
 
 
 def parts_of(held: Formula) -> list[Formula]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from sage.all import SR
 
 from ..errors import InputTypeError, UnsupportedError
-from ..expressions.held import substituted, unbound_names
+from ..expressions.held import unbound_names
 from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import brief, names_in
 from ..protocols import Formula
@@ -19,33 +19,37 @@ from ..sums.infinite.parameters import Parameters
 from .cases import realness
 from .convergence import convergent_pieces
 from .formulas.choice import integral_formula
-from .held import free_names, held_integral, integrals_in, parts_of
+from .held import free_names, held_integral, integrals_in, parts_of, with_integrals
 from .indexed.family import IntegralFamily
 from .integral import Answer, Integral
 
 
 def sequence_with_integrals(formula: Formula, name: str, start: int) -> SequenceData:
-    """An integral in it may depend on ``name``, or on the index of a sum, which starts at 0 or later."""
-    found = {str(held): held for held in integrals_in(formula)}.values()
-    if not found:
+    """An integral in it may depend on ``name``, or on the index of a sum that starts at 0 or later."""
+    sealed = with_integrals(formula, lambda held: held_integral(*parts_of(held)))
+    if sealed is formula:
         return sequence_with_series(formula, name, start)
-    sealed = substituted(formula, [(held, held_integral(*parts_of(held))) for held in found])
-    indices, images = names_in(sealed) - unbound_names(sealed) | {name}, []
-    for held in found:
-        f, x, *bounds = parts_of(held)
+    indices = names_in(sealed) - unbound_names(sealed) | {name}
+
+    def sequence(held: Formula, index: str) -> SequenceData:
+        f, x, lower, upper = parts_of(held_integral(*parts_of(held)))
+        first = start if index == name else 0
+        return integral_sequence(f, x, as_bound(lower), as_bound(upper), SR.symbol(index), first)
+
+    def image(held: Formula) -> Formula:
         if not (own := sorted(free_names(held) & indices)):
-            with suppress(InputTypeError, UnsupportedError):  # it stays a constant like any other
-                images.append((held, _constant(f, x, *map(as_bound, bounds))))
-            continue
+            with suppress(InputTypeError, UnsupportedError):
+                return _constant(*parts_of(held))
+            return held
         if own[1:]:
             raise UnsupportedError(f"{brief(held)} depends on both {own[0]} and {own[1]}")
-        first = start if own == [name] else 0
-        data = integral_sequence(f, x, *map(as_bound, bounds), SR.symbol(own[0]), first)
-        if held.is_trivially_equal(formula):
-            return data
+        data = sequence(held, own[0])
         function = symbolic_function(data.terms, data.presentation, data.caveats)
-        images.append((held, function(SR.symbol(own[0]), *function.parameters)))
-    return sequence_with_series(substituted(formula, images), name, start)
+        return function(SR.symbol(own[0]), *function.parameters)
+
+    if next(integrals_in(formula)) is formula and name in free_names(formula):
+        return sequence(formula, name)
+    return sequence_with_series(with_integrals(formula, image), name, start)
 
 
 def integral_sequence(
@@ -70,7 +74,7 @@ def integral_sequence(
 
 def _constant(f: Formula, x: Formula, lower: Formula, upper: Formula) -> Formula:
     known = Parameters((), realness(Integral(f, x, lower, upper).names()))
-    pieces, conditions = convergent_pieces(f, x, lower, upper)
+    pieces, conditions = convergent_pieces(f, x, as_bound(lower), as_bound(upper))
     _check_assumed(conditions, known)
     return SR.zero().add(*(_exact_value(piece)[0] for piece in pieces))
 

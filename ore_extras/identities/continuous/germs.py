@@ -6,11 +6,13 @@ from functools import reduce
 from operator import add, mul
 from typing import NamedTuple
 
-from sage.all import SR
+from sage.all import QQ, SR
 
+from ...algebra.local import indicial_at_point
 from ...analytic import closure
 from ...analytic.contiguity import vanishes_by_recurrences
 from ...analytic.formulas import centre_of
+from ...constants.zero import zero_test
 from ...errors import InputError, PoleError, UnsupportedError
 from ...expressions.affine import affine_parts
 from ...expressions.held import substituted
@@ -23,15 +25,19 @@ from ...expressions.nodes import (
     name_of,
     names_in,
 )
+from ...fields.polynomials import factor
 from ...integrals.held import parts_of
 from ...objects.function import DFiniteFunction, as_function
 from ...objects.sums import as_sequence
 from ...protocols import Formula
 from ...sequences.taylor.coefficients import expanded_formula
+from ...sequences.taylor.expansion import differential_equation
+from ...series.one_sided_limits import Approach, limit_at
+from ...series.signs import Signs
 from ...writing.leaves import whole_power
 from .intervals import Interval
 
-_Side = DFiniteFunction | Formula
+Side = DFiniteFunction | Formula
 
 
 class Verdict(NamedTuple):
@@ -41,11 +47,11 @@ class Verdict(NamedTuple):
     reason: str
 
 
-def _verdict(order: int, place: str, gap: Formula | None) -> Verdict:
+def _verdict(order: int, place: str, gap: tuple[Formula, Formula] | None) -> Verdict:
+    """The ``gap`` is the first monomial of the difference, and its coefficient."""
     if gap is not None:
-        return Verdict(
-            False, f"at {place}, the expansion of their difference starts with {brief(gap)}"
-        )
+        term = f"the coefficient of {gap[0]} in their difference is {brief(gap[1], 60)}"
+        return Verdict(False, f"at {place}, {term}")
     if not order:
         return Verdict(True, "the sides agree by the equations of their functions")
     return Verdict(
@@ -59,10 +65,11 @@ def compare_formulas(difference: Formula, x: Formula, interval: Interval) -> Ver
     """On an interval on which the difference is meromorphic, so that any germ decides."""
     refusal: Exception | None = None
     for centre, side in _centres(interval):
-        try:
-            return _compare_at(difference, x, centre, side)
-        except (InputError, PoleError, UnsupportedError) as error:
-            refusal = refusal or error
+        for compare in (_compare_at, _compare_by_size):
+            try:
+                return compare(difference, x, centre, side)
+            except (InputError, PoleError, UnsupportedError) as error:
+                refusal = refusal or error
     raise UnsupportedError(str(refusal))
 
 
@@ -81,26 +88,36 @@ def _compare_at(difference: Formula, x: Formula, centre: Formula, side: int) -> 
     for (exponent, logarithms), c in sorted(found.series.terms.items(), key=lambda term: term[0]):
         if not vanishes_by_recurrences(constants.write(c)) and constants.is_nonzero(c):
             step = side * (x - centre)
-            gap = constants.write(c) * step**exponent * step.log() ** logarithms
+            gap = step**exponent * step.log() ** logarithms, constants.write(c)
             break
     return _verdict(found.equation.order, f"{x} = {centre}", gap)
 
 
-def compare_functions(left: _Side, right: _Side) -> tuple[Verdict, Formula]:
+def _compare_by_size(difference: Formula, x: Formula, centre: Formula, side: int) -> Verdict:
+    """At a regular singular point, only the zero solution is smaller than the last exponent allows."""
+    local = substituted(difference, [(x, centre + side * x)])
+    equation, _ = differential_equation(local, str(x))
+    exponents = factor(indicial_at_point(equation, equation.ring.base_ring().zero()))
+    rational = [-QQ(p[0]) for p, e in exponents if p.degree() == 1 and p[0] in QQ for _ in range(e)]
+    if len(rational) == equation.order:
+        small = local / x ** max(rational, default=0)
+        if not rational or zero_test(limit_at(small, x, Approach(SR.zero(), SR.one()), Signs())):
+            return _verdict(equation.order, f"{x} = {centre}", None)
+    raise UnsupportedError(f"the first terms of the sides at {x} = {centre} are not proved equal")
+
+
+def compare_functions(left: Side, right: Side) -> tuple[Verdict, Formula]:
     """With the point of the power series. At least one side is a function."""
     difference = left - right if isinstance(left, DFiniteFunction) else -(right - left)
     assert isinstance(difference, DFiniteFunction)
     data, index = difference._data, closure.valuation(difference._data)
     x, centre = SR.symbol(data.name), centre_of(data)
-    gap = (
-        None
-        if index is None
-        else data.presentation.constants.write(data.term(index)) * (x - centre) ** index
-    )
+    write = data.presentation.constants.write
+    gap = None if index is None else ((x - centre) ** index, write(data.term(index)))
     return _verdict(data.equation.order, f"{x} = {centre}", gap), centre
 
 
-def with_functions(formula: Formula, functions: Mapping[str, DFiniteFunction]) -> _Side:
+def with_functions(formula: Formula, functions: Mapping[str, DFiniteFunction]) -> Side:
     """With these for their symbols."""
     if names_in(formula).isdisjoint(functions):
         return formula
@@ -133,13 +150,13 @@ def _of_series(held: Formula, x: Formula) -> tuple[DFiniteFunction, list[Formula
     """Of ``c(k)*z^k*scale``, where only ``z`` and the scale have the variable."""
     summand, k, lower, upper = held.operands()
     c = z = scale = SR.one()
-    for factor in multiplicands(summand):
-        power = as_power(factor)
+    for part in multiplicands(summand):
+        power = as_power(part)
         split = affine_parts(power[1], [str(k)]) if power and not power[0].has(k) else None
-        if not factor.has(x):
-            c *= factor
-        elif not factor.has(k):
-            scale *= factor
+        if not part.has(x):
+            c *= part
+        elif not part.has(k):
+            scale *= part
         elif power and split and (slope := split[0].get(str(k), SR.zero())).is_integer():
             z, scale = z * power[0] ** slope, scale * power[0] ** split[1]
         else:

@@ -1,10 +1,11 @@
 """Cuts the real line where a formula stops being analytic, or a condition changes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cmp_to_key
+from itertools import pairwise
 from typing import NamedTuple
 
-from sage.all import QQ, SR, RealIntervalField
+from sage.all import QQ, SR, RealIntervalField, infinity, real_part
 
 from ...constants.balls import enclosure
 from ...constants.thresholds import FINE_PRECISION
@@ -33,6 +34,10 @@ class Interval(NamedTuple):
     def has(self, point: Formula) -> bool:
         return order_of(self.lower, point) < 0 < order_of(self.upper, point)
 
+    def cut_at(self, obstacles: Iterable[Obstacle], x: Formula) -> list["Interval"]:
+        points = _cut_points(obstacles, x, self)
+        return [Interval(*ends) for ends in pairwise([self.lower, *points, self.upper])]
+
     def samples(self) -> list[Rational]:
         """Simple numbers inside it that are no integers, from its middle and near its ends."""
         low, high = (None if end.is_infinity() else _rational_near(end) for end in self)
@@ -44,6 +49,9 @@ class Interval(NamedTuple):
         found = [span.simplest_rational() for span in spans]
         found = [c + width / 97 if c.is_integer() else c for c in found]
         return [c for c in found if self.has(SR(c))]
+
+
+LINE = Interval(SR(-infinity), SR(infinity))
 
 
 def _rational_near(constant: Formula) -> Rational:
@@ -81,13 +89,20 @@ def without_kinks(formula: Formula, x: Formula, sample: Rational) -> Formula:
     return substituted(formula, images)
 
 
-def zeros_as_obstacles(formulas: Iterable[Formula]) -> list[Obstacle]:
-    """For where they may change their signs."""
-    parts = (part for formula in formulas for part in formula.numerator_denominator())
-    return [Obstacle(part, [SR.zero()]) for part in parts if part.variables()]
+def borders_of(values: Iterable[Formula], x: Formula) -> Iterator[Obstacle]:
+    """For where these may change their signs. They may have ``abs`` and ``real_part``."""
+    for value in values:
+        value = substituted(value, [(real_part(x, hold=True), x)])
+        if kinks := list(kinks_in(value, x)):
+            cases = (_KINKS[name_of(kinks[0])](*kinks[0].operands(), sign) for sign in (1, -1))
+            yield from borders_of((substituted(value, [(kinks[0], case)]) for case in cases), x)
+            yield from borders_of(kinks[0].operands() * (name_of(kinks[0]) == "sgn"), x)
+        else:
+            parts = value.numerator_denominator()
+            yield from (Obstacle(part, [SR.zero()]) for part in parts if part.variables())
 
 
-def cut_points(obstacles: Sequence[Obstacle], x: Formula, interval: Interval) -> list[Formula]:
+def _cut_points(obstacles: Iterable[Obstacle], x: Formula, interval: Interval) -> list[Formula]:
     """Those inside the interval, in order. An error where one depends on a parameter."""
     path, points = Path(x, interval, Signs(), []), list[Formula]()
     for locus in path.loci(o._replace(is_mild=False) for o in obstacles):

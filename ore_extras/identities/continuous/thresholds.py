@@ -6,3 +6,5 @@ GLANCED_BITS, SEARCHED_BITS = 64, 640
 TRIED_PARAMETERS = 2
 # The line is cut into at most so many intervals.
 MOST_INTERVALS = 40
+# The bits of the values that a disproof shows.
+SHOWN_BITS = 40

@@ -1,8 +1,8 @@
 """
 Turns ``cos(n*x)`` into a Chebyshev polynomial, by the substitution ``u = cos(x)`` on each half period.
 
-A shift of ``n`` multiplies ``exp(I*n*x)`` by a function that is not algebraic, so such an integrand has no
-recurrence as it stands.
+A shift of ``n`` multiplies ``exp(I*n*x)`` by a function that is not algebraic, so such an integrand
+has no recurrence as it stands.
 """
 
 from collections.abc import Collection, Iterator
@@ -81,6 +81,9 @@ def in_cosines(integral: Integral, n: Formula) -> list[Integral] | None:
         half = _HalfPeriod(integral.variable, unit, k, integral.integers)
         lower, upper = (cos(pi * turn) for turn in pair[:: -half.sign])
         f = half.image(integral.integrand) / (unit * half.sine)
+        # The angle itself would come back as the arccosine of its cosine.
+        if f.has(arccos(integral.variable)) and any(rational_in(turn) is None for turn in pair):
+            return None
         known = parts.get(key := key_of([lower, upper]))
         f += known.integrand if known else 0
         parts[key] = replace(integral, integrand=f, lower=lower, upper=upper)
