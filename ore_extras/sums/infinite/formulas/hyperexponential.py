@@ -3,21 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, product
 
-from sage.all import QQ
-
-from ....algebra.closure import right_divide, symmetric_product
+from ....algebra.closure import right_divide
 from ....algebra.equation import Equation
 from ....algebra.generators import Derivation
-from ....algebra.local import indicial_at_point
 from ....fields.evaluation import value_at
-from ....fields.polynomials import factor, rational_part
+from ....fields.polynomials import factor
 from ....protocols import Constant, Nested, NestedFraction
+from ....solutions.hyperexponential.search import exponential_families
 from ....solutions.primitives.by_parts import ExponentialFactor
 from ....solvers.rational import rational_solutions
 from .arguments import as_fraction
-from .thresholds import MOST_EXPONENT_CHOICES
 
 
 @dataclass(frozen=True)
@@ -42,8 +38,7 @@ def first_order_factors(equation: Equation) -> list[FirstOrderFactor] | None:
     """
     Those whose product the equation is, from the right; ``None`` if they are not found.
 
-    The search is not complete: it knows no irregular singular point but that of the Wronskian and
-    the simplest at infinity, and only integer exponents at 0.
+    Their solutions are meromorphic at 0, and need no further constants.
     """
     factors = []
     while equation.order:
@@ -57,37 +52,14 @@ def first_order_factors(equation: Equation) -> list[FirstOrderFactor] | None:
 
 
 def _solutions(equation: Equation) -> Iterator[FirstOrderFactor]:
-    *_, below, leading = equation.coefficients
-    if equation.order == 1:
-        if found := _with_slope(-below / leading):
-            yield FirstOrderFactor(*found)
-        return
-    for candidate in islice(_candidates(equation), MOST_EXPONENT_CHOICES):
-        slope, twisted = candidate.slope, equation
-        if slope:
-            inverse = Equation.of(Derivation, [slope.numerator(), slope.denominator()])
-            twisted = symmetric_product(equation, inverse)
-        for y, _ in rational_solutions(twisted):
-            yield FirstOrderFactor(candidate, y)
-
-
-def _candidates(equation: Equation) -> Iterator[ExponentialFactor]:
-    ring, (*_, below, leading) = equation.ring, equation.coefficients
-    field, s = ring.base_ring(), ring.fraction_field().gen()
-    yield ExponentialFactor.one(ring)
-    choices: dict[Nested, list[Constant]] = {}
-    for p in unit_factors(leading):
-        if p.degree() == 1:
-            exponents = linear_roots(indicial_at_point(equation, -1 / p[1]))
-            choices[p] = list(dict.fromkeys(e - rational_part(e).ceil() for e in exponents))
-        elif p.degree() == 2:
-            choices[p] = [field.zero(), field(QQ((-1, 2)))]
-    rates = linear_roots(characteristic(equation))
-    if wronskian := _with_slope(-below / leading):
-        yield wronskian[0]
-    for rate, *exponents in product(rates or [field.zero()], *choices.values()):
-        if rate or any(exponents):
-            yield ExponentialFactor.of(dict(zip(choices, exponents)), s * rate)[0]
+    """The rational ones come first, and then those with the simplest slopes."""
+    if equation.order > 1:
+        one = ExponentialFactor.one(equation.ring)
+        yield from (FirstOrderFactor(one, y) for y, _ in rational_solutions(equation))
+    families = [f for f in exponential_families(equation) if f.extension.degree == 1]
+    for family in sorted(families, key=lambda f: f.bottom.degree()):
+        if found := _with_slope(family.top / family.bottom):
+            yield from (FirstOrderFactor(found[0], found[1] * p) for p in family.polynomials)
 
 
 def characteristic(equation: Equation) -> Nested:

@@ -14,8 +14,6 @@ MOST_BASE_SERIES = 8
 MOST_RAISING_STEPS = 64
 # Algebraic numbers are compared exactly up to this degree.
 HIGHEST_COMPARED_DEGREE = 32
-# So many choices of exponents are tried for a first-order factor of a differential equation.
-MOST_EXPONENT_CHOICES = 24
 # A differential equation is solved up to this order.
 HIGHEST_SOLVED_ORDER = 6
 # The constants of integration are sought with so many terms beyond the order.
