@@ -160,7 +160,8 @@ class Integrator(ByParts[Monomial]):
         if not (rest := formula - SR.zero().add(*parts)).is_trivial_zero():
             if len(terms) == 1 and name_of(other := formula - rest) == name_of(formula):
                 ratio = (formula.operands()[0] / other.operands()[0]).normalize()
-                rest = log(ratio) if (rational_in(ratio) or 0) > 0 else rest
+                if (number := rational_in(ratio) or 0) > 0:
+                    rest = log(ratio) if number > 1 else -log(1 / ratio)
             terms[self.one, (reader.place(rest, dict),)] = reader.unit
         return terms
 

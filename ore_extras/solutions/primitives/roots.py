@@ -13,7 +13,7 @@ from ...sequences.closed_forms.function_root_sums import function_root_sum
 from ...series.estimates import derivative
 from ...writing.leaves import expanded, factored, shortest, whole_power
 from ...writing.numbers import is_opaque, short_constant
-from ...writing.waves import parts_of
+from ...writing.waves import has_imaginary, parts_of
 from .by_parts import NoPrimitive
 from .letters import Alphabet, square_root
 from .reader import Reader
@@ -60,7 +60,8 @@ class RootPart(NamedTuple):
         if prime.number_of_terms() == 2:
             sign, size = self.alphabet.positive(coefficients[0])
             return _root(size, n), [exp(I * pi * (2 * j + int(sign > 0)) / n) for j in range(n)]
-        if (roots := polar_roots(prime)) is None and has_short_roots(coefficients):
+        is_real = not any(map(has_imaginary, coefficients))  # else the roots come in no pairs
+        if (roots := polar_roots(prime)) is None and is_real and has_short_roots(coefficients):
             roots = _biquadratic_roots(coefficients, self.alphabet) or root_formulas(coefficients)
         return SR.one(), roots
 

@@ -5,12 +5,14 @@ from functools import partial
 
 from sage.all import SR, log
 
+from ....constants.keys import key_of
 from ....protocols import Formula
 from ....series.signs import UndecidedSign
 from ....solutions.primitives.by_parts import NoPrimitive
 from ....solutions.primitives.reader import is_rational
 from ....solutions.primitives.roots import RootPart
 from ....solutions.primitives.search import find_primitive
+from ....sums.infinite.formulas.exceptions import arguments_with_poles
 from ....writing.leaves import factored
 from ...integral import Answer, Evaluate, Integral
 from .premises import Premises
@@ -53,6 +55,9 @@ def by_antiderivative(
 def _increase(f: Formula, stretch: Stretch, has_polylogs: bool) -> Formula:
     x, premises = stretch.x, stretch.premises
     formula, parts = find_primitive(f, x, stretch.point, has_polylogs)
+    own = [*map(key_of, arguments_with_poles(f))]
+    if any(z.variables() and not z.has(x) and key_of(z) not in own for z in arguments_with_poles(formula)):
+        raise UndecidedSign
     stretch.check_analytic(formula)
     value = stretch.limit(formula, 1) - stretch.limit(formula, 0)
     value += SR.zero().add(*(_over_roots(part, stretch) for part in parts))

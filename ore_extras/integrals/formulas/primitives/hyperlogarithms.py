@@ -17,7 +17,7 @@ from sage.all import QQ, SR, log
 from ....fields.evaluation import value_at
 from ....protocols import Constant, Formula, NestedFraction, Rational
 from ....sequences.closed_forms.nested.limits.polylogarithms import polylog_formula
-from ....sequences.closed_forms.nested.limits.shuffles import IntegralWord, shuffle
+from ....sequences.closed_forms.nested.limits.shuffles import shuffle
 from ....sequences.closed_forms.nested.limits.zeta_values import zeta_formula
 from ....series.signs import UndecidedSign
 from ....solutions.primitives.by_parts import (
@@ -34,10 +34,12 @@ from ....writing.waves import has_imaginary
 from .stretches import Stretch
 from .thresholds import MOST_WORDS
 
-# The leaves whose constant terms at 0 are factors, and a word in the places of the letters.
-_Key: TypeAlias = tuple[Monomial, IntegralWord]
+# The places of its letters.
+_Word: TypeAlias = tuple[int, ...]
+# The leaves whose constant terms at 0 are factors, and a word.
+_Key: TypeAlias = tuple[Monomial, _Word]
 # The coefficients of s^k * log(s)^j times the value of a word.
-_Expansion: TypeAlias = dict[tuple[int, int, IntegralWord], Constant]
+_Expansion: TypeAlias = dict[tuple[int, int, _Word], Constant]
 _ZERO, _ONE = 0, 1
 
 
@@ -57,7 +59,7 @@ class Hyperlogarithms(ByParts[_Key]):
 
     def slope(self, key: _Key) -> Terms[_Key]:
         steady, word = key
-        return {(self.one, (steady, word[1:])): self._forms[cast(int, y)] for y in word[:1]}
+        return {(self.one, (steady, word[1:])): self._forms[y] for y in word[:1]}
 
     def letters(self, exponential: ExponentialFactor, fraction: NestedFraction) -> list[Letter]:
         write, premises = self._reader.constants.write, self._stretch.premises
@@ -99,7 +101,7 @@ class Hyperlogarithms(ByParts[_Key]):
             ((self.one, (tuple(sorted(own + other)), word)), a * b * count)
             for (_, (own, u)), a in first.items()
             for (_, (other, v)), b in second.items()
-            for word, count in shuffle({u: 1}, {v: 1}).items()
+            for word, count in _shuffled(u, v).items()
         )
 
     def _read_leaf(self, place: int) -> Terms[_Key]:
@@ -136,11 +138,11 @@ class Hyperlogarithms(ByParts[_Key]):
             k - order: c for k, c in enumerate((top * inverse).list()[: highest + order + 1]) if c
         }
 
-    def _expansion(self, word: IntegralWord, side: int, highest: int) -> _Expansion:
+    def _expansion(self, word: _Word, side: int, highest: int) -> _Expansion:
         total: _Expansion = defaultdict(int)  # type: ignore[arg-type]
         if side or not word:
             total[0, 0, word] = self._rates[_ONE]
-        form = self._laurent(self._forms[cast(int, word[0])], side, highest - 1) if word else {}
+        form = self._laurent(self._forms[word[0]], side, highest - 1) if word else {}
         for (k, j, rest), c in self._expanded(word[1:], side, highest).items() if form else ():
             for n, a in (
                 (k + i + 1, c * a * (-1) ** side) for i, a in form.items() if k + i < highest
@@ -153,9 +155,9 @@ class Hyperlogarithms(ByParts[_Key]):
 
     def _large_terms(
         self, terms: Terms[_Key], side: int
-    ) -> dict[tuple[Monomial, IntegralWord, int, int], Constant]:
+    ) -> dict[tuple[Monomial, _Word, int, int], Constant]:
         """Those of the expansion at an end that do not tend to 0."""
-        total: dict[tuple[Monomial, IntegralWord, int, int], Constant] = {}
+        total: dict[tuple[Monomial, _Word, int, int], Constant] = {}
         for (_, (steady, word)), fraction in terms.items():
             for i, a in self._laurent(fraction, side, 0).items():
                 for (k, j, rest), c in self._expanded(word, side, -i).items():
@@ -166,7 +168,7 @@ class Hyperlogarithms(ByParts[_Key]):
         terms = self._primitive(self._in_words(self._reader.terms))
         for c in terms.values():
             self._stretch.premises.exclude_poles(self._reader.write_fraction(c), self._reader.x)
-        groups: dict[tuple[Monomial, int], Counter[IntegralWord]] = defaultdict(Counter)
+        groups: dict[tuple[Monomial, int], Counter[_Word]] = defaultdict(Counter)
         for side in (0, 1):
             for (steady, word, k, j), c in self._large_terms(terms, side).items():
                 for convergent, times in _regularized(word).items() if not k and not j else ():
@@ -178,16 +180,16 @@ class Hyperlogarithms(ByParts[_Key]):
         )
         return SR.zero().add(*parts)
 
-    def _named(self, words: Mapping[IntegralWord, Constant]) -> list[tuple[Formula, Constant]]:
+    def _named(self, words: Mapping[_Word, Constant]) -> list[tuple[Formula, Constant]]:
         """For convergent words of one length."""
-        places = sorted({cast(int, y) for word in words for y in word} - {_ZERO})
+        places = sorted({y for word in words for y in word} - {_ZERO})
         if not places:
             return [(SR.one(), c) for c in words.values()]
         rates, found = [self._rates[y] for y in places], None
 
-        def respelled(letters: Iterator[complex]) -> dict[IntegralWord, Constant]:
+        def respelled(letters: Iterator[complex]) -> dict[tuple[complex, ...], Constant]:
             images = dict(zip([_ZERO, *places], [0, *letters]))
-            return {tuple(images[cast(int, y)] for y in word): c for word, c in words.items()}
+            return {tuple(images[y] for y in word): c for word, c in words.items()}
 
         if all(y**4 == 1 for y in rates):
             signs = (complex(self._written(y)) for y in rates)  # type: ignore[call-overload]
@@ -201,14 +203,20 @@ class Hyperlogarithms(ByParts[_Key]):
         return found
 
 
+def _shuffled(left: _Word, right: _Word) -> dict[_Word, int]:
+    """The cache of ``shuffle`` may give complex letters that are equal to ours."""
+    words = shuffle({left: 1}, {right: 1})
+    return {tuple(int(y.real) for y in word): count for word, count in words.items()}
+
+
 @lru_cache(maxsize=2**12)
-def _regularized(word: IntegralWord) -> dict[IntegralWord, Rational]:
+def _regularized(word: _Word) -> dict[_Word, Rational]:
     """Its value at 1 in convergent words. Its product with a logarithm that counts as 0 there gives it."""
     if not word or (word[0] != _ONE and word[-1] != _ZERO):
         return {word: QQ.one()}
     letter, rest = (word[-1:], word[:-1]) if word[-1] == _ZERO else (word[:1], word[1:])
-    others = shuffle({letter: 1}, {rest: 1})
-    own, total = others.pop(word), Counter[IntegralWord]()
+    others = _shuffled(letter, rest)
+    own, total = others.pop(word), Counter[_Word]()
     for other, count in others.items():
         total.update({w: -c * count / own for w, c in _regularized(other).items()})
-    return cast(dict[IntegralWord, Rational], total)
+    return cast(dict[_Word, Rational], total)

@@ -7,7 +7,7 @@ from sage.all import SR, lcm, prod
 
 from ....constants.balls import Point, enclosure
 from ....constants.keys import key_of
-from ....constants.principal import principal_power
+from ....constants.principal import is_off_branch, principal_power
 from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....errors import UnsupportedError
@@ -83,7 +83,7 @@ class Stretch:
 
         def stays_beside() -> int:
             distance = prod(real - point / turn for point in obstacle.points)
-            side = self.sign(expanded(distance) if obstacle.points[1:] else distance)
+            side = self._sign(expanded(distance) if obstacle.points[1:] else distance)
             # Along the negative axis a function keeps its branch.
             if cut and not (cut is NEGATIVE_AXIS and imaginary.is_trivial_zero()):
                 shadow = enclosure(real * turn, PRECISIONS[0], self.point)
@@ -91,7 +91,7 @@ class Stretch:
                     raise UndecidedSign
             return side
 
-        self.premises.least_demanding(stays_beside, partial(self.sign, imaginary))
+        self.premises.least_demanding(stays_beside, partial(self._sign, imaginary))
 
     def _check_real(self, value: Formula) -> None:
         """For one whose parts are analytic."""
@@ -100,7 +100,7 @@ class Stretch:
         elif value.is_symbol() or is_sum(value) or is_product(value) or whole_power(value)[1] != 1:
             is_real = True
         elif power_parts(value) or name_of(value) == "log":
-            is_real = self.sign(value.operands()[0]) == 1
+            is_real = self._sign(value.operands()[0]) == 1
         else:
             is_real = bool((behaviour := behaviour_of(value)) and behaviour.is_real)
         if not is_real:
@@ -109,7 +109,11 @@ class Stretch:
             self._check_real(operand)
 
     def sign(self, value: Formula) -> int:
-        """That of a real analytic function without a zero."""
+        """That of an analytic function, if it is real and has no zero."""
+        self._check_real(value)
+        return self._sign(value)
+
+    def _sign(self, value: Formula) -> int:
         premises, x = self.premises, self.x
         if not value.has(x):
             if not (sign := premises.sign(value)):
@@ -120,11 +124,11 @@ class Stretch:
             value = factored(value)
         if is_product(value):
             for factor in value.operands():
-                self.sign(factor)
+                self._sign(factor)
         elif power := as_power(value):
-            self.sign(power[0])
+            self._sign(power[0])
         elif name_of(value) == "log":
-            self.sign(value.operands()[0] - 1)
+            self._sign(value.operands()[0] - 1)
         elif is_polynomial(value, x):
             premises.least_demanding(*self._for_polynomial(value * sign))
         else:
@@ -157,12 +161,12 @@ class Stretch:
             n = lcm([e.denominator() for e in powers if e])
             if len(others) != 1 or not is_rational(norm := others[0] ** n - (-plain) ** n, self.x):
                 raise UndecidedSign
-            self.sign(expanded(norm))
+            self._sign(expanded(norm))
             self.premises.sign(value.subs({self.x: self.inner}))
 
         def by_agreement() -> None:
             if (
-                len({self.sign(term) for term in (plain, *others) if not term.is_trivial_zero()})
+                len({self._sign(term) for term in (plain, *others) if not term.is_trivial_zero()})
                 > 1
             ):
                 raise UndecidedSign
@@ -195,7 +199,7 @@ class Stretch:
         def by_factors() -> None:
             if is_sum(product := factored(value)):
                 raise UndecidedSign
-            self.sign(product)
+            self._sign(product)
 
         one = SR.one()
         if lower.is_infinity() and upper.is_infinity():
@@ -261,4 +265,6 @@ class Stretch:
                 raise UndecidedSign
             for point in behaviour.singular_points() if name not in _CONTINUOUS else ():
                 self.premises.exclude_zero(values[-1] - point)
+            held = formula.operator()(*values, hold=True)
+            return held if is_off_branch(value := finite(partial(held.operator(), *values)), held) else value
         return finite(partial(formula.operator(), *values))
