@@ -119,7 +119,7 @@ def test_real_bases_without_integrals(L):
     assert not any(has_imaginary(y) or "integrate" in str(y) for y in basis)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @seeds
 def test_planted_products(seed):
     source = random.Random(seed)

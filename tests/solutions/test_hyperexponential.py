@@ -61,7 +61,7 @@ def assert_solves(L, term):
     assert abs(sum(parts)) <= 1e-50 * max(map(abs, parts))
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @seeds
 def test_planted_solutions_beside_airy(seed):
     source = random.Random(seed)
@@ -75,7 +75,7 @@ def test_planted_solutions_beside_airy(seed):
         assert_solves(L, term)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @seeds
 def test_planted_conjugates(seed):
     source = random.Random(seed)

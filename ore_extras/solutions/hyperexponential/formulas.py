@@ -11,7 +11,7 @@ from ...expressions.nodes import brief, rational_in
 from ...fields.extensions import Extension, factor_over
 from ...fields.numbers import unused_name
 from ...fields.polynomials import parameter_names
-from ...protocols import Formula, Nested, NestedFraction
+from ...protocols import Constant, Formula, Nested, NestedFraction
 from ...sequences.closed_forms.root_sums import root_sum
 from ...writing.constants import Writer
 from ...writing.leaves import factored
@@ -115,6 +115,7 @@ def _fraction(top: Nested, bottom: Nested, writer: Writer) -> Formula:
 def _integral(top: Nested, bottom: Nested, writer: Writer) -> Formula:
     """Of a rational function, by Hermite's reduction at each factor of the denominator."""
     total = _polynomial((top // bottom).integral(), writer)
+    powers: list[tuple[Constant, Nested]] = []
     for prime, order in factor_over(bottom):
         slope, power, base = prime.derivative(), prime**order, _base(prime, writer)
         part = top * (bottom // power).inverse_mod(power) % power
@@ -124,10 +125,19 @@ def _integral(top: Nested, bottom: Nested, writer: Writer) -> Formula:
             total += _polynomial(c * scale**j, writer) / _polynomial(base, writer) ** j
             part = (part - c.derivative() * prime + j * c * slope) // prime
         if (residue := part * inverse % prime).degree() < 1:
-            total += writer.constant(residue[0]) * log(_polynomial(base, writer))
+            _join(powers, residue[0], base)
         else:
             total += _logarithms(part, residue, prime, writer)
-    return total
+    return total.add(*(writer.constant(e) * log(_polynomial(p, writer)) for e, p in powers))
+
+
+def _join(powers: list[tuple[Constant, Nested]], exponent: Constant, base: Nested) -> None:
+    """Two linear bases with one exponent go together, as in ``sqrt(1 - x^2)``."""
+    for i, (known, other) in enumerate(powers):
+        if known == exponent and other.degree() == base.degree() == 1 and other[0] and base[0]:
+            powers[i] = known, other * base
+            return
+    powers.append((exponent, base))
 
 
 def _base(prime: Nested, writer: Writer) -> Nested:

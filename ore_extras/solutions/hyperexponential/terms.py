@@ -99,7 +99,7 @@ def solve_hyperexponential(L: object) -> list[HyperexponentialTerm]:
         sage: (x*Dx^2 - (x + 2)*Dx + 2).solve_hyperexponential()
         [x^2 + 2*x + 2, e^x]
         sage: (x^4*Dx^2 + 2*x^3*Dx + 1).solve_hyperexponential()
-        [e^(I/x), e^(-I/x)]
+        [e^(-I/x), e^(I/x)]
 
     Airy's equation has none::
 
