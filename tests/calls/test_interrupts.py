@@ -86,6 +86,10 @@ CALLS = {
         "L = (Sn - N^2 - A).lclm((N + 1)*Sn - N - 5)",
         "L.solve_hypergeometric(), L.solve_rational().basis(), L.to_differential()",
     ),
+    "closed solutions": (
+        "L = (X*Dx - A)*(Dx - 1); M = (Sn - 1)*(Sn - A)*(Sn - 1); f = sin(x)",
+        "L.solve_hyperexponential(), L.solve_closed_form(f), M.solve_closed_form(n)",
+    ),
     "series": (
         "L = (X^4 + A)*Dx^2 + X^5; f = K[['x']]([1, 2], 9)",
         "L.solve_series(8).basis(), L.indicial_equation(1), L(f)",
