@@ -77,6 +77,12 @@ OBJECTS = {
     "finite-support": lambda: operator("Sn", lambda n, _: [n - 3, n]).solve_finite_support(),
     "binomial-basis": lambda: operator("Sn", lambda n, _: [-n - 10**6, n]).solve_binomial_basis(),
     "term": lambda: fibonacci().solve_hypergeometric()[0],
+    "hyperexponential-term": lambda: operator(
+        "Dx", lambda x, a: [-a, x, x**2], QQ["a"]
+    ).solve_hyperexponential()[0],
+    "closed-solutions": lambda: operator("Dx", lambda x, a: [a**2, 0, 1], QQ["a"]).solve_closed_form(
+        function("g")(x)
+    ),
     "sum": lambda: oe.telescope_sum("Sn", binomial(n, k) ** 2 * (a + sqrt(2)) ** k, k),
     "integral": lambda: oe.telescope_integral("Dt", exp(-t * x) * bessel_J(0, pi * x), x),
     "root": lambda: oe.telescope_integral("Dt", 1 / y, x, root_of={y: y**2 - x**3 - t}),
