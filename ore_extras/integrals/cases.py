@@ -300,7 +300,9 @@ class CaseSigns(Signs):
         """Their powers have its zeros, and its sign if they are real."""
         for base, count in map(whole_power, multiplicands(factored(as_real(value)))):
             name, power = name_of(base), as_power(base)
-            if not base.variables() or not (power or name == "abs"):
+            if name == "log" and base.variables() and self.is_real(base):
+                yield from ((f, e * count) for f, e in self._factors(base.operands()[0] - 1))
+            elif not base.variables() or not (power or name == "abs"):
                 yield base, count
             elif name != "exp":
                 yield from ((inner, 2) for inner, _ in self._factors(base.operands()[0]))

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from sage.all import SR
 
-from ..errors import DivergenceError, InputError, UnsupportedError
+from ..constants.zero import zero_test
+from ..errors import DivergenceError, InputError, PoleError, UnsupportedError
 from ..expressions.assumed import assumed_relations
 from ..expressions.held import substituted
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import brief
+from ..expressions.nodes import as_power, brief, rational_in
 from ..fields.numbers import unused_name
+from ..limits import check_limit
 from ..protocols import Formula
 from ..series.signs import UndecidedSign
 from ..sums.infinite.parameters import Parameters
@@ -21,7 +23,7 @@ from .cases import Case, CaseSigns, Hopeless, realness
 from .conditions import Success, comparison, simplest, widest
 from .ends import End
 from .integral import Integral
-from .kernels import without_tangents
+from .kernels import nodes_with, without_tangents
 from .pieces import analytic_pieces, triples
 from .substitutions import at_quarter_periods, monotone_forms
 from .thresholds import MOST_CASES
@@ -53,9 +55,7 @@ def convergent_pieces(
     whole = tuple(sorted({*integers, *integers_among(names)}))
     given = (*realness(names), *known)
     signs = _with_equations(Parameters(whole, given))
-    for end in (lower, upper):
-        if not end.is_infinity() and not end.variables() and not signs.is_real(end):
-            raise InputError(f"the bounds of an integral must be real, but {brief(end)} is not")
+    _check(posed, signs)
     u = _free_variable(x, names)
     f = without_tangents(f if u is x else substituted(f, [(x, u)]), u)
     cutting = partial(analytic_pieces, f, u, lower, upper)
@@ -68,6 +68,22 @@ def convergent_pieces(
     )
     parts = [part for integral in found for part in at_quarter_periods(integral)]
     return ConvergentPieces(parts, tuple(conditions))
+
+
+def _check(posed: Integral, signs: CaseSigns) -> None:
+    for end in (posed.lower, posed.upper):
+        if not end.is_infinity() and signs.is_off_real_axis(end):
+            raise InputError(f"the bounds of an integral must be real, but {brief(end)} is not")
+    for node in nodes_with(posed.integrand, posed.variable):
+        if (power := as_power(node)) and (exponent := rational_in(power[1])) is not None:
+            check_limit("exponent", abs(exponent), f"the exponent in {brief(node)}")
+
+
+def _zero_divisor(formula: Formula) -> Formula | None:
+    power = as_power(formula)
+    if power and (rational_in(power[1]) or 0) < 0 and zero_test(power[0]):
+        return power[0]
+    return next((d for d in map(_zero_divisor, formula.operands()) if d is not None), None)
 
 
 def _free_variable(x: Formula, taken: set[str]) -> Formula:
@@ -197,6 +213,8 @@ class _Refutation:
 
 
 def _refusal(posed: Integral, plain: Integral, signs: CaseSigns, is_uncut: bool) -> Exception:
+    if is_uncut and (divisor := _zero_divisor(posed.integrand)) is not None:
+        return PoleError(f"the integrand divides by {brief(divisor)}, which is zero")
     x, proof = posed.variable, _Refutation(plain)
     if proof.holds(signs):
         places = " or at ".join(dict.fromkeys(f"{x} = {brief(p, 40)}" for p in proof.places))

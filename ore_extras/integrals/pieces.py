@@ -10,7 +10,7 @@ from ..constants.keys import key_of
 from ..constants.principal import as_principal_power, principal_power
 from ..constants.thresholds import PRECISIONS
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, is_product, is_sum, multiplicands, name_of
+from ..expressions.nodes import brief, is_product, is_sum, name_of
 from ..functions.behaviour import NEGATIVE_AXIS, Cut
 from ..functions.lookup import record_of
 from ..protocols import Formula
@@ -45,6 +45,8 @@ def analytic_pieces(
     """
     f, lower, upper = map(signs.at, (f, lower, upper))
     whole = Stretch(x, lower, upper, signs)
+    if not all(end.is_infinity() or signs.is_real(end) for end in (lower, upper)):
+        raise UndecidedSign
     if not (direction := whole.compare(upper, lower)):
         return Success()
     if direction < 0:
@@ -93,9 +95,6 @@ class _Walk:
     def _clear(self, real: Formula, is_kink: bool = False) -> None:
         """Cuts the range at its zeros."""
         if (key := key_of(real)) not in self.cleared:
-            constant = SR.one().mul(*(f for f in multiplicands(real) if not f.has(self._x)))
-            if self._signs.is_zero(constant):
-                raise Hopeless
             if points := self._stretch.zeros(real):
                 raise _Inside(key, points, is_kink)
             self.cleared |= {key}
@@ -148,7 +147,6 @@ class _Walk:
         elif is_whole:
             self._clear(base)
         else:
-            # The root of a square has a kink.
             sign = self._sign(base)
             self._reals.add(("base", key_of(sign * base)))
             if sign < 0:
@@ -231,8 +229,7 @@ class _Walk:
         real, height = (tidy(g / 2, self._signs) for g in (z + mirrored, I * (mirrored - z)))
         if not self._signs.is_real(real) or not self._signs.is_real(height):
             raise UndecidedSign
-        constant = SR.one().mul(*(f for f in multiplicands(height) if not f.has(self._x)))
-        if self._signs.is_zero(constant):
+        if not height.has(self._x) and self._signs.is_zero(height):
             if cut is not _ORIGIN:
                 raise UndecidedSign
             return self._clear(real)

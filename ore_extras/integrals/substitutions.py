@@ -5,13 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from sage.all import SR, ZZ, arccos, arcsin, arctan, cos, exp, infinity, log, pi, sin, sqrt
+from sage.all import SR, ZZ, arccos, arcsin, arctan, cos, exp, infinity, log, pi, sin, sqrt, tan
 
 from ..algebra.generators import Derivation
-from ..constants.balls import enclosure
 from ..constants.keys import key_of
 from ..constants.principal import as_principal_power
-from ..constants.thresholds import PRECISIONS
 from ..errors import OreExtrasError
 from ..expressions.held import substituted
 from ..expressions.nodes import integer_in, is_product, is_sum, name_of, rational_in
@@ -38,7 +36,7 @@ from .kernels import (
 )
 from .plain_integrands import plain_integrand
 from .thresholds import CIRCULAR_FORMS, MOST_SUBSTITUTIONS
-from .zeros import Stretch
+from .zeros import Stretch, floor_of
 
 _ZERO, _ONE, _INFINITY = SR.zero(), SR.one(), SR(infinity)
 # An integral with the same value, and whether the new variable grows with the old one.
@@ -222,20 +220,13 @@ def _quarters(integral: Integral, signs: CaseSigns) -> tuple[Formula, list[Formu
     return sign * frequency, [(2 * sign * frequency * end / pi).expand() for end in bounds]
 
 
-def _floor(number: Formula, signs: CaseSigns) -> int:
-    if (ball := enclosure(number, PRECISIONS[0])) is None:
-        raise UndecidedSign
-    near = int(ball.real().mid().round())
-    return near - (signs.side(number - near) < 0)
-
-
 def at_quarter_periods(integral: Integral) -> list[Integral]:
     """Where a substitution for its sines is needed: whole quarters of a period, and parts of one."""
     signs = CaseSigns(integral.parameters())
     with suppress(Case, UndecidedSign):
         if found := _quarters(integral, signs):
             frequency, (start, stop) = found
-            first, last = -_floor(-start, signs), _floor(stop, signs)
+            first, last = -floor_of(-start, signs), floor_of(stop, signs)
             inside = [k for k in sorted({first, last}) if signs.side((k - start) * (stop - k)) > 0]
             if inside and not is_d_finite(integral.integrand, integral.variable):
                 points = [
@@ -256,14 +247,18 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
 
     def folded(first: int, last: int, width: int) -> Formula:
         """The sum over these quarters or halves, as a function of the angle in the first one."""
-        check_limit("exponent", last - first, "the number of quarters of a period in the range")
+        step = last - first + width if plain.has(x) else 4
+        check_limit("exponent", step, "the number of quarters of a period in the range")
         terms = []
-        for k in range(first, last, width):
+        for k in range(first, min(last, first + step), width):
             turn, way = (k + width, -1) if k // width % 2 else (k, 1)
             half_turns = ZZ(-1) ** (turn // 2)
             angle = (turn * pi / 2 + way * x) / frequency
             images = [(x, angle), (SINE, half_turns * way * SINE), (COSINE, half_turns * COSINE)]
-            terms.append(plain_integrand(substituted(plain, images), Stretch(x, _ZERO, pi, signs)))
+            term = plain_integrand(
+                substituted(plain, images), Stretch(x, _ZERO, pi / 2 * width, signs)
+            )
+            terms.append(term * ((last - k - 1) // step + 1))
         return _collected(SR.zero().add(*terms))
 
     first, last = integer_in(start), integer_in(stop)
@@ -272,7 +267,7 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
         if first % 2 == last % 2 == 0:
             ranges.append((folded(first, last, 2), _ZERO, SR(pi)))
     else:
-        k = _floor(start, signs) if not start.variables() else -_floor(-stop, signs) - 1
+        k = floor_of(start, signs) if not start.variables() else -floor_of(-stop, signs) - 1
         if signs.side(k + 1 - stop) < 0 or signs.side(start - k) < 0:
             return
         low, high = (k + 1 - stop, k + 1 - start) if k % 2 else (start - k, stop - k)
@@ -295,14 +290,21 @@ def _circular_candidates(
     root, norm = sqrt(1 - u**2), 1 + u**2
 
     def tangent(angle: Formula) -> Formula:
-        return _INFINITY if cos(angle).is_trivial_zero() else angle.tan()
+        return _INFINITY if cos(angle).is_trivial_zero() else _upright(tan(angle))
 
     changes = [
-        (arccos(u), root, u, [cos(high), cos(low)]),
+        (arccos(u), root, u, [_upright(cos(high)), _upright(cos(low))]),
         (2 * arctan(u), 2 * u / norm, (1 - u**2) / norm, [tangent(low / 2), tangent(high / 2)]),
     ]
     if not high.is_trivially_equal(SR(pi)):
-        changes.insert(0, (arcsin(u), u, root, [sin(low), sin(high)]))
+        changes.insert(0, (arcsin(u), u, root, [_upright(sin(low)), _upright(sin(high))]))
         changes.append((arctan(u), u / sqrt(norm), 1 / sqrt(norm), [tangent(low), tangent(high)]))
     for angle, sine, cosine, ends in changes:
         yield substituted(g, [(u, angle), (SINE, sine), (COSINE, cosine)]), angle, ends
+
+
+def _upright(value: Formula) -> Formula:
+    """Sage leaves ``tan(-1)`` as it is."""
+    if name_of(value) in ("sin", "cos", "tan") and str(z := value.operands()[0]).startswith("-"):
+        return value.operator()(-z) * (1 if name_of(value) == "cos" else -1)
+    return value

@@ -7,10 +7,25 @@ Between two zeros of its derivative it is monotone, so its signs there tell whet
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cmp_to_key
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 from typing import NamedTuple
 
-from sage.all import AA, QQ, SR, ComplexBallField, QQbar, arctan, exp, infinity, log, pi, prod, sqrt
+from sage.all import (
+    AA,
+    QQ,
+    SR,
+    ComplexBallField,
+    QQbar,
+    RealBallField,
+    arccos,
+    arctan,
+    exp,
+    infinity,
+    log,
+    pi,
+    prod,
+    sqrt,
+)
 
 from ..constants.atoms import as_algebraic
 from ..constants.balls import enclosure
@@ -33,7 +48,7 @@ from ..series.estimates import derivative, finite
 from ..series.signs import UndecidedSign, is_polynomial
 from ..series.singular_points import everywhere
 from ..writing.leaves import factored, whole_power
-from .cases import CaseSigns
+from .cases import CaseSigns, Hopeless
 from .ends import End
 from .kernels import (
     CIRCULAR,
@@ -76,9 +91,11 @@ class Stretch(NamedTuple):
     def contains(self, point: Formula) -> bool:
         return self.compare(point, self.lower) > 0 and self.compare(self.upper, point) > 0
 
-    def ordered(self, points: Iterable[Formula]) -> list[Formula]:
-        """Each once."""
-        found = sorted(points, key=cmp_to_key(self.compare))
+    def ordered(self, lists: Iterable[list[Formula]]) -> list[Formula]:
+        """The union of these increasing lists."""
+        if len(filled := [points for points in lists if points]) == 1:
+            return filled[0]
+        found = sorted(chain(*filled), key=cmp_to_key(self.compare))
         return [*found[:1], *(q for p, q in pairwise(found) if self.compare(p, q))]
 
     def value(self, g: Formula, point: Formula) -> Formula:
@@ -99,11 +116,12 @@ class Stretch(NamedTuple):
         for end in ends if _is_entire(g, self.x) else ():
             if sign := self.signs.known_sign(self.value(g, end)):
                 return sign
-        inside = sum(ends, SR.zero()) / 2 if len(ends) != 1 else ends[0] + self._outwards()
-        return self.signs.side(self.value(g, inside))
+        return self.signs.side(self.value(g, self._inside()))
 
-    def _outwards(self) -> int:
-        return 1 if self.upper.is_infinity() else -1
+    def _inside(self) -> Formula:
+        if self.upper.is_infinity():
+            return SR.zero() if self.lower.is_infinity() else self.lower + 1
+        return self.upper - 1 if self.lower.is_infinity() else (self.lower + self.upper) / 2
 
     def _is_plainly_positive(self, g: Formula) -> bool:
         if not g.has(self.x):
@@ -118,12 +136,14 @@ class Stretch(NamedTuple):
         return name_of(g) in ("exp", "cosh") and self.signs.is_real(g.operands()[0])
 
     def zeros(self, g: Formula, depth: int = MOST_DERIVATIVES) -> list[Formula]:
-        """In increasing order. Factors without ``x`` are left to the caller."""
+        """In increasing order. It is hopeless if a factor is zero everywhere."""
         name, x = name_of(g), self.x
-        if not g.has(x) or (name in ("exp", "cosh") and self.signs.is_real(g.operands()[0])):
+        if not g.has(x):
+            if self.signs.is_zero(g):
+                raise Hopeless
             return []
         if is_product(g):
-            return self.ordered(p for f in g.operands() for p in self.zeros(f, depth))
+            return self.ordered(self.zeros(f, depth) for f in g.operands())
         if power := as_principal_power(g):
             # Other bases than those of natural powers have none, where the power is analytic.
             is_natural = self.signs.is_integer(power[1]) and (integer_in(power[1]) or 1) > 0
@@ -148,18 +168,22 @@ class Stretch(NamedTuple):
                 return method(g)
         raise UndecidedSign
 
+    def _end_balls(self) -> list[Ball | None]:
+        return [
+            None if p.is_infinity() else enclosure(p, PRECISIONS[0])
+            for p in (self.lower, self.upper)
+        ]
+
     def _of_rational_polynomial(self, coefficients: list[object]) -> list[Formula]:
         if not (polynomial := QQ["x"](coefficients)):
             raise UndecidedSign
         roots = polynomial.roots(AA, multiplicities=False)
-        return [write_number(root) for root in roots if self._contains_number(root)]
-
-    def _contains_number(self, root: object) -> bool:
-        ends = [end if end.is_infinity() else rational_in(end) for end in (self.lower, self.upper)]
-        if any(end is None for end in ends):
-            return self.contains(write_number(root))
-        low, high = (None if isinstance(end, type(self.x)) else end for end in ends)
-        return (low is None or bool(low < root)) and (high is None or bool(root < high))
+        # Writing a root is slow, so balls first drop those that are clearly outside.
+        low, high = self._end_balls()
+        pairs = [(root, RealBallField(PRECISIONS[0])(root)) for root in roots]
+        pairs = [(r, ball) for r, ball in pairs if low is None or not ball < low.real()]
+        pairs = [(r, ball) for r, ball in pairs if high is None or not ball > high.real()]
+        return [*filter(self.contains, (write_number(root) for root, _ in pairs))]
 
     def _multiples_of_pi(self, slope: Formula, offset: Formula) -> list[Formula]:
         """Where ``slope * x + offset`` is one."""
@@ -167,12 +191,10 @@ class Stretch(NamedTuple):
             raise UndecidedSign
         turns = [((slope * end + offset) / pi).expand() for end in (self.lower, self.upper)]
         first, last = sorted(turns, key=lambda turn: len(turn.variables()))
-        if (start := enclosure(first, PRECISIONS[0])) is None:
-            raise UndecidedSign
         if not (step := self.signs.side(last - first)):
             raise UndecidedSign
         found: list[Formula] = []
-        for k in count(int(start.real().mid().round()) - step, step):
+        for k in count(floor_of(first, self.signs), step):
             if self.signs.side(last - k) != step:
                 break
             if found and last.variables():
@@ -189,7 +211,8 @@ class Stretch(NamedTuple):
         slope = factored(derivative(g, self.x))
         if any(whole_power(f)[1] < 0 and f.has(self.x) for f in _inner_factors(slope)):
             raise UndecidedSign
-        turns = self.zeros(slope, max(depth - 1, 0))
+        varying = SR.one().mul(*(f for f in multiplicands(slope) if f.has(self.x)))
+        turns = self.zeros(varying, max(depth - 1, 0))
         sides = [
             self._sign_at_end(g, -1),
             *(self.signs.side(self.value(g, point)) for point in turns),
@@ -230,6 +253,11 @@ class Stretch(NamedTuple):
             raise UndecidedSign
         scale, inner = terms[0] / factors[0], factors[0].operands()[0]
         level, growth = (terms[0] - g) / scale, growth * self.signs.side(scale)
+        if name_of(factors[0]) in CIRCULAR and line_of(inner, x):
+            phase = inner - (pi / 2 if name_of(factors[0]) == "sin" else 0)
+            k = floor_of(self.value(phase, self._inside()) / pi, self.signs)
+            line = phase - k * pi - arccos(-level if k % 2 else level)
+            return self._root(line, growth)
         if name_of(factors[0]) in ("exp", "log"):
             return self._root(inner - (log if name_of(factors[0]) == "exp" else exp)(level), growth)
         power = as_principal_power(factors[0])
@@ -249,12 +277,9 @@ class Stretch(NamedTuple):
         if not all(is_polynomial(plain, symbol) for symbol, _ in images):
             raise UndecidedSign
         rational = factored(substituted(plain, images))
-        if any(self.signs.is_zero(f) for f in multiplicands(rational) if not f.has(x)):
-            raise UndecidedSign
         halves = [*map(_angle, self.between(-_INFINITY, _INFINITY).zeros(rational))]
         halves += [pi / 2] if self.signs.is_zero(plain.subs({SINE: 0, COSINE: -1})) else []
-        found = (self._multiples_of_pi(sign * frequency / 2, -half) for half in halves)
-        return self.ordered(point for points in found for point in points)
+        return self.ordered(self._multiples_of_pi(sign * frequency / 2, -half) for half in halves)
 
     def _by_balls(self, g: Formula) -> list[Formula]:
         """None, if bisection proves that for the closed interval."""
@@ -263,15 +288,19 @@ class Stretch(NamedTuple):
             ball = enclosure(g, PRECISIONS[0], {str(self.x): box})
             return ball is not None and not ball.contains_zero()
 
-        if len(g.variables()) > 1 or self.lower.is_infinity() or self.upper.is_infinity():
-            raise UndecidedSign
-        low, high = (enclosure(end, PRECISIONS[0]) for end in (self.lower, self.upper))
-        field = ComplexBallField(PRECISIONS[0])
-        if low is None or high is None:
+        (low, high), field = self._end_balls(), ComplexBallField(PRECISIONS[0])
+        if len(g.variables()) > 1 or low is None or high is None:
             raise UndecidedSign
         if not everywhere(is_clear, field, low.real().lower(), high.real().upper()):
             raise UndecidedSign
         return []
+
+
+def floor_of(number: Formula, signs: CaseSigns) -> int:
+    if (ball := enclosure(number, PRECISIONS[1])) is None or not ball.rad() < 0.25:
+        raise UndecidedSign
+    near = int(ball.real().mid().round())
+    return near - (signs.side(number - near) < 0)
 
 
 def _coefficients(polynomial: Formula, x: Formula) -> list[Formula]:
