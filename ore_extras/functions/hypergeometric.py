@@ -80,10 +80,22 @@ def _polylog_forms(s: Formula, z: Formula) -> list[BarnesForm]:
     return [series_form(z, [1] * (ZZ(s) + 1), [2] * ZZ(s)).times(1, 1)]
 
 
+def _far(upper: Formula, lower: Formula, z: Formula) -> Formula:
+    tops, bottoms = upper.operands(), lower.operands()
+    powers = SR.zero().add(*(at_most(z, -a) for a in tops))
+    if len(tops) > len(bottoms):
+        return powers
+    return powers + sage.exp(z) * at_most(z, SR.zero().add(*tops) - SR.zero().add(*bottoms))
+
+
+def _has_one_exponential(facts: Facts, upper: Formula, lower: Formula) -> bool:
+    return len(upper.operands()) - len(lower.operands()) in (0, 1)
+
+
 _FORMS = (
     LocalForm(1, _gauss, _has_gauss_sum),
     LocalForm(Far.ANY, TEMPERED.rule, _terminates),
-    LocalForm(Far.REAL, TEMPERED.rule, lambda facts, a, b: len(a.operands()) > len(b.operands())),
+    LocalForm(Far.REAL, _far, _has_one_exponential),
 )
 SERIES = SpecialFunction(
     sage.hypergeometric,
