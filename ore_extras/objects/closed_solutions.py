@@ -70,9 +70,8 @@ def solve_closed_form(L: object, rhs: object = None) -> ClosedSolutionSpace:
     if isinstance(rhs, PRecursiveSequence):
         plain = read_operator(with_sides(L, [], kind=Shift)[0], Shift)
         rhs = rhs(SR.symbol(plain.equation.generator.name))
-    sides = [] if rhs is None else [as_formula(rhs)]
-    L, sides = with_sides(L, sides)
-    operand, right = read_operator(L), SR.zero().add(*sides)
+    L, sides = with_sides(L, [] if rhs is None else [as_formula(rhs)])
+    operand, right = read_operator(L), SR.zero().add(*map(as_formula, sides))
     refuse_floats(right)
     if right.is_infinity():
         raise InputError("the right side must be finite")

@@ -88,10 +88,10 @@ def solved_factors(equation: Equation, constants: Constants) -> list[SolvedFacto
     elif special := special_basis(equation, constants):
         return [replace(whole, special=special)]
     # A quotient has apparent singularities, which may hide special functions. A right factor need not.
-    if equation.order > 2 and (right := _beside_left_factor(equation)) is not None:
-        inner = solved_factors(right, constants)
+    if equation.order > 2 and (rest := _beside_left_factor(equation)) is not None:
+        inner = solved_factors(rest, constants)
         if not families or all(factor.is_solved for factor in inner):
-            return _with_quotient(equation, inner, right)
+            return _with_quotient(equation, inner, rest)
     return factors
 
 

@@ -59,8 +59,10 @@ def looks_positive(constant: Formula) -> bool:
         return bool(ball.real() > 0 and ball.imag().contains_zero())
     if constant.is_positive() or (-constant).is_positive():
         return bool(constant.is_positive())
-    terms = [t for part in constant.numerator_denominator(False) for t in summands(expanded(part))]
-    return len({str(term).startswith("-") for term in terms}) == 1
+    powers = map(whole_power, multiplicands(constant))
+    odd = [summands(expanded(base)) for base, e in powers if e % 2]
+    signs = [{str(term).startswith("-") for term in terms} for terms in odd]
+    return all(len(sign) == 1 for sign in signs) and signs.count({True}) % 2 == 0
 
 
 def _polar(extension: Extension, plain: Writer) -> Iterator[Writer | ConjugatePair]:

@@ -1,6 +1,8 @@
 """Hyperexponential solutions that differ by rational factors, with their conjugates."""
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import add, mul
 from typing import Any
 
 from sage.all import PolynomialRing, matrix
@@ -67,7 +69,7 @@ class ExponentialFamily:
         factors = [r for r, _ in rational_solutions(adjoint)]
         pairings = [[_pairing(twisted, p, r) for p in self.polynomials] for r in factors]
         rows = (~matrix(self.extension.field, pairings)).rows()
-        return [sum(r * c for r, c in zip(factors, row)) * multiplier for row in rows]
+        return [reduce(add, map(mul, factors, row)) * multiplier for row in rows]
 
 
 def twisted_by(equation: Equation, top: Nested, bottom: Nested) -> tuple[Equation, Nested]:
@@ -109,7 +111,10 @@ def _multiples(extension: Extension, polynomial: Nested) -> list[list[Nested]]:
 def _pairing(equation: Equation, y: Nested, r: NestedFraction) -> Constant:
     """The constant whose derivative is ``r*equation(y) - y*adjoint(r)``."""
     total = weight = r * 0
+    derivatives = [y]
+    while len(derivatives) < equation.order:
+        derivatives.append(derivatives[-1].derivative())
     for i in range(equation.order, 0, -1):
         weight = r * equation.coefficients[i] - weight.derivative()
-        total += weight * y.derivative(i - 1)
+        total += weight * derivatives[i - 1]
     return as_constant(total)

@@ -42,8 +42,7 @@ def family_formulas(
     """
     extension, x = family.extension, SR.symbol(family.top.variable_name())
     fractions = [
-        (f, f**0) if f.parent() is family.top.parent() else (f.numerator(), f.denominator())
-        for f in factors
+        (f.numerator(), f.denominator()) for f in map(family.top.parent().fraction_field(), factors)
     ]
     plain = Writer(Extension.trivial(extension.base, "z"), SR.zero(), constants)
     if (roots := written_roots(extension, plain)) is None:
@@ -98,7 +97,7 @@ def _root_sums(
     weights = [root**k for k in range(extension.degree)]
     if sign < 0:
         own = extension.include_polynomial(minimal)
-        weights = (own // (own.parent().gen() - root) / own.derivative()(root)).list()
+        weights = [c / own.derivative()(root) for c in (own // (own.parent().gen() - root)).list()]
     polynomial = SR.zero().add(*(constants.write(c) * z**i for i, c in enumerate(minimal.list())))
     terms = (_fraction(top * c, bottom, writer) * h for top, bottom in fractions for c in weights)
     return [root_sum(term, z, polynomial) for term in terms]

@@ -105,8 +105,8 @@ def _behaviours(
     form, whole = fraction_free_ring(operator.ring), 0
     # Integer roots are the most common, and are found without factoring over a large field.
     for root in (integers := integer_roots_over(indicial)):
-        count, indicial = split_power(indicial, operator.ring.gen() - root)
-        whole += count
+        count, rest = split_power(indicial, operator.ring.gen() - root)
+        whole, indicial = whole + count, operator.ring(rest)
     if integers:
         yield prefactor, operator.ring.base_ring()(integers[0]), whole
     for base, (positions,) in shift_classes(form, form.lift([indicial])[0]):

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
-from sage.all import PolynomialRing
+from sage.all import QQ, PolynomialRing
 
 from ...algebra.equation import Equation
 from ...fields.extensions import Extension, factor_over
@@ -101,7 +101,9 @@ class _ExponentialSearch:
         if extension.degree == 1:
             for p, _ in sorted(factor_over(equation.coefficients[-1]), key=lambda f: f[0].degree()):
                 yield place_at(equation, p, self._point_name)
-        for known in (p for p in self._ground if p.polynomial is not None and extension.degree > 1):
+        for known in self._ground:
+            if known.polynomial is None:
+                continue
             polynomial = extension.include_polynomial(known.polynomial)
             if not known.unsplit and (
                 known.is_rational
@@ -158,12 +160,12 @@ def _choices(
     def fuchsian(options: list[list[LocalType]]) -> Iterator[Choice]:
         check_limit("candidates", prod(map(len, options)), "the number of choices of local types")
         for choice in product(*options):
-            size = sum(map(sizes.__getitem__, choice))
+            size = QQ(sum(map(sizes.__getitem__, choice)))
             if size <= 0 and size.is_integer() and sum(t.weight for t in choice) == size:
                 yield choice
 
     while all(options := [place.types for place in places]):
-        degree = int((-sum(min(map(sizes.__getitem__, types)) for types in options)).floor())
+        degree = int(QQ(-sum(min(map(sizes.__getitem__, types)) for types in options)).floor())
         if degree < 0:
             return
         simple = [[t for t in p.types if t.count == 1 and p.polynomial is not None] for p in places]

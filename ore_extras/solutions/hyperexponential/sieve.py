@@ -1,8 +1,9 @@
 """Tests modulo a prime, each of which can only exclude what provably does not exist."""
 
 from collections.abc import Sequence
-from itertools import accumulate, islice
+from itertools import islice
 from math import gcd
+from typing import cast
 
 from ...algebra.bands import band_of
 from ...algebra.equation import Equation
@@ -37,7 +38,9 @@ def stays_irreducible(polynomial: Nested, bound: int) -> bool:
 
     possible = set(range(-(-degree // bound), degree // 2 + 1))
     sizes = islice(images(polynomial.base_ring(), union_sizes), PRIMES_FOR_IRREDUCIBILITY)
-    return degree > bound and not all(accumulate(sizes, set.intersection, initial=possible))
+    while possible and (allowed := next(sizes, None)) is not None:
+        possible &= allowed
+    return degree > bound and not possible
 
 
 def compatible_types(
@@ -53,10 +56,11 @@ def compatible_types(
     def job(residues: Residues) -> list[list[LocalType]]:
         image, form = residues.polynomial, residues.form
         primes = [None if p.polynomial is None else image(p.polynomial) for p in places]
-        roots = primes[pinned].roots(multiplicities=False)
-        if not roots or not form.product(filter(None, primes)).is_squarefree():
+        roots = cast(Nested, primes[pinned]).roots(multiplicities=False)
+        radical = form.product(filter(None, primes))
+        if not roots or radical.gcd(radical.derivative()).degree() > 0:
             raise ZeroDivisionError("the place has no root, or meets another")
-        x, own = form.variable, (image(local.top), image(local.bottom))
+        x, own = form.outer.gen(), (image(local.top), image(local.bottom))
         coefficients = twisted_differential(form, [*map(image, equation.coefficients)], *own)[0]
         poles = form.product(
             image(max((t.bottom for t in p.types), key=form.degree)) for p in places
@@ -64,8 +68,8 @@ def compatible_types(
         excess = max(form.degree(t.top) for p in places if p.polynomial is None for t in p.types)
         highest = degree + form.degree(poles) + excess
         size = highest + degree + 1 + SPARE_SIEVED_TERMS
-        y = _power_series(residues, [c(x + roots[0]) for c in coefficients], size + 1)
-        series = poles(x + roots[0]) * y.derivative() * y.inverse_series_trunc(size)
+        y = _power_series(residues, [form.lower(c)(x + roots[0]) for c in coefficients], size + 1)
+        series = form.lower(poles)(x + roots[0]) * y.derivative() * y.inverse_series_trunc(size)
         top, bottom = (p(x - roots[0]) for p in _pade(series.truncate(size), size, highest))
         if bottom.degree() > degree:
             return [[] for _ in places]
@@ -97,7 +101,7 @@ def _power_series(residues: Residues, coefficients: list[Nested], size: int) -> 
     for n in range(1, size):
         known = (row[n - j] * terms[n - j] for j, row in enumerate(others[:n], 1))
         terms.append(-sum(known, form.scalars.zero()) / first[n])
-    return form.assemble(terms)
+    return form.outer(terms)
 
 
 def _pade(series: Nested, size: int, highest: int) -> tuple[Nested, Nested]:
