@@ -7,7 +7,7 @@ from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, log, pi, sqrt
 from sage.functions.airy import airy_ai_simple, airy_bi_simple
 
 from ..expressions.nodes import integer_in
-from ..protocols import Formula, FormulaLike, Head
+from ..protocols import Formula, Head
 from .barnes import BarnesForm, barnes_form, series_form
 from .behaviour import (
     NEGATIVE_AXIS,
@@ -215,8 +215,12 @@ def _second_kind_form(n: Formula, z: Formula, *offsets: Formula) -> BarnesForm:
     return barnes_form(z, ([n / 2, -n / 2], offsets), ([], right), HALF**2, 2)
 
 
-def _airy_form(offset: FormulaLike, z: Formula) -> BarnesForm:
-    return barnes_form(z, ([0, offset], []), scale=_THIRD**2, degree=3).times(1 / (2 * pi))
+def _airy_forms(sign: int, z: Formula) -> list[BarnesForm]:
+    """Of ``Ai`` for the sign 1, and of its derivative for -1; on the right and on the left."""
+    offsets, c = [0, HALF - sign * _THIRD / 2], _THIRD + sign * _THIRD / 2
+    right = barnes_form(z, (offsets, []), scale=_THIRD**2, degree=3).times(sign / (2 * pi))
+    left = barnes_form(-z, (offsets, [c]), ([], [1 - c]), _THIRD**2, 3)
+    return [form.times(SR(3) ** (-sign * _THIRD / 2)) for form in (right, left)]
 
 
 RECORDS = with_barnes(
@@ -229,7 +233,7 @@ RECORDS = with_barnes(
         sage.spherical_bessel_J: lambda n, z: [
             _first_kind_form(-1, n + HALF, z).times(sqrt(pi / 2), -HALF)
         ],
-        airy_ai_simple: lambda z: [_airy_form(_THIRD, z).times(SR(3) ** (-_THIRD / 2))],
-        sage.airy_ai_prime: lambda z: [_airy_form(2 * _THIRD, z).times(-(SR(3) ** (_THIRD / 2)))],
+        airy_ai_simple: partial(_airy_forms, 1),
+        sage.airy_ai_prime: partial(_airy_forms, -1),
     },
 )
