@@ -7,7 +7,8 @@ remaining zeros, ``c`` and ``k`` come from the exponential part at one pole [HY2
 """
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import chain, islice
 
 from sage import all as sage
@@ -15,10 +16,11 @@ from sage.all import QQ, SR, ZZ, exp, prod
 
 from ...constants.radicals import write_factored
 from ...expressions.nodes import integer_in, rational_in
+from ...fields.evaluation import value_at
 from ...functions.rules import HALF
 from ...protocols import Constant, FlatFraction, Formula, Head, Nested, Rational
 from ...writing.leaves import shortest
-from .fibres import Difference, covers, differences_under, fibre_of, fibres_among, polynomial_of
+from .fibres import Difference, differences_under, fibre_of, fibres_among, polynomial_of
 from .normal_form import NormalForm, Place, is_whole, root_in_field
 from .spelling import (
     Model,
@@ -46,7 +48,7 @@ def confluent_models(form: NormalForm) -> Iterator[Iterator[Model]]:
     poles = [place for place in form.places if not place.is_regular]
     if not (rational := [place for place in poles if place.degree == 1]):
         return
-    start = max(rational, key=lambda place: place.order)
+    start = _Pole(max(rational, key=lambda place: place.order))
     for rank in (AIRY, BESSEL, KUMMER):
         if all((place.order - 2) / (2 * rank) in ZZ for place in poles):
             yield _models(form, rank, poles, start)
@@ -67,51 +69,66 @@ def _unit(series: Nested) -> Nested:
     return shifted / shifted[0]
 
 
-def _models(form: NormalForm, rank: Rational, poles: list[Place], start: Place) -> Iterator[Model]:
-    ring, x = form.ring, form.ring.gen()
+@dataclass(frozen=True)
+class _Pole:
+    """A rational irregular place, with a variable ``t`` that is 0 there."""
+
+    place: Place
+
+    def local(self, p: Nested, degree: int, sign: int = 1) -> Nested:
+        """A binary form of this degree in ``t``, or with the sign -1 in ``x`` again."""
+        if self.place.is_infinity:
+            return p.reverse(degree) if degree else p
+        return value_at(p, p.parent().gen() - self.place.polynomial[0] * sign)
+
+    @cached_property
+    def expansion(self) -> tuple[Constant, Nested]:
+        """The first coefficient of the invariant, and the square root of the quotient by that term."""
+        top, bottom = self.place.top, self.place.bottom
+        if not self.place.is_infinity:
+            top, bottom = self.local(top, 0), self.local(bottom, 0)
+        size = (self.place.order + 1) // 2
+        quotient = _unit(top) * _unit(bottom).inverse_series_trunc(size)
+        return top[0] / bottom[self.place.order], _power(quotient, HALF, size)
+
+
+def _models(form: NormalForm, rank: Rational, poles: list[Place], pole: _Pole) -> Iterator[Model]:
+    """Up to a simple pole, the root of the invariant is the derivative of a multiple of ``g^rank``."""
     orders = {place: int((place.order - 2) / (2 * rank)) for place in poles}
     degree = sum(place.degree * m for place, m in orders.items())
-    bottom, m = polynomial_of(tuple(orders.items()), ring), orders[start]
-    point = 0 if start.is_infinity else -start.polynomial[0]
-
-    def local(p: Nested, size: int) -> Nested:
-        """A form of this degree, in a variable that is 0 at the start. Then the way back."""
-        return (p.reverse(size) if size else p) if start.is_infinity else p(x + point)
-
-    def back(p: Nested, size: int) -> Nested:
-        return local(p, size) if start.is_infinity else p(x - point)
-
-    # The square root of the invariant is the derivative of a multiple of g^rank, up to a simple pole.
-    top, below = start.top(x + point), start.bottom(x + point) >> start.order
-    slope = rank * m
+    bottom, m = polynomial_of(tuple(orders.items()), form.ring), orders[pole.place]
+    (first, root), slope, below = pole.expansion, rank * m, pole.local(bottom, degree)
     known = int(slope.ceil())
-    quotient = _unit(top)._mul_trunc_(_unit(below).inverse_series_trunc(known + 1), known + 1)
-    root = _power(quotient, HALF, known + 1)
-    if rank == BESSEL and slope in ZZ:
-        residue = root_in_field(4 * root[known] ** 2 * top[0] / below[0])
-        if not is_whole(residue):
-            return
-    integral = ring([root[k] * (slope / (slope - k)) for k in range(known)])
-    numerator = _power(integral, ~rank, known) * _unit(local(bottom, degree))
+    if rank == BESSEL and slope in ZZ and not is_whole(root_in_field(4 * root[known] ** 2 * first)):
+        return  # the residue would be 0, but for a gauge transformation
+    integral = form.ring([root[k] * (slope / (slope - k)) for k in range(known)])
+    series = _power(integral, ~rank, known) * _unit(below)
+    for above in dict.fromkeys(_numerators(form, pole, degree, series, known, rank == AIRY)):
+        unit = pole.local(above, degree)[0] / below[m]
+        c = first / (unit ** int(2 * rank) * (m * m))
+        k = 2 * c * root[m] * unit if rank == KUMMER else c * 0
+        yield from _with_exponents(form, rank, (above, bottom, degree), c, k, m)
 
+
+def _numerators(
+    form: NormalForm, pole: _Pole, degree: int, series: Nested, known: int, is_airy: bool
+) -> Iterator[Nested]:
+    """
+    Those of ``g`` that begin at the pole with the ``known`` terms of the series.
+
+    Zeros that are no true singular points are hidden. They are multiple, except for Airy's functions.
+    """
     zeros = [place for place in form.true_places if place.is_regular]
-    for hidden in [degree] if rank == AIRY else range(degree + 1):
+    for hidden in [degree] if is_airy else range(degree + 1):
         visible = islice(fibres_among(zeros, degree - hidden), MOST_FIBRES)
-        for fibre in (fibre for fibre in visible if covers(zeros, fibre)):
-            seen = polynomial_of(fibre, ring)
-            rest = numerator * _unit(local(seen, degree - hidden)).inverse_series_trunc(known)
-            # At the hidden zeros the exponents differ by integers, so they are multiple.
-            indices = [n for n in range(hidden, 1, -1) if not hidden % n] if hidden else [1]
-            found = []
-            for n in [1] if rank == AIRY else indices:
+        indices = [n for n in range(hidden, 1, -1) if not hidden % n]
+        for fibre in (fibre for fibre in visible if len(fibre) == len(zeros)):
+            seen = polynomial_of(fibre, form.ring)
+            rest = series * _unit(pole.local(seen, degree - hidden)).inverse_series_trunc(known)
+            for n in [1] if is_airy or not hidden else indices:
                 h = _power(rest, QQ((1, n)), min(known, hidden // n + 1))
-                if not (h.power_trunc(n, known) - rest).truncate(known):
-                    found.append(seen * back(h, hidden // n) ** n)
-            for above in dict.fromkeys(found):
-                unit = local(above, degree)[0] / (local(bottom, degree) >> m)[0]
-                c = top[0] / below[0] / (m * m * unit ** int(2 * rank))
-                k = 2 * c * root[m] * unit if rank == KUMMER else c * 0
-                yield from _with_exponents(form, rank, (above, bottom, degree), c, k, m)
+                if not (h**n - rest).truncate(known):
+                    yield seen * pole.local(h, hidden // n, -1) ** n
 
 
 def _with_exponents(
@@ -156,9 +173,8 @@ def _airy(form: NormalForm, g: FlatFraction, c: Constant) -> Spellings:
     if (root := root_in_field(c, 3)) is not None:
         z = plain(form, g * form.flat(root))
     else:
-        z = any_root(write_factored(c * unit**3, form.constants), 3) * plain(
-            form, g / form.flat(unit)
-        )
+        scale = any_root(write_factored(c * unit**3, form.constants), 3)
+        z = scale * plain(form, g / form.flat(unit))
     powers = [_inverse_root_of_speed(form, g)]
     return [[Solution(powers, F(z))] for F in (sage.airy_ai, sage.airy_bi)]
 

@@ -87,7 +87,3 @@ def fibre_of(form: NormalForm, polynomial: Nested, degree: int) -> Fibre:
     finite = tuple((form.place(p), e) for p, e in factor(polynomial))
     missing = degree - polynomial.degree()
     return finite + ((form.infinity, missing),) * (missing > 0)
-
-
-def covers(places: Sequence[Place], *fibres: Fibre) -> bool:
-    return set(places) <= {place for fibre in fibres for place, _ in fibre}

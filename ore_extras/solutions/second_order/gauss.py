@@ -6,7 +6,9 @@ up to a constant, which the third decides. The exponents bound the multiplicitie
 """
 
 from collections.abc import Iterator, Sequence
+from heapq import merge
 from itertools import chain, combinations, groupby, islice, product
+from operator import itemgetter
 
 from sage.all import SR
 
@@ -30,8 +32,11 @@ def gauss_models(form: NormalForm) -> Iterator[list[Model]]:
     if not form.is_fuchsian or count < 3:
         return
     if all(place.square is not None for place in places):
-        pairs = chain(_powers(form), islice(_pairs(form, count), MOST_FIBRES))
-        for _, group in groupby(pairs, key=lambda pair: pair[2]):
+        degree = itemgetter(2)
+        tried = islice(_pairs(form, count), MOST_FIBRES)
+        for _, group in groupby(
+            merge(sorted(_powers(form), key=degree), tried, key=degree), degree
+        ):
             maps = {_key(found): found for pair in group for found in _completed(form, *pair)}
             ordered = list(maps.values())
             if len(ordered) > 1:

@@ -16,12 +16,10 @@ from ...algebra.generators import Derivation
 from ...expressions.nodes import name_of
 from ...fields.polynomials import factor, factor_flat, primitive_flat
 from ...protocols import Constant, FlatFraction, Formula, FormulaLike, Rational
-from ...solvers.rational import rational_solutions
 from ...writing.leaves import factored
 from ..combinations import linear_form
 from ..primitives import primitive
 from .fibres import fibre_of
-from .gauge import rational_kernel
 from .gauss import triangle_of
 from .normal_form import NormalForm, as_rational, root_in_field
 from .spelling import (
@@ -53,7 +51,7 @@ def _invariants(form: NormalForm, n: int) -> list[FlatFraction]:
         weight = top * (i * (n - i + 1))
         before, last = last, [scale * a - slope * b * i - weight * c for a, b, c in rows]
     power = Equation.of(Derivation, map(form.nested, primitive_flat(last)))
-    return [form.flat(y.numerator(), y.denominator()) for y, _ in rational_solutions(power)]
+    return form.rational_solutions(power)
 
 
 def _hessian(form: NormalForm, value: FlatFraction, n: int) -> FlatFraction:
@@ -169,7 +167,7 @@ def _radicals(form: NormalForm, square: FlatFraction, rate: Constant) -> Spellin
     step, (unit, powers) = lcm([k for k in orders if k != 2]), split(form, square)
     for n in range(step, step * MOST_DIHEDRAL_STEPS + 1, step):
         operator = [form.flat(-4 * n * n * rate), form.derivative(square) / 2, square]
-        for w in rational_kernel(form, operator)[:1]:
+        for w in form.rational_solutions(form.equation(operator))[:1]:
             field, front = constants_of(form), [(p, QQ((e, 4))) for p, e in powers]
             scale = unit / (4 * n * n * rate)
             root = prod(p ** (e // 2) * p.sqrt() ** (e % 2) for p, e in powers)

@@ -14,6 +14,7 @@ from ...fields.extensions import factor_over, rational_coordinate
 from ...fields.polynomials import factor_flat, flat_ring, flatten, primitive, unflatten
 from ...invariants import has_rules
 from ...protocols import Constant, Flat, FlatFraction, Formula, Nested, NestedRing, Rational
+from ...solvers.rational import rational_solutions
 from .thresholds import WIDEST_APPARENT_GAP
 
 
@@ -196,6 +197,9 @@ class NormalForm:
             common = common.lcm(c.denominator())
         cleared = [self.nested(c.numerator() * (common // c.denominator())) for c in coefficients]
         return Equation.of(Derivation, primitive(cleared))
+
+    def rational_solutions(self, equation: Equation) -> list[FlatFraction]:
+        return [self.flat(y.numerator(), y.denominator()) for y, _ in rational_solutions(equation)]
 
     @cached_property
     def _parts(self) -> tuple[Nested, Nested]:

@@ -8,7 +8,7 @@ joined on any branch, and its constants dropped.
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, cast
 
-from sage.all import QQ, SR, I, exp, prod
+from sage.all import QQ, SR, I, exp, log, prod
 
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField
@@ -19,7 +19,6 @@ from ...expressions.integer_parameters import integers_among
 from ...expressions.nodes import (
     as_power,
     integer_in,
-    is_sum,
     multiplicands,
     name_of,
     names_in,
@@ -172,23 +171,19 @@ def plain(form: NormalForm, f: FlatFraction) -> Formula:
 
 def front_of(form: NormalForm, slope: FlatFraction) -> Formula:
     """``exp(integral(slope))``."""
-    top, bottom, one = (
-        form.nested(slope.numerator()),
-        form.nested(slope.denominator()),
-        form.ring.one(),
-    )
+    top, bottom = map(form.nested, (slope.numerator(), slope.denominator()))
+    one = form.ring.one()
     trivial = Extension.trivial(form.ring.base_ring(), "root")
     family = ExponentialFamily(trivial, top / bottom.leading_coefficient(), bottom.monic(), [one])
     return family_formulas(family, form.constants, [one])[0]
 
 
 def _irreducible_powers(powers: Powers, x: Formula) -> Iterable[tuple[Formula, Formula]]:
+    """Without constants. The base of an exponential is ``e``."""
     for whole, outer in powers:
-        for part in multiplicands(whole):
+        for part in (part for part in multiplicands(whole) if part.has(x)):
             base, inner = as_power(part) or (part, SR.one())
-            if part.operator() is exp or not part.has(x):
-                yield from [(exp(SR.one()), inner * outer)] * part.has(x)
-            elif base.operator() is None or is_sum(base) or as_power(part) is None:
+            if base is part or not base.has(x):
                 yield base, inner * outer
             else:
                 yield from _irreducible_powers([(base, inner * outer)], x)
@@ -200,7 +195,7 @@ def joined(powers: Powers, x: Formula) -> Formula:
     growth = SR.zero()
     for base, exponent in _irreducible_powers(powers, x):
         if not base.has(x):
-            growth += exponent
+            growth += exponent * log(base)
             continue
         same = (i for i, (known, _) in enumerate(exponents) if _are_proportional(known, base, x))
         if (i := next(same, None)) is None:

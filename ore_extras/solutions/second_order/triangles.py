@@ -117,14 +117,22 @@ class Triangle:
         return [[solution(self._over_last(-side))] for side in self.sides[:2]]
 
     def _dihedral(self) -> Spellings:
-        if not self._has(HALF, HALF):
+        if not self._has(HALF, HALF) or self.differences[2].is_trivial_zero():
             return []
         n, w = self.differences[2] / 2, shortest(self.centred, -self.centred)
-        functions = [F(n * sage.arcsin(w)) for F in (sage.cos, sage.sin)]
-        if is_negative_near_zero(1 - w**2, self.x):
-            w = -w if is_negative_near_zero(w, self.x) else w
-            functions = [(w + sign * short(w**2 - 1).sqrt()) ** n for sign in (1, -1)]
-        return [[self._solution(_QUARTER, _QUARTER, F)] for F in functions]
+        if not is_negative_near_zero(1 - w**2, self.x):
+            waves = (F(n * sage.arcsin(w)) for F in (sage.cos, sage.sin))
+            return [[self._solution(_QUARTER, _QUARTER, F)] for F in waves]
+        w = -w if is_negative_near_zero(w, self.x) else w
+        root = shortest(short(w**2 - 1).sqrt(), any_root(factored(w**2 - 1), 2))
+
+        def solution(e: Formula) -> Solution:
+            # Not (w - root)^n: at a rational point, Sage can lose the branch of its derivative.
+            F = (w + root) ** e
+            derivative = 0, e * w.derivative(self.x) / root, F
+            return self._solution(_QUARTER, _QUARTER, F)._replace(derivative=derivative)
+
+        return [[solution(n)], [solution(-n)]]
 
     def _tetrahedral(self) -> Spellings:
         if not self._has(_THIRD, HALF, _THIRD):
