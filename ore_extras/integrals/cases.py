@@ -284,7 +284,7 @@ class CaseSigns(Signs):
         return False
 
     def _is_always_zero(self, value: Formula) -> bool:
-        if (verdict := zero_test(value)) is None:
+        if (verdict := zero_test(self.with_simple_signs(value))) is None:
             raise UndecidedSign
         return verdict
 

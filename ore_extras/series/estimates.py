@@ -19,7 +19,7 @@ from ..constants.domain import refuse_floats
 from ..constants.principal import as_principal_power, principal_power, safe_argument
 from ..constants.thresholds import PRECISIONS
 from ..constants.zero import zero_test
-from ..expressions.nodes import as_power, integer_in, is_product, is_sum, name_of, rational_in
+from ..expressions.nodes import as_power, integer_in, is_product, is_sum, name_of, rational_in, summands
 from ..functions.behaviour import Behaviour, Cut, Far, at_most, tempered
 from ..functions.lookup import record_of
 from ..functions.rules import Rule
@@ -270,7 +270,11 @@ class Neighbourhood:
             raise Imprecise
         powers = series.without(*large).into(_by_ratio(lambda k: QQ((1, k + 1))))
         polar = {e: c for (e, _), c in large.items() if e}
-        scale = exp(safe_argument(large.get(ONE, _ZERO)))
+        angle, scale = large.get(ONE, _ZERO), SR.one()
+        for term in summands(angle.expand()) if angle.has(pi) else ():
+            if term.variables() and self.signs.is_integer(turns := term / (I * pi)):
+                angle, scale = angle.expand() - term, scale * (-1) ** turns
+        scale = self.signs.with_simple_signs(scale) * exp(safe_argument(angle))
         return Expansion.of(
             [ExponentialPart(polar, large.get(LOGARITHM, _ZERO), powers.scaled(scale))]
         )

@@ -8,7 +8,6 @@ from sage.all import SR, I, cos, exp, factorial, gamma, infinity, sin, unsigned_
 from ..constants.domain import as_formula, refuse_floats
 from ..constants.zero import zero_test
 from ..errors import InputError, UnsupportedError
-from ..expressions.affine import read_form
 from ..expressions.nodes import (
     brief,
     is_product,
@@ -148,7 +147,7 @@ def _limit_of_terms(
         if part.is_plain and monomial == ONE:
             value = c
         elif not _is_small(part, monomial[0], signs):
-            is_zero = zero_test(_with_simple_signs(c.expand(), signs))
+            is_zero = zero_test(signs.with_simple_signs(c.expand()))
             if not is_zero and not (part.is_plain and converges and converges()):
                 raise UndecidedSign
     return value
@@ -161,15 +160,6 @@ def _missing_terms(parts: list[ExponentialPart], signs: Signs) -> int:
         if (order := part.series.order) != infinity and not _is_small(part, order, signs):
             missing = max(missing, 1, 1 - int(order.floor()))
     return missing
-
-
-def _with_simple_signs(formula: Formula, signs: Signs) -> Formula:
-    """With each integer power of -1 written with the integers themselves, or without them."""
-    for found in formula.find((-1) ** SR.wild()):
-        if signs.is_integer(exponent := found.operands()[1]) and (form := read_form(exponent)):
-            odd = ((-1) ** SR.symbol(name) for name, slope in form.slopes if slope % 2)
-            formula = formula.subs({found: SR(-1 if form.constant % 2 else 1).mul(*odd)})
-    return formula
 
 
 def tidy(formula: Formula, signs: Signs) -> Formula:
@@ -190,8 +180,8 @@ def tidy(formula: Formula, signs: Signs) -> Formula:
         argument = found.operands()[0]
         if signs.has_index(argument) and (rational_in(argument.derivative(signs.index)) or 0) < 0:
             formula = formula.subs({found: gamma(argument + 1)})
-    formula = _with_simple_signs(formula, signs)
-    expanded = _with_simple_signs(formula.expand(), signs)
+    formula = signs.with_simple_signs(formula)
+    expanded = signs.with_simple_signs(formula.expand())
     if len(summands(expanded)) < ZERO_TEST_TERMS and zero_test(expanded):
         return SR.zero()
     return min(formula, expanded, key=lambda candidate: len(str(candidate)))

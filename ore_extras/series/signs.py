@@ -23,6 +23,7 @@ from ..constants.balls import enclosure
 from ..constants.keys import key_of
 from ..constants.thresholds import PRECISIONS
 from ..constants.zero import zero_test
+from ..expressions.affine import read_form
 from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import (
     as_power,
@@ -144,6 +145,14 @@ class Signs:
 
     def is_integer(self, value: Formula) -> bool:
         return all(integer_in(c) is not None for c in self._line(value))
+
+    def with_simple_signs(self, formula: Formula) -> Formula:
+        """With each integer power of -1 written with the integers themselves, or without them."""
+        for found in formula.find((-1) ** SR.wild()):
+            if self.is_integer(exponent := found.operands()[1]) and (form := read_form(exponent)):
+                odd = ((-1) ** SR.symbol(name) for name, slope in form.slopes if slope % 2)
+                formula = formula.subs({found: SR(-1 if form.constant % 2 else 1).mul(*odd)})
+        return formula
 
     def is_natural(self, value: Formula) -> bool:
         return self.is_integer(value) and self.sign(value + 1) == 1
