@@ -143,6 +143,7 @@ def test_names(equation, text):
         legendre(q("1/3"), 2),
         legendre(q("1/5"), I),
         bessel(10),
+        gauged(at(gauss(q("6/5"), q("1/7"), q("2/11")), 4 / (3 * x + 3)), x - 2),
         at(gauss(q("1/5"), q("1/7"), q("1/2")), x**6),
         gauss(sqrt(SR(2)), q("1/3"), sqrt(SR(3))),
         ((a * x + c) / (1 + x**2), b / (1 + x**2)),

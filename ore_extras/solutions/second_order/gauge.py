@@ -1,6 +1,6 @@
 """Maps ``u = sqrt(twist) * (first*v + second*v')`` between the solutions of two normal forms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple, cast
 
@@ -9,7 +9,7 @@ from sage.all import prod
 from ...algebra.closure import symmetric_product
 from ...protocols import FlatFraction, Rational
 from .fibres import Difference
-from .normal_form import NormalForm, as_rational
+from .normal_form import NormalForm, Place, as_rational
 from .thresholds import WIDEST_GAUGE
 
 
@@ -19,19 +19,25 @@ class Gauge(NamedTuple):
     second: FlatFraction
 
 
-def twists(form: NormalForm, other: NormalForm) -> Iterator[FlatFraction]:
-    """Those that the exponents allow: an odd gap between two differences needs a root."""
+def _parities(ours: Place, theirs: Place) -> list[int]:
+    """Those that the twist may have at a place: an odd gap between the differences needs a root."""
+    if ours.square is None or theirs.square is None:
+        return [0, 1]
+    gaps = Difference(theirs.square, theirs.difference).gaps(ours)
+    sizes = (abs(int(cast(Rational, as_rational(gap)))) for gap in gaps)
+    return sorted({size % 2 for size in sizes if size <= WIDEST_GAUGE})
+
+
+def _twists(form: NormalForm, other: NormalForm) -> Iterator[FlatFraction]:
     places = (place for place in (*form.places, *other.places) if not place.is_infinity)
-    choices = []
-    for p in dict.fromkeys(place.polynomial for place in places):
-        ours, theirs = form.place(p), other.place(p)
-        parities: Sequence[int] = (0, 1)
-        if ours.square is not None and theirs.square is not None:
-            gaps = Difference(theirs.square, theirs.difference).gaps(ours)
-            sizes = (abs(int(cast(Rational, as_rational(gap)))) for gap in gaps)
-            parities = sorted({size % 2 for size in sizes if size <= WIDEST_GAUGE})
-        choices.append([form.flat(p) ** e for e in parities])
-    return (prod(factors, form.field.one()) for factors in product(*choices))
+    choices = [
+        [p**e for e in _parities(form.place(p), other.place(p))]
+        for p in dict.fromkeys(place.polynomial for place in places)
+    ]
+    degrees = _parities(form.infinity, other.infinity)
+    for factors in product(*choices):
+        if (twist := prod(factors, form.ring.one())).degree() % 2 in degrees:
+            yield form.flat(twist)
 
 
 def gauge_from(form: NormalForm, invariant: FlatFraction) -> Gauge | None:
@@ -43,7 +49,7 @@ def gauge_from(form: NormalForm, invariant: FlatFraction) -> Gauge | None:
     """
     s, gap, one = invariant, form.invariant - invariant, form.field.one()
     standard = form.equation([-s, form.field.zero(), one])
-    for twist in twists(form, form.with_invariant(s)):
+    for twist in _twists(form, form.with_invariant(s)):
         rate = form.derivative(twist) / twist / 2
 
         def derived(f: FlatFraction, rate: FlatFraction = rate) -> FlatFraction:

@@ -115,7 +115,7 @@ def _models(form: NormalForm, top: Nested, bottom: Nested, degree: int) -> Itera
             choices = [[d.replaced(HALF) if d.is_small(2) else d for d in differences]]
         else:
             # A gauge transformation changes the sum of the differences by an even number.
-            known = [i for i, d in enumerate(differences) if degree > 1 and d.value is not None]
+            known = [i for i, d in enumerate(differences) if d.value is not None]
             choices = [list(differences)]
             for i in known[:1]:
                 choices.append(
