@@ -87,7 +87,7 @@ def _unmet(conditions: Sequence[Formula], known: Parameters) -> list[Formula]:
             names_in(c)
         )
 
-    return [c for c in known.essential(conditions) if not is_generic(c)]
+    return [c for c in conditions if not is_generic(c)]
 
 
 def _check_assumed(conditions: Sequence[Formula], known: Parameters) -> None:

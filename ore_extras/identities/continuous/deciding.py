@@ -65,7 +65,7 @@ def prove_on_line(left: object, right: object, given: object) -> ProofOnLine:
     try:
         return RealClaim(left, right, x, None).proof()
     except UnsupportedError:
-        # A power series may diverge, or its circle may depend on the parameters.
+        # The circle of a power series may depend on the parameters.
         if any(name_of(held) == "sum" for side in (left, right) for held in held_in(side)):
             with suppress(InputError, UnsupportedError):
                 return _of_power_series([left, right], x)

@@ -23,6 +23,7 @@ from ...sums.infinite import infinite_value
 from ...sums.infinite.iterated import has_series, iterated_sum
 from ...sums.infinite.parameters import Parameters, Point
 from ...sums.infinite.special_points import defined_where
+from .thresholds import HELD_BITS
 
 
 def held_in(formula: Formula) -> Iterator[Formula]:
@@ -81,7 +82,7 @@ class Sides:
         exact = {name: SR(value) for name, value in point.items()}
         with suppress(OreExtrasError):
             values = {
-                str(symbol): _value(held, exact, bits * 3 // 10) for symbol, held in self.held
+                str(symbol): _value(held, exact, min(bits, HELD_BITS) * 3 // 10) for symbol, held in self.held
             }
             left, right = (
                 enclosure(side, bits, point | values) for side in (self.left, self.right)

@@ -2,6 +2,8 @@
 
 # The bits of the balls that seek a counterexample: at first, and where there is no proof.
 GLANCED_BITS, SEARCHED_BITS = 64, 640
+# A series or an integral without a formula gets no more than these.
+HELD_BITS = 128
 # So many values of the parameters are tried at each point.
 TRIED_PARAMETERS = 2
 # The line is cut into at most so many intervals.

@@ -1,5 +1,6 @@
 """The integrals for each integer from some start on, as a sequence."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,6 +12,7 @@ from sage.all import SR
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
 from ...constants.domain import as_constant
+from ...constants.keys import key_of
 from ...errors import DivergenceError, OreExtrasError, PoleError, UnsupportedError
 from ...expressions.held import substituted
 from ...expressions.nodes import brief, names_in
@@ -24,7 +26,9 @@ from ...sequences.terms import Terms
 from ...sums.finite.direct import exact_value
 from ...sums.infinite.parameters import Parameters
 from ...sums.methods import sequence_of
-from ..convergence import convergent_pieces
+from ..cases import CaseSigns, is_realness
+from ..conditions import simplest
+from ..convergence import ConvergentPieces, convergent_pieces
 from ..integral import Answer, Evaluate, Integral
 from ..substitutions import standard_forms
 from .relations import IndexRelation, index_relation
@@ -63,6 +67,8 @@ class IntegralFamily:
     def __init__(self, posed: Integral, n: Formula, start: int, first_term: FirstTerm) -> None:
         self._posed, self._n, self._start, self._first_term = posed, n, start, first_term
         self._index, self.conditions = fresh_symbol(f"{n}_", posed), list[Formula]()
+        fixed = [c for c in posed.conditions if not c.has(n)]
+        self._signs = CaseSigns(Parameters((*posed.integers, str(self._index)), fixed))
 
     def sequence(self) -> SequenceData:
         later, pieces = self._convergent_tail()
@@ -79,12 +85,9 @@ class IntegralFamily:
             if (answer := evaluate(piece)) is None:
                 return None
             total, needed = total + answer[0], [*needed, *answer[1]]
-        self.conditions += [c for c in needed if not c.has(index)]
+        self._require([c for c in needed if not c.has(index)])
         for skipped in range(MOST_SET_APART):
-            known = self._posed.parameters().given(
-                [*self.conditions, index >= skipped], [str(index)]
-            )
-            if known.open_among(needed) == []:
+            if all(map(self._signs.given([*self.conditions, index >= skipped]).decide, needed)):
                 formula = substituted(total, [(index, self._n - later)])
                 tail = sequence_of(formula, str(self._n), later + skipped)
                 return self._joined([*map(self._value, range(self._start, later + skipped))], tail)
@@ -101,15 +104,21 @@ class IntegralFamily:
         whole = Terms(terms.recurrence, self._start, lambda i: given[i] if i < later else terms[i])
         return SequenceData(whole, presentation, tail.caveats)
 
-    def _pieces(self, posed: Integral, *known: Formula) -> tuple[list[Integral], Sequence[Formula]]:
+    def _require(self, conditions: Sequence[Formula]) -> None:
+        if conditions:
+            if (kept := simplest([*self.conditions, *conditions], self._signs)) is None:
+                raise UnsupportedError("the conditions of the integrals contradict each other")
+            self.conditions = kept
+
+    def _pieces(self, posed: Integral, *known: Formula) -> ConvergentPieces:
         parts = posed.integrand, posed.variable, posed.lower, posed.upper
-        return convergent_pieces(
-            *parts, (*posed.conditions, *self.conditions, *known), posed.integers
-        )
+        given = [c for c in posed.conditions if not is_realness(c)]
+        return convergent_pieces(*parts, (*given, *self.conditions, *known), posed.integers)
 
     def _convergent_tail(self) -> tuple[int, list[Integral]]:
         """An index from which all converge, and their pieces, in a natural number past it."""
         index, refusal = self._index, None
+        signs = self._signs.given([*self.conditions, index >= 0])
         for later in range(self._start, self._start + MOST_SET_APART):
             posed = with_images(self._posed, [(self._n, index + later)])
             try:
@@ -120,40 +129,34 @@ class IntegralFamily:
                     break
                 refusal = error
                 continue
-            known = posed.parameters().given([*self.conditions, index >= 0])
-            first = known.open_among(_at(c, index, 0) for c in conditions)
-            if first is not None and known.given(first).open_among(conditions) == []:
-                self.conditions += first
-                own = (*posed.conditions, *self.conditions, index >= 0)
-                return later, [
-                    replace(piece, conditions=(*piece.conditions, *own)) for piece in pieces
-                ]
+            first = simplest((_at(c, index, 0) for c in conditions), signs)
+            if first is not None and all(map(signs.given(first).decide, conditions)):
+                self._require(first)
+                known = (*posed.conditions, *self.conditions, index >= 0)
+                return later, [replace(piece, conditions=known) for piece in pieces]
             self._check(later)
             if first is not None:
-                self._check_far(conditions, known.given(first), later)
+                self._check_far(conditions, signs.given(first), later)
         reason = f": {refusal}".replace(str(index), str(self._n)) if refusal else ""
         raise UnsupportedError(
             f"the integrals are not proved to converge for all {self._n} >= {self._start}{reason}"
         )
 
-    def _check_far(self, conditions: Sequence[Formula], known: Parameters, later: int) -> None:
+    def _check_far(self, conditions: Sequence[Formula], signs: CaseSigns, later: int) -> None:
         """At the first index at which one of the conditions fails."""
 
         def fails(step: int) -> bool:
-            return known.open_among(_at(c, self._index, step) for c in conditions) is None
+            return any(signs.decide(_at(c, self._index, step)) is False for c in conditions)
 
-        low, high = 0, FARTHEST_DIVERGENCE
-        if fails(high):
-            while high - low > 1:
-                low, high = (low, middle) if fails(middle := (low + high) // 2) else (middle, high)
-            self._check(later + high)
+        if fails(FARTHEST_DIVERGENCE):
+            self._check(later + bisect_left(range(FARTHEST_DIVERGENCE), True, key=fails))
 
     def _check(self, index: int) -> None:
         """An error that names the index, if the integral diverges there."""
         with suppress(UnsupportedError):
             self._pieces_at(index)
 
-    def _pieces_at(self, index: int) -> tuple[list[Integral], Sequence[Formula]]:
+    def _pieces_at(self, index: int) -> ConvergentPieces:
         try:
             return self._pieces(_specialized(self._posed, self._n, index))
         except (DivergenceError, PoleError) as error:
@@ -161,15 +164,15 @@ class IntegralFamily:
 
     def _value(self, index: int) -> Formula:
         pieces, conditions = self._pieces_at(index)
-        self.conditions += conditions
+        self._require(conditions)
         return SR.zero().add(*map(self._term, pieces))
 
     def _term(self, integral: Integral) -> Formula:
         if integral.integrand.is_trivial_zero():
             return SR.zero()
-        known = (*integral.conditions, *self.conditions)
+        known = tuple({key_of(c): c for c in (*integral.conditions, *self.conditions)}.values())
         formula, conditions = self._first_term(replace(integral, conditions=known))
-        self.conditions += conditions
+        self._require(conditions)
         return formula
 
     def _of_piece(self, piece: Integral, start: int) -> list[SequenceData]:
@@ -180,7 +183,7 @@ class IntegralFamily:
             except UnsupportedError as error:
                 refusal = refusal or error
                 continue
-            self.conditions += [c for part in parts for c in _further(part, piece)]
+            self._require([c for part in parts for c in _further(part, piece)])
             # The first terms are easier, and plainer, in the variable that was given.
             sources = parts if parts[1:] else [piece]
             return [self._solved(*pair, start) for pair in zip(relations, sources)]
@@ -199,7 +202,7 @@ class IntegralFamily:
     def _solved(self, relation: IndexRelation, integral: Integral, start: int) -> SequenceData:
         """Only the terms that the relation leaves open are integrated."""
         index, n, order = self._index, self._n, len(relation.coefficients) - 1
-        self.conditions += relation.conditions
+        self._require(relation.conditions)
         regular = max(relation.exceptions, default=-1) + 1
         check_limit("dispersion", regular, "the last exceptional index of the integrals")
         # At each of the first indices, the term if it is open, and else the side that gives it.
@@ -238,7 +241,7 @@ class IntegralFamily:
 
 def _further(form: Integral, integral: Integral) -> list[Formula]:
     """The conditions that a substitution has added."""
-    return [c for c in form.conditions if all(c is not known for known in integral.conditions)]
+    return [*form.conditions[len(integral.conditions) :]]
 
 
 def _at(relation: Formula, n: Formula, index: int) -> Formula:

@@ -1,9 +1,9 @@
 """
 The recurrence that telescoping gives for integrals, with its boundary terms.
 
-The proof of the boundary terms takes some quantities for nonzero; these become conditions. Under them the
-integrals are continuous in the real parameters, so it is enough that the divisors of the certificate are
-not zero for generic values of those. For integer parameters they must be zero nowhere.
+The proof of the boundary terms takes some quantities for nonzero; these become conditions. Under them
+the integrals are continuous in the real parameters, so it is enough that the divisors of the certificate
+are not zero for generic values of those. For integer parameters they must be zero nowhere.
 """
 
 import operator
@@ -15,7 +15,7 @@ from sage.all import SR
 
 from ...algebra.generators import Derivation, Shift
 from ...errors import UnsupportedError
-from ...expressions.affine import read_form, split_form
+from ...expressions.affine import split_form
 from ...expressions.nodes import brief, multiplicands, names_in
 from ...fields.polynomials import factor_flat, terms_of
 from ...modular.terms import from_terms
@@ -26,6 +26,8 @@ from ...telescoping.boundary import generic_terms
 from ...telescoping.problems import FormulaProblem
 from ...telescoping.telescopers import least_relation_of
 from ...writing.leaves import factored, whole_power
+from ..cases import CaseSigns
+from ..conditions import simplest
 from ..integral import Integral
 from .thresholds import MOST_SET_APART
 
@@ -49,15 +51,14 @@ class _NotingSigns(Signs):
 
     def __init__(self, index: Formula, integral: Integral) -> None:
         super().__init__(index)
-        self._integers, self.known = {*integral.integers}, integral.parameters()
-        self.facts, self.nonzero = [*self.known.facts], list[Formula]()
+        self._integers, self.strict = {*integral.integers}, CaseSigns(integral.parameters())
+        self.facts, self.nonzero = self.strict.known.facts, list[Formula]()
 
     def with_unreal(self, names: set[str]) -> Signs:
         raise UnsupportedError("the boundary terms depend on where the singular points lie")
 
     def is_integer(self, value: Formula) -> bool:
-        form = read_form(SR(value), self._integers)
-        return form is not None and form.denominator == 1
+        return self.strict.is_integer(SR(value))
 
     def is_never_integer(self, value: Formula) -> bool:
         if (split := split_form(SR(value), self._integers)) is None:
@@ -83,7 +84,7 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
     if any(bound.has(n) for bound in bounds):
         raise UnsupportedError("a bound or a singular point of the integrand depends on the index")
     signs, reals = _NotingSigns(n, integral), integral.names().difference(integral.integers)
-    if signs.known.may_be_special(reals):
+    if signs.strict.known.may_be_special(reals):
         raise UnsupportedError(
             "an assumed equation binds the parameters; put it into the integrand"
         )
@@ -114,7 +115,7 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
                 needed.append(_integer_content(p, problem, {str(n), *others}))
         needed += [f for f in _divisors(side) if names_in(f) <= {str(n), *others}]
     conditions = [_nonzero(value, signs) for value in needed if value.variables()]
-    kept = signs.known.open_among(c for c in conditions if c is not None)
+    kept = simplest((c for c in conditions if c is not None), signs.strict)
     if kept is None:
         raise UnsupportedError("the certificate has a pole at the values that are assumed")
     return IndexRelation(coefficients, side, frozenset(signs.exceptions), tuple(kept))
@@ -162,8 +163,8 @@ def _nonzero(value: Formula, signs: _NotingSigns) -> Formula | None:
             pass
 
     def holds_from(first: int) -> bool:
-        found = signs.known.given([n >= first]).sign(value)
-        return bool(found and found.sign and found.is_strict)
+        later = signs.strict.given([n >= first])
+        return later.is_real(value) and bool(later.known_sign(value))
 
     if not holds_from(MOST_SET_APART):
         raise UnsupportedError(f"the recurrence may fail where {brief(value)} is zero")

@@ -15,13 +15,13 @@ from ....fields.polynomials import factor
 from ....protocols import Formula
 from ....sequences.data import SequenceData
 from ....sequences.recurrence import past_roots
-from ....sums.infinite.parameters import Parameters
 from ....writing import tidy
 from ....writing.leaves import factored, shortest
 from ....writing.periodic import interlaced
+from ...cases import CaseSigns
 
 
-def gamma_forms(data: SequenceData, known: Parameters) -> Iterator[tuple[Formula, int]]:
+def gamma_forms(data: SequenceData, signs: CaseSigns) -> Iterator[tuple[Formula, int]]:
     """Formulas for generic parameters, each with the index from which it holds."""
     terms, write = data.terms.least, data.presentation.constants.write
     if not (step := terms.recurrence.order) or any(terms.recurrence.equation.coefficients[1:-1]):
@@ -37,12 +37,12 @@ def gamma_forms(data: SequenceData, known: Parameters) -> Iterator[tuple[Formula
         _quotients(tops, bottoms),
     )
     # The reciprocal of gamma has no poles.
-    later = known.given([n >= first])
+    later = signs.given([n >= first])
     doubtful = [z for z in tops if not later.decide(z > 0)]
     for reflected in ([], doubtful)[: 1 + bool(doubtful)]:
         gammas = (1 / gamma(1 - z) if any(z is w for w in reflected) else gamma(z) for z in tops)
         ratio, period = base * (-1) ** len(reflected), step
-        if step > 1 and known.decide(ratio < 0):
+        if step > 1 and signs.decide(ratio < 0):
             ratio, period = -ratio, 2 * step
         term = common.mul(ratio ** (n / step), *gammas)
         indices = sorted(range(first, first + period), key=lambda i: i % period)

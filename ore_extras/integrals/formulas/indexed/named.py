@@ -23,25 +23,25 @@ from ....sequences.presentation import over_common_constants
 from ....sequences.recurrence import Recurrence, past_roots
 from ....sequences.terms import Terms
 from ....sums.finite.one_variable import formula_of
-from ....sums.infinite.parameters import Parameters
 from ....sums.methods import sequence_of
 from ....writing.leaves import factored, whole_power
+from ...cases import CaseSigns
 from ...integral import Answer
 
 
-def named_form(data: SequenceData, known: Parameters) -> tuple[Answer, int] | None:
+def named_form(data: SequenceData, signs: CaseSigns) -> tuple[Answer, int] | None:
     """With the index from which it holds."""
     data = data.with_terms(data.terms.least)
     recurrence, n = data.terms.recurrence, SR.symbol(data.terms.ring.variable_name())
     if recurrence.order != 2 or not all(recurrence.equation.coefficients):
         return None
     for head, order, z in _candidates(data):
-        found = known.sign(z)
+        found = signs.weak_sign(z) if signs.is_real(z) else None
         z, conditions = -z if found and found.sign < 0 else z, ()
         if head is not legendre_P and (integer_in(order) is None or head in (bessel_K, bessel_Y)):
             conditions = (z > 0,)
         with suppress(PoleError, UnsupportedError, ZeroDivisionError):
-            if known.is_real(z) and (fitted := _fitted(data, head(n + order, z, hold=True), n)):
+            if signs.is_real(z) and (fitted := _fitted(data, head(n + order, z, hold=True), n)):
                 return (fitted[0], conditions), fitted[1]
     return None
 

@@ -19,9 +19,10 @@ from ....sums.finite.one_variable import formula_of
 from ....sums.infinite.formulas.collecting import collected
 from ....sums.infinite.formulas.exceptions import arguments_with_poles
 from ....sums.infinite.integer_variables import avoided
-from ....sums.infinite.parameters import Parameters
 from ....writing import tidy
 from ....writing.leaves import length, shortest
+from ...cases import CaseSigns
+from ...conditions import simplest
 from ...indexed.family import IntegralFamily, fresh_symbol, with_images
 from ...integral import Answer, Evaluate, Integral
 from .gamma_forms import gamma_forms
@@ -55,29 +56,33 @@ def _from(integral: Integral, n: Formula, start: int, evaluate: Evaluate) -> Ans
 
     family = IntegralFamily(integral, n, start, first_term)
     data = family.sequence()
-    known = integral.parameters().given(family.conditions, [str(n)])
-    safe, _ = avoided(data.caveats, integral.integers, known.forms(integral.integers))
-    answers = []
-    for (formula, needed), valid in _closed_forms(data, n, known):
+    signs, answers = CaseSigns(integral.parameters()), []
+    safe, _ = avoided(data.caveats, integral.integers, signs.known.forms(integral.integers))
+    if (conditions := simplest([n >= start, *family.conditions, *safe], signs)) is None:
+        return None
+    narrower = signs.given(conditions)
+    for (formula, needed), valid in _closed_forms(data, n, narrower):
         # Other integers stay generic here, since the formula may have a value at none of them.
         short = formula if has_sum(formula) else shortest(formula, tidy(formula, [str(n)]))
-        conditions = [n >= valid, *family.conditions, *needed, *safe]
-        conditions += _defined_where(short, known.given(conditions))
-        if (kept := integral.parameters().open_among(conditions)) is not None:
-            answers.append((short, tuple(kept)))
-    return min(answers, key=lambda answer: (len(answer[1]), length(answer[0])), default=None)
+        own = [*[n >= valid] * (valid > start), *needed]
+        own += _defined_where(short, narrower.given(own))
+        answers.append((short, own))
+    for formula, own in sorted(answers, key=lambda pair: (len(pair[1]), length(pair[0]))):
+        if (kept := simplest([*conditions, *own], signs)) is not None:
+            return formula, tuple(kept)
+    return None
 
 
-def _closed_forms(data: SequenceData, n: Formula, known: Parameters) -> list[tuple[Answer, int]]:
+def _closed_forms(data: SequenceData, n: Formula, signs: CaseSigns) -> list[tuple[Answer, int]]:
     """Each with the index from which it holds."""
     least = data.terms.least.recurrence
     if not least.order:
         return [((_by_cases(data, n, least.settled), ()), data.terms.start)]
     if found := formula_of(data):
-        others = [pair for pair in gamma_forms(data, known) if pair[1] <= found[1]]
+        others = [pair for pair in gamma_forms(data, signs) if pair[1] <= found[1]]
         others += [(collected(f), valid) for f, valid in (found, *others) if "gamma(" in str(f)]
         return [((formula, ()), valid) for formula, valid in (found, *others)]
-    return [named] if (named := named_form(data, known)) else []
+    return [named] if (named := named_form(data, signs)) else []
 
 
 def _by_cases(data: SequenceData, n: Formula, end: int) -> Formula:
@@ -86,28 +91,28 @@ def _by_cases(data: SequenceData, n: Formula, end: int) -> Formula:
     return SR.zero().add(*(tidy(write(data.terms[i])) * kronecker_delta(n, i) for i in indices))
 
 
-def _defined_where(formula: Formula, known: Parameters) -> list[Formula]:
+def _defined_where(formula: Formula, signs: CaseSigns) -> list[Formula]:
     """It was found for generic parameters, and so holds wherever it is continuous."""
-    conditions = [c for c in nonzero_divisors(formula) if not _is_positive_binomial(c.lhs(), known)]
-    for z in {key_of(z): z for z in _gamma_arguments(formula, known)}.values():
-        if not z.variables() or not names_in(z) <= unbound_names(formula) or known.decide(z > 0):
+    conditions = [c for c in nonzero_divisors(formula) if not _is_positive_binomial(c.lhs(), signs)]
+    for z in {key_of(z): z for z in _gamma_arguments(formula, signs)}.values():
+        if not z.variables() or not names_in(z) <= unbound_names(formula) or signs.decide(z > 0):
             continue
-        if (form := read_form(z, known.integers)) is None:
-            conditions.append(operator.ne(z if known.decide(z > -1) else 1 / gamma(z), 0))
+        if (form := read_form(z, signs.known.integers)) is None:
+            conditions.append(operator.ne(z if signs.decide(z > -1) else 1 / gamma(z), 0))
         elif QQ(form.constant * form.linear.denominator).is_integer():
             conditions.append(z > 0)
-    return [c for c in conditions if not known.decide(c)]
+    return [c for c in conditions if not signs.decide(c)]
 
 
-def _gamma_arguments(formula: Formula, known: Parameters) -> list[Formula]:
+def _gamma_arguments(formula: Formula, signs: CaseSigns) -> list[Formula]:
     """A binomial is a polynomial in its top only if its bottom is an integer."""
     pairs = (b.operands() for b in formula.find(binomial(SR.wild(0), SR.wild(1), hold=True)))
-    tops = (top + 1 for top, bottom in pairs if not names_in(bottom) <= known.integers)
+    tops = (top + 1 for top, bottom in pairs if not names_in(bottom) <= signs.known.integers)
     return [*arguments_with_poles(formula), *tops]
 
 
-def _is_positive_binomial(formula: Formula, known: Parameters) -> bool:
+def _is_positive_binomial(formula: Formula, signs: CaseSigns) -> bool:
     if name_of(formula) != "binomial":
         return False
     top, bottom = formula.operands()
-    return all(known.decide(z > -1) for z in (top, bottom, top - bottom))
+    return all(signs.decide(z > -1) for z in (top, bottom, top - bottom))

@@ -18,7 +18,10 @@ from ....expressions.held import substituted
 from ....expressions.nodes import names_in
 from ....expressions.polyhedra import bounds
 from ....protocols import Formula
+from ....sums.infinite.parameters import Parameters
 from ....sums.methods import sequence_of
+from ...cases import CaseSigns
+from ...conditions import simplest
 from ...indexed.family import fresh_symbol, with_images
 from ...indexed.thresholds import MOST_SET_APART
 from ...integral import Answer, Evaluate, Integral
@@ -36,7 +39,7 @@ class _Wedge(NamedTuple):
 
 def in_two_indices(integral: Integral, m: Formula, n: Formula, evaluate: Evaluate) -> Answer | None:
     naturals = tuple(v >= 0 for v in (m, n) if range_of(integral, v)[0] is None)
-    if integral.parameters().open_among(naturals) is None:
+    if simplest(naturals, CaseSigns(integral.parameters())) is None:
         return None
     integral = replace(integral, conditions=(*integral.conditions, *naturals))
     forms = integral.parameters().forms(integral.integers)
@@ -110,7 +113,7 @@ def _wedge(
         return None
     own = [c for c in answer[1] if names_in(c) == {str(k)} and _bounds_below(c)]
     for least in range(gap, gap + MOST_SET_APART):
-        if posed.parameters().given([k >= least]).open_among(own) == []:
+        if all(map(CaseSigns(Parameters([str(k)], [k >= least])).decide, own)):
             others = tuple(c for c in answer[1] if all(c is not other for other in own))
             return _Wedge(small, large, least, renamed((answer[0], others), [(k, large - small)]))
     return None
@@ -127,14 +130,12 @@ def _widened(integral: Integral, wedge: _Wedge, least: int, evaluate: Evaluate) 
     small, large, gap, answer = wedge
     with suppress(OreExtrasError, ValueError, ZeroDivisionError):
         while gap > least and (line := _on_line(integral, small, large, gap - 1, evaluate)):
-            known = integral.parameters().given(answer[1])
-            start = range_of(replace(integral, conditions=known.known), small)[0] or 0
-            gaps = sequence_of(
-                line[0] - substituted(answer[0], [(large, small + gap - 1)]), str(small), start
-            )
-            if known.open_among(line[1]) != [] or any(
-                map(gaps.presentation.constants.is_nonzero, gaps.terms.given.values())
-            ):
+            narrower = replace(integral, conditions=(*integral.conditions, *answer[1]))
+            if not all(map(CaseSigns(narrower.parameters()).decide, line[1])):
+                break
+            change = line[0] - substituted(answer[0], [(large, small + gap - 1)])
+            data = sequence_of(change, str(small), range_of(narrower, small)[0] or 0)
+            if any(map(data.presentation.constants.is_nonzero, data.terms.given.values())):
                 break
             gap -= 1
     return answer[0], (large >= small + gap, *answer[1])
