@@ -41,8 +41,8 @@ Method: TypeAlias = Callable[[Integral, Evaluate], Answer | None]
 # In the order in which they are tried, until one has a plain answer without further conditions.
 METHODS: list[Method] = [by_residues, by_antiderivative, by_mellin, by_iterated_integrals]
 # These are tried only if those have no plain answer on any form.
-SLOW_METHODS: list[Method] = [by_index, by_parameter]
-_HEAVY = "hypergeometric", "root_sum"
+SLOW_METHODS: list[Method] = [by_parameter]
+_HEAVY = "hypergeometric", "sum("
 # A method that meets one of these has no answer. A pole is one of the formula, not of the integral.
 _FAILURES = (LimitError, PoleError, UnsupportedError)
 
@@ -89,6 +89,11 @@ def _attempts(
             cost and not cost.lost_points and not cost.heavy_parts and cost.length <= length
         )
 
+    # It makes its own substitutions, and its formula holds at the integers where others have poles.
+    if integral.integers:
+        yield by_index, integral
+        if is_settled(LONG_FORMULA):
+            return
     forms: list[Integral] = []
     with suppress(*_FAILURES):
         # The integral itself comes first, since some methods take more than D-finite integrands.
