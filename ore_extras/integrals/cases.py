@@ -27,6 +27,7 @@ from ..sums.finite.direct import exact_value
 from ..sums.infinite.parameters import Parameters
 from ..writing.leaves import factored, whole_power
 from ..writing.tidying import as_real
+from .linear_signs import linear_sign
 from .thresholds import TOLERANCE, WEIGHED_POINTS
 
 Comparison: TypeAlias = Callable[..., Formula]
@@ -193,7 +194,10 @@ class CaseSigns(Signs):
         if not real.variables():
             return self._sign_of_number(real)
         if (key := key_of(real)) not in self._found:
-            found = None if self._seems_to_change(real) else self.known.sign(real)
+            found = None
+            if not self._seems_to_change(real) and self.is_real(real):
+                found = linear_sign(real, self.relations)
+                found = found if found and found.is_strict else self.known.sign(real) or found
             if found and not found.is_strict and self._is_stated_zero(real) is False:
                 found = Sign(found.sign, True)
             self._found[key] = found

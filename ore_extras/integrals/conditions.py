@@ -5,16 +5,17 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from sage.all import QQ, SR, gcd, prod
+from sage.all import SR, gcd
 
 from ..constants.keys import key_of
 from ..expressions.affine import read_form
-from ..expressions.nodes import multiplicands, names_in, rational_in, summands
+from ..expressions.nodes import names_in, summands
 from ..protocols import Formula
 from ..series.signs import UndecidedSign
 from ..sums.infinite.parameters import Parameters
 from ..writing.leaves import expanded
 from .cases import SIGNS, Case, CaseSigns, Comparison
+from .linear_signs import weight_of
 from .thresholds import CASES_ON_A_BORDER, MOST_CASES
 
 _BY_SIGNS = {signs: order for order, signs in SIGNS.items()}
@@ -37,7 +38,7 @@ def comparison(order: Comparison, value: Formula, known: Parameters) -> Formula:
     terms = [term for term in summands(expanded(value)) if term.variables()]
     if not terms:
         return order(value, 0)
-    weights = [QQ(prod(filter(None, map(rational_in, multiplicands(t))))) for t in terms]
+    weights = [weight_of(term) for term in terms]
     unit = gcd(weights) * (1 if max(weights) > 0 else -1)
     if unit < 0:
         order = _BY_SIGNS[frozenset(-sign for sign in SIGNS[order])]

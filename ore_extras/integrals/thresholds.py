@@ -26,3 +26,5 @@ MOST_FORMS, FORMS_FOR_SLOW_METHODS = 6, 2
 MOST_TERMS = 12
 # No other method is tried after a formula of the first length, and no other form after the second.
 SHORT_FORMULA, LONG_FORMULA = 16, 70
+# An elimination is given up if one step would make more inequalities than this.
+MOST_INEQUALITIES = 200
