@@ -242,7 +242,10 @@ class Parameters:
             angle = (turn.operands()[0] / I).expand()
             if any(self.decide(a > 0) and self.decide(a < 2 * pi) for a in (angle, -angle)):
                 return False
-        measures = [] if self.is_real(value) else [written(self.real_terms(value))]
+        is_real = self.is_real(value)
+        if is_real and not any(d.has(abs(SR.wild())) for d, _ in self._relations):
+            return None  # its modulus would show no more than its sign, and is slow to compare
+        measures = [] if is_real else [written(self.real_terms(value))]
         signs = map(self.sign, [*measures, rest.abs(hold=True) - abs(number)])
         return False if any(s and s.sign and s.is_strict for s in signs) else None
 
