@@ -10,16 +10,25 @@ from typing import NamedTuple
 
 from sage.all import SR, ZZ, PolynomialRing
 
-from ...algebra.generators import Derivation
+from ...algebra.equation import Equation
 from ...analytic.continuation.magnitudes import balls_of
-from ...errors import OreExtrasError
+from ...constants.values import Constants
+from ...functions.behaviour import FROM_ONE
 from ...functions.lookup import record_of
+from ...functions.rules import series
 from ...protocols import Ball, BallField, BallPolynomial, Formula
-from ...reading.meromorphic.reader import read_function
-from ...telescoping.annihilators import least_equation
-from ...telescoping.telescopers import read_name
 from .thresholds import DOUBLINGS, HALVINGS, KEPT_EQUATIONS, SPARE_BITS
-from .trees import ARGUMENT, VARIABLE, Subformula, bits_in, constant_ball, radius_of, read_tree
+from .transport import carried, differential_equation
+from .trees import (
+    ARGUMENT,
+    VARIABLE,
+    Subformula,
+    bits_in,
+    constant_ball,
+    radius_of,
+    read_tree,
+    unknown,
+)
 
 _NAME = "argument_"
 _Z = SR.symbol(_NAME)
@@ -39,10 +48,9 @@ class FunctionEquation:
     Near a point on the cut, all is said of the analytic continuation of the values on the cut.
     """
 
-    def __init__(self, call: Formula) -> None:
-        self.formulas = [call.operator()(*call.operands()[:-1], _Z, hold=True)]
-        reading = read_function(self.formulas[0], [read_name(Derivation.letter + _NAME)])
-        equation, write = least_equation(reading), reading.context.constants.write
+    def __init__(self, call: Formula, equation: Equation, constants: Constants) -> None:
+        self.formulas, self._equation, self._constants = [call], equation, constants
+        write = constants.write
         self.order, factors = equation.order, equation.coefficients[-1].factor()
         polynomials = [*equation.coefficients, equation.ring(factors.unit()), *dict(factors)]
         self._exact = [[write(c) for c in p.list()] for p in polynomials]
@@ -79,6 +87,8 @@ class FunctionEquation:
 
     def values(self, centre: Ball, bits: int) -> list[Ball]:
         """The derivatives, with these bits if a higher precision makes up for what cancels in Arb."""
+        if self.derivatives[0].is_beyond_arb(centre):
+            return self._continued(centre, bits)
         more = bits + SPARE_BITS // 2
         for _ in range(DOUBLINGS + 1):
             z, known = balls_of(more)(centre), dict[Subformula, Ball]()
@@ -87,6 +97,23 @@ class FunctionEquation:
                 break
             more *= 2
         return [centre.parent()(ball) for ball in found]
+
+    def _continued(self, centre: Ball, bits: int) -> list[Ball]:
+        """The same for a hypergeometric series, along the ray from zero."""
+        field, start = centre.parent(), balls_of(64)(centre / abs(centre) / 2).round().squash()
+
+        def first(balls: BallField) -> list[Ball]:
+            values = self.values(balls(start), balls.precision())
+            return [value / ZZ(k).factorial() for k, value in enumerate(values)]
+
+        found = None
+        if not FROM_ONE.may_meet(centre):
+            found = carried(
+                self._equation, self._constants, first, (start, centre), bits + SPARE_BITS
+            )
+        if found is None:
+            return [unknown(field)] * self.order
+        return [field(c) * ZZ(k).factorial() for k, c in enumerate(found)]
 
     def rates(self, centre: Ball, radius: Ball) -> tuple[Ball, Ball] | None:
         """
@@ -148,10 +175,13 @@ class FunctionEquation:
 
 @lru_cache(maxsize=KEPT_EQUATIONS)
 def _equation_of(node: Subformula) -> FunctionEquation | None:
-    try:
-        return FunctionEquation(node.formula)
-    except OreExtrasError:
+    call = source = node.formula.operator()(*node.indices, _Z, hold=True)
+    if node.kind == "hypergeometric_U":  # It has no record, and the equation of 1F1.
+        source = series(node.indices[:1], node.indices[1:], _Z)
+    found = differential_equation(source, _NAME)
+    if found is None or (source is not call and found[0].order != 2):
         return None
+    return FunctionEquation(call, *found)
 
 
 def equation_for(node: Subformula) -> FunctionEquation | None:

@@ -9,6 +9,7 @@ from sage.all import SR, ZZ, prod, zeta
 from ...functions.rules import is_natural
 from ...protocols import Ball, BallField, Formula
 from .scales import TooFar
+from .thresholds import TERMS_PER_UNIT
 from .trees import constant_ball
 
 
@@ -47,6 +48,8 @@ def hypergeometric_series(
 
     def truncated(count: int, reach: Ball) -> tuple[list[Ball], Ball]:
         count = max([count, *(ceil(1 - 2 * float(c.real())) for c in bottoms + tops * is_slope)])
+        if len(tops) > len(bottoms) and degree is None and count * reach > TERMS_PER_UNIT:
+            raise TooFar
         term, weight, found = field.one(), field(int(not is_slope)), list[Ball]()
         for k in range(count):
             found.append(term * weight)

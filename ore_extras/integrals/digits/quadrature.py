@@ -6,130 +6,42 @@ only where the integrand is analytic, and hold the continuation of its values on
 """
 
 from collections.abc import Callable
-from math import ceil
-from typing import NamedTuple
+from functools import partial
 
-from sage.all import RIF, SR, PolynomialRing, pi, sqrt
+from sage.all import RIF, SR, pi, sqrt
 
-from ...analytic.continuation.magnitudes import balls_of
 from ...functions.lookup import behaviour_of
-from ...protocols import Ball, BallField, BallPolynomial, Formula
+from ...protocols import Ball, BallField, Formula
 from . import thresholds
 from .equations import FunctionEquation, equation_for
-from .trees import Subformula, bits_in, constant_ball, is_finite, unknown
+from .trees import Subformula, constant_ball, is_finite, unknown
 
-# Arb's enclosures of these are good on any ball.
-_PLAIN = "exp sin cos sinh cosh tan tanh erf erfc erfi"
+_PLAIN = "variable constant sum product power log exp sin cos sinh cosh tan tanh erf erfc erfi"
 _Known = dict[Subformula, Ball]
 
 
-class RemovablePoint(Exception):
-    """The formula has no value at this point of the range."""
+class BreakPoint(Exception):
+    """The range is best cut at this point inside it, which is never wrong."""
 
     def __init__(self, point: Formula) -> None:
         self.point = point
+
+
+def is_special(node: Subformula) -> bool:
+    """Whether Arb's balls of the function at the top may be slow or poor."""
+    behaviour = behaviour_of(node.formula) if node.operands else None
+    return node.kind not in _PLAIN.split() and not (behaviour and behaviour.with_logarithms)
 
 
 def _is_real(z: Ball) -> bool:
     return z.imag().is_zero()
 
 
-class _TaylorDisc(NamedTuple):
-    """Within the ``radius`` of the ``centre``, a function is within ``noise`` of the polynomial."""
-
-    near: complex
-    reach: float
-    centre: Ball
-    radius: Ball
-    polynomial: BallPolynomial
-    noise: Ball
-    is_on_cut: bool
-    is_real: bool
-
-
-class _SpecialValues:
-    """The balls of a function with an equation, for arguments that are real where they meet its cut."""
-
-    def __init__(self, node: Subformula, equation: FunctionEquation, field: BallField) -> None:
-        self.native, self.cut, self.equation = node.function(field), node.cut, equation
-        self.field, self.discs = field, list[_TaylorDisc]()
-
-    def wide(self, z: Ball, is_on_cut: bool) -> Ball:
-        small = balls_of(64)(z)
-        if (
-            not is_on_cut
-            and small.above_abs() < thresholds.SMALL_ARGUMENT
-            and is_finite(ball := self.native(z))
-        ):
-            return ball
-        centre = small.parent()(small.real()).squash() if is_on_cut else small.squash()
-        radius = (small - centre).above_abs()
-        if (rates := self.equation.rates(centre, radius)) is None:
-            return (
-                unknown(self.field)
-                if is_on_cut or (self.cut and self.cut.may_meet(z))
-                else self.native(z)
-            )
-        values = self.equation.values(centre, thresholds.WIDE_BITS)
-        ball = self.field(values[0]).add_error(self.equation.change(values, radius, rates))
-        # Realness lets a function of this one lie on its own cut.
-        return (
-            self.field(ball.real())
-            if self.equation.is_real and all(map(_is_real, [z, *values]))
-            else ball
-        )
-
-    def narrow(self, z: Ball) -> Ball:
-        bits = self.field.precision()
-        if bits < thresholds.TAYLOR_BITS:
-            ball = self.native(z)
-            if ball.accuracy() > min(z.accuracy(), bits) - thresholds.SPARE_BITS:
-                return ball
-        near = complex(z)
-        disc = next((d for d in reversed(self.discs) if abs(d.near - near) < d.reach), None)
-        disc = disc or self._new_disc(z)
-        if disc is None or not (step := z - disc.centre).above_abs() < disc.radius:
-            return self.native(z)
-        if disc.is_on_cut and not (_is_real(z) and _is_real(disc.centre) and self.cut.may_meet(z)):
-            return self.native(z)
-        ball = disc.polynomial(step)
-        return ball + (
-            disc.noise.real()
-            if self.equation.is_real and _is_real(z) and disc.is_real
-            else disc.noise
-        )
-
-    def _new_disc(self, z: Ball) -> _TaylorDisc | None:
-        """Its error is that of Cauchy's inequality."""
-        bits, shrinking = self.field.precision(), thresholds.TAYLOR_SHRINKING
-        if not abs(bits_in(z.above_abs())) < thresholds.HALVINGS:
-            return None
-        centre = self.field(balls_of(64)(z).round().squash())
-        values = self.equation.values(centre, bits)
-        bound = self.equation.cauchy_bound(centre, values, bits / 4)
-        if bound is None or not all(map(is_finite, values)):
-            return None
-        radius, count = bound.radius >> shrinking, ceil(1.4 * bits / shrinking)
-        coefficients = self.equation.taylor_coefficients(centre, values, count)
-        disc = _TaylorDisc(
-            complex(centre),
-            0.99 * float(radius),
-            centre,
-            radius,
-            PolynomialRing(self.field, "s")(coefficients),
-            self.field.zero().add_error(bound.change >> shrinking * count - 1),
-            bool(self.cut and self.cut.may_meet(centre.add_error(radius))),
-            all(map(_is_real, [centre, *values])),
-        )
-        self.discs.append(disc)
-        return disc
-
-
 class Continuation:
-    """The balls of a formula, as Arb's quadrature asks for them."""
+    """The balls of a formula, as Arb's quadrature asks for them. Those at points should have ``bits``."""
 
-    def __init__(self, tree: Subformula, field: BallField) -> None:
-        self.tree, self.field = tree, field
+    def __init__(self, tree: Subformula, field: BallField, bits: int) -> None:
+        self.tree, self.field, self.bits = tree, field, bits
         self._steps: dict[Subformula, Callable[..., Ball]] = {}
 
     def __call__(self, x: Ball, analytic: bool = False) -> Ball:
@@ -185,23 +97,41 @@ class Continuation:
         if cut and (behaviour := behaviour_of(node.formula)) and behaviour.with_logarithms:
             other = node.rewritten(behaviour.with_logarithms)
             return lambda z, *rest: self._value(other, *rest) if cut.may_meet(z) else native(z)
-        is_plain = node.kind == "power" or node.kind in _PLAIN.split()
-        if not is_plain and (equation := equation_for(node)):
-            return self._special_step(node, _SpecialValues(node, equation, field))
+        if is_special(node) and (equation := equation_for(node)):
+            return partial(self._special_value, node, equation)
         return lambda z, x, analytic, known: (
             unknown(field) if analytic and cut and cut.may_meet(z) else native(z)
         )
 
-    def _special_step(self, node: Subformula, values: _SpecialValues) -> Callable[..., Ball]:
-        def step(z: Ball, x: Ball, analytic: bool, known: _Known) -> Ball:
-            if not analytic and x.accuracy() > self.field.precision() // 2:
-                return values.narrow(z)
-            is_on_cut = bool(node.cut and node.cut.may_meet(z))
-            if is_on_cut and not self._is_real_on_axis(node, z, x):
-                return unknown(self.field) if analytic else values.native(z)
-            return values.wide(z, is_on_cut)
-
-        return step
+    def _special_value(
+        self,
+        node: Subformula,
+        equation: FunctionEquation,
+        z: Ball,
+        x: Ball,
+        analytic: bool,
+        _: _Known,
+    ) -> Ball:
+        """Where Arb's own ball is poor, that from the value at the centre and Gronwall's lemma."""
+        field, native = self.field, node.function(self.field)
+        is_narrow = not analytic and x.accuracy() > field.precision() // 2
+        if is_narrow and (ball := native(z)).accuracy() > self.bits:
+            return ball
+        is_on_cut = bool(node.cut and node.cut.may_meet(z))
+        if is_on_cut and not self._is_real_on_axis(node, z, x):
+            return unknown(field) if analytic else native(z)
+        is_small = not (is_narrow or is_on_cut) and z.above_abs() < thresholds.SMALL_ARGUMENT
+        if is_small and is_finite(ball := native(z)):
+            return ball
+        centre = field(z.real() if is_on_cut else z).squash()
+        radius = (z - centre).above_abs()
+        if (rates := equation.rates(centre, radius)) is None:
+            return unknown(field) if is_on_cut else native(z)
+        values = equation.values(centre, self.bits if is_narrow else thresholds.WIDE_BITS)
+        ball = values[0].add_error(equation.change(values, radius, rates))
+        # Realness lets a function of this one lie on its own cut.
+        is_real = equation.is_real and all(map(_is_real, [z, *values]))
+        return field(ball.real()) if is_real else ball
 
 
 def quadrature(
@@ -210,51 +140,40 @@ def quadrature(
     """
     With about these ``bits``, or else the error ``goal``; or a ball that is too wide.
 
-    The ``ends`` are those of the finite ends of the whole range.
+    The ``ends`` are the finite ones of the whole range.
     """
-    reals, narrowest, found = (
-        f.field.zero().real().parent(),
-        [2.0**-thresholds.TROUBLE_BITS],
-        list[Formula](),
-    )
+    gaps, suspect = list[Formula](), 2.0**-thresholds.TROUBLE_BITS
 
     def integrand(x: Ball, analytic: bool) -> Ball:
-        if found:
-            return f.field.zero()
-        ball = f(x, analytic)
-        if not analytic and not is_finite(ball):
+        nonlocal suspect
+        ball = f.field.zero() if gaps else f(x, analytic)
+        if not (analytic or is_finite(ball)):
             room = min([1.0, *(abs(complex(x) - end) for end in ends)])
-            if (width := float(x.rad())) < room * narrowest[0]:
-                narrowest[0] = max(width / room, narrowest[0] / 2**16) / 16
-                gaps = _simple_gaps(f, x, room / 2**thresholds.GUESSING_BITS)
-                found.extend(
-                    c
-                    for c in gaps
-                    if lower.real() < constant_ball(c, f.field).real() < upper.real()
-                )
+            if float(x.rad()) < room * suspect:
+                suspect /= 4
+                for guess in _simple_numbers(x, room / 2**thresholds.GUESSING_BITS):
+                    point = constant_ball(guess, f.field)
+                    if lower.real() < point.real() < upper.real() and not is_finite(f(point)):
+                        gaps.append(guess)
         return ball
 
     value = f.field.integral(
         integrand,
         lower,
         upper,
-        rel_tol=(reals.one() >> bits).upper(),
+        rel_tol=(goal**0 >> bits).upper(),
         abs_tol=goal.upper(),
         eval_limit=thresholds.EVALUATIONS + thresholds.EVALUATIONS_PER_SQUARE * bits**2,
         depth_limit=thresholds.EVALUATIONS,
         use_heap=True,
     )
-    if found:
-        raise RemovablePoint(found[0])
+    if gaps:
+        raise BreakPoint(gaps[0])
     return value
 
 
-def _simple_gaps(f: Continuation, x: Ball, reach: float) -> list[Formula]:
-    """Simple numbers near ``x`` at which the formula has no value. It is never wrong to cut there."""
+def _simple_numbers(x: Ball, reach: float) -> list[Formula]:
     near = RIF(float(x.real().mid())) + RIF(-reach, reach)
-    guesses = [
-        SR(near.simplest_rational()),
-        pi * (near / RIF(pi)).simplest_rational(),
-        sqrt(SR((near**2).simplest_rational())) * (1 if near.center() > 0 else -1),
-    ]
-    return [c for c in guesses if not is_finite(f(constant_ball(c, f.field)))]
+    root = sqrt(SR((near**2).simplest_rational()))
+    turn = pi * (near / RIF(pi)).simplest_rational()
+    return [SR(near.simplest_rational()), turn, root if near.center() > 0 else -root]

@@ -8,19 +8,22 @@ have the coefficient zero, whatever their balls say, and the limit is zero.
 """
 
 from collections import defaultdict
-from math import ceil, inf
+from contextlib import suppress
+from math import ceil, floor, inf
 from typing import NamedTuple
+
+from sage.all import QQ, SR, infinity
 
 from ...analytic.continuation.magnitudes import balls_of
 from ...errors import DivergenceError
 from ...expressions.nodes import integer_in
-from ...protocols import Ball, BallField, Formula
+from ...protocols import Ball, BallField, Formula, Rational
 from . import thresholds
 from .expanding import EndExpander
 from .expansions import EndExpansion, Frame, Ramified, no_bound
 from .models import Models
 from .scales import Scale, Scales, TooFar, TooShort
-from .trees import Subformula, constant_ball
+from .trees import Subformula, constant_ball, short_piece
 
 
 class RangeEnd(NamedTuple):
@@ -29,11 +32,19 @@ class RangeEnd(NamedTuple):
     point: Formula | None
     inward: int
 
-    def at(self, level: float, field: BallField) -> Ball:
-        """At the distance ``2^-level``, or at ``2^level`` from zero."""
+    def at(self, level: float) -> Formula:
+        """At the distance of this level, or at its inverse from zero."""
         if self.point is None:
-            return -self.inward * field(2) ** field(level)
-        return constant_ball(self.point, field) + self.inward * field(2) ** field(-level)
+            return SR(-self.inward / _distance(level))
+        return self.point + self.inward * _distance(level)
+
+    def __str__(self) -> str:
+        return str(self.inward * -infinity if self.point is None else self.point)
+
+
+def _distance(level: float) -> Rational:
+    """About ``2^-level``, and a number whose inverse has few bits."""
+    return QQ(2) ** -floor(level) / (1 + QQ(level % 1))
 
 
 class _Antiderivative:
@@ -144,26 +155,34 @@ class EndIntegral:
         self._index = 1
 
     def _small(self, level: float) -> Ball:
-        two = self.field(2).real()
-        return two ** (two.parent()(-level) / self._index)
+        return self.field(_distance(level)).real() ** QQ((1, self._index))
 
     def _expansion(self, level: float, terms: int) -> EndExpansion:
         """Of the integrand times the modulus of the derivative of the variable."""
-        models = Models(self.field, self._small(level), terms * self._index)
-        frame, (point, inward) = (
-            Frame(models, self._scales, thresholds.RAMIFICATION // self._index),
+        models, (point, inward) = (
+            Models(self.field, self._small(level), terms * self._index),
             self.end,
         )
-        power = -self._index if point is None else self._index
-        x = frame.constant(inward if power > 0 else -inward, None, power) + frame.constant(
-            0 if point is None else point
-        )
-        wide = balls_of(self.field.precision() + 2 * level)
-        sample = self.end.at(level + 1, wide)
-        sample = wide(sample.real().add_error(sample.above_abs() >> wide.precision() - 8))
-        return EndExpander(x, sample, self._rewritten)(self.tree) * frame.constant(
-            self._index, None, power - 1
-        )
+        frame = Frame(models, self._scales, thresholds.RAMIFICATION // self._index)
+        if point is None:
+            power, x = -self._index, frame.constant(-inward, None, -self._index)
+        else:
+            power, x = (
+                self._index,
+                frame.constant(point) + frame.constant(inward, None, self._index),
+            )
+        sample = constant_ball(self.end.at(level + 1), balls_of(self.field.precision() + 2 * level))
+        expansion = EndExpander(x, short_piece(sample), self._rewritten)(self.tree)
+        return expansion * frame.constant(self._index, None, power - 1)
+
+    def taylor_coefficients(self, count: int) -> list[Ball] | None:
+        """For an end at which the integrand is analytic, in the distance from it."""
+        with suppress(TooFar, TooShort, Ramified):
+            terms = self._expansion(thresholds.TAYLOR_LEVEL, count + 2).terms
+            model = terms.get(self._scales.one)
+            if len(terms) == 1 and model and model.low >= 0 and model.order >= count:
+                return [model[k] for k in range(count)]
+        return None
 
     def value(self, level: float, goal: Ball) -> tuple[float, Ball]:
         """A level from this one on, and the integral up to there with about this error."""
@@ -188,17 +207,14 @@ class EndIntegral:
             except Ramified as root:
                 self._index *= root.index
             except TooFar:
-                level, approaches = level + ceil(level / 2), approaches + 1
+                level, approaches = level + ceil(level / 8), approaches + 1
             except TooShort:
                 terms, lengthenings = 2 * terms, lengthenings + 1
             else:
                 if found := self._cut(antiderivative, level, 2 * level + 8, goal):
                     return found
                 level = 2 * level + 8
-        place = (
-            self.end.point if self.end.point is not None else "-oo" if self.end.inward > 0 else "oo"
-        )
-        raise no_bound(f"no bound was found for the part of it near {place}")
+        raise no_bound(f"no bound was found for the part of it near {self.end}")
 
     def _cut(
         self, antiderivative: _Antiderivative, low: float, high: float, goal: Ball
@@ -213,7 +229,7 @@ class EndIntegral:
             high = low
         elif (error := error_at(high)) is None:
             return None
-        while high - low > (0.25 if self.end.point is None else 1):
+        while high - low > (0.3 if self.end.point is None else 1):
             if (smaller := error_at(middle := (low + high) / 2)) is None:
                 low = middle
             else:

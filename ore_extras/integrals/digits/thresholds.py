@@ -9,14 +9,18 @@ EVALUATIONS, EVALUATIONS_PER_SQUARE = 100_000, 1
 # Where the integrand has no finite ball that is narrower than the range by these bits, a simple
 # number within a few bits of it may be a removable singularity. A range is cut at most so often.
 TROUBLE_BITS, GUESSING_BITS, CUTS = 14, 7, 40
-# A ball is wide if its radius is above 2 to the minus this power.
+# The bits of the values at the centre of a wide ball.
 WIDE_BITS = 24
 # Arb's own enclosures of a special function are good up to this modulus of a wide argument.
 SMALL_ARGUMENT = 1
-# From these bits on, Taylor polynomials are quicker than Arb's special functions.
-TAYLOR_BITS = 900
-# They serve on a disc that is smaller than that of their bound by these bits.
-TAYLOR_SHRINKING = 3
+# From these bits on, continuation is quicker than quadrature: with special functions, and without.
+SPECIAL_BITS, ELEMENTARY_BITS = 250, 1500
+# It is not tried on a formula with more independent parts than this.
+GREATEST_RANK = 24
+# Arb sums a hypergeometric series up to this modulus, where it knows no transformation.
+SUMMED_MODULUS = 3 / 4
+# A divergent series gets at most this many terms for each unit of its argument.
+TERMS_PER_UNIT = 4
 # A disc is halved at most so often to get a bound on it.
 HALVINGS = 60
 # The terms of an expansion at an end: at least these, and these for each bit. Where it converges,
@@ -27,7 +31,7 @@ MIXED_POWERS, EXPONENTIAL_POWERS = 8, 3
 # Fractional powers become whole by a change of variable up to this index.
 RAMIFICATION = 12
 # How often an expansion is tried nearer to the end, and with twice the terms.
-APPROACHES, LENGTHENINGS = 9, 4
+APPROACHES, LENGTHENINGS = 22, 4
 # An expansion serves at a distance of at least 2 to the minus this multiple of the bits.
 DEEPEST = 12
 # The rate of decay that is claimed for a function that falls faster than any exponential.
@@ -36,3 +40,5 @@ FASTEST_RATE = 10**6
 KEPT_EQUATIONS = 256
 # A value of the integrand sets the goal only if its logarithm is below this in modulus.
 LARGEST_BITS = 2**28
+# Taylor coefficients come from an expansion that is valid up to 2 to the minus this power.
+TAYLOR_LEVEL = 64

@@ -16,10 +16,11 @@ from ...constants.balls import ball_function, enclosure, has_only_poles
 from ...constants.keys import key_of
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief, integer_in, is_product, is_sum, name_of
-from ...functions.behaviour import NEGATIVE_AXIS, Cut
+from ...functions.behaviour import FROM_ONE, NEGATIVE_AXIS, Cut
 from ...functions.lookup import behaviour_of, record_of
 from ...functions.rules import HALF, Rule, Spelling, is_natural, series
 from ...protocols import Ball, BallField, Formula
+from .thresholds import SUMMED_MODULUS
 
 ARGUMENT = SR.symbol("_argument")
 # For the local forms. ``whole(z)`` is ``z``, which is known to be an integer. ``slope(F)`` is the
@@ -92,6 +93,24 @@ class Subformula:
             return None if behaviour.is_entire(facts, *self.indices) else behaviour.cut
         return _CUTS.get(self.kind)
 
+    @cached_property
+    def is_stubborn(self) -> bool:
+        """Whether it is a series that Arb does not continue: it misses integers among balls."""
+        if self.kind != "hypergeometric" or self.cut is not FROM_ONE:
+            return False
+        upper, lower = (index.operands() for index in self.indices)
+        if len(upper) != 2:
+            return len(upper) > 2
+        is_exact = all(constant_ball(c, balls_of(64)).is_exact() for c in upper + lower)
+        differences = upper[0] - upper[1], lower[0] - sum(upper)
+        return not is_exact and any(integer_in(c) is not None for c in differences)
+
+    def is_beyond_arb(self, z: Ball) -> bool:
+        return self.is_stubborn and not float(z.above_abs()) < SUMMED_MODULUS
+
+    def parts(self) -> set["Subformula"]:
+        return {self}.union(*(operand.parts() for operand in self.operands))
+
     def rewritten(self, rule: Spelling) -> "Subformula | None":
         """The rule at the indices and the operand, whose shape Sage's simplifications do not see."""
         formula = rule(*self.indices, ARGUMENT)
@@ -119,7 +138,7 @@ class Subformula:
             else constant_ball(index, field)
             for index in self.indices
         ]
-        return lambda z: native(*indices, z)
+        return lambda z: unknown(field) if self.is_beyond_arb(z) else native(*indices, z)
 
     def ball(self, z: Ball, known: dict["Subformula", Ball] | None = None) -> Ball:
         """All its principal values on the ball."""
@@ -144,6 +163,12 @@ def bits_in(size: Ball) -> float:
     if size.is_zero() or not size.is_finite():
         return -inf if size.is_zero() else inf
     return float(balls_of(64)(size).real().log()) * log2(e)
+
+
+def short_piece(x: Ball) -> Ball:
+    """A real ball that is no point. What is analytic and real on it is real all along."""
+    field = x.parent()
+    return field(x.real().add_error(x.above_abs() >> field.precision() - 8))
 
 
 def radius_of(ball: Ball) -> Ball:
@@ -180,6 +205,9 @@ def read_tree(formula: Formula, variables: Mapping[str, Subformula]) -> Subformu
         kind = "sum" if is_sum(formula) else "product"
         return _node(kind, *(read_tree(operand, variables) for operand in operands))
     if head is operator.pow and not operands[1].variables():
+        if integer_in(operands[1]) == -1 and operands[0].operator() is operator.pow:
+            base, exponent = operands[0].operands()  # as Sage writes x^(-x)
+            return read_tree(base.power(-exponent, hold=True), variables)
         return _node("power", read_tree(operands[0], variables), formula=operands[1])
     if head is operator.pow:
         return _spelled(lambda b, c: exp(c * log(b, hold=True), hold=True), formula, variables)
