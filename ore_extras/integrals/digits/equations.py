@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from math import ceil, perm
 from typing import NamedTuple
 
-from sage.all import SR, ZZ, PolynomialRing
+from sage.all import SR, ZZ, ComplexBallField, PolynomialRing
 
 from ...algebra.equation import Equation
 from ...analytic.continuation.magnitudes import balls_of
@@ -32,6 +32,11 @@ from .trees import (
 
 _NAME = "argument_"
 _Z = SR.symbol(_NAME)
+
+
+def barely(bits: int) -> BallField:
+    """The fewer its bits, the sooner Arb takes an asymptotic series for one in which terms cancel."""
+    return ComplexBallField(bits + 24 & -16) if bits < 512 else balls_of(bits + 16)
 
 
 class CauchyBound(NamedTuple):
@@ -89,13 +94,13 @@ class FunctionEquation:
         """The derivatives, with these bits if a higher precision makes up for what cancels in Arb."""
         if self.derivatives[0].is_beyond_arb(centre):
             return self._continued(centre, bits)
-        more = bits + SPARE_BITS // 2
+        more = bits
         for _ in range(DOUBLINGS + 1):
-            z, known = balls_of(more)(centre), dict[Subformula, Ball]()
+            z, known = barely(more)(centre), dict[Subformula, Ball]()
             found = [tree.ball(z, known) for tree in self.derivatives]
             if sum(map(radius_of, found)) << bits < sum(ball.below_abs() for ball in found):
                 break
-            more *= 2
+            more = 5 * more // 2
         return [centre.parent()(ball) for ball in found]
 
     def _continued(self, centre: Ball, bits: int) -> list[Ball]:

@@ -13,7 +13,7 @@ from sage.all import RIF, SR, pi, sqrt
 from ...functions.lookup import behaviour_of
 from ...protocols import Ball, BallField, Formula
 from . import thresholds
-from .equations import FunctionEquation, equation_for
+from .equations import FunctionEquation, barely, equation_for
 from .trees import Subformula, constant_ball, is_finite, unknown
 
 _PLAIN = "variable constant sum product power log exp sin cos sinh cosh tan tanh erf erfc erfi"
@@ -115,8 +115,9 @@ class Continuation:
         """Where Arb's own ball is poor, that from the value at the centre and Gronwall's lemma."""
         field, native = self.field, node.function(self.field)
         is_narrow = not analytic and x.accuracy() > field.precision() // 2
-        if is_narrow and (ball := native(z)).accuracy() > self.bits:
-            return ball
+        if is_narrow and not node.is_beyond_arb(z):
+            ball = node.function(few := barely(self.bits))(few(z))
+            return field(ball) if ball.accuracy() > self.bits else native(z)
         is_on_cut = bool(node.cut and node.cut.may_meet(z))
         if is_on_cut and not self._is_real_on_axis(node, z, x):
             return unknown(field) if analytic else native(z)

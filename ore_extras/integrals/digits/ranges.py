@@ -54,6 +54,7 @@ class _Integrand:
     def __init__(self, integral: Integral) -> None:
         self.formula, self.name = SR(integral.integrand), str(integral.variable)
         self.tree = read_tree(self.formula, {self.name: VARIABLE})
+        self.is_special = any(map(is_special, self.tree.parts()))
         ends = (SR(end) for end in (integral.lower, integral.upper))
         self.points = [None if end.is_infinity() else end for end in ends]
 
@@ -62,11 +63,13 @@ class _Integrand:
         return differential_equation(self.formula, self.name)
 
     def suits_continuation(self, bits: int) -> bool:
-        parts = self.tree.parts()
-        if bits < thresholds.SPECIAL_BITS and not any(part.is_stubborn for part in parts):
+        if bits < thresholds.SPECIAL_BITS and not any(
+            part.is_stubborn for part in self.tree.parts()
+        ):
             return False
-        is_worth = bits > thresholds.ELEMENTARY_BITS or any(map(is_special, parts))
-        return is_worth and self.equation is not None
+        if not (bits > thresholds.ELEMENTARY_BITS or self.is_special) or self.equation is None:
+            return False
+        return self.equation[0].degree <= thresholds.GREATEST_DEGREE
 
     def value(self, bits: int) -> Ball:
         while len(self.points) < thresholds.CUTS:
@@ -91,9 +94,11 @@ class _Range:
         self.length = self.finite[1] - self.finite[0] if len(self.finite) == 2 else field(2)
         if self.length.accuracy() < self.bits:
             raise TooWide
-        self.f, self.samples = Continuation(self.tree, field, self.bits), self._samples()
-        rough = Continuation(self.tree, balls_of(128), thresholds.WIDE_BITS)
-        sizes = [bits_in((rough(rough.field(x)) * d).below_abs()) for x, d in self.samples]
+        self.rough, self.samples = (
+            Continuation(self.tree, field, thresholds.WIDE_BITS),
+            self._samples(),
+        )
+        sizes = [bits_in((self.rough(x) * d).below_abs()) for x, d in self.samples]
         size = max((s for s in sizes if abs(s) < thresholds.LARGEST_BITS), default=0)
         self.goal = field.one().real() << ceil(size) - self.bits
 
@@ -116,7 +121,7 @@ class _Range:
         if end.point is None:
             return False
         radius = self.goal**0 >> self._first_level(end) + 8
-        return is_finite(self.f(constant_ball(end.point, self.field).add_error(radius), True))
+        return is_finite(self.rough(constant_ball(end.point, self.field).add_error(radius), True))
 
     def value(self) -> Ball:
         is_continued = self.integrand.suits_continuation(self.bits)
@@ -140,8 +145,9 @@ class _Range:
         return radius_of(ball) >> 3 * PIECE_BITS < self.goal + (ball.below_abs() >> self.bits)
 
     def _by_quadrature(self, cuts: list[Formula], more_bits: int) -> Ball:
+        share = thresholds.SPECIAL_SHARE if self.integrand.is_special else 1
         for doublings in range(DOUBLINGS + 1):
-            field = balls_of(self.bits + SPARE_BITS + more_bits << doublings)
+            field = balls_of((share * self.bits + SPARE_BITS + more_bits) * 2**doublings)
             f = Continuation(self.tree, field, self.bits << doublings)
             lower, upper = (constant_ball(cut, field) for cut in cuts)
             ball = quadrature(f, lower, upper, self.bits, self.goal, [*map(complex, self.finite)])
@@ -171,7 +177,9 @@ class _Range:
             if not (found := carried(equation, constants, first, (start, stop), bits)):
                 break
             # What is analytic is its own continuation. This is a guard.
-            if not found[1].overlaps(found[1].parent()(self.f(constant_ball(stop, self.field)))):
+            if not found[1].overlaps(
+                found[1].parent()(self.rough(constant_ball(stop, self.field)))
+            ):
                 return None
             if self._is_narrow(found[0]):
                 return sign * found[0]

@@ -10,13 +10,15 @@ EVALUATIONS, EVALUATIONS_PER_SQUARE = 100_000, 1
 # number within a few bits of it may be a removable singularity. A range is cut at most so often.
 TROUBLE_BITS, GUESSING_BITS, CUTS = 14, 7, 40
 # The bits of the values at the centre of a wide ball.
-WIDE_BITS = 24
+WIDE_BITS = 16
 # Arb's own enclosures of a special function are good up to this modulus of a wide argument.
 SMALL_ARGUMENT = 1
 # From these bits on, continuation is quicker than quadrature: with special functions, and without.
 SPECIAL_BITS, ELEMENTARY_BITS = 250, 1500
-# It is not tried on a formula with more independent parts than this.
-GREATEST_RANK = 24
+# It is not tried on a formula with more independent parts than this, and not used past this degree.
+GREATEST_RANK, GREATEST_DEGREE = 24, 40
+# Quadrature gives special functions this multiple of the bits, as so many may cancel in their series.
+SPECIAL_SHARE = 5 / 2
 # Arb sums a hypergeometric series up to this modulus, where it knows no transformation.
 SUMMED_MODULUS = 3 / 4
 # A divergent series gets at most this many terms for each unit of its argument.
