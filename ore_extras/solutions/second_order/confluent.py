@@ -24,6 +24,7 @@ from .fibres import Difference, differences_under, fibre_of, fibres_among, polyn
 from .normal_form import NormalForm, Place, is_whole, root_in_field
 from .spelling import (
     Model,
+    Powers,
     Solution,
     Spellings,
     any_root,
@@ -59,7 +60,7 @@ def _power(series: Nested, exponent: Rational, precision: int) -> Nested:
     terms = [series[0]]
     for n in range(1, precision):
         weighted = (series[k] * terms[n - k] * (exponent * k - n + k) for k in range(1, n + 1))
-        terms.append(sum(weighted) / n)
+        terms.append(sum(weighted, series[0] * 0) / n)
     return series.parent()(terms)
 
 
@@ -217,7 +218,7 @@ def _kummer(
     def solution(sign: int, exponent: Formula, is_second: bool = False) -> list[Solution]:
         a, b = short((1 + exponent) / 2 + sign * shift), short(1 + exponent)
         z = sign * speed * variable
-        powers = [*common, (written(form, g), b / 2), (exp(z), -HALF)]
+        powers: Powers = [*common, (written(form, g), b / 2), (exp(z), -HALF)]
         M = sage.hypergeometric_M(a, b, z)
         if is_second:
             return [Solution(powers, sage.hypergeometric_U(a, b, z), sibling=M)]

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from heapq import merge
 from itertools import chain, combinations, groupby, islice, product
 from operator import itemgetter
+from typing import cast
 
 from sage.all import SR
 
@@ -40,7 +41,9 @@ def gauss_models(form: NormalForm) -> Iterator[list[Model]]:
             maps = {_key(found): found for pair in group for found in _completed(form, *pair)}
             ordered = list(maps.values())
             if len(ordered) > 1:
-                ordered.sort(key=lambda found: triangle_of(form, *found[:2], ()).least_cost())
+                ordered.sort(
+                    key=lambda found: triangle_of(form, found[0], found[1], ()).least_cost()
+                )
             yield [model for found in ordered for model in _models(form, *found)]
     if sorted(place.degree for place in form.places) == [1, 2] and places == form.places:
         yield [_riemann_model(form)]
@@ -156,7 +159,7 @@ def _riemann_model(form: NormalForm) -> Model:
         p = place.polynomial
         if place.is_infinity:
             points.append((SR.zero(), SR.one()))
-            differences.append(square_root(place.square, ground))
+            differences.append(square_root(cast(Constant, place.square), ground))
             continue
         # The simple poles of the slope go with the powers, so that these cancel.
         residue = form.ring.zero()

@@ -15,7 +15,7 @@ from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
 from ...expressions.nodes import name_of
 from ...fields.polynomials import factor, factor_flat, primitive_flat
-from ...protocols import Constant, FlatFraction, Formula, FormulaLike, Rational
+from ...protocols import Constant, Flat, FlatFraction, Formula, FormulaLike, Rational
 from ...writing.leaves import factored
 from ..combinations import linear_form
 from ..primitives import primitive
@@ -45,7 +45,7 @@ def _invariants(form: NormalForm, n: int) -> list[FlatFraction]:
     ring, bottom = form.x.parent(), form.invariant.denominator()
     scale = prod((p ** ((e + 1) // 2) for p, e in factor_flat(bottom)), ring.one())
     top, slope = form.invariant.numerator() * (scale**2 // bottom), scale.derivative(form.x)
-    before, last = [], [ring.one()]
+    before, last = list[Flat](), [ring.one()]
     for i in range(n + 1):
         rows = zip(Derivation.on(ring).times(last), [*last, 0], [*before, 0, 0])
         weight = top * (i * (n - i + 1))
@@ -211,6 +211,6 @@ def klein_solutions(form: NormalForm) -> Spellings:
                 z, indices = (jacobian + part) / (jacobian - part), (3, 2, 3)
             if form.constant(z) is not None:
                 return []
-            sides = map(form.nested, (z.numerator(), z.denominator()))
-            return triangle_of(form, *sides, [SR.one() / k for k in indices]).solutions()
+            top, bottom = map(form.nested, (z.numerator(), z.denominator()))
+            return triangle_of(form, top, bottom, [SR.one() / k for k in indices]).solutions()
     return []

@@ -36,7 +36,7 @@ def root_in_field(constant: Constant, index: int = 2) -> Constant | None:
         return field(rational.nth_root(index))
     if field is QQ:
         return None
-    factors = factor_over(field["root"]({index: 1, 0: -constant}))
+    factors = factor_over(PolynomialRing(field, "root")({index: 1, 0: -constant}))
     return next((-p[0] for p, _ in factors if p.degree() == 1), None)
 
 

@@ -76,8 +76,8 @@ def looks_negative(formula: Formula) -> bool:
     """It chooses between formulas that are both right."""
     if formula.is_positive() or (-formula).is_positive():
         return not formula.is_positive()
-    if not formula.variables():
-        return complex(formula).real < 0
+    if not formula.variables() and (ball := enclosure(formula, PRECISIONS[0])) is not None:
+        return bool(ball.real() < 0)
     return str(formula).startswith("-")
 
 
@@ -103,7 +103,8 @@ def written_out(F: Formula, upper: list[Formula], lower: list[Formula], z: Formu
         return F
     terms = [SR.one()]
     for k in range(min(ends)):
-        terms.append(terms[-1] * z * prod(a + k for a in upper) / prod(b + k for b in (1, *lower)))
+        ratio = prod(a + k for a in upper) / prod(b + k for b in lower)
+        terms.append(terms[-1] * z * ratio / (k + 1))
     return factored(SR.zero().add(*terms))
 
 
