@@ -102,10 +102,9 @@ def read_beside(
     equation: Equation, constants: Constants, formula: Formula
 ) -> tuple[Reading, list[Factored | None]]:
     """The formula, and the coefficients of the equation in its ring."""
-    values = constants.generators(equation.ring.base_ring())
+    values = [*map(constants.write, equation.coefficients)]
     reading = read_function(formula, [Derivation.named(equation.generator.name)], constants=values)
-    coefficients = map(constants.write, equation.coefficients)
-    return reading, [reading.context.rational(c).rational() for c in coefficients]
+    return reading, [reading.context.rational(c).rational() for c in values]
 
 
 def _is_annihilated(equation: Equation, constants: Constants, formula: Formula) -> bool:

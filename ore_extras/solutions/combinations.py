@@ -53,17 +53,23 @@ def plain_multiple(formula: Formula, name: str) -> Formula:
 
 def without_multiples(formula: Formula, basis: Sequence[Formula], name: str) -> Formula:
     """Less those multiples of the basis that leave it fewer terms."""
-
-    def opened(y: Formula) -> LinearForm:
-        return linear_form(expanded(with_leaves(y, lambda leaf: _without_offset(leaf, name))), name)
-
     if not basis:
         return formula
-    form = given = opened(formula)
-    for other in map(opened, reversed(basis)):
+    form = given = _opened(formula, name)
+    for other in (_opened(y, name) for y in reversed(basis)):
         pivots = [key for key in other if key in form and zero_test(other[key][0]) is False]
         form = min([form, *(_cancelled(form, other, key) for key in pivots[:MOST_SCALES])], key=len)
     return formula if form is given else SR.zero().add(*(c * f for c, f in form.values()))
+
+
+def single_terms(basis: Sequence[Formula], name: str) -> list[Formula] | None:
+    """The functions that independent formulas combine, if they are as many and so span the same."""
+    terms = {key: f for y in basis for key, (_, f) in _opened(y, name).items()}
+    return sorted(terms.values(), key=str) if len(terms) == len(basis) else None
+
+
+def _opened(formula: Formula, name: str) -> LinearForm:
+    return linear_form(expanded(with_leaves(formula, lambda f: _without_offset(f, name))), name)
 
 
 def _cancelled(form: LinearForm, other: LinearForm, pivot: Hashable) -> LinearForm:

@@ -29,7 +29,7 @@ from ..writing import tidy
 from ..writing.constants import Writer
 from ..writing.leaves import shortest
 from ..writing.waves import has_imaginary
-from .combinations import plain_multiple, without_multiples
+from .combinations import plain_multiple, single_terms, without_multiples
 
 
 def recurrence_basis(equation: Equation, constants: Constants) -> list[Formula]:
@@ -100,15 +100,18 @@ def _interlaced_factor(equation: Equation) -> Equation:
 
 def _family_formulas(family: Family, constants: Constants) -> list[Formula]:
     """Complex conjugates, and roots that have no short formulas, are written together."""
+    terms, name = [], family.polynomials[0].variable_name()
     if family.extension.degree <= 2:
         writers = Writer.conjugates(family.extension, constants)
         terms = [hypergeometric_formula(family, p, w) for w in writers for p in family.polynomials]
         if family.extension.degree == 1 or not any(map(has_imaginary, terms)):
             return terms
     basis, equation = list[Formula](), family_equation(family)
-    for y in reversed(_new_solutions(equation, _identity(equation), constants)):
-        basis.append(_plain(y, basis, equation.generator.name))
-    return basis[::-1]
+    for y in _new_solutions(equation, _identity(equation), constants):
+        basis.append(_plain(y, basis, name))
+    if terms and (len(basis) < len(terms) or any(map(has_imaginary, basis))):
+        return terms
+    return single_terms(basis, name) or basis
 
 
 def _new_solutions(equation: Equation, known: Equation, constants: Constants) -> list[Formula]:

@@ -93,7 +93,7 @@ def coordinates(extension: Extension, polynomial: Nested) -> list[Nested]:
 
 
 def over_constants(extension: Extension, top: Nested, bottom: Nested) -> tuple[Nested, Nested]:
-    """The same fraction, with a denominator over the base."""
+    """An equal fraction, with a denominator over the base."""
     first, *others = coordinates(extension, bottom)
     if not any(others):
         return top, first
