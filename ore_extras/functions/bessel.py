@@ -217,7 +217,7 @@ def _second_kind_form(n: Formula, z: Formula, *offsets: Formula) -> BarnesForm:
 
 def _airy_forms(sign: int, z: Formula) -> list[BarnesForm]:
     """Of ``Ai`` for the sign 1, and of its derivative for -1; on the right and on the left."""
-    offsets, c = [0, HALF - sign * _THIRD / 2], _THIRD + sign * _THIRD / 2
+    offsets, c = [0, HALF - sign * _THIRD / 2], sign * _THIRD / 2
     right = barnes_form(z, (offsets, []), scale=_THIRD**2, degree=3).times(sign / (2 * pi))
     left = barnes_form(-z, (offsets, [c]), ([], [1 - c]), _THIRD**2, 3)
     return [form.times(SR(3) ** (-sign * _THIRD / 2)) for form in (right, left)]
