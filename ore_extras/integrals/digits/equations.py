@@ -149,7 +149,7 @@ class FunctionEquation:
         return weight, weight.max(rate).above_abs()
 
     def change(self, values: list[Ball], radius: Ball, rates: tuple[Ball, Ball]) -> Ball:
-        """The most by which the function moves on the disc, as ``|y'|`` is below ``r`` times that norm."""
+        """The most by which the function moves on the disc: ``|y'|`` is at most ``r`` times that."""
         weight, rate = rates
         size = 0 * weight
         for k, value in enumerate(values):

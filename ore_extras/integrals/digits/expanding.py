@@ -91,8 +91,8 @@ class EndExpander:
                 return z.settled().put_into(zeta_values(int(ZZ(node.indices[0])), self.field))
         record, behaviour = record_of(node.formula), behaviour_of(node.formula)
         rule = EVERYWHERE.get(node.kind) or (behaviour and behaviour.with_logarithms)
-        if rule := rule or (record and record.wave and record.spelling):
-            return self._by_rule(node, rule)
+        if rule or (record and record.wave):
+            return self._by_rule(node, rule or (record and record.spelling))
         return self._special(node, z.settled())
 
     def _special(self, node: Subformula, z: EndExpansion) -> EndExpansion:

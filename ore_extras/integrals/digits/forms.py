@@ -102,7 +102,7 @@ def _gauss_at_one(a: Formula, b: Formula, c: Formula, y: Formula, logarithm: For
 def _series_at_one(upper: Formula, lower: Formula, z: Formula) -> Formula | None:
     tops, bottoms = upper.operands(), lower.operands()
     if (len(tops), len(bottoms)) == (2, 1):
-        return _gauss_at_one(*tops, *bottoms, 1 - z, log(1 - z))
+        return _gauss_at_one(tops[0], tops[1], bottoms[0], 1 - z, log(1 - z))
     return (1 - z) ** -tops[0] if (len(tops), len(bottoms)) == (1, 0) else None
 
 

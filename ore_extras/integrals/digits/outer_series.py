@@ -59,9 +59,9 @@ def hypergeometric_series(
                 term *= a + k
             for b in bottoms:
                 term /= b + k
-            weight += sum(sign / (c + k) for c, sign in signed) if is_slope else 0
+            weight += sum(sign * ~(c + k) for c, sign in signed) if is_slope else 0
         if len(tops) > len(bottoms):
-            return found, term.above_abs() * _olver_factor(*tops, count, reach)
+            return found, term.above_abs() * _olver_factor(tops[0], tops[1], count, reach)
         ratio = reach / prod(count + b.real() for b in bottoms[len(tops) :])
         for a, b in zip(tops, bottoms):
             ratio *= ((count + a.above_abs()) / (count + b.real())).max(1)

@@ -37,8 +37,8 @@ def _is_real(z: Ball) -> bool:
     return z.imag().is_zero()
 
 
-class Continuation:
-    """The balls of a formula, as Arb's quadrature asks for them. Those at points should have ``bits``."""
+class IntegrandBalls:
+    """The balls of a formula, as Arb's quadrature asks for them; at points, with ``bits``."""
 
     def __init__(self, tree: Subformula, field: BallField, bits: int) -> None:
         self.tree, self.field, self.bits = tree, field, bits
@@ -96,6 +96,7 @@ class Continuation:
             return branch
         if cut and (behaviour := behaviour_of(node.formula)) and behaviour.with_logarithms:
             other = node.rewritten(behaviour.with_logarithms)
+            assert other
             return lambda z, *rest: self._value(other, *rest) if cut.may_meet(z) else native(z)
         if is_special(node) and (equation := equation_for(node)):
             return partial(self._special_value, node, equation)
@@ -136,7 +137,7 @@ class Continuation:
 
 
 def quadrature(
-    f: Continuation, lower: Ball, upper: Ball, bits: int, goal: Ball, ends: list[complex]
+    f: IntegrandBalls, lower: Ball, upper: Ball, bits: int, goal: Ball, ends: list[complex]
 ) -> Ball:
     """
     With about these ``bits``, or else the error ``goal``; or a ball that is too wide.

@@ -14,7 +14,7 @@ from ...protocols import Ball, BallField, Formula
 from ..integral import Integral
 from . import thresholds
 from .expansions import no_bound
-from .quadrature import BreakPoint, Continuation, is_special, quadrature
+from .quadrature import BreakPoint, IntegrandBalls, is_special, quadrature
 from .tails import EndIntegral, RangeEnd
 from .thresholds import DOUBLINGS, PIECE_BITS, SPARE_BITS
 from .transport import carried, differential_equation
@@ -34,10 +34,11 @@ def integral_value(integral: Integral, digits: int) -> Ball:
     A ball that holds an integral without parameters, and has these digits or is tiny around zero.
 
     Inside, the bound on the error is that of Gauss-Legendre quadrature for a function that is analytic
-    on an ellipse, or at a high precision that of the continuation of the antiderivative. At a singular or infinite end, the integrand is expanded in powers, logarithms and
-    exponentials. The remainders there are bounded by geometric series, by Cauchy's inequality with
-    Gronwall's lemma, and by Olver's theorem on Kummer's function. That the integral converges is used,
-    to drop terms that cancel.
+    on an ellipse [Joh2018]_, or at a high precision that of the continuation of the antiderivative.
+    At a singular or infinite end, the integrand is expanded in powers, logarithms and exponentials.
+    The remainders there are bounded by geometric series, by Cauchy's inequality with Gronwall's lemma,
+    and by Olver's theorem on Kummer's function [Olv1965]_. That the integral converges is used, to
+    drop terms that cancel.
     """
     integrand = _Integrand(integral)
     return refined(lambda bits: [integrand.value(bits)], digits)[0]
@@ -95,7 +96,7 @@ class _Range:
         if self.length.accuracy() < self.bits:
             raise TooWide
         self.rough, self.samples = (
-            Continuation(self.tree, field, thresholds.WIDE_BITS),
+            IntegrandBalls(self.tree, field, thresholds.WIDE_BITS),
             self._samples(),
         )
         sizes = [bits_in((self.rough(x) * d).below_abs()) for x, d in self.samples]
@@ -148,7 +149,7 @@ class _Range:
         share = thresholds.SPECIAL_SHARE if self.integrand.is_special else 1
         for doublings in range(DOUBLINGS + 1):
             field = balls_of((share * self.bits + SPARE_BITS + more_bits) * 2**doublings)
-            f = Continuation(self.tree, field, self.bits << doublings)
+            f = IntegrandBalls(self.tree, field, self.bits << doublings)
             lower, upper = (constant_ball(cut, field) for cut in cuts)
             ball = quadrature(f, lower, upper, self.bits, self.goal, [*map(complex, self.finite)])
             if not is_finite(ball):

@@ -1,4 +1,4 @@
-"""The factors ``exp(q) s^a L^d`` of an expansion, for ``L = -log(s)`` and a polynomial ``q`` in ``1/s``."""
+"""The factors ``exp(q) s^a L^d`` of expansions, for ``L = -log(s)`` and a polynomial ``q(1/s)``."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

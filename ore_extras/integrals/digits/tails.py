@@ -113,8 +113,8 @@ class _Antiderivative:
                 for i, coefficient in others:
                     left[j - i - 1] += c * coefficient.ball * i
         if left:
-            size = sum(c.above_abs() * models.reach ** (k - order) for k, c in left.items())
-            self.remainders.append((size, scale, order))
+            sizes = (c.above_abs() * models.reach ** (k - order) for k, c in left.items())
+            self.remainders.append((sum(sizes, models.no_error), scale, order))
         self._add(scale, found)
         d = scale.d.ball
         return {} if d.is_zero() else {j - 1: c * d for j, c in found.items()}

@@ -37,7 +37,7 @@ def carried(
     ends: tuple[object, object],
     bits: int,
 ) -> list[Ball] | None:
-    """From the ``first`` coefficients at one end, those at the other; unless a singular point is in the way."""
+    """The coefficients at the second end, from those at the ``first``; unless the way is blocked."""
     try:
         points = SingularPoints(NumericalEquation(equation, constants))
         route = Route(points, [*map(read_point, ends)], bits, False)
