@@ -56,7 +56,10 @@ def _increase(f: Formula, stretch: Stretch, has_polylogs: bool) -> Formula:
     x, premises = stretch.x, stretch.premises
     formula, parts = find_primitive(f, x, stretch.point, has_polylogs)
     own = [*map(key_of, arguments_with_poles(f))]
-    if any(z.variables() and not z.has(x) and key_of(z) not in own for z in arguments_with_poles(formula)):
+    if any(
+        z.variables() and not z.has(x) and key_of(z) not in own
+        for z in arguments_with_poles(formula)
+    ):
         raise UndecidedSign
     stretch.check_analytic(formula)
     value = stretch.limit(formula, 1) - stretch.limit(formula, 0)

@@ -266,5 +266,9 @@ class Stretch:
             for point in behaviour.singular_points() if name not in _CONTINUOUS else ():
                 self.premises.exclude_zero(values[-1] - point)
             held = formula.operator()(*values, hold=True)
-            return held if is_off_branch(value := finite(partial(held.operator(), *values)), held) else value
+            return (
+                held
+                if is_off_branch(value := finite(partial(held.operator(), *values)), held)
+                else value
+            )
         return finite(partial(formula.operator(), *values))
