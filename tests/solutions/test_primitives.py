@@ -34,7 +34,7 @@ THIRD, STEP = QQ((1, 3)), QQ(10) ** -20
 # The second lies beyond the cuts, where a name on another branch would fail.
 POINTS = [
     {"x": QQ((3, 11)), "a": QQ((7, 5)), "b": QQ((3, 7)), "c": QQ((5, 3))},
-    {"x": (I / 3 - QQ((17, 7))).pyobject(), "a": QQ((-7, 5)), "b": QQ((9, 2)), "c": QQ((1, 6))},
+    {"x": I / 3 - QQ((17, 7)), "a": QQ((-7, 5)), "b": QQ((9, 2)), "c": QQ((1, 6))},
 ]
 # Each with a part of its answer.
 NAMED = [

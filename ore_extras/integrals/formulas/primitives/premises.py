@@ -6,6 +6,7 @@ One that is not known is taken as it is at a sample point, and becomes a further
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from operator import ne
 from typing import TypeVar
 
 from sage.all import SR, I, log, pi
@@ -19,7 +20,7 @@ from ....series.signs import Signs, UndecidedSign
 from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.real_values import with_real_values
 from ....writing import tidy
-from ....writing.leaves import factored, power_parts, whole_power, with_leaves
+from ....writing.leaves import factored, power_parts, shortest, whole_power, with_leaves
 from ...integral import Answer, Integral
 
 _Result = TypeVar("_Result")
@@ -79,16 +80,24 @@ class Premises(Signs):
         if not value.variables():
             if zero_test(value) is not False:
                 raise UndecidedSign
-        elif self.known.decide(value != 0) is not True:  # type: ignore[arg-type]
-            value = factored(value)
-            if is_product(value) or (power := as_power(value)):
-                for factor in value.operands() if is_product(value) else power[:1]:  # type: ignore[index]
-                    self.exclude_zero(factor)
-            elif self.known.decide(value != 0) is not True:  # type: ignore[arg-type]
-                ball = enclosure(value, PRECISIONS[0], self.point)
-                if ball is None or ball.contains_zero():
-                    raise UndecidedSign
-                self._record(min(value, -value, key=lambda v: len(str(v))) != 0)  # type: ignore[arg-type]
+        elif is_product(value := factored(value)):
+            for factor in value.operands():
+                self.exclude_zero(factor)
+        elif power := as_power(value):
+            self.exclude_zero(power[0])
+        elif not self._is_nonzero(value):
+            ball = enclosure(value, PRECISIONS[0], self.point)
+            if ball is None or ball.contains_zero():
+                raise UndecidedSign
+            self._record(ne(shortest(value, -value), 0))
+
+    def _is_nonzero(self, value: Formula) -> bool:
+        """Without the tests of ``Parameters.decide`` for complex values, which are slow."""
+        stated = (r.lhs() - r.rhs() for r in self.known.known if r.operator() is ne)
+        if any((other + sign * value).is_trivial_zero() for other in stated for sign in (1, -1)):
+            return True
+        found = self.known.sign(value)
+        return bool(found and found.sign and found.is_strict)
 
     def is_zero(self, value: Formula) -> bool:
         if zero_test(value):
