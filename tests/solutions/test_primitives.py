@@ -90,7 +90,7 @@ def assert_is_primitive(formula, integrand):
     for point in POINTS:
         low, high = (enclosure(formula, 300, point | {"x": point["x"] + s}) for s in (-STEP, STEP))
         wanted = enclosure(integrand, 300, point)
-        assert abs((high - low) / (2 * STEP) - wanted) < 1e-25 * (1 + abs(wanted)), (formula, point)
+        assert abs((high - low) / (2 * STEP) - wanted) < STEP * (1 + abs(wanted)), (formula, point)
 
 
 @pytest.mark.parametrize(("integrand", "part"), NAMED, ids=lambda value: str(value))

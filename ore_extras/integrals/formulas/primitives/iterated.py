@@ -25,7 +25,7 @@ from ....solutions.primitives.letters import square_root
 from ....solutions.primitives.reader import Reader, is_rational, nodes_with
 from ....solutions.primitives.search import with_roots
 from ....solutions.primitives.substitutions import radicals_among
-from ....writing.leaves import expanded, factored, power_parts, whole_power
+from ....writing.leaves import expanded, factored, length, power_parts, whole_power
 from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
 from .antiderivative import by_antiderivative
@@ -44,6 +44,16 @@ def by_iterated_integrals(integral: Integral, evaluate: Evaluate) -> Answer | No
         return None
     if any(rational_in(power[1]) is None for power in map(power_parts, nodes) if power):
         return None
+    found = _by_charts(integral, nodes)
+    if integral.names() or (found and not has_imaginary(found[0])):
+        return found
+    # An antiderivative may have polylogarithms of a power of the variable, which hide complex points.
+    answers = filter(None, (found, by_antiderivative(integral, evaluate, has_polylogs=True)))
+    return min(answers, key=lambda answer: length(answer[0]), default=None)
+
+
+def _by_charts(integral: Integral, nodes: list[Formula]) -> Answer | None:
+    f, x = integral.integrand, integral.variable
     t = SR.symbol(unused_name("t", {str(x), *integral.names()}))
     with suppress(UndecidedSign):
         premises = Premises(integral)
@@ -51,7 +61,7 @@ def by_iterated_integrals(integral: Integral, evaluate: Evaluate) -> Answer | No
         for chart in _charts(integral.lower, integral.upper, _scales(nodes, x, premises), unit):
             with suppress(UndecidedSign):
                 return premises.least_demanding(partial(_answer, f, x, chart, unit))
-    return None if integral.names() else by_antiderivative(integral, evaluate, has_polylogs=True)
+    return None
 
 
 def _is_iterated(node: Formula) -> bool:
