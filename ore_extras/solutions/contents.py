@@ -25,7 +25,10 @@ def without_contents(formula: Formula, in_logarithms: bool = False) -> Formula:
         power = power_parts(node)
         is_root = power is not None and integer_in(power[1]) is None
         is_logarithm = in_logarithms and name_of(node) == "log" and len(node.operands()) == 1
-        if not (is_root and is_sum(node.operands()[0])) and not is_logarithm:
+        if not (is_root or is_logarithm) or not is_sum(node.operands()[0]):
+            return None
+        # Fractions have other spellings too, which only the reader of functions compares.
+        if is_logarithm and not node.operands()[0].numerator_denominator()[1].is_numeric():
             return None
         if not is_sum(base := without_contents(node.operands()[0], in_logarithms).expand()):
             return None
