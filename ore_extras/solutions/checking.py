@@ -43,8 +43,8 @@ def is_solution(
     return vanishes(residual, name)
 
 
-def vanishes(formula: Formula, name: str) -> bool:
-    """Whether a function of this variable is proved to be zero."""
+def vanishes(formula: Formula, name: str, is_plain: bool = False) -> bool:
+    """Whether a function of this variable is proved zero. If it ``is_plain``, it is not respelled."""
     if (plain := with_leaves(Masked(formula).formula, _summed)).is_trivial_zero():
         return True
     with suppress(OreExtrasError):
@@ -54,9 +54,8 @@ def vanishes(formula: Formula, name: str) -> bool:
     with suppress(OreExtrasError):
         if zero_test(plain):
             return True
-        other = without_contents(plain, in_logarithms=True)
-        return not other.is_trivially_equal(plain) and zero_test(other) is True
-    return False
+    other = without_contents(plain, in_logarithms=True)
+    return not is_plain and not other.is_trivially_equal(plain) and vanishes(other, name, True)
 
 
 def _summed(leaf: Formula) -> Formula:
