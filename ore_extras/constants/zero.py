@@ -5,11 +5,16 @@ Zero is proved by the relations that a ``Domain`` knows, and nonzero by balls or
 rational functions. Variables are generic.
 """
 
-from sage.all import SR, N
+from collections import defaultdict
+from operator import pow, sub
+
+from sage.all import QQ, SR, N
 
 from ..errors import LimitError, PoleError
 from ..expressions.nodes import as_power, is_product, name_of, number_in, rational_in, summands
-from ..protocols import Formula, FormulaLike
+from ..fields.polynomials import terms_of
+from ..modular.terms import from_terms
+from ..protocols import Flat, Formula, FormulaLike
 from .balls import enclosure, sample_points
 from .domain import Domain, as_formula
 from .thresholds import CANCELLED_DIGITS, FLOAT_PRECISION, PRECISIONS, ROOT_EXPANSIONS
@@ -75,8 +80,30 @@ def _by_relations(formula: Formula) -> bool | None:
             break
         if not _has_value(formula):
             return None
-        formula = domain.write(value.numerator())
+        formula = _with_low_powers(domain, value.numerator())
     return None
+
+
+def _with_low_powers(domain: Domain, polynomial: Flat) -> Formula:
+    """As a combination of the powers of its roots below their indices, such as 1 and ``sqrt(a + 1)``."""
+    ring, groups = polynomial.parent(), defaultdict(list)
+    atoms = (domain.atoms.get(name) for name in ring.variable_names())
+    indices = [
+        int(QQ(atom.operands()[1]).denominator()) if atom is not None and _is_radical(atom) else 1
+        for atom in atoms
+    ]
+    for exponents, c in terms_of(polynomial):
+        low = tuple(e % index for e, index in zip(exponents, indices))
+        groups[low].append((tuple(map(sub, exponents, low)), c))
+    parts = (
+        domain.write(ring.monomial(*low)) * domain.write(from_terms(ring, terms))
+        for low, terms in groups.items()
+    )
+    return SR.zero().add(*parts)
+
+
+def _is_radical(atom: Formula) -> bool:
+    return atom.operator() is pow and _is_root(atom)
 
 
 def _is_root(atom: Formula) -> bool:
