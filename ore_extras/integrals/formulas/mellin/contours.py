@@ -11,19 +11,29 @@ from contextlib import suppress
 from itertools import product
 from typing import TypeAlias
 
-from sage.all import QQ, SR, ZZ, bessel_K, exp, gamma, gcd, harmonic_number, prod, psi
+from sage.all import QQ, SR, ZZ, gamma, gcd, harmonic_number, prod, psi
 
 from ....expressions.nodes import integer_in, multiplicands, name_of, rational_in, summands
 from ....protocols import Formula, FormulaLike
-from ....writing.leaves import factored, leaves_of, length, whole_power, with_leaves
-from .demands import Demands, NoTransform, minuses, rational_part
-from .quotients import GammaQuotient, Orders, at_zero, multiplied, netted, residue_class
-from .series import INDEX, excess_of, series_value, sides, terminates, tricomi
+from ....writing.leaves import factored, leaves_of, length, with_leaves
+from .demands import Demands, NoTransform, rational_part
+from .known import known_function
+from .quotients import (
+    GammaQuotient,
+    GammaSide,
+    Orders,
+    S,
+    at_zero,
+    is_pole,
+    multiplied,
+    netted,
+    repeated,
+    residue_class,
+)
+from .series import INDEX, excess_of, series_value, sides, terminates
 from .thresholds import MOST_GAMMAS, MOST_SINGLE_RESIDUES
 
-S, _GAP = SR.symbol("mellin_s"), SR.symbol("mellin_gap")
-# The offsets and the counts of the gamma functions of one slope.
-_Side: TypeAlias = list[tuple[Formula, int]]
+_GAP = SR.symbol("mellin_gap")
 _Method: TypeAlias = Callable[[GammaQuotient, Orders, Demands], Formula]
 
 
@@ -56,7 +66,7 @@ def _merged(integrand: GammaQuotient) -> GammaQuotient:
     return integrand
 
 
-def _joined(group: _Side, n: int, slope: int) -> GammaQuotient | None:
+def _joined(group: GammaSide, n: int, slope: int) -> GammaQuotient | None:
     """With the slope ``n`` or ``-n``, by the multiplication formula."""
     first = group[0][0]
     counts, x, result = [0] * n, n * (first + slope * S), GammaQuotient.of()
@@ -72,23 +82,19 @@ def _joined(group: _Side, n: int, slope: int) -> GammaQuotient | None:
     return result.times([(x, counts[0])], multiplied(x, n, -counts[0]).powers)
 
 
-def _groups(side: _Side, n: int = 1) -> list[_Side]:
+def _groups(side: GammaSide, n: int = 1) -> list[GammaSide]:
     """Of the offsets that are equal modulo ``1/n``, each from the least on."""
-    groups: dict[Hashable, _Side] = defaultdict(list)
+    groups: dict[Hashable, GammaSide] = defaultdict(list)
     for offset, count in sorted(side, key=lambda pair: rational_part(pair[0])):
         groups[residue_class((n * offset).expand())].append((offset, count))
     return [*groups.values()]
 
 
-def _above(side: _Side, sign: int = 1) -> list[Formula]:
-    return [offset for offset, count in side for _ in range(sign * count)]
-
-
-def _total(side: _Side) -> int:
+def _total(side: GammaSide) -> int:
     return sum(count for _, count in side)
 
 
-def _rising(integrand: GammaQuotient, pole: Formula) -> _Side:
+def _rising(integrand: GammaQuotient, pole: Formula) -> GammaSide:
     """A step of ``k`` to the left multiplies it by these rising factorials and a power."""
     left = ((1 - offset - pole, -count) for offset, count in integrand.side(S, 1))
     right = ((offset - pole, count) for offset, count in integrand.side(S, -1))
@@ -112,12 +118,12 @@ def closed_quotient(integrand: GammaQuotient, demands: Demands) -> GammaQuotient
     if _total(left) != _total(right) or integer_in(_argument(integrand, demands)) != 1:
         return None
     turns = _turns(integrand, demands)
-    if len(turns) == len(_above(left)) == len(_above(right)) == _total(left) == 2:
-        sums = [(a + b, 1) for a, b in product(_above(left), _above(right))]
+    if len(turns) == len(repeated(left)) == len(repeated(right)) == _total(left) == 2:
+        sums = [(a + b, 1) for a, b in product(repeated(left), repeated(right))]
         constant = GammaQuotient.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
-        return constant.times([*sums, (sum(_above(left + right)), -1)])
+        return constant.times([*sums, (sum(repeated(left + right)), -1)])
     for turned in turns:
-        if len(poles := _above(turned.side(S, 1))) == 1:
+        if len(poles := repeated(turned.side(S, 1))) == 1:
             upper, lower = sides(_rising(turned, -poles[0]))
             if len(upper) == 2:
                 (a, b), (c,) = upper, lower
@@ -135,7 +141,7 @@ def _require_regular(arguments: Iterable[Formula], orders: Orders, demands: Dema
 
 
 def regular_value(quotient: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
-    _require_regular(_above([*quotient.gammas]), orders, demands)
+    _require_regular(repeated([*quotient.gammas]), orders, demands)
     return quotient.laurent(orders, demands)
 
 
@@ -147,10 +153,10 @@ def barnes_value(integrand: GammaQuotient, orders: Orders, demands: Demands) -> 
     """
     if closed := closed_quotient(integrand, demands):
         return regular_value(closed, orders, demands)
-    constants, left, right = (_above(integrand.side(S, slope)) for slope in (0, 1, -1))
+    constants, left, right = (repeated(integrand.side(S, slope)) for slope in (0, 1, -1))
     _require_regular([*constants, *(a + b for a, b in product(left, right))], orders, demands)
     head = SR.zero()
-    if not any(order for _, order in orders) and not any(_is_pole(x, orders) for x in constants):
+    if not any(order for _, order in orders) and not any(is_pole(x, orders) for x in constants):
         while (offset := _pinching(integrand, orders)) is not None:
             head += _residue(integrand, -offset, orders, demands)
             x = offset + S  # The pole moves to the right side.
@@ -159,14 +165,10 @@ def barnes_value(integrand: GammaQuotient, orders: Orders, demands: Demands) -> 
     return head + _best_value(_merged(integrand), orders, demands)
 
 
-def _is_pole(x: Formula, orders: Orders) -> bool:
-    return (n := integer_in(at_zero(x, orders))) is not None and n <= 0
-
-
 def _pinching(integrand: GammaQuotient, orders: Orders) -> Formula | None:
     """The offset of the first pole to the left that meets one to the right."""
-    pairs = product(_above(integrand.side(S, 1)), _above(integrand.side(S, -1)))
-    depths = [(int(at_zero(a + b, orders)), b) for b, a in pairs if _is_pole(a + b, orders)]
+    pairs = product(repeated(integrand.side(S, 1)), repeated(integrand.side(S, -1)))
+    depths = [(int(at_zero(a + b, orders)), b) for b, a in pairs if is_pole(a + b, orders)]
     if any(depth < -MOST_SINGLE_RESIDUES for depth, _ in depths):
         raise NoTransform
     return min(depths, key=lambda pair: pair[0])[1] if depths else None
@@ -210,28 +212,21 @@ def _methods(
     both = [q for q in both if _total(q.side(S, 1)) >= _total(q.side(S, -1))]
     both.sort(key=lambda q: sum(max(_total(group), 0) for group in _groups(q.side(S, 1))))
     if not orders:
-        yield from ((_known_function, q) for q in both if len(_above(both[0].side(S, 1))) > 1)
+        yield from ((known_function, q) for q in both if len(repeated(both[0].side(S, 1))) > 1)
     yield from ((_residue_sum, q) for q in both)
-
-
-def _require_below_one(z: Formula, demands: Demands) -> None:
-    if not demands.holds(z < 1):
-        degree = gcd([whole_power(f)[1] for f in multiplicands(z) if f.variables()])
-        is_power = degree and demands.sign(z) == 1
-        demands.require_positive(1 - (demands.power(z, 1 / SR(degree)) if is_power else z))
 
 
 def _residue_sum(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
     """Slater's theorem. A series starts where all gamma functions have their final orders."""
     left, right = integrand.side(S, 1), integrand.side(S, -1)
     z, total = _argument(integrand, demands), SR.zero()
-    chains = [(-_above(group)[0], _total(group)) for group in _groups(left) if _above(group)]
+    chains = [(-repeated(group)[0], _total(group)) for group in _groups(left) if repeated(group)]
     if _total(left) == _total(right):
         ends = (terminates(_rising(integrand, pole), demands) for pole, _ in chains)
         if integer_in(z) == 1:  # The integral is continuous there if its integrand is integrable.
             demands.require(at_zero(excess_of(_rising(integrand, SR.zero())), orders) > 0)
         elif not (_total(left) and all(ends)):
-            _require_below_one(z, demands)
+            demands.require_below_one(z)
     for pole, order in chains:
         starts = (integer_in(at_zero(c, orders)) for c, _ in _rising(integrand, pole))
         count = max([0, *(1 - int(n) for n in starts if n is not None)])
@@ -290,66 +285,3 @@ def _by_harmonic_numbers(leaf: Formula) -> Formula:
     known = {QQ.one(): whole, QQ((1, 2)): 2**m * double - whole}.get(rational_in(start))
     first = psi(order, start + INDEX) if known is None else psi(order, start) + scale * known
     return first + scale * (between if steps > 0 else -between)
-
-
-def _known_function(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
-    """With two series of poles to the left, which may coincide, and a polynomial factor."""
-    (left, roots), (right, others) = (_without_polynomial(integrand.side(S, e)) for e in (1, -1))
-    above, below, beyond = _above(left), _above(left, -1), _above(right)
-    if len(above) != 2 or _above(right, -1) or (below and beyond) or len(below + beyond) > 2:
-        raise NoTransform
-    first, second = sorted(above, key=lambda c: (len(c.variables()), len(str(c))))
-    # The coefficients of the polynomial in the rising factorials of first + S.
-    weights = [SR.one()]
-    for c, slope in (*((c, 1) for c in roots), *((c, -1) for c in others)):
-        kept = (w * (c - slope * (first + j)) for j, w in enumerate(weights))
-        weights = [a + slope * b for a, b in zip([*kept, SR.zero()], [SR.zero(), *weights])]
-    constant = GammaQuotient.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
-    z, total = integrand.rate(S, demands), SR.zero()
-    for j, weight in enumerate(weights):
-        if not weight.expand().is_trivial_zero():
-            scale, value = _of_two_poles(first + j, second, below, beyond, z, demands)
-            total += weight * (constant * scale).laurent([], demands) * value
-    return total
-
-
-def _without_polynomial(
-    side: _Side,
-) -> tuple[_Side, list[Formula]]:
-    """What is left of a side, and the offsets of linear factors."""
-    pairs = product(_above(side), _above(side, -1))
-    gaps = [(int(n), a, b) for a, b in pairs if 0 < (n := integer_in(a - b) or 0) <= MOST_GAMMAS]
-    if not gaps:
-        return side, []
-    n, a, b = min(gaps, key=lambda gap: gap[0])
-    rest, roots = _without_polynomial([*netted([*side, (a, -1), (b, 1)])])
-    return rest, [*roots, *(b + j for j in range(n))]
-
-
-def _of_two_poles(
-    b: Formula,
-    c: Formula,
-    below: list[Formula],
-    beyond: list[Formula],
-    z: Formula,
-    demands: Demands,
-) -> tuple[GammaQuotient, Formula]:
-    """With the offsets ``b``, ``c`` and ``below`` on the left, and those ``beyond`` on the right."""
-    if not below + beyond:
-        order = min((b - c).expand(), (c - b).expand(), key=minuses)
-        value = 2 * bessel_K(order, 2 * demands.power(z, QQ((1, 2))))
-        return GammaQuotient.of([], [(z, (b + c) / 2)]), value
-    scale = GammaQuotient.of(((a + d, 1) for a, d in product(beyond, (b, c))), [(z, b)])
-    upper = [(a + b).expand() for a in beyond] + [(d - c).expand() for d in below]
-    if len(upper) == 1:
-        return scale, tricomi(upper[0], 1 + b - c, z, demands) * (exp(-z) if below else 1)
-    lower = (sum(upper) + c - b).expand()
-    if below:
-        if demands.holds(z > 1):
-            return scale, SR.zero()
-        _require_below_one(z, demands)
-        scale = scale.times([], [(1 - z, lower - 1)])
-    if any(_is_pole(a, []) for a in (*upper, lower)):
-        raise NoTransform
-    rising = netted([*((a, 1) for a in upper), (lower, -1), (SR.one(), -1)])
-    return scale.times([(lower, -1)]), series_value(rising, factored(1 - z), demands)

@@ -2,7 +2,7 @@
 
 import operator
 
-from sage.all import QQ, SR, I, log, pi, sin
+from sage.all import QQ, SR, I, gcd, log, pi, sin
 
 from ....constants.keys import key_of
 from ....constants.thresholds import UNFACTORED_HEIGHT
@@ -19,7 +19,7 @@ from ....expressions.nodes import (
 )
 from ....functions.rules import HALF
 from ....protocols import Formula, FormulaLike, Rational
-from ....sums.infinite.parameters import Parameters
+from ....sums.infinite.parameters import Parameters, written
 from ....writing.leaves import expanded, factored, shortest, whole_power
 from ....writing.waves import has_imaginary
 from .thresholds import MOST_LISTED_POLES
@@ -85,12 +85,21 @@ class Demands:
         sign, rest = 1, SR.one()
         for base, count in map(whole_power, multiplicands(factored(value))):
             if own := self.sign(base) if count % 2 else int(self.parameters.is_real(base)):
-                self.require_nonzero(base)
+                if count % 2 and (is_sum(base) or base.is_symbol()):
+                    self.require(_compared(own * base, operator.gt))
+                else:
+                    self.require_nonzero(base)
                 sign *= own ** (count % 2)
             else:
                 rest *= base if count % 2 else base**2
         self.require(_compared(sign * rest, operator.gt))
         self._signs[key_of(value)] = 1
+
+    def require_below_one(self, z: Formula) -> None:
+        if not self.holds(z < 1):
+            degree = gcd([whole_power(f)[1] for f in multiplicands(z) if f.variables()])
+            is_power = degree and self.sign(z) == 1
+            self.require_positive(1 - (self.power(z, 1 / SR(degree)) if is_power else z))
 
     def require_regular(self, argument: Formula) -> None:
         """That gamma has no pole there."""
@@ -106,12 +115,15 @@ class Demands:
         number = rational_part(value)
         if self.is_integer(value - number) and not number.is_integer():
             return
-        if has_imaginary(value) and self.holds((-I * value).real_part(hold=True) != 0):
-            return
+        real = value
+        if has_imaginary(value):
+            real, height = (written(self.parameters.real_terms(value * unit)) for unit in (1, -I))
+            if self.holds(height != 0):
+                return
         near = range(-MOST_LISTED_POLES, MOST_LISTED_POLES + 1) if value.variables() else ()
-        low = next((n for n in reversed(near) if self.holds(value > n)), None)
+        low = next((n for n in reversed(near) if self.holds(real > n)), None)
         if last is None and low is not None:
-            last = next((n - 1 for n in near if n > low and self.holds(value < n)), None)
+            last = next((n - 1 for n in near if n > low and self.holds(real < n)), None)
         if low is None or last is None:
             self.require(enough)
         else:

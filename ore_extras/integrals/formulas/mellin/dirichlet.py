@@ -20,10 +20,10 @@ from ....sums.infinite.parameters import written
 from ....writing.waves import has_imaginary
 from .demands import Demands, NoTransform
 from .quotients import GammaQuotient
-from .terms import Atom, AtomKind, Products, X
+from .terms import LOG_X, Atom, AtomKind, Products, X
 from .thresholds import HIGHEST_EXPANDED_POWER
 
-_DECAY, _LOGARITHM = Atom(AtomKind.EXPONENTIAL), Atom(AtomKind.LOGARITHM)
+_DECAY = Atom(AtomKind.EXPONENTIAL)
 _KINDS = AtomKind.VARIABLE, AtomKind.LOGARITHM, AtomKind.EXPONENTIAL, AtomKind.GEOMETRIC
 
 
@@ -47,7 +47,7 @@ def dirichlet_value(terms: Products, small: Formula, demands: Demands) -> Formul
             raise NoTransform
         demands.require_positive(real + first * atom.degree)
         step = period * atom.degree
-        orders = [(small, int(term.exponent(_LOGARITHM)))]
+        orders = [(small, int(term.exponent(LOG_X)))]
         if s.variables():
             for pole in range(1, order + 1) if sign > 0 else ():
                 demands.require_nonzero(s - pole)

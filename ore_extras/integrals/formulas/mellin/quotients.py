@@ -16,7 +16,10 @@ from .thresholds import MOST_SINGLE_RESIDUES
 # Small variables, each with the order of the derivative that is wanted in it. Each is much smaller
 # than those after it.
 Orders: TypeAlias = Sequence[tuple[Formula, int]]
+# The offsets and the counts of the gamma functions of one slope.
+GammaSide: TypeAlias = list[tuple[Formula, int]]
 _Count = TypeVar("_Count", int, Formula)
+S = SR.symbol("mellin_s")
 
 
 def netted(pairs: Iterable[tuple[Formula, _Count]]) -> tuple[tuple[Formula, _Count], ...]:
@@ -35,6 +38,15 @@ def residue_class(formula: Formula) -> Hashable:
 
 def at_zero(formula: Formula, orders: Orders) -> Formula:
     return formula.subs({small: 0 for small, _ in orders})
+
+
+def repeated(side: GammaSide, sign: int = 1) -> list[Formula]:
+    """The offsets above, or for the sign -1 those below, each as often as it occurs."""
+    return [offset for offset, count in side for _ in range(sign * count)]
+
+
+def is_pole(x: Formula, orders: Orders) -> bool:
+    return (n := integer_in(at_zero(x, orders))) is not None and n <= 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +85,7 @@ class GammaQuotient:
         gammas = ((argument.subs(images), count) for argument, count in self.gammas)
         return self.of(gammas, ((base, exponent.subs(images)) for base, exponent in self.powers))
 
-    def side(self, s: Formula, slope: int) -> list[tuple[Formula, int]]:
+    def side(self, s: Formula, slope: int) -> GammaSide:
         """The offsets and counts of the ``gamma(offset + slope*s)``."""
         pairs = (((argument - slope * s).expand(), count) for argument, count in self.gammas)
         return [(offset, count) for offset, count in pairs if not offset.has(s)]

@@ -10,6 +10,7 @@ from sage.all import SR, infinity
 from ....constants.zero import zero_test
 from ....errors import OreExtrasError
 from ....expressions.nodes import multiplicands, summands
+from ....functions.rules import HALF
 from ....protocols import Formula, FormulaLike
 from ....series.estimates import is_finite
 from ....series.signs import is_polynomial
@@ -20,7 +21,7 @@ from ...integral import Answer, Evaluate, Integral
 from .demands import Demands
 from .series import at_point
 from .shaping import require_value, shaped
-from .terms import ONE, Product, ProductReader, Products, X, added, product_of
+from .terms import LOG_X, ONE, Product, ProductReader, Products, X, added, product_of
 from .thresholds import MOST_SPECIAL_VALUES
 from .transforms import products_value
 
@@ -82,7 +83,7 @@ def _value(integral: Integral, chart: _Chart, demands: Demands) -> Formula:
     images, slope, is_cut = chart
     if is_cut and integral.upper.is_infinity() + integral.lower.is_infinity():
         demands.require_positive(slope.coefficient)
-    readers = [ProductReader(integral.variable, image, demands) for image in images]
+    readers = [ProductReader(integral.variable, image, is_cut, demands) for image in images]
     terms = added(term for reader in readers for term in reader.read(integral.integrand))
     return products_value(product_of(terms, [slope]), is_cut, readers[0], demands)
 
@@ -93,7 +94,9 @@ def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> Products:
 
 def _charts(integral: Integral) -> Iterator[_Chart]:
     a, b = integral.lower, integral.upper
+    logarithm, f, x = [ONE.times(1, (LOG_X, 1))], integral.integrand, integral.variable
     if a.is_infinity() and b.is_infinity():
+        yield [logarithm], ONE.times(1, (X, -1)), False
         for centre in _centres(integral):
             yield [_line(centre, 1), _line(centre, -1)], ONE, False
     elif a.is_infinity() or b.is_infinity():
@@ -101,6 +104,8 @@ def _charts(integral: Integral) -> Iterator[_Chart]:
         yield [_line(end, sign)], ONE, False
         if not end.is_trivial_zero():
             yield [_line(0, end, -1)], ONE.times(sign * end, (X, -2)), True
+        elif f.subs({x: -x}).is_trivially_equal(f):
+            yield [logarithm], ONE.times(HALF, (X, -1)), False
     else:
         if (a + b).expand().is_trivial_zero():
             yield [_line(0, b), _line(0, a)], ONE.times(b), True
@@ -132,7 +137,10 @@ def _holds_without(
     """Whether the formula is also right at the value of a parameter that the relation excludes."""
     difference = relation.lhs() - relation.rhs()
     v = next((v for v in difference.variables() if difference.derivative(v).is_numeric()), None)
-    if relation.operator() is not operator.ne or v is None or str(v) in integral.integers:
+    if v is None or str(v) in integral.integers:
+        return False
+    # An inequality excludes one value, if it is known to hold weakly.
+    if relation.operator() is not operator.ne and not integral.parameters().sign(difference):
         return False
     value = (v - difference / difference.derivative(v)).expand()
     with suppress(*_FAILURES):

@@ -14,7 +14,6 @@ from ....expressions.nodes import (
     is_sum,
     multiplicands,
     name_of,
-    rational_in,
 )
 from ....functions.lookup import behaviour_of
 from ....functions.rules import HALF
@@ -23,11 +22,10 @@ from ....sums.infinite.formulas.choice import series_formula
 from ....sums.infinite.parameters import Parameters
 from ....sums.infinite.series import OneSidedSeries
 from ....writing.leaves import expanded, factored, shortest
-from .demands import Demands, NoTransform, minuses
+from .demands import Demands, NoTransform
 from .quotients import netted
-from .thresholds import FARTHEST_STEP
 
-INDEX, _ROOT, _ONE = SR.symbol("mellin_k"), SR.symbol("mellin_v"), SR.one()
+INDEX, ROOT, _ONE = SR.symbol("mellin_k"), SR.symbol("mellin_v"), SR.one()
 # Rising factorials of these, to these powers.
 Rising = Sequence[tuple[Formula, int]]
 
@@ -68,7 +66,7 @@ def series_value(rising: Rising, z: Formula, demands: Demands, weight: Formula =
     ):
         value = _summed(term * z**INDEX, demands.parameters.known)
     else:
-        value = _continued(term, z, is_entire, demands)
+        value = _continued(term, z, is_entire, terminates(rising, demands), demands)
     if value is not None and (is_weighted or str(value).count("hypergeometric") < 2):
         return value
     if is_weighted:
@@ -85,29 +83,31 @@ def _summed(term: Formula, known: Sequence[Formula]) -> Formula | None:
     return None
 
 
-def _continued(term: Formula, z: Formula, is_entire: bool, demands: Demands) -> Formula | None:
+def _continued(
+    term: Formula, z: Formula, is_entire: bool, is_finite: bool, demands: Demands
+) -> Formula | None:
     sign = demands.sign(z)
-    argument = sign * _ROOT**2 if sign else _ROOT
-    known = [] if is_entire else [_ROOT.abs(hold=True) < 1]
+    argument = sign * ROOT**2 if sign else ROOT
+    known = [] if is_entire else [ROOT.abs(hold=True) < 1]
     if (formula := _summed(term * argument**INDEX, known)) is None:
         return None
     if not is_entire and not demands.holds(z**2 < 1):
         # A polynomial is also continued past 1.
-        halves = [] if sign else [_ROOT < 0]
-        halves += [_ROOT > 0] if sign == -1 or not demands.holds(z < 1) else []
-        real = demands.parameters.given([_ROOT.imag_part(hold=True) == 0])
+        halves = [] if sign else [ROOT < 0]
+        halves += [ROOT > 0] if sign == -1 or (is_finite and not demands.holds(z < 1)) else []
+        real = demands.parameters.given([ROOT.imag_part(hold=True) == 0])
         if not all(_is_meromorphic(formula, real.given([half])) for half in halves):
             return None
     with suppress(NoTransform):
         root = demands.power(sign * z, HALF) if sign else z
-        return at_point(formula, _ROOT, root, demands)
+        return at_point(formula, ROOT, root, demands)
     return None
 
 
 def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
     """In the root, on the half-line that the parameters allow."""
     operands = formula.operands()
-    if not formula.has(_ROOT) or not operands:
+    if not formula.has(ROOT) or not operands:
         return True
     if not all(_is_meromorphic(operand, parameters) for operand in operands):
         return False
@@ -155,48 +155,3 @@ def at_point(node: Formula, v: Formula, value: Formula, demands: Demands) -> For
         signs = ((f, demands.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
         return SR.one().mul(*(sage.sgn(f) if own is None else own for f, own in signs))
     return -sage.Ei(-last) - I * pi if sign == -1 else head(*others, last)
-
-
-def tricomi(a: Formula, b: Formula, z: Formula, demands: Demands) -> Formula:
-    """``hypergeometric_U(a, b, z)`` for a positive ``z``, by the lightest function that gives it."""
-    w = _ROOT**2
-
-    def slope(formula: Formula, order: int = 1) -> Formula:
-        for _ in range(order):
-            formula = formula.derivative(_ROOT) / (2 * _ROOT)
-        return formula
-
-    value = None
-    for c, d, factor in ((a, b, 1), (a - b + 1, 2 - b, _ROOT ** (2 - 2 * b))):
-        c, d = c.expand(), d.expand()
-        if value is None and (n := integer_in(c)) is not None and abs(n) <= FARTHEST_STEP:
-            if n <= 0:
-                value = factor * (-1) ** n * sage.factorial(-n) * sage.gen_laguerre(-n, d - 1, w)
-            else:
-                first = sage.exp(w) * _ROOT ** (2 * (n - d)) * _upper_gamma(d - n, w)
-                value = factor * (-1) ** (n - 1) * slope(first, int(n) - 1) / sage.factorial(n - 1)
-    n = integer_in((b - 2 * a).expand())
-    if value is None and n is not None and abs(n) <= FARTHEST_STEP:
-        c = a + min(n, 0)
-        order = (c - HALF).expand()
-        value = sage.bessel_K(min(order, -order, key=minuses), w / 2)
-        value *= sage.exp(w / 2) * _ROOT ** (-2 * order) / SR(pi).sqrt()
-        for j in range(abs(n)):
-            value = value - slope(value) if n > 0 else -slope(value) / (c + j)
-    if value is None:
-        return sage.hypergeometric_U(a.expand(), b.expand(), z)
-    return at_point(value, _ROOT, demands.power(z, HALF), demands)
-
-
-def _upper_gamma(a: Formula, w: Formula) -> Formula:
-    """For the square ``w`` of the root, and by the error function or ``E1`` where they give it."""
-    number = rational_in(a := a.expand())
-    if number is None or number.denominator() > 2 or abs(number) > FARTHEST_STEP:
-        return gamma(a, w)
-    if number == 0:
-        return sage.exp_integral_e1(w)
-    if 2 * number == 1:
-        return SR(pi).sqrt() * sage.erfc(_ROOT)
-    if number < 0:
-        return (_upper_gamma(a + 1, w) - _ROOT ** (2 * a) * sage.exp(-w)) / a
-    return (a - 1) * _upper_gamma(a - 1, w) + _ROOT ** (2 * a - 2) * sage.exp(-w)

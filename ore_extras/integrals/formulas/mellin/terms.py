@@ -50,7 +50,7 @@ class Atom(NamedTuple):
         return self.kind, key_of([self.scale.expand(), self.degree.expand(), *gammas])
 
 
-X = Atom(AtomKind.VARIABLE)
+X, LOG_X = Atom(AtomKind.VARIABLE), Atom(AtomKind.LOGARITHM)
 
 
 class Product(NamedTuple):
@@ -111,11 +111,13 @@ class ProductReader:
     """
     Reads formulas in the ``variable``, which stands for the ``image``.
 
-    A binomial is taken to be positive. That is required when its transform is taken.
+    The range ends at 1 if it ``is_cut``. A binomial under a root or a logarithm is positive there,
+    since the integrand is analytic.
     """
 
-    def __init__(self, variable: Formula, image: Products, demands: Demands) -> None:
+    def __init__(self, variable: Formula, image: Products, is_cut: bool, demands: Demands) -> None:
         self._variable, self._image, self._demands = variable, image, demands
+        self._is_cut = is_cut
 
     def read(self, node: Formula) -> Products:
         if not node.has(self._variable):
@@ -147,7 +149,8 @@ class ProductReader:
             is_monomial = len(root) == 1 and root[0].powers and root[0].has_only(AtomKind.VARIABLE)
             if is_monomial:
                 c, r = root[0].coefficient, root[0].exponent(X)
-                if form.is_series or not record.spelling or self._demands.holds(c > 0):
+                sign = self._demands.sign(c)
+                if form.is_series or sign == 1 or not (sign or record.spelling):
                     return [self.function(form, c, r)]
         if (spelled := record.spelled(*operands)) is None:
             raise NoTransform
@@ -195,7 +198,7 @@ class ProductReader:
         terms = [Product(self._demands.logarithm(c) if self._demands.sign(c) == 1 else log(c))]
         for atom, e in positive.powers:
             if atom.kind is AtomKind.VARIABLE:
-                terms.append(ONE.times(e, (Atom(AtomKind.LOGARITHM), 1)))
+                terms.append(ONE.times(e, (LOG_X, 1)))
             elif atom.kind is AtomKind.BINOMIAL:
                 terms.append(ONE.times(e, (atom._replace(kind=AtomKind.BINOMIAL_LOGARITHM), 1)))
             elif atom.kind is AtomKind.EXPONENTIAL:
@@ -227,7 +230,7 @@ class ProductReader:
             return self._raised(self._positive(base, is_real), SR(count))
         terms = self.read(node)
         if len(terms) == 2:
-            terms = self._binomial(*terms) or terms
+            terms = self._binomial(*terms, is_real) or terms
         if len(terms) == 1 and terms[0].has_only(*_POSITIVE):
             exponents = (e for _, e in terms[0].powers)
             if not is_real or all(map(self._demands.parameters.is_real, exponents)):
@@ -240,7 +243,7 @@ class ProductReader:
             raise NoTransform
         return self._positive(split, is_real)
 
-    def _binomial(self, first: Product, second: Product) -> Products | None:
+    def _binomial(self, first: Product, second: Product, is_real: bool) -> Products | None:
         ratio = second.times(1 / first.coefficient, *((atom, -e) for atom, e in first.powers))
         if len(ratio.powers) != 1:
             return None
@@ -255,6 +258,8 @@ class ProductReader:
             first, r, ratio = second, -r, Product(1 / ratio.coefficient)
         self._demands.require_positive(r)
         self._demands.require_nonzero(first.coefficient)
+        if is_real and kind is AtomKind.BINOMIAL and not self._is_cut:
+            self._demands.require_positive(ratio.coefficient)
         return [first.times(1, (Atom(kind, factored(ratio.coefficient), r), 1))]
 
     def with_functions(self, term: Product) -> Products:

@@ -18,15 +18,25 @@ from ....expressions.nodes import integer_in
 from ....functions.barnes import BarnesForm, series_form
 from ....protocols import Formula
 from ....writing.leaves import factored
-from .contours import S, barnes_value, closed_quotient, regular_value, with_unit_slopes
+from .contours import barnes_value, closed_quotient, regular_value, with_unit_slopes
 from .demands import Demands, NoTransform
 from .dirichlet import dirichlet_value
-from .quotients import GammaQuotient
-from .terms import ONE, Atom, AtomKind, Product, ProductReader, Products, X, added, product_of
+from .quotients import GammaQuotient, S
+from .terms import (
+    LOG_X,
+    ONE,
+    Atom,
+    AtomKind,
+    Product,
+    ProductReader,
+    Products,
+    X,
+    added,
+    product_of,
+)
 from .thresholds import HIGHEST_EXPANDED_POWER, HIGHEST_LOGARITHM, MOST_TERMS
 
 _SMALL, _EXPONENT = SR.symbol("mellin_e"), SR.symbol("mellin_a")
-_LOGARITHM = Atom(AtomKind.LOGARITHM)
 
 
 class _Factor(NamedTuple):
@@ -159,7 +169,7 @@ class _Plan:
             e, r = cut or (SR.zero(), (*degrees, SR.one())[0])
             form = BarnesForm(_EXPONENT, ((0, 1, 1), (e + 1, 1, -1), (e + 1, 0, 1)))
             self._factors.insert(0, _Factor.of(form, SR.one(), r, demands))
-        self._orders.append((_SMALL, int(term.exponent(_LOGARITHM))))
+        self._orders.append((_SMALL, int(term.exponent(LOG_X))))
         if sum(order for _, order in self._orders) > HIGHEST_LOGARITHM:
             raise NoTransform
         self._coefficient, self._point = term.coefficient, term.exponent(X) + 1 + _SMALL
