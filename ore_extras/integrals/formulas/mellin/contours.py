@@ -17,7 +17,7 @@ from ....expressions.nodes import integer_in, multiplicands, name_of, rational_i
 from ....protocols import Formula, FormulaLike
 from ....writing.leaves import factored, leaves_of, length, with_leaves
 from .demands import Demands, NoTransform, rational_part
-from .known import known_function
+from .known import known_function, without_polynomial
 from .quotients import (
     GammaQuotient,
     GammaSide,
@@ -210,9 +210,9 @@ def _methods(
         yield _residue_sum, integrand
         return
     both = [q for q in both if _total(q.side(S, 1)) >= _total(q.side(S, -1))]
-    both.sort(key=lambda q: sum(max(_total(group), 0) for group in _groups(q.side(S, 1))))
-    if not orders:
-        yield from ((known_function, q) for q in both if len(repeated(both[0].side(S, 1))) > 1)
+    both.sort(key=lambda q: len(repeated(without_polynomial(q.side(S, 1))[0])))
+    if not orders and len(repeated(both[0].side(S, 1))) > 1:
+        yield from ((known_function, q) for q in both)
     yield from ((_residue_sum, q) for q in both)
 
 

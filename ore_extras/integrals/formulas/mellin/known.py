@@ -8,6 +8,7 @@ from sage.all import QQ, SR, ZZ, bessel_K, exp, gamma, pi
 from ....expressions.nodes import integer_in, rational_in
 from ....functions.rules import HALF
 from ....protocols import Formula
+from ....sums.infinite.formulas.circular import cosine
 from ....writing.leaves import factored
 from .demands import Demands, NoTransform, minuses
 from .quotients import GammaQuotient, GammaSide, Orders, S, is_pole, netted, repeated
@@ -17,7 +18,7 @@ from .thresholds import FARTHEST_STEP, MOST_GAMMAS
 
 def known_function(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
     """For a positive argument and no small variables. The integrand may have a polynomial factor."""
-    (left, rising), (right, falling) = (_without_polynomial(integrand.side(S, e)) for e in (1, -1))
+    (left, rising), (right, falling) = (without_polynomial(integrand.side(S, e)) for e in (1, -1))
     lines = [*((c, 1) for c in rising), *((c, -1) for c in falling)]
     above, below, beyond, under = (repeated(side, e) for side in (left, right) for e in (1, -1))
     constant = GammaQuotient.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
@@ -62,7 +63,7 @@ def _bessel_pair(
         value = 2 * SR(pi).sqrt() * sage.bessel_I(n, ROOT) * bessel_K(n, ROOT)
     else:
         difference = sage.struve_H(n, 2 * ROOT) - sage.bessel_Y(n, 2 * ROOT)
-        value = pi**2 / sage.cos(pi * n) * difference / ROOT ** (1 + n)
+        value = pi**2 / cosine((pi * n).expand()) * difference / ROOT ** (1 + n)
     value *= ROOT ** (2 * shift)
     steps = [(start + j, 1) for start, gap in zip(starts, gaps) for j in range(gap or 0)]
     for c, slope in lines + steps:
@@ -70,7 +71,7 @@ def _bessel_pair(
     return value
 
 
-def _without_polynomial(
+def without_polynomial(
     side: GammaSide,
 ) -> tuple[GammaSide, list[Formula]]:
     """What is left of a side, and the offsets of linear factors."""
@@ -79,7 +80,7 @@ def _without_polynomial(
     if not gaps:
         return side, []
     n, a, b = min(gaps, key=lambda gap: gap[0])
-    rest, roots = _without_polynomial([*netted([*side, (a, -1), (b, 1)])])
+    rest, roots = without_polynomial([*netted([*side, (a, -1), (b, 1)])])
     return rest, [*roots, *(b + j for j in range(n))]
 
 

@@ -4,23 +4,23 @@ import operator
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from sage.all import SR, infinity
 
 from ....constants.zero import zero_test
 from ....errors import OreExtrasError
-from ....expressions.nodes import multiplicands, summands
 from ....functions.rules import HALF
 from ....protocols import Formula, FormulaLike
 from ....series.estimates import is_finite
 from ....series.signs import is_polynomial
 from ....sums.infinite.parameters import written
-from ....writing.leaves import length
+from ....writing.leaves import is_small, length
 from ...convergence import convergent_pieces
 from ...integral import Answer, Evaluate, Integral
 from .demands import Demands
 from .series import at_point
-from .shaping import require_value, shaped
+from .shaping import parity_of, require_value, shaped
 from .terms import LOG_X, ONE, Product, ProductReader, Products, X, added, product_of
 from .thresholds import MOST_SPECIAL_VALUES
 from .transforms import products_value
@@ -94,18 +94,23 @@ def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> Products:
 
 def _charts(integral: Integral) -> Iterator[_Chart]:
     a, b = integral.lower, integral.upper
-    logarithm, f, x = [ONE.times(1, (LOG_X, 1))], integral.integrand, integral.variable
+    logarithm = [ONE.times(1, (LOG_X, 1))]
     if a.is_infinity() and b.is_infinity():
         yield [logarithm], ONE.times(1, (X, -1)), False
-        for centre in _centres(integral):
+        parameters = integral.parameters()
+        centres = (
+            written(parameters.real_terms(c))
+            for c in _centres(integral.integrand, integral.variable)
+        )
+        for centre in (*islice(filter(parameters.is_real, centres), 2), SR.zero()):
             yield [_line(centre, 1), _line(centre, -1)], ONE, False
     elif a.is_infinity() or b.is_infinity():
         end, sign = (b, -1) if a.is_infinity() else (a, 1)
+        if end.is_trivial_zero() and parity_of(integral.integrand, integral.variable) == 0:
+            yield [logarithm], ONE.times(HALF, (X, -1)), False
         yield [_line(end, sign)], ONE, False
         if not end.is_trivial_zero():
             yield [_line(0, end, -1)], ONE.times(sign * end, (X, -2)), True
-        elif f.subs({x: -x}).is_trivially_equal(f):
-            yield [logarithm], ONE.times(HALF, (X, -1)), False
     else:
         if (a + b).expand().is_trivial_zero():
             yield [_line(0, b), _line(0, a)], ONE.times(b), True
@@ -119,16 +124,13 @@ def _charts(integral: Integral) -> Iterator[_Chart]:
             )
 
 
-def _centres(integral: Integral) -> Iterator[Formula]:
-    """Those of the quadratics in its factors that are real, and then 0."""
-    x = integral.variable
-    for factor in multiplicands(summands(integral.integrand)[0]):
-        for p in (p.expand() for p in factor.operands()[:1] if is_polynomial(p, x)):
-            if p.degree(x) == 2 and not p.coefficient(x, 1).is_trivial_zero():
-                centre = -p.coefficient(x, 1) / (2 * p.coefficient(x, 2))
-                real = written(integral.parameters().real_terms(centre))
-                yield from [real] if integral.parameters().is_real(real) else []
-    yield SR.zero()
+def _centres(formula: Formula, x: Formula) -> Iterator[Formula]:
+    """Those of the quadratics in it that have a linear term."""
+    if not is_polynomial(formula, x):
+        yield from (centre for operand in formula.operands() for centre in _centres(operand, x))
+    elif formula.has(x) and is_small(formula) and (p := formula.expand()).degree(x) == 2:
+        if not p.coefficient(x, 1).is_trivial_zero():
+            yield -p.coefficient(x, 1) / (2 * p.coefficient(x, 2))
 
 
 def _holds_without(

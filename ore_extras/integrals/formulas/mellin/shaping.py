@@ -30,8 +30,10 @@ from .demands import Demands, NoTransform, minuses, rational_part
 from .quotients import residue_class
 from .thresholds import MOST_SINGLE_RESIDUES, MOST_UNNAMED_SERIES
 
-_ODD = "sin sinh tan tanh coth arctan arctanh arcsin arcsinh erf erfi sin_integral sinh_integral"
-_PARITIES = dict.fromkeys(_ODD.split(), 1) | {"cos": 0, "cosh": 0}
+_ODD = (
+    "sin sinh tan tanh coth csch arctan arctanh arcsin arcsinh erf erfi sin_integral sinh_integral"
+)
+_PARITIES = dict.fromkeys(_ODD.split(), 1) | dict.fromkeys(("cos", "cosh", "sech"), 0)
 # At 0 these are like a power, whose exponent is the first operand or more.
 _POWER_LIKE = "bessel_J", "bessel_I", "struve_H", "struve_L", "gamma", "gamma_inc_lower"
 # What is zero where a function is infinite.
@@ -125,7 +127,7 @@ def _with_reduced_psi(formula: Formula) -> Formula:
     if not any(name_of(leaf) == "psi" for leaf in leaves_of(formula)):
         return formula
     plain = expanded(with_leaves(formula, image))
-    return shortest(plain, formula) if formula.variables() else plain
+    return min(plain, formula, key=lambda f: str(f).count("psi"))
 
 
 def _reflected(term: Formula, demands: Demands) -> Formula:
@@ -170,11 +172,12 @@ def _without_moduli(formula: Formula, demands: Demands) -> Formula:
         if not demands.parameters.is_real(inner):
             continue
         plain = formula.subs({modulus: size})
-        parity = _parity(plain, size)
+        parity = parity_of(plain, size)
         if parity == 0:
             formula = plain.subs({size: inner})
             continue
-        terms = []
+        squares = (p for p in plain.find(size ** SR.wild()) if whole_power(p)[1] % 2 == 0)
+        plain, terms = plain.subs({p: inner ** whole_power(p)[1] for p in squares}), []
         for term in summands(plain):
             count = sum(
                 e
@@ -188,11 +191,12 @@ def _without_moduli(formula: Formula, demands: Demands) -> Formula:
     return formula
 
 
-def _parity(formula: Formula, v: Formula) -> int | None:
+def parity_of(formula: Formula, v: Formula) -> int | None:
+    """0 if it is plainly even in the variable, and 1 if it is plainly odd."""
     if not formula.has(v) or formula.is_symbol():
         return int(bool(formula.has(v)))
     operands, name = formula.operands(), name_of(formula)
-    parities = [_parity(operand, v) for operand in operands]
+    parities = [parity_of(operand, v) for operand in operands]
     if None in parities or not any(parities):
         return None if None in parities else 0
     if is_sum(formula) or is_product(formula):
