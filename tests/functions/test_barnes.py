@@ -30,7 +30,7 @@ def forms():
 
 
 def number(value):
-    return compiled(value)({})
+    return compiled(value)({"pi": mp.pi})
 
 
 def offsets(form, slope, sign):
@@ -41,7 +41,7 @@ def constant(form):
     return number(form.factor) * mp.gammaprod(offsets(form, 0, 1), offsets(form, 0, -1))
 
 
-@pytest.mark.parametrize(("f", "form"), forms())
+@pytest.mark.parametrize(("f", "form"), list(forms()))
 def test_value(f, form):
     upper = [[1 - c for c in offsets(form, -1, 1)], offsets(form, 1, -1)]
     lower = [offsets(form, 1, 1), [1 - c for c in offsets(form, -1, -1)]]
@@ -52,7 +52,7 @@ def test_value(f, form):
             assert abs(found - compiled(f)({"x": root})) < 1e-15
 
 
-@pytest.mark.parametrize(("f", "form"), forms())
+@pytest.mark.parametrize(("f", "form"), list(forms()))
 def test_recurrence(f, form):
     def transform(s):
         u = (s + number(form.power)) / form.degree

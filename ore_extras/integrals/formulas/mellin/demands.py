@@ -169,8 +169,9 @@ class Demands:
         powers = ((b, (e * exponent).expand()) for b, e in self._moduli(base))
         return SR.one().mul(*(b**e for b, e in powers))
 
-    def logarithm(self, positive: Formula) -> Formula:
-        return SR.zero().add(*(e * log(base) for base, e in self._moduli(positive)))
+    def logarithm(self, real: Formula) -> Formula:
+        """That of its modulus."""
+        return SR.zero().add(*(e * log(base) for base, e in self._moduli(real)))
 
 
 def rational_part(formula: Formula) -> Rational:

@@ -3,7 +3,7 @@
 from itertools import permutations, product
 
 from sage import all as sage
-from sage.all import QQ, SR, ZZ, bessel_K, exp, gamma, pi
+from sage.all import QQ, SR, bessel_K, exp, gamma, pi
 
 from ....expressions.nodes import integer_in, rational_in
 from ....functions.rules import HALF
@@ -52,10 +52,8 @@ def _bessel_pair(
         n = (under[0] - 1 + shift if under else shift - offsets[2] - HALF).expand()
         starts = [shift, shift + n] if under else [shift, shift - HALF]
         gaps = [integer_in((offset - start).expand()) for offset, start in zip(offsets, starts)]
-        if (
-            all(gap is not None and 0 <= gap <= FARTHEST_STEP for gap in gaps)
-            and rational_in(n + HALF) not in ZZ
-        ):
+        is_near = all(gap is not None and 0 <= gap <= FARTHEST_STEP for gap in gaps)
+        if is_near and integer_in(n + HALF) is None:
             break
     else:
         raise NoTransform

@@ -98,10 +98,8 @@ def _charts(integral: Integral) -> Iterator[_Chart]:
     if a.is_infinity() and b.is_infinity():
         yield [logarithm], ONE.times(1, (X, -1)), False
         parameters = integral.parameters()
-        centres = (
-            written(parameters.real_terms(c))
-            for c in _centres(integral.integrand, integral.variable)
-        )
+        found = _centres(integral.integrand, integral.variable)
+        centres = (written(parameters.real_terms(centre)) for centre in found)
         for centre in (*islice(filter(parameters.is_real, centres), 2), SR.zero()):
             yield [_line(centre, 1), _line(centre, -1)], ONE, False
     elif a.is_infinity() or b.is_infinity():
@@ -128,9 +126,9 @@ def _centres(formula: Formula, x: Formula) -> Iterator[Formula]:
     """Those of the quadratics in it that have a linear term."""
     if not is_polynomial(formula, x):
         yield from (centre for operand in formula.operands() for centre in _centres(operand, x))
-    elif formula.has(x) and is_small(formula) and (p := formula.expand()).degree(x) == 2:
-        if not p.coefficient(x, 1).is_trivial_zero():
-            yield -p.coefficient(x, 1) / (2 * p.coefficient(x, 2))
+    elif is_small(formula) and (p := formula.expand()).degree(x) == 2:
+        centre = -p.coefficient(x, 1) / (2 * p.coefficient(x, 2))
+        yield from [] if centre.is_trivial_zero() else [centre]
 
 
 def _holds_without(

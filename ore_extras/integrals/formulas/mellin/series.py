@@ -148,10 +148,14 @@ def at_point(node: Formula, v: Formula, value: Formula, demands: Demands) -> For
             raise NoTransform
         return demands.power(others[0], last) if sign else principal_power(others[0], last)
     last = shortest(last, expanded(last), factored(last)) if name else last
-    sign = demands.sign(last) if name in ("log", "exp_integral_e1") else None
-    if name == "log" and sign:
-        return demands.logarithm(last) + I * pi * (sign < 0)
     if name == "sgn":
-        signs = ((f, demands.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
-        return SR.one().mul(*(sage.sgn(f) if own is None else own for f, own in signs))
-    return -sage.Ei(-last) - I * pi if sign == -1 else head(*others, last)
+        factors = ((f, demands.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
+        return SR.one().mul(*(sage.sgn(f) if sign is None else sign for f, sign in factors))
+    if name == "exp_integral_e1" and demands.sign(last) != 1 and demands.parameters.is_real(last):
+        return demands.logarithm(last) - _logarithm(last, demands) - sage.Ei(-last)
+    return _logarithm(last, demands) if name == "log" else head(*others, last)
+
+
+def _logarithm(value: Formula, demands: Demands) -> Formula:
+    sign = demands.sign(value)
+    return demands.logarithm(value) + I * pi * (sign < 0) if sign else log(value)
