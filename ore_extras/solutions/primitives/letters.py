@@ -212,7 +212,7 @@ class Alphabet:
     def _gamma(
         self, order: Constant, z: NestedFraction, u: NestedFraction, weight: Callable[[], Formula]
     ) -> Formula:
-        """The integral of ``u * weight * z'/z``, where ``u * weight`` varies like ``z^order * exp(z)``."""
+        """The integral of ``u*weight*z'/z``, where ``u*weight`` varies like ``z^order*exp(z)``."""
         size = self._steady(z, weight()) * self._reader.write_fraction(u)
         w = self._reader.write_fraction(-z)
         if 2 * order != 1:

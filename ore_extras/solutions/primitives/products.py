@@ -26,7 +26,7 @@ from .thresholds import MOST_POLYLOG_POINTS, MOST_PRODUCTS
 
 
 class Integrated(NamedTuple):
-    """A formula, and fractions with irreducible denominators past degree 2 that are left to integrate."""
+    """The ``fractions`` are left to integrate. Each has an irreducible denominator past degree 2."""
 
     formula: Formula
     fractions: list[NestedFraction]
@@ -111,7 +111,9 @@ class Integrator(ByParts[Monomial]):
             found = echelon.add(
                 {place: top / bottom for place, (top, bottom) in parts.items()}, keep
             )
-            return found and [-nested_fraction(c, found[-1], self.ring) for c in found[:-1]]
+            if found is None:
+                return None
+            return [-nested_fraction(c, found[-1], self.ring) for c in found[:-1]]
 
         own = [*dict.fromkeys(i for _, key in target for i in key)]
         own += [self._named_letter(letter) for letter, _ in target]
@@ -129,11 +131,12 @@ class Integrator(ByParts[Monomial]):
     def _named_letter(self, letter: Letter) -> int:
         if (name := self.alphabet.names[letter]) is None:
             raise NoPrimitive
-        return self._reader.place(name(), lambda: {(letter.exponential, ()): letter.fraction})
+        slope: Function = {(letter.exponential, ()): letter.fraction}
+        return self._reader.place(name(), slope.copy)
 
     def _logarithm(self, prime: Nested) -> int:
-        slope = {(self.one, ()): prime.derivative() / prime}
-        return self._reader.place(self.alphabet.logarithm(prime), lambda: slope)
+        slope: Function = {(self.one, ()): prime.derivative() / prime}
+        return self._reader.place(self.alphabet.logarithm(prime), slope.copy)
 
     def _related(self, terms: Function) -> Function:
         """With one logarithm for each irreducible polynomial."""
@@ -153,7 +156,9 @@ class Integrator(ByParts[Monomial]):
         primes = [letter.fraction.denominator().monic() for letter, _ in letters]
         if any(a.fraction != p.derivative() / p for (a, _), p in zip(letters, primes)):
             return {(self.one, (place,)): reader.unit}
-        terms = {(self.one, (self._logarithm(p),)): c for p, (_, c) in zip(primes, letters)}
+        terms: Function = {
+            (self.one, (self._logarithm(p),)): c for p, (_, c) in zip(primes, letters)
+        }
         parts = (
             reader.write_fraction(c) * reader.leaves[i].formula for (_, (i,)), c in terms.items()
         )
@@ -193,7 +198,7 @@ class Integrator(ByParts[Monomial]):
         for z in sorted(_cross_ratios(points, reader.unit * self.ring.gen(), weight), key=badness):
             formula = reader.write_fraction(z)
             rest = reader.write_fraction(1 - z) if z.denominator().degree() else write(1 - z)
-            slope = {(self.one, ()): z.derivative() / (z - 1)}
+            slope: Function = {(self.one, ()): z.derivative() / (z - 1)}
             below, scale = reader.place(log(rest), slope.copy), -z.derivative() / z
             for order in range(2, weight + 1):
                 slope = {(self.one, (below,)): scale}

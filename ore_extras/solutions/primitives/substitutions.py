@@ -13,7 +13,7 @@ from sage.all import QQ, SR, ZZ, arccos, cos, exp, gcd, lcm, log, pi, sin, sqrt
 
 from ...constants.principal import as_principal_power
 from ...constants.relations import IN_EXPONENTIALS
-from ...expressions.nodes import integer_in, is_sum, multiplicands, name_of, rational_in
+from ...expressions.nodes import is_sum, multiplicands, name_of, rational_in
 from ...protocols import Formula, Integer
 from ...writing.leaves import factored, power_parts, whole_power
 from ..contents import replaced
@@ -82,7 +82,7 @@ def _solved(formula: Formula, x: Formula, value: Formula) -> Formula | None:
     top, bottom = (p.expand().list(x) for p in formula.numerator_denominator())
     if max(len(top), len(bottom)) != 2:
         return None
-    (b, a), (d, c) = ([*p, 0][:2] for p in (top, bottom))
+    (b, a), (d, c) = ([*p, SR.zero()][:2] for p in (top, bottom))
     return (d * value - b) / (a - c * value)
 
 
@@ -177,7 +177,7 @@ def _cosine(nodes: list[Formula], x: Formula, t: Formula) -> Change | None:
     def forward(node: Formula) -> Formula | None:
         if name_of(node) not in _CIRCULAR:
             return None
-        times = integer_in((node.operands()[0] / line).normalize()) or 0
+        times = int((node.operands()[0] / line).normalize())
         c, s = SR.one(), SR.zero()
         for _ in range(abs(times)):
             c, s = (c * t - s * square).expand(), (s * t + c).expand()

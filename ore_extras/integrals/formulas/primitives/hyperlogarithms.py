@@ -1,9 +1,9 @@
 """
-Integrals over ``0 < t < 1`` of rational functions times iterated integrals of such functions [Pan2015]_.
+Integrals over ``0 < t < 1`` of rational functions times their iterated integrals [Pan2015]_.
 
 A word stands for the integral from 0 of the forms ``y*dt/(1 - y*t)``, with ``dt/t`` for the letter 0.
-Where it diverges at an end, its value there is the constant term of its expansion in the distance and the
-logarithm of that.
+Where it diverges at an end, its value there is the constant term of its expansion in the distance and
+the logarithm of that.
 """
 
 from collections import Counter, defaultdict
@@ -66,7 +66,7 @@ class Hyperlogarithms(ByParts[_Key]):
         rates = [~a if a else a for a in all_roots(fraction.denominator(), write)]
         for y in (y for y in rates if y not in self._rates):
             # Then 1 - y*t stays in the right half-plane, where principal values are the right ones.
-            premises.exclude_poles(rate := self._reader.write_fraction(self._t**0 * y))
+            premises.exclude_poles(rate := self._reader.write_fraction(self._reader.unit * y))
             if premises.sign(1 - rate) != 1:
                 raise UndecidedSign
             self._rates.append(y)
@@ -74,7 +74,7 @@ class Hyperlogarithms(ByParts[_Key]):
             known = [*map(write, self._rates)]
             if any(a.variables() for a in known) and any(map(has_imaginary, known)):
                 raise NoPrimitive
-            self._forms.append(y / (1 - self._t * y))
+            self._forms.append(self._reader.unit * y / -(self._t * y - 1))
         return [Letter(self.one, self._forms[self._rates.index(y)]) for y in rates]
 
     def _primitive(self, terms: Terms[_Key]) -> Terms[_Key]:
@@ -88,8 +88,9 @@ class Hyperlogarithms(ByParts[_Key]):
     def _in_words(self, function: Function) -> Terms[_Key]:
         if any(not exponential.is_one for exponential, _ in function):
             raise NoPrimitive
+        empty: tuple[ExponentialFactor, _Key] = (self.one, ((), ()))
         products = (
-            reduce(self._times, map(self._of_leaf, monomial), {(self.one, ((), ())): c})
+            reduce(self._times, map(self._of_leaf, monomial), {empty: c})
             for (_, monomial), c in function.items()
         )
         return gathered(pair for product in products for pair in product.items())
@@ -166,17 +167,20 @@ class Hyperlogarithms(ByParts[_Key]):
 
     def value(self) -> Formula:
         terms = self._primitive(self._in_words(self._reader.terms))
-        for c in terms.values():
-            self._stretch.premises.exclude_poles(self._reader.write_fraction(c), self._reader.x)
-        groups: dict[tuple[Monomial, int], Counter[_Word]] = defaultdict(Counter)
+        for fraction in terms.values():
+            self._stretch.premises.exclude_poles(
+                self._reader.write_fraction(fraction), self._reader.x
+            )
+        groups: dict[tuple[Monomial, int], dict[_Word, Constant]] = defaultdict(dict)
         for side in (0, 1):
             for (steady, word, k, j), c in self._large_terms(terms, side).items():
                 for convergent, times in _regularized(word).items() if not k and not j else ():
-                    groups[steady, len(word)][convergent] += c * times * (2 * side - 1)
+                    own = groups[steady, len(word)]
+                    own[convergent] = c * times * (2 * side - 1) + own.get(convergent, 0)
         parts = (
             self._steady(steady) * formula * self._written(c)
             for (steady, _), words in groups.items()
-            for formula, c in self._named({w: cast(Constant, c) for w, c in words.items() if c})
+            for formula, c in self._named({w: c for w, c in words.items() if c})
         )
         return SR.zero().add(*parts)
 
@@ -211,7 +215,7 @@ def _shuffled(left: _Word, right: _Word) -> dict[_Word, int]:
 
 @lru_cache(maxsize=2**12)
 def _regularized(word: _Word) -> dict[_Word, Rational]:
-    """Its value at 1 in convergent words. Its product with a logarithm that counts as 0 there gives it."""
+    """Its value at 1 in convergent words, from a product with a logarithm that counts as 0 there."""
     if not word or (word[0] != _ONE and word[-1] != _ZERO):
         return {word: QQ.one()}
     letter, rest = (word[-1:], word[:-1]) if word[-1] == _ZERO else (word[:1], word[1:])

@@ -68,10 +68,11 @@ def by_residues(integral: Integral, evaluate: Evaluate) -> Answer | None:
 
 def _moments(shape: list[tuple[int, int]], values: list[Formula]) -> list[Formula]:
     """
-    The integrals of the even powers over ``pi * h(s)*h(-s)``.
+    The integrals from 0 of the even powers over ``pi * h(s)*h(-s)``.
 
     The ``values`` are the lower coefficients of the factors of ``h``, which have these degrees and
-    multiplicities. A moment is the top coefficient of the ``g`` with ``h(s)*g(-s) + h(-s)*g(s) = x^(2*k)``.
+    multiplicities. That of ``x^(2*k)`` is the top coefficient of the ``g`` for which that power is
+    ``h(s)*g(-s) + h(-s)*g(s)``.
     """
     names = tuple(f"c{i}" for i in range(len(values)))
     field = multivariate_ring(QQ, names).fraction_field()

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from operator import eq
 
-from sage.all import SR, lcm, prod
+from sage.all import SR, imag_part, lcm, prod
 
 from ....constants.balls import Point, enclosure
 from ....constants.keys import key_of
@@ -139,14 +140,10 @@ class Stretch:
 
     def _by_facts(self, value: Formula) -> None:
         """That it is positive."""
-        (lower, upper), x = self.ends, self.x
-        sides = [x - lower > 0] * (not lower.is_infinity()) + [upper - x > 0] * (
-            not upper.is_infinity()
-        )
-        if (
-            self.premises.known.given([x.imag_part(hold=True) == 0, *sides]).decide(value > 0)
-            is not True
-        ):  # type: ignore[call-arg, list-item]
+        x, ends = self.x, zip((1, -1), self.ends)
+        sides = [side * (x - end) > 0 for side, end in ends if not end.is_infinity()]
+        known = self.premises.known.given([eq(imag_part(x, hold=True), 0), *sides])
+        if not known.decide(value > 0):
             raise UndecidedSign
 
     def _by_terms(self, value: Formula) -> None:
@@ -173,7 +170,7 @@ class Stretch:
 
         self.premises.least_demanding(by_agreement, by_norm)
 
-    def _for_polynomial(self, value: Formula) -> list[Callable[[], object]]:
+    def _for_polynomial(self, value: Formula) -> list[Callable[[], None]]:
         """Proofs that it is positive."""
         (lower, upper), x, premises = self.ends, self.x, self.premises
         coefficients = [*map(SR, value.expand().list(x))]
@@ -201,23 +198,22 @@ class Stretch:
                 raise UndecidedSign
             self._sign(product)
 
-        one = SR.one()
-        if lower.is_infinity() and upper.is_infinity():
-            proofs = [
-                lambda: (
-                    positive(coefficients[0]),
-                    by_coefficients(x, one),
-                    by_coefficients(-x, one),
-                )
-            ]
-        elif lower.is_infinity() or upper.is_infinity():
-            proofs = [
-                partial(by_coefficients, lower + x if upper.is_infinity() else upper - x, one)
-            ]
-        else:
+        def by_halves() -> None:
+            positive(coefficients[0])
+            for side in (x, -x):
+                by_coefficients(side, SR.one())
+
+        proofs: list[Callable[[], None]] = [by_halves]
+        if not lower.is_infinity() and not upper.is_infinity():
             proofs = [partial(by_coefficients, lower + upper * x, 1 + x)]
+        elif not lower.is_infinity() or not upper.is_infinity():
+            proofs = [
+                partial(by_coefficients, lower + x if upper.is_infinity() else upper - x, SR.one())
+            ]
         proofs += [by_discriminant] * (len(coefficients) == 3)
-        return [*proofs, *[by_factors, partial(self._by_facts, value)] * (len(coefficients) > 2)]
+        if len(coefficients) > 2:
+            proofs += [by_factors, partial(self._by_facts, value)]
+        return proofs
 
     def limit(self, formula: Formula, side: int) -> Formula:
         """At the lower end for 0, and at the upper for 1, of a formula that is analytic inside."""
