@@ -35,6 +35,7 @@ from .combinations import (
 from .factors import SolvedFactor, solved_factors
 from .primitives import primitive
 from .second_order import special_basis
+from .thresholds import MOST_SEPARATE_INTEGRALS
 
 
 def closed_basis(equation: Equation, constants: Constants) -> list[Formula]:
@@ -152,7 +153,8 @@ def _integral(integrand: Formula, x: Formula) -> Formula:
     if (named := _named_integral(integrand, x)) is not None:
         return named
     form = linear_form(simplified(integrand, x), str(x))
-    parts = [(c, f, _named_integral(f, x) if len(form) > 1 else None) for c, f in form.values()]
+    is_split = 1 < len(form) <= MOST_SEPARATE_INTEGRALS
+    parts = [(c, f, _named_integral(f, x) if is_split else None) for c, f in form.values()]
     total = SR.zero().add(*(c * named for c, _, named in parts if named is not None))
     rest = [(c, f) for c, f, named in parts if named is None]
     if len(rest) > 1:

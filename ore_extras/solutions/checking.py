@@ -4,6 +4,8 @@ from collections.abc import Hashable
 from contextlib import suppress
 
 from sage.all import SR
+from sage.symbolic.function import BuiltinFunction
+from sage.symbolic.operators import FDerivativeOperator
 
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
@@ -15,6 +17,7 @@ from ..constants.zero import zero_test
 from ..errors import OreExtrasError
 from ..expressions.nodes import name_of
 from ..fields.factored import Factored
+from ..functions.lookup import record_of
 from ..protocols import Formula, FormulaLike
 from ..reading.meromorphic.reader import Reading, read_function
 from ..sequences.closed_forms.function_root_sums import FunctionRootSum
@@ -38,7 +41,7 @@ def is_solution(
                 return True
     residual = -SR(rhs)
     for i, c in enumerate(equation.coefficients):
-        formula = formula.derivative(SR.symbol(name)) if i else formula
+        formula = with_leaves(formula.derivative(SR.symbol(name)), _by_record) if i else formula
         residual += constants.write(c) * formula
     return vanishes(residual, name)
 
@@ -56,6 +59,17 @@ def vanishes(formula: Formula, name: str, is_plain: bool = False) -> bool:
             return True
     other = without_contents(plain, in_logarithms=True)
     return not is_plain and not other.is_trivially_equal(plain) and vanishes(other, name, True)
+
+
+def _by_record(leaf: Formula) -> Formula:
+    """Sage leaves the derivative of the upper incomplete gamma function open."""
+    head, operands = leaf.operator(), leaf.operands()
+    if isinstance(head, FDerivativeOperator) and head.parameter_set() == [len(operands) - 1]:
+        function = head.function()
+        record = isinstance(function, BuiltinFunction) and record_of(function(*operands, hold=True))
+        if record and record.derivative:
+            return SR(record.derivative(*operands))
+    return leaf
 
 
 def _summed(leaf: Formula) -> Formula:

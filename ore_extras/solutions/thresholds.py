@@ -10,3 +10,5 @@ STARTS_OF_A_RIGHT_SIDE = (0, 1, 2, 4, 16, 128, 1024)
 LARGEST_COUPLED_ANSATZ = 9
 # An exponent is written as one fraction if that takes less than this share of its length.
 JOINED_LENGTH = 0.7
+# An integrand without a named integral is tried term by term, if it has no more terms than this.
+MOST_SEPARATE_INTEGRALS = 6

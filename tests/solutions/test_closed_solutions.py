@@ -103,7 +103,7 @@ def assert_solved(L, rhs=0):
         (x**5 - x - 1) * D - 1,
         (x * D + 1) * (D**2 + 1),
         D * x * D * (1 - x) * D,
-        P**2 + a * P + b,
+        (P**2 + a * P + b) ** 2,
         P**2 + 2 * a * P + a**2 + b**2,
         P**4 + a**4,
         P**5 + a * P + 1,
@@ -166,6 +166,10 @@ def test_right_sides(L, rhs, expected):
     if expected is not None:
         assert_cancels([jet(found, 0)[0], -jet(expected, 0)[0]])
         assert len(str(found)) <= len(str(expected)) + 10
+
+
+def test_incomplete_gamma_is_named():
+    assert "gamma" in str(solve_closed_form(D, exp(-X) / X ** QQ((4, 5))).particular())
 
 
 def test_order_zero():
