@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from sage import all as sage
-from sage.all import SR, ZZ, I, exp, factorial, gamma, log, pi, prod, sqrt
+from sage.all import QQ, SR, ZZ, I, exp, factorial, gamma, log, pi, prod, sqrt
 from sage.functions.gamma import psi1
 
 from ...expressions.nodes import integer_in
 from ...functions.rules import HALF, Rule, held, is_natural, series
-from ...protocols import Formula, FormulaLike
+from ...protocols import Formula, FormulaLike, Head
 from .outer_series import degree_of
 from .trees import slope, whole, zeta_series
 
@@ -174,6 +174,13 @@ def _spherical(cylinder: Rule) -> Rule:
     return lambda n, z: sqrt(pi / 2) * cylinder(n + HALF, z) / sqrt(z)
 
 
+def _airy_slope(function: Head, slope_function: Head, z: Formula) -> Formula:
+    """At 0, which is an apparent singular point of its equation."""
+    w, third = z**3 / 9, QQ((1, 3))
+    odd = z**2 / 2 * series([], [5 * third], w)
+    return slope_function(0) * series([], [third], w) + function(0) * odd
+
+
 def _jacobi(n: Formula, a: FormulaLike, b: FormulaLike, z: Formula) -> Formula:
     """With the value 1 at 1."""
     return series([-n, n + a + b + 1], [a + 1], (1 - z) / 2)
@@ -238,6 +245,8 @@ AT_POINTS: dict[tuple[str, int | None], Callable[..., Formula | None]] = {
     ("sinh_integral", None): _sinh_integral,
     ("cos_integral", None): partial(_cosine_integral, SR(I)),
     ("cosh_integral", None): partial(_cosine_integral, SR(1)),
+    ("airy_ai_prime", 0): partial(_airy_slope, sage.airy_ai, sage.airy_ai_prime),
+    ("airy_bi_prime", 0): partial(_airy_slope, sage.airy_bi, sage.airy_bi_prime),
     ("gamma", 0): lambda z: gamma(z + 1) / z,
     ("log_gamma", 0): lambda z: sage.log_gamma(z + 1) - log(z),
 }

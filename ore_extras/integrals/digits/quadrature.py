@@ -7,6 +7,7 @@ only where the integrand is analytic, and hold the continuation of its values on
 
 from collections.abc import Callable
 from functools import partial
+from math import ceil
 
 from sage.all import RIF, SR, pi, sqrt
 
@@ -167,6 +168,7 @@ def quadrature(
         abs_tol=goal.upper(),
         eval_limit=thresholds.EVALUATIONS + thresholds.EVALUATIONS_PER_SQUARE * bits**2,
         depth_limit=thresholds.EVALUATIONS,
+        deg_limit=ceil(thresholds.LEAST_DEGREE + thresholds.DEGREE_PER_BIT * bits),
         use_heap=True,
     )
     if gaps:

@@ -6,6 +6,8 @@ SPARE_BITS, DOUBLINGS = 48, 3
 PIECE_BITS = 8
 # The evaluations that a quadrature may take, and as many more for the square of its bits.
 EVALUATIONS, EVALUATIONS_PER_SQUARE = 100_000, 1
+# The greatest number of nodes on a piece. To compute many nodes takes longer than to use them.
+LEAST_DEGREE, DEGREE_PER_BIT = 100, 1 / 8
 # Where the integrand has no finite ball that is narrower than the range by these bits, a simple
 # number within a few bits of it may be a removable singularity. A range is cut at most so often.
 TROUBLE_BITS, GUESSING_BITS, CUTS = 14, 7, 40
