@@ -22,7 +22,7 @@ from ..protocols import Formula, FormulaLike
 from ..reading.meromorphic.reader import Reading, read_function
 from ..sequences.closed_forms.function_root_sums import FunctionRootSum
 from ..sequences.closed_forms.root_sums import root_sum
-from ..writing.leaves import leaves_of, with_leaves
+from ..writing.leaves import with_leaves
 from .contents import without_contents
 
 
@@ -82,7 +82,7 @@ def _summed(leaf: Formula) -> Formula:
 
 
 def has_integral(formula: Formula) -> bool:
-    return any(name_of(leaf) == "integrate" for leaf in leaves_of(formula))
+    return name_of(formula) == "integrate" or any(map(has_integral, formula.operands()))
 
 
 class Masked:
