@@ -15,6 +15,7 @@ from ..series.one_sided_limits import Approach, limit_at
 from ..series.signs import Signs
 from ..writing import tidy
 from ..writing.leaves import factored
+from .checking import has_integral
 from .combinations import simplified
 from .hyperexponential.formulas import family_formulas
 from .hyperexponential.search import exponential_families
@@ -31,7 +32,8 @@ def dual_basis(
     equation: Equation, constants: Constants, basis: Sequence[Formula]
 ) -> list[Formula] | None:
     """By Cramer's rule, for an equation of order 2."""
-    if equation.order != 2:
+    # Sage would try an integral in an exponent again at each step.
+    if equation.order != 2 or any(map(has_integral, basis)):
         return None
     x, (first, second) = SR.symbol(equation.generator.name), basis
     wronskian = _of_known_pair(first, second, x)
