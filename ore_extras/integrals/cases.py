@@ -274,7 +274,7 @@ class CaseSigns(Signs):
         return sign, unknown
 
     def is_zero(self, value: Formula) -> bool:
-        if self._is_always_zero(value):
+        if self._is_always_zero(value := self.with_simple_signs(value)):
             return True
         for base, count in self._factors(value) if value.variables() else ():
             if name_of(base) in ("gamma", "factorial") and len(base.operands()) == 1:

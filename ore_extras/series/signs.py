@@ -13,10 +13,12 @@ from sage.all import (
     I,
     QQbar,
     conjugate,
+    cos,
     exp,
     log,
     prod,
     real_part,
+    sin,
 )
 
 from ..constants.balls import enclosure
@@ -41,6 +43,7 @@ from ..fields.numbers import embed, write_number
 from ..functions.lookup import behaviour_of
 from ..limits import limits
 from ..protocols import Formula, FormulaLike, Nested, Number
+from ..writing.tidying import without_half_turns
 from .thresholds import LATEST_START, SIGN_DEPTH
 
 
@@ -147,7 +150,9 @@ class Signs:
         return all(integer_in(c) is not None for c in self._line(value))
 
     def with_simple_signs(self, formula: Formula) -> Formula:
-        """With each integer power of -1 written with the integers themselves, or without them."""
+        """With plain powers of -1 for all integer ones, and for the half turns in sines."""
+        for wave in (found for head in (sin, cos) for found in formula.find(head(SR.wild()))):
+            formula = formula.subs({wave: without_half_turns(wave, self.is_integer)})
         for found in formula.find((-1) ** SR.wild()):
             if self.is_integer(exponent := found.operands()[1]) and (form := read_form(exponent)):
                 odd = ((-1) ** SR.symbol(name) for name, slope in form.slopes if slope % 2)

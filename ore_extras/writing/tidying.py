@@ -1,7 +1,7 @@
 """Rewrites a formula as a mathematician writes it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 
 from sage.all import SR, cos, exp, factorial, log, pi, prod, sin, sinh
@@ -76,7 +76,22 @@ def _plain_leaf(leaf: Formula, integers: Collection[str]) -> Formula:
         return factorial(operands[0] - 1)
     if name == "log" and len(operands) == 1 and not leaf.variables():
         return shortest(leaf, log(tidy(operands[0])))
+    if name in ("sin", "cos"):
+        return without_half_turns(leaf, lambda turns: _is_integer(turns, integers))
     return _integer_power(leaf, integers)
+
+
+def without_half_turns(wave: Formula, is_integer: Callable[[Formula], bool]) -> Formula:
+    """A sine or a cosine, with a sign for the multiples of pi that have integer variables."""
+    if not wave.has(pi):
+        return wave
+    angle, sign = expanded(wave.operands()[0]), SR.one()
+    for turns in [term / pi for term in summands(angle) if term.variables()]:
+        if is_integer(turns):
+            angle -= turns * pi
+            sign *= 1 if is_integer(turns / 2) else (-1) ** turns
+    is_changed = len(summands(angle)) < len(summands(expanded(wave.operands()[0])))
+    return sign * wave.operator()(angle) if is_changed or angle.is_trivial_zero() else wave
 
 
 def _is_natural(formula: Formula, integers: Collection[str]) -> bool:
