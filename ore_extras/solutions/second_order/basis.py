@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, combinations_with_replacement
 
 from ...algebra.equation import Equation
 from ...constants.values import Constants
@@ -10,13 +10,13 @@ from ...expressions.nodes import multiplicands
 from ...fields.polynomials import flatten
 from ...protocols import Formula
 from ...writing.leaves import length
-from ..checking import is_solution, vanishes
+from ..checking import has_integral, is_solution, vanishes
 from .confluent import confluent_models
 from .gauge import Gauge, gauge_from
 from .gauss import gauss_models
 from .liouvillian import imprimitive_solutions, klein_solutions
 from .normal_form import NormalForm
-from .spelling import Model, Solution, applied, front_of, joined
+from .spelling import Model, Powers, Solution, applied, front_of, joined
 from .thresholds import MOST_GAUGES, USUAL_SPELLING_BONUS
 
 Solver = Callable[[Equation], list[Formula]]
@@ -66,7 +66,7 @@ def _matches(form: NormalForm) -> Iterator[tuple[Model, Gauge | None]]:
 
 
 def _shortest(
-    form: NormalForm, front: Formula, ways: list[Solution], gauge: Gauge | None
+    form: NormalForm, front: Powers, ways: list[Solution], gauge: Gauge | None
 ) -> tuple[Formula, Solution]:
     formulas = [applied(form, front, way, gauge) for way in ways]
     sizes = [length(f) + USUAL_SPELLING_BONUS * (i > 0) for i, f in enumerate(formulas)]
@@ -76,7 +76,7 @@ def _shortest(
 def _is_proved(
     equation: Equation,
     form: NormalForm,
-    front: Formula,
+    front: Powers,
     formula: Formula,
     way: Solution,
     gauge: Gauge | None,
@@ -85,7 +85,7 @@ def _is_proved(
         formula = applied(form, front, Solution(way.powers, way.sibling), gauge)
     if way.slope is None:
         return is_solution(equation, form.constants, formula)
-    x, factor = form.variable, joined([*way.powers, (front, 1)], form.variable)
+    x, factor = form.variable, joined([*way.powers, *front], form.variable)
     slope = way.slope + sum(part.derivative(x) / part for part in multiplicands(factor))
     c, b, a = map(form.constants.write, equation.coefficients)
     return vanishes(a * (slope.derivative(x) + slope**2) + b * slope + c, str(x))
@@ -107,5 +107,5 @@ def _symmetric_square(
     basis = solve(root) if solve else special_basis(root, constants)
     if basis is None or len(basis) < 2:
         return None
-    f, g = basis
-    return [f * f, f * g, g * g]
+    is_held = any(map(has_integral, basis))  # Sage would try the integrals again
+    return [f.mul(g, hold=is_held) for f, g in combinations_with_replacement(basis, 2)]

@@ -170,13 +170,15 @@ def plain(form: NormalForm, f: FlatFraction) -> Formula:
     return shortest(written(form, f), top / bottom)
 
 
-def front_of(form: NormalForm, slope: FlatFraction) -> Formula:
+def front_of(form: NormalForm, slope: FlatFraction) -> Powers:
     """``exp(integral(slope))``."""
     top, bottom = map(form.nested, (slope.numerator(), slope.denominator()))
     one = form.ring.one()
     trivial = Extension.trivial(form.ring.base_ring(), "root")
     family = ExponentialFamily(trivial, top / bottom.leading_coefficient(), bottom.monic(), [one])
-    return family_formulas(family, form.constants, [one])[0]
+    (front,) = family_formulas(family, form.constants, [one])
+    powers = _irreducible_powers([(front, 1)], form.variable)
+    return [(factored(base), e) if base.has(form.variable) else (exp(e), 1) for base, e in powers]
 
 
 def _irreducible_powers(powers: Powers, x: Formula) -> Iterable[tuple[Formula, Formula]]:
@@ -222,10 +224,10 @@ def _are_proportional(p: Formula, q: Formula, x: Formula) -> bool:
     return (p * q.derivative(x) - q * p.derivative(x)).expand().is_trivial_zero()
 
 
-def applied(form: NormalForm, front: Formula, solution: Solution, gauge: Gauge | None) -> Formula:
+def applied(form: NormalForm, front: Powers, solution: Solution, gauge: Gauge | None) -> Formula:
     """The solution of the equation, whose normal form leaves out the factor ``front``."""
     x, F = form.variable, solution.function
-    powers = [*solution.powers, (front, 1)]
+    powers = [*solution.powers, *front]
     if gauge is None:
         return joined(powers, x) * F
     slope = sum(e * base.derivative(x) / base for base, e in solution.powers)

@@ -144,10 +144,12 @@ class Triangle:
     def _is_legendre(self) -> bool:
         """The functions of the two kinds are independent unless the equation is reducible."""
         d0, d1, _ = self.differences
-        is_reducible = any(integer_in(a) is not None for a in self._upper(d0, d0))
-        is_reducible |= any(integer_in(a) is not None for a in self._upper(d0, -d0))
-        is_safe = d0.is_trivial_zero() or not any(map(may_be_integer, self._upper(d0, d0)))
-        return (d0 - d1).is_trivial_zero() and is_safe and not is_reducible
+        if not (d0 - d1).is_trivial_zero():
+            return False
+        uppers = [*self._upper(d0, d0), *self._upper(d0, -d0)]
+        if d0.is_trivial_zero():
+            return all(integer_in(a) is None for a in uppers)
+        return not any(map(may_be_integer, uppers))
 
     def _legendre(self) -> Spellings:
         m, n, w = self.differences[0], short((self.differences[2] - 1) / 2), self.centred
