@@ -64,6 +64,8 @@ class ClosedSolver:
             for z in factor.basis:
                 if not i:
                     basis.append(shortest(z, _tidied(plain_multiple(z, self._name))))
+                elif has_integral(z):  # in an exponent, where Sage would try it again at each step
+                    continue
                 elif (y := self._through(self._factors[:i], z, basis)) is not None:
                     basis.append(_tidied(plain_multiple(y, self._name)))
         is_plain = len(basis) == self.equation.order and not any(map(has_integral, basis))
