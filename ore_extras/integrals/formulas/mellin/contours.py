@@ -31,7 +31,7 @@ from .quotients import (
     residue_class,
 )
 from .series import INDEX, excess_of, series_value, sides, terminates
-from .thresholds import MOST_GAMMAS, MOST_SINGLE_RESIDUES
+from .thresholds import MOST_GAMMAS, MOST_SERIES, MOST_SINGLE_RESIDUES
 
 _GAP = SR.symbol("mellin_gap")
 _Method: TypeAlias = Callable[[GammaQuotient, Orders, Demands], Formula]
@@ -221,6 +221,8 @@ def _residue_sum(integrand: GammaQuotient, orders: Orders, demands: Demands) -> 
     left, right = integrand.side(S, 1), integrand.side(S, -1)
     z, total = _argument(integrand, demands), SR.zero()
     chains = [(-repeated(group)[0], _total(group)) for group in _groups(left) if repeated(group)]
+    if sum(order > 0 for _, order in chains) > MOST_SERIES:
+        raise NoTransform
     if _total(left) == _total(right):
         ends = (terminates(_rising(integrand, pole), demands) for pole, _ in chains)
         if integer_in(z) == 1:  # The integral is continuous there if its integrand is integrable.

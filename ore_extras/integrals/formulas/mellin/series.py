@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from sage import all as sage
-from sage.all import SR, I, gamma, hypergeometric, infinity, pi
+from sage.all import SR, I, gamma, hypergeometric, infinity, log, pi
 
 from ....constants.principal import principal_power
 from ....expressions.nodes import (

@@ -49,19 +49,20 @@ _SINGULAR = {
 
 def shaped(formula: Formula, demands: Demands) -> Formula:
     """An equal formula, as far as both have values. It is required to have one."""
-    formula = _with_reduced_psi(formula)
+    unnamed = {key_of(leaf) for leaf in leaves_of(formula) if "hypergeometric" in name_of(leaf)}
+    if len(unnamed) > MOST_UNNAMED_SERIES:
+        raise NoTransform
     if formula.variables():
         formula = collected(with_leaves(formula, lambda leaf: _plain_root(leaf, demands)))
+        formula = _with_reduced_psi(formula)
         if any(name_of(leaf) == "cosh" for leaf in leaves_of(formula)):
             formula = shortest(formula, with_leaves(formula, _by_exponentials).expand())
         terms = [_reflected(term, demands) for term in summands(formula)]
         formula = SR.zero().add(*terms)
         formula = _without_moduli(shortest(formula, collected(formula)), demands)
     else:
-        formula = with_joined_inverses(formula)
+        formula = with_joined_inverses(_with_reduced_psi(formula))
     formula = tidy(formula, demands.parameters.integers_in(names_in(formula)))
-    if str(formula).count("hypergeometric") > MOST_UNNAMED_SERIES:
-        raise NoTransform
     require_value(formula, demands)
     return formula
 

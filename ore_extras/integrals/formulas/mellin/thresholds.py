@@ -17,4 +17,6 @@ MOST_SPECIAL_VALUES = 2
 # Tricomi's function is reduced to a lighter one that is at most so many steps away.
 FARTHEST_STEP = 8
 # A formula with more hypergeometric series than this is no answer.
-MOST_UNNAMED_SERIES = 3
+MOST_UNNAMED_SERIES = 2
+# A Barnes integral with more series of residues than this is not summed.
+MOST_SERIES = 4
