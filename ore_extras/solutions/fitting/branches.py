@@ -12,11 +12,23 @@ from ...expressions.nodes import integer_in, is_product, is_sum, multiplicands, 
 from ...protocols import Formula
 from ...series.signs import Signs
 from ...writing import tidy
-from ...writing.leaves import expanded, factored, power_parts, shortest, whole_power
+from ...writing.leaves import (
+    expanded,
+    factored,
+    leaves_of,
+    power_parts,
+    shortest,
+    whole_power,
+    with_leaves,
+)
 from ...writing.waves import has_imaginary
 
 # For a formula p, a real constant c for which p/c is positive; ``None`` if none is known.
 Scale = Callable[[Formula], Formula | None]
+_ODD = (
+    "sin sinh arcsin arcsinh arctan erf erfi sin_integral sinh_integral fresnel_sin fresnel_cos sgn"
+)
+_PARITIES = dict.fromkeys(("cos", "cosh", "abs"), 0) | dict.fromkeys(_ODD.split(), 1)
 
 
 def with_positive_bases(formula: Formula, scale: Scale, signs: Signs) -> Formula:
@@ -47,10 +59,40 @@ def with_positive_bases(formula: Formula, scale: Scale, signs: Signs) -> Formula
             return formula
         turn, constant, factors = found
         return (I * pi * turn + log(constant)).add(*(m * log(p) for p, m in factors))
-    if name and len(operands) == 1:
-        terms = (shortest(term, factored(term)) for term in summands(operands[0]))
-        return substituted(formula, [(operands[0], SR.zero().add(*terms))])
-    return formula
+    return with_parities(formula)
+
+
+def with_parities(formula: Formula) -> Formula:
+    """With one spelling for the argument of an even or odd function, and for its negative."""
+    operands, name = formula.operands(), name_of(formula)
+    if not operands or not formula.variables():
+        return formula
+    images = [*map(with_parities, operands)]
+    parity = integer_in(operands[0]) if name in ("bessel_J", "bessel_I") else _PARITIES.get(name)
+    if parity is None:
+        return substituted(formula, [*zip(operands, images)])
+    z = SR.zero().add(*map(factored, summands(images[-1])))
+    sign = min((1, -1), key=lambda s: (str(expanded(s * z)).count("-"), str(expanded(s * z))[::-1]))
+    return sign ** (int(parity) % 2) * formula.operator()(*images[:-1], sign * z, hold=True)
+
+
+def with_conjugates(formula: Formula, signs: Signs) -> Formula:
+    """With ``log(p^2 - q) - log(p + sqrt(q))`` for ``log(p - sqrt(q))``, where all are positive."""
+
+    def image(leaf: Formula) -> Formula:
+        if name_of(leaf) != "log" or not is_sum(base := leaf.operands()[0]):
+            return leaf
+        other = SR.zero().add(*((signs.sign(term) or 0) * term for term in summands(base)))
+        norm = expanded(base * other)
+        is_plain = not any(map(power_parts, leaves_of(norm)))
+        if is_plain and signs.is_positive(base) and signs.is_positive(other):
+            return log(norm) - log(other)
+        return leaf
+
+    def has_one_root(leaf: Formula) -> bool:
+        return sum(bool(power_parts(p)) for z in leaf.operands() for p in leaves_of(z)) == 1
+
+    return with_leaves(formula, lambda leaf: image(leaf) if has_one_root(leaf) else leaf)
 
 
 def _positive_factors(

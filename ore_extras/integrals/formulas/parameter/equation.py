@@ -31,6 +31,8 @@ from ....telescoping.problems import FormulaProblem
 from ....telescoping.single import SingleRelation
 from ....telescoping.telescopers import least_relation_of
 from ....writing.leaves import expanded, factored, whole_power
+from ....writing.tidying import as_real
+from ....writing.waves import has_imaginary
 from ...integral import Evaluate, Integral
 from .cells import Cell, coefficients_in
 from .expansions import scaling_data, special_values, taylor_data
@@ -124,7 +126,8 @@ class ParameterProblem:
         cell, antiderivative = self.cell, self.telescoped.antiderivative
         divisors_of(antiderivative, cell)
         lower, upper = (finite_part(antiderivative, cell.x, end, cell) for end in approaches(cell))
-        return plain_constant(tidy(cell.plain(upper - lower), cell))
+        side = plain_constant(tidy(cell.plain(upper - lower), cell))
+        return factored(as_real(side)) if has_imaginary(side) else side
 
     def solution(self, evaluate: Evaluate, avoided: Formula | None = None) -> Formula | None:
         """
@@ -133,6 +136,9 @@ class ParameterProblem:
         No simpler integral is sought where ``t^2`` is ``avoided``.
         """
         cell, t, telescoped = self.cell, self.t, self.telescoped
+        is_complete = len(telescoped.basis) == len(telescoped.coefficients) - 1
+        if not is_complete and not telescoped.basis and self.right_side.is_trivial_zero():
+            return None
         if (particular := telescoped.particular(self.right_side)) is None or has_integral(
             particular
         ):
@@ -144,6 +150,8 @@ class ParameterProblem:
         self.interval = cell.interval(t)
         if len(telescoped.coefficients) > 1:
             known = self._local_data(poles, evaluate, avoided)
+            if not is_complete and not any(e and all(map(data.reaches, e)) for data, e in known):
+                return None
             for is_thrifty in (True, False):
                 for data, exponents in known:
                     last = self._last_exponent(exponents)
@@ -151,7 +159,6 @@ class ParameterProblem:
                         general = narrowed(general, data, last, cell, is_thrifty)
             if general.unknowns:
                 return None
-            is_complete = len(basis) == len(telescoped.coefficients) - 1
             if not is_complete and not any(
                 self._is_proved(general.formula, *pair) for pair in known
             ):
@@ -183,12 +190,11 @@ class ParameterProblem:
                 approach = Approach(point, SR(1 if point.is_positive_infinity() else -1))
             else:
                 approach = Approach(point, SR(1 if side else -1))
-            if not point.is_infinity() and self.is_smooth_at(point):
-                source = integrate if place < len(special) else lambda *_: None
-                own = [taylor_data(f, t, approach, cell, source)]
-            else:
-                own = [*scaling_data(f, t, approach, cell, integrate)]
-            found += [(data, self._exponents(approach)) for data in own]
+            is_smooth = not point.is_infinity() and self.is_smooth_at(point)
+            source = integrate if place < len(special) or not is_smooth else lambda *_: None
+            with suppress(UndecidedSign):
+                data = (taylor_data if is_smooth else scaling_data)(f, t, approach, cell, source)
+                found.append((data, self._exponents(approach)))
         return found
 
     def _exponents(self, approach: Approach) -> list[Formula] | None:

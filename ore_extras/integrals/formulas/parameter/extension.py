@@ -11,37 +11,22 @@ from ....constants.keys import key_of
 from ....constants.zero import zero_test
 from ....errors import UnsupportedError
 from ....expressions.held import substituted
-from ....expressions.nodes import integer_in, name_of, names_in
+from ....expressions.nodes import names_in
 from ....protocols import Formula
 from ....sequences.taylor.substitution import with_values
 from ....series.estimates import finite
 from ....series.signs import UndecidedSign, is_polynomial
+from ....solutions.fitting.branches import with_parities
 from ....sums.infinite.parameters import Parameters
 from ....writing.leaves import expanded
 from ...integral import Answer, Evaluate, Integral
 from .cells import coefficients_in
 
-_EVEN = ("cos", "cosh", "abs")
-_ODD = ("sin", "sinh", "arcsin", "arcsinh", "arctan", "arctanh", "erf", "erfi", "sgn")
-_ODD += ("sin_integral", "sinh_integral", "fresnel_sin", "fresnel_cos")
-_PARITIES = dict.fromkeys(_EVEN, 0) | dict.fromkeys(_ODD, 1)
-
-
-def _mirrored(formula: Formula, v: Formula) -> Formula:
-    """At ``-v``, with the signs taken out of even and odd functions."""
-    if formula.is_symbol() or not formula.has(v):
-        return -formula if formula.has(v) else formula
-    operands, name = formula.operands(), name_of(formula)
-    images = [_mirrored(operand, v) for operand in operands]
-    parity = integer_in(operands[0]) if name in ("bessel_J", "bessel_I") else _PARITIES.get(name)
-    if parity is not None and expanded(operands[-1] + images[-1]).is_trivial_zero():
-        return (-1) ** (int(parity) % 2) * formula
-    return substituted(formula, [*zip(operands, images)])
-
 
 def _parity(formula: Formula, v: Formula) -> int | None:
-    image = _mirrored(formula, v)
-    return next((s for s in (1, -1) if expanded(image - s * formula).is_trivial_zero()), None)
+    """1 if it is evidently even in ``v``, and -1 if it is odd."""
+    own, image = (with_parities(f) for f in (formula, substituted(formula, [(v, -v)])))
+    return next((s for s in (1, -1) if expanded(image - s * own).is_trivial_zero()), None)
 
 
 def extended(

@@ -16,12 +16,13 @@ from ....fields.numbers import unused_name
 from ....protocols import Formula, Rational
 from ....series.one_sided_limits import Approach, tidy
 from ....series.signs import UndecidedSign
-from ....solutions.fitting.branches import rejoined
-from ....writing.leaves import factored, whole_power
+from ....solutions.fitting.branches import rejoined, with_conjugates
+from ....writing.leaves import factored, shortest, whole_power
+from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
 from .cells import Cell, as_relation
 from .equation import ParameterProblem, Telescoped
-from .expansions import arguments_in
+from .expansions import nodes_in
 from .extension import extended
 from .regularity import divisors_of, finite_part
 from .thresholds import MOST_PARAMETERS, MOST_SCALINGS, SAMPLE_FACTORS
@@ -37,14 +38,16 @@ def by_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
         return None
     f, x, ends = integral.integrand, integral.variable, (integral.lower, integral.upper)
     simpler, answers = _for_simpler_ones(integral, evaluate), list[Answer]()
+    has_equation = False
     for t in _parameters_of(integral):
         with suppress(*_FAILURES):
-            answers += islice(_answers(integral, Telescoped(f, x, t), sample, simpler), 1)
+            telescoped, has_equation = Telescoped(f, x, t), True
+            answers += islice(_answers(integral, telescoped, sample, simpler), 1)
         # Another parameter may give a formula that has no false cut.
         if answers and not _restrictions(answers[-1]):
             break
-    if answers:
-        return min(answers, key=_restrictions)
+    if has_equation:
+        return min(answers, key=_restrictions, default=None)
     t = SR.symbol(unused_name("scale", {*integral.names(), str(x)}))
     for scaled in islice(_scalings(f, x, t), MOST_SCALINGS):
         with suppress(*_FAILURES):
@@ -57,7 +60,7 @@ def by_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
 
 
 def _restrictions(answer: Answer) -> int:
-    return sum(condition.operator() is not operator.ne for condition in answer[1])
+    return has_imaginary(answer[0]) + sum(c.operator() is not operator.ne for c in answer[1])
 
 
 def _for_simpler_ones(integral: Integral, evaluate: Evaluate) -> Evaluate:
@@ -67,7 +70,7 @@ def _for_simpler_ones(integral: Integral, evaluate: Evaluate) -> Evaluate:
     def size(given: Integral) -> tuple[int, int]:
         x = given.variable
         f = given.integrand.subs({log(x): 1})
-        return len({key_of(z) for z in arguments_in(f) if z.has(x)}), len(given.names())
+        return len({key_of(g) for g in nodes_in(f) if g.has(x)}), len(given.names())
 
     def value(other: Integral) -> Answer | None:
         key = key_of([other.integrand, other.lower, other.upper, *other.conditions])
@@ -191,7 +194,9 @@ def _answer(
 
     By the identity theorem it holds on any connected set around these where both sides are analytic.
     """
-    formula = rejoined(tidy(cell.plain(formula), cell), cell.is_positive)
+    formula = tidy(cell.plain(formula), cell)
+    spellings = {key_of(f): f for f in (formula, cell.plain(with_conjugates(formula, cell)))}
+    formula = shortest(*(rejoined(f, cell.is_positive) for f in spellings.values()))
     for known in (smooth, [*proved, *(p for p in cell.adopted if names_in(p) <= integral.names())]):
         wide = Cell(cell.sample, cell.x, cell.ends)
         for positive in known:
