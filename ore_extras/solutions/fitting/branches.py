@@ -25,9 +25,8 @@ from ...writing.waves import has_imaginary
 
 # For a formula p, a real constant c for which p/c is positive; ``None`` if none is known.
 Scale = Callable[[Formula], Formula | None]
-_ODD = (
-    "sin sinh arcsin arcsinh arctan erf erfi sin_integral sinh_integral fresnel_sin fresnel_cos sgn"
-)
+_ODD = "sin sinh arcsin arcsinh arctan arctanh erf erfi sgn"
+_ODD += " sin_integral sinh_integral fresnel_sin fresnel_cos"
 _PARITIES = dict.fromkeys(("cos", "cosh", "abs"), 0) | dict.fromkeys(_ODD.split(), 1)
 
 
