@@ -71,7 +71,8 @@ def with_parities(formula: Formula) -> Formula:
     if parity is None:
         return substituted(formula, [*zip(operands, images)])
     z = SR.zero().add(*map(factored, summands(images[-1])))
-    sign = min((1, -1), key=lambda s: (str(expanded(s * z)).count("-"), str(expanded(s * z))[::-1]))
+    texts = {sign: str(expanded(sign * z)) for sign in (1, -1)}
+    sign = min(texts, key=lambda s: (texts[s].count("-"), texts[s].startswith("-"), texts[s]))
     return sign ** (int(parity) % 2) * formula.operator()(*images[:-1], sign * z, hold=True)
 
 

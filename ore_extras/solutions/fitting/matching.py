@@ -5,19 +5,25 @@ Each term of a local expansion that is larger than all the errors gives a linear
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cmp_to_key
+from itertools import combinations
 from typing import NamedTuple
 
 from sage.all import QQ, SR, infinity
 
+from ...constants.domain import Domain
 from ...constants.zero import zero_test
+from ...errors import OreExtrasError
+from ...expressions.nodes import name_of, rational_in
 from ...protocols import Formula, Rational
 from ...series.estimates import Neighbourhood
 from ...series.expansions import ExponentialPart
 from ...series.one_sided_limits import Approach
 from ...series.signs import Signs, UndecidedSign
 from ...series.truncated import Imprecise
-from ...writing.leaves import expanded, factored
+from ...writing.leaves import expanded, factored, leaves_of, shortest
+from ...writing.tidying import as_real
 from .thresholds import LONGEST_SPAN, MOST_LENGTHENINGS
 
 Parts = Sequence[ExponentialPart]
@@ -123,7 +129,20 @@ def leading_parts(
         parts = [part for part in parts if not growth_of(part, signs, top)[0]]
         if growth_of(top, signs)[0] or all(map(is_enough, errors_of(parts))):
             break
+    if any(_may_be_alike(*pair) for pair in combinations(parts, 2)):
+        raise UndecidedSign
     return parts
+
+
+def _may_be_alike(first: ExponentialPart, second: ExponentialPart) -> bool:
+    """Parts are told apart by their spelling, so the terms of two might cancel."""
+    gaps = [first.polar.get(e, 0) - second.polar.get(e, 0) for e in {*first.polar, *second.polar}]
+    if any(zero_test(gap) is False for gap in gaps):
+        return False
+    if first.power is None or second.power is None:
+        return True
+    gap = factored(first.power - second.power)
+    return rational_in(gap) is not None or zero_test(gap) is not False
 
 
 def narrowed(
@@ -146,15 +165,27 @@ def narrowed(
         for part in parts:
             for e, j, c in terms_in(part):
                 if len(values) < span and is_below(e, errors, signs) and (grows or data.reaches(e)):
-                    target = None if part.polar else data.term(e, j)
+                    # The data raise an error where their terms are not known after all.
+                    target = None if grows else data.term(e, j)
+                    target = None if part.polar else target
                     if not (target and is_thrifty):
                         values = _with_equation(values, general.unknowns, c, target or SR.zero)
+        values = {c: _with_relations(value) for c, value in values.items()}
         unknowns = tuple(c for c in general.unknowns if c not in values)
         general = GeneralSolution(_with_unknowns(general.formula, values), general.x, unknowns)
         # Where a large solution has been ruled out, smaller terms may show.
         if not any(value.is_trivial_zero() for value in values.values()):
             break
     return general
+
+
+def _with_relations(constant: Formula) -> Formula:
+    """With the known relations of its functions, as that of ``cos(1)`` and ``sin(1)`` in a Wronskian."""
+    if any(name_of(leaf) in ("cos", "cosh") for leaf in leaves_of(constant)):
+        with suppress(OreExtrasError):
+            domain = Domain([constant], reduced=True)
+            return shortest(constant, as_real(domain.write(domain.read(constant))))
+    return constant
 
 
 def _with_unknowns(formula: Formula, values: dict[Formula, Formula]) -> Formula:
@@ -216,7 +247,7 @@ def agrees(
     for e, j in monomials:
         if (target := (data.term(e, j) or SR.zero)()) is None:
             raise UndecidedSign
-        found = (c for f, k, c in own if k == j and (e - f).expand().is_trivial_zero())
+        found = (c for f, k, c in own if k == j and signs.is_zero(e - f))
         verdicts.add(zero_test(SR.zero().add(*found) - target))
     if None in verdicts and False not in verdicts:
         raise UndecidedSign

@@ -47,8 +47,9 @@ class Cell(Signs):
     ) -> None:
         super().__init__()
         self.sample, self.x, self.ends, self.is_strict = sample, x, ends, False
-        # What is assumed of other variables, or of a variable named like x, says nothing here.
-        self.facts = [fact for fact in self.facts if names_in(fact.value) <= sample.keys()]
+        # To forget an assumption is safe, unless Sage rewrites formulas by it.
+        own = (fact for fact in self.facts if names_in(fact.value) <= sample.keys())
+        self.facts = [f for f in own if all(is_polynomial(f.value, v) for v in f.value.variables())]
         self.assumed, self.adopted = [fact.value for fact in self.facts], list[Formula]()
         self._signs: dict[Hashable, int] = {}
 

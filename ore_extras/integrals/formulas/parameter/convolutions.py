@@ -112,7 +112,7 @@ class Convolution:
             if is_below(exponent, errors_of(parts := [p for p in parts if not p.polar]), self.cell):
                 break
         terms = [term for part in parts for term in terms_in(part) if not zero_test(term[2])]
-        own = [term for term in terms if (term[0] - exponent).expand().is_trivial_zero()]
+        own = [term for term in terms if self.cell.is_zero(term[0] - exponent)]
         return [term for term in terms if is_below(term[0], [exponent], self.cell)], own
 
     def coefficient(

@@ -8,7 +8,7 @@ from itertools import combinations, permutations, product, takewhile
 from sage.all import QQ, SR, exp, log
 
 from ....constants.keys import key_of
-from ....constants.principal import as_principal_power
+from ....constants.principal import as_principal_power, principal_power
 from ....expressions.held import substituted
 from ....expressions.nodes import (
     integer_in,
@@ -169,7 +169,7 @@ def _separated(f: Formula, cell: Cell) -> list[tuple[Formula, Formula]]:
             return total
         if not power[1].has(x) and not power[1].has(U):
             g, h = _in_two_factors(power[0], cell)
-            return [(g ** power[1], h ** power[1])]
+            return [(g ** power[1], principal_power(h, power[1]))]
     elif name_of(f) == "log":
         g, h = _in_two_factors(operands[0], cell)
         return [(one, log(h))] + [(log(g), one)] * g.has(x)

@@ -9,14 +9,16 @@ operator passes under the finite part, which is the integral wherever that conve
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 
-from sage.all import SR, I
+from sage.all import SR, I, bessel_J
 
 from ....constants.principal import as_principal_power
 from ....constants.zero import zero_test
+from ....expressions.held import substituted
 from ....expressions.nodes import integer_in, is_product, is_sum, multiplicands, name_of
-from ....functions.behaviour import NEGATIVE_AXIS, Cut
+from ....functions.behaviour import NEGATIVE_AXIS, Cut, tempered
 from ....functions.lookup import behaviour_of
 from ....protocols import Formula
 from ....series.expansions import ExponentialPart
@@ -38,16 +40,17 @@ def divisors_of(formula: Formula, cell: Cell) -> list[Formula]:
     operands, name = formula.operands(), name_of(formula)
     if power := as_principal_power(formula):
         base, exponent = power
-        if (count := integer_in(exponent)) is None:
-            _keep_off(base, NEGATIVE_AXIS, [_ZERO], cell)
-        elif count < 0:
-            factors = (whole_power(f) for f in multiplicands(factored(base)))
+        if (count := integer_in(exponent)) is not None:
+            factors = map(whole_power, multiplicands(factored(base))) if count < 0 else ()
             own = [p for p, m in factors if m > 0 and p.variables() and not _is_power(p)]
             return [*own, *divisors_of(base, cell)]
-        return [*divisors_of(base, cell), *divisors_of(exponent, cell)]
-    if is_sum(formula) or is_product(formula) or formula.operator() is tuple:
+        _keep_off(base, NEGATIVE_AXIS, [_ZERO], cell)
+        operands = [base, exponent]
+    elif is_sum(formula) or is_product(formula) or formula.operator() is tuple:
         return [p for operand in operands for p in divisors_of(operand, cell)]
-    if name in _LEFT_ENDS and (len(operands) == 1 or (name == "psi" and operands[0].is_numeric())):
+    elif name in _LEFT_ENDS and (
+        len(operands) == 1 or (name == "psi" and operands[0].is_numeric())
+    ):
         cell.require_positive(operands[-1] - _LEFT_ENDS[name])
     elif name == "abs":
         cell.require_nonzero(operands[0])
@@ -135,6 +138,8 @@ def _lasting_parts(
 def tail_at(f: Formula, approach: Approach, cell: Cell) -> Parts:
     """Makes the finite part analytic at this end. The parts that do not decay are returned."""
     weight = weight_of(approach)
+    if weight < 0 and _decays_beside_waves(f, approach, cell):
+        return []
     parts, lasting = _lasting_parts(f, cell.x, approach, weight, cell)
     for part in parts:
         if part.polar:
@@ -142,6 +147,25 @@ def tail_at(f: Formula, approach: Approach, cell: Cell) -> Parts:
         elif (exponent := first_exponent(part)) is not None:
             cell.require_positive(exponent + weight)
     return lasting
+
+
+def _decays_beside_waves(f: Formula, approach: Approach, cell: Cell) -> bool:
+    """An entire ``bessel_J(n, c*x)`` is of exponential type, and so needs no sign of ``c`` then."""
+    x, images = cell.x, []
+    for wave in f.find(bessel_J(SR.wild(0), SR.wild(1))):
+        order, z = wave.operands()
+        if integer_in(order) is not None and cell.is_real(z) and not z.derivative(x).has(x):
+            images.append((wave, tempered(x + len(images))))
+    if len(f.variables()) == 1 or not images:
+        return False
+    with suppress(UndecidedSign):
+        parts = next(expansions(substituted(f, images), x, approach, cell))
+        growths = (growth_of(part, cell) for part in parts)
+        if all(sign == -1 and degree >= 1 for sign, degree in growths):
+            for part in parts:
+                cell.require_nonzero(part.polar[min(part.polar)])
+            return True
+    return False
 
 
 def first_exponent(part: ExponentialPart) -> Formula | None:
