@@ -15,9 +15,9 @@ from ...fields.polynomials import factor
 from ...protocols import Constant, Formula, Nested
 from ...series.local import rational_exponents
 from ...series.one_sided_limits import Approach
-from ...series.signs import Signs, UndecidedSign
+from ...series.signs import Signs, UndecidedSign, is_polynomial
 from ...writing import tidy
-from ...writing.leaves import shortest
+from ...writing.leaves import leaves_of, length, shortest, with_leaves
 from ..basis import closed_basis
 from ..checking import has_integral
 from ..hyperexponential.formulas import family_formulas
@@ -33,6 +33,9 @@ from .matching import (
     narrowed,
     terms_in,
 )
+from .thresholds import PLAIN_LENGTH
+
+_WAVES = "exp", "cos", "sin", "cosh", "sinh"
 
 
 def function_formula(data: FunctionData) -> Formula | None:
@@ -50,10 +53,12 @@ def function_formula(data: FunctionData) -> Formula | None:
         found = germ.combination_of(
             [y for y in closed_basis(equation, constants) if not has_integral(y)]
         )
-    if found is not None or known is not None:
-        return shortest(known, found)
-    if (found := _hypergeometric_series(germ.data)) is not None:
-        return found
+    if (plain := [f for f in (known, found) if f is not None]) and length(
+        shortest(*plain)
+    ) <= PLAIN_LENGTH:
+        return shortest(*plain)
+    if (series := _hypergeometric_series(germ.data)) is not None or plain:
+        return shortest(*plain, series)
     families = exponential_families(equation)
     basis = [y for f in families for y in family_formulas(f, constants, f.polynomials)]
     with suppress(UndecidedSign):
@@ -78,7 +83,7 @@ class _Germ:
     def combination_of(self, solutions: list[Formula]) -> Formula | None:
         """``None`` if it is proved to lie outside their span."""
         x, scale, basis = self.x, self._scale, []
-        for y in solutions:
+        for y in self._centred(solutions):
             factors = multiplicands(with_positive_bases(y, scale, self.signs))
             if self._may_serve(y := SR.one().mul(*(f for f in factors if f.has(x)))):
                 basis.append(y)
@@ -92,6 +97,23 @@ class _Germ:
         if not self.holds_on_left(formula):
             raise UndecidedSign
         return formula
+
+    def _centred(self, solutions: list[Formula]) -> list[Formula]:
+        """With ``cos(x - 1)`` for ``cos(x)`` at 1. A phase is free where there are only such functions."""
+        x, leaves = (
+            self.x,
+            [f for y in solutions for f in leaves_of(y) if f.has(self.x) and f.operands()],
+        )
+        if not all(name_of(f) in _WAVES and is_polynomial(f.operands()[0], x) for f in leaves):
+            return solutions
+
+        def image(leaf: Formula) -> Formula:
+            if not leaf.has(x) or leaf.is_symbol():
+                return leaf
+            z = leaf.operands()[0]
+            return leaf.operator()(z - z.subs({x: self.right.place}))
+
+        return [with_leaves(y, image) for y in solutions] if self.data.point else solutions
 
     def holds_on_left(self, formula: Formula) -> bool:
         with suppress(UndecidedSign, UnsupportedError):

@@ -5,25 +5,21 @@ Each term of a local expansion that is larger than all the errors gives a linear
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from functools import cmp_to_key
 from itertools import combinations
 from typing import NamedTuple
 
 from sage.all import QQ, SR, infinity
 
-from ...constants.domain import Domain
 from ...constants.zero import zero_test
-from ...errors import OreExtrasError
-from ...expressions.nodes import name_of, rational_in
+from ...expressions.nodes import rational_in
 from ...protocols import Formula, Rational
 from ...series.estimates import Neighbourhood
 from ...series.expansions import ExponentialPart
 from ...series.one_sided_limits import Approach
 from ...series.signs import Signs, UndecidedSign
 from ...series.truncated import Imprecise
-from ...writing.leaves import expanded, factored, leaves_of, shortest
-from ...writing.tidying import as_real
+from ...writing.leaves import expanded, factored
 from .thresholds import LONGEST_SPAN, MOST_LENGTHENINGS
 
 Parts = Sequence[ExponentialPart]
@@ -170,22 +166,12 @@ def narrowed(
                     target = None if part.polar else target
                     if not (target and is_thrifty):
                         values = _with_equation(values, general.unknowns, c, target or SR.zero)
-        values = {c: _with_relations(value) for c, value in values.items()}
         unknowns = tuple(c for c in general.unknowns if c not in values)
         general = GeneralSolution(_with_unknowns(general.formula, values), general.x, unknowns)
         # Where a large solution has been ruled out, smaller terms may show.
         if not any(value.is_trivial_zero() for value in values.values()):
             break
     return general
-
-
-def _with_relations(constant: Formula) -> Formula:
-    """With the known relations of its functions, as that of ``cos(1)`` and ``sin(1)`` in a Wronskian."""
-    if any(name_of(leaf) in ("cos", "cosh") for leaf in leaves_of(constant)):
-        with suppress(OreExtrasError):
-            domain = Domain([constant], reduced=True)
-            return shortest(constant, as_real(domain.write(domain.read(constant))))
-    return constant
 
 
 def _with_unknowns(formula: Formula, values: dict[Formula, Formula]) -> Formula:

@@ -4,3 +4,5 @@
 MOST_LENGTHENINGS = 5
 # No expansion of a solution has more terms than this.
 LONGEST_SPAN = 64
+# A longer formula of a function competes with its hypergeometric series.
+PLAIN_LENGTH = 120

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
-from sage.all import SR, I, bessel_J
+from sage.all import SR, I
 
 from ....constants.principal import as_principal_power
 from ....constants.zero import zero_test
@@ -26,6 +26,7 @@ from ....series.one_sided_limits import Approach
 from ....series.signs import UndecidedSign
 from ....solutions.fitting.matching import Parts, errors_of, expansions, growth_of, terms_in
 from ....writing.leaves import factored, whole_power
+from ...kernels import nodes_with
 from .cells import Cell
 
 _ZERO = SR.zero()
@@ -152,7 +153,7 @@ def tail_at(f: Formula, approach: Approach, cell: Cell) -> Parts:
 def _decays_beside_waves(f: Formula, approach: Approach, cell: Cell) -> bool:
     """An entire ``bessel_J(n, c*x)`` is of exponential type, and so needs no sign of ``c`` then."""
     x, images = cell.x, []
-    for wave in f.find(bessel_J(SR.wild(0), SR.wild(1))):
+    for wave in (node for node in nodes_with(f, x) if name_of(node) == "bessel_J"):
         order, z = wave.operands()
         if integer_in(order) is not None and cell.is_real(z) and not z.derivative(x).has(x):
             images.append((wave, tempered(x + len(images))))
