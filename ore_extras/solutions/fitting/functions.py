@@ -53,9 +53,8 @@ def function_formula(data: FunctionData) -> Formula | None:
         found = germ.combination_of(
             [y for y in closed_basis(equation, constants) if not has_integral(y)]
         )
-    if (plain := [f for f in (known, found) if f is not None]) and length(
-        shortest(*plain)
-    ) <= PLAIN_LENGTH:
+    plain = [f for f in (known, found) if f is not None]
+    if plain and length(shortest(*plain)) <= PLAIN_LENGTH:
         return shortest(*plain)
     if (series := _hypergeometric_series(germ.data)) is not None or plain:
         return shortest(*plain, series)
@@ -99,11 +98,9 @@ class _Germ:
         return formula
 
     def _centred(self, solutions: list[Formula]) -> list[Formula]:
-        """With ``cos(x - 1)`` for ``cos(x)`` at 1. A phase is free where there are only such functions."""
-        x, leaves = (
-            self.x,
-            [f for y in solutions for f in leaves_of(y) if f.has(self.x) and f.operands()],
-        )
+        """With ``cos(x - 1)`` for ``cos(x)`` at 1. Among such functions alone, a phase is free."""
+        x = self.x
+        leaves = [f for y in solutions for f in leaves_of(y) if f.has(x) and f.operands()]
         if not all(name_of(f) in _WAVES and is_polynomial(f.operands()[0], x) for f in leaves):
             return solutions
 

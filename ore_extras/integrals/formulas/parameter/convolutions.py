@@ -70,7 +70,9 @@ class Convolution:
         require_analytic(self.g, cell)
         near = next(expansions(self.h, U, _NEAR, cell, 2))
         self._outweigh(near, [], QQ.one())
-        lower, upper = list[Formula](), self._sizes([part for part in near if part.polar])
+        # The bounds on an exponent ``a`` that ``g`` sets, and those that ``h`` sets.
+        lower, upper, least = list[Formula](), list[Formula](), list[Formula]()
+        greatest = self._sizes([part for part in near if part.polar])
         for approach in approaches(cell):
             slope = _valuation(self.w, approach, cell)
             parts = next(expansions(self.g, cell.x, approach, cell, 2))
@@ -87,10 +89,12 @@ class Convolution:
                         (lower if slope > 0 else upper).append(-margin / slope)
             if slope < 0:
                 self._outweigh(other, parts, -1 / slope)
-                lower += [-size for size in self._sizes(other)]
-        for high, low in product(upper, lower):
+                least += [-size for size in self._sizes(other)]
+        for high, low in (*product(upper, lower + least), *product(greatest, lower)):
             cell.require_positive(high - low)
-        return upper
+        if any(cell.compare(high, low) == -1 for high, low in product(greatest, least)):
+            raise UndecidedSign
+        return upper + greatest
 
     def _outweigh(self, parts: Parts, others: Parts, scale: Rational) -> None:
         """Where one of the parts grows exponentially, all the others must decay at least so fast."""

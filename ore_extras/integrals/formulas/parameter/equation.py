@@ -181,9 +181,9 @@ class ParameterProblem:
         special = special_values(f, t, cell)
         special = [v for v in special if avoided is None or zero_test(v**2 - avoided) is False]
         roots = (root for p in poles if p.has(t) for root in cell.real_roots(p, t) or [])
-        points = {key_of(point): point for point in (*special, lower, upper, *roots)}
+        points = {key_of(point): point for point in (*special[:1], lower, upper, *special, *roots)}
         found = []
-        for place, point in enumerate(points.values()):
+        for key, point in points.items():
             if cell.compare(point, lower) == -1 or (side := cell.compare(upper, point)) == -1:
                 continue
             if point.is_infinity():
@@ -191,7 +191,7 @@ class ParameterProblem:
             else:
                 approach = Approach(point, SR(1 if side else -1))
             is_smooth = not point.is_infinity() and self.is_smooth_at(point)
-            source = integrate if place < len(special) or not is_smooth else lambda *_: None
+            source = integrate if key in map(key_of, special) or not is_smooth else lambda *_: None
             with suppress(UndecidedSign):
                 data = (taylor_data if is_smooth else scaling_data)(f, t, approach, cell, source)
                 found.append((data, self._exponents(approach)))

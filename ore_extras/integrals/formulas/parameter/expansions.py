@@ -45,16 +45,22 @@ def nodes_in(formula: Formula) -> Iterator[Formula]:
         yield from nodes_in(operand)
 
 
-def arguments_in(formula: Formula) -> Iterator[Formula]:
-    return (node.operands()[-1 if name_of(node) else 0] for node in nodes_in(formula))
+def _argument(node: Formula) -> Formula:
+    return node.operands()[-1 if name_of(node) else 0]
+
+
+def _kind(node: Formula) -> str:
+    """Functions of one kind have simple products at one argument."""
+    return {"log": "", "cos": "sin", "cosh": "sinh"}.get(name := name_of(node), name)
 
 
 def special_values(f: Formula, t: Formula, cell: Cell) -> list[Formula]:
-    """The values of ``t`` at which an argument is zero, or two become one. There ``f`` is simpler."""
+    """The values of ``t`` at which an argument is zero, or two of one kind become one. There ``f`` is simpler."""
     x, found = cell.x, {key_of(SR.zero()): SR.zero()}
-    arguments = [*{key_of(z): z for z in arguments_in(f) if z.has(x)}.values()]
-    sums = (p + sign * q for p, q in combinations(arguments, 2) for sign in (-1, 1))
-    for value in (*arguments, *sums):
+    nodes = [node for node in nodes_in(f) if node.has(x)]
+    pairs = ((p, q) for p, q in combinations(nodes, 2) if _kind(p) == _kind(q))
+    sums = (_argument(p) + sign * _argument(q) for p, q in pairs for sign in (-1, 1))
+    for value in (*map(_argument, nodes), *sums):
         for p, _ in map(whole_power, multiplicands(factored(value))):
             if p.has(t) and not p.has(x):
                 found |= {key_of(root): root for root in cell.real_roots(p, t) or []}
@@ -127,7 +133,7 @@ def _convolutions(f: Formula, cell: Cell) -> list[Convolution]:
 def _scales(f: Formula, cell: Cell) -> Iterator[Formula]:
     """The positive ``w`` that may serve: from an argument, one of its terms, or a quotient of two."""
     seen = set()
-    for z in (z for z in arguments_in(f) if z.has(_S)):
+    for z in (z for z in map(_argument, nodes_in(f)) if z.has(_S)):
         terms = summands(expanded(z))
         for monomial in map(factored, (z, *terms, *(p / q for p, q in permutations(terms, 2)))):
             degree = rational_in(factored(_S * monomial.derivative(_S) / monomial))

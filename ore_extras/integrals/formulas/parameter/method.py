@@ -17,7 +17,7 @@ from ....protocols import Formula, Rational
 from ....series.one_sided_limits import Approach, tidy
 from ....series.signs import UndecidedSign
 from ....solutions.fitting.branches import rejoined, with_conjugates
-from ....writing.leaves import factored, shortest, whole_power
+from ....writing.leaves import factored, length, shortest, whole_power
 from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
 from .cells import Cell, as_relation
@@ -25,7 +25,13 @@ from .equation import ParameterProblem, Telescoped
 from .expansions import nodes_in
 from .extension import extended
 from .regularity import divisors_of, finite_part
-from .thresholds import MOST_PARAMETERS, MOST_SCALINGS, SAMPLE_FACTORS
+from .thresholds import (
+    LONGEST_FORMULA,
+    MOST_CONDITIONS,
+    MOST_PARAMETERS,
+    MOST_SCALINGS,
+    SAMPLE_FACTORS,
+)
 
 _FAILURES = (UndecidedSign, LimitError, PoleError, UnsupportedError)
 # A new parameter is sampled here, so that no edge of its cell is likely to lie before 1.
@@ -195,6 +201,8 @@ def _answer(
     By the identity theorem it holds on any connected set around these where both sides are analytic.
     """
     formula = tidy(cell.plain(formula), cell)
+    if length(formula) > LONGEST_FORMULA:
+        raise UndecidedSign
     spellings = {key_of(f): f for f in (formula, cell.plain(with_conjugates(formula, cell)))}
     formula = shortest(*(rejoined(f, cell.is_positive) for f in spellings.values()))
     for known in (smooth, [*proved, *(p for p in cell.adopted if names_in(p) <= integral.names())]):
@@ -205,4 +213,6 @@ def _answer(
         if wide.is_convex():
             break
     conditions = [*wide.relations(), *(as_relation(p, operator.ne) for p in poles)]
+    if len(conditions) > MOST_CONDITIONS:
+        raise UndecidedSign
     return extended(integral, formula, conditions, evaluate)

@@ -11,3 +11,5 @@ HIGHEST_ORDER = 5
 CELL_SIGN_DEPTH = 2
 # The constants are sought with the parameter at its sample value, and at these multiples of that.
 SAMPLE_FACTORS = (1, 64)
+# A formula with more characters or conditions is of no use, and slow to simplify.
+LONGEST_FORMULA, MOST_CONDITIONS = 3000, 10
