@@ -7,16 +7,19 @@ are not zero for generic values of those. For integer parameters they must be ze
 """
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 
 from sage.all import SR
 
 from ...algebra.generators import Derivation, Shift
+from ...algebra.modules import Vector
 from ...errors import UnsupportedError
 from ...expressions.affine import split_form
 from ...expressions.nodes import brief, multiplicands, names_in
+from ...fields.factored import Factored
 from ...fields.polynomials import factor_flat, terms_of
 from ...modular.terms import from_terms
 from ...protocols import Flat, Formula, FormulaLike
@@ -53,6 +56,7 @@ class _NotingSigns(Signs):
         super().__init__(index)
         self._integers, self.strict = {*integral.integers}, CaseSigns(integral.parameters())
         self.facts, self.nonzero = self.strict.known.facts, list[Formula]()
+        self.conditions = list[Formula]()
 
     def with_unreal(self, names: set[str]) -> Signs:
         raise UnsupportedError("the boundary terms depend on where the singular points lie")
@@ -77,6 +81,24 @@ class _NotingSigns(Signs):
             self.nonzero += [] if self._sign(real, SIGN_DEPTH) == (found, True) else [real]
         return found
 
+    def require(self, value: Formula) -> None:
+        """That it is not zero: by a condition, or with the index in it, from some index on."""
+        n = self.index
+
+        def holds_from(first: int) -> bool:
+            later = self.strict.given([n >= first])
+            return later.is_real(value) and bool(later.known_sign(value))
+
+        if not value.has(n):
+            self.conditions += [operator.ne(value, 0)] * bool(value.variables())
+            return
+        with suppress(UndecidedSign):
+            if names_in(value) == {str(n)}:
+                return self.except_zeros(value)
+        if not holds_from(MOST_SET_APART):
+            raise UnsupportedError(f"the recurrence may fail where {brief(value)} is zero")
+        self.exceptions.update(range(next(filter(holds_from, count()))))
+
 
 def index_relation(integral: Integral, n: Formula) -> IndexRelation:
     """For an integral that converges at each natural ``n``. An error if none is proved."""
@@ -92,37 +114,34 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
     relation = least_relation_of(problem)
     if (antiderivative := relation.antiderivative) is None or not relation.verify():
         raise ArithmeticError("the telescoper has no certificate; please report this as a bug")
-    side = generic_terms(problem, relation.coefficients, antiderivative, bounds, signs)
     coefficients = [problem.write_rational(c) for c in relation.coefficients]
+    if others := set(integral.integers) - {str(n)}:
+        for p in _divisors_of(problem, relation.coefficients, antiderivative):
+            if names_in(problem.constants.write(p)) & others:
+                signs.require(_integer_content(p, problem, {str(n), *others}))
     try:
         signs.except_zeros(coefficients[-1])
     except UndecidedSign:
-        raise UnsupportedError(
-            f"cannot find the natural zeros of {brief(coefficients[-1])}"
-        ) from None
+        raise UnsupportedError(f"cannot find the natural zeros of {brief(coefficients[-1])}") from None
+    side = generic_terms(problem, relation.coefficients, antiderivative, bounds, signs)
     needed = [factor for value in signs.nonzero for factor in _factors(value)]
+    needed += [f for f in _divisors(side) if others and names_in(f) <= {str(n), *others}]
     if any(bound.is_infinity() for bound in bounds):
         # An integral that oscillates may jump where the recurrence does not give its last term.
         needed += [factor for factor in _factors(coefficients[-1]) if not factor.has(n)]
-    if others := set(integral.integers) - {str(n)}:
-        module = problem.module
-        images = [*zip(coefficients, module.orbit(problem.outer, problem.vector))]
-        rows = [row for matrix in module.matrices.values() for row in matrix.values()]
-        vectors = [antiderivative, *(image for _, image in images), *rows]
-        poles = {p for vector in vectors for c in vector.values() for p in c.poles()}
-        for p in _primes([*poles, relation.coefficients[-1].top()]):
-            if names_in(problem.constants.write(p)) & others:
-                needed.append(_integer_content(p, problem, {str(n), *others}))
-        needed += [f for f in _divisors(side) if names_in(f) <= {str(n), *others}]
-    conditions = [_nonzero(value, signs) for value in needed if value.variables()]
-    kept = simplest((c for c in conditions if c is not None), signs.strict)
-    if kept is None:
+    for value in needed:
+        signs.require(value)
+    if (conditions := simplest(signs.conditions, signs.strict)) is None:
         raise UnsupportedError("the certificate has a pole at the values that are assumed")
-    return IndexRelation(coefficients, side, frozenset(signs.exceptions), tuple(kept))
+    return IndexRelation(coefficients, side, frozenset(signs.exceptions), tuple(conditions))
 
 
-def _primes(polynomials: Iterable[Flat]) -> set[Flat]:
-    return {p for polynomial in polynomials for p, _ in factor_flat(polynomial)}
+def _divisors_of(problem: FormulaProblem, telescoper: Sequence[Factored], antiderivative: Vector) -> set[Flat]:
+    """The irreducible ones of the relation, and of the rules that prove it."""
+    orbit = islice(problem.module.orbit(problem.outer, problem.vector), len(telescoper))
+    rows = (row for matrix in problem.module.matrices.values() for row in matrix.values())
+    poles = {p for vector in (antiderivative, *orbit, *rows) for c in vector.values() for p in c.poles()}
+    return {p for divisor in (*poles, telescoper[-1].top()) for p, _ in factor_flat(divisor)}
 
 
 def _factors(value: Formula) -> list[Formula]:
@@ -148,25 +167,3 @@ def _integer_content(prime: Flat, problem: FormulaProblem, integers: set[str]) -
         groups.setdefault(tuple(map(operator.sub, exponents, own)), []).append((own, c))
     coefficients = (constants.write(from_terms(ring, group)) for group in groups.values())
     return min(coefficients, key=lambda c: (len(c.variables()), len(str(c))))
-
-
-def _nonzero(value: Formula, signs: _NotingSigns) -> Formula | None:
-    """The condition that it is not zero. With the index in it, that must hold from some index on."""
-    n = signs.index
-    if not value.has(n):
-        return operator.ne(value, SR.zero())
-    if names_in(value) == {str(n)}:
-        try:
-            signs.except_zeros(value)
-            return None
-        except UndecidedSign:
-            pass
-
-    def holds_from(first: int) -> bool:
-        later = signs.strict.given([n >= first])
-        return later.is_real(value) and bool(later.known_sign(value))
-
-    if not holds_from(MOST_SET_APART):
-        raise UnsupportedError(f"the recurrence may fail where {brief(value)} is zero")
-    signs.exceptions.update(range(next(filter(holds_from, count()))))
-    return None

@@ -38,7 +38,7 @@ def gamma_forms(data: SequenceData, signs: CaseSigns) -> Iterator[tuple[Formula,
     )
     # The reciprocal of gamma has no poles.
     later = signs.given([n >= first])
-    doubtful = [z for z in tops if not later.decide(z > 0)]
+    doubtful = [z for z in tops if len(z.variables()) > 1 and not later.decide(z > 0)]
     for reflected in ([], doubtful)[: 1 + bool(doubtful)]:
         gammas = (1 / gamma(1 - z) if any(z is w for w in reflected) else gamma(z) for z in tops)
         ratio, period = base * (-1) ** len(reflected), step

@@ -23,7 +23,6 @@ from ....sequences.presentation import over_common_constants
 from ....sequences.recurrence import Recurrence, past_roots
 from ....sequences.terms import Terms
 from ....sums.finite.one_variable import formula_of
-from ....sums.methods import sequence_of
 from ....writing.leaves import factored, whole_power
 from ...cases import CaseSigns
 from ...integral import Answer
@@ -71,22 +70,23 @@ def _root(square: Formula) -> Formula:
 def _fitted(data: SequenceData, function: Formula, n: Formula) -> tuple[Formula, int] | None:
     record, recurrence = record_of(function), data.terms.recurrence
     assert record and record.recurrence
-    c0, c1, _ = recurrence.equation.coefficients
-    start, write = past_roots(c0 * c1, recurrence.settled), data.presentation.constants.write
-    order = (function.operands()[0] - n).expand()
-    start = max(start, -(integer_in(order) or 0))
-    # Sage knows the elementary values at the orders -1/2 and 1/2 only.
-    seed = integer_in(-order - HALF)
-    own = sequence_of(function, str(n), start if seed is None else min(start, seed))
-    f0, f1, *_ = record.recurrence(*function.operands())
-    first = write(data.terms[start]) / own.presentation.constants.write(own.terms[start])
-    _, presentation, (ratio, scale) = over_common_constants(
-        [(data.terms, data.presentation)], [write(c0) * f1 / (write(c1) * f0), factored(first)]
+    (c0, c1, _), write = recurrence.equation.coefficients, data.presentation.constants.write
+    (index, z), start = function.operands(), past_roots(c0 * c1, recurrence.settled)
+    # The first terms, like Sage's elementary values, are in the orders 0 and 1, or -1/2 and 1/2.
+    order = (index - n).expand()
+    seed = next((int(i) for c in (0, HALF) if (i := integer_in(-order - c)) is not None), start)
+    *rule, _ = map(SR, record.recurrence(index, z))
+    seeds = [SR(record.function(order + seed + i, z)) for i in (0, 1)]
+    (terms,), presentation, (ratio, *read) = over_common_constants(
+        [(data.terms, data.presentation)], [write(c0) * rule[1] / (write(c1) * rule[0]), *rule, *seeds]
     )
+    own = Terms(Recurrence.of([*map(terms.ring, read[:3])], seed), seed, lambda i: as_constant(read[3 + i - seed]))
+    start = max(start, seed)
     steps = Recurrence.of([-ratio.numerator(), ratio.denominator()], start)
-    factor = SequenceData(Terms(steps, start, lambda _: as_constant(scale)), presentation)
-    left, right = data.beside(factor * own)
-    if isinstance(compare(left.terms, right.terms, left.presentation, start), int):
+    if steps.singular or own.recurrence.singular or not presentation.constants.is_nonzero(own[start]):
         return None
-    found = formula_of(factor, is_nested=False)
+    factor = Terms(steps, start, lambda i: terms[i] / own[i])
+    if isinstance(compare(terms, factor.times(own), presentation, start), int):
+        return None
+    found = formula_of(SequenceData(factor, presentation), is_nested=False)
     return found and (found[0] * function, found[1])

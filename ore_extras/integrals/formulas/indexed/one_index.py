@@ -1,13 +1,14 @@
 """An integral as the closed form of its sequence in one integer. Other integers are parameters."""
 
 import operator
+from contextlib import suppress
 
 from sage.all import QQ, SR, gamma, kronecker_delta
 from sage.functions.other import binomial
 
 from ....constants.conditions import nonzero_divisors
 from ....constants.keys import key_of
-from ....errors import UnsupportedError
+from ....errors import PoleError, UnsupportedError
 from ....expressions.affine import Form, read_form
 from ....expressions.held import substituted, unbound_names
 from ....expressions.nodes import name_of, names_in
@@ -15,6 +16,7 @@ from ....expressions.polyhedra import bounds
 from ....protocols import Formula
 from ....reading.summands.nested_sums import has_sum
 from ....sequences.data import SequenceData
+from ....sums.finite.direct import exact_value
 from ....sums.finite.one_variable import formula_of
 from ....sums.infinite.formulas.collecting import collected
 from ....sums.infinite.formulas.exceptions import arguments_with_poles
@@ -27,20 +29,25 @@ from ...indexed.family import IntegralFamily, fresh_symbol, with_images
 from ...integral import Answer, Evaluate, Integral
 from .gamma_forms import gamma_forms
 from .named import named_form
+from .shapes import in_one_case, with_plain_factors, without_zero_terms
 
 
 def range_of(integral: Integral, n: Formula) -> tuple[int | None, int | None]:
     return bounds(integral.parameters().forms(integral.integers), Form.variable(str(n)))
 
 
-def in_one_index(integral: Integral, n: Formula, evaluate: Evaluate) -> Answer | None:
-    """The integral need not converge under its conditions; it does under those of the answer."""
+def in_one_index(integral: Integral, n: Formula, evaluate: Evaluate, by_cases: bool = False) -> Answer | None:
+    """
+    The integral need not converge under its conditions; it does under those of the answer.
+
+    With ``by_cases``, first terms that do not follow the formula get terms of their own.
+    """
     first, last = range_of(integral, n)
     if first is None and last is not None and last <= 0:
         m = fresh_symbol(str(n), integral)
-        answer = _from(with_images(integral, [(n, -m)]), m, -last, evaluate)
+        answer = _from(with_images(integral, [(n, -m)]), m, -last, evaluate, by_cases)
         return answer and renamed(answer, [(m, -n)])
-    return _from(integral, n, first or 0, evaluate)
+    return _from(integral, n, first or 0, evaluate, by_cases)
 
 
 def renamed(answer: Answer, images: list[tuple[Formula, Formula]]) -> Answer:
@@ -48,11 +55,11 @@ def renamed(answer: Answer, images: list[tuple[Formula, Formula]]) -> Answer:
     return substituted(answer[0], images), tuple(c.operator()(*pair) for pair, c in sides)
 
 
-def _from(integral: Integral, n: Formula, start: int, evaluate: Evaluate) -> Answer | None:
+def _from(integral: Integral, n: Formula, start: int, evaluate: Evaluate, by_cases: bool) -> Answer | None:
     def first_term(simpler: Integral) -> Answer:
         if (answer := evaluate(simpler)) is None:
             raise UnsupportedError("a first term has no formula")
-        return answer
+        return in_one_case(answer, CaseSigns(simpler.parameters()))
 
     family = IntegralFamily(integral, n, start, first_term)
     data = family.sequence()
@@ -62,8 +69,12 @@ def _from(integral: Integral, n: Formula, start: int, evaluate: Evaluate) -> Ans
         return None
     narrower = signs.given(conditions)
     for (formula, needed), valid in _closed_forms(data, n, narrower):
+        if by_cases or formula.is_trivial_zero():
+            with suppress(PoleError):
+                formula, valid = _with_first_terms(formula, data, n, valid), start
         # Other integers stay generic here, since the formula may have a value at none of them.
         short = formula if has_sum(formula) else shortest(formula, tidy(formula, [str(n)]))
+        short = with_plain_factors(short, narrower)
         own = [*[n >= valid] * (valid > start), *needed]
         own += _defined_where(short, narrower.given(own))
         answers.append((short, own))
@@ -77,18 +88,20 @@ def _closed_forms(data: SequenceData, n: Formula, signs: CaseSigns) -> list[tupl
     """Each with the index from which it holds."""
     least = data.terms.least.recurrence
     if not least.order:
-        return [((_by_cases(data, n, least.settled), ()), data.terms.start)]
+        return [((SR.zero(), ()), least.settled)]
     if found := formula_of(data):
+        found = without_zero_terms(found[0], data, found[1]), found[1]
         others = [pair for pair in gamma_forms(data, signs) if pair[1] <= found[1]]
         others += [(collected(f), valid) for f, valid in (found, *others) if "gamma(" in str(f)]
         return [((formula, ()), valid) for formula, valid in (found, *others)]
     return [named] if (named := named_form(data, signs)) else []
 
 
-def _by_cases(data: SequenceData, n: Formula, end: int) -> Formula:
-    """For a sequence that is zero from the end on."""
-    write, indices = data.presentation.constants.write, range(data.terms.start, end)
-    return SR.zero().add(*(tidy(write(data.terms[i])) * kronecker_delta(n, i) for i in indices))
+def _with_first_terms(formula: Formula, data: SequenceData, n: Formula, valid: int) -> Formula:
+    """For one that holds from ``valid`` on."""
+    write, indices = data.presentation.constants.write, range(data.terms.start, valid)
+    changes = (tidy(write(data.terms[i]) - exact_value(formula, {str(n): i})) for i in indices)
+    return formula.add(*(c * kronecker_delta(n, i) for c, i in zip(changes, indices)))
 
 
 def _defined_where(formula: Formula, signs: CaseSigns) -> list[Formula]:

@@ -97,7 +97,7 @@ def _by_wedges(
 def _on_line(
     integral: Integral, small: Formula, large: Formula, step: int, evaluate: Evaluate
 ) -> Answer | None:
-    return in_one_index(with_images(integral, [(large, small + step)]), small, evaluate)
+    return in_one_index(with_images(integral, [(large, small + step)]), small, evaluate, True)
 
 
 def _wedge(
@@ -128,7 +128,8 @@ def _bounds_below(relation: Formula) -> bool:
 def _widened(integral: Integral, wedge: _Wedge, least: int, evaluate: Evaluate) -> Answer:
     """Over the lines before the gap, down to ``least``, for as long as the formula holds on them."""
     small, large, gap, answer = wedge
-    with suppress(OreExtrasError, ValueError, ZeroDivisionError):
+    # At a pole, Sage raises any of these.
+    with suppress(OreExtrasError, ArithmeticError, RuntimeError, ValueError):
         while gap > least and (line := _on_line(integral, small, large, gap - 1, evaluate)):
             narrower = replace(integral, conditions=(*integral.conditions, *answer[1]))
             if not all(map(CaseSigns(narrower.parameters()).decide, line[1])):

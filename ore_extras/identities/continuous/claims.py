@@ -1,0 +1,299 @@
+"""
+An identity between two formulas in a real variable.
+
+The line is cut into intervals on which the conditions are fixed and both sides are meromorphic. On each,
+balls at a few points may disprove the identity, and the germs at one point prove it.
+"""
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from sage.all import QQ, SR, ComplexBallField
+
+from ...constants.keys import key_of
+from ...constants.zero import zero_test
+from ...errors import DivergenceError, OreExtrasError, UnsupportedError
+from ...expressions.assumed import assumed_relations
+from ...expressions.held import substituted, unbound_names
+from ...expressions.integer_parameters import integers_among
+from ...expressions.nodes import brief, names_in
+from ...integrals.cases import realness
+from ...integrals.held import integrals_in
+from ...protocols import Formula, FormulaLike, Rational
+from ...series.signs import Signs
+from ...series.singular_points import Obstacle, obstacles_in
+from ...sums.finite.direct import exact_value
+from ...sums.infinite.parameters import Parameters, Point
+from .germs import Verdict, as_power_series, compare_formulas, compare_functions, with_functions
+from .intervals import LINE, Interval, borders_of, is_on_a_cut, kinks_in, order_of, without_kinks
+from .proof import ProofOnLine
+from .sides import Sides, held_in
+from .thresholds import GLANCED_BITS, MOST_INTERVALS, SEARCHED_BITS, SHOWN_BITS, TRIED_PARAMETERS
+
+_BY_FORMULAS = "the proved formulas of the sides are the same"
+
+
+class _Disproved(Exception):
+    """The proof is the argument."""
+
+
+def refuse_special(parameters: Sequence[str]) -> None:
+    if Parameters().may_be_special(parameters):
+        raise UnsupportedError(
+            f"a differential equation decides for generic {', '.join(parameters)} only; put in "
+            "values, or take an integer for the index"
+        )
+
+
+class RealClaim:
+    """
+    The sides agree for the real ``x`` that meet the ``given`` relations and the assumptions.
+
+    Nothing is claimed where they diverge. If no interval is given, nothing is claimed either where a
+    function in them is on its branch cut, or where it is not known whether they converge.
+    """
+
+    def __init__(
+        self, left: Formula, right: Formula, x: Formula, given: Sequence[Formula] | None
+    ) -> None:
+        self._posed, self._x, self._is_bare = (left, right), x, given is None
+        names = {str(x)}.union(
+            unbound_names(left), unbound_names(right), *map(names_in, given or ())
+        )
+        self._parameters, self._real = sorted(names - {str(x)}), realness(names)
+        self._assumed = [order(d, 0) for d, order in assumed_relations() if names_in(d) & names]
+        self._given = [*(given or ())]
+        self._has_integrals = any(
+            x in held.variables() for side in self._posed for held in integrals_in(side)
+        )
+        # What the intervals that are done rest on.
+        self._reasons, self._needed, self._generic = list[str](), list[Formula](), set[str]()
+        self._doubts, self._count = list[UnsupportedError](), 0
+
+    def proof(self) -> ProofOnLine:
+        sides = self._resolved()
+        # The conditions of an integral may be those of one case among several.
+        is_whole = not (self._has_integrals and self._own(sides.convergence))
+        if is_whole and self._agree(sides, []):
+            self._note(sides, _BY_FORMULAS)
+            return self._true([*self._own([*self._given, *sides.convergence])])
+        try:
+            if (proved := list(self._on(LINE, sides))) and not self._doubts:
+                return self._true(self._relations(proved))
+        except _Disproved as found:
+            return found.args[0]
+        cause = self._doubts[0] if self._doubts else "on no interval have both sides values"
+        raise UnsupportedError(
+            f"cannot decide the identity in the real variable {self._x}: {cause}"
+        )
+
+    def _resolved(self, *relations: Formula) -> Sides:
+        return Sides.of(*self._posed, [*self._real, *self._given, *relations])
+
+    def _own(self, conditions: Iterable[Formula]) -> list[Formula]:
+        """Those on the variable alone."""
+        return [c for c in conditions if names_in(c) == {str(self._x)}]
+
+    def _others(self, conditions: Iterable[Formula]) -> list[Formula]:
+        return [c for c in conditions if names_in(c) != {str(self._x)}]
+
+    def _note(self, sides: Sides, reason: str) -> None:
+        self._reasons += [reason] * (reason not in self._reasons)
+        self._needed += self._others(sides.convergence)
+        self._generic |= sides.generic
+
+    def _true(self, own: Sequence[Formula]) -> ProofOnLine:
+        generic = sorted(self._generic.difference(integers_among(self._generic)))
+        kept = Parameters((), self._real).essential(
+            [*own, *self._others(self._given), *self._needed]
+        )
+        reason = ";\n".join(self._reasons)
+        return ProofOnLine(str(self._x), True, reason, [*self._assumed, *kept], generic)
+
+    def _open(self, sides: Sides, relations: Sequence[Formula]) -> list[Formula] | None:
+        """The conditions of the formulas that need not hold under these relations."""
+        known = Parameters((), [*self._real, *self._given, *sides.convergence, *relations])
+        return known.open_among(sides.further)
+
+    def _agree(self, sides: Sides, relations: Sequence[Formula]) -> bool:
+        return bool(zero_test(sides.left - sides.right)) and self._open(sides, relations) == []
+
+    def _on(self, interval: Interval, sides: Sides) -> Iterator[Interval]:
+        """The parts of the interval on which the identity is proved."""
+        try:
+            self._count += 1
+            if self._count > MOST_INTERVALS:
+                raise UnsupportedError("the sides have too many singular points")
+            yield from self._on_parts(interval, sides)
+        except UnsupportedError as doubt:
+            self._doubts.append(doubt)
+            self._search(sides, interval.samples(), SEARCHED_BITS)
+
+    def _on_parts(self, interval: Interval, sides: Sides) -> Iterator[Interval]:
+        x, relations, samples = self._x, interval.relations(self._x), interval.samples()
+        conditions = [*self._given, *self._assumed, *sides.convergence]
+        kinks = [kink for side in (sides.left, sides.right) for kink in kinks_in(side, x)]
+        values = [c.lhs() - c.rhs() for c in self._own([*conditions, *sides.further])]
+        parts = interval.cut_at(borders_of([*values, *(k.operands()[0] for k in kinks)], x), x)
+        if not parts[1:]:
+            if not self._hold([*self._given, *self._assumed], samples[0]):
+                return
+            if not self._hold([*sides.convergence, *sides.further], samples[0]):
+                if (anew := self._resolved_anew(sides, interval)) is not None:
+                    yield from self._on(interval, anew)
+                return
+            if kinks:
+                left, right = (
+                    without_kinks(side, x, samples[0]) for side in (sides.left, sides.right)
+                )
+                yield from self._on(interval, replace(sides, left=left, right=right))
+                return
+            if self._agree(sides, relations):
+                self._note(sides, _BY_FORMULAS)
+                yield interval
+                return
+            self._search(sides, samples[:2], GLANCED_BITS)
+            parts = interval.cut_at(self._singularities(sides), x)
+        if parts[1:]:
+            yield from (found for part in parts for found in self._on(part, sides))
+        elif not self._is_left_out({str(x): samples[0]}, *self._inner(sides)):
+            self._note(sides, self._by_germs(interval, sides))
+            yield interval
+
+    def _resolved_anew(self, sides: Sides, interval: Interval) -> Sides | None:
+        """For an interval outside their conditions; ``None`` if nothing is claimed on it."""
+        converges = self._hold(sides.convergence, sample := interval.samples()[0])
+        if not converges and not self._has_integrals:
+            return None
+        try:
+            anew = self._resolved(*interval.relations(self._x))
+        except DivergenceError:
+            return None
+        except UnsupportedError:
+            if converges or not self._is_bare:
+                raise
+            return None
+        old, new = (key_of([*s.convergence, *s.further]) for s in (sides, anew))
+        if old == new:
+            raise UnsupportedError(
+                f"the formulas of the sides are not proved near {self._x} = {sample}"
+            )
+        return anew
+
+    def _hold(self, conditions: Iterable[Formula], sample: Rational) -> bool:
+        """Whether those on the variable alone do."""
+        left = Parameters().open_among(
+            _at(c, {str(self._x): sample}) for c in self._own(conditions)
+        )
+        if left:
+            raise UnsupportedError(f"cannot decide whether {brief(left[0])}")
+        return left is not None
+
+    def _singularities(self, sides: Sides) -> list[Obstacle]:
+        """A pole matters only for a series or an integral that has no formula."""
+        x, signs = self._x, Signs()
+        own = [o for side in (sides.left, sides.right) for o in obstacles_in(side, x, signs)]
+        inner = self._inner(sides)
+        return [o for o in own if not o.is_pole] + [
+            o for f in inner for o in obstacles_in(f, x, signs)
+        ]
+
+    def _inner(self, sides: Sides) -> list[Formula]:
+        return [f for _, held in sides.held for f in as_power_series(held, self._x)[1]]
+
+    def _is_left_out(self, point: Point, *inner: Formula) -> bool:
+        sides = (substituted(s, [(held, SR.symbol()) for held in held_in(s)]) for s in self._posed)
+        return self._is_bare and any(is_on_a_cut(side, self._x, point) for side in (*sides, *inner))
+
+    def _by_germs(self, interval: Interval, sides: Sides) -> str:
+        x, needed = self._x, self._open(sides, interval.relations(self._x))
+        if needed is None or any(
+            c.has(x) or c.operator() is not operator.ne for c in self._others(needed)
+        ):
+            listed = ", ".join(map(str, needed or sides.further))
+            raise UnsupportedError(f"the formulas of the sides are proved only for {brief(listed)}")
+        refuse_special(self._parameters)
+        self._generic.update(self._parameters)
+        is_mixed = any(
+            c.has(x) for c in self._others([*self._given, *self._assumed, *sides.convergence])
+        )
+        if not sides.held:
+            verdict = compare_formulas(sides.left - sides.right, x, interval)
+        elif is_mixed:
+            raise UnsupportedError("the range of convergence depends on the parameters")
+        else:
+            verdict = self._by_power_series(interval, sides)
+        if verdict.are_equal:
+            return verdict.reason
+        self._search(sides, interval.samples(), SEARCHED_BITS)
+        if is_mixed:
+            raise UnsupportedError(f"{verdict.reason}, but the conditions may leave that out")
+        raise _Disproved(ProofOnLine(str(x), *verdict, (), self._parameters))
+
+    def _by_power_series(self, interval: Interval, sides: Sides) -> Verdict:
+        functions = {str(symbol): as_power_series(held, self._x)[0] for symbol, held in sides.held}
+        pair = (with_functions(side, functions) for side in (sides.left, sides.right))
+        verdict, centre = compare_functions(*pair)
+        if centre.variables() or not all(zero_test(f.point() - centre) for f in functions.values()):
+            raise UnsupportedError("the power series are not at one constant point")
+        # On the left of a singular point, a formula need not be its series on the right.
+        if not interval.has(centre) and order_of(interval.lower, centre):
+            around = Interval(interval.lower, centre + 1)
+            parts = around.cut_at(self._singularities(sides), self._x)
+            if order_of(interval.upper, centre) or not parts[0].has(centre):
+                raise UnsupportedError(f"the power series at {centre} ends at a singular point")
+        return verdict
+
+    def _search(self, sides: Sides, samples: Iterable[Rational], bits: int) -> None:
+        """For a point at which the balls of the sides are disjoint."""
+        conditions = [*self._given, *self._assumed, *sides.convergence, *sides.further]
+        for own in ({str(self._x): sample} for sample in samples):
+            with suppress(OreExtrasError):
+                relations = Parameters().open_among(_at(c, own) for c in conditions)
+                if relations is None or any(not c.variables() for c in relations):
+                    continue
+                others = Parameters((), relations).points(self._parameters)
+                for point in (
+                    own | p for p in islice(others, TRIED_PARAMETERS if self._parameters else 1)
+                ):
+                    balls = None if self._is_left_out(point) else sides.balls(point, bits)
+                    if balls and not balls[0].overlaps(balls[1]):
+                        field = ComplexBallField(SHOWN_BITS)
+                        shown = [field(z).round() for z in (*balls, balls[0] - balls[1])]
+                        raise _Disproved(
+                            ProofOnLine(str(self._x), False, "", point=point, balls=shown)
+                        )
+
+    def _relations(self, proved: Sequence[Interval]) -> list[Formula]:
+        """They describe the union, with the points between its intervals at which the sides agree."""
+        x, relations = self._x, Interval(proved[0].lower, proved[-1].upper).relations(self._x)
+        for (_, end), (start, _) in pairwise(proved):
+            if order_of(end, start):
+                relations.append(((x - end) * (x - start)).expand() > 0)
+            elif not self._agree_at(end):
+                relations.append(operator.ne(x, end))
+        return relations
+
+    def _agree_at(self, point: Formula) -> bool:
+        """An exception ends the proof if they are shown to differ there."""
+        own, given = {str(self._x): point}, [*self._given, *self._assumed]
+        # At a pole, Sage raises any of these.
+        with suppress(OreExtrasError, ArithmeticError, RuntimeError, ValueError):
+            if Parameters().open_among(_at(c, own) for c in self._own(given)) is None:
+                return False
+            there = (substituted(side, [(self._x, point)]) for side in self._posed)
+            sides = Sides.of(
+                *there, [*self._real, *(c for c in self._needed if not c.has(self._x))]
+            )
+            if not sides.convergence and self._agree(sides, []):
+                return True
+            if point in QQ:
+                self._search(sides, [QQ(point)], GLANCED_BITS)
+        return False
+
+
+def _at(relation: Formula, point: Mapping[str, FormulaLike]) -> Formula:
+    return relation.operator()(exact_value(relation.lhs() - relation.rhs(), point), 0)
