@@ -377,7 +377,7 @@ class Neighbourhood:
             indices = [group.operands() for group in indices]  # type: ignore[misc]
 
         def value(slope: Formula) -> Formula:
-            return finite(lambda: _value_at(spell(slope), centre))
+            return self.signs.with_simple_signs(finite(lambda: _value_at(spell(slope), centre)))
 
         def coefficients(count: int) -> list[Formula]:
             first = formula.operator()(*indices, _ARGUMENT, hold=True)
