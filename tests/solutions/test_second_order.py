@@ -5,11 +5,13 @@ from itertools import combinations
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import QQ, SR, ComplexField, I, assuming, function, matrix, sqrt
+from sage.all import QQ, SR, ComplexField, I, NumberField, assuming, function, matrix, sqrt
 from sage.symbolic.assumptions import GenericDeclaration
 
+from ore_extras import InputError, OreAlgebra
 from ore_extras.hosts import read_operator
 from ore_extras.solutions.second_order import special_basis
+from ore_extras.solutions.second_order.normal_form import LocalData
 
 x, a, b, c = (SR.symbol(name) for name in "xabc")
 y = function("y")(x)
@@ -196,6 +198,19 @@ def test_an_elliptic_integral_stays_held():
 )
 def test_other_equations_get_no_basis(equation):
     assert solved(equation) is None
+
+
+def test_numbers_need_an_embedding():
+    ring = NumberField(QQ["t"]([-2, 0, 1]), "r")["x"]
+    Dx = OreAlgebra(ring, "Dx").gen()
+    with pytest.raises(InputError, match="no embedding"):
+        (ring.gen() * Dx**2 + ring.base_ring().gen() * Dx + 3).solve_closed_form()
+
+
+def test_a_place_is_monic():
+    t = QQ["t"].gen()
+    with pytest.raises(AssertionError):
+        LocalData(2 * t, 1, t + 1, t)
 
 
 small = st.integers(1, 3)

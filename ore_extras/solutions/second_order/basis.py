@@ -15,7 +15,7 @@ from .confluent import confluent_models
 from .gauge import Gauge, gauge_from
 from .gauss import gauss_models
 from .liouvillian import imprimitive_solutions, klein_solutions
-from .normal_form import NormalForm
+from .normal_form import ReducedForm
 from .spelling import Model, Powers, Solution, applied, front_of, joined
 from .thresholds import MOST_GAUGES, USUAL_SPELLING_BONUS
 
@@ -35,7 +35,7 @@ def special_basis(
         return _symmetric_square(equation, constants, solve)
     if equation.order != 2:
         return None
-    form = NormalForm.of(equation, constants)
+    form = ReducedForm.of(equation, constants)
     for model, gauge in _matches(form):
         if not (spellings := model.solutions()):
             continue
@@ -46,7 +46,7 @@ def special_basis(
     return None
 
 
-def _matches(form: NormalForm) -> Iterator[tuple[Model, Gauge | None]]:
+def _matches(form: ReducedForm) -> Iterator[tuple[Model, Gauge | None]]:
     imprimitive = [(Model(form.invariant, s.copy), flag) for s, flag in imprimitive_solutions(form)]
     yield from ((model, None) for model, is_plain in imprimitive if is_plain)
     budget = iter(range(MOST_GAUGES))
@@ -66,7 +66,7 @@ def _matches(form: NormalForm) -> Iterator[tuple[Model, Gauge | None]]:
 
 
 def _shortest(
-    form: NormalForm, front: Powers, ways: list[Solution], gauge: Gauge | None
+    form: ReducedForm, front: Powers, ways: list[Solution], gauge: Gauge | None
 ) -> tuple[Formula, Solution]:
     formulas = [applied(form, front, way, gauge) for way in ways]
     sizes = [length(f) + USUAL_SPELLING_BONUS * (i > 0) for i, f in enumerate(formulas)]
@@ -75,7 +75,7 @@ def _shortest(
 
 def _is_proved(
     equation: Equation,
-    form: NormalForm,
+    form: ReducedForm,
     front: Powers,
     formula: Formula,
     way: Solution,
@@ -102,7 +102,7 @@ def _symmetric_square(
     last = d / a + c / a * slope + bend.derivative(x) - 2 * slope**3
     if 2 * last != first.derivative(x):
         return None
-    form, half = NormalForm(equation.ring, constants, -first / 4, slope / 2), slope / 2
+    form, half = ReducedForm(equation.ring, constants, -first / 4, slope / 2), slope / 2
     root = form.equation([half * half - bend / 2 - form.invariant, -slope, form.field.one()])
     basis = solve(root) if solve else special_basis(root, constants)
     if basis is None or len(basis) < 2:

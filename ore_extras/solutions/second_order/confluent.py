@@ -14,14 +14,13 @@ from itertools import chain, islice
 from sage import all as sage
 from sage.all import QQ, SR, ZZ, exp, prod
 
-from ...constants.radicals import write_factored
 from ...expressions.nodes import integer_in, rational_in
 from ...fields.evaluation import value_at
 from ...functions.rules import HALF
 from ...protocols import Constant, FlatFraction, Formula, Head, Nested, Rational
 from ...writing.leaves import shortest
 from .fibres import Difference, differences_under, fibre_of, fibres_among, polynomial_of
-from .normal_form import NormalForm, Place, is_whole, root_in_field
+from .normal_form import LocalData, ReducedForm, is_whole, root_in_field
 from .spelling import (
     Model,
     Powers,
@@ -44,12 +43,12 @@ from .thresholds import MOST_FIBRES
 AIRY, BESSEL, KUMMER = QQ((3, 2)), HALF, QQ.one()
 
 
-def confluent_models(form: NormalForm) -> Iterator[Iterator[Model]]:
+def confluent_models(form: ReducedForm) -> Iterator[Iterator[Model]]:
     """For one kind of function after another."""
     poles = [place for place in form.places if not place.is_regular]
     if not (rational := [place for place in poles if place.degree == 1]):
         return
-    start = _Pole(max(rational, key=lambda place: place.order))
+    start = _IrregularPoint(max(rational, key=lambda place: place.order))
     for rank in (AIRY, BESSEL, KUMMER):
         if all((place.order - 2) / (2 * rank) in ZZ for place in poles):
             yield _models(form, rank, poles, start)
@@ -71,10 +70,10 @@ def _unit(series: Nested) -> Nested:
 
 
 @dataclass(frozen=True)
-class _Pole:
+class _IrregularPoint:
     """A rational irregular place, with a variable ``t`` that is 0 there."""
 
-    place: Place
+    place: LocalData
 
     def local(self, p: Nested, degree: int, sign: int = 1) -> Nested:
         """A binary form of this degree in ``t``, or with the sign -1 in ``x`` again."""
@@ -93,7 +92,9 @@ class _Pole:
         return top[0] / bottom[self.place.order], _power(quotient, HALF, size)
 
 
-def _models(form: NormalForm, rank: Rational, poles: list[Place], pole: _Pole) -> Iterator[Model]:
+def _models(
+    form: ReducedForm, rank: Rational, poles: list[LocalData], pole: _IrregularPoint
+) -> Iterator[Model]:
     """Up to a simple pole, the root of the invariant is the derivative of a multiple of ``g^rank``."""
     orders = {place: int((place.order - 2) / (2 * rank)) for place in poles}
     degree = sum(place.degree * m for place, m in orders.items())
@@ -112,7 +113,7 @@ def _models(form: NormalForm, rank: Rational, poles: list[Place], pole: _Pole) -
 
 
 def _numerators(
-    form: NormalForm, pole: _Pole, degree: int, series: Nested, known: int, is_airy: bool
+    form: ReducedForm, pole: _IrregularPoint, degree: int, series: Nested, known: int, is_airy: bool
 ) -> Iterator[Nested]:
     """
     Those of ``g`` that begin at the pole with the ``known`` terms of the series.
@@ -133,7 +134,7 @@ def _numerators(
 
 
 def _with_exponents(
-    form: NormalForm,
+    form: ReducedForm,
     rank: Rational,
     change: tuple[Nested, Nested, int],
     c: Constant,
@@ -165,22 +166,22 @@ def _with_exponents(
             yield Model(pulled_back(scale + form.flat(residue) / g, d), solutions)
 
 
-def _inverse_root_of_speed(form: NormalForm, g: FlatFraction) -> tuple[Formula, Rational]:
+def _inverse_root_of_speed(form: ReducedForm, g: FlatFraction) -> tuple[Formula, Rational]:
     return written(form, form.derivative(g)), -HALF
 
 
-def _airy(form: NormalForm, g: FlatFraction, c: Constant) -> Spellings:
-    unit = split(form, g)[0]
+def _airy(form: ReducedForm, g: FlatFraction, c: Constant) -> Spellings:
+    field, unit = constants_of(form), split(form, g)[0]
     if (root := root_in_field(c, 3)) is not None:
         z = plain(form, g * form.flat(root))
     else:
-        scale = any_root(write_factored(c * unit**3, form.constants), 3)
+        scale = any_root(field.write(c * unit**3), 3)
         z = scale * plain(form, g / form.flat(unit))
     powers = [_inverse_root_of_speed(form, g)]
     return [[Solution(powers, F(z))] for F in (sage.airy_ai, sage.airy_bi)]
 
 
-def _bessel(form: NormalForm, g: FlatFraction, c: Constant, d: Difference) -> Spellings:
+def _bessel(form: ReducedForm, g: FlatFraction, c: Constant, d: Difference) -> Spellings:
     field, (unit, factors) = constants_of(form), split(form, g)
     sign = -1 if looks_negative(field.write(c * unit)) else 1
     whole = prod((p ** int(e / 2) for p, e in factors), SR.one())
@@ -206,7 +207,7 @@ def _bessel(form: NormalForm, g: FlatFraction, c: Constant, d: Difference) -> Sp
 
 
 def _kummer(
-    form: NormalForm, g: FlatFraction, c: Constant, k: Constant, d: Difference
+    form: ReducedForm, g: FlatFraction, c: Constant, k: Constant, d: Difference
 ) -> Spellings:
     field, unit = constants_of(form), split(form, g)[0]
     speed, difference = square_root(4 * c * unit**2, field), square_root(d.square, field)

@@ -12,11 +12,11 @@ from sage.all import prod
 
 from ...fields.polynomials import factor
 from ...protocols import Constant, Nested, NestedRing, Rational
-from .normal_form import NormalForm, Place, as_rational, is_whole
+from .normal_form import LocalData, ReducedForm, as_rational, is_whole
 from .thresholds import LARGEST_TRADED_DIFFERENCE
 
 # Places with their multiplicities.
-Fibre = tuple[tuple[Place, int], ...]
+Fibre = tuple[tuple[LocalData, int], ...]
 
 
 class Difference(NamedTuple):
@@ -43,7 +43,7 @@ class Difference(NamedTuple):
     def replaced(self, value: Rational | int) -> "Difference":
         return Difference.of(self.square.parent()(value))
 
-    def gaps(self, place: Place, multiplicity: int = 1) -> list[Constant]:
+    def gaps(self, place: LocalData, multiplicity: int = 1) -> list[Constant]:
         """The integers by which a multiple, with either sign, misses the difference at a place."""
         if self.value is None or place.difference is None:
             return [self.square * 0] * (self.square * multiplicity**2 == place.square)
@@ -68,7 +68,7 @@ def differences_under(fibre: Fibre) -> list[Difference]:
     ]
 
 
-def fibres_among(places: Sequence[Place], degree: int, start: Fibre = ()) -> Iterator[Fibre]:
+def fibres_among(places: Sequence[LocalData], degree: int, start: Fibre = ()) -> Iterator[Fibre]:
     """Those of some of the places that have this degree, and under which a difference fits."""
     if not degree:
         yield start
@@ -82,7 +82,7 @@ def polynomial_of(fibre: Fibre, ring: NestedRing) -> Nested:
     return prod((place.polynomial**e for place, e in fibre), ring.one())
 
 
-def fibre_of(form: NormalForm, polynomial: Nested, degree: int) -> Fibre:
+def fibre_of(form: ReducedForm, polynomial: Nested, degree: int) -> Fibre:
     """The zeros of a polynomial, with as many at infinity as it falls short of this degree."""
     finite = tuple((form.place(p), e) for p, e in factor(polynomial))
     missing = degree - polynomial.degree()

@@ -9,7 +9,7 @@ from sage.all import prod
 from ...algebra.closure import symmetric_product
 from ...protocols import FlatFraction, Rational
 from .fibres import Difference
-from .normal_form import NormalForm, Place, as_rational
+from .normal_form import LocalData, ReducedForm, as_rational
 from .thresholds import WIDEST_GAUGE
 
 
@@ -19,7 +19,7 @@ class Gauge(NamedTuple):
     second: FlatFraction
 
 
-def _parities(ours: Place, theirs: Place) -> list[int]:
+def _parities(ours: LocalData, theirs: LocalData) -> list[int]:
     """Those that the twist may have at a place: an odd gap between the differences needs a root."""
     if ours.square is None or theirs.square is None:
         return [0, 1]
@@ -28,7 +28,7 @@ def _parities(ours: Place, theirs: Place) -> list[int]:
     return sorted({size % 2 for size in sizes if size <= WIDEST_GAUGE})
 
 
-def _twists(form: NormalForm, other: NormalForm) -> Iterator[FlatFraction]:
+def _twists(form: ReducedForm, other: ReducedForm) -> Iterator[FlatFraction]:
     places = (place for place in (*form.places, *other.places) if not place.is_infinity)
     choices = [
         [p**e for e in _parities(form.place(p), other.place(p))]
@@ -40,7 +40,7 @@ def _twists(form: NormalForm, other: NormalForm) -> Iterator[FlatFraction]:
             yield form.flat(twist)
 
 
-def gauge_from(form: NormalForm, invariant: FlatFraction) -> Gauge | None:
+def gauge_from(form: ReducedForm, invariant: FlatFraction) -> Gauge | None:
     """
     An invertible map to the solutions of the form, from those of ``v'' = s*v`` for another invariant.
 

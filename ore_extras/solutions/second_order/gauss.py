@@ -17,7 +17,7 @@ from ...fields.evaluation import value_at
 from ...functions.rules import HALF
 from ...protocols import Constant, Formula, Nested
 from .fibres import Difference, differences_under, fibre_of, fibres_among, polynomial_of
-from .normal_form import NormalForm, Place, constant_quotient
+from .normal_form import LocalData, ReducedForm, constant_quotient
 from .spelling import Model, Spellings, constants_of, square_root, written
 from .thresholds import HIGHEST_GAUSS_DEGREE, MOST_FIBRES
 from .triangles import Triangle
@@ -26,7 +26,7 @@ from .triangles import Triangle
 _Map = tuple[Nested, Nested, int]
 
 
-def gauss_models(form: NormalForm) -> Iterator[list[Model]]:
+def gauss_models(form: ReducedForm) -> Iterator[list[Model]]:
     """For one degree of ``z`` after another."""
     places = form.true_places
     count = sum(place.degree for place in places)
@@ -54,7 +54,7 @@ def _key(found: _Map) -> frozenset[Nested]:
     return frozenset(p.monic() for p in (top, bottom, top - bottom))
 
 
-def _pairs(form: NormalForm, count: int) -> Iterator[_Map]:
+def _pairs(form: ReducedForm, count: int) -> Iterator[_Map]:
     """The formula of Riemann and Hurwitz bounds the degree, as other points of a fibre are multiple."""
     for degree in range(1, min(2 * count - 4, HIGHEST_GAUSS_DEGREE) + 1):
         fibres = list(islice(fibres_among(form.true_places, degree), MOST_FIBRES))
@@ -63,7 +63,7 @@ def _pairs(form: NormalForm, count: int) -> Iterator[_Map]:
                 yield polynomial_of(first, form.ring), polynomial_of(second, form.ring), degree
 
 
-def _powers(form: NormalForm) -> Iterator[_Map]:
+def _powers(form: ReducedForm) -> Iterator[_Map]:
     """
     Of a Möbius map ``A/B``. The Hessian of the fibre ``A^k - c*B^k`` is a power of ``A*B``.
 
@@ -85,15 +85,15 @@ def _powers(form: NormalForm) -> Iterator[_Map]:
             yield p * p, roots[0][0].polynomial ** k, 2 * k
 
 
-def _completed(form: NormalForm, top: Nested, bottom: Nested, degree: int) -> Iterator[_Map]:
+def _completed(form: ReducedForm, top: Nested, bottom: Nested, degree: int) -> Iterator[_Map]:
     """The multiples of ``top/bottom`` that are 1 at the other true places, or else at a critical one."""
 
-    def value(place: Place) -> Constant | None:
+    def value(place: LocalData) -> Constant | None:
         if place.is_infinity:
             return top[degree] / bottom[degree] if bottom[degree] else None
         return constant_quotient(top % place.polynomial, bottom % place.polynomial)
 
-    def is_outside(place: Place) -> bool:
+    def is_outside(place: LocalData) -> bool:
         if place.is_infinity:
             return top.degree() == bottom.degree()
         return bool(top % place.polynomial and bottom % place.polynomial)
@@ -109,7 +109,7 @@ def _completed(form: NormalForm, top: Nested, bottom: Nested, degree: int) -> It
             yield top, bottom * c, degree
 
 
-def _models(form: NormalForm, top: Nested, bottom: Nested, degree: int) -> Iterator[Model]:
+def _models(form: ReducedForm, top: Nested, bottom: Nested, degree: int) -> Iterator[Model]:
     fibres = [fibre_of(form, p, degree) for p in (top, top - bottom, bottom)]
     for differences in product(*map(differences_under, fibres)):
         if all(d.is_small(1) for d in differences):  # elliptic integrals, or else elementary
@@ -128,7 +128,7 @@ def _models(form: NormalForm, top: Nested, bottom: Nested, degree: int) -> Itera
 
 
 def _model(
-    form: NormalForm, top: Nested, bottom: Nested, differences: Sequence[Difference]
+    form: ReducedForm, top: Nested, bottom: Nested, differences: Sequence[Difference]
 ) -> Model:
     """For ``z = top/bottom``, and these differences at 0, 1 and infinity."""
     z = form.flat(top, bottom)
@@ -143,14 +143,14 @@ def _model(
 
 
 def triangle_of(
-    form: NormalForm, top: Nested, bottom: Nested, differences: Sequence[Formula]
+    form: ReducedForm, top: Nested, bottom: Nested, differences: Sequence[Formula]
 ) -> Triangle:
     sides = [written(form, form.flat(p)) for p in (top, bottom - top, -bottom)]
     wronskian = form.flat(top.derivative() * bottom - top * bottom.derivative())
     return Triangle(sides, differences, written(form, wronskian), form.variable)
 
 
-def _riemann_model(form: NormalForm) -> Model:
+def _riemann_model(form: ReducedForm) -> Model:
     """Three singular points, of which two are conjugate. Their exponents may differ."""
     x, ground = form.variable, constants_of(form)
     top, bottom = (form.nested(p) for p in (form.slope.numerator(), form.slope.denominator()))

@@ -21,7 +21,7 @@ from ..combinations import linear_form
 from ..primitives import primitive
 from .fibres import fibre_of
 from .gauss import triangle_of
-from .normal_form import NormalForm, as_rational, root_in_field
+from .normal_form import ReducedForm, as_rational, root_in_field
 from .spelling import (
     Powers,
     Solution,
@@ -40,7 +40,7 @@ from .thresholds import MOST_DIHEDRAL_STEPS
 _GROUPS = ((6, {1, 2, 3}, 4, 3), (8, {1, 2, 3, 4}, 3, 4), (12, {1, 2, 3, 5}, 5, 3))
 
 
-def _invariants(form: NormalForm, n: int) -> list[FlatFraction]:
+def _invariants(form: ReducedForm, n: int) -> list[FlatFraction]:
     """``L[i + 1] = D*L[i] - i*(n - i + 1)*r*L[i - 1]``, with each ``L[i]`` times ``scale^i``."""
     ring, bottom = form.x.parent(), form.invariant.denominator()
     scale = prod((p ** ((e + 1) // 2) for p, e in factor_flat(bottom)), ring.one())
@@ -54,18 +54,18 @@ def _invariants(form: NormalForm, n: int) -> list[FlatFraction]:
     return form.rational_solutions(power)
 
 
-def _hessian(form: NormalForm, value: FlatFraction, n: int) -> FlatFraction:
+def _hessian(form: ReducedForm, value: FlatFraction, n: int) -> FlatFraction:
     slope = form.derivative(value)
     return slope * slope * (n - 1) + value * n * (
         form.invariant * value * n - form.derivative(slope)
     )
 
 
-def _wronskian(form: NormalForm, f: FlatFraction, g: FlatFraction) -> FlatFraction:
+def _wronskian(form: ReducedForm, f: FlatFraction, g: FlatFraction) -> FlatFraction:
     return f * form.derivative(g) - form.derivative(f) * g
 
 
-def _squares(form: NormalForm) -> Iterator[FlatFraction]:
+def _squares(form: ReducedForm) -> Iterator[FlatFraction]:
     """The invariants of degree 4 that may be squares. Those are multiples of their Hessians."""
     invariants = _invariants(form, 4)
     if len(invariants) != 2:
@@ -85,14 +85,14 @@ def _squares(form: NormalForm) -> Iterator[FlatFraction]:
     yield g
 
 
-def imprimitive_solutions(form: NormalForm) -> Iterator[tuple[Spellings, bool]]:
+def imprimitive_solutions(form: ReducedForm) -> Iterator[tuple[Spellings, bool]]:
     """
     ``sqrt(P) * exp(±integral(W/(2*P)))``, if ``P = u*v`` is not rational, but its square is.
 
     ``W`` is the Wronskian. Each pair comes with whether it is plain. It is not if the integral has no
     name, or arctangents that only cancel zeros of ``P``.
     """
-    places, x, field = form.places, form.variable, constants_of(form)
+    places, x = form.places, form.variable
     may_swap = any(p.denominator == 2 if p.is_regular else p.order % 2 for p in places)
     if not may_swap or any(place.is_logarithmic for place in places):
         return
@@ -101,6 +101,7 @@ def imprimitive_solutions(form: NormalForm) -> Iterator[tuple[Spellings, bool]]:
         rate = form.constant(_hessian(form, square, 4) / square / 16)
         if not rate or not any(e % 2 for _, e in powers):
             continue
+        field = constants_of(form)
         radicand = prod(p for p, e in powers if e % 2).expand()
         integrand = prod((p ** -(e // 2) for p, e in powers), 1 / radicand.sqrt())
         named, front = primitive(integrand, x), [(p, QQ((e, 4))) for p, e in powers]
@@ -156,7 +157,7 @@ def _exponentials(exponent: Formula, x: Formula) -> Iterator[Powers]:
         yield way
 
 
-def _radicals(form: NormalForm, square: FlatFraction, rate: Constant) -> Spellings:
+def _radicals(form: ReducedForm, square: FlatFraction, rate: Constant) -> Spellings:
     """
     For a finite group, some ``w = (u/v)^n + (v/u)^n`` is rational. It solves ``(P*D)^2 - (n*W)^2``.
 
@@ -180,7 +181,7 @@ def _radicals(form: NormalForm, square: FlatFraction, rate: Constant) -> Spellin
     return []
 
 
-def klein_solutions(form: NormalForm) -> Spellings:
+def klein_solutions(form: ReducedForm) -> Spellings:
     """
     A finite primitive group makes the equation a pullback of one with three points [HW2005]_.
 

@@ -49,7 +49,7 @@ def constant_quotient(top: Nested, bottom: Nested) -> Constant | None:
 
 @has_rules
 @dataclass(frozen=True, eq=False)
-class Place:
+class LocalData:
     """
     The roots of an irreducible monic ``polynomial``, or infinity if that is 1.
 
@@ -140,7 +140,7 @@ class Place:
         return self.denominator == 1 and not self.is_logarithmic
 
 
-class NormalForm:
+class ReducedForm:
     """
     The solutions ``exp(integral(slope)) * u`` with ``u'' = invariant * u``.
 
@@ -156,16 +156,16 @@ class NormalForm:
         self.variable: Formula = SR.symbol(ring.variable_name())
 
     @classmethod
-    def of(cls, equation: Equation, constants: Constants) -> "NormalForm":
+    def of(cls, equation: Equation, constants: Constants) -> "ReducedForm":
         c, b, a = flatten(equation.coefficients)[0]
         slope = -b / (2 * a)
         invariant = slope * slope - slope.derivative(a.parent().gen()) - c / a
         return cls(equation.ring, constants, invariant, slope)
 
-    def with_invariant(self, invariant: FlatFraction) -> "NormalForm":
-        return NormalForm(self.ring, self.constants, invariant, self.field.zero())
+    def with_invariant(self, invariant: FlatFraction) -> "ReducedForm":
+        return ReducedForm(self.ring, self.constants, invariant, self.field.zero())
 
-    def at_some_point(self) -> "NormalForm | None":
+    def at_some_point(self) -> "ReducedForm | None":
         """With numbers for its parameters, if it has any. No rational solution is lost by that."""
         numbers, (_, *parameters) = self.x.base_ring(), self.x.parent().gens()
         if not parameters:
@@ -176,7 +176,7 @@ class NormalForm:
         top, bottom = (
             field(p(*point)) for p in (self.invariant.numerator(), self.invariant.denominator())
         )
-        return NormalForm(ring, Constants(), top / bottom, field.zero()) if bottom else None
+        return ReducedForm(ring, Constants(), top / bottom, field.zero()) if bottom else None
 
     def flat(self, top: Nested | Constant, bottom: Nested | int = 1) -> FlatFraction:
         return self.field(*flatten([self.ring(top), self.ring(bottom)])[0])
@@ -206,25 +206,25 @@ class NormalForm:
         return self.nested(self.invariant.numerator()), self.nested(self.invariant.denominator())
 
     @cached_property
-    def infinity(self) -> Place:
+    def infinity(self) -> LocalData:
         top, bottom = self._parts
         order = max(0, 4 + top.degree() - bottom.degree()) if top else 0
         top = top.reverse() if top else top
-        return Place(self.ring.one(), int(order), top, bottom.reverse().shift(order))
+        return LocalData(self.ring.one(), int(order), top, bottom.reverse().shift(order))
 
     @cached_property
-    def places(self) -> list[Place]:
+    def places(self) -> list[LocalData]:
         """The singular ones."""
         factors = factor_flat(self.invariant.denominator())
         finite = [
-            Place(self.nested(p).monic(), order, *self._parts)
+            LocalData(self.nested(p).monic(), order, *self._parts)
             for p, order in factors
             if p.degree(self.x) > 0
         ]
         return finite + [self.infinity] * (self.infinity.order > 0)
 
     @cached_property
-    def true_places(self) -> list[Place]:
+    def true_places(self) -> list[LocalData]:
         """Those that stay singular under all gauge transformations and factors."""
         return [place for place in self.places if not place.is_removable]
 
@@ -232,9 +232,9 @@ class NormalForm:
     def is_fuchsian(self) -> bool:
         return all(place.is_regular for place in self.places)
 
-    def place(self, polynomial: Nested) -> Place:
+    def place(self, polynomial: Nested) -> LocalData:
         known = (place for place in self.places if place.polynomial == polynomial)
-        return next(known, None) or Place(polynomial, 0, *self._parts)
+        return next(known, None) or LocalData(polynomial, 0, *self._parts)
 
     def pulled_back(self, standard: FlatFraction, z: FlatFraction) -> FlatFraction:
         """The invariant after a change of variable, from the value at ``z`` of the old one."""

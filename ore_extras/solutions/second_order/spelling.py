@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 from sage.all import QQ, SR, I, exp, log, prod
 
 from ...constants.balls import enclosure
-from ...constants.embedded import EmbeddedField
+from ...constants.embedded import EmbeddedField, is_embedded
 from ...constants.keys import key_of
 from ...constants.radicals import root_formulas, write_factored
 from ...constants.thresholds import PRECISIONS
@@ -26,14 +26,15 @@ from ...expressions.nodes import (
     summands,
 )
 from ...fields.extensions import Extension
-from ...fields.polynomials import factor_flat, scale_to_integers
+from ...fields.numbers import embed
+from ...fields.polynomials import factor_flat, numbers_of, scale_to_integers
 from ...functions.rules import HALF
 from ...protocols import Constant, FlatFraction, Formula, FormulaLike
 from ...writing.leaves import Leaves, expanded, factored, shortest, whole_power
 from ..hyperexponential.families import ExponentialFamily
 from ..hyperexponential.formulas import family_formulas
 from .gauge import Gauge
-from .normal_form import NormalForm, as_rational, root_in_field
+from .normal_form import ReducedForm, as_rational, root_in_field
 from .thresholds import HIGHEST_WRITTEN_DEGREE
 
 Powers = Sequence[tuple[Formula, FormulaLike]]
@@ -122,7 +123,9 @@ def square_root(constant: Constant, field: EmbeddedField) -> Formula:
     return cast(list[Formula], roots)[0]
 
 
-def constants_of(form: NormalForm) -> EmbeddedField:
+def constants_of(form: ReducedForm) -> EmbeddedField:
+    if not is_embedded(numbers := numbers_of(form.ring.base_ring())):
+        embed(numbers.gen())  # refuses: Sage's functions do not take its elements
     return EmbeddedField.of(form.ring.base_ring(), form.constants)
 
 
@@ -142,7 +145,7 @@ def is_negative_near_zero(f: Formula, x: Formula) -> bool:
     return not value.variables() and looks_negative(value)
 
 
-def split(form: NormalForm, f: FlatFraction) -> tuple[Constant, list[tuple[Formula, int]]]:
+def split(form: ReducedForm, f: FlatFraction) -> tuple[Constant, list[tuple[Formula, int]]]:
     """A constant and powers of irreducible polynomials, which are positive just right of 0."""
     powers = []
     for sign, part in ((1, f.numerator()), (-1, f.denominator())):
@@ -155,7 +158,7 @@ def split(form: NormalForm, f: FlatFraction) -> tuple[Constant, list[tuple[Formu
     return cast(Constant, form.constant(f)), powers
 
 
-def written(form: NormalForm, f: FlatFraction) -> Formula:
+def written(form: ReducedForm, f: FlatFraction) -> Formula:
     """In factors."""
     if not f:
         return SR.zero()
@@ -163,14 +166,14 @@ def written(form: NormalForm, f: FlatFraction) -> Formula:
     return prod((p**e for p, e in powers), write_factored(unit, form.constants))
 
 
-def plain(form: NormalForm, f: FlatFraction) -> Formula:
+def plain(form: ReducedForm, f: FlatFraction) -> Formula:
     """With its numerator and its denominator in factors or multiplied out, whichever is shorter."""
     parts = [form.field(f.numerator()), form.field(f.denominator())]
     top, bottom = (shortest(written(form, p), form.constants.write(p)) for p in parts)
     return shortest(written(form, f), top / bottom)
 
 
-def front_of(form: NormalForm, slope: FlatFraction) -> Powers:
+def front_of(form: ReducedForm, slope: FlatFraction) -> Powers:
     """``exp(integral(slope))``."""
     top, bottom = map(form.nested, (slope.numerator(), slope.denominator()))
     one = form.ring.one()
@@ -224,7 +227,7 @@ def _are_proportional(p: Formula, q: Formula, x: Formula) -> bool:
     return (p * q.derivative(x) - q * p.derivative(x)).expand().is_trivial_zero()
 
 
-def applied(form: NormalForm, front: Powers, solution: Solution, gauge: Gauge | None) -> Formula:
+def applied(form: ReducedForm, front: Powers, solution: Solution, gauge: Gauge | None) -> Formula:
     """The solution of the equation, whose normal form leaves out the factor ``front``."""
     x, F = form.variable, solution.function
     powers = [*solution.powers, *front]
