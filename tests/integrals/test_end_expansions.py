@@ -76,7 +76,7 @@ def check(formula, end, terms=9):
 
 @pytest.mark.parametrize("function", CONFLUENT + FUCHSIAN, ids=str)
 def test_special_functions_in_each_direction(function):
-    for unit in (1, -1, I, -2 - I):
+    for unit in (1, -1, I, -1 - I):
         check(function.subs({z: unit * (x + 1)}), RangeEnd(None, -1))
         check(function.subs({z: unit * x}), RangeEnd(SR(0), 1))
     check(function.subs({z: -x}), RangeEnd(SR(5) / 2, -1))

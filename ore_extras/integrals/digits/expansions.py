@@ -16,7 +16,7 @@ from ...protocols import Ball, Formula
 from .models import Models, TaylorModel
 from .outer_series import OuterSeries, hypergeometric_series
 from .scales import Scale, Scales, TooFar, TooShort, is_zero
-from .thresholds import EXPONENTIAL_POWERS, FASTEST_RATE, MIXED_POWERS
+from .thresholds import EXPONENTIAL_POWERS, FASTEST_RATE, MIXED_POWERS, TERMS_PER_POWER
 from .trees import constant_ball
 
 _Exact = Callable[[], Formula]
@@ -179,7 +179,9 @@ class EndExpansion:
         self._ramify()
         scale, k = self.dominant() if self.terms else (frame.scales.one, models.terms)
         is_plain = list(self.terms) == [frame.scales.one] and k > 0
-        count = EXPONENTIAL_POWERS if scale.exponential_trend() else MIXED_POWERS
+        count = MIXED_POWERS
+        if scale.exponential_trend():
+            count = EXPONENTIAL_POWERS + models.terms // (TERMS_PER_POWER * len(self.terms) ** 2)
         count = ceil(models.terms / k) if is_plain else count
         factor = self.bound(scale, k)
         balls, error = outer.truncated(count, factor * scale.supremum(k, models.reach))

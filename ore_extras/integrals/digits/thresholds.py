@@ -31,7 +31,8 @@ HALVINGS = 60
 # those past the first so many bits count less.
 LEAST_TERMS, TERMS_PER_BIT, CHEAP_BITS, FEWER_TERMS = 12, 1 / 3, 300, 1 / 16
 # The powers that are taken of a small quantity which is no power series, and of an exponential one.
-MIXED_POWERS, EXPONENTIAL_POWERS = 8, 3
+# That gets one more for so many terms.
+MIXED_POWERS, EXPONENTIAL_POWERS, TERMS_PER_POWER = 8, 3, 12
 # Fractional powers become whole by a change of variable up to this index.
 RAMIFICATION = 12
 # How often an expansion is tried nearer to the end, and with twice the terms.
