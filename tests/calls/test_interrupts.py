@@ -90,6 +90,7 @@ CALLS = {
         "L = (X*Dx - A)*(Dx - 1); M = (Sn - 1)*(Sn - A)*(Sn - 1); f = sin(x)",
         "L.solve_hyperexponential(), L.solve_closed_form(f), M.solve_closed_form(n)",
     ),
+    "special solutions": ("L = X*Dx^2 + (1 - X)*Dx - A", "L.solve_closed_form()"),
     "series": (
         "L = (X^4 + A)*Dx^2 + X^5; f = K[['x']]([1, 2], 9)",
         "L.solve_series(8).basis(), L.indicial_equation(1), L(f)",
