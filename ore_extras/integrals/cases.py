@@ -20,14 +20,14 @@ from ..constants.zero import zero_test
 from ..errors import PoleError
 from ..expressions.affine import read_form
 from ..expressions.assumed import assumed_relations
-from ..expressions.nodes import as_power, integer_in, multiplicands, name_of, names_in
+from ..expressions.nodes import as_power, integer_in, multiplicands, name_of, names_in, summands
 from ..protocols import Formula, FormulaLike
 from ..series.signs import Sign, Signs, UndecidedSign
 from ..sums.finite.direct import exact_value
 from ..sums.infinite.parameters import Parameters
 from ..writing.leaves import factored, whole_power
 from ..writing.tidying import as_real
-from .linear_signs import linear_sign
+from .linear_signs import linear_sign, weight_of
 from .thresholds import TOLERANCE, WEIGHED_POINTS
 
 Comparison: TypeAlias = Callable[..., Formula]
@@ -144,8 +144,10 @@ class CaseSigns(Signs):
             raise
 
     def raise_doubts(self) -> None:
+        """Those about the variable of integration make no cases."""
         for value in self.doubts[::-1]:
-            self.side(value)
+            if all(map(self.known.is_real, value.variables())):
+                self.side(value)
 
     def is_integer(self, value: Formula) -> bool:
         if not value.variables():
@@ -196,12 +198,20 @@ class CaseSigns(Signs):
         if (key := key_of(real)) not in self._found:
             found = None
             if not self._seems_to_change(real) and self.is_real(real):
-                found = linear_sign(real, self.relations)
+                found = linear_sign(real, [*self.relations, *self._squares(real)])
                 found = found if found and found.is_strict else self.known.sign(real) or found
             if found and not found.is_strict and self._is_stated_zero(real) is False:
                 found = Sign(found.sign, True)
             self._found[key] = found
         return self._found[key]
+
+    def _squares(self, value: Formula) -> Iterator[Formula]:
+        """What is known of the even powers and the moduli among its terms."""
+        for term in filter(lambda term: term.variables(), summands(value)):
+            base, count = whole_power(plain := term / weight_of(term))
+            if name_of(base) == "abs" or (count % 2 == 0 and self.is_real(base)):
+                inner = base.operands()[0] if name_of(base) == "abs" else base
+                yield plain > 0 if self._is_stated_zero(inner) is False else plain >= 0
 
     def _is_stated_zero(self, value: Formula) -> bool | None:
         """By a known equation or inequation for a multiple of it."""
@@ -217,9 +227,9 @@ class CaseSigns(Signs):
     def decide(self, relation: Formula) -> bool | None:
         """Whether it holds in the whole branch, or nowhere; else ``None``."""
         value, wanted = relation.lhs() - relation.rhs(), SIGNS[relation.operator()]
-        if not value.variables() and (is_zero := zero_test(value)) is not None:
-            if is_zero or (-1 in wanted) == (1 in wanted):
-                return int(not is_zero) in wanted
+        is_zero = None if value.variables() else zero_test(value)
+        if is_zero or (is_zero is False and (-1 in wanted) == (1 in wanted)):
+            return int(not is_zero) in wanted
         possible = {-1, 0, 1}
         if found := self.weak_sign(value) if self.is_real(value) else None:
             possible = {found.sign} if found.is_strict else {0, found.sign}

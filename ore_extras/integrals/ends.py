@@ -234,9 +234,9 @@ class End(NamedTuple):
             for term, margin in critical:
                 if term.coefficient is not None and _fails(margin, signs):
                     others = (other for other, _ in critical if other is not term)
-                    if all(_is_apart(term, other, signs) for other in others):
-                        if not signs.is_zero(term.coefficient):
-                            return True
+                    is_alone = all(_is_apart(term, other, signs) for other in others)
+                    if is_alone and not signs.is_zero(term.coefficient):
+                        return True
             if all(term.coefficient is not None for term, _ in critical):
                 break
         return False

@@ -4,29 +4,30 @@ import operator
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from sage.all import SR, floor, infinity
 
 from ..analytic.continuation.accuracy import refined
 from ..analytic.continuation.magnitudes import balls_of
 from ..constants.keys import key_of
-from ..errors import UnsupportedError
+from ..errors import OreExtrasError, UnsupportedError
 from ..expressions.affine import read_form
 from ..expressions.integer_parameters import integers_among
 from ..expressions.nodes import name_of, names_in
 from ..protocols import Ball, Formula
-from ..series.signs import UndecidedSign
 from ..sums.infinite.parameters import Parameters, bare_names
 from ..sums.outcome import Outcome
 from ..writing import tidy
-from .cases import Case, CaseSigns, realness
+from .cases import CaseSigns, realness
 from .conditions import comparison, simplest
 from .convergence import convergent_pieces
 from .digits import integral_ball
 from .formulas.choice import integral_formula
+from .formulas.parameter import parameter_equation
 from .integral import Integral
-from .kernels import nodes_with
-from .pieces import analytic_pieces
+from .kernels import line_of, nodes_with
+from .pieces import is_analytic
 from .substitutions import standard_forms
 
 # Their first operand is a degree.
@@ -50,7 +51,10 @@ def definite_outcome(
     conditions = simplest([*conditions, *further], signs) or conditions
     if formula is not None and len(pieces) == 1:
         conditions = _in_any_order(posed, formula, conditions, signs)
-    return Outcome(formula, _stated(conditions, names, integers, known), integers=integers)
+    equation = _equation_of(pieces[0]) if formula is None and len(pieces) == 1 else None
+    return Outcome(
+        formula, _stated(conditions, names, integers, known), equation, integers=integers
+    )
 
 
 def _degrees_in(f: Formula, x: Formula) -> list[Formula]:
@@ -71,6 +75,14 @@ def _sum_of(pieces: Sequence[Integral], signs: CaseSigns) -> tuple[Formula | Non
     return tidy(total, signs.known.integers) if len(pieces) > 1 else total, further
 
 
+def _equation_of(integral: Integral) -> Formula | None:
+    with suppress(OreExtrasError):
+        for form in islice(standard_forms(integral), 1) if integral.names() else ():
+            if len(form.conditions) == len(integral.conditions):
+                return parameter_equation(form)
+    return None
+
+
 def _in_any_order(
     posed: Integral, formula: Formula, conditions: list[Formula], signs: CaseSigns
 ) -> list[Formula]:
@@ -84,17 +96,15 @@ def _in_any_order(
         *map(names_in, [posed.integrand, *others, *signs.relations])
     )
     for v in width.variables() if len(others) < len(conditions) else ():
-        if str(v) not in fixed:
+        if str(v) not in fixed and (line := line_of(width, v)) and line[0].is_numeric():
             sides = (
                 (posed.integrand, posed.variable),
                 (formula, v),
                 (posed.lower, v),
                 (posed.upper, v),
             )
-            with suppress(Case, UndecidedSign, UnsupportedError):
-                wider = signs.given(others)
-                if all(len(analytic_pieces(*side, *axis, wider).formulas) == 3 for side in sides):
-                    return others
+            if all(is_analytic(*side, *axis, signs.given(others)) for side in sides):
+                return others
     return conditions
 
 

@@ -1,6 +1,7 @@
 """Cuts a range at the points where the integrand is singular, jumps or has a kink."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from sage.all import SR, I, exp, infinity, log, pi
@@ -16,7 +17,7 @@ from ..functions.lookup import record_of
 from ..protocols import Formula
 from ..series.one_sided_limits import tidy
 from ..series.signs import UndecidedSign
-from .cases import CaseSigns, Hopeless
+from .cases import Case, CaseSigns, Hopeless
 from .conditions import Success
 from .kernels import with_operands
 from .zeros import Stretch
@@ -65,6 +66,13 @@ def analytic_pieces(
             parts = [(g, stretch.between(*pair), walk.cleared | {inside.key}) for pair in ends]
             pending += parts[::-1]
     return Success((), formulas, rank)
+
+
+def is_analytic(f: Formula, x: Formula, lower: Formula, upper: Formula, signs: CaseSigns) -> bool:
+    """Whether that is proved between these bounds, without cases."""
+    with suppress(Case, UndecidedSign, UnsupportedError):
+        return len(analytic_pieces(f, x, lower, upper, signs).formulas) == 3
+    return False
 
 
 def triples(formulas: Sequence[Formula]) -> Iterator[tuple[Formula, Formula, Formula]]:

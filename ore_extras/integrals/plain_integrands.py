@@ -83,10 +83,10 @@ class _Simplifier:
         for factor in multiplicands(factored(z)):
             base, count = whole_power(factor)
             power = as_principal_power(factor) if name_of(base) != "exp" else None
-            if power and power[0].has(x) and not self._signs.is_integer(power[1]):
-                if self._sign(power[0]) == 1 and self._signs.is_real(power[1]):
-                    positive.append(power)
-                    continue
+            is_root = power and power[0].has(x) and not self._signs.is_integer(power[1])
+            if power and is_root and self._signs.is_real(power[1]) and self._sign(power[0]) == 1:
+                positive.append(power)
+                continue
             if not base.variables() or not (sign := self._sign(base)):
                 rest *= factor
                 continue

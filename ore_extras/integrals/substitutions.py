@@ -34,6 +34,7 @@ from .kernels import (
     nodes_with,
     slopes_in,
 )
+from .pieces import is_analytic
 from .plain_integrands import plain_integrand
 from .thresholds import CIRCULAR_FORMS, MOST_SUBSTITUTIONS
 from .zeros import Stretch, floor_of
@@ -80,7 +81,8 @@ def _forms(integral: Integral, depth: int) -> Iterator[Integral]:
     try:
         changed = [form for form, _ in _monotone(integral, signs, is_known)] if depth else []
         circular = _circular(integral, signs) if depth and not is_known else ()
-        for form in (*circular, *changed):
+        unfolded = [*_unfolded(integral, signs)] if changed and not is_known else []
+        for form in (*unfolded, *circular, *changed):
             yield from _forms(form, depth - 1)
     except UndecidedSign:
         return
@@ -131,6 +133,18 @@ def _on_standard_ranges(integral: Integral, signs: CaseSigns) -> Iterator[Integr
     elif not upper.is_infinity() and key_of([lower, upper]) != key_of([0, 1]):
         start, stop = (upper, lower) if upper.is_trivial_zero() else (lower, upper)
         yield _moved(integral, start + (stop - start) * x, (_ZERO, _ONE), signs)
+
+
+def _unfolded(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
+    """An even function of exponentials goes from (0, oo) to the whole axis, and so to (0, oo) again."""
+    f, x, ends = integral.integrand, integral.variable, (_ZERO, _INFINITY)
+    if key_of([integral.lower, integral.upper]) == key_of(ends):
+        with suppress(Case, UndecidedSign):
+            own, mirrored = (_moved(integral, e * x, ends, signs).integrand for e in (1, -1))
+            axis = -_INFINITY, _INFINITY
+            if key_of(own) == key_of(mirrored) and is_analytic(f, x, *axis, signs):
+                whole = replace(integral, integrand=f / 2, lower=axis[0])
+                yield from (form for form, _ in _monotone(whole, signs, False))
 
 
 def _collected(f: Formula) -> Formula:
@@ -266,6 +280,8 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
         ranges = [(folded(first, last, 1), _ZERO, pi / 2)]
         if first % 2 == last % 2 == 0:
             ranges.append((folded(first, last, 2), _ZERO, SR(pi)))
+        if (last - first) % 4 == 0 and not plain.has(x):
+            ranges.append((plain * ((last - first) // 4), -SR(pi), SR(pi)))
     else:
         k = floor_of(start, signs) if not start.variables() else -floor_of(-stop, signs) - 1
         if signs.side(k + 1 - stop) < 0 or signs.side(start - k) < 0:
@@ -296,7 +312,9 @@ def _circular_candidates(
         (arccos(u), root, u, [_upright(cos(high)), _upright(cos(low))]),
         (2 * arctan(u), 2 * u / norm, (1 - u**2) / norm, [tangent(low / 2), tangent(high / 2)]),
     ]
-    if not high.is_trivially_equal(SR(pi)):
+    if low.is_trivially_equal(-SR(pi)):
+        changes = [(*changes[1][:3], [-_INFINITY, _INFINITY])]
+    elif not high.is_trivially_equal(SR(pi)):
         changes.insert(0, (arcsin(u), u, root, [_upright(sin(low)), _upright(sin(high))]))
         changes.append((arctan(u), u / sqrt(norm), 1 / sqrt(norm), [tangent(low), tangent(high)]))
     for angle, sine, cosine, ends in changes:

@@ -31,6 +31,7 @@ from ..constants.atoms import as_algebraic
 from ..constants.balls import enclosure
 from ..constants.principal import as_principal_power
 from ..constants.thresholds import PRECISIONS
+from ..expressions.affine import affine_parts
 from ..expressions.held import substituted
 from ..expressions.nodes import (
     integer_in,
@@ -121,7 +122,9 @@ class Stretch(NamedTuple):
     def _inside(self) -> Formula:
         if self.upper.is_infinity():
             return SR.zero() if self.lower.is_infinity() else self.lower + 1
-        return self.upper - 1 if self.lower.is_infinity() else (self.lower + self.upper) / 2
+        return (
+            self.upper - 1 if self.lower.is_infinity() else (self.lower + self.upper).expand() / 2
+        )
 
     def _is_plainly_positive(self, g: Formula) -> bool:
         if not g.has(self.x):
@@ -160,6 +163,10 @@ class Stretch(NamedTuple):
             numbers := [*map(rational_in, _coefficients(g, x))]
         ):
             return self._of_rational_polynomial(numbers)
+        if (gap := self._beyond_amplitude(g)) is not None:
+            if self.signs.side(gap, hopeless=-1) > 0:
+                return []
+            raise UndecidedSign
         methods = [self._by_tangent, lambda g: self._by_derivative(g, depth), self._by_balls]
         if len(g.variables()) > 1:
             methods[:2] = methods[1::-1]
@@ -264,6 +271,16 @@ class Stretch(NamedTuple):
         if not power or power[1].has(x) or self.zeros(power[0]) or self.sign(power[0]) < 0:
             raise UndecidedSign
         return self._root(power[0] - level ** (1 / power[1]), growth * self.signs.side(power[1]))
+
+    def _beyond_amplitude(self, g: Formula) -> Formula | None:
+        """``a^2 - b^2 - c^2`` for ``a + b*cos(x) + c*sin(x)``, if its phase has variables."""
+        frequency = common_unit(slopes_in(nodes_with(g, self.x), self.x, CIRCULAR))
+        if frequency is None or (plain := in_sine_and_cosine(g, self.x, frequency)).has(self.x):
+            return None
+        found = affine_parts(plain, [str(SINE), str(COSINE)])
+        if not found or len(found[0]) < 2 or not any(c.variables() for c in found[0].values()):
+            return None
+        return found[1] ** 2 - SR.zero().add(*(c**2 for c in found[0].values()))
 
     def _by_tangent(self, g: Formula) -> list[Formula]:
         """For a function of the sine and the cosine, by the tangent of half the angle."""
