@@ -14,7 +14,7 @@ from ..series.estimates import LOGARITHM, Neighbourhood, VariableValue
 from ..series.expansions import Expansion, ExponentialPart
 from ..series.one_sided_limits import Approach
 from ..series.signs import Signs, UndecidedSign
-from ..series.truncated import Imprecise
+from ..series.truncated import Imprecise, Order
 from .cases import Case, CaseSigns, Hopeless
 from .integral import Integral
 from .thresholds import SPANS
@@ -164,15 +164,17 @@ class End(NamedTuple):
         self, f: Formula, signs: CaseSigns, spans: Sequence[int] = SPANS
     ) -> Iterator[list[EndTerm]]:
         """Longer and longer ones, as long as the errors shrink."""
-        last = None
+        seen: list[list[Order]] = []
         for span in spans:
             with suppress(Imprecise):
                 parts = self._near(signs, span).expansion(f).parts
-                if (orders := sorted(part.series.order for part in parts)) == last:
+                if (orders := sorted(part.series.order for part in parts)) not in seen:
+                    yield [term for part in parts for term in _terms_of(part)]
+                seen.append(orders)
+                # A series may have gaps, so one idle step says nothing.
+                if seen.count(orders) > 2:
                     return
-                yield [term for part in parts for term in _terms_of(part)]
-                last = orders
-        if last is None:
+        if not seen:
             raise UndecidedSign
 
     def sign(self, real: Formula, signs: CaseSigns) -> int:

@@ -15,6 +15,7 @@ from ..expressions.nodes import brief, is_product, is_sum, name_of
 from ..functions.behaviour import NEGATIVE_AXIS, Cut
 from ..functions.lookup import record_of
 from ..protocols import Formula
+from ..series.estimates import finite
 from ..series.one_sided_limits import tidy
 from ..series.signs import UndecidedSign
 from .cases import Case, CaseSigns, Hopeless
@@ -116,17 +117,15 @@ class _Walk:
     def resolved(self, node: Formula) -> Formula:
         if not node.operands() or not node.variables():
             return self._checked_number(node)
-        power = as_principal_power(node)
-        if power and power[0].variables():
+        if power := as_principal_power(node):
             return self._power(node, *map(self.resolved, power))
-        node = with_operands(node, [*map(self.resolved, node.operands())])
-        if is_sum(node) or is_product(node) or not node.operands() or node.operator() is tuple:
-            return node
-        if power:
-            return self._power(node, *(as_principal_power(node) or power))
-        if name_of(node) == "exp":
-            return node
-        return self._function(node) if node.has(self._x) else self._constant(node)
+        operands = [*map(self.resolved, node.operands())]
+        if is_sum(node) or is_product(node) or node.operator() is tuple:
+            return with_operands(node, operands)
+        changed = finite(lambda: with_operands(node, operands))
+        if name_of(node) == "exp" or not changed.variables():
+            return changed
+        return self._function(changed) if changed.has(self._x) else self._constant(changed)
 
     def _checked_number(self, number: Formula) -> Formula:
         """A divisor may be zero in disguise."""
@@ -141,7 +140,7 @@ class _Walk:
         signs, x = self._signs, self._x
         old = as_principal_power(node)
         is_same = old and old[0].is_trivially_equal(base) and old[1].is_trivially_equal(exponent)
-        node = node if is_same else principal_power(base, exponent)
+        node = node if is_same else finite(lambda: principal_power(base, exponent))
         is_whole = not exponent.has(x) and signs.is_integer(exponent)
         if is_whole and signs.known_sign(exponent + 1) == 1:
             return node

@@ -11,7 +11,7 @@ WEIGHED_POINTS = 45
 # At one of them, a float below this may stand for zero.
 TOLERANCE = 1e-9
 # The lengths of the expansions at an end, in the order in which they are tried.
-SPANS = (1, 2, 4, 8)
+SPANS = (1, 2, 4, 8, 16)
 # The zeros of a function are sought between those of at most so many derivatives.
 MOST_DERIVATIVES = 3
 # So many substitutions may follow one another.
