@@ -20,3 +20,5 @@ FARTHEST_STEP = 8
 MOST_UNNAMED_SERIES = 2
 # A Barnes integral with more series of residues than this is not summed.
 MOST_SERIES = 4
+# Among so many factors of a term at most, pairs are sought that are one known function.
+MOST_FACTORS = 4

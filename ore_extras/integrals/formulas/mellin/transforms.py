@@ -34,7 +34,7 @@ from .terms import (
     added,
     product_of,
 )
-from .thresholds import HIGHEST_EXPANDED_POWER, HIGHEST_LOGARITHM, MOST_TERMS
+from .thresholds import HIGHEST_EXPANDED_POWER, HIGHEST_LOGARITHM, MOST_FACTORS, MOST_TERMS
 
 _SMALL, _EXPONENT = SR.symbol("mellin_e"), SR.symbol("mellin_a")
 
@@ -102,6 +102,7 @@ def _separated(term: Product, is_cut: bool) -> Products:
     for atom, e in binomials:
         if (count := integer_in(e) or 0) > 0 and not (is_cut and _is_edge(atom)):
             return _times_line(term.times(1, (atom, -e)), atom, int(count), is_cut)
+    poles = sum(abs(integer_in(e) or 0) for _, e in binomials)
     for (first, e), (second, f) in permutations(binomials, 2):
         a, b = first.scale, second.scale
         if not first.degree.is_trivially_equal(second.degree):
@@ -111,7 +112,7 @@ def _separated(term: Product, is_cut: bool) -> Products:
             both = first._replace(scale=-(a**2), degree=2 * first.degree)
             joined = term.times(1, (first, -e), (second, -f), (both, f))
             return _times_line(joined, first, int(count), is_cut)
-        if all(-HIGHEST_EXPANDED_POWER <= (integer_in(n) or 0) < 0 for n in (e, f)):
+        if all((integer_in(n) or 0) < 0 for n in (e, f)) and poles <= HIGHEST_EXPANDED_POWER:
             gap = factored(a - b)
             halves = term.times(a / gap, (second, 1)), term.times(-b / gap, (first, 1))
             return added(new for half in halves for new in _separated(half, is_cut))
@@ -147,9 +148,8 @@ class _Plan:
             is_pole = is_edge and (integer_in(e) or 0) < 0
             if is_edge and e.variables():
                 demands.require_regular(e + 1)
-            if is_edge and (
-                is_pole or (order and (len(atoms) > 1 or term.of_kind(AtomKind.FUNCTION)))
-            ):
+            is_alone = len(atoms) == 1 and not term.of_kind(AtomKind.FUNCTION)
+            if is_pole or (order and is_cut and _is_edge(atom) and not is_alone):
                 self.regulated.append(atom.degree)
             if order or is_pole:
                 self._orders.append((small := SR.symbol(f"mellin_d{len(self._orders)}"), order))
@@ -162,6 +162,8 @@ class _Plan:
         for atom, count in term.of_kind(AtomKind.FUNCTION):
             assert atom.form
             self._factors += [_Factor.of(atom.form, atom.scale, atom.degree, demands)] * int(count)
+        if len(self._factors) > MOST_FACTORS:
+            raise NoTransform
         while len(self._factors) + is_cut > 2:
             self._join()
         if is_cut:
@@ -176,7 +178,7 @@ class _Plan:
 
     def _join(self) -> None:
         """Two factors become one, if the transform of their product is a gamma quotient."""
-        for i, j in combinations(range(len(self._factors)), 2) if len(self._factors) < 5 else ():
+        for i, j in combinations(range(len(self._factors)), 2):
             demands, first = self._demands.copy(), self._factors[i]
             try:
                 integrand = _parseval(first, self._factors[j], _EXPONENT, demands)
@@ -221,10 +223,8 @@ def _parseval(first: _Factor, second: _Factor, point: Formula, demands: Demands)
         )
         if is_signed and weight.dominates(series, demands):
             weight.require_tempered(demands)
-            sign = demands.sign(series.degree) or 1
-            integrand = series.transform.at({S: sign * S}) * weight.transform.at(
-                {S: point - sign * S}
-            )
+            s = (demands.sign(series.degree) or 1) * S
+            integrand = series.transform.at({S: s}) * weight.transform.at({S: point - s})
             integrand = with_unit_slopes(integrand, demands)
             left, right = (sum(count for _, count in integrand.side(S, e)) for e in (1, -1))
             if left >= right:
