@@ -10,7 +10,7 @@ import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from math import nan
+from math import gcd, nan
 from typing import TypeAlias, TypeVar
 
 from sage.all import SR, I, imag_part
@@ -235,6 +235,9 @@ class CaseSigns(Signs):
             possible = {found.sign} if found.is_strict else {0, found.sign}
         if len(possible) > 1 and (is_zero := self._is_stated_zero(value)) is not None:
             possible = {0} if is_zero else possible - {0}
+        form = read_form(value, self.known.integers_in(names_in(value)))
+        if form and form.slopes and form.numerator.constant % gcd(*dict(form.numerator.slopes).values()):
+            possible -= {0}
         return True if possible <= wanted else None if possible & wanted else False
 
     def known_sign(self, real: Formula) -> int | None:
