@@ -1,7 +1,7 @@
 """
 Case distinctions on real parameters.
 
-A *stage* is a proof that asks for signs. Where one is not known it raises ``Case``, and is run again
+A *stage* is a proof that asks for signs. Where one is not known it raises ``NeedsCase``, and is run again
 in each branch. So nothing is generic: what it shows holds at every point of its branch.
 """
 
@@ -61,7 +61,7 @@ def _coordinates(name: str, is_integer: bool) -> list[float]:
     return [*map(round, values)] if is_integer else values
 
 
-class Case(Exception):
+class NeedsCase(Exception):
     """The ``value`` must be compared with 0. In the ``hopeless`` branch the stage would fail."""
 
     def __init__(
@@ -266,11 +266,11 @@ class CaseSigns(Signs):
             return sign
         base, is_signed = unknown[0]
         if not is_signed:
-            raise Case(base, (operator.ne, operator.eq))
+            raise NeedsCase(base, (operator.ne, operator.eq))
         if not base.variables() or not self.is_real(base):
             raise UndecidedSign
         skipped = {1: operator.gt, -1: operator.lt}.get(hopeless * sign * (len(unknown) == 1))
-        raise Case(base, THREE_WAYS, skipped)
+        raise NeedsCase(base, THREE_WAYS, skipped)
 
     def open_factors(self, real: Formula) -> tuple[int, list[tuple[Formula, bool]]]:
         """The sign of the known factors; and the others, each with whether its sign matters."""
@@ -295,7 +295,7 @@ class CaseSigns(Signs):
                     continue
                 base = 1 / base
             if (is_zero := self._is_zero(base)) is None:
-                raise Case(base, (operator.ne, operator.eq))
+                raise NeedsCase(base, (operator.ne, operator.eq))
             if is_zero:
                 return True
         return False

@@ -14,7 +14,7 @@ from ..protocols import Formula
 from ..series.signs import UndecidedSign
 from ..sums.infinite.parameters import Parameters
 from ..writing.leaves import expanded
-from .cases import SIGNS, Case, CaseSigns, Comparison
+from .cases import SIGNS, CaseSigns, Comparison, NeedsCase
 from .linear_signs import weight_of
 from .thresholds import CASES_ON_A_BORDER, MOST_CASES
 
@@ -74,10 +74,10 @@ def widest(stage: Callable[[CaseSigns], Success], signs: CaseSigns) -> Success |
     Branches with the same formulas are joined. Of the conjunctions that this gives, the one that
     holds at the most sample points is taken, and most of these points are positive.
     """
-    return _Search(stage).best(signs, MOST_CASES)
+    return _CaseTree(stage).best(signs, MOST_CASES)
 
 
-class _Search:
+class _CaseTree:
     def __init__(self, stage: Callable[[CaseSigns], Success]) -> None:
         self._stage, self._runs = stage, 0
 
@@ -89,7 +89,7 @@ class _Search:
             return signs.run(self._stage)
         except UndecidedSign:
             return None
-        except Case as raised:
+        except NeedsCase as raised:
             case = raised
         found, empty = dict[Comparison, tuple[CaseSigns, Success]](), set[int]()
         for order in case.orders:

@@ -19,7 +19,7 @@ from ..limits import check_limit
 from ..protocols import Formula
 from ..series.signs import UndecidedSign
 from ..sums.infinite.parameters import Parameters
-from .cases import Case, CaseSigns, Hopeless, realness
+from .cases import CaseSigns, Hopeless, NeedsCase, realness
 from .conditions import Success, comparison, simplest, widest
 from .ends import End
 from .integral import Integral
@@ -164,7 +164,7 @@ class _Refutation:
             return self._runs <= MOST_CASES and signs.run(self._stage)
         except UndecidedSign:
             return False
-        except Case as raised:
+        except NeedsCase as raised:
             case = raised
         for order in case.orders:
             if (branch := signs.branch(order, case.value)) and not self.holds(branch):
@@ -188,7 +188,7 @@ class _Refutation:
                     if self._diverges(piece, side, signs):
                         self.places.append(piece[1 if side < 0 else 2])
                         return True
-                except Case as case:
+                except NeedsCase as case:
                     cases.append(case)
         raise cases[0] if cases else UndecidedSign
 
@@ -207,7 +207,7 @@ class _Refutation:
                 if end.diverges(f, signs):
                     return True
                 for margin in end.demands(f, signs):
-                    raise Case(margin, (operator.gt, operator.le))
+                    raise NeedsCase(margin, (operator.gt, operator.le))
                 break
         return False
 

@@ -15,7 +15,7 @@ from ..series.expansions import Expansion, ExponentialPart
 from ..series.one_sided_limits import Approach
 from ..series.signs import Signs, UndecidedSign
 from ..series.truncated import Imprecise, Order
-from .cases import Case, CaseSigns, Hopeless
+from .cases import CaseSigns, Hopeless, NeedsCase
 from .integral import Integral
 from .thresholds import SPANS
 
@@ -272,7 +272,7 @@ def end_terms(integral: Integral, side: int, span: int = 1) -> list[EndTerm]:
     spans = [span * factor for factor in SPANS]
     try:
         return next(end.expansions(integral.integrand, CaseSigns(integral.parameters()), spans))
-    except (Case, UndecidedSign):
+    except (NeedsCase, UndecidedSign):
         raise UnsupportedError(
             f"cannot find the size of {brief(integral.integrand)} at {end.x} = {end.place}"
         ) from None

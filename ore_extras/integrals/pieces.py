@@ -18,10 +18,10 @@ from ..protocols import Formula
 from ..series.estimates import finite
 from ..series.one_sided_limits import tidy
 from ..series.signs import UndecidedSign
-from .cases import Case, CaseSigns, Hopeless
+from .cases import CaseSigns, Hopeless, NeedsCase
 from .conditions import Success
 from .kernels import with_operands
-from .zeros import Stretch
+from .zeros import OpenRange
 
 # What they are where the argument is negative, and where it is positive.
 _STEPS = {"sgn": (-1, 1), "heaviside": (0, 1), "unit_step": (0, 1)}
@@ -46,7 +46,7 @@ def analytic_pieces(
     kinks inside, as a user means them, and with singular points and cuts outside.
     """
     f, lower, upper = map(signs.at, (f, lower, upper))
-    whole = Stretch(x, lower, upper, signs)
+    whole = OpenRange(x, lower, upper, signs)
     if not all(end.is_infinity() or signs.is_real(end) for end in (lower, upper)):
         raise UndecidedSign
     if not (direction := whole.compare(upper, lower)):
@@ -71,7 +71,7 @@ def analytic_pieces(
 
 def is_analytic(f: Formula, x: Formula, lower: Formula, upper: Formula, signs: CaseSigns) -> bool:
     """Whether that is proved between these bounds, without cases."""
-    with suppress(Case, UndecidedSign, UnsupportedError):
+    with suppress(NeedsCase, UndecidedSign, UnsupportedError):
         return len(analytic_pieces(f, x, lower, upper, signs).formulas) == 3
     return False
 
@@ -83,7 +83,7 @@ def triples(formulas: Sequence[Formula]) -> Iterator[tuple[Formula, Formula, For
 class _Walk:
     """From the leaves up, so that each operand is analytic. The ``cleared`` have no zeros."""
 
-    def __init__(self, stretch: Stretch, cleared: frozenset[Hashable]) -> None:
+    def __init__(self, stretch: OpenRange, cleared: frozenset[Hashable]) -> None:
         self._stretch, self._x, self._signs = stretch, stretch.x, stretch.signs
         self.cleared, self.is_on_cut, self._reals = cleared, False, set[Hashable]()
 

@@ -12,9 +12,9 @@ from ..expressions.nodes import is_product, is_sum, multiplicands, name_of, rati
 from ..protocols import Formula
 from ..series.signs import UndecidedSign, is_polynomial
 from ..writing.leaves import expanded, factored, shortest, whole_power
-from .cases import Case
+from .cases import NeedsCase
 from .kernels import CIRCULAR, COSINE, EXPONENTIAL, SINE, mapped, with_operands
-from .zeros import Stretch
+from .zeros import OpenRange
 
 _PARITIES = {
     **dict.fromkeys(["cos", "cosh"], 0),
@@ -33,7 +33,7 @@ _LIKE_THE_INDEX = [
 ]
 
 
-def plain_integrand(f: Formula, stretch: Stretch) -> Formula:
+def plain_integrand(f: Formula, stretch: OpenRange) -> Formula:
     """Equal to ``f`` on the stretch, where that is analytic."""
     plain = mapped(f, stretch.x, _Simplifier(stretch).rule)
     return factored(plain) if _has_compound_fraction(plain) else plain
@@ -45,7 +45,7 @@ def _has_compound_fraction(f: Formula) -> bool:
 
 
 class _Simplifier:
-    def __init__(self, stretch: Stretch) -> None:
+    def __init__(self, stretch: OpenRange) -> None:
         self._stretch, self._x, self._signs = stretch, stretch.x, stretch.signs
 
     def rule(self, node: Formula) -> Formula:
@@ -111,7 +111,7 @@ class _Simplifier:
             return (signs.is_real(g) and signs.known_sign(g)) or 0
         is_logarithm = name_of(g) == "log" and g.operands()[0].is_symbol()
         if name_of(g) == "exp" or is_polynomial(g, x) or is_logarithm:
-            with suppress(Case, UndecidedSign):
+            with suppress(NeedsCase, UndecidedSign):
                 is_real = self._sign(x) == 1 if is_logarithm else signs.is_real(g)
                 if is_real and not self._stretch.zeros(g):
                     return self._stretch.sign(g)

@@ -19,7 +19,7 @@ from ..reading.meromorphic.reader import read_function
 from ..series.signs import UndecidedSign
 from ..telescoping.telescopers import read_name
 from ..writing.leaves import factored, length, shortest
-from .cases import Case, CaseSigns
+from .cases import CaseSigns, NeedsCase
 from .integral import Integral
 from .kernels import (
     CIRCULAR,
@@ -37,7 +37,7 @@ from .kernels import (
 from .pieces import is_analytic
 from .plain_integrands import plain_integrand
 from .thresholds import CIRCULAR_FORMS, MOST_SUBSTITUTIONS
-from .zeros import Stretch, floor_of
+from .zeros import OpenRange, floor_of
 
 _ZERO, _ONE, _INFINITY = SR.zero(), SR.one(), SR(infinity)
 # An integral with the same value, and whether the new variable grows with the old one.
@@ -76,7 +76,7 @@ def _forms(integral: Integral, depth: int) -> Iterator[Integral]:
     signs = CaseSigns(integral.parameters())
     if is_known := is_d_finite(integral.integrand, integral.variable):
         yield integral
-        with suppress(Case, UndecidedSign):
+        with suppress(NeedsCase, UndecidedSign):
             yield from _on_standard_ranges(integral, signs)
     try:
         changed = [form for form, _ in _monotone(integral, signs, is_known)] if depth else []
@@ -86,7 +86,7 @@ def _forms(integral: Integral, depth: int) -> Iterator[Integral]:
             yield from _forms(form, depth - 1)
     except UndecidedSign:
         return
-    except Case as case:
+    except NeedsCase as case:
         if len(case.orders) == 3 and not case.value.has(integral.variable):
             conditions = (*integral.conditions, case.value > 0)
             yield from _forms(replace(integral, conditions=conditions), depth)
@@ -105,7 +105,7 @@ def _changed(
 ) -> Integral:
     """The integral of ``g`` times the derivative of the ``old`` variable, between increasing ends."""
     x, slope = integral.variable, old.derivative(integral.variable)
-    stretch = Stretch(x, *ends, signs)
+    stretch = OpenRange(x, *ends, signs)
     f = plain_integrand(g * slope * stretch.sign(factored(slope)), stretch)
     return replace(integral, integrand=f, lower=ends[0], upper=ends[1])
 
@@ -139,7 +139,7 @@ def _unfolded(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
     """An even function of exponentials goes from (0, oo) to the whole axis, and so to (0, oo) again."""
     f, x, ends = integral.integrand, integral.variable, (_ZERO, _INFINITY)
     if key_of([integral.lower, integral.upper]) == key_of(ends):
-        with suppress(Case, UndecidedSign):
+        with suppress(NeedsCase, UndecidedSign):
             own, mirrored = (_moved(integral, e * x, ends, signs).integrand for e in (1, -1))
             axis = -_INFINITY, _INFINITY
             if key_of(own) == key_of(mirrored) and is_analytic(f, x, *axis, signs):
@@ -154,7 +154,7 @@ def _collected(f: Formula) -> Formula:
 def _monotone(integral: Integral, signs: CaseSigns, is_known: bool) -> Iterator[_Directed]:
     """The new variable is an exponential, a logarithm or a power of an affine function."""
     f, x = integral.integrand, integral.variable
-    whole = Stretch(x, integral.lower, integral.upper, signs)
+    whole = OpenRange(x, integral.lower, integral.upper, signs)
     f = mapped(f, x, _as_exponential)
     inner = [*inner_nodes(f, x)]
     slopes = slopes_in(inner, x, EXPONENTIAL), slopes_in(nodes_with(f, x), x, EXPONENTIAL)
@@ -237,7 +237,7 @@ def _quarters(integral: Integral, signs: CaseSigns) -> tuple[Formula, list[Formu
 def at_quarter_periods(integral: Integral) -> list[Integral]:
     """Where a substitution for its sines is needed: whole quarters of a period, and parts of one."""
     signs = CaseSigns(integral.parameters())
-    with suppress(Case, UndecidedSign):
+    with suppress(NeedsCase, UndecidedSign):
         if found := _quarters(integral, signs):
             frequency, (start, stop) = found
             first, last = -floor_of(-start, signs), floor_of(stop, signs)
@@ -270,7 +270,7 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
             angle = (turn * pi / 2 + way * x) / frequency
             images = [(x, angle), (SINE, half_turns * way * SINE), (COSINE, half_turns * COSINE)]
             term = plain_integrand(
-                substituted(plain, images), Stretch(x, _ZERO, pi / 2 * width, signs)
+                substituted(plain, images), OpenRange(x, _ZERO, pi / 2 * width, signs)
             )
             terms.append(term * ((last - k - 1) // step + 1))
         return _collected(SR.zero().add(*terms))

@@ -72,7 +72,7 @@ _ONLY_ZERO = {
 _INFINITY = SR(infinity)
 
 
-class Stretch(NamedTuple):
+class OpenRange(NamedTuple):
     """The points ``lower < x < upper``. The functions that it is asked about are real there."""
 
     x: Formula
@@ -80,7 +80,7 @@ class Stretch(NamedTuple):
     upper: Formula
     signs: CaseSigns
 
-    def between(self, lower: Formula, upper: Formula) -> "Stretch":
+    def between(self, lower: Formula, upper: Formula) -> "OpenRange":
         return self._replace(lower=lower, upper=upper)
 
     def compare(self, first: Formula, second: Formula) -> int:
