@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from math import ceil, perm
 from typing import NamedTuple
 
-from sage.all import SR, ZZ, ComplexBallField, PolynomialRing
+from sage.all import SR, ZZ, ComplexBallField, PolynomialRing, prod
 
 from ...algebra.equation import Equation
 from ...analytic.continuation.magnitudes import balls_of
@@ -57,7 +57,11 @@ class FunctionEquation:
         self.formulas, self._equation, self._constants = [call], equation, constants
         write = constants.write
         self.order, factors = equation.order, equation.coefficients[-1].factor()
-        polynomials = [*equation.coefficients, equation.ring(factors.unit()), *dict(factors)]
+        polynomials = [
+            *equation.coefficients,
+            equation.coefficients[-1] // prod(p**k for p, k in factors),
+            *dict(factors),
+        ]
         self._exact = [[write(c) for c in p.list()] for p in polynomials]
         self._powers = [1, *dict(factors).values()]
         self._balls: dict[BallField, list[BallPolynomial]] = {}
@@ -104,7 +108,7 @@ class FunctionEquation:
         return [centre.parent()(ball) for ball in found]
 
     def _continued(self, centre: Ball, bits: int) -> list[Ball]:
-        """The same for a hypergeometric series, along the ray from zero."""
+        """The derivatives of a hypergeometric series, continued along the ray from zero."""
         field, start = centre.parent(), balls_of(64)(centre / abs(centre) / 2).round().squash()
 
         def first(balls: BallField) -> list[Ball]:

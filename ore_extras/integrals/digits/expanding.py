@@ -92,7 +92,7 @@ class EndExpander:
         record, behaviour = record_of(node.formula), behaviour_of(node.formula)
         rule = EVERYWHERE.get(node.kind) or (behaviour and behaviour.with_logarithms)
         if rule or (record and record.wave):
-            return self._by_rule(node, rule or (record and record.spelling))
+            return self._by_rule(node, rule or (record.spelling if record else None))
         return self._special(node, z.settled())
 
     def _special(self, node: Subformula, z: EndExpansion) -> EndExpansion:

@@ -302,6 +302,6 @@ class EndExpansion:
         speed = -lead.ball.real() - lead.ball.above_abs() * lead.size
         if not 16 * (rate := speed / gauge.bound(lead.scale, lead.k)) > 1:
             raise TooFar
-        number = SR((16 * rate.min(FASTEST_RATE)).lower().floor() / 16)
+        number = SR((16 * rate.min(FASTEST_RATE)).lower().exact_rational().floor() / 16)
         scale = scales.of([(1, -number)]) if is_steep else scales.of(a=number)
         return frame.remainder(rate**0, *scale)

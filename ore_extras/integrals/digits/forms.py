@@ -181,6 +181,10 @@ def _airy_slope(function: Head, slope_function: Head, z: Formula) -> Formula:
     return slope_function(0) * series([], [third], w) + function(0) * odd
 
 
+def _hermite_far(n: Formula, z: Formula) -> Formula | None:
+    return (2 * z) ** n * series([-n / 2, (1 - n) / 2], [], -(z**-2)) if is_natural(n) else None
+
+
 def _jacobi(n: Formula, a: FormulaLike, b: FormulaLike, z: Formula) -> Formula:
     """With the value 1 at 1."""
     return series([-n, n + a + b + 1], [a + 1], (1 - z) / 2)
@@ -247,6 +251,7 @@ AT_POINTS: dict[tuple[str, int | None], Callable[..., Formula | None]] = {
     ("cosh_integral", None): partial(_cosine_integral, SR(1)),
     ("airy_ai_prime", 0): partial(_airy_slope, sage.airy_ai, sage.airy_ai_prime),
     ("airy_bi_prime", 0): partial(_airy_slope, sage.airy_bi, sage.airy_bi_prime),
+    ("hermite", None): _hermite_far,
     ("gamma", 0): lambda z: gamma(z + 1) / z,
     ("log_gamma", 0): lambda z: sage.log_gamma(z + 1) - log(z),
 }

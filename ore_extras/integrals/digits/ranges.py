@@ -40,16 +40,16 @@ def integral_value(integral: Integral, digits: int) -> Ball:
     and by Olver's theorem on Kummer's function [Olv1965]_. That the integral converges is used, to
     drop terms that cancel.
     """
-    integrand = _Integrand(integral)
+    integrand = _CutIntegral(integral)
     return refined(lambda bits: [integrand.value(bits)], digits)[0]
 
 
 def integral_ball(integral: Integral, bits: int) -> Ball:
-    """Likewise, with an error of about ``2^-bits`` times the integrand. So a zero takes no longer."""
-    return persistently(_Integrand(integral).value, bits)
+    """A ball with an error of about ``2^-bits`` times the integrand. So a zero takes no longer."""
+    return persistently(_CutIntegral(integral).value, bits)
 
 
-class _Integrand:
+class _CutIntegral:
     """With the ``points`` at which its range is cut, among them the ends."""
 
     def __init__(self, integral: Integral) -> None:
@@ -87,7 +87,9 @@ class _Integrand:
 
 
 class _Range:
-    def __init__(self, integrand: _Integrand, lower: RangeEnd, upper: RangeEnd, bits: int) -> None:
+    def __init__(
+        self, integrand: _CutIntegral, lower: RangeEnd, upper: RangeEnd, bits: int
+    ) -> None:
         self.integrand, self.tree, self.ends = integrand, integrand.tree, (lower, upper)
         self.bits = bits + PIECE_BITS
         self.field = field = balls_of(self.bits + SPARE_BITS)

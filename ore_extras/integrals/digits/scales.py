@@ -81,7 +81,7 @@ class Scale(NamedTuple):
             rate += d / reach.log()
         if terms := [(j, c.ball.real()) for j, c in self.q if not c.ball.real().is_zero()]:
             top, span = terms[0][0], reach.union(0 * reach)
-            if not (speed := sum(-j * c * span ** (top - j) for j, c in terms)) > 0:
+            if not (speed := sum((-j * c * span ** (top - j) for j, c in terms), 0 * span)) > 0:
                 raise TooFar
             rate += speed.below_abs() / reach**top
         return rate
