@@ -11,7 +11,7 @@ from sage.symbolic.assumptions import GenericDeclaration
 from ore_extras import InputError, OreAlgebra
 from ore_extras.hosts import read_operator
 from ore_extras.solutions.second_order import special_basis
-from ore_extras.solutions.second_order.normal_form import LocalData
+from ore_extras.solutions.second_order.normal_form import InvariantPlace
 
 x, a, b, c = (SR.symbol(name) for name in "xabc")
 y = function("y")(x)
@@ -210,7 +210,7 @@ def test_numbers_need_an_embedding():
 def test_a_place_is_monic():
     t = QQ["t"].gen()
     with pytest.raises(AssertionError):
-        LocalData(2 * t, 1, t + 1, t)
+        InvariantPlace(2 * t, 1, t + 1, t)
 
 
 small = st.integers(1, 3)

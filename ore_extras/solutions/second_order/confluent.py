@@ -20,7 +20,7 @@ from ...functions.rules import HALF
 from ...protocols import Constant, FlatFraction, Formula, Head, Nested, Rational
 from ...writing.leaves import shortest
 from .fibres import Difference, differences_under, fibre_of, fibres_among, polynomial_of
-from .normal_form import LocalData, ReducedForm, is_whole, root_in_field
+from .normal_form import InvariantPlace, ReducedForm, is_whole, root_in_field
 from .spelling import (
     Model,
     Powers,
@@ -73,7 +73,7 @@ def _unit(series: Nested) -> Nested:
 class _IrregularPoint:
     """A rational irregular place, with a variable ``t`` that is 0 there."""
 
-    place: LocalData
+    place: InvariantPlace
 
     def local(self, p: Nested, degree: int, sign: int = 1) -> Nested:
         """A binary form of this degree in ``t``, or with the sign -1 in ``x`` again."""
@@ -93,7 +93,7 @@ class _IrregularPoint:
 
 
 def _models(
-    form: ReducedForm, rank: Rational, poles: list[LocalData], pole: _IrregularPoint
+    form: ReducedForm, rank: Rational, poles: list[InvariantPlace], pole: _IrregularPoint
 ) -> Iterator[Model]:
     """Up to a simple pole, the root of the invariant is the derivative of a multiple of ``g^rank``."""
     orders = {place: int((place.order - 2) / (2 * rank)) for place in poles}

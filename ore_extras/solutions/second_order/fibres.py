@@ -12,11 +12,11 @@ from sage.all import prod
 
 from ...fields.polynomials import factor
 from ...protocols import Constant, Nested, NestedRing, Rational
-from .normal_form import LocalData, ReducedForm, as_rational, is_whole
+from .normal_form import InvariantPlace, ReducedForm, as_rational, is_whole
 from .thresholds import LARGEST_TRADED_DIFFERENCE
 
 # Places with their multiplicities.
-Fibre = tuple[tuple[LocalData, int], ...]
+Fibre = tuple[tuple[InvariantPlace, int], ...]
 
 
 class Difference(NamedTuple):
@@ -43,7 +43,7 @@ class Difference(NamedTuple):
     def replaced(self, value: Rational | int) -> "Difference":
         return Difference.of(self.square.parent()(value))
 
-    def gaps(self, place: LocalData, multiplicity: int = 1) -> list[Constant]:
+    def gaps(self, place: InvariantPlace, multiplicity: int = 1) -> list[Constant]:
         """The integers by which a multiple, with either sign, misses the difference at a place."""
         if self.value is None or place.difference is None:
             return [self.square * 0] * (self.square * multiplicity**2 == place.square)
@@ -68,7 +68,9 @@ def differences_under(fibre: Fibre) -> list[Difference]:
     ]
 
 
-def fibres_among(places: Sequence[LocalData], degree: int, start: Fibre = ()) -> Iterator[Fibre]:
+def fibres_among(
+    places: Sequence[InvariantPlace], degree: int, start: Fibre = ()
+) -> Iterator[Fibre]:
     """Those of some of the places that have this degree, and under which a difference fits."""
     if not degree:
         yield start

@@ -9,7 +9,7 @@ from sage.all import prod
 from ...algebra.closure import symmetric_product
 from ...protocols import FlatFraction, Rational
 from .fibres import Difference
-from .normal_form import LocalData, ReducedForm, as_rational
+from .normal_form import InvariantPlace, ReducedForm, as_rational
 from .thresholds import WIDEST_GAUGE
 
 
@@ -19,7 +19,7 @@ class Gauge(NamedTuple):
     second: FlatFraction
 
 
-def _parities(ours: LocalData, theirs: LocalData) -> list[int]:
+def _parities(ours: InvariantPlace, theirs: InvariantPlace) -> list[int]:
     """Those that the twist may have at a place: an odd gap between the differences needs a root."""
     if ours.square is None or theirs.square is None:
         return [0, 1]

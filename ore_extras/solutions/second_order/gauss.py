@@ -17,7 +17,7 @@ from ...fields.evaluation import value_at
 from ...functions.rules import HALF
 from ...protocols import Constant, Formula, Nested
 from .fibres import Difference, differences_under, fibre_of, fibres_among, polynomial_of
-from .normal_form import LocalData, ReducedForm, constant_quotient
+from .normal_form import InvariantPlace, ReducedForm, constant_quotient
 from .spelling import Model, Spellings, constants_of, square_root, written
 from .thresholds import HIGHEST_GAUSS_DEGREE, MOST_FIBRES
 from .triangles import Triangle
@@ -88,12 +88,12 @@ def _powers(form: ReducedForm) -> Iterator[_Map]:
 def _completed(form: ReducedForm, top: Nested, bottom: Nested, degree: int) -> Iterator[_Map]:
     """The multiples of ``top/bottom`` that are 1 at the other true places, or else at a critical one."""
 
-    def value(place: LocalData) -> Constant | None:
+    def value(place: InvariantPlace) -> Constant | None:
         if place.is_infinity:
             return top[degree] / bottom[degree] if bottom[degree] else None
         return constant_quotient(top % place.polynomial, bottom % place.polynomial)
 
-    def is_outside(place: LocalData) -> bool:
+    def is_outside(place: InvariantPlace) -> bool:
         if place.is_infinity:
             return top.degree() == bottom.degree()
         return bool(top % place.polynomial and bottom % place.polynomial)

@@ -49,7 +49,7 @@ def constant_quotient(top: Nested, bottom: Nested) -> Constant | None:
 
 @has_rules
 @dataclass(frozen=True, eq=False)
-class LocalData:
+class InvariantPlace:
     """
     The roots of an irreducible monic ``polynomial``, or infinity if that is 1.
 
@@ -206,25 +206,25 @@ class ReducedForm:
         return self.nested(self.invariant.numerator()), self.nested(self.invariant.denominator())
 
     @cached_property
-    def infinity(self) -> LocalData:
+    def infinity(self) -> InvariantPlace:
         top, bottom = self._parts
         order = max(0, 4 + top.degree() - bottom.degree()) if top else 0
         top = top.reverse() if top else top
-        return LocalData(self.ring.one(), int(order), top, bottom.reverse().shift(order))
+        return InvariantPlace(self.ring.one(), int(order), top, bottom.reverse().shift(order))
 
     @cached_property
-    def places(self) -> list[LocalData]:
+    def places(self) -> list[InvariantPlace]:
         """The singular ones."""
         factors = factor_flat(self.invariant.denominator())
         finite = [
-            LocalData(self.nested(p).monic(), order, *self._parts)
+            InvariantPlace(self.nested(p).monic(), order, *self._parts)
             for p, order in factors
             if p.degree(self.x) > 0
         ]
         return finite + [self.infinity] * (self.infinity.order > 0)
 
     @cached_property
-    def true_places(self) -> list[LocalData]:
+    def true_places(self) -> list[InvariantPlace]:
         """Those that stay singular under all gauge transformations and factors."""
         return [place for place in self.places if not place.is_removable]
 
@@ -232,9 +232,9 @@ class ReducedForm:
     def is_fuchsian(self) -> bool:
         return all(place.is_regular for place in self.places)
 
-    def place(self, polynomial: Nested) -> LocalData:
+    def place(self, polynomial: Nested) -> InvariantPlace:
         known = (place for place in self.places if place.polynomial == polynomial)
-        return next(known, None) or LocalData(polynomial, 0, *self._parts)
+        return next(known, None) or InvariantPlace(polynomial, 0, *self._parts)
 
     def pulled_back(self, standard: FlatFraction, z: FlatFraction) -> FlatFraction:
         """The invariant after a change of variable, from the value at ``z`` of the old one."""
