@@ -70,9 +70,10 @@ class Hyperlogarithms(ByParts[_Key]):
             if premises.sign(1 - rate) != 1:
                 raise UndecidedSign
             self._rates.append(y)
-            # Complex polylogarithms of parameters often hide a short formula that other methods find.
-            known = [*map(write, self._rates)]
-            if any(a.variables() for a in known) and any(map(has_imaginary, known)):
+            # Past one pair of conjugates, complex polylogarithms of parameters often hide a short
+            # formula, which other methods find.
+            known = [*map(write, self._rates[_ONE + 1 :])]
+            if known[2:] and any(a.variables() for a in known) and any(map(has_imaginary, known)):
                 raise NoPrimitive
             self._forms.append(self._reader.unit * y / -(self._t * y - 1))
         return [Letter(self.one, self._forms[self._rates.index(y)]) for y in rates]

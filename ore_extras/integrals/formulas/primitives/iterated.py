@@ -45,7 +45,8 @@ def by_iterated_integrals(integral: Integral, evaluate: Evaluate) -> Answer | No
     if any(rational_in(power[1]) is None for power in map(power_parts, nodes) if power):
         return None
     found = _by_charts(integral, nodes)
-    if integral.names() or (found and not has_imaginary(found[0])):
+    is_wide = any(is_sum(node) and is_polynomial(node, x) and node.degree(x) > 2 for node in nodes)
+    if integral.names() or (found and not (is_wide and has_imaginary(found[0]))):
         return found
     # An antiderivative may have polylogarithms of a power of the variable, which hide complex points.
     answers = filter(None, (found, by_antiderivative(integral, evaluate, has_polylogs=True)))
@@ -87,7 +88,7 @@ def _charts(
 ) -> Iterator[list[Formula]]:
     """Lists of maps from the unit range, which are one to one and together cover the range."""
     s, premises, zero = unit.x, unit.premises, SR.zero()
-    signs = [premises.known.sign(end) for end in (lower, upper) if not end.is_infinity()]
+    signs = [premises.known_sign(end) for end in (lower, upper) if not end.is_infinity()]
     sides = [side for side, end in ((-1, lower), (1, upper)) if not end.is_infinity()]
     if all(sign == (side, True) for sign, side in zip(signs, sides)):
         for left, right in zip(

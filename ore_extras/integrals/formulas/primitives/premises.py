@@ -4,7 +4,7 @@ The signs on which a formula rests.
 One that is not known is taken as it is at a sample point, and becomes a further condition.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from operator import ne
 from typing import TypeVar
@@ -12,16 +12,18 @@ from typing import TypeVar
 from sage.all import SR, I, log, pi
 
 from ....constants.balls import Point, enclosure
+from ....constants.keys import key_of
 from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....expressions.nodes import as_power, is_product, name_of, rational_in
 from ....protocols import Formula, FormulaLike
-from ....series.signs import Signs, UndecidedSign
+from ....series.signs import Sign, Signs, UndecidedSign
 from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.real_values import with_real_values
 from ....writing import tidy
 from ....writing.leaves import factored, power_parts, shortest, whole_power, with_leaves
 from ...integral import Answer, Integral
+from .thresholds import MOST_CONDITIONS
 
 _Result = TypeVar("_Result")
 
@@ -36,8 +38,17 @@ class Premises(Signs):
         if (point := next(self.known.points(names), None) if names else {}) is None:
             raise UndecidedSign
         self.point: Point = point
+        self._found: dict[Hashable, Sign | None] = {}
+
+    def known_sign(self, value: Formula) -> Sign | None:
+        """What follows from the conditions so far."""
+        if (key := (self.known, key_of(value))) not in self._found:
+            self._found[key] = self.known.sign(value)
+        return self._found[key]
 
     def _record(self, relation: Formula) -> None:
+        if len(self.conditions) == MOST_CONDITIONS:
+            raise UndecidedSign
         self.known, self.conditions = self.known.given([relation]), [*self.conditions, relation]
 
     def sampled(self, value: Formula) -> int:
@@ -54,7 +65,7 @@ class Premises(Signs):
             raise UndecidedSign
         if not real.variables():
             return 0 if zero_test(real) else self.sampled(real)
-        if (found := self.known.sign(real)) and found.is_strict:
+        if (found := self.known_sign(real)) and found.is_strict:
             return found.sign
         if zero_test(real):
             return 0
@@ -73,7 +84,7 @@ class Premises(Signs):
 
     def is_at_least_zero(self, value: Formula) -> bool:
         """Without a further condition."""
-        found = self.known.sign(value)
+        found = self.known_sign(value)
         return bool(found and found.sign >= 0)
 
     def exclude_zero(self, value: Formula) -> None:
@@ -96,7 +107,7 @@ class Premises(Signs):
         stated = (r.lhs() - r.rhs() for r in self.known.known if r.operator() is ne)
         if any((other + sign * value).is_trivial_zero() for other in stated for sign in (1, -1)):
             return True
-        found = self.known.sign(value)
+        found = self.known_sign(value)
         return bool(found and found.sign and found.is_strict)
 
     def is_zero(self, value: Formula) -> bool:
@@ -138,10 +149,10 @@ class Premises(Signs):
             return leaf
         if name_of(leaf) == "log":
             z = with_leaves(leaf.operands()[0], self._by_signs)
-            return log(-z) + I * pi if self.known.sign(z) == (-1, True) else log(z)
+            return log(-z) + I * pi if self.known_sign(z) == (-1, True) else log(z)
         if power := power_parts(leaf):
             base, count = whole_power(power[0])
-            if count == 2 and (found := self.known.sign(base)) and found.sign:
+            if count == 2 and (found := self.known_sign(base)) and found.sign:
                 return (found.sign * base) ** (2 * power[1])
         return leaf
 

@@ -132,6 +132,11 @@ class Stretch:
             self._sign(value.operands()[0] - 1)
         elif is_polynomial(value, x):
             premises.least_demanding(*self._for_polynomial(value * sign))
+        elif is_rational(value, x):  # it was too large to factor
+            for part in value.numerator_denominator():
+                if not is_polynomial(part, x):
+                    raise UndecidedSign
+                self._sign(part)
         else:
             premises.least_demanding(
                 partial(self._by_facts, value * sign), partial(self._by_terms, value)
@@ -207,9 +212,8 @@ class Stretch:
         if not lower.is_infinity() and not upper.is_infinity():
             proofs = [partial(by_coefficients, lower + upper * x, 1 + x)]
         elif not lower.is_infinity() or not upper.is_infinity():
-            proofs = [
-                partial(by_coefficients, lower + x if upper.is_infinity() else upper - x, SR.one())
-            ]
+            line = lower + x if upper.is_infinity() else upper - x
+            proofs = [partial(by_coefficients, line, SR.one())]
         proofs += [by_discriminant] * (len(coefficients) == 3)
         if len(coefficients) > 2:
             proofs += [by_factors, partial(self._by_facts, value)]

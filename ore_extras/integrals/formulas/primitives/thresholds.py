@@ -8,3 +8,5 @@ MOST_WORDS = 2000
 HIGHEST_RADICAL = 8
 # An infinite range is scaled by the moduli of at most so many singular points.
 MOST_SCALES = 2
+# A formula may need at most so many further conditions. Each makes later signs slower to find.
+MOST_CONDITIONS = 8
