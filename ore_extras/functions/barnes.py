@@ -51,7 +51,7 @@ def barnes_form(
     scale: FormulaLike = 1,
     degree: int = 1,
 ) -> BarnesForm:
-    """From the offsets above and below of the ``gamma(offset + s)``, and of the ``gamma(offset - s)``."""
+    """From the offsets above and below of ``gamma(offset + s)``, and of ``gamma(offset - s)``."""
     gammas = *_quotient(*left, 1), *_quotient(*right, -1)
     return BarnesForm(root, gammas, scale=scale, degree=degree)
 
