@@ -45,7 +45,7 @@ def with_unit_slopes(integrand: GammaQuotient, demands: Demands) -> GammaQuotien
     if None in ratios:
         raise NoTransform
     step = 1 / (unit * gcd(ratios))
-    if sum(abs(ratio or 0) for ratio in ratios) > MOST_GAMMAS * gcd(ratios):
+    if sum(abs(QQ(ratio)) for ratio in ratios) > MOST_GAMMAS * gcd(ratios):
         raise NoTransform
     stretched = integrand.at({S: step * S})
     result = GammaQuotient.of([], [*stretched.powers, (step, 1)])

@@ -2,7 +2,7 @@
 
 import operator
 
-from sage.all import QQ, SR, I, gcd, log, pi, sin
+from sage.all import QQ, SR, I, abs_symbolic, gcd, log, pi, sin
 
 from ....constants.keys import key_of
 from ....constants.thresholds import UNFACTORED_HEIGHT
@@ -75,7 +75,7 @@ class Demands:
                 self.require_nonzero(base.operands()[0])
             elif name_of(base) in ("sin", "cos"):
                 turns = base.operands()[0] / pi + (HALF if name_of(base) == "cos" else 0)
-                self._require_none_of(turns.expand(), None, base != 0)
+                self._require_none_of(turns.expand(), None, operator.ne(base, 0))
             else:
                 self.require(_compared(min(base, -base, key=minuses), operator.ne))
 
@@ -118,7 +118,7 @@ class Demands:
         real = value
         if has_imaginary(value):
             real, height = (written(self.parameters.real_terms(value * unit)) for unit in (1, -I))
-            if self.holds(height != 0):
+            if self.holds(operator.ne(height, 0)):
                 return
         near = range(-MOST_LISTED_POLES, MOST_LISTED_POLES + 1) if value.variables() else ()
         low = next((n for n in reversed(near) if self.holds(real > n)), None)
@@ -157,11 +157,11 @@ class Demands:
             return sign * value
         if not self.parameters.is_real(value):
             raise NoTransform
-        return min(value, -value, key=minuses).abs(hold=True)
+        return abs_symbolic(min(value, -value, key=minuses), hold=True)
 
-    def power(self, base: Formula, exponent: FormulaLike) -> Formula:
-        """The base is positive, unless the exponent is an integer. No branch is left to Sage."""
-        exponent = SR(exponent).expand()
+    def power(self, base: Formula, times: FormulaLike) -> Formula:
+        """The base is positive, unless the exponent ``times`` is an integer. No branch is left to Sage."""
+        exponent = SR(times).expand()
         if integer_in(exponent) is not None:
             return base**exponent
         if self.sign(base) != 1:

@@ -125,13 +125,15 @@ def _tricomi(a: Formula, b: Formula, z: Formula, demands: Demands) -> Formula:
         c, d = c.expand(), d.expand()
         if value is None and (n := integer_in(c)) is not None and abs(n) <= FARTHEST_STEP:
             if n <= 0:
-                value = factor * (-1) ** n * sage.factorial(-n) * sage.gen_laguerre(-n, d - 1, w)
+                value = factor * SR(-1) ** n * sage.factorial(-n) * sage.gen_laguerre(-n, d - 1, w)
             else:
                 first = sage.exp(w) * ROOT ** (2 * (n - d)) * _upper_gamma(d - n, w)
-                value = factor * (-1) ** (n - 1) * slope(first, int(n) - 1) / sage.factorial(n - 1)
+                value = (
+                    factor * SR(-1) ** (n - 1) * slope(first, int(n) - 1) / sage.factorial(n - 1)
+                )
     n = integer_in((b - 2 * a).expand())
     if value is None and n is not None and abs(n) <= FARTHEST_STEP:
-        c = a + min(n, 0)
+        c = a + min(int(n), 0)
         order = (c - HALF).expand()
         value = sage.bessel_K(min(order, -order, key=minuses), w / 2)
         value *= sage.exp(w / 2) * ROOT ** (-2 * order) / SR(pi).sqrt()

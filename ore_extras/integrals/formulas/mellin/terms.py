@@ -47,7 +47,7 @@ class Atom(NamedTuple):
 
     def key(self) -> Hashable:
         gammas = self.form.gammas if self.form else ()
-        return self.kind, key_of([self.scale.expand(), self.degree.expand(), *gammas])
+        return self.kind, key_of([self.scale.expand(), self.degree.expand()]), *map(key_of, gammas)
 
 
 X, LOG_X = Atom(AtomKind.VARIABLE), Atom(AtomKind.LOGARITHM)
@@ -230,7 +230,7 @@ class ProductReader:
             return self._raised(self._positive(base, is_real), SR(count))
         terms = self.read(node)
         if len(terms) == 2:
-            terms = self._binomial(*terms, is_real) or terms
+            terms = self._binomial(terms[0], terms[1], is_real) or terms
         if len(terms) == 1 and terms[0].has_only(*_POSITIVE):
             exponents = (e for _, e in terms[0].powers)
             if not is_real or all(map(self._demands.parameters.is_real, exponents)):

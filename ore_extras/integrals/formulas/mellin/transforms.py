@@ -100,9 +100,9 @@ def _separated(term: Product, is_cut: bool) -> Products:
     """With fewer binomials: multiplied out, in partial fractions, or ``1 - y`` with ``1 + y``."""
     binomials = term.of_kind(AtomKind.BINOMIAL)
     for atom, e in binomials:
-        if (count := integer_in(e) or 0) > 0 and not (is_cut and _is_edge(atom)):
-            return _times_line(term.times(1, (atom, -e)), atom, int(count), is_cut)
-    poles = sum(abs(integer_in(e) or 0) for _, e in binomials)
+        if (power := int(integer_in(e) or 0)) > 0 and not (is_cut and _is_edge(atom)):
+            return _times_line(term.times(1, (atom, -e)), atom, power, is_cut)
+    poles = sum(abs(int(integer_in(e) or 0)) for _, e in binomials)
     for (first, e), (second, f) in permutations(binomials, 2):
         a, b = first.scale, second.scale
         if not first.degree.is_trivially_equal(second.degree):
