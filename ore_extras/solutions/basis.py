@@ -22,7 +22,7 @@ from ..expressions.nodes import summands
 from ..fields.polynomials import primitive as primitive_polynomials
 from ..protocols import Formula
 from ..writing import tidy
-from ..writing.leaves import shortest
+from ..writing.leaves import length, shortest
 from .ansatz import solution_by_ansatz
 from .checking import Masked, has_integral, is_solution
 from .combinations import (
@@ -35,7 +35,7 @@ from .combinations import (
 from .factors import SolvedFactor, solved_factors
 from .primitives import primitive
 from .second_order import special_basis
-from .thresholds import MOST_SEPARATE_INTEGRALS
+from .thresholds import LONGEST_PRIMITIVE, MOST_SEPARATE_INTEGRALS
 
 
 def closed_basis(equation: Equation, constants: Constants) -> list[Formula]:
@@ -161,6 +161,8 @@ def _integral(integrand: Formula, x: Formula) -> Formula:
     rest = [(c, f) for c, f, named in parts if named is None]
     if len(rest) > 1:
         rest = [(SR.one(), _tidied(SR.zero().add(*(c * f for c, f in rest))))]
+    if length(total) > LONGEST_PRIMITIVE + 2 * length(integrand):
+        return _held_integral(_tidied(integrand), x)
     return total.add(*(c * _held_integral(f, x) for c, f in rest))
 
 
@@ -170,5 +172,7 @@ def _held_integral(integrand: Formula, x: Formula) -> Formula:
 
 def _named_integral(integrand: Formula, x: Formula) -> Formula | None:
     with suppress(OreExtrasError):
-        return None if has_integral(integrand) else primitive(integrand, x)
+        found = None if has_integral(integrand) else primitive(integrand, x)
+        if found is not None and length(found) <= LONGEST_PRIMITIVE + 2 * length(integrand):
+            return found
     return None

@@ -12,3 +12,5 @@ LARGEST_COUPLED_ANSATZ = 9
 JOINED_LENGTH = 0.7
 # An integrand without a named integral is tried term by term, if it has no more terms than this.
 MOST_SEPARATE_INTEGRALS = 6
+# An antiderivative that has so many characters more than twice its integrand stays held.
+LONGEST_PRIMITIVE = 400
