@@ -35,14 +35,13 @@ from ....writing.tidying import as_real
 from ....writing.waves import has_imaginary
 from ...integral import Evaluate, Integral
 from .cells import Cell, coefficients_in
-from .expansions import scaling_data, special_values, taylor_data
+from .expansions import is_uniform, scaling_data, special_values, taylor_data, termwise_data
 from .regularity import (
     approaches,
     divisors_of,
     finite_part,
-    require_analytic,
     require_convergent,
-    tail_at,
+    require_smooth,
 )
 from .thresholds import HIGHEST_ORDER, LARGEST_MODULE
 
@@ -102,19 +101,16 @@ class ParameterProblem:
     ) -> None:
         self.telescoped, self.t, f = telescoped, telescoped.t, telescoped.f
         self.cell = cell = Cell(sample, telescoped.x, ends)
-        cell.is_strict = True
         for end in ends:
             for divisor in [] if end.is_infinity() else divisors_of(end, cell):
                 cell.require_nonzero(divisor)
         cell.compare(*ends)
-        require_analytic(f, cell)
-        for approach in approaches(cell):
-            lasting = tail_at(f, approach, cell)
+        for end, lasting in zip(ends, require_smooth(f, cell)):
             # A part of which only a bound is known might oscillate.
-            if approach.place.is_infinity() and any(not part.series.terms for part in lasting):
+            if end.is_infinity() and any(not part.series.terms for part in lasting):
                 for image in islice(telescoped.images(f), 1, None):
-                    tail_at(image, approach, cell)
-        cell.is_strict, self.smooth = False, [*cell.adopted]
+                    require_smooth(image, cell)
+        self.smooth = [*cell.adopted]
 
     @cached_property
     def right_side(self) -> Formula:
@@ -190,11 +186,17 @@ class ParameterProblem:
                 approach = Approach(point, SR(1 if point.is_positive_infinity() else -1))
             else:
                 approach = Approach(point, SR(1 if side else -1))
-            is_smooth = not point.is_infinity() and self.is_smooth_at(point)
-            source = integrate if key in map(key_of, special) or not is_smooth else lambda *_: None
-            with suppress(UndecidedSign):
-                data = (taylor_data if is_smooth else scaling_data)(f, t, approach, cell, source)
-                found.append((data, self._exponents(approach)))
+            if not point.is_infinity() and self.is_smooth_at(point):
+                source = integrate if key in map(key_of, special) else lambda *_: None
+                data = taylor_data(f, t, approach, cell, source)
+            else:
+                try:
+                    data = scaling_data(f, t, approach, cell, integrate)
+                except UndecidedSign:
+                    if not is_uniform(f, t, approach, cell):
+                        continue
+                    data = termwise_data(f, t, approach, cell, integrate)
+            found.append((data, self._exponents(approach)))
         return found
 
     def _exponents(self, approach: Approach) -> list[Formula] | None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from itertools import combinations, permutations, product, takewhile
 
-from sage.all import QQ, SR, exp, log
+from sage.all import SR, exp, log
 
 from ....constants.keys import key_of
 from ....constants.principal import as_principal_power, principal_power
@@ -20,6 +20,7 @@ from ....expressions.nodes import (
     summands,
 )
 from ....protocols import Formula
+from ....series.estimates import finite
 from ....series.one_sided_limits import Approach
 from ....series.signs import UndecidedSign
 from ....solutions.fitting.matching import (
@@ -32,6 +33,8 @@ from ....solutions.fitting.matching import (
 from ....writing.leaves import expanded, factored, power_parts, whole_power
 from .cells import Cell
 from .convolutions import Convolution, Integrate, U, with_plain_powers
+from .regularity import require_smooth
+from .thresholds import NEAR_A_POINT
 
 _S = SR.symbol()
 
@@ -55,7 +58,7 @@ def _kind(node: Formula) -> str:
 
 
 def special_values(f: Formula, t: Formula, cell: Cell) -> list[Formula]:
-    """The values of ``t`` at which an argument is zero, or two of one kind become one. There ``f`` is simpler."""
+    """Where ``f`` is simpler, since an argument is zero, or two of one kind become one."""
     x, found = cell.x, {key_of(SR.zero()): SR.zero()}
     nodes = [node for node in nodes_in(f) if node.has(x)]
     pairs = ((p, q) for p, q in combinations(nodes, 2) if _kind(p) == _kind(q))
@@ -67,35 +70,63 @@ def special_values(f: Formula, t: Formula, cell: Cell) -> list[Formula]:
     return list(found.values())
 
 
+def _near(f: Formula, t: Formula, approach: Approach) -> Formula:
+    point = SR.zero().add(*(c * _S**e for e, c in approach.point().items()))
+    return substituted(f, [(t, point)])
+
+
+def is_uniform(f: Formula, t: Formula, approach: Approach, cell: Cell) -> bool:
+    """Whether the integral is a sum of analytic ones at the point, each times a function of ``t``."""
+    x, sample = cell.x, {**cell.sample, str(_S): NEAR_A_POINT}
+    splitting, analytic = (Cell(sample, x, cell.ends) for _ in range(2))
+    with suppress(UndecidedSign):
+        for term in summands(expanded(splitting.plain(_near(f, t, approach)))):
+            require_smooth(SR.one().mul(*(p for p in multiplicands(term) if p.has(x))), analytic)
+        # The bases are split for positive s, and the rest holds at 0 too.
+        needed = [p for p in splitting.adopted if not (p - _S).is_trivial_zero()]
+        for positive in (*needed, *analytic.adopted):
+            cell.require_positive(finite(partial(positive.subs, {_S: 0})))
+        return True
+    return False
+
+
+def termwise_data(
+    f: Formula, t: Formula, approach: Approach, cell: Cell, integrate: Integrate
+) -> LocalData:
+    """At a point where the expansion of the integrand may be integrated term by term."""
+
+    def term(exponent: Formula, logarithms: int) -> Coefficient | None:
+        for parts in expansions(f, t, approach, cell, 2):
+            if any(part.polar or SR(part.power).has(cell.x) for part in parts):
+                raise UndecidedSign
+            if is_below(exponent, errors_of(parts), cell):
+                break
+        terms = (term for part in parts for term in terms_in(part))
+        own = [c for e, j, c in terms if j == logarithms and cell.is_zero(e - exponent)]
+        return partial(integrate, SR.zero().add(*own), cell) if own else None
+
+    return LocalData(approach, lambda _: True, term)
+
+
 def taylor_data(
     f: Formula, t: Formula, approach: Approach, cell: Cell, integrate: Integrate
 ) -> LocalData:
-    """At a point where the integral is analytic."""
-
-    @cache
-    def coefficient(k: int) -> Formula | None:
-        with suppress(UndecidedSign):
-            for parts in expansions(f, t, approach, cell, k + 1):
-                if not all(part.is_plain for part in parts):
-                    break
-                if is_below(SR(k), errors_of(parts), cell):
-                    own = (part.series.terms.get((QQ(k), 0), 0) for part in parts)
-                    return integrate(SR.zero().add(*own), cell)
-        return None
+    """At a point where the integral is analytic. The integrand is expanded only if need be."""
+    termwise = termwise_data(f, t, approach, cell, integrate)
 
     def term(exponent: Formula, logarithms: int) -> Coefficient | None:
-        k = integer_in(exponent)
-        return None if logarithms or k is None or k < 0 else partial(coefficient, int(k))
+        if logarithms or (k := integer_in(exponent)) is None or k < 0:
+            return None
+        return lambda: (termwise.term(exponent, 0) or SR.zero)()
 
-    return LocalData(approach, lambda _: True, term)
+    return termwise._replace(term=term)
 
 
 def scaling_data(
     f: Formula, t: Formula, approach: Approach, cell: Cell, integrate: Integrate
 ) -> LocalData:
     """At a point where the integral may be singular, if ``t`` comes only in ``s * w(x)``."""
-    point = SR.zero().add(*(c * _S**e for e, c in approach.point().items()))
-    halves = _halves(substituted(f, [(t, point)]), cell)
+    halves = _halves(_near(f, t, approach), cell)
     terms = [term for half in halves for term in _convolutions(*half)]
     bounds = [bound for term in terms for bound in term.reach()]
 

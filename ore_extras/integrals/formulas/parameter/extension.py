@@ -23,10 +23,17 @@ from ...integral import Answer, Evaluate, Integral
 from .cells import coefficients_in
 
 
-def _parity(formula: Formula, v: Formula) -> int | None:
-    """1 if it is evidently even in ``v``, and -1 if it is odd."""
-    own, image = (with_parities(f) for f in (formula, substituted(formula, [(v, -v)])))
+def _parity(formula: Formula, *variables: Formula) -> int | None:
+    """1 if it is evidently even in these together, and -1 if it is odd."""
+    own, image = (
+        with_parities(f) for f in (formula, substituted(formula, [(v, -v) for v in variables]))
+    )
     return next((s for s in (1, -1) if expanded(image - s * own).is_trivial_zero()), None)
+
+
+def _parity_of_integral(integral: Integral, v: Formula) -> int | None:
+    f, is_symmetric = integral.integrand, key_of(-integral.lower) == key_of(integral.upper)
+    return _parity(f, v) or (_parity(f, v, integral.variable) if is_symmetric else None)
 
 
 def extended(
@@ -38,7 +45,7 @@ def extended(
         v, others = condition.lhs(), [c for c in conditions if key_of(c) != key_of(condition)]
         is_free = v.is_symbol() and not integral.lower.has(v) and not integral.upper.has(v)
         is_free &= condition.rhs().is_trivial_zero() and _is_symmetric(integral, condition)
-        if is_free and (parity := _parity(integral.integrand, v)):
+        if is_free and (parity := _parity_of_integral(integral, v)):
             if _parity(formula, v) != parity:
                 formula = _at_modulus(formula, v) * (1 if parity == 1 else sgn(v))
             conditions = [*(_relation_at_modulus(c, v) for c in others), v != 0]

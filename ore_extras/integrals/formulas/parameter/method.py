@@ -14,6 +14,7 @@ from ....expressions.held import substituted
 from ....expressions.nodes import is_product, is_sum, name_of, names_in
 from ....fields.numbers import unused_name
 from ....protocols import Formula, Rational
+from ....sequences.taylor.substitution import with_values
 from ....series.one_sided_limits import Approach, tidy
 from ....series.signs import UndecidedSign
 from ....solutions.fitting.branches import rejoined, with_conjugates
@@ -44,17 +45,17 @@ def by_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
         return None
     f, x, ends = integral.integrand, integral.variable, (integral.lower, integral.upper)
     simpler, answers = _for_simpler_ones(integral, evaluate), list[Answer]()
-    has_equation = False
-    for t in _parameters_of(integral):
+    # A new name is free of assumptions, which could keep it from the points that give the constants.
+    t, has_equation = SR.symbol(unused_name("scale", {*integral.names(), str(x)})), False
+    for parameter in _parameters_of(integral):
         with suppress(*_FAILURES):
-            telescoped, has_equation = Telescoped(f, x, t), True
-            answers += islice(_answers(integral, telescoped, sample, simpler), 1)
+            telescoped, has_equation = Telescoped(substituted(f, [(parameter, t)]), x, t), True
+            answers += islice(_answers(integral, telescoped, parameter, sample, simpler), 1)
         # Another parameter may give a formula that has no false cut.
         if answers and not _restrictions(answers[-1]):
             break
     if has_equation:
         return min(answers, key=_restrictions, default=None)
-    t = SR.symbol(unused_name("scale", {*integral.names(), str(x)}))
     for scaled in islice(_scalings(f, x, t), MOST_SCALINGS):
         with suppress(*_FAILURES):
             problem = ParameterProblem(
@@ -88,19 +89,29 @@ def _for_simpler_ones(integral: Integral, evaluate: Evaluate) -> Evaluate:
 
 
 def _answers(
-    integral: Integral, telescoped: Telescoped, sample: Mapping[str, Rational], evaluate: Evaluate
+    integral: Integral,
+    telescoped: Telescoped,
+    parameter: Formula,
+    sample: Mapping[str, Rational],
+    evaluate: Evaluate,
 ) -> Iterator[Answer]:
-    """From the cells around several values of the parameter."""
-    t, last = telescoped.t, None
+    """From the cells around several values of the parameter, for which ``telescoped.t`` stands."""
+    t, tried = telescoped.t, list[Cell]()
+    others = {name: value for name, value in sample.items() if name != str(parameter)}
     for factor in SAMPLE_FACTORS:
-        point = {**sample, str(t): sample[str(t)] * factor}
-        if last is None or (_is_allowed(point, integral) and not last.holds_at(point)):
-            with suppress(UndecidedSign):
+        point = {**others, str(t): sample[str(parameter)] * factor}
+        with suppress(UndecidedSign):
+            if not any(cell.holds_at(point) for cell in tried):
                 problem = ParameterProblem(telescoped, (integral.lower, integral.upper), point)
-                last = cell = problem.cell
+                tried.append(cell := problem.cell)
                 if (formula := problem.solution(evaluate)) is not None:
-                    yield _answer(integral, formula, problem.smooth, cell.adopted, cell, evaluate)
-        if last is None:
+                    formula, conditions = _widened(formula, problem.smooth, cell.adopted, cell)
+                    conditions = [condition.subs({t: parameter}) for condition in conditions]
+                    formula = with_values(formula, {str(t): parameter})
+                    answer = extended(integral, formula, conditions, evaluate)
+                    if integral.parameters().open_among(answer[1]) is not None:
+                        yield answer
+        if not tried:
             return
 
 
@@ -126,15 +137,6 @@ def _sample_of(integral: Integral) -> dict[str, Rational] | None:
     """``None`` unless the parameters range over an open set."""
     parameters, names = integral.parameters(), integral.names()
     return None if parameters.may_be_special(names) else next(parameters.points(names), None)
-
-
-def _is_allowed(point: Mapping[str, Rational], integral: Integral) -> bool:
-    cell = Cell(point, integral.variable, (integral.lower, integral.upper))
-    with suppress(UndecidedSign):
-        for condition in integral.conditions:
-            cell.require(condition)
-        return cell.holds_at(point)
-    return False
 
 
 def _parameters_of(integral: Integral) -> list[Formula]:
@@ -184,28 +186,23 @@ def _at_one(integral: Integral, problem: ParameterProblem, evaluate: Evaluate) -
     value = finite_part(formula, t, Approach(one, -one), cell)
     smooth = [positive.subs({t: 1}) for positive in problem.smooth]
     free = [positive for positive in cell.adopted if not positive.has(t)]
-    return _answer(integral, value, smooth, [*smooth, *free], cell, evaluate)
+    return extended(integral, *_widened(value, smooth, [*smooth, *free], cell), evaluate)
 
 
-def _answer(
-    integral: Integral,
-    formula: Formula,
-    smooth: list[Formula],
-    proved: list[Formula],
-    cell: Cell,
-    evaluate: Evaluate,
-) -> Answer:
+def _widened(
+    formula: Formula, smooth: list[Formula], proved: list[Formula], cell: Cell
+) -> tuple[Formula, list[Formula]]:
     """
     The formula holds at generic points where all of ``proved`` are positive.
 
     By the identity theorem it holds on any connected set around these where both sides are analytic.
     """
-    formula = tidy(cell.plain(formula), cell)
+    count, formula = len(cell.adopted), tidy(cell.plain(formula), cell)
     if length(formula) > LONGEST_FORMULA:
         raise UndecidedSign
     spellings = {key_of(f): f for f in (formula, cell.plain(with_conjugates(formula, cell)))}
     formula = shortest(*(rejoined(f, cell.is_positive) for f in spellings.values()))
-    for known in (smooth, [*proved, *(p for p in cell.adopted if names_in(p) <= integral.names())]):
+    for known in (smooth, [*proved, *cell.adopted[count:]]):
         wide = Cell(cell.sample, cell.x, cell.ends)
         for positive in known:
             wide.require_positive(positive)
@@ -215,4 +212,4 @@ def _answer(
     conditions = [*wide.relations(), *(as_relation(p, operator.ne) for p in poles)]
     if len(conditions) > MOST_CONDITIONS:
         raise UndecidedSign
-    return extended(integral, formula, conditions, evaluate)
+    return formula, conditions

@@ -175,6 +175,15 @@ def first_exponent(part: ExponentialPart) -> Formula | None:
     return next(chain(exponents, errors_of([part])), None)
 
 
+def require_smooth(f: Formula, cell: Cell) -> list[Parts]:
+    """Makes the finite part analytic. For each end, the parts that do not decay are returned."""
+    cell.is_strict = True
+    require_analytic(f, cell)
+    tails = [tail_at(f, approach, cell) for approach in approaches(cell)]
+    cell.is_strict = False
+    return tails
+
+
 def require_convergent(f: Formula, cell: Cell) -> None:
     """Makes the integral converge, if only by its oscillation."""
     require_analytic(f, cell)
