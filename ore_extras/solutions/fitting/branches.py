@@ -44,6 +44,11 @@ def with_positive_bases(formula: Formula, scale: Scale, signs: Signs) -> Formula
     if name in ("arctanh", "arccoth") and not has_imaginary(z := operands[0]):
         z = z if name == "arctanh" else 1 / z
         return (inner(log(1 + z, hold=True)) - inner(log(1 - z, hold=True))) / 2
+    for side in (1, -1) if name in ("arcsin", "arccos") and signs.is_real(operands[0]) else ():
+        z = side * operands[0]
+        if (c := scale(z - 1)) is not None and signs.is_positive(c):  # on the cut
+            angle = side * (pi / 2 - I * log(z + inner((z**2 - 1).sqrt())))
+            return angle if name == "arcsin" else pi / 2 - angle
     if power := as_principal_power(formula):
         base, exponent = inner(power[0]), power[1]
         if integer_in(exponent) is not None:

@@ -29,6 +29,7 @@ from ....solutions.fitting.matching import (
     errors_of,
     expansions,
     is_below,
+    terms_in,
 )
 from ....writing.leaves import expanded, factored, power_parts, whole_power
 from .cells import Cell

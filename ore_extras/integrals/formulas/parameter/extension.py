@@ -24,7 +24,7 @@ from .cells import coefficients_in
 
 
 def _parity(formula: Formula, *variables: Formula) -> int | None:
-    """1 if it is evidently even in these together, and -1 if it is odd."""
+    """1 if it is evidently even in these, and -1 if it is odd."""
     own, image = (
         with_parities(f) for f in (formula, substituted(formula, [(v, -v) for v in variables]))
     )
