@@ -81,23 +81,29 @@ def with_parities(formula: Formula) -> Formula:
     return sign ** (int(parity) % 2) * formula.operator()(*images[:-1], sign * z, hold=True)
 
 
+def radical_parts(formula: Formula) -> tuple[Formula, Formula] | None:
+    """For a sum with a square root in one term and no root elsewhere: the others, and that term."""
+    own = [
+        term
+        for term in summands(formula)
+        if term.variables() and any(map(power_parts, leaves_of(term)))
+    ]
+    if not is_sum(formula) or len(own) != 1 or any(map(power_parts, leaves_of(own[0] ** 2))):
+        return None
+    return formula - own[0], own[0]
+
+
 def with_conjugates(formula: Formula, signs: Signs) -> Formula:
     """With ``log(p^2 - q) - log(p + sqrt(q))`` for ``log(p - sqrt(q))``, where all are positive."""
 
     def image(leaf: Formula) -> Formula:
-        if name_of(leaf) != "log" or not is_sum(base := leaf.operands()[0]):
-            return leaf
-        other = SR.zero().add(*((signs.sign(term) or 0) * term for term in summands(base)))
-        norm = expanded(base * other)
-        is_plain = not any(map(power_parts, leaves_of(norm)))
-        if is_plain and signs.is_positive(base) and signs.is_positive(other):
-            return log(norm) - log(other)
+        if name_of(leaf) == "log" and (parts := radical_parts(base := leaf.operands()[0])):
+            for p, q in (parts, parts[::-1]):
+                if all(map(signs.is_positive, (p, -q, base))):
+                    return log(expanded(p**2 - q**2)) - log(p - q)
         return leaf
 
-    def has_one_root(leaf: Formula) -> bool:
-        return sum(bool(power_parts(p)) for z in leaf.operands() for p in leaves_of(z)) == 1
-
-    return with_leaves(formula, lambda leaf: image(leaf) if has_one_root(leaf) else leaf)
+    return with_leaves(formula, image)
 
 
 def _positive_factors(
@@ -166,9 +172,17 @@ def _with_joined_logarithms(
     if len(groups) == len(weights):
         return None
     for weight, sides in groups:
-        top, bottom = (shortest(p, expanded(p)) for p in sides.values())
+        top, bottom = (_short_base(p, is_positive) for p in sides.values())
         inverse = 2 * arctanh(factored((top - bottom) / (top + bottom)), hold=True)
-        spellings = [log(top / bottom), -log(bottom / top)]
+        quotients = {1: (top, bottom), -1: (bottom, top)}.items()
+        spellings = [
+            s * log(p / q) for s, (p, q) in quotients if p.variables() or not q.variables()
+        ]
         is_plain = not expanded(top + bottom).variables()
         total += shortest(*(weight * f for f in spellings + [inverse] * is_plain))
     return total
+
+
+def _short_base(base: Formula, is_positive: Callable[[Formula], bool]) -> Formula:
+    terms = (_with_joined_powers(term, is_positive) for term in summands(expanded(base)))
+    return shortest(base, SR.zero().add(*terms))

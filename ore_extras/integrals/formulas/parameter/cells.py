@@ -22,7 +22,7 @@ from ....expressions.nodes import is_sum, multiplicands, name_of, names_in, summ
 from ....protocols import Formula, FormulaLike, Rational
 from ....series.signs import Inequality, Signs, UndecidedSign, is_polynomial
 from ....series.singular_points import explicit_roots
-from ....solutions.fitting.branches import with_positive_bases
+from ....solutions.fitting.branches import radical_parts, with_positive_bases
 from ....solutions.fitting.matching import decided_sign
 from ....writing.leaves import expanded, factored, whole_power
 from .thresholds import CELL_SIGN_DEPTH
@@ -102,7 +102,7 @@ class Cell(Signs):
         if (key := key_of(expanded(factor))) not in self._signs:
             if not (sign := self.sampled_sign(factor)):
                 return 0 if zero_test(factor) else None
-            if not self._proved_sign(factor):
+            if not self._proved_sign(factor) and not self._sign_by_norm(factor):
                 self._adopt(sign * factor)
             self._signs[key] = sign
         return self._signs[key]
@@ -118,6 +118,15 @@ class Cell(Signs):
                 if self._sign(factored(4 * a * c - b**2), 1) == (1, True):
                     return self._proved_sign(a)
         return None
+
+    def _sign_by_norm(self, factor: Formula) -> int | None:
+        """Of ``p + sqrt(q)``, so that only polynomials are adopted."""
+        if (parts := radical_parts(factor)) is None:
+            return None
+        first, second = map(self.sign, parts)
+        if not first or not second or first == second:
+            return first and second
+        return (self.sign(expanded(parts[0] ** 2 - parts[1] ** 2)) or 0) * first
 
     def _sign_on_range(self, factor: Formula) -> int | None:
         x, (lower, upper) = self.x, self.ends

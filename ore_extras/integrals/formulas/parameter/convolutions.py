@@ -4,7 +4,8 @@ The expansion of an integral of ``g(x) * h(s * w(x))`` for small ``s``, where ``
 If ``h(u)`` has the error ``O(u^a)`` at 0 and at infinity, and ``g * w^a`` converges absolutely, then the
 terms of ``h`` give those of the integral with the error ``O(s^a)``. If ``w`` is a power of ``x``, terms
 can be taken away from ``g`` too until that converges. Each of these gives a term by a change of scale,
-and a logarithm where ``h`` has a term of the same exponent. The coefficients are Mellin transforms.
+and a logarithm where ``h`` has a term of the same exponent. The coefficients are Mellin transforms
+[BH1975]_.
 """
 
 from collections.abc import Callable
