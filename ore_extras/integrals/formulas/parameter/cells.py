@@ -98,16 +98,16 @@ class Cell(Signs):
 
     def _sign_of_factor(self, factor: Formula) -> int | None:
         if factor.has(self.x):
-            return self._proved_sign(factor) or self._sign_on_range(factor)
+            return self.proved_sign(factor) or self._sign_on_range(factor)
         if (key := key_of(expanded(factor))) not in self._signs:
             if not (sign := self.sampled_sign(factor)):
                 return 0 if zero_test(factor) else None
-            if not self._proved_sign(factor) and not self._sign_by_norm(factor):
+            if not self.proved_sign(factor) and not self._sign_by_norm(factor):
                 self._adopt(sign * factor)
             self._signs[key] = sign
         return self._signs[key]
 
-    def _proved_sign(self, value: Formula) -> int | None:
+    def proved_sign(self, value: Formula) -> int | None:
         """From the facts, or as that of a quadratic without real roots."""
         found = self._sign(value, CELL_SIGN_DEPTH if _is_linear(value) else 1)
         if found and found.is_strict:
@@ -116,7 +116,7 @@ class Cell(Signs):
             if is_polynomial(value, v) and len(own := coefficients_in(value, v)) == 3:
                 c, b, a = own
                 if self._sign(factored(4 * a * c - b**2), 1) == (1, True):
-                    return self._proved_sign(a)
+                    return self.proved_sign(a)
         return None
 
     def _sign_by_norm(self, factor: Formula) -> int | None:

@@ -209,7 +209,10 @@ def _widened(
         poles = divisors_of(formula, wide)
         if wide.is_convex():
             break
-    conditions = [*wide.relations(), *(as_relation(p, operator.ne) for p in poles)]
+    conditions = [
+        *wide.relations(),
+        *(as_relation(p, operator.ne) for p in poles if not wide.proved_sign(p)),
+    ]
     if len(conditions) > MOST_CONDITIONS:
         raise UndecidedSign
     return formula, conditions
