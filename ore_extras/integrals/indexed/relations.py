@@ -56,7 +56,7 @@ class _NotingSigns(Signs):
         super().__init__(index)
         self._integers, self.strict = {*integral.integers}, CaseSigns(integral.parameters())
         self.facts, self.nonzero = self.strict.known.facts, list[Formula]()
-        self.conditions = list[Formula]()
+        self.conditions, self.has_met_weak_sign, self.takes_weak_signs = list[Formula](), False, False
 
     def with_unreal(self, names: set[str]) -> Signs:
         raise UnsupportedError("the boundary terms depend on where the singular points lie")
@@ -77,9 +77,11 @@ class _NotingSigns(Signs):
 
     def sign(self, value: FormulaLike) -> int | None:
         found, real = super().sign(value), self.real_part(SR(value))
-        if found and real is not None and not self.has_index(real):
-            self.nonzero += [] if self._sign(real, SIGN_DEPTH) == (found, True) else [real]
-        return found
+        if not found or real is None or self.has_index(real) or self._sign(real, SIGN_DEPTH) == (found, True):
+            return found
+        self.has_met_weak_sign = True
+        self.nonzero += [real] * self.takes_weak_signs
+        return found if self.takes_weak_signs else None
 
     def require(self, value: Formula) -> None:
         """That it is not zero: by a condition, or with the index in it, from some index on."""
@@ -123,7 +125,13 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
         signs.except_zeros(coefficients[-1])
     except UndecidedSign:
         raise UnsupportedError(f"cannot find the natural zeros of {brief(coefficients[-1])}") from None
-    side = generic_terms(problem, relation.coefficients, antiderivative, bounds, signs)
+    try:
+        side = generic_terms(problem, relation.coefficients, antiderivative, bounds, signs)
+    except UnsupportedError:
+        if not signs.has_met_weak_sign:
+            raise
+        signs.takes_weak_signs = True
+        side = generic_terms(problem, relation.coefficients, antiderivative, bounds, signs)
     needed = [factor for value in signs.nonzero for factor in _factors(value)]
     needed += [f for f in _divisors(side) if others and names_in(f) <= {str(n), *others}]
     if any(bound.is_infinity() for bound in bounds):

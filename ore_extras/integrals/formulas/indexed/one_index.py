@@ -3,7 +3,7 @@
 import operator
 from contextlib import suppress
 
-from sage.all import QQ, SR, gamma, kronecker_delta
+from sage.all import QQ, SR, floor, gamma, kronecker_delta
 from sage.functions.other import binomial
 
 from ....constants.conditions import nonzero_divisors
@@ -120,7 +120,7 @@ def _defined_where(formula: Formula, signs: CaseSigns) -> list[Formula]:
 def _gamma_arguments(formula: Formula, signs: CaseSigns) -> list[Formula]:
     """A binomial is a polynomial in its top only if its bottom is an integer."""
     pairs = (b.operands() for b in formula.find(binomial(SR.wild(0), SR.wild(1), hold=True)))
-    tops = (top + 1 for top, bottom in pairs if not names_in(bottom) <= signs.known.integers)
+    tops = (top + 1 for top, bottom in pairs if not signs.is_integer(bottom.subs({floor(SR.wild()): 0})))
     return [*arguments_with_poles(formula), *tops]
 
 

@@ -112,10 +112,15 @@ def _wedge(
     except (DivergenceError, UnsupportedError):
         return None
     own = [c for c in answer[1] if names_in(c) == {str(k)} and _bounds_below(c)]
+    # Where a first term has cases, they go to the lines.
+    cases = answer[0].find(kronecker_delta(SR.wild(0), SR.wild(1), hold=True))
+    cases = [case for case in cases if names_in(case) == {str(k)}]
+    own += [operator.ne(*case.operands()) for case in cases]
+    formula = substituted(answer[0], [(case, 0) for case in cases])
     for least in range(gap, gap + MOST_SET_APART):
         if all(map(CaseSigns(Parameters([str(k)], [k >= least])).decide, own)):
             others = tuple(c for c in answer[1] if all(c is not other for other in own))
-            return _Wedge(small, large, least, renamed((answer[0], others), [(k, large - small)]))
+            return _Wedge(small, large, least, renamed((formula, others), [(k, large - small)]))
     return None
 
 
