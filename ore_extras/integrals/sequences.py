@@ -39,7 +39,7 @@ def sequence_with_integrals(formula: Formula, name: str, start: int) -> Sequence
     def image(held: Formula) -> Formula:
         if not (own := sorted(free_names(held) & indices)):
             with suppress(InputTypeError, UnsupportedError):
-                return _constant(*parts_of(held))
+                return exact_integral(*parts_of(held))
             return held
         if own[1:]:
             raise UnsupportedError(f"{brief(held)} depends on both {own[0]} and {own[1]}")
@@ -72,7 +72,8 @@ def integral_sequence(
     return data
 
 
-def _constant(f: Formula, x: Formula, lower: Formula, upper: Formula) -> Formula:
+def exact_integral(f: Formula, x: Formula, lower: Formula, upper: Formula) -> Formula:
+    """A formula, or a held integral. The assumptions must make it converge."""
     known = Parameters((), realness(Integral(f, x, lower, upper).names()))
     pieces, conditions = convergent_pieces(f, x, as_bound(lower), as_bound(upper))
     _check_assumed(conditions, known)

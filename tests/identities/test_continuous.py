@@ -10,6 +10,7 @@ from sage.all import (
     arctan,
     assume,
     bessel_J,
+    bessel_Y,
     binomial,
     cos,
     erf,
@@ -75,6 +76,18 @@ TRUE = {
         [-5, HALF],
         [2],
     ),
+    "mirror": (
+        integral(exp(x * t * (1 - t) ** 2 * (1 + t)), 0, 1),
+        integral(exp(x * t**2 * (1 - t) * (2 - t)), 0, 1),
+        [-9, 9],
+        [],
+    ),
+    "Wronskian": (
+        bessel_J(1, x) * bessel_Y(0, x) - bessel_J(0, x) * bessel_Y(1, x),
+        2 / pi / x,
+        [1],
+        [-1],
+    ),
     "Strehl": (FRANEL, STREHL, [QQ((-1, 9)), 0], [QQ((1, 7))]),
 }
 
@@ -96,6 +109,7 @@ def test_an_identity_is_proved_and_a_change_is_found(name):
         (arctan(x) + arctan(1 / x), pi / 2, 0),
         (integral(cos(x * t) / (1 + t**2), 0, oo), pi / 2 * exp(-x), 0),
         (arcsin(2 * x / (1 + x**2)), -pi - 2 * arctan(x), -1),
+        (integral(abs(t), 0, x), x**2 / 2, 0),
         (sqrt((x - 50) ** 2), x - 50, 50),
     ],
     ids=str,

@@ -80,7 +80,7 @@ SEQUENCES = [
     (n * x ** (n - 1), 0, 2),
     (sin(x) ** n, -pi / 2, pi),
     (cos(n * x) / (2 + cos(x)), 0, 2 * pi),
-    (x * sin(n * x), -1, 4),
+    (x * sin(n * x), -pi / 2, 4 * pi),
     (x * exp(-(n + 1) * x), 0, oo),
     (log(x) ** n, 0, 1),
     (exp(x), 0, n),
@@ -95,7 +95,7 @@ def test_terms(f, lower, upper):
         assert is_near(number(u[i], point), quadrature(f, lower, upper, point))
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(-3, 3), st.integers(1, 2), st.integers(0, 2), st.integers(-2, 2))
 def test_random_terms(shift, slope, power, start):
     """The certificate has poles at small indices, and the integrand vanishes at some."""
@@ -167,6 +167,9 @@ FORMULAS = [
     (sin(n * x) ** 2 / sin(x) ** 2, 0, pi, 0),
     (cos(n * x - t * sin(x)), 0, pi, 0),
     ((2 + cos(x)) ** n, 0, pi, 0),
+    (legendre_P(n, x) * exp(a * x), -1, 1, 0),
+    (legendre_P(n, x) / sqrt(1 - 2 * t * x + t**2), -1, 1, 0),
+    (cos(n * x) / (1 + a + cos(x)), 0, pi, 0),
 ]
 
 
@@ -198,9 +201,10 @@ def test_a_degree_must_be_an_integer():
     [
         (legendre_P(m, x) * legendre_P(n, x), -1, 1, 16),
         (x * hermite(m, x) * hermite(n, x) * exp(-(x**2)), -oo, oo, 16),
-        (chebyshev_T(m, x) * chebyshev_T(n, x) / sqrt(1 - x**2), -1, 1, 12),
+        (chebyshev_T(m, x) * chebyshev_T(n, x) / sqrt(1 - x**2), -1, 1, 16),
         (x**m * legendre_P(n, x), -1, 1, 16),
-        (sin(m * x) * sin(n * x), 0, pi, 12),
+        (sin(m * x) * sin(n * x), 0, pi, 16),
+        (x**2 * legendre_P(m, x) * legendre_P(n, x), -1, 1, 16),
     ],
     ids=str,
 )

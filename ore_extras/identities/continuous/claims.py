@@ -6,7 +6,7 @@ balls at a few points may disprove the identity, and the germs at one point prov
 """
 
 import operator
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, pairwise
@@ -27,8 +27,9 @@ from ...series.signs import Signs
 from ...series.singular_points import Obstacle, obstacles_in
 from ...sums.finite.direct import exact_value
 from ...sums.infinite.parameters import Parameters, Point
-from .germs import Verdict, as_power_series, compare_formulas, compare_functions, with_functions
+from .germs import Verdict, compare_formulas, compare_functions, with_functions
 from .intervals import LINE, Interval, borders_of, is_on_a_cut, kinks_in, order_of, without_kinks
+from .power_series import Germ, as_power_series
 from .proof import ProofOnLine
 from .sides import Sides, held_in
 from .thresholds import GLANCED_BITS, MOST_INTERVALS, SEARCHED_BITS, SHOWN_BITS, TRIED_PARAMETERS
@@ -72,6 +73,7 @@ class RealClaim:
         # What the intervals that are done rest on.
         self._reasons, self._needed, self._generic = list[str](), list[Formula](), set[str]()
         self._doubts, self._count = list[UnsupportedError](), 0
+        self._germs: dict[Hashable, Germ] = {}
 
     def proof(self) -> ProofOnLine:
         sides = self._resolved()
@@ -201,8 +203,13 @@ class RealClaim:
             o for f in inner for o in obstacles_in(f, x, signs)
         ]
 
+    def _germ(self, held: Formula) -> Germ:
+        if (key := key_of(held)) not in self._germs:
+            self._germs[key] = as_power_series(held, self._x)
+        return self._germs[key]
+
     def _inner(self, sides: Sides) -> list[Formula]:
-        return [f for _, held in sides.held for f in as_power_series(held, self._x)[1]]
+        return [f for _, held in sides.held for f in self._germ(held)[1]]
 
     def _is_left_out(self, point: Point, *inner: Formula) -> bool:
         sides = (substituted(s, [(held, SR.symbol()) for held in held_in(s)]) for s in self._posed)
@@ -234,7 +241,7 @@ class RealClaim:
         raise _Disproved(ProofOnLine(str(x), *verdict, (), self._parameters))
 
     def _by_power_series(self, interval: Interval, sides: Sides) -> Verdict:
-        functions = {str(symbol): as_power_series(held, self._x)[0] for symbol, held in sides.held}
+        functions = {str(symbol): self._germ(held)[0] for symbol, held in sides.held}
         pair = (with_functions(side, functions) for side in (sides.left, sides.right))
         verdict, centre = compare_functions(*pair)
         if centre.variables() or not all(zero_test(f.point() - centre) for f in functions.values()):

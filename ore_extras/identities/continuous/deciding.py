@@ -17,8 +17,9 @@ from ...series.one_sided_limits import as_bound
 from ...series.signs import Signs
 from ...sums.ranges import bounding_names
 from .claims import RealClaim, refuse_special
-from .germs import Side, as_power_series, compare_functions, with_functions
+from .germs import Side, compare_functions, with_functions
 from .intervals import Interval, order_of
+from .power_series import as_power_series
 from .proof import ProofOnLine
 from .sides import held_in
 

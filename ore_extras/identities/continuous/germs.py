@@ -1,7 +1,6 @@
 """Compares two sides near a point, by a differential equation and their first terms."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from functools import reduce
 from operator import add, mul
 from typing import NamedTuple
@@ -14,21 +13,15 @@ from ...analytic.contiguity import vanishes_by_recurrences
 from ...analytic.formulas import centre_of
 from ...constants.zero import zero_test
 from ...errors import InputError, PoleError, UnsupportedError
-from ...expressions.affine import affine_parts
 from ...expressions.held import substituted
 from ...expressions.nodes import (
-    as_power,
     brief,
     is_product,
     is_sum,
-    multiplicands,
-    name_of,
     names_in,
 )
 from ...fields.polynomials import factor
-from ...integrals.held import parts_of
-from ...objects.function import DFiniteFunction, as_function
-from ...objects.sums import as_sequence
+from ...objects.function import DFiniteFunction
 from ...protocols import Formula
 from ...sequences.taylor.coefficients import expanded_formula
 from ...sequences.taylor.expansion import differential_equation
@@ -133,41 +126,3 @@ def with_functions(formula: Formula, functions: Mapping[str, DFiniteFunction]) -
     parts = (with_functions(operand, functions) for operand in formula.operands())
     ordered = sorted(parts, key=lambda part: not isinstance(part, DFiniteFunction))
     return reduce(add if is_sum(formula) else mul, ordered)
-
-
-def as_power_series(held: Formula, x: Formula) -> tuple[DFiniteFunction, list[Formula]]:
-    """Near its point, with the formulas at whose singular points it may stop being analytic."""
-    if name_of(held) == "sum":
-        return _of_series(held, x)
-    f, t, lower, upper = parts_of(held)
-    if f.has(x) or lower.has(x) or lower.is_infinity() or not upper.is_trivially_equal(x):
-        raise UnsupportedError(f"no formula and no power series is found for {brief(held)}")
-    slope = substituted(f, [(t, x)])
-    return as_function(slope, x, lower).integral(), [slope]
-
-
-def _of_series(held: Formula, x: Formula) -> tuple[DFiniteFunction, list[Formula]]:
-    """Of ``c(k)*z^k*scale``, where only ``z`` and the scale have the variable."""
-    summand, k, lower, upper = held.operands()
-    c = z = scale = SR.one()
-    for part in multiplicands(summand):
-        power = as_power(part)
-        split = affine_parts(power[1], [str(k)]) if power and not power[0].has(k) else None
-        if not part.has(x):
-            c *= part
-        elif not part.has(k):
-            scale *= part
-        elif power and split and (slope := split[0].get(str(k), SR.zero())).is_integer():
-            z, scale = z * power[0] ** slope, scale * power[0] ** split[1]
-        else:
-            z = SR.zero()
-    with suppress(InputError, TypeError):
-        if z.has(x) and upper.is_positive_infinity() and not lower.variables():
-            function = as_sequence(c, k, lower).shift(lower, 0).generating_function(x)
-            assert isinstance(function, DFiniteFunction)
-            slope = z.derivative(x)
-            centre = SR.zero() if slope.has(x) else (x - z / slope).expand()
-            return function.compose(z, centre) * (scale * z**lower), [z, scale]
-    raise UnsupportedError(
-        f"no formula is found for {brief(held)}, and it is no power series in {x}"
-    )

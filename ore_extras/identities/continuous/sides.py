@@ -82,7 +82,8 @@ class Sides:
         exact = {name: SR(value) for name, value in point.items()}
         with suppress(OreExtrasError):
             values = {
-                str(symbol): _value(held, exact, min(bits, HELD_BITS) * 3 // 10) for symbol, held in self.held
+                str(symbol): _value(held, exact, min(bits, HELD_BITS) * 3 // 10)
+                for symbol, held in self.held
             }
             left, right = (
                 enclosure(side, bits, point | values) for side in (self.left, self.right)

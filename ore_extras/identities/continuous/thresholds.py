@@ -10,3 +10,5 @@ TRIED_PARAMETERS = 2
 MOST_INTERVALS = 40
 # The bits of the values that a disproof shows.
 SHOWN_BITS = 40
+# The equation of an integral is proved at one over this, and gets at most so many first terms.
+NEAR_ZERO, MOST_MOMENTS = 1009, 12

@@ -56,7 +56,11 @@ class _NotingSigns(Signs):
         super().__init__(index)
         self._integers, self.strict = {*integral.integers}, CaseSigns(integral.parameters())
         self.facts, self.nonzero = self.strict.known.facts, list[Formula]()
-        self.conditions, self.has_met_weak_sign, self.takes_weak_signs = list[Formula](), False, False
+        self.conditions, self.has_met_weak_sign, self.takes_weak_signs = (
+            list[Formula](),
+            False,
+            False,
+        )
 
     def with_unreal(self, names: set[str]) -> Signs:
         raise UnsupportedError("the boundary terms depend on where the singular points lie")
@@ -77,7 +81,12 @@ class _NotingSigns(Signs):
 
     def sign(self, value: FormulaLike) -> int | None:
         found, real = super().sign(value), self.real_part(SR(value))
-        if not found or real is None or self.has_index(real) or self._sign(real, SIGN_DEPTH) == (found, True):
+        if (
+            not found
+            or real is None
+            or self.has_index(real)
+            or self._sign(real, SIGN_DEPTH) == (found, True)
+        ):
             return found
         self.has_met_weak_sign = True
         self.nonzero += [real] * self.takes_weak_signs
@@ -124,7 +133,9 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
     try:
         signs.except_zeros(coefficients[-1])
     except UndecidedSign:
-        raise UnsupportedError(f"cannot find the natural zeros of {brief(coefficients[-1])}") from None
+        raise UnsupportedError(
+            f"cannot find the natural zeros of {brief(coefficients[-1])}"
+        ) from None
     try:
         side = generic_terms(problem, relation.coefficients, antiderivative, bounds, signs)
     except UnsupportedError:
@@ -144,11 +155,15 @@ def index_relation(integral: Integral, n: Formula) -> IndexRelation:
     return IndexRelation(coefficients, side, frozenset(signs.exceptions), tuple(conditions))
 
 
-def _divisors_of(problem: FormulaProblem, telescoper: Sequence[Factored], antiderivative: Vector) -> set[Flat]:
+def _divisors_of(
+    problem: FormulaProblem, telescoper: Sequence[Factored], antiderivative: Vector
+) -> set[Flat]:
     """The irreducible ones of the relation, and of the rules that prove it."""
     orbit = islice(problem.module.orbit(problem.outer, problem.vector), len(telescoper))
     rows = (row for matrix in problem.module.matrices.values() for row in matrix.values())
-    poles = {p for vector in (antiderivative, *orbit, *rows) for c in vector.values() for p in c.poles()}
+    poles = {
+        p for vector in (antiderivative, *orbit, *rows) for c in vector.values() for p in c.poles()
+    }
     return {p for divisor in (*poles, telescoper[-1].top()) for p, _ in factor_flat(divisor)}
 
 

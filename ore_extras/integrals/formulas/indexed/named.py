@@ -78,12 +78,21 @@ def _fitted(data: SequenceData, function: Formula, n: Formula) -> tuple[Formula,
     *rule, _ = map(SR, record.recurrence(index, z))
     seeds = [SR(record.function(order + seed + i, z)) for i in (0, 1)]
     (terms,), presentation, (ratio, *read) = over_common_constants(
-        [(data.terms, data.presentation)], [write(c0) * rule[1] / (write(c1) * rule[0]), *rule, *seeds]
+        [(data.terms, data.presentation)],
+        [write(c0) * rule[1] / (write(c1) * rule[0]), *rule, *seeds],
     )
-    own = Terms(Recurrence.of([*map(terms.ring, read[:3])], seed), seed, lambda i: as_constant(read[3 + i - seed]))
+    own = Terms(
+        Recurrence.of([*map(terms.ring, read[:3])], seed),
+        seed,
+        lambda i: as_constant(read[3 + i - seed]),
+    )
     start = max(start, seed)
     steps = Recurrence.of([-ratio.numerator(), ratio.denominator()], start)
-    if steps.singular or own.recurrence.singular or not presentation.constants.is_nonzero(own[start]):
+    if (
+        steps.singular
+        or own.recurrence.singular
+        or not presentation.constants.is_nonzero(own[start])
+    ):
         return None
     factor = Terms(steps, start, lambda i: terms[i] / own[i])
     if isinstance(compare(terms, factor.times(own), presentation, start), int):

@@ -36,7 +36,9 @@ def range_of(integral: Integral, n: Formula) -> tuple[int | None, int | None]:
     return bounds(integral.parameters().forms(integral.integers), Form.variable(str(n)))
 
 
-def in_one_index(integral: Integral, n: Formula, evaluate: Evaluate, by_cases: bool = False) -> Answer | None:
+def in_one_index(
+    integral: Integral, n: Formula, evaluate: Evaluate, by_cases: bool = False
+) -> Answer | None:
     """
     The integral need not converge under its conditions; it does under those of the answer.
 
@@ -55,7 +57,9 @@ def renamed(answer: Answer, images: list[tuple[Formula, Formula]]) -> Answer:
     return substituted(answer[0], images), tuple(c.operator()(*pair) for pair, c in sides)
 
 
-def _from(integral: Integral, n: Formula, start: int, evaluate: Evaluate, by_cases: bool) -> Answer | None:
+def _from(
+    integral: Integral, n: Formula, start: int, evaluate: Evaluate, by_cases: bool
+) -> Answer | None:
     def first_term(simpler: Integral) -> Answer:
         if (answer := evaluate(simpler)) is None:
             raise UnsupportedError("a first term has no formula")
@@ -120,7 +124,9 @@ def _defined_where(formula: Formula, signs: CaseSigns) -> list[Formula]:
 def _gamma_arguments(formula: Formula, signs: CaseSigns) -> list[Formula]:
     """A binomial is a polynomial in its top only if its bottom is an integer."""
     pairs = (b.operands() for b in formula.find(binomial(SR.wild(0), SR.wild(1), hold=True)))
-    tops = (top + 1 for top, bottom in pairs if not signs.is_integer(bottom.subs({floor(SR.wild()): 0})))
+    tops = (
+        top + 1 for top, bottom in pairs if not signs.is_integer(bottom.subs({floor(SR.wild()): 0}))
+    )
     return [*arguments_with_poles(formula), *tops]
 
 
