@@ -412,6 +412,8 @@ class Signs:
             if not (found := self._sign(term, depth)) or not found.sign:
                 return None
             sides[found.sign] += term
+        if any(side.is_trivial_zero() for side in sides.values()):
+            return None
         squares = self._sign((sides[1] ** 2 - sides[-1] ** 2).expand(), depth - 1)
         if squares or any(self._sign(side, depth) != (sign, True) for sign, side in sides.items()):
             return squares
