@@ -45,10 +45,11 @@ def by_iterated_integrals(integral: Integral, evaluate: Evaluate) -> Answer | No
     if any(rational_in(power[1]) is None for power in map(power_parts, nodes) if power):
         return None
     found = _by_charts(integral, nodes)
-    is_wide = any(is_sum(node) and is_polynomial(node, x) and node.degree(x) > 2 for node in nodes)
-    if integral.names() or (found and not (is_wide and has_imaginary(found[0]))):
-        return found
     # An antiderivative may have polylogarithms of a power of the variable, which hide complex points.
+    is_wide = any(is_sum(node) and is_polynomial(node, x) and node.degree(x) > 2 for node in nodes)
+    is_wanted = is_wide and has_imaginary(found[0]) if found else is_wide or len(functions) == 1
+    if integral.names() or not is_wanted:
+        return found
     answers = filter(None, (found, by_antiderivative(integral, evaluate, has_polylogs=True)))
     return min(answers, key=lambda answer: length(answer[0]), default=None)
 

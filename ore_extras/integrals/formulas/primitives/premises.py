@@ -20,7 +20,6 @@ from ....protocols import Formula, FormulaLike
 from ....series.signs import Sign, Signs, UndecidedSign
 from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.real_values import with_real_values
-from ....writing import tidy
 from ....writing.leaves import factored, power_parts, shortest, whole_power, with_leaves
 from ...integral import Answer, Integral
 from .thresholds import MOST_CONDITIONS
@@ -158,7 +157,7 @@ class Premises(Signs):
 
     def answer(self, value: Formula) -> Answer:
         value = with_real_values(with_leaves(value, self._by_signs), [])
-        value = tidy(value if value.variables() else with_joined_inverses(value))
+        value = value if value.variables() else with_joined_inverses(value)
         self.exclude_poles(value)
         return value, tuple(self.conditions)
 
