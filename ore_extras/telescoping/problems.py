@@ -1,6 +1,6 @@
 """What there is to telescope: a formula, or a function that is known by its equations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import permutations
 from typing import Any
@@ -22,18 +22,29 @@ from .blocks import Block
 from .existence import no_telescoper, obstruction
 from .quotients import QuotientModule
 
+# One generator stands for the list of it.
+Generators = Generator | Sequence[Generator]
 
-def _stored(generator: Generator) -> tuple[str, str]:
-    return generator.letter, generator.name
+
+def _listed(generators: Generators) -> list[Generator]:
+    return [generators] if isinstance(generators, Generator) else list(generators)
 
 
-def _restored(letter: str, name: str) -> Generator:
-    return BY_LETTER[letter].named(name)
+def stored_generators(generators: Generators) -> tuple[str, ...]:
+    """The letter and the name of each, in one row."""
+    return tuple(text for d in _listed(generators) for text in (d.letter, d.name))
+
+
+def restored_generators(texts: Sequence[str]) -> list[Generator]:
+    return [BY_LETTER[letter].named(name) for letter, name in zip(texts[::2], texts[1::2])]
 
 
 class Problem:
     """
-    The function ``vector`` of ``module``, over the flat ring ``k[inner, outer, parameters]``.
+    The function ``vector`` of ``module``, over the flat ring ``k[inners, outers, parameters]``.
+
+    It is summed or integrated in the ``inners``, and its telescopers are operators in the ``outers``.
+    ``inner`` and ``outer`` are the first of each, and ``quotient`` is by ``inner`` alone.
 
     ``state`` is what :func:`restore_problem` takes. Only a problem that has :meth:`terms` has a
     ``formula``, and the polynomials of the ``roots`` in that.
@@ -41,14 +52,22 @@ class Problem:
 
     module: Module
     vector: Vector
-    inner: Generator
-    outer: Generator
+    inners: list[Generator]
+    outers: list[Generator]
     constants: Constants
     state: tuple[object, ...]
     formula: Formula
     roots: Mapping[str, Formula] = {}
     host: str | None = None
     singular: tuple[Factored, ...] = ()
+
+    @property
+    def inner(self) -> Generator:
+        return self.inners[0]
+
+    @property
+    def outer(self) -> Generator:
+        return self.outers[0]
 
     @cached_property
     def quotient(self) -> QuotientModule:
@@ -95,14 +114,15 @@ class Problem:
 
 class FormulaProblem(Problem):
     def __init__(
-        self, formula: object, inner: Generator, outer: Generator, root_of: Any = None
+        self, formula: object, inners: Generators, outers: Generators, root_of: Any = None
     ) -> None:
-        self.reading = read_function(formula, [inner, outer], root_of)
+        inners, outers = _listed(inners), _listed(outers)
+        self.reading = read_function(formula, [*inners, *outers], root_of)
         self.formula = as_formula(formula)
         self.roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
-        self.state = "formula", self.formula, _stored(inner), _stored(outer), self.roots
+        self.state = "formula", self.formula, *map(stored_generators, (inners, outers)), self.roots
         self.module, self.vector = self.reading.module, self.reading.vector
-        self.inner, self.outer = self.reading.generators
+        self.inners, self.outers = ([*map(self.module.own, each)] for each in (inners, outers))
         self.constants = self.reading.context.constants
 
     def terms(self, vector: Vector) -> list[tuple[Factored, Formula]]:
@@ -133,11 +153,11 @@ class EquationProblem(Problem):
         constants: Constants,
     ) -> None:
         self.host, self.constants = host, constants
-        self.state = "equations", equation, _stored(outer), action, host, self.constants
+        self.state = "equations", equation, stored_generators(outer), action, host, self.constants
         field, x = equation.ring.base_ring(), equation.ring.variable_name()
         names = (x, outer.name, *(name for name in parameter_names(field) if name != outer.name))
         ring = multivariate_ring(numbers_of(field), names)
-        self.inner, self.outer = equation.generator.at(ring.gen(0)), outer.at(ring.gen(1))
+        self.inners, self.outers = [equation.generator.at(ring.gen(0))], [outer.at(ring.gen(1))]
         coefficients = [Factored(ring(p)) for p in flatten(equation.coefficients)[0]]
         while self.inner.is_invertible and not coefficients[0]:
             coefficients = [self.inner.sigma(c, -1) for c in coefficients[1:]]
@@ -162,8 +182,14 @@ class EquationProblem(Problem):
                 )
 
 
-def restore_problem(tag: str, source: Any, first: tuple[str, str], *rest: Any) -> Problem:
+def problem_of(f: object, inners: Generators, outers: Generators, root_of: object = None) -> Problem:
+    """For an integrand or a summand as users give it."""
+    return FormulaProblem(f, inners, outers, root_of)
+
+
+def restore_problem(tag: str, source: Any, first: Sequence[str], *rest: Any) -> Problem:
+    generators = restored_generators(first)
     if tag == "formula":
-        return FormulaProblem(source, _restored(*first), _restored(*rest[0]), *rest[1:])
+        return problem_of(source, generators, restored_generators(rest[0]), *rest[1:])
     action, host, *atoms = rest
-    return EquationProblem(source, _restored(*first), action, host, Constants(*atoms))
+    return EquationProblem(source, generators[0], action, host, Constants(*atoms))
