@@ -206,7 +206,9 @@ class Divisors:
     def add(self, operator: Terms) -> None:
         """An operator whose leading monomial comes last, and is no multiple of a known one."""
         *lower, (lead, coefficient) = operator.items()
-        check_limit("order", sum(lead[: self._width]), "the order of an operator in a Gröbner basis")
+        check_limit(
+            "order", sum(lead[: self._width]), "the order of an operator in a Gröbner basis"
+        )
         inverse = coefficient**-1
         self._keep(lead, lead, {m: (c * inverse).cancelled() for m, c in lower})
         self.leads = [*(m for m in self.leads if not self.divides(lead, m)), lead]

@@ -8,28 +8,28 @@ of one module can be sorted. The coefficients lie over one flat ring, whose vari
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial, reduce
-from operator import ge, mul
+from operator import mul
 from typing import Any, TypeVar
 
 from ..fields.dependence import Dependence, suits_modular, used_ring
 from ..fields.factored import Factored, over_common_factors, total
 from ..fields.images import OnTape, with_tape
-from ..fields.polynomials import flatten, nested_ring, primitive_flat, unflatten
+from ..fields.polynomials import flatten, nested_ring, primitive_flat, scale_to_integers, unflatten
 from ..invariants import has_rules
 from ..limits import check_limit
 from ..modular.tape import Recorded
 from ..modular.terms import by_names
-from ..protocols import FlatRing, Nested
+from ..protocols import Flat, FlatRing, Nested
 from .generators import Generator
 from .relation_search import recorded_relation
-from .thresholds import LARGE_DIMENSION
+from .staircases import Exponents as Exponents
+from .staircases import Order, degrevlex, raised, recorded_basis, suits_recorded_basis, walk
+from .thresholds import LARGE_DIMENSION, LARGE_DIMENSION_OF_IDEAL
 
 _Key = TypeVar("_Key", bound=Hashable)
 Vector = dict[Hashable, Factored]
 # The rows of a matrix, by key.
 Images = Mapping[Hashable, Vector]
-# The powers of some generators, in a monomial.
-Exponents = tuple[int, ...]
 # What a vector is multiplied by. ``None`` stands for zero.
 Multiplier = Factored | int | None
 
@@ -60,6 +60,27 @@ def without_denominators(relation: Sequence[Factored]) -> list[Factored]:
 def operator_over(ring: FlatRing, coefficients: Sequence[Nested]) -> list[Factored]:
     """Coefficients from :meth:`Module.relations`, over a flat ring that has their variables."""
     return [Factored(by_names(ring, p)) for p in flatten(coefficients)[0]]
+
+
+def _nested(
+    monomials: Iterable[Exponents],
+    flats: Sequence[Flat],
+    first: Generator,
+    normalized: Callable[[Sequence[Flat]], list[Flat]],
+) -> dict[Exponents, Nested]:
+    ring = used_ring(by_names(flats[0].parent(), first.variable), flats)
+    flats = normalized([by_names(ring, p) for p in flats])
+    return {m: unflatten(p, nested_ring(ring)) for m, p in zip(monomials, flats)}
+
+
+def _recorder(image: OnTape) -> Callable[[Vector], dict[Hashable, Recorded]]:
+    embed = cache(image)
+
+    def value(c: Factored) -> Recorded:
+        powers = ((embed(p) if e > 0 else ~embed(p)) ** abs(e) for p, e in c.factors.items())
+        return reduce(mul, powers, embed(c.numerator))
+
+    return lambda row: {key: value(c) for key, c in row.items()}
 
 
 class _LazyMatrix(Images):
@@ -129,8 +150,30 @@ class Module:
         image = self.apply(generator, vector)
         return combination([1, -generator.at_one], [image, vector])
 
+    def images(
+        self, generators: Sequence[Generator], vector: Vector
+    ) -> Callable[[Exponents], Vector]:
+        """The image of the vector under any monomial in these generators. Each is computed once."""
+        known = {(0,) * len(generators): vector}
+
+        def image(monomial: Exponents) -> Vector:
+            places = []
+            while monomial not in known:
+                places.append(next(i for i, e in enumerate(monomial) if e))
+                monomial = raised(monomial, places[-1], -1)
+            for place in reversed(places):
+                lower, monomial = known[monomial], raised(monomial, place)
+                known[monomial] = self.apply(generators[place], lower)
+            return known[monomial]
+
+        return image
+
     def relations(
-        self, vector: Vector, generators: Sequence[Generator], exact: bool = False
+        self,
+        vector: Vector,
+        generators: Sequence[Generator],
+        exact: bool = False,
+        order: Order = degrevlex,
     ) -> list[dict[Exponents, Nested]]:
         """
         The reduced Gröbner basis of the operators in these generators that annihilate the vector.
@@ -138,41 +181,37 @@ class Module:
         Each is written as in :class:`Span`, so for one generator its values are all its coefficients.
         They have no content, and lie in ``K[t]`` for the variable ``t`` of the first generator.
 
-        For one generator the whole search may run modulo primes, unless it has to be ``exact``.
+        The whole search may run modulo primes, unless it has to be ``exact``.
         """
-        first, *rest = map(self.own, generators)
+        first, *rest = own = [*map(self.own, generators)]
         if not (rest or exact) and (found := self._modular_relation(vector, first)):
             return [{(i,): c for i, c in enumerate(found)}]
-        basis = []
-        for relation in Span(self, [first, *rest], vector).relations:
-            flats = [c.top() for c in without_denominators(list(relation.values()))]
-            ring = used_ring(first.variable, flats)
-            flats = primitive_flat([by_names(ring, p) for p in flats])
-            basis.append({m: unflatten(p, nested_ring(ring)) for m, p in zip(relation, flats)})
-        return basis
+        if rest and not exact and (basis := self._modular_basis(vector, own, order)):
+            return [_nested(P, [*P.values()], first, scale_to_integers) for P in basis]
+        return [
+            _nested(
+                P, [c.top() for c in without_denominators([*P.values()])], first, primitive_flat
+            )
+            for P in Span(self, own, vector, order).relations
+        ]
+
+    def _reached_data(
+        self, vector: Vector, generators: Sequence[Generator]
+    ) -> tuple["Module", list[Flat]]:
+        """What these generators alone reach from the vector, and all the polynomials in both."""
+        alone = Module({d: self.matrices[d] for d in generators}).reached_by(vector)
+        rows = [vector, *(row for matrix in alone.matrices.values() for row in matrix.values())]
+        return alone, [p for row in rows for c in row.values() for p in c.polynomials()]
 
     def _modular_relation(self, vector: Vector, generator: Generator) -> list[Nested] | None:
         """Checked exactly; ``None`` where elimination is the better way."""
-        alone = Module({generator: self.matrices[generator]}).reached_by(vector)
-        matrix = alone.matrices[generator]
-        rows = [vector, *matrix.values()]
-        data = [p for row in rows for c in row.values() for p in c.polynomials()]
-        ring = used_ring(generator.variable, data)
+        alone, data = self._reached_data(vector, [generator])
+        matrix, ring = alone.matrices[generator], used_ring(generator.variable, data)
         if len(matrix) < LARGE_DIMENSION or not suits_modular(ring):
             return None
 
         def search(image: OnTape) -> list[Nested]:
-            embed, tape = cache(image), image.tape
-
-            def value(c: Factored) -> Recorded:
-                powers = (
-                    (embed(p) if e > 0 else ~embed(p)) ** abs(e) for p, e in c.factors.items()
-                )
-                return reduce(mul, powers, embed(c.numerator))
-
-            def recorded(row: Vector) -> dict[Hashable, Recorded]:
-                return {key: value(c) for key, c in row.items()}
-
+            recorded, tape = _recorder(image), image.tape
             return recorded_relation(
                 tape, recorded(vector), lambda i: recorded(matrix[i]), generator, ring, len(matrix)
             )
@@ -180,6 +219,28 @@ class Module:
         found = with_tape(search, ring, data)
         operator = operator_over(generator.variable.parent(), found)
         return None if self.apply_operator(generator, operator, vector) else found
+
+    def _modular_basis(
+        self, vector: Vector, generators: Sequence[Generator], order: Order
+    ) -> list[dict[Exponents, Flat]] | None:
+        """Likewise. Images that are independent at a point are independent, so none is missing."""
+        alone, data = self._reached_data(vector, generators)
+        ring, images = used_ring(generators[0].variable, data), self.images(generators, vector)
+        dimension = len(alone.matrices[generators[0]])
+        if dimension < LARGE_DIMENSION_OF_IDEAL or not suits_recorded_basis(ring):
+            return None
+
+        def search(image: OnTape) -> list[dict[Exponents, Flat]]:
+            recorded = _recorder(image)
+            return recorded_basis(
+                image.tape, lambda m: recorded(images(m)), len(generators), ring, order
+            )
+
+        basis, own = with_tape(search, ring, data), generators[0].variable.parent()
+        for P in basis:
+            if combination((Factored(by_names(own, p)) for p in P.values()), map(images, P)):
+                return None
+        return basis
 
     def reached_by(self, vector: Vector) -> "Module":
         """On the basis functions that the generators reach from the vector. Its basis is not lazy."""
@@ -224,30 +285,23 @@ class Span:
     """
     The space that a vector and its images span, found as in [FGLM1993]_.
 
-    Monomials in the generators are taken in increasing degrevlex order, without the multiples of any
-    that gave a relation. ``staircase`` has those whose images are the basis. Each of the ``relations``
-    has a coefficient for the staircase as it then was, and last for its leading monomial.
+    ``staircase`` has the monomials whose images are the basis. Each of the ``relations`` has a
+    coefficient for the staircase as it then was, and last for its leading monomial.
     """
 
-    def __init__(self, module: Module, generators: Sequence[Generator], vector: Vector) -> None:
+    def __init__(
+        self,
+        module: Module,
+        generators: Sequence[Generator],
+        vector: Vector,
+        order: Order = degrevlex,
+    ) -> None:
         self.ring = module.own(generators[0]).variable.parent()
         self._echelon, self._scales = Dependence(self.ring), list[Factored]()
-        self.staircase: list[Exponents] = []
-        self.relations: list[dict[Exponents, Factored]] = []
-        pending: dict[Exponents, Callable[[], Vector]] = {(0,) * len(generators): lambda: vector}
-        while pending:
-            monomial = min(pending, key=lambda m: (sum(m), [-e for e in reversed(m)]))
-            image = pending.pop(monomial)
-            if any(all(map(ge, monomial, next(reversed(known)))) for known in self.relations):
-                continue
-            if (relation := self._relation(found := image(), keep=True)) is not None:
-                self.relations.append(dict(zip([*self.staircase, monomial], relation)))
-                continue
-            self.staircase.append(monomial)
-            check_limit("order", len(self.staircase), "the dimension of the space of functions")
-            for i, generator in enumerate(generators):
-                multiple = (*monomial[:i], monomial[i] + 1, *monomial[i + 1 :])
-                pending.setdefault(multiple, partial(module.apply, generator, found))
+        image = module.images(generators, vector)
+        self.staircase, self.relations = walk(
+            len(generators), lambda monomial: self._relation(image(monomial), keep=True), order
+        )
 
     def _relation(self, vector: Vector, keep: bool) -> list[Factored] | None:
         numerators, common = over_common_factors(list(vector.values()))

@@ -13,11 +13,12 @@ from typing import cast
 from ..algebra.generators import Generator
 from ..algebra.modules import Module, Vector, collect, combination, lazy_matrices
 from ..algebra.relation_search import recorded_relation
+from ..algebra.staircases import Exponents, Order, recorded_basis, suits_recorded_basis
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.factored import Factored
 from ..fields.polynomials import multivariate_ring
 from ..modular.tape import Recorded
-from ..protocols import FlatFraction, FlatRing, Nested
+from ..protocols import Flat, FlatFraction, FlatRing, Nested
 from ..reductions.arithmetic import Exact, Recording, recorded
 from ..reductions.normal_form import Remainder
 from ..reductions.partial_fractions import Key
@@ -83,12 +84,7 @@ class QuotientModule(Module):
     def _modular_relation(self, vector: Vector, generator: Generator) -> list[Nested] | None:
         """The reduction itself is recorded, so no exact matrix is computed. Not checked."""
         outer = self._source.own(generator)
-        starts = [
-            _without_constant_factors(start, self.inner, outer)
-            for start in (self._starts if vector is self.vector else self._lifted(vector))
-        ]
-        functions = [c for b, s in zip(self.blocks, starts) for c in (*b.data(), *s.values())]
-        data = [p for c in functions for p in c.polynomials()]
+        starts, data = self._input(vector, [outer])
         if not suits_modular(ring := used_ring(outer.variable, data, self.inner.variable)):
             return None
 
@@ -99,6 +95,39 @@ class QuotientModule(Module):
             return recorded_relation(recording.tape, start, image, outer, ring)
 
         return recorded(search, self._flat, ring, data)
+
+    def _modular_basis(
+        self, vector: Vector, generators: Sequence[Generator], order: Order
+    ) -> list[dict[Exponents, Flat]] | None:
+        """The monomials are of low degree, so they act exactly, and their images are reduced."""
+        outers = [*map(self._source.own, generators)]
+        starts, data = self._input(vector, outers)
+        if not suits_recorded_basis(
+            ring := used_ring(outers[0].variable, data, self.inner.variable)
+        ):
+            return None
+        images = [block.module.images(outers, start) for block, start in zip(self.blocks, starts)]
+
+        def search(recording: Recording) -> list[dict[Exponents, Flat]]:
+            reducers = [block.reducer(recording) for block in self.blocks]
+
+            def reduced(monomial: Exponents) -> dict[Key, Recorded]:
+                return cast(dict[Key, Recorded], _reduced(reducers, [f(monomial) for f in images]))
+
+            return recorded_basis(recording.tape, reduced, len(outers), ring, order)
+
+        return recorded(search, self._flat, ring, data)
+
+    def _input(
+        self, vector: Vector, outers: Sequence[Generator]
+    ) -> tuple[list[Vector], list[Flat]]:
+        """For each block a vector, with the same relations; and the polynomials that a search reads."""
+        starts = [
+            _without_constant_factors(start, self.inner, *outers)
+            for start in (self._starts if vector is self.vector else self._lifted(vector))
+        ]
+        functions = [c for b, s in zip(self.blocks, starts) for c in (*b.data(), *s.values())]
+        return starts, [p for c in functions for p in c.polynomials()]
 
     @cached_property
     def _reducers(self) -> list[Reducer]:
