@@ -1,15 +1,17 @@
 """
-How much worse than its image under a differential system a vector can be at a singular point.
+How much worse than its image under a system a vector can be at a singular point.
 
 This is the EG-elimination of [Abr1999]_ on the recurrence of the local expansion. It runs modulo a prime
 with random values of the parameters. Unlucky ones could only make a telescoper's order too large.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from sage.all import ZZ, gcd
+from sage.all import matrix as sage_matrix
 
+from ..errors import UnsupportedError
 from ..fields.images import Residues, images
 from ..fields.polynomials import nested_ring
 from ..limits import check_limit, limits
@@ -19,6 +21,11 @@ from .thresholds import SMALL_RESIDUE
 
 # The sparse matrix of flat polynomials in ``x``.
 Matrix = dict[tuple[int, int], Flat]
+_Entries = dict[tuple[int, int], Nested]
+# (row, column, e, c(j)): the local basis function j of a row goes to c(j) times j + e of a column.
+_Term = tuple[int, int, int, Nested]
+# The terms (lag, row) -> c(j) of the equation sum(c(j) * g[row][j - lag]) = right side.
+_Equation = dict[tuple[int, int], Nested]
 
 
 class Bound(NamedTuple):
@@ -53,28 +60,66 @@ def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Flat | None) -> B
 
     At infinity, where ``pole`` is ``None``, the order of the pole is the degree.
     """
+
+    def bound(leading: Nested, entries: _Entries, root: Constant | None) -> Bound:
+        return _eliminate(size, _differential_terms(size, leading, entries, root))
+
+    return _at_a_root(bound, leading, matrix, pole, "an integer exponent at a singular point")
+
+
+def degree_bound(size: int, trailing: Flat, matrix: Matrix) -> Bound:
+    """For ``M(g) = g(x + 1) * matrix - trailing * g``, at infinity."""
+
+    def bound(trailing: Nested, entries: _Entries, _: Constant | None) -> Bound:
+        return _eliminate(size, _difference_terms(size, trailing, entries))
+
+    return _at_a_root(bound, trailing, matrix, None, "an integer exponent at infinity")
+
+
+def last_singular_shift(size: int, trailing: Flat, matrix: Matrix, pole: Flat) -> int:
+    """The last ``j`` for which ``pole(x + j)`` divides ``trailing(x + 1) * det(matrix)``, or 0."""
+
+    def bound(trailing: Nested, entries: _Entries, root: Constant | None) -> Bound:
+        ring = trailing.parent()
+        rows = [[entries.get((i, j), ring.zero()) for j in range(size)] for i in range(size)]
+        if not (determinant := sage_matrix(ring, rows).determinant()):
+            raise UnsupportedError(
+                f"the shifts in {pole.parent().gen(0)} of the functions are dependent; "
+                "give the function in a simpler way"
+            )
+        zeros = (determinant * trailing(ring.gen() + 1)).roots(multiplicities=False)
+        shifts = [int(ZZ(-zero + root)) for zero in zeros]
+        return Bound(max((j for j in shifts if j < SMALL_RESIDUE), default=0), 0)
+
+    return _at_a_root(bound, trailing, matrix, pole, "the distance between two singularities").least
+
+
+def _at_a_root(
+    bound: Callable[[Nested, _Entries, Constant | None], Bound],
+    scale: Flat,
+    matrix: Matrix,
+    pole: Flat | None,
+    what: str,
+) -> Bound:
+    """The bound for the system modulo a prime at which the pole has a root."""
     found = []
-    for residues in specializations(leading, matrix, [] if pole is None else [pole]):
+    for residues in specializations(scale, matrix, [] if pole is None else [pole]):
         specialize = residues.polynomial
         roots = [None] if pole is None else specialize(pole).roots(multiplicities=False)
         if roots:
             entries = {place: specialize(entry) for place, entry in matrix.items()}
-            found.append(_eliminate(*_recurrence(size, specialize(leading), entries, roots[0])))
+            found.append(bound(specialize(scale), entries, roots[0]))
             # A large residue may look small by chance, but not twice.
             if found[-1].least <= limits.dispersion or len(found) == 2:
                 break
-    check_limit("dispersion", min(found).least, "an integer exponent at a singular point")
+    check_limit("dispersion", min(found).least, what)
     return min(found)
 
 
-# The terms (lag, row) -> c(j) of the equation sum(c(j) * g[row][j - lag]) = right side.
-_Equation = dict[tuple[int, int], Nested]
-
-
-def _recurrence(
-    size: int, leading: Nested, matrix: dict[tuple[int, int], Nested], root: Constant | None
-) -> tuple[list[_Equation], int]:
-    """The equations for the local coefficients, and the gain in valuation that the lag 0 stands for."""
+def _differential_terms(
+    size: int, leading: Nested, matrix: _Entries, root: Constant | None
+) -> list[_Term]:
+    """On the powers of ``x - root``, or of ``1/x``."""
     j = leading.parent().gen()
 
     def expansion(polynomial: Nested) -> list[tuple[int, Constant]]:
@@ -85,6 +130,30 @@ def _recurrence(
     side = -1 if root is None else 1
     terms = [(i, i, e - side, c * side * j) for e, c in expansion(leading) for i in range(size)]
     terms += [(*place, e, c * j**0) for place, entry in matrix.items() for e, c in expansion(entry)]
+    return terms
+
+
+def _difference_terms(size: int, trailing: Nested, matrix: _Entries) -> list[_Term]:
+    """On the falling factorials, where the one of the index ``j`` has the degree ``-j``."""
+    j = trailing.parent().gen()
+
+    def expansion(polynomial: Nested) -> Iterator[tuple[int, Nested]]:
+        """Newton's, at the degree."""
+        polynomial = polynomial(-j)
+        for e in range(polynomial.degree() + 1):
+            yield -e, polynomial
+            polynomial = (polynomial(j - 1) - polynomial) // (e + 1)
+
+    terms = [(i, i, e, -c) for e, c in expansion(trailing) for i in range(size)]
+    for place, entry in matrix.items():
+        for e, c in expansion(entry):
+            terms += [(*place, e, c), (*place, e + 1, -j * c(j + 1))]
+    return terms
+
+
+def _recurrence(size: int, terms: list[_Term]) -> tuple[list[_Equation], int]:
+    """The equations for the local coefficients, and the gain in valuation that the lag 0 stands for."""
+    j = terms[0][3].parent().gen()
     gain, equations = min(term[2] for term in terms), [_Equation() for _ in range(size)]
     for row, column, exponent, coefficient in terms:
         lag = exponent - gain
@@ -92,8 +161,9 @@ def _recurrence(
     return equations, gain
 
 
-def _eliminate(equations: list[_Equation], gain: int) -> Bound:
+def _eliminate(size: int, terms: list[_Term]) -> Bound:
     """Combine and shift the equations until their terms of lag 0 form a triangle."""
+    equations, gain = _recurrence(size, terms)
     triangle: dict[int, tuple[_Equation, int]] = {}
     contents = []
     for equation in equations:

@@ -12,15 +12,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
-from ..algebra.generators import Generator
+from ..algebra.generators import Derivation, Generator, Shift, look_up
 from ..algebra.modules import Module, Vector, collect, module_of_equation, without_denominators
 from ..fields.factored import Factored
 from ..invariants import has_rules
 from ..reductions.arithmetic import Arithmetic
-from ..reductions.differential_system import SystemNormalForm, cleared_system
+from ..reductions.differential_system import DifferentialSystemForm
 from ..reductions.hermite import normal_form
 from ..reductions.normal_form import Remainder
 from ..reductions.partial_fractions import Embedded, Key, PartialFractions, Parts
+from ..reductions.recurrence_system import RecurrenceSystemForm
+from ..reductions.systems import denominator_of
 
 
 @has_rules
@@ -112,14 +114,14 @@ class _Part:
 
 
 class System(_Part):
-    """The inner generator is a derivation."""
+    """It is reduced as it is, without a cyclic vector."""
 
     def reducer(self, arithmetic: Arithmetic, keeps_preimages: bool = False) -> "_SystemReducer":
         return _SystemReducer(self, arithmetic, keeps_preimages)
 
     def antiderivative(self, vector: Vector, preimages: list[Factored]) -> Vector:
         one = Factored(self.inner.variable.parent().one())
-        scale = cleared_system(self.module.matrices[self.inner], one)[0]
+        scale = self.inner.sigma(denominator_of(self.module.matrices[self.inner], one), -1)
         return collect(enumerate(g * scale for g in preimages))
 
 
@@ -211,7 +213,10 @@ class _CyclicReducer(_Reducer):
 class _SystemReducer(_Reducer):
     def __init__(self, block: System, arithmetic: Arithmetic, keeps_preimages: bool) -> None:
         matrices = block.module.matrices
-        self.form = SystemNormalForm(arithmetic, matrices[block.inner], keeps_preimages)
+        form = look_up(
+            block.inner, {Shift: RecurrenceSystemForm, Derivation: DifferentialSystemForm}
+        )
+        self.form = form(arithmetic, matrices[block.inner], keeps_preimages)
         super().__init__(self.form.fractions)
         self.actions = {
             d: {i: self._embedded(row) for i, row in matrices[d].items()}

@@ -15,22 +15,28 @@ from .blocks import Block, Cyclic, DiagonalSystem, System, first_order
 from .thresholds import SPARE_CYCLIC_TRIES
 
 
-def blocks_of(module: Module, inner: Generator, vector: Vector) -> list[Block]:
-    """Their sum holds all that the vector generates."""
-    return [_block(module, inner, indices, part) for indices, part in module.split(vector)]
+def blocks_of(module: Module, inner: Generator, vector: Vector, whole: bool = False) -> list[Block]:
+    """
+    Their sum holds all that the vector generates.
+
+    ``whole`` ones keep the basis of the module, even if it spans more, and so get no new poles.
+    """
+    return [_block(module, inner, indices, part, whole) for indices, part in module.split(vector)]
 
 
-def _block(module: Module, inner: Generator, indices: Sequence[Hashable], part: Vector) -> Block:
+def _block(
+    module: Module, inner: Generator, indices: Sequence[Hashable], part: Vector, whole: bool
+) -> Block:
     if len(indices) > 1:
         places = {index: place for place, index in enumerate(indices)}
         own = module.restricted(places)
         start: Vector = {places[index]: c for index, c in part.items()}
         # With one other generator a block holds only what its part generates, so that the certificate
         # is an operator. With more, a further quotient would suffer from the poles of a cyclic vector.
-        if len(module.others(inner)) > 1 and own.is_diagonal(inner):
+        if (whole or len(module.others(inner)) > 1) and own.is_diagonal(inner):
             return DiagonalSystem(inner, own, start, indices)
         system = System(inner, own, start, indices)
-        if look_up(inner, {Shift: False, Derivation: True}) and _is_generated(system):
+        if whole or (look_up(inner, {Shift: False, Derivation: True}) and _is_generated(system)):
             return system
     return _cyclic_form(module, inner, part)
 

@@ -29,6 +29,13 @@ def _leaves_its_class(polynomial: Flat, inner: Generator, outer: Generator) -> b
     return look_up(outer, {Shift: slope not in QQ or along != across * slope, Derivation: True})
 
 
+def escapes(pole: Flat, inner: Generator, outer: Generator) -> bool:
+    """Whether each power of ``outer`` makes a new pole of one that ``inner`` does not remove."""
+    if look_up(inner, {Shift: True, Derivation: False}):
+        return _leaves_its_class(pole, inner, outer)
+    return pole.degree(inner.variable) > 0 and outer.sigma(pole) != pole
+
+
 def obstruction(
     module: Module,
     inner: Generator,

@@ -35,6 +35,8 @@ class QuotientModule(Module):
     the number of a block followed by the key of a normal form. The basis is lazy, and may be infinite.
     """
 
+    _has_whole_blocks = False
+
     def __init__(self, source: Module, inner: Generator, function: Vector) -> None:
         super().__init__(lazy_matrices(source.others(inner), self._row))
         # The reductions take the inner variable to be the first of their ring.
@@ -49,7 +51,9 @@ class QuotientModule(Module):
             }
         )
         self.inner = self._source.own(inner)
-        self.blocks = blocks_of(self._source, self.inner, _over(flat, function))
+        self.blocks = blocks_of(
+            self._source, self.inner, _over(flat, function), self._has_whole_blocks
+        )
         self._starts = [block.start for block in self.blocks]
         self.vector = cast(Vector, _LazyVector(self._coordinates))
 
@@ -90,8 +94,10 @@ class QuotientModule(Module):
 
         def search(recording: Recording) -> list[Nested]:
             reducers = [block.reducer(recording) for block in self.blocks]
-            start = cast(dict[Key, Recorded], _reduced(reducers, starts))
-            image = cast(Callable[[Key], dict[Key, Recorded]], partial(_image, reducers, outer))
+            start = cast(dict[Key, Recorded], reduced_vector(reducers, starts))
+            image = cast(
+                Callable[[Key], dict[Key, Recorded]], partial(image_of_key, reducers, outer)
+            )
             return recorded_relation(recording.tape, start, image, outer, ring)
 
         return recorded(search, self._flat, ring, data)
@@ -135,10 +141,12 @@ class QuotientModule(Module):
         return [block.reducer(arithmetic) for block in self.blocks]
 
     def _coordinates(self) -> Vector:
-        return self._factored(_reduced(self._reducers, self._starts))
+        return self._factored(reduced_vector(self._reducers, self._starts))
 
     def _row(self, generator: Generator, key: Hashable) -> Vector:
-        return self._factored(_image(self._reducers, self._source.own(generator), cast(Key, key)))
+        return self._factored(
+            image_of_key(self._reducers, self._source.own(generator), cast(Key, key))
+        )
 
     def _factored(self, remainder: Remainder) -> Vector:
         exact = cast(dict[Key, FlatFraction], remainder)
@@ -167,12 +175,12 @@ def _over(ring: FlatRing, vector: Vector) -> Vector:
     return {key: c.in_ring(ring) for key, c in vector.items()}
 
 
-def _reduced(reducers: Sequence[Reducer], vectors: Sequence[Vector]) -> Remainder:
+def reduced_vector(reducers: Sequence[Reducer], vectors: Sequence[Vector]) -> Remainder:
     remainders = (reducer.reduce(vector) for reducer, vector in zip(reducers, vectors))
     return {(i, *key): c for i, remainder in enumerate(remainders) for key, c in remainder.items()}
 
 
-def _image(reducers: Sequence[Reducer], outer: Generator, key: Key) -> Remainder:
+def image_of_key(reducers: Sequence[Reducer], outer: Generator, key: Key) -> Remainder:
     return {(key[0], *new): c for new, c in reducers[key[0]].basis_image(outer, key[1:]).items()}
 
 
