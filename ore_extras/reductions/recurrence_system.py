@@ -19,7 +19,8 @@ class RecurrenceSystemForm(SystemNormalForm):
 
     The poles ``P(x + j)`` of one shift class are moved to one position ``j``, past which ``A`` and its
     inverse have no pole. An image with no other poles comes from a ``g`` whose own lie before it. Only
-    those that ``q(x - 1)`` cancels are free, so finitely many images are left besides the polynomial ones.
+    those that ``q(x - 1)`` cancels are free, which leaves finitely many images besides the polynomial
+    ones.
     """
 
     def __init__(

@@ -118,7 +118,9 @@ class QuotientModule(Module):
             reducers = [block.reducer(recording) for block in self.blocks]
 
             def reduced(monomial: Exponents) -> dict[Key, Recorded]:
-                return cast(dict[Key, Recorded], _reduced(reducers, [f(monomial) for f in images]))
+                return cast(
+                    dict[Key, Recorded], reduced_vector(reducers, [f(monomial) for f in images])
+                )
 
             return recorded_basis(recording.tape, reduced, len(outers), ring, order)
 
