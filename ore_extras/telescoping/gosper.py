@@ -2,12 +2,13 @@
 
 from sage.all import QQ, SR, exp
 
+from ..algebra.equation import Equation
 from ..algebra.generators import Shift
 from ..errors import UnsupportedError
 from ..expressions.nodes import brief, names_in, summands, variable_name
 from ..fields.factored import Factored
-from ..fields.polynomials import flatten, nested_ring, unflatten
-from ..protocols import Formula
+from ..fields.polynomials import flatten, nested_fraction, nested_ring, unflatten
+from ..protocols import Formula, NestedFraction, NestedRing
 from ..reading.meromorphic.independence import check_independent
 from ..reading.meromorphic.reader import read_function
 from ..solvers.rational import rational_solutions
@@ -15,7 +16,11 @@ from ..writing.products import with_short_runs
 from ..writing.tidying import as_real, with_integer_powers
 from ..writing.waves import has_imaginary
 from .blocks import by_place
-from .second_generation import gosper_equation, nested
+
+
+def nested(function: Factored, ring: NestedRing) -> NestedFraction:
+    """In the fraction field of ``K[x]``."""
+    return nested_fraction(function.top(), function.bottom(), ring)
 
 
 def gosper(term: object, k: object) -> Formula | None:
@@ -79,8 +84,9 @@ def gosper(term: object, k: object) -> Formula | None:
     for index, coefficient in reading.vector.items():
         # Known factors go into the ratio, where runs of them cancel.
         known = Factored(flat.one(), coefficient.factors)
-        ratio = matrix[index][index] * known.shifted(flat.gen(0)) / known
-        equation, scale = gosper_equation(Shift.on(ring), nested(ratio, ring), ring)
+        ratio = nested(matrix[index][index] * known.shifted(flat.gen(0)) / known, ring)
+        scale = ratio.denominator()
+        equation = Equation.of(Shift, (-scale, ratio.numerator()))
         pairs = rational_solutions(equation, [unflatten(coefficient.numerator, ring) * scale])
         solution = next((ring.fraction_field()(y) / c for y, (c,) in pairs if c), None)
         if solution is None:

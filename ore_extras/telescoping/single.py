@@ -1,6 +1,6 @@
 """The relation behind a telescoper for one variable of integration or summation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any, cast
@@ -70,10 +70,19 @@ def in_least_ring(
 
 @restorer("single relation")
 class SingleRelation:
-    """A problem, or its ``state``, and its telescoper."""
+    """
+    A problem, or its ``state``, and its telescoper.
 
-    def __init__(self, problem: Problem | tuple[Any, ...], telescoper: Equation) -> None:
-        self._source, self.telescoper = problem, telescoper
+    ``certify`` takes the ``coefficients`` to the ``antiderivative``. Without it reduction does that.
+    """
+
+    def __init__(
+        self,
+        problem: Problem | tuple[Any, ...],
+        telescoper: Equation,
+        certify: Callable[[list[Factored]], Vector] | None = None,
+    ) -> None:
+        self._source, self.telescoper, self._certify = problem, telescoper, certify
 
     def __reduce__(self) -> tuple[object, ...]:
         source = self._source if isinstance(self._source, tuple) else self._source.state
@@ -99,6 +108,8 @@ class SingleRelation:
     @cached_property
     def antiderivative(self) -> Vector | None:
         """The ``G f`` of the relation, in the module of the problem; ``None`` if there is none."""
+        if self._certify:
+            return self._certify(self.coefficients)
         found = self.problem.quotient.certificates(self.problem.outer, self.coefficients)
         return None if found is None else found[self.problem.inner]
 

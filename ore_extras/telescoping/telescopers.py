@@ -13,10 +13,10 @@ from ..expressions.nodes import brief, names_in, variable_name
 from ..fields.polynomials import flatten
 from ..hosts import Operand, generator_name, is_operator, read_operator, typed_operator
 from ..protocols import Formula
+from .generations import check_algorithm, relation_by
 from .multiple import telescope_multiple
 from .problems import EquationProblem, FormulaProblem, Problem
 from .result import Telescoping
-from .second_generation import second_generation
 from .single import SingleRelation, in_least_ring
 
 
@@ -36,11 +36,6 @@ def read_name(name: object, other_variables: Iterable[str] = ()) -> Generator:
             f"{text[1:]} is summed or integrated over, so {text} cannot act on the result"
         )
     return BY_LETTER[text[0]].named(text[1:])
-
-
-def _check_algorithm(algorithm: object, other: str) -> None:
-    if algorithm not in ("reduction", other):
-        raise InputError(f"unknown algorithm {algorithm!r}; choose 'reduction' or {other!r}")
 
 
 def _refuse_bounds(name: object, x: object) -> None:
@@ -67,14 +62,13 @@ def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
 
 def least_relation_of(problem: Problem, algorithm: str = "reduction") -> SingleRelation:
     problem.check_existence()
-    if not problem.vector:
-        coefficients = [QQ[str(problem.outer.variable)].one()]
-    elif algorithm == "reduction":
-        coefficients = problem.least_telescoper()
+    if problem.vector and algorithm != "reduction":
+        relation = relation_by(algorithm, problem)
     else:
-        coefficients = second_generation(problem)
-    telescoper = in_least_ring(problem.outer, coefficients, problem.constants)
-    relation = SingleRelation(problem, telescoper)
+        one = QQ[str(problem.outer.variable)].one()
+        coefficients = problem.least_telescoper() if problem.vector else [one]
+        telescoper = in_least_ring(problem.outer, coefficients, problem.constants)
+        relation = SingleRelation(problem, telescoper)
     if problem.has_possibly_dependent_constants():
         relation.check_denominators()
     return relation
@@ -125,7 +119,7 @@ def telescope_integral(
     _refuse_bounds(
         name, x if isinstance(algorithm, str) or root_of is None else (x, algorithm, root_of)
     )
-    _check_algorithm(algorithm, "almkvist_zeilberger")
+    check_algorithm(algorithm, Derivation)
     if isinstance(x, Iterable) and not isinstance(x, str) and not hasattr(x, "parent"):
         if algorithm != "reduction" or root_of:
             raise UnsupportedError("a multiple integral takes neither an algorithm nor root_of")
@@ -167,7 +161,7 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
         sage: telescope_sum("Dt", legendre_P(n, x)*t^n, n).telescoper()
         (t^2 - 2*x*t + 1)*Dt + t - x
     """
-    _check_algorithm(algorithm, "zeilberger")
+    check_algorithm(algorithm, Shift)
     inner = Shift.named(variable_name(k))
     return solve(FormulaProblem(f, inner, read_name(name, [inner.name])), algorithm)
 
