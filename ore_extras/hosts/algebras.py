@@ -1,8 +1,9 @@
 """Chooses the host and builds its algebra."""
 
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import combinations
 from types import ModuleType
 
 from sage.all import AA, QQbar
@@ -11,8 +12,9 @@ from ..algebra.equation import Equation
 from ..algebra.generators import BY_LETTER, Generator
 from ..constants.domain import Domain
 from ..errors import InputError, UnsupportedError
-from ..protocols import CoefficientRing, OperatorAlgebra, OreOperator, Ring
-from .coefficients import polynomial_ring_of
+from ..protocols import CoefficientRing, OperatorAlgebra, OreOperator
+from .coefficients import innermost_numbers, polynomial_ring_of, variables_of
+from .multivariate import multivariate_algebra
 from .sage_host import sage_algebra
 
 HOSTS = ("ore_algebra", "sage")
@@ -29,19 +31,21 @@ def ore_algebra_module() -> ModuleType | None:
 def OreAlgebra(
     R: CoefficientRing,
     name: str | None = None,
-    *,
+    *others: str,
     names: Iterable[str] | None = None,
     host: str | None = None,
 ) -> OperatorAlgebra:
     """
-    The algebra of recurrence or differential operators with coefficients in ``R``.
+    The algebra of operators in shifts and derivations, with coefficients in ``R``.
 
     INPUT:
 
     - ``R`` -- ``K[v]`` or ``K(v)``, where ``K`` is ``ZZ``, ``QQ``, a number field, ``QQbar``, or
-      polynomials or rational functions in parameters over these
+      polynomials or rational functions in parameters over these. For several generators, any
+      polynomials or fractions over ``K`` that have their variables; further ones are parameters.
     - ``name`` -- ``"S" + v`` for the shift or ``"D" + v`` for the derivation
-    - ``names`` -- the name in a tuple, as ``A.<Sn> = OreAlgebra(R)`` passes it
+    - ``others`` -- more such names, each for another variable
+    - ``names`` -- the names in a tuple, as ``A.<Sn, Dx> = OreAlgebra(R)`` passes them
     - ``host`` -- ``"ore_algebra"`` for that package's own algebra, or ``"sage"`` for one built on
       Sage's Ore polynomials; by default the first, if it is installed and takes ``R``
 
@@ -49,7 +53,7 @@ def OreAlgebra(
 
     ALGORITHM:
 
-    The generator is given to the host by its rule ``d*f = sigma(f)*d + delta(f)``. Equal arguments
+    Each generator is given to the host by its rule ``d*f = sigma(f)*d + delta(f)``. Equal arguments
     give the same algebra.
 
     EXAMPLES::
@@ -60,55 +64,89 @@ def OreAlgebra(
         (n + 1)*Sn
         sage: (Sn^2 - n)(n^2)
         -n^3 + n^2 + 4*n + 4
+        sage: R.<n, x> = QQ[]; A.<Sn, Dx> = OreAlgebra(R)
+        sage: Sn*Dx*n*x
+        (n*x + x)*Sn*Dx + (n + 1)*Sn
     """
-    variable = polynomial_ring_of(R).variable_name()
-    given = [names] if isinstance(names, str) else list(names or [])
-    given = list(dict.fromkeys(str(item) for item in given + ([] if name is None else [name])))
-    if given not in ([letter + variable] for letter in BY_LETTER):
+    given = _listed([name, *others])
+    declared = _listed([names])
+    given = declared + [item for item in given if item not in declared]
+    if len(given) > 1 and len(variables := variables_of(R)) > 1:
+        _check_names(given, variables)
+    elif given not in ([letter + polynomial_ring_of(R).variable_name()] for letter in BY_LETTER):
+        variable = R.variable_name()
         raise InputError(
             f"the generator must be named S{variable} (the shift) or D{variable} (the derivation), "
             f"not {', '.join(given) or 'left out'}"
         )
     if host is not None and host not in HOSTS:
         raise InputError(f"unknown host {host!r}; choose 'ore_algebra' or 'sage'")
-    return _algebra(R, BY_LETTER[given[0][0]].on(R), host)
+    return algebra_in(R, tuple(given), host)
+
+
+def _listed(items: Iterable[object]) -> list[str]:
+    """Each item is ``None``, a name, several with commas between, or a list of them."""
+    lists = (i if isinstance(i, Iterable) and not isinstance(i, str) else [i] for i in items)
+    return [t.strip() for row in lists for i in row if i is not None for t in str(i).split(",")]
+
+
+def _check_names(names: Sequence[str], variables: Sequence[str]) -> None:
+    for name in names:
+        if name[:1] not in BY_LETTER or name[1:] not in variables:
+            raise InputError(
+                f"the generator {name} must be S (the shift) or D (the derivation), followed by "
+                f"one of the variables {', '.join(variables)}"
+            )
+    check_distinct([BY_LETTER[name[0]].named(name[1:]) for name in names])
+    if twice := [v for v in variables if variables.count(v) > 1]:
+        raise InputError(f"the ring has two variables called {twice[0]}; rename one")
+
+
+def check_distinct(generators: Sequence[Generator]) -> None:
+    for first, second in combinations(generators, 2):
+        if first.name == second.name:
+            raise InputError(f"{first} and {second} both act on {first.name}, which takes only one")
 
 
 @cache
-def _algebra(ring: CoefficientRing, generator: Generator, host: str | None) -> OperatorAlgebra:
-    name = str(generator)
-    if name in Domain([], rings=[ring]).generators:
+def algebra_in(ring: CoefficientRing, names: tuple[str, ...], host: str | None) -> OperatorAlgebra:
+    """For names that are known to fit the ring."""
+    if taken := [name for name in names if name in Domain([], rings=[ring]).generators]:
         raise InputError(
-            f"{name} is the name of a parameter and of the generator; rename the first"
+            f"{taken[0]} is the name of a parameter and of the generator; rename the first"
         )
-    if host == "sage":
-        return sage_algebra(ring, generator.letter, name)
     try:
-        return _ore_algebra(ring, generator)
+        if host != "sage":
+            return _ore_algebra(ring, names)
     except UnsupportedError:
         if host:
             raise
-    return sage_algebra(ring, generator.letter, name)
+    if len(names) > 1:
+        return multivariate_algebra(ring, names)
+    return sage_algebra(ring, names[0][0], names[0])
 
 
-def _ore_algebra(ring: CoefficientRing, generator: Generator) -> OperatorAlgebra:
+def _ore_algebra(ring: CoefficientRing, names: tuple[str, ...]) -> OperatorAlgebra:
     module = ore_algebra_module()
     if module is None:
         raise UnsupportedError("ore_algebra cannot be imported; install it, or use host='sage'")
-    numbers: Ring[object] = ring
-    while numbers.base_ring() is not numbers and numbers is not QQbar:
-        numbers = numbers.base_ring()
-    if numbers is QQbar or numbers is AA:
-        raise UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'")
-    v = ring.gen()
-    sigma, delta = generator.sigma(v), generator.delta(v)
-    rules = str(generator), {v: sigma} if sigma != v else {}, {v: delta} if delta else {}
+    refusal = UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'")
+    numbers, variables = innermost_numbers(ring), dict(zip(ring.variable_names(), ring.gens()))
+    if numbers is QQbar or numbers is AA or any(name[1:] not in variables for name in names):
+        raise refusal
+    rules = []
+    for name in names:
+        generator = BY_LETTER[name[0]](v := variables[name[1:]])
+        sigma, delta = generator.sigma(v), generator.delta(v)
+        rules.append((name, {v: sigma} if sigma != v else {}, {v: delta} if delta else {}))
     try:
-        return module.OreAlgebra(ring, rules)
-    except (TypeError, ValueError, NotImplementedError) as error:
-        raise UnsupportedError(f"ore_algebra does not take {ring}; use host='sage'") from error
+        algebra = module.OreAlgebra(ring, *rules)
+        algebra.gens()  # some versions fail only here
+    except (TypeError, ValueError, IndexError, NotImplementedError) as error:
+        raise refusal from error
+    return algebra
 
 
 def make_operator(equation: Equation, host: str | None = None) -> OreOperator:
     """The equation as an operator, by default of the default host."""
-    return _algebra(equation.ring, equation.generator, host)(list(equation.coefficients))
+    return algebra_in(equation.ring, (str(equation.generator),), host)(list(equation.coefficients))

@@ -9,6 +9,7 @@ from sage.all import AA, QQ, ZZ, PolynomialRing, QQbar
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
@@ -89,9 +90,7 @@ def written_equation(equation: Equation, user_ring: CoefficientRing) -> Equation
 
 
 def _output_ring(ours: NestedRing, user_ring: CoefficientRing) -> NestedRing:
-    numbers: Ring[object] = polynomial_ring_of(user_ring)
-    while numbers.base_ring() is not numbers and not _is_numbers(numbers):
-        numbers = numbers.base_ring()
+    numbers = innermost_numbers(polynomial_ring_of(user_ring))
     our_numbers = numbers_of(ours.base_ring())
     is_relative = isinstance(numbers, NumberField) and not numbers.is_absolute()
     if numbers is AA and our_numbers is not QQ and embed(our_numbers.gen()) not in AA:
@@ -100,6 +99,20 @@ def _output_ring(ours: NestedRing, user_ring: CoefficientRing) -> NestedRing:
         field = constant_field(numbers, parameter_names(ours.base_ring()))
         return PolynomialRing(field, ours.variable_name())
     return ours
+
+
+def innermost_numbers(ring: Ring[object]) -> Any:
+    while ring.base_ring() is not ring and not _is_numbers(ring):
+        ring = ring.base_ring()
+    return ring
+
+
+def variables_of(ring: object) -> tuple[str, ...]:
+    """Those of a tower of polynomial rings and their fractions, from the top; else none."""
+    ring = ring.ring() if isinstance(ring, FractionField_generic) else ring
+    if not isinstance(ring, Parent) or not isinstance(ring.an_element(), Polynomial | MPolynomial):
+        return ()
+    return *ring.variable_names(), *variables_of(ring.base_ring())
 
 
 def _is_numbers(ring: object) -> bool:

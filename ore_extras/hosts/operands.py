@@ -3,24 +3,42 @@
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from math import comb
-from typing import TypeGuard, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from sage.all import QQ, PolynomialRing, stirling_number2
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
 from ..algebra.equation import Equation
-from ..algebra.generators import Derivation, Generator, Shift, require
+from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, require
 from ..constants.policy import related
 from ..constants.values import Constants
 from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief
 from ..fields.polynomials import flatten, numbers_of
 from ..invariants import has_rules
-from ..protocols import CoefficientRing, Formula, Nested, NestedFraction, OreOperator, RingElement
+from ..protocols import (
+    CoefficientRing,
+    Formula,
+    Nested,
+    NestedFraction,
+    OperatorAlgebra,
+    OreOperator,
+    RingElement,
+)
 from ..reading.meromorphic.independence import check_finite
 from .algebras import HOSTS, make_operator, ore_algebra_module
-from .coefficients import cleared, polynomial_ring_of, read_coefficients, written, written_equation
+from .coefficients import (
+    cleared,
+    polynomial_ring_of,
+    read_coefficients,
+    variables_of,
+    written,
+    written_equation,
+)
+from .multivariate import MultivariateAlgebra, MultivariateOperator
 from .sage_host import Algebra
 from .typed import TypedOperator, typed_operator
 
@@ -157,19 +175,18 @@ def _generic_operand(typed: TypedOperator, others: list[object], reduced: bool) 
 
 def is_operator(value: object) -> TypeGuard[OreOperator]:
     module = sys.modules.get("ore_algebra.ore_operator")
-    return isinstance(value, OrePolynomial) or bool(
+    return isinstance(value, OrePolynomial | MultivariateOperator) or bool(
         module and isinstance(value, module.OreOperator)
     )
 
 
 def generator_name(operator: OreOperator) -> str:
-    """``"S" + v`` or ``"D" + v`` for the generator of an algebra."""
-    _, generator, weight = _identify(operator)
-    if weight or operator != operator.parent().gen():
-        raise InputError(
-            f"expected a shift or a derivation such as Sn or Dt, not {brief(operator)}"
-        )
-    return str(generator)
+    """``"S" + v`` or ``"D" + v`` for a generator of an algebra."""
+    algebra = operator.parent()
+    for i, (generator, weight) in enumerate(standard_generators(algebra)):
+        if not weight and operator == algebra.gen(i):
+            return str(generator)
+    raise InputError(f"expected a shift or a derivation such as Sn or Dt, not {brief(operator)}")
 
 
 def _as_operator(L: object) -> OreOperator:
@@ -181,26 +198,52 @@ def _as_operator(L: object) -> OreOperator:
     )
 
 
+def host_of(algebra: OperatorAlgebra) -> str:
+    return "sage" if isinstance(algebra, OrePolynomialRing | MultivariateAlgebra) else "ore_algebra"
+
+
 def _identify(L: OreOperator) -> tuple[str, Generator, _Weight | None]:
     """The host, the standard generator, and the way to it if that of ``L`` is another."""
     algebra = L.parent()
     if isinstance(algebra, Algebra):
         return "sage", algebra._generator, None
-    v = algebra.base_ring()(polynomial_ring_of(algebra.base_ring()).gen())
-    if algebra.ngens() == 1:
-        host = "sage" if isinstance(L, OrePolynomial) else "ore_algebra"
-        constants = v.parent().base_ring().gens_dict_recursive()
-        parameters = [algebra.base_ring()(g) for g in constants.values()]
+    if algebra.ngens() > 1:
+        raise InputTypeError(
+            f"expected an operator in one generator, not in {', '.join(algebra.variable_names())}; "
+            "left_ideal(...).operator(name) gives one"
+        )
+    v = polynomial_ring_of(algebra.base_ring()).variable_name()
+    ((generator, weight),) = standard_generators(algebra)
+    if generator.name != v:
+        raise UnsupportedError(
+            f"the generator of {algebra} must be the shift or the derivation in {v}"
+        )
+    return host_of(algebra), generator.on(algebra.base_ring()), weight
+
+
+@lru_cache(maxsize=256)
+def standard_generators(algebra: Any) -> list[tuple[Generator, _Weight | None]]:
+    """For each generator of an algebra the standard one, and the way to that if it is another."""
+    if isinstance(algebra, Algebra | MultivariateAlgebra):
+        return [(BY_LETTER[name[0]].named(name[1:]), None) for name in algebra.variable_names()]
+    return [_standard_generator(algebra, d) for d in algebra.gens()]
+
+
+def _standard_generator(algebra: Any, d: Any) -> tuple[Generator, _Weight | None]:
+    ring = algebra.base_ring()
+    variables = {name: algebra(ring(v)) for name, v in ring.gens_dict_recursive().items()}
+    moved = [(name, v) for name, v in variables.items() if d * v != v * d]
+    for name, v in moved if len(moved) == 1 and moved[0][0] in variables_of(ring) else ():
         # ore_algebra also has the forward difference and Euler's derivation.
-        rules: list[tuple[list[object], type[Generator], _Weight | None]] = [
-            ([0, v + 1], Shift, None),
-            ([1, v], Derivation, None),
-            ([1, v + 1], Shift, lambda _, i, j: comb(i, j) * (-1) ** (i - j)),
-            ([v, v], Derivation, lambda x, i, j: stirling_number2(i, j) * x**j),
+        rules: list[tuple[object, type[Generator], _Weight | None]] = [
+            (d, Shift, None),
+            (1, Derivation, None),
+            (d + 1, Shift, lambda _, i, j: comb(i, j) * (-1) ** (i - j)),
+            (v, Derivation, lambda x, i, j: stirling_number2(i, j) * x**j),
         ]
-        for rule, kind, weight in rules:
-            if (algebra.gen() * v).list() == rule and all(
-                (algebra.gen() * p).list() == [0, p] for p in parameters
-            ):
-                return host, kind.on(algebra.base_ring()), weight
-    raise UnsupportedError(f"the generator of {algebra} must be the shift or the derivation in {v}")
+        for commutator, kind, weight in rules:
+            if d * v - v * d == algebra(commutator):
+                return kind.named(name), weight
+    raise UnsupportedError(
+        f"the generator {d} of {algebra} must be the shift or the derivation in one variable"
+    )

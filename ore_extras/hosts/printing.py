@@ -1,10 +1,12 @@
 """Operators as text, in full or briefly."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from sage.all import QQ, latex
+from sage.all import QQ, SR, latex
 
 from ..algebra.equation import Equation
+from ..algebra.generators import Generator
+from ..algebra.modules import Exponents
 from ..protocols import RingElement
 
 # Characters of an operator that a result object shows.
@@ -19,6 +21,23 @@ def operator_latex(coefficients: Sequence[RingElement], generator: str) -> str:
     return combination_text(
         _terms(coefficients, lambda i: generator + f"^{{{i}}}" * (i > 1)), in_latex=True
     )
+
+
+def terms_text(
+    terms: Mapping[Exponents, object], generators: Sequence[Generator], in_latex: bool = False
+) -> str:
+    """An operator in several generators, from its last term to its first."""
+
+    def power(d: Generator, e: int) -> str:
+        if in_latex:
+            return f"{d.letter}_{{{latex(SR.symbol(d.name))}}}" + f"^{{{e}}}" * (e > 1)
+        return str(d) + f"^{e}" * (e > 1)
+
+    times = " " if in_latex else "*"
+    pairs = [
+        (c, times.join(power(d, e) for d, e in zip(generators, m) if e)) for m, c in terms.items()
+    ]
+    return combination_text(pairs[::-1], in_latex)
 
 
 def brief_text(equation: Equation) -> str:

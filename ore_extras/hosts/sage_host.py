@@ -33,7 +33,7 @@ class _AlgebraFunctor(ConstructionFunctor):
 
     def __init__(self, letter: str, name: str, variable: str) -> None:
         super().__init__(Rings(), Rings())
-        self.key = letter, name, variable
+        self.key, self.names = (letter, name, variable), (name,)
 
     def _apply_functor(self, ring: CoefficientRing) -> "Algebra":
         letter, name, variable = self.key

@@ -283,14 +283,12 @@ class Operator(OrePolynomial_generic_dense):
         return [algebra(operator) for operator in (self, *others)]
 
 
-def _with_foreign_numbers(name: str) -> Callable[[Operator, object], object]:
-    """Sage's coercion fails on the numbers of gmpy2 and on Python's fractions."""
-    inherited = getattr(OrePolynomial_generic_dense, name)
-
+def _with_foreign_numbers(inherited: Callable[[Any, object], object]) -> Callable[..., object]:
     def method(self: Operator, other: object) -> object:
         if isinstance(other, Expression):
+            names = ", ".join(self.parent().variable_names())
             raise InputTypeError(
-                f"the coefficients of {self.parent().gen()} lie in {self.base_ring()}, but "
+                f"the coefficients of {names} lie in {self.base_ring()}, but "
                 f"{brief(other)} is a symbolic expression; write it in that ring or a larger one"
             )
         is_foreign = isinstance(other, Rational) and not isinstance(other, Element)
@@ -299,9 +297,14 @@ def _with_foreign_numbers(name: str) -> Callable[[Operator, object], object]:
     return method
 
 
+def take_foreign_numbers(operators: type) -> None:
+    """Sage's coercion fails on the numbers of gmpy2 and on Python's fractions."""
+    for name in ("__add__", "__radd__", "__sub__", "__rsub__", "__mul__", "__rmul__"):
+        setattr(operators, name, _with_foreign_numbers(getattr(operators, name)))
+
+
 guard_methods(Operator)
-for _name in ("add", "radd", "sub", "rsub", "mul", "rmul"):
-    setattr(Operator, f"__{_name}__", _with_foreign_numbers(f"__{_name}__"))
+take_foreign_numbers(Operator)
 # These divide in Sage's own way. Their guard voids a result that has ignored an interrupt.
 for _name in dir(OrePolynomial_generic_dense):
     if _name.removeprefix("is_").startswith(("left_", "right_")) and _name not in vars(Operator):

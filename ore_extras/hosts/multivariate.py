@@ -1,0 +1,324 @@
+"""The Sage host's algebras in several generators, and their operators."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+from sage.all import ZZ, latex, sage_eval
+from sage.categories.algebras import Algebras
+from sage.categories.pushout import ConstructionFunctor
+from sage.categories.rings import Rings
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.structure.element import AlgebraElement, Element, Expression, get_coercion_model
+from sage.structure.parent import Parent
+from sage.structure.richcmp import op_EQ, op_NE
+
+from ..algebra.generators import BY_LETTER, Generator
+from ..algebra.groebner import degrevlex, raised
+from ..algebra.modules import Exponents
+from ..calls import guard_methods
+from ..constants.domain import as_formula
+from ..errors import InputError, InputTypeError, PoleError
+from ..expressions.nodes import as_element
+from ..limits import check_limit
+from ..protocols import CoefficientRing, Integer, RingElement
+from ..storage import reduction, restorer
+from .coefficients import variables_of
+from .printing import terms_text
+from .sage_host import Algebra
+from .sage_operator import take_foreign_numbers
+
+
+def _images(generator: Generator, f: Any) -> tuple[Any, Any]:
+    """``sigma(f)`` and ``delta(f)``, wherever in the tower of its ring the variable is."""
+    ring = f.parent()
+    if isinstance(f, FractionFieldElement):
+        (top, top_slope), (bottom, slope) = (
+            _images(generator, part) for part in (f.numerator(), f.denominator())
+        )
+        image = f if (top, bottom) == (f.numerator(), f.denominator()) else top / bottom
+        return image, (top_slope - image * slope) / f.denominator() if top_slope or slope else 0
+    if generator.name in ring.variable_names():
+        own = generator.at(ring.gens_dict()[generator.name])
+        return own.sigma(f), own.delta(f)
+    pairs = {e: _images(generator, c) for e, c in f.dict().items()}
+    return tuple(ring({e: pair[i] for e, pair in pairs.items()}) for i in range(2))
+
+
+def _applied(step: Callable[[int, Any], Any], start: Any) -> Callable[[Exponents], Any]:
+    """The images of ``start`` under monomials. ``step`` applies the generator in a place."""
+    known: dict[Exponents, Any] = {}
+
+    def image(monomial: Exponents) -> Any:
+        reached, value = (0,) * len(monomial), start
+        for place in (i for i, e in enumerate(monomial) for _ in range(e)):
+            if (reached := raised(reached, place)) not in known:
+                known[reached] = step(place, value)
+            value = known[reached]
+        return value
+
+    return image
+
+
+class MultivariateOperator(AlgebraElement):
+    """
+    An operator in several shifts and derivations. Its coefficients stand on the left.
+
+    EXAMPLES::
+
+        sage: from ore_extras import *
+        sage: R.<n, x> = QQ[]; A.<Sn, Dx> = OreAlgebra(R, host="sage")
+        sage: Sn*Dx*n*x
+        (n*x + x)*Sn*Dx + (n + 1)*Sn
+    """
+
+    def __init__(self, parent: "MultivariateAlgebra", terms: Mapping[Exponents, Any]) -> None:
+        super().__init__(parent)
+        self._terms = {m: terms[m] for m in sorted(terms, key=degrevlex) if terms[m]}
+
+    def _with(self, terms: Mapping[Exponents, object]) -> "MultivariateOperator":
+        return type(self)(self.parent(), terms)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        state = self.base_ring(), self.parent().variable_names(), self._terms
+        return reduction("operator in several generators", state)
+
+    def _repr_(self) -> str:
+        return terms_text(self._terms, self.parent()._generators)
+
+    def _latex_(self) -> str:
+        return terms_text(self._terms, self.parent()._generators, in_latex=True)
+
+    def __bool__(self) -> bool:
+        return bool(self._terms)
+
+    def __hash__(self) -> int:
+        # A constant has the hash of its coefficient.
+        return hash(sum(hash(c) * (1 + sum(m)) for m, c in self._terms.items()))
+
+    def _richcmp_(self, other: "MultivariateOperator", op: int) -> bool:
+        if op not in (op_EQ, op_NE):
+            raise InputTypeError("operators are not ordered")
+        return (self._terms == other._terms) == (op == op_EQ)
+
+    def _neg_(self) -> "MultivariateOperator":
+        return self._with({m: -c for m, c in self._terms.items()})
+
+    def _add_(self, other: "MultivariateOperator") -> "MultivariateOperator":
+        sums = {m: c + self._terms[m] for m, c in other._terms.items() if m in self._terms}
+        return self._with(self._terms | other._terms | sums)
+
+    def _sub_(self, other: "MultivariateOperator") -> "MultivariateOperator":
+        return self._add_(-other)
+
+    def _mul_(self, other: "MultivariateOperator") -> "MultivariateOperator":
+        generators, ring = self.parent()._generators, self.base_ring()
+        check_limit("degree", self.order() + other.order(), "the order of a product of operators")
+
+        def times(place: int, right: MultivariateOperator) -> MultivariateOperator:
+            pairs = {m: _images(generators[place], c) for m, c in right._terms.items()}
+            higher = self._with({raised(m, place): ring(c) for m, (c, _) in pairs.items()})
+            return higher._add_(self._with({m: ring(c) for m, (_, c) in pairs.items()}))
+
+        image, terms = _applied(times, other), dict[Exponents, Any]()
+        for monomial, factor in self._terms.items():
+            for m, c in image(monomial)._terms.items():
+                terms[m] = terms[m] + factor * c if m in terms else factor * c
+            check_limit("terms", len(terms), "the number of terms in a product of operators")
+        return self._with(terms)
+
+    def __truediv__(self, other: object) -> "MultivariateOperator":
+        if isinstance(other, MultivariateOperator):
+            return self * ~other
+        if not (divisor := as_element(other)):
+            raise PoleError("division of an operator by zero")
+        return self * ~divisor
+
+    def __invert__(self) -> "MultivariateOperator":
+        if self.order() > 0:
+            raise InputError("an operator has no inverse; divide with left_ideal(...).reduce")
+        return self.parent().one() / sum(self._terms.values())
+
+    def dict(self) -> Mapping[Exponents, RingElement]:
+        """
+        The terms.
+
+        OUTPUT: a dictionary from tuples of exponents, one for each generator, to nonzero coefficients
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n, x> = QQ[]; A.<Sn, Dx> = OreAlgebra(R, host="sage")
+            sage: (x*Dx^2 - Sn*n).dict()
+            {(0, 2): x, (1, 0): -n - 1}
+        """
+        return {**self._terms}
+
+    def order(self) -> Integer:
+        """
+        The total degree in the generators.
+
+        OUTPUT: an integer; -1 for the zero operator
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n, x> = QQ[]; A.<Sn, Dx> = OreAlgebra(R, host="sage")
+            sage: (n^5*Sn*Dx^2 + Sn^2).order()
+            3
+        """
+        return ZZ(max(map(sum, self._terms), default=-1))
+
+    def __call__(self, f: object) -> object:
+        """
+        The action on a function.
+
+        INPUT:
+
+        - ``f`` -- a formula, a polynomial or a fraction
+
+        OUTPUT: a formula, if ``f`` is one; else an element of a ring that holds both ``f`` and the
+        coefficients
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: R.<n, x> = QQ[]; A.<Sn, Dx> = OreAlgebra(R, host="sage")
+            sage: (Sn*Dx - 1)(n*x)
+            -n*x + n + 1
+            sage: (Sn*Dx)(SR(x)^SR(n))
+            (n + 1)*x^n
+        """
+        generators, given = self.parent()._generators, as_element(f)
+        if isinstance(given, Expression):
+            image = _applied(lambda i, g: generators[i](g), as_formula(given))
+            return sum((as_formula(c) * image(m) for m, c in self._terms.items()), 0 * given)
+        try:
+            ring = get_coercion_model().common_parent(self.base_ring(), given.parent())
+            algebra = self.parent().change_ring(ring)
+        except TypeError:
+            rings = f"{self.base_ring()} and {given.parent()}"
+            raise InputTypeError(f"no ring of rational functions holds both {rings}") from None
+        # The operator ``self*f``, applied to 1.
+        terms = (algebra(self) * algebra(given))._terms.items()
+        return ring.sum(c for m, c in terms if all(d.at_one or not e for d, e in zip(generators, m)))
+
+
+guard_methods(MultivariateOperator)
+take_foreign_numbers(MultivariateOperator)
+
+
+class _MultivariateFunctor(ConstructionFunctor):
+    """Lets the coercion model enlarge the coefficients, also beside an algebra in fewer generators."""
+
+    rank = 15
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        super().__init__(Rings(), Rings())
+        self.names = names
+
+    def _apply_functor(self, ring: CoefficientRing) -> "MultivariateAlgebra":
+        return multivariate_algebra(ring, self.names)
+
+    def merge(self, other: Any) -> "_MultivariateFunctor | None":
+        return self if {*getattr(other, "names", [None])} <= {*self.names} else None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _MultivariateFunctor) and self.names == other.names
+
+    def __hash__(self) -> int:
+        return hash(self.names)
+
+
+class MultivariateAlgebra(Parent):
+    """Operators in commuting shifts and derivations, over polynomials or fractions."""
+
+    Element = MultivariateOperator
+
+    def __init__(self, ring: CoefficientRing, names: tuple[str, ...]) -> None:
+        self._generators = [BY_LETTER[name[0]].named(name[1:]) for name in names]
+        # The coefficients are not central, so Sage must not take them for scalars.
+        super().__init__(base=ring, names=names, category=Algebras(ZZ))
+
+    def _repr_(self) -> str:
+        return f"Multivariate Ore algebra in {', '.join(self.variable_names())} over {self.base()}"
+
+    def _latex_(self) -> str:
+        return rf"{latex(self.base())}\langle {', '.join(map(latex, self.gens()))} \rangle"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return reduction("algebra in several generators", (self.base(), self.variable_names()))
+
+    def base_ring(self) -> CoefficientRing:
+        return self.base()
+
+    def construction(self) -> tuple[_MultivariateFunctor, CoefficientRing]:
+        return _MultivariateFunctor(self.variable_names()), self.base()
+
+    def change_ring(self, ring: CoefficientRing) -> "MultivariateAlgebra":
+        return multivariate_algebra(ring, self.variable_names())
+
+    def is_commutative(self) -> bool:
+        return False
+
+    def characteristic(self) -> Integer:
+        return ZZ.zero()
+
+    def ngens(self) -> int:
+        return len(self._generators)
+
+    def gens(self) -> tuple[MultivariateOperator, ...]:
+        return tuple(self({raised((0,) * self.ngens(), i): 1}) for i in range(self.ngens()))
+
+    def gen(self, index: int = 0) -> MultivariateOperator:
+        return self.gens()[index]
+
+    def _an_element_(self) -> MultivariateOperator:
+        return self.gen()
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        if not isinstance(other, MultivariateAlgebra | Algebra):
+            return self.base().has_coerce_map_from(other)
+        is_within = {*other.variable_names()} <= {*self.variable_names()}
+        return is_within and self.base().has_coerce_map_from(other.base_ring())
+
+    def _element_constructor_(self, value: Any = 0) -> MultivariateOperator:
+        ring, names = self.base(), self.variable_names()
+        if isinstance(value, str):
+            scope = {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
+            value = sage_eval(value, locals=scope | dict(zip(names, self.gens())))
+        if isinstance(value, Element) and not value.parent().is_commutative():
+            theirs = value.parent().variable_names()
+            if not {*theirs} <= {*names}:
+                raise InputTypeError(f"{value} is not an operator in {', '.join(names)}")
+            value = {
+                tuple(m[theirs.index(name)] if name in theirs else 0 for name in names): c
+                for m, c in terms_by_monomial(value).items()
+            }
+        terms = value if isinstance(value, dict) else {(0,) * len(names): value}
+        if not all(len(m) == len(names) and all(e in ZZ and e >= 0 for e in m) for m in terms):
+            raise InputError(f"a monomial must have {len(names)} exponents that are natural numbers")
+        return self.element_class(self, {tuple(map(int, m)): ring(c) for m, c in terms.items()})
+
+
+def terms_by_monomial(operator: Any) -> dict[Exponents, RingElement]:
+    """Of an operator of any host, in the generators of its own algebra."""
+    if len(operator.parent().variable_names()) == 1:
+        return {(i,): c for i, c in enumerate(operator.list()) if c}
+    return {tuple(map(int, m)): c for m, c in operator.dict().items() if c}
+
+
+@restorer("algebra in several generators")
+@cache
+def multivariate_algebra(ring: CoefficientRing, names: tuple[str, ...]) -> MultivariateAlgebra:
+    variables = variables_of(ring)
+    if any(name in variables or name[1:] not in variables for name in names):
+        raise InputTypeError(f"{ring} cannot hold the coefficients of {', '.join(names)}")
+    return MultivariateAlgebra(ring, names)
+
+
+@restorer("operator in several generators")
+def _restore_operator(
+    ring: CoefficientRing, names: tuple[str, ...], terms: dict[Exponents, RingElement]
+) -> MultivariateOperator:
+    return multivariate_algebra(ring, names)(terms)
