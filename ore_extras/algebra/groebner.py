@@ -8,7 +8,7 @@ the place of the term in a vector of operators; no product changes them.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import inf, prod
 from operator import le
 from random import Random
@@ -18,7 +18,7 @@ from ..fields.factored import Factored, total
 from ..fields.polynomials import multivariate_ring
 from ..fields.sizes import size_of
 from ..limits import check_limit, limits
-from ..protocols import Flat
+from ..protocols import Constant, Flat
 from .generators import Generator
 from .modules import Exponents, Module, Vector, lazy_matrices
 
@@ -147,8 +147,8 @@ class _Completion:
         What is left of the product criterion. It comes first, and may take some steps.
 
         Let there be as many operators as generators, whose highest forms commute and have no common
-        zero. Then the commutators generate the syzygies of these forms. So if no degree falls up to
-        theirs, none ever does, and the rank is the product of the degrees.
+        zero. Then the commutators generate the syzygies of these forms. So if they reduce to zero
+        and no degree falls up to theirs, none ever does, and the rank is the product of the degrees.
         """
         divisors, count = self.divisors, len(self.divisors.generators)
         monomials = self._waiting.values()
@@ -162,23 +162,33 @@ class _Completion:
         ]
         if not _is_regular(divisors.generators, forms):
             return None
-        while self.degree() <= sum(sorted(degrees)[-2:]):
+        while self.degree() < sum(sorted(degrees)[-2:]) or self._waiting:
             if self.step():
                 return None
+        for P, Q in combinations(self._given, 2):
+            opposite = ((m, -c) for m, c in divisors.product(Q, P))
+            if divisors.remainder([*divisors.product(P, Q), *opposite]):
+                return None
         return prod(degrees)
+
+
+def at_point(rows: Sequence[Terms]) -> list[dict[Exponents, Constant]] | None:
+    """The values at one fixed point; ``None`` if that is a pole."""
+    entries = [c for row in rows for c in row.values()]
+    draw = Random(0).randrange
+    point = [c.ring.base_ring()(draw(100, 10**4)) for c in entries[:1] for _ in c.ring.gens()]
+    if not all(p(*point) for c in entries for p in c.factors):
+        return None
+    return [{m: prod(p(*point) ** e for p, e in c.powers()) for m, c in P.items()} for P in rows]
 
 
 def _is_regular(generators: Sequence[Generator], forms: Sequence[Terms]) -> bool:
     """Whether the forms are proved to commute, and to have no common zero: one point shows that."""
     if any(d.sigma(c) - c for form in forms for c in form.values() for d in generators):
         return False
-    ring, draw = generators[0].variable.parent(), Random(0).randrange
-    point = [ring.base_ring()(draw(100, 10**4)) for _ in ring.gens()]
-    if not all(c.bottom()(*point) for form in forms for c in form.values()):
-        return False
-    symbols = multivariate_ring(ring.base_ring(), tuple(f"d{i}" for i in range(len(generators))))
-    values = [{m: c.top()(*point) / c.bottom()(*point) for m, c in f.items()} for f in forms]
-    return cast(Any, symbols).ideal(list(map(symbols, values))).dimension() == 0
+    numbers, values = generators[0].variable.base_ring(), at_point(forms)
+    symbols: Any = multivariate_ring(numbers, tuple(f"d{i}" for i in range(len(generators))))
+    return values is not None and symbols.ideal(list(map(symbols, values))).dimension() == 0
 
 
 class Divisors:
@@ -255,6 +265,11 @@ class Divisors:
             tail = self.remainder((m, c * inverse) for m, c in product.items())
             self._keep(lead, monomial, tail)
         return tail
+
+    def product(self, left: Terms, right: Terms) -> list[tuple[Exponents, Factored]]:
+        """Terms that add up to it, for operators in the generators alone."""
+        image = self._free.images(self.generators, cast(Vector, right))
+        return [(m, a * c) for k, a in left.items() for m, c in cast(Terms, image(k)).items()]
 
     def quotient(self) -> tuple[Module, Vector]:
         """For a Gröbner basis: the operators modulo its ideal, on a lazy basis, and the class of 1."""

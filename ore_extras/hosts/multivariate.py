@@ -14,7 +14,7 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 
 from ..algebra.generators import BY_LETTER, Generator
-from ..algebra.groebner import degrevlex, raised
+from ..algebra.staircases import degrevlex, raised
 from ..algebra.modules import Exponents
 from ..calls import guard_methods
 from ..constants.domain import as_formula

@@ -3,15 +3,17 @@
 from sage.all import SR
 
 from ..algebra.equation import Equation
-from ..algebra.generators import Derivation
+from ..algebra.generators import Derivation, Generator
 from ..algebra.modules import Module, Vector, operator_over
 from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..hosts import make_operator
+from ..hosts.algebras import check_distinct
 from ..protocols import OreOperator
 from ..reading.meromorphic.context import Context
 from ..reading.meromorphic.reader import Reading, read_function
+from .ideals import OreIdeal
 from .single import in_least_ring
 from .telescopers import read_name
 
@@ -30,20 +32,20 @@ def equation_of(module: Module, vector: Vector, context: Context) -> Equation:
     return in_least_ring(generator, coefficients, constants)
 
 
-def annihilator(formula: object, name: object, root_of: object = None) -> OreOperator:
+def annihilator(formula: object, name: object, root_of: object = None) -> OreOperator | OreIdeal:
     """
-    An operator that annihilates a D-finite formula.
+    An operator, or an ideal of operators, that annihilates a D-finite formula.
 
     INPUT:
 
     - ``formula`` -- a D-finite formula; other variables in it are parameters
-    - ``name`` -- ``"Dx"``, ``"Sn"`` or such a generator
+    - ``name`` -- ``"Dx"``, ``"Sn"`` or such a generator; or a list of these
     - ``root_of`` -- ``{y: P}`` makes ``y`` in the formula a root of the polynomial ``P``
 
     OUTPUT:
 
     An operator whose order is at most what closure properties give, where a power counts as a
-    symmetric power.
+    symmetric power. For a list, an :class:`OreIdeal` whose rank is bounded in the same way.
 
     A recurrence holds wherever the terms in it are finite and none of their binomials has a negative
     integer on top; see :func:`gosper`. The tops of ``gen_laguerre``, ``jacobi_P`` and ``gegenbauer``
@@ -53,7 +55,8 @@ def annihilator(formula: object, name: object, root_of: object = None) -> OreOpe
 
     The formula is read as a vector in a space on which the generator acts by a matrix, as in
     [SZ1994]_. The operator is the first linear relation among the images of that vector. If it is
-    found modulo primes, it is checked in exact arithmetic.
+    found modulo primes, it is checked in exact arithmetic. In several generators the images are
+    taken as in [FGLM1993]_.
 
     EXAMPLES::
 
@@ -63,8 +66,21 @@ def annihilator(formula: object, name: object, root_of: object = None) -> OreOpe
         x^2*Dx^3 + 3*x*Dx^2 + (4*x^2 + 1)*Dx + 4*x
         sage: annihilator(harmonic_number(n), "Sn")
         (n + 2)*Sn^2 + (-2*n - 3)*Sn + n + 1
+        sage: annihilator(bessel_J(n, x), ["Sn", "Dx"])
+        Left ideal (x*Sn + x*Dx - n, x^2*Dx^2 + x*Dx - n^2 + x^2) in Sn, Dx
     """
+    if isinstance(name, list | tuple):
+        return _ideal_of(formula, list(map(read_name, name)), root_of)
     return make_operator(least_equation(read_function(formula, [read_name(name)], root_of)))
+
+
+def _ideal_of(formula: object, generators: list[Generator], root_of: object) -> OreIdeal:
+    if not generators:
+        raise InputError("the list of generators is empty; give names such as ['Sn', 'Dx']")
+    check_distinct(generators)
+    reading = read_function(formula, generators, root_of)
+    relations = reading.module.relations(reading.vector, generators)
+    return OreIdeal.of_relations(generators, relations, reading.context.constants)
 
 
 def annihilator_of_root(P: object, y: object, x: object = None) -> OreOperator:
@@ -98,4 +114,5 @@ def annihilator_of_root(P: object, y: object, x: object = None) -> OreOperator:
         )
     default = others.pop() if len(others) == 1 else "t" if root == "x" else "x"
     name = default if x is None else variable_name(x)
-    return annihilator(SR.symbol(root), Derivation.letter + name, {root: polynomial})
+    reading = read_function(SR.symbol(root), [Derivation.named(name)], {root: polynomial})
+    return make_operator(least_equation(reading))
