@@ -150,7 +150,7 @@ class MultivariateOperator(AlgebraElement):
             sage: from ore_extras import *
             sage: R.<n, x> = QQ[]; A.<Sn, Dx> = OreAlgebra(R, host="sage")
             sage: (x*Dx^2 - Sn*n).dict()
-            {(0, 2): x, (1, 0): -n - 1}
+            {(1, 0): -n - 1, (0, 2): x}
         """
         return {**self._terms}
 
