@@ -16,7 +16,7 @@ from ..fields.factored import Factored
 from ..limits import check_limit
 from ..modular.reconstruction import reconstruct
 from ..modular.terms import by_names
-from ..protocols import Flat, FlatRing
+from ..protocols import FlatRing
 from ..reductions.arithmetic import Arithmetic, Exact, Recording, recorded
 from ..reductions.normal_form import Remainder
 from ..reductions.partial_fractions import Key
@@ -25,11 +25,7 @@ from .quotients import QuotientModule, image_of_key, reduced_vector
 
 
 class EscapingPole(Exception):
-    """A normal form has a ``pole`` that stays modulo ``inner``, and that ``outer`` keeps moving."""
-
-    def __init__(self, pole: Flat, inner: Generator, outer: Generator) -> None:
-        super().__init__(pole, inner, outer)
-        self.pole, self.inner, self.outer = pole, inner, outer
+    """Its arguments are a pole, the generator modulo which it stays, and one that keeps moving it."""
 
 
 class FiniteQuotient(QuotientModule):

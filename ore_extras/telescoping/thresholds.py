@@ -6,3 +6,5 @@ SMALL_EFFORT = 10**5
 SPARE_CYCLIC_TRIES = 20
 # How far beyond an exceptional index to look for one at which a formula has a value.
 FARTHEST_DEFINED_INDEX = 1000
+# Up to this many indices, a multiple sum is reduced in all their orders.
+MOST_PERMUTED_SUMS = 3
