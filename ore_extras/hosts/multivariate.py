@@ -5,7 +5,6 @@ from functools import cache
 from typing import Any
 
 from sage.all import ZZ, latex, sage_eval
-from sage.categories.algebras import Algebras
 from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
 from sage.rings.fraction_field_element import FractionFieldElement
@@ -238,7 +237,7 @@ class MultivariateAlgebra(Parent):
     def __init__(self, ring: CoefficientRing, names: tuple[str, ...]) -> None:
         self._generators = [BY_LETTER[name[0]].named(name[1:]) for name in names]
         # The coefficients are not central, so Sage must not take them for scalars.
-        super().__init__(base=ring, names=names, category=Algebras(ZZ))
+        super().__init__(base=ring, names=names, category=Rings())
 
     def _repr_(self) -> str:
         return f"Multivariate Ore algebra in {', '.join(self.variable_names())} over {self.base()}"

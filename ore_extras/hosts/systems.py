@@ -8,10 +8,12 @@ from math import prod
 from typing import Any
 
 from sage.all import AA, QQ, QQbar
+from sage.rings.number_field.number_field_rel import NumberField_relative
 from sage.structure.element import get_coercion_model
 
 from ..algebra.generators import Generator
 from ..algebra.modules import Exponents
+from ..constants.domain import Domain
 from ..constants.policy import reduced_domain
 from ..constants.values import Constants
 from ..errors import InputError
@@ -19,7 +21,15 @@ from ..expressions.nodes import as_element
 from ..fields.elimination import common_denominator
 from ..fields.factored import Factored
 from ..fields.numbers import embed
-from ..fields.polynomials import convert, nested_fraction, nested_ring, unflatten
+from ..fields.polynomials import (
+    convert,
+    multivariate_ring,
+    nested_fraction,
+    nested_ring,
+    terms_of,
+    unflatten,
+)
+from ..modular.terms import from_terms
 from ..protocols import CoefficientRing, Flat, FlatRing, OreOperator, RingElement
 from .algebras import algebra_in, check_distinct
 from .coefficients import innermost_numbers, variables_of
@@ -130,6 +140,18 @@ def write_operator(
     if len(generators) > 1:
         return algebra(values)
     return algebra([values.get((i,), 0) for i in range(max(values, default=(-1,))[0] + 1)])
+
+
+def over_own_numbers(polynomial: Flat, user_ring: CoefficientRing | None) -> Flat:
+    """A stored absolute field has forgotten the user's relative field that it stands for."""
+    numbers = QQ if user_ring is None else innermost_numbers(user_ring)
+    if not isinstance(numbers, NumberField_relative) or polynomial.base_ring() is QQ:
+        return polynomial
+    own = Domain([], rings=[user_ring]).numbers
+    if own.polynomial().list() != polynomial.base_ring().polynomial().list():
+        return polynomial
+    ring = multivariate_ring(own, polynomial.parent().variable_names())
+    return from_terms(ring, [(e, own(c.list())) for e, c in terms_of(polynomial)])
 
 
 def _over(

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import singledispatch
+from typing import Any
 
-from sage.all import ZZ, TermOrder, infinity
+from sage.all import ZZ, TermOrder, infinity, latex
 from sage.rings.ideal import Ideal_generic
 from sage.rings.polynomial.polydict import ETuple
 
@@ -20,8 +21,8 @@ from ..fields.factored import Factored
 from ..fields.polynomials import flatten
 from ..hosts import generator_name, is_operator
 from ..hosts.printing import BRIEF, terms_text
-from ..hosts.systems import different_algebras, read_system, write_operator
-from ..protocols import CoefficientRing, Integer, Nested, OreOperator
+from ..hosts.systems import different_algebras, over_own_numbers, read_system, write_operator
+from ..protocols import CoefficientRing, Formula, Integer, Nested, OreOperator
 from ..storage import reduction, restorer
 
 
@@ -31,7 +32,6 @@ def telescoping_of(ideal: object, inner: Generator) -> object:
     raise TypeError(f"nothing telescopes {type(ideal)}")
 
 
-@restorer("ideal")
 class OreIdeal:
     """
     A left ideal of operators in shifts and derivations, over the rational functions.
@@ -64,7 +64,7 @@ class OreIdeal:
         names: Sequence[str],
         operators: Sequence[Polynomials],
         is_basis: bool,
-        constants: Mapping[str, object],
+        constants: Mapping[str, Formula],
         host: str | None,
         user_ring: CoefficientRing | None,
     ) -> None:
@@ -93,7 +93,10 @@ class OreIdeal:
         """Of the operators that generate it; ``None`` if they are long."""
         if sum(p.number_of_terms() for P in self._operators for p in P.values()) > BRIEF:
             return None
-        texts = [terms_text(P, self._generators, in_latex) for P in self._operators] or ["0"]
+        texts = [
+            (latex if in_latex else str)(write_operator(self._generators, P, "sage", self._user_ring))
+            for P in self._ideal.operators or [{}]
+        ]
         return texts if (self._texts() if in_latex else sum(map(len, texts)) <= BRIEF) else None
 
     def _summary(self) -> str:
@@ -158,7 +161,7 @@ class OreIdeal:
             [Dx^2 - 2*x*Dx + 2*n, Sn + Dx - 2*x]
         """
         basis = self._ideal.basis_for(_read_order(order, len(self._names)))
-        return [self._written(self._generators, P) for P in basis]
+        return [self._written(P) for P in basis]
 
     def rank(self) -> Integer:
         """
@@ -352,19 +355,25 @@ class OreIdeal:
         inverse, found = bottom[one] ** -1, ideal.divisors.remainder(terms.items())
         found = {m: (c * inverse).cancelled() for m, c in found.items()}
         found = {m: c for m, c in found.items() if not _zero_test(c, constants)}
-        if system.user_ring is None or len(P.parent().gens()) < len(one):
+        if not is_operator(P) or P.parent().ngens() < len(one):
             return ideal, found, constants, self._host, self._user_ring
         return ideal, found, constants, system.host, system.user_ring
 
-    def _written(self, generators: Sequence[Generator], operator: Terms) -> OreOperator:
+    def _written(self, operator: Terms) -> OreOperator:
         flats = without_content(operator)
         self._constants.check_divisors([flats[leading(flats)]])
         terms = {m: Factored(p) for m, p in flats.items()}
-        return write_operator(generators, terms, self._host, self._user_ring)
+        return write_operator(self._generators, terms, self._host, self._user_ring)
 
     def _result(self, ideal: LeftIdeal, constants: Constants) -> "OreIdeal":
         basis = list(map(without_content, ideal.basis))
         return _of_basis(ideal.generators, basis, constants, self._host, self._user_ring)
+
+
+@restorer("ideal")
+def _restore(names: list[str], operators: list[Polynomials], *rest: Any) -> OreIdeal:
+    own = [{m: over_own_numbers(p, rest[-1]) for m, p in P.items()} for P in operators]
+    return OreIdeal(names, own, *rest)
 
 
 def _of_basis(
