@@ -6,7 +6,6 @@ from typing import Any, cast
 
 from sage.all import matrix
 
-from ..fields.factored import Factored
 from ..fields.polynomials import primitive_flat
 from ..limits import check_limit
 from ..protocols import Flat
@@ -16,9 +15,9 @@ from .modules import (
     Exponents,
     Module,
     Vector,
-    collect,
     lazy_matrices,
     operator_over,
+    tensor_product,
     without_denominators,
 )
 from .staircases import Order, degrevlex
@@ -118,16 +117,7 @@ class LeftIdeal:
 
     def of_products(self, other: "LeftIdeal") -> "LeftIdeal":
         """The annihilator of ``1*1`` in the tensor product of the two finite quotients."""
-        (first, u), (second, v) = self.quotient, other.quotient
-        one = Factored(self.ring.one())
-
-        def image(d: Generator, key: Any) -> Vector:
-            i, j = key
-            left, right = first.matrices[d][i], second.matrices[d][j]
-            pairs = [(left, right)] if d.at_one else [(left, {j: one}), ({i: one}, right)]
-            return collect(term for pair in pairs for term in _tensor(*pair).items())
-
-        return self._of_lazy(image, _tensor(u, v))
+        return LeftIdeal.of_vector(*tensor_product(self.quotient, other.quotient), self.generators)
 
     def _of_lazy(self, image: Any, vector: Vector) -> "LeftIdeal":
         module = Module(lazy_matrices(self.generators, image)).reached_by(vector)
@@ -158,10 +148,6 @@ def _relations(
 
 def _placed(operator: Terms, place: int) -> Terms:
     return {(*m, place): c for m, c in operator.items()}
-
-
-def _tensor(left: Vector, right: Vector) -> Vector:
-    return {(i, j): a * b for i, a in left.items() for j, b in right.items()}
 
 
 def _is_proved_regular(rows: Mapping[Hashable, Vector]) -> bool:

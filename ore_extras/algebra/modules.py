@@ -321,6 +321,26 @@ class Span:
         return collect((i, c * scale) for i, c in enumerate(relation[:-1]))
 
 
+def tensor_product(
+    first: tuple[Module, Vector], second: tuple[Module, Vector]
+) -> tuple[Module, Vector]:
+    """The product of two functions, over one ring and with the same generators. A key is a pair."""
+    generators = list(first[0].matrices)
+    one = Factored(generators[0].variable.parent().one())
+
+    def product(left: Vector, right: Vector) -> Vector:
+        return {(i, j): a * b for i, a in left.items() for j, b in right.items()}
+
+    def image(d: Generator, key: Any) -> Vector:
+        i, j = key
+        left, right = first[0].matrices[d][i], second[0].matrices[d][j]
+        pairs = [(left, right)] if d.at_one else [(left, {j: one}), ({i: one}, right)]
+        return collect(term for pair in pairs for term in product(*pair).items())
+
+    vector = collect(product(first[1], second[1]).items())
+    return Module(lazy_matrices(generators, image)).reached_by(vector), vector
+
+
 def module_of_equation(
     generator: Generator, equation: Sequence[Factored], actions: Mapping[Generator, Vector]
 ) -> Module:

@@ -9,13 +9,12 @@ from ..constants.domain import as_formula
 from ..errors import InputError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..hosts import make_operator
-from ..hosts.algebras import check_distinct
 from ..protocols import OreOperator
 from ..reading.meromorphic.context import Context
 from ..reading.meromorphic.reader import Reading, read_function
 from .ideals import OreIdeal
 from .single import in_least_ring
-from .telescopers import read_name
+from .telescopers import read_name, read_names
 
 
 def least_equation(reading: Reading) -> Equation:
@@ -70,14 +69,11 @@ def annihilator(formula: object, name: object, root_of: object = None) -> OreOpe
         Left ideal (x*Sn + x*Dx - n, x^2*Dx^2 + x*Dx - n^2 + x^2) in Sn, Dx
     """
     if isinstance(name, list | tuple):
-        return _ideal_of(formula, list(map(read_name, name)), root_of)
+        return _ideal_of(formula, read_names(name), root_of)
     return make_operator(least_equation(read_function(formula, [read_name(name)], root_of)))
 
 
 def _ideal_of(formula: object, generators: list[Generator], root_of: object) -> OreIdeal:
-    if not generators:
-        raise InputError("the list of generators is empty; give names such as ['Sn', 'Dx']")
-    check_distinct(generators)
     reading = read_function(formula, generators, root_of)
     relations = reading.module.relations(reading.vector, generators)
     return OreIdeal.of_relations(generators, relations, reading.context.constants)

@@ -32,8 +32,9 @@ def _block(
         own = module.restricted(places)
         start: Vector = {places[index]: c for index, c in part.items()}
         # With one other generator a block holds only what its part generates, so that the certificate
-        # is an operator. With more, a further quotient would suffer from the poles of a cyclic vector.
-        if (whole or len(module.others(inner)) > 1) and own.is_diagonal(inner):
+        # is an operator. With more, the poles of a cyclic vector would cost too much.
+        whole = whole or len(module.others(inner)) > 1
+        if whole and own.is_diagonal(inner):
             return DiagonalSystem(inner, own, start, indices)
         system = System(inner, own, start, indices)
         if whole or (look_up(inner, {Shift: False, Derivation: True}) and _is_generated(system)):

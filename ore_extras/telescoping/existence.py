@@ -1,22 +1,25 @@
 """
-Whether a sum has a telescoper, by the criterion of [Abr2003]_, decided exactly.
+Whether a sum or an integral has a telescoper, decided exactly.
 
-It concerns the irreducible polynomials that no power of the outer generator keeps in their shift class.
-For a shift, these are not polynomials in one integer combination of the two variables; for a derivation,
-they have the outer variable. A pole in such a class that no difference removes is carried to ever new
-classes, or to ever higher orders, so no operator cancels it.
+For a sum this is the criterion of [Abr2003]_. It concerns the irreducible polynomials that no power of
+the outer generator keeps in their shift class. For a shift, these are not polynomials in one integer
+combination of the two variables; for a derivation, they have the outer variable. A pole in such a class
+that no difference removes is carried to ever new classes, or to ever higher orders, so no operator
+cancels it.
+
+For an integral the obstruction is a residue at a pole that the outer generator moves.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from sage.all import QQ
+from sage.all import QQ, matrix
 
 from ..algebra.generators import Derivation, Generator, Shift, look_up
-from ..algebra.modules import Module, Vector, collect
+from ..algebra.modules import Module, Vector, collect, combination
 from ..constants.values import Constants
 from ..expressions.nodes import brief
-from ..fields.factored import Factored
+from ..fields.factored import Factored, over_common_factors
 from ..limits import check_limit
 from ..protocols import Flat
 
@@ -36,6 +39,20 @@ def escapes(pole: Flat, inner: Generator, outer: Generator) -> bool:
     return pole.degree(inner.variable) > 0 and outer.sigma(pole) != pole
 
 
+def singular_factors(
+    module: Module, inner: Generator, outers: Sequence[Generator]
+) -> list[Factored]:
+    """What :func:`obstruction` needs. In a class that escapes, the zeros come only with poles."""
+    rows, ring = module.matrices[inner], inner.variable.parent()
+    poles = {p for row in rows.values() for c in row.values() for p in c.poles()}
+    if not inner.is_invertible or not any(escapes(p, inner, d) for p in poles for d in outers):
+        return []
+    zero = Factored(ring.zero())
+    cleared = [over_common_factors([row.get(key, zero) for key in rows]) for row in rows.values()]
+    determinant = matrix(ring, [numerators for numerators, _ in cleared]).determinant()
+    return [Factored(determinant), *(Factored(ring.one(), common) for _, common in cleared)]
+
+
 def obstruction(
     module: Module,
     inner: Generator,
@@ -44,7 +61,7 @@ def obstruction(
     singular: Iterable[Factored] = (),
 ) -> tuple[Flat, Flat, Vector] | None:
     """
-    A pole that leaves its shift class and cannot be removed, or ``None``.
+    A pole that escapes and cannot be removed, or ``None``.
 
     With it come a shift of it, and a vector that has all that is left of the class at that one pole.
 
@@ -53,25 +70,62 @@ def obstruction(
     entries = [c for row in module.matrices[inner].values() for c in row.values()]
     special = [p for c in (*vector.values(), *entries) for p in c.poles()]
     special += [p for c in singular for p in c.split().factors]
+    mover, search = look_up(inner, {Shift: (inner, _lasting_pole), Derivation: (outer, _residue)})
     positions = defaultdict(list)
     for polynomial in dict.fromkeys(special):
-        if _leaves_its_class(polynomial, inner, outer):
-            family, position = inner.orbit_of(polynomial)
+        if escapes(polynomial, inner, outer):
+            family, position = mover.orbit_of(polynomial)
             positions[family].append(position)
-    for family, found in positions.items():
-        check_limit("dispersion", max(found) - min(found), "the distance between two singularities")
-        # All the poles of the class are shifted to one position, beyond which the basis is regular.
-        target = inner.sigma(family, max(found) + 1)
-        images = zip(range(max(found) - min(found) + 3), module.orbit(inner, vector))
-        moved = collect(term for _, v in images for term in v.items() if target in term[1].poles())
-        if any(target in c.poles() for c in moved.values()):
-            pole = inner.sigma(family, min(found))
-            return (pole, pole, vector) if len(found) == 1 else (pole, target, moved)
+    for family, places in positions.items():
+        check_limit(
+            "dispersion", max(places) - min(places), "the distance between two singularities"
+        )
+        if found := search(module, inner, mover, vector, family, places):
+            return found
+    return None
+
+
+def _lasting_pole(
+    module: Module, inner: Generator, _: Generator, vector: Vector, family: Flat, places: list[int]
+) -> tuple[Flat, Flat, Vector] | None:
+    """All the poles of the class are shifted to one position, beyond which the basis is regular."""
+    target = inner.sigma(family, max(places) + 1)
+    images = zip(range(max(places) - min(places) + 3), module.orbit(inner, vector))
+    moved = collect(term for _, v in images for term in v.items() if target in term[1].poles())
+    if not any(target in c.poles() for c in moved.values()):
+        return None
+    pole = inner.sigma(family, min(places))
+    return (pole, pole, vector) if len(places) == 1 else (pole, target, moved)
+
+
+def _residue(
+    module: Module,
+    inner: Generator,
+    outer: Generator,
+    vector: Vector,
+    family: Flat,
+    places: list[int],
+) -> tuple[Flat, Flat, Vector] | None:
+    """The function is shifted until all these poles are at points where the basis is regular."""
+    steps, one = max(places) - min(places) + 1, family.parent().one()
+    shifted = module.images([outer], vector)((steps,))
+    for place in places:
+        pole = outer.sigma(family, place + steps)
+        if order := max((c.poles().get(pole, 0) for c in shifted.values()), default=0):
+            # With the pole as the local coordinate, the residue is a derivative of the numerator.
+            slope = Factored(inner.delta(pole)) ** -1
+            residue = combination([slope * Factored(one, {pole: order})], [shifted])
+            for _ in range(order - 1):
+                residue = combination([slope], [module.apply(inner, residue)])
+            residue = combination([Factored(one, {pole: -1})], [residue])
+            if any(pole in c.poles() for c in residue.values()):
+                return outer.sigma(family, place), pole, residue
     return None
 
 
 def no_telescoper(pole: Flat, inner: Generator, outer: Generator, constants: Constants) -> str:
+    image = look_up(inner, {Shift: "difference", Derivation: "derivative"})
     return (
-        f"no telescoper exists: no difference in {inner.name} removes the pole at "
+        f"no telescoper exists: no {image} in {inner.name} removes the pole at "
         f"{brief(constants.write(pole))} = 0, and each power of {outer} makes a new one of it"
     )

@@ -24,6 +24,7 @@ from ..hosts.printing import BRIEF, terms_text
 from ..hosts.systems import different_algebras, over_own_numbers, read_system, write_operator
 from ..protocols import CoefficientRing, Formula, Integer, Nested, OreOperator
 from ..storage import reduction, restorer
+from .integrands import SolvedIdeal
 
 
 @singledispatch
@@ -32,13 +33,16 @@ def telescoping_of(ideal: object, inner: Generator) -> object:
     raise TypeError(f"nothing telescopes {type(ideal)}")
 
 
-class OreIdeal:
+class OreIdeal(SolvedIdeal):
     """
     A left ideal of operators in shifts and derivations, over the rational functions.
 
     It comes from :func:`left_ideal`, :func:`annihilator` or :meth:`Telescoping.ideal`. ``P in J``,
     ``J == K`` and ``J <= K`` are decided exactly, for generic parameters. Comparing ideals in different
     generators is an error.
+
+    As a summand or an integrand, ``J`` stands for any of its solutions. ``J * f`` is the product of that
+    with a formula, and ``J * K`` with a solution of another ideal; see :func:`telescope_sum`.
 
     Coefficients may be divided by, but shifts may not: the ideal is not saturated, so it may hold
     ``Sn*P`` without ``P``. That never happens in the ideal of a formula.
@@ -94,7 +98,9 @@ class OreIdeal:
         if sum(p.number_of_terms() for P in self._operators for p in P.values()) > BRIEF:
             return None
         texts = [
-            (latex if in_latex else str)(write_operator(self._generators, P, "sage", self._user_ring))
+            (latex if in_latex else str)(
+                write_operator(self._generators, P, "sage", self._user_ring)
+            )
             for P in self._ideal.operators or [{}]
         ]
         return texts if (self._texts() if in_latex else sum(map(len, texts)) <= BRIEF) else None
@@ -272,7 +278,9 @@ class OreIdeal:
         """
         first, second, constants = self._with(other)
         if first.rank is None or second.rank is None:
-            raise UnsupportedError("a product needs ideals of finite rank, but one has infinite rank")
+            raise UnsupportedError(
+                "a product needs ideals of finite rank, but one has infinite rank"
+            )
         return self._result(first.of_products(second), constants)
 
     def telescope(self, name: object) -> object:
@@ -312,6 +320,10 @@ class OreIdeal:
         """A solution, in a space with a listed basis on which the shifts are invertible."""
         self._check_finite()
         return *self._ideal.saturation().quotient, self._constants
+
+    def _basis(self) -> list[Polynomials]:
+        """The coefficients of :meth:`groebner_basis`."""
+        return list(map(without_content, self._ideal.basis))
 
     def _generator(self, name: object) -> Generator:
         text = generator_name(name) if is_operator(name) else name
@@ -417,8 +429,10 @@ def _read_order(order: object, count: int) -> Order:
         return known.sortkey(ETuple(monomial)), degrevlex(monomial)
 
     one = (0,) * count
-    if known is None or len(known) != count or any(
-        key(raised(one, i)) < key(one) for i in range(count)
+    if (
+        known is None
+        or len(known) != count
+        or any(key(raised(one, i)) < key(one) for i in range(count))
     ):
         raise InputError(
             f"expected a global monomial order on {count} generators, such as 'degrevlex' or 'lex', "

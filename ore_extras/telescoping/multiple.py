@@ -47,7 +47,7 @@ class MultipleRelation:
         constants: Constants,
         known: Found | None = None,
     ) -> None:
-        self._f, self._constants = f, constants
+        self._f, self.constants = f, constants
         self._variables = f.numerator.parent().gens()[:count]
         regular = [i for i, x in enumerate(self._variables) if x not in f.poles()]
         self._integral = TorusIntegral(f * prod(self._variables), count, regular, known)
@@ -63,7 +63,7 @@ class MultipleRelation:
             for primitive in self._integral.certifier.primitives()
             for q in primitive.cancelled().poles()
         ]
-        self._constants.check_divisors(
+        self.constants.check_divisors(
             [*flatten(self._integral.equation.coefficients[-1:])[0], *poles]
         )
 
@@ -84,11 +84,11 @@ class MultipleRelation:
         return SingleRelation(problem, self.equation).right_hand_side(lower, upper)
 
     def _written(self, f: Factored) -> Formula:
-        return prod(self._constants.write(p) ** k for p, k in f.powers())
+        return prod(self.constants.write(p) ** k for p, k in f.powers())
 
     def __reduce__(self) -> tuple[object, ...]:
         data = self._f.numerator, list(self._f.poles().items()), len(self._variables)
-        return reduction("multiple relation", (*data, self._constants, self._integral.found))
+        return reduction("multiple relation", (*data, self.constants, self._integral.found))
 
 
 @restorer("multiple relation")

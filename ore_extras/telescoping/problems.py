@@ -1,25 +1,41 @@
-"""What there is to telescope: a formula, or a function that is known by its equations."""
+"""What there is to telescope: a formula, a function that is known by its equations, or their product."""
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
-from itertools import permutations
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cache, cached_property, reduce
+from itertools import permutations, starmap
+from operator import mul
 from typing import Any
 
+from sage.all import SR
+from sage.rings.ideal import Ideal_generic
+
 from ..algebra.equation import Equation
-from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, look_up
-from ..algebra.modules import Module, Vector, combination, module_of_equation
+from ..algebra.generators import BY_LETTER, Generator
+from ..algebra.modules import (
+    Module,
+    Vector,
+    collect,
+    combination,
+    module_of_equation,
+    tensor_product,
+)
 from ..constants.domain import as_formula
+from ..constants.policy import related
 from ..constants.values import Constants
 from ..errors import InputError, NoTelescoperError, UnsupportedError
-from ..expressions.nodes import variable_name
+from ..expressions.nodes import names_in, variable_name
 from ..fields.factored import Factored
 from ..fields.polynomials import flatten, multivariate_ring, numbers_of, parameter_names
+from ..modular.terms import by_names
 from ..protocols import Flat, FlatFraction, Formula, Nested, NestedFraction
 from ..reading.meromorphic.context import write_rational
 from ..reading.meromorphic.independence import check_pole, essential_polynomials
 from ..reading.meromorphic.reader import read_function
 from .blocks import Block
-from .existence import no_telescoper, obstruction
+from .existence import no_telescoper, obstruction, singular_factors
+from .ideals import left_ideal
+from .integrands import Multiplicand
 from .quotients import QuotientModule
 
 # One generator stands for the list of it.
@@ -103,13 +119,65 @@ class Problem:
     def has_possibly_dependent_constants(self) -> bool:
         return False
 
+    def read(self, flats: Sequence[Flat]) -> list[Factored]:
+        """The coefficients of a telescoper, in the ring of the problem."""
+        ring, names = self.inner.variable.parent(), flats[0].parent().variable_names()
+        if not {*names} <= {*ring.variable_names()}:
+            values = [self.named(name) for name in names]
+            fractions = [ring.fraction_field()(p(*values)) for p in flats]
+            return [Factored(f.numerator()) / Factored(f.denominator()) for f in fractions]
+        return [Factored(by_names(ring, p)) for p in flats]
+
+    def is_one_term(self) -> bool:
+        """Whether each generator multiplies the function by a rational one."""
+        return [block.order for block in self.blocks] == [1]
+
+    def over_function(self, vector: Vector) -> Formula:
+        """The quotient of an antiderivative by the function."""
+        if self.is_one_term():
+            index, coefficient = next(iter(self.vector.items()))
+            return self.write_rational(
+                (vector.get(index, coefficient * 0) / coefficient).cancelled()
+            )
+        if not hasattr(self, "formula"):
+            raise UnsupportedError(
+                "the certificate is no operator on the function, but needs its terms or factors apart; "
+                "telescope the function's own ideal, as from of_product"
+            )
+        terms = (self.write_rational(c) * f for c, f in self.terms(vector))
+        return SR.zero().add(*terms) / self.formula
+
     def check_existence(self) -> None:
-        # An integrand always has a telescoper.
-        search = look_up(self.inner, {Shift: obstruction, Derivation: None})
-        found = search and search(self.module, self.inner, self.outer, self.vector, self.singular)
-        if found:
-            self._check_pole(*found[1:])
-            raise NoTelescoperError(no_telescoper(found[0], self.inner, self.outer, self.constants))
+        """The telescopers have a finite rank exactly if there is one in each generator alone."""
+        for outer in self.outers:
+            if found := obstruction(self.module, self.inner, outer, self.vector, self.singular):
+                self._check_pole(*found[1:])
+                reason = no_telescoper(found[0], self.inner, outer, self.constants)
+                if len(self.outers) > 1:
+                    reason = (
+                        f"the ideal of telescopers has infinite rank; leave out {outer}. "
+                        f"In that alone {reason}"
+                    )
+                raise NoTelescoperError(reason)
+
+
+class StoredProblem:
+    """Holds a problem, or its ``state``. A stored problem is read again only when it is needed."""
+
+    def __init__(self, problem: Problem | tuple[Any, ...]) -> None:
+        self._source = problem
+
+    @property
+    def state(self) -> tuple[object, ...]:
+        return self._source if isinstance(self._source, tuple) else self._source.state
+
+    @cached_property
+    def problem(self) -> Problem:
+        return restore_problem(*self._source) if isinstance(self._source, tuple) else self._source
+
+    @property
+    def constants(self) -> Constants:
+        return self.problem.constants
 
 
 class FormulaProblem(Problem):
@@ -139,6 +207,112 @@ class FormulaProblem(Problem):
         return bool(
             everything and self.constants.possibly_dependent(essential_polynomials(self.reading))
         )
+
+
+class IdealProblem(Problem):
+    """
+    A formula times a solution of each of some ideals.
+
+    A solution does not depend on the variables that its ideal lacks. The keys are nested pairs, whose
+    innermost first entry is a key of the formula's ``reading``.
+    """
+
+    def __init__(
+        self, function: Multiplicand, inners: Generators, outers: Generators, root_of: Any = None
+    ) -> None:
+        (ideals, formula), inners, outers = function._factors(), _listed(inners), _listed(outers)
+        generators, factors = [*inners, *outers], [J._module() for J in ideals]
+        values = [_polynomials(*factor, generators) for factor in factors]
+        known = [value for each in values for value in each.values()]
+        self.reading = reading = read_function(formula, generators, root_of, constants=known)
+        roots = {variable_name(y): as_formula(P) for y, P in (root_of or {}).items()}
+        present = {name for f in (formula, *roots.values()) for name in names_in(f)}
+        present |= {d.name for module, _, _ in factors for d in module.matrices}
+        if absent := [d for d in generators if d.name not in present]:
+            raise InputError(
+                f"{absent[0]} is not a generator of the ideal, which lacks {absent[0].name}"
+            )
+        self.state = "formula", function, *map(stored_generators, (inners, outers)), roots
+        self.inners, self.outers = ([*map(reading.module.own, each)] for each in (inners, outers))
+        self.constants, self._depth = reading.context.constants, len(ideals)
+        self.host = "sage" if any(J._host == "sage" for J in ideals) else None
+        product = reading.module, reading.vector
+        self._factors = [
+            self._moved(module, v, each) for (module, v, _), each in zip(factors, values)
+        ]
+        self.module, self.vector = reduce(tensor_product, self._factors, product)
+
+    def _moved(
+        self, module: Module, vector: Vector, values: Mapping[Flat, object]
+    ) -> tuple[Module, Vector]:
+        """To the ring and the generators of the problem."""
+        context, keys = self.reading.context, list(next(iter(module.matrices.values())))
+        one = Factored(context.ring.one())
+
+        @cache
+        def power(p: Flat, exponent: int) -> Factored:
+            return Factored.of_fraction(context.domain.read(values[p]), context.ring) ** exponent
+
+        def moved(row: Vector) -> Vector:
+            return collect((key, reduce(mul, starmap(power, c.powers()))) for key, c in row.items())
+
+        def image(d: Generator, key: Hashable) -> Vector:
+            return (
+                moved(module.matrices[d][key])
+                if d in module.matrices
+                else collect([(key, one * d.at_one)])
+            )
+
+        matrices = {d: {key: image(d, key) for key in keys} for d in context.generators}
+        rows = (row for matrix in matrices.values() for row in matrix.values())
+        self.constants.check_divisors(p for row in rows for c in row.values() for p in c.poles())
+        return Module(matrices), moved(vector)
+
+    def check_existence(self) -> None:
+        self.singular = tuple(
+            c
+            for module, _ in self._factors
+            for c in singular_factors(module, self.inner, self.outers)
+        )
+        super().check_existence()
+
+    def _check_pole(self, pole: Flat, vector: Vector) -> None:
+        """The basis of an ideal is independent, so the formula need not cancel beside one of its keys."""
+        if atoms := self.constants.possibly_dependent(pole.parent().gens()):
+            raise UnsupportedError(
+                f"whether a telescoper exists cannot be decided, since {related(atoms)}"
+            )
+        parts = defaultdict[tuple[Hashable, ...], Vector](dict)
+        key: Any
+        for key, c in vector.items():
+            place: tuple[Hashable, ...] = ()
+            for _ in range(self._depth):
+                key, place = key[0], (*place, key[1])
+            parts[place][key] = c
+        if polar := [v for v in parts.values() if any(pole in c.poles() for c in v.values())]:
+            check_pole(self.reading, polar[0], pole, "a telescoper exists")
+
+    def named(self, name: str) -> FlatFraction:
+        return self.reading.context.domain.named(name)
+
+    def has_possibly_dependent_constants(self) -> bool:
+        return bool(self.constants.possibly_dependent(self.reading.context.ring.gens()))
+
+
+def _polynomials(
+    module: Module, vector: Vector, constants: Constants, generators: Sequence[Generator]
+) -> dict[Flat, object]:
+    """Those of an ideal's module, as values for a ``Domain``. It must know how the generators act."""
+    rows = [vector, *(row for matrix in module.matrices.values() for row in matrix.values())]
+    ring = next(iter(module.matrices)).variable.parent()
+    variables = constants.variables_of(ring.variable_names())
+    if unknown := [d for d in generators if d.name in variables and d not in module.matrices]:
+        raise InputError(
+            f"the ideal depends on {unknown[0].name}, but {unknown[0]} is not one of its generators "
+            f"{', '.join(map(str, module.matrices))}"
+        )
+    flats = (p for row in rows for c in row.values() for p in c.polynomials())
+    return {p: constants.write(p) if constants else p for p in flats}
 
 
 class EquationProblem(Problem):
@@ -186,6 +360,9 @@ def problem_of(
     f: object, inners: Generators, outers: Generators, root_of: object = None
 ) -> Problem:
     """For an integrand or a summand as users give it."""
+    if isinstance(f, Multiplicand | Ideal_generic):
+        function = f if isinstance(f, Multiplicand) else left_ideal(f)
+        return IdealProblem(function, inners, outers, root_of)
     return FormulaProblem(f, inners, outers, root_of)
 
 

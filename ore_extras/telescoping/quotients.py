@@ -63,20 +63,30 @@ class QuotientModule(Module):
         operator: Sequence[Factored],
         known: Mapping[Generator, Vector] | None = None,
     ) -> dict[Generator, Vector] | None:
+        """For an operator in one generator."""
+        return self.certificates_of([generator], {(i,): c for i, c in enumerate(operator)}, known)
+
+    def certificates_of(
+        self,
+        generators: Sequence[Generator],
+        operator: Mapping[Exponents, Factored],
+        known: Mapping[Generator, Vector] | None = None,
+    ) -> dict[Generator, Vector] | None:
         """
         Vectors of the source whose derivatives or differences add up to ``operator(function)``.
 
         ``known`` has those of this module for ``operator(vector)``, if that is not zero. The result
         has one more, for ``inner``. It is not checked, and is ``None`` if there is none.
         """
-        operator = [c.in_ring(self._flat) for c in operator]
+        coefficients = [c.in_ring(self._flat) for c in operator.values()]
         lifted = {d: self._lifted(vector) for d, vector in (known or {}).items()}
         terms: dict[Generator, list[tuple[Hashable, Factored]]] = {
             d: [] for d in (*lifted, self.inner)
         }
         for number, block in enumerate(self.blocks):
             parts = {d: vectors[number] for d, vectors in lifted.items()}
-            rest = block.module.apply_operator(generator, operator, block.start)
+            image = block.module.images(generators, block.start)
+            rest = combination(coefficients, map(image, operator))
             for d, part in parts.items():
                 rest = combination([1, -1], [rest, block.module.telescoped(d, part)])
             if (found := find_antiderivative(block, rest)) is None:

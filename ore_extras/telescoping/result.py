@@ -3,16 +3,22 @@
 from typing import Protocol, TypeAlias
 
 from ..algebra.equation import Equation
+from ..constants.values import Constants
+from ..errors import InputError
 from ..hosts import make_operator
 from ..hosts.printing import brief_latex, brief_text
 from ..protocols import Formula, OreOperator
 from ..storage import reduction, restorer
+from .ideals import OreIdeal
 
 Certificate: TypeAlias = Formula | OreOperator | list[Formula] | list[OreOperator]
 
 
 class TelescopingRelation(Protocol):
     """The part that differs between kinds of integrand. It pickles by way of ``storage``."""
+
+    @property
+    def constants(self) -> Constants: ...
 
     def certificate(self) -> Certificate: ...
 
@@ -27,7 +33,8 @@ class Telescoping:
     A telescoper ``L`` of an integrand or summand ``f``, with its certificate on request.
 
     The relation is ``L f = Dx(G f)`` for an integral and ``L f = (Sk - 1)(G f)`` for a sum. By default
-    the telescoper is found modulo random primes; :meth:`verify` removes that doubt.
+    the telescoper is found modulo random primes; :meth:`verify` removes that doubt. In several generators
+    there is such a relation for each element of the Gröbner basis of :meth:`ideal`.
 
     EXAMPLES::
 
@@ -38,7 +45,7 @@ class Telescoping:
     """
 
     def __init__(
-        self, equation: Equation, relation: TelescopingRelation, host: str | None = None
+        self, equation: Equation | OreIdeal, relation: TelescopingRelation, host: str | None = None
     ) -> None:
         self._equation, self._relation, self._host = equation, relation, host
 
@@ -46,14 +53,46 @@ class Telescoping:
         return reduction("telescoping", (self._equation, self._relation, self._host))
 
     def __repr__(self) -> str:
+        if isinstance(self._equation, OreIdeal):
+            return f"Telescoping with the l{repr(self._equation)[1:]}"
         return f"Telescoping with the telescoper {brief_text(self._equation)}"
 
     def _latex_(self) -> str:
+        if isinstance(self._equation, OreIdeal):
+            return self._equation._latex_()
         return brief_latex(self._equation)
+
+    def ideal(self) -> OreIdeal:
+        """
+        The ideal of telescopers.
+
+        OUTPUT:
+
+        An :class:`OreIdeal` of finite rank. For one generator it holds the multiples of
+        :meth:`telescoper`.
+
+        ALGORITHM:
+
+        The linear relations among the normal forms of the images of ``f`` under monomials, in the
+        order of [FGLM1993]_, as in [BCLS2018]_ and [BS2024]_. They are found at a point modulo a prime,
+        and each is then interpolated.
+
+        EXAMPLES::
+
+            sage: from ore_extras import *
+            sage: n, m, k = var("n m k")
+            sage: telescope_sum(["Sn", "Sm"], binomial(n, k)*binomial(m, k), k).ideal()
+            Left ideal ((m + 1)*Sm - n - m - 1, (n + 1)*Sn - n - m - 1) in Sn, Sm
+        """
+        if isinstance(equation := self._equation, OreIdeal):
+            return equation
+        relation = {(i,): c for i, c in enumerate(equation.coefficients)}
+        constants = self._relation.constants
+        return OreIdeal.of_relations([equation.generator], [relation], constants, self._host)
 
     def telescoper(self) -> OreOperator:
         """
-        The ``L`` of the relation.
+        The ``L`` of the relation, if there is one generator.
 
         OUTPUT:
 
@@ -68,6 +107,11 @@ class Telescoping:
             sage: telescope_integral("Dt", exp(x^3/3 - t*x), x).telescoper()
             Dt^2 - t
         """
+        if isinstance(self._equation, OreIdeal):
+            raise InputError(
+                "in several generators there is no one telescoper; take ideal().groebner_basis(), or "
+                "ideal().operator(name) for the least in one of them"
+            )
         return make_operator(self._equation, self._host)
 
     def certificate(self) -> Certificate:
@@ -81,6 +125,8 @@ class Telescoping:
           is enough, it is a list of them, whose entry ``j`` acts on ``Dt^j f`` or ``Sn^j f``.
         - The terms of a sum can need different operators, as those of ``x*erf(t*x) + x*erfi(t*x)`` do.
           Then ``G`` is a formula again: the antiderivative or antidifference, divided by ``f``.
+        - In several generators it is a list, with an entry for each of ``ideal().groebner_basis()``.
+          These are formulas as above, or else operators in all the generators, with ``Dx`` or ``Sk``.
         - For a multiple integral it is the list of the ``A_i``, one for each variable.
 
         ALGORITHM:

@@ -27,11 +27,10 @@ from ..fields.polynomials import (
     unflatten,
 )
 from ..hosts import make_operator
-from ..modular.terms import by_names
 from ..protocols import Flat, FlatFraction, Formula, Nested, OreOperator
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
-from .problems import Problem, restore_problem
+from .problems import Problem, StoredProblem
 from .result import Certificate
 
 
@@ -69,7 +68,7 @@ def in_least_ring(
 
 
 @restorer("single relation")
-class SingleRelation:
+class SingleRelation(StoredProblem):
     """
     A problem, or its ``state``, and its telescoper.
 
@@ -82,28 +81,16 @@ class SingleRelation:
         telescoper: Equation,
         certify: Callable[[list[Factored]], Vector] | None = None,
     ) -> None:
-        self._source, self.telescoper, self._certify = problem, telescoper, certify
+        super().__init__(problem)
+        self.telescoper, self._certify = telescoper, certify
 
     def __reduce__(self) -> tuple[object, ...]:
-        source = self._source if isinstance(self._source, tuple) else self._source.state
-        return reduction("single relation", (source, self.telescoper))
-
-    @cached_property
-    def problem(self) -> Problem:
-        """A stored problem is read again only when it is needed."""
-        return restore_problem(*self._source) if isinstance(self._source, tuple) else self._source
+        return reduction("single relation", (self.state, self.telescoper))
 
     @cached_property
     def coefficients(self) -> list[Factored]:
         """The telescoper in the ring of the problem."""
-        ring = self.problem.inner.variable.parent()
-        flats = flatten(self.telescoper.coefficients)[0]
-        names = flats[0].parent().variable_names()
-        if not {*names} <= {*ring.variable_names()}:
-            values = [self.problem.named(name) for name in names]
-            fractions = [ring.fraction_field()(p(*values)) for p in flats]
-            return [Factored(f.numerator()) / Factored(f.denominator()) for f in fractions]
-        return [Factored(by_names(ring, p)) for p in flats]
+        return self.problem.read(flatten(self.telescoper.coefficients)[0])
 
     @cached_property
     def antiderivative(self) -> Vector | None:
@@ -135,13 +122,8 @@ class SingleRelation:
         problem, antiderivative = self.problem, self._known_antiderivative()
         if not problem.vector:
             return SR.zero()
-        if len(problem.blocks) == 1 and problem.blocks[0].order == 1:
-            index, coefficient = next(iter(problem.vector.items()))
-            ratio = antiderivative.get(index, coefficient * 0) / coefficient
-            return problem.write_rational(ratio.cancelled())
-        if (found := self._coordinates(antiderivative)) is None:
-            terms = (problem.write_rational(c) * f for c, f in problem.terms(antiderivative))
-            return SR.zero().add(*terms) / problem.formula
+        if problem.is_one_term() or (found := self._coordinates(antiderivative)) is None:
+            return problem.over_function(antiderivative)
         operators = [self._operator(row, found[1]) for row in found[0]]
         return operators[0] if len(operators) == 1 else operators
 

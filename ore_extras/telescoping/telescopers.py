@@ -12,11 +12,14 @@ from ..errors import InputError, InputTypeError, UnsupportedError
 from ..expressions.nodes import brief, names_in, variable_name
 from ..fields.polynomials import flatten
 from ..hosts import Operand, generator_name, is_operator, read_operator, typed_operator
+from ..hosts.algebras import check_distinct
 from ..protocols import Formula
 from .generations import check_algorithm, relation_by
+from .ideals import OreIdeal, telescoping_of
 from .multiple import telescope_multiple
-from .problems import EquationProblem, FormulaProblem, Problem
+from .problems import EquationProblem, Problem, problem_of
 from .result import Telescoping
+from .several import telescope_several
 from .single import SingleRelation, in_least_ring
 
 
@@ -38,6 +41,15 @@ def read_name(name: object, other_variables: Iterable[str] = ()) -> Generator:
     return BY_LETTER[text[0]].named(text[1:])
 
 
+def read_names(names: object, other_variables: Sequence[str] = ()) -> list[Generator]:
+    """From one name, or a list of them."""
+    listed = names if isinstance(names, list | tuple) else [names]
+    if not (generators := [read_name(name, other_variables) for name in listed]):
+        raise InputError("the list of generators is empty; give names such as ['Sn', 'Dx']")
+    check_distinct(generators)
+    return generators
+
+
 def _refuse_bounds(name: object, x: object) -> None:
     """A triple of variables is a multiple integral; any other triple is a range."""
     triple = x[0] if isinstance(x, tuple | list) and len(x) == 1 else x
@@ -45,7 +57,7 @@ def _refuse_bounds(name: object, x: object) -> None:
         return
     if all(str(part).isidentifier() and str(part) not in ("pi", "Infinity") for part in triple):
         return
-    generator, variable = read_name(name), triple[0]
+    generator, variable = read_names(name)[0], triple[0]
     bounds = ", ".join(map(brief, triple[1:])).replace("+Infinity", "oo").replace("Infinity", "oo")
     sequence = f"for the sequence, definite_integral(f, {generator.name}, ({variable}, {bounds})); "
     raise InputTypeError(
@@ -56,8 +68,17 @@ def _refuse_bounds(name: object, x: object) -> None:
 
 
 def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
+    if len(problem.outers) > 1:
+        if algorithm != "reduction":
+            raise UnsupportedError(f"{algorithm!r} takes one generator; use algorithm='reduction'")
+        return telescope_several(problem)
     relation = least_relation_of(problem, algorithm)
     return Telescoping(relation.telescoper, relation, problem.host)
+
+
+@telescoping_of.register
+def _telescoping_of(ideal: OreIdeal, inner: Generator) -> Telescoping:
+    return solve(problem_of(ideal, inner, [d for d in ideal._generators if d != inner]))
 
 
 def least_relation_of(problem: Problem, algorithm: str = "reduction") -> SingleRelation:
@@ -125,7 +146,7 @@ def telescope_integral(
             raise UnsupportedError("a multiple integral takes neither an algorithm nor root_of")
         return telescope_multiple(read_name(name), f, list(x))
     inner = Derivation.named(variable_name(x))
-    return solve(FormulaProblem(f, inner, read_name(name, [inner.name]), root_of), algorithm)
+    return solve(problem_of(f, inner, read_names(name, [inner.name]), root_of), algorithm)
 
 
 def telescope_sum(name: object, f: object, k: object, algorithm: str = "reduction") -> Telescoping:
@@ -163,7 +184,7 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
     """
     check_algorithm(algorithm, Shift)
     inner = Shift.named(variable_name(k))
-    return solve(FormulaProblem(f, inner, read_name(name, [inner.name])), algorithm)
+    return solve(problem_of(f, inner, read_names(name, [inner.name])), algorithm)
 
 
 def telescope(L: object, name: object, action: object) -> Telescoping:
