@@ -51,11 +51,20 @@ def groebner_basis(
 
     The generators act on the ring of the coefficients, which are free of the ``kept`` variables.
     """
-    completion = _Completion(Divisors(generators, order, kept), operators)
-    divisors, rank = completion.divisors, completion.bezout_rank()
-    while completion.degree() < inf and not (rank and rank == rank_under(divisors.leads)):
+    return completed(Divisors(generators, order, kept), operators).reduced()
+
+
+def completed(
+    divisors: "Divisors", operators: Iterable[Mapping[Exponents, Factored | Flat]], degree: float = inf
+) -> "Divisors":
+    """Empty divisors, made a Gröbner basis; or under a Bézout rank its part up to this degree."""
+    completion = _Completion(divisors, operators)
+    rank = completion.bezout_rank()
+    while (step := completion.degree()) < inf:
+        if rank and (step > degree or rank == rank_under(divisors.leads)):
+            break
         completion.step()
-    return divisors.reduced()
+    return divisors
 
 
 def bezout_rank(generators: Sequence[Generator], operators: Iterable[Terms]) -> int | None:

@@ -10,7 +10,16 @@ from ..fields.polynomials import primitive_flat
 from ..limits import check_limit
 from ..protocols import Flat
 from .generators import Generator
-from .groebner import Divisors, Terms, at_point, bezout_rank, groebner_basis, leading, rank_under
+from .groebner import (
+    Divisors,
+    Terms,
+    at_point,
+    bezout_rank,
+    completed,
+    groebner_basis,
+    leading,
+    rank_under,
+)
 from .modules import (
     Exponents,
     Module,
@@ -41,6 +50,7 @@ class LeftIdeal:
     ) -> None:
         self.generators, self.operators, self.is_basis = list(generators), operators, is_basis
         self.ring = generators[0].variable.parent()
+        self._truncated: dict[int, Divisors] = {}
 
     @classmethod
     def of_vector(
@@ -55,10 +65,30 @@ class LeftIdeal:
     @cached_property
     def rank(self) -> int | None:
         """``None`` if it is infinite."""
-        is_known = self.is_basis or "basis" in vars(self)
-        if not is_known and (rank := bezout_rank(self.generators, self.operators)):
+        if not self._has_basis() and (rank := bezout_rank(self.generators, self.operators)):
             return rank
         return rank_under(list(map(leading, self.basis)))
+
+    def _has_basis(self) -> bool:
+        return self.is_basis or "basis" in vars(self)
+
+    def _spares_basis(self) -> bool:
+        """Whether the rank has been found without it."""
+        return self.rank is not None and not self._has_basis()
+
+    def polynomial_form(self) -> tuple[list[dict[Exponents, Flat]], bool]:
+        """The best operators to build it from in another ring, and whether they are a basis."""
+        is_basis = not self._spares_basis()
+        return list(map(without_content, self.basis if is_basis else self.operators)), is_basis
+
+    def remainder(self, operator: Terms) -> Terms:
+        if not self._spares_basis():
+            return self.divisors.remainder(operator.items())
+        degree = max(map(sum, operator), default=0)
+        if (known := self._truncated.get(degree)) is None:
+            known = completed(Divisors(self.generators), self.operators, degree)
+            self._truncated[degree] = known
+        return known.remainder(operator.items())
 
     @cached_property
     def divisors(self) -> Divisors:

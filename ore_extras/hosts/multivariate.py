@@ -92,8 +92,9 @@ class MultivariateOperator(AlgebraElement):
         return bool(self._terms)
 
     def __hash__(self) -> int:
-        # A constant has the hash of its coefficient.
-        return hash(sum(hash(c) * (1 + sum(m)) for m, c in self._terms.items()))
+        # As for its coefficient, or for the operator in another order of the generators.
+        terms = frozenset((sum(m), c) for m, c in self._terms.items())
+        return hash(terms if self.order() > 0 else sum(self._terms.values()))
 
     def _richcmp_(self, other: "MultivariateOperator", op: int) -> bool:
         if op not in (op_EQ, op_NE):

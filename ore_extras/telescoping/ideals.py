@@ -128,7 +128,7 @@ class OreIdeal(SolvedIdeal):
         first, second, constants = self._with(known)
         if self.rank() != known.rank() or not _holds(first, second, constants):
             return False
-        return first.rank is not None or _holds(second, first, constants)
+        return self._ideal.rank is not None or _holds(second, first, constants)
 
     def __le__(self, other: object) -> bool:
         first, second, constants = self._with(other)
@@ -341,20 +341,20 @@ class OreIdeal(SolvedIdeal):
         ring, constants, (_, terms) = in_one_ring(variables, *sides, like=self._ideal.ring)
         if ring is self._ideal.ring and constants == self._constants:
             return self._ideal, terms, constants
-        sides = (list(map(without_content, self._ideal.basis)), self._constants), sides[1]
-        ring, constants, (basis, terms) = in_one_ring(variables, *sides)
+        best, is_basis = self._ideal.polynomial_form()
+        ring, constants, (own, terms) = in_one_ring(variables, (best, self._constants), sides[1])
         generators = [d.at(ring.gens_dict()[d.name]) for d in self._generators]
-        return LeftIdeal(generators, basis, True), terms, constants
+        return LeftIdeal(generators, own, is_basis), terms, constants
 
     def _with(self, other: object) -> tuple[LeftIdeal, LeftIdeal, Constants]:
         if (known := _as_ideal(other)) is None:
             raise InputTypeError(f"expected an ideal, as from left_ideal, not {brief(repr(other))}")
         if {*known._names} != {*self._names}:
             raise different_algebras(self._generators, known._generators)
-        basis = list(map(without_content, known._ideal.basis))
-        first, terms, constants = self._joined(basis, known._constants)
+        best, is_basis = known._ideal.polynomial_form()
+        first, terms, constants = self._joined(best, known._constants)
         generators = [first.generators[self._names.index(name)] for name in known._names]
-        return first, LeftIdeal(generators, terms, True), constants
+        return first, LeftIdeal(generators, terms, is_basis), constants
 
     def _remainder(
         self, P: object
@@ -364,7 +364,7 @@ class OreIdeal(SolvedIdeal):
         given = [*system.numerators, {one: system.denominators[0]}]
         ideal, (terms, bottom), constants = self._joined(given, system.constants)
         constants.check_divisors([bottom[one].top()])
-        inverse, found = bottom[one] ** -1, ideal.divisors.remainder(terms.items())
+        inverse, found = bottom[one] ** -1, ideal.remainder(terms)
         found = {m: (c * inverse).cancelled() for m, c in found.items()}
         found = {m: c for m, c in found.items() if not _zero_test(c, constants)}
         if not is_operator(P) or P.parent().ngens() < len(one):
@@ -415,7 +415,7 @@ def _is_zero(remainder: Terms, constants: Constants) -> bool:
 
 
 def _holds(ideal: LeftIdeal, other: LeftIdeal, constants: Constants) -> bool:
-    remainders = (ideal.divisors.remainder(P.items()) for P in other.operators_in(ideal.generators))
+    remainders = map(ideal.remainder, other.operators_in(ideal.generators))
     return all(_is_zero(remainder, constants) for remainder in remainders)
 
 
