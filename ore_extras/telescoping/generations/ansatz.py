@@ -15,9 +15,10 @@ from sage.all import matrix, pari
 from ...algebra.generators import Generator
 from ...algebra.modules import Module, Vector, collect, combination
 from ...fields.dependence import Dependence
-from ...fields.factored import Factored, over_common_factors
+from ...fields.factored import Factored
 from ...fields.images import Residues, images
 from ...fields.polynomials import from_terms, multivariate_ring, nested_ring, terms_of
+from ...fields.sizes import size_of
 from ...limits import check_limit
 from ...modular.terms import by_names
 from ...protocols import Flat, FlatRing
@@ -35,17 +36,27 @@ class MixedImages:
 
     def __init__(self, module: Module, vector: Vector, inner: Generator, outer: Generator) -> None:
         self._module, self._inner, self._outer = module, inner, outer
-        self._known = [[vector]]
+        self._known, self._size = [[vector]], 0
 
     def __call__(self, b: int, c: int) -> Vector:
         while len(self._known) <= c:
-            self._known.append([self._module.apply(self._outer, self._known[-1][0])])
+            self._known.append([self._counted(self._module.apply(self._outer, self._known[-1][0]))])
         while len(row := self._known[c]) <= b:
-            row.append(self._module.telescoped(self._inner, row[-1]))
+            row.append(self._counted(self._module.telescoped(self._inner, row[-1])))
         return row[b]
 
     def under(self, operator: Mixed) -> Vector:
         return combination(operator.values(), (self(*powers) for powers in operator))
+
+    def _counted(self, vector: Vector) -> Vector:
+        self._size = _grown(self._size, (c.numerator for c in vector.values()))
+        return vector
+
+
+def _grown(size: int, polynomials: Iterable[Flat]) -> int:
+    size += sum(p.number_of_terms() * size_of(p.lc()) for p in polynomials)
+    check_limit("memory", size, "the estimated size in bytes of the ansatz", ADVICE)
+    return size
 
 
 def by_parts(inner: Generator, operator: Mixed) -> tuple[dict[int, Factored], Mixed]:
@@ -96,16 +107,16 @@ def _supports(vectors: Sequence[Vector], residues: Residues) -> list[list[int]]:
     common, image = common_factors(vectors), cache(residues.polynomial)
     if not all(map(image, common)):
         raise ZeroDivisionError("a factor vanishes at the point")
-    equations = defaultdict[Hashable, list[object]](lambda: [0] * len(vectors))
+    equations = defaultdict[Hashable, list[int]](lambda: [0] * len(vectors))
     for place, vector in enumerate(vectors):
         for key, c in vector.items():
             powers = (image(p) ** (c.factors.get(p, 0) - e) for p, e in common.items())
             for (degree,), value in terms_of(prod(powers, start=image(c.numerator))):
-                equations[key, degree][place] = value
+                equations[key, degree][place] = int(value)
         size = len(equations) * len(vectors)
         check_limit("terms", size, "the number of entries in the matrix of the ansatz", ADVICE)
-    field, entries = residues.form.scalars, [int(c) for row in equations.values() for c in row]
-    kernel = pari.matrix(len(equations), len(vectors), entries).Mod(field.order()).matker()
+    field, entries = residues.form.scalars, [c for row in equations.values() for c in row]
+    kernel = pari.matrix(len(equations), len(vectors), entries).Mod(field.characteristic()).matker()
     # In this echelon form each relation has one dependent vector, which is its last.
     rows = matrix(field, [[int(c) for c in column.lift()][::-1] for column in kernel]).rref()
     return [[i for i, c in enumerate(row.list()[::-1]) if c] for row in rows.rows()[::-1]]
@@ -114,10 +125,11 @@ def _supports(vectors: Sequence[Vector], residues: Residues) -> list[list[int]]:
 def _relation(ring: FlatRing, vectors: Sequence[Vector]) -> list[Flat] | None:
     """The one in which the last vector takes part, by comparing the coefficients of ``x``."""
     scalars = multivariate_ring(ring.base_ring(), ring.variable_names()[1:])
-    numerators = iter(over_common_factors([c for vector in vectors for c in vector.values()])[0])
-    echelon, relation = Dependence(scalars), None
+    scale = Factored(ring.one(), common_factors(vectors)) ** -1
+    echelon, relation, size = Dependence(scalars), None, 0
     for vector in vectors:
-        terms = defaultdict(list)
+        numerators, terms = [(c * scale).top() for c in vector.values()], defaultdict(list)
+        size = _grown(size, numerators)
         for key, numerator in zip(vector, numerators):
             for exponents, number in terms_of(numerator):
                 terms[key, exponents[0]].append((exponents[1:], number))

@@ -24,7 +24,9 @@ def apagodu_zeilberger(module: Module, vector: Vector, inner: Generator, outer: 
     for order in range(order_bound(module, images, inner, outer, len(module.matrices[inner])) + 1):
         if found := _Shape(module, images, inner, outer, order).solution():
             return found
-    raise ArithmeticError("the ansatz has no solution within its bound; please report this as a bug")
+    raise ArithmeticError(
+        "the ansatz has no solution within its bound; please report this as a bug"
+    )
 
 
 def order_bound(

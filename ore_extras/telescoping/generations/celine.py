@@ -27,4 +27,4 @@ def _annihilator(images: MixedImages, inner: Generator, order: int) -> Mixed | N
     check_unknowns((order + 1) ** 2)
     monomials = [(b, c) for c in range(order + 1) for b in range(order + 1)]
     relation = next(dependences(inner.variable.parent(), [images(*m) for m in monomials]), None)
-    return relation and {monomials[place]: c for place, c in relation.items()}
+    return {monomials[place]: c for place, c in relation.items()} if relation else None

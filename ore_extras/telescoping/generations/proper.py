@@ -15,7 +15,7 @@ from ...constants.values import Constants
 from ...errors import UnsupportedError
 from ...expressions.nodes import brief
 from ...limits import check_limit
-from ..existence import _leaves_its_class as leaves_its_class
+from ..existence import escapes
 
 
 def check_proper(
@@ -26,14 +26,14 @@ def check_proper(
     constants: Constants,
     algorithm: str,
 ) -> None:
-    shift, other = (inner, outer) if inner.is_invertible else (outer, inner)
+    shift = inner if inner.is_invertible else outer
     if not shift.is_invertible:
         return
     special = [p for c in vector.values() for p in c.poles()]
     for row in module.matrices[shift].values():
         special += [p for c in row.values() for p in c.split().factors]
     positions = defaultdict(list)
-    for family, position in (shift.orbit_of(p) for p in special if leaves_its_class(p, shift, other)):
+    for family, position in (shift.orbit_of(p) for p in special if escapes(p, inner, outer)):
         positions[family].append(position)
     # A pole may come from the basis alone, and stay. One of the function passes all of these.
     for family, found in positions.items():

@@ -107,5 +107,7 @@ def _cofactors(
         multiples += map(next, orbits.values())
         relation = next(dependences(ring, [*multiples, target], len(multiples)), None)
     scale, width = relation.pop(len(multiples)) ** -1, len(orbits)
-    parts = ({j // width: c * scale for j, c in relation.items() if j % width == i} for i in range(width))
+    parts = (
+        {j // width: c * scale for j, c in relation.items() if j % width == i} for i in range(width)
+    )
     return [(place, listed(part)) for place, part in zip(orbits, parts) if part]
