@@ -257,11 +257,9 @@ class IdealProblem(Problem):
             return collect((key, reduce(mul, starmap(power, c.powers()))) for key, c in row.items())
 
         def image(d: Generator, key: Hashable) -> Vector:
-            return (
-                moved(module.matrices[d][key])
-                if d in module.matrices
-                else collect([(key, one * d.at_one)])
-            )
+            if d in module.matrices:
+                return moved(module.matrices[d][key])
+            return {key: one} if d.at_one else {}
 
         matrices = {d: {key: image(d, key) for key in keys} for d in context.generators}
         rows = (row for matrix in matrices.values() for row in matrix.values())
@@ -277,7 +275,7 @@ class IdealProblem(Problem):
         super().check_existence()
 
     def _check_pole(self, pole: Flat, vector: Vector) -> None:
-        """The basis of an ideal is independent, so the formula need not cancel beside one of its keys."""
+        """The basis of an ideal is independent, so the formula beside one of its keys decides."""
         if atoms := self.constants.possibly_dependent(pole.parent().gens()):
             raise UnsupportedError(
                 f"whether a telescoper exists cannot be decided, since {related(atoms)}"

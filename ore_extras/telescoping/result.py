@@ -33,8 +33,8 @@ class Telescoping:
     A telescoper ``L`` of an integrand or summand ``f``, with its certificate on request.
 
     The relation is ``L f = Dx(G f)`` for an integral and ``L f = (Sk - 1)(G f)`` for a sum. By default
-    the telescoper is found modulo random primes; :meth:`verify` removes that doubt. In several generators
-    there is such a relation for each element of the Gröbner basis of :meth:`ideal`.
+    the telescoper is found modulo random primes; :meth:`verify` removes that doubt. In several
+    generators there is such a relation for each element of the Gröbner basis of :meth:`ideal`.
 
     EXAMPLES::
 
