@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 from math import inf, prod
 from operator import le
 from random import Random
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from ..fields.factored import Factored, total
 from ..fields.polynomials import multivariate_ring
@@ -22,6 +22,7 @@ from ..protocols import Constant, Flat
 from .generators import Generator
 from .modules import Exponents, Module, Vector, lazy_matrices
 
+_Key = TypeVar("_Key", bound=Hashable)
 Terms = dict[Exponents, Factored]
 # A monomial order, as a key for sorting.
 Order = Callable[[Exponents], tuple[object, ...]]
@@ -55,7 +56,9 @@ def groebner_basis(
 
 
 def completed(
-    divisors: "Divisors", operators: Iterable[Mapping[Exponents, Factored | Flat]], degree: float = inf
+    divisors: "Divisors",
+    operators: Iterable[Mapping[Exponents, Factored | Flat]],
+    degree: float = inf,
 ) -> "Divisors":
     """Empty divisors, made a Gröbner basis; or under a Bézout rank its part up to this degree."""
     completion = _Completion(divisors, operators)
@@ -181,14 +184,14 @@ class _Completion:
         return prod(degrees)
 
 
-def at_point(rows: Sequence[Terms]) -> list[dict[Exponents, Constant]] | None:
+def at_point(rows: Sequence[Mapping[_Key, Factored]]) -> list[dict[_Key, Constant]] | None:
     """The values at one fixed point; ``None`` if that is a pole."""
     entries = [c for row in rows for c in row.values()]
     draw = Random(0).randrange
     point = [c.ring.base_ring()(draw(100, 10**4)) for c in entries[:1] for _ in c.ring.gens()]
-    if not all(p(*point) for c in entries for p in c.factors):
+    if not all(p(*point) for c in entries for p in c.poles()):
         return None
-    return [{m: prod(p(*point) ** e for p, e in c.powers()) for m, c in P.items()} for P in rows]
+    return [{m: c.top()(*point) / c.bottom()(*point) for m, c in P.items()} for P in rows]
 
 
 def _is_regular(generators: Sequence[Generator], forms: Sequence[Terms]) -> bool:
@@ -284,7 +287,9 @@ class Divisors:
         """For a Gröbner basis: the operators modulo its ideal, on a lazy basis, and the class of 1."""
 
         def image(generator: Generator, monomial: Hashable) -> Vector:
-            return cast(Vector, self.remainder(self._image(generator, monomial).items()))
+            return cast(
+                Vector, self.remainder(cast(Terms, self._image(generator, monomial)).items())
+            )
 
         one = self.remainder([((0,) * self._width, self._one)])
         return Module(lazy_matrices(self.generators, image)), cast(Vector, one)
@@ -307,7 +312,7 @@ class Divisors:
             return {raised(m, place): c for m, c in operator.items()}
         return cast(Terms, self._free.apply(self.generators[place], cast(Vector, operator)))
 
-    def _image(self, generator: Generator, key: Hashable) -> Terms:
+    def _image(self, generator: Generator, key: Hashable) -> Vector:
         monomial = cast(Exponents, key)
         higher = raised(monomial, self.generators.index(generator))
         if generator.variable not in self.kept:

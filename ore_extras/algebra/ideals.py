@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from sage.all import matrix
 
@@ -137,21 +137,19 @@ class LeftIdeal:
             found = groebner_basis(self.generators, rows, lambda m: (m[-1], *degrevlex(m[:-1])))
             basis = [{m[:-1]: c for m, c in P.items()} for P in found if not leading(P)[-1]]
             return LeftIdeal(self.generators, basis, True)
-        modules, vectors = zip(self.quotient, other.quotient)
+        (first, u), (second, v) = self.quotient, other.quotient
 
         def image(generator: Generator, key: Any) -> Vector:
-            return {(key[0], j): c for j, c in modules[key[0]].matrices[generator][key[1]].items()}
+            row = (second if key[0] else first).matrices[generator][key[1]]
+            return {(key[0], j): c for j, c in row.items()}
 
-        vector: Vector = {(i, j): c for i, v in enumerate(vectors) for j, c in v.items()}
-        return self._of_lazy(image, vector)
+        vector: Vector = {(i, j): c for i, part in enumerate((u, v)) for j, c in part.items()}
+        module = Module(lazy_matrices(self.generators, image)).reached_by(vector)
+        return LeftIdeal.of_vector(module, vector, self.generators)
 
     def of_products(self, other: "LeftIdeal") -> "LeftIdeal":
         """The annihilator of ``1*1`` in the tensor product of the two finite quotients."""
         return LeftIdeal.of_vector(*tensor_product(self.quotient, other.quotient), self.generators)
-
-    def _of_lazy(self, image: Any, vector: Vector) -> "LeftIdeal":
-        module = Module(lazy_matrices(self.generators, image)).reached_by(vector)
-        return LeftIdeal.of_vector(module, vector, self.generators)
 
     def saturation(self) -> "LeftIdeal":
         """For a finite rank: the ``P`` that some product of shifts on the left brings into it."""
@@ -181,6 +179,6 @@ def _placed(operator: Terms, place: int) -> Terms:
 
 
 def _is_proved_regular(rows: Mapping[Hashable, Vector]) -> bool:
-    if (values := at_point(cast(list[Terms], list(rows.values())))) is None:
+    if (values := at_point(list(rows.values()))) is None:
         return False
     return not rows or bool(matrix([[row.get(key, 0) for key in rows] for row in values]).det())

@@ -73,7 +73,7 @@ def over_least_ring(
     irrational = (p.base_ring() for p in flats if not all(c in QQ for c in p.coefficients()))
     numbers = next(irrational, QQ)
     ring = _ring(numbers, variables, _names_in(tables))
-    flats = [by_names(ring, p if numbers is not QQ else p.change_ring(QQ)) for p in flats]
+    flats = [by_names(ring, p) for p in flats]
     if flats and roots_of_variables(constants):
         nested = [unflatten(p, nested_ring(ring)) for p in flats]
         flats = flatten(with_plain_variables(nested, constants))[0]

@@ -18,6 +18,8 @@ from .multivariate import multivariate_algebra
 from .sage_host import sage_algebra
 
 HOSTS = ("ore_algebra", "sage")
+# Where ore_algebra has failed, a second try may return the algebra that it left half built.
+_refused: set[tuple[CoefficientRing, tuple[str, ...]]] = set()
 
 
 @cache
@@ -139,10 +141,13 @@ def _ore_algebra(ring: CoefficientRing, names: tuple[str, ...]) -> OperatorAlgeb
         generator = BY_LETTER[name[0]](v := variables[name[1:]])
         sigma, delta = generator.sigma(v), generator.delta(v)
         rules.append((name, {v: sigma} if sigma != v else {}, {v: delta} if delta else {}))
+    if (ring, names) in _refused:
+        raise refusal
     try:
         algebra = module.OreAlgebra(ring, *rules)
-        algebra.gens()  # some versions fail only here
+        algebra.gens()
     except (TypeError, ValueError, IndexError, NotImplementedError) as error:
+        _refused.add((ring, names))
         raise refusal from error
     return algebra
 

@@ -13,8 +13,8 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 
 from ..algebra.generators import BY_LETTER, Generator
-from ..algebra.staircases import degrevlex, raised
 from ..algebra.modules import Exponents
+from ..algebra.staircases import degrevlex, raised
 from ..calls import guard_methods
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
@@ -201,7 +201,9 @@ class MultivariateOperator(AlgebraElement):
             raise InputTypeError(f"no ring of rational functions holds both {rings}") from None
         # The operator ``self*f``, applied to 1.
         terms = (algebra(self) * algebra(given))._terms.items()
-        return ring.sum(c for m, c in terms if all(d.at_one or not e for d, e in zip(generators, m)))
+        return ring.sum(
+            c for m, c in terms if all(d.at_one or not e for d, e in zip(generators, m))
+        )
 
 
 guard_methods(MultivariateOperator)
@@ -297,7 +299,9 @@ class MultivariateAlgebra(Parent):
             }
         terms = value if isinstance(value, dict) else {(0,) * len(names): value}
         if not all(len(m) == len(names) and all(e in ZZ and e >= 0 for e in m) for m in terms):
-            raise InputError(f"a monomial must have {len(names)} exponents that are natural numbers")
+            raise InputError(
+                f"a monomial must have {len(names)} exponents that are natural numbers"
+            )
         return self.element_class(self, {tuple(map(int, m)): ring(c) for m, c in terms.items()})
 
 

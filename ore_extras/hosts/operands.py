@@ -182,7 +182,7 @@ def is_operator(value: object) -> TypeGuard[OreOperator]:
 
 def generator_name(operator: OreOperator) -> str:
     """``"S" + v`` or ``"D" + v`` for a generator of an algebra."""
-    algebra = operator.parent()
+    algebra: Any = operator.parent()
     for i, (generator, weight) in enumerate(standard_generators(algebra)):
         if not weight and operator == algebra.gen(i):
             return str(generator)
@@ -204,7 +204,7 @@ def host_of(algebra: OperatorAlgebra) -> str:
 
 def _identify(L: OreOperator) -> tuple[str, Generator, _Weight | None]:
     """The host, the standard generator, and the way to it if that of ``L`` is another."""
-    algebra = L.parent()
+    algebra: Any = L.parent()
     if isinstance(algebra, Algebra):
         return "sage", algebra._generator, None
     if algebra.ngens() > 1:

@@ -38,7 +38,7 @@ from .operands import host_of, is_operator, standard_generators
 
 
 @dataclass(frozen=True)
-class System:
+class OperatorList:
     """
     The operators ``numerators[i] / denominators[i]``, with the denominators on the left.
 
@@ -54,12 +54,12 @@ class System:
     user_ring: CoefficientRing | None
 
 
-def read_system(values: Sequence[object], within: Sequence[Generator] = ()) -> System:
+def read_system(values: Sequence[object], within: Sequence[Generator] = ()) -> OperatorList:
     """Operators and rational functions, in these generators; by default in those that they have."""
-    algebras = list(dict.fromkeys(P.parent() for P in values if is_operator(P)))
+    algebras: list[Any] = list(dict.fromkeys(P.parent() for P in values if is_operator(P)))
     lists = [[d for d, _ in standard_generators(algebra)] for algebra in algebras]
     # Operators in one generator each are put together. An algebra in several has them all.
-    generators = list(within or max(lists, key=len))
+    generators = [*within] or max(lists, key=list.__len__)
     if len(generators) == 1 and not within:
         generators = list(dict.fromkeys(d for (d,) in lists))
     for own in lists:
@@ -69,12 +69,14 @@ def read_system(values: Sequence[object], within: Sequence[Generator] = ()) -> S
     operators = [_standard_terms(P, generators) for P in values]
     coefficients = [c for operator in operators for c in operator.values()]
     rings = [algebra.base_ring() for algebra in algebras]
-    domain = reduced_domain([*coefficients, *(R.one() for R in rings)], [d.name for d in generators])
+    domain = reduced_domain(
+        [*coefficients, *(R.one() for R in rings)], [d.name for d in generators]
+    )
     pairs = [common_denominator(map(domain.read, P.values()), domain.ring) for P in operators]
     user_ring = None
     with suppress(TypeError):
         user_ring = get_coercion_model().common_parent(*rings) if rings else None
-    return System(
+    return OperatorList(
         [d.at(v) for d, v in zip(generators, domain.ring.gens())],
         [{m: p for m, p in zip(P, tops) if p} for P, (tops, _) in zip(operators, pairs)],
         [bottom for _, bottom in pairs],
@@ -92,8 +94,9 @@ def different_algebras(first: Sequence[Generator], second: Sequence[Generator]) 
 def _standard_terms(P: object, generators: Sequence[Generator]) -> dict[Exponents, RingElement]:
     if not is_operator(P):
         return {(0,) * len(generators): as_element(P)}
-    own, ring = standard_generators(P.parent()), P.base_ring()
-    variables: Any = ring.gens_dict_recursive()
+    algebra: Any = P.parent()
+    own, ring = standard_generators(algebra), algebra.base_ring()
+    variables = ring.gens_dict_recursive()
     terms: dict[Exponents, Any] = {}
     for monomial, c in terms_by_monomial(P).items():
         choices = [
@@ -144,10 +147,11 @@ def write_operator(
 
 def over_own_numbers(polynomial: Flat, user_ring: CoefficientRing | None) -> Flat:
     """A stored absolute field has forgotten the user's relative field that it stands for."""
-    numbers = QQ if user_ring is None else innermost_numbers(user_ring)
-    if not isinstance(numbers, NumberField_relative) or polynomial.base_ring() is QQ:
+    if user_ring is None or not isinstance(innermost_numbers(user_ring), NumberField_relative):
         return polynomial
-    own = Domain([], rings=[user_ring]).numbers
+    if polynomial.base_ring() is QQ:
+        return polynomial
+    own = Domain([user_ring.one()]).numbers
     if own.polynomial().list() != polynomial.base_ring().polynomial().list():
         return polynomial
     ring = multivariate_ring(own, polynomial.parent().variable_names())

@@ -420,6 +420,7 @@ def _holds(ideal: LeftIdeal, other: LeftIdeal, constants: Constants) -> bool:
 
 
 def _read_order(order: object, count: int) -> Order:
+    known: Any
     try:
         known = TermOrder(order, count) if isinstance(order, str | TermOrder) else None
     except (TypeError, ValueError):
@@ -447,7 +448,7 @@ def _as_ideal(value: object) -> OreIdeal | None:
     return value if isinstance(value, OreIdeal) else None
 
 
-def left_ideal(operators: object) -> OreIdeal:
+def left_ideal(operators: Any) -> OreIdeal:
     """
     The left ideal that some operators generate, over the rational functions.
 

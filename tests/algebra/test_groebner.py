@@ -24,7 +24,9 @@ KINDS = st.sampled_from([Shift, Derivation])
 
 
 def monomials(count, degree):
-    return st.sampled_from([m for m in product(range(degree + 1), repeat=count) if sum(m) <= degree])
+    return st.sampled_from(
+        [m for m in product(range(degree + 1), repeat=count) if sum(m) <= degree]
+    )
 
 
 def terms(operator):
@@ -43,7 +45,9 @@ def test_rank_under_monomials(leads):
 
 @settings(max_examples=40)
 @given(
-    st.lists(st.dictionaries(monomials(3, 2), SMALL, min_size=1, max_size=3), min_size=1, max_size=4),
+    st.lists(
+        st.dictionaries(monomials(3, 2), SMALL, min_size=1, max_size=3), min_size=1, max_size=4
+    ),
     st.sampled_from(list(ORDERS)),
 )
 def test_constant_coefficients_against_singular(operators, name):
@@ -54,7 +58,9 @@ def test_constant_coefficients_against_singular(operators, name):
 
 
 @settings(max_examples=25)
-@given(KINDS, KINDS, SMALL, SMALL, st.lists(st.sampled_from([x, y, x + y, 1]), min_size=3, max_size=3))
+@given(
+    KINDS, KINDS, SMALL, SMALL, st.lists(st.sampled_from([x, y, x + y, 1]), min_size=3, max_size=3)
+)
 def test_planted_ideal_is_found_again(first, second, a, b, factors):
     generators = [first(x), second(y)]
     planted = LeftIdeal(generators, [terms({(1, 0): x + a, (0, 0): b}), terms({(0, 1): 1})])
@@ -68,7 +74,9 @@ def test_planted_ideal_is_found_again(first, second, a, b, factors):
         multiple = free.product(factor, operators[i % len(operators)])
         operators[target] = collect([*operators[target].items(), *multiple])
     for order in ORDERS.values():
-        found = groebner_basis(generators, ideal.basis if order is not degrevlex else operators, order)
+        found = groebner_basis(
+            generators, ideal.basis if order is not degrevlex else operators, order
+        )
         assert canonical(found) == canonical(ideal.basis_for(order))
 
 

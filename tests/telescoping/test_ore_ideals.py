@@ -43,7 +43,7 @@ RINGS = [
 ]
 
 
-def operators(ring=QQ["n", "x", "a"], host="sage"):  # noqa: B008
+def operators(ring=QQ["n", "x", "a"], host="sage"):
     variables = ring.gens_dict_recursive()
     return *OreAlgebra(ring, *NAMES, host=host).gens(), *(ring(variables[v]) for v in "nx")
 
@@ -92,7 +92,9 @@ def test_coercion_and_printing():
     assert str(left_ideal([(n + x + 1) ** 30 * S - D])).endswith("order at most 1 in Sn, Dx")
 
 
-@pytest.mark.parametrize("order", ["degrevlex", "lex", "invlex", TermOrder("wdeglex", (1, 3))], ids=str)
+@pytest.mark.parametrize(
+    "order", ["degrevlex", "lex", "invlex", TermOrder("wdeglex", (1, 3))], ids=str
+)
 def test_bases_annihilate(order):
     f = X**N * exp(X**2) + 2**N * sin(X) / (N + X)
     J = annihilator(f, NAMES)
@@ -117,7 +119,7 @@ def test_contiguous_relations_of_gauss():
     (Sa, Sb, D), (a, b, c, x) = OreAlgebra(ring, "Sa", "Sb", "Dx").gens(), ring.gens()
     T = x * D
     J = left_ideal([T + a - a * Sa, T + b - b * Sb, T * (T + c - 1) - x * (T + a) * (T + b)])
-    assert J == annihilator(hypergeometric([A, B], [SR(c)], X), [D, Sa, Sb])
+    assert annihilator(hypergeometric([A, B], [SR(c)], X), [D, Sa, Sb]) == J
 
 
 def test_lauricella_needs_no_whole_basis():
@@ -127,13 +129,13 @@ def test_lauricella_needs_no_whole_basis():
     E = [v * D for v, D in zip(variables, derivations)]
     given = [T * (T + b) - v * (sum(E) + a) * (sum(E) + 1) for T, v in zip(E, variables)]
     J = left_ideal(given)
-    assert J.rank() == 16 and J == left_ideal([given[0] + given[1], *given[1:]])
+    assert J.rank() == 16 and left_ideal([given[0] + given[1], *given[1:]]) == J
     assert E[0] * given[1] in J and E[0] * given[1] + E[2] not in J
     assert "basis" not in vars(J._ideal)
 
 
 def test_infinite_rank():
-    S, D, n, x = operators()
+    S, D, n, _ = operators()
     J, K = left_ideal([S - 1]), left_ideal([D - n])
     both = J.of_sum(K)
     assert both.rank() == infinity and both <= J and both <= K and J != K
@@ -147,9 +149,9 @@ def test_infinite_rank():
 
 
 def test_shifts_are_divided_by_only_for_telescoping():
-    S, D, n, x = operators()
+    S, D, n, _ = operators()
     J = left_ideal([S**2 * (S - n), D])
-    assert J.rank() == 3 and S - n not in J and J != left_ideal([S - n, D])
+    assert J.rank() == 3 and S - n not in J and left_ideal([S - n, D]) != J
     module, vector, _ = J._module()
     relations = module.relations(vector, J._generators)
     assert J.of_relations(J._generators, relations, J._constants) == left_ideal([S - n, D])
@@ -164,7 +166,7 @@ def test_operators_in_one_generator():
 
 
 def test_constants():
-    S, D, n, x = operators()
+    S, D, _, x = operators()
 
     def of(c):
         return annihilator(exp(c * X), NAMES)
@@ -196,7 +198,11 @@ def test_constants():
         (lambda J: J.of_product(3), InputTypeError, "expected an ideal"),
         (lambda J: J.operator("Sk"), InputError, "not one of"),
         (lambda J: J.groebner_basis("neglex"), InputError, "global monomial order"),
-        (lambda J: J.operator("Dx").telescope("Sn", J.groebner_basis()[0]), InputTypeError, "in Dx"),
+        (
+            lambda J: J.operator("Dx").telescope("Sn", J.groebner_basis()[0]),
+            InputTypeError,
+            "in Dx",
+        ),
     ],
 )
 def test_bad_input(call, error, text):
@@ -212,7 +218,7 @@ def test_against_ore_algebra():
         pytest.skip("ore_algebra does not build algebras in several generators here")
     theirs = S.parent().ideal([(1 - x**2) * D + (n + 1) * S - (n + 1) * x, S * D - x * D - n - 1])
     J = left_ideal(theirs)
-    assert J == theirs and J.rank() == theirs.vector_space_dimension() == 2
+    assert theirs == J and J.rank() == theirs.vector_space_dimension() == 2
     assert all(P in J for P in theirs.groebner_basis())
     assert not any(P.reduce(theirs.groebner_basis()) for P in J.groebner_basis())
     F, T = ore_algebra_module().OreAlgebra(ring, "Fn", "Tx").gens()
