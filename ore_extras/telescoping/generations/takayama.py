@@ -9,6 +9,7 @@ Generators of the ideal over the rational functions need not be enough once thei
 cleared. So all annihilators up to that degree are found, by linear algebra as in [FGLM1993]_.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from itertools import count
 from operator import ge
@@ -16,7 +17,7 @@ from typing import cast
 
 from ...algebra.generators import Generator
 from ...algebra.groebner import Divisors, Terms, groebner_basis
-from ...algebra.modules import Exponents, Module, Vector, collect, lazy_matrices
+from ...algebra.modules import Exponents, Module, Vector, collect, combination, lazy_matrices
 from ...fields.factored import Factored
 from .ansatz import Found, Mixed, MixedImages, by_parts, dependences, listed
 
@@ -36,9 +37,12 @@ def takayama(module: Module, vector: Vector, inner: Generator, outer: Generator)
             telescoper = _eliminated(basis, outer)
 
     def certify() -> Vector:
-        cofactors = _cofactors(telescoper, rows, outer)
-        parts = (module.apply_operator(outer, P, images.under(quotients[i])) for i, P in cofactors)
-        return collect(term for part in parts for term in part.items())
+        cofactors, multiplier = _cofactors(telescoper, rows, outer)
+        parts = [
+            module.apply_operator(outer, P, images.under(quotients[i]))
+            for i, P in cofactors.items()
+        ]
+        return combination([multiplier**-1], [combination([1] * len(parts), parts)])
 
     return listed(telescoper), certify
 
@@ -91,8 +95,8 @@ def _eliminated(basis: list[Terms], outer: Generator) -> dict[int, Factored] | N
 
 def _cofactors(
     telescoper: dict[int, Factored], rows: list[Terms], outer: Generator
-) -> list[tuple[int, list[Factored]]]:
-    """The operators whose products with the rows at these places add up to the telescoper."""
+) -> tuple[dict[int, list[Factored]], Factored]:
+    """By place, operators whose products with the rows add up to this multiple of the telescoper."""
     ring = outer.variable.parent()
 
     def raised(_: Generator, key: Hashable) -> Vector:
@@ -100,14 +104,17 @@ def _cofactors(
         return {(c + 1, a): Factored(ring.one())}
 
     free = Module(lazy_matrices([outer], raised))
-    orbits = {i: free.orbit(outer, cast(Vector, row)) for i, row in enumerate(rows) if row}
+    places = [i for i, row in enumerate(rows) if row]
+    orbits = [free.orbit(outer, cast(Vector, rows[i])) for i in places]
     target: Vector = {(c, 0): -p for c, p in telescoper.items()}
     multiples, relation = list[Vector](), None
     while not relation:
-        multiples += map(next, orbits.values())
+        multiples += map(next, orbits)
         relation = next(dependences(ring, [*multiples, target], len(multiples)), None)
-    scale, width = relation.pop(len(multiples)) ** -1, len(orbits)
-    parts = (
-        {j // width: c * scale for j, c in relation.items() if j % width == i} for i in range(width)
+    multiplier, operators = (
+        relation.pop(len(multiples)),
+        defaultdict[int, dict[int, Factored]](dict),
     )
-    return [(place, listed(part)) for place, part in zip(orbits, parts) if part]
+    for place, c in relation.items():
+        operators[places[place % len(places)]][place // len(places)] = c
+    return {i: listed(operator) for i, operator in operators.items()}, multiplier
