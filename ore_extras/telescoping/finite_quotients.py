@@ -2,7 +2,7 @@
 Quotients that another quotient can be taken of: their bases are finite, and their matrices exact.
 
 The reduction is recorded, which already shows the rank. The matrices are interpolated modulo primes
-when they are first read. They are not checked, but a certificate that rests on them is.
+when they are first read. They are checked only on request.
 """
 
 from collections.abc import Callable, Hashable
@@ -10,7 +10,7 @@ from functools import cache
 from typing import cast
 
 from ..algebra.generators import Generator
-from ..algebra.modules import Module, Vector
+from ..algebra.modules import Module, Vector, collect, combination
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.factored import Factored
 from ..limits import check_limit
@@ -21,6 +21,7 @@ from ..reductions.arithmetic import Arithmetic, Exact, Recording, recorded
 from ..reductions.normal_form import Remainder
 from ..reductions.partial_fractions import Key
 from .existence import escapes
+from .preimages import find_antiderivative
 from .quotients import QuotientModule, image_of_key, reduced_vector
 
 
@@ -40,6 +41,7 @@ class FiniteQuotient(QuotientModule):
 
     def __init__(self, source: Module, inner: Generator, function: Vector) -> None:
         super().__init__(source, inner, function)
+        self._origin, self._function = source, function
         self._outers = self._source.others(inner)
         functions = [c for block in self.blocks for c in (*block.data(), *block.start.values())]
         data = [p for c in functions for p in c.polynomials()]
@@ -56,6 +58,36 @@ class FiniteQuotient(QuotientModule):
             self._reduce(Exact(self._flat))
             self._made_exact = lambda rows: [*map(self._factored, rows)]
         self._matrix = cache(lambda d: dict(zip(self.basis, self._made_exact(self._remainders[d]))))
+
+    def verify(self) -> bool:
+        """
+        Whether ``vector`` and each row are the classes that they claim to be, checked exactly.
+
+        That proves all relations at once, and by antiderivatives far smaller than their certificates.
+        """
+        one = Factored(self._ring.one())
+        for key in self.basis:
+            parts = self._lifted({key: one})
+            for d in self._outers:
+                images = [block.module.apply(d, part) for block, part in zip(self.blocks, parts)]
+                image = self._origin.apply(d, self._in_origin(parts))
+                if not self._has_class(image, images, self.matrices[d][key]):
+                    return False
+        return self._has_class(self._function, self._starts, self.vector)
+
+    def _has_class(self, function: Vector, parts: list[Vector], vector: Vector) -> bool:
+        """For a function of the source, which has these parts in the blocks."""
+        lifted = self._lifted(vector)
+        taken = [
+            find_antiderivative(block, combination([1, -1], both)) or {}
+            for block, *both in zip(self.blocks, parts, lifted)
+        ]
+        derivative = self._origin.telescoped(self.inner, self._in_origin(taken))
+        return not combination([-1, 1, 1], [function, derivative, self._in_origin(lifted)])
+
+    def _in_origin(self, parts: list[Vector]) -> Vector:
+        vectors = (block.in_origin(part, self._source) for block, part in zip(self.blocks, parts))
+        return collect((key, c.in_ring(self._ring)) for v in vectors for key, c in v.items())
 
     def _reduce(self, arithmetic: Arithmetic) -> None:
         self._reducers = [block.reducer(arithmetic) for block in self.blocks]

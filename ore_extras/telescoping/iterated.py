@@ -1,0 +1,129 @@
+"""Telescopers of multiple sums and integrals, as relations in a quotient of quotients."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.all import SR
+
+from ..algebra.equation import Equation
+from ..algebra.generators import Derivation, require
+from ..algebra.groebner import Terms
+from ..algebra.modules import Vector, combination
+from ..errors import UnsupportedError
+from ..fields.polynomials import flatten
+from ..protocols import Formula, OreOperator
+from ..storage import reduction, restorer
+from .boundary import boundary_terms
+from .elimination_order import Chain, best_chain, chain_of
+from .ideals import OreIdeal
+from .problems import FormulaProblem, Problem, StoredProblem, restored_generators, stored_generators
+from .result import Certificate, Telescoping
+from .several import as_operators
+from .single import in_least_ring
+
+
+@restorer("iterated relations")
+class IteratedRelations(StoredProblem):
+    """
+    Each telescoper takes the function to a sum of derivatives or differences, one in each variable.
+
+    ``order`` has the stored inner generators, in the order in which they are eliminated.
+    """
+
+    def __init__(
+        self,
+        problem: Problem | tuple[Any, ...],
+        telescopers: Equation | OreIdeal,
+        order: Sequence[str],
+    ) -> None:
+        super().__init__(problem)
+        self.telescopers, self._order = telescopers, order
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return reduction("iterated relations", (self.state, self.telescopers, self._order))
+
+    @cached_property
+    def chain(self) -> Chain:
+        return chain_of(self.problem.module, self.problem.vector, restored_generators(self._order))
+
+    @cached_property
+    def operators(self) -> list[Terms]:
+        """The telescopers as users get them, in the ring of the problem."""
+        if isinstance(self.telescopers, OreIdeal):
+            return [
+                dict(zip(P, self.problem.read([*P.values()]))) for P in self.telescopers._basis()
+            ]
+        coefficients = self.problem.read(flatten(self.telescopers.coefficients)[0])
+        return [{(i,): c for i, c in enumerate(coefficients)}]
+
+    @cached_property
+    def antiderivatives(self) -> list[list[Vector]]:
+        """For each telescoper, one for each variable, in the module of the problem."""
+        return [*map(self._antiderivatives, self.operators)]
+
+    def _antiderivatives(self, operator: Terms) -> list[Vector]:
+        known = None
+        for quotient in reversed(self.chain):
+            if (known := quotient.certificates_of(self.problem.outers, operator, known)) is None:
+                break
+        if known is None:
+            raise ArithmeticError("a telescoper has no certificate; please report this as a bug")
+        return [known[d] for d in self.problem.inners]
+
+    def verify(self) -> bool:
+        last = self.chain[-1]
+        image = last.images(self.problem.outers, last.vector)
+        if any(combination(P.values(), map(image, P)) for P in self.operators):
+            return False
+        return all(quotient.verify() for quotient in self.chain)
+
+    def check_denominators(self) -> None:
+        """The relations survive any relation between the constants that leaves them finite."""
+        entries = (c for vectors in self.antiderivatives for v in vectors for c in v.values())
+        leading = [P[max(P)].top() for P in self.operators]
+        self.constants.check_divisors([*leading, *(p for c in entries for p in c.poles())])
+
+    def certificate(self) -> Certificate:
+        found = [*map(self._written, self.antiderivatives)]
+        return found if isinstance(self.telescopers, OreIdeal) else found[0]
+
+    def _written(self, vectors: list[Vector]) -> list[Formula] | list[OreOperator]:
+        if isinstance(self.problem, FormulaProblem):
+            return [*map(self.problem.reading.write, vectors)]
+        if not self.problem.vector:
+            return [SR.zero() for _ in vectors]
+        if (operators := as_operators(self.problem, vectors)) is None:
+            raise UnsupportedError(
+                "the certificate is no operator on the function, but needs its terms or factors apart; "
+                "telescope the function's own ideal, as from of_product"
+            )
+        return operators
+
+    def right_hand_side(self, lower: object, upper: object) -> Formula:
+        refusal = UnsupportedError(
+            "a right-hand side is only for a single integral, and one generator; take certificate() at "
+            "the bounds, or for a sum use definite_sum"
+        )
+        require(self.problem.inner, Derivation, refusal)
+        if len(self.problem.inners) + len(self.problem.outers) > 2:
+            raise refusal
+        coefficients = [*self.operators[0].values()]
+        return boundary_terms(self.problem, coefficients, self.antiderivatives[0][0], lower, upper)
+
+
+def telescope_iterated(problem: Problem) -> Telescoping:
+    if len(problem.inners) == 1:
+        problem.check_existence()  # only here is a pole that stays a proof
+    chain, outers, constants = best_chain(problem), problem.outers, problem.constants
+    basis = chain[-1].relations(chain[-1].vector, outers)
+    telescopers = (
+        OreIdeal.of_relations(outers, basis, constants, problem.host)
+        if len(outers) > 1
+        else in_least_ring(problem.outer, [*basis[0].values()], constants)
+    )
+    relations = IteratedRelations(problem, telescopers, stored_generators([q.inner for q in chain]))
+    relations.chain = chain
+    if problem.has_possibly_dependent_constants():
+        relations.check_denominators()
+    return Telescoping(telescopers, relations, problem.host)
