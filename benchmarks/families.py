@@ -10,7 +10,25 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
-from sage.all import QQ, RR, SR, ZZ, I, QQbar, bessel_J, binomial, exp, infinity, pi, polylog, prod
+from sage.all import (
+    QQ,
+    RR,
+    SR,
+    ZZ,
+    I,
+    QQbar,
+    bessel_J,
+    binomial,
+    chebyshev_T,
+    exp,
+    factorial,
+    gegenbauer,
+    infinity,
+    pi,
+    polylog,
+    prod,
+    sqrt,
+)
 
 import ore_extras
 
@@ -68,14 +86,14 @@ def telescoping(function: Any, name: str, f: Any, variable: Any) -> Callable[[],
     return lambda: function(name, f, variable).telescoper()
 
 
-def chyzak(names: str, generators: tuple[str, str], factors: Any) -> Callable[[], Any]:
+def chyzak(names: str, generators: tuple[str, ...], factors: Any) -> Callable[[], Any]:
     """ore_algebra reads no formulas, so it is handed an annihilating ideal for each factor."""
     from ore_algebra import OreAlgebra
 
     constants = ZZ[names].fraction_field()
     algebra = OreAlgebra(constants, *generators)
     ideals = [algebra.ideal(ideal) for ideal in factors(*constants.gens(), *algebra.gens())]
-    difference = algebra.gen(1) - int(generators[1][0] == "S")
+    difference = algebra.gens()[-1] - int(generators[-1][0] == "S")
     return lambda: reduce(lambda a, b: a.symmetric_product(b), ideals).ct(
         difference, certificates=False
     )
@@ -104,6 +122,43 @@ def bessels_by_chyzak(count: int) -> Callable[[], Any]:
         return [[Dt, Dx + 1], [t * Dt - x * Dx, x * Dx**2 + Dx + t**2 * x], *fixed]
 
     return chyzak("t,x", ("Dt", "Dx"), factors)
+
+
+def whole_ideal(number: int) -> tuple[tuple[str, ...], list[Any]]:
+    """The generators, with that of the sum or the integral last, and the factors."""
+    a, b, j, m, u, y = SR.var("a b l m u y")
+    weight = x**j * (1 - x**2) ** (b - QQ(1) / 2)
+    names, *factors = [
+        ("Sm Sn Sk", binomial(m, k), binomial(n, k)),
+        ("Sl Sm Sn Sa Sb Dx", weight, gegenbauer(m, a, x), gegenbauer(n, b, x)),
+        ("Sm Sn Dt Dx", 1 / sqrt(1 - x**2), bessel_J(m + n, 2 * t * x), chebyshev_T(m - n, x)),
+        ("Sk Dx Dy Du Sn", u**n / factorial(n), gegenbauer(n, k, x), gegenbauer(n, k, y)),
+    ][number]
+    return tuple(names.split()), factors
+
+
+def ideal_of_telescopers(number: int) -> Callable[[], Any]:
+    (*names, inner), factors = whole_ideal(number)
+    telescope = ore_extras.telescope_sum if inner[0] == "S" else ore_extras.telescope_integral
+    f, variable = prod(factors), SR.var(inner[1:])
+    return lambda: telescope(names, f, variable).ideal()
+
+
+def ideal_by_chyzak(number: int) -> Callable[[], Any]:
+    names, factors = whole_ideal(number)
+    variables = [name[1:] for name in names]
+    bases = [ore_extras.annihilator(f, list(names)).groebner_basis() for f in factors]
+
+    def ideals(*symbols: Any) -> list[Any]:
+        field, generators = symbols[0].parent(), symbols[len(names) :]
+
+        def written(operator: Any) -> Any:
+            terms = operator.dict().items()
+            return sum(field(str(c)) * prod(map(pow, generators, m)) for m, c in terms)
+
+        return [list(map(written, basis)) for basis in bases]
+
+    return chyzak(",".join(variables), names, ideals)
 
 
 def powers_by_maxima(p: int) -> Callable[[], Any]:
@@ -238,6 +293,13 @@ FAMILIES = {
         (2, 3, 4, 5),
         lambda m: telescoping(ore_extras.telescope_integral, "Dt", bessel_product(m), x),
         {"ore_algebra": bessels_by_chyzak},
+    ),
+    "ideals": Family(
+        "Whole ideals: 1 a Gegenbauer integral, 2 a Bessel integral, 3 a Gegenbauer sum",
+        0,
+        (1, 2, 3),
+        ideal_of_telescopers,
+        {"ore_algebra": ideal_by_chyzak},
     ),
     "closed": Family(
         "Sum of (-1)^k binomial(2n,n+k)^p to its closed form, by p",

@@ -26,6 +26,8 @@ class Measurement(NamedTuple):
 def describe(answer: Any) -> str:
     if isinstance(answer, list):
         return f"{len(answer)} solution{'s' * (len(answer) != 1)}"
+    if hasattr(answer, "groebner_basis"):
+        return f"rank {answer.rank()}, {len(answer.groebner_basis())} operators"
     if hasattr(answer, "rad"):
         return "a ball"
     if not hasattr(answer, "lclm"):

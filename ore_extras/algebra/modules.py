@@ -24,7 +24,7 @@ from .generators import Generator
 from .relation_search import recorded_relation
 from .staircases import Exponents as Exponents
 from .staircases import Order, degrevlex, raised, recorded_basis, suits_recorded_basis, walk
-from .thresholds import LARGE_DIMENSION, LARGE_DIMENSION_OF_IDEAL
+from .thresholds import LARGE_DIMENSION
 
 _Key = TypeVar("_Key", bound=Hashable)
 Vector = dict[Hashable, Factored]
@@ -227,7 +227,7 @@ class Module:
         alone, data = self._reached_data(vector, generators)
         ring, images = used_ring(generators[0].variable, data), self.images(generators, vector)
         dimension = len(alone.matrices[generators[0]])
-        if dimension < LARGE_DIMENSION_OF_IDEAL or not suits_recorded_basis(ring):
+        if dimension < LARGE_DIMENSION or not suits_recorded_basis(ring):
             return None
 
         def search(image: OnTape) -> list[dict[Exponents, Flat]]:

@@ -2,9 +2,7 @@
 
 # Below this dimension, elimination finds a relation faster than interpolation.
 LARGE_DIMENSION = 5
-# In several generators it swells sooner,
-LARGE_DIMENSION_OF_IDEAL = 3
-# and the operators are so small that interpolation is used up to this many parameters.
+# The operators of an ideal are so small that interpolation is used up to this many parameters.
 MOST_PARAMETERS_OF_IDEAL = 15
 # The steps from a vector for which the rows of a matrix are recorded at first.
 FIRST_DEPTH = 8
