@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from sage.all import SR
-
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, require
 from ..algebra.groebner import Terms
@@ -19,7 +17,6 @@ from .elimination_order import Chain, best_chain, chain_of
 from .ideals import OreIdeal
 from .problems import FormulaProblem, Problem, StoredProblem, restored_generators, stored_generators
 from .result import Certificate, Telescoping
-from .several import as_operators
 from .single import in_least_ring
 
 
@@ -91,14 +88,7 @@ class IteratedRelations(StoredProblem):
     def _written(self, vectors: list[Vector]) -> list[Formula] | list[OreOperator]:
         if isinstance(self.problem, FormulaProblem):
             return [*map(self.problem.reading.write, vectors)]
-        if not self.problem.vector:
-            return [SR.zero() for _ in vectors]
-        if (operators := as_operators(self.problem, vectors)) is None:
-            raise UnsupportedError(
-                "the certificate is no operator on the function, but needs its terms or factors apart; "
-                "telescope the function's own ideal, as from of_product"
-            )
-        return operators
+        raise UnsupportedError("the certificates of a multiple sum or integral need a formula")
 
     def right_hand_side(self, lower: object, upper: object) -> Formula:
         refusal = UnsupportedError(
