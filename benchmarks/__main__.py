@@ -16,7 +16,7 @@ Results = dict[int, dict[str, Measurement]]
 
 
 def run_family(family: Family, arguments: Any) -> Results:
-    """A contestant drops out at the first size that it does not finish."""
+    """Where the problems grow, a contestant drops out at the first size that it does not finish."""
     contestants = {"ore_extras": family.ours} | ({} if arguments.alone else family.peers)
     results: Results = {}
     print(family.title)
@@ -26,7 +26,10 @@ def run_family(family: Family, arguments: Any) -> Results:
             for name, contestant in contestants.items()
         }
         print("   ", " | ".join(cells(size, results[size])), flush=True)
-        contestants = {name: c for name, c in contestants.items() if results[size][name].seconds}
+        if family.grows:
+            contestants = {
+                name: c for name, c in contestants.items() if results[size][name].seconds
+            }
         if "ore_extras" not in contestants:
             break
     return results

@@ -43,6 +43,7 @@ class Family:
     sizes: tuple[int, ...]
     ours: Contestant
     peers: dict[str, Contestant] = field(default_factory=dict)
+    grows: bool = True  # else the sizes only number the problems
 
 
 def recurrence(coefficients: list[Any], host: str) -> Any:
@@ -300,6 +301,7 @@ FAMILIES = {
         (1, 2, 3),
         ideal_of_telescopers,
         {"ore_algebra": ideal_by_chyzak},
+        grows=False,
     ),
     "closed": Family(
         "Sum of (-1)^k binomial(2n,n+k)^p to its closed form, by p",
