@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from functools import cache
 from math import prod
 
-from sage.all import matrix, pari
+from sage.all import ZZ, matrix, pari
 
 from ...algebra.generators import Generator
 from ...algebra.modules import Module, Vector, collect, combination
@@ -112,7 +112,7 @@ def _supports(vectors: Sequence[Vector], residues: Residues) -> list[list[int]]:
         for key, c in vector.items():
             powers = (image(p) ** (c.factors.get(p, 0) - e) for p, e in common.items())
             for (degree,), value in terms_of(prod(powers, start=image(c.numerator))):
-                equations[key, degree][place] = int(value)
+                equations[key, degree][place] = int(ZZ(value))
         size = len(equations) * len(vectors)
         check_limit("terms", size, "the number of entries in the matrix of the ansatz", ADVICE)
     field, entries = residues.form.scalars, [c for row in equations.values() for c in row]
