@@ -65,6 +65,9 @@ def typed_recurrence():
 OBJECTS = {
     "algebra": lambda: fibonacci().parent(),
     "operator": lambda: operator("Dx", lambda x, c: [c * x, 1 / c], QuadraticField(2, "s")),
+    "several-generators": lambda: oe.OreAlgebra(QQ["n", "x"], "Sn", "Dx", host="sage")("Sn*n*Dx - x"),
+    "ideal": lambda: oe.annihilator(2 ** (a * n) * bessel_J(n, sqrt(2) * x), ["Sn", "Dx"]),
+    "typed-ideal": lambda: oe.left_ideal([fibonacci(), operator("Dx", lambda x, _: [x, 1])]),
     "polynomials": lambda: operator("Sn", lambda n, _: [-1, 1]).solve_polynomial(n**2),
     "parametrized": lambda: operator(
         "Sn", lambda n, a: [-n - a, n + a + 2], QQ["a"]
@@ -139,6 +142,8 @@ def contents(value):
     found = {"text": repr(value), "latex": str(latex(value))}
     if isinstance(value, oe.PRecursiveSequence):
         found["terms"] = str(value[:12])
+    if isinstance(value, oe.OreIdeal):
+        return found | {"rank": str(value.rank()), "constants": str(dict(value._constants))}
     if isinstance(value, oe.DFiniteFunction):
         parts = value.point(), value.operator(), value.series(4), value._data.formula
         return found | {"parts": contents(parts), "caveats": str(sorted(value._data.caveats))}

@@ -76,7 +76,7 @@ def annihilator(formula: object, name: object, root_of: object = None) -> OreOpe
 def _ideal_of(formula: object, generators: list[Generator], root_of: object) -> OreIdeal:
     reading = read_function(formula, generators, root_of)
     relations = reading.module.relations(reading.vector, generators)
-    return OreIdeal.of_relations(generators, relations, reading.context.constants)
+    return OreIdeal._of_relations(generators, relations, reading.context.constants)
 
 
 def annihilator_of_root(P: object, y: object, x: object = None) -> OreOperator:

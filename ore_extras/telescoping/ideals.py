@@ -80,7 +80,7 @@ class OreIdeal(SolvedIdeal):
         self._ideal = LeftIdeal(self._generators, terms, is_basis)
 
     @staticmethod
-    def of_relations(
+    def _of_relations(
         generators: Sequence[Generator],
         relations: Sequence[Mapping[Exponents, Nested]],
         constants: Constants,

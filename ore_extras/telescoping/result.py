@@ -88,7 +88,7 @@ class Telescoping:
             return equation
         relation = {(i,): c for i, c in enumerate(equation.coefficients)}
         constants = self._relation.constants
-        return OreIdeal.of_relations([equation.generator], [relation], constants, self._host)
+        return OreIdeal._of_relations([equation.generator], [relation], constants, self._host)
 
     def telescoper(self) -> OreOperator:
         """

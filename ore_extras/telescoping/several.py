@@ -104,7 +104,7 @@ def telescope_several(problem: Problem) -> Telescoping:
     problem.check_existence()
     quotient = problem.quotient
     basis = quotient.relations(quotient.vector, problem.outers)
-    ideal = OreIdeal.of_relations(problem.outers, basis, problem.constants, problem.host)
+    ideal = OreIdeal._of_relations(problem.outers, basis, problem.constants, problem.host)
     relations = IdealRelations(problem, ideal)
     if problem.has_possibly_dependent_constants():
         relations.check_denominators()

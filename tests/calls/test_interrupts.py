@@ -32,6 +32,12 @@ X = K["x"].gen(); Dx = OreAlgebra(K["x"], "Dx", host="sage").gen()
 # What is made anew before each interrupt, and the call that is interrupted and then repeated.
 # That holds none of Sage's own arithmetic, which does not survive every interrupt.
 CALLS = {
+    "ideal": (
+        'R = QQ["u, v"]; U, V = R.gens(); Du, Dv = OreAlgebra(R, "Du", "Dv", host="sage").gens(); '
+        "E = U*Du + V*Dv; J = left_ideal([U*Du*Du + Du - E*E - 1, V*Dv*Dv - E*E - 1])",
+        'J.rank(), J.reduce(Du), J.groebner_basis("lex"), J.operator("Dv")',
+    ),
+    "ideal of a formula": ("f = hermite(n, x) + pi^n", 'annihilator(f, ["Sn", "Dx"]).groebner_basis()'),
     "terms": ("u = ((N^4 + A)*Sn^2 - (N^5 + 1)*Sn - A*N^4 - 1).solve_recurrence([1, A])", "u[:12]"),
     "far term": ("u = as_sequence(binomial(2*n, n)^2 + factorial(n), n)", "u[2000], u[:40]"),
     "sum": ("f = binomial(n, k)^2*a^k", "definite_sum(f, n, (k, 0, n))[:5]"),

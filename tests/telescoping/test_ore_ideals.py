@@ -154,7 +154,7 @@ def test_shifts_are_divided_by_only_for_telescoping():
     assert J.rank() == 3 and S - n not in J and left_ideal([S - n, D]) != J
     module, vector, _ = J._module()
     relations = module.relations(vector, J._generators)
-    assert J.of_relations(J._generators, relations, J._constants) == left_ideal([S - n, D])
+    assert J._of_relations(J._generators, relations, J._constants) == left_ideal([S - n, D])
 
 
 def test_operators_in_one_generator():
