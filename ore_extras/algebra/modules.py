@@ -32,6 +32,12 @@ Images = Mapping[Hashable, Vector]
 Exponents = tuple[int, ...]
 # What a vector is multiplied by. ``None`` stands for zero.
 Multiplier = Factored | int | None
+# A monomial order, as a key for sorting.
+Order = Callable[[Exponents], tuple[object, ...]]
+
+
+def degrevlex(monomial: Exponents) -> tuple[int, ...]:
+    return sum(monomial), *(-e for e in reversed(monomial))
 
 
 def collect(terms: Iterable[tuple[_Key, Factored]]) -> dict[_Key, Factored]:
@@ -224,19 +230,25 @@ class Span:
     """
     The space that a vector and its images span, found as in [FGLM1993]_.
 
-    Monomials in the generators are taken in increasing degrevlex order, without the multiples of any
+    Monomials in the generators are taken in increasing ``order``, without the multiples of any
     that gave a relation. ``staircase`` has those whose images are the basis. Each of the ``relations``
     has a coefficient for the staircase as it then was, and last for its leading monomial.
     """
 
-    def __init__(self, module: Module, generators: Sequence[Generator], vector: Vector) -> None:
+    def __init__(
+        self,
+        module: Module,
+        generators: Sequence[Generator],
+        vector: Vector,
+        order: Order = degrevlex,
+    ) -> None:
         self.ring = module.own(generators[0]).variable.parent()
         self._echelon, self._scales = Dependence(self.ring), list[Factored]()
         self.staircase: list[Exponents] = []
         self.relations: list[dict[Exponents, Factored]] = []
         pending: dict[Exponents, Callable[[], Vector]] = {(0,) * len(generators): lambda: vector}
         while pending:
-            monomial = min(pending, key=lambda m: (sum(m), [-e for e in reversed(m)]))
+            monomial = min(pending, key=order)
             image = pending.pop(monomial)
             if any(all(map(ge, monomial, next(reversed(known)))) for known in self.relations):
                 continue
