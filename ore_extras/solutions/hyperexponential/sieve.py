@@ -73,7 +73,7 @@ def compatible_types(
         top, bottom = (p(x - roots[0]) for p in _pade(series.truncate(size), size, highest))
         if bottom.degree() > degree:
             return [[] for _ in places]
-        slope = top / (bottom * poles) + own[0] / own[1]
+        slope = top / (bottom * form.lower(poles)) + own[0] / own[1]
 
         def fits(prime: Nested | None, other: LocalType) -> bool:
             if prime is None:
