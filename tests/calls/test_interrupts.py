@@ -91,6 +91,10 @@ CALLS = {
         "L.solve_hyperexponential(), L.solve_closed_form(f), M.solve_closed_form(n)",
     ),
     "special solutions": ("L = X*Dx^2 + (1 - X)*Dx - A", "L.solve_closed_form()"),
+    "antiderivatives": (
+        "f, g = 1/(x^2 + 2), log(x)*log(1 + x)",
+        "evaluate_integral(f, (x, 0, 1)), evaluate_integral(g, (x, 0, 1))",
+    ),
     "series": (
         "L = (X^4 + A)*Dx^2 + X^5; f = K[['x']]([1, 2], 9)",
         "L.solve_series(8).basis(), L.indicial_equation(1), L(f)",
