@@ -160,7 +160,7 @@ class Demands:
         return abs_symbolic(min(value, -value, key=minuses), hold=True)
 
     def power(self, base: Formula, times: FormulaLike) -> Formula:
-        """The base is positive, unless the exponent ``times`` is an integer. No branch is left to Sage."""
+        """The base is positive, unless ``times`` is an integer. No branch is left to Sage."""
         exponent = SR(times).expand()
         if integer_in(exponent) is not None:
             return base**exponent

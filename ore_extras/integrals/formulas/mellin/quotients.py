@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import TypeAlias, TypeVar
 
 from sage.all import QQ, SR, exp, factorial, gamma, pi
 
 from ....constants.keys import key_of
-from ....expressions.nodes import integer_in, multiplicands, summands
+from ....expressions.nodes import integer_in, multiplicands, rational_in, summands
 from ....protocols import Formula, FormulaLike
 from ....writing.leaves import whole_power
 from .demands import Demands, NoTransform, rational_part
@@ -100,6 +101,12 @@ class GammaQuotient:
 
         A pole of the weight must be a power of one of the variables, in a term.
         """
+        for (x, m), (y, n) in permutations(self.gammas, 2) if any(o for _, o in orders) else ():
+            # This spares values of psi that would not be seen to cancel.
+            if m * n > 0 and rational_in(2 * (y - x)) == 1:
+                pair = multiplied((2 * x).expand(), 2, -min(m, n, key=abs))
+                joined = self.times([(2 * x, min(m, n, key=abs))]) * pair
+                return joined.laurent(orders, demands, weight)
         constant, varying = SR.one(), SR(weight)
         for argument, count in self.gammas:
             start = at_zero(argument, orders)

@@ -22,8 +22,9 @@ from ....sums.infinite.formulas.choice import series_formula
 from ....sums.infinite.parameters import Parameters
 from ....sums.infinite.series import OneSidedSeries
 from ....writing.leaves import expanded, factored, shortest
-from .demands import Demands, NoTransform
+from .demands import Demands, NoTransform, rational_part
 from .quotients import netted
+from .thresholds import LARGEST_NAMED_PARAMETER
 
 INDEX, ROOT, _ONE = SR.symbol("mellin_k"), SR.symbol("mellin_v"), SR.one()
 # Rising factorials of these, to these powers.
@@ -58,7 +59,9 @@ def series_value(rising: Rising, z: Formula, demands: Demands, weight: Formula =
     is_weighted = weight.has(INDEX)
     excess = excess_of(rising)
     term = weight.mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
-    if not z.variables() and (
+    if any(abs(rational_part(c)) > LARGEST_NAMED_PARAMETER for c, _ in rising):
+        value = None
+    elif not z.variables() and (
         is_entire
         or demands.holds(z**2 < 1)
         or integer_in(z) == 1

@@ -55,14 +55,14 @@ def shaped(formula: Formula, demands: Demands) -> Formula:
     if formula.variables():
         formula = collected(with_leaves(formula, lambda leaf: _plain_root(leaf, demands)))
         formula = _with_reduced_psi(formula)
-        if any(name_of(leaf) == "cosh" for leaf in leaves_of(formula)):
-            formula = shortest(formula, with_leaves(formula, _by_exponentials).expand())
         terms = [_reflected(term, demands) for term in summands(formula)]
         formula = SR.zero().add(*terms)
         formula = _without_moduli(shortest(formula, collected(formula)), demands)
     else:
-        formula = with_joined_inverses(_with_reduced_psi(formula))
+        formula = with_joined_inverses(_with_reduced_psi(formula.expand()))
     formula = tidy(formula, demands.parameters.integers_in(names_in(formula)))
+    if any(name_of(leaf) == "cosh" for leaf in leaves_of(formula)):
+        formula = shortest(formula, tidy(expanded(with_leaves(formula, _by_exponentials))))
     require_value(formula, demands)
     return formula
 
@@ -127,7 +127,8 @@ def _with_reduced_psi(formula: Formula) -> Formula:
 
     if not any(name_of(leaf) == "psi" for leaf in leaves_of(formula)):
         return formula
-    plain = expanded(with_leaves(formula, image))
+    plain = with_leaves(formula, image)
+    plain = expanded(plain) if formula.variables() else plain.expand()
     return min(plain, formula, key=lambda f: str(f).count("psi"))
 
 

@@ -22,3 +22,5 @@ MOST_UNNAMED_SERIES = 2
 MOST_SERIES = 4
 # Among so many factors of a term at most, pairs are sought that are one known function.
 MOST_FACTORS = 4
+# A series with a larger parameter stays unnamed.
+LARGEST_NAMED_PARAMETER = 64
