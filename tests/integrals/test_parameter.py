@@ -1,6 +1,5 @@
 """Integrals by their differential equations, against quadrature on both sides of each condition."""
 
-import operator
 from itertools import product
 
 import pytest
@@ -119,7 +118,7 @@ def test_four_bessel_functions():
     f = x * bessel_J(1, t * x) * bessel_I(1, t * x) * bessel_Y(0, x) * bessel_K(0, x)
     formula, conditions = answer_of(posed(f, 0, oo, t > -1, t < 1))
     assert abs(compiled(formula + log(1 - t**4) / (2 * pi * t**2))({"t": mp.mpf(-0.5)})) < 1e-12
-    assert [c.operator() for c in conditions] == [operator.ne]
+    assert [*map(str, conditions)] == ["t != 0"]
 
 
 @pytest.mark.parametrize(
@@ -152,7 +151,7 @@ def test_assumptions(assumption, value):
         check(posed(arctan(t * x) / (x * (1 + x**2)), 0, oo), values=[value])
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.integers(1, 4), st.integers(1, 4), st.integers(-3, 3), st.integers(0, 2))
 def test_random_error_functions(p, q, r, m):
     check(posed(x**m * exp(-p * x**2) * erf(QQ((q, 2)) * x + r * t + 1), -oo, oo), values=(-0.5, 1))

@@ -32,12 +32,12 @@ def generating(term, upper=0):
     return definite_sum(term, n, (k, 0, upper)).generating_function(x)
 
 
-def check(F, name="x", values=None, step=QQ((1, 100))):
+def check(F, name="x", values=None, steps=100):
     formula, values = F.closed_form(), values or {}
     terms = [compiled(c) for c in F.series(30).list()]
     with mp.workdps(40):
         point = {key: compiled(value)({}) for key, value in values.items()}
-        for h in (compiled(step)({}), -compiled(step)({})):
+        for h in (mp.mpf(1) / steps, mp.mpf(-1) / steps):
             expected = mp.fsum(c(point) * h**i for i, c in enumerate(terms))
             found = compiled(formula)({**point, name: compiled(F.point())({}) + h})
             assert abs(found - expected) < 1e-14, formula
@@ -76,7 +76,7 @@ def test_motzkin_numbers_have_one_root():
 
 def test_diagonals():
     assert str(check(diagonal(1 / (1 - x - y - x * y)).function(), "t")) == "1/sqrt(t^2 - 6*t + 1)"
-    check(diagonal(1 / (1 - x - y - z)).function(), "t", step=QQ((1, 1000)))
+    check(diagonal(1 / (1 - x - y - z)).function(), "t", steps=1000)
 
 
 @pytest.mark.parametrize("point", [0, 3, -2])

@@ -164,7 +164,7 @@ def _with_joined_logarithms(
     for base, weight in weights.values():
         for other, sides in groups:
             if (sign := integer_in(factored(weight / other))) in (1, -1):
-                sides[int(sign)] *= base
+                sides[1 if sign == 1 else -1] *= base
                 break
         else:
             if not (weight := factored(weight)).is_trivial_zero():

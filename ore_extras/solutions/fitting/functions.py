@@ -74,7 +74,7 @@ class _Germ:
     def __init__(self, data: FunctionData) -> None:
         self.data, self.x, self.signs = data, SR.symbol(data.name), Signs()
         self.right, self.left = (Approach(centre_of(data), SR(side)) for side in (1, -1))
-        self.last = SR(max([0, *rational_exponents(moved(data.equation, data.point))]))
+        self.last = SR(max([QQ.zero(), *rational_exponents(moved(data.equation, data.point))]))
         self.is_regular = (
             indicial_at_point(data.equation, data.point).degree() == data.equation.order
         )

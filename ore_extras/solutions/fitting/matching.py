@@ -117,12 +117,15 @@ def leading_parts(
 
     If they do not grow, they are expanded until the exponent of each error ``is_enough``.
     """
-    order = cmp_to_key(lambda first, second: growth_of(first, signs, second)[0])
+
+    def compare(first: ExponentialPart, second: ExponentialPart) -> int:
+        return growth_of(first, signs, second)[0]
+
     for parts in expansions(formula, x, approach, signs, span):
         if not (parts := [part for part in parts if growth_of(part, signs)[0] >= 0]):
             break
-        top = max(parts, key=order)
-        parts = [part for part in parts if not growth_of(part, signs, top)[0]]
+        top = max(parts, key=cmp_to_key(compare))
+        parts = [part for part in parts if not compare(part, top)]
         if growth_of(top, signs)[0] or all(map(is_enough, errors_of(parts))):
             break
     if any(_may_be_alike(*pair) for pair in combinations(parts, 2)):

@@ -29,7 +29,7 @@ from .thresholds import CELL_SIGN_DEPTH
 
 Range = tuple[Formula, Formula]
 _POSITIVE = SR.symbol()
-_SIDES = {operator.gt: 1, operator.ge: 1, operator.lt: -1, operator.le: -1}
+_SIDES: dict[object, int] = {operator.gt: 1, operator.ge: 1, operator.lt: -1, operator.le: -1}
 
 
 class Cell(Signs):

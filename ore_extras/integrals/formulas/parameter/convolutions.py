@@ -150,7 +150,7 @@ class Convolution:
 def with_plain_powers(formula: Formula, v: Formula) -> Formula:
     """With the powers and logarithms of its powers multiplied out, since ``v`` is positive."""
     p, e = SR.wild(0), SR.wild(1)
-    return formula.subs([(v**p) ** e == v ** (p * e), log(v**p) == p * log(v)])
+    return formula.subs({(v**p) ** e: v ** (p * e), log(v**p): p * log(v)})
 
 
 def _valuation(w: Formula, approach: Approach, cell: Cell) -> Rational:

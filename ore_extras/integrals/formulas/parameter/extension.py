@@ -1,9 +1,10 @@
 """Carries a formula past the edge of its cell: by parity, and by the integral on the edge."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from sage.all import SR, sgn
 
@@ -21,6 +22,8 @@ from ....sums.infinite.parameters import Parameters
 from ....writing.leaves import expanded
 from ...integral import Answer, Evaluate, Integral
 from .cells import coefficients_in
+
+_CLOSED: dict[object, Callable[..., Any]] = {operator.gt: operator.ge, operator.lt: operator.le}
 
 
 def _parity(formula: Formula, *variables: Formula) -> int | None:
@@ -48,14 +51,13 @@ def extended(
         if is_free and (parity := _parity_of_integral(integral, v)):
             if _parity(formula, v) != parity:
                 formula = _at_modulus(formula, v) * (1 if parity == 1 else sgn(v))
-            conditions = [*(_relation_at_modulus(c, v) for c in others), v != 0]
+            conditions = [*(_relation_at_modulus(c, v) for c in others), operator.ne(v, 0)]
     conditions = parameters.essential(conditions)
     for condition in list(conditions):
         others = [c for c in conditions if c is not condition]
         with suppress(UndecidedSign, UnsupportedError):
             if _holds_on_edge(integral, formula, condition, others, evaluate):
-                closed = {operator.gt: operator.ge, operator.lt: operator.le}
-                order = closed.get(condition.operator())
+                order = _CLOSED.get(condition.operator())
                 conditions = others + ([order(condition.lhs(), condition.rhs())] if order else [])
     return formula, tuple(parameters.essential(conditions))
 
@@ -105,9 +107,9 @@ def _holds_on_edge(
         c.operator()(on_edge(c.lhs()), on_edge(c.rhs())) for c in (*integral.conditions, *others)
     ]
     reals = [c for c in integral.conditions if c.operator() is operator.eq and not c.has(found[0])]
-    if (relations := Parameters(known=reals).open_among(relations)) is None:
+    if (undecided := Parameters(known=reals).open_among(relations)) is None:
         return False
-    edge = replace(integral, integrand=integrand, conditions=(*reals, *relations))
+    edge = replace(integral, integrand=integrand, conditions=(*reals, *undecided))
     answer = (SR.zero(), ()) if integrand.is_trivial_zero() else evaluate(edge)
     if answer is None or not all(map(edge.parameters().decide, answer[1])):
         return False

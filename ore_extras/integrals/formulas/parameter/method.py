@@ -17,7 +17,7 @@ from ....protocols import Formula, Rational
 from ....sequences.taylor.substitution import with_values
 from ....series.one_sided_limits import Approach, tidy
 from ....series.signs import UndecidedSign
-from ....solutions.fitting.branches import rejoined, with_conjugates
+from ....solutions.fitting.branches import rejoined, with_conjugates, with_parities
 from ....writing.leaves import factored, length, shortest, whole_power
 from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
@@ -108,7 +108,9 @@ def _answers(
                     formula, conditions = _widened(formula, problem.smooth, cell.adopted, cell)
                     conditions = [condition.subs({t: parameter}) for condition in conditions]
                     formula = with_values(formula, {str(t): parameter})
-                    answer = extended(integral, formula, conditions, evaluate)
+                    answer = extended(
+                        integral, shortest(formula, with_parities(formula)), conditions, evaluate
+                    )
                     if integral.parameters().open_among(answer[1]) is not None:
                         yield answer
         if not tried:
@@ -209,10 +211,8 @@ def _widened(
         poles = divisors_of(formula, wide)
         if wide.is_convex():
             break
-    conditions = [
-        *wide.relations(),
-        *(as_relation(p, operator.ne) for p in poles if not wide.proved_sign(p)),
-    ]
+    poles = [p for p in poles if not wide.proved_sign(p)]
+    conditions = [*wide.relations(), *(as_relation(p, operator.ne) for p in poles)]
     if len(conditions) > MOST_CONDITIONS:
         raise UndecidedSign
     return formula, conditions

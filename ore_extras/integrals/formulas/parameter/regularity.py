@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
-from sage.all import SR, I
+from sage.all import CBF, SR, I
 
 from ....constants.principal import as_principal_power
 from ....constants.zero import zero_test
@@ -84,7 +84,7 @@ def _keep_off(z: Formula, cut: Cut, points: list[Formula], cell: Cell) -> None:
         for point in points:
             cell.require_nonzero(z - point)
     elif _is_imaginary(along, cell):
-        if any(low <= 0 <= high for low, high in cut.intervals):
+        if cut.may_meet(CBF.zero()):
             cell.require_nonzero(z)
     elif not (cut is NEGATIVE_AXIS and cell.sign(z) == 1) and not cell.sign(I * along):
         raise UndecidedSign
@@ -152,7 +152,7 @@ def tail_at(f: Formula, approach: Approach, cell: Cell) -> Parts:
 
 def _decays_beside_waves(f: Formula, approach: Approach, cell: Cell) -> bool:
     """An entire ``bessel_J(n, c*x)`` is of exponential type, and so needs no sign of ``c`` then."""
-    x, images = cell.x, []
+    x, images = cell.x, list[tuple[Formula, Formula]]()
     for wave in (node for node in nodes_with(f, x) if name_of(node) == "bessel_J"):
         order, z = wave.operands()
         if integer_in(order) is not None and cell.is_real(z) and not z.derivative(x).has(x):
