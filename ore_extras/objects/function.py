@@ -272,8 +272,8 @@ class DFiniteFunction(SageObject):
 
         OUTPUT:
 
-        A formula in principal values that is proved to equal the function on both sides of
-        :meth:`point`, for real generic parameters. At the point itself it may have to be read as a limit.
+        A formula in principal values. It is proved to equal the function near :meth:`point`, on both
+        sides, for real generic parameters. At the point itself it may have to be read as a limit.
 
         ``None`` proves that the function is no sum of hyperexponential functions, and so not rational.
         It says nothing of other formulas. Where not even this is decided, it is an
@@ -290,7 +290,8 @@ class DFiniteFunction(SageObject):
 
             sage: from ore_extras import *
             sage: x, n = var("x n"); f = function("f")
-            sage: solve_differential(diff(f(x), x, 2) == 2*x*diff(f(x), x) + 2*f(x), [0, 1]).closed_form()
+            sage: F = solve_differential(diff(f(x), x, 2) == 2*x*diff(f(x), x) + 2*f(x), [0, 1])
+            sage: F.closed_form()
             1/2*sqrt(pi)*erf(x)*e^(x^2)
             sage: as_sequence(binomial(2*n, n)/(n + 1), n).generating_function().closed_form()
             -1/2*(sqrt(-4*x + 1) - 1)/x
