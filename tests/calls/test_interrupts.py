@@ -135,6 +135,7 @@ CALLS = {
         "F, G = as_function(sqrt(a + x), x), as_function(sin(x), x); g = x/(1 - x)",
         "(F*G + G^2).compose(g).subs(a=4).series(6), (F*G).integral() == G, (G/F).operator()",
     ),
+    "function formula": ("F = as_function(1/sqrt(1 - a*x), x).integral()", "F.closed_form()"),
     "generating function": ("u = as_sequence(a^n + n^4, n)", "u.generating_function().operator()"),
     "value": (
         "F, G = as_function(dilog(x)*exp(x), x), as_function(erf(sqrt(2)*x), x)",
