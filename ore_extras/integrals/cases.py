@@ -1,8 +1,8 @@
 """
 Case distinctions on real parameters.
 
-A *stage* is a proof that asks for signs. Where one is not known it raises ``NeedsCase``, and is run again
-in each branch. So nothing is generic: what it shows holds at every point of its branch.
+A *stage* is a proof that asks for signs. Where one is not known it raises ``NeedsCase``, and is run
+again in each branch. So nothing is generic: what it shows holds at every point of its branch.
 """
 
 import operator
@@ -236,7 +236,11 @@ class CaseSigns(Signs):
         if len(possible) > 1 and (is_zero := self._is_stated_zero(value)) is not None:
             possible = {0} if is_zero else possible - {0}
         form = read_form(value, self.known.integers_in(names_in(value)))
-        if form and form.slopes and form.numerator.constant % gcd(*dict(form.numerator.slopes).values()):
+        if (
+            form
+            and form.slopes
+            and form.numerator.constant % gcd(*dict(form.numerator.slopes).values())
+        ):
             possible -= {0}
         return True if possible <= wanted else None if possible & wanted else False
 

@@ -59,10 +59,20 @@ def convergent_pieces(
     u = _free_variable(x, names)
     f = without_tangents(f if u is x else substituted(f, [(x, u)]), u)
     cutting = partial(analytic_pieces, f, u, lower, upper)
-    pieces = widest(cutting, signs)
-    conditions = pieces and _at_all_ends(pieces, u, signs)
-    if pieces is None or conditions is None:
-        raise _refusal(posed, Integral(f, u, lower, upper), signs, pieces is None)
+
+    def both(branch: CaseSigns) -> Success:
+        if (whole := _at_all_ends(cutting(branch), u, branch)) is None:
+            raise Hopeless
+        return whole
+
+    cut = widest(cutting, signs)
+    if (pieces := cut and _at_all_ends(cut, u, signs)) is None:
+        refusal = _refusal(posed, Integral(f, u, lower, upper), signs, cut is None)
+        # The ends may ask for another case than the one that the inside prefers.
+        is_open = cut and cut.conditions and isinstance(refusal, UnsupportedError)
+        if (pieces := widest(both, signs) if is_open else None) is None:
+            raise refusal
+    conditions = pieces.conditions
     found = (
         Integral(g, u, p, q, (*given, *conditions), whole) for g, p, q in triples(pieces.formulas)
     )
@@ -101,7 +111,7 @@ def _with_equations(known: Parameters) -> CaseSigns:
     return signs
 
 
-def _at_all_ends(pieces: Success, x: Formula, signs: CaseSigns) -> list[Formula] | None:
+def _at_all_ends(pieces: Success, x: Formula, signs: CaseSigns) -> Success | None:
     conditions: list[Formula] | None = list(pieces.conditions)
     for piece in triples(pieces.formulas):
         for side in (-1, 1):
@@ -112,7 +122,7 @@ def _at_all_ends(pieces: Success, x: Formula, signs: CaseSigns) -> list[Formula]
                 return None
             if found.conditions:
                 conditions = simplest([*conditions, *found.conditions], signs)
-    return conditions
+    return None if conditions is None else pieces._replace(conditions=conditions)
 
 
 def _views(

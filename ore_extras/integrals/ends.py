@@ -17,6 +17,7 @@ from ..series.signs import Signs, UndecidedSign
 from ..series.truncated import Imprecise, Order
 from .cases import CaseSigns, Hopeless, NeedsCase
 from .integral import Integral
+from .kernels import CIRCULAR, common_unit, in_sine_and_cosine, nodes_with, slopes_in
 from .thresholds import SPANS
 
 _DOMINANT = SR.symbol()
@@ -113,10 +114,12 @@ class _EndNeighbourhood(Neighbourhood):
         return term.coefficient is not None and self.signs.sign(term.coefficient) == 1
 
     def _of(self, formula: Formula, scope: VariableValue) -> Expansion:
-        """An entire function of a bounded argument is bounded."""
+        """A periodic function is bounded, and so is an entire function of a bounded argument."""
         try:
             return super()._of(formula, scope)
         except UndecidedSign:
+            if scope is self._own and scope.series.valuation < 0 and self._is_periodic(formula):
+                return self._bounded()
             if name_of(formula) not in ("exp", "sin", "cos", "sinh", "cosh", "erf"):
                 raise
             for part in self._of(formula.operands()[0], scope).parts:
@@ -125,6 +128,14 @@ class _EndNeighbourhood(Neighbourhood):
                 if size > 0 or (not size and (first.coefficient is None or first.logarithms)):
                     raise
             return self._bounded()
+
+    def _is_periodic(self, formula: Formula) -> bool:
+        """It is analytic near the end, and so on the whole axis."""
+        x = self._own.variable
+        frequency = common_unit(slopes_in(nodes_with(formula, x), x, CIRCULAR))
+        if frequency is None or not self.signs.is_real(frequency):
+            return False
+        return not in_sine_and_cosine(formula, x, frequency).has(x)
 
     def _of_function(self, formula: Formula, scope: VariableValue) -> Expansion:
         """At a finite point a sine keeps real coefficients."""

@@ -24,6 +24,7 @@ from sage.all import (
     log,
     pi,
     prod,
+    sin,
     sqrt,
 )
 
@@ -197,6 +198,10 @@ class OpenRange(NamedTuple):
         if self.lower.is_infinity() or self.upper.is_infinity():
             raise UndecidedSign
         turns = [((slope * end + offset) / pi).expand() for end in (self.lower, self.upper)]
+        if all(turn.variables() for turn in turns) and self.contains(zero := SR.zero()):
+            halves = self.between(self.lower, zero), self.between(zero, self.upper)
+            left, right = (half._multiples_of_pi(slope, offset) for half in halves)
+            return [*left, *[zero] * self.signs.is_zero(sin(offset)), *right]
         first, last = sorted(turns, key=lambda turn: len(turn.variables()))
         if not (step := self.signs.side(last - first)):
             raise UndecidedSign
