@@ -95,7 +95,9 @@ class HeldIntegral(SymbolicFunction):
         """For ``enclosure``. It may be wider than these bits, and the point must be exact."""
         if any(hasattr(point[name], "rad") for a in arguments for name in names_in(a)):
             raise ValueError
-        values = [exact_value(a, {name: point[name] for name in names_in(a)}) for a in arguments]
+        values = [
+            exact_value(a, {name: SR(point[name]) for name in names_in(a)}) for a in arguments
+        ]
         return self._ball(values, min(bits, MOST_HELD_BITS))
 
     def _ball(self, values: Sequence[Formula], bits: int) -> Ball:

@@ -64,9 +64,9 @@ def integral_sequence(
     except UnsupportedError:
         family = IntegralFamily(posed, n, start, _exact_value)
         with suppress(UnsupportedError):
-            if data := family.from_formula(integral_formula):
+            if found := family.from_formula(integral_formula):
                 _check_assumed(family.conditions, posed.parameters())
-                return data
+                return found
         raise
     _check_assumed(family.conditions, posed.parameters())
     return data

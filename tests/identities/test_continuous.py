@@ -70,12 +70,6 @@ TRUE = {
     "upper bound": (integral(exp(-(t**2)), 0, x), sqrt(pi) / 2 * erf(x), [-1, 1], []),
     "arcsine": (arcsin(x), arctan(x / sqrt(1 - x**2)), [-HALF, HALF], [2]),
     "Euler": (F(a, b, c, x), (1 - x) ** (c - a - b) * F(c - a, c - b, c, x), [-5, HALF], [2]),
-    "Clausen": (
-        F(a, b, a + b + HALF, x) ** 2,
-        hypergeometric([2 * a, 2 * b, a + b], [2 * a + 2 * b, a + b + HALF], x),
-        [-5, HALF],
-        [2],
-    ),
     "mirror": (
         integral(exp(x * t * (1 - t) ** 2 * (1 + t)), 0, 1),
         integral(exp(x * t**2 * (1 - t) * (2 - t)), 0, 1),

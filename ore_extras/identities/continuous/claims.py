@@ -28,7 +28,15 @@ from ...series.singular_points import Obstacle, obstacles_in
 from ...sums.finite.direct import exact_value
 from ...sums.infinite.parameters import Parameters, Point
 from .germs import Verdict, compare_formulas, compare_functions, with_functions
-from .intervals import LINE, Interval, borders_of, is_on_a_cut, kinks_in, order_of, without_kinks
+from .intervals import (
+    LINE,
+    OpenInterval,
+    borders_of,
+    is_on_a_cut,
+    kinks_in,
+    order_of,
+    without_kinks,
+)
 from .power_series import Germ, as_power_series
 from .proof import ProofOnLine
 from .sides import Sides, held_in
@@ -65,7 +73,7 @@ class RealClaim:
             unbound_names(left), unbound_names(right), *map(names_in, given or ())
         )
         self._parameters, self._real = sorted(names - {str(x)}), realness(names)
-        self._assumed = [order(d, 0) for d, order in assumed_relations() if names_in(d) & names]
+        self._assumed = [SR(order(d, 0)) for d, order in assumed_relations() if names_in(d) & names]
         self._given = [*(given or ())]
         self._has_integrals = any(
             x in held.variables() for side in self._posed for held in integrals_in(side)
@@ -123,7 +131,7 @@ class RealClaim:
     def _agree(self, sides: Sides, relations: Sequence[Formula]) -> bool:
         return bool(zero_test(sides.left - sides.right)) and self._open(sides, relations) == []
 
-    def _on(self, interval: Interval, sides: Sides) -> Iterator[Interval]:
+    def _on(self, interval: OpenInterval, sides: Sides) -> Iterator[OpenInterval]:
         """The parts of the interval on which the identity is proved."""
         try:
             self._count += 1
@@ -134,7 +142,7 @@ class RealClaim:
             self._doubts.append(doubt)
             self._search(sides, interval.samples(), SEARCHED_BITS)
 
-    def _on_parts(self, interval: Interval, sides: Sides) -> Iterator[Interval]:
+    def _on_parts(self, interval: OpenInterval, sides: Sides) -> Iterator[OpenInterval]:
         x, relations, samples = self._x, interval.relations(self._x), interval.samples()
         conditions = [*self._given, *self._assumed, *sides.convergence]
         kinks = [kink for side in (sides.left, sides.right) for kink in kinks_in(side, x)]
@@ -165,7 +173,7 @@ class RealClaim:
             self._note(sides, self._by_germs(interval, sides))
             yield interval
 
-    def _resolved_anew(self, sides: Sides, interval: Interval) -> Sides | None:
+    def _resolved_anew(self, sides: Sides, interval: OpenInterval) -> Sides | None:
         """For an interval outside their conditions; ``None`` if nothing is claimed on it."""
         converges = self._hold(sides.convergence, sample := interval.samples()[0])
         if not converges and not self._has_integrals:
@@ -215,7 +223,7 @@ class RealClaim:
         sides = (substituted(s, [(held, SR.symbol()) for held in held_in(s)]) for s in self._posed)
         return self._is_bare and any(is_on_a_cut(side, self._x, point) for side in (*sides, *inner))
 
-    def _by_germs(self, interval: Interval, sides: Sides) -> str:
+    def _by_germs(self, interval: OpenInterval, sides: Sides) -> str:
         x, needed = self._x, self._open(sides, interval.relations(self._x))
         if needed is None or any(
             c.has(x) or c.operator() is not operator.ne for c in self._others(needed)
@@ -240,15 +248,17 @@ class RealClaim:
             raise UnsupportedError(f"{verdict.reason}, but the conditions may leave that out")
         raise _Disproved(ProofOnLine(str(x), *verdict, (), self._parameters))
 
-    def _by_power_series(self, interval: Interval, sides: Sides) -> Verdict:
+    def _by_power_series(self, interval: OpenInterval, sides: Sides) -> Verdict:
         functions = {str(symbol): self._germ(held)[0] for symbol, held in sides.held}
         pair = (with_functions(side, functions) for side in (sides.left, sides.right))
         verdict, centre = compare_functions(*pair)
-        if centre.variables() or not all(zero_test(f.point() - centre) for f in functions.values()):
+        if centre.variables() or not all(
+            zero_test(SR(f.point()) - centre) for f in functions.values()
+        ):
             raise UnsupportedError("the power series are not at one constant point")
         # On the left of a singular point, a formula need not be its series on the right.
         if not interval.has(centre) and order_of(interval.lower, centre):
-            around = Interval(interval.lower, centre + 1)
+            around = OpenInterval(interval.lower, centre + 1)
             parts = around.cut_at(self._singularities(sides), self._x)
             if order_of(interval.upper, centre) or not parts[0].has(centre):
                 raise UnsupportedError(f"the power series at {centre} ends at a singular point")
@@ -274,9 +284,9 @@ class RealClaim:
                             ProofOnLine(str(self._x), False, "", point=point, balls=shown)
                         )
 
-    def _relations(self, proved: Sequence[Interval]) -> list[Formula]:
+    def _relations(self, proved: Sequence[OpenInterval]) -> list[Formula]:
         """They describe the union, with the points between its intervals at which the sides agree."""
-        x, relations = self._x, Interval(proved[0].lower, proved[-1].upper).relations(self._x)
+        x, relations = self._x, OpenInterval(proved[0].lower, proved[-1].upper).relations(self._x)
         for (_, end), (start, _) in pairwise(proved):
             if order_of(end, start):
                 relations.append(((x - end) * (x - start)).expand() > 0)
@@ -291,9 +301,9 @@ class RealClaim:
         with suppress(OreExtrasError, ArithmeticError, RuntimeError, ValueError):
             if Parameters().open_among(_at(c, own) for c in self._own(given)) is None:
                 return False
-            there = (substituted(side, [(self._x, point)]) for side in self._posed)
+            left, right = (substituted(side, [(self._x, point)]) for side in self._posed)
             sides = Sides.of(
-                *there, [*self._real, *(c for c in self._needed if not c.has(self._x))]
+                left, right, [*self._real, *(c for c in self._needed if not c.has(self._x))]
             )
             if not sides.convergence and self._agree(sides, []):
                 return True

@@ -18,7 +18,7 @@ from ...series.signs import Signs
 from ...sums.ranges import bounding_names
 from .claims import RealClaim, refuse_special
 from .germs import Side, compare_functions, with_functions
-from .intervals import Interval, order_of
+from .intervals import OpenInterval, order_of
 from .power_series import as_power_series
 from .proof import ProofOnLine
 from .sides import held_in
@@ -73,7 +73,7 @@ def prove_on_line(left: object, right: object, given: object) -> ProofOnLine:
         raise
 
 
-def _read_interval(x: Formula, ends: Sequence[object]) -> Interval:
+def _read_interval(x: Formula, ends: Sequence[object]) -> OpenInterval:
     lower, upper = map(as_bound, ends)
     if lower.has(x) or upper.has(x):
         raise InputError(f"the ends of the interval must not depend on {x}")
@@ -81,7 +81,7 @@ def _read_interval(x: Formula, ends: Sequence[object]) -> Interval:
         raise InputError("the ends of the interval must be real")
     if not (lower.variables() or upper.variables()) and order_of(lower, upper) >= 0:
         raise InputError(f"the interval from {lower} to {upper} is empty")
-    return Interval(lower, upper)
+    return OpenInterval(lower, upper)
 
 
 def _read(side: object) -> Formula:

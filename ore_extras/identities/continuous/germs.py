@@ -5,7 +5,7 @@ from functools import reduce
 from operator import add, mul
 from typing import NamedTuple
 
-from sage.all import QQ, SR
+from sage.all import QQ, SR, log
 
 from ...algebra.local import indicial_at_point
 from ...analytic import closure
@@ -28,7 +28,7 @@ from ...sequences.taylor.expansion import differential_equation
 from ...series.one_sided_limits import Approach, limit_at
 from ...series.signs import Signs
 from ...writing.leaves import whole_power
-from .intervals import Interval
+from .intervals import OpenInterval
 
 Side = DFiniteFunction | Formula
 
@@ -54,7 +54,7 @@ def _verdict(order: int, place: str, gap: tuple[Formula, Formula] | None) -> Ver
     )
 
 
-def compare_formulas(difference: Formula, x: Formula, interval: Interval) -> Verdict:
+def compare_formulas(difference: Formula, x: Formula, interval: OpenInterval) -> Verdict:
     """On an interval on which the difference is meromorphic, so that any germ decides."""
     refusal: Exception | None = None
     for centre, side in _centres(interval):
@@ -66,7 +66,7 @@ def compare_formulas(difference: Formula, x: Formula, interval: Interval) -> Ver
     raise UnsupportedError(str(refusal))
 
 
-def _centres(interval: Interval) -> Iterator[tuple[Formula, int]]:
+def _centres(interval: OpenInterval) -> Iterator[tuple[Formula, int]]:
     """Each with the side on which the interval lies. At the first, values tend to be simple."""
     yield from [(SR.zero(), 1)] * interval.has(SR.zero())
     ends = [(end, side) for end, side in zip(interval, (1, -1)) if not end.is_infinity()]
@@ -81,7 +81,7 @@ def _compare_at(difference: Formula, x: Formula, centre: Formula, side: int) -> 
     for (exponent, logarithms), c in sorted(found.series.terms.items(), key=lambda term: term[0]):
         if not vanishes_by_recurrences(constants.write(c)) and constants.is_nonzero(c):
             step = side * (x - centre)
-            gap = step**exponent * step.log() ** logarithms, constants.write(c)
+            gap = step**exponent * log(step) ** logarithms, constants.write(c)
             break
     return _verdict(found.equation.order, f"{x} = {centre}", gap)
 

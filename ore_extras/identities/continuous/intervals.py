@@ -21,7 +21,7 @@ from ...sums.infinite.parameters import Point
 _KINKS = {"abs": lambda z, sign: sign * z, "sgn": lambda z, sign: sign}
 
 
-class Interval(NamedTuple):
+class OpenInterval(NamedTuple):
     """It is open, and its ends are constants or infinite."""
 
     lower: Formula
@@ -34,9 +34,9 @@ class Interval(NamedTuple):
     def has(self, point: Formula) -> bool:
         return order_of(self.lower, point) < 0 < order_of(self.upper, point)
 
-    def cut_at(self, obstacles: Iterable[Obstacle], x: Formula) -> list["Interval"]:
+    def cut_at(self, obstacles: Iterable[Obstacle], x: Formula) -> list["OpenInterval"]:
         points = _cut_points(obstacles, x, self)
-        return [Interval(*ends) for ends in pairwise([self.lower, *points, self.upper])]
+        return [OpenInterval(*ends) for ends in pairwise([self.lower, *points, self.upper])]
 
     def samples(self) -> list[Rational]:
         """Simple numbers inside it that are no integers, from its middle and near its ends."""
@@ -51,7 +51,7 @@ class Interval(NamedTuple):
         return [c for c in found if self.has(SR(c))]
 
 
-LINE = Interval(SR(-infinity), SR(infinity))
+LINE = OpenInterval(SR(-infinity), SR(infinity))
 
 
 def _rational_near(constant: Formula) -> Rational:
@@ -94,7 +94,7 @@ def borders_of(values: Iterable[Formula], x: Formula) -> Iterator[Obstacle]:
     for value in values:
         value = substituted(value, [(real_part(x, hold=True), x)])
         if kinks := list(kinks_in(value, x)):
-            cases = (_KINKS[name_of(kinks[0])](*kinks[0].operands(), sign) for sign in (1, -1))
+            cases = (_KINKS[name_of(kinks[0])](kinks[0].operands()[0], sign) for sign in (1, -1))
             yield from borders_of((substituted(value, [(kinks[0], case)]) for case in cases), x)
             yield from borders_of(kinks[0].operands() * (name_of(kinks[0]) == "sgn"), x)
         else:
@@ -102,7 +102,7 @@ def borders_of(values: Iterable[Formula], x: Formula) -> Iterator[Obstacle]:
             yield from (Obstacle(part, [SR.zero()]) for part in parts if part.variables())
 
 
-def _cut_points(obstacles: Iterable[Obstacle], x: Formula, interval: Interval) -> list[Formula]:
+def _cut_points(obstacles: Iterable[Obstacle], x: Formula, interval: OpenInterval) -> list[Formula]:
     """Those inside the interval, in order. An error where one depends on a parameter."""
     path, points = Path(x, interval, Signs(), []), list[Formula]()
     for locus in path.loci(o._replace(is_mild=False) for o in obstacles):

@@ -20,7 +20,7 @@ from ...protocols import Formula
 from ...series.one_sided_limits import Approach
 from ...series.signs import UndecidedSign
 from ..differential import solve_differential
-from .intervals import Interval, borders_of
+from .intervals import OpenInterval, borders_of
 from .thresholds import MOST_MOMENTS, NEAR_ZERO
 
 # A function, and the formulas at whose singular points what it stands for may stop being analytic.
@@ -52,7 +52,7 @@ def _of_integral(f: Formula, t: Formula, lower: Formula, upper: Formula, x: Form
         return None
     u, side, values = function("u_")(x), problem.right_side, list[Formula]()
     # The equation is proved near the sample, and nothing that its proof rests on changes on the way.
-    if Interval(zero, SR(2 * sample)).cut_at(borders_of(problem.cell.adopted, x), x)[1:]:
+    if OpenInterval(zero, SR(2 * sample)).cut_at(borders_of(problem.cell.adopted, x), x)[1:]:
         return None
     equation = (
         zero.add(*(c * u.derivative(x, i) for i, c in enumerate(telescoped.coefficients))) == side
@@ -67,7 +67,9 @@ def _of_integral(f: Formula, t: Formula, lower: Formula, upper: Formula, x: Form
     for k in range(MOST_MOMENTS):
         if k >= len(telescoped.coefficients) - 1:
             with suppress(InputError):  # at a singular point these may leave the series open
-                return solve_differential(equation, values), [1 / p for p in problem.smooth]
+                found = solve_differential(equation, values)
+                assert isinstance(found, DFiniteFunction)
+                return found, [1 / p for p in problem.smooth]
         if (coefficient := data.term(SR(k), 0)) is None or (value := coefficient()) is None:
             break
         values.append(value * factorial(k))

@@ -42,9 +42,9 @@ class Sides:
     """
     Where the ``convergence`` conditions hold, what is held in the given sides converges.
 
-    Where the ``further`` ones hold too, the sides are ``left`` and ``right``. In these a symbol stands for
-    each series or integral that has no formula and is ``held``. The formulas may fail at special values
-    of the parameters ``generic``.
+    Where the ``further`` ones hold too, the sides are ``left`` and ``right``. In these a symbol stands
+    for each series or integral that has no formula and is ``held``. The formulas may fail at special
+    values of the parameters ``generic``.
     """
 
     left: Formula

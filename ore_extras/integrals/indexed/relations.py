@@ -22,7 +22,7 @@ from ...expressions.nodes import brief, multiplicands, names_in
 from ...fields.factored import Factored
 from ...fields.polynomials import factor_flat, terms_of
 from ...modular.terms import from_terms
-from ...protocols import Flat, Formula, FormulaLike
+from ...protocols import Constant, Flat, Formula, FormulaLike
 from ...series.signs import Signs, UndecidedSign
 from ...series.thresholds import SIGN_DEPTH
 from ...telescoping.boundary import generic_terms
@@ -184,7 +184,7 @@ def _integer_content(prime: Flat, problem: FormulaProblem, integers: set[str]) -
     """Its shortest coefficient in the variables that are no integers."""
     ring, constants = prime.parent(), problem.constants
     is_whole = [{*constants.variables_of([v])} <= integers for v in ring.variable_names()]
-    groups: dict[object, list[tuple[tuple[int, ...], object]]] = {}
+    groups: dict[object, list[tuple[tuple[int, ...], Constant]]] = {}
     for exponents, c in terms_of(prime):
         own = tuple(e * flag for e, flag in zip(exponents, is_whole))
         groups.setdefault(tuple(map(operator.sub, exponents, own)), []).append((own, c))

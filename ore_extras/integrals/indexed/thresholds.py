@@ -7,4 +7,4 @@ FARTHEST_DIVERGENCE = 1000
 # A range is cut into at most so many half periods of its sines and cosines.
 MOST_HALF_PERIODS = 24
 # A held integral gives the zero test and its like no more bits than these.
-MOST_HELD_BITS = 1500
+MOST_HELD_BITS = 400

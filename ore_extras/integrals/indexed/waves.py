@@ -5,7 +5,7 @@ A shift of ``n`` multiplies ``exp(I*n*x)`` by a function that is not algebraic, 
 has no recurrence as it stands.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import lcm
@@ -76,7 +76,7 @@ def in_cosines(integral: Integral, n: Formula) -> list[Integral] | None:
     first, last = _floor(low), _floor(-high)
     if first is None or last is None or -last - first > MOST_HALF_PERIODS:
         return None
-    cuts, parts = [low, *map(SR, range(first + 1, -last)), high], {}
+    cuts, parts = [low, *map(SR, range(first + 1, -last)), high], dict[Hashable, Integral]()
     for k, pair in enumerate(pairwise(cuts), first):
         half = _HalfPeriod(integral.variable, unit, k, integral.integers)
         lower, upper = (cos(pi * turn) for turn in pair[:: -half.sign])
@@ -94,7 +94,11 @@ def _floor(number: Formula) -> int | None:
     if (rational := rational_in(number)) is not None:
         return int(rational.floor())
     ball = enclosure(number, FINE_PRECISION)
-    return None if ball is None or ball.contains_integer() else int(ball.real().lower().floor())
+    return (
+        None
+        if ball is None or ball.contains_integer()
+        else int(ball.real().mid().exact_rational().floor())
+    )
 
 
 @dataclass(frozen=True)

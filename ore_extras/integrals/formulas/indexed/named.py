@@ -36,7 +36,7 @@ def named_form(data: SequenceData, signs: CaseSigns) -> tuple[Answer, int] | Non
         return None
     for head, order, z in _candidates(data):
         found = signs.weak_sign(z) if signs.is_real(z) else None
-        z, conditions = -z if found and found.sign < 0 else z, ()
+        z, conditions = -z if found and found.sign < 0 else z, tuple[Formula, ...]()
         if head is not legendre_P and (integer_in(order) is None or head in (bessel_K, bessel_Y)):
             conditions = (z > 0,)
         with suppress(PoleError, UnsupportedError, ZeroDivisionError):

@@ -1,6 +1,6 @@
 """Rewrites the first terms and the formula of a sequence of integrals, by what is known of signs."""
 
-from sage.all import QQ, SR, factorial
+from sage.all import QQ, SR, factorial, log
 
 from ....constants.balls import enclosure
 from ....constants.thresholds import PRECISIONS
@@ -42,7 +42,7 @@ def in_one_case(answer: Answer, signs: CaseSigns) -> Answer:
             if count == 2 and (sign := sign_of(z)):
                 return (sign * z) ** (2 * power[1])
         if name == "log" and len(leaf.operands()) == 1:
-            return with_leaves(leaf.operands()[0], plain).log()
+            return log(with_leaves(leaf.operands()[0], plain))
         return leaf
 
     return with_leaves(answer[0], plain), tuple(conditions)
