@@ -62,6 +62,9 @@ CALLS = {
         "left, right = sum(k*sqrt(2)^k, k, 0, n, hold=True), 2^(n/2)",
         "prove_identity(left, right, n)",
     ),
+    "integrals": ("f = x^n*exp(a*x)", "definite_integral(f, n, (x, 0, 1))[:4]"),
+    "norm": ("f = legendre_P(n, x)^2", "evaluate_integral(f, (x, -1, 1))"),
+    "real proof": ("f = arctan(x) + arctan(1/x)", "prove_identity(f, pi/2, (x, 0, oo))"),
     "finite sum": ("f = binomial(k, t)", "evaluate_sum(f, (k, t, n))"),
     "value of a sum": (
         "E = evaluate_sum(x^k, (k, 0, n))",
