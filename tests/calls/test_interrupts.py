@@ -77,6 +77,8 @@ CALLS = {
         "E = evaluate_sum(x^k/k^a, (k, 1, oo))",
         "E.value(x=-1, a=2), E.value(x=1/2, a=1/2), E.value(x=1, a=3/2)",
     ),
+    "integral by cases": ("f = abs(x - t)*exp(-a*x)", "evaluate_integral(f, (x, 0, oo))"),
+    "integral of sines": ("f = 1/(a + cos(x))", "evaluate_integral(f, (x, 0, 2*pi)).value(a=2)"),
     "sequence of series": ("f = binomial(n + k, k)/3^k", "definite_sum(f, n, (k, 1, oo))[:4]"),
     "proof in two variables": (
         "left, right = sum(binomial(k, t), k, 0, n, hold=True), binomial(n + 1, t + 1)",
