@@ -10,10 +10,10 @@ import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from math import gcd, nan
+from math import floor, gcd, isfinite, nan
 from typing import TypeAlias, TypeVar
 
-from sage.all import SR, I, imag_part
+from sage.all import SR, I, imag_part, pi
 
 from ..constants.keys import key_of
 from ..constants.zero import zero_test
@@ -23,12 +23,13 @@ from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import as_power, integer_in, multiplicands, name_of, names_in, summands
 from ..protocols import Formula, FormulaLike
 from ..series.signs import Sign, Signs, UndecidedSign
+from ..series.thresholds import SIGN_DEPTH
 from ..sums.finite.direct import exact_value
 from ..sums.infinite.parameters import Parameters
 from ..writing.leaves import factored, whole_power
 from ..writing.tidying import as_real
 from .linear_signs import linear_sign, weight_of
-from .thresholds import TOLERANCE, WEIGHED_POINTS
+from .thresholds import FEW_FACTS, TOLERANCE, WEIGHED_POINTS
 
 Comparison: TypeAlias = Callable[..., Formula]
 _Result = TypeVar("_Result")
@@ -83,6 +84,7 @@ class CaseSigns(Signs):
 
     def __init__(self, known: Parameters, images: Sequence[Mapping[str, Formula]] = ()) -> None:
         super().__init__()
+        self.facts = known.facts
         self.known, self.images, self.doubts = known, images, list[Formula]()
         self._found: dict[Hashable, Sign | None] = {}
         self._samples: dict[Hashable, list[float]] = {}
@@ -199,11 +201,28 @@ class CaseSigns(Signs):
             found = None
             if not self._seems_to_change(real) and self.is_real(real):
                 found = linear_sign(real, [*self.relations, *self._squares(real)])
-                found = found if found and found.is_strict else self.known.sign(real) or found
+                found = found if found and found.is_strict else self._proved_sign(real) or found
             if found and not found.is_strict and self._is_stated_zero(real) is False:
                 found = Sign(found.sign, True)
             self._found[key] = found
         return self._found[key]
+
+    def _proved_sign(self, real: Formula) -> Sign | None:
+        """Linear combinations have been tried, so a shallow search will do where facts are many."""
+        if any(formula.has(abs(SR.wild())) for formula in (real, *self.relations)):
+            return self.known.sign(real)
+        return self._sign(real, SIGN_DEPTH - (len(self.relations) > FEW_FACTS))
+
+    def _arch(self, wave: Formula) -> list[Formula]:
+        """Factors with the zeros and the sign of a sine or cosine that stays within half a period."""
+        z = wave.operands()[0] + (pi / 2 if name_of(wave) == "cos" else 0)
+        samples = [self._sampled(z)[i] for i in self.support()] if self.is_real(z) else []
+        if samples and isfinite(samples[0]):
+            k = floor(samples[0] / float(pi))
+            gaps = [z - k * pi, (k + 1) * pi - z]
+            if all((found := self.weak_sign(gap)) and found.sign >= 0 for gap in gaps):
+                return [SR(-1) ** k, *gaps]
+        return []
 
     def _squares(self, value: Formula) -> Iterator[Formula]:
         """What is known of the even powers and the moduli among its terms."""
@@ -323,6 +342,8 @@ class CaseSigns(Signs):
             name, power = name_of(base), as_power(base)
             if name == "log" and base.variables() and self.is_real(base):
                 yield from ((f, e * count) for f, e in self._factors(base.operands()[0] - 1))
+            elif name in ("sin", "cos") and base.variables() and (arch := self._arch(base)):
+                yield from ((factor, count) for factor in arch)
             elif not base.variables() or not (power or name == "abs"):
                 yield base, count
             elif name != "exp":

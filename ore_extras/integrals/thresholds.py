@@ -28,3 +28,5 @@ MOST_TERMS = 12
 SHORT_FORMULA, LONG_FORMULA = 16, 70
 # An elimination is given up if one step would make more inequalities than this.
 MOST_INEQUALITIES = 200
+# With more known relations than this, the search for a sign is shallower.
+FEW_FACTS = 2

@@ -268,7 +268,7 @@ class OpenRange(NamedTuple):
         if name_of(factors[0]) in CIRCULAR and line_of(inner, x):
             phase = inner - (pi / 2 if name_of(factors[0]) == "sin" else 0)
             k = floor_of(self.value(phase, self._inside()) / pi, self.signs)
-            line = phase - k * pi - arccos(-level if k % 2 else level)
+            line = phase - k * pi - (pi - arccos(level) if k % 2 else arccos(level))
             return self._root(line, growth)
         if name_of(factors[0]) in ("exp", "log"):
             return self._root(inner - (log if name_of(factors[0]) == "exp" else exp)(level), growth)

@@ -122,6 +122,16 @@ def evaluate_integral(f: object, *bounds: object) -> Evaluation:
 
         sage: from ore_extras import *
         sage: x, a, t = var("x a t")
+        sage: evaluate_integral(x^(a - 1)*exp(-t*x), (x, 0, oo))
+        gamma(a)/t^a for a > 0, t > 0
+        sage: evaluate_integral(exp(t*cos(x)), x, 0, pi)
+        pi*bessel_I(0, t) for real t
+        sage: evaluate_integral(log(sin(x)), (x, 0, pi))
+        -pi*log(2)
+        sage: E = evaluate_integral(abs(x - a), (x, 0, 1)); E
+        a^2 - a + 1/2 for 0 < a < 1
+        sage: E.value(a=2)
+        [1.50000000000000... +/- ...]
         sage: evaluate_integral(1/(x - 1)^2, (x, 0, 3))
         Traceback (most recent call last):
         ...
