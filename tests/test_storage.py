@@ -112,6 +112,7 @@ OBJECTS = {
     "refutation": lambda: oe.prove_identity(n**2, 2**n, n, start=4),
     "evaluation": lambda: oe.evaluate_sum(binomial(k, t), (k, 0, n)),
     "evaluation-without-formula": lambda: oe.evaluate_sum(k**k / (k - a), (k, 1, n)),
+    "evaluated-integral": lambda: oe.evaluate_integral(x**a, (x, 0, 1)),
     "sum-over-roots": lambda: oe.evaluate_sum(1 / ((k**3 + k + 1) * (k + a)), (k, 0, oo)),
     "proof-on-region": lambda: oe.prove_identity(binomial(n + t, t), binomial(n + t, n), [n, t]),
     "refutation-on-region": lambda: oe.prove_identity(a * n * t, a * n, [n, t]),
