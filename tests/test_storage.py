@@ -80,9 +80,9 @@ OBJECTS = {
     "hyperexponential-term": lambda: operator(
         "Dx", lambda x, a: [-a, x, x**2], QQ["a"]
     ).solve_hyperexponential()[0],
-    "closed-solutions": lambda: operator("Dx", lambda x, a: [a**2, 0, 1], QQ["a"]).solve_closed_form(
-        function("g")(x)
-    ),
+    "closed-solutions": lambda: operator(
+        "Dx", lambda x, a: [a**2, 0, 1], QQ["a"]
+    ).solve_closed_form(function("g")(x)),
     "sum": lambda: oe.telescope_sum("Sn", binomial(n, k) ** 2 * (a + sqrt(2)) ** k, k),
     "integral": lambda: oe.telescope_integral("Dt", exp(-t * x) * bessel_J(0, pi * x), x),
     "root": lambda: oe.telescope_integral("Dt", 1 / y, x, root_of={y: y**2 - x**3 - t}),
@@ -116,6 +116,9 @@ OBJECTS = {
     "sum-over-roots": lambda: oe.evaluate_sum(1 / ((k**3 + k + 1) * (k + a)), (k, 0, oo)),
     "proof-on-region": lambda: oe.prove_identity(binomial(n + t, t), binomial(n + t, n), [n, t]),
     "refutation-on-region": lambda: oe.prove_identity(a * n * t, a * n, [n, t]),
+    "proof-on-line": lambda: oe.prove_identity(sqrt(a**2 * x**2) ** 4, (a * x) ** 4, (x, 0, pi)),
+    "refutation-on-line": lambda: oe.prove_identity(sqrt(x**2), a * x, (x, -1, 1)),
+    "held-integrals": lambda: oe.definite_integral(x**n * exp(a * x**3 + x), n, (x, 0, 1)),
     "typed-term": lambda: oe.solve_hypergeometric(typed_recurrence())[0],
     "typed-binomial-basis": lambda: oe.solve_binomial_basis(typed_recurrence()),
     "generic-sum": lambda: oe.definite_sum(1 / (k - a), n, (k, 0, n)),

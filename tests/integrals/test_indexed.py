@@ -124,6 +124,8 @@ def test_assumptions_on_the_index_do_not_concern_the_sequence():
     assume(n > 3)
     with pytest.raises(DivergenceError, match="n = 0"):
         definite_integral(x ** (n - 1), n, (x, 0, 1))
+    assume(n, "even")
+    assert definite_integral(x**n, n, (x, -1, 1))[:3] == [2, 0, QQ((2, 3))]
 
 
 def test_wrong_calls():

@@ -165,7 +165,7 @@ class RealClaim:
                 self._note(sides, _BY_FORMULAS)
                 yield interval
                 return
-            self._search(sides, samples[:2], GLANCED_BITS)
+            self._search(sides, samples[: 1 if sides.held else None], GLANCED_BITS)
             parts = interval.cut_at(self._singularities(sides), x)
         if parts[1:]:
             yield from (found for part in parts for found in self._on(part, sides))

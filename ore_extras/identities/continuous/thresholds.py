@@ -1,7 +1,7 @@
 """The numbers that say how long to try for an identity in a real variable."""
 
 # The bits of the balls that seek a counterexample: at first, and where there is no proof.
-GLANCED_BITS, SEARCHED_BITS = 64, 640
+GLANCED_BITS, SEARCHED_BITS = 128, 640
 # A series or an integral without a formula gets no more than these.
 HELD_BITS = 128
 # So many values of the parameters are tried at each point.

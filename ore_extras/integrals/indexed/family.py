@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import reduce
 from operator import add
 
-from sage.all import SR
+from sage.all import QQ, SR
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Shift
@@ -21,7 +21,7 @@ from ...fields.numbers import unused_name
 from ...limits import check_limit
 from ...protocols import Constant, Formula
 from ...sequences.data import SequenceData
-from ...sequences.presentation import over_common_constants
+from ...sequences.presentation import Presentation, over_common_constants
 from ...sequences.terms import Terms
 from ...sums.finite.direct import exact_value
 from ...sums.infinite.parameters import Parameters
@@ -74,7 +74,7 @@ class IntegralFamily:
         later, pieces = self._convergent_tail()
         early = [self._value(index) for index in range(self._start, later)]
         parts = [part for piece in pieces for part in self._of_piece(piece, later)]
-        tail = reduce(add, parts) if parts else sequence_of(SR.zero(), str(self._n), later)
+        tail = reduce(add, parts) if parts else sequence_of(SR.zero(), str(self._index), later)
         return self._joined(early, tail)
 
     def from_formula(self, evaluate: Evaluate) -> SequenceData | None:
@@ -88,17 +88,17 @@ class IntegralFamily:
         self._require([c for c in needed if not c.has(index)])
         for skipped in range(MOST_SET_APART):
             if all(map(self._signs.given([*self.conditions, index >= skipped]).decide, needed)):
-                formula = substituted(total, [(index, self._n - later)])
-                tail = sequence_of(formula, str(self._n), later + skipped)
+                formula = substituted(total, [(index, index - later)])
+                tail = sequence_of(formula, str(index), later + skipped)
                 return self._joined([*map(self._value, range(self._start, later + skipped))], tail)
         return None
 
     def _joined(self, early: Sequence[Formula], tail: SequenceData) -> SequenceData:
-        later = tail.terms.start
-        if not early:
-            return tail
-        (terms,), presentation, values = over_common_constants(
-            [(tail.terms, tail.presentation)], early
+        """Only here does ``n`` come in: if it is assumed to be even, Sage takes ``(-1)^n`` for 1."""
+        later, one = tail.terms.start, QQ[str(self._n)].one()
+        (_, terms), presentation, values = over_common_constants(
+            [(Terms.rational(one, one, later), Presentation()), (tail.terms, tail.presentation)],
+            early,
         )
         given = dict(enumerate(map(as_constant, values), self._start))
         whole = Terms(terms.recurrence, self._start, lambda i: given[i] if i < later else terms[i])
@@ -201,7 +201,7 @@ class IntegralFamily:
 
     def _solved(self, relation: IndexRelation, integral: Integral, start: int) -> SequenceData:
         """Only the terms that the relation leaves open are integrated."""
-        index, n, order = self._index, self._n, len(relation.coefficients) - 1
+        index, order = self._index, len(relation.coefficients) - 1
         self._require(relation.conditions)
         regular = max(relation.exceptions, default=-1) + 1
         check_limit("dispersion", regular, "the last exceptional index of the integrals")
@@ -214,9 +214,10 @@ class IntegralFamily:
             for i, flag in enumerate(is_open)
         ]
         *written, side = (
-            substituted(c, [(index, n - start)]) for c in (*relation.coefficients, relation.side)
+            substituted(c, [(index, index - start)])
+            for c in (*relation.coefficients, relation.side)
         )
-        right = sequence_of(side, str(n), start + regular)
+        right = sequence_of(side, str(index), start + regular)
         (sides,), presentation, fractions = over_common_constants(
             [(right.terms.least, right.presentation)], [*written, *first]
         )

@@ -45,11 +45,17 @@ def in_one_index(
     With ``by_cases``, first terms that do not follow the formula get terms of their own.
     """
     first, last = range_of(integral, n)
-    if first is None and last is not None and last <= 0:
-        m = fresh_symbol(str(n), integral)
-        answer = _from(with_images(integral, [(n, -m)]), m, -last, evaluate, by_cases)
-        return answer and renamed(answer, [(m, -n)])
-    return _from(integral, n, first or 0, evaluate, by_cases)
+    start, sign = (
+        (-last, -1) if first is None and last is not None and last <= 0 else (first or 0, 1)
+    )
+    # Sage would apply what is assumed of n to the formulas of the other terms too.
+    m = fresh_symbol(str(n), integral)
+    answer = _from(with_images(integral, [(n, sign * m)]), m, start, evaluate, by_cases)
+    if answer is None:
+        return None
+    formula, conditions = renamed(answer, [(m, sign * n)])
+    kept = simplest(conditions, CaseSigns(integral.parameters()))
+    return None if kept is None else (formula, tuple(kept))
 
 
 def renamed(answer: Answer, images: list[tuple[Formula, Formula]]) -> Answer:

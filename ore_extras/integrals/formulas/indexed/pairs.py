@@ -140,7 +140,8 @@ def _widened(integral: Integral, wedge: _Wedge, least: int, evaluate: Evaluate) 
             if not all(map(CaseSigns(narrower.parameters()).decide, line[1])):
                 break
             change = line[0] - substituted(answer[0], [(large, small + gap - 1)])
-            data = sequence_of(change, str(small), range_of(narrower, small)[0] or 0)
+            index, start = fresh_symbol("k", integral), range_of(narrower, small)[0] or 0
+            data = sequence_of(substituted(change, [(small, index)]), str(index), start)
             if any(map(data.presentation.constants.is_nonzero, data.terms.given.values())):
                 break
             gap -= 1
