@@ -16,7 +16,7 @@ from sage.all import QQ, SR, ZZ, gamma, gcd, harmonic_number, prod, psi
 from ....expressions.nodes import integer_in, multiplicands, name_of, rational_in, summands
 from ....protocols import Formula, FormulaLike
 from ....writing.leaves import factored, leaves_of, length, with_leaves
-from .demands import Demands, NoTransform, rational_part
+from .hypotheses import Hypotheses, NoTransform, rational_part
 from .known import known_function, without_polynomial
 from .quotients import (
     GammaQuotient,
@@ -34,13 +34,13 @@ from .series import INDEX, excess_of, series_value, sides, terminates
 from .thresholds import MOST_GAMMAS, MOST_SERIES, MOST_SINGLE_RESIDUES
 
 _GAP = SR.symbol("mellin_gap")
-_Method: TypeAlias = Callable[[GammaQuotient, Orders, Demands], Formula]
+_Method: TypeAlias = Callable[[GammaQuotient, Orders, Hypotheses], Formula]
 
 
-def with_unit_slopes(integrand: GammaQuotient, demands: Demands) -> GammaQuotient:
+def with_unit_slopes(integrand: GammaQuotient, hypotheses: Hypotheses) -> GammaQuotient:
     """One with the same integral. The slopes must have known signs and rational ratios."""
     slopes = [x.coefficient(S) for x, _ in integrand.gammas if x.has(S)]
-    unit = slopes[0] * (demands.sign(slopes[0]) or 0)
+    unit = slopes[0] * (hypotheses.sign(slopes[0]) or 0)
     ratios = [rational_in(factored(slope / unit)) for slope in slopes]
     if None in ratios:
         raise NoTransform
@@ -101,23 +101,23 @@ def _rising(integrand: GammaQuotient, pole: Formula) -> GammaSide:
     return [*netted((c.expand(), count) for c, count in (*left, *right))]
 
 
-def _argument(integrand: GammaQuotient, demands: Demands) -> Formula:
+def _argument(integrand: GammaQuotient, hypotheses: Hypotheses) -> Formula:
     """That of the series of residues to the left."""
-    return factored((-1) ** (_total(integrand.side(S, 1)) % 2) * integrand.rate(S, demands))
+    return factored((-1) ** (_total(integrand.side(S, 1)) % 2) * integrand.rate(S, hypotheses))
 
 
-def _turns(integrand: GammaQuotient, demands: Demands) -> list[GammaQuotient]:
+def _turns(integrand: GammaQuotient, hypotheses: Hypotheses) -> list[GammaQuotient]:
     """Itself, and its mirror image unless it has a base of another sign and stands for a series."""
-    is_positive = all(demands.sign(base) == 1 for base, e in integrand.powers if e.has(S))
+    is_positive = all(hypotheses.sign(base) == 1 for base, e in integrand.powers if e.has(S))
     return [integrand, integrand.at({S: -S})] if is_positive else [integrand]
 
 
-def closed_quotient(integrand: GammaQuotient, demands: Demands) -> GammaQuotient | None:
+def closed_quotient(integrand: GammaQuotient, hypotheses: Hypotheses) -> GammaQuotient | None:
     """The integral, if Barnes's first lemma or Gauss's theorem gives it. Parameters are generic."""
     left, right = integrand.side(S, 1), integrand.side(S, -1)
-    if _total(left) != _total(right) or integer_in(_argument(integrand, demands)) != 1:
+    if _total(left) != _total(right) or integer_in(_argument(integrand, hypotheses)) != 1:
         return None
-    turns = _turns(integrand, demands)
+    turns = _turns(integrand, hypotheses)
     if len(turns) == len(repeated(left)) == len(repeated(right)) == _total(left) == 2:
         sums = [(a + b, 1) for a, b in product(repeated(left), repeated(right))]
         constant = GammaQuotient.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
@@ -132,37 +132,37 @@ def closed_quotient(integrand: GammaQuotient, demands: Demands) -> GammaQuotient
     return None
 
 
-def _require_regular(arguments: Iterable[Formula], orders: Orders, demands: Demands) -> None:
+def _require_regular(arguments: Iterable[Formula], orders: Orders, hypotheses: Hypotheses) -> None:
     """A pole that a small variable meets at special parameters might not show in the formula."""
     for x in arguments:
         start = at_zero(x, orders)
         if start.variables() and not (x - start).is_trivial_zero():
-            demands.require_regular(start)
+            hypotheses.require_regular(start)
 
 
-def regular_value(quotient: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
-    _require_regular(repeated([*quotient.gammas]), orders, demands)
-    return quotient.laurent(orders, demands)
+def regular_value(quotient: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
+    _require_regular(repeated([*quotient.gammas]), orders, hypotheses)
+    return quotient.laurent(orders, hypotheses)
 
 
-def barnes_value(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
+def barnes_value(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """
     The constant terms of these derivatives of the integral.
 
     If a base is not positive, the contour stands for the series of residues to the left.
     """
-    if closed := closed_quotient(integrand, demands):
-        return regular_value(closed, orders, demands)
+    if closed := closed_quotient(integrand, hypotheses):
+        return regular_value(closed, orders, hypotheses)
     constants, left, right = (repeated(integrand.side(S, slope)) for slope in (0, 1, -1))
-    _require_regular([*constants, *(a + b for a, b in product(left, right))], orders, demands)
+    _require_regular([*constants, *(a + b for a, b in product(left, right))], orders, hypotheses)
     head = SR.zero()
     if not any(order for _, order in orders) and not any(is_pole(x, orders) for x in constants):
         while (offset := _pinching(integrand, orders)) is not None:
-            head += _residue(integrand, -offset, orders, demands)
+            head += _residue(integrand, -offset, orders, hypotheses)
             x = offset + S  # The pole moves to the right side.
             integrand = integrand.times([(x + 1, 1), (x, -1), (-x, 1), (1 - x, -1)], [(-1, 1)])
         integrand, orders = integrand.at({small: 0 for small, _ in orders}), []
-    return head + _best_value(_merged(integrand), orders, demands)
+    return head + _best_value(_merged(integrand), orders, hypotheses)
 
 
 def _pinching(integrand: GammaQuotient, orders: Orders) -> Formula | None:
@@ -178,20 +178,20 @@ def _residue(
     integrand: GammaQuotient,
     pole: Formula,
     orders: Orders,
-    demands: Demands,
+    hypotheses: Hypotheses,
     weight: FormulaLike = 1,
 ) -> Formula:
-    return integrand.at({S: pole + _GAP}).laurent([(_GAP, 0), *orders], demands, _GAP * weight)
+    return integrand.at({S: pole + _GAP}).laurent([(_GAP, 0), *orders], hypotheses, _GAP * weight)
 
 
-def _best_value(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
+def _best_value(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """The first formula that needs no series and no inequality; or else the lightest."""
     found = []
-    for method, turned in _methods(integrand, orders, demands):
-        own = demands.copy()
+    for method, turned in _methods(integrand, orders, hypotheses):
+        own = hypotheses.copy()
         with suppress(NoTransform):
             value = method(turned, orders, own)
-            added = own.conditions[len(demands.conditions) :]
+            added = own.conditions[len(hypotheses.conditions) :]
             cost = sum("!=" not in str(c) for c in added), "hypergeometric" in str(value)
             found.append(((*cost, value.is_trivial_zero(), length(value)), value, own))
             if not any(cost):
@@ -199,14 +199,14 @@ def _best_value(integrand: GammaQuotient, orders: Orders, demands: Demands) -> F
     if not found:
         raise NoTransform
     _, value, own = min(found, key=lambda item: item[0])
-    demands.adopt(own)
+    hypotheses.adopt(own)
     return value
 
 
 def _methods(
-    integrand: GammaQuotient, orders: Orders, demands: Demands
+    integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses
 ) -> Iterator[tuple[_Method, GammaQuotient]]:
-    if len(both := _turns(integrand, demands)) == 1:
+    if len(both := _turns(integrand, hypotheses)) == 1:
         yield _residue_sum, integrand
         return
     both = [q for q in both if _total(q.side(S, 1)) >= _total(q.side(S, -1))]
@@ -216,49 +216,51 @@ def _methods(
     yield from ((_residue_sum, q) for q in both)
 
 
-def _residue_sum(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
+def _residue_sum(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """Slater's theorem. A series starts where all gamma functions have their final orders."""
     left, right = integrand.side(S, 1), integrand.side(S, -1)
-    z, total = _argument(integrand, demands), SR.zero()
+    z, total = _argument(integrand, hypotheses), SR.zero()
     chains = [(-repeated(group)[0], _total(group)) for group in _groups(left) if repeated(group)]
     if sum(order > 0 for _, order in chains) > MOST_SERIES:
         raise NoTransform
     if _total(left) == _total(right):
-        ends = (terminates(_rising(integrand, pole), demands) for pole, _ in chains)
+        ends = (terminates(_rising(integrand, pole), hypotheses) for pole, _ in chains)
         if integer_in(z) == 1:  # The integral is continuous there if its integrand is integrable.
-            demands.require(at_zero(excess_of(_rising(integrand, SR.zero())), orders) > 0)
+            hypotheses.require(at_zero(excess_of(_rising(integrand, SR.zero())), orders) > 0)
         elif not (_total(left) and all(ends)):
-            demands.require_below_one(z)
+            hypotheses.require_below_one(z)
     for pole, order in chains:
         starts = (integer_in(at_zero(c, orders)) for c, _ in _rising(integrand, pole))
         count = max([0, *(1 - int(n) for n in starts if n is not None)])
         if count > MOST_SINGLE_RESIDUES:
             raise NoTransform
-        total = total.add(*(_residue(integrand, pole - k, orders, demands) for k in range(count)))
-        total += _chain_sum(integrand, pole - count, order, orders, demands)
+        total = total.add(
+            *(_residue(integrand, pole - k, orders, hypotheses) for k in range(count))
+        )
+        total += _chain_sum(integrand, pole - count, order, orders, hypotheses)
     return total
 
 
 def _chain_sum(
-    integrand: GammaQuotient, pole: Formula, order: int, orders: Orders, demands: Demands
+    integrand: GammaQuotient, pole: Formula, order: int, orders: Orders, hypotheses: Hypotheses
 ) -> Formula:
     """The residues at ``pole - k``, which are poles of this order."""
-    z, rising = _argument(integrand, demands), _rising(integrand, pole + _GAP)
+    z, rising = _argument(integrand, hypotheses), _rising(integrand, pole + _GAP)
     starts = [(at_zero(c, [(_GAP, 0), *orders]), n) for c, n in rising]
     drifts = (
         (gamma(c + INDEX) * gamma(start) / (gamma(c) * gamma(start + INDEX))) ** n
         for (c, n), (start, _) in zip(rising, starts)
     )
-    parts = [*_weights(_residue(integrand, pole, orders, demands, SR.one().mul(*drifts)))]
+    parts = [*_weights(_residue(integrand, pole, orders, hypotheses, SR.one().mul(*drifts)))]
     if any("harmonic" in str(weight) or "psi" in str(weight) for _, weight in parts):
         if order == 1 and integer_in(z) != 1:
-            value = series_value(_rising(integrand, pole), z, demands)
+            value = series_value(_rising(integrand, pole), z, hypotheses)
             leaves = (f for f in leaves_of(value) if any(f.has(small) for small, _ in orders))
             if all(name_of(leaf) in ("", "exp", "sin", "cos", "sinh", "cosh") for leaf in leaves):
-                return _residue(integrand, pole, orders, demands, value)
+                return _residue(integrand, pole, orders, hypotheses, value)
         if _total(rising) or any("psi" in str(weight) for _, weight in parts):
             raise NoTransform
-    return SR.zero().add(*(c * series_value(netted(starts), z, demands, w) for c, w in parts))
+    return SR.zero().add(*(c * series_value(netted(starts), z, hypotheses, w) for c, w in parts))
 
 
 def _weights(formula: Formula) -> Iterator[tuple[Formula, Formula]]:

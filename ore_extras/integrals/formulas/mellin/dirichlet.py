@@ -18,16 +18,16 @@ from ....protocols import Formula
 from ....sums.infinite.formulas.polygamma import hurwitz
 from ....sums.infinite.parameters import written
 from ....writing.waves import has_imaginary
-from .demands import Demands, NoTransform
+from .hypotheses import Hypotheses, NoTransform
 from .quotients import GammaQuotient
-from .terms import LOG_X, Atom, AtomKind, Products, X
+from .terms import LOG_X, AtomKind, MellinAtom, Products, X
 from .thresholds import HIGHEST_EXPANDED_POWER
 
-_DECAY = Atom(AtomKind.EXPONENTIAL)
+_DECAY = MellinAtom(AtomKind.EXPONENTIAL)
 _KINDS = AtomKind.VARIABLE, AtomKind.LOGARITHM, AtomKind.EXPONENTIAL, AtomKind.GEOMETRIC
 
 
-def dirichlet_value(terms: Products, small: Formula, demands: Demands) -> Formula:
+def dirichlet_value(terms: Products, small: Formula, hypotheses: Hypotheses) -> Formula:
     """The constant term of their integral from 0 to infinity, with a factor ``x^small``."""
     total, unknowns = SR.zero(), list[Formula]()
     for term in terms:
@@ -42,16 +42,16 @@ def dirichlet_value(terms: Products, small: Formula, demands: Demands) -> Formul
             raise NoTransform
         # A power of x alone has the transform 0.
         first, period = int(rate.is_trivial_zero()), 1 if sign > 0 else 2
-        real = written(demands.parameters.real_terms(rate))
+        real = written(hypotheses.parameters.real_terms(rate))
         if real.is_trivial_zero() and not first:
             raise NoTransform
-        demands.require_positive(real + first * atom.degree)
+        hypotheses.require_positive(real + first * atom.degree)
         step = period * atom.degree
         orders = [(small, int(term.exponent(LOG_X)))]
         if s.variables():
             for pole in range(1, order + 1) if sign > 0 else ():
-                demands.require_nonzero(s - pole)
-            demands.require_regular(s)
+                hypotheses.require_nonzero(s - pole)
+            hypotheses.require_regular(s)
         quotient = GammaQuotient.of([(s + small, 1)], [(step, -s - small)])
         y = SR.symbol("mellin_y")
         for j in range(first, first + period):
@@ -60,7 +60,7 @@ def dirichlet_value(terms: Products, small: Formula, demands: Demands) -> Formul
             polynomial = SR.one().mul(*(k + i for i in range(1, order))) / factorial(order - 1)
             for c, d in polynomial.expand().coefficients(y):
                 for part in _hurwitz_parts(s - d, offset, small, unknowns):
-                    value = quotient.laurent(orders, demands, part)
+                    value = quotient.laurent(orders, hypotheses, part)
                     total += term.coefficient * sign**j * c * value
     if any(total.expand().has(unknown) for unknown in unknowns):
         raise NoTransform

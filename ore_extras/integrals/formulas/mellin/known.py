@@ -10,23 +10,23 @@ from ....functions.rules import HALF
 from ....protocols import Formula
 from ....sums.infinite.formulas.circular import cosine
 from ....writing.leaves import factored
-from .demands import Demands, NoTransform, minuses
+from .hypotheses import Hypotheses, NoTransform, minuses
 from .quotients import GammaQuotient, GammaSide, Orders, S, is_pole, netted, repeated
 from .series import ROOT, at_point, series_value
 from .thresholds import FARTHEST_STEP, MOST_GAMMAS
 
 
-def known_function(integrand: GammaQuotient, orders: Orders, demands: Demands) -> Formula:
+def known_function(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """For a positive argument and no small variables. The integrand may have a polynomial factor."""
     (left, rising), (right, falling) = (without_polynomial(integrand.side(S, e)) for e in (1, -1))
     lines = [*((c, 1) for c in rising), *((c, -1) for c in falling)]
     above, below, beyond, under = (repeated(side, e) for side in (left, right) for e in (1, -1))
     constant = GammaQuotient.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
-    z, total = integrand.rate(S, demands), SR.zero()
+    z, total = integrand.rate(S, hypotheses), SR.zero()
     if (len(above), len(under)) in ((3, 0), (2, 1)) and len(beyond) == 1 and not below:
         value = _bessel_pair(above, beyond[0], under, lines)
-        return constant.laurent([], demands) * at_point(
-            value, ROOT, demands.power(z, HALF), demands
+        return constant.laurent([], hypotheses) * at_point(
+            value, ROOT, hypotheses.power(z, HALF), hypotheses
         )
     if len(above) != 2 or under or (below and beyond) or len(below + beyond) > 2:
         raise NoTransform
@@ -38,8 +38,8 @@ def known_function(integrand: GammaQuotient, orders: Orders, demands: Demands) -
         weights = [a + slope * b for a, b in zip([*kept, SR.zero()], [SR.zero(), *weights])]
     for j, weight in enumerate(weights):
         if not weight.expand().is_trivial_zero():
-            scale, value = _of_two_poles(first + j, second, below, beyond, z, demands)
-            total += weight * (constant * scale).laurent([], demands) * value
+            scale, value = _of_two_poles(first + j, second, below, beyond, z, hypotheses)
+            total += weight * (constant * scale).laurent([], hypotheses) * value
     return total
 
 
@@ -88,30 +88,30 @@ def _of_two_poles(
     below: list[Formula],
     beyond: list[Formula],
     z: Formula,
-    demands: Demands,
+    hypotheses: Hypotheses,
 ) -> tuple[GammaQuotient, Formula]:
     """With the offsets ``b``, ``c`` and ``below`` on the left, and those ``beyond`` on the right."""
     if not below + beyond:
         order = min((b - c).expand(), (c - b).expand(), key=minuses)
-        value = 2 * bessel_K(order, 2 * demands.power(z, QQ((1, 2))))
+        value = 2 * bessel_K(order, 2 * hypotheses.power(z, QQ((1, 2))))
         return GammaQuotient.of([], [(z, (b + c) / 2)]), value
     scale = GammaQuotient.of(((a + d, 1) for a, d in product(beyond, (b, c))), [(z, b)])
     upper = [(a + b).expand() for a in beyond] + [(d - c).expand() for d in below]
     if len(upper) == 1:
-        return scale, _tricomi(upper[0], 1 + b - c, z, demands) * (exp(-z) if below else 1)
+        return scale, _tricomi(upper[0], 1 + b - c, z, hypotheses) * (exp(-z) if below else 1)
     lower = (sum(upper) + c - b).expand()
     if below:
-        if demands.holds(z > 1):
+        if hypotheses.holds(z > 1):
             return scale, SR.zero()
-        demands.require_below_one(z)
+        hypotheses.require_below_one(z)
         scale = scale.times([], [(1 - z, lower - 1)])
     if any(is_pole(a, []) for a in (*upper, lower)):
         raise NoTransform
     rising = netted([*((a, 1) for a in upper), (lower, -1), (SR.one(), -1)])
-    return scale.times([(lower, -1)]), series_value(rising, factored(1 - z), demands)
+    return scale.times([(lower, -1)]), series_value(rising, factored(1 - z), hypotheses)
 
 
-def _tricomi(a: Formula, b: Formula, z: Formula, demands: Demands) -> Formula:
+def _tricomi(a: Formula, b: Formula, z: Formula, hypotheses: Hypotheses) -> Formula:
     """``hypergeometric_U(a, b, z)`` for a positive ``z``, by the lightest function that gives it."""
     w = ROOT**2
 
@@ -141,7 +141,7 @@ def _tricomi(a: Formula, b: Formula, z: Formula, demands: Demands) -> Formula:
             value = value - slope(value) if n > 0 else -slope(value) / (c + j)
     if value is None:
         return sage.hypergeometric_U(a.expand(), b.expand(), z)
-    return at_point(value, ROOT, demands.power(z, HALF), demands)
+    return at_point(value, ROOT, hypotheses.power(z, HALF), hypotheses)
 
 
 def _upper_gamma(a: Formula, w: Formula) -> Formula:

@@ -11,7 +11,7 @@ from ....constants.keys import key_of
 from ....expressions.nodes import integer_in, multiplicands, rational_in, summands
 from ....protocols import Formula, FormulaLike
 from ....writing.leaves import whole_power
-from .demands import Demands, NoTransform, rational_part
+from .hypotheses import Hypotheses, NoTransform, rational_part
 from .thresholds import MOST_SINGLE_RESIDUES
 
 # Small variables, each with the order of the derivative that is wanted in it. Each is much smaller
@@ -91,11 +91,11 @@ class GammaQuotient:
         pairs = (((argument - slope * s).expand(), count) for argument, count in self.gammas)
         return [(offset, count) for offset, count in pairs if not offset.has(s)]
 
-    def rate(self, s: Formula, demands: Demands) -> Formula:
+    def rate(self, s: Formula, hypotheses: Hypotheses) -> Formula:
         """The ``z`` for which its powers are a multiple of ``z^-s``."""
-        return SR.one().mul(*(demands.power(b, -e.coefficient(s)) for b, e in self.powers))
+        return SR.one().mul(*(hypotheses.power(b, -e.coefficient(s)) for b, e in self.powers))
 
-    def laurent(self, orders: Orders, demands: Demands, weight: FormulaLike = 1) -> Formula:
+    def laurent(self, orders: Orders, hypotheses: Hypotheses, weight: FormulaLike = 1) -> Formula:
         """
         The constant terms of these derivatives of its product with the weight, one after another.
 
@@ -106,7 +106,7 @@ class GammaQuotient:
             if m * n > 0 and rational_in(2 * (y - x)) == 1:
                 pair = multiplied((2 * x).expand(), 2, -min(m, n, key=abs))
                 joined = self.times([(2 * x, min(m, n, key=abs))]) * pair
-                return joined.laurent(orders, demands, weight)
+                return joined.laurent(orders, hypotheses, weight)
         constant, varying = SR.one(), SR(weight)
         for argument, count in self.gammas:
             start = at_zero(argument, orders)
@@ -123,9 +123,9 @@ class GammaQuotient:
         if constant.is_trivial_zero():
             return constant
         for base, exponent in self.powers:
-            constant *= demands.power(base, start := at_zero(exponent, orders))
+            constant *= hypotheses.power(base, start := at_zero(exponent, orders))
             if not (exponent - start).is_trivial_zero():
-                varying *= exp((exponent - start) * demands.logarithm(base))
+                varying *= exp((exponent - start) * hypotheses.logarithm(base))
         for small, order in orders:
             terms = summands(varying.expand()) if varying.has(small) else [varying]
             varying = SR.zero().add(*(_constant_term(term, small, order) for term in terms))

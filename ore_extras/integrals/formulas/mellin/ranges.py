@@ -18,7 +18,7 @@ from ....sums.infinite.parameters import written
 from ....writing.leaves import is_small, length
 from ...convergence import convergent_pieces
 from ...integral import Answer, Evaluate, Integral
-from .demands import Demands
+from .hypotheses import Hypotheses
 from .series import at_point
 from .shaping import parity_of, require_value, shaped
 from .terms import LOG_X, ONE, Product, ProductReader, Products, X, added, product_of
@@ -60,12 +60,12 @@ def mellin_transform(
 def _answer(integral: Integral, depth: int) -> Answer | None:
     found, parameters = [], integral.parameters()
     for chart in _charts(integral):
-        demands = Demands(parameters)
+        hypotheses = Hypotheses(parameters)
         with suppress(*_FAILURES):
-            formula = shaped(_value(integral, chart, demands), demands)
-            inequalities = sum(c.operator() is not operator.ne for c in demands.conditions)
+            formula = shaped(_value(integral, chart, hypotheses), hypotheses)
+            inequalities = sum(c.operator() is not operator.ne for c in hypotheses.conditions)
             cost = inequalities, "hypergeometric" in str(formula)
-            found.append(((*cost, length(formula)), formula, demands.conditions))
+            found.append(((*cost, length(formula)), formula, hypotheses.conditions))
             if not any(cost):
                 break
     if not found:
@@ -79,13 +79,13 @@ def _answer(integral: Integral, depth: int) -> Answer | None:
     return formula, tuple(conditions)
 
 
-def _value(integral: Integral, chart: _Chart, demands: Demands) -> Formula:
+def _value(integral: Integral, chart: _Chart, hypotheses: Hypotheses) -> Formula:
     images, slope, is_cut = chart
     if is_cut and integral.upper.is_infinity() + integral.lower.is_infinity():
-        demands.require_positive(slope.coefficient)
-    readers = [ProductReader(integral.variable, image, is_cut, demands) for image in images]
+        hypotheses.require_positive(slope.coefficient)
+    readers = [ProductReader(integral.variable, image, is_cut, hypotheses) for image in images]
     terms = added(term for reader in readers for term in reader.read(integral.integrand))
-    return products_value(product_of(terms, [slope]), is_cut, readers[0], demands)
+    return products_value(product_of(terms, [slope]), is_cut, readers[0], hypotheses)
 
 
 def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> Products:
@@ -146,13 +146,15 @@ def _holds_without(
     with suppress(*_FAILURES):
         known = [c.subs({v: value}) for c in (*integral.conditions, *others)]
         special = replace(integral, conditions=tuple(c for c in known if c.variables()))
-        demands = Demands(special.parameters())
+        hypotheses = Hypotheses(special.parameters())
         claim, f, lower, upper = (
-            at_point(part, v, value, demands)
+            at_point(part, v, value, hypotheses)
             for part in (formula, integral.integrand, integral.lower, integral.upper)
         )
-        require_value(claim, demands)
-        if is_finite(f) and not demands.conditions:
+        # In the claim, a factor 0 may have hidden another that has no value.
+        there = Hypotheses(integral.parameters().given([*others, operator.eq(v, value)]))
+        require_value(formula, there)
+        if is_finite(f) and is_finite(claim) and not there.conditions:
             answer = _answer(replace(special, integrand=f, lower=lower, upper=upper), depth)
             return bool(answer and not answer[1] and zero_test(answer[0] - claim))
     return False

@@ -22,7 +22,7 @@ from ....sums.infinite.formulas.choice import series_formula
 from ....sums.infinite.parameters import Parameters
 from ....sums.infinite.series import OneSidedSeries
 from ....writing.leaves import expanded, factored, shortest
-from .demands import Demands, NoTransform, rational_part
+from .hypotheses import Hypotheses, NoTransform, rational_part
 from .quotients import netted
 from .thresholds import LARGEST_NAMED_PARAMETER
 
@@ -38,8 +38,8 @@ def sides(rising: Rising) -> tuple[list[Formula], list[Formula]]:
     return sorted(upper, key=str), sorted(lower, key=str)
 
 
-def terminates(rising: Rising, demands: Demands) -> bool:
-    return any(n > 0 and demands.is_integer(c) and demands.holds(c <= 0) for c, n in rising)
+def terminates(rising: Rising, hypotheses: Hypotheses) -> bool:
+    return any(n > 0 and hypotheses.is_integer(c) and hypotheses.holds(c <= 0) for c, n in rising)
 
 
 def excess_of(rising: Rising) -> Formula:
@@ -47,7 +47,9 @@ def excess_of(rising: Rising) -> Formula:
     return SR.zero().add(*(-count * (c - 1) for c, count in rising)) - 1
 
 
-def series_value(rising: Rising, z: Formula, demands: Demands, weight: Formula = _ONE) -> Formula:
+def series_value(
+    rising: Rising, z: Formula, hypotheses: Hypotheses, weight: Formula = _ONE
+) -> Formula:
     """
     The sum of ``weight * z^k`` times the rising factorials, or its continuation to any ``z < 1``.
 
@@ -63,13 +65,13 @@ def series_value(rising: Rising, z: Formula, demands: Demands, weight: Formula =
         value = None
     elif not z.variables() and (
         is_entire
-        or demands.holds(z**2 < 1)
+        or hypotheses.holds(z**2 < 1)
         or integer_in(z) == 1
-        or (integer_in(z) == -1 and demands.holds(excess > -1))
+        or (integer_in(z) == -1 and hypotheses.holds(excess > -1))
     ):
-        value = _summed(term * z**INDEX, demands.parameters.known)
+        value = _summed(term * z**INDEX, hypotheses.parameters.known)
     else:
-        value = _continued(term, z, is_entire, terminates(rising, demands), demands)
+        value = _continued(term, z, is_entire, terminates(rising, hypotheses), hypotheses)
     if value is not None and (is_weighted or str(value).count("hypergeometric") < 2):
         return value
     if is_weighted:
@@ -87,23 +89,23 @@ def _summed(term: Formula, known: Sequence[Formula]) -> Formula | None:
 
 
 def _continued(
-    term: Formula, z: Formula, is_entire: bool, is_finite: bool, demands: Demands
+    term: Formula, z: Formula, is_entire: bool, is_finite: bool, hypotheses: Hypotheses
 ) -> Formula | None:
-    sign = demands.sign(z)
+    sign = hypotheses.sign(z)
     argument = sign * ROOT**2 if sign else ROOT
     known = [] if is_entire else [ROOT.abs(hold=True) < 1]
     if (formula := _summed(term * argument**INDEX, known)) is None:
         return None
-    if not is_entire and not demands.holds(z**2 < 1):
+    if not is_entire and not hypotheses.holds(z**2 < 1):
         # A polynomial is also continued past 1.
         halves = [] if sign else [ROOT < 0]
-        halves += [ROOT > 0] if sign == -1 or (is_finite and not demands.holds(z < 1)) else []
-        real = demands.parameters.given([ROOT.imag_part(hold=True) == 0])
+        halves += [ROOT > 0] if sign == -1 or (is_finite and not hypotheses.holds(z < 1)) else []
+        real = hypotheses.parameters.given([ROOT.imag_part(hold=True) == 0])
         if not all(_is_meromorphic(formula, real.given([half])) for half in halves):
             return None
     with suppress(NoTransform):
-        root = demands.power(sign * z, HALF) if sign else z
-        return at_point(formula, ROOT, root, demands)
+        root = hypotheses.power(sign * z, HALF) if sign else z
+        return at_point(formula, ROOT, root, hypotheses)
     return None
 
 
@@ -115,14 +117,14 @@ def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
     if not all(_is_meromorphic(operand, parameters) for operand in operands):
         return False
     if formula.operator() is operator.pow:
-        if Demands(parameters).is_integer(operands[1]):
+        if Hypotheses(parameters).is_integer(operands[1]):
             return True
         return any(parameters.decide(side * operands[0] > 0) for side in (1, -1))
     if is_sum(formula) or is_product(formula):
         return True
     if name_of(formula) == "hypergeometric":
         tops = [(c, 1) for c in operands[0].operands()]
-        if terminates(tops, Demands(parameters)):
+        if terminates(tops, Hypotheses(parameters)):
             return True
     if (behaviour := behaviour_of(formula)) is None:
         return False
@@ -138,27 +140,31 @@ def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
     )
 
 
-def at_point(node: Formula, v: Formula, value: Formula, demands: Demands) -> Formula:
+def at_point(node: Formula, v: Formula, value: Formula, hypotheses: Hypotheses) -> Formula:
     """With a value for a variable, on principal branches. Roots of negative values are refused."""
     if not node.has(v) or node.is_symbol():
         return node.subs({v: value})
     head, name = node.operator(), name_of(node)
-    *others, last = (at_point(operand, v, value, demands) for operand in node.operands())
+    *others, last = (at_point(operand, v, value, hypotheses) for operand in node.operands())
     if head is tuple:
         return SR._force_pyobject((*others, last))
     if head is operator.pow and integer_in(last) is None:
-        if (sign := demands.sign(others[0])) == -1:
+        if (sign := hypotheses.sign(others[0])) == -1:
             raise NoTransform
-        return demands.power(others[0], last) if sign else principal_power(others[0], last)
+        return hypotheses.power(others[0], last) if sign else principal_power(others[0], last)
     last = shortest(last, expanded(last), factored(last)) if name else last
     if name == "sgn":
-        factors = ((f, demands.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
+        factors = ((f, hypotheses.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
         return SR.one().mul(*(sage.sgn(f) if sign is None else sign for f, sign in factors))
-    if name == "exp_integral_e1" and demands.sign(last) != 1 and demands.parameters.is_real(last):
-        return demands.logarithm(last) - _logarithm(last, demands) - sage.Ei(-last)
-    return _logarithm(last, demands) if name == "log" else head(*others, last)
+    if (
+        name == "exp_integral_e1"
+        and hypotheses.sign(last) != 1
+        and hypotheses.parameters.is_real(last)
+    ):
+        return hypotheses.logarithm(last) - _logarithm(last, hypotheses) - sage.Ei(-last)
+    return _logarithm(last, hypotheses) if name == "log" else head(*others, last)
 
 
-def _logarithm(value: Formula, demands: Demands) -> Formula:
-    sign = demands.sign(value)
-    return demands.logarithm(value) + I * pi * (sign < 0) if sign else log(value)
+def _logarithm(value: Formula, hypotheses: Hypotheses) -> Formula:
+    sign = hypotheses.sign(value)
+    return hypotheses.logarithm(value) + I * pi * (sign < 0) if sign else log(value)

@@ -26,9 +26,9 @@ from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.polygamma import hurwitz, hurwitz_combination, two_sided_hurwitz
 from ....writing import tidy
 from ....writing.leaves import expanded, leaves_of, power_parts, shortest, whole_power, with_leaves
-from .demands import Demands, NoTransform, minuses, rational_part
+from .hypotheses import Hypotheses, NoTransform, minuses, rational_part
 from .quotients import residue_class
-from .thresholds import MOST_SINGLE_RESIDUES, MOST_UNNAMED_SERIES
+from .thresholds import FARTHEST_STEP, MOST_SINGLE_RESIDUES, MOST_UNNAMED_SERIES
 
 _ODD = (
     "sin sinh tan tanh coth csch arctan arctanh arcsin arcsinh erf erfi sin_integral sinh_integral"
@@ -47,30 +47,31 @@ _SINGULAR = {
 }
 
 
-def shaped(formula: Formula, demands: Demands) -> Formula:
+def shaped(formula: Formula, hypotheses: Hypotheses) -> Formula:
     """An equal formula, as far as both have values. It is required to have one."""
     unnamed = {key_of(leaf) for leaf in leaves_of(formula) if "hypergeometric" in name_of(leaf)}
     if len(unnamed) > MOST_UNNAMED_SERIES:
         raise NoTransform
     if formula.variables():
-        formula = collected(with_leaves(formula, lambda leaf: _plain_root(leaf, demands)))
+        formula = collected(with_leaves(formula, lambda leaf: _plain_root(leaf, hypotheses)))
         formula = _with_reduced_psi(formula)
-        terms = [_reflected(term, demands) for term in summands(formula)]
+        terms = [_reflected(term, hypotheses) for term in summands(formula)]
         formula = SR.zero().add(*terms)
-        formula = _without_moduli(shortest(formula, collected(formula)), demands)
+        formula = _without_moduli(shortest(formula, collected(formula)), hypotheses)
     else:
-        formula = with_joined_inverses(_with_reduced_psi(formula.expand()))
-    formula = tidy(formula, demands.parameters.integers_in(names_in(formula)))
+        terms = [_reflected(term, hypotheses) for term in summands(formula.expand())]
+        formula = with_joined_inverses(_with_reduced_psi(SR.zero().add(*terms)))
+    formula = tidy(formula, hypotheses.parameters.integers_in(names_in(formula)))
     if any(name_of(leaf) == "cosh" for leaf in leaves_of(formula)):
         formula = shortest(formula, tidy(expanded(with_leaves(formula, _by_exponentials))))
-    require_value(formula, demands)
+    require_value(formula, hypotheses)
     return formula
 
 
-def _plain_root(leaf: Formula, demands: Demands) -> Formula:
+def _plain_root(leaf: Formula, hypotheses: Hypotheses) -> Formula:
     power = power_parts(leaf)
-    is_positive = power and is_sum(power[0]) and demands.sign(power[0]) == 1
-    return shortest(leaf, demands.power(*power)) if power and is_positive else leaf
+    is_positive = power and is_sum(power[0]) and hypotheses.sign(power[0]) == 1
+    return shortest(leaf, hypotheses.power(*power)) if power and is_positive else leaf
 
 
 def _by_exponentials(leaf: Formula) -> Formula:
@@ -79,25 +80,25 @@ def _by_exponentials(leaf: Formula) -> Formula:
     return (exp(z := leaf.operands()[0]) + (1 if name_of(leaf) == "cosh" else -1) * exp(-z)) / 2
 
 
-def require_value(formula: Formula, demands: Demands) -> None:
+def require_value(formula: Formula, hypotheses: Hypotheses) -> None:
     def visit(node: Formula) -> None:
         name, operands = name_of(node), node.operands()
         if node.is_infinity():
             raise NoTransform
         if name in _SINGULAR:
-            demands.require_nonzero(_SINGULAR[name](operands[-1]))
+            hypotheses.require_nonzero(_SINGULAR[name](operands[-1]))
         elif name == "hurwitz_zeta":
-            demands.require_nonzero(operands[0] - 1)
+            hypotheses.require_nonzero(operands[0] - 1)
         elif node.operator() is operator.pow or (name in _POWER_LIKE and len(operands) == 2):
             base, exponent = operands[::-1] if name else operands
-            is_natural = demands.is_integer(exponent) and demands.holds(exponent >= 0)
-            if not is_natural and not demands.holds(exponent > 0):
-                demands.require_nonzero(base)
+            is_natural = hypotheses.is_integer(exponent) and hypotheses.holds(exponent >= 0)
+            if not is_natural and not hypotheses.holds(exponent > 0):
+                hypotheses.require_nonzero(base)
         for operand in operands:
             visit(operand)
 
     for argument in arguments_with_poles(formula):
-        demands.require_regular(argument.expand())
+        hypotheses.require_regular(argument.expand())
     visit(formula)
 
 
@@ -132,26 +133,26 @@ def _with_reduced_psi(formula: Formula) -> Formula:
     return min(plain, formula, key=lambda f: str(f).count("psi"))
 
 
-def _reflected(term: Formula, demands: Demands) -> Formula:
+def _reflected(term: Formula, hypotheses: Hypotheses) -> Formula:
     """By Euler's reflection formula and Legendre's duplication formula."""
     gammas = [
         (x, e)
         for f, e in map(whole_power, multiplicands(term))
         for x in (f.operands() if name_of(f) == "gamma" and len(f.operands()) == 1 else ())
-        if x.variables()
     ]
     for (x, e), (y, f) in permutations(sorted(gammas, key=lambda pair: minuses(pair[0])), 2):
         total, sign = rational_in((x + y).expand()), 1 if e > 0 else -1
-        if e * f > 0 and rational_in((y - x).expand()) == HALF:
-            return _reflected(term * _duplication(x) ** sign, demands)
-        if total is None or abs(total) > 3 or demands.is_integer(2 * (x - rational_part(x))):
+        if e * f > 0 and x.variables() and rational_in((y - x).expand()) == HALF:
+            return _reflected(term * _duplication(x) ** sign, hypotheses)
+        is_whole = x.variables() and hypotheses.is_integer(2 * (x - rational_part(x)))
+        if total is None or abs(total) > FARTHEST_STEP or is_whole:
             continue
         if e * f > 0 and total.is_integer():
             rising = SR.one().mul(*(1 - x + j for j in range(int(total) - 1)))
             rising /= SR.one().mul(*(y + j for j in range(1 - int(total))))
             one = _reflection(x) * rising * gamma(1 - x) / gamma(y)
-            return _reflected(term * one**sign, demands)
-        if e > 0 > f and 2 * total in (1, 3):
+            return _reflected(term * one**sign, hypotheses)
+        if e > 0 > f and x.variables() and 2 * total in (1, 3):
             one = _duplication(x if total < 1 else 1 - y) * _reflection(y) ** -1
             return shortest(term, collected(term * one))
     return term
@@ -167,11 +168,11 @@ def _duplication(x: Formula) -> Formula:
     return 2 ** (1 - 2 * x) * SR(pi).sqrt() * gamma(2 * x) / (gamma(x) * gamma(x + HALF))
 
 
-def _without_moduli(formula: Formula, demands: Demands) -> Formula:
+def _without_moduli(formula: Formula, hypotheses: Hypotheses) -> Formula:
     """Those of real values, where the formula is even in them. A sign may be left."""
     for modulus in {key_of(m): m for m in formula.find(abs(SR.wild()))}.values():
         (inner,), size = modulus.operands(), SR.symbol("mellin_size")
-        if not demands.parameters.is_real(inner):
+        if not hypotheses.parameters.is_real(inner):
             continue
         plain = formula.subs({modulus: size})
         parity = parity_of(plain, size)

@@ -23,7 +23,7 @@ from ....protocols import Formula, FormulaLike, Head
 from ....sums.infinite.parameters import written
 from ....writing.leaves import factored, whole_power
 from ....writing.waves import has_imaginary
-from .demands import Demands, NoTransform, minuses
+from .hypotheses import Hypotheses, NoTransform, minuses
 from .thresholds import HIGHEST_EXPANDED_POWER, MOST_TERMS
 
 
@@ -39,7 +39,7 @@ class AtomKind(Enum):
     FUNCTION = auto()  # G(c*x^r), for the G of a form
 
 
-class Atom(NamedTuple):
+class MellinAtom(NamedTuple):
     kind: AtomKind
     scale: Formula = SR.one()
     degree: Formula = SR.one()
@@ -50,16 +50,16 @@ class Atom(NamedTuple):
         return self.kind, key_of([self.scale.expand(), self.degree.expand()]), *map(key_of, gammas)
 
 
-X, LOG_X = Atom(AtomKind.VARIABLE), Atom(AtomKind.LOGARITHM)
+X, LOG_X = MellinAtom(AtomKind.VARIABLE), MellinAtom(AtomKind.LOGARITHM)
 
 
 class Product(NamedTuple):
     """The coefficient times powers of distinct atoms."""
 
     coefficient: Formula
-    powers: tuple[tuple[Atom, Formula], ...] = ()
+    powers: tuple[tuple[MellinAtom, Formula], ...] = ()
 
-    def times(self, factor: FormulaLike, *powers: tuple[Atom, FormulaLike]) -> "Product":
+    def times(self, factor: FormulaLike, *powers: tuple[MellinAtom, FormulaLike]) -> "Product":
         totals = {atom.key(): (atom, e) for atom, e in self.powers}
         for atom, e in powers:
             first, before = totals.get(key := atom.key(), (atom, SR.zero()))
@@ -67,10 +67,10 @@ class Product(NamedTuple):
         kept = (pair for pair in totals.values() if not pair[1].is_trivial_zero())
         return Product(self.coefficient * factor, tuple(kept))
 
-    def of_kind(self, kind: AtomKind) -> list[tuple[Atom, Formula]]:
+    def of_kind(self, kind: AtomKind) -> list[tuple[MellinAtom, Formula]]:
         return [pair for pair in self.powers if pair[0].kind is kind]
 
-    def exponent(self, atom: Atom) -> Formula:
+    def exponent(self, atom: MellinAtom) -> Formula:
         pairs = self.of_kind(atom.kind)
         return next((e for other, e in pairs if other.key() == atom.key()), SR.zero())
 
@@ -115,8 +115,10 @@ class ProductReader:
     since the integrand is analytic.
     """
 
-    def __init__(self, variable: Formula, image: Products, is_cut: bool, demands: Demands) -> None:
-        self._variable, self._image, self._demands = variable, image, demands
+    def __init__(
+        self, variable: Formula, image: Products, is_cut: bool, hypotheses: Hypotheses
+    ) -> None:
+        self._variable, self._image, self._hypotheses = variable, image, hypotheses
         self._is_cut = is_cut
 
     def read(self, node: Formula) -> Products:
@@ -149,7 +151,7 @@ class ProductReader:
             is_monomial = len(root) == 1 and root[0].powers and root[0].has_only(AtomKind.VARIABLE)
             if is_monomial:
                 c, r = root[0].coefficient, root[0].exponent(X)
-                sign = self._demands.sign(c)
+                sign = self._hypotheses.sign(c)
                 if form.is_series or sign == 1 or not (sign or record.spelling):
                     return [self.function(form, c, r)]
         if (spelled := record.spelled(*operands)) is None:
@@ -159,8 +161,8 @@ class ProductReader:
     def function(self, form: BarnesForm, c: Formula, r: Formula) -> Product:
         """With ``c*x^r`` for the root."""
         for value in (*form.positives, *([] if form.is_series else [c])):
-            self._demands.require_positive(value)
-        atom = Atom(AtomKind.FUNCTION, form.scale * c**form.degree, form.degree * r, form)
+            self._hypotheses.require_positive(value)
+        atom = MellinAtom(AtomKind.FUNCTION, form.scale * c**form.degree, form.degree * r, form)
         factor = form.factor * self._constant_power(c, SR(form.power))
         return ONE.times(factor, (atom, 1), (X, r * form.power))
 
@@ -171,8 +173,8 @@ class ProductReader:
         return self.function(record.barnes(argument)[0], c, r)
 
     def _constant_power(self, base: Formula, exponent: Formula) -> Formula:
-        if integer_in(exponent) is not None or self._demands.sign(base) == 1:
-            return self._demands.power(base, exponent)
+        if integer_in(exponent) is not None or self._hypotheses.sign(base) == 1:
+            return self._hypotheses.power(base, exponent)
         return principal_power(base, exponent)
 
     def _exponential(self, argument: Products) -> Product:
@@ -182,7 +184,9 @@ class ProductReader:
             if not term.powers:
                 total = total.times(exp(c))
             elif term.has_only(AtomKind.VARIABLE):
-                total = total.times(1, (Atom(AtomKind.EXPONENTIAL, degree=term.exponent(X)), c))
+                total = total.times(
+                    1, (MellinAtom(AtomKind.EXPONENTIAL, degree=term.exponent(X)), c)
+                )
             elif len(term.powers) == 1 and integer_in(term.powers[0][1]) == 1:
                 atom, kind = term.powers[0][0], term.powers[0][0].kind
                 if kind not in (AtomKind.LOGARITHM, AtomKind.BINOMIAL_LOGARITHM):
@@ -195,7 +199,9 @@ class ProductReader:
 
     def _logarithm(self, positive: Product) -> Products:
         c = positive.coefficient
-        terms = [Product(self._demands.logarithm(c) if self._demands.sign(c) == 1 else log(c))]
+        terms = [
+            Product(self._hypotheses.logarithm(c) if self._hypotheses.sign(c) == 1 else log(c))
+        ]
         for atom, e in positive.powers:
             if atom.kind is AtomKind.VARIABLE:
                 terms.append(ONE.times(e, (LOG_X, 1)))
@@ -233,7 +239,7 @@ class ProductReader:
             terms = self._binomial(terms[0], terms[1], is_real) or terms
         if len(terms) == 1 and terms[0].has_only(*_POSITIVE):
             exponents = (e for _, e in terms[0].powers)
-            if not is_real or all(map(self._demands.parameters.is_real, exponents)):
+            if not is_real or all(map(self._hypotheses.parameters.is_real, exponents)):
                 return terms[0]
         if not is_sum(node) or not node.is_rational_expression() or is_sum(split := factored(node)):
             raise NoTransform
@@ -252,19 +258,19 @@ class ProductReader:
             kind, r = AtomKind.GEOMETRIC, -r
         elif atom.kind is not AtomKind.VARIABLE:
             return None
-        if not all(map(self._demands.parameters.is_real, (r, ratio.coefficient))):
+        if not all(map(self._hypotheses.parameters.is_real, (r, ratio.coefficient))):
             return None
-        if (self._demands.sign(r) or (-1 if minuses(r) > minuses(-r) else 1)) < 0:
+        if (self._hypotheses.sign(r) or (-1 if minuses(r) > minuses(-r) else 1)) < 0:
             first, r, ratio = second, -r, Product(1 / ratio.coefficient)
-        self._demands.require_positive(r)
-        self._demands.require_nonzero(first.coefficient)
+        self._hypotheses.require_positive(r)
+        self._hypotheses.require_nonzero(first.coefficient)
         if is_real and kind is AtomKind.BINOMIAL and not self._is_cut:
-            self._demands.require_positive(ratio.coefficient)
-        return [first.times(1, (Atom(kind, factored(ratio.coefficient), r), 1))]
+            self._hypotheses.require_positive(ratio.coefficient)
+        return [first.times(1, (MellinAtom(kind, factored(ratio.coefficient), r), 1))]
 
     def with_functions(self, term: Product) -> Products:
         """With ``exp``, ``cos`` and ``sin`` as atoms of the kind ``FUNCTION``."""
-        sums, parameters = [], self._demands.parameters
+        sums, parameters = [], self._hypotheses.parameters
         for atom, c in term.of_kind(AtomKind.EXPONENTIAL):
             term, r = term.times(1, (atom, -c)), atom.degree
             rate, angle = (written(parameters.real_terms(c * unit)) for unit in (1, -I))

@@ -14,7 +14,7 @@ MOST_SINGLE_RESIDUES = 40
 MOST_LISTED_POLES = 4
 # A formula is tried at the excluded values of so many parameters at once.
 MOST_SPECIAL_VALUES = 2
-# Tricomi's function is reduced to a lighter one that is at most so many steps away.
+# A function is reduced to a lighter one that is at most so many steps away.
 FARTHEST_STEP = 8
 # A formula with more hypergeometric series than this is no answer.
 MOST_UNNAMED_SERIES = 2

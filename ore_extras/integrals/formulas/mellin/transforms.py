@@ -19,14 +19,14 @@ from ....functions.barnes import BarnesForm, series_form
 from ....protocols import Formula
 from ....writing.leaves import factored
 from .contours import barnes_value, closed_quotient, regular_value, with_unit_slopes
-from .demands import Demands, NoTransform
 from .dirichlet import dirichlet_value
+from .hypotheses import Hypotheses, NoTransform
 from .quotients import GammaQuotient, S
 from .terms import (
     LOG_X,
     ONE,
-    Atom,
     AtomKind,
+    MellinAtom,
     Product,
     ProductReader,
     Products,
@@ -52,30 +52,30 @@ class _Factor(NamedTuple):
     surplus: int | None = None
 
     @classmethod
-    def of(cls, form: BarnesForm, c: Formula, r: Formula, demands: Demands) -> "_Factor":
-        if not demands.parameters.is_real(c):
+    def of(cls, form: BarnesForm, c: Formula, r: Formula, hypotheses: Hypotheses) -> "_Factor":
+        if not hypotheses.parameters.is_real(c):
             raise NoTransform
-        if demands.sign(r) != -1:
-            demands.require_positive(r)
-        demands.require_nonzero(r)
+        if hypotheses.sign(r) != -1:
+            hypotheses.require_positive(r)
+        hypotheses.require_nonzero(r)
         gammas = ((offset + slope * S / r, count) for offset, slope, count in form.gammas)
-        powers = [(c, -S / r), (r * (demands.sign(r) or 1), -1)]
+        powers = [(c, -S / r), (r * (hypotheses.sign(r) or 1), -1)]
         surplus = sum(count for _, slope, count in form.gammas if slope < 0)
         return cls(GammaQuotient.of(gammas, powers), c, r, surplus if form.is_series else None)
 
-    def dominates(self, series: "_Factor", demands: Demands) -> bool:
+    def dominates(self, series: "_Factor", hypotheses: Hypotheses) -> bool:
         """Whether it vanishes, or decays exponentially, where the argument of the series is large."""
         slopes = (x.coefficient(S) * series.degree for x, _ in self.transform.gammas if x.has(S))
-        return all(demands.sign(factored(slope)) == 1 for slope in slopes)
+        return all(hypotheses.sign(factored(slope)) == 1 for slope in slopes)
 
-    def require_tempered(self, demands: Demands) -> None:
+    def require_tempered(self, hypotheses: Hypotheses) -> None:
         if self.surplus is not None and self.surplus < -1:
             raise NoTransform
-        demands.require_positive(self.scale)
+        hypotheses.require_positive(self.scale)
 
 
 def products_value(
-    terms: Products, is_cut: bool, reader: ProductReader, demands: Demands
+    terms: Products, is_cut: bool, reader: ProductReader, hypotheses: Hypotheses
 ) -> Formula:
     """The integral of their sum, which converges, from 0 to infinity or else to 1."""
     sums = [term for term in terms if term.of_kind(AtomKind.GEOMETRIC)]
@@ -85,14 +85,14 @@ def products_value(
     plain = added(new for term in others for new in reader.with_functions(term))
     plain = added(new for term in plain for new in _separated(term, is_cut))
     # All are read before any is evaluated, so that a failure comes early.
-    plans = [_Plan(term, is_cut, reader, demands) for term in plain]
+    plans = [_Plan(term, is_cut, reader, hypotheses) for term in plain]
     if len({key_of(degree) for plan in plans for degree in plan.regulated}) > 1:
         raise NoTransform
     total = SR.zero().add(*(plan.value() for plan in plans))
-    return total + dirichlet_value(sums, _SMALL, demands) if sums else total
+    return total + dirichlet_value(sums, _SMALL, hypotheses) if sums else total
 
 
-def _is_edge(atom: Atom) -> bool:
+def _is_edge(atom: MellinAtom) -> bool:
     return integer_in(atom.scale) == -1
 
 
@@ -119,7 +119,7 @@ def _separated(term: Product, is_cut: bool) -> Products:
     return [term]
 
 
-def _times_line(term: Product, binomial: Atom, count: int, is_cut: bool) -> Products:
+def _times_line(term: Product, binomial: MellinAtom, count: int, is_cut: bool) -> Products:
     if count >= MOST_TERMS:
         raise NoTransform
     line = [ONE, ONE.times(binomial.scale, (X, binomial.degree))]
@@ -130,9 +130,9 @@ class _Plan:
     """The factors of a term, two at most. ``regulated`` has the ``r`` on which its value may depend."""
 
     def __init__(
-        self, term: Product, is_cut: bool, reader: ProductReader, demands: Demands
+        self, term: Product, is_cut: bool, reader: ProductReader, hypotheses: Hypotheses
     ) -> None:
-        self._demands, self.regulated = demands, list[Formula]()
+        self._hypotheses, self.regulated = hypotheses, list[Formula]()
         self._orders, self._factors = list[tuple[Formula, int]](), list[_Factor]()
         pairs = term.of_kind(AtomKind.BINOMIAL) + term.of_kind(AtomKind.BINOMIAL_LOGARITHM)
         atoms = [atom._replace(kind=AtomKind.BINOMIAL) for atom, _ in pairs]
@@ -147,7 +147,7 @@ class _Plan:
                 continue
             is_pole = is_edge and (integer_in(e) or 0) < 0
             if is_edge and e.variables():
-                demands.require_regular(e + 1)
+                hypotheses.require_regular(e + 1)
             is_alone = len(atoms) == 1 and not term.of_kind(AtomKind.FUNCTION)
             if is_pole or (order and is_cut and _is_edge(atom) and not is_alone):
                 self.regulated.append(atom.degree)
@@ -158,19 +158,21 @@ class _Plan:
                 cut = e, atom.degree
             else:
                 form = series_form(_EXPONENT, [-e], [], -1)
-                self._factors.append(_Factor.of(form, atom.scale, atom.degree, demands))
+                self._factors.append(_Factor.of(form, atom.scale, atom.degree, hypotheses))
         for atom, count in term.of_kind(AtomKind.FUNCTION):
             assert atom.form
-            self._factors += [_Factor.of(atom.form, atom.scale, atom.degree, demands)] * int(count)
+            self._factors += [_Factor.of(atom.form, atom.scale, atom.degree, hypotheses)] * int(
+                count
+            )
         if len(self._factors) > MOST_FACTORS:
             raise NoTransform
         while len(self._factors) + is_cut > 2:
             self._join()
         if is_cut:
-            degrees = [f.degree * (demands.sign(f.degree) or 1) for f in self._factors]
+            degrees = [f.degree * (hypotheses.sign(f.degree) or 1) for f in self._factors]
             e, r = cut or (SR.zero(), (*degrees, SR.one())[0])
             form = BarnesForm(_EXPONENT, ((0, 1, 1), (e + 1, 1, -1), (e + 1, 0, 1)))
-            self._factors.insert(0, _Factor.of(form, SR.one(), r, demands))
+            self._factors.insert(0, _Factor.of(form, SR.one(), r, hypotheses))
         self._orders.append((_SMALL, int(term.exponent(LOG_X))))
         if sum(order for _, order in self._orders) > HIGHEST_LOGARITHM:
             raise NoTransform
@@ -179,31 +181,33 @@ class _Plan:
     def _join(self) -> None:
         """Two factors become one, if the transform of their product is a gamma quotient."""
         for i, j in combinations(range(len(self._factors)), 2):
-            demands, first = self._demands.copy(), self._factors[i]
+            hypotheses, first = self._hypotheses.copy(), self._factors[i]
             try:
-                integrand = _parseval(first, self._factors[j], _EXPONENT, demands)
+                integrand = _parseval(first, self._factors[j], _EXPONENT, hypotheses)
             except NoTransform:
                 continue
-            if closed := closed_quotient(integrand, demands):
-                self._demands.adopt(demands)
+            if closed := closed_quotient(integrand, hypotheses):
+                self._hypotheses.adopt(hypotheses)
                 self._factors[i] = _Factor(closed.at({_EXPONENT: S}), SR.one(), first.degree)
                 del self._factors[j]
                 return
         raise NoTransform
 
     def value(self) -> Formula:
-        demands, orders = self._demands, self._orders
+        hypotheses, orders = self._hypotheses, self._orders
         if not self._factors:
             return SR.zero()
         if len(self._factors) == 1:
-            self._factors[0].require_tempered(demands)
+            self._factors[0].require_tempered(hypotheses)
             transform = self._factors[0].transform.at({S: self._point})
-            return self._coefficient * regular_value(transform, orders, demands)
-        integrand = _parseval(self._factors[0], self._factors[1], self._point, demands)
-        return self._coefficient * barnes_value(integrand, orders, demands)
+            return self._coefficient * regular_value(transform, orders, hypotheses)
+        integrand = _parseval(self._factors[0], self._factors[1], self._point, hypotheses)
+        return self._coefficient * barnes_value(integrand, orders, hypotheses)
 
 
-def _parseval(first: _Factor, second: _Factor, point: Formula, demands: Demands) -> GammaQuotient:
+def _parseval(
+    first: _Factor, second: _Factor, point: Formula, hypotheses: Hypotheses
+) -> GammaQuotient:
     """
     The integrand of the Barnes integral that is the transform of their product at the point.
 
@@ -215,20 +219,20 @@ def _parseval(first: _Factor, second: _Factor, point: Formula, demands: Demands)
     if any((n := integer_in(x)) is not None and n <= 0 for x in constants):
         raise NoTransform
     pairs = sorted(
-        [(first, second), (second, first)], key=lambda pair: demands.sign(pair[0].scale) != 1
+        [(first, second), (second, first)], key=lambda pair: hypotheses.sign(pair[0].scale) != 1
     )
     for weight, series in pairs:
         is_signed = series.surplus is not None and not (
-            series.surplus >= -1 and demands.sign(series.scale) == 1
+            series.surplus >= -1 and hypotheses.sign(series.scale) == 1
         )
-        if is_signed and weight.dominates(series, demands):
-            weight.require_tempered(demands)
-            s = (demands.sign(series.degree) or 1) * S
+        if is_signed and weight.dominates(series, hypotheses):
+            weight.require_tempered(hypotheses)
+            s = (hypotheses.sign(series.degree) or 1) * S
             integrand = series.transform.at({S: s}) * weight.transform.at({S: point - s})
-            integrand = with_unit_slopes(integrand, demands)
+            integrand = with_unit_slopes(integrand, hypotheses)
             left, right = (sum(count for _, count in integrand.side(S, e)) for e in (1, -1))
             if left >= right:
                 return integrand
     for factor in (first, second):
-        factor.require_tempered(demands)
-    return with_unit_slopes(second.transform * first.transform.at({S: point - S}), demands)
+        factor.require_tempered(hypotheses)
+    return with_unit_slopes(second.transform * first.transform.at({S: point - S}), hypotheses)

@@ -29,19 +29,19 @@ class NoTransform(UnsupportedError):
     """The method does not apply."""
 
 
-class Demands:
+class Hypotheses:
     """The ``conditions`` are those beyond the known ones, and the ``parameters`` meet all."""
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters, self.conditions = parameters, list[Formula]()
         self._signs: dict[object, int | None] = {}
 
-    def copy(self) -> "Demands":
-        other = Demands(self.parameters)
+    def copy(self) -> "Hypotheses":
+        other = Hypotheses(self.parameters)
         other.adopt(self)
         return other
 
-    def adopt(self, other: "Demands") -> None:
+    def adopt(self, other: "Hypotheses") -> None:
         self.parameters, self.conditions = other.parameters, [*other.conditions]
         self._signs = dict(other._signs)
 
