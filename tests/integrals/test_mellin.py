@@ -132,6 +132,11 @@ def test_as_in_the_tables(text, expected):
         ("sin(t*x)/x*(1 + 1/(1 + x^2))/t, 0, oo", {"t": -2}, {"t": 0}),
         ("x*sin(t*x)/(1 + x^2), 0, oo, t >= 0", {"t": 2}, {"t": 0}),
         ("x^(s - 1)/(exp(x) + 1), 0, oo, s > 0", {"s": 2}, {"s": 1}),
+        (
+            "x^s*erf(t*x^(1/2))/(1 + x)^(1/3), 0, oo, s > -3/2, s < -2/3",
+            {"s": -1, "t": 2},
+            {"s": -1, "t": 0},
+        ),
         # It is 0 but for the first two.
         ("x*exp(-x)*laguerre(n, x), 0, oo, n >= 0", {"n": 2}, {"n": 1}),
     ],

@@ -19,7 +19,7 @@ from ....writing.leaves import factored, leaves_of, length, with_leaves
 from .hypotheses import Hypotheses, NoTransform, rational_part
 from .known import known_function, without_polynomial
 from .quotients import (
-    GammaQuotient,
+    GammaProduct,
     GammaSide,
     Orders,
     S,
@@ -34,10 +34,10 @@ from .series import INDEX, excess_of, series_value, sides, terminates
 from .thresholds import MOST_GAMMAS, MOST_SERIES, MOST_SINGLE_RESIDUES
 
 _GAP = SR.symbol("mellin_gap")
-_Method: TypeAlias = Callable[[GammaQuotient, Orders, Hypotheses], Formula]
+_Method: TypeAlias = Callable[[GammaProduct, Orders, Hypotheses], Formula]
 
 
-def with_unit_slopes(integrand: GammaQuotient, hypotheses: Hypotheses) -> GammaQuotient:
+def with_unit_slopes(integrand: GammaProduct, hypotheses: Hypotheses) -> GammaProduct:
     """One with the same integral. The slopes must have known signs and rational ratios."""
     slopes = [x.coefficient(S) for x, _ in integrand.gammas if x.has(S)]
     unit = slopes[0] * (hypotheses.sign(slopes[0]) or 0)
@@ -48,28 +48,28 @@ def with_unit_slopes(integrand: GammaQuotient, hypotheses: Hypotheses) -> GammaQ
     if sum(abs(QQ(ratio)) for ratio in ratios) > MOST_GAMMAS * gcd(ratios):
         raise NoTransform
     stretched = integrand.at({S: step * S})
-    result = GammaQuotient.of([], [*stretched.powers, (step, 1)])
+    result = GammaProduct.of([], [*stretched.powers, (step, 1)])
     for x, count in stretched.gammas:
         slope = ZZ(factored(x.coefficient(S)))
         result *= multiplied(x.subs({S: 0}) + slope * S, int(abs(slope)) or 1, count)
     return result
 
 
-def _merged(integrand: GammaQuotient) -> GammaQuotient:
+def _merged(integrand: GammaProduct) -> GammaProduct:
     """With fewer gamma functions, if on each side their offsets are evenly spaced modulo 1."""
     sides_of = {slope: integrand.side(S, slope) for slope in (1, -1)}
     for n in (2, 3) if any(_total(g) for side in sides_of.values() for g in _groups(side)) else ():
         parts = [_joined(g, n, slope) for slope, side in sides_of.items() for g in _groups(side, n)]
         if all(parts):
-            constant = GammaQuotient.of(integrand.side(S, 0), [*integrand.powers, (n, -1)])
+            constant = GammaProduct.of(integrand.side(S, 0), [*integrand.powers, (n, -1)])
             return _merged(prod(parts, constant).at({S: S / n}))
     return integrand
 
 
-def _joined(group: GammaSide, n: int, slope: int) -> GammaQuotient | None:
+def _joined(group: GammaSide, n: int, slope: int) -> GammaProduct | None:
     """With the slope ``n`` or ``-n``, by the multiplication formula."""
     first = group[0][0]
-    counts, x, result = [0] * n, n * (first + slope * S), GammaQuotient.of()
+    counts, x, result = [0] * n, n * (first + slope * S), GammaProduct.of()
     for offset, count in group:
         whole, j = divmod(int(n * (offset - first).expand()), n)
         if whole > MOST_GAMMAS:
@@ -94,25 +94,25 @@ def _total(side: GammaSide) -> int:
     return sum(count for _, count in side)
 
 
-def _rising(integrand: GammaQuotient, pole: Formula) -> GammaSide:
+def _rising(integrand: GammaProduct, pole: Formula) -> GammaSide:
     """A step of ``k`` to the left multiplies it by these rising factorials and a power."""
     left = ((1 - offset - pole, -count) for offset, count in integrand.side(S, 1))
     right = ((offset - pole, count) for offset, count in integrand.side(S, -1))
     return [*netted((c.expand(), count) for c, count in (*left, *right))]
 
 
-def _argument(integrand: GammaQuotient, hypotheses: Hypotheses) -> Formula:
+def _argument(integrand: GammaProduct, hypotheses: Hypotheses) -> Formula:
     """That of the series of residues to the left."""
     return factored((-1) ** (_total(integrand.side(S, 1)) % 2) * integrand.rate(S, hypotheses))
 
 
-def _turns(integrand: GammaQuotient, hypotheses: Hypotheses) -> list[GammaQuotient]:
+def _turns(integrand: GammaProduct, hypotheses: Hypotheses) -> list[GammaProduct]:
     """Itself, and its mirror image unless it has a base of another sign and stands for a series."""
     is_positive = all(hypotheses.sign(base) == 1 for base, e in integrand.powers if e.has(S))
     return [integrand, integrand.at({S: -S})] if is_positive else [integrand]
 
 
-def closed_quotient(integrand: GammaQuotient, hypotheses: Hypotheses) -> GammaQuotient | None:
+def closed_quotient(integrand: GammaProduct, hypotheses: Hypotheses) -> GammaProduct | None:
     """The integral, if Barnes's first lemma or Gauss's theorem gives it. Parameters are generic."""
     left, right = integrand.side(S, 1), integrand.side(S, -1)
     if _total(left) != _total(right) or integer_in(_argument(integrand, hypotheses)) != 1:
@@ -120,7 +120,7 @@ def closed_quotient(integrand: GammaQuotient, hypotheses: Hypotheses) -> GammaQu
     turns = _turns(integrand, hypotheses)
     if len(turns) == len(repeated(left)) == len(repeated(right)) == _total(left) == 2:
         sums = [(a + b, 1) for a, b in product(repeated(left), repeated(right))]
-        constant = GammaQuotient.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
+        constant = GammaProduct.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
         return constant.times([*sums, (sum(repeated(left + right)), -1)])
     for turned in turns:
         if len(poles := repeated(turned.side(S, 1))) == 1:
@@ -140,12 +140,12 @@ def _require_regular(arguments: Iterable[Formula], orders: Orders, hypotheses: H
             hypotheses.require_regular(start)
 
 
-def regular_value(quotient: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
+def regular_value(quotient: GammaProduct, orders: Orders, hypotheses: Hypotheses) -> Formula:
     _require_regular(repeated([*quotient.gammas]), orders, hypotheses)
     return quotient.laurent(orders, hypotheses)
 
 
-def barnes_value(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
+def barnes_value(integrand: GammaProduct, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """
     The constant terms of these derivatives of the integral.
 
@@ -165,7 +165,7 @@ def barnes_value(integrand: GammaQuotient, orders: Orders, hypotheses: Hypothese
     return head + _best_value(_merged(integrand), orders, hypotheses)
 
 
-def _pinching(integrand: GammaQuotient, orders: Orders) -> Formula | None:
+def _pinching(integrand: GammaProduct, orders: Orders) -> Formula | None:
     """The offset of the first pole to the left that meets one to the right."""
     pairs = product(repeated(integrand.side(S, 1)), repeated(integrand.side(S, -1)))
     depths = [(int(at_zero(a + b, orders)), b) for b, a in pairs if is_pole(a + b, orders)]
@@ -175,7 +175,7 @@ def _pinching(integrand: GammaQuotient, orders: Orders) -> Formula | None:
 
 
 def _residue(
-    integrand: GammaQuotient,
+    integrand: GammaProduct,
     pole: Formula,
     orders: Orders,
     hypotheses: Hypotheses,
@@ -184,7 +184,7 @@ def _residue(
     return integrand.at({S: pole + _GAP}).laurent([(_GAP, 0), *orders], hypotheses, _GAP * weight)
 
 
-def _best_value(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
+def _best_value(integrand: GammaProduct, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """The first formula that needs no series and no inequality; or else the lightest."""
     found = []
     for method, turned in _methods(integrand, orders, hypotheses):
@@ -204,8 +204,8 @@ def _best_value(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses
 
 
 def _methods(
-    integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses
-) -> Iterator[tuple[_Method, GammaQuotient]]:
+    integrand: GammaProduct, orders: Orders, hypotheses: Hypotheses
+) -> Iterator[tuple[_Method, GammaProduct]]:
     if len(both := _turns(integrand, hypotheses)) == 1:
         yield _residue_sum, integrand
         return
@@ -216,7 +216,7 @@ def _methods(
     yield from ((_residue_sum, q) for q in both)
 
 
-def _residue_sum(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
+def _residue_sum(integrand: GammaProduct, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """Slater's theorem. A series starts where all gamma functions have their final orders."""
     left, right = integrand.side(S, 1), integrand.side(S, -1)
     z, total = _argument(integrand, hypotheses), SR.zero()
@@ -242,7 +242,7 @@ def _residue_sum(integrand: GammaQuotient, orders: Orders, hypotheses: Hypothese
 
 
 def _chain_sum(
-    integrand: GammaQuotient, pole: Formula, order: int, orders: Orders, hypotheses: Hypotheses
+    integrand: GammaProduct, pole: Formula, order: int, orders: Orders, hypotheses: Hypotheses
 ) -> Formula:
     """The residues at ``pole - k``, which are poles of this order."""
     z, rising = _argument(integrand, hypotheses), _rising(integrand, pole + _GAP)

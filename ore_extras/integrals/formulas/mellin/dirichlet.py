@@ -19,15 +19,15 @@ from ....sums.infinite.formulas.polygamma import hurwitz
 from ....sums.infinite.parameters import written
 from ....writing.waves import has_imaginary
 from .hypotheses import Hypotheses, NoTransform
-from .quotients import GammaQuotient
-from .terms import LOG_X, AtomKind, MellinAtom, Products, X
+from .quotients import GammaProduct
+from .terms import LOG_X, AtomKind, AtomSum, MellinAtom, X
 from .thresholds import HIGHEST_EXPANDED_POWER
 
 _DECAY = MellinAtom(AtomKind.EXPONENTIAL)
 _KINDS = AtomKind.VARIABLE, AtomKind.LOGARITHM, AtomKind.EXPONENTIAL, AtomKind.GEOMETRIC
 
 
-def dirichlet_value(terms: Products, small: Formula, hypotheses: Hypotheses) -> Formula:
+def dirichlet_value(terms: AtomSum, small: Formula, hypotheses: Hypotheses) -> Formula:
     """The constant term of their integral from 0 to infinity, with a factor ``x^small``."""
     total, unknowns = SR.zero(), list[Formula]()
     for term in terms:
@@ -52,7 +52,7 @@ def dirichlet_value(terms: Products, small: Formula, hypotheses: Hypotheses) -> 
             for pole in range(1, order + 1) if sign > 0 else ():
                 hypotheses.require_nonzero(s - pole)
             hypotheses.require_regular(s)
-        quotient = GammaQuotient.of([(s + small, 1)], [(step, -s - small)])
+        quotient = GammaProduct.of([(s + small, 1)], [(step, -s - small)])
         y = SR.symbol("mellin_y")
         for j in range(first, first + period):
             # The coefficient of exp(-step*y*x) is a polynomial in y.

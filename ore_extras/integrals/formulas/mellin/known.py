@@ -11,17 +11,17 @@ from ....protocols import Formula
 from ....sums.infinite.formulas.circular import cosine
 from ....writing.leaves import factored
 from .hypotheses import Hypotheses, NoTransform, minuses
-from .quotients import GammaQuotient, GammaSide, Orders, S, is_pole, netted, repeated
+from .quotients import GammaProduct, GammaSide, Orders, S, is_pole, netted, repeated
 from .series import ROOT, at_point, series_value
 from .thresholds import FARTHEST_STEP, MOST_GAMMAS
 
 
-def known_function(integrand: GammaQuotient, orders: Orders, hypotheses: Hypotheses) -> Formula:
+def known_function(integrand: GammaProduct, orders: Orders, hypotheses: Hypotheses) -> Formula:
     """For a positive argument and no small variables. The integrand may have a polynomial factor."""
     (left, rising), (right, falling) = (without_polynomial(integrand.side(S, e)) for e in (1, -1))
     lines = [*((c, 1) for c in rising), *((c, -1) for c in falling)]
     above, below, beyond, under = (repeated(side, e) for side in (left, right) for e in (1, -1))
-    constant = GammaQuotient.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
+    constant = GammaProduct.of(integrand.side(S, 0), integrand.at({S: 0}).powers)
     z, total = integrand.rate(S, hypotheses), SR.zero()
     if (len(above), len(under)) in ((3, 0), (2, 1)) and len(beyond) == 1 and not below:
         value = _bessel_pair(above, beyond[0], under, lines)
@@ -89,13 +89,13 @@ def _of_two_poles(
     beyond: list[Formula],
     z: Formula,
     hypotheses: Hypotheses,
-) -> tuple[GammaQuotient, Formula]:
+) -> tuple[GammaProduct, Formula]:
     """With the offsets ``b``, ``c`` and ``below`` on the left, and those ``beyond`` on the right."""
     if not below + beyond:
         order = min((b - c).expand(), (c - b).expand(), key=minuses)
         value = 2 * bessel_K(order, 2 * hypotheses.power(z, QQ((1, 2))))
-        return GammaQuotient.of([], [(z, (b + c) / 2)]), value
-    scale = GammaQuotient.of(((a + d, 1) for a, d in product(beyond, (b, c))), [(z, b)])
+        return GammaProduct.of([], [(z, (b + c) / 2)]), value
+    scale = GammaProduct.of(((a + d, 1) for a, d in product(beyond, (b, c))), [(z, b)])
     upper = [(a + b).expand() for a in beyond] + [(d - c).expand() for d in below]
     if len(upper) == 1:
         return scale, _tricomi(upper[0], 1 + b - c, z, hypotheses) * (exp(-z) if below else 1)

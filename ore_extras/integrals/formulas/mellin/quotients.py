@@ -51,7 +51,7 @@ def is_pole(x: Formula, orders: Orders) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class GammaQuotient:
+class GammaProduct:
     """
     The product of the ``base^exponent`` in ``powers``, and of ``gamma(argument)^count``.
 
@@ -66,7 +66,7 @@ class GammaQuotient:
         cls,
         gammas: Iterable[tuple[FormulaLike, int]] = (),
         powers: Iterable[tuple[FormulaLike, FormulaLike]] = (),
-    ) -> "GammaQuotient":
+    ) -> "GammaProduct":
         return cls(
             netted((SR(base), SR(exponent).expand()) for base, exponent in powers),
             netted((SR(argument).expand(), count) for argument, count in gammas),
@@ -76,13 +76,13 @@ class GammaQuotient:
         self,
         gammas: Iterable[tuple[FormulaLike, int]] = (),
         powers: Iterable[tuple[FormulaLike, FormulaLike]] = (),
-    ) -> "GammaQuotient":
+    ) -> "GammaProduct":
         return self.of([*self.gammas, *gammas], [*self.powers, *powers])
 
-    def __mul__(self, other: "GammaQuotient") -> "GammaQuotient":
+    def __mul__(self, other: "GammaProduct") -> "GammaProduct":
         return self.times(other.gammas, other.powers)
 
-    def at(self, images: Mapping[Formula, FormulaLike]) -> "GammaQuotient":
+    def at(self, images: Mapping[Formula, FormulaLike]) -> "GammaProduct":
         gammas = ((argument.subs(images), count) for argument, count in self.gammas)
         return self.of(gammas, ((base, exponent.subs(images)) for base, exponent in self.powers))
 
@@ -142,8 +142,8 @@ def _constant_term(product: Formula, small: Formula, order: int) -> Formula:
     return slope.subs({small: 0}) * factorial(order) / factorial(count)
 
 
-def multiplied(x: Formula, n: int, count: int) -> GammaQuotient:
+def multiplied(x: Formula, n: int, count: int) -> GammaProduct:
     """``gamma(x)^count`` in ``n`` factors, by Gauss's multiplication formula."""
     gammas = (((x + j) / n, count) for j in range(n))
     powers = [(2 * pi, QQ((count * (1 - n), 2))), (n, count * (x - QQ((1, 2))))]
-    return GammaQuotient.of(gammas, powers if n > 1 else [])
+    return GammaProduct.of(gammas, powers if n > 1 else [])

@@ -21,12 +21,12 @@ from ...integral import Answer, Evaluate, Integral
 from .hypotheses import Hypotheses
 from .series import at_point
 from .shaping import parity_of, require_value, shaped
-from .terms import LOG_X, ONE, Product, ProductReader, Products, X, added, product_of
+from .terms import LOG_X, ONE, AtomSum, AtomTerm, ProductReader, X, added, product_of
 from .thresholds import MOST_SPECIAL_VALUES
 from .transforms import products_value
 
 # The images of the variable, whose values are added; their slope; and whether the range ends at 1.
-_Chart = tuple[list[Products], Product, bool]
+_Chart = tuple[list[AtomSum], AtomTerm, bool]
 # Sage raises any of the last three at a pole.
 _FAILURES = OreExtrasError, ArithmeticError, RuntimeError, ValueError
 
@@ -88,7 +88,7 @@ def _value(integral: Integral, chart: _Chart, hypotheses: Hypotheses) -> Formula
     return products_value(product_of(terms, [slope]), is_cut, readers[0], hypotheses)
 
 
-def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> Products:
+def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> AtomSum:
     return added([ONE.times(start), ONE.times(slope, (X, degree))])
 
 

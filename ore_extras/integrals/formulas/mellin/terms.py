@@ -53,19 +53,19 @@ class MellinAtom(NamedTuple):
 X, LOG_X = MellinAtom(AtomKind.VARIABLE), MellinAtom(AtomKind.LOGARITHM)
 
 
-class Product(NamedTuple):
+class AtomTerm(NamedTuple):
     """The coefficient times powers of distinct atoms."""
 
     coefficient: Formula
     powers: tuple[tuple[MellinAtom, Formula], ...] = ()
 
-    def times(self, factor: FormulaLike, *powers: tuple[MellinAtom, FormulaLike]) -> "Product":
+    def times(self, factor: FormulaLike, *powers: tuple[MellinAtom, FormulaLike]) -> "AtomTerm":
         totals = {atom.key(): (atom, e) for atom, e in self.powers}
         for atom, e in powers:
             first, before = totals.get(key := atom.key(), (atom, SR.zero()))
             totals[key] = first, (before + e).expand()
         kept = (pair for pair in totals.values() if not pair[1].is_trivial_zero())
-        return Product(self.coefficient * factor, tuple(kept))
+        return AtomTerm(self.coefficient * factor, tuple(kept))
 
     def of_kind(self, kind: AtomKind) -> list[tuple[MellinAtom, Formula]]:
         return [pair for pair in self.powers if pair[0].kind is kind]
@@ -78,8 +78,8 @@ class Product(NamedTuple):
         return all(atom.kind in kinds for atom, _ in self.powers)
 
 
-Products: TypeAlias = list[Product]
-ONE = Product(SR.one())
+AtomSum: TypeAlias = list[AtomTerm]
+ONE = AtomTerm(SR.one())
 _POSITIVE = AtomKind.VARIABLE, AtomKind.EXPONENTIAL, AtomKind.BINOMIAL, AtomKind.GEOMETRIC
 _SPELLINGS = {
     "tanh": lambda z: sage.sinh(z) / sage.cosh(z),
@@ -90,17 +90,17 @@ _SPELLINGS = {
 }
 
 
-def added(products: Iterable[Product]) -> Products:
-    totals: dict[Hashable, Product] = {}
+def added(products: Iterable[AtomTerm]) -> AtomSum:
+    totals: dict[Hashable, AtomTerm] = {}
     for term in products:
         known = totals.get(key := frozenset((atom.key(), key_of(e)) for atom, e in term.powers))
-        totals[key] = Product(term.coefficient + (known.coefficient if known else 0), term.powers)
+        totals[key] = AtomTerm(term.coefficient + (known.coefficient if known else 0), term.powers)
     if len(totals) > MOST_TERMS:
         raise NoTransform
     return [term for term in totals.values() if not term.coefficient.expand().is_trivial_zero()]
 
 
-def product_of(*sums: Products) -> Products:
+def product_of(*sums: AtomSum) -> AtomSum:
     total = [ONE]
     for terms in sums:
         total = added(a.times(b.coefficient, *b.powers) for a in total for b in terms)
@@ -116,14 +116,14 @@ class ProductReader:
     """
 
     def __init__(
-        self, variable: Formula, image: Products, is_cut: bool, hypotheses: Hypotheses
+        self, variable: Formula, image: AtomSum, is_cut: bool, hypotheses: Hypotheses
     ) -> None:
         self._variable, self._image, self._hypotheses = variable, image, hypotheses
         self._is_cut = is_cut
 
-    def read(self, node: Formula) -> Products:
+    def read(self, node: Formula) -> AtomSum:
         if not node.has(self._variable):
-            return added([Product(node)])
+            return added([AtomTerm(node)])
         name, operands = name_of(node), node.operands()
         if node.is_symbol():
             return self._image
@@ -158,7 +158,7 @@ class ProductReader:
             raise NoTransform
         return self.read(spelled)
 
-    def function(self, form: BarnesForm, c: Formula, r: Formula) -> Product:
+    def function(self, form: BarnesForm, c: Formula, r: Formula) -> AtomTerm:
         """With ``c*x^r`` for the root."""
         for value in (*form.positives, *([] if form.is_series else [c])):
             self._hypotheses.require_positive(value)
@@ -166,7 +166,7 @@ class ProductReader:
         factor = form.factor * self._constant_power(c, SR(form.power))
         return ONE.times(factor, (atom, 1), (X, r * form.power))
 
-    def known(self, head: Head, argument: Formula, c: Formula, r: Formula) -> Product:
+    def known(self, head: Head, argument: Formula, c: Formula, r: Formula) -> AtomTerm:
         """The function at an argument for which its first form has the root ``c*x^r``."""
         record = record_of(head(argument, hold=True))
         assert record and record.barnes
@@ -177,7 +177,7 @@ class ProductReader:
             return self._hypotheses.power(base, exponent)
         return principal_power(base, exponent)
 
-    def _exponential(self, argument: Products) -> Product:
+    def _exponential(self, argument: AtomSum) -> AtomTerm:
         total = ONE
         for term in argument:
             c = term.coefficient
@@ -197,10 +197,10 @@ class ProductReader:
                 raise NoTransform
         return total
 
-    def _logarithm(self, positive: Product) -> Products:
+    def _logarithm(self, positive: AtomTerm) -> AtomSum:
         c = positive.coefficient
         terms = [
-            Product(self._hypotheses.logarithm(c) if self._hypotheses.sign(c) == 1 else log(c))
+            AtomTerm(self._hypotheses.logarithm(c) if self._hypotheses.sign(c) == 1 else log(c))
         ]
         for atom, e in positive.powers:
             if atom.kind is AtomKind.VARIABLE:
@@ -213,7 +213,7 @@ class ProductReader:
                 raise NoTransform
         return added(terms)
 
-    def _power(self, base: Formula, exponent: Formula) -> Products:
+    def _power(self, base: Formula, exponent: Formula) -> AtomSum:
         if exponent.has(self._variable):
             argument = product_of(self.read(exponent), self._logarithm(self._positive(base)))
             return [self._exponential(argument)]
@@ -222,11 +222,11 @@ class ProductReader:
             return product_of(*[self.read(base)] * count)
         return [self._raised(self._positive(base, integer_in(exponent) is None), exponent)]
 
-    def _raised(self, positive: Product, exponent: Formula) -> Product:
+    def _raised(self, positive: AtomTerm, exponent: Formula) -> AtomTerm:
         factor = self._constant_power(positive.coefficient, exponent)
         return ONE.times(factor, *((atom, e * exponent) for atom, e in positive.powers))
 
-    def _positive(self, node: Formula, is_real: bool = True) -> Product:
+    def _positive(self, node: Formula, is_real: bool = True) -> AtomTerm:
         """As a constant times powers of positive atoms, whose exponents may have to be real."""
         base, count = whole_power(node)
         if is_product(node):
@@ -249,7 +249,7 @@ class ProductReader:
             raise NoTransform
         return self._positive(split, is_real)
 
-    def _binomial(self, first: Product, second: Product, is_real: bool) -> Products | None:
+    def _binomial(self, first: AtomTerm, second: AtomTerm, is_real: bool) -> AtomSum | None:
         ratio = second.times(1 / first.coefficient, *((atom, -e) for atom, e in first.powers))
         if len(ratio.powers) != 1:
             return None
@@ -261,14 +261,14 @@ class ProductReader:
         if not all(map(self._hypotheses.parameters.is_real, (r, ratio.coefficient))):
             return None
         if (self._hypotheses.sign(r) or (-1 if minuses(r) > minuses(-r) else 1)) < 0:
-            first, r, ratio = second, -r, Product(1 / ratio.coefficient)
+            first, r, ratio = second, -r, AtomTerm(1 / ratio.coefficient)
         self._hypotheses.require_positive(r)
         self._hypotheses.require_nonzero(first.coefficient)
         if is_real and kind is AtomKind.BINOMIAL and not self._is_cut:
             self._hypotheses.require_positive(ratio.coefficient)
         return [first.times(1, (MellinAtom(kind, factored(ratio.coefficient), r), 1))]
 
-    def with_functions(self, term: Product) -> Products:
+    def with_functions(self, term: AtomTerm) -> AtomSum:
         """With ``exp``, ``cos`` and ``sin`` as atoms of the kind ``FUNCTION``."""
         sums, parameters = [], self._hypotheses.parameters
         for atom, c in term.of_kind(AtomKind.EXPONENTIAL):

@@ -21,15 +21,15 @@ from ....writing.leaves import factored
 from .contours import barnes_value, closed_quotient, regular_value, with_unit_slopes
 from .dirichlet import dirichlet_value
 from .hypotheses import Hypotheses, NoTransform
-from .quotients import GammaQuotient, S
+from .quotients import GammaProduct, S
 from .terms import (
     LOG_X,
     ONE,
     AtomKind,
+    AtomSum,
+    AtomTerm,
     MellinAtom,
-    Product,
     ProductReader,
-    Products,
     X,
     added,
     product_of,
@@ -39,20 +39,20 @@ from .thresholds import HIGHEST_EXPANDED_POWER, HIGHEST_LOGARITHM, MOST_FACTORS,
 _SMALL, _EXPONENT = SR.symbol("mellin_e"), SR.symbol("mellin_a")
 
 
-class _Factor(NamedTuple):
+class _Transform(NamedTuple):
     """
     A function of ``scale * x^degree``, by its Mellin transform in ``S``.
 
     For a power series, the ``surplus`` is the number of upper parameters less that of the lower.
     """
 
-    transform: GammaQuotient
+    transform: GammaProduct
     scale: Formula
     degree: Formula
     surplus: int | None = None
 
     @classmethod
-    def of(cls, form: BarnesForm, c: Formula, r: Formula, hypotheses: Hypotheses) -> "_Factor":
+    def of(cls, form: BarnesForm, c: Formula, r: Formula, hypotheses: Hypotheses) -> "_Transform":
         if not hypotheses.parameters.is_real(c):
             raise NoTransform
         if hypotheses.sign(r) != -1:
@@ -61,9 +61,9 @@ class _Factor(NamedTuple):
         gammas = ((offset + slope * S / r, count) for offset, slope, count in form.gammas)
         powers = [(c, -S / r), (r * (hypotheses.sign(r) or 1), -1)]
         surplus = sum(count for _, slope, count in form.gammas if slope < 0)
-        return cls(GammaQuotient.of(gammas, powers), c, r, surplus if form.is_series else None)
+        return cls(GammaProduct.of(gammas, powers), c, r, surplus if form.is_series else None)
 
-    def dominates(self, series: "_Factor", hypotheses: Hypotheses) -> bool:
+    def dominates(self, series: "_Transform", hypotheses: Hypotheses) -> bool:
         """Whether it vanishes, or decays exponentially, where the argument of the series is large."""
         slopes = (x.coefficient(S) * series.degree for x, _ in self.transform.gammas if x.has(S))
         return all(hypotheses.sign(factored(slope)) == 1 for slope in slopes)
@@ -75,7 +75,7 @@ class _Factor(NamedTuple):
 
 
 def products_value(
-    terms: Products, is_cut: bool, reader: ProductReader, hypotheses: Hypotheses
+    terms: AtomSum, is_cut: bool, reader: ProductReader, hypotheses: Hypotheses
 ) -> Formula:
     """The integral of their sum, which converges, from 0 to infinity or else to 1."""
     sums = [term for term in terms if term.of_kind(AtomKind.GEOMETRIC)]
@@ -96,7 +96,7 @@ def _is_edge(atom: MellinAtom) -> bool:
     return integer_in(atom.scale) == -1
 
 
-def _separated(term: Product, is_cut: bool) -> Products:
+def _separated(term: AtomTerm, is_cut: bool) -> AtomSum:
     """With fewer binomials: multiplied out, in partial fractions, or ``1 - y`` with ``1 + y``."""
     binomials = term.of_kind(AtomKind.BINOMIAL)
     for atom, e in binomials:
@@ -119,7 +119,7 @@ def _separated(term: Product, is_cut: bool) -> Products:
     return [term]
 
 
-def _times_line(term: Product, binomial: MellinAtom, count: int, is_cut: bool) -> Products:
+def _times_line(term: AtomTerm, binomial: MellinAtom, count: int, is_cut: bool) -> AtomSum:
     if count >= MOST_TERMS:
         raise NoTransform
     line = [ONE, ONE.times(binomial.scale, (X, binomial.degree))]
@@ -130,10 +130,10 @@ class _Plan:
     """The factors of a term, two at most. ``regulated`` has the ``r`` on which its value may depend."""
 
     def __init__(
-        self, term: Product, is_cut: bool, reader: ProductReader, hypotheses: Hypotheses
+        self, term: AtomTerm, is_cut: bool, reader: ProductReader, hypotheses: Hypotheses
     ) -> None:
         self._hypotheses, self.regulated = hypotheses, list[Formula]()
-        self._orders, self._factors = list[tuple[Formula, int]](), list[_Factor]()
+        self._orders, self._factors = list[tuple[Formula, int]](), list[_Transform]()
         pairs = term.of_kind(AtomKind.BINOMIAL) + term.of_kind(AtomKind.BINOMIAL_LOGARITHM)
         atoms = [atom._replace(kind=AtomKind.BINOMIAL) for atom, _ in pairs]
         edge, cut = next((atom for atom in atoms if is_cut and _is_edge(atom)), None), None
@@ -158,10 +158,10 @@ class _Plan:
                 cut = e, atom.degree
             else:
                 form = series_form(_EXPONENT, [-e], [], -1)
-                self._factors.append(_Factor.of(form, atom.scale, atom.degree, hypotheses))
+                self._factors.append(_Transform.of(form, atom.scale, atom.degree, hypotheses))
         for atom, count in term.of_kind(AtomKind.FUNCTION):
             assert atom.form
-            self._factors += [_Factor.of(atom.form, atom.scale, atom.degree, hypotheses)] * int(
+            self._factors += [_Transform.of(atom.form, atom.scale, atom.degree, hypotheses)] * int(
                 count
             )
         if len(self._factors) > MOST_FACTORS:
@@ -172,7 +172,7 @@ class _Plan:
             degrees = [f.degree * (hypotheses.sign(f.degree) or 1) for f in self._factors]
             e, r = cut or (SR.zero(), (*degrees, SR.one())[0])
             form = BarnesForm(_EXPONENT, ((0, 1, 1), (e + 1, 1, -1), (e + 1, 0, 1)))
-            self._factors.insert(0, _Factor.of(form, SR.one(), r, hypotheses))
+            self._factors.insert(0, _Transform.of(form, SR.one(), r, hypotheses))
         self._orders.append((_SMALL, int(term.exponent(LOG_X))))
         if sum(order for _, order in self._orders) > HIGHEST_LOGARITHM:
             raise NoTransform
@@ -188,7 +188,7 @@ class _Plan:
                 continue
             if closed := closed_quotient(integrand, hypotheses):
                 self._hypotheses.adopt(hypotheses)
-                self._factors[i] = _Factor(closed.at({_EXPONENT: S}), SR.one(), first.degree)
+                self._factors[i] = _Transform(closed.at({_EXPONENT: S}), SR.one(), first.degree)
                 del self._factors[j]
                 return
         raise NoTransform
@@ -206,8 +206,8 @@ class _Plan:
 
 
 def _parseval(
-    first: _Factor, second: _Factor, point: Formula, hypotheses: Hypotheses
-) -> GammaQuotient:
+    first: _Transform, second: _Transform, point: Formula, hypotheses: Hypotheses
+) -> GammaProduct:
     """
     The integrand of the Barnes integral that is the transform of their product at the point.
 
