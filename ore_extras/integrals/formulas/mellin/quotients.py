@@ -110,7 +110,7 @@ class GammaProduct:
         constant, varying = SR.one(), SR(weight)
         for argument, count in self.gammas:
             start = at_zero(argument, orders)
-            steps = 1 - n if (n := integer_in(start)) is not None and n <= 0 else 0
+            steps = 1 - int(start) if is_pole(start, []) else 0
             if steps > MOST_SINGLE_RESIDUES:
                 raise NoTransform
             if not (argument - start).is_trivial_zero():
