@@ -102,6 +102,7 @@ def test_planted_formulas(p, q, r, head):
 
 def test_the_known_formula_must_hold_on_the_left():
     assert check(as_function(sqrt(x**2), x)).is_trivially_equal(x)
+    check(as_function(x + sqrt(x**6), x))
 
 
 def test_none_and_zero():

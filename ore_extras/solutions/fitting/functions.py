@@ -7,8 +7,8 @@ from sage.all import QQ, SR, hypergeometric
 
 from ...algebra.local import indicial_at_point, moved
 from ...analytic.data import FunctionData
-from ...analytic.formulas import centre_of
-from ...errors import UnsupportedError
+from ...analytic.formulas import centre_of, formula_data
+from ...errors import OreExtrasError, UnsupportedError
 from ...expressions.nodes import integer_in, multiplicands, name_of
 from ...fields.evaluation import value_at
 from ...fields.polynomials import factor
@@ -44,31 +44,40 @@ def function_formula(data: FunctionData) -> Formula | None:
 
     ``None`` proves that it is no sum of hyperexponential functions. To give up is an error.
     """
-    germ = _Germ(data.least)
-    if not any(germ.data.given.values()):
+    matcher = _SeriesMatcher(data.least)
+    if not any(matcher.data.given.values()):
         return SR.zero()
-    known = data.formula if data.formula is not None and germ.holds_on_left(data.formula) else None
-    equation, constants, found = germ.data.equation, data.presentation.constants, None
+    known = data.formula if _holds_on_both_sides(data) else None
+    equation, constants, found = matcher.data.equation, data.presentation.constants, None
     with suppress(UndecidedSign, UnsupportedError):
-        found = germ.combination_of(
+        found = matcher.combination_of(
             [y for y in closed_basis(equation, constants) if not has_integral(y)]
         )
     plain = [f for f in (known, found) if f is not None]
     if plain and length(shortest(*plain)) <= PLAIN_LENGTH:
         return shortest(*plain)
-    if (series := _hypergeometric_series(germ.data)) is not None or plain:
+    if (series := _hypergeometric_series(matcher.data)) is not None or plain:
         return shortest(*plain, series)
     families = exponential_families(equation)
     basis = [y for f in families for y in family_formulas(f, constants, f.polynomials)]
     with suppress(UndecidedSign):
-        return germ.combination_of(basis)
+        return matcher.combination_of(basis)
     raise UnsupportedError(
         "no formula of the function was found, but it may have one; "
         "solve_closed_form gives the solutions of its operator() that are known"
     )
 
 
-class _Germ:
+def _holds_on_both_sides(data: FunctionData) -> bool:
+    """Its own formula may be another branch on the left, which need not solve the least equation."""
+    with suppress(OreExtrasError):
+        if data.formula is not None:
+            own = formula_data(data.formula, data.name, centre_of(data))
+            return _SeriesMatcher(own).holds_on_left(data.formula)
+    return False
+
+
+class _SeriesMatcher:
     """A solution whose terms up to the exponent ``last`` are those of the series is the series."""
 
     def __init__(self, data: FunctionData) -> None:

@@ -108,9 +108,8 @@ def _answers(
                     formula, conditions = _widened(formula, problem.smooth, cell.adopted, cell)
                     conditions = [condition.subs({t: parameter}) for condition in conditions]
                     formula = with_values(formula, {str(t): parameter})
-                    answer = extended(
-                        integral, shortest(formula, with_parities(formula)), conditions, evaluate
-                    )
+                    formula = shortest(formula, with_parities(formula))
+                    answer = extended(integral, formula, conditions, evaluate)
                     if integral.parameters().open_among(answer[1]) is not None:
                         yield answer
         if not tried:
