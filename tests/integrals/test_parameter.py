@@ -169,5 +169,9 @@ def test_an_equation_without_a_formula():
     assert abs(compiled(equation.lhs().subs(moments) - equation.rhs())(point)) < 1e-9
 
 
+def test_an_edge_is_left_out_where_the_formula_has_no_value():
+    assert check(posed(t * exp(-x) / (x**2 + t**2), 0, oo), is_whole=False) == [(0,)]
+
+
 def test_a_moving_singular_point_is_refused():
     assert answer_of(posed(exp(-(x**2)) * sin(x - t) / (x - t), -oo, oo)) is None

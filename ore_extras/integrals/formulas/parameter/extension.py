@@ -8,7 +8,9 @@ from typing import Any
 
 from sage.all import SR, sgn
 
+from ....constants.balls import enclosure
 from ....constants.keys import key_of
+from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....errors import UnsupportedError
 from ....expressions.held import substituted
@@ -110,6 +112,13 @@ def _holds_on_edge(
     if (undecided := Parameters(known=reals).open_among(relations)) is None:
         return False
     edge = replace(integral, integrand=integrand, conditions=(*reals, *undecided))
+    # Sage multiplies a held function by zero even where that is infinite.
+    point = next(edge.parameters().points(integral.names() - {str(found[0])}), None)
+    place = None if point is None else enclosure(found[1], PRECISIONS[0], point)
+    if point is None or place is None:
+        return False
+    if enclosure(formula, PRECISIONS[0], {**point, str(found[0]): place}) is None:
+        return False
     answer = (SR.zero(), ()) if integrand.is_trivial_zero() else evaluate(edge)
     if answer is None or not all(map(edge.parameters().decide, answer[1])):
         return False
