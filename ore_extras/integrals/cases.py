@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from contextlib import suppress
 from functools import cached_property
 from math import floor, gcd, isfinite, nan
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar, cast
 
 from sage.all import SR, I, imag_part, pi
 
@@ -46,6 +46,10 @@ SIGNS: dict[Comparison, frozenset[int]] = {
 
 def realness(names: Iterable[str]) -> list[Formula]:
     return [operator.eq(imag_part(SR.symbol(name), hold=True), 0) for name in sorted(names)]
+
+
+def assumptions_made() -> list[Formula]:
+    return [SR(order(value, 0)) for value, order in assumed_relations()]
 
 
 def is_realness(relation: Formula) -> bool:
@@ -162,8 +166,7 @@ class CaseSigns(Signs):
 
     @cached_property
     def relations(self) -> list[Formula]:
-        assumed = (order(value, 0) for value, order in assumed_relations())
-        return [r for r in (*self.known.known, *assumed) if not is_realness(r)]
+        return [r for r in (*self.known.known, *assumptions_made()) if not is_realness(r)]
 
     def support(self, relations: Sequence[Formula] | None = None) -> set[int]:
         """The sample points that meet these inequalities, by default the known ones."""
@@ -171,7 +174,7 @@ class CaseSigns(Signs):
         for relation in self.relations if relations is None else relations:
             if (order := relation.operator()) not in (operator.eq, operator.ne):
                 values = self._sampled(relation.lhs() - relation.rhs())
-                found = {i for i in found if order(values[i], 0)}
+                found = {i for i in found if cast(Callable[..., bool], order)(values[i], 0)}
         return found
 
     def _sampled(self, value: Formula) -> list[float]:
@@ -182,7 +185,7 @@ class CaseSigns(Signs):
             found = [nan] * WEIGHED_POINTS
             for i, point in enumerate(zip(*columns)):
                 with suppress(ArithmeticError, RuntimeError, TypeError, ValueError):
-                    found[i] = float(value.subs(dict(zip(value.variables(), point))))
+                    found[i] = float(SR(value.subs(dict(zip(value.variables(), point)))))
             self._samples[key] = found
         return self._samples[key]
 

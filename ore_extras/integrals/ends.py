@@ -94,7 +94,9 @@ class _EndNeighbourhood(Neighbourhood):
             return super()._of_power(base, exponent, scope)
         (polar, power, series), first, rest = self.dominant(base, scope)
         one = self._series({(QQ.zero(), 0): 1})
-        scale = ExponentialPart({e: c * exponent for e, c in polar.items()}, power * exponent, one)
+        scale = ExponentialPart(
+            {e: c * exponent for e, c in polar.items()}, SR(power) * exponent, one
+        )
         if first.logarithms or not (self.signs.is_integer(exponent) or self._is_positive(first)):
             return Expansion.of([scale]) * self._bounded(series.valuation * exponent)
         own = super()._of_power(_DOMINANT, exponent, VariableValue(_DOMINANT, series, None))
@@ -108,7 +110,7 @@ class _EndNeighbourhood(Neighbourhood):
         if first.logarithms or not self._is_positive(first):
             return large + self._bounded()
         own = super()._of_logarithm(_DOMINANT, VariableValue(_DOMINANT, series, None))
-        return large + Expansion.plain(self._series({LOGARITHM: power})) + own + rest
+        return large + Expansion.plain(self._series({LOGARITHM: SR(power)})) + own + rest
 
     def _is_positive(self, term: EndTerm) -> bool:
         return term.coefficient is not None and self.signs.sign(term.coefficient) == 1
@@ -265,10 +267,10 @@ def _fails(margin: Formula, signs: CaseSigns) -> bool:
 def _is_apart(term: EndTerm, other: EndTerm, signs: CaseSigns) -> bool:
     if other.coefficient is None or term.power is None or other.power is None:
         return _compare(term, other, signs) > 0
-    gaps = [
+    steps = [
         term.polar.get(e, 0) - other.polar.get(e, 0) for e in sorted({*term.polar, *other.polar})
     ]
-    gaps = sorted([*map(SR, gaps), term.power - other.power], key=lambda gap: len(gap.variables()))
+    gaps = sorted([*map(SR, steps), term.power - other.power], key=lambda gap: len(gap.variables()))
     return term.logarithms != other.logarithms or not all(map(signs.is_zero, gaps))
 
 

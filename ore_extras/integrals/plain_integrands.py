@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from contextlib import suppress
 
-from sage.all import SR, chebyshev_T, chebyshev_U, exp, log, pi, sqrt
+from sage.all import SR, arccos, chebyshev_T, chebyshev_U, exp, log, pi, sqrt
 
 from ..constants.keys import key_of
 from ..constants.principal import as_principal_power, principal_power
@@ -150,7 +150,7 @@ class _Simplifier:
 
     def _chebyshev(self, name: str, z: Formula) -> Formula | None:
         x = self._x
-        n = z / x.arccos()
+        n = z / arccos(x)
         if not n.variables() or n.has(x) or not self._signs.is_integer(n):
             return None
         if name == "cos":

@@ -105,7 +105,7 @@ def _changed(
 ) -> Integral:
     """The integral of ``g`` times the derivative of the ``old`` variable, between increasing ends."""
     x, slope = integral.variable, old.derivative(integral.variable)
-    stretch = OpenRange(x, *ends, signs)
+    stretch = OpenRange(x, ends[0], ends[1], signs)
     f = plain_integrand(g * slope * stretch.sign(factored(slope)), stretch)
     return replace(integral, integrand=f, lower=ends[0], upper=ends[1])
 
@@ -165,8 +165,7 @@ def _monotone(integral: Integral, signs: CaseSigns, is_known: bool) -> Iterator[
     for node in inner:
         base, exponent = as_principal_power(node) or (node, None)
         if name_of(node) == "log":
-            base = as_principal_power(z := node.operands()[0])
-            base = z if base is None else base[0]
+            base = (as_principal_power(z := node.operands()[0]) or (z,))[0]
         elif exponent is None or exponent.has(x) or signs.is_integer(exponent):
             continue
         if line_of(base, x) and signs.is_real(base):
@@ -277,9 +276,9 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
 
     first, last = integer_in(start), integer_in(stop)
     if first is not None and last is not None:
-        ranges = [(folded(first, last, 1), _ZERO, pi / 2)]
+        ranges = [(folded(int(first), int(last), 1), _ZERO, pi / 2)]
         if first % 2 == last % 2 == 0:
-            ranges.append((folded(first, last, 2), _ZERO, SR(pi)))
+            ranges.append((folded(int(first), int(last), 2), _ZERO, SR(pi)))
         if (last - first) % 4 == 0 and not plain.has(x):
             ranges.append((plain * ((last - first) // 4), -SR(pi), SR(pi)))
     else:

@@ -4,7 +4,7 @@ The zeros of a real function on an open interval on which it is analytic.
 Between two zeros of its derivative it is monotone, so its signs there tell whether it has one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cmp_to_key
 from itertools import chain, count, pairwise
@@ -182,7 +182,7 @@ class OpenRange(NamedTuple):
             for p in (self.lower, self.upper)
         ]
 
-    def _of_rational_polynomial(self, coefficients: list[object]) -> list[Formula]:
+    def _of_rational_polynomial(self, coefficients: Sequence[object]) -> list[Formula]:
         if not (polynomial := QQ["x"](coefficients)):
             raise UndecidedSign
         roots = polynomial.roots(AA, multiplicities=False)

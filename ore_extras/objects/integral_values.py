@@ -8,9 +8,8 @@ from sage.symbolic.integration.integral import definite_integral
 from ..constants.balls import Point
 from ..constants.domain import as_formula, refuse_floats
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
-from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import brief, names_in, variable_name
-from ..integrals.cases import realness
+from ..integrals.cases import assumptions_made, realness
 from ..integrals.evaluation import definite_outcome, definite_value
 from ..integrals.integral import Integral
 from ..protocols import Ball, Formula
@@ -139,5 +138,5 @@ def evaluate_integral(f: object, *bounds: object) -> Evaluation:
     """
     parts = read_integral(f, bounds)
     names = Integral(*parts).names()
-    own = (order(value, 0) for value, order in assumed_relations() if names_in(value) <= names)
+    own = (relation for relation in assumptions_made() if names_in(relation) <= names)
     return Evaluation(definite_outcome(*parts), PosedIntegral(*parts, [*realness(names), *own]))

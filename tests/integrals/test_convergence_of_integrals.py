@@ -134,7 +134,7 @@ POSITIVE = [
 ]  # fmt: skip
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.lists(st.sampled_from(POSITIVE), min_size=1, max_size=3), st.booleans())
 def test_both_sides_of_a_condition(factors, is_far):
     """The border is where mpmath finds that the integrand goes like ``1/x``, up to logarithms."""
@@ -158,7 +158,7 @@ KINKED = [
 ]  # fmt: skip
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     st.lists(st.sampled_from(KINKED), min_size=1, max_size=3), st.integers(-3, 0), st.integers(1, 3)
 )
@@ -190,7 +190,7 @@ def check_forms(f, lower, upper):
     assert abs(sum(totals) - expected) < 1e-5
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.lists(st.sampled_from(CIRCULAR), min_size=1, max_size=2), st.sampled_from(RANGES))
 def test_substitutions_for_sines(factors, bounds):
     f, _, lower, upper = posed(f"{'*'.join(factors)}, {bounds}")

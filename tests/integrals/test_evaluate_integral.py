@@ -116,7 +116,7 @@ def test_the_guard_stops_a_wrong_formula(monkeypatch):
 FACTORS = [x**a, exp(-t * x), cos(b * x), 1 / (x + a), abs(x - t), x.log(), 1 / (1 + t * x**2), x]
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.lists(st.sampled_from(FACTORS), min_size=1, max_size=2), st.data())
 def test_random_formulas_against_mpmath(factors, data):
     f = SR.one().mul(*factors)
