@@ -50,6 +50,8 @@ class _Simplifier:
 
     def rule(self, node: Formula) -> Formula:
         name, power = name_of(node), as_principal_power(node)
+        if not name and power and name_of(power[0]) == "exp" and self._signs.is_integer(power[1]):
+            return exp((power[0].operands()[0] * power[1]).expand())
         if power and power[0].has(self._x) and not self._signs.is_integer(power[1]):
             positive, rest = self._split(power[0])
             powers = (_power(base, (e * power[1]).expand()) for base, e in positive)
