@@ -14,6 +14,7 @@ from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
 from ....errors import UnsupportedError
 from ....expressions.nodes import multiplicands
+from ....fields.polynomials import factor
 from ....protocols import Formula, Rational
 from ....series.estimates import derivative
 from ....series.one_sided_limits import Approach, tidy
@@ -43,7 +44,7 @@ from .regularity import (
     require_convergent,
     require_smooth,
 )
-from .thresholds import HIGHEST_ORDER, LARGEST_MODULE
+from .thresholds import EASY_ORDER, HIGHEST_ORDER, LARGEST_MODULE, MOST_CONJUGATE_POINTS
 
 _EXPONENT = SR.symbol()
 
@@ -76,6 +77,9 @@ class Telescoped:
     @cached_property
     def basis(self) -> list[Formula]:
         equation = self.relation.telescoper
+        degrees = (p.degree() for p, _ in factor(equation.coefficients[-1]))
+        if equation.order > EASY_ORDER and sum(d for d in degrees if d > 1) > MOST_CONJUGATE_POINTS:
+            raise UnsupportedError("the equation of the integral has too many singular points")
         found = closed_basis(equation, self.problem.constants) if equation.order else []
         return [y for y in found if not has_integral(y)]
 
