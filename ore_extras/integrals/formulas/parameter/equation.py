@@ -44,7 +44,7 @@ from .regularity import (
     require_convergent,
     require_smooth,
 )
-from .thresholds import EASY_ORDER, HIGHEST_ORDER, LARGEST_MODULE, MOST_CONJUGATE_POINTS
+from .thresholds import EASY_ORDER, HIGHEST_ORDER, LARGEST_MODULE
 
 _EXPONENT = SR.symbol()
 
@@ -78,8 +78,8 @@ class Telescoped:
     def basis(self) -> list[Formula]:
         equation = self.relation.telescoper
         degrees = (p.degree() for p, _ in factor(equation.coefficients[-1]))
-        if equation.order > EASY_ORDER and sum(d for d in degrees if d > 1) > MOST_CONJUGATE_POINTS:
-            raise UnsupportedError("the equation of the integral has too many singular points")
+        if equation.order > EASY_ORDER and any(degree > 1 for degree in degrees):
+            raise UnsupportedError("the equation of the integral is too costly to solve")
         found = closed_basis(equation, self.problem.constants) if equation.order else []
         return [y for y in found if not has_integral(y)]
 

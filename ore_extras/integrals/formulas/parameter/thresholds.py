@@ -9,8 +9,8 @@ MOST_SCALINGS = 2
 LARGEST_MODULE = 16
 # A telescoper of a higher order is not solved.
 HIGHEST_ORDER = 5
-# Nor is one above this order, if it has more singular points outside the field of its constants.
-EASY_ORDER, MOST_CONJUGATE_POINTS = 3, 4
+# Nor is one above this order, if it has singular points outside the field of its constants.
+EASY_ORDER = 3
 # The sign of a factor is sought by adding up so many known inequalities, before it is adopted.
 CELL_SIGN_DEPTH = 2
 # The constants are sought with the parameter at its sample value, and at these multiples of that.
