@@ -50,6 +50,26 @@ def rational_coordinate(constant: Constant) -> Rational:
     return rational_part(_lift(constant)[0] if is_quotient(constant.parent()) else constant)
 
 
+def as_rational(constant: Constant | None) -> Rational | None:
+    if constant is None:
+        return None
+    rational = rational_coordinate(constant)
+    return rational if constant == rational else None
+
+
+def as_integer(constant: Constant | None) -> int | None:
+    rational = as_rational(constant)
+    return int(rational) if rational is not None and rational.denominator() == 1 else None
+
+
+def is_rational(constant: Constant | None) -> bool:
+    return as_rational(constant) is not None
+
+
+def is_whole(constant: Constant | None) -> bool:
+    return as_integer(constant) is not None
+
+
 def integer_roots_over(polynomial: Nested) -> list[int]:
     """The integer roots, increasing, of a polynomial over a field of constants or an extension."""
     field = polynomial.base_ring()

@@ -10,11 +10,11 @@ from sage.all import QQ
 
 from ..constants.keys import key_of
 from ..expressions.nodes import multiplicands, name_of, names_in
-from ..fields.extensions import rational_coordinate
+from ..fields.extensions import as_integer, is_rational, rational_coordinate
 from ..fields.polynomials import parameter_names
 from ..protocols import Constant, Formula, Nested
 from .leaves import length, whole_power
-from .terms import GammaFactor, TermWriter, as_integer
+from .terms import GammaFactor, TermWriter
 from .thresholds import (
     LONGEST_PRODUCT,
     MOST_PADDINGS,
@@ -70,9 +70,9 @@ def _is_numerical_multiple(old: "_Draft", new: "_Draft", scale: Constant) -> boo
     """A binomial with a parameter is no such multiple of its gammas."""
     if not parameter_names(scale.parent()):
         return True
-    own, others = ([g for g in d.gammas if not _is_rational(g.offset)] for d in (old, new))
+    own, others = ([g for g in d.gammas if not is_rational(g.offset)] for d in (old, new))
     is_kept = all(own.count(g) == others.count(g) for g in (*own, *others))
-    return is_kept and _is_rational(scale)
+    return is_kept and is_rational(scale)
 
 
 def _poles(formula: Formula, index: str) -> set[Hashable]:
@@ -102,11 +102,11 @@ def _has_no_new_poles(old: "_Draft", new: "_Draft", index: int) -> bool:
 
     def is_known(x: Constant, is_argument: bool) -> bool:
         """Whether an old hazard occurs if ``x`` is 0, or if it is any pole of gamma."""
-        if not is_argument and any(_is_rational(x / divisor) for divisor in divisors):
+        if not is_argument and any(is_rational(x / divisor) for divisor in divisors):
             return True
         for c in arguments:
             slope = (c - rational_coordinate(c)) / (x - rational_coordinate(x))
-            is_fit = (as_integer(slope) or 0) > 0 if is_argument else _is_rational(slope)
+            is_fit = (as_integer(slope) or 0) > 0 if is_argument else is_rational(slope)
             if is_fit and (rest := as_integer(c - slope * x)) is not None and rest <= 0:
                 return True
         return False
@@ -161,8 +161,8 @@ class _Draft(TermWriter):
             divisors += [upper(at) - j for j in range(count if sign < 0 else 0)]
         arguments = [g.offset + g.slope * at * (g.sign > 0) for g in self._gammas]
         return (
-            [x for x in divisors if not _is_rational(x)],
-            [x for x in arguments if not _is_rational(x)],
+            [x for x in divisors if not is_rational(x)],
+            [x for x in arguments if not is_rational(x)],
         )
 
     def is_plain(self) -> bool:
@@ -228,7 +228,7 @@ class _Draft(TermWriter):
         whole, others = self._split()
         # Past radicals a root may be a number of QQbar, of which Sage 9.5 takes no binomial.
         is_plain = getattr(self.ring.base_ring(), "absolute_degree", lambda: 1)() <= 2
-        for top in (g for g in others if is_plain or _is_rational(g.offset)):
+        for top in (g for g in others if is_plain or is_rational(g.offset)):
             for left in (g for g in whole if g.sign != top.sign):
                 if not (slope := top.slope - left.slope):
                     yield from self._joined(top, left, None)
@@ -290,9 +290,9 @@ class _Draft(TermWriter):
         """
         offsets = [g.offset for g in self._gammas]
         for upper, _, sign in self._binomials:
-            if upper[1] or sign < 0 or not _is_rational(upper[0]):
+            if upper[1] or sign < 0 or not is_rational(upper[0]):
                 offsets.append(upper[0])
-        rational = [c for c in offsets if _is_rational(c)]
+        rational = [c for c in offsets if is_rational(c)]
         return len(offsets) - len(rational), sum(as_integer(c) is None for c in rational)
 
     def estimate(self) -> int:
@@ -319,12 +319,8 @@ class _Draft(TermWriter):
         return int(min(roots).floor()) - 1, max(0, int(max(roots).floor()) + 2)
 
 
-def _is_rational(constant: Constant) -> bool:
-    return bool(constant == rational_coordinate(constant))
-
-
 def _is_negative(constant: Constant) -> bool:
-    return _is_rational(constant) and bool(rational_coordinate(constant) < 0)
+    return is_rational(constant) and bool(rational_coordinate(constant) < 0)
 
 
 def _awkwardness(upper: Nested) -> int:

@@ -10,7 +10,7 @@ from sage.all import QQ, SR, ZZ, binomial, factorial, gamma, prod, product
 
 from ..algebra.local import split_power
 from ..expressions.nodes import multiplicands, names_in
-from ..fields.extensions import factor_over, rational_coordinate
+from ..fields.extensions import as_integer, factor_over, rational_coordinate
 from ..fields.numbers import unused_name
 from ..fields.polynomials import parameter_names
 from ..fields.shifts import shifted
@@ -370,11 +370,6 @@ def _gamma(writer: Writer, n: Formula, item: GammaFactor, is_scaled: bool) -> Fo
 
 def _sign(integer: int) -> int:
     return 1 if integer > 0 else -1
-
-
-def as_integer(constant: Constant) -> int | None:
-    rational = rational_coordinate(constant)
-    return int(rational) if rational.denominator() == 1 and constant == rational else None
 
 
 def _whole(constant: Constant) -> int:

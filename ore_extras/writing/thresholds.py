@@ -44,3 +44,5 @@ HIGHEST_COSINE_DEGREE, HIGHEST_NAMED_DEGREE = 4, 8
 MOST_DISTINCT_COORDINATES = 2
 # The field of an algebraic number is built only if its radicands have at most so many characters.
 LONGEST_RADICAND = 30
+# Algebraic numbers are compared exactly up to this degree.
+HIGHEST_COMPARED_DEGREE = 32

@@ -10,11 +10,12 @@ from ...constants.atoms import as_algebraic
 from ...constants.balls import enclosure
 from ...constants.radicals import has_short_roots, polar_roots, root_formulas
 from ...constants.thresholds import FINE_PRECISION
-from ...expressions.nodes import multiplicands, summands
+from ...expressions.nodes import multiplicands
 from ...fields.extensions import Extension
 from ...protocols import Ball, Formula
 from ...writing.constants import Writer
-from ...writing.leaves import expanded, whole_power
+from ...writing.leaves import whole_power
+from ...writing.roots import looks_positive
 from .thresholds import HIGHEST_SPLIT_DEGREE
 
 
@@ -51,18 +52,6 @@ def written_roots(extension: Extension, plain: Writer) -> list[Writer | Conjugat
         return [*writers]
     pairs = [_pair(w) for w, sign in zip(writers, signs) if sign > 0]
     return [*(w for w, sign in zip(writers, signs) if not sign), *pairs]
-
-
-def looks_positive(constant: Formula) -> bool:
-    """Either answer gives solutions: this only chooses between cosines and exponentials."""
-    if (ball := None if constant.variables() else enclosure(constant, FINE_PRECISION)) is not None:
-        return bool(ball.real() > 0 and ball.imag().contains_zero())
-    if constant.is_positive() or (-constant).is_positive():
-        return bool(constant.is_positive())
-    powers = map(whole_power, multiplicands(constant))
-    odd = [summands(expanded(base)) for base, e in powers if e % 2]
-    signs = [{str(term).startswith("-") for term in terms} for terms in odd]
-    return all(len(sign) == 1 for sign in signs) and signs.count({True}) % 2 == 0
 
 
 def _polar(extension: Extension, plain: Writer) -> Iterator[Writer | ConjugatePair]:

@@ -15,9 +15,10 @@ from ...protocols import Constant, Formula, Nested, NestedFraction
 from ...sequences.closed_forms.root_sums import root_sum
 from ...writing.constants import Writer
 from ...writing.leaves import factored
+from ...writing.roots import looks_positive
 from ..combinations import collected, exponential
 from ..primitives import primitive
-from .conjugates import looks_positive, written_roots
+from .conjugates import written_roots
 from .families import ExponentialFamily, coordinates, over_constants, quotient
 
 

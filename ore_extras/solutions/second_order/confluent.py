@@ -16,19 +16,19 @@ from sage.all import QQ, SR, ZZ, exp, prod
 
 from ...expressions.nodes import integer_in, rational_in
 from ...fields.evaluation import value_at
+from ...fields.extensions import is_whole
 from ...functions.rules import HALF
 from ...protocols import Constant, FlatFraction, Formula, Head, Nested, Rational
 from ...writing.leaves import shortest
+from ...writing.roots import any_root, looks_negative
 from .fibres import Difference, differences_under, fibre_of, fibres_among, polynomial_of
-from .normal_form import InvariantPlace, ReducedForm, is_whole, root_in_field
+from .normal_form import InvariantPlace, ReducedForm, root_in_field
 from .spelling import (
     Model,
     Powers,
     Solution,
     Spellings,
-    any_root,
     constants_of,
-    looks_negative,
     may_be_integer,
     may_end,
     plain,
@@ -183,7 +183,7 @@ def _airy(form: ReducedForm, g: FlatFraction, c: Constant) -> Spellings:
 
 def _bessel(form: ReducedForm, g: FlatFraction, c: Constant, d: Difference) -> Spellings:
     field, (unit, factors) = constants_of(form), split(form, g)
-    sign = -1 if looks_negative(field.write(c * unit)) else 1
+    sign = -1 if looks_negative(field.write(c * unit), is_far=True) else 1
     whole = prod((p ** int(e / 2) for p, e in factors), SR.one())
     odd = prod((p ** (e - 2 * int(e / 2)) for p, e in factors), SR.one())
     radical = square_root(4 * sign * c * unit, field) * whole * odd.sqrt()
@@ -194,7 +194,7 @@ def _bessel(form: ReducedForm, g: FlatFraction, c: Constant, d: Difference) -> S
         functions = (exp(z), exp(-z)) if sign > 0 else (sage.cos(z), sage.sin(z))
         return [[Solution(powers, F)] for F in functions]
     # The derivative takes the neighbour whose order is nearer to 0.
-    step = 1 if looks_negative(n - 1) or n.is_symbol() else -1
+    step = 1 if looks_negative(n - 1, is_far=True) or n.is_symbol() else -1
     rate = written(form, form.derivative(g) / g / 2)
 
     def solution(F: Head, above: int, below: int) -> list[Solution]:

@@ -10,9 +10,10 @@ from typing import NamedTuple, cast
 
 from sage.all import prod
 
+from ...fields.extensions import as_rational, is_whole
 from ...fields.polynomials import factor
 from ...protocols import Constant, Nested, NestedRing, Rational
-from .normal_form import InvariantPlace, ReducedForm, as_rational, is_whole
+from .normal_form import InvariantPlace, ReducedForm
 from .thresholds import LARGEST_TRADED_DIFFERENCE
 
 # Places with their multiplicities.

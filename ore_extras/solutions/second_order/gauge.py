@@ -7,9 +7,10 @@ from typing import NamedTuple, cast
 from sage.all import prod
 
 from ...algebra.closure import symmetric_product
+from ...fields.extensions import as_rational
 from ...protocols import FlatFraction, Rational
 from .fibres import Difference
-from .normal_form import InvariantPlace, ReducedForm, as_rational
+from .normal_form import InvariantPlace, ReducedForm
 from .thresholds import WIDEST_GAUGE
 
 

@@ -14,25 +14,17 @@ from sage.symbolic.integration.integral import indefinite_integral
 from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
 from ...expressions.nodes import name_of
+from ...fields.extensions import as_rational
 from ...fields.polynomials import factor, factor_flat, primitive_flat
 from ...protocols import Constant, Flat, FlatFraction, Formula, FormulaLike, Rational
 from ...writing.leaves import factored
+from ...writing.roots import looks_negative
 from ..combinations import linear_form
 from ..primitives import primitive
 from .fibres import fibre_of
 from .gauss import triangle_of
-from .normal_form import ReducedForm, as_rational, root_in_field
-from .spelling import (
-    Powers,
-    Solution,
-    Spellings,
-    constants_of,
-    looks_negative,
-    plain,
-    split,
-    square_root,
-    written,
-)
+from .normal_form import ReducedForm, root_in_field
+from .spelling import Powers, Solution, Spellings, constants_of, plain, split, square_root, written
 from .thresholds import MOST_DIHEDRAL_STEPS
 
 # For the groups of the tetrahedron (or of the quaternions), the octahedron and the icosahedron: the
@@ -105,7 +97,7 @@ def imprimitive_solutions(form: ReducedForm) -> Iterator[tuple[Spellings, bool]]
         radicand = prod(p for p, e in powers if e % 2).expand()
         integrand = prod((p ** -(e // 2) for p, e in powers), 1 / radicand.sqrt())
         named, front = primitive(integrand, x), [(p, QQ((e, 4))) for p, e in powers]
-        is_wave = looks_negative(field.write(rate / unit))
+        is_wave = looks_negative(field.write(rate / unit), is_far=True)
         scale = square_root((-rate if is_wave else rate) / unit, field)
         if named is None:
             yield _radicals(form, square, rate) or _held(front, integrand, scale, is_wave, x), False
@@ -153,7 +145,8 @@ def _exponentials(exponent: Formula, x: Formula) -> Iterator[Powers]:
     for is_below in (True, False):
         way: list[tuple[Formula, FormulaLike]] = []
         for base, c in powers:
-            way += through_conjugate(base, c) if looks_negative(c) == is_below else [(base, c)]
+            is_moved = looks_negative(c, is_far=True) == is_below
+            way += through_conjugate(base, c) if is_moved else [(base, c)]
         yield way
 
 
@@ -173,7 +166,7 @@ def _radicals(form: ReducedForm, square: FlatFraction, rate: Constant) -> Spelli
             scale = unit / (4 * n * n * rate)
             root = prod(p ** (e // 2) * p.sqrt() ** (e % 2) for p, e in powers)
             odd = written(form, form.derivative(w)) * root
-            if not looks_negative(field.write(scale)):
+            if not looks_negative(field.write(scale), is_far=True):
                 bases = (plain(form, w) + s * square_root(scale, field) * odd for s in (1, -1))
                 return [[Solution(front, base ** QQ((1, 2 * n)))] for base in bases]
             angle = arctan(square_root(-scale, field) * odd / written(form, w)) / (2 * n)

@@ -5,28 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
-from sage.all import QQ, SR, ZZ, PolynomialRing, nth_prime
+from sage.all import QQ, SR, PolynomialRing, nth_prime
 
 from ...algebra.equation import Equation
 from ...algebra.generators import Derivation
 from ...constants.values import Constants
-from ...fields.extensions import factor_over, rational_coordinate
+from ...fields.extensions import as_rational, factor_over
 from ...fields.polynomials import factor_flat, flat_ring, flatten, primitive, unflatten
 from ...invariants import has_rules
 from ...protocols import Constant, Flat, FlatFraction, Formula, Nested, NestedRing, Rational
 from ...solvers.rational import rational_solutions
 from .thresholds import WIDEST_APPARENT_GAP
-
-
-def as_rational(constant: Constant | None) -> Rational | None:
-    if constant is None:
-        return None
-    rational = rational_coordinate(constant)
-    return rational if constant == rational else None
-
-
-def is_whole(constant: Constant | None) -> bool:
-    return (rational := as_rational(constant)) is not None and rational in ZZ
 
 
 def root_in_field(constant: Constant, index: int = 2) -> Constant | None:

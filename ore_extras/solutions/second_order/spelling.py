@@ -8,7 +8,7 @@ joined on any branch, and its constants dropped.
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, cast
 
-from sage.all import QQ, SR, I, exp, log, prod
+from sage.all import SR, I, exp, log, prod
 
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField, is_embedded
@@ -25,16 +25,17 @@ from ...expressions.nodes import (
     rational_in,
     summands,
 )
-from ...fields.extensions import Extension
+from ...fields.extensions import Extension, as_rational
 from ...fields.numbers import embed
 from ...fields.polynomials import factor_flat, numbers_of, scale_to_integers
 from ...functions.rules import HALF
 from ...protocols import Constant, FlatFraction, Formula, FormulaLike
-from ...writing.leaves import Leaves, expanded, factored, shortest, whole_power
+from ...writing.leaves import Leaves, expanded, factored, shortest
+from ...writing.roots import looks_negative
 from ..hyperexponential.families import ExponentialFamily
 from ..hyperexponential.formulas import family_formulas
 from .gauge import Gauge
-from .normal_form import ReducedForm, as_rational, root_in_field
+from .normal_form import ReducedForm, root_in_field
 from .thresholds import HIGHEST_WRITTEN_DEGREE
 
 Powers = Sequence[tuple[Formula, FormulaLike]]
@@ -73,15 +74,6 @@ class Model(NamedTuple):
     taken: FlatFraction | int = 0
 
 
-def looks_negative(formula: Formula) -> bool:
-    """It chooses between formulas that are both right."""
-    if formula.is_positive() or (-formula).is_positive():
-        return not formula.is_positive()
-    if not formula.variables() and (ball := enclosure(formula, PRECISIONS[0])) is not None:
-        return bool(ball.real() < 0)
-    return str(formula).startswith("-")
-
-
 def may_be_integer(formula: Formula) -> bool:
     """Parameters are generic, unless they are assumed to be integers."""
     if names := names_in(formula):
@@ -110,7 +102,7 @@ def written_out(F: Formula, upper: list[Formula], lower: list[Formula], z: Formu
 
 
 def unsigned(formula: Formula) -> Formula:
-    return -formula if looks_negative(formula) else formula
+    return -formula if looks_negative(formula, is_far=True) else formula
 
 
 def square_root(constant: Constant, field: EmbeddedField) -> Formula:
@@ -127,16 +119,6 @@ def constants_of(form: ReducedForm) -> EmbeddedField:
     if not is_embedded(numbers := numbers_of(form.ring.base_ring())):
         embed(numbers.gen())  # refuses: Sage's functions do not take its elements
     return EmbeddedField.of(form.ring.base_ring(), form.constants)
-
-
-def any_root(product: Formula, index: int) -> Formula:
-    """With a root of each factor, and without one of -1 if the index is odd."""
-    root = SR.one()
-    for base, e in map(whole_power, multiplicands(product)):
-        if index % 2 and not base.variables() and looks_negative(base):
-            root, base = root * (-1) ** e, -base
-        root *= base ** QQ((e, index))
-    return root
 
 
 def is_negative_near_zero(f: Formula, x: Formula) -> bool:

@@ -12,10 +12,10 @@ from ...expressions.nodes import integer_in, rational_in
 from ...functions.rules import HALF
 from ...protocols import Formula, FormulaLike
 from ...writing.leaves import factored, length, shortest
+from ...writing.roots import any_root
 from .spelling import (
     Solution,
     Spellings,
-    any_root,
     is_negative_near_zero,
     may_be_integer,
     may_end,

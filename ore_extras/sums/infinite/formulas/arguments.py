@@ -4,24 +4,18 @@ from typing import cast
 
 from sage.all import CC, QQ, SR, I, arccos, cosh, exp, log, pi, sinh
 
-from ....constants.atoms import as_algebraic, degree_bound
-from ....constants.balls import enclosure, sample_points
+from ....constants.balls import sample_points
 from ....constants.embedded import EmbeddedField
 from ....constants.principal import is_off_branch, safe_argument, unwound
 from ....constants.radicals import write_factored
-from ....constants.thresholds import PRECISIONS, UNFACTORED_HEIGHT
 from ....constants.values import Constants
 from ....errors import UnsupportedError
 from ....expressions.nodes import (
-    as_power,
     brief,
     integer_in,
-    is_sum,
     multiplicands,
     name_of,
-    rational_in,
 )
-from ....fields.extensions import rational_coordinate
 from ....fields.numbers import write_number
 from ....fields.polynomials import parameter_names
 from ....protocols import Constant, FlatFraction, Formula, Number, Rational
@@ -35,8 +29,9 @@ from ....writing.leaves import (
     with_leaves,
 )
 from ....writing.numbers import is_opaque
+from ....writing.roots import plain_root, small_algebraic
 from ....writing.waves import has_imaginary, parts_of
-from .thresholds import HIGHEST_COMPARED_DEGREE, HIGHEST_SPLITTING_DEGREE
+from .thresholds import HIGHEST_SPLITTING_DEGREE
 
 
 def written(home: EmbeddedField, constant: Constant) -> Formula:
@@ -71,66 +66,6 @@ def short_fraction(constant: Constant, constants: Constants) -> Formula:
 def is_tangled(leaf: Formula) -> bool:
     """Whether it prints as digits, or has an imaginary number under a root."""
     return is_opaque(leaf) or any(map(has_imaginary, leaf.operands()))
-
-
-def plain_root(leaf: Formula) -> Formula:
-    """A root of a fraction by those of its primes, and with ``I`` for ``sqrt(-1)``."""
-    inner, power = as_power(leaf) or (leaf, SR.one())
-    if is_sum(inner) and not leaf.variables():
-        return expanded(with_leaves(inner, plain_root)) ** power
-    base, exponent = rational_in(inner), rational_in(power)
-    if not base or not exponent or base.height() >= UNFACTORED_HEIGHT:
-        return leaf
-    if exponent.is_integer() or (base < 0 and exponent.denominator() > 2):
-        return leaf
-    sign = I ** exponent.numerator() if base < 0 else 1
-    return SR(sign).mul(*(SR(p) ** (e * exponent) for p, e in base.factor()))
-
-
-def as_fraction(constant: Constant) -> Rational | None:
-    number = rational_coordinate(constant)
-    return number if constant == number else None
-
-
-def small_algebraic(formula: Formula) -> Number | None:
-    """The number in ``QQbar`` that a formula is, if exact arithmetic with it is cheap."""
-    degree = degree_bound(formula)
-    return None if degree is None or degree > HIGHEST_COMPARED_DEGREE else as_algebraic(formula)
-
-
-def looks_negative(formula: Formula) -> bool:
-    """Whether it is negative for small positive variables. That only chooses between spellings."""
-    point = {str(v): QQ((1, 1009 + 700 * i)) for i, v in enumerate(formula.variables())}
-    ball = enclosure(formula, PRECISIONS[0], point)
-    return ball is not None and ball.imag().contains_zero() and ball.real() < 0
-
-
-def signed_root(z: Formula, degree: int) -> tuple[int, Formula]:
-    """A sign and a ``w`` with ``z = sign * w^degree``. It is any of the roots."""
-    sign, root, radicand = 1, SR.one(), SR.one()
-    for factor in multiplicands(z):
-        base, exponent = as_power(factor) or (factor, SR.one())
-        if (count := integer_in(exponent)) is not None and looks_negative(base):
-            base, sign = -base, sign * (-1) ** (int(count) % 2)
-        if name_of(factor) == "exp":
-            root *= exp(exponent / degree)
-        elif count is not None and base.variables() and count % degree:
-            radicand *= base**count
-        elif (
-            count is not None and is_sum(base) and (denested := _denested(base, degree)) is not None
-        ):
-            root *= denested**count
-        else:
-            root *= base ** (exponent / degree)
-    radical = shortest(radicand, expanded(radicand)) ** QQ((1, degree))
-    return sign, with_leaves(root, plain_root) * radical
-
-
-def _denested(constant: Formula, degree: int) -> Formula | None:
-    if (number := small_algebraic(constant)) is None:
-        return None
-    formula = write_number(number.nth_root(degree))
-    return None if is_opaque(formula) else formula
 
 
 def unit_power(z: Formula, exponent: Formula | Rational) -> Formula:

@@ -5,8 +5,8 @@ from sage.all import cot as plain_cot
 
 from ....expressions.nodes import rational_in, summands
 from ....protocols import Formula
+from ....writing.roots import looks_negative
 from ....writing.waves import parts_of
-from .arguments import looks_negative
 
 
 def _reduced(angle: Formula) -> tuple[int, int, Formula]:

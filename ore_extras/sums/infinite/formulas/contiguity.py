@@ -20,13 +20,17 @@ from ....constants.embedded import EmbeddedField
 from ....constants.zero import zero_test
 from ....errors import UnsupportedError
 from ....fields.evaluation import value_at
-from ....fields.extensions import factor_over, rational_coordinate
+from ....fields.extensions import (
+    as_rational,
+    factor_over,
+    is_whole,
+    rational_coordinate,
+)
 from ....fields.polynomials import coprime_fraction, parameter_names
 from ....protocols import Constant, Formula, NestedFraction
 from ....series.estimates import is_finite
 from ....solvers.rational import rational_solutions
-from ....writing.terms import as_integer
-from .arguments import as_fraction, written
+from .arguments import written
 from .base_series import BaseSeries
 from .elementary import ELEMENTARY
 from .parts import SeriesPart
@@ -72,10 +76,6 @@ def reduced_sum(part: SeriesPart, home: EmbeddedField) -> Formula | None:
             if (value := reduction.combination(known)) is not None:
                 return value
     return None
-
-
-def _is_integer(constant: Constant) -> bool:
-    return as_integer(constant) is not None
 
 
 def _class_of(parameter: Constant) -> Constant:
@@ -138,7 +138,7 @@ class _Reduction:
             return scale * gamma_quotient(
                 map(self._write, self.lower), map(self._write, self.upper)
             )
-        if _is_integer(exponent) and rational_coordinate(exponent) > 0:
+        if is_whole(exponent) and rational_coordinate(exponent) > 0:
             return None
         return SR.zero() if zero_test(self._write(exponent)) is False else None
 
@@ -160,7 +160,7 @@ class _Reduction:
 
     def _origin(self) -> int:
         """How far to move the index back, for the parameters to read as in a table."""
-        integers = [rational_coordinate(c) for c in (*self.upper, *self.lower) if _is_integer(c)]
+        integers = [rational_coordinate(c) for c in (*self.upper, *self.lower) if is_whole(c)]
         return int(min(integers)) - 1 if integers else 0
 
     def _matches(self, source: BaseSeries) -> Iterator[_Match]:
@@ -199,9 +199,7 @@ class _Reduction:
         left = sorted(lower, key=rational_coordinate, reverse=True)
         for a in sorted(upper, key=rational_coordinate):
             gaps = ((i, a - b) for i, b in enumerate(left))
-            place = next(
-                (i for i, d in gaps if _is_integer(d) and rational_coordinate(d) >= 0), None
-            )
+            place = next((i for i, d in gaps if is_whole(d) and rational_coordinate(d) >= 0), None)
             if place is not None:
                 above[_class_of(a)] -= 1
                 del left[place]
@@ -220,11 +218,11 @@ class _Reduction:
 
     def _is_defined(self, upper: _Parameters, lower: _Parameters, source: BaseSeries) -> bool:
         """Whether the series has infinitely many terms, all finite, and the value holds for it."""
-        if any(_is_integer(c) and rational_coordinate(c) <= 0 for c in (*upper, *lower)):
+        if any(is_whole(c) and rational_coordinate(c) <= 0 for c in (*upper, *lower)):
             return False
         if not self.is_at_one or source.is_logarithmic:
             return True
-        excess = as_fraction(sum(lower, self.home.field(-1)) - sum(upper))
+        excess = as_rational(sum(lower, self.home.field(-1)) - sum(upper))
         return source.point is not None if excess is None else bool(excess > 0)
 
     def _steps(self, match: _Match, origin: int = 0) -> Iterator[tuple[Constant, int]]:

@@ -11,7 +11,8 @@ from functools import partial
 from sage.all import QQ, SR, arcsin, arcsinh, arctan, cos, cosh, exp, factorial, log, pi, sin, sinh
 
 from ....protocols import Formula
-from .arguments import signed_root, unit_power
+from ....writing.roots import signed_root
+from .arguments import unit_power
 from .base_series import HALF, BaseSeries
 
 

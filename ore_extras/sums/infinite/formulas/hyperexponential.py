@@ -8,12 +8,12 @@ from ....algebra.closure import right_divide
 from ....algebra.equation import Equation
 from ....algebra.generators import Derivation
 from ....fields.evaluation import value_at
+from ....fields.extensions import as_rational
 from ....fields.polynomials import factor
 from ....protocols import Constant, Nested, NestedFraction
 from ....solutions.hyperexponential.search import exponential_families
 from ....solutions.primitives.by_parts import ExponentialFactor
 from ....solvers.rational import rational_solutions
-from .arguments import as_fraction
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _with_slope(slope: NestedFraction) -> tuple[ExponentialFactor, NestedFractio
     derivative = Equation.of(Derivation, [ring.zero(), ring.one()])
     sides = [*(p.derivative() / p for p in (s, *primes)), slope]
     exponent, (lowest, *weights, last) = rational_solutions(derivative, sides)[-1]
-    order = as_fraction(-lowest)
+    order = as_rational(-lowest)
     if not last or order is None or not order.is_integer() or not exponent.denominator()[0]:
         return None
     powers = {p: -e for p, e in zip(primes, weights)}

@@ -11,9 +11,10 @@ from ....expressions.nodes import multiplicands, name_of, rational_in, summands
 from ....fields.numbers import write_number
 from ....protocols import Formula, Number, Rational
 from ....writing.leaves import expanded
+from ....writing.roots import small_algebraic
 from ....writing.thresholds import LARGEST_ANGLE_DENOMINATOR, SIGN_PRECISION
 from ....writing.waves import sign_of
-from .arguments import small_algebraic, turns_of
+from .arguments import turns_of
 from .thresholds import HIGHEST_JOINED_POWER
 
 # The exponential of a function; for a circular one, that of 2*I times it.

@@ -31,8 +31,8 @@ from ....errors import LimitError
 from ....expressions.affine import read_form
 from ....expressions.nodes import integer_in, names_in, rational_in, summands
 from ....protocols import Formula, Rational
+from ....writing.roots import signed_root
 from ....writing.waves import has_imaginary
-from .arguments import signed_root
 from .base_series import HALF
 from .circular import turned
 from .periods import principal_angle

@@ -28,7 +28,8 @@ from ....sequences.closed_forms.nested.limits.shuffles import (
 )
 from ....solutions.primitives.by_parts import ExponentialFactor, Letter, NoPrimitive
 from ....writing.leaves import factored
-from .arguments import short_fraction, signed_root
+from ....writing.roots import signed_root
+from .arguments import short_fraction
 from .base_series import HALF
 from .iterated import IteratedIntegrals, IteratedSum, Word, radicand_of
 from .special import entire_exponential_integral

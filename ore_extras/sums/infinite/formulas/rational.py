@@ -11,12 +11,13 @@ from sage.all import QQ, SR, pi, prod
 
 from ....constants.embedded import EmbeddedField
 from ....fields.evaluation import value_at
-from ....fields.extensions import Extension, factor_over, rational_coordinate
+from ....fields.extensions import Extension, as_rational, factor_over, rational_coordinate
 from ....fields.polynomials import coprime_fraction
 from ....limits import check_limit
 from ....protocols import Constant, Formula, Nested, Rational
 from ....writing.leaves import expanded
-from .arguments import angle_of, angle_of_number, as_fraction, signed_root, written
+from ....writing.roots import signed_root
+from .arguments import angle_of, angle_of_number, written
 from .circular import turned
 from .lerch import LerchTerm
 from .parts import SeriesPart
@@ -122,7 +123,7 @@ class RationalSeries:
         for chain in chains:
             # Between rational poles lie rational numbers; other terms would stay apart.
             is_plain = part.base**2 == 1 and chain.prime.degree() == 1
-            is_plain = is_plain and as_fraction(chain.prime[0]) is not None
+            is_plain = is_plain and as_rational(chain.prime[0]) is not None
             for piece in _clusters(chain, FARTHEST_PLAIN_POLE if is_plain else FARTHEST_MOVED_POLE):
                 self._add_chain(part, top, bottom, piece)
 
@@ -137,7 +138,7 @@ class RationalSeries:
     def _add_chain(self, part: SeriesPart, top: Nested, bottom: Nested, chain: _Chain) -> None:
         homes = self._unnamed.conjugates(self.ground, part.extension)
         extension = homes[0].extension_by(chain.prime)
-        fraction = as_fraction(chain.prime[0]) if extension.degree == 1 else None
+        fraction = as_rational(chain.prime[0]) if extension.degree == 1 else None
         period = next((m for m in _PLAIN_PERIODS if part.base**m == 1), None)
         if min(chain.orders) > FARTHEST_MOVED_POLE:
             fraction = None

@@ -17,8 +17,9 @@ from ....sequences.data import SequenceData
 from ....writing import tidy
 from ....writing.leaves import leaves_of, with_leaves
 from ....writing.numbers import is_opaque
+from ....writing.roots import looks_negative, plain_root, small_algebraic
 from ....writing.waves import Parts, has_imaginary, parts_of, sign_of
-from .arguments import angle_of, is_tangled, looks_negative, plain_root, small_algebraic
+from .arguments import angle_of, is_tangled
 from .circular import cosine, sine, turned
 from .hyperexponential import characteristic, linear_roots
 from .inverse_functions import reduced_inverse

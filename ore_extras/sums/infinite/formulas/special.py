@@ -12,8 +12,9 @@ from sage.all import QQ, SR, erf, erfi, euler_gamma, exp, gamma, log, pi, polylo
 
 from ....expressions.nodes import as_power, multiplicands, rational_in
 from ....protocols import Formula
+from ....writing.roots import looks_negative, signed_root
 from ..parameters import Parameters
-from .arguments import looks_negative, power_of, signed_root, unit_power
+from .arguments import power_of, unit_power
 from .base_series import HALF, BaseSeries
 from .elementary import by_sign, root
 

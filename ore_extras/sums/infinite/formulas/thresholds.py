@@ -12,8 +12,6 @@ HIGHEST_SPLITTING_DEGREE = 4
 MOST_BASE_SERIES = 8
 # A theorem is moved by at most so many steps to parameters at which it holds.
 MOST_RAISING_STEPS = 64
-# Algebraic numbers are compared exactly up to this degree.
-HIGHEST_COMPARED_DEGREE = 32
 # A differential equation is solved up to this order.
 HIGHEST_SOLVED_ORDER = 6
 # The constants of integration are sought with so many terms beyond the order.
