@@ -3,7 +3,7 @@
 import numbers
 import operator
 import sys
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -106,6 +106,29 @@ def as_power(expression: Formula) -> tuple[Formula, Formula] | None:
     if head is exp:
         return exp(SR.one()), expression.operands()[0]
     return None
+
+
+def rational_term(expression: Formula) -> Rational:
+    """The term of a sum that is a rational number, or 0."""
+    return QQ(sum(filter(None, map(rational_in, summands(expression)))))
+
+
+def nodes_with(expression: Formula, x: Formula) -> Iterator[Formula]:
+    """The inner ones come first."""
+    if expression.has(x):
+        for operand in expression.operands():
+            yield from nodes_with(operand, x)
+        yield expression
+
+
+def is_rational(expression: Formula, x: Formula) -> bool:
+    """Whether it is written as a rational function of ``x``."""
+    if expression.is_symbol() or not expression.has(x):
+        return True
+    if is_sum(expression) or is_product(expression):
+        return all(is_rational(operand, x) for operand in expression.operands())
+    power = as_power(expression)
+    return bool(power and integer_in(power[1]) is not None and is_rational(power[0], x))
 
 
 def reduced_turn(expression: Formula) -> Formula:
