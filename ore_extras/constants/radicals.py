@@ -79,7 +79,7 @@ def root_formulas(coefficients: list[Formula]) -> list[Formula] | None:
     if degree == 1:
         return [-coefficients[0]]
     if degree == 2:
-        root = _square_root(coefficients[1] ** 2 - 4 * coefficients[0])
+        root = square_root(coefficients[1] ** 2 - 4 * coefficients[0])
         return [(-coefficients[1] + sign * root) / 2 for sign in (1, -1)]
     if (step := gcd(*used)) > 1:
         if (powers := root_formulas(coefficients[::step])) is None:
@@ -123,7 +123,7 @@ def _quartic_roots(coefficients: list[Formula]) -> list[Formula]:
     ]
 
 
-def _square_root(formula: Formula) -> Formula:
+def square_root(formula: Formula) -> Formula:
     """One of the two, with square factors taken out."""
     formula = formula.expand()
     if not formula.variables():
