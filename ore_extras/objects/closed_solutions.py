@@ -17,6 +17,7 @@ from ..solutions.basis import ClosedSolver
 from ..solutions.recurrences import recurrence_basis, recurrence_particular
 from ..solutions.spaces import ClosedSolutionSpace
 from ..solutions.thresholds import STARTS_OF_A_RIGHT_SIDE
+from ..solutions.two_terms import hypergeometric_basis
 from .sequence import PRecursiveSequence
 from .sums import read_sequence
 
@@ -87,8 +88,10 @@ def solve_closed_form(L: object, rhs: object = None) -> ClosedSolutionSpace:
 
 def _differential(L: object, operand: Operand, right: Formula) -> _Found:
     solver = ClosedSolver(operand.equation, operand.constants)
-    particular = right if right.is_trivial_zero() else solver.particular(right, solver.basis)
-    return solver.basis, particular, operand.equation.order
+    basis, order = solver.basis, operand.equation.order
+    if len(basis) < order:
+        basis = max(basis, hypergeometric_basis(operand.equation, operand.constants), key=len)
+    return basis, right if right.is_trivial_zero() else solver.particular(right, basis), order
 
 
 def _recurrence(L: object, operand: Operand, right: Formula) -> _Found:

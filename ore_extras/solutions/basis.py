@@ -18,13 +18,22 @@ from ..algebra.generators import Derivation
 from ..algebra.local import indicial_at_point
 from ..constants.values import Constants
 from ..errors import OreExtrasError
-from ..expressions.nodes import summands
+from ..expressions.nodes import multiplicands, names_in, summands
 from ..fields.polynomials import primitive as primitive_polynomials
 from ..protocols import Formula
+from ..sequences.closed_forms.function_root_sums import FunctionRootSum
 from ..writing import tidy
 from ..writing.leaves import length, shortest
+from ..writing.numbers import is_opaque
 from .ansatz import solution_by_ansatz
-from .checking import Masked, has_integral, is_solution
+from .checking import (
+    Masked,
+    has_integral,
+    has_large_field,
+    is_readable,
+    is_solution,
+    may_divide_by_zero,
+)
 from .combinations import (
     linear_form,
     plain_multiple,
@@ -35,7 +44,7 @@ from .combinations import (
 from .factors import SolvedFactor, solved_factors
 from .primitives import primitive
 from .second_order import special_basis
-from .thresholds import LONGEST_PRIMITIVE, MOST_SEPARATE_INTEGRALS
+from .thresholds import HIGHEST_INTEGRATED_DEGREE, LONGEST_PRIMITIVE, MOST_SEPARATE_INTEGRALS
 
 
 def closed_basis(equation: Equation, constants: Constants) -> list[Formula]:
@@ -118,33 +127,53 @@ def _tidied(formula: Formula) -> Formula:
 
 def _preimage(factor: SolvedFactor, z: Formula) -> Formula | None:
     """A solution of the factor's equation for the right side ``z``."""
-    equation, constants, x = (
-        factor.equation,
-        factor.constants,
-        SR.symbol(factor.equation.generator.name),
-    )
-    if not equation.order:
-        return z / constants.write(equation.coefficients[0])
+    if not factor.equation.order:
+        return z / factor.constants.write(factor.equation.coefficients[0])
     if (y := _by_ansatz(factor, z)) is not None:
         return y
-    if factor.duals is None:
+    if factor.pairs is None:
         return None
     # The parts that need no integrals are shorter without them.
     found, rest = SR.zero(), SR.zero()
     for part in summands(z):
         y = _by_ansatz(factor, part) if part is not z else None
         found, rest = (found, rest + part) if y is None else (found + y, rest)
-    for integral in (_integral, _held_integral):
-        parts = (y * integral(w * rest, x) for y, w in zip(factor.basis, factor.duals))
-        y = simplified(SR.zero().add(*parts), x)
-        if not factor.is_checkable or is_solution(equation, constants, y, rest):
-            return found + y
-    return None
+    y = _by_variation(factor, factor.pairs, rest)
+    return None if y is None else found + y
+
+
+def _by_variation(
+    factor: SolvedFactor, pairs: list[tuple[Formula, Formula]], z: Formula
+) -> Formula | None:
+    """What cannot be read back keeps held integrals, and is a solution by the choice of the duals."""
+    equation, constants = factor.equation, factor.constants
+    x, sides = SR.symbol(equation.generator.name), [z]
+
+    def held() -> Formula:
+        return SR.zero().add(*(y * _held_multiple(w * z, x) for y, w in pairs))
+
+    if not all(is_readable(y, str(x)) for y in factor.special) or any(
+        isinstance(y.operator(), FunctionRootSum)
+        or has_large_field(w * z, HIGHEST_INTEGRATED_DEGREE)
+        for y, w in pairs
+    ):
+        return held()
+    if factor.special:
+        # This is 1 by their Wronskian, which the reader does not know.
+        unit = SR.zero().add(*(y.derivative(x) * w for y, w in pairs))
+        sides.insert(0, z * unit * constants.write(equation.coefficients[-1]))
+    named = simplified(SR.zero().add(*(y * _integral(w * z, x) for y, w in pairs)), x)
+    if any(is_solution(equation, constants, named, side) for side in sides):
+        return named
+    plain = held()
+    return plain if factor.special or is_solution(equation, constants, plain, z) else None
 
 
 def _by_ansatz(factor: SolvedFactor, z: Formula) -> Formula | None:
+    if has_integral(z) or is_opaque(z):
+        return None
     with suppress(OreExtrasError):
-        y = None if has_integral(z) else solution_by_ansatz(factor.equation, factor.constants, z)
+        y = solution_by_ansatz(factor.equation, factor.constants, z)
         if y is not None and is_solution(factor.equation, factor.constants, y, z):
             return y
     return None
@@ -166,6 +195,13 @@ def _integral(integrand: Formula, x: Formula) -> Formula:
     return total.add(*(c * _held_integral(f, x) for c, f in rest))
 
 
+def _held_multiple(integrand: Formula, x: Formula) -> Formula:
+    """With the constant factors outside."""
+    factors = multiplicands(shortest(integrand, _tidied(integrand)))
+    outside = SR.one().mul(*(f for f in factors if str(x) not in names_in(f)))
+    return outside * _held_integral(SR.one().mul(*(f for f in factors if str(x) in names_in(f))), x)
+
+
 def _held_integral(integrand: Formula, x: Formula) -> Formula:
     return indefinite_integral(integrand, x, hold=True)
 
@@ -174,5 +210,5 @@ def _named_integral(integrand: Formula, x: Formula) -> Formula | None:
     with suppress(OreExtrasError):
         found = None if has_integral(integrand) else primitive(integrand, x)
         if found is not None and length(found) <= LONGEST_PRIMITIVE + 2 * length(integrand):
-            return found
+            return None if may_divide_by_zero(found, str(x)) else found
     return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from contextlib import suppress
+from typing import cast
 
 from sage.all import SR
 from sage.symbolic.function import BuiltinFunction
@@ -10,19 +11,21 @@ from sage.symbolic.operators import FDerivativeOperator
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation
 from ..algebra.modules import Vector
+from ..constants.atoms import degree_bound
 from ..constants.domain import MissingConstant
 from ..constants.keys import key_of
 from ..constants.values import Constants
-from ..constants.zero import zero_test
+from ..constants.zero import seems_zero, zero_test
 from ..errors import OreExtrasError
-from ..expressions.nodes import name_of
+from ..expressions.nodes import is_sum, name_of, names_in, rational_in
 from ..fields.factored import Factored
 from ..functions.lookup import record_of
 from ..protocols import Formula, FormulaLike
 from ..reading.meromorphic.reader import Reading, read_function
 from ..sequences.closed_forms.function_root_sums import FunctionRootSum
 from ..sequences.closed_forms.root_sums import root_sum
-from ..writing.leaves import with_leaves
+from ..writing.leaves import whole_power, with_leaves
+from ..writing.numbers import is_opaque
 from .contents import without_contents
 
 
@@ -37,6 +40,11 @@ def is_solution(
     name = equation.generator.name
     if SR(rhs).is_trivial_zero() and not has_integral(formula):
         with suppress(OreExtrasError, MissingConstant):
+            head = formula.operator()
+            if isinstance(head, FunctionRootSum) and _is_annihilated_at_roots(
+                equation, constants, *head.parts(*formula.operands())
+            ):
+                return True
             if _is_annihilated(equation, constants, formula):
                 return True
     residual = -SR(rhs)
@@ -81,6 +89,38 @@ def _summed(leaf: Formula) -> Formula:
     return leaf
 
 
+def has_large_field(formula: Formula, limit: int) -> bool:
+    """Whether its algebraic numbers may have a higher degree, which makes it slow to read."""
+    numbers: dict[Hashable, Formula] = {}
+
+    def collect(node: Formula) -> None:
+        if degree_bound(node) is not None:
+            numbers[key_of(node)] = node
+        else:
+            for operand in node.operands():
+                collect(operand)
+
+    collect(formula)
+    irrational = [c for c in numbers.values() if rational_in(c) is None]
+    degree = degree_bound(SR.zero().add(*irrational, hold=True)) if irrational else 1
+    return is_opaque(formula) or (degree or 1) > limit
+
+
+def is_readable(formula: Formula, name: str) -> bool:
+    with suppress(OreExtrasError):
+        read_function(formula, [Derivation.named(name)])
+        return True
+    return False
+
+
+def may_divide_by_zero(formula: Formula, name: str) -> bool:
+    """By a sum of related constants, such as ``a - abs(a)``."""
+    base, exponent = whole_power(formula)
+    if exponent < 0 and is_sum(base) and name not in names_in(base) and seems_zero(base):
+        return True
+    return any(may_divide_by_zero(operand, name) for operand in formula.operands())
+
+
 def has_integral(formula: Formula) -> bool:
     return name_of(formula) == "integrate" or any(map(has_integral, formula.operands()))
 
@@ -112,11 +152,13 @@ class Masked:
 
 
 def read_beside(
-    equation: Equation, constants: Constants, formula: Formula
+    equation: Equation, constants: Constants, formula: Formula, *others: Formula
 ) -> tuple[Reading, list[Factored | None]]:
-    """The formula, and the coefficients of the equation in its ring."""
+    """The formula, and the coefficients of the equation in a ring that holds the ``others`` too."""
     values = [*map(constants.write, equation.coefficients)]
-    reading = read_function(formula, [Derivation.named(equation.generator.name)], constants=values)
+    reading = read_function(
+        formula, [Derivation.named(equation.generator.name)], constants=[*values, *others]
+    )
     return reading, [reading.context.rational(c).rational() for c in values]
 
 
@@ -125,6 +167,23 @@ def _is_annihilated(equation: Equation, constants: Constants, formula: Formula) 
     reading, operator = read_beside(equation, constants, formula)
     image = reading.module.apply_operator(reading.generators[0], operator, reading.vector)
     return _is_zero(reading, image)
+
+
+def _is_annihilated_at_roots(
+    equation: Equation, constants: Constants, summand: Formula, z: Formula, polynomial: Formula
+) -> bool:
+    """The image of the summand is a multiple of the polynomial in ``z``."""
+    if polynomial.has(SR.symbol(equation.generator.name)):
+        return False
+    reading, operator = read_beside(equation, constants, summand, polynomial)
+    image = reading.module.apply_operator(reading.generators[0], operator, reading.vector)
+    modulus = cast(Factored, reading.context.rational(polynomial).rational()).top()
+    root = cast(Factored, reading.context.rational(z).rational()).top()
+    return all(
+        modulus.gcd(c.top()).degree(root) == modulus.degree(root)
+        and not modulus.gcd(c.bottom()).degree(root)
+        for c in image.values()
+    )
 
 
 def _is_zero(reading: Reading, vector: Vector) -> bool:

@@ -1,7 +1,6 @@
 """Writes a differential operator as a product of factors whose solutions have formulas."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,9 +10,10 @@ from ..algebra.generators import Derivation
 from ..constants.values import Constants
 from ..errors import UnsupportedError
 from ..protocols import Formula, Nested
-from .checking import is_solution
+from ..writing.numbers import is_opaque
+from .checking import has_large_field, is_solution
 from .hyperexponential.families import ExponentialFamily, twisted_by
-from .hyperexponential.formulas import family_formulas
+from .hyperexponential.formulas import family_formulas, root_sum_formulas
 from .hyperexponential.search import exponential_families
 from .second_order import special_basis
 from .thresholds import HIGHEST_CHECKED_DEGREE
@@ -38,37 +38,42 @@ class SolvedFactor:
     def is_solved(self) -> bool:
         return bool(self.families or self.special)
 
-    @property
-    def is_checkable(self) -> bool:
-        """The reader knows no Wronskian of special functions, and would need too large a field."""
-        degrees = [family.extension.degree for family in self.families]
-        return bool(degrees) and max(degrees) <= HIGHEST_CHECKED_DEGREE
-
     @cached_property
     def basis(self) -> list[Formula]:
-        formulas = list(self.special)
-        for family in self.families:
-            with suppress(UnsupportedError):  # roots with parameters may have no formula
-                found = family_formulas(family, self.constants, family.polynomials)
-                # The family was solved for exactly. To read its formulas back takes a far larger field.
-                is_large = family.extension.degree > HIGHEST_CHECKED_DEGREE
-                formulas += [
-                    y for y in found if is_large or is_solution(self.equation, self.constants, y)
-                ]
-        return formulas
+        return [*self.special, *(y for formulas in self._formulas for y in formulas)]
 
     @cached_property
-    def duals(self) -> list[Formula] | None:
-        """With them, ``sum(basis[i]*integral(duals[i]*z))`` solves ``equation(y) = z``."""
+    def _formulas(self) -> list[list[Formula]]:
+        """For each family."""
+        return [*map(self._checked, self.families)]
+
+    def _checked(self, family: ExponentialFamily) -> list[Formula]:
+        try:
+            found = family_formulas(family, self.constants, family.polynomials)
+        except UnsupportedError:  # roots with parameters may have no formula
+            return []
+        # The family was solved for exactly. Its real parts may lie in a far larger field.
+        is_large = (has_large_field(y, HIGHEST_CHECKED_DEGREE) for y in found)
+        if family.extension.degree > 2 and any(is_large):
+            return found
+        return [y for y in found if is_solution(self.equation, self.constants, y)]
+
+    @cached_property
+    def pairs(self) -> list[tuple[Formula, Formula]] | None:
+        """Solutions ``y`` with duals ``w``: the sum of all ``y*integral(w*z)`` has the image ``z``."""
         if len(self.basis) < self.equation.order:
             return None
         if self.special:
-            return dual_basis(self.equation, self.constants, self.special)
-        return [
-            w
-            for family in self.families
-            for w in family_formulas(family, self.constants, family.duals(self.equation), -1)
-        ]
+            duals = dual_basis(self.equation, self.constants, self.special)
+            return None if duals is None else [*zip(self.special, duals)]
+        pairs = list[tuple[Formula, Formula]]()
+        for family, formulas in zip(self.families, self._formulas):
+            write = family_formulas
+            if family.extension.degree > 2 and any(map(is_opaque, formulas)):
+                write = root_sum_formulas  # Sage takes minutes to print products of such numbers
+                formulas = write(family, self.constants, family.polynomials)
+            pairs += zip(formulas, write(family, self.constants, family.duals(self.equation), -1))
+        return pairs
 
 
 def solved_factors(equation: Equation, constants: Constants) -> list[SolvedFactor]:

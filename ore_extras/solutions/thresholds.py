@@ -1,7 +1,9 @@
 """The numbers that choose between methods. No answer becomes wrong when one of these changes."""
 
-# The formulas of a family over a larger field are not read back, but rest on its exact solving alone.
-HIGHEST_CHECKED_DEGREE = 2
+# Where the numbers in the formulas of a family may have a higher degree, its exact solving is the proof.
+HIGHEST_CHECKED_DEGREE = 8
+# Where those in the integrands of a variation of constants may, the integrals stay held.
+HIGHEST_INTEGRATED_DEGREE = 16
 # So many coefficients of a solution are tried as its scale, or as the one to cancel.
 MOST_SCALES = 4
 # The right side of a recurrence is read from the first of these indices that lies past its poles.

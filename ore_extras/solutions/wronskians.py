@@ -1,9 +1,9 @@
 """What variation of constants needs of a basis of special functions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from sage.all import SR, pi
+from sage.all import SR, exp, gamma, pi
 
 from ..algebra.equation import Equation
 from ..constants.keys import key_of
@@ -20,11 +20,16 @@ from .combinations import simplified
 from .hyperexponential.formulas import family_formulas
 from .hyperexponential.search import exponential_families
 
-# In the argument, for functions of one order.
-_WRONSKIANS = {
+# In the argument, for functions with the same operands. They hold on every branch.
+_WRONSKIANS: dict[tuple[str, str], Callable[..., Formula]] = {
     ("airy_ai", "airy_bi"): lambda z: 1 / pi,
-    ("bessel_J", "bessel_Y"): lambda z: 2 / (pi * z),
-    ("bessel_I", "bessel_K"): lambda z: -1 / z,
+    ("bessel_J", "bessel_Y"): lambda n, z: 2 / (pi * z),
+    ("bessel_I", "bessel_K"): lambda n, z: -1 / z,
+    ("legendre_P", "legendre_Q"): lambda n, z: 1 / (1 - z**2),
+    ("gen_legendre_P", "gen_legendre_Q"): (
+        lambda n, m, z: gamma(n + m + 1) / gamma(n - m + 1) / (1 - z**2)
+    ),
+    ("hypergeometric_M", "hypergeometric_U"): lambda a, b, z: -gamma(b) / gamma(a) * exp(z) / z**b,
 }
 
 
@@ -37,6 +42,8 @@ def dual_basis(
         return None
     x, (first, second) = SR.symbol(equation.generator.name), basis
     wronskian = _of_known_pair(first, second, x)
+    if wronskian is None and (swapped := _of_known_pair(second, first, x)) is not None:
+        wronskian = -swapped
     if wronskian is None:
         wronskian = simplified(first * second.derivative(x) - second * first.derivative(x), x)
         if any(map(is_sum, multiplicands(wronskian))):
@@ -62,5 +69,5 @@ def _of_known_pair(first: Formula, second: Formula, x: Formula) -> Formula | Non
             if rule and key_of(f.operands()) == key_of(g.operands()):
                 z, u, v = f.operands()[-1], first / f, second / g
                 if not (u / v).has(x):
-                    return u * v * z.derivative(x) * rule(z)
+                    return u * v * z.derivative(x) * rule(*f.operands())
     return None

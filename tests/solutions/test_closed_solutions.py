@@ -36,6 +36,7 @@ from ore_extras import (
     OreAlgebra,
     UnsupportedError,
     as_sequence,
+    root_sum,
     solve_closed_form,
 )
 from ore_extras.expressions.nodes import name_of
@@ -93,6 +94,8 @@ def assert_solved(L, rhs=0):
         D**5 - 1,
         D**4 + D**2 + 2,
         D**3 - D - 1,
+        D**12 - 1,
+        (D**7 - 1) * (D**2 + D + 1) ** 2,
         D**5 - D - 1,
         ((x * D - 1) ** 2 + 3) ** 2,
         ((2 * x + 1) * D - 1) ** 3,
@@ -156,6 +159,11 @@ def test_planted_products(seed):
         ((D - 1) * (D**2 - x), 0, None),
         ((D**2 - x) * (D - 1), 0, None),
         (D**5 - D - 1, 1 / X, None),
+        (D**3 - D - 1, 1 / X, None),
+        (D**5 - 2, 1 / X, None),
+        ((1 - v**2) * P**2 - 2 * v * P + a * (a + 1), 1 / X, None),
+        ((1 - v**2) * P**2 - 2 * v * P + a * (a + 1) - b**2 / (1 - v**2), 1, None),
+        (v * P**2 + (b - v) * P - a, 1 / X, None),
         ((x * D) ** 2 + 1, cos(log(X)), None),
         ((x * D + 1) * (D - 1), exp(X**2) + I, None),
     ],
@@ -166,6 +174,40 @@ def test_right_sides(L, rhs, expected):
     if expected is not None:
         assert_cancels([jet(found, 0)[0], -jet(expected, 0)[0]])
         assert len(str(found)) <= len(str(expected)) + 10
+
+
+@pytest.mark.parametrize(
+    "L",
+    [
+        D**4 - x,
+        P**3 + a * v + b,
+        v * P**3 + (a + b) * P**2 - v * P - a,
+        (x * D) ** 3 - 2 * x * D + x,
+        x**2 * (x * D) * (3 * x * D - 1) * (5 * x * D + 1) + 1,
+        (x * D) * (2 * x * D - 1) * (3 * x * D - 1) - x * (5 * x * D + 1) ** 3,
+    ],
+    ids=str,
+)
+def test_generalized_hypergeometric_equations(L):
+    assert all("hypergeometric" in str(y) for y in assert_solved(L).basis())
+
+
+def test_series_with_logarithms_are_missing():
+    space = solve_closed_form((x * D) ** 2 * (x * D - 3) * (2 * x * D - 1) - x)
+    assert space.dimension() == 2 and not space.is_complete()
+
+
+def test_related_constants_are_no_divisors():
+    y = solve_closed_form(P**2 + a**2, sin(abs(A) * X)).particular()
+    values = jet(y, 2)
+    assert_cancels([values[2], POINT[A] ** 2 * values[0], -jet(sin(A * X), 0)[0]])
+
+
+def test_the_check_of_sums_over_roots():
+    operand, z = read_operator(D**5 - D - 1), SR.var("z")
+    for polynomial, expected in ((z**5 - z - 1, True), (z**5 - z + 1, False)):
+        y = root_sum(z * exp(z * X), z, polynomial)
+        assert is_solution(operand.equation, operand.constants, y) is expected
 
 
 def test_incomplete_gamma_is_named():

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from math import gcd
 from typing import NamedTuple
 
-from sage.all import QQ, SR, QQbar, cos, pi, sin
+from sage.all import QQ, SR, ZZ, QQbar, cos, pi, sin
 
 from ...constants.atoms import as_algebraic
 from ...constants.balls import enclosure
 from ...constants.radicals import has_short_roots, polar_roots, root_formulas
 from ...constants.thresholds import FINE_PRECISION
 from ...expressions.nodes import multiplicands
-from ...fields.extensions import Extension
-from ...protocols import Ball, Formula
+from ...fields.extensions import Extension, as_integer
+from ...protocols import Ball, Formula, Nested, Rational
 from ...writing.constants import Writer
 from ...writing.leaves import whole_power
 from ...writing.roots import looks_positive
@@ -34,6 +35,9 @@ def written_roots(extension: Extension, plain: Writer) -> list[Writer | Conjugat
         return [ConjugatePair([SR.one(), plain.constant(-minimal[1] / 2)], [SR.zero(), height])]
     if degree > 2 and minimal.number_of_terms() == 2:
         return [*_polar(extension, plain)]
+    if degree > 2 and (period := _period(minimal)):
+        turns = (QQ((2 * k, period)) for k in range(1, (period + 1) // 2) if gcd(k, period) == 1)
+        return [_polar_pair(SR.one(), turn, degree) for turn in turns]
     coefficients = [*map(plain.constant, minimal.list())]
     numbers = [*map(as_algebraic, coefficients)]
     if all(c is not None for c in numbers):
@@ -64,10 +68,18 @@ def _polar(extension: Extension, plain: Writer) -> Iterator[Writer | ConjugatePa
         if k % degree == 0:
             yield Writer(extension, -size if k else size, plain.constants)
         else:
-            angles = [pi * QQ((j * k, degree)) for j in range(degree)]
-            yield ConjugatePair(
-                *([size**j * f(t) for j, t in enumerate(angles)] for f in (cos, sin))
-            )
+            yield _polar_pair(size, QQ((k, degree)), degree)
+
+
+def _polar_pair(size: Formula, turn: Rational, degree: int) -> ConjugatePair:
+    """For the angle ``pi*turn``."""
+    return ConjugatePair(*([size**j * f(pi * turn * j) for j in range(degree)] for f in (cos, sin)))
+
+
+def _period(minimal: Nested) -> int:
+    """The order of its roots if they are roots of unity, and else 0."""
+    numbers = [*map(as_integer, minimal.list())]
+    return 0 if None in numbers else int(ZZ["z"](numbers).is_cyclotomic(certificate=True))
 
 
 def _pair(writer: Writer) -> ConjugatePair:

@@ -14,7 +14,7 @@ from ...fields.polynomials import parameter_names
 from ...protocols import Constant, Formula, Nested, NestedFraction
 from ...sequences.closed_forms.root_sums import root_sum
 from ...writing.constants import Writer
-from ...writing.leaves import factored
+from ...writing.leaves import factored, length
 from ...writing.roots import looks_positive
 from ..combinations import collected, exponential
 from ..primitives import primitive
@@ -42,12 +42,10 @@ def family_formulas(
     so that the products with those for the sign 1 add up to the same as the complex ones do.
     """
     extension, x = family.extension, SR.symbol(family.top.variable_name())
-    fractions = [
-        (f.numerator(), f.denominator()) for f in map(family.top.parent().fraction_field(), factors)
-    ]
+    fractions = _fractions(family, factors)
     plain = Writer(Extension.trivial(extension.base, "z"), SR.zero(), constants)
     if (roots := written_roots(extension, plain)) is None:
-        return _root_sums(family, fractions, constants, sign)
+        return root_sum_formulas(family, constants, factors, sign)
     formulas, integrals = [], list[Formula]()
     for conjugate in roots:
         if isinstance(conjugate, Writer):
@@ -60,7 +58,8 @@ def family_formulas(
         ]
         size, angle = (_dot(part, integrals) for part in conjugate)
         h, angle = exponential(sign * size, x), collected(angle, x)
-        cosine, sine = cos(angle), sign * sin(angle)
+        turn = -1 if length(-angle) < length(angle) else 1
+        cosine, sine = cos(turn * angle), sign * turn * sin(turn * angle)
         for fraction in fractions:
             parts = [
                 _fraction(s.numerator(), s.denominator(), plain)
@@ -83,15 +82,22 @@ def _components(extension: Extension, top: Nested, bottom: Nested) -> list[Neste
     return [quotient(part, bottom) for part in coordinates(extension, top)]
 
 
-def _root_sums(
+def _fractions(
+    family: ExponentialFamily, factors: Sequence[Nested | NestedFraction]
+) -> list[tuple[Nested, Nested]]:
+    field = family.top.parent().fraction_field()
+    return [(f.numerator(), f.denominator()) for f in map(field, factors)]
+
+
+def root_sum_formulas(
     family: ExponentialFamily,
-    fractions: list[tuple[Nested, Nested]],
     constants: Constants,
-    sign: int,
+    factors: Sequence[Nested | NestedFraction],
+    sign: int = 1,
 ) -> list[Formula]:
     """The traces of the multiples by the powers of a root, or for the sign -1 by their dual basis."""
     extension, x = family.extension, SR.symbol(family.top.variable_name())
-    minimal, root = extension.minimal, extension.generator
+    minimal, root, fractions = extension.minimal, extension.generator, _fractions(family, factors)
     taken = {str(x), *constants.variables_of(parameter_names(extension.base))}
     writer = Writer(extension, z := SR.symbol(unused_name("z", taken)), constants)
     h = exponential(sign * _integral(family.top, family.bottom, writer), x)

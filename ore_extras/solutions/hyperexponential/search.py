@@ -46,6 +46,8 @@ def exponential_families(equation: Equation) -> list[ExponentialFamily]:
     if equation.order == 1:
         return [_first_order_family(equation)]
     search = _ExponentialSearch(equation)
+    if equation.order and not equation.degree:
+        return [*_constant_families(equation, search.trivial)]
     if equation.order:
         search.run(search.trivial, equation.order)
     return search.families
@@ -59,6 +61,19 @@ def _first_order_family(equation: Equation) -> ExponentialFamily:
         slope.denominator().monic(),
     )
     return ExponentialFamily(_ExponentialSearch(equation).trivial, top, bottom, [high**0])
+
+
+def _constant_families(equation: Equation, trivial: Extension) -> Iterator[ExponentialFamily]:
+    """Constant coefficients need no factoring over the fields of the roots."""
+    characteristic = trivial.minimal.parent()([c[0] for c in equation.coefficients])
+    primes = factor_over(characteristic)
+    for prime, times in sorted(primes, key=lambda f: (f[0].degree(), bool(f[0][0]))):
+        extension = Extension.by_root(prime) if prime.degree() > 1 else trivial
+        ring = PolynomialRing(extension.field, equation.generator.name)
+        slope = ring(extension.generator if prime.degree() > 1 else -prime[0])
+        yield ExponentialFamily(
+            extension, slope, ring.one(), [ring.gen() ** j for j in range(times)]
+        )
 
 
 class _ExponentialSearch:

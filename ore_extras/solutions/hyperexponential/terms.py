@@ -85,6 +85,7 @@ def solve_hyperexponential(L: object) -> list[HyperexponentialTerm]:
 
     A list of :class:`HyperexponentialTerm`, for generic parameters. Algebraic constants are adjoined,
     and every conjugate is listed. An empty list proves that ``L`` has no right factor of order 1.
+    At special values of a parameter there may be more, even at all the integers that ``assume`` allows.
 
     ALGORITHM:
 

@@ -14,12 +14,12 @@ from itertools import chain, islice
 from sage import all as sage
 from sage.all import QQ, SR, ZZ, exp, prod
 
-from ...expressions.nodes import integer_in, rational_in
+from ...expressions.nodes import integer_in, multiplicands, rational_in
 from ...fields.evaluation import value_at
 from ...fields.extensions import is_whole
 from ...functions.rules import HALF
 from ...protocols import Constant, FlatFraction, Formula, Head, Nested, Rational
-from ...writing.leaves import shortest
+from ...writing.leaves import shortest, whole_power
 from ...writing.roots import any_root, looks_negative
 from .fibres import Difference, differences_under, fibre_of, fibres_among, polynomial_of
 from .normal_form import InvariantPlace, ReducedForm, root_in_field
@@ -175,7 +175,8 @@ def _airy(form: ReducedForm, g: FlatFraction, c: Constant) -> Spellings:
     if (root := root_in_field(c, 3)) is not None:
         z = plain(form, g * form.flat(root))
     else:
-        scale = any_root(field.write(c * unit**3), 3)
+        factors = map(whole_power, multiplicands(field.write(c * unit**3)))
+        scale = prod(any_root(base, 3) ** e for base, e in factors)
         z = scale * plain(form, g / form.flat(unit))
     powers = [_inverse_root_of_speed(form, g)]
     return [[Solution(powers, F(z))] for F in (sage.airy_ai, sage.airy_bi)]
