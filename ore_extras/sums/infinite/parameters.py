@@ -76,6 +76,7 @@ class Parameters:
         self._symbols: dict[Hashable, Formula] = {}
         self._facts: list[Inequality] = []
         self._values: dict[Formula, Formula] = {}
+        self._provers: dict[Hashable, _StrictSigns] = {}
         for difference, order in self._relations:
             if order in _ORDERS:
                 self._learn(difference * _ORDERS[order][0], _ORDERS[order][1])
@@ -121,11 +122,14 @@ class Parameters:
         self._facts.append(Inequality(self._in_real_symbols(value).expand(), is_strict))
 
     def _signs(self, value: Formula) -> _StrictSigns:
-        signs = _StrictSigns()
-        signs.facts = [*self._facts]
         real = self._reals | {str(symbol) for symbol in self._symbols.values()}
-        signs.unreal = {str(v) for v in value.variables() if not v.is_real()} - real
-        return signs
+        unreal = {str(v) for v in value.variables() if not v.is_real()} - real
+        # Each keeps the signs that it has found. Facts are only ever added.
+        if (key := (len(self._facts), frozenset(unreal))) not in self._provers:
+            signs = _StrictSigns()
+            signs.facts, signs.unreal = [*self._facts], unreal
+            self._provers[key] = signs
+        return self._provers[key]
 
     def _symbol(self, kind: str, inner: Formula) -> Formula:
         if (key := (kind, key_of(inner))) not in self._symbols:
