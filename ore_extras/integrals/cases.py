@@ -13,7 +13,7 @@ from functools import cached_property
 from math import floor, gcd, isfinite, nan
 from typing import TypeAlias, TypeVar, cast
 
-from sage.all import SR, I, imag_part, pi
+from sage.all import SR, I, cos, gamma, imag_part, pi, sin
 
 from ..constants.keys import key_of
 from ..constants.zero import zero_test
@@ -56,6 +56,12 @@ def is_realness(relation: Formula) -> bool:
     left = relation.lhs()
     is_zero = relation.operator() is operator.eq and relation.rhs().is_trivial_zero()
     return is_zero and name_of(left) == "imag_part" and left.operands()[0].is_symbol()
+
+
+def _gamma_argument(node: Formula) -> Formula | None:
+    """Of a gamma or a factorial."""
+    shift = {"gamma": 0, "factorial": 1}.get(name_of(node))
+    return node.operands()[0] + shift if shift is not None and len(node.operands()) == 1 else None
 
 
 def _coordinates(name: str, is_integer: bool) -> list[float]:
@@ -139,6 +145,17 @@ class CaseSigns(Signs):
         return formula
 
     def run(self, stage: Callable[["CaseSigns"], _Result]) -> _Result:
+        """A stage fails if it asks for a case in which it is already."""
+        try:
+            return self._run(stage)
+        except NeedsCase as case:
+            key = key_of(case.value)
+            own = (SIGNS[r.operator()] for r in self.relations if key_of(r.lhs() - r.rhs()) == key)
+            if any(signs <= SIGNS[order] for signs in own for order in case.orders):
+                raise UndecidedSign from None
+            raise
+
+    def _run(self, stage: Callable[["CaseSigns"], _Result]) -> _Result:
         """A stage that fails is asked again for the cases of its doubts."""
         self.doubts = []
         try:
@@ -203,7 +220,7 @@ class CaseSigns(Signs):
         if (key := key_of(real)) not in self._found:
             found = None
             if not self._seems_to_change(real) and self.is_real(real):
-                found = linear_sign(real, [*self.relations, *self._squares(real)])
+                found = linear_sign(real, [*self.relations, *self._ranges(real)])
                 found = found if found and found.is_strict else self._proved_sign(real) or found
             if found and not found.is_strict and self._is_stated_zero(real) is False:
                 found = Sign(found.sign, True)
@@ -227,13 +244,15 @@ class CaseSigns(Signs):
                 return [SR(-1) ** k, *gaps]
         return []
 
-    def _squares(self, value: Formula) -> Iterator[Formula]:
-        """What is known of the even powers and the moduli among its terms."""
+    def _ranges(self, value: Formula) -> Iterator[Formula]:
+        """What is known of the even powers, the moduli and the waves among its terms."""
         for term in filter(lambda term: term.variables(), summands(value)):
             base, count = whole_power(plain := term / weight_of(term))
             if name_of(base) == "abs" or (count % 2 == 0 and self.is_real(base)):
                 inner = base.operands()[0] if name_of(base) == "abs" else base
                 yield plain > 0 if self._is_stated_zero(inner) is False else plain >= 0
+            if name_of(base) in ("sin", "cos") and count > 0 and self.is_real(base):
+                yield from (plain >= -1, plain <= 1)
 
     def _is_stated_zero(self, value: Formula) -> bool | None:
         """By a known equation or inequation for a multiple of it."""
@@ -316,15 +335,25 @@ class CaseSigns(Signs):
         if self._is_always_zero(value := self.with_simple_signs(value)):
             return True
         for base, count in self._factors(value) if value.variables() else ():
-            if name_of(base) in ("gamma", "factorial") and len(base.operands()) == 1:
-                if count > 0 or self.known_sign(base.operands()[0]) == 1:
-                    continue
-                base = 1 / base
-            if (is_zero := self._is_zero(base)) is None:
+            if (z := _gamma_argument(base)) is not None:
+                if count < 0 and self.is_pole_of_gamma(z):
+                    return True
+            elif (is_zero := self._is_zero(base)) is None:
                 raise NeedsCase(base, (operator.ne, operator.eq))
-            if is_zero:
+            elif is_zero:
                 return True
         return False
+
+    def is_pole_of_gamma(self, z: Formula) -> bool:
+        if self.is_integer(z):
+            return self.side(z) <= 0
+        if not z.variables():
+            return self._is_always_zero(1 / gamma(z))
+        if (real := self.real_part(z)) is not None and self.known_sign(real) == 1:
+            return False
+        if (verdict := self._is_stated_zero(1 / gamma(z))) is None:
+            raise NeedsCase(1 / gamma(z), (operator.ne, operator.eq))
+        return verdict
 
     def _is_always_zero(self, value: Formula) -> bool:
         if (verdict := zero_test(self.with_simple_signs(value))) is None:
@@ -347,6 +376,9 @@ class CaseSigns(Signs):
                 yield from ((f, e * count) for f, e in self._factors(base.operands()[0] - 1))
             elif name in ("sin", "cos") and base.variables() and (arch := self._arch(base)):
                 yield from ((factor, count) for factor in arch)
+            elif name == "tan" and base.variables():
+                for head, e in ((sin, count), (cos, -count)):
+                    yield from ((f, e * k) for f, k in self._factors(head(*base.operands())))
             elif not base.variables() or not (power or name == "abs"):
                 yield base, count
             elif name != "exp":

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,12 +10,13 @@ from sage.all import SR, gcd
 
 from ..constants.keys import key_of
 from ..expressions.affine import read_form
-from ..expressions.nodes import names_in, summands
+from ..expressions.nodes import name_of, names_in, summands
 from ..protocols import Formula
 from ..series.signs import UndecidedSign
 from ..sums.infinite.parameters import Parameters
 from ..writing.leaves import expanded
 from .cases import SIGNS, CaseSigns, Comparison, NeedsCase
+from .kernels import CIRCULAR
 from .linear_signs import weight_of
 from .thresholds import CASES_ON_A_BORDER, MOST_CASES
 
@@ -61,10 +63,22 @@ def simplest(relations: Iterable[Formula], known: CaseSigns) -> list[Formula] | 
     for relation in kept[::-1]:
         others = [other for other in kept if other is not relation]
         related = others if any(names_in(r) & names_in(relation) for r in others) else []
-        if (verdict := known.given(related).decide(relation)) is False:
+        if (verdict := _verdict(relation, known.given(related))) is False:
             return None
         kept = others if verdict else kept
     return kept
+
+
+def _verdict(relation: Formula, signs: CaseSigns) -> bool | None:
+    """Also by the factors of an inequation or a wave."""
+    value, order = relation.lhs() - relation.rhs(), relation.operator()
+    if (verdict := signs.decide(relation)) is None:
+        with suppress(NeedsCase, UndecidedSign):
+            if order is operator.ne:
+                return not signs.is_zero(value) or None
+            if name_of(value) in (*CIRCULAR, "tan"):
+                return signs.side(value) in SIGNS[order]
+    return verdict
 
 
 def widest(stage: Callable[[CaseSigns], Success], signs: CaseSigns) -> Success | None:

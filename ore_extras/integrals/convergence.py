@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from sage.all import SR
 
+from ..constants.keys import key_of
 from ..constants.zero import zero_test
 from ..errors import DivergenceError, InputError, PoleError, UnsupportedError
 from ..expressions.assumed import assumed_relations
 from ..expressions.held import substituted
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import as_power, brief, rational_in
+from ..expressions.nodes import as_power, brief, name_of, rational_in
 from ..fields.numbers import unused_name
 from ..limits import check_limit
 from ..protocols import Formula
@@ -23,7 +24,7 @@ from .cases import CaseSigns, Hopeless, NeedsCase, realness
 from .conditions import Success, comparison, simplest, widest
 from .ends import End
 from .integral import Integral
-from .kernels import nodes_with, without_tangents
+from .kernels import CIRCULAR, nodes_with, without_tangents
 from .pieces import analytic_pieces, triples
 from .substitutions import at_quarter_periods, monotone_forms
 from .thresholds import MOST_CASES
@@ -185,6 +186,8 @@ class _Refutation:
 
     def _stage(self, signs: CaseSigns) -> bool:
         own, x = self._integral, self._integral.variable
+        if self._runs == 1 and self._diverges_far_out(signs):
+            return True
         try:
             pieces = [
                 *triples(analytic_pieces(own.integrand, x, own.lower, own.upper, signs).formulas)
@@ -201,6 +204,20 @@ class _Refutation:
                 except NeedsCase as case:
                     cases.append(case)
         raise cases[0] if cases else UndecidedSign
+
+    def _diverges_far_out(self, signs: CaseSigns) -> bool:
+        """That needs no cases of the inside. Without waves, singular points do not pile up there."""
+        own = self._integral
+        f, lower, upper = map(signs.at, (own.integrand, own.lower, own.upper))
+        has_waves = any(name_of(node) in CIRCULAR for node in nodes_with(f, own.variable))
+        for end in () if has_waves or key_of(lower) == key_of(upper) else (lower, upper):
+            if end.is_infinity():
+                with suppress(NeedsCase, UndecidedSign, UnsupportedError):
+                    side = 1 if end.is_positive_infinity() else -1
+                    if End(own.variable, end, side).diverges(f, signs):
+                        self.places.append(end)
+                        return True
+        return False
 
     def _first_piece(self, signs: CaseSigns) -> list[tuple[Formula, Formula, Formula]]:
         """Of an infinite range, which may have infinitely many."""
@@ -226,7 +243,7 @@ def _refusal(posed: Integral, plain: Integral, signs: CaseSigns, is_uncut: bool)
     if is_uncut and (divisor := _zero_divisor(posed.integrand)) is not None:
         return PoleError(f"the integrand divides by {brief(divisor)}, which is zero")
     x, proof = posed.variable, _Refutation(plain)
-    if proof.holds(signs):
+    if proof.holds(signs) and proof.places:
         places = " or at ".join(dict.fromkeys(f"{x} = {brief(p, 40)}" for p in proof.places))
         equations = (comparison(operator.eq, value, signs.known) for value in proof.exceptions)
         unless = " or ".join(dict.fromkeys(map(str, equations)))
@@ -235,6 +252,9 @@ def _refusal(posed: Integral, plain: Integral, signs: CaseSigns, is_uncut: bool)
             + f", unless perhaps {unless}" * bool(unless)
         )
     advice = "; assume() may help" * bool(posed.names())
+    for end in (posed.lower, posed.upper):
+        if is_uncut and not end.is_infinity() and not signs.is_real(end):
+            return UnsupportedError(f"cannot decide where the bound {brief(end)} is real")
     if is_uncut:
         return UnsupportedError(
             f"cannot find the points of the range at which {brief(posed.integrand)} is undefined or "

@@ -48,7 +48,10 @@ def definite_outcome(
     pieces, needed = convergent_pieces(f, x, lower, upper, (*known, *conditions), integers)
     conditions += needed
     formula, further = _sum_of(pieces, signs.given(conditions))
-    conditions = simplest([*conditions, *further], signs) or conditions
+    if (joined := simplest([*conditions, *further], signs)) is None:
+        formula = None
+    else:
+        conditions = joined
     if formula is not None and len(pieces) == 1:
         conditions = _in_any_order(posed, formula, conditions, signs)
     equation = _equation_of(pieces[0]) if formula is None and len(pieces) == 1 else None

@@ -13,7 +13,7 @@ from ..protocols import Formula
 
 CIRCULAR, EXPONENTIAL = ("sin", "cos"), ("exp", "sinh", "cosh")
 SINE, COSINE = SR.symbol(), SR.symbol()
-_QUOTIENTS: dict[str, Callable[[Formula], Formula]] = {
+QUOTIENTS: dict[str, Callable[[Formula], Formula]] = {
     "tan": lambda z: sin(z) / cos(z),
     "cot": lambda z: cos(z) / sin(z),
     "sec": lambda z: 1 / cos(z),
@@ -44,7 +44,7 @@ def without_tangents(formula: Formula, x: Formula) -> Formula:
     """With quotients of entire functions, so that each pole is the zero of a divisor."""
 
     def rule(node: Formula) -> Formula:
-        return _QUOTIENTS[name](*node.operands()) if (name := name_of(node)) in _QUOTIENTS else node
+        return QUOTIENTS[name](*node.operands()) if (name := name_of(node)) in QUOTIENTS else node
 
     return mapped(formula, x, rule)
 

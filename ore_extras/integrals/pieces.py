@@ -18,14 +18,16 @@ from ..protocols import Formula
 from ..series.estimates import finite
 from ..series.one_sided_limits import tidy
 from ..series.signs import UndecidedSign
+from ..sums.infinite.formulas.exceptions import arguments_with_poles
 from .cases import CaseSigns, Hopeless, NeedsCase
 from .conditions import Success
-from .kernels import with_operands
+from .kernels import QUOTIENTS, with_operands
 from .zeros import OpenRange
 
 # What they are where the argument is negative, and where it is positive.
 _STEPS = {"sgn": (-1, 1), "heaviside": (0, 1), "unit_step": (0, 1)}
 _WITH_POLES = "gamma", "factorial", "binomial", "beta"
+_POLE_AT_ONE = "zeta", "hurwitz_zeta", "elliptic_kc"
 _ORIGIN = Cut(((0, 0),))
 
 
@@ -49,6 +51,8 @@ def analytic_pieces(
     whole = OpenRange(x, lower, upper, signs)
     if not all(end.is_infinity() or signs.is_real(end) for end in (lower, upper)):
         raise UndecidedSign
+    for end in (lower, upper):
+        _Walk(whole, frozenset()).resolved(end)
     if not (direction := whole.compare(upper, lower)):
         return Success()
     if direction < 0:
@@ -125,6 +129,7 @@ class _Walk:
         changed = finite(lambda: with_operands(node, operands))
         if name_of(node) == "exp" or not changed.variables():
             return changed
+        self._keep_off_poles(changed)
         return self._function(changed) if changed.has(self._x) else self._constant(changed)
 
     def _checked_number(self, number: Formula) -> Formula:
@@ -134,7 +139,7 @@ class _Walk:
         power = as_principal_power(number)
         if power and self._signs.is_zero(power[0]) and self._signs.sign(power[1]) != 1:
             raise Hopeless
-        return number
+        return self._constant(number) if name_of(number) in _POLE_AT_ONE else number
 
     def _power(self, node: Formula, base: Formula, exponent: Formula) -> Formula:
         signs, x = self._signs, self._x
@@ -161,10 +166,27 @@ class _Walk:
                 return exp(I * pi * exponent) * principal_power(-base, exponent)
         return node
 
+    def _keep_off_poles(self, node: Formula) -> None:
+        """Those of gamma and its kin, in the operands that do not vary."""
+        signs, name, operands = self._signs, name_of(node), node.operands()
+        arguments = operands if name == "beta" else arguments_with_poles(node)
+        if name == "binomial" and not signs.is_integer(operands[1]):
+            arguments = [operands[0] + 1]
+        if name == "hypergeometric" and any(signs.is_natural(-a) for a in operands[0].operands()):
+            return
+        if any(
+            z.variables() and not z.has(self._x) and signs.is_pole_of_gamma(z) for z in arguments
+        ):
+            raise Hopeless
+
     def _constant(self, node: Formula) -> Formula:
         """It must not be taken at a singular point."""
         record = record_of(node)
         behaviour, (*indices, z) = record and record.behaviour, node.operands()
+        if (name := name_of(node)) in QUOTIENTS:
+            self.resolved(QUOTIENTS[name](z))
+        elif name in _POLE_AT_ONE and self._signs.is_zero(node.operands()[0] - 1):
+            raise Hopeless
         if behaviour and not behaviour.is_entire(self._signs, *indices):
             for point in behaviour.singular_points():
                 if self._signs.is_zero(z - point) and enclosure(node, PRECISIONS[0]) is None:
@@ -199,7 +221,8 @@ class _Walk:
             ):
                 self.is_on_cut = True
                 return self._negative_logarithm(z) if name == "log" else node
-        if is_real and "hankel" not in name and all(map(self._signs.is_real, indices)):
+        numbers = (a for i in indices for a in (i.operands() if i.operator() is tuple else [i]))
+        if is_real and "hankel" not in name and all(map(self._signs.is_real, numbers)):
             self._reals.add(key_of(node))
         return node
 

@@ -279,7 +279,10 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
         ranges = [(folded(int(first), int(last), 1), _ZERO, pi / 2)]
         if first % 2 == last % 2 == 0:
             ranges.append((folded(int(first), int(last), 2), _ZERO, SR(pi)))
-        if (last - first) % 4 == 0 and not plain.has(x):
+        # The period from -pi to pi may have the ends of this one inside.
+        around = integral.lower - pi / frequency, integral.upper
+        is_periodic = (last - first) % 4 == 0 and not plain.has(x)
+        if is_periodic and (first % 4 == 2 or is_analytic(integral.integrand, x, *around, signs)):
             ranges.append((plain * ((last - first) // 4), -SR(pi), SR(pi)))
     else:
         k = floor_of(start, signs) if not start.variables() else -floor_of(-stop, signs) - 1
@@ -287,8 +290,13 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
             return
         low, high = (k + 1 - stop, k + 1 - start) if k % 2 else (start - k, stop - k)
         ranges = [(folded(k, k + 1, 1), (low * pi / 2).expand(), (high * pi / 2).expand())]
-    candidates = [c for g, low, high in ranges for c in _circular_candidates(g, x, low, high)]
-    forms = [_changed(integral, *candidate, signs) for candidate in candidates]
+    forms = []
+    for g, low, high in ranges:
+        # Signs are easier on the whole quarter than between sines of parameters.
+        wide = (_ZERO, pi / 2) if low.variables() or high.variables() else (low, high)
+        own, outer = (_circular_candidates(g, x, *ends) for ends in ((low, high), wide))
+        for (_, _, (p, q)), candidate in zip(own, outer):
+            forms.append(replace(_changed(integral, *candidate, signs), lower=p, upper=q))
     yield from sorted(forms, key=_weight)[:CIRCULAR_FORMS]
 
 

@@ -22,6 +22,10 @@ CIRCULAR_FORMS = 3
 GUARD_BITS = 20
 # The quick methods are tried on so many forms of an integral, and the slow ones on so many.
 MOST_FORMS, FORMS_FOR_SLOW_METHODS = 6, 2
+# From this degree on, Mellin transforms are tried before all methods that need roots.
+HIGH_DEGREE = 11
+# If a condition holds at less than this share of the sample points, its opposite is tried too.
+RARE_SHARE = 0.3
 # An integrand is taken term by term only if it has at most so many.
 MOST_TERMS = 12
 # No other method is tried after a formula of the first length, and no other form after the second.

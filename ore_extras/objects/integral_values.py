@@ -91,6 +91,11 @@ def _right_call(bounds: Sequence[object]) -> str:
     return call + advice * (not is_range(bounds[0]))
 
 
+def _assumed_about(names: set[str]) -> list[Formula]:
+    """Also those that have other variables, since ``t > b`` and ``b > 0`` give a sign to ``t``."""
+    return [relation for relation in assumptions_made() if names_in(relation) & names]
+
+
 def evaluate_integral(f: object, *bounds: object) -> Evaluation:
     """
     The value of an integral: a proved formula with its conditions where one is found, and proved digits.
@@ -138,5 +143,5 @@ def evaluate_integral(f: object, *bounds: object) -> Evaluation:
     """
     parts = read_integral(f, bounds)
     names = Integral(*parts).names()
-    own = (relation for relation in assumptions_made() if names_in(relation) <= names)
-    return Evaluation(definite_outcome(*parts), PosedIntegral(*parts, [*realness(names), *own]))
+    assumed = [*realness(names), *_assumed_about(names)]
+    return Evaluation(definite_outcome(*parts), PosedIntegral(*parts, assumed))

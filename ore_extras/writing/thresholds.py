@@ -38,6 +38,8 @@ WEIGHT_OF_ROOT_SUM = 3
 MOST_PADDINGS = 3
 # Up to this size, the argument of a value of gamma is brought between 0 and 1.
 LARGEST_REDUCED_GAMMA = 16
+# Values of gamma are related in a field if their common denominator has at most this totient.
+HIGHEST_GAMMA_DEGREE = 16
 # Roots of unity always get cosines up to the first degree. Past the second, roots are never named.
 HIGHEST_COSINE_DEGREE, HIGHEST_NAMED_DEGREE = 4, 8
 # Between these degrees, cosines are tried only for weights with so few distinct coordinates.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 
-from sage.all import SR, cos, exp, factorial, log, pi, prod, sin, sinh
+from sage.all import SR, cos, euler_phi, exp, factorial, gamma, lcm, log, pi, prod, sin, sinh
 
 from ..constants.atoms import rewritten
 from ..constants.domain import Domain, refuse_floats
@@ -23,7 +23,7 @@ from ..protocols import Formula, FormulaLike
 from .leaves import expanded, factored, leaves_of, power_parts, shortest, whole_power, with_leaves
 from .numbers import short_constant, with_reduced_turns
 from .products import integer_power, short_product
-from .thresholds import LARGEST_REDUCED_GAMMA
+from .thresholds import HIGHEST_GAMMA_DEGREE, LARGEST_REDUCED_GAMMA
 from .waves import has_imaginary, hyperbolic_forms, real_forms
 
 
@@ -156,7 +156,12 @@ def _constants(formula: Formula) -> Iterator[Formula]:
     leaves = leaves_of(plain)
     if any(whole_power(f)[1] < 0 for term in summands(plain) for f in multiplicands(term)):
         yield factored(plain)
-    if len({key_of(leaf) for leaf in leaves if name_of(leaf) == "gamma"}) > 1:
+    gammas = {key_of(leaf): leaf for leaf in leaves if name_of(leaf) == "gamma"}.values()
+    numbers = set(filter(None, (rational_in(leaf.operands()[0]) for leaf in gammas)))
+    if euler_phi(lcm([1, *(r.denominator() for r in numbers)])) > HIGHEST_GAMMA_DEGREE:
+        pairs = [(r, 1 - r) for r in numbers if 2 * r < 1 and 1 - r in numbers]
+        yield plain.subs({gamma(s): pi / (sin(pi * r) * gamma(r)) for r, s in pairs})
+    elif len(gammas) > 1:
         domain = Domain([plain], reduced=True)
         related = as_real(domain.write(domain.read(plain)))
         if has_imaginary(plain) or not has_imaginary(related):

@@ -1,19 +1,20 @@
 """Chooses the method for an integral, and brings its answer into shape."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
+from math import inf, lcm
 from typing import NamedTuple, TypeAlias
 
 from sage.all import SR
 
 from ...constants.conditions import nonzero_divisors
 from ...errors import DivergenceError, LimitError, PoleError, UnsupportedError
-from ...expressions.nodes import summands
-from ...protocols import Formula
+from ...expressions.nodes import as_power, rational_in, summands
+from ...protocols import Formula, Rational
 from ...series.signs import is_polynomial
 from ...writing import tidy
 from ...writing.leaves import expanded, length
@@ -23,13 +24,16 @@ from ..conditions import simplest
 from ..convergence import convergent_pieces
 from ..guard import passes_guard
 from ..integral import Answer, Evaluate, Integral
+from ..kernels import inner_nodes, nodes_with
 from ..substitutions import standard_forms
 from ..thresholds import (
     FORMS_FOR_SLOW_METHODS,
+    HIGH_DEGREE,
     LONG_FORMULA,
     MOST_FORMS,
     MOST_TERMS,
     NESTED_INTEGRALS,
+    RARE_SHARE,
     SHORT_FORMULA,
 )
 from .indexed import by_index
@@ -65,11 +69,18 @@ def integral_formula(integral: Integral, depth: int = NESTED_INTEGRALS) -> Answe
     def best() -> _Cost | None:
         return min((cost for cost, _ in found), default=None)
 
-    for method, form in _attempts(integral, best):
+    def attempt(method: Method, form: Integral) -> Answer | None:
         with suppress(*_FAILURES):
             answer = method(form, partial(_simpler, depth))
             if answer and (answer := _finished(answer, integral, form, signs)):
                 found.append((_cost(answer, integral, signs), answer))
+                return answer
+        return None
+
+    for method, form in _attempts(integral, best):
+        if answer := attempt(method, form):
+            for other in islice(_larger_sides(answer[1], signs), 1):
+                attempt(method, replace(form, conditions=(*form.conditions, other)))
     answers = (answer for _, answer in sorted(found, key=lambda pair: pair[0]))
     return next((a for a in answers if depth < NESTED_INTEGRALS or passes_guard(integral, a)), None)
 
@@ -78,12 +89,36 @@ def _simpler(depth: int, integral: Integral) -> Answer | None:
     return integral_formula(integral, depth - 1) if depth else None
 
 
+def _larger_sides(conditions: Sequence[Formula], signs: CaseSigns) -> Iterator[Formula]:
+    """The opposites of those that few of the sample points meet."""
+    samples = signs.support()
+    for condition in conditions:
+        is_rare = RARE_SHARE * len(samples) > len(samples & signs.support([condition]))
+        if is_rare and condition.operator() in (operator.lt, operator.gt):
+            yield condition.operator()(condition.rhs(), condition.lhs())
+
+
+def _has_high_degree(integral: Integral) -> bool:
+    """In the root of its variable of which it has whole powers."""
+
+    def exponents(nodes: Iterable[Formula]) -> list[Rational]:
+        powers = (power for power in map(as_power, nodes) if power and power[0].is_symbol())
+        return [e for _, exponent in powers if (e := rational_in(exponent))]
+
+    f, x = integral.integrand, integral.variable
+    root = lcm(*(int(e.denominator()) for e in exponents(nodes_with(f, x))))
+    inner = [*inner_nodes(f, x)]
+    return (
+        bool(inner) and root * max([1, *(abs(float(e)) for e in exponents(inner))]) >= HIGH_DEGREE
+    )
+
+
 def _attempts(
     integral: Integral, best: Callable[[], _Cost | None]
 ) -> Iterator[tuple[Method, Integral]]:
     """The quick methods on each form, and then the others, while a better answer is worth their time."""
 
-    def is_settled(length: int) -> bool:
+    def is_settled(length: float) -> bool:
         cost = best()
         return bool(
             cost and not cost.lost_points and not cost.heavy_parts and cost.length <= length
@@ -94,6 +129,13 @@ def _attempts(
         yield by_index, integral
         if is_settled(LONG_FORMULA):
             return
+    # The other methods would compute with all the roots of a polynomial of that degree.
+    is_steep = _has_high_degree(integral)
+    with suppress(*_FAILURES):
+        for form in islice(standard_forms(integral), MOST_FORMS * is_steep):
+            yield by_mellin, form
+            if is_settled(inf):
+                return
     forms: list[Integral] = []
     with suppress(*_FAILURES):
         # The integral itself comes first, since some methods take more than D-finite integrands.
