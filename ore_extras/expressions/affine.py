@@ -10,7 +10,7 @@ from sage.all import QQ, SR
 
 from ..invariants import has_rules
 from ..protocols import Formula, RingElement
-from .nodes import names_in, rational_in, summands
+from .nodes import names_in, rational_in, rational_term
 
 _Value = TypeVar("_Value", bound=RingElement | Formula)
 
@@ -143,7 +143,7 @@ def split_form(formula: Formula, names: Collection[str]) -> tuple[Form, Formula]
     slopes = {name: c for name, slope in given.items() if (c := rational_in(slope)) is not None}
     if len(slopes) < len(given):
         return None
-    constant = sum(filter(None, map(rational_in, summands(offset))))
+    constant = rational_term(offset)
     return Form.of(slopes, constant), offset - constant
 
 

@@ -9,7 +9,7 @@ _ODD = """
     sin sinh tan tanh cot coth csc csch arcsin arcsinh arctan arctanh sgn
     erf erfi sin_integral sinh_integral fresnel_sin fresnel_cos
 """
-_PARITIES = dict.fromkeys(_ODD.split(), 1) | dict.fromkeys("cos cosh sec sech abs".split(), 0)
+_PARITIES = dict.fromkeys(_ODD.split(), 1) | dict.fromkeys(["cos", "cosh", "sec", "sech", "abs"], 0)
 # These have the parity of their first index plus this, if it is an integer.
 _OFFSETS = {"bessel_J": 0, "bessel_I": 0, "struve_H": 1, "struve_L": 1}
 # These have the parity of their degree, if it is a natural number.

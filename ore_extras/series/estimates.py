@@ -19,7 +19,15 @@ from ..constants.domain import refuse_floats
 from ..constants.principal import as_principal_power, principal_power, safe_argument
 from ..constants.thresholds import PRECISIONS
 from ..constants.zero import zero_test
-from ..expressions.nodes import as_power, integer_in, is_product, is_sum, name_of, rational_in, summands
+from ..expressions.nodes import (
+    as_power,
+    integer_in,
+    is_product,
+    is_sum,
+    name_of,
+    rational_in,
+    summands,
+)
 from ..functions.behaviour import Behaviour, Cut, Far, at_most, tempered
 from ..functions.lookup import record_of
 from ..functions.rules import Rule

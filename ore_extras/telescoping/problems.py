@@ -182,7 +182,9 @@ class EquationProblem(Problem):
                 )
 
 
-def problem_of(f: object, inners: Generators, outers: Generators, root_of: object = None) -> Problem:
+def problem_of(
+    f: object, inners: Generators, outers: Generators, root_of: object = None
+) -> Problem:
     """For an integrand or a summand as users give it."""
     return FormulaProblem(f, inners, outers, root_of)
 

@@ -122,7 +122,9 @@ def telescope_integral(
         sage: telescope_integral("Dt", 1/(x^3 + y^3 + 1 - 3*t*x*y), [x, y]).telescoper()
         (t^3 - 1)*Dt^2 + 3*t^2*Dt + t
     """
-    _refuse_bounds(name, x if isinstance(algorithm, str) or root_of is None else (x, algorithm, root_of))
+    _refuse_bounds(
+        name, x if isinstance(algorithm, str) or root_of is None else (x, algorithm, root_of)
+    )
     _check_algorithm(algorithm, "almkvist_zeilberger")
     if isinstance(x, Iterable) and not isinstance(x, str) and not hasattr(x, "parent"):
         if algorithm != "reduction" or root_of:

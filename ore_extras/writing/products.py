@@ -14,6 +14,7 @@ from ..expressions.nodes import (
     multiplicands,
     name_of,
     rational_in,
+    rational_term,
     summands,
 )
 from ..protocols import Formula, Rational
@@ -158,7 +159,7 @@ def _with_binomials(formula: Formula) -> Formula:
     lines: dict[Hashable, tuple[Formula, Counter[Rational]]] = {}
     rest = []
     for base, e in map(whole_power, multiplicands(formula)):
-        offset = QQ(sum(filter(None, map(rational_in, summands(base)))))
+        offset = rational_term(base)
         line = base - offset
         if line.variables() and not any(map(name_of, summands(line))):
             lines.setdefault(key_of(line), (line, Counter()))[1][offset] += e

@@ -8,7 +8,7 @@ from sage import all as sage
 from sage.all import QQ, SR, ZZ, I, exp, log, pi, prod, sqrt
 
 from ...constants.balls import Point, enclosure
-from ...constants.radicals import root_formulas
+from ...constants.radicals import square_root
 from ...expressions.nodes import multiplicands, name_of
 from ...fields.evaluation import value_at
 from ...fields.polynomials import factor, flatten, scale_to_integers, unflatten
@@ -27,13 +27,6 @@ HALF = QQ((1, 2))
 
 class MissingRoot(NoPrimitive):
     """A pole would split if the constants had the formula in ``args``."""
-
-
-def square_root(formula: Formula) -> Formula:
-    """One of the two, with square factors taken out."""
-    roots = root_formulas([-formula, SR.zero(), SR.one()])
-    assert roots
-    return roots[0]
 
 
 def all_roots(polynomial: Nested, write: Callable[[Constant], Formula]) -> list[Constant]:

@@ -5,7 +5,7 @@ The leaves, and the powers of different bases, count as independent. So whatever
 on every branch, and a relation that is overlooked can only lose an answer.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple, TypeAlias
 
@@ -20,6 +20,7 @@ from ...expressions.nodes import (
     as_power,
     integer_in,
     is_product,
+    is_rational,
     is_sum,
     name_of,
     summands,
@@ -55,23 +56,6 @@ class Leaf(NamedTuple):
     formula: Formula
     weight: int
     slope: Function
-
-
-def nodes_with(formula: Formula, x: Formula) -> Iterator[Formula]:
-    """The inner ones come first."""
-    if formula.has(x):
-        for operand in formula.operands():
-            yield from nodes_with(operand, x)
-        yield formula
-
-
-def is_rational(formula: Formula, x: Formula) -> bool:
-    if formula.is_symbol() or not formula.has(x):
-        return True
-    if is_sum(formula) or is_product(formula):
-        return all(is_rational(operand, x) for operand in formula.operands())
-    base, count = whole_power(formula)
-    return count != 1 and is_rational(base, x)
 
 
 class Reader:

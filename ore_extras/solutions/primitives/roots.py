@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sage.all import QQ, SR, I, arctan, exp, log, pi
 
-from ...constants.radicals import has_short_roots, polar_roots, root_formulas
+from ...constants.radicals import has_short_roots, polar_roots, root_formulas, square_root
 from ...expressions.nodes import multiplicands, names_in, rational_in
 from ...fields.numbers import unused_name
 from ...protocols import Formula, Nested, NestedFraction
@@ -15,7 +15,7 @@ from ...writing.leaves import expanded, factored, shortest, whole_power
 from ...writing.numbers import is_opaque, short_constant
 from ...writing.waves import has_imaginary, parts_of
 from .by_parts import NoPrimitive
-from .letters import Alphabet, square_root
+from .letters import Alphabet
 from .reader import Reader
 
 

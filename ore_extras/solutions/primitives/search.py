@@ -10,7 +10,7 @@ from sage.all import QQ, SR, log
 from ...constants.balls import Point, enclosure, sample_points
 from ...constants.keys import key_of
 from ...errors import OreExtrasError
-from ...expressions.nodes import is_sum, multiplicands, name_of, names_in
+from ...expressions.nodes import is_rational, is_sum, multiplicands, name_of, names_in
 from ...fields.numbers import unused_name
 from ...functions.lookup import behaviour_of
 from ...protocols import Formula
@@ -23,7 +23,7 @@ from ..contents import replaced, without_contents
 from .by_parts import NoPrimitive
 from .letters import MissingRoot
 from .products import Integrator
-from .reader import Reader, UnknownFunction, is_rational
+from .reader import Reader, UnknownFunction
 from .roots import RootPart
 from .substitutions import Change, changes
 from .thresholds import MOST_ADDED_ROOTS, MOST_SUBSTITUTIONS, SPELLING_BITS

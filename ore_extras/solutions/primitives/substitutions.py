@@ -13,11 +13,17 @@ from sage.all import QQ, SR, ZZ, arccos, cos, exp, gcd, lcm, log, pi, sin, sqrt
 
 from ...constants.principal import as_principal_power
 from ...constants.relations import IN_EXPONENTIALS
-from ...expressions.nodes import is_sum, multiplicands, name_of, rational_in
+from ...expressions.nodes import (
+    is_rational,
+    is_sum,
+    multiplicands,
+    name_of,
+    nodes_with,
+    rational_in,
+)
 from ...protocols import Formula, Integer
 from ...writing.leaves import factored, power_parts, whole_power
 from ..contents import replaced
-from .reader import is_rational, nodes_with
 from .thresholds import HIGHEST_EXPANDED_POWER
 
 _Rule = Callable[[Formula], Formula | None]

@@ -14,7 +14,7 @@ from functools import cached_property
 from ...analytic.asymptotics.quantities import are_equal, compare_real_parts
 from ...errors import DivergenceError, OreExtrasError, UnsupportedError
 from ...expressions.held import RANGED
-from ...expressions.nodes import as_power, brief, name_of, names_in, rational_in
+from ...expressions.nodes import as_power, brief, is_rational, name_of, names_in, rational_in
 from ...fields.polynomials import factor
 from ...functions.lookup import record_of
 from ...protocols import Formula
@@ -25,7 +25,7 @@ from .positivity import stays_large
 from .rays import Ray
 from .remainders import remainder_addends
 from .sizes import Size, is_endless, leading_sizes, sizes_of
-from .slow_factors import Addend, NearInfinity, addends_of, is_rational
+from .slow_factors import Addend, NearInfinity, addends_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ from ...constants.policy import independent_domain
 from ...errors import LimitError, OreExtrasError, PoleError, UnsupportedError
 from ...expressions.affine import read_form
 from ...expressions.held import RANGED
-from ...expressions.nodes import brief, is_product, is_sum, multiplicands, name_of
+from ...expressions.nodes import brief, is_product, is_rational, is_sum, multiplicands, name_of
 from ...fields.numbers import unused_name
 from ...protocols import Ball, Formula
 from ...sequences.data import SequenceData
@@ -37,7 +37,7 @@ from .convergent import Enclosure
 from .parameters import Parameters
 from .rays import Ray
 from .sizes import Size, sizes_of
-from .slow_factors import Addend, AnalyticFactor, analytic_factor, ball_of, is_rational
+from .slow_factors import Addend, AnalyticFactor, analytic_factor, ball_of
 from .stirling import stirling_terms
 from .tails import AnalyticSeries, DecayingSeries, UnboundedTail
 from .thresholds import (

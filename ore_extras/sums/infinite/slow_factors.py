@@ -13,7 +13,6 @@ from math import ceil
 from typing import Any
 
 from sage.all import (
-    QQ,
     SR,
     ZZ,
     bernoulli,
@@ -37,10 +36,11 @@ from ...expressions.nodes import (
     brief,
     integer_in,
     is_product,
+    is_rational,
     is_sum,
     name_of,
     rational_in,
-    summands,
+    rational_term,
 )
 from ...limits import check_limit
 from ...protocols import Ball, Formula
@@ -55,15 +55,6 @@ def ball_of(number: Formula, bits: int) -> Any:
     if (ball := enclosure(number, bits)) is None:
         raise UnsupportedError(f"cannot compute the digits of {brief(number)}")
     return ball
-
-
-def is_rational(formula: Formula, k: Formula) -> bool:
-    if not formula.has(k) or formula.is_symbol():
-        return True
-    if is_sum(formula) or is_product(formula):
-        return all(is_rational(operand, k) for operand in formula.operands())
-    power = as_power(formula)
-    return bool(power and integer_in(power[1]) is not None and is_rational(power[0], k))
 
 
 class NearInfinity:
@@ -437,7 +428,7 @@ def _expansion(factor: AnalyticFactor, k: Formula) -> list[Addend]:
     )
     head = _ZERO.add(*terms)
     scale = factor.scale.expand()
-    whole = sum(filter(None, map(rational_in, summands(scale))), QQ.zero()).floor()
+    whole = rational_term(scale).floor()
     pure = (
         ()
         if (scale - whole).is_trivial_zero()

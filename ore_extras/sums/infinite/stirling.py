@@ -18,10 +18,10 @@ from typing import Any
 
 from sage.all import SR, euler_gamma, factorial, gamma, pi, zeta
 
-from ...expressions.nodes import as_power, integer_in, is_product, is_sum, name_of
+from ...expressions.nodes import as_power, integer_in, is_product, is_rational, is_sum, name_of
 from ...limits import check_limit
 from ...protocols import Formula
-from .slow_factors import ExpandedFactor, ball_of, is_rational, line_of, polygamma_of
+from .slow_factors import ExpandedFactor, ball_of, line_of, polygamma_of
 from .thresholds import POINT_BITS
 
 _ONE, _ZERO = SR.one(), SR.zero()

@@ -7,11 +7,11 @@ from sage.all import QQ, SR, ZZ, hurwitz_zeta, log, polylog, zeta, zetaderiv
 
 from ...constants.policy import independent_domain
 from ...constants.zero import zero_test
-from ...expressions.nodes import integer_in, rational_in
+from ...expressions.nodes import integer_in, is_rational, rational_in
 from ...fields.evaluation import value_at
 from ...protocols import Formula
 from .convergent import Found
-from .slow_factors import Addend, AnalyticFactor, is_rational
+from .slow_factors import Addend, AnalyticFactor
 from .thresholds import LARGEST_PERIOD, WRITTEN_TERMS
 from .waves import waves_of
 

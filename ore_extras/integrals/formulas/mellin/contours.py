@@ -13,10 +13,17 @@ from typing import TypeAlias
 
 from sage.all import QQ, SR, ZZ, gamma, gcd, harmonic_number, prod, psi
 
-from ....expressions.nodes import integer_in, multiplicands, name_of, rational_in, summands
+from ....expressions.nodes import (
+    integer_in,
+    multiplicands,
+    name_of,
+    rational_in,
+    rational_term,
+    summands,
+)
 from ....protocols import Formula, FormulaLike
 from ....writing.leaves import factored, leaves_of, length, with_leaves
-from .hypotheses import Hypotheses, NoTransform, rational_part
+from .hypotheses import Hypotheses, NoTransform
 from .known import known_function, without_polynomial
 from .quotients import (
     GammaProduct,
@@ -85,7 +92,7 @@ def _joined(group: GammaSide, n: int, slope: int) -> GammaProduct | None:
 def _groups(side: GammaSide, n: int = 1) -> list[GammaSide]:
     """Of the offsets that are equal modulo ``1/n``, each from the least on."""
     groups: dict[Hashable, GammaSide] = defaultdict(list)
-    for offset, count in sorted(side, key=lambda pair: rational_part(pair[0])):
+    for offset, count in sorted(side, key=lambda pair: rational_term(pair[0])):
         groups[residue_class((n * offset).expand())].append((offset, count))
     return [*groups.values()]
 
@@ -282,7 +289,7 @@ def _by_harmonic_numbers(leaf: Formula) -> Formula:
     order, x = (SR.zero(), *leaf.operands())[-2:]
     if not x.has(INDEX):
         return leaf
-    steps, m = int(rational_part(x).ceil()) - 1, int(order) + 1
+    steps, m = int(rational_term(x).ceil()) - 1, int(order) + 1
     start, scale = x - steps - INDEX, (-1) ** int(order) * gamma(order + 1)
     between = sum((start + INDEX + j) ** -m for j in range(min(steps, 0), max(steps, 0)))
     whole, double = (harmonic_number(j * INDEX, m) for j in (1, 2))

@@ -2,7 +2,7 @@
 
 import operator
 
-from sage.all import QQ, SR, I, abs_symbolic, gcd, log, pi, sin
+from sage.all import SR, I, abs_symbolic, gcd, log, pi, sin
 
 from ....constants.keys import key_of
 from ....constants.thresholds import UNFACTORED_HEIGHT
@@ -15,10 +15,11 @@ from ....expressions.nodes import (
     name_of,
     names_in,
     rational_in,
+    rational_term,
     summands,
 )
 from ....functions.rules import HALF
-from ....protocols import Formula, FormulaLike, Rational
+from ....protocols import Formula, FormulaLike
 from ....sums.infinite.parameters import Parameters, written
 from ....writing.leaves import expanded, factored, shortest, whole_power
 from ....writing.waves import has_imaginary
@@ -112,7 +113,7 @@ class Hypotheses:
 
     def _require_none_of(self, value: Formula, last: int | None, enough: Formula) -> None:
         """That it is no integer up to the ``last``. If these are many, the relation is required."""
-        number = rational_part(value)
+        number = rational_term(value)
         if self.is_integer(value - number) and not number.is_integer():
             return
         real = value
@@ -172,10 +173,6 @@ class Hypotheses:
     def logarithm(self, real: Formula) -> Formula:
         """That of its modulus."""
         return SR.zero().add(*(e * log(base) for base, e in self._moduli(real)))
-
-
-def rational_part(formula: Formula) -> Rational:
-    return QQ(sum(filter(None, map(rational_in, summands(formula)))))
 
 
 def minuses(formula: Formula) -> tuple[int, bool]:

@@ -8,10 +8,10 @@ from typing import TypeAlias, TypeVar
 from sage.all import QQ, SR, exp, factorial, gamma, pi
 
 from ....constants.keys import key_of
-from ....expressions.nodes import integer_in, multiplicands, rational_in, summands
+from ....expressions.nodes import integer_in, multiplicands, rational_in, rational_term, summands
 from ....protocols import Formula, FormulaLike
 from ....writing.leaves import whole_power
-from .hypotheses import Hypotheses, NoTransform, rational_part
+from .hypotheses import Hypotheses, NoTransform
 from .thresholds import MOST_SINGLE_RESIDUES
 
 # Small variables, each with the order of the derivative that is wanted in it. Each is much smaller
@@ -34,7 +34,7 @@ def netted(pairs: Iterable[tuple[Formula, _Count]]) -> tuple[tuple[Formula, _Cou
 
 def residue_class(formula: Formula) -> Hashable:
     """A key for an expanded formula modulo 1."""
-    return key_of(formula - rational_part(formula).floor())
+    return key_of(formula - rational_term(formula).floor())
 
 
 def at_zero(formula: Formula, orders: Orders) -> Formula:

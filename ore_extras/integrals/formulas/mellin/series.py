@@ -14,6 +14,7 @@ from ....expressions.nodes import (
     is_sum,
     multiplicands,
     name_of,
+    rational_term,
 )
 from ....functions.lookup import behaviour_of
 from ....functions.rules import HALF
@@ -22,7 +23,7 @@ from ....sums.infinite.formulas.choice import series_formula
 from ....sums.infinite.parameters import Parameters
 from ....sums.infinite.series import OneSidedSeries
 from ....writing.leaves import expanded, factored, shortest
-from .hypotheses import Hypotheses, NoTransform, rational_part
+from .hypotheses import Hypotheses, NoTransform
 from .quotients import netted
 from .thresholds import LARGEST_NAMED_PARAMETER
 
@@ -61,7 +62,7 @@ def series_value(
     is_weighted = weight.has(INDEX)
     excess = excess_of(rising)
     term = weight.mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
-    if any(abs(rational_part(c)) > LARGEST_NAMED_PARAMETER for c, _ in rising):
+    if any(abs(rational_term(c)) > LARGEST_NAMED_PARAMETER for c, _ in rising):
         value = None
     elif not z.variables() and (
         is_entire

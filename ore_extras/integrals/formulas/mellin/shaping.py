@@ -15,8 +15,10 @@ from ....expressions.nodes import (
     name_of,
     names_in,
     rational_in,
+    rational_term,
     summands,
 )
+from ....functions.parities import function_parity
 from ....functions.rules import HALF
 from ....protocols import Formula
 from ....sums.infinite.formulas.circular import sine
@@ -26,14 +28,10 @@ from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.polygamma import hurwitz, hurwitz_combination, two_sided_hurwitz
 from ....writing import tidy
 from ....writing.leaves import expanded, leaves_of, power_parts, shortest, whole_power, with_leaves
-from .hypotheses import Hypotheses, NoTransform, minuses, rational_part
+from .hypotheses import Hypotheses, NoTransform, minuses
 from .quotients import residue_class
 from .thresholds import FARTHEST_STEP, MOST_SINGLE_RESIDUES, MOST_UNNAMED_SERIES
 
-_ODD = (
-    "sin sinh tan tanh coth csch arctan arctanh arcsin arcsinh erf erfi sin_integral sinh_integral"
-)
-_PARITIES = dict.fromkeys(_ODD.split(), 1) | dict.fromkeys(("cos", "cosh", "sech"), 0)
 # At 0 these are like a power, whose exponent is the first operand or more.
 _POWER_LIKE = "bessel_J", "bessel_I", "struve_H", "struve_L", "gamma", "gamma_inc_lower"
 # What is zero where a function is infinite.
@@ -144,7 +142,7 @@ def _reflected(term: Formula, hypotheses: Hypotheses) -> Formula:
         total, sign = rational_in((x + y).expand()), 1 if e > 0 else -1
         if e * f > 0 and x.variables() and rational_in((y - x).expand()) == HALF:
             return _reflected(term * _duplication(x) ** sign, hypotheses)
-        is_whole = x.variables() and hypotheses.is_integer(2 * (x - rational_part(x)))
+        is_whole = x.variables() and hypotheses.is_integer(2 * (x - rational_term(x)))
         if total is None or abs(total) > FARTHEST_STEP or is_whole:
             continue
         if e * f > 0 and total.is_integer():
@@ -198,18 +196,12 @@ def parity_of(formula: Formula, v: Formula) -> int | None:
     """0 if it is plainly even in the variable, and 1 if it is plainly odd."""
     if not formula.has(v) or formula.is_symbol():
         return int(bool(formula.has(v)))
-    operands, name = formula.operands(), name_of(formula)
+    operands = formula.operands()
     parities = [parity_of(operand, v) for operand in operands]
     if None in parities or not any(parities):
         return None if None in parities else 0
     if is_sum(formula) or is_product(formula):
         return parities.count(1) % 2 if is_product(formula) else 1 if all(parities) else None
-    if formula.operator() is operator.pow or name in (
-        "bessel_J",
-        "bessel_I",
-        "struve_H",
-        "struve_L",
-    ):
-        n = integer_in(operands[0 if name else 1])
-        return None if n is None else int(n + name.startswith("struve")) % 2
-    return _PARITIES.get(name)
+    if formula.operator() is operator.pow:
+        return None if (n := integer_in(operands[1])) is None else int(n) % 2
+    return None if any(parities[:-1]) else function_parity(formula)

@@ -6,10 +6,10 @@ from functools import partial
 from sage.all import SR, log
 
 from ....constants.keys import key_of
+from ....expressions.nodes import is_rational
 from ....protocols import Formula
 from ....series.signs import UndecidedSign
 from ....solutions.primitives.by_parts import NoPrimitive
-from ....solutions.primitives.reader import is_rational
 from ....solutions.primitives.roots import RootPart
 from ....solutions.primitives.search import find_primitive
 from ....sums.infinite.formulas.exceptions import arguments_with_poles

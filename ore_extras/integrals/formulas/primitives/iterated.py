@@ -12,8 +12,16 @@ from sage.all import SR, ZZ, lcm
 
 from ....constants.keys import key_of
 from ....constants.principal import as_principal_power
+from ....constants.radicals import square_root
 from ....errors import UnsupportedError
-from ....expressions.nodes import is_sum, multiplicands, name_of, rational_in
+from ....expressions.nodes import (
+    is_rational,
+    is_sum,
+    multiplicands,
+    name_of,
+    nodes_with,
+    rational_in,
+)
 from ....fields.numbers import unused_name
 from ....functions.lookup import record_of
 from ....protocols import Formula
@@ -21,8 +29,7 @@ from ....series.estimates import derivative
 from ....series.signs import UndecidedSign, is_polynomial
 from ....solutions.contents import replaced
 from ....solutions.primitives.by_parts import NoPrimitive
-from ....solutions.primitives.letters import square_root
-from ....solutions.primitives.reader import Reader, is_rational, nodes_with
+from ....solutions.primitives.reader import Reader
 from ....solutions.primitives.search import with_roots
 from ....solutions.primitives.substitutions import radicals_among
 from ....writing.leaves import expanded, factored, length, power_parts, whole_power

@@ -11,13 +11,12 @@ from contextlib import suppress
 from sage.all import QQ, SR, PolynomialRing, matrix, pi, prod, vector
 
 from ....constants.domain import Domain
-from ....constants.radicals import write_factored
+from ....constants.radicals import square_root, write_factored
 from ....constants.values import Constants
+from ....expressions.nodes import is_rational
 from ....fields.polynomials import factor, multivariate_ring
 from ....protocols import Formula
 from ....series.signs import UndecidedSign
-from ....solutions.primitives.letters import square_root
-from ....solutions.primitives.reader import is_rational
 from ....writing.leaves import factored
 from ...integral import Answer, Evaluate, Integral
 from .premises import Premises

@@ -15,9 +15,11 @@ from ....errors import UnsupportedError
 from ....expressions.nodes import (
     as_power,
     is_product,
+    is_rational,
     is_sum,
     multiplicands,
     name_of,
+    nodes_with,
     rational_in,
     summands,
 )
@@ -28,7 +30,6 @@ from ....series.estimates import finite
 from ....series.one_sided_limits import Approach, limit_at
 from ....series.signs import Signs, UndecidedSign, is_polynomial
 from ....series.singular_points import Obstacle, obstacles_in
-from ....solutions.primitives.reader import is_rational, nodes_with
 from ....writing.leaves import expanded, factored, power_parts, whole_power
 from ....writing.waves import has_imaginary, parts_of
 from .premises import Premises

@@ -18,7 +18,7 @@ from ....expressions.nodes import (
     multiplicands,
     name_of,
     rational_in,
-    summands,
+    rational_term,
 )
 from ....limits import check_limit
 from ....protocols import FlatFraction, Formula, Rational
@@ -84,7 +84,7 @@ def _products(formula: Formula) -> Iterator[list[Formula]]:
 def _fractional(formula: Formula) -> tuple[Formula, int]:
     """It is the first, whose rational term lies in ``[0, 1)``, plus the integer."""
     formula = formula.expand()
-    steps = int(QQ(sum(filter(None, map(rational_in, summands(formula))))).floor())
+    steps = int(rational_term(formula).floor())
     check_limit("dispersion", abs(steps), "the shift in a power or a gamma function")
     return formula - steps, steps
 

@@ -20,6 +20,7 @@ from ....expressions.nodes import (
     name_of,
     names_in,
     rational_in,
+    rational_term,
     summands,
 )
 from ....fields.evaluation import value_at
@@ -136,7 +137,7 @@ class _Exceptions:
     def _whole_arguments(self, formula: Formula) -> Iterator[Formula]:
         """That integer variables keep away from the poles of gamma and its kin."""
         for x in filter(self._are_integers, arguments_with_poles(formula)):
-            offset = sum(filter(None, map(rational_in, summands(x))))
+            offset = rational_term(x)
             # Integers plus a fraction are no poles.
             form = read_form(x - offset)
             if form is None or form.denominator > 1 or SR(offset).is_integer():

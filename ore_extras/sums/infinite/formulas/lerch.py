@@ -29,7 +29,7 @@ from ....constants.atoms import as_algebraic
 from ....constants.zero import zero_test
 from ....errors import LimitError
 from ....expressions.affine import read_form
-from ....expressions.nodes import integer_in, names_in, rational_in, summands
+from ....expressions.nodes import integer_in, names_in, rational_in, rational_term
 from ....protocols import Formula, Rational
 from ....writing.roots import signed_root
 from ....writing.waves import has_imaginary
@@ -142,7 +142,7 @@ def _reflected(
         value = -((2 * pi * I) ** order) * bernoulli_polynomial(angle / (2 * pi), order)
         return term.weight * value / factorial(order), rest, conditions
     # With the offset moved near 0, the exponentials of conjugate poles are conjugate.
-    steps = int((QQ(sum(filter(None, map(rational_in, summands(term.offset))))) - HALF).ceil())
+    steps = int((rational_term(term.offset) - HALF).ceil())
     offset, phase = term.offset - steps, I * (pi - angle)
     parts = (
         (-phase) ** j / factorial(j) * two_sided_hurwitz(order - j, offset, -1)
