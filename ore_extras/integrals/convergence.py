@@ -14,7 +14,7 @@ from ..errors import DivergenceError, InputError, PoleError, UnsupportedError
 from ..expressions.assumed import assumed_relations
 from ..expressions.held import substituted
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import as_power, brief, name_of, rational_in
+from ..expressions.nodes import as_power, brief, name_of, nodes_with, rational_in
 from ..fields.numbers import unused_name
 from ..limits import check_limit
 from ..protocols import Formula
@@ -24,7 +24,7 @@ from .cases import CaseSigns, Hopeless, NeedsCase, realness
 from .conditions import Success, comparison, simplest, widest
 from .ends import End
 from .integral import Integral
-from .kernels import CIRCULAR, nodes_with, without_tangents
+from .kernels import CIRCULAR, without_tangents
 from .pieces import analytic_pieces, triples
 from .substitutions import at_quarter_periods, monotone_forms
 from .thresholds import MOST_CASES

@@ -14,7 +14,7 @@ from ..constants.keys import key_of
 from ..errors import OreExtrasError, UnsupportedError
 from ..expressions.affine import read_form
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import name_of, names_in
+from ..expressions.nodes import name_of, names_in, nodes_with
 from ..protocols import Ball, Formula
 from ..sums.infinite.parameters import Parameters, bare_names
 from ..sums.outcome import Outcome
@@ -26,7 +26,7 @@ from .digits import integral_ball
 from .formulas.choice import integral_formula
 from .formulas.parameter import parameter_equation
 from .integral import Integral
-from .kernels import line_of, nodes_with
+from .kernels import line_of
 from .pieces import is_analytic
 from .substitutions import standard_forms
 

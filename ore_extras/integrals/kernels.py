@@ -7,7 +7,7 @@ from sage.all import SR, ZZ, chebyshev_T, chebyshev_U, cos, cosh, gcd, sin, sinh
 from ..constants.principal import as_principal_power
 from ..expressions.affine import affine_parts
 from ..expressions.held import substituted
-from ..expressions.nodes import integer_in, is_product, is_sum, name_of, rational_in
+from ..expressions.nodes import integer_in, is_product, is_sum, name_of, nodes_with, rational_in
 from ..limits import check_limit
 from ..protocols import Formula
 
@@ -47,13 +47,6 @@ def without_tangents(formula: Formula, x: Formula) -> Formula:
         return QUOTIENTS[name](*node.operands()) if (name := name_of(node)) in QUOTIENTS else node
 
     return mapped(formula, x, rule)
-
-
-def nodes_with(formula: Formula, x: Formula) -> Iterator[Formula]:
-    if formula.has(x):
-        yield formula
-        for operand in formula.operands():
-            yield from nodes_with(operand, x)
 
 
 def inner_nodes(formula: Formula, x: Formula) -> Iterator[Formula]:

@@ -9,28 +9,13 @@ from sage.all import SR, arccos, chebyshev_T, chebyshev_U, exp, log, pi, sqrt
 from ..constants.keys import key_of
 from ..constants.principal import as_principal_power, principal_power
 from ..expressions.nodes import is_product, is_sum, multiplicands, name_of, rational_in, summands
+from ..functions.parities import parity_exponent
 from ..protocols import Formula
 from ..series.signs import UndecidedSign, is_polynomial
 from ..writing.leaves import expanded, factored, shortest, whole_power
 from .cases import NeedsCase
 from .kernels import CIRCULAR, COSINE, EXPONENTIAL, SINE, mapped, with_operands
 from .zeros import OpenRange
-
-_PARITIES = {
-    **dict.fromkeys(["cos", "cosh"], 0),
-    **dict.fromkeys(["sin", "sinh", "arcsin", "arctan", "arcsinh", "arctanh", "erf", "erfi"], 1),
-    **dict.fromkeys(["fresnel_sin", "fresnel_cos", "sin_integral", "sinh_integral"], 1),
-}
-# These have the parity of their first index, if that is a natural number.
-_LIKE_THE_INDEX = [
-    "bessel_J",
-    "bessel_I",
-    "legendre_P",
-    "chebyshev_T",
-    "chebyshev_U",
-    "gegenbauer",
-    "hermite",
-]
 
 
 def plain_integrand(f: Formula, stretch: OpenRange) -> Formula:
@@ -139,10 +124,12 @@ class _Simplifier:
             turns = [t / pi for t in summands(expanded(z)) if self._signs.is_integer(t / pi)]
             for k in turns:
                 z, scale = expanded(z - k * pi), scale * self._sign_power(k)
-        is_indexed = name in _LIKE_THE_INDEX and self._signs.is_natural(indices[0])
+        parity = (
+            None if indices and not self._signs.is_natural(indices[0]) else parity_exponent(node)
+        )
         varying = SR.zero().add(*(t for t in summands(expanded(z)) if t.has(self._x)))
-        if (name in _PARITIES or is_indexed) and str(varying).startswith("-"):
-            z, scale = -z, scale * self._sign_power(indices[0] if indices else SR(_PARITIES[name]))
+        if parity is not None and str(varying).startswith("-"):
+            z, scale = -z, scale * self._sign_power(parity)
         if name in CIRCULAR and (polynomial := self._chebyshev(name, z)) is not None:
             return scale * polynomial
         return scale * with_operands(node, [*indices, z])

@@ -12,7 +12,7 @@ from ..constants.keys import key_of
 from ..constants.principal import as_principal_power
 from ..errors import OreExtrasError
 from ..expressions.held import substituted
-from ..expressions.nodes import integer_in, is_product, is_sum, name_of, rational_in
+from ..expressions.nodes import integer_in, is_product, is_sum, name_of, nodes_with, rational_in
 from ..limits import check_limit
 from ..protocols import Formula
 from ..reading.meromorphic.reader import read_function
@@ -31,7 +31,6 @@ from .kernels import (
     inner_nodes,
     line_of,
     mapped,
-    nodes_with,
     slopes_in,
 )
 from .pieces import is_analytic

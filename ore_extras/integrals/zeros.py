@@ -40,6 +40,7 @@ from ..expressions.nodes import (
     is_sum,
     multiplicands,
     name_of,
+    nodes_with,
     rational_in,
     summands,
 )
@@ -60,7 +61,6 @@ from .kernels import (
     common_unit,
     in_sine_and_cosine,
     line_of,
-    nodes_with,
     slopes_in,
 )
 from .thresholds import MOST_DERIVATIVES

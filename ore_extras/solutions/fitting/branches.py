@@ -9,6 +9,7 @@ from ...constants.keys import key_of
 from ...constants.principal import as_principal_power, principal_power
 from ...expressions.held import substituted
 from ...expressions.nodes import integer_in, is_product, is_sum, multiplicands, name_of, summands
+from ...functions.parities import function_parity
 from ...protocols import Formula
 from ...series.signs import Signs
 from ...writing import tidy
@@ -25,9 +26,6 @@ from ...writing.waves import has_imaginary
 
 # For a formula p, a real constant c for which p/c is positive; ``None`` if none is known.
 Scale = Callable[[Formula], Formula | None]
-_ODD = "sin sinh arcsin arcsinh arctan arctanh erf erfi sgn"
-_ODD += " sin_integral sinh_integral fresnel_sin fresnel_cos"
-_PARITIES = dict.fromkeys(("cos", "cosh", "abs"), 0) | dict.fromkeys(_ODD.split(), 1)
 
 
 def with_positive_bases(formula: Formula, scale: Scale, signs: Signs) -> Formula:
@@ -68,17 +66,17 @@ def with_positive_bases(formula: Formula, scale: Scale, signs: Signs) -> Formula
 
 def with_parities(formula: Formula) -> Formula:
     """With one spelling for the argument of an even or odd function, and for its negative."""
-    operands, name = formula.operands(), name_of(formula)
+    operands = formula.operands()
     if not operands or not formula.variables():
         return formula
     images = [*map(with_parities, operands)]
-    parity = integer_in(operands[0]) if name in ("bessel_J", "bessel_I") else _PARITIES.get(name)
+    parity = function_parity(formula)
     if parity is None:
         return substituted(formula, [*zip(operands, images)])
     z = SR.zero().add(*map(factored, summands(images[-1])))
     texts = {sign: str(expanded(sign * z)) for sign in (1, -1)}
     sign = min(texts, key=lambda s: (texts[s].count("-"), texts[s].startswith("-"), texts[s]))
-    return sign ** (int(parity) % 2) * formula.operator()(*images[:-1], sign * z, hold=True)
+    return sign**parity * formula.operator()(*images[:-1], sign * z, hold=True)
 
 
 def radical_parts(formula: Formula) -> tuple[Formula, Formula] | None:

@@ -10,10 +10,11 @@ from typing import NamedTuple, cast
 
 from sage.all import SR, I, exp, log, prod
 
+from ...constants import radicals
 from ...constants.balls import enclosure
 from ...constants.embedded import EmbeddedField, is_embedded
 from ...constants.keys import key_of
-from ...constants.radicals import root_formulas, write_factored
+from ...constants.radicals import write_factored
 from ...constants.thresholds import PRECISIONS
 from ...expressions.integer_parameters import integers_among
 from ...expressions.nodes import (
@@ -111,8 +112,7 @@ def square_root(constant: Constant, field: EmbeddedField) -> Formula:
         return unsigned(field.write(root))
     if (rational := as_rational(constant)) is not None and rational < 0:
         return I * SR(-rational).sqrt()
-    roots = root_formulas([-field.write(constant), SR.zero(), SR.one()])
-    return cast(list[Formula], roots)[0]
+    return radicals.square_root(field.write(constant))
 
 
 def constants_of(form: ReducedForm) -> EmbeddedField:

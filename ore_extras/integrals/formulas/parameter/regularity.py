@@ -17,7 +17,7 @@ from sage.all import CBF, SR, I
 from ....constants.principal import as_principal_power
 from ....constants.zero import zero_test
 from ....expressions.held import substituted
-from ....expressions.nodes import integer_in, is_product, is_sum, multiplicands, name_of
+from ....expressions.nodes import integer_in, is_product, is_sum, multiplicands, name_of, nodes_with
 from ....functions.behaviour import NEGATIVE_AXIS, Cut, tempered
 from ....functions.lookup import behaviour_of
 from ....protocols import Formula
@@ -26,7 +26,6 @@ from ....series.one_sided_limits import Approach
 from ....series.signs import UndecidedSign
 from ....solutions.fitting.matching import Parts, errors_of, expansions, growth_of, terms_in
 from ....writing.leaves import factored, whole_power
-from ...kernels import nodes_with
 from .cells import Cell
 
 _ZERO = SR.zero()
