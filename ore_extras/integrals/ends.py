@@ -8,7 +8,7 @@ from sage.all import QQ, SR, I, infinity
 
 from ..constants.zero import zero_test
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, name_of
+from ..expressions.nodes import brief, name_of, nodes_with
 from ..protocols import Formula, Rational
 from ..series.estimates import LOGARITHM, Neighbourhood, VariableValue
 from ..series.expansions import Expansion, ExponentialPart
@@ -17,7 +17,7 @@ from ..series.signs import Signs, UndecidedSign
 from ..series.truncated import Imprecise, Order
 from .cases import CaseSigns, Hopeless, NeedsCase
 from .integral import Integral
-from .kernels import CIRCULAR, common_unit, in_sine_and_cosine, nodes_with, slopes_in
+from .kernels import CIRCULAR, common_unit, in_sine_and_cosine, slopes_in
 from .thresholds import SPANS
 
 _DOMINANT = SR.symbol()

@@ -67,7 +67,8 @@ class Alphabet:
             (flat,) = scale_to_integers(flatten([prime])[0])
             multiple = self._write(unflatten(flat, self._reader.ring))
             if has_imaginary(multiple) and prime[0]:  # as in the polylogarithms at 0
-                multiple = self._write(prime / prime[0])
+                normed = self._write(prime / prime[0])
+                multiple = normed if parts_of(normed) else multiple
             self._logarithms[prime] = log(self.positive(multiple)[1])
         return self._logarithms[prime]
 

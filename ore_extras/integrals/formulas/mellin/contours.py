@@ -69,7 +69,10 @@ def _merged(integrand: GammaProduct) -> GammaProduct:
         parts = [_joined(g, n, slope) for slope, side in sides_of.items() for g in _groups(side, n)]
         if all(parts):
             constant = GammaProduct.of(integrand.side(S, 0), [*integrand.powers, (n, -1)])
-            return _merged(prod(parts, constant).at({S: S / n}))
+            joined = prod(parts, constant).at({S: S / n})
+            # It may have new poles, which a polynomial cancels. They must meet none on the other side.
+            if _pinching(joined, []) is None:
+                return _merged(joined)
     return integrand
 
 
@@ -164,18 +167,20 @@ def barnes_value(integrand: GammaProduct, orders: Orders, hypotheses: Hypotheses
     _require_regular([*constants, *(a + b for a, b in product(left, right))], orders, hypotheses)
     head = SR.zero()
     if not any(order for _, order in orders) and not any(is_pole(x, orders) for x in constants):
-        while (offset := _pinching(integrand, orders)) is not None:
+        while pinching := _pinching(integrand, orders):
+            offset, n = pinching
             head += _residue(integrand, -offset, orders, hypotheses)
-            x = offset + S  # The pole moves to the right side.
-            integrand = integrand.times([(x + 1, 1), (x, -1), (-x, 1), (1 - x, -1)], [(-1, 1)])
+            x = offset + S  # The pole moves to the right side, with its whole order.
+            integrand = integrand.times([(x + 1, n), (x, -n), (-x, n), (1 - x, -n)], [(-1, n)])
         integrand, orders = integrand.at({small: 0 for small, _ in orders}), []
     return head + _best_value(_merged(integrand), orders, hypotheses)
 
 
-def _pinching(integrand: GammaProduct, orders: Orders) -> Formula | None:
-    """The offset of the first pole to the left that meets one to the right."""
-    pairs = product(repeated(integrand.side(S, 1)), repeated(integrand.side(S, -1)))
-    depths = [(int(at_zero(a + b, orders)), b) for b, a in pairs if is_pole(a + b, orders)]
+def _pinching(integrand: GammaProduct, orders: Orders) -> tuple[Formula, int] | None:
+    """The offset and the count of the first pole to the left that meets one to the right."""
+    pairs = product(integrand.side(S, 1), repeated(integrand.side(S, -1)))
+    meeting = ((a + b, (b, n)) for (b, n), a in pairs if n > 0 and is_pole(a + b, orders))
+    depths = [(int(at_zero(gap, orders)), pole) for gap, pole in meeting]
     if any(depth < -MOST_SINGLE_RESIDUES for depth, _ in depths):
         raise NoTransform
     return min(depths, key=lambda pair: pair[0])[1] if depths else None

@@ -1,4 +1,4 @@
-"""Mellin transforms of exponentials over powers of ``1 - exp(-r*x)`` or ``1 + exp(-r*x)``."""
+"""Mellin transforms of exponentials over powers of ``1 + c*exp(-r*x)``."""
 
 from sage.all import (
     QQ,
@@ -10,6 +10,7 @@ from sage.all import (
     hurwitz_zeta,
     log,
     pi,
+    polylog,
     zeta,
 )
 
@@ -17,10 +18,11 @@ from ....expressions.nodes import integer_in, rational_in
 from ....protocols import Formula
 from ....sums.infinite.formulas.polygamma import hurwitz
 from ....sums.infinite.parameters import written
+from ....writing.leaves import factored
 from ....writing.waves import has_imaginary
 from .hypotheses import Hypotheses, NoTransform
 from .quotients import GammaProduct
-from .terms import LOG_X, AtomKind, AtomSum, MellinAtom, X
+from .terms import LOG_X, AtomKind, AtomSum, AtomTerm, MellinAtom, X
 from .thresholds import HIGHEST_EXPANDED_POWER
 
 _DECAY = MellinAtom(AtomKind.EXPONENTIAL)
@@ -34,12 +36,15 @@ def dirichlet_value(terms: AtomSum, small: Formula, hypotheses: Hypotheses) -> F
         (atom, e), *others = term.of_kind(AtomKind.GEOMETRIC)
         order, sign = -(integer_in(e) or 0), -(integer_in(atom.scale) or 0)
         rate, s = -term.exponent(_DECAY), term.exponent(X) + 1
-        if others or abs(sign) != 1 or not 0 < order <= HIGHEST_EXPANDED_POWER:
+        if others or not 0 < order <= HIGHEST_EXPANDED_POWER:
             raise NoTransform
         if not term.has_only(*_KINDS) or len(term.of_kind(_DECAY.kind)) > (
             not rate.is_trivial_zero()
         ):
             raise NoTransform
+        if abs(sign) != 1:
+            total += term.coefficient * _by_polylogarithms(term, atom, int(order), hypotheses)
+            continue
         # A power of x alone has the transform 0.
         first, period = int(rate.is_trivial_zero()), 1 if sign > 0 else 2
         real = written(hypotheses.parameters.real_terms(rate))
@@ -65,6 +70,24 @@ def dirichlet_value(terms: AtomSum, small: Formula, hypotheses: Hypotheses) -> F
     if any(total.expand().has(unknown) for unknown in unknowns):
         raise NoTransform
     return total
+
+
+def _by_polylogarithms(
+    term: AtomTerm, geometric: MellinAtom, order: int, hypotheses: Hypotheses
+) -> Formula:
+    """For any other scale past -1. Both sides are analytic in it, and agree where it is small."""
+    z, r, s = -geometric.scale, geometric.degree, term.exponent(X) + 1
+    first = integer_in(factored(-term.exponent(_DECAY) / r))
+    if first is None or not 0 < first <= HIGHEST_EXPANDED_POWER or term.of_kind(AtomKind.LOGARITHM):
+        raise NoTransform
+    for value in (1 - z, s):
+        hypotheses.require_positive(value)
+    # The coefficient of z^(y - first) * exp(-r*y*x).
+    y = SR.symbol("mellin_y")
+    polynomial = SR.one().mul(*(y - first + i for i in range(1, order))) / factorial(order - 1)
+    series = (c * polylog(s - d, z) for c, d in polynomial.expand().coefficients(y))
+    head = (-polynomial.subs({y: j}) * z**j / SR(j) ** s for j in range(1, first))
+    return gamma(s) * hypotheses.power(r, -s) * SR.zero().add(*series, *head) / z**first
 
 
 def _hurwitz_parts(

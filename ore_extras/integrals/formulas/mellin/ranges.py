@@ -6,16 +6,18 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sage.all import SR, infinity
+from sage.all import SR, I, infinity
 
 from ....constants.zero import zero_test
 from ....errors import OreExtrasError
+from ....expressions.nodes import multiplicands
 from ....functions.rules import HALF
 from ....protocols import Formula, FormulaLike
 from ....series.estimates import is_finite
 from ....series.signs import is_polynomial
 from ....sums.infinite.parameters import written
-from ....writing.leaves import is_small, length
+from ....writing.leaves import expanded, is_small, length, whole_power
+from ....writing.waves import has_imaginary, parts_of
 from ...convergence import convergent_pieces
 from ...integral import Answer, Evaluate, Integral
 from .hypotheses import Hypotheses
@@ -35,7 +37,26 @@ def by_mellin(integral: Integral, evaluate: Evaluate | None = None) -> Answer | 
     """``None`` unless each term of the integrand is a power times at most two known functions."""
     if any(name.startswith("mellin_") for name in integral.names()):
         return None
-    return _answer(integral, MOST_SPECIAL_VALUES)
+    return _answer(_with_real_divisors(integral), MOST_SPECIAL_VALUES)
+
+
+def _with_real_divisors(integral: Integral) -> Integral:
+    """Each complex polynomial is multiplied by its conjugate, which has the same real zeros."""
+    x = integral.variable
+
+    def image(factor: Formula) -> Formula:
+        base, count = whole_power(factor)
+        is_complex = count < 0 and base.has(x) and has_imaginary(base) and is_polynomial(base, x)
+        if not is_complex or (parts := parts_of(base)) is None:
+            return factor
+        if not all(integral.parameters().is_real(c) for p in parts for c, _ in p.coefficients(x)):
+            return factor
+        real, imaginary = parts
+        return (real - I * imaginary) ** -count * expanded(real**2 + imaginary**2) ** count
+
+    if not has_imaginary(f := integral.integrand):
+        return integral
+    return replace(integral, integrand=SR.one().mul(*map(image, multiplicands(f))))
 
 
 def mellin_transform(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from sage import all as sage
-from sage.all import SR, I, gamma, hypergeometric, infinity, log, pi
+from sage.all import QQ, SR, I, gamma, hypergeometric, infinity, log, pi
 
 from ....constants.principal import principal_power
 from ....expressions.nodes import (
@@ -14,6 +14,7 @@ from ....expressions.nodes import (
     is_sum,
     multiplicands,
     name_of,
+    rational_in,
     rational_term,
 )
 from ....functions.lookup import behaviour_of
@@ -61,7 +62,7 @@ def series_value(
     is_entire = sum(count for _, count in rising) < 0
     is_weighted = weight.has(INDEX)
     excess = excess_of(rising)
-    term = weight.mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
+    term = weight * _term_of(rising)
     if any(abs(rational_term(c)) > LARGEST_NAMED_PARAMETER for c, _ in rising):
         value = None
     elif not z.variables() and (
@@ -73,11 +74,50 @@ def series_value(
         value = _summed(term * z**INDEX, hypotheses.parameters.known)
     else:
         value = _continued(term, z, is_entire, terminates(rising, hypotheses), hypotheses)
+    if is_entire and not is_weighted and (value is None or "hypergeometric" in str(value)):
+        if (even := _even_part(rising, z, hypotheses)) is not None:
+            return weight * even
     if value is not None and (is_weighted or str(value).count("hypergeometric") < 2):
         return value
     if is_weighted:
         raise NoTransform
     return weight * hypergeometric(*sides(rising), z)
+
+
+def _term_of(rising: Rising) -> Formula:
+    return SR.one().mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
+
+
+def _even_part(rising: Rising, z: Formula, hypotheses: Hypotheses) -> Formula | None:
+    """If the parameters pair up as ``c`` and ``c + 1/2``, it has every other term of a lighter series."""
+    halves = [(c, n) for c, n in rising if any(rational_in(d - c) == HALF for d, _ in rising)]
+    paired = ((c + j * HALF, -n) for c, n in halves for j in (0, 1))
+    if netted([*rising, *paired]) or hypotheses.sign(z) != 1:
+        return None
+    if any(abs(rational_term(c)) > LARGEST_NAMED_PARAMETER for c, _ in rising):
+        return None
+    doubled = [((2 * c).expand(), n) for c, n in halves]
+    w = hypotheses.power(z / QQ(4) ** sum(n for _, n in halves), HALF)
+    first, second = (_named_entire(doubled, sign * w, hypotheses) for sign in (1, -1))
+    return None if first is None or second is None else (first + second) / 2
+
+
+def _named_entire(rising: Rising, z: Formula, hypotheses: Hypotheses) -> Formula | None:
+    """For a ``z`` whose sign is known."""
+    value = _by_airy(rising, z, hypotheses)
+    value = series_value(rising, z, hypotheses) if value is None else value
+    return None if "hypergeometric" in str(value) else value
+
+
+def _by_airy(rising: Rising, z: Formula, hypotheses: Hypotheses) -> Formula | None:
+    """For two lower parameters, of which one is whole and the other a number of thirds."""
+    numbers = ((rational_in(c), n) for c, n in rising)
+    shape = sorted((c.denominator() if c else 0, n) for c, n in numbers)
+    if shape != [(1, -1), (3, -1)] or not (sign := hypotheses.sign(z)):
+        return None
+    formula = _summed(_term_of(rising) * (ROOT**3 / 9) ** INDEX, [])
+    root = sign * hypotheses.power(9 * sign * z, QQ((1, 3)))
+    return None if formula is None else at_point(formula, ROOT, root, hypotheses)
 
 
 def _summed(term: Formula, known: Sequence[Formula]) -> Formula | None:
@@ -154,6 +194,10 @@ def at_point(node: Formula, v: Formula, value: Formula, hypotheses: Hypotheses) 
             raise NoTransform
         return hypotheses.power(others[0], last) if sign else principal_power(others[0], last)
     last = shortest(last, expanded(last), factored(last)) if name else last
+    if name == "arcsinh" and last.variables() and hypotheses.sign(last) == 1:
+        with suppress(NoTransform):
+            other = sage.arccosh(hypotheses.power(expanded(1 + last**2), HALF))
+            return shortest(head(last), other)
     if name == "sgn":
         factors = ((f, hypotheses.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
         return SR.one().mul(*(sage.sgn(f) if sign is None else sign for f, sign in factors))

@@ -173,8 +173,7 @@ def _without_moduli(formula: Formula, hypotheses: Hypotheses) -> Formula:
         if not hypotheses.parameters.is_real(inner):
             continue
         plain = formula.subs({modulus: size})
-        parity = parity_of(plain, size)
-        if parity == 0:
+        if _is_even(plain, size):
             formula = plain.subs({size: inner})
             continue
         squares = (p for p in plain.find(size ** SR.wild()) if whole_power(p)[1] % 2 == 0)
@@ -187,9 +186,18 @@ def _without_moduli(formula: Formula, hypotheses: Hypotheses) -> Formula:
             )
             rest = term / size**count * inner ** (count - count % 2)
             choices = (size, sgn(inner) * inner) if count % 2 else (SR.one(),)
-            terms.append(shortest(*((rest * c).subs({size: modulus}) for c in choices)))
+            forms = (
+                (term, *(rest * c for c in choices)) if count == -1 else (rest * c for c in choices)
+            )
+            terms.append(shortest(*(form.subs({size: modulus}) for form in forms)))
         formula = SR.zero().add(*terms)
     return formula
+
+
+def _is_even(formula: Formula, v: Formula) -> bool:
+    if (parity := parity_of(formula, v)) is not None or "airy" not in str(formula):
+        return parity == 0
+    return bool(expanded(formula - formula.subs({v: -v})).is_trivial_zero())
 
 
 def parity_of(formula: Formula, v: Formula) -> int | None:

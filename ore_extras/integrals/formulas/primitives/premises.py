@@ -15,12 +15,21 @@ from ....constants.balls import Point, enclosure
 from ....constants.keys import key_of
 from ....constants.thresholds import PRECISIONS
 from ....constants.zero import zero_test
-from ....expressions.nodes import as_power, is_product, name_of, rational_in
+from ....expressions.nodes import (
+    as_power,
+    is_product,
+    is_sum,
+    multiplicands,
+    name_of,
+    rational_in,
+    summands,
+)
 from ....protocols import Formula, FormulaLike
 from ....series.signs import Sign, Signs, UndecidedSign
 from ....sums.infinite.formulas.inverse_functions import with_joined_inverses
 from ....sums.infinite.formulas.real_values import with_real_values
-from ....writing.leaves import factored, power_parts, shortest, whole_power, with_leaves
+from ....writing.leaves import expanded, factored, power_parts, shortest, whole_power, with_leaves
+from ....writing.waves import has_imaginary, parts_of
 from ...integral import Answer, Integral
 from .thresholds import MOST_CONDITIONS
 
@@ -95,19 +104,32 @@ class Premises(Signs):
                 self.exclude_zero(factor)
         elif power := as_power(value):
             self.exclude_zero(power[0])
-        elif not self._is_nonzero(value):
+        elif not self.is_known_nonzero(value):
             ball = enclosure(value, PRECISIONS[0], self.point)
             if ball is None or ball.contains_zero():
                 raise UndecidedSign
             self._record(ne(shortest(value, -value), 0))
 
-    def _is_nonzero(self, value: Formula) -> bool:
+    def is_known_nonzero(self, value: Formula) -> bool:
         """Without the tests of ``Parameters.decide`` for complex values, which are slow."""
         stated = (r.lhs() - r.rhs() for r in self.known.known if r.operator() is ne)
         if any((other + sign * value).is_trivial_zero() for other in stated for sign in (1, -1)):
             return True
-        found = self.known_sign(value)
-        return bool(found and found.sign and found.is_strict)
+        if has_imaginary(value):
+            parts = parts_of(value)
+            return bool(
+                parts and all(map(self.is_real, parts)) and any(map(self.is_known_nonzero, parts))
+            )
+        if (found := self.known_sign(value)) and found.sign and found.is_strict:
+            return True
+        # A sum with one square root divides its norm.
+        roots = [term for term in summands(value) if not term.is_rational_expression()]
+        if len(roots) != 1 or not is_sum(value):
+            return False
+        norm = expanded(roots[0] ** 2 - (value - roots[0]) ** 2)
+        if norm.is_trivial_zero() or not norm.is_rational_expression():
+            return False
+        return all(self.is_known_nonzero(whole_power(f)[0]) for f in multiplicands(factored(norm)))
 
     def is_zero(self, value: Formula) -> bool:
         if zero_test(value):

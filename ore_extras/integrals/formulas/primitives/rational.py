@@ -11,13 +11,16 @@ from contextlib import suppress
 from sage.all import QQ, SR, PolynomialRing, matrix, pi, prod, vector
 
 from ....constants.domain import Domain
+from ....constants.principal import principal_power
 from ....constants.radicals import square_root, write_factored
 from ....constants.values import Constants
 from ....expressions.nodes import is_rational
 from ....fields.polynomials import factor, multivariate_ring
+from ....functions.rules import HALF
 from ....protocols import Formula
 from ....series.signs import UndecidedSign
 from ....writing.leaves import factored
+from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
 from .premises import Premises
 from .thresholds import HIGHEST_HALF_DEGREE
@@ -46,13 +49,17 @@ def by_residues(integral: Integral, evaluate: Evaluate) -> Answer | None:
     with suppress(UndecidedSign):
         premises, roots = Premises(integral), list[Formula]()
 
-        def positive_root(square: Formula) -> Formula:
+        def positive_root(square: Formula, may_be_complex: bool = True) -> Formula:
+            """The one with a positive real part."""
+            if may_be_complex and has_imaginary(square) and premises.is_off_real_axis(square):
+                return principal_power(square, SR(HALF))
             if not premises.is_positive(square):
                 raise UndecidedSign
             return (root := square_root(square)) * premises.sign(root)
 
         for p, _ in primes:
-            roots.append(positive_root(write_factored(p[0], constants)))
+            # The product of two roots in a half-plane is known to lie in it only if it is real.
+            roots.append(positive_root(write_factored(p[0], constants), p.degree() == 1))
             if p.degree() == 2:
                 roots.append(positive_root(write_factored(p[1], constants) + 2 * roots[-1]))
         weights = [

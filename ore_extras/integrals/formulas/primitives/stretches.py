@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from operator import eq
 
-from sage.all import SR, imag_part, lcm, prod
+from sage.all import SR, I, imag_part, lcm, prod
 
 from ....constants.balls import Point, enclosure
 from ....constants.keys import key_of
@@ -164,8 +164,9 @@ class Stretch:
             n = lcm([e.denominator() for e in powers if e])
             if len(others) != 1 or not is_rational(norm := others[0] ** n - (-plain) ** n, self.x):
                 raise UndecidedSign
-            self._sign(expanded(norm))
-            self.premises.sign(value.subs({self.x: self.inner}))
+            side = self._sign(expanded(norm))
+            if n % 2 == 0:  # then the sum has the sign of its larger term, and else that of the norm
+                self._sign(others[0] if side > 0 else plain)
 
         def by_agreement() -> None:
             if (
@@ -263,7 +264,9 @@ class Stretch:
             return finite(partial(principal_power, *values))
         if name and (behaviour := behaviour_of(formula)) and behaviour.cut:
             if has_imaginary(formula):  # it may come to its cut from either side
-                raise UndecidedSign
+                height = self.premises.real_part(I * values[-1] / behaviour.cut.direction)
+                if height is None or not self.premises.is_known_nonzero(height):
+                    raise UndecidedSign
             for point in behaviour.singular_points() if name not in _CONTINUOUS else ():
                 self.premises.exclude_zero(values[-1] - point)
             held = formula.operator()(*values, hold=True)
