@@ -192,3 +192,45 @@ def test_transform_with_its_strip():
 
 def test_other_integrands_are_left():
     assert by_mellin(Integral(sage.exp(-x) * sage.gamma(x + 1) ** -1, x, SR(0), SR(oo))) is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # A double pole pinches the contour.
+        "log(1 + x)*log(1 + t/x)/x, 0, oo, t > 0",
+        # The multiplication formula would bring a pole onto one of the other side.
+        "log(1 + x^2)*log(1 + t/x^2), 0, oo, t > 0",
+        "x^(1/2)/(exp(x) - t), 0, oo, t < 1",
+        "x^(1/3)*exp(-2*x)/(exp(2*x) + t)^2, 0, oo, t > 0",
+        "x^(-1/3)/(x + I*t), 0, oo, t > 0",
+    ],
+)
+def test_against_quadrature_in_the_logarithm(text):
+    integral = posed(text)
+    formula, conditions = by_mellin(integral)
+    f = compiled(integral.integrand)
+    points = [p for p in ({"t": "1/3"}, {"t": 3}) if holds([*integral.conditions, *conditions], p)]
+    assert points
+    for values in map(numbers, points):
+        with mp.workdps(50):
+            expected = mp.quad(
+                lambda u, v=values: f(v | {"x": mp.exp(u)}) * mp.exp(u),
+                [-50, -15, -4, 0, 4, 15, 50],
+                maxdegree=4,
+            )
+        assert abs(compiled(formula)(values) - expected) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("cos(x^3/3 + t*x), 0, oo", "pi*airy_ai(t)"),
+        ("cos(x^3/3 + x), 0, oo", "pi*airy_ai(1)"),
+        ("exp(I*x)/(x - I), -oo, oo", "2*I*pi*exp(-1)"),
+        ("exp(-t*x)*bessel_K(0, x), 0, oo, t > 1", "arccosh(t)/sqrt(t^2 - 1)"),
+    ],
+)
+def test_oscillating_and_named(text, expected):
+    formula, conditions = by_mellin(posed(text))
+    assert (str(formula), conditions) == (str(read(expected)), ())

@@ -1,4 +1,4 @@
-"""Antiderivatives, residues and iterated integrals, against quadrature wherever their conditions hold."""
+"""Definite integrals by antiderivatives, residues and iterated integrals."""
 
 from itertools import product
 

@@ -74,9 +74,9 @@ def series_value(
         value = _summed(term * z**INDEX, hypotheses.parameters.known)
     else:
         value = _continued(term, z, is_entire, terminates(rising, hypotheses), hypotheses)
-    if is_entire and not is_weighted and (value is None or "hypergeometric" in str(value)):
-        if (even := _even_part(rising, z, hypotheses)) is not None:
-            return weight * even
+    is_unnamed = not is_weighted and (value is None or "hypergeometric" in str(value))
+    if is_entire and is_unnamed and (even := _even_part(rising, z, hypotheses)) is not None:
+        return weight * even
     if value is not None and (is_weighted or str(value).count("hypergeometric") < 2):
         return value
     if is_weighted:
@@ -89,7 +89,7 @@ def _term_of(rising: Rising) -> Formula:
 
 
 def _even_part(rising: Rising, z: Formula, hypotheses: Hypotheses) -> Formula | None:
-    """If the parameters pair up as ``c`` and ``c + 1/2``, it has every other term of a lighter series."""
+    """With its parameters in pairs ``c`` and ``c + 1/2``, it is the even part of a lighter series."""
     halves = [(c, n) for c, n in rising if any(rational_in(d - c) == HALF for d, _ in rising)]
     paired = ((c + j * HALF, -n) for c, n in halves for j in (0, 1))
     if netted([*rising, *paired]) or hypotheses.sign(z) != 1:

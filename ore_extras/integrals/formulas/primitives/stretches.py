@@ -165,7 +165,9 @@ class Stretch:
             if len(others) != 1 or not is_rational(norm := others[0] ** n - (-plain) ** n, self.x):
                 raise UndecidedSign
             side = self._sign(expanded(norm))
-            if n % 2 == 0:  # then the sum has the sign of its larger term, and else that of the norm
+            if (
+                n % 2 == 0
+            ):  # then the sum has the sign of its larger term, and else that of the norm
                 self._sign(others[0] if side > 0 else plain)
 
         def by_agreement() -> None:
