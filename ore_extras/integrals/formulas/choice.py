@@ -13,18 +13,18 @@ from sage.all import SR
 
 from ...constants.conditions import nonzero_divisors
 from ...errors import DivergenceError, LimitError, PoleError, UnsupportedError
-from ...expressions.nodes import as_power, rational_in, summands
+from ...expressions.nodes import as_power, multiplicands, name_of, nodes_with, rational_in, summands
 from ...protocols import Formula, Rational
 from ...series.signs import is_polynomial
 from ...writing import tidy
-from ...writing.leaves import expanded, length
+from ...writing.leaves import expanded, length, whole_power
 from ...writing.waves import has_imaginary
 from ..cases import CaseSigns
 from ..conditions import simplest
 from ..convergence import convergent_pieces
 from ..guard import passes_guard
 from ..integral import Answer, Evaluate, Integral
-from ..kernels import inner_nodes, nodes_with
+from ..kernels import inner_nodes
 from ..substitutions import standard_forms
 from ..thresholds import (
     FORMS_FOR_SLOW_METHODS,
@@ -202,4 +202,8 @@ def _cost(answer: Answer, integral: Integral, signs: CaseSigns) -> _Cost:
     lost = len(signs.support() - signs.support(conditions))
     is_unreal = has_imaginary(formula) and not has_imaginary(integral.integrand)
     heavy = is_unreal + sum(name in str(formula) for name in _HEAVY)
-    return _Cost(lost, heavy, len(conditions), length(formula))
+    # A quotient of gamma functions is plain, however many it has.
+    factors = [whole_power(f)[0] for f in multiplicands(formula)]
+    is_quotient = all(name_of(f) == "gamma" or length(f) <= SHORT_FORMULA for f in factors)
+    size = min(length(formula), LONG_FORMULA) if is_quotient else length(formula)
+    return _Cost(lost, heavy, len(conditions), size)
