@@ -1,8 +1,8 @@
 """
 Case distinctions on real parameters.
 
-A *stage* is a proof that asks for signs. Where one is not known it raises ``NeedsCase``, and is run again
-in each branch. So nothing is generic: what it shows holds at every point of its branch.
+A *stage* is a proof that asks for signs. Where one is not known it raises ``NeedsCase``, and is run
+again in each branch. So nothing is generic: what it shows holds at every point of its branch.
 """
 
 import operator
@@ -10,10 +10,10 @@ import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from math import gcd, nan
-from typing import TypeAlias, TypeVar
+from math import floor, gcd, isfinite, nan
+from typing import TypeAlias, TypeVar, cast
 
-from sage.all import SR, I, imag_part
+from sage.all import SR, I, cos, gamma, imag_part, pi, sin
 
 from ..constants.keys import key_of
 from ..constants.zero import zero_test
@@ -23,12 +23,13 @@ from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import as_power, integer_in, multiplicands, name_of, names_in, summands
 from ..protocols import Formula, FormulaLike
 from ..series.signs import Sign, Signs, UndecidedSign
+from ..series.thresholds import SIGN_DEPTH
 from ..sums.finite.direct import exact_value
 from ..sums.infinite.parameters import Parameters
 from ..writing.leaves import factored, whole_power
 from ..writing.tidying import as_real
 from .linear_signs import linear_sign, weight_of
-from .thresholds import TOLERANCE, WEIGHED_POINTS
+from .thresholds import FEW_FACTS, TOLERANCE, WEIGHED_POINTS
 
 Comparison: TypeAlias = Callable[..., Formula]
 _Result = TypeVar("_Result")
@@ -47,10 +48,20 @@ def realness(names: Iterable[str]) -> list[Formula]:
     return [operator.eq(imag_part(SR.symbol(name), hold=True), 0) for name in sorted(names)]
 
 
+def assumptions_made() -> list[Formula]:
+    return [SR(order(value, 0)) for value, order in assumed_relations()]
+
+
 def is_realness(relation: Formula) -> bool:
     left = relation.lhs()
     is_zero = relation.operator() is operator.eq and relation.rhs().is_trivial_zero()
     return is_zero and name_of(left) == "imag_part" and left.operands()[0].is_symbol()
+
+
+def _gamma_argument(node: Formula) -> Formula | None:
+    """Of a gamma or a factorial."""
+    shift = {"gamma": 0, "factorial": 1}.get(name_of(node))
+    return node.operands()[0] + shift if shift is not None and len(node.operands()) == 1 else None
 
 
 def _coordinates(name: str, is_integer: bool) -> list[float]:
@@ -83,6 +94,7 @@ class CaseSigns(Signs):
 
     def __init__(self, known: Parameters, images: Sequence[Mapping[str, Formula]] = ()) -> None:
         super().__init__()
+        self.facts = known.facts
         self.known, self.images, self.doubts = known, images, list[Formula]()
         self._found: dict[Hashable, Sign | None] = {}
         self._samples: dict[Hashable, list[float]] = {}
@@ -133,6 +145,17 @@ class CaseSigns(Signs):
         return formula
 
     def run(self, stage: Callable[["CaseSigns"], _Result]) -> _Result:
+        """A stage fails if it asks for a case in which it is already."""
+        try:
+            return self._run(stage)
+        except NeedsCase as case:
+            key = key_of(case.value)
+            own = (SIGNS[r.operator()] for r in self.relations if key_of(r.lhs() - r.rhs()) == key)
+            if any(signs <= SIGNS[order] for signs in own for order in case.orders):
+                raise UndecidedSign from None
+            raise
+
+    def _run(self, stage: Callable[["CaseSigns"], _Result]) -> _Result:
         """A stage that fails is asked again for the cases of its doubts."""
         self.doubts = []
         try:
@@ -160,8 +183,7 @@ class CaseSigns(Signs):
 
     @cached_property
     def relations(self) -> list[Formula]:
-        assumed = (order(value, 0) for value, order in assumed_relations())
-        return [r for r in (*self.known.known, *assumed) if not is_realness(r)]
+        return [r for r in (*self.known.known, *assumptions_made()) if not is_realness(r)]
 
     def support(self, relations: Sequence[Formula] | None = None) -> set[int]:
         """The sample points that meet these inequalities, by default the known ones."""
@@ -169,7 +191,7 @@ class CaseSigns(Signs):
         for relation in self.relations if relations is None else relations:
             if (order := relation.operator()) not in (operator.eq, operator.ne):
                 values = self._sampled(relation.lhs() - relation.rhs())
-                found = {i for i in found if order(values[i], 0)}
+                found = {i for i in found if cast(Callable[..., bool], order)(values[i], 0)}
         return found
 
     def _sampled(self, value: Formula) -> list[float]:
@@ -180,7 +202,7 @@ class CaseSigns(Signs):
             found = [nan] * WEIGHED_POINTS
             for i, point in enumerate(zip(*columns)):
                 with suppress(ArithmeticError, RuntimeError, TypeError, ValueError):
-                    found[i] = float(value.subs(dict(zip(value.variables(), point))))
+                    found[i] = float(SR(value.subs(dict(zip(value.variables(), point)))))
             self._samples[key] = found
         return self._samples[key]
 
@@ -198,20 +220,39 @@ class CaseSigns(Signs):
         if (key := key_of(real)) not in self._found:
             found = None
             if not self._seems_to_change(real) and self.is_real(real):
-                found = linear_sign(real, [*self.relations, *self._squares(real)])
-                found = found if found and found.is_strict else self.known.sign(real) or found
+                found = linear_sign(real, [*self.relations, *self._ranges(real)])
+                found = found if found and found.is_strict else self._proved_sign(real) or found
             if found and not found.is_strict and self._is_stated_zero(real) is False:
                 found = Sign(found.sign, True)
             self._found[key] = found
         return self._found[key]
 
-    def _squares(self, value: Formula) -> Iterator[Formula]:
-        """What is known of the even powers and the moduli among its terms."""
+    def _proved_sign(self, real: Formula) -> Sign | None:
+        """Linear combinations have been tried, so a shallow search will do where facts are many."""
+        if any(formula.has(abs(SR.wild())) for formula in (real, *self.relations)):
+            return self.known.sign(real)
+        return self._sign(real, SIGN_DEPTH - (len(self.relations) > FEW_FACTS))
+
+    def _arch(self, wave: Formula) -> list[Formula]:
+        """Factors with the zeros and the sign of a sine or cosine that stays within half a period."""
+        z = wave.operands()[0] + (pi / 2 if name_of(wave) == "cos" else 0)
+        samples = [self._sampled(z)[i] for i in self.support()] if self.is_real(z) else []
+        if samples and isfinite(samples[0]):
+            k = floor(samples[0] / float(pi))
+            gaps = [z - k * pi, (k + 1) * pi - z]
+            if all((found := self.weak_sign(gap)) and found.sign >= 0 for gap in gaps):
+                return [SR(-1) ** k, *gaps]
+        return []
+
+    def _ranges(self, value: Formula) -> Iterator[Formula]:
+        """What is known of the even powers, the moduli and the waves among its terms."""
         for term in filter(lambda term: term.variables(), summands(value)):
             base, count = whole_power(plain := term / weight_of(term))
             if name_of(base) == "abs" or (count % 2 == 0 and self.is_real(base)):
                 inner = base.operands()[0] if name_of(base) == "abs" else base
                 yield plain > 0 if self._is_stated_zero(inner) is False else plain >= 0
+            if name_of(base) in ("sin", "cos") and count > 0 and self.is_real(base):
+                yield from (plain >= -1, plain <= 1)
 
     def _is_stated_zero(self, value: Formula) -> bool | None:
         """By a known equation or inequation for a multiple of it."""
@@ -236,7 +277,11 @@ class CaseSigns(Signs):
         if len(possible) > 1 and (is_zero := self._is_stated_zero(value)) is not None:
             possible = {0} if is_zero else possible - {0}
         form = read_form(value, self.known.integers_in(names_in(value)))
-        if form and form.slopes and form.numerator.constant % gcd(*dict(form.numerator.slopes).values()):
+        if (
+            form
+            and form.slopes
+            and form.numerator.constant % gcd(*dict(form.numerator.slopes).values())
+        ):
             possible -= {0}
         return True if possible <= wanted else None if possible & wanted else False
 
@@ -290,15 +335,25 @@ class CaseSigns(Signs):
         if self._is_always_zero(value := self.with_simple_signs(value)):
             return True
         for base, count in self._factors(value) if value.variables() else ():
-            if name_of(base) in ("gamma", "factorial") and len(base.operands()) == 1:
-                if count > 0 or self.known_sign(base.operands()[0]) == 1:
-                    continue
-                base = 1 / base
-            if (is_zero := self._is_zero(base)) is None:
+            if (z := _gamma_argument(base)) is not None:
+                if count < 0 and self.is_pole_of_gamma(z):
+                    return True
+            elif (is_zero := self._is_zero(base)) is None:
                 raise NeedsCase(base, (operator.ne, operator.eq))
-            if is_zero:
+            elif is_zero:
                 return True
         return False
+
+    def is_pole_of_gamma(self, z: Formula) -> bool:
+        if self.is_integer(z):
+            return self.side(z) <= 0
+        if not z.variables():
+            return self._is_always_zero(1 / gamma(z))
+        if (real := self.real_part(z)) is not None and self.known_sign(real) == 1:
+            return False
+        if (verdict := self._is_stated_zero(1 / gamma(z))) is None:
+            raise NeedsCase(1 / gamma(z), (operator.ne, operator.eq))
+        return verdict
 
     def _is_always_zero(self, value: Formula) -> bool:
         if (verdict := zero_test(self.with_simple_signs(value))) is None:
@@ -319,6 +374,11 @@ class CaseSigns(Signs):
             name, power = name_of(base), as_power(base)
             if name == "log" and base.variables() and self.is_real(base):
                 yield from ((f, e * count) for f, e in self._factors(base.operands()[0] - 1))
+            elif name in ("sin", "cos") and base.variables() and (arch := self._arch(base)):
+                yield from ((factor, count) for factor in arch)
+            elif name == "tan" and base.variables():
+                for head, e in ((sin, count), (cos, -count)):
+                    yield from ((f, e * k) for f, k in self._factors(head(*base.operands())))
             elif not base.variables() or not (power or name == "abs"):
                 yield base, count
             elif name != "exp":

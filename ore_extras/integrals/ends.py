@@ -8,7 +8,7 @@ from sage.all import QQ, SR, I, infinity
 
 from ..constants.zero import zero_test
 from ..errors import UnsupportedError
-from ..expressions.nodes import brief, name_of
+from ..expressions.nodes import brief, name_of, nodes_with
 from ..protocols import Formula, Rational
 from ..series.estimates import LOGARITHM, Neighbourhood, VariableValue
 from ..series.expansions import Expansion, ExponentialPart
@@ -17,6 +17,7 @@ from ..series.signs import Signs, UndecidedSign
 from ..series.truncated import Imprecise, Order
 from .cases import CaseSigns, Hopeless, NeedsCase
 from .integral import Integral
+from .kernels import CIRCULAR, common_unit, in_sine_and_cosine, slopes_in
 from .thresholds import SPANS
 
 _DOMINANT = SR.symbol()
@@ -93,7 +94,9 @@ class _EndNeighbourhood(Neighbourhood):
             return super()._of_power(base, exponent, scope)
         (polar, power, series), first, rest = self.dominant(base, scope)
         one = self._series({(QQ.zero(), 0): 1})
-        scale = ExponentialPart({e: c * exponent for e, c in polar.items()}, power * exponent, one)
+        scale = ExponentialPart(
+            {e: c * exponent for e, c in polar.items()}, SR(power) * exponent, one
+        )
         if first.logarithms or not (self.signs.is_integer(exponent) or self._is_positive(first)):
             return Expansion.of([scale]) * self._bounded(series.valuation * exponent)
         own = super()._of_power(_DOMINANT, exponent, VariableValue(_DOMINANT, series, None))
@@ -107,16 +110,18 @@ class _EndNeighbourhood(Neighbourhood):
         if first.logarithms or not self._is_positive(first):
             return large + self._bounded()
         own = super()._of_logarithm(_DOMINANT, VariableValue(_DOMINANT, series, None))
-        return large + Expansion.plain(self._series({LOGARITHM: power})) + own + rest
+        return large + Expansion.plain(self._series({LOGARITHM: SR(power)})) + own + rest
 
     def _is_positive(self, term: EndTerm) -> bool:
         return term.coefficient is not None and self.signs.sign(term.coefficient) == 1
 
     def _of(self, formula: Formula, scope: VariableValue) -> Expansion:
-        """An entire function of a bounded argument is bounded."""
+        """A periodic function is bounded, and so is an entire function of a bounded argument."""
         try:
             return super()._of(formula, scope)
         except UndecidedSign:
+            if scope is self._own and scope.series.valuation < 0 and self._is_periodic(formula):
+                return self._bounded()
             if name_of(formula) not in ("exp", "sin", "cos", "sinh", "cosh", "erf"):
                 raise
             for part in self._of(formula.operands()[0], scope).parts:
@@ -125,6 +130,14 @@ class _EndNeighbourhood(Neighbourhood):
                 if size > 0 or (not size and (first.coefficient is None or first.logarithms)):
                     raise
             return self._bounded()
+
+    def _is_periodic(self, formula: Formula) -> bool:
+        """It is analytic near the end, and so on the whole axis."""
+        x = self._own.variable
+        frequency = common_unit(slopes_in(nodes_with(formula, x), x, CIRCULAR))
+        if frequency is None or not self.signs.is_real(frequency):
+            return False
+        return not in_sine_and_cosine(formula, x, frequency).has(x)
 
     def _of_function(self, formula: Formula, scope: VariableValue) -> Expansion:
         """At a finite point a sine keeps real coefficients."""
@@ -254,10 +267,10 @@ def _fails(margin: Formula, signs: CaseSigns) -> bool:
 def _is_apart(term: EndTerm, other: EndTerm, signs: CaseSigns) -> bool:
     if other.coefficient is None or term.power is None or other.power is None:
         return _compare(term, other, signs) > 0
-    gaps = [
+    steps = [
         term.polar.get(e, 0) - other.polar.get(e, 0) for e in sorted({*term.polar, *other.polar})
     ]
-    gaps = sorted([*map(SR, gaps), term.power - other.power], key=lambda gap: len(gap.variables()))
+    gaps = sorted([*map(SR, steps), term.power - other.power], key=lambda gap: len(gap.variables()))
     return term.logarithms != other.logarithms or not all(map(signs.is_zero, gaps))
 
 

@@ -14,7 +14,7 @@ from ..constants.keys import key_of
 from ..errors import OreExtrasError, UnsupportedError
 from ..expressions.affine import read_form
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import name_of, names_in
+from ..expressions.nodes import name_of, names_in, nodes_with
 from ..protocols import Ball, Formula
 from ..sums.infinite.parameters import Parameters, bare_names
 from ..sums.outcome import Outcome
@@ -26,7 +26,7 @@ from .digits import integral_ball
 from .formulas.choice import integral_formula
 from .formulas.parameter import parameter_equation
 from .integral import Integral
-from .kernels import line_of, nodes_with
+from .kernels import line_of
 from .pieces import is_analytic
 from .substitutions import standard_forms
 
@@ -48,7 +48,10 @@ def definite_outcome(
     pieces, needed = convergent_pieces(f, x, lower, upper, (*known, *conditions), integers)
     conditions += needed
     formula, further = _sum_of(pieces, signs.given(conditions))
-    conditions = simplest([*conditions, *further], signs) or conditions
+    if (joined := simplest([*conditions, *further], signs)) is None:
+        formula = None
+    else:
+        conditions = joined
     if formula is not None and len(pieces) == 1:
         conditions = _in_any_order(posed, formula, conditions, signs)
     equation = _equation_of(pieces[0]) if formula is None and len(pieces) == 1 else None

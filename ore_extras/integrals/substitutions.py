@@ -12,7 +12,7 @@ from ..constants.keys import key_of
 from ..constants.principal import as_principal_power
 from ..errors import OreExtrasError
 from ..expressions.held import substituted
-from ..expressions.nodes import integer_in, is_product, is_sum, name_of, rational_in
+from ..expressions.nodes import integer_in, is_product, is_sum, name_of, nodes_with, rational_in
 from ..limits import check_limit
 from ..protocols import Formula
 from ..reading.meromorphic.reader import read_function
@@ -31,7 +31,6 @@ from .kernels import (
     inner_nodes,
     line_of,
     mapped,
-    nodes_with,
     slopes_in,
 )
 from .pieces import is_analytic
@@ -105,7 +104,7 @@ def _changed(
 ) -> Integral:
     """The integral of ``g`` times the derivative of the ``old`` variable, between increasing ends."""
     x, slope = integral.variable, old.derivative(integral.variable)
-    stretch = OpenRange(x, *ends, signs)
+    stretch = OpenRange(x, ends[0], ends[1], signs)
     f = plain_integrand(g * slope * stretch.sign(factored(slope)), stretch)
     return replace(integral, integrand=f, lower=ends[0], upper=ends[1])
 
@@ -165,8 +164,7 @@ def _monotone(integral: Integral, signs: CaseSigns, is_known: bool) -> Iterator[
     for node in inner:
         base, exponent = as_principal_power(node) or (node, None)
         if name_of(node) == "log":
-            base = as_principal_power(z := node.operands()[0])
-            base = z if base is None else base[0]
+            base = (as_principal_power(z := node.operands()[0]) or (z,))[0]
         elif exponent is None or exponent.has(x) or signs.is_integer(exponent):
             continue
         if line_of(base, x) and signs.is_real(base):
@@ -277,10 +275,13 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
 
     first, last = integer_in(start), integer_in(stop)
     if first is not None and last is not None:
-        ranges = [(folded(first, last, 1), _ZERO, pi / 2)]
+        ranges = [(folded(int(first), int(last), 1), _ZERO, pi / 2)]
         if first % 2 == last % 2 == 0:
-            ranges.append((folded(first, last, 2), _ZERO, SR(pi)))
-        if (last - first) % 4 == 0 and not plain.has(x):
+            ranges.append((folded(int(first), int(last), 2), _ZERO, SR(pi)))
+        # The period from -pi to pi may have the ends of this one inside.
+        around = integral.lower - pi / frequency, integral.upper
+        is_periodic = (last - first) % 4 == 0 and not plain.has(x)
+        if is_periodic and (first % 4 == 2 or is_analytic(integral.integrand, x, *around, signs)):
             ranges.append((plain * ((last - first) // 4), -SR(pi), SR(pi)))
     else:
         k = floor_of(start, signs) if not start.variables() else -floor_of(-stop, signs) - 1
@@ -288,8 +289,13 @@ def _circular(integral: Integral, signs: CaseSigns) -> Iterator[Integral]:
             return
         low, high = (k + 1 - stop, k + 1 - start) if k % 2 else (start - k, stop - k)
         ranges = [(folded(k, k + 1, 1), (low * pi / 2).expand(), (high * pi / 2).expand())]
-    candidates = [c for g, low, high in ranges for c in _circular_candidates(g, x, low, high)]
-    forms = [_changed(integral, *candidate, signs) for candidate in candidates]
+    forms = []
+    for g, low, high in ranges:
+        # Signs are easier on the whole quarter than between sines of parameters.
+        wide = (_ZERO, pi / 2) if low.variables() or high.variables() else (low, high)
+        own, outer = (_circular_candidates(g, x, *ends) for ends in ((low, high), wide))
+        for (_, _, (p, q)), candidate in zip(own, outer):
+            forms.append(replace(_changed(integral, *candidate, signs), lower=p, upper=q))
     yield from sorted(forms, key=_weight)[:CIRCULAR_FORMS]
 
 

@@ -4,7 +4,7 @@ The zeros of a real function on an open interval on which it is analytic.
 Between two zeros of its derivative it is monotone, so its signs there tell whether it has one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cmp_to_key
 from itertools import chain, count, pairwise
@@ -24,6 +24,7 @@ from sage.all import (
     log,
     pi,
     prod,
+    sin,
     sqrt,
 )
 
@@ -39,6 +40,7 @@ from ..expressions.nodes import (
     is_sum,
     multiplicands,
     name_of,
+    nodes_with,
     rational_in,
     summands,
 )
@@ -59,7 +61,6 @@ from .kernels import (
     common_unit,
     in_sine_and_cosine,
     line_of,
-    nodes_with,
     slopes_in,
 )
 from .thresholds import MOST_DERIVATIVES
@@ -181,7 +182,7 @@ class OpenRange(NamedTuple):
             for p in (self.lower, self.upper)
         ]
 
-    def _of_rational_polynomial(self, coefficients: list[object]) -> list[Formula]:
+    def _of_rational_polynomial(self, coefficients: Sequence[object]) -> list[Formula]:
         if not (polynomial := QQ["x"](coefficients)):
             raise UndecidedSign
         roots = polynomial.roots(AA, multiplicities=False)
@@ -197,6 +198,10 @@ class OpenRange(NamedTuple):
         if self.lower.is_infinity() or self.upper.is_infinity():
             raise UndecidedSign
         turns = [((slope * end + offset) / pi).expand() for end in (self.lower, self.upper)]
+        if all(turn.variables() for turn in turns) and self.contains(zero := SR.zero()):
+            halves = self.between(self.lower, zero), self.between(zero, self.upper)
+            left, right = (half._multiples_of_pi(slope, offset) for half in halves)
+            return [*left, *[zero] * self.signs.is_zero(sin(offset)), *right]
         first, last = sorted(turns, key=lambda turn: len(turn.variables()))
         if not (step := self.signs.side(last - first)):
             raise UndecidedSign
@@ -263,7 +268,7 @@ class OpenRange(NamedTuple):
         if name_of(factors[0]) in CIRCULAR and line_of(inner, x):
             phase = inner - (pi / 2 if name_of(factors[0]) == "sin" else 0)
             k = floor_of(self.value(phase, self._inside()) / pi, self.signs)
-            line = phase - k * pi - arccos(-level if k % 2 else level)
+            line = phase - k * pi - (pi - arccos(level) if k % 2 else arccos(level))
             return self._root(line, growth)
         if name_of(factors[0]) in ("exp", "log"):
             return self._root(inner - (log if name_of(factors[0]) == "exp" else exp)(level), growth)

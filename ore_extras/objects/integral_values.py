@@ -8,9 +8,8 @@ from sage.symbolic.integration.integral import definite_integral
 from ..constants.balls import Point
 from ..constants.domain import as_formula, refuse_floats
 from ..errors import InputError, InputTypeError, PoleError, UnsupportedError
-from ..expressions.assumed import assumed_relations
 from ..expressions.nodes import brief, names_in, variable_name
-from ..integrals.cases import realness
+from ..integrals.cases import assumptions_made, realness
 from ..integrals.evaluation import definite_outcome, definite_value
 from ..integrals.integral import Integral
 from ..protocols import Ball, Formula
@@ -92,6 +91,11 @@ def _right_call(bounds: Sequence[object]) -> str:
     return call + advice * (not is_range(bounds[0]))
 
 
+def _assumed_about(names: set[str]) -> list[Formula]:
+    """Also those that have other variables, since ``t > b`` and ``b > 0`` give a sign to ``t``."""
+    return [relation for relation in assumptions_made() if names_in(relation) & names]
+
+
 def evaluate_integral(f: object, *bounds: object) -> Evaluation:
     """
     The value of an integral: a proved formula with its conditions where one is found, and proved digits.
@@ -122,6 +126,16 @@ def evaluate_integral(f: object, *bounds: object) -> Evaluation:
 
         sage: from ore_extras import *
         sage: x, a, t = var("x a t")
+        sage: evaluate_integral(x^(a - 1)*exp(-t*x), (x, 0, oo))
+        gamma(a)/t^a for a > 0, t > 0
+        sage: evaluate_integral(exp(t*cos(x)), x, 0, pi)
+        pi*bessel_I(0, t) for real t
+        sage: evaluate_integral(log(sin(x)), (x, 0, pi))
+        -pi*log(2)
+        sage: E = evaluate_integral(abs(x - a), (x, 0, 1)); E
+        a^2 - a + 1/2 for 0 < a < 1
+        sage: E.value(a=2)
+        [1.50000000000000... +/- ...]
         sage: evaluate_integral(1/(x - 1)^2, (x, 0, 3))
         Traceback (most recent call last):
         ...
@@ -129,5 +143,5 @@ def evaluate_integral(f: object, *bounds: object) -> Evaluation:
     """
     parts = read_integral(f, bounds)
     names = Integral(*parts).names()
-    own = (order(value, 0) for value, order in assumed_relations() if names_in(value) <= names)
-    return Evaluation(definite_outcome(*parts), PosedIntegral(*parts, [*realness(names), *own]))
+    assumed = [*realness(names), *_assumed_about(names)]
+    return Evaluation(definite_outcome(*parts), PosedIntegral(*parts, assumed))

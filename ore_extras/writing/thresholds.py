@@ -38,9 +38,13 @@ WEIGHT_OF_ROOT_SUM = 3
 MOST_PADDINGS = 3
 # Up to this size, the argument of a value of gamma is brought between 0 and 1.
 LARGEST_REDUCED_GAMMA = 16
+# Values of gamma are related in a field if their common denominator has at most this totient.
+HIGHEST_GAMMA_DEGREE = 16
 # Roots of unity always get cosines up to the first degree. Past the second, roots are never named.
 HIGHEST_COSINE_DEGREE, HIGHEST_NAMED_DEGREE = 4, 8
 # Between these degrees, cosines are tried only for weights with so few distinct coordinates.
 MOST_DISTINCT_COORDINATES = 2
 # The field of an algebraic number is built only if its radicands have at most so many characters.
 LONGEST_RADICAND = 30
+# Algebraic numbers are compared exactly up to this degree.
+HIGHEST_COMPARED_DEGREE = 32

@@ -68,6 +68,9 @@ CALLS = {
         "left, right = sum(k*sqrt(2)^k, k, 0, n, hold=True), 2^(n/2)",
         "prove_identity(left, right, n)",
     ),
+    "integrals": ("f = x^n*exp(a*x)", "definite_integral(f, n, (x, 0, 1))[:4]"),
+    "norm": ("f = legendre_P(n, x)^2", "evaluate_integral(f, (x, -1, 1))"),
+    "real proof": ("f = arctan(x) + arctan(1/x)", "prove_identity(f, pi/2, (x, 0, oo))"),
     "finite sum": ("f = binomial(k, t)", "evaluate_sum(f, (k, t, n))"),
     "value of a sum": (
         "E = evaluate_sum(x^k, (k, 0, n))",
@@ -80,6 +83,8 @@ CALLS = {
         "E = evaluate_sum(x^k/k^a, (k, 1, oo))",
         "E.value(x=-1, a=2), E.value(x=1/2, a=1/2), E.value(x=1, a=3/2)",
     ),
+    "integral by cases": ("f = abs(x - t)*exp(-a*x)", "evaluate_integral(f, (x, 0, oo))"),
+    "integral of sines": ("f = 1/(a + cos(x))", "evaluate_integral(f, (x, 0, 2*pi)).value(a=2)"),
     "sequence of series": ("f = binomial(n + k, k)/3^k", "definite_sum(f, n, (k, 1, oo))[:4]"),
     "proof in two variables": (
         "left, right = sum(binomial(k, t), k, 0, n, hold=True), binomial(n + 1, t + 1)",
@@ -97,6 +102,10 @@ CALLS = {
         "L.solve_hyperexponential(), L.solve_closed_form(f), M.solve_closed_form(n)",
     ),
     "special solutions": ("L = X*Dx^2 + (1 - X)*Dx - A", "L.solve_closed_form()"),
+    "antiderivatives": (
+        "f, g = 1/(x^2 + 2), log(x)*log(1 + x)",
+        "evaluate_integral(f, (x, 0, 1)), evaluate_integral(g, (x, 0, 1))",
+    ),
     "series": (
         "L = (X^4 + A)*Dx^2 + X^5; f = K[['x']]([1, 2], 9)",
         "L.solve_series(8).basis(), L.indicial_equation(1), L(f)",
@@ -137,6 +146,7 @@ CALLS = {
         "F, G = as_function(sqrt(a + x), x), as_function(sin(x), x); g = x/(1 - x)",
         "(F*G + G^2).compose(g).subs(a=4).series(6), (F*G).integral() == G, (G/F).operator()",
     ),
+    "function formula": ("F = as_function(1/sqrt(1 - a*x), x).integral()", "F.closed_form()"),
     "generating function": ("u = as_sequence(a^n + n^4, n)", "u.generating_function().operator()"),
     "value": (
         "F, G = as_function(dilog(x)*exp(x), x), as_function(erf(sqrt(2)*x), x)",

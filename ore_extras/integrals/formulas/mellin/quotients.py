@@ -2,15 +2,16 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import TypeAlias, TypeVar
 
 from sage.all import QQ, SR, exp, factorial, gamma, pi
 
 from ....constants.keys import key_of
-from ....expressions.nodes import integer_in, multiplicands, summands
+from ....expressions.nodes import integer_in, multiplicands, rational_in, rational_term, summands
 from ....protocols import Formula, FormulaLike
 from ....writing.leaves import whole_power
-from .demands import Demands, NoTransform, rational_part
+from .hypotheses import Hypotheses, NoTransform
 from .thresholds import MOST_SINGLE_RESIDUES
 
 # Small variables, each with the order of the derivative that is wanted in it. Each is much smaller
@@ -33,7 +34,7 @@ def netted(pairs: Iterable[tuple[Formula, _Count]]) -> tuple[tuple[Formula, _Cou
 
 def residue_class(formula: Formula) -> Hashable:
     """A key for an expanded formula modulo 1."""
-    return key_of(formula - rational_part(formula).floor())
+    return key_of(formula - rational_term(formula).floor())
 
 
 def at_zero(formula: Formula, orders: Orders) -> Formula:
@@ -50,7 +51,7 @@ def is_pole(x: Formula, orders: Orders) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class GammaQuotient:
+class GammaProduct:
     """
     The product of the ``base^exponent`` in ``powers``, and of ``gamma(argument)^count``.
 
@@ -65,7 +66,7 @@ class GammaQuotient:
         cls,
         gammas: Iterable[tuple[FormulaLike, int]] = (),
         powers: Iterable[tuple[FormulaLike, FormulaLike]] = (),
-    ) -> "GammaQuotient":
+    ) -> "GammaProduct":
         return cls(
             netted((SR(base), SR(exponent).expand()) for base, exponent in powers),
             netted((SR(argument).expand(), count) for argument, count in gammas),
@@ -75,13 +76,13 @@ class GammaQuotient:
         self,
         gammas: Iterable[tuple[FormulaLike, int]] = (),
         powers: Iterable[tuple[FormulaLike, FormulaLike]] = (),
-    ) -> "GammaQuotient":
+    ) -> "GammaProduct":
         return self.of([*self.gammas, *gammas], [*self.powers, *powers])
 
-    def __mul__(self, other: "GammaQuotient") -> "GammaQuotient":
+    def __mul__(self, other: "GammaProduct") -> "GammaProduct":
         return self.times(other.gammas, other.powers)
 
-    def at(self, images: Mapping[Formula, FormulaLike]) -> "GammaQuotient":
+    def at(self, images: Mapping[Formula, FormulaLike]) -> "GammaProduct":
         gammas = ((argument.subs(images), count) for argument, count in self.gammas)
         return self.of(gammas, ((base, exponent.subs(images)) for base, exponent in self.powers))
 
@@ -90,20 +91,26 @@ class GammaQuotient:
         pairs = (((argument - slope * s).expand(), count) for argument, count in self.gammas)
         return [(offset, count) for offset, count in pairs if not offset.has(s)]
 
-    def rate(self, s: Formula, demands: Demands) -> Formula:
+    def rate(self, s: Formula, hypotheses: Hypotheses) -> Formula:
         """The ``z`` for which its powers are a multiple of ``z^-s``."""
-        return SR.one().mul(*(demands.power(b, -e.coefficient(s)) for b, e in self.powers))
+        return SR.one().mul(*(hypotheses.power(b, -e.coefficient(s)) for b, e in self.powers))
 
-    def laurent(self, orders: Orders, demands: Demands, weight: FormulaLike = 1) -> Formula:
+    def laurent(self, orders: Orders, hypotheses: Hypotheses, weight: FormulaLike = 1) -> Formula:
         """
         The constant terms of these derivatives of its product with the weight, one after another.
 
         A pole of the weight must be a power of one of the variables, in a term.
         """
+        for (x, m), (y, n) in permutations(self.gammas, 2) if any(o for _, o in orders) else ():
+            # This spares values of psi that would not be seen to cancel.
+            if m * n > 0 and rational_in(2 * (y - x)) == 1:
+                pair = multiplied((2 * x).expand(), 2, -min(m, n, key=abs))
+                joined = self.times([(2 * x, min(m, n, key=abs))]) * pair
+                return joined.laurent(orders, hypotheses, weight)
         constant, varying = SR.one(), SR(weight)
         for argument, count in self.gammas:
             start = at_zero(argument, orders)
-            steps = 1 - n if (n := integer_in(start)) is not None and n <= 0 else 0
+            steps = 1 - int(start) if is_pole(start, []) else 0
             if steps > MOST_SINGLE_RESIDUES:
                 raise NoTransform
             if not (argument - start).is_trivial_zero():
@@ -116,9 +123,9 @@ class GammaQuotient:
         if constant.is_trivial_zero():
             return constant
         for base, exponent in self.powers:
-            constant *= demands.power(base, start := at_zero(exponent, orders))
+            constant *= hypotheses.power(base, start := at_zero(exponent, orders))
             if not (exponent - start).is_trivial_zero():
-                varying *= exp((exponent - start) * demands.logarithm(base))
+                varying *= exp((exponent - start) * hypotheses.logarithm(base))
         for small, order in orders:
             terms = summands(varying.expand()) if varying.has(small) else [varying]
             varying = SR.zero().add(*(_constant_term(term, small, order) for term in terms))
@@ -135,8 +142,8 @@ def _constant_term(product: Formula, small: Formula, order: int) -> Formula:
     return slope.subs({small: 0}) * factorial(order) / factorial(count)
 
 
-def multiplied(x: Formula, n: int, count: int) -> GammaQuotient:
+def multiplied(x: Formula, n: int, count: int) -> GammaProduct:
     """``gamma(x)^count`` in ``n`` factors, by Gauss's multiplication formula."""
     gammas = (((x + j) / n, count) for j in range(n))
     powers = [(2 * pi, QQ((count * (1 - n), 2))), (n, count * (x - QQ((1, 2))))]
-    return GammaQuotient.of(gammas, powers if n > 1 else [])
+    return GammaProduct.of(gammas, powers if n > 1 else [])

@@ -6,27 +6,29 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sage.all import SR, infinity
+from sage.all import SR, I, infinity
 
 from ....constants.zero import zero_test
 from ....errors import OreExtrasError
+from ....expressions.nodes import multiplicands
 from ....functions.rules import HALF
 from ....protocols import Formula, FormulaLike
 from ....series.estimates import is_finite
 from ....series.signs import is_polynomial
 from ....sums.infinite.parameters import written
-from ....writing.leaves import is_small, length
+from ....writing.leaves import expanded, is_small, length, whole_power
+from ....writing.waves import has_imaginary, parts_of
 from ...convergence import convergent_pieces
 from ...integral import Answer, Evaluate, Integral
-from .demands import Demands
+from .hypotheses import Hypotheses
 from .series import at_point
 from .shaping import parity_of, require_value, shaped
-from .terms import LOG_X, ONE, Product, ProductReader, Products, X, added, product_of
+from .terms import LOG_X, ONE, AtomSum, AtomTerm, ProductReader, X, added, product_of
 from .thresholds import MOST_SPECIAL_VALUES
 from .transforms import products_value
 
 # The images of the variable, whose values are added; their slope; and whether the range ends at 1.
-_Chart = tuple[list[Products], Product, bool]
+_Chart = tuple[list[AtomSum], AtomTerm, bool]
 # Sage raises any of the last three at a pole.
 _FAILURES = OreExtrasError, ArithmeticError, RuntimeError, ValueError
 
@@ -35,7 +37,26 @@ def by_mellin(integral: Integral, evaluate: Evaluate | None = None) -> Answer | 
     """``None`` unless each term of the integrand is a power times at most two known functions."""
     if any(name.startswith("mellin_") for name in integral.names()):
         return None
-    return _answer(integral, MOST_SPECIAL_VALUES)
+    return _answer(_with_real_divisors(integral), MOST_SPECIAL_VALUES)
+
+
+def _with_real_divisors(integral: Integral) -> Integral:
+    """Each complex polynomial is multiplied by its conjugate, which has the same real zeros."""
+    x = integral.variable
+
+    def image(factor: Formula) -> Formula:
+        base, count = whole_power(factor)
+        is_complex = count < 0 and base.has(x) and has_imaginary(base) and is_polynomial(base, x)
+        if not is_complex or (parts := parts_of(base)) is None:
+            return factor
+        if not all(integral.parameters().is_real(c) for p in parts for c, _ in p.coefficients(x)):
+            return factor
+        real, imaginary = parts
+        return (real - I * imaginary) ** -count * expanded(real**2 + imaginary**2) ** count
+
+    if not has_imaginary(f := integral.integrand):
+        return integral
+    return replace(integral, integrand=SR.one().mul(*map(image, multiplicands(f))))
 
 
 def mellin_transform(
@@ -60,12 +81,12 @@ def mellin_transform(
 def _answer(integral: Integral, depth: int) -> Answer | None:
     found, parameters = [], integral.parameters()
     for chart in _charts(integral):
-        demands = Demands(parameters)
+        hypotheses = Hypotheses(parameters)
         with suppress(*_FAILURES):
-            formula = shaped(_value(integral, chart, demands), demands)
-            inequalities = sum(c.operator() is not operator.ne for c in demands.conditions)
+            formula = shaped(_value(integral, chart, hypotheses), hypotheses)
+            inequalities = sum(c.operator() is not operator.ne for c in hypotheses.conditions)
             cost = inequalities, "hypergeometric" in str(formula)
-            found.append(((*cost, length(formula)), formula, demands.conditions))
+            found.append(((*cost, length(formula)), formula, hypotheses.conditions))
             if not any(cost):
                 break
     if not found:
@@ -79,16 +100,16 @@ def _answer(integral: Integral, depth: int) -> Answer | None:
     return formula, tuple(conditions)
 
 
-def _value(integral: Integral, chart: _Chart, demands: Demands) -> Formula:
+def _value(integral: Integral, chart: _Chart, hypotheses: Hypotheses) -> Formula:
     images, slope, is_cut = chart
     if is_cut and integral.upper.is_infinity() + integral.lower.is_infinity():
-        demands.require_positive(slope.coefficient)
-    readers = [ProductReader(integral.variable, image, is_cut, demands) for image in images]
+        hypotheses.require_positive(slope.coefficient)
+    readers = [ProductReader(integral.variable, image, is_cut, hypotheses) for image in images]
     terms = added(term for reader in readers for term in reader.read(integral.integrand))
-    return products_value(product_of(terms, [slope]), is_cut, readers[0], demands)
+    return products_value(product_of(terms, [slope]), is_cut, readers[0], hypotheses)
 
 
-def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> Products:
+def _line(start: FormulaLike, slope: FormulaLike, degree: int = 1) -> AtomSum:
     return added([ONE.times(start), ONE.times(slope, (X, degree))])
 
 
@@ -146,13 +167,15 @@ def _holds_without(
     with suppress(*_FAILURES):
         known = [c.subs({v: value}) for c in (*integral.conditions, *others)]
         special = replace(integral, conditions=tuple(c for c in known if c.variables()))
-        demands = Demands(special.parameters())
+        hypotheses = Hypotheses(special.parameters())
         claim, f, lower, upper = (
-            at_point(part, v, value, demands)
+            at_point(part, v, value, hypotheses)
             for part in (formula, integral.integrand, integral.lower, integral.upper)
         )
-        require_value(claim, demands)
-        if is_finite(f) and not demands.conditions:
+        # In the claim, a factor 0 may have hidden another that has no value.
+        there = Hypotheses(integral.parameters().given([*others, operator.eq(v, value)]))
+        require_value(formula, there)
+        if is_finite(f) and is_finite(claim) and not there.conditions:
             answer = _answer(replace(special, integrand=f, lower=lower, upper=upper), depth)
             return bool(answer and not answer[1] and zero_test(answer[0] - claim))
     return False

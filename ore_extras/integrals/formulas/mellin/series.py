@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from sage import all as sage
-from sage.all import SR, I, gamma, hypergeometric, infinity, log, pi
+from sage.all import QQ, SR, I, gamma, hypergeometric, infinity, log, pi
 
 from ....constants.principal import principal_power
 from ....expressions.nodes import (
@@ -14,6 +14,8 @@ from ....expressions.nodes import (
     is_sum,
     multiplicands,
     name_of,
+    rational_in,
+    rational_term,
 )
 from ....functions.lookup import behaviour_of
 from ....functions.rules import HALF
@@ -22,8 +24,9 @@ from ....sums.infinite.formulas.choice import series_formula
 from ....sums.infinite.parameters import Parameters
 from ....sums.infinite.series import OneSidedSeries
 from ....writing.leaves import expanded, factored, shortest
-from .demands import Demands, NoTransform
+from .hypotheses import Hypotheses, NoTransform
 from .quotients import netted
+from .thresholds import LARGEST_NAMED_PARAMETER
 
 INDEX, ROOT, _ONE = SR.symbol("mellin_k"), SR.symbol("mellin_v"), SR.one()
 # Rising factorials of these, to these powers.
@@ -37,8 +40,8 @@ def sides(rising: Rising) -> tuple[list[Formula], list[Formula]]:
     return sorted(upper, key=str), sorted(lower, key=str)
 
 
-def terminates(rising: Rising, demands: Demands) -> bool:
-    return any(n > 0 and demands.is_integer(c) and demands.holds(c <= 0) for c, n in rising)
+def terminates(rising: Rising, hypotheses: Hypotheses) -> bool:
+    return any(n > 0 and hypotheses.is_integer(c) and hypotheses.holds(c <= 0) for c, n in rising)
 
 
 def excess_of(rising: Rising) -> Formula:
@@ -46,7 +49,9 @@ def excess_of(rising: Rising) -> Formula:
     return SR.zero().add(*(-count * (c - 1) for c, count in rising)) - 1
 
 
-def series_value(rising: Rising, z: Formula, demands: Demands, weight: Formula = _ONE) -> Formula:
+def series_value(
+    rising: Rising, z: Formula, hypotheses: Hypotheses, weight: Formula = _ONE
+) -> Formula:
     """
     The sum of ``weight * z^k`` times the rising factorials, or its continuation to any ``z < 1``.
 
@@ -57,21 +62,62 @@ def series_value(rising: Rising, z: Formula, demands: Demands, weight: Formula =
     is_entire = sum(count for _, count in rising) < 0
     is_weighted = weight.has(INDEX)
     excess = excess_of(rising)
-    term = weight.mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
-    if not z.variables() and (
+    term = weight * _term_of(rising)
+    if any(abs(rational_term(c)) > LARGEST_NAMED_PARAMETER for c, _ in rising):
+        value = None
+    elif not z.variables() and (
         is_entire
-        or demands.holds(z**2 < 1)
+        or hypotheses.holds(z**2 < 1)
         or integer_in(z) == 1
-        or (integer_in(z) == -1 and demands.holds(excess > -1))
+        or (integer_in(z) == -1 and hypotheses.holds(excess > -1))
     ):
-        value = _summed(term * z**INDEX, demands.parameters.known)
+        value = _summed(term * z**INDEX, hypotheses.parameters.known)
     else:
-        value = _continued(term, z, is_entire, terminates(rising, demands), demands)
+        value = _continued(term, z, is_entire, terminates(rising, hypotheses), hypotheses)
+    is_unnamed = not is_weighted and (value is None or "hypergeometric" in str(value))
+    if is_entire and is_unnamed and (even := _even_part(rising, z, hypotheses)) is not None:
+        return weight * even
     if value is not None and (is_weighted or str(value).count("hypergeometric") < 2):
         return value
     if is_weighted:
         raise NoTransform
     return weight * hypergeometric(*sides(rising), z)
+
+
+def _term_of(rising: Rising) -> Formula:
+    return SR.one().mul(*((gamma(c + INDEX) / gamma(c)) ** count for c, count in rising))
+
+
+def _even_part(rising: Rising, z: Formula, hypotheses: Hypotheses) -> Formula | None:
+    """With its parameters in pairs ``c`` and ``c + 1/2``, it is the even part of a lighter series."""
+    halves = [(c, n) for c, n in rising if any(rational_in(d - c) == HALF for d, _ in rising)]
+    paired = ((c + j * HALF, -n) for c, n in halves for j in (0, 1))
+    if netted([*rising, *paired]) or hypotheses.sign(z) != 1:
+        return None
+    if any(abs(rational_term(c)) > LARGEST_NAMED_PARAMETER for c, _ in rising):
+        return None
+    doubled = [((2 * c).expand(), n) for c, n in halves]
+    w = hypotheses.power(z / QQ(4) ** sum(n for _, n in halves), HALF)
+    first, second = (_named_entire(doubled, sign * w, hypotheses) for sign in (1, -1))
+    return None if first is None or second is None else (first + second) / 2
+
+
+def _named_entire(rising: Rising, z: Formula, hypotheses: Hypotheses) -> Formula | None:
+    """For a ``z`` whose sign is known."""
+    value = _by_airy(rising, z, hypotheses)
+    value = series_value(rising, z, hypotheses) if value is None else value
+    return None if "hypergeometric" in str(value) else value
+
+
+def _by_airy(rising: Rising, z: Formula, hypotheses: Hypotheses) -> Formula | None:
+    """For two lower parameters, of which one is whole and the other a number of thirds."""
+    numbers = ((rational_in(c), n) for c, n in rising)
+    shape = sorted((c.denominator() if c else 0, n) for c, n in numbers)
+    if shape != [(1, -1), (3, -1)] or not (sign := hypotheses.sign(z)):
+        return None
+    formula = _summed(_term_of(rising) * (ROOT**3 / 9) ** INDEX, [])
+    root = sign * hypotheses.power(9 * sign * z, QQ((1, 3)))
+    return None if formula is None else at_point(formula, ROOT, root, hypotheses)
 
 
 def _summed(term: Formula, known: Sequence[Formula]) -> Formula | None:
@@ -84,23 +130,23 @@ def _summed(term: Formula, known: Sequence[Formula]) -> Formula | None:
 
 
 def _continued(
-    term: Formula, z: Formula, is_entire: bool, is_finite: bool, demands: Demands
+    term: Formula, z: Formula, is_entire: bool, is_finite: bool, hypotheses: Hypotheses
 ) -> Formula | None:
-    sign = demands.sign(z)
+    sign = hypotheses.sign(z)
     argument = sign * ROOT**2 if sign else ROOT
     known = [] if is_entire else [ROOT.abs(hold=True) < 1]
     if (formula := _summed(term * argument**INDEX, known)) is None:
         return None
-    if not is_entire and not demands.holds(z**2 < 1):
+    if not is_entire and not hypotheses.holds(z**2 < 1):
         # A polynomial is also continued past 1.
         halves = [] if sign else [ROOT < 0]
-        halves += [ROOT > 0] if sign == -1 or (is_finite and not demands.holds(z < 1)) else []
-        real = demands.parameters.given([ROOT.imag_part(hold=True) == 0])
+        halves += [ROOT > 0] if sign == -1 or (is_finite and not hypotheses.holds(z < 1)) else []
+        real = hypotheses.parameters.given([ROOT.imag_part(hold=True) == 0])
         if not all(_is_meromorphic(formula, real.given([half])) for half in halves):
             return None
     with suppress(NoTransform):
-        root = demands.power(sign * z, HALF) if sign else z
-        return at_point(formula, ROOT, root, demands)
+        root = hypotheses.power(sign * z, HALF) if sign else z
+        return at_point(formula, ROOT, root, hypotheses)
     return None
 
 
@@ -112,14 +158,14 @@ def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
     if not all(_is_meromorphic(operand, parameters) for operand in operands):
         return False
     if formula.operator() is operator.pow:
-        if Demands(parameters).is_integer(operands[1]):
+        if Hypotheses(parameters).is_integer(operands[1]):
             return True
         return any(parameters.decide(side * operands[0] > 0) for side in (1, -1))
     if is_sum(formula) or is_product(formula):
         return True
     if name_of(formula) == "hypergeometric":
         tops = [(c, 1) for c in operands[0].operands()]
-        if terminates(tops, Demands(parameters)):
+        if terminates(tops, Hypotheses(parameters)):
             return True
     if (behaviour := behaviour_of(formula)) is None:
         return False
@@ -135,27 +181,35 @@ def _is_meromorphic(formula: Formula, parameters: Parameters) -> bool:
     )
 
 
-def at_point(node: Formula, v: Formula, value: Formula, demands: Demands) -> Formula:
+def at_point(node: Formula, v: Formula, value: Formula, hypotheses: Hypotheses) -> Formula:
     """With a value for a variable, on principal branches. Roots of negative values are refused."""
     if not node.has(v) or node.is_symbol():
         return node.subs({v: value})
     head, name = node.operator(), name_of(node)
-    *others, last = (at_point(operand, v, value, demands) for operand in node.operands())
+    *others, last = (at_point(operand, v, value, hypotheses) for operand in node.operands())
     if head is tuple:
         return SR._force_pyobject((*others, last))
     if head is operator.pow and integer_in(last) is None:
-        if (sign := demands.sign(others[0])) == -1:
+        if (sign := hypotheses.sign(others[0])) == -1:
             raise NoTransform
-        return demands.power(others[0], last) if sign else principal_power(others[0], last)
+        return hypotheses.power(others[0], last) if sign else principal_power(others[0], last)
     last = shortest(last, expanded(last), factored(last)) if name else last
+    if name == "arcsinh" and last.variables() and hypotheses.sign(last) == 1:
+        with suppress(NoTransform):
+            other = sage.arccosh(hypotheses.power(expanded(1 + last**2), HALF))
+            return shortest(head(last), other)
     if name == "sgn":
-        factors = ((f, demands.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
+        factors = ((f, hypotheses.sign(f) if f.is_numeric() else None) for f in multiplicands(last))
         return SR.one().mul(*(sage.sgn(f) if sign is None else sign for f, sign in factors))
-    if name == "exp_integral_e1" and demands.sign(last) != 1 and demands.parameters.is_real(last):
-        return demands.logarithm(last) - _logarithm(last, demands) - sage.Ei(-last)
-    return _logarithm(last, demands) if name == "log" else head(*others, last)
+    if (
+        name == "exp_integral_e1"
+        and hypotheses.sign(last) != 1
+        and hypotheses.parameters.is_real(last)
+    ):
+        return hypotheses.logarithm(last) - _logarithm(last, hypotheses) - sage.Ei(-last)
+    return _logarithm(last, hypotheses) if name == "log" else head(*others, last)
 
 
-def _logarithm(value: Formula, demands: Demands) -> Formula:
-    sign = demands.sign(value)
-    return demands.logarithm(value) + I * pi * (sign < 0) if sign else log(value)
+def _logarithm(value: Formula, hypotheses: Hypotheses) -> Formula:
+    sign = hypotheses.sign(value)
+    return hypotheses.logarithm(value) + I * pi * (sign < 0) if sign else log(value)

@@ -14,7 +14,7 @@ MOST_SINGLE_RESIDUES = 40
 MOST_LISTED_POLES = 4
 # A formula is tried at the excluded values of so many parameters at once.
 MOST_SPECIAL_VALUES = 2
-# Tricomi's function is reduced to a lighter one that is at most so many steps away.
+# A function is reduced to a lighter one that is at most so many steps away.
 FARTHEST_STEP = 8
 # A formula with more hypergeometric series than this is no answer.
 MOST_UNNAMED_SERIES = 2
@@ -22,3 +22,5 @@ MOST_UNNAMED_SERIES = 2
 MOST_SERIES = 4
 # Among so many factors of a term at most, pairs are sought that are one known function.
 MOST_FACTORS = 4
+# A series with a larger parameter stays unnamed.
+LARGEST_NAMED_PARAMETER = 64

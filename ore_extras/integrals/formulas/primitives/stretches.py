@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from operator import eq
 
-from sage.all import SR, imag_part, lcm, prod
+from sage.all import SR, I, imag_part, lcm, prod
 
 from ....constants.balls import Point, enclosure
 from ....constants.keys import key_of
@@ -15,9 +15,11 @@ from ....errors import UnsupportedError
 from ....expressions.nodes import (
     as_power,
     is_product,
+    is_rational,
     is_sum,
     multiplicands,
     name_of,
+    nodes_with,
     rational_in,
     summands,
 )
@@ -28,7 +30,6 @@ from ....series.estimates import finite
 from ....series.one_sided_limits import Approach, limit_at
 from ....series.signs import Signs, UndecidedSign, is_polynomial
 from ....series.singular_points import Obstacle, obstacles_in
-from ....solutions.primitives.reader import is_rational, nodes_with
 from ....writing.leaves import expanded, factored, power_parts, whole_power
 from ....writing.waves import has_imaginary, parts_of
 from .premises import Premises
@@ -163,8 +164,11 @@ class Stretch:
             n = lcm([e.denominator() for e in powers if e])
             if len(others) != 1 or not is_rational(norm := others[0] ** n - (-plain) ** n, self.x):
                 raise UndecidedSign
-            self._sign(expanded(norm))
-            self.premises.sign(value.subs({self.x: self.inner}))
+            side = self._sign(expanded(norm))
+            if (
+                n % 2 == 0
+            ):  # then the sum has the sign of its larger term, and else that of the norm
+                self._sign(others[0] if side > 0 else plain)
 
         def by_agreement() -> None:
             if (
@@ -262,7 +266,9 @@ class Stretch:
             return finite(partial(principal_power, *values))
         if name and (behaviour := behaviour_of(formula)) and behaviour.cut:
             if has_imaginary(formula):  # it may come to its cut from either side
-                raise UndecidedSign
+                height = self.premises.real_part(I * values[-1] / behaviour.cut.direction)
+                if height is None or not self.premises.is_known_nonzero(height):
+                    raise UndecidedSign
             for point in behaviour.singular_points() if name not in _CONTINUOUS else ():
                 self.premises.exclude_zero(values[-1] - point)
             held = formula.operator()(*values, hold=True)
