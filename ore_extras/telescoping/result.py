@@ -98,7 +98,8 @@ class Telescoping:
 
         An operator whose coefficients are polynomials with no common factor. For one variable of
         integration or summation it has the least order, and order 0 means that ``f`` is itself a
-        derivative or a difference. For several it need not have the least order.
+        derivative or a difference. For several it need not have the least order, nor by the
+        algorithms ``"celine"``, ``"takayama"`` and ``"apagodu_zeilberger"``.
 
         EXAMPLES::
 
@@ -133,6 +134,7 @@ class Telescoping:
 
         ``L f`` is reduced to zero, this time keeping the derivatives or differences that are taken
         away. For a multiple integral the reduction of [Lai2016]_ is run again, without symmetries.
+        The earlier :ref:`generations <generations>` give their own certificate, which is not saved.
 
         EXAMPLES::
 
