@@ -107,7 +107,9 @@ def telescope_integral(
       such a generator
     - ``f`` -- a D-finite formula; other variables in it are parameters
     - ``x`` -- a variable; or a list of variables, for a multiple integral of a rational function
-    - ``algorithm`` -- ``"reduction"``, or ``"almkvist_zeilberger"`` for one hyperexponential term
+    - ``algorithm`` -- ``"reduction"``; or one of the earlier :ref:`generations <generations>`:
+      ``"celine"``, ``"takayama"``, ``"chyzak"``, ``"apagodu_zeilberger"``, and for one hyperexponential
+      term ``"almkvist_zeilberger"``
     - ``root_of`` -- ``{y: P}`` makes ``y`` in ``f`` a root of the polynomial ``P``
 
     OUTPUT:
@@ -159,7 +161,9 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
       such a generator
     - ``f`` -- a D-finite formula; other variables in it are parameters
     - ``k`` -- a variable
-    - ``algorithm`` -- ``"reduction"``, or ``"zeilberger"`` for one hypergeometric term
+    - ``algorithm`` -- ``"reduction"``; or one of the earlier :ref:`generations <generations>`:
+      ``"celine"``, ``"takayama"``, ``"chyzak"``, ``"apagodu_zeilberger"``, and for one hypergeometric
+      term ``"zeilberger"``
 
     OUTPUT:
 
