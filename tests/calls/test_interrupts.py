@@ -37,7 +37,10 @@ CALLS = {
         "E = U*Du + V*Dv; J = left_ideal([U*Du*Du + Du - E*E - 1, V*Dv*Dv - E*E - 1])",
         'J.rank(), J.reduce(Du), J.groebner_basis("lex"), J.operator("Dv")',
     ),
-    "ideal of a formula": ("f = hermite(n, x) + pi^n", 'annihilator(f, ["Sn", "Dx"]).groebner_basis()'),
+    "ideal of a formula": (
+        "f = hermite(n, x) + pi^n",
+        'annihilator(f, ["Sn", "Dx"]).groebner_basis()',
+    ),
     "terms": ("u = ((N^4 + A)*Sn^2 - (N^5 + 1)*Sn - A*N^4 - 1).solve_recurrence([1, A])", "u[:12]"),
     "far term": ("u = as_sequence(binomial(2*n, n)^2 + factorial(n), n)", "u[2000], u[:40]"),
     "sum": ("f = binomial(n, k)^2*a^k", "definite_sum(f, n, (k, 0, n))[:5]"),
@@ -110,6 +113,13 @@ CALLS = {
         "p(7), p.polynomial()",
     ),
     "telescoping": ("f = binomial(n, k)^3", "telescope_sum('Sn', f, k).telescoper()"),
+    **{
+        name: (
+            f"f, name = binomial(n, k)^3, {name!r}",
+            "telescope_sum('Sn', f, k, name).certificate()",
+        )
+        for name in ("celine", "takayama", "chyzak", "apagodu_zeilberger")
+    },
     "certificate": (
         "T = telescope_integral('Dt', exp(-t*x)*bessel_J(0, x), x)",
         "T.verify(), T.certificate(), T.right_hand_side(0, 1)",
