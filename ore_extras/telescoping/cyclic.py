@@ -39,7 +39,7 @@ def _block(
         system = System(inner, own, start, indices)
         if whole or (look_up(inner, {Shift: False, Derivation: True}) and _is_generated(system)):
             return system
-    return _cyclic_form(module, inner, part)
+    return cyclic_form(module, inner, part)
 
 
 def _is_generated(system: System) -> bool:
@@ -69,7 +69,7 @@ def _is_generated(system: System) -> bool:
     return False
 
 
-def _cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
+def cyclic_form(module: Module, inner: Generator, target: Vector) -> Cyclic:
     one, others = Factored(inner.variable.parent().one()), module.others(inner)
     if len(target) == 1:
         ((index, start),) = target.items()
@@ -131,3 +131,6 @@ def _tidy(relation: list[Factored]) -> list[Factored]:
         relation[-1].ring.one(), {p: -relation[-1].factors.get(p, 0) for p in factors}
     )
     return without_denominators([(c * common).cancelled() for c in relation])
+
+
+_cyclic_form = cyclic_form
