@@ -46,7 +46,7 @@ from ore_extras import (
     telescope_integral,
     telescope_sum,
 )
-from ore_extras.telescoping.cyclic import _cyclic_form
+from ore_extras.telescoping.cyclic import cyclic_form
 from ore_extras.telescoping.quotients import QuotientModule
 from ore_extras.telescoping.single import in_least_ring
 
@@ -75,7 +75,7 @@ def agrees_with_exact_arithmetic(result):
 
 def agrees_with_a_cyclic_vector(result):
     problem = result._relation.problem
-    block = _cyclic_form(problem.module, problem.inner, problem.vector)
+    block = cyclic_form(problem.module, problem.inner, problem.vector)
     with patch("ore_extras.telescoping.quotients.blocks_of", return_value=[block]):
         quotient = QuotientModule(problem.module, problem.inner, problem.vector)
     (relation,) = quotient.relations(quotient.vector, [problem.outer])
