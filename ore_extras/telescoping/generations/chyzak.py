@@ -18,7 +18,7 @@ from ...limits import check_limit
 from ...protocols import NestedFraction
 from ...solvers.rational import rational_solutions
 from ..blocks import Cyclic
-from ..cyclic import _cyclic_form as cyclic_form
+from ..cyclic import cyclic_form
 from ..gosper import nested
 from .ansatz import ADVICE, Found, listed
 
