@@ -131,6 +131,3 @@ def _tidy(relation: list[Factored]) -> list[Factored]:
         relation[-1].ring.one(), {p: -relation[-1].factors.get(p, 0) for p in factors}
     )
     return without_denominators([(c * common).cancelled() for c in relation])
-
-
-_cyclic_form = cyclic_form
