@@ -32,11 +32,11 @@ from ore_extras import (
     OreAlgebra,
     UnsupportedError,
     annihilator,
+    left_ideal,
     telescope_integral,
     telescope_sum,
 )
 from ore_extras.hosts.multivariate import terms_by_monomial
-from ore_extras.telescoping.ideals import left_ideal
 
 n, m, l, k, a, b, x, y, t, u = SR.var("n m l k a b x y t u")  # noqa: E741
 HALF = QQ(1) / 2
@@ -214,9 +214,9 @@ def test_products_of_ideals():
     assert str(J * t).startswith("t times a solution of Left ideal") and "langle" in latex(J * t)
 
 
-def test_telescoping_a_typed_ideal(host):
+def test_telescoping_a_typed_ideal():
     ring = QQ["n, m, k"]
-    (n, m, k), (Sn, Sm, Sk) = ring.gens(), OreAlgebra(ring, "Sn", "Sm", "Sk", host=host).gens()
+    (n, m, k), (Sn, Sm, Sk) = ring.gens(), OreAlgebra(ring, "Sn", "Sm", "Sk").gens()
     J = left_ideal(
         [(n + 1 - k) * Sn - n - 1, (m + 1 - k) * Sm - m - 1, (k + 1) ** 2 * Sk - (n - k) * (m - k)]
     )
