@@ -129,6 +129,14 @@ CALLS = {
         )
         for name in ("celine", "takayama", "chyzak", "apagodu_zeilberger")
     },
+    "ideal of telescopers": (
+        "f = annihilator(hermite(n, x), ['Sn', 'Dx'])*(t^n/factorial(n))",
+        "telescope_sum(['Dx', 'Dt'], f, n).ideal()",
+    ),
+    "certificates of an ideal": (
+        "T = telescope_integral(['Sn', 'Dt'], exp(-t*x)*bessel_J(n, x), x)",
+        "T.verify(), T.certificate()",
+    ),
     "certificate": (
         "T = telescope_integral('Dt', exp(-t*x)*bessel_J(0, x), x)",
         "T.verify(), T.certificate(), T.right_hand_side(0, 1)",
