@@ -92,6 +92,11 @@ OBJECTS = {
     "equations": lambda: operator("Dx", lambda x, t: [2 * t * x, 1], QQ["t"]).telescope(
         "Dt", -(x**2)
     ),
+    "telescopers": lambda: oe.telescope_sum(["Sn", "Dx"], binomial(n, k) ** 2 * (pi * x) ** k, k),
+    "ideal-product": lambda: oe.annihilator(bessel_J(n, x), ["Sn", "Dx"]) * exp(-t * x),
+    "telescopers-of-product": lambda: oe.telescope_integral(
+        ["Sn", "Dt"], OBJECTS["ideal-product"](), x
+    ),
     "multiple": lambda: oe.telescope_integral("Dt", 1 / (x**3 + y**3 + 1 - 3 * t * x * y), [x, y]),
     "diagonal": lambda: oe.diagonal(1 / (1 - x - y - a * x * y), variables=[x, y]),
     "constant-terms": lambda: oe.constant_terms(x + 1 + 1 / x),
