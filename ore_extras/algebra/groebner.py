@@ -7,7 +7,7 @@ the place of the term in a vector of operators; no product changes them.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations, pairwise
 from math import inf, prod
 from operator import le
@@ -20,20 +20,11 @@ from ..fields.sizes import size_of
 from ..limits import check_limit, limits
 from ..protocols import Constant, Flat
 from .generators import Generator
-from .modules import Exponents, Module, Vector, lazy_matrices
+from .modules import Module, Vector, lazy_matrices
+from .staircases import Exponents, Order, degrevlex, raised
 
 _Key = TypeVar("_Key", bound=Hashable)
 Terms = dict[Exponents, Factored]
-# A monomial order, as a key for sorting.
-Order = Callable[[Exponents], tuple[object, ...]]
-
-
-def degrevlex(monomial: Exponents) -> tuple[int, ...]:
-    return sum(monomial), *(-e for e in reversed(monomial))
-
-
-def raised(monomial: Exponents, place: int, steps: int = 1) -> Exponents:
-    return (*monomial[:place], monomial[place] + steps, *monomial[place + 1 :])
 
 
 def leading(operator: Mapping[Exponents, object]) -> Exponents:
