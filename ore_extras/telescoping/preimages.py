@@ -9,6 +9,7 @@ from ..fields.factored import Factored
 from ..modular.reconstruction import reconstruct
 from ..protocols import Flat
 from ..reductions.arithmetic import Arithmetic, Coefficient, Exact, Recording, recorded
+from ..reductions.systems import denominator_of
 from .blocks import Block, Cyclic, DiagonalSystem, System, by_place
 
 
@@ -21,8 +22,12 @@ def find_antiderivative(block: Block, vector: Vector) -> Vector | None:
             i: find_antiderivative(block.terms[i], {0: c}) for i, c in by_place(vector).items()
         }
         return None if None in found.values() else {i: v[0] for i, v in found.items() if v}
-    preimages = _preimages(block, vector)
-    return None if preimages is None else block.antiderivative(vector, preimages)
+    # A known denominator without the variable need not be interpolated.
+    x, poles = block.inner.variable, denominator_of({0: vector}, Factored(block.inner.variable**0))
+    scale = Factored(poles.numerator, {p: e for p, e in poles.factors.items() if not p.degree(x)})
+    if (preimages := _preimages(block, {i: c * scale for i, c in vector.items()})) is None:
+        return None
+    return block.antiderivative(vector, [g / scale for g in preimages])
 
 
 def _preimages(block: Cyclic | System, vector: Vector) -> list[Factored] | None:
