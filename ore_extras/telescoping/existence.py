@@ -113,7 +113,7 @@ def _residue(
         pole = outer.sigma(family, place + steps)
         if order := max((c.poles().get(pole, 0) for c in shifted.values()), default=0):
             # With the pole as the local coordinate, the residue is a derivative of the numerator.
-            slope = Factored(inner.delta(pole)) ** -1
+            slope = Factored(pole.derivative(inner.variable)) ** -1
             residue = combination([slope * Factored(one, {pole: order})], [shifted])
             for _ in range(order - 1):
                 residue = combination([slope], [module.apply(inner, residue)])

@@ -3,11 +3,12 @@
 from typing import Protocol, TypeAlias
 
 from ..algebra.equation import Equation
+from ..algebra.modules import Exponents
 from ..constants.values import Constants
 from ..errors import InputError
 from ..hosts import make_operator
 from ..hosts.printing import brief_latex, brief_text
-from ..protocols import Formula, OreOperator
+from ..protocols import Formula, Nested, OreOperator
 from ..storage import reduction, restorer
 from .ideals import OreIdeal
 
@@ -86,7 +87,7 @@ class Telescoping:
         """
         if isinstance(equation := self._equation, OreIdeal):
             return equation
-        relation = {(i,): c for i, c in enumerate(equation.coefficients)}
+        relation: dict[Exponents, Nested] = {(i,): c for i, c in enumerate(equation.coefficients)}
         constants = self._relation.constants
         return OreIdeal._of_relations([equation.generator], [relation], constants, self._host)
 

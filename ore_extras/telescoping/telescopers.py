@@ -104,7 +104,7 @@ def telescope_integral(
     INPUT:
 
     - ``name`` -- ``"Dt"`` for a differential equation in ``t``, ``"Sn"`` for a recurrence in ``n``, or
-      such a generator
+      such a generator; or a list of these, for the :meth:`Telescoping.ideal`
     - ``f`` -- a D-finite formula; other variables in it are parameters
     - ``x`` -- a variable; or a list of variables, for a multiple integral of a rational function
     - ``algorithm`` -- ``"reduction"``; or one of the earlier :ref:`generations <generations>`:
@@ -112,10 +112,13 @@ def telescope_integral(
       term ``"almkvist_zeilberger"``
     - ``root_of`` -- ``{y: P}`` makes ``y`` in ``f`` a root of the polynomial ``P``
 
+    ``f`` may also be an :class:`OreIdeal`, or a product with ideals, as for :func:`telescope_sum`.
+
     OUTPUT:
 
     A :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a fresh
-    one; :meth:`Telescoping.verify` is the exact check.
+    one; :meth:`Telescoping.verify` is the exact check. A residue at a pole that a shift moves, as in
+    ``1/(x - n)``, is a :class:`NoTelescoperError`.
 
     ALGORITHM:
 
@@ -134,6 +137,8 @@ def telescope_integral(
         (n + 2)*Sn^2 + (-2*n - 3)*Sn - 3*n - 3
         sage: telescope_integral("Dt", exp(-t*x)*bessel_J(0, x), x).telescoper()
         (t^2 + 1)*Dt + t
+        sage: telescope_integral(["Sn", "Dt"], x^n*exp(-t*x), x).ideal()
+        Left ideal (t*Dt + n + 1, t*Sn - n - 1) in Sn, Dt
         sage: telescope_integral("Dt", 1/y, x, root_of={y: y^2 - x*(x - 1)*(x - t)}).telescoper()
         (4*t^2 - 4*t)*Dt^2 + (8*t - 4)*Dt + 1
         sage: telescope_integral("Dt", 1/(x^3 + y^3 + 1 - 3*t*x*y), [x, y]).telescoper()
@@ -158,12 +163,16 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
     INPUT:
 
     - ``name`` -- ``"Sn"`` for a recurrence in ``n``, ``"Dt"`` for a differential equation in ``t``, or
-      such a generator
+      such a generator; or a list of these, for the :meth:`Telescoping.ideal`
     - ``f`` -- a D-finite formula; other variables in it are parameters
     - ``k`` -- a variable
     - ``algorithm`` -- ``"reduction"``; or one of the earlier :ref:`generations <generations>`:
       ``"celine"``, ``"takayama"``, ``"chyzak"``, ``"apagodu_zeilberger"``, and for one hypergeometric
       term ``"zeilberger"``
+
+    ``f`` may also be an :class:`OreIdeal` ``J`` of finite rank, which stands for any of its solutions,
+    or a product such as ``J*t^k`` or ``J*K/factorial(k)``. The solution is constant in the variables
+    that ``J`` lacks.
 
     OUTPUT:
 
@@ -183,6 +192,9 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
         sage: n, k, t, x = var("n k t x")
         sage: telescope_sum("Sn", binomial(n, k)^3, k).telescoper()
         (n^2 + 4*n + 4)*Sn^2 + (-7*n^2 - 21*n - 16)*Sn - 8*n^2 - 16*n - 8
+        sage: J = annihilator(hermite(n, x), ["Sn", "Dx"])
+        sage: telescope_sum(["Dx", "Dt"], J*t^n/factorial(n), n).ideal()
+        Left ideal (Dt - 2*x + 2*t, Dx - 2*t) in Dx, Dt
         sage: telescope_sum("Dt", legendre_P(n, x)*t^n, n).telescoper()
         (t^2 - 2*x*t + 1)*Dt + t - x
     """
