@@ -69,35 +69,39 @@ class IdealRelations(StoredProblem):
             return [SR.zero()]
         if problem.is_one_term():
             return [problem.over_function(vector) for vector in vectors]
-        # With the inner generator last, its powers come first in the staircase.
-        span = Span(problem.module, [*problem.outers, problem.inner], problem.vector)
-        operators = []
-        for vector in vectors:
-            if (row := span.coordinates(vector)) is None:
-                return [problem.over_function(vector) for vector in vectors]
-            operators.append({span.staircase[i]: c for i, c in by_place(row).items()})
-        return self._written(operators)
-
-    def _written(self, operators: list[Terms]) -> list[OreOperator]:
-        """Over the variables and the constants that occur in them."""
-        generators, host = [*self.problem.outers, self.problem.inner], self.problem.host
-        tables = [{m: c.top() for m, c in G.items()} for G in operators]
-        tables += [{m: c.bottom() for m, c in G.items()} for G in operators]
-        tables.append({(): self.problem.inner.variable.parent().one()})
-        *tables, unit = over_least_ring([d.name for d in generators], tables, self.constants)[0]
-        own = [d.at(v) for d, v in zip(generators, unit[()].parent().gens())]
-        return [
-            write_operator(
-                own, {m: Factored(tops[m], {q: -1}) for m, q in bottoms.items()}, host, None
-            )
-            for tops, bottoms in zip(tables, tables[len(operators) :])
-        ]
+        return as_operators(problem, vectors) or [problem.over_function(v) for v in vectors]
 
     def right_hand_side(self, lower: object, upper: object) -> Formula:
         raise UnsupportedError(
             "right_hand_side is for a telescoper in one generator; ask for that one, or apply "
             "certificate() at the bounds"
         )
+
+
+def as_operators(problem: Problem, vectors: list[Vector]) -> list[OreOperator] | None:
+    """Those in all the generators that take the function to these vectors, if there are any."""
+    # With the inner generators last, their powers come first in the staircase.
+    span = Span(problem.module, [*problem.outers, *problem.inners], problem.vector)
+    operators = []
+    for vector in vectors:
+        if (row := span.coordinates(vector)) is None:
+            return None
+        operators.append({span.staircase[i]: c for i, c in by_place(row).items()})
+    return _written(problem, operators)
+
+
+def _written(problem: Problem, operators: list[Terms]) -> list[OreOperator]:
+    """Over the variables and the constants that occur in them."""
+    generators, host = [*problem.outers, *problem.inners], problem.host
+    tables = [{m: c.top() for m, c in G.items()} for G in operators]
+    tables += [{m: c.bottom() for m, c in G.items()} for G in operators]
+    tables.append({(): problem.inner.variable.parent().one()})
+    *tables, unit = over_least_ring([d.name for d in generators], tables, problem.constants)[0]
+    own = [d.at(v) for d, v in zip(generators, unit[()].parent().gens())]
+    return [
+        write_operator(own, {m: Factored(tops[m], {q: -1}) for m, q in bottoms.items()}, host, None)
+        for tops, bottoms in zip(tables, tables[len(operators) :])
+    ]
 
 
 def telescope_several(problem: Problem) -> Telescoping:
