@@ -28,12 +28,10 @@ def best_chain(problem: Problem) -> Chain:
     if chain := _best_chain(problem.module, problem.vector, problem.inners, escaping):
         return chain
     pole, inner, outer = escaping[0].args
-    noun, image = look_up(
-        inner, {Shift: ("sum", "difference"), Derivation: ("integral", "derivative")}
-    )
+    image = look_up(inner, {Shift: "difference", Derivation: "derivative"})
     raise UnsupportedError(
-        f"iterated reduction finds no telescoper, though one may exist: in each order of the variables "
-        f"some {noun} is not D-finite. In one, no {image} in {inner.name} removes the pole at "
+        "iterated reduction finds no telescoper, though one may exist: in each order of the variables "
+        f"a step has infinite rank. In one, no {image} in {inner.name} removes the pole at "
         f"{brief(problem.constants.write(pole))} = 0, and each power of {outer} makes a new one of it"
     )
 

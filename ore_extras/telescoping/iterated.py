@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from sage.all import SR
+
 from ..algebra.equation import Equation
 from ..algebra.generators import Derivation, require
 from ..algebra.groebner import Terms
@@ -17,6 +19,7 @@ from .elimination_order import Chain, best_chain, chain_of
 from .ideals import OreIdeal
 from .problems import FormulaProblem, Problem, StoredProblem, restored_generators, stored_generators
 from .result import Certificate, Telescoping
+from .several import as_operators
 from .single import in_least_ring
 
 
@@ -86,9 +89,20 @@ class IteratedRelations(StoredProblem):
         return found if isinstance(self.telescopers, OreIdeal) else found[0]
 
     def _written(self, vectors: list[Vector]) -> list[Formula] | list[OreOperator]:
-        if isinstance(self.problem, FormulaProblem):
-            return [*map(self.problem.reading.write, vectors)]
-        raise UnsupportedError("the certificates of a multiple sum or integral need a formula")
+        problem = self.problem
+        if not problem.vector:
+            return [SR.zero() for _ in vectors]
+        if isinstance(problem, FormulaProblem):
+            # One term keeps its spelling; its basis function has factorials for binomials.
+            if len(problem.module.matrices[problem.inner]) == 1:
+                return [problem.over_function(vector) * problem.formula for vector in vectors]
+            return [*map(problem.reading.write, vectors)]
+        if (operators := as_operators(problem, vectors)) is None:
+            raise UnsupportedError(
+                "the certificate is no operator on the function, but needs its terms or factors apart; "
+                "telescope the function's own ideal, as from of_product"
+            )
+        return operators
 
     def right_hand_side(self, lower: object, upper: object) -> Formula:
         refusal = UnsupportedError(
@@ -108,7 +122,7 @@ def telescope_iterated(problem: Problem) -> Telescoping:
     chain, outers, constants = best_chain(problem), problem.outers, problem.constants
     basis = chain[-1].relations(chain[-1].vector, outers)
     telescopers = (
-        OreIdeal.of_relations(outers, basis, constants, problem.host)
+        OreIdeal._of_relations(outers, basis, constants, problem.host)
         if len(outers) > 1
         else in_least_ring(problem.outer, [*basis[0].values()], constants)
     )
