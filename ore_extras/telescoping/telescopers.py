@@ -1,11 +1,14 @@
 """``telescope_integral``, ``telescope_sum`` and ``telescope``."""
 
 from collections.abc import Iterable, Sequence
-from typing import cast
+from contextlib import suppress
+from typing import TypeGuard, cast
 
 from sage.all import QQ
+from sage.rings.ideal import Ideal_generic
 
-from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift
+from ..algebra.generators import BY_LETTER, Derivation, Generator, Shift, look_up
+from ..constants.domain import NotRationalError
 from ..constants.values import Constants
 from ..constants.zero import zero_test
 from ..errors import InputError, InputTypeError, UnsupportedError
@@ -16,7 +19,9 @@ from ..hosts.algebras import check_distinct
 from ..protocols import Formula
 from .generations import check_algorithm, relation_by
 from .ideals import OreIdeal, telescoping_of
-from .multiple import telescope_multiple
+from .integrands import Multiplicand
+from .iterated import telescope_iterated
+from .multiple import telescope_multiple, variable_names
 from .problems import EquationProblem, Problem, problem_of
 from .result import Telescoping
 from .several import telescope_several
@@ -67,6 +72,17 @@ def _refuse_bounds(name: object, x: object) -> None:
     )
 
 
+def _is_list(variables: object) -> TypeGuard[Iterable[object]]:
+    is_one = isinstance(variables, str) or hasattr(variables, "parent")
+    return isinstance(variables, Iterable) and not is_one
+
+
+def _listed_names(variables: Iterable[object], algorithm: str) -> list[str]:
+    if algorithm != "reduction":
+        raise UnsupportedError(f"{algorithm!r} takes one variable; use algorithm='reduction'")
+    return variable_names(list(variables))
+
+
 def solve(problem: Problem, algorithm: str = "reduction") -> Telescoping:
     if len(problem.outers) > 1:
         if algorithm != "reduction":
@@ -106,7 +122,7 @@ def telescope_integral(
     - ``name`` -- ``"Dt"`` for a differential equation in ``t``, ``"Sn"`` for a recurrence in ``n``, or
       such a generator; or a list of these, for the :meth:`Telescoping.ideal`
     - ``f`` -- a D-finite formula; other variables in it are parameters
-    - ``x`` -- a variable; or a list of variables, for a multiple integral of a rational function
+    - ``x`` -- a variable; or a list of variables, for a multiple integral (see :ref:`iterated`)
     - ``algorithm`` -- ``"reduction"``; or one of the earlier :ref:`generations <generations>`:
       ``"celine"``, ``"takayama"``, ``"chyzak"``, ``"apagodu_zeilberger"``, and for one hyperexponential
       term ``"almkvist_zeilberger"``
@@ -124,7 +140,8 @@ def telescope_integral(
 
     The telescoper is the first linear relation among the derivatives or shifts of ``f``, modulo
     derivatives in ``x``. Their normal forms come from Hermite reduction [BCCLX2013]_, [BCLS2018]_, or
-    for a multiple integral from Griffiths-Dwork reduction [Lai2016]_. ``"almkvist_zeilberger"`` is
+    for a multiple integral from one such reduction after another. For a rational ``f`` and one
+    derivation that is left to Griffiths-Dwork reduction [Lai2016]_. ``"almkvist_zeilberger"`` is
     the exact ansatz of [AZ1990]_.
 
     EXAMPLES::
@@ -143,15 +160,21 @@ def telescope_integral(
         (4*t^2 - 4*t)*Dt^2 + (8*t - 4)*Dt + 1
         sage: telescope_integral("Dt", 1/(x^3 + y^3 + 1 - 3*t*x*y), [x, y]).telescoper()
         (t^3 - 1)*Dt^2 + 3*t^2*Dt + t
+        sage: telescope_integral("Dt", exp(-x^2 - y^2 + t*x*y), [x, y]).telescoper()
+        (t^2 - 4)*Dt + t
     """
     _refuse_bounds(
         name, x if isinstance(algorithm, str) or root_of is None else (x, algorithm, root_of)
     )
     check_algorithm(algorithm, Derivation)
-    if isinstance(x, Iterable) and not isinstance(x, str) and not hasattr(x, "parent"):
-        if algorithm != "reduction" or root_of:
-            raise UnsupportedError("a multiple integral takes neither an algorithm nor root_of")
-        return telescope_multiple(read_name(name), f, list(x))
+    if _is_list(x):
+        names, (outer, *more) = _listed_names(x, algorithm), read_names(name)
+        is_formula = not (root_of or isinstance(f, Multiplicand | Ideal_generic))
+        if is_formula and not more and look_up(outer, {Derivation: True, Shift: False}):
+            with suppress(NotRationalError):
+                return telescope_multiple(outer, f, names)
+        inners = [*map(Derivation.named, names)]
+        return telescope_iterated(problem_of(f, inners, read_names(name, names), root_of))
     inner = Derivation.named(variable_name(x))
     return solve(problem_of(f, inner, read_names(name, [inner.name]), root_of), algorithm)
 
@@ -165,7 +188,7 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
     - ``name`` -- ``"Sn"`` for a recurrence in ``n``, ``"Dt"`` for a differential equation in ``t``, or
       such a generator; or a list of these, for the :meth:`Telescoping.ideal`
     - ``f`` -- a D-finite formula; other variables in it are parameters
-    - ``k`` -- a variable
+    - ``k`` -- a variable; or a list of variables, for a multiple sum (see :ref:`iterated`)
     - ``algorithm`` -- ``"reduction"``; or one of the earlier :ref:`generations <generations>`:
       ``"celine"``, ``"takayama"``, ``"chyzak"``, ``"apagodu_zeilberger"``, and for one hypergeometric
       term ``"zeilberger"``
@@ -197,8 +220,21 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
         Left ideal (Dt - 2*x + 2*t, Dx - 2*t) in Dx, Dt
         sage: telescope_sum("Dt", legendre_P(n, x)*t^n, n).telescoper()
         (t^2 - 2*x*t + 1)*Dt + t - x
+        sage: j = var("j")
+        sage: telescope_sum("Sn", binomial(n, k)*binomial(k, j)^2, [j, k]).telescoper()
+        (n + 2)*Sn^2 + (-6*n - 9)*Sn + 5*n + 5
     """
     check_algorithm(algorithm, Shift)
+    if isinstance(k, tuple) and len(k) == 3:
+        raise InputTypeError(
+            "telescope_sum takes no bounds; definite_sum and evaluate_sum do. For a triple sum, give "
+            "its variables in a list"
+        )
+    if _is_list(k):
+        names = _listed_names(k, algorithm)
+        return telescope_iterated(
+            problem_of(f, [*map(Shift.named, names)], read_names(name, names))
+        )
     inner = Shift.named(variable_name(k))
     return solve(problem_of(f, inner, read_names(name, [inner.name])), algorithm)
 
