@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from sage.all import prod
 from sage.structure.element import Element
 
-from ..algebra.generators import Derivation, Generator, require
+from ..algebra.generators import Derivation, Generator
 from ..constants.policy import reduced_domain
 from ..constants.values import Constants
 from ..errors import InputError, UnsupportedError
@@ -105,8 +105,6 @@ def _restore(
 def telescope_multiple(outer: Generator, f: object, variables: object) -> Telescoping:
     """The ``Telescoping`` for the integral of the rational function ``f`` over these variables."""
     names, t = variable_names(variables), outer.name
-    refusal = UnsupportedError(f"a multiple integral has a telescoper in D{t} only, not in {outer}")
-    require(outer, Derivation, refusal)
     if t in names:
         raise InputError(f"{t} is both a variable of integration and that of the operator {outer}")
     domain = reduced_domain([f], [*names, t])

@@ -41,7 +41,9 @@ def test_planted_differences(a, b, zero, pole, planted, other):
     block = system([{1: a}, {0: corner, 1: b}])
     image = block.module.telescoped(S, planted)
     found = find_antiderivative(block, image)
-    assert found is not None and not combination([1, -1], [block.module.telescoped(S, found), image])
+    assert found is not None and not combination(
+        [1, -1], [block.module.telescoped(S, found), image]
+    )
     reducer = block.reducer(Exact(ring))
     assert reducer.reduce(other) == reducer.reduce(combination([1, 1], [other, image]))
 

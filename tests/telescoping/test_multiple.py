@@ -111,7 +111,7 @@ def test_bad_input():
     ]:
         with pytest.raises(InputError, match=text):
             telescope_integral("Dt", f, variables)
-    with pytest.raises(UnsupportedError, match="Dt only"):
+    with pytest.raises(UnsupportedError, match="infinite rank"):
         telescope_integral("St", 1 / (x + y + t), [x, y])
     with pytest.raises(UnsupportedError, match="single integral"):
         telescope_integral("Dt", 1 / (x + y + t), [x, y]).right_hand_side(0, 1)
