@@ -129,12 +129,14 @@ class Telescoping:
           Then ``G`` is a formula again: the antiderivative or antidifference, divided by ``f``.
         - In several generators it is a list, with an entry for each of ``ideal().groebner_basis()``.
           These are formulas as above, or else operators in all the generators, with ``Dx`` or ``Sk``.
-        - For a multiple integral it is the list of the ``A_i``, one for each variable.
+        - For a list of variables it is the list of the ``A_i``, one for each, whose derivatives or
+          differences add up to ``L f``. They are whole formulas, not divided by ``f``; for an ideal,
+          operators that act on ``f``. In several generators there is such a list for each telescoper.
 
         ALGORITHM:
 
         ``L f`` is reduced to zero, this time keeping the derivatives or differences that are taken
-        away. For a multiple integral the reduction of [Lai2016]_ is run again, without symmetries.
+        away. A reduction by [Lai2016]_ is run again, without symmetries.
         The earlier :ref:`generations <generations>` give their own certificate, which is not saved.
 
         EXAMPLES::
@@ -155,8 +157,8 @@ class Telescoping:
         ALGORITHM:
 
         The certificate is computed, and the two sides are compared on a basis of the functions in
-        ``f``. For a multiple integral, each reduction that the telescoper rests on is checked by
-        differentiating what it took away.
+        ``f``. For a list of variables, each reduction that the telescoper rests on is checked by
+        the derivative or difference of what it took away, and no certificate is needed.
 
         EXAMPLES::
 
