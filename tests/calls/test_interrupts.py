@@ -141,6 +141,10 @@ CALLS = {
         "T = telescope_integral('Dt', exp(-t*x)*bessel_J(0, x), x)",
         "T.verify(), T.certificate(), T.right_hand_side(0, 1)",
     ),
+    "double sum": (
+        "f = binomial(n, k)*binomial(k, y)*hermite(y, 2)",
+        "(T := telescope_sum('Sn', f, [y, k])).telescoper(), T.verify(), T.certificate()",
+    ),
     "diagonal": (
         "D = diagonal(1/(1 - x - y - a*x*y), [x, y])",
         "D.coefficients()[:6], D.operator(), D.verify(), D.algebraic_equation()",
