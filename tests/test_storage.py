@@ -65,7 +65,9 @@ def typed_recurrence():
 OBJECTS = {
     "algebra": lambda: fibonacci().parent(),
     "operator": lambda: operator("Dx", lambda x, c: [c * x, 1 / c], QuadraticField(2, "s")),
-    "several-generators": lambda: oe.OreAlgebra(QQ["n", "x"], "Sn", "Dx", host="sage")("Sn*n*Dx - x"),
+    "several-generators": lambda: oe.OreAlgebra(QQ["n", "x"], "Sn", "Dx", host="sage")(
+        "Sn*n*Dx - x"
+    ),
     "ideal": lambda: oe.annihilator(2 ** (a * n) * bessel_J(n, sqrt(2) * x), ["Sn", "Dx"]),
     "typed-ideal": lambda: oe.left_ideal([fibonacci(), operator("Dx", lambda x, _: [x, 1])]),
     "polynomials": lambda: operator("Sn", lambda n, _: [-1, 1]).solve_polynomial(n**2),
@@ -96,6 +98,10 @@ OBJECTS = {
     "ideal-product": lambda: oe.annihilator(bessel_J(n, x), ["Sn", "Dx"]) * exp(-t * x),
     "telescopers-of-product": lambda: oe.telescope_integral(
         ["Sn", "Dt"], OBJECTS["ideal-product"](), x
+    ),
+    "iterated": lambda: oe.telescope_integral("Dt", exp(t * x * y - x**2 - pi * y**2), [x, y]),
+    "iterated-ideal": lambda: oe.telescope_sum(
+        ["Sn", "Dx"], binomial(n, k) * binomial(k, y) ** 2 * x**y, [y, k]
     ),
     "multiple": lambda: oe.telescope_integral("Dt", 1 / (x**3 + y**3 + 1 - 3 * t * x * y), [x, y]),
     "diagonal": lambda: oe.diagonal(1 / (1 - x - y - a * x * y), variables=[x, y]),
