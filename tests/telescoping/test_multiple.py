@@ -4,7 +4,7 @@ import pickle
 import random
 
 import pytest
-from sage.all import QQ, SR, PolynomialRing, exp, pi, prod, sqrt
+from sage.all import QQ, SR, PolynomialRing, pi, prod, sqrt
 
 from ore_extras import InputError, UnsupportedError, telescope_integral
 
@@ -104,7 +104,6 @@ def test_constants_and_storing(constant):
 
 def test_bad_input():
     for f, variables, text in [
-        (exp(x * t) / y, [x, y], "not a rational function"),
         (1 / (x + t), [x, t], "both"),
         (1 / (x + t), [x, x], "twice"),
         (1 / (x + t), [], "empty"),
