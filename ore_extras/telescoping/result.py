@@ -12,7 +12,8 @@ from ..protocols import Formula, Nested, OreOperator
 from ..storage import reduction, restorer
 from .ideals import OreIdeal
 
-Certificate: TypeAlias = Formula | OreOperator | list[Formula] | list[OreOperator]
+_Entries: TypeAlias = list[Formula] | list[OreOperator]
+Certificate: TypeAlias = Formula | OreOperator | _Entries | list[_Entries]
 
 
 class TelescopingRelation(Protocol):
