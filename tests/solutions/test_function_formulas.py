@@ -109,3 +109,23 @@ def test_none_and_zero():
     assert generating(factorial(n)).closed_form() is None
     assert generating(binomial(n, k) ** 4 * binomial(n + k, k), n).closed_form() is None
     assert (as_function(exp(x), x) * 0).closed_form().is_trivially_equal(SR(0))
+
+
+@pytest.mark.parametrize("point", [0, -2])
+def test_integrals_with_poles_that_have_no_radicals(point):
+    assert "root_sum" in str(check_by_balls(as_function(1 / (x**5 - x - 1), x, point).integral()))
+
+
+@pytest.mark.parametrize(("order", "c"), [(5, 1), (3, a)])
+def test_exponents_that_have_no_radicals(order, c):
+    y = function("y")(x)
+    F = solve_differential(y.diff(x, order) == y.diff(x) + c * y, [1, 0, 2, 0, 3][:order])
+    assert str(check_by_balls(F)).count("root_sum") == 1
+
+
+def check_by_balls(F):
+    formula = F.closed_form()
+    for z in (F.point() + QQ((side, 10)) for side in (1, -1)):
+        expected = (F.subs(a=3) if formula.has(a) else F).value(z)
+        assert abs(complex(formula.subs({a: 3, x: z}).n()) - complex(expected.mid())) < 1e-10
+    return formula

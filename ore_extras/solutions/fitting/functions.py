@@ -33,9 +33,8 @@ from .matching import (
     narrowed,
     terms_in,
 )
+from .root_sums import WAVES, by_derivatives, has_root_sum
 from .thresholds import PLAIN_LENGTH
-
-_WAVES = "exp", "cos", "sin", "cosh", "sinh"
 
 
 def function_formula(data: FunctionData) -> Formula | None:
@@ -91,6 +90,8 @@ class _SeriesMatcher:
     def combination_of(self, solutions: list[Formula]) -> Formula | None:
         """``None`` if it is proved to lie outside their span."""
         x, scale, basis = self.x, self._scale, []
+        if any(map(has_root_sum, solutions)):
+            return self._with_root_sums(solutions)
         for y in self._centred(solutions):
             factors = multiplicands(with_positive_bases(y, scale, self.signs))
             if self._may_serve(y := SR.one().mul(*(f for f in factors if f.has(x)))):
@@ -106,11 +107,23 @@ class _SeriesMatcher:
             raise UndecidedSign
         return formula
 
+    def _with_root_sums(self, solutions: list[Formula]) -> Formula:
+        x, equation, point = self.x, self.data.equation, self.right.place
+        is_singular = not value_at(equation.coefficients[-1], self.data.point)
+        if is_singular or len(solutions) < equation.order:
+            raise UndecidedSign
+        if all(c.degree() < 1 for c in equation.coefficients):
+            solutions = [y.subs({x: x - point}) for y in solutions]
+        return by_derivatives(solutions, x, point, self._term)
+
+    def _term(self, k: int) -> Formula:
+        return self.data.presentation.constants.write(self.data.term(k))
+
     def _centred(self, solutions: list[Formula]) -> list[Formula]:
         """With ``cos(x - 1)`` for ``cos(x)`` at 1. Among such functions alone, a phase is free."""
         x = self.x
         leaves = [f for y in solutions for f in leaves_of(y) if f.has(x) and f.operands()]
-        if not all(name_of(f) in _WAVES and is_polynomial(f.operands()[0], x) for f in leaves):
+        if not all(name_of(f) in WAVES and is_polynomial(f.operands()[0], x) for f in leaves):
             return solutions
 
         def image(leaf: Formula) -> Formula:
@@ -130,8 +143,7 @@ class _SeriesMatcher:
         def term(exponent: Formula, logarithms: int) -> Coefficient | None:
             if logarithms or (k := integer_in(exponent)) is None or k < 0:
                 return None
-            write = self.data.presentation.constants.write
-            return lambda: write(self.data.term(int(k))) * approach.direction**k
+            return lambda: self._term(int(k)) * approach.direction**k
 
         return LocalData(approach, lambda _: True, term)
 

@@ -168,7 +168,7 @@ def narrowed(
                     target = None if grows else data.term(e, j)
                     target = None if part.polar else target
                     if not (target and is_thrifty):
-                        values = _with_equation(values, general.unknowns, c, target or SR.zero)
+                        values = with_equation(values, general.unknowns, c, target or SR.zero)
         unknowns = tuple(c for c in general.unknowns if c not in values)
         general = GeneralSolution(_with_unknowns(general.formula, values), general.x, unknowns)
         # Where a large solution has been ruled out, smaller terms may show.
@@ -181,7 +181,7 @@ def _with_unknowns(formula: Formula, values: dict[Formula, Formula]) -> Formula:
     return formula.subs(values) if values else formula
 
 
-def _with_equation(
+def with_equation(
     values: dict[Formula, Formula], unknowns: Sequence[Formula], left: Formula, right: Coefficient
 ) -> dict[Formula, Formula]:
     """One step of Gauss's elimination. An equation without a proved pivot is left out."""
