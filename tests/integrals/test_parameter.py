@@ -92,6 +92,11 @@ def check(integral, reference=quadrature, values=VALUES, is_whole=True):
         (log(1 + x**2) / (1 + x**2), 0, oo),
         (exp(-(x**2)) * erf(x + 1), -oo, oo),
         (exp(-(x**2)) * erf(x) ** 2, 0, oo),
+        (1 / sqrt((1 - x**2) * (1 - t * x**2)), 0, 1, t < 1),
+        (exp(-t * sqrt(1 + x**2)) / sqrt(1 + x**2), 0, oo, t > 0),
+        (log(1 + t * x) / (1 + x**2), 0, oo, t > 0),
+        (exp(-t / x) / (1 + x) ** 2, 0, oo, t > 0),
+        (exp(1 / t) * cos(t * x) / sqrt(1 - x**2), -1, 1, t != 0),
     ],
     ids=lambda problem: str(problem[0]),
 )
@@ -106,6 +111,8 @@ def test_one_parameter_or_none(problem):
         (x * exp(-(x**2)) * bessel_J(0, a * x) * bessel_J(0, b * x), 0, oo),
         (exp(-(x**2)) * erf(a * x + b), -oo, oo),
         (x**a * exp(-x - t / x), 0, oo, t > 0),
+        (exp(-t * sqrt(a**2 + x**2)), 0, oo, a > 0, t > 0),
+        (1 / sqrt((x**2 + a**2) * (x**2 + b**2)), 0, oo, a != 0, b != 0),
         (exp(-2 * x) * sin(a * x) * bessel_J(0, b * x), 0, oo),
     ],
     ids=lambda problem: str(problem[0]),
@@ -149,6 +156,36 @@ def test_a_formula_ends_where_the_integral_is_not_analytic():
 def test_assumptions(assumption, value):
     with assuming(assumption):
         check(posed(arctan(t * x) / (x * (1 + x**2)), 0, oo), values=[value])
+
+
+@pytest.mark.parametrize("name", ["scale", "scale_"])
+def test_an_assumption_on_another_variable_changes_nothing(name):
+    with assuming(SR.symbol(name) > 0):
+        check(posed(arctan(t * x) / (x * (1 + x**2)), 0, oo), values=(-1.25, 2.5))
+
+
+def test_an_exponentially_large_factor_is_not_taken_for_zero():
+    terms = (exp(1 / t) * x**i * cos(t * x) / sqrt(1 - x**2) for i in (0, 1))
+    integral = posed(sum(terms), -1, 1, t > 0)
+    assert answer_of(integral) is None or not check(integral)
+
+
+def test_three_sines_whose_frequencies_make_a_triangle():
+    c = var("c")
+    f = sin(a * x) * sin(b * x) * sin(c * x) / x**3
+    formula, conditions = answer_of(posed(f, 0, oo))
+    inside = 0
+    for p, q, r in product(map(mp.mpf, (-1, 0, 1, 2, 4)), repeat=3):
+        if all(holds(relation, point := {"a": p, "b": q, "c": r}) for relation in conditions):
+            sums = ((i * j, p + i * q + j * r) for i, j in product((1, -1), repeat=2))
+            expected = mp.pi / 16 * sum(sign * w * abs(w) for sign, w in sums)
+            assert abs(compiled(formula)(point) - expected) < 1e-10
+            inside += 1
+    assert inside > 10
+
+
+def test_a_sine_between_its_zeros_needs_no_condition():
+    assert not answer_of(posed(x**a / (x + t), 0, oo, t > 0, a > -1, a < 0))[1]
 
 
 @settings(max_examples=3)

@@ -11,7 +11,7 @@ from copy import copy
 from itertools import pairwise
 from typing import Any
 
-from sage.all import SR, I, infinity
+from sage.all import QQ, SR, I, infinity, pi
 
 from ....constants.balls import enclosure
 from ....constants.keys import key_of
@@ -25,11 +25,11 @@ from ....series.singular_points import explicit_roots
 from ....solutions.fitting.branches import radical_parts, with_positive_bases
 from ....solutions.fitting.matching import decided_sign
 from ....writing.leaves import expanded, factored, whole_power
+from ...cases import SIGNS
 from .thresholds import CELL_SIGN_DEPTH
 
 Range = tuple[Formula, Formula]
 _POSITIVE = SR.symbol()
-_SIDES: dict[object, int] = {operator.gt: 1, operator.ge: 1, operator.lt: -1, operator.le: -1}
 
 
 class Cell(Signs):
@@ -119,6 +119,16 @@ class Cell(Signs):
                     return self.proved_sign(a)
         return None
 
+    def is_never_zero(self, value: Formula) -> bool:
+        """Without a further condition. A sine may stay between two of its zeros."""
+        if name_of(value) not in ("sin", "cos"):
+            return bool(self.proved_sign(value))
+        turns = expanded(value.operands()[0] / pi + QQ((int(name_of(value) == "cos"), 2)))
+        if (ball := enclosure(turns, PRECISIONS[0], self.sample)) is None:
+            return False
+        part = turns - ball.real().mid().floor()
+        return self.is_real(part) and self.proved_sign(part) == self.proved_sign(1 - part) == 1
+
     def _sign_by_norm(self, factor: Formula) -> int | None:
         """Of ``p + sqrt(q)``, so that only polynomials are adopted."""
         if (parts := radical_parts(factor)) is None:
@@ -207,13 +217,10 @@ class Cell(Signs):
     def require(self, relation: Formula) -> None:
         """So that it holds at generic points."""
         difference = self.plain(relation.lhs() - relation.rhs())
-        if side := _SIDES.get(relation.operator()):
-            if not difference.is_trivial_zero() or relation.operator() in (
-                operator.gt,
-                operator.lt,
-            ):
+        if side := sum(allowed := SIGNS[relation.operator()]):
+            if 0 not in allowed or not difference.is_trivial_zero():
                 self.require_positive(side * difference)
-        elif zero_test(difference) is not (relation.operator() is operator.eq):
+        elif zero_test(difference) is not (0 in allowed):
             raise UndecidedSign
 
     def plain(self, formula: Formula) -> Formula:

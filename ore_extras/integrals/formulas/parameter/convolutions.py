@@ -8,9 +8,9 @@ and a logarithm where ``h`` has a term of the same exponent. The coefficients ar
 [BH1975]_.
 """
 
-from collections.abc import Callable
-from functools import cached_property
-from itertools import product
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from itertools import product, takewhile
 
 from sage.all import QQ, SR, binomial, infinity, log
 
@@ -127,24 +127,56 @@ class Convolution:
         before, own = self._terms(exponent)
         swapped, q = self._swapped, self._degree
         others, theirs = swapped._terms(exponent) if swapped else ([], [])
-        if own and theirs and q:
-            top = max(j for _, j, _ in own) + max(j for _, j, _ in theirs) + 1
-            value = -own[0][2] * theirs[0][2] / abs(q) if logarithms == top == 1 else None
-            return None if logarithms > top else lambda: value
+        if own and theirs and q and swapped:
+            top = sum(max(j for _, j, _ in terms) for terms in (own, theirs)) + 1
+            residue = own[0][2] * theirs[0][2]
+            if logarithms > top:
+                return None
+            if top > 1 or not (logarithms or self._is_on_half_line()):
+                return lambda: None
+            if logarithms:
+                return lambda: -residue / abs(q)
+            sides = (self, own, others), (swapped, theirs, before)
+            parts = [
+                partial(
+                    integrate, side._moment(exponent, 0, *terms) - side._tail(residue), side.cell
+                )
+                for side, *terms in sides
+            ]
+            return partial(total_of, parts)
         side, terms, head = (swapped, theirs, before) if swapped and theirs else (self, own, others)
         if all(j < logarithms for _, j, _ in terms):
             return None
-        x, w, (lower, upper) = self.cell.x, side.w, side.cell.ends
-        if head and not (lower.is_trivial_zero() and upper.is_infinity()):
+        if head and not side._is_on_half_line():
             return lambda: None
-        rest = side.g - SR.zero().add(*(c * w**-e * (-log(w)) ** j / x for e, j, c in head))
+        return partial(integrate, side._moment(exponent, logarithms, terms, head), side.cell)
+
+    def _is_on_half_line(self) -> bool:
+        return self.cell.ends[0].is_trivial_zero() and self.cell.ends[1].is_infinity()
+
+    def _tail(self, residue: Formula) -> Formula:
+        """It is like ``residue/x`` where ``w`` is large, and the finite part of its integral is 0."""
+        x = self.cell.x
+        return residue / (1 + x) / (1 if (self._degree or 0) > 0 else x)
+
+    def _moment(
+        self, exponent: Formula, logarithms: int, terms: list[_Term], head: list[_Term]
+    ) -> Formula:
+        """The integrand that these ``terms`` of ``h`` give, without the ``head`` of ``g``."""
+        x, w = self.cell.x, self.w
+        rest = self.g - SR.zero().add(*(c * w**-e * (-log(w)) ** j / x for e, j, c in head))
         weights = (
             c * binomial(j, logarithms) * log(w) ** (j - logarithms)
             for _, j, c in terms
             if j >= logarithms
         )
-        moment = with_plain_powers(SR.zero().add(*weights) * rest * w**exponent, x)
-        return lambda: integrate(moment, side.cell)
+        return with_plain_powers(SR.zero().add(*weights) * rest * w**exponent, x)
+
+
+def total_of(parts: Sequence[Coefficient]) -> Formula | None:
+    """``None`` as soon as one is not found."""
+    values = list(takewhile(lambda value: value is not None, (part() for part in parts)))
+    return SR.zero().add(*values) if len(values) == len(parts) else None
 
 
 def with_plain_powers(formula: Formula, v: Formula) -> Formula:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
-from sage.all import SR, imag_part
+from sage.all import SR
 
 from ....algebra.generators import Derivation
 from ....constants.balls import enclosure
@@ -34,9 +34,17 @@ from ....telescoping.telescopers import least_relation_of
 from ....writing.leaves import expanded, factored, whole_power
 from ....writing.tidying import as_real
 from ....writing.waves import has_imaginary
+from ...cases import realness
 from ...integral import Evaluate, Integral
 from .cells import Cell, coefficients_in
-from .expansions import is_uniform, scaling_data, special_values, taylor_data, termwise_data
+from .expansions import (
+    is_uniform,
+    scaling_data,
+    special_values,
+    split_off,
+    taylor_data,
+    termwise_data,
+)
 from .regularity import (
     approaches,
     divisors_of,
@@ -143,8 +151,7 @@ class ParameterProblem:
             particular
         ):
             return None
-        factors = (multiplicands(cell.plain(y)) for y in telescoped.basis)
-        basis = [SR.one().mul(*(p for p in own if p.has(t))) for own in factors]
+        basis = [split_off(cell.plain(y), t)[1] for y in telescoped.basis]
         general = GeneralSolution.of(particular := cell.plain(particular), basis, t)
         poles = [p for y in (particular, *basis) for p in divisors_of(y, cell)]
         self.interval = cell.interval(t)
@@ -257,15 +264,12 @@ def _integral_of(g: Formula, cell: Cell, t: Formula, evaluate: Evaluate) -> Form
     if zero_test(g):
         return SR.zero()
     x = cell.x
-    factors = multiplicands(g)
-    scale = SR.one().mul(*(p for p in factors if not p.has(x)))
-    g = SR.one().mul(*(p for p in factors if p.has(x)))
+    # Expansions write a sine with two exponentials, which would not count as simpler.
+    scale, g = split_off(factored(as_real(g)) if has_imaginary(g) else g, x)
     with suppress(UndecidedSign):
         require_convergent(g, cell)
         free = cell.relations([value for value in cell.adopted if not value.has(t)])
-        reals = [
-            imag_part(SR.symbol(name), hold=True) == 0 for name in cell.sample if name != str(t)
-        ]
+        reals = realness(cell.sample.keys() - {str(t)})
         if answer := evaluate(Integral(g, x, *cell.ends, (*reals, *free))):
             for condition in answer[1]:
                 cell.require(condition)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import combinations, permutations, product, takewhile
+from itertools import combinations, permutations, product
 
 from sage.all import SR, exp, log
 
@@ -33,20 +33,30 @@ from ....solutions.fitting.matching import (
 )
 from ....writing.leaves import expanded, factored, power_parts, whole_power
 from .cells import Cell
-from .convolutions import Convolution, Integrate, U, with_plain_powers
+from .convolutions import Convolution, Integrate, U, total_of, with_plain_powers
 from .regularity import require_smooth
 from .thresholds import NEAR_A_POINT
 
 _S = SR.symbol()
+_SMALL = Approach(SR.zero(), SR.one())
 
 
 def nodes_in(formula: Formula) -> Iterator[Formula]:
-    """Its functions, and its powers of sums."""
+    """Its functions, and its powers of sums. That of a product counts as one for each factor."""
     operands = formula.operands()
-    if name_of(formula) or (power_parts(formula) and is_sum(operands[0])):
+    if name_of(formula):
         yield formula
+    elif power := power_parts(formula):
+        yield from (p ** power[1] for p in multiplicands(power[0]) if is_sum(p))
     for operand in operands:
         yield from nodes_in(operand)
+
+
+def split_off(term: Formula, x: Formula) -> tuple[Formula, Formula]:
+    """The product of its factors without ``x``, and that of the others."""
+    factors = multiplicands(term)
+    free, own = ([p for p in factors if p.has(x) == wanted] for wanted in (False, True))
+    return SR.one().mul(*free), SR.one().mul(*own)
 
 
 def _argument(node: Formula) -> Formula:
@@ -77,12 +87,19 @@ def _near(f: Formula, t: Formula, approach: Approach) -> Formula:
 
 
 def is_uniform(f: Formula, t: Formula, approach: Approach, cell: Cell) -> bool:
-    """Whether the integral is a sum of analytic ones at the point, each times a function of ``t``."""
+    """
+    Whether the integral is a sum of analytic ones at the point, each times a function of ``t``.
+
+    A power must bound each such function, as ``LocalData`` promises.
+    """
     x, sample = cell.x, {**cell.sample, str(_S): NEAR_A_POINT}
     splitting, analytic = (Cell(sample, x, cell.ends) for _ in range(2))
     with suppress(UndecidedSign):
         for term in summands(expanded(splitting.plain(_near(f, t, approach)))):
-            require_smooth(SR.one().mul(*(p for p in multiplicands(term) if p.has(x))), analytic)
+            weight, g = split_off(term, x)
+            require_smooth(g, analytic)
+            if any(part.polar for part in next(expansions(weight, _S, _SMALL, cell))):
+                return False
         # The bases are split for positive s, and the rest holds at 0 too.
         needed = [p for p in splitting.adopted if not (p - _S).is_trivial_zero()]
         for positive in (*needed, *analytic.adopted):
@@ -133,12 +150,7 @@ def scaling_data(
 
     def term(exponent: Formula, logarithms: int) -> Coefficient | None:
         parts = [c for term in terms if (c := term.coefficient(exponent, logarithms, integrate))]
-
-        def total() -> Formula | None:
-            values = list(takewhile(lambda value: value is not None, (part() for part in parts)))
-            return SR.zero().add(*values) if len(values) == len(parts) else None
-
-        return total if parts else None
+        return partial(total_of, parts) if parts else None
 
     return LocalData(approach, lambda e: is_below(e, bounds, cell), term)
 
@@ -169,7 +181,7 @@ def _scales(f: Formula, cell: Cell) -> Iterator[Formula]:
         terms = summands(expanded(z))
         for monomial in map(factored, (z, *terms, *(p / q for p, q in permutations(terms, 2)))):
             degree = rational_in(factored(_S * monomial.derivative(_S) / monomial))
-            own = SR.one().mul(*(p for p in multiplicands(monomial) if p.has(cell.x)))
+            own = split_off(monomial, cell.x)[1]
             if degree and not own.has(_S) and cell.is_real(own) and (sign := cell.sign(own)):
                 w = cell.plain((sign * own) ** (1 / degree))
                 if key_of(w) not in seen:
@@ -190,7 +202,7 @@ def _separated(f: Formula, cell: Cell) -> list[tuple[Formula, Formula]]:
         # Terms that cancel at an end stay together.
         groups: dict[object, tuple[Formula, Formula]] = {}
         for g, h in (pair for part in parts for pair in part):
-            constant = one.mul(*(p for p in multiplicands(g) if not p.has(x)))
+            constant = split_off(g, x)[0]
             before = groups.get(key := key_of(g / constant), (g, 0))[1]
             groups[key] = g / constant, before + constant * h
         return list(groups.values())
@@ -218,8 +230,7 @@ def _separated(f: Formula, cell: Cell) -> list[tuple[Formula, Formula]]:
 
 def _in_two_factors(base: Formula, cell: Cell) -> tuple[Formula, Formula]:
     """A positive one in ``x``, and one without ``x``."""
-    factors = multiplicands(factored(base))
-    g = SR.one().mul(*(p for p in factors if p.has(cell.x)))
+    h, g = split_off(factored(base), cell.x)
     if g.has(U) or not cell.is_real(g) or not (sign := cell.sign(g)):
         raise UndecidedSign
-    return sign * g, SR(sign).mul(*(p for p in factors if not p.has(cell.x)))
+    return sign * g, sign * h

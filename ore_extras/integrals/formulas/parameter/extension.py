@@ -22,6 +22,7 @@ from ....series.signs import UndecidedSign, is_polynomial
 from ....solutions.fitting.branches import with_parities
 from ....sums.infinite.parameters import Parameters
 from ....writing.leaves import expanded
+from ...cases import is_realness
 from ...integral import Answer, Evaluate, Integral
 from .cells import coefficients_in
 
@@ -108,7 +109,7 @@ def _holds_on_edge(
     relations = [
         c.operator()(on_edge(c.lhs()), on_edge(c.rhs())) for c in (*integral.conditions, *others)
     ]
-    reals = [c for c in integral.conditions if c.operator() is operator.eq and not c.has(found[0])]
+    reals = [c for c in integral.conditions if is_realness(c) and not c.has(found[0])]
     if (undecided := Parameters(known=reals).open_among(relations)) is None:
         return False
     edge = replace(integral, integrand=integrand, conditions=(*reals, *undecided))

@@ -3,27 +3,30 @@
 import operator
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
-from itertools import islice
+from dataclasses import replace
+from itertools import chain, islice
+from re import findall
 
-from sage.all import QQ, SR, log
+from sage.all import QQ, SR, assumptions, infinity, log
 from sage.symbolic.function_factory import function
 
 from ....constants.keys import key_of
+from ....constants.zero import zero_test
 from ....errors import LimitError, PoleError, UnsupportedError
 from ....expressions.held import substituted
-from ....expressions.nodes import is_product, is_sum, name_of, names_in
+from ....expressions.nodes import integer_in, is_product, is_sum, multiplicands, name_of, names_in
 from ....fields.numbers import unused_name
 from ....protocols import Formula, Rational
 from ....sequences.taylor.substitution import with_values
 from ....series.one_sided_limits import Approach, tidy
-from ....series.signs import UndecidedSign
+from ....series.signs import UndecidedSign, is_polynomial
 from ....solutions.fitting.branches import rejoined, with_conjugates, with_parities
-from ....writing.leaves import factored, length, shortest, whole_power
+from ....writing.leaves import factored, length, power_parts, shortest, whole_power
 from ....writing.waves import has_imaginary
 from ...integral import Answer, Evaluate, Integral
-from .cells import Cell, as_relation
+from .cells import Cell, as_relation, coefficients_in
 from .equation import ParameterProblem, Telescoped
-from .expansions import nodes_in
+from .expansions import nodes_in, split_off
 from .extension import extended
 from .regularity import divisors_of, finite_part
 from .thresholds import (
@@ -41,19 +44,57 @@ _BELOW_ONE = QQ((1008, 1009))
 
 def by_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
     """By the differential equation in one of its parameters, or in one that scales a factor."""
+    weight, g = _without_weight(integral.integrand, integral.variable)
+    plain = replace(integral, integrand=g)
+    for form in chain([plain], _in_a_radical(plain)):
+        if answer := _by_any_parameter(form, evaluate):
+            return weight * answer[0], (*form.conditions[len(plain.conditions) :], *answer[1])
+    return None
+
+
+def _without_weight(f: Formula, x: Formula) -> tuple[Formula, Formula]:
+    """A function of the parameters alone would raise the order, and bring singular points."""
+    weight, g = split_off(f, x)
+    # A power of a parameter stays, since it often makes the integral converge on an edge.
+    kept = SR.one().mul(*(p for p in multiplicands(weight) if not [*nodes_in(p)]))
+    return weight / kept, kept * g
+
+
+def _in_a_radical(integral: Integral) -> Iterator[Integral]:
+    """On the half-line, in the variable ``sqrt(1 + q*x^2/p)``, if a function has such a root in it."""
+    f, x, ends = integral.integrand, integral.variable, (SR.one(), SR(infinity))
+    is_half_line = integral.lower.is_trivial_zero() and integral.upper.is_infinity()
+    if not is_half_line or (sample := _sample_of(integral)) is None:
+        return
+    nodes = [node for g in _functions_in(f) for node in nodes_in(g.operands()[-1])]
+    for node in nodes:
+        base, exponent = power_parts(node) or (node, node)
+        if is_polynomial(base, x) and integer_in(exponent - QQ((1, 2))) is not None:
+            (p, *others), cell = coefficients_in(base, x), Cell(sample, x, ends)
+            with suppress(UndecidedSign):
+                if len(others) == 2 and zero_test(others[0]) and cell.is_positive(p / others[1]):
+                    old = cell.plain((p / others[1]).sqrt()) * (x**2 - 1).sqrt()
+                    images = [(n, cell.plain(n.subs({x: old}))) for n in nodes if power_parts(n)]
+                    g = cell.plain(substituted(f, [*images, (x, old)]) * old.derivative(x))
+                    yield Integral(g, x, *ends, (*integral.conditions, *cell.relations()))
+                    return
+
+
+def _by_any_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
     if (sample := _sample_of(integral)) is None:
         return None
     f, x, ends = integral.integrand, integral.variable, (integral.lower, integral.upper)
     simpler, answers = _for_simpler_ones(integral, evaluate), list[Answer]()
-    # A new name is free of assumptions, which could keep it from the points that give the constants.
-    t, has_equation = SR.symbol(unused_name("scale", {*integral.names(), str(x)})), False
+    t, has_equation = _new_parameter(integral), False
     for parameter in _parameters_of(integral):
         with suppress(*_FAILURES):
             telescoped, has_equation = Telescoped(substituted(f, [(parameter, t)]), x, t), True
-            answers += islice(_answers(integral, telescoped, parameter, sample, simpler), 1)
-        # Another parameter may give a formula that has no false cut.
-        if answers and not _restrictions(answers[-1]):
-            break
+            found = _answers(integral, telescoped, parameter, sample, simpler)
+            for answer, is_whole in islice(found, 1):
+                answers.append(answer)
+                # Otherwise another parameter may give a formula that has no false cut.
+                if not _restrictions(answer) or (is_whole and not has_imaginary(answer[0])):
+                    return min(answers, key=_restrictions)
     if has_equation:
         return min(answers, key=_restrictions, default=None)
     for scaled in islice(_scalings(f, x, t), MOST_SCALINGS):
@@ -61,9 +102,17 @@ def by_parameter(integral: Integral, evaluate: Evaluate) -> Answer | None:
             problem = ParameterProblem(
                 Telescoped(scaled, x, t), ends, {**sample, str(t): _BELOW_ONE}
             )
-            if answer := _at_one(integral, problem, simpler):
-                return answer
+            if value := _at_one(integral, problem, simpler):
+                return value
     return None
+
+
+def _new_parameter(integral: Integral) -> Formula:
+    """Nothing is assumed of it. That could keep it from the points that give the constants."""
+    assumed = (name for fact in assumptions() for name in findall(r"\w+", str(fact)))
+    stated = (name for condition in integral.conditions for name in names_in(condition))
+    taken = {*integral.names(), str(integral.variable), *assumed, *stated}
+    return SR.symbol(unused_name("scale_", taken))
 
 
 def _restrictions(answer: Answer) -> int:
@@ -94,8 +143,12 @@ def _answers(
     parameter: Formula,
     sample: Mapping[str, Rational],
     evaluate: Evaluate,
-) -> Iterator[Answer]:
-    """From the cells around several values of the parameter, for which ``telescoped.t`` stands."""
+) -> Iterator[tuple[Answer, bool]]:
+    """
+    From the cells around several values of the parameter, for which ``telescoped.t`` stands.
+
+    With each comes whether it holds on all of the region in which the integral was proved analytic.
+    """
     t, tried = telescoped.t, list[Cell]()
     others = {name: value for name, value in sample.items() if name != str(parameter)}
     for factor in SAMPLE_FACTORS:
@@ -106,12 +159,14 @@ def _answers(
                 tried.append(cell := problem.cell)
                 if (formula := problem.solution(evaluate)) is not None:
                     formula, conditions = _widened(formula, problem.smooth, cell.adopted, cell)
+                    own = {key_of(c) for c in conditions if c.operator() is not operator.ne}
+                    is_whole = own <= {*map(key_of, cell.relations(problem.smooth))}
                     conditions = [condition.subs({t: parameter}) for condition in conditions]
                     formula = with_values(formula, {str(t): parameter})
                     formula = shortest(formula, with_parities(formula))
                     answer = extended(integral, formula, conditions, evaluate)
                     if integral.parameters().open_among(answer[1]) is not None:
-                        yield answer
+                        yield answer, is_whole
         if not tried:
             return
 
@@ -210,7 +265,7 @@ def _widened(
         poles = divisors_of(formula, wide)
         if wide.is_convex():
             break
-    poles = [p for p in poles if not wide.proved_sign(p)]
+    poles = [p for p in poles if not wide.is_never_zero(p)]
     conditions = [*wide.relations(), *(as_relation(p, operator.ne) for p in poles)]
     if len(conditions) > MOST_CONDITIONS:
         raise UndecidedSign
