@@ -1,19 +1,21 @@
 """Integrals, and formulas that have held integrals in them, as sequences."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from sage.all import SR
 
 from ..errors import InputTypeError, UnsupportedError
-from ..expressions.held import unbound_names
+from ..expressions.affine import read_form
+from ..expressions.held import RANGED, unbound_names
 from ..expressions.integer_parameters import integers_among
-from ..expressions.nodes import brief, names_in
+from ..expressions.nodes import brief, integer_in, name_of, names_in
 from ..protocols import Formula
 from ..sequences.data import SequenceData
 from ..sequences.symbols import symbolic_function
 from ..series.one_sided_limits import as_bound
+from ..sums.finite.direct import exact_value
 from ..sums.infinite import sequence_with_series
 from ..sums.infinite.parameters import Parameters
 from .cases import realness
@@ -25,7 +27,7 @@ from .integral import Answer, Integral
 
 
 def sequence_with_integrals(formula: Formula, name: str, start: int) -> SequenceData:
-    """An integral in it may depend on ``name``, or on the index of a sum that starts at 0 or later."""
+    """An integral in it may depend on ``name``, or on the index of a sum."""
     sealed = with_integrals(formula, lambda held: held_integral(*parts_of(held)))
     if sealed is formula:
         return sequence_with_series(formula, name, start)
@@ -33,7 +35,9 @@ def sequence_with_integrals(formula: Formula, name: str, start: int) -> Sequence
 
     def sequence(held: Formula, index: str) -> SequenceData:
         f, x, lower, upper = parts_of(held_integral(*parts_of(held)))
-        first = start if index == name else 0
+        first = min(
+            [*_first_indices(sealed, index, name, start), *[start] * (index == name)], default=0
+        )
         return integral_sequence(f, x, as_bound(lower), as_bound(upper), SR.symbol(index), first)
 
     def image(held: Formula) -> Formula:
@@ -50,6 +54,17 @@ def sequence_with_integrals(formula: Formula, name: str, start: int) -> Sequence
     if next(integrals_in(formula)) is formula and name in free_names(formula):
         return sequence(formula, name)
     return sequence_with_series(with_integrals(formula, image), name, start)
+
+
+def _first_indices(formula: Formula, index: str, name: str, start: int) -> Iterator[int]:
+    """Of the sums over ``index``, for ``name >= start``. It is 0 where the bound shows none."""
+    operands = formula.operands()
+    if name_of(formula) in RANGED and str(operands[1]) == index:
+        form = read_form(operands[2], {name})
+        rises = form is not None and all(slope > 0 for _, slope in form.slopes)
+        yield int(integer_in(exact_value(operands[2], {name: start})) or 0) if rises else 0
+    for operand in operands:
+        yield from _first_indices(operand, index, name, start)
 
 
 def integral_sequence(

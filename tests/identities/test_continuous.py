@@ -17,7 +17,10 @@ from sage.all import (
     exp,
     factorial,
     forget,
+    function,
     gamma,
+    harmonic_number,
+    heaviside,
     hypergeometric,
     integrate,
     latex,
@@ -25,6 +28,7 @@ from sage.all import (
     log,
     oo,
     pi,
+    sgn,
     sin,
     sqrt,
 )
@@ -164,3 +168,68 @@ def test_printing_and_pickling(right):
 def test_integrals_with_an_index(left, right):
     assert prove_identity(left, right, n)
     assert prove_identity(left, right + binomial(0, n - 17), n).counterexample() == 17
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "given", "point"),
+    [
+        (series(x**2 / (1 + x**2) ** k), 1 + x**2, x, 0),
+        (series(x * (1 - x) ** k), 1, (x, -1, 1), 0),
+        (series(x**k - x ** (k + 1)), 1, x, 1),
+        (sgn(x - sqrt(2)) ** 2, 1, (x, 0, 2), sqrt(2)),
+        (sgn(sin(x)) ** 2, 1, (x, 1, 4), pi),
+    ],
+    ids=str,
+)
+def test_an_identity_that_fails_at_one_point(left, right, given, point):
+    proof = pickle.loads(pickle.dumps(prove_identity(left, right, given)))
+    assert not proof and SR(proof.counterexample() - point).is_trivial_zero()
+
+
+def test_the_closed_end_of_an_assumed_range():
+    assume(x >= 0)
+    assert prove_identity(sgn(x), 1, (x, -1, 1)).counterexample() == 0
+    assert holds_at(prove_identity(sqrt(x**2), x, (x, -1, 1)), 0)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "inside", "beyond"),
+    [
+        (abs(sin(x)), sin(x), (0, pi), (0, QQ((22, 7)))),
+        (abs(log(x)), log(x), (1, oo), (HALF, oo)),
+        (heaviside(x), 1, (0, 1), (-1, 1)),
+        (series(sin(k * x) / k, 1), (pi - x) / 2, (0, 2 * pi), (-1, 1)),
+    ],
+    ids=str,
+)
+def test_pieces_between_zeros_of_transcendental_functions_and_steps(left, right, inside, beyond):
+    assert prove_identity(left, right, (x, *inside))
+    assert not prove_identity(left, right, (x, *beyond))
+
+
+def test_a_negative_parameter_disproves():
+    assert "a = -" in repr(prove_identity(sqrt(a**2) * x, a * x, (x, 0, oo)))
+
+
+def test_either_bound_may_move():
+    f = exp(t**3 + t)
+    assert prove_identity(integral(f, x, 0), integral(1 / f, 0, -x), (x, -1, 1))
+
+
+def test_what_has_no_value_is_refused():
+    with pytest.raises(UnsupportedError, match="no bounds"):
+        prove_identity(integrate(x, x, hold=True), x**2 / 2, (x, 0, 1))
+    with pytest.raises(UnsupportedError, match="unknown function"):
+        prove_identity(function("f")(x), 0, (x, 0, 1))
+
+
+def test_an_integral_in_a_sum_starts_where_the_sum_does():
+    assert prove_identity(series(integral(t ** (k - 1), 0, 1), 1, n), harmonic_number(n), n)
+    left, right = (series(integral(t**k, 1, 2), lower, n) for lower in (-2, 0))
+    assert prove_identity(left, right + HALF + log(2), n)
+
+
+def test_a_pole_that_moves_with_the_index():
+    assert prove_identity(integral(1 / (t + n + 1) ** 2, 0, 1), 1 / (n + 1) / (n + 2), n)
+    with pytest.raises(UnsupportedError, match="depends on the index"):
+        prove_identity(integral(1 / (t + n + 1), 0, 1), 0, n)

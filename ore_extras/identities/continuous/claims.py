@@ -10,8 +10,9 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, pairwise
+from typing import cast
 
-from sage.all import QQ, SR, ComplexBallField
+from sage.all import SR, ComplexBallField
 
 from ...constants.keys import key_of
 from ...constants.zero import zero_test
@@ -19,7 +20,7 @@ from ...errors import DivergenceError, OreExtrasError, UnsupportedError
 from ...expressions.assumed import assumed_relations
 from ...expressions.held import substituted, unbound_names
 from ...expressions.integer_parameters import integers_among
-from ...expressions.nodes import brief, names_in
+from ...expressions.nodes import brief, names_in, rational_in
 from ...integrals.cases import realness
 from ...integrals.held import integrals_in
 from ...protocols import Formula, FormulaLike, Rational
@@ -43,6 +44,8 @@ from .sides import Sides, held_in
 from .thresholds import GLANCED_BITS, MOST_INTERVALS, SEARCHED_BITS, SHOWN_BITS, TRIED_PARAMETERS
 
 _BY_FORMULAS = "the proved formulas of the sides are the same"
+# The strict and the weak order of the variable and a lower end, and an upper one.
+_BEYOND = (operator.gt, operator.ge), (operator.lt, operator.le)
 
 
 class _Disproved(Exception):
@@ -84,21 +87,40 @@ class RealClaim:
         self._germs: dict[Hashable, Germ] = {}
 
     def proof(self) -> ProofOnLine:
+        try:
+            return self._true_proof()
+        except _Disproved as found:
+            return found.args[0]
+
+    def _true_proof(self) -> ProofOnLine:
         sides = self._resolved()
         # The conditions of an integral may be those of one case among several.
         is_whole = not (self._has_integrals and self._own(sides.convergence))
         if is_whole and self._agree(sides, []):
             self._note(sides, _BY_FORMULAS)
+            self._check_borders(sides)
             return self._true([*self._own([*self._given, *sides.convergence])])
-        try:
-            if (proved := list(self._on(LINE, sides))) and not self._doubts:
-                return self._true(self._relations(proved))
-        except _Disproved as found:
-            return found.args[0]
+        if (proved := list(self._on(LINE, sides))) and not self._doubts:
+            self._check_borders(sides)
+            return self._true(self._relations(proved))
         cause = self._doubts[0] if self._doubts else "on no interval have both sides values"
         raise UnsupportedError(
             f"cannot decide the identity in the real variable {self._x}: {cause}"
         )
+
+    def _check_borders(self, sides: Sides) -> None:
+        """A series may converge at a point that its conditions leave out, as where its terms vanish."""
+        with suppress(UnsupportedError):
+            for interval in self._cut(LINE, self._given) if self._own(sides.convergence) else ():
+                with suppress(UnsupportedError):
+                    for _, end in self._cut(interval, sides.convergence)[:-1]:
+                        if not self._hold(sides.convergence, end):
+                            self._agree_at(end)
+
+    def _cut(self, interval: OpenInterval, conditions: Iterable[Formula]) -> list[OpenInterval]:
+        """Into parts on which those on the variable alone do not change."""
+        values = [c.lhs() - c.rhs() for c in self._own(conditions)]
+        return interval.cut_at(borders_of(values, self._x), self._x)
 
     def _resolved(self, *relations: Formula) -> Sides:
         return Sides.of(*self._posed, [*self._real, *self._given, *relations])
@@ -144,20 +166,21 @@ class RealClaim:
 
     def _on_parts(self, interval: OpenInterval, sides: Sides) -> Iterator[OpenInterval]:
         x, relations, samples = self._x, interval.relations(self._x), interval.samples()
-        conditions = [*self._given, *self._assumed, *sides.convergence]
         kinks = [kink for side in (sides.left, sides.right) for kink in kinks_in(side, x)]
-        values = [c.lhs() - c.rhs() for c in self._own([*conditions, *sides.further])]
-        parts = interval.cut_at(borders_of([*values, *(k.operands()[0] for k in kinks)], x), x)
-        if not parts[1:]:
+        # The range comes first, since periodic borders can be listed only in a bounded one.
+        if not (parts := self._cut(interval, [*self._given, *self._assumed]))[1:]:
             if not self._hold([*self._given, *self._assumed], samples[0]):
                 return
+            signed = (kink.operands()[0] > 0 for kink in kinks)
+            parts = self._cut(interval, [*sides.convergence, *sides.further, *signed])
+        if not parts[1:]:
             if not self._hold([*sides.convergence, *sides.further], samples[0]):
                 if (anew := self._resolved_anew(sides, interval)) is not None:
                     yield from self._on(interval, anew)
                 return
             if kinks:
                 left, right = (
-                    without_kinks(side, x, samples[0]) for side in (sides.left, sides.right)
+                    without_kinks(side, x, interval) for side in (sides.left, sides.right)
                 )
                 yield from self._on(interval, replace(sides, left=left, right=right))
                 return
@@ -193,7 +216,7 @@ class RealClaim:
             )
         return anew
 
-    def _hold(self, conditions: Iterable[Formula], sample: Rational) -> bool:
+    def _hold(self, conditions: Iterable[Formula], sample: FormulaLike) -> bool:
         """Whether those on the variable alone do."""
         left = Parameters().open_among(
             _at(c, {str(self._x): sample}) for c in self._own(conditions)
@@ -261,7 +284,10 @@ class RealClaim:
             around = OpenInterval(interval.lower, centre + 1)
             parts = around.cut_at(self._singularities(sides), self._x)
             if order_of(interval.upper, centre) or not parts[0].has(centre):
-                raise UnsupportedError(f"the power series at {centre} ends at a singular point")
+                raise UnsupportedError(
+                    f"the power series at {centre} is not proved to reach the interval from "
+                    f"{interval.lower} to {interval.upper}"
+                )
         return verdict
 
     def _search(self, sides: Sides, samples: Iterable[Rational], bits: int) -> None:
@@ -272,10 +298,7 @@ class RealClaim:
                 relations = Parameters().open_among(_at(c, own) for c in conditions)
                 if relations is None or any(not c.variables() for c in relations):
                     continue
-                others = Parameters((), relations).points(self._parameters)
-                for point in (
-                    own | p for p in islice(others, TRIED_PARAMETERS if self._parameters else 1)
-                ):
+                for point in (own | p for p in self._points(relations, bits > GLANCED_BITS)):
                     balls = None if self._is_left_out(point) else sides.balls(point, bits)
                     if balls and not balls[0].overlaps(balls[1]):
                         field = ComplexBallField(SHOWN_BITS)
@@ -284,12 +307,27 @@ class RealClaim:
                             ProofOnLine(str(self._x), False, "", point=point, balls=shown)
                         )
 
+    def _points(self, relations: Sequence[Formula], is_thorough: bool) -> Iterator[Point]:
+        """Values of the parameters. The first ones are positive if they may be."""
+        known, names = Parameters((), relations), self._parameters
+        yield from islice(known.points(names), TRIED_PARAMETERS if names else 1)
+        for negative in (SR.symbol(name) < 0 for name in names if is_thorough):
+            if known.decide(negative) is None:
+                yield from islice(known.given([negative]).points(names), 1)
+
     def _relations(self, proved: Sequence[OpenInterval]) -> list[Formula]:
-        """They describe the union, with the points between its intervals at which the sides agree."""
-        x, relations = self._x, OpenInterval(proved[0].lower, proved[-1].upper).relations(self._x)
+        """They describe the union, with the ends of its intervals at which the sides agree."""
+        x, hull = self._x, OpenInterval(proved[0].lower, proved[-1].upper)
+        relations = [
+            (weak if self._agree_at(end) else strict)(x, end)
+            for end, (strict, weak) in zip(hull, _BEYOND)
+            if not end.is_infinity()
+        ]
         for (_, end), (start, _) in pairwise(proved):
             if order_of(end, start):
-                relations.append(((x - end) * (x - start)).expand() > 0)
+                strict, weak = _BEYOND[0]
+                order = weak if self._agree_at(end) & self._agree_at(start) else strict
+                relations.append(order(((x - end) * (x - start)).expand(), 0))
             elif not self._agree_at(end):
                 relations.append(operator.ne(x, end))
         return relations
@@ -302,13 +340,16 @@ class RealClaim:
             if Parameters().open_among(_at(c, own) for c in self._own(given)) is None:
                 return False
             left, right = (substituted(side, [(self._x, point)]) for side in self._posed)
-            sides = Sides.of(
-                left, right, [*self._real, *(c for c in self._needed if not c.has(self._x))]
-            )
-            if not sides.convergence and self._agree(sides, []):
+            needed = [_at(c, own) for c in (*self._others(self._given), *self._needed)]
+            if (known := Parameters((), self._real).open_among(needed)) is None:
+                return False
+            sides = Sides.of(left, right, [*self._real, *known])
+            if not sides.convergence and self._agree(sides, known):
                 return True
-            if point in QQ:
-                self._search(sides, [QQ(point)], GLANCED_BITS)
+            sides = replace(sides, convergence=(*known, *sides.convergence))
+            # These sides are free of the variable, so that an irrational point does no harm.
+            sample = rational_in(point)
+            self._search(sides, [cast(Rational, point) if sample is None else sample], GLANCED_BITS)
         return False
 
 

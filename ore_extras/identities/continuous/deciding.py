@@ -5,16 +5,18 @@ from contextlib import suppress
 
 from sage.all import SR
 
+from ...constants.balls import is_arbitrary
 from ...constants.domain import as_formula, refuse_floats
 from ...errors import InputError, InputTypeError, UnsupportedError
 from ...expressions.held import substituted, unbound_names
 from ...expressions.integer_parameters import integers_among
-from ...expressions.nodes import as_power, name_of, variable_name
+from ...expressions.nodes import as_power, brief, name_of, variable_name
 from ...integrals.held import free_names, held_integral, parts_of, with_integrals
 from ...objects.function import DFiniteFunction
 from ...protocols import Formula
 from ...series.one_sided_limits import as_bound
 from ...series.signs import Signs
+from ...sums.infinite.parameters import Parameters
 from ...sums.ranges import bounding_names
 from .claims import RealClaim, refuse_special
 from .germs import Side, compare_functions, with_functions
@@ -67,7 +69,8 @@ def prove_on_line(left: object, right: object, given: object) -> ProofOnLine:
         return RealClaim(left, right, x, None).proof()
     except UnsupportedError:
         # The circle of a power series may depend on the parameters.
-        if any(name_of(held) == "sum" for side in (left, right) for held in held_in(side)):
+        has_series = any(name_of(held) == "sum" for side in (left, right) for held in held_in(side))
+        if has_series and not Parameters().concerns([str(x)]):
             with suppress(InputError, UnsupportedError):
                 return _of_power_series([left, right], x)
         raise
@@ -86,10 +89,20 @@ def _read_interval(x: Formula, ends: Sequence[object]) -> OpenInterval:
 
 def _read(side: object) -> Formula:
     refuse_floats(formula := as_formula(side))
+    _refuse_valueless(formula)
     formula = with_integrals(formula, lambda held: held_integral(*parts_of(held)))
     if names := bounding_names(formula):
         raise UnsupportedError(f"{min(names)} is in a bound of a sum; take it for the index")
     return formula
+
+
+def _refuse_valueless(formula: Formula) -> None:
+    if name_of(formula) == "integrate" and len(formula.operands()) < 4:
+        raise UnsupportedError(f"{brief(formula)} has no bounds, and so no value; give both")
+    if is_arbitrary(formula.operator()):
+        raise UnsupportedError(f"{brief(formula)} is an unknown function, which has no values")
+    for operand in formula.operands():
+        _refuse_valueless(operand)
 
 
 def _of_power_series(sides: Sequence[Side], x: Formula) -> ProofOnLine:

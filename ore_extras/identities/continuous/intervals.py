@@ -1,24 +1,33 @@
 """Cuts the real line where a formula stops being analytic, or a condition changes."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cmp_to_key
 from itertools import pairwise
 from typing import NamedTuple
 
-from sage.all import QQ, SR, RealIntervalField, infinity, real_part
+from sage.all import QQ, SR, I, RealIntervalField, cos, exp, infinity, real_part, sin
 
 from ...constants.balls import enclosure
+from ...constants.keys import key_of
 from ...constants.thresholds import FINE_PRECISION
 from ...constants.zero import zero_test
 from ...errors import UnsupportedError
 from ...expressions.held import substituted
 from ...expressions.nodes import brief, name_of, names_in
+from ...integrals.cases import CaseSigns, NeedsCase, realness
+from ...integrals.pieces import is_analytic
+from ...integrals.zeros import OpenRange
 from ...protocols import Formula, Rational
-from ...series.signs import Signs
+from ...series.signs import Signs, UndecidedSign
 from ...series.singular_points import Obstacle, Path, obstacles_in
-from ...sums.infinite.parameters import Point
+from ...sums.infinite.parameters import Parameters, Point
 
-_KINKS = {"abs": lambda z, sign: sign * z, "sgn": lambda z, sign: sign}
+_KINKS = {
+    "abs": lambda z, sign: sign * z,
+    "sgn": lambda z, sign: sign,
+    **dict.fromkeys(["heaviside", "unit_step"], lambda z, sign: max(sign, 0)),
+}
 
 
 class OpenInterval(NamedTuple):
@@ -30,6 +39,9 @@ class OpenInterval(NamedTuple):
     def relations(self, x: Formula) -> list[Formula]:
         below = [] if self.lower.is_infinity() else [x > self.lower]
         return below + ([] if self.upper.is_infinity() else [x < self.upper])
+
+    def signs(self, x: Formula) -> CaseSigns:
+        return CaseSigns(Parameters((), [*realness([str(x)]), *self.relations(x)]))
 
     def has(self, point: Formula) -> bool:
         return order_of(self.lower, point) < 0 < order_of(self.upper, point)
@@ -71,19 +83,19 @@ def order_of(first: Formula, second: Formula) -> int:
 
 
 def kinks_in(formula: Formula, x: Formula) -> Iterator[Formula]:
-    """The innermost ``abs`` and ``sgn`` of the variable alone."""
+    """The innermost moduli, signs and steps of the variable alone."""
     inner = [kink for operand in formula.operands() for kink in kinks_in(operand, x)]
     is_kink = name_of(formula) in _KINKS and names_in(formula) == {str(x)}
     yield from inner or [formula] * is_kink
 
 
-def without_kinks(formula: Formula, x: Formula, sample: Rational) -> Formula:
-    """On an interval around the sample in which the arguments of ``kinks_in`` keep their signs."""
-    images = []
+def without_kinks(formula: Formula, x: Formula, interval: OpenInterval) -> Formula:
+    """On an interval in which the arguments of ``kinks_in`` keep their signs."""
+    images, sample, signs = [], interval.samples()[0], interval.signs(x)
     for kink in kinks_in(formula, x):
         (z,) = kink.operands()
         ball = enclosure(z, FINE_PRECISION, {str(x): sample})
-        if ball is None or ball.contains_zero() or not Signs().is_real(z):
+        if ball is None or ball.contains_zero() or not signs.is_real(z):
             raise UnsupportedError(f"cannot find the sign of {brief(z)}")
         images.append((kink, _KINKS[name_of(kink)](z, 1 if ball.real() > 0 else -1)))
     return substituted(formula, images)
@@ -96,7 +108,7 @@ def borders_of(values: Iterable[Formula], x: Formula) -> Iterator[Obstacle]:
         if kinks := list(kinks_in(value, x)):
             cases = (_KINKS[name_of(kinks[0])](kinks[0].operands()[0], sign) for sign in (1, -1))
             yield from borders_of((substituted(value, [(kinks[0], case)]) for case in cases), x)
-            yield from borders_of(kinks[0].operands() * (name_of(kinks[0]) == "sgn"), x)
+            yield from borders_of(kinks[0].operands() * (name_of(kinks[0]) != "abs"), x)
         else:
             parts = value.numerator_denominator()
             yield from (Obstacle(part, [SR.zero()]) for part in parts if part.variables())
@@ -104,8 +116,23 @@ def borders_of(values: Iterable[Formula], x: Formula) -> Iterator[Obstacle]:
 
 def _cut_points(obstacles: Iterable[Obstacle], x: Formula, interval: OpenInterval) -> list[Formula]:
     """Those inside the interval, in order. An error where one depends on a parameter."""
-    path, points = Path(x, interval, Signs(), []), list[Formula]()
-    for locus in path.loci(o._replace(is_mild=False) for o in obstacles):
+    distinct = {(key_of([o.argument, *o.points]), id(o.cut)): o for o in obstacles}
+    points = list[Formula]()
+    for u in (u for o in distinct.values() for u in _places(o, x, interval)):
+        if interval.has(u) and not any(zero_test(u - v) for v in points):
+            points.append(u)
+    return sorted(points, key=cmp_to_key(order_of))
+
+
+def _places(obstacle: Obstacle, x: Formula, interval: OpenInterval) -> Iterator[Formula]:
+    """Real points, which include those of the interval at which the obstacle is met."""
+    path = Path(x, interval, Signs(), [])
+    try:
+        loci = list(path.loci([obstacle._replace(is_mild=False)]))
+    except UnsupportedError:
+        yield from _transcendental_places(obstacle, x, interval)
+        return
+    for locus in loci:
         if not path.variables(locus) and path.misses(locus):
             continue
         roots = path.real_roots(locus)
@@ -114,10 +141,29 @@ def _cut_points(obstacles: Iterable[Obstacle], x: Formula, interval: OpenInterva
                 f"cannot locate the points at which {brief(locus.obstacle.argument)} is singular or "
                 "meets a branch cut; put in numbers for its parameters"
             )
-        points += [
-            u for u in roots if interval.has(u) and not any(zero_test(u - v) for v in points)
-        ]
-    return sorted(points, key=cmp_to_key(order_of))
+        yield from roots
+
+
+def _turns(z: Formula, signs: CaseSigns) -> list[Formula]:
+    """Its exponentials of imaginary arguments."""
+    return [w for w in z.find(exp(SR.wild())) if signs.is_real((w.operands()[0] / I).expand())]
+
+
+def _transcendental_places(obstacle: Obstacle, x: Formula, interval: OpenInterval) -> list[Formula]:
+    """A real argument can leave a cut along the real axis only at an end of it."""
+    (z, points, cut, *_), signs = obstacle, interval.signs(x)
+    waves = [
+        (w, cos(angle := (w.operands()[0] / I).expand()) + I * sin(angle)) for w in _turns(z, signs)
+    ]
+    parts = [signs.real_part(substituted(z, waves) - point) for point in points]
+    can_cross = cut is not None and not all(map(signs.is_real, (z, SR(cut.direction), *points)))
+    with suppress(NeedsCase, UndecidedSign):
+        if names_in(z) == {str(x)} and not can_cross:
+            reals = [g for g in parts if g is not None and is_analytic(g, x, *interval, signs)]
+            if len(reals) == len(points):
+                return [u for g in reals for u in OpenRange(x, *interval, signs).zeros(g)]
+    hint = "; give a bounded interval" * any(end.is_infinity() for end in interval)
+    raise UnsupportedError(f"cannot locate the singular points that come from {brief(z)}{hint}")
 
 
 def is_on_a_cut(formula: Formula, x: Formula, point: Point) -> bool:

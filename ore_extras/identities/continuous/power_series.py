@@ -13,6 +13,7 @@ from ...integrals.convergence import convergent_pieces
 from ...integrals.formulas.parameter.equation import ParameterProblem, Telescoped
 from ...integrals.formulas.parameter.expansions import taylor_data
 from ...integrals.held import free_names, parts_of
+from ...integrals.kernels import line_of
 from ...integrals.sequences import exact_integral
 from ...objects.function import DFiniteFunction, as_function
 from ...objects.sums import as_sequence
@@ -31,9 +32,11 @@ def as_power_series(held: Formula, x: Formula) -> Germ:
     if name_of(held) == "sum":
         return _of_series(held, x)
     f, t, lower, upper = parts_of(held)
-    if not (f.has(x) or lower.has(x) or lower.is_infinity()) and upper.is_trivially_equal(x):
-        slope = substituted(f, [(t, x)])
-        return as_function(slope, x, lower).integral(), [slope]
+    fixed, moving, sign = (upper, lower, -1) if lower.has(x) else (lower, upper, 1)
+    line = line_of(moving, x) if moving.has(x) else None
+    if line and line[0].is_numeric() and not (f.has(x) or fixed.has(x) or fixed.is_infinity()):
+        slope = sign * line[0] * substituted(f, [(t, moving)])
+        return as_function(slope, x, (fixed - line[1]) / line[0]).integral(), [slope]
     if free_names(held) == {str(x)} and not lower.has(x) and not upper.has(x):
         with suppress(InputError, UndecidedSign):
             if germ := _of_integral(f, t, lower, upper, x):

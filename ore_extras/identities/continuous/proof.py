@@ -18,7 +18,8 @@ class ProofOnLine(Proof):
     A true identity holds under the ``conditions``; with a ``centre``, only near that.
 
     A false one has a ``point``, and balls for the two sides and their difference there. Where it has
-    none, the ``reason`` names a coefficient in which the sides differ.
+    none, the ``reason`` names a coefficient in which the sides differ. A point at which alone it fails
+    may be irrational.
     """
 
     def __init__(

@@ -114,7 +114,8 @@ class _NotingSigns(Signs):
 def index_relation(integral: Integral, n: Formula) -> IndexRelation:
     """For an integral that converges at each natural ``n``. An error if none is proved."""
     x, bounds = integral.variable, (integral.lower, integral.upper)
-    if any(bound.has(n) for bound in bounds):
+    poles = (p for p in _divisors(integral.integrand) if p.has(x))
+    if any(place.has(n) for place in (*bounds, *poles)):
         raise UnsupportedError("a bound or a singular point of the integrand depends on the index")
     signs, reals = _NotingSigns(n, integral), integral.names().difference(integral.integers)
     if signs.strict.known.may_be_special(reals):
