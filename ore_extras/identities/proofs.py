@@ -18,6 +18,8 @@ from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
 
 _SHOWN_TERMS, _SHOWN_WIDTH = 12, 600
+# A variable of such a name is never taken for a real one, unless it comes with an interval.
+INDEX_LETTERS = "ijklmn"
 
 
 @has_rules
@@ -73,7 +75,7 @@ class Proof(SageObject):
 
         OUTPUT: an integer; ``None`` if the identity is true. For a list of variables it is a tuple:
         among those with the least sum, the first in lexicographic order. For a real variable it is some
-        rational number.
+        number, which is rational unless the identity fails at an isolated point.
 
         EXAMPLES::
 
@@ -184,7 +186,8 @@ class Proof(SageObject):
         left = combination_text((c, f"{u}({i})") for c, i in parts)
         if len(left) > _SHOWN_WIDTH:
             left = f"{left[: _SHOWN_WIDTH // 2]} ... (all of it is operator())"
-        text = f"True for all {n} >= {self._start}. Both sides satisfy\n    {left} = 0\n"
+        kind = "" if n[0] in INDEX_LETTERS else "integers "
+        text = f"True for all {kind}{n} >= {self._start}. Both sides satisfy\n    {left} = 0\n"
         text += f"for {n} >= {self._valid}. This gives every term"
         if not self._compared:
             return text + "."
