@@ -12,11 +12,8 @@ from ..objects.sums import read_sequence
 from ..sequences.comparison import compare
 from ..sequences.parameters import check_differ_at_integers
 from .continuous import is_interval, is_plainly_real, prove_on_line
-from .proofs import Proof
+from .proofs import INDEX_LETTERS, Proof
 from .several_variables import prove_everywhere
-
-# A variable of such a name is never taken for a real one, unless it comes with an interval.
-_INDEX_LETTERS = "ijklmn"
 
 
 def prove_identity(left: object, right: object, n: object, start: object = None) -> Proof:
@@ -98,7 +95,7 @@ def prove_identity(left: object, right: object, n: object, start: object = None)
     if isinstance(n, list | tuple):
         return prove_everywhere(left, right, n, start)
     name, sides = variable_name(n), (left, right)
-    is_index = start is not None or name[0] in _INDEX_LETTERS or integers_among([name])
+    is_index = start is not None or name[0] in INDEX_LETTERS or integers_among([name])
     if is_index or any(isinstance(side, PRecursiveSequence) for side in sides):
         return _prove_for_index(left, right, name, start)
     if any(isinstance(s, Expression) and is_plainly_real(s, SR.symbol(name)) for s in sides):
