@@ -1,13 +1,14 @@
 """Proofs of identities between sequences."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.all import SR, ZZ, latex, prod
 from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
 from ..constants.values import Constants
+from ..errors import UnsupportedError
 from ..expressions.nodes import brief
 from ..fields.numbers import unused_name
 from ..fields.polynomials import factor_flat, flatten, parameter_names, scale_to_integers
@@ -242,3 +243,25 @@ def _restore(
 ) -> Proof:
     presentation = Presentation(Constants(atoms), host, user_ring)
     return Proof(name, start, equation, valid, compared, presentation, generic)
+
+
+class ConditionalProof(Proof):
+    """One that holds under conditions, and has no one recurrence to show."""
+
+    _conditions: list[Formula]
+    _without_recurrence: str
+
+    def conditions(self) -> list[Formula]:
+        return list(self._conditions)
+
+    def _refuse(self) -> NoReturn:
+        raise UnsupportedError(self._without_recurrence)
+
+    def operator(self) -> None:
+        return self._refuse() if self else None
+
+    def valid_from(self) -> None:
+        return self._refuse() if self else None
+
+    def indices(self) -> list[Integer]:
+        self._refuse()

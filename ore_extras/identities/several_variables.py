@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NoReturn
 
 from sage.all import SR, ZZ, latex
 
@@ -24,14 +23,16 @@ from ..sums.poles import Point
 from ..sums.vanishing.claims import Undecided
 from ..sums.vanishing.formulas import ClassReading, caveats_of, read_classes, refuse_undefined
 from ..sums.vanishing.least import least_nonzero_point
-from .proofs import Proof
+from .proofs import ConditionalProof, Proof
 
 _SHOWN_WIDTH = 600
 
 
 @restorer("proof in several variables")
-class ProofOnRegion(Proof):
+class ProofOnRegion(ConditionalProof):
     """A false identity has a ``point`` at which the two ``values`` differ."""
+
+    _without_recurrence = "a proof for a list of variables rests on many recurrences, not one"
 
     def __init__(
         self,
@@ -48,21 +49,6 @@ class ProofOnRegion(Proof):
 
     def counterexample(self) -> tuple[Integer, ...] | None:
         return None if self._point is None else tuple(map(ZZ, self._point.values()))
-
-    def conditions(self) -> list[Formula]:
-        return list(self._conditions)
-
-    def _refuse(self) -> NoReturn:
-        raise UnsupportedError("a proof for a list of variables rests on many recurrences, not one")
-
-    def operator(self) -> None:
-        return self._refuse() if self else None
-
-    def valid_from(self) -> None:
-        return self._refuse() if self else None
-
-    def indices(self) -> list[Integer]:
-        self._refuse()
 
     def _argument(self) -> str:
         if self._point is None:

@@ -1,24 +1,18 @@
 """The signs that follow from inequalities by linear combination, with each product as an unknown."""
 
-import operator
 from collections.abc import Hashable, Sequence
 
-from sage.all import QQ, prod
+import ppl
+from sage.all import QQ, lcm, prod
 
 from ..constants.keys import key_of
 from ..expressions.nodes import multiplicands, rational_in, summands
 from ..protocols import Formula, Rational
 from ..series.signs import Sign
+from ..sums.infinite.parameters import ORDERS
 from ..writing.leaves import expanded
-from .thresholds import MOST_INEQUALITIES
+from .thresholds import MOST_UNKNOWN_PRODUCTS
 
-# The sign of the left side minus the right side, and whether it is strict.
-_ORDERS: dict[object, tuple[int, bool]] = {
-    operator.gt: (1, True),
-    operator.ge: (1, False),
-    operator.lt: (-1, True),
-    operator.le: (-1, False),
-}
 _ONE = key_of(1)
 # The weights of a sum that is positive, or else not negative.
 _Row = tuple[dict[Hashable, Rational], bool]
@@ -35,26 +29,23 @@ def _row(value: Formula, sign: int, is_strict: bool) -> _Row:
 
 
 def _is_empty(rows: list[_Row]) -> bool:
-    """By the elimination of Fourier and Motzkin, over the reals."""
-    for key in {key for weights, _ in rows for key in weights} - {_ONE}:
-        above, below = ([r for r in rows if sign * r[0].get(key, 0) > 0] for sign in (1, -1))
-        if len(above) * len(below) > MOST_INEQUALITIES:
-            return False
-        rows = [row for row in rows if not row[0].get(key, 0)]
-        rows += [
-            ({k: p.get(k, 0) / p[key] - q.get(k, 0) / q[key] for k in {*p, *q}}, first or second)
-            for p, first in above
-            for q, second in below
-        ]
-    return any(
-        c < 0 or (is_strict and not c) for row, is_strict in rows for c in [row.get(_ONE, 0)]
-    )
+    """Over the reals."""
+    keys = [key for key in dict.fromkeys(k for weights, _ in rows for k in weights) if key != _ONE]
+    if len(keys) > MOST_UNKNOWN_PRODUCTS:
+        return False
+    region = ppl.NNC_Polyhedron(len(keys), "universe")
+    for weights, is_strict in rows:
+        scale = lcm([1, *(weight.denominator() for weight in weights.values())])
+        *slopes, constant = (int(weights.get(key, 0) * scale) for key in (*keys, _ONE))
+        side = ppl.Linear_Expression(slopes, constant)
+        region.add_constraint(side > 0 if is_strict else side >= 0)
+    return bool(region.is_empty())
 
 
 def linear_sign(value: Formula, relations: Sequence[Formula]) -> Sign | None:
     """Of a real value, where the relations hold."""
-    orders = (r for r in relations if r.operator() in _ORDERS)
-    facts = [_row(r.lhs() - r.rhs(), *_ORDERS[r.operator()]) for r in orders]
+    orders = (r for r in relations if r.operator() in ORDERS)
+    facts = [_row(r.lhs() - r.rhs(), *ORDERS[r.operator()]) for r in orders]
     for sign in (1, -1):
         if _is_empty([*facts, _row(value, -sign, True)]):
             return Sign(sign, _is_empty([*facts, _row(value, -sign, False)]))

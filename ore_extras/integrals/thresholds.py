@@ -30,7 +30,7 @@ RARE_SHARE = 0.3
 MOST_TERMS = 12
 # No other method is tried after a formula of the first length, and no other form after the second.
 SHORT_FORMULA, LONG_FORMULA = 16, 70
-# An elimination is given up if one step would make more inequalities than this.
-MOST_INEQUALITIES = 200
+# Inequalities in more products than this are not combined: their polyhedron may have too many corners.
+MOST_UNKNOWN_PRODUCTS = 14
 # With more known relations than this, the search for a sign is shallower.
 FEW_FACTS = 2

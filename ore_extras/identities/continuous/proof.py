@@ -1,19 +1,18 @@
 """The outcome of an identity in a real variable."""
 
 from collections.abc import Sequence
-from typing import NoReturn
 
 from sage.all import SR, latex
 
 from ...constants.conditions import conditions_text
 from ...errors import UnsupportedError
-from ...protocols import Ball, Formula, Integer, Rational
+from ...protocols import Ball, Formula, Rational
 from ...storage import reduction, restorer
-from ..proofs import Proof
+from ..proofs import ConditionalProof
 
 
 @restorer("proof in a real variable")
-class ProofOnLine(Proof):
+class ProofOnLine(ConditionalProof):
     """
     A true identity holds under the ``conditions``; with a ``centre``, only near that.
 
@@ -21,6 +20,8 @@ class ProofOnLine(Proof):
     none, the ``reason`` names a coefficient in which the sides differ. A point at which alone it fails
     may be irrational.
     """
+
+    _without_recurrence = "a proof in a real variable rests on no recurrence"
 
     def __init__(
         self,
@@ -50,19 +51,7 @@ class ProofOnLine(Proof):
             raise UnsupportedError(
                 f"the identity is proved near {self._name} = {self._centre} only"
             )
-        return list(self._conditions)
-
-    def _refuse(self) -> NoReturn:
-        raise UnsupportedError("a proof in a real variable rests on no recurrence")
-
-    def operator(self) -> None:
-        return self._refuse() if self else None
-
-    def valid_from(self) -> None:
-        return self._refuse() if self else None
-
-    def indices(self) -> list[Integer]:
-        self._refuse()
+        return super().conditions()
 
     def _sides(self) -> str:
         left, right, gap = (z.real() if z.imag().is_zero() else z for z in self._balls)

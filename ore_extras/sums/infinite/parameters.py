@@ -32,7 +32,7 @@ from ...series.thresholds import SIGN_DEPTH
 from .thresholds import POINT_BITS, SAMPLED_POINTS
 
 # The sign of the left side minus the right side, and whether it is strict.
-_ORDERS: dict[object, tuple[int, bool]] = {
+ORDERS: dict[object, tuple[int, bool]] = {
     operator.gt: (1, True),
     operator.ge: (1, False),
     operator.lt: (-1, True),
@@ -68,7 +68,7 @@ class Parameters:
         declared = [a for a in assumptions() if isinstance(a, GenericDeclaration)]
         self._kinds = {(str(a._var), a._assumption) for a in declared}
         self._reals = {name for name, kind in self._kinds if kind in _REAL_KINDS} | self.integers
-        inequalities = (d for d, order in assumed_relations() if order in _ORDERS)
+        inequalities = (d for d, order in assumed_relations() if order in ORDERS)
         self._reals |= {name for d in inequalities for name in bare_names(d)}
         for difference, order in self._relations:
             if order is operator.eq and name_of(difference) == "imag_part":
@@ -78,8 +78,8 @@ class Parameters:
         self._values: dict[Formula, Formula] = {}
         self._provers: dict[Hashable, _StrictSigns] = {}
         for difference, order in self._relations:
-            if order in _ORDERS:
-                self._learn(difference * _ORDERS[order][0], _ORDERS[order][1])
+            if order in ORDERS:
+                self._learn(difference * ORDERS[order][0], ORDERS[order][1])
             elif order is operator.eq and self.is_real(difference):
                 self._learn(difference, False)
                 self._learn(-difference, False)
@@ -217,10 +217,10 @@ class Parameters:
     def decide(self, relation: Formula) -> bool | None:
         """Whether it holds at all the values that are allowed, or at none; else ``None``."""
         difference, order = relation.lhs() - relation.rhs(), relation.operator()
-        if order not in _ORDERS:
+        if order not in ORDERS:
             is_zero = self._is_zero(difference)
             return is_zero if is_zero is None else is_zero == (order is operator.eq)
-        wanted, is_strict = _ORDERS[order]
+        wanted, is_strict = ORDERS[order]
         if (found := self.sign(difference)) is None:
             return None
         if not found.sign:
@@ -236,7 +236,7 @@ class Parameters:
         rest = value - number
         spellings = [value] if number.is_trivial_zero() else [value, 1 / rest + 1 / number]
         for other, order in self._relations:
-            if order not in _ORDERS and names_in(other) == names_in(value):
+            if order not in ORDERS and names_in(other) == names_in(value):
                 ratios = ((spelling / other).normalize() for spelling in spellings)
                 if any(not ratio.variables() and zero_test(ratio) is False for ratio in ratios):
                     return order is operator.eq
@@ -303,9 +303,9 @@ class Parameters:
 def _holds(difference: Formula, order: object, point: Point) -> bool:
     if (ball := enclosure(difference, POINT_BITS, point)) is None:
         return False
-    if order not in _ORDERS:
+    if order not in ORDERS:
         return ball.is_zero() if order is operator.eq else ball.is_nonzero()
-    sign, is_strict = _ORDERS[order]
+    sign, is_strict = ORDERS[order]
     return ball.real() * sign > 0 or (not is_strict and ball.is_zero())
 
 
