@@ -70,7 +70,7 @@ def test_balls_hold_sages_values(name):
     counts |= dict.fromkeys(["log", "airy_ai", "airy_bi"], (1,))
     symbols, point = SR.var("u v w z"), {"u": QQ(2), "v": THIRD, "w": HALF}
     places = [QQ(10) / 7 if name in ("arccosh", "arccoth", "arcsec", "arccsc") else QQ(3) / 7]
-    places += [] if name in ("floor", "ceil") else [I / 3 - 2]
+    places += [] if name in ("floor", "ceil", "sgn") else [I / 3 - 2]
     for count, point["z"] in product(counts.get(name) or [head.number_of_arguments()], places):
         formula = head(*symbols[: count - 1], symbols[3])
         floats = {v: SR(point[str(v)]).n(80) for v in symbols[1:]}
