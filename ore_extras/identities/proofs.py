@@ -1,13 +1,14 @@
 """Proofs of identities between sequences."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.all import SR, ZZ, latex, prod
 from sage.structure.sage_object import SageObject
 
 from ..algebra.equation import Equation
 from ..constants.values import Constants
+from ..errors import UnsupportedError
 from ..expressions.nodes import brief
 from ..fields.numbers import unused_name
 from ..fields.polynomials import factor_flat, flatten, parameter_names, scale_to_integers
@@ -18,6 +19,8 @@ from ..sequences.presentation import Presentation
 from ..storage import reduction, restorer
 
 _SHOWN_TERMS, _SHOWN_WIDTH = 12, 600
+# A variable of such a name is never taken for a real one, unless it comes with an interval.
+INDEX_LETTERS = "ijklmn"
 
 
 @has_rules
@@ -73,7 +76,7 @@ class Proof(SageObject):
 
         OUTPUT: an integer; ``None`` if the identity is true. For a list of variables it is a tuple:
         among those with the least sum, the first in lexicographic order. For a real variable it is some
-        rational number.
+        number, which is rational unless the identity fails at an isolated point.
 
         EXAMPLES::
 
@@ -184,7 +187,8 @@ class Proof(SageObject):
         left = combination_text((c, f"{u}({i})") for c, i in parts)
         if len(left) > _SHOWN_WIDTH:
             left = f"{left[: _SHOWN_WIDTH // 2]} ... (all of it is operator())"
-        text = f"True for all {n} >= {self._start}. Both sides satisfy\n    {left} = 0\n"
+        kind = "" if n[0] in INDEX_LETTERS else "integers "
+        text = f"True for all {kind}{n} >= {self._start}. Both sides satisfy\n    {left} = 0\n"
         text += f"for {n} >= {self._valid}. This gives every term"
         if not self._compared:
             return text + "."
@@ -239,3 +243,25 @@ def _restore(
 ) -> Proof:
     presentation = Presentation(Constants(atoms), host, user_ring)
     return Proof(name, start, equation, valid, compared, presentation, generic)
+
+
+class ConditionalProof(Proof):
+    """One that holds under conditions, and has no one recurrence to show."""
+
+    _conditions: list[Formula]
+    _without_recurrence: str
+
+    def conditions(self) -> list[Formula]:
+        return list(self._conditions)
+
+    def _refuse(self) -> NoReturn:
+        raise UnsupportedError(self._without_recurrence)
+
+    def operator(self) -> None:
+        return self._refuse() if self else None
+
+    def valid_from(self) -> None:
+        return self._refuse() if self else None
+
+    def indices(self) -> list[Integer]:
+        self._refuse()
