@@ -12,6 +12,7 @@ For an integral the obstruction is a residue at a pole that the outer generator 
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import count
 
 from sage.all import QQ, matrix
 
@@ -39,12 +40,16 @@ def escapes(pole: Flat, inner: Generator, outer: Generator) -> bool:
     return pole.degree(inner.variable) > 0 and outer.sigma(pole) != pole
 
 
+def _poles_of(module: Module, inner: Generator) -> list[Flat]:
+    rows = module.matrices[inner].values()
+    return [*dict.fromkeys(p for row in rows for c in row.values() for p in c.poles())]
+
+
 def singular_factors(
     module: Module, inner: Generator, outers: Sequence[Generator]
 ) -> list[Factored]:
     """What :func:`obstruction` needs. In a class that escapes, the zeros come only with poles."""
-    rows, ring = module.matrices[inner], inner.variable.parent()
-    poles = {p for row in rows.values() for c in row.values() for p in c.poles()}
+    rows, ring, poles = module.matrices[inner], inner.variable.parent(), _poles_of(module, inner)
     if not inner.is_invertible or not any(escapes(p, inner, d) for p in poles for d in outers):
         return []
     zero = Factored(ring.zero())
@@ -66,9 +71,9 @@ def obstruction(
     With it come a shift of it, and a vector that has all that is left of the class at that one pole.
 
     ``singular`` has functions whose factors include those where the inner matrix is not invertible.
+    An outer shift must be invertible on what the vector generates.
     """
-    entries = [c for row in module.matrices[inner].values() for c in row.values()]
-    special = [p for c in (*vector.values(), *entries) for p in c.poles()]
+    special = [p for c in vector.values() for p in c.poles()] + _poles_of(module, inner)
     special += [p for c in singular for p in c.split().factors]
     mover, search = look_up(inner, {Shift: (inner, _lasting_pole), Derivation: (outer, _residue)})
     positions = defaultdict(list)
@@ -106,11 +111,12 @@ def _residue(
     family: Flat,
     places: list[int],
 ) -> tuple[Flat, Flat, Vector] | None:
-    """The function is shifted until all these poles are at points where the basis is regular."""
-    steps, one = max(places) - min(places) + 1, family.parent().one()
-    shifted = module.images([outer], vector)((steps,))
+    """For each pole the function is shifted until that is at a point where the basis is regular."""
+    singular, one = _poles_of(module, inner), family.parent().one()
+    image = module.images([outer], vector)
     for place in places:
-        pole = outer.sigma(family, place + steps)
+        steps = next(i for i in count() if outer.sigma(family, place + i) not in singular)
+        pole, shifted = outer.sigma(family, place + steps), image((steps,))
         if order := max((c.poles().get(pole, 0) for c in shifted.values()), default=0):
             # With the pole as the local coordinate, the residue is a derivative of the numerator.
             slope = Factored(pole.derivative(inner.variable)) ** -1

@@ -147,10 +147,13 @@ class Problem:
         terms = (self.write_rational(c) * f for c, f in self.terms(vector))
         return SR.zero().add(*terms) / self.formula
 
+    def _obstruction(self, outer: Generator) -> tuple[Flat, Flat, Vector] | None:
+        return obstruction(self.module, self.inner, outer, self.vector, self.singular)
+
     def check_existence(self) -> None:
         """The telescopers have a finite rank exactly if there is one in each generator alone."""
         for outer in self.outers:
-            if found := obstruction(self.module, self.inner, outer, self.vector, self.singular):
+            if found := self._obstruction(outer):
                 self._check_pole(*found[1:])
                 reason = no_telescoper(found[0], self.inner, outer, self.constants)
                 if len(self.outers) > 1:
@@ -341,6 +344,13 @@ class EquationProblem(Problem):
         image = inner.apply_operator(self.inner, operator, self.vector)
         self.module = module_of_equation(self.inner, coefficients, {self.outer: image})
         self._check_compatibility()
+
+    def _obstruction(self, outer: Generator) -> tuple[Flat, Flat, Vector] | None:
+        """A singular action of a shift may remove a pole. It is invertible on the later images."""
+        if (found := super()._obstruction(outer)) is None or not outer.is_invertible:
+            return found
+        late = self.module.images([outer], self.vector)((len(self.module.matrices[outer]),))
+        return found if obstruction(self.module, self.inner, outer, late, self.singular) else None
 
     def _check_compatibility(self) -> None:
         apply = self.module.apply
