@@ -26,6 +26,8 @@ _Entries = dict[tuple[int, int], Nested]
 _Term = tuple[int, int, int, Nested]
 # The terms (lag, row) -> c(j) of the equation sum(c(j) * g[row][j - lag]) = right side.
 _Equation = dict[tuple[int, int], Nested]
+# Modulo a prime: residues, of which the largest integer is the ``least`` of a bound; and its ``excess``.
+_Candidates = tuple[list[Constant], int]
 
 
 class Bound(NamedTuple):
@@ -61,7 +63,7 @@ def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Flat | None) -> B
     At infinity, where ``pole`` is ``None``, the order of the pole is the degree.
     """
 
-    def bound(leading: Nested, entries: _Entries, root: Constant | None) -> Bound:
+    def bound(leading: Nested, entries: _Entries, root: Constant | None) -> _Candidates:
         return _eliminate(size, _differential_terms(size, leading, entries, root))
 
     return _at_a_root(bound, leading, matrix, pole, "an integer exponent at a singular point")
@@ -70,7 +72,7 @@ def pole_bound(size: int, leading: Flat, matrix: Matrix, pole: Flat | None) -> B
 def degree_bound(size: int, trailing: Flat, matrix: Matrix) -> Bound:
     """For ``M(g) = g(x + 1) * matrix - trailing * g``, at infinity."""
 
-    def bound(trailing: Nested, entries: _Entries, _: Constant | None) -> Bound:
+    def bound(trailing: Nested, entries: _Entries, _: Constant | None) -> _Candidates:
         return _eliminate(size, _difference_terms(size, trailing, entries))
 
     return _at_a_root(bound, trailing, matrix, None, "an integer exponent at infinity")
@@ -79,7 +81,7 @@ def degree_bound(size: int, trailing: Flat, matrix: Matrix) -> Bound:
 def last_singular_shift(size: int, trailing: Flat, matrix: Matrix, pole: Flat) -> int:
     """The last ``j`` for which ``pole(x + j)`` divides ``trailing(x + 1) * det(matrix)``, or 0."""
 
-    def bound(trailing: Nested, entries: _Entries, root: Constant | None) -> Bound:
+    def bound(trailing: Nested, entries: _Entries, root: Constant | None) -> _Candidates:
         ring = trailing.parent()
         rows = [[entries.get((i, j), ring.zero()) for j in range(size)] for i in range(size)]
         if not (determinant := sage_matrix(ring, rows).determinant()):
@@ -88,32 +90,35 @@ def last_singular_shift(size: int, trailing: Flat, matrix: Matrix, pole: Flat) -
                 "give the function in a simpler way"
             )
         zeros = (determinant * trailing(ring.gen() + 1)).roots(multiplicities=False)
-        shifts = [int(ZZ(-zero + root)) for zero in zeros]
-        return Bound(max((j for j in shifts if j < SMALL_RESIDUE), default=0), 0)
+        return [-zero + root for zero in zeros], 0
 
     return _at_a_root(bound, trailing, matrix, pole, "the distance between two singularities").least
 
 
 def _at_a_root(
-    bound: Callable[[Nested, _Entries, Constant | None], Bound],
+    bound: Callable[[Nested, _Entries, Constant | None], _Candidates],
     scale: Flat,
     matrix: Matrix,
     pole: Flat | None,
     what: str,
 ) -> Bound:
     """The bound for the system modulo a prime at which the pole has a root."""
-    found = []
+    suspects = set[int]()
     for residues in specializations(scale, matrix, [] if pole is None else [pole]):
         specialize = residues.polynomial
         roots = [None] if pole is None else specialize(pole).roots(multiplicities=False)
-        if roots:
-            entries = {place: specialize(entry) for place, entry in matrix.items()}
-            found.append(bound(specialize(scale), entries, roots[0]))
-            # A large residue may look small by chance, but not twice.
-            if found[-1].least <= limits.dispersion or len(found) == 2:
-                break
-    check_limit("dispersion", min(found).least, what)
-    return min(found)
+        if not roots:
+            continue
+        entries = {place: specialize(entry) for place, entry in matrix.items()}
+        candidates, excess = bound(specialize(scale), entries, roots[0])
+        integers = {j for c in candidates if (j := int(ZZ(c))) < SMALL_RESIDUE}
+        large = {j for j in integers if j > limits.dispersion}
+        # Another number may look like a large integer, but not like the same one at two primes.
+        if suspects or not large:
+            break
+        suspects = large
+    check_limit("dispersion", max(large & suspects, default=0), what)
+    return Bound(max(integers - large, default=0), excess)
 
 
 def _differential_terms(
@@ -161,7 +166,7 @@ def _recurrence(size: int, terms: list[_Term]) -> tuple[list[_Equation], int]:
     return equations, gain
 
 
-def _eliminate(size: int, terms: list[_Term]) -> Bound:
+def _eliminate(size: int, terms: list[_Term]) -> _Candidates:
     """Combine and shift the equations until their terms of lag 0 form a triangle."""
     equations, gain = _recurrence(size, terms)
     triangle: dict[int, tuple[_Equation, int]] = {}
@@ -191,5 +196,4 @@ def _eliminate(size: int, terms: list[_Term]) -> Bound:
     pivots = [equation[0, row] for row, (equation, _) in triangle.items()]
     delay = max(delay for _, delay in triangle.values())
     factors = dict.fromkeys(p.monic() for p in pivots + contents if p.degree() > 0)
-    orders = [int(ZZ(delay - root)) for p in factors for root in p.roots(multiplicities=False)]
-    return Bound(max((order for order in orders if order < SMALL_RESIDUE), default=0), gain + delay)
+    return [delay - root for p in factors for root in p.roots(multiplicities=False)], gain + delay
