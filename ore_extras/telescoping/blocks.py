@@ -70,7 +70,9 @@ class Cyclic:
         """By Lagrange's identity, the operator ``vector - preimage * equation`` starts with ``d``."""
         d = self.inner
         multiplier = -d.sigma(preimages[0], self.order)
-        operator = collect([*enumerate(multiplier * c for c in self.equation), *vector.items()])
+        terms = [*enumerate(multiplier * c for c in self.equation), *vector.items()]
+        # The term of order 0 is the costliest sum, and the quotient does not depend on it.
+        operator = collect(term for term in terms if term[0] != 0)
         quotient = [multiplier * 0]
         for i in range(self.order, 0, -1):
             last = quotient[0]
