@@ -1,6 +1,7 @@
 """Products of ideals and formulas, as summands and integrands."""
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 from sage.all import SR, latex
 
@@ -34,6 +35,23 @@ class Multiplicand:
         if as_formula(other).is_trivial_zero():
             raise PoleError("division by zero")
         return self * (1 / as_formula(other))
+
+    def __neg__(self) -> "IdealProduct":
+        return self * -1
+
+    def __rtruediv__(self, other: object) -> NoReturn:
+        raise InputTypeError("nothing can be divided by the solutions of an ideal")
+
+    def __pow__(self, exponent: object) -> NoReturn:
+        raise InputTypeError("an ideal has no powers; for the square of a solution, write J*J")
+
+    def __add__(self, other: object) -> NoReturn:
+        raise InputTypeError(
+            "an ideal is not added or subtracted; J.of_sum(K) has the sums of their solutions, and "
+            "left_ideal of both bases has the common ones"
+        )
+
+    __radd__ = __sub__ = __rsub__ = __add__
 
 
 class SolvedIdeal(Multiplicand):

@@ -28,11 +28,13 @@ from sage.all import (
 from ore_extras import (
     InputError,
     InputTypeError,
+    LimitError,
     NoTelescoperError,
     OreAlgebra,
     UnsupportedError,
     annihilator,
     left_ideal,
+    telescope,
     telescope_integral,
     telescope_sum,
 )
@@ -56,8 +58,8 @@ VALUES = {SR.symbol(name): QQ(value) for name, value in POINT.items()}
 
 
 def telescoping(names, f, variable):
-    telescope = telescope_sum if variable[0] == "S" else telescope_integral
-    return telescope(names.split(), f, SR.symbol(variable[1:]))
+    function = telescope_sum if variable[0] == "S" else telescope_integral
+    return function(names.split(), f, SR.symbol(variable[1:]))
 
 
 def terms_at_point(operator, function):
@@ -207,7 +209,7 @@ def test_an_ideal_stands_for_its_solution(known, own, rest, names, variable):
 
 def test_products_of_ideals():
     J = annihilator(legendre_P(n, x), ["Sn", "Dx"])
-    result = telescope_sum(["Dx", "Dt"], J * t**n * J / (n + 1), n)
+    result = telescope_sum(["Dx", "Dt"], -J * t**n * J / (n + 1), n)
     expected = telescope_sum(["Dx", "Dt"], legendre_P(n, x) ** 2 * t**n / (n + 1), n)
     assert result.ideal() == expected.ideal()
     assert result.certificate() == expected.certificate()
@@ -233,6 +235,7 @@ def test_telescoping_a_typed_ideal():
         (exp(x) / (x - n) ** 2, "Sn", "Dx"),
         (1 / (x - n) - 1 / (x - n - 2) + x**n, "Sn", "Dx"),
         (bessel_J(n, t * x) / (x**2 - n), "Dt Sn", "Dx"),
+        (bessel_J(n, x) * (1 / (x - n) + 1 / (x - n - 100)), "Sn", "Dx"),
         (binomial(n, k) + 1 / (n**2 + k**2), "Sn", "Sk"),
     ],
     ids=str,
@@ -252,6 +255,35 @@ def test_planted_derivatives_have_no_residue(order, step, pole):
     assert telescope_integral("Sn", planted, x).telescoper() == 1
     with pytest.raises(NoTelescoperError):
         telescope_integral("Sn", planted + f / pole, x)
+
+
+@pytest.mark.parametrize("name", ["Dx", "Sx"])
+def test_a_singular_action_removes_a_pole(name):
+    """The function is ``y/pole``, where ``image(y)`` is constant, and the shift acts on ``y`` alone."""
+    ring = QQ["n"].fraction_field()["x"]
+    d, x, n = OreAlgebra(ring, name).gen(), ring.gen(), ring.base_ring().gen()
+    image, pole, moved = d - int(name == "Sx"), x**2 + n**2, x**2 + (n + 1) ** 2
+    assert str(telescope(image * pole, "Sn", 0).telescoper()) == "Sn"
+    result = telescope(image**2 * pole, "Sn", 1 / moved * image * pole)
+    assert str(result.telescoper()) == "Sn^2" and result.verify()
+    with pytest.raises(NoTelescoperError):
+        telescope(image * (image - 1) * pole, "Sn", 1 / moved * image * pole)
+
+
+def test_a_fraction_is_not_taken_for_a_large_integer():
+    """Modulo each of the primes, ``-1/2^20`` is a number of 30 bits."""
+    small = QQ(1) / 2**20
+    for names, f, variable in [
+        ("Dt", x**-a * bessel_J(0, t * x) * exp(-x), "Dx"),
+        ("Sn Dx", legendre_P(k, x) * binomial(n, k) / (k + a), "Sk"),
+    ]:
+        result = telescoping(names, f.subs({a: small}), variable)
+        assert (
+            result.verify()
+            and result.ideal().rank() == telescoping(names, f, variable).ideal().rank()
+        )
+    with pytest.raises(LimitError, match="is 100001"):
+        telescope_integral("Dt", bessel_J(10**5, t * x) * exp(-x), x)
 
 
 def test_a_difference_has_every_telescoper():
@@ -281,6 +313,10 @@ def test_bad_input():
         (InputError, "no one telescoper", result.telescoper),
         (InputTypeError, "not an operator", lambda: J * Sn),
         (InputTypeError, "only by a formula", lambda: J / J),
+        (InputTypeError, "nothing can be divided", lambda: t / J),
+        (InputTypeError, r"write J\*J", lambda: J**2),
+        (InputTypeError, "of_sum", lambda: J * t + J),
+        (InputTypeError, "of_sum", lambda: t - J),
         (UnsupportedError, "one generator", lambda: result.right_hand_side(0, 1)),
         (UnsupportedError, "one generator", lambda: telescope_sum(["Sn", "Sm"], f, k, "celine")),
         (UnsupportedError, "infinite rank", lambda: telescope_sum(Sn, left_ideal(Sn - Sk), k)),
