@@ -10,6 +10,7 @@ from typing import cast
 
 from sage.all import QQ, SR, I, QQbar, exp, parent, pi, prod
 
+from ..expressions.nodes import multiplicands, name_of
 from ..fields.extensions import Extension
 from ..fields.polynomials import parameter_names
 from ..protocols import Constant, Flat, FlatFraction, Formula, Nested, Rational
@@ -127,7 +128,10 @@ def square_root(formula: Formula) -> Formula:
     """One of the two, with square factors taken out."""
     formula = formula.expand()
     if not formula.variables():
-        return formula.sqrt()
+        # Under a root, the modulus of exp(I) would be hidden from the zero test.
+        waves = [f for f in multiplicands(formula) if name_of(f) == "exp"]
+        outside = prod((exp(f.operands()[0] / 2) for f in waves), SR.one())
+        return outside * (formula / prod(waves)).sqrt()
     domain = Domain([formula])
     if domain.numbers is not QQ:
         return formula.sqrt()

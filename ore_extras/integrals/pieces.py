@@ -198,10 +198,12 @@ class _Walk:
         if name in ("abs", "max", "min", *_STEPS):
             return self._branch(name, node.operands())
         record = record_of(node)
+        behaviour = record.behaviour if record and name not in _WITH_POLES else None
+        if record and record.condition and not record.condition(*indices, z):
+            behaviour = record.behaviour if record.spelled(*indices, z) is not None else None
         if record and not record.behaviour and (equal := record.spelled(*indices, z)) is not None:
             self.resolved(equal)
             return node
-        behaviour = record.behaviour if record and name not in _WITH_POLES else None
         if behaviour is None or any(index.has(self._x) for index in indices):
             raise UnsupportedError(
                 f"{brief(node)} is not a known D-finite function of {self._x}, and no standard "

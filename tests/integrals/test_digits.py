@@ -6,11 +6,12 @@ from hypothesis import strategies as st
 from sage import all as sage
 from sage.all import QQ, SR, ComplexBallField, I, cos, exp, gamma, log, oo, pi, sin, sqrt
 
-from ore_extras import DivergenceError, UnsupportedError
+from ore_extras import DivergenceError, UnsupportedError, evaluate_integral
 from ore_extras.integrals.digits import integral_value
 from ore_extras.integrals.integral import Integral
 
 x, half, third = SR.var("x"), QQ((1, 2)), QQ((1, 3))
+tiny = QQ(10) ** -20
 J, Y, K = sage.bessel_J, sage.bessel_Y, sage.bessel_K
 
 
@@ -50,12 +51,20 @@ KNOWN = [
     (sage.airy_ai(x), -oo, oo, 1),
     (J(1, x) ** 2 / x, 0, oo, half),
     (sage.cos_integral(x) ** 2, 0, oo, pi / 2),
+    # Slow exponentials beside fast waves, and singular points next to an end
+    (sin(x) * sin((1 + tiny) * x) / x**2, 0, oo, pi / 2),
+    (exp(-tiny * x) * sin(x) ** 2 / x, 0, oo, log(1 + 4 / tiny**2) / 4),
+    (J(0, x) * J(1, (1 + tiny) * x), 0, oo, 1 / (1 + tiny)),
+    (cos(x**2) + cos(tiny * x**2), 0, oo, sqrt(pi / 8) * (1 + 1 / sqrt(tiny))),
+    (1 / sqrt(x * (x + tiny**2)), 0, 1, 2 * sage.arcsinh(1 / tiny)),
+    (1 / (sqrt(x) * (x + tiny**-2)), 0, oo, pi * tiny),
     # Terms that diverge alone, removable points, and values on cuts
     ((exp(-x) - exp(-pi * x)) / x, 0, oo, log(pi)),
     (sin(x) / x, -oo, oo, pi),
     (J(0, x), -oo, oo, 2),
     (sqrt(x - 2), 0, 1, 2 * I * (sqrt(SR(8)) - 1) / 3),
     (sage.Ei(-x) ** 2, 0, oo, 2 * log(2)),
+    (sage.struve_H(-3 * half, x, hold=True) / sqrt(x), 0, oo, -sqrt(2 / pi)),
     (J(third, x), -oo, 0, exp(I * pi / 3)),
     # Not D-finite
     (1 / (exp(x) - 1) - exp(-x) / x, 0, oo, sage.euler_gamma),
@@ -73,6 +82,40 @@ KNOWN = [
 @pytest.mark.parametrize("case", KNOWN, ids=lambda case: str(case[0]))
 def test_known_values(case, digits):
     check(*case, digits)
+
+
+@pytest.mark.parametrize(
+    ("function", "indices"),
+    [
+        (sage.gen_laguerre, (2, -5)),
+        (sage.gen_laguerre, (4, -2)),
+        (sage.jacobi_P, (2, -5, half)),
+        (sage.jacobi_P, (3, -2, half)),
+        (sage.gegenbauer, (3, -half)),
+        (sage.gegenbauer, (1, -2)),
+    ],
+    ids=str,
+)
+def test_polynomials_at_poles_of_their_series(function, indices):
+    a = SR.var("a")
+    polynomial = function(indices[0], a, *indices[2:], x).expand().subs(a=indices[1])
+    wanted = sum(c / (k + half) for k, c in enumerate(polynomial.list(x)))
+    check(function(*indices, x, hold=True) / sqrt(x), 0, 1, wanted, 15)
+
+
+def test_laguerre_function_at_a_pole_of_its_series():
+    terms = (
+        sage.rising_factorial(-half, k) / sage.factorial(k) / sage.factorial(k - 3) / (k + half)
+        for k in range(3, 40)
+    )
+    wanted = gamma(-3 * half) / gamma(3 * half) * sum(terms)
+    check(sage.gen_laguerre(half, -3, x) / sqrt(x), 0, 1, wanted, 15)
+
+
+@pytest.mark.parametrize("order", [half, 3 * half, SR.var("a")], ids=str)
+def test_polylogarithms_of_other_orders(order):
+    with pytest.raises(UnsupportedError, match="not a known D-finite"):
+        evaluate_integral(sage.polylog(order, x), (x, 0, half))
 
 
 def test_growth_that_cancels():

@@ -75,6 +75,22 @@ def test_values_from_generating_functions():
         assert abs(mp.mpf(str(value.real().mid())) - reference) < 1e-24
 
 
+def test_a_huge_factor():
+    summand = read("legendre_P(k, 1/3)/sqrt(k)")
+    plain, huge = (evaluate_sum(c * summand, (k, 1, oo)).value() for c in (1, 10**300))
+    assert (huge / 10**300).overlaps(plain) and huge.accuracy() > 49
+
+
+def test_a_wave_beside_a_polynomial():
+    def integrand(t):
+        z = mp.exp(1j - t**2)
+        return (1 / mp.sqrt(1 - 2 * z / 3 + z**2)).imag
+
+    reference = 2 * mp.quad(integrand, [0, 0.5, 1, 3, 10]) / mp.sqrt(mp.pi)
+    value = evaluate_sum(read("legendre_P(k, 1/3)*sin(k)/sqrt(k)"), (k, 1, oo)).value(8)
+    assert abs(float(value.real()) - reference) < 1e-8
+
+
 @pytest.mark.parametrize(
     "term",
     [

@@ -190,8 +190,33 @@ def _jacobi(n: Formula, a: FormulaLike, b: FormulaLike, z: Formula) -> Formula:
     return series([-n, n + a + b + 1], [a + 1], (1 - z) / 2)
 
 
+def _normed(n: Formula, upper: list[Formula], b: Formula, z: Formula) -> Formula:
+    """``(b)_n/n!`` times the series with ``-n`` over ``b``. At a pole of it, the first terms vanish."""
+    if not is_natural(-b):
+        return _gammas([n + b], [b, n + 1]) * series([-n, *upper], [b], z)
+    m = int(ZZ(1 - b))
+    if is_natural(n) and ZZ(n) < m:
+        return _rising(b, int(n)) / factorial(n) * series([-n, *upper], [b], z)
+    front = prod(_rising(a, m) for a in (-n, *upper)) * z**m / factorial(m)
+    return _gammas([n + b], [n + 1]) * front * series([a + m for a in (-n, *upper)], [m + 1], z)
+
+
+def _gegenbauer(n: Formula, a: Formula, z: Formula) -> Formula | None:
+    """Where its series has no value, the sum 18.5.10."""
+    if not is_natural(-2 * a):
+        return _gammas([n + 2 * a], [2 * a, n + 1]) * _jacobi(n, a - HALF, a - HALF, z)
+    if not is_natural(n):
+        return None
+    pairs = ((k, int(n) - 2 * k) for k in range(int(n) // 2 + 1))
+    terms = (
+        (-1) ** k * _rising(a, k + j) * (2 * z) ** j / (factorial(k) * factorial(j))
+        for k, j in pairs
+    )
+    return SR.zero().add(*terms)
+
+
 # These serve at every point.
-EVERYWHERE: dict[str, Rule] = {
+EVERYWHERE: dict[str, Callable[..., Formula | None]] = {
     "tan": lambda z: sage.sin(z) / sage.cos(z),
     "cot": lambda z: sage.cos(z) / sage.sin(z),
     "sec": lambda z: 1 / sage.cos(z),
@@ -211,12 +236,10 @@ EVERYWHERE: dict[str, Rule] = {
     "legendre_P": lambda n, z: _jacobi(n, 0, 0, z),
     "chebyshev_T": lambda n, z: _jacobi(n, -HALF, -HALF, z),
     "chebyshev_U": lambda n, z: (n + 1) * _jacobi(n, HALF, HALF, z),
-    "gegenbauer": lambda n, a, z: (
-        _gammas([n + 2 * a], [2 * a, n + 1]) * _jacobi(n, a - HALF, a - HALF, z)
-    ),
-    "jacobi_P": lambda n, a, b, z: _gammas([n + a + 1], [a + 1, n + 1]) * _jacobi(n, a, b, z),
+    "gegenbauer": _gegenbauer,
+    "jacobi_P": lambda n, a, b, z: _normed(n, [n + a + b + 1], a + 1, (1 - z) / 2),
     "laguerre": lambda n, z: series([-n], [1], z),
-    "gen_laguerre": lambda n, a, z: _gammas([n + a + 1], [a + 1, n + 1]) * series([-n], [a + 1], z),
+    "gen_laguerre": lambda n, a, z: _normed(n, [], a + 1, z),
 }
 # These serve at 0 and at infinity, after the exact forms of the records.
 _CONFLUENT: dict[str, Rule] = {

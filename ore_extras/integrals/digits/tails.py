@@ -8,7 +8,9 @@ have the coefficient zero, whatever their balls say, and the limit is zero.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from math import ceil, floor, inf
 from typing import NamedTuple
 
@@ -47,6 +49,19 @@ def _distance(level: float) -> Rational:
     return QQ(2) ** -floor(level) / (1 + QQ(level % 1))
 
 
+def _slow_scales(expansion: EndExpansion) -> list[Scale]:
+    """Their series by parts serve only so near to the end that faster waves exhaust the quadrature."""
+    reach = expansion.frame.models.reach
+    rates = {s: s.q[0][1].ball / reach ** s.q[0][0] for s in expansion.terms if s.q}
+    return [
+        scale
+        for scale, own in rates.items()
+        if len(scale.q) == 1
+        and scale.d.ball.is_zero()
+        and any(thresholds.SLOWNESS * abs(own) < abs(rate.imag()) for rate in rates.values())
+    ]
+
+
 class _Antiderivative:
     """Of an expansion. Its ``remainders`` are ``(M, scale, k)``, for a size of ``M * scale * s^k``."""
 
@@ -55,6 +70,9 @@ class _Antiderivative:
         self._terms: list[tuple[Scale, dict[int, Ball]]] = []
         # The terms of the integrand whose integrals are incomplete gamma functions.
         self._gammas: list[tuple[Scale, int, Ball]] = []
+        # Those whose integrals are exponential integrals, and the scales that may have such terms.
+        self._exponentials: list[tuple[Scale, int, Ball]] = []
+        self._slow = _slow_scales(expansion)
         self._must_vanish: list[Ball] = []
         for scale, model in expansion.terms.items():
             terms = dict(enumerate(model.polynomial.list(), model.low))
@@ -107,6 +125,10 @@ class _Antiderivative:
         left, found = defaultdict(models.field.zero, terms), dict[int, Ball]()
         inverse = ~(-top * first.ball)
         for k in range(min(terms, default=order), order):
+            if scale in self._slow and scale.trend(k + top + 1) < 0:
+                self._exponentials += [(scale, *term) for term in left.items()]
+                left.clear()
+                break
             if not (c := left.pop(k, models.field.zero())).is_zero():
                 found[j := k + top + 1] = c = c * inverse
                 left[j - 1] -= c * (scale.a.ball + j)
@@ -132,8 +154,10 @@ class _Antiderivative:
             total += size * scale.value(k + 1, s).above_abs() / rate
         return total
 
-    def value(self, s: Ball) -> Ball:
-        total = self.frame.models.field.zero()
+    def value(self, point: Callable[[BallField], Ball]) -> Ball:
+        """At the ``s`` that the function gives in any precision."""
+        field = self.frame.models.field
+        total, s = field.zero(), point(field)
         for scale, terms in self._terms:
             if terms:
                 powers = range(min(terms), max(terms) + 1)
@@ -142,6 +166,11 @@ class _Antiderivative:
         for scale, k, c in self._gammas:
             b, d = scale.a.ball + k + 1, scale.d.ball + 1
             total += c * d.gamma(-b * s.log()) / b**d
+        for scale, k, c in self._exponentials:
+            fine, ((top, rate),) = balls_of(thresholds.SLOW_SHARE * field.precision()), scale.q
+            b, s = constant_ball(scale.a.formula, fine) + k + 1, fine(point(fine))
+            z = -constant_ball(rate.formula, fine) / s**top
+            total += c * field(s**b * z.exp_integral_e(b / top + 1)) / top
         return total
 
 
@@ -154,8 +183,8 @@ class EndIntegral:
         # The distance from the end, or the inverse of that from zero, is s to this power.
         self._index = 1
 
-    def _small(self, level: float) -> Ball:
-        return self.field(_distance(level)).real() ** QQ((1, self._index))
+    def _small(self, level: float, field: BallField | None = None) -> Ball:
+        return (field or self.field)(_distance(level)).real() ** QQ((1, self._index))
 
     def _expansion(self, level: float, terms: int) -> EndExpansion:
         """Of the integrand times the modulus of the derivative of the variable."""
@@ -190,11 +219,7 @@ class EndIntegral:
         fewer = thresholds.LEAST_TERMS + thresholds.CHEAP_BITS * thresholds.TERMS_PER_BIT
         terms = min(most, ceil(fewer + self.bits * thresholds.FEWER_TERMS))
         approaches = lengthenings = 0
-        while (
-            approaches <= thresholds.APPROACHES
-            and lengthenings <= thresholds.LENGTHENINGS
-            and level < thresholds.DEEPEST * self.bits
-        ):
+        while lengthenings <= thresholds.LENGTHENINGS and level < thresholds.DEEPEST * self.bits:
             try:
                 expansion = self._expansion(level, terms)
                 # An asymptotic series gains only as much as the phase of a wave in each of its steps.
@@ -207,7 +232,8 @@ class EndIntegral:
             except Ramified as root:
                 self._index *= root.index
             except TooFar:
-                level, approaches = level + ceil(level / 8), approaches + 1
+                level += ceil(level / (8 if approaches < thresholds.APPROACHES else 2))
+                approaches += 1
             except TooShort:
                 terms, lengthenings = 2 * terms, lengthenings + 1
             else:
@@ -234,4 +260,4 @@ class EndIntegral:
                 low = middle
             else:
                 high, error = middle, smaller
-        return high, antiderivative.value(self._small(high)).add_error(error)
+        return high, antiderivative.value(partial(self._small, high)).add_error(error)

@@ -35,10 +35,14 @@ LEAST_TERMS, TERMS_PER_BIT, CHEAP_BITS, FEWER_TERMS = 12, 1 / 3, 300, 1 / 16
 MIXED_POWERS, EXPONENTIAL_POWERS, TERMS_PER_POWER = 8, 3, 12
 # Fractional powers become whole by a change of variable up to this index.
 RAMIFICATION = 12
-# How often an expansion is tried nearer to the end, and with twice the terms.
+# How often an expansion is tried a little nearer to the end, before the steps grow; and with twice
+# the terms.
 APPROACHES, LENGTHENINGS = 22, 4
 # An expansion serves at a distance of at least 2 to the minus this multiple of the bits.
 DEEPEST = 12
+# An exponential is integrated exactly if a wave is so many times as fast. That takes this multiple
+# of the bits, as they may cancel in Arb.
+SLOWNESS, SLOW_SHARE = 16, 3
 # The rate of decay that is claimed for a function that falls faster than any exponential.
 FASTEST_RATE = 10**6
 # The special functions whose equations are remembered.

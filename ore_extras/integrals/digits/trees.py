@@ -33,6 +33,8 @@ _OWN = {"whole": whole, "zeta_series": zeta_series}
 
 def _struve(sign: int) -> Rule:
     def rule(n: Formula, z: Formula) -> Formula:
+        if is_natural(m := -n - HALF):  # The series below may have no value.
+            return sage.bessel_I(-n, z) if sign > 0 else (-1) ** m * sage.bessel_J(-n, z)
         scale = 2 / (sqrt(pi) * gamma(n + 3 * HALF))
         return scale * (z / 2) ** (n + 1) * series([1], [3 * HALF, n + 3 * HALF], sign * z**2 / 4)
 

@@ -76,9 +76,7 @@ class FunctionRootSum(SymbolicFunction):
         point = dict(zip(self.parameters, values))
         roots = floats["z"]([floats(c.subs(point)) for c in self._coefficients]).roots()
         terms = (e * self._summand.subs({**point, self._z: near_axis(z, bits)}) for z, e in roots)
-        total = floats(sum(N(term, floats.precision()) for term in terms))
-        rounded = ComplexField(bits)(near_axis(total, bits))
-        return rounded if rounded.imag() else rounded.real()
+        return rounded(floats(sum(N(term, floats.precision()) for term in terms)), bits)
 
     def _derivative_(self, *values: FormulaLike, diff_param: int) -> Formula:
         if not self.parameters:
@@ -113,6 +111,12 @@ def near_axis(number: Any, bits: int) -> Any:
     """Without a tiny imaginary part: rounding must not move a negative root across a cut."""
     is_real = abs(number.imag()) << (bits + 32) <= abs(number)
     return number.parent()(number.real()) if is_real else number
+
+
+def rounded(number: object, bits: int) -> object:
+    """A complex float with spare bits, as a real one if it is that near to the axis."""
+    short = ComplexField(bits)(near_axis(number, bits))
+    return short if short.imag() else short.real()
 
 
 def root_sum_text(arguments: list[Formula]) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Hashable
 from itertools import count
 
-from sage.all import SR, N, gamma, latex, product
+from sage.all import SR, ZZ, ComplexField, gamma, latex, prod, product
 from sage.symbolic.function import SymbolicFunction
 
 from ...constants.keys import key_of
 from ...constants.radicals import has_short_roots
-from ...expressions.nodes import integer_in, names_in
+from ...expressions.nodes import names_in
 from ...fields.evaluation import value_at
 from ...fields.numbers import unused_name
 from ...functions.record import AtIntegers, SpecialFunction
@@ -17,6 +17,7 @@ from ...protocols import Formula, FormulaLike, Nested
 from ...storage import reduction, restorer
 from ...writing.constants import Writer
 from ...writing.numbers import is_opaque
+from .function_root_sums import rounded
 
 _functions: dict[Hashable, "PolynomialProduct"] = {}
 _numbers = count(1)
@@ -73,16 +74,21 @@ class PolynomialProduct(SymbolicFunction):
         return SR.one().mul(*(gamma(-z + n, hold=True) / gamma(-z, hold=True) for z in roots))
 
     def _eval_(self, n: FormulaLike, *values: FormulaLike) -> Formula | None:
-        if (steps := integer_in(SR(n))) is None:
+        if not SR(n).is_numeric() or n not in ZZ:
             return None
+        steps = int(ZZ(n))
         check_limit("terms", abs(steps), "the number of factors of a product")
-        factors = (self._factor(i, values) for i in range(min(int(steps), 0), max(int(steps), 0)))
+        factors = (self._factor(i, values) for i in range(min(steps, 0), max(steps, 0)))
         return SR.one().mul(*factors) ** (1 if steps > 0 else -1)
 
-    def _evalf_(self, *arguments: FormulaLike, **options: object) -> object:
-        return N(
-            self.written_out(*arguments), getattr(options.get("parent"), "precision", lambda: 53)()
-        )
+    def _evalf_(self, n: FormulaLike, *values: FormulaLike, **options: object) -> object:
+        """From roots in floats, since their radicals have no value at some of the parameters."""
+        bits = getattr(options.get("parent"), "precision", lambda: 53)()
+        floats = ComplexField(2 * bits + 64)
+        if (total := self._eval_(n, *values)) is None:
+            roots = floats["z"]([*map(floats, self._at(self._coefficients, values))]).roots()
+            total = prod(((floats(n) - z).gamma() / (-z).gamma()) ** e for z, e in roots)
+        return rounded(floats(total), bits)
 
     def _tderivative_(self, *arguments: FormulaLike, diff_param: Formula) -> Formula:
         return self.written_out(*arguments).derivative(diff_param)

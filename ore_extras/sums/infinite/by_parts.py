@@ -9,6 +9,7 @@ series it is the sum where there is one.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from math import ceil, factorial, log2, prod
 from typing import Any
@@ -16,7 +17,7 @@ from typing import Any
 from sage.all import SR, ZZ, PolynomialRing
 
 from ...algebra.bands import leading_diagonal
-from ...analytic.continuation.magnitudes import balls_of, most, spread, widened
+from ...analytic.continuation.magnitudes import balls_of, least, most, spread, widened
 from ...constants.embedded import EmbeddedField
 from ...constants.zero import zero_test
 from ...errors import UnsupportedError
@@ -28,15 +29,22 @@ from .power_bounds import PowerBound, has_power_bound
 from .rays import Ray
 from .slow_factors import Addend, AnalyticFactor, ball_of
 from .tails import check_count, joint_bound, joint_series, weighted_sum
-from .thresholds import BLOCK_ATTEMPTS, GUARD_BITS, POINT_BITS, RADII_BEFORE_TAIL
+from .thresholds import BLOCK_ATTEMPTS, FIRST_TERMS, GUARD_BITS, POINT_BITS, RADII_BEFORE_TAIL
+from .waves import waves_of
 
 
 def by_parts(ray: Ray) -> list["SeriesByParts"] | None:
     """They add up to its sum; ``None`` if their recurrences have solutions that grow too fast."""
-    addends = ray.addends
-    if not all(has_power_bound(ray.read(addend.regular)) for addend in addends):
-        return None
-    return [SeriesByParts(ray, addend) for addend in addends]
+    for addends in [w for a in ray.addends for w in _waves(a, ray.index)], ray.addends:
+        if all(has_power_bound(ray.read(addend.regular)) for addend in addends):
+            return [SeriesByParts(ray, addend) for addend in addends]
+    return None
+
+
+def _waves(addend: Addend, k: Formula) -> list[Addend]:
+    """The exact terms of a sum of waves are long polynomials in their ratios; those of one are short."""
+    waves = waves_of(addend.cofactor, k, False)
+    return [replace(addend, cofactor=z**k * c) for z, c in waves] if len(waves) > 1 else [addend]
 
 
 class SeriesByParts:
@@ -66,10 +74,12 @@ class SeriesByParts:
         if not (self._recurrence.order and self._regular.terms.least.recurrence.order):
             last = max(self._recurrence.valid, self._regular.terms.least.recurrence.valid, start)
             return weighted_sum(self._cofactor, factors, range(start, last), bits + GUARD_BITS)
-        precision = 3 * (bits + GUARD_BITS)
+        # The goal is relative to large terms, as the length of the expansion is.
+        early = weighted_sum(self._cofactor, factors, range(start, start + FIRST_TERMS), POINT_BITS)
+        precision, goal = 3 * (bits + GUARD_BITS), max(0.0, least(early)) - bits
         for _ in range(BLOCK_ATTEMPTS):
-            first, tail, error = self._tail(bits, precision)
-            if spread(tail) < -bits:
+            first, tail, error = self._tail(bits, precision, goal)
+            if spread(tail) < goal:
                 break
             precision *= 2
         head = weighted_sum(self._cofactor, factors, range(start, first), bits + GUARD_BITS)
@@ -133,7 +143,7 @@ class SeriesByParts:
             ]
         return rows
 
-    def _tail(self, bits: int, precision: int) -> tuple[int, Ball, float]:
+    def _tail(self, bits: int, precision: int, goal: float) -> tuple[int, Ball, float]:
         """Its first index, its boundary terms, and the logarithm of a bound on the rest."""
         field, rough, order = balls_of(precision), balls_of(POINT_BITS), self._recurrence.order
         ring, scale = PolynomialRing(field, "t"), ball_of(self._scale, field.precision())
@@ -161,7 +171,7 @@ class SeriesByParts:
             check_count((first := int(max(first, self._ray.start))) - self._ray.start)
             rest = bound * constant * self._bound.constant(first) * (radius / first) ** length
             error = most(rough(rest * (1 + first) * ZZ(first) ** (degree + len(rows[0]) - 1)))
-            if error < -bits:
+            if error < goal:
                 return first, self._boundary(adjoint, rows, scale - self._top, first), error
             first += first // 2
 

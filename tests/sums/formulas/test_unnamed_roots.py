@@ -90,6 +90,11 @@ def test_products_of_polynomials():
     roots = CC["z"]([1, 1, 0, 1]).roots(multiplicities=False)
     between = prod(gamma(0.5 - root) / gamma(-root) for root in roots)
     assert abs(formula(n=QQ(1) / 2).n() - between) < 1e-12
+    assert abs(float(formula(n=0.5)) - between) < 1e-12 and formula(n=3.0) == 33
+    family = solve_recurrence(u(n + 1) == (n**3 + a * n + 1) * u(n), [1]).closed_form().formula()
+    assert abs(float(family(a=1, n=0.5)) - between) < 1e-12 and family(a=-2, n=2.0) == 0
+    cubes = prod(gamma(0.5 - root) / gamma(-root) for root in CC(-1).nth_root(3, all=True))
+    assert abs(float(family(a=0, n=QQ(1) / 2)) - cubes) < 1e-12
     sequence = solve_recurrence(u(n + 1) == (n**3 - 2) * u(n) + 1, [1])
     nested = sequence.closed_form(nested=True).formula()
     assert "?" not in str(nested) and as_sequence(nested, n)[:8] == sequence[:8]
