@@ -5,12 +5,15 @@ The reduction is recorded, which already shows the rank. The matrices are interp
 when they are first read. They are checked only on request.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
+from itertools import product, starmap
 from typing import cast
 
 from ..algebra.generators import Generator
-from ..algebra.modules import Module, Vector, collect, combination
+from ..algebra.groebner import Terms
+from ..algebra.modules import Module, Vector, collect, combination, lazy_matrices
 from ..fields.dependence import suits_modular, used_ring
 from ..fields.factored import Factored
 from ..limits import check_limit
@@ -23,6 +26,17 @@ from ..reductions.partial_fractions import Key
 from .existence import escapes
 from .preimages import find_antiderivative
 from .quotients import QuotientModule, image_of_key, reduced_vector
+
+# A sum of multiples of vectors that is not multiplied out.
+Multiples = list[tuple[Factored, Vector]]
+
+
+@dataclass(frozen=True)
+class _Taken:
+    """What the reduction took from a row, or else from the function, with generators applied to it."""
+
+    row: tuple[Generator, Hashable] | None
+    applied: tuple[Generator, ...] = ()
 
 
 class EscapingPole(Exception):
@@ -65,25 +79,72 @@ class FiniteQuotient(QuotientModule):
 
         That proves all relations at once, and by antiderivatives far smaller than their certificates.
         """
-        one = Factored(self._ring.one())
-        for key in self.basis:
-            parts = self._lifted({key: one})
-            for d in self._outers:
-                images = [block.module.apply(d, part) for block, part in zip(self.blocks, parts)]
-                image = self._origin.apply(d, self._in_origin(parts))
-                if not self._has_class(image, images, self.matrices[d][key]):
-                    return False
-        return self._has_class(self._function, self._starts, self.vector)
+        for key, d in product(self.basis, self._outers):
+            image = self._origin.apply(d, self._in_origin(self._parts(key)))
+            if not self._has_class(image, self.matrices[d][key], self._taken_from_row(d, key)):
+                return False
+        return self._has_class(self._function, self.vector, self._taken(self._starts, self.vector))
 
-    def _has_class(self, function: Vector, parts: list[Vector], vector: Vector) -> bool:
-        """For a function of the source, which has these parts in the blocks."""
-        lifted = self._lifted(vector)
+    def _has_class(self, function: Vector, vector: Vector, taken: Vector | None) -> bool:
+        derivative = self._origin.telescoped(self.inner, taken or {})
+        lifted = self._in_origin(self._lifted(vector))
+        return not combination([-1, 1, 1], [function, derivative, lifted])
+
+    def certificates_in_terms(
+        self, generators: Sequence[Generator], operator: Terms, known: Mapping[Generator, Vector]
+    ) -> dict[Generator, Multiples] | None:
+        """
+        As :meth:`certificates_of`, but the large coefficients stay in front of small vectors.
+
+        Those are what the reduction took from the function and the rows, and their images.
+        """
+        one = Factored(self._ring.one())
+
+        def row(d: Generator, key: Hashable) -> Vector:
+            if isinstance(key, _Taken):
+                return {_Taken(key.row, (*key.applied, d)): one}
+            return {**self.matrices[d][key], _Taken((d, key)): one}
+
+        @cache
+        def antiderivative(key: _Taken) -> Vector | None:
+            if key.applied:
+                before = antiderivative(_Taken(key.row, key.applied[:-1]))
+                return before and self._origin.apply(key.applied[-1], before)
+            return (
+                self._taken_from_row(*key.row)
+                if key.row
+                else self._taken(self._starts, self.vector)
+            )
+
+        module = Module(lazy_matrices(self.matrices, row))
+        image = module.images(generators, {**self.vector, _Taken(None): one})
+        rest = combination(
+            [*operator.values(), *[-1] * len(known)],
+            [*map(image, operator), *starmap(module.telescoped, known.items())],
+        )
+        terms = [(c, antiderivative(k) if isinstance(k, _Taken) else None) for k, c in rest.items()]
+        if any(vector is None for _, vector in terms):
+            return None
+        found = {
+            d: [(c, self._in_origin(self._parts(key))) for key, c in vector.items()]
+            for d, vector in known.items()
+        }
+        return found | {self.inner: [(c, vector) for c, vector in terms if vector]}
+
+    def _parts(self, key: Hashable) -> list[Vector]:
+        return self._lifted({key: Factored(self._ring.one())})
+
+    def _taken_from_row(self, d: Generator, key: Hashable) -> Vector | None:
+        images = [block.module.apply(d, v) for block, v in zip(self.blocks, self._parts(key))]
+        return self._taken(images, self.matrices[d][key])
+
+    def _taken(self, parts: list[Vector], vector: Vector) -> Vector | None:
+        """The antiderivative of the function with these parts in the blocks, less this class."""
         taken = [
-            find_antiderivative(block, combination([1, -1], both)) or {}
-            for block, *both in zip(self.blocks, parts, lifted)
+            find_antiderivative(block, combination([1, -1], both))
+            for block, *both in zip(self.blocks, parts, self._lifted(vector))
         ]
-        derivative = self._origin.telescoped(self.inner, self._in_origin(taken))
-        return not combination([-1, 1, 1], [function, derivative, self._in_origin(lifted)])
+        return None if None in taken else self._in_origin(cast(list[Vector], taken))
 
     def _in_origin(self, parts: list[Vector]) -> Vector:
         vectors = (block.in_origin(part, self._source) for block, part in zip(self.blocks, parts))

@@ -2,25 +2,30 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from sage.all import SR
 
 from ..algebra.equation import Equation
-from ..algebra.generators import Derivation, require
+from ..algebra.generators import Derivation, Generator, require
 from ..algebra.groebner import Terms
 from ..algebra.modules import Vector, combination
 from ..errors import UnsupportedError
+from ..fields.factored import Factored
 from ..fields.polynomials import flatten
 from ..protocols import Formula, OreOperator
 from ..storage import reduction, restorer
 from .boundary import boundary_terms
 from .elimination_order import Chain, best_chain, chain_of
+from .finite_quotients import Multiples
 from .ideals import OreIdeal
 from .problems import FormulaProblem, Problem, StoredProblem, restored_generators, stored_generators
 from .result import Certificate, Telescoping
 from .several import as_operators
 from .single import in_least_ring
+from .thresholds import LARGE_CERTIFICATE
+
+_Entry = TypeVar("_Entry")
 
 
 @restorer("iterated relations")
@@ -58,18 +63,21 @@ class IteratedRelations(StoredProblem):
         return [{(i,): c for i, c in enumerate(coefficients)}]
 
     @cached_property
-    def antiderivatives(self) -> list[list[Vector]]:
+    def antiderivatives(self) -> list[list[Multiples]]:
         """For each telescoper, one for each variable, in the module of the problem."""
-        return [*map(self._antiderivatives, self.operators)]
+        found = map(self._antiderivatives, self.operators)
+        return [[each[d] for d in self.problem.inners] for each in found]
 
-    def _antiderivatives(self, operator: Terms) -> list[Vector]:
-        known = None
-        for quotient in reversed(self.chain):
-            if (known := quotient.certificates_of(self.problem.outers, operator, known)) is None:
-                break
-        if known is None:
-            raise ArithmeticError("a telescoper has no certificate; please report this as a bug")
-        return [known[d] for d in self.problem.inners]
+    def _antiderivatives(self, operator: Terms) -> dict[Generator, Multiples]:
+        (first, *rest), outers, known = self.chain, self.problem.outers, dict[Generator, Vector]()
+        for quotient in reversed(rest):
+            known = _existing(quotient.certificates_of(outers, operator, known))
+        size = sum(c.numerator.number_of_terms() for v in known.values() for c in v.values())
+        if size > LARGE_CERTIFICATE:
+            return _existing(first.certificates_in_terms(outers, operator, known))
+        known = _existing(first.certificates_of(outers, operator, known))
+        one = Factored(self.problem.inner.variable.parent().one())
+        return {d: [(one, vector)] for d, vector in known.items()}
 
     def verify(self) -> bool:
         last = self.chain[-1]
@@ -80,7 +88,8 @@ class IteratedRelations(StoredProblem):
 
     def check_denominators(self) -> None:
         """The relations survive any relation between the constants that leaves them finite."""
-        entries = (c for vectors in self.antiderivatives for v in vectors for c in v.values())
+        terms = (term for sums in self.antiderivatives for each in sums for term in each)
+        entries = (entry for c, vector in terms for entry in (c, *vector.values()))
         leading = [P[max(P)].top() for P in self.operators]
         self.constants.check_divisors([*leading, *(p for c in entries for p in c.poles())])
 
@@ -88,16 +97,17 @@ class IteratedRelations(StoredProblem):
         found = [*map(self._written, self.antiderivatives)]
         return found if isinstance(self.telescopers, OreIdeal) else found[0]
 
-    def _written(self, vectors: list[Vector]) -> list[Formula] | list[OreOperator]:
+    def _written(self, sums: list[Multiples]) -> list[Formula] | list[OreOperator]:
         problem = self.problem
         if not problem.vector:
-            return [SR.zero() for _ in vectors]
+            return [SR.zero() for _ in sums]
         if isinstance(problem, FormulaProblem):
             # One term keeps its spelling; its basis function has factorials for binomials.
-            if len(problem.module.matrices[problem.inner]) == 1:
-                return [problem.over_function(vector) * problem.formula for vector in vectors]
-            return [*map(problem.reading.write, vectors)]
-        if (operators := as_operators(problem, vectors)) is None:
+            is_one = len(problem.module.matrices[problem.inner]) == 1
+            write = problem.over_function if is_one else problem.reading.write
+            formulas = ([problem.write_rational(c) * write(v) for c, v in each] for each in sums)
+            return [SR.zero().add(*f) * (problem.formula if is_one else 1) for f in formulas]
+        if (operators := as_operators(problem, [*map(_added, sums)])) is None:
             raise UnsupportedError(
                 "the certificate is no operator on the function, but needs its terms or factors apart; "
                 "telescope the function's own ideal, as from of_product"
@@ -112,8 +122,18 @@ class IteratedRelations(StoredProblem):
         require(self.problem.inner, Derivation, refusal)
         if len(self.problem.inners) + len(self.problem.outers) > 2:
             raise refusal
-        coefficients = [*self.operators[0].values()]
-        return boundary_terms(self.problem, coefficients, self.antiderivatives[0][0], lower, upper)
+        coefficients, vector = [*self.operators[0].values()], _added(self.antiderivatives[0][0])
+        return boundary_terms(self.problem, coefficients, vector, lower, upper)
+
+
+def _existing(certificates: dict[Generator, _Entry] | None) -> dict[Generator, _Entry]:
+    if certificates is None:
+        raise ArithmeticError("a telescoper has no certificate; please report this as a bug")
+    return certificates
+
+
+def _added(terms: Multiples) -> Vector:
+    return combination([c for c, _ in terms], [vector for _, vector in terms])
 
 
 def telescope_iterated(problem: Problem) -> Telescoping:

@@ -72,6 +72,15 @@ def _refuse_bounds(name: object, x: object) -> None:
     )
 
 
+def _refuse_triple(variables: object, kind: str) -> None:
+    """``(x, a, b)`` is how Sage writes a range, and would silently be taken for three variables."""
+    if isinstance(variables, tuple) and len(variables) == 3:
+        raise InputTypeError(
+            f"telescope_{kind} takes no bounds; definite_{kind} and evaluate_{kind} do. For a triple "
+            f"{kind}, give its variables in a list"
+        )
+
+
 def _is_list(variables: object) -> TypeGuard[Iterable[object]]:
     is_one = isinstance(variables, str) or hasattr(variables, "parent")
     return isinstance(variables, Iterable) and not is_one
@@ -134,7 +143,8 @@ def telescope_integral(
 
     A :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a fresh
     one; :meth:`Telescoping.verify` is the exact check. A residue at a pole that a shift moves, as in
-    ``1/(x - n)``, is a :class:`NoTelescoperError`.
+    ``1/(x - n)``, is a :class:`NoTelescoperError`. The telescoper annihilates the integral only if the
+    certificates leave no terms at the boundary or at their poles; see :ref:`iterated`.
 
     ALGORITHM:
 
@@ -173,6 +183,7 @@ def telescope_integral(
         if is_formula and not more and look_up(outer, {Derivation: True, Shift: False}):
             with suppress(NotRationalError):
                 return telescope_multiple(outer, f, names)
+        _refuse_triple(x, "integral")
         inners = [*map(Derivation.named, names)]
         return telescope_iterated(problem_of(f, inners, read_names(name, names), root_of))
     inner = Derivation.named(variable_name(x))
@@ -201,7 +212,11 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
 
     A :class:`Telescoping`. Reduction works modulo random primes, and confirms its answer at a fresh
     one; :meth:`Telescoping.verify` is the exact check. :class:`NoTelescoperError` is decided exactly.
-    For a recurrence that accounts for the bounds, use :func:`definite_sum`.
+
+    **The telescoper need not annihilate the sum**, even if ``f`` vanishes outside the range, since a
+    certificate may have poles in it. The sum of ``(-1)^(j + k)*binomial(n, k)*binomial(k, j)`` over
+    ``j`` and ``k`` is 1, and yet its telescoper is 1 (see :ref:`iterated`). For a proved recurrence of
+    the sum itself, use :func:`definite_sum`.
 
     ALGORITHM:
 
@@ -225,11 +240,7 @@ def telescope_sum(name: object, f: object, k: object, algorithm: str = "reductio
         (n + 2)*Sn^2 + (-6*n - 9)*Sn + 5*n + 5
     """
     check_algorithm(algorithm, Shift)
-    if isinstance(k, tuple) and len(k) == 3:
-        raise InputTypeError(
-            "telescope_sum takes no bounds; definite_sum and evaluate_sum do. For a triple sum, give "
-            "its variables in a list"
-        )
+    _refuse_triple(k, "sum")
     if _is_list(k):
         names = _listed_names(k, algorithm)
         return telescope_iterated(

@@ -8,3 +8,5 @@ SPARE_CYCLIC_TRIES = 20
 FARTHEST_DEFINED_INDEX = 1000
 # Up to this many indices, a multiple sum is reduced in all their orders.
 MOST_PERMUTED_SUMS = 3
+# If the certificates of the later variables have more terms, that of the first is not multiplied out.
+LARGE_CERTIFICATE = 1000

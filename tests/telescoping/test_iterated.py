@@ -29,6 +29,7 @@ import ore_extras as oe
 from ore_extras import telescope_integral, telescope_sum
 from ore_extras.algebra.equation import Equation
 from ore_extras.fields.factored import Factored
+from ore_extras.telescoping import iterated
 from ore_extras.telescoping.iterated import IteratedRelations, telescope_iterated
 from ore_extras.telescoping.problems import problem_of
 from ore_extras.telescoping.telescopers import read_name
@@ -144,6 +145,37 @@ def test_integrals_of_beukers(f, variables, value):
     T = telescope_integral("Sn", f, variables)
     assert T.telescoper().order() == 2 and T.verify()
     assert_recurrence(T, value, count=8)
+
+
+@pytest.mark.parametrize(
+    ("name", "f", "is_sum"),
+    [
+        ("Sn", binomial(n, x) * binomial(x, y) ** 2 * harmonic_number(y), True),
+        ("Dt", t**x * binomial(x, y) * legendre_P(y, t) / factorial(x), True),
+        ("Dt", exp(-(x**2) - y**2 + t * x * y) * bessel_J(0, x * y), False),
+        (
+            "Sn",
+            (x * (1 - x) * y * (1 - y) * z * (1 - z)) ** n / (1 - z + x * y * z) ** (n + 1),
+            False,
+        ),
+    ],
+    ids=str,
+)
+def test_certificates_that_are_not_multiplied_out(name, f, is_sum, monkeypatch):
+    monkeypatch.setattr(iterated, "LARGE_CERTIFICATE", 0)
+    variables = [v for v in (x, y, z) if f.has(v)]
+    T = (telescope_sum if is_sum else telescope_integral)(name, f, variables)
+    assert_relation(T, name, f, variables, is_sum)
+    assert any(len(terms) > 1 for terms in T._relation.antiderivatives[0])
+
+
+def assert_relation(T, name, f, variables, is_sum=False):
+    v, point = SR.var(name[1:]), {n: 31, p: 2, x: 17, y: 5, z: 3, t: QQ(2) / 5}
+    shifts = (c * f.subs({v: v + s}) for s, c in enumerate(coefficients(T)))
+    left = applied(T, f, v) if name[0] == "D" else sum(shifts)
+    pairs = zip(T.certificate(), variables)
+    right = sum(A.subs({u: u + 1}) - A if is_sum else A.diff(u) for A, u in pairs)
+    assert abs(right.subs(point).n(300) / left.subs(point).n(300) - 1) < 1e-50
 
 
 def test_a_gaussian_integral_against_its_moments():
@@ -274,6 +306,8 @@ def test_refusals():
             telescope_sum("Sn", f, variables)
     with pytest.raises(oe.InputTypeError, match="no bounds"):
         telescope_sum("Sn", f, (k, a, x))
+    with pytest.raises(oe.InputTypeError, match="no bounds"):
+        telescope_integral("Sn", ((x - a) * (p - x)) ** n, (x, a, p))
     with pytest.raises(oe.UnsupportedError, match="one variable"):
         telescope_sum("Sn", f, [j, k], algorithm="zeilberger")
     with pytest.raises(oe.UnsupportedError, match="single integral"):
@@ -290,6 +324,17 @@ def test_verify_finds_a_wrong_telescoper_and_a_wrong_row():
     row = inner.matrices[read_name("Sn")][inner.basis[0]]
     row[inner.basis[0]] += Factored(row[inner.basis[0]].ring.one())
     assert not good.verify()
+
+
+def test_verify_finds_a_wrong_class_and_a_wrong_last_quotient():
+    f = exp(-(x**2) - y**2 + t * x * y) * bessel_J(0, x * y)
+    for place in (0, 1):
+        relations = telescope_integral("Dt", f, [x, y])._relation
+        # A multiple of the class has the same telescoper, so only the reduction shows the fault.
+        vector = relations.chain[place].vector
+        for key in list(vector):
+            vector[key] *= 2
+        assert not relations.verify()
 
 
 @pytest.mark.parametrize("names", ["Sn", ["Sn", "Dx"]], ids=str)
