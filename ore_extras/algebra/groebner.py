@@ -1,27 +1,31 @@
 """
 Gröbner bases of left ideals over the rational functions, by Buchberger's algorithm [KW1990]_.
 
-An operator is a vector whose keys are monomials. A monomial has the exponents of the generators, then
-those of the ``kept`` variables, which stay polynomial and stand on the left. Any further entries are
-the place of the term in a vector of operators; no product changes them.
+An operator is a vector whose keys are monomials. A monomial has the exponents of the generators. Any
+further entries are the place of the term in a vector of operators; no product changes them.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import combinations, pairwise
-from math import inf, prod
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache
+from itertools import combinations, combinations_with_replacement, pairwise
+from math import comb, inf, isqrt, prod
 from operator import le
 from random import Random
 from typing import Any, TypeVar, cast
 
+from sage.all import ZZ, pari
+
 from ..fields.factored import Factored, total
-from ..fields.polynomials import multivariate_ring
+from ..fields.images import Residues, images
+from ..fields.polynomials import multivariate_ring, nested_ring
 from ..fields.sizes import size_of
 from ..limits import check_limit, limits
-from ..protocols import Constant, Flat
+from ..protocols import Constant, Flat, FlatRing
 from .generators import Generator
 from .modules import Module, Vector, lazy_matrices
 from .staircases import Exponents, Order, degrevlex, raised
+from .thresholds import BYTES_FOR_ENTRY, FEWEST_COLUMNS, MOST_COLUMNS
 
 _Key = TypeVar("_Key", bound=Hashable)
 Terms = dict[Exponents, Factored]
@@ -36,14 +40,13 @@ def groebner_basis(
     generators: Sequence[Generator],
     operators: Iterable[Mapping[Exponents, Factored | Flat]],
     order: Order = degrevlex,
-    kept: Sequence[Flat] = (),
 ) -> list[Terms]:
     """
     The reduced basis, by increasing leading monomials. Each of these comes last, and has the factor 1.
 
-    The generators act on the ring of the coefficients, which are free of the ``kept`` variables.
+    The generators act on the ring of the coefficients.
     """
-    return completed(Divisors(generators, order, kept), operators).reduced()
+    return completed(Divisors(generators, order), operators).reduced()
 
 
 def completed(
@@ -99,6 +102,9 @@ class _Completion:
         self._waiting = {i: max(P, key=divisors.order) for i, P in enumerate(self._given)}
         # and the least common multiple of two leading monomials, by these.
         self._pairs: dict[tuple[Exponents, Exponents], Exponents] = {}
+        # How many columns the next matrix must have at least; infinite where none is of use.
+        is_plain = all(len(m) == len(divisors.generators) for m in self._waiting.values())
+        self._columns = FEWEST_COLUMNS if is_plain else inf
 
     def _next(self) -> Exponents | None:
         monomials = [*self._waiting.values(), *self._pairs.values()]
@@ -112,6 +118,11 @@ class _Completion:
         """Reduce an operator or an S-polynomial. The result says whether its degree fell."""
         monomial, divisors = self._next(), self.divisors
         assert monomial is not None
+        # The coefficients swell most on the way to 1, so a short cut is tried as they grow.
+        if self._is_everything():
+            divisors.add({(0,) * len(monomial): Factored(divisors.ring.one())})
+            self._waiting, self._pairs = {}, {}
+            return True
         if places := [i for i, m in self._waiting.items() if m == monomial]:
             del self._waiting[places[0]]
             terms = list(self._given[places[0]].items())
@@ -172,7 +183,48 @@ class _Completion:
             opposite = ((m, -c) for m, c in divisors.product(Q, P))
             if divisors.remainder([*divisors.product(P, Q), *opposite]):
                 return None
+        self._columns = inf
         return prod(degrees)
+
+    def _is_everything(self) -> bool:
+        """
+        Whether the multiples of the operators are proved to span all monomials up to some degree.
+
+        A rank at a point modulo a prime is never too large.
+        """
+        divisors, width = self.divisors, len(self.divisors.generators)
+        if (most := min(isqrt(divisors.size // BYTES_FOR_ENTRY), MOST_COLUMNS)) < self._columns:
+            return False
+        self._columns = most * 3 // 2
+        degree = max(d for d in range(most) if comb(d + width, width) <= most)
+        columns = _monomials(width, degree)
+        factors = [_monomials(width, degree - max(map(sum, P))) for P in self._given]
+        if sum(map(len, factors)) < len(columns):
+            return False
+        rows = [
+            row for P, own in zip(self._given, factors) for row in map(divisors.multiples(P), own)
+        ]
+        return _rank_at_point(rows, columns, divisors.ring) == len(columns)
+
+
+def _monomials(width: int, degree: int) -> list[Exponents]:
+    """Those up to this degree."""
+    choices = combinations_with_replacement(range(width + 1), degree) if degree >= 0 else ()
+    return [tuple(map(choice.count, range(width))) for choice in choices]
+
+
+def _rank_at_point(rows: Sequence[Terms], columns: Sequence[Exponents], ring: FlatRing) -> int:
+    def rank(at: Residues) -> int:
+        image = cache(lambda p: at.polynomial(p)(at.spare))
+
+        def value(c: Factored) -> int:
+            return int(ZZ(prod(image(p) ** e for p, e in c.powers())))
+
+        entries = [value(row[m]) if m in row else 0 for row in rows for m in columns]
+        prime = at.form.scalars.characteristic()
+        return int(pari.matrix(len(rows), len(columns), entries).Mod(prime).matrank())
+
+    return next(images(nested_ring(ring).base_ring(), rank))
 
 
 def at_point(rows: Sequence[Mapping[_Key, Factored]]) -> list[dict[_Key, Constant]] | None:
@@ -201,17 +253,16 @@ class Divisors:
     Their left multiples are kept with reduced tails, so each comes from a short one by one product.
     """
 
-    def __init__(
-        self, generators: Sequence[Generator], order: Order = degrevlex, kept: Sequence[Flat] = ()
-    ) -> None:
-        self.generators, self.order, self.kept = generators, order, kept
+    def __init__(self, generators: Sequence[Generator], order: Order = degrevlex) -> None:
+        self.generators, self.order = generators, order
         self.ring = generators[0].variable.parent()
         self.leads: list[Exponents] = []
-        self._width, self._one = len(generators) + len(kept), Factored(self.ring.one())
+        self._width, self._one = len(generators), Factored(self.ring.one())
         self._free = Module(lazy_matrices(generators, self._image))
         # By the leading monomials of a divisor and of its multiple.
         self._tails: dict[tuple[Exponents, Exponents], Terms] = {}
-        self._sizes: dict[tuple[Exponents, Exponents], int] = {}
+        # About the bytes that these take.
+        self.size = 0
 
     def divides(self, first: Exponents, second: Exponents) -> bool:
         return all(map(le, first, second)) and first[self._width :] == second[self._width :]
@@ -262,17 +313,20 @@ class Divisors:
         if any(self._divisor(m) is not None for m in tail):
             tail = self._keep(lead, monomial, self.remainder(tail.items()))
         for place in reversed(steps):
-            product = self._times(place, tail | {monomial: self._one})
+            product = cast(Terms, self._free.apply(self.generators[place], cast(Vector, tail)))
             monomial = raised(monomial, place)
-            inverse = product.pop(monomial) ** -1
-            tail = self.remainder((m, c * inverse) for m, c in product.items())
-            self._keep(lead, monomial, tail)
+            tail = self._keep(lead, monomial, self.remainder(product.items()))
         return tail
 
     def product(self, left: Terms, right: Terms) -> list[tuple[Exponents, Factored]]:
-        """Terms that add up to it, for operators in the generators alone."""
-        image = self._free.images(self.generators, cast(Vector, right))
-        return [(m, a * c) for k, a in left.items() for m, c in cast(Terms, image(k)).items()]
+        """Terms that add up to it."""
+        image = self.multiples(right)
+        return [(m, a * c) for k, a in left.items() for m, c in image(k).items()]
+
+    def multiples(self, operator: Terms) -> Callable[[Exponents], Terms]:
+        """Its products with monomials on the left."""
+        image = self._free.images(self.generators, cast(Vector, operator))
+        return cast(Callable[[Exponents], Terms], image)
 
     def quotient(self) -> tuple[Module, Vector]:
         """For a Gröbner basis: the operators modulo its ideal, on a lazy basis, and the class of 1."""
@@ -290,33 +344,17 @@ class Divisors:
         return min(leads, key=lambda m: ((m, monomial) not in self._tails, -sum(m)), default=None)
 
     def _keep(self, lead: Exponents, monomial: Exponents, tail: Terms) -> Terms:
-        numerators = (c.numerator for c in tail.values())
-        self._sizes[lead, monomial] = sum(p.number_of_terms() * size_of(p.lc()) for p in numerators)
-        size = sum(self._sizes.values())
+        size = self.size + _size(tail) - _size(self._tails.get((lead, monomial), {}))
         check_limit("memory", size, "the estimated size in bytes of a Gröbner basis")
-        self._tails[lead, monomial] = tail
+        self._tails[lead, monomial], self.size = tail, size
         return tail
 
-    def _times(self, place: int, operator: Terms) -> Terms:
-        """The product with a generator or a kept variable on the left."""
-        if place >= len(self.generators):
-            return {raised(m, place): c for m, c in operator.items()}
-        return cast(Terms, self._free.apply(self.generators[place], cast(Vector, operator)))
-
     def _image(self, generator: Generator, key: Hashable) -> Vector:
-        monomial = cast(Exponents, key)
-        higher = raised(monomial, self.generators.index(generator))
-        if generator.variable not in self.kept:
-            return {higher: self._one}
-        v, place = generator.variable, len(self.generators) + self.kept.index(generator.variable)
-        power = v ** monomial[place]
-        return {
-            raised(m, place, j - m[place]): Factored(c)
-            for m, p in ((higher, generator.sigma(power)), (monomial, generator.delta(power)))
-            if p
-            for j in range(p.degree(v) + 1)
-            if (c := p.coefficient({v: j}))
-        }
+        return {raised(cast(Exponents, key), self.generators.index(generator)): self._one}
+
+
+def _size(operator: Terms) -> int:
+    return sum(c.numerator.number_of_terms() * size_of(c.numerator.lc()) for c in operator.values())
 
 
 def _check_product(first: Flat, second: Flat) -> None:

@@ -7,6 +7,11 @@ MOST_PARAMETERS_OF_IDEAL = 15
 # The steps from a vector for which the rows of a matrix are recorded at first.
 FIRST_DEPTH = 8
 
+# A matrix may show that an ideal holds 1. It gets one entry for so many bytes of a Gröbner basis,
+BYTES_FOR_ENTRY = 30
+# and between so many columns.
+FEWEST_COLUMNS, MOST_COLUMNS = 30, 1000
+
 # The entries of a block of steps are polynomials of about this degree in its first index.
 BLOCK_DEGREE = 128
 # Binary splitting pays from this many blocks on,

@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, cast
 
 from sage.all import AA, QQ, QQbar
 from sage.rings.number_field.number_field_rel import NumberField_relative
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.structure.element import get_coercion_model
 
 from ..algebra.generators import Generator
@@ -29,7 +30,7 @@ from ..fields.polynomials import (
     terms_of,
     unflatten,
 )
-from ..modular.terms import from_terms
+from ..modular.terms import by_names, from_terms
 from ..protocols import CoefficientRing, Flat, FlatRing, OreOperator, RingElement
 from .algebras import algebra_in, check_distinct
 from .coefficients import innermost_numbers, variables_of
@@ -177,7 +178,12 @@ def _over(
         number_map = embed
     elif (number_map := ours.structure()[0]).codomain() is not theirs:
         return None
+    is_flat = isinstance(ring, MPolynomialRing_base) and ring.base_ring() is ours
+
+    def moved(p: Flat) -> Any:
+        return by_names(cast(FlatRing, ring), p) if is_flat else convert(p, ring, number_map)
+
     with suppress(TypeError, ValueError):  # 1/2 among the integers, or i among the reals
-        pairs = {m: [convert(p, ring, number_map) for p in pair] for m, pair in parts.items()}
+        pairs = {m: [*map(moved, pair)] for m, pair in parts.items()}
         return {m: p if q == 1 else p / q for m, (p, q) in pairs.items()}
     return None

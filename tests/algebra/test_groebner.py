@@ -115,16 +115,6 @@ def test_forms_that_shifts_move_have_no_bezout_rank():
     assert bezout_rank([Shift(x), Shift(y)], operators) is None
 
 
-def test_kept_variable_is_eliminated():
-    """Pascal's rule, from the quotients of binomial(x, y). The last exponent is that of y."""
-    first = {(1, 0, 0): x + 1, (1, 0, 1): -1, (0, 0, 0): -x - 1}
-    second = {(0, 1, 1): 1, (0, 1, 0): 1, (0, 0, 0): -x, (0, 0, 1): 1}
-    basis = groebner_basis(
-        [Shift(x), Shift(y)], map(terms, (first, second)), lambda m: (m[2], *degrevlex(m)), [y]
-    )
-    assert canonical(basis)[0] == {(0, 0, 0): -1, (0, 1, 0): -1, (1, 1, 0): 1}
-
-
 @pytest.mark.parametrize(("name", "bound"), [("memory", 2000), ("terms", 20), ("order", 2)])
 def test_limits(monkeypatch, name, bound):
     monkeypatch.setattr(limits, name, bound)

@@ -22,6 +22,7 @@ from ...fields.sizes import size_of
 from ...limits import check_limit
 from ...modular.terms import by_names
 from ...protocols import Flat, FlatRing
+from .thresholds import SMALL_DEGREE
 
 # The coefficients of a telescoper, of which the last is not zero, and what computes its ``G f``.
 Found = tuple[list[Factored], Callable[[], Vector]]
@@ -37,6 +38,8 @@ class MixedImages:
     def __init__(self, module: Module, vector: Vector, inner: Generator, outer: Generator) -> None:
         self._module, self._inner, self._outer = module, inner, outer
         self._known, self._size = [[vector]], 0
+        # The order grows with the degree of one matrix, and the unknowns for each with the other.
+        self._forecast = prod(_degree_of(module, d, inner.variable) for d in (inner, outer))
 
     def __call__(self, b: int, c: int) -> Vector:
         while len(self._known) <= c:
@@ -50,7 +53,21 @@ class MixedImages:
 
     def _counted(self, vector: Vector) -> Vector:
         self._size = _grown(self._size, (c.numerator for c in vector.values()))
+        degrees = (sum(abs(e) * p.total_degree() for p, e in c.powers()) for c in vector.values())
+        if max(degrees, default=0) > SMALL_DEGREE:
+            check_limit("order", self._forecast, "the expected number of unknowns", ADVICE)
         return vector
+
+
+def _degree_of(module: Module, generator: Generator, x: Flat) -> int:
+    """The largest in ``x``, of a numerator or a denominator in its matrix."""
+    entries = (c for row in module.matrices[generator].values() for c in row.values())
+    degrees = (
+        sum(max(sign * e, 0) * int(p.degree(x)) for p, e in c.powers())
+        for c in entries
+        for sign in (1, -1)
+    )
+    return max(degrees, default=0)
 
 
 def _grown(size: int, polynomials: Iterable[Flat]) -> int:
