@@ -1,6 +1,7 @@
 """Rational functions over a flat ring that keep their known factors."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cache
 
 from ..invariants import has_rules
 from ..modular.terms import by_names
@@ -8,6 +9,7 @@ from ..protocols import Constant, Flat, FlatFraction, FlatRing, Integer, NestedF
 from .polynomials import factor_flat, terms_of
 from .products import checked_power, product
 from .shifts import shifted
+from .thresholds import FEW_POLES, TERMS_FOR_SAMPLES
 
 
 @has_rules
@@ -116,7 +118,8 @@ class Factored:
         if not self.factors or self.numerator.is_constant():
             return self
         numerator, factors = self.numerator, dict(self.factors)
-        for p in factors:
+        is_large = len(factors) > FEW_POLES and numerator.number_of_terms() > TERMS_FOR_SAMPLES
+        for p in _possible_divisors(numerator, self.poles()) if is_large else factors:
             while factors[p] < 0 and (rest := _divided(numerator, p)) is not None:
                 numerator, factors[p] = rest, factors[p] + 1
         return Factored(numerator, factors)
@@ -179,6 +182,19 @@ class Factored:
             return ring({tuple(e[i] for i in places): c for e, c in terms_of(polynomial)})
 
         return Factored(moved(self.numerator), {moved(p): e for p, e in self.factors.items()})
+
+
+def _possible_divisors(polynomial: Flat, candidates: Iterable[Flat]) -> list[Flat]:
+    """A divisor also divides each coefficient in the variables that it lacks, which is far smaller."""
+    (exponents, _), *_ = terms_of(polynomial.lm())
+
+    @cache
+    def sample(present: tuple[Flat, ...]) -> Flat:
+        absent = {v: e for v, e in zip(polynomial.parent().gens(), exponents) if v not in present}
+        return polynomial.coefficient(absent)
+
+    count = polynomial.parent().ngens()
+    return [p for p in candidates if len(own := p.variables()) == count or p.divides(sample(own))]
 
 
 def _divided(polynomial: Flat, divisor: Flat) -> Flat | None:

@@ -13,6 +13,8 @@ MOST_INTERPOLATED_VARIABLES = 3
 LARGE_PRODUCT = 10**4
 # and converting one of its terms costs as much as this many.
 KRONECKER_OVERHEAD = 40
+# Past this many poles and terms, a sample of a numerator rules out most cancellations.
+FEW_POLES, TERMS_FOR_SAMPLES = 3, 1000
 # The size of a power is not estimated up to this exponent.
 SMALL_EXPONENT = 3
 # From this many terms on, Horner's rule shifts faster than Singular's substitution.
