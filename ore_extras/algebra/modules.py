@@ -7,7 +7,9 @@ of one module can be sorted. The coefficients lie over one flat ring, whose vari
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, partial, reduce
+from math import inf
 from operator import mul
 from typing import Any, TypeVar
 
@@ -15,6 +17,7 @@ from ..fields.dependence import Dependence, suits_modular, used_ring
 from ..fields.factored import Factored, over_common_factors, total
 from ..fields.images import OnTape, with_tape
 from ..fields.polynomials import flatten, nested_ring, primitive_flat, scale_to_integers, unflatten
+from ..fields.thresholds import MOST_INTERPOLATED_VARIABLES
 from ..invariants import has_rules
 from ..limits import check_limit
 from ..modular.tape import Recorded
@@ -24,7 +27,7 @@ from .generators import Generator
 from .relation_search import recorded_relation
 from .staircases import Exponents as Exponents
 from .staircases import Order, degrevlex, raised, recorded_basis, suits_recorded_basis, walk
-from .thresholds import LARGE_DIMENSION
+from .thresholds import LARGE_DIMENSION, LARGE_ROW_OF_IDEAL
 
 _Key = TypeVar("_Key", bound=Hashable)
 Vector = dict[Hashable, Factored]
@@ -188,12 +191,8 @@ class Module:
             return [{(i,): c for i, c in enumerate(found)}]
         if rest and not exact and (basis := self._modular_basis(vector, own, order)):
             return [_nested(P, [*P.values()], first, scale_to_integers) for P in basis]
-        return [
-            _nested(
-                P, [c.top() for c in without_denominators([*P.values()])], first, primitive_flat
-            )
-            for P in Span(self, own, vector, order).relations
-        ]
+        basis = Span(self, own, vector, order).polynomial_relations()
+        return [_nested(P, [*P.values()], first, primitive_flat) for P in basis]
 
     def _reached_data(
         self, vector: Vector, generators: Sequence[Generator]
@@ -229,6 +228,11 @@ class Module:
         dimension = len(alone.matrices[generators[0]])
         if dimension < LARGE_DIMENSION or not suits_recorded_basis(ring):
             return None
+        if ring.ngens() > MOST_INTERPOLATED_VARIABLES:
+            with suppress(_LargeRowError):
+                span = Span(self, generators, vector, order, LARGE_ROW_OF_IDEAL)
+                found = span.polynomial_relations()
+                return [dict(zip(P, primitive_flat([*P.values()]))) for P in found]
 
         def search(image: OnTape) -> list[dict[Exponents, Flat]]:
             recorded = _recorder(image)
@@ -281,6 +285,10 @@ class Module:
         )
 
 
+class _LargeRowError(Exception):
+    """Elimination has passed the size that it was allowed."""
+
+
 class Span:
     """
     The space that a vector and its images span, found as in [FGLM1993]_.
@@ -295,15 +303,24 @@ class Span:
         generators: Sequence[Generator],
         vector: Vector,
         order: Order = degrevlex,
+        most_terms: float = inf,
     ) -> None:
-        self.ring = module.own(generators[0]).variable.parent()
+        self.ring, self._most_terms = module.own(generators[0]).variable.parent(), most_terms
         self._echelon, self._scales = Dependence(self.ring), list[Factored]()
         image = module.images(generators, vector)
         self.staircase, self.relations = walk(
             len(generators), lambda monomial: self._relation(image(monomial), keep=True), order
         )
 
+    def polynomial_relations(self) -> list[dict[Exponents, Flat]]:
+        return [
+            {m: c.top() for m, c in zip(P, without_denominators([*P.values()]))}
+            for P in self.relations
+        ]
+
     def _relation(self, vector: Vector, keep: bool) -> list[Factored] | None:
+        if self._most_terms < inf and self._echelon.size > self._most_terms:
+            raise _LargeRowError
         numerators, common = over_common_factors(list(vector.values()))
         scale = Factored(self.ring.one(), {p: -e for p, e in common.items()})
         relation = self._echelon.add(dict(zip(vector, numerators)), keep)

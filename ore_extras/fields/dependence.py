@@ -57,6 +57,11 @@ class Dependence:
     def __len__(self) -> int:
         return len(self._kept)
 
+    @property
+    def size(self) -> int:
+        """The number of terms in the last row that was eliminated."""
+        return self._echelon.size
+
     def add(
         self, vector: Mapping[_Key, Flat | FlatFraction], keep: bool = True
     ) -> list[Flat] | None:

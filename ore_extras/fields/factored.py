@@ -3,13 +3,15 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 
+from sage.all import QQ
+
 from ..invariants import has_rules
 from ..modular.terms import by_names
 from ..protocols import Constant, Flat, FlatFraction, FlatRing, Integer, NestedFraction
 from .polynomials import factor_flat, terms_of
 from .products import checked_power, product
 from .shifts import shifted
-from .thresholds import FEW_POLES, TERMS_FOR_SAMPLES
+from .thresholds import FEW_POLES, LONG_DIVIDEND, LONG_DIVISOR, TERMS_FOR_SAMPLES
 
 
 @has_rules
@@ -186,11 +188,12 @@ class Factored:
 
 def _possible_divisors(polynomial: Flat, candidates: Iterable[Flat]) -> list[Flat]:
     """A divisor also divides each coefficient in the variables that it lacks, which is far smaller."""
-    (exponents, _), *_ = terms_of(polynomial.lm())
+    # The outermost coefficients tend to have factors of their own.
+    middle = [e // 2 for e in polynomial.lm().degrees()]
 
     @cache
     def sample(present: tuple[Flat, ...]) -> Flat:
-        absent = {v: e for v, e in zip(polynomial.parent().gens(), exponents) if v not in present}
+        absent = {v: e for v, e in zip(polynomial.parent().gens(), middle) if v not in present}
         return polynomial.coefficient(absent)
 
     count = polynomial.parent().ngens()
@@ -199,8 +202,15 @@ def _possible_divisors(polynomial: Flat, candidates: Iterable[Flat]) -> list[Fla
 
 def _divided(polynomial: Flat, divisor: Flat) -> Flat | None:
     """The exact quotient of a nonzero polynomial, or ``None``."""
-    if polynomial.is_constant() or not divisor.divides(polynomial):
+    if polynomial.is_constant():
         return None
+    # Singular's own test is slow for a long divisor, and Sage's quotient by a monomial is quadratic.
+    is_long = (length := divisor.number_of_terms()) > LONG_DIVISOR and divisor.base_ring() is QQ
+    if not (divisor.lm().divides(polynomial.lm()) if is_long else divisor.divides(polynomial)):
+        return None
+    if is_long or (length == 1 and polynomial.number_of_terms() > LONG_DIVIDEND):
+        quotient, remainder = polynomial.quo_rem(divisor)
+        return None if remainder else quotient
     return polynomial // divisor
 
 

@@ -15,6 +15,8 @@ LARGE_PRODUCT = 10**4
 KRONECKER_OVERHEAD = 40
 # Past this many poles and terms, a sample of a numerator rules out most cancellations.
 FEW_POLES, TERMS_FOR_SAMPLES = 3, 1000
+# Past so many terms, division with a remainder is the faster way to an exact quotient.
+LONG_DIVIDEND, LONG_DIVISOR = 1000, 60
 # The size of a power is not estimated up to this exponent.
 SMALL_EXPONENT = 3
 # From this many terms on, Horner's rule shifts faster than Singular's substitution.

@@ -1,6 +1,7 @@
 """Buchberger's algorithm, against Singular, FGLM and the definition."""
 
 from itertools import combinations, product
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from sage.all import QQ, PolynomialRing, infinity
 
 from ore_extras import LimitError, limits
+from ore_extras.algebra import groebner
 from ore_extras.algebra.generators import Derivation, Shift
 from ore_extras.algebra.groebner import Divisors, bezout_rank, groebner_basis, leading, rank_under
 from ore_extras.algebra.ideals import LeftIdeal, without_content
@@ -122,3 +124,45 @@ def test_limits(monkeypatch, name, bound):
     second = {(0, 3): x - y**2, (1, 1): x + 2, (0, 0): y}
     with pytest.raises(LimitError, match=f"limits.{name}"):
         groebner_basis([Derivation(x), Derivation(y)], map(terms, (first, second)))
+
+
+def dense(order, seed):
+    draw = Random(seed).randint
+    places = (m for m in product(range(order + 1), repeat=2) if sum(m) <= order)
+    return terms({m: draw(1, 5) + draw(-3, 3) * x + draw(-3, 3) * y for m in places})
+
+
+@pytest.mark.parametrize(("first", "second"), [(Derivation, Derivation), (Shift, Derivation)])
+def test_contradiction_is_found_before_the_coefficients_swell(first, second, monkeypatch):
+    monkeypatch.setattr(limits, "memory", 10**6)
+    ideal = LeftIdeal([first(x), second(y)], [dense(3, 1), dense(3, 2)])
+    assert ideal.rank == 0 and canonical(ideal.basis) == [{(0, 0): 1}]
+
+
+@pytest.mark.parametrize("kind", [Shift, Derivation])
+def test_one_common_solution_is_no_contradiction(kind, monkeypatch):
+    """The constants solve both, so the matrix lacks just one of its full rank."""
+    monkeypatch.setattr(groebner, "BYTES_FOR_ENTRY", 1)
+    monkeypatch.setattr(groebner, "FEWEST_COLUMNS", 3)
+    monkeypatch.setattr(groebner, "MOST_COLUMNS", 40)
+    generators = [kind(x), Derivation(y)]
+    free, step = Divisors(generators), terms({(1, 0): 1, (0, 0): -generators[0].at_one})
+    pair = [
+        collect(
+            free.product(dense(1, seed), step)
+            + free.product(dense(1, seed + 1), terms({(0, 1): 1}))
+        )
+        for seed in (1, 3)
+    ]
+    assert LeftIdeal(generators, pair).rank == 1
+
+
+def test_large_numerators_are_cancelled():
+    poles = [x, x + 1, x + y + 2, y + 3, z + 5, x + y + z]
+    top = (x + 2 * y + 3 * z + 7) ** 18 + 1
+    found = Factored.over(top * (x + 1) ** 2 * (x + y + z) * (y + 3), [(p, 2) for p in poles])
+    assert found.cancelled().numerator == top
+    assert found.cancelled().poles() == {x: 2, x + y + 2: 2, y + 3: 1, z + 5: 2, x + y + z: 1}
+    long = (x + y + z + 1) ** 6 + x
+    found = Factored.over(top * long * x, [(x, 2), (long, 2)]).cancelled()
+    assert found.numerator == top and found.poles() == {x: 1, long: 1}

@@ -213,3 +213,11 @@ def test_limits(algorithm, limit, value, monkeypatch):
         LimitError, match=f"algorithm='reduction', or raise ore_extras.limits.{limit}"
     ):
         telescope_sum("Sn", binomial(n, k) ** 7, k, algorithm=algorithm)
+
+
+@pytest.mark.parametrize("algorithm", FOR_PROPER_FUNCTIONS)
+def test_a_hopeless_ansatz_is_refused(algorithm):
+    with pytest.raises(LimitError, match="expected number of unknowns is 250000"):
+        telescope_sum("Sn", binomial(n, k) ** 500, k, algorithm=algorithm)
+    result = telescope_integral("Dt", 1 / (x**40 + t), x, algorithm=algorithm)
+    assert result.verify()

@@ -28,6 +28,7 @@ from sage.all import (
 )
 
 from ore_extras import InputError, InputTypeError, OreAlgebra, UnsupportedError, annihilator
+from ore_extras.algebra import modules
 from ore_extras.hosts.algebras import ore_algebra_module
 from ore_extras.telescoping.ideals import left_ideal
 
@@ -223,3 +224,11 @@ def test_against_ore_algebra():
     assert not any(P.reduce(theirs.groebner_basis()) for P in J.groebner_basis())
     F, T = ore_algebra_module().OreAlgebra(ring, "Fn", "Tx").gens()
     assert left_ideal([F + 1 - x, T * T - n * T]) == left_ideal([S - x, (x * D - n) * x * D])
+
+
+def test_elimination_and_interpolation_agree(monkeypatch):
+    n, x, a, b = SR.var("n x a b")
+    f = (hermite(n, a * x) ** 2 + b**n) * exp(x) + x**n
+    eliminated = annihilator(f, ["Sn", "Dx"]).groebner_basis()
+    monkeypatch.setattr(modules, "LARGE_ROW_OF_IDEAL", 0)
+    assert annihilator(f, ["Sn", "Dx"]).groebner_basis() == eliminated
