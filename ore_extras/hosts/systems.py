@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Any, cast
+from typing import Any
 
 from sage.all import AA, QQ, QQbar
+from sage.rings.fraction_field import FractionField_generic
 from sage.rings.number_field.number_field_rel import NumberField_relative
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.structure.element import get_coercion_model
@@ -178,10 +179,11 @@ def _over(
         number_map = embed
     elif (number_map := ours.structure()[0]).codomain() is not theirs:
         return None
-    is_flat = isinstance(ring, MPolynomialRing_base) and ring.base_ring() is ours
+    flat: Any = ring.ring() if isinstance(ring, FractionField_generic) else ring
+    is_flat = isinstance(flat, MPolynomialRing_base) and flat.base_ring() is ours
 
     def moved(p: Flat) -> Any:
-        return by_names(cast(FlatRing, ring), p) if is_flat else convert(p, ring, number_map)
+        return by_names(flat, p) if is_flat else convert(p, ring, number_map)
 
     with suppress(TypeError, ValueError):  # 1/2 among the integers, or i among the reals
         pairs = {m: [*map(moved, pair)] for m, pair in parts.items()}

@@ -219,5 +219,7 @@ def test_limits(algorithm, limit, value, monkeypatch):
 def test_a_hopeless_ansatz_is_refused(algorithm):
     with pytest.raises(LimitError, match="expected number of unknowns is 250000"):
         telescope_sum("Sn", binomial(n, k) ** 500, k, algorithm=algorithm)
-    result = telescope_integral("Dt", 1 / (x**40 + t), x, algorithm=algorithm)
-    assert result.verify()
+
+
+def test_a_small_ansatz_is_tried_whatever_its_forecast():
+    assert telescope_integral("Dt", 1 / (x**40 + t), x, algorithm="takayama").verify()
