@@ -9,7 +9,7 @@ from ..invariants import has_rules
 from ..modular.terms import by_names
 from ..protocols import Constant, Flat, FlatFraction, FlatRing, Integer, NestedFraction
 from .polynomials import factor_flat, terms_of
-from .products import checked_power, product
+from .products import checked_power, product, sum_of_products
 from .shifts import shifted
 from .thresholds import FEW_POLES, LONG_DIVIDEND, LONG_DIVISOR, TERMS_FOR_SAMPLES
 
@@ -85,8 +85,8 @@ class Factored:
 
     def plus(self, *others: "Factored") -> "Factored":
         """The sum, with nothing cancelled."""
-        numerators, common = over_common_factors([self, *others])
-        return Factored(sum(numerators[1:], numerators[0]), common)
+        pairs, common = _with_cofactors([self, *others])
+        return Factored(sum_of_products(pairs), common)
 
     def __sub__(self, other: "Factored") -> "Factored":
         return self + -other
@@ -218,24 +218,37 @@ def _power(polynomial: Flat, exponent: int) -> Flat:
     return checked_power(polynomial, exponent, lambda: "the numerator")
 
 
-def _product(start: Flat, powers: Iterable[tuple[Flat, int]]) -> Flat:
-    cofactor = start.parent().one()
+def _cofactor(ring: FlatRing, powers: Iterable[tuple[Flat, int]]) -> Flat:
+    cofactor = ring.one()
     for p, e in powers:
         cofactor *= p if e == 1 else p**e
-    return product(start, cofactor)
+    return cofactor
 
 
-def over_common_factors(terms: list[Factored]) -> tuple[list[Flat], dict[Flat, int]]:
-    """The polynomials that are left when the factors that all terms share are taken out."""
+def _product(start: Flat, powers: Iterable[tuple[Flat, int]]) -> Flat:
+    return product(start, _cofactor(start.parent(), powers))
+
+
+def _with_cofactors(terms: list[Factored]) -> tuple[list[tuple[Flat, Flat]], dict[Flat, int]]:
+    """Each numerator with the factors that not all terms share; and those that they do."""
     present = [term for term in terms if term]
     known = dict.fromkeys(p for term in present for p in term.factors)
     common = {p: min(term.factors.get(p, 0) for term in present) for p in known}
     return [
-        _product(term.numerator, ((p, term.factors.get(p, 0) - e) for p, e in common.items()))
+        (
+            term.numerator,
+            _cofactor(term.ring, ((p, term.factors.get(p, 0) - e) for p, e in common.items())),
+        )
         if term
-        else term.numerator
+        else (term.numerator, term.numerator)
         for term in terms
     ], common
+
+
+def over_common_factors(terms: list[Factored]) -> tuple[list[Flat], dict[Flat, int]]:
+    """The polynomials that are left when the factors that all terms share are taken out."""
+    pairs, common = _with_cofactors(terms)
+    return [product(*pair) for pair in pairs], common
 
 
 def total(terms: Iterable[Factored], ring: FlatRing) -> Factored:

@@ -7,7 +7,7 @@ from sage.all import QQ, PolynomialRing, QuadraticField
 
 from ore_extras.fields.dependence import Dependence
 from ore_extras.fields.factored import shifted
-from ore_extras.fields.products import product
+from ore_extras.fields.products import product, sum_of_products
 
 
 def dense(ring, degree, generator):
@@ -20,6 +20,18 @@ def test_products_and_shifts():
     ring, generator = PolynomialRing(QQ, "x, t"), random.Random(0)
     p, q, t = dense(ring, 20, generator), dense(ring, 25, generator), ring.gen(1)
     assert product(p, q) == p * q and shifted(p, t, -3) == p.subs({t: t - 3})
+
+
+def test_sums_of_products():
+    ring, generator = PolynomialRing(QQ, "x, t, u"), random.Random(0)
+    (x, t, u), plane = ring.gens(), PolynomialRing(QQ, "x, t")
+    p, q, r = (ring(dense(plane, degree, generator)) for degree in (20, 25, 22))
+    for pairs in (
+        [(p / 5, q), (r, q / 7), (x, p), (ring.zero(), r)],
+        [(p, q), (p(u, t, x), r(u, t, x))],
+        [(p, q / 2), (-q, p / 2)],
+    ):
+        assert sum_of_products(pairs) == sum(a * b for a, b in pairs)
 
 
 @pytest.mark.parametrize("numbers", [QQ, QuadraticField(2)], ids=str)
