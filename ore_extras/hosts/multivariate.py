@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
+from math import comb
 from typing import Any
 
-from sage.all import ZZ, latex, sage_eval
+from sage.all import ZZ, latex
+from sage.arith.power import generic_power
 from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
 from sage.rings.fraction_field_element import FractionFieldElement
@@ -18,13 +20,13 @@ from ..algebra.staircases import degrevlex, raised
 from ..calls import guard_methods
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
-from ..expressions.nodes import as_element
+from ..expressions.nodes import as_element, brief
 from ..limits import check_limit
 from ..protocols import CoefficientRing, Integer, RingElement
 from ..storage import reduction, restorer
 from .coefficients import variables_of
 from .printing import terms_text
-from .sage_host import Algebra
+from .sage_host import Algebra, read_operator_text
 from .sage_operator import take_foreign_numbers
 
 
@@ -126,6 +128,22 @@ class MultivariateOperator(AlgebraElement):
                 terms[m] = terms[m] + factor * c if m in terms else factor * c
             check_limit("terms", len(terms), "the number of terms in a product of operators")
         return self._with(terms)
+
+    def __pow__(self, exponent: object) -> "MultivariateOperator":
+        if exponent not in ZZ:
+            raise InputError(f"an operator has only whole powers, not the power {brief(exponent)}")
+        base, count = self if ZZ(exponent) >= 0 else ~self, abs(int(ZZ(exponent)))
+        check_limit("degree", base.order() * count, "the order of a power of an operator")
+        terms = comb(count + base._width(), count)
+        check_limit("terms", terms, "the estimated number of terms in a power of an operator")
+        return generic_power(base, count)
+
+    def _width(self) -> int:
+        """In about how many directions its powers spread: those of generators and variables."""
+        generators, terms = self.parent()._generators, self._terms
+        present = [d for i, d in enumerate(generators) if any(m[i] for m in terms)]
+        varying = (d for d in present if any(_images(d, c) != (c, 0) for c in terms.values()))
+        return min(len(present), max(len(terms) - 1, 0)) + len([*varying])
 
     def __truediv__(self, other: object) -> "MultivariateOperator":
         if isinstance(other, MultivariateOperator):
@@ -287,8 +305,9 @@ class MultivariateAlgebra(Parent):
     def _element_constructor_(self, value: Any = 0) -> MultivariateOperator:
         ring, names = self.base(), self.variable_names()
         if isinstance(value, str):
-            scope = {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
-            value = sage_eval(value, locals=scope | dict(zip(names, self.gens())))
+            value = read_operator_text(self, value)
+        if isinstance(value, list | tuple):
+            raise InputTypeError("give the terms in a dictionary by their exponents, not in a list")
         if isinstance(value, Element) and not value.parent().is_commutative():
             theirs = value.parent().variable_names()
             if not {*theirs} <= {*names}:

@@ -5,6 +5,7 @@ from typing import Any
 
 from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
+from sage.misc.sage_eval import sage_eval
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.symbolic.ring import SymbolicRing
 
@@ -87,10 +88,7 @@ class Algebra(OrePolynomialRing):
     def _element_constructor_(self, value: Any = 0, *args: object, **keywords: object) -> Operator:
         ring = self.base_ring()
         if isinstance(value, str):
-            from sage.misc.sage_eval import sage_eval
-
-            names = {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
-            value = sage_eval(value, locals=names | {self.variable_name(): self.gen()})
+            value = read_operator_text(self, value)
         if hasattr(value, "lclm") or hasattr(value, "right_lcm"):
             if value.parent().variable_names() != self.variable_names():
                 raise TypeError(f"{value} is not an operator in {self.variable_name()}")
@@ -110,3 +108,10 @@ def _restore_operator(
     ring: CoefficientRing, letter: str, name: str, coefficients: list[Nested | NestedFraction]
 ) -> Operator:
     return sage_algebra(ring, letter, name)(coefficients)
+
+
+def read_operator_text(algebra: Any, text: str) -> object:
+    """Its value, with the variables and the generators of the algebra for their names."""
+    ring = algebra.base_ring()
+    scope = {name: ring(g) for name, g in ring.gens_dict_recursive().items()}
+    return sage_eval(text, locals=scope | dict(zip(algebra.variable_names(), algebra.gens())))

@@ -27,7 +27,14 @@ from sage.all import (
     sqrt,
 )
 
-from ore_extras import InputError, InputTypeError, OreAlgebra, UnsupportedError, annihilator
+from ore_extras import (
+    InputError,
+    InputTypeError,
+    LimitError,
+    OreAlgebra,
+    UnsupportedError,
+    annihilator,
+)
 from ore_extras.algebra import modules
 from ore_extras.hosts.algebras import ore_algebra_module
 from ore_extras.telescoping.ideals import left_ideal
@@ -184,6 +191,10 @@ def test_constants():
         assert of(arctan(QQ(1) / 2)).of_product(of(arctan(QQ(1) / 3))) == of(pi / 4)
 
 
+def algebra_of_plane():
+    return OreAlgebra(QQ["x", "y"], "Dx", "Dy", host="sage")
+
+
 @pytest.mark.parametrize(
     ("call", "error", "text"),
     [
@@ -192,6 +203,9 @@ def test_constants():
         (lambda J: OreAlgebra(QQ["x", "y", "Dy"], "Dx", "Dy"), InputError, "name of a parameter"),
         (lambda J: annihilator(X, []), InputError, "empty"),
         (lambda J: annihilator(X, ["Dx", "Dx"]), InputError, "both act on x"),
+        (lambda J: algebra_of_plane().gen() ** QQ((1, 2)), InputError, "whole powers"),
+        (lambda J: algebra_of_plane()("Dx + Dy + x + y") ** 1000, LimitError, "terms in a power"),
+        (lambda J: algebra_of_plane()([1, 2]), InputTypeError, "dictionary"),
         (lambda J: left_ideal([]), InputTypeError, "list of operators"),
         (lambda J: J.of_sum(annihilator(X, ["Dx", "Dn"])), InputError, "algebras are different"),
         (lambda J: annihilator(X, ["Dx"]) == J, InputError, "algebras are different"),
