@@ -59,7 +59,8 @@ def compiled(formula):
         real, imaginary = map(compiled, parts)
         return lambda point: mp.mpc(real(point), imaginary(point)) if parts[1] else real(point)
     operands = [compiled(operand) for operand in formula.operands()]
-    gathering = {add_vararg: mp.fsum, mul_vararg: mp.fprod, tuple: list}
+    # Under Sage 9.5, mpmath's fsum fails if the garbage collector runs in it.
+    gathering = {add_vararg: sum, mul_vararg: mp.fprod, tuple: list}
     if head in gathering:
         return lambda point: gathering[head](operand(point) for operand in operands)
     function = mp.power if head is operator.pow else MPMATH.get(head.name())

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
-from sage.all import SR, cos, cosh, latex, sin, sinh
+from sage.all import SR, cos, cosh, floor, latex, sin, sinh
 
 from ..expressions.affine import Form, read_form
 from ..expressions.held import unbound_names
@@ -153,3 +153,15 @@ def _next_link(chain: list[_Link], pending: list[Formula]) -> tuple[int, _Link, 
                 if own.variables() and own.is_trivially_equal(other):
                     return place, link, is_after
     return None
+
+
+def wholeness(variables: Iterable[str | Formula]) -> list[Formula]:
+    """The relations ``m == floor(m)``, which say that these are integers."""
+    return [operator.eq(m, floor(m)) for m in map(SR.symbol, map(str, variables))]
+
+
+def asks_for_integer(condition: Formula) -> bool:
+    """Whether it comes from :func:`wholeness`."""
+    left, right = condition.lhs(), condition.rhs()
+    is_floor = name_of(right) == "floor" and key_of(right.operands()[0]) == key_of(left)
+    return is_floor and left.is_symbol() and condition.operator() is operator.eq

@@ -3,7 +3,7 @@
 import numbers
 import operator
 import sys
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -140,6 +140,11 @@ def reduced_turn(expression: Formula) -> Formula:
     return expression if -1 < turn <= 1 else exp(argument - 2 * I * pi * ((turn - 1) / 2).ceil())
 
 
+def range_text(parts: Iterable[object]) -> str:
+    """As users type it."""
+    return f"({', '.join(map(brief, parts))})".replace("+Infinity", "oo").replace("Infinity", "oo")
+
+
 def variable_name(variable: object) -> str:
     """The name of a symbolic variable or a ring generator; a name as it is."""
     if isinstance(variable, Expression):
@@ -153,7 +158,7 @@ def variable_name(variable: object) -> str:
         if str(variable) in names and not hasattr(variable, "minpoly"):
             return str(variable)
     elif isinstance(variable, tuple | list) and len(variable) == 3:
-        triple = str(tuple(variable)).replace("+Infinity", "oo").replace("Infinity", "oo")
+        triple = range_text(variable)
         raise InputTypeError(
             f"{triple} is not a variable; give {variable[0]} alone. For a sum with its bounds, call "
             f"evaluate_sum(f, {triple}) or definite_sum(f, n, {triple}); for an integral, "

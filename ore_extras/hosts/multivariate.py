@@ -167,8 +167,8 @@ class MultivariateOperator(AlgebraElement):
 
             sage: from ore_extras import *
             sage: R.<n, x> = QQ[]; A.<Sn, Dx> = OreAlgebra(R, host="sage")
-            sage: (x*Dx^2 - Sn*n).dict()
-            {(1, 0): -n - 1, (0, 2): x}
+            sage: sorted((x*Dx^2 - Sn*n).dict().items())
+            [((0, 2), x), ((1, 0), -n - 1)]
         """
         return {**self._terms}
 

@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sage.all import SR, floor, infinity
+from sage.all import SR, infinity
 
 from ..analytic.continuation.accuracy import refined
 from ..analytic.continuation.magnitudes import balls_of
+from ..constants.conditions import wholeness
 from ..constants.keys import key_of
 from ..errors import OreExtrasError, UnsupportedError
 from ..expressions.affine import read_form
@@ -120,7 +121,7 @@ def _stated(
     given = Parameters(known=known)
     unreal = (name for name in names - implied if not given.is_real(SR.symbol(name)))
     whole = map(SR.symbol, sorted({*integers}.difference(integers_among(names))))
-    return (*conditions, *realness(unreal), *(operator.eq(n, floor(n)) for n in whole))
+    return (*conditions, *realness(unreal), *wholeness(whole))
 
 
 def definite_value(f: Formula, x: Formula, lower: Formula, upper: Formula, digits: int) -> Ball:

@@ -1,6 +1,5 @@
 """The public class of the values of sums and integrals."""
 
-import operator
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Protocol, cast
@@ -12,7 +11,7 @@ from sage.structure.sage_object import SageObject
 from ..analytic.continuation.accuracy import read_digits
 from ..analytic.continuation.locations import read_point
 from ..constants.balls import Point
-from ..constants.conditions import compares, conditions_text
+from ..constants.conditions import asks_for_integer, compares, conditions_text
 from ..errors import InputError, LimitError, OreExtrasError, UnsupportedError
 from ..expressions.caveats import PlainCaveat, caveats_from_plain, plain_caveats
 from ..expressions.nodes import brief, integer_in, name_of
@@ -195,10 +194,10 @@ class Evaluation(SageObject):
 
     def _remarks(self, in_latex: bool) -> str:
         """The conditions, and the variables that must be real, integers or generic."""
-        whole = [str(c.lhs()) for c in self._outcome.conditions if _asks_for_integer(c)]
+        whole = [str(c.lhs()) for c in self._outcome.conditions if asks_for_integer(c)]
         real = [str(*c.lhs().operands()) for c in self._outcome.conditions if is_realness(c)]
         others = [
-            c for c in self._outcome.conditions if not (_asks_for_integer(c) or is_realness(c))
+            c for c in self._outcome.conditions if not (asks_for_integer(c) or is_realness(c))
         ]
         names = {name for caveat in self._outcome.caveats for name in caveat.names}
         generic = sorted(names.difference(self._outcome.integers))
@@ -253,13 +252,6 @@ def _has_slow_function(formula: Formula) -> bool:
     # A sum over roots is the only function with terms.
     is_slow = name_of(formula) in _SLOW_FUNCTIONS or hasattr(formula.operator(), "terms")
     return is_slow or any(map(_has_slow_function, formula.operands()))
-
-
-def _asks_for_integer(condition: Formula) -> bool:
-    """Whether it is ``m == floor(m)``."""
-    left, right = condition.lhs(), condition.rhs()
-    is_floor = name_of(right) == "floor" and right.operands()[0].is_trivially_equal(left)
-    return is_floor and left.is_symbol() and condition.operator() is operator.eq
 
 
 def _typeset(formula: Formula) -> str:

@@ -8,7 +8,7 @@ from sage.functions.other import symbolic_sum
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError
 from ..expressions.held import RANGED, unbound_names
-from ..expressions.nodes import brief, multiplicands, name_of, names_in, variable_name
+from ..expressions.nodes import brief, multiplicands, name_of, names_in, range_text, variable_name
 from ..fields.numbers import unused_name
 from ..protocols import Formula
 from .outcome import Range
@@ -70,9 +70,7 @@ def is_range(value: object) -> bool:
 
 def shown_ranges(ranges: Sequence[object]) -> str:
     """As they are typed."""
-    texts = (", ".join(map(str, r)) if isinstance(r, tuple | list) else str(r) for r in ranges)
-    text = ", ".join(f"({text})" for text in texts)
-    return brief(text.replace("+Infinity", "oo").replace("Infinity", "oo"))
+    return brief(", ".join(range_text(r if isinstance(r, tuple | list) else [r]) for r in ranges))
 
 
 def check_sequence_call(n: object, ranges: Sequence[object]) -> None:

@@ -12,7 +12,7 @@ from ..constants.domain import NotRationalError
 from ..constants.values import Constants
 from ..constants.zero import zero_test
 from ..errors import InputError, InputTypeError, UnsupportedError
-from ..expressions.nodes import brief, names_in, variable_name
+from ..expressions.nodes import brief, names_in, range_text, variable_name
 from ..fields.polynomials import flatten
 from ..hosts import Operand, generator_name, is_operator, read_operator, typed_operator
 from ..hosts.algebras import check_distinct
@@ -63,7 +63,7 @@ def _refuse_bounds(name: object, x: object) -> None:
     if all(str(part).isidentifier() and str(part) not in ("pi", "Infinity") for part in triple):
         return
     generator, variable = read_names(name)[0], triple[0]
-    bounds = ", ".join(map(brief, triple[1:])).replace("+Infinity", "oo").replace("Infinity", "oo")
+    bounds = range_text(triple[1:])[1:-1]
     sequence = f"for the sequence, definite_integral(f, {generator.name}, ({variable}, {bounds})); "
     raise InputTypeError(
         f"telescope_integral takes no bounds. For the value, call evaluate_integral(f, ({variable}, "
@@ -75,9 +75,10 @@ def _refuse_bounds(name: object, x: object) -> None:
 def _refuse_triple(variables: object, kind: str) -> None:
     """``(x, a, b)`` is how Sage writes a range, and would silently be taken for three variables."""
     if isinstance(variables, tuple) and len(variables) == 3:
+        triple = range_text(variables)
         raise InputTypeError(
-            f"telescope_{kind} takes no bounds; definite_{kind} and evaluate_{kind} do. For a triple "
-            f"{kind}, give its variables in a list"
+            f"telescope_{kind} takes no bounds; call evaluate_{kind}(f, {triple}) or definite_{kind}(f, "
+            f"n, {triple}). For a triple {kind}, give its variables in a list"
         )
 
 

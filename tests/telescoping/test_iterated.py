@@ -48,7 +48,8 @@ def assert_recurrence(T, value, start=2, count=3):
     values = {m: value(ZZ(m)) for m in range(start, start + count + len(L) - 1)}
     assert any(values.values())
     for m in range(start, start + count):
-        assert not sum(c(n=m) * values[m + s] for s, c in enumerate(L)).expand()
+        # Sage 9.5 has two imaginary units, which the text joins.
+        assert not SR(str(sum(c(n=m) * values[m + s] for s, c in enumerate(L)))).expand()
 
 
 def brute_force(f, variables):

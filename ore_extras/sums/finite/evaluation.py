@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sage.all import SR, floor
+from sage.all import SR
 
 from ...constants.balls import Point as Balls
-from ...constants.conditions import compares, nonzero_divisors, region_of, relations_of
+from ...constants.conditions import compares, nonzero_divisors, region_of, relations_of, wholeness
 from ...constants.keys import key_of
 from ...errors import LimitError, PoleError, UnsupportedError
 from ...expressions.affine import Form, read_form
@@ -232,8 +232,7 @@ def _at_naturals(
         everything = [*names, *naturals]
         found = region_outcome(held, everything, natural_region(ranges, everything), is_strict=True)
         if found.formula is not None:
-            whole = (operator.eq(m, floor(m)) for m in map(SR.symbol, naturals))
-            return replace(found, conditions=(*found.conditions, *whole))
+            return replace(found, conditions=(*found.conditions, *wholeness(naturals)))
     return None
 
 

@@ -5,9 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from sage.all import SR, floor, gamma
+from sage.all import SR, gamma
 
 from ...analytic.continuation import refined
+from ...constants.conditions import wholeness
 from ...constants.keys import key_of
 from ...errors import OreExtrasError
 from ...expressions.affine import Form, read_form
@@ -97,8 +98,7 @@ def _from_first_term(
     if (found := _outcome(summand, [later], wider, given)).formula is None:
         return None
     generic = sorted(set(naturals).difference(parameters.integers_in(naturals)))
-    whole = (operator.eq(m, floor(m)) for m in map(SR.symbol, generic))
-    return replace(found, conditions=(*found.conditions, *whole))
+    return replace(found, conditions=(*found.conditions, *wholeness(generic)))
 
 
 def infinite_value(

@@ -53,14 +53,14 @@ def _is_plain(formula: Formula) -> bool:
     """Whether it is rational in the variables and their exponentials."""
     return all(
         leaf.is_symbol()
-        or (leaf.is_numeric() and rational_in(leaf.real_part()) is not None and _is_gaussian(leaf))
+        or (leaf.is_numeric() and _has_rational_parts(leaf))
         or (name_of(leaf) == "exp" and _is_monomial(leaf.operands()[0]))
         for leaf in leaves_of(formula)
     )
 
 
-def _is_gaussian(number: Formula) -> bool:
-    return rational_in(number.imag_part()) is not None
+def _has_rational_parts(number: Formula) -> bool:
+    return all(rational_in(p) is not None for p in (number.real_part(), number.imag_part()))
 
 
 def _is_monomial(formula: Formula) -> bool:
