@@ -40,7 +40,9 @@ F = (x + 4 * y + 9) * U - t * x * y
 
 
 def coefficients(T):
-    return [SR(str(c)) for c in T.telescoper().list()]
+    # Once any test has made a variable I, the parser of SR reads the imaginary unit as that.
+    read = (SR(str(c)) for c in T.telescoper().list())
+    return [c.subs({v: I for v in c.variables() if str(v) == "I"}) for c in read]
 
 
 def assert_recurrence(T, value, start=2, count=3):
@@ -48,8 +50,7 @@ def assert_recurrence(T, value, start=2, count=3):
     values = {m: value(ZZ(m)) for m in range(start, start + count + len(L) - 1)}
     assert any(values.values())
     for m in range(start, start + count):
-        # Sage 9.5 has two imaginary units, which the text joins.
-        assert not SR(str(sum(c(n=m) * values[m + s] for s, c in enumerate(L)))).expand()
+        assert not sum(c(n=m) * values[m + s] for s, c in enumerate(L)).expand()
 
 
 def brute_force(f, variables):
