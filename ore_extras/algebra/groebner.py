@@ -19,7 +19,7 @@ from sage.all import ZZ, pari
 from ..fields.factored import Factored, total
 from ..fields.images import Residues, images
 from ..fields.polynomials import multivariate_ring, nested_ring
-from ..fields.sizes import size_of
+from ..fields.sizes import rough_size
 from ..limits import check_limit, limits
 from ..protocols import Constant, Flat, FlatRing
 from .generators import Generator
@@ -354,7 +354,7 @@ class Divisors:
 
 
 def _size(operator: Terms) -> int:
-    return sum(c.numerator.number_of_terms() * size_of(c.numerator.lc()) for c in operator.values())
+    return rough_size(c.numerator for c in operator.values())
 
 
 def _check_product(first: Flat, second: Flat) -> None:

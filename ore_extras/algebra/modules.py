@@ -26,7 +26,14 @@ from ..protocols import Flat, FlatRing, Nested
 from .generators import Generator
 from .relation_search import recorded_relation
 from .staircases import Exponents as Exponents
-from .staircases import Order, degrevlex, raised, recorded_basis, suits_recorded_basis, walk
+from .staircases import (
+    Order,
+    degrevlex,
+    monomial_images,
+    recorded_basis,
+    suits_recorded_basis,
+    walk,
+)
 from .thresholds import LARGE_DIMENSION, LARGE_ROW_OF_IDEAL
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -157,19 +164,7 @@ class Module:
         self, generators: Sequence[Generator], vector: Vector
     ) -> Callable[[Exponents], Vector]:
         """The image of the vector under any monomial in these generators. Each is computed once."""
-        known = {(0,) * len(generators): vector}
-
-        def image(monomial: Exponents) -> Vector:
-            places = []
-            while monomial not in known:
-                places.append(next(i for i, e in enumerate(monomial) if e))
-                monomial = raised(monomial, places[-1], -1)
-            for place in reversed(places):
-                lower, monomial = known[monomial], raised(monomial, place)
-                known[monomial] = self.apply(generators[place], lower)
-            return known[monomial]
-
-        return image
+        return monomial_images(len(generators), lambda i, v: self.apply(generators[i], v), vector)
 
     def relations(
         self,

@@ -17,6 +17,7 @@ from ..protocols import Flat, FlatRing
 from .thresholds import MOST_PARAMETERS_OF_IDEAL
 
 _Coefficient = TypeVar("_Coefficient")
+_Image = TypeVar("_Image")
 _Key = TypeVar("_Key", bound=Hashable)
 # The powers of some generators, in a monomial.
 Exponents = tuple[int, ...]
@@ -30,6 +31,25 @@ def degrevlex(monomial: Exponents) -> tuple[int, ...]:
 
 def raised(monomial: Exponents, place: int, steps: int = 1) -> Exponents:
     return (*monomial[:place], monomial[place] + steps, *monomial[place + 1 :])
+
+
+def monomial_images(
+    count: int, step: Callable[[int, _Image], _Image], start: _Image
+) -> Callable[[Exponents], _Image]:
+    """Those of ``start``, each computed once. ``step`` applies the generator in a place."""
+    known = {(0,) * count: start}
+
+    def image(monomial: Exponents) -> _Image:
+        places = []
+        while monomial not in known:
+            places.append(next(i for i, e in enumerate(monomial) if e))
+            monomial = raised(monomial, places[-1], -1)
+        for place in reversed(places):
+            lower, monomial = known[monomial], raised(monomial, place)
+            known[monomial] = step(place, lower)
+        return known[monomial]
+
+    return image
 
 
 def walk(

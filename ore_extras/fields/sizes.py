@@ -16,6 +16,7 @@ from sage.rings.rational import Rational
 
 from .. import protocols
 from ..limits import check_limit, limits
+from ..protocols import Flat
 from .thresholds import TRUSTED_DOUBLINGS, TRUSTED_SHARE
 
 # The steps after which values are measured: two in each doubling.
@@ -39,6 +40,11 @@ def size_of(value: object) -> int:
     if isinstance(value, list):
         return sum(map(size_of, value))
     return size_of(value.list()) if hasattr(value, "list") else _OVERHEAD
+
+
+def rough_size(polynomials: Iterable[Flat]) -> int:
+    """As if all the coefficients of each were as large as its first. That takes no pass over them."""
+    return sum(p.number_of_terms() * size_of(p.lc()) for p in polynomials)
 
 
 def size_of_first(values: Sequence[object], count: int) -> int:

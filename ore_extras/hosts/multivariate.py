@@ -1,6 +1,6 @@
 """The Sage host's algebras in several generators, and their operators."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from math import comb
 from typing import Any
@@ -16,7 +16,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from ..algebra.generators import BY_LETTER, Generator
 from ..algebra.modules import Exponents
-from ..algebra.staircases import degrevlex, raised
+from ..algebra.staircases import degrevlex, monomial_images, raised
 from ..calls import guard_methods
 from ..constants.domain import as_formula
 from ..errors import InputError, InputTypeError, PoleError
@@ -44,21 +44,6 @@ def _images(generator: Generator, f: Any) -> tuple[Any, Any]:
         return own.sigma(f), own.delta(f)
     pairs = {e: _images(generator, c) for e, c in f.dict().items()}
     return tuple(ring({e: pair[i] for e, pair in pairs.items()}) for i in range(2))
-
-
-def _applied(step: Callable[[int, Any], Any], start: Any) -> Callable[[Exponents], Any]:
-    """The images of ``start`` under monomials. ``step`` applies the generator in a place."""
-    known: dict[Exponents, Any] = {}
-
-    def image(monomial: Exponents) -> Any:
-        reached, value = (0,) * len(monomial), start
-        for place in (i for i, e in enumerate(monomial) for _ in range(e)):
-            if (reached := raised(reached, place)) not in known:
-                known[reached] = step(place, value)
-            value = known[reached]
-        return value
-
-    return image
 
 
 class MultivariateOperator(AlgebraElement):
@@ -122,7 +107,7 @@ class MultivariateOperator(AlgebraElement):
             higher = self._with({raised(m, place): ring(c) for m, (c, _) in pairs.items()})
             return higher._add_(self._with({m: ring(c) for m, (_, c) in pairs.items()}))
 
-        image, terms = _applied(times, other), dict[Exponents, Any]()
+        image, terms = monomial_images(len(generators), times, other), dict[Exponents, Any]()
         for monomial, factor in self._terms.items():
             for m, c in image(monomial)._terms.items():
                 terms[m] = terms[m] + factor * c if m in terms else factor * c
@@ -209,7 +194,9 @@ class MultivariateOperator(AlgebraElement):
         """
         generators, given = self.parent()._generators, as_element(f)
         if isinstance(given, Expression):
-            image = _applied(lambda i, g: generators[i](g), as_formula(given))
+            image = monomial_images(
+                len(generators), lambda i, g: generators[i](g), as_formula(given)
+            )
             return sum((as_formula(c) * image(m) for m, c in self._terms.items()), 0 * given)
         try:
             ring = get_coercion_model().common_parent(self.base_ring(), given.parent())

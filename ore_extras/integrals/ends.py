@@ -7,16 +7,14 @@ from typing import NamedTuple
 from sage.all import QQ, SR, I, infinity
 
 from ..constants.zero import zero_test
-from ..errors import UnsupportedError
-from ..expressions.nodes import brief, name_of, nodes_with
+from ..expressions.nodes import name_of, nodes_with
 from ..protocols import Formula, Rational
 from ..series.estimates import LOGARITHM, Neighbourhood, VariableValue
 from ..series.expansions import Expansion, ExponentialPart
 from ..series.one_sided_limits import Approach
 from ..series.signs import Signs, UndecidedSign
 from ..series.truncated import Imprecise, Order
-from .cases import CaseSigns, Hopeless, NeedsCase
-from .integral import Integral
+from .cases import CaseSigns, Hopeless
 from .kernels import CIRCULAR, common_unit, in_sine_and_cosine, slopes_in
 from .thresholds import SPANS
 
@@ -272,20 +270,3 @@ def _is_apart(term: EndTerm, other: EndTerm, signs: CaseSigns) -> bool:
     ]
     gaps = sorted([*map(SR, steps), term.power - other.power], key=lambda gap: len(gap.variables()))
     return term.logarithms != other.logarithms or not all(map(signs.is_zero, gaps))
-
-
-def end_terms(integral: Integral, side: int, span: int = 1) -> list[EndTerm]:
-    """
-    They add up to the integrand near the lower end for the side -1, and the upper one for 1.
-
-    That holds at each point that meets the conditions. A coefficient may have a pole at special
-    indices; the bounds on the sizes hold there too.
-    """
-    end = End(integral.variable, integral.upper if side > 0 else integral.lower, side)
-    spans = [span * factor for factor in SPANS]
-    try:
-        return next(end.expansions(integral.integrand, CaseSigns(integral.parameters()), spans))
-    except (NeedsCase, UndecidedSign):
-        raise UnsupportedError(
-            f"cannot find the size of {brief(integral.integrand)} at {end.x} = {end.place}"
-        ) from None

@@ -19,7 +19,14 @@ from .boundary import boundary_terms
 from .elimination_order import Chain, best_chain, chain_of
 from .finite_quotients import Multiples
 from .ideals import OreIdeal
-from .problems import FormulaProblem, Problem, StoredProblem, restored_generators, stored_generators
+from .problems import (
+    NO_OPERATOR,
+    FormulaProblem,
+    Problem,
+    StoredProblem,
+    restored_generators,
+    stored_generators,
+)
 from .result import Certificate, Telescoping
 from .several import as_operators
 from .single import in_least_ring
@@ -108,10 +115,7 @@ class IteratedRelations(StoredProblem):
             formulas = ([problem.write_rational(c) * write(v) for c, v in each] for each in sums)
             return [SR.zero().add(*f) * (problem.formula if is_one else 1) for f in formulas]
         if (operators := as_operators(problem, [*map(_added, sums)])) is None:
-            raise UnsupportedError(
-                "the certificate is no operator on the function, but needs its terms or factors apart; "
-                "telescope the function's own ideal, as from of_product"
-            )
+            raise UnsupportedError(NO_OPERATOR)
         return operators
 
     def right_hand_side(self, lower: object, upper: object) -> Formula:

@@ -40,6 +40,10 @@ from .quotients import QuotientModule
 
 # One generator stands for the list of it.
 Generators = Generator | Sequence[Generator]
+NO_OPERATOR = (
+    "the certificate is no operator on the function, but needs its terms or factors apart; "
+    "telescope the function's own ideal, as from of_product"
+)
 
 
 def _listed(generators: Generators) -> list[Generator]:
@@ -140,10 +144,7 @@ class Problem:
                 (vector.get(index, coefficient * 0) / coefficient).cancelled()
             )
         if not hasattr(self, "formula"):
-            raise UnsupportedError(
-                "the certificate is no operator on the function, but needs its terms or factors apart; "
-                "telescope the function's own ideal, as from of_product"
-            )
+            raise UnsupportedError(NO_OPERATOR)
         terms = (self.write_rational(c) * f for c, f in self.terms(vector))
         return SR.zero().add(*terms) / self.formula
 

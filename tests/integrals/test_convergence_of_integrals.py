@@ -9,8 +9,9 @@ from sage.all import QQ, SR, assume, forget, sage_eval
 
 from ore_extras import DivergenceError, UnsupportedError
 from ore_extras.constants.conditions import conditions_text
+from ore_extras.integrals.cases import CaseSigns
 from ore_extras.integrals.convergence import convergent_pieces
-from ore_extras.integrals.ends import end_terms
+from ore_extras.integrals.ends import End
 from ore_extras.integrals.substitutions import standard_forms
 
 NAMES = {str(v): v for v in SR.var("x a b c s t")}
@@ -121,7 +122,8 @@ def test_undecided_is_no_divergence(text):
 
 def test_end_terms_add_up():
     (integral,) = convergent_pieces(*posed("sqrt(x)*bessel_K(0, x), 0, oo")).integrals
-    *terms, error = end_terms(integral, -1, 4)
+    end, signs = End(integral.variable, integral.lower, -1), CaseSigns(integral.parameters())
+    *terms, error = next(end.expansions(integral.integrand, signs, [4]))
     s = QQ((1, 100))
     total = sum(term.coefficient * s**term.power * SR(s).log() ** term.logarithms for term in terms)
     assert abs((total - integral.integrand.subs({x: s})).n()) < 10 * s**error.power

@@ -18,7 +18,7 @@ from ...fields.dependence import Dependence
 from ...fields.factored import Factored
 from ...fields.images import Residues, images
 from ...fields.polynomials import from_terms, multivariate_ring, nested_ring, terms_of
-from ...fields.sizes import size_of
+from ...fields.sizes import rough_size
 from ...limits import check_limit
 from ...modular.terms import by_names
 from ...protocols import Flat, FlatRing
@@ -71,7 +71,7 @@ def _degree_of(module: Module, generator: Generator, x: Flat) -> int:
 
 
 def _grown(size: int, polynomials: Iterable[Flat]) -> int:
-    size += sum(p.number_of_terms() * size_of(p.lc()) for p in polynomials)
+    size += rough_size(polynomials)
     check_limit("memory", size, "the estimated size in bytes of the ansatz", ADVICE)
     return size
 
